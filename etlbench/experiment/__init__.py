@@ -1,0 +1,1 @@
+"""From configs to records: plans, runs, sweeps and audits."""

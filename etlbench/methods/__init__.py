@@ -1,0 +1,1 @@
+"""One estimator per file. None of them sees labels."""

@@ -1,0 +1,74 @@
+"""What the estimators share: validate, learn an affinity, embed, assign."""
+
+import warnings
+from collections.abc import Sequence
+from time import perf_counter
+from typing import Any, ClassVar, Self
+
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import check_random_state
+
+from etlbench.errors import CollapseWarning
+from etlbench.methods.parameters import check_parameters
+from etlbench.numerics.arrays import Array, Matrix
+from etlbench.numerics.compiled import seconds_compiling
+from etlbench.numerics.kmeans import kmeans
+from etlbench.views import check_views
+
+
+class MultiViewClusterer(ClusterMixin, BaseEstimator):
+    """A spectral method whose X is a list of (n_samples, n_features) views, dense or sparse.
+
+    `fit` sets `affinity_matrix_`, `embedding_`, `labels_`, `n_iter_`, `converged_`, `collapsed_`
+    and `affinity_seconds_`, the time to learn the affinity.
+    """
+
+    #: Part of a record's name: raise it when the method's results change.
+    version: ClassVar[int] = 1
+    #: k-means keeps the best of this many starts.
+    kmeans_starts: ClassVar[int] = 1
+    #: Whether permuting the samples changes more than the order of the result.
+    order_dependent: ClassVar[bool] = False
+
+    n_clusters: int
+    random_state: Any
+
+    def fit(self, X: Sequence[Any], y: None = None) -> Self:
+        """Cluster the views in `X`. `y` is ignored."""
+        check_parameters(self)
+        views = check_views(X, self.n_clusters)
+        self.n_iter_, self.converged_, self.collapsed_ = 0, True, False
+
+        start = perf_counter() - seconds_compiling()
+        self.affinity_matrix_ = self._learn_affinity(views)
+        self.affinity_seconds_ = perf_counter() - seconds_compiling() - start
+        if not self.converged_:
+            message = f"{type(self).__name__} stopped at its limit of {self.n_iter_} iterations."
+            warnings.warn(message, ConvergenceWarning, stacklevel=2)
+
+        self.embedding_ = self._embed(self.affinity_matrix_)
+        self.labels_ = kmeans(self.embedding_, self.n_clusters, self._seed(), self.kmeans_starts)
+        return self
+
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+        """An estimate of the most memory that `fit` needs beyond its input."""
+        raise NotImplementedError
+
+    def _learn_affinity(self, views: list[Matrix]) -> Matrix:
+        """The N × N affinity. Iterative methods also set `n_iter_` and `converged_`."""
+        raise NotImplementedError
+
+    def _embed(self, affinity: Any) -> Array:
+        """The (n_samples, n_clusters) points for k-means."""
+        raise NotImplementedError
+
+    def _seed(self) -> int:
+        if isinstance(self.random_state, int):
+            return self.random_state
+        return int(check_random_state(self.random_state).randint(2**31))
+
+    def _report_collapse(self, cause: str) -> None:
+        self.collapsed_ = True
+        message = f"{type(self).__name__} collapsed, so its clusters mean nothing: {cause}"
+        warnings.warn(message, CollapseWarning, stacklevel=4)

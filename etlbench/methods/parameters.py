@@ -1,0 +1,59 @@
+"""Parameter ranges. An estimator's `__init__` annotations are its schema, also for configs."""
+
+import inspect
+from functools import cache
+from typing import Annotated, Any, Literal, get_type_hints
+
+from pydantic import BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
+
+from etlbench.errors import InputError
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("it should be a number")
+    return value
+
+
+Count = Annotated[int, Field(ge=1), BeforeValidator(_not_a_flag)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
+Precision = Literal["float64", "float32"]
+Seed = Any  # whatever scikit-learn takes as a random_state
+
+
+@cache
+def _schema(estimator_class: type) -> dict[str, TypeAdapter[Any]]:
+    try:
+        hints = get_type_hints(
+            inspect.getattr_static(estimator_class, "__init__"), None, None, True
+        )
+    except NameError:  # a plug-in whose annotations exist only for type checkers
+        hints = {}
+    config = ConfigDict(arbitrary_types_allowed=True)
+    return {name: TypeAdapter(hint, config=config) for name, hint in hints.items()}
+
+
+def checked(estimator_class: type, name: str, value: Any) -> Any:
+    """`value` as the type that the parameter declares, or an InputError that says why not."""
+    adapter = _schema(estimator_class).get(name)
+    try:
+        return adapter.validate_python(value) if adapter else value
+    except ValidationError as error:
+        raise InputError(f"{value!r} is not allowed: {reason(error.errors()[0])}") from None
+
+
+def reason(problem: Any) -> str:
+    """One of pydantic's error details, as the end of a sentence."""
+    return problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+
+
+def check_parameters(estimator: Any) -> None:
+    for name, value in estimator.get_params(deep=False).items():
+        try:
+            if isinstance(checked(type(estimator), name, value), int | float) and isinstance(
+                value, str
+            ):
+                raise InputError(f"{value!r} is not allowed: it should be a number, not text")
+        except InputError as error:
+            raise InputError(f"{type(estimator).__name__}: {name} = {error}.") from None

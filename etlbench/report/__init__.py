@@ -1,0 +1,1 @@
+"""Tables, figures and checks, made from records alone."""
