@@ -2,19 +2,18 @@
 
 import warnings
 from collections.abc import Sequence
-from time import perf_counter
 from typing import Any, ClassVar, Self
 
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
 
-from etlbench.errors import CollapseWarning
+from etlbench.errors import CollapseWarning, InputError
 from etlbench.methods.parameters import check_parameters
 from etlbench.numerics.arrays import Array, Matrix
-from etlbench.numerics.compiled import seconds_compiling
+from etlbench.numerics.compiled import working_time
 from etlbench.numerics.kmeans import kmeans
-from etlbench.views import check_views
+from etlbench.views import Views, check_views
 
 
 class MultiViewClusterer(ClusterMixin, BaseEstimator):
@@ -30,6 +29,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     kmeans_starts: ClassVar[int] = 1
     #: Whether permuting the samples changes more than the order of the result.
     order_dependent: ClassVar[bool] = False
+    #: Whether the method clusters the one view that its parameter `view` names, counting from 1.
+    single_view: ClassVar[bool] = False
 
     n_clusters: int
     random_state: Any
@@ -40,9 +41,9 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         views = check_views(X, self.n_clusters)
         self.n_iter_, self.converged_, self.collapsed_ = 0, True, False
 
-        start = perf_counter() - seconds_compiling()
+        start = working_time() + views.seconds_saved
         self.affinity_matrix_ = self._learn_affinity(views)
-        self.affinity_seconds_ = perf_counter() - seconds_compiling() - start
+        self.affinity_seconds_ = working_time() + views.seconds_saved - start
         if not self.converged_:
             message = f"{type(self).__name__} stopped at its limit of {self.n_iter_} iterations."
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
@@ -51,11 +52,11 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         self.labels_ = kmeans(self.embedding_, self.n_clusters, self._seed(), self.kmeans_starts)
         return self
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         """An estimate of the most memory that `fit` needs beyond its input."""
         raise NotImplementedError
 
-    def _learn_affinity(self, views: list[Matrix]) -> Matrix:
+    def _learn_affinity(self, views: Views) -> Matrix:
         """The N × N affinity. Iterative methods also set `n_iter_` and `converged_`."""
         raise NotImplementedError
 
@@ -71,4 +72,11 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     def _report_collapse(self, cause: str) -> None:
         self.collapsed_ = True
         message = f"{type(self).__name__} collapsed, so its clusters mean nothing: {cause}"
-        warnings.warn(message, CollapseWarning, stacklevel=4)
+        warnings.warn(message, CollapseWarning, stacklevel=2)
+
+
+def pick_view(views: Views, number: int | None) -> Matrix:
+    """The view of a single-view method: the first, unless `number` names another."""
+    if number and number > len(views):
+        raise InputError(f"view = {number} is not allowed: the data has {len(views)} views.")
+    return views[(number or 1) - 1]

@@ -19,6 +19,7 @@ Count = Annotated[int, Field(ge=1), BeforeValidator(_not_a_flag)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
 NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
 Precision = Literal["float64", "float32"]
+Kernel = Literal["gaussian", "precomputed"]
 Seed = Any  # whatever scikit-learn takes as a random_state
 
 

@@ -9,51 +9,59 @@ from typing import Any
 
 log = logging.getLogger(__name__)
 
+Function = Callable[..., Any]
+
+# Reordered sums let loops vectorise; NaN and infinity keep their meaning.
+_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+
 _lock = threading.Lock()
 _seconds = 0.0
 
 
-def seconds_compiling() -> float:
-    """Time that this process has spent compiling or loading code; timings subtract it."""
-    return _seconds
+def working_time() -> float:
+    """A clock, in seconds, that stands still while code is compiled or loaded."""
+    return perf_counter() - _seconds
 
 
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Run `function` as machine code, without the GIL. Numba is imported only when needed."""
-    dispatcher = None
-    ready: set[tuple[Any, ...]] = set()
+def compiled(*helpers: Function) -> Callable[[Function], Function]:
+    """Run a function, and the `helpers` that it calls, as machine code without the GIL.
 
-    @wraps(function)
-    def call(*args: Any) -> Any:
-        nonlocal dispatcher
-        global _seconds
-        kinds = tuple((getattr(arg, "dtype", None), type(arg)) for arg in args)
-        with _lock:
-            if kinds not in ready:
-                start = perf_counter()
-                dispatcher = dispatcher or _dispatcher(function)
-                _compile(dispatcher, args)
-                ready.add(kinds)
-                _seconds += perf_counter() - start
-        assert dispatcher is not None
-        return dispatcher(*args)
+    Numba is imported only on the first call, so that cached runs start quickly.
+    """
 
-    return call
+    def decorate(function: Function) -> Function:
+        ready: dict[tuple[Any, ...], Function] = {}
+
+        @wraps(function)
+        def call(*args: Any) -> Any:
+            global _seconds
+            kinds = tuple(getattr(arg, "dtype", type(arg)) for arg in args)
+            with _lock:
+                if kinds not in ready:
+                    start = perf_counter()
+                    ready[kinds] = _compile(_dispatcher(function, helpers), args)
+                    _seconds += perf_counter() - start
+            return ready[kinds](*args)
+
+        return call
+
+    return decorate
 
 
-def _dispatcher(function: Callable[..., Any]) -> Any:
-    import numba
+def _dispatcher(function: Function, helpers: tuple[Function, ...]) -> Any:
+    from numba import njit
+    from numba.extending import register_jitable
 
-    # Reordered sums let loops vectorise; NaN and infinity keep their meaning.
-    options = {"nogil": True, "fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+    for helper in helpers:
+        register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(helper)
     try:
-        return numba.njit(function, cache=True, **options)
+        return njit(function, cache=True, nogil=True, **_OPTIONS)
     except RuntimeError:  # neither the install nor the user's cache is writable
         log.warning("Compiled code cannot be kept: set NUMBA_CACHE_DIR to a writable folder.")
-        return numba.njit(function, **options)
+        return njit(function, nogil=True, **_OPTIONS)
 
 
-def _compile(dispatcher: Any, args: tuple[Any, ...]) -> None:
+def _compile(dispatcher: Any, args: tuple[Any, ...]) -> Function:
     from numba import typeof
     from numba.core import event
 
@@ -67,3 +75,4 @@ def _compile(dispatcher: Any, args: tuple[Any, ...]) -> None:
 
     with event.install_listener("numba:compile", Announcer()):
         dispatcher.compile(tuple(typeof(arg) for arg in args))
+    return dispatcher

@@ -1,0 +1,81 @@
+"""Wu, Lin and Zha, "Essential Tensor Learning for Multi-view Spectral Clustering", TIP 2019."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from etlbench.methods.graph_based import MarkovClusterer
+from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Precision, Seed
+from etlbench.numerics.arrays import Array
+from etlbench.numerics.fourier_solver import solve_fourier
+from etlbench.numerics.kernels import Width, transition_matrices
+from etlbench.numerics.plain_solver import Settings, solve_plain
+from etlbench.numerics.spectra import transition_spectra
+from etlbench.views import Views, check_views
+
+
+class ETLMSC(MarkovClusterer):
+    """Splits the views' transition matrices into a low-rank tensor Z and column-wise errors E.
+
+    The result depends on the order of the samples: data sorted by class scores far higher.
+
+    `lam` weighs the errors; "auto" takes 2/√N, which is large enough not to collapse Z.
+    `variant` is "paper" for the paper's text, or "released" for the kernel, error groups and
+    penalty schedule of the authors' code. `dtype="float32"` halves the memory.
+
+    After `fit`, `affinity_matrix_` is Z*, the N × N sum of Z over the views, and `error_bounds_`
+    holds an upper bound of each iteration's error.
+    """
+
+    order_dependent = True
+
+    def __init__(
+        self,
+        n_clusters: Count = 8,
+        *,
+        lam: Positive | Literal["auto"] = "auto",
+        sigma_ratio: Positive = 1.0,
+        sigma: Positive | None = None,
+        kernel: Kernel = "gaussian",
+        variant: Literal["paper", "released"] = "paper",
+        tol: NonNegative = 1e-6,
+        max_iter: Count = 200,
+        dtype: Precision = "float64",
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.lam = lam
+        self.sigma_ratio = sigma_ratio
+        self.sigma = sigma
+        self.kernel = kernel
+        self.variant = variant
+        self.tol = tol
+        self.max_iter = max_iter
+        self.dtype = dtype
+        self.random_state = random_state
+
+    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+        # Two tensors and the sum of Z, if every frequency wakes.
+        return np.dtype(self.dtype).itemsize * (2 * len(dims) + 1) * n_samples * (n_samples + 128)
+
+    def _learn_affinity(self, views: Views) -> Array:
+        width, settings = self._problem(views)
+        spectra = views.derived(transition_spectra, width, np.dtype(self.dtype).name)
+        affinity, self.error_bounds_, self.converged_ = solve_fourier(spectra, settings)
+        self.lam_, self.n_iter_ = settings.lam, len(self.error_bounds_)
+        return affinity
+
+    def _exact_errors(self, X: Sequence[Array]) -> list[float]:
+        """The paper's error at each iteration, from the slow plain solver."""
+        views = check_views(X, self.n_clusters)
+        width, settings = self._problem(views)
+        return solve_plain(transition_matrices(views, width), settings).errors
+
+    def _problem(self, views: Views) -> tuple[Width, Settings]:
+        lam = 2 / views.n_samples**0.5 if self.lam == "auto" else float(self.lam)
+        settings = Settings(lam, self.tol, self.max_iter)
+        if self.variant == "paper":
+            return self._width(views, "mean"), settings
+        released = settings._replace(first_mu=1e-2, largest_mu=1e11, joint_groups=True)
+        return self._width(views, "median"), released

@@ -1,0 +1,47 @@
+"""What the methods that start from one kernel per view share."""
+
+from typing import Any, Literal
+
+from etlbench.errors import InputError
+from etlbench.methods.base import MultiViewClusterer
+from etlbench.numerics.arrays import Array
+from etlbench.numerics.kernels import Width
+from etlbench.numerics.spectral import markov_embedding
+from etlbench.views import Views
+
+
+class KernelClusterer(MultiViewClusterer):
+    """σ is `sigma` if set, else `sigma_ratio` × a typical distance of the view.
+
+    With `kernel="precomputed"` the views are N × N kernels, used as they are.
+    """
+
+    sigma_ratio: float
+    sigma: float | None
+    kernel: str
+
+    def _width(self, views: Views, rule: Literal["mean", "median"] = "median") -> Width:
+        if self.kernel != "precomputed":
+            return Width(rule, self.sigma_ratio, self.sigma)
+        for number, view in enumerate(views, 1):
+            if view.shape[0] != view.shape[1] or abs(view - view.T).max() > 1e-6 * abs(view).max():
+                raise InputError(
+                    f"view {number} is not a symmetric N × N matrix, so it is no kernel. "
+                    "For features, use kernel='gaussian'."
+                )
+        return Width("precomputed")
+
+
+class MarkovClusterer(KernelClusterer):
+    """Learns one transition matrix from those of the views, and clusters its Markov chain."""
+
+    def _embed(self, affinity: Any) -> Array:
+        return self._embed_chain(affinity)
+
+    def _embed_chain(self, transitions: Array, magnitude: bool = False) -> Array:
+        embedding, in_use = markov_embedding(transitions, self.n_clusters, magnitude)
+        if in_use < min(2, self.n_clusters):
+            self._report_collapse(
+                f"the learned matrix {'has rank one' if in_use else 'is zero'}. Raise lambda."
+            )
+        return embedding

@@ -1,0 +1,67 @@
+"""LRR: Liu, Lin, Yan, Sun, Yu and Ma, "Robust Recovery of Subspace Structures by Low-Rank
+Representation", TPAMI 2013.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from etlbench.methods.base import pick_view
+from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
+from etlbench.methods.subspace_based import SubspaceClusterer
+from etlbench.numerics.arrays import Array, largest_entry, unit_rows
+from etlbench.numerics.proximal import shrink_groups, shrink_singular_values
+from etlbench.numerics.self_representation import factorise, symmetrised
+from etlbench.views import Views
+
+
+class LRR(SubspaceClusterer):
+    """Minimises ‖Z‖_* + λ‖E‖₂,₁ with X = XZ + E, for one view."""
+
+    single_view = True
+
+    def __init__(
+        self,
+        n_clusters: Count = 8,
+        *,
+        lam: Positive = 1.5,
+        view: Count | None = None,
+        tol: NonNegative = 1e-8,
+        max_iter: Count = 1000,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.lam = lam
+        self.view = view
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+        return 8 * n_samples * (4 * n_samples + 14 * min(n_samples, max(dims)))
+
+    def _learn_affinity(self, views: Views) -> Array:
+        # Z, J and Y2 stay in the span of R, and E and Y1 in that of U: iterate on coordinates.
+        U, sigma, R = factorise(unit_rows(pick_view(views, self.view)))
+        X = sigma * R.T
+        Z, E, Y1, Y2 = np.zeros((4, *X.shape))
+        mu = 1e-6
+        self.converged_ = False
+        while not self.converged_ and self.n_iter_ < self.max_iter:
+            self.n_iter_ += 1
+            J = shrink_singular_values(Z + Y2 / mu, 1 / mu)
+            target = X + Y1 / mu
+            Z = (sigma * (target - E) + J - Y2 / mu) / (1 + sigma**2)
+            fitted = sigma * Z
+            E = shrink_groups(target - fitted, self.lam / mu, axis=0)
+            misfit, gap = X - fitted - E, Z - J
+            self.converged_ = self._is_small(R, gap) and self._is_small(U, misfit)
+            Y1 += mu * misfit
+            Y2 += mu * gap
+            mu = min(1.1 * mu, 1e10)
+        return symmetrised([R @ Z]) / 2
+
+    def _is_small(self, basis: Array, coordinates: Array) -> bool:
+        """Whether every entry of basis @ coordinates is below `tol`. The norm often says no."""
+        root_mean_square = np.linalg.norm(coordinates) / np.sqrt(len(basis) * coordinates.shape[1])
+        return bool(root_mean_square < self.tol and largest_entry(basis @ coordinates) < self.tol)

@@ -1,0 +1,100 @@
+"""LTMSC: Zhang, Fu, Liu, Liu and Cao, "Low-Rank Tensor Constrained Multiview Subspace
+Clustering", ICCV 2015.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
+from etlbench.methods.subspace_based import SubspaceClusterer
+from etlbench.numerics.arrays import (
+    Array,
+    dense,
+    largest_entry,
+    largest_row_sum,
+    squared_row_lengths,
+)
+from etlbench.numerics.proximal import (
+    shrink_singular_values,
+)
+from etlbench.numerics.self_representation import (
+    Reconstruction,
+    penalties,
+    run_until,
+    symmetrised,
+)
+from etlbench.views import Views
+
+
+class LTMSC(SubspaceClusterer):
+    """Self-representations whose stack has low-rank unfoldings.
+
+    The "released" variant is the published code's iteration, which does not minimise the
+    objective and never meets its stopping test; it is capped at 52 steps. The "consistent" one
+    minimises ‖E‖₂,₁ + λ Σ_m ‖Z_(m)‖_*, in at most 200.
+    """
+
+    def __init__(
+        self,
+        n_clusters: Count = 8,
+        *,
+        lam: Positive = 0.1,
+        variant: Literal["released", "consistent"] = "released",
+        tol: NonNegative = 1e-7,
+        max_iter: Count | None = None,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.lam = lam
+        self.variant = variant
+        self.tol = tol
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+        tensors = 9 if self.variant == "released" else 12
+        return 8 * n_samples * (tensors * len(dims) + 4) * n_samples
+
+    def _learn_affinity(self, views: Views) -> Array:
+        lengths = [np.sqrt(squared_row_lengths(view)) + 1e-9 for view in views]
+        fit = Reconstruction([dense(x) / n[:, None] for x, n in zip(views, lengths, strict=True)])
+        iterate, cap = (
+            (self._released, 52) if self.variant == "released" else (self._consistent, 200)
+        )
+        self.n_iter_, self.converged_ = run_until(iterate(fit), self.max_iter or cap)
+        return symmetrised(fit.Z)
+
+    def _released(self, fit: Reconstruction) -> Iterator[bool]:
+        G, W1, W3 = (np.zeros_like(fit.Z) for _ in range(3))
+        for mu, rho in penalties():
+            fit.sweep(G - W1 / rho, mu, rho, self.lam)
+            W1 += mu * (fit.Z - shrink_unfolding(fit.Z + W1 / mu, 1, self.lam / mu))
+            # The released code folds mode 3 back transposed, and pairs it with mode 1's multiplier.
+            G = np.ascontiguousarray(shrink_unfolding(fit.Z + W3 / mu, 0, self.lam / mu).mT)
+            gap = fit.Z - G
+            W3 += mu * gap
+            yield largest_row_sum(gap) <= self.tol and fit.misfit(largest_row_sum) <= self.tol
+
+    def _consistent(self, fit: Reconstruction) -> Iterator[bool]:
+        W = np.zeros((3, *fit.Z.shape))
+        anchors = np.zeros_like(fit.Z)  # the mean of G − W/ρ over the modes
+        for (mu, rho), (_, next_rho) in pairwise(penalties()):
+            fit.step(anchors, mu, 3 * rho, 1.0)
+            anchors[:] = largest_gap = 0.0
+            for axis in range(3):
+                G = shrink_unfolding(fit.Z + W[axis] / rho, axis, self.lam / rho)
+                gap = fit.Z - G
+                largest_gap = max(largest_gap, largest_entry(gap))
+                W[axis] += rho * gap
+                anchors += (G - W[axis] / next_rho) / 3
+            yield largest_gap < self.tol and fit.misfit(largest_entry) < self.tol
+
+
+def shrink_unfolding(tensor: Array, axis: int, threshold: float) -> Array:
+    """Lower the singular values of the unfolding that has a row for each index of `axis`."""
+    moved = np.moveaxis(tensor, axis, 0)
+    shrunk = shrink_singular_values(moved.reshape(len(moved), -1), threshold)
+    return np.moveaxis(shrunk.reshape(moved.shape), 0, axis)

@@ -1,0 +1,86 @@
+"""The methods by name. Importing this does not import them."""
+
+import re
+from importlib import import_module
+from importlib.metadata import entry_points
+from typing import Any, NamedTuple
+
+from etlbench.errors import InputError, suggest
+
+ENTRY_POINT_GROUP = "etlbench.methods"
+
+
+class Method(NamedTuple):
+    name: str
+    #: Its name in tables.
+    label: str
+    #: "module:Class".
+    target: str
+    #: Its ruled group of rows in the paper's tables, from 1; None if it is not from the paper.
+    group: int | None = None
+    #: Its cost as the paper's timing table gives it.
+    complexity: str = ""
+
+
+def _ours(name: str, label: str, target: str, group: int | None, complexity: str = "") -> Method:
+    return Method(name, label, f"etlbench.methods.{target}", group, complexity)
+
+
+BUILT_IN = {
+    method.name: method
+    for method in [
+        _ours("spc", "SPC_best", "spc:SPC", 1),
+        _ours("lrr", "LRR_best", "lrr:LRR", 1),
+        _ours("coreg", "Co-reg", "coreg:CoReg", 2),
+        _ours("rmsc", "RMSC", "rmsc:RMSC", 2, "KN³"),
+        _ours("dimsc", "DiMSC", "dimsc:DiMSC", 3, "KMN³"),
+        _ours("ltmsc", "LTMSC", "ltmsc:LTMSC", 3, "KMN³"),
+        _ours("ecmsc", "ECMSC (reconstruction)", "ecmsc:ECMSC", 3, "(K+M)N³"),
+        _ours("ur-etlmsc", "UR-ETLMSC", "ur_etlmsc:UnrotatedETLMSC", 4),
+        _ours("tsvd-msc", "t-SVD-MSC", "tsvd_msc:TSVDMSC", 4, "MN³ + KMN² log N"),
+        _ours("etlmsc", "ETLMSC", "etlmsc:ETLMSC", 4, "KMN² log N"),
+        _ours("knn", "kNN", "knn:KNN", None),
+        _ours("mean-p", "Mean of P", "mean_transition:MeanTransition", None),
+    ]
+}
+PAPER_METHODS = [name for name, method in BUILT_IN.items() if method.group]
+DEFAULT_METHODS = ["etlmsc", "ur-etlmsc", "spc", "rmsc"]
+
+
+def find_method(spelling: str) -> Method:
+    """A built-in or registered method, in any case and in the paper's spelling; or `module:Class`."""
+    if ":" in spelling:
+        return Method(spelling, spelling.partition(":")[2], spelling)
+    for method in BUILT_IN.values():
+        if fold(spelling) in (fold(method.name), fold(method.label)):
+            return method
+    registered = entry_points(group=ENTRY_POINT_GROUP)
+    for point in registered:
+        if fold(spelling) == fold(point.name):
+            return Method(point.name, point.name, point.value)
+    known = [*BUILT_IN, *registered.names]
+    raise InputError(f"unknown method '{spelling}'. {suggest(spelling, known)}")
+
+
+def fold(spelling: str) -> str:
+    """A name without its case and punctuation."""
+    return re.sub(r"[\W_]", "", spelling.lower())
+
+
+def load_class(target: str) -> Any:
+    module, _, name = target.partition(":")
+    try:
+        found = getattr(import_module(module), name)
+    except Exception as error:  # a plug-in's import may raise anything
+        raise InputError(
+            f"cannot load '{target}' ({type(error).__name__}: {error}). "
+            "Put the module beside the config, or install it."
+        ) from error
+    if not (isinstance(found, type) and hasattr(found, "fit") and hasattr(found, "get_params")):
+        raise InputError(f"'{target}' is not a scikit-learn estimator class with a `fit` method.")
+    return found
+
+
+def make_estimator(method: str, **params: Any) -> Any:
+    """An unfitted estimator by its name: `make_estimator("rmsc", n_clusters=10, lam=0.01)`."""
+    return load_class(find_method(method).target)(**params)

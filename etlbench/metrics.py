@@ -1,0 +1,29 @@
+"""The paper's six scores of a clustering."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
+from sklearn.metrics.cluster import contingency_matrix, pair_confusion_matrix
+
+from etlbench.numerics.arrays import Array
+
+
+def matched_confusion(labels: Array, clusters: Array) -> Array:
+    """A square table of classes × clusters, with the best one-to-one matching on its diagonal."""
+    counts = contingency_matrix(labels, clusters)
+    counts = np.pad(counts, [(0, max(counts.shape) - size) for size in counts.shape])
+    return counts[:, linear_sum_assignment(counts, maximize=True)[1]]
+
+
+def score(labels: Array, clusters: Array) -> dict[str, float]:
+    """NMI (arithmetic mean), accuracy, adjusted Rand index, and F, precision and recall of pairs."""
+    (_, wrongly_joined), (wrongly_split, joined) = pair_confusion_matrix(labels, clusters)
+    scores = {
+        "nmi": normalized_mutual_info_score(labels, clusters, average_method="arithmetic"),
+        "acc": np.trace(matched_confusion(labels, clusters)) / len(labels),
+        "ar": adjusted_rand_score(labels, clusters),
+        "f": 2 * joined / max(2 * joined + wrongly_joined + wrongly_split, 1),
+        "precision": joined / max(joined + wrongly_joined, 1),
+        "recall": joined / max(joined + wrongly_split, 1),
+    }
+    return {name: float(value) for name, value in scores.items()}
