@@ -32,5 +32,6 @@ def _lbp(image: Array) -> Array:
 
 
 def _gabor(image: Array) -> Array:
-    """Magnitudes at frequency 1/4 in four orientations."""
-    return np.ravel([np.hypot(*gabor(image, 0.25, turn * np.pi / 4)) for turn in range(4)])
+    """Magnitudes at frequency 1/4 in four orientations, with black beyond the border."""
+    responses = (gabor(image, 0.25, turn * np.pi / 4, mode="constant") for turn in range(4))
+    return np.ravel([np.hypot(*response) for response in responses])

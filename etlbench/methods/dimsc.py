@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import scipy.linalg
 
 from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
 from etlbench.methods.subspace_based import SubspaceClusterer
@@ -64,7 +63,7 @@ class DiMSC(SubspaceClusterer):
         if others:
             centred = np.vstack([code - code.mean(axis=1, keepdims=True) for code in others])
             B += self.lambda_v * (centred.T @ centred)
-        b, Q = scipy.linalg.eigh(B.T, overwrite_a=True, driver="evd")
+        b, Q = np.linalg.eigh(B)
         a = view.sigma**2
         # Negative features can make a + b vanish.
         gains = np.divide(a, a + b, out=np.zeros(X.shape), where=abs(a + b) > 1e-12 * a)

@@ -5,15 +5,17 @@ A reconstruction: the authors' package was not found, so the outer loop, the pre
 the defaults come from the model and from the solver that it builds on.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Seed
 from etlbench.methods.subspace_based import SubspaceClusterer
-from etlbench.numerics.arrays import Array, unit_rows
+from etlbench.numerics.arrays import Array, dense, unit_rows
 from etlbench.numerics.kmeans import kmeans
+from etlbench.numerics.self_representation import run_until
 from etlbench.numerics.sparse_coding import sparse_code
 from etlbench.numerics.spectral import embed, normalise_degrees
 from etlbench.views import Views
@@ -53,27 +55,27 @@ class ECMSC(SubspaceClusterer):
         return 8 * n_samples * ((len(dims) + 9) * n_samples + 8 * max(dims))
 
     def _learn_affinity(self, views: Views) -> Array:
+        self.n_iter_, self.converged_ = run_until(self._passes(views), self.max_iter)
+        pieces = connected_components(self.affinity_matrix_ > 0, directed=False)[0]
+        if pieces > self.n_clusters:
+            self._report_collapse(f"its graph falls into {pieces} pieces. Raise alpha.")
+        return dense(self.affinity_matrix_)
+
+    def _passes(self, views: Views) -> Iterator[bool]:
+        """Each pass sets the affinity, and yields whether its partition is the last one's."""
         n = views.n_samples
         samples = [unit_rows(view) for view in views]
         codes = np.zeros((len(views), n, n), self.dtype)  # a row per sample: Z_v transposed
         apart = np.zeros((n, n), bool)
-        self.converged_ = False
-        while not self.converged_ and self.n_iter_ < self.max_iter:
-            nu = self.eta**self.n_iter_
-            self.n_iter_ += 1
+        for nu in (self.eta**done for done in count()):
             for v, X in enumerate(samples):
                 others = sum(abs(code) for w, code in enumerate(codes) if w != v)
                 weights = 1 / nu + nu * self.lambda_c * apart + self.lambda_x * others
                 codes[v] = sparse_code(X, weights, codes[v], self.alpha)
-            affinity = _joint_graph(codes)
-            labels = self._partition(affinity)
+            self.affinity_matrix_ = _joint_graph(codes)
+            labels = self._partition(self.affinity_matrix_)
             last_apart, apart = apart, labels[:, None] != labels
-            self.converged_ = np.array_equal(apart, last_apart)
-
-        pieces = connected_components(affinity > 0, directed=False)[0]
-        if pieces > self.n_clusters:
-            self._report_collapse(f"its graph falls into {pieces} pieces. Raise alpha.")
-        return affinity
+            yield np.array_equal(apart, last_apart)
 
     def _embed(self, affinity: Array) -> Array:
         return embed(affinity, self.n_clusters)

@@ -22,7 +22,8 @@ class ETLMSC(MarkovClusterer):
 
     `lam` weighs the errors; "auto" takes 2/√N, which is large enough not to collapse Z.
     `variant` is "paper" for the paper's text, or "released" for the kernel, error groups and
-    penalty schedule of the authors' code. `dtype="float32"` halves the memory.
+    penalty schedule of the authors' code. `eigenvalues` says which count as the largest in the
+    spectral step. `dtype="float32"` halves the memory.
 
     After `fit`, `affinity_matrix_` is Z*, the N × N sum of Z over the views, and `error_bounds_`
     holds an upper bound of each iteration's error.
@@ -39,6 +40,7 @@ class ETLMSC(MarkovClusterer):
         sigma: Positive | None = None,
         kernel: Kernel = "gaussian",
         variant: Literal["paper", "released"] = "paper",
+        eigenvalues: Literal["magnitude", "algebraic"] = "magnitude",
         tol: NonNegative = 1e-6,
         max_iter: Count = 200,
         dtype: Precision = "float64",
@@ -50,6 +52,7 @@ class ETLMSC(MarkovClusterer):
         self.sigma = sigma
         self.kernel = kernel
         self.variant = variant
+        self.eigenvalues = eigenvalues
         self.tol = tol
         self.max_iter = max_iter
         self.dtype = dtype

@@ -35,11 +35,12 @@ class KernelClusterer(MultiViewClusterer):
 class MarkovClusterer(KernelClusterer):
     """Learns one transition matrix from those of the views, and clusters its Markov chain."""
 
-    def _embed(self, affinity: Any) -> Array:
-        return self._embed_chain(affinity)
+    #: Which eigenvalues lead: the largest in "magnitude", as in RMSC's code, or the "algebraic".
+    eigenvalues: str = "magnitude"
 
-    def _embed_chain(self, transitions: Array, magnitude: bool = False) -> Array:
-        embedding, in_use = markov_embedding(transitions, self.n_clusters, magnitude)
+    def _embed(self, affinity: Any) -> Array:
+        magnitude = self.eigenvalues == "magnitude"
+        embedding, in_use = markov_embedding(affinity, self.n_clusters, magnitude)
         if in_use < min(2, self.n_clusters):
             self._report_collapse(
                 f"the learned matrix {'has rank one' if in_use else 'is zero'}. Raise lambda."

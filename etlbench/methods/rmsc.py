@@ -72,12 +72,9 @@ class RMSC(MarkovClusterer):
         mu = 1e-3
         while True:
             self.n_iter_ += 1
-            self.converged_ = max(thread_map(partial(update, mu), blocks(len(P), 8))) < self.tol
+            self.converged_ = max(thread_map(partial(update, mu), blocks(len(P), 16))) < self.tol
             if self.converged_ or self.n_iter_ == self.max_iter:
                 return P
             Q = shrink(P + multiplier / mu, 1 / mu)
             multiplier += mu * (P - Q)
             mu = min(1.9 * mu, 1e10)
-
-    def _embed(self, affinity: Array) -> Array:
-        return self._embed_chain(affinity, magnitude=True)

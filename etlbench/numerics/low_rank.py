@@ -8,7 +8,7 @@ from etlbench.numerics.proximal import left_singular_pairs, lower_along
 #: Vectors carried beyond those that survive; they speed convergence and show where to cut.
 SPARE = 24
 #: Beyond this share of the matrix's side, a full decomposition is quicker.
-LARGEST_SHARE = 0.2
+LARGEST_SHARE = 0.08
 #: A partial result is taken once it is within this share of the largest singular value.
 ACCURACY = 1e-11
 
@@ -36,7 +36,7 @@ class WarmShrinker:
         basis = np.empty((n, 0)) if self._basis is None else self._basis
         width = basis.shape[1] + SPARE // 2  # fresh vectors find directions that are new
         work = 0
-        while width <= LARGEST_SHARE * n and work <= n:
+        while width <= LARGEST_SHARE * n and work <= n // 2:
             fresh = self._random.standard_normal((n, width - basis.shape[1]))
             if fresh.size:
                 fresh = matrix @ fresh
@@ -55,7 +55,7 @@ class WarmShrinker:
 
 
 def _width_for(values: Array, threshold: float) -> int:
-    return int(1.3 * np.count_nonzero(values > 0.8 * threshold)) + SPARE
+    return int(1.2 * np.count_nonzero(values > 0.4 * threshold)) + SPARE
 
 
 def _settled(values: Array, residuals: Array, threshold: float) -> bool:

@@ -50,10 +50,15 @@ def shrink_singular_values(matrix: Array, threshold: float) -> Array:
 
 
 def left_singular_pairs(matrix: Array) -> tuple[Array, Array]:
-    """Singular values, rising, and left vectors; by the Gram matrix, several times an SVD's speed."""
-    gram = matrix @ matrix.conj().T
-    squares, vectors = scipy.linalg.eigh(gram.T, overwrite_a=True, check_finite=False, driver="evd")
-    return np.sqrt(np.maximum(squares, 0)), vectors.conj()
+    """Singular values, rising, and left vectors. The Gram matrix is much quicker than an SVD."""
+    if np.iscomplexobj(matrix) and len(matrix) > 500:
+        # NumPy has no Hermitian product, and its complex eigensolver takes twice as long.
+        gram = scipy.linalg.blas.zherk(1, matrix.T, trans=2, lower=True)
+        squares, vectors = scipy.linalg.eigh(gram, overwrite_a=True, driver="evr")
+        vectors = vectors.conj()
+    else:
+        squares, vectors = np.linalg.eigh(matrix @ matrix.conj().T)
+    return np.sqrt(np.maximum(squares, 0)), vectors
 
 
 def lower_along(matrix: Array, values: Array, vectors: Array, threshold: float) -> Array:

@@ -10,7 +10,7 @@ textbook's. Rows do not interact, so blocks of them run on threads.
 """
 
 import numpy as np
-import scipy.linalg
+from scipy import sparse
 
 from etlbench.numerics.arrays import Array, Matrix, dense
 from etlbench.numerics.compiled import compiled
@@ -47,19 +47,26 @@ class _Problem:
         self.penalty_ratio = max(float(closest.min()), 1e-3)
         self.kappa = self.penalty_ratio + 1 / self.g**2
         self.wide = d > n
-        inverse = scipy.linalg.inv(
+        inverse = np.linalg.inv(
             (gram if self.wide else X.T @ X) + self.kappa * np.eye(min(n, d))
         )
-        self.solver = (X.T @ inverse if self.wide else inverse).astype(dtype)
-        self.X = X.astype(dtype)
+        self.inverse, self.X = inverse.astype(dtype), X.astype(dtype)
+        is_sparse = np.count_nonzero(X) < X.size / 16
+        self.dictionary = sparse.csr_array(self.X) if is_sparse else self.X
+        self.encoder = self.X.T @ self.inverse if self.wide and not is_sparse else None
+
+    def decode(self, codes: Array) -> Array:
+        return np.ascontiguousarray(codes @ self.dictionary)
 
     def solve(self, D: Array) -> tuple[Array, Array]:
         """T and B, through the smaller of the two inverses."""
-        if self.wide:
-            B = D @ self.solver
-            return (D - B @ self.X) / self.kappa, B
-        T = D @ self.solver
-        return T, T @ self.X.T
+        if not self.wide:
+            T = D @ self.inverse
+            return T, np.ascontiguousarray(T @ self.dictionary.T)
+        B = D @ self.dictionary.T @ self.inverse if self.encoder is None else D @ self.encoder
+        T = self.decode(B)
+        np.subtract(D, T, out=T)
+        return np.divide(T, self.kappa, out=T), B
 
 
 class _Rows:
@@ -72,7 +79,7 @@ class _Rows:
         self.dual = np.zeros_like(start)
         self.errors, self.error_dual = np.zeros_like(self.X), np.zeros_like(self.X)
         self.error_thresholds = np.full_like(self.X, 1 / problem.alpha)
-        self.fit = self.C @ problem.X
+        self.fit = problem.decode(self.C)
         self.D = self.X - self.fit
         self.T, self.dropped = np.zeros_like(self.X), np.zeros(len(start))
 
@@ -85,7 +92,7 @@ class _Rows:
         inverse_g = 1 / self.problem.g
         unsettled = _shrink(self.C, self.dual, B, 1.0, self.thresholds)
         unsettled += _shrink(self.errors, self.error_dual, self.T, inverse_g, self.error_thresholds)
-        _refit(self.C, self.problem.X, self.errors, inverse_g, self.X, self.fit, self.D)
+        _add_misfit(self.D, self.X, self.problem.decode(self.C), self.errors, inverse_g, self.fit)
         return unsettled
 
     def fits(self) -> bool:
@@ -113,19 +120,10 @@ def _shrink(values: Array, dual: Array, step: Array, scale: float, thresholds: A
 
 
 @compiled()
-def _refit(
-    C: Array, X: Array, errors: Array, scale: float, own: Array, fit: Array, D: Array
-) -> None:
-    """fit ← C X + scale × errors, passing over C's many zeros; and D's update."""
-    new = np.empty_like(X[0])
-    for i in range(len(C)):
-        for f in range(len(new)):
-            new[f] = scale * errors[i, f]
-        for j in range(len(X)):
-            weight = C[i, j]
-            if weight != 0:
-                for f in range(len(new)):
-                    new[f] += weight * X[j, f]
-        for f in range(len(new)):
-            D[i, f] += own[i, f] - 2 * new[f] + fit[i, f]
-            fit[i, f] = new[f]
+def _add_misfit(D: Array, X: Array, coded: Array, errors: Array, scale: float, fit: Array) -> None:
+    """D += X − (2 × the new fit − the last), where the new one is coded + scale × errors."""
+    for i in range(D.shape[0]):
+        for j in range(D.shape[1]):
+            new = coded[i, j] + scale * errors[i, j]
+            D[i, j] += X[i, j] - 2 * new + fit[i, j]
+            fit[i, j] = new

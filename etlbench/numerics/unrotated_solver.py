@@ -22,7 +22,7 @@ def solve_unrotated(P: Array, settings: Settings) -> Solution:
     is_real = [2 * f % views == 0 for f in range(views // 2 + 1)]
     slices = [np.empty((n, n), float if real else complex) for real in is_real]
     shrinkers = [WarmShrinker() for _ in slices]
-    row_blocks = blocks(n, 8)
+    row_blocks = blocks(n, 16)
 
     def transform(mu: float, rows: slice) -> None:
         spectrum = np.fft.rfft(P[:, rows] - E[:, rows] + Y[:, rows] / mu, axis=0)

@@ -7,6 +7,7 @@ from scipy.io import loadmat
 from etlbench import make_estimator
 from etlbench.methods.ecmsc import ECMSC
 from etlbench.numerics.spectral import symmetrise_chain
+from etlbench.views import check_views
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -77,8 +78,13 @@ def test_tensor_subspace_methods(oracle, method, name, lam):
     assert_close(model.affinity_matrix_, o["affinity"])
 
 
-@pytest.mark.parametrize("passes, key", [(1, "affinity_pass1"), (3, "affinity")])
-def test_ecmsc(oracle, monkeypatch, passes, key):
+def test_ecmsc(oracle, monkeypatch):
     o = oracle("ecmsc")
-    monkeypatch.setattr(ECMSC, "_partition", lambda self, _: o["partitions"][:, self.n_iter_ - 1])
-    assert_close(fit("ecmsc", o["views"], alpha=20, max_iter=passes).affinity_matrix_, o[key])
+    partitions = iter(o["partitions"].T)
+    monkeypatch.setattr(ECMSC, "_partition", lambda self, _: next(partitions))
+    model = ECMSC(10, alpha=20)
+    passes = model._passes(check_views(list(o["views"]), 10))
+    next(passes)
+    assert_close(model.affinity_matrix_, o["affinity_pass1"])
+    assert [next(passes), next(passes)] == [True, True]  # the oracle's partition never changes
+    assert_close(model.affinity_matrix_, o["affinity"])
