@@ -1,7 +1,9 @@
 """The errors and warnings that etlbench raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -14,6 +16,21 @@ class CollapseWarning(UserWarning):
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the known word nearest to `word`, or else all of them."""
-    choices = list(known)
-    nearest = get_close_matches(word.lower(), choices, n=1)
-    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(choices)}."
+    choices = {choice.lower(): choice for choice in known}
+    if nearest := get_close_matches(word.lower(), choices, n=1):
+        return f"Did you mean '{choices[nearest[0]]}'?"
+    return f"Choose from: {', '.join(choices.values())}."
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Start the message of an InputError from the block with the file or line that it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def reason(problem: Any) -> str:
+    """One of pydantic's error details, as the end of a sentence."""
+    return problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")

@@ -9,7 +9,6 @@ from skimage.filters import gabor
 from etlbench.numerics.arrays import Array
 from etlbench.numerics.threads import thread_map
 
-VIEW_NAMES = ("intensity", "LBP", "Gabor")
 LBP_CODES = 59
 GRID = 4
 

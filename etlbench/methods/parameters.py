@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, get_type_hints
 
 from pydantic import BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
 
-from etlbench.errors import InputError
+from etlbench.errors import InputError, naming, reason
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -41,20 +41,11 @@ def checked(estimator_class: type, name: str, value: Any) -> Any:
     try:
         return adapter.validate_python(value) if adapter else value
     except ValidationError as error:
-        raise InputError(f"{value!r} is not allowed: {reason(error.errors()[0])}") from None
-
-
-def reason(problem: Any) -> str:
-    """One of pydantic's error details, as the end of a sentence."""
-    return problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        raise InputError(f"{value!r} is not allowed: {reason(error.errors()[0])}.") from None
 
 
 def check_parameters(estimator: Any) -> None:
     for name, value in estimator.get_params(deep=False).items():
-        try:
-            if isinstance(checked(type(estimator), name, value), int | float) and isinstance(
-                value, str
-            ):
-                raise InputError(f"{value!r} is not allowed: it should be a number, not text")
-        except InputError as error:
-            raise InputError(f"{type(estimator).__name__}: {name} = {error}.") from None
+        with naming(f"{type(estimator).__name__}, {name}"):
+            if checked(type(estimator), name, value) != value:
+                raise InputError(f"{value!r} is not allowed: it has the wrong type.")

@@ -47,9 +47,7 @@ class _Problem:
         self.penalty_ratio = max(float(closest.min()), 1e-3)
         self.kappa = self.penalty_ratio + 1 / self.g**2
         self.wide = d > n
-        inverse = np.linalg.inv(
-            (gram if self.wide else X.T @ X) + self.kappa * np.eye(min(n, d))
-        )
+        inverse = np.linalg.inv((gram if self.wide else X.T @ X) + self.kappa * np.eye(min(n, d)))
         self.inverse, self.X = inverse.astype(dtype), X.astype(dtype)
         is_sparse = np.count_nonzero(X) < X.size / 16
         self.dictionary = sparse.csr_array(self.X) if is_sparse else self.X

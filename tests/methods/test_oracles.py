@@ -48,7 +48,9 @@ def test_lrr(oracle, view):
     assert_close(model.affinity_matrix_, o["affinity"][..., view - 1])
 
 
-@pytest.mark.parametrize("variant, key", [("pairwise", "affinity"), ("centroid", "affinity_centroid")])
+@pytest.mark.parametrize(
+    "variant, key", [("pairwise", "affinity"), ("centroid", "affinity_centroid")]
+)
 def test_coreg(oracle, variant, key):
     o = oracle("coreg")
     assert_close(fit("coreg", o["views"], lam=0.01, variant=variant).affinity_matrix_, o[key])
@@ -70,7 +72,9 @@ def test_dimsc(oracle):
     assert_close(model.affinity_matrix_, o["affinity_two_views"])
 
 
-@pytest.mark.parametrize("method, name, lam", [("ltmsc", "ltmsc", 0.1), ("tsvd-msc", "tsvd_msc", 0.5)])
+@pytest.mark.parametrize(
+    "method, name, lam", [("ltmsc", "ltmsc", 0.1), ("tsvd-msc", "tsvd_msc", 0.5)]
+)
 def test_tensor_subspace_methods(oracle, method, name, lam):
     o = oracle(name)
     model = fit(method, o["views"], lam=lam)

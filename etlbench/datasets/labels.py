@@ -1,0 +1,92 @@
+"""Labels in the forms that people store them."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from etlbench.errors import InputError
+from etlbench.numerics.arrays import Array, dense
+
+_WORDS = r"y|gt|gnd|truth|(true|ground)_?(labels?|truth)|labels?|class(es)?|targets?|category"
+
+
+def has_label_name(name: str, exactly: bool = False) -> bool:
+    pattern = _WORDS if exactly else rf"(.*[\W_])?({_WORDS})([\W_\d].*)?|.*(label|truth).*"
+    return bool(re.fullmatch(pattern, name, re.IGNORECASE))
+
+
+def is_vector(value: Any) -> bool:
+    return sum(size > 1 for size in value.shape) == 1
+
+
+def could_be_labels(vector: Array) -> bool:
+    """Whether it holds names or whole numbers that neither all differ nor all agree."""
+    if vector.dtype.kind == "c" or (vector.dtype.kind == "f" and (vector % 1 > 0).any()):
+        return False
+    return 1 < len(np.unique(vector)) < vector.size
+
+
+def as_indicator(value: Any) -> Array | None:
+    """A matrix of 0 or −1 and 1 as booleans, with its longer axis first; else None."""
+    if (
+        value.ndim != 2
+        or value.dtype.kind not in "biuf"
+        or value.max() != 1
+        or min(value.shape) > 5000
+    ):
+        return None
+    matrix = dense(value)
+    is_set = matrix == 1
+    if not (is_set | (matrix == matrix.min())).all() or matrix.min() not in (0, -1):
+        return None
+    return is_set if len(is_set) >= is_set.shape[1] else is_set.T
+
+
+def is_one_hot(value: Any) -> bool:
+    indicator = None if value.shape[0] == value.shape[-1] else as_indicator(value)
+    return indicator is not None and bool((indicator.sum(axis=1) == 1).all())
+
+
+def as_copies(value: Any) -> Array | None:
+    """The vector that a matrix repeats along its shorter axis; else None."""
+    if not isinstance(value, np.ndarray) or value.ndim != 2:
+        return None
+    matrix = value if len(value) >= value.shape[1] else value.T
+    return matrix[:, 0] if (matrix == matrix[:, :1]).all() else None
+
+
+def decode(name: str, value: Any) -> tuple[Array, list[str]]:
+    """Each sample's class, counted from 0, and the classes as the file spells them."""
+    vector = dense(value).ravel() if is_vector(value) else as_copies(value)
+    if vector is None:
+        vector = _from_indicator(name, value)
+    if vector.dtype.kind == "U":
+        vector = np.char.strip(vector)
+        unlabelled = vector == ""
+    else:
+        unlabelled = ~np.isfinite(vector)
+    if unlabelled.any():
+        raise InputError(f"{unlabelled.sum()} samples have no label in {name}")
+    if vector.dtype.kind == "c" or (vector.dtype.kind == "f" and (vector % 1).any()):
+        raise InputError(f"{name} holds fractions, not classes")
+    classes, codes = np.unique(vector, return_inverse=True)
+    return codes, [str(found if vector.dtype.kind == "U" else int(found)) for found in classes]
+
+
+def same_partition(first: Array, second: Array) -> bool:
+    if first.shape != second.shape:
+        return False
+    pairs = np.unique(np.stack([first, second]), axis=1).shape[1]
+    return bool(pairs == len(np.unique(first)) == len(np.unique(second)))
+
+
+def _from_indicator(name: str, value: Any) -> Array:
+    indicator = as_indicator(value)
+    if indicator is None:
+        raise InputError(f"{name} is neither a vector of labels nor a one-hot matrix")
+    counts = indicator.sum(axis=1)
+    if counts.max() > 1:
+        amount = "two" if counts.max() == 2 else "two or more"
+        raise InputError(f"{(counts > 1).sum()} samples carry {amount} labels in {name}")
+    return np.where(counts == 1, indicator.argmax(axis=1) + 1, np.nan)

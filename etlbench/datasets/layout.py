@@ -1,0 +1,197 @@
+"""Which of a file's variables are the views, and which the labels.
+
+Shapes and contents decide. A variable's name counts only where they leave a doubt, and where two
+readings remain the file is refused, with the config that chooses.
+"""
+
+import re
+from itertools import groupby
+
+from etlbench.datasets import labels as forms
+from etlbench.datasets.spec import DatasetSpec, config_lines
+from etlbench.datasets.variables import Variable, select, stem
+from etlbench.errors import InputError
+from etlbench.numerics.arrays import dense
+
+_BOOKKEEPING = re.compile(
+    r"(?i).*(mask|missing|index|indices|idx|split|fold|perm|names?$|meaning).*"
+    r"|(is_?)?(train|test|val|valid|present|observed)|ids?|.*_ids?|order"
+)
+_GRAPH = re.compile(r"(?i)[awslkg]\d*|.*(adj|graph|affinit|kernel|similar|laplacian).*")
+
+
+def choose(variables: list[Variable], spec: DatasetSpec) -> tuple[list[Variable], Variable | None]:
+    """The views, and the labels if there are any."""
+    named_views = [v for name in spec.views for v in select(variables, name)]
+    named_labels = select(variables, spec.labels) if spec.labels not in (None, "none") else []
+    others = [v for v in variables if v not in named_views and v not in named_labels]
+    candidates = _label_candidates(others)
+    matrices = named_views or [v for v in others if _is_matrix(v) and v not in candidates]
+    if not matrices:
+        raise InputError(f"it holds no matrix that could be a view. {_listing(variables)}")
+
+    if spec.labels == "none":
+        labels = None
+    else:
+        labels = _choose_labels(named_labels or candidates, matrices, bool(named_labels))
+    if named_views:
+        return named_views, labels
+    return _choose_views(matrices, others, labels, candidates), labels
+
+
+def label_count(labels: Variable) -> int:
+    return max(labels.shape)
+
+
+def _is_matrix(variable: Variable) -> bool:
+    return variable.is_numeric and len(variable.shape) == 2 and min(variable.shape) > 1
+
+
+def _listing(variables: list[Variable]) -> str:
+    more = ", …" if len(variables) > 20 else ""
+    return f"Its variables: {', '.join(map(str, variables[:20])) or 'none'}{more}."
+
+
+def _family(variable: Variable) -> str:
+    """What views that belong together share: their cell, or their name without its number."""
+    return variable.parent if variable.listed else stem(variable.name)
+
+
+def _label_candidates(variables: list[Variable]) -> list[Variable]:
+    def is_candidate(v: Variable) -> bool:
+        named = forms.has_label_name(v.word)
+        if not named and (_BOOKKEEPING.fullmatch(v.word) or v.value.dtype == bool):
+            return False
+        if forms.is_vector(v.value):
+            return forms.has_label_name(v.word, exactly=True) or forms.could_be_labels(
+                dense(v.value)
+            )
+        if not _is_matrix(v):
+            return False
+        if named and (
+            forms.as_indicator(v.value) is not None or forms.as_copies(v.value) is not None
+        ):
+            return True
+        return forms.is_one_hot(v.value)
+
+    found = [v for v in variables if is_candidate(v)]
+    view_families = {_family(v) for v in variables if _is_matrix(v) and v not in found}
+    found = [v for v in found if _family(v) not in view_families]
+    # Beside a vector of labels, a one-hot matrix is their copy or a categorical view.
+    vectors = [v for v in found if not _is_matrix(v)]
+    return [
+        v
+        for v in found
+        if not (vectors and _is_matrix(v))
+        or forms.has_label_name(v.word)
+        or any(_agree(v, vector) for vector in vectors)
+    ]
+
+
+def _agree(first: Variable, second: Variable) -> bool:
+    try:
+        return forms.same_partition(*(forms.decode(v.name, v.value)[0] for v in (first, second)))
+    except InputError:
+        return False
+
+
+def _choose_labels(
+    candidates: list[Variable], matrices: list[Variable], named: bool
+) -> Variable | None:
+    def fitting(labels: Variable) -> set[Variable]:
+        return {matrix for matrix in matrices if label_count(labels) in matrix.shape}
+
+    plausible = [v for v in candidates if fitting(v)]
+    meant = [v for v in candidates if named or forms.has_label_name(v.word, exactly=True)]
+    if not plausible and meant:
+        raise InputError(_no_axis_matches(meant[0], matrices))
+    # A vector that fits only some of the matrices that another fits describes features.
+    plausible = [
+        v for v in plausible if not any(fitting(v) < fitting(other) for other in plausible)
+    ]
+    if not plausible:
+        return None
+    first = plausible[0]
+    rivals = [v for v in plausible[1:] if not _agree(first, v)]
+    if not rivals:
+        return first
+    if label_count(rivals[0]) != label_count(first):
+        first = max(plausible, key=label_count)
+        views = [v.name for v in matrices if v in fitting(first)]
+        raise InputError(
+            f"it has label vectors of different lengths. {_listing([*matrices, *plausible])} "
+            "Choose those that belong together:" + config_lines(views=views, labels=first.name)
+        )
+    raise InputError(
+        f"{first.name} and {rivals[0].name} could each be the labels, and they differ. Choose one:"
+        + config_lines(labels=first.name)
+    )
+
+
+def _no_axis_matches(labels: Variable, matrices: list[Variable]) -> str:
+    problem = f"no axis of any view matches the {label_count(labels)} labels in {labels.name}. "
+    if all(v.shape[-1] == 3 and not (dense(v.value)[:, :2] % 1).any() for v in matrices):
+        cure = (
+            "The views look like (row, column, value) lists: "
+            "make sparse matrices of them (spconvert in MATLAB) and save those."
+        )
+    else:
+        cure = "Every view needs a row or a column for each label."
+    return f"{problem}{_listing(matrices)} {cure}"
+
+
+def _choose_views(
+    matrices: list[Variable], others: list[Variable], labels: Variable | None, taken: list[Variable]
+) -> list[Variable]:
+    n = label_count(labels) if labels else None
+    matrices = [v for v in matrices if not _is_aside(v)] or matrices
+    groups = [group for group in _groups(matrices) if not n or any(n in v.shape for v in group)]
+    # Features go before graphs or masks, and views kept together before stray matrices.
+    for preferred in (
+        lambda group: any(v.shape[0] != v.shape[1] for v in group),
+        lambda group: not all(_is_mask(v, groups) for v in group),
+        lambda group: len(group) > 1 and bool(group[0].parent),
+    ):
+        groups = [group for group in groups if preferred(group)] or groups
+    if len(groups) != 1:
+        first = [v.name for v in (groups[0] if groups else matrices)]
+        raise InputError(
+            f"more than one set of variables could be the views. {_listing(matrices)} Choose:"
+            + config_lines(views=[groups[0][0].parent] if groups and groups[0][0].listed else first)
+        )
+
+    views = groups[0]
+    families = {_family(v) for v in views}
+    if len(families) > 1:
+        # Among free names, a matrix far from N along both axes is something else. One that is
+        # near N stays, to be refused as a view that lost samples.
+        views = [v for v in views if not n or any(n / 2 <= size <= 2 * n for size in v.shape)]
+        return [v for v in views if not _is_mask(v, [[w for w in views if w is not v]])]
+    # A cell or a numbered family may hold a view with a single feature.
+    kin = [v for v in others if _family(v) in families and v.is_numeric and v not in taken]
+    return [v for v in kin if v in views or forms.is_vector(v.value)]
+
+
+def _is_aside(matrix: Variable) -> bool:
+    """Whether it is a graph or a list of indices, by both its name and its contents."""
+    if matrix.shape[0] == matrix.shape[1] and not matrix.listed and _GRAPH.fullmatch(matrix.word):
+        return True
+    return bool(_BOOKKEEPING.fullmatch(matrix.word)) and not (dense(matrix.value) % 1).any()
+
+
+def _is_mask(matrix: Variable, groups: list[list[Variable]]) -> bool:
+    """Whether it has a 0 or 1 for each sample and each view of some other group."""
+    sizes = [len(group) for group in groups if matrix not in group]
+    return min(matrix.shape) in sizes and not set(dense(matrix.value).ravel()) - {0, 1}
+
+
+def _groups(matrices: list[Variable]) -> list[list[Variable]]:
+    """Sets that could be the views: each container's members, split into numbered families."""
+    groups = []
+    for _, siblings in groupby(sorted(matrices, key=lambda v: v.parent), lambda v: v.parent):
+        families: dict[str, list[Variable]] = {}
+        for variable in siblings:
+            families.setdefault(_family(variable), []).append(variable)
+        groups += [family for family in families.values() if len(family) > 1]
+        groups += [[family[0] for family in families.values() if len(family) == 1]]
+    return [group for group in groups if group]

@@ -1,0 +1,104 @@
+"""Plain HDF5 files, and MATLAB v7.3 files, which are HDF5 with attributes and reversed axes."""
+
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from scipy import sparse
+
+from etlbench.datasets.readers.limits import Budget
+from etlbench.errors import InputError
+
+
+def read_hdf5(path: Path) -> dict[str, Any]:
+    with h5py.File(path, "r", locking=False) as file:
+        # All links are looked at first, because a soft link can lead through an external one.
+        links: list[tuple[str, Any]] = []
+        file.visititems_links(lambda name, link: links.append((name, link)))
+        for name, link in links:
+            if isinstance(link, h5py.ExternalLink):
+                raise _outside(name)
+        return _Reader(file).members(file, "", 0)
+
+
+def _outside(name: str) -> InputError:
+    return InputError(
+        f"{name} is an external link to another file, and those are never followed. "
+        "Copy its data into this file."
+    )
+
+
+def _text(value: Any) -> str:
+    return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
+
+
+class _Reader:
+    def __init__(self, file: h5py.File) -> None:
+        self.file, self.budget = file, Budget()
+
+    def members(self, group: h5py.Group, name: str, depth: int) -> dict[str, Any]:
+        self.budget.add_container(name, 100 * len(group), depth)  # links can multiply groups
+        keys = [key for key in group if not key.startswith("#")]
+        if "MATLAB_fields" in group.attrs:  # HDF5 would sort a struct's fields by name
+            keys = [field.tobytes().decode() for field in group.attrs["MATLAB_fields"]]
+        return {
+            key: self._node(group.get(key), f"{name}/{key}".lstrip("/"), depth + 1) for key in keys
+        }
+
+    def _node(self, node: Any, name: str, depth: int) -> Any:
+        if isinstance(node, h5py.Dataset):
+            return self._dataset(node, name, depth)
+        if not isinstance(node, h5py.Group):
+            return None
+        if "MATLAB_sparse" in node.attrs:
+            shape = (int(node.attrs["MATLAB_sparse"]), node["jc"].size - 1)
+            return self._sparse(sparse.csc_array, node, ("data", "ir", "jc"), shape, name)
+        if {"data", "indices", "indptr"} <= set(node) and (
+            "shape" in node.attrs or "shape" in node
+        ):
+            stated = (
+                node.attrs["shape"] if "shape" in node.attrs else self._array(node["shape"], name)
+            )
+            shape = (int(stated[0]), int(stated[1]))
+            form = _text(node.attrs.get("encoding-type", node.attrs.get("format", "")))
+            by_column = "csc" in form or node["indptr"].size != shape[0] + 1
+            kind = sparse.csc_array if by_column else sparse.csr_array
+            return self._sparse(kind, node, ("data", "indices", "indptr"), shape, name)
+        return self.members(node, name, depth)
+
+    def _dataset(self, node: h5py.Dataset, name: str, depth: int) -> Any:
+        matlab_class = _text(node.attrs.get("MATLAB_class", ""))
+        if node.attrs.get("MATLAB_empty") or "MATLAB_object_decode" in node.attrs or not node.size:
+            return None
+        if h5py.check_dtype(ref=node.dtype):
+            self.budget.add_container(name, node.size, depth)
+            references = self._array(node, name).ravel()
+            return [
+                self._node(self.file[ref] if ref else None, name, depth + 1) for ref in references
+            ]
+        values = self._array(node, name)
+        if h5py.check_string_dtype(node.dtype):
+            return np.array([_text(item) for item in values.ravel()]).reshape(values.shape)
+        if values.dtype.names == ("real", "imag"):
+            values = values["real"] + 1j * values["imag"]
+        if matlab_class == "char":
+            return np.array(["".join(map(chr, row)) for row in np.atleast_2d(values.T)])
+        return values.T if matlab_class or self.file.userblock_size == 512 else values
+
+    def _array(self, node: h5py.Dataset, name: str) -> np.ndarray:
+        if node.external or node.is_virtual:
+            raise _outside(name)
+        self.budget.add_array(
+            name, (*node.shape, *[node.dtype.itemsize // 8] * (node.dtype.itemsize > 8))
+        )
+        return np.asarray(node[()])
+
+    def _sparse(
+        self, kind: Any, group: h5py.Group, keys: tuple[str, ...], shape: tuple[int, int], name: str
+    ) -> Any:
+        self.budget.add_array(name, shape, stored=0)
+        if keys[0] not in group:  # MATLAB stores nothing for a matrix of zeros
+            return kind(shape)
+        data, indices, pointers = (self._array(group[key], name).ravel() for key in keys)
+        return kind((data, indices.astype(np.int64), pointers.astype(np.int64)), shape=shape)

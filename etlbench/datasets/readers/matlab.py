@@ -1,0 +1,130 @@
+"""MATLAB v5 to v7 files. SciPy decodes them, once a walk over their headers has found them sound."""
+
+import io
+import struct
+import warnings
+import zlib
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.io import loadmat
+from scipy.io.matlab import MatlabFunction, MatlabOpaque
+
+from etlbench.datasets.readers.limits import Budget
+from etlbench.errors import InputError
+
+HEADER_BYTES = 128
+MATRIX, COMPRESSED = 14, 15
+CELL, STRUCT, OBJECT, SPARSE, FUNCTION, OPAQUE = 1, 2, 3, 5, 16, 17
+DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+
+
+def read_matlab(path: Path, notes: list[str]) -> dict[str, Any]:
+    raw = path.read_bytes()
+    end = _check_headers(raw)
+    if end < len(raw):
+        notes.append(f"{len(raw) - end} stray bytes after the last variable were passed over.")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of objects, which are left out below
+        loaded = loadmat(io.BytesIO(raw[:end]))
+    return {name: _plain(value) for name, value in loaded.items() if not name.startswith("__")}
+
+
+def _plain(value: Any) -> Any:
+    """Cells as lists, structs as dicts, and objects as None."""
+    if sparse.issparse(value):
+        return value
+    if not isinstance(value, np.ndarray) or isinstance(value, MatlabOpaque | MatlabFunction):
+        return None
+    if value.dtype.names:
+        structs = [
+            {field: _plain(item[field]) for field in value.dtype.names} for item in value.ravel("F")
+        ]
+        return structs[0] if len(structs) == 1 else structs
+    return [_plain(item) for item in value.ravel("F")] if value.dtype == object else value
+
+
+def _check_headers(raw: bytes) -> int:
+    """Where the last variable ends."""
+    order = "<" if raw[126:128] == b"IM" else ">"
+    budget, position = Budget(), HEADER_BYTES
+    tags = [struct.pack(order + "I", kind) for kind in (MATRIX, COMPRESSED)]
+    while position < len(raw) and any(tag.startswith(raw[position : position + 4]) for tag in tags):
+        kind, size = struct.unpack(order + "II", raw[position : position + 8].ljust(8, b"\xff"))
+        end = position + 8 + size
+        if end > len(raw):
+            raise InputError("the file is truncated: it ends inside a variable. Copy it again.")
+        start = position + 8 if kind == COMPRESSED else position
+        _Walker(memoryview(raw)[start:end], kind == COMPRESSED, order, budget).matrix("", 0)
+        position = end
+    return position
+
+
+class _Walker:
+    """Reads the headers of one variable, and skips its data."""
+
+    def __init__(self, stored: memoryview, compressed: bool, order: str, budget: Budget) -> None:
+        self.stored, self.order, self.budget = stored, order, budget
+        self.inflater = zlib.decompressobj() if compressed else None
+        self.buffer = io.BytesIO()
+        self.position = 0
+
+    def matrix(self, name: str, depth: int) -> None:
+        _, size = struct.unpack(self.order + "II", self._read(8))
+        end = self.position + size
+        if size == 0:
+            return
+        flags, capacity = struct.unpack(self.order + "II", self._element())
+        kind = flags & 0xFF
+        if kind not in (FUNCTION, OPAQUE):
+            shape = np.frombuffer(self._element(), self.order + "u4").tolist()
+            name = self._element().decode("latin-1") or name
+            if kind in (CELL, STRUCT, OBJECT):
+                self._container(kind, name, prod(shape), depth)
+            else:
+                self.budget.add_array(name, shape, capacity if kind == SPARSE else None)
+                while self.position < end:
+                    self._element(keep=False)
+        self._read(end - self.position, keep=False)
+
+    def _container(self, kind: int, name: str, items: int, depth: int) -> None:
+        if kind == OBJECT:
+            self._element()  # the name of its class
+        fields = 1
+        if kind != CELL:
+            (name_length,) = struct.unpack(self.order + "I", self._element())
+            fields = len(self._element()) // max(name_length, 1)
+        self.budget.add_container(name, items * max(fields, 1), depth)
+        for _ in range(items * fields):
+            self.matrix(name, depth + 1)
+
+    def _element(self, keep: bool = True) -> bytes:
+        tag = self._read(8)
+        kind, size = struct.unpack(self.order + "II", tag)
+        if kind & 0xFFFF not in DATA_TYPES or (keep and not kind >> 16 and size > 2**24):
+            raise ValueError("an element's header makes no sense")
+        if kind >> 16:  # a small element holds its data in its tag
+            return tag[4 : 4 + (kind >> 16)]
+        return self._read(size + -size % 8, keep)[:size]
+
+    def _read(self, count: int, keep: bool = True) -> bytes:
+        parts = []
+        self.position += count
+        while count > 0:
+            part = self.buffer.read(count)
+            count -= len(part)
+            if keep:
+                parts.append(part)
+            if count and not self.stored:
+                if keep:
+                    raise ValueError("a variable is shorter than its header says")
+                break  # some writers leave out the last padding
+            if count:
+                chunk, self.stored = self.stored[: 2**15], self.stored[2**15 :]
+                self.buffer = io.BytesIO(
+                    self.inflater.decompress(chunk) if self.inflater else chunk
+                )
+        return b"".join(parts)

@@ -1,0 +1,160 @@
+"""What one CSV file means: its title, header, id column, label column and features."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from etlbench.datasets.labels import could_be_labels, has_label_name
+from etlbench.datasets.readers.delimited import MISSING, Row, is_text, read_rows, to_numbers
+from etlbench.datasets.spec import DatasetSpec, config_lines
+from etlbench.errors import InputError
+
+_ID_NAME = re.compile(
+    r"(?i)|#|no\.?|nr\.?|index|idx|row|sample|name|file(name)?|unnamed: 0|id|.*[ _.]id|.*(?-i:[a-z]I[dD])"
+)
+_SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
+
+
+@dataclass
+class Sheet:
+    path: Path
+    features: np.ndarray
+    ids: list[str] | None
+    labels: np.ndarray | None
+    #: Whether the first row might be a header after all; only the other files' lengths can tell.
+    doubtful_header: bool
+    notes: list[str]
+
+
+def read_sheet(path: Path, spec: DatasetSpec, holds_labels: bool = False) -> Sheet:
+    rows = read_rows(path)
+    width = Counter(len(row.cells) for row in rows[-50:][::-1]).most_common(1)[0][0]
+    start = _table_start(rows, width, spec.header)
+    header, body = rows[start - 1].cells if start else [], rows[start:]
+    if not body or _SUMMARY.fullmatch(body[-1].cells[0]):
+        raise InputError(f"{path}, line {rows[-1].line}: the last row is not a sample. Remove it.")
+    for row in body:
+        if len(row.cells) > width:
+            raise InputError(
+                f"{path}, line {row.line}: {len(row.cells)} cells, where other rows have {width}. "
+                "Every row needs a value in every column."
+            )
+        row.cells.extend([""] * (width - len(row.cells)))
+    if len(header) == width - 1 > 1:  # R gives the row names no heading
+        header = ["", *header]
+    header = header if len(header) == width else []
+
+    notes = [f"{path.name}: the samples start on line {body[0].line}."] if start else []
+    columns = [c for c in range(width) if any(row.cells[c] for row in body)]
+    ids = [row.cells[columns[0]] for row in body]
+    has_ids = len(columns) > 1 and _are_ids(
+        ids, header[columns[0]] if header else None, holds_labels
+    )
+    if spec.id_column is not None and len(columns) > 1:
+        has_ids = spec.id_column
+    if has_ids:
+        notes.append(f"{path.name}: the first column holds sample ids, and is not a feature.")
+        columns.pop(0)
+
+    labels = None
+    label_column = _label_column(path, header, body, columns, spec.labels, holds_labels)
+    if label_column is not None:
+        columns.remove(label_column)
+        labels = _labels(path, body, label_column, spec.decimal)
+    features = to_numbers(
+        path, body, [] if holds_labels and labels is not None else columns, spec.decimal
+    )
+    first = body[0].cells[width - 1]
+    unique_first = is_text(first) and all(row.cells[-1] != first for row in body[1:])
+    doubtful = spec.header is None and (unique_first or (not start and _counts_columns(body[0], 1)))
+    return Sheet(path, features, ids if has_ids else None, labels, doubtful, notes)
+
+
+def _table_start(rows: list[Row], width: int, header: bool | None) -> int:
+    """The index of the first sample's row, past any title and header."""
+    later = [row.cells for row in rows[len(rows) // 2 :][-20:] if len(row.cells) == width]
+    numeric = [c for c in range(width) if not any(is_text(cells[c]) for cells in later)]
+
+    def is_heading(row: Row) -> bool:
+        texts = [is_text(row.cells[c]) for c in numeric if c < len(row.cells)]
+        return (bool(texts) and sum(texts) > len(texts) / 2) or is_title(row)
+
+    def is_title(row: Row) -> bool:
+        return len(row.cells) < width and all(is_text(cell) for cell in row.cells if cell)
+
+    start = 0
+    while start < len(rows) // 2 and is_heading(rows[start]):
+        start += 1
+    first = rows[start].cells
+    named_ids = (
+        width > 1 and _ID_NAME.fullmatch(first[0]) and (first[0] or _counts_columns(rows[start], 1))
+    )
+    named_labels = is_text(first[-1]) and has_label_name(first[-1]) and len(first[-1]) > 1
+    repeats = any(row.cells[-1] == first[-1] for row in rows[start + 1 :])
+    looks_like_header = (
+        named_ids or (named_labels and not repeats) or _counts_columns(rows[start], 3)
+    )
+    has_header = start > 0 and not is_title(rows[start - 1])
+    if header is False:
+        return start
+    return start + bool(not has_header and (header or looks_like_header))
+
+
+def _counts_columns(row: Row, at_least: int) -> bool:
+    """Whether the row reads 0, 1, 2, …, the header that pandas gives to an array."""
+    cells = row.cells[1:] if not row.cells[0] else row.cells
+    return len(cells) >= at_least and cells == [str(number) for number in range(len(cells))]
+
+
+def _are_ids(values: list[str], heading: str | None, holds_labels: bool) -> bool:
+    if heading is not None and _ID_NAME.fullmatch(heading):
+        return True
+    if len(set(values)) < len(values):
+        return False
+    return holds_labels or all(map(is_text, values)) or is_row_count(values)
+
+
+def is_row_count(values: list[str]) -> bool:
+    return all(map(str.isdecimal, values)) and bool((np.diff(list(map(int, values))) == 1).all())
+
+
+def _label_column(
+    path: Path,
+    header: list[str],
+    body: list[Row],
+    columns: list[int],
+    named: str | None,
+    needed: bool,
+) -> int | None:
+    if named in header:
+        return header.index(named)
+    if len(columns) == 1:
+        values = [row.cells[columns[0]] for row in body]
+        return columns[0] if needed or all(map(is_text, values[1:])) else None
+    # A label column that stayed among the features would hand the methods the answer.
+    for c in columns if header else []:
+        values = [row.cells[c] for row in body]
+        is_coordinate = header[c].lower() == "y" and "x" in map(str.lower, header)
+        if has_label_name(header[c], exactly=True) and not is_coordinate:
+            whole = all(
+                is_text(value) or re.fullmatch(r"[-+]?\d*([.,]0*)?", value) for value in values
+            )
+            if whole and could_be_labels(np.array(values)):
+                return c
+    if needed and any(is_text(body[-1].cells[c]) for c in columns):
+        raise InputError(
+            f"{path}: a labels file holds one column of labels, after any ids; this one has "
+            f"{len(columns)}. Remove the others, or say that the first holds ids:"
+            + config_lines(id_column="true")
+        )
+    return None
+
+
+def _labels(path: Path, body: list[Row], column: int, decimal: str | None) -> np.ndarray:
+    values = [row.cells[column] for row in body]
+    if not any(map(is_text, values)):
+        return to_numbers(path, body, [column], decimal).ravel()
+    return np.array(["" if value.lower() in MISSING - {"none"} else value for value in values])

@@ -1,0 +1,88 @@
+"""What a config or a command line says about its data."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
+
+from etlbench.datasets.catalogue import find_entry
+from etlbench.errors import InputError, reason
+
+
+class DatasetSpec(BaseModel):
+    """A catalogue name, or files. The other fields settle what detection cannot."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+    name: str | None = None
+    edition: str | None = None
+    path: tuple[Path, ...] = ()
+    views: tuple[str, ...] = ()
+    #: A variable, a column, a file, or "none".
+    labels: str | None = None
+    samples_in: Literal["rows", "columns"] | None = None
+    kernels: bool | None = None
+    header: bool | None = None
+    id_column: bool | None = None
+    decimal: Literal[".", ","] | None = None
+
+    @field_validator("path", "views", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return value if isinstance(value, list | tuple) else [value]
+
+    @model_validator(mode="after")
+    def _names_some_data(self) -> Self:
+        if not (self.name or self.path or self.views):
+            raise ValueError("it needs a `path`, or the `name` of a data set")
+        if not (self.path or self.views) and self.reading_options():
+            raise ValueError(f"`{next(iter(self.reading_options()))}` needs a `path`")
+        return self
+
+    def reading_options(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"name", "edition", "path"}, exclude_defaults=True)
+
+    def relative_to(self, folder: Path) -> Self:
+        """With paths that start at `folder`. Where there is no `path`, the views are files."""
+
+        def locate(path: str | Path) -> Path:
+            return folder / Path(str(path).replace("\\", "/")).expanduser()
+
+        changes: dict[str, Any] = {"path": tuple(map(locate, self.path or self.views))}
+        if not self.path:
+            changes["views"] = ()
+        if self.labels and locate(self.labels).is_file():
+            changes["labels"] = str(locate(self.labels))
+        return self.model_copy(update=changes)
+
+    @property
+    def labels_file(self) -> Path | None:
+        return Path(self.labels) if self.labels and Path(self.labels).is_file() else None
+
+
+def config_lines(**choices: object) -> str:
+    """The lines of config that make a choice, to end an error message."""
+    lines = [
+        f"      {key}: "
+        + (f"[{', '.join(map(_quoted, value))}]" if isinstance(value, list) else str(value))
+        for key, value in choices.items()
+    ]
+    return "\n".join(["", "    dataset:", "      path: ...", *lines])
+
+
+def _quoted(name: str) -> str:
+    return name if name.replace("_", "").isalnum() else f'"{name}"'
+
+
+def spec_for(sources: Sequence[Any], **options: Any) -> DatasetSpec:
+    """For a catalogue name or files given in Python or on the command line."""
+    first = str(sources[0])
+    is_name = len(sources) == 1 and not Path(first).is_file() and not Path(first).suffix
+    given: dict[str, Any] = {"name": find_entry(first).name} if is_name else {"path": sources}
+    try:
+        return DatasetSpec(**given, **options).relative_to(Path())
+    except ValidationError as error:
+        problem = error.errors()[0]
+        where = problem["loc"][0] if problem["loc"] else first
+        raise InputError(f"{where}: {reason(problem)}.") from None

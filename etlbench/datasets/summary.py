@@ -1,0 +1,45 @@
+"""The facts that `data inspect` shows."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from etlbench.datasets.loading import Dataset
+from etlbench.numerics.arrays import Matrix
+from etlbench.views import is_constant
+
+
+def summarise(data: Dataset) -> dict[str, Any]:
+    identities = np.array([_row_identities(view) for view in data.views])
+    sizes = [] if data.labels is None else np.bincount(data.labels).tolist()
+    return {
+        "name": data.name,
+        "n_samples": data.n_samples,
+        "dims": data.dims,
+        "n_classes": len(sizes) or None,
+        "sorted_by_class": None if data.labels is None else data.sorted_by_class,
+        "labels": data.label_name,
+        "class_sizes": dict(zip(data.class_names, sizes, strict=True)),
+        "kernels": data.kernels,
+        "duplicates": data.n_samples - np.unique(identities, axis=1).shape[1],
+        "views": [
+            {
+                "variable": name,
+                "features": view.shape[1],
+                "sparse": sparse.issparse(view),
+                "duplicates": data.n_samples - len(set(identity)),
+                "constant": is_constant(view),
+            }
+            for name, view, identity in zip(data.view_names, data.views, identities, strict=True)
+        ],
+        "notes": data.notes,
+    }
+
+
+def _row_identities(view: Matrix) -> list[int]:
+    """A number for each row, shared by equal rows."""
+    if isinstance(view, np.ndarray):
+        return [hash((row + 0.0).tobytes()) for row in view]  # the sum turns −0 into 0
+    rows = view.tolil()
+    return [hash(repr(pair)) for pair in zip(rows.rows, rows.data, strict=True)]

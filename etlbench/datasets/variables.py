@@ -1,0 +1,104 @@
+"""A file's nested contents as a flat list of named arrays."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from etlbench.errors import InputError, suggest
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    #: As a config spells it: X, X{2} for a cell's item, data/X for a field or a group's member.
+    name: str
+    value: Any
+    #: The name of the cell, stack, struct or group that holds it; "" at the top.
+    parent: str = ""
+    #: Whether its parent is a list, whose items belong together.
+    listed: bool = False
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.value.shape
+
+    @property
+    def word(self) -> str:
+        """The last name in its path."""
+        return re.sub(r"(\{\d+\})+$", "", self.name.rpartition("/")[2])
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.value.dtype.kind != "U"
+
+    def __str__(self) -> str:
+        return f"{self.name} ({' × '.join(map(str, self.shape))})"
+
+
+def flatten(contents: dict[str, Any], parent: str = "") -> Iterator[Variable]:
+    for key in _numbered_in_order(list(contents)):
+        yield from _leaves(f"{parent}/{key}" if parent else key, contents[key], parent, False)
+
+
+def _leaves(name: str, value: Any, parent: str, listed: bool) -> Iterator[Variable]:
+    value = _unstacked(value)
+    if isinstance(value, dict):
+        yield from flatten(value, name)
+    elif isinstance(value, list):
+        if len(value) > 1 and all(isinstance(x, np.ndarray) and x.size <= 1 for x in value):
+            # A cell of names or of single numbers is a vector.
+            value = np.array([x.item() if x.size else "" for x in value])
+            yield from _leaves(name, value, parent, listed)
+        elif value and all(isinstance(x, dict) and x.keys() == value[0].keys() for x in value):
+            yield from flatten({key: [x[key] for x in value] for key in value[0]}, name)
+        else:
+            for number, item in enumerate(value, 1):
+                yield from _leaves(f"{name}{{{number}}}", item, name, True)
+    elif sparse.issparse(value):
+        yield Variable(name, sparse.csr_array(value), parent, listed)
+    elif value is not None and value.size and value.dtype.kind in "biufcUS":
+        value = np.char.decode(value, "latin-1") if value.dtype.kind == "S" else value
+        yield Variable(name, value, parent, listed)
+
+
+def _unstacked(value: Any) -> Any:
+    """An N × N × V or V × N × N array of symmetric matrices as a list of them."""
+    if isinstance(value, np.ndarray) and value.ndim == 3 and value.dtype.kind in "biuf":
+        for stack in (np.moveaxis(value, 2, 0), value):
+            if len(stack) <= stack.shape[1] > 2 and all(map(is_symmetric, stack)):
+                return list(stack)
+    return value
+
+
+def is_symmetric(matrix: Any) -> bool:
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        return False
+    matrix = matrix.astype(np.float64)
+    return not abs(matrix - matrix.T).max() > 1e-6 * abs(matrix).max()
+
+
+def stem(name: str) -> str:
+    """A name without its numbers, which X1 and X10 share."""
+    return re.sub(r"\d+", "#", name)
+
+
+def _numbered_in_order(names: list[str]) -> list[str]:
+    """The file's order, but X2 before X10."""
+    first_seen: dict[str, int] = {}
+    for position, name in enumerate(names):
+        first_seen.setdefault(stem(name), position)
+    return sorted(
+        names, key=lambda name: (first_seen[stem(name)], *map(int, re.findall(r"\d+", name)))
+    )
+
+
+def select(variables: list[Variable], name: str) -> list[Variable]:
+    """The variable of that name, or the members of the container of that name."""
+    for spelling in (name, name.replace(".", "/").lstrip("/")):
+        if found := [v for v in variables if spelling in (v.name, v.parent)]:
+            return found
+    known = dict.fromkeys(v.parent if v.listed else v.name for v in variables)
+    raise InputError(f"it has no variable '{name}'. {suggest(name, known)}")
