@@ -16,7 +16,7 @@ def matched_confusion(labels: Array, clusters: Array) -> Array:
 
 
 def score(labels: Array, clusters: Array) -> dict[str, float]:
-    """NMI (arithmetic mean), accuracy, adjusted Rand index, and F, precision and recall of pairs."""
+    """NMI takes the arithmetic mean; F-score, precision and recall count pairs of samples."""
     (_, wrongly_joined), (wrongly_split, joined) = pair_confusion_matrix(labels, clusters)
     scores = {
         "nmi": normalized_mutual_info_score(labels, clusters, average_method="arithmetic"),

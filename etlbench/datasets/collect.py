@@ -37,7 +37,9 @@ def collect(spec: DatasetSpec, notes: list[str]) -> Collected:
         variables = variables_of(spec.path[0])
         if spec.labels_file:
             variables.append(
-                replace(_only(spec.labels_file, variables_of(spec.labels_file)), name=spec.labels)
+                replace(
+                    _only(spec.labels_file, variables_of(spec.labels_file)), name=str(spec.labels)
+                )
             )
         with naming(spec.path[0]):
             views, labels = choose(variables, spec)
@@ -46,7 +48,8 @@ def collect(spec: DatasetSpec, notes: list[str]) -> Collected:
             notes.append(f"Not used: {', '.join(list(names)[:20])}.")
         return Collected(views, labels, by_custom)
 
-    views, candidates = [], []
+    views = []
+    candidates: list[Variable] = []
     for path in spec.path:
         found = variables_of(path)
         for variable in found if path in sheets else [_only(path, found)]:
@@ -126,7 +129,7 @@ def _aligned_sheets(paths: list[Path], spec: DatasetSpec, notes: list[str]) -> d
 
 
 def _possible_ids(sheet: Sheet) -> set[str]:
-    """Its ids, or a first column of distinct whole numbers, which are ids if another file has them."""
+    """Its ids, or a first column of distinct whole numbers: ids too, if another file has them."""
     if sheet.ids or sheet.features.shape[1] < 2:
         return set(sheet.ids or [])
     first = sheet.features[:, 0]

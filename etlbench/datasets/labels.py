@@ -22,9 +22,12 @@ def is_vector(value: Any) -> bool:
 
 def could_be_labels(vector: Array) -> bool:
     """Whether it holds names or whole numbers that neither all differ nor all agree."""
-    if vector.dtype.kind == "c" or (vector.dtype.kind == "f" and (vector % 1 > 0).any()):
-        return False
-    return 1 < len(np.unique(vector)) < vector.size
+    return not _has_fractions(vector) and 1 < len(np.unique(vector)) < vector.size
+
+
+def _has_fractions(vector: Array) -> bool:
+    kind = vector.dtype.kind
+    return kind == "c" or (kind == "f" and bool((vector[np.isfinite(vector)] % 1).any()))
 
 
 def as_indicator(value: Any) -> Array | None:
@@ -68,7 +71,7 @@ def decode(name: str, value: Any) -> tuple[Array, list[str]]:
         unlabelled = ~np.isfinite(vector)
     if unlabelled.any():
         raise InputError(f"{unlabelled.sum()} samples have no label in {name}")
-    if vector.dtype.kind == "c" or (vector.dtype.kind == "f" and (vector % 1).any()):
+    if _has_fractions(vector):
         raise InputError(f"{name} holds fractions, not classes")
     classes, codes = np.unique(vector, return_inverse=True)
     return codes, [str(found if vector.dtype.kind == "U" else int(found)) for found in classes]

@@ -147,12 +147,10 @@ def _choose_views(
     matrices = [v for v in matrices if not _is_aside(v)] or matrices
     groups = [group for group in _groups(matrices) if not n or any(n in v.shape for v in group)]
     # Features go before graphs or masks, and views kept together before stray matrices.
-    for preferred in (
-        lambda group: any(v.shape[0] != v.shape[1] for v in group),
-        lambda group: not all(_is_mask(v, groups) for v in group),
-        lambda group: len(group) > 1 and bool(group[0].parent),
-    ):
-        groups = [group for group in groups if preferred(group)] or groups
+    groups = [g for g in groups if any(v.shape[0] != v.shape[1] for v in g)] or groups
+    groups = [g for g in groups if not all(_is_mask(v, groups) for v in g)] or groups
+    if all(len(g) == 1 or g[0].parent or len({_family(v) for v in g}) > 1 for g in groups):
+        groups = [g for g in groups if len(g) > 1 and g[0].parent] or groups
     if len(groups) != 1:
         first = [v.name for v in (groups[0] if groups else matrices)]
         raise InputError(

@@ -54,7 +54,7 @@ class Dataset:
 
     @property
     def sorted_by_class(self) -> bool:
-        """Whether each class is one run of rows, or as good as: it has a tenth of chance's breaks."""
+        """Whether each class is one run of rows, or nearly: a tenth of chance's breaks at most."""
         if self.labels is None or len(self.class_names) < 2:
             return False
         breaks = np.count_nonzero(np.diff(self.labels))

@@ -3,8 +3,9 @@
 from typing import Any
 
 from etlbench.datasets.spec import DatasetSpec, config_lines
-from etlbench.datasets.variables import Variable, is_symmetric
+from etlbench.datasets.variables import Variable
 from etlbench.errors import InputError
+from etlbench.numerics.arrays import is_symmetric
 
 
 def orient(

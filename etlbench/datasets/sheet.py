@@ -13,7 +13,8 @@ from etlbench.datasets.spec import DatasetSpec, config_lines
 from etlbench.errors import InputError
 
 _ID_NAME = re.compile(
-    r"(?i)|#|no\.?|nr\.?|index|idx|row|sample|name|file(name)?|unnamed: 0|id|.*[ _.]id|.*(?-i:[a-z]I[dD])"
+    r"(?i)|#|no\.?|nr\.?|index|idx|row|sample|name|file(name)?|unnamed: 0"
+    r"|id|.*[ _.]id|.*(?-i:[a-z]I[dD])"
 )
 _SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
 

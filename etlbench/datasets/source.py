@@ -6,8 +6,9 @@ import logging
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from etlbench.datasets.catalogue import Edition, Entry, digest, find_entry
+from etlbench.datasets.catalogue import Edition, Entry, catalogue, digest, find_entry
 from etlbench.datasets.download import DownloadError, address, download
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError
@@ -92,6 +93,22 @@ def fetch(entry: Entry, edition: str | None, data_dir: Path | None) -> tuple[Edi
         + "\n".join(failures)
         + "\nThis works now, with no download: etlbench run uci-digits"
     )
+
+
+def list_editions(data_dir: Path | None) -> list[dict[str, Any]]:
+    """The catalogue, with each edition's `path` if it is on disk."""
+    facts = ("file", "url", "bytes", "n_samples", "n_classes", "papers", "opened", "note")
+    editions = []
+    for entry in catalogue().values():
+        for edition in entry.editions:
+            found = on_disk(entry, edition.name, data_dir)
+            names = {
+                "dataset": entry.name,
+                "edition": edition.name,
+                "path": found and str(found[1]),
+            }
+            editions.append(names | {fact: getattr(edition, fact) for fact in facts})
+    return editions
 
 
 def _checksum(spec: DatasetSpec, recipe: int | None = None) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from etlbench.errors import InputError, suggest
+from etlbench.numerics.arrays import is_symmetric
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +72,6 @@ def _unstacked(value: Any) -> Any:
             if len(stack) <= stack.shape[1] > 2 and all(map(is_symmetric, stack)):
                 return list(stack)
     return value
-
-
-def is_symmetric(matrix: Any) -> bool:
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        return False
-    matrix = matrix.astype(np.float64)
-    return not abs(matrix - matrix.T).max() > 1e-6 * abs(matrix).max()
 
 
 def stem(name: str) -> str:

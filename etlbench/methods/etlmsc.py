@@ -15,6 +15,11 @@ from etlbench.numerics.spectra import transition_spectra
 from etlbench.views import Views, check_views
 
 
+def auto_lambda(n_samples: int) -> float:
+    """Below about 1/√N, moving a frequency into E costs less than keeping it in Z."""
+    return 2 / n_samples**0.5
+
+
 class ETLMSC(MarkovClusterer):
     """Splits the views' transition matrices into a low-rank tensor Z and column-wise errors E.
 
@@ -76,7 +81,7 @@ class ETLMSC(MarkovClusterer):
         return solve_plain(transition_matrices(views, width), settings).errors
 
     def _problem(self, views: Views) -> tuple[Width, Settings]:
-        lam = 2 / views.n_samples**0.5 if self.lam == "auto" else float(self.lam)
+        lam = auto_lambda(views.n_samples) if self.lam == "auto" else float(self.lam)
         settings = Settings(lam, self.tol, self.max_iter)
         if self.variant == "paper":
             return self._width(views, "mean"), settings

@@ -4,10 +4,19 @@ from typing import Any, Literal
 
 from etlbench.errors import InputError
 from etlbench.methods.base import MultiViewClusterer
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.arrays import Array, is_symmetric
 from etlbench.numerics.kernels import Width
 from etlbench.numerics.spectral import markov_embedding
 from etlbench.views import Views
+
+
+def check_kernels(views: Views) -> None:
+    for number, view in enumerate(views, 1):
+        if not is_symmetric(view):
+            raise InputError(
+                f"view {number} is not a symmetric N × N matrix, so it is no kernel. "
+                "For features, use kernel='gaussian'."
+            )
 
 
 class KernelClusterer(MultiViewClusterer):
@@ -23,12 +32,7 @@ class KernelClusterer(MultiViewClusterer):
     def _width(self, views: Views, rule: Literal["mean", "median"] = "median") -> Width:
         if self.kernel != "precomputed":
             return Width(rule, self.sigma_ratio, self.sigma)
-        for number, view in enumerate(views, 1):
-            if view.shape[0] != view.shape[1] or abs(view - view.T).max() > 1e-6 * abs(view).max():
-                raise InputError(
-                    f"view {number} is not a symmetric N × N matrix, so it is no kernel. "
-                    "For features, use kernel='gaussian'."
-                )
+        check_kernels(views)
         return Width("precomputed")
 
 

@@ -1,8 +1,10 @@
 """The methods by name. Importing this does not import them."""
 
 import re
+import sys
 from importlib import import_module
 from importlib.metadata import entry_points
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from etlbench.errors import InputError, suggest
@@ -48,7 +50,7 @@ DEFAULT_METHODS = ["etlmsc", "ur-etlmsc", "spc", "rmsc"]
 
 
 def find_method(spelling: str) -> Method:
-    """A built-in or registered method, in any case and in the paper's spelling; or `module:Class`."""
+    """A known method, in any case and in the paper's spelling; or `module:Class`."""
     if ":" in spelling:
         return Method(spelling, spelling.partition(":")[2], spelling)
     for method in BUILT_IN.values():
@@ -65,6 +67,12 @@ def find_method(spelling: str) -> Method:
 def fold(spelling: str) -> str:
     """A name without its case and punctuation."""
     return re.sub(r"[\W_]", "", spelling.lower())
+
+
+def look_for_plugins_in(folder: Path) -> None:
+    """Last on the path, so that no file there can stand in for a library."""
+    if str(folder.resolve()) not in sys.path:
+        sys.path.append(str(folder.resolve()))
 
 
 def load_class(target: str) -> Any:

@@ -33,3 +33,10 @@ def largest_entry(array: Array) -> float:
 def largest_row_sum(matrix: Array) -> float:
     """MATLAB's infinity norm of a matrix."""
     return float(np.abs(matrix).sum(axis=-1).max())
+
+
+def is_symmetric(matrix: Matrix) -> bool:
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        return False
+    matrix = matrix.astype(np.float64, copy=False)
+    return not abs(matrix - matrix.T).max() > 1e-6 * abs(matrix).max()

@@ -1,9 +1,11 @@
 """k-means as the paper ran it."""
 
 import warnings
+from functools import cache
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
+from threadpoolctl import ThreadpoolController
 
 from etlbench.numerics.arrays import Array
 
@@ -23,7 +25,14 @@ def kmeans(
         return kmeans_plusplus(centred, count, random_state=random_state, n_local_trials=trials)[0]
 
     model = KMeans(n_clusters, init=centres, n_init=starts, max_iter=1000, tol=0, random_state=seed)
-    with warnings.catch_warnings():
+    # On few points threads cost more than they save, and their sums come in no fixed order.
+    threads = 1 if len(points) < 20_000 else None
+    with warnings.catch_warnings(), _openmp().limit(limits=threads):
         # It warns of too few distinct points; the estimators report that as a collapse.
         warnings.simplefilter("ignore", ConvergenceWarning)
         return model.fit_predict(np.asarray(points, dtype=np.float64))
+
+
+@cache
+def _openmp() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="openmp")

@@ -20,7 +20,7 @@ _NOT_DATA = {
     rb"(?i)\s*<(!doctype|html|head|body|\?xml|!--)": "this is a web page (HTML), not the data. "
     "Download the raw file instead of the page that shows it.",
     rb"# Created by Octave": "this is Octave's text format. Save it with `save -v7`.",
-    rb"\x80[\x02-\x05]": "this is a pickle, and unpickling can run code. Save the views with np.savez.",
+    rb"\x80[\x02-\x05]": "this is a pickle, which can run code. Save the views with np.savez.",
     rb"\x1f\x8b|BZh|Rar!|7z\xbc|\xfd7zXZ": "this is a compressed archive. Unpack it first.",
     rb"\xd0\xcf\x11\xe0": "this is an Excel workbook. Save each view as a CSV file.",
     rb"MATLAB \d": "the file is truncated: it ends inside its header. Copy it again.",

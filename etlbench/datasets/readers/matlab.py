@@ -1,4 +1,4 @@
-"""MATLAB v5 to v7 files. SciPy decodes them, once a walk over their headers has found them sound."""
+"""MATLAB v5 to v7 files. SciPy decodes them, after a walk has found their headers sound."""
 
 import io
 import struct

@@ -1,0 +1,1 @@
+"""Speed and memory, each measured beside its target. Run `make bench` on a quiet machine."""

@@ -1,0 +1,29 @@
+"""python -m benchmarks [PART...], where a PART is one of those below. It exits with 1 on a miss."""
+
+import sys
+
+from tabulate import tabulate
+
+from benchmarks import commands, methods, scale, solver
+from etlbench.experiment.machine import cpu_name, versions
+from etlbench.numerics.threads import thread_count
+
+PARTS = {"solver": solver, "scale": scale, "commands": commands, "methods": methods}
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(PARTS):
+        sys.exit(f"No such part: {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")
+    print(f"{cpu_name()}, {thread_count()} threads; {versions()}\n")
+    results = []
+    for name in names or PARTS:
+        for result in PARTS[name].measure():
+            print(*result.row(), sep=" | ", file=sys.stderr, flush=True)
+            results.append(result)
+    header = ["What", "Target", "Measured", "Met", "Detail"]
+    print(tabulate([result.row() for result in results], header, "pipe", disable_numparse=True))
+    return int(not all(result.met for result in results))
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,44 @@
+"""Every method against half of the paper's time, and float32 against float64, on real data."""
+
+import sys
+from collections.abc import Iterator
+
+from benchmarks.measuring import Result
+from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.source import on_disk, resolve
+from etlbench.experiment.config import load_config
+from etlbench.experiment.job import plan_run
+from etlbench.experiment.record import Record
+from etlbench.experiment.runner import Runner
+from etlbench.methods.registry import PAPER_METHODS
+from etlbench.report.published import published
+
+TIMED = ("bbcsport", "uci-digits", "coil20")
+
+
+def measure() -> Iterator[Result]:
+    for name, entry in catalogue().items():
+        if not on_disk(entry, None, None):
+            print(f"{name}: not measured, as its data is not on disk.", file=sys.stderr)
+            continue
+        for method in PAPER_METHODS if name in TIMED else []:
+            if theirs := published(name, method).get("seconds"):
+                record = _run(name, method)
+                detail = f"the paper: {theirs} s, on another machine"
+                yield Result(
+                    f"{record.label} on {entry.title}", record.seconds, theirs / 2, "s", detail
+                )
+        double, single = (_run(name, "etlmsc", f"etlmsc.dtype={d}") for d in ("float64", "float32"))
+        change = abs(double.mean("nmi") - single.mean("nmi"))
+        detail = "both collapse" if double.collapsed and single.collapsed else ""
+        yield Result(
+            f"float32's change of NMI on {entry.title}", round(change, 4), 0.01, "", detail
+        )
+
+
+def _run(name: str, method: str, *assignments: str) -> Record:
+    config = load_config(name).with_overrides(assignments)
+    (outcome,) = Runner(None).run(plan_run(config, resolve(config.dataset), [method]))
+    if not outcome.record:
+        sys.exit(outcome.error)
+    return outcome.record

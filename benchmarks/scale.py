@@ -1,0 +1,54 @@
+"""Large fits, each in a process of its own so that its peak memory can be read."""
+
+import multiprocessing
+import resource
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from benchmarks.measuring import Result, blobs, seconds
+from etlbench import make_estimator
+from etlbench.metrics import score
+
+
+def measure() -> Iterator[Result]:
+    for lam in (0.003, "auto"):
+        time, peak, nmi = _apart("etlmsc", (8677, 4, 101), lam=lam)
+        what = f"ETLMSC.fit, N = 8677, 4 views, 101 clusters, λ = {lam}"
+        yield Result(what, time, 45, "s", f"NMI {nmi:.2f}")
+        yield Result("… its memory", peak, 6.5, "GB")
+
+    time, peak, nmi = _apart("etlmsc", (20_000, 3, 10), lam="auto", dtype="float32")
+    yield Result(
+        "ETLMSC.fit, N = 20,000, 3 views, float32", peak, 14, "GB", f"{time:.0f} s, NMI {nmi:.2f}"
+    )
+
+    # The clusters overlap, so that the graph is connected and the eigensolver has work to do.
+    small, _, _ = _apart("knn", (10_000, 3, 10, 64, 0.4))
+    time, peak, nmi = _apart("knn", (100_000, 3, 10, 64, 0.4))
+    yield Result("knn, N = 100,000, three 64-column views", time, 120, "s", f"NMI {nmi:.2f}")
+    yield Result("… its memory", peak, 4, "GB")
+    yield Result("… against N = 10,000", time / small, 20, "×", f"{small:.1f} s")
+
+
+def _apart(method: str, size: tuple[Any, ...], **params: Any) -> tuple[float, float, float]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_fit, method, size, params).result()
+
+
+def _fit(method: str, size: tuple[Any, ...], params: dict[str, Any]) -> tuple[float, float, float]:
+    """Seconds, the process's peak in GB, and the NMI."""
+    make_estimator(method, n_clusters=2).fit(blobs(200, 2, 2)[0])  # imports and compiles
+    views, labels = blobs(*size)
+    model = make_estimator(method, n_clusters=size[2], random_state=0, **params)
+    time = seconds(lambda: model.fit(views))
+    return time, _peak_bytes() / 1e9, score(labels, model.labels_)["nmi"]
+
+
+def _peak_bytes() -> int:
+    # On Linux getrusage would report the parent's peak if that is higher.
+    if sys.platform == "linux":
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

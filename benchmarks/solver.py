@@ -1,0 +1,58 @@
+"""The Fourier-domain solver against memory bandwidth, and against the plain solver."""
+
+from collections.abc import Iterator
+from functools import partial
+from statistics import median
+
+import numpy as np
+
+from benchmarks.measuring import Result, blobs, seconds
+from etlbench import ETLMSC, load_dataset
+from etlbench.numerics.fourier_solver import State, solve_fourier
+from etlbench.numerics.kernels import Width, transition_matrices
+from etlbench.numerics.plain_solver import Settings, solve_plain
+from etlbench.numerics.spectra import transition_spectra
+
+WIDTH = Width("mean")
+
+
+def measure() -> Iterator[Result]:
+    views = load_dataset("uci-digits").views
+    model = ETLMSC(10, lam=0.007).fit(views)  # compiles
+    yield from map(_one_pass, (2000, 4485))
+
+    fast = median(model.fit(views).affinity_seconds_ for _ in range(7))
+    solutions = []
+    plain = seconds(
+        lambda: solutions.append(solve_plain(transition_matrices(views, WIDTH), Settings(0.007)))
+    )
+    gap = abs(solutions[0].affinity - model.affinity_matrix_).max()
+    detail = f"plain {plain:.1f} s; {len(solutions[0].errors)} and {model.n_iter_} steps; Z* within {gap:.0e}"
+    yield Result("UCI-Digits, features to Z*", fast, 0.7, "s")
+    yield Result("… against the plain solver", plain / fast, 30, "×", detail, at_least=True)
+    yield Result(
+        "… against the paper's 54.6 s", 54.6 / fast, 100, "×", "another machine", at_least=True
+    )
+
+    for lam, name in [(0.003, "the paper's λ"), (1.0, "every frequency awake")]:
+        small, large = (_solver_seconds(n, lam, repeats) for n, repeats in [(900, 7), (9000, 1)])
+        detail = f"{small:.3f} s and {large:.1f} s"
+        yield Result(f"Solver time, N = 900 to 9000, {name}", large / small, 150, "×", detail)
+
+
+def _one_pass(n: int) -> Result:
+    """With every frequency awake, which is the most that a pass can cost."""
+    spectra = transition_spectra(blobs(n, 3, 10)[0], WIDTH)
+    state = State(spectra, Settings(0.007))
+    step = partial(state.advance, state.shrinkage(1e-9), 1.0, 2.0)
+    assert state.awake == 0 and step() is not None and state.awake == len(spectra.tiles)
+    add = partial(np.add, state.D, spectra.tiles, out=state.D)
+    ours, theirs = np.median([(seconds(step), seconds(add)) for _ in range(15)], axis=0)
+    detail = f"{1000 * ours:.0f} ms and {1000 * theirs:.0f} ms"
+    return Result(f"One pass against np.add, N = {n}", ours / theirs, 2.5, "×", detail)
+
+
+def _solver_seconds(n: int, lam: float, repeats: int) -> float:
+    """From the features to Z*."""
+    views = blobs(n, 3, 10)[0]
+    return seconds(lambda: solve_fourier(transition_spectra(views, WIDTH), Settings(lam)), repeats)

@@ -1,0 +1,11 @@
+dataset: coil20
+seeds: 20
+
+# ETLMSC's lambda is the paper's, whose authors tuned it against the labels.
+# The other methods are UNTUNED here: they take their defaults.
+tuned: [etlmsc]
+methods:
+  etlmsc: {lambda: 0.003}
+  ur-etlmsc: {}
+  spc: {}
+  rmsc: {}

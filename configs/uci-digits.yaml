@@ -1,0 +1,11 @@
+dataset: uci-digits
+seeds: 20
+
+# ETLMSC's lambda is the paper's, whose authors tuned it against the labels.
+# The other methods are UNTUNED here: they take their defaults.
+tuned: [etlmsc]
+methods:
+  etlmsc: {lambda: 0.007}
+  ur-etlmsc: {}
+  spc: {}
+  rmsc: {}

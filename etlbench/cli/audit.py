@@ -1,0 +1,80 @@
+import logging
+from pathlib import Path
+from typing import Any
+
+import click
+
+from etlbench.cli import options
+
+log = logging.getLogger(__name__)
+
+
+@click.command(short_help="Measure how much the scores owe to the order of the samples.")
+@options.configs(required=True)
+@options.methods("etlmsc, spc, knn")
+@click.option(
+    "--permutations",
+    type=click.IntRange(1, 1000),
+    default=3,
+    metavar="N",
+    show_default=True,
+    help="Seeded permutations of each kind.",
+)
+@options.seeds
+@options.assignments
+@options.data_dir
+@options.storing
+@options.workers
+@options.as_json
+def audit(
+    configs: tuple[str, ...],
+    methods: tuple[str, ...],
+    permutations: int,
+    seeds: int | None,
+    assignments: tuple[str, ...],
+    data_dir: Path | None,
+    out: Path,
+    as_json: bool,
+    **computing: Any,
+) -> None:
+    """Run methods in file order, shuffled within classes and shuffled, and give a verdict on each.
+
+    A method that depends on order has its λ tuned again on the shuffled data.
+
+    \b
+    Example:
+      etlbench audit uci-digits
+    """
+    from etlbench.cli import common
+    from etlbench.experiment.audit import plan_audit, retune
+    from etlbench.report.audit_table import audit_table, audited_methods
+    from etlbench.report.figures import audit_picture
+    from etlbench.report.selection import Study
+
+    opened = common.open_configs(configs, methods, assignments, data_dir)
+    jobs = [job for pair in opened for job in plan_audit(*pair, methods, permutations, seeds)]
+    runner = common.make_runner(out, **computing)
+    outcomes = runner.run(jobs)
+    outcomes += retune(outcomes, runner)
+
+    verdicts: dict[tuple[str, str], str] = {}
+    for _, source in opened:
+        own = [outcome for outcome in outcomes if outcome.job.source == source]
+        # A stored record may have served other audits too; here it has this one's role alone.
+        records = [o.record.model_copy(update={"uses": [o.job.use]}) for o in own if o.record]
+        study = Study(records[0].data, records) if records else None
+        if study and (audits := audited_methods(study)):
+            table = audit_table(study, audits)
+            table.notes += dict.fromkeys(f"{o.job} failed: {o.error}" for o in own if o.error)
+            common.show(table, out, as_json)
+            log.info("Saved %s and .pdf", audit_picture(study, audits).save(out))
+            verdicts |= {(source.checksum, a.in_file_order.method): a.verdict() for a in audits}
+    rows = [
+        o.row()
+        | {
+            "retuned": o.job.use == "audit-tuned",
+            "verdict": verdicts.get((o.job.source.checksum, o.job.setting.method.name)),
+        }
+        for o in outcomes
+    ]
+    common.conclude(outcomes, as_json, rows)

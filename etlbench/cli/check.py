@@ -1,0 +1,66 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from etlbench.cli import options
+
+
+@click.command(short_help="Check fresh results against the paper and the reference results.")
+@options.configs(required=False)
+@options.methods("the config's")
+@options.assignments
+@options.data_dir
+@click.option("--out", type=options.FOLDER, help="Keep the fresh records in this folder.")
+@options.workers
+@options.as_json
+def check(
+    configs: tuple[str, ...],
+    methods: tuple[str, ...],
+    assignments: tuple[str, ...],
+    data_dir: Path | None,
+    out: Path | None,
+    as_json: bool,
+    **computing: Any,
+) -> None:
+    """Compute afresh, and compare each metric with the paper and with the reference results.
+
+    Exits with 1 on a regression, or if nothing could be checked. With no CONFIG, it takes each
+    bundled config whose data is on disk.
+
+    \b
+    Example:
+      etlbench check uci-digits --method etlmsc
+    """
+    from etlbench.cli import common
+    from etlbench.experiment.job import plan_run
+    from etlbench.report.check import check_table, examine
+    from etlbench.report.formats import as_text
+    from etlbench.report.published import PAPER_RUNS
+
+    opened = common.open_configs(configs, methods, assignments, data_dir)
+    jobs = [job for pair in opened for job in plan_run(*pair, methods, PAPER_RUNS)]
+    outcomes = common.make_runner(out, force=True, **computing).run(jobs)
+    findings = examine([outcome.record for outcome in outcomes if outcome.record])
+    if as_json:
+        common.print_json([finding.row() for finding in findings])
+    else:
+        for checksum in dict.fromkeys(finding.record.data.checksum for finding in findings):
+            click.echo(
+                as_text(check_table([f for f in findings if f.record.data.checksum == checksum]))
+            )
+
+    checked = sum(finding.checked for finding in findings)
+    failed = sum(finding.failed for finding in findings)
+    broken = sum(bool(outcome.error) for outcome in outcomes)
+    if failed or broken:
+        summary = f"FAILED: {failed} of {checked} cells regressed, and {broken} runs failed."
+    elif not checked:
+        summary = (
+            "FAILED: nothing was checked, as these runs have no published or reference figures."
+        )
+    else:
+        summary = f"Passed: {checked} cells checked."
+    click.echo(summary, err=as_json)
+    if failed or broken or not checked:
+        raise SystemExit(1)

@@ -1,0 +1,98 @@
+import logging
+from pathlib import Path
+from typing import Any
+
+import click
+
+from etlbench.cli import options
+from etlbench.errors import InputError
+
+log = logging.getLogger(__name__)
+
+
+@click.command(short_help="Cluster your own data, and write the labels.")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.option(
+    "-k",
+    "n_clusters",
+    type=click.IntRange(1),
+    required=True,
+    metavar="N",
+    help="The number of clusters.",
+)
+@click.option("--method", default="knn", show_default=True, metavar="NAME", help="The method.")
+@options.assignments
+@click.option(
+    "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="The seed of k-means."
+)
+@options.layout
+@options.data_dir
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    default="clusters.csv",
+    show_default=True,
+    help="The CSV file to write.",
+)
+@options.as_json
+def cluster(
+    files: tuple[str, ...],
+    n_clusters: int,
+    method: str,
+    assignments: tuple[str, ...],
+    seed: int,
+    data_dir: Path | None,
+    out: Path,
+    as_json: bool,
+    **layout: Any,
+) -> None:
+    """Cluster one data file, or one CSV file per view, and write a cluster for each sample.
+
+    Labels, if the data has any, serve only to print scores. A config may stand for the files.
+
+    \b
+    Examples:
+      etlbench cluster leaves.mat -k 12
+      etlbench cluster shape.csv texture.csv -k 12 --out groups.csv
+    """
+    import numpy as np
+
+    from etlbench.atomic import write_text
+    from etlbench.cli import common
+    from etlbench.datasets.loading import load
+    from etlbench.experiment import clustering
+    from etlbench.experiment.config import apply_assignments
+    from etlbench.experiment.record import METRICS
+    from etlbench.experiment.setting import Setting
+    from etlbench.methods.registry import find_method
+    from etlbench.metrics import score
+
+    chosen = find_method(method)
+    source, settings = common.open_files(files, layout, data_dir)
+    setting = apply_assignments(settings, assignments).get(chosen.name, Setting(chosen))
+    inputs = [*source.spec.path, *filter(None, [source.spec.labels_file]), *map(Path, files)]
+    if out.resolve() in [path.resolve() for path in inputs]:
+        raise InputError(
+            f"{out} is one of the inputs, and would be overwritten. Choose another --out."
+        )
+    data = load(source)
+    for note in data.notes:
+        log.info("%s", note)
+    try:
+        clusters = clustering.cluster(data, source.where, setting, n_clusters, seed)
+    except clustering.ClusteringFailed as error:
+        raise click.ClickException(str(error)) from None
+    write_text(out, "".join(f"{value}\n" for value in ["cluster", *clusters]))
+
+    sizes = np.unique(clusters, return_counts=True)[1].tolist()
+    scores = {} if data.labels is None else score(data.labels, clusters)
+    if as_json:
+        common.print_json(
+            {"method": chosen.name, "out": str(out), "n_samples": len(clusters), "sizes": sizes}
+            | scores
+        )
+        return
+    click.echo(f"Wrote {out}: {len(clusters)} samples in clusters of {', '.join(map(str, sizes))}.")
+    if scores:
+        shown = "  ".join(f"{METRICS[metric]} {value:.3f}" for metric, value in scores.items())
+        click.echo(f"Against the labels in {data.label_name}:  {shown}")

@@ -1,0 +1,76 @@
+"""Steps that the computing commands share."""
+
+import json
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.source import Source, on_disk, resolve
+from etlbench.datasets.spec import spec_for
+from etlbench.experiment.config import Config, load_config
+from etlbench.experiment.runner import Outcome, Runner
+from etlbench.experiment.setting import Setting
+from etlbench.experiment.store import Store
+from etlbench.report.formats import as_text, save_table
+from etlbench.report.table import Table
+
+log = logging.getLogger(__name__)
+
+
+def open_configs(
+    names: Sequence[str], methods: Sequence[str], assignments: Sequence[str], data_dir: Path | None
+) -> list[tuple[Config, Source]]:
+    """Each config with its data. All are validated before any data is downloaded."""
+    configs = [
+        load_config(name).with_overrides(assignments) for name in names or _at_hand(data_dir)
+    ]
+    for config in configs:
+        config.choose(methods)
+    return [(config, resolve(config.dataset, data_dir)) for config in configs]
+
+
+def _at_hand(data_dir: Path | None) -> list[str]:
+    present = [name for name, entry in catalogue().items() if on_disk(entry, None, data_dir)]
+    if absent := [name for name in catalogue() if name not in present]:
+        log.info("Left out, as their data is not on disk: %s.", ", ".join(absent))
+    return present
+
+
+def make_runner(out: Path | None, force: bool, jobs: int, scheduler: str | None) -> Runner:
+    if scheduler and jobs > 1:
+        raise click.UsageError("Give --jobs or --scheduler, not both.")
+    return Runner(Store(out) if out else None, force, jobs, scheduler)
+
+
+def show(table: Table, out: Path, as_json: bool) -> None:
+    """Print the table unless JSON is wanted, and save it beside the records."""
+    if not as_json:
+        click.echo(as_text(table))
+    log.info("Saved %s and .csv", save_table(table, out))
+
+
+def print_json(content: Any) -> None:
+    click.echo(json.dumps(content, indent=2))
+
+
+def conclude(outcomes: Sequence[Outcome], as_json: bool, rows: Sequence[Any] | None = None) -> None:
+    """Print the JSON if it is wanted, and exit with 1 if a run failed."""
+    if as_json:
+        print_json(rows or [outcome.row() for outcome in outcomes])
+    if any(outcome.error for outcome in outcomes):
+        raise SystemExit(1)
+
+
+def open_files(
+    files: Sequence[str], layout: dict[str, Any], data_dir: Path | None
+) -> tuple[Source, dict[str, Setting]]:
+    """The data that FILE arguments mean; with its methods' settings, if they are one config."""
+    given = {key: value for key, value in layout.items() if value}
+    if len(files) == 1 and Path(files[0]).suffix.lower() in (".yaml", ".yml"):
+        config = load_config(files[0])
+        return resolve(config.dataset.model_copy(update=given), data_dir), config.settings
+    return resolve(spec_for(files, **given), data_dir), {}

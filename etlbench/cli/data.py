@@ -1,0 +1,86 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from etlbench.cli import options
+
+
+@click.group(short_help="List, download and inspect data.")
+def data() -> None:
+    """List and download the paper's data sets, and see how a file is read.
+
+    \b
+    Example:
+      etlbench data list
+    """
+
+
+@data.command("list")
+@options.data_dir
+@options.as_json
+def list_editions(data_dir: Path | None, as_json: bool) -> None:
+    """List the data sets' editions, and which are on disk.
+
+    \b
+    Example:
+      etlbench data list
+    """
+    from etlbench.cli.common import print_json
+    from etlbench.datasets.source import list_editions
+    from etlbench.report.data_tables import editions_table
+    from etlbench.report.formats import as_text
+
+    editions = list_editions(data_dir)
+    if as_json:
+        print_json(editions)
+    else:
+        click.echo(as_text(editions_table(editions)))
+
+
+@data.command()
+@click.argument("names", nargs=-1, required=True, metavar="NAME...")
+@click.option("--edition", metavar="NAME", help="This edition, not the first that can be had.")
+@options.data_dir
+def fetch(names: tuple[str, ...], edition: str | None, data_dir: Path | None) -> None:
+    """Download data sets that are not on disk into the user's cache.
+
+    \b
+    Example:
+      etlbench data fetch bbcsport coil20
+    """
+    from etlbench.datasets.catalogue import find_entry
+    from etlbench.datasets.source import resolve
+    from etlbench.datasets.spec import DatasetSpec
+
+    for entry in [find_entry(name) for name in names]:
+        source = resolve(DatasetSpec(name=entry.name, edition=edition), data_dir)
+        click.echo(f"{source.name} ({source.edition}): {source.where}")
+
+
+@data.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@options.layout
+@options.data_dir
+@options.as_json
+def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layout: Any) -> None:
+    """Show what is read from a file, a config or one CSV file per view, and from which variables.
+
+    \b
+    Examples:
+      etlbench data inspect leaves.mat
+      etlbench data inspect shape.csv texture.csv --labels species.csv
+    """
+    from etlbench.cli.common import open_files, print_json
+    from etlbench.datasets.loading import load
+    from etlbench.datasets.summary import summarise
+    from etlbench.report.data_tables import summary_table
+    from etlbench.report.formats import as_text
+
+    one_view_each = any(Path(f).suffix.lower() in (".csv", ".tsv", ".txt", ".npy") for f in files)
+    datasets = [files] if one_view_each else [(file,) for file in files]
+    summaries = [summarise(load(open_files(each, layout, data_dir)[0])) for each in datasets]
+    if as_json:
+        print_json(summaries if len(summaries) > 1 else summaries[0])
+    else:
+        click.echo("\n".join(as_text(summary_table(summary)) for summary in summaries))

@@ -1,0 +1,78 @@
+"""The `etlbench` command. The commands import the heavy libraries only when they run."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from etlbench import __version__
+from etlbench.cli.audit import audit
+from etlbench.cli.check import check
+from etlbench.cli.cluster import cluster
+from etlbench.cli.data import data
+from etlbench.cli.report import report
+from etlbench.cli.run import run
+from etlbench.cli.sweep import sweep
+from etlbench.errors import InputError
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    """Turns the errors that a user can cure into a message and an exit status."""
+
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except InputError as error:
+            raise _BadInput(str(error)) from None
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted. Finished runs are kept; the same command resumes.", err=True)
+            context.exit(130)
+        except BrokenPipeError:
+            raise  # click ends quietly, as `| head` expects
+        except OSError as error:
+            raise click.ClickException(
+                f"{error.filename or 'input or output failed'}: {error.strerror or error}. "
+                "Finished runs are kept; make room or choose another --out, and run it again."
+            ) from None
+
+
+class _ToStandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        from tqdm import tqdm
+
+        prefix = {logging.WARNING: "Warning: ", logging.ERROR: "Error: "}.get(record.levelno, "")
+        tqdm.write(prefix + record.getMessage(), file=sys.stderr)  # keeps clear of a progress bar
+
+
+@click.group(
+    cls=_Commands,
+    commands=[run, sweep, audit, report, check, cluster, data],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="etlbench")
+def main() -> None:
+    """Reproduce "Essential Tensor Learning for Multi-view Spectral Clustering", and cluster
+    multi-view data of your own.
+
+    \b
+    Example:
+      etlbench run uci-digits --method etlmsc
+    """
+    from etlbench.methods.registry import look_for_plugins_in
+
+    look_for_plugins_in(Path())
+    log = logging.getLogger("etlbench")
+    log.handlers = [_ToStandardError()]
+    log.setLevel(logging.INFO)
+
+
+# Tables hold ± and λ, which a legacy console's code page may lack.
+for _stream in (sys.stdout, sys.stderr):
+    if hasattr(_stream, "reconfigure"):
+        _stream.reconfigure(errors="backslashreplace")

@@ -1,0 +1,79 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+RUNS = Path("results/runs")
+FOLDER = click.Path(file_okay=False, path_type=Path)
+Decorator = Callable[[Any], Any]
+
+
+def _together(*options: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def configs(required: bool) -> Decorator:
+    metavar = "CONFIG..." if required else "[CONFIG...]"
+    return click.argument("configs", nargs=-1, required=required, metavar=metavar)
+
+
+def methods(default: str) -> Decorator:
+    text = f"A method, or `all`. Repeatable.  [default: {default}]"
+    return click.option("--method", "methods", multiple=True, metavar="NAME", help=text)
+
+
+assignments = click.option(
+    "--set",
+    "assignments",
+    multiple=True,
+    metavar="METHOD.PARAM=VALUE",
+    help="Change a parameter. Repeatable.",
+)
+seeds = click.option(
+    "--seeds",
+    type=click.IntRange(1, 10_000),
+    metavar="N",
+    help="k-means seeds.  [default: the config's]",
+)
+order = click.option(
+    "--order",
+    type=click.Choice(["file", "shuffled", "within-class"]),
+    default="file",
+    help="The order of the samples.  [default: file]",
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON alone.")
+data_dir = click.option(
+    "--data-dir", type=FOLDER, help="Look for data here first.  [default: $ETLBENCH_DATA]"
+)
+workers = _together(
+    click.option(
+        "--jobs", type=click.IntRange(1), default=1, metavar="N", help="Run on N local processes."
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+)
+storing = _together(
+    click.option(
+        "--out", type=FOLDER, default=RUNS, show_default=True, help="The folder of records."
+    ),
+    click.option("--force", is_flag=True, help="Compute again what is already stored."),
+)
+#: For files that detection cannot read unaided.
+layout = _together(
+    click.option(
+        "--view", "views", multiple=True, metavar="VARIABLE", help="A view's variable. Repeatable."
+    ),
+    click.option(
+        "--labels", metavar="NAME", help="The labels' variable, column or file, or `none`."
+    ),
+    click.option(
+        "--samples-in", type=click.Choice(["rows", "columns"]), help="Where the samples are."
+    ),
+)

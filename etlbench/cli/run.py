@@ -1,0 +1,74 @@
+import logging
+from pathlib import Path
+from typing import Any
+
+import click
+
+from etlbench.cli import options
+
+log = logging.getLogger(__name__)
+
+
+@click.command(short_help="Run methods on data sets, and print the paper's table.")
+@options.configs(required=True)
+@options.methods("the config's")
+@options.seeds
+@options.assignments
+@options.order
+@click.option(
+    "--trace", is_flag=True, help="Also record ETLMSC's exact error at each iteration (slow)."
+)
+@options.data_dir
+@options.storing
+@options.workers
+@options.as_json
+def run(
+    configs: tuple[str, ...],
+    methods: tuple[str, ...],
+    seeds: int | None,
+    assignments: tuple[str, ...],
+    order: Any,
+    trace: bool,
+    data_dir: Path | None,
+    out: Path,
+    as_json: bool,
+    **computing: Any,
+) -> None:
+    """Run methods on data sets, and print their scores beside the published ones.
+
+    CONFIG is a YAML file or a bundled name: bbcsport, uci-digits, coil20, notting-hill, scene15,
+    mitindoor67, caltech101. Finished runs are stored, and not computed again.
+
+    \b
+    Examples:
+      etlbench run uci-digits
+      etlbench run uci-digits --method etlmsc --set etlmsc.lambda=0.01
+    """
+    from etlbench.cli import common
+    from etlbench.experiment.job import plan_run
+    from etlbench.experiment.runner import Outcome
+    from etlbench.report.formats import file_stem
+    from etlbench.report.run_table import Failure, headline, run_table
+    from etlbench.report.wording import data_title
+
+    opened = common.open_configs(configs, methods, assignments, data_dir)
+    plans = [plan_run(config, source, methods, seeds, order, trace) for config, source in opened]
+
+    def announce(outcome: Outcome) -> None:
+        if record := outcome.record:
+            if record.method == "etlmsc" and not as_json:
+                click.echo(headline(record) + "\n")
+            for message in record.warnings:
+                log.warning("%s: %s", record.data.name, message)
+
+    runner = common.make_runner(out, **computing)
+    outcomes = runner.run([job for plan in plans for job in plan], announce)
+    by_id = {outcome.job.id: outcome for outcome in outcomes}
+    for (_, source), plan in zip(opened, plans, strict=True):
+        own = [by_id[job.id] for job in plan]
+        records = [o.record for o in own if o.record]
+        failures = [Failure(*o.job.setting.method[:2], o.error) for o in own if o.error]
+        name = file_stem("run", source.name, source.edition, order * (order != "file"))
+        title = f"{data_title(source.name, source.edition)}, samples in {order} order"
+        common.show(run_table(name, title, records, failures), out, as_json)
+    common.conclude(outcomes, as_json)

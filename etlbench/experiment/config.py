@@ -1,0 +1,216 @@
+"""Configs: finding them, and validating all of them before any computing starts."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from etlbench.datasets.catalogue import catalogue, find_entry, lookup
+from etlbench.datasets.spec import DatasetSpec
+from etlbench.errors import InputError, naming, reason, suggest
+from etlbench.experiment.setting import Setting
+from etlbench.experiment.yaml_source import Document, parse_value, read_document
+from etlbench.methods.parameters import Count
+from etlbench.methods.registry import (
+    DEFAULT_METHODS,
+    PAPER_METHODS,
+    Method,
+    find_method,
+    look_for_plugins_in,
+)
+from etlbench.resources import bundled
+
+log = logging.getLogger(__name__)
+
+MAX_SEEDS = 10_000
+
+
+def _name_or_path(value: Any) -> Any:
+    if isinstance(value, str):
+        return {"path" if Path(value).suffix else "name": value}
+    return {"path": value} if isinstance(value, list) else value
+
+
+def _names_alone(value: Any) -> Any:
+    return {str(name): {} for name in value} if isinstance(value, list) else value or {}
+
+
+_Grid = dict[str, Annotated[list[Any], Field(min_length=1)]]
+
+
+class _Schema(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    dataset: Annotated[DatasetSpec, BeforeValidator(_name_or_path)]
+    edition: str | None = None
+    n_clusters: Count | None = None
+    seeds: Annotated[Count, Field(le=MAX_SEEDS)] = 20
+    kmeans: Literal["plain", "greedy"] = "plain"
+    methods: Annotated[dict[str, dict[str, Any] | None], BeforeValidator(_names_alone)] = {}
+    default: list[str] = []
+    tuned: list[str] = []
+    grids: dict[
+        str, Annotated[list[_Grid], BeforeValidator(lambda g: g if isinstance(g, list) else [g])]
+    ] = {}
+
+
+@dataclass(frozen=True)
+class Config:
+    path: Path
+    dataset: DatasetSpec
+    n_clusters: int | None
+    seeds: int
+    kmeans: str
+    settings: dict[str, Setting]
+    #: What runs when no method is asked for.
+    default: list[Method]
+    #: Methods whose parameters were chosen against the labels.
+    tuned: set[str]
+    #: For each method, the points of its grid search.
+    grids: dict[str, list[dict[str, Any]]]
+    #: Methods for which the command line departs from the file.
+    changed: set[str] = field(default_factory=set)
+
+    def setting(self, method: Method) -> Setting:
+        return self.settings.get(method.name, Setting(method))
+
+    def choose(self, names: Iterable[str]) -> list[Setting]:
+        """The named methods, or the default ones. ETLMSC comes first."""
+        methods: list[Method] = []
+        for name in names:
+            if name.lower() == "all":
+                methods += [*map(find_method, PAPER_METHODS)]
+                methods += [setting.method for setting in self.settings.values()]
+            else:
+                methods.append(find_method(name))
+        ordered = sorted(dict.fromkeys(methods or self.default), key=lambda m: m.name != "etlmsc")
+        return [self.setting(method) for method in ordered]
+
+    def with_overrides(self, assignments: Sequence[str]) -> Self:
+        settings = apply_assignments(self.settings, assignments)
+        changed = {n for n, s in settings.items() if s.params != self.setting(s.method).params}
+        return replace(self, settings=settings, changed=changed)
+
+
+def apply_assignments(
+    settings: dict[str, Setting], assignments: Sequence[str]
+) -> dict[str, Setting]:
+    """`settings` after each METHOD.PARAM=VALUE."""
+    settings = dict(settings)
+    for assignment in assignments:
+        target, equals, value = assignment.partition("=")
+        name, _, key = target.strip().rpartition(".")
+        with naming(f"--set {assignment}"):
+            if not (equals and name):
+                raise InputError("write it as METHOD.PARAM=VALUE, like etlmsc.lambda=0.01.")
+            method = find_method(name)
+            setting = settings.get(method.name, Setting(method))
+            settings[method.name] = setting.with_param(key, parse_value(value))
+    return settings
+
+
+def find_config(argument: str) -> Path:
+    """The file that a CONFIG argument means."""
+    path = Path(argument)
+    if path.is_file():
+        return path
+    in_configs = path.parent == Path("configs") and path.suffix == ".yaml"
+    if entry := lookup(path.stem if in_configs else argument):
+        if in_configs:
+            log.info("%s does not exist here; using the bundled config %s.", path, entry.name)
+        return bundled(f"configs/{entry.name}.yaml")
+    raise InputError(
+        f"{argument} is neither a file nor a bundled config. {suggest(path.stem, catalogue())}"
+    )
+
+
+def load_config(argument: str) -> Config:
+    path = find_config(argument)
+    if path.suffix.lower() in (".mat", ".h5", ".hdf5", ".npz", ".npy", ".csv", ".tsv"):
+        raise InputError(
+            f"{path} is data, not a config. Run `etlbench cluster` on it, or name it in a YAML "
+            f"file:\n    dataset: {{path: {path.name}}}"
+        )
+    document = read_document(path)
+    schema = _validated(document)
+    look_for_plugins_in(path.parent)
+
+    settings: dict[str, Setting] = {}
+    for name, params in schema.methods.items():
+        with naming(document.at("methods", name)):
+            setting = Setting(find_method(name))
+            if setting.method.name in settings:
+                raise InputError(f"duplicate method '{name}'. Keep one of its entries.")
+            if not setting.is_built_in:
+                _ = setting.estimator_class  # a plug-in that cannot load fails here, not mid-run
+        for key, value in (params or {}).items():
+            with naming(document.at("methods", name, key)):
+                setting = setting.with_param(key, value)
+        settings[setting.method.name] = setting
+
+    def methods_under(key: str) -> list[Method]:
+        found = []
+        for index, name in enumerate(getattr(schema, key)):
+            with naming(document.at(key, name if key == "grids" else index)):
+                found.append(find_method(name))
+        return found
+
+    grids = {}
+    for method, (name, parts) in zip(methods_under("grids"), schema.grids.items(), strict=True):
+        points = [dict(zip(p, v, strict=True)) for p in parts for v in product(*p.values())]
+        with naming(document.at("grids", name)):
+            grids[method.name] = [Setting(method).with_params(point).given for point in points]
+    listed = [setting.method for setting in settings.values()]
+    return Config(
+        path=path,
+        dataset=_dataset(document, schema),
+        n_clusters=schema.n_clusters,
+        seeds=schema.seeds,
+        kmeans=schema.kmeans,
+        settings=settings,
+        default=methods_under("default") or listed or [*map(find_method, DEFAULT_METHODS)],
+        tuned={method.name for method in methods_under("tuned")} | set(grids),
+        grids=grids,
+    )
+
+
+def _validated(document: Document) -> _Schema:
+    if not isinstance(document.content, dict):
+        raise InputError(
+            f"{document.at()}: a config is a mapping that starts like `dataset: uci-digits`."
+        )
+    try:
+        return _Schema.model_validate(document.content)
+    except ValidationError as error:
+        # A misspelt key also makes the right one missing, and is the more helpful of the two.
+        problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+    keys = problem["loc"]
+    if problem["type"] == "extra_forbidden":
+        known = (DatasetSpec if len(keys) > 1 else _Schema).model_fields
+        text = f"unknown key '{keys[-1]}'. {suggest(str(keys[-1]), known)}"
+    elif problem["type"] == "missing":
+        text = "`dataset` is missing. Add a line like `dataset: {path: leaves.mat}`."
+    else:
+        text = f"{'.'.join(map(str, keys))}: {problem['input']!r:.60} is not allowed: "
+        text += f"{reason(problem)}."
+    raise InputError(f"{document.at(*keys)}: {text}")
+
+
+def _dataset(document: Document, schema: _Schema) -> DatasetSpec:
+    spec = schema.dataset.relative_to(document.path.parent)
+    edition = spec.edition or schema.edition
+    with naming(document.at("dataset", "path" if spec.path else "name")):
+        for path in spec.path:
+            if not path.is_file():
+                raise InputError(f"there is no file {path}. Paths start at the config's folder.")
+        entry = None if spec.path else find_entry(str(spec.name))
+    with naming(document.at(*(["dataset"] if spec.edition else []), "edition")):
+        if entry:
+            entry.choices(edition)
+        elif edition:
+            raise InputError("`edition` goes with a catalogue name, not with a path. Remove it.")
+    return spec.model_copy(update={"edition": edition})

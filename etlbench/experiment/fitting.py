@@ -1,0 +1,118 @@
+"""Fitting one estimator, built in or plugged in, and drawing partitions from it."""
+
+import warnings
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from etlbench.datasets.loading import Dataset
+from etlbench.errors import InputError, naming
+from etlbench.experiment.machine import free_bytes
+from etlbench.experiment.setting import Setting
+from etlbench.numerics.arrays import Array, dense
+from etlbench.numerics.kmeans import kmeans
+from etlbench.numerics.spectral import embed, normalise_degrees
+from etlbench.views import Views, check_views
+
+#: Libraries, compiled code and blocks in flight.
+OVERHEAD_BYTES = 200e6
+
+
+def checked_views(data: Dataset, n_clusters: int, where: str) -> Views:
+    with naming(where):
+        return check_views(data.views, n_clusters, data.view_names)
+
+
+def suited(setting: Setting, data: Dataset, where: str) -> Setting:
+    """The setting as this data needs it, or an InputError if it cannot serve."""
+    with naming(where):
+        view = setting.given.get("view") if setting.is_built_in else None
+        if view and view > len(data.views):
+            raise InputError(f"it has {len(data.views)} views, so there is no view {view}.")
+        return setting.for_kernels() if data.kernels else setting
+
+
+def peak_bytes(setting: Setting, data: Dataset, trace: bool = False) -> float:
+    """An estimate of a fit's memory. A plug-in's need is unknown."""
+    if not setting.is_built_in:
+        return OVERHEAD_BYTES
+    n = data.n_samples
+    stored = [view.size for view in data.views]  # a sparse view counts its non-zeros
+    plain_solver = 8 * 12 * len(stored) * n**2 if trace else 0
+    estimator = (setting.for_kernels() if data.kernels else setting).build(2)
+    method = estimator._peak_bytes(n, data.dims)
+    return OVERHEAD_BYTES + 8 * 3 * sum(stored) + max(method, plain_solver)
+
+
+def memory_problem(setting: Setting, data: Dataset, trace: bool = False) -> str | None:
+    """Why the fit would not fit in memory, with the options; or None."""
+    needed, free = peak_bytes(setting, data, trace), free_bytes()
+    if needed <= free:
+        return None
+    options = [] if setting.method.name == "knn" else ["--method knn, which is sparse"]
+    if setting.is_built_in and setting.params.get("dtype") == "float64":
+        halved = peak_bytes(setting.with_param("dtype", "float32"), data)
+        options.insert(0, f"--set {setting.method.name}.dtype=float32 ({halved / 1e9:.1f} GB)")
+    if trace:
+        options.insert(0, "leaving out --trace")
+    return (
+        f"it needs about {needed / 1e9:.1f} GB of memory for {data.n_samples} samples, and "
+        f"{free / 1e9:.1f} GB is free. Try {', or '.join([*options, 'fewer samples'])}."
+    )
+
+
+@dataclass
+class Fit:
+    setting: Setting
+    views: Views
+    n_clusters: int
+    estimator: Any
+    seconds: float
+    warnings: list[str]
+    #: None for a plug-in that gives only labels.
+    embedding: Array | None
+
+    @property
+    def kmeans_starts(self) -> int:
+        return getattr(self.estimator, "kmeans_starts", 1)
+
+    def partition(self, seed: int, starts: int, greedy: bool) -> Array:
+        if self.embedding is not None:
+            return kmeans(self.embedding, self.n_clusters, seed, starts, greedy)
+        repeat = seed and "random_state" in self.estimator.get_params()
+        model = (
+            fit(self.setting, self.views, self.n_clusters, seed).estimator
+            if repeat
+            else self.estimator
+        )
+        return np.asarray(model.labels_)
+
+
+def fit(setting: Setting, views: Views, n_clusters: int, seed: int = 0) -> Fit:
+    estimator = setting.build(n_clusters, seed)
+    # A plug-in may change its input, which later runs share.
+    X = views if setting.is_built_in else [view.copy() for view in views]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        start = perf_counter()
+        estimator.fit(X)
+        seconds = getattr(estimator, "affinity_seconds_", perf_counter() - start)
+    messages = list(dict.fromkeys(str(warning.message) for warning in caught))
+    embedding = _embedding(estimator, n_clusters)
+    result = estimator.labels_ if embedding is None else embedding
+    if len(result) != views.n_samples:
+        raise ValueError(f"its result has {len(result)} rows for {views.n_samples} samples")
+    return Fit(setting, views, n_clusters, estimator, seconds, messages, embedding)
+
+
+def _embedding(estimator: Any, n_clusters: int) -> Array | None:
+    if hasattr(estimator, "embedding_"):
+        return np.asarray(estimator.embedding_)
+    if hasattr(estimator, "labels_"):
+        return None
+    if not hasattr(estimator, "affinity_matrix_"):
+        raise ValueError("its fit set none of embedding_, labels_ and affinity_matrix_")
+    affinity = abs(dense(estimator.affinity_matrix_))
+    return embed(normalise_degrees(affinity + affinity.T), n_clusters)

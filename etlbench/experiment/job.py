@@ -1,0 +1,81 @@
+"""One run to be made: data, method, parameters, order and seeds."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from etlbench.datasets.source import Source
+from etlbench.experiment.config import Config
+from etlbench.experiment.record import Order
+from etlbench.experiment.setting import Setting
+
+
+@dataclass(frozen=True)
+class Job:
+    source: Source
+    setting: Setting
+    #: What the record is for; see `Record.uses`.
+    use: str
+    seeds: int
+    kmeans: str
+    n_clusters: int | None
+    code_version: str
+    order: Order = "file"
+    #: The seed of the permutation, where the order is not the file's.
+    permutation: int = 0
+    tuned: bool = False
+    trace: bool = False
+
+    @cached_property
+    def params(self) -> dict[str, Any]:
+        """As JSON can hold them; a plug-in's defaults may be any object."""
+        return json.loads(json.dumps(self.setting.params, default=_describe))
+
+    @cached_property
+    def id(self) -> str:
+        """A hash of all that the scores depend on."""
+        source, method = self.source, self.setting.method
+        facts = [source.name, source.edition, source.checksum, method.name, self.code_version]
+        protocol = [self.order, self.permutation, self.seeds, self.kmeans, self.n_clusters]
+        text = json.dumps([facts, self.params, protocol], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+    def __str__(self) -> str:
+        order = "" if self.order == "file" else f", {self.order}"
+        return f"{self.setting.method.label} on {self.source.name}{order}"
+
+
+def make_job(config: Config, source: Source, setting: Setting, use: str, **details: Any) -> Job:
+    """A job under the config's protocol, unless `details` say otherwise."""
+    protocol: dict[str, Any] = {
+        "seeds": config.seeds,
+        "kmeans": config.kmeans,
+        "n_clusters": config.n_clusters,
+    }
+    given = {key: value for key, value in details.items() if value is not None}
+    return Job(source, setting, use, code_version=setting.code_version, **protocol | given)
+
+
+def plan_run(
+    config: Config,
+    source: Source,
+    methods: list[str] | tuple[str, ...],
+    seeds: int | None = None,
+    order: Order = "file",
+    trace: bool = False,
+) -> list[Job]:
+    jobs = []
+    for setting in config.choose(methods):
+        changed = setting.method.name in config.changed
+        use = "variation" if changed or seeds not in (None, config.seeds) else "run"
+        tuned = setting.method.name in config.tuned and not changed
+        traced = trace and hasattr(setting.estimator_class, "_exact_errors")
+        details = {"seeds": seeds, "order": order, "tuned": tuned, "trace": traced}
+        jobs.append(make_job(config, source, setting, use, **details))
+    return jobs
+
+
+def _describe(value: Any) -> str:
+    return getattr(value, "__qualname__", type(value).__qualname__)

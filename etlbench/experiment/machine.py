@@ -1,0 +1,64 @@
+"""Facts about the machine: its free memory, and what a record notes of it."""
+
+import platform
+import re
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import psutil
+
+from etlbench import __version__
+
+# The files of a limit and of the use counted against it, in cgroups v2 and v1.
+_CGROUP_FILES = [
+    ("", "memory.max", "memory.current"),
+    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes"),
+]
+
+
+def free_bytes() -> float:
+    """What this process can still get, within the limits of its container or batch job."""
+    free = [psutil.virtual_memory().available]
+    with suppress(OSError):
+        free += cgroup_headroom(Path("/sys/fs/cgroup"), Path("/proc/self/cgroup").read_text())
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        if (limit := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+            free.append(limit - process.memory_info().vms)
+    return max(min(free), 0)
+
+
+def cgroup_headroom(root: Path, membership: str) -> list[int]:
+    """The room under each limit of the process's groups and their ancestors."""
+    headroom = []
+    for controller, limit_file, usage_file in _CGROUP_FILES:
+        own = re.search(rf"^\d+:{controller}:/(.*)$", membership, re.MULTILINE)
+        group = Path(own[1] if own else "")
+        for folder in (root / controller / part for part in (group, *group.parents)):
+            with suppress(OSError, ValueError):  # no such file, or the limit is "max"
+                room = int((folder / limit_file).read_text()) - int(
+                    (folder / usage_file).read_text()
+                )
+                headroom.append(room)
+                # Cached file pages count as used, but are given up on demand.
+                pages = re.findall(
+                    r"^(?:in)?active_file (\d+)", (folder / "memory.stat").read_text(), re.M
+                )
+                headroom[-1] += sum(map(int, pages))
+    return headroom
+
+
+@cache
+def versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "scipy", "scikit-learn", "numba")}
+    return {"etlbench": __version__, "python": platform.python_version(), **libraries}
+
+
+@cache
+def cpu_name() -> str:
+    with suppress(OSError):
+        if found := re.search(r"^model name\s*: (.+)$", Path("/proc/cpuinfo").read_text(), re.M):
+            return found[1]
+    return platform.processor() or platform.machine()

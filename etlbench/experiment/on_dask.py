@@ -1,0 +1,75 @@
+"""Sending jobs to a Dask cluster. Workers need no shared disk: records return to the client."""
+
+import logging
+import threading
+import warnings
+from collections.abc import Generator
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from etlbench.datasets.loading import Dataset
+from etlbench.errors import InputError
+from etlbench.experiment.job import Job
+from etlbench.experiment.protocol import Workbench
+from etlbench.experiment.record import Record
+
+log = logging.getLogger(__name__)
+
+CONNECT_SECONDS = 10
+
+# On a worker. One job at a time gets all of its threads and memory.
+_workbench = Workbench(beside_other_runs=True)
+_turn = threading.Lock()
+
+
+def run_on_dask(
+    work: list[tuple[Job, Dataset]], address: str
+) -> Generator[tuple[Job, Record | str], None, None]:
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'.") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {address} ({error}). Check the address."
+        ) from None
+
+    with client:
+        if not client.nthreads():
+            log.info("The cluster has no workers yet; waiting for some.")
+        # As a task's result, data goes to each worker once. Unlike scattered data, the scheduler
+        # can make it again after the workers that held it have died.
+        datasets = {job.source.checksum: data for job, data in work}
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            sent = {key: client.submit(_Parcel(data), pure=False) for key, data in datasets.items()}
+        futures = {
+            client.submit(_attempt, _Parcel(job), sent[job.source.checksum], pure=False): job
+            for job, _ in work
+        }
+        for future in as_completed(futures, loop=client.loop):
+            try:
+                result = future.result()
+            except Exception as error:
+                result = f"the cluster could not run it ({type(error).__name__}: {error})."
+            yield futures[future], result
+
+
+class _Parcel:
+    """Keeps Dask from taking a dataclass apart in search of futures. Calling it unwraps it."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+    def __call__(self) -> Any:
+        return self.content
+
+
+def _attempt(job: _Parcel, data: Dataset) -> Record | str:
+    from distributed import get_worker
+
+    with _turn, threadpool_limits(get_worker().state.nthreads):
+        return _workbench.attempt(job(), data)

@@ -1,0 +1,88 @@
+"""Spreading jobs over local processes, within the machine's cores and memory."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Generator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+
+from threadpoolctl import threadpool_limits
+
+from etlbench.datasets.loading import Dataset
+from etlbench.experiment.fitting import peak_bytes
+from etlbench.experiment.job import Job
+from etlbench.experiment.machine import free_bytes
+from etlbench.experiment.protocol import Workbench
+from etlbench.experiment.record import Record
+from etlbench.numerics.threads import thread_count
+
+# In a worker process.
+_workbench = Workbench(beside_other_runs=True)
+_data: dict[str, Dataset] = {}
+
+
+def run_on_processes(
+    work: list[tuple[Job, Dataset]], processes: int
+) -> Generator[tuple[Job, Record | str], None, None]:
+    count = min(processes, thread_count(), len(work))
+    threads = thread_count() // count
+    idle = [_Worker(threads) for _ in range(count)]
+    running: dict[Future[Record | str], tuple[_Worker, Job, float]] = {}
+    waiting = [(job, data, peak_bytes(job.setting, data, job.trace)) for job, data in work]
+    budget, strangers = free_bytes(), set(multiprocessing.active_children())
+    try:
+        while waiting or running:
+            room = budget - sum(needed for _, _, needed in running.values())
+            if waiting and idle and (waiting[0][2] <= room or not running):
+                (job, data, needed), worker = waiting.pop(0), idle.pop()
+                running[worker.submit(job, data)] = worker, job, needed
+                continue
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                worker, job, _ = running.pop(future)
+                died = isinstance(future.exception(), BrokenProcessPool)
+                idle.append(_Worker(threads) if died else worker)
+                yield (
+                    job,
+                    "its process died, perhaps for lack of memory." if died else future.result(),
+                )
+    finally:
+        for child in set(multiprocessing.active_children()) - strangers if running else ():
+            child.kill()
+        for worker in [*idle, *(worker for worker, _, _ in running.values())]:
+            worker.pool.shutdown()
+
+
+class _Worker:
+    """A pool of one, so that a process that dies takes no other job with it."""
+
+    def __init__(self, threads: int) -> None:
+        self.threads = threads
+        self.pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start)
+        self.holds: str | None = None
+
+    def submit(self, job: Job, data: Dataset) -> Future[Record | str]:
+        news = None if self.holds == job.source.checksum else data
+        self.holds = job.source.checksum
+        return self.pool.submit(_attempt, job, news, self.threads)
+
+
+def _start() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+
+    def die_with_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=die_with_parent, daemon=True).start()
+
+
+def _attempt(job: Job, data: Dataset | None, threads: int) -> Record | str:
+    if data:
+        _data.clear()
+        _data[job.source.checksum] = data
+    with threadpool_limits(threads):
+        return _workbench.attempt(job, _data[job.source.checksum])

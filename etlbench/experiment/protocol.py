@@ -1,0 +1,153 @@
+"""The paper's protocol for one job: solve once, run k-means for each seed, and score."""
+
+import base64
+import zlib
+from datetime import UTC, datetime
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from etlbench.datasets.loading import Dataset
+from etlbench.experiment import machine
+from etlbench.experiment.fitting import Fit, checked_views, fit, memory_problem, suited
+from etlbench.experiment.job import Job
+from etlbench.experiment.record import METRICS, DataFacts, HeatMap, Order, Provenance, Record
+from etlbench.methods.graph_based import MarkovClusterer
+from etlbench.metrics import matched_confusion, score
+from etlbench.numerics.arrays import Array
+from etlbench.numerics.threads import thread_count
+from etlbench.views import Views
+
+HEAT_MAP_SIDE = 100
+MAX_CONFUSION_SIDE = 200
+
+
+class Workbench:
+    """Runs jobs one after another. Those that follow each other in a sweep share their graphs."""
+
+    def __init__(self, beside_other_runs: bool = False) -> None:
+        self.beside_other_runs = beside_other_runs
+        self._arrangement: tuple[Any, Views, Array] | None = None
+
+    def attempt(self, job: Job, data: Dataset) -> Record | str:
+        """The record, or why there is none. A failure costs only its own job."""
+        try:
+            views, labels = self._arrange(job, data)
+            if problem := memory_problem(job.setting, data, job.trace):
+                return problem
+            if job.setting.code_version != job.code_version:
+                return (
+                    "its code differs from what was planned. Install the same version everywhere."
+                )
+            return self._run(job, data, views, labels)
+        except (Exception, SystemExit) as error:
+            return f"{type(error).__name__}: {error}"
+
+    def _arrange(self, job: Job, data: Dataset) -> tuple[Views, Array]:
+        shares = job.use.startswith(("sweep", "audit-search"))
+        key = (job.source.checksum, job.order, job.permutation, job.setting.method, shares)
+        if not self._arrangement or self._arrangement[0] != key:
+            self._arrangement = None
+            assert data.labels is not None
+            rows = sample_order(data.labels, job.order, job.permutation)
+            views = checked_views(data, 1, job.source.where)
+            arranged = views if job.order == "file" else [view[rows] for view in views]
+            self._arrangement = (key, Views(arranged, remember=shares), data.labels[rows])
+        return self._arrangement[1:]
+
+    def _run(self, job: Job, data: Dataset, views: Views, labels: Array) -> Record:
+        start = perf_counter()
+        setting = suited(job.setting, data, job.source.where)
+        n_clusters = job.n_clusters or len(data.class_names)
+        # SPC_best and LRR_best: the method clusters each view, and the labels choose here.
+        choosing = getattr(setting.estimator_class, "single_view", False) and not job.params["view"]
+        trials = []
+        for view in range(1, len(views) + 1) if choosing else [None]:
+            fitted = fit(setting.with_param("view", view) if view else setting, views, n_clusters)
+            trials.append({"chosen_view": view, **_measure(job, fitted, labels)})
+            del fitted
+        best = max(trials, key=lambda trial: np.mean(trial["scores"]["nmi"]))
+        best["seconds"] = sum(trial["seconds"] for trial in trials)
+        return Record(
+            id=job.id,
+            created=datetime.now(UTC).isoformat(timespec="microseconds"),
+            uses=[job.use],
+            data=_facts(job, data),
+            method=setting.method.name,
+            label=setting.method.label,
+            code_version=job.code_version,
+            params=job.params,
+            tuned=job.tuned,
+            order=job.order,
+            permutation=job.permutation,
+            n_clusters=n_clusters,
+            seeds=job.seeds,
+            kmeans=job.kmeans,
+            total_seconds=perf_counter() - start,
+            provenance=Provenance(
+                versions=machine.versions(),
+                cpu=machine.cpu_name(),
+                threads=thread_count(),
+                beside_other_runs=self.beside_other_runs,
+            ),
+            **best,
+        )
+
+
+def sample_order(labels: Array, order: Order, seed: int) -> Array:
+    """The rows to take. "within-class" leaves every class in the places that it had."""
+    random = np.random.default_rng(seed)
+    rows = np.arange(len(labels))
+    if order == "shuffled":
+        random.shuffle(rows)
+    elif order == "within-class":
+        for label in np.unique(labels):
+            rows[labels == label] = random.permutation(rows[labels == label])
+    return rows
+
+
+def _measure(job: Job, fitted: Fit, labels: Array) -> dict[str, Any]:
+    """The fields of a record that come from one fit."""
+    model, greedy = fitted.estimator, job.kmeans == "greedy"
+    partitions = [fitted.partition(seed, fitted.kmeans_starts, greedy) for seed in range(job.seeds)]
+    scores = [score(labels, partition) for partition in partitions]
+    confusion = matched_confusion(labels, partitions[0])
+    has_picture = isinstance(model, MarkovClusterer) and job.order == "file"
+    return {
+        "scores": {metric: [scored[metric] for scored in scores] for metric in METRICS},
+        "kmeans_starts": fitted.kmeans_starts,
+        "seconds": fitted.seconds,
+        "iterations": int(np.max(getattr(model, "n_iter_", None) or 0)),
+        "converged": bool(getattr(model, "converged_", True)),
+        "collapsed": bool(getattr(model, "collapsed_", False)),
+        "order_dependent": bool(getattr(model, "order_dependent", False)),
+        "warnings": fitted.warnings,
+        "error_bounds": getattr(model, "error_bounds_", []),
+        "exact_errors": model._exact_errors(fitted.views) if job.trace else [],
+        "confusion": confusion.tolist() if len(confusion) <= MAX_CONFUSION_SIDE else [],
+        "heat_map": _heat_map(model.affinity_matrix_) if has_picture else None,
+    }
+
+
+def _facts(job: Job, data: Dataset) -> DataFacts:
+    return DataFacts(
+        name=job.source.name,
+        edition=job.source.edition,
+        papers=job.source.papers,
+        checksum=job.source.checksum,
+        n_samples=data.n_samples,
+        dims=data.dims,
+        n_classes=len(data.class_names),
+        sorted_by_class=data.sorted_by_class,
+    )
+
+
+def _heat_map(matrix: Array) -> HeatMap:
+    edges = np.linspace(0, len(matrix), min(len(matrix), HEAT_MAP_SIDE) + 1).astype(int)
+    sums = np.add.reduceat(np.add.reduceat(matrix, edges[:-1], axis=0), edges[:-1], axis=1)
+    means = sums / np.outer(np.diff(edges), np.diff(edges))
+    low, high = np.percentile(means, [1, 99])  # or a strong diagonal would hide the rest
+    levels = np.rint(255 * np.clip((means - low) / (high - low or 1), 0, 1)).astype(np.uint8)
+    packed = base64.b64encode(zlib.compress(levels.tobytes())).decode()
+    return HeatMap(side=len(means), low=low, high=high, levels=packed)

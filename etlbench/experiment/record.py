@@ -1,0 +1,140 @@
+"""The stored result of one run. docs/architecture.md describes the format."""
+
+import base64
+import zlib
+from statistics import fmean, stdev
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, model_validator
+
+FORMAT = 1
+METRICS = {
+    "nmi": "NMI",
+    "acc": "ACC",
+    "ar": "AR",
+    "f": "F-score",
+    "precision": "Precision",
+    "recall": "Recall",
+}
+Order = Literal["file", "shuffled", "within-class"]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="allow")  # keeps the keys that a later release adds
+
+
+class DataFacts(_Part):
+    name: str
+    edition: str
+    #: Whether the features are known to be the paper's.
+    papers: bool
+    checksum: str
+    n_samples: int
+    dims: list[int]
+    n_classes: int
+    sorted_by_class: bool
+
+
+class HeatMap(_Part):
+    """A matrix averaged down to side × side, as bytes from `low` to `high`, zlib, then base64."""
+
+    side: int
+    low: FiniteFloat
+    high: FiniteFloat
+    levels: str
+
+    def level_bytes(self) -> bytes:
+        return zlib.decompressobj().decompress(base64.b64decode(self.levels), self.side**2 + 1)
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        try:
+            if len(self.level_bytes()) == self.side**2:
+                return self
+        except zlib.error:
+            pass
+        raise ValueError("its heat map is damaged")
+
+
+class Provenance(_Part):
+    versions: dict[str, str]
+    cpu: str
+    threads: int
+    #: Whether other runs of the same command may have slowed this one.
+    beside_other_runs: bool
+
+
+class Record(_Part):
+    format: int = FORMAT
+    id: str
+    created: str
+    #: What asked for it: run, variation, sweep:PARAM,…, audit, audit-search or audit-tuned.
+    uses: list[str]
+    data: DataFacts
+    method: str
+    label: str
+    code_version: str
+    params: dict[str, Any]
+    #: Whether the labels chose the parameters.
+    tuned: bool
+    #: The view that the labels chose, from 1.
+    chosen_view: int | None
+    order_dependent: bool
+    order: Order
+    permutation: int
+    n_clusters: int
+    seeds: Annotated[int, Field(ge=1)]
+    kmeans: str
+    kmeans_starts: int
+    #: For each metric, the score of every seed.
+    scores: dict[str, list[FiniteFloat]]
+    #: To learn the affinity, without compilation and the spectral step.
+    seconds: FiniteFloat
+    total_seconds: FiniteFloat
+    iterations: int
+    converged: bool
+    collapsed: bool
+    warnings: list[str]
+    error_bounds: list[FiniteFloat]
+    exact_errors: list[FiniteFloat]
+    #: Classes × matched clusters, for the first seed.
+    confusion: list[list[int]]
+    heat_map: HeatMap | None
+    provenance: Provenance
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if any(len(self.scores.get(metric, [])) != self.seeds for metric in METRICS):
+            raise ValueError("it lacks some seeds' scores")
+        if any(len(row) != len(self.confusion) for row in self.confusion):
+            raise ValueError("its confusion matrix is not square")
+        return self
+
+    def mean(self, metric: str) -> float:
+        return fmean(self.scores[metric])
+
+    def spread(self, metric: str) -> float:
+        """The standard deviation over the seeds."""
+        return stdev(self.scores[metric]) if self.seeds > 1 else 0.0
+
+    def row(self) -> dict[str, Any]:
+        """The flat form that --json and results.csv give."""
+        row = {"dataset": self.data.name, "edition": self.data.edition}
+        fields = self.model_dump(include=set(_ROW_FIELDS))
+        scores = {m: self.mean(m) for m in METRICS} | {f"{m}_std": self.spread(m) for m in METRICS}
+        return row | {key: fields[key] for key in _ROW_FIELDS} | scores
+
+
+_ROW_FIELDS = [
+    "method",
+    "order",
+    "permutation",
+    "params",
+    "tuned",
+    "chosen_view",
+    "seeds",
+    "seconds",
+    "iterations",
+    "converged",
+    "collapsed",
+]

@@ -1,0 +1,151 @@
+"""Turning jobs into records: from the store where they are there, else by computing."""
+
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from etlbench.errors import InputError
+from etlbench.experiment.job import Job
+from etlbench.experiment.progress import Progress
+from etlbench.experiment.record import METRICS, Record
+from etlbench.experiment.store import Store
+
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from etlbench.datasets.loading import Dataset
+
+    #: Each job with its record, or with why it failed, in the order of finishing.
+    Results = Generator[tuple[Job, Record | str], None, None]
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Outcome:
+    job: Job
+    record: Record | None = None
+    error: str | None = None
+    cached: bool = False
+
+    def row(self) -> dict[str, Any]:
+        """For --json. A failed run has the same keys, with null for what it lacks."""
+        if self.record:
+            return self.record.row() | {"cached": self.cached, "error": None}
+        job = self.job
+        lacking = [*METRICS, *(f"{metric}_std" for metric in METRICS), "seconds", "iterations"]
+        return dict.fromkeys([*lacking, "chosen_view", "converged", "collapsed"]) | {
+            "dataset": job.source.name,
+            "edition": job.source.edition,
+            "method": job.setting.method.name,
+            "order": job.order,
+            "permutation": job.permutation,
+            "params": job.params,
+            "tuned": job.tuned,
+            "seeds": job.seeds,
+            "cached": False,
+            "error": self.error,
+        }
+
+
+@dataclass
+class Runner:
+    #: None computes everything and stores nothing.
+    store: Store | None
+    force: bool = False
+    processes: int = 1
+    scheduler: str | None = None
+    _data: "dict[str, Dataset]" = field(default_factory=dict)
+
+    def run(
+        self, jobs: Sequence[Job], notify: Callable[[Outcome], None] = lambda _: None
+    ) -> list[Outcome]:
+        """An outcome for each distinct job, in order. `notify` hears of each when it is ready."""
+        distinct = {job.id: job for job in jobs}
+        outcomes = {key: found for key, job in distinct.items() if (found := self._recall(job))}
+        pending = [job for key, job in distinct.items() if key not in outcomes]
+        refusals = {job.id: self._prepare(job) for job in pending}
+        if pending and self.store:
+            self.store.check_writable()
+        for outcome in outcomes.values():
+            notify(outcome)
+
+        def finish(job: Job, result: Record | str) -> None:
+            if isinstance(result, str):
+                log.error("%s failed: %s", job, result)
+                outcomes[job.id] = Outcome(job, error=result)
+            else:
+                outcomes[job.id] = Outcome(job, self._save(result))
+            notify(outcomes[job.id])
+
+        for job in pending:
+            if refusal := refusals[job.id]:
+                finish(job, refusal)
+        if runnable := [job for job in pending if not refusals[job.id]]:
+            with (
+                Progress(len(runnable)) as progress,
+                closing(self._compute(runnable, progress)) as results,
+            ):
+                for job, result in results:
+                    with progress.step(str(job)):
+                        finish(job, result)
+        return [outcomes[key] for key in distinct]
+
+    def _recall(self, job: Job) -> Outcome | None:
+        record = self.store.get(job.id) if self.store and not self.force else None
+        if not record or (job.trace and not record.exact_errors):
+            return None
+        if job.use not in record.uses or job.tuned > record.tuned:
+            record = self._save(record.model_copy(update={"uses": [job.use], "tuned": job.tuned}))
+        return Outcome(job, record, cached=True)
+
+    def _save(self, record: Record) -> Record:
+        """Store it, keeping what an earlier record of the same run was used for."""
+        if self.store:
+            if earlier := self.store.get(record.id):
+                record.uses = sorted({*earlier.uses, *record.uses})
+                record.tuned |= earlier.tuned
+                record.exact_errors = record.exact_errors or earlier.exact_errors
+            self.store.put(record)
+        return record
+
+    def _prepare(self, job: Job) -> str | None:
+        """Load and check the job's data. Returns why the job cannot run here, if it cannot."""
+        from etlbench.datasets.loading import load
+        from etlbench.experiment.fitting import checked_views, memory_problem, suited
+
+        source = job.source
+        if source.checksum not in self._data:
+            self._data[source.checksum] = data = load(source)
+            if data.labels is None:
+                raise InputError(
+                    f"{source.where}: it cannot be scored, because {data.no_labels_reason}. "
+                    "`etlbench cluster FILE -k N` clusters without labels."
+                )
+            data.views = checked_views(data, 1, source.where)
+            for note in data.notes:
+                log.info("%s: %s", source.name, note)
+        data = self._data[source.checksum]
+        checked_views(data, job.n_clusters or len(data.class_names), source.where)
+        suited(job.setting, data, source.where)
+        return None if self.scheduler else memory_problem(job.setting, data, job.trace)
+
+    def _compute(self, jobs: list[Job], progress: Progress) -> "Results":
+        work = [(job, self._data[job.source.checksum]) for job in jobs]
+        if self.scheduler:
+            from etlbench.experiment.on_dask import run_on_dask
+
+            yield from run_on_dask(work, self.scheduler)
+        elif self.processes > 1 and len(jobs) > 1:
+            from etlbench.experiment.on_processes import run_on_processes
+
+            yield from run_on_processes(work, self.processes)
+        else:
+            from etlbench.experiment.protocol import Workbench
+
+            workbench = Workbench()
+            for job, data in work:
+                progress.describe(str(job))
+                yield job, workbench.attempt(job, data)

@@ -1,0 +1,60 @@
+"""A folder of records. Each is written whole or not at all, so commands may share the folder."""
+
+import json
+import logging
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from pydantic import ValidationError
+
+from etlbench.atomic import write_text
+from etlbench.errors import InputError, reason
+from etlbench.experiment.record import FORMAT, Record
+
+log = logging.getLogger(__name__)
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def get(self, record_id: str) -> Record | None:
+        path = self._path(record_id)
+        record = _read(path) if path.is_file() else None
+        return record if record and record.id == record_id else None
+
+    def put(self, record: Record) -> None:
+        write_text(self._path(record.id), record.model_dump_json() + "\n")
+
+    def all(self) -> list[Record]:
+        """The sound records in the folder and below it, oldest first."""
+        records = filter(None, map(_read, sorted(self.folder.rglob("*.json"))))
+        return sorted(records, key=lambda record: (record.created, record.id))
+
+    def check_writable(self) -> None:
+        """Fail before the computing, not after it."""
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            TemporaryFile(dir=self.folder).close()
+        except OSError as error:
+            raise InputError(
+                f"{self.folder}: cannot write there ({error.strerror}). Choose a folder with --out."
+            ) from None
+
+    def _path(self, record_id: str) -> Path:
+        return self.folder / f"{record_id}.json"
+
+
+def _read(path: Path) -> Record | None:
+    try:
+        content = json.loads(path.read_bytes())
+        if content["format"] == FORMAT:
+            return Record.model_validate(content)
+        problem = f"has format {content['format']}, which needs a later etlbench"
+    except ValidationError as error:
+        first = error.errors()[0]
+        problem = f"is damaged ({': '.join([*map(str, first['loc'][:1]), reason(first)])})"
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        problem = "is damaged, or not a record"
+    log.warning("%s %s; passing it over.", path, problem)
+    return None

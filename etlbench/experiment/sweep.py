@@ -1,0 +1,60 @@
+"""Plans that vary a method's parameters."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from etlbench.datasets.source import Source
+from etlbench.errors import InputError
+from etlbench.experiment.config import Config
+from etlbench.experiment.job import Job, make_job
+from etlbench.experiment.setting import Setting
+
+LAMBDAS = [0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1]
+SIGMA_RATIOS = [0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0]
+MULTIPLES = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100]
+
+
+def plan_sweep(
+    config: Config,
+    source: Source,
+    setting: Setting,
+    param: str,
+    values: Sequence[Any],
+    **details: Any,
+) -> list[Job]:
+    """A job for each value of one parameter; without `values`, for a default grid."""
+    key = setting.key_for(param)
+    if key == "sigma_ratio" and setting.given.get("sigma"):
+        setting = setting.with_param("sigma", None)  # or it would override every ratio
+    settings = [setting.with_param(key, value) for value in values or _default_values(setting, key)]
+    return [make_job(config, source, point, f"sweep:{key}", **details) for point in settings]
+
+
+def plan_grid(config: Config, source: Source, setting: Setting, **details: Any) -> list[Job]:
+    """A job for each point of the config's grid. Keys that a point lacks take their defaults."""
+    points = config.grids.get(setting.method.name)
+    if not points:
+        raise InputError(
+            f"{config.path} has no grid for {setting.method.name}. Add one under `grids:`, "
+            "or use --param."
+        )
+    keys = list(dict.fromkeys(key for point in points for key in point))
+    rest = Setting(setting.method, {k: v for k, v in setting.given.items() if k not in keys})
+    use = f"sweep:{','.join(keys)}"
+    return [make_job(config, source, rest.with_params(point), use, **details) for point in points]
+
+
+def multiples_of(value: float, factors: Sequence[float]) -> list[float]:
+    return [float(f"{value * factor:.6g}") for factor in factors]
+
+
+def _default_values(setting: Setting, key: str) -> list[Any]:
+    current = setting.params[key]
+    own = [current] if isinstance(current, float) else []
+    if key == "sigma_ratio":
+        return sorted({*SIGMA_RATIOS, *own})
+    if key == "lambda" and setting.method.name in ("etlmsc", "ur-etlmsc", "rmsc"):
+        return sorted({*LAMBDAS, *own})
+    if own and current > 0:
+        return multiples_of(current, MULTIPLES)
+    raise InputError(f"{key} has no default grid. Give its values, like --values 1,2,3.")

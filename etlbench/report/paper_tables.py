@@ -1,0 +1,194 @@
+"""The tables of the paper's experimental section, filled with measured figures only."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.source import OWN
+from etlbench.experiment.record import METRICS, Record
+from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
+from etlbench.report import wording
+from etlbench.report.formats import file_stem
+from etlbench.report.selection import Study
+from etlbench.report.table import MISSING, Cell, Row, Table, cells
+
+SIDE_BY_SIDE = [
+    ("bbcsport", "uci-digits"),
+    ("coil20", "notting-hill"),
+    ("scene15", "mitindoor67"),
+    ("caltech101",),
+]
+
+
+class Column(NamedTuple):
+    """A data set's part of a table. One of the paper's that was not run has no study."""
+
+    name: str
+    title: str
+    study: Study | None
+    results: dict[str, Record]
+
+
+def arrange(studies: Sequence[Study]) -> list[list[Column]]:
+    """The paper's four tables; then a table each for further editions and users' own data."""
+    rest = [Column(study.stem(""), study.title, study, study.main()) for study in studies]
+
+    def take(name: str) -> Column:
+        fitting = [
+            c for c in rest if c.study and c.study.data.name == name and c.study.data.edition != OWN
+        ]
+        if not fitting:
+            return Column(name, catalogue()[name].title, None, {})
+        chosen = max(fitting, key=lambda column: len(column.results))
+        rest.remove(chosen)
+        return chosen._replace(name=name)
+
+    paired = [[take(name) for name in names] for names in SIDE_BY_SIDE]
+    return paired + [[column] for column in rest]
+
+
+def dataset_table(columns: Sequence[Column]) -> Table:
+    rows, notes = [], []
+    for column in columns:
+        entry = catalogue().get(column.name)
+        kind = Cell(entry.kind) if entry else MISSING
+        if column.study:
+            data = column.study.data
+            facts = [
+                data.n_samples,
+                data.n_classes,
+                len(data.dims),
+                " / ".join(map(str, data.dims)),
+            ]
+            rows.append(
+                [Cell(column.title), kind, *cells(*facts, "yes" if data.sorted_by_class else "no")]
+            )
+        elif entry:
+            edition = entry.editions[0]
+            facts = [edition.n_samples, edition.n_classes, len(edition.views)]
+            rows.append([Cell(f"{column.title} (not run)"), kind, *cells(*facts), MISSING, MISSING])
+            notes.append(_not_run(column))
+    header = [
+        "Data set (edition)",
+        "Kind",
+        "Samples",
+        "Clusters",
+        "Views",
+        "Features",
+        "Sorted by class",
+    ]
+    return Table("datasets", "Data sets", header, [rows], notes, text_columns=2)
+
+
+def _not_run(column: Column) -> str:
+    editions = catalogue()[column.name].editions
+    if any(edition.opened for edition in editions):
+        return f"{column.title}: not run. `etlbench run {column.name}` fills it in."
+    return (
+        f"{column.title}: not run. Its only source is {editions[0].file}, a download of "
+        f"{(editions[0].bytes or 0) / 1e6:.0f} MB that this project has not been able to fetch."
+    )
+
+
+def result_table(columns: Sequence[Column]) -> Table:
+    labels = {name: BUILT_IN[name].label for name in PAPER_METHODS}
+    labels |= {method: r.label for column in columns for method, r in column.results.items()}
+
+    def scores(column: Column, method: str) -> Row:
+        if not (record := column.results.get(method)):
+            return [MISSING] * len(METRICS)
+        best = {m: max(round(r.mean(m), 3) for r in column.results.values()) for m in METRICS}
+        return [
+            wording.score_cell(record, m, False, round(record.mean(m), 3) == best[m])
+            for m in METRICS
+        ]
+
+    methods = sorted(labels, key=wording.method_rank)
+    groups = [
+        [
+            [
+                Cell(wording.row_label(m, labels[m])),
+                *(c for column in columns for c in scores(column, m)),
+            ]
+            for m in group
+        ]
+        for _, group in groupby(methods, lambda method: wording.method_rank(method)[0])
+    ]
+    notes = []
+    for column in columns:
+        records = list(column.results.values())
+        varied = ", ".join(record.label for record in records if "run" not in record.uses)
+        remarks = wording.caveats(records) + [
+            f"Run with other settings than the config's: {varied}."
+        ] * bool(varied)
+        notes += (
+            [f"{column.title}: {remark}" for remark in remarks]
+            if column.study
+            else [_not_run(column)]
+        )
+    return Table(
+        file_stem("results", *(column.name for column in columns)),
+        f"Measured results on {' and '.join(column.title for column in columns)}",
+        ["Method", *[*METRICS.values()] * len(columns)],
+        groups,
+        notes,
+        [("", 1), *((column.title, len(METRICS)) for column in columns)],
+    )
+
+
+def timing_table(columns: Sequence[Column]) -> Table:
+    methods = [method for method in BUILT_IN.values() if method.complexity]
+
+    def seconds(record: Record | None) -> Cell:
+        if not record:
+            return MISSING
+        return Cell(
+            wording.show_seconds(record.seconds), mark="†" * record.provenance.beside_other_runs
+        )
+
+    rows = [[Cell(c.title), *(seconds(c.results.get(m.name)) for m in methods)] for c in columns]
+    notes = ["K iterations, M views, N samples. Compilation and the spectral step are left out."]
+    notes += ["† Timed beside other runs."] * any(cell.mark for row in rows for cell in row)
+    header = ["Data set", *(method.label for method in methods)]
+    complexities = [cells("Complexity", *(method.complexity for method in methods))]
+    return Table(
+        "timing", "Measured seconds to learn the affinity", header, [complexities, rows], notes
+    )
+
+
+def parameter_table(columns: Sequence[Column]) -> Table:
+    groups = [
+        [
+            cells(
+                column.title,
+                r.label,
+                wording.show_params(r.params),
+                "yes" if r.tuned else "no",
+                r.seeds,
+                r.iterations,
+            )
+            for r in column.results.values()
+        ]
+        for column in columns
+    ]
+    header = ["Data set", "Method", "Parameters", "Chosen by labels", "Seeds", "Iterations"]
+    return Table("parameters", "Parameters of the measured results", header, groups, text_columns=4)
+
+
+def provenance_table(studies: Sequence[Study]) -> Table:
+    rows = []
+    for study in studies:
+        origins: dict[tuple[str, ...], list[str]] = {}
+        for record in study.records:
+            made = record.provenance
+            software = ", ".join(f"{name} {number}" for name, number in made.versions.items())
+            origins.setdefault((made.cpu, software, str(made.threads)), []).append(
+                record.created[:10]
+            )
+        rows += [
+            cells(study.title, study.data.checksum[:12], *origin, len(days), max(days))
+            for origin, days in origins.items()
+        ]
+    header = ["Data set", "Checksum", "Processor", "Software", "Threads", "Records", "Latest"]
+    return Table("provenance", "Provenance", header, [rows], text_columns=4)

@@ -1,0 +1,68 @@
+"""One data set's results beside the published ones."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from etlbench.experiment.record import METRICS, Record
+from etlbench.report import wording
+from etlbench.report.published import published_for
+from etlbench.report.table import MISSING, Cell, Row, Table, cells
+
+
+class Failure(NamedTuple):
+    method: str
+    label: str
+    reason: str
+
+
+def run_table(
+    name: str, title: str, records: Sequence[Record], failures: Sequence[Failure] = ()
+) -> Table:
+    entries: list[Record | Failure] = [*records, *failures]
+    entries.sort(key=lambda entry: wording.method_rank(entry.method))
+    best = {m: max((round(r.mean(m), 3) for r in records), default=None) for m in METRICS}
+
+    def rows(entry: Record | Failure) -> list[Row]:
+        label = wording.row_label(entry.method, entry.label)
+        if isinstance(entry, Failure):
+            return [[*cells(label, "failed"), *[MISSING] * (len(METRICS) + 1)]]
+        scores = [
+            wording.score_cell(entry, m, bold=round(entry.mean(m), 3) == best[m]) for m in METRICS
+        ]
+        measured = [*cells(label, "measured"), *scores, Cell(wording.show_seconds(entry.seconds))]
+        return [measured, *_beside_the_paper(entry)]
+
+    groups = [
+        [row for entry in group for row in rows(entry)]
+        for _, group in groupby(entries, lambda entry: wording.method_rank(entry.method)[0])
+    ]
+    notes = []
+    if records:
+        notes = [wording.protocol_note(records) + " Seconds are those to learn the affinity."]
+        notes += wording.caveats(records)
+    if any(map(published_for, records)):
+        notes.append("The paper's seconds are from its authors' machine.")
+        notes += [] if records[0].data.papers else [wording.NOT_THE_PAPERS]
+    notes += [f"{failure.label} failed: {failure.reason}" for failure in failures]
+    header = ["Method", "Source", *METRICS.values(), "Seconds"]
+    return Table(name, title, header, groups, notes, text_columns=2)
+
+
+def _beside_the_paper(record: Record) -> list[Row]:
+    paper = published_for(record)
+    if not paper:
+        return []
+    seconds = Cell(f"{paper['seconds']:.1f}") if "seconds" in paper else MISSING
+    return [
+        [*cells("", "paper", *(f"{paper[m]:.3f}" for m in METRICS)), seconds],
+        cells("", "difference", *(f"{record.mean(m) - paper[m]:+z.3f}" for m in METRICS), ""),
+    ]
+
+
+def headline(record: Record) -> str:
+    """One run's result in a line."""
+    scores = "  ".join(f"{name} {record.mean(metric):.3f}" for metric, name in METRICS.items())
+    collapsed = "  (collapsed)" if record.collapsed else ""
+    seconds = wording.show_seconds(record.seconds)
+    return f"{record.label} on {wording.title_of(record.data)}:  {scores}  {seconds} s{collapsed}"
