@@ -27,7 +27,8 @@ def measure() -> Iterator[Result]:
         lambda: solutions.append(solve_plain(transition_matrices(views, WIDTH), Settings(0.007)))
     )
     gap = abs(solutions[0].affinity - model.affinity_matrix_).max()
-    detail = f"plain {plain:.1f} s; {len(solutions[0].errors)} and {model.n_iter_} steps; Z* within {gap:.0e}"
+    steps = f"{len(solutions[0].errors)} and {model.n_iter_} steps"
+    detail = f"plain {plain:.1f} s; {steps}; Z* within {gap:.0e}"
     yield Result("UCI-Digits, features to Z*", fast, 0.7, "s")
     yield Result("… against the plain solver", plain / fast, 30, "×", detail, at_least=True)
     yield Result(
@@ -45,7 +46,8 @@ def _one_pass(n: int) -> Result:
     spectra = transition_spectra(blobs(n, 3, 10)[0], WIDTH)
     state = State(spectra, Settings(0.007))
     step = partial(state.advance, state.shrinkage(1e-9), 1.0, 2.0)
-    assert state.awake == 0 and step() is not None and state.awake == len(spectra.tiles)
+    step()
+    assert state.awake == len(spectra.tiles)
     add = partial(np.add, state.D, spectra.tiles, out=state.D)
     ours, theirs = np.median([(seconds(step), seconds(add)) for _ in range(15)], axis=0)
     detail = f"{1000 * ours:.0f} ms and {1000 * theirs:.0f} ms"

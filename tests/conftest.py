@@ -1,7 +1,13 @@
+import json
 import os
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
+from scipy.io import savemat
+
+from etlbench.cli.main import main
+from tests.helpers import blobs, cell
 
 
 @pytest.fixture(autouse=True)
@@ -24,3 +30,50 @@ def reference():
     if not _REFERENCE:
         pytest.skip("ETLBENCH_REFERENCE is unset: the third-party reference files are not at hand")
     return _REFERENCE
+
+
+@pytest.fixture
+def cli():
+    """Runs a command in this process, checks its exit status, and lets any crash through."""
+
+    def invoke(line, *more, status=0):
+        result = CliRunner().invoke(main, [*line.split(), *map(str, more)], catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return invoke
+
+
+@pytest.fixture
+def rows(cli):
+    return lambda line, *more, **options: json.loads(cli(line, *more, "--json", **options).stdout)
+
+
+@pytest.fixture
+def toy(tmp_path):
+    """toy.mat and toy.yaml in the working folder."""
+    views, labels = blobs()
+    savemat(tmp_path / "toy.mat", {"X": cell(views), "Y": labels})
+    config = tmp_path / "toy.yaml"
+    config.write_text(
+        "dataset: {path: toy.mat}\nseeds: 3\nmethods:\n  etlmsc: {lambda: 0.2}\n  spc: {}\n"
+    )
+    return config
+
+
+@pytest.fixture
+def plugin(tmp_path, monkeypatch):
+    """Writes a module with the class `Mine` around the body of its fit, and returns its target."""
+
+    def write(name, body):
+        (tmp_path / f"{name}.py").write_text(
+            "import os, time, numpy as np\nfrom sklearn.base import BaseEstimator\n"
+            "class Mine(BaseEstimator):\n"
+            "    def __init__(self, n_clusters=2, lam=1.0, random_state=None):\n"
+            "        self.n_clusters, self.lam, self.random_state = n_clusters, lam, random_state\n"
+            f"    def fit(self, X):\n        {body}\n        return self\n"
+        )
+        monkeypatch.syspath_prepend(tmp_path)
+        return f"{name}:Mine"
+
+    return write

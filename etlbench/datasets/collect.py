@@ -106,13 +106,6 @@ def _aligned_sheets(paths: list[Path], spec: DatasetSpec, notes: list[str]) -> d
         return read_sheet(path, spec.model_copy(update=settled), path == spec.labels_file)
 
     sheets = [read(path) for path in paths]
-    shortest = min((len(sheet.features) for sheet in sheets), default=0)
-    sheets = [
-        read(sheet.path, header=True)
-        if sheet.doubtful_header and len(sheet.features) == shortest + 1
-        else sheet
-        for sheet in sheets
-    ]
     if spec.id_column is None:
         keys = [_possible_ids(sheet) for sheet in sheets]
         sheets = [
@@ -121,6 +114,12 @@ def _aligned_sheets(paths: list[Path], spec: DatasetSpec, notes: list[str]) -> d
             else sheet
             for sheet, key in zip(sheets, keys, strict=True)
         ]
+    n = min((len(sheet.features) for sheet in sheets), default=0)
+    if all(len(sheet.features) - n <= sheet.doubtful_rows for sheet in sheets):
+        for sheet in sheets:
+            if extra := len(sheet.features) - n:
+                sheet.keep(range(extra, extra + n))
+                sheet.notes.append(f"{sheet.path.name}: rows taken as headings: {extra}.")
     with_ids = [sheet for sheet in sheets if sheet.ids]
     for sheet in with_ids[1:]:
         _match_rows(sheet, with_ids[0])
@@ -149,9 +148,7 @@ def _match_rows(sheet: Sheet, standard: Sheet) -> None:
             + (f": it lacks '{odd}'" if odd else ", and some repeat")
             + ". Give each sample the same id in every file, or remove the id columns."
         )
-    order = [position[sample] for sample in wanted]
-    sheet.features = sheet.features[order]
-    sheet.labels = None if sheet.labels is None else sheet.labels[order]
+    sheet.keep([position[sample] for sample in wanted])
     sheet.notes.append(
         f"{sheet.path.name}: its rows were put in {standard.path.name}'s order, by id."
     )

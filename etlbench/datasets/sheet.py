@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -25,9 +27,14 @@ class Sheet:
     features: np.ndarray
     ids: list[str] | None
     labels: np.ndarray | None
-    #: Whether the first row might be a header after all; only the other files' lengths can tell.
-    doubtful_header: bool
+    #: How many leading rows might be headings after all; only the other files' lengths can tell.
+    doubtful_rows: int
     notes: list[str]
+
+    def keep(self, rows: Sequence[int]) -> None:
+        self.features = self.features[rows]
+        self.labels = None if self.labels is None else self.labels[rows]
+        self.ids = self.ids and [self.ids[row] for row in rows]
 
 
 def read_sheet(path: Path, spec: DatasetSpec, holds_labels: bool = False) -> Sheet:
@@ -68,10 +75,15 @@ def read_sheet(path: Path, spec: DatasetSpec, holds_labels: bool = False) -> She
     features = to_numbers(
         path, body, [] if holds_labels and labels is not None else columns, spec.decimal
     )
-    first = body[0].cells[width - 1]
-    unique_first = is_text(first) and all(row.cells[-1] != first for row in body[1:])
-    doubtful = spec.header is None and (unique_first or (not start and _counts_columns(body[0], 1)))
+    doubtful = 0 if spec.header is False else _doubtful_rows(body)
     return Sheet(path, features, ids if has_ids else None, labels, doubtful, notes)
+
+
+def _doubtful_rows(body: list[Row]) -> int:
+    """Above names of classes, a heading shows only by never recurring."""
+    counts = Counter(row.cells[-1] for row in body)
+    once = takewhile(lambda row: is_text(row.cells[-1]) and counts[row.cells[-1]] == 1, body[:3])
+    return len(list(once)) or int(_counts_columns(body[0], 2))
 
 
 def _table_start(rows: list[Row], width: int, header: bool | None) -> int:
@@ -84,7 +96,9 @@ def _table_start(rows: list[Row], width: int, header: bool | None) -> int:
         return (bool(texts) and sum(texts) > len(texts) / 2) or is_title(row)
 
     def is_title(row: Row) -> bool:
-        return len(row.cells) < width and all(is_text(cell) for cell in row.cells if cell)
+        filled = [cell for cell in row.cells if cell]
+        is_prose = all(map(is_text, filled)) or (0 in numeric and is_text(filled[0]))
+        return len(row.cells) < width and is_prose
 
     start = 0
     while start < len(rows) // 2 and is_heading(rows[start]):
@@ -134,7 +148,7 @@ def _label_column(
         return header.index(named)
     if len(columns) == 1:
         values = [row.cells[columns[0]] for row in body]
-        return columns[0] if needed or all(map(is_text, values[1:])) else None
+        return columns[0] if needed or all(map(is_text, values[3:] or values)) else None
     # A label column that stayed among the features would hand the methods the answer.
     for c in columns if header else []:
         values = [row.cells[c] for row in body]

@@ -52,8 +52,9 @@ class Workbench:
             assert data.labels is not None
             rows = sample_order(data.labels, job.order, job.permutation)
             views = checked_views(data, 1, job.source.where)
-            arranged = views if job.order == "file" else [view[rows] for view in views]
-            self._arrangement = (key, Views(arranged, remember=shares), data.labels[rows])
+            if job.order != "file":
+                views = Views(view[rows][:, rows] if data.kernels else view[rows] for view in views)
+            self._arrangement = (key, Views(views, remember=shares), data.labels[rows])
         return self._arrangement[1:]
 
     def _run(self, job: Job, data: Dataset, views: Views, labels: Array) -> Record:

@@ -59,7 +59,7 @@ def read_rows(path: Path) -> list[Row]:
         while row.cells and not row.cells[-1]:
             row.cells.pop()
     rows = [row for row in rows if row.cells]
-    if len(rows) < 2:
+    if not rows:
         raise InputError(f"{path}: it holds no table. A CSV file needs a row for each sample.")
     return rows
 

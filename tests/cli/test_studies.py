@@ -1,0 +1,129 @@
+"""sweep, audit, check, cluster and data inspect."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+from etlbench.methods import etlmsc
+from etlbench.metrics import score
+from etlbench.report import check
+from tests.helpers import blobs, cell
+
+CHECK = "check uci-digits --method etlmsc"
+
+
+def test_sweep_with_no_config_takes_the_data_at_hand(cli):
+    result = cli("sweep --lambda --values 1e-5,0.007 --seeds 2")
+    assert "Left out" in result.stderr and "caltech101" in result.stderr
+    assert "collapsed" in result.stdout and "lambda=0.007, chosen by the labels" in result.stdout
+    assert len(list(Path("results/runs").glob("sweep-*.png"))) == 1
+
+
+def test_a_sweep_builds_its_spectra_once_and_equals_single_runs(toy, rows, monkeypatch):
+    builds, build = [], etlmsc.transition_spectra
+    monkeypatch.setattr(
+        etlmsc, "transition_spectra", lambda *args: builds.append(1) or build(*args)
+    )
+    swept = rows("sweep toy.yaml --lambda")
+    lambdas = [row["params"]["lambda"] for row in swept]
+    assert len(builds) == 1 and {1e-4, 0.1, 0.2} <= set(lambdas)
+    assert rows("run toy.yaml --out alone")[0]["nmi"] == swept[lambdas.index(0.2)]["nmi"]
+    assert rows("run toy.yaml")[0]["cached"]
+
+
+def test_other_sweeps(toy, rows, cli):
+    assert [r["params"]["sigma_ratio"] for r in rows("sweep toy.yaml --sigma --values 2,.5")] == [
+        2,
+        0.5,
+    ]
+    assert len(rows("sweep toy.yaml --param variant --values paper,released")) == 2
+    toy.write_text(
+        toy.read_text() + "grids:\n  coreg: [{lambda: [1, 2], sweeps: [1, 2]}, {sigma: [3]}]"
+    )
+    assert len(rows("sweep toy.yaml --grid --method coreg")) == 5
+    assert "no parameter 'lambda'" in cli("sweep toy.yaml --lambda --method spc", status=2).stderr
+    assert "'x' is not allowed" in cli("sweep toy.yaml --lambda --values 1,x", status=2).stderr
+    assert "Give one of" in cli("sweep toy.yaml", status=2).stderr
+
+
+def test_the_audit_finds_the_effect_and_tunes_again(toy, rows):
+    views, labels = blobs(150, noise=2)
+    savemat("toy.mat", {"X": cell(views), "Y": labels})
+    found = rows("audit toy.yaml --set etlmsc.lambda=0.04")
+    verdicts = {row["method"]: "depends on the order" in row["verdict"] for row in found}
+    assert verdicts == {"etlmsc": True, "spc": False, "knn": False, "mean-p": False}
+    retuned = [row for row in found if row["retuned"]]
+    assert len(retuned) == 3 and all(r["tuned"] and r["params"]["lambda"] > 0.04 for r in retuned)
+    assert Path("results/runs/audit-toy-own.png").exists()
+
+
+def test_the_audit_judges_a_plugin_by_measurement(toy, cli, plugin):
+    cheat = plugin("cheat", "self.labels_ = np.arange(48) // 16")
+    assert "Mine depends on the order" in cli(f"audit toy.yaml --method {cheat}").stdout
+
+
+def test_check_passes_and_never_reads_the_cache(cli, rows):
+    cli("run uci-digits --method etlmsc")
+    (path,) = Path("results/runs").glob("*.json")
+    path.write_text(path.read_text().replace('"nmi":[0.', '"nmi":[-90.'))
+    findings = rows(f"{CHECK} --out results/runs")
+    assert len(findings) == 6 and all(f["matches_reference"] and f["verdict"] for f in findings)
+
+
+def test_check_can_fail(cli):
+    assert "below: FAIL" in cli(f"{CHECK} --set etlmsc.lambda=0.2", status=1).stdout
+
+
+def test_check_fails_on_either_comparison_alone(rows, monkeypatch, tmp_path):
+    greedy = Path("greedy.yaml")
+    greedy.write_text("dataset: uci-digits\nkmeans: greedy\nmethods: {etlmsc: {lambda: 0.007}}")
+    assert any(
+        f["verdict"] == "reproduced" and f["failed"] for f in rows("check", greedy, status=1)
+    )
+
+    (tmp_path / "none.yaml").write_text("{}")
+    real = check.bundled
+    monkeypatch.setattr(
+        check, "bundled", lambda p: tmp_path / "none.yaml" if "deviations" in p else real(p)
+    )
+    assert all(f["matches_reference"] for f in rows("check uci-digits --method coreg", status=1))
+
+
+def test_check_fails_when_it_checked_nothing(toy, cli):
+    assert "nothing was checked" in cli("check toy.yaml", status=1).stdout
+
+
+@pytest.mark.parametrize("method", ["knn", "etlmsc"])
+def test_cluster_keeps_the_input_s_order(cli, method):
+    views, labels = blobs(90)
+    order = np.random.default_rng(0).permutation(90)
+    for name, view in zip("ab", views, strict=True):
+        np.savetxt(f"{name}.csv", view[order], delimiter=",")
+    result = cli(f"cluster a.csv b.csv -k 3 --method {method} --out found.csv")
+    header, *clusters = Path("found.csv").read_text().split()
+    assert header == "cluster" and score(labels[order], np.array(clusters))["acc"] == 1
+    assert "NMI" not in result.stdout
+    assert ("depends on the order" in result.stderr) == (method == "etlmsc")
+
+
+def test_cluster_scores_if_it_can_and_protects_its_input(toy, cli):
+    assert "NMI 1.000" in cli("cluster toy.mat -k 3").stdout
+    assert "would be overwritten" in cli("cluster toy.mat -k 3 --out ./toy.mat", status=2).stderr
+    assert "more than the 48 samples" in cli("cluster toy.mat -k 49", status=2).stderr
+    collapse = "cluster toy.mat -k 3 --method etlmsc --set etlmsc.lambda=1e-5 --out no.csv"
+    assert "Raise lambda" in cli(collapse, status=1).stderr and not Path("no.csv").exists()
+
+
+def test_inspect(cli, rows):
+    view = np.array([[1, 2], [1, 2], [3, 4], [5, 6], [7, 8]])
+    savemat("f.mat", {"X": cell([view, np.ones((5, 3))]), "gt": [4, 7, 4, 7, 7]})
+    summary = rows("data inspect f.mat")
+    assert (summary["duplicates"], summary["sorted_by_class"]) == (1, False)
+    assert summary["class_sizes"] == {"4": 2, "7": 3}
+    assert [(v["variable"], v["constant"]) for v in summary["views"]] == [
+        ("X{1}", False),
+        ("X{2}", True),
+    ]
+    assert "Labels from gt: 2 classes, not sorted" in cli("data inspect f.mat").stdout

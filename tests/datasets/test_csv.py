@@ -1,0 +1,131 @@
+"""One CSV file per view, as spreadsheets and libraries save them."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from etlbench import InputError, load_dataset
+from tests.helpers import blobs
+
+VIEWS, Y = blobs(12, (4, 3))
+A, B = (view.round(2) for view in VIEWS)
+FRAME = pd.DataFrame(A, columns=list("abcd"))
+CLEAN = FRAME.to_csv(index=False)
+BARE = FRAME.to_csv(index=False, header=False)
+NAMES = np.array(["ash", "érable", "oak, red"])[Y]
+IDS = [f"s{i}" for i in range(12)]
+
+
+def read(first, labels=None, encoding="utf-8", **options):
+    Path("a é.csv").write_bytes(first.encode(encoding))
+    np.savetxt("b.csv", B, delimiter=",")
+    Path("y.csv").write_bytes((labels or "\n".join(map(str, Y))).encode(encoding))
+    return load_dataset(["a é.csv", "b.csv"], labels="y.csv", **options)
+
+
+def assert_clean(data):
+    np.testing.assert_array_equal(data.views[0], A)
+    np.testing.assert_array_equal(data.views[1], B)
+    assert len(set(zip(data.labels, Y, strict=True))) == len(data.class_names) == 3
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN,
+        BARE,
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", " , "),
+        BARE.replace(",", "   "),
+        CLEAN.replace(",", ";").replace(".", ","),
+        "sep=;\n" + BARE.replace(",", ";"),
+        FRAME.to_csv(index=False, decimal=","),
+        FRAME.to_csv(index=False, quoting=1),
+        "Leaves, 2024\n\n" + CLEAN,
+        "Leaves,,,\n,,,\n" + BARE,
+        CLEAN.replace("\n", ",\n\n,,,,\n"),
+        FRAME.to_csv(),
+        FRAME.to_csv(header=False),
+        FRAME.set_axis(IDS).to_csv(header=False),
+        FRAME.set_axis(IDS).to_csv(index_label=False),
+        FRAME.set_axis(np.arange(12) ** 2).to_csv(index_label="Sample ID"),
+        pd.DataFrame(A).to_csv(),
+        pd.DataFrame(A).to_csv(index=False),
+        pd.DataFrame(A.T).to_csv(index=False, header=False),
+    ],
+)
+def test_resaved_views(text):
+    assert_clean(read(text))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_encodings(encoding):
+    data = read(CLEAN, pd.Series(NAMES, name="espèce").to_csv(index=False), encoding)
+    assert_clean(data)
+    assert "érable" in data.class_names
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        pd.Series(Y, name="label").to_csv(index=False),
+        pd.Series(Y).to_csv(),
+        pd.Series(NAMES).to_csv(index=False, header=False),
+        pd.Series(NAMES, IDS, name="species").to_csv(index_label="id"),
+        "Leaves\n\nspecies\n" + pd.Series(NAMES).to_csv(index=False, header=False),
+        pd.DataFrame(np.eye(3, dtype=int)[Y]).to_csv(index=False, header=False),
+        ",".join(map(str, Y)),
+    ],
+)
+def test_resaved_labels(labels):
+    assert_clean(read(CLEAN, labels))
+
+
+def test_rows_are_matched_by_id():
+    view = FRAME.set_axis(IDS).to_csv(index_label="id")
+    labels = pd.Series(Y, IDS, name="class").sample(frac=1, random_state=0).to_csv(index_label="id")
+    assert_clean(read(view, labels))
+    with pytest.raises(InputError, match="lacks 's3'"):
+        read(view, labels.replace("s3", "t3"))
+
+
+def test_labels_never_become_a_feature():
+    read(CLEAN)
+    assert_clean(load_dataset(["a é.csv", "y.csv", "b.csv"]))
+    FRAME.assign(label=Y).to_csv("a.csv", index=False)
+    assert_clean(load_dataset(["a.csv", "b.csv"]))
+
+
+def test_thousands_and_decimal_commas():
+    Path("a.csv").write_text("1,234;2,000\n5,678;3,500\n9,100;4,250\n")
+    with pytest.raises(InputError, match=r"(?s)line 1, column 1: '1,234'.*decimal:"):
+        load_dataset("a.csv")
+    assert load_dataset("a.csv", decimal=",").views[0][0, 0] == 1.234
+    assert load_dataset("a.csv", decimal=".").views[0][0, 0] == 1234
+    Path("a.csv").write_text("1.234,5;2\n0,5;3\n7;4\n")
+    assert load_dataset("a.csv").views[0][0, 0] == 1234.5
+
+
+@pytest.mark.parametrize(
+    "row, cause",
+    [
+        ("1,2,oops,4", "line 4, column 3: 'oops' is not a number"),
+        ("1,2,3,4,5", "line 4: 5 cells"),
+        ("1,,3,4", r"missing values \(NaN\) in 1 of 12"),
+        ("1,2,3", r"missing values \(NaN\) in 1 of 12"),
+        ("", "does not have 12 samples"),
+    ],
+)
+def test_a_bad_row_is_named(row, cause):
+    lines = CLEAN.splitlines()
+    with pytest.raises(InputError, match=f"a é.csv.*{cause}"):
+        read("\n".join([*lines[:3], row, *lines[4:]]))
+
+
+def test_a_spare_label_is_not_taken_for_a_header():
+    with pytest.raises(InputError, match="13 labels"):
+        read(CLEAN, "\n".join(map(str, [*Y, 2])))

@@ -1,0 +1,96 @@
+from pathlib import Path
+
+import pytest
+
+from etlbench import InputError
+from etlbench.datasets.catalogue import catalogue
+from etlbench.experiment.config import load_config
+from etlbench.methods.registry import PAPER_METHODS, find_method
+
+START = "dataset: uci-digits\nmethods:\n"
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        (START + "  spc: {}\n  spc: {}", "line 4: duplicate key 'spc', first given on line 3"),
+        (START + "  spc: {}\n  SPC_best: {}", "line 4: duplicate method"),
+        (START + "  etlmcs: {}", "line 3: unknown method 'etlmcs'. Did you mean 'etlmsc'"),
+        (START + "  etlmsc:\n    lamda: 1", "line 4: .*'lamda'. Did you mean 'lambda'"),
+        (START + "  etlmsc:\n    lambda: -1", "line 4: etlmsc.lambda: -1 .*greater than 0"),
+        (START + "  etlmsc:\n    lambda: 0,007", "line 4: .*'0,007' is not allowed"),
+        (START + "  etlmsc:\n    lambda: yes", "line 4: .*should be a number"),
+        (START + "  etlmsc:\n    lambda: nan", "line 4: .*not allowed"),
+        (START + "  etlmsc: 3", "line 3: methods.etlmsc"),
+        (START + "\tspc: {}", "line 3: .*Indent with spaces"),
+        (START + "  spc: {view: 1\nseeds: 3", "line 4: .*line 3"),
+        (START + "  nowhere:Thing: {}", "line 3: cannot load 'nowhere:Thing'"),
+        (START + "grids:\n  rmsc: {lambda: [1, 0]}", "line 4: rmsc.lambda: 0"),
+        ("dataset: uci-digits\nseed: 3", "line 2: unknown key 'seed'. Did you mean 'seeds'"),
+        ("dataset: uci-digits\nseeds: 0", "line 2: seeds: 0 is not allowed"),
+        ("dataset: uci-digits\nedition: author", "line 2: .*Did you mean 'authors'"),
+        ("seeds: 3\ndataset: uci-digit", "line 2: .*Did you mean 'uci-digits'"),
+        ("dataset:\n  paht: a.mat", "line 2: unknown key 'paht'. Did you mean 'path'"),
+        ("dataset:\n  path: a.mat", "line 2: there is no file a.mat"),
+        ("seeds: 3", "line 1: `dataset` is missing"),
+        (
+            "dataset: !!python/object/apply:os.getcwd []",
+            "line 1: could not determine a constructor",
+        ),
+        ("", "line 1: a config is a mapping"),
+    ],
+)
+def test_mistakes_get_the_file_and_line(text, message):
+    Path("c.yaml").write_text(text)
+    with pytest.raises(InputError, match=f"c.yaml, {message}"):
+        load_config("c.yaml")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_resaved_configs(encoding):
+    folder = Path("mes données")
+    folder.mkdir()
+    (folder / "été 1.mat").touch()
+    text = "dataset: {path: été 1.mat}\r\nseeds: 010\r\nmethods:\r\n  ETLMSC: {lambda: 1e-3}\r\n  Co-reg:\r\n"
+    (folder / "c.yaml").write_bytes(text.encode(encoding))
+    config = load_config(str(folder / "c.yaml"))
+    assert (config.dataset.path, config.seeds) == ((folder / "été 1.mat",), 10)
+    assert {s.method.name: s.given for s in config.choose([])} == {
+        "etlmsc": {"lambda": 0.001},
+        "coreg": {},
+    }
+
+
+def test_the_papers_spellings():
+    spellings = [
+        "SPC_best",
+        "LRR_best",
+        "Co-reg",
+        "RMSC",
+        "DiMSC",
+        "LTMSC",
+        "ECMSC",
+        "UR-ETLMSC",
+        "t-SVD-MSC",
+        "ETLMSC",
+    ]
+    assert [find_method(spelling).name for spelling in spellings] == PAPER_METHODS
+
+
+def test_bundled_configs_have_the_papers_lambda():
+    configs = [load_config(f"configs/{name}.yaml") for name in catalogue()]
+    lambdas = [config.settings["etlmsc"].params["lambda"] for config in configs]
+    assert lambdas == [0.03, 0.007, 0.003, 0.0008, 0.003, 0.003, 0.003]
+    for config in configs:
+        assert [s.method.name for s in config.choose([])] == ["etlmsc", "ur-etlmsc", "spc", "rmsc"]
+        assert len(config.choose(["all"])) == 10
+
+
+@pytest.mark.parametrize("name", ["bbcsport", "uci-digits", "coil20"])
+def test_tuned_parameters_are_points_of_their_grids(name):
+    config = load_config(name)
+    for method in set(PAPER_METHODS) - {"etlmsc"}:
+        setting = config.settings[method]
+        assert any(
+            setting.with_params(point).params == setting.params for point in config.grids[method]
+        )

@@ -1,0 +1,149 @@
+"""Memory limits, several processes, a cluster, and interruptions."""
+
+import errno
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import pytest
+
+from etlbench.experiment import fitting
+from etlbench.experiment.machine import cgroup_headroom
+from etlbench.experiment.store import Store
+from etlbench.numerics.threads import thread_count
+
+STORE = Store(Path("results/runs"))
+SWEEP = "sweep toy.yaml --lambda --values 0.1,0.2,0.3,0.4,0.5,0.6"
+SLOW = "open(f'started-{os.getpid()}', 'w').close(); time.sleep(0.4); self.embedding_ = X[0] ** self.lam"
+
+
+def scores(rows):
+    return [(row["params"], row["nmi"], row["acc"]) for row in rows]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def start(line):
+    command = [sys.executable, "-m", "etlbench", *line.split()]
+    return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+
+
+def test_what_does_not_fit_is_refused_with_the_options(cli, monkeypatch):
+    monkeypatch.setattr(fitting, "free_bytes", lambda: 0.4e9)
+    result = cli("run uci-digits --method etlmsc --method spc --set spc.view=1 --seeds 1", status=1)
+    for part in ("needs about 0.5 GB", "0.4 GB is free", "etlmsc.dtype=float32", "knn"):
+        assert part in result.stderr
+    assert [record.method for record in STORE.all()] == ["spc"]
+
+
+@pytest.mark.parametrize(
+    "membership, folder, names",
+    [
+        ("0::/job/step\n", "job", ("memory.max", "memory.current")),
+        ("4:memory:/job/step\n", "memory/job", ("memory.limit_in_bytes", "memory.usage_in_bytes")),
+    ],
+)
+def test_an_ancestor_group_s_limit_counts(tmp_path, membership, folder, names):
+    (tmp_path / folder / "step").mkdir(parents=True)
+    files = {
+        names[0]: "1000",
+        names[1]: "700",
+        "memory.stat": "inactive_file 50\n",
+        f"step/{names[0]}": "max",
+    }
+    for name, text in files.items():
+        (tmp_path / folder / name).write_text(text)
+    assert cgroup_headroom(tmp_path, membership) == [350]
+
+
+def test_processes_give_the_serial_scores(toy, rows):
+    assert scores(rows(f"{SWEEP} --jobs 2")) == scores(rows(f"{SWEEP} --out serial"))
+    for record in STORE.all():
+        assert record.provenance.beside_other_runs
+        assert record.provenance.threads == max(thread_count() // 2, 1)
+
+
+def test_a_process_that_dies_costs_only_its_job(toy, rows, plugin):
+    found = rows(
+        f"run toy.yaml --jobs 2 --method {plugin('dying', 'os._exit(9)')} --method spc --method knn",
+        status=1,
+    )
+    assert [bool(row["error"]) for row in found] == [True, False, False]
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_serial_scores(toy, rows, plugin, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    sweep = f"{SWEEP} --method {plugin('slow', SLOW)}"
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    options = {
+        "n_workers": 0,
+        "host": "127.0.0.1",
+        "protocol": "tcp",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(**options) as cluster:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+        command += ["--no-nanny", "--no-dashboard", "--nthreads=1", "--host=127.0.0.1"]
+        environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+        workers = [subprocess.Popen(command, cwd=elsewhere, env=environment) for _ in range(2)]
+
+        def kill_one_midway():
+            wait_for((elsewhere / f"started-{workers[0].pid}").exists)
+            workers[0].kill()
+
+        try:
+            wait_for(lambda: len(cluster.scheduler.workers) == 2)
+            threading.Thread(target=kill_one_midway, daemon=True).start()
+            found = rows(f"{sweep} --scheduler {cluster.scheduler_address}")
+            assert workers[0].poll() == -signal.SIGKILL
+            built_in = rows(f"{SWEEP} --scheduler {cluster.scheduler_address}")
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+    assert scores(found) == scores(rows(f"{sweep} --out serial"))
+    assert scores(built_in) == scores(rows(f"{SWEEP} --out serial"))
+    assert len(STORE.all()) == 12 and not list(elsewhere.rglob("*.json"))
+
+
+@pytest.mark.parametrize(
+    "sent, jobs", [(signal.SIGINT, 1), (signal.SIGINT, 2), (signal.SIGKILL, 2)]
+)
+def test_an_interrupted_command_resumes(toy, rows, plugin, sent, jobs):
+    sweep = f"{SWEEP} --method {plugin('slow', SLOW)}"
+    process = start(f"{sweep} --jobs {jobs}")
+    wait_for(STORE.all)
+    process.send_signal(sent)
+    # The pipe closes only once the worker processes have gone too.
+    assert "Traceback" not in process.communicate(timeout=60)[1]
+    finished = len(STORE.all())
+    assert 0 < finished < 6 and len(list(STORE.folder.glob("*.json"))) == finished
+    assert sum(row["cached"] for row in rows(sweep)) == finished
+
+
+def test_a_full_disk_spoils_nothing(toy, cli, rows, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    cli("run toy.yaml --method spc")
+    before = {path: path.read_bytes() for path in STORE.folder.iterdir()}
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        assert "No space left" in cli("run toy.yaml --force", status=1).stderr
+    assert {path: path.read_bytes() for path in STORE.folder.iterdir()} == before
+    assert [row["cached"] for row in rows("run toy.yaml")] == [False, True]
+
+
+def test_two_commands_share_a_folder(toy):
+    processes = [start(SWEEP), start(SWEEP)]
+    assert [(process.communicate(), process.returncode)[1] for process in processes] == [0, 0]
+    assert len(STORE.all()) == len(list(STORE.folder.glob("*.json"))) == 6

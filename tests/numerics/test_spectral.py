@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from scipy.linalg import block_diag
+from scipy.spatial.distance import cdist
+
+from etlbench.numerics import neighbours
+from etlbench.numerics.spectral import (
+    leading_eigenpairs,
+    normalise_degrees,
+    stationary_distribution,
+)
+from tests.helpers import blobs
+
+
+@pytest.mark.parametrize("magnitude, expected", [(False, [3, 2, 1]), (True, [3, -2.5, 2])])
+@pytest.mark.parametrize("n", [30, 700])
+def test_leading_eigenvalues(n, magnitude, expected):
+    random = np.random.default_rng(0)
+    Q = np.linalg.qr(random.standard_normal((n, n)))[0]
+    matrix = (Q * [3, 2, 1, -2.5, *random.uniform(-0.5, 0.5, n - 4)]) @ Q.T
+    values, vectors = leading_eigenpairs(matrix, 3, magnitude)
+    np.testing.assert_allclose(values, expected)
+    np.testing.assert_allclose(matrix @ vectors, vectors * values, atol=1e-10)
+
+
+def test_every_copy_of_a_repeated_eigenvalue_is_found():
+    pieces = np.random.default_rng(0).random((14, 50, 50)) ** 40
+    graph = normalise_degrees(block_diag(*(pieces + pieces.mT)))
+    np.testing.assert_allclose(leading_eigenpairs(graph, 14)[0], 1)
+
+
+@pytest.mark.parametrize("n", [20, 200])
+def test_a_reversible_chain_rests_in_proportion_to_its_degrees(n):
+    weights = np.random.default_rng(0).random((n, n))
+    degrees = (weights + weights.T).sum(axis=1)
+    found = stationary_distribution((weights + weights.T) / degrees[:, None])
+    np.testing.assert_allclose(found, degrees / degrees.sum())
+
+
+def test_the_stationary_distribution_is_kept_positive():
+    assert stationary_distribution(np.tile([0.7, 0.4, -0.1, 0], (4, 1))).min() > 0
+
+
+@pytest.mark.parametrize("limit, recall", [(10_000, 1), (100, 0.95)])
+def test_nearest_neighbours(monkeypatch, limit, recall):
+    monkeypatch.setattr(neighbours, "EXACT_LIMIT", limit)
+    monkeypatch.setattr(neighbours, "CELL_SIZE", 15)
+    order = np.random.default_rng(0).permutation(1500)
+    views = [view[order] for view in blobs(1500)[0]]
+    truth = np.argsort(cdist(np.hstack(views), np.hstack(views)))[:, 1:9]
+    found = neighbours.nearest_neighbours(views, 8)
+    assert all(len({i, *row}) == 9 for i, row in enumerate(found))
+    assert np.mean([np.isin(a, b) for a, b in zip(truth, found, strict=True)]) >= recall

@@ -1,0 +1,28 @@
+from itertools import combinations, permutations
+
+import numpy as np
+import pytest
+
+from etlbench.metrics import score
+
+
+@pytest.mark.parametrize("clusters_count", [2, 3, 4])
+def test_against_counting(clusters_count):
+    random = np.random.default_rng(0)
+    labels, clusters = random.integers(3, size=30), random.integers(clusters_count, size=30)
+    pairs = [
+        (labels[i] == labels[j], clusters[i] == clusters[j]) for i, j in combinations(range(30), 2)
+    ]
+    both = pairs.count((True, True))
+    precision, recall = both / sum(c for _, c in pairs), both / sum(t for t, _ in pairs)
+    scores = score(labels, clusters)
+    assert (scores["precision"], scores["recall"]) == pytest.approx((precision, recall))
+    assert scores["f"] == pytest.approx(2 / (1 / precision + 1 / recall))
+    assert scores["acc"] == max(
+        (np.array(p)[clusters] == labels).mean() for p in permutations(range(4))
+    )
+
+
+def test_nmi_takes_the_arithmetic_mean():
+    # One bit is shared, of entropies of one and two bits.
+    assert score(np.array([0, 0, 1, 1]), np.arange(4))["nmi"] == pytest.approx(2 / 3)
