@@ -10,7 +10,7 @@ from etlbench.datasets.layout import choose
 from etlbench.datasets.readers.formats import read_arrays, sniff
 from etlbench.datasets.sheet import Sheet, is_row_count, read_sheet
 from etlbench.datasets.spec import DatasetSpec, config_lines
-from etlbench.datasets.variables import Variable, flatten
+from etlbench.datasets.variables import Variable, flatten, select
 from etlbench.errors import InputError, naming
 
 
@@ -59,6 +59,7 @@ def collect(spec: DatasetSpec, notes: list[str]) -> Collected:
     if spec.labels_file:
         candidates = [_only(spec.labels_file, variables_of(spec.labels_file))]
     with naming(", ".join(map(str, spec.path))):
+        views = [view for name in spec.views for view in select(views, name)] or views
         return Collected(views, _one_labelling(views, candidates, spec), by_custom)
 
 

@@ -1,6 +1,8 @@
 """Labels in the forms that people store them."""
 
 import re
+import unicodedata
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -65,7 +67,7 @@ def decode(name: str, value: Any) -> tuple[Array, list[str]]:
     if vector is None:
         vector = _from_indicator(name, value)
     if vector.dtype.kind == "U":
-        vector = np.char.strip(vector)
+        vector = np.array([unicodedata.normalize("NFKC", text).strip() for text in vector.tolist()])
         unlabelled = vector == ""
     else:
         unlabelled = ~np.isfinite(vector)
@@ -75,6 +77,13 @@ def decode(name: str, value: Any) -> tuple[Array, list[str]]:
         raise InputError(f"{name} holds fractions, not classes")
     classes, codes = np.unique(vector, return_inverse=True)
     return codes, [str(found if vector.dtype.kind == "U" else int(found)) for found in classes]
+
+
+def lookalikes(class_names: list[str]) -> list[str]:
+    """Names that differ from another only in case or in a final stop: probably slips."""
+    folded = [name.casefold().rstrip(".") for name in class_names]
+    counts = Counter(folded)
+    return [name for name, key in zip(class_names, folded, strict=True) if counts[key] > 1]
 
 
 def same_partition(first: Array, second: Array) -> bool:

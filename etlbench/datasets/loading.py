@@ -12,7 +12,7 @@ import numpy as np
 from etlbench.atomic import replacing
 from etlbench.datasets.catalogue import Edition
 from etlbench.datasets.collect import collect
-from etlbench.datasets.labels import decode
+from etlbench.datasets.labels import decode, lookalikes
 from etlbench.datasets.layout import label_count
 from etlbench.datasets.orientation import are_kernels, orient
 from etlbench.datasets.source import Source, resolve
@@ -97,6 +97,8 @@ def load(source: Source) -> Dataset:
             except InputError as error:
                 data.no_labels_reason = str(error)
                 notes.append(f"The labels cannot be used for scores: {error}.")
+        if alike := lookalikes(data.class_names):
+            notes.append(f"These count as different classes: {', '.join(alike[:10])}.")
         if source.catalogued:
             _check_shape(data, source.catalogued)
             if source.catalogued.images:

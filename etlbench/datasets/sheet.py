@@ -57,15 +57,13 @@ def read_sheet(path: Path, spec: DatasetSpec, holds_labels: bool = False) -> She
 
     notes = [f"{path.name}: the samples start on line {body[0].line}."] if start else []
     columns = [c for c in range(width) if any(row.cells[c] for row in body)]
-    ids = [row.cells[columns[0]] for row in body]
-    has_ids = len(columns) > 1 and _are_ids(
-        ids, header[columns[0]] if header else None, holds_labels
-    )
-    if spec.id_column is not None and len(columns) > 1:
-        has_ids = spec.id_column
-    if has_ids:
-        notes.append(f"{path.name}: the first column holds sample ids, and is not a feature.")
-        columns.pop(0)
+    if header and (empty := [header[c] for c in range(width) if header[c] and c not in columns]):
+        notes.append(f"{path.name}: empty columns were left out: {', '.join(empty)}.")
+    ids = None
+    if (id_column := _id_column(header, body, columns, spec.id_column, holds_labels)) is not None:
+        notes.append(f"{path.name}: column {id_column + 1} holds sample ids, and is not a feature.")
+        columns.remove(id_column)
+        ids = [row.cells[id_column] for row in body]
 
     labels = None
     label_column = _label_column(path, header, body, columns, spec.labels, holds_labels)
@@ -76,7 +74,7 @@ def read_sheet(path: Path, spec: DatasetSpec, holds_labels: bool = False) -> She
         path, body, [] if holds_labels and labels is not None else columns, spec.decimal
     )
     doubtful = 0 if spec.header is False else _doubtful_rows(body)
-    return Sheet(path, features, ids if has_ids else None, labels, doubtful, notes)
+    return Sheet(path, features, ids, labels, doubtful, notes)
 
 
 def _doubtful_rows(body: list[Row]) -> int:
@@ -124,12 +122,22 @@ def _counts_columns(row: Row, at_least: int) -> bool:
     return len(cells) >= at_least and cells == [str(number) for number in range(len(cells))]
 
 
-def _are_ids(values: list[str], heading: str | None, holds_labels: bool) -> bool:
-    if heading is not None and _ID_NAME.fullmatch(heading):
-        return True
-    if len(set(values)) < len(values):
-        return False
-    return holds_labels or all(map(is_text, values)) or is_row_count(values)
+def _id_column(
+    header: list[str], body: list[Row], columns: list[int], stated: bool | None, holds_labels: bool
+) -> int | None:
+    if len(columns) < 2 or len(body) < 2 or stated is False:
+        return None
+    if stated or (header and _ID_NAME.fullmatch(header[columns[0]])):
+        return columns[0]
+    for c in columns:
+        is_named = bool(header and header[c] and _ID_NAME.fullmatch(header[c]))
+        if is_named or c == columns[0]:
+            values = [row.cells[c] for row in body]
+            whole = all(is_text(value) or value.isdecimal() for value in values)
+            evident = is_named or holds_labels or all(map(is_text, values)) or is_row_count(values)
+            if whole and evident and len(set(values)) == len(values):
+                return c
+    return None
 
 
 def is_row_count(values: list[str]) -> bool:

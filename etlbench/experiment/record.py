@@ -127,6 +127,7 @@ class Record(_Part):
 
 _ROW_FIELDS = [
     "method",
+    "label",
     "order",
     "permutation",
     "params",

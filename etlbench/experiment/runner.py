@@ -40,6 +40,7 @@ class Outcome:
             "dataset": job.source.name,
             "edition": job.source.edition,
             "method": job.setting.method.name,
+            "label": job.setting.method.label,
             "order": job.order,
             "permutation": job.permutation,
             "params": job.params,

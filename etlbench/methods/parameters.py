@@ -4,6 +4,7 @@ import inspect
 from functools import cache
 from typing import Annotated, Any, Literal, get_type_hints
 
+import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
 
 from etlbench.errors import InputError, naming, reason
@@ -18,7 +19,10 @@ def _not_a_flag(value: Any) -> Any:
 Count = Annotated[int, Field(ge=1), BeforeValidator(_not_a_flag)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
 NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
-Precision = Literal["float64", "float32"]
+Precision = Annotated[
+    Literal["float64", "float32"],
+    BeforeValidator(lambda value: np.dtype(value).name if isinstance(value, type | np.dtype) else value),
+]
 Kernel = Literal["gaussian", "precomputed"]
 Seed = Any  # whatever scikit-learn takes as a random_state
 
@@ -47,5 +51,7 @@ def checked(estimator_class: type, name: str, value: Any) -> Any:
 def check_parameters(estimator: Any) -> None:
     for name, value in estimator.get_params(deep=False).items():
         with naming(f"{type(estimator).__name__}, {name}"):
-            if checked(type(estimator), name, value) != value:
+            # A config's "3" or 3.0 is converted; an estimator keeps its parameters as given.
+            converted = checked(type(estimator), name, value)
+            if isinstance(value, str | float) and not isinstance(value, type(converted)):
                 raise InputError(f"{value!r} is not allowed: it has the wrong type.")

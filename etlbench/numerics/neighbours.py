@@ -9,7 +9,7 @@ from etlbench.numerics.threads import blocks, thread_map
 EXACT_LIMIT = 20_000
 #: Beyond it, samples fall into cells of about this size, and each searches its closest cells.
 CELL_SIZE = 400
-CELLS_SEARCHED = 24
+CELLS_SEARCHED = 16
 #: Dimensions that a sparse view is projected to, for the choice of cells alone.
 SKETCH_SIZE = 128
 

@@ -53,6 +53,7 @@ def assert_clean(data):
         FRAME.set_axis(IDS).to_csv(header=False),
         FRAME.set_axis(IDS).to_csv(index_label=False),
         FRAME.set_axis(np.arange(12) ** 2).to_csv(index_label="Sample ID"),
+        FRAME.assign(id=np.arange(12) ** 2).to_csv(index=False),
         pd.DataFrame(A).to_csv(),
         pd.DataFrame(A).to_csv(index=False),
         pd.DataFrame(A.T).to_csv(index=False, header=False),
@@ -129,3 +130,9 @@ def test_a_bad_row_is_named(row, cause):
 def test_a_spare_label_is_not_taken_for_a_header():
     with pytest.raises(InputError, match="13 labels"):
         read(CLEAN, "\n".join(map(str, [*Y, 2])))
+
+
+def test_spellings_of_one_class():
+    data = read(CLEAN, "\n".join(["érable", "e\u0301rable ", "Ash", "ash"] * 3))
+    assert data.class_names == ["Ash", "ash", "érable"]
+    assert "different classes: Ash, ash" in data.notes[-1]
