@@ -1,11 +1,30 @@
 dataset: coil20
 seeds: 20
+default: [etlmsc, ur-etlmsc, spc, rmsc]
 
-# ETLMSC's lambda is the paper's, whose authors tuned it against the labels.
-# The other methods are UNTUNED here: they take their defaults.
+# ETLMSC's lambda is the paper's, whose authors tuned it against the labels. The other parameters
+# have the best NMI in the grids below: `etlbench sweep coil20 --grid --method all` repeats them.
+# The search was made on the rebuilt edition.
 tuned: [etlmsc]
 methods:
   etlmsc: {lambda: 0.003}
-  ur-etlmsc: {}
-  spc: {}
-  rmsc: {}
+  spc: {sigma_ratio: 0.5}
+  lrr: {lambda: 0.5}
+  coreg: {lambda: 0.01}
+  rmsc: {lambda: 0.005}
+  dimsc: {lambda_s: 0.001, lambda_v: 0.01}
+  ltmsc: {lambda: 0.1}
+  ecmsc: {alpha: 20, dtype: float32}
+  ur-etlmsc: {lambda: 0.1}
+  tsvd-msc: {lambda: 0.01}
+
+grids:
+  spc: {sigma_ratio: [0.5, 1, 2]}
+  lrr: {lambda: [0.1, 0.5, 1.5]}
+  coreg: {lambda: [0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.5]}
+  rmsc: {lambda: [0.001, 0.005, 0.01, 0.02, 0.05, 0.1]}
+  dimsc: {lambda_s: [0.001, 0.03, 1], lambda_v: [0.01, 1]}
+  ltmsc: {lambda: [0.1, 1, 10]}
+  ecmsc: {alpha: [20, 100, 400]}
+  ur-etlmsc: {lambda: [0.01, 0.03, 0.1]}
+  tsvd-msc: {lambda: [0.01, 0.03, 0.1, 0.3, 1]}

@@ -19,7 +19,7 @@ FULL_TABLES = ["bbcsport", "uci-digits", "coil20"]
 DEFAULT_FOUR = ["etlmsc", "ur-etlmsc", "spc", "rmsc"]
 #: The paper's λ collapses on this subset, where a σ sweep or an audit of it would say nothing.
 #: This is the λ sweep's best.
-STUDY_OPTIONS = {("notting-hill", "rebuilt-subset"): ["--set", "etlmsc.lambda=0.005"]}
+STUDY_OPTIONS = {("notting-hill", "rebuilt-subset"): ["--set", "etlmsc.lambda=0.002"]}
 
 
 def etlbench(*arguments: object) -> None:
@@ -40,8 +40,11 @@ def reproduce(name: str, edition: str) -> None:
             "--out",
             WORK,
         )
-    options = [*STUDY_OPTIONS.get((name, edition), []), "--out", WORK]
-    etlbench("sweep", name, "--lambda", "--out", WORK)
+    if name == "bbcsport":
+        etlbench("run", name, "--method=ecmsc", "--set=ecmsc.alpha=20", "--out", WORK)
+    # No table shows the timing of the runs below, so they may share the machine.
+    etlbench("sweep", name, "--lambda", "--jobs=2", "--out", WORK)
+    options = [*STUDY_OPTIONS.get((name, edition), []), "--jobs=2", "--out", WORK]
     etlbench("sweep", name, "--param=eigenvalues", "--values=magnitude,algebraic", *options)
     etlbench("sweep", name, "--sigma", *options)
     etlbench("audit", name, *options)
@@ -55,6 +58,8 @@ def publish(names: list[str]) -> None:
         if record.data.name in names:
             (published.folder / f"{record.id}.json").unlink()
     for record in fresh:
+        if "run" not in record.uses:  # only the main runs are pictured
+            record.heat_map, record.confusion = None, []
         published.put(record)
     shutil.rmtree(REFERENCE / "report", ignore_errors=True)
     etlbench("report", REFERENCE)

@@ -72,5 +72,7 @@ def open_files(
     given = {key: value for key, value in layout.items() if value}
     if len(files) == 1 and Path(files[0]).suffix.lower() in (".yaml", ".yml"):
         config = load_config(files[0])
-        return resolve(config.dataset.model_copy(update=given), data_dir), config.settings
+        stated = config.dataset.model_dump(exclude_defaults=True)
+        spec = spec_for(stated.pop("path", None) or [stated.pop("name")], **stated | given)
+        return resolve(spec, data_dir), config.settings
     return resolve(spec_for(files, **given), data_dir), {}

@@ -58,6 +58,8 @@ def collect(spec: DatasetSpec, notes: list[str]) -> Collected:
             (candidates if is_labels else views).append(variable)
     if spec.labels_file:
         candidates = [_only(spec.labels_file, variables_of(spec.labels_file))]
+    elif candidates and not spec.labels:
+        notes.append(f"A column of {candidates[0].name} holds classes: labels, not a feature.")
     with naming(", ".join(map(str, spec.path))):
         views = [view for name in spec.views for view in select(views, name)] or views
         return Collected(views, _one_labelling(views, candidates, spec), by_custom)

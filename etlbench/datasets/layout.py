@@ -23,7 +23,7 @@ _GRAPH = re.compile(r"(?i)[awslkg]\d*|.*(adj|graph|affinit|kernel|similar|laplac
 def choose(variables: list[Variable], spec: DatasetSpec) -> tuple[list[Variable], Variable | None]:
     """The views, and the labels if there are any."""
     named_views = [v for name in spec.views for v in select(variables, name)]
-    named_labels = select(variables, spec.labels) if spec.labels not in (None, "none") else []
+    named_labels = select(variables, str(spec.labels)) if spec.labels not in (None, "none") else []
     others = [v for v in variables if v not in named_views and v not in named_labels]
     candidates = _label_candidates(others)
     matrices = named_views or [v for v in others if _is_matrix(v) and v not in candidates]

@@ -66,7 +66,7 @@ def read_sheet(path: Path, spec: DatasetSpec, holds_labels: bool = False) -> She
         ids = [row.cells[id_column] for row in body]
 
     labels = None
-    label_column = _label_column(path, header, body, columns, spec.labels, holds_labels)
+    label_column = _label_column(path, header, body, columns, str(spec.labels), holds_labels)
     if label_column is not None:
         columns.remove(label_column)
         labels = _labels(path, body, label_column, spec.decimal)
@@ -149,7 +149,7 @@ def _label_column(
     header: list[str],
     body: list[Row],
     columns: list[int],
-    named: str | None,
+    named: str,
     needed: bool,
 ) -> int | None:
     if named in header:

@@ -20,7 +20,7 @@ class DatasetSpec(BaseModel):
     path: tuple[Path, ...] = ()
     views: tuple[str, ...] = ()
     #: A variable, a column, a file, or "none".
-    labels: str | None = None
+    labels: str | Path | None = None
     samples_in: Literal["rows", "columns"] | None = None
     kernels: bool | None = None
     header: bool | None = None
@@ -52,13 +52,13 @@ class DatasetSpec(BaseModel):
         changes: dict[str, Any] = {"path": tuple(map(locate, self.path or self.views))}
         if not self.path:
             changes["views"] = ()
-        if self.labels and locate(self.labels).is_file():
-            changes["labels"] = str(locate(self.labels))
+        if self.labels and locate(self.labels).suffix and locate(self.labels).is_file():
+            changes["labels"] = locate(self.labels)
         return self.model_copy(update=changes)
 
     @property
     def labels_file(self) -> Path | None:
-        return Path(self.labels) if self.labels and Path(self.labels).is_file() else None
+        return self.labels if isinstance(self.labels, Path) else None
 
 
 def config_lines(**choices: object) -> str:
@@ -78,7 +78,7 @@ def _quoted(name: str) -> str:
 def spec_for(sources: Sequence[Any], **options: Any) -> DatasetSpec:
     """For a catalogue name or files given in Python or on the command line."""
     first = str(sources[0])
-    is_name = len(sources) == 1 and not Path(first).is_file() and not Path(first).suffix
+    is_name = len(sources) == 1 and not (Path(first).suffix or Path(first).is_file())
     given: dict[str, Any] = {"name": find_entry(first).name} if is_name else {"path": sources}
     try:
         return DatasetSpec(**given, **options).relative_to(Path())

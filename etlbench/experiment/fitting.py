@@ -11,6 +11,7 @@ from etlbench.datasets.loading import Dataset
 from etlbench.errors import InputError, naming
 from etlbench.experiment.machine import free_bytes
 from etlbench.experiment.setting import Setting
+from etlbench.methods.subspace_based import SubspaceClusterer
 from etlbench.numerics.arrays import Array, dense
 from etlbench.numerics.kmeans import kmeans
 from etlbench.numerics.spectral import embed, normalise_degrees
@@ -39,7 +40,9 @@ def peak_bytes(setting: Setting, data: Dataset, trace: bool = False) -> float:
     if not setting.is_built_in:
         return OVERHEAD_BYTES
     n = data.n_samples
-    stored = [view.size for view in data.views]  # a sparse view counts its non-zeros
+    # Of a sparse view only the non-zeros count, unless the method factorises it.
+    densifies = issubclass(setting.estimator_class, SubspaceClusterer)
+    stored = [n * view.shape[1] if densifies else view.size for view in data.views]
     plain_solver = 8 * 12 * len(stored) * n**2 if trace else 0
     estimator = (setting.for_kernels() if data.kernels else setting).build(2)
     method = estimator._peak_bytes(n, data.dims)

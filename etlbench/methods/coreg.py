@@ -7,11 +7,7 @@ import numpy as np
 
 from etlbench.methods.graph_based import KernelClusterer
 from etlbench.methods.parameters import Count, Kernel, Positive, Seed
-from etlbench.numerics.arrays import (
-    Array,
-    dense,
-    unit_rows,
-)
+from etlbench.numerics.arrays import Array, dense, unit_rows
 from etlbench.numerics.kernels import kernel
 from etlbench.numerics.spectral import leading_eigenpairs, normalise_degrees
 from etlbench.views import Views

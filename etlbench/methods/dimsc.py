@@ -7,11 +7,7 @@ import numpy as np
 from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
 from etlbench.methods.subspace_based import SubspaceClusterer
 from etlbench.numerics.arrays import Array, unit_rows
-from etlbench.numerics.self_representation import (
-    Factors,
-    factorise,
-    symmetrised,
-)
+from etlbench.numerics.self_representation import Factors, factorise, symmetrised
 from etlbench.views import Views
 
 

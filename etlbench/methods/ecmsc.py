@@ -52,7 +52,7 @@ class ECMSC(SubspaceClusterer):
         self.random_state = random_state
 
     def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
-        return 8 * n_samples * ((len(dims) + 9) * n_samples + 8 * max(dims))
+        return 8 * n_samples * ((len(dims) + 9) * n_samples + 11 * max(dims))
 
     def _learn_affinity(self, views: Views) -> Array:
         self.n_iter_, self.converged_ = run_until(self._passes(views), self.max_iter)

@@ -17,15 +17,8 @@ from etlbench.numerics.arrays import (
     largest_row_sum,
     squared_row_lengths,
 )
-from etlbench.numerics.proximal import (
-    shrink_singular_values,
-)
-from etlbench.numerics.self_representation import (
-    Reconstruction,
-    penalties,
-    run_until,
-    symmetrised,
-)
+from etlbench.numerics.proximal import shrink_singular_values
+from etlbench.numerics.self_representation import Reconstruction, penalties, run_until, symmetrised
 from etlbench.views import Views
 
 
@@ -55,7 +48,7 @@ class LTMSC(SubspaceClusterer):
         self.random_state = random_state
 
     def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
-        tensors = 9 if self.variant == "released" else 12
+        tensors = 11 if self.variant == "released" else 14
         return 8 * n_samples * (tensors * len(dims) + 4) * n_samples
 
     def _learn_affinity(self, views: Views) -> Array:

@@ -21,7 +21,9 @@ Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_n
 NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
 Precision = Annotated[
     Literal["float64", "float32"],
-    BeforeValidator(lambda value: np.dtype(value).name if isinstance(value, type | np.dtype) else value),
+    BeforeValidator(
+        lambda value: np.dtype(value).name if isinstance(value, type | np.dtype) else value
+    ),
 ]
 Kernel = Literal["gaussian", "precomputed"]
 Seed = Any  # whatever scikit-learn takes as a random_state

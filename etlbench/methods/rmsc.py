@@ -9,16 +9,11 @@ import numpy as np
 
 from etlbench.methods.graph_based import MarkovClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Seed
-from etlbench.numerics.arrays import (
-    Array,
-    largest_row_sum,
-)
+from etlbench.numerics.arrays import Array
+from etlbench.numerics.compiled import compiled
 from etlbench.numerics.kernels import transition_matrices
 from etlbench.numerics.low_rank import WarmShrinker
-from etlbench.numerics.proximal import (
-    project_rows_on_simplex,
-    soft_threshold,
-)
+from etlbench.numerics.proximal import project_rows_on_simplex
 from etlbench.numerics.threads import blocks, thread_map
 from etlbench.views import Views
 
@@ -51,30 +46,60 @@ class RMSC(MarkovClusterer):
         self.random_state = random_state
 
     def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
-        return 8 * (3 * len(dims) + 9) * n_samples**2
+        return 8 * (2 * len(dims) + 11) * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:
         T = views.derived(transition_matrices, self._width(views))
-        E, Y = np.zeros((2, *T.shape))
+        Y = np.zeros_like(T)
         P, Q, multiplier = (np.zeros(T.shape[1:]) for _ in range(3))
+        pull = T.sum(axis=0)  # Σ_v (T_v − E_v − Y_v/μ)
         shrink = WarmShrinker()
 
-        def update(mu: float, rows: slice) -> float:
+        def update(mu: float, next_mu: float, rows: slice) -> float:
             """All of a step but the shrinkage, which alone ties the rows together."""
-            targets = T[:, rows] - Y[:, rows] / mu
-            total = Q[rows] - multiplier[rows] / mu + (targets - E[:, rows]).sum(axis=0)
-            P[rows] = project_rows_on_simplex(total / (len(T) + 1))
-            E[:, rows] = soft_threshold(targets - P[rows], self.lam / mu)
-            residual = P[rows] + E[:, rows] - T[:, rows]
-            Y[:, rows] += mu * residual
-            return largest_row_sum(residual)
+            P[rows] = project_rows_on_simplex(
+                (Q[rows] - multiplier[rows] / mu + pull[rows]) / (len(T) + 1)
+            )
+            return _update_errors(rows.start, rows.stop, T, P, Y, pull, self.lam / mu, mu, next_mu)
 
         mu = 1e-3
         while True:
             self.n_iter_ += 1
-            self.converged_ = max(thread_map(partial(update, mu), blocks(len(P), 16))) < self.tol
+            next_mu = min(1.9 * mu, 1e10)
+            self.converged_ = (
+                max(thread_map(partial(update, mu, next_mu), blocks(len(P), 16))) < self.tol
+            )
             if self.converged_ or self.n_iter_ == self.max_iter:
                 return P
             Q = shrink(P + multiplier / mu, 1 / mu)
             multiplier += mu * (P - Q)
-            mu = min(1.9 * mu, 1e10)
+            mu = next_mu
+
+
+@compiled()
+def _update_errors(
+    start: int,
+    stop: int,
+    T: Array,
+    P: Array,
+    Y: Array,
+    pull: Array,
+    threshold: float,
+    mu: float,
+    next_mu: float,
+) -> float:
+    """Find E_v, and update Y_v and `pull`. Returns the largest row sum of |T_v − P − E_v|."""
+    largest, step, next_step = 0.0, 1 / mu, 1 / next_mu
+    for i in range(start, stop):
+        pull[i] = 0
+        for v in range(len(T)):
+            row_sum = 0.0
+            for j in range(len(P)):
+                target = T[v, i, j] - P[i, j] - step * Y[v, i, j]
+                E = target - min(max(target, -threshold), threshold)
+                residual = P[i, j] + E - T[v, i, j]
+                Y[v, i, j] += mu * residual
+                pull[i, j] += T[v, i, j] - E - next_step * Y[v, i, j]
+                row_sum += abs(residual)
+            largest = max(largest, row_sum)
+    return largest

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from etlbench.methods.base import pick_view
 from etlbench.methods.graph_based import KernelClusterer
 from etlbench.methods.parameters import Count, Kernel, Positive, Seed
-from etlbench.numerics.arrays import (
-    Array,
-)
+from etlbench.numerics.arrays import Array
 from etlbench.numerics.kernels import kernel
 from etlbench.numerics.spectral import embed, normalise_degrees
 from etlbench.views import Views

@@ -8,20 +8,9 @@ import numpy as np
 
 from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
 from etlbench.methods.subspace_based import SubspaceClusterer
-from etlbench.numerics.arrays import (
-    Array,
-    largest_row_sum,
-    unit_rows,
-)
-from etlbench.numerics.proximal import (
-    shrink_tubal,
-)
-from etlbench.numerics.self_representation import (
-    Reconstruction,
-    penalties,
-    run_until,
-    symmetrised,
-)
+from etlbench.numerics.arrays import Array, largest_row_sum, unit_rows
+from etlbench.numerics.proximal import shrink_tubal
+from etlbench.numerics.self_representation import Reconstruction, penalties, run_until, symmetrised
 from etlbench.views import Views
 
 
@@ -50,7 +39,7 @@ class TSVDMSC(SubspaceClusterer):
         self.random_state = random_state
 
     def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
-        return 8 * n_samples * (9 * len(dims) + 2) * n_samples
+        return 8 * n_samples * (10 * len(dims) + 2) * n_samples
 
     def _learn_affinity(self, views: Views) -> Array:
         fit = Reconstruction([unit_rows(view) for view in views])

@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 from etlbench.methods.graph_based import MarkovClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Seed
-from etlbench.numerics.arrays import (
-    Array,
-)
+from etlbench.numerics.arrays import Array
 from etlbench.numerics.kernels import transition_matrices
 from etlbench.numerics.plain_solver import Settings
 from etlbench.numerics.unrotated_solver import solve_unrotated

@@ -3,12 +3,15 @@
 import numpy as np
 
 from etlbench.numerics.arrays import Array
-from etlbench.numerics.proximal import left_singular_pairs, lower_along
+from etlbench.numerics.proximal import lower_along
+from etlbench.numerics.singular import left_singular_pairs
 
 #: Vectors carried beyond those that survive; they speed convergence and show where to cut.
 SPARE = 24
 #: Beyond this share of the matrix's side, a full decomposition is quicker.
 LARGEST_SHARE = 0.08
+#: The rank about doubles from call to call, so one above this share will not fit next time.
+LARGEST_RANK_SHARE = 0.016
 #: A partial result is taken once it is within this share of the largest singular value.
 ACCURACY = 1e-11
 
@@ -22,13 +25,16 @@ class WarmShrinker:
 
     def __init__(self) -> None:
         self._basis: Array | None = None
+        self._outgrown = False
         self._random = np.random.default_rng(0)
 
     def __call__(self, matrix: Array, threshold: float) -> Array:
         if np.linalg.norm(matrix) <= threshold:
             return np.zeros_like(matrix)
-        values, vectors = self._iterate(matrix, threshold) or left_singular_pairs(matrix)
-        self._basis = vectors[:, -_width_for(values, threshold) :].copy()
+        partial = None if self._outgrown else self._iterate(matrix, threshold)
+        values, vectors = partial or left_singular_pairs(matrix, threshold)
+        self._outgrown = int((values > threshold).sum()) > LARGEST_RANK_SHARE * len(matrix)
+        self._basis = None if self._outgrown else vectors[:, -_width_for(values, threshold) :]
         return lower_along(matrix, values, vectors, threshold)
 
     def _iterate(self, matrix: Array, threshold: float) -> tuple[Array, Array] | None:

@@ -2,14 +2,10 @@
 
 import numpy as np
 import scipy.fft
-import scipy.linalg
 
 from etlbench.numerics.arrays import Array
+from etlbench.numerics.singular import left_singular_pairs
 from etlbench.numerics.threads import blocks, thread_count, thread_map
-
-
-def soft_threshold(values: Array, threshold: float | Array) -> Array:
-    return values - np.clip(values, -threshold, threshold)
 
 
 def shrink_factors(lengths: Array, threshold: float) -> Array:
@@ -46,19 +42,7 @@ def shrink_singular_values(matrix: Array, threshold: float) -> Array:
         return shrink_singular_values(matrix.T, threshold).T
     if np.linalg.norm(matrix) <= threshold:
         return np.zeros_like(matrix)
-    return lower_along(matrix, *left_singular_pairs(matrix), threshold)
-
-
-def left_singular_pairs(matrix: Array) -> tuple[Array, Array]:
-    """Singular values, rising, and left vectors. The Gram matrix is much quicker than an SVD."""
-    if np.iscomplexobj(matrix) and len(matrix) > 500:
-        # NumPy has no Hermitian product, and its complex eigensolver takes twice as long.
-        gram = scipy.linalg.blas.zherk(1, matrix.T, trans=2, lower=True)
-        squares, vectors = scipy.linalg.eigh(gram, overwrite_a=True, driver="evr")
-        vectors = vectors.conj()
-    else:
-        squares, vectors = np.linalg.eigh(matrix @ matrix.conj().T)
-    return np.sqrt(np.maximum(squares, 0)), vectors
+    return lower_along(matrix, *left_singular_pairs(matrix, threshold), threshold)
 
 
 def lower_along(matrix: Array, values: Array, vectors: Array, threshold: float) -> Array:

@@ -54,6 +54,8 @@ class _Problem:
         self.encoder = self.X.T @ self.inverse if self.wide and not is_sparse else None
 
     def decode(self, codes: Array) -> Array:
+        if self.dictionary is self.X and np.count_nonzero(codes != 0) < codes.size / 32:
+            return sparse.csr_array(codes) @ self.X
         return np.ascontiguousarray(codes @ self.dictionary)
 
     def solve(self, D: Array) -> tuple[Array, Array]:

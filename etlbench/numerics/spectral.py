@@ -67,21 +67,30 @@ def symmetrise_chain(transitions: Array) -> Array:
 
 def stationary_distribution(transitions: Array) -> Array:
     """The leading left eigenvector, scaled to sum 1, with entries ≤ 0 raised to the least above."""
-    n = len(transitions)
-    operator = _operator(n, lambda x: x.astype(transitions.dtype) @ transitions)
-    try:
-        if n <= 100:
-            raise ArpackError(0)
-        tol = 4 * np.finfo(transitions.dtype).eps
-        values, vectors = eigs(operator, 1, which="LR", v0=np.ones(n), tol=tol, maxiter=100)
-    except ArpackError:
-        values, vectors = np.linalg.eig(transitions.T)
-    # A chain in pieces repeats the eigenvalue; the sum of its vectors gives each piece weight.
-    leading = vectors[:, values.real >= values.real.max() - 1e-12].real
-    weights = (leading * np.where(leading.sum(axis=0) < 0, -1, 1)).sum(axis=1)
+    weights = _leading_left_vector(transitions)
     positive = weights > 1e-14 * weights.max()
     weights = np.where(positive, weights, weights[positive].min())
     return weights / weights.sum()
+
+
+def _leading_left_vector(transitions: Array) -> Array:
+    n = len(transitions)
+    if n <= 100:
+        values, vectors = np.linalg.eig(transitions.T)
+    else:
+        step = _operator(n, lambda x: x.astype(transitions.dtype) @ transitions)
+        tol = 4 * np.finfo(transitions.dtype).eps
+        try:
+            values, vectors = eigs(step, 1, which="LR", v0=np.ones(n), tol=tol, maxiter=50)
+        except ArpackError:
+            # The chain is nearly in pieces. Any weighting of them is as good as stationary.
+            weights = np.ones(n)
+            for _ in range(300):
+                weights = step @ (weights / abs(weights).max())
+            return weights
+    # A chain in pieces repeats the eigenvalue; the sum of its vectors gives each piece weight.
+    leading = vectors[:, values.real >= values.real.max() - 1e-12].real
+    return (leading * np.where(leading.sum(axis=0) < 0, -1, 1)).sum(axis=1)
 
 
 def _operator(n: int, multiply: Callable[[Array], Array]) -> LinearOperator:

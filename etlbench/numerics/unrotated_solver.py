@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from etlbench.numerics.arrays import Array, largest_entry
+from etlbench.numerics.arrays import Array
+from etlbench.numerics.compiled import compiled
 from etlbench.numerics.low_rank import WarmShrinker
 from etlbench.numerics.plain_solver import Settings, Solution
-from etlbench.numerics.proximal import shrink_groups
 from etlbench.numerics.threads import blocks, thread_map
 
 
@@ -22,34 +22,63 @@ def solve_unrotated(P: Array, settings: Settings) -> Solution:
     # Slice 0 is real, and so is the last if the number of views is even.
     slices = [np.empty((n, n), complex if 2 * f % views else float) for f in range(views // 2 + 1)]
     shrinkers = [WarmShrinker() for _ in slices]
-    row_blocks = blocks(n, 8)
+    row_blocks = blocks(n, 16)
     # So short a DFT is quickest as a product with a matrix, which yields the M real parts.
     forward = np.array(_real_parts(np.fft.rfft(np.eye(views), axis=0), views))
     backward = np.linalg.inv(forward)
+    parts = _real_parts(slices, views)
 
-    def transform(mu: float, rows: slice) -> None:
-        spectrum = np.tensordot(forward, P[:, rows] - E[:, rows] + Y[:, rows] / mu, 1)
-        for target, part in zip(_real_parts(slices, views), spectrum, strict=True):
-            target[rows] = part
+    def transform(rows: slice, block: Array) -> None:
+        for part, values in zip(parts, np.tensordot(forward, block, 1), strict=True):
+            part[rows] = values
 
-    def update(mu: float, rows: slice) -> float:
-        new_Z = np.tensordot(backward, [part[rows] for part in _real_parts(slices, views)], 1)
-        new_E = shrink_groups(P[:, rows] - new_Z + Y[:, rows] / mu, settings.lam / mu, axis=0)
-        residual = P[:, rows] - new_Z - new_E
-        error = max(map(largest_entry, (new_Z - Z[:, rows], new_E - E[:, rows], residual)))
-        Z[:, rows], E[:, rows] = new_Z, new_E
-        Y[:, rows] += mu * residual
+    def update(mu: float, next_mu: float, rows: slice) -> float:
+        block = np.tensordot(backward, [part[rows] for part in parts], 1)
+        error = _update_rows(block, rows.start, P, Z, E, Y, float(settings.lam), mu, next_mu)
+        transform(rows, block)
         return error
 
+    thread_map(lambda rows: transform(rows, P[:, rows]), row_blocks)
     errors = []
-    for mu, _ in settings.penalties():
-        thread_map(partial(transform, mu), row_blocks)
-        for f, shrink in enumerate(shrinkers):
-            slices[f] = shrink(slices[f], 1 / mu)
-        errors.append(max(thread_map(partial(update, mu), row_blocks)))
+    for mu, next_mu in settings.penalties():
+        for matrix, shrink in zip(slices, shrinkers, strict=True):
+            matrix[:] = shrink(matrix, 1 / mu)
+        errors.append(max(thread_map(partial(update, mu, next_mu), row_blocks)))
         if errors[-1] < settings.tol:
             break
     return Solution(Z.sum(axis=0), errors, errors[-1] < settings.tol)
+
+
+@compiled()
+def _update_rows(
+    block: Array,
+    first: int,
+    P: Array,
+    Z: Array,
+    E: Array,
+    Y: Array,
+    lam: float,
+    mu: float,
+    next_mu: float,
+) -> float:
+    """From some rows' new Z in `block`, update Z, E and Y; leave the next P − E + Y/μ there."""
+    error, step, next_step = 0.0, 1 / mu, 1 / next_mu
+    for r in range(block.shape[1]):
+        i = first + r
+        for j in range(block.shape[2]):
+            square = 0.0
+            for m in range(len(block)):
+                square += (P[m, i, j] - block[m, r, j] + step * Y[m, i, j]) ** 2
+            factor = 1 - lam * step / max(np.sqrt(square), lam * step)
+            for m in range(len(block)):
+                z = block[m, r, j]
+                e = factor * (P[m, i, j] - z + step * Y[m, i, j])
+                residual = P[m, i, j] - z - e
+                error = max(error, abs(z - Z[m, i, j]), abs(e - E[m, i, j]), abs(residual))
+                Z[m, i, j], E[m, i, j] = z, e
+                Y[m, i, j] += mu * residual
+                block[m, r, j] = P[m, i, j] - e + next_step * Y[m, i, j]
+    return error
 
 
 def _real_parts(half_spectrum: Iterable[Array], length: int) -> list[Array]:

@@ -120,11 +120,10 @@ def test_plugins(toy, rows, plugin, name, body):
 
 
 def test_a_package_registers_a_method(toy, rows, plugin):
+    target = plugin("packaged", "self.embedding_ = X[0]")
     (info := Path("mine-1.dist-info")).mkdir()
     (info / "METADATA").write_text("Name: mine\nVersion: 1\n")
-    (info / "entry_points.txt").write_text(
-        f"[etlbench.methods]\nmine = {plugin('packaged', 'self.embedding_ = X[0]')}\n"
-    )
+    (info / "entry_points.txt").write_text(f"[etlbench.methods]\nmine = {target}\n")
     assert rows("run toy.yaml --method Mine")[0]["method"] == "mine"
 
 
@@ -145,5 +144,5 @@ def test_every_help_has_an_example(cli):
 
 
 def test_help_loads_no_heavy_library():
-    code = "import sys, etlbench.cli.main; sys.exit('numpy' in sys.modules or 'pydantic' in sys.modules)"
+    code = "import sys, etlbench.cli.main; sys.exit(len({'numpy', 'pydantic'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -9,6 +9,7 @@ from scipy.io import savemat
 from etlbench.methods import etlmsc
 from etlbench.metrics import score
 from etlbench.report import check
+from etlbench.resources import bundled
 from tests.helpers import blobs, cell
 
 CHECK = "check uci-digits --method etlmsc"
@@ -127,3 +128,9 @@ def test_inspect(cli, rows):
         ("X{2}", True),
     ]
     assert "Labels from gt: 2 classes, not sorted" in cli("data inspect f.mat").stdout
+
+
+def test_a_config_stands_for_its_files(toy, rows):
+    assert rows("data inspect toy.yaml --view X{2}")["dims"] == [7]
+    assert rows("cluster toy.yaml -k 3 --method etlmsc")["sizes"] == [16, 16, 16]
+    assert rows("data inspect", bundled("configs/uci-digits.yaml"))["n_samples"] == 2000

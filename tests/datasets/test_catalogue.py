@@ -149,3 +149,8 @@ def test_image_views_are_cached(monkeypatch):
     monkeypatch.delattr(images, "image_views")
     assert all(map(np.array_equal, first.views, load_dataset("coil20", data_dir=".").views))
     assert first.dims == [64, 944, 256]
+
+
+def test_a_stray_file_is_not_taken_for_a_variable():
+    Path("labels").write_text("unrelated")
+    assert len(load_dataset("uci-digits").class_names) == 10

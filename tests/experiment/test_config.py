@@ -51,7 +51,8 @@ def test_resaved_configs(encoding):
     folder = Path("mes données")
     folder.mkdir()
     (folder / "été 1.mat").touch()
-    text = "dataset: {path: été 1.mat}\r\nseeds: 010\r\nmethods:\r\n  ETLMSC: {lambda: 1e-3}\r\n  Co-reg:\r\n"
+    text = "dataset: {path: été 1.mat}\r\nseeds: 010\r\n"
+    text += "methods:\r\n  ETLMSC: {lambda: 1e-3}\r\n  Co-reg:\r\n"
     (folder / "c.yaml").write_bytes(text.encode(encoding))
     config = load_config(str(folder / "c.yaml"))
     assert (config.dataset.path, config.seeds) == ((folder / "été 1.mat",), 10)

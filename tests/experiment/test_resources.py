@@ -18,7 +18,7 @@ from etlbench.numerics.threads import thread_count
 
 STORE = Store(Path("results/runs"))
 SWEEP = "sweep toy.yaml --lambda --values 0.1,0.2,0.3,0.4,0.5,0.6"
-SLOW = "open(f'started-{os.getpid()}', 'w').close(); time.sleep(0.4); self.embedding_ = X[0] ** self.lam"
+SLOW = "open(f'started-{os.getpid()}', 'w'); time.sleep(0.4); self.embedding_ = X[0] ** self.lam"
 
 
 def scores(rows):
@@ -73,8 +73,9 @@ def test_processes_give_the_serial_scores(toy, rows):
 
 
 def test_a_process_that_dies_costs_only_its_job(toy, rows, plugin):
+    dying = plugin("dying", "os._exit(9)")
     found = rows(
-        f"run toy.yaml --jobs 2 --method {plugin('dying', 'os._exit(9)')} --method spc --method knn",
+        f"run toy.yaml --jobs 2 --method {dying} --method spc --method knn",
         status=1,
     )
     assert [bool(row["error"]) for row in found] == [True, False, False]
