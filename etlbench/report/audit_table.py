@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean, pstdev
+from statistics import fmean, stdev
 
 from etlbench.experiment.audit import CONTROL, depends_on_order, noise_margin
 from etlbench.experiment.record import Record
@@ -58,7 +58,7 @@ class Audited:
 def pooled(records: Sequence[Record], metric: str) -> tuple[float, float]:
     """The mean and the standard deviation over all permutations and seeds."""
     scores = [score for record in records for score in record.scores[metric]]
-    return fmean(scores), pstdev(scores)
+    return fmean(scores), stdev(scores) if len(scores) > 1 else 0.0
 
 
 def audited_methods(study: Study) -> list[Audited]:
@@ -108,7 +108,10 @@ def audit_table(study: Study, audits: Sequence[Audited]) -> Table:
         notes.append("The file is not sorted by class, so its order had little to give away.")
     firsts = [audit.in_file_order for audit in audits]
     notes += wording.label_use(firsts)
-    notes += [wording.COLLAPSE_NOTE] * any(record.collapsed for record in records)
+    if any(record.collapsed for record in records):
+        notes.append(
+            f"{wording.COLLAPSE_MARK} The affinity collapsed in some or all of these runs."
+        )
     title = f"Sample order on {study.title}"
     return Table(
         study.stem("audit"), title, ["Method", "Metric", *STAGES], groups, notes, text_columns=2

@@ -165,4 +165,4 @@ def transition_picture(study: Study, records: Sequence[Record]) -> Picture:
 
 
 def _panel_name(record: Record) -> str:
-    return _plain(record.label) + " (collapsed)" * record.collapsed
+    return _plain(record.label) + (" (collapsed)" if record.collapsed else "")

@@ -87,7 +87,7 @@ def _not_run(column: Column) -> str:
         return f"{column.title}: not run. `etlbench run {column.name}` fills it in."
     return (
         f"{column.title}: not run. Its only source is {editions[0].file}, a download of "
-        f"{(editions[0].bytes or 0) / 1e6:.0f} MB that this project never managed. "
+        f"{(editions[0].bytes or 0) / 1e6:.0f} MB that was never tested. "
         f"`etlbench run {column.name}` tries it."
     )
 
@@ -116,26 +116,24 @@ def result_table(columns: Sequence[Column]) -> Table:
         ]
         for _, group in groupby(methods, lambda method: wording.method_rank(method)[0])
     ]
-    notes = []
-    for column in columns:
-        records = list(column.results.values())
-        varied = ", ".join(record.label for record in records if "run" not in record.uses)
-        remarks = wording.caveats(records) + [
-            f"Run with other settings than the config's: {varied}."
-        ] * bool(varied)
-        notes += (
-            [f"{column.title}: {remark}" for remark in remarks]
-            if column.study
-            else [_not_run(column)]
-        )
     return Table(
         file_stem("results", *(column.name for column in columns)),
         f"Measured results on {' and '.join(column.title for column in columns)}",
         ["Method", *[*METRICS.values()] * len(columns)],
         groups,
-        notes,
+        [note for column in columns for note in _notes(column)],
         [("", 1), *((column.title, len(METRICS)) for column in columns)],
     )
+
+
+def _notes(column: Column) -> list[str]:
+    if not column.study:
+        return [_not_run(column)]
+    records = list(column.results.values())
+    remarks = wording.caveats(records)
+    if varied := ", ".join(record.label for record in records if "run" not in record.uses):
+        remarks.append(f"Run with other settings than the config's: {varied}.")
+    return [f"{column.title}: {remark}" for remark in remarks]
 
 
 def timing_table(columns: Sequence[Column]) -> Table:
@@ -150,7 +148,8 @@ def timing_table(columns: Sequence[Column]) -> Table:
 
     rows = [[Cell(c.title), *(seconds(c.results.get(m.name)) for m in methods)] for c in columns]
     notes = ["K iterations, M views, N samples. Compilation and the spectral step are left out."]
-    notes += ["† Timed beside other runs."] * any(cell.mark for row in rows for cell in row)
+    if any(cell.mark for row in rows for cell in row):
+        notes.append("† Timed beside other runs.")
     header = ["Data set", *(method.label for method in methods)]
     complexities = [cells("Complexity", *(method.complexity for method in methods))]
     return Table(

@@ -71,7 +71,7 @@ class Sweep:
     def stem(self) -> str:
         first = self.records[0]
         return self.study.stem(
-            "sweep", first.method, *self.keys, first.order * (first.order != "file")
+            "sweep", first.method, *self.keys, "" if first.order == "file" else first.order
         )
 
     @property

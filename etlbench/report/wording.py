@@ -64,7 +64,8 @@ def score_cell(record: Record, metric: str, spread: bool = True, bold: bool = Fa
 
 def protocol_note(records: Sequence[Record]) -> str:
     seeds = " or ".join(map(str, sorted({record.seeds for record in records})))
-    greedy = " of greedy k-means++, not the paper's" * any(r.kmeans == "greedy" for r in records)
+    is_greedy = any(record.kmeans == "greedy" for record in records)
+    greedy = " of greedy k-means++, not the paper's" if is_greedy else ""
     return f"Means over {seeds} k-means seeds{greedy}; ± is their standard deviation."
 
 
@@ -89,12 +90,13 @@ def caveats(records: Sequence[Record]) -> list[str]:
         *_listing(
             "Stopped at the iteration limit: {}.", (r.label for r in records if not r.converged)
         ),
-        *_listing(
-            "Timed beside other runs: {}.",
-            (r.label for r in records if r.provenance.beside_other_runs),
-        ),
-        *[COLLAPSE_NOTE] * any(record.collapsed for record in records),
+        *([COLLAPSE_NOTE] if any(record.collapsed for record in records) else []),
     ]
+
+
+def timing_caveats(records: Sequence[Record]) -> list[str]:
+    crowded = (record.label for record in records if record.provenance.beside_other_runs)
+    return _listing("Timed beside other runs: {}.", crowded)
 
 
 def _listing(sentence: str, labels: Iterable[str]) -> list[str]:

@@ -89,9 +89,7 @@ class _Reader:
     def _array(self, node: h5py.Dataset, name: str) -> np.ndarray:
         if node.external or node.is_virtual:
             raise _outside(name)
-        self.budget.add_array(
-            name, (*node.shape, *[node.dtype.itemsize // 8] * (node.dtype.itemsize > 8))
-        )
+        self.budget.add_typed_array(name, node.shape, node.dtype.itemsize)
         return np.asarray(node[()])
 
     def _sparse(

@@ -28,6 +28,10 @@ class Budget:
                 "Save only the views and labels, or a subset of the samples."
             )
 
+    def add_typed_array(self, name: str, shape: Sequence[int], item_bytes: int) -> None:
+        """An item wider than a float, such as a long string, counts as several numbers."""
+        self.add_array(name, (*shape, item_bytes // 8) if item_bytes > 8 else shape)
+
     def add_container(self, name: str, items: int, depth: int) -> None:
         self.items += items
         if depth >= MAX_DEPTH or self.items > MAX_ITEMS:

@@ -44,6 +44,6 @@ def _read_array(stream: IO[bytes], name: str, budget: Budget) -> np.ndarray:
             f"{name} is an array of pickled objects, and unpickling can run code. Save each view "
             "as its own array of numbers: np.savez(file, X1=..., X2=..., y=...)."
         )
-    budget.add_array(name, (*shape, *[dtype.itemsize // 8] * (dtype.itemsize > 8)))
+    budget.add_typed_array(name, shape, dtype.itemsize)
     stream.seek(0)
     return npy.read_array(stream, allow_pickle=False)
