@@ -107,6 +107,9 @@ def audit_table(study: Study, audits: Sequence[Audited]) -> Table:
     if not study.data.sorted_by_class:
         notes.append("The file is not sorted by class, so its order had little to give away.")
     firsts = [audit.in_file_order for audit in audits]
+    for record in firsts:
+        if "lambda" in record.params:
+            notes.append(f"{record.label} has λ = {wording.show_value(record.params['lambda'])}.")
     notes += wording.label_use(firsts)
     if any(record.collapsed for record in records):
         notes.append(

@@ -1,5 +1,6 @@
 """The figures, drawn from records."""
 
+import io
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from PIL import Image
 
 from etlbench.atomic import replacing
 from etlbench.experiment.record import Record
@@ -25,17 +27,18 @@ class Picture(NamedTuple):
     caption: str
     figure: Figure
 
-    def save(self, folder: Path, formats: Sequence[str] = ("png", "pdf")) -> Path:
-        """Returns the first format's path."""
-        for suffix in formats:
+    def save(self, folder: Path) -> Path:
+        """Write it as PNG and PDF; returns the former's path."""
+        drawn = io.BytesIO()
+        with replacing(folder / f"{self.name}.pdf") as path, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")  # a user's name in a script the font lacks
             # Without a date, the same records give the same bytes.
-            metadata = {"CreationDate": None} if suffix == "pdf" else {}
-            with replacing(folder / f"{self.name}.{suffix}") as path, warnings.catch_warnings():
-                warnings.filterwarnings(
-                    "ignore", "Glyph"
-                )  # a user's name in a script the font lacks
-                self.figure.savefig(path, format=suffix, dpi=100, metadata=metadata)
-        return folder / f"{self.name}.{formats[0]}"
+            self.figure.savefig(path, format="pdf", metadata={"CreationDate": None})
+            self.figure.savefig(drawn, format="png", dpi=100)
+        with replacing(folder / f"{self.name}.png") as path:
+            # A palette takes a third of the space, here and in the page.
+            Image.open(drawn).convert("RGB").quantize().save(path, "png", optimize=True)
+        return folder / f"{self.name}.png"
 
 
 def _canvas(title: str, panels: int = 1, width: float = 6.4) -> tuple[Figure, Any]:
@@ -65,10 +68,11 @@ def sweep_picture(sweep: Sweep) -> Picture:
         axes.set_xscale("log")
     if not numeric or x.max() < 100 * x.min():
         names = [_plain(", ".join(map(show_value, value))) for value in values]
-        axes.set_xticks(
-            x, names, rotation=0 if numeric else 45, ha="center" if numeric else "right"
-        )
+        slanted = {"rotation": 45, "ha": "right"} if sum(map(len, names)) > 45 else {}
+        axes.set_xticks(x, names, **slanted)
         axes.minorticks_off()
+    if not numeric:
+        axes.set_xlim(-0.5, len(x) - 0.5)
     for metric, colour in zip(("nmi", "acc"), COLOURS, strict=False):
         means, spreads = np.array([(r.mean(metric), r.spread(metric)) for r in records]).T
         style = "o-" if numeric else "o"

@@ -132,7 +132,7 @@ def _latex_table(table: Table) -> str:
             rf"\fit{{\begin{{tabular}}{{{columns}}}\hline",
             *lines,
             r"\hline\end{tabular}}",
-            r"\par\raggedright\footnotesize",
+            r"\par\smallskip\raggedright\footnotesize",
             *(rf"\par {_latex(note)}" for note in table.notes),
             r"\end{table}",
         ]

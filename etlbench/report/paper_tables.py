@@ -87,7 +87,7 @@ def _not_run(column: Column) -> str:
         return f"{column.title}: not run. `etlbench run {column.name}` fills it in."
     return (
         f"{column.title}: not run. Its only source is {editions[0].file}, a download of "
-        f"{(editions[0].bytes or 0) / 1e6:.0f} MB that was never tested. "
+        f"{(editions[0].bytes or 0) / 1e6:.0f} MB that this project could not reach. "
         f"`etlbench run {column.name}` tries it."
     )
 

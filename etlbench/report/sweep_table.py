@@ -18,6 +18,8 @@ def sweep_table(sweep: Sweep) -> Table:
         for record in sweep.records
     ]
     notes = [wording.protocol_note(sweep.records)]
+    fixed = {key: value for key, value in sweep.records[0].params.items() if key not in sweep.keys}
+    notes.append(f"Fixed: {wording.show_params(fixed) or 'nothing'}.")
     if best:
         point = wording.show_params({key: best.params.get(key) for key in sweep.keys})
         notes.append(f"The best NMI is at {point or 'the defaults'}, chosen by the labels.")

@@ -72,8 +72,10 @@ def protocol_note(records: Sequence[Record]) -> str:
 def label_use(records: Sequence[Record]) -> list[str]:
     """Where the labels made a choice."""
     views = [f"{r.label} (view {r.chosen_view})" for r in records if r.chosen_view]
+    tuned = [r.label for r in records if r.tuned]
     return [
-        *_listing("The labels chose the parameters of {}.", (r.label for r in records if r.tuned)),
+        *_listing("The labels chose the parameters of {}.", tuned),
+        *_listing("Not tuned: {}.", (r.label for r in records if tuned and not r.tuned)),
         *_listing("The labels chose the view of {}.", views),
     ]
 
