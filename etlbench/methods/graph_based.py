@@ -49,4 +49,5 @@ class MarkovClusterer(KernelClusterer):
             self._report_collapse(
                 f"the learned matrix {'has rank one' if in_use else 'is zero'}. Raise lambda."
             )
+            embedding[:] = 0  # or k-means would split the samples by their rounding errors
         return embedding

@@ -34,7 +34,14 @@ def wait_for(condition):
 
 def start(line):
     command = [sys.executable, "-m", "etlbench", *line.split()]
-    return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        # Tests started in a shell's background would hand on an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
 
 
 def test_what_does_not_fit_is_refused_with_the_options(cli, monkeypatch):

@@ -37,7 +37,8 @@ def test_with_no_room_for_errors_z_is_the_input(method):
 @pytest.mark.parametrize("lam, cause", [(1e-5, "is zero"), (0.02, "has rank one")])
 def test_a_small_lambda_is_reported_as_a_collapse(lam, cause):
     with pytest.warns(CollapseWarning, match=cause):
-        assert ETLMSC(3, lam=lam).fit(VIEWS).collapsed_
+        model = ETLMSC(3, lam=lam).fit(VIEWS)
+    assert model.collapsed_ and len(set(model.labels_)) == 1
 
 
 @pytest.mark.parametrize("n", [12, 100, 900])
