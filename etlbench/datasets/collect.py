@@ -54,7 +54,8 @@ def collect(spec: DatasetSpec, notes: list[str]) -> Collected:
         found = variables_of(path)
         for variable in found if path in sheets else [_only(path, found)]:
             alone = is_vector(variable.value) and len(spec.path) > 1 and not spec.labels
-            is_labels = variable.listed or (alone and could_be_labels(variable.value))
+            is_column = path in sheets and variable.value is sheets[path].labels
+            is_labels = is_column or (alone and could_be_labels(variable.value))
             (candidates if is_labels else views).append(variable)
     if spec.labels_file:
         candidates = [_only(spec.labels_file, variables_of(spec.labels_file))]
@@ -71,15 +72,13 @@ def _only(path: Path, variables: list[Variable]) -> Variable:
             f"{path}: it holds {len(variables)} arrays. Give one file with all the views, "
             "or files that hold one view or the labels each."
         )
-    return replace(variables[0], name=path.name, listed=False)
+    return replace(variables[0], name=path.name)
 
 
 def _columns_of(sheet: Sheet) -> list[Variable]:
-    """Its features, and its label column, which is marked as `listed`."""
-    found = [Variable(sheet.path.name, sheet.features)] if sheet.features.size else []
-    if sheet.labels is not None:
-        found.append(Variable(sheet.path.name, sheet.labels, listed=True))
-    return found
+    """Its features and its labels, as far as it has them."""
+    parts = (sheet.features, sheet.labels)
+    return [Variable(sheet.path.name, part) for part in parts if part is not None and part.size]
 
 
 def _one_labelling(

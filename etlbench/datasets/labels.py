@@ -49,7 +49,10 @@ def as_indicator(value: Any) -> Array | None:
 
 
 def is_one_hot(value: Any) -> bool:
-    indicator = None if value.shape[0] == value.shape[-1] else as_indicator(value)
+    # Counting comes first, so that a large sparse view is never made dense.
+    if value.shape[0] == value.shape[1] or (value == 1).sum() != max(value.shape):
+        return False
+    indicator = as_indicator(value)
     return indicator is not None and bool((indicator.sum(axis=1) == 1).all())
 
 

@@ -81,7 +81,8 @@ def _doubtful_rows(body: list[Row]) -> int:
     """Above names of classes, a heading shows only by never recurring."""
     counts = Counter(row.cells[-1] for row in body)
     once = takewhile(lambda row: is_text(row.cells[-1]) and counts[row.cells[-1]] == 1, body[:3])
-    return len(list(once)) or int(_counts_columns(body[0], 2))
+    is_numbering = _counts_columns(body[0], 2) or _counts_columns(body[0], 2, first=1)
+    return len(list(once)) or int(is_numbering)
 
 
 def _table_start(rows: list[Row], width: int, header: bool | None) -> int:
@@ -116,10 +117,10 @@ def _table_start(rows: list[Row], width: int, header: bool | None) -> int:
     return start + bool(not has_header and (header or looks_like_header))
 
 
-def _counts_columns(row: Row, at_least: int) -> bool:
+def _counts_columns(row: Row, at_least: int, first: int = 0) -> bool:
     """Whether the row reads 0, 1, 2, …, the header that pandas gives to an array."""
     cells = row.cells[1:] if not row.cells[0] else row.cells
-    return len(cells) >= at_least and cells == [str(number) for number in range(len(cells))]
+    return len(cells) >= at_least and cells == [str(first + i) for i in range(len(cells))]
 
 
 def _id_column(

@@ -1,11 +1,11 @@
 """The whole experimental section, from records alone."""
 
 import base64
-import json
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import pandas as pd
 from jinja2 import Environment, PackageLoader
 
 from etlbench.atomic import write_text
@@ -123,9 +123,12 @@ def _picture_sections(found: list[Study]) -> list[Section]:
 
 
 def _long_table(records: Sequence[Record]) -> str:
-    """A row for every record, for analyses of one's own."""
+    """A row for every record and a column for every parameter, for analyses of one's own."""
     rows = [
-        r.row() | {"params": json.dumps(r.params), "uses": " ".join(r.uses), "id": r.id}
-        for r in records
+        record.row()
+        | {"id": record.id, "uses": " ".join(record.uses)}
+        | {f"params.{key}": value for key, value in record.params.items()}
+        for record in records
     ]
-    return formats.csv_text([list(rows[0]), *(list(row.values()) for row in rows)])
+    frame = pd.DataFrame(rows, dtype=object).drop(columns="params")
+    return formats.csv_text([list(frame), *frame.where(frame.notna(), "").to_numpy().tolist()])

@@ -58,7 +58,7 @@ def show_seconds(seconds: float) -> str:
 
 
 def score_cell(record: Record, metric: str, spread: bool = True, bold: bool = False) -> Cell:
-    text = f"{record.mean(metric):.3f}" + (f" ±{record.spread(metric):.3f}" if spread else "")
+    text = f"{record.mean(metric):z.3f}" + (f" ±{record.spread(metric):.3f}" if spread else "")
     return Cell(text, bold, COLLAPSE_MARK if record.collapsed else "")
 
 

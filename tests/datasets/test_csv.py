@@ -54,6 +54,7 @@ def assert_clean(data):
         FRAME.set_axis(IDS).to_csv(index_label=False),
         FRAME.set_axis(np.arange(12) ** 2).to_csv(index_label="Sample ID"),
         FRAME.assign(id=np.arange(12) ** 2).to_csv(index=False),
+        "1,2,3,4\n" + BARE,
         pd.DataFrame(A).to_csv(),
         pd.DataFrame(A).to_csv(index=False),
         pd.DataFrame(A.T).to_csv(index=False, header=False),
