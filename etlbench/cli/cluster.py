@@ -62,10 +62,10 @@ def cluster(
     from etlbench.datasets.loading import load
     from etlbench.experiment import clustering
     from etlbench.experiment.config import apply_assignments
-    from etlbench.experiment.record import METRICS
     from etlbench.experiment.setting import Setting
     from etlbench.methods.registry import find_method
     from etlbench.metrics import score
+    from etlbench.report.wording import show_scores
 
     chosen = find_method(method)
     source, settings = common.open_files(files, layout, data_dir)
@@ -94,5 +94,4 @@ def cluster(
         return
     click.echo(f"Wrote {out}: {len(clusters)} samples in clusters of {', '.join(map(str, sizes))}.")
     if scores:
-        shown = "  ".join(f"{METRICS[metric]} {value:.3f}" for metric, value in scores.items())
-        click.echo(f"Against the labels in {data.label_name}:  {shown}")
+        click.echo(f"Against the labels in {data.label_name}:  {show_scores(scores)}")

@@ -35,7 +35,7 @@ def plan_audit(
             seeds=seeds,
             order=order,
             permutation=permutation,
-            tuned=setting.method.name in config.tuned - config.changed,
+            tuned=config.is_tuned(setting.method),
         )
         for setting in config.choose([*(methods or DEFAULT_METHODS), CONTROL])
         for order, permutation in orders

@@ -78,6 +78,10 @@ class Config:
     def setting(self, method: Method) -> Setting:
         return self.settings.get(method.name, Setting(method))
 
+    def is_tuned(self, method: Method) -> bool:
+        """Whether it still has the parameters that the labels chose."""
+        return method.name in self.tuned - self.changed
+
     def choose(self, names: Iterable[str]) -> list[Setting]:
         """The named methods, or the default ones. ETLMSC comes first."""
         methods: list[Method] = []

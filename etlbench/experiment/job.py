@@ -70,7 +70,7 @@ def plan_run(
     for setting in config.choose(methods):
         changed = setting.method.name in config.changed
         use = "variation" if changed or seeds not in (None, config.seeds) else "run"
-        tuned = setting.method.name in config.tuned and not changed
+        tuned = config.is_tuned(setting.method)
         traced = trace and hasattr(setting.estimator_class, "_exact_errors")
         details = {"seeds": seeds, "order": order, "tuned": tuned, "trace": traced}
         jobs.append(make_job(config, source, setting, use, **details))

@@ -4,10 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from etlbench.report.table import Table, cells
-
-
-def _yes_or_no(flag: object) -> str:
-    return "yes" if flag else "no"
+from etlbench.report.wording import yes_or_no
 
 
 def editions_table(editions: list[dict[str, Any]]) -> Table:
@@ -17,9 +14,9 @@ def editions_table(editions: list[dict[str, Any]]) -> Table:
                 e["dataset"],
                 e["edition"],
                 e["file"],
-                _yes_or_no(e["path"]),
-                _yes_or_no(e["papers"]),
-                _yes_or_no(e["opened"]),
+                yes_or_no(e["path"]),
+                yes_or_no(e["papers"]),
+                yes_or_no(e["opened"]),
                 e["n_samples"],
                 e["n_classes"],
                 f"{e['bytes'] / 1e6:.1f}" if e["bytes"] else "-",
@@ -53,7 +50,7 @@ def summary_table(summary: dict[str, Any]) -> Table:
             "kernel" if summary["kernels"] else "sparse" if view["sparse"] else "dense",
             view["features"],
             view["duplicates"],
-            _yes_or_no(view["constant"]),
+            yes_or_no(view["constant"]),
         )
         for view in summary["views"]
     ]

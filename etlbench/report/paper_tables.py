@@ -1,7 +1,6 @@
 """The tables of the paper's experimental section, filled with measured figures only."""
 
 from collections.abc import Sequence
-from itertools import groupby
 from typing import NamedTuple
 
 from etlbench.datasets.catalogue import catalogue
@@ -62,7 +61,7 @@ def dataset_table(columns: Sequence[Column]) -> Table:
                 " / ".join(map(str, data.dims)),
             ]
             rows.append(
-                [Cell(column.title), kind, *cells(*facts, "yes" if data.sorted_by_class else "no")]
+                [Cell(column.title), kind, *cells(*facts, wording.yes_or_no(data.sorted_by_class))]
             )
         elif entry:
             edition = entry.editions[0]
@@ -99,13 +98,8 @@ def result_table(columns: Sequence[Column]) -> Table:
     def scores(column: Column, method: str) -> Row:
         if not (record := column.results.get(method)):
             return [MISSING] * len(METRICS)
-        best = {m: max(round(r.mean(m), 3) for r in column.results.values()) for m in METRICS}
-        return [
-            wording.score_cell(record, m, False, round(record.mean(m), 3) == best[m])
-            for m in METRICS
-        ]
+        return wording.score_row(record, column.results.values(), spread=False)
 
-    methods = sorted(labels, key=wording.method_rank)
     groups = [
         [
             [
@@ -114,7 +108,7 @@ def result_table(columns: Sequence[Column]) -> Table:
             ]
             for m in group
         ]
-        for _, group in groupby(methods, lambda method: wording.method_rank(method)[0])
+        for group in wording.ruled_groups(labels)
     ]
     return Table(
         file_stem("results", *(column.name for column in columns)),
@@ -164,7 +158,7 @@ def parameter_table(columns: Sequence[Column]) -> Table:
                 column.title,
                 r.label,
                 wording.show_params(r.params),
-                "yes" if r.tuned else "no",
+                wording.yes_or_no(r.tuned),
                 r.seeds,
                 r.iterations,
             )

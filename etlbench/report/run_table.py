@@ -1,7 +1,6 @@
 """One data set's results beside the published ones."""
 
 from collections.abc import Sequence
-from itertools import groupby
 from typing import NamedTuple
 
 from etlbench.experiment.record import METRICS, Record
@@ -20,22 +19,19 @@ def run_table(
     name: str, title: str, records: Sequence[Record], failures: Sequence[Failure] = ()
 ) -> Table:
     entries: list[Record | Failure] = [*records, *failures]
-    entries.sort(key=lambda entry: wording.method_rank(entry.method))
-    best = {m: max((round(r.mean(m), 3) for r in records), default=None) for m in METRICS}
+    by_method = {entry.method: entry for entry in entries}
 
     def rows(entry: Record | Failure) -> list[Row]:
         label = wording.row_label(entry.method, entry.label)
         if isinstance(entry, Failure):
             return [[*cells(label, "failed"), *[MISSING] * (len(METRICS) + 1)]]
-        scores = [
-            wording.score_cell(entry, m, bold=round(entry.mean(m), 3) == best[m]) for m in METRICS
-        ]
+        scores = wording.score_row(entry, records, spread=True)
         measured = [*cells(label, "measured"), *scores, Cell(wording.show_seconds(entry.seconds))]
         return [measured, *_beside_the_paper(entry)]
 
     groups = [
-        [row for entry in group for row in rows(entry)]
-        for _, group in groupby(entries, lambda entry: wording.method_rank(entry.method)[0])
+        [row for method in group for row in rows(by_method[method])]
+        for group in wording.ruled_groups(by_method)
     ]
     notes = []
     if records:
@@ -62,7 +58,7 @@ def _beside_the_paper(record: Record) -> list[Row]:
 
 def headline(record: Record) -> str:
     """One run's result in a line."""
-    scores = "  ".join(f"{name} {record.mean(metric):.3f}" for metric, name in METRICS.items())
+    scores = wording.show_scores(record.row())
     collapsed = "  (collapsed)" if record.collapsed else ""
     seconds = wording.show_seconds(record.seconds)
     return f"{record.label} on {wording.title_of(record.data)}:  {scores}  {seconds} s{collapsed}"

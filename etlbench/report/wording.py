@@ -1,13 +1,17 @@
 """The names and footnotes that several tables and figures share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from etlbench.datasets.catalogue import catalogue
 from etlbench.datasets.source import OWN
-from etlbench.experiment.record import DataFacts, Record
+from etlbench.experiment.record import METRICS, DataFacts, Record
 from etlbench.methods.registry import BUILT_IN
-from etlbench.report.table import Cell
+from etlbench.report.table import Cell, Row
+
+#: The group of rows below the paper's four.
+_NOT_FROM_THE_PAPER = 5
 
 COLLAPSE_MARK = "*"
 COLLAPSE_NOTE = (
@@ -29,18 +33,32 @@ def title_of(data: DataFacts) -> str:
     return data_title(data.name, data.edition)
 
 
+def _group(method: str) -> int:
+    known = BUILT_IN.get(method)
+    return known.group if known and known.group else _NOT_FROM_THE_PAPER
+
+
 def method_rank(method: str) -> tuple[int, int, str]:
     """Sorts the paper's methods into its ruled groups, and the others into one below them."""
-    known = BUILT_IN.get(method)
-    return (
-        (known.group or 5, list(BUILT_IN).index(method), "")
-        if known
-        else (5, len(BUILT_IN), method)
-    )
+    position = list(BUILT_IN).index(method) if method in BUILT_IN else len(BUILT_IN)
+    return _group(method), position, method
+
+
+def ruled_groups(methods: Iterable[str]) -> list[list[str]]:
+    """The methods in the order of a table's rows, split where it has a rule."""
+    return [list(group) for _, group in groupby(sorted(methods, key=method_rank), _group)]
 
 
 def row_label(method: str, label: str) -> str:
-    return label if method_rank(method)[0] < 5 else f"{label} (not from the paper)"
+    return f"{label} (not from the paper)" if _group(method) == _NOT_FROM_THE_PAPER else label
+
+
+def yes_or_no(flag: object) -> str:
+    return "yes" if flag else "no"
+
+
+def show_scores(scores: Mapping[str, float]) -> str:
+    return "  ".join(f"{name} {scores[metric]:.3f}" for metric, name in METRICS.items())
 
 
 def show_value(value: Any) -> str:
@@ -60,6 +78,15 @@ def show_seconds(seconds: float) -> str:
 def score_cell(record: Record, metric: str, spread: bool = True, bold: bool = False) -> Cell:
     text = f"{record.mean(metric):z.3f}" + (f" ±{record.spread(metric):.3f}" if spread else "")
     return Cell(text, bold, COLLAPSE_MARK if record.collapsed else "")
+
+
+def score_row(record: Record, rivals: Collection[Record], spread: bool) -> Row:
+    """Its six scores, in bold where none of the rivals shows a higher one."""
+
+    def is_best(metric: str) -> bool:
+        return round(record.mean(metric), 3) == max(round(r.mean(metric), 3) for r in rivals)
+
+    return [score_cell(record, metric, spread, is_best(metric)) for metric in METRICS]
 
 
 def protocol_note(records: Sequence[Record]) -> str:
