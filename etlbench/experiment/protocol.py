@@ -114,12 +114,13 @@ def _measure(job: Job, fitted: Fit, labels: Array) -> dict[str, Any]:
     partitions = [fitted.partition(seed, fitted.kmeans_starts, greedy) for seed in range(job.seeds)]
     scores = [score(labels, partition) for partition in partitions]
     confusion = matched_confusion(labels, partitions[0])
+    n_iter = getattr(model, "n_iter_", None)  # a plug-in may give one for each view
     has_picture = isinstance(model, MarkovClusterer) and job.order == "file"
     return {
         "scores": {metric: [scored[metric] for scored in scores] for metric in METRICS},
         "kmeans_starts": fitted.kmeans_starts,
         "seconds": fitted.seconds,
-        "iterations": int(np.max(getattr(model, "n_iter_", None) or 0)),
+        "iterations": 0 if n_iter is None else int(np.max(n_iter, initial=0)),
         "converged": bool(getattr(model, "converged_", True)),
         "collapsed": bool(getattr(model, "collapsed_", False)),
         "order_dependent": bool(getattr(model, "order_dependent", False)),

@@ -119,6 +119,14 @@ def test_plugins(toy, rows, plugin, name, body):
     assert not rows("run toy.yaml")[0]["cached"]
 
 
+@pytest.mark.parametrize(
+    "name, n_iter, expected", [("each", "np.array([3, 7])", 7), ("none", "None", 0)]
+)
+def test_a_plugin_s_iteration_count(toy, rows, plugin, name, n_iter, expected):
+    target = plugin(f"counts_{name}", f"self.embedding_, self.n_iter_ = X[0], {n_iter}")
+    assert rows(f"run toy.yaml --method {target}")[0]["iterations"] == expected
+
+
 def test_a_package_registers_a_method(toy, rows, plugin):
     target = plugin("packaged", "self.embedding_ = X[0]")
     (info := Path("mine-1.dist-info")).mkdir()
