@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 
 #: The edition of a user's own files.
 OWN = "own"
-#: Part of the checksum of editions with computed views: raise it when `images.py` changes them.
+#: Part of the checksum of editions with computed views: raise it when those views change.
 IMAGE_RECIPE = 1
 
 

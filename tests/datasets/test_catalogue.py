@@ -12,8 +12,9 @@ import pytest
 from scipy.io import savemat
 
 from etlbench import load_dataset
-from etlbench.datasets import download, images
+from etlbench.datasets import download
 from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.images import pixel_rows
 from etlbench.resources import cache_dir
 from tests.helpers import blobs
 
@@ -135,7 +136,9 @@ def test_the_bundled_digits_are_the_authors(reference):
 
 def test_image_views():
     stripes = np.tile([0.0, 1, 1, 0], (32, 8))
-    intensity, lbp, gabor = images.image_views(255 * np.array([stripes.ravel(), stripes.T.ravel()]))
+    intensity, lbp, gabor = pixel_rows.image_views(
+        255 * np.array([stripes.ravel(), stripes.T.ravel()])
+    )
     np.testing.assert_array_equal(intensity[0], stripes.ravel())
     assert (lbp.reshape(2, 16, 59).sum(axis=2) == 64).all()
     assert gabor.reshape(2, 4, 1024).sum(axis=2).argmax(axis=1).tolist() == [0, 2]
@@ -146,7 +149,7 @@ def test_image_views_are_cached(monkeypatch):
     monkeypatch.setitem(catalogue(), "coil20", replace(catalogue()["coil20"], editions=[small]))
     savemat(small.file, {"fea": np.random.default_rng(0).random((6, 64)), "gnd": np.arange(6) // 2})
     first = load_dataset("coil20", data_dir=".")
-    monkeypatch.delattr(images, "image_views")
+    monkeypatch.delattr(pixel_rows, "image_views")
     assert all(map(np.array_equal, first.views, load_dataset("coil20", data_dir=".").views))
     assert first.dims == [64, 944, 256]
 

@@ -1,0 +1,1 @@
+"""Pictures to views, with a file for each feature."""

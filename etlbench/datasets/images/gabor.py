@@ -1,0 +1,12 @@
+"""Gabor responses of a small square picture."""
+
+import numpy as np
+from skimage import filters
+
+from etlbench.numerics.arrays import Array
+
+
+def gabor(image: Array) -> Array:
+    """Magnitudes at frequency 1/4 in four orientations, with black beyond the border."""
+    responses = (filters.gabor(image, 0.25, turn * np.pi / 4, mode="constant") for turn in range(4))
+    return np.ravel([np.hypot(*response) for response in responses])
