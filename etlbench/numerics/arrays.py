@@ -1,13 +1,21 @@
 """Array types, and the few operations that must treat dense and sparse alike."""
 
+from math import prod
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 from scipy import sparse
 
 Array: TypeAlias = NDArray[Any]
 Matrix: TypeAlias = Array | sparse.csr_array
+
+
+def aligned(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> Array:
+    """Zeros that start on a cache line, so that no vector of them straddles two."""
+    size = prod(shape) * np.dtype(dtype).itemsize
+    room = np.zeros(size + 64, np.uint8)
+    return room[-room.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
 
 
 def dense(matrix: Matrix) -> Array:
@@ -26,7 +34,7 @@ def unit_rows(matrix: Matrix) -> Matrix:
     return sparse.diags_array(1 / np.where(lengths > 0, lengths, 1)) @ matrix
 
 
-def largest_entry(array: Array) -> float:
+def largest_entry(array: Matrix) -> float:
     return float(max(array.max(), -array.min()))
 
 

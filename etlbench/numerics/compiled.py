@@ -2,7 +2,8 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from time import perf_counter
 from typing import Any
@@ -23,6 +24,14 @@ def working_time() -> float:
     return perf_counter() - _seconds
 
 
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    global _seconds
+    start = perf_counter()
+    yield
+    _seconds += perf_counter() - start
+
+
 def compiled(*helpers: Function) -> Callable[[Function], Function]:
     """Run a function, and the `helpers` that it calls, as machine code without the GIL.
 
@@ -34,13 +43,11 @@ def compiled(*helpers: Function) -> Callable[[Function], Function]:
 
         @wraps(function)
         def call(*args: Any) -> Any:
-            global _seconds
             kinds = tuple(getattr(arg, "dtype", type(arg)) for arg in args)
             with _lock:
                 if kinds not in ready:
-                    start = perf_counter()
-                    ready[kinds] = _compile(_dispatcher(function, helpers), args)
-                    _seconds += perf_counter() - start
+                    with off_the_clock():
+                        ready[kinds] = _compile(_dispatcher(function, helpers), args)
             return ready[kinds](*args)
 
         return call

@@ -4,12 +4,14 @@ This is the algorithm to read, the source of the exact error, and the test of th
 """
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from etlbench.numerics.arrays import Array, largest_entry
 from etlbench.numerics.proximal import shrink_groups
+from etlbench.numerics.steps import counted
 
 
 class Settings(NamedTuple):
@@ -20,14 +22,28 @@ class Settings(NamedTuple):
     largest_mu: float = 1e8
     #: Whether all views' fibres of one column form one group of the ℓ2,1 norm.
     joint_groups: bool = False
+    growth: float = 2
 
     def penalties(self) -> Iterator[tuple[float, float]]:
         """Each step's μ, with the next step's."""
         mu = self.first_mu
         for _ in range(self.max_iter):
-            next_mu = min(2 * mu, self.largest_mu)
+            next_mu = min(self.growth * mu, self.largest_mu)
             yield mu, next_mu
             mu = next_mu
+
+    def idle_steps(self, norm: float, length: float) -> tuple[int, float]:
+        """How many first steps leave both shrunk parts zero, and the sum of their μ.
+
+        Until then, each step shrinks a fixed matrix times that sum, by 1 and by λ. `norm` bounds
+        its singular values, and `length` its errors' groups. The last step is never counted.
+        """
+        steps, total = 0, 0.0
+        for mu, _ in islice(self.penalties(), self.max_iter - 1):
+            if (total + mu) * norm > 1 or (total + mu) * length > self.lam:
+                break
+            steps, total = steps + 1, total + mu
+        return steps, total
 
 
 class Solution(NamedTuple):
@@ -39,14 +55,19 @@ class Solution(NamedTuple):
 
 
 def solve_plain(P: Array, settings: Settings, rotated: bool = True) -> Solution:
-    """Minimise the tensor nuclear norm of Z plus λ‖E‖₂,₁, for P[m, i, j]."""
+    """Minimise the tensor nuclear norm of Z plus λ‖E‖₂,₁, for P[m, i, j].
+
+    Where P holds only a sample of the columns j, its singular values are smaller by the root of
+    their share, and so is their threshold.
+    """
+    unit = np.sqrt(P.shape[2] / P.shape[1])
     axis = 1 if rotated else 0
     group = (0, axis) if settings.joint_groups and rotated else axis
     Z = E = Y = np.zeros_like(P)
     errors = []
-    for mu, _ in settings.penalties():
+    for mu, _ in counted(settings.penalties()):
         last_Z, last_E = Z, E
-        Z = shrink_tensor(P - E + Y / mu, 1 / mu, axis)
+        Z = shrink_tensor(P - E + Y / mu, unit / mu, axis)
         E = shrink_groups(P - Z + Y / mu, settings.lam / mu, group)
         residual = P - Z - E
         Y = Y + mu * residual

@@ -1,7 +1,9 @@
 """Threads for work that releases the GIL, under the same limit as the BLAS library's."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import TypeVar
 
@@ -21,9 +23,25 @@ def _blas() -> ThreadpoolController:
 _usable_cores = cache(cpu_count)  # honours affinity masks and container quotas
 
 
+#: The number of threads from before `one_blas_thread`.
+_granted: ContextVar[int] = ContextVar("granted", default=0)
+
+
 def thread_count() -> int:
     """Follows `OMP_NUM_THREADS` and `threadpoolctl`, so that one setting limits everything."""
-    return min([_usable_cores(), *(library["num_threads"] for library in _blas().info())])
+    limits = (library["num_threads"] for library in _blas().info())
+    return _granted.get() or min([_usable_cores(), *limits])
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Leave the threads to `thread_map`, so that no rounding depends on their number."""
+    token = _granted.set(thread_count())
+    try:
+        with _blas().limit(limits=1):
+            yield
+    finally:
+        _granted.reset(token)
 
 
 def thread_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
@@ -38,3 +56,8 @@ def thread_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
 
 def blocks(length: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, length)) for start in range(0, length, size)]
+
+
+def cached_rows(rows: int, row_length: int) -> list[slice]:
+    """Blocks of rows that stay in a core's cache."""
+    return blocks(rows, max(2**16 // row_length, 1))
