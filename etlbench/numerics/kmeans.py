@@ -8,6 +8,10 @@ from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import ThreadpoolController
 
 from etlbench.numerics.arrays import Array
+from etlbench.numerics.threads import thread_map
+
+#: On fewer, k-means's own threads cost more than they save, and their sums come in no fixed order.
+MANY_POINTS = 20_000
 
 
 def kmeans(
@@ -18,6 +22,26 @@ def kmeans(
     A start is plain k-means++, as in MATLAB. scikit-learn's `greedy` form tries several
     candidates for each centre, and scores higher than the paper.
     """
+    with _quiet():
+        return _labels(points, n_clusters, seed, starts, greedy)
+
+
+def kmeans_for_seeds(
+    points: Array, n_clusters: int, seeds: int, starts: int, greedy: bool
+) -> list[Array]:
+    """What `kmeans` gives for each seed from 0 on. The seeds share the threads, where that pays."""
+
+    def run(seed: int) -> Array:
+        return _labels(points, n_clusters, seed, starts, greedy)
+
+    is_mostly_python = points.size * n_clusters < 500_000
+    with _quiet():
+        if is_mostly_python or len(points) >= MANY_POINTS:
+            return [run(seed) for seed in range(seeds)]
+        return thread_map(run, range(seeds))
+
+
+def _labels(points: Array, n_clusters: int, seed: int, starts: int, greedy: bool) -> Array:
     from sklearn.cluster import KMeans, kmeans_plusplus  # slow to import
 
     def centres(centred: Array, count: int, random_state: np.random.RandomState) -> Array:
@@ -25,12 +49,13 @@ def kmeans(
         return kmeans_plusplus(centred, count, random_state=random_state, n_local_trials=trials)[0]
 
     model = KMeans(n_clusters, init=centres, n_init=starts, max_iter=1000, tol=0, random_state=seed)
-    # On few points threads cost more than they save, and their sums come in no fixed order.
-    threads = 1 if len(points) < 20_000 else None
-    with warnings.catch_warnings(), _openmp().limit(limits=threads):
-        # It warns of too few distinct points; the estimators report that as a collapse.
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    with _openmp().limit(limits=1 if len(points) < MANY_POINTS else None):
         return model.fit_predict(np.asarray(points, dtype=np.float64))
+
+
+def _quiet() -> warnings.catch_warnings:
+    """scikit-learn warns of too few distinct points; the estimators report that as a collapse."""
+    return warnings.catch_warnings(action="ignore", category=ConvergenceWarning)
 
 
 @cache

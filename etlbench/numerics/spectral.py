@@ -7,10 +7,13 @@ import scipy.linalg
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, eigsh
 
 from etlbench.numerics.arrays import Array, dense, unit_rows
+from etlbench.numerics.block_lanczos import block_lanczos_pairs
 from etlbench.numerics.threads import blocks, thread_map
 
 #: Up to this size a dense eigensolver is quick, and needs no care with close eigenvalues.
 DENSE_LIMIT = 600
+#: From this many eigenvectors of this many rows on, it pays to find them in blocks.
+MANY, LARGE = 40, 3000
 
 
 def normalise_degrees(weights: Array) -> Array:
@@ -22,7 +25,11 @@ def normalise_degrees(weights: Array) -> Array:
 def leading_eigenpairs(matrix: Array, count: int, magnitude: bool = False) -> tuple[Array, Array]:
     """The largest eigenvalues of a symmetric matrix, falling, and vectors with fixed signs."""
     n = len(matrix)
-    pairs = _lanczos_pairs(matrix, count, magnitude) if n > max(DENSE_LIMIT, 8 * count) else None
+    tol = 100 * np.finfo(matrix.dtype).eps if matrix.dtype == np.float64 else 1e-7
+    in_blocks = count >= MANY and n >= max(LARGE, 8 * count)
+    pairs = block_lanczos_pairs(matrix, count, magnitude, max(tol, 1e-12)) if in_blocks else None
+    if pairs is None and n > max(DENSE_LIMIT, 8 * count):
+        pairs = _lanczos_pairs(matrix, count, magnitude, tol)
     if pairs is None:
         pairs = scipy.linalg.eigh(matrix, driver="evd")
     values, vectors = pairs
@@ -52,16 +59,31 @@ def markov_embedding(transitions: Array, count: int, magnitude: bool = False) ->
     return dense(unit_rows(vectors * in_use)), int(in_use.sum())
 
 
+def anchor_embedding(columns: Array, count: int) -> tuple[Array, int]:
+    """As `markov_embedding`, from a sample of the columns: their leading left singular vectors."""
+    sums = columns.sum(axis=0, dtype=np.float64)
+    weights = 1 / np.sqrt(np.where(sums > 0, sums, np.inf))
+    parts = (columns[rows] * weights for rows in blocks(len(columns), 4096))
+    squares, right = leading_eigenpairs(np.asarray(sum(part.T @ part for part in parts)), count)
+    in_use = squares > 1e-12 * squares[0]
+    right = weights[:, None] * right / np.sqrt(np.where(in_use, squares, np.inf))
+    return dense(unit_rows(columns @ right.astype(columns.dtype))), int(in_use.sum())
+
+
 def symmetrise_chain(transitions: Array) -> Array:
     """The symmetric part of Π^½ P Π^−½, Π holding the stationary distribution."""
     roots = np.sqrt(stationary_distribution(transitions)).astype(transitions.dtype)
     symmetric = np.empty(transitions.shape, transitions.dtype)
 
     def fill(rows: slice) -> None:
-        ratios = roots[rows, None] / roots
-        symmetric[rows] = (transitions[rows] * ratios + transitions[:, rows].T / ratios) / 2
+        for columns in squares[rows.start // side :]:
+            ratios = roots[rows, None] / roots[columns]
+            both = transitions[rows, columns] * ratios + transitions[columns, rows].T / ratios
+            both /= 2
+            symmetric[rows, columns], symmetric[columns, rows] = both, both.T
 
-    thread_map(fill, blocks(len(roots), 64))
+    side = 192  # a square is transposed within the cache
+    thread_map(fill, squares := blocks(len(roots), side))
     return symmetric
 
 
@@ -97,7 +119,9 @@ def _operator(n: int, multiply: Callable[[Array], Array]) -> LinearOperator:
     return LinearOperator((n, n), matvec=lambda x: multiply(x.ravel()), dtype=np.float64)
 
 
-def _lanczos_pairs(matrix: Array, count: int, magnitude: bool) -> tuple[Array, Array] | None:
+def _lanczos_pairs(
+    matrix: Array, count: int, magnitude: bool, tol: float
+) -> tuple[Array, Array] | None:
     """At least `count` leading pairs, or None if Lanczos does not converge."""
     n = len(matrix)
     symv = scipy.linalg.get_blas_funcs("symv", (matrix,))  # reads half of the matrix
@@ -119,7 +143,6 @@ def _lanczos_pairs(matrix: Array, count: int, magnitude: bool) -> tuple[Array, A
             _operator(n, multiply), k, which=which, v0=start, ncv=size, tol=tol, maxiter=60
         )
 
-    tol = 100 * np.finfo(matrix.dtype).eps if matrix.dtype == np.float64 else 1e-7
     try:
         values, vectors = find(count, tol)
         # Lanczos can miss copies of a repeated eigenvalue, so look once more beside those found.

@@ -4,6 +4,8 @@ from scipy.linalg import block_diag
 from scipy.spatial.distance import cdist
 
 from etlbench.numerics import neighbours
+from etlbench.numerics.block_lanczos import block_lanczos_pairs
+from etlbench.numerics.kmeans import kmeans, kmeans_for_seeds
 from etlbench.numerics.spectral import (
     leading_eigenpairs,
     normalise_degrees,
@@ -51,3 +53,27 @@ def test_nearest_neighbours(monkeypatch, limit, recall):
     found = neighbours.nearest_neighbours(views, 8)
     assert all(len({i, *row}) == 9 for i, row in enumerate(found))
     assert np.mean([np.isin(a, b) for a, b in zip(truth, found, strict=True)]) >= recall
+
+
+@pytest.mark.parametrize("magnitude", [False, True])
+@pytest.mark.parametrize("rank", [25, 500])
+def test_block_lanczos_finds_the_leading_pairs(magnitude, rank):
+    Q = np.linalg.qr(np.random.default_rng(0).standard_normal((500, rank)))[0]
+    spectrum = (-0.9) ** np.arange(rank)
+    matrix = (Q * spectrum) @ Q.T
+    values, vectors = block_lanczos_pairs(matrix, 12, magnitude, 1e-12)
+    np.testing.assert_allclose(values, spectrum[:12] if magnitude else spectrum[:24:2])
+    np.testing.assert_allclose(matrix @ vectors, vectors * values, atol=1e-11)
+    np.testing.assert_allclose(vectors.T @ vectors, np.eye(12), atol=1e-11)
+
+
+def test_block_lanczos_leaves_a_much_repeated_eigenvalue_to_others():
+    spectrum = np.array([1.0] * 24 + [0.5**k for k in range(1, 777)])
+    found = block_lanczos_pairs(np.diag(spectrum), 24, False, 1e-12)
+    assert found is None or np.allclose(found[0], 1)
+
+
+def test_seeds_on_threads_give_the_serial_partitions():
+    points = np.random.default_rng(0).random((1000, 25))
+    serial = [kmeans(points, 25, seed, 2) for seed in range(4)]
+    np.testing.assert_array_equal(kmeans_for_seeds(points, 25, 4, 2, False), serial)
