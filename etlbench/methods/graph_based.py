@@ -2,12 +2,18 @@
 
 from typing import Any, Literal
 
+import numpy as np
+
 from etlbench.errors import InputError
 from etlbench.methods.base import MultiViewClusterer
 from etlbench.numerics.arrays import Array, is_symmetric
 from etlbench.numerics.kernels import Width
-from etlbench.numerics.spectral import markov_embedding
+from etlbench.numerics.settling import followed_vectors
+from etlbench.numerics.spectral import anchor_embedding, markov_embedding
 from etlbench.views import Views
+
+#: Beyond this `sigma_ratio` a kernel's entries share their first digits.
+WIDE_RATIO = 4
 
 
 def check_kernels(views: Views) -> None:
@@ -43,11 +49,36 @@ class MarkovClusterer(KernelClusterer):
     eigenvalues: str = "magnitude"
 
     def _embed(self, affinity: Any) -> Array:
-        magnitude = self.eigenvalues == "magnitude"
-        embedding, in_use = markov_embedding(affinity, self.n_clusters, magnitude)
+        if affinity.shape[1] < len(affinity):
+            embedding, in_use = anchor_embedding(affinity, self.n_clusters)
+        else:
+            magnitude = self.eigenvalues == "magnitude"
+            embedding, in_use = markov_embedding(affinity, self.n_clusters, magnitude)
         if in_use < min(2, self.n_clusters):
             self._report_collapse(
                 f"the learned matrix {'has rank one' if in_use else 'is zero'}. Raise lambda."
             )
             embedding[:] = 0  # or k-means would split the samples by their rounding errors
         return embedding
+
+
+class SettlingClusterer(MarkovClusterer):
+    """Stops at `tol`; with `stop="settled"`, already once the leading vectors no longer move."""
+
+    stop: str
+
+    @property
+    def _settle(self) -> int | None:
+        return self.n_clusters if self.stop == "settled" else None
+
+    @property
+    def _dtype(self) -> str:
+        """float32 serves until the vectors settle, unless the kernel may be nearly flat."""
+        is_usual = self.kernel == "gaussian" and not self.sigma and self.sigma_ratio <= WIDE_RATIO
+        return "float32" if self._settle and is_usual else "float64"
+
+    def _bytes_for(self, matrices: int, n_samples: int) -> float:
+        """For this many N × N matrices, and the shrinkage's own arrays."""
+        vectors = followed_vectors(self._settle, n_samples) if self._settle else 0
+        own = 160 * vectors if self._settle else 8 * 8 * n_samples
+        return n_samples * (np.dtype(self._dtype).itemsize * matrices * n_samples + own)

@@ -26,6 +26,7 @@ Precision = Annotated[
     ),
 ]
 Kernel = Literal["gaussian", "precomputed"]
+Stop = Literal["tol", "settled"]
 Seed = Any  # whatever scikit-learn takes as a random_state
 
 

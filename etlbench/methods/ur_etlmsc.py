@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from etlbench.methods.graph_based import MarkovClusterer
-from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Seed
+from etlbench.methods.graph_based import SettlingClusterer
+from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Seed, Stop
 from etlbench.numerics.arrays import Array
 from etlbench.numerics.kernels import transition_matrices
 from etlbench.numerics.plain_solver import Settings
@@ -11,7 +11,7 @@ from etlbench.numerics.unrotated_solver import solve_unrotated
 from etlbench.views import Views
 
 
-class UnrotatedETLMSC(MarkovClusterer):
+class UnrotatedETLMSC(SettlingClusterer):
     """The DFT runs over the views, so the order of the samples does not matter."""
 
     def __init__(
@@ -22,6 +22,7 @@ class UnrotatedETLMSC(MarkovClusterer):
         sigma_ratio: Positive = 1.0,
         sigma: Positive | None = None,
         kernel: Kernel = "gaussian",
+        stop: Stop = "tol",
         tol: NonNegative = 1e-6,
         max_iter: Count = 200,
         random_state: Seed = None,
@@ -31,16 +32,18 @@ class UnrotatedETLMSC(MarkovClusterer):
         self.sigma_ratio = sigma_ratio
         self.sigma = sigma
         self.kernel = kernel
+        self.stop = stop
         self.tol = tol
         self.max_iter = max_iter
         self.random_state = random_state
 
     def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
-        return 8 * (5 * len(dims) + 12) * n_samples**2
+        # The exact shrinkage of a complex slice needs twice the room.
+        return self._bytes_for(4 * len(dims) + (0 if self._settle else 4), n_samples)
 
     def _learn_affinity(self, views: Views) -> Array:
-        P = views.derived(transition_matrices, self._width(views, "mean"))
+        P = views.derived(transition_matrices, self._width(views, "mean"), self._dtype)
         settings = Settings(self.lam, self.tol, self.max_iter)
-        affinity, errors, self.converged_ = solve_unrotated(P, settings)
+        affinity, errors, self.converged_ = solve_unrotated(P, settings, self._settle)
         self.n_iter_ = len(errors)
         return affinity

@@ -4,6 +4,7 @@ import numpy as np
 
 from etlbench.numerics.arrays import Array
 from etlbench.numerics.proximal import lower_along
+from etlbench.numerics.settling import LeadingShrinker
 from etlbench.numerics.singular import left_singular_pairs
 
 #: Vectors carried beyond those that survive; they speed convergence and show where to cut.
@@ -22,6 +23,9 @@ class WarmShrinker:
     The subspace grows until it reaches well below the threshold. Where that would cost more
     than a full decomposition, a full one is taken.
     """
+
+    #: It is exact, so it gives no reason to stop before the tolerance.
+    settled = False
 
     def __init__(self) -> None:
         self._basis: Array | None = None
@@ -72,3 +76,13 @@ def _settled(values: Array, residuals: Array, threshold: float) -> bool:
         and (residuals[kept] <= ACCURACY * values[-1] * values[kept]).all()
         and (values[~kept] ** 2 + residuals[~kept] <= threshold**2).all()
     )
+
+
+def shrinker(settle: int | None) -> WarmShrinker | LeadingShrinker:
+    """The exact one; or, given a number of clusters, one that tells when their vectors settle."""
+    return LeadingShrinker(settle) if settle else WarmShrinker()
+
+
+def norm_bound(matrix: Array) -> float:
+    """An upper bound of the singular values of a matrix with no negative entry."""
+    return float(np.sqrt(matrix.sum(axis=0).max() * matrix.sum(axis=1).max()))

@@ -1,84 +1,122 @@
 """UR-ETLMSC's decomposition: the DFT runs over the views, and each slice is N × N.
 
 It equals `solve_plain(..., rotated=False)`, but shrinks the slices by partial decompositions
-and does the rest in blocks of rows that stay in the cache.
+and does the rest in blocks of rows that stay in the cache. With D = P − Z + Y/μ, both E and the
+next Y/μ are multiples of D, fibre by fibre, so D is kept in their place.
 """
 
 from collections.abc import Iterable
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
 from etlbench.numerics.arrays import Array
 from etlbench.numerics.compiled import compiled
-from etlbench.numerics.low_rank import WarmShrinker
+from etlbench.numerics.low_rank import norm_bound, shrinker
 from etlbench.numerics.plain_solver import Settings, Solution
-from etlbench.numerics.threads import blocks, thread_map
+from etlbench.numerics.steps import counted
+from etlbench.numerics.threads import cached_rows, thread_map
 
 
-def solve_unrotated(P: Array, settings: Settings) -> Solution:
+def solve_unrotated(P: Array, settings: Settings, settle: int | None = None) -> Solution:
+    """With `settle`, it also stops once that many leading vectors of Z* no longer move."""
     views, n, _ = P.shape
-    Z, E, Y = np.zeros((3, *P.shape))
+    Z, D = np.zeros(P.shape, P.dtype), np.empty_like(P)
     # Slice 0 is real, and so is the last if the number of views is even.
-    slices = [np.empty((n, n), complex if 2 * f % views else float) for f in range(views // 2 + 1)]
-    shrinkers = [WarmShrinker() for _ in slices]
-    row_blocks = blocks(n, 16)
+    types = [P.dtype, np.result_type(P, np.complex64)]
+    slices = [np.empty((n, n), types[2 * f % views > 0]) for f in range(views // 2 + 1)]
+    shrinkers = [shrinker(settle) for _ in slices]
+    row_blocks = cached_rows(n, n)
     # So short a DFT is quickest as a product with a matrix, which yields the M real parts.
     forward = np.array(_real_parts(np.fft.rfft(np.eye(views), axis=0), views))
-    backward = np.linalg.inv(forward)
+    forward, backward = forward.astype(P.dtype), np.linalg.inv(forward).astype(P.dtype)
     parts = _real_parts(slices, views)
 
     def transform(rows: slice, block: Array) -> None:
         for part, values in zip(parts, np.tensordot(forward, block, 1), strict=True):
             part[rows] = values
 
-    def update(mu: float, next_mu: float, rows: slice) -> float:
+    def start(rows: slice) -> None:
+        np.multiply(P[:, rows], total / last_mu, out=D[:, rows])
+        transform(rows, P[:, rows] * (1 + total / penalties[0][0]))
+
+    def update(mus: tuple[float, float, float], rows: slice) -> float:
         block = np.tensordot(backward, [part[rows] for part in parts], 1)
-        error = _update_rows(block, rows.start, P, Z, E, Y, float(settings.lam), mu, next_mu)
+        error = _update_rows(block, rows.start, P, Z, D, float(settings.lam), *mus)
         transform(rows, block)
         return error
 
-    thread_map(lambda rows: transform(rows, P[:, rows]), row_blocks)
-    errors = []
-    for mu, next_mu in settings.penalties():
+    # While Z and E are zero, Y is P times the sum of the μ, and the error is P's largest entry.
+    peaks = P.max(axis=(1, 2))
+    idle, total = settings.idle_steps(sum(map(norm_bound, P)), float(np.linalg.norm(peaks)))
+    errors = [float(peaks.max())] * idle
+    penalties = list(islice(settings.penalties(), idle, None))
+    last_mu = penalties[0][0] / settings.growth
+    thread_map(start, row_blocks)
+    for mu, next_mu in counted(penalties, idle + 1):
         for matrix, shrink in zip(slices, shrinkers, strict=True):
             matrix[:] = shrink(matrix, 1 / mu)
-        errors.append(max(thread_map(partial(update, mu, next_mu), row_blocks)))
-        if errors[-1] < settings.tol:
+        errors.append(max(thread_map(partial(update, (last_mu, mu, next_mu)), row_blocks)))
+        if converged := errors[-1] < settings.tol or shrinkers[0].settled:  # slice 0 is Z*
             break
-    return Solution(Z.sum(axis=0), errors, errors[-1] < settings.tol)
+        last_mu = mu
+    return Solution(Z.sum(axis=0, out=slices[0]), errors, converged)
 
 
-@compiled()
+def _kept_shares(fibres: Array, threshold: float, shares: Array) -> None:
+    """The share of each fibre, fibres[:, j], that its shrinkage keeps."""
+    for j in range(len(shares)):
+        shares[j] = 0.0
+    for m in range(len(fibres)):
+        for j in range(len(shares)):
+            shares[j] += fibres[m, j] * fibres[m, j]
+    for j in range(len(shares)):
+        shares[j] = 1 - threshold / max(np.sqrt(shares[j]), threshold)
+
+
+@compiled(_kept_shares)
 def _update_rows(
     block: Array,
     first: int,
     P: Array,
     Z: Array,
-    E: Array,
-    Y: Array,
+    D: Array,
     lam: float,
+    last_mu: float,
     mu: float,
     next_mu: float,
 ) -> float:
-    """From some rows' new Z in `block`, update Z, E and Y; leave the next P − E + Y/μ there."""
-    error, step, next_step = 0.0, 1 / mu, 1 / next_mu
-    for r in range(block.shape[1]):
+    """From some rows' new Z in `block`, update Z and D; leave the next P − E + Y/μ there."""
+    views, rows, n = block.shape
+    last, new = np.empty((views, n), P.dtype), np.empty((views, n), P.dtype)
+    last_c, c, errors = np.empty(n), np.empty(n), np.zeros(n)
+    carried, next_carried = last_mu / mu, mu / next_mu
+    for r in range(rows):
         i = first + r
-        for j in range(block.shape[2]):
-            square = 0.0
-            for m in range(len(block)):
-                square += (P[m, i, j] - block[m, r, j] + step * Y[m, i, j]) ** 2
-            factor = 1 - lam * step / max(np.sqrt(square), lam * step)
-            for m in range(len(block)):
-                z = block[m, r, j]
-                e = factor * (P[m, i, j] - z + step * Y[m, i, j])
-                residual = P[m, i, j] - z - e
-                error = max(error, abs(z - Z[m, i, j]), abs(e - E[m, i, j]), abs(residual))
-                Z[m, i, j], E[m, i, j] = z, e
-                Y[m, i, j] += mu * residual
-                block[m, r, j] = P[m, i, j] - e + next_step * Y[m, i, j]
-    return error
+        for m in range(views):
+            d = D[m, i]
+            for j in range(n):
+                last[m, j] = d[j]
+        _kept_shares(last, lam / last_mu, last_c)
+        for m in range(views):
+            p, z = P[m, i], block[m, r]
+            for j in range(n):
+                new[m, j] = p[j] - z[j] + carried * (1 - last_c[j]) * last[m, j]
+        _kept_shares(new, lam / mu, c)
+        for m in range(views):
+            p, z, last_z, d = P[m, i], block[m, r], Z[m, i], D[m, i]
+            for j in range(n):
+                e = c[j] * new[m, j]
+                change = max(abs(z[j] - last_z[j]), abs(e - last_c[j] * last[m, j]))
+                errors[j] = max(errors[j], max(change, abs(p[j] - z[j] - e)))
+            for j in range(n):
+                last_z[j] = z[j]
+            for j in range(n):
+                d[j] = new[m, j]
+            for j in range(n):
+                z[j] = p[j] + (next_carried * (1 - c[j]) - c[j]) * new[m, j]
+    return errors.max()
 
 
 def _real_parts(half_spectrum: Iterable[Array], length: int) -> list[Array]:
