@@ -3,14 +3,17 @@ for Clustering by Tensor Multi-rank Minimization", IJCV 2018.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
 from etlbench.methods.subspace_based import SubspaceClusterer
 from etlbench.numerics.arrays import Array, largest_row_sum, unit_rows
-from etlbench.numerics.proximal import shrink_tubal
 from etlbench.numerics.self_representation import Reconstruction, penalties, run_until, symmetrised
+from etlbench.numerics.threads import blocks, thread_map
+from etlbench.numerics.tubal import from_bins, shrink_bins, to_bins
 from etlbench.views import Views
 
 
@@ -39,18 +42,43 @@ class TSVDMSC(SubspaceClusterer):
         self.random_state = random_state
 
     def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
-        return 8 * n_samples * (10 * len(dims) + 2) * n_samples
+        ranks = [min(n_samples, d) for d in dims]
+        return 8 * n_samples * (max(3 * len(dims), 5) * n_samples + 5 * sum(ranks) + 4 * max(ranks))
 
     def _learn_affinity(self, views: Views) -> Array:
-        fit = Reconstruction([unit_rows(view) for view in views])
+        fit = Reconstruction([unit_rows(view) for view in views], rotate=to_bins)
         self.n_iter_, self.converged_ = run_until(self._iterate(fit), self.max_iter)
-        return symmetrised(fit.Z)
+        n = views.n_samples
+
+        def transform_back(columns: slice) -> None:
+            for Z in fit.Z:
+                Z[:n, columns] = from_bins(Z[:, columns], n)
+
+        thread_map(transform_back, blocks(n, 64))
+        return symmetrised(fit.Z[:, :n])
 
     def _iterate(self, fit: Reconstruction) -> Iterator[bool]:
-        G, W = np.zeros_like(fit.Z), np.zeros_like(fit.Z)
-        for mu, rho in penalties():
-            fit.sweep(G - W / rho, mu, rho, self.lam)
-            G = shrink_tubal(fit.Z + W / rho, 1 / rho)
-            gap = fit.Z - G
-            W += rho * gap
-            yield largest_row_sum(gap) <= self.tol and fit.misfit(largest_row_sum) <= self.tol
+        """In place and in the Fourier basis, on Z, U = W/ρ and the anchors G − U."""
+        Z, n = fit.Z, fit.Z.shape[2]
+        U, anchors = np.zeros(Z.shape), np.zeros(Z.shape)
+
+        def shrink(rho: float, next_rho: float, rows: slice) -> None:
+            target = Z[:, rows] + U[:, rows]
+            G = shrink_bins(target, rows.start, n, 1 / rho)
+            U[:, rows] = (target - G) * (rho / next_rho)
+            anchors[:, rows] = G - U[:, rows]
+
+        def gap_is_small(v: int) -> bool:
+            """Whether every row sum of |Z_v − G_v| is within `tol`. A few columns often say no."""
+            sums = np.zeros(n)
+            for columns in blocks(n, 128):
+                gap = Z[v, :, columns] - anchors[v, :, columns] - U[v, :, columns]
+                sums += abs(from_bins(gap, n)).sum(axis=1)
+                if sums.max() > self.tol:
+                    return False
+            return True
+
+        for (mu, rho), (_, next_rho) in pairwise(penalties()):
+            fit.sweep(anchors, mu, rho, self.lam)
+            thread_map(partial(shrink, rho, next_rho), blocks(Z.shape[1], 2 * (2**14 // n + 1)))
+            yield all(map(gap_is_small, range(len(Z)))) and fit.misfit(largest_row_sum) <= self.tol

@@ -1,11 +1,9 @@
 """Proximal operators. They know nothing of the solvers that call them."""
 
 import numpy as np
-import scipy.fft
 
 from etlbench.numerics.arrays import Array
 from etlbench.numerics.singular import left_singular_pairs
-from etlbench.numerics.threads import blocks, thread_count, thread_map
 
 
 def shrink_factors(lengths: Array, threshold: float) -> Array:
@@ -17,13 +15,6 @@ def shrink_groups(values: Array, threshold: float, axis: int | tuple[int, ...]) 
     """The operator of the ℓ2,1 norm, whose groups run along `axis`."""
     lengths = np.sqrt(np.square(values).sum(axis=axis, keepdims=True))
     return values * shrink_factors(lengths, threshold)
-
-
-def project_rows_on_simplex(rows: Array) -> Array:
-    descending = np.sort(rows, axis=1)[:, ::-1]
-    shifts = (np.cumsum(descending, axis=1) - 1) / np.arange(1, rows.shape[1] + 1)
-    # The shifts rise for as long as the next entry exceeds them, so the wanted one is the largest.
-    return np.maximum(rows - shifts.max(axis=1, keepdims=True), 0)
 
 
 def shrinkage_matrices(grams: Array, threshold: float) -> Array:
@@ -51,17 +42,3 @@ def lower_along(matrix: Array, values: Array, vectors: Array, threshold: float) 
     basis = vectors[:, kept]
     scaled = basis * shrink_factors(values[kept], threshold)
     return np.linalg.multi_dot([scaled, basis.conj().T, matrix])
-
-
-def shrink_tubal(tensor: Array, threshold: float) -> Array:
-    """The operator of the t-SVD nuclear norm of tensor[m, i, j], with the DFT over i."""
-    workers = thread_count()
-    spectrum = scipy.fft.rfft(tensor, axis=1, workers=workers)
-
-    def shrink(frequencies: slice) -> None:
-        slices = np.ascontiguousarray(spectrum[:, frequencies].swapaxes(0, 1))
-        weights = shrinkage_matrices(slices @ slices.conj().mT, threshold)
-        spectrum[:, frequencies] = (weights @ slices).swapaxes(0, 1)
-
-    thread_map(shrink, blocks(spectrum.shape[1], 16))
-    return scipy.fft.irfft(spectrum, tensor.shape[1], axis=1, workers=workers, overwrite_x=True)

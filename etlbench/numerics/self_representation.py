@@ -1,13 +1,13 @@
 """Fitting X_v = X_v Z_v + E_v, where X_v has a column per sample."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from etlbench.numerics.arrays import Array, Matrix, dense
 from etlbench.numerics.proximal import shrink_factors
+from etlbench.numerics.steps import counted
 
 
 class Factors(NamedTuple):
@@ -41,8 +41,8 @@ def penalties() -> Iterator[tuple[float, float]]:
 
 def run_until(steps: Iterator[bool], limit: int) -> tuple[int, bool]:
     """Take steps until one reports convergence. Returns their number, and whether one did."""
-    for count, converged in enumerate(islice(steps, limit), 1):
-        if converged:
+    for count in counted(range(1, limit + 1)):
+        if next(steps):
             return count, True
     return limit, False
 
@@ -52,13 +52,15 @@ class Reconstruction:
 
     E_v and Y_v never leave the range of U_v, and lengths do not change under it, so both are
     kept in its coordinates: exact, and cheaper where there are more features than samples.
+    With `rotate`, an isometry of columns, Z and the anchors are kept in its coordinates.
     """
 
-    def __init__(self, views: list[Matrix]) -> None:
+    def __init__(self, views: list[Matrix], rotate: Callable[[Array], Array] | None = None) -> None:
         self.factors = [factorise(view) for view in views]
         self.X = [factors.sigma * factors.R.T for factors in self.factors]
-        n = views[0].shape[0]
-        self.Z = np.zeros((len(views), n, n))
+        if rotate:
+            self.factors = [factors._replace(R=rotate(factors.R)) for factors in self.factors]
+        self.Z = np.zeros((len(views), len(self.factors[0].R), views[0].shape[0]))
         self.unexplained = [X.copy() for X in self.X]  # X − XZ
         self.E = [np.zeros_like(X) for X in self.X]
         self.Y = [np.zeros_like(X) for X in self.X]
@@ -88,14 +90,17 @@ class Reconstruction:
         _, sigma, R = self.factors[v]
         unexplained = self.X[v] - sigma * (R.T @ anchor)
         move = (unexplained - self.E[v] + self.Y[v] / mu) * (sigma / (rho / mu + sigma**2))
-        np.add(anchor, R @ move, out=self.Z[v])
+        np.matmul(R, move, out=self.Z[v])
+        self.Z[v] += anchor
         self.unexplained[v] = unexplained - sigma * move
 
     def _update_E(self, mu: float, lam: float) -> None:
-        self.E = [part + Y / mu for part, Y in zip(self.unexplained, self.Y, strict=True)]
+        for part, Y, E in zip(self.unexplained, self.Y, self.E, strict=True):
+            np.add(part, np.divide(Y, mu, out=E), out=E)
         lengths = np.sqrt(sum(np.einsum("ij,ij->j", E, E) for E in self.E))
+        factors = shrink_factors(lengths, lam / mu)
         for E in self.E:
-            E *= shrink_factors(lengths, lam / mu)
+            E *= factors
 
     def _update_Y(self, v: int, mu: float) -> None:
         self.Y[v] += mu * (self.unexplained[v] - self.E[v])

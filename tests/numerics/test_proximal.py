@@ -4,6 +4,8 @@ import pytest
 from etlbench.numerics import proximal
 from etlbench.numerics.low_rank import WarmShrinker
 from etlbench.numerics.plain_solver import shrink_tensor
+from etlbench.numerics.rmsc_solver import project_on_simplex
+from etlbench.numerics.tubal import from_bins, shrink_bins, to_bins
 
 
 def by_svd(matrix, threshold):
@@ -18,7 +20,10 @@ def test_tensor_shrinkage_is_that_of_the_block_circulant_matrix(n):
     expected = by_svd(circulant, 3.0)[:, :4].reshape(n, 3, 4).swapaxes(0, 1)
     assert 0 < abs(expected).max() < abs(tensor).max()
     np.testing.assert_allclose(shrink_tensor(tensor, 3.0, axis=1), expected, atol=1e-12)
-    np.testing.assert_allclose(proximal.shrink_tubal(tensor, 3.0), expected, atol=1e-12)
+    bins = np.array([to_bins(matrix) for matrix in tensor])
+    assert np.linalg.norm(bins) == pytest.approx(np.linalg.norm(tensor))
+    shrunk = np.hstack([shrink_bins(bins[:, :2], 0, n, 3.0), shrink_bins(bins[:, 2:], 2, n, 3.0)])
+    np.testing.assert_allclose([from_bins(matrix, n) for matrix in shrunk], expected, atol=1e-12)
 
 
 @pytest.mark.parametrize("shape", [(7, 20), (20, 7)])
@@ -47,7 +52,9 @@ def test_warm_shrinker_is_exact_as_the_rank_grows(imaginary):
 
 def test_simplex_projection_meets_its_optimality_conditions():
     rows = np.random.default_rng(0).standard_normal((20, 9))
-    projected = proximal.project_rows_on_simplex(rows)
+    projected = rows.copy()
+    for row in projected:
+        project_on_simplex(row)
     np.testing.assert_allclose(projected.sum(axis=1), 1)
     for row, point in zip(rows, projected, strict=True):
         shifts = (row - point)[point > 0]
