@@ -5,10 +5,11 @@ from typing import Literal
 
 import numpy as np
 
+from etlbench.errors import InputError
 from etlbench.methods.graph_based import MarkovClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Precision, Seed
 from etlbench.numerics.arrays import Array
-from etlbench.numerics.fourier_solver import solve_fourier
+from etlbench.numerics.compiled import off_the_clock
 from etlbench.numerics.kernels import Width, transition_matrices
 from etlbench.numerics.plain_solver import Settings, solve_plain
 from etlbench.numerics.spectra import transition_spectra
@@ -30,8 +31,12 @@ class ETLMSC(MarkovClusterer):
     penalty schedule of the authors' code. `eigenvalues` says which count as the largest in the
     spectral step. `dtype="float32"` halves the memory.
 
+    With `anchors`, only that many random columns of Z* are learned, in time and memory linear
+    in N. That is an approximation, which the paper proposes but does not test.
+
     After `fit`, `affinity_matrix_` is Z*, the N × N sum of Z over the views, and `error_bounds_`
-    holds an upper bound of each iteration's error.
+    holds an upper bound of each iteration's error. With anchors Z* has a column for each of the
+    samples in `anchors_`.
     """
 
     order_dependent = True
@@ -46,6 +51,7 @@ class ETLMSC(MarkovClusterer):
         kernel: Kernel = "gaussian",
         variant: Literal["paper", "released"] = "paper",
         eigenvalues: Literal["magnitude", "algebraic"] = "magnitude",
+        anchors: Count | None = None,
         tol: NonNegative = 1e-6,
         max_iter: Count = 200,
         dtype: Precision = "float64",
@@ -58,6 +64,7 @@ class ETLMSC(MarkovClusterer):
         self.kernel = kernel
         self.variant = variant
         self.eigenvalues = eigenvalues
+        self.anchors = anchors
         self.tol = tol
         self.max_iter = max_iter
         self.dtype = dtype
@@ -65,11 +72,17 @@ class ETLMSC(MarkovClusterer):
 
     def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         # Two tensors and the sum of Z, if every frequency wakes.
-        return np.dtype(self.dtype).itemsize * (2 * len(dims) + 1) * n_samples * (n_samples + 128)
+        columns = min(self.anchors or n_samples, n_samples)
+        return np.dtype(self.dtype).itemsize * (2 * len(dims) + 1) * columns * (n_samples + 128)
 
     def _learn_affinity(self, views: Views) -> Array:
+        with off_the_clock():  # it imports Numba, which a cached run does without
+            from etlbench.numerics.fourier_solver import solve_fourier
+
         width, settings = self._problem(views)
-        spectra = views.derived(transition_spectra, width, np.dtype(self.dtype).name)
+        self.anchors_ = self._draw_anchors(views.n_samples)
+        anchors = None if self.anchors_ is None else tuple(self.anchors_)
+        spectra = views.derived(transition_spectra, width, np.dtype(self.dtype).name, anchors)
         affinity, self.error_bounds_, self.converged_ = solve_fourier(spectra, settings)
         self.lam_, self.n_iter_ = settings.lam, len(self.error_bounds_)
         return affinity
@@ -78,7 +91,18 @@ class ETLMSC(MarkovClusterer):
         """The paper's error at each iteration, from the slow plain solver."""
         views = check_views(X, self.n_clusters)
         width, settings = self._problem(views)
-        return solve_plain(transition_matrices(views, width), settings).errors
+        P = transition_matrices(views, width, anchors=self.anchors_)
+        return solve_plain(P, settings).errors
+
+    def _draw_anchors(self, n_samples: int) -> Array | None:
+        if not self.anchors:
+            return None
+        if self.anchors < self.n_clusters:
+            raise InputError(
+                f"{self.anchors} anchors are too few for {self.n_clusters} clusters. "
+                "Take several for each cluster."
+            )
+        return np.sort(np.random.default_rng(self._seed()).permutation(n_samples)[: self.anchors])
 
     def _problem(self, views: Views) -> tuple[Width, Settings]:
         lam = auto_lambda(views.n_samples) if self.lam == "auto" else float(self.lam)

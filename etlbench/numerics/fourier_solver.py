@@ -14,11 +14,12 @@ and is neither stored nor updated. At the paper's λ most high frequencies never
 
 import numpy as np
 
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.fourier_pass import TILE, advance_columns, scaled_gram
+from etlbench.numerics.arrays import Array, aligned
+from etlbench.numerics.fourier_pass import GROUP, advance_columns, scaled_gram
 from etlbench.numerics.plain_solver import Settings, Solution
 from etlbench.numerics.proximal import shrinkage_matrices
-from etlbench.numerics.spectra import Spectra, bin_scales, to_fibres
+from etlbench.numerics.spectra import TILE, Spectra, bin_scales, fibre_blocks, to_fibres
+from etlbench.numerics.steps import counted
 from etlbench.numerics.threads import blocks, thread_map
 
 #: The exact error is computed when the columns that the bound leaves open have this few entries.
@@ -30,20 +31,21 @@ def solve_fourier(spectra: Spectra, settings: Settings) -> Solution:
     state = State(spectra, settings)
     weights: list[Array] = []
     errors: list[float] = []
-    for mu, next_mu in settings.penalties():
-        weights.append(state.shrinkage(1 / mu))
+    columns, n = spectra.tiles.shape[1], spectra.length
+    for mu, next_mu in counted(settings.penalties()):
+        weights.append(state.shrinkage(np.sqrt(columns / n) / mu))
         bounds = state.advance(weights[-1], mu, next_mu)
         errors.append(_tighten(bounds, spectra, settings, weights))
         if errors[-1] < settings.tol:
             break
-    Z_sum, n = state.Z_sum[: state.awake], spectra.length
+    Z_sum = state.Z_sum[: state.awake]
     del state  # frees D before Z* is allocated
-    transposed = np.zeros((n, n), Z_sum.dtype)
+    transposed = np.zeros((columns, n), Z_sum.dtype)
 
-    def transform_back(columns: slice) -> None:
-        transposed[columns] = to_fibres(Z_sum[:, columns], n)
+    def transform_back(some: slice) -> None:
+        transposed[some] = to_fibres(Z_sum[:, some], n)
 
-    thread_map(transform_back, blocks(n, 32) if len(Z_sum) else [])
+    thread_map(transform_back, fibre_blocks(columns, n) if len(Z_sum) else [])
     return Solution(transposed.T, errors, errors[-1] < settings.tol)
 
 
@@ -54,8 +56,8 @@ class State:
         self.spectra, self.settings = spectra, settings
         tiles, columns, views, _ = spectra.tiles.shape
         # Pages of sleeping tiles are never touched, so they take no memory.
-        self.D = np.empty_like(spectra.tiles)
-        self.Z_sum = np.empty((tiles, columns, 2 * TILE), self.D.dtype)
+        self.D = aligned(spectra.tiles.shape, spectra.tiles.dtype)
+        self.Z_sum = aligned((tiles, columns, 2 * TILE), self.D.dtype)
         self.awake = 0
         self.gram = np.empty((0, views, views, TILE))
         self.b, self.c, self.multiple, self.residual_bound = np.zeros((4, columns, views))
@@ -70,14 +72,15 @@ class State:
         doubtful = self.awake + np.flatnonzero(norms > threshold**2)
         gram = np.zeros((max(doubtful + 1, default=self.awake), *self.gram.shape[1:]))
         gram[: self.awake] = self.gram
-        thread_map(lambda t: scaled_gram(P[t], factors, gram[t]), doubtful)
+        thread_map(lambda t: scaled_gram(P[t], factors, gram[t], self._room()), doubtful)
 
         packed = np.moveaxis(gram, -1, 1)
         packed = packed / bin_scales(self.spectra.length)[: len(gram), :, None, None] ** 2
         lower = np.tril(packed.mT) - 1j * np.tril(packed, -1)  # all that eigh reads
         W = np.moveaxis(shrinkage_matrices(lower, threshold), 1, -1)
         needed = max([self.awake, *(np.flatnonzero(W.any(axis=(1, 2, 3))) + 1)])
-        return np.ascontiguousarray(np.concatenate([W.real, W.imag], axis=-1)[:needed])
+        parts = aligned((needed, *W.shape[1:3], 2 * TILE))
+        return np.concatenate([W[:needed].real, W[:needed].imag], axis=-1, out=parts)
 
     def advance(self, W: Array, mu: float, next_mu: float) -> Array:
         """Take one step, and return an upper bound of each column's error."""
@@ -85,25 +88,28 @@ class State:
         last_b, last_c, last_multiple = self.b.copy(), self.c.copy(), self.multiple
         self.multiple = 1 + self.b * self.multiple
         sleeping_energy = self.multiple**2 * self.sleeping_energy
-        sums = np.zeros((3, *self.b.shape))
+        sums = np.zeros((*self.b.shape, 3))
         rule = (self.settings.lam / mu, next_mu / mu, self.settings.joint_groups)
 
         def advance(columns: slice) -> Array:
-            gram = np.zeros((self.awake, *self.gram.shape[1:]))
+            gram = aligned((self.awake, *self.gram.shape[1:]))
             arrays = (self.spectra.tiles, self.D, W, self.b, self.c, sleeping_energy)
-            advance_columns(columns.start, columns.stop, *arrays, *rule, self.Z_sum, sums, gram)
+            results = (self.Z_sum, sums, gram, self._room())
+            advance_columns(columns.start, columns.stop, *arrays, *rule, *results)
             return gram
 
         # The blocks do not depend on the number of threads, so neither does the rounding.
         columns = len(self.b)
-        self.gram = np.sum(thread_map(advance, blocks(columns, max(256, columns // 32))), axis=0)
+        size = max(min(256, 2**19 // self.spectra.length), columns // 32, 25)
+        self.gram = np.sum(thread_map(advance, blocks(columns, size)), axis=0)
 
         # No entry of a fibre exceeds its length, nor that share of it if few bins are in use.
         share = np.sqrt(min(1, 2 * TILE * self.awake / self.spectra.length))
 
         def bound(new: Array, old: Array) -> Array:
             """Of the entries of new × D − old × (the last D)."""
-            square = (new - old) ** 2 * sums[0] + 2 * (new - old) * old * sums[1] + old**2 * sums[2]
+            square = (new - old) ** 2 * sums[..., 0] + old**2 * sums[..., 2]
+            square += 2 * (new - old) * old * sums[..., 1]
             awake = np.sqrt(np.maximum(square, 0))
             asleep = abs(new * self.multiple - old * last_multiple) * np.sqrt(self.sleeping_energy)
             return np.minimum(share * awake + asleep, np.hypot(awake, asleep))
@@ -118,6 +124,9 @@ class State:
         tiles = self.spectra.tiles * self.multiple[..., None]
         tiles[: self.awake] = self.D[: self.awake]
         return to_fibres(tiles, self.spectra.length)
+
+    def _room(self) -> Array:
+        return aligned((GROUP, *self.D.shape[2:]))
 
     def _wake(self, tiles: int) -> None:
         if tiles > self.awake:

@@ -4,16 +4,19 @@ A tensor is stored as [tile of frequencies, column j, view m, the tile's real th
 Bins are scaled so that a fibre's length is the plain length of its stored numbers (Parseval).
 """
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 
-from etlbench.numerics.arrays import Array, Matrix
-from etlbench.numerics.fourier_pass import TILE, pack_spectra
-from etlbench.numerics.kernels import Width, kernel
+from etlbench.numerics.arrays import Array, Matrix, aligned
+from etlbench.numerics.compiled import compiled
+from etlbench.numerics.kernels import Width, inverse_degrees, kernel
+from etlbench.numerics.real_fft import irfft, rfft
 from etlbench.numerics.threads import blocks, thread_map
+
+TILE = 64
 
 
 class Spectra(NamedTuple):
@@ -39,24 +42,32 @@ def bin_scales(length: int) -> Array:
     return np.sqrt(scales).reshape(-1, TILE)
 
 
-def transition_spectra(views: list[Matrix], width: Width, dtype: str = "float64") -> Spectra:
-    """Transform the columns of every P_m, holding one view's kernel at a time."""
+def transition_spectra(
+    views: list[Matrix], width: Width, dtype: str = "float64", anchors: Sequence[int] | None = None
+) -> Spectra:
+    """Transform all columns of every P_m, or the anchors', holding one view's kernel at a time."""
     n = views[0].shape[0]
+    chosen = None if anchors is None else np.array(anchors)
     scales = bin_scales(n)
-    shape = (len(scales), n, len(views))
-    spectra = Spectra(np.empty((*shape, 2 * TILE), dtype), np.empty(shape), np.empty(shape), n)
+    shape = (len(scales), n if chosen is None else len(chosen), len(views))
+    spectra = Spectra(aligned((*shape, 2 * TILE), dtype), np.empty(shape), np.empty(shape), n)
 
-    def transform(m: int, similarities: Array, inverse_degrees: Array, columns: slice) -> None:
+    def transform(m: int, similarities: Array, row_factors: Array, columns: slice) -> None:
         # The kernel is symmetric, so column j of P is its row j divided by the degrees.
-        block = scipy.fft.rfft(similarities[columns] * inverse_degrees)
+        block = rfft(similarities[columns] * row_factors)
         pack_spectra(block, scales, columns.start, m, *spectra[:3])
 
     for m, view in enumerate(views):
-        similarities = kernel(view, width, dtype)
-        inverse_degrees = 1 / similarities.sum(axis=1)
-        thread_map(partial(transform, m, similarities, inverse_degrees), blocks(n, 32))
-        del similarities
+        similarities = kernel(view, width, dtype, chosen)
+        work = partial(transform, m, similarities, inverse_degrees(similarities))
+        thread_map(work, fibre_blocks(shape[1], n))
+        del similarities, work
     return spectra
+
+
+def fibre_blocks(columns: int, length: int) -> list[slice]:
+    """Enough fibres to fill the FFT's vector lanes, and few enough to take little memory."""
+    return blocks(columns, 32 if length < 20_000 else 4)
 
 
 def to_fibres(tiles: Array, length: int) -> Array:
@@ -65,4 +76,22 @@ def to_fibres(tiles: Array, length: int) -> Array:
     spectrum = np.empty(parts[..., :TILE].shape, np.result_type(tiles, np.complex64))
     scales = bin_scales(length)[: len(tiles)]
     spectrum.real, spectrum.imag = parts[..., :TILE] / scales, parts[..., TILE:] / scales
-    return scipy.fft.irfft(spectrum.reshape(*spectrum.shape[:-2], -1), length)
+    return irfft(spectrum.reshape(-1, len(tiles) * TILE), length).reshape(*tiles.shape[1:-1], -1)
+
+
+@compiled()
+def pack_spectra(
+    block: Array, scales: Array, first: int, m: int, tiles: Array, energy: Array, peak: Array
+) -> None:
+    """Store the half spectra in `block` as view m's columns from `first` on."""
+    for row in range(len(block)):
+        for t in range(len(tiles)):
+            out = tiles[t, first + row, m]
+            total = largest = 0.0
+            for f in range(TILE):
+                value = block[row, t * TILE + f] if t * TILE + f < block.shape[1] else 0j
+                out[f], out[TILE + f] = value.real * scales[t, f], value.imag * scales[t, f]
+                power = value.real * value.real + value.imag * value.imag
+                total += power * scales[t, f] * scales[t, f]
+                largest = power if power > largest else largest
+            energy[t, first + row, m], peak[t, first + row, m] = total, largest

@@ -1,0 +1,109 @@
+"""Eight float64 numbers as one value in compiled code, with +, − and ×.
+
+The compiler vectorises short loops badly, and differently on each processor. These always become
+the widest instructions at hand. Indices are not checked. Importing this imports Numba.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+from numba.extending import models, overload, register_model
+
+LANES = 8
+intrinsic: Any = extending.intrinsic  # its own annotations count an argument that callers omit
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+
+class _Lanes(types.Type):
+    pass
+
+
+_lanes = _Lanes("Lanes")
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any]:
+    """Of array[index], as the address of a vector of the array's own type; and that type."""
+    kind = signature.args[0]
+    array = context.make_array(kind)(context, builder, arguments[0])
+    index = cgutils.unpack_tuple(builder, arguments[1])
+    stored = ir.VectorType(context.get_data_type(kind.dtype), LANES)
+    first = cgutils.get_item_pointer(context, builder, kind, array, index)
+    return builder.bitcast(first, stored.as_pointer()), stored
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The eight numbers from array[index] on, which may be stored in float32."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address, stored = _address(context, builder, signature, arguments)
+        return builder.fpext(builder.load(address, align=4, typ=stored), _VECTOR)
+
+    return _lanes(array, index), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address, stored = _address(context, builder, signature, arguments)
+        builder.store(builder.fptrunc(arguments[2], stored), address, align=4)
+
+    return types.void(array, index, value), emit
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to bring array[index] into the cache. An index beyond the end does no harm."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address = _address(context, builder, signature, arguments)[0]
+        to_read, keep_near, is_data = map(cgutils.int32_t, (0, 2, 1))
+        inputs = [builder.bitcast(address, cgutils.voidptr_t), to_read, keep_near, is_data]
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in inputs])
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), inputs
+        )
+
+    return types.void(array, index), emit
+
+
+@intrinsic
+def repeated(_: Any, number: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = _VECTOR(None)
+        for lane in range(LANES):
+            vector = builder.insert_element(vector, arguments[0], cgutils.int32_t(lane))
+        return vector
+
+    return _lanes(types.float64), emit
+
+
+@intrinsic
+def total(_: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        parts = [builder.extract_element(arguments[0], cgutils.int32_t(i)) for i in range(LANES)]
+        while len(parts) > 1:
+            parts = [*parts[2:], builder.fadd(*parts[:2], flags=["reassoc"])]
+        return parts[0]
+
+    return types.float64(value), emit
+
+
+def _define(symbol: Any, instruction: str) -> None:
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return getattr(builder, instruction)(*arguments, flags=["contract"])
+
+        return _lanes(left, right), emit
+
+    overload(symbol)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _lanes else None)
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
