@@ -88,7 +88,8 @@ def cluster(
     scores = {} if data.labels is None else score(data.labels, clusters)
     if as_json:
         common.print_json(
-            {"method": chosen.name, "out": str(out), "n_samples": len(clusters), "sizes": sizes}
+            {"method": chosen.name, "label": setting.label, "out": str(out)}
+            | {"n_samples": len(clusters), "sizes": sizes}
             | scores
         )
         return

@@ -67,7 +67,9 @@ def run(
     for (_, source), plan in zip(opened, plans, strict=True):
         own = [by_id[job.id] for job in plan]
         records = [o.record for o in own if o.record]
-        failures = [Failure(*o.job.setting.method[:2], o.error) for o in own if o.error]
+        failures = [
+            Failure(o.job.setting.method.name, o.job.setting.label, o.error) for o in own if o.error
+        ]
         name = file_stem("run", source.name, source.edition, "" if order == "file" else order)
         title = f"{data_title(source.name, source.edition)}, samples in {order} order"
         common.show(run_table(name, title, records, failures), out, as_json)

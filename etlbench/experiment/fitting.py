@@ -13,12 +13,14 @@ from etlbench.experiment.machine import free_bytes
 from etlbench.experiment.setting import Setting
 from etlbench.methods.subspace_based import SubspaceClusterer
 from etlbench.numerics.arrays import Array, dense
-from etlbench.numerics.kmeans import kmeans
+from etlbench.numerics.kmeans import kmeans, kmeans_for_seeds
 from etlbench.numerics.spectral import embed, normalise_degrees
 from etlbench.views import Views, check_views
 
 #: Libraries, compiled code and blocks in flight.
 OVERHEAD_BYTES = 200e6
+#: What a refusal suggests for sampled ETLMSC.
+ANCHORS = 200
 
 
 def checked_views(data: Dataset, n_clusters: int, where: str) -> Views:
@@ -43,7 +45,9 @@ def peak_bytes(setting: Setting, data: Dataset, trace: bool = False) -> float:
     # Of a sparse view only the non-zeros count, unless the method factorises it.
     densifies = issubclass(setting.estimator_class, SubspaceClusterer)
     stored = [n * view.shape[1] if densifies else view.size for view in data.views]
-    plain_solver = 8 * 12 * len(stored) * n**2 if trace else 0
+    plain_solver = (
+        8 * 12 * len(stored) * n * min(setting.params.get("anchors") or n, n) if trace else 0
+    )
     estimator = (setting.for_kernels() if data.kernels else setting).build(2)
     method = estimator._peak_bytes(n, data.dims)
     return OVERHEAD_BYTES + 8 * 3 * sum(stored) + max(method, plain_solver)
@@ -54,10 +58,18 @@ def memory_problem(setting: Setting, data: Dataset, trace: bool = False) -> str 
     needed, free = peak_bytes(setting, data, trace), free_bytes()
     if needed <= free:
         return None
+
+    def changed(key: str, value: object) -> str:
+        less = peak_bytes(setting.with_param(key, value), data)
+        return f"--set {setting.method.name}.{key}={value} ({less / 1e9:.1f} GB)"
+
     options = [] if setting.method.name == "knn" else ["--method knn, which is sparse"]
     if setting.is_built_in and setting.params.get("dtype") == "float64":
-        halved = peak_bytes(setting.with_param("dtype", "float32"), data)
-        options.insert(0, f"--set {setting.method.name}.dtype=float32 ({halved / 1e9:.1f} GB)")
+        options.insert(0, changed("dtype", "float32"))
+    if setting.is_built_in and setting.params.get("stop") == "tol":
+        options.insert(0, changed("stop", "settled"))
+    if setting.method.name == "etlmsc" and (setting.params["anchors"] or np.inf) > ANCHORS:
+        options.insert(0, f"{changed('anchors', ANCHORS)}, which samples the columns")
     if trace:
         options.insert(0, "leaving out --trace")
     return (
@@ -91,6 +103,12 @@ class Fit:
             else self.estimator
         )
         return np.asarray(model.labels_)
+
+    def partitions(self, seeds: int, greedy: bool) -> list[Array]:
+        """The protocol's, one for each seed."""
+        if self.embedding is None:
+            return [self.partition(seed, 1, greedy) for seed in range(seeds)]
+        return kmeans_for_seeds(self.embedding, self.n_clusters, seeds, self.kmeans_starts, greedy)
 
 
 def fit(setting: Setting, views: Views, n_clusters: int, seed: int = 0) -> Fit:

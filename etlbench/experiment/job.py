@@ -44,7 +44,7 @@ class Job:
 
     def __str__(self) -> str:
         order = "" if self.order == "file" else f", {self.order}"
-        return f"{self.setting.method.label} on {self.source.name}{order}"
+        return f"{self.setting.label} on {self.source.name}{order}"
 
 
 def make_job(config: Config, source: Source, setting: Setting, use: str, **details: Any) -> Job:

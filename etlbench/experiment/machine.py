@@ -1,11 +1,13 @@
 """Facts about the machine: its free memory, and what a record notes of it."""
 
+import os
 import platform
 import re
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from time import monotonic
 
 import psutil
 
@@ -62,3 +64,21 @@ def cpu_name() -> str:
         if found := re.search(r"^model name\s*: (.+)$", Path("/proc/cpuinfo").read_text(), re.M):
             return found[1]
     return platform.processor() or platform.machine()
+
+
+class Neighbours:
+    """Watches whether other processes take cores that this one could use."""
+
+    def __init__(self) -> None:
+        self.start, self.used_before = monotonic(), self._used_by_others()
+
+    def were_in_the_way(self, threads: int) -> bool:
+        seconds, used = monotonic() - self.start, self._used_by_others() - self.used_before
+        spare = (psutil.cpu_count() or threads) - threads
+        # The system's clocks are too coarse to tell anything under a second.
+        return used > 1 + (spare + 0.1 * threads) * seconds
+
+    @staticmethod
+    def _used_by_others() -> float:
+        everyone, own = psutil.cpu_times(), os.times()
+        return everyone.user + everyone.system + getattr(everyone, "nice", 0) - sum(own[:4])

@@ -3,6 +3,7 @@
 import base64
 import zlib
 from datetime import UTC, datetime
+from itertools import pairwise
 from time import perf_counter
 from typing import Any
 
@@ -58,7 +59,7 @@ class Workbench:
         return self._arrangement[1:]
 
     def _run(self, job: Job, data: Dataset, views: Views, labels: Array) -> Record:
-        start = perf_counter()
+        start, neighbours = perf_counter(), machine.Neighbours()
         setting = suited(job.setting, data, job.source.where)
         n_clusters = job.n_clusters or len(data.class_names)
         # SPC_best and LRR_best: the method clusters each view, and the labels choose here.
@@ -76,7 +77,7 @@ class Workbench:
             uses=[job.use],
             data=_facts(job, data),
             method=setting.method.name,
-            label=setting.method.label,
+            label=setting.label,
             code_version=job.code_version,
             params=job.params,
             tuned=job.tuned,
@@ -90,7 +91,8 @@ class Workbench:
                 versions=machine.versions(),
                 cpu=machine.cpu_name(),
                 threads=thread_count(),
-                beside_other_runs=self.beside_other_runs,
+                beside_other_runs=self.beside_other_runs
+                or neighbours.were_in_the_way(thread_count()),
             ),
             **best,
         )
@@ -111,11 +113,12 @@ def sample_order(labels: Array, order: Order, seed: int) -> Array:
 def _measure(job: Job, fitted: Fit, labels: Array) -> dict[str, Any]:
     """The fields of a record that come from one fit."""
     model, greedy = fitted.estimator, job.kmeans == "greedy"
-    partitions = [fitted.partition(seed, fitted.kmeans_starts, greedy) for seed in range(job.seeds)]
+    partitions = fitted.partitions(job.seeds, greedy)
     scores = [score(labels, partition) for partition in partitions]
     confusion = matched_confusion(labels, partitions[0])
     n_iter = getattr(model, "n_iter_", None)  # a plug-in may give one for each view
     has_picture = isinstance(model, MarkovClusterer) and job.order == "file"
+    has_picture &= not job.params.get("anchors")
     return {
         "scores": {metric: [scored[metric] for scored in scores] for metric in METRICS},
         "kmeans_starts": fitted.kmeans_starts,
@@ -147,7 +150,8 @@ def _facts(job: Job, data: Dataset) -> DataFacts:
 
 def _heat_map(matrix: Array) -> HeatMap:
     edges = np.linspace(0, len(matrix), min(len(matrix), HEAT_MAP_SIDE) + 1).astype(int)
-    sums = np.add.reduceat(np.add.reduceat(matrix, edges[:-1], axis=0), edges[:-1], axis=1)
+    bands = [matrix[start:stop].sum(axis=0) for start, stop in pairwise(edges)]
+    sums = np.add.reduceat(bands, edges[:-1], axis=1)
     means = sums / np.outer(np.diff(edges), np.diff(edges))
     low, high = np.percentile(means, [1, 99])  # or a strong diagonal would hide the rest
     levels = np.rint(255 * np.clip((means - low) / (high - low or 1), 0, 1)).astype(np.uint8)

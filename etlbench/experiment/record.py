@@ -60,7 +60,7 @@ class Provenance(_Part):
     versions: dict[str, str]
     cpu: str
     threads: int
-    #: Whether other runs of the same command may have slowed this one.
+    #: Whether other runs or other programs may have slowed this one.
     beside_other_runs: bool
 
 
@@ -109,6 +109,15 @@ class Record(_Part):
         if any(len(row) != len(self.confusion) for row in self.confusion):
             raise ValueError("its confusion matrix is not square")
         return self
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.method == "etlmsc" and bool(self.params.get("anchors"))
+
+    @property
+    def stop(self) -> str | None:
+        """The stopping rule of the methods that have a choice. Earlier records had only `tol`."""
+        return self.params.get("stop", "tol") if self.method in ("rmsc", "ur-etlmsc") else None
 
     def mean(self, metric: str) -> float:
         return fmean(self.scores[metric])

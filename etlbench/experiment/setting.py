@@ -25,6 +25,12 @@ class Setting:
         return load_class(self.method.target)
 
     @property
+    def label(self) -> str:
+        """Its name in tables, which tells an approximation from the method itself."""
+        anchors = self.given.get("anchors") if self.is_built_in else None
+        return f"{self.method.label} (sampled, {anchors} anchors)" if anchors else self.method.label
+
+    @property
     def is_built_in(self) -> bool:
         return self.method.name in BUILT_IN
 

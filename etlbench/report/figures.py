@@ -121,7 +121,7 @@ def convergence_picture(runs: Sequence[tuple[Study, Record]]) -> Picture:
     for study, record in runs:
         errors = record.exact_errors or record.error_bounds
         kind, style = ("exact error", "-") if record.exact_errors else ("upper bound", "--")
-        label = _plain(f" {study.title}: {kind}")
+        label = _plain(f" {study.title}{', sampled' * record.is_sampled}: {kind}")
         axes.semilogy(range(1, len(errors) + 1), np.maximum(errors, 1e-12), style, label=label)
     axes.set(xlabel="iteration", ylabel="error")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

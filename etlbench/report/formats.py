@@ -94,6 +94,8 @@ _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "²": "$^2$",
     "³": "$^3$",
     "†": r"$^\dagger$",
+    "‡": r"$^\ddagger$",
+    "§": r"$^\S$",
     "ß": r"\ss{}",
     "ø": r"\o{}",
 }

@@ -93,7 +93,9 @@ def _not_run(column: Column) -> str:
 
 def result_table(columns: Sequence[Column]) -> Table:
     labels = {name: BUILT_IN[name].label for name in PAPER_METHODS}
-    labels |= {method: r.label for column in columns for method, r in column.results.items()}
+    for method in {method for column in columns for method in column.results}:
+        runs = [column.results[method] for column in columns if method in column.results]
+        labels[method] = wording.shared_label(runs)
 
     def scores(column: Column, method: str) -> Row:
         if not (record := column.results.get(method)):
@@ -133,17 +135,14 @@ def _notes(column: Column) -> list[str]:
 def timing_table(columns: Sequence[Column]) -> Table:
     methods = [method for method in BUILT_IN.values() if method.complexity]
 
-    def seconds(record: Record | None) -> Cell:
-        if not record:
-            return MISSING
-        return Cell(
-            wording.show_seconds(record.seconds), mark="†" * record.provenance.beside_other_runs
-        )
-
-    rows = [[Cell(c.title), *(seconds(c.results.get(m.name)) for m in methods)] for c in columns]
+    timed = [[column.results.get(method.name) for method in methods] for column in columns]
+    rows = [
+        [Cell(column.title), *(wording.seconds_cell(r) if r else MISSING for r in records)]
+        for column, records in zip(columns, timed, strict=True)
+    ]
+    shown = [record for records in timed for record in records if record]
     notes = ["K iterations, M views, N samples. Compilation and the spectral step are left out."]
-    if any(cell.mark for row in rows for cell in row):
-        notes.append("† Timed beside other runs.")
+    notes += wording.timing_caveats(shown) + wording.sampling_caveats(shown)
     header = ["Data set", *(method.label for method in methods)]
     complexities = [cells("Complexity", *(method.complexity for method in methods))]
     return Table(

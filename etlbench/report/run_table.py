@@ -26,7 +26,7 @@ def run_table(
         if isinstance(entry, Failure):
             return [[*cells(label, "failed"), *[MISSING] * (len(METRICS) + 1)]]
         scores = wording.score_row(entry, records, spread=True)
-        measured = [*cells(label, "measured"), *scores, Cell(wording.show_seconds(entry.seconds))]
+        measured = [*cells(label, "measured"), *scores, wording.seconds_cell(entry)]
         return [measured, *_beside_the_paper(entry)]
 
     groups = [

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from etlbench.datasets.catalogue import catalogue
 from etlbench.experiment.record import DataFacts, Record
 from etlbench.report.formats import file_stem
-from etlbench.report.wording import method_rank, title_of
+from etlbench.report.wording import method_rank, shared_label, title_of
 
 
 @dataclass
@@ -78,7 +78,7 @@ class Sweep:
     def title(self) -> str:
         first = self.records[0]
         order = "" if first.order == "file" else f", {first.order} order"
-        return f"{first.label} on {self.study.title}{order}"
+        return f"{shared_label(self.records)} on {self.study.title}{order}"
 
 
 def conditions(record: Record, varying: Sequence[str] = ()) -> str:

@@ -17,6 +17,9 @@ COLLAPSE_MARK = "*"
 COLLAPSE_NOTE = (
     "* Collapsed: the learned affinity has too little structure, so the scores mean nothing."
 )
+SETTLED_NOTE = "Stopped once the leading eigenvectors had settled (stop: settled): {}."
+SAMPLED_MARK = "§"
+SAMPLED_NOTE = "§ An approximation from a random sample of the columns, not the paper's method: {}."
 NOT_THE_PAPERS = (
     "This edition is not known to hold the paper's features, so differences are no verdict."
 )
@@ -53,6 +56,13 @@ def row_label(method: str, label: str) -> str:
     return f"{label} (not from the paper)" if _group(method) == _NOT_FROM_THE_PAPER else label
 
 
+def shared_label(records: Sequence[Record]) -> str:
+    """For a row or a title that stands for several runs of a method, of which some are sampled."""
+    labels = {record.label for record in records}
+    known = BUILT_IN.get(records[0].method)
+    return known.label if known and len(labels) > 1 else records[-1].label
+
+
 def yes_or_no(flag: object) -> str:
     return "yes" if flag else "no"
 
@@ -77,7 +87,16 @@ def show_seconds(seconds: float) -> str:
 
 def score_cell(record: Record, metric: str, spread: bool = True, bold: bool = False) -> Cell:
     text = f"{record.mean(metric):z.3f}" + (f" ±{record.spread(metric):.3f}" if spread else "")
-    return Cell(text, bold, COLLAPSE_MARK if record.collapsed else "")
+    return Cell(text, bold, COLLAPSE_MARK * record.collapsed + SAMPLED_MARK * record.is_sampled)
+
+
+def seconds_cell(record: Record) -> Cell:
+    marks = {
+        "†": record.provenance.beside_other_runs,
+        "‡": record.stop == "settled",
+        SAMPLED_MARK: record.is_sampled,
+    }
+    return Cell(show_seconds(record.seconds), mark="".join(m for m in marks if marks[m]))
 
 
 def score_row(record: Record, rivals: Collection[Record], spread: bool) -> Row:
@@ -119,13 +138,30 @@ def caveats(records: Sequence[Record]) -> list[str]:
         *_listing(
             "Stopped at the iteration limit: {}.", (r.label for r in records if not r.converged)
         ),
+        *_listing(SETTLED_NOTE, (r.label for r in records if r.stop == "settled" and r.converged)),
+        *_listing(
+            "Run to the tolerance (stop: tol): {}.",
+            (r.label for r in records if r.stop == "tol" and r.converged),
+        ),
+        *sampling_caveats(records),
         *([COLLAPSE_NOTE] if any(record.collapsed for record in records) else []),
     ]
 
 
 def timing_caveats(records: Sequence[Record]) -> list[str]:
+    """The legend of `seconds_cell`'s marks, but for that which the scores carry too."""
     crowded = (record.label for record in records if record.provenance.beside_other_runs)
-    return _listing("Timed beside other runs: {}.", crowded)
+    settled = (record.label for record in records if record.stop == "settled")
+    return [
+        *_listing("† Timed beside other runs: {}.", crowded),
+        *_listing(
+            "‡ Timed until settled, where the paper's times are to a tolerance: {}.", settled
+        ),
+    ]
+
+
+def sampling_caveats(records: Sequence[Record]) -> list[str]:
+    return _listing(SAMPLED_NOTE, (record.label for record in records if record.is_sampled))
 
 
 def _listing(sentence: str, labels: Iterable[str]) -> list[str]:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from etlbench.experiment import fitting
+from etlbench.experiment import fitting, machine
 from etlbench.experiment.machine import cgroup_headroom
 from etlbench.experiment.store import Store
 from etlbench.numerics.threads import thread_count
@@ -47,7 +47,7 @@ def start(line):
 def test_what_does_not_fit_is_refused_with_the_options(cli, monkeypatch):
     monkeypatch.setattr(fitting, "free_bytes", lambda: 0.4e9)
     result = cli("run uci-digits --method etlmsc --method spc --set spc.view=1 --seeds 1", status=1)
-    for part in ("needs about 0.5 GB", "0.4 GB is free", "etlmsc.dtype=float32", "knn"):
+    for part in ("needs about 0.5 GB", "0.4 GB is free", "dtype=float32", "anchors=200", "knn"):
         assert part in result.stderr
     assert [record.method for record in STORE.all()] == ["spc"]
 
@@ -70,6 +70,14 @@ def test_an_ancestor_group_s_limit_counts(tmp_path, membership, folder, names):
     for name, text in files.items():
         (tmp_path / folder / name).write_text(text)
     assert cgroup_headroom(tmp_path, membership) == [350]
+
+
+def test_a_run_notices_programs_that_take_its_cores(monkeypatch):
+    monkeypatch.setattr(machine.psutil, "cpu_count", lambda: 4)
+    neighbours = machine.Neighbours()
+    neighbours.start -= 100
+    neighbours.used_before -= 150  # a core and a half
+    assert neighbours.were_in_the_way(threads=4) and not neighbours.were_in_the_way(threads=2)
 
 
 def test_processes_give_the_serial_scores(toy, rows):

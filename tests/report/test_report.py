@@ -141,3 +141,22 @@ def test_verdicts_against_the_published_0_977(scores, papers, expected):
     )
     record.scores["nmi"], record.data.papers = scores, papers
     assert verdict(record, "nmi") == expected
+
+
+def test_tables_say_how_a_run_stopped(toy, cli):
+    out = cli("run toy.yaml --method rmsc --method ur-etlmsc --set rmsc.stop=settled").stdout
+    assert "(stop: settled): RMSC." in out and "(stop: tol): UR-ETLMSC." in out
+    cli("report --format md")
+    timing = (REPORT / "tables.md").read_text().split("## Measured seconds")[1].split("## ")[0]
+    assert re.search(r"toy.*\d‡", timing) and "paper's times are to a tolerance: RMSC" in timing
+
+
+def test_a_sampled_run_is_labelled_wherever_it_is_shown(toy, cli):
+    label, sampled = "ETLMSC (sampled, 20 anchors)", "--method etlmsc --set etlmsc.anchors=20"
+    for command in ("run toy.yaml --trace", "sweep toy.yaml --lambda", "audit toy.yaml"):
+        assert label in cli(f"{command} {sampled}").stdout
+    assert label in cli(f"cluster toy.mat -k 3 {sampled}").stderr
+    assert "ETLMSC on toy" in cli("sweep toy.yaml --param anchors --values 10,30").stdout
+    cli("report")
+    for table in (REPORT / "tables.md").read_text().split("## ")[1:]:
+        assert "sampled, " in table or not ("toy" in table and "ETLMSC" in table)
