@@ -4,6 +4,7 @@ import logging
 
 from etlbench.datasets.loading import Dataset
 from etlbench.experiment.fitting import checked_views, fit, memory_problem, suited
+from etlbench.experiment.progress import Progress
 from etlbench.experiment.setting import Setting
 from etlbench.numerics.arrays import Array
 
@@ -21,7 +22,7 @@ def cluster(data: Dataset, where: str, setting: Setting, n_clusters: int, seed: 
     """Each sample's cluster, from 0, in the input's order."""
     views = checked_views(data, n_clusters, where)
     setting = suited(setting, data, where)
-    label = setting.method.label
+    label = setting.label
     if problem := memory_problem(setting, data):
         raise ClusteringFailed(f"{label} cannot cluster {where}: {problem}")
     if getattr(setting.estimator_class, "order_dependent", False):
@@ -37,8 +38,9 @@ def cluster(data: Dataset, where: str, setting: Setting, n_clusters: int, seed: 
             setting.method.name,
         )
     try:
-        fitted = fit(setting, views, n_clusters, seed)
-        clusters = fitted.partition(seed, KMEANS_STARTS, greedy=True)
+        with Progress(1) as progress, progress.watching(label):
+            fitted = fit(setting, views, n_clusters, seed)
+            clusters = fitted.partition(seed, KMEANS_STARTS, greedy=True)
     except Exception as error:
         raise ClusteringFailed(
             f"{label} failed on {where}: {type(error).__name__}: {error}"

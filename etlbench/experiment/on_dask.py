@@ -4,6 +4,7 @@ import logging
 import threading
 import warnings
 from collections.abc import Generator
+from ctypes import c_int
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -11,12 +12,16 @@ from threadpoolctl import threadpool_limits
 from etlbench.datasets.loading import Dataset
 from etlbench.errors import InputError
 from etlbench.experiment.job import Job
+from etlbench.experiment.progress import Progress
 from etlbench.experiment.protocol import Workbench
 from etlbench.experiment.record import Record
+from etlbench.numerics.steps import counting_into
 
 log = logging.getLogger(__name__)
 
 CONNECT_SECONDS = 10
+REPORT_SECONDS = 1
+_ENDED = -1
 
 # On a worker. One job at a time gets all of its threads and memory.
 _workbench = Workbench(beside_other_runs=True)
@@ -24,7 +29,7 @@ _turn = threading.Lock()
 
 
 def run_on_dask(
-    work: list[tuple[Job, Dataset]], address: str
+    work: list[tuple[Job, Dataset]], address: str, progress: Progress
 ) -> Generator[tuple[Job, Record | str], None, None]:
     try:
         from distributed import Client, as_completed
@@ -40,6 +45,7 @@ def run_on_dask(
     with client:
         if not client.nthreads():
             log.info("The cluster has no workers yet; waiting for some.")
+        topic = _follow_steps(client, progress)
         # As a task's result, data goes to each worker once. Unlike scattered data, the scheduler
         # can make it again after the workers that held it have died.
         datasets = {job.source.checksum: data for job, data in work}
@@ -47,7 +53,7 @@ def run_on_dask(
             warnings.filterwarnings("ignore", "Sending large graph")
             sent = {key: client.submit(_Parcel(data), pure=False) for key, data in datasets.items()}
         futures = {
-            client.submit(_attempt, _Parcel(job), sent[job.source.checksum], pure=False): job
+            client.submit(_attempt, _Parcel(job), sent[job.source.checksum], topic, pure=False): job
             for job, _ in work
         }
         for future in as_completed(futures, loop=client.loop):
@@ -55,7 +61,24 @@ def run_on_dask(
                 result = future.result()
             except Exception as error:
                 result = f"the cluster could not run it ({type(error).__name__}: {error})."
+            progress.forget(futures[future].id)
             yield futures[future], result
+
+
+def _follow_steps(client: Any, progress: Progress) -> str:
+    """Show what the workers report of their jobs. Returns the topic that they report on."""
+    counters: dict[str, c_int] = {}
+
+    def hear(event: tuple[float, tuple[str, str, int]]) -> None:
+        key, name, step = event[1]
+        if key not in counters:
+            progress.watch(key, name, counters.setdefault(key, c_int()))
+        counters[key].value = step
+        if step == _ENDED:
+            progress.forget(key)
+
+    client.subscribe_topic(client.id, hear)
+    return str(client.id)
 
 
 class _Parcel:
@@ -68,8 +91,20 @@ class _Parcel:
         return self.content
 
 
-def _attempt(job: _Parcel, data: Dataset) -> Record | str:
+def _attempt(parcel: _Parcel, data: Dataset, topic: str) -> Record | str:
     from distributed import get_worker
 
-    with _turn, threadpool_limits(get_worker().state.nthreads):
-        return _workbench.attempt(job(), data)
+    job, worker, counter, ended = parcel(), get_worker(), c_int(), threading.Event()
+
+    def report() -> None:
+        while not ended.is_set():
+            worker.log_event(topic, (job.id, str(job), counter.value))
+            ended.wait(REPORT_SECONDS)
+        worker.log_event(topic, (job.id, str(job), _ENDED))
+
+    with _turn, threadpool_limits(worker.state.nthreads), counting_into(counter):
+        threading.Thread(target=report, daemon=True).start()
+        try:
+            return _workbench.attempt(job, data)
+        finally:
+            ended.set()

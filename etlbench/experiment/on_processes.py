@@ -7,6 +7,7 @@ import threading
 from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from ctypes import c_int
 
 from threadpoolctl import threadpool_limits
 
@@ -14,17 +15,20 @@ from etlbench.datasets.loading import Dataset
 from etlbench.experiment.fitting import peak_bytes
 from etlbench.experiment.job import Job
 from etlbench.experiment.machine import free_bytes
+from etlbench.experiment.progress import Progress
 from etlbench.experiment.protocol import Workbench
 from etlbench.experiment.record import Record
+from etlbench.numerics.steps import counting_into
 from etlbench.numerics.threads import thread_count
 
 # In a worker process.
 _workbench = Workbench(beside_other_runs=True)
 _data: dict[str, Dataset] = {}
+_counter = c_int()
 
 
 def run_on_processes(
-    work: list[tuple[Job, Dataset]], processes: int
+    work: list[tuple[Job, Dataset]], processes: int, progress: Progress
 ) -> Generator[tuple[Job, Record | str], None, None]:
     count = min(processes, thread_count(), len(work))
     threads = thread_count() // count
@@ -38,9 +42,11 @@ def run_on_processes(
             if waiting and idle and (waiting[0][2] <= room or not running):
                 (job, data, needed), worker = waiting.pop(0), idle.pop()
                 running[worker.submit(job, data)] = worker, job, needed
+                progress.watch(job.id, str(job), worker.counter)
                 continue
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 worker, job, _ = running.pop(future)
+                progress.forget(job.id)
                 died = isinstance(future.exception(), BrokenProcessPool)
                 idle.append(_Worker(threads) if died else worker)
                 yield (
@@ -59,7 +65,9 @@ class _Worker:
 
     def __init__(self, threads: int) -> None:
         self.threads = threads
-        self.pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start)
+        context = multiprocessing.get_context("spawn")
+        self.counter = context.RawValue(c_int)
+        self.pool = ProcessPoolExecutor(1, context, _start, (self.counter,))
         self.holds: str | None = None
 
     def submit(self, job: Job, data: Dataset) -> Future[Record | str]:
@@ -68,7 +76,9 @@ class _Worker:
         return self.pool.submit(_attempt, job, news, self.threads)
 
 
-def _start() -> None:
+def _start(counter: c_int) -> None:
+    global _counter
+    _counter = counter
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
 
     def die_with_parent() -> None:
@@ -84,5 +94,5 @@ def _attempt(job: Job, data: Dataset | None, threads: int) -> Record | str:
     if data:
         _data.clear()
         _data[job.source.checksum] = data
-    with threadpool_limits(threads):
+    with threadpool_limits(threads), counting_into(_counter):
         return _workbench.attempt(job, _data[job.source.checksum])

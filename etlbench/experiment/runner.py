@@ -40,7 +40,7 @@ class Outcome:
             "dataset": job.source.name,
             "edition": job.source.edition,
             "method": job.setting.method.name,
-            "label": job.setting.method.label,
+            "label": job.setting.label,
             "order": job.order,
             "permutation": job.permutation,
             "params": job.params,
@@ -138,15 +138,16 @@ class Runner:
         if self.scheduler:
             from etlbench.experiment.on_dask import run_on_dask
 
-            yield from run_on_dask(work, self.scheduler)
+            yield from run_on_dask(work, self.scheduler, progress)
         elif self.processes > 1 and len(jobs) > 1:
             from etlbench.experiment.on_processes import run_on_processes
 
-            yield from run_on_processes(work, self.processes)
+            yield from run_on_processes(work, self.processes, progress)
         else:
             from etlbench.experiment.protocol import Workbench
 
             workbench = Workbench()
             for job, data in work:
-                progress.describe(str(job))
-                yield job, workbench.attempt(job, data)
+                with progress.watching(str(job)):
+                    result = workbench.attempt(job, data)
+                yield job, result
