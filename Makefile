@@ -1,11 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+RUNNABLE := $(VENV)/.runnable
 READY := $(VENV)/.installed
 
 .PHONY: run test lint check bench reproduce
 
-run: $(READY)
+run: $(RUNNABLE)
 	$(BIN)/etlbench run configs/uci-digits.yaml
 
 test: $(READY)
@@ -16,16 +17,22 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-check: $(READY)
+check: $(RUNNABLE)
 	$(BIN)/etlbench check $(ARGS)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)
 
 reproduce: $(READY)
-	$(BIN)/python scripts/reproduce.py
+	$(BIN)/python scripts/reproduce.py $(ARGS)
 
-$(READY): pyproject.toml
+$(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+
+$(RUNNABLE): pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
+
+$(READY): pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ $(RUNNABLE)
