@@ -3,6 +3,8 @@
 import numpy as np
 from skimage.feature import local_binary_pattern
 
+from etlbench.datasets.images.feature import Feature
+from etlbench.datasets.images.picture import Picture
 from etlbench.numerics.arrays import Array
 
 CODES = 59
@@ -16,3 +18,8 @@ def lbp(image: Array) -> Array:
     cells = GRID * band[:, None] + band
     bins = CODES * cells + codes.astype(int)
     return np.bincount(bins.ravel(), minlength=GRID * GRID * CODES).astype(np.float64)
+
+
+class Lbp(Feature):
+    def describe(self, picture: Picture) -> Array:
+        return lbp(picture.thumbnail)

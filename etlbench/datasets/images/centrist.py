@@ -1,0 +1,49 @@
+"""CENTRIST: Wu and Rehg, "CENTRIST: A Visual Descriptor for Scene Categorization", 2011."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from etlbench.datasets.images.feature import Feature
+from etlbench.datasets.images.picture import Picture, resized
+from etlbench.datasets.images.pyramid import level_blocks
+from etlbench.datasets.images.ring_codes import ring_codes
+from etlbench.numerics.arrays import Array
+from etlbench.numerics.spectral import fix_signs
+from etlbench.numerics.threads import blocks, thread_map
+
+LEVELS = 3
+DIRECTIONS = 40
+#: Codes 0 and 255 are dropped.
+CODES = 254
+
+
+class Centrist(Feature):
+    """The census histograms of 31 blocks, each on the set's 40 leading principal directions."""
+
+    def describe(self, picture: Picture) -> Array:
+        """The counts. Each level's picture is scaled so that all blocks have one size."""
+        counts = []
+        for level in range(LEVELS):
+            size = (side >> LEVELS - 1 - level for side in picture.grey.shape)
+            # The census sets a bit for each neighbour that is at most as bright.
+            codes = ring_codes(255 - resized(picture.grey, *size))
+            for block in level_blocks(level, *codes.shape):
+                counts.append(np.bincount(codes[block].ravel(), minlength=256)[1:-1])
+        return np.concatenate(counts).astype(np.uint16)  # a block has at most 120 × 120 pixels
+
+    def assemble(self, descriptions: Sequence[Array]) -> Array:
+        def histograms(some: slice) -> Array:
+            counts = np.reshape(descriptions[some], (-1, CODES)).astype(np.float32)
+            counts -= counts.mean(axis=1, keepdims=True)
+            return counts / np.maximum(np.linalg.norm(counts, axis=1, keepdims=True), 1e-6)
+
+        def moments(some: slice) -> Array:
+            rows = histograms(some).astype(np.float64)
+            return rows.T @ rows
+
+        parts = blocks(len(descriptions), 128)
+        vectors = np.linalg.eigh(sum(thread_map(moments, parts)))[1]
+        directions = fix_signs(vectors[:, : -DIRECTIONS - 1 : -1]).astype(np.float32)
+        projected = thread_map(lambda some: histograms(some) @ directions, parts)
+        return np.vstack(projected).reshape(len(descriptions), -1)

@@ -1,0 +1,95 @@
+"""PHOW: Bosch, Zisserman and Muñoz, "Image Classification using Random Forests and Ferns", 2007."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import gaussian_filter
+
+from etlbench.datasets.images.feature import Feature
+from etlbench.datasets.images.picture import Picture
+from etlbench.datasets.images.pyramid import level_blocks
+from etlbench.numerics.arrays import Array
+from etlbench.numerics.compiled import compiled
+
+STEP = 8
+BIN_SIZES = (4, 8)
+ORIENTATIONS = 8
+WORDS = 300
+DESCRIPTORS_PER_PICTURE = 200
+
+
+class Phow(Feature):
+    """The roots of the shares of 300 dense SIFT words, in the 6 blocks of levels 0 and 1."""
+
+    learns_from = 300
+
+    def learn(self, pictures: Iterable[Picture]) -> Array:
+        """The vocabulary, [word, 128]."""
+        from sklearn.cluster import KMeans  # slow to import
+        from threadpoolctl import threadpool_limits
+
+        random = np.random.default_rng(0)
+        found = (_all_descriptors(picture.grey)[0] for picture in pictures)
+        sample = np.vstack([random.permutation(own)[:DESCRIPTORS_PER_PICTURE] for own in found])
+        if len(distinct := np.unique(sample, axis=0)) <= WORDS:
+            return distinct
+        with threadpool_limits(1):  # threads would add up the centres in no fixed order
+            return KMeans(WORDS, max_iter=50, random_state=0).fit(sample).cluster_centers_
+
+    def describe(self, picture: Picture) -> Array:
+        descriptors, y, x = _all_descriptors(picture.grey)
+        closeness = descriptors @ self.model.T
+        closeness -= np.square(self.model).sum(axis=1) / 2
+        words = closeness.argmax(axis=1)
+        shares = []
+        for level in (0, 1):
+            for rows, columns in level_blocks(level, *picture.grey.shape):
+                inside = (rows.start <= y) & (y < rows.stop)
+                inside &= (columns.start <= x) & (x < columns.stop)
+                shares.append(np.bincount(words[inside], minlength=WORDS) / inside.sum())
+        return np.sqrt(np.concatenate(shares), dtype=np.float32)
+
+
+def dense_sift(grey: Array, size: int) -> Array:
+    """[row, column, 128]: a descriptor every STEP pixels, of 4 × 4 bins of `size` pixels."""
+    down, right = np.gradient(gaussian_filter(grey.astype(np.float32), size / 6))
+    planes = np.zeros((ORIENTATIONS, *grey.shape), np.float32)
+    _split_by_orientation(np.sqrt(down * down + right * right), np.arctan2(down, right), planes)
+    # STEP is a multiple of `size`, so all descriptors share one grid of bins.
+    bins = _triangles(grey.shape[0], size) @ planes @ _triangles(grey.shape[1], size).T
+    windows = sliding_window_view(bins, (4, 4), axis=(1, 2))[:, :: STEP // size, :: STEP // size]
+    raw = np.moveaxis(windows, 0, -1).reshape(*windows.shape[1:3], -1)
+    lengths = np.linalg.norm(raw, axis=-1, keepdims=True)
+    has_contrast = lengths >= 2 * size**2
+    clipped = np.minimum(raw / np.where(has_contrast, lengths, np.inf), 0.2)
+    return clipped / np.where(has_contrast, np.linalg.norm(clipped, axis=-1, keepdims=True), 1)
+
+
+def _all_descriptors(grey: Array) -> tuple[Array, Array, Array]:
+    """The descriptors of both sizes, and the row and the column of each one's centre."""
+    grids = [dense_sift(grey, size) for size in BIN_SIZES]
+    y, x = np.hstack(
+        [
+            2 * size + STEP * np.indices(grid.shape[:2]).reshape(2, -1)
+            for size, grid in zip(BIN_SIZES, grids, strict=True)
+        ]
+    )
+    return np.vstack([grid.reshape(-1, grid.shape[-1]) for grid in grids]), y, x
+
+
+def _triangles(length: int, size: int) -> Array:
+    """[bin, pixel]: weights that fall from 1 at a bin's centre to 0 at the next one's."""
+    centres = size * (np.arange(length // size) + 0.5) - 0.5
+    return np.maximum(1 - abs(np.arange(length) - centres[:, None]) / size, 0).astype(np.float32)
+
+
+@compiled()
+def _split_by_orientation(lengths: Array, angles: Array, planes: Array) -> None:
+    """Share each gradient's length between the two nearest orientations."""
+    for y in range(lengths.shape[0]):
+        for x in range(lengths.shape[1]):
+            position = (angles[y, x] / (2 * np.pi) + 1) * ORIENTATIONS
+            below = int(position)
+            planes[below % ORIENTATIONS, y, x] = lengths[y, x] * (below + 1 - position)
+            planes[(below + 1) % ORIENTATIONS, y, x] = lengths[y, x] * (position - below)
