@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from etlbench.atomic import check_writable
 from etlbench.errors import InputError
 from etlbench.experiment.job import Job
 from etlbench.experiment.progress import Progress
@@ -69,7 +70,7 @@ class Runner:
         pending = [job for key, job in distinct.items() if key not in outcomes]
         refusals = {job.id: self._prepare(job) for job in pending}
         if pending and self.store:
-            self.store.check_writable()
+            check_writable(self.store.folder)
         for outcome in outcomes.values():
             notify(outcome)
 

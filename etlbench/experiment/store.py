@@ -3,12 +3,11 @@
 import json
 import logging
 from pathlib import Path
-from tempfile import TemporaryFile
 
 from pydantic import ValidationError
 
 from etlbench.atomic import write_text
-from etlbench.errors import InputError, reason
+from etlbench.errors import reason
 from etlbench.experiment.record import FORMAT, Record
 
 log = logging.getLogger(__name__)
@@ -30,16 +29,6 @@ class Store:
         """The sound records in the folder and below it, oldest first."""
         records = filter(None, map(_read, sorted(self.folder.rglob("*.json"))))
         return sorted(records, key=lambda record: (record.created, record.id))
-
-    def check_writable(self) -> None:
-        """Fail before the computing, not after it."""
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            TemporaryFile(dir=self.folder).close()
-        except OSError as error:
-            raise InputError(
-                f"{self.folder}: cannot write there ({error.strerror}). Choose a folder with --out."
-            ) from None
 
     def _path(self, record_id: str) -> Path:
         return self.folder / f"{record_id}.json"

@@ -1,0 +1,54 @@
+"""What has been computed from pictures, by recipe and content. It lets an extraction resume."""
+
+import logging
+import sqlite3
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from etlbench.numerics.arrays import Array
+from etlbench.resources import cache_dir
+
+log = logging.getLogger(__name__)
+
+_TABLE = """CREATE TABLE IF NOT EXISTS vectors (
+    recipe TEXT, content TEXT, dtype TEXT, numbers BLOB, PRIMARY KEY (recipe, content))"""
+
+
+class VectorCache:
+    """If the file cannot be used it warns once, and from then on holds nothing."""
+
+    def __init__(self) -> None:
+        self.path = cache_dir() / "views" / "pictures.sqlite"
+        self.usable = True
+
+    def get(self, recipe: str, contents: Sequence[str]) -> dict[str, Array]:
+        query = "SELECT content, dtype, numbers FROM vectors WHERE recipe = ? AND content = ?"
+        rows = self._execute(query, [(recipe, content) for content in contents])
+        return {content: np.frombuffer(numbers, dtype) for content, dtype, numbers in rows}
+
+    def put(self, recipe: str, vectors: Mapping[str, Array]) -> None:
+        rows = [
+            (recipe, key, vector.dtype.str, vector.tobytes()) for key, vector in vectors.items()
+        ]
+        self._execute("INSERT OR REPLACE INTO vectors VALUES (?, ?, ?, ?)", rows)
+
+    def _execute(self, statement: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
+        """For each set of arguments, in one transaction."""
+        if not (self.usable and arguments):
+            return []
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with closing(sqlite3.connect(self.path, timeout=60)) as database, database:
+                database.execute(_TABLE)
+                return [row for each in arguments for row in database.execute(statement, each)]
+        except (OSError, sqlite3.Error) as error:
+            self.usable = False
+            log.warning(
+                "The views cannot be kept in %s (%s). Remove that file, or set ETLBENCH_CACHE.",
+                self.path,
+                error,
+            )
+            return []

@@ -1,0 +1,22 @@
+"""Writing the views of pictures as an HDF5 file that etlbench and other tools read."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import h5py
+
+from etlbench.atomic import replacing
+from etlbench.numerics.arrays import Array
+
+
+def write_views(
+    path: Path, views: Mapping[str, Array], ids: Sequence[str], classes: Sequence[str]
+) -> None:
+    """`views/NAME` with a row per picture, `ids`, and `labels` if any picture has a class."""
+    with replacing(path) as temporary, h5py.File(temporary, "w") as file:
+        group = file.create_group("views", track_order=True)
+        for name, view in views.items():
+            group[name] = view
+        file.create_dataset("ids", data=ids, dtype=h5py.string_dtype())
+        if any(classes):
+            file.create_dataset("labels", data=classes, dtype=h5py.string_dtype())

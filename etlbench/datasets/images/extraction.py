@@ -1,0 +1,141 @@
+"""From picture files to views: on threads, through the cache, and in the order of their content.
+
+Working by content makes the views independent of the files' names and order.
+"""
+
+import logging
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from hashlib import sha256
+from itertools import islice
+from pathlib import Path
+from time import monotonic
+from typing import Any, NamedTuple
+
+import numpy as np
+from tqdm import tqdm
+
+from etlbench.datasets.images.cache import VectorCache
+from etlbench.datasets.images.feature import Feature
+from etlbench.datasets.images.picture import Picture, Unreadable, open_picture
+from etlbench.datasets.images.recipes import Recipe
+from etlbench.numerics.arrays import Array
+from etlbench.numerics.threads import blocks, one_blas_thread, thread_count, thread_map
+
+log = logging.getLogger(__name__)
+
+#: Each thread describes this many pictures between two writes to the cache.
+BATCH = 32
+SECONDS_BETWEEN_LINES = 20
+
+
+class Extracted(NamedTuple):
+    #: Each picture's row in the views, by its digest.
+    rows: dict[str, int]
+    views: list[Array]
+    #: Why each of the others was left out.
+    problems: dict[str, str]
+
+
+def extract(files: Mapping[str, Path], recipes: Sequence[Recipe]) -> Extracted:
+    """The views of the files, which are given by their digests."""
+    extraction = _Extraction(dict(sorted(files.items())))
+    with warnings.catch_warnings(), one_blas_thread():
+        warnings.filterwarnings("ignore", module="PIL")  # of odd tags, and of sizes that we check
+        return extraction.run(recipes)
+
+
+class _View:
+    """One view in the making."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe, self.key = recipe, recipe.key
+        self.descriptions: dict[str, Array] = {}
+
+    @cached_property
+    def feature(self) -> Feature:
+        return self.recipe.build()
+
+
+class _Extraction:
+    def __init__(self, files: dict[str, Path]) -> None:
+        self.files, self.cache = files, VectorCache()
+        self.problems: dict[str, str] = {}
+
+    def run(self, recipes: Sequence[Recipe]) -> Extracted:
+        views = [_View(recipe) for recipe in recipes]
+        for view in views:
+            if view.feature.learns_from:
+                self._learn(view)
+            view.descriptions = self.cache.get(view.key, list(self.files))
+        self._describe_the_rest(views)
+        sound = [content for content in self.files if content not in self.problems]
+        matrices = [
+            view.feature.assemble([view.descriptions.pop(content) for content in sound])
+            for view in (views if sound else [])
+        ]
+        return Extracted({content: i for i, content in enumerate(sound)}, matrices, self.problems)
+
+    def _learn(self, view: _View) -> None:
+        """From the first sound pictures. Descriptions are kept under the model that they use."""
+        sound = (content for content in self.files if self._open(content))
+        if not (chosen := list(islice(sound, view.feature.learns_from))):
+            return
+        content = sha256("".join(chosen).encode()).hexdigest()
+        models, shapes = f"{view.key} model", f"{view.key} shape"
+        model, shape = (self.cache.get(key, [content]).get(content) for key in (models, shapes))
+        if model is None or shape is None:
+            log.info("Learning the words of %s from %d pictures.", view.recipe.name, len(chosen))
+            model = view.feature.learn(filter(None, map(self._open, chosen)))
+            shape = np.array(model.shape)
+            self.cache.put(models, {content: model})
+            self.cache.put(shapes, {content: shape})
+        view.feature.model = model.reshape(shape)
+        view.key += f" {sha256(model.tobytes()).hexdigest()}"
+
+    def _describe_the_rest(self, views: list[_View]) -> None:
+        def describe(content: str) -> list[Array | None]:
+            picture = self._open(content)
+            return [
+                view.feature.describe(picture)
+                if picture and content not in view.descriptions
+                else None
+                for view in views
+            ]
+
+        pending = [c for c in self.files if any(c not in view.descriptions for view in views)]
+        with _progress(len(self.files), len(pending)) as advance:
+            for some in blocks(len(pending), BATCH * thread_count()):
+                described = thread_map(describe, pending[some])
+                for view, vectors in zip(views, zip(*described, strict=True), strict=True):
+                    pairs = zip(pending[some], vectors, strict=True)
+                    fresh = {content: vector for content, vector in pairs if vector is not None}
+                    view.descriptions |= fresh
+                    self.cache.put(view.key, fresh)
+                advance(len(described))
+
+    def _open(self, content: str) -> Picture | None:
+        try:
+            return open_picture(self.files[content])
+        except Unreadable as error:
+            self.problems[content] = str(error)
+            return None
+
+
+@contextmanager
+def _progress(total: int, pending: int) -> Iterator[Any]:
+    """Yields what to call with each batch's size: a bar at a terminal, and lines in a log."""
+    done, last_line = total - pending, monotonic()
+
+    def advance(count: int) -> None:
+        nonlocal done, last_line
+        done += count
+        bar.update(count)
+        if bar.disable and monotonic() > last_line + SECONDS_BETWEEN_LINES:
+            last_line = monotonic()
+            log.info("Described %d of %d pictures.", done, total)
+
+    with tqdm(total=total, initial=done, unit=" pictures", disable=None, leave=False) as bar:
+        yield advance
