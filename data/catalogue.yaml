@@ -3,10 +3,13 @@
 # papers:  the features are known to be the paper's, so `check` gives a verdict.
 # opened:  the file has been opened and its shape confirmed; only then is the shape enforced.
 # images:  the file holds grey images, from which the intensity, LBP and Gabor views are computed.
+# folder:  the edition is this folder of pictures, and `file` is their archive. `pictures_sha256` is the
+#          SHA-256 of the pictures' own SHA-256s, in hex, sorted and joined: an archive's bytes may change.
 
 bbcsport:
   title: BBC-Sport
   kind: text
+  papers_lambda: 0.03
   editions:
     - name: authors
       file: bbcsport_2view.mat
@@ -25,6 +28,7 @@ bbcsport:
 uci-digits:
   title: UCI-Digits
   kind: digits
+  papers_lambda: 0.007
   editions:
     - name: authors
       file: UCI_3view.mat
@@ -54,6 +58,7 @@ uci-digits:
 coil20:
   title: COIL-20
   kind: objects
+  papers_lambda: 0.003
   editions:
     - name: authors
       file: COIL20_3VIEWS.mat
@@ -96,6 +101,7 @@ coil20:
 notting-hill:
   title: Notting-Hill
   kind: faces
+  papers_lambda: 0.0008
   editions:
     - name: full
       file: NH.mat
@@ -126,6 +132,7 @@ notting-hill:
 scene15:
   title: Scene-15
   kind: scenes
+  papers_lambda: 0.003
   editions:
     - name: full
       file: scene15.mat
@@ -139,6 +146,18 @@ scene15:
       n_classes: 15
       opened: false
       note: "A third party's copy, probably of the paper's features, in Git LFS."
+    - name: images
+      folder: scene15-images
+      file: scene15-images.zip
+      url: https://github.com/anthonyhuang19/SceneBoW/archive/8406eb09794b9f07aeafb3650ad58831bb5752d0.zip
+      pictures_sha256: c5e8ef64bdb8c3fdc4d9ae61d3fea030f39405ee8bc212cdf36f03632971e51a
+      leave_out: [result]
+      views: [phow, pri-colbp, centrist]
+      n_samples: 4485
+      dims: [1800, 1180, 1240]
+      n_classes: 15
+      opened: true
+      note: "Features rebuilt from the pictures of Oliva and Torralba 2001, Fei-Fei and Perona 2005, and Lazebnik, Schmid and Ponce 2006."
     - name: low-dimensional
       file: scene15_20_59_40.mat
       url: https://raw.githubusercontent.com/XLearning-SCU/2021-CVPR-Completer/ad37110046234341dab63b0ed0c862680a69e27a/data/Scene-15.mat
@@ -155,6 +174,7 @@ scene15:
 mitindoor67:
   title: MITIndoor-67
   kind: scenes
+  papers_lambda: 0.003
   editions:
     - name: full
       file: MIT.mat
@@ -168,9 +188,21 @@ mitindoor67:
       n_classes: 67
       opened: false
       note: "A third party's copy, probably of the paper's features, in Git LFS."
+    - name: images
+      folder: mitindoor67-images
+      file: indoorCVPR_09.tar
+      url: http://groups.csail.mit.edu/vision/LabelMe/NewImages/indoorCVPR_09.tar
+      sha1: 0b252516e746ba428b96af408d2e8162d9b08ac5
+      list_url: http://web.mit.edu/torralba/www/TrainImages.txt
+      views: [phow, pri-colbp, centrist, network]
+      n_samples: 5360
+      n_classes: 67
+      opened: false
+      note: "Features rebuilt from the training pictures of Quattoni and Torralba 2009, a download of 2.4 GB. Their list is not sorted; they are put in class order, as the paper's file presumably is."
 caltech101:
   title: Caltech-101
   kind: objects
+  papers_lambda: 0.003
   editions:
     - name: full
       file: Caltech101.mat
@@ -184,3 +216,15 @@ caltech101:
       n_classes: 101
       opened: false
       note: "A third party's copy, probably of the paper's features, in Git LFS."
+    - name: images
+      folder: caltech101-images
+      file: caltech101-images.zip
+      url: https://github.com/Nicordaro/Homework2-Caltech101/archive/25552fcb607963884b4d89a33aba4928466a0ab4.zip
+      pictures_sha256: a2cc4ef03d54ec5693dedac804ae26c5522e46d0aa2ffb05efa7de03332aa5c7
+      leave_out: [BACKGROUND_Google]
+      views: [phow, pri-colbp, centrist, network]
+      n_samples: 8677
+      dims: [1800, 1180, 1240, 1280]
+      n_classes: 101
+      opened: true
+      note: "Features rebuilt from the pictures of Fei-Fei, Fergus and Perona 2004."

@@ -12,6 +12,7 @@ from etlbench.cli.audit import audit
 from etlbench.cli.check import check
 from etlbench.cli.cluster import cluster
 from etlbench.cli.data import data
+from etlbench.cli.features import features
 from etlbench.cli.report import report
 from etlbench.cli.run import run
 from etlbench.cli.sweep import sweep
@@ -31,7 +32,7 @@ class _Commands(click.Group):
         except InputError as error:
             raise _BadInput(str(error)) from None
         except KeyboardInterrupt:
-            click.echo("\nInterrupted. Finished runs are kept; the same command resumes.", err=True)
+            click.echo("\nInterrupted. Finished work is kept; the same command resumes.", err=True)
             context.exit(130)
         except BrokenPipeError:
             raise  # click ends quietly, as `| head` expects
@@ -52,7 +53,7 @@ class _ToStandardError(logging.Handler):
 
 @click.group(
     cls=_Commands,
-    commands=[run, sweep, audit, report, check, cluster, data],
+    commands=[run, sweep, audit, report, check, cluster, features, data],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="etlbench")

@@ -5,13 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from etlbench.datasets.images.folder import Listing
 from etlbench.datasets.labels import could_be_labels, is_vector
 from etlbench.datasets.layout import choose
 from etlbench.datasets.readers.formats import read_arrays, sniff
 from etlbench.datasets.sheet import Sheet, is_row_count, read_sheet
 from etlbench.datasets.spec import DatasetSpec, config_lines
 from etlbench.datasets.variables import Variable, flatten, select
-from etlbench.errors import InputError, naming
+from etlbench.errors import InputError, naming, some_of
 
 
 @dataclass
@@ -20,6 +21,7 @@ class Collected:
     labels: Variable | None
     #: Whether the format's users put samples in rows.
     rows_by_custom: bool
+    ids: list[str] | None = None
 
 
 def collect(spec: DatasetSpec, notes: list[str]) -> Collected:
@@ -43,10 +45,11 @@ def collect(spec: DatasetSpec, notes: list[str]) -> Collected:
             )
         with naming(spec.path[0]):
             views, labels = choose(variables, spec)
-        if unused := [v for v in variables if v not in views and v is not labels]:
+        ids = next((v for v in variables if _holds_ids(v, views)), None)
+        if unused := [v for v in variables if v not in (*views, labels, ids)]:
             names = dict.fromkeys(v.parent if v.listed else v.name for v in unused)
             notes.append(f"Not used: {', '.join(list(names)[:20])}.")
-        return Collected(views, labels, by_custom)
+        return Collected(views, labels, by_custom, ids.value.tolist() if ids else None)
 
     views = []
     candidates: list[Variable] = []
@@ -64,6 +67,24 @@ def collect(spec: DatasetSpec, notes: list[str]) -> Collected:
     with naming(", ".join(map(str, spec.path))):
         views = [view for name in spec.views for view in select(views, name)] or views
         return Collected(views, _one_labelling(views, candidates, spec), by_custom)
+
+
+def collect_pictures(pictures: Listing, spec: DatasetSpec, notes: list[str]) -> Collected:
+    from etlbench.datasets.images.views import picture_views
+
+    found = picture_views(pictures, spec.views)
+    notes += [*pictures.notes, f"Views computed from the pictures: {', '.join(found.views)}."]
+    if found.left_out:
+        notes.append(f"Pictures left out: {some_of([*found.left_out])}.")
+    has_labels = any(found.classes) and spec.labels != "none"
+    labels = Variable("the subfolders", np.array(found.classes)) if has_labels else None
+    return Collected([Variable(*view) for view in found.views.items()], labels, True, found.ids)
+
+
+def _holds_ids(variable: Variable, views: list[Variable]) -> bool:
+    """As `etlbench features` writes them."""
+    is_list = variable.name == "ids" and len(variable.shape) == 1 and not variable.is_numeric
+    return is_list and all(view.shape[0] == variable.shape[0] for view in views)
 
 
 def _only(path: Path, variables: list[Variable]) -> Variable:

@@ -11,11 +11,11 @@ import numpy as np
 
 from etlbench.atomic import replacing
 from etlbench.datasets.catalogue import Edition
-from etlbench.datasets.collect import collect
+from etlbench.datasets.collect import collect, collect_pictures
 from etlbench.datasets.labels import decode, lookalikes
 from etlbench.datasets.layout import label_count
 from etlbench.datasets.orientation import are_kernels, orient
-from etlbench.datasets.source import Source, resolve
+from etlbench.datasets.source import MODIFIED, Source, resolve
 from etlbench.datasets.spec import spec_for
 from etlbench.errors import InputError, naming
 from etlbench.numerics.arrays import Array, Matrix, dense
@@ -43,6 +43,8 @@ class Dataset:
     kernels: bool = False
     #: Choices made while reading, of which the user should know.
     notes: list[str] = field(default_factory=list)
+    #: The samples' names, if the data has any.
+    ids: list[str] | None = None
 
     @property
     def n_samples(self) -> int:
@@ -65,7 +67,7 @@ class Dataset:
 def load_dataset(
     source: Any, *, data_dir: str | os.PathLike[str] | None = None, **options: Any
 ) -> Dataset:
-    """Load a data set by its catalogue name, from a file, or from a list of files, one per view.
+    """Load a data set by its catalogue name, or from a file, a file per view, or a picture folder.
 
     `options` are those of a config's `dataset`: `edition`, `views`, `labels`, `samples_in`, ….
     """
@@ -76,7 +78,10 @@ def load_dataset(
 def load(source: Source) -> Dataset:
     spec = source.spec
     notes: list[str] = []
-    found = collect(spec, notes)
+    pictures = source.pictures
+    found = collect_pictures(pictures, spec, notes) if pictures else collect(spec, notes)
+    if found.ids and not spec.samples_in:
+        spec = spec.model_copy(update={"samples_in": "rows"})
     with naming(source.where):
         n_labels = label_count(found.labels) if found.labels else None
         in_columns = orient(found.views, n_labels, spec, found.rows_by_custom, notes)
@@ -87,6 +92,7 @@ def load(source: Source) -> Dataset:
         data = Dataset(
             source.name, source.edition, views, [v.name for v in found.views], notes=notes
         )
+        data.ids = found.ids
         data.kernels = are_kernels(views, spec.kernels)
         if data.kernels and any(view.min() < 0 for view in views):
             notes.append("The kernels have negative entries; graphs take those as zero.")
@@ -99,7 +105,9 @@ def load(source: Source) -> Dataset:
                 notes.append(f"The labels cannot be used for scores: {error}.")
         if alike := lookalikes(data.class_names):
             notes.append(f"These count as different classes: {', '.join(alike[:10])}.")
-        if source.catalogued:
+        if pictures and source.catalogued:
+            notes.append(source.catalogued.note)
+        if source.catalogued and not (pictures and source.edition.endswith(MODIFIED)):
             _check_shape(data, source.catalogued)
             if source.catalogued.images:
                 _compute_image_views(data, source.checksum)

@@ -4,20 +4,26 @@ import hashlib
 import json
 import logging
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from etlbench.datasets.catalogue import Edition, Entry, catalogue, digest, find_entry
+from etlbench.checksums import digest
+from etlbench.datasets.catalogue import Edition, Entry, catalogue, find_entry
 from etlbench.datasets.download import DownloadError, address, download
+from etlbench.datasets.images.folder import Listing, as_text, list_folder
+from etlbench.datasets.images.recipes import default_views, find_recipes
+from etlbench.datasets.picture_editions import fetch_pictures, is_genuine, list_edition
 from etlbench.datasets.spec import DatasetSpec
-from etlbench.errors import InputError
+from etlbench.errors import InputError, naming
 from etlbench.resources import bundled, cache_dir
 
 log = logging.getLogger(__name__)
 
 #: The edition of a user's own files.
 OWN = "own"
+#: Ends the name of an edition whose files are not the catalogue's.
+MODIFIED = "-modified"
 #: Part of the checksum of editions with computed views: raise it when those views change.
 IMAGE_RECIPE = 1
 
@@ -33,6 +39,8 @@ class Source:
     #: Of the files' contents and of how they are read.
     checksum: str
     catalogued: Edition | None = None
+    #: Set for a folder of pictures. The checksum covers it.
+    pictures: Listing | None = field(default=None, compare=False)
 
     @property
     def where(self) -> str:
@@ -41,11 +49,18 @@ class Source:
 
 def resolve(spec: DatasetSpec, data_dir: Path | None = None) -> Source:
     """The files that `spec` means, downloaded if need be."""
+    if any(path.is_dir() for path in spec.path):
+        return _own_pictures(spec)
     if spec.path:
         return Source(spec.name or spec.path[0].stem, OWN, False, spec, _checksum(spec))
     entry = find_entry(str(spec.name))
     edition, path = on_disk(entry, spec.edition, data_dir) or fetch(entry, spec.edition, data_dir)
-    genuine = edition.matches(path)
+    pictures = None
+    if edition.folder:
+        _check_views(entry, edition)
+        path = path if path.is_dir() else _unpacked(edition, path)
+        pictures = list_edition(edition, path)
+    genuine = is_genuine(edition, pictures) if pictures else edition.matches(path)
     if not genuine:
         log.warning(
             "%s does not have the catalogue's checksum, so it is not taken as the paper's data.",
@@ -57,9 +72,38 @@ def resolve(spec: DatasetSpec, data_dir: Path | None = None) -> Source:
         labels=edition.labels,
         samples_in=edition.samples_in,
     )
-    name = edition.name if genuine else f"{edition.name}-modified"
-    checksum = _checksum(spec, IMAGE_RECIPE if edition.images else None)
-    return Source(entry.name, name, edition.papers and genuine, spec, checksum, edition)
+    name = edition.name if genuine else edition.name + MODIFIED
+    if pictures:
+        checksum = _pictures_checksum(spec, pictures)
+    else:
+        checksum = _checksum(spec, IMAGE_RECIPE if edition.images else None)
+    return Source(entry.name, name, edition.papers and genuine, spec, checksum, edition, pictures)
+
+
+def _own_pictures(spec: DatasetSpec) -> Source:
+    folder = next(path for path in spec.path if path.is_dir())
+    if len(spec.path) > 1:
+        raise InputError(f"{folder} is a folder. Give one folder of pictures alone, or only files.")
+    if unfit := set(spec.reading_options()) - {"views", "labels"}:
+        raise InputError(f"{folder}: `{unfit.pop()}` is for files, not for pictures. Remove it.")
+    if spec.labels not in (None, "none"):
+        raise InputError(f"{folder}: its subfolders are the labels. Remove `labels`.")
+    pictures = list_folder(folder)
+    spec = spec.model_copy(update={"views": spec.views or default_views()})
+    name = spec.name or as_text(folder.resolve().name)
+    return Source(name, OWN, False, spec, _pictures_checksum(spec, pictures), None, pictures)
+
+
+def _check_views(entry: Entry, edition: Edition) -> None:
+    with naming(f"{entry.title}, edition {edition.name}"):
+        find_recipes(edition.views)
+
+
+def _unpacked(edition: Edition, archive: Path) -> Path:
+    try:
+        return fetch_pictures(edition, cache_dir() / "data", archive)
+    except DownloadError as error:
+        raise InputError(f"{archive}: {error}. Save it again from {edition.url}") from None
 
 
 def search_folders(data_dir: Path | None) -> list[Path]:
@@ -70,8 +114,13 @@ def search_folders(data_dir: Path | None) -> list[Path]:
 def on_disk(
     entry: Entry, edition: str | None, data_dir: Path | None
 ) -> tuple[Edition, Path] | None:
+    """The first edition that is there, with its file, or with its folder of pictures."""
     for choice in entry.choices(edition):
-        for folder in search_folders(data_dir) if choice.url else [bundled("data")]:
+        folders = search_folders(data_dir) if choice.url else [bundled("data")]
+        for folder in folders if choice.folder else []:
+            if (folder / str(choice.folder)).is_dir():
+                return choice, folder / str(choice.folder)
+        for folder in folders:
             if (folder / choice.file).is_file():
                 return choice, folder / choice.file
     return None
@@ -82,8 +131,11 @@ def fetch(entry: Entry, edition: str | None, data_dir: Path | None) -> tuple[Edi
     failures = []
     for choice in entry.choices(edition):
         try:
-            return choice, download(choice, cache_dir() / "data")
-        except DownloadError as error:
+            if choice.folder:
+                _check_views(entry, choice)  # before a download that could not be used
+            get = fetch_pictures if choice.folder else download
+            return choice, get(choice, cache_dir() / "data")
+        except (DownloadError, InputError) as error:
             failures.append(
                 f"  {choice.file} (edition {choice.name}: {error})\n    {address(choice)}"
             )
@@ -97,7 +149,7 @@ def fetch(entry: Entry, edition: str | None, data_dir: Path | None) -> tuple[Edi
 
 def list_editions(data_dir: Path | None) -> list[dict[str, Any]]:
     """The catalogue, with each edition's `path` if it is on disk."""
-    facts = ("file", "url", "bytes", "n_samples", "n_classes", "papers", "opened", "note")
+    facts = ("file", "folder", "url", "bytes", "n_samples", "n_classes", "papers", "opened", "note")
     editions = []
     for entry in catalogue().values():
         for edition in entry.editions:
@@ -122,6 +174,15 @@ def _checksum(spec: DatasetSpec, recipe: int | None = None) -> str:
             f"{error.filename}: cannot be read ({error.strerror}). Name a data file; "
             "a config's paths start at its own folder."
         ) from None
-    return hashlib.sha256(
-        json.dumps([contents, options, recipe], sort_keys=True).encode()
-    ).hexdigest()
+    return _hash(contents, options, recipe)
+
+
+def _pictures_checksum(spec: DatasetSpec, pictures: Listing) -> str:
+    """The files' names count only through the order that they give."""
+    classes = [name.casefold() for name in pictures.classes]
+    recipes = [recipe.key for recipe in find_recipes(spec.views)]
+    return _hash(pictures.digests, classes, recipes, spec.labels)
+
+
+def _hash(*facts: Any) -> str:
+    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()

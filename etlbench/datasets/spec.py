@@ -1,13 +1,17 @@
 """What a config or a command line says about its data."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
 
-from etlbench.datasets.catalogue import find_entry
+from etlbench.datasets.catalogue import find_entry, lookup
+from etlbench.datasets.images.recipes import is_model
 from etlbench.errors import InputError, reason
+
+log = logging.getLogger(__name__)
 
 
 class DatasetSpec(BaseModel):
@@ -52,6 +56,8 @@ class DatasetSpec(BaseModel):
         changes: dict[str, Any] = {"path": tuple(map(locate, self.path or self.views))}
         if not self.path:
             changes["views"] = ()
+        elif changes["path"][0].is_dir():
+            changes["views"] = tuple(str(locate(v)) if is_model(v) else v for v in self.views)
         if self.labels and locate(self.labels).suffix and locate(self.labels).is_file():
             changes["labels"] = locate(self.labels)
         return self.model_copy(update=changes)
@@ -78,7 +84,10 @@ def _quoted(name: str) -> str:
 def spec_for(sources: Sequence[Any], **options: Any) -> DatasetSpec:
     """For a catalogue name or files given in Python or on the command line."""
     first = str(sources[0])
-    is_name = len(sources) == 1 and not (Path(first).suffix or Path(first).is_file())
+    is_folder = Path(first).is_dir() and not (isinstance(sources[0], str) and lookup(first))
+    is_name = len(sources) == 1 and not (Path(first).suffix or Path(first).is_file() or is_folder)
+    if is_name and Path(first).is_dir():
+        log.info("Taking the catalogue's %s. For the folder here, write ./%s", first, first)
     given: dict[str, Any] = {"name": find_entry(first).name} if is_name else {"path": sources}
     try:
         return DatasetSpec(**given, **options).relative_to(Path())

@@ -13,7 +13,7 @@ def editions_table(editions: list[dict[str, Any]]) -> Table:
             cells(
                 e["dataset"],
                 e["edition"],
-                e["file"],
+                e["folder"] or e["file"],
                 yes_or_no(e["path"]),
                 yes_or_no(e["papers"]),
                 yes_or_no(e["opened"]),

@@ -20,7 +20,10 @@ from tests.helpers import blobs
 
 BODY = b"some bytes " * 1000
 UNOPENED = [
-    (entry.name, e) for entry in catalogue().values() for e in entry.editions if not e.opened
+    (entry.name, e)
+    for entry in catalogue().values()
+    for e in entry.editions
+    if not (e.opened or e.folder)
 ]
 
 

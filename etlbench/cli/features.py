@@ -1,0 +1,67 @@
+import logging
+from pathlib import Path
+
+import click
+
+from etlbench.cli import options
+from etlbench.errors import InputError
+
+log = logging.getLogger(__name__)
+
+
+@click.command(short_help="Compute views from a folder of pictures.")
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option(
+    "--views",
+    metavar="NAME,...",
+    help="Of phow, pri-colbp, centrist, network, intensity, lbp and gabor; or a FILE.onnx.  "
+    "[default: the first three, and network if the extra `deep` is installed]",
+)
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The HDF5 file to write.  [default: the folder's name, with .h5]",
+)
+@options.as_json
+def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -> None:
+    """Compute views from the pictures in FOLDER, and write them as an HDF5 file.
+
+    Subfolders are classes, and the file names are the ids. After Ctrl-C the same command resumes.
+
+    \b
+    Examples:
+      etlbench features photos
+      etlbench features photos --views phow,vgg16.onnx --out photos.h5
+    """
+    from etlbench.atomic import check_writable
+    from etlbench.cli.common import print_json
+    from etlbench.datasets.images.export import write_views
+    from etlbench.datasets.images.views import picture_views
+    from etlbench.datasets.source import resolve
+    from etlbench.datasets.spec import DatasetSpec
+
+    names = tuple(name.strip() for name in (views or "").split(",") if name.strip())
+    source = resolve(DatasetSpec(path=(folder,), views=names))
+    assert source.pictures is not None
+    out = out or Path(f"{source.name}.h5")
+    inputs = [*(folder / path for path in source.pictures.paths), *map(Path, names)]
+    if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
+        raise InputError(
+            f"{out} is one of the inputs, and would be overwritten. Choose another --out."
+        )
+    check_writable(out.parent)
+    for note in source.pictures.notes:
+        log.info("%s", note)
+    found = picture_views(source.pictures, source.spec.views)
+    write_views(out, found.views, found.ids, found.classes)
+
+    dims = {name: view.shape[1] for name, view in found.views.items()}
+    n_classes = len(set(found.classes) - {""})
+    if as_json:
+        sizes = {"n_samples": len(found.ids), "dims": [*dims.values()]}
+        content = {"views": [*dims], "n_classes": n_classes or None, "left_out": found.left_out}
+        print_json({"out": str(out)} | sizes | content)
+        return
+    classes = f"in {n_classes} classes" if n_classes else "with no labels"
+    shown = ", ".join(f"{name} ({count})" for name, count in dims.items())
+    click.echo(f"Wrote {out}: {len(found.ids)} pictures {classes}. Views: {shown}.")
