@@ -30,7 +30,8 @@ def open_configs(
     ]
     for config in configs:
         config.choose(methods)
-    return [(config, resolve(config.dataset, data_dir)) for config in configs]
+    sources = [resolve(config.dataset, data_dir) for config in configs]
+    return [(c.for_edition(s.edition), s) for c, s in zip(configs, sources, strict=True)]
 
 
 def _at_hand(data_dir: Path | None) -> list[str]:
@@ -74,5 +75,6 @@ def open_files(
         config = load_config(files[0])
         stated = config.dataset.model_dump(exclude_defaults=True)
         spec = spec_for(stated.pop("path", None) or [stated.pop("name")], **stated | given)
-        return resolve(spec, data_dir), config.settings
+        source = resolve(spec, data_dir)
+        return source, config.for_edition(source.edition).settings
     return resolve(spec_for(files, **given), data_dir), {}

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from etlbench.datasets.catalogue import catalogue, find_entry, lookup
+from etlbench.datasets.source import MODIFIED
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, naming, reason, suggest
 from etlbench.experiment.setting import Setting
@@ -42,20 +43,26 @@ def _names_alone(value: Any) -> Any:
 _Grid = dict[str, Annotated[list[Any], Field(min_length=1)]]
 
 
-class _Schema(BaseModel):
+class _Parameters(BaseModel):
+    """What an edition may have of its own."""
+
     model_config = ConfigDict(extra="forbid")
 
+    methods: Annotated[dict[str, dict[str, Any] | None], BeforeValidator(_names_alone)] = {}
+    tuned: list[str] = []
+    grids: dict[
+        str, Annotated[list[_Grid], BeforeValidator(lambda g: g if isinstance(g, list) else [g])]
+    ] = {}
+
+
+class _Schema(_Parameters):
     dataset: Annotated[DatasetSpec, BeforeValidator(_name_or_path)]
     edition: str | None = None
     n_clusters: Count | None = None
     seeds: Annotated[Count, Field(le=MAX_SEEDS)] = 20
     kmeans: Literal["plain", "greedy"] = "plain"
-    methods: Annotated[dict[str, dict[str, Any] | None], BeforeValidator(_names_alone)] = {}
     default: list[str] = []
-    tuned: list[str] = []
-    grids: dict[
-        str, Annotated[list[_Grid], BeforeValidator(lambda g: g if isinstance(g, list) else [g])]
-    ] = {}
+    editions: dict[str, _Parameters] = {}
 
 
 @dataclass(frozen=True)
@@ -65,15 +72,20 @@ class Config:
     n_clusters: int | None
     seeds: int
     kmeans: str
-    settings: dict[str, Setting]
+    settings: dict[str, Setting] = field(default_factory=dict)
     #: What runs when no method is asked for.
-    default: list[Method]
+    default: list[Method] = field(default_factory=list)
     #: Methods whose parameters were chosen against the labels.
-    tuned: set[str]
+    tuned: set[str] = field(default_factory=set)
     #: For each method, the points of its grid search.
-    grids: dict[str, list[dict[str, Any]]]
+    grids: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     #: Methods for which the command line departs from the file.
     changed: set[str] = field(default_factory=set)
+    #: The whole config as it is for the editions that have parameters of their own.
+    editions: dict[str, "Config"] = field(default_factory=dict)
+
+    def for_edition(self, edition: str) -> "Config":
+        return self.editions.get(edition.removesuffix(MODIFIED), self)
 
     def setting(self, method: Method) -> Setting:
         return self.settings.get(method.name, Setting(method))
@@ -97,7 +109,8 @@ class Config:
     def with_overrides(self, assignments: Sequence[str]) -> Self:
         settings = apply_assignments(self.settings, assignments)
         changed = {n for n, s in settings.items() if s.params != self.setting(s.method).params}
-        return replace(self, settings=settings, changed=changed)
+        editions = {name: own.with_overrides(assignments) for name, own in self.editions.items()}
+        return replace(self, settings=settings, changed=changed, editions=editions)
 
 
 def apply_assignments(
@@ -127,6 +140,8 @@ def find_config(argument: str) -> Path:
         if in_configs:
             log.info("%s does not exist here; using the bundled config %s.", path, entry.name)
         return bundled(f"configs/{entry.name}.yaml")
+    if path.is_dir():
+        raise _not_a_config(path)
     raise InputError(
         f"{argument} is neither a file nor a bundled config. {suggest(path.stem, catalogue())}"
     )
@@ -135,51 +150,65 @@ def find_config(argument: str) -> Path:
 def load_config(argument: str) -> Config:
     path = find_config(argument)
     if path.suffix.lower() in (".mat", ".h5", ".hdf5", ".npz", ".npy", ".csv", ".tsv"):
-        raise InputError(
-            f"{path} is data, not a config. Run `etlbench cluster` on it, or name it in a YAML "
-            f"file:\n    dataset: {{path: {path.name}}}"
-        )
+        raise _not_a_config(path)
     document = read_document(path)
     schema = _validated(document)
     look_for_plugins_in(path.parent)
+    protocol = (schema.n_clusters, schema.seeds, schema.kmeans)
+    config = _with_parameters(Config(path, _dataset(document, schema), *protocol), schema, document)
+    listed = [setting.method for setting in config.settings.values()]
+    default = _methods(schema.default, document, "default") or listed
+    config = replace(config, default=default or [*map(find_method, DEFAULT_METHODS)])
+    editions = {
+        name: _with_parameters(config, own, document, "editions", name)
+        for name, own in schema.editions.items()
+    }
+    return replace(config, editions=editions)
 
+
+def _not_a_config(path: Path) -> InputError:
+    return InputError(
+        f"{path} is data, not a config. Run `etlbench cluster` on it, or name it in a YAML "
+        f"file:\n    dataset: {{path: {path.name}}}"
+    )
+
+
+def _with_parameters(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
+    """`config` with these parameters over its own. `at` is their place in the document."""
     settings: dict[str, Setting] = {}
-    for name, params in schema.methods.items():
-        with naming(document.at("methods", name)):
-            setting = Setting(find_method(name))
+    for name, params in given.methods.items():
+        with naming(document.at(*at, "methods", name)):
+            setting = config.setting(find_method(name))
             if setting.method.name in settings:
                 raise InputError(f"duplicate method '{name}'. Keep one of its entries.")
             if not setting.is_built_in:
                 _ = setting.estimator_class  # a plug-in that cannot load fails here, not mid-run
         for key, value in (params or {}).items():
-            with naming(document.at("methods", name, key)):
+            with naming(document.at(*at, "methods", name, key)):
                 setting = setting.with_param(key, value)
         settings[setting.method.name] = setting
 
-    def methods_under(key: str) -> list[Method]:
-        found = []
-        for index, name in enumerate(getattr(schema, key)):
-            with naming(document.at(key, name if key == "grids" else index)):
-                found.append(find_method(name))
-        return found
-
     grids = {}
-    for method, (name, parts) in zip(methods_under("grids"), schema.grids.items(), strict=True):
+    for name, parts in given.grids.items():
         points = [dict(zip(p, v, strict=True)) for p in parts for v in product(*p.values())]
-        with naming(document.at("grids", name)):
+        with naming(document.at(*at, "grids", name)):
+            method = find_method(name)
             grids[method.name] = [Setting(method).with_params(point).given for point in points]
-    listed = [setting.method for setting in settings.values()]
-    return Config(
-        path=path,
-        dataset=_dataset(document, schema),
-        n_clusters=schema.n_clusters,
-        seeds=schema.seeds,
-        kmeans=schema.kmeans,
-        settings=settings,
-        default=methods_under("default") or listed or [*map(find_method, DEFAULT_METHODS)],
-        tuned={method.name for method in methods_under("tuned")} | set(grids),
-        grids=grids,
+    tuned = {method.name for method in _methods(given.tuned, document, *at, "tuned")}
+    return replace(
+        config,
+        settings=config.settings | settings,
+        tuned=config.tuned | tuned | set(grids),
+        grids=config.grids | grids,
     )
+
+
+def _methods(names: list[str], document: Document, *at: str) -> list[Method]:
+    found = []
+    for index, name in enumerate(names):
+        with naming(document.at(*at, index)):
+            found.append(find_method(name))
+    return found
 
 
 def _validated(document: Document) -> _Schema:
@@ -194,7 +223,8 @@ def _validated(document: Document) -> _Schema:
         problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
     keys = problem["loc"]
     if problem["type"] == "extra_forbidden":
-        known = (DatasetSpec if len(keys) > 1 else _Schema).model_fields
+        nested = DatasetSpec if keys[0] == "dataset" else _Parameters
+        known = (nested if len(keys) > 1 else _Schema).model_fields
         text = f"unknown key '{keys[-1]}'. {suggest(str(keys[-1]), known)}"
     elif problem["type"] == "missing":
         text = "`dataset` is missing. Add a line like `dataset: {path: leaves.mat}`."
@@ -205,11 +235,17 @@ def _validated(document: Document) -> _Schema:
 
 
 def _dataset(document: Document, schema: _Schema) -> DatasetSpec:
-    spec = schema.dataset.relative_to(document.path.parent)
+    spec, folder = schema.dataset, document.path.parent
+    if (
+        not (spec.path or spec.views or lookup(str(spec.name)))
+        and (folder / str(spec.name)).is_dir()
+    ):
+        spec = spec.model_copy(update={"name": None, "path": (spec.name,)})
+    spec = spec.relative_to(folder)
     edition = spec.edition or schema.edition
     with naming(document.at("dataset", "path" if spec.path else "name")):
         for path in spec.path:
-            if not path.is_file():
+            if not (path.is_file() or path.is_dir()):
                 raise InputError(f"there is no file {path}. Paths start at the config's folder.")
         entry = None if spec.path else find_entry(str(spec.name))
     with naming(document.at(*(["dataset"] if spec.edition else []), "edition")):
@@ -217,4 +253,9 @@ def _dataset(document: Document, schema: _Schema) -> DatasetSpec:
             entry.choices(edition)
         elif edition:
             raise InputError("`edition` goes with a catalogue name, not with a path. Remove it.")
+    for name in schema.editions:
+        with naming(document.at("editions", name)):
+            if not entry:
+                raise InputError("`editions` goes with a catalogue name. Remove it.")
+            entry.choices(name)
     return spec.model_copy(update={"edition": edition})

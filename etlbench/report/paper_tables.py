@@ -85,9 +85,8 @@ def _not_run(column: Column) -> str:
     if any(edition.opened for edition in editions):
         return f"{column.title}: not run. `etlbench run {column.name}` fills it in."
     return (
-        f"{column.title}: not run. Its only source is {editions[0].file}, a download of "
-        f"{(editions[0].bytes or 0) / 1e6:.0f} MB that this project could not reach. "
-        f"`etlbench run {column.name}` tries it."
+        f"{column.title}: not run. This project could reach none of its sources. "
+        f"`etlbench run {column.name}` tries them."
     )
 
 
@@ -126,7 +125,7 @@ def _notes(column: Column) -> list[str]:
     if not column.study:
         return [_not_run(column)]
     records = list(column.results.values())
-    remarks = wording.caveats(records)
+    remarks = wording.departures(records) + wording.caveats(records)
     if varied := ", ".join(record.label for record in records if "run" not in record.uses):
         remarks.append(f"Run with other settings than the config's: {varied}.")
     return [f"{column.title}: {remark}" for remark in remarks]

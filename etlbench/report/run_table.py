@@ -36,7 +36,8 @@ def run_table(
     notes = []
     if records:
         notes = [wording.protocol_note(records) + " Seconds are those to learn the affinity."]
-        notes += wording.caveats(records) + wording.timing_caveats(records)
+        notes += wording.departures(records) + wording.caveats(records)
+        notes += wording.timing_caveats(records)
     if any(map(published_for, records)):
         notes.append("The paper's seconds are from its authors' machine.")
         notes += [] if records[0].data.papers else [wording.NOT_THE_PAPERS]

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from etlbench.datasets.catalogue import catalogue
-from etlbench.datasets.source import OWN
+from etlbench.datasets.source import MODIFIED, OWN
 from etlbench.experiment.record import METRICS, DataFacts, Record
 from etlbench.methods.registry import BUILT_IN
 from etlbench.report.table import Cell, Row
@@ -146,6 +146,24 @@ def caveats(records: Sequence[Record]) -> list[str]:
         *sampling_caveats(records),
         *([COLLAPSE_NOTE] if any(record.collapsed for record in records) else []),
     ]
+
+
+def departures(records: Sequence[Record]) -> list[str]:
+    """Where runs on one of the paper's data sets have other features or another λ than it had."""
+    data = records[0].data if records else None
+    if not data or data.edition == OWN or not (entry := catalogue().get(data.name)):
+        return []
+    notes = []
+    for edition in entry.editions:
+        if edition.name == data.edition.removesuffix(MODIFIED) and (
+            edition.folder or edition.images
+        ):
+            notes.append("The features are rebuilt from the pictures, and are not the paper's.")
+    for record in records:
+        if record.method == "etlmsc" and record.params["lambda"] != entry.papers_lambda:
+            lam = show_value(record.params["lambda"])
+            notes.append(f"ETLMSC's λ is {lam}, not the paper's {entry.papers_lambda:g}.")
+    return notes
 
 
 def timing_caveats(records: Sequence[Record]) -> list[str]:

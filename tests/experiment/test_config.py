@@ -32,6 +32,9 @@ START = "dataset: uci-digits\nmethods:\n"
         ("seeds: 3\ndataset: uci-digit", "line 2: .*Did you mean 'uci-digits'"),
         ("dataset:\n  paht: a.mat", "line 2: unknown key 'paht'. Did you mean 'path'"),
         ("dataset:\n  path: a.mat", "line 2: there is no file a.mat"),
+        (START + "editions:\n  bundle: {}", "line 4: .*Did you mean 'bundled'"),
+        (START + "editions:\n  bundled: {seeds: 3}", "line 4: unknown key 'seeds'"),
+        (START + "editions:\n  bundled:\n    methods: {spc: {view: 0}}", "line 5: spc.view"),
         ("seeds: 3", "line 1: `dataset` is missing"),
         (
             "dataset: !!python/object/apply:os.getcwd []",
