@@ -10,11 +10,11 @@ methods:
   spc: {sigma_ratio: 2}
   lrr: {lambda: 0.5}
   coreg: {sigma: 100, lambda: 1e-6}
-  rmsc: {lambda: 0.05}
+  rmsc: {lambda: 0.05, stop: settled}
   dimsc: {lambda_s: 0.1, lambda_v: 100}
   ltmsc: {lambda: 100}  # the released form fails at every point of its grid
   ecmsc: {alpha: 400, dtype: float32}
-  ur-etlmsc: {lambda: 0.3}
+  ur-etlmsc: {lambda: 0.3, stop: settled}
   tsvd-msc: {lambda: 0.03}
 
 grids:

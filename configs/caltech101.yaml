@@ -6,6 +6,12 @@ seeds: 20
 tuned: [etlmsc]
 methods:
   etlmsc: {lambda: 0.003}
-  ur-etlmsc: {}
+  ur-etlmsc: {stop: settled}
   spc: {}
-  rmsc: {}
+  rmsc: {stop: settled}
+
+editions:
+  images:
+    methods:
+      # Not searched here. It is the best on UCI-Digits and COIL-20, where the default is far behind.
+      tsvd-msc: {lambda: 0.01}

@@ -11,11 +11,11 @@ methods:
   spc: {sigma_ratio: 0.5}
   lrr: {lambda: 0.5}
   coreg: {lambda: 0.01}
-  rmsc: {lambda: 0.005}
+  rmsc: {lambda: 0.005, stop: settled}
   dimsc: {lambda_s: 0.001, lambda_v: 0.01}
   ltmsc: {lambda: 0.1}
   ecmsc: {alpha: 20, dtype: float32}
-  ur-etlmsc: {lambda: 0.1}
+  ur-etlmsc: {lambda: 0.1, stop: settled}
   tsvd-msc: {lambda: 0.01}
 
 grids:

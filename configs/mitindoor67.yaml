@@ -6,6 +6,6 @@ seeds: 20
 tuned: [etlmsc]
 methods:
   etlmsc: {lambda: 0.003}
-  ur-etlmsc: {}
+  ur-etlmsc: {stop: settled}
   spc: {}
-  rmsc: {}
+  rmsc: {stop: settled}

@@ -5,8 +5,14 @@ seeds: 20
 # The other methods are UNTUNED here: they take their defaults.
 tuned: [etlmsc]
 methods:
-  # On the rebuilt-subset edition this collapses Z: see docs/reproduction.md.
   etlmsc: {lambda: 0.0008}
-  ur-etlmsc: {}
+  ur-etlmsc: {stop: settled}
   spc: {}
-  rmsc: {}
+  rmsc: {stop: settled}
+
+editions:
+  # The paper's lambda collapses Z on a third of its faces. This is the best of `sweep --lambda`.
+  rebuilt-subset:
+    methods:
+      etlmsc: {lambda: 0.002}
+      ecmsc: {dtype: float32}

@@ -10,11 +10,11 @@ methods:
   spc: {sigma_ratio: 0.5}
   lrr: {lambda: 0.3}
   coreg: {lambda: 0.02}
-  rmsc: {lambda: 0.02}
+  rmsc: {lambda: 0.02, stop: settled}
   dimsc: {lambda_s: 0.03, lambda_v: 1}
   ltmsc: {lambda: 0.1}
   ecmsc: {alpha: 20, dtype: float32}
-  ur-etlmsc: {lambda: 0.1}
+  ur-etlmsc: {lambda: 0.1, stop: settled}
   tsvd-msc: {lambda: 0.01}
 
 grids:

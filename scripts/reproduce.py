@@ -1,5 +1,8 @@
 """Run everything that the data at hand allows, and publish it in results/reference/.
 
+    python scripts/reproduce.py [DATASET...]    run those, or all, and publish
+    python scripts/reproduce.py --publish       publish what has been run so far
+
 Runs are kept in results/reproduce/, so an interrupted reproduction resumes. The published records
 never serve as a cache.
 """
@@ -11,15 +14,20 @@ from pathlib import Path
 
 from etlbench.datasets.catalogue import catalogue
 from etlbench.datasets.source import on_disk
+from etlbench.experiment.record import Record
 from etlbench.experiment.store import Store
+from etlbench.methods.registry import DEFAULT_METHODS
+from etlbench.resources import bundled
 
 WORK = Path("results/reproduce")
 REFERENCE = Path("results/reference")
-FULL_TABLES = ["bbcsport", "uci-digits", "coil20"]
-DEFAULT_FOUR = ["etlmsc", "ur-etlmsc", "spc", "rmsc"]
-#: The paper's λ collapses on this subset, where a σ sweep or an audit of it would say nothing.
-#: This is the λ sweep's best.
-STUDY_OPTIONS = {("notting-hill", "rebuilt-subset"): ["--set", "etlmsc.lambda=0.002"]}
+#: The rows of the editions that do not get all ten. docs/reproduction.md says why.
+ROWS = {
+    ("scene15", "low-dimensional"): DEFAULT_METHODS,
+    ("caltech101", "images"): [*DEFAULT_METHODS, "coreg", "tsvd-msc", "lrr"],
+}
+#: These also get ETLMSC's exact errors, and the consistent LTMSC.
+SMALL = ["bbcsport", "uci-digits", "coil20"]
 
 
 def etlbench(*arguments: object) -> None:
@@ -27,35 +35,38 @@ def etlbench(*arguments: object) -> None:
 
 
 def reproduce(name: str, edition: str) -> None:
-    methods = ["all"] if name in FULL_TABLES else DEFAULT_FOUR
-    etlbench("run", name, *(f"--method={method}" for method in [*methods, "knn"]), "--out", WORK)
-    if name in FULL_TABLES:
-        etlbench("run", name, "--method=etlmsc", "--trace", "--out", WORK)
-        etlbench(
-            "run",
-            name,
-            "--method=ltmsc",
-            "--set=ltmsc.variant=consistent",
-            "--set=ltmsc.lambda=1",
-            "--out",
-            WORK,
-        )
+    config = WORK / f"{name}-{edition}.yaml"
+    config.write_text(f"edition: {edition}\n{bundled(f'configs/{name}.yaml').read_text()}")
+
+    def command(verb: str, *options: str) -> None:
+        etlbench(verb, config, *options, "--out", WORK)
+
+    command("run", *(f"--method={m}" for m in [*ROWS.get((name, edition), ["all"]), "knn"]))
+    if name in SMALL:
+        command("run", "--method=etlmsc", "--trace")
+        command("run", "--method=ltmsc", "--set=ltmsc.variant=consistent", "--set=ltmsc.lambda=1")
     if name == "bbcsport":
-        etlbench("run", name, "--method=ecmsc", "--set=ecmsc.alpha=20", "--out", WORK)
+        command("run", "--method=ecmsc", "--set=ecmsc.alpha=20")
     # No table shows the timing of the runs below, so they may share the machine.
-    etlbench("sweep", name, "--lambda", "--jobs=2", "--out", WORK)
-    options = [*STUDY_OPTIONS.get((name, edition), []), "--jobs=2", "--out", WORK]
-    etlbench("sweep", name, "--param=eigenvalues", "--values=magnitude,algebraic", *options)
-    etlbench("sweep", name, "--sigma", *options)
-    etlbench("audit", name, *options)
+    if name == "caltech101":
+        command("audit", "--permutations=1", "--jobs=2")
+        return
+    command("sweep", "--lambda", "--jobs=2")
+    command("sweep", "--param=eigenvalues", "--values=magnitude,algebraic", "--jobs=2")
+    command("sweep", "--sigma", "--jobs=2")
+    command("audit", "--jobs=2")
 
 
-def publish(names: list[str]) -> None:
-    """Replace the records of the data sets that were run; the others stay as they are."""
-    published = Store(REFERENCE / "records")
-    fresh = [record for record in Store(WORK).all() if record.data.name in names]
+def publish() -> None:
+    """Replace the records of each method on each edition that was run; the others stay."""
+
+    def subject(record: Record) -> tuple[str, str, str]:
+        return record.data.name, record.data.edition, record.method
+
+    published, fresh = Store(REFERENCE / "records"), Store(WORK).all()
+    renewed = set(map(subject, fresh))
     for record in published.all():
-        if record.data.name in names:
+        if subject(record) in renewed:
             (published.folder / f"{record.id}.json").unlink()
     for record in fresh:
         if "run" not in record.uses:  # only the main runs are pictured
@@ -65,15 +76,18 @@ def publish(names: list[str]) -> None:
     etlbench("report", REFERENCE)
 
 
-def main() -> None:
-    found = {name: on_disk(entry, None, None) for name, entry in catalogue().items()}
-    for name, at_hand in found.items():
-        if at_hand:
-            reproduce(name, at_hand[0].name)
-        else:
+def main(arguments: list[str]) -> None:
+    WORK.mkdir(parents=True, exist_ok=True)
+    for name in [] if arguments == ["--publish"] else arguments or catalogue():
+        entry = catalogue()[name]
+        at_hand = [e for e in entry.editions if on_disk(entry, e.name, None)]
+        if not at_hand:
             print(f"{name}: not run, as its data is not on disk. Try `etlbench data fetch {name}`.")
-    publish([name for name, at_hand in found.items() if at_hand])
+        # Editions that hold the paper's features are all alike.
+        for edition in at_hand[:1] if all(e.papers for e in at_hand) else at_hand:
+            reproduce(name, edition.name)
+    publish()
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])
