@@ -4,11 +4,14 @@ import sys
 
 from tabulate import tabulate
 
-from benchmarks import commands, methods, scale, solver
+from benchmarks import commands, largest, methods, pictures, sampled, scale, settling, solver
 from etlbench.experiment.machine import cpu_name, versions
 from etlbench.numerics.threads import thread_count
 
-PARTS = {"solver": solver, "scale": scale, "commands": commands, "methods": methods}
+PARTS = {
+    part.__name__.removeprefix("benchmarks."): part
+    for part in (solver, scale, sampled, commands, methods, settling, largest, pictures)
+}
 
 
 def main(names: list[str]) -> None:

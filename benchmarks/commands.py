@@ -37,7 +37,7 @@ def measure() -> Iterator[Result]:
         yield Result("Compilation on first use", first, 10, "s", f"{second:.1f} s to load it later")
         yield command("--help", 0.3, repeats=5)
         yield command("run uci-digits --method etlmsc --force", 5, repeats=3)
-        yield command("run uci-digits --force", 60)
+        yield command("run uci-digits --force", 15)
         yield command("run uci-digits", 1.5, ", cached", repeats=5)
         yield command("sweep uci-digits --lambda --force", 20, ", 11 values")
         yield command("audit uci-digits --force", 90)

@@ -15,25 +15,25 @@ from etlbench.metrics import score
 
 def measure() -> Iterator[Result]:
     for lam in (0.003, "auto"):
-        time, peak, nmi = _apart("etlmsc", (8677, 4, 101), lam=lam)
+        time, peak, nmi = fit_apart("etlmsc", (8677, 4, 101), lam=lam)
         what = f"ETLMSC.fit, N = 8677, 4 views, 101 clusters, λ = {lam}"
         yield Result(what, time, 45, "s", f"NMI {nmi:.2f}")
         yield Result("… its memory", peak, 6.5, "GB")
 
-    time, peak, nmi = _apart("etlmsc", (20_000, 3, 10), lam="auto", dtype="float32")
+    time, peak, nmi = fit_apart("etlmsc", (20_000, 3, 10), lam="auto", dtype="float32")
     yield Result(
         "ETLMSC.fit, N = 20,000, 3 views, float32", peak, 14, "GB", f"{time:.0f} s, NMI {nmi:.2f}"
     )
 
     # The clusters overlap, so that the graph is connected and the eigensolver has work to do.
-    small, _, _ = _apart("knn", (10_000, 3, 10, 64, 0.4))
-    time, peak, nmi = _apart("knn", (100_000, 3, 10, 64, 0.4))
+    small, _, _ = fit_apart("knn", (10_000, 3, 10, 64, 0.4))
+    time, peak, nmi = fit_apart("knn", (100_000, 3, 10, 64, 0.4))
     yield Result("knn, N = 100,000, three 64-column views", time, 120, "s", f"NMI {nmi:.2f}")
     yield Result("… its memory", peak, 4, "GB")
     yield Result("… against N = 10,000", time / small, 20, "×", f"{small:.1f} s")
 
 
-def _apart(method: str, size: tuple[Any, ...], **params: Any) -> tuple[float, float, float]:
+def fit_apart(method: str, size: tuple[Any, ...], **params: Any) -> tuple[float, float, float]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_fit, method, size, params).result()
 

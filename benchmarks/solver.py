@@ -30,7 +30,7 @@ def measure() -> Iterator[Result]:
     steps = f"{len(solutions[0].errors)} and {model.n_iter_} steps"
     detail = f"plain {plain:.1f} s; {steps}; Z* within {gap:.0e}"
     yield Result("UCI-Digits, features to Z*", fast, 0.7, "s")
-    yield Result("… against the plain solver", plain / fast, 30, "×", detail, at_least=True)
+    yield Result("… against the plain solver", plain / fast, 60, "×", detail, at_least=True)
     yield Result(
         "… against the paper's 54.6 s", 54.6 / fast, 100, "×", "another machine", at_least=True
     )
@@ -51,7 +51,7 @@ def _one_pass(n: int) -> Result:
     add = partial(np.add, state.D, spectra.tiles, out=state.D)
     ours, theirs = np.median([(seconds(step), seconds(add)) for _ in range(15)], axis=0)
     detail = f"{1000 * ours:.0f} ms and {1000 * theirs:.0f} ms"
-    return Result(f"One pass against np.add, N = {n}", ours / theirs, 2.5, "×", detail)
+    return Result(f"One pass against np.add, N = {n}", ours / theirs, 2, "×", detail)
 
 
 def _solver_seconds(n: int, lam: float, repeats: int) -> float:
