@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 
 from benchmarks.measuring import Result
-from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk, resolve
 from etlbench.experiment.config import load_config
 from etlbench.experiment.job import plan_run

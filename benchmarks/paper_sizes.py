@@ -10,7 +10,7 @@ import numpy as np
 import yaml
 
 from benchmarks.measuring import blobs
-from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk
 from etlbench.resources import bundled
 

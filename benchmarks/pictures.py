@@ -9,7 +9,7 @@ from unittest.mock import patch
 from benchmarks.measuring import Result
 from benchmarks.paper_sizes import has_pictures
 from benchmarks.processes import etlbench
-from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import resolve
 from etlbench.datasets.spec import DatasetSpec
 

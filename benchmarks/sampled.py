@@ -6,7 +6,7 @@ from statistics import fmean
 from benchmarks.measuring import Result
 from benchmarks.scale import fit_apart
 from etlbench import ETLMSC, load_dataset
-from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk
 from etlbench.metrics import score
 from etlbench.numerics.kmeans import kmeans

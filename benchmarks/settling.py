@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.measuring import Result
 from benchmarks.paper_sizes import config_of_size
 from benchmarks.processes import etlbench
-from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk
 
 METHODS = ("rmsc", "ur-etlmsc")

@@ -12,7 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk
 from etlbench.experiment.record import Record
 from etlbench.experiment.store import Store

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import Source, on_disk, resolve
 from etlbench.datasets.spec import spec_for
 from etlbench.experiment.config import Config, load_config

@@ -49,7 +49,7 @@ def fetch(names: tuple[str, ...], edition: str | None, data_dir: Path | None) ->
     Example:
       etlbench data fetch bbcsport coil20
     """
-    from etlbench.datasets.catalogue import find_entry
+    from etlbench.datasets.catalogue.entries import find_entry
     from etlbench.datasets.source import resolve
     from etlbench.datasets.spec import DatasetSpec
 

@@ -10,11 +10,11 @@ from zipfile import BadZipFile
 import numpy as np
 
 from etlbench.atomic import replacing
-from etlbench.datasets.catalogue import Edition
-from etlbench.datasets.collect import collect, collect_pictures
-from etlbench.datasets.labels import decode, lookalikes
-from etlbench.datasets.layout import label_count
-from etlbench.datasets.orientation import are_kernels, orient
+from etlbench.datasets.catalogue.entries import Edition
+from etlbench.datasets.detection.collect import collect, collect_pictures
+from etlbench.datasets.detection.labels import decode, lookalikes
+from etlbench.datasets.detection.layout import label_count
+from etlbench.datasets.detection.orientation import are_kernels, orient
 from etlbench.datasets.source import MODIFIED, Source, resolve
 from etlbench.datasets.spec import spec_for
 from etlbench.errors import InputError, naming

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
 
-from etlbench.datasets.catalogue import find_entry, lookup
+from etlbench.datasets.catalogue.entries import find_entry, lookup
 from etlbench.datasets.images.recipes import is_model
 from etlbench.errors import InputError, reason
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from etlbench.datasets.catalogue import catalogue, find_entry, lookup
+from etlbench.datasets.catalogue.entries import catalogue, find_entry, lookup
 from etlbench.datasets.source import MODIFIED
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, naming, reason, suggest

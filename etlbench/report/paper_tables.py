@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import OWN
 from etlbench.experiment.record import METRICS, Record
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS

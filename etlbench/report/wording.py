@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import MODIFIED, OWN
 from etlbench.experiment.record import METRICS, DataFacts, Record
 from etlbench.methods.registry import BUILT_IN

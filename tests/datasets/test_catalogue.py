@@ -12,8 +12,8 @@ import pytest
 from scipy.io import savemat
 
 from etlbench import load_dataset
-from etlbench.datasets import download
-from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.catalogue import download
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.images import pixel_rows
 from etlbench.resources import cache_dir
 from tests.helpers import blobs

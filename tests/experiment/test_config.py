@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from etlbench import InputError
-from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.experiment.config import load_config
 from etlbench.methods.registry import PAPER_METHODS, find_method
 

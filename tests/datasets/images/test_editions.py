@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from etlbench import load_dataset
-from etlbench.datasets.catalogue import catalogue
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.images import recipes
 from etlbench.resources import cache_dir
 from tests.pictures import picture_folder

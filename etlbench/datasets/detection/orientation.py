@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.spec import DatasetSpec, config_lines
-from etlbench.datasets.variables import Variable
 from etlbench.errors import InputError
 from etlbench.numerics.arrays import is_symmetric
 

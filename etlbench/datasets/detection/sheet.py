@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from etlbench.datasets.labels import could_be_labels, has_label_name
+from etlbench.datasets.detection.labels import could_be_labels, has_label_name
 from etlbench.datasets.readers.delimited import MISSING, Row, is_text, read_rows, to_numbers
 from etlbench.datasets.spec import DatasetSpec, config_lines
 from etlbench.errors import InputError

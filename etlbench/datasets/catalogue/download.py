@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from etlbench.atomic import replacing
-from etlbench.datasets.catalogue import Edition
+from etlbench.datasets.catalogue.entries import Edition
 
 log = logging.getLogger(__name__)
 

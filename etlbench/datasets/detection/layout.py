@@ -7,9 +7,9 @@ readings remain the file is refused, with the config that chooses.
 import re
 from itertools import groupby
 
-from etlbench.datasets import labels as forms
+from etlbench.datasets.detection import labels as forms
+from etlbench.datasets.readers.variables import Variable, select, stem
 from etlbench.datasets.spec import DatasetSpec, config_lines
-from etlbench.datasets.variables import Variable, select, stem
 from etlbench.errors import InputError
 from etlbench.numerics.arrays import dense
 

@@ -5,9 +5,9 @@ import shutil
 from pathlib import Path, PurePath
 from tempfile import TemporaryDirectory
 
-from etlbench.datasets.archives import ArchiveError, unpack_pictures
-from etlbench.datasets.catalogue import Edition
-from etlbench.datasets.download import DownloadError, download
+from etlbench.datasets.catalogue.archives import ArchiveError, unpack_pictures
+from etlbench.datasets.catalogue.download import DownloadError, download
+from etlbench.datasets.catalogue.entries import Edition
 from etlbench.datasets.images.folder import Listing, is_picture, listing, visible_files
 from etlbench.errors import InputError
 from etlbench.text import read_text

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from etlbench.datasets.detection.labels import could_be_labels, is_vector
+from etlbench.datasets.detection.layout import choose
+from etlbench.datasets.detection.sheet import Sheet, is_row_count, read_sheet
 from etlbench.datasets.images.folder import Listing
-from etlbench.datasets.labels import could_be_labels, is_vector
-from etlbench.datasets.layout import choose
 from etlbench.datasets.readers.formats import read_arrays, sniff
-from etlbench.datasets.sheet import Sheet, is_row_count, read_sheet
+from etlbench.datasets.readers.variables import Variable, flatten, select
 from etlbench.datasets.spec import DatasetSpec, config_lines
-from etlbench.datasets.variables import Variable, flatten, select
 from etlbench.errors import InputError, naming, some_of
 
 

@@ -1,0 +1,1 @@
+"""Which data sets exist, and getting them: editions, downloads and archives."""

@@ -1,0 +1,1 @@
+"""Which of a file's contents are views, labels, ids and masks, and which way round."""
