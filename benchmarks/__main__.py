@@ -5,7 +5,7 @@ import sys
 from tabulate import tabulate
 
 from benchmarks import commands, largest, methods, pictures, sampled, scale, settling, solver
-from etlbench.experiment.machine import cpu_name, versions
+from etlbench.experiment.execution.machine import cpu_name, versions
 from etlbench.numerics.threads import thread_count
 
 PARTS = {

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from benchmarks.measuring import Result
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk, resolve
-from etlbench.experiment.config import load_config
-from etlbench.experiment.job import plan_run
-from etlbench.experiment.record import Record
-from etlbench.experiment.runner import Runner
+from etlbench.experiment.config.configs import load_config
+from etlbench.experiment.execution.runner import Runner
+from etlbench.experiment.records.job import plan_run
+from etlbench.experiment.records.record import Record
 from etlbench.methods.registry import PAPER_METHODS
 from etlbench.report.published import published
 

@@ -14,8 +14,8 @@ from pathlib import Path
 
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk
-from etlbench.experiment.record import Record
-from etlbench.experiment.store import Store
+from etlbench.experiment.records.record import Record
+from etlbench.experiment.records.store import Store
 from etlbench.methods.registry import DEFAULT_METHODS
 from etlbench.resources import bundled
 

@@ -33,7 +33,7 @@ def check(
       etlbench check uci-digits --method etlmsc
     """
     from etlbench.cli import common
-    from etlbench.experiment.job import plan_run
+    from etlbench.experiment.records.job import plan_run
     from etlbench.report.check import check_table, examine
     from etlbench.report.formats import as_text
     from etlbench.report.published import PAPER_RUNS

@@ -61,8 +61,8 @@ def cluster(
     from etlbench.cli import common
     from etlbench.datasets.loading import load
     from etlbench.experiment import clustering
-    from etlbench.experiment.config import apply_assignments
-    from etlbench.experiment.setting import Setting
+    from etlbench.experiment.config.configs import apply_assignments
+    from etlbench.experiment.config.setting import Setting
     from etlbench.methods.registry import find_method
     from etlbench.metrics import score
     from etlbench.report.wording import show_scores

@@ -11,10 +11,10 @@ import click
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import Source, on_disk, resolve
 from etlbench.datasets.spec import spec_for
-from etlbench.experiment.config import Config, load_config
-from etlbench.experiment.runner import Outcome, Runner
-from etlbench.experiment.setting import Setting
-from etlbench.experiment.store import Store
+from etlbench.experiment.config.configs import Config, load_config
+from etlbench.experiment.config.setting import Setting
+from etlbench.experiment.execution.runner import Outcome, Runner
+from etlbench.experiment.records.store import Store
 from etlbench.report.formats import as_text, save_table
 from etlbench.report.table import Table
 

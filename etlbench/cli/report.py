@@ -28,7 +28,7 @@ def report(results_dir: Path, formats: tuple[str, ...], out: Path | None) -> Non
     Example:
       etlbench report --format html
     """
-    from etlbench.experiment.store import Store
+    from etlbench.experiment.records.store import Store
 
     records = Store(results_dir).all()
     if not records:

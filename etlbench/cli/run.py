@@ -45,8 +45,8 @@ def run(
       etlbench run uci-digits --method etlmsc --set etlmsc.lambda=0.01
     """
     from etlbench.cli import common
-    from etlbench.experiment.job import plan_run
-    from etlbench.experiment.runner import Outcome
+    from etlbench.experiment.execution.runner import Outcome
+    from etlbench.experiment.records.job import plan_run
     from etlbench.report.formats import file_stem
     from etlbench.report.run_table import Failure, headline, run_table
     from etlbench.report.wording import data_title

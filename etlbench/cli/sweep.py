@@ -57,8 +57,8 @@ def sweep(
     if values is not None and (grid or not values.strip(", ")):
         raise click.UsageError("--values takes a list like 0.01,0.1, and does not go with --grid.")
     from etlbench.cli import common
+    from etlbench.experiment.config.yaml_source import parse_value
     from etlbench.experiment.sweep import plan_grid, plan_sweep
-    from etlbench.experiment.yaml_source import parse_value
     from etlbench.report.figures import sweep_picture
     from etlbench.report.selection import Study, Sweep
     from etlbench.report.sweep_table import sweep_table

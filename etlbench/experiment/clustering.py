@@ -3,9 +3,9 @@
 import logging
 
 from etlbench.datasets.loading import Dataset
-from etlbench.experiment.fitting import checked_views, fit, memory_problem, suited
-from etlbench.experiment.progress import Progress
-from etlbench.experiment.setting import Setting
+from etlbench.experiment.config.setting import Setting
+from etlbench.experiment.execution.fitting import checked_views, fit, memory_problem, suited
+from etlbench.experiment.execution.progress import Progress
 from etlbench.numerics.arrays import Array
 
 log = logging.getLogger(__name__)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 
 from etlbench.experiment.audit import CONTROL, depends_on_order, noise_margin
-from etlbench.experiment.record import Record
+from etlbench.experiment.records.record import Record
 from etlbench.report import wording
 from etlbench.report.selection import Study, conditions
 from etlbench.report.table import MISSING, Cell, Table, cells

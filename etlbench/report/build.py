@@ -9,7 +9,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader
 
 from etlbench.atomic import write_text
-from etlbench.experiment.record import Record
+from etlbench.experiment.records.record import Record
 from etlbench.report import figures, formats, paper_tables
 from etlbench.report.audit_table import audit_table, audited_methods
 from etlbench.report.figures import Picture

@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
-from etlbench.experiment.record import METRICS, Record
-from etlbench.experiment.store import Store
+from etlbench.experiment.records.record import METRICS, Record
+from etlbench.experiment.records.store import Store
 from etlbench.report import wording
 from etlbench.report.published import published_for, verdict
 from etlbench.report.table import Table, cells

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from etlbench.atomic import replacing
-from etlbench.experiment.record import Record
+from etlbench.experiment.records.record import Record
 from etlbench.report.audit_table import STAGES, Audited, pooled
 from etlbench.report.selection import Study, Sweep
 from etlbench.report.wording import show_value

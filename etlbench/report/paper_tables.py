@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import OWN
-from etlbench.experiment.record import METRICS, Record
+from etlbench.experiment.records.record import METRICS, Record
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.report import wording
 from etlbench.report.formats import file_stem

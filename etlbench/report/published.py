@@ -6,7 +6,7 @@ from math import sqrt
 from typing import Literal
 
 from etlbench.datasets.source import OWN
-from etlbench.experiment.record import Record
+from etlbench.experiment.records.record import Record
 from etlbench.resources import bundled
 
 PAPER_RUNS = 20

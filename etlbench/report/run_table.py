@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from etlbench.experiment.record import METRICS, Record
+from etlbench.experiment.records.record import METRICS, Record
 from etlbench.report import wording
 from etlbench.report.published import published_for
 from etlbench.report.table import MISSING, Cell, Row, Table, cells

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from etlbench.datasets.catalogue.entries import catalogue
-from etlbench.experiment.record import DataFacts, Record
+from etlbench.experiment.records.record import DataFacts, Record
 from etlbench.report.formats import file_stem
 from etlbench.report.wording import method_rank, shared_label, title_of
 

@@ -1,6 +1,6 @@
 """The table of a sweep."""
 
-from etlbench.experiment.record import METRICS
+from etlbench.experiment.records.record import METRICS
 from etlbench.report import wording
 from etlbench.report.selection import Sweep
 from etlbench.report.table import Table, cells

@@ -6,7 +6,7 @@ from typing import Any
 
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import MODIFIED, OWN
-from etlbench.experiment.record import METRICS, DataFacts, Record
+from etlbench.experiment.records.record import METRICS, DataFacts, Record
 from etlbench.methods.registry import BUILT_IN
 from etlbench.report.table import Cell, Row
 

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from etlbench.experiment import progress
+from etlbench.experiment.execution import progress
 
 #: A plug-in can borrow the solvers' counter, and so be as slow as a test needs.
 COUNTING = (

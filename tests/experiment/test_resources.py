@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pytest
 
-from etlbench.experiment import fitting, machine
-from etlbench.experiment.machine import cgroup_headroom
-from etlbench.experiment.store import Store
+from etlbench.experiment.execution import fitting, machine
+from etlbench.experiment.execution.machine import cgroup_headroom
+from etlbench.experiment.records.store import Store
 from etlbench.numerics.threads import thread_count
 
 STORE = Store(Path("results/runs"))

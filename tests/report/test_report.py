@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from etlbench.experiment.record import Record
-from etlbench.experiment.store import Store
+from etlbench.experiment.records.record import Record
+from etlbench.experiment.records.store import Store
 from etlbench.methods.base import MultiViewClusterer
 from etlbench.report.published import verdict
 from etlbench.resources import bundled

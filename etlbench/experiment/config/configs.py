@@ -13,8 +13,8 @@ from etlbench.datasets.catalogue.entries import catalogue, find_entry, lookup
 from etlbench.datasets.source import MODIFIED
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, naming, reason, suggest
-from etlbench.experiment.setting import Setting
-from etlbench.experiment.yaml_source import Document, parse_value, read_document
+from etlbench.experiment.config.setting import Setting
+from etlbench.experiment.config.yaml_source import Document, parse_value, read_document
 from etlbench.methods.parameters import Count
 from etlbench.methods.registry import (
     DEFAULT_METHODS,

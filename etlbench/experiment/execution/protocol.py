@@ -10,10 +10,17 @@ from typing import Any
 import numpy as np
 
 from etlbench.datasets.loading import Dataset
-from etlbench.experiment import machine
-from etlbench.experiment.fitting import Fit, checked_views, fit, memory_problem, suited
-from etlbench.experiment.job import Job
-from etlbench.experiment.record import METRICS, DataFacts, HeatMap, Order, Provenance, Record
+from etlbench.experiment.execution import machine
+from etlbench.experiment.execution.fitting import Fit, checked_views, fit, memory_problem, suited
+from etlbench.experiment.records.job import Job
+from etlbench.experiment.records.record import (
+    METRICS,
+    DataFacts,
+    HeatMap,
+    Order,
+    Provenance,
+    Record,
+)
 from etlbench.methods.graph_based import MarkovClusterer
 from etlbench.metrics import matched_confusion, score
 from etlbench.numerics.arrays import Array

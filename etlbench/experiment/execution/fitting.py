@@ -9,8 +9,8 @@ import numpy as np
 
 from etlbench.datasets.loading import Dataset
 from etlbench.errors import InputError, naming
-from etlbench.experiment.machine import free_bytes
-from etlbench.experiment.setting import Setting
+from etlbench.experiment.config.setting import Setting
+from etlbench.experiment.execution.machine import free_bytes
 from etlbench.methods.subspace_based import SubspaceClusterer
 from etlbench.numerics.arrays import Array, dense
 from etlbench.numerics.kmeans import kmeans, kmeans_for_seeds

@@ -12,12 +12,12 @@ from ctypes import c_int
 from threadpoolctl import threadpool_limits
 
 from etlbench.datasets.loading import Dataset
-from etlbench.experiment.fitting import peak_bytes
-from etlbench.experiment.job import Job
-from etlbench.experiment.machine import free_bytes
-from etlbench.experiment.progress import Progress
-from etlbench.experiment.protocol import Workbench
-from etlbench.experiment.record import Record
+from etlbench.experiment.execution.fitting import peak_bytes
+from etlbench.experiment.execution.machine import free_bytes
+from etlbench.experiment.execution.progress import Progress
+from etlbench.experiment.execution.protocol import Workbench
+from etlbench.experiment.records.job import Job
+from etlbench.experiment.records.record import Record
 from etlbench.numerics.steps import counting_into
 from etlbench.numerics.threads import thread_count
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from etlbench.atomic import write_text
 from etlbench.errors import reason
-from etlbench.experiment.record import FORMAT, Record
+from etlbench.experiment.records.record import FORMAT, Record
 
 log = logging.getLogger(__name__)
 

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from etlbench.datasets.source import Source
-from etlbench.experiment.config import Config
-from etlbench.experiment.record import Order
-from etlbench.experiment.setting import Setting
+from etlbench.experiment.config.configs import Config
+from etlbench.experiment.config.setting import Setting
+from etlbench.experiment.records.record import Order
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from etlbench.atomic import check_writable
 from etlbench.errors import InputError
-from etlbench.experiment.job import Job
-from etlbench.experiment.progress import Progress
-from etlbench.experiment.record import METRICS, Record
-from etlbench.experiment.store import Store
+from etlbench.experiment.execution.progress import Progress
+from etlbench.experiment.records.job import Job
+from etlbench.experiment.records.record import METRICS, Record
+from etlbench.experiment.records.store import Store
 
 if TYPE_CHECKING:
     from collections.abc import Generator
@@ -116,7 +116,7 @@ class Runner:
     def _prepare(self, job: Job) -> str | None:
         """Load and check the job's data. Returns why the job cannot run here, if it cannot."""
         from etlbench.datasets.loading import load
-        from etlbench.experiment.fitting import checked_views, memory_problem, suited
+        from etlbench.experiment.execution.fitting import checked_views, memory_problem, suited
 
         source = job.source
         if source.checksum not in self._data:
@@ -137,15 +137,15 @@ class Runner:
     def _compute(self, jobs: list[Job], progress: Progress) -> "Results":
         work = [(job, self._data[job.source.checksum]) for job in jobs]
         if self.scheduler:
-            from etlbench.experiment.on_dask import run_on_dask
+            from etlbench.experiment.execution.on_dask import run_on_dask
 
             yield from run_on_dask(work, self.scheduler, progress)
         elif self.processes > 1 and len(jobs) > 1:
-            from etlbench.experiment.on_processes import run_on_processes
+            from etlbench.experiment.execution.on_processes import run_on_processes
 
             yield from run_on_processes(work, self.processes, progress)
         else:
-            from etlbench.experiment.protocol import Workbench
+            from etlbench.experiment.execution.protocol import Workbench
 
             workbench = Workbench()
             for job, data in work:

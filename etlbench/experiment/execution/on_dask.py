@@ -11,10 +11,10 @@ from threadpoolctl import threadpool_limits
 
 from etlbench.datasets.loading import Dataset
 from etlbench.errors import InputError
-from etlbench.experiment.job import Job
-from etlbench.experiment.progress import Progress
-from etlbench.experiment.protocol import Workbench
-from etlbench.experiment.record import Record
+from etlbench.experiment.execution.progress import Progress
+from etlbench.experiment.execution.protocol import Workbench
+from etlbench.experiment.records.job import Job
+from etlbench.experiment.records.record import Record
 from etlbench.numerics.steps import counting_into
 
 log = logging.getLogger(__name__)

@@ -1,0 +1,1 @@
+"""One fit and its protocol: here, on processes or on Dask, within memory and with progress."""

@@ -1,0 +1,1 @@
+"""The format of records, the keys that name them, and their store."""
