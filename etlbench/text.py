@@ -1,43 +1,78 @@
-"""Reading text files in the encodings that editors and spreadsheets save."""
+"""Reading text files in the encodings that editors and spreadsheets save, packed or not."""
 
 import codecs
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Generator
 from pathlib import Path
+from typing import Any
 
 from etlbench.errors import InputError
 
+MAX_CHARACTERS = 2**31
+GZIP_MARK = b"\x1f\x8b"
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+#: How Python keeps the bytes that are not UTF-8.
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+
+
+def open_unpacked(path: Path) -> Any:
+    """The file's bytes, unpacked if they are gzip's."""
+    with path.open("rb") as file:
+        is_packed = file.read(2) == GZIP_MARK
+    return gzip.open(path) if is_packed else path.open("rb")
 
 
 def read_text(path: Path) -> str:
-    """The file's text, without a byte-order mark and with line ends as \\n."""
+    return "".join(read_lines(path, []))
+
+
+def read_lines(path: Path, notes: list[str]) -> Generator[str, None, None]:
+    """The lines, without a byte-order mark and with their ends as \\n. Notes any guess."""
     try:
-        raw = path.read_bytes()
+        with open_unpacked(path) as file:
+            encoding = _encoding(file.read(400))
+            file.seek(0)
+            if encoding != "utf-8":
+                notes.append(f"{path.name} is not UTF-8; it was read as {encoding.upper()}.")
+            text, room = io.TextIOWrapper(file, encoding, "surrogateescape"), MAX_CHARACTERS
+            while line := text.readline(room + 1):
+                if (room := room - len(line)) < 0:
+                    raise InputError(f"{path}: beyond the limit of 2 GiB of text. Save it as .npz.")
+                if "\0" in line:
+                    raise UnicodeError
+                yield (line if line.isascii() else _mended(line, path, notes)).rstrip("\x1a")
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"{path}: it is truncated or damaged ({error}). Copy it again.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    try:
-        text = raw.decode(_encoding(raw))
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise InputError(f"{path}: not text in a known encoding. Save it as UTF-8.")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    except UnicodeError:
+        raise InputError(f"{path}: not text in a known encoding. Save it as UTF-8.") from None
 
 
-def _encoding(raw: bytes) -> str:
+def _encoding(start: bytes) -> str:
     for mark, encoding in _MARKS:
-        if raw.startswith(mark):
+        if start.startswith(mark):
             return encoding
-    start = raw[:400]
     for zeros, encoding in [(start[1::2], "utf-16-le"), (start[::2], "utf-16-be")]:
         if zeros.count(0) > 0.7 * len(zeros):
             return encoding
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"  # what Windows calls ANSI; a wrong guess changes names, never numbers
     return "utf-8"
+
+
+def _mended(line: str, path: Path, notes: list[str]) -> str:
+    """Bytes that are not UTF-8 are taken one by one, so that a stray one garbles no other name."""
+    mended, count = _STRAY_BYTES.subn(
+        lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252"), line
+    )
+    note = f"{path.name} has bytes that are not UTF-8; their encoding was guessed as Windows-1252."
+    if count and note not in notes:
+        notes.append(note)
+    return mended.lstrip("\ufeff")

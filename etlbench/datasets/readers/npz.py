@@ -17,10 +17,7 @@ def read_npz(path: Path) -> dict[str, Any]:
     with ZipFile(path) as archive:
         members = [member for member in archive.namelist() if member.endswith(".npy")]
         if not members:
-            raise InputError(
-                "this is a zip archive or a workbook, with no NumPy arrays in it. "
-                "Unpack it, or save each view as a CSV file."
-            )
+            raise InputError("this is a zip archive with no NumPy arrays in it. Unpack it first.")
         for member in members:
             with archive.open(member) as stream:
                 arrays[member[:-4]] = _read_array(stream, member[:-4], budget)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,34 @@ class Variable:
     parent: str = ""
     #: Whether its parent is a list, whose items belong together.
     listed: bool = False
+    #: The names of its rows and of its columns, where the file has any.
+    rows: list[str] | None = None
+    columns: list[str] | None = None
+    #: Whether its rows are known to be the samples.
+    is_upright: bool = False
+    #: Whether the file calls the rows' names ids, so that even 1, 2, 3, … are more than a count.
+    ids_are_declared: bool = False
+    #: Whether the names that it has are those of samples, along either axis.
+    names_samples: bool = False
+    #: The heading that it had as a table's column.
+    title: str = ""
+
+    def named(self, samples: list[str], features: list[str] | None = None) -> "Variable":
+        """With a row for each of these samples."""
+        return replace(self, rows=samples, columns=features, is_upright=True, ids_are_declared=True)
+
+    @property
+    def T(self) -> "Variable":
+        return replace(self, value=self.value.T, rows=self.columns, columns=self.rows)
+
+    @property
+    def sample_columns(self) -> list[str] | None:
+        return self.columns if self.names_samples else None
+
+    @property
+    def family(self) -> str:
+        """What variables that belong together share: their cell, or their name less its number."""
+        return self.parent if self.listed else stem(self.name)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -59,6 +87,8 @@ def _leaves(name: str, value: Any, parent: str, listed: bool) -> Iterator[Variab
             for number, item in enumerate(value, 1):
                 yield from _leaves(f"{name}{{{number}}}", item, name, True)
     elif sparse.issparse(value):
+        if hasattr(value, "check_format"):  # indices out of range would corrupt memory
+            value.check_format(full_check=True)
         yield Variable(name, sparse.csr_array(value), parent, listed)
     elif value is not None and value.size and value.dtype.kind in "biufcUS":
         value = np.char.decode(value, "latin-1") if value.dtype.kind == "S" else value

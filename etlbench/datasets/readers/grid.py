@@ -1,0 +1,137 @@
+"""The cells of a CSV file or of a workbook's sheet, with no meaning given to them yet."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from etlbench.datasets.readers.cells import decimal_marks, is_text, spell, to_number
+from etlbench.datasets.spec import config_lines
+from etlbench.errors import InputError
+from etlbench.numerics.arrays import Array
+
+
+class Row(NamedTuple):
+    line: int
+    #: Trimmed, and without the empty ones at the end.
+    cells: list[str]
+    #: How many there were with those.
+    length: int
+
+    @classmethod
+    def of(cls, line: int, cells: Iterable[str]) -> "Row":
+        trimmed = [cell.strip() for cell in cells]
+        length = len(trimmed)
+        while trimmed and not trimmed[-1]:
+            trimmed.pop()
+        return cls(line, trimmed, length)
+
+
+class Vocabulary(dict[str, int]):
+    """Numbers the distinct texts, from "" as 0."""
+
+    def __init__(self) -> None:
+        super().__init__({"": 0})
+
+    def codes(self, cells: Iterable[str]) -> list[int]:
+        return [self.setdefault(cell, len(self)) for cell in cells]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A cell is `words[codes[r, c]]`. Of a large file most are only in `numbers`, with code 0."""
+
+    #: The file, or the file and the sheet.
+    name: str
+    #: The first rows, or all of them.
+    head: list[Row]
+    words: list[str]
+    codes: Array
+    numbers: Array
+    #: Where each row and each column is in the file, from 1.
+    lines: Array
+    places: Array
+    #: The decimal mark, if it is settled.
+    decimal: str | None = None
+    is_transposed: bool = False
+
+    @classmethod
+    def of(
+        cls, name: str, rows: list[Row], more: int = 0, width: int = 0
+    ) -> tuple["Grid", Vocabulary]:
+        """With room for `more` rows, whose words the caller adds."""
+        shape = (len(rows) + more, max(width, *(len(row.cells) for row in rows)))
+        codes, vocabulary = np.zeros(shape, np.int32), Vocabulary()
+        for row, own in zip(rows, codes, strict=False):
+            own[: len(row.cells)] = vocabulary.codes(row.cells)
+        lines, places = np.array([row.line for row in rows]), np.arange(1, shape[1] + 1)
+        numbers = np.broadcast_to(np.nan, shape)
+        return cls(name, rows, [*vocabulary], codes, numbers, lines, places), vocabulary
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.codes.shape
+
+    @property
+    def T(self) -> "Grid":
+        swapped = replace(self, codes=self.codes.T, numbers=self.numbers.T, head=[])
+        return replace(
+            swapped, lines=self.places, places=self.lines, is_transposed=not self.is_transposed
+        )
+
+    def row(self, r: int) -> list[str]:
+        pairs = zip(self.codes[r].tolist(), self.numbers[r], strict=True)
+        return [self.words[code] if code else spell(number) for code, number in pairs]
+
+    def column(self, c: int, rows: slice) -> list[str]:
+        pairs = zip(self.codes[rows, c].tolist(), self.numbers[rows, c], strict=True)
+        return [self.words[code] if code else spell(number) for code, number in pairs]
+
+    def at(self, r: int, c: int) -> str:
+        """The place and the text of a cell, to start a message."""
+        line, place = (self.lines[r], self.places[c])[:: -1 if self.is_transposed else 1]
+        return f"{self.name}, line {line}, column {place}: '{self.words[self.codes[r, c]]}'"
+
+    @cached_property
+    def _is_text(self) -> Array:
+        return np.array([is_text(word) for word in self.words])
+
+    def count_texts(self, rows: slice) -> Array:
+        """For each column."""
+        return self._is_text[self.codes[rows]].sum(axis=0)
+
+    def values(self, rows: slice, columns: Sequence[int]) -> Array:
+        """As floats, with NaN for what is missing."""
+        values = np.take(self.numbers[rows], columns, axis=1)
+        is_wanted = np.zeros(self.shape[1], bool)
+        is_wanted[columns] = True
+        r, c = np.nonzero(self.codes[rows])
+        r, c = r[is_wanted[c]], c[is_wanted[c]]
+        used, inverse = np.unique(self.codes[rows][r, c], return_inverse=True)
+        cells = [self.words[code] for code in used]
+
+        def first(is_chosen: list[bool]) -> str:
+            found = np.array(is_chosen)[inverse].argmax()
+            return self.at((rows.start or 0) + r[found], c[found])
+
+        marks = [self.decimal] if self.decimal else decimal_marks(cells)
+        parsed = [to_number(cell, marks[0]) for cell in cells]
+        if None in parsed:
+            place = first([number is None for number in parsed])
+            raise InputError(f"{place} is not a number. Correct it, or remove the column.")
+        if len(marks) > 1:
+            raise InputError(
+                f"{first([',' in cell for cell in cells])} may have a decimal comma or a thousands "
+                "separator. Say which mark is the decimal one:" + config_lines(decimal='","')
+            )
+        values[r, (np.cumsum(is_wanted) - 1)[c]] = np.array(parsed, float)[inverse]
+        return values
+
+
+def too_long(name: str, line: int, length: int, width: int) -> InputError:
+    return InputError(
+        f"{name}, line {line}: {length} cells, where other rows have {width}. "
+        "Every row needs a value in every column."
+    )
