@@ -1,0 +1,188 @@
+"""Putting views and labels in one order of samples: by id where they have ids, else by position."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+from unicodedata import normalize
+
+import numpy as np
+
+from etlbench.datasets.notes import Caution
+from etlbench.errors import InputError, some_of
+from etlbench.numerics.arrays import Array
+
+
+@dataclass(eq=False)
+class Part:
+    """A view or a vector of labels, as far as the alignment cares."""
+
+    name: str
+    length: int
+    ids: list[str] | None
+    #: Whether the file calls them ids. Else 1, 2, 3, … only numbers the rows.
+    ids_are_declared: bool = True
+
+
+class Alignment(NamedTuple):
+    #: The first view's, then those that only later views have. None if no part has any.
+    ids: list[str] | None
+    #: For each view and each labelling: its row of each sample, or −1.
+    views: list[Array]
+    labels: list[Array]
+
+
+def _spelled_alike(name: str) -> str:
+    name = normalize("NFKC", name).casefold()
+    if number := re.fullmatch(r"0*(\d+)(\.0+)?", name):
+        return number[1]
+    return re.sub(r"[._-]", "-", name)
+
+
+def _bare(name: str) -> str:
+    """Also without separators, and without a picture's folders and suffix."""
+    picture = re.fullmatch(r"(?i)(.*[/\\])?(.*)\.(jpe?g|png|tiff?|webp|bmp|gif)", name)
+    alike = _spelled_alike(picture[2] if picture else name)
+    return re.sub(r"(?<!\d)-|-(?!\d)", "", alike)
+
+
+#: Ever looser ways for two ids to be the same.
+_KEYS: list[Callable[[str], str]] = [str, _spelled_alike, _bare]
+
+
+def is_row_count(names: Sequence[str]) -> bool:
+    return all(map(str.isdecimal, names)) and bool((np.diff(list(map(int, names))) == 1).all())
+
+
+def is_numbering(names: Sequence[str]) -> bool:
+    """Whether they read 0, 1, 2, … or V1, V2, …, as programs name what has no names."""
+    if not (first := names and re.fullmatch(r"([VX]?)([01])", names[0])):
+        return False
+    return all(name == f"{first[1]}{i}" for i, name in enumerate(names, int(first[2])))
+
+
+def shared(first: Sequence[str], second: Sequence[str]) -> float:
+    """The share of the shorter list's names that the other has too."""
+    fewer, more = sorted((first, second), key=len)
+    if not fewer or len(exact := set(fewer).intersection(more)) > 0.9 * len(fewer):
+        return len(fewer) and len(exact) / len(fewer)
+    return len(set(map(_bare, fewer)).intersection(map(_bare, more))) / len(fewer)
+
+
+def align(views: list[Part], labels: list[Part], notes: list[str]) -> Alignment:
+    _forget_numberings([*views, *labels])
+    named = [view for view in views if view.ids]
+    if not named:
+        n, ids = views[0].length, next((part.ids for part in labels if part.ids), None)
+        if ids:
+            notes.append("The views have no ids, so the labels are paired with them by position.")
+        rows = [_by_position(part, views[:1], [np.arange(n)]) for part in (*views, *labels)]
+        return Alignment(ids, rows[: len(views)], rows[len(views) :])
+
+    ids = list(named[0].ids or [])
+    # Those with most in common go first, so that views may be linked through others.
+    places, waiting = {named[0]: np.arange(len(ids))}, named[1:]
+    while waiting:
+        view = max(waiting, key=lambda view: len(waiting) == 1 or shared(view.ids or [], ids))
+        waiting.remove(view)
+        places[view] = found = _places(view, ids, named[0], notes)
+        new = np.flatnonzero(found < 0)
+        if len(new) > len(found) / 2 and len(found) - len(new) < len(ids) / 2:
+            notes.append(
+                Caution(
+                    f"{view.name} shares only {len(found) - len(new)} of its ids with the other "
+                    "views. Check their spelling."
+                )
+            )
+        found[new] = len(ids) + np.arange(len(new))
+        ids += [(view.ids or [])[row] for row in new]
+    for part in (part for part in labels if part.ids):
+        places[part] = _places(part, ids, named[0], notes)
+        if unknown := [(part.ids or [])[row] for row in np.flatnonzero(places[part] < 0)]:
+            notes.append(f"{part.name}: {len(unknown)} ids are in no view: {some_of(unknown)}.")
+
+    by_id = {part: _inverse(found, len(ids)) for part, found in places.items()}
+    orders = [by_id[view] for view in named]
+    rows = [
+        by_id[p] if p in by_id else _by_position(p, named, orders, notes) for p in (*views, *labels)
+    ]
+    return Alignment(ids, rows[: len(views)], rows[len(views) :])
+
+
+def _forget_numberings(parts: list[Part]) -> None:
+    """Row numbers are ids only if another part picks from them."""
+    named = [part for part in parts if part.ids]
+    numbered = [part for part in named if is_numbering(part.ids or [])]
+    real = [part.ids or [] for part in named if part not in numbered]
+    if not real and len({part.length for part in numbered}) == 1:
+        for part in numbered:  # whether they count from 0 or from 1
+            part.ids = numbered[0].ids
+    for part in numbered:
+        if not (part.ids_are_declared or any(shared(part.ids or [], ids) > 0.5 for ids in real)):
+            part.ids = None
+
+
+def _places(part: Part, ids: list[str], standard: Part, notes: list[str]) -> Array:
+    """Where each of the part's rows is among `ids`, or −1."""
+    own = part.ids or []
+    if own == ids:
+        return np.arange(len(ids))
+    for name, listed in [(standard.name, ids), (part.name, own)]:
+        if repeats := [repr(sample) for sample, count in Counter(listed).items() if count > 1]:
+            raise InputError(f"{name}: these ids repeat: {some_of(repeats)}. Keep one row of each.")
+    places = np.full(len(own), -1)
+    for key in _KEYS:
+        taken, free = set(places.tolist()), dict[str, list[int]]()
+        for place in set(range(len(ids))) - taken:
+            free.setdefault(key(ids[place]), []).append(place)
+        keys = {row: key(own[row]) for row in np.flatnonzero(places < 0)}
+        counts = Counter(keys.values())
+        for row, found in ((row, free[k]) for row, k in keys.items() if k in free):
+            if len(found) > 1 or counts[keys[row]] > 1:
+                alike = [own[r] for r in keys if keys[r] == keys[row]] + [ids[p] for p in found]
+                raise InputError(
+                    f"{part.name}: it is unclear which of the ids {some_of(alike)} are the same "
+                    "sample. Spell each one alike in every file."
+                )
+            places[row] = found[0]
+    if places.max() < 0:
+        raise InputError(
+            f"{part.name}: none of its ids ({some_of(own, 3)}) is among those of {standard.name} "
+            f"({some_of(ids, 3)}). Give each sample the same id in every file; if the samples are "
+            "in columns, say so with --samples-in."
+        )
+    pairs = [(own[row], ids[p]) for row, p in enumerate(places) if p >= 0 and own[row] != ids[p]]
+    if pairs:
+        notes.append(
+            f"{part.name}: {len(pairs)} ids were matched although their case or punctuation "
+            f"differs, like {pairs[0][0]} and {pairs[0][1]}."
+        )
+    notes.append(f"{part.name}: its samples were matched with {standard.name}'s by id.")
+    return places
+
+
+def _inverse(places: Array, n: int) -> Array:
+    rows = np.full(n, -1)
+    rows[places[places >= 0]] = np.flatnonzero(places >= 0)
+    return rows
+
+
+def _by_position(
+    part: Part, standards: list[Part], orders: list[Array], notes: list[str] | None = None
+) -> Array:
+    """A part with no ids has the order of the first view of its length."""
+    fitting = [
+        (s, order) for s, order in zip(standards, orders, strict=True) if s.length == part.length
+    ]
+    if not fitting:
+        raise InputError(
+            f"{part.name} does not have {standards[0].length} samples, as {standards[0].name} "
+            f"does, but {part.length}. Give each sample a row in it, or an id in every file."
+        )
+    standard, order = fitting[0]
+    if notes is not None:
+        note = f"{part.name} has no ids, so it is paired with {standard.name} by position."
+        in_doubt = any(not np.array_equal(order, other) for _, other in fitting)
+        notes.append(Caution(f"{note} The other views have other orders.") if in_doubt else note)
+    return order

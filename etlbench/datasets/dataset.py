@@ -1,0 +1,60 @@
+"""A data set as the methods get it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from etlbench.numerics.arrays import Array, Matrix
+
+#: The label of a sample that has none.
+UNLABELLED = -1
+
+
+@dataclass
+class Dataset:
+    """`views` are (n_samples, n_features) in float64, with a row of NaN for an absent sample.
+
+    `labels` count from 0, with −1 for a sample that has none; or they are None.
+    """
+
+    name: str
+    edition: str
+    views: list[Matrix]
+    view_names: list[str]
+    labels: Array | None = None
+    #: The classes as the file spells them, indexed by label.
+    class_names: list[str] = field(default_factory=list)
+    label_name: str | None = None
+    #: Why `labels` is None, if it is.
+    no_labels_reason: str = "it has no labels"
+    #: Whether the views are precomputed N × N kernels.
+    kernels: bool = False
+    #: Choices made while reading, of which the user should know.
+    notes: list[str] = field(default_factory=list)
+    #: The samples' names, if the data has any.
+    ids: list[str] | None = None
+    #: How many samples some view lacks in the files, and what was done: "drop", "mean" or nothing.
+    incomplete: int = 0
+    missing: str | None = None
+
+    @property
+    def n_samples(self) -> int:
+        return self.views[0].shape[0]
+
+    @property
+    def dims(self) -> list[int]:
+        return [view.shape[1] for view in self.views]
+
+    @property
+    def unlabelled(self) -> int:
+        return 0 if self.labels is None else int(np.count_nonzero(self.labels == UNLABELLED))
+
+    @property
+    def sorted_by_class(self) -> bool:
+        """Whether each class is one run of rows, or nearly: a tenth of chance's breaks at most."""
+        if self.labels is None or len(self.class_names) < 2:
+            return False
+        known = self.labels[self.labels != UNLABELLED]
+        breaks = np.count_nonzero(np.diff(known))
+        by_chance = len(known) * (1 - ((np.bincount(known) / len(known)) ** 2).sum())
+        return bool(breaks <= max(len(self.class_names) - 1, by_chance / 10))

@@ -1,0 +1,61 @@
+"""What headings and names suggest: ids or features, samples or classes."""
+
+import re
+from collections.abc import Sequence
+
+_SAMPLES = r"sample|patient|subject|case|barcode|cell|donor|participant|individual|specimen|animal"
+#: A first column with such a heading holds ids, whatever its values.
+_ID = re.compile(
+    r"(?i)|#|no\.?|nr\.?|index|idx|row|sample|name|file(name)?|unnamed: 0"
+    r"|id|.*[ _.]id|.*(?-i:[a-z]I[dD])"
+)
+_ROW_NUMBER = re.compile(r"(?i)|#|no\.?|nr\.?|index|idx|row|unnamed: 0")
+_SAMPLE = re.compile(
+    rf"(?i)(.*[\W_])?({_SAMPLES}|mouse|person|tumou?r|document|image)s?"
+    r"([\W_]?(ids?|no\.?|nr\.?|num(ber)?|code|names?|barcodes?|identifier|#))?|mrn|[ps]id|usubjid|uuid"
+)
+_FEATURE = re.compile(
+    r"(?i)(.*[\W_])?(gene|probe(set)?|feature|symbol|protein|transcript|mirna|cpg|metabolite|peak"
+    r"|otu|asv|taxon|snp|term|variable|attribute|marker|ensembl|entrez)s?([\W_]?(ids?|names?))?|id_ref"
+)
+_A_SAMPLE = re.compile(
+    rf"(?i)({_SAMPLES}|subj|pat|pt|s|p|id|gsm|[sed]rr|doc|img)[\W_]?\d.*|(tcga|gtex|ach|mb)\W.*"
+    r"|.*[acgt]{12,}.*|.*\.(jpe?g|png|tiff?|cel|bam)"
+)
+_A_FEATURE = re.compile(
+    r"(?i)(gene|g|feat(ure)?|f|m|x|v|pc|dim|var|col|probe|cg|ens\w{1,4}|ilmn|otu|asv|rs|prot(ein)?)"
+    r"[\W_]?\d.*|(hsa|mmu|mir)\W.*|\d+_\w*at"
+)
+_WELL_KNOWN_GENES = {"A1BG", "A2M", "ACTB", "GAPDH", "TP53", "EGFR", "MYC", "BRCA1", "KRAS", "PTEN"}
+
+
+def is_id_heading(heading: str) -> bool:
+    return bool(_ID.fullmatch(heading))
+
+
+def is_row_number_heading(heading: str) -> bool:
+    return bool(_ROW_NUMBER.fullmatch(heading))
+
+
+def is_sample_heading(heading: str) -> bool:
+    return bool(_SAMPLE.fullmatch(heading))
+
+
+def is_feature_heading(heading: str) -> bool:
+    return bool(_FEATURE.fullmatch(heading))
+
+
+def is_id_list(name: str) -> bool:
+    """Whether a vector of this name, in a MATLAB, HDF5 or NumPy file, names the samples."""
+    return name.lower() in ("id", "ids", "obs_names", "filenames") or is_sample_heading(name)
+
+
+def likeness_to_samples(names: Sequence[str]) -> int:
+    """1 if they look like the names of samples, −1 like those of features, and else 0."""
+    some = names[:: len(names) // 200 + 1]
+    if len(_WELL_KNOWN_GENES.intersection(map(str.upper, names))) > 1:
+        return -1
+    for likeness, pattern in [(1, _A_SAMPLE), (-1, _A_FEATURE)]:
+        if sum(bool(pattern.fullmatch(name)) for name in some) > 0.6 * len(some):
+            return likeness
+    return 0
