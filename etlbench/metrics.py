@@ -8,15 +8,22 @@ from sklearn.metrics.cluster import contingency_matrix, pair_confusion_matrix
 from etlbench.numerics.arrays import Array
 
 
+def _labelled(labels: Array, clusters: Array) -> tuple[Array, Array]:
+    """Samples whose label is negative have none, and are not scored."""
+    is_known = np.asarray(labels) >= 0
+    return np.asarray(labels)[is_known], np.asarray(clusters)[is_known]
+
+
 def matched_confusion(labels: Array, clusters: Array) -> Array:
     """A square table of classes × clusters, with the best one-to-one matching on its diagonal."""
-    counts = contingency_matrix(labels, clusters)
+    counts = contingency_matrix(*_labelled(labels, clusters))
     counts = np.pad(counts, [(0, max(counts.shape) - size) for size in counts.shape])
     return counts[:, linear_sum_assignment(counts, maximize=True)[1]]
 
 
 def score(labels: Array, clusters: Array) -> dict[str, float]:
     """NMI takes the arithmetic mean; F-score, precision and recall count pairs of samples."""
+    labels, clusters = _labelled(labels, clusters)
     (_, wrongly_joined), (wrongly_split, joined) = pair_confusion_matrix(labels, clusters)
     scores = {
         "nmi": normalized_mutual_info_score(labels, clusters, average_method="arithmetic"),

@@ -1,13 +1,15 @@
 """The checks that every set of views passes, whether it comes from a file or from Python."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
+from itertools import count
 from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from etlbench.errors import InputError
-from etlbench.numerics.arrays import Matrix, dense
+from etlbench.numerics.arrays import Array, Matrix, dense
 from etlbench.numerics.compiled import working_time
 
 #: Beyond this, squared distances overflow float64.
@@ -35,6 +37,11 @@ class Views(list[Matrix]):
     def n_samples(self) -> int:
         return self[0].shape[0]
 
+    @cached_property
+    def absent(self) -> Array:
+        """[view, sample]: whether the view lacks the sample."""
+        return np.array([absent_rows(view) for view in self])
+
     def derived(self, build: Callable[..., Built], *settings: Hashable) -> Built:
         """`build(self, *settings)`. The caller must not change the result."""
         if self._kept and self._kept[0] == (build, settings):
@@ -48,8 +55,8 @@ class Views(list[Matrix]):
         return built
 
 
-def as_view(values: Any, name: str) -> Matrix:
-    """`values` as a finite float64 matrix, C-ordered or CSR, copied only if need be."""
+def as_matrix(values: Any, name: str) -> Matrix:
+    """`values` as a float64 matrix, C-ordered or CSR, copied only if need be."""
     try:
         view = sparse.csr_array(values) if sparse.issparse(values) else np.asarray(values)
         if view.dtype.kind == "c":
@@ -59,27 +66,47 @@ def as_view(values: Any, name: str) -> Matrix:
         raise InputError(f"{name} is not a matrix of real numbers ({error}).") from None
     if view.ndim != 2 or 0 in view.shape:
         raise InputError(f"{name} has shape {view.shape}; a view is (n_samples, n_features).")
-
-    stored = view if isinstance(view, np.ndarray) else view.data
-    if not np.isfinite(stored).all():
-        rows = _rows_where(view, ~np.isfinite(stored))
-        kind = "missing values (NaN)" if np.isnan(stored).any() else "infinite values"
-        raise InputError(
-            f"{name} has {kind} in {len(rows)} of {view.shape[0]} samples, the first being sample "
-            f"{rows[0] + 1}. Remove those samples from every view, or fill in the values."
-        )
-    if stored.size and max(stored.max(), -stored.min()) > LARGEST_VALUE:
-        raise InputError(f"{name} has values beyond {LARGEST_VALUE:g}. Rescale it.")
     return np.ascontiguousarray(view) if isinstance(view, np.ndarray) else view
 
 
+def absent_rows(view: Matrix) -> Array:
+    """Which samples the view lacks: its rows of NaN. Of a sparse row, what is stored counts."""
+    if isinstance(view, np.ndarray):
+        absent = np.isnan(view[:, 0])
+        absent[absent] = np.isnan(view[absent]).all(axis=1)
+        return absent
+    stored = np.diff(view.indptr)
+    gaps = np.diff(np.append(0, np.cumsum(np.isnan(view.data)))[view.indptr])
+    return (stored > 0) & (gaps == stored)
+
+
+def check_values(
+    view: Matrix, name: str, samples: list[str] | None = None, features: list[str] | None = None
+) -> None:
+    """That no value is too large to compute with. NaN passes."""
+    stored = view if isinstance(view, np.ndarray) else view.data
+    largest = max(np.fmax.reduce(stored, None, initial=0), -np.fmin.reduce(stored, None, initial=0))
+    if np.isinf(largest):
+        rows, columns = _places(view, np.isinf(stored))
+        sample = samples[rows[0]] if samples else rows[0] + 1
+        feature = features[columns[0]] if features else columns[0] + 1
+        raise InputError(
+            f"{name} has infinite values in {len(set(rows))} of {view.shape[0]} samples, first in "
+            f"sample {sample}, feature {feature}. Correct them, or leave those cells empty."
+        )
+    if largest > LARGEST_VALUE:
+        raise InputError(f"{name} has values beyond {LARGEST_VALUE:g}. Rescale it.")
+
+
 def is_constant(view: Matrix) -> bool:
-    """Whether all samples are equal."""
+    """Whether all the samples that it has are equal."""
+    absent = absent_rows(view)
+    view = view[~absent] if absent.any() else view
     return bool((dense(view.max(axis=0)) == dense(view.min(axis=0))).all())
 
 
 def check_views(X: Any, n_clusters: int, names: Sequence[str] | None = None) -> Views:
-    """The views of `X`, fit to be split into `n_clusters` clusters."""
+    """The views of `X`, fit to be split into `n_clusters` clusters. They may lack samples."""
     views = X if isinstance(X, Views) else _checked(X, names)
     if n_clusters > views.n_samples:
         raise InputError(
@@ -89,23 +116,56 @@ def check_views(X: Any, n_clusters: int, names: Sequence[str] | None = None) -> 
     return views
 
 
+def require_every_view(views: Views, method: str, names: Sequence[str] | None = None) -> None:
+    for name, lacking in zip(names or count(1), views.absent.sum(axis=1), strict=False):
+        if lacking:
+            raise InputError(
+                f"view {name} lacks {lacking} of the {views.n_samples} samples, and {method} "
+                "needs every sample in every view. Use the method knn, which takes missing views; "
+                "or keep the complete samples with `missing: drop`, or fill the gaps with "
+                "`missing: mean` (in a config, or as --missing)."
+            )
+
+
 def _checked(X: Any, names: Sequence[str] | None) -> Views:
     if sparse.issparse(X) or getattr(X, "ndim", None) == 2 or len(X) == 0:
         raise InputError("X must be a list of (n_samples, n_features) views; for one, pass [X].")
     titles = [f"view {name}" for name in names or range(1, len(X) + 1)]
-    views = Views(as_view(values, title) for values, title in zip(X, titles, strict=True))
+    views = Views(as_matrix(values, title) for values, title in zip(X, titles, strict=True))
     for view, title in zip(views, titles, strict=True):
         if view.shape[0] != views.n_samples:
             raise InputError(
                 f"{title} has {view.shape[0]} samples, but {titles[0]} has {views.n_samples}. "
                 "Every view needs one row for each sample."
             )
+        check_values(view, title)
+        _require_whole_rows(view, title)
         if is_constant(view):
             raise InputError(f"all samples of {title} are equal. Leave that view out.")
+    if (nowhere := views.absent.all(axis=0)).any():
+        raise InputError(f"sample {nowhere.argmax() + 1} is NaN in every view. Remove it.")
     return views
 
 
-def _rows_where(view: Matrix, stored_mask: np.ndarray) -> np.ndarray:
+def _require_whole_rows(view: Matrix, title: str) -> None:
+    stored = view if isinstance(view, np.ndarray) else view.data
+    if not np.isnan(stored.sum()):
+        return
+    absent = absent_rows(view)
+    rows, columns = _places(view, np.isnan(stored))
+    # A kernel lacks an absent sample's column too.
+    is_explained = absent[rows] | (absent[columns] if view.shape[1] == len(absent) else False)
+    if absent.all() or not is_explained.all():
+        rows = np.unique(rows if absent.all() else rows[~is_explained])
+        raise InputError(
+            f"{title} has missing values (NaN) in {len(rows)} of {len(absent)} samples, the first "
+            f"being sample {rows[0] + 1}. Fill them in, as `load_dataset` does."
+        )
+
+
+def _places(view: Matrix, stored_mask: Array) -> tuple[Array, ...]:
+    """The rows and the columns of the marked values."""
     if isinstance(view, np.ndarray):
-        return np.flatnonzero(stored_mask.any(axis=1))
-    return np.unique(view.tocoo().row[stored_mask])
+        return np.nonzero(stored_mask)
+    entries = view.tocoo()
+    return entries.row[stored_mask], entries.col[stored_mask]

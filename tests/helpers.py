@@ -66,3 +66,35 @@ def save_hdf5(path, variables):
                 file[f"{name}/{key}".rstrip("/")] = (
                     item.astype("S") if item.dtype.kind == "U" else item
                 )
+
+
+def save_annotated(path, views, annotations=None):
+    """A data frame as .h5ad, or a dict of them as .h5mu, in which the second is sparse."""
+
+    def write_table(group, table):
+        group.attrs["_index"] = "_index"
+        group["_index"] = table.index.to_numpy(str).astype("S")
+        for name, column in table.items():
+            codes, categories = column.factorize()
+            group[f"{name}/codes"], group[f"{name}/categories"] = codes, np.array(categories, "S")
+
+    def write_view(group, view, is_sparse, annotations):
+        write_table(group.create_group("obs"), view[[]] if annotations is None else annotations)
+        write_table(group.create_group("var"), view.T[[]])
+        if is_sparse:
+            matrix = sparse.csr_array(view.to_numpy())
+            for part in ("data", "indices", "indptr"):
+                group[f"X/{part}"] = getattr(matrix, part)
+            group["X"].attrs.update({"encoding-type": "csr_matrix", "shape": matrix.shape})
+        else:
+            group["X"] = view.to_numpy()
+
+    with h5py.File(path, "w", userblock_size=512 * isinstance(views, dict)) as file:
+        if not isinstance(views, dict):
+            return write_view(file, views, False, annotations)
+        first = next(iter(views.values()))
+        write_table(file.create_group("obs"), first[[]] if annotations is None else annotations)
+        file.create_group("mod").attrs["mod-order"] = [*views]
+        for number, (name, view) in enumerate(views.items()):
+            write_view(file.create_group(f"mod/{name}"), view, number == 1, None)
+    return None

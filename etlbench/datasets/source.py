@@ -46,6 +46,11 @@ class Source:
     def where(self) -> str:
         return ", ".join(map(str, self.spec.path))
 
+    @property
+    def lone_file(self) -> str:
+        """What to start a message about one view with. Of several files, the view names its own."""
+        return self.where if len(self.spec.path) == 1 else ""
+
 
 def resolve(spec: DatasetSpec, data_dir: Path | None = None) -> Source:
     """The files that `spec` means, downloaded if need be."""
@@ -84,10 +89,10 @@ def _own_pictures(spec: DatasetSpec) -> Source:
     folder = next(path for path in spec.path if path.is_dir())
     if len(spec.path) > 1:
         raise InputError(f"{folder} is a folder. Give one folder of pictures alone, or only files.")
-    if unfit := set(spec.reading_options()) - {"views", "labels"}:
+    if unfit := set(spec.reading_options()) - {"views", "labels", "label_column", "missing"}:
         raise InputError(f"{folder}: `{unfit.pop()}` is for files, not for pictures. Remove it.")
-    if spec.labels not in (None, "none"):
-        raise InputError(f"{folder}: its subfolders are the labels. Remove `labels`.")
+    if not spec.labels_file and spec.labels not in (None, "none"):
+        raise InputError(f"{folder}: there is no file of labels {spec.labels}. Check the path.")
     pictures = list_folder(folder)
     spec = spec.model_copy(update={"views": spec.views or default_views()})
     name = spec.name or as_text(folder.resolve().name)
@@ -178,10 +183,15 @@ def _checksum(spec: DatasetSpec, recipe: int | None = None) -> str:
 
 
 def _pictures_checksum(spec: DatasetSpec, pictures: Listing) -> str:
-    """The files' names count only through the order that they give."""
+    """The files' names count only through the order that they give, or as the labels' ids."""
     classes = [name.casefold() for name in pictures.classes]
     recipes = [recipe.key for recipe in find_recipes(spec.views)]
-    return _hash(pictures.digests, classes, recipes, spec.labels)
+    labels = (
+        [pictures.ids, digest(spec.labels_file), spec.label_column]
+        if spec.labels_file
+        else spec.labels
+    )
+    return _hash(pictures.digests, classes, recipes, labels)
 
 
 def _hash(*facts: Any) -> str:

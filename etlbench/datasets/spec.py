@@ -25,6 +25,10 @@ class DatasetSpec(BaseModel):
     views: tuple[str, ...] = ()
     #: A variable, a column, a file, or "none".
     labels: str | Path | None = None
+    #: Within a file of labels. `labels: FILE:COLUMN` sets it too.
+    label_column: str | None = None
+    #: What to do with samples that some view lacks.
+    missing: Literal["drop", "mean"] | None = None
     samples_in: Literal["rows", "columns"] | None = None
     kernels: bool | None = None
     header: bool | None = None
@@ -40,8 +44,9 @@ class DatasetSpec(BaseModel):
     def _names_some_data(self) -> Self:
         if not (self.name or self.path or self.views):
             raise ValueError("it needs a `path`, or the `name` of a data set")
-        if not (self.path or self.views) and self.reading_options():
-            raise ValueError(f"`{next(iter(self.reading_options()))}` needs a `path`")
+        for option in self.reading_options():
+            if not (self.path or self.views or option == "missing"):
+                raise ValueError(f"`{option}` needs a `path`")
         return self
 
     def reading_options(self) -> dict[str, Any]:
@@ -60,6 +65,12 @@ class DatasetSpec(BaseModel):
             changes["views"] = tuple(str(locate(v)) if is_model(v) else v for v in self.views)
         if self.labels and locate(self.labels).suffix and locate(self.labels).is_file():
             changes["labels"] = locate(self.labels)
+        elif ":" in str(self.labels):
+            # A path may hold a colon, and so may a heading.
+            text = str(self.labels)
+            for cut in (i for i, letter in enumerate(text) if letter == ":"):
+                if locate(text[:cut]).is_file():
+                    changes |= {"labels": locate(text[:cut]), "label_column": text[cut + 1 :]}
         return self.model_copy(update=changes)
 
     @property

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from etlbench.datasets.loading import Dataset
-from etlbench.numerics.arrays import Matrix
-from etlbench.views import is_constant
+from etlbench.datasets.dataset import Dataset
+from etlbench.numerics.arrays import Array, Matrix
+from etlbench.views import absent_rows, is_constant
 
 
 def summarise(data: Dataset) -> dict[str, Any]:
     identities = np.array([_row_identities(view) for view in data.views])
-    sizes = [] if data.labels is None else np.bincount(data.labels).tolist()
+    sizes = [] if data.labels is None else np.bincount(data.labels[data.labels >= 0]).tolist()
     return {
         "name": data.name,
         "n_samples": data.n_samples,
@@ -21,6 +21,8 @@ def summarise(data: Dataset) -> dict[str, Any]:
         "sorted_by_class": None if data.labels is None else data.sorted_by_class,
         "labels": data.label_name,
         "class_sizes": dict(zip(data.class_names, sizes, strict=True)),
+        "unlabelled": data.unlabelled,
+        "has_ids": data.ids is not None,
         "kernels": data.kernels,
         "duplicates": data.n_samples - np.unique(identities, axis=1).shape[1],
         "views": [
@@ -28,13 +30,18 @@ def summarise(data: Dataset) -> dict[str, Any]:
                 "variable": name,
                 "features": view.shape[1],
                 "sparse": sparse.issparse(view),
-                "duplicates": data.n_samples - len(set(identity)),
+                "duplicates": _repeats(identity[~absent_rows(view)]),
+                "absent": int(absent_rows(view).sum()),
                 "constant": is_constant(view),
             }
             for name, view, identity in zip(data.view_names, data.views, identities, strict=True)
         ],
         "notes": data.notes,
     }
+
+
+def _repeats(identities: Array) -> int:
+    return len(identities) - len(set(identities))
 
 
 def _row_identities(view: Matrix) -> list[int]:

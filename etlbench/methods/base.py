@@ -13,7 +13,7 @@ from etlbench.methods.parameters import check_parameters
 from etlbench.numerics.arrays import Array, Matrix
 from etlbench.numerics.compiled import working_time
 from etlbench.numerics.kmeans import kmeans
-from etlbench.views import Views, check_views
+from etlbench.views import Views, check_views, require_every_view
 
 
 class MultiViewClusterer(ClusterMixin, BaseEstimator):
@@ -31,6 +31,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     order_dependent: ClassVar[bool] = False
     #: Whether the method clusters the one view that its parameter `view` names, counting from 1.
     single_view: ClassVar[bool] = False
+    #: Whether a view may lack samples, which are then its rows of NaN.
+    takes_missing_views: ClassVar[bool] = False
 
     n_clusters: int
     random_state: Any
@@ -39,6 +41,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         """Cluster the views in `X`. `y` is ignored."""
         check_parameters(self)
         views = check_views(X, self.n_clusters)
+        if not self.takes_missing_views:
+            require_every_view(views, type(self).__name__)
         self.n_iter_, self.converged_, self.collapsed_ = 0, True, False
 
         start = working_time() + views.seconds_saved

@@ -3,6 +3,7 @@
 from itertools import groupby
 from typing import Any
 
+from etlbench.datasets.notes import Caution
 from etlbench.report.table import Table, cells
 from etlbench.report.wording import yes_or_no
 
@@ -50,6 +51,7 @@ def summary_table(summary: dict[str, Any]) -> Table:
             "kernel" if summary["kernels"] else "sparse" if view["sparse"] else "dense",
             view["features"],
             view["duplicates"],
+            view["absent"],
             yes_or_no(view["constant"]),
         )
         for view in summary["views"]
@@ -66,5 +68,13 @@ def summary_table(summary: dict[str, Any]) -> Table:
         notes.append("No labels: it can be clustered, but not scored.")
     views = f"{len(rows)} views" if len(rows) > 1 else "1 view"
     title = f"{summary['name']}: {summary['n_samples']} samples, {views}"
-    header = ["Variable", "Kind", "Features", "Duplicates", "Constant"]
-    return Table("summary", title, header, [rows], notes + summary["notes"], text_columns=2)
+    header = ["Variable", "Kind", "Features", "Duplicates", "Absent", "Constant"]
+    return Table(
+        "summary",
+        title,
+        header,
+        [rows],
+        notes
+        + [f"Warning: {note}" if isinstance(note, Caution) else note for note in summary["notes"]],
+        text_columns=2,
+    )

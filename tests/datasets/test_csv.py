@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from etlbench import InputError, load_dataset
+from etlbench.datasets.readers import delimited
 from tests.helpers import blobs
 
 VIEWS, Y = blobs(12, (4, 3))
@@ -16,6 +17,13 @@ CLEAN = FRAME.to_csv(index=False)
 BARE = FRAME.to_csv(index=False, header=False)
 NAMES = np.array(["ash", "érable", "oak, red"])[Y]
 IDS = [f"s{i}" for i in range(12)]
+
+
+@pytest.fixture(autouse=True, params=["as text", "by pandas"])
+def parser(request, monkeypatch):
+    """Both ways in which cells are read must agree."""
+    if request.param == "by pandas":
+        monkeypatch.setattr(delimited, "HEAD_CELLS", 1)
 
 
 def read(first, labels=None, encoding="utf-8", **options):
@@ -91,8 +99,8 @@ def test_rows_are_matched_by_id():
     view = FRAME.set_axis(IDS).to_csv(index_label="id")
     labels = pd.Series(Y, IDS, name="class").sample(frac=1, random_state=0).to_csv(index_label="id")
     assert_clean(read(view, labels))
-    with pytest.raises(InputError, match="lacks 's3'"):
-        read(view, labels.replace("s3", "t3"))
+    data = read(view, labels.replace("s3", "t3"))
+    assert data.labels[3] == -1 and "y.csv: 1 ids are in no view: t3." in data.notes
 
 
 def test_labels_never_become_a_feature():
@@ -115,17 +123,15 @@ def test_thousands_and_decimal_commas():
 @pytest.mark.parametrize(
     "row, cause",
     [
-        ("1,2,oops,4", "line 4, column 3: 'oops' is not a number"),
-        ("1,2,3,4,5", "line 4: 5 cells"),
-        ("1,,3,4", r"missing values \(NaN\) in 1 of 12"),
-        ("1,2,3", r"missing values \(NaN\) in 1 of 12"),
+        ("1,2,oops,4", "line 9, column 3: 'oops' is not a number"),
+        ("1,2,3,4,5", "line 9: 5 cells"),
         ("", "does not have 12 samples"),
     ],
 )
 def test_a_bad_row_is_named(row, cause):
     lines = CLEAN.splitlines()
     with pytest.raises(InputError, match=f"a é.csv.*{cause}"):
-        read("\n".join([*lines[:3], row, *lines[4:]]))
+        read("\n".join([*lines[:8], row, *lines[9:]]))
 
 
 def test_a_spare_label_is_not_taken_for_a_header():

@@ -39,10 +39,7 @@ def spoilt(value):
 @pytest.mark.parametrize(
     "second, cause",
     [
-        (
-            spoilt(np.nan),
-            "view X{2} has missing values (NaN) in 1 of 24 samples, the first being sample 6",
-        ),
+        (B * np.nan, "X{2} holds no value at all"),
         (sparse.csc_array(spoilt(np.inf)), "view X{2} has infinite values in 1 of 24"),
         (B[1:], "X{2} (23 × 7) does not have 24 samples"),
         (np.ones((24, 3)), "all samples of view X{2} are equal"),
@@ -58,7 +55,7 @@ def test_bad_views(refusal, second, cause):
     "labels, cause",
     [
         ({}, "it has no labels"),
-        ({"y": np.where(Y == 0, np.nan, Y)}, "8 samples have no label"),
+        ({"y": Y * np.nan}, "no sample has a label"),
         ({"y": Y + 0.5}, "fractions"),
         ({"y": np.eye(3)[Y] + np.eye(3)[(Y + 1) % 3]}, "24 samples carry two labels"),
         ({"y": Y[1:]}, "no axis of any view matches the 23 labels"),

@@ -1,177 +1,194 @@
 """Gathering the variables of one data set from its files."""
 
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections import Counter
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from etlbench.datasets.detection.annotated import choose_annotated
 from etlbench.datasets.detection.labels import could_be_labels, is_vector
 from etlbench.datasets.detection.layout import choose
-from etlbench.datasets.detection.sheet import Sheet, is_row_count, read_sheet
+from etlbench.datasets.detection.names import is_id_list
+from etlbench.datasets.detection.tables import read_tables
 from etlbench.datasets.images.folder import Listing
-from etlbench.datasets.readers.formats import read_arrays, sniff
-from etlbench.datasets.readers.variables import Variable, flatten, select
-from etlbench.datasets.spec import DatasetSpec, config_lines
+from etlbench.datasets.readers.formats import Contents, read_file
+from etlbench.datasets.readers.variables import Variable, select
+from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, naming, some_of
 
 
 @dataclass
 class Collected:
     views: list[Variable]
-    labels: Variable | None
+    #: Several, where several tables have a column of them. They must agree.
+    labels: list[Variable]
     #: Whether the format's users put samples in rows.
-    rows_by_custom: bool
-    ids: list[str] | None = None
+    rows_by_custom: bool = True
+    #: The file's other variables, among which may be a mask.
+    spare: list[Variable] = field(default_factory=list)
 
 
-def collect(spec: DatasetSpec, notes: list[str]) -> Collected:
-    paths = [*spec.path, *([spec.labels_file] if spec.labels_file else [])]
-    kinds = {path: sniff(path) for path in paths}
-    by_custom = all(kinds[path] in ("text", "npy", "npz") for path in spec.path)
-    sheets = _aligned_sheets([path for path in kinds if kinds[path] == "text"], spec, notes)
+def collect(spec: DatasetSpec, pictures: Listing | None, notes: list[str]) -> Collected:
+    paths = dict.fromkeys([*([] if pictures else spec.path), *filter(None, [spec.labels_file])])
+    repeated = Counter(path.name for path in paths)
+    names = {path: path.name if repeated[path.name] == 1 else str(path) for path in paths}
+    files = {path: read_file(path, names[path], spec.decimal, notes) for path in paths}
+    for contents in files.values():
+        contents.variables = _with_ids(contents.variables)
+    own = [files[path] for path in spec.path if path in files]
+    of_labels = files[spec.labels_file] if spec.labels_file else None
+    found = _of_pictures(pictures, spec, notes) if pictures else Collected([], [])
+    found.rows_by_custom = all(contents.rows_by_custom for contents in own)
 
-    def variables_of(path: Path) -> list[Variable]:
-        if path in sheets:
-            return _columns_of(sheets[path])
-        return list(flatten(read_arrays(path, kinds[path], notes)))
-
-    if len(spec.path) == 1 and spec.path[0] not in sheets:
-        variables = variables_of(spec.path[0])
-        if spec.labels_file:
-            variables.append(
-                replace(
-                    _only(spec.labels_file, variables_of(spec.labels_file)), name=str(spec.labels)
-                )
+    labels = _array_of_labels(of_labels, spec) if of_labels and not of_labels.grids else None
+    arrays = [*found.views, *(v for c in own for v in c.variables), *filter(None, [labels])]
+    grids = [grid for contents in own for grid in contents.grids]
+    tables = read_tables(grids, of_labels.grids if of_labels else [], arrays, spec, notes)
+    labels = labels or tables.labels
+    if len(own) == 1 and not grids:
+        with naming(own[0].path):
+            _choose_in_one_file(own[0], labels, spec, found, notes)
+    elif own:
+        found.labels = tables.label_columns
+        for contents in own:
+            views = [tables.views[grid] for grid in contents.grids] or _views_in(
+                contents, spec, found
             )
-        with naming(spec.path[0]):
-            views, labels = choose(variables, spec)
-        ids = next((v for v in variables if _holds_ids(v, views)), None)
-        if unused := [v for v in variables if v not in (*views, labels, ids)]:
-            names = dict.fromkeys(v.parent if v.listed else v.name for v in unused)
-            notes.append(f"Not used: {', '.join(list(names)[:20])}.")
-        return Collected(views, labels, by_custom, ids.value.tolist() if ids else None)
-
-    views = []
-    candidates: list[Variable] = []
-    for path in spec.path:
-        found = variables_of(path)
-        for variable in found if path in sheets else [_only(path, found)]:
-            alone = is_vector(variable.value) and len(spec.path) > 1 and not spec.labels
-            is_column = path in sheets and variable.value is sheets[path].labels
-            is_labels = is_column or (alone and could_be_labels(variable.value))
-            (candidates if is_labels else views).append(variable)
-    if spec.labels_file:
-        candidates = [_only(spec.labels_file, variables_of(spec.labels_file))]
-    elif candidates and not spec.labels:
-        notes.append(f"A column of {candidates[0].name} holds classes: labels, not a feature.")
-    with naming(", ".join(map(str, spec.path))):
-        views = [view for name in spec.views for view in select(views, name)] or views
-        return Collected(views, _one_labelling(views, candidates, spec), by_custom)
+            _add_views(
+                contents, views, len(own) + len(grids) > 2 or len(own) > 1, spec, found, notes
+            )
+        for column in found.labels if not spec.labels else []:
+            notes.append(f"{column.name} holds classes: labels, not a feature.")
+        with naming(", ".join(map(str, spec.path))):
+            found.views = [
+                v for name in spec.views for v in _select(found.views, name)
+            ] or found.views
+            _require_views_and_labels(found, spec)
+    found.labels = [] if spec.labels == "none" else [labels] if labels else found.labels
+    return found
 
 
-def collect_pictures(pictures: Listing, spec: DatasetSpec, notes: list[str]) -> Collected:
+def _of_pictures(pictures: Listing, spec: DatasetSpec, notes: list[str]) -> Collected:
     from etlbench.datasets.images.views import picture_views
 
     found = picture_views(pictures, spec.views)
     notes += [*pictures.notes, f"Views computed from the pictures: {', '.join(found.views)}."]
     if found.left_out:
         notes.append(f"Pictures left out: {some_of([*found.left_out])}.")
-    has_labels = any(found.classes) and spec.labels != "none"
-    labels = Variable("the subfolders", np.array(found.classes)) if has_labels else None
-    return Collected([Variable(*view) for view in found.views.items()], labels, True, found.ids)
+    labels = Variable("the subfolders", np.array(found.classes)).named(found.ids)
+    views = [Variable(*view).named(found.ids) for view in found.views.items()]
+    return Collected(views, [labels] * any(found.classes))
 
 
-def _holds_ids(variable: Variable, views: list[Variable]) -> bool:
-    """As `etlbench features` writes them."""
-    is_list = variable.name == "ids" and len(variable.shape) == 1 and not variable.is_numeric
-    return is_list and all(view.shape[0] == variable.shape[0] for view in views)
+def _with_ids(variables: list[Variable]) -> list[Variable]:
+    """A vector of ids names the samples of the arrays beside it, and of those below them."""
 
+    def is_ids(v: Variable) -> bool:
+        is_list = not v.rows and is_id_list(v.word) and isinstance(v.value, np.ndarray)
+        return is_list and is_vector(v.value) and len(np.unique(v.value)) == v.value.size
 
-def _only(path: Path, variables: list[Variable]) -> Variable:
-    if len(variables) != 1:
-        raise InputError(
-            f"{path}: it holds {len(variables)} arrays. Give one file with all the views, "
-            "or files that hold one view or the labels each."
+    lists = sorted(filter(is_ids, variables), key=lambda v: -len(v.parent))
+
+    def named(variable: Variable) -> Variable:
+        beside = (v for v in lists if not v.parent or variable.name.startswith(f"{v.parent}/"))
+        if not (ids := next((v for v in beside if v.value.size in variable.shape), None)):
+            return variable
+        names = [str(x).strip().removesuffix(".0" * ids.is_numeric) for x in ids.value.flat]
+        rows, columns = (names if size == len(names) else None for size in (*variable.shape, 0)[:2])
+        return replace(
+            variable, rows=rows, columns=columns, ids_are_declared=True, names_samples=True
         )
-    return replace(variables[0], name=path.name)
+
+    return [named(variable) for variable in variables if variable not in lists]
 
 
-def _columns_of(sheet: Sheet) -> list[Variable]:
-    """Its features and its labels, as far as it has them."""
-    parts = (sheet.features, sheet.labels)
-    return [Variable(sheet.path.name, part) for part in parts if part is not None and part.size]
-
-
-def _one_labelling(
-    views: list[Variable], candidates: list[Variable], spec: DatasetSpec
-) -> Variable | None:
-    if not views:
-        raise InputError("it holds no column of numbers. Give a CSV file with a row per sample.")
-    if spec.labels == "none":
-        return None
-    if spec.labels and not candidates:
-        raise InputError(
-            f"the labels '{spec.labels}' are neither a file nor a column. Check the name."
-        )
-    for other in candidates[1:]:
-        if not np.array_equal(other.value.ravel(), candidates[0].value.ravel()):
+def _array_of_labels(contents: Contents, spec: DatasetSpec) -> Variable:
+    variables = contents.variables
+    with naming(contents.path):
+        if spec.label_column:
+            variables = [v for v in variables if spec.label_column in (v.name, v.word)][
+                :1
+            ] or select(variables, spec.label_column)
+        if len(variables) != 1:
             raise InputError(
-                f"{candidates[0].name} and {other.name} could each hold the labels, and they "
-                "differ. Name a file of labels:" + config_lines(labels=other.name)
+                f"it holds {len(variables)} arrays. Name the labels, as {contents.name}:NAME."
             )
-    return candidates[0] if candidates else None
+    return replace(variables[0], name=contents.name)
 
 
-def _aligned_sheets(paths: list[Path], spec: DatasetSpec, notes: list[str]) -> dict[Path, Sheet]:
-    """The CSV files, with each doubt settled by the others, and their rows in one order."""
-
-    def read(path: Path, **settled: bool) -> Sheet:
-        return read_sheet(path, spec.model_copy(update=settled), path == spec.labels_file)
-
-    sheets = [read(path) for path in paths]
-    if spec.id_column is None:
-        keys = [_possible_ids(sheet) for sheet in sheets]
-        sheets = [
-            read(sheet.path, id_column=True)
-            if key and not sheet.ids and keys.count(key) > 1
-            else sheet
-            for sheet, key in zip(sheets, keys, strict=True)
-        ]
-    n = min((len(sheet.features) for sheet in sheets), default=0)
-    if all(len(sheet.features) - n <= sheet.doubtful_rows for sheet in sheets):
-        for sheet in sheets:
-            if extra := len(sheet.features) - n:
-                sheet.keep(range(extra, extra + n))
-                sheet.notes.append(f"{sheet.path.name}: rows taken as headings: {extra}.")
-    with_ids = [sheet for sheet in sheets if sheet.ids]
-    for sheet in with_ids[1:]:
-        _match_rows(sheet, with_ids[0])
-    notes += [note for sheet in sheets for note in sheet.notes]
-    return {sheet.path: sheet for sheet in sheets}
-
-
-def _possible_ids(sheet: Sheet) -> set[str]:
-    """Its ids, or a first column of distinct whole numbers: ids too, if another file has them."""
-    if sheet.ids or sheet.features.shape[1] < 2:
-        return set(sheet.ids or [])
-    first = sheet.features[:, 0]
-    distinct = {f"{value:.0f}" for value in first if value.is_integer()}
-    return distinct if len(distinct) == len(first) else set()
-
-
-def _match_rows(sheet: Sheet, standard: Sheet) -> None:
-    ids, wanted = sheet.ids or [], standard.ids or []
-    if ids == wanted or len(ids) != len(wanted) or (is_row_count(ids) and is_row_count(wanted)):
+def _choose_in_one_file(
+    contents: Contents,
+    labels: Variable | None,
+    spec: DatasetSpec,
+    found: Collected,
+    notes: list[str],
+) -> None:
+    variables = contents.variables
+    if contents.is_annotated:
+        found.views, own = choose_annotated(variables, spec, notes)
+        found.labels = [own] if own else []
         return
-    position = {sample: row for row, sample in enumerate(ids)}
-    if set(ids) != set(wanted) or len(position) < len(ids):
-        odd = next((sample for sample in wanted if sample not in position), None)
-        raise InputError(
-            f"{sheet.path}: its ids do not match those of {standard.path.name}"
-            + (f": it lacks '{odd}'" if odd else ", and some repeat")
-            + ". Give each sample the same id in every file, or remove the id columns."
-        )
-    sheet.keep([position[sample] for sample in wanted])
-    sheet.notes.append(
-        f"{sheet.path.name}: its rows were put in {standard.path.name}'s order, by id."
-    )
+    if labels and labels.rows and any(variable.names_samples for variable in variables):
+        spec = spec.model_copy(update={"labels": "none"})  # ids match them, whatever their number
+    elif labels:
+        variables = [*variables, replace(labels, name=str(spec.labels))]
+    found.views, own = choose(variables, spec)
+    found.labels = [own] if own else []
+    found.spare = [v for v in variables if v not in found.views and v is not own]
+
+
+def _views_in(contents: Contents, spec: DatasetSpec, found: Collected) -> list[Variable | None]:
+    """Of a file of arrays that is one among several."""
+    views, name = contents.variables, contents.name
+    with naming(contents.path):
+        if contents.is_annotated:
+            is_here = any(v.word == spec.labels for v in views)
+            own = DatasetSpec(
+                path=spec.path, labels=spec.labels if is_here or not spec.labels else "none"
+            )
+            views, labels = choose_annotated(views, own, [])
+            found.labels += [replace(labels, name=f"{name}:{labels.word}")] if labels else []
+        elif len(views) != 1:
+            raise InputError(
+                f"it holds {len(views)} arrays. Give one file with all the views, "
+                "or files that hold one view or the labels each."
+            )
+    return [replace(v, name=name if len(views) == 1 else f"{name}:{v.name}") for v in views]
+
+
+def _add_views(
+    contents: Contents,
+    views: list[Variable | None],
+    may_be_labels: bool,
+    spec: DatasetSpec,
+    found: Collected,
+    notes: list[str],
+) -> None:
+    for view, name in zip(
+        views, [g.name for g in contents.grids] or [""] * len(views), strict=True
+    ):
+        if view is None:
+            if not any(labels.name.startswith(name) for labels in found.labels):
+                notes.append(f"{name} holds no numbers and no categories, and was left out.")
+            continue
+        is_labels = may_be_labels and not spec.labels and is_vector(view.value)
+        (found.labels if is_labels and could_be_labels(view.value) else found.views).append(view)
+
+
+def _select(views: list[Variable], name: str) -> list[Variable]:
+    """A sheet goes by its own name too."""
+    return [view for view in views if view.name.endswith(f":{name}")] or select(views, name)
+
+
+def _require_views_and_labels(found: Collected, spec: DatasetSpec) -> None:
+    if not found.views:
+        raise InputError("it holds no column of numbers. Give a CSV file with a row per sample.")
+    if isinstance(spec.labels, str) and spec.labels != "none":
+        named = [
+            v for v in found.labels if v.title == spec.labels or v.name.endswith(f":{spec.labels}")
+        ]
+        if not named:
+            raise InputError(
+                f"the labels '{spec.labels}' are neither a file nor a column. Check the name."
+            )
+        found.labels = named

@@ -3,14 +3,27 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from etlbench.datasets.dataset import UNLABELLED
+from etlbench.datasets.notes import Caution
+from etlbench.datasets.readers.cells import MISSING
 from etlbench.errors import InputError
 from etlbench.numerics.arrays import Array, dense
 
 _WORDS = r"y|gt|gnd|truth|(true|ground)_?(labels?|truth)|labels?|class(es)?|targets?|category"
+_CLASSES = r"(?i)(.*[\W_])?(sub_?type|cell[\W_]?type|species|diagnosis|variety|digit|topic|group)s?"
+#: "None" may well be a class, as of a treatment, and so may "-" beside "+".
+_NO_LABEL = MISSING - {"none", "-"} | {"unknown", "unlabelled", "unlabeled", "unassigned"}
+_NO_LABEL |= {"not reported", "[discrepancy]"}
+
+
+def names_classes(heading: str) -> bool:
+    """Whether words under this heading are the samples' classes. Numbers need a plainer name."""
+    return bool(re.fullmatch(_CLASSES, heading))
 
 
 def has_label_name(name: str, exactly: bool = False) -> bool:
@@ -64,29 +77,47 @@ def as_copies(value: Any) -> Array | None:
     return matrix[:, 0] if (matrix == matrix[:, :1]).all() else None
 
 
-def decode(name: str, value: Any) -> tuple[Array, list[str]]:
-    """Each sample's class, counted from 0, and the classes as the file spells them."""
+def as_vector(name: str, value: Any) -> Array:
+    """A name or a number for each sample, in whichever form they were stored."""
     vector = dense(value).ravel() if is_vector(value) else as_copies(value)
-    if vector is None:
-        vector = _from_indicator(name, value)
+    vector = _from_indicator(name, value) if vector is None else vector
     if vector.dtype.kind == "U":
-        vector = np.array([unicodedata.normalize("NFKC", text).strip() for text in vector.tolist()])
-        unlabelled = vector == ""
-    else:
-        unlabelled = ~np.isfinite(vector)
-    if unlabelled.any():
-        raise InputError(f"{unlabelled.sum()} samples have no label in {name}")
+        return np.array([unicodedata.normalize("NFKC", text).strip() for text in vector.tolist()])
+    return vector
+
+
+def is_unlabelled(vector: Array) -> Array:
+    if vector.dtype.kind == "U":
+        return np.isin(np.strings.lower(vector), [*_NO_LABEL])
+    return ~np.isfinite(vector)
+
+
+def decode(name: str, vector: Array) -> tuple[Array, list[str]]:
+    """Each sample's class, counted from 0, and the classes as the file spells them."""
+    is_known = ~is_unlabelled(vector)
+    if not is_known.any():
+        raise InputError(f"no sample has a label in {name}")
     if _has_fractions(vector):
         raise InputError(f"{name} holds fractions, not classes")
-    classes, codes = np.unique(vector, return_inverse=True)
+    codes = np.full(len(vector), UNLABELLED)
+    classes, codes[is_known] = np.unique(vector[is_known], return_inverse=True)
     return codes, [str(found if vector.dtype.kind == "U" else int(found)) for found in classes]
 
 
-def lookalikes(class_names: list[str]) -> list[str]:
-    """Names that differ from another only in case or in a final stop: probably slips."""
-    folded = [name.casefold().rstrip(".") for name in class_names]
+def doubts(name: str, class_names: list[str]) -> Iterator[str]:
+    """Of classes that are probably none: slips of spelling, and a code for "no label"."""
+    folded = [spelling.casefold().rstrip(".") for spelling in class_names]
     counts = Counter(folded)
-    return [name for name, key in zip(class_names, folded, strict=True) if counts[key] > 1]
+    if alike := [own for own, key in zip(class_names, folded, strict=True) if counts[key] > 1]:
+        yield f"These count as different classes: {', '.join(alike[:10])}."
+    codes = [own for own in class_names if re.fullmatch(r"-(1|9+)", own)]
+    others = {own for own in class_names if own.isdecimal()}
+    # −1 beside 1, or beside 0 and 1, is the usual way to write signs.
+    if len(codes) == 1 and len(others) == len(class_names) - 1 and not others <= {"0", "1"}:
+        yield Caution(
+            f"{name} has {codes[0]} beside classes that are not negative, and it counts as one "
+            'more. If it means "no label", make it NaN or leave the cell empty.'
+        )
 
 
 def same_partition(first: Array, second: Array) -> bool:

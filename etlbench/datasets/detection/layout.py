@@ -8,7 +8,7 @@ import re
 from itertools import groupby
 
 from etlbench.datasets.detection import labels as forms
-from etlbench.datasets.readers.variables import Variable, select, stem
+from etlbench.datasets.readers.variables import Variable, select
 from etlbench.datasets.spec import DatasetSpec, config_lines
 from etlbench.errors import InputError
 from etlbench.numerics.arrays import dense
@@ -52,11 +52,6 @@ def _listing(variables: list[Variable]) -> str:
     return f"Its variables: {', '.join(map(str, variables[:20])) or 'none'}{more}."
 
 
-def _family(variable: Variable) -> str:
-    """What views that belong together share: their cell, or their name without its number."""
-    return variable.parent if variable.listed else stem(variable.name)
-
-
 def _label_candidates(variables: list[Variable]) -> list[Variable]:
     def is_candidate(v: Variable) -> bool:
         named = forms.has_label_name(v.word)
@@ -75,8 +70,8 @@ def _label_candidates(variables: list[Variable]) -> list[Variable]:
         return forms.is_one_hot(v.value)
 
     found = [v for v in variables if is_candidate(v)]
-    view_families = {_family(v) for v in variables if _is_matrix(v) and v not in found}
-    found = [v for v in found if _family(v) not in view_families]
+    view_families = {v.family for v in variables if _is_matrix(v) and v not in found}
+    found = [v for v in found if v.family not in view_families]
     # Beside a vector of labels, a one-hot matrix is their copy or a categorical view.
     vectors = [v for v in found if not _is_matrix(v)]
     return [
@@ -90,7 +85,8 @@ def _label_candidates(variables: list[Variable]) -> list[Variable]:
 
 def _agree(first: Variable, second: Variable) -> bool:
     try:
-        return forms.same_partition(*(forms.decode(v.name, v.value)[0] for v in (first, second)))
+        vectors = [forms.as_vector(v.name, v.value) for v in (first, second)]
+        return forms.same_partition(*(forms.decode("", vector)[0] for vector in vectors))
     except InputError:
         return False
 
@@ -143,13 +139,16 @@ def _no_axis_matches(labels: Variable, matrices: list[Variable]) -> str:
 def _choose_views(
     matrices: list[Variable], others: list[Variable], labels: Variable | None, taken: list[Variable]
 ) -> list[Variable]:
-    n = label_count(labels) if labels else None
+    # Views that name their samples may differ in length.
+    n = label_count(labels) if labels and not all(v.names_samples for v in matrices) else None
+    if len(matrices) > 1 and len({v.parent for v in matrices if v.names_samples}) == len(matrices):
+        return matrices  # a group for each view, with its own ids
     matrices = [v for v in matrices if not _is_aside(v)] or matrices
     groups = [group for group in _groups(matrices) if not n or any(n in v.shape for v in group)]
     # Features go before graphs or masks, and views kept together before stray matrices.
     groups = [g for g in groups if any(v.shape[0] != v.shape[1] for v in g)] or groups
     groups = [g for g in groups if not all(_is_mask(v, groups) for v in g)] or groups
-    if all(len(g) == 1 or g[0].parent or len({_family(v) for v in g}) > 1 for g in groups):
+    if all(len(g) == 1 or g[0].parent or len({v.family for v in g}) > 1 for g in groups):
         groups = [g for g in groups if len(g) > 1 and g[0].parent] or groups
     if len(groups) != 1:
         first = [v.name for v in (groups[0] if groups else matrices)]
@@ -159,14 +158,14 @@ def _choose_views(
         )
 
     views = groups[0]
-    families = {_family(v) for v in views}
+    families = {v.family for v in views}
     if len(families) > 1:
         # Among free names, a matrix far from N along both axes is something else. One that is
         # near N stays, to be refused as a view that lost samples.
         views = [v for v in views if not n or any(n / 2 <= size <= 2 * n for size in v.shape)]
         return [v for v in views if not _is_mask(v, [[w for w in views if w is not v]])]
     # A cell or a numbered family may hold a view with a single feature.
-    kin = [v for v in others if _family(v) in families and v.is_numeric and v not in taken]
+    kin = [v for v in others if v.family in families and v.is_numeric and v not in taken]
     return [v for v in kin if v in views or forms.is_vector(v.value)]
 
 
@@ -189,7 +188,7 @@ def _groups(matrices: list[Variable]) -> list[list[Variable]]:
     for _, siblings in groupby(sorted(matrices, key=lambda v: v.parent), lambda v: v.parent):
         families: dict[str, list[Variable]] = {}
         for variable in siblings:
-            families.setdefault(_family(variable), []).append(variable)
+            families.setdefault(variable.family, []).append(variable)
         groups += [family for family in families.values() if len(family) > 1]
         groups += [[family[0] for family in families.values() if len(family) == 1]]
     return [group for group in groups if group]

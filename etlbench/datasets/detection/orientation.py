@@ -1,14 +1,48 @@
 """Which axis of each view runs over the samples, and whether the views are kernels."""
 
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.spec import DatasetSpec, config_lines
 from etlbench.errors import InputError
 from etlbench.numerics.arrays import is_symmetric
+from etlbench.views import absent_rows
 
 
-def orient(
+def turn_upright(
+    views: list[Variable],
+    labels: list[Variable],
+    spec: DatasetSpec,
+    rows_by_custom: bool,
+    notes: list[str],
+) -> list[Variable]:
+    """The views with a row for each sample. Names settle that where they can, and else shapes."""
+    views = [_by_names(view) for view in views]
+    lengths = {view.shape[0] for view in views if view.is_upright}
+    waiting = [view for view in views if not view.is_upright]
+    if lengths:
+        in_columns = [_shape(v)[0] not in lengths and _shape(v)[1] in lengths for v in waiting]
+    else:
+        by_position = [v for v in labels if not (v.rows and any(view.rows for view in views))]
+        n_labels = max(by_position[0].shape) if by_position else None
+        in_columns = _orient(views, n_labels, spec, rows_by_custom, notes)
+    turned = {view: view.T for view, turn in zip(waiting, in_columns, strict=True) if turn}
+    views = [turned.get(view, view) for view in views]
+    return [replace(v, value=v.value[:, None]) if len(v.shape) == 1 else v for v in views]
+
+
+def _by_names(view: Variable) -> Variable:
+    _shape(view)
+    if not view.names_samples or (view.rows and view.columns):  # a square one says nothing
+        return view
+    upright = view if view.rows else view.T
+    return replace(upright, is_upright=True)
+
+
+def _orient(
     views: list[Variable],
     n_labels: int | None,
     spec: DatasetSpec,
@@ -33,7 +67,9 @@ def orient(
     n = next((size for size in shapes[0] if size in counts), n_labels or max(shapes[0]))
     _require(views, [n in shape for shape in shapes], n, n_labels)
     told = [shape[0] != n for shape in shapes if shape[0] != shape[1]]
-    asymmetric = [v.name for v in views if _shape(v) == (n, n) and not is_symmetric(v.value)]
+    asymmetric = [
+        v.name for v in views if _shape(v) == (n, n) and not is_symmetric(_among_present(v.value))
+    ]
     if len(counts) > 1 or (asymmetric and not told):
         if not rows_by_custom:
             raise InputError(
@@ -53,15 +89,31 @@ def orient(
 
 def are_kernels(views: list[Any], stated: bool | None) -> bool:
     """Symmetric views with a positive diagonal are kernels. Others could be distances or graphs."""
-    symmetric = stated is not False and all(map(is_symmetric, views))
+    if stated is False or (not stated and any(view.shape[0] != view.shape[1] for view in views)):
+        return False
+    views = [_among_present(view) for view in views]
+    symmetric = all(map(is_symmetric, views))
     if stated and not symmetric:
         raise InputError("`kernels: true` needs every view to be a symmetric N × N matrix.")
-    if symmetric and stated is None and not all((view.diagonal() > 0).any() for view in views):
+    # Computed distances have rounding errors on their diagonal.
+    if (
+        symmetric
+        and not stated
+        and not all(v.diagonal().max() > 1e-6 * abs(v).max() for v in views)
+    ):
         raise InputError(
-            "every view is symmetric with a zero diagonal, so they could be similarities or "
-            "features such as distances. Say which:" + config_lines(kernels="true    # or: false")
+            "every view is symmetric with a zero diagonal, so they could be distances, which no "
+            "method takes for kernels. Turn distances into similarities; or say that these are "
+            "similarities already, or features:" + config_lines(kernels="true    # or: false")
         )
     return symmetric
+
+
+def _among_present(view: Any) -> Any:
+    present = ~absent_rows(view)
+    if view.shape[0] == view.shape[1] and present.any() and not present.all():
+        view = view[present][:, present]
+    return np.nan_to_num(view) if isinstance(view, np.ndarray) and np.isnan(view.sum()) else view
 
 
 def _shape(view: Variable) -> tuple[int, ...]:
@@ -76,7 +128,7 @@ def _require(views: list[Variable], fits: list[bool], n: int, n_labels: int | No
         fitting = [view.name for view, fit in zip(views, fits, strict=True) if fit]
         raise InputError(
             f"the views differ in length: {views[fits.index(False)]} does not have {n} samples, "
-            f"while {standard}. Every view needs every sample."
+            f"while {standard}. Every view needs every sample, or ids."
             + (
                 " If it is not a view, name those that are:" + config_lines(views=fitting)
                 if fitting

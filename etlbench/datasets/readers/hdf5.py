@@ -1,5 +1,6 @@
 """Plain HDF5 files, and MATLAB v7.3 files, which are HDF5 with attributes and reversed axes."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -7,19 +8,46 @@ import h5py
 import numpy as np
 from scipy import sparse
 
+from etlbench.datasets.readers.anndata import annotated_variables, is_annotated
 from etlbench.datasets.readers.limits import Budget
+from etlbench.datasets.readers.variables import Variable, flatten
 from etlbench.errors import InputError
 
 
-def read_hdf5(path: Path) -> dict[str, Any]:
-    with h5py.File(path, "r", locking=False) as file:
+def read_hdf5(path: Path) -> tuple[list[Variable], bool]:
+    """The variables, and whether they are those of an .h5ad or .h5mu file."""
+    with suppress(ImportError):
+        import hdf5plugin  # noqa: F401  (registers Blosc, Zstandard and other filters)
+
+    with _open(path) as file:
         # All links are looked at first, because a soft link can lead through an external one.
         links: list[tuple[str, Any]] = []
         file.visititems_links(lambda name, link: links.append((name, link)))
         for name, link in links:
             if isinstance(link, h5py.ExternalLink):
                 raise _outside(name)
-        return _Reader(file).members(file, "", 0)
+        contents = _Reader(file).members(file, "", 0)
+        if is_annotated(file):
+            return annotated_variables(file, contents), True
+    return list(flatten(contents)), False
+
+
+def _open(path: Path) -> h5py.File:
+    try:
+        return h5py.File(path, "r", locking=False)  # locks fail on many network disks
+    except OSError:
+        # A file that this process has open can be opened again only with the same flags.
+        return h5py.File(path, "r")
+
+
+def _check_filters(node: h5py.Dataset, name: str) -> None:
+    properties = node.id.get_create_plist()
+    for code, _, _, title in map(properties.get_filter, range(properties.get_nfilters())):
+        if not h5py.h5z.filter_avail(code):
+            raise InputError(
+                f"{name} is compressed with the HDF5 filter {code} {_text(title)[:40]}".rstrip()
+                + ", which is not installed. Run `pip install hdf5plugin`, or save it with gzip."
+            )
 
 
 def _outside(name: str) -> InputError:
@@ -36,6 +64,8 @@ def _text(value: Any) -> str:
 class _Reader:
     def __init__(self, file: h5py.File) -> None:
         self.file, self.budget = file, Budget()
+        # MATLAB's header lies in a block of this size, and so does that of an .h5mu file.
+        self.is_matlab = file.userblock_size == 512 and not is_annotated(file)
 
     def members(self, group: h5py.Group, name: str, depth: int) -> dict[str, Any]:
         self.budget.add_container(name, 100 * len(group), depth)  # links can multiply groups
@@ -80,17 +110,21 @@ class _Reader:
         values = self._array(node, name)
         if h5py.check_string_dtype(node.dtype):
             return np.array([_text(item) for item in values.ravel()]).reshape(values.shape)
-        if values.dtype.names == ("real", "imag"):
-            values = values["real"] + 1j * values["imag"]
         if matlab_class == "char":
             return np.array(["".join(map(chr, row)) for row in np.atleast_2d(values.T)])
-        return values.T if matlab_class or self.file.userblock_size == 512 else values
+        return values.T if matlab_class or self.is_matlab else values
 
     def _array(self, node: h5py.Dataset, name: str) -> np.ndarray:
         if node.external or node.is_virtual:
             raise _outside(name)
         self.budget.add_typed_array(name, node.shape, node.dtype.itemsize)
-        return np.asarray(node[()])
+        try:
+            values = np.asarray(node[()])
+        except OSError:
+            _check_filters(node, name)
+            raise
+        is_complex = values.dtype.names == ("real", "imag")
+        return values["real"] + 1j * values["imag"] if is_complex else values
 
     def _sparse(
         self, kind: Any, group: h5py.Group, keys: tuple[str, ...], shape: tuple[int, int], name: str

@@ -1,0 +1,190 @@
+"""From the collected variables to a data set: upright, aligned, and with its gaps handled."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from etlbench.datasets import gaps
+from etlbench.datasets.alignment import Part, align
+from etlbench.datasets.dataset import Dataset
+from etlbench.datasets.detection.collect import Collected
+from etlbench.datasets.detection.labels import as_vector, decode, doubts, is_unlabelled
+from etlbench.datasets.detection.masks import marked_absent
+from etlbench.datasets.detection.orientation import are_kernels, turn_upright
+from etlbench.datasets.readers.variables import Variable
+from etlbench.datasets.source import Source
+from etlbench.datasets.spec import config_lines
+from etlbench.datasets.suspicions import suspicions
+from etlbench.errors import InputError, some_of
+from etlbench.numerics.arrays import Array, Matrix, dense, squared_row_lengths
+from etlbench.views import absent_rows, as_matrix, check_values
+
+
+def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
+    spec = source.spec
+    views = turn_upright(found.views, found.labels, spec, found.rows_by_custom, notes)
+    views = [replace(v, value=as_matrix(v.value, f"view {v.name}")) for v in views]
+    squared = [_in_the_rows_order(view) for view in views]
+    kernels = are_kernels([view.value for view in squared], spec.kernels)
+    views = _without_marked_samples(squared if kernels else views, found.spare, notes)
+    for view in views:
+        check_values(view.value, f"view {view.name}", view.rows, view.columns)
+        notes += (
+            []
+            if source.catalogued or kernels
+            else suspicions(view.value, view.name, view.rows, view.columns)
+        )
+
+    data = Dataset(
+        source.name, source.edition, [], [v.name for v in views], kernels=kernels, notes=notes
+    )
+    labels = _label_vectors(found.labels, data)
+    aligned = align([*map(_part, views)], [*map(_part, labels)], notes)
+    data.ids = aligned.ids
+    data.views = [
+        _placed(view, rows, kernels, notes) for view, rows in zip(views, aligned.views, strict=True)
+    ]
+    kept = _handle_absent_samples(data, spec.missing)
+    if kernels and any(view.min() < 0 for view in data.views):
+        notes.append("The kernels have negative entries; graphs take those as zero.")
+    if labels:
+        _set_labels(data, _merged(labels, aligned.labels)[kept])
+    return data
+
+
+def _part(variable: Variable) -> Part:
+    return Part(variable.name, variable.shape[0], variable.rows, variable.ids_are_declared)
+
+
+def _in_the_rows_order(view: Variable) -> Variable:
+    """A kernel's table may list the samples in another order across than down."""
+    if not (view.rows and view.columns and view.rows != view.columns):
+        return view
+    place = {name: c for c, name in enumerate(view.columns)}
+    if sorted(place) != sorted(view.rows):
+        return view
+    return replace(view, value=view.value[:, [place[name] for name in view.rows]])
+
+
+def _without_marked_samples(
+    views: list[Variable], spare: list[Variable], notes: list[str]
+) -> list[Variable]:
+    mark = None
+    if spare and len({view.shape[0] for view in views}) == 1:
+        blank = [absent_rows(v.value) | (squared_row_lengths(v.value) == 0) for v in views]
+        mark = marked_absent(np.array(blank), spare)
+    names = dict.fromkeys(
+        v.family if v.listed else v.name
+        for v in spare
+        if not mark or mark[1] not in (v.name, v.family)
+    )
+    if names:
+        notes.append(f"Not used: {', '.join(list(names)[:20])}.")
+    if not mark:
+        return views
+    notes.append(f"{mark[1]} marks which samples each view lacks.")
+    rows = np.where(mark[0], -1, np.arange(views[0].shape[0]))
+    return [
+        replace(v, value=gaps.arranged(v.value, own)) for v, own in zip(views, rows, strict=True)
+    ]
+
+
+def _placed(view: Variable, rows: Array, is_kernel: bool, notes: list[str]) -> Matrix:
+    """The view with a row for each sample. A kernel has a column for each too."""
+    if not is_kernel:
+        return gaps.arranged(
+            gaps.with_cells_filled(view.value, view.name, view.columns, notes), rows
+        )
+    absent = absent_rows(view.value)
+    if not absent.any() and np.array_equal(rows, np.arange(len(absent))):
+        kernel = view.value
+    else:
+        rows = np.where(absent[rows], -1, rows)
+        kernel = gaps.arranged(gaps.arranged(dense(view.value), rows).T, rows).T
+    present = rows >= 0
+    if np.isnan(kernel[present][:, present].sum()):
+        raise InputError(f"the kernel {view.name} lacks single entries. Compute it again.")
+    return kernel
+
+
+def _handle_absent_samples(data: Dataset, missing: str | None) -> Array:
+    """Drop or fill them if that is asked for. Returns the samples that stay."""
+    absent = np.array([absent_rows(view) for view in data.views])
+    kept = np.arange(data.n_samples)
+    ids = data.ids or [str(row + 1) for row in kept]
+    data.incomplete = int(absent.any(axis=0).sum())
+    if not data.incomplete:
+        return kept
+    for name, own in zip(data.view_names, absent, strict=True):
+        if own.any():
+            lacking = some_of([ids[row] for row in kept[own]], 3)
+            data.notes.append(f"{name} lacks {own.sum()} of the {len(kept)} samples: {lacking}.")
+    data.missing = missing
+    if missing == "drop":
+        kept = kept[~absent.any(axis=0)]
+        if len(kept) < 2:
+            raise InputError("fewer than two samples are in every view. Leave out `missing: drop`.")
+        data.views = [view[kept][:, kept] if data.kernels else view[kept] for view in data.views]
+        data.ids = [ids[row] for row in kept]  # or nothing would tell which samples are left
+        data.notes.append(f"missing: drop keeps the {len(kept)} samples that are in every view.")
+    elif nowhere := [ids[row] for row in kept[absent.all(axis=0)]]:
+        raise InputError(
+            f"{some_of(data.view_names)}: these samples have missing values (NaN) only: "
+            f"{some_of(nowhere)}. Remove them, or keep the complete ones with --missing drop."
+        )
+    elif missing == "mean":
+        data.views = [gaps.with_mean_samples(view, data.kernels) for view in data.views]
+        data.notes.append("missing: mean gives each absent sample its view's mean.")
+    return kept
+
+
+def _label_vectors(labels: list[Variable], data: Dataset) -> list[Variable]:
+    data.label_name = labels[0].name if labels else None
+    try:
+        return [
+            replace(v, value=as_vector(v.name, v.value), rows=v.rows or v.sample_columns)
+            for v in labels
+        ]
+    except InputError as error:
+        _cannot_score(data, error)
+        return []
+
+
+def _merged(labels: list[Variable], orders: list[Array]) -> Array:
+    """One label for each sample, from whichever table has it."""
+    vectors = []
+    for variable, rows in zip(labels, orders, strict=True):
+        vectors.append(
+            np.append(variable.value, np.nan if variable.is_numeric else "")[rows]
+            if rows.min() < 0
+            else variable.value[rows]
+        )
+    merged = vectors[0]
+    for variable, vector in zip(labels[1:], vectors[1:], strict=True):
+        is_known = ~is_unlabelled(merged)
+        both = is_known & ~is_unlabelled(vector)
+        if variable.is_numeric != labels[0].is_numeric or (merged[both] != vector[both]).any():
+            raise InputError(
+                f"{labels[0].name} and {variable.name} could each hold the labels, and they "
+                "differ. Name one:" + config_lines(labels=variable.name)
+            )
+        merged = np.where(is_known, merged, vector)
+    return merged
+
+
+def _set_labels(data: Dataset, vector: Array) -> None:
+    try:
+        data.labels, data.class_names = decode(str(data.label_name), vector)
+    except InputError as error:
+        _cannot_score(data, error)
+    if data.unlabelled:
+        data.notes.append(
+            f"{data.unlabelled} samples have no label in {data.label_name}. They are clustered, "
+            f"and the other {data.n_samples - data.unlabelled} are scored."
+        )
+    data.notes += doubts(str(data.label_name), data.class_names)
+
+
+def _cannot_score(data: Dataset, error: InputError) -> None:
+    data.no_labels_reason = str(error)
+    data.notes.append(f"The labels cannot be used for scores: {error}.")

@@ -1,0 +1,132 @@
+"""What the names in several tables say together: which hold ids, and where the samples are."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from etlbench.datasets.alignment import is_numbering, shared
+from etlbench.datasets.detection import names
+from etlbench.datasets.detection.frame import Frame
+from etlbench.datasets.spec import config_lines
+from etlbench.errors import InputError, some_of
+
+#: Whole numbers are ids if another table has this share of them.
+MOSTLY = 0.75
+#: A table with more columns of distinct whole numbers than this holds counts, and not ids.
+MOST_KEYS = 3
+
+
+def possible_keys(frame: Frame) -> list[int]:
+    """The columns of distinct whole numbers that no heading has shown to be ids."""
+    if len(frame.columns) < 2 or frame.length < 3:
+        return []
+    rows = [frame.grid.row(r) for r in (frame.start, frame.start + frame.length // 2, -1)]
+    whole = [c for c in frame.columns if all(row[c].isdecimal() for row in rows)]
+    probed = whole if len(whole) <= 50 else frame.columns[:1]
+    found = [c for c in probed if len({*filter(str.isdecimal, frame.cells(c))}) == frame.length]
+    return found if len(found) <= MOST_KEYS else [c for c in found if c == frame.columns[0]]
+
+
+def choose_id_columns(frames: Sequence[Frame], known: Sequence[list[str]]) -> None:
+    """Give each table the ids that the others have too. `known` are those of files of arrays."""
+    keys = {frame: possible_keys(frame) for frame in frames if len(frames) + len(known) > 1}
+    lists = {f: {c: f.cells(c) for c in [*f.id_columns, *keys[f]]} for f in keys}
+    headings = {frame: frame.headings or [] for frame in keys}
+
+    def support(frame: Frame, c: int) -> float:
+        own = lists[frame][c]
+        others = [*known, *(headings[other] for other in keys if other is not frame)]
+        others = [names for names in others if not is_numbering(names)]
+        for other in set(keys) - {frame}:
+            for theirs, cells in lists[other].items():
+                is_alike = (frame.heading(c), c > 0) == (other.heading(theirs), theirs > 0)
+                is_key = c in frame.id_columns or theirs in other.id_columns or is_alike
+                if (is_key and not is_numbering(cells)) or set(own) == set(cells):
+                    others.append(cells)
+        share = max((shared(own, names) for names in others), default=0)
+        return 0 if c in keys[frame] and share < MOSTLY else share / (1 + is_numbering(own))
+
+    best = {
+        f: max(((support(f, c), -i, c) for i, c in enumerate(lists[f])), default=None) for f in keys
+    }
+    for frame, choice in best.items():
+        if choice and choice[0] > 0:
+            frame.take_ids(choice[2])
+
+
+def turn_upright(frames: list[Frame], known: list[list[str]], counts: set[int]) -> list[Frame]:
+    """The tables, transposed where names show that the samples are in columns.
+
+    `known` are lists of samples, and `counts` the lengths of labels that have no ids. A table that
+    neither tells anything about is left to its shape.
+    """
+    known = [ids for ids in known if not is_numbering(ids)]
+    turned: dict[Frame, Frame] = {}
+
+    def settle(frame: Frame, in_columns: bool) -> None:
+        turned[frame] = frame.transposed() if in_columns else frame
+        turned[frame].is_upright = True
+        known.extend(filter(None, [_telling(turned[frame].ids)]))
+
+    while waiting := [frame for frame in frames if frame not in turned]:
+        shares = {frame: _shares(frame, known) for frame in waiting}
+        frame = max(waiting, key=lambda frame: max(shares[frame]))
+        if max(shares[frame]) > 0:
+            settle(frame, shares[frame][1] > shares[frame][0])
+        elif (verdict := _in_columns(frame, [f for f in frames if f is not frame], counts)) is None:
+            turned[frame] = frame
+        else:
+            settle(frame, verdict)
+    return [turned[frame] for frame in frames]
+
+
+def _telling(given: list[str] | None) -> list[str]:
+    return [] if not given or is_numbering(given) else given
+
+
+def _shares(frame: Frame, lists: Sequence[list[str]]) -> list[float]:
+    """How far its rows, and its columns, have the names of one of the lists."""
+    axes = map(_telling, (frame.ids, frame.headings))
+    return [max((shared(own, other) for other in lists), default=0) for own in axes]
+
+
+def _in_columns(frame: Frame, others: list[Frame], counts: set[int]) -> bool | None:
+    ids, headings = _telling(frame.ids), _telling(frame.headings)
+    rows_shared, columns_are_ids = _shares(frame, [_telling(other.ids) for other in others])
+    rows_are_headings, columns_shared = _shares(frame, [_telling(o.headings) for o in others])
+    fits = [size in counts for size in (frame.length, len(frame.columns))]
+    if (
+        max(rows_are_headings, columns_are_ids) > 0.5
+        and min(rows_are_headings, columns_are_ids) < 0.5
+    ):
+        return columns_are_ids > 0.5
+    if (ids or headings) and fits[0] != fits[1]:
+        return fits[1]
+    lean = _lean_to_rows(frame, ids, headings)
+    if rows_shared > 0 and columns_shared < 0.5:
+        return False
+    if columns_shared > 0.5 and rows_shared < 0.5:
+        # Tables of other samples share their headings too, and then mostly say what a row is.
+        lengths_differ = any(other.length != frame.length for other in others)
+        if lean < 0 or (lengths_differ and lean < 2):
+            return True
+        if not ids or lean > 0:
+            return False if lean > 0 else None
+    elif not (ids and headings) or (others and not rows_shared):
+        return None
+    elif lean > 0 or (lean == 0 and frame.length >= len(frame.columns)):
+        return False
+    raise InputError(
+        f"{frame.grid.name}: the samples could be its {frame.length} rows ({some_of(ids, 2)}) or "
+        f"its {len(frame.columns)} columns ({some_of(headings, 2)}). Say which, with --samples-in "
+        "rows or --samples-in columns, or in a config:" + config_lines(samples_in="columns")
+    )
+
+
+def _lean_to_rows(frame: Frame, ids: list[str], headings: list[str]) -> int:
+    """The signs that the rows are the samples, less those that the columns are."""
+    heading = frame.id_heading
+    says_rows = names.is_sample_heading(heading) or heading.lower() in ("id", "file", "filename")
+    has_words = np.any(frame.text_counts[frame.columns] > frame.length / 2)
+    by_names = names.likeness_to_samples(ids) - names.likeness_to_samples(headings)
+    return says_rows - names.is_feature_heading(heading) + 2 * bool(has_words) + by_names

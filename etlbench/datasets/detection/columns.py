@@ -1,0 +1,166 @@
+"""What a table's columns mean: labels, numbers, categories, or text of no use."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from etlbench.datasets.detection import names
+from etlbench.datasets.detection.frame import Frame
+from etlbench.datasets.detection.labels import (
+    could_be_labels,
+    has_label_name,
+    is_unlabelled,
+    names_classes,
+)
+from etlbench.datasets.readers.cells import MISSING, is_number, is_text, to_number
+from etlbench.datasets.readers.variables import Variable
+from etlbench.errors import InputError, some_of, suggest
+from etlbench.numerics.arrays import Array
+
+MOST_CATEGORIES = 50
+#: Such as 12%, $3 or 4.5 kg. Taking those for words would lose the numbers unnoticed.
+_WITH_UNIT = re.compile(r"[^\w\s]{0,2}\s?[-+]?\d[\d.,]*\s?(%|[€$£]|[°µa-zA-Z]{1,3})?")
+
+
+class Meaning(NamedTuple):
+    features: Variable | None
+    labels: Variable | None
+
+
+def read_view(frame: Frame, wanted: str, notes: list[str]) -> Meaning:
+    """`wanted` is the heading of the labels, if the user has named one."""
+    _note_parts(frame, notes)
+    label = _label_column(frame, wanted)
+    columns = [c for c in frame.columns if c != label]
+    labels = None if label is None else _labels(frame, label)
+    return Meaning(_features(frame, columns, notes) if columns else None, labels)
+
+
+def read_labels(frame: Frame, wanted: str, notes: list[str]) -> Variable:
+    """Of a table that holds the labels."""
+    _note_parts(frame, notes)
+    name, headings = frame.grid.name, frame.headings or []
+    if wanted and wanted not in headings:
+        hint = suggest(wanted, headings) if headings else "It has no header."
+        raise InputError(f"{name}: it has no column '{wanted}'. {hint}")
+    label = frame.columns[0] if len(frame.columns) == 1 else _label_column(frame, wanted)
+    if label is not None:
+        return _labels(frame, label)
+    if frame.length == 1 and not frame.header:
+        return _labels(frame.transposed(), 0)
+    matrix = None if frame.text_counts[frame.columns].any() else _features(frame, frame.columns, [])
+    if matrix and (not headings or np.isin(matrix.value, (-1, 0, 1)).all()):
+        return matrix  # one-hot, or copies
+    cure = (
+        f"Name it, like {name}:{headings[-1]}. Its columns: {some_of(headings, 12)}."
+        if headings
+        else f"Give it a header, and name the column as {name}:COLUMN."
+    )
+    raise InputError(f"{name}: any of its {len(frame.columns)} columns could be the labels. {cure}")
+
+
+def _note_parts(frame: Frame, notes: list[str]) -> None:
+    name, grid = frame.grid.name, frame.grid
+    if grid.is_transposed:
+        notes.append(f"{name}: the samples are its columns.")
+    elif frame.start:
+        notes.append(f"{name}: the samples start on line {grid.lines[frame.start]}.")
+    for c in frame.id_columns:
+        notes.append(f"{name}: column {_title(frame, c)} holds ids, and is not a feature.")
+
+
+def _title(frame: Frame, c: int) -> str:
+    return frame.heading(c) or str(frame.grid.places[c])
+
+
+def _variable(frame: Frame, name: str, value: Array, columns: list[str] | None = None) -> Variable:
+    return Variable(
+        name,
+        value,
+        rows=frame.ids,
+        columns=columns,
+        is_upright=frame.is_upright,
+        ids_are_declared=not names.is_row_number_heading(frame.id_heading),
+    )
+
+
+def _label_column(frame: Frame, wanted: str) -> int | None:
+    """A column of labels that stayed among the features would hand the methods the answer."""
+    headings = {frame.header[c]: c for c in frame.columns[::-1] if frame.header}
+    if wanted in headings and wanted:
+        return headings[wanted]
+    has_x = "x" in headings or "X" in headings
+    for heading, c in reversed(headings.items()):
+        is_coordinate = has_x and heading.lower() == "y"
+        if has_label_name(heading, exactly=True) and not is_coordinate and _holds_classes(frame, c):
+            return c
+    texts = [c for c in frame.columns if frame.text_counts[c] > frame.length / 2]
+    named = [c for c in texts if names_classes(frame.heading(c)) and _holds_classes(frame, c)]
+    if len(named) == 1:
+        return named[0]
+    if len(texts) == 1 and (len(frame.columns) == 1 or not frame.header):
+        return texts[0] if _holds_classes(frame, texts[0]) else None
+    # pandas heads both an array's first column and a column that is joined to it with 0.
+    zeros = [c for c in frame.columns if frame.heading(c) == "0"]
+    joined = (zeros[0] if zeros[1] == zeros[0] + 1 else zeros[1]) if len(zeros) == 2 else None
+    return joined if joined is not None and _holds_classes(frame, joined) else None
+
+
+def _holds_classes(frame: Frame, c: int) -> bool:
+    cells = frame.cells(c)
+    is_whole = all(not is_number(x) or re.fullmatch(r"[-+]?\d*([.,]0*)?", x) for x in set(cells))
+    return is_whole and could_be_labels(np.array(cells))
+
+
+def _labels(frame: Frame, c: int) -> Variable:
+    cells = frame.cells(c)
+    words = np.array([cell for cell in set(cells) if is_text(cell)], str)
+    if not is_unlabelled(words).all():
+        values = np.array(cells)
+    elif len(words):  # numbers, and a word for "no label"
+        values = np.array([to_number(cell, ".") for cell in cells], float)
+    else:
+        values = frame.grid.values(frame.body, [c]).ravel()
+    is_alone = len(frame.columns) == 1
+    name = frame.grid.name + ("" if is_alone else f":{_title(frame, c)}")
+    return replace(_variable(frame, name, values), title=frame.heading(c))
+
+
+def _features(frame: Frame, columns: list[int], notes: list[str]) -> Variable | None:
+    """The numbers, then a column of 0 and 1 for each category."""
+    name, words, useless = frame.grid.name, {}, []
+    for c in (c for c in columns if frame.text_counts[c]):
+        cells = ["" if cell.lower() in MISSING - {"none"} else cell for cell in frame.cells(c)]
+        distinct = set(cells) - {""}
+        has_units = len(distinct) > 10 and all(map(_WITH_UNIT.fullmatch, filter(is_text, distinct)))
+        if (
+            has_units
+            or 2 * frame.text_counts[c] <= sum(map(is_number, cells)) + frame.text_counts[c]
+        ):
+            continue  # numbers with a slip among them, which `values` names
+        words[c] = np.array(cells)
+        is_filled = 2 * cells.count("") <= len(cells)
+        if not (is_filled and 1 < len(distinct) <= min(MOST_CATEGORIES, len(cells) / 2)):
+            useless.append(c)
+    numeric = [c for c in columns if c not in words]
+    parts, titles = [frame.grid.values(frame.body, numeric)], [_title(frame, c) for c in numeric]
+    categorical = [c for c in words if c not in useless]
+    for c in categorical:
+        categories = np.unique(words[c][words[c] != ""])
+        parts.append(np.where(words[c][:, None] == "", np.nan, words[c][:, None] == categories))
+        titles += [f"{_title(frame, c)}={category}" for category in categories]
+    for kind, chosen in [
+        ("text, and were left out", useless),
+        ("categories, and were made one-hot", categorical),
+    ]:
+        if chosen:
+            notes.append(
+                f"{name}: these columns hold {kind}: {some_of([_title(frame, c) for c in chosen])}."
+            )
+    if not titles:
+        return None
+    frame.is_upright |= bool(words)
+    values = np.hstack(parts) if categorical else parts[0]
+    return _variable(frame, name, values, titles if frame.header else None)

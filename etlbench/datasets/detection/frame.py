@@ -1,0 +1,258 @@
+"""The parts of a table: its title, its header, the columns that may hold ids, and its body."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import takewhile
+
+import numpy as np
+
+from etlbench.datasets.alignment import is_row_count
+from etlbench.datasets.detection import names
+from etlbench.datasets.detection.labels import has_label_name, names_classes
+from etlbench.datasets.readers.cells import is_text
+from etlbench.datasets.readers.grid import Grid, Row, too_long
+from etlbench.errors import InputError
+from etlbench.numerics.arrays import Array
+
+_SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
+
+
+@dataclass(eq=False)
+class Frame:
+    grid: Grid
+    #: The first row of the body.
+    start: int
+    #: A heading for each of the grid's columns, or none.
+    header: list[str]
+    #: Those that are not ids.
+    columns: list[int]
+    #: The one in use comes first.
+    id_columns: list[int] = field(default_factory=list)
+    #: Rows between the header and the body: units, or what is known of samples in columns.
+    annotations: int = 0
+    #: Whether the samples are known to be in rows.
+    is_upright: bool = False
+
+    @property
+    def body(self) -> slice:
+        return slice(self.start, self.grid.shape[0])
+
+    @property
+    def length(self) -> int:
+        return self.grid.shape[0] - self.start
+
+    @property
+    def ids(self) -> list[str] | None:
+        return self.cells(self.id_columns[0]) if self.id_columns else None
+
+    @property
+    def id_heading(self) -> str:
+        return self.heading(self.id_columns[0]) if self.id_columns else ""
+
+    @property
+    def headings(self) -> list[str] | None:
+        return [self.header[c] for c in self.columns] if self.header else None
+
+    @cached_property
+    def text_counts(self) -> Array:
+        return self.grid.count_texts(self.body)
+
+    def heading(self, c: int) -> str:
+        return self.header[c] if self.header else ""
+
+    def cells(self, c: int) -> list[str]:
+        return self.grid.column(c, self.body)
+
+    def take_ids(self, c: int) -> None:
+        """Use this column's ids. Those that it replaces stay out of the features."""
+        self.id_columns = [c, *(other for other in self.id_columns if other != c)]
+        self.columns = [other for other in self.columns if other != c]
+
+    def transposed(self) -> "Frame":
+        """For a table with the samples in its columns."""
+        rows = slice(self.start - self.annotations, None)
+        header = self.grid.column(self.id_columns[0], rows) if self.id_columns else []
+        # A heading to the right of the last value stands for no sample.
+        kept = [c for c in self.columns if self.heading(c) or any(self.cells(c))]
+        whole = self.grid.T
+        is_run = kept == list(range(kept[0], kept[-1] + 1))
+        chosen = slice(kept[0], kept[-1] + 1) if is_run else kept
+        grid = replace(
+            whole,
+            codes=whole.codes[chosen][:, rows],
+            numbers=whole.numbers[chosen][:, rows],
+            lines=whole.lines[chosen],
+            places=whole.places[rows],
+        )
+        turned = _Turned(grid, 0, header, [*range(grid.shape[1])], is_upright=True)
+        turned.names = [self.header[c] for c in kept] if self.header else None
+        return turned
+
+    def doubtful_rows(self) -> int:
+        """How many first rows might be headings after all. Only other files' lengths can tell."""
+        last = self.cells(self.columns[-1]) if self.columns else []
+        counts, first = Counter(last), self.grid.head[self.start].cells
+        once = takewhile(lambda cell: is_text(cell) and counts[cell] == 1, last[:3])
+        return len(list(once)) or int(_counts_from(first, 0, 2) or _counts_from(first, 1, 2))
+
+    def skipping(self, rows: int) -> "Frame":
+        return replace(self, start=self.start + rows, header=self.grid.row(self.start + rows - 1))
+
+
+class _Turned(Frame):
+    """Its ids were the header."""
+
+    names: list[str] | None
+
+    @property
+    def ids(self) -> list[str] | None:
+        return self.names
+
+
+def find_frame(grid: Grid, header: bool | None, id_column: bool | None, wanted: str) -> Frame:
+    """`wanted` is the heading of the labels, if the user has named one."""
+    rows = grid.head
+    width = Counter(len(row.cells) for row in rows[-50:][::-1]).most_common(1)[0][0]
+    start = _body_start(grid, width, header, wanted)
+    if start == grid.shape[0] or _SUMMARY.fullmatch(grid.row(-1)[0]):
+        raise InputError(
+            f"{grid.name}, line {grid.lines[-1]}: the last row is not a sample. Remove it."
+        )
+    above = _header_row(rows[:start], width)
+    headings = rows[above].cells if above is not None else []
+    if len(headings) == width - 1 > 1:  # R gives the row names no heading
+        headings = ["", *headings]
+    usual = Counter(row.length for row in rows[start:]).most_common(1)[0][0]
+    for row in rows[start:]:
+        if len(row.cells) > max(usual, len(headings)):
+            raise too_long(grid.name, row.line, len(row.cells), width)
+
+    padded = [*headings, *[""] * grid.shape[1]][: grid.shape[1]] if headings else []
+    is_used = np.logical_or(
+        grid.codes[start:].any(axis=0), ~np.isnan(grid.numbers[start:]).all(axis=0)
+    )
+    columns = [c for c in range(grid.shape[1]) if is_used[c] or (padded and padded[c])]
+    frame = Frame(grid, start, padded, columns)
+    frame.annotations = 0 if above is None else start - above - 1
+    if id_column is not False and len(columns) > 1 and frame.length > 1:
+        for c in _id_columns(frame, bool(id_column), wanted)[::-1]:
+            frame.take_ids(c)
+    return frame
+
+
+def _body_start(grid: Grid, width: int, header: bool | None, wanted: str) -> int:
+    """The index of the first sample's row, past any title and header."""
+    rows = grid.head
+    later = [row.cells for row in rows[len(rows) // 2 :][-20:] if len(row.cells) == width]
+    probed = range(0, width, width // 200 + 1)
+    numeric = [c for c in probed if not any(is_text(cells[c]) for cells in later)]
+
+    def is_heading(row: Row) -> bool:
+        texts = [is_text(row.cells[c]) for c in numeric if c < len(row.cells)]
+        return (bool(texts) and sum(texts) > len(texts) / 2) or is_title(row)
+
+    def is_title(row: Row) -> bool:
+        filled = [cell for cell in row.cells if cell]
+        return len(row.cells) < width and (
+            all(map(is_text, filled)) or (0 in numeric and is_text(filled[0]))
+        )
+
+    start = 0
+    while start < len(rows) // 2 and is_heading(rows[start]):
+        # Beside its id, an absent sample has only empty cells.
+        if start and len(rows[start].cells) == 1 and len(rows[start - 1].cells) >= width - 1 > 1:
+            break
+        start += 1
+    has_header = _header_row(rows[:start], width) is not None
+    if header is False or has_header:
+        return start
+    return start + bool(header or _looks_like_header(rows[start].cells, rows[start + 1 :], wanted))
+
+
+def _header_row(headings: list[Row], width: int) -> int | None:
+    """The last of the rows above the body that can tell the columns apart."""
+    full = [r for r, row in enumerate(headings) if len(row.cells) >= width - (width > 2)]
+    telling = [r for r in full if len(set(headings[r].cells)) > 0.9 * len(headings[r].cells)]
+    return max(telling or full, default=None)
+
+
+def _looks_like_header(first: list[str], below: list[Row], wanted: str) -> bool:
+    """For a row that is no more text than those below it."""
+
+    def column(c: int) -> list[str]:
+        return [row.cells[c] for row in below if c < len(row.cells)]
+
+    corner = first[0]
+    named = names.is_id_heading(corner) or names.is_sample_heading(corner)
+    if len(first) > 1 and corner and (named or names.is_feature_heading(corner)):
+        return corner not in column(0)
+    if (
+        not corner
+        and all(column(0))
+        and (_counts_from(first, 0, 1) or all(map(is_text, column(0))))
+    ):
+        return True
+    texts = [c for c, cell in enumerate(first) if is_text(cell) and cell not in column(c)]
+    for c in texts:
+        is_label = names_classes(first[c]) or (has_label_name(first[c]) and len(first[c]) > 1)
+        if first[c] == wanted or (is_label and c == len(first) - 1):
+            return True
+        if len(first) > 1 and names.is_sample_heading(first[c]):
+            return True
+    # Above columns of a few categories, their headings never recur.
+    categorical = [c for c in texts if 4 * len(set(column(c))) <= len(below)]
+    if len(first) > 1 and len(texts) == len(first) and categorical:
+        return True
+    return _counts_from(first, 0, 3) or _counts_twice(first, below)
+
+
+def _counts_from(cells: list[str], first: int, at_least: int) -> bool:
+    """Whether the row reads 0, 1, 2, …, the header that pandas gives to an array."""
+    cells = cells if cells[0] else cells[1:]
+    return len(cells) >= at_least and cells == [str(first + i) for i in range(len(cells))]
+
+
+def _counts_twice(cells: list[str], below: list[Row]) -> bool:
+    """As pandas heads an array with a column of labels joined to it: 0, 1, 2, …, 0."""
+    counted = cells[:-1] if cells[-1] == "0" else cells[1:] if cells[:2] == ["0", "0"] else []
+    has_fractions = any(not cell.isdecimal() for row in below[:20] for cell in row.cells)
+    return bool(counted) and _counts_from(counted, 0, 2 if has_fractions else 6)
+
+
+def _id_columns(frame: Frame, first_is_one: bool, wanted: str) -> list[int]:
+    """The columns that name the rows, the most telling first."""
+    first, found = frame.columns[0], []
+    for c in frame.columns:
+        heading = frame.heading(c)
+        is_named = bool(heading) and (
+            names.is_id_heading(heading) or names.is_sample_heading(heading)
+        )
+        if (heading and heading == wanted) or not (is_named or c == first or frame.text_counts[c]):
+            continue
+        cells = frame.cells(c)
+        distinct, is_textual = len(set(cells)) / len(cells), frame.text_counts[c] > 0.9 * len(cells)
+        if c == first and (first_is_one or (frame.header and names.is_id_heading(heading))):
+            is_id = True
+        elif is_textual:  # a few repeats are mistakes, which the alignment names
+            is_id = distinct == 1 or (distinct > 0.8 and len(cells) >= 10 and all(cells))
+            is_id |= c == first and names.is_feature_heading(heading)
+        else:
+            is_whole = all(is_text(cell) or cell.isdecimal() for cell in cells)
+            is_named |= c == first and (names.is_feature_heading(heading) or is_row_count(cells))
+            is_id = (
+                is_whole
+                and is_named
+                and distinct > (0.9 if names.is_sample_heading(heading) else 0.999)
+            )
+        if is_id:
+            is_stated = c == first and first_is_one
+            rank = (
+                not is_stated,
+                is_row_count(cells),
+                distinct < 1,
+                not names.is_sample_heading(heading),
+            )
+            found.append((*rank, c))
+    return [c for *_, c in sorted(found)][: len(frame.columns) - 1]

@@ -1,0 +1,154 @@
+"""From the grids of one data set to its views and labels, each doubt settled by the others."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from etlbench.datasets.alignment import is_numbering, shared
+from etlbench.datasets.detection import axes
+from etlbench.datasets.detection.columns import read_labels, read_view
+from etlbench.datasets.detection.frame import Frame, find_frame
+from etlbench.datasets.detection.labels import could_be_labels
+from etlbench.datasets.readers.grid import Grid, Row
+from etlbench.datasets.readers.variables import Variable
+from etlbench.datasets.spec import DatasetSpec
+from etlbench.errors import InputError
+
+
+@dataclass
+class Tables:
+    #: None where a grid holds no view.
+    views: dict[Grid, Variable | None] = field(default_factory=dict)
+    #: Columns of the views' tables that hold classes.
+    label_columns: list[Variable] = field(default_factory=list)
+    #: From the labels' own file.
+    labels: Variable | None = None
+
+
+def read_tables(
+    grids: list[Grid],
+    label_grids: list[Grid],
+    arrays: Sequence[Variable],
+    spec: DatasetSpec,
+    notes: list[str],
+) -> Tables:
+    """`arrays` are those of the data set's other files."""
+    wanted = spec.label_column or (spec.labels if isinstance(spec.labels, str) else "")
+    grids = [*grids, *([_labels_grid(label_grids, wanted)] if label_grids else [])]
+    known = [variable.rows for variable in arrays if variable.rows]
+    frames = _frames(grids, spec, wanted, known)
+    if spec.id_column is None:
+        axes.choose_id_columns(frames, known)
+    if spec.header is not False:
+        frames = _without_doubtful_rows(frames, bool(label_grids), arrays)
+
+    found, counts = Tables(), {v.shape[0] for v in arrays if len(v.shape) == 1 and not v.rows}
+    if label_grids:
+        found.labels = read_labels(
+            _with_ids_first(frames.pop(), spec), spec.label_column or "", notes
+        )
+        known += filter(None, [found.labels.rows])
+        counts = set() if found.labels.rows else {max(found.labels.shape)}
+    if spec.samples_in:
+        frames = [_as_stated(frame, spec.samples_in) for frame in frames]
+    else:
+        counts |= {frame.length for frame in frames if len(frame.columns) == 1 and not frame.ids}
+        frames = axes.turn_upright(frames, known, counts)
+    for grid, frame in zip(grids, frames, strict=False):
+        found.views[grid], labels = read_view(frame, wanted, notes)
+        found.label_columns += filter(None, [labels])
+    if not found.label_columns:
+        _take_shared_classes(found)
+    return found
+
+
+def _frames(
+    grids: list[Grid], spec: DatasetSpec, wanted: str, known: list[list[str]]
+) -> list[Frame]:
+    """A first row of whole numbers is a header if they are another table's ids or first row."""
+    frames = [find_frame(grid, spec.header, spec.id_column, wanted) for grid in grids]
+    firsts = {}
+    for frame in frames:
+        if not frame.header and spec.header is None and len(frame.columns) >= 10:
+            cells = [
+                cell for c, cell in enumerate(frame.grid.row(frame.start)) if c in frame.columns
+            ]
+            if len({*filter(str.isdecimal, cells)}) == len(cells):
+                firsts[frame] = cells
+
+    def has_header(frame: Frame) -> bool:
+        others = [firsts.get(f) or f.headings or [] for f in frames if f is not frame]
+        ids = [ids for ids in [*known, *(f.ids for f in frames)] if ids and not is_numbering(ids)]
+        return any(shared(firsts[frame], names) > 0.9 for names in [*others, *ids])
+
+    return [
+        find_frame(f.grid, True, spec.id_column, wanted) if f in firsts and has_header(f) else f
+        for f in frames
+    ]
+
+
+def _labels_grid(grids: list[Grid], wanted: str) -> Grid:
+    """The sheet that holds the labels, with a row for each sample."""
+    heading = [g for g in grids if any(wanted in row.cells for row in g.head[:10] if wanted)]
+    if len(grids) > 1 and len(heading) != 1:
+        raise InputError(
+            f"{grids[0].name}: the labels could be on any of its {len(grids)} sheets. "
+            "Name their column, as FILE:COLUMN."
+        )
+    grid = (heading or grids)[0]
+    rows, columns = grid.shape
+    heads_a_row = bool(wanted) and wanted in grid.column(0, slice(1, None))
+    if (heads_a_row and wanted not in grid.row(0)) or (rows == 2 and columns > 4):
+        turned = grid.T
+        lines = [Row.of(r + 1, turned.row(r)) for r in range(columns)]
+        return replace(Grid.of(grid.name, lines)[0], decimal=grid.decimal)
+    return grid
+
+
+def _with_ids_first(frame: Frame, spec: DatasetSpec) -> Frame:
+    """Beside labels, a first column of distinct whole numbers can only be ids."""
+    first = frame.columns[0]
+    if not frame.id_columns and spec.id_column is None and first in axes.possible_keys(frame):
+        frame.take_ids(first)
+    return frame
+
+
+def _without_doubtful_rows(
+    frames: list[Frame], last_is_labels: bool, arrays: Sequence[Variable]
+) -> list[Frame]:
+    """Rows that may be headings are headings where that makes the lengths agree."""
+    n = min((frame.length for frame in frames), default=0)
+    longer = [frame for frame in frames if frame.length > n]
+    if all(not frame.header and frame.length - n <= frame.doubtful_rows() for frame in longer):
+        frames = [f.skipping(f.length - n) if f in longer else f for f in frames]
+    if last_is_labels and not (labels := frames[-1]).header:
+        sizes = {size for variable in arrays for size in variable.shape}
+        sizes |= {size for frame in frames[:-1] for size in (frame.length, len(frame.columns))}
+        extra = next(
+            (k for k in range(labels.doubtful_rows() + 1) if labels.length - k in sizes), 0
+        )
+        frames[-1] = labels.skipping(extra) if extra else labels
+    return frames
+
+
+def _as_stated(frame: Frame, samples_in: str) -> Frame:
+    if len(frame.columns) == 1:  # a vector is the same either way
+        return frame
+    frame = frame.transposed() if samples_in == "columns" else frame
+    frame.is_upright = True
+    return frame
+
+
+def _take_shared_classes(found: Tables) -> None:
+    """With no header, a last or first column of classes that every table repeats is the labels."""
+    views = {grid: view for grid, view in found.views.items() if view}
+    if len(views) < 2 or any(view.columns or view.shape[1] < 2 for view in views.values()):
+        return
+    for c in (-1, 0):
+        first, *others = (view.value[:, c] for view in views.values())
+        is_few = could_be_labels(first) and 2 * len(np.unique(first)) <= len(first)
+        if is_few and all(np.array_equal(first, other) for other in others):
+            found.label_columns.append(replace(next(iter(views.values())), value=first))
+            found.views |= {g: replace(v, value=np.delete(v.value, c, 1)) for g, v in views.items()}
+            return
