@@ -1,12 +1,15 @@
 """What the methods that start from one kernel per view share."""
 
+import warnings
 from typing import Any, Literal
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from etlbench.errors import InputError
 from etlbench.methods.base import MultiViewClusterer
-from etlbench.numerics.arrays import Array, is_symmetric
+from etlbench.numerics.arrays import Array, Matrix, is_symmetric
 from etlbench.numerics.kernels import Width
 from etlbench.numerics.settling import followed_vectors
 from etlbench.numerics.spectral import anchor_embedding, markov_embedding
@@ -16,13 +19,24 @@ from etlbench.views import Views
 WIDE_RATIO = 4
 
 
-def check_kernels(views: Views) -> None:
+def check_kernels(views: list[Matrix], n_clusters: int | None) -> None:
     for number, view in enumerate(views, 1):
         if not is_symmetric(view):
             raise InputError(
                 f"view {number} is not a symmetric N × N matrix, so it is no kernel. "
                 "For features, use kernel='gaussian'."
             )
+    is_full = any(isinstance(view, np.ndarray) and view[0].min() > 0 for view in views)
+    if n_clusters and not is_full:
+        linked = sum(sparse.csr_array(view > 0) for view in views)
+        warn_of_pieces(linked, n_clusters, "The kernels do not say which of them belong together.")
+
+
+def warn_of_pieces(graph: Matrix, n_clusters: int, consequence: str) -> None:
+    pieces = connected_components(graph, directed=False, return_labels=False)
+    if pieces > n_clusters:
+        message = f"The graph has {pieces} pieces, with no edge between them, for {n_clusters} "
+        warnings.warn(f"{message}clusters. {consequence} Try {pieces} clusters.", stacklevel=2)
 
 
 class KernelClusterer(MultiViewClusterer):
@@ -38,7 +52,7 @@ class KernelClusterer(MultiViewClusterer):
     def _width(self, views: Views, rule: Literal["mean", "median"] = "median") -> Width:
         if self.kernel != "precomputed":
             return Width(rule, self.sigma_ratio, self.sigma)
-        check_kernels(views)
+        check_kernels(views, self.n_clusters)
         return Width("precomputed")
 
 

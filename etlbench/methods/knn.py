@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from etlbench.methods.base import MultiViewClusterer
-from etlbench.methods.graph_based import check_kernels
+from etlbench.methods.graph_based import check_kernels, warn_of_pieces
 from etlbench.methods.parameters import Count, Kernel, Seed
 from etlbench.numerics.arrays import Array, Matrix, dense
-from etlbench.numerics.graphs import embed_graph, neighbour_graph
-from etlbench.numerics.neighbours import nearest_neighbours, sketch
-from etlbench.numerics.view_weights import normalise, scale_factors
+from etlbench.numerics.graphs import embed_graph
+from etlbench.numerics.joint_graph import joint_graph
+from etlbench.numerics.view_weights import normalise
 from etlbench.views import Views
 
 #: Copies of a sample all get its edges, unless that would take more than this many.
@@ -25,9 +25,11 @@ class KNN(MultiViewClusterer):
 
     `n_neighbors` is the widest of the scales used, and shrinks to the mean cluster's size.
     After `fit`, `affinity_matrix_` is sparse and `view_trust_` rates each view from 0 to 1.
+    A view may lack samples, which are then its rows of NaN.
     """
 
     kmeans_starts = 10
+    takes_missing_views = True
 
     def __init__(
         self,
@@ -47,25 +49,22 @@ class KNN(MultiViewClusterer):
         return 2e8 + kernels + n_samples * (200 * self.n_neighbors + 80 * self.n_clusters)
 
     def _learn_affinity(self, views: Views) -> Matrix:
-        if self.kernel == "precomputed":
-            check_kernels(views)
-            parts = [_features_of_kernel(view) for view in views]
-        else:
-            parts = [_stored_by_density(view) for view in views]
+        present, is_kernel = ~views.absent, self.kernel == "precomputed"
+        parts = [view if own.all() else view[own] for view, own in zip(views, present, strict=True)]
+        if is_kernel:
+            parts = [part[:, own] for part, own in zip(parts, present, strict=True)]
+            check_kernels(parts, self.n_clusters if present.all() else None)
+        parts = [*map(_features_of_kernel if is_kernel else _stored_by_density, parts)]
         # Working on the distinct samples, sorted by a hash, makes even ties independent of order.
         _, distinct, self._copy_of = np.unique(
-            _hashes(parts), return_index=True, return_inverse=True
+            _hashes(parts, present), return_index=True, return_inverse=True
         )
-        parts = [part[distinct] for part in parts]
-        if self.kernel != "precomputed":
-            parts = [normalise(part) for part in parts]
-        factors, self.view_trust_ = scale_factors(parts)
-        parts = [(f * part).astype(np.float32) for f, part in zip(factors, parts, strict=True) if f]
-
-        n = len(distinct)
-        k = min(self.n_neighbors, max(n // self.n_clusters, 5), n - 1)
-        self._graph = neighbour_graph(nearest_neighbours(parts, k))
-        self._points = sketch(parts)
+        rows = [(np.cumsum(own) - 1)[distinct[own[distinct]]] for own in present]
+        parts = [part[own] for part, own in zip(parts, rows, strict=True)]
+        parts = parts if is_kernel else [*map(normalise, parts)]
+        self._graph, self._points, self.view_trust_ = joint_graph(
+            parts, present[:, distinct], self.n_neighbors, self.n_clusters
+        )
         return _with_copies(self._graph, self._copy_of, distinct)
 
     def _embed(self, affinity: Any) -> Array:
@@ -76,6 +75,7 @@ class KNN(MultiViewClusterer):
                 f"only {len(points)} samples are distinct. Ask for fewer clusters."
             )
             return np.eye(self.n_clusters)[copy_of]
+        warn_of_pieces(graph, self.n_clusters, "Those with the closest centres were joined.")
         return embed_graph(graph, self.n_clusters, points)[copy_of]
 
 
@@ -95,15 +95,15 @@ def _features_of_kernel(kernel: Matrix) -> Array:
     return vectors[:, kept] * np.sqrt(values[kept])
 
 
-def _hashes(views: list[Matrix]) -> Array:
-    hashes = [blake2b(digest_size=16) for _ in range(views[0].shape[0])]
-    for view in views:
+def _hashes(views: list[Matrix], present: Array) -> Array:
+    hashes = [blake2b(digest_size=16) for _ in present[0]]
+    for view, own in zip(views, present, strict=True):
         if isinstance(view, np.ndarray):
-            rows = list(np.ascontiguousarray(view))
+            rows = iter(np.ascontiguousarray(view))
         else:
-            rows = np.split(np.column_stack([view.indices, view.data]), view.indptr[1:-1])
-        for digest, row in zip(hashes, rows, strict=True):
-            digest.update(row.tobytes() + b"|")
+            rows = iter(np.split(np.column_stack([view.indices, view.data]), view.indptr[1:-1]))
+        for digest, is_present in zip(hashes, own, strict=True):
+            digest.update((next(rows).tobytes() if is_present else b"absent") + b"|")
     return np.array([digest.digest() for digest in hashes])
 
 

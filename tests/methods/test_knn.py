@@ -3,9 +3,11 @@ import pytest
 from scipy import sparse
 
 from etlbench import load_dataset, make_estimator
+from etlbench.datasets.gaps import arranged
 from etlbench.errors import CollapseWarning
 from etlbench.methods import knn
 from etlbench.metrics import score
+from etlbench.views import absent_rows
 from tests.helpers import blobs
 
 
@@ -70,3 +72,34 @@ def test_very_many_copies_stay_sparse(monkeypatch):
 def test_fewer_distinct_samples_than_clusters():
     with pytest.warns(CollapseWarning, match="only 2 samples are distinct"):
         fit([np.array([[0], [1]] * 10)])
+
+
+def with_gaps(views, share, form=np.array):
+    """Each view lacks about that share of the samples, and no sample is absent from two."""
+    turns = np.random.default_rng(0).random(len(views[0])) // share
+    rows = [np.where(turns == v, -1, np.arange(len(turns))) for v in range(len(views))]
+    return [arranged(form(view), own) for view, own in zip(views, rows, strict=True)]
+
+
+@pytest.mark.parametrize("share", [0.01, 0.2, 1 / 3])  # with a third, no sample is complete
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array])
+def test_samples_that_lack_views_are_clustered_in_any_order(share, form):
+    views, labels = blobs(300, [9, 12, 15])
+    views, order = with_gaps(views, share, form), np.random.default_rng(1).permutation(300)
+    model, permuted = fit(views), fit([view[order] for view in views])
+    assert score(labels, model.labels_)["acc"] == 1
+    assert (model.affinity_matrix_[order][:, order] != permuted.affinity_matrix_).nnz == 0
+
+
+def test_samples_with_no_view_in_common_have_no_edge():
+    views = with_gaps(blobs(300)[0], 0.3)
+    first, second = map(absent_rows, views)
+    graph = fit(views).affinity_matrix_
+    assert graph[first][:, second].nnz == 0 and graph[first][:, ~(first | second)].nnz > 0
+
+
+def test_more_pieces_than_clusters_get_a_warning():
+    kernel = np.kron(np.eye(6), np.ones((15, 15))) + np.eye(90)
+    for method in ("knn", "spc"):
+        with pytest.warns(UserWarning, match="graph has 6 pieces"):
+            make_estimator(method, n_clusters=3, kernel="precomputed").fit([kernel])
