@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 )
 @options.seeds
 @options.assignments
+@options.missing
 @options.data_dir
 @options.storing
 @options.workers
@@ -32,6 +33,7 @@ def audit(
     permutations: int,
     seeds: int | None,
     assignments: tuple[str, ...],
+    missing: str | None,
     data_dir: Path | None,
     out: Path,
     as_json: bool,
@@ -51,7 +53,7 @@ def audit(
     from etlbench.report.figures import audit_picture
     from etlbench.report.selection import Study
 
-    opened = common.open_configs(configs, methods, assignments, data_dir)
+    opened = common.open_configs(configs, methods, assignments, data_dir, missing)
     jobs = [job for pair in opened for job in plan_audit(*pair, methods, permutations, seeds)]
     runner = common.make_runner(out, **computing)
     outcomes = runner.run(jobs)

@@ -10,6 +10,7 @@ from etlbench.cli import options
 @options.configs(required=False)
 @options.methods("the config's")
 @options.assignments
+@options.missing
 @options.data_dir
 @click.option("--out", type=options.FOLDER, help="Keep the fresh records in this folder.")
 @options.workers
@@ -18,6 +19,7 @@ def check(
     configs: tuple[str, ...],
     methods: tuple[str, ...],
     assignments: tuple[str, ...],
+    missing: str | None,
     data_dir: Path | None,
     out: Path | None,
     as_json: bool,
@@ -38,7 +40,7 @@ def check(
     from etlbench.report.formats import as_text
     from etlbench.report.published import PAPER_RUNS
 
-    opened = common.open_configs(configs, methods, assignments, data_dir)
+    opened = common.open_configs(configs, methods, assignments, data_dir, missing)
     jobs = [job for pair in opened for job in plan_run(*pair, methods, PAPER_RUNS)]
     outcomes = common.make_runner(out, force=True, **computing).run(jobs)
     findings = examine([outcome.record for outcome in outcomes if outcome.record])

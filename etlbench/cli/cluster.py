@@ -60,39 +60,48 @@ def cluster(
     from etlbench.atomic import write_text
     from etlbench.cli import common
     from etlbench.datasets.loading import load
+    from etlbench.datasets.notes import show_notes
     from etlbench.experiment import clustering
     from etlbench.experiment.config.configs import apply_assignments
     from etlbench.experiment.config.setting import Setting
     from etlbench.methods.registry import find_method
     from etlbench.metrics import score
+    from etlbench.report.formats import csv_text
     from etlbench.report.wording import show_scores
 
     chosen = find_method(method)
     source, settings = common.open_files(files, layout, data_dir)
     setting = apply_assignments(settings, assignments).get(chosen.name, Setting(chosen))
     inputs = [*source.spec.path, *filter(None, [source.spec.labels_file]), *map(Path, files)]
-    if out.resolve() in [path.resolve() for path in inputs]:
-        raise InputError(
-            f"{out} is one of the inputs, and would be overwritten. Choose another --out."
-        )
+    by_id = out.with_name(f"{out.stem}-by-id{out.suffix}")
+    for written in (out, by_id):
+        if written.resolve() in [path.resolve() for path in inputs]:
+            raise InputError(
+                f"{written} is one of the inputs, and would be overwritten. Choose another --out."
+            )
     data = load(source)
-    for note in data.notes:
-        log.info("%s", note)
+    show_notes(data.notes)
     try:
-        clusters = clustering.cluster(data, source.where, setting, n_clusters, seed)
+        clusters = clustering.cluster(data, source, setting, n_clusters, seed)
     except clustering.ClusteringFailed as error:
         raise click.ClickException(str(error)) from None
     write_text(out, "".join(f"{value}\n" for value in ["cluster", *clusters]))
+    if data.ids:
+        write_text(by_id, csv_text([("id", "cluster"), *zip(data.ids, clusters, strict=True)]))
+        log.info("Wrote %s, which has each sample's id beside its cluster.", by_id)
 
     sizes = np.unique(clusters, return_counts=True)[1].tolist()
     scores = {} if data.labels is None else score(data.labels, clusters)
     if as_json:
         common.print_json(
             {"method": chosen.name, "label": setting.label, "out": str(out)}
-            | {"n_samples": len(clusters), "sizes": sizes}
+            | {"n_samples": len(clusters), "sizes": sizes, "missing": data.missing}
             | scores
         )
         return
     click.echo(f"Wrote {out}: {len(clusters)} samples in clusters of {', '.join(map(str, sizes))}.")
     if scores:
-        click.echo(f"Against the labels in {data.label_name}:  {show_scores(scores)}")
+        scored = f", on the {data.n_samples - data.unlabelled} that have one" * bool(
+            data.unlabelled
+        )
+        click.echo(f"Against the labels in {data.label_name}{scored}:  {show_scores(scores)}")

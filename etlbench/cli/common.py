@@ -22,7 +22,11 @@ log = logging.getLogger(__name__)
 
 
 def open_configs(
-    names: Sequence[str], methods: Sequence[str], assignments: Sequence[str], data_dir: Path | None
+    names: Sequence[str],
+    methods: Sequence[str],
+    assignments: Sequence[str],
+    data_dir: Path | None,
+    missing: str | None,
 ) -> list[tuple[Config, Source]]:
     """Each config with its data. All are validated before any data is downloaded."""
     configs = [
@@ -30,7 +34,8 @@ def open_configs(
     ]
     for config in configs:
         config.choose(methods)
-    sources = [resolve(config.dataset, data_dir) for config in configs]
+    stated = {"missing": missing} if missing else {}
+    sources = [resolve(config.dataset.model_copy(update=stated), data_dir) for config in configs]
     return [(c.for_edition(s.edition), s) for c, s in zip(configs, sources, strict=True)]
 
 
@@ -74,6 +79,8 @@ def open_files(
     if len(files) == 1 and Path(files[0]).suffix.lower() in (".yaml", ".yml"):
         config = load_config(files[0])
         stated = config.dataset.model_dump(exclude_defaults=True)
+        if "labels" in given:
+            stated.pop("label_column", None)
         spec = spec_for(stated.pop("path", None) or [stated.pop("name")], **stated | given)
         source = resolve(spec, data_dir)
         return source, config.for_edition(source.edition).settings

@@ -77,7 +77,8 @@ def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layo
     from etlbench.report.data_tables import summary_table
     from etlbench.report.formats import as_text
 
-    one_view_each = any(Path(f).suffix.lower() in (".csv", ".tsv", ".txt", ".npy") for f in files)
+    single = (".csv", ".tsv", ".tab", ".txt", ".gz", ".npy", ".mtx", ".xlsx", ".h5ad")
+    one_view_each = any(Path(file).suffix.lower() in single for file in files)
     datasets = [files] if one_view_each else [(file,) for file in files]
     summaries = [summarise(load(open_files(each, layout, data_dir)[0])) for each in datasets]
     if as_json:

@@ -65,15 +65,23 @@ storing = _together(
     ),
     click.option("--force", is_flag=True, help="Compute again what is already stored."),
 )
+missing = click.option(
+    "--missing",
+    type=click.Choice(["drop", "mean"]),
+    help="For samples that a view lacks: leave them out, or give them the view's mean.",
+)
 #: For files that detection cannot read unaided.
 layout = _together(
     click.option(
         "--view", "views", multiple=True, metavar="VARIABLE", help="A view's variable. Repeatable."
     ),
     click.option(
-        "--labels", metavar="NAME", help="The labels' variable, column or file, or `none`."
+        "--labels",
+        metavar="NAME",
+        help="The labels' variable, column, FILE or FILE:COLUMN, or `none`.",
     ),
     click.option(
         "--samples-in", type=click.Choice(["rows", "columns"]), help="Where the samples are."
     ),
+    missing,
 )

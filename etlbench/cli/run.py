@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 @click.option(
     "--trace", is_flag=True, help="Also record ETLMSC's exact error at each iteration (slow)."
 )
+@options.missing
 @options.data_dir
 @options.storing
 @options.workers
@@ -29,6 +30,7 @@ def run(
     assignments: tuple[str, ...],
     order: Any,
     trace: bool,
+    missing: str | None,
     data_dir: Path | None,
     out: Path,
     as_json: bool,
@@ -51,7 +53,7 @@ def run(
     from etlbench.report.run_table import Failure, headline, run_table
     from etlbench.report.wording import data_title
 
-    opened = common.open_configs(configs, methods, assignments, data_dir)
+    opened = common.open_configs(configs, methods, assignments, data_dir, missing)
     plans = [plan_run(config, source, methods, seeds, order, trace) for config, source in opened]
 
     def announce(outcome: Outcome) -> None:

@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 @options.seeds
 @options.assignments
 @options.order
+@options.missing
 @options.data_dir
 @options.storing
 @options.workers
@@ -37,6 +38,7 @@ def sweep(
     seeds: int | None,
     assignments: tuple[str, ...],
     order: str,
+    missing: str | None,
     data_dir: Path | None,
     out: Path,
     as_json: bool,
@@ -70,7 +72,7 @@ def sweep(
         plan_grid(config, source, setting, **details)
         if grid
         else plan_sweep(config, source, setting, param, points, **details)
-        for config, source in common.open_configs(configs, methods, assignments, data_dir)
+        for config, source in common.open_configs(configs, methods, assignments, data_dir, missing)
         for setting in config.choose(methods or ["etlmsc"])
         if not (grid and "all" in methods and setting.method.name not in config.grids)
     ]

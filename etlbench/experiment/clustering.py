@@ -2,7 +2,8 @@
 
 import logging
 
-from etlbench.datasets.loading import Dataset
+from etlbench.datasets.dataset import Dataset
+from etlbench.datasets.source import Source
 from etlbench.experiment.config.setting import Setting
 from etlbench.experiment.execution.fitting import checked_views, fit, memory_problem, suited
 from etlbench.experiment.execution.progress import Progress
@@ -18,9 +19,9 @@ class ClusteringFailed(Exception):
     pass
 
 
-def cluster(data: Dataset, where: str, setting: Setting, n_clusters: int, seed: int) -> Array:
+def cluster(data: Dataset, source: Source, setting: Setting, n_clusters: int, seed: int) -> Array:
     """Each sample's cluster, from 0, in the input's order."""
-    views = checked_views(data, n_clusters, where)
+    where, views = source.where, checked_views(data, n_clusters, source.lone_file)
     setting = suited(setting, data, where)
     label = setting.label
     if problem := memory_problem(setting, data):

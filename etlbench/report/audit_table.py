@@ -110,7 +110,7 @@ def audit_table(study: Study, audits: Sequence[Audited]) -> Table:
     for record in firsts:
         if "lambda" in record.params:
             notes.append(f"{record.label} has λ = {wording.show_value(record.params['lambda'])}.")
-    notes += wording.label_use(firsts)
+    notes += wording.label_use(firsts) + wording.gap_notes(study.data)
     if any(record.collapsed for record in records):
         notes.append(
             f"{wording.COLLAPSE_MARK} The affinity collapsed in some or all of these runs."

@@ -126,10 +126,25 @@ def label_use(records: Sequence[Record]) -> list[str]:
     ]
 
 
+def gap_notes(data: DataFacts) -> list[str]:
+    done = {
+        None: "each pair of samples was compared in the views that hold both",
+        "drop": "they were left out (missing: drop)",
+        "mean": "their gaps were filled with the views' means (missing: mean)",
+    }
+    notes = []
+    if incomplete := data.gap("incomplete"):
+        notes.append(f"{incomplete} samples lack some view; {done[data.gap('missing')]}.")
+    if unlabelled := data.gap("unlabelled"):
+        notes.append(f"{unlabelled} samples have no label: they were clustered, and not scored.")
+    return notes
+
+
 def caveats(records: Sequence[Record]) -> list[str]:
     """What a reader must know about these runs on one data set."""
     in_class_order = [r for r in records if r.data.sorted_by_class and r.order != "shuffled"]
     return [
+        *(gap_notes(records[0].data) if records else []),
         *label_use(records),
         *_listing(
             "The file is sorted by class, and that order helps {}: see `etlbench audit`.",

@@ -1,6 +1,7 @@
 """Layouts of binary files: written here, and read back."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -86,6 +87,9 @@ def test_any_layout_is_read_back(read, data):
         np.random.default_rng(i).integers(256, size=(24, d)) * 1.0 for i, d in enumerate(dims)
     ]
     views = [STORAGE[kind](view) for kind, view in zip(kinds, values, strict=True)]
+    # A view's fourth sample may be absent, if another view has it.
+    if len(views) > 1 and kinds[0] == "float" and draw([False, True]):
+        views[0][3] = np.nan
     stored = [view.T if draw([False, True]) else view for view in views]
     numbered = {f"X{i}": view for i, view in enumerate(stored, 1)}
     layouts = {
@@ -176,19 +180,19 @@ def test_without_labels_equal_shapes_are_ambiguous_except_in_numpy(read):
 
 REFUSALS = {
     "reuters600_triplets.mat": "600 labels.*row, column, value",
-    "3sources_incomplete.mat": r"data\{1\} has missing values \(NaN\) in 64 of 416",
+    "3sources_incomplete.mat": r"data\{1\} lacks 64 of the 416",
     "cub_train_test.mat": r"(?s)different length.*gt_test.*views: \[x1_train, x2_train\]",
 }
 
 
-def test_real_files(reference):
+def test_real_files(reference, cli):
     entries = json.loads((reference / "layouts" / "expected.json").read_text())
     assert len(entries) >= 15
     for entry in entries:
         path = reference / "layouts" / entry["file"]
         if entry["expect"].startswith("refuse:"):
-            with pytest.raises(InputError, match=REFUSALS[entry["file"]]):
-                load_dataset(path)
+            message = cli("cluster -k 2 --method etlmsc", path, status=2).stderr
+            assert re.search(REFUSALS[entry["file"]], message)
             continue
         data = load_dataset(path)
         assert (data.n_samples, data.dims) == (entry["n_samples"], entry["dims"])

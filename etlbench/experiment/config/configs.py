@@ -58,6 +58,7 @@ class _Parameters(BaseModel):
 class _Schema(_Parameters):
     dataset: Annotated[DatasetSpec, BeforeValidator(_name_or_path)]
     edition: str | None = None
+    missing: Literal["drop", "mean"] | None = None
     n_clusters: Count | None = None
     seeds: Annotated[Count, Field(le=MAX_SEEDS)] = 20
     kmeans: Literal["plain", "greedy"] = "plain"
@@ -149,7 +150,20 @@ def find_config(argument: str) -> Path:
 
 def load_config(argument: str) -> Config:
     path = find_config(argument)
-    if path.suffix.lower() in (".mat", ".h5", ".hdf5", ".npz", ".npy", ".csv", ".tsv"):
+    if path.suffix.lower() in (
+        ".mat",
+        ".h5",
+        ".hdf5",
+        ".npz",
+        ".npy",
+        ".csv",
+        ".tsv",
+        ".gz",
+        ".xlsx",
+        ".mtx",
+        ".h5ad",
+        ".h5mu",
+    ):
         raise _not_a_config(path)
     document = read_document(path)
     schema = _validated(document)
@@ -258,4 +272,4 @@ def _dataset(document: Document, schema: _Schema) -> DatasetSpec:
             if not entry:
                 raise InputError("`editions` goes with a catalogue name. Remove it.")
             entry.choices(name)
-    return spec.model_copy(update={"edition": edition})
+    return spec.model_copy(update={"edition": edition, "missing": spec.missing or schema.missing})

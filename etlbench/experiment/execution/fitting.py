@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from etlbench.datasets.loading import Dataset
+from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError, naming
 from etlbench.experiment.config.setting import Setting
 from etlbench.experiment.execution.machine import free_bytes
@@ -15,7 +15,7 @@ from etlbench.methods.subspace_based import SubspaceClusterer
 from etlbench.numerics.arrays import Array, dense
 from etlbench.numerics.kmeans import kmeans, kmeans_for_seeds
 from etlbench.numerics.spectral import embed, normalise_degrees
-from etlbench.views import Views, check_views
+from etlbench.views import Views, check_views, require_every_view
 
 #: Libraries, compiled code and blocks in flight.
 OVERHEAD_BYTES = 200e6
@@ -34,6 +34,8 @@ def suited(setting: Setting, data: Dataset, where: str) -> Setting:
         view = setting.given.get("view") if setting.is_built_in else None
         if view and view > len(data.views):
             raise InputError(f"it has {len(data.views)} views, so there is no view {view}.")
+        if data.incomplete and not getattr(setting.estimator_class, "takes_missing_views", False):
+            require_every_view(Views(data.views), setting.label, data.view_names)
         return setting.for_kernels() if data.kernels else setting
 
 

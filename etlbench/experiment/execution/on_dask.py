@@ -9,7 +9,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from etlbench.datasets.loading import Dataset
+from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError
 from etlbench.experiment.execution.progress import Progress
 from etlbench.experiment.execution.protocol import Workbench

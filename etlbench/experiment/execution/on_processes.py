@@ -11,7 +11,7 @@ from ctypes import c_int
 
 from threadpoolctl import threadpool_limits
 
-from etlbench.datasets.loading import Dataset
+from etlbench.datasets.dataset import Dataset
 from etlbench.experiment.execution.fitting import peak_bytes
 from etlbench.experiment.execution.machine import free_bytes
 from etlbench.experiment.execution.progress import Progress

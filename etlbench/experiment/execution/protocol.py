@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from etlbench.datasets.loading import Dataset
+from etlbench.datasets.dataset import Dataset
 from etlbench.experiment.execution import machine
 from etlbench.experiment.execution.fitting import Fit, checked_views, fit, memory_problem, suited
 from etlbench.experiment.records.job import Job
 from etlbench.experiment.records.record import (
+    GAP_KEYS,
     METRICS,
     DataFacts,
     HeatMap,
@@ -152,6 +153,7 @@ def _facts(job: Job, data: Dataset) -> DataFacts:
         dims=data.dims,
         n_classes=len(data.class_names),
         sorted_by_class=data.sorted_by_class,
+        **{key: value for key in GAP_KEYS if (value := getattr(data, key))},
     )
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from etlbench.atomic import check_writable
+from etlbench.datasets.notes import show_notes
 from etlbench.errors import InputError
 from etlbench.experiment.execution.progress import Progress
 from etlbench.experiment.records.job import Job
@@ -16,7 +17,7 @@ from etlbench.experiment.records.store import Store
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from etlbench.datasets.loading import Dataset
+    from etlbench.datasets.dataset import Dataset
 
     #: Each job with its record, or with why it failed, in the order of finishing.
     Results = Generator[tuple[Job, Record | str], None, None]
@@ -40,6 +41,7 @@ class Outcome:
         return dict.fromkeys([*lacking, "chosen_view", "converged", "collapsed"]) | {
             "dataset": job.source.name,
             "edition": job.source.edition,
+            "missing": job.source.spec.missing,
             "method": job.setting.method.name,
             "label": job.setting.label,
             "order": job.order,
@@ -126,9 +128,8 @@ class Runner:
                     f"{source.where}: it cannot be scored, because {data.no_labels_reason}. "
                     "`etlbench cluster FILE -k N` clusters without labels."
                 )
-            data.views = checked_views(data, 1, source.where)
-            for note in data.notes:
-                log.info("%s: %s", source.name, note)
+            data.views = checked_views(data, 1, source.lone_file)
+            show_notes(data.notes, f"{source.name}: ")
         data = self._data[source.checksum]
         checked_views(data, job.n_clusters or len(data.class_names), source.where)
         suited(job.setting, data, source.where)

@@ -17,6 +17,8 @@ METRICS = {
     "recall": "Recall",
 }
 Order = Literal["file", "shuffled", "within-class"]
+#: What a record notes of data with gaps, as `Dataset` names it. Other records lack these keys.
+GAP_KEYS = ("incomplete", "missing", "unlabelled")
 
 
 class _Part(BaseModel):
@@ -33,6 +35,9 @@ class DataFacts(_Part):
     dims: list[int]
     n_classes: int
     sorted_by_class: bool
+
+    def gap(self, key: str) -> Any:
+        return (self.model_extra or {}).get(key)
 
 
 class HeatMap(_Part):
@@ -129,6 +134,7 @@ class Record(_Part):
     def row(self) -> dict[str, Any]:
         """The flat form that --json and results.csv give."""
         row = {"dataset": self.data.name, "edition": self.data.edition}
+        row["missing"] = self.data.gap("missing")
         fields = self.model_dump(include=set(_ROW_FIELDS))
         scores = {m: self.mean(m) for m in METRICS} | {f"{m}_std": self.spread(m) for m in METRICS}
         return row | {key: fields[key] for key in _ROW_FIELDS} | scores
