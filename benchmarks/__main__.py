@@ -4,13 +4,23 @@ import sys
 
 from tabulate import tabulate
 
-from benchmarks import commands, largest, methods, pictures, sampled, scale, settling, solver
+from benchmarks import (
+    commands,
+    largest,
+    methods,
+    pictures,
+    reading,
+    sampled,
+    scale,
+    settling,
+    solver,
+)
 from etlbench.experiment.execution.machine import cpu_name, versions
 from etlbench.numerics.threads import thread_count
 
 PARTS = {
     part.__name__.removeprefix("benchmarks."): part
-    for part in (solver, scale, sampled, commands, methods, settling, largest, pictures)
+    for part in (solver, scale, sampled, commands, methods, settling, largest, pictures, reading)
 }
 
 

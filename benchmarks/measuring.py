@@ -1,6 +1,9 @@
 """What the benchmarks share: a result, a stopwatch and synthetic data."""
 
+import resource
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from statistics import median
 from time import perf_counter
 from typing import NamedTuple
@@ -44,3 +47,10 @@ def blobs(
     labels = np.arange(n) * clusters // n
     centres = spread * random.standard_normal((views, clusters, features))
     return [own[labels] + random.standard_normal((n, features)) for own in centres], labels
+
+
+def peak_bytes() -> int:
+    # On Linux getrusage would report the parent's peak if that is higher.
+    if sys.platform == "linux":
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

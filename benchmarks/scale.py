@@ -1,14 +1,13 @@
 """Large fits, each in a process of its own so that its peak memory can be read."""
 
 import multiprocessing
-import resource
-import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 from typing import Any
 
-from benchmarks.measuring import Result, blobs, seconds
+import numpy as np
+
+from benchmarks.measuring import Result, blobs, peak_bytes, seconds
 from etlbench import make_estimator
 from etlbench.metrics import score
 
@@ -32,6 +31,11 @@ def measure() -> Iterator[Result]:
     yield Result("… its memory", peak, 4, "GB")
     yield Result("… against N = 10,000", time / small, 20, "×", f"{small:.1f} s")
 
+    small, _, _ = fit_apart("knn", (10_000, 3, 10, 64, 0.4), absent=0.2)
+    time, peak, nmi = fit_apart("knn", (100_000, 3, 10, 64, 0.4), absent=0.2)
+    detail = f"{time:.0f} s and {small:.1f} s; {peak:.1f} GB; NMI {nmi:.2f}"
+    yield Result("… the same with a fifth absent from each view", time / small, 20, "×", detail)
+
 
 def fit_apart(method: str, size: tuple[Any, ...], **params: Any) -> tuple[float, float, float]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
@@ -42,13 +46,9 @@ def _fit(method: str, size: tuple[Any, ...], params: dict[str, Any]) -> tuple[fl
     """Seconds, the process's peak in GB, and the NMI."""
     make_estimator(method, n_clusters=2).fit(blobs(200, 2, 2)[0])  # imports and compiles
     views, labels = blobs(*size)
+    turns = np.random.default_rng(0).random(len(labels)) / (params.pop("absent", 0) or np.nan)
+    for number, view in enumerate(views):
+        view[np.floor(turns) == number] = np.nan
     model = make_estimator(method, n_clusters=size[2], random_state=0, **params)
     time = seconds(lambda: model.fit(views))
-    return time, _peak_bytes() / 1e9, score(labels, model.labels_)["nmi"]
-
-
-def _peak_bytes() -> int:
-    # On Linux getrusage would report the parent's peak if that is higher.
-    if sys.platform == "linux":
-        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return time, peak_bytes() / 1e9, score(labels, model.labels_)["nmi"]
