@@ -56,7 +56,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         self.labels_ = kmeans(self.embedding_, self.n_clusters, self._seed(), self.kmeans_starts)
         return self
 
-    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         """An estimate of the most memory that `fit` needs beyond its input."""
         raise NotImplementedError
 

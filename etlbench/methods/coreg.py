@@ -40,7 +40,7 @@ class CoReg(KernelClusterer):
         self.sweeps = sweeps
         self.random_state = random_state
 
-    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return 8 * (len(dims) + 4) * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:

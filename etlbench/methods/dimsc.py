@@ -36,7 +36,7 @@ class DiMSC(SubspaceClusterer):
         self.sweeps = sweeps
         self.random_state = random_state
 
-    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return 8 * n_samples * (7 * n_samples + 4 * sum(min(n_samples, d) for d in dims))
 
     def _learn_affinity(self, views: Views) -> Array:

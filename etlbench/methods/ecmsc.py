@@ -51,7 +51,7 @@ class ECMSC(SubspaceClusterer):
         self.dtype = dtype
         self.random_state = random_state
 
-    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return 8 * n_samples * ((len(dims) + 9) * n_samples + 11 * max(dims))
 
     def _learn_affinity(self, views: Views) -> Array:

@@ -70,7 +70,7 @@ class ETLMSC(MarkovClusterer):
         self.dtype = dtype
         self.random_state = random_state
 
-    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         # Two tensors and the sum of Z, if every frequency wakes.
         columns = min(self.anchors or n_samples, n_samples)
         return np.dtype(self.dtype).itemsize * (2 * len(dims) + 1) * columns * (n_samples + 128)
@@ -87,7 +87,7 @@ class ETLMSC(MarkovClusterer):
         self.lam_, self.n_iter_ = settings.lam, len(self.error_bounds_)
         return affinity
 
-    def _exact_errors(self, X: Sequence[Array]) -> list[float]:
+    def exact_errors(self, X: Sequence[Array]) -> list[float]:
         """The paper's error at each iteration, from the slow plain solver."""
         views = check_views(X, self.n_clusters)
         width, settings = self._problem(views)

@@ -44,7 +44,7 @@ class KNN(MultiViewClusterer):
         self.kernel = kernel
         self.random_state = random_state
 
-    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         kernels = 8 * (len(dims) + 4) * n_samples**2 if self.kernel == "precomputed" else 0
         return 2e8 + kernels + n_samples * (200 * self.n_neighbors + 80 * self.n_clusters)
 

@@ -37,7 +37,7 @@ class LRR(SubspaceClusterer):
         self.max_iter = max_iter
         self.random_state = random_state
 
-    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return 8 * n_samples * (4 * n_samples + 14 * min(n_samples, max(dims)))
 
     def _learn_affinity(self, views: Views) -> Array:

@@ -47,7 +47,7 @@ class LTMSC(SubspaceClusterer):
         self.max_iter = max_iter
         self.random_state = random_state
 
-    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         tensors = 11 if self.variant == "released" else 14
         return 8 * n_samples * (tensors * len(dims) + 4) * n_samples
 

@@ -42,7 +42,7 @@ class RMSC(SettlingClusterer):
         self.max_iter = max_iter
         self.random_state = random_state
 
-    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return self._bytes_for(2 * len(dims) + 4, n_samples)
 
     def _learn_affinity(self, views: Views) -> Array:

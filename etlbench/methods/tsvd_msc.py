@@ -41,7 +41,7 @@ class TSVDMSC(SubspaceClusterer):
         self.max_iter = max_iter
         self.random_state = random_state
 
-    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         ranks = [min(n_samples, d) for d in dims]
         return 8 * n_samples * (max(3 * len(dims), 5) * n_samples + 5 * sum(ranks) + 4 * max(ranks))
 

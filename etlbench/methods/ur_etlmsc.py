@@ -37,7 +37,7 @@ class UnrotatedETLMSC(SettlingClusterer):
         self.max_iter = max_iter
         self.random_state = random_state
 
-    def _peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         # The exact shrinkage of a complex slice needs twice the room.
         return self._bytes_for(4 * len(dims) + (0 if self._settle else 4), n_samples)
 

@@ -51,7 +51,7 @@ def peak_bytes(setting: Setting, data: Dataset, trace: bool = False) -> float:
         8 * 12 * len(stored) * n * min(setting.params.get("anchors") or n, n) if trace else 0
     )
     estimator = (setting.for_kernels() if data.kernels else setting).build(2)
-    method = estimator._peak_bytes(n, data.dims)
+    method = estimator.peak_bytes(n, data.dims)
     return OVERHEAD_BYTES + 8 * 3 * sum(stored) + max(method, plain_solver)
 
 

@@ -137,7 +137,7 @@ def _measure(job: Job, fitted: Fit, labels: Array) -> dict[str, Any]:
         "order_dependent": bool(getattr(model, "order_dependent", False)),
         "warnings": fitted.warnings,
         "error_bounds": getattr(model, "error_bounds_", []),
-        "exact_errors": model._exact_errors(fitted.views) if job.trace else [],
+        "exact_errors": model.exact_errors(fitted.views) if job.trace else [],
         "confusion": confusion.tolist() if len(confusion) <= MAX_CONFUSION_SIDE else [],
         "heat_map": _heat_map(model.affinity_matrix_) if has_picture else None,
     }

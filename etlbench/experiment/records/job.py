@@ -71,7 +71,7 @@ def plan_run(
         changed = setting.method.name in config.changed
         use = "variation" if changed or seeds not in (None, config.seeds) else "run"
         tuned = config.is_tuned(setting.method)
-        traced = trace and hasattr(setting.estimator_class, "_exact_errors")
+        traced = trace and setting.is_built_in and hasattr(setting.estimator_class, "exact_errors")
         details = {"seeds": seeds, "order": order, "tuned": tuned, "trace": traced}
         jobs.append(make_job(config, source, setting, use, **details))
     return jobs
