@@ -1,15 +1,16 @@
 """Threads for work that releases the GIL, under the same limit as the BLAS library's."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import scipy.linalg  # noqa: F401  (loads both BLAS libraries before the controller looks for them)
 from joblib import cpu_count
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -20,28 +21,39 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
-_usable_cores = cache(cpu_count)  # honours affinity masks and container quotas
+usable_cores = cache(cpu_count)  # honours affinity masks and container quotas
 
-
-#: The number of threads from before `one_blas_thread`.
+#: The number of threads that a block has fixed, or 0.
 _granted: ContextVar[int] = ContextVar("granted", default=0)
 
 
 def thread_count() -> int:
     """Follows `OMP_NUM_THREADS` and `threadpoolctl`, so that one setting limits everything."""
-    limits = (library["num_threads"] for library in _blas().info())
-    return _granted.get() or min([_usable_cores(), *limits])
+    limits = [library["num_threads"] for library in _blas().info()]
+    stated = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    if not limits and stated.isdecimal():  # threadpoolctl does not see Apple's Accelerate
+        limits = [max(int(stated), 1)]
+    return _granted.get() or min([usable_cores(), *limits])
 
 
 @contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """Leave the threads to `thread_map`, so that no rounding depends on their number."""
-    token = _granted.set(thread_count())
+def _granting(threads: int, limit: AbstractContextManager[Any]) -> Iterator[None]:
+    token = _granted.set(threads)
     try:
-        with _blas().limit(limits=1):
+        with limit:
             yield
     finally:
         _granted.reset(token)
+
+
+def limited_threads(threads: int) -> AbstractContextManager[None]:
+    """For a worker: that many threads, ours and the libraries'."""
+    return _granting(min(threads, usable_cores()), threadpool_limits(threads))
+
+
+def one_blas_thread() -> AbstractContextManager[None]:
+    """Leave the threads to `thread_map`, so that no rounding depends on their number."""
+    return _granting(thread_count(), _blas().limit(limits=1))
 
 
 def thread_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:

@@ -1,14 +1,19 @@
-"""Sending jobs to a Dask cluster. Workers need no shared disk: records return to the client."""
+"""Sending jobs to a Dask cluster. Workers need no shared disk: records return to the client.
+
+The client chooses each job's worker. Left to itself, Dask would give a worker a job for each of its
+threads, and blame them all if one killed it.
+"""
 
 import logging
 import threading
 import warnings
-from collections.abc import Generator
+from collections import Counter, deque
+from collections.abc import Generator, Iterator
 from ctypes import c_int
-from typing import Any
+from time import monotonic, sleep
+from typing import Any, NamedTuple
 
-from threadpoolctl import threadpool_limits
-
+from etlbench.checksums import own_code_digest
 from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError
 from etlbench.experiment.execution.progress import Progress
@@ -16,23 +21,30 @@ from etlbench.experiment.execution.protocol import Workbench
 from etlbench.experiment.records.job import Job
 from etlbench.experiment.records.record import Record
 from etlbench.numerics.steps import counting_into
+from etlbench.numerics.threads import limited_threads
 
 log = logging.getLogger(__name__)
 
 CONNECT_SECONDS = 10
+POLL_SECONDS = 0.1
 REPORT_SECONDS = 1
-_ENDED = -1
+#: How long to wait for another worker once the last has gone, and once all have proved unfit.
+LOST_SECONDS, UNFIT_SECONDS = 30, 5
+#: A job under which this many workers have died is taken for their killer.
+DEATHS_ALLOWED = 2
 
-# On a worker. One job at a time gets all of its threads and memory.
+Result = tuple[Job, Record | str]
+
+# On a worker. One job at a time gets all of its threads and memory, also from several clients.
 _workbench = Workbench(beside_other_runs=True)
 _turn = threading.Lock()
 
 
 def run_on_dask(
     work: list[tuple[Job, Dataset]], address: str, progress: Progress
-) -> Generator[tuple[Job, Record | str], None, None]:
+) -> Generator[Result, None, None]:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'.") from None
     try:
@@ -41,44 +53,133 @@ def run_on_dask(
         raise InputError(
             f"no Dask scheduler answers at {address} ({error}). Check the address."
         ) from None
-
     with client:
-        if not client.nthreads():
-            log.info("The cluster has no workers yet; waiting for some.")
-        topic = _follow_steps(client, progress)
-        # As a task's result, data goes to each worker once. Unlike scattered data, the scheduler
-        # can make it again after the workers that held it have died.
-        datasets = {job.source.checksum: data for job, data in work}
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            sent = {key: client.submit(_Parcel(data), pure=False) for key, data in datasets.items()}
-        futures = {
-            client.submit(_attempt, _Parcel(job), sent[job.source.checksum], topic, pure=False): job
-            for job, _ in work
-        }
-        for future in as_completed(futures, loop=client.loop):
+        if problem := _code_problem(client.run_on_scheduler):
+            raise InputError(f"the scheduler at {address} {problem}, and start it again.")
+        yield from _Dispatcher(client, work, progress).results()
+
+
+def _code_problem(run: Any) -> str | None:
+    """Why the process in which `run` calls a function cannot serve; or None."""
+    try:
+        found = run(own_code_digest)
+    except OSError:
+        raise
+    except Exception as error:  # Dask passes on a failure to unpickle as a plain Exception
+        return f"lacks etlbench, or has an older one ({error}). Install this version there"
+    if found != own_code_digest():
+        return "has other code than this etlbench. Install the same version there"
+    return None
+
+
+class _Flight(NamedTuple):
+    job: Job
+    data: Dataset
+    future: Any
+    counter: c_int
+
+
+class _Dispatcher:
+    def __init__(self, client: Any, work: list[tuple[Job, Dataset]], progress: Progress) -> None:
+        self.client, self.waiting, self.progress = client, deque(work), progress
+        #: By each worker's address: why it is unfit, or None; its job; and the data that it holds.
+        self.problems: dict[str, str | None] = {}
+        self.flights: dict[str, _Flight] = {}
+        self.sent: dict[tuple[str, str], Any] = {}
+        self.deaths: Counter[str] = Counter()
+        self.alone_since: float | None = None
+        client.subscribe_topic(client.id, self._hear)
+
+    def results(self) -> Iterator[Result]:
+        try:
+            while self.waiting or self.flights:
+                present = set(self.client.nthreads())
+                yield from self._landed(present)
+                fit = [worker for worker in sorted(present) if self._is_fit(worker)]
+                for worker in fit:
+                    if self.waiting and worker not in self.flights:
+                        self._launch(worker)
+                if reason := self._reason_to_give_up(fit, present):
+                    break
+                sleep(POLL_SECONDS)
+        except (OSError, RuntimeError) as error:  # Dask's errors for a closed connection or client
+            reason = f"the scheduler no longer answers ({error})."
+        unfinished = [flight.job for flight in self.flights.values()]
+        for job in unfinished + [job for job, _ in self.waiting]:
+            yield job, str(reason)
+
+    def _is_fit(self, worker: str) -> bool:
+        if worker not in self.problems:
             try:
-                result = future.result()
-            except Exception as error:
-                result = f"the cluster could not run it ({type(error).__name__}: {error})."
-            progress.forget(futures[future].id)
-            yield futures[future], result
+                problem = _code_problem(lambda f: self.client.run(f, workers=[worker])[worker])
+            except OSError:  # it has gone again
+                return False
+            self.problems[worker] = problem
+            if problem:
+                log.warning("The worker %s %s. It gets no jobs.", worker, problem)
+        return not self.problems[worker]
+
+    def _launch(self, worker: str) -> None:
+        job, data = self.waiting.popleft()
+        there = {"workers": [worker], "pure": False}
+        if (key := (worker, job.source.checksum)) not in self.sent:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self.sent[key] = self.client.submit(_Parcel(data), **there)
+        future = self.client.submit(_attempt, _Parcel(job), self.sent[key], self.client.id, **there)
+        self.flights[worker] = _Flight(job, data, future, counter := c_int())
+        self.progress.watch(job.id, str(job), counter)
+
+    def _landed(self, present: set[str]) -> Iterator[Result]:
+        for worker, (job, data, future, _) in list(self.flights.items()):
+            if worker in present and not future.done():
+                continue
+            result = _result(future) if worker in present else None
+            del self.flights[worker]
+            self.progress.forget(job.id)
+            if result:
+                yield job, result
+                continue
+            future.cancel()
+            self.sent = {key: sent for key, sent in self.sent.items() if key[0] != worker}
+            self.deaths[job.id] += 1
+            if self.deaths[job.id] >= DEATHS_ALLOWED:
+                yield job, f"{DEATHS_ALLOWED} workers died under it, perhaps for lack of memory."
+            else:
+                log.warning("The worker %s died under %s, which is tried again.", worker, job)
+                self.waiting.append((job, data))  # last, in case it kills the next one too
+
+    def _reason_to_give_up(self, fit: list[str], present: set[str]) -> str | None:
+        if fit or not self.waiting:
+            self.alone_since = None
+            return None
+        if self.alone_since is None:
+            self.alone_since = monotonic()
+            if self.problems:
+                log.warning("No worker is left that can run jobs; waiting a little for one.")
+            else:
+                log.info("The cluster has no workers yet; waiting for some.")
+        patience = UNFIT_SECONDS if present else LOST_SECONDS
+        if self.problems and monotonic() > self.alone_since + patience:
+            return "no worker is left that can run it. Start some, and run the same command again."
+        return None
+
+    def _hear(self, event: tuple[float, tuple[str, int]]) -> None:
+        worker, step = event[1]
+        if flight := self.flights.get(worker):
+            flight.counter.value = step
 
 
-def _follow_steps(client: Any, progress: Progress) -> str:
-    """Show what the workers report of their jobs. Returns the topic that they report on."""
-    counters: dict[str, c_int] = {}
+def _result(future: Any) -> Record | str | None:
+    """None if its worker has died."""
+    from distributed import KilledWorker
 
-    def hear(event: tuple[float, tuple[str, str, int]]) -> None:
-        key, name, step = event[1]
-        if key not in counters:
-            progress.watch(key, name, counters.setdefault(key, c_int()))
-        counters[key].value = step
-        if step == _ENDED:
-            progress.forget(key)
-
-    client.subscribe_topic(client.id, hear)
-    return str(client.id)
+    try:
+        return future.result(timeout=6 * CONNECT_SECONDS)
+    except (KilledWorker, TimeoutError):
+        return None
+    except Exception as error:
+        return f"the cluster could not run it ({type(error).__name__}: {error})."
 
 
 class _Parcel:
@@ -91,20 +192,18 @@ class _Parcel:
         return self.content
 
 
-def _attempt(parcel: _Parcel, data: Dataset, topic: str) -> Record | str:
+def _attempt(job: _Parcel, data: Dataset, topic: str) -> Record | str:
     from distributed import get_worker
 
-    job, worker, counter, ended = parcel(), get_worker(), c_int(), threading.Event()
+    worker, counter, ended = get_worker(), c_int(), threading.Event()
 
     def report() -> None:
-        while not ended.is_set():
-            worker.log_event(topic, (job.id, str(job), counter.value))
-            ended.wait(REPORT_SECONDS)
-        worker.log_event(topic, (job.id, str(job), _ENDED))
+        while not ended.wait(REPORT_SECONDS):
+            worker.log_event(topic, (worker.address, counter.value))
 
-    with _turn, threadpool_limits(worker.state.nthreads), counting_into(counter):
+    with _turn, limited_threads(worker.state.nthreads), counting_into(counter):
         threading.Thread(target=report, daemon=True).start()
         try:
-            return _workbench.attempt(job, data)
+            return _workbench.attempt(job(), data)
         finally:
             ended.set()

@@ -1,5 +1,6 @@
 """Spreading jobs over local processes, within the machine's cores and memory."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -9,8 +10,6 @@ from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wai
 from concurrent.futures.process import BrokenProcessPool
 from ctypes import c_int
 
-from threadpoolctl import threadpool_limits
-
 from etlbench.datasets.dataset import Dataset
 from etlbench.experiment.execution.fitting import peak_bytes
 from etlbench.experiment.execution.machine import free_bytes
@@ -19,7 +18,9 @@ from etlbench.experiment.execution.protocol import Workbench
 from etlbench.experiment.records.job import Job
 from etlbench.experiment.records.record import Record
 from etlbench.numerics.steps import counting_into
-from etlbench.numerics.threads import thread_count
+from etlbench.numerics.threads import limited_threads, thread_count, usable_cores
+
+log = logging.getLogger(__name__)
 
 # In a worker process.
 _workbench = Workbench(beside_other_runs=True)
@@ -30,8 +31,10 @@ _counter = c_int()
 def run_on_processes(
     work: list[tuple[Job, Dataset]], processes: int, progress: Progress
 ) -> Generator[tuple[Job, Record | str], None, None]:
-    count = min(processes, thread_count(), len(work))
-    threads = thread_count() // count
+    count = min(processes, usable_cores(), len(work))
+    if count < min(processes, len(work)):
+        log.info("Using %d processes for --jobs %d, as there are no more cores.", count, processes)
+    threads = max(thread_count() // count, 1)
     idle = [_Worker(threads) for _ in range(count)]
     running: dict[Future[Record | str], tuple[_Worker, Job, float]] = {}
     waiting = [(job, data, peak_bytes(job.setting, data, job.trace)) for job, data in work]
@@ -94,5 +97,5 @@ def _attempt(job: Job, data: Dataset | None, threads: int) -> Record | str:
     if data:
         _data.clear()
         _data[job.source.checksum] = data
-    with threadpool_limits(threads), counting_into(_counter):
+    with limited_threads(threads), counting_into(_counter):
         return _workbench.attempt(job, _data[job.source.checksum])
