@@ -47,7 +47,7 @@ def compiled(*helpers: Function) -> Callable[[Function], Function]:
             with _lock:
                 if kinds not in ready:
                     with off_the_clock():
-                        ready[kinds] = _compile(_dispatcher(function, helpers), args)
+                        ready[kinds] = _machine_code(function, helpers, args)
             return ready[kinds](*args)
 
         return call
@@ -55,17 +55,25 @@ def compiled(*helpers: Function) -> Callable[[Function], Function]:
     return decorate
 
 
-def _dispatcher(function: Function, helpers: tuple[Function, ...]) -> Any:
+def _machine_code(function: Function, helpers: tuple[Function, ...], args: tuple[Any, ...]) -> Any:
     from numba import njit
     from numba.extending import register_jitable
 
     for helper in helpers:
         register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(helper)
-    try:
-        return njit(function, cache=True, nogil=True, **_OPTIONS)
-    except RuntimeError:  # neither the install nor the user's cache is writable
-        log.warning("Compiled code cannot be kept: set NUMBA_CACHE_DIR to a writable folder.")
-        return njit(function, nogil=True, **_OPTIONS)
+    for starts_afresh in (False, True):
+        try:
+            dispatcher = njit(function, cache=True, nogil=True, **_OPTIONS)
+            if starts_afresh:
+                dispatcher.recompile()  # empties the cache's index
+            return _compile(dispatcher, args)
+        except Exception as error:  # unpickling a damaged cache may raise anything
+            problem = f"{type(error).__name__}: {error}"
+    uncached = _compile(njit(function, nogil=True, **_OPTIONS), args)
+    log.warning(
+        "Compiled code cannot be kept (%s): set NUMBA_CACHE_DIR to a writable folder.", problem
+    )
+    return uncached
 
 
 def _compile(dispatcher: Any, args: tuple[Any, ...]) -> Function:
