@@ -43,18 +43,20 @@ def list_editions(data_dir: Path | None, as_json: bool) -> None:
 @click.option("--edition", metavar="NAME", help="This edition, not the first that can be had.")
 @options.data_dir
 def fetch(names: tuple[str, ...], edition: str | None, data_dir: Path | None) -> None:
-    """Download data sets that are not on disk into the user's cache.
+    """Download the best edition of each data set into the user's cache, unless it is on disk.
 
     \b
     Example:
       etlbench data fetch bbcsport coil20
     """
     from etlbench.datasets.catalogue.entries import find_entry
+    from etlbench.datasets.source import fetch as fetch_edition
     from etlbench.datasets.source import resolve
     from etlbench.datasets.spec import DatasetSpec
 
     for entry in [find_entry(name) for name in names]:
-        source = resolve(DatasetSpec(name=entry.name, edition=edition), data_dir)
+        best = fetch_edition(entry, edition, data_dir)[0]
+        source = resolve(DatasetSpec(name=entry.name, edition=best.name), data_dir)
         click.echo(f"{source.name} ({source.edition}): {source.where}")
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -34,18 +35,46 @@ def load_dataset(
 
 
 def load(source: Source) -> Dataset:
-    notes: list[str] = []
     edition = source.catalogued
-    found = collect(source.spec, source.pictures, notes)
+    is_guess = edition and not (edition.opened or edition.folder)
+    data = _read_despite_guesses(source) if is_guess else _read(source)
     with naming(source.lone_file):
-        data = assemble(found, source, notes)
         if edition and source.pictures:
-            notes.append(edition.note)
+            data.notes.append(edition.note)
         if edition and not (source.pictures and source.edition.endswith(MODIFIED)):
             _check_shape(data, edition)
         if edition and edition.images:
             _compute_image_views(data, source.checksum)
     return data
+
+
+def _read(source: Source) -> Dataset:
+    notes: list[str] = []
+    found = collect(source.spec, source.pictures, notes)
+    with naming(source.lone_file):
+        return assemble(found, source, notes)
+
+
+def _read_despite_guesses(source: Source) -> Dataset:
+    """The catalogue only guesses the layout of a file that was never opened. What fits is kept."""
+    try:
+        return _read(source)
+    except InputError as error:
+        problem = error
+    misfit = str(problem).removeprefix(f"{source.where}: ").partition(". ")[0]
+    for detected in ({}, {"labels": None}, {"views": ()}, {"labels": None, "views": ()}):
+        spec = source.spec.model_copy(update={"samples_in": None, **detected})
+        try:
+            data = _read(replace(source, spec=spec))
+        except InputError as error:
+            problem = error
+            continue
+        data.notes.append(
+            f"The catalogue's guess at this file's layout does not fit ({misfit}), so it was "
+            f"detected: views {', '.join(data.view_names)}, and labels {data.label_name}."
+        )
+        return data
+    raise problem
 
 
 def _check_shape(data: Dataset, edition: Edition) -> None:

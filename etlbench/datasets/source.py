@@ -47,6 +47,13 @@ class Source:
         return ", ".join(map(str, self.spec.path))
 
     @property
+    def origin(self) -> str | None:
+        """Stands for the place of a user's files and how they are read, whatever they now hold."""
+        paths = [str(path.resolve()) for path in self.spec.path]
+        options = {key: str(value) for key, value in self.spec.reading_options().items()}
+        return _hash(paths, options)[:16] if self.edition == OWN else None
+
+    @property
     def lone_file(self) -> str:
         """What to start a message about one view with. Of several files, the view names its own."""
         return self.where if len(self.spec.path) == 1 else ""
@@ -59,7 +66,16 @@ def resolve(spec: DatasetSpec, data_dir: Path | None = None) -> Source:
     if spec.path:
         return Source(spec.name or spec.path[0].stem, OWN, False, spec, _checksum(spec))
     entry = find_entry(str(spec.name))
-    edition, path = on_disk(entry, spec.edition, data_dir) or fetch(entry, spec.edition, data_dir)
+    found = on_disk(entry, spec.edition, data_dir)
+    edition, path = found or fetch(entry, spec.edition, data_dir)
+    if found and not (spec.edition or edition.papers or edition == entry.editions[0]):
+        log.info(
+            "%s: taking the edition %s, which is on disk. `etlbench data fetch %s` tries for a "
+            "better one.",
+            entry.name,
+            edition.name,
+            entry.name,
+        )
     pictures = None
     if edition.folder:
         _check_views(entry, edition)
@@ -132,24 +148,40 @@ def on_disk(
 
 
 def fetch(entry: Entry, edition: str | None, data_dir: Path | None) -> tuple[Edition, Path]:
-    """Download the first edition that can be had into the user's cache."""
-    failures = []
+    """The best edition that is on disk or downloads. Downloads go into the user's cache."""
+    failures: list[str] = []
+    by_hand = f"under the name given, in {search_folders(data_dir)[0].resolve()}:\n"
     for choice in entry.choices(edition):
         try:
-            if choice.folder:
-                _check_views(entry, choice)  # before a download that could not be used
-            get = fetch_pictures if choice.folder else download
-            return choice, get(choice, cache_dir() / "data")
+            found = on_disk(entry, choice.name, data_dir) or (choice, _download(entry, choice))
         except (DownloadError, InputError) as error:
             failures.append(
                 f"  {choice.file} (edition {choice.name}: {error})\n    {address(choice)}"
             )
+            continue
+        if failures:
+            log.warning(
+                "%s: taking the edition %s, because no better one could be had. Run `etlbench data "
+                "fetch %s` again later, or save one of these files, %s",
+                entry.title,
+                choice.name,
+                entry.name,
+                by_hand + "\n".join(failures),
+            )
+        return found
     raise InputError(
-        f"{entry.title} is not on disk and could not be downloaded. Save one of these files, under "
-        f"the name given, in {search_folders(data_dir)[0].resolve()}:\n"
+        f"{entry.title} is not on disk and could not be downloaded. Save one of these files, "
+        + by_hand
         + "\n".join(failures)
         + "\nThis works now, with no download: etlbench run uci-digits"
     )
+
+
+def _download(entry: Entry, edition: Edition) -> Path:
+    if not edition.folder:
+        return download(edition, cache_dir() / "data")
+    _check_views(entry, edition)  # before a download that could not be used
+    return fetch_pictures(edition, cache_dir() / "data")
 
 
 def list_editions(data_dir: Path | None) -> list[dict[str, Any]]:

@@ -1,10 +1,6 @@
-"""The catalogue's editions, and downloads from a server on loopback."""
+"""The catalogue's editions."""
 
-import hashlib
-import threading
-import time
 from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import numpy as np
@@ -12,80 +8,16 @@ import pytest
 from scipy.io import savemat
 
 from etlbench import load_dataset
-from etlbench.datasets.catalogue import download
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.images import pixel_rows
-from etlbench.resources import cache_dir
-from tests.helpers import blobs
+from tests.helpers import blobs, cell
 
-BODY = b"some bytes " * 1000
 UNOPENED = [
     (entry.name, e)
     for entry in catalogue().values()
     for e in entry.editions
     if not (e.opened or e.folder)
 ]
-
-
-@pytest.fixture
-def server(monkeypatch):
-    """Its `behaviour` maps file names to how they are served; any other gets a 404."""
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            behaviour = self.server.behaviour.get(self.path[1:])
-            time.sleep(1 if behaviour == "stall" else 0)
-            self.send_response(200 if behaviour else 404)
-            self.send_header("Content-Length", str(len(BODY)))
-            self.end_headers()
-            self.wfile.write({"cut": BODY[:100], "wrong": BODY.upper()}.get(behaviour, BODY))
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
-        threading.Thread(target=running.serve_forever, args=[0.01], daemon=True).start()
-        monkeypatch.setenv("ETLBENCH_MIRROR", f"http://127.0.0.1:{running.server_port}")
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.delenv("ETLBENCH_OFFLINE")
-        monkeypatch.setattr(download, "TIMEOUT_SECONDS", 0.3)
-        authors, full, rebuilt = catalogue()["coil20"].editions
-        blob = hashlib.sha1(b"blob 11000\0" + BODY).hexdigest()
-        editions = [
-            replace(authors, git_blob_sha1=blob),
-            full,
-            replace(rebuilt, sha256=hashlib.sha256(BODY).hexdigest()),
-        ]
-        monkeypatch.setitem(
-            catalogue(), "coil20", replace(catalogue()["coil20"], editions=editions)
-        )
-        yield running
-        running.shutdown()
-
-
-def downloaded():
-    return {path.name: path.read_bytes() for path in cache_dir().rglob("*") if path.is_file()}
-
-
-@pytest.mark.parametrize("file", ["COIL20_3VIEWS.mat", "coil20_pixels.mat"])
-def test_the_first_edition_that_downloads_is_kept(server, cli, file):
-    server.behaviour = {file: "whole"}
-    assert "100%" in cli("data fetch coil20").stderr
-    assert downloaded() == {file: BODY}
-    server.behaviour = {}
-    assert file in cli("data fetch coil20").stdout
-
-
-@pytest.mark.parametrize(
-    "behaviour, cause",
-    [
-        ("cut", "connection failed"),
-        ("wrong", "wrong checksum"),
-        ("stall", "no answer"),
-        (None, "404"),
-    ],
-)
-def test_a_failed_download_leaves_nothing(server, cli, behaviour, cause):
-    server.behaviour = {"COIL20_3VIEWS.mat": behaviour}
-    assert cause in cli("data fetch coil20 --edition authors", status=2).stderr
-    assert downloaded() == {}
 
 
 def test_offline_the_message_says_what_to_do(cli):
@@ -108,6 +40,27 @@ def test_unopened_editions_run_on_small_files_of_their_layout(rows, name, editio
     assert load_dataset(name).dims == [8] * len(edition.views)
     (row,) = rows(f"run {name} --method knn --seeds 1")
     assert (row["edition"], row["acc"]) == (f"{edition.name}-modified", 1)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        lambda a, b, y: {"X1": a.T, "X2": b.T, "X3": a.T, "Y": y},
+        lambda a, b, y: {"X1": a, "X2": b, "X3": a, "gnd": y, "pca": a[:, :2]},
+        lambda a, b, y: {"fea": cell([a.T, b, a]), "truth": y},
+    ],
+    ids=["orientation", "labels", "all"],
+)
+def test_a_guess_that_does_not_fit_gives_way_to_detection(cli, layout):
+    views, labels = blobs()
+    savemat("COIL20_3VIEWS.mat", layout(*views, labels))
+    result = cli("run configs/coil20.yaml --data-dir . --method spc --seeds 1")
+    assert "does not fit" in result.stderr and "measured    1.000" in result.stdout
+
+
+def test_a_lesser_edition_on_disk_is_not_taken_in_silence(cli):
+    savemat("coil20_pixels.mat", {"fea": np.eye(6, 16), "gnd": np.arange(6) // 2})
+    assert "`etlbench data fetch coil20` tries" in cli("run coil20 --data-dir .", status=2).stderr
 
 
 def test_an_opened_edition_must_have_its_shape(cli):

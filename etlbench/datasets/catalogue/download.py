@@ -1,15 +1,18 @@
-"""Downloading an edition: whole and verified, or not at all."""
+"""Downloading an edition: whole and verified, or not at all. A large file resumes."""
 
 import logging
 import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from etlbench.atomic import replacing
 from etlbench.datasets.catalogue.entries import Edition
 
 log = logging.getLogger(__name__)
 
-TIMEOUT_SECONDS = 30
+#: What has arrived of a file is kept for the next command if it is at least this much.
+WORTH_KEEPING_BYTES = 2**20
 
 
 class DownloadError(Exception):
@@ -24,24 +27,51 @@ def address(edition: Edition) -> str:
 def download(edition: Edition, folder: Path) -> Path:
     if os.environ.get("ETLBENCH_OFFLINE", "0").lower() not in ("", "0", "false"):
         raise DownloadError("ETLBENCH_OFFLINE forbids downloads")
-    import pooch
+    from etlbench.datasets.catalogue.transfer import transfer  # imports the HTTP library
 
     log.info("Downloading %s", address(edition))
     target = folder / edition.file
-    fetch = pooch.HTTPDownloader(progressbar=True, chunk_size=2**16, timeout=TIMEOUT_SECONDS)
     try:
-        with replacing(target) as temporary:
-            fetch(address(edition), str(temporary), None)
-            if not edition.matches(temporary):
-                raise DownloadError("what arrived has the wrong checksum")
-    except OSError as error:  # which the HTTP library's errors are too
-        raise DownloadError(_reason(error)) from error
+        with _partial(target) as partial:
+            was_resumed = transfer(address(edition), partial)
+            if was_resumed and not edition.matches(partial):  # the file may have changed meanwhile
+                partial.write_bytes(b"")
+                transfer(address(edition), partial)
+            if not edition.matches(partial):
+                problem = _what_arrived(partial)
+                partial.unlink()
+                raise DownloadError(problem)
+            partial.replace(target)
+    except OSError as error:
+        raise DownloadError(f"it cannot be written in {folder}: {error.strerror}") from error
     return target
 
 
-def _reason(error: OSError) -> str:
-    if (response := getattr(error, "response", None)) is not None:
-        return f"the server answered {response.status_code}"
-    if "timed out" in str(error):
-        return f"no answer for {TIMEOUT_SECONDS} s"
-    return error.strerror or "the connection failed"
+@contextmanager
+def _partial(target: Path) -> Iterator[Path]:
+    """A file to append to, with what an earlier command left. Renaming it makes it ours alone."""
+    left = target.with_name(f".{target.name}.part")
+    own = target.with_name(f".{uuid.uuid4().hex}.part")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        left.rename(own)
+    except FileNotFoundError:
+        own.touch()
+    try:
+        yield own
+    finally:
+        with suppress(OSError):
+            if own.stat().st_size >= WORTH_KEEPING_BYTES:
+                own.replace(left)
+            else:
+                own.unlink()
+
+
+def _what_arrived(path: Path) -> str:
+    with path.open("rb") as file:
+        start = file.read(200).lstrip().lower()
+    if start.startswith(b"version https://git-lfs"):
+        return "what arrived is a Git LFS pointer, as when the repository's quota is used up"
+    if start.startswith((b"<!doctype", b"<html")):
+        return "what arrived is a web page, perhaps a proxy's or a network's log-in"
+    return "what arrived has the wrong checksum"

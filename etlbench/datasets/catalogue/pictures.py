@@ -50,7 +50,8 @@ def fetch_pictures(edition: Edition, into: Path, archive: Path | None = None) ->
             unpacked.mkdir()
             if edition.list_url:  # first, as it is small
                 _fetch_list(edition, archive, unpacked)
-            archive = archive or download(edition, Path(scratch))
+            if not archive:  # beside the scratch folder, where a part of it can wait to be resumed
+                archive = download(edition, into).replace(Path(scratch, edition.file))
             log.info("Unpacking %s into %s", archive.name, target)
             unpack_pictures(archive, unpacked)
             if not _holds_edition(edition, unpacked):

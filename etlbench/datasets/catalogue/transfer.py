@@ -1,0 +1,123 @@
+"""HTTP: retrying what may pass, going on where a body broke off, and saying why it failed."""
+
+import logging
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import requests
+from requests.adapters import HTTPAdapter
+from tqdm import tqdm
+from urllib3 import Retry
+
+from etlbench.datasets.catalogue.download import DownloadError
+
+log = logging.getLogger(__name__)
+
+TIMEOUT_SECONDS = 30
+RETRIES = 4
+#: The first retry is at once; the waits are then 2, 4 and 8 times this.
+BACKOFF_SECONDS = 0.5
+LONGEST_WAIT_SECONDS = 60
+
+
+class _Retry(Retry):
+    def get_retry_after(self, response: Any) -> float | None:
+        """urllib3 would wait for as many hours as the server asks."""
+        return min(super().get_retry_after(response) or 0, LONGEST_WAIT_SECONDS)
+
+
+class _BrokeOff(DownloadError):
+    pass
+
+
+def transfer(url: str, path: Path) -> bool:
+    """Complete the file at `path`. Returns whether it was put together from several answers."""
+    retry = _Retry(
+        RETRIES,
+        connect=2,
+        other=0,  # a certificate that is refused once is refused again
+        status_forcelist=[408, 429, *range(500, 600)],
+        backoff_factor=BACKOFF_SECONDS,
+        raise_on_status=False,
+    )
+    with requests.Session() as session:
+        for scheme in ("http://", "https://"):
+            session.mount(scheme, HTTPAdapter(max_retries=retry))
+        breaks, most = retry, path.stat().st_size
+        while True:
+            try:
+                return _append(session, url, path)
+            except _BrokeOff as error:
+                # A break that got further than ever before costs no retry.
+                if path.stat().st_size > most:
+                    most = path.stat().st_size
+                elif not breaks.total:
+                    raise
+                else:
+                    breaks = breaks.increment("GET", url)
+                log.info("The download broke off (%s); going on.", error)
+                breaks.sleep()
+
+
+def _append(session: requests.Session, url: str, path: Path) -> bool:
+    have = path.stat().st_size
+    # A range counts the bytes as they are sent, so they must not be compressed on the way.
+    headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
+    try:
+        response = session.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS)
+    except requests.RequestException as error:
+        raise DownloadError(_cause(error)) from error
+    with response:
+        goes_on = response.headers.get("Content-Range", "").startswith(f"bytes {have}-")
+        if have and response.status_code in (206, 416) and not goes_on:
+            path.write_bytes(b"")
+            return _append(session, url, path)
+        if not response.ok:
+            raise DownloadError(_refusal(response))
+        have, coming = have * (response.status_code == 206), response.raw.length_remaining
+        total = have + coming if coming else None
+        bar = tqdm(total=total, initial=have, unit="B", unit_scale=True, ncols=79, mininterval=1)
+        with bar, path.open("ab" if have else "wb") as file:
+            try:
+                for chunk in response.iter_content(2**16):
+                    bar.update(file.write(chunk))
+            except requests.RequestException as error:
+                raise _BrokeOff(_cause(error)) from error
+            file.flush()
+            os.fsync(file.fileno())
+    return have > 0
+
+
+def _refusal(response: requests.Response) -> str:
+    answer = f"the server answered {response.status_code} {response.reason or ''}".rstrip()
+    try:
+        said = next(response.iter_content(4096), b"")
+    except requests.RequestException:
+        said = b""
+    if response.status_code == 407:
+        return "the proxy wants a log-in (407); put it in HTTPS_PROXY"
+    if re.search(rb"(?i)quota|bandwidth|budget", said) or response.status_code == 509:
+        return f"{answer}: its download quota is used up"
+    if response.status_code == 429 or re.search(rb"(?i)rate limit", said):
+        return f"{answer}: its rate limit was reached, so try again later"
+    return answer
+
+
+def _cause(error: requests.RequestException) -> str:
+    root: BaseException = error
+    while deeper := getattr(root, "reason", None) or root.__cause__ or root.__context__:
+        if not isinstance(deeper, BaseException):  # a TLS error's reason is a word
+            break
+        root = deeper
+    detail = getattr(root, "strerror", None) or str(root)
+    if isinstance(error, requests.exceptions.SSLError):
+        return f"TLS failed ({detail}); REQUESTS_CA_BUNDLE can name your network's certificates"
+    if isinstance(error, requests.exceptions.ProxyError):
+        return f"the proxy failed ({detail}); check HTTPS_PROXY and HTTP_PROXY"
+    if isinstance(error, requests.Timeout) or isinstance(root, TimeoutError):
+        return f"no answer for {TIMEOUT_SECONDS} s"
+    if isinstance(error, ValueError):  # the library's class for a bad address or header
+        return f"the address or the server's answer is malformed ({detail})"
+    return f"the connection failed ({detail})"
