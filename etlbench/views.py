@@ -42,6 +42,14 @@ class Views(list[Matrix]):
         """[view, sample]: whether the view lacks the sample."""
         return np.array([absent_rows(view) for view in self])
 
+    @property
+    def held_bytes(self) -> int:
+        """Of what `derived` has kept."""
+        built = self._kept[1] if self._kept else ()
+        return sum(
+            getattr(part, "nbytes", 0) for part in (built if isinstance(built, tuple) else [built])
+        )
+
     def derived(self, build: Callable[..., Built], *settings: Hashable) -> Built:
         """`build(self, *settings)`. The caller must not change the result."""
         if self._kept and self._kept[0] == (build, settings):

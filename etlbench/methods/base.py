@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any, ClassVar, Self
 
 from sklearn.base import BaseEstimator, ClusterMixin
@@ -69,8 +70,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         raise NotImplementedError
 
     def _seed(self) -> int:
-        if isinstance(self.random_state, int):
-            return self.random_state
+        if isinstance(self.random_state, Integral):
+            return int(self.random_state)
         return int(check_random_state(self.random_state).randint(2**31))
 
     def _report_collapse(self, cause: str) -> None:

@@ -2,12 +2,14 @@
 
 import re
 import sys
+from contextlib import nullcontext
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from etlbench.errors import InputError, suggest
+from etlbench.printing import printing_to_stderr
 
 ENTRY_POINT_GROUP = "etlbench.methods"
 
@@ -78,7 +80,8 @@ def look_for_plugins_in(folder: Path) -> None:
 def load_class(target: str) -> Any:
     module, _, name = target.partition(":")
     try:
-        found = getattr(import_module(module), name)
+        with nullcontext() if module in sys.modules else printing_to_stderr():
+            found = getattr(import_module(module), name)
     except Exception as error:  # a plug-in's import may raise anything
         raise InputError(
             f"cannot load '{target}' ({type(error).__name__}: {error}). "

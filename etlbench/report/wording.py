@@ -133,9 +133,9 @@ def gap_notes(data: DataFacts) -> list[str]:
         "mean": "their gaps were filled with the views' means (missing: mean)",
     }
     notes = []
-    if incomplete := data.gap("incomplete"):
-        notes.append(f"{incomplete} samples lack some view; {done[data.gap('missing')]}.")
-    if unlabelled := data.gap("unlabelled"):
+    if incomplete := data.extra("incomplete"):
+        notes.append(f"{incomplete} samples lack some view; {done[data.extra('missing')]}.")
+    if unlabelled := data.extra("unlabelled"):
         notes.append(f"{unlabelled} samples have no label: they were clustered, and not scored.")
     return notes
 

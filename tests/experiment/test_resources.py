@@ -1,20 +1,24 @@
-"""Memory limits, several processes, a cluster, and interruptions."""
+"""Memory limits, several processes, and interruptions."""
 
 import errno
 import os
 import signal
 import subprocess
 import sys
-import threading
 import time
 from pathlib import Path
 
 import pytest
+from threadpoolctl import threadpool_limits
 
-from etlbench.experiment.execution import fitting, machine
+from etlbench import load_dataset
+from etlbench.experiment.config.setting import Setting
+from etlbench.experiment.execution import fitting, machine, on_processes
 from etlbench.experiment.execution.machine import cgroup_headroom
 from etlbench.experiment.records.store import Store
-from etlbench.numerics.threads import thread_count
+from etlbench.methods import etlmsc
+from etlbench.methods.registry import find_method
+from etlbench.numerics.threads import thread_count, usable_cores
 
 STORE = Store(Path("results/runs"))
 SWEEP = "sweep toy.yaml --lambda --values 0.1,0.2,0.3,0.4,0.5,0.6"
@@ -40,7 +44,9 @@ def start(line):
         stderr=subprocess.PIPE,
         text=True,
         # Tests started in a shell's background would hand on an ignored Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=(lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        if os.name == "posix"
+        else None,
     )
 
 
@@ -64,12 +70,15 @@ def test_an_ancestor_group_s_limit_counts(tmp_path, membership, folder, names):
     files = {
         names[0]: "1000",
         names[1]: "700",
-        "memory.stat": "inactive_file 50\n",
+        # In v1 a group's own figures leave out the groups below it, where the pages are.
+        "memory.stat": "inactive_file 50\nactive_file 7\n"
+        if folder == "job"
+        else "inactive_file 1\nactive_file 0\ntotal_inactive_file 50\ntotal_active_file 7\n",
         f"step/{names[0]}": "max",
     }
     for name, text in files.items():
         (tmp_path / folder / name).write_text(text)
-    assert cgroup_headroom(tmp_path, membership) == [350]
+    assert cgroup_headroom(tmp_path, membership) == [357]
 
 
 def test_a_run_notices_programs_that_take_its_cores(monkeypatch):
@@ -87,6 +96,26 @@ def test_processes_give_the_serial_scores(toy, rows):
         assert record.provenance.threads == max(thread_count() // 2, 1)
 
 
+@pytest.mark.skipif(usable_cores() < 2, reason="it needs two cores")
+def test_jobs_run_side_by_side_on_one_thread_each(toy, cli, plugin):
+    with threadpool_limits(1):  # as OMP_NUM_THREADS=1 does
+        cli(f"{SWEEP} --method {plugin('slow', SLOW)} --jobs 2")
+    assert len([*Path().glob("started-*")]) == 2
+
+
+def test_jobs_beyond_the_cores_are_mentioned(toy, cli, monkeypatch):
+    monkeypatch.setattr(on_processes, "usable_cores", lambda: 1)
+    assert "Using 1 processes for --jobs 3" in cli("run toy.yaml --jobs 3").stderr
+
+
+def test_a_sweep_s_shared_spectra_count_once(toy, rows, monkeypatch):
+    needed, held = fitting.peak_bytes(Setting(find_method("etlmsc")), load_dataset("toy.mat")), []
+    build = etlmsc.transition_spectra
+    monkeypatch.setattr(etlmsc, "transition_spectra", lambda *a: held.append(build(*a)) or held[-1])
+    monkeypatch.setattr(fitting, "free_bytes", lambda: needed - sum(s.tiles.nbytes for s in held))
+    assert not any(row["error"] for row in rows(SWEEP))
+
+
 def test_a_process_that_dies_costs_only_its_job(toy, rows, plugin):
     dying = plugin("dying", "os._exit(9)")
     found = rows(
@@ -96,49 +125,13 @@ def test_a_process_that_dies_costs_only_its_job(toy, rows, plugin):
     assert [bool(row["error"]) for row in found] == [True, False, False]
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_serial_scores(toy, rows, plugin, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    sweep = f"{SWEEP} --method {plugin('slow', SLOW)}"
-    (elsewhere := tmp_path / "elsewhere").mkdir()
-    options = {
-        "n_workers": 0,
-        "host": "127.0.0.1",
-        "protocol": "tcp",
-        "dashboard_address": "127.0.0.1:0",
-    }
-    with distributed.LocalCluster(**options) as cluster:
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
-        command += ["--no-nanny", "--no-dashboard", "--nthreads=1", "--host=127.0.0.1"]
-        environment = os.environ | {"PYTHONPATH": str(tmp_path)}
-        workers = [subprocess.Popen(command, cwd=elsewhere, env=environment) for _ in range(2)]
-
-        def kill_one_midway():
-            wait_for((elsewhere / f"started-{workers[0].pid}").exists)
-            workers[0].kill()
-
-        try:
-            wait_for(lambda: len(cluster.scheduler.workers) == 2)
-            threading.Thread(target=kill_one_midway, daemon=True).start()
-            found = rows(f"{sweep} --scheduler {cluster.scheduler_address}")
-            assert workers[0].poll() == -signal.SIGKILL
-            built_in = rows(f"{SWEEP} --scheduler {cluster.scheduler_address}")
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
-    assert scores(found) == scores(rows(f"{sweep} --out serial"))
-    assert scores(built_in) == scores(rows(f"{SWEEP} --out serial"))
-    assert len(STORE.all()) == 12 and not list(elsewhere.rglob("*.json"))
-
-
-@pytest.mark.parametrize(
-    "sent, jobs", [(signal.SIGINT, 1), (signal.SIGINT, 2), (signal.SIGKILL, 2)]
-)
+@pytest.mark.skipif(os.name != "posix", reason="it sends signals")
+@pytest.mark.parametrize("sent, jobs", [("SIGINT", 1), ("SIGINT", 2), ("SIGKILL", 2)])
 def test_an_interrupted_command_resumes(toy, rows, plugin, sent, jobs):
     sweep = f"{SWEEP} --method {plugin('slow', SLOW)}"
     process = start(f"{sweep} --jobs {jobs}")
     wait_for(STORE.all)
-    process.send_signal(sent)
+    process.send_signal(getattr(signal, sent))
     # The pipe closes only once the worker processes have gone too.
     assert "Traceback" not in process.communicate(timeout=60)[1]
     finished = len(STORE.all())

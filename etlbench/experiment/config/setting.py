@@ -1,12 +1,11 @@
 """A method with its parameters, spelled as configs spell them."""
 
-import hashlib
 import inspect
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any, Self
 
 from etlbench.errors import InputError, naming, suggest
+from etlbench.experiment.records.code_version import plugin_version
 from etlbench.methods.parameters import checked
 from etlbench.methods.registry import BUILT_IN, Method, load_class
 
@@ -45,11 +44,11 @@ class Setting:
 
     @property
     def code_version(self) -> str:
-        """A plug-in's is a hash of its module, so that editing it outdates its records."""
-        if self.is_built_in:
-            return str(self.estimator_class.version)
-        source = Path(inspect.getfile(self.estimator_class)).read_bytes()
-        return hashlib.sha256(source).hexdigest()[:16]
+        """A plug-in's is a hash of its code, so that editing that outdates its records."""
+        estimator_class = self.estimator_class  # one that cannot load fails here
+        return (
+            str(estimator_class.version) if self.is_built_in else plugin_version(self.method.target)
+        )
 
     def key_for(self, spelling: str) -> str:
         """The parameter that a user means."""

@@ -15,6 +15,7 @@ from etlbench.methods.subspace_based import SubspaceClusterer
 from etlbench.numerics.arrays import Array, dense
 from etlbench.numerics.kmeans import kmeans, kmeans_for_seeds
 from etlbench.numerics.spectral import embed, normalise_degrees
+from etlbench.printing import printing_to_stderr
 from etlbench.views import Views, check_views, require_every_view
 
 #: Libraries, compiled code and blocks in flight.
@@ -55,9 +56,14 @@ def peak_bytes(setting: Setting, data: Dataset, trace: bool = False) -> float:
     return OVERHEAD_BYTES + 8 * 3 * sum(stored) + max(method, plain_solver)
 
 
-def memory_problem(setting: Setting, data: Dataset, trace: bool = False) -> str | None:
-    """Why the fit would not fit in memory, with the options; or None."""
-    needed, free = peak_bytes(setting, data, trace), free_bytes()
+def memory_problem(
+    setting: Setting, data: Dataset, trace: bool = False, held: int = 0
+) -> str | None:
+    """Why the fit would not fit in memory, with the options; or None.
+
+    `held` bytes are in use for an earlier fit's graphs, which this one takes over or frees.
+    """
+    needed, free = peak_bytes(setting, data, trace), free_bytes() + held
     if needed <= free:
         return None
 
@@ -114,14 +120,14 @@ class Fit:
 
 
 def fit(setting: Setting, views: Views, n_clusters: int, seed: int = 0) -> Fit:
-    estimator = setting.build(n_clusters, seed)
     # A plug-in may change its input, which later runs share.
     X = views if setting.is_built_in else [view.copy() for view in views]
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings(record=True) as caught, printing_to_stderr():
+        estimator = setting.build(n_clusters, seed)
         warnings.simplefilter("always", UserWarning)
         start = perf_counter()
         estimator.fit(X)
-        seconds = getattr(estimator, "affinity_seconds_", perf_counter() - start)
+        seconds = getattr(estimator, "affinity_seconds_", None) or perf_counter() - start
     messages = list(dict.fromkeys(str(warning.message) for warning in caught))
     embedding = _embedding(estimator, n_clusters)
     result = estimator.labels_ if embedding is None else embedding
@@ -131,11 +137,11 @@ def fit(setting: Setting, views: Views, n_clusters: int, seed: int = 0) -> Fit:
 
 
 def _embedding(estimator: Any, n_clusters: int) -> Array | None:
-    if hasattr(estimator, "embedding_"):
+    if getattr(estimator, "embedding_", None) is not None:
         return np.asarray(estimator.embedding_)
-    if hasattr(estimator, "labels_"):
+    if getattr(estimator, "labels_", None) is not None:
         return None
-    if not hasattr(estimator, "affinity_matrix_"):
+    if getattr(estimator, "affinity_matrix_", None) is None:
         raise ValueError("its fit set none of embedding_, labels_ and affinity_matrix_")
     affinity = abs(dense(estimator.affinity_matrix_))
     return embed(normalise_degrees(affinity + affinity.T), n_clusters)

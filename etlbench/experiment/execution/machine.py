@@ -13,10 +13,11 @@ import psutil
 
 from etlbench import __version__
 
-# The files of a limit and of the use counted against it, in cgroups v2 and v1.
+# The files of a limit and of the use counted against it, in cgroups v2 and v1; and how the keys
+# of memory.stat start that include the groups below, as that use does.
 _CGROUP_FILES = [
-    ("", "memory.max", "memory.current"),
-    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes"),
+    ("", "memory.max", "memory.current", ""),
+    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
 ]
 
 
@@ -35,7 +36,7 @@ def free_bytes() -> float:
 def cgroup_headroom(root: Path, membership: str) -> list[int]:
     """The room under each limit of the process's groups and their ancestors."""
     headroom = []
-    for controller, limit_file, usage_file in _CGROUP_FILES:
+    for controller, limit_file, usage_file, whole in _CGROUP_FILES:
         own = re.search(rf"^\d+:{controller}:/(.*)$", membership, re.MULTILINE)
         group = Path(own[1] if own else "")
         for folder in (root / controller / part for part in (group, *group.parents)):
@@ -46,7 +47,7 @@ def cgroup_headroom(root: Path, membership: str) -> list[int]:
                 headroom.append(room)
                 # Cached file pages count as used, but are given up on demand.
                 pages = re.findall(
-                    r"^(?:in)?active_file (\d+)", (folder / "memory.stat").read_text(), re.M
+                    rf"^{whole}(?:in)?active_file (\d+)", (folder / "memory.stat").read_text(), re.M
                 )
                 headroom[-1] += sum(map(int, pages))
     return headroom

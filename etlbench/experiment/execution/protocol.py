@@ -43,7 +43,7 @@ class Workbench:
         """The record, or why there is none. A failure costs only its own job."""
         try:
             views, labels = self._arrange(job, data)
-            if problem := memory_problem(job.setting, data, job.trace):
+            if problem := memory_problem(job.setting, data, job.trace, views.held_bytes):
                 return problem
             if job.setting.code_version != job.code_version:
                 return (
@@ -136,7 +136,7 @@ def _measure(job: Job, fitted: Fit, labels: Array) -> dict[str, Any]:
         "collapsed": bool(getattr(model, "collapsed_", False)),
         "order_dependent": bool(getattr(model, "order_dependent", False)),
         "warnings": fitted.warnings,
-        "error_bounds": getattr(model, "error_bounds_", []),
+        "error_bounds": getattr(model, "error_bounds_", []) if job.setting.is_built_in else [],
         "exact_errors": model.exact_errors(fitted.views) if job.trace else [],
         "confusion": confusion.tolist() if len(confusion) <= MAX_CONFUSION_SIDE else [],
         "heat_map": _heat_map(model.affinity_matrix_) if has_picture else None,
@@ -153,6 +153,7 @@ def _facts(job: Job, data: Dataset) -> DataFacts:
         dims=data.dims,
         n_classes=len(data.class_names),
         sorted_by_class=data.sorted_by_class,
+        **({"origin": job.source.origin} if job.source.origin else {}),
         **{key: value for key in GAP_KEYS if (value := getattr(data, key))},
     )
 

@@ -11,6 +11,10 @@ from etlbench.experiment.config.configs import Config
 from etlbench.experiment.config.setting import Setting
 from etlbench.experiment.records.record import Order
 
+#: Of what all runs share. Raise "reading" when a file may give other views or labels than it did,
+#: and "scoring" when the orders, k-means or the metrics change. That outdates stored records.
+VERSIONS = {"reading": 2, "scoring": 2}
+
 
 @dataclass(frozen=True)
 class Job:
@@ -30,8 +34,8 @@ class Job:
 
     @cached_property
     def params(self) -> dict[str, Any]:
-        """As JSON can hold them; a plug-in's defaults may be any object."""
-        return json.loads(json.dumps(self.setting.params, default=_describe))
+        """As JSON can hold them; a plug-in's defaults may be any object, or infinite."""
+        return json.loads(json.dumps(self.setting.params, default=_describe), parse_constant=str)
 
     @cached_property
     def id(self) -> str:
@@ -39,7 +43,7 @@ class Job:
         source, method = self.source, self.setting.method
         facts = [source.name, source.edition, source.checksum, method.name, self.code_version]
         protocol = [self.order, self.permutation, self.seeds, self.kmeans, self.n_clusters]
-        text = json.dumps([facts, self.params, protocol], sort_keys=True)
+        text = json.dumps([facts, self.params, protocol, VERSIONS], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
     def __str__(self) -> str:
@@ -77,5 +81,7 @@ def plan_run(
     return jobs
 
 
-def _describe(value: Any) -> str:
+def _describe(value: Any) -> Any:
+    if hasattr(value, "dtype") and hasattr(value, "tolist") and not isinstance(value, type):
+        return value.tolist()  # NumPy's numbers and arrays
     return getattr(value, "__qualname__", type(value).__qualname__)

@@ -36,7 +36,7 @@ class DataFacts(_Part):
     n_classes: int
     sorted_by_class: bool
 
-    def gap(self, key: str) -> Any:
+    def extra(self, key: str) -> Any:
         return (self.model_extra or {}).get(key)
 
 
@@ -134,7 +134,7 @@ class Record(_Part):
     def row(self) -> dict[str, Any]:
         """The flat form that --json and results.csv give."""
         row = {"dataset": self.data.name, "edition": self.data.edition}
-        row["missing"] = self.data.gap("missing")
+        row["missing"] = self.data.extra("missing")
         fields = self.model_dump(include=set(_ROW_FIELDS))
         scores = {m: self.mean(m) for m in METRICS} | {f"{m}_std": self.spread(m) for m in METRICS}
         return row | {key: fields[key] for key in _ROW_FIELDS} | scores

@@ -1,0 +1,104 @@
+"""A plug-in's version: a hash of all the code that it imports, as far as that can change."""
+
+import ast
+import hashlib
+import json
+import re
+import sys
+import sysconfig
+from collections.abc import Iterator
+from functools import cache
+from importlib import metadata
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import find_spec, resolve_name
+from pathlib import Path
+
+from etlbench.methods.registry import ENTRY_POINT_GROUP
+
+_IMPORTERS = ("import_module", "__import__")
+
+
+def plugin_version(target: str) -> str:
+    """Of "module:Class". Its package and local modules count by their text, libraries by version.
+
+    The imports are read from the source, so those inside functions count too, and none is run.
+    """
+    start = target.partition(":")[0]
+    facts = {
+        f"entry point {point.name}": point.dist.version
+        for point in metadata.entry_points(group=ENTRY_POINT_GROUP, value=target)
+        if point.dist
+    }
+    seen, waiting = set(), [start]
+    while waiting:
+        name = waiting.pop()
+        package = name.partition(".")[0]
+        if not name or name in seen or not (spec := _find(name)):
+            continue
+        seen.add(name)
+        waiting.append(name.rpartition(".")[0])  # importing a module runs its packages
+        path = Path(spec.origin) if spec.has_location and spec.origin else None
+        if not path or not path.is_file() or _is_standard(path):
+            continue
+        is_library = _is_installed(path) and package != "etlbench"
+        if is_library:
+            facts |= _versions(package)
+        if not is_library or package == start.partition(".")[0]:
+            source = path.read_bytes().replace(b"\r\n", b"\n")
+            facts[name] = hashlib.sha256(source).hexdigest()
+            waiting += _imports(source, spec.parent or "") if path.suffix == ".py" else []
+    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _find(name: str) -> ModuleSpec | None:
+    """As `find_spec`, which would import the packages above."""
+    parent = name.rpartition(".")[0]
+    try:
+        if not parent:
+            return find_spec(name)
+        above = _find(parent)
+        places = list(above.submodule_search_locations or []) if above else []
+        return PathFinder.find_spec(name, places) if places else None
+    except (ImportError, ValueError, KeyError):
+        return None
+
+
+def _imports(source: bytes, package: str) -> Iterator[str]:
+    """The names that it may import. Those that are no modules are simply not found."""
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except SyntaxError:  # the fit will say so, if it gets there
+        return
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.level <= package.count(".") + bool(package):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (module, *(f"{module}.{alias.name}" for alias in node.names))
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(_IMPORTERS):
+            names = [str(first.value) for first in node.args[:1] if isinstance(first, ast.Constant)]
+            yield from (package + name if name.startswith(".") else name for name in names)
+
+
+def _is_standard(path: Path) -> bool:
+    is_listed = path.stem.partition(".")[0] in sys.stdlib_module_names and path.suffix != ".py"
+    is_beside = path.is_relative_to(sysconfig.get_path("stdlib"))
+    return (is_listed or is_beside) and not _is_installed(path)
+
+
+def _is_installed(path: Path) -> bool:
+    return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+
+
+def _versions(package: str) -> dict[str, str]:
+    """Our own requirements are left out: as for the built-in methods, the provenance has them."""
+    if package in ("numpy", "scipy", "sklearn"):  # the usual case needs no search
+        return {}
+    names = set(_distributions(tuple(sys.path)).get(package, []))
+    ours = {re.split(r"[^\w-]", line)[0].lower() for line in metadata.requires("etlbench") or []}
+    return {f"library {name}": metadata.version(name) for name in names if name.lower() not in ours}
+
+
+@cache
+def _distributions(search_path: tuple[str, ...]) -> dict[str, list[str]]:
+    return dict(metadata.packages_distributions())
