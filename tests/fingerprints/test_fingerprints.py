@@ -1,0 +1,50 @@
+"""Results may not change under the same version, or stored records would come back as current."""
+
+import json
+
+import pytest
+
+from etlbench import metrics
+from etlbench.datasets import gaps
+from etlbench.experiment.records import job
+from etlbench.methods import graph_based
+from etlbench.numerics import graphs
+from tests.fingerprints.subjects import STORED, subjects
+
+
+def check(name):
+    subject, stored = subjects()[name], json.loads(STORED.read_text())
+    for case, numbers in subject.measure().items():
+        key = f"{name} | version {subject.version} | {case}"
+        assert key in stored, "A new version or case: run `python -m tests.fingerprints`."
+        assert numbers == pytest.approx(stored[key], abs=subject.tolerance), (
+            f"{key} has changed. If that is meant, raise {subject.place}, and run "
+            "`python -m tests.fingerprints`."
+        )
+
+
+@pytest.mark.parametrize("name", subjects())
+def test_results_are_those_of_their_version(name):
+    check(name)
+
+
+@pytest.mark.parametrize(
+    "name, module, attribute, value",
+    [
+        ("knn", graphs, "DECAY", 4.1),
+        ("etlmsc", graph_based.MarkovClusterer, "_report_collapse", lambda *_: None),
+        ("scoring", metrics, "adjusted_rand_score", lambda *_: 0.5),
+        ("reading", gaps, "with_mean_samples", lambda view, _: view),
+    ],
+)
+def test_a_change_is_noticed(monkeypatch, name, module, attribute, value):
+    monkeypatch.setattr(module, attribute, value)
+    with pytest.raises(AssertionError, match="has changed"):
+        check(name)
+
+
+@pytest.mark.parametrize("part", job.VERSIONS)
+def test_a_new_version_outdates_the_records(toy, rows, monkeypatch, part):
+    rows("run toy.yaml")
+    monkeypatch.setitem(job.VERSIONS, part, "next")
+    assert not any(row["cached"] for row in rows("run toy.yaml"))
