@@ -64,7 +64,7 @@ def audit(
         own = [outcome for outcome in outcomes if outcome.job.source == source]
         # A stored record may have served other audits too; here it has this one's role alone.
         records = [o.record.model_copy(update={"uses": [o.job.use]}) for o in own if o.record]
-        study = Study(records[0].data, records) if records else None
+        study = Study(records[0].data, records, common.suffix_for(source, out)) if records else None
         if study and (audits := audited_methods(study)):
             table = audit_table(study, audits)
             table.notes += dict.fromkeys(f"{o.job} failed: {o.error}" for o in own if o.error)

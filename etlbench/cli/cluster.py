@@ -57,7 +57,7 @@ def cluster(
     """
     import numpy as np
 
-    from etlbench.atomic import write_text
+    from etlbench.atomic import is_stream, write_text
     from etlbench.cli import common
     from etlbench.datasets.loading import load
     from etlbench.datasets.notes import show_notes
@@ -86,7 +86,7 @@ def cluster(
     except clustering.ClusteringFailed as error:
         raise click.ClickException(str(error)) from None
     write_text(out, "".join(f"{value}\n" for value in ["cluster", *clusters]))
-    if data.ids:
+    if data.ids and not is_stream(out):
         write_text(by_id, csv_text([("id", "cluster"), *zip(data.ids, clusters, strict=True)]))
         log.info("Wrote %s, which has each sample's id beside its cluster.", by_id)
 

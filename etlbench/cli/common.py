@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from etlbench.datasets.catalogue.entries import catalogue
-from etlbench.datasets.source import Source, on_disk, resolve
+from etlbench.datasets.source import OWN, Source, on_disk, resolve
 from etlbench.datasets.spec import spec_for
 from etlbench.experiment.config.configs import Config, load_config
 from etlbench.experiment.config.setting import Setting
@@ -50,6 +50,20 @@ def make_runner(out: Path | None, force: bool, jobs: int, scheduler: str | None)
     if scheduler and jobs > 1:
         raise click.UsageError("Give --jobs or --scheduler, not both.")
     return Runner(Store(out) if out else None, force, jobs, scheduler)
+
+
+def suffix_for(source: Source, out: Path) -> str:
+    """Keeps apart the saved tables of a user's data sets that share a name. The first has none."""
+    if not source.origin:
+        return ""
+    namesakes = (
+        r.data for r in Store(out).all() if (r.data.name, r.data.edition) == (source.name, OWN)
+    )
+    first = next(namesakes, None)
+    is_first = (
+        not first or source.checksum == first.checksum or source.origin == first.extra("origin")
+    )
+    return "" if is_first else source.origin[:6]
 
 
 def show(table: Table, out: Path, as_json: bool) -> None:

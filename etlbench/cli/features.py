@@ -33,7 +33,7 @@ def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -
       etlbench features photos
       etlbench features photos --views phow,vgg16.onnx --out photos.h5
     """
-    from etlbench.atomic import check_writable
+    from etlbench.atomic import check_writable, is_stream
     from etlbench.cli.common import print_json
     from etlbench.datasets.images.export import write_views
     from etlbench.datasets.images.views import picture_views
@@ -49,7 +49,8 @@ def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -
         raise InputError(
             f"{out} is one of the inputs, and would be overwritten. Choose another --out."
         )
-    check_writable(out.parent)
+    if not is_stream(out):
+        check_writable(out.parent)
     for note in source.pictures.notes:
         log.info("%s", note)
     found = picture_views(source.pictures, source.spec.views)

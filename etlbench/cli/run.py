@@ -72,7 +72,13 @@ def run(
         failures = [
             Failure(o.job.setting.method.name, o.job.setting.label, o.error) for o in own if o.error
         ]
-        name = file_stem("run", source.name, source.edition, "" if order == "file" else order)
+        name = file_stem(
+            "run",
+            source.name,
+            source.edition,
+            common.suffix_for(source, out),
+            "" if order == "file" else order,
+        )
         title = f"{data_title(source.name, source.edition)}, samples in {order} order"
         common.show(run_table(name, title, records, failures), out, as_json)
     common.conclude(outcomes, as_json)

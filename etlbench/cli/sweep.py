@@ -82,7 +82,11 @@ def sweep(
         own = [outcome for outcome in outcomes if outcome.job.id in planned]
         if records := [outcome.record for outcome in own if outcome.record]:
             keys = plan[0].use.removeprefix("sweep:").split(",")
-            result = Sweep(Study(records[0].data, records), keys, records)
+            result = Sweep(
+                Study(records[0].data, records, common.suffix_for(plan[0].source, out)),
+                keys,
+                records,
+            )
             table = sweep_table(result)
             table.notes += [
                 f"Failed at {[o.job.params[k] for k in keys]}: {o.error}" for o in own if o.error

@@ -61,7 +61,8 @@ def csv_text(rows: Sequence[Sequence[object]]) -> str:
 
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows([map(plain, row) for row in rows])
-    return out.getvalue()
+    # Without the mark, Excel reads ± and accents in the computer's old code page.
+    return "\ufeff" * (not out.getvalue().isascii()) + out.getvalue()
 
 
 def as_csv(table: Table) -> str:

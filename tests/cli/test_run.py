@@ -20,7 +20,7 @@ def test_the_table_follows_etlmsc_s_row_and_is_saved(toy, cli):
     out = cli("run toy.yaml").stdout
     assert out.startswith("ETLMSC on toy")
     assert "sorted by class" in out and "The labels chose the view of SPC_best" in out
-    with (RUNS / "run-toy-own.csv").open() as file:
+    with (RUNS / "run-toy-own.csv").open(encoding="utf-8-sig") as file:
         assert [row["Method"] for row in csv.DictReader(file)] == ["SPC_best", "ETLMSC"]
     assert "| ETLMSC" in (RUNS / "run-toy-own.md").read_text()
     assert "sorted by class" not in cli("run toy.yaml --order shuffled").stdout
