@@ -76,7 +76,7 @@ def align(views: list[Part], labels: list[Part], notes: list[str]) -> Alignment:
     if not named:
         n, ids = views[0].length, next((part.ids for part in labels if part.ids), None)
         if ids:
-            notes.append("The views have no ids, so the labels are paired with them by position.")
+            notes.append(Caution("The views have no ids, so the labels are paired by position."))
         rows = [_by_position(part, views[:1], [np.arange(n)]) for part in (*views, *labels)]
         return Alignment(ids, rows[: len(views)], rows[len(views) :])
 

@@ -28,6 +28,8 @@ def test_a_workbook_with_notes_labels_and_a_hidden_sheet():
         GENES.to_excel(workbook, sheet_name="genes", startrow=2, startcol=1, index_label="id")
         shuffled(MIRNA).T.to_excel(workbook, sheet_name="mirna")
         shuffled(SUBTYPES, 1).to_excel(workbook, sheet_name="classes", index_label="id")
+        units = pd.Series(["cm", "kg", "cm", "kg", "cm"], GENES.columns, name="unit")
+        units.to_excel(workbook, sheet_name="units", index_label="variable")
         GENES.to_excel(workbook, sheet_name="old")
         workbook.sheets["old"].sheet_state = "hidden"
     assert_holds(load_dataset("w.xlsx"), GENES, MIRNA)

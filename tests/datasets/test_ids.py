@@ -186,6 +186,12 @@ def test_vectors_of_ids_in_a_file_of_arrays():
     assert_holds(load_dataset("f.h5", labels="y.csv"), GENES, other)
 
 
+def test_the_ids_of_features_do_not_turn_a_view():
+    np.savez("f.npz", X=GENES.to_numpy(), ids=GENES.columns.to_numpy(str), y=Y)
+    data = load_dataset("f.npz")
+    assert (data.dims, data.ids) == ([5], None)
+
+
 def test_pictures_get_their_labels_by_name():
     picture_folder()
     Path("y.csv").write_text("file,class\n3,b\n0.png,a\n1.PNG,a\n")

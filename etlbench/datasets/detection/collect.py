@@ -54,10 +54,8 @@ def collect(spec: DatasetSpec, pictures: Listing | None, notes: list[str]) -> Co
             views = [tables.views[grid] for grid in contents.grids] or _views_in(
                 contents, spec, found
             )
-            _add_views(
-                contents, views, len(own) + len(grids) > 2 or len(own) > 1, spec, found, notes
-            )
-        for column in found.labels if not spec.labels else []:
+            _add_views(contents, views, max(len(own), len(grids)) > 1, spec, found, notes)
+        for column in found.labels if not isinstance(spec.labels, str) else []:
             notes.append(f"{column.name} holds classes: labels, not a feature.")
         with naming(", ".join(map(str, spec.path))):
             found.views = [
@@ -85,12 +83,17 @@ def _with_ids(variables: list[Variable]) -> list[Variable]:
 
     def is_ids(v: Variable) -> bool:
         is_list = not v.rows and is_id_list(v.word) and isinstance(v.value, np.ndarray)
-        return is_list and is_vector(v.value) and len(np.unique(v.value)) == v.value.size
+        if not (is_list and is_vector(v.value) and len(np.unique(v.value)) == v.value.size):
+            return False
+        # Ids that fit fewer arrays than some other length does are those of features.
+        beside = [other for other in variables if other is not v and _is_below(other, v.parent)]
+        fitting = Counter(size for other in beside for size in set(other.shape) - {1})
+        return fitting[v.value.size] == max(fitting.values(), default=1)
 
     lists = sorted(filter(is_ids, variables), key=lambda v: -len(v.parent))
 
     def named(variable: Variable) -> Variable:
-        beside = (v for v in lists if not v.parent or variable.name.startswith(f"{v.parent}/"))
+        beside = (v for v in lists if _is_below(variable, v.parent))
         if not (ids := next((v for v in beside if v.value.size in variable.shape), None)):
             return variable
         names = [str(x).strip().removesuffix(".0" * ids.is_numeric) for x in ids.value.flat]
@@ -100,6 +103,10 @@ def _with_ids(variables: list[Variable]) -> list[Variable]:
         )
 
     return [named(variable) for variable in variables if variable not in lists]
+
+
+def _is_below(variable: Variable, group: str) -> bool:
+    return not group or variable.name.startswith(f"{group}/")
 
 
 def _array_of_labels(contents: Contents, spec: DatasetSpec) -> Variable:

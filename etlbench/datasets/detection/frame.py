@@ -74,9 +74,7 @@ class Frame:
         """For a table with the samples in its columns."""
         rows = slice(self.start - self.annotations, None)
         header = self.grid.column(self.id_columns[0], rows) if self.id_columns else []
-        # A heading to the right of the last value stands for no sample.
-        kept = [c for c in self.columns if self.heading(c) or any(self.cells(c))]
-        whole = self.grid.T
+        kept, whole = self.columns, self.grid.T
         is_run = kept == list(range(kept[0], kept[-1] + 1))
         chosen = slice(kept[0], kept[-1] + 1) if is_run else kept
         grid = replace(
@@ -130,10 +128,12 @@ def find_frame(grid: Grid, header: bool | None, id_column: bool | None, wanted: 
             raise too_long(grid.name, row.line, len(row.cells), width)
 
     padded = [*headings, *[""] * grid.shape[1]][: grid.shape[1]] if headings else []
-    is_used = np.logical_or(
-        grid.codes[start:].any(axis=0), ~np.isnan(grid.numbers[start:]).all(axis=0)
-    )
-    columns = [c for c in range(grid.shape[1]) if is_used[c] or (padded and padded[c])]
+    is_used = np.logical_or(grid.codes[start:].any(axis=0), np.isfinite(grid.numbers[start]))
+    columns = [
+        c
+        for c in range(grid.shape[1])
+        if is_used[c] or (padded and padded[c]) or not np.isnan(grid.numbers[start:, c]).all()
+    ]
     frame = Frame(grid, start, padded, columns)
     frame.annotations = 0 if above is None else start - above - 1
     if id_column is not False and len(columns) > 1 and frame.length > 1:

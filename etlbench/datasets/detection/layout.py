@@ -141,7 +141,9 @@ def _choose_views(
 ) -> list[Variable]:
     # Views that name their samples may differ in length.
     n = label_count(labels) if labels and not all(v.names_samples for v in matrices) else None
-    if len(matrices) > 1 and len({v.parent for v in matrices if v.names_samples}) == len(matrices):
+    if len(matrices) > 1 and len({v.parent for v in matrices if v.names_samples} - {""}) == len(
+        matrices
+    ):
         return matrices  # a group for each view, with its own ids
     matrices = [v for v in matrices if not _is_aside(v)] or matrices
     groups = [group for group in _groups(matrices) if not n or any(n in v.shape for v in group)]

@@ -20,10 +20,12 @@ def turn_upright(
     notes: list[str],
 ) -> list[Variable]:
     """The views with a row for each sample. Names settle that where they can, and else shapes."""
-    views = [_by_names(view) for view in views]
+    views = views if spec.samples_in else [_by_names(view) for view in views]
     lengths = {view.shape[0] for view in views if view.is_upright}
     waiting = [view for view in views if not view.is_upright]
-    if lengths:
+    if lengths and spec.samples_in:
+        in_columns = [spec.samples_in == "columns" and min(_shape(v)) > 1 for v in waiting]
+    elif lengths:
         in_columns = [_shape(v)[0] not in lengths and _shape(v)[1] in lengths for v in waiting]
     else:
         by_position = [v for v in labels if not (v.rows and any(view.rows for view in views))]

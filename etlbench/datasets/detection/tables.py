@@ -10,6 +10,7 @@ from etlbench.datasets.detection import axes
 from etlbench.datasets.detection.columns import read_labels, read_view
 from etlbench.datasets.detection.frame import Frame, find_frame
 from etlbench.datasets.detection.labels import could_be_labels
+from etlbench.datasets.detection.names import is_feature_heading
 from etlbench.datasets.readers.grid import Grid, Row
 from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.spec import DatasetSpec
@@ -38,12 +39,17 @@ def read_tables(
     grids = [*grids, *([_labels_grid(label_grids, wanted)] if label_grids else [])]
     known = [variable.rows for variable in arrays if variable.rows]
     frames = _frames(grids, spec, wanted, known)
+    found = Tables(dict.fromkeys(grids))
+    # A sheet that explains the features would pass their names off as those of samples.
+    prose = [f for f in frames[: len(frames) - bool(label_grids)] if _is_prose(f)]
+    frames = [frame for frame in frames if frame not in prose]
+    grids = [frame.grid for frame in frames]
     if spec.id_column is None:
         axes.choose_id_columns(frames, known)
     if spec.header is not False:
         frames = _without_doubtful_rows(frames, bool(label_grids), arrays)
 
-    found, counts = Tables(), {v.shape[0] for v in arrays if len(v.shape) == 1 and not v.rows}
+    counts = {v.shape[0] for v in arrays if len(v.shape) == 1 and not v.rows}
     if label_grids:
         found.labels = read_labels(
             _with_ids_first(frames.pop(), spec), spec.label_column or "", notes
@@ -86,6 +92,15 @@ def _frames(
         find_frame(f.grid, True, spec.id_column, wanted) if f in firsts and has_header(f) else f
         for f in frames
     ]
+
+
+def _is_prose(frame: Frame) -> bool:
+    """Whether it holds only words, which describe features or do not recur."""
+    if not all(frame.text_counts[c] > frame.length / 2 for c in frame.columns):
+        return False
+    recurs = any(could_be_labels(np.array(frame.cells(c))) for c in frame.columns)
+    has_samples = frame.length < len(frame.columns)  # perhaps in its columns
+    return not has_samples and (is_feature_heading(frame.id_heading) or not recurs)
 
 
 def _labels_grid(grids: list[Grid], wanted: str) -> Grid:
