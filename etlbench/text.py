@@ -6,8 +6,11 @@ import io
 import re
 import zlib
 from collections.abc import Generator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from etlbench.errors import InputError
 
@@ -28,6 +31,16 @@ def open_unpacked(path: Path) -> Any:
     with path.open("rb") as file:
         is_packed = file.read(2) == GZIP_MARK
     return gzip.open(path) if is_packed else path.open("rb")
+
+
+def most_lines(path: Path) -> int:
+    """An upper bound, from a quick count of their ends. `read_lines` says what cannot be read."""
+    count = size = 1
+    with suppress(OSError, EOFError, zlib.error), open_unpacked(path) as file:
+        while size < 4 * MAX_CHARACTERS and (chunk := file.read1(2**20)):
+            count += np.count_nonzero(np.frombuffer(chunk, np.uint8) - 10 <= 3)  # from \n to \r
+            size += len(chunk)
+    return count
 
 
 def read_text(path: Path) -> str:

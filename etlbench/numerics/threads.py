@@ -8,12 +8,17 @@ from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
 import scipy.linalg  # noqa: F401  (loads both BLAS libraries before the controller looks for them)
 from joblib import cpu_count
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+# glibc returns each freed block of a few megabytes to the system, and threads then spend their time
+# faulting the next one in. It keeps them once it has seen one of this size freed.
+np.empty(32_000_000, np.uint8)
 
 
 @cache

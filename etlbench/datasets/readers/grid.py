@@ -11,6 +11,7 @@ from etlbench.datasets.readers.cells import decimal_marks, is_text, spell, to_nu
 from etlbench.datasets.spec import config_lines
 from etlbench.errors import InputError
 from etlbench.numerics.arrays import Array
+from etlbench.numerics.threads import blocks
 
 
 class Row(NamedTuple):
@@ -95,26 +96,39 @@ class Grid:
         return f"{self.name}, line {line}, column {place}: '{self.words[self.codes[r, c]]}'"
 
     @cached_property
-    def _is_text(self) -> Array:
-        return np.array([is_text(word) for word in self.words])
+    def _worded(self) -> tuple[Array, ...]:
+        """The rows and the columns of the cells that are kept as text."""
+        as_stored = self.codes.T if self.is_transposed else self.codes
+        places = np.divmod(np.flatnonzero(as_stored != 0), as_stored.shape[1])  # np.nonzero is slow
+        return places[::-1] if self.is_transposed else places
+
+    def _words_in(self, rows: slice) -> tuple[Array, Array]:
+        r, c = self._worded
+        return r[r >= rows.start], c[r >= rows.start]
 
     def count_texts(self, rows: slice) -> Array:
-        """For each column."""
-        return self._is_text[self.codes[rows]].sum(axis=0)
+        """For each column. Like the other methods' `rows`, these run to the last."""
+        r, c = self._words_in(rows)
+        used, inverse = np.unique(self.codes[r, c], return_inverse=True)
+        texts = np.array([is_text(self.words[code]) for code in used.tolist()], bool)
+        return np.bincount(c[texts[inverse]], minlength=self.shape[1])
 
     def values(self, rows: slice, columns: Sequence[int]) -> Array:
-        """As floats, with NaN for what is missing."""
-        values = np.take(self.numbers[rows], columns, axis=1)
-        is_wanted = np.zeros(self.shape[1], bool)
-        is_wanted[columns] = True
-        r, c = np.nonzero(self.codes[rows])
+        """As floats, with NaN for what is missing. `columns` rise."""
+        is_run = bool(columns) and columns[-1] - columns[0] < len(columns)
+        chosen = self.numbers[rows, slice(columns[0], columns[-1] + 1) if is_run else columns]
+        values = np.empty(chosen.shape)
+        for some in blocks(len(columns), 256):  # so that a transposition stays in the cache
+            values[:, some] = chosen[:, some]
+        is_wanted = np.isin(np.arange(self.shape[1]), columns)
+        r, c = self._words_in(rows)
         r, c = r[is_wanted[c]], c[is_wanted[c]]
-        used, inverse = np.unique(self.codes[rows][r, c], return_inverse=True)
+        used, inverse = np.unique(self.codes[r, c], return_inverse=True)
         cells = [self.words[code] for code in used]
 
         def first(is_chosen: list[bool]) -> str:
             found = np.array(is_chosen)[inverse].argmax()
-            return self.at((rows.start or 0) + r[found], c[found])
+            return self.at(r[found], c[found])
 
         marks = [self.decimal] if self.decimal else decimal_marks(cells)
         parsed = [to_number(cell, marks[0]) for cell in cells]
@@ -126,7 +140,7 @@ class Grid:
                 f"{first([',' in cell for cell in cells])} may have a decimal comma or a thousands "
                 "separator. Say which mark is the decimal one:" + config_lines(decimal='","')
             )
-        values[r, (np.cumsum(is_wanted) - 1)[c]] = np.array(parsed, float)[inverse]
+        values[r - rows.start, (np.cumsum(is_wanted) - 1)[c]] = np.array(parsed, float)[inverse]
         return values
 
 
