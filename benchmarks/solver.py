@@ -1,5 +1,7 @@
 """The Fourier-domain solver against memory bandwidth, and against the plain solver."""
 
+import subprocess
+import sys
 from collections.abc import Iterator
 from functools import partial
 from statistics import median
@@ -7,6 +9,7 @@ from statistics import median
 import numpy as np
 
 from benchmarks.measuring import Result, blobs, seconds
+from benchmarks.processes import RELEASE, release
 from etlbench import ETLMSC, load_dataset
 from etlbench.numerics.fourier_solver import State, solve_fourier
 from etlbench.numerics.kernels import Width, transition_matrices
@@ -14,6 +17,12 @@ from etlbench.numerics.plain_solver import Settings, solve_plain
 from etlbench.numerics.spectra import transition_spectra
 
 WIDTH = Width("mean")
+IN_RELEASE = """
+from benchmarks.solver import ETLMSC, _one_pass, load_dataset, median
+views = load_dataset("uci-digits").views
+print(_one_pass(2000).measured, _one_pass(4485).measured)
+print(median(ETLMSC(10, lam=0.007).fit(views).affinity_seconds_ for _ in range(7)))
+"""
 
 
 def measure() -> Iterator[Result]:
@@ -34,6 +43,14 @@ def measure() -> Iterator[Result]:
     yield Result(
         "… against the paper's 54.6 s", 54.6 / fast, 100, "×", "another machine", at_least=True
     )
+
+    with release() as earlier:
+        printed = subprocess.check_output(
+            [sys.executable, "-c", IN_RELEASE], cwd=earlier, text=True
+        )
+    *passes, before = map(float, printed.split())
+    detail = f"{before:.2f} s; its passes take {passes[0]:.1f} × and {passes[1]:.1f} × np.add"
+    yield Result(f"… against release {RELEASE}", before / fast, 1, "×", detail, at_least=True)
 
     for lam, name in [(0.003, "the paper's λ"), (1.0, "every frequency awake")]:
         small, large = (_solver_seconds(n, lam, repeats) for n, repeats in [(900, 7), (9000, 1)])

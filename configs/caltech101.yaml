@@ -13,5 +13,6 @@ methods:
 editions:
   images:
     methods:
+      etlmsc: {dtype: float32}  # nearly twice as quick at this size
       # Not searched here. It is the best on UCI-Digits and COIL-20, where the default is far behind.
       tsvd-msc: {lambda: 0.01}

@@ -88,8 +88,7 @@ def pack_spectra(
         for t in range(len(tiles)):
             out = tiles[t, first + row, m]
             total = largest = 0.0
-            for f in range(TILE):
-                value = block[row, t * TILE + f] if t * TILE + f < block.shape[1] else 0j
+            for f, value in enumerate(block[row, t * TILE : (t + 1) * TILE]):  # padding stays zero
                 out[f], out[TILE + f] = value.real * scales[t, f], value.imag * scales[t, f]
                 power = value.real * value.real + value.imag * value.imag
                 total += power * scales[t, f] * scales[t, f]
