@@ -38,7 +38,9 @@ def most_lines(path: Path) -> int:
     count = size = 1
     with suppress(OSError, EOFError, zlib.error), open_unpacked(path) as file:
         while size < 4 * MAX_CHARACTERS and (chunk := file.read1(2**20)):
-            count += np.count_nonzero(np.frombuffer(chunk, np.uint8) - 10 <= 3)  # from \n to \r
+            count += int(
+                np.count_nonzero(np.frombuffer(chunk, np.uint8) - 10 <= 3)
+            )  # from \n to \r
             size += len(chunk)
     return count
 

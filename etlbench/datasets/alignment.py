@@ -37,7 +37,7 @@ def _spelled_alike(name: str) -> str:
     name = normalize("NFKC", name).casefold()
     if number := re.fullmatch(r"0*(\d+)(\.0+)?", name):
         return number[1]
-    return re.sub(r"[._-]", "-", name)
+    return re.sub(r"[\s._-]", "-", name)
 
 
 def _bare(name: str) -> str:

@@ -213,3 +213,16 @@ def test_messages_name_the_file_the_sample_and_the_feature():
     for table in (spoilt, spoilt.T):
         with pytest.raises(InputError, match=r"^view v1.csv has inf.*sample S-007, feature m3"):
             load(GENES, table)
+
+
+def test_the_names_of_features_may_stand_last_under_no_heading():
+    GENES.to_csv("a.csv")
+    shuffled(MIRNA).T.assign(**{"": MIRNA.columns}).to_csv("b.csv", index=False)
+    assert_holds(load_dataset(["a.csv", "b.csv"]), GENES, MIRNA, labels=None)
+
+
+def test_a_column_of_totals_is_no_sample_and_ids_are_no_classes():
+    with pytest.raises(InputError, match="v1.csv: the column 'Total' is no sample"):
+        load(GENES, MIRNA.T.assign(Total=MIRNA.sum()))
+    Path("y.csv").write_text("\n".join(IDS))
+    assert "holds ids" in load_dataset("v0.csv", labels="y.csv").no_labels_reason

@@ -75,6 +75,8 @@ class Frame:
         rows = slice(self.start - self.annotations, None)
         header = self.grid.column(self.id_columns[0], rows) if self.id_columns else []
         kept, whole = self.columns, self.grid.T
+        if _SUMMARY.fullmatch(last := self.heading(kept[-1])):
+            raise InputError(f"{self.grid.name}: the column '{last}' is no sample. Remove it.")
         is_run = kept == list(range(kept[0], kept[-1] + 1))
         chosen = slice(kept[0], kept[-1] + 1) if is_run else kept
         grid = replace(
@@ -114,13 +116,18 @@ def find_frame(grid: Grid, header: bool | None, id_column: bool | None, wanted: 
     rows = grid.head
     width = Counter(len(row.cells) for row in rows[-50:][::-1]).most_common(1)[0][0]
     start = _body_start(grid, width, header, wanted)
-    if start == grid.shape[0] or _SUMMARY.fullmatch(grid.row(-1)[0]):
+    if start == grid.shape[0]:
+        raise InputError(f"{grid.name}: it has a header and nothing below it. Export it again.")
+    if _SUMMARY.fullmatch(grid.row(-1)[0]):
         raise InputError(
-            f"{grid.name}, line {grid.lines[-1]}: the last row is not a sample. Remove it."
+            f"{grid.name}, line {grid.lines[-1]}: the last row is a summary. Remove it."
         )
     above = _header_row(rows[:start], width)
     headings = rows[above].cells if above is not None else []
-    if len(headings) == width - 1 > 1:  # R gives the row names no heading
+    # R gives the row names no heading. They may also stand last, under an empty one.
+    first_row = grid.row(start)
+    names_are_last = is_text(first_row[width - 1]) and not is_text(first_row[0])
+    if len(headings) == width - 1 > 1 and not (names_are_last and rows[above or 0].length >= width):
         headings = ["", *headings]
     usual = Counter(row.length for row in rows[start:]).most_common(1)[0][0]
     for row in rows[start:]:

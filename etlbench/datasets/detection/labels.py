@@ -101,6 +101,8 @@ def decode(name: str, vector: Array) -> tuple[Array, list[str]]:
         raise InputError(f"{name} holds fractions, not classes")
     codes = np.full(len(vector), UNLABELLED)
     classes, codes[is_known] = np.unique(vector[is_known], return_inverse=True)
+    if vector.dtype.kind == "U" and len(classes) == is_known.sum() > 10:
+        raise InputError(f"{name} gives every sample a name of its own, so it holds ids")
     return codes, [str(found if vector.dtype.kind == "U" else int(found)) for found in classes]
 
 

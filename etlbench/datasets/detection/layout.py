@@ -180,7 +180,13 @@ def _is_aside(matrix: Variable) -> bool:
 
 def _is_mask(matrix: Variable, groups: list[list[Variable]]) -> bool:
     """Whether it has a 0 or 1 for each sample and each view of some other group."""
-    sizes = [len(group) for group in groups if matrix not in group]
+
+    def is_kin(group: list[Variable]) -> bool:
+        """As feature_c is to feature_a and feature_b."""
+        is_alike = all(view.word[:3] == matrix.word[:3] for view in group)
+        return matrix in group or (is_alike and not _BOOKKEEPING.fullmatch(matrix.word))
+
+    sizes = [len(group) for group in groups if not is_kin(group)]
     return min(matrix.shape) in sizes and not set(dense(matrix.value).ravel()) - {0, 1}
 
 
