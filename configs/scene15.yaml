@@ -18,6 +18,8 @@ editions:
       spc: {sigma_ratio: 0.5}
       rmsc: {lambda: 0.02, sigma_ratio: 0.5}
       ur-etlmsc: {lambda: 0.03}
+      coreg: {lambda: 0.05}
+      tsvd-msc: {lambda: 0.01}
       ecmsc: {dtype: float32}
     grids:
       etlmsc: {lambda: [0.001, 0.002, 0.003, 0.005, 0.01]}
@@ -25,4 +27,4 @@ editions:
       rmsc: {lambda: [0.001, 0.005, 0.02, 0.1], sigma_ratio: [0.25, 0.5, 1]}
       ur-etlmsc: {lambda: [0.01, 0.03, 0.1], sigma_ratio: [0.5, 1]}
       coreg: {lambda: [0.001, 0.01, 0.05, 0.5]}
-      tsvd-msc: {lambda: [0.003, 0.01, 0.03, 0.1]}
+      tsvd-msc: {lambda: [0.003, 0.01, 0.03]}

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.experiment.config.configs import Config
@@ -26,7 +27,11 @@ def plan_sweep(
     key = setting.key_for(param)
     if key == "sigma_ratio" and setting.given.get("sigma"):
         setting = setting.with_param("sigma", None)  # or it would override every ratio
-    settings = [setting.with_param(key, value) for value in values or _default_values(setting, key)]
+    if not values:
+        values = _default_values(setting, key)
+        if source.catalogued and (setting.method.name, key) == ("etlmsc", "lambda"):
+            values = sorted({*values, catalogue()[source.name].papers_lambda})
+    settings = [setting.with_param(key, value) for value in values]
     return [make_job(config, source, point, f"sweep:{key}", **details) for point in settings]
 
 

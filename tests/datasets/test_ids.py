@@ -222,7 +222,7 @@ def test_the_names_of_features_may_stand_last_under_no_heading():
 
 
 def test_a_column_of_totals_is_no_sample_and_ids_are_no_classes():
-    with pytest.raises(InputError, match="v1.csv: the column 'Total' is no sample"):
+    with pytest.raises(InputError, match=r"v1.csv: the column 'Total' is no sample"):
         load(GENES, MIRNA.T.assign(Total=MIRNA.sum()))
     Path("y.csv").write_text("\n".join(IDS))
     assert "holds ids" in load_dataset("v0.csv", labels="y.csv").no_labels_reason

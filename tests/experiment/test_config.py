@@ -81,6 +81,14 @@ def test_the_papers_spellings():
     assert [find_method(spelling).name for spelling in spellings] == PAPER_METHODS
 
 
+def test_an_edition_s_tuned_parameters_are_points_of_its_grids():
+    config = load_config("scene15").for_edition("images")
+    assert len(config.grids) == 6 and not load_config("scene15").grids
+    for method, points in config.grids.items():
+        setting = config.settings[method]
+        assert any(setting.with_params(point).params == setting.params for point in points)
+
+
 def test_bundled_configs_have_the_papers_lambda():
     configs = [load_config(f"configs/{name}.yaml") for name in catalogue()]
     lambdas = [config.settings["etlmsc"].params["lambda"] for config in configs]

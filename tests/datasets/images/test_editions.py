@@ -155,6 +155,7 @@ def test_an_edition_has_its_own_parameters_and_the_table_says_so(stand_in, cli, 
     assert (row["params"]["lambda"], row["params"]["max_iter"], row["tuned"]) == (0.5, 99, True)
     (row,) = rows("run c.yaml --set etlmsc.lambda=0.7")
     assert (row["params"]["lambda"], row["tuned"]) == (0.7, False)
+    assert {0.003, 0.5} <= {row["params"]["lambda"] for row in rows("sweep c.yaml --lambda")}
     table = cli("run c.yaml").stdout
     assert "λ is 0.5, not the paper's 0.003" in table and "rebuilt from the pictures" in table
     assert "not the paper's 0.003" not in cli("run c.yaml --set etlmsc.lambda=0.003").stdout
