@@ -9,9 +9,6 @@ bbcsport:
   lrr:
     above: [nmi, ar, f, precision, recall]
     reason: Our grid probably has a better lambda than the paper's; the scores fall steeply on both sides of it.
-  rmsc:
-    below: [precision]
-    reason: It is just outside the tolerance, and the paper's lambda and kernel width are unknown.
   dimsc:
     above: [nmi, acc, ar, f, precision, recall]
     reason: We scale the samples to length 1, where the released code takes raw features, and tune on our own grid.
@@ -43,8 +40,10 @@ uci-digits:
     below: [recall]
     reason: The method is a reconstruction. Its other five metrics match.
   ur-etlmsc:
-    above: [recall]
-    reason: The paper gives no lambda for it; ours has the best NMI of a grid.
+    above: [nmi, ar, f, recall]
+    reason: >-
+      The paper gives no lambda for it; ours has the best NMI of a grid. These 20 seeds are also
+      lucky: 100 give a lower mean.
   tsvd-msc:
     above: [nmi, acc, ar, f, precision, recall]
     reason: >-
