@@ -12,7 +12,7 @@ from etlbench.datasets.alignment import is_row_count
 from etlbench.datasets.detection import names
 from etlbench.datasets.detection.labels import has_label_name, names_classes
 from etlbench.datasets.readers.cells import is_text
-from etlbench.datasets.readers.grid import Grid, Row, too_long
+from etlbench.datasets.readers.grid import Grid, Row, as_index, too_long
 from etlbench.errors import InputError
 from etlbench.numerics.arrays import Array
 
@@ -77,8 +77,7 @@ class Frame:
         kept, whole = self.columns, self.grid.T
         if _SUMMARY.fullmatch(last := self.heading(kept[-1])):
             raise InputError(f"{self.grid.name}: the column '{last}' is no sample. Remove it.")
-        is_run = kept == list(range(kept[0], kept[-1] + 1))
-        chosen = slice(kept[0], kept[-1] + 1) if is_run else kept
+        chosen = as_index(kept)
         grid = replace(
             whole,
             codes=whole.codes[chosen][:, rows],

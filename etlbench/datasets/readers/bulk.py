@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from etlbench.datasets.readers.cells import MISSING, decimal_marks, is_number
-from etlbench.datasets.readers.grid import Grid, Row, too_long
+from etlbench.datasets.readers.grid import Grid, Lines, Row, as_index, too_long
 from etlbench.numerics.arrays import Array
 from etlbench.numerics.threads import thread_count
 
@@ -28,8 +28,6 @@ _SPELLED = re.compile(r"0\d+|\d{16,}")
 #: "None" may name a class, so it has to arrive as text.
 _GAPS = {spelled(cell) for cell in MISSING - {"none"} for spelled in (str, str.upper, str.title)}
 _GAPS.add("NaN")
-
-Lines = Iterator[tuple[int, str]]
 
 
 @dataclass
@@ -50,9 +48,7 @@ def with_the_rest(
     odd = {cell for cell in {cell for row in later for cell in row.cells} if _is_odd(cell, mark)}
     worded = sorted({c for row in later for c, cell in enumerate(row.cells) if cell in odd})
     numeric = np.setdiff1d(range(width), worded)
-
-    is_run = len(numeric) and numeric[-1] - numeric[0] < len(numeric)
-    columns = slice(numeric[0], numeric[-1] + 1) if is_run else numeric
+    columns = as_index(numeric)
 
     numbers = np.empty((most_rows, width))  # rows that are never used take no memory
 

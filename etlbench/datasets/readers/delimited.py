@@ -13,7 +13,7 @@ from itertools import chain
 from pathlib import Path
 
 from etlbench.datasets.readers.cells import is_text
-from etlbench.datasets.readers.grid import Grid, Row
+from etlbench.datasets.readers.grid import Grid, Lines, Row
 from etlbench.errors import InputError
 from etlbench.text import most_lines, read_lines
 
@@ -21,8 +21,6 @@ from etlbench.text import most_lines, read_lines
 HEAD_CELLS, HEAD_ROWS = 50_000, 4
 #: The dialect is sniffed from the start of each line, in this much of the file.
 SNIFFED_CHARACTERS, SNIFFED_PER_LINE = 2**19, 2000
-
-Lines = Iterator[tuple[int, str]]
 
 
 def read_delimited(path: Path, name: str, decimal: str | None, notes: list[str]) -> Grid:

@@ -1,6 +1,6 @@
 """The cells of a CSV file or of a workbook's sheet, with no meaning given to them yet."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -12,6 +12,9 @@ from etlbench.datasets.spec import config_lines
 from etlbench.errors import InputError
 from etlbench.numerics.arrays import Array
 from etlbench.numerics.threads import blocks
+
+#: A file's lines, each with its number.
+Lines = Iterator[tuple[int, str]]
 
 
 class Row(NamedTuple):
@@ -115,8 +118,7 @@ class Grid:
 
     def values(self, rows: slice, columns: Sequence[int]) -> Array:
         """As floats, with NaN for what is missing. `columns` rise."""
-        is_run = bool(columns) and columns[-1] - columns[0] < len(columns)
-        chosen = self.numbers[rows, slice(columns[0], columns[-1] + 1) if is_run else columns]
+        chosen = self.numbers[rows, as_index(columns)]
         values = np.empty(chosen.shape)
         for some in blocks(len(columns), 256):  # so that a transposition stays in the cache
             values[:, some] = chosen[:, some]
@@ -142,6 +144,12 @@ class Grid:
             )
         values[r - rows.start, (np.cumsum(is_wanted) - 1)[c]] = np.array(parsed, float)[inverse]
         return values
+
+
+def as_index(rising: Sequence[int] | Array) -> slice | Sequence[int] | Array:
+    """A slice where the positions have no gap, so that indexing with them copies nothing."""
+    is_run = len(rising) and rising[-1] - rising[0] < len(rising)
+    return slice(rising[0], rising[-1] + 1) if is_run else rising
 
 
 def too_long(name: str, line: int, length: int, width: int) -> InputError:
