@@ -34,6 +34,8 @@ class Frame:
     annotations: int = 0
     #: Whether the samples are known to be in rows.
     is_upright: bool = False
+    #: The ids of a transposed table, which were its header.
+    header_ids: list[str] | None = None
 
     @property
     def body(self) -> slice:
@@ -45,7 +47,7 @@ class Frame:
 
     @property
     def ids(self) -> list[str] | None:
-        return self.cells(self.id_columns[0]) if self.id_columns else None
+        return self.cells(self.id_columns[0]) if self.id_columns else self.header_ids
 
     @property
     def id_heading(self) -> str:
@@ -85,9 +87,8 @@ class Frame:
             lines=whole.lines[chosen],
             places=whole.places[rows],
         )
-        turned = _Turned(grid, 0, header, [*range(grid.shape[1])], is_upright=True)
-        turned.names = [self.header[c] for c in kept] if self.header else None
-        return turned
+        ids = [self.header[c] for c in kept] if self.header else None
+        return Frame(grid, 0, header, [*range(grid.shape[1])], is_upright=True, header_ids=ids)
 
     def doubtful_rows(self) -> int:
         """How many first rows might be headings after all. Only other files' lengths can tell."""
@@ -98,16 +99,6 @@ class Frame:
 
     def skipping(self, rows: int) -> "Frame":
         return replace(self, start=self.start + rows, header=self.grid.row(self.start + rows - 1))
-
-
-class _Turned(Frame):
-    """Its ids were the header."""
-
-    names: list[str] | None
-
-    @property
-    def ids(self) -> list[str] | None:
-        return self.names
 
 
 def find_frame(grid: Grid, header: bool | None, id_column: bool | None, wanted: str) -> Frame:
