@@ -77,9 +77,8 @@ def _frames(
     firsts = {}
     for frame in frames:
         if not frame.header and spec.header is None and len(frame.columns) >= 10:
-            cells = [
-                cell for c, cell in enumerate(frame.grid.row(frame.start)) if c in frame.columns
-            ]
+            row = frame.grid.row(frame.start)
+            cells = [row[c] for c in frame.columns]
             if len({*filter(str.isdecimal, cells)}) == len(cells):
                 firsts[frame] = cells
 
