@@ -29,11 +29,8 @@ def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
     views = _without_marked_samples(squared if kernels else views, found.spare, notes)
     for view in views:
         check_values(view.value, f"view {view.name}", view.rows, view.columns)
-        notes += (
-            []
-            if source.catalogued or kernels
-            else suspicions(view.value, view.name, view.rows, view.columns)
-        )
+        if not (source.catalogued or kernels):
+            notes += suspicions(view.value, view.name, view.rows, view.columns)
 
     data = Dataset(
         source.name, source.edition, [], [v.name for v in views], kernels=kernels, notes=notes
@@ -102,7 +99,8 @@ def _placed(view: Variable, rows: Array, is_kernel: bool, notes: list[str]) -> M
         rows = np.where(absent[rows], -1, rows)
         kernel = gaps.arranged(gaps.arranged(dense(view.value), rows).T, rows).T
     present = rows >= 0
-    if np.isnan(kernel[present][:, present].sum()):
+    among_present = kernel if present.all() else kernel[present][:, present]
+    if np.isnan(among_present.sum()):
         raise InputError(f"the kernel {view.name} lacks single entries. Compute it again.")
     return kernel
 
