@@ -135,10 +135,7 @@ def _features(frame: Frame, columns: list[int], notes: list[str]) -> Variable | 
         cells = ["" if cell.lower() in MISSING - {"none"} else cell for cell in frame.cells(c)]
         distinct = set(cells) - {""}
         has_units = len(distinct) > 10 and all(map(_WITH_UNIT.fullmatch, filter(is_text, distinct)))
-        if (
-            has_units
-            or 2 * frame.text_counts[c] <= sum(map(is_number, cells)) + frame.text_counts[c]
-        ):
+        if has_units or frame.text_counts[c] <= sum(map(is_number, cells)):
             continue  # numbers with a slip among them, which `values` names
         words[c] = np.array(cells)
         is_filled = 2 * cells.count("") <= len(cells)
