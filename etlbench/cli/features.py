@@ -1,12 +1,9 @@
-import logging
 from pathlib import Path
 
 import click
 
 from etlbench.cli import options
 from etlbench.errors import InputError
-
-log = logging.getLogger(__name__)
 
 
 @click.command(short_help="Compute views from a folder of pictures.")
@@ -37,6 +34,7 @@ def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -
     from etlbench.cli.common import print_json
     from etlbench.datasets.images.export import write_views
     from etlbench.datasets.images.views import picture_views
+    from etlbench.datasets.notes import show_notes
     from etlbench.datasets.source import resolve
     from etlbench.datasets.spec import DatasetSpec
 
@@ -51,8 +49,7 @@ def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -
         )
     if not is_stream(out):
         check_writable(out.parent)
-    for note in source.pictures.notes:
-        log.info("%s", note)
+    show_notes(source.pictures.notes)
     found = picture_views(source.pictures, source.spec.views)
     write_views(out, found.views, found.ids, found.classes)
 
