@@ -1,12 +1,14 @@
 """What the benchmarks share: a result, a stopwatch and synthetic data."""
 
+import multiprocessing
 import resource
 import sys
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,6 +49,12 @@ def blobs(
     labels = np.arange(n) * clusters // n
     centres = spread * random.standard_normal((views, clusters, features))
     return [own[labels] + random.standard_normal((n, features)) for own in centres], labels
+
+
+def apart(work: Callable[..., Any], *arguments: object) -> Any:
+    """Call it in a fresh process, whose peak memory is then its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
 
 
 def peak_bytes() -> int:

@@ -1,8 +1,6 @@
 """A CSV file of 1,000 samples × 20,000 features with gaps, either way round, against pandas."""
 
-import multiprocessing
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -10,7 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import Result, peak_bytes, seconds
+from benchmarks.measuring import Result, apart, peak_bytes, seconds
 from etlbench import load_dataset
 
 
@@ -22,7 +20,7 @@ def measure() -> Iterator[Result]:
     with TemporaryDirectory() as folder:
         for way, stored in [("rows", table), ("columns", table.T)]:
             _write(path := Path(folder, f"{way}.csv"), stored)
-            rounds = [[_apart(path, how) for how in (way, None)] for _ in range(3)]
+            rounds = [[apart(_read, path, how) for how in (way, None)] for _ in range(3)]
             (ours, peak), (theirs, their_peak) = np.apply_along_axis(median, 0, rounds)
             what = f"Reading 1,000 × 20,000 from CSV, samples in {way}, against pandas"
             yield Result(what, ours / theirs, 2, "×", f"{ours:.1f} s and {theirs:.1f} s")
@@ -40,11 +38,6 @@ def _write(path: Path, table: pd.DataFrame) -> None:
                 sep=",",
                 file=file,
             )
-
-
-def _apart(path: Path, samples_in: str | None) -> tuple[float, float]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_read, path, samples_in).result()
 
 
 def _read(path: Path, samples_in: str | None) -> tuple[float, float]:

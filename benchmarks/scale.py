@@ -1,13 +1,11 @@
 """Large fits, each in a process of its own so that its peak memory can be read."""
 
-import multiprocessing
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
 
-from benchmarks.measuring import Result, blobs, peak_bytes, seconds
+from benchmarks.measuring import Result, apart, blobs, peak_bytes, seconds
 from etlbench import make_estimator
 from etlbench.metrics import score
 
@@ -38,8 +36,7 @@ def measure() -> Iterator[Result]:
 
 
 def fit_apart(method: str, size: tuple[Any, ...], **params: Any) -> tuple[float, float, float]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_fit, method, size, params).result()
+    return apart(_fit, method, size, params)
 
 
 def _fit(method: str, size: tuple[Any, ...], params: dict[str, Any]) -> tuple[float, float, float]:
