@@ -71,6 +71,7 @@ def publish() -> None:
     for record in fresh:
         if "run" not in record.uses:  # only the main runs are pictured
             record.heat_map, record.confusion = None, []
+            (record.model_extra or {}).pop("median_confusion", None)
         published.put(record)
     shutil.rmtree(REFERENCE / "report", ignore_errors=True)
     etlbench("report", REFERENCE)

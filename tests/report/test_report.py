@@ -5,13 +5,16 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.io import savemat
 
 from etlbench.experiment.records.record import Record
 from etlbench.experiment.records.store import Store
 from etlbench.methods.base import MultiViewClusterer
 from etlbench.report.published import verdict
 from etlbench.resources import bundled
+from tests.helpers import blobs, cell
 
 REPORT = Path("results/runs/report")
 REFERENCE = bundled("results/reference")
@@ -160,3 +163,14 @@ def test_a_sampled_run_is_labelled_wherever_it_is_shown(toy, cli):
     cli("report")
     for table in (REPORT / "tables.md").read_text().split("## ")[1:]:
         assert "sampled, " in table or not ("toy" in table and "ETLMSC" in table)
+
+
+def test_a_record_keeps_the_confusion_of_its_median_seed(toy, cli):
+    views, labels = blobs(60, noise=3)
+    savemat("toy.mat", {"X": cell(views), "Y": 10 * labels + 5})
+    cli("run toy.yaml --method spc --seeds 9")
+    (record,) = Store(REPORT.parent).all()
+    typical, accuracies = record.typical_confusion, record.scores["acc"]
+    assert len(set(accuracies)) > 2 and typical.classes == ["5", "15", "25"]
+    assert np.trace(typical.counts) / 60 == accuracies[typical.seed] == np.median(accuracies)
+    assert np.trace(record.confusion) / 60 == accuracies[0]

@@ -75,7 +75,7 @@ class Workbench:
         trials = []
         for view in range(1, len(views) + 1) if choosing else [None]:
             fitted = fit(setting.with_param("view", view) if view else setting, views, n_clusters)
-            trials.append({"chosen_view": view, **_measure(job, fitted, labels)})
+            trials.append({"chosen_view": view, **_measure(job, fitted, labels, data.class_names)})
             del fitted
         best = max(trials, key=lambda trial: np.mean(trial["scores"]["nmi"]))
         best["seconds"] = sum(trial["seconds"] for trial in trials)
@@ -118,12 +118,11 @@ def sample_order(labels: Array, order: Order, seed: int) -> Array:
     return rows
 
 
-def _measure(job: Job, fitted: Fit, labels: Array) -> dict[str, Any]:
+def _measure(job: Job, fitted: Fit, labels: Array, classes: list[str]) -> dict[str, Any]:
     """The fields of a record that come from one fit."""
     model, greedy = fitted.estimator, job.kmeans == "greedy"
     partitions = fitted.partitions(job.seeds, greedy)
     scores = [score(labels, partition) for partition in partitions]
-    confusion = matched_confusion(labels, partitions[0])
     n_iter = getattr(model, "n_iter_", None)  # a plug-in may give one for each view
     has_picture = isinstance(model, MarkovClusterer) and job.order == "file"
     has_picture &= not job.params.get("anchors")
@@ -138,8 +137,22 @@ def _measure(job: Job, fitted: Fit, labels: Array) -> dict[str, Any]:
         "warnings": fitted.warnings,
         "error_bounds": getattr(model, "error_bounds_", []) if job.setting.is_built_in else [],
         "exact_errors": model.exact_errors(fitted.views) if job.trace else [],
-        "confusion": confusion.tolist() if len(confusion) <= MAX_CONFUSION_SIDE else [],
+        **_confusions(labels, classes, partitions, [scored["acc"] for scored in scores]),
         "heat_map": _heat_map(model.affinity_matrix_) if has_picture else None,
+    }
+
+
+def _confusions(
+    labels: Array, classes: list[str], partitions: list[Array], accuracies: list[float]
+) -> dict[str, Any]:
+    first = matched_confusion(labels, partitions[0])
+    if len(first) > MAX_CONFUSION_SIDE:
+        return {"confusion": []}
+    seed = int(np.argsort(accuracies, kind="stable")[(len(accuracies) - 1) // 2])
+    counts = matched_confusion(labels, partitions[seed]).tolist()
+    return {
+        "confusion": first.tolist(),
+        "median_confusion": {"seed": seed, "classes": classes, "counts": counts},
     }
 
 

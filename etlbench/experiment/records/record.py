@@ -24,6 +24,10 @@ GAP_KEYS = ("incomplete", "missing", "unlabelled")
 class _Part(BaseModel):
     model_config = ConfigDict(extra="allow")  # keeps the keys that a later release adds
 
+    def extra(self, key: str) -> Any:
+        """A key that some records lack, or None."""
+        return (self.model_extra or {}).get(key)
+
 
 class DataFacts(_Part):
     name: str
@@ -35,9 +39,6 @@ class DataFacts(_Part):
     dims: list[int]
     n_classes: int
     sorted_by_class: bool
-
-    def extra(self, key: str) -> Any:
-        return (self.model_extra or {}).get(key)
 
 
 class HeatMap(_Part):
@@ -59,6 +60,13 @@ class HeatMap(_Part):
         except zlib.error:
             pass
         raise ValueError("its heat map is damaged")
+
+
+class Confusion(_Part):
+    seed: int
+    #: The names of the leading rows. Any further rows pad the matrix to a square.
+    classes: list[str]
+    counts: list[list[int]]
 
 
 class Provenance(_Part):
@@ -111,9 +119,18 @@ class Record(_Part):
     def _is_whole(self) -> Self:
         if any(len(self.scores.get(metric, [])) != self.seeds for metric in METRICS):
             raise ValueError("it lacks some seeds' scores")
-        if any(len(row) != len(self.confusion) for row in self.confusion):
-            raise ValueError("its confusion matrix is not square")
+        for counts in (self.confusion, self.typical_confusion.counts):
+            if any(len(row) != len(counts) for row in counts):
+                raise ValueError("its confusion matrix is not square")
+        if not 0 <= self.typical_confusion.seed < self.seeds:
+            raise ValueError("its confusion matrix is of no seed that it has")
         return self
+
+    @property
+    def typical_confusion(self) -> Confusion:
+        """That of the seed with the median ACC. Earlier records have only the first seed's."""
+        first = {"seed": 0, "classes": [], "counts": self.confusion}
+        return Confusion.model_validate(self.extra("median_confusion") or first)
 
     @property
     def is_sampled(self) -> bool:
