@@ -89,6 +89,9 @@ def cluster(
     if data.ids and not is_stream(out):
         write_text(by_id, csv_text([("id", "cluster"), *zip(data.ids, clusters, strict=True)]))
         log.info("Wrote %s, which has each sample's id beside its cluster.", by_id)
+    elif not is_stream(out) and by_id.is_file() and b"id,cluster" in by_id.read_bytes()[:13]:
+        by_id.unlink()
+        log.info("Removed %s, which held an earlier run's clusters: this data has no ids.", by_id)
 
     sizes = np.unique(clusters, return_counts=True)[1].tolist()
     scores = {} if data.labels is None else score(data.labels, clusters)

@@ -226,3 +226,13 @@ def test_a_column_of_totals_is_no_sample_and_ids_are_no_classes():
         load(GENES, MIRNA.T.assign(Total=MIRNA.sum()))
     Path("y.csv").write_text("\n".join(IDS))
     assert "holds ids" in load_dataset("v0.csv", labels="y.csv").no_labels_reason
+
+
+def test_an_earlier_run_s_clusters_by_id_do_not_stay_beside_new_ones(cli, toy):
+    GENES.to_csv("a.csv", index_label="patient")
+    cli("cluster a.csv -k 3")
+    assert "Removed clusters-by-id.csv" in cli("cluster toy.mat -k 3").stderr
+    assert not Path("clusters-by-id.csv").exists()
+    Path("clusters-by-id.csv").write_text("my notes")
+    cli("cluster toy.mat -k 3")
+    assert Path("clusters-by-id.csv").read_text() == "my notes"
