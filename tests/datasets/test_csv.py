@@ -143,3 +143,12 @@ def test_spellings_of_one_class():
     data = read(CLEAN, "\n".join(["érable", "e\u0301rable ", "Ash", "ash"] * 3))
     assert data.class_names == ["Ash", "ash", "érable"]
     assert "different classes: Ash, ash" in data.notes[-1]
+
+
+@pytest.mark.parametrize("empty", ["\n", ",,\r\n"])
+def test_empty_rows_after_a_wide_table_take_no_room(empty):
+    table = np.random.default_rng(0).integers(9, size=(12, 20_000)) / 2
+    np.savetxt("wide.csv", table, "%.1f", ",")
+    with Path("wide.csv").open("a", newline="") as file:
+        file.write(empty * 1_000_000)
+    np.testing.assert_array_equal(load_dataset("wide.csv", samples_in="rows").views[0], table)

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from etlbench.datasets.readers.cells import MISSING, decimal_marks, is_number
-from etlbench.datasets.readers.grid import Grid, Lines, Row, as_index, too_long
+from etlbench.datasets.readers.grid import Grid, Lines, Row, as_index, is_empty, too_long
 from etlbench.numerics.arrays import Array
 from etlbench.numerics.threads import thread_count
 
@@ -105,7 +105,7 @@ def _batches(
         return next(csv.reader(texts, delimiter=delimiter, skipinitialspace=True), [])
 
     for number, line in lines:
-        if not line.lstrip(f'{delimiter} \t\n"'):
+        if is_empty(line, delimiter):
             continue
         *first, rest = line.rstrip("\n").split(delimiter, count)
         is_plain = '"' not in rest and all(cell.count('"') % 2 == 0 for cell in first)

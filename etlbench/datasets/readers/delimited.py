@@ -13,7 +13,8 @@ from itertools import chain
 from pathlib import Path
 
 from etlbench.datasets.readers.cells import is_text
-from etlbench.datasets.readers.grid import Grid, Lines, Row
+from etlbench.datasets.readers.grid import Grid, Lines, Row, is_empty
+from etlbench.datasets.readers.limits import Budget
 from etlbench.errors import InputError
 from etlbench.text import most_lines, read_lines
 
@@ -21,6 +22,8 @@ from etlbench.text import most_lines, read_lines
 HEAD_CELLS, HEAD_ROWS = 50_000, 4
 #: The dialect is sniffed from the start of each line, in this much of the file.
 SNIFFED_CHARACTERS, SNIFFED_PER_LINE = 2**19, 2000
+#: Room for this many numbers is reserved without a second look.
+CHEAP_ROOM = 2**27
 
 
 def read_delimited(path: Path, name: str, decimal: str | None, notes: list[str]) -> Grid:
@@ -36,12 +39,22 @@ def read_delimited(path: Path, name: str, decimal: str | None, notes: list[str])
             if following := next(lines, None):
                 from etlbench.datasets.readers.bulk import with_the_rest  # imports pandas
 
+                rows = _most_rows(path, name, max(row.length for row in head), delimiter)
                 return with_the_rest(
-                    name, head, chain([following], lines), delimiter, decimal, most_lines(path)
+                    name, head, chain([following], lines), delimiter, decimal, rows
                 )
         except csv.Error as error:
             raise InputError(f"{name}: not a CSV file ({error}). Save it as CSV again.") from None
     return replace(Grid.of(name, head)[0], decimal=decimal)
+
+
+def _most_rows(path: Path, name: str, width: int, delimiter: str) -> int:
+    """How many to make room for. The quick count includes empty rows, so a large one is checked."""
+    rows = most_lines(path)
+    if rows * width > CHEAP_ROOM:
+        rows = sum(not is_empty(line, delimiter) for line in read_lines(path, []))
+        Budget().add_array(name, (rows, width))
+    return rows
 
 
 def _with_delimiter(lines: Lines) -> tuple[Lines, str]:

@@ -152,6 +152,10 @@ def as_index(rising: Sequence[int] | Array) -> slice | Sequence[int] | Array:
     return slice(rising[0], rising[-1] + 1) if is_run else rising
 
 
+def is_empty(line: str, delimiter: str) -> bool:
+    return not line.lstrip(f'{delimiter} \t\n"')
+
+
 def too_long(name: str, line: int, length: int, width: int) -> InputError:
     return InputError(
         f"{name}, line {line}: {length} cells, where other rows have {width}. "
