@@ -22,7 +22,10 @@ def suspicions(
     if not isinstance(view, np.ndarray) or view.shape[1] < 2 or len(view) < 10:
         return
     some = view[:: len(view) // 200 + 1]
-    spreads = np.nan_to_num(some[np.isfinite(some).any(axis=1)].var(axis=0))
+    some = some[np.isfinite(some).any(axis=1)]
+    if not len(some):
+        return
+    spreads = np.nan_to_num(some.var(axis=0))
     c = int(spreads.argmax())
     column = view[np.isfinite(view[:, c]), c]
     if (

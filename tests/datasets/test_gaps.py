@@ -12,7 +12,7 @@ from etlbench.experiment.records.store import Store
 from etlbench.numerics.arrays import dense
 from etlbench.views import absent_rows
 from tests.datasets.tables import GENES, IDS, MIRNA, SUBTYPES, VIEWS, Y, assert_holds
-from tests.helpers import cell
+from tests.helpers import blobs, cell
 
 PRESENT = np.array([np.arange(30) % 7 != 0, np.arange(30) % 7 != 3])
 MARKS = {
@@ -136,3 +136,10 @@ def test_samples_with_no_label_are_clustered_and_not_scored(rows, cli, unknown, 
 def test_minus_one_beside_other_classes_gets_a_warning(cli, labels, warns):
     savemat("f.mat", {"X": cell(VIEWS), "Y": labels})
     assert ("Warning: Y has -1" in cli("cluster f.mat -k 3").stderr) == warns
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_view_that_is_all_nan_gets_its_refusal_alone(cli):
+    views = blobs()[0]
+    np.savez("f.npz", X1=views[0], X2=views[1] * np.nan)
+    assert "X2" in cli("cluster f.npz -k 3", status=2).stderr
