@@ -17,6 +17,21 @@ def shrink_groups(values: Array, threshold: float, axis: int | tuple[int, ...]) 
     return values * shrink_factors(lengths, threshold)
 
 
+def project_on_simplex(row: Array) -> None:
+    """In place. The shift rises to the right one in a few passes, with no sorting (Michelot)."""
+    shift, last_count = -np.inf, len(row) + 1
+    while True:
+        total, count = 0.0, 0
+        for j in range(len(row)):
+            total += row[j] if row[j] > shift else 0.0
+            count += row[j] > shift
+        if count >= last_count:
+            break
+        shift, last_count = (total - 1) / count, count
+    for j in range(len(row)):
+        row[j] = max(row[j] - shift, 0.0)
+
+
 def shrinkage_matrices(grams: Array, threshold: float) -> Array:
     """For a stack of Gram matrices A Aᴴ, the W for which W A has A's singular values lowered."""
     weights = np.zeros_like(grams)

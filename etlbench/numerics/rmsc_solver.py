@@ -13,6 +13,7 @@ from etlbench.numerics.arrays import Array, largest_entry, largest_row_sum
 from etlbench.numerics.compiled import compiled
 from etlbench.numerics.low_rank import norm_bound, shrinker
 from etlbench.numerics.plain_solver import Settings, Solution
+from etlbench.numerics.proximal import project_on_simplex
 from etlbench.numerics.steps import counted
 from etlbench.numerics.threads import cached_rows, thread_map
 
@@ -59,21 +60,6 @@ def solve_rmsc(T: Array, settings: Settings, settle: int | None = None) -> Solut
             break
         Q, last_mu = shrink(Q, 1 / mu), mu
     return Solution(P, errors, converged)
-
-
-def project_on_simplex(row: Array) -> None:
-    """In place. The shift rises to the right one in a few passes, with no sorting (Michelot)."""
-    shift, last_count = -np.inf, len(row) + 1
-    while True:
-        total, count = 0.0, 0
-        for j in range(len(row)):
-            total += row[j] if row[j] > shift else 0.0
-            count += row[j] > shift
-        if count >= last_count:
-            break
-        shift, last_count = (total - 1) / count, count
-    for j in range(len(row)):
-        row[j] = max(row[j] - shift, 0.0)
 
 
 @compiled(project_on_simplex)

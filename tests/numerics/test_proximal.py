@@ -4,7 +4,7 @@ import pytest
 from etlbench.numerics import proximal
 from etlbench.numerics.low_rank import WarmShrinker
 from etlbench.numerics.plain_solver import shrink_tensor
-from etlbench.numerics.rmsc_solver import project_on_simplex
+from etlbench.numerics.proximal import project_on_simplex
 from etlbench.numerics.tubal import from_bins, shrink_bins, to_bins
 
 
