@@ -30,6 +30,12 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     kmeans_starts: ClassVar[int] = 1
     #: Whether permuting the samples changes more than the order of the result.
     order_dependent: ClassVar[bool] = False
+    #: Whether the order settles ties, so that the result varies with it, to no one's advantage.
+    order_breaks_ties: ClassVar[bool] = False
+    #: Whether `labels_` come from a rule of the method's own, not from k-means on `embedding_`.
+    assigns_labels: ClassVar[bool] = False
+    #: Whether another `random_state` may give other labels.
+    is_random: ClassVar[bool] = True
     #: Whether the method clusters the one view that its parameter `view` names, counting from 1.
     single_view: ClassVar[bool] = False
     #: Whether a view may lack samples, which are then its rows of NaN.
@@ -45,21 +51,22 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         if not self.takes_missing_views:
             require_every_view(views, type(self).__name__)
         self.n_iter_, self.converged_, self.collapsed_ = 0, True, False
-
-        start = working_time() + views.seconds_saved
-        self.affinity_matrix_ = self._learn_affinity(views)
-        self.affinity_seconds_ = working_time() + views.seconds_saved - start
+        self._cluster(views)
         if not self.converged_:
             message = f"{type(self).__name__} stopped at its limit of {self.n_iter_} iterations."
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
-
-        self.embedding_ = self._embed(self.affinity_matrix_)
-        self.labels_ = kmeans(self.embedding_, self.n_clusters, self._seed(), self.kmeans_starts)
         return self
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         """An estimate of the most memory that `fit` needs beyond its input."""
         raise NotImplementedError
+
+    def _cluster(self, views: Views) -> None:
+        start = working_time() + views.seconds_saved
+        self.affinity_matrix_ = self._learn_affinity(views)
+        self.affinity_seconds_ = working_time() + views.seconds_saved - start
+        self.embedding_ = self._embed(self.affinity_matrix_)
+        self.labels_ = self._assign(self.embedding_)
 
     def _learn_affinity(self, views: Views) -> Matrix:
         """The N × N affinity. Iterative methods also set `n_iter_` and `converged_`."""
@@ -68,6 +75,9 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     def _embed(self, affinity: Any) -> Array:
         """The (n_samples, n_clusters) points for k-means."""
         raise NotImplementedError
+
+    def _assign(self, embedding: Array) -> Array:
+        return kmeans(embedding, self.n_clusters, self._seed(), self.kmeans_starts)
 
     def _seed(self) -> int:
         if isinstance(self.random_state, Integral):
@@ -78,6 +88,32 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         self.collapsed_ = True
         message = f"{type(self).__name__} collapsed, so its clusters mean nothing: {cause}"
         warnings.warn(message, CollapseWarning, stacklevel=2)
+
+
+class FactoredClusterer(MultiViewClusterer):
+    """Finds `embedding_` and `labels_` with no N × N array. The affinity is built on demand."""
+
+    assigns_labels = True
+
+    @property
+    def affinity_matrix_(self) -> Array:  # type: ignore[override]
+        return self.embedding_ @ self.embedding_.T
+
+    def _cluster(self, views: Views) -> None:
+        start = working_time()
+        self.embedding_, self.labels_ = self._solve(views)
+        self.affinity_seconds_ = working_time() - start
+
+    def _solve(self, views: Views) -> tuple[Array, Array]:
+        raise NotImplementedError
+
+
+def require_samples(views: Views, least: int, parameter: str) -> None:
+    if views.n_samples < least:
+        raise InputError(
+            f"it needs at least {least} samples with this `{parameter}`, and has "
+            f"{views.n_samples}. Lower `{parameter}`."
+        )
 
 
 def pick_view(views: Views, number: int | None) -> Matrix:

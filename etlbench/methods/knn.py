@@ -10,7 +10,7 @@ from scipy import sparse
 from etlbench.methods.base import MultiViewClusterer
 from etlbench.methods.graph_based import check_kernels, warn_of_pieces
 from etlbench.methods.parameters import Count, Kernel, Seed
-from etlbench.numerics.arrays import Array, Matrix, dense
+from etlbench.numerics.arrays import Array, Matrix, dense, stored_by_density
 from etlbench.numerics.graphs import embed_graph
 from etlbench.numerics.joint_graph import joint_graph
 from etlbench.numerics.view_weights import normalise
@@ -54,7 +54,7 @@ class KNN(MultiViewClusterer):
         if is_kernel:
             parts = [part[:, own] for part, own in zip(parts, present, strict=True)]
             check_kernels(parts, self.n_clusters if present.all() else None)
-        parts = [*map(_features_of_kernel if is_kernel else _stored_by_density, parts)]
+        parts = [*map(_features_of_kernel if is_kernel else stored_by_density, parts)]
         # Working on the distinct samples, sorted by a hash, makes even ties independent of order.
         _, distinct, self._copy_of = np.unique(
             _hashes(parts, present), return_index=True, return_inverse=True
@@ -77,16 +77,6 @@ class KNN(MultiViewClusterer):
             return np.eye(self.n_clusters)[copy_of]
         warn_of_pieces(graph, self.n_clusters, "Those with the closest centres were joined.")
         return embed_graph(graph, self.n_clusters, points)[copy_of]
-
-
-def _stored_by_density(view: Matrix) -> Matrix:
-    """Sparse if it is mostly zeros, however it came."""
-    if (view != 0).sum() >= view.shape[0] * view.shape[1] / 2 or view.shape[1] <= 10:
-        return dense(view) + 0.0  # the sum turns −0 into 0
-    stored = sparse.csr_array(view, copy=True)
-    stored.sum_duplicates()
-    stored.eliminate_zeros()
-    return stored
 
 
 def _features_of_kernel(kernel: Matrix) -> Array:

@@ -48,3 +48,38 @@ def is_symmetric(matrix: Matrix) -> bool:
         return False
     matrix = matrix.astype(np.float64, copy=False)
     return not abs(matrix - matrix.T).max() > 1e-6 * abs(matrix).max()
+
+
+def standardised(matrix: Matrix, axis: int) -> Array:
+    """Mean 0 and sample standard deviation 1 along the axis. What is constant becomes zero."""
+    values = dense(matrix)
+    varies = values.max(axis, keepdims=True) > values.min(axis, keepdims=True)
+    values = values - values.mean(axis, keepdims=True)
+    values /= largest_entry(values) or 1  # or the squares of tiny values would vanish
+    spreads = np.sqrt(np.square(values).sum(axis, keepdims=True) / max(values.shape[axis] - 1, 1))
+    values /= np.where(varies & (spreads > 0), spreads, np.inf)
+    return values
+
+
+def smallest_in_rows(values: Array, count: int) -> Array:
+    """[row, rank]: the columns of each row's smallest values. Of equals the first goes first."""
+    bounds = np.partition(values, count - 1, axis=1)[:, count - 1 : count]
+    rows, columns = np.nonzero(values <= bounds)
+    ranked = columns[np.lexsort((values[rows, columns], rows))]
+    return ranked[np.searchsorted(rows, range(len(values)))[:, None] + np.arange(count)]
+
+
+def indicator(labels: Array, count: int) -> sparse.csr_array:
+    """[sample, label]: 1 where the sample has the label."""
+    n = len(labels)
+    return sparse.csr_array((np.ones(n), labels, np.arange(n + 1)), (n, count))
+
+
+def stored_by_density(view: Matrix) -> Matrix:
+    """Sparse if it is mostly zeros, however it came."""
+    if (view != 0).sum() >= view.shape[0] * view.shape[1] / 2 or view.shape[1] <= 10:
+        return dense(view) + 0.0  # the sum turns −0 into 0
+    stored = sparse.csr_array(view, copy=True)
+    stored.sum_duplicates()
+    stored.eliminate_zeros()
+    return stored

@@ -26,7 +26,7 @@ class Setting:
     @property
     def label(self) -> str:
         """Its name in tables, which tells an approximation from the method itself."""
-        anchors = self.given.get("anchors") if self.is_built_in else None
+        anchors = self.given.get("anchors") if self.method.name == "etlmsc" else None
         return f"{self.method.label} (sampled, {anchors} anchors)" if anchors else self.method.label
 
     @property

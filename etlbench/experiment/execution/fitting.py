@@ -91,10 +91,11 @@ class Fit:
     setting: Setting
     views: Views
     n_clusters: int
+    seed: int
     estimator: Any
     seconds: float
     warnings: list[str]
-    #: None for a plug-in that gives only labels.
+    #: None for a method that assigns the labels itself.
     embedding: Array | None
 
     @property
@@ -104,12 +105,10 @@ class Fit:
     def partition(self, seed: int, starts: int, greedy: bool) -> Array:
         if self.embedding is not None:
             return kmeans(self.embedding, self.n_clusters, seed, starts, greedy)
-        repeat = seed and "random_state" in self.estimator.get_params()
-        model = (
-            fit(self.setting, self.views, self.n_clusters, seed).estimator
-            if repeat
-            else self.estimator
-        )
+        model = self.estimator
+        is_random = "random_state" in model.get_params() and getattr(model, "is_random", True)
+        if is_random and seed != self.seed:
+            model = fit(self.setting, self.views, self.n_clusters, seed).estimator
         return np.asarray(model.labels_)
 
     def partitions(self, seeds: int, greedy: bool) -> list[Array]:
@@ -133,10 +132,12 @@ def fit(setting: Setting, views: Views, n_clusters: int, seed: int = 0) -> Fit:
     result = estimator.labels_ if embedding is None else embedding
     if len(result) != views.n_samples:
         raise ValueError(f"its result has {len(result)} rows for {views.n_samples} samples")
-    return Fit(setting, views, n_clusters, estimator, seconds, messages, embedding)
+    return Fit(setting, views, n_clusters, seed, estimator, seconds, messages, embedding)
 
 
 def _embedding(estimator: Any, n_clusters: int) -> Array | None:
+    if getattr(estimator, "assigns_labels", False):
+        return None
     if getattr(estimator, "embedding_", None) is not None:
         return np.asarray(estimator.embedding_)
     if getattr(estimator, "labels_", None) is not None:
