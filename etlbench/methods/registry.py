@@ -43,6 +43,10 @@ BUILT_IN = {
         _ours("ur-etlmsc", "UR-ETLMSC", "ur_etlmsc:UnrotatedETLMSC", 4),
         _ours("tsvd-msc", "t-SVD-MSC", "tsvd_msc:TSVDMSC", 4, "MN³ + KMN² log N"),
         _ours("etlmsc", "ETLMSC", "etlmsc:ETLMSC", 4, "KMN² log N"),
+        _ours("snf", "SNF", "snf:SNF", None),
+        _ours("gmc", "GMC", "gmc:GMC", None),
+        _ours("lmvsc", "LMVSC", "lmvsc:LMVSC", None),
+        _ours("opmc", "OPMC", "opmc:OPMC", None),
         _ours("knn", "kNN", "knn:KNN", None),
         _ours("mean-p", "Mean of P", "mean_transition:MeanTransition", None),
     ]

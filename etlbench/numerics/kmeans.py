@@ -4,10 +4,11 @@ import warnings
 from functools import cache
 
 import numpy as np
+from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import ThreadpoolController
 
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.arrays import Array, Matrix, dense
 from etlbench.numerics.threads import thread_map
 
 #: On fewer, k-means's own threads cost more than they save, and their sums come in no fixed order.
@@ -39,6 +40,31 @@ def kmeans_for_seeds(
         if is_mostly_python or len(points) >= MANY_POINTS:
             return [run(seed) for seed in range(seeds)]
         return thread_map(run, range(seeds))
+
+
+def kmeans_from_samples(
+    points: Matrix, n_clusters: int, seed: int, starts: int
+) -> tuple[Array, Array]:
+    """Labels and centres as LMVSC's code finds them.
+
+    A start is some of the samples, and the least sum of distances wins, not of their squares.
+    """
+    from sklearn.cluster import KMeans  # slow to import
+
+    n, random = points.shape[0], np.random.default_rng(seed)
+    if not isinstance(points, np.ndarray):  # scikit-learn takes no wider indices
+        narrow = points.indices.astype(np.int32), points.indptr.astype(np.int32)
+        points = sparse.csr_array((points.data, *narrow), points.shape)
+
+    def run(first: Array) -> tuple[float, Array, Array]:
+        model = KMeans(n_clusters, init=dense(points[first]), max_iter=100, tol=0)
+        with _openmp().limit(limits=1):
+            distances = model.fit_transform(points)
+        return distances[range(n), model.labels_].sum(), model.labels_, model.cluster_centers_
+
+    with _quiet():
+        runs = thread_map(run, [random.choice(n, n_clusters, replace=False) for _ in range(starts)])
+    return min(runs, key=lambda run: run[0])[1:]
 
 
 def _labels(points: Array, n_clusters: int, seed: int, starts: int, greedy: bool) -> Array:

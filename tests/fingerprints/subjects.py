@@ -66,6 +66,9 @@ CASES = {
     "coreg": [{"variant": "centroid"}],
     "ltmsc": [{"variant": "consistent"}],
     "ecmsc": [{"alpha": 20}],
+    "gmc": [{"standardise": False}, {"n": 640}],
+    "lmvsc": [{"anchors": 8, "alpha": 1.0}],
+    "snf": [{"distance": "squared"}],
     "knn": [{"n": 640}, {"absent": 5}],
 }
 #: float32 rounds otherwise on other processors.

@@ -76,7 +76,7 @@ def test_it_depends_on_order_exactly_if_it_says_so(model):
 )
 def test_it_warns_at_the_iteration_limit(name):
     with pytest.warns(ConvergenceWarning, match="limit of 1 "):
-        model = make_estimator(name, n_clusters=3, max_iter=1).fit(VIEWS)
+        model = make_estimator(name, n_clusters=4, max_iter=1).fit(VIEWS)
     assert (model.n_iter_, model.converged_) == (1, False)
 
 

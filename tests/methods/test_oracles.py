@@ -1,10 +1,13 @@
-"""Each method against the output of its released MATLAB code."""
+"""Each method against the output of its released code."""
+
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy.io import loadmat
 
 from etlbench import make_estimator
+from etlbench.methods import lmvsc, opmc
 from etlbench.methods.ecmsc import ECMSC
 from etlbench.numerics.spectral import symmetrise_chain
 from etlbench.views import check_views
@@ -92,3 +95,45 @@ def test_ecmsc(oracle, monkeypatch):
     assert_close(model.affinity_matrix_, o["affinity_pass1"])
     assert [next(passes), next(passes)] == [True, True]  # the oracle's partition never changes
     assert_close(model.affinity_matrix_, o["affinity"])
+
+
+@pytest.mark.parametrize("n_clusters, suffix", [(10, ""), (12, "_c12")])
+def test_gmc(oracle, n_clusters, suffix):
+    o = oracle("gmc")
+    model = make_estimator("gmc", n_clusters=n_clusters).fit(list(o["views"]))
+    assert model.n_iter_ == o[f"iterations{suffix}"]
+    assert_close(model.affinity_matrix_.toarray(), o[f"affinity{suffix}"])
+    np.testing.assert_array_equal(model.labels_ + 1, o[f"predicted{suffix}"])
+
+
+def test_lmvsc(oracle, monkeypatch):
+    o = oracle("lmvsc")
+    anchors, real = list(o["anchors"]), lmvsc.kmeans_from_samples
+    for v, view in enumerate(o["views"]):
+        assert_close(lmvsc.convex_mixes(view, anchors[v], 0.1), o["coefficients"][..., v], 1e-6)
+
+    start = SimpleNamespace(choice=lambda *_, **__: o["kmeans_start"].astype(int) - 1)
+    monkeypatch.setattr(np.random, "default_rng", lambda _: start)
+    monkeypatch.setattr(
+        lmvsc, "kmeans_from_samples", lambda *a: (None, anchors.pop(0)) if anchors else real(*a)
+    )
+    model = fit("lmvsc", o["views"], anchors=15, alpha=0.1)
+    assert_close(model.affinity_matrix_, o["affinity"], 1e-6)
+    np.testing.assert_array_equal(model.labels_ + 1, o["predicted"])
+
+
+@pytest.mark.parametrize("keeps_gram", [True, False])
+def test_opmc(oracle, monkeypatch, keeps_gram):
+    o = oracle("opmc")
+    monkeypatch.setattr(opmc, "_keeps_gram", lambda *_: keeps_gram)
+    (run,) = opmc.OPMC(10).descend(o["views"], [o["initial_partition"].astype(int) - 1])
+    assert (run.passes, run.loss) == (o["iterations"], pytest.approx(o["losses"][-1], rel=1e-10))
+    np.testing.assert_array_equal(run.labels + 1, o["predicted"])
+
+
+@pytest.mark.parametrize("distance, suffix", [("euclidean", ""), ("squared", "_squared")])
+def test_snf(oracle, distance, suffix):
+    o = oracle("snf")
+    model = fit("snf", o["views"], distance=distance)
+    assert_close(model.affinity_matrix_, o[f"affinity{suffix}"])
+    np.testing.assert_array_equal(model.labels_ + 1, o[f"predicted{suffix}"])

@@ -1,0 +1,204 @@
+"""Wang, Yang and Liu, "GMC: Graph-based Multi-view Clustering", TKDE 2020."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components, laplacian
+from scipy.sparse.linalg import LinearOperator, eigsh, splu
+
+from etlbench.methods.base import MultiViewClusterer, require_samples
+from etlbench.methods.parameters import Count, Positive, Seed
+from etlbench.numerics.arrays import (
+    Array,
+    Matrix,
+    dense,
+    indicator,
+    smallest_in_rows,
+    squared_row_lengths,
+    standardised,
+)
+from etlbench.numerics.compiled import compiled
+from etlbench.numerics.proximal import project_on_simplex
+from etlbench.numerics.spectral import DENSE_LIMIT
+from etlbench.numerics.steps import counted
+from etlbench.numerics.threads import blocks, thread_map
+from etlbench.views import Views
+
+EPS = np.finfo(float).eps
+#: Makes a Laplacian invertible, and is far below the eigenvalues that must be told apart.
+SHIFT = 1e-9
+
+
+class GMC(MultiViewClusterer):
+    """Fuses the views' neighbour graphs into one that falls into `n_clusters` pieces.
+
+    `lam` starts the weight that cuts the graph, which is then doubled or halved. With
+    `standardise`, each sample gets mean 0 and spread 1. `affinity_matrix_` is sparse.
+    """
+
+    assigns_labels = order_breaks_ties = True
+    is_random = False
+
+    def __init__(
+        self,
+        n_clusters: Count = 8,
+        *,
+        n_neighbors: Count = 15,
+        lam: Positive = 1.0,
+        standardise: bool = True,
+        max_iter: Count = 20,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.n_neighbors = n_neighbors
+        self.lam = lam
+        self.standardise = standardise
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+        edges = len(dims) * (self.n_neighbors + 1)
+        factors = 6 * n_samples**2  # of a graph with no small cuts, as of text, at worst
+        return factors + 8 * n_samples * (3 * max(dims) + edges * (20 + self.n_clusters))
+
+    def _learn_affinity(self, views: Views) -> Matrix:
+        require_samples(views, self.n_neighbors + 2, "n_neighbors")
+        if self.standardise and min(view.shape[1] for view in views) <= 2:
+            message = "GMC standardises each sample, which wipes out a view of one or two features."
+            warnings.warn(f"{message} Set standardise to false.", stacklevel=2)
+        found = [
+            _neighbours(standardised(view, 1) if self.standardise else view, self.n_neighbors + 1)
+            for view in views
+        ]
+        neighbours, distances = map(np.array, zip(*found, strict=True))
+        pattern = _Pattern(neighbours)
+        S = pattern.spread(_weights(distances))
+        U = S.sum(axis=0) / np.maximum(S.sum(axis=(0, 2)), EPS)[:, None]
+        w, lam = np.full((len(views), 1, 1), 1 / len(views)), self.lam
+        F = _lowest_vectors(pattern.graph(U), self.n_clusters)
+        self.converged_ = False
+        for _ in counted(range(self.max_iter)):
+            self.n_iter_ += 1
+            S = pattern.spread(_weights(distances - 2 * w * pattern.gather(U)))
+            gaps = np.linalg.norm(U - S, axis=(1, 2), keepdims=True)
+            w = 0.5 / np.where(gaps > 0, gaps, np.sqrt(EPS))
+            apart = np.square(F[:, None] - F[pattern.columns]).sum(axis=2)
+            wanted = S.mean(axis=0) - lam * apart * np.mean(0.5 / w) / len(views)
+            U = _projected(wanted, (S > 0).any(axis=0))
+            graph = pattern.graph(U)
+            pieces = connected_components(graph, directed=False, return_labels=False)
+            if pieces == self.n_clusters:
+                self.converged_ = True
+                break
+            if pieces < self.n_clusters:
+                F = _lowest_vectors(graph, self.n_clusters)
+            lam *= 2 if pieces < self.n_clusters else 0.5
+        else:
+            message = f"GMC found {pieces} clusters, not {self.n_clusters}."
+            warnings.warn(message, stacklevel=2)
+        return graph
+
+    def _embed(self, affinity: Any) -> Array:
+        pieces, piece = connected_components(affinity, directed=False)
+        return dense(indicator(piece, pieces))
+
+    def _assign(self, embedding: Array) -> Array:
+        return embedding.argmax(axis=1)
+
+
+class _Pattern:
+    """The places where a graph may have edges: in each row, a slot for any view's neighbour."""
+
+    def __init__(self, neighbours: Array) -> None:
+        """`neighbours` is [view, sample, rank]. One that several views share has a single slot."""
+        self.columns = np.sort(np.hstack(list(neighbours)), axis=1)
+        n, width = self.columns.shape
+        offsets = n * np.arange(n)[:, None]
+        self.slots = np.searchsorted((self.columns + offsets).ravel(), neighbours + offsets) % width
+
+    def spread(self, weights: Array) -> Array:
+        """From [view, sample, rank] to [view, sample, slot]."""
+        spread = np.zeros((len(weights), *self.columns.shape))
+        np.put_along_axis(spread, self.slots, weights, axis=2)
+        return spread
+
+    def gather(self, U: Array) -> Array:
+        return np.take_along_axis(U[None], self.slots, axis=2)
+
+    def graph(self, U: Array) -> sparse.csr_array:
+        rows, slots = np.nonzero(U)
+        edges = (U[rows, slots] / 2, (rows, self.columns[rows, slots]))
+        half = sparse.csr_array(edges, (len(U), len(U)))
+        return half + half.T
+
+
+def _neighbours(view: Matrix, count: int) -> tuple[Array, Array]:
+    """Each sample's nearest but for the very first, and their squared distances."""
+    lengths = squared_row_lengths(view)
+
+    def search(rows: slice) -> tuple[Array, Array]:
+        squares = np.maximum(lengths[rows, None] + lengths - 2 * dense(view[rows] @ view.T), 0)
+        np.fill_diagonal(squares[:, rows], 0)
+        nearest = smallest_in_rows(squares, count + 1)[:, 1:]
+        return nearest, np.take_along_axis(squares, nearest, axis=1)
+
+    nearest, squares = zip(*thread_map(search, blocks(len(lengths), 256)), strict=True)
+    return np.vstack(nearest), np.vstack(squares)
+
+
+def _weights(costs: Array) -> Array:
+    """In proportion to how much less each neighbour costs than the last."""
+    savings = costs[..., -1:] - costs
+    return np.maximum(savings / (savings.sum(axis=-1, keepdims=True) + EPS), 0)
+
+
+@compiled(project_on_simplex)
+def _projected(wanted: Array, allowed: Array) -> Array:
+    """Each row on the simplex of its allowed places, and zero elsewhere."""
+    projected = np.zeros_like(wanted)
+    for i in range(len(wanted)):
+        row = wanted[i][allowed[i]]
+        if len(row):
+            project_on_simplex(row)
+            projected[i][allowed[i]] = row
+    return projected
+
+
+def _lowest_vectors(graph: sparse.csr_array, count: int) -> Array:
+    """Of the Laplacian. Each piece gives a constant one, and the others lie within a piece."""
+    pieces, piece = connected_components(graph, directed=False)
+    sizes = np.bincount(piece)
+    largest = np.argsort(-sizes, kind="stable")[:count]
+    constant = (piece[:, None] == largest) / np.sqrt(sizes[largest])
+    found = []
+    for members in (np.flatnonzero(piece == p) for p in range(pieces) if pieces < count):
+        wanted = min(count - pieces + 1, len(members))
+        values, vectors = _lowest_pairs(laplacian(graph[members][:, members]), wanted)
+        found += [(values[i], members, vectors[:, i]) for i in range(1, wanted)]
+    others = np.zeros((len(piece), count - len(largest)))
+    for column, (_, members, vector) in zip(
+        others.T, sorted(found, key=lambda f: f[0]), strict=False
+    ):
+        column[members] = vector
+    return np.hstack([constant, others])
+
+
+def _lowest_pairs(matrix: Any, count: int) -> tuple[Array, Array]:
+    n = matrix.shape[0]
+    if n <= max(DENSE_LIMIT, 8 * count):
+        return scipy.linalg.eigh(matrix.toarray(), subset_by_index=(0, count - 1))
+    shifted = sparse.csc_array(matrix + SHIFT * sparse.eye_array(n))
+    factors = splu(shifted, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+
+    def solve(x: Array) -> Array:
+        """Without the constant vector, whose huge share would drown the others' digits."""
+        y = factors.solve(x - x.mean())
+        return y - y.mean()
+
+    start = np.random.default_rng(0).standard_normal(n)
+    inverses, vectors = eigsh(LinearOperator((n, n), solve, dtype=float), count - 1, v0=start)
+    return np.append(0, 1 / inverses[::-1]), np.c_[np.full(n, n**-0.5), vectors[:, ::-1]]
