@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 
 from benchmarks.measuring import Result
-from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.catalogue.entries import papers_entries
 from etlbench.datasets.source import on_disk, resolve
 from etlbench.experiment.config.configs import load_config
 from etlbench.experiment.execution.runner import Runner
@@ -17,7 +17,8 @@ TIMED = ("bbcsport", "uci-digits", "coil20")
 
 
 def measure() -> Iterator[Result]:
-    for name, entry in catalogue().items():
+    for entry in papers_entries():
+        name = entry.name
         if not on_disk(entry, None, None):
             print(f"{name}: not measured, as its data is not on disk.", file=sys.stderr)
             continue

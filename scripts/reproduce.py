@@ -12,7 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.catalogue.entries import catalogue, papers_entries
 from etlbench.datasets.source import on_disk
 from etlbench.experiment.records.record import Record
 from etlbench.experiment.records.store import Store
@@ -79,7 +79,9 @@ def publish() -> None:
 
 def main(arguments: list[str]) -> None:
     WORK.mkdir(parents=True, exist_ok=True)
-    for name in [] if arguments == ["--publish"] else arguments or catalogue():
+    for name in (
+        [] if arguments == ["--publish"] else arguments or [e.name for e in papers_entries()]
+    ):
         entry = catalogue()[name]
         at_hand = [e for e in entry.editions if on_disk(entry, e.name, None)]
         if not at_hand:

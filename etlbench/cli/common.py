@@ -2,13 +2,13 @@
 
 import json
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.catalogue.entries import papers_entries, with_suite_spelled_out
 from etlbench.datasets.source import OWN, Source, on_disk, resolve
 from etlbench.datasets.spec import spec_for
 from etlbench.experiment.config.configs import Config, load_config
@@ -27,11 +27,11 @@ def open_configs(
     assignments: Sequence[str],
     data_dir: Path | None,
     missing: str | None,
+    load: Callable[[str], Config] = load_config,
 ) -> list[tuple[Config, Source]]:
     """Each config with its data. All are validated before any data is downloaded."""
-    configs = [
-        load_config(name).with_overrides(assignments) for name in names or _at_hand(data_dir)
-    ]
+    names = with_suite_spelled_out(names) or _at_hand(data_dir)
+    configs = [load(name).with_overrides(assignments) for name in names]
     for config in configs:
         config.choose(methods)
     stated = {"missing": missing} if missing else {}
@@ -40,8 +40,8 @@ def open_configs(
 
 
 def _at_hand(data_dir: Path | None) -> list[str]:
-    present = [name for name, entry in catalogue().items() if on_disk(entry, None, data_dir)]
-    if absent := [name for name in catalogue() if name not in present]:
+    present = [entry.name for entry in papers_entries() if on_disk(entry, None, data_dir)]
+    if absent := [entry.name for entry in papers_entries() if entry.name not in present]:
         log.info("Left out, as their data is not on disk: %s.", ", ".join(absent))
     return present
 

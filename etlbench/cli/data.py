@@ -8,7 +8,7 @@ from etlbench.cli import options
 
 @click.group(short_help="List, download and inspect data.")
 def data() -> None:
-    """List and download the paper's data sets, and see how a file is read.
+    """List and download the known data sets, and see how a file is read.
 
     \b
     Example:
@@ -28,14 +28,14 @@ def list_editions(data_dir: Path | None, as_json: bool) -> None:
     """
     from etlbench.cli.common import print_json
     from etlbench.datasets.source import list_editions
-    from etlbench.report.data_tables import editions_table
+    from etlbench.report.data_tables import editions_table, suite_table
     from etlbench.report.formats import as_text
 
     editions = list_editions(data_dir)
     if as_json:
         print_json(editions)
     else:
-        click.echo(as_text(editions_table(editions)))
+        click.echo("\n".join(map(as_text, [editions_table(editions), suite_table(editions)])))
 
 
 @data.command()
@@ -47,14 +47,14 @@ def fetch(names: tuple[str, ...], edition: str | None, data_dir: Path | None) ->
 
     \b
     Example:
-      etlbench data fetch bbcsport coil20
+      etlbench data fetch bbcsport suite
     """
-    from etlbench.datasets.catalogue.entries import find_entry
+    from etlbench.datasets.catalogue.entries import find_entry, with_suite_spelled_out
     from etlbench.datasets.source import fetch as fetch_edition
     from etlbench.datasets.source import resolve
     from etlbench.datasets.spec import DatasetSpec
 
-    for entry in [find_entry(name) for name in names]:
+    for entry in [find_entry(name) for name in with_suite_spelled_out(names)]:
         best = fetch_edition(entry, edition, data_dir)[0]
         source = resolve(DatasetSpec(name=entry.name, edition=best.name), data_dir)
         click.echo(f"{source.name} ({source.edition}): {source.where}")
@@ -74,6 +74,7 @@ def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layo
       etlbench data inspect shape.csv texture.csv --labels species.csv
     """
     from etlbench.cli.common import open_files, print_json
+    from etlbench.datasets.catalogue.entries import with_suite_spelled_out
     from etlbench.datasets.loading import load
     from etlbench.datasets.summary import summarise
     from etlbench.report.data_tables import summary_table
@@ -81,7 +82,7 @@ def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layo
 
     single = (".csv", ".tsv", ".tab", ".txt", ".gz", ".npy", ".mtx", ".xlsx", ".h5ad")
     one_view_each = any(Path(file).suffix.lower() in single for file in files)
-    datasets = [files] if one_view_each else [(file,) for file in files]
+    datasets = [files] if one_view_each else [(file,) for file in with_suite_spelled_out(files)]
     summaries = [summarise(load(open_files(each, layout, data_dir)[0])) for each in datasets]
     if as_json:
         print_json(summaries if len(summaries) > 1 else summaries[0])

@@ -11,7 +11,7 @@ import numpy as np
 
 from etlbench.atomic import replacing
 from etlbench.datasets.assembly import assemble
-from etlbench.datasets.catalogue.entries import Edition
+from etlbench.datasets.catalogue.entries import SUITE, Edition
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.detection.collect import collect
 from etlbench.datasets.source import MODIFIED, Source, resolve
@@ -39,6 +39,8 @@ def load(source: Source) -> Dataset:
     is_guess = edition and not (edition.opened or edition.folder)
     data = _read_despite_guesses(source) if is_guess else _read(source)
     with naming(source.lone_file):
+        if edition and edition.name == source.edition == SUITE:
+            data.notes.clear()  # advice on reading a file, which its entry has settled
         if edition and source.pictures:
             data.notes.append(edition.note)
         if edition and not (source.pictures and source.edition.endswith(MODIFIED)):

@@ -194,6 +194,7 @@ def list_editions(data_dir: Path | None) -> list[dict[str, Any]]:
             names = {
                 "dataset": entry.name,
                 "edition": edition.name,
+                "suite": entry.in_suite,
                 "path": found and str(found[1]),
             }
             editions.append(names | {fact: getattr(edition, fact) for fact in facts})

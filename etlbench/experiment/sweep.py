@@ -30,7 +30,7 @@ def plan_sweep(
     if not values:
         values = _default_values(setting, key)
         if source.catalogued and (setting.method.name, key) == ("etlmsc", "lambda"):
-            values = sorted({*values, catalogue()[source.name].papers_lambda})
+            values = sorted({*values, catalogue()[source.name].papers_lambda} - {None})
     settings = [setting.with_param(key, value) for value in values]
     return [make_job(config, source, point, f"sweep:{key}", **details) for point in settings]
 
@@ -40,8 +40,8 @@ def plan_grid(config: Config, source: Source, setting: Setting, **details: Any) 
     points = config.grids.get(setting.method.name)
     if not points:
         raise InputError(
-            f"{config.path} has no grid for {setting.method.name}. Add one under `grids:`, "
-            "or use --param."
+            f"{config.path or source.name} has no grid for {setting.method.name}. "
+            "Add one to a config under `grids:`, or use --param."
         )
     keys = list(dict.fromkeys(key for point in points for key in point))
     rest = Setting(setting.method, {k: v for k, v in setting.given.items() if k not in keys})

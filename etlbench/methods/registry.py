@@ -53,6 +53,8 @@ BUILT_IN = {
 }
 PAPER_METHODS = [name for name, method in BUILT_IN.items() if method.group]
 DEFAULT_METHODS = ["etlmsc", "ur-etlmsc", "spc", "rmsc"]
+#: What `compare` runs unless told otherwise.
+BASELINES = [*DEFAULT_METHODS, "coreg", "tsvd-msc", "snf", "gmc", "lmvsc", "opmc", "knn"]
 
 
 def find_method(spelling: str) -> Method:

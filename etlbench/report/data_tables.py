@@ -3,6 +3,7 @@
 from itertools import groupby
 from typing import Any
 
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.notes import Caution
 from etlbench.report.table import Table, cells
 from etlbench.report.wording import yes_or_no
@@ -24,7 +25,7 @@ def editions_table(editions: list[dict[str, Any]]) -> Table:
             )
             for e in group
         ]
-        for _, group in groupby(editions, lambda e: e["dataset"])
+        for _, group in groupby((e for e in editions if not e["suite"]), lambda e: e["dataset"])
     ]
     header = [
         "Data set",
@@ -41,7 +42,32 @@ def editions_table(editions: list[dict[str, Any]]) -> Table:
         "Paper's: known to hold the paper's features. Opened: this project has seen the file.",
         "A run takes the first edition that is on disk, else the first that downloads.",
     ]
-    return Table("editions", "Data sets and their editions", header, groups, notes, text_columns=6)
+    return Table(
+        "editions",
+        "The paper's data sets and their editions",
+        header,
+        groups,
+        notes,
+        text_columns=6,
+    )
+
+
+def suite_table(editions: list[dict[str, Any]]) -> Table:
+    rows = [
+        cells(
+            e["dataset"],
+            catalogue()[e["dataset"]].kind,
+            yes_or_no(e["path"]),
+            e["n_samples"],
+            e["n_classes"],
+            f"{e['bytes'] / 1e6:.1f}",
+        )
+        for e in editions
+        if e["suite"]
+    ]
+    header = ["Data set", "Kind", "On disk", "Samples", "Classes", "MB"]
+    notes = ["`suite` stands for them all. With --json, each one's note credits its makers."]
+    return Table("suite", "The suite", header, [rows], notes, text_columns=3)
 
 
 def summary_table(summary: dict[str, Any]) -> Table:

@@ -84,7 +84,13 @@ class Sweep:
 def conditions(record: Record, varying: Sequence[str] = ()) -> str:
     """What must agree for two records of one method to be compared."""
     fixed = {key: value for key, value in record.params.items() if key not in varying}
-    protocol = [record.seeds, record.kmeans, record.n_clusters, record.code_version]
+    protocol = [
+        record.seeds,
+        record.kmeans,
+        record.kmeans_starts,
+        record.n_clusters,
+        record.code_version,
+    ]
     return json.dumps([fixed, protocol], sort_keys=True)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.catalogue.entries import SUITE, catalogue
 from etlbench.datasets.source import MODIFIED, OWN
 from etlbench.experiment.records.record import METRICS, DataFacts, Record
 from etlbench.methods.registry import BUILT_IN
@@ -27,6 +27,8 @@ NOT_THE_PAPERS = (
 
 def data_title(name: str, edition: str) -> str:
     known = catalogue().get(name)
+    if known and edition == SUITE:
+        return known.title
     return (
         f"{name} (own data)" if edition == OWN else f"{known.title if known else name} ({edition})"
     )
@@ -166,7 +168,12 @@ def caveats(records: Sequence[Record]) -> list[str]:
 def departures(records: Sequence[Record]) -> list[str]:
     """Where runs on one of the paper's data sets have other features or another λ than it had."""
     data = records[0].data if records else None
-    if not data or data.edition == OWN or not (entry := catalogue().get(data.name)):
+    if (
+        not data
+        or data.edition == OWN
+        or not (entry := catalogue().get(data.name))
+        or entry.in_suite
+    ):
         return []
     notes = []
     for edition in entry.editions:

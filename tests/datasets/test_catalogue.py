@@ -1,5 +1,6 @@
 """The catalogue's editions."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pytest
 from scipy.io import savemat
 
 from etlbench import load_dataset
-from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.catalogue.entries import catalogue, suite_names
 from etlbench.datasets.images import pixel_rows
 from tests.helpers import blobs, cell
 
@@ -113,3 +114,27 @@ def test_image_views_are_cached(monkeypatch):
 def test_a_stray_file_is_not_taken_for_a_variable():
     Path("labels").write_text("unrelated")
     assert len(load_dataset("uci-digits").class_names) == 10
+
+
+def test_the_suite_is_listed_apart_and_needs_no_config(cli, rows):
+    papers, suite = cli("data list").stdout.split("The suite")
+    assert "caltech101" in papers and "3sources" not in papers and "100leaves" in suite
+    assert sum(e["suite"] for e in rows("data list")) == 16
+    assert catalogue()["3sources"].editions[0].url in cli("run suite", status=2).stderr
+    assert "3sources" not in cli("sweep --lambda --values 1e-5 --seeds 1").stderr
+
+
+def test_the_suite_is_read_as_its_entries_say(reference, rows):
+    listed = json.loads((reference / "data" / "suite.json").read_text())
+    assert [e["dataset"] for e in listed] == suite_names()
+    for e in listed:
+        data = load_dataset(e["dataset"], data_dir=reference / "data")
+        found = (data.edition, data.n_samples, data.dims, data.sorted_by_class, data.notes)
+        assert found == ("suite", e["n_samples"], e["dims"], e["sorted_by_class"], [])
+    (row,) = rows("run MSRC --method rmsc --seeds 2 --data-dir", reference / "data")
+    assert (row["params"]["stop"], row["tuned"]) == ("settled", False)
+
+
+def test_a_data_set_of_the_suite_downloads(reference, serve, cli):
+    serve({"webkb.mat": (reference / "data" / "webkb.mat").read_bytes()})
+    assert "webkb (suite)" in cli("data fetch webkb").stdout

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from etlbench import InputError
-from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.catalogue.entries import papers_entries
 from etlbench.experiment.config.configs import load_config
 from etlbench.methods.registry import PAPER_METHODS, find_method
 
@@ -90,7 +90,7 @@ def test_an_edition_s_tuned_parameters_are_points_of_its_grids():
 
 
 def test_bundled_configs_have_the_papers_lambda():
-    configs = [load_config(f"configs/{name}.yaml") for name in catalogue()]
+    configs = [load_config(f"configs/{entry.name}.yaml") for entry in papers_entries()]
     lambdas = [config.settings["etlmsc"].params["lambda"] for config in configs]
     assert lambdas == [0.03, 0.007, 0.003, 0.0008, 0.003, 0.003, 0.003]
     for config in configs:

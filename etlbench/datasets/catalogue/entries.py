@@ -1,5 +1,6 @@
-"""The paper's data sets and their editions, as data/catalogue.yaml lists them."""
+"""The known data sets and their editions, from data/catalogue.yaml and data/suite.yaml."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -10,6 +11,9 @@ import yaml
 from etlbench.checksums import digest
 from etlbench.errors import InputError, suggest
 from etlbench.resources import bundled
+
+#: Stands for all the data sets that are not the paper's.
+SUITE = "suite"
 
 
 @dataclass(frozen=True)
@@ -61,9 +65,13 @@ class Entry:
     name: str
     title: str
     kind: str
-    #: ETLMSC's λ in the paper.
-    papers_lambda: float
     editions: list[Edition]
+    #: ETLMSC's λ in the paper; None for the suite.
+    papers_lambda: float | None = None
+
+    @property
+    def in_suite(self) -> bool:
+        return self.papers_lambda is None
 
     def choices(self, edition: str | None) -> list[Edition]:
         """The named edition, or else all of them."""
@@ -76,11 +84,28 @@ class Entry:
 
 @cache
 def catalogue() -> dict[str, Entry]:
-    listed = yaml.safe_load(bundled("data/catalogue.yaml").read_text(encoding="utf-8"))
+    text = "".join(bundled(f"data/{n}.yaml").read_text("utf-8") for n in ("catalogue", "suite"))
+    listed = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     return {
         name: Entry(name, **item | {"editions": [Edition(**e) for e in item["editions"]]})
         for name, item in listed.items()
     }
+
+
+def papers_entries() -> list[Entry]:
+    return [entry for entry in catalogue().values() if not entry.in_suite]
+
+
+def suite_names() -> list[str]:
+    return [entry.name for entry in catalogue().values() if entry.in_suite]
+
+
+def with_suite_spelled_out(arguments: Iterable[str]) -> list[str]:
+    """Without repeats. A file called `suite` is that file."""
+    lists = (
+        suite_names() if a.lower() == SUITE and not Path(a).is_file() else [a] for a in arguments
+    )
+    return list(dict.fromkeys(name for names in lists for name in names))
 
 
 def lookup(name: str) -> Entry | None:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from etlbench.datasets.catalogue.entries import catalogue, find_entry, lookup
+from etlbench.datasets.catalogue.entries import SUITE, catalogue, find_entry, lookup
 from etlbench.datasets.source import MODIFIED
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, naming, reason, suggest
@@ -17,6 +17,7 @@ from etlbench.experiment.config.setting import Setting
 from etlbench.experiment.config.yaml_source import Document, parse_value, read_document
 from etlbench.methods.parameters import Count
 from etlbench.methods.registry import (
+    BASELINES,
     DEFAULT_METHODS,
     PAPER_METHODS,
     Method,
@@ -28,6 +29,11 @@ from etlbench.resources import bundled
 log = logging.getLogger(__name__)
 
 MAX_SEEDS = 10_000
+#: Where methods are compared, each k-means run keeps the best of this many starts.
+FAIR_STARTS = 10
+#: The rule that makes these two quick. It sees no labels.
+SETTLED = ["rmsc.stop=settled", "ur-etlmsc.stop=settled"]
+_DATA_SUFFIXES = ".mat .h5 .hdf5 .npz .npy .csv .tsv .gz .xlsx .mtx .h5ad .h5mu"
 
 
 def _name_or_path(value: Any) -> Any:
@@ -68,7 +74,8 @@ class _Schema(_Parameters):
 
 @dataclass(frozen=True)
 class Config:
-    path: Path
+    #: None for a data set that was named without a config.
+    path: Path | None
     dataset: DatasetSpec
     n_clusters: int | None
     seeds: int
@@ -84,6 +91,8 @@ class Config:
     changed: set[str] = field(default_factory=set)
     #: The whole config as it is for the editions that have parameters of their own.
     editions: dict[str, "Config"] = field(default_factory=dict)
+    #: For every method that ends in k-means. None leaves each its own, as in the paper.
+    kmeans_starts: int | None = None
 
     def for_edition(self, edition: str) -> "Config":
         return self.editions.get(edition.removesuffix(MODIFIED), self)
@@ -102,6 +111,8 @@ class Config:
             if name.lower() == "all":
                 methods += [*map(find_method, PAPER_METHODS)]
                 methods += [setting.method for setting in self.settings.values()]
+            elif name.lower() == "baselines":
+                methods += map(find_method, BASELINES)
             else:
                 methods.append(find_method(name))
         ordered = sorted(dict.fromkeys(methods or self.default), key=lambda m: m.name != "etlmsc")
@@ -137,33 +148,32 @@ def find_config(argument: str) -> Path:
     if path.is_file():
         return path
     in_configs = path.parent == Path("configs") and path.suffix == ".yaml"
-    if entry := lookup(path.stem if in_configs else argument):
+    if (entry := lookup(path.stem if in_configs else argument)) and not entry.in_suite:
         if in_configs:
             log.info("%s does not exist here; using the bundled config %s.", path, entry.name)
         return bundled(f"configs/{entry.name}.yaml")
     if path.is_dir():
         raise _not_a_config(path)
-    raise InputError(
-        f"{argument} is neither a file nor a bundled config. {suggest(path.stem, catalogue())}"
-    )
+    hint = suggest(path.stem, [*catalogue(), SUITE])
+    raise InputError(f"{argument} is neither a file nor a bundled config. {hint}")
+
+
+def plain_config(dataset: DatasetSpec) -> Config:
+    """For data with no config: every method at its defaults, and k-means alike for all."""
+    settings = apply_assignments({}, SETTLED)
+    default = [*map(find_method, DEFAULT_METHODS)]
+    return Config(None, dataset, None, 20, "plain", settings, default, kmeans_starts=FAIR_STARTS)
+
+
+def is_data(path: Path) -> bool:
+    return path.suffix.lower() in _DATA_SUFFIXES.split()
 
 
 def load_config(argument: str) -> Config:
+    if (entry := lookup(argument)) and entry.in_suite and not Path(argument).is_file():
+        return plain_config(DatasetSpec(name=entry.name))
     path = find_config(argument)
-    if path.suffix.lower() in (
-        ".mat",
-        ".h5",
-        ".hdf5",
-        ".npz",
-        ".npy",
-        ".csv",
-        ".tsv",
-        ".gz",
-        ".xlsx",
-        ".mtx",
-        ".h5ad",
-        ".h5mu",
-    ):
+    if is_data(path):
         raise _not_a_config(path)
     document = read_document(path)
     schema = _validated(document)
@@ -262,6 +272,10 @@ def _dataset(document: Document, schema: _Schema) -> DatasetSpec:
             if not (path.is_file() or path.is_dir()):
                 raise InputError(f"there is no file {path}. Paths start at the config's folder.")
         entry = None if spec.path else find_entry(str(spec.name))
+        if entry and (folder / str(spec.name)).is_dir():
+            log.info(
+                "Taking the catalogue's %s. For the folder, write {path: %s}.", *[spec.name] * 2
+            )
     with naming(document.at(*(["dataset"] if spec.edition else []), "edition")):
         if entry:
             entry.choices(edition)

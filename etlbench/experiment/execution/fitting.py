@@ -111,11 +111,11 @@ class Fit:
             model = fit(self.setting, self.views, self.n_clusters, seed).estimator
         return np.asarray(model.labels_)
 
-    def partitions(self, seeds: int, greedy: bool) -> list[Array]:
+    def partitions(self, seeds: int, starts: int, greedy: bool) -> list[Array]:
         """The protocol's, one for each seed."""
         if self.embedding is None:
             return [self.partition(seed, 1, greedy) for seed in range(seeds)]
-        return kmeans_for_seeds(self.embedding, self.n_clusters, seeds, self.kmeans_starts, greedy)
+        return kmeans_for_seeds(self.embedding, self.n_clusters, seeds, starts, greedy)
 
 
 def fit(setting: Setting, views: Views, n_clusters: int, seed: int = 0) -> Fit:

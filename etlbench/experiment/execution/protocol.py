@@ -121,14 +121,15 @@ def sample_order(labels: Array, order: Order, seed: int) -> Array:
 def _measure(job: Job, fitted: Fit, labels: Array, classes: list[str]) -> dict[str, Any]:
     """The fields of a record that come from one fit."""
     model, greedy = fitted.estimator, job.kmeans == "greedy"
-    partitions = fitted.partitions(job.seeds, greedy)
+    starts = (fitted.embedding is not None and job.starts) or fitted.kmeans_starts
+    partitions = fitted.partitions(job.seeds, starts, greedy)
     scores = [score(labels, partition) for partition in partitions]
     n_iter = getattr(model, "n_iter_", None)  # a plug-in may give one for each view
     has_picture = isinstance(model, MarkovClusterer) and job.order == "file"
     has_picture &= not job.params.get("anchors")
     return {
         "scores": {metric: [scored[metric] for scored in scores] for metric in METRICS},
-        "kmeans_starts": fitted.kmeans_starts,
+        "kmeans_starts": starts,
         "seconds": fitted.seconds,
         "iterations": 0 if n_iter is None else int(np.max(n_iter, initial=0)),
         "converged": bool(getattr(model, "converged_", True)),

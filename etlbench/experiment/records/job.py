@@ -31,6 +31,8 @@ class Job:
     permutation: int = 0
     tuned: bool = False
     trace: bool = False
+    #: Of k-means, where they are not the method's own.
+    starts: int | None = None
 
     @cached_property
     def params(self) -> dict[str, Any]:
@@ -43,6 +45,7 @@ class Job:
         source, method = self.source, self.setting.method
         facts = [source.name, source.edition, source.checksum, method.name, self.code_version]
         protocol = [self.order, self.permutation, self.seeds, self.kmeans, self.n_clusters]
+        protocol += [self.starts] if self.starts else []
         text = json.dumps([facts, self.params, protocol, VERSIONS], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
@@ -58,6 +61,10 @@ def make_job(config: Config, source: Source, setting: Setting, use: str, **detai
         "kmeans": config.kmeans,
         "n_clusters": config.n_clusters,
     }
+    kind = setting.estimator_class
+    own_starts = getattr(kind, "kmeans_starts", 1)
+    if config.kmeans_starts != own_starts and not getattr(kind, "assigns_labels", False):
+        protocol["starts"] = config.kmeans_starts
     given = {key: value for key, value in details.items() if value is not None}
     return Job(source, setting, use, code_version=setting.code_version, **protocol | given)
 
