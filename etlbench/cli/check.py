@@ -37,8 +37,8 @@ def check(
     from etlbench.cli import common
     from etlbench.experiment.records.job import plan_run
     from etlbench.report.check import check_table, examine
-    from etlbench.report.formats import as_text
     from etlbench.report.published import PAPER_RUNS
+    from etlbench.report.terminal import as_text
 
     opened = common.open_configs(configs, methods, assignments, data_dir, missing)
     jobs = [job for pair in opened for job in plan_run(*pair, methods, PAPER_RUNS)]

@@ -15,8 +15,9 @@ from etlbench.experiment.config.configs import Config, load_config
 from etlbench.experiment.config.setting import Setting
 from etlbench.experiment.execution.runner import Outcome, Runner
 from etlbench.experiment.records.store import Store
-from etlbench.report.formats import as_text, save_table
+from etlbench.report.formats import save_table
 from etlbench.report.table import Table
+from etlbench.report.terminal import as_text
 
 log = logging.getLogger(__name__)
 

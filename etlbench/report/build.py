@@ -13,6 +13,7 @@ from etlbench.experiment.records.record import Record
 from etlbench.report import figures, formats, paper_tables
 from etlbench.report.audit_table import audit_table, audited_methods
 from etlbench.report.figures import Picture
+from etlbench.report.latex import as_latex
 from etlbench.report.published import published_for
 from etlbench.report.run_table import run_table
 from etlbench.report.selection import Study, studies
@@ -37,7 +38,7 @@ def write_report(records: Sequence[Record], folder: Path, wanted: Collection[str
     if "md" in wanted:
         texts["tables.md"] = "\n".join(map(formats.as_markdown, tables))
     if "tex" in wanted:
-        texts["tables.tex"] = formats.as_latex(tables)
+        texts["tables.tex"] = as_latex(tables)
     if "csv" in wanted:
         texts["records.csv"] = _long_table(records)
         for table in tables:
