@@ -18,6 +18,7 @@ def isolated(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.setenv("ETLBENCH_OFFLINE", "1")
     monkeypatch.setenv("ETLBENCH_CACHE", str(tmp_path_factory.mktemp("cache")))
     monkeypatch.delenv("ETLBENCH_DATA", raising=False)
+    monkeypatch.delenv("COLUMNS", raising=False)
     monkeypatch.chdir(tmp_path)
 
 

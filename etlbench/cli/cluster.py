@@ -67,6 +67,7 @@ def cluster(
     from etlbench.methods.registry import find_method
     from etlbench.metrics import score
     from etlbench.report.formats import csv_text
+    from etlbench.report.terminal import wrapped
     from etlbench.report.wording import show_scores
 
     chosen = find_method(method)
@@ -107,4 +108,6 @@ def cluster(
         scored = f", on the {data.n_samples - data.unlabelled} that have one" * bool(
             data.unlabelled
         )
-        click.echo(f"Against the labels in {data.label_name}{scored}:  {show_scores(scores)}")
+        click.echo(
+            wrapped(f"Against the labels in {data.label_name}{scored}:  {show_scores(scores)}")
+        )

@@ -51,6 +51,7 @@ def run(
     from etlbench.experiment.records.job import plan_run
     from etlbench.report.formats import file_stem
     from etlbench.report.run_table import Failure, headline, run_table
+    from etlbench.report.terminal import UNLIMITED, wrapped
     from etlbench.report.wording import data_title
 
     opened = common.open_configs(configs, methods, assignments, data_dir, missing)
@@ -59,7 +60,7 @@ def run(
     def announce(outcome: Outcome) -> None:
         if record := outcome.record:
             if record.method == "etlmsc" and not as_json:
-                click.echo(headline(record) + "\n")
+                click.echo(wrapped(headline(record), UNLIMITED) + "\n")
             for message in record.warnings:
                 log.warning("%s: %s", record.data.name, message)
 

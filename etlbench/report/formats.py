@@ -10,7 +10,7 @@ from pathlib import Path
 from tabulate import tabulate
 
 from etlbench.atomic import write_text
-from etlbench.report.table import Cell, Table, one_line
+from etlbench.report.table import Cell, Table, code_spans, one_line
 
 
 def file_stem(*parts: str) -> str:
@@ -25,6 +25,14 @@ def _markdown(text: str) -> str:
     return re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
 
 
+def _markdown_note(note: str) -> str:
+    # Not every renderer keeps what is in backticks from being read as HTML.
+    return "".join(
+        f"`{part}`" if is_code and "<" not in part else _markdown(part)
+        for part, is_code in code_spans(note)
+    )
+
+
 def as_markdown(table: Table) -> str:
     def show(cell: Cell) -> str:
         text = _markdown(cell.text)
@@ -33,7 +41,7 @@ def as_markdown(table: Table) -> str:
     rows = [[show(cell) for cell in row] for row in table.rows]
     header = [_markdown(text) for text in table.flat_header]
     body = tabulate(rows, header, "pipe", disable_numparse=True, colalign=table.alignments)
-    notes = "".join(f"- {_markdown(note)}\n" for note in table.notes)
+    notes = "".join(f"- {_markdown_note(note)}\n" for note in table.notes)
     return f"## {_markdown(table.title)}\n\n{body}\n\n{notes}".rstrip() + "\n"
 
 

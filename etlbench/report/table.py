@@ -1,6 +1,9 @@
 """A table, independent of the format that it is written in."""
 
-from dataclasses import dataclass, field
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 
@@ -27,6 +30,7 @@ class Table:
     header: list[str]
     #: Rows, in groups that rules divide.
     groups: list[list[Row]]
+    #: Here alone, `backticks` mark code.
     notes: list[str] = field(default_factory=list)
     #: Headings above the header, each with the number of columns that it spans.
     spans: list[tuple[str, int]] = field(default_factory=list)
@@ -43,15 +47,52 @@ class Table:
     @property
     def flat_header(self) -> list[str]:
         """For formats that have one header row."""
-        above = [text for text, width in self.spans for _ in range(width)] or [""] * len(
-            self.header
-        )
+        above = self._above or [""] * len(self.header)
         return [f"{top} {own}".strip() for top, own in zip(above, self.header, strict=True)]
 
     @property
     def alignments(self) -> list[str]:
         return ["left" if i < self.text_columns else "right" for i in range(len(self.header))]
 
+    @property
+    def widths(self) -> list[int]:
+        """Of each column's longest cell, in characters."""
+        return [
+            max((len(row[i].text + row[i].mark) for row in self.rows), default=0)
+            for i in range(len(self.header))
+        ]
+
+    def in_blocks(self, widths: Sequence[float], gap: float, room: float) -> list["Table"]:
+        """The fewest even parts that fit the room. Each repeats the columns that name the rows."""
+        keys = [*range(min(self.text_columns, 2))]
+        rest = range(len(keys), len(self.header))
+        parts = [keys]
+        for count in range(1, len(rest) + 1):
+            edges = [-(-i * len(rest) // count) for i in range(count + 1)]
+            parts = [[*keys, *rest[start:stop]] for start, stop in pairwise(edges)]
+            if all(sum(widths[i] + gap for i in part) - gap <= room for part in parts):
+                break
+        return [self._with_columns(part) for part in parts]
+
+    @property
+    def _above(self) -> list[str]:
+        return [text for text, width in self.spans for _ in range(width)]
+
+    def _with_columns(self, columns: list[int]) -> "Table":
+        above = [self._above[i] for i in columns] if self.spans else []
+        return replace(
+            self,
+            header=[self.header[i] for i in columns],
+            groups=[[[row[i] for i in columns] for row in group] for group in self.groups],
+            spans=[(text, len([*same])) for text, same in groupby(above)],
+            text_columns=sum(i < self.text_columns for i in columns),
+        )
+
 
 def one_line(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def code_spans(note: str) -> list[tuple[str, bool]]:
+    """Its parts, and whether each is code."""
+    return [(part, i % 2 == 1) for i, part in enumerate(re.split(r"`([^`]+)`", one_line(note)))]
