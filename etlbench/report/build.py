@@ -12,8 +12,8 @@ from etlbench.atomic import write_text
 from etlbench.experiment.records.record import Record
 from etlbench.report import figures, formats, paper_tables
 from etlbench.report.audit_table import audit_table, audited_methods
-from etlbench.report.figures import Picture
 from etlbench.report.latex import as_latex
+from etlbench.report.picture import Picture
 from etlbench.report.published import published_for
 from etlbench.report.run_table import run_table
 from etlbench.report.selection import Study, studies

@@ -1,73 +1,29 @@
 """The figures, drawn from records."""
 
-import io
-import warnings
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from PIL import Image
 
-from etlbench.atomic import replacing
 from etlbench.experiment.records.record import Record
 from etlbench.report.audit_table import STAGES, Audited, pooled
+from etlbench.report.picture import COLOURS, Picture, canvas, finish, plain
 from etlbench.report.selection import Study, Sweep
 from etlbench.report.wording import show_value
 
-#: Okabe and Ito's colours, which colour-blind readers can tell apart.
-COLOURS = ["#0072B2", "#E69F00", "#D55E00", "#009E73"]
 AXIS_NAMES = {"lambda": "λ", "sigma_ratio": "σ ratio"}
-
-
-class Picture(NamedTuple):
-    name: str
-    caption: str
-    figure: Figure
-
-    def save(self, folder: Path) -> Path:
-        """Write it as PNG and PDF; returns the former's path."""
-        drawn = io.BytesIO()
-        with replacing(folder / f"{self.name}.pdf") as path, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph")  # a user's name in a script the font lacks
-            # Without a date, the same records give the same bytes.
-            self.figure.savefig(path, format="pdf", metadata={"CreationDate": None})
-            self.figure.savefig(drawn, format="png", dpi=100)
-        with replacing(folder / f"{self.name}.png") as path:
-            # A palette takes a third of the space, here and in the page.
-            Image.open(drawn).convert("RGB").quantize().save(path, "png", optimize=True)
-        return folder / f"{self.name}.png"
-
-
-def _canvas(title: str, panels: int = 1, width: float = 6.4) -> tuple[Figure, Any]:
-    figure = Figure((max(width * panels, 4.6), 3.8), layout="constrained")
-    figure.suptitle(_plain(title), fontsize=11, wrap=True)
-    return figure, figure.subplots(1, panels, squeeze=False)[0]
-
-
-def _plain(text: str) -> str:
-    return text.replace("$", r"\$")  # or Matplotlib would read it as mathematics
-
-
-def _finish(axes: Any, columns: int) -> None:
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(axis="y", alpha=0.3)
-    axes.set_axisbelow(True)
-    axes.figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
 
 
 def sweep_picture(sweep: Sweep) -> Picture:
     records = sweep.records
-    figure, (axes,) = _canvas(sweep.title)
+    figure, (axes,) = canvas(sweep.title)
     values = [[record.params.get(key) for key in sweep.keys] for record in records]
     numeric = len(sweep.keys) == 1 and all(isinstance(value[0], int | float) for value in values)
     x = np.array(values, float).ravel() if numeric else np.arange(len(values))
     if numeric and x.min() > 0 and x.max() > 8 * x.min():
         axes.set_xscale("log")
     if not numeric or x.max() < 100 * x.min():
-        names = [_plain(", ".join(map(show_value, value))) for value in values]
+        names = [plain(", ".join(map(show_value, value))) for value in values]
         slanted = {"rotation": 45, "ha": "right"} if sum(map(len, names)) > 45 else {}
         axes.set_xticks(x, names, **slanted)
         axes.minorticks_off()
@@ -88,13 +44,13 @@ def sweep_picture(sweep: Sweep) -> Picture:
             x[at], nmi[at], "ko", fillstyle="none", markersize=11, label="best, chosen by labels"
         )
     swept = ", ".join(AXIS_NAMES.get(key, key) for key in sweep.keys)
-    axes.set(xlabel=_plain(swept), ylabel="score (mean ± sd)", ylim=(-0.04, 1.05))
-    _finish(axes, 4)
+    axes.set(xlabel=plain(swept), ylabel="score (mean ± sd)", ylim=(-0.04, 1.05))
+    finish(axes, 4)
     return Picture(sweep.stem, f"{sweep.title}: scores against {swept}.", figure)
 
 
 def audit_picture(study: Study, audits: Sequence[Audited]) -> Picture:
-    figure, (axes,) = _canvas(f"Sample order on {study.title}", width=max(6.4, 1.5 * len(audits)))
+    figure, (axes,) = canvas(f"Sample order on {study.title}", width=max(6.4, 1.5 * len(audits)))
     for place, (stage, colour) in enumerate(zip(STAGES, COLOURS, strict=True)):
         bars = [
             (
@@ -108,24 +64,24 @@ def audit_picture(study: Study, audits: Sequence[Audited]) -> Picture:
             x, means, spreads = np.array(bars).T
             drawn = axes.bar(x, means, 0.2, yerr=spreads, color=colour, label=stage)
             axes.bar_label(drawn, fmt="%.2f", fontsize=7)
-    axes.set_xticks(range(len(audits)), [_plain(audit.label) for audit in audits], fontsize=9)
+    axes.set_xticks(range(len(audits)), [plain(audit.label) for audit in audits], fontsize=9)
     axes.set(ylabel="NMI (mean ± sd)", ylim=(0, 1.08))
-    _finish(axes, 2)
+    finish(axes, 2)
     return Picture(
         study.stem("audit"), f"NMI on {study.title} in each order of the samples.", figure
     )
 
 
 def convergence_picture(runs: Sequence[tuple[Study, Record]]) -> Picture:
-    figure, (axes,) = _canvas("ETLMSC's error at each iteration", width=8.5)
+    figure, (axes,) = canvas("ETLMSC's error at each iteration", width=8.5)
     for study, record in runs:
         errors = record.exact_errors or record.error_bounds
         kind, style = ("exact error", "-") if record.exact_errors else ("upper bound", "--")
-        label = _plain(f" {study.title}{', sampled' * record.is_sampled}: {kind}")
+        label = plain(f" {study.title}{', sampled' * record.is_sampled}: {kind}")
         axes.semilogy(range(1, len(errors) + 1), np.maximum(errors, 1e-12), style, label=label)
     axes.set(xlabel="iteration", ylabel="error")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    _finish(axes, 2)
+    finish(axes, 2)
     caption = (
         "Convergence: the paper's error for runs made with --trace, else the fast solver's bound."
     )
@@ -133,7 +89,7 @@ def convergence_picture(runs: Sequence[tuple[Study, Record]]) -> Picture:
 
 
 def confusion_picture(study: Study, records: Sequence[Record]) -> Picture:
-    figure, panels = _canvas(f"Confusion matrices on {study.title}", len(records), 3.4)
+    figure, panels = canvas(f"Confusion matrices on {study.title}", len(records), 3.4)
     for axes, record in zip(panels, records, strict=True):
         counts = np.array(record.confusion)
         shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
@@ -151,7 +107,7 @@ def confusion_picture(study: Study, records: Sequence[Record]) -> Picture:
 
 
 def transition_picture(study: Study, records: Sequence[Record]) -> Picture:
-    figure, panels = _canvas(f"Learned transition matrices on {study.title}", len(records), 4.4)
+    figure, panels = canvas(f"Learned transition matrices on {study.title}", len(records), 4.4)
     n = study.data.n_samples
     for axes, record in zip(panels, records, strict=True):
         heat = record.heat_map
@@ -169,4 +125,4 @@ def transition_picture(study: Study, records: Sequence[Record]) -> Picture:
 
 
 def _panel_name(record: Record) -> str:
-    return _plain(record.label) + (" (collapsed)" if record.collapsed else "")
+    return plain(record.label) + (" (collapsed)" if record.collapsed else "")
