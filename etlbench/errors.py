@@ -10,6 +10,10 @@ class InputError(ValueError):
     """Bad input. The message names the file, the cause and the cure; commands exit with 2."""
 
 
+class Refusal(str):
+    """Why a method cannot take some data, as opposed to why it failed on it."""
+
+
 class CollapseWarning(UserWarning):
     """The learned affinity holds too little structure for its clusters to mean anything."""
 

@@ -22,34 +22,41 @@ class Method(NamedTuple):
     target: str
     #: Its ruled group of rows in the paper's tables, from 1; None if it is not from the paper.
     group: int | None = None
-    #: Its cost as the paper's timing table gives it.
-    complexity: str = ""
+    #: Its time here: N samples, M views, C clusters, K iterations, d features, rank r.
+    cost: str = ""
 
 
-def _ours(name: str, label: str, target: str, group: int | None, complexity: str = "") -> Method:
-    return Method(name, label, f"etlbench.methods.{target}", group, complexity)
+def _ours(name: str, label: str, target: str, group: int | None, cost: str) -> Method:
+    return Method(name, label, f"etlbench.methods.{target}", group, cost)
 
 
 BUILT_IN = {
     method.name: method
     for method in [
-        _ours("spc", "SPC_best", "spc:SPC", 1),
-        _ours("lrr", "LRR_best", "lrr:LRR", 1),
-        _ours("coreg", "Co-reg", "coreg:CoReg", 2),
+        _ours("spc", "SPC_best", "spc:SPC", 1, "MN²"),
+        _ours("lrr", "LRR_best", "lrr:LRR", 1, "KMr²N"),
+        _ours("coreg", "Co-reg", "coreg:CoReg", 2, "KMN²"),
         _ours("rmsc", "RMSC", "rmsc:RMSC", 2, "KN³"),
         _ours("dimsc", "DiMSC", "dimsc:DiMSC", 3, "KMN³"),
         _ours("ltmsc", "LTMSC", "ltmsc:LTMSC", 3, "KMN³"),
-        _ours("ecmsc", "ECMSC (reconstruction)", "ecmsc:ECMSC", 3, "(K+M)N³"),
-        _ours("ur-etlmsc", "UR-ETLMSC", "ur_etlmsc:UnrotatedETLMSC", 4),
-        _ours("tsvd-msc", "t-SVD-MSC", "tsvd_msc:TSVDMSC", 4, "MN³ + KMN² log N"),
-        _ours("etlmsc", "ETLMSC", "etlmsc:ETLMSC", 4, "KMN² log N"),
-        _ours("snf", "SNF", "snf:SNF", None),
-        _ours("gmc", "GMC", "gmc:GMC", None),
-        _ours("lmvsc", "LMVSC", "lmvsc:LMVSC", None),
-        _ours("opmc", "OPMC", "opmc:OPMC", None),
-        _ours("knn", "kNN", "knn:KNN", None),
-        _ours("mean-p", "Mean of P", "mean_transition:MeanTransition", None),
+        _ours("ecmsc", "ECMSC (reconstruction)", "ecmsc:ECMSC", 3, "KdN²"),
+        _ours("ur-etlmsc", "UR-ETLMSC", "ur_etlmsc:UnrotatedETLMSC", 4, "KMN³"),
+        _ours("tsvd-msc", "t-SVD-MSC", "tsvd_msc:TSVDMSC", 4, "KMN²(r + log N)"),
+        _ours("etlmsc", "ETLMSC", "etlmsc:ETLMSC", 4, "MN² log N + KM²N²"),
+        _ours("snf", "SNF", "snf:SNF", None, "KMN²"),
+        _ours("gmc", "GMC", "gmc:GMC", None, "dN², then sparse"),
+        _ours("lmvsc", "LMVSC", "lmvsc:LMVSC", None, "KCdN"),
+        _ours("opmc", "OPMC", "opmc:OPMC", None, "KCdN"),
+        _ours("knn", "kNN", "knn:KNN", None, "about dN"),
+        _ours("mean-p", "Mean of P", "mean_transition:MeanTransition", None, "MN²"),
     ]
+}
+#: The data sets whose labels were consulted to choose a method's defaults.
+DESIGNED_ON = {
+    "knn": (
+        *("bbcsport", "uci-digits", "coil20", "notting-hill", "scene15"),
+        *("3sources", "bbc", "cub", "handwritten", "msrc", "prokaryotic"),
+    ),
 }
 PAPER_METHODS = [name for name, method in BUILT_IN.items() if method.group]
 DEFAULT_METHODS = ["etlmsc", "ur-etlmsc", "spc", "rmsc"]
@@ -64,12 +71,18 @@ def find_method(spelling: str) -> Method:
     for method in BUILT_IN.values():
         if fold(spelling) in (fold(method.name), fold(method.label)):
             return method
-    registered = entry_points(group=ENTRY_POINT_GROUP)
-    for point in registered:
-        if fold(spelling) == fold(point.name):
-            return Method(point.name, point.name, point.value)
-    known = [*BUILT_IN, *registered.names]
+    known = []
+    for method in installed_methods():  # the search is slow, so it comes second
+        if fold(spelling) == fold(method.name):
+            return method
+        known.append(method.name)
     raise InputError(f"unknown method '{spelling}'. {suggest(spelling, known)}")
+
+
+def installed_methods() -> list[Method]:
+    """The built-in ones, and those that packages name by entry points."""
+    points = entry_points(group=ENTRY_POINT_GROUP)
+    return [*BUILT_IN.values(), *(Method(point.name, point.name, point.value) for point in points)]
 
 
 def fold(spelling: str) -> str:

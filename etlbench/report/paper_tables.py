@@ -9,6 +9,7 @@ from etlbench.experiment.records.record import METRICS, Record
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.report import wording
 from etlbench.report.formats import file_stem
+from etlbench.report.published import PAPERS_COSTS
 from etlbench.report.selection import Study
 from etlbench.report.table import MISSING, Cell, Row, Table, cells
 
@@ -132,7 +133,7 @@ def _notes(column: Column) -> list[str]:
 
 
 def timing_table(columns: Sequence[Column]) -> Table:
-    methods = [method for method in BUILT_IN.values() if method.complexity]
+    methods = [BUILT_IN[name] for name in PAPERS_COSTS]
 
     timed = [[column.results.get(method.name) for method in methods] for column in columns]
     rows = [
@@ -140,10 +141,13 @@ def timing_table(columns: Sequence[Column]) -> Table:
         for column, records in zip(columns, timed, strict=True)
     ]
     shown = [record for records in timed for record in records if record]
-    notes = ["K iterations, M views, N samples. Compilation and the spectral step are left out."]
+    notes = [wording.COST_NOTE, "Compilation and the spectral step are left out."]
     notes += wording.timing_caveats(shown) + wording.sampling_caveats(shown)
     header = ["Data set", *(method.label for method in methods)]
-    complexities = [cells("Complexity", *(method.complexity for method in methods))]
+    complexities = [
+        cells("Cost, as the paper gives it", *PAPERS_COSTS.values()),
+        cells("Cost in etlbench", *(method.cost for method in methods)),
+    ]
     return Table(
         "timing", "Measured seconds to learn the affinity", header, [complexities, rows], notes
     )

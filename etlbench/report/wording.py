@@ -1,5 +1,6 @@
 """The names and footnotes that several tables and figures share."""
 
+import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
@@ -13,6 +14,9 @@ from etlbench.report.table import Cell, Row
 #: The group of rows below the paper's four.
 _NOT_FROM_THE_PAPER = 5
 
+COST_NOTE = "Cost: N samples, M views, C clusters, K iterations, d features, rank r."
+LABELS_MARK = "¶"
+ORDER_MARK = "°"
 COLLAPSE_MARK = "*"
 COLLAPSE_NOTE = (
     "* Collapsed: the learned affinity has too little structure, so the scores mean nothing."
@@ -74,7 +78,10 @@ def show_scores(scores: Mapping[str, float]) -> str:
 
 
 def show_value(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else "null" if value is None else str(value)
+    """As a config spells it."""
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def show_params(params: dict[str, Any]) -> str:

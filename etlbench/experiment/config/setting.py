@@ -2,7 +2,7 @@
 
 import inspect
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from etlbench.errors import InputError, naming, suggest
 from etlbench.experiment.records.code_version import plugin_version
@@ -11,6 +11,7 @@ from etlbench.methods.registry import BUILT_IN, Method, load_class
 
 #: The experiment sets these.
 _RESERVED = ("n_clusters", "random_state")
+OrderEffect = Literal["yes", "ties", "no", "unknown"]
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Setting:
     @property
     def label(self) -> str:
         """Its name in tables, which tells an approximation from the method itself."""
+        if not self.is_built_in:
+            return str(getattr(self.estimator_class, "display_name", None) or self.method.label)
         anchors = self.given.get("anchors") if self.method.name == "etlmsc" else None
         return f"{self.method.label} (sampled, {anchors} anchors)" if anchors else self.method.label
 
@@ -35,12 +38,24 @@ class Setting:
 
     @property
     def params(self) -> dict[str, Any]:
-        defaults = {
+        return self.defaults | self.given
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        return {
             "lambda" if name == "lam" else name: parameter.default
             for name, parameter in self._signature().items()
             if name not in _RESERVED
         }
-        return defaults | self.given
+
+    @property
+    def order_effect(self) -> OrderEffect:
+        """What the method declares. Of a plug-in that does not, it is unknown."""
+        dependent = getattr(self.estimator_class, "order_dependent", None)
+        if dependent is None:
+            return "unknown"
+        breaks_ties = getattr(self.estimator_class, "order_breaks_ties", False)
+        return "yes" if dependent else "ties" if breaks_ties else "no"
 
     @property
     def code_version(self) -> str:

@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import dataclass
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from etlbench.experiment.config.setting import Setting
 from etlbench.experiment.execution.machine import free_bytes
 from etlbench.methods.subspace_based import SubspaceClusterer
 from etlbench.numerics.arrays import Array, dense
+from etlbench.numerics.compiled import working_time
 from etlbench.numerics.kmeans import kmeans, kmeans_for_seeds
 from etlbench.numerics.spectral import embed, normalise_degrees
 from etlbench.printing import printing_to_stderr
@@ -93,7 +93,9 @@ class Fit:
     n_clusters: int
     seed: int
     estimator: Any
+    #: To learn the affinity, and for the whole fit.
     seconds: float
+    fit_seconds: float
     warnings: list[str]
     #: None for a method that assigns the labels itself.
     embedding: Array | None
@@ -124,15 +126,16 @@ def fit(setting: Setting, views: Views, n_clusters: int, seed: int = 0) -> Fit:
     with warnings.catch_warnings(record=True) as caught, printing_to_stderr():
         estimator = setting.build(n_clusters, seed)
         warnings.simplefilter("always", UserWarning)
-        start = perf_counter()
+        start = working_time() + views.seconds_saved
         estimator.fit(X)
-        seconds = getattr(estimator, "affinity_seconds_", None) or perf_counter() - start
+        whole = working_time() + views.seconds_saved - start
+    seconds = getattr(estimator, "affinity_seconds_", None) or whole
     messages = list(dict.fromkeys(str(warning.message) for warning in caught))
     embedding = _embedding(estimator, n_clusters)
     result = estimator.labels_ if embedding is None else embedding
     if len(result) != views.n_samples:
         raise ValueError(f"its result has {len(result)} rows for {views.n_samples} samples")
-    return Fit(setting, views, n_clusters, seed, estimator, seconds, messages, embedding)
+    return Fit(setting, views, n_clusters, seed, estimator, seconds, whole, messages, embedding)
 
 
 def _embedding(estimator: Any, n_clusters: int) -> Array | None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from etlbench.datasets.dataset import Dataset
+from etlbench.errors import InputError, Refusal
 from etlbench.experiment.execution import machine
 from etlbench.experiment.execution.fitting import Fit, checked_views, fit, memory_problem, suited
 from etlbench.experiment.records.job import Job
@@ -44,12 +45,14 @@ class Workbench:
         try:
             views, labels = self._arrange(job, data)
             if problem := memory_problem(job.setting, data, job.trace, views.held_bytes):
-                return problem
+                return Refusal(problem)
             if job.setting.code_version != job.code_version:
                 return (
                     "its code differs from what was planned. Install the same version everywhere."
                 )
             return self._run(job, data, views, labels)
+        except InputError as error:
+            return Refusal(error)
         except (Exception, SystemExit) as error:
             return f"{type(error).__name__}: {error}"
 
@@ -78,7 +81,8 @@ class Workbench:
             trials.append({"chosen_view": view, **_measure(job, fitted, labels, data.class_names)})
             del fitted
         best = max(trials, key=lambda trial: np.mean(trial["scores"]["nmi"]))
-        best["seconds"] = sum(trial["seconds"] for trial in trials)
+        best |= {key: sum(trial[key] for trial in trials) for key in ("seconds", "fit_seconds")}
+        best |= {"changed": job.changed, "order_effect": setting.order_effect}
         return Record(
             id=job.id,
             created=datetime.now(UTC).isoformat(timespec="microseconds"),
@@ -124,6 +128,7 @@ def _measure(job: Job, fitted: Fit, labels: Array, classes: list[str]) -> dict[s
     starts = (fitted.embedding is not None and job.starts) or fitted.kmeans_starts
     partitions = fitted.partitions(job.seeds, starts, greedy)
     scores = [score(labels, partition) for partition in partitions]
+    is_one_cluster = fitted.n_clusters > 1 and all((p == p[0]).all() for p in partitions)
     n_iter = getattr(model, "n_iter_", None)  # a plug-in may give one for each view
     has_picture = isinstance(model, MarkovClusterer) and job.order == "file"
     has_picture &= not job.params.get("anchors")
@@ -131,9 +136,10 @@ def _measure(job: Job, fitted: Fit, labels: Array, classes: list[str]) -> dict[s
         "scores": {metric: [scored[metric] for scored in scores] for metric in METRICS},
         "kmeans_starts": starts,
         "seconds": fitted.seconds,
+        "fit_seconds": fitted.fit_seconds,
         "iterations": 0 if n_iter is None else int(np.max(n_iter, initial=0)),
         "converged": bool(getattr(model, "converged_", True)),
-        "collapsed": bool(getattr(model, "collapsed_", False)),
+        "collapsed": bool(getattr(model, "collapsed_", False)) or is_one_cluster,
         "order_dependent": bool(getattr(model, "order_dependent", False)),
         "warnings": fitted.warnings,
         "error_bounds": getattr(model, "error_bounds_", []) if job.setting.is_built_in else [],

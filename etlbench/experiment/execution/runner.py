@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from etlbench.atomic import check_writable
 from etlbench.datasets.notes import show_notes
-from etlbench.errors import InputError
+from etlbench.errors import InputError, Refusal
 from etlbench.experiment.execution.progress import Progress
 from etlbench.experiment.records.job import Job
 from etlbench.experiment.records.record import METRICS, Record
@@ -61,6 +61,8 @@ class Runner:
     force: bool = False
     processes: int = 1
     scheduler: str | None = None
+    #: Whether a method that cannot take its data costs only that job, not the whole command.
+    tolerant: bool = False
     _data: "dict[str, Dataset]" = field(default_factory=dict)
 
     def run(
@@ -78,7 +80,10 @@ class Runner:
 
         def finish(job: Job, result: Record | str) -> None:
             if isinstance(result, str):
-                log.error("%s failed: %s", job, result)
+                if self.tolerant and isinstance(result, Refusal):
+                    log.warning("%s is refused: %s", job, result)
+                else:
+                    log.error("%s failed: %s", job, result)
                 outcomes[job.id] = Outcome(job, error=result)
             else:
                 outcomes[job.id] = Outcome(job, self._save(result))
@@ -132,8 +137,14 @@ class Runner:
             show_notes(data.notes, f"{source.name}: ")
         data = self._data[source.checksum]
         checked_views(data, job.n_clusters or len(data.class_names), source.where)
-        suited(job.setting, data, source.where)
-        return None if self.scheduler else memory_problem(job.setting, data, job.trace)
+        try:
+            suited(job.setting, data, source.where)
+        except InputError as error:
+            if not self.tolerant:
+                raise
+            return Refusal(error)
+        problem = None if self.scheduler else memory_problem(job.setting, data, job.trace)
+        return Refusal(problem) if problem else None
 
     def _compute(self, jobs: list[Job], progress: Progress) -> "Results":
         work = [(job, self._data[job.source.checksum]) for job in jobs]

@@ -36,8 +36,13 @@ class Job:
 
     @cached_property
     def params(self) -> dict[str, Any]:
-        """As JSON can hold them; a plug-in's defaults may be any object, or infinite."""
-        return json.loads(json.dumps(self.setting.params, default=_describe), parse_constant=str)
+        return as_json_holds(self.setting.params)
+
+    @property
+    def changed(self) -> list[str]:
+        """The parameters that are not the method's defaults."""
+        defaults = as_json_holds(self.setting.defaults)
+        return [key for key, value in self.params.items() if value != defaults[key]]
 
     @cached_property
     def id(self) -> str:
@@ -86,6 +91,11 @@ def plan_run(
         details = {"seeds": seeds, "order": order, "tuned": tuned, "trace": traced}
         jobs.append(make_job(config, source, setting, use, **details))
     return jobs
+
+
+def as_json_holds(params: dict[str, Any]) -> dict[str, Any]:
+    """A plug-in's defaults may be any object, or infinite."""
+    return json.loads(json.dumps(params, default=_describe), parse_constant=str)
 
 
 def _describe(value: Any) -> Any:

@@ -81,7 +81,7 @@ class Record(_Part):
     format: int = FORMAT
     id: str
     created: str
-    #: What asked for it: run, variation, sweep:PARAM,…, audit, audit-search or audit-tuned.
+    #: Its askers: run, variation, sweep:PARAM,…, compare, audit, audit-search, audit-tuned.
     uses: list[str]
     data: DataFacts
     method: str
