@@ -28,7 +28,7 @@ def check(
     """Compute afresh, and compare each metric with the paper and with the reference results.
 
     Exits with 1 on a regression, or if nothing could be checked. With no CONFIG, it takes each
-    bundled config whose data is on disk.
+    of the paper's data sets that is on disk.
 
     \b
     Example:
@@ -37,11 +37,15 @@ def check(
     from etlbench.cli import common
     from etlbench.experiment.records.job import plan_run
     from etlbench.report.check import check_table, examine
-    from etlbench.report.published import PAPER_RUNS
+    from etlbench.report.published import PAPER_RUNS, later_methods
     from etlbench.report.terminal import as_text
 
     opened = common.open_configs(configs, methods, assignments, data_dir, missing)
-    jobs = [job for pair in opened for job in plan_run(*pair, methods, PAPER_RUNS)]
+    jobs = []
+    for config, source in opened:
+        later = later_methods(source.name) if source.catalogued else []
+        usual = [*(method.name for method in config.default), *later]
+        jobs += plan_run(config, source, methods or usual, PAPER_RUNS)
     outcomes = common.make_runner(out, force=True, **computing).run(jobs)
     findings = examine([outcome.record for outcome in outcomes if outcome.record])
     if as_json:

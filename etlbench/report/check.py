@@ -7,10 +7,11 @@ from typing import Any
 
 import yaml
 
+from etlbench.datasets.catalogue.entries import SUITE
 from etlbench.experiment.records.record import METRICS, Record
 from etlbench.experiment.records.store import Store
 from etlbench.report import wording
-from etlbench.report.published import published_for, verdict
+from etlbench.report.published import figure_to_match, verdict
 from etlbench.report.table import Table, cells
 from etlbench.resources import bundled
 
@@ -59,7 +60,7 @@ class Finding:
             "method": record.method,
             "metric": self.metric,
             "measured": record.mean(self.metric),
-            "published": published_for(record).get(self.metric),
+            "published": figure_to_match(record, self.metric),
             "verdict": self.paper_verdict,
             "known_deviation": self.known_reason,
             "reference": self.reference,
@@ -71,7 +72,9 @@ class Finding:
 def examine(records: Sequence[Record]) -> list[Finding]:
     deviations = yaml.safe_load(bundled("data/deviations.yaml").read_text(encoding="utf-8"))
     stored = Store(bundled("results/reference/records")).all()
-    references = [record for record in stored if "run" in record.uses and record.order == "file"]
+    references = [
+        r for r in stored if r.order == "file" and ("run" in r.uses or r.data.edition == SUITE)
+    ]
     findings = []
     for record in records:
         reference = next((other for other in references if _same_run(record, other)), None)
@@ -104,7 +107,7 @@ def check_table(findings: Sequence[Finding]) -> Table:
         on_paper = finding.paper_verdict or "no verdict"
         on_paper += ": FAIL" if finding.unexplained else " (known)" if finding.known_reason else ""
         on_reference = {None: "no reference", True: "ok", False: "FAIL"}[finding.matches_reference]
-        paper = against(published_for(record).get(metric), measured)
+        paper = against(figure_to_match(record, metric), measured)
         reference = against(finding.reference, measured)
         return [
             record.label,
@@ -123,7 +126,7 @@ def check_table(findings: Sequence[Finding]) -> Table:
     notes = list(
         dict.fromkeys(f"{f.record.label}: {f.known_reason}" for f in findings if f.known_reason)
     )
-    notes += [] if data.papers else [wording.NOT_THE_PAPERS]
+    notes += [] if data.papers or data.edition == SUITE else [wording.NOT_THE_PAPERS]
     header = [
         "Method",
         "Metric",

@@ -134,3 +134,13 @@ def test_a_config_stands_for_its_files(toy, rows):
     assert rows("data inspect toy.yaml --view X{2}")["dims"] == [7]
     assert rows("cluster toy.yaml -k 3 --method etlmsc")["sizes"] == [16, 16, 16]
     assert rows("data inspect", bundled("configs/uci-digits.yaml"))["n_samples"] == 2000
+
+
+def test_check_holds_gmc_to_three_decimals(reference, rows):
+    def verdicts(*more, status):
+        found = rows("check 3sources --data-dir", reference / "data", *more, status=status)
+        return {(f["method"], f["published"]): f["verdict"] for f in found if f["verdict"]}
+
+    assert verdicts(status=0) == {("gmc", 0.622): "reproduced", ("gmc", 0.692): "reproduced"}
+    near = verdicts("--method=gmc", "--set=gmc.n_neighbors=10", status=1)
+    assert near["gmc", 0.622] != "reproduced"
