@@ -12,7 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from etlbench.datasets.catalogue.entries import catalogue, papers_entries
+from etlbench.datasets.catalogue.entries import SUITE, catalogue, papers_entries, suite_names
 from etlbench.datasets.source import on_disk
 from etlbench.experiment.records.record import Record
 from etlbench.experiment.records.store import Store
@@ -57,6 +57,14 @@ def reproduce(name: str, edition: str) -> None:
     command("audit", "--jobs=2")
 
 
+def compare_the_suite() -> None:
+    if not all(on_disk(catalogue()[name], None, None) for name in suite_names()):
+        print("suite: not run, as some of it is not on disk. Try `etlbench data fetch suite`.")
+        return
+    for order in ("shuffled", "file"):
+        etlbench("compare", SUITE, "--order", order, "--jobs=2", "--out", WORK)
+
+
 def publish() -> None:
     """Replace the records of each method on each edition that was run; the others stay."""
 
@@ -79,9 +87,11 @@ def publish() -> None:
 
 def main(arguments: list[str]) -> None:
     WORK.mkdir(parents=True, exist_ok=True)
-    for name in (
-        [] if arguments == ["--publish"] else arguments or [e.name for e in papers_entries()]
-    ):
+    everything = [*(entry.name for entry in papers_entries()), SUITE]
+    for name in [] if arguments == ["--publish"] else arguments or everything:
+        if name == SUITE:
+            compare_the_suite()
+            continue
         entry = catalogue()[name]
         at_hand = [e for e in entry.editions if on_disk(entry, e.name, None)]
         if not at_hand:

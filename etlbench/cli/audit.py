@@ -12,14 +12,7 @@ log = logging.getLogger(__name__)
 @click.command(short_help="Measure how much the scores owe to the order of the samples.")
 @options.configs(required=True)
 @options.methods("etlmsc, spc, knn")
-@click.option(
-    "--permutations",
-    type=click.IntRange(1, 1000),
-    default=3,
-    metavar="N",
-    show_default=True,
-    help="Seeded permutations of each kind.",
-)
+@options.permutations("of each kind")
 @options.seeds
 @options.assignments
 @options.missing

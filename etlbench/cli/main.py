@@ -11,8 +11,10 @@ from etlbench import __version__
 from etlbench.cli.audit import audit
 from etlbench.cli.check import check
 from etlbench.cli.cluster import cluster
+from etlbench.cli.compare import compare
 from etlbench.cli.data import data
 from etlbench.cli.features import features
+from etlbench.cli.methods import methods
 from etlbench.cli.report import report
 from etlbench.cli.run import run
 from etlbench.cli.sweep import sweep
@@ -53,7 +55,7 @@ class _ToStandardError(logging.Handler):
 
 @click.group(
     cls=_Commands,
-    commands=[run, sweep, audit, report, check, cluster, features, data],
+    commands=[run, sweep, audit, compare, report, check, cluster, features, data, methods],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="etlbench")

@@ -25,8 +25,25 @@ def configs(required: bool) -> Decorator:
     return click.argument("configs", nargs=-1, required=required, metavar=metavar)
 
 
+def order(default: str) -> Decorator:
+    orders = click.Choice(["file", "shuffled", "within-class"])
+    text = f"The order of the samples.  [default: {default}]"
+    return click.option("--order", type=orders, default=default, help=text)
+
+
+def permutations(which: str) -> Decorator:
+    return click.option(
+        "--permutations",
+        type=click.IntRange(1, 1000),
+        default=3,
+        metavar="N",
+        show_default=True,
+        help=f"Seeded permutations {which}.",
+    )
+
+
 def methods(default: str) -> Decorator:
-    text = f"A method, or `all`. Repeatable.  [default: {default}]"
+    text = f"A method, `module:Class`, `all` or `baselines`. Repeatable.  [default: {default}]"
     return click.option("--method", "methods", multiple=True, metavar="NAME", help=text)
 
 
@@ -42,12 +59,6 @@ seeds = click.option(
     type=click.IntRange(1, 10_000),
     metavar="N",
     help="k-means seeds.  [default: the config's]",
-)
-order = click.option(
-    "--order",
-    type=click.Choice(["file", "shuffled", "within-class"]),
-    default="file",
-    help="The order of the samples.  [default: file]",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON alone.")
 data_dir = click.option(

@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 @options.methods("the config's")
 @options.seeds
 @options.assignments
-@options.order
+@options.order("file")
 @click.option(
     "--trace", is_flag=True, help="Also record ETLMSC's exact error at each iteration (slow)."
 )
@@ -39,7 +39,8 @@ def run(
     """Run methods on data sets, and print their scores beside the published ones.
 
     CONFIG is a YAML file or a bundled name: bbcsport, uci-digits, coil20, notting-hill, scene15,
-    mitindoor67, caltech101. Finished runs are stored, and not computed again.
+    mitindoor67, caltech101; one of the suite's, or `suite` for all those. Finished runs are stored,
+    and not computed again.
 
     \b
     Examples:

@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 @options.methods("etlmsc")
 @options.seeds
 @options.assignments
-@options.order
+@options.order("file")
 @options.missing
 @options.data_dir
 @options.storing
@@ -46,7 +46,7 @@ def sweep(
 ) -> None:
     """Vary a parameter, print the scores and save their plot.
 
-    With no CONFIG, it takes each bundled config whose data is on disk.
+    With no CONFIG, it takes each of the paper's data sets that is on disk.
 
     \b
     Examples:

@@ -4,10 +4,12 @@ import os
 import shutil
 import sys
 import textwrap
+from dataclasses import replace
 
+import click
 from tabulate import SEPARATING_LINE, tabulate
 
-from etlbench.report.table import Table, one_line
+from etlbench.report.table import Cell, Table, one_line
 
 #: Of notes, however wide the terminal.
 LONGEST_LINE = 110
@@ -38,10 +40,22 @@ def as_text(table: Table) -> str:
     room = terminal_width()
     limits = [None, room // 3, room // 4, room // 7]
     layouts = [(table.in_blocks(_widths(table, n, room), GAP, room), n) for n in limits]
-    blocks, limit = min(layouts, key=lambda layout: (_overflows(*layout, room), len(layout[0])))
+    blocks, limit = min(
+        layouts, key=lambda pair: (_overflows(pair[0], pair[1], room), len(pair[0]))
+    )
     bodies = [_body(block, _widths(block, limit, room)) for block in blocks]
     notes = "\n".join(map(wrapped, table.notes))
     return "\n\n".join([wrapped(table.title, UNLIMITED), *bodies, notes]).rstrip() + "\n"
+
+
+def with_visible_bold(table: Table) -> Table:
+    """Where no terminal can show it, bold is written as in Markdown."""
+
+    def starred(cell: Cell) -> Cell:
+        return cell._replace(text=f"**{cell.text}**") if cell.bold else cell
+
+    groups = [[[*map(starred, row)] for row in group] for group in table.groups]
+    return table if sys.stdout.isatty() else replace(table, groups=groups)
 
 
 def _widths(table: Table, limit: int | None, room: int) -> list[int]:
@@ -67,9 +81,13 @@ def _body(table: Table, widths: list[int]) -> str:
     def show(text: str, width: int) -> str:
         return textwrap.fill(one_line(text), width) if len(text) > width else one_line(text)
 
+    def styled(cell: Cell, width: int) -> str:
+        text = show(cell.text + cell.mark, width)
+        return click.style(text, bold=True) if cell.bold and sys.stdout.isatty() else text
+
     rows: list[list[str] | str] = []
     for group in table.groups:
         rows += [SEPARATING_LINE] if rows else []
-        rows += [[*map(show, (cell.text + cell.mark for cell in row), widths)] for row in group]
+        rows += [[*map(styled, row, widths)] for row in group]
     header = [*map(show, table.flat_header, (width - GAP for width in widths))]
     return tabulate(rows, header, disable_numparse=True, colalign=table.alignments)

@@ -1,0 +1,102 @@
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from etlbench.cli import options
+
+if TYPE_CHECKING:
+    from etlbench.report.comparison import Comparison
+    from etlbench.report.table import Table
+
+log = logging.getLogger(__name__)
+
+
+@click.command(short_help="Compare methods over many data sets, with ranks and tests.")
+@options.configs(required=True)
+@options.methods("a config's, else baselines")
+@options.order("shuffled")
+@options.permutations("for the methods that may depend on order")
+@click.option(
+    "--metric",
+    type=click.Choice(["nmi", "acc", "ar", "f", "precision", "recall"], case_sensitive=False),
+    default="nmi",
+    show_default=True,
+    help="What the table shows and ranks.",
+)
+@options.seeds
+@options.assignments
+@options.missing
+@options.data_dir
+@options.storing
+@options.workers
+@options.as_json
+def compare(
+    configs: tuple[str, ...],
+    methods: tuple[str, ...],
+    order: Any,
+    permutations: int,
+    metric: str,
+    seeds: int | None,
+    assignments: tuple[str, ...],
+    missing: str | None,
+    data_dir: Path | None,
+    out: Path,
+    as_json: bool,
+    **computing: Any,
+) -> None:
+    """Print one table of methods × data sets, and save it as Markdown, CSV and LaTeX.
+
+    CONFIG is `suite`, a data set's name or a data file, on which every method has its defaults; or
+    a YAML file, which brings its parameters. Only what is not stored yet is computed.
+
+    \b
+    Examples:
+      etlbench compare suite --method knn --method gmc --method etlmsc
+      etlbench compare suite --method baselines --method my_module:MyMethod
+    """
+    from etlbench.cli import common
+    from etlbench.experiment.compare import load_for_comparison, plan_comparison
+    from etlbench.report.comparison import from_outcomes
+    from etlbench.report.comparison_tables import comparison_table
+    from etlbench.report.terminal import as_text, with_visible_bold
+
+    opened = common.open_configs(
+        configs, methods, assignments, data_dir, missing, load_for_comparison
+    )
+    runner = common.make_runner(out, **computing)
+    runner.tolerant = True
+    outcomes = runner.run(plan_comparison(opened, methods, order, permutations, seeds))
+    comparison = from_outcomes(outcomes, order, metric)
+    table = comparison_table(comparison)
+    if as_json:
+        common.print_json(comparison.summary() | {"runs": [outcome.row() for outcome in outcomes]})
+    else:
+        click.echo(as_text(with_visible_bold(table)))
+    _save(comparison, table, out)
+    if len(comparison.methods) == 1:
+        log.info("Add `--method baselines` to compare it with the usual methods.")
+    has_failed = any(result.problem == "failed" for result in comparison.results.values())
+    if has_failed or not any(outcome.record for outcome in outcomes):
+        raise SystemExit(1)
+
+
+def _save(comparison: "Comparison", table: "Table", out: Path) -> None:
+    from etlbench.atomic import write_text
+    from etlbench.report.comparison_tables import comparison_csv, pairs_table
+    from etlbench.report.formats import as_markdown, save_table
+    from etlbench.report.latex import as_fragment
+
+    write_text(out / f"{table.name}.md", as_markdown(table))
+    write_text(out / f"{table.name}.csv", comparison_csv(comparison))
+    write_text(out / f"{table.name}.tex", as_fragment(table))
+    log.info("Saved %s, .csv and .tex", out / f"{table.name}.md")
+    if comparison.tests:
+        from etlbench.report.rank_diagram import rank_diagram
+
+        log.info("Saved %s and .csv", save_table(pairs_table(comparison), out))
+        log.info("Saved %s and .pdf", rank_diagram(comparison, comparison.tests).save(out))
+        return
+    for ending in ("tests.md", "tests.csv", "ranks.png", "ranks.pdf"):  # of an earlier table
+        (out / f"{table.name}-{ending}").unlink(missing_ok=True)

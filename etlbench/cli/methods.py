@@ -1,0 +1,29 @@
+import click
+
+from etlbench.cli import options
+
+
+@click.command(short_help="List the methods, with their parameters and costs.")
+@click.argument("names", nargs=-1, metavar="[NAME...]")
+@options.as_json
+def methods(names: tuple[str, ...], as_json: bool) -> None:
+    """List the built-in methods and the installed plug-ins, or only those named.
+
+    \b
+    Examples:
+      etlbench methods
+      etlbench methods gmc my_module:MyMethod
+    """
+    from etlbench.cli.common import print_json
+    from etlbench.methods.registry import find_method, installed_methods, load_class
+    from etlbench.report.method_table import describe, method_table
+    from etlbench.report.terminal import as_text
+
+    named = [find_method(name) for name in names]
+    for method in named:
+        load_class(method.target)  # one that was asked for must load
+    described = [describe(method) for method in named or installed_methods()]
+    if as_json:
+        print_json(described)
+    else:
+        click.echo(as_text(method_table(described)))

@@ -1,0 +1,68 @@
+"""The runs of a comparison: each method on each data set, in one order and with one k-means."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from etlbench.datasets.catalogue.entries import lookup
+from etlbench.datasets.source import Source
+from etlbench.datasets.spec import spec_for
+from etlbench.errors import InputError
+from etlbench.experiment.config.configs import Config, is_data, load_config, plain_config
+from etlbench.experiment.records.job import Job, make_job
+from etlbench.experiment.records.record import Order
+from etlbench.methods.registry import BASELINES, find_method
+
+USE = "compare"
+
+
+def load_for_comparison(argument: str) -> Config:
+    """A name or a data file has every method at its defaults. Only a config brings parameters."""
+    path = Path(argument)
+    baselines = [*map(find_method, BASELINES)]
+    if (lookup(argument) and not path.is_file()) or is_data(path) or path.is_dir():
+        return replace(plain_config(spec_for([argument])), default=baselines)
+    config = load_config(argument)
+    plain = plain_config(config.dataset)
+
+    def alike(own: Config) -> Config:
+        # The listed methods' parameters stay as given; the others stop as they do everywhere.
+        return replace(
+            own, settings=plain.settings | own.settings, kmeans_starts=plain.kmeans_starts
+        )
+
+    editions = {name: alike(own) for name, own in config.editions.items()}
+    default = config.default if config.settings else baselines
+    return replace(alike(config), default=default, editions=editions)
+
+
+def plan_comparison(
+    opened: Sequence[tuple[Config, Source]],
+    names: Sequence[str],
+    order: Order,
+    permutations: int,
+    seeds: int | None,
+) -> list[Job]:
+    """Every method gets the first permutation, and those that may depend on it get more."""
+    _require_distinct([source for _, source in opened])
+    methods = dict.fromkeys(s.method for config, _ in opened for s in config.choose(names))
+    jobs = []
+    for config, source in opened:
+        for setting in map(config.setting, methods):
+            count = 1 if order == "file" or setting.order_effect == "no" else permutations
+            details = {"seeds": seeds, "order": order, "tuned": config.is_tuned(setting.method)}
+            jobs += [
+                make_job(config, source, setting, USE, permutation=permutation, **details)
+                for permutation in range(count)
+            ]
+    return jobs
+
+
+def _require_distinct(sources: list[Source]) -> None:
+    seen: dict[str, Source] = {}
+    for source in sources:
+        if (twin := seen.setdefault(source.checksum, source)) is not source:
+            raise InputError(
+                f"{twin.where} and {source.where} hold the same data, which would count twice in "
+                "the ranks and the tests. Name it once."
+            )

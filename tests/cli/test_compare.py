@@ -1,0 +1,162 @@
+"""compare and methods."""
+
+import csv
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+from etlbench.experiment.records.store import Store
+from etlbench.methods.registry import BASELINES, BUILT_IN
+from tests.helpers import blobs, cell
+
+RUNS = Path("results/runs")
+NOISE = "self.labels_ = np.random.default_rng(self.random_state).integers(3, size=len(X[0]))"
+
+
+@pytest.fixture
+def files():
+    """Makes so many data sets, and returns their names."""
+
+    def make(count, stem="d"):
+        for seed in range(count):
+            views, labels = blobs(seed=seed, noise=0.8 + seed / 5)
+            savemat(f"{stem}{seed}.mat", {"X": cell(views), "Y": labels})
+        return " ".join(f"{stem}{seed}.mat" for seed in range(count)) + " --seeds 2"
+
+    return make
+
+
+def saved(ending):
+    (path,) = RUNS.glob(f"compare-*nmi{ending}")
+    return path.read_text(encoding="utf-8-sig")
+
+
+def test_the_baselines_run_shuffled_and_alike_and_only_once(files, rows):
+    line = f"compare {files(1)}"
+    runs = rows(line)["runs"]
+    several = {"etlmsc", "tsvd-msc", "gmc", "snf"}
+    assert {run["order"] for run in runs} == {"shuffled"}
+    assert sorted((run["method"], run["permutation"]) for run in runs) == sorted(
+        (method, p) for method in BASELINES for p in range(3 if method in several else 1)
+    )
+    own_rule = {"gmc", "snf", "opmc"}
+    assert {r.kmeans_starts for r in Store(RUNS).all() if r.method not in own_rule} == {10}
+    again = rows(f"{line} --method baselines --method lrr --metric acc")["runs"]
+    assert [run["method"] for run in again if not run["cached"]] == ["lrr"]
+
+
+def test_a_plugin_needs_no_config_and_gets_the_same_k_means(files, rows, plugin):
+    model = "etlbench.make_estimator('coreg', n_clusters=3)"
+    twin = plugin("twin", f"import etlbench; self.embedding_ = {model}.fit(X).embedding_")
+    Path("twin.py").write_text(Path("twin.py").read_text() + "    display_name = 'Co-reg'\n")
+    found = rows(f"compare {files(2)} --method coreg --method {twin} --order file")
+    assert [m["label"] for m in found["methods"]] == ["Co-reg (coreg)", f"Co-reg ({twin})"]
+    assert [m["ranks"] for m in found["methods"]] == [[1.5, 1.5]] * 2
+    assert "Not known to be independent of the order: Co-reg (twin" in saved(".md")
+    assert len(rows(f"compare {files(1)} --method {twin}")["runs"]) == 3
+
+
+def test_few_data_sets_get_no_test(files, cli):
+    assert "No test is possible" in cli(f"compare {files(4)} --method knn --method spc").stdout
+    assert not [*RUNS.glob("*.png")]
+
+
+def test_many_get_tests_and_a_diagram(files, rows, plugin):
+    noise = plugin("noisy", NOISE)
+    found = rows(
+        f"compare {files(8)} --method knn --method coreg --method {noise} --permutations 1"
+    )
+    assert found["friedman_p"] < 0.01 and found["methods"][-1]["mean_rank"] == 3
+    assert {(p["wins"], p["holm"]) for p in found["pairs"] if p["second"] == noise} == {
+        (8, 3 / 128)
+    }
+    assert "it differs from Mine." in saved(".md") and "**0.023**" in saved("-tests.md")
+    assert len([*RUNS.glob("*-ranks.p*")]) == 2
+
+
+def test_what_has_no_sound_score_is_marked_ranks_last_and_is_never_bold(files, rows, plugin):
+    broken = plugin("broken", "raise RuntimeError('no')")
+    lump = plugin("lump", "self.labels_ = np.zeros(48, int)")
+    np.savez("one.npz", X=blobs()[0][0], Y=blobs()[1])
+    line = (
+        f"compare one.npz --seeds 1 --metric recall --method snf --method {plugin('chance', NOISE)}"
+    )
+    rows(line)  # a refusal is no failure
+    found = rows(f"{line} --method {broken} --method {lump}", status=1)["methods"]
+    assert [(m["problems"], m["ranks"]) for m in found] == [
+        (["refused"], [3]),
+        (["failed"], [3]),
+        ([None], [1]),
+        (["collapsed"], [3]),
+    ]
+    table = next(RUNS.glob("*recall.md")).read_text()
+    assert ["chance" in line for line in table.splitlines() if "**" in line] == [True]
+
+
+def test_missing_views_cost_only_the_methods_that_need_them(rows):
+    views, labels = blobs()
+    views[0][:4] = np.nan
+    savemat("gaps.mat", {"X": cell(views), "Y": labels})
+    found = rows("compare gaps.mat --method spc --method knn --seeds 1")["methods"]
+    assert [m["problems"] for m in found] == [["refused"], [None]]
+
+
+def test_the_table_says_where_labels_and_order_helped(toy, files, cli):
+    toy.write_text(toy.read_text() + "tuned: [etlmsc]")
+    files(2)
+    cli("compare toy.yaml d1.mat --order file --method etlmsc --method spc")
+    assert "the parameters of ETLMSC (toy); the view of SPC_best." in saved(".md")
+    assert "except: ETLMSC, lambda=0.2 (toy)." in saved(".md") and "ETLMSC°" in saved(".md")
+    spc, etlmsc = csv.DictReader(saved(".csv").splitlines())
+    assert (spc["Labels helped on"], spc["Order helped on"]) == ("toy; d1", "")
+    assert (etlmsc["Labels helped on"], etlmsc["Order helped on"]) == ("toy", "toy; d1")
+    assert float(spc["toy"]) == 1 and float(spc["toy sd"]) == 0
+
+
+def test_a_bundled_name_brings_no_tuned_parameters(rows):
+    (run,) = rows("compare uci-digits --method etlmsc --seeds 1 --permutations 1")["runs"]
+    assert (run["params"]["lambda"], run["tuned"]) == ("auto", False)
+
+
+def test_the_same_data_may_not_count_twice(toy, cli):
+    assert "would count twice" in cli("compare toy.yaml toy.mat", status=2).stderr
+
+
+def test_processes_give_the_same_table(files, rows):
+    line = f"compare {files(2)} --method opmc --method knn"
+    assert rows(f"{line} --jobs 2 --out a")["methods"] == rows(f"{line} --out b")["methods"]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.parametrize("packages", ["booktabs", "booktabs,graphicx"])
+def test_the_fragment_fits_a_page_of_two_columns(files, cli, packages):
+    cli(f"compare {files(16, 'a_%&')} --method spc --method knn --method coreg")
+    (fragment,) = RUNS.glob("*.tex")
+    Path("paper.tex").write_text(
+        rf"\documentclass[twocolumn]{{article}}\usepackage{{{packages}}}"
+        rf"\begin{{document}}Text.\input{{{fragment}}}\end{{document}}"
+    )
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout[-1500:]
+
+
+def test_methods_lists_plugins_too_and_survives_a_broken_one(rows, cli, plugin):
+    info = Path("kit-1.dist-info")
+    info.mkdir()
+    (info / "METADATA").write_text("Name: kit\nVersion: 1")
+    points = f"[etlbench.methods]\ngood = {plugin('listed', 'pass')}\nbad = nowhere:Nothing"
+    (info / "entry_points.txt").write_text(points)
+    found = {row["method"]: row for row in rows("methods")}
+    assert set(found) == {*BUILT_IN, "good", "bad"} and "cannot load" in found["bad"]["error"]
+    assert (found["good"]["params"], found["good"]["depends_on_order"]) == (
+        {"lambda": 1},
+        "unknown",
+    )
+    assert [found[m]["depends_on_order"] for m in ("etlmsc", "gmc", "spc")] == ["yes", "ties", "no"]
+    assert found["rmsc"]["params"]["kernel"] == "gaussian" and found["rmsc"]["cost"] == "KN³"
+    assert "cannot load" in cli("methods nowhere:Nothing", status=2).stderr
