@@ -5,7 +5,7 @@ from scipy import sparse
 from etlbench import load_dataset, make_estimator
 from etlbench.datasets.gaps import arranged
 from etlbench.errors import CollapseWarning
-from etlbench.methods import knn
+from etlbench.methods import neighbour_based
 from etlbench.metrics import score
 from etlbench.views import absent_rows
 from tests.helpers import blobs
@@ -62,7 +62,7 @@ def test_copies_share_a_cluster_and_ties_ignore_the_order():
 
 
 def test_very_many_copies_stay_sparse(monkeypatch):
-    monkeypatch.setattr(knn, "MAX_COPIED_EDGES", 1000)
+    monkeypatch.setattr(neighbour_based, "MAX_COPIED_EDGES", 1000)
     views, labels = blobs()
     model = fit([np.repeat(view, 50, axis=0) for view in views])
     assert sparse.issparse(model.affinity_matrix_) and model.affinity_matrix_.nnz < 48**2
