@@ -38,9 +38,14 @@ def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
     labels = _label_vectors(found.labels, data)
     aligned = align([*map(_part, views)], [*map(_part, labels)], notes)
     data.ids = aligned.ids
-    data.views = [
-        _placed(view, rows, kernels, notes) for view, rows in zip(views, aligned.views, strict=True)
-    ]
+    for number, (view, rows) in enumerate(zip(views, aligned.views, strict=True)):
+        if kernels:
+            data.views.append(_placed_kernel(view, rows))
+            continue
+        names = None if view.names_samples else view.columns
+        values, names = gaps.with_cells_filled(view.value, view.name, names, notes)
+        data.views.append(gaps.arranged(values, rows))
+        data.feature_names |= {number: names} if names else {}
     kept = _handle_absent_samples(data, spec.missing)
     if kernels and any(view.min() < 0 for view in data.views):
         notes.append("The kernels have negative entries; graphs take those as zero.")
@@ -86,12 +91,8 @@ def _without_marked_samples(
     ]
 
 
-def _placed(view: Variable, rows: Array, is_kernel: bool, notes: list[str]) -> Matrix:
-    """The view with a row for each sample. A kernel has a column for each too."""
-    if not is_kernel:
-        return gaps.arranged(
-            gaps.with_cells_filled(view.value, view.name, view.columns, notes), rows
-        )
+def _placed_kernel(view: Variable, rows: Array) -> Matrix:
+    """With a row and a column for each sample."""
     absent = absent_rows(view.value)
     if not absent.any() and np.array_equal(rows, np.arange(len(absent))):
         kernel = view.value

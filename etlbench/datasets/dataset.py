@@ -36,6 +36,8 @@ class Dataset:
     #: How many samples some view lacks in the files, and what was done: "drop", "mean" or nothing.
     incomplete: int = 0
     missing: str | None = None
+    #: For the index of each view whose features have names, or have lost some of their number.
+    feature_names: dict[int, list[str]] = field(default_factory=dict)
 
     @property
     def n_samples(self) -> int:

@@ -22,14 +22,17 @@ def arranged(view: Matrix, rows: Array) -> Matrix:
 
 def with_cells_filled(
     view: Matrix, name: str, features: list[str] | None, notes: list[str]
-) -> Matrix:
-    """Without the columns that are mostly empty, and with their means in the others' gaps."""
+) -> tuple[Matrix, list[str] | None]:
+    """Without the columns that are mostly empty, and with their means in the others' gaps.
+
+    The names of the features that stay come with it.
+    """
     present = ~absent_rows(view)
     if not present.any():
         raise InputError(f"{name} holds no value at all. Leave it out.")
     gaps, sums = _gaps_and_sums(view, present)
     if not gaps.any():
-        return view
+        return view, features
     is_kept = 2 * gaps <= present.sum()
     if not is_kept.any():
         raise InputError(f"every column of {name} is mostly empty. Leave it out, or fill it in.")
@@ -47,10 +50,11 @@ def with_cells_filled(
             f"{name}: {filled} missing cells ({share:.1%}) were filled with their columns' means."
         )
     if is_kept.all():
-        return view
+        return view, features
     dropped = [features[c] if features else str(c + 1) for c in np.flatnonzero(~is_kept)]
     notes.append(f"{name}: {len(dropped)} mostly empty columns were left out: {some_of(dropped)}.")
-    return arranged(view[:, is_kept], np.where(present, np.arange(len(present)), -1))
+    kept = [features[c] if features else f"feature {c + 1}" for c in np.flatnonzero(is_kept)]
+    return arranged(view[:, is_kept], np.where(present, np.arange(len(present)), -1)), kept
 
 
 def with_mean_samples(view: Matrix, is_kernel: bool) -> Matrix:

@@ -92,6 +92,7 @@ def _check_shape(data: Dataset, edition: Edition) -> None:
 def _compute_image_views(data: Dataset, checksum: str) -> None:
     cached = cache_dir() / "views" / f"{data.name}-{checksum[:16]}.npz"
     data.view_names = ["intensity", "LBP", "Gabor"]
+    data.feature_names = {}
     try:
         with np.load(cached) as stored:
             data.views = [stored[name] for name in data.view_names]
