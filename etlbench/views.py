@@ -129,7 +129,7 @@ def require_every_view(views: Views, method: str, names: Sequence[str] | None = 
         if lacking:
             raise InputError(
                 f"view {name} lacks {lacking} of the {views.n_samples} samples, and {method} "
-                "needs every sample in every view. Use the method knn, which takes missing views; "
+                "needs every sample in every view. Use the method auto or knn, which take them; "
                 "or keep the complete samples with `missing: drop`, or fill the gaps with "
                 "`missing: mean` (in a config, or as --missing)."
             )

@@ -56,6 +56,7 @@ class NeighbourClusterer(MultiViewClusterer):
     takes_missing_views = True
 
     kernel: str
+    view_trust_: Array
 
     def _learn_affinity(self, views: Views) -> Matrix:
         samples = Distinct(views, self.kernel == "precomputed", self.n_clusters)

@@ -48,6 +48,7 @@ BUILT_IN = {
         _ours("lmvsc", "LMVSC", "lmvsc:LMVSC", None, "KCdN"),
         _ours("opmc", "OPMC", "opmc:OPMC", None, "KCdN"),
         _ours("knn", "kNN", "knn:KNN", None, "about dN"),
+        _ours("auto", "Auto", "auto:Auto", None, "about dN"),
         _ours("mean-p", "Mean of P", "mean_transition:MeanTransition", None, "MN²"),
     ]
 }
@@ -57,11 +58,15 @@ DESIGNED_ON = {
         *("bbcsport", "uci-digits", "coil20", "notting-hill", "scene15"),
         *("3sources", "bbc", "cub", "handwritten", "msrc", "prokaryotic"),
     ),
+    "auto": (
+        *("bbcsport", "coil20", "notting-hill", "caltech101", "3sources", "bbc", "webkb"),
+        *("webkb-courses", "wikipedia", "cub", "100leaves", "msrc", "orl", "pie", "prokaryotic"),
+    ),
 }
 PAPER_METHODS = [name for name, method in BUILT_IN.items() if method.group]
 DEFAULT_METHODS = ["etlmsc", "ur-etlmsc", "spc", "rmsc"]
 #: What `compare` runs unless told otherwise.
-BASELINES = [*DEFAULT_METHODS, "coreg", "tsvd-msc", "snf", "gmc", "lmvsc", "opmc", "knn"]
+BASELINES = [*DEFAULT_METHODS, "coreg", "tsvd-msc", "snf", "gmc", "lmvsc", "opmc", "knn", "auto"]
 
 
 def find_method(spelling: str) -> Method:

@@ -73,14 +73,14 @@ def _trust(samples: list[Matrix], squares: list[Array]) -> Array:
     trust = (np.maximum(agreement, agreement.T).max(axis=1) - chance) / CLEAR_AGREEMENT
     if trust.max() < 0.25:
         # No two agree. Trust those whose neighbours are closer than independent columns' would be.
-        scrambled = [_relative_squares(_scramble(sample)) for sample in samples]
+        scrambled = [_relative_squares(scramble(sample)) for sample in samples]
         trust = own - [_closeness(square, _nearest(square)) for square in scrambled]
         if trust.max() < 0.02:
             return np.ones(len(own))
     return np.clip(trust / min(trust.max(), 1), 0, 1)
 
 
-def _scramble(view: Matrix) -> Matrix:
+def scramble(view: Matrix) -> Matrix:
     """Each column in an order of its own."""
     random = np.random.default_rng(0)
     if isinstance(view, np.ndarray):

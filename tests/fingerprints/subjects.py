@@ -69,6 +69,7 @@ CASES = {
     "gmc": [{"standardise": False}, {"n": 640}],
     "lmvsc": [{"anchors": 8, "alpha": 1.0}],
     "snf": [{"distance": "squared"}],
+    "auto": [{"n": 640}, {"absent": 5}],
     "knn": [{"n": 640}, {"absent": 5}],
 }
 #: float32 rounds otherwise on other processors.
@@ -84,7 +85,7 @@ def _method(name):
             model = make_estimator(name, n_clusters=3, random_state=0, **params).fit(views)
         together = model.labels_[:, None] == model.labels_
         numbers = sketch(model.affinity_matrix_, model.embedding_ @ model.embedding_.T, together)
-        is_single = "float32" in params.values() or "settled" in params.values()
+        is_single = "float32" in params.values() or "settled" in params.values() or name == "auto"
         # Scaled down, so that one tolerance serves both precisions.
         scale = 1e-6 / SINGLE_TOLERANCE if is_single else 1
         return [*(round(scale * x, 9) for x in numbers), int(model.n_iter_), int(model.collapsed_)]

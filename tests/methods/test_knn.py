@@ -11,8 +11,11 @@ from etlbench.views import absent_rows
 from tests.helpers import blobs
 
 
-def fit(views, clusters=3):
-    return make_estimator("knn", n_clusters=clusters, random_state=0).fit(views)
+def fit(views, clusters=3, method="knn"):
+    return make_estimator(method, n_clusters=clusters, random_state=0).fit(views)
+
+
+both = pytest.mark.parametrize("method", ["knn", "auto"])
 
 
 @pytest.mark.parametrize(
@@ -35,10 +38,11 @@ def test_the_default_meets_its_floors_on_shuffled_data(reference, name, nmi, acc
     assert scores["nmi"] >= nmi and scores["acc"] >= acc
 
 
+@both
 @pytest.mark.parametrize("good", [1, 2])
-def test_a_view_of_noise_is_left_out(good):
+def test_a_view_of_noise_is_left_out(good, method):
     views, labels = blobs(300, [9] * good)
-    model = fit([*views, 100 * np.random.default_rng(0).standard_normal((300, 4))])
+    model = fit([*views, 100 * np.random.default_rng(0).standard_normal((300, 4))], 3, method)
     assert model.view_trust_[-1] < 0.2 and score(labels, model.labels_)["acc"] == 1
 
 
@@ -53,10 +57,11 @@ def test_a_graph_in_four_pieces(clusters):
     assert score(piece // 2 if clusters == 2 else piece, labels)["precision"] == 1
 
 
-def test_copies_share_a_cluster_and_ties_ignore_the_order():
+@both
+def test_copies_share_a_cluster_and_ties_ignore_the_order(method):
     random = np.random.default_rng(0)
     view, order = random.integers(4, size=(200, 3)), random.permutation(200)
-    model, permuted = fit([view]), fit([view[order]])
+    model, permuted = fit([view], 3, method), fit([view[order]], 3, method)
     assert (model.affinity_matrix_[order][:, order] != permuted.affinity_matrix_).nnz == 0
     assert score(np.unique(view, axis=0, return_inverse=True)[1], model.labels_)["recall"] == 1
 
@@ -69,9 +74,10 @@ def test_very_many_copies_stay_sparse(monkeypatch):
     assert score(np.repeat(labels, 50), model.labels_)["acc"] == 1
 
 
-def test_fewer_distinct_samples_than_clusters():
+@both
+def test_fewer_distinct_samples_than_clusters(method):
     with pytest.warns(CollapseWarning, match="only 2 samples are distinct"):
-        fit([np.array([[0], [1]] * 10)])
+        fit([np.array([[0], [1]] * 10)], 3, method)
 
 
 def with_gaps(views, share, form=np.array):
@@ -83,10 +89,11 @@ def with_gaps(views, share, form=np.array):
 
 @pytest.mark.parametrize("share", [0.01, 0.2, 1 / 3])  # with a third, no sample is complete
 @pytest.mark.parametrize("form", [np.array, sparse.csr_array])
-def test_samples_that_lack_views_are_clustered_in_any_order(share, form):
+@both
+def test_samples_that_lack_views_are_clustered_in_any_order(share, form, method):
     views, labels = blobs(300, [9, 12, 15])
     views, order = with_gaps(views, share, form), np.random.default_rng(1).permutation(300)
-    model, permuted = fit(views), fit([view[order] for view in views])
+    model, permuted = fit(views, 3, method), fit([view[order] for view in views], 3, method)
     assert score(labels, model.labels_)["acc"] == 1
     assert (model.affinity_matrix_[order][:, order] != permuted.affinity_matrix_).nnz == 0
 
@@ -100,6 +107,6 @@ def test_samples_with_no_view_in_common_have_no_edge():
 
 def test_more_pieces_than_clusters_get_a_warning():
     kernel = np.kron(np.eye(6), np.ones((15, 15))) + np.eye(90)
-    for method in ("knn", "spc"):
+    for method in ("knn", "auto", "spc"):
         with pytest.warns(UserWarning, match="graph has 6 pieces"):
             make_estimator(method, n_clusters=3, kernel="precomputed").fit([kernel])
