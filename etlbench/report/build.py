@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader
 
 from etlbench.atomic import write_text
 from etlbench.experiment.records.record import Record
 from etlbench.report import figures, formats, paper_tables
 from etlbench.report.audit_table import audit_table, audited_methods
+from etlbench.report.html import render
 from etlbench.report.latex import as_latex
 from etlbench.report.picture import Picture
 from etlbench.report.published import published_for
@@ -49,11 +49,9 @@ def write_report(records: Sequence[Record], folder: Path, wanted: Collection[str
             for section in sections
             for picture in section.pictures
         }
-        templates = Environment(
-            loader=PackageLoader("etlbench.report", "."), autoescape=True, trim_blocks=True
+        texts["index.html"] = render(
+            "report.html.j2", sections=sections, images=images, count=len(records)
         )
-        page = templates.get_template("page.html.j2")
-        texts["index.html"] = page.render(sections=sections, images=images, count=len(records))
     for name, text in texts.items():
         write_text(folder / name, text)
     return [folder / name for name in texts]
