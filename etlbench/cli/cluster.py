@@ -1,26 +1,28 @@
 import logging
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from etlbench.cli import options
 from etlbench.errors import InputError
 
+if TYPE_CHECKING:
+    from etlbench.experiment.clustering import Clustering
+
 log = logging.getLogger(__name__)
 
 
-@click.command(short_help="Cluster your own data, and write the labels.")
+@click.command(short_help="Cluster your own data, and write the labels and a page.")
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option(
     "-k",
     "n_clusters",
     type=click.IntRange(1),
-    required=True,
     metavar="N",
-    help="The number of clusters.",
+    help="The number of clusters.  [default: proposed from the data]",
 )
-@click.option("--method", default="knn", show_default=True, metavar="NAME", help="The method.")
+@click.option("--method", metavar="NAME", help="The method.  [default: auto]")
 @options.assignments
 @click.option(
     "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="The seed of k-means."
@@ -32,13 +34,13 @@ log = logging.getLogger(__name__)
     type=click.Path(dir_okay=False, path_type=Path),
     default="clusters.csv",
     show_default=True,
-    help="The CSV file to write.",
+    help="The CSV file to write. The other files go beside it.",
 )
 @options.as_json
 def cluster(
     files: tuple[str, ...],
-    n_clusters: int,
-    method: str,
+    n_clusters: int | None,
+    method: str | None,
     assignments: tuple[str, ...],
     seed: int,
     data_dir: Path | None,
@@ -46,17 +48,16 @@ def cluster(
     as_json: bool,
     **layout: Any,
 ) -> None:
-    """Cluster one data file, or one CSV file per view, and write a cluster for each sample.
+    """Cluster a data file, a table per view or a folder of pictures, and describe the clusters.
 
-    Labels, if the data has any, serve only to print scores. A config may stand for the files.
+    Writes a cluster for each sample, and a page that shows them. Labels, if the data has any, serve
+    only for scores. A config may stand for the files.
 
     \b
     Examples:
-      etlbench cluster leaves.mat -k 12
+      etlbench cluster leaves.mat
       etlbench cluster shape.csv texture.csv -k 12 --out groups.csv
     """
-    import numpy as np
-
     from etlbench.atomic import is_stream, write_text
     from etlbench.cli import common
     from etlbench.datasets.loading import load
@@ -65,49 +66,90 @@ def cluster(
     from etlbench.experiment.config.configs import apply_assignments
     from etlbench.experiment.config.setting import Setting
     from etlbench.methods.registry import find_method
-    from etlbench.metrics import score
-    from etlbench.report.formats import csv_text
-    from etlbench.report.terminal import wrapped
-    from etlbench.report.wording import show_scores
+    from etlbench.report.cluster_page import cluster_page
 
-    chosen = find_method(method)
+    chosen = find_method(method or "auto")
     source, settings = common.open_files(files, layout, data_dir)
-    setting = apply_assignments(settings, assignments).get(chosen.name, Setting(chosen))
+    settings = apply_assignments(settings, assignments)
+    if not method and "knn" in settings and "auto" not in settings:
+        chosen = find_method("knn")  # parameters for it, with no --method, have always meant it
+    for name in apply_assignments({}, assignments).keys() - {chosen.name}:
+        log.warning(
+            "--set %s.… has no effect, as the method is %s. Add --method.", name, chosen.name
+        )
     inputs = [*source.spec.path, *filter(None, [source.spec.labels_file]), *map(Path, files)]
     by_id = out.with_name(f"{out.stem}-by-id{out.suffix}")
-    for written in (out, by_id):
+    page = out.with_name(f"{out.stem}{'-page' * (out.suffix.lower() == '.html')}.html")
+    for written in (out, by_id, page):
         if written.resolve() in [path.resolve() for path in inputs]:
             raise InputError(
                 f"{written} is one of the inputs, and would be overwritten. Choose another --out."
             )
     data = load(source)
     show_notes(data.notes)
+    setting = settings.get(chosen.name, Setting(chosen))
     try:
-        clusters = clustering.cluster(data, source, setting, n_clusters, seed)
+        result = clustering.cluster(data, source, setting, n_clusters, seed)
     except clustering.ClusteringFailed as error:
         raise click.ClickException(str(error)) from None
-    write_text(out, "".join(f"{value}\n" for value in ["cluster", *clusters]))
-    if data.ids and not is_stream(out):
-        write_text(by_id, csv_text([("id", "cluster"), *zip(data.ids, clusters, strict=True)]))
-        log.info("Wrote %s, which has each sample's id beside its cluster.", by_id)
-    elif not is_stream(out) and by_id.is_file() and b"id,cluster" in by_id.read_bytes()[:13]:
-        by_id.unlink()
-        log.info("Removed %s, which held an earlier run's clusters: this data has no ids.", by_id)
-
-    sizes = np.unique(clusters, return_counts=True)[1].tolist()
-    scores = {} if data.labels is None else score(data.labels, clusters)
+    write_text(out, "".join(f"{value}\n" for value in ["cluster", *result.clusters]))
+    if has_page := not is_stream(out):
+        _write_by_id(result, by_id)
+        write_text(page, cluster_page(result, source.pictures))
     if as_json:
         common.print_json(
-            {"method": chosen.name, "label": setting.label, "out": str(out)}
-            | {"n_samples": len(clusters), "sizes": sizes, "missing": data.missing}
-            | scores
+            _summary(result) | {"out": str(out), "page": str(page) if has_page else None}
         )
-        return
-    click.echo(f"Wrote {out}: {len(clusters)} samples in clusters of {', '.join(map(str, sizes))}.")
-    if scores:
-        scored = f", on the {data.n_samples - data.unlabelled} that have one" * bool(
-            data.unlabelled
-        )
-        click.echo(
-            wrapped(f"Against the labels in {data.label_name}{scored}:  {show_scores(scores)}")
-        )
+    else:
+        _describe(result, out, page if has_page else None)
+
+
+def _write_by_id(result: "Clustering", path: Path) -> None:
+    from etlbench.atomic import write_text
+    from etlbench.report.formats import csv_text
+
+    if ids := result.data.ids:
+        confidence = (f"{value:.3f}" for value in result.survey.confidence)
+        rows = zip(ids, result.clusters, confidence, strict=True)
+        write_text(path, csv_text([("id", "cluster", "confidence"), *rows]))
+        log.info("Wrote %s, which has each sample's id, cluster and confidence.", path)
+    elif path.is_file() and b"id,cluster" in path.read_bytes()[:13]:
+        path.unlink()
+        log.info("Removed %s, which held an earlier run's clusters: this data has no ids.", path)
+
+
+def _summary(result: "Clustering") -> dict[str, Any]:
+    from etlbench.report.cluster_tables import scores
+
+    data, steady, proposal = result.data, result.survey.stability, result.proposal
+    views = zip(data.view_names, result.survey.views, strict=True)
+    return scores(result) | {
+        "method": result.setting.method.name,
+        "label": result.setting.label,
+        "n_samples": data.n_samples,
+        "n_clusters": len(result.sizes),
+        "sizes": result.sizes,
+        "missing": data.missing,
+        "stability": steady.clusters.tolist() if steady else None,
+        "views": [{"name": name, **facts._asdict()} for name, facts in views],
+        "candidates": [candidate._asdict() for candidate in result.candidates],
+        "counts": [count._asdict() for count in proposal.counts] if proposal else [],
+        "evidence": proposal.evidence if proposal else None,
+        "warnings": result.warnings,
+    }
+
+
+def _describe(result: "Clustering", out: Path, page: Path | None) -> None:
+    from etlbench.report import cluster_tables
+    from etlbench.report.terminal import UNLIMITED, as_text, wrapped
+
+    if result.proposal:
+        click.echo(as_text(cluster_tables.count_table(result.proposal)))
+    sizes = ", ".join(map(str, result.sizes))
+    lines = [
+        cluster_tables.choice(result),
+        f"Wrote {out}: {result.data.n_samples} samples in clusters of {sizes}.",
+        cluster_tables.against_labels(result),
+        f"Open {page} to see them." if page else None,
+    ]
+    click.echo("\n".join(wrapped(line, UNLIMITED) for line in lines if line))

@@ -96,7 +96,7 @@ def test_check_fails_when_it_checked_nothing(toy, cli):
     assert "nothing was checked" in cli("check toy.yaml", status=1).stdout
 
 
-@pytest.mark.parametrize("method", ["knn", "etlmsc"])
+@pytest.mark.parametrize("method", ["auto", "knn", "etlmsc"])
 def test_cluster_keeps_the_input_s_order(cli, method):
     views, labels = blobs(90)
     order = np.random.default_rng(0).permutation(90)
