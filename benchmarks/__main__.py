@@ -7,6 +7,7 @@ from tabulate import tabulate
 from benchmarks import (
     commands,
     largest,
+    later,
     methods,
     pictures,
     reading,
@@ -14,13 +15,26 @@ from benchmarks import (
     scale,
     settling,
     solver,
+    unseen,
 )
 from etlbench.experiment.execution.machine import cpu_name, versions
 from etlbench.numerics.threads import thread_count
 
 PARTS = {
     part.__name__.removeprefix("benchmarks."): part
-    for part in (solver, scale, sampled, commands, methods, settling, largest, pictures, reading)
+    for part in (
+        solver,
+        scale,
+        sampled,
+        commands,
+        methods,
+        settling,
+        largest,
+        pictures,
+        reading,
+        later,
+        unseen,
+    )
 }
 
 

@@ -34,6 +34,12 @@ def measure() -> Iterator[Result]:
     detail = f"{time:.0f} s and {small:.1f} s; {peak:.1f} GB; NMI {nmi:.2f}"
     yield Result("… the same with a fifth absent from each view", time / small, 20, "×", detail)
 
+    small, _, _ = fit_apart("auto", (10_000, 3, 10, 64, 0.3))
+    time, peak, nmi = fit_apart("auto", (100_000, 3, 10, 64, 0.3))
+    yield Result("auto, N = 100,000, three 64-column views", time, 120, "s", f"NMI {nmi:.2f}")
+    yield Result("… its memory", peak, 4, "GB")
+    yield Result("… against N = 10,000", time / small, 20, "×", f"{small:.1f} s")
+
 
 def fit_apart(method: str, size: tuple[Any, ...], **params: Any) -> tuple[float, float, float]:
     return apart(_fit, method, size, params)
