@@ -17,6 +17,8 @@ NEIGHBOURS = 20
 COORDINATES = 256
 #: A view's clarity is judged on this many samples, by at least this many eigenvalues.
 SAMPLE, EIGENVALUES = 2000, 10
+#: With more than this share of its entries set, a sparse view is far quicker as a dense one.
+FULL = 0.1
 #: A leak below this is no sign of further clarity, only of a graph in pieces.
 SMALL_LEAK = 0.02
 
@@ -107,7 +109,8 @@ def _prepared(view: Matrix, is_kernel: bool) -> Matrix:
         return view - view.mean(axis=0)
     if isinstance(view, np.ndarray):
         return normalise(view) if np.ptp(view, axis=0).any() else np.zeros((len(view), 1))
-    return weigh_terms(view) if view.min() >= 0 else unit_rows(view)
+    view = weigh_terms(view) if view.min() >= 0 else unit_rows(view)
+    return dense(view) if view.size > FULL * view.shape[0] * view.shape[1] else view
 
 
 def _filled(coordinates: Array, present: Array, graph: sparse.csr_array) -> Array:
