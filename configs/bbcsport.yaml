@@ -4,7 +4,7 @@ default: [etlmsc, ur-etlmsc, spc, rmsc]
 
 # ETLMSC's lambda is the paper's, whose authors tuned it against the labels. The other parameters
 # have the best NMI in the grids below: `etlbench sweep bbcsport --grid --method all` repeats them.
-tuned: [etlmsc]
+tuned: [etlmsc, spc, lrr, coreg, rmsc, dimsc, ltmsc, ecmsc, ur-etlmsc, tsvd-msc]
 methods:
   etlmsc: {lambda: 0.03}
   spc: {sigma_ratio: 2}

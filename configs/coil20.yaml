@@ -5,7 +5,7 @@ default: [etlmsc, ur-etlmsc, spc, rmsc]
 # ETLMSC's lambda is the paper's, whose authors tuned it against the labels. The other parameters
 # have the best NMI in the grids below: `etlbench sweep coil20 --grid --method all` repeats them.
 # The search was made on the rebuilt edition.
-tuned: [etlmsc]
+tuned: [etlmsc, spc, lrr, coreg, rmsc, dimsc, ltmsc, ecmsc, ur-etlmsc, tsvd-msc]
 methods:
   etlmsc: {lambda: 0.003}
   spc: {sigma_ratio: 0.5}

@@ -13,6 +13,7 @@ methods:
 editions:
   # These have the best NMI in their grids: `etlbench sweep scene15 --grid --method all` repeats them.
   images:
+    tuned: [spc, rmsc, ur-etlmsc, coreg, tsvd-msc]
     methods:
       etlmsc: {lambda: 0.005}
       spc: {sigma_ratio: 0.5}

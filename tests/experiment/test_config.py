@@ -101,6 +101,7 @@ def test_bundled_configs_have_the_papers_lambda():
 @pytest.mark.parametrize("name", ["bbcsport", "uci-digits", "coil20"])
 def test_tuned_parameters_are_points_of_their_grids(name):
     config = load_config(name)
+    assert config.tuned == set(PAPER_METHODS)
     for method in set(PAPER_METHODS) - {"etlmsc"}:
         setting = config.settings[method]
         assert any(

@@ -104,6 +104,11 @@ class Config:
         """Whether it still has the parameters that the labels chose."""
         return method.name in self.tuned - self.changed
 
+    def may_come_from_grid(self, method: Method) -> bool:
+        """Whether the file sets a parameter that its grid varies. A search may have chosen that."""
+        varied = {key for point in self.grids.get(method.name, []) for key in point}
+        return bool(varied & self.setting(method).given.keys()) and method.name not in self.changed
+
     def choose(self, names: Iterable[str]) -> list[Setting]:
         """The named methods, or the default ones. ETLMSC comes first."""
         methods: list[Method] = []
@@ -222,7 +227,7 @@ def _with_parameters(config: Config, given: _Parameters, document: Document, *at
     return replace(
         config,
         settings=config.settings | settings,
-        tuned=config.tuned | tuned | set(grids),
+        tuned=config.tuned | tuned,
         grids=config.grids | grids,
     )
 

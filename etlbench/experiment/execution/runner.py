@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from etlbench.atomic import check_writable
@@ -69,7 +69,7 @@ class Runner:
         self, jobs: Sequence[Job], notify: Callable[[Outcome], None] = lambda _: None
     ) -> list[Outcome]:
         """An outcome for each distinct job, in order. `notify` hears of each when it is ready."""
-        distinct = {job.id: job for job in jobs}
+        distinct = {job.id: job for job in self._with_searches_noted(jobs)}
         outcomes = {key: found for key, job in distinct.items() if (found := self._recall(job))}
         pending = [job for key, job in distinct.items() if key not in outcomes]
         refusals = {job.id: self._prepare(job) for job in pending}
@@ -101,6 +101,23 @@ class Runner:
                     with progress.step(str(job)):
                         finish(job, result)
         return [outcomes[key] for key in distinct]
+
+    def _with_searches_noted(self, jobs: Sequence[Job]) -> Sequence[Job]:
+        """A grid is no tuning until it has been searched, and the config has one of its points."""
+        if not (self.store and any(job.in_grid and not job.tuned for job in jobs)):
+            return jobs
+        searched = [
+            (record.data.checksum, record.method, record.params)
+            for record in self.store.all()
+            if any(use.startswith("sweep:") for use in record.uses)
+        ]
+        return [
+            replace(job, tuned=True)
+            if job.in_grid
+            and (job.source.checksum, job.setting.method.name, job.params) in searched
+            else job
+            for job in jobs
+        ]
 
     def _recall(self, job: Job) -> Outcome | None:
         record = self.store.get(job.id) if self.store and not self.force else None

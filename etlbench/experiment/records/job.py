@@ -30,6 +30,8 @@ class Job:
     #: The seed of the permutation, where the order is not the file's.
     permutation: int = 0
     tuned: bool = False
+    #: Whether it counts as tuned if the store shows that a sweep has tried these parameters.
+    in_grid: bool = False
     trace: bool = False
     #: Of k-means, where they are not the method's own.
     starts: int | None = None
@@ -70,6 +72,7 @@ def make_job(config: Config, source: Source, setting: Setting, use: str, **detai
     own_starts = getattr(kind, "kmeans_starts", 1)
     if config.kmeans_starts != own_starts and not getattr(kind, "assigns_labels", False):
         protocol["starts"] = config.kmeans_starts
+    protocol["in_grid"] = "tuned" in details and config.may_come_from_grid(setting.method)
     given = {key: value for key, value in details.items() if value is not None}
     return Job(source, setting, use, code_version=setting.code_version, **protocol | given)
 
