@@ -60,6 +60,7 @@ def compare(
     from etlbench.experiment.compare import load_for_comparison, plan_comparison
     from etlbench.report.comparison import from_outcomes
     from etlbench.report.comparison_tables import comparison_table
+    from etlbench.report.marks import legend
     from etlbench.report.terminal import as_text, with_visible_bold
 
     opened = common.open_configs(
@@ -70,6 +71,7 @@ def compare(
     outcomes = runner.run(plan_comparison(opened, methods, order, permutations, seeds))
     comparison = from_outcomes(outcomes, order, metric)
     table = comparison_table(comparison)
+    table.notes += legend([table])
     if as_json:
         common.print_json(comparison.summary() | {"runs": [outcome.row() for outcome in outcomes]})
     else:

@@ -6,10 +6,12 @@ from etlbench.cli import options
 from etlbench.errors import InputError
 
 FORMATS = ("md", "tex", "csv", "html")
+REFERENCE = Path("results/reference")
 
 
-@click.command(short_help="Build the paper's tables and figures from stored runs.")
-@click.argument("results_dir", type=options.FOLDER, default=options.RUNS)
+@click.command(short_help="Build tables, figures and a page from stored runs.")
+@click.argument("results_dir", type=options.FOLDER, required=False)
+@click.option("--reference", is_flag=True, help="Take the published results, which etlbench ships.")
 @click.option(
     "--format",
     "formats",
@@ -19,22 +21,29 @@ FORMATS = ("md", "tex", "csv", "html")
     help="Repeatable; the figures come with html.  [default: all]",
 )
 @click.option("--out", type=options.FOLDER, help="Where to write.  [default: RESULTS_DIR/report]")
-def report(results_dir: Path, formats: tuple[str, ...], out: Path | None) -> None:
-    """Build the paper's tables and figures, and one page with all of them, from stored records.
+def report(
+    results_dir: Path | None, reference: bool, formats: tuple[str, ...], out: Path | None
+) -> None:
+    """Build tables and figures, and one page with them and their findings, from stored records.
 
-    Nothing is computed. RESULTS_DIR is results/runs unless given.
+    Nothing is computed. RESULTS_DIR is results/runs, or results/reference with --reference.
 
     \b
-    Example:
+    Examples:
       etlbench report --format html
+      etlbench report --reference
     """
     from etlbench.experiment.records.store import Store
+    from etlbench.resources import bundled
 
-    records = Store(results_dir).all()
+    if reference and results_dir:
+        raise click.UsageError("Give RESULTS_DIR or --reference, not both.")
+    results_dir = results_dir or (REFERENCE if reference else options.RUNS)
+    records = Store(bundled("results/reference/records") if reference else results_dir).all()
     if not records:
         raise InputError(
             f"{results_dir} holds no records. Make some with `etlbench run uci-digits`, "
-            "`etlbench sweep --lambda` or `etlbench audit uci-digits`."
+            "`etlbench sweep --lambda` or `etlbench audit uci-digits`; or add --reference."
         )
     from etlbench.report.build import write_report
 

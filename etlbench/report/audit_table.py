@@ -6,7 +6,7 @@ from statistics import fmean, stdev
 
 from etlbench.experiment.audit import CONTROL, depends_on_order, noise_margin
 from etlbench.experiment.records.record import Record
-from etlbench.report import wording
+from etlbench.report import marks, wording
 from etlbench.report.selection import Study, conditions
 from etlbench.report.table import MISSING, Cell, Table, cells
 
@@ -88,7 +88,7 @@ def audit_table(study: Study, audits: Sequence[Audited]) -> Table:
     def cell(records: list[Record], metric: str) -> Cell:
         if not records:
             return MISSING
-        mark = wording.COLLAPSE_MARK * any(record.collapsed for record in records)
+        mark = marks.COLLAPSED.sign * any(record.collapsed for record in records)
         return Cell("{:.3f} ±{:.3f}".format(*pooled(records, metric)), mark=mark)
 
     groups = [
@@ -99,22 +99,23 @@ def audit_table(study: Study, audits: Sequence[Audited]) -> Table:
         for metric in ("nmi", "acc")
     ]
     records = [record for audit in audits for stage in audit.stages for record in stage]
-    notes = [audit.verdict() for audit in audits]
-    notes.append(
-        f"Mean ± standard deviation over {len(audits[0].shuffled)} permutations × "
-        f"{records[0].seeds} k-means seeds. The control is the mean of the transition matrices."
-    )
-    if not study.data.sorted_by_class:
-        notes.append("The file is not sorted by class, so its order had little to give away.")
     firsts = [audit.in_file_order for audit in audits]
-    for record in firsts:
-        if "lambda" in record.params:
-            notes.append(f"{record.label} has λ = {wording.show_value(record.params['lambda'])}.")
-    notes += wording.label_use(firsts) + wording.gap_notes(study.data)
+    protocol = [
+        f"Mean ± standard deviation over {len(audits[0].shuffled)} permutations × "
+        f"{records[0].seeds} k-means seeds. The control is the mean of the transition matrices.",
+        *(
+            f"{r.label} has λ = {wording.show_value(r.params['lambda'])}."
+            for r in firsts
+            if "lambda" in r.params
+        ),
+        *wording.label_use(firsts),
+        *wording.gap_notes(study.data),
+    ]
+    if not study.data.sorted_by_class:
+        protocol.append("The file is not sorted by class, so its order had little to give away.")
+    notes = [*(audit.verdict() for audit in audits), " ".join(protocol)]
     if any(record.collapsed for record in records):
-        notes.append(
-            f"{wording.COLLAPSE_MARK} The affinity collapsed in some or all of these runs."
-        )
+        notes.append(f"{marks.COLLAPSED.sign} The affinity collapsed in some or all of these runs.")
     title = f"Sample order on {study.title}"
     return Table(
         study.stem("audit"), title, ["Method", "Metric", *STAGES], groups, notes, text_columns=2

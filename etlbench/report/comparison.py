@@ -23,6 +23,8 @@ from etlbench.report.selection import Study, conditions
 from etlbench.report.significance import Tests, rank_tests
 from etlbench.report.wording import data_title, method_rank
 
+FULL = 0.9
+
 
 class DataSet(NamedTuple):
     name: str
@@ -52,9 +54,12 @@ class Result:
         return fmean(r.extra("fit_seconds") or r.seconds for r in self.records)
 
 
+Results = dict[tuple[str, DataSet], Result]
+
+
 @dataclass
 class Comparison:
-    results: dict[tuple[str, DataSet], Result]
+    results: Results
     order: str
     metric: str
 
@@ -153,7 +158,7 @@ def _told_apart(names: list[str], details: list[str]) -> list[str]:
 
 
 def from_outcomes(outcomes: Sequence[Outcome], order: str, metric: str) -> Comparison:
-    results: dict[tuple[str, DataSet], Result] = {}
+    results: Results = {}
     for outcome in outcomes:
         source, setting = outcome.job.source, outcome.job.setting
         key = setting.method.name, DataSet(source.name, source.edition, source.checksum)
@@ -178,5 +183,16 @@ def from_studies(studies: Sequence[Study]) -> list[Comparison]:
                     r for r in own if r.method == method and conditions(r) == conditions(newest)
                 ]
                 results[method, data] = Result(newest.label, alike)
-        comparisons += [Comparison(results, order, "nmi")] if results else []
+        comparisons += [Comparison(part, order, "nmi") for part in _fairly_full(results)]
     return comparisons
+
+
+def _fairly_full(results: Results) -> list[Results]:
+    """One table, if its gaps are few enough to be failures; else one for each choice of methods."""
+    methods: dict[DataSet, set[str]] = {}
+    for method, data in results:
+        methods.setdefault(data, set()).add(method)
+    if results and len(results) >= FULL * len(methods) * len(set().union(*methods.values())):
+        return [results]
+    choices = dict.fromkeys(map(frozenset, methods.values()))
+    return [{key: r for key, r in results.items() if methods[key[1]] == own} for own in choices]

@@ -5,7 +5,6 @@ from itertools import chain
 
 import numpy as np
 
-from etlbench.datasets.source import OWN
 from etlbench.errors import some_of
 from etlbench.experiment.records.record import METRICS, Record
 from etlbench.methods.registry import DESIGNED_ON
@@ -13,44 +12,31 @@ from etlbench.report import wording
 from etlbench.report.audit_table import pooled
 from etlbench.report.comparison import Comparison, Result
 from etlbench.report.formats import csv_text
+from etlbench.report.marks import LABELS, ORDER, shaped_the_defaults
 from etlbench.report.significance import FEWEST_DATA_SETS, LEVEL
 from etlbench.report.table import MISSING, Cell, Row, Table, cells
-
-ORDERS = {
-    "shuffled": "with the samples shuffled",
-    "within-class": "with the samples shuffled within classes",
-    "file": "with the samples in file order",
-}
-
-
-def _gains_from_order(record: Record) -> bool:
-    return record.order_dependent and record.order != "shuffled"
-
-
-def _shaped_the_defaults(record: Record) -> bool:
-    return record.data.edition != OWN and record.data.name in DESIGNED_ON.get(record.method, ())
-
 
 #: What the labels may have chosen.
 _CHOICES: dict[str, Callable[[Record], object]] = {
     "the parameters": lambda record: record.tuned,
     "the view": lambda record: record.chosen_view,
-    "the defaults": _shaped_the_defaults,
+    "the defaults": shaped_the_defaults,
 }
 
 
-def _helped_by_labels(record: Record) -> bool:
-    return any(applies(record) for applies in _CHOICES.values())
+def _gains_from_order(record: Record) -> bool:
+    """On any file: one that is not sorted by class may still have some order."""
+    return record.order_dependent and record.order != "shuffled"
 
 
-_MARKS = {wording.LABELS_MARK: _helped_by_labels, wording.ORDER_MARK: _gains_from_order}
+_MARKS = {LABELS.sign: LABELS.applies, ORDER.sign: _gains_from_order}
 
 
 def comparison_table(comparison: Comparison) -> Table:
-    title = f"{METRICS[comparison.metric]} of each method, {ORDERS[comparison.order]}"
+    title = f"{METRICS[comparison.metric]} of each method, {wording.IN_ORDER[comparison.order]}"
     header = ["Method", *comparison.titles, "Mean", "Mean rank", "Seconds"]
     rows = [_row(comparison, index) for index in range(len(comparison.methods))]
-    notes = [*_protocol(comparison), *_legend(comparison), *verdicts(comparison)]
+    notes = [" ".join(_protocol(comparison)), *_legend(comparison), " ".join(verdicts(comparison))]
     return Table(comparison.stem, title, header, [rows], notes)
 
 
@@ -148,24 +134,24 @@ def _legend(comparison: Comparison) -> Iterator[str]:
         f"{what} of {who}" for what, has in _CHOICES.items() if (who := _where(comparison, has))
     ]
     if choices:
-        yield f"{wording.LABELS_MARK} The labels chose {'; '.join(choices)}."
+        yield f"{LABELS.sign} The labels chose {'; '.join(choices)}."
     if elsewhere := _where(
-        comparison, lambda r: r.method in DESIGNED_ON and not _shaped_the_defaults(r)
+        comparison, lambda r: r.method in DESIGNED_ON and not shaped_the_defaults(r)
     ):
         yield f"The labels of other data sets chose the defaults of {elsewhere}."
     if gaining := _where(comparison, _gains_from_order):
         yield (
-            f"{wording.ORDER_MARK} Depends on the order of the samples, so a file sorted by "
-            f"class gives its labels away: {gaining}."
+            f"{ORDER.sign} Depends on the order of the samples, so a file sorted by class gives "
+            f"its labels away: {gaining}."
         )
     if comparison.order != "shuffled" and (
         unknown := _where(comparison, lambda record: record.extra("order_effect") == "unknown")
     ):
         yield f"Not known to be independent of the order: {unknown}. `etlbench audit` measures it."
+    if any(result.problem == "no record" for result in chain(*comparison.grid)):
+        yield "No record: it failed, was refused, or was not run."
     if np.isnan(comparison.means).any():
-        yield "* A failed, collapsed or refused run ranks last, and counts as 0 in the mean."
-    if any(record.provenance.beside_other_runs for record in _records(comparison)):
-        yield "† Timed beside other runs."
+        yield "* A run with no sound score ranks last, and counts as 0 in the mean."
 
 
 def verdicts(comparison: Comparison) -> Iterator[str]:
@@ -183,7 +169,7 @@ def verdicts(comparison: Comparison) -> Iterator[str]:
     if tests.lacks_power:
         yield (
             f"With {count} data sets and {len(comparison.methods)} methods, no pair can reach "
-            f"p < {LEVEL} in Holm-corrected Wilcoxon tests. Add data sets, or drop methods."
+            f"p < {LEVEL} in Holm-corrected Wilcoxon tests. That takes more data sets."
         )
     elif tests.some_differ:
         best = int(comparison.ranks.mean(axis=1).argmin())
@@ -204,7 +190,8 @@ def pairs_table(comparison: Comparison) -> Table:
         rows.append([*cells(*names, *counts, f"{pair.p:.2g}"), Cell(f"{pair.holm:.2g}", is_shown)])
     return Table(
         f"{comparison.stem}-tests",
-        f"Wilcoxon signed-rank tests of {METRICS[comparison.metric]}, {ORDERS[comparison.order]}",
+        f"Wilcoxon signed-rank tests of {METRICS[comparison.metric]}, "
+        + wording.IN_ORDER[comparison.order],
         ["Method", "Against", "Wins", "Losses", "p", "Holm's p"],
         [rows],
         [f"Two-sided, over the data sets, without the ties. Bold is below {LEVEL}."],
@@ -215,7 +202,9 @@ def pairs_table(comparison: Comparison) -> Table:
 def comparison_csv(comparison: Comparison) -> str:
     """Means and spreads as numbers, and the marks in words."""
     header = ["Method", *(f"{title}{part}" for title in comparison.titles for part in ("", " sd"))]
-    rows = [[*header, "Mean", "Mean rank", "Seconds", "Labels helped on", "Order helped on"]]
+    rows = [
+        [*header, "Mean", "Mean rank", "Seconds", "Labels helped on", "Order may have helped on"]
+    ]
     for index, results in enumerate(comparison.grid):
         name, *scores, mean, rank, seconds = (cell.text for cell in _row(comparison, index))
         numbers = [part for score in scores for part in score.partition(" ±")[::2]]

@@ -1,6 +1,7 @@
 """The figures, drawn from records."""
 
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -8,7 +9,9 @@ from matplotlib.ticker import MaxNLocator
 from etlbench.experiment.records.record import Record
 from etlbench.report.audit_table import STAGES, Audited, pooled
 from etlbench.report.picture import COLOURS, Picture, canvas, finish, plain
+from etlbench.report.published import published_for
 from etlbench.report.selection import Study, Sweep
+from etlbench.report.table import one_line
 from etlbench.report.wording import show_value
 
 AXIS_NAMES = {"lambda": "λ", "sigma_ratio": "σ ratio"}
@@ -51,7 +54,7 @@ def sweep_picture(sweep: Sweep) -> Picture:
 
 def audit_picture(study: Study, audits: Sequence[Audited]) -> Picture:
     figure, (axes,) = canvas(f"Sample order on {study.title}", width=max(6.4, 1.5 * len(audits)))
-    for place, (stage, colour) in enumerate(zip(STAGES, COLOURS, strict=True)):
+    for place, (stage, colour) in enumerate(zip(STAGES, COLOURS, strict=False)):
         bars = [
             (
                 i + (place - (sum(map(bool, audit.stages)) - 1) / 2) * 0.21,
@@ -89,21 +92,47 @@ def convergence_picture(runs: Sequence[tuple[Study, Record]]) -> Picture:
 
 
 def confusion_picture(study: Study, records: Sequence[Record]) -> Picture:
-    figure, panels = canvas(f"Confusion matrices on {study.title}", len(records), 3.4)
-    for axes, record in zip(panels, records, strict=True):
-        counts = np.array(record.confusion)
+    confusions = [record.typical_confusion for record in records]
+    classes = max((confusion.classes for confusion in confusions), key=len)
+    side = max(len(confusion.counts) for confusion in confusions)
+    names = [plain(shortened(one_line(name))) for name in classes] or [
+        str(i + 1) for i in range(side)
+    ]
+    points = float(np.clip(500 / side, 4.5, 8))  # of each name, which sets the panels' size
+    size = max(2.8, side * points * 1.1 / 72)
+    margin = 0.5 + max(map(len, names)) * points / 120
+    title = f"Confusion matrices on {study.title}"
+    figure, panels = canvas(title, len(records), size + (margin + 0.9) / len(records), size + 1.2)
+    for axes, record, confusion in zip(panels, records, confusions, strict=True):
+        counts = np.array(confusion.counts)
         shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-        edges = (0.5, len(counts) + 0.5)
-        image = axes.imshow(
-            shares, "Blues", vmin=0, vmax=1, extent=(*edges, *edges[::-1]), interpolation="none"
-        )
-        axes.set_title(f"{_panel_name(record)}, ACC {record.scores['acc'][0]:.3f}", fontsize=10)
-        axes.set(xlabel="matched cluster", ylabel="class")
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator(6, integer=True))
+        image = axes.imshow(shares, "Blues", vmin=0, vmax=1, interpolation="none")
+        seed = "median seed" if confusion.classes else "first seed"
+        accuracy = record.scores["acc"][confusion.seed]
+        axes.set_title(f"{_panel_name(record)}\nACC {accuracy:.3f}, {seed}", fontsize=10)
+        shown = names[: len(counts)] if axes is panels[0] else []
+        axes.set_yticks(range(len(shown)), shown, fontsize=points)
+        axes.set(xlabel="clusters, in the order of their classes", xticks=[])
+    panels[0].set_ylabel("class")
     figure.colorbar(image, ax=panels, label="share of the class", shrink=0.7)
-    caption = f"Confusion matrices on {study.title}, for the first k-means seed."
-    return Picture(study.stem("confusion"), caption, figure)
+    return Picture(study.stem("confusion"), f"{title}.", figure)
+
+
+def overview_picture(runs: Sequence[tuple[Study, Record]]) -> Picture:
+    figure, (axes,) = canvas(
+        "NMI of each method, measured against published", width=5.6, height=4.9
+    )
+    axes.axline((0, 0), slope=1, color="0.6", linewidth=1)
+    studies = {study.title: study for study, _ in runs}
+    for study, colour, shape in zip(studies.values(), cycle(COLOURS), cycle("osD^vPX")):
+        own = [record for other, record in runs if other is study]
+        x, y = np.array([(published_for(r)["nmi"], r.mean("nmi")) for r in own]).T
+        face = colour if study.data.papers else "none"
+        axes.scatter(x, y, 30, face, shape, edgecolors=colour, label=plain(study.title), zorder=3)
+    axes.set(xlabel="published", ylabel="measured", xlim=(0, 1.02), ylim=(0, 1.02))
+    finish(axes, 2)
+    caption = "Filled: the paper's own features. Hollow: other features, which give no verdict."
+    return Picture("overview", caption, figure)
 
 
 def transition_picture(study: Study, records: Sequence[Record]) -> Picture:
@@ -122,6 +151,10 @@ def transition_picture(study: Study, records: Sequence[Record]) -> Picture:
         f"Transition matrices on {study.title}, averaged over blocks; the extreme 2% are clipped."
     )
     return Picture(study.stem("transitions"), caption, figure)
+
+
+def shortened(name: str) -> str:
+    return name if len(name) <= 20 else f"{name[:19]}…"
 
 
 def _panel_name(record: Record) -> str:

@@ -45,6 +45,10 @@ def as_markdown(table: Table) -> str:
     return f"## {_markdown(table.title)}\n\n{body}\n\n{notes}".rstrip() + "\n"
 
 
+def markdown_list(title: str, lines: Sequence[str]) -> str:
+    return f"## {_markdown(title)}\n\n" + "".join(f"- {_markdown(line)}\n" for line in lines)
+
+
 def csv_text(rows: Sequence[Sequence[object]]) -> str:
     def plain(value: object) -> object:
         """A spreadsheet would run text that starts like a formula."""

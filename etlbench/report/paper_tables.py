@@ -1,13 +1,10 @@
 """The tables of the paper's experimental section, filled with measured figures only."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from etlbench.datasets.catalogue.entries import catalogue
-from etlbench.datasets.source import OWN
 from etlbench.experiment.records.record import METRICS, Record
-from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
-from etlbench.report import wording
+from etlbench.methods.registry import BUILT_IN
+from etlbench.report import marks, wording
 from etlbench.report.formats import file_stem
 from etlbench.report.published import PAPERS_COSTS
 from etlbench.report.selection import Study
@@ -21,154 +18,105 @@ SIDE_BY_SIDE = [
 ]
 
 
-class Column(NamedTuple):
-    """A data set's part of a table. One of the paper's that was not run has no study."""
-
-    name: str
-    title: str
-    study: Study | None
-    results: dict[str, Record]
+def result_tables(studies: Sequence[Study]) -> list[Table]:
+    """The paper's four, as far as they were run. Of several editions each has the fullest."""
+    fullest = {s.data.name: s for s in sorted(studies, key=lambda study: -len(study.main()))[::-1]}
+    pairs = ([fullest[name] for name in names if name in fullest] for names in SIDE_BY_SIDE)
+    return [_result_table(pair) for pair in pairs if pair]
 
 
-def arrange(studies: Sequence[Study]) -> list[list[Column]]:
-    """The paper's four tables; then a table each for further editions and users' own data."""
-    rest = [Column(study.stem(""), study.title, study, study.main()) for study in studies]
+def _result_table(studies: Sequence[Study]) -> Table:
+    columns = [study.main() for study in studies]
 
-    def take(name: str) -> Column:
-        fitting = [
-            c for c in rest if c.study and c.study.data.name == name and c.study.data.edition != OWN
-        ]
-        if not fitting:
-            return Column(name, catalogue()[name].title, None, {})
-        chosen = max(fitting, key=lambda column: len(column.results))
-        rest.remove(chosen)
-        return chosen._replace(name=name)
+    def row(method: str) -> Row:
+        label = wording.shared_label([column[method] for column in columns if method in column])
+        found = [Cell(wording.row_label(method, label))]
+        for column in columns:
+            if not (record := column.get(method)):
+                found += [MISSING] * len(METRICS)
+                continue
+            first, *others = wording.score_row(record, column.values(), spread=False)
+            found += [first._replace(mark=first.mark + marks.signs(record, marks.OF_RUNS)), *others]
+        return found
 
-    paired = [[take(name) for name in names] for names in SIDE_BY_SIDE]
-    return paired + [[column] for column in rest]
-
-
-def dataset_table(columns: Sequence[Column]) -> Table:
-    rows, notes = [], []
-    for column in columns:
-        entry = catalogue().get(column.name)
-        kind = Cell(entry.kind) if entry else MISSING
-        if column.study:
-            data = column.study.data
-            facts = [
-                data.n_samples,
-                data.n_classes,
-                len(data.dims),
-                " / ".join(map(str, data.dims)),
-            ]
-            rows.append(
-                [Cell(column.title), kind, *cells(*facts, wording.yes_or_no(data.sorted_by_class))]
-            )
-        elif entry:
-            edition = entry.editions[0]
-            facts = [edition.n_samples, edition.n_classes, len(edition.views)]
-            rows.append([Cell(f"{column.title} (not run)"), kind, *cells(*facts), MISSING, MISSING])
-            notes.append(_not_run(column))
-    header = [
-        "Data set (edition)",
-        "Kind",
-        "Samples",
-        "Clusters",
-        "Views",
-        "Features",
-        "Sorted by class",
-    ]
-    return Table("datasets", "Data sets", header, [rows], notes, text_columns=2)
-
-
-def _not_run(column: Column) -> str:
-    editions = catalogue()[column.name].editions
-    if any(edition.opened for edition in editions):
-        return f"{column.title}: not run. `etlbench run {column.name}` fills it in."
-    return (
-        f"{column.title}: not run. This project could reach none of its sources. "
-        f"`etlbench run {column.name}` tries them."
-    )
-
-
-def result_table(columns: Sequence[Column]) -> Table:
-    labels = {name: BUILT_IN[name].label for name in PAPER_METHODS}
-    for method in {method for column in columns for method in column.results}:
-        runs = [column.results[method] for column in columns if method in column.results]
-        labels[method] = wording.shared_label(runs)
-
-    def scores(column: Column, method: str) -> Row:
-        if not (record := column.results.get(method)):
-            return [MISSING] * len(METRICS)
-        return wording.score_row(record, column.results.values(), spread=False)
-
-    groups = [
-        [
-            [
-                Cell(wording.row_label(m, labels[m])),
-                *(c for column in columns for c in scores(column, m)),
-            ]
-            for m in group
-        ]
-        for group in wording.ruled_groups(labels)
+    remarks = [
+        (study.title, wording.departures([*column.values()]) + wording.gap_notes(study.data))
+        for study, column in zip(studies, columns, strict=True)
     ]
     return Table(
-        file_stem("results", *(column.name for column in columns)),
-        f"Measured results on {' and '.join(column.title for column in columns)}",
-        ["Method", *[*METRICS.values()] * len(columns)],
-        groups,
-        [note for column in columns for note in _notes(column)],
-        [("", 1), *((column.title, len(METRICS)) for column in columns)],
+        file_stem("results", *(study.data.name for study in studies)),
+        f"Measured results on {' and '.join(study.title for study in studies)}",
+        ["Method", *[*METRICS.values()] * len(studies)],
+        [[*map(row, group)] for group in wording.ruled_groups(set().union(*columns))],
+        [f"{title}: {' '.join(own)}" for title, own in remarks if own],
+        [("", 1), *((study.title, len(METRICS)) for study in studies)],
     )
 
 
-def _notes(column: Column) -> list[str]:
-    if not column.study:
-        return [_not_run(column)]
-    records = list(column.results.values())
-    remarks = wording.departures(records) + wording.caveats(records)
-    if varied := ", ".join(record.label for record in records if "run" not in record.uses):
-        remarks.append(f"Run with other settings than the config's: {varied}.")
-    return [f"{column.title}: {remark}" for remark in remarks]
-
-
-def timing_table(columns: Sequence[Column]) -> Table:
-    methods = [BUILT_IN[name] for name in PAPERS_COSTS]
-
-    timed = [[column.results.get(method.name) for method in methods] for column in columns]
+def timing_table(studies: Sequence[Study]) -> Table:
+    timed = [(study, main) for study in studies if (main := study.main()).keys() & PAPERS_COSTS]
+    methods = [name for name in PAPERS_COSTS if any(name in main for _, main in timed)]
     rows = [
-        [Cell(column.title), *(wording.seconds_cell(r) if r else MISSING for r in records)]
-        for column, records in zip(columns, timed, strict=True)
+        [
+            Cell(study.title),
+            *(wording.seconds_cell(main[m]) if m in main else MISSING for m in methods),
+        ]
+        for study, main in timed
     ]
-    shown = [record for records in timed for record in records if record]
-    notes = [wording.COST_NOTE, "Compilation and the spectral step are left out."]
-    notes += wording.timing_caveats(shown) + wording.sampling_caveats(shown)
-    header = ["Data set", *(method.label for method in methods)]
-    complexities = [
-        cells("Cost, as the paper gives it", *PAPERS_COSTS.values()),
-        cells("Cost in etlbench", *(method.cost for method in methods)),
+    costs = [
+        cells("Cost, as the paper gives it", *(PAPERS_COSTS[name] for name in methods)),
+        cells("Cost in etlbench", *(BUILT_IN[name].cost for name in methods)),
     ]
     return Table(
-        "timing", "Measured seconds to learn the affinity", header, [complexities, rows], notes
+        "timing",
+        "Measured seconds to learn the affinity",
+        ["Data set", *(BUILT_IN[name].label for name in methods)],
+        [rows, costs if rows else []],
+        [f"Compilation and the spectral step are left out. {wording.COST_NOTE}"],
     )
 
 
-def parameter_table(columns: Sequence[Column]) -> Table:
+def dataset_table(studies: Sequence[Study]) -> Table:
+    rows = [
+        cells(
+            study.title,
+            study.data.n_samples,
+            study.data.n_classes,
+            len(study.data.dims),
+            " / ".join(map(str, study.data.dims)),
+            wording.yes_or_no(study.data.sorted_by_class),
+        )
+        for study in studies
+    ]
+    header = ["Data set", "Samples", "Classes", "Views", "Features", "Sorted by class"]
+    return Table("datasets", "Data sets", header, [rows])
+
+
+def parameter_table(studies: Sequence[Study]) -> Table:
+    def chosen(record: Record) -> str:
+        what = {
+            "parameters": record.tuned,
+            f"view {record.chosen_view}": record.chosen_view,
+            "defaults": marks.shaped_the_defaults(record),
+        }
+        return ", ".join(name for name, was in what.items() if was) or "nothing"
+
     groups = [
         [
             cells(
-                column.title,
-                r.label,
-                wording.show_params(r.params),
-                wording.yes_or_no(r.tuned),
-                r.seeds,
-                r.iterations,
+                study.title + f", {order}" * (order != "file"),
+                record.label,
+                wording.show_params(record.params),
+                chosen(record),
+                record.seeds,
+                record.iterations,
             )
-            for r in column.results.values()
+            for record in records
         ]
-        for column in columns
+        for study in studies
+        for order, records in study.runs().items()
     ]
-    header = ["Data set", "Method", "Parameters", "Chosen by labels", "Seeds", "Iterations"]
+    header = ["Data set", "Method", "Parameters", "The labels chose", "Seeds", "Iterations"]
     return Table("parameters", "Parameters of the measured results", header, groups, text_columns=4)
 
 

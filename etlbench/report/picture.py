@@ -11,7 +11,7 @@ from PIL import Image
 from etlbench.atomic import replacing
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
-COLOURS = ["#0072B2", "#E69F00", "#D55E00", "#009E73"]
+COLOURS = ["#0072B2", "#E69F00", "#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#555555"]
 
 
 class Picture(NamedTuple):

@@ -4,9 +4,10 @@ import numpy as np
 
 from etlbench.experiment.records.record import METRICS
 from etlbench.report.comparison import Comparison
-from etlbench.report.comparison_tables import ORDERS, marked_labels
+from etlbench.report.comparison_tables import marked_labels
 from etlbench.report.picture import COLOURS, Picture, canvas, plain
 from etlbench.report.significance import LEVEL, Tests
+from etlbench.report.wording import IN_ORDER
 
 
 def rank_diagram(comparison: Comparison, tests: Tests) -> Picture:
@@ -17,7 +18,7 @@ def rank_diagram(comparison: Comparison, tests: Tests) -> Picture:
     depth = first_name + on_the_left - 0.4
     title = (
         f"Mean rank by {METRICS[comparison.metric]} on {tests.n_data_sets} data sets, "
-        f"{ORDERS[comparison.order]}"
+        f"{IN_ORDER[comparison.order]}"
     )
     figure, (axes,) = canvas(title, width=7.2, height=1.0 + 0.24 * depth)
     margin = 0.03 * count

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from etlbench.experiment.records.record import METRICS, Record
-from etlbench.report import wording
+from etlbench.report import marks, wording
 from etlbench.report.published import published_for
+from etlbench.report.selection import Study
 from etlbench.report.table import MISSING, Cell, Row, Table, cells
 
 
@@ -44,6 +45,53 @@ def run_table(
     notes += [f"{failure.label} failed: {failure.reason}" for failure in failures]
     header = ["Method", "Source", *METRICS.values(), "Seconds"]
     return Table(name, title, header, groups, notes, text_columns=2)
+
+
+def marked_table(name: str, title: str, records: Sequence[Record]) -> Table:
+    """For the report, whose legend explains the marks that stand for `run_table`'s notes."""
+    table = run_table(name, title, records)
+    measured = [row for row in table.rows if row[0].text]
+    for row, record in zip(
+        measured, sorted(records, key=lambda r: wording.method_rank(r.method)), strict=True
+    ):
+        row[0] = Cell(record.label, mark=marks.signs(record, marks.OF_RUNS))
+    if not records:
+        return table
+    remarks = [*wording.departures(records), *wording.gap_notes(records[0].data)]
+    if len(measured) == len(table.rows):  # with nothing published, the source goes without saying
+        table = table.with_columns([0, *range(2, len(table.header))])
+    elif not records[0].data.papers:
+        remarks.append(wording.NOT_THE_PAPERS)
+    table.notes = [table.notes[0], *([" ".join(remarks)] if remarks else [])]
+    return table
+
+
+def variation_table(study: Study) -> Table:
+    """The runs that another of the same method has displaced from the main tables."""
+    shown = {record.id for records in study.runs().values() for record in records}
+    rows = [
+        [
+            Cell(record.label, mark=marks.signs(record, [marks.LABELS, marks.ORDER, marks.LIMIT])),
+            *cells(record.order, wording.show_params(_differences(record, study)), record.seeds),
+            *(wording.score_cell(record, metric) for metric in ("nmi", "acc")),
+            wording.seconds_cell(record),
+        ]
+        for record in study.records
+        if {"run", "variation"} & set(record.uses) and record.id not in shown
+    ]
+    header = ["Method", "Order", "Differs in", "Seeds", "NMI", "ACC", "Seconds"]
+    return Table(
+        study.stem("variations"),
+        f"{study.title} with other settings",
+        header,
+        [rows],
+        text_columns=3,
+    )
+
+
+def _differences(record: Record, study: Study) -> dict[str, object]:
+    main = study.main(record.order)[record.method]
+    return {key: value for key, value in record.params.items() if value != main.params.get(key)}
 
 
 def _beside_the_paper(record: Record) -> list[Row]:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.source import OWN
 from etlbench.experiment.records.record import DataFacts, Record
 from etlbench.report.formats import file_stem
-from etlbench.report.wording import method_rank, shared_label, title_of
+from etlbench.report.wording import IN_ORDER, method_rank, shared_label, title_of
 
 
 @dataclass
@@ -26,11 +27,21 @@ class Study:
     def stem(self, *parts: str) -> str:
         return file_stem(parts[0], self.data.name, self.data.edition, self.suffix, *parts[1:])
 
-    def main(self) -> dict[str, Record]:
+    @property
+    def is_the_papers(self) -> bool:
+        """Whether it is an edition of one of the paper's data sets."""
+        entry = catalogue().get(self.data.name)
+        return bool(entry and not entry.in_suite and self.data.edition != OWN)
+
+    def main(self, order: str = "file") -> dict[str, Record]:
         """By method, in the paper's order. A config's own run goes before any variation of it."""
-        in_order = [record for record in self.records if record.order == "file"]
+        in_order = [record for record in self.records if record.order == order]
         chosen = {r.method: r for use in ("variation", "run") for r in in_order if use in r.uses}
         return {method: chosen[method] for method in sorted(chosen, key=method_rank)}
+
+    def runs(self) -> dict[str, list[Record]]:
+        """The main records of each order that has any."""
+        return {order: found for order in IN_ORDER if (found := [*self.main(order).values()])}
 
     def sweeps(self) -> list["Sweep"]:
         """For each method, order and swept parameter, the points that agree with the newest."""

@@ -23,6 +23,7 @@ def sweep_table(sweep: Sweep) -> Table:
     if best:
         point = wording.show_params({key: best.params.get(key) for key in sweep.keys})
         notes.append(f"The best NMI is at {point or 'the defaults'}, chosen by the labels.")
+    notes = [" ".join(notes)]
     # A sweep's points are not tuned, whichever of them a config has adopted.
     notes += wording.caveats(
         [record.model_copy(update={"tuned": False}) for record in sweep.records]

@@ -72,13 +72,13 @@ class Table:
             parts = [[*keys, *rest[start:stop]] for start, stop in pairwise(edges)]
             if all(sum(widths[i] + gap for i in part) - gap <= room for part in parts):
                 break
-        return [self._with_columns(part) for part in parts]
+        return [self.with_columns(part) for part in parts]
 
     @property
     def _above(self) -> list[str]:
         return [text for text, width in self.spans for _ in range(width)]
 
-    def _with_columns(self, columns: list[int]) -> "Table":
+    def with_columns(self, columns: list[int]) -> "Table":
         above = [self._above[i] for i in columns] if self.spans else []
         return replace(
             self,

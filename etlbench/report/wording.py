@@ -8,21 +8,20 @@ from typing import Any
 from etlbench.datasets.catalogue.entries import SUITE, catalogue
 from etlbench.datasets.source import MODIFIED, OWN
 from etlbench.experiment.records.record import METRICS, DataFacts, Record
-from etlbench.methods.registry import BUILT_IN
+from etlbench.methods.registry import BUILT_IN, DESIGNED_ON
+from etlbench.report import marks
 from etlbench.report.table import Cell, Row
 
 #: The group of rows below the paper's four.
 _NOT_FROM_THE_PAPER = 5
 
+IN_ORDER = {
+    "file": "with the samples in file order",
+    "shuffled": "with the samples shuffled",
+    "within-class": "with the samples shuffled within classes",
+}
 COST_NOTE = "Cost: N samples, M views, C clusters, K iterations, d features, rank r."
-LABELS_MARK = "¶"
-ORDER_MARK = "°"
-COLLAPSE_MARK = "*"
-COLLAPSE_NOTE = (
-    "* Collapsed: the learned affinity has too little structure, so the scores mean nothing."
-)
 SETTLED_NOTE = "Stopped once the leading eigenvectors had settled (stop: settled): {}."
-SAMPLED_MARK = "§"
 SAMPLED_NOTE = "§ An approximation from a random sample of the columns, not the paper's method: {}."
 NOT_THE_PAPERS = (
     "This edition is not known to hold the paper's features, so differences are no verdict."
@@ -96,23 +95,19 @@ def show_seconds(seconds: float) -> str:
 
 def score_cell(record: Record, metric: str, spread: bool = True, bold: bool = False) -> Cell:
     text = f"{record.mean(metric):z.3f}" + (f" ±{record.spread(metric):.3f}" if spread else "")
-    return Cell(text, bold, COLLAPSE_MARK * record.collapsed + SAMPLED_MARK * record.is_sampled)
+    return Cell(text, bold, marks.signs(record, marks.OF_SCORES))
 
 
 def seconds_cell(record: Record) -> Cell:
-    marks = {
-        "†": record.provenance.beside_other_runs,
-        "‡": record.stop == "settled",
-        SAMPLED_MARK: record.is_sampled,
-    }
-    return Cell(show_seconds(record.seconds), mark="".join(m for m in marks if marks[m]))
+    return Cell(show_seconds(record.seconds), mark=marks.signs(record, marks.OF_SECONDS))
 
 
 def score_row(record: Record, rivals: Collection[Record], spread: bool) -> Row:
-    """Its six scores, in bold where none of the rivals shows a higher one."""
+    """Its six scores, in bold where no sound rival shows a higher one. A collapse is never best."""
 
     def is_best(metric: str) -> bool:
-        return round(record.mean(metric), 3) == max(round(r.mean(metric), 3) for r in rivals)
+        sound = [round(rival.mean(metric), 3) for rival in rivals if not rival.collapsed]
+        return not record.collapsed and round(record.mean(metric), 3) == max(sound)
 
     return [score_cell(record, metric, spread, is_best(metric)) for metric in METRICS]
 
@@ -128,9 +123,19 @@ def label_use(records: Sequence[Record]) -> list[str]:
     """Where the labels made a choice."""
     views = [f"{r.label} (view {r.chosen_view})" for r in records if r.chosen_view]
     tuned = [r.label for r in records if r.tuned]
+    designed = [r for r in records if r.method in DESIGNED_ON]
+    plain = [r.label for r in records if tuned and not (r.tuned or r in designed)]
     return [
         *_listing("The labels chose the parameters of {}.", tuned),
-        *_listing("Not tuned: {}.", (r.label for r in records if tuned and not r.tuned)),
+        *_listing(
+            "The labels of this data set, among others, chose the defaults of {}.",
+            (r.label for r in designed if marks.shaped_the_defaults(r)),
+        ),
+        *_listing(
+            "The labels of other data sets chose the defaults of {}.",
+            (r.label for r in designed if not marks.shaped_the_defaults(r)),
+        ),
+        *_listing("Not tuned: {}.", plain),
         *_listing("The labels chose the view of {}.", views),
     ]
 
@@ -168,7 +173,7 @@ def caveats(records: Sequence[Record]) -> list[str]:
             (r.label for r in records if r.stop == "tol" and r.converged),
         ),
         *sampling_caveats(records),
-        *([COLLAPSE_NOTE] if any(record.collapsed for record in records) else []),
+        *([f"* {marks.COLLAPSED.meaning}"] if any(r.collapsed for r in records) else []),
     ]
 
 

@@ -33,16 +33,35 @@ def test_with_no_records_it_says_what_to_run(cli):
     assert "etlbench run uci-digits" in cli("report", status=2).stderr
 
 
-def test_the_committed_tables_are_regenerated_exactly(cli):
-    result = cli("report --format md --format tex --format csv --out fresh", REFERENCE)
-    assert not result.stderr
-    assert len(tables(Path("fresh"))) > 20 and tables(Path("fresh")) == tables(REFERENCE / "report")
+def test_the_committed_tables_are_those_of_the_shipped_records(cli):
+    result = cli("report --reference --format md --format tex")
+    fresh = Path("results/reference/report")
+    assert not result.stderr and len([*fresh.glob("tex/*.tex")]) > 20
+    assert (fresh / "tables.md").read_bytes() == (REFERENCE / "report" / "tables.md").read_bytes()
+    assert "not both" in cli("report --reference here", status=2).stderr
+
+
+def test_the_findings_are_computed_from_the_records(cli):
+    def opening(*lines):
+        for line in lines:
+            cli(line)
+        cli("report --format md")
+        return (REPORT / "tables.md").read_text().split("## ")[1]
+
+    run = "run uci-digits --method etlmsc"
+    assert "0 of 6 cells are reproduced" in opening(f"{run} --set etlmsc.lambda=0.2")
+    found = opening(run, f"{run} --order shuffled")
+    assert "6 of 6 cells are reproduced" in found and "the paper reports 54.6 s" in found
+    assert re.search(r"takes ETLMSC's NMI from 0.97 to 0.[0-4]", found)
+    text = (REPORT / "tables.md").read_text()
+    assert "lambda=0.2" in text and not re.search(r"BBC|RMSC|\| +- \|.*\| +- \|", text)
 
 
 def test_it_computes_nothing_and_passes_over_damaged_records(toy, cli, monkeypatch):
     for line in (
         "run toy.yaml --trace",
-        "sweep toy.yaml --sigma --values 1,2",
+        "sweep toy.yaml --sigma --values 1,2,3",
+        "sweep toy.yaml --lambda --values 1,2",
         "audit toy.yaml --permutations 1",
     ):
         cli(line)
@@ -69,6 +88,7 @@ def test_it_computes_nothing_and_passes_over_damaged_records(toy, cli, monkeypat
         for k in ("audit", "confusion", "convergence", "sweep", "transitions")
         for s in (".png", ".pdf")
     }
+    assert len([*REPORT.glob("figures/sweep*.png")]) == 1  # two points are no curve
     page = (REPORT / "index.html").read_text()
     assert all(
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page)
@@ -81,16 +101,16 @@ def test_it_computes_nothing_and_passes_over_damaged_records(toy, cli, monkeypat
 def test_sweeps_shuffles_and_variations_stay_out_of_the_main_table(toy, cli):
     def main_cell():
         cli("report --format csv")
-        with (REPORT / "csv" / "results-toy-own.csv").open() as file:
+        with (REPORT / "csv" / "results-toy-own.csv").open(encoding="utf-8-sig") as file:
             return {row[0]: row[1] for row in csv.reader(file)}
 
     cli("run toy.yaml --method spc")
     cli("sweep toy.yaml --lambda --values 1e-5,0.2")
     cli("run toy.yaml --order shuffled")
-    assert main_cell()["ETLMSC"] == main_cell()["RMSC"] == "-"
+    assert [*main_cell()] == ["Method", "SPC_best"]
     cli("run toy.yaml")
     cli("run toy.yaml --set etlmsc.lambda=1e-6")
-    assert main_cell()["ETLMSC"] == "1.000"
+    assert main_cell()["ETLMSC"] == "1.000 ±0.000"
 
 
 @pytest.fixture
@@ -113,11 +133,12 @@ def test_names_stay_plain_text(nasty_report):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_the_latex_compiles(nasty_report):
-    for source in (REPORT / "tables.tex", REFERENCE / "report" / "tables.tex"):
+def test_the_latex_compiles(nasty_report, cli):
+    cli("report --reference --format tex --out published")
+    for source in (REPORT / "tables.tex", "published/tables.tex"):
         command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", source]
         done = subprocess.run(command, capture_output=True, text=True, errors="replace")
-        assert done.returncode == 0, done.stdout[-1500:]
+        assert done.returncode == 0 and "too large" not in done.stdout, done.stdout[-1500:]
 
 
 def test_released_records_open_whole():
@@ -150,8 +171,8 @@ def test_tables_say_how_a_run_stopped(toy, cli):
     out = cli("run toy.yaml --method rmsc --method ur-etlmsc --set rmsc.stop=settled").stdout
     assert "(stop: settled): RMSC." in out and "(stop: tol): UR-ETLMSC." in out
     cli("report --format md")
-    timing = (REPORT / "tables.md").read_text().split("## Measured seconds")[1].split("## ")[0]
-    assert re.search(r"toy.*\d‡", timing) and "paper's times are to a tolerance: RMSC" in timing
+    text = (REPORT / "tables.md").read_text()
+    assert re.search(r"RMSC.*\d‡", text) and text.count("‡ Timed until settled") == 1
 
 
 def test_a_sampled_run_is_labelled_wherever_it_is_shown(toy, cli):
@@ -174,3 +195,39 @@ def test_a_record_keeps_the_confusion_of_its_median_seed(toy, cli):
     assert len(set(accuracies)) > 2 and typical.classes == ["5", "15", "25"]
     assert np.trace(typical.counts) / 60 == accuracies[typical.seed] == np.median(accuracies)
     assert np.trace(record.confusion) / 60 == accuracies[0]
+
+
+def test_it_shows_what_a_user_ran_and_nothing_else(toy, cli, plugin):
+    mine = plugin("shown", "self.embedding_ = X[0]")
+    cli(f"run toy.yaml --method {mine} --method knn --order shuffled")
+    cli(f"compare toy.mat --method {mine} --method spc --seeds 2")
+    cli("report")
+    text, page = (REPORT / "tables.md").read_text(), (REPORT / "index.html").read_text()
+    assert re.search(r"shuffled\n\n\| Method.*Seconds(?s:.*)\| Mine +\| \*\*1.000 ±0.000", text)
+    assert "NMI of each method" in text and not re.search(r"ETLMSC|paper's|UCI|\| +- \|", text)
+    assert "`" not in page and "SPC_best" in page
+
+
+def test_a_collapse_is_never_bold(toy, cli):
+    views, labels = blobs(60, noise=3)
+    savemat("toy.mat", {"X": cell(views), "Y": labels})
+    cli("run toy.yaml --set etlmsc.lambda=1e-6")
+    lines = (REPORT.parent / "run-toy-own.md").read_text().splitlines()
+    spc, etlmsc = (line for line in lines if "| measured" in line)
+    assert "1.000" in etlmsc and "**" not in etlmsc and spc.count("**") == 12
+
+
+def test_a_grid_is_no_tuning_until_it_is_searched(toy, cli, rows):
+    toy.write_text(
+        toy.read_text() + "grids: {etlmsc: {lambda: [0.2, 0.3]}, spc: {sigma: [null, 2]}}"
+    )
+    assert [row["tuned"] for row in rows("run toy.yaml")] == [False, False]
+    assert "chose the parameters" not in cli("run toy.yaml").stdout
+    cli("sweep toy.yaml --grid --method all")
+    assert [row["tuned"] for row in rows("run toy.yaml")] == [True, False]
+
+
+def test_tables_say_that_labels_chose_the_defaults_of_knn(toy, cli):
+    out = cli("run uci-digits --method knn --method etlmsc --seeds 1").stdout
+    assert "among others, chose the defaults of kNN" in out and "Not tuned" not in out
+    assert "other data sets chose the defaults of Auto" in cli("run toy.yaml --method auto").stdout

@@ -1,0 +1,166 @@
+"""What the records show, in a few sentences."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from statistics import fmean, median
+from typing import NamedTuple
+
+from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.errors import some_of
+from etlbench.experiment.records.record import METRICS, Record
+from etlbench.report import marks
+from etlbench.report.audit_table import audited_methods, pooled
+from etlbench.report.comparison import Comparison
+from etlbench.report.comparison_tables import verdicts
+from etlbench.report.published import published_for, verdict
+from etlbench.report.selection import Study
+from etlbench.report.wording import IN_ORDER, show_seconds
+
+#: Of a user's data sets, so many get a finding.
+MOST_OWN = 3
+
+
+class Finding(NamedTuple):
+    headline: str
+    detail: str
+
+
+def findings(studies: Sequence[Study], comparisons: Sequence[Comparison]) -> list[Finding]:
+    comparable = beside_the_paper(studies)
+    others = [study for study in studies if not study.is_the_papers and study.runs()]
+    found = [
+        *_reproduction(comparable),
+        *_speed(comparable),
+        *_order(studies),
+        *(_ranking(comparison) for comparison in comparisons[:1]),
+        *(finding for study in others[:MOST_OWN] for finding in _best(study)),
+    ]
+    return found or [finding for study in studies[:MOST_OWN] for finding in _best(study)]
+
+
+def beside_the_paper(studies: Sequence[Study]) -> list[tuple[Study, Record]]:
+    """The runs that have published figures. An approximation is not the paper's method."""
+    runs = [(study, record) for study in studies for record in study.main().values()]
+    return [(study, r) for study, r in runs if published_for(r) and not r.is_sampled]
+
+
+def _reproduction(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:
+    exact = [(study, record) for study, record in runs if record.data.papers]
+    rebuilt = {study.title for study, record in runs if not record.data.papers}
+    aside = f"Runs on other features than the paper's ({len(rebuilt)} editions) get no verdict."
+    if not exact:
+        yield from [Finding("No cell of the paper can be judged", aside)] * bool(rebuilt)
+        return
+    counts = Counter(verdict(record, metric) for _, record in exact for metric in METRICS)
+    own = [verdict(r, metric) for _, r in exact if r.method == "etlmsc" for metric in METRICS]
+    names = " and ".join(dict.fromkeys(catalogue()[r.data.name].title for _, r in exact))
+    detail = [
+        f"On the paper's own features of {names}, {counts['above']} others are above it and "
+        f"{counts['below']} below.",
+        f"Of ETLMSC's {len(own)}, {own.count('reproduced')} are reproduced." * bool(own),
+        aside * bool(rebuilt),
+    ]
+    yield Finding(
+        f"{counts['reproduced']} of {counts.total()} cells are reproduced",
+        " ".join(filter(None, detail)),
+    )
+
+
+def _speed(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:
+    """Only where the samples are as many as the paper's; of several editions, the slowest."""
+    timed = {
+        (record.data.name, record.method): record
+        for _, record in sorted(runs, key=lambda run: run[1].seconds)
+        if "seconds" in published_for(record)
+        and record.data.n_samples == catalogue()[record.data.name].editions[0].n_samples
+        and not record.collapsed
+    }
+    if not timed:
+        return
+
+    def ratio(record: Record) -> float:
+        return published_for(record)["seconds"] / max(record.seconds, 1e-3)
+
+    every = [*timed.values()]
+    shown = [record for record in every if record.method == "etlmsc"]
+    shown = shown or [record for record in every if record.method == every[0].method]
+    low, high = (f"{float(f'{pick(map(ratio, shown)):.2g}'):g}" for pick in (min, max))
+    largest = max(shown, key=lambda record: record.data.n_samples)
+    detail = (
+        f"{catalogue()[largest.data.name].title} takes {show_seconds(largest.seconds)} s, where "
+        f"the paper reports {published_for(largest)['seconds']:.1f} s on its own machine."
+    )
+    if len(every) > len(shown):
+        typical = median(map(ratio, every))
+        detail += f" Over all {len(every)} timed cells the median is {typical:.0f} times."
+    times = low if low == high else f"{low} to {high}"
+    yield Finding(f"{largest.label} runs at {times} times the paper's speed", detail)
+
+
+def _order(studies: Sequence[Study]) -> Iterator[Finding]:
+    """Of the method that loses most, from audits or else from runs in both orders."""
+    losses: dict[str, dict[str, tuple[float, float, float | None]]] = {}
+    for study in studies:
+        shuffled = study.main("shuffled")
+        for method, record in study.main().items():
+            if method in shuffled and record.params == shuffled[method].params:
+                scores = (record.mean("nmi"), shuffled[method].mean("nmi"), None)
+                losses.setdefault(record.label, {})[study.title] = scores
+        for audit in audited_methods(study):
+            again = pooled(audit.retuned, "nmi")[0] if audit.retuned else None
+            first, after = audit.in_file_order.mean("nmi"), pooled(audit.shuffled, "nmi")[0]
+            losses.setdefault(audit.in_file_order.label, {})[study.title] = (first, after, again)
+    if not losses:
+        return
+    label, own = max(losses.items(), key=lambda item: fmean(a - b for a, b, _ in item[1].values()))
+    before, after = (fmean(scores[i] or 0 for scores in own.values()) for i in (0, 1))
+    detail = (
+        f"On {next(iter(own))}."
+        if len(own) == 1
+        else f"The mean of {len(own)} editions, with 0 for a collapse."
+    )
+    if retuned := [scores[2] for scores in own.values() if scores[2] is not None]:
+        where = f" on {len(retuned)} of them" * (len(retuned) < len(own))
+        detail += f" With λ chosen again by the labels it is {fmean(retuned):.2f}{where}."
+    detail += f" Of the {len(losses)} methods run in both orders, it loses most." * (
+        len(losses) > 1
+    )
+    yield Finding(
+        f"Shuffling the samples takes {label}'s NMI from {before:.2f} to {after:.2f}", detail
+    )
+
+
+def _ranking(comparison: Comparison) -> Finding:
+    ranks, count = comparison.ranks.mean(axis=1), len(comparison.data_sets)
+    best = int(ranks.argmin())
+    leaders = [
+        label for label, rank in zip(comparison.labels, ranks, strict=True) if rank == ranks[best]
+    ]
+    helped = sum(any(map(marks.LABELS.applies, result.records)) for result in comparison.grid[best])
+    detail = [
+        f"The mean NMI of {leaders[0]} is {comparison.mean_scores[best]:.3f},",
+        f"{IN_ORDER[comparison.order]}.",
+        f"The labels of {helped} of them helped it." * bool(helped),
+        [*verdicts(comparison)][-1].removeprefix(f"{leaders[0]} has the best mean rank. "),
+    ]
+    return Finding(
+        f"Best mean rank of {len(ranks)} on {count} data set{'s' * (count > 1)}: "
+        + some_of(leaders, 3),
+        " ".join(filter(None, detail)),
+    )
+
+
+def _best(study: Study) -> Iterator[Finding]:
+    for order, records in [*study.runs().items()][:1]:
+        if not (sound := [record for record in records if not record.collapsed]):
+            yield Finding(f"Every run on {study.title} collapsed", marks.COLLAPSED.meaning)
+            continue
+        best = max(sound, key=lambda record: record.mean("nmi"))
+        rivals = (
+            f"The highest of {len(records)} methods" if len(records) > 1 else "The only method run"
+        )
+        caveats = [mark.meaning for mark in (marks.LABELS, marks.ORDER) if mark.applies(best)]
+        yield Finding(
+            f"{study.title}: {best.label} has NMI {best.mean('nmi'):.3f} ±{best.spread('nmi'):.3f}",
+            " ".join([f"{rivals}, {IN_ORDER[order]}.", *caveats]),
+        )

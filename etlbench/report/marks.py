@@ -1,0 +1,74 @@
+"""The signs that stand beside figures, and their one legend."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from etlbench.datasets.source import OWN
+from etlbench.experiment.records.record import Record
+from etlbench.methods.registry import DESIGNED_ON
+from etlbench.report.table import Table
+
+
+class Mark(NamedTuple):
+    sign: str
+    applies: Callable[[Record], object]
+    meaning: str
+
+
+def shaped_the_defaults(record: Record) -> bool:
+    """Whether its data set's labels helped to choose its method's defaults."""
+    return record.data.edition != OWN and record.data.name in DESIGNED_ON.get(record.method, ())
+
+
+LABELS = Mark(
+    "¶",
+    lambda record: record.tuned or record.chosen_view or shaped_the_defaults(record),
+    "This data set's labels chose the method's parameters, its view or its defaults.",
+)
+ORDER = Mark(
+    "°",
+    lambda record: (
+        record.order_dependent and record.order != "shuffled" and record.data.sorted_by_class
+    ),
+    "The method depends on the order of the samples, and they are sorted by class, which helps it.",
+)
+COLLAPSED = Mark(
+    "*",
+    lambda record: record.collapsed,
+    "Collapsed: the learned affinity has too little structure, so the scores mean nothing.",
+)
+SAMPLED = Mark(
+    "§",
+    lambda record: record.is_sampled,
+    "An approximation from a random sample of the columns, not the paper's method.",
+)
+LIMIT = Mark("!", lambda record: not record.converged, "Stopped at the iteration limit.")
+VARIED = Mark(
+    "#",
+    lambda record: "variation" in record.uses and "run" not in record.uses,
+    "Run with other settings than the config's.",
+)
+CROWDED = Mark("†", lambda record: record.provenance.beside_other_runs, "Timed beside other runs.")
+SETTLED = Mark(
+    "‡",
+    lambda record: record.stop == "settled",
+    "Timed until settled (stop: settled), where the paper's times are to a tolerance.",
+)
+#: Those that a score always has, those that stand once for a run, and those of its time.
+OF_SCORES = [COLLAPSED, SAMPLED]
+OF_RUNS = [LABELS, ORDER, LIMIT, VARIED]
+OF_SECONDS = [CROWDED, SETTLED, SAMPLED]
+
+
+def signs(record: Record, marks: Iterable[Mark]) -> str:
+    return "".join(mark.sign for mark in marks if mark.applies(record))
+
+
+def legend(tables: Iterable[Table]) -> list[str]:
+    """A line for each sign that a table uses, and that its own notes do not explain."""
+    used: set[str] = set()
+    for table in tables:
+        explained = {note[0] for note in table.notes if note[1:2] == " "}
+        used |= {sign for row in table.rows for cell in row for sign in cell.mark} - explained
+    marks = dict.fromkeys([*OF_RUNS, *OF_SCORES, *OF_SECONDS])
+    return [f"{mark.sign} {mark.meaning}" for mark in marks if mark.sign in used]
