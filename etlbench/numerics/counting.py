@@ -60,8 +60,7 @@ def propose(fusion: Fusion) -> Proposal:
     by_lead = sorted(counts, key=lambda count: -count.lead)
     clear = [count for count in counts[::-1] if count.gap >= CLEAR_GAP]
     is_clear = bool(clear) and clear[0].lead > by_lead[0].lead - SMALL_LEAD
-    ranked = [*(clear if is_clear else [by_lead[0], *clear])[:2], *by_lead]
-    has_lead = by_lead[0].lead > SMALL_LEAD
-    return Proposal(
-        list(dict.fromkeys(ranked))[:4], "clear" if is_clear else "weak" if has_lead else "none"
-    )
+    if is_clear or by_lead[0].lead > SMALL_LEAD:
+        first = (clear if is_clear else [by_lead[0], *clear])[:2]
+        return Proposal(list(dict.fromkeys(first + by_lead))[:4], "clear" if is_clear else "weak")
+    return Proposal(list(dict.fromkeys(counts[:1] + by_lead))[:4], "none")  # the fewest claim least

@@ -48,7 +48,8 @@ def test_clear_clusters_are_counted(rows, points, labels):
 @pytest.mark.parametrize("shape", [(300, 3), (200, 40), (80, 500)])
 def test_noise_gets_warnings(rows, shape):
     np.savez("f.npz", X1=RANDOM(0).normal(size=shape), X2=RANDOM(1).normal(size=shape))
-    assert rows("cluster f.npz --samples-in rows")["evidence"] != "clear"
+    found = rows("cluster f.npz --samples-in rows")
+    assert found["evidence"] == "weak" or (found["evidence"], found["n_clusters"]) == ("none", 2)
     assert "no steadier than" in rows("cluster f.npz -k 4 --samples-in rows")["warnings"][-1]
     assert "no steadier than" in page()
 
