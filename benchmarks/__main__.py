@@ -9,6 +9,7 @@ from benchmarks import (
     largest,
     later,
     methods,
+    page,
     pictures,
     reading,
     sampled,
@@ -34,6 +35,7 @@ PARTS = {
         reading,
         later,
         unseen,
+        page,
     )
 }
 

@@ -1,4 +1,4 @@
-"""`auto` on shuffled real data: its scores, its count of clusters, and what its page costs."""
+"""`auto` on shuffled real data: its scores, its confidence and its count of clusters."""
 
 import sys
 from collections.abc import Iterator
