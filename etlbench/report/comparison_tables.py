@@ -41,12 +41,15 @@ def comparison_table(comparison: Comparison) -> Table:
 
 
 def marked_labels(comparison: Comparison) -> list[str]:
-    """For the figure, which has no legend of marks."""
-    return [
-        label
-        + " (order helps)" * any(_gains_from_order(r) for result in row for r in result.records)
-        for label, row in zip(comparison.labels, comparison.grid, strict=True)
-    ]
+    """For the figure, which goes into a paper without the table's legend."""
+
+    def marked(label: str, row: list[Result]) -> str:
+        helped = sum(any(map(LABELS.applies, result.records)) for result in row)
+        remarks = [f"labels helped on {helped}"] * bool(helped)
+        remarks += ["order helps"] * any(_gains_from_order(r) for own in row for r in own.records)
+        return label + f" ({', '.join(remarks)})" * bool(remarks)
+
+    return [*map(marked, comparison.labels, comparison.grid)]
 
 
 def _row(comparison: Comparison, index: int) -> Row:

@@ -11,6 +11,9 @@ from scipy.io import savemat
 
 from etlbench.experiment.records.store import Store
 from etlbench.methods.registry import BASELINES, BUILT_IN
+from etlbench.report.comparison import from_studies
+from etlbench.report.rank_diagram import rank_diagram
+from etlbench.report.selection import studies
 from tests.helpers import blobs, cell
 
 RUNS = Path("results/runs")
@@ -115,6 +118,17 @@ def test_the_table_says_where_labels_and_order_helped(toy, files, cli):
     assert (spc["Labels helped on"], spc["Order may have helped on"]) == ("toy; d1", "")
     assert (etlmsc["Labels helped on"], etlmsc["Order may have helped on"]) == ("toy", "toy; d1")
     assert float(spc["toy"]) == 1 and float(spc["toy sd"]) == 0
+
+
+def test_the_diagram_says_so_too(files, cli):
+    cli(f"compare {files(5)} --method spc --method etlmsc --method coreg --order file")
+    (comparison,) = from_studies(studies(Store(RUNS).all()))
+    (axes,) = rank_diagram(comparison, comparison.tests).figure.axes
+    assert {text.get_text().strip(" .0123456789") for text in axes.texts} == {
+        "SPC_best (labels helped on 5)",
+        "ETLMSC (order helps)",
+        "Co-reg",
+    }
 
 
 def test_a_bundled_name_brings_no_tuned_parameters(rows):
