@@ -17,7 +17,8 @@ NEIGHBOURS = 20
 COORDINATES = 256
 #: A view's clarity is judged on this many samples, by at least this many eigenvalues.
 SAMPLE, EIGENVALUES = 2000, 10
-#: With more than this share of its entries set, a sparse view is far quicker as a dense one.
+#: With more than this share of its entries set, a sparse view counts as dense: its neighbours then
+#: come from its principal coordinates, which is far quicker.
 FULL = 0.1
 #: A leak below this is no sign of further clarity, only of a graph in pieces.
 SMALL_LEAK = 0.02
