@@ -69,15 +69,22 @@ def rank_tests(scores: Array, ranks: Array) -> Tests | None:
     indices = [*combinations(range(n_methods), 2)]
     # Rounded, so that equal differences tie.
     gaps = [np.round(scores[first] - scores[second], 9) for first, second in indices]
-    raw = [
-        float(stats.wilcoxon(gap[gap != 0]).pvalue) if np.count_nonzero(gap) > 1 else 1.0
-        for gap in gaps
-    ]
+    raw = [signed_rank_p(gap[gap != 0]) for gap in gaps]
     pairs = [
         Pair(*pair, int((gap > 0).sum()), int((gap < 0).sum()), p, corrected)
         for pair, gap, p, corrected in zip(indices, gaps, raw, holm(raw), strict=True)
     ]
     return Tests(n_data_sets, friedman, pairs)
+
+
+def signed_rank_p(gaps: Array) -> float:
+    """Wilcoxon's two-sided p, exactly. SciPy approximates it once two of 14 gaps are equal."""
+    ranks = np.rint(2 * stats.rankdata(abs(gaps))).astype(int)  # doubled, as ties give halves
+    chances = np.ones(1)  # of each sum of the ranks, if every sign is a coin's
+    for rank in ranks:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    smaller = min(ranks[gaps > 0].sum(), ranks[gaps < 0].sum())
+    return min(2 * float(chances[: smaller + 1].sum()), 1.0)
 
 
 def holm(p_values: list[float]) -> list[float]:

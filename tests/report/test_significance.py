@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from scipy.stats import rankdata
+from scipy.stats import PermutationMethod, rankdata, wilcoxon
 
 from etlbench.report import significance
-from etlbench.report.significance import Pair, holm, rank_tests
+from etlbench.report.significance import Pair, holm, rank_tests, signed_rank_p
 
 
 def judged(scores):
@@ -19,6 +19,17 @@ def test_three_methods_always_in_one_order():
     assert found.friedman == pytest.approx((16, np.exp(-8)))
     assert [pair.holm for pair in found.pairs] == [3 * 2 / 2**8] * 3
     assert found.alike([0, 1, 2]) == [] and not found.lacks_power
+
+
+def test_a_win_everywhere_has_one_p_however_the_gaps_tie():
+    assert judged([[1, *range(1, 16)], [0] * 16]).pairs[0].p == 2 / 2**16
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_p_is_that_of_trying_every_sign(seed):
+    gaps = np.random.default_rng(seed).choice([-2, -1, 1, 2, 3, 5], 9)
+    expected = wilcoxon(gaps, method=PermutationMethod(np.inf)).pvalue
+    assert signed_rank_p(gaps) == pytest.approx(expected)
 
 
 @pytest.mark.filterwarnings("error")
