@@ -1,5 +1,6 @@
 import json
 import os
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -77,6 +78,7 @@ def plugin(tmp_path, monkeypatch):
             f"    def fit(self, X):\n        {body}\n        return self\n"
         )
         monkeypatch.syspath_prepend(tmp_path)
+        sys.modules.pop(name, None)  # another test may have used the name
         return f"{name}:Mine"
 
     return write
