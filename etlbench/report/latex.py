@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, chain
 
 from etlbench.report.table import Cell, Row, Table, code_spans, one_line
 
@@ -107,11 +107,17 @@ def _floats(table: Table) -> list[list[Table]]:
     def height(rows: list[Row]) -> int:
         return sum(max(len(cell.text) for cell in row) // (WIDEST_TEXT + 1) + 1 for row in rows)
 
+    def within_a_page(rows: list[Row]) -> list[list[Row]]:
+        half = len(rows) // 2
+        if not half or height(rows) <= PAGE_LINES:
+            return [rows]
+        return within_a_page(rows[:half]) + within_a_page(rows[half:])
+
     floats: list[list[Table]] = [[]]
     used = 0
     for block in table.in_blocks(widths, 1.5, LINE_CHARACTERS):
         pages: list[list[list[Row]]] = [[]]
-        for group in block.groups:
+        for group in chain.from_iterable(map(within_a_page, block.groups)):
             if pages[-1] and sum(map(height, [*pages[-1], group])) > PAGE_LINES:
                 pages.append([])
             pages[-1].append(group)

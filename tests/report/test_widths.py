@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from etlbench.report.latex import as_fragment
+from etlbench.report.latex import PAGE_LINES, as_fragment
 from etlbench.report.table import Table, cells
 from etlbench.report.terminal import as_text
 
@@ -51,3 +51,10 @@ def test_a_fragment_has_a_label_and_code_in_its_own_font():
     fragment = as_fragment(WIDE)
     assert fragment.count(r"\toprule") > 1 and fragment.count(r"\label{tab:wide}") == 1
     assert r"\texttt{etlbench run x\_y}" in fragment and "`" not in fragment
+
+
+def test_rows_too_many_for_a_page_go_on_in_another_float():
+    long = Table("long", "Long", ["Row"], [[cells(f"r{row}") for row in range(130)]])
+    floats = [re.findall(r"^r\d+", part, re.M) for part in as_fragment(long).split("toprule")]
+    assert max(map(len, floats)) <= PAGE_LINES
+    assert [row for rows in floats for row in rows] == [f"r{row}" for row in range(130)]
