@@ -55,9 +55,11 @@ def _reproduction(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:
     own = [verdict(r, metric) for _, r in exact if r.method == "etlmsc" for metric in METRICS]
     names = " and ".join(dict.fromkeys(catalogue()[r.data.name].title for _, r in exact))
     detail = [
-        f"On the paper's own features of {names}, {counts['above']} others are above it and "
-        f"{counts['below']} below.",
-        f"Of ETLMSC's {len(own)}, {own.count('reproduced')} are reproduced." * bool(own),
+        f"They are those of {names}, on the paper's own features.",
+        f"Of the others, {counts['above']} lie above the paper and {counts['below']} below."
+        * (counts["reproduced"] < counts.total()),
+        f"ETLMSC has {own.count('reproduced')} of its {len(own)}."
+        * (0 < len(own) < counts.total()),
         aside * bool(rebuilt),
     ]
     yield Finding(
@@ -140,7 +142,7 @@ def _ranking(comparison: Comparison) -> Finding:
     detail = [
         f"The mean NMI of {leaders[0]} is {comparison.mean_scores[best]:.3f},",
         f"{IN_ORDER[comparison.order]}.",
-        f"The labels of {helped} of them helped it." * bool(helped),
+        f"The labels helped it on {helped} of {count}." * bool(helped),
         [*verdicts(comparison)][-1].removeprefix(f"{leaders[0]} has the best mean rank. "),
     ]
     return Finding(
