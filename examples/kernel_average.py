@@ -8,6 +8,9 @@ from sklearn.preprocessing import normalize
 
 
 class KernelAverage(BaseEstimator):
+    display_name = "Kernel average"
+    order_dependent = False
+
     def __init__(self, n_clusters=8, width=1.0):
         self.n_clusters = n_clusters
         self.width = width
