@@ -12,6 +12,8 @@ from etlbench.methods.subspace_based import SubspaceClusterer
 from etlbench.numerics.arrays import Array, largest_entry, unit_rows
 from etlbench.numerics.proximal import shrink_groups, shrink_singular_values
 from etlbench.numerics.self_representation import factorise, symmetrised
+from etlbench.numerics.steps import counted
+from etlbench.numerics.threads import blocks
 from etlbench.views import Views
 
 
@@ -46,9 +48,8 @@ class LRR(SubspaceClusterer):
         X = sigma * R.T
         Z, E, Y1, Y2 = np.zeros((4, *X.shape))
         mu = 1e-6
-        self.converged_ = False
-        while not self.converged_ and self.n_iter_ < self.max_iter:
-            self.n_iter_ += 1
+        for step in counted(range(1, self.max_iter + 1)):
+            self.n_iter_ = step
             J = shrink_singular_values(Z + Y2 / mu, 1 / mu)
             target = X + Y1 / mu
             Z = (sigma * (target - E) + J - Y2 / mu) / (1 + sigma**2)
@@ -56,12 +57,17 @@ class LRR(SubspaceClusterer):
             E = shrink_groups(target - fitted, self.lam / mu, axis=0)
             misfit, gap = X - fitted - E, Z - J
             self.converged_ = self._is_small(R, gap) and self._is_small(U, misfit)
+            if self.converged_:
+                break
             Y1 += mu * misfit
             Y2 += mu * gap
             mu = min(1.1 * mu, 1e10)
         return symmetrised([R @ Z]) / 2
 
     def _is_small(self, basis: Array, coordinates: Array) -> bool:
-        """Whether every entry of basis @ coordinates is below `tol`. The norm often says no."""
-        root_mean_square = np.linalg.norm(coordinates) / np.sqrt(len(basis) * coordinates.shape[1])
-        return bool(root_mean_square < self.tol and largest_entry(basis @ coordinates) < self.tol)
+        """Whether every entry of basis @ coordinates is below `tol`. Its longest columns say no."""
+        longest_first = np.argsort(-np.linalg.norm(coordinates, axis=0))
+        return all(
+            largest_entry(basis @ coordinates[:, longest_first[part]]) < self.tol
+            for part in blocks(len(longest_first), 64)
+        )
