@@ -100,8 +100,9 @@ def audit_table(study: Study, audits: Sequence[Audited]) -> Table:
     ]
     records = [record for audit in audits for stage in audit.stages for record in stage]
     firsts = [audit.in_file_order for audit in audits]
+    count = len(audits[0].shuffled)
     protocol = [
-        f"Mean ± standard deviation over {len(audits[0].shuffled)} permutations × "
+        f"Mean ± standard deviation over {count} permutation{'s' * (count > 1)} × "
         f"{records[0].seeds} k-means seeds. The control is the mean of the transition matrices.",
         *(
             f"{r.label} has λ = {wording.show_value(r.params['lambda'])}."
