@@ -24,7 +24,7 @@ REFERENCE = Path("results/reference")
 #: The rows of the editions that do not get all ten. docs/reproduction.md says why.
 ROWS = {
     ("scene15", "low-dimensional"): DEFAULT_METHODS,
-    ("caltech101", "images"): [*DEFAULT_METHODS, "coreg", "tsvd-msc", "lrr"],
+    ("caltech101", "images"): [*DEFAULT_METHODS, "coreg", "tsvd-msc"],
 }
 #: These also get ETLMSC's exact errors, and the consistent LTMSC.
 SMALL = ["bbcsport", "uci-digits", "coil20"]
