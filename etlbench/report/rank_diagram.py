@@ -20,7 +20,8 @@ def rank_diagram(comparison: Comparison, tests: Tests) -> Picture:
         f"Mean rank by {METRICS[comparison.metric]} on {tests.n_data_sets} data sets, "
         f"{IN_ORDER[comparison.order]}"
     )
-    figure, (axes,) = canvas(title, width=7.2, height=1.0 + 0.24 * depth)
+    width = max(7.2, 5.2 + 0.13 * max(map(len, labels)))  # or long names squeeze the axis
+    figure, (axes,) = canvas(title, width=width, height=1.0 + 0.24 * depth)
     margin = 0.03 * count
     axes.set(xlim=(1 - margin, count + margin), ylim=(depth, 0), yticks=[])
     axes.set_xticks(range(1, count + 1))
