@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from threadpoolctl import threadpool_limits
@@ -87,6 +88,15 @@ def test_a_run_notices_programs_that_take_its_cores(monkeypatch):
     neighbours.start -= 100
     neighbours.used_before -= 150  # a core and a half
     assert neighbours.were_in_the_way(threads=4) and not neighbours.were_in_the_way(threads=2)
+
+
+def test_a_run_notices_a_host_that_takes_its_cores(monkeypatch):
+    times = SimpleNamespace(user=0, system=0, steal=0)
+    monkeypatch.setattr(machine.psutil, "cpu_times", lambda: times)
+    neighbours = machine.Neighbours()
+    assert not neighbours.were_in_the_way(threads=1)
+    times.steal = 1000
+    assert neighbours.were_in_the_way(threads=1)
 
 
 def test_processes_give_the_serial_scores(toy, rows):

@@ -82,4 +82,6 @@ class Neighbours:
     @staticmethod
     def _used_by_others() -> float:
         everyone, own = psutil.cpu_times(), os.times()
-        return everyone.user + everyone.system + getattr(everyone, "nice", 0) - sum(own[:4])
+        # "steal" is what a virtual machine's host gave to its other guests.
+        kinds = ("user", "system", "nice", "steal")
+        return sum(getattr(everyone, kind, 0) for kind in kinds) - sum(own[:4])
