@@ -18,8 +18,8 @@ from benchmarks import (
     solver,
     unseen,
 )
-from etlbench.experiment.execution.machine import cpu_name, versions
-from etlbench.numerics.threads import thread_count
+from etlbench.runtime.machine import cpu_name, versions
+from etlbench.runtime.threads import thread_count
 
 PARTS = {
     part.__name__.removeprefix("benchmarks."): part

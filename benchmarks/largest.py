@@ -9,9 +9,9 @@ from benchmarks.measuring import Result
 from benchmarks.paper_sizes import config_of_size, save_views
 from benchmarks.processes import CHECKOUT, RECORDS, RELEASE, Finished, etlbench, release
 from etlbench import load_dataset
-from etlbench.experiment.config.configs import load_config
+from etlbench.analysis.published import published
+from etlbench.experiment.config import load_config
 from etlbench.methods.registry import DEFAULT_METHODS
-from etlbench.report.published import published
 
 
 def measure() -> Iterator[Result]:

@@ -4,14 +4,14 @@ import sys
 from collections.abc import Iterator
 
 from benchmarks.measuring import Result
+from etlbench.analysis.published import published
 from etlbench.datasets.catalogue.entries import papers_entries
 from etlbench.datasets.source import on_disk, resolve
-from etlbench.experiment.config.configs import load_config
+from etlbench.experiment.config import load_config
 from etlbench.experiment.execution.runner import Runner
-from etlbench.experiment.records.job import plan_run
+from etlbench.experiment.job import plan_run
 from etlbench.experiment.records.record import Record
 from etlbench.methods.registry import PAPER_METHODS
-from etlbench.report.published import published
 
 TIMED = ("bbcsport", "uci-digits", "coil20")
 

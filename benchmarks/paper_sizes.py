@@ -12,7 +12,7 @@ import yaml
 from benchmarks.measuring import blobs
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk
-from etlbench.resources import bundled
+from etlbench.files.resources import bundled
 
 
 def has_pictures(name: str) -> bool:

@@ -9,7 +9,7 @@ from etlbench import ETLMSC, load_dataset
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk
 from etlbench.metrics import score
-from etlbench.numerics.kmeans import kmeans
+from etlbench.numerics.graph.kmeans import kmeans
 
 ANCHORS = 200
 DRAWS = 10

@@ -11,10 +11,10 @@ import numpy as np
 from benchmarks.measuring import Result, blobs, seconds
 from benchmarks.processes import RELEASE, release
 from etlbench import ETLMSC, load_dataset
-from etlbench.numerics.fourier_solver import State, solve_fourier
-from etlbench.numerics.kernels import Width, transition_matrices
-from etlbench.numerics.plain_solver import Settings, solve_plain
-from etlbench.numerics.spectra import transition_spectra
+from etlbench.numerics.graph.kernels import Width, transition_matrices
+from etlbench.numerics.solvers.etlmsc.fourier import State, solve_fourier
+from etlbench.numerics.solvers.etlmsc.plain import Settings, solve_plain
+from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 
 WIDTH = Width("mean")
 IN_RELEASE = """

@@ -11,16 +11,16 @@ from sklearn.metrics import pairwise_distances, silhouette_score
 
 from benchmarks.measuring import Result
 from etlbench import load_dataset, make_estimator
+from etlbench.clustering.choose_k import PROVISIONAL, leaks, propose
+from etlbench.clustering.diagnostics import fuse_rows, survey
 from etlbench.datasets.catalogue.entries import catalogue, suite_names
 from etlbench.datasets.source import on_disk
 from etlbench.experiment.execution.protocol import sample_order
-from etlbench.experiment.survey import fuse_rows, survey
 from etlbench.methods.registry import DESIGNED_ON
 from etlbench.metrics import score
-from etlbench.numerics.arrays import unit_rows
-from etlbench.numerics.counting import PROVISIONAL, leaks, propose
-from etlbench.numerics.graphs import graph_spectrum
-from etlbench.numerics.kmeans import kmeans, kmeans_for_seeds
+from etlbench.numerics.graph.kmeans import kmeans, kmeans_for_seeds
+from etlbench.numerics.graph.sparse_graphs import graph_spectrum
+from etlbench.numerics.linalg.arrays import unit_rows
 from etlbench.views import Views, check_views
 
 #: The least NMI. The first three are 0.02 below knn's.

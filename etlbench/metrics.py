@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 from sklearn.metrics.cluster import contingency_matrix, pair_confusion_matrix
 
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.linalg.arrays import Array
 
 
 def _labelled(labels: Array, clusters: Array) -> tuple[Array, Array]:

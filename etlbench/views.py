@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from etlbench.errors import InputError
-from etlbench.numerics.arrays import Array, Matrix, dense
-from etlbench.numerics.compiled import working_time
+from etlbench.numerics.linalg.arrays import Array, Matrix, dense
+from etlbench.runtime.compiled import working_time
 
 #: Beyond this, squared distances overflow float64.
 LARGEST_VALUE = 1e150

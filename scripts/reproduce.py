@@ -16,8 +16,8 @@ from etlbench.datasets.catalogue.entries import SUITE, catalogue, papers_entries
 from etlbench.datasets.source import on_disk
 from etlbench.experiment.records.record import Record
 from etlbench.experiment.records.store import Store
+from etlbench.files.resources import bundled
 from etlbench.methods.registry import DEFAULT_METHODS
-from etlbench.resources import bundled
 
 WORK = Path("results/reproduce")
 REFERENCE = Path("results/reference")

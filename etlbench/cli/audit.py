@@ -40,11 +40,11 @@ def audit(
     Example:
       etlbench audit uci-digits
     """
+    from etlbench.analysis.selection import Study
     from etlbench.cli import common
     from etlbench.experiment.audit import plan_audit, retune
-    from etlbench.report.audit_table import audit_table, audited_methods
-    from etlbench.report.figures import audit_picture
-    from etlbench.report.selection import Study
+    from etlbench.report.figures.results import audit_picture
+    from etlbench.report.tables.audit import audit_table, audited_methods
 
     opened = common.open_configs(configs, methods, assignments, data_dir, missing)
     jobs = [job for pair in opened for job in plan_audit(*pair, methods, permutations, seeds)]

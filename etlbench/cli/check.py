@@ -34,11 +34,11 @@ def check(
     Example:
       etlbench check uci-digits --method etlmsc
     """
+    from etlbench.analysis.check import check_table, examine
+    from etlbench.analysis.published import PAPER_RUNS, later_methods
     from etlbench.cli import common
-    from etlbench.experiment.records.job import plan_run
-    from etlbench.report.check import check_table, examine
-    from etlbench.report.published import PAPER_RUNS, later_methods
-    from etlbench.report.terminal import as_text
+    from etlbench.experiment.job import plan_run
+    from etlbench.report.render.terminal import as_text
 
     opened = common.open_configs(configs, methods, assignments, data_dir, missing)
     jobs = []

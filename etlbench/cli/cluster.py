@@ -8,7 +8,7 @@ from etlbench.cli import options
 from etlbench.errors import InputError
 
 if TYPE_CHECKING:
-    from etlbench.experiment.clustering import Clustering
+    from etlbench.clustering.fit import Clustering
 
 log = logging.getLogger(__name__)
 
@@ -58,15 +58,15 @@ def cluster(
       etlbench cluster leaves.mat
       etlbench cluster shape.csv texture.csv -k 12 --out groups.csv
     """
-    from etlbench.atomic import is_stream, write_text
     from etlbench.cli import common
+    from etlbench.clustering import fit as clustering
+    from etlbench.clustering.page import cluster_page
     from etlbench.datasets.loading import load
     from etlbench.datasets.notes import show_notes
-    from etlbench.experiment import clustering
-    from etlbench.experiment.config.configs import apply_assignments
-    from etlbench.experiment.config.setting import Setting
+    from etlbench.experiment.config import apply_assignments
+    from etlbench.files.atomic import is_stream, write_text
+    from etlbench.fitting.setting import Setting
     from etlbench.methods.registry import find_method
-    from etlbench.report.cluster_page import cluster_page
 
     chosen = find_method(method or "auto")
     source, settings = common.open_files(files, layout, data_dir)
@@ -105,8 +105,8 @@ def cluster(
 
 
 def _write_by_id(result: "Clustering", path: Path) -> None:
-    from etlbench.atomic import write_text
-    from etlbench.report.formats import csv_text
+    from etlbench.files.atomic import write_text
+    from etlbench.report.render.formats import csv_text
 
     if ids := result.data.ids:
         confidence = (f"{value:.3f}" for value in result.survey.confidence)
@@ -119,7 +119,7 @@ def _write_by_id(result: "Clustering", path: Path) -> None:
 
 
 def _summary(result: "Clustering") -> dict[str, Any]:
-    from etlbench.report.cluster_tables import scores
+    from etlbench.clustering.tables import scores
 
     data, steady, proposal = result.data, result.survey.stability, result.proposal
     views = zip(data.view_names, result.survey.views, strict=True)
@@ -140,8 +140,8 @@ def _summary(result: "Clustering") -> dict[str, Any]:
 
 
 def _describe(result: "Clustering", out: Path, page: Path | None) -> None:
-    from etlbench.report import cluster_tables
-    from etlbench.report.terminal import UNLIMITED, as_text, wrapped
+    from etlbench.clustering import tables as cluster_tables
+    from etlbench.report.render.terminal import UNLIMITED, as_text, wrapped
 
     if result.proposal:
         click.echo(as_text(cluster_tables.count_table(result.proposal)))

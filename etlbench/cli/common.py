@@ -11,13 +11,13 @@ import click
 from etlbench.datasets.catalogue.entries import papers_entries, with_suite_spelled_out
 from etlbench.datasets.source import OWN, Source, on_disk, resolve
 from etlbench.datasets.spec import spec_for
-from etlbench.experiment.config.configs import Config, load_config
-from etlbench.experiment.config.setting import Setting
+from etlbench.experiment.config import Config, load_config
 from etlbench.experiment.execution.runner import Outcome, Runner
 from etlbench.experiment.records.store import Store
-from etlbench.report.formats import save_table
-from etlbench.report.table import Table
-from etlbench.report.terminal import as_text
+from etlbench.fitting.setting import Setting
+from etlbench.report.render.formats import save_table
+from etlbench.report.render.table import Table
+from etlbench.report.render.terminal import as_text
 
 log = logging.getLogger(__name__)
 

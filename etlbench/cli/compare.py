@@ -7,8 +7,8 @@ import click
 from etlbench.cli import options
 
 if TYPE_CHECKING:
-    from etlbench.report.comparison import Comparison
-    from etlbench.report.table import Table
+    from etlbench.analysis.comparison import Comparison
+    from etlbench.report.render.table import Table
 
 log = logging.getLogger(__name__)
 
@@ -56,12 +56,12 @@ def compare(
       etlbench compare suite --method knn --method gmc --method etlmsc
       etlbench compare suite --method baselines --method my_module:MyMethod
     """
+    from etlbench.analysis.comparison import from_outcomes
     from etlbench.cli import common
     from etlbench.experiment.compare import load_for_comparison, plan_comparison
-    from etlbench.report.comparison import from_outcomes
-    from etlbench.report.comparison_tables import comparison_table
     from etlbench.report.marks import legend
-    from etlbench.report.terminal import as_text, with_visible_bold
+    from etlbench.report.render.terminal import as_text, with_visible_bold
+    from etlbench.report.tables.comparison import comparison_table
 
     opened = common.open_configs(
         configs, methods, assignments, data_dir, missing, load_for_comparison
@@ -85,17 +85,17 @@ def compare(
 
 
 def _save(comparison: "Comparison", table: "Table", out: Path) -> None:
-    from etlbench.atomic import write_text
-    from etlbench.report.comparison_tables import comparison_csv, pairs_table
-    from etlbench.report.formats import as_markdown, save_table
-    from etlbench.report.latex import as_fragment
+    from etlbench.files.atomic import write_text
+    from etlbench.report.render.formats import as_markdown, save_table
+    from etlbench.report.render.latex import as_fragment
+    from etlbench.report.tables.comparison import comparison_csv, pairs_table
 
     write_text(out / f"{table.name}.md", as_markdown(table))
     write_text(out / f"{table.name}.csv", comparison_csv(comparison))
     write_text(out / f"{table.name}.tex", as_fragment(table))
     log.info("Saved %s, .csv and .tex", out / f"{table.name}.md")
     if comparison.tests:
-        from etlbench.report.rank_diagram import rank_diagram
+        from etlbench.report.figures.rank_diagram import rank_diagram
 
         log.info("Saved %s and .csv", save_table(pairs_table(comparison), out))
         log.info("Saved %s and .pdf", rank_diagram(comparison, comparison.tests).save(out))

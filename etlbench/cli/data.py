@@ -28,8 +28,8 @@ def list_editions(data_dir: Path | None, as_json: bool) -> None:
     """
     from etlbench.cli.common import print_json
     from etlbench.datasets.source import list_editions
-    from etlbench.report.data_tables import editions_table, suite_table
-    from etlbench.report.terminal import as_text
+    from etlbench.report.render.terminal import as_text
+    from etlbench.report.tables.data import editions_table, suite_table
 
     editions = list_editions(data_dir)
     if as_json:
@@ -77,8 +77,8 @@ def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layo
     from etlbench.datasets.catalogue.entries import with_suite_spelled_out
     from etlbench.datasets.loading import load
     from etlbench.datasets.summary import summarise
-    from etlbench.report.data_tables import summary_table
-    from etlbench.report.terminal import as_text
+    from etlbench.report.render.terminal import as_text
+    from etlbench.report.tables.data import summary_table
 
     single = (".csv", ".tsv", ".tab", ".txt", ".gz", ".npy", ".mtx", ".xlsx", ".h5ad")
     one_view_each = any(Path(file).suffix.lower() in single for file in files)

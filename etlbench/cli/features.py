@@ -30,13 +30,13 @@ def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -
       etlbench features photos
       etlbench features photos --views phow,vgg16.onnx --out photos.h5
     """
-    from etlbench.atomic import check_writable, is_stream
     from etlbench.cli.common import print_json
     from etlbench.datasets.images.export import write_views
     from etlbench.datasets.images.views import picture_views
     from etlbench.datasets.notes import show_notes
     from etlbench.datasets.source import resolve
     from etlbench.datasets.spec import DatasetSpec
+    from etlbench.files.atomic import check_writable, is_stream
 
     names = tuple(name.strip() for name in (views or "").split(",") if name.strip())
     source = resolve(DatasetSpec(path=(folder,), views=names))

@@ -16,8 +16,8 @@ def methods(names: tuple[str, ...], as_json: bool) -> None:
     """
     from etlbench.cli.common import print_json
     from etlbench.methods.registry import find_method, installed_methods, load_class
-    from etlbench.report.method_table import describe, method_table
-    from etlbench.report.terminal import as_text
+    from etlbench.report.render.terminal import as_text
+    from etlbench.report.tables.method import describe, method_table
 
     named = [find_method(name) for name in names]
     for method in named:

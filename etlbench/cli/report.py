@@ -34,7 +34,7 @@ def report(
       etlbench report --reference
     """
     from etlbench.experiment.records.store import Store
-    from etlbench.resources import bundled
+    from etlbench.files.resources import bundled
 
     if reference and results_dir:
         raise click.UsageError("Give RESULTS_DIR or --reference, not both.")

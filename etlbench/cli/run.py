@@ -49,10 +49,10 @@ def run(
     """
     from etlbench.cli import common
     from etlbench.experiment.execution.runner import Outcome
-    from etlbench.experiment.records.job import plan_run
-    from etlbench.report.formats import file_stem
-    from etlbench.report.run_table import Failure, headline, run_table
-    from etlbench.report.terminal import UNLIMITED, wrapped
+    from etlbench.experiment.job import plan_run
+    from etlbench.report.render.formats import file_stem
+    from etlbench.report.render.terminal import UNLIMITED, wrapped
+    from etlbench.report.tables.run import Failure, headline, run_table
     from etlbench.report.wording import data_title
 
     opened = common.open_configs(configs, methods, assignments, data_dir, missing)

@@ -58,12 +58,12 @@ def sweep(
         raise click.UsageError("Give one of --lambda, --sigma, --param NAME and --grid.")
     if values is not None and (grid or not values.strip(", ")):
         raise click.UsageError("--values takes a list like 0.01,0.1, and does not go with --grid.")
+    from etlbench.analysis.selection import Study, Sweep
     from etlbench.cli import common
-    from etlbench.experiment.config.yaml_source import parse_value
     from etlbench.experiment.sweep import plan_grid, plan_sweep
-    from etlbench.report.figures import sweep_picture
-    from etlbench.report.selection import Study, Sweep
-    from etlbench.report.sweep_table import sweep_table
+    from etlbench.files.yaml_source import parse_value
+    from etlbench.report.figures.results import sweep_picture
+    from etlbench.report.tables.sweep import sweep_table
 
     param = param or ("lambda" if by_lambda else "sigma_ratio")
     points = [parse_value(text) for text in (values or "").split(",") if text.strip()]

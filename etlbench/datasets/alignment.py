@@ -11,7 +11,7 @@ import numpy as np
 
 from etlbench.datasets.notes import Caution
 from etlbench.errors import InputError, some_of
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.linalg.arrays import Array
 
 
 @dataclass(eq=False)

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from etlbench.datasets import gaps
 from etlbench.datasets.alignment import Part, align
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.detection.collect import Collected
 from etlbench.datasets.detection.labels import as_vector, decode, doubts, is_unlabelled
 from etlbench.datasets.detection.masks import marked_absent
 from etlbench.datasets.detection.orientation import are_kernels, turn_upright
+from etlbench.datasets.input_warnings import suspicions
+from etlbench.datasets.missing import arranged, with_cells_filled, with_mean_samples
 from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.source import Source
 from etlbench.datasets.spec import config_lines
-from etlbench.datasets.suspicions import suspicions
 from etlbench.errors import InputError, some_of
-from etlbench.numerics.arrays import Array, Matrix, dense, squared_row_lengths
+from etlbench.numerics.linalg.arrays import Array, Matrix, dense, squared_row_lengths
 from etlbench.views import absent_rows, as_matrix, check_values
 
 
@@ -43,8 +43,8 @@ def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
             data.views.append(_placed_kernel(view, rows))
             continue
         names = None if view.names_samples else view.columns
-        values, names = gaps.with_cells_filled(view.value, view.name, names, notes)
-        data.views.append(gaps.arranged(values, rows))
+        values, names = with_cells_filled(view.value, view.name, names, notes)
+        data.views.append(arranged(values, rows))
         data.feature_names |= {number: names} if names else {}
     kept = _handle_absent_samples(data, spec.missing)
     if kernels and any(view.min() < 0 for view in data.views):
@@ -86,9 +86,7 @@ def _without_marked_samples(
         return views
     notes.append(f"{mark[1]} marks which samples each view lacks.")
     rows = np.where(mark[0], -1, np.arange(views[0].shape[0]))
-    return [
-        replace(v, value=gaps.arranged(v.value, own)) for v, own in zip(views, rows, strict=True)
-    ]
+    return [replace(v, value=arranged(v.value, own)) for v, own in zip(views, rows, strict=True)]
 
 
 def _placed_kernel(view: Variable, rows: Array) -> Matrix:
@@ -98,7 +96,7 @@ def _placed_kernel(view: Variable, rows: Array) -> Matrix:
         kernel = view.value
     else:
         rows = np.where(absent[rows], -1, rows)
-        kernel = gaps.arranged(gaps.arranged(dense(view.value), rows).T, rows).T
+        kernel = arranged(arranged(dense(view.value), rows).T, rows).T
     present = rows >= 0
     among_present = kernel if present.all() else kernel[present][:, present]
     if np.isnan(among_present.sum()):
@@ -132,7 +130,7 @@ def _handle_absent_samples(data: Dataset, missing: str | None) -> Array:
             f"{some_of(nowhere)}. Remove them, or keep the complete ones with --missing drop."
         )
     elif missing == "mean":
-        data.views = [gaps.with_mean_samples(view, data.kernels) for view in data.views]
+        data.views = [with_mean_samples(view, data.kernels) for view in data.views]
         data.notes.append("missing: mean gives each absent sample its view's mean.")
     return kept
 

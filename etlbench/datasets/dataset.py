@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from etlbench.numerics.arrays import Array, Matrix
+from etlbench.numerics.linalg.arrays import Array, Matrix
 
 #: The label of a sample that has none.
 UNLABELLED = -1

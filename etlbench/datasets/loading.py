@@ -9,7 +9,6 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from etlbench.atomic import replacing
 from etlbench.datasets.assembly import assemble
 from etlbench.datasets.catalogue.entries import SUITE, Edition
 from etlbench.datasets.dataset import Dataset
@@ -17,8 +16,9 @@ from etlbench.datasets.detection.collect import collect
 from etlbench.datasets.source import MODIFIED, Source, resolve
 from etlbench.datasets.spec import spec_for
 from etlbench.errors import InputError, naming
-from etlbench.numerics.arrays import dense
-from etlbench.resources import cache_dir
+from etlbench.files.atomic import replacing
+from etlbench.files.resources import cache_dir
+from etlbench.numerics.linalg.arrays import dense
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from etlbench.checksums import digest
 from etlbench.datasets.catalogue.download import DownloadError, address, download
 from etlbench.datasets.catalogue.entries import Edition, Entry, catalogue, find_entry
 from etlbench.datasets.catalogue.pictures import fetch_pictures, is_genuine, list_edition
@@ -16,7 +15,8 @@ from etlbench.datasets.images.folder import Listing, as_text, list_folder
 from etlbench.datasets.images.recipes import default_views, find_recipes
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, naming
-from etlbench.resources import bundled, cache_dir
+from etlbench.files.checksums import digest
+from etlbench.files.resources import bundled, cache_dir
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from etlbench.datasets.dataset import Dataset
-from etlbench.numerics.arrays import Array, Matrix
+from etlbench.numerics.linalg.arrays import Array, Matrix
 from etlbench.views import absent_rows, is_constant
 
 

@@ -6,9 +6,9 @@ from math import sqrt
 from statistics import fmean, variance
 
 from etlbench.datasets.source import Source
-from etlbench.experiment.config.configs import Config
+from etlbench.experiment.config import Config
 from etlbench.experiment.execution.runner import Outcome, Runner
-from etlbench.experiment.records.job import Job, make_job
+from etlbench.experiment.job import Job, make_job
 from etlbench.experiment.records.record import Record
 from etlbench.experiment.sweep import multiples_of
 from etlbench.methods.etlmsc import auto_lambda

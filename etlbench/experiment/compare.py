@@ -8,8 +8,8 @@ from etlbench.datasets.catalogue.entries import lookup
 from etlbench.datasets.source import Source
 from etlbench.datasets.spec import spec_for
 from etlbench.errors import InputError
-from etlbench.experiment.config.configs import Config, is_data, load_config, plain_config
-from etlbench.experiment.records.job import Job, make_job
+from etlbench.experiment.config import Config, is_data, load_config, plain_config
+from etlbench.experiment.job import Job, make_job
 from etlbench.experiment.records.record import Order
 from etlbench.methods.registry import BASELINES, find_method
 

@@ -6,9 +6,9 @@ from typing import Any
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
-from etlbench.experiment.config.configs import Config
-from etlbench.experiment.config.setting import Setting
-from etlbench.experiment.records.job import Job, make_job
+from etlbench.experiment.config import Config
+from etlbench.experiment.job import Job, make_job
+from etlbench.fitting.setting import Setting
 
 LAMBDAS = [0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1]
 SIGMA_RATIOS = [0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0]

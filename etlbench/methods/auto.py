@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from etlbench.methods.neighbour_based import Distinct, NeighbourClusterer
+from etlbench.methods.families.neighbour import Distinct, NeighbourClusterer
 from etlbench.methods.parameters import Count, Kernel, Seed
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.candidates import Candidate, combine
-from etlbench.numerics.fusion import COORDINATES, Fusion, fuse
+from etlbench.numerics.fusion.candidates import Candidate, combine
+from etlbench.numerics.fusion.fused_views import COORDINATES, Fusion, fuse
+from etlbench.numerics.linalg.arrays import Array
 
 
 class Auto(NeighbourClusterer):

@@ -11,9 +11,9 @@ from sklearn.utils import check_random_state
 
 from etlbench.errors import CollapseWarning, InputError
 from etlbench.methods.parameters import check_parameters
-from etlbench.numerics.arrays import Array, Matrix
-from etlbench.numerics.compiled import working_time
-from etlbench.numerics.kmeans import kmeans
+from etlbench.numerics.graph.kmeans import kmeans
+from etlbench.numerics.linalg.arrays import Array, Matrix
+from etlbench.runtime.compiled import working_time
 from etlbench.views import Views, check_views, require_every_view
 
 

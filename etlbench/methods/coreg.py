@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from etlbench.methods.graph_based import KernelClusterer
+from etlbench.methods.families.kernel import KernelClusterer
 from etlbench.methods.parameters import Count, Kernel, Positive, Seed
-from etlbench.numerics.arrays import Array, dense, unit_rows
-from etlbench.numerics.kernels import kernel
-from etlbench.numerics.spectral import leading_eigenpairs, normalise_degrees
+from etlbench.numerics.graph.kernels import kernel
+from etlbench.numerics.graph.spectral import leading_eigenpairs, normalise_degrees
+from etlbench.numerics.linalg.arrays import Array, dense, unit_rows
 from etlbench.views import Views
 
 

@@ -4,10 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
-from etlbench.methods.subspace_based import SubspaceClusterer
-from etlbench.numerics.arrays import Array, unit_rows
-from etlbench.numerics.self_representation import Factors, factorise, symmetrised
+from etlbench.numerics.linalg.arrays import Array, unit_rows
+from etlbench.numerics.solvers.self_representation.reconstruction import (
+    Factors,
+    factorise,
+    symmetrised,
+)
 from etlbench.views import Views
 
 

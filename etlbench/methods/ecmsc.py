@@ -11,13 +11,13 @@ from itertools import count
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Seed
-from etlbench.methods.subspace_based import SubspaceClusterer
-from etlbench.numerics.arrays import Array, dense, unit_rows
-from etlbench.numerics.kmeans import kmeans
-from etlbench.numerics.self_representation import run_until
-from etlbench.numerics.sparse_coding import sparse_code
-from etlbench.numerics.spectral import embed, normalise_degrees
+from etlbench.numerics.graph.kmeans import kmeans
+from etlbench.numerics.graph.spectral import embed, normalise_degrees
+from etlbench.numerics.linalg.arrays import Array, dense, unit_rows
+from etlbench.numerics.solvers.self_representation.reconstruction import run_until
+from etlbench.numerics.solvers.self_representation.sparse_coding import sparse_code
 from etlbench.views import Views
 
 

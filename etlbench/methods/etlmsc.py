@@ -6,13 +6,13 @@ from typing import Literal
 import numpy as np
 
 from etlbench.errors import InputError
-from etlbench.methods.graph_based import MarkovClusterer
+from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Precision, Seed
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.compiled import off_the_clock
-from etlbench.numerics.kernels import Width, transition_matrices
-from etlbench.numerics.plain_solver import Settings, solve_plain
-from etlbench.numerics.spectra import transition_spectra
+from etlbench.numerics.graph.kernels import Width, transition_matrices
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.solvers.etlmsc.plain import Settings, solve_plain
+from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
+from etlbench.runtime.compiled import off_the_clock
 from etlbench.views import Views, check_views
 
 
@@ -77,7 +77,7 @@ class ETLMSC(MarkovClusterer):
 
     def _learn_affinity(self, views: Views) -> Array:
         with off_the_clock():  # it imports Numba, which a cached run does without
-            from etlbench.numerics.fourier_solver import solve_fourier
+            from etlbench.numerics.solvers.etlmsc.fourier import solve_fourier
 
         width, settings = self._problem(views)
         self.anchors_ = self._draw_anchors(views.n_samples)

@@ -12,7 +12,8 @@ from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from etlbench.methods.base import MultiViewClusterer, require_samples
 from etlbench.methods.parameters import Count, Positive, Seed
-from etlbench.numerics.arrays import (
+from etlbench.numerics.graph.spectral import DENSE_LIMIT
+from etlbench.numerics.linalg.arrays import (
     Array,
     Matrix,
     dense,
@@ -21,11 +22,10 @@ from etlbench.numerics.arrays import (
     squared_row_lengths,
     standardised,
 )
-from etlbench.numerics.compiled import compiled
-from etlbench.numerics.proximal import project_on_simplex
-from etlbench.numerics.spectral import DENSE_LIMIT
-from etlbench.numerics.steps import counted
-from etlbench.numerics.threads import blocks, thread_map
+from etlbench.numerics.linalg.proximal import project_on_simplex
+from etlbench.runtime.compiled import compiled
+from etlbench.runtime.iterations import counted
+from etlbench.runtime.threads import blocks, thread_map
 from etlbench.views import Views
 
 EPS = np.finfo(float).eps

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from etlbench.methods.graph_based import warn_of_pieces
-from etlbench.methods.neighbour_based import Distinct, NeighbourClusterer
+from etlbench.methods.families.kernel import warn_of_pieces
+from etlbench.methods.families.neighbour import Distinct, NeighbourClusterer
 from etlbench.methods.parameters import Count, Kernel, Seed
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.graphs import embed_graph
-from etlbench.numerics.joint_graph import JointGraph, joint_graph
-from etlbench.numerics.view_weights import normalise
+from etlbench.numerics.fusion.joint_graph import JointGraph, joint_graph
+from etlbench.numerics.fusion.view_weights import normalise
+from etlbench.numerics.graph.sparse_graphs import embed_graph
+from etlbench.numerics.linalg.arrays import Array
 
 
 class KNN(NeighbourClusterer):

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from etlbench.methods.base import pick_view
+from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
-from etlbench.methods.subspace_based import SubspaceClusterer
-from etlbench.numerics.arrays import Array, largest_entry, unit_rows
-from etlbench.numerics.proximal import shrink_groups, shrink_singular_values
-from etlbench.numerics.self_representation import factorise, symmetrised
-from etlbench.numerics.steps import counted
-from etlbench.numerics.threads import blocks
+from etlbench.numerics.linalg.arrays import Array, largest_entry, unit_rows
+from etlbench.numerics.linalg.proximal import shrink_groups, shrink_singular_values
+from etlbench.numerics.solvers.self_representation.reconstruction import factorise, symmetrised
+from etlbench.runtime.iterations import counted
+from etlbench.runtime.threads import blocks
 from etlbench.views import Views
 
 

@@ -8,17 +8,22 @@ from typing import Literal
 
 import numpy as np
 
+from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
-from etlbench.methods.subspace_based import SubspaceClusterer
-from etlbench.numerics.arrays import (
+from etlbench.numerics.linalg.arrays import (
     Array,
     dense,
     largest_entry,
     largest_row_sum,
     squared_row_lengths,
 )
-from etlbench.numerics.proximal import shrink_singular_values
-from etlbench.numerics.self_representation import Reconstruction, penalties, run_until, symmetrised
+from etlbench.numerics.linalg.proximal import shrink_singular_values
+from etlbench.numerics.solvers.self_representation.reconstruction import (
+    Reconstruction,
+    penalties,
+    run_until,
+    symmetrised,
+)
 from etlbench.views import Views
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from etlbench.methods.graph_based import MarkovClusterer
+from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.methods.parameters import Count, Kernel, Positive, Seed
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.kernels import transition_matrices
+from etlbench.numerics.graph.kernels import transition_matrices
+from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import Views
 
 

@@ -12,8 +12,14 @@ from scipy import sparse
 
 from etlbench.methods.base import FactoredClusterer
 from etlbench.methods.parameters import Count, Positive, Seed
-from etlbench.numerics.arrays import Array, dense, indicator, squared_row_lengths, standardised
-from etlbench.numerics.threads import thread_map
+from etlbench.numerics.linalg.arrays import (
+    Array,
+    dense,
+    indicator,
+    squared_row_lengths,
+    standardised,
+)
+from etlbench.runtime.threads import thread_map
 from etlbench.views import Views
 
 #: Up to this many samples their N × N products are kept, so a pass costs only what has moved.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from etlbench.errors import InputError, suggest
-from etlbench.printing import printing_to_stderr
+from etlbench.runtime.printing import printing_to_stderr
 
 ENTRY_POINT_GROUP = "etlbench.methods"
 

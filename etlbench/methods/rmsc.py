@@ -4,12 +4,12 @@ Decomposition", AAAI 2014.
 
 from collections.abc import Sequence
 
-from etlbench.methods.graph_based import SettlingClusterer
+from etlbench.methods.families.kernel import SettlingClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Seed, Stop
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.kernels import transition_matrices
-from etlbench.numerics.plain_solver import Settings
-from etlbench.numerics.rmsc_solver import solve_rmsc
+from etlbench.numerics.graph.kernels import transition_matrices
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.solvers.etlmsc.plain import Settings
+from etlbench.numerics.solvers.rmsc import solve_rmsc
 from etlbench.views import Views
 
 

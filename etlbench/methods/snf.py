@@ -8,11 +8,11 @@ import numpy as np
 from etlbench.errors import InputError
 from etlbench.methods.base import MultiViewClusterer, require_samples
 from etlbench.methods.parameters import Count, Positive, Seed
-from etlbench.numerics.arrays import Array, Matrix, indicator, smallest_in_rows, standardised
-from etlbench.numerics.kernels import squared_distances
-from etlbench.numerics.spectral import embed, normalise_degrees
-from etlbench.numerics.steps import counted
-from etlbench.numerics.threads import cached_rows, thread_map
+from etlbench.numerics.graph.kernels import squared_distances
+from etlbench.numerics.graph.spectral import embed, normalise_degrees
+from etlbench.numerics.linalg.arrays import Array, Matrix, indicator, smallest_in_rows, standardised
+from etlbench.runtime.iterations import counted
+from etlbench.runtime.threads import cached_rows, thread_map
 from etlbench.views import Views
 
 EPS = np.finfo(float).eps
@@ -54,7 +54,11 @@ class SNF(MultiViewClusterer):
         if len(views) < 2:
             raise InputError("SNF fuses two views or more, and there is one. Try the method knn.")
         require_samples(views, self.n_neighbors + 1, "n_neighbors")
-        from etlbench.numerics.diffusion import diffuse, halve, swap_for_others  # imports Numba
+        from etlbench.numerics.solvers.diffusion import (
+            diffuse,  # imports Numba
+            halve,
+            swap_for_others,
+        )
 
         P = np.empty((len(views), views.n_samples, views.n_samples))
         for matrix, view in zip(P, views, strict=True):

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from etlbench.methods.base import pick_view
-from etlbench.methods.graph_based import KernelClusterer
+from etlbench.methods.families.kernel import KernelClusterer
 from etlbench.methods.parameters import Count, Kernel, Positive, Seed
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.kernels import kernel
-from etlbench.numerics.spectral import embed, normalise_degrees
+from etlbench.numerics.graph.kernels import kernel
+from etlbench.numerics.graph.spectral import embed, normalise_degrees
+from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import Views
 
 

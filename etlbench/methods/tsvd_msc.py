@@ -8,12 +8,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
-from etlbench.methods.subspace_based import SubspaceClusterer
-from etlbench.numerics.arrays import Array, largest_row_sum, unit_rows
-from etlbench.numerics.self_representation import Reconstruction, penalties, run_until, symmetrised
-from etlbench.numerics.threads import blocks, thread_map
-from etlbench.numerics.tubal import from_bins, shrink_bins, to_bins
+from etlbench.numerics.linalg.arrays import Array, largest_row_sum, unit_rows
+from etlbench.numerics.solvers.self_representation.reconstruction import (
+    Reconstruction,
+    penalties,
+    run_until,
+    symmetrised,
+)
+from etlbench.numerics.solvers.self_representation.tubal import from_bins, shrink_bins, to_bins
+from etlbench.runtime.threads import blocks, thread_map
 from etlbench.views import Views
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from etlbench.methods.graph_based import SettlingClusterer
+from etlbench.methods.families.kernel import SettlingClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Seed, Stop
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.kernels import transition_matrices
-from etlbench.numerics.plain_solver import Settings
-from etlbench.numerics.unrotated_solver import solve_unrotated
+from etlbench.numerics.graph.kernels import transition_matrices
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.solvers.etlmsc.plain import Settings
+from etlbench.numerics.solvers.etlmsc.unrotated import solve_unrotated
 from etlbench.views import Views
 
 

@@ -1,1 +1,1 @@
-"""Arrays in, arrays out: kernels, proximal operators, solvers, the spectral step."""
+"""Arrays in, arrays out. Nothing here knows of files, labels or estimators."""

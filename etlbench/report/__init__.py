@@ -1,1 +1,1 @@
-"""Tables, figures and checks, made from records alone."""
+"""Tables, figures and sentences, for the numbers that `analysis` derives from records."""

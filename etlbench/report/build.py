@@ -7,16 +7,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from etlbench.atomic import write_text
+from etlbench.analysis.comparison import from_studies
+from etlbench.analysis.selection import studies
 from etlbench.experiment.records.record import Record
-from etlbench.report import formats, latex
-from etlbench.report.comparison import from_studies
-from etlbench.report.figures import overview_picture
+from etlbench.files.atomic import write_text
+from etlbench.report.figures.results import overview_picture
 from etlbench.report.findings import beside_the_paper, findings
-from etlbench.report.html import render
 from etlbench.report.marks import legend
+from etlbench.report.render import formats, latex
+from etlbench.report.render.html import render
 from etlbench.report.sections import sections
-from etlbench.report.selection import studies
 
 PAPERS_TITLE = "Essential Tensor Learning for Multi-view Spectral Clustering, measured"
 
@@ -51,6 +51,7 @@ def write_report(records: Sequence[Record], folder: Path, wanted: Collection[str
         overview = overview_picture(comparable) if comparable else None
         pictures = [*filter(None, [overview]), *(p for section in nested for p in section.pictures)]
         texts["index.html"] = render(
+            __package__,
             "report.html.j2",
             title=title,
             count=len(records),

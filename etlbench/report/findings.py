@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
+from etlbench.analysis.comparison import Comparison
+from etlbench.analysis.published import published_for, verdict
+from etlbench.analysis.selection import Study
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.errors import some_of
 from etlbench.experiment.records.record import METRICS, Record
 from etlbench.report import marks
-from etlbench.report.audit_table import audited_methods, pooled
-from etlbench.report.comparison import Comparison
-from etlbench.report.comparison_tables import verdicts
-from etlbench.report.published import published_for, verdict
-from etlbench.report.selection import Study
+from etlbench.report.tables.audit import audited_methods, pooled
+from etlbench.report.tables.comparison import verdicts
 from etlbench.report.wording import IN_ORDER, show_seconds
 
 #: Of a user's data sets, so many get a finding.

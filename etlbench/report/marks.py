@@ -6,7 +6,7 @@ from typing import NamedTuple
 from etlbench.datasets.source import OWN
 from etlbench.experiment.records.record import Record
 from etlbench.methods.registry import DESIGNED_ON
-from etlbench.report.table import Table
+from etlbench.report.render.table import Table
 
 
 class Mark(NamedTuple):

@@ -3,17 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from etlbench.analysis.comparison import Comparison
+from etlbench.analysis.selection import Study
 from etlbench.experiment.records.record import Record
-from etlbench.report import figures, paper_tables
-from etlbench.report.audit_table import audit_table, audited_methods
-from etlbench.report.comparison import Comparison
-from etlbench.report.comparison_tables import comparison_table, pairs_table
-from etlbench.report.picture import Picture
-from etlbench.report.rank_diagram import rank_diagram
-from etlbench.report.run_table import marked_table, variation_table
-from etlbench.report.selection import Study
-from etlbench.report.sweep_table import sweep_table
-from etlbench.report.table import Table
+from etlbench.report.figures import results as figures
+from etlbench.report.figures.canvas import Picture
+from etlbench.report.figures.rank_diagram import rank_diagram
+from etlbench.report.render.table import Table
+from etlbench.report.tables import paper
+from etlbench.report.tables.audit import audit_table, audited_methods
+from etlbench.report.tables.comparison import comparison_table, pairs_table
+from etlbench.report.tables.run import marked_table, variation_table
+from etlbench.report.tables.sweep import sweep_table
 from etlbench.report.wording import IN_ORDER
 
 #: Fewer points than this are no curve, and their table says it all.
@@ -50,7 +51,7 @@ def sections(studies: list[Study], comparisons: list[Comparison], draw: bool) ->
     found = [
         Section(
             "The paper's tables",
-            [*paper_tables.result_tables(in_paper), paper_tables.timing_table(in_paper)],
+            [*paper.result_tables(in_paper), paper.timing_table(in_paper)],
         ),
         Section("Other runs" if in_paper else "Runs", [*_other_runs(studies)]),
         _comparisons(comparisons, draw),
@@ -62,9 +63,9 @@ def sections(studies: list[Study], comparisons: list[Comparison], draw: bool) ->
                 Section(
                     "Data sets, parameters and provenance",
                     [
-                        paper_tables.dataset_table(studies),
-                        paper_tables.parameter_table(studies),
-                        paper_tables.provenance_table(studies),
+                        paper.dataset_table(studies),
+                        paper.parameter_table(studies),
+                        paper.provenance_table(studies),
                     ],
                 ),
             ],

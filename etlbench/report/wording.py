@@ -10,7 +10,7 @@ from etlbench.datasets.source import MODIFIED, OWN
 from etlbench.experiment.records.record import METRICS, DataFacts, Record
 from etlbench.methods.registry import BUILT_IN, DESIGNED_ON
 from etlbench.report import marks
-from etlbench.report.table import Cell, Row
+from etlbench.report.render.table import Cell, Row
 
 #: The group of rows below the paper's four.
 _NOT_FROM_THE_PAPER = 5

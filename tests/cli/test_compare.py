@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from etlbench.analysis.comparison import from_studies
+from etlbench.analysis.selection import studies
 from etlbench.experiment.records.store import Store
 from etlbench.methods.registry import BASELINES, BUILT_IN
-from etlbench.report.comparison import from_studies
-from etlbench.report.rank_diagram import rank_diagram
-from etlbench.report.selection import studies
+from etlbench.report.figures.rank_diagram import rank_diagram
 from tests.helpers import blobs, cell
 
 RUNS = Path("results/runs")

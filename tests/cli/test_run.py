@@ -10,7 +10,7 @@ from scipy.io import savemat
 from etlbench.cli.main import main
 from etlbench.experiment.execution.protocol import sample_order
 from etlbench.experiment.records.store import Store
-from etlbench.resources import bundled
+from etlbench.files.resources import bundled
 from tests.helpers import blobs, cell
 
 RUNS = Path("results/runs")

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from etlbench.analysis import check
+from etlbench.files.resources import bundled
 from etlbench.methods import etlmsc
 from etlbench.metrics import score
-from etlbench.report import check
-from etlbench.resources import bundled
 from tests.helpers import blobs, cell
 
 CHECK = "check uci-digits --method etlmsc"

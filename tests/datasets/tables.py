@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from etlbench.numerics.arrays import dense
+from etlbench.numerics.linalg.arrays import dense
 from tests.helpers import blobs
 
 VIEWS, Y = blobs(30, (5, 12))

@@ -18,11 +18,11 @@ from etlbench.datasets.images.picture import Picture
 from etlbench.datasets.images.pixel_rows import image_views
 from etlbench.datasets.source import IMAGE_RECIPE
 from etlbench.experiment.execution.protocol import sample_order
-from etlbench.experiment.records.job import VERSIONS
+from etlbench.experiment.job import VERSIONS
 from etlbench.methods.registry import BUILT_IN
 from etlbench.metrics import score
-from etlbench.numerics.arrays import dense
-from etlbench.numerics.kmeans import kmeans
+from etlbench.numerics.graph.kmeans import kmeans
+from etlbench.numerics.linalg.arrays import dense
 from tests.datasets.tables import GENES, MIRNA, SUBTYPES, shuffled
 from tests.helpers import blobs, cell, save_annotated, save_v73
 from tests.pictures import texture
@@ -147,7 +147,7 @@ def subjects():
         for name in BUILT_IN
     }
     for name, measure in [("scoring", _scoring), ("reading", _reading)]:
-        found[name] = Subject(VERSIONS[name], "VERSIONS in experiment/records/job.py", measure)
+        found[name] = Subject(VERSIONS[name], "VERSIONS in experiment/job.py", measure)
     for name, (_, version) in recipes.VIEWS.items():
         if name != "network" or recipes.has_deep():
             place = "VIEWS in datasets/images/recipes.py"

@@ -5,10 +5,10 @@ import json
 import pytest
 
 from etlbench import metrics
-from etlbench.datasets import gaps
-from etlbench.experiment.records import job
-from etlbench.methods import graph_based
-from etlbench.numerics import graphs
+from etlbench.datasets import missing
+from etlbench.experiment import job
+from etlbench.methods.families import kernel
+from etlbench.numerics.graph import sparse_graphs
 from tests.fingerprints.subjects import STORED, subjects
 
 
@@ -31,10 +31,10 @@ def test_results_are_those_of_their_version(name):
 @pytest.mark.parametrize(
     "name, module, attribute, value",
     [
-        ("knn", graphs, "DECAY", 4.1),
-        ("etlmsc", graph_based.MarkovClusterer, "_report_collapse", lambda *_: None),
+        ("knn", sparse_graphs, "DECAY", 4.1),
+        ("etlmsc", kernel.MarkovClusterer, "_report_collapse", lambda *_: None),
         ("scoring", metrics, "adjusted_rand_score", lambda *_: 0.5),
-        ("reading", gaps, "with_mean_samples", lambda view, _: view),
+        ("reading", missing, "with_mean_samples", lambda view, _: view),
     ],
 )
 def test_a_change_is_noticed(monkeypatch, name, module, attribute, value):

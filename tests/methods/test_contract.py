@@ -9,7 +9,7 @@ from sklearn.exceptions import ConvergenceWarning
 from etlbench import InputError, make_estimator
 from etlbench.methods.registry import BUILT_IN
 from etlbench.metrics import score
-from etlbench.numerics.arrays import dense
+from etlbench.numerics.linalg.arrays import dense
 from tests.helpers import blobs
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")

@@ -3,9 +3,9 @@ import pytest
 from scipy import sparse
 
 from etlbench import load_dataset, make_estimator
-from etlbench.datasets.gaps import arranged
+from etlbench.datasets.missing import arranged
 from etlbench.errors import CollapseWarning
-from etlbench.methods import neighbour_based
+from etlbench.methods.families import neighbour
 from etlbench.metrics import score
 from etlbench.views import absent_rows
 from tests.helpers import blobs
@@ -67,7 +67,7 @@ def test_copies_share_a_cluster_and_ties_ignore_the_order(method):
 
 
 def test_very_many_copies_stay_sparse(monkeypatch):
-    monkeypatch.setattr(neighbour_based, "MAX_COPIED_EDGES", 1000)
+    monkeypatch.setattr(neighbour, "MAX_COPIED_EDGES", 1000)
     views, labels = blobs()
     model = fit([np.repeat(view, 50, axis=0) for view in views])
     assert sparse.issparse(model.affinity_matrix_) and model.affinity_matrix_.nnz < 48**2

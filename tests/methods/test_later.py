@@ -7,8 +7,8 @@ from scipy.sparse.csgraph import laplacian
 
 from etlbench import InputError, make_estimator
 from etlbench.methods import gmc, lmvsc
-from etlbench.numerics.arrays import smallest_in_rows, standardised
-from etlbench.numerics.diffusion import diffuse
+from etlbench.numerics.linalg.arrays import smallest_in_rows, standardised
+from etlbench.numerics.solvers.diffusion import diffuse
 from tests.helpers import blobs
 
 RANDOM = np.random.default_rng

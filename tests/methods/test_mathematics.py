@@ -8,9 +8,9 @@ from scipy.optimize import linprog
 from etlbench import ETLMSC, make_estimator
 from etlbench.errors import CollapseWarning
 from etlbench.methods.ltmsc import shrink_unfolding
-from etlbench.numerics import sparse_coding
-from etlbench.numerics.arrays import unit_rows
-from etlbench.numerics.kernels import Width, kernel, transition_matrices
+from etlbench.numerics.graph.kernels import Width, kernel, transition_matrices
+from etlbench.numerics.linalg.arrays import unit_rows
+from etlbench.numerics.solvers.self_representation import sparse_coding
 from tests.helpers import blobs
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")

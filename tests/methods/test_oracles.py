@@ -9,7 +9,7 @@ from scipy.io import loadmat
 from etlbench import make_estimator
 from etlbench.methods import lmvsc, opmc
 from etlbench.methods.ecmsc import ECMSC
-from etlbench.numerics.spectral import symmetrise_chain
+from etlbench.numerics.graph.spectral import symmetrise_chain
 from etlbench.views import check_views
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

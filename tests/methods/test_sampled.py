@@ -9,9 +9,9 @@ from scipy import sparse
 from etlbench import ETLMSC, InputError, load_dataset
 from etlbench.errors import CollapseWarning
 from etlbench.metrics import score
-from etlbench.numerics.kernels import Width, kernel, transition_matrices
-from etlbench.numerics.kmeans import kmeans
-from etlbench.numerics.plain_solver import Settings, solve_plain
+from etlbench.numerics.graph.kernels import Width, kernel, transition_matrices
+from etlbench.numerics.graph.kmeans import kmeans
+from etlbench.numerics.solvers.etlmsc.plain import Settings, solve_plain
 from tests.helpers import blobs
 
 VIEWS, LABELS = blobs(151, noise=1)

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from etlbench.analysis.published import verdict
 from etlbench.experiment.records.record import Record
 from etlbench.experiment.records.store import Store
+from etlbench.files.resources import bundled
 from etlbench.methods.base import MultiViewClusterer
-from etlbench.report.published import verdict
-from etlbench.resources import bundled
 from tests.helpers import blobs, cell
 
 REPORT = Path("results/runs/report")

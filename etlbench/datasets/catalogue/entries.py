@@ -8,9 +8,9 @@ from typing import Any
 
 import yaml
 
-from etlbench.checksums import digest
 from etlbench.errors import InputError, suggest
-from etlbench.resources import bundled
+from etlbench.files.checksums import digest
+from etlbench.files.resources import bundled
 
 #: Stands for all the data sets that are not the paper's.
 SUITE = "suite"

@@ -10,7 +10,7 @@ from etlbench.datasets.catalogue.download import DownloadError, download
 from etlbench.datasets.catalogue.entries import Edition
 from etlbench.datasets.images.folder import Listing, is_picture, listing, visible_files
 from etlbench.errors import InputError
-from etlbench.text import read_text
+from etlbench.files.text import read_text
 
 log = logging.getLogger(__name__)
 

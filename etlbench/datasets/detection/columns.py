@@ -17,7 +17,7 @@ from etlbench.datasets.detection.labels import (
 from etlbench.datasets.readers.cells import MISSING, is_number, is_text, to_number
 from etlbench.datasets.readers.variables import Variable
 from etlbench.errors import InputError, some_of, suggest
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.linalg.arrays import Array
 
 MOST_CATEGORIES = 50
 #: Such as 12%, $3 or 4.5 kg. Taking those for words would lose the numbers unnoticed.

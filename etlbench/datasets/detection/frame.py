@@ -14,7 +14,7 @@ from etlbench.datasets.detection.labels import has_label_name, names_classes
 from etlbench.datasets.readers.cells import is_text
 from etlbench.datasets.readers.grid import Grid, Row, as_index, too_long
 from etlbench.errors import InputError
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.linalg.arrays import Array
 
 _SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
 

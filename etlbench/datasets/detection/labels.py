@@ -12,7 +12,7 @@ from etlbench.datasets.dataset import UNLABELLED
 from etlbench.datasets.notes import Caution
 from etlbench.datasets.readers.cells import MISSING
 from etlbench.errors import InputError
-from etlbench.numerics.arrays import Array, dense
+from etlbench.numerics.linalg.arrays import Array, dense
 
 _WORDS = r"y|gt|gnd|truth|(true|ground)_?(labels?|truth)|labels?|class(es)?|targets?|category"
 _CLASSES = r"(?i)(.*[\W_])?(sub_?type|cell[\W_]?type|species|diagnosis|variety|digit|topic|group)s?"

@@ -11,7 +11,7 @@ from etlbench.datasets.detection import labels as forms
 from etlbench.datasets.readers.variables import Variable, select
 from etlbench.datasets.spec import DatasetSpec, config_lines
 from etlbench.errors import InputError
-from etlbench.numerics.arrays import dense
+from etlbench.numerics.linalg.arrays import dense
 
 _BOOKKEEPING = re.compile(
     r"(?i).*(mask|missing|index|indices|idx|split|fold|perm|names?$|meaning).*"

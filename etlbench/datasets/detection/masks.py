@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from etlbench.datasets.readers.variables import Variable
-from etlbench.numerics.arrays import Array, dense
+from etlbench.numerics.linalg.arrays import Array, dense
 
 
 def marked_absent(is_blank: Array, spare: list[Variable]) -> tuple[Array, str] | None:

@@ -8,7 +8,7 @@ import numpy as np
 from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.spec import DatasetSpec, config_lines
 from etlbench.errors import InputError
-from etlbench.numerics.arrays import is_symmetric
+from etlbench.numerics.linalg.arrays import is_symmetric
 from etlbench.views import absent_rows
 
 

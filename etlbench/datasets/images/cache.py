@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from etlbench.numerics.arrays import Array
-from etlbench.resources import cache_dir
+from etlbench.files.resources import cache_dir
+from etlbench.numerics.linalg.arrays import Array
 
 log = logging.getLogger(__name__)
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from etlbench.datasets.images.binary_patterns import ring_codes
 from etlbench.datasets.images.feature import Feature
 from etlbench.datasets.images.picture import Picture, resized
 from etlbench.datasets.images.pyramid import level_blocks
-from etlbench.datasets.images.ring_codes import ring_codes
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.spectral import fix_signs
-from etlbench.numerics.threads import blocks, thread_map
+from etlbench.numerics.graph.spectral import fix_signs
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.runtime.threads import blocks, thread_map
 
 LEVELS = 3
 DIRECTIONS = 40

@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import as_strided
 from onnx import TensorProto, helper, numpy_helper
 
 from etlbench.errors import InputError
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.linalg.arrays import Array
 
 WEIGHTS_SHA256 = "579344248a93e23026e6b78f1f6faf0bc1d282386f6c881cdbaacd49cabf77db"
 SIDE = 224

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import h5py
 
-from etlbench.atomic import replacing
-from etlbench.numerics.arrays import Array
+from etlbench.files.atomic import replacing
+from etlbench.numerics.linalg.arrays import Array
 
 
 def write_views(

@@ -21,8 +21,8 @@ from etlbench.datasets.images.cache import VectorCache
 from etlbench.datasets.images.feature import Feature
 from etlbench.datasets.images.picture import Picture, Unreadable, open_picture
 from etlbench.datasets.images.recipes import Recipe
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.threads import blocks, one_blas_thread, thread_count, thread_map
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.runtime.threads import blocks, one_blas_thread, thread_count, thread_map
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from etlbench.datasets.images.picture import Picture
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.linalg.arrays import Array
 
 
 class Feature:

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
-from etlbench.checksums import digest
 from etlbench.errors import InputError, some_of
+from etlbench.files.checksums import digest
 
 SUFFIXES = {".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".tif", ".tiff", ".webp"}
 SUFFIXES |= {".bmp", ".gif", ".pgm", ".ppm"}

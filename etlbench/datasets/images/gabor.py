@@ -5,7 +5,7 @@ from skimage import filters
 
 from etlbench.datasets.images.feature import Feature
 from etlbench.datasets.images.picture import Picture
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.linalg.arrays import Array
 
 
 def gabor(image: Array) -> Array:

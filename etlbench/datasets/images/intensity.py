@@ -2,7 +2,7 @@
 
 from etlbench.datasets.images.feature import Feature
 from etlbench.datasets.images.picture import Picture
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.linalg.arrays import Array
 
 
 class Intensity(Feature):

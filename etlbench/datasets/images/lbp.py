@@ -5,7 +5,7 @@ from skimage.feature import local_binary_pattern
 
 from etlbench.datasets.images.feature import Feature
 from etlbench.datasets.images.picture import Picture
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.linalg.arrays import Array
 
 CODES = 59
 GRID = 4

@@ -10,7 +10,7 @@ from PIL import Image
 from etlbench.datasets.images.feature import Feature
 from etlbench.datasets.images.picture import Picture
 from etlbench.errors import InputError
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.linalg.arrays import Array
 
 #: For a model that takes any size.
 USUAL_SIDE = 224

@@ -9,8 +9,8 @@ from scipy.ndimage import gaussian_filter
 from etlbench.datasets.images.feature import Feature
 from etlbench.datasets.images.picture import Picture
 from etlbench.datasets.images.pyramid import level_blocks
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.compiled import compiled
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.runtime.compiled import compiled
 
 STEP = 8
 BIN_SIZES = (4, 8)

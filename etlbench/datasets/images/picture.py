@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
 
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.linalg.arrays import Array
 
 #: Only these decoders see a file. Others, such as that of PostScript, start programs.
 FORMATS = ["JPEG", "PNG", "TIFF", "WEBP", "BMP", "GIF", "PPM"]

@@ -6,8 +6,8 @@ import numpy as np
 
 from etlbench.datasets.images.gabor import gabor
 from etlbench.datasets.images.lbp import lbp
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.threads import thread_map
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.runtime.threads import thread_map
 
 
 def image_views(pixels: Array) -> list[Array]:

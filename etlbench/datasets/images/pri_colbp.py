@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from etlbench.datasets.images.binary_patterns import ring_codes
 from etlbench.datasets.images.feature import Feature
 from etlbench.datasets.images.picture import Picture
-from etlbench.datasets.images.ring_codes import ring_codes
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.compiled import compiled
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.runtime.compiled import compiled
 
 DISTANCE = 2
 

@@ -7,8 +7,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from etlbench.checksums import digest
 from etlbench.errors import InputError, suggest
+from etlbench.files.checksums import digest
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from etlbench.datasets.images.extraction import extract
 from etlbench.datasets.images.folder import Listing
 from etlbench.datasets.images.recipes import find_recipes
 from etlbench.errors import InputError
-from etlbench.numerics.arrays import Array
+from etlbench.numerics.linalg.arrays import Array
 
 log = logging.getLogger(__name__)
 

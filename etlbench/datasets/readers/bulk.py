@@ -19,8 +19,8 @@ import pandas as pd
 
 from etlbench.datasets.readers.cells import MISSING, decimal_marks, is_number
 from etlbench.datasets.readers.grid import Grid, Lines, Row, as_index, is_empty, too_long
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.threads import thread_count
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.runtime.threads import thread_count
 
 BATCH_CELLS = 2**18
 #: Numbers whose spelling a float would lose: ids such as 007, or of very many digits.

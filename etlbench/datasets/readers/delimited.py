@@ -16,7 +16,7 @@ from etlbench.datasets.readers.cells import is_text
 from etlbench.datasets.readers.grid import Grid, Lines, Row, is_empty
 from etlbench.datasets.readers.limits import Budget
 from etlbench.errors import InputError
-from etlbench.text import most_lines, read_lines
+from etlbench.files.text import most_lines, read_lines
 
 #: The head ends once it has this many cells, and its last rows, at least this many, are alike.
 HEAD_CELLS, HEAD_ROWS = 50_000, 4

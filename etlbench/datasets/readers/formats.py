@@ -16,7 +16,7 @@ from etlbench.datasets.readers.npz import read_npy, read_npz
 from etlbench.datasets.readers.variables import Variable, flatten
 from etlbench.datasets.readers.workbook import is_workbook, read_workbook
 from etlbench.errors import InputError
-from etlbench.text import GZIP_MARK, open_unpacked
+from etlbench.files.text import GZIP_MARK, open_unpacked
 
 Format = Literal["matlab", "matlab4", "hdf5", "npz", "npy", "mtx", "workbook", "text"]
 

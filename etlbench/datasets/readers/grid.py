@@ -10,8 +10,8 @@ import numpy as np
 from etlbench.datasets.readers.cells import decimal_marks, is_text, spell, to_number
 from etlbench.datasets.spec import config_lines
 from etlbench.errors import InputError
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.threads import blocks
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.runtime.threads import blocks
 
 #: A file's lines, each with its number.
 Lines = Iterator[tuple[int, str]]

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.io import mminfo, mmread
 
 from etlbench.datasets.readers.limits import Budget
-from etlbench.text import read_lines
+from etlbench.files.text import read_lines
 
 
 def read_matrix_market(path: Path, notes: list[str]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from etlbench.errors import InputError, suggest
-from etlbench.numerics.arrays import is_symmetric
+from etlbench.numerics.linalg.arrays import is_symmetric
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from zipfile import BadZipFile, ZipFile, is_zipfile
 from etlbench.datasets.readers.cells import spell
 from etlbench.datasets.readers.grid import Grid, Row
 from etlbench.errors import InputError
-from etlbench.text import MAX_CHARACTERS
+from etlbench.files.text import MAX_CHARACTERS
 
 
 def is_workbook(path: Path, start: bytes) -> bool:

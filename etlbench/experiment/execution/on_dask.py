@@ -13,15 +13,15 @@ from ctypes import c_int
 from time import monotonic, sleep
 from typing import Any, NamedTuple
 
-from etlbench.checksums import own_code_digest
 from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError
-from etlbench.experiment.execution.progress import Progress
 from etlbench.experiment.execution.protocol import Workbench
-from etlbench.experiment.records.job import Job
+from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import Record
-from etlbench.numerics.steps import counting_into
-from etlbench.numerics.threads import limited_threads
+from etlbench.files.checksums import own_code_digest
+from etlbench.fitting.progress import Progress
+from etlbench.runtime.iterations import counting_into
+from etlbench.runtime.threads import limited_threads
 
 log = logging.getLogger(__name__)
 

@@ -11,14 +11,14 @@ from concurrent.futures.process import BrokenProcessPool
 from ctypes import c_int
 
 from etlbench.datasets.dataset import Dataset
-from etlbench.experiment.execution.fitting import peak_bytes
-from etlbench.experiment.execution.machine import free_bytes
-from etlbench.experiment.execution.progress import Progress
 from etlbench.experiment.execution.protocol import Workbench
-from etlbench.experiment.records.job import Job
+from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import Record
-from etlbench.numerics.steps import counting_into
-from etlbench.numerics.threads import limited_threads, thread_count, usable_cores
+from etlbench.fitting.fit import peak_bytes
+from etlbench.fitting.progress import Progress
+from etlbench.runtime.iterations import counting_into
+from etlbench.runtime.machine import free_bytes
+from etlbench.runtime.threads import limited_threads, thread_count, usable_cores
 
 log = logging.getLogger(__name__)
 

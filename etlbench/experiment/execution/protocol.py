@@ -11,9 +11,7 @@ import numpy as np
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError, Refusal
-from etlbench.experiment.execution import machine
-from etlbench.experiment.execution.fitting import Fit, checked_views, fit, memory_problem, suited
-from etlbench.experiment.records.job import Job
+from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import (
     GAP_KEYS,
     METRICS,
@@ -23,10 +21,12 @@ from etlbench.experiment.records.record import (
     Provenance,
     Record,
 )
-from etlbench.methods.graph_based import MarkovClusterer
+from etlbench.fitting.fit import Fit, checked_views, fit, memory_problem, suited
+from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.metrics import matched_confusion, score
-from etlbench.numerics.arrays import Array
-from etlbench.numerics.threads import thread_count
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.runtime import machine
+from etlbench.runtime.threads import thread_count
 from etlbench.views import Views
 
 HEAT_MAP_SIDE = 100

@@ -6,13 +6,13 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from etlbench.atomic import check_writable
 from etlbench.datasets.notes import show_notes
 from etlbench.errors import InputError, Refusal
-from etlbench.experiment.execution.progress import Progress
-from etlbench.experiment.records.job import Job
+from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import METRICS, Record
 from etlbench.experiment.records.store import Store
+from etlbench.files.atomic import check_writable
+from etlbench.fitting.progress import Progress
 
 if TYPE_CHECKING:
     from collections.abc import Generator
@@ -140,7 +140,7 @@ class Runner:
     def _prepare(self, job: Job) -> str | None:
         """Load and check the job's data. Returns why the job cannot run here, if it cannot."""
         from etlbench.datasets.loading import load
-        from etlbench.experiment.execution.fitting import checked_views, memory_problem, suited
+        from etlbench.fitting.fit import checked_views, memory_problem, suited
 
         source = job.source
         if source.checksum not in self._data:

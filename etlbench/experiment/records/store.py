@@ -6,9 +6,9 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from etlbench.atomic import write_text
 from etlbench.errors import reason
 from etlbench.experiment.records.record import FORMAT, Record
+from etlbench.files.atomic import write_text
 
 log = logging.getLogger(__name__)
 

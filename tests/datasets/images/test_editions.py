@@ -13,7 +13,7 @@ import pytest
 from etlbench import load_dataset
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.images import recipes
-from etlbench.resources import cache_dir
+from etlbench.files.resources import cache_dir
 from tests.pictures import picture_folder
 
 

@@ -15,7 +15,7 @@ from etlbench.datasets.images import extraction, picture, recipes
 from etlbench.datasets.images.folder import list_folder
 from etlbench.datasets.images.picture import open_picture
 from etlbench.datasets.images.pri_colbp import PriCoLbp
-from etlbench.resources import cache_dir
+from etlbench.files.resources import cache_dir
 from tests.pictures import picture_folder, texture
 
 GREY = texture()

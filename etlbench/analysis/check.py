@@ -1,0 +1,143 @@
+"""The regression check: fresh records against the paper, and against the reference results."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import yaml
+
+from etlbench.analysis.published import figure_to_match, verdict
+from etlbench.datasets.catalogue.entries import SUITE
+from etlbench.experiment.records.record import METRICS, Record
+from etlbench.experiment.records.store import Store
+from etlbench.files.resources import bundled
+from etlbench.report import wording
+from etlbench.report.render.table import Table, cells
+
+#: Rounding differs between libraries and thread counts, and can send one k-means seed of the 20
+#: to another optimum. That moves a mean by up to about this much.
+REFERENCE_TOLERANCE = 0.01
+
+
+@dataclass
+class Finding:
+    """The verdicts on one cell of the paper's tables."""
+
+    record: Record
+    metric: str
+    reference: float | None
+    #: Why it is known to differ from the paper, if it is listed as differing in this direction.
+    known_reason: str | None
+
+    @property
+    def paper_verdict(self) -> str | None:
+        return verdict(self.record, self.metric)
+
+    @property
+    def matches_reference(self) -> bool | None:
+        if self.reference is None:
+            return None
+        return abs(self.record.mean(self.metric) - self.reference) <= REFERENCE_TOLERANCE
+
+    @property
+    def checked(self) -> bool:
+        return self.paper_verdict is not None or self.reference is not None
+
+    @property
+    def unexplained(self) -> bool:
+        return self.paper_verdict in ("above", "below") and not self.known_reason
+
+    @property
+    def failed(self) -> bool:
+        return self.unexplained or self.matches_reference is False
+
+    def row(self) -> dict[str, Any]:
+        record = self.record
+        return {
+            "dataset": record.data.name,
+            "edition": record.data.edition,
+            "method": record.method,
+            "metric": self.metric,
+            "measured": record.mean(self.metric),
+            "published": figure_to_match(record, self.metric),
+            "verdict": self.paper_verdict,
+            "known_deviation": self.known_reason,
+            "reference": self.reference,
+            "matches_reference": self.matches_reference,
+            "failed": self.failed,
+        }
+
+
+def examine(records: Sequence[Record]) -> list[Finding]:
+    deviations = yaml.safe_load(bundled("data/deviations.yaml").read_text(encoding="utf-8"))
+    stored = Store(bundled("results/reference/records")).all()
+    references = [
+        r for r in stored if r.order == "file" and ("run" in r.uses or r.data.edition == SUITE)
+    ]
+    findings = []
+    for record in records:
+        reference = next((other for other in references if _same_run(record, other)), None)
+        listed = deviations.get(record.data.name, {}).get(record.method, {})
+        for metric in METRICS:
+            is_known = metric in listed.get(verdict(record, metric), [])
+            expected = reference.mean(metric) if reference else None
+            findings.append(
+                Finding(record, metric, expected, listed["reason"] if is_known else None)
+            )
+    return findings
+
+
+def _same_run(record: Record, other: Record) -> bool:
+    """The parameters are not compared: changing them is what the check must catch."""
+    ours, theirs = record.data, other.data
+    same_data = ours.edition == theirs.edition or (ours.papers and theirs.papers)
+    return same_data and (ours.name, record.method) == (theirs.name, other.method)
+
+
+def check_table(findings: Sequence[Finding]) -> Table:
+    """For the findings on one data set."""
+
+    def against(figure: float | None, measured: float) -> list[str]:
+        return ["-", "-"] if figure is None else [f"{figure:.3f}", f"{measured - figure:+z.3f}"]
+
+    def row(finding: Finding) -> list[str]:
+        record, metric = finding.record, finding.metric
+        measured = record.mean(metric)
+        on_paper = finding.paper_verdict or "no verdict"
+        on_paper += ": FAIL" if finding.unexplained else " (known)" if finding.known_reason else ""
+        on_reference = {None: "no reference", True: "ok", False: "FAIL"}[finding.matches_reference]
+        paper = against(figure_to_match(record, metric), measured)
+        reference = against(finding.reference, measured)
+        return [
+            record.label,
+            METRICS[metric],
+            f"{measured:.3f}",
+            *paper,
+            on_paper,
+            *reference,
+            on_reference,
+        ]
+
+    data = findings[0].record.data
+    groups = [
+        [cells(*row(f)) for f in group] for _, group in groupby(findings, lambda f: f.record.id)
+    ]
+    notes = list(
+        dict.fromkeys(f"{f.record.label}: {f.known_reason}" for f in findings if f.known_reason)
+    )
+    notes += [] if data.papers or data.edition == SUITE else [wording.NOT_THE_PAPERS]
+    header = [
+        "Method",
+        "Metric",
+        "Measured",
+        "Paper",
+        "Diff.",
+        "Verdict",
+        "Reference",
+        "Diff.",
+        "Verdict",
+    ]
+    return Table(
+        "check", f"Check of {wording.title_of(data)}", header, groups, notes, text_columns=2
+    )

@@ -1,0 +1,198 @@
+"""Methods × data sets: each one's score, the ranks, and the tests."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.stats import rankdata
+
+from etlbench.analysis.selection import Study, conditions
+from etlbench.analysis.significance import Tests, rank_tests
+from etlbench.datasets.catalogue.entries import suite_names
+from etlbench.datasets.source import OWN
+from etlbench.errors import Refusal
+from etlbench.experiment.compare import USE
+from etlbench.experiment.execution.runner import Outcome
+from etlbench.experiment.records.record import Record
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.report.render.formats import file_stem
+from etlbench.report.tables.audit import pooled
+from etlbench.report.wording import data_title, method_rank
+
+FULL = 0.9
+
+
+class DataSet(NamedTuple):
+    name: str
+    edition: str
+    checksum: str
+
+
+@dataclass
+class Result:
+    """One method on one data set: a record for each permutation, or why it has none."""
+
+    label: str
+    records: list[Record] = field(default_factory=list)
+    error: str | None = None
+
+    @property
+    def problem(self) -> str | None:
+        """One bad permutation spoils it."""
+        if self.error:
+            return "refused" if isinstance(self.error, Refusal) else "failed"
+        if not self.records:
+            return "no record"
+        return "collapsed" if any(record.collapsed for record in self.records) else None
+
+    @property
+    def seconds(self) -> float:
+        return fmean(r.extra("fit_seconds") or r.seconds for r in self.records)
+
+
+Results = dict[tuple[str, DataSet], Result]
+
+
+@dataclass
+class Comparison:
+    results: Results
+    order: str
+    metric: str
+
+    @cached_property
+    def data_sets(self) -> list[DataSet]:
+        return list(dict.fromkeys(data for _, data in self.results))
+
+    @cached_property
+    def methods(self) -> list[str]:
+        return sorted({method for method, _ in self.results}, key=method_rank)
+
+    @cached_property
+    def grid(self) -> list[list[Result]]:
+        """[method][data set]."""
+        return [
+            [self.results.get((method, data), Result("")) for data in self.data_sets]
+            for method in self.methods
+        ]
+
+    @cached_property
+    def labels(self) -> list[str]:
+        labels = [max((result.label for result in row), key=len) for row in self.grid]
+        return _told_apart(labels, self.methods)
+
+    @cached_property
+    def titles(self) -> list[str]:
+        titles = [
+            d.name if d.edition == OWN else data_title(d.name, d.edition) for d in self.data_sets
+        ]
+        return _told_apart(titles, [data.checksum[:6] for data in self.data_sets])
+
+    @cached_property
+    def means(self) -> Array:
+        """[method, data set]; NaN where there is no sound result."""
+        return np.array(
+            [
+                [np.nan if r.problem else pooled(r.records, self.metric)[0] for r in row]
+                for row in self.grid
+            ]
+        )
+
+    @cached_property
+    def ranks(self) -> Array:
+        """By the scores as they are printed, so what looks like a tie is one."""
+        return rankdata(-np.nan_to_num(self._printed, nan=-np.inf), axis=0)
+
+    @cached_property
+    def tests(self) -> Tests | None:
+        return rank_tests(self._with_floor(self._printed), self.ranks)
+
+    @property
+    def mean_scores(self) -> Array:
+        return self._with_floor(self.means).mean(axis=1)
+
+    @property
+    def stem(self) -> str:
+        names = [data.name for data in self.data_sets]
+        if set(suite_names()) <= set(names):
+            names = ["suite", *(name for name in names if name not in suite_names())]
+        return file_stem(USE, *names, self.order, self.metric)
+
+    def summary(self) -> dict[str, Any]:
+        """For --json."""
+        tests = self.tests
+        methods = zip(self.methods, self.labels, self.mean_scores, self.ranks, strict=True)
+        return {
+            "metric": self.metric,
+            "order": self.order,
+            "datasets": self.titles,
+            "methods": [
+                {"method": method, "label": label, "mean": mean, "mean_rank": ranks.mean()}
+                | {"ranks": ranks.tolist(), "problems": [result.problem for result in row]}
+                for (method, label, mean, ranks), row in zip(methods, self.grid, strict=True)
+            ],
+            "friedman_p": tests.friedman[1] if tests and tests.friedman else None,
+            "pairs": [
+                pair._asdict()
+                | {"first": self.methods[pair.first], "second": self.methods[pair.second]}
+                for pair in (tests.pairs if tests else [])
+            ],
+        }
+
+    @property
+    def _printed(self) -> Array:
+        return np.array([[round(float(mean), 3) for mean in row] for row in self.means])
+
+    @staticmethod
+    def _with_floor(scores: Array) -> Array:
+        """What has no score gets 0, or the worst of the others if that is lower."""
+        return np.where(np.isnan(scores), np.fmin.reduce(scores, axis=0, initial=0), scores)
+
+
+def _told_apart(names: list[str], details: list[str]) -> list[str]:
+    counts = Counter(names)
+    return [n if counts[n] == 1 else f"{n} ({d})" for n, d in zip(names, details, strict=True)]
+
+
+def from_outcomes(outcomes: Sequence[Outcome], order: str, metric: str) -> Comparison:
+    results: Results = {}
+    for outcome in outcomes:
+        source, setting = outcome.job.source, outcome.job.setting
+        key = setting.method.name, DataSet(source.name, source.edition, source.checksum)
+        result = results.setdefault(key, Result(setting.label))
+        result.records += [outcome.record] if outcome.record else []
+        result.error = result.error or outcome.error
+    return Comparison(results, order, metric)
+
+
+def from_studies(studies: Sequence[Study]) -> list[Comparison]:
+    """One for each order, from each method's newest runs."""
+    comparisons = []
+    for order in ("shuffled", "within-class", "file"):
+        results = {}
+        for study in studies:
+            data = DataSet(study.data.name, study.data.edition, study.data.checksum)
+            own = [
+                record for record in study.records if USE in record.uses and record.order == order
+            ]
+            for method, newest in {record.method: record for record in own}.items():
+                alike = [
+                    r for r in own if r.method == method and conditions(r) == conditions(newest)
+                ]
+                results[method, data] = Result(newest.label, alike)
+        comparisons += [Comparison(part, order, "nmi") for part in _fairly_full(results)]
+    return comparisons
+
+
+def _fairly_full(results: Results) -> list[Results]:
+    """One table, if its gaps are few enough to be failures; else one for each choice of methods."""
+    methods: dict[DataSet, set[str]] = {}
+    for method, data in results:
+        methods.setdefault(data, set()).add(method)
+    if results and len(results) >= FULL * len(methods) * len(set().union(*methods.values())):
+        return [results]
+    choices = dict.fromkeys(map(frozenset, methods.values()))
+    return [{key: r for key, r in results.items() if methods[key[1]] == own} for own in choices]

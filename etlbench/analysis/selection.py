@@ -1,0 +1,121 @@
+"""Which records make up each table. Where several compete for a place, the newest has it."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.source import OWN
+from etlbench.experiment.records.record import DataFacts, Record
+from etlbench.report.render.formats import file_stem
+from etlbench.report.wording import IN_ORDER, method_rank, shared_label, title_of
+
+
+@dataclass
+class Study:
+    """All records of one edition of one data set, oldest first."""
+
+    data: DataFacts
+    records: list[Record]
+    #: Tells apart data that share a name and an edition.
+    suffix: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{title_of(self.data)} {self.suffix}".strip()
+
+    def stem(self, *parts: str) -> str:
+        return file_stem(parts[0], self.data.name, self.data.edition, self.suffix, *parts[1:])
+
+    @property
+    def is_the_papers(self) -> bool:
+        """Whether it is an edition of one of the paper's data sets."""
+        entry = catalogue().get(self.data.name)
+        return bool(entry and not entry.in_suite and self.data.edition != OWN)
+
+    def main(self, order: str = "file") -> dict[str, Record]:
+        """By method, in the paper's order. A config's own run goes before any variation of it."""
+        in_order = [record for record in self.records if record.order == order]
+        chosen = {r.method: r for use in ("variation", "run") for r in in_order if use in r.uses}
+        return {method: chosen[method] for method in sorted(chosen, key=method_rank)}
+
+    def runs(self) -> dict[str, list[Record]]:
+        """The main records of each order that has any."""
+        return {order: found for order in IN_ORDER if (found := [*self.main(order).values()])}
+
+    def sweeps(self) -> list["Sweep"]:
+        """For each method, order and swept parameter, the points that agree with the newest."""
+        found: dict[tuple[str, str, str], list[Record]] = {}
+        for record in self.records:
+            for use in record.uses:
+                if use.startswith("sweep:"):
+                    found.setdefault((use[6:], record.method, record.order), []).append(record)
+        sweeps = []
+        for (swept, _, _), records in sorted(found.items()):
+            keys = swept.split(",")
+            agreeing = [r for r in records if conditions(r, keys) == conditions(records[-1], keys)]
+            sweeps.append(Sweep(self, keys, agreeing))
+        return sweeps
+
+
+@dataclass
+class Sweep:
+    study: Study
+    keys: list[str]
+    records: list[Record]
+
+    def __post_init__(self) -> None:
+        def position(record: Record) -> list[tuple[bool, float, str]]:
+            values = (record.params.get(key) for key in self.keys)
+            return [
+                (True, v, "") if isinstance(v, int | float) else (False, 0, str(v)) for v in values
+            ]
+
+        self.records = sorted(self.records, key=position)
+
+    @property
+    def best(self) -> Record | None:
+        sound = [record for record in self.records if not record.collapsed]
+        return max(sound, key=lambda record: record.mean("nmi"), default=None)
+
+    @property
+    def stem(self) -> str:
+        first = self.records[0]
+        return self.study.stem(
+            "sweep", first.method, *self.keys, "" if first.order == "file" else first.order
+        )
+
+    @property
+    def title(self) -> str:
+        first = self.records[0]
+        order = "" if first.order == "file" else f", {first.order} order"
+        return f"{shared_label(self.records)} on {self.study.title}{order}"
+
+
+def conditions(record: Record, varying: Sequence[str] = ()) -> str:
+    """What must agree for two records of one method to be compared."""
+    fixed = {key: value for key, value in record.params.items() if key not in varying}
+    protocol = [
+        record.seeds,
+        record.kmeans,
+        record.kmeans_starts,
+        record.n_clusters,
+        record.code_version,
+    ]
+    return json.dumps([fixed, protocol], sort_keys=True)
+
+
+def studies(records: Sequence[Record]) -> list[Study]:
+    """In the catalogue's order, and then users' own data."""
+    found: dict[tuple[str, str, str], Study] = {}
+    for record in records:
+        key = (record.data.name, record.data.edition, record.data.checksum)
+        found.setdefault(key, Study(record.data, [])).records.append(record)
+    for key, study in found.items():
+        if sum(other[:2] == key[:2] for other in found) > 1:
+            study.suffix = key[2][:6]
+    listed = [
+        (entry.name, edition.name) for entry in catalogue().values() for edition in entry.editions
+    ]
+    ranks = {key: listed.index(key[:2]) if key[:2] in listed else len(listed) for key in found}
+    return [found[key] for key in sorted(found, key=lambda key: (ranks[key], key))]

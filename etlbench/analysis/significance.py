@@ -1,0 +1,93 @@
+"""Whether methods differ, with the data sets as the replicates."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from etlbench.numerics.linalg.arrays import Array
+
+LEVEL = 0.05
+FEWEST_DATA_SETS = 5
+
+
+class Pair(NamedTuple):
+    first: int
+    second: int
+    wins: int
+    losses: int
+    p: float
+    holm: float
+
+
+@dataclass
+class Tests:
+    n_data_sets: int
+    #: Its statistic and p. It needs three methods.
+    friedman: tuple[float, float] | None
+    pairs: list[Pair]
+
+    @property
+    def some_differ(self) -> bool:
+        return self.friedman is None or self.friedman[1] < LEVEL
+
+    @property
+    def lacks_power(self) -> bool:
+        """Whether even a win on every data set could not survive the correction."""
+        return len(self.pairs) * 2.0 ** (1 - self.n_data_sets) >= LEVEL
+
+    def differ(self, one: int, other: int) -> bool:
+        return self.some_differ and any(
+            {pair.first, pair.second} == {one, other} and pair.holm < LEVEL for pair in self.pairs
+        )
+
+    def alike(self, ranked: list[int]) -> list[tuple[int, int]]:
+        """The longest stretches of `ranked`, as first and last place, in which no two differ."""
+        stretches: list[tuple[int, int]] = []
+        for first in range(len(ranked)):
+            last = first
+            while last + 1 < len(ranked) and not any(
+                self.differ(one, ranked[last + 1]) for one in ranked[first : last + 1]
+            ):
+                last += 1
+            if last > max([first, *(end for _, end in stretches)]):
+                stretches.append((first, last))
+        return stretches
+
+
+def rank_tests(scores: Array, ranks: Array) -> Tests | None:
+    """Both are [method, data set]. None if there are too few of either."""
+    n_methods, n_data_sets = scores.shape
+    if n_methods < 2 or n_data_sets < FEWEST_DATA_SETS:
+        return None
+    friedman = None
+    if n_methods > 2:
+        result = stats.friedmanchisquare(*ranks) if np.ptp(ranks) else (0, 1)
+        friedman = (float(result[0]), float(result[1]))
+    indices = [*combinations(range(n_methods), 2)]
+    # Rounded, so that equal differences tie.
+    gaps = [np.round(scores[first] - scores[second], 9) for first, second in indices]
+    raw = [signed_rank_p(gap[gap != 0]) for gap in gaps]
+    pairs = [
+        Pair(*pair, int((gap > 0).sum()), int((gap < 0).sum()), p, corrected)
+        for pair, gap, p, corrected in zip(indices, gaps, raw, holm(raw), strict=True)
+    ]
+    return Tests(n_data_sets, friedman, pairs)
+
+
+def signed_rank_p(gaps: Array) -> float:
+    """Wilcoxon's two-sided p, exactly. SciPy approximates it once two of 14 gaps are equal."""
+    ranks = np.rint(2 * stats.rankdata(abs(gaps))).astype(int)  # doubled, as ties give halves
+    chances = np.ones(1)  # of each sum of the ranks, if every sign is a coin's
+    for rank in ranks:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    smaller = min(ranks[gaps > 0].sum(), ranks[gaps < 0].sum())
+    return min(2 * float(chances[: smaller + 1].sum()), 1.0)
+
+
+def holm(p_values: list[float]) -> list[float]:
+    order = np.argsort(p_values)
+    stepped = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))
+    return np.minimum(stepped, 1)[np.argsort(order)].tolist()

@@ -1,0 +1,1 @@
+"""The `cluster` command: a user's own data, from the fit to the page that explains it."""

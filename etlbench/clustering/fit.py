@@ -1,0 +1,115 @@
+"""Clustering a user's data once, without labels."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from etlbench.clustering.choose_k import PROVISIONAL, Proposal, propose
+from etlbench.clustering.diagnostics import Survey, fuse_rows, survey
+from etlbench.datasets.dataset import Dataset
+from etlbench.datasets.source import Source
+from etlbench.errors import InputError
+from etlbench.fitting.fit import checked_views, fit, memory_problem, suited
+from etlbench.fitting.progress import Progress
+from etlbench.fitting.setting import Setting
+from etlbench.numerics.fusion.candidates import Candidate
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.views import Views
+
+log = logging.getLogger(__name__)
+
+#: The paper's single start is for comparing methods; a user wants the best partition.
+KMEANS_STARTS = 20
+#: The number of clusters is judged on at most this many samples.
+COUNTED = 5000
+_DOUBTS = {
+    "weak": "The evidence for {} clusters is weak. Look at the runners-up, and set -k if you can.",
+    "none": "No number of clusters fits the data much better than it fits noise, so {} is a guess.",
+}
+
+
+class ClusteringFailed(Exception):
+    pass
+
+
+@dataclass
+class Clustering:
+    data: Dataset
+    setting: Setting
+    #: Each sample's, from 0, in the input's order.
+    clusters: Array
+    survey: Survey
+    #: None if the number of clusters was given.
+    proposal: Proposal | None
+    #: Those of `auto`.
+    candidates: list[Candidate]
+    warnings: list[str]
+
+    @property
+    def sizes(self) -> list[int]:
+        return np.unique(self.clusters, return_counts=True)[1].tolist()
+
+
+def cluster(
+    data: Dataset, source: Source, setting: Setting, n_clusters: int | None, seed: int
+) -> Clustering:
+    where, views = source.where, checked_views(data, n_clusters or 1, source.lone_file)
+    setting = suited(setting, data, where)
+    label = setting.label
+    if problem := memory_problem(setting, data):
+        raise ClusteringFailed(f"{label} cannot cluster {where}: {problem}")
+    if getattr(setting.estimator_class, "order_dependent", False):
+        log.warning(
+            "%s depends on the order of the samples: it draws neighbouring rows into one cluster. "
+            "On data that is not sorted by class, the default method, auto, usually does better.",
+            label,
+        )
+    if getattr(setting.estimator_class, "single_view", False) and not setting.params["view"]:
+        log.info(
+            "%s uses the first view alone; --set %s.view=N picks another.",
+            label,
+            setting.method.name,
+        )
+    proposal, warnings = None, []
+    if not n_clusters:
+        proposal = propose_count(views, data.kernels, where)
+        n_clusters = proposal.counts[0].k
+        warnings += (
+            [_DOUBTS[proposal.evidence].format(n_clusters)] if proposal.evidence in _DOUBTS else []
+        )
+    try:
+        with Progress(1) as progress, progress.watching(label):
+            fitted = fit(setting, views, n_clusters, seed)
+            clusters = fitted.partition(seed, KMEANS_STARTS, greedy=True)
+    except InputError as error:
+        raise InputError(f"{label} cannot cluster {where}: {error}") from None
+    except Exception as error:
+        raise ClusteringFailed(
+            f"{label} failed on {where}: {type(error).__name__}: {error}"
+        ) from error
+    if getattr(fitted.estimator, "collapsed_", False):
+        raise ClusteringFailed(f"{where}: {' '.join(fitted.warnings)}")
+    if setting.params.get("lambda") == "auto" and setting.is_built_in:
+        log.info("Took λ = %.3g, from the number of samples.", fitted.estimator.lam_)
+    for name, trust in zip(
+        data.view_names, getattr(fitted.estimator, "view_trust_", []), strict=False
+    ):
+        if trust < 0.5:
+            log.info("View %s looks unrelated to the rest, so it counts for little.", name)
+    found = survey(views, data.kernels, fitted.estimator, clusters, n_clusters)
+    warnings += fitted.warnings + found.warnings
+    for message in warnings:
+        log.warning("%s", message)
+    candidates = getattr(fitted.estimator, "candidates_", []) if setting.is_built_in else []
+    return Clustering(data, setting, clusters, found, proposal, candidates, warnings)
+
+
+def propose_count(views: Views, is_kernel: bool, where: str) -> Proposal:
+    rows = np.sort(np.random.default_rng(0).permutation(views.n_samples)[:COUNTED])
+    fusion, samples, _ = fuse_rows(views, rows, is_kernel, PROVISIONAL, by_clarity=True)
+    if len(samples) < 8:
+        raise InputError(
+            f"{where}: {len(samples)} distinct samples are too few to count clusters. Give -k."
+        )
+    return propose(fusion)

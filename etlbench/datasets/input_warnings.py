@@ -1,0 +1,39 @@
+"""Warnings of what reads well and is probably not meant: ids as a feature, zeros as a sample."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from etlbench.datasets.notes import Caution
+from etlbench.errors import some_of
+from etlbench.numerics.linalg.arrays import Matrix, squared_row_lengths
+
+
+def suspicions(
+    view: Matrix, name: str, samples: list[str] | None, features: list[str] | None
+) -> Iterator[Caution]:
+    zeros = np.flatnonzero(squared_row_lengths(view) == 0)
+    if len(zeros) and view.shape[1] > 2:
+        which = some_of([samples[row] if samples else str(row + 1) for row in zeros], 3)
+        yield Caution(
+            f"{name}: {len(zeros)} samples are all zeros ({which}), and no mask marks them as "
+            "missing, so they count as data. If the view lacks them, make those rows NaN."
+        )
+    if not isinstance(view, np.ndarray) or view.shape[1] < 2 or len(view) < 10:
+        return
+    some = view[:: len(view) // 200 + 1]
+    some = some[np.isfinite(some).any(axis=1)]
+    if not len(some):
+        return
+    spreads = np.nan_to_num(some.var(axis=0))
+    c = int(spreads.argmax())
+    column = view[np.isfinite(view[:, c]), c]
+    if (
+        2 * spreads[c] > spreads.sum()
+        and len(np.unique(column)) == len(column)
+        and not (column % 1).any()
+    ):
+        yield Caution(
+            f"{name}: column {features[c] if features else c + 1} holds distinct whole numbers "
+            "that dominate the distances. If they are ids, head the column `id`, or remove it."
+        )

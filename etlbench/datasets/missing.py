@@ -1,0 +1,81 @@
+"""What a view lacks: whole samples, which are rows of NaN, and single cells, which are filled."""
+
+import numpy as np
+from scipy import sparse
+
+from etlbench.errors import InputError, some_of
+from etlbench.numerics.linalg.arrays import Array, Matrix
+from etlbench.views import absent_rows
+
+
+def arranged(view: Matrix, rows: Array) -> Matrix:
+    """Those rows, with an absent sample for each −1."""
+    if np.array_equal(rows, np.arange(view.shape[0])):
+        return view
+    if isinstance(view, np.ndarray):
+        view = view[rows]
+        view[rows < 0] = np.nan
+        return view
+    marker = sparse.csr_array(([np.nan], ([0], [0])), (1, view.shape[1]))
+    return sparse.vstack([view, marker], format="csr")[rows]
+
+
+def with_cells_filled(
+    view: Matrix, name: str, features: list[str] | None, notes: list[str]
+) -> tuple[Matrix, list[str] | None]:
+    """Without the columns that are mostly empty, and with their means in the others' gaps.
+
+    The names of the features that stay come with it.
+    """
+    present = ~absent_rows(view)
+    if not present.any():
+        raise InputError(f"{name} holds no value at all. Leave it out.")
+    gaps, sums = _gaps_and_sums(view, present)
+    if not gaps.any():
+        return view, features
+    is_kept = 2 * gaps <= present.sum()
+    if not is_kept.any():
+        raise InputError(f"every column of {name} is mostly empty. Leave it out, or fill it in.")
+    means = sums / np.maximum(present.sum() - gaps, 1)
+    if isinstance(view, np.ndarray):
+        view = view if view.flags.writeable else view.copy()
+        np.copyto(view, means, where=np.isnan(view) & present[:, None])
+    else:
+        view = view.copy()
+        is_gap = np.isnan(view.data) & np.repeat(present, np.diff(view.indptr))
+        view.data[is_gap] = means[view.indices[is_gap]]
+    if filled := gaps[is_kept].sum():
+        share = filled / present.sum() / is_kept.sum()
+        notes.append(
+            f"{name}: {filled} missing cells ({share:.1%}) were filled with their columns' means."
+        )
+    if is_kept.all():
+        return view, features
+    dropped = [features[c] if features else str(c + 1) for c in np.flatnonzero(~is_kept)]
+    notes.append(f"{name}: {len(dropped)} mostly empty columns were left out: {some_of(dropped)}.")
+    kept = [features[c] if features else f"feature {c + 1}" for c in np.flatnonzero(is_kept)]
+    return arranged(view[:, is_kept], np.where(present, np.arange(len(present)), -1)), kept
+
+
+def with_mean_samples(view: Matrix, is_kernel: bool) -> Matrix:
+    """The mean of the present samples in the place of each absent one."""
+    absent = absent_rows(view)
+    if not absent.any():
+        return view
+    mean = np.asarray(view[~absent].mean(axis=0)).reshape(1, -1)
+    rows = np.where(absent, len(absent), np.arange(len(absent)))
+    if not isinstance(view, np.ndarray):
+        return sparse.vstack([view, sparse.csr_array(mean)], format="csr")[rows]
+    filled = np.vstack([view, mean])[rows]
+    return with_mean_samples(filled.T, False) if is_kernel else filled
+
+
+def _gaps_and_sums(view: Matrix, present: Array) -> tuple[Array, Array]:
+    """For each column, over the present samples."""
+    if isinstance(view, np.ndarray):
+        is_gap = np.isnan(view)
+        return is_gap.sum(axis=0) - (~present).sum(), view.sum(axis=0, where=~is_gap)
+    is_gap, width = np.isnan(view.data), view.shape[1]
+    counted = is_gap & np.repeat(present, np.diff(view.indptr))
+    sums = np.bincount(view.indices[~is_gap], view.data[~is_gap], width)
+    return np.bincount(view.indices[counted], minlength=width), sums

@@ -1,0 +1,294 @@
+"""Configs: finding them, and validating all of them before any computing starts."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from etlbench.datasets.catalogue.entries import SUITE, catalogue, find_entry, lookup
+from etlbench.datasets.source import MODIFIED
+from etlbench.datasets.spec import DatasetSpec
+from etlbench.errors import InputError, naming, reason, suggest
+from etlbench.files.resources import bundled
+from etlbench.files.yaml_source import Document, parse_value, read_document
+from etlbench.fitting.setting import Setting
+from etlbench.methods.parameters import Count
+from etlbench.methods.registry import (
+    BASELINES,
+    DEFAULT_METHODS,
+    PAPER_METHODS,
+    Method,
+    find_method,
+    look_for_plugins_in,
+)
+
+log = logging.getLogger(__name__)
+
+MAX_SEEDS = 10_000
+#: Where methods are compared, each k-means run keeps the best of this many starts.
+FAIR_STARTS = 10
+#: The rule that makes these two quick. It sees no labels.
+SETTLED = ["rmsc.stop=settled", "ur-etlmsc.stop=settled"]
+_DATA_SUFFIXES = ".mat .h5 .hdf5 .npz .npy .csv .tsv .gz .xlsx .mtx .h5ad .h5mu"
+
+
+def _name_or_path(value: Any) -> Any:
+    if isinstance(value, str):
+        return {"path" if Path(value).suffix else "name": value}
+    return {"path": value} if isinstance(value, list) else value
+
+
+def _names_alone(value: Any) -> Any:
+    return {str(name): {} for name in value} if isinstance(value, list) else value or {}
+
+
+_Grid = dict[str, Annotated[list[Any], Field(min_length=1)]]
+
+
+class _Parameters(BaseModel):
+    """What an edition may have of its own."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    methods: Annotated[dict[str, dict[str, Any] | None], BeforeValidator(_names_alone)] = {}
+    tuned: list[str] = []
+    grids: dict[
+        str, Annotated[list[_Grid], BeforeValidator(lambda g: g if isinstance(g, list) else [g])]
+    ] = {}
+
+
+class _Schema(_Parameters):
+    dataset: Annotated[DatasetSpec, BeforeValidator(_name_or_path)]
+    edition: str | None = None
+    missing: Literal["drop", "mean"] | None = None
+    n_clusters: Count | None = None
+    seeds: Annotated[Count, Field(le=MAX_SEEDS)] = 20
+    kmeans: Literal["plain", "greedy"] = "plain"
+    default: list[str] = []
+    editions: dict[str, _Parameters] = {}
+
+
+@dataclass(frozen=True)
+class Config:
+    #: None for a data set that was named without a config.
+    path: Path | None
+    dataset: DatasetSpec
+    n_clusters: int | None
+    seeds: int
+    kmeans: str
+    settings: dict[str, Setting] = field(default_factory=dict)
+    #: What runs when no method is asked for.
+    default: list[Method] = field(default_factory=list)
+    #: Methods whose parameters were chosen against the labels.
+    tuned: set[str] = field(default_factory=set)
+    #: For each method, the points of its grid search.
+    grids: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    #: Methods for which the command line departs from the file.
+    changed: set[str] = field(default_factory=set)
+    #: The whole config as it is for the editions that have parameters of their own.
+    editions: dict[str, "Config"] = field(default_factory=dict)
+    #: For every method that ends in k-means. None leaves each its own, as in the paper.
+    kmeans_starts: int | None = None
+
+    def for_edition(self, edition: str) -> "Config":
+        return self.editions.get(edition.removesuffix(MODIFIED), self)
+
+    def setting(self, method: Method) -> Setting:
+        return self.settings.get(method.name, Setting(method))
+
+    def is_tuned(self, method: Method) -> bool:
+        """Whether it still has the parameters that the labels chose."""
+        return method.name in self.tuned - self.changed
+
+    def may_come_from_grid(self, method: Method) -> bool:
+        """Whether the file sets a parameter that its grid varies. A search may have chosen that."""
+        varied = {key for point in self.grids.get(method.name, []) for key in point}
+        return bool(varied & self.setting(method).given.keys()) and method.name not in self.changed
+
+    def choose(self, names: Iterable[str]) -> list[Setting]:
+        """The named methods, or the default ones. ETLMSC comes first."""
+        methods: list[Method] = []
+        for name in names:
+            if name.lower() == "all":
+                methods += [*map(find_method, PAPER_METHODS)]
+                methods += [setting.method for setting in self.settings.values()]
+            elif name.lower() == "baselines":
+                methods += map(find_method, BASELINES)
+            else:
+                methods.append(find_method(name))
+        ordered = sorted(dict.fromkeys(methods or self.default), key=lambda m: m.name != "etlmsc")
+        return [self.setting(method) for method in ordered]
+
+    def with_overrides(self, assignments: Sequence[str]) -> Self:
+        settings = apply_assignments(self.settings, assignments)
+        changed = {n for n, s in settings.items() if s.params != self.setting(s.method).params}
+        editions = {name: own.with_overrides(assignments) for name, own in self.editions.items()}
+        return replace(self, settings=settings, changed=changed, editions=editions)
+
+
+def apply_assignments(
+    settings: dict[str, Setting], assignments: Sequence[str]
+) -> dict[str, Setting]:
+    """`settings` after each METHOD.PARAM=VALUE."""
+    settings = dict(settings)
+    for assignment in assignments:
+        target, equals, value = assignment.partition("=")
+        name, _, key = target.strip().rpartition(".")
+        with naming(f"--set {assignment}"):
+            if not (equals and name):
+                raise InputError("write it as METHOD.PARAM=VALUE, like etlmsc.lambda=0.01.")
+            method = find_method(name)
+            setting = settings.get(method.name, Setting(method))
+            settings[method.name] = setting.with_param(key, parse_value(value))
+    return settings
+
+
+def find_config(argument: str) -> Path:
+    """The file that a CONFIG argument means."""
+    path = Path(argument)
+    if path.is_file():
+        return path
+    in_configs = path.parent == Path("configs") and path.suffix == ".yaml"
+    if (entry := lookup(path.stem if in_configs else argument)) and not entry.in_suite:
+        if in_configs:
+            log.info("%s does not exist here; using the bundled config %s.", path, entry.name)
+        return bundled(f"configs/{entry.name}.yaml")
+    if path.is_dir():
+        raise _not_a_config(path)
+    hint = suggest(path.stem, [*catalogue(), SUITE])
+    raise InputError(f"{argument} is neither a file nor a bundled config. {hint}")
+
+
+def plain_config(dataset: DatasetSpec) -> Config:
+    """For data with no config: every method at its defaults, and k-means alike for all."""
+    settings = apply_assignments({}, SETTLED)
+    default = [*map(find_method, DEFAULT_METHODS)]
+    return Config(None, dataset, None, 20, "plain", settings, default, kmeans_starts=FAIR_STARTS)
+
+
+def is_data(path: Path) -> bool:
+    return path.suffix.lower() in _DATA_SUFFIXES.split()
+
+
+def load_config(argument: str) -> Config:
+    if (entry := lookup(argument)) and entry.in_suite and not Path(argument).is_file():
+        return plain_config(DatasetSpec(name=entry.name))
+    path = find_config(argument)
+    if is_data(path):
+        raise _not_a_config(path)
+    document = read_document(path)
+    schema = _validated(document)
+    look_for_plugins_in(path.parent)
+    protocol = (schema.n_clusters, schema.seeds, schema.kmeans)
+    config = _with_parameters(Config(path, _dataset(document, schema), *protocol), schema, document)
+    listed = [setting.method for setting in config.settings.values()]
+    default = _methods(schema.default, document, "default") or listed
+    config = replace(config, default=default or [*map(find_method, DEFAULT_METHODS)])
+    editions = {
+        name: _with_parameters(config, own, document, "editions", name)
+        for name, own in schema.editions.items()
+    }
+    return replace(config, editions=editions)
+
+
+def _not_a_config(path: Path) -> InputError:
+    return InputError(
+        f"{path} is data, not a config. Run `etlbench cluster` on it, or name it in a YAML "
+        f"file:\n    dataset: {{path: {path.name}}}"
+    )
+
+
+def _with_parameters(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
+    """`config` with these parameters over its own. `at` is their place in the document."""
+    settings: dict[str, Setting] = {}
+    for name, params in given.methods.items():
+        with naming(document.at(*at, "methods", name)):
+            setting = config.setting(find_method(name))
+            if setting.method.name in settings:
+                raise InputError(f"duplicate method '{name}'. Keep one of its entries.")
+            if not setting.is_built_in:
+                _ = setting.estimator_class  # a plug-in that cannot load fails here, not mid-run
+        for key, value in (params or {}).items():
+            with naming(document.at(*at, "methods", name, key)):
+                setting = setting.with_param(key, value)
+        settings[setting.method.name] = setting
+
+    grids = {}
+    for name, parts in given.grids.items():
+        points = [dict(zip(p, v, strict=True)) for p in parts for v in product(*p.values())]
+        with naming(document.at(*at, "grids", name)):
+            method = find_method(name)
+            grids[method.name] = [Setting(method).with_params(point).given for point in points]
+    tuned = {method.name for method in _methods(given.tuned, document, *at, "tuned")}
+    return replace(
+        config,
+        settings=config.settings | settings,
+        tuned=config.tuned | tuned,
+        grids=config.grids | grids,
+    )
+
+
+def _methods(names: list[str], document: Document, *at: str) -> list[Method]:
+    found = []
+    for index, name in enumerate(names):
+        with naming(document.at(*at, index)):
+            found.append(find_method(name))
+    return found
+
+
+def _validated(document: Document) -> _Schema:
+    if not isinstance(document.content, dict):
+        raise InputError(
+            f"{document.at()}: a config is a mapping that starts like `dataset: uci-digits`."
+        )
+    try:
+        return _Schema.model_validate(document.content)
+    except ValidationError as error:
+        # A misspelt key also makes the right one missing, and is the more helpful of the two.
+        problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+    keys = problem["loc"]
+    if problem["type"] == "extra_forbidden":
+        nested = DatasetSpec if keys[0] == "dataset" else _Parameters
+        known = (nested if len(keys) > 1 else _Schema).model_fields
+        text = f"unknown key '{keys[-1]}'. {suggest(str(keys[-1]), known)}"
+    elif problem["type"] == "missing":
+        text = "`dataset` is missing. Add a line like `dataset: {path: leaves.mat}`."
+    else:
+        text = f"{'.'.join(map(str, keys))}: {problem['input']!r:.60} is not allowed: "
+        text += f"{reason(problem)}."
+    raise InputError(f"{document.at(*keys)}: {text}")
+
+
+def _dataset(document: Document, schema: _Schema) -> DatasetSpec:
+    spec, folder = schema.dataset, document.path.parent
+    if (
+        not (spec.path or spec.views or lookup(str(spec.name)))
+        and (folder / str(spec.name)).is_dir()
+    ):
+        spec = spec.model_copy(update={"name": None, "path": (spec.name,)})
+    spec = spec.relative_to(folder)
+    edition = spec.edition or schema.edition
+    with naming(document.at("dataset", "path" if spec.path else "name")):
+        for path in spec.path:
+            if not (path.is_file() or path.is_dir()):
+                raise InputError(f"there is no file {path}. Paths start at the config's folder.")
+        entry = None if spec.path else find_entry(str(spec.name))
+        if entry and (folder / str(spec.name)).is_dir():
+            log.info(
+                "Taking the catalogue's %s. For the folder, write {path: %s}.", *[spec.name] * 2
+            )
+    with naming(document.at(*(["dataset"] if spec.edition else []), "edition")):
+        if entry:
+            entry.choices(edition)
+        elif edition:
+            raise InputError("`edition` goes with a catalogue name, not with a path. Remove it.")
+    for name in schema.editions:
+        with naming(document.at("editions", name)):
+            if not entry:
+                raise InputError("`editions` goes with a catalogue name. Remove it.")
+            entry.choices(name)
+    return spec.model_copy(update={"edition": edition, "missing": spec.missing or schema.missing})

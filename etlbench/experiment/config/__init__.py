@@ -1,1 +1,0 @@
-"""From YAML and the command line to validated settings."""

@@ -1,0 +1,107 @@
+"""One run to be made: data, method, parameters, order and seeds."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from etlbench.datasets.source import Source
+from etlbench.experiment.config import Config
+from etlbench.experiment.records.record import Order
+from etlbench.fitting.setting import Setting
+
+#: Of what all runs share. Raise "reading" when a file may give other views or labels than it did,
+#: and "scoring" when the orders, k-means or the metrics change. That outdates stored records.
+VERSIONS = {"reading": 2, "scoring": 2}
+
+
+@dataclass(frozen=True)
+class Job:
+    source: Source
+    setting: Setting
+    #: What the record is for; see `Record.uses`.
+    use: str
+    seeds: int
+    kmeans: str
+    n_clusters: int | None
+    code_version: str
+    order: Order = "file"
+    #: The seed of the permutation, where the order is not the file's.
+    permutation: int = 0
+    tuned: bool = False
+    #: Whether it counts as tuned if the store shows that a sweep has tried these parameters.
+    in_grid: bool = False
+    trace: bool = False
+    #: Of k-means, where they are not the method's own.
+    starts: int | None = None
+
+    @cached_property
+    def params(self) -> dict[str, Any]:
+        return as_json_holds(self.setting.params)
+
+    @property
+    def changed(self) -> list[str]:
+        """The parameters that are not the method's defaults."""
+        defaults = as_json_holds(self.setting.defaults)
+        return [key for key, value in self.params.items() if value != defaults[key]]
+
+    @cached_property
+    def id(self) -> str:
+        """A hash of all that the scores depend on."""
+        source, method = self.source, self.setting.method
+        facts = [source.name, source.edition, source.checksum, method.name, self.code_version]
+        protocol = [self.order, self.permutation, self.seeds, self.kmeans, self.n_clusters]
+        protocol += [self.starts] if self.starts else []
+        text = json.dumps([facts, self.params, protocol, VERSIONS], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+    def __str__(self) -> str:
+        order = "" if self.order == "file" else f", {self.order}"
+        return f"{self.setting.label} on {self.source.name}{order}"
+
+
+def make_job(config: Config, source: Source, setting: Setting, use: str, **details: Any) -> Job:
+    """A job under the config's protocol, unless `details` say otherwise."""
+    protocol: dict[str, Any] = {
+        "seeds": config.seeds,
+        "kmeans": config.kmeans,
+        "n_clusters": config.n_clusters,
+    }
+    kind = setting.estimator_class
+    own_starts = getattr(kind, "kmeans_starts", 1)
+    if config.kmeans_starts != own_starts and not getattr(kind, "assigns_labels", False):
+        protocol["starts"] = config.kmeans_starts
+    protocol["in_grid"] = "tuned" in details and config.may_come_from_grid(setting.method)
+    given = {key: value for key, value in details.items() if value is not None}
+    return Job(source, setting, use, code_version=setting.code_version, **protocol | given)
+
+
+def plan_run(
+    config: Config,
+    source: Source,
+    methods: list[str] | tuple[str, ...],
+    seeds: int | None = None,
+    order: Order = "file",
+    trace: bool = False,
+) -> list[Job]:
+    jobs = []
+    for setting in config.choose(methods):
+        changed = setting.method.name in config.changed
+        use = "variation" if changed or seeds not in (None, config.seeds) else "run"
+        tuned = config.is_tuned(setting.method)
+        traced = trace and setting.is_built_in and hasattr(setting.estimator_class, "exact_errors")
+        details = {"seeds": seeds, "order": order, "tuned": tuned, "trace": traced}
+        jobs.append(make_job(config, source, setting, use, **details))
+    return jobs
+
+
+def as_json_holds(params: dict[str, Any]) -> dict[str, Any]:
+    """A plug-in's defaults may be any object, or infinite."""
+    return json.loads(json.dumps(params, default=_describe), parse_constant=str)
+
+
+def _describe(value: Any) -> Any:
+    if hasattr(value, "dtype") and hasattr(value, "tolist") and not isinstance(value, type):
+        return value.tolist()  # NumPy's numbers and arrays
+    return getattr(value, "__qualname__", type(value).__qualname__)

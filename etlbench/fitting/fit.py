@@ -1,0 +1,151 @@
+"""Fitting one estimator, built in or plugged in, and drawing partitions from it."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from etlbench.datasets.dataset import Dataset
+from etlbench.errors import InputError, naming
+from etlbench.fitting.setting import Setting
+from etlbench.methods.families.subspace import SubspaceClusterer
+from etlbench.numerics.graph.kmeans import kmeans, kmeans_for_seeds
+from etlbench.numerics.graph.spectral import embed, normalise_degrees
+from etlbench.numerics.linalg.arrays import Array, dense
+from etlbench.runtime.compiled import working_time
+from etlbench.runtime.machine import free_bytes
+from etlbench.runtime.printing import printing_to_stderr
+from etlbench.views import Views, check_views, require_every_view
+
+#: Libraries, compiled code and blocks in flight.
+OVERHEAD_BYTES = 200e6
+#: What a refusal suggests for sampled ETLMSC.
+ANCHORS = 200
+
+
+def checked_views(data: Dataset, n_clusters: int, where: str) -> Views:
+    with naming(where):
+        return check_views(data.views, n_clusters, data.view_names)
+
+
+def suited(setting: Setting, data: Dataset, where: str) -> Setting:
+    """The setting as this data needs it, or an InputError if it cannot serve."""
+    with naming(where):
+        view = setting.given.get("view") if setting.is_built_in else None
+        if view and view > len(data.views):
+            raise InputError(f"it has {len(data.views)} views, so there is no view {view}.")
+        if data.incomplete and not getattr(setting.estimator_class, "takes_missing_views", False):
+            require_every_view(Views(data.views), setting.label, data.view_names)
+        return setting.for_kernels() if data.kernels else setting
+
+
+def peak_bytes(setting: Setting, data: Dataset, trace: bool = False) -> float:
+    """An estimate of a fit's memory. A plug-in's need is unknown."""
+    if not setting.is_built_in:
+        return OVERHEAD_BYTES
+    n = data.n_samples
+    # Of a sparse view only the non-zeros count, unless the method factorises it.
+    densifies = issubclass(setting.estimator_class, SubspaceClusterer)
+    stored = [n * view.shape[1] if densifies else view.size for view in data.views]
+    plain_solver = (
+        8 * 12 * len(stored) * n * min(setting.params.get("anchors") or n, n) if trace else 0
+    )
+    estimator = (setting.for_kernels() if data.kernels else setting).build(2)
+    method = estimator.peak_bytes(n, data.dims)
+    return OVERHEAD_BYTES + 8 * 3 * sum(stored) + max(method, plain_solver)
+
+
+def memory_problem(
+    setting: Setting, data: Dataset, trace: bool = False, held: int = 0
+) -> str | None:
+    """Why the fit would not fit in memory, with the options; or None.
+
+    `held` bytes are in use for an earlier fit's graphs, which this one takes over or frees.
+    """
+    needed, free = peak_bytes(setting, data, trace), free_bytes() + held
+    if needed <= free:
+        return None
+
+    def changed(key: str, value: object) -> str:
+        less = peak_bytes(setting.with_param(key, value), data)
+        return f"--set {setting.method.name}.{key}={value} ({less / 1e9:.1f} GB)"
+
+    options = [] if setting.method.name == "knn" else ["--method knn, which is sparse"]
+    if setting.is_built_in and setting.params.get("dtype") == "float64":
+        options.insert(0, changed("dtype", "float32"))
+    if setting.is_built_in and setting.params.get("stop") == "tol":
+        options.insert(0, changed("stop", "settled"))
+    if setting.method.name == "etlmsc" and (setting.params["anchors"] or np.inf) > ANCHORS:
+        options.insert(0, f"{changed('anchors', ANCHORS)}, which samples the columns")
+    if trace:
+        options.insert(0, "leaving out --trace")
+    return (
+        f"it needs about {needed / 1e9:.1f} GB of memory for {data.n_samples} samples, and "
+        f"{free / 1e9:.1f} GB is free. Try {', or '.join([*options, 'fewer samples'])}."
+    )
+
+
+@dataclass
+class Fit:
+    setting: Setting
+    views: Views
+    n_clusters: int
+    seed: int
+    estimator: Any
+    #: To learn the affinity, and for the whole fit.
+    seconds: float
+    fit_seconds: float
+    warnings: list[str]
+    #: None for a method that assigns the labels itself.
+    embedding: Array | None
+
+    @property
+    def kmeans_starts(self) -> int:
+        return getattr(self.estimator, "kmeans_starts", 1)
+
+    def partition(self, seed: int, starts: int, greedy: bool) -> Array:
+        if self.embedding is not None:
+            return kmeans(self.embedding, self.n_clusters, seed, starts, greedy)
+        model = self.estimator
+        is_random = "random_state" in model.get_params() and getattr(model, "is_random", True)
+        if is_random and seed != self.seed:
+            model = fit(self.setting, self.views, self.n_clusters, seed).estimator
+        return np.asarray(model.labels_)
+
+    def partitions(self, seeds: int, starts: int, greedy: bool) -> list[Array]:
+        """The protocol's, one for each seed."""
+        if self.embedding is None:
+            return [self.partition(seed, 1, greedy) for seed in range(seeds)]
+        return kmeans_for_seeds(self.embedding, self.n_clusters, seeds, starts, greedy)
+
+
+def fit(setting: Setting, views: Views, n_clusters: int, seed: int = 0) -> Fit:
+    # A plug-in may change its input, which later runs share.
+    X = views if setting.is_built_in else [view.copy() for view in views]
+    with warnings.catch_warnings(record=True) as caught, printing_to_stderr():
+        estimator = setting.build(n_clusters, seed)
+        warnings.simplefilter("always", UserWarning)
+        start = working_time() + views.seconds_saved
+        estimator.fit(X)
+        whole = working_time() + views.seconds_saved - start
+    seconds = getattr(estimator, "affinity_seconds_", None) or whole
+    messages = list(dict.fromkeys(str(warning.message) for warning in caught))
+    embedding = _embedding(estimator, n_clusters)
+    result = estimator.labels_ if embedding is None else embedding
+    if len(result) != views.n_samples:
+        raise ValueError(f"its result has {len(result)} rows for {views.n_samples} samples")
+    return Fit(setting, views, n_clusters, seed, estimator, seconds, whole, messages, embedding)
+
+
+def _embedding(estimator: Any, n_clusters: int) -> Array | None:
+    if getattr(estimator, "assigns_labels", False):
+        return None
+    if getattr(estimator, "embedding_", None) is not None:
+        return np.asarray(estimator.embedding_)
+    if getattr(estimator, "labels_", None) is not None:
+        return None
+    if getattr(estimator, "affinity_matrix_", None) is None:
+        raise ValueError("its fit set none of embedding_, labels_ and affinity_matrix_")
+    affinity = abs(dense(estimator.affinity_matrix_))
+    return embed(normalise_degrees(affinity + affinity.T), n_clusters)

@@ -1,0 +1,111 @@
+"""A method with its parameters, spelled as configs spell them."""
+
+import inspect
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
+
+from etlbench.errors import InputError, naming, suggest
+from etlbench.methods.outside.code_version import plugin_version
+from etlbench.methods.parameters import checked
+from etlbench.methods.registry import BUILT_IN, Method, load_class
+
+#: The experiment sets these.
+_RESERVED = ("n_clusters", "random_state")
+OrderEffect = Literal["yes", "ties", "no", "unknown"]
+
+
+@dataclass(frozen=True)
+class Setting:
+    method: Method
+    #: Those that were given; `params` has the defaults too.
+    given: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def estimator_class(self) -> Any:
+        return load_class(self.method.target)
+
+    @property
+    def label(self) -> str:
+        """Its name in tables, which tells an approximation from the method itself."""
+        if not self.is_built_in:
+            return str(getattr(self.estimator_class, "display_name", None) or self.method.label)
+        anchors = self.given.get("anchors") if self.method.name == "etlmsc" else None
+        return f"{self.method.label} (sampled, {anchors} anchors)" if anchors else self.method.label
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.method.name in BUILT_IN
+
+    @property
+    def params(self) -> dict[str, Any]:
+        return self.defaults | self.given
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        return {
+            "lambda" if name == "lam" else name: parameter.default
+            for name, parameter in self._signature().items()
+            if name not in _RESERVED
+        }
+
+    @property
+    def order_effect(self) -> OrderEffect:
+        """What the method declares. Of a plug-in that does not, it is unknown."""
+        dependent = getattr(self.estimator_class, "order_dependent", None)
+        if dependent is None:
+            return "unknown"
+        breaks_ties = getattr(self.estimator_class, "order_breaks_ties", False)
+        return "yes" if dependent else "ties" if breaks_ties else "no"
+
+    @property
+    def code_version(self) -> str:
+        """A plug-in's is a hash of its code, so that editing that outdates its records."""
+        estimator_class = self.estimator_class  # one that cannot load fails here
+        return (
+            str(estimator_class.version) if self.is_built_in else plugin_version(self.method.target)
+        )
+
+    def key_for(self, spelling: str) -> str:
+        """The parameter that a user means."""
+        key = "lambda" if spelling in ("lam", "λ") else spelling
+        if key not in self.params:
+            hint = suggest(key, self.params) if self.params else "It takes none."
+            raise InputError(f"{self.method.name} has no parameter '{spelling}'. {hint}")
+        return key
+
+    def with_param(self, spelling: str, value: Any) -> Self:
+        key = self.key_for(spelling)
+        with naming(f"{self.method.name}.{key}"):
+            value = checked(self.estimator_class, _argument(key), value)
+        return replace(self, given=self.given | {key: value})
+
+    def with_params(self, params: dict[str, Any]) -> Self:
+        for key, value in params.items():
+            self = self.with_param(key, value)
+        return self
+
+    def for_kernels(self) -> Self:
+        """For views that are precomputed kernels."""
+        if "kernel" not in self.params:
+            able = [name for name, method in BUILT_IN.items() if "kernel" in Setting(method).params]
+            raise InputError(
+                f"its views are precomputed kernels, and {self.method.name} needs features. "
+                f"These methods take kernels: {', '.join(able)}."
+            )
+        return self.with_param("kernel", "precomputed")
+
+    def build(self, n_clusters: int, seed: int = 0) -> Any:
+        """An unfitted estimator."""
+        offered = zip(_RESERVED, (n_clusters, seed), strict=True)
+        reserved = {name: value for name, value in offered if name in self._signature()}
+        return self.estimator_class(**reserved, **{_argument(k): v for k, v in self.given.items()})
+
+    def _signature(self) -> dict[str, inspect.Parameter]:
+        parameters = inspect.signature(self.estimator_class).parameters
+        return {
+            n: p for n, p in parameters.items() if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
+        }
+
+
+def _argument(key: str) -> str:
+    return "lam" if key == "lambda" else key  # `lambda` is a keyword in Python

@@ -1,0 +1,97 @@
+"""What the methods on a sparse neighbour graph share: samples in an order of their own."""
+
+from hashlib import blake2b
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from etlbench.methods.base import MultiViewClusterer
+from etlbench.methods.families.kernel import check_kernels
+from etlbench.numerics.linalg.arrays import Array, Matrix, dense, stored_by_density
+from etlbench.views import Views
+
+#: Copies of a sample all get its edges, unless that would take more than this many.
+MAX_COPIED_EDGES = 20_000_000
+
+
+class Distinct:
+    """The distinct samples, sorted by a hash. That makes even ties independent of the order."""
+
+    def __init__(self, views: Views, is_kernel: bool, n_clusters: int | None = None) -> None:
+        present = ~views.absent
+        parts = [view if own.all() else view[own] for view, own in zip(views, present, strict=True)]
+        if is_kernel:
+            parts = [part[:, own] for part, own in zip(parts, present, strict=True)]
+            check_kernels(parts, n_clusters if present.all() else None)
+        parts = [*map(_features_of_kernel if is_kernel else stored_by_density, parts)]
+        #: Each distinct sample's first row in the input, and each row's distinct sample.
+        _, self.firsts, self.copy_of = np.unique(
+            _hashes(parts, present), return_index=True, return_inverse=True
+        )
+        #: [view, distinct sample]; and each view's features, for the samples that it has.
+        self.present = present[:, self.firsts]
+        rows = [(np.cumsum(own) - 1)[self.firsts[own[self.firsts]]] for own in present]
+        self.parts = [part[own] for part, own in zip(parts, rows, strict=True)]
+        self.is_kernel = is_kernel
+
+    def __len__(self) -> int:
+        return len(self.firsts)
+
+    def with_copies(self, graph: sparse.csr_array) -> sparse.csr_array:
+        """The graph over all samples, in their own order."""
+        counts, everyone = np.bincount(self.copy_of), np.arange(len(self.copy_of))
+        edges = counts @ ((graph != 0) @ counts)
+        rows = everyone if edges <= max(MAX_COPIED_EDGES, 2 * graph.nnz) else self.firsts
+        copies = sparse.csr_array(
+            (np.ones(len(rows)), (rows, self.copy_of[rows])), (len(everyone), len(counts))
+        )
+        return copies @ graph @ copies.T
+
+
+class NeighbourClusterer(MultiViewClusterer):
+    """Works on the distinct samples. A view may lack some, which are then its rows of NaN."""
+
+    kmeans_starts = 10
+    takes_missing_views = True
+
+    kernel: str
+    view_trust_: Array
+
+    def _learn_affinity(self, views: Views) -> Matrix:
+        samples = Distinct(views, self.kernel == "precomputed", self.n_clusters)
+        self._learned = samples.copy_of, len(samples), (learned := self._learn(samples))
+        return samples.with_copies(learned.graph)
+
+    def _embed(self, affinity: Any) -> Array:
+        copy_of, count, learned = self._learned
+        del self._learned
+        if count < self.n_clusters:
+            self._report_collapse(f"only {count} samples are distinct. Ask for fewer clusters.")
+            return np.eye(self.n_clusters)[copy_of]
+        return self._embed_distinct(learned)[copy_of]
+
+    def _learn(self, samples: Distinct) -> Any:
+        """Something with the distinct samples' `graph`."""
+        raise NotImplementedError
+
+    def _embed_distinct(self, learned: Any) -> Array:
+        raise NotImplementedError
+
+
+def _features_of_kernel(kernel: Matrix) -> Array:
+    values, vectors = np.linalg.eigh(dense(kernel))
+    kept = values > 1e-10 * values[-1]
+    return vectors[:, kept] * np.sqrt(values[kept])
+
+
+def _hashes(views: list[Matrix], present: Array) -> Array:
+    hashes = [blake2b(digest_size=16) for _ in present[0]]
+    for view, own in zip(views, present, strict=True):
+        if isinstance(view, np.ndarray):
+            rows = iter(np.ascontiguousarray(view))
+        else:
+            rows = iter(np.split(np.column_stack([view.indices, view.data]), view.indptr[1:-1]))
+        for digest, is_present in zip(hashes, own, strict=True):
+            digest.update((next(rows).tobytes() if is_present else b"absent") + b"|")
+    return np.array([digest.digest() for digest in hashes])

@@ -1,0 +1,1 @@
+"""What the methods `knn` and `auto` are made of."""

@@ -1,0 +1,128 @@
+"""All views as one neighbour graph and one set of coordinates, each weighted without labels."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from etlbench.numerics.fusion.coordinates import directions, principal, weigh_terms, whitened
+from etlbench.numerics.fusion.joint_graph import LEAST_WEIGHT, graph_of, joint_graph
+from etlbench.numerics.fusion.view_weights import normalise, scramble
+from etlbench.numerics.graph.sparse_graphs import graph_spectrum
+from etlbench.numerics.linalg.arrays import Array, Matrix, dense, squared_row_lengths, unit_rows
+
+#: As for knn.
+NEIGHBOURS = 20
+#: Principal coordinates kept of a view. More cost time, and hold little but noise.
+COORDINATES = 256
+#: A view's clarity is judged on this many samples, by at least this many eigenvalues.
+SAMPLE, EIGENVALUES = 2000, 10
+#: With more than this share of its entries set, a sparse view counts as dense: its neighbours then
+#: come from its principal coordinates, which is far quicker.
+FULL = 0.1
+#: A leak below this is no sign of further clarity, only of a graph in pieces.
+SMALL_LEAK = 0.02
+
+
+class Fusion(NamedTuple):
+    graph: sparse.csr_array
+    #: For each view, [sample, coordinate], with what it lacks filled in.
+    coordinates: list[Array]
+    #: Whether a view agrees with another, from 0 to 1; and its share of the whole.
+    trust: Array
+    weights: Array
+
+    def side_by_side(self) -> Array:
+        return self._joined([directions(own) for own in self.coordinates])
+
+    def whitened(self, rank: int) -> Array:
+        return self._joined(
+            [whitened(own[:, : max(100, 3 * rank // 2)], rank) for own in self.coordinates]
+        )
+
+    def among(self, rows: Array, n_clusters: int) -> "Fusion":
+        """For these samples alone, which rise."""
+        if len(rows) == self.graph.shape[0]:
+            return self
+        return self.with_coordinates([own[rows] for own in self.coordinates], n_clusters)
+
+    def with_coordinates(self, coordinates: list[Array], n_clusters: int) -> "Fusion":
+        changed = self._replace(coordinates=coordinates)
+        return changed._replace(graph=graph_of([changed.side_by_side()], NEIGHBOURS, n_clusters))
+
+    def _joined(self, parts: list[Array]) -> Array:
+        scales = np.sqrt(self.weights).tolist()
+        return np.hstack(
+            [s * part for s, part in zip(scales, parts, strict=True) if s], dtype=np.float32
+        )
+
+
+def fuse(
+    views: list[Matrix],
+    present: Array,
+    n_clusters: int,
+    is_kernel: bool = False,
+    by_clarity: bool = True,
+) -> Fusion:
+    """`views[v]` has a row for each sample that `present[v]` marks, in random order."""
+    views = [_prepared(view, is_kernel) for view in views]
+    coordinates = [principal(view, max(COORDINATES, 2 * n_clusters)) for view in views]
+    # A sparse view's rare words make good neighbours, and are in no leading coordinate.
+    parts = [v if sparse.issparse(v) else c for v, c in zip(views, coordinates, strict=True)]
+    del views
+    emphasis = np.array(
+        [clarity(part, n_clusters) if by_clarity and len(parts) > 1 else 1.0 for part in parts]
+    )
+    emphasis /= emphasis.max()
+    graph, _, trust = joint_graph(parts, present, NEIGHBOURS, n_clusters, emphasis)
+    weights = trust * emphasis if present.all() else np.maximum(trust * emphasis, LEAST_WEIGHT)
+    filled = [_filled(own, has, graph) for own, has in zip(coordinates, present, strict=True)]
+    return Fusion(graph, filled, trust, weights / weights.sum())
+
+
+def clarity(view: Matrix, n_clusters: int) -> float:
+    """How much less its neighbour graph leaks between clusters than that of like noise.
+
+    Without that yardstick a view would seem the clearer, the fewer dimensions it has.
+    """
+    view = view[:SAMPLE]
+    view = view[squared_row_lengths(view) > 0]  # empty documents would all be neighbours
+    count = max(n_clusters, EIGENVALUES)
+    if view.shape[0] <= 2 * count:
+        return 1.0
+
+    def leak(points: Matrix) -> float:
+        graph = graph_of([points.astype(np.float32)], NEIGHBOURS, n_clusters)
+        return SMALL_LEAK + 1 - graph_spectrum(graph, count, 1e-3)[0][1:].mean()
+
+    return leak(like_noise(view)) / leak(view)
+
+
+def like_noise(view: Matrix) -> Matrix:
+    """No clusters: a Gaussian with the coordinates' spreads, or the words dealt anew."""
+    if not isinstance(view, np.ndarray):
+        return scramble(view)
+    return np.random.default_rng(0).standard_normal(view.shape, np.float32) * view.std(axis=0)
+
+
+def _prepared(view: Matrix, is_kernel: bool) -> Matrix:
+    if is_kernel:
+        return view - view.mean(axis=0)
+    if isinstance(view, np.ndarray):
+        return normalise(view) if np.ptp(view, axis=0).any() else np.zeros((len(view), 1))
+    view = weigh_terms(view) if view.min() >= 0 else unit_rows(view)
+    return dense(view) if view.size > FULL * view.shape[0] * view.shape[1] else view
+
+
+def _filled(coordinates: Array, present: Array, graph: sparse.csr_array) -> Array:
+    """A sample that the view lacks gets the mean of its neighbours, or of theirs, or of all."""
+    if present.all():
+        return coordinates
+    filled = np.tile(coordinates.mean(axis=0), (len(present), 1))
+    filled[present], known = coordinates, present.copy()
+    for _ in range(3):
+        links = graph[~known][:, known]
+        reached = np.flatnonzero(~known)[(sums := links.sum(axis=1)) > 0]
+        filled[reached] = dense(links @ filled[known])[sums > 0] / sums[sums > 0, None]
+        known[reached] = True
+    return filled

@@ -1,0 +1,154 @@
+"""From an affinity to the points that k-means clusters."""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.linalg
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, eigsh
+
+from etlbench.numerics.linalg.arrays import Array, dense, unit_rows
+from etlbench.numerics.linalg.block_lanczos import block_lanczos_pairs
+from etlbench.runtime.threads import blocks, thread_map
+
+#: Up to this size a dense eigensolver is quick, and needs no care with close eigenvalues.
+DENSE_LIMIT = 600
+#: From this many eigenvectors of this many rows on, it pays to find them in blocks.
+MANY, LARGE = 40, 3000
+
+
+def normalise_degrees(weights: Array) -> Array:
+    """D^(−1/2) W D^(−1/2)."""
+    scales = 1 / np.sqrt(weights.sum(axis=1) + np.finfo(float).eps)
+    return weights * scales[:, None] * scales
+
+
+def leading_eigenpairs(matrix: Array, count: int, magnitude: bool = False) -> tuple[Array, Array]:
+    """The largest eigenvalues of a symmetric matrix, falling, and vectors with fixed signs."""
+    n = len(matrix)
+    tol = 100 * np.finfo(matrix.dtype).eps if matrix.dtype == np.float64 else 1e-7
+    in_blocks = count >= MANY and n >= max(LARGE, 8 * count)
+    pairs = block_lanczos_pairs(matrix, count, magnitude, max(tol, 1e-12)) if in_blocks else None
+    if pairs is None and n > max(DENSE_LIMIT, 8 * count):
+        pairs = _lanczos_pairs(matrix, count, magnitude, tol)
+    if pairs is None:
+        pairs = scipy.linalg.eigh(matrix, driver="evd")
+    values, vectors = pairs
+    order = np.argsort(-(abs(values) if magnitude else values), kind="stable")[:count]
+    return values[order], fix_signs(vectors[:, order])
+
+
+def fix_signs(vectors: Array) -> Array:
+    return vectors * np.sign(vectors[abs(vectors).argmax(axis=0), range(vectors.shape[1])])
+
+
+def embed(matrix: Array, count: int) -> Array:
+    """The leading eigenvectors, each row scaled to length 1."""
+    return dense(unit_rows(leading_eigenpairs(matrix, count)[1]))
+
+
+def markov_embedding(transitions: Array, count: int, magnitude: bool = False) -> tuple[Array, int]:
+    """The embedding of a roughly stochastic matrix, and how many of its columns are in use.
+
+    Vectors of a zero eigenvalue are the eigensolver's arbitrary choice, so they are left zero.
+    """
+    if not transitions.any():
+        return np.zeros((len(transitions), count)), 0
+    values, vectors = leading_eigenpairs(symmetrise_chain(transitions), count, magnitude)
+    negligible = 1e-11 if transitions.dtype == np.float64 else 1e-6
+    in_use = abs(values) > negligible * abs(values[0])
+    return dense(unit_rows(vectors * in_use)), int(in_use.sum())
+
+
+def anchor_embedding(columns: Array, count: int) -> tuple[Array, int]:
+    """As `markov_embedding`, from a sample of the columns: their leading left singular vectors."""
+    sums = columns.sum(axis=0, dtype=np.float64)
+    weights = 1 / np.sqrt(np.where(sums > 0, sums, np.inf))
+    parts = (columns[rows] * weights for rows in blocks(len(columns), 4096))
+    squares, right = leading_eigenpairs(np.asarray(sum(part.T @ part for part in parts)), count)
+    in_use = squares > 1e-12 * squares[0]
+    right = weights[:, None] * right / np.sqrt(np.where(in_use, squares, np.inf))
+    return dense(unit_rows(columns @ right.astype(columns.dtype))), int(in_use.sum())
+
+
+def symmetrise_chain(transitions: Array) -> Array:
+    """The symmetric part of Π^½ P Π^−½, Π holding the stationary distribution."""
+    roots = np.sqrt(stationary_distribution(transitions)).astype(transitions.dtype)
+    symmetric = np.empty(transitions.shape, transitions.dtype)
+
+    def fill(rows: slice) -> None:
+        for columns in squares[rows.start // side :]:
+            ratios = roots[rows, None] / roots[columns]
+            both = transitions[rows, columns] * ratios + transitions[columns, rows].T / ratios
+            both /= 2
+            symmetric[rows, columns], symmetric[columns, rows] = both, both.T
+
+    side = 192  # a square is transposed within the cache
+    thread_map(fill, squares := blocks(len(roots), side))
+    return symmetric
+
+
+def stationary_distribution(transitions: Array) -> Array:
+    """The leading left eigenvector, scaled to sum 1, with entries ≤ 0 raised to the least above."""
+    weights = _leading_left_vector(transitions)
+    positive = weights > 1e-14 * weights.max()
+    weights = np.where(positive, weights, weights[positive].min())
+    return weights / weights.sum()
+
+
+def _leading_left_vector(transitions: Array) -> Array:
+    n = len(transitions)
+    if n <= 100:
+        values, vectors = np.linalg.eig(transitions.T)
+    else:
+        step = _operator(n, lambda x: x.astype(transitions.dtype) @ transitions)
+        tol = 4 * np.finfo(transitions.dtype).eps
+        try:
+            values, vectors = eigs(step, 1, which="LR", v0=np.ones(n), tol=tol, maxiter=50)
+        except ArpackError:
+            # The chain is nearly in pieces. Any weighting of them is as good as stationary.
+            weights = np.ones(n)
+            for _ in range(300):
+                weights = step @ (weights / abs(weights).max())
+            return weights
+    # A chain in pieces repeats the eigenvalue; the sum of its vectors gives each piece weight.
+    leading = vectors[:, values.real >= values.real.max() - 1e-12].real
+    return (leading * np.where(leading.sum(axis=0) < 0, -1, 1)).sum(axis=1)
+
+
+def _operator(n: int, multiply: Callable[[Array], Array]) -> LinearOperator:
+    return LinearOperator((n, n), matvec=lambda x: multiply(x.ravel()), dtype=np.float64)
+
+
+def _lanczos_pairs(
+    matrix: Array, count: int, magnitude: bool, tol: float
+) -> tuple[Array, Array] | None:
+    """At least `count` leading pairs, or None if Lanczos does not converge."""
+    n = len(matrix)
+    symv = scipy.linalg.get_blas_funcs("symv", (matrix,))  # reads half of the matrix
+    columns = matrix if matrix.flags.f_contiguous else matrix.T
+    # The shift makes the tolerance absolute, which eigenvalues near zero need.
+    shift = 0 if magnitude else float(abs(matrix.sum(axis=0)).mean())
+    random = np.random.default_rng(0)
+    values, vectors = np.empty(0), np.empty((n, 0))
+
+    def multiply(x: Array) -> Array:
+        x = x - vectors @ (x @ vectors)
+        y = symv(1.0, columns, x) + shift * x
+        return y - vectors @ (y @ vectors)
+
+    def find(k: int, tol: float) -> tuple[Array, Array]:
+        start, which = random.standard_normal(n), "LM" if magnitude else "LA"
+        size = min(n, max(2 * k + 1, 40))
+        return eigsh(
+            _operator(n, multiply), k, which=which, v0=start, ncv=size, tol=tol, maxiter=60
+        )
+
+    try:
+        values, vectors = find(count, tol)
+        # Lanczos can miss copies of a repeated eigenvalue, so look once more beside those found.
+        while abs(find(1, 1e-3)[0][0]) > np.sort(abs(values))[-count] * (1 + 100 * tol):
+            value, vector = find(1, tol)
+            values, vectors = np.append(values, value), np.hstack([vectors, vector])
+    except ArpackError:
+        return None
+    return values - shift, vectors

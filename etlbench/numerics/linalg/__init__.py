@@ -1,0 +1,1 @@
+"""Linear algebra: arrays, eigensolvers, SVDs, the FFT and proximal operators."""

@@ -1,0 +1,44 @@
+"""Many leading eigenpairs of a large symmetric matrix, by block Lanczos.
+
+ARPACK reads the whole matrix for each vector, and waits on memory. A block of them costs little
+more than one.
+"""
+
+import numpy as np
+
+from etlbench.numerics.linalg.arrays import Array
+
+BLOCK = 16
+#: The Krylov space may grow to this many vectors for each that is wanted.
+GROWTH = 16
+
+
+def block_lanczos_pairs(
+    matrix: Array, count: int, magnitude: bool, tol: float
+) -> tuple[Array, Array] | None:
+    """`count` leading pairs with residuals within `tol` × the norm, or None if in doubt."""
+    n = len(matrix)
+    limit = min(GROWTH * count, n // 2) // BLOCK * BLOCK
+    basis, projected = np.zeros((limit + BLOCK, n)), np.zeros((limit, limit))
+    basis[:BLOCK] = np.linalg.qr(np.random.default_rng(0).standard_normal((n, BLOCK)))[0].T
+    next_check = 2 * count
+    for size in range(BLOCK, limit + 1, BLOCK):
+        known, newest = basis[:size], slice(size - BLOCK, size)
+        image = basis[newest].astype(matrix.dtype, copy=False) @ matrix
+        projected[newest, :size] = image @ known.T
+        rest = image - projected[newest, :size] @ known
+        # Twice, and at length 1 in between, as next to nothing may be left the first time.
+        block = np.linalg.qr(rest.T)[0].T
+        basis[size : size + BLOCK] = np.linalg.qr((block - block @ known.T @ known).T)[0].T
+        if size < min(next_check, limit):
+            continue
+        next_check = size + size // 8
+        values, vectors = np.linalg.eigh(projected[:size, :size])
+        wanted = np.argsort(-(abs(values) if magnitude else values))[:count]
+        bound = tol * abs(values).max()
+        if np.linalg.norm(vectors[newest, wanted].T @ rest, axis=1).max() <= bound:
+            # A block finds no more copies of a repeated eigenvalue than it has vectors.
+            found = np.sort(values[wanted])
+            repeats = found[BLOCK - 1 :] - found[: 1 - BLOCK] <= 1000 * bound
+            return None if repeats.any() else (values[wanted], known.T @ vectors[:, wanted])
+    return None

@@ -1,0 +1,88 @@
+"""Singular value shrinkage of large square matrices that change little from call to call."""
+
+import numpy as np
+
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.linalg.proximal import lower_along
+from etlbench.numerics.linalg.settling import LeadingShrinker
+from etlbench.numerics.linalg.singular import left_singular_pairs
+
+#: Vectors carried beyond those that survive; they speed convergence and show where to cut.
+SPARE = 24
+#: Beyond this share of the matrix's side, a full decomposition is quicker.
+LARGEST_SHARE = 0.08
+#: The rank about doubles from call to call, so one above this share will not fit next time.
+LARGEST_RANK_SHARE = 0.016
+#: A partial result is taken once it is within this share of the largest singular value.
+ACCURACY = 1e-11
+
+
+class WarmShrinker:
+    """Lowers singular values by subspace iteration, started from the last call's vectors.
+
+    The subspace grows until it reaches well below the threshold. Where that would cost more
+    than a full decomposition, a full one is taken.
+    """
+
+    #: It is exact, so it gives no reason to stop before the tolerance.
+    settled = False
+
+    def __init__(self) -> None:
+        self._basis: Array | None = None
+        self._outgrown = False
+        self._random = np.random.default_rng(0)
+
+    def __call__(self, matrix: Array, threshold: float) -> Array:
+        if np.linalg.norm(matrix) <= threshold:
+            return np.zeros_like(matrix)
+        partial = None if self._outgrown else self._iterate(matrix, threshold)
+        values, vectors = partial or left_singular_pairs(matrix, threshold)
+        self._outgrown = int((values > threshold).sum()) > LARGEST_RANK_SHARE * len(matrix)
+        self._basis = None if self._outgrown else vectors[:, -_width_for(values, threshold) :]
+        return lower_along(matrix, values, vectors, threshold)
+
+    def _iterate(self, matrix: Array, threshold: float) -> tuple[Array, Array] | None:
+        n = len(matrix)
+        basis = np.empty((n, 0)) if self._basis is None else self._basis
+        width = basis.shape[1] + SPARE // 2  # fresh vectors find directions that are new
+        work = 0
+        while width <= LARGEST_SHARE * n and work <= n // 2:
+            fresh = self._random.standard_normal((n, width - basis.shape[1]))
+            if fresh.size:
+                fresh = matrix @ fresh
+            basis = np.linalg.qr(np.hstack([fresh, basis]))[0]
+            projected = basis.conj().T @ matrix
+            values, rotation = left_singular_pairs(projected)
+            vectors = basis @ rotation
+            basis = matrix @ (rotation.conj().T @ projected).conj().T
+            residuals = np.linalg.norm(basis - vectors * values**2, axis=0)
+            work += width
+            if work > width and _settled(values, residuals, threshold):
+                return values, vectors
+            width = max(width, _width_for(values, threshold))
+            basis = basis[:, ::-1]
+        return None
+
+
+def _width_for(values: Array, threshold: float) -> int:
+    return int(1.2 * np.count_nonzero(values > 0.4 * threshold)) + SPARE
+
+
+def _settled(values: Array, residuals: Array, threshold: float) -> bool:
+    """Whether the pairs above the threshold are accurate, and the others stay below it."""
+    kept = values > threshold
+    return bool(
+        np.count_nonzero(~kept) >= SPARE
+        and (residuals[kept] <= ACCURACY * values[-1] * values[kept]).all()
+        and (values[~kept] ** 2 + residuals[~kept] <= threshold**2).all()
+    )
+
+
+def shrinker(settle: int | None) -> WarmShrinker | LeadingShrinker:
+    """The exact one; or, given a number of clusters, one that tells when their vectors settle."""
+    return LeadingShrinker(settle) if settle else WarmShrinker()
+
+
+def norm_bound(matrix: Array) -> float:
+    """An upper bound of the singular values of a matrix with no negative entry."""
+    return float(np.sqrt(matrix.sum(axis=0).max() * matrix.sum(axis=1).max()))

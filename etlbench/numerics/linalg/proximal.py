@@ -1,0 +1,59 @@
+"""Proximal operators. They know nothing of the solvers that call them."""
+
+import numpy as np
+
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.linalg.singular import left_singular_pairs
+
+
+def shrink_factors(lengths: Array, threshold: float) -> Array:
+    """What a vector of each length is multiplied by when it is shortened by `threshold`."""
+    return 1 - threshold / np.maximum(lengths, threshold)
+
+
+def shrink_groups(values: Array, threshold: float, axis: int | tuple[int, ...]) -> Array:
+    """The operator of the ℓ2,1 norm, whose groups run along `axis`."""
+    lengths = np.sqrt(np.square(values).sum(axis=axis, keepdims=True))
+    return values * shrink_factors(lengths, threshold)
+
+
+def project_on_simplex(row: Array) -> None:
+    """In place. The shift rises to the right one in a few passes, with no sorting (Michelot)."""
+    shift, last_count = -np.inf, len(row) + 1
+    while True:
+        total, count = 0.0, 0
+        for j in range(len(row)):
+            total += row[j] if row[j] > shift else 0.0
+            count += row[j] > shift
+        if count >= last_count:
+            break
+        shift, last_count = (total - 1) / count, count
+    for j in range(len(row)):
+        row[j] = max(row[j] - shift, 0.0)
+
+
+def shrinkage_matrices(grams: Array, threshold: float) -> Array:
+    """For a stack of Gram matrices A Aᴴ, the W for which W A has A's singular values lowered."""
+    weights = np.zeros_like(grams)
+    live = np.trace(grams, axis1=-2, axis2=-1).real > threshold**2
+    squares, vectors = np.linalg.eigh(grams[live])
+    factors = shrink_factors(np.sqrt(np.maximum(squares, 0)), threshold)
+    weights[live] = (vectors * factors[:, None]) @ vectors.conj().mT
+    return weights
+
+
+def shrink_singular_values(matrix: Array, threshold: float) -> Array:
+    """The operator of the nuclear norm, exact to about 1e-8 of the largest singular value."""
+    if matrix.shape[0] > matrix.shape[1]:
+        return shrink_singular_values(matrix.T, threshold).T
+    if np.linalg.norm(matrix) <= threshold:
+        return np.zeros_like(matrix)
+    return lower_along(matrix, *left_singular_pairs(matrix, threshold), threshold)
+
+
+def lower_along(matrix: Array, values: Array, vectors: Array, threshold: float) -> Array:
+    """Lower the singular values, given all pairs whose value exceeds the threshold."""
+    kept = values > threshold
+    basis = vectors[:, kept]
+    scaled = basis * shrink_factors(values[kept], threshold)
+    return np.linalg.multi_dot([scaled, basis.conj().T, matrix])

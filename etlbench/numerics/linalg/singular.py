@@ -1,0 +1,33 @@
+"""Singular values and vectors through the Gram matrix, several times quicker than an SVD."""
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal, get_blas_funcs, get_lapack_funcs
+
+from etlbench.numerics.linalg.arrays import Array
+
+#: Above this many rows it pays to take LAPACK's steps one by one.
+LARGE = 600
+
+
+def left_singular_pairs(matrix: Array, floor: float = 0) -> tuple[Array, Array]:
+    """Singular values, rising, with their left vectors. Those up to `floor` may be left out."""
+    n = len(matrix)
+    if n <= LARGE:
+        squares, vectors = np.linalg.eigh(matrix @ matrix.conj().T)
+        return np.sqrt(np.maximum(squares, 0)), vectors
+
+    # NumPy's eigh would transform every vector back, and a complex one without blocking.
+    is_complex = np.iscomplexobj(matrix)
+    product = get_blas_funcs("herk" if is_complex else "syrk", [matrix])
+    reduce, reflect = get_lapack_funcs(
+        ["hetrd", "unmqr"] if is_complex else ["sytrd", "ormqr"], [matrix]
+    )
+    gram = product(1, matrix.T, trans=2, lower=True)  # conjugated, to spare a copy of the matrix
+    reflectors, diagonal, beside, factors, _ = reduce(
+        gram, lower=True, lwork=64 * n, overwrite_a=True
+    )
+    squares, vectors = eigh_tridiagonal(diagonal, beside, lapack_driver="stevd")
+    first = min(int(np.searchsorted(squares, floor**2)), n - 1)
+    vectors = vectors[:, first:].astype(matrix.dtype)
+    vectors[1:] = reflect("L", "N", reflectors[1:, :-1], factors, vectors[1:], 80 * n)[0]
+    return np.sqrt(np.maximum(squares[first:], 0)), vectors.conj()

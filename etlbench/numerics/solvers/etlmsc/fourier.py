@@ -1,0 +1,173 @@
+"""ETLMSC's decomposition without leaving the Fourier domain. It equals `plain_solver` step by step.
+
+A fibre lies along the DFT axis, so shrinking it is a scaling that can be read from its spectrum.
+With D = P − Z + Y/μ, the plain solver's E is c D and its next Y/μ is b D, b = (1 − c) μ/μ_next,
+for one c per fibre. A step is
+
+    A = P + (b − c) D,    Z = W A,    D ← P + b D − Z,
+
+where the M × M matrix W of each frequency comes from A Aᴴ.
+
+A frequency at which W has always been zero *sleeps*: there D is a multiple of P, fibre by fibre,
+and is neither stored nor updated. At the paper's λ most high frequencies never wake.
+"""
+
+import numpy as np
+
+from etlbench.numerics.linalg.arrays import Array, aligned
+from etlbench.numerics.linalg.proximal import shrinkage_matrices
+from etlbench.numerics.solvers.etlmsc.fourier_pass import GROUP, advance_columns, scaled_gram
+from etlbench.numerics.solvers.etlmsc.plain import Settings, Solution
+from etlbench.numerics.solvers.etlmsc.spectra import (
+    TILE,
+    Spectra,
+    bin_scales,
+    fibre_blocks,
+    to_fibres,
+)
+from etlbench.runtime.iterations import counted
+from etlbench.runtime.threads import blocks, thread_map
+
+#: The exact error is computed when the columns that the bound leaves open have this few entries.
+EXACT_ENTRIES = 2**20
+
+
+def solve_fourier(spectra: Spectra, settings: Settings) -> Solution:
+    """Decompose the tensor whose spectra are given. They are not changed."""
+    state = State(spectra, settings)
+    weights: list[Array] = []
+    errors: list[float] = []
+    columns, n = spectra.tiles.shape[1], spectra.length
+    for mu, next_mu in counted(settings.penalties()):
+        weights.append(state.shrinkage(np.sqrt(columns / n) / mu))
+        bounds = state.advance(weights[-1], mu, next_mu)
+        errors.append(_tighten(bounds, spectra, settings, weights))
+        if errors[-1] < settings.tol:
+            break
+    Z_sum = state.Z_sum[: state.awake]
+    del state  # frees D before Z* is allocated
+    transposed = np.zeros((columns, n), Z_sum.dtype)
+
+    def transform_back(some: slice) -> None:
+        transposed[some] = to_fibres(Z_sum[:, some], n)
+
+    thread_map(transform_back, fibre_blocks(columns, n) if len(Z_sum) else [])
+    return Solution(transposed.T, errors, errors[-1] < settings.tol)
+
+
+class State:
+    """D and the factors of some columns. Given each step's W, columns do not interact."""
+
+    def __init__(self, spectra: Spectra, settings: Settings) -> None:
+        self.spectra, self.settings = spectra, settings
+        tiles, columns, views, _ = spectra.tiles.shape
+        # Pages of sleeping tiles are never touched, so they take no memory.
+        self.D = aligned(spectra.tiles.shape, spectra.tiles.dtype)
+        self.Z_sum = aligned((tiles, columns, 2 * TILE), self.D.dtype)
+        self.awake = 0
+        self.gram = np.empty((0, views, views, TILE))
+        self.b, self.c, self.multiple, self.residual_bound = np.zeros((4, columns, views))
+        self.sleeping_energy = spectra.energy.sum(axis=0)
+
+    def shrinkage(self, threshold: float) -> Array:
+        """W[tile, m, n, part], up to the last tile that is awake or must wake."""
+        P = self.spectra.tiles
+        factors = 1 + (self.b - self.c) * self.multiple
+        # The Frobenius norm bounds the singular values, and clears most sleeping tiles unread.
+        norms = np.einsum("tjm,jm->t", self.spectra.peak[self.awake :], factors**2)
+        doubtful = self.awake + np.flatnonzero(norms > threshold**2)
+        gram = np.zeros((max(doubtful + 1, default=self.awake), *self.gram.shape[1:]))
+        gram[: self.awake] = self.gram
+        thread_map(lambda t: scaled_gram(P[t], factors, gram[t], self._room()), doubtful)
+
+        packed = np.moveaxis(gram, -1, 1)
+        packed = packed / bin_scales(self.spectra.length)[: len(gram), :, None, None] ** 2
+        lower = np.tril(packed.mT) - 1j * np.tril(packed, -1)  # all that eigh reads
+        W = np.moveaxis(shrinkage_matrices(lower, threshold), 1, -1)
+        needed = max([self.awake, *(np.flatnonzero(W.any(axis=(1, 2, 3))) + 1)])
+        parts = aligned((needed, *W.shape[1:3], 2 * TILE))
+        return np.concatenate([W[:needed].real, W[:needed].imag], axis=-1, out=parts)
+
+    def advance(self, W: Array, mu: float, next_mu: float) -> Array:
+        """Take one step, and return an upper bound of each column's error."""
+        self._wake(len(W))
+        last_b, last_c, last_multiple = self.b.copy(), self.c.copy(), self.multiple
+        self.multiple = 1 + self.b * self.multiple
+        sleeping_energy = self.multiple**2 * self.sleeping_energy
+        sums = np.zeros((*self.b.shape, 3))
+        rule = (self.settings.lam / mu, next_mu / mu, self.settings.joint_groups)
+
+        def advance(columns: slice) -> Array:
+            gram = aligned((self.awake, *self.gram.shape[1:]))
+            arrays = (self.spectra.tiles, self.D, W, self.b, self.c, sleeping_energy)
+            results = (self.Z_sum, sums, gram, self._room())
+            advance_columns(columns.start, columns.stop, *arrays, *rule, *results)
+            return gram
+
+        # The blocks do not depend on the number of threads, so neither does the rounding.
+        columns = len(self.b)
+        size = max(min(256, 2**19 // self.spectra.length), columns // 32, 25)
+        self.gram = np.sum(thread_map(advance, blocks(columns, size)), axis=0)
+
+        # No entry of a fibre exceeds its length, nor that share of it if few bins are in use.
+        share = np.sqrt(min(1, 2 * TILE * self.awake / self.spectra.length))
+
+        def bound(new: Array, old: Array) -> Array:
+            """Of the entries of new × D − old × (the last D)."""
+            square = (new - old) ** 2 * sums[..., 0] + old**2 * sums[..., 2]
+            square += 2 * (new - old) * old * sums[..., 1]
+            awake = np.sqrt(np.maximum(square, 0))
+            asleep = abs(new * self.multiple - old * last_multiple) * np.sqrt(self.sleeping_energy)
+            return np.minimum(share * awake + asleep, np.hypot(awake, asleep))
+
+        # With R = P − Z − E, the change of Z is (the last R) − (ΔE + R).
+        change_of_Z = self.residual_bound + bound(np.ones_like(last_b), last_b + last_c)
+        self.residual_bound = bound(1 - self.c, last_b)
+        return np.max([change_of_Z, bound(self.c, last_c), self.residual_bound], axis=(0, 2))
+
+    def fibres_of_D(self) -> Array:
+        """D[j, m, i], back from the Fourier domain."""
+        tiles = self.spectra.tiles * self.multiple[..., None]
+        tiles[: self.awake] = self.D[: self.awake]
+        return to_fibres(tiles, self.spectra.length)
+
+    def _room(self) -> Array:
+        return aligned((GROUP, *self.D.shape[2:]))
+
+    def _wake(self, tiles: int) -> None:
+        if tiles > self.awake:
+            P, multiple = self.spectra.tiles, self.multiple[..., None]
+            thread_map(lambda t: np.multiply(P[t], multiple, self.D[t]), range(self.awake, tiles))
+            self.awake = tiles
+            self.sleeping_energy = self.spectra.energy[tiles:].sum(axis=0)
+
+
+def _tighten(bounds: Array, spectra: Spectra, settings: Settings, weights: list[Array]) -> float:
+    """The largest bound; or a smaller one, where that lets the solver stop and costs little."""
+    is_open = bounds >= settings.tol
+    entries = np.count_nonzero(is_open) * spectra.tiles.shape[2] * spectra.length
+    hopeless = bounds.max() > 4 * np.sqrt(spectra.length) * settings.tol
+    if not 0 < entries <= EXACT_ENTRIES or hopeless:
+        return float(bounds.max())
+    # The worst few columns nearly always show that it is too early to stop.
+    worst_first = np.argsort(-bounds)[: np.count_nonzero(is_open)]
+    error = float(bounds[~is_open].max(initial=0))
+    for columns in filter(len, np.split(worst_first, [4])):
+        error = max(error, _exact_error(spectra.columns(columns), settings, weights))
+        if error >= settings.tol:
+            return float(bounds.max())
+    return error
+
+
+def _exact_error(spectra: Spectra, settings: Settings, weights: list[Array]) -> float:
+    """The plain solver's error in some columns, by taking them through all the steps again."""
+    state = State(spectra, settings)
+    P = to_fibres(spectra.tiles, spectra.length)
+    Z = E = scaled_Y = last_Z = last_E = np.zeros_like(P)
+    for step, (W, penalties) in enumerate(zip(weights, settings.penalties(), strict=False)):
+        state.advance(W, *penalties)
+        if step >= len(weights) - 3:  # the first of these yields only the next one's Y/μ
+            D = state.fibres_of_D()
+            last_Z, last_E = Z, E
+            Z, E, scaled_Y = P + scaled_Y - D, state.c[..., None] * D, state.b[..., None] * D
+    return float(np.abs([Z - last_Z, E - last_E, P - Z - E]).max())

@@ -1,0 +1,96 @@
+"""The spectra of the transition matrices' columns, in the fast solver's layout.
+
+A tensor is stored as [tile of frequencies, column j, view m, the tile's real then imaginary parts].
+Bins are scaled so that a fibre's length is the plain length of its stored numbers (Parseval).
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from etlbench.numerics.graph.kernels import Width, inverse_degrees, kernel
+from etlbench.numerics.linalg.arrays import Array, Matrix, aligned
+from etlbench.numerics.linalg.real_fft import irfft, rfft
+from etlbench.runtime.compiled import compiled
+from etlbench.runtime.threads import blocks, thread_map
+
+TILE = 64
+
+
+class Spectra(NamedTuple):
+    tiles: Array
+    #: [tile, j, m]: the sum of a fibre's squares within the tile.
+    energy: Array
+    #: [tile, j, m]: the largest squared modulus within the tile, of the unscaled DFT.
+    peak: Array
+    #: The fibres' length, N.
+    length: int
+
+    def columns(self, chosen: Array) -> "Spectra":
+        tiles, energy, peak = (np.take(part, chosen, axis=1) for part in self[:3])
+        return Spectra(tiles, energy, peak, self.length)
+
+
+def bin_scales(length: int) -> Array:
+    """[tile, frequency]: what the bins of a half spectrum are multiplied by. Padding gets 1."""
+    bins = length // 2 + 1
+    scales = np.ones(-(-bins // TILE) * TILE)
+    scales[:bins] = 1 / length
+    scales[1 : (length + 1) // 2] *= 2  # these stand for their conjugates too
+    return np.sqrt(scales).reshape(-1, TILE)
+
+
+def transition_spectra(
+    views: list[Matrix], width: Width, dtype: str = "float64", anchors: Sequence[int] | None = None
+) -> Spectra:
+    """Transform all columns of every P_m, or the anchors', holding one view's kernel at a time."""
+    n = views[0].shape[0]
+    chosen = None if anchors is None else np.array(anchors)
+    scales = bin_scales(n)
+    shape = (len(scales), n if chosen is None else len(chosen), len(views))
+    spectra = Spectra(aligned((*shape, 2 * TILE), dtype), np.empty(shape), np.empty(shape), n)
+
+    def transform(m: int, similarities: Array, row_factors: Array, columns: slice) -> None:
+        # The kernel is symmetric, so column j of P is its row j divided by the degrees.
+        block = rfft(similarities[columns] * row_factors)
+        pack_spectra(block, scales, columns.start, m, *spectra[:3])
+
+    for m, view in enumerate(views):
+        similarities = kernel(view, width, dtype, chosen)
+        work = partial(transform, m, similarities, inverse_degrees(similarities))
+        thread_map(work, fibre_blocks(shape[1], n))
+        del similarities, work
+    return spectra
+
+
+def fibre_blocks(columns: int, length: int) -> list[slice]:
+    """Enough fibres to fill the FFT's vector lanes, and few enough to take little memory."""
+    return blocks(columns, 32 if length < 20_000 else 4)
+
+
+def to_fibres(tiles: Array, length: int) -> Array:
+    """[..., i] from the leading tiles [tile, ..., part]; the other tiles count as zero."""
+    parts = np.moveaxis(tiles, 0, -2)
+    spectrum = np.empty(parts[..., :TILE].shape, np.result_type(tiles, np.complex64))
+    scales = bin_scales(length)[: len(tiles)]
+    spectrum.real, spectrum.imag = parts[..., :TILE] / scales, parts[..., TILE:] / scales
+    return irfft(spectrum.reshape(-1, len(tiles) * TILE), length).reshape(*tiles.shape[1:-1], -1)
+
+
+@compiled()
+def pack_spectra(
+    block: Array, scales: Array, first: int, m: int, tiles: Array, energy: Array, peak: Array
+) -> None:
+    """Store the half spectra in `block` as view m's columns from `first` on."""
+    for row in range(len(block)):
+        for t in range(len(tiles)):
+            out = tiles[t, first + row, m]
+            total = largest = 0.0
+            for f, value in enumerate(block[row, t * TILE : (t + 1) * TILE]):  # padding stays zero
+                out[f], out[TILE + f] = value.real * scales[t, f], value.imag * scales[t, f]
+                power = value.real * value.real + value.imag * value.imag
+                total += power * scales[t, f] * scales[t, f]
+                largest = power if power > largest else largest
+            energy[t, first + row, m], peak[t, first + row, m] = total, largest

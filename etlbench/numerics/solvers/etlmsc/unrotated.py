@@ -1,0 +1,128 @@
+"""UR-ETLMSC's decomposition: the DFT runs over the views, and each slice is N × N.
+
+It equals `solve_plain(..., rotated=False)`, but shrinks the slices by partial decompositions
+and does the rest in blocks of rows that stay in the cache. With D = P − Z + Y/μ, both E and the
+next Y/μ are multiples of D, fibre by fibre, so D is kept in their place.
+"""
+
+from collections.abc import Iterable
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.linalg.low_rank import norm_bound, shrinker
+from etlbench.numerics.solvers.etlmsc.plain import Settings, Solution
+from etlbench.runtime.compiled import compiled
+from etlbench.runtime.iterations import counted
+from etlbench.runtime.threads import cached_rows, thread_map
+
+
+def solve_unrotated(P: Array, settings: Settings, settle: int | None = None) -> Solution:
+    """With `settle`, it also stops once that many leading vectors of Z* no longer move."""
+    views, n, _ = P.shape
+    Z, D = np.zeros(P.shape, P.dtype), np.empty_like(P)
+    # Slice 0 is real, and so is the last if the number of views is even.
+    types = [P.dtype, np.result_type(P, np.complex64)]
+    slices = [np.empty((n, n), types[2 * f % views > 0]) for f in range(views // 2 + 1)]
+    shrinkers = [shrinker(settle) for _ in slices]
+    row_blocks = cached_rows(n, n)
+    # So short a DFT is quickest as a product with a matrix, which yields the M real parts.
+    forward = np.array(_real_parts(np.fft.rfft(np.eye(views), axis=0), views))
+    forward, backward = forward.astype(P.dtype), np.linalg.inv(forward).astype(P.dtype)
+    parts = _real_parts(slices, views)
+
+    def transform(rows: slice, block: Array) -> None:
+        for part, values in zip(parts, np.tensordot(forward, block, 1), strict=True):
+            part[rows] = values
+
+    def start(rows: slice) -> None:
+        np.multiply(P[:, rows], total / last_mu, out=D[:, rows])
+        transform(rows, P[:, rows] * (1 + total / penalties[0][0]))
+
+    def update(mus: tuple[float, float, float], rows: slice) -> float:
+        block = np.tensordot(backward, [part[rows] for part in parts], 1)
+        error = _update_rows(block, rows.start, P, Z, D, float(settings.lam), *mus)
+        transform(rows, block)
+        return error
+
+    # While Z and E are zero, Y is P times the sum of the μ, and the error is P's largest entry.
+    peaks = P.max(axis=(1, 2))
+    idle, total = settings.idle_steps(sum(map(norm_bound, P)), float(np.linalg.norm(peaks)))
+    errors = [float(peaks.max())] * idle
+    penalties = list(islice(settings.penalties(), idle, None))
+    last_mu = penalties[0][0] / settings.growth
+    thread_map(start, row_blocks)
+    for mu, next_mu in counted(penalties, idle + 1):
+        for matrix, shrink in zip(slices, shrinkers, strict=True):
+            matrix[:] = shrink(matrix, 1 / mu)
+        errors.append(max(thread_map(partial(update, (last_mu, mu, next_mu)), row_blocks)))
+        if converged := errors[-1] < settings.tol or shrinkers[0].settled:  # slice 0 is Z*
+            break
+        last_mu = mu
+    return Solution(Z.sum(axis=0, out=slices[0]), errors, converged)
+
+
+def _kept_shares(fibres: Array, threshold: float, shares: Array) -> None:
+    """The share of each fibre, fibres[:, j], that its shrinkage keeps."""
+    for j in range(len(shares)):
+        shares[j] = 0.0
+    for m in range(len(fibres)):
+        for j in range(len(shares)):
+            shares[j] += fibres[m, j] * fibres[m, j]
+    for j in range(len(shares)):
+        shares[j] = 1 - threshold / max(np.sqrt(shares[j]), threshold)
+
+
+@compiled(_kept_shares)
+def _update_rows(
+    block: Array,
+    first: int,
+    P: Array,
+    Z: Array,
+    D: Array,
+    lam: float,
+    last_mu: float,
+    mu: float,
+    next_mu: float,
+) -> float:
+    """From some rows' new Z in `block`, update Z and D; leave the next P − E + Y/μ there."""
+    views, rows, n = block.shape
+    last, new = np.empty((views, n), P.dtype), np.empty((views, n), P.dtype)
+    last_c, c, errors = np.empty(n), np.empty(n), np.zeros(n)
+    carried, next_carried = last_mu / mu, mu / next_mu
+    for r in range(rows):
+        i = first + r
+        for m in range(views):
+            d = D[m, i]
+            for j in range(n):
+                last[m, j] = d[j]
+        _kept_shares(last, lam / last_mu, last_c)
+        for m in range(views):
+            p, z = P[m, i], block[m, r]
+            for j in range(n):
+                new[m, j] = p[j] - z[j] + carried * (1 - last_c[j]) * last[m, j]
+        _kept_shares(new, lam / mu, c)
+        for m in range(views):
+            p, z, last_z, d = P[m, i], block[m, r], Z[m, i], D[m, i]
+            for j in range(n):
+                e = c[j] * new[m, j]
+                change = max(abs(z[j] - last_z[j]), abs(e - last_c[j] * last[m, j]))
+                errors[j] = max(errors[j], max(change, abs(p[j] - z[j] - e)))
+            for j in range(n):
+                last_z[j] = z[j]
+            for j in range(n):
+                d[j] = new[m, j]
+            for j in range(n):
+                z[j] = p[j] + (next_carried * (1 - c[j]) - c[j]) * new[m, j]
+    return errors.max()
+
+
+def _real_parts(half_spectrum: Iterable[Array], length: int) -> list[Array]:
+    """Views of the real and imaginary parts, without those that are always zero."""
+    return [
+        part
+        for f, values in enumerate(half_spectrum)
+        for part in ([values.real, values.imag] if 2 * f % length else [values.real])
+    ]

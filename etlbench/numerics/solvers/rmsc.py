@@ -1,0 +1,104 @@
+"""RMSC's decomposition T_v = P + E_v, with a low-rank transition matrix P and sparse errors.
+
+The ADMM splits P from Q, whose singular values are lowered. Only that ties the rows together, so
+all the rest of a step is done row by row, in the cache.
+"""
+
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from etlbench.numerics.linalg.arrays import Array, largest_entry, largest_row_sum
+from etlbench.numerics.linalg.low_rank import norm_bound, shrinker
+from etlbench.numerics.linalg.proximal import project_on_simplex
+from etlbench.numerics.solvers.etlmsc.plain import Settings, Solution
+from etlbench.runtime.compiled import compiled
+from etlbench.runtime.iterations import counted
+from etlbench.runtime.threads import cached_rows, thread_map
+
+#: While E is small, P rests at the views' mean, and moves on once E takes up their differences.
+#: So rest counts only after the error has fallen to this share of the first.
+RECONCILED = 0.1
+
+
+def solve_rmsc(T: Array, settings: Settings, settle: int | None = None) -> Solution:
+    """With `settle`, it also stops once that many leading vectors of Q no longer move."""
+    views, n, _ = T.shape
+    row_blocks = cached_rows(n, n)
+    Y = np.empty_like(T)
+    # The pull on P is Σ_v (T_v − E_v − Y_v/μ).
+    P, Q, multiplier, pull = (np.zeros((n, n), T.dtype) for _ in range(4))
+    shrink = shrinker(settle)
+
+    def first_step(rows: slice) -> tuple[float, float]:
+        P[rows] = (T[:, rows].sum(axis=0) + 1 / n) / (views + 1)
+        gaps = np.subtract(P[rows], T[:, rows], out=Y[:, rows])
+        return largest_entry(gaps), largest_row_sum(gaps)
+
+    def start(rows: slice) -> None:
+        Y[:, rows] *= total
+        multiplier[rows] = total * P[rows]
+        pull[rows] = (T[:, rows] - Y[:, rows] / penalties[0][0]).sum(axis=0)
+
+    def update(mus: tuple[float, float, float], rows: slice) -> float:
+        arrays = (T, Y, P, Q, multiplier, pull)
+        return _update_rows(rows.start, rows.stop, *arrays, float(settings.lam), *mus)
+
+    # While Q and E are zero, P stays the first step's, and the multipliers grow with the sum of μ.
+    gap, error = np.max(thread_map(first_step, row_blocks), axis=0).tolist()
+    idle, total = settings.idle_steps(norm_bound(P), gap) if error >= settings.tol else (0, 0.0)
+    errors = [error] * idle
+    penalties = list(islice(settings.penalties(), idle, None))
+    thread_map(start, row_blocks)
+    last_mu = 0.0
+    for mu, next_mu in counted(penalties, idle + 1):
+        errors.append(max(thread_map(partial(update, (last_mu, mu, next_mu)), row_blocks)))
+        settled = shrink.settled and errors[-1] < RECONCILED * errors[0]
+        converged = errors[-1] < settings.tol or settled
+        if converged or len(errors) == settings.max_iter:
+            break
+        Q, last_mu = shrink(Q, 1 / mu), mu
+    return Solution(P, errors, converged)
+
+
+@compiled(project_on_simplex)
+def _update_rows(
+    start: int,
+    stop: int,
+    T: Array,
+    Y: Array,
+    P: Array,
+    Q: Array,
+    multiplier: Array,
+    pull: Array,
+    lam: float,
+    last_mu: float,
+    mu: float,
+    next_mu: float,
+) -> float:
+    """From the last shrinkage in Q up to the next, whose input it leaves there.
+
+    Returns the largest row sum of |T_v − P − E_v|.
+    """
+    largest, step, next_step, threshold = 0.0, 1 / mu, 1 / next_mu, lam / mu
+    share = 1 / (len(T) + 1)
+    for i in range(start, stop):
+        p, q, own, pulled = P[i], Q[i], multiplier[i], pull[i]
+        for j in range(len(p)):
+            own[j] += last_mu * (p[j] - q[j])
+            p[j] = share * (q[j] - step * own[j] + pulled[j])
+        project_on_simplex(p)
+        for j in range(len(p)):
+            q[j], pulled[j] = p[j] + step * own[j], 0.0
+        for v in range(len(T)):
+            t, y, row_sum = T[v, i], Y[v, i], 0.0
+            for j in range(len(p)):
+                target = t[j] - p[j] - step * y[j]
+                E = target - min(max(target, -threshold), threshold)
+                residual = p[j] + E - t[j]
+                y[j] += mu * residual
+                pulled[j] += t[j] - E - next_step * y[j]
+                row_sum += abs(residual)
+            largest = max(largest, row_sum)
+    return largest

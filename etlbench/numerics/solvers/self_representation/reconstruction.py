@@ -1,0 +1,106 @@
+"""Fitting X_v = X_v Z_v + E_v, where X_v has a column per sample."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from etlbench.numerics.linalg.arrays import Array, Matrix, dense
+from etlbench.numerics.linalg.proximal import shrink_factors
+from etlbench.runtime.iterations import counted
+
+
+class Factors(NamedTuple):
+    """The skinny SVD X = U Σ Rᵀ. `sigma` is a column, so `sigma * R.T` is X in U's coordinates."""
+
+    U: Array
+    sigma: Array
+    R: Array
+
+
+def factorise(view: Matrix, cutoff: float = 1e-12) -> Factors:
+    """Factors of the view's transpose, without singular values below `cutoff` × the largest."""
+    U, sigma, Rt = np.linalg.svd(dense(view).T, full_matrices=False)
+    kept = sigma > cutoff * sigma[0]
+    return Factors(U[:, kept], sigma[kept, None], Rt[kept].T)
+
+
+def symmetrised(representations: Iterable[Array]) -> Array:
+    """Σ_v (|Z_v| + |Z_v|ᵀ)."""
+    total = np.asarray(sum(np.abs(Z) for Z in representations))
+    return total + total.T
+
+
+def penalties() -> Iterator[tuple[float, float]]:
+    """μ for the fit and ρ for the tensor constraint, step by step."""
+    mu = rho = 1e-4
+    while True:
+        yield mu, rho
+        mu, rho = min(2 * mu, 1e11), min(2 * rho, 1e13)
+
+
+def run_until(steps: Iterator[bool], limit: int) -> tuple[int, bool]:
+    """Take steps until one reports convergence. Returns their number, and whether one did."""
+    for count in counted(range(1, limit + 1)):
+        if next(steps):
+            return count, True
+    return limit, False
+
+
+class Reconstruction:
+    """The Z, E and Y steps of the tensor methods, with ℓ2,1 errors over the stacked views.
+
+    E_v and Y_v never leave the range of U_v, and lengths do not change under it, so both are
+    kept in its coordinates: exact, and cheaper where there are more features than samples.
+    With `rotate`, an isometry of columns, Z and the anchors are kept in its coordinates.
+    """
+
+    def __init__(self, views: list[Matrix], rotate: Callable[[Array], Array] | None = None) -> None:
+        self.factors = [factorise(view) for view in views]
+        self.X = [factors.sigma * factors.R.T for factors in self.factors]
+        if rotate:
+            self.factors = [factors._replace(R=rotate(factors.R)) for factors in self.factors]
+        self.Z = np.zeros((len(views), len(self.factors[0].R), views[0].shape[0]))
+        self.unexplained = [X.copy() for X in self.X]  # X − XZ
+        self.E = [np.zeros_like(X) for X in self.X]
+        self.Y = [np.zeros_like(X) for X in self.X]
+
+    def sweep(self, anchors: Array, mu: float, rho: float, lam: float) -> None:
+        """The released codes' order: after each view's Z, all of E and that view's Y."""
+        for v, anchor in enumerate(anchors):
+            self._update_Z(v, anchor, mu, rho)
+            self._update_E(mu, lam)
+            self._update_Y(v, mu)
+
+    def step(self, anchors: Array, mu: float, rho: float, lam: float) -> None:
+        """Textbook ADMM's order: all of Z, then E, then Y."""
+        for v, anchor in enumerate(anchors):
+            self._update_Z(v, anchor, mu, rho)
+        self._update_E(mu, lam)
+        for v in range(len(anchors)):
+            self._update_Y(v, mu)
+
+    def misfit(self, norm: Callable[[Array], float]) -> float:
+        """The largest norm of X_v − X_v Z_v − E_v, in the features' own coordinates."""
+        parts = zip(self.factors, self.unexplained, self.E, strict=True)
+        return max(norm(factors.U @ (unexplained - E)) for factors, unexplained, E in parts)
+
+    def _update_Z(self, v: int, anchor: Array, mu: float, rho: float) -> None:
+        """Minimise μ‖X − XZ − E + Y/μ‖² + ρ‖Z − anchor‖². Z leaves the anchor only along R."""
+        _, sigma, R = self.factors[v]
+        unexplained = self.X[v] - sigma * (R.T @ anchor)
+        move = (unexplained - self.E[v] + self.Y[v] / mu) * (sigma / (rho / mu + sigma**2))
+        np.matmul(R, move, out=self.Z[v])
+        self.Z[v] += anchor
+        self.unexplained[v] = unexplained - sigma * move
+
+    def _update_E(self, mu: float, lam: float) -> None:
+        for part, Y, E in zip(self.unexplained, self.Y, self.E, strict=True):
+            np.add(part, np.divide(Y, mu, out=E), out=E)
+        lengths = np.sqrt(sum(np.einsum("ij,ij->j", E, E) for E in self.E))
+        factors = shrink_factors(lengths, lam / mu)
+        for E in self.E:
+            E *= factors
+
+    def _update_Y(self, v: int, mu: float) -> None:
+        self.Y[v] += mu * (self.unexplained[v] - self.E[v])

@@ -1,0 +1,52 @@
+"""What all figures share: their canvas, their colours, and how they are saved."""
+
+import io
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+from etlbench.files.atomic import replacing
+
+#: Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ["#0072B2", "#E69F00", "#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#555555"]
+
+
+class Picture(NamedTuple):
+    name: str
+    caption: str
+    figure: Figure
+
+    def save(self, folder: Path) -> Path:
+        """Write it as PNG and PDF; returns the former's path."""
+        drawn = io.BytesIO()
+        with replacing(folder / f"{self.name}.pdf") as path, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")  # a user's name in a script the font lacks
+            # Without a date, the same records give the same bytes.
+            self.figure.savefig(path, format="pdf", metadata={"CreationDate": None})
+            self.figure.savefig(drawn, format="png", dpi=100)
+        with replacing(folder / f"{self.name}.png") as path:
+            # A palette takes a third of the space, here and in the page.
+            Image.open(drawn).convert("RGB").quantize().save(path, "png", optimize=True)
+        return folder / f"{self.name}.png"
+
+
+def canvas(
+    title: str, panels: int = 1, width: float = 6.4, height: float = 3.8
+) -> tuple[Figure, Any]:
+    figure = Figure((max(width * panels, 4.6), height), layout="constrained")
+    figure.suptitle(plain(title), fontsize=11, wrap=True)
+    return figure, figure.subplots(1, panels, squeeze=False)[0]
+
+
+def plain(text: str) -> str:
+    return text.replace("$", r"\$")  # or Matplotlib would read it as mathematics
+
+
+def finish(axes: Any, columns: int) -> None:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="y", alpha=0.3)
+    axes.set_axisbelow(True)
+    axes.figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize=9)

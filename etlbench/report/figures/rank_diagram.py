@@ -1,0 +1,43 @@
+"""The critical-difference diagram."""
+
+import numpy as np
+
+from etlbench.analysis.comparison import Comparison
+from etlbench.analysis.significance import LEVEL, Tests
+from etlbench.experiment.records.record import METRICS
+from etlbench.report.figures.canvas import COLOURS, Picture, canvas, plain
+from etlbench.report.tables.comparison import marked_labels
+from etlbench.report.wording import IN_ORDER
+
+
+def rank_diagram(comparison: Comparison, tests: Tests) -> Picture:
+    ranks, labels = comparison.ranks.mean(axis=1), marked_labels(comparison)
+    ranked = np.argsort(ranks, kind="stable").tolist()
+    stretches, count = tests.alike(ranked), len(ranked)
+    on_the_left, first_name = (count + 1) // 2, 1.2 + 0.5 * len(stretches)
+    depth = first_name + on_the_left - 0.4
+    title = (
+        f"Mean rank by {METRICS[comparison.metric]} on {tests.n_data_sets} data sets, "
+        f"{IN_ORDER[comparison.order]}"
+    )
+    width = max(7.2, 5.2 + 0.13 * max(map(len, labels)))  # or long names squeeze the axis
+    figure, (axes,) = canvas(title, width=width, height=1.0 + 0.24 * depth)
+    margin = 0.03 * count
+    axes.set(xlim=(1 - margin, count + margin), ylim=(depth, 0), yticks=[])
+    axes.set_xticks(range(1, count + 1))
+    axes.xaxis.tick_top()
+    axes.spines[["left", "right", "bottom"]].set_visible(False)
+    axes.spines["top"].set_bounds(1, count)
+    for place, method in enumerate(ranked):
+        is_left = place < on_the_left
+        x = 1 - margin if is_left else count + margin
+        y = first_name + (place if is_left else count - 1 - place)
+        axes.plot([ranks[method], ranks[method], x], [0, y, y], color="0.25", linewidth=0.9)
+        name = plain(f" {labels[method]}  {ranks[method]:.2f} ")
+        axes.text(x, y, name, ha="right" if is_left else "left", va="center", fontsize=9)
+    for row, (first, last) in enumerate(stretches):
+        ends = [ranks[ranked[first]] - margin / 4, ranks[ranked[last]] + margin / 4]
+        axes.plot(ends, [0.6 + 0.5 * row] * 2, color=COLOURS[0], linewidth=3.5, zorder=3)
+    legend = f"A bar joins methods not shown to differ (Holm-corrected Wilcoxon, p < {LEVEL})."
+    figure.supxlabel(legend, fontsize=8)
+    return Picture(f"{comparison.stem}-ranks", f"{title}. {legend}", figure)

@@ -1,0 +1,161 @@
+"""The figures, drawn from records."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from etlbench.analysis.published import published_for
+from etlbench.analysis.selection import Study, Sweep
+from etlbench.experiment.records.record import Record
+from etlbench.report.figures.canvas import COLOURS, Picture, canvas, finish, plain
+from etlbench.report.render.table import one_line
+from etlbench.report.tables.audit import STAGES, Audited, pooled
+from etlbench.report.wording import show_value
+
+AXIS_NAMES = {"lambda": "λ", "sigma_ratio": "σ ratio"}
+
+
+def sweep_picture(sweep: Sweep) -> Picture:
+    records = sweep.records
+    figure, (axes,) = canvas(sweep.title)
+    values = [[record.params.get(key) for key in sweep.keys] for record in records]
+    numeric = len(sweep.keys) == 1 and all(isinstance(value[0], int | float) for value in values)
+    x = np.array(values, float).ravel() if numeric else np.arange(len(values))
+    if numeric and x.min() > 0 and x.max() > 8 * x.min():
+        axes.set_xscale("log")
+    if not numeric or x.max() < 100 * x.min():
+        names = [plain(", ".join(map(show_value, value))) for value in values]
+        slanted = {"rotation": 45, "ha": "right"} if sum(map(len, names)) > 45 else {}
+        axes.set_xticks(x, names, **slanted)
+        axes.minorticks_off()
+    if not numeric:
+        axes.set_xlim(-0.5, len(x) - 0.5)
+    for metric, colour in zip(("nmi", "acc"), COLOURS, strict=False):
+        means, spreads = np.array([(r.mean(metric), r.spread(metric)) for r in records]).T
+        style = "o-" if numeric else "o"
+        axes.errorbar(
+            x, means, spreads, fmt=style, color=colour, markersize=4, label=metric.upper()
+        )
+    nmi = np.array([record.mean("nmi") for record in records])
+    if (collapsed := np.array([record.collapsed for record in records])).any():
+        axes.plot(x[collapsed], nmi[collapsed], "kx", markersize=9, zorder=3, label="collapsed")
+    if sweep.best:
+        at = records.index(sweep.best)
+        axes.plot(
+            x[at], nmi[at], "ko", fillstyle="none", markersize=11, label="best, chosen by labels"
+        )
+    swept = ", ".join(AXIS_NAMES.get(key, key) for key in sweep.keys)
+    axes.set(xlabel=plain(swept), ylabel="score (mean ± sd)", ylim=(-0.04, 1.05))
+    finish(axes, 4)
+    return Picture(sweep.stem, f"{sweep.title}: scores against {swept}.", figure)
+
+
+def audit_picture(study: Study, audits: Sequence[Audited]) -> Picture:
+    figure, (axes,) = canvas(f"Sample order on {study.title}", width=max(6.4, 1.5 * len(audits)))
+    for place, (stage, colour) in enumerate(zip(STAGES, COLOURS, strict=False)):
+        bars = [
+            (
+                i + (place - (sum(map(bool, audit.stages)) - 1) / 2) * 0.21,
+                *pooled(audit.stages[place], "nmi"),
+            )
+            for i, audit in enumerate(audits)
+            if audit.stages[place]
+        ]
+        if bars:
+            x, means, spreads = np.array(bars).T
+            drawn = axes.bar(x, means, 0.2, yerr=spreads, color=colour, label=stage)
+            axes.bar_label(drawn, fmt="%.2f", fontsize=7)
+    axes.set_xticks(range(len(audits)), [plain(audit.label) for audit in audits], fontsize=9)
+    axes.set(ylabel="NMI (mean ± sd)", ylim=(0, 1.08))
+    finish(axes, 2)
+    return Picture(
+        study.stem("audit"), f"NMI on {study.title} in each order of the samples.", figure
+    )
+
+
+def convergence_picture(runs: Sequence[tuple[Study, Record]]) -> Picture:
+    figure, (axes,) = canvas("ETLMSC's error at each iteration", width=8.5)
+    for study, record in runs:
+        errors = record.exact_errors or record.error_bounds
+        kind, style = ("exact error", "-") if record.exact_errors else ("upper bound", "--")
+        label = plain(f" {study.title}{', sampled' * record.is_sampled}: {kind}")
+        axes.semilogy(range(1, len(errors) + 1), np.maximum(errors, 1e-12), style, label=label)
+    axes.set(xlabel="iteration", ylabel="error")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    finish(axes, 2)
+    caption = (
+        "Convergence: the paper's error for runs made with --trace, else the fast solver's bound."
+    )
+    return Picture("convergence", caption, figure)
+
+
+def confusion_picture(study: Study, records: Sequence[Record]) -> Picture:
+    confusions = [record.typical_confusion for record in records]
+    classes = max((confusion.classes for confusion in confusions), key=len)
+    side = max(len(confusion.counts) for confusion in confusions)
+    names = [plain(shortened(one_line(name))) for name in classes] or [
+        str(i + 1) for i in range(side)
+    ]
+    points = float(np.clip(500 / side, 4.5, 8))  # of each name, which sets the panels' size
+    size = max(2.8, side * points * 1.1 / 72)
+    margin = 0.5 + max(map(len, names)) * points / 120
+    title = f"Confusion matrices on {study.title}"
+    figure, panels = canvas(title, len(records), size + (margin + 0.9) / len(records), size + 1.2)
+    for axes, record, confusion in zip(panels, records, confusions, strict=True):
+        counts = np.array(confusion.counts)
+        shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+        image = axes.imshow(shares, "Blues", vmin=0, vmax=1, interpolation="none")
+        seed = "median seed" if confusion.classes else "first seed"
+        accuracy = record.scores["acc"][confusion.seed]
+        axes.set_title(f"{_panel_name(record)}\nACC {accuracy:.3f}, {seed}", fontsize=10)
+        shown = names[: len(counts)] if axes is panels[0] else []
+        axes.set_yticks(range(len(shown)), shown, fontsize=points)
+        axes.set(xlabel="clusters, in the order of their classes", xticks=[])
+    panels[0].set_ylabel("class")
+    figure.colorbar(image, ax=panels, label="share of the class", shrink=0.7)
+    return Picture(study.stem("confusion"), f"{title}.", figure)
+
+
+def overview_picture(runs: Sequence[tuple[Study, Record]]) -> Picture:
+    figure, (axes,) = canvas(
+        "NMI of each method, measured against published", width=5.6, height=4.9
+    )
+    axes.axline((0, 0), slope=1, color="0.6", linewidth=1)
+    studies = {study.title: study for study, _ in runs}
+    for study, colour, shape in zip(studies.values(), cycle(COLOURS), cycle("osD^vPX")):
+        own = [record for other, record in runs if other is study]
+        x, y = np.array([(published_for(r)["nmi"], r.mean("nmi")) for r in own]).T
+        face = colour if study.data.papers else "none"
+        axes.scatter(x, y, 30, face, shape, edgecolors=colour, label=plain(study.title), zorder=3)
+    axes.set(xlabel="published", ylabel="measured", xlim=(0, 1.02), ylim=(0, 1.02))
+    finish(axes, 2)
+    caption = "Filled: the paper's own features. Hollow: other features, which give no verdict."
+    return Picture("overview", caption, figure)
+
+
+def transition_picture(study: Study, records: Sequence[Record]) -> Picture:
+    figure, panels = canvas(f"Learned transition matrices on {study.title}", len(records), 4.4)
+    n = study.data.n_samples
+    for axes, record in zip(panels, records, strict=True):
+        heat = record.heat_map
+        assert heat is not None
+        levels = np.frombuffer(heat.level_bytes(), np.uint8).reshape(heat.side, heat.side)
+        values = heat.low + levels / 255 * (heat.high - heat.low)
+        image = axes.imshow(values, extent=(0, n, n, 0), interpolation="none")
+        axes.set_title(_panel_name(record), fontsize=10)
+        axes.set(xlabel="sample", ylabel="sample")
+        figure.colorbar(image, ax=axes, shrink=0.7, format="%.1e")
+    caption = (
+        f"Transition matrices on {study.title}, averaged over blocks; the extreme 2% are clipped."
+    )
+    return Picture(study.stem("transitions"), caption, figure)
+
+
+def shortened(name: str) -> str:
+    return name if len(name) <= 20 else f"{name[:19]}…"
+
+
+def _panel_name(record: Record) -> str:
+    return plain(record.label) + (" (collapsed)" if record.collapsed else "")

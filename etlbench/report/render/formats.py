@@ -1,0 +1,72 @@
+"""Tables as Markdown and CSV. Names stay plain text in each."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from hashlib import sha256
+from pathlib import Path
+
+from tabulate import tabulate
+
+from etlbench.files.atomic import write_text
+from etlbench.report.render.table import Cell, Table, code_spans, one_line
+
+
+def file_stem(*parts: str) -> str:
+    """A safe file name. Where characters had to go, a hash keeps different names apart."""
+    name = "-".join(filter(None, parts))
+    safe = re.sub(r"[^A-Za-z0-9_-]+", "-", name).strip("-")[:100]
+    return safe if safe == name else f"{safe}-{sha256(name.encode()).hexdigest()[:6]}".lstrip("-")
+
+
+def _markdown(text: str) -> str:
+    text = one_line(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
+
+
+def _markdown_note(note: str) -> str:
+    # Not every renderer keeps what is in backticks from being read as HTML.
+    return "".join(
+        f"`{part}`" if is_code and "<" not in part else _markdown(part)
+        for part, is_code in code_spans(note)
+    )
+
+
+def as_markdown(table: Table) -> str:
+    def show(cell: Cell) -> str:
+        text = _markdown(cell.text)
+        return (f"**{text}**" if cell.bold else text) + _markdown(cell.mark)
+
+    rows = [[show(cell) for cell in row] for row in table.rows]
+    header = [_markdown(text) for text in table.flat_header]
+    body = tabulate(rows, header, "pipe", disable_numparse=True, colalign=table.alignments)
+    notes = "".join(f"- {_markdown_note(note)}\n" for note in table.notes)
+    return f"## {_markdown(table.title)}\n\n{body}\n\n{notes}".rstrip() + "\n"
+
+
+def markdown_list(title: str, lines: Sequence[str]) -> str:
+    return f"## {_markdown(title)}\n\n" + "".join(f"- {_markdown(line)}\n" for line in lines)
+
+
+def csv_text(rows: Sequence[Sequence[object]]) -> str:
+    def plain(value: object) -> object:
+        """A spreadsheet would run text that starts like a formula."""
+        is_formula = isinstance(value, str) and re.match(r"\s*([=@]|[-+](?![\d.]*$))", value)
+        return f"'{value}" if is_formula else value
+
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows([map(plain, row) for row in rows])
+    # Without the mark, Excel reads ± and accents in the computer's old code page.
+    return "\ufeff" * (not out.getvalue().isascii()) + out.getvalue()
+
+
+def as_csv(table: Table) -> str:
+    return csv_text([table.flat_header, *([cell.text for cell in row] for row in table.rows)])
+
+
+def save_table(table: Table, folder: Path) -> Path:
+    """Write it as Markdown and CSV; returns the former's path."""
+    write_text(folder / f"{table.name}.csv", as_csv(table))
+    write_text(folder / f"{table.name}.md", as_markdown(table))
+    return folder / f"{table.name}.md"

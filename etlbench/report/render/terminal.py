@@ -1,0 +1,93 @@
+"""Tables as text, within the terminal's width."""
+
+import os
+import shutil
+import sys
+import textwrap
+from dataclasses import replace
+
+import click
+from tabulate import SEPARATING_LINE, tabulate
+
+from etlbench.report.render.table import Cell, Table, one_line
+
+#: Of notes, however wide the terminal.
+LONGEST_LINE = 110
+#: tabulate puts this much between columns, and beside a heading.
+GAP = 2
+UNLIMITED = 10**6
+
+
+def terminal_width() -> int:
+    """A file or a pipe has no limit, unless COLUMNS sets one."""
+    is_limited = sys.stdout.isatty() or os.environ.get("COLUMNS", "").isdecimal()
+    return shutil.get_terminal_size().columns if is_limited else UNLIMITED
+
+
+def wrapped(text: str, width: int = LONGEST_LINE, indent: str = "  ") -> str:
+    """Broken at spaces only, so that numbers, options and paths stay whole."""
+    return textwrap.fill(
+        one_line(text),
+        min(width, terminal_width()),
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def as_text(table: Table) -> str:
+    """One that is too wide wraps its words, and then goes on in blocks below."""
+    room = terminal_width()
+    limits = [None, room // 3, room // 4, room // 7]
+    layouts = [(table.in_blocks(_widths(table, n, room), GAP, room), n) for n in limits]
+    blocks, limit = min(
+        layouts, key=lambda pair: (_overflows(pair[0], pair[1], room), len(pair[0]))
+    )
+    bodies = [_body(block, _widths(block, limit, room)) for block in blocks]
+    notes = "\n".join(map(wrapped, table.notes))
+    return "\n\n".join([wrapped(table.title, UNLIMITED), *bodies, notes]).rstrip() + "\n"
+
+
+def with_visible_bold(table: Table) -> Table:
+    """Where no terminal can show it, bold is written as in Markdown."""
+
+    def starred(cell: Cell) -> Cell:
+        return cell._replace(text=f"**{cell.text}**") if cell.bold else cell
+
+    groups = [[[*map(starred, row)] for row in group] for group in table.groups]
+    return table if sys.stdout.isatty() else replace(table, groups=groups)
+
+
+def _widths(table: Table, limit: int | None, room: int) -> list[int]:
+    """With a limit, columns of words wrap at about that, and headings at every space."""
+
+    def longest_word(text: str) -> int:
+        return min(max(map(len, text.split()), default=1), room // 3)
+
+    widths = []
+    for i, (heading, width) in enumerate(zip(table.flat_header, table.widths, strict=True)):
+        if limit and i < table.text_columns:
+            words = " ".join(row[i].text + row[i].mark for row in table.rows)
+            width = min(width, max(limit, longest_word(words)))
+        widths.append(max(width, GAP + (longest_word(heading) if limit else len(heading) or 1)))
+    return widths
+
+
+def _overflows(blocks: list[Table], limit: int | None, room: int) -> bool:
+    return any(sum(w + GAP for w in _widths(b, limit, room)) - GAP > room for b in blocks)
+
+
+def _body(table: Table, widths: list[int]) -> str:
+    def show(text: str, width: int) -> str:
+        return textwrap.fill(one_line(text), width) if len(text) > width else one_line(text)
+
+    def styled(cell: Cell, width: int) -> str:
+        text = show(cell.text + cell.mark, width)
+        return click.style(text, bold=True) if cell.bold and sys.stdout.isatty() else text
+
+    rows: list[list[str] | str] = []
+    for group in table.groups:
+        rows += [SEPARATING_LINE] if rows else []
+        rows += [[*map(styled, row, widths)] for row in group]
+    header = [*map(show, table.flat_header, (width - GAP for width in widths))]
+    return tabulate(rows, header, disable_numparse=True, colalign=table.alignments)

@@ -1,0 +1,106 @@
+"""The tables of the `data` commands."""
+
+from itertools import groupby
+from typing import Any
+
+from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.notes import Caution
+from etlbench.report.render.table import Table, cells
+from etlbench.report.wording import yes_or_no
+
+
+def editions_table(editions: list[dict[str, Any]]) -> Table:
+    groups = [
+        [
+            cells(
+                e["dataset"],
+                e["edition"],
+                e["folder"] or e["file"],
+                yes_or_no(e["path"]),
+                yes_or_no(e["papers"]),
+                yes_or_no(e["opened"]),
+                e["n_samples"],
+                e["n_classes"],
+                f"{e['bytes'] / 1e6:.1f}" if e["bytes"] else "-",
+            )
+            for e in group
+        ]
+        for _, group in groupby((e for e in editions if not e["suite"]), lambda e: e["dataset"])
+    ]
+    header = [
+        "Data set",
+        "Edition",
+        "File",
+        "On disk",
+        "Paper's",
+        "Opened",
+        "Samples",
+        "Classes",
+        "MB",
+    ]
+    notes = [
+        "Paper's: known to hold the paper's features. Opened: this project has seen the file.",
+        "A run takes the first edition that is on disk, else the first that downloads.",
+    ]
+    return Table(
+        "editions",
+        "The paper's data sets and their editions",
+        header,
+        groups,
+        notes,
+        text_columns=6,
+    )
+
+
+def suite_table(editions: list[dict[str, Any]]) -> Table:
+    rows = [
+        cells(
+            e["dataset"],
+            catalogue()[e["dataset"]].kind,
+            yes_or_no(e["path"]),
+            e["n_samples"],
+            e["n_classes"],
+            f"{e['bytes'] / 1e6:.1f}",
+        )
+        for e in editions
+        if e["suite"]
+    ]
+    header = ["Data set", "Kind", "On disk", "Samples", "Classes", "MB"]
+    notes = ["`suite` stands for them all. With --json, each one's note credits its makers."]
+    return Table("suite", "The suite", header, [rows], notes, text_columns=3)
+
+
+def summary_table(summary: dict[str, Any]) -> Table:
+    rows = [
+        cells(
+            view["variable"],
+            "kernel" if summary["kernels"] else "sparse" if view["sparse"] else "dense",
+            view["features"],
+            view["duplicates"],
+            view["absent"],
+            yes_or_no(view["constant"]),
+        )
+        for view in summary["views"]
+    ]
+    notes = [f"Samples that repeat another in every view: {summary['duplicates']}."]
+    if summary["n_classes"]:
+        sizes = ", ".join(f"{name}: {size}" for name, size in summary["class_sizes"].items())
+        order = "sorted by class" if summary["sorted_by_class"] else "not sorted by class"
+        notes += [
+            f"Labels from {summary['labels']}: {summary['n_classes']} classes, {order}.",
+            f"Class sizes: {sizes}.",
+        ]
+    elif not summary["labels"]:
+        notes.append("No labels: it can be clustered, but not scored.")
+    views = f"{len(rows)} views" if len(rows) > 1 else "1 view"
+    title = f"{summary['name']}: {summary['n_samples']} samples, {views}"
+    header = ["Variable", "Kind", "Features", "Duplicates", "Absent", "Constant"]
+    return Table(
+        "summary",
+        title,
+        header,
+        [rows],
+        notes
+        + [f"Warning: {note}" if isinstance(note, Caution) else note for note in summary["notes"]],
+        text_columns=2,
+    )

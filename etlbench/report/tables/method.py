@@ -1,0 +1,51 @@
+"""The table of `etlbench methods`."""
+
+from itertools import groupby
+from typing import Any
+
+from etlbench.errors import InputError
+from etlbench.experiment.job import as_json_holds
+from etlbench.fitting.setting import Setting
+from etlbench.methods.registry import Method
+from etlbench.report.render.table import Table, cells
+from etlbench.report.wording import COST_NOTE, show_value
+
+
+def describe(method: Method) -> dict[str, Any]:
+    """A plug-in that cannot be loaded has its reason in `error`."""
+    setting = Setting(method)
+    origin = "paper" if method.group else "built-in" if setting.is_built_in else "plug-in"
+    row = {"method": method.name, "label": method.label, "origin": origin}
+    try:
+        return row | {
+            "label": setting.label,
+            "params": as_json_holds(setting.defaults),
+            "cost": method.cost or str(getattr(setting.estimator_class, "cost", "unknown")),
+            "depends_on_order": setting.order_effect,
+            "error": None,
+        }
+    except InputError as error:
+        return row | {"params": {}, "cost": "-", "depends_on_order": "-", "error": str(error)}
+
+
+def method_table(described: list[dict[str, Any]]) -> Table:
+    groups = [
+        [
+            cells(
+                row["method"],
+                row["label"],
+                row["depends_on_order"],
+                row["cost"],
+                " ".join(f"{key}={show_value(value)}" for key, value in row["params"].items()),
+            )
+            for row in group
+        ]
+        for _, group in groupby(described, lambda row: row["origin"])
+    ]
+    notes = [
+        COST_NOTE,
+        "Order: whether the result depends on the order of the samples; `ties` if only they do.",
+        *(f"{row['method']}: {row['error']}" for row in described if row["error"]),
+    ]
+    header = ["Name", "In tables", "Order", "Cost", "Parameters and their defaults"]
+    return Table("methods", "Methods", header, groups, notes, text_columns=5)

@@ -1,0 +1,113 @@
+"""One data set's results beside the published ones."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from etlbench.analysis.published import published_for
+from etlbench.analysis.selection import Study
+from etlbench.experiment.records.record import METRICS, Record
+from etlbench.report import marks, wording
+from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
+
+
+class Failure(NamedTuple):
+    method: str
+    label: str
+    reason: str
+
+
+def run_table(
+    name: str, title: str, records: Sequence[Record], failures: Sequence[Failure] = ()
+) -> Table:
+    entries: list[Record | Failure] = [*records, *failures]
+    by_method = {entry.method: entry for entry in entries}
+
+    def rows(entry: Record | Failure) -> list[Row]:
+        label = wording.row_label(entry.method, entry.label)
+        if isinstance(entry, Failure):
+            return [[*cells(label, "failed"), *[MISSING] * (len(METRICS) + 1)]]
+        scores = wording.score_row(entry, records, spread=True)
+        measured = [*cells(label, "measured"), *scores, wording.seconds_cell(entry)]
+        return [measured, *_beside_the_paper(entry)]
+
+    groups = [
+        [row for method in group for row in rows(by_method[method])]
+        for group in wording.ruled_groups(by_method)
+    ]
+    notes = []
+    if records:
+        notes = [wording.protocol_note(records) + " Seconds are those to learn the affinity."]
+        notes += wording.departures(records) + wording.caveats(records)
+        notes += wording.timing_caveats(records)
+    if any(map(published_for, records)):
+        notes.append("The paper's seconds are from its authors' machine.")
+        notes += [] if records[0].data.papers else [wording.NOT_THE_PAPERS]
+    notes += [f"{failure.label} failed: {failure.reason}" for failure in failures]
+    header = ["Method", "Source", *METRICS.values(), "Seconds"]
+    return Table(name, title, header, groups, notes, text_columns=2)
+
+
+def marked_table(name: str, title: str, records: Sequence[Record]) -> Table:
+    """For the report, whose legend explains the marks that stand for `run_table`'s notes."""
+    table = run_table(name, title, records)
+    measured = [row for row in table.rows if row[0].text]
+    for row, record in zip(
+        measured, sorted(records, key=lambda r: wording.method_rank(r.method)), strict=True
+    ):
+        row[0] = Cell(record.label, mark=marks.signs(record, marks.OF_RUNS))
+    if not records:
+        return table
+    remarks = [*wording.departures(records), *wording.gap_notes(records[0].data)]
+    if len(measured) == len(table.rows):  # with nothing published, the source goes without saying
+        table = table.with_columns([0, *range(2, len(table.header))])
+    elif not records[0].data.papers:
+        remarks.append(wording.NOT_THE_PAPERS)
+    table.notes = [table.notes[0], *([" ".join(remarks)] if remarks else [])]
+    return table
+
+
+def variation_table(study: Study) -> Table:
+    """The runs that another of the same method has displaced from the main tables."""
+    shown = {record.id for records in study.runs().values() for record in records}
+    rows = [
+        [
+            Cell(record.label, mark=marks.signs(record, [marks.LABELS, marks.ORDER, marks.LIMIT])),
+            *cells(record.order, wording.show_params(_differences(record, study)), record.seeds),
+            *(wording.score_cell(record, metric) for metric in ("nmi", "acc")),
+            wording.seconds_cell(record),
+        ]
+        for record in study.records
+        if {"run", "variation"} & set(record.uses) and record.id not in shown
+    ]
+    header = ["Method", "Order", "Differs in", "Seeds", "NMI", "ACC", "Seconds"]
+    return Table(
+        study.stem("variations"),
+        f"{study.title} with other settings",
+        header,
+        [rows],
+        text_columns=3,
+    )
+
+
+def _differences(record: Record, study: Study) -> dict[str, object]:
+    main = study.main(record.order)[record.method]
+    return {key: value for key, value in record.params.items() if value != main.params.get(key)}
+
+
+def _beside_the_paper(record: Record) -> list[Row]:
+    paper = published_for(record)
+    if not paper:
+        return []
+    seconds = Cell(f"{paper['seconds']:.1f}") if "seconds" in paper else MISSING
+    return [
+        [*cells("", "paper", *(f"{paper[m]:.3f}" for m in METRICS)), seconds],
+        cells("", "difference", *(f"{record.mean(m) - paper[m]:+z.3f}" for m in METRICS), ""),
+    ]
+
+
+def headline(record: Record) -> str:
+    """One run's result in a line."""
+    scores = wording.show_scores(record.row())
+    collapsed = "  (collapsed)" if record.collapsed else ""
+    seconds = wording.show_seconds(record.seconds)
+    return f"{record.label} on {wording.title_of(record.data)}:  {scores}  {seconds} s{collapsed}"

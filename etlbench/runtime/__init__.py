@@ -1,0 +1,1 @@
+"""The machine that the code runs on: compiled loops, threads, memory and captured output."""

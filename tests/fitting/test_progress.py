@@ -1,0 +1,48 @@
+"""What a user sees while waiting."""
+
+import io
+import re
+import sys
+
+import pytest
+
+from etlbench.fitting import progress
+
+#: A plug-in can borrow the solvers' counter, and so be as slow as a test needs.
+COUNTING = (
+    "from etlbench.numerics.steps import counted; "
+    "[time.sleep(0.1) for _ in counted(range(8))]; self.embedding_ = X[0]"
+)
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(progress, "PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr(progress, "LONGEST_SILENCE_SECONDS", 0.2)
+    monkeypatch.setattr(progress, "TICK_SECONDS", 0.01)
+
+
+@pytest.mark.parametrize(
+    "command", ["run toy.yaml", "run toy.yaml --jobs 2 --method spc", "cluster toy.mat -k 3"]
+)
+def test_a_long_fit_shows_its_iteration_and_time_in_a_log(toy, cli, plugin, impatient, command):
+    log = cli(f"{command} --method {plugin('counting', COUNTING)}").stderr
+    steps = re.findall(r"^Mine.*: iteration (\d), \d+ s$", log, re.MULTILINE)
+    assert 2 <= len(set(steps)) <= len(steps) < 8
+
+
+def test_a_short_fit_says_nothing(toy, cli, monkeypatch):
+    monkeypatch.setattr(progress, "PATIENCE_SECONDS", 1000)
+    assert not re.search(r"\d s$", cli("run toy.yaml").stderr, re.MULTILINE)
+
+
+def test_a_terminal_gets_one_line_that_changes(impatient, monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
+    with progress.Progress(2) as shown, shown.watching("RMSC"):
+        shown.running["RMSC"].counter.value = 7
+        shown.closed.wait(0.5)
+    assert "RMSC: iteration 7, " in terminal.getvalue() and "\n" not in terminal.getvalue()

@@ -1,0 +1,39 @@
+"""Numba's cache, and the number of threads."""
+
+import importlib
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from etlbench.runtime import threads
+
+MODULE = "from etlbench.numerics.compiled import compiled\n@compiled()\ndef twice(x): return 2 * x"
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", ["empty", "unwritable"])
+def test_a_bad_cache_file_costs_only_a_compilation(tmp_path, monkeypatch, suffix, damage):
+    def call_afresh():
+        sys.modules.pop("doubling", None)
+        return importlib.import_module("doubling").twice(21)
+
+    monkeypatch.setattr("numba.config.CACHE_DIR", "")
+    monkeypatch.syspath_prepend(tmp_path)
+    Path("doubling.py").write_text(MODULE)
+    call_afresh()
+    (cached,) = Path().rglob(f"*.{suffix}")
+    cached.unlink()
+    cached.touch() if damage == "empty" else cached.mkdir()  # which not even root can write to
+    assert call_afresh() == 42
+    assert damage != "empty" or cached.stat().st_size > 0
+
+
+def test_the_limit_holds_where_no_library_is_seen(monkeypatch):
+    monkeypatch.setattr(threads, "_blas", lambda: SimpleNamespace(info=list))
+    monkeypatch.setattr(threads, "usable_cores", lambda: 8)
+    monkeypatch.setenv("OMP_NUM_THREADS", "3")
+    assert threads.thread_count() == 3
+    with threads.limited_threads(2):
+        assert threads.thread_count() == 2
