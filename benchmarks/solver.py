@@ -12,8 +12,9 @@ from benchmarks.measuring import Result, blobs, seconds
 from benchmarks.processes import RELEASE, release
 from etlbench import ETLMSC, load_dataset
 from etlbench.numerics.graph.kernels import Width, transition_matrices
+from etlbench.numerics.solvers.admm import Settings
 from etlbench.numerics.solvers.etlmsc.fourier import State, solve_fourier
-from etlbench.numerics.solvers.etlmsc.plain import Settings, solve_plain
+from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 
 WIDTH = Width("mean")

@@ -44,3 +44,7 @@ def naming(place: object) -> Iterator[None]:
 def reason(problem: Any) -> str:
     """One of pydantic's error details, as the end of a sentence."""
     return problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+
+
+class DownloadError(Exception):
+    """Its text is the reason alone."""

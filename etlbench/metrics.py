@@ -1,11 +1,17 @@
-"""The paper's six scores of a clustering."""
+"""The six scores of a clustering. Their libraries load on first use: stored runs need none."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
-from sklearn.metrics.cluster import contingency_matrix, pair_confusion_matrix
 
 from etlbench.numerics.linalg.arrays import Array
+
+METRICS = {
+    "nmi": "NMI",
+    "acc": "ACC",
+    "ar": "AR",
+    "f": "F-score",
+    "precision": "Precision",
+    "recall": "Recall",
+}
 
 
 def _labelled(labels: Array, clusters: Array) -> tuple[Array, Array]:
@@ -16,6 +22,9 @@ def _labelled(labels: Array, clusters: Array) -> tuple[Array, Array]:
 
 def matched_confusion(labels: Array, clusters: Array) -> Array:
     """A square table of classes × clusters, with the best one-to-one matching on its diagonal."""
+    from scipy.optimize import linear_sum_assignment
+    from sklearn.metrics.cluster import contingency_matrix
+
     counts = contingency_matrix(*_labelled(labels, clusters))
     counts = np.pad(counts, [(0, max(counts.shape) - size) for size in counts.shape])
     return counts[:, linear_sum_assignment(counts, maximize=True)[1]]
@@ -23,6 +32,12 @@ def matched_confusion(labels: Array, clusters: Array) -> Array:
 
 def score(labels: Array, clusters: Array) -> dict[str, float]:
     """NMI takes the arithmetic mean; F-score, precision and recall count pairs of samples."""
+    from sklearn.metrics import (
+        adjusted_rand_score,
+        normalized_mutual_info_score,
+        pair_confusion_matrix,
+    )
+
     labels, clusters = _labelled(labels, clusters)
     (_, wrongly_joined), (wrongly_split, joined) = pair_confusion_matrix(labels, clusters)
     scores = {

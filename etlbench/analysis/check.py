@@ -2,18 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Any
 
 import yaml
 
 from etlbench.analysis.published import figure_to_match, verdict
 from etlbench.datasets.catalogue.entries import SUITE
-from etlbench.experiment.records.record import METRICS, Record
+from etlbench.experiment.records.record import Record
 from etlbench.experiment.records.store import Store
 from etlbench.files.resources import bundled
-from etlbench.report import wording
-from etlbench.report.render.table import Table, cells
+from etlbench.metrics import METRICS
 
 #: Rounding differs between libraries and thread counts, and can send one k-means seed of the 20
 #: to another optimum. That moves a mean by up to about this much.
@@ -93,51 +91,3 @@ def _same_run(record: Record, other: Record) -> bool:
     ours, theirs = record.data, other.data
     same_data = ours.edition == theirs.edition or (ours.papers and theirs.papers)
     return same_data and (ours.name, record.method) == (theirs.name, other.method)
-
-
-def check_table(findings: Sequence[Finding]) -> Table:
-    """For the findings on one data set."""
-
-    def against(figure: float | None, measured: float) -> list[str]:
-        return ["-", "-"] if figure is None else [f"{figure:.3f}", f"{measured - figure:+z.3f}"]
-
-    def row(finding: Finding) -> list[str]:
-        record, metric = finding.record, finding.metric
-        measured = record.mean(metric)
-        on_paper = finding.paper_verdict or "no verdict"
-        on_paper += ": FAIL" if finding.unexplained else " (known)" if finding.known_reason else ""
-        on_reference = {None: "no reference", True: "ok", False: "FAIL"}[finding.matches_reference]
-        paper = against(figure_to_match(record, metric), measured)
-        reference = against(finding.reference, measured)
-        return [
-            record.label,
-            METRICS[metric],
-            f"{measured:.3f}",
-            *paper,
-            on_paper,
-            *reference,
-            on_reference,
-        ]
-
-    data = findings[0].record.data
-    groups = [
-        [cells(*row(f)) for f in group] for _, group in groupby(findings, lambda f: f.record.id)
-    ]
-    notes = list(
-        dict.fromkeys(f"{f.record.label}: {f.known_reason}" for f in findings if f.known_reason)
-    )
-    notes += [] if data.papers or data.edition == SUITE else [wording.NOT_THE_PAPERS]
-    header = [
-        "Method",
-        "Metric",
-        "Measured",
-        "Paper",
-        "Diff.",
-        "Verdict",
-        "Reference",
-        "Diff.",
-        "Verdict",
-    ]
-    return Table(
-        "check", f"Check of {wording.title_of(data)}", header, groups, notes, text_columns=2
-    )

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.stats import rankdata
 
-from etlbench.analysis.selection import Study, conditions
+from etlbench.analysis.method_order import method_rank
+from etlbench.analysis.selection import Study, conditions, data_title, pooled
 from etlbench.analysis.significance import Tests, rank_tests
 from etlbench.datasets.catalogue.entries import suite_names
 from etlbench.datasets.source import OWN
@@ -18,10 +19,8 @@ from etlbench.errors import Refusal
 from etlbench.experiment.compare import USE
 from etlbench.experiment.execution.runner import Outcome
 from etlbench.experiment.records.record import Record
+from etlbench.files.names import file_stem
 from etlbench.numerics.linalg.arrays import Array
-from etlbench.report.render.formats import file_stem
-from etlbench.report.tables.audit import pooled
-from etlbench.report.wording import data_title, method_rank
 
 FULL = 0.9
 

@@ -1,10 +1,12 @@
 """The paper's figures, and when a measurement counts as reproducing one."""
 
 import csv
+from collections.abc import Sequence
 from functools import cache
 from math import sqrt
 from typing import Literal
 
+from etlbench.analysis.selection import Study
 from etlbench.datasets.catalogue.entries import SUITE
 from etlbench.datasets.source import OWN
 from etlbench.experiment.records.record import Record
@@ -67,3 +69,9 @@ def verdict(record: Record, metric: str) -> Verdict | None:
     tolerance = ROUNDING if is_later else tolerance
     difference = record.mean(metric) - figure
     return "reproduced" if abs(difference) <= tolerance else "above" if difference > 0 else "below"
+
+
+def beside_the_paper(studies: Sequence[Study]) -> list[tuple[Study, Record]]:
+    """The runs that have published figures. An approximation is not the paper's method."""
+    runs = [(study, record) for study in studies for record in study.main().values()]
+    return [(study, r) for study, r in runs if published_for(r) and not r.is_sampled]

@@ -3,12 +3,14 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean, stdev
+from typing import get_args
 
-from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.analysis.method_order import method_rank
+from etlbench.datasets.catalogue.entries import SUITE, catalogue
 from etlbench.datasets.source import OWN
-from etlbench.experiment.records.record import DataFacts, Record
-from etlbench.report.render.formats import file_stem
-from etlbench.report.wording import IN_ORDER, method_rank, shared_label, title_of
+from etlbench.experiment.records.record import DataFacts, Order, Record
+from etlbench.files.names import file_stem
 
 
 @dataclass
@@ -41,7 +43,9 @@ class Study:
 
     def runs(self) -> dict[str, list[Record]]:
         """The main records of each order that has any."""
-        return {order: found for order in IN_ORDER if (found := [*self.main(order).values()])}
+        return {
+            order: found for order in get_args(Order) if (found := [*self.main(order).values()])
+        }
 
     def sweeps(self) -> list["Sweep"]:
         """For each method, order and swept parameter, the points that agree with the newest."""
@@ -85,12 +89,6 @@ class Sweep:
             "sweep", first.method, *self.keys, "" if first.order == "file" else first.order
         )
 
-    @property
-    def title(self) -> str:
-        first = self.records[0]
-        order = "" if first.order == "file" else f", {first.order} order"
-        return f"{shared_label(self.records)} on {self.study.title}{order}"
-
 
 def conditions(record: Record, varying: Sequence[str] = ()) -> str:
     """What must agree for two records of one method to be compared."""
@@ -119,3 +117,22 @@ def studies(records: Sequence[Record]) -> list[Study]:
     ]
     ranks = {key: listed.index(key[:2]) if key[:2] in listed else len(listed) for key in found}
     return [found[key] for key in sorted(found, key=lambda key: (ranks[key], key))]
+
+
+def pooled(records: Sequence[Record], metric: str) -> tuple[float, float]:
+    """The mean and the standard deviation over all permutations and seeds."""
+    scores = [score for record in records for score in record.scores[metric]]
+    return fmean(scores), stdev(scores) if len(scores) > 1 else 0.0
+
+
+def data_title(name: str, edition: str) -> str:
+    known = catalogue().get(name)
+    if known and edition == SUITE:
+        return known.title
+    return (
+        f"{name} (own data)" if edition == OWN else f"{known.title if known else name} ({edition})"
+    )
+
+
+def title_of(data: DataFacts) -> str:
+    return data_title(data.name, data.edition)

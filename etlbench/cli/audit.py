@@ -40,11 +40,13 @@ def audit(
     Example:
       etlbench audit uci-digits
     """
+    from etlbench.analysis.audit import audited_methods
     from etlbench.analysis.selection import Study
     from etlbench.cli import common
+    from etlbench.cli.output import show
     from etlbench.experiment.audit import plan_audit, retune
     from etlbench.report.figures.results import audit_picture
-    from etlbench.report.tables.audit import audit_table, audited_methods
+    from etlbench.report.tables.audit import audit_table, audit_verdict
 
     opened = common.open_configs(configs, methods, assignments, data_dir, missing)
     jobs = [job for pair in opened for job in plan_audit(*pair, methods, permutations, seeds)]
@@ -61,9 +63,11 @@ def audit(
         if study and (audits := audited_methods(study)):
             table = audit_table(study, audits)
             table.notes += dict.fromkeys(f"{o.job} failed: {o.error}" for o in own if o.error)
-            common.show(table, out, as_json)
+            show(table, out, as_json)
             log.info("Saved %s and .pdf", audit_picture(study, audits).save(out))
-            verdicts |= {(source.checksum, a.in_file_order.method): a.verdict() for a in audits}
+            verdicts |= {
+                (source.checksum, a.in_file_order.method): audit_verdict(a) for a in audits
+            }
     rows = [
         o.row()
         | {

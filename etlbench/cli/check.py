@@ -34,11 +34,13 @@ def check(
     Example:
       etlbench check uci-digits --method etlmsc
     """
-    from etlbench.analysis.check import check_table, examine
+    from etlbench.analysis.check import examine
     from etlbench.analysis.published import PAPER_RUNS, later_methods
     from etlbench.cli import common
+    from etlbench.cli.output import print_json
     from etlbench.experiment.job import plan_run
     from etlbench.report.render.terminal import as_text
+    from etlbench.report.tables.check import check_table
 
     opened = common.open_configs(configs, methods, assignments, data_dir, missing)
     jobs = []
@@ -49,7 +51,7 @@ def check(
     outcomes = common.make_runner(out, force=True, **computing).run(jobs)
     findings = examine([outcome.record for outcome in outcomes if outcome.record])
     if as_json:
-        common.print_json([finding.row() for finding in findings])
+        print_json([finding.row() for finding in findings])
     else:
         for checksum in dict.fromkeys(finding.record.data.checksum for finding in findings):
             click.echo(

@@ -58,18 +58,19 @@ def cluster(
       etlbench cluster leaves.mat
       etlbench cluster shape.csv texture.csv -k 12 --out groups.csv
     """
-    from etlbench.cli import common
+    from etlbench.cli.files import open_files
+    from etlbench.cli.output import print_json
     from etlbench.clustering import fit as clustering
+    from etlbench.clustering.output import _summary, _write_by_id
     from etlbench.clustering.page import cluster_page
     from etlbench.datasets.loading import load
     from etlbench.datasets.notes import show_notes
-    from etlbench.experiment.config import apply_assignments
     from etlbench.files.atomic import is_stream, write_text
-    from etlbench.fitting.setting import Setting
+    from etlbench.fitting.setting import Setting, apply_assignments
     from etlbench.methods.registry import find_method
 
     chosen = find_method(method or "auto")
-    source, settings = common.open_files(files, layout, data_dir)
+    source, settings = open_files(files, layout, data_dir)
     settings = apply_assignments(settings, assignments)
     if not method and "knn" in settings and "auto" not in settings:
         chosen = find_method("knn")  # parameters for it, with no --method, have always meant it
@@ -97,46 +98,9 @@ def cluster(
         _write_by_id(result, by_id)
         write_text(page, cluster_page(result, source.pictures))
     if as_json:
-        common.print_json(
-            _summary(result) | {"out": str(out), "page": str(page) if has_page else None}
-        )
+        print_json(_summary(result) | {"out": str(out), "page": str(page) if has_page else None})
     else:
         _describe(result, out, page if has_page else None)
-
-
-def _write_by_id(result: "Clustering", path: Path) -> None:
-    from etlbench.files.atomic import write_text
-    from etlbench.report.render.formats import csv_text
-
-    if ids := result.data.ids:
-        confidence = (f"{value:.3f}" for value in result.survey.confidence)
-        rows = zip(ids, result.clusters, confidence, strict=True)
-        write_text(path, csv_text([("id", "cluster", "confidence"), *rows]))
-        log.info("Wrote %s, which has each sample's id, cluster and confidence.", path)
-    elif path.is_file() and b"id,cluster" in path.read_bytes()[:13]:
-        path.unlink()
-        log.info("Removed %s, which held an earlier run's clusters: this data has no ids.", path)
-
-
-def _summary(result: "Clustering") -> dict[str, Any]:
-    from etlbench.clustering.tables import scores
-
-    data, steady, proposal = result.data, result.survey.stability, result.proposal
-    views = zip(data.view_names, result.survey.views, strict=True)
-    return scores(result) | {
-        "method": result.setting.method.name,
-        "label": result.setting.label,
-        "n_samples": data.n_samples,
-        "n_clusters": len(result.sizes),
-        "sizes": result.sizes,
-        "missing": data.missing,
-        "stability": steady.clusters.tolist() if steady else None,
-        "views": [{"name": name, **facts._asdict()} for name, facts in views],
-        "candidates": [candidate._asdict() for candidate in result.candidates],
-        "counts": [count._asdict() for count in proposal.counts] if proposal else [],
-        "evidence": proposal.evidence if proposal else None,
-        "warnings": result.warnings,
-    }
 
 
 def _describe(result: "Clustering", out: Path, page: Path | None) -> None:

@@ -1,6 +1,5 @@
 """Steps that the computing commands share."""
 
-import json
 import logging
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -8,16 +7,12 @@ from typing import Any
 
 import click
 
+from etlbench.cli.output import print_json
 from etlbench.datasets.catalogue.entries import papers_entries, with_suite_spelled_out
 from etlbench.datasets.source import OWN, Source, on_disk, resolve
-from etlbench.datasets.spec import spec_for
 from etlbench.experiment.config import Config, load_config
 from etlbench.experiment.execution.runner import Outcome, Runner
 from etlbench.experiment.records.store import Store
-from etlbench.fitting.setting import Setting
-from etlbench.report.render.formats import save_table
-from etlbench.report.render.table import Table
-from etlbench.report.render.terminal import as_text
 
 log = logging.getLogger(__name__)
 
@@ -67,36 +62,9 @@ def suffix_for(source: Source, out: Path) -> str:
     return "" if is_first else source.origin[:6]
 
 
-def show(table: Table, out: Path, as_json: bool) -> None:
-    """Print the table unless JSON is wanted, and save it beside the records."""
-    if not as_json:
-        click.echo(as_text(table))
-    log.info("Saved %s and .csv", save_table(table, out))
-
-
-def print_json(content: Any) -> None:
-    click.echo(json.dumps(content, indent=2))
-
-
 def conclude(outcomes: Sequence[Outcome], as_json: bool, rows: Sequence[Any] | None = None) -> None:
     """Print the JSON if it is wanted, and exit with 1 if a run failed."""
     if as_json:
         print_json(rows or [outcome.row() for outcome in outcomes])
     if any(outcome.error for outcome in outcomes):
         raise SystemExit(1)
-
-
-def open_files(
-    files: Sequence[str], layout: dict[str, Any], data_dir: Path | None
-) -> tuple[Source, dict[str, Setting]]:
-    """The data that FILE arguments mean; with its methods' settings, if they are one config."""
-    given = {key: value for key, value in layout.items() if value}
-    if len(files) == 1 and Path(files[0]).suffix.lower() in (".yaml", ".yml"):
-        config = load_config(files[0])
-        stated = config.dataset.model_dump(exclude_defaults=True)
-        if "labels" in given:
-            stated.pop("label_column", None)
-        spec = spec_for(stated.pop("path", None) or [stated.pop("name")], **stated | given)
-        source = resolve(spec, data_dir)
-        return source, config.for_edition(source.edition).settings
-    return resolve(spec_for(files, **given), data_dir), {}

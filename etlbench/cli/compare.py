@@ -58,6 +58,7 @@ def compare(
     """
     from etlbench.analysis.comparison import from_outcomes
     from etlbench.cli import common
+    from etlbench.cli.output import print_json
     from etlbench.experiment.compare import load_for_comparison, plan_comparison
     from etlbench.report.marks import legend
     from etlbench.report.render.terminal import as_text, with_visible_bold
@@ -73,7 +74,7 @@ def compare(
     table = comparison_table(comparison)
     table.notes += legend([table])
     if as_json:
-        common.print_json(comparison.summary() | {"runs": [outcome.row() for outcome in outcomes]})
+        print_json(comparison.summary() | {"runs": [outcome.row() for outcome in outcomes]})
     else:
         click.echo(as_text(with_visible_bold(table)))
     _save(comparison, table, out)

@@ -26,7 +26,7 @@ def list_editions(data_dir: Path | None, as_json: bool) -> None:
     Example:
       etlbench data list
     """
-    from etlbench.cli.common import print_json
+    from etlbench.cli.output import print_json
     from etlbench.datasets.source import list_editions
     from etlbench.report.render.terminal import as_text
     from etlbench.report.tables.data import editions_table, suite_table
@@ -73,7 +73,8 @@ def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layo
       etlbench data inspect leaves.mat
       etlbench data inspect shape.csv texture.csv --labels species.csv
     """
-    from etlbench.cli.common import open_files, print_json
+    from etlbench.cli.files import open_files
+    from etlbench.cli.output import print_json
     from etlbench.datasets.catalogue.entries import with_suite_spelled_out
     from etlbench.datasets.loading import load
     from etlbench.datasets.summary import summarise

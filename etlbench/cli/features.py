@@ -30,7 +30,7 @@ def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -
       etlbench features photos
       etlbench features photos --views phow,vgg16.onnx --out photos.h5
     """
-    from etlbench.cli.common import print_json
+    from etlbench.cli.output import print_json
     from etlbench.datasets.images.export import write_views
     from etlbench.datasets.images.views import picture_views
     from etlbench.datasets.notes import show_notes

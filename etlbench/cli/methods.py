@@ -14,7 +14,7 @@ def methods(names: tuple[str, ...], as_json: bool) -> None:
       etlbench methods
       etlbench methods gmc my_module:MyMethod
     """
-    from etlbench.cli.common import print_json
+    from etlbench.cli.output import print_json
     from etlbench.methods.registry import find_method, installed_methods, load_class
     from etlbench.report.render.terminal import as_text
     from etlbench.report.tables.method import describe, method_table

@@ -47,13 +47,14 @@ def run(
       etlbench run uci-digits
       etlbench run uci-digits --method etlmsc --set etlmsc.lambda=0.01
     """
+    from etlbench.analysis.selection import data_title
     from etlbench.cli import common
+    from etlbench.cli.output import show
     from etlbench.experiment.execution.runner import Outcome
     from etlbench.experiment.job import plan_run
-    from etlbench.report.render.formats import file_stem
+    from etlbench.files.names import file_stem
     from etlbench.report.render.terminal import UNLIMITED, wrapped
     from etlbench.report.tables.run import Failure, headline, run_table
-    from etlbench.report.wording import data_title
 
     opened = common.open_configs(configs, methods, assignments, data_dir, missing)
     plans = [plan_run(config, source, methods, seeds, order, trace) for config, source in opened]
@@ -82,5 +83,5 @@ def run(
             "" if order == "file" else order,
         )
         title = f"{data_title(source.name, source.edition)}, samples in {order} order"
-        common.show(run_table(name, title, records, failures), out, as_json)
+        show(run_table(name, title, records, failures), out, as_json)
     common.conclude(outcomes, as_json)

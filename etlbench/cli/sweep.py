@@ -60,6 +60,7 @@ def sweep(
         raise click.UsageError("--values takes a list like 0.01,0.1, and does not go with --grid.")
     from etlbench.analysis.selection import Study, Sweep
     from etlbench.cli import common
+    from etlbench.cli.output import show
     from etlbench.experiment.sweep import plan_grid, plan_sweep
     from etlbench.files.yaml_source import parse_value
     from etlbench.report.figures.results import sweep_picture
@@ -91,6 +92,6 @@ def sweep(
             table.notes += [
                 f"Failed at {[o.job.params[k] for k in keys]}: {o.error}" for o in own if o.error
             ]
-            common.show(table, out, as_json)
+            show(table, out, as_json)
             log.info("Saved %s and .pdf", sweep_picture(result).save(out))
     common.conclude(outcomes, as_json)

@@ -10,7 +10,8 @@ from etlbench.clustering.diagnostics import Survey, fuse_rows, survey
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
-from etlbench.fitting.fit import checked_views, fit, memory_problem, suited
+from etlbench.fitting.fit import checked_views, fit, suited
+from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
 from etlbench.fitting.setting import Setting
 from etlbench.numerics.fusion.candidates import Candidate

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from etlbench.datasets.catalogue.download import DownloadError, address, download
+from etlbench.datasets.catalogue.download import address, download
 from etlbench.datasets.catalogue.entries import Edition, Entry, catalogue, find_entry
 from etlbench.datasets.catalogue.pictures import fetch_pictures, is_genuine, list_edition
 from etlbench.datasets.images.folder import Listing, as_text, list_folder
 from etlbench.datasets.images.recipes import default_views, find_recipes
 from etlbench.datasets.spec import DatasetSpec
-from etlbench.errors import InputError, naming
+from etlbench.errors import DownloadError, InputError, naming
 from etlbench.files.checksums import digest
 from etlbench.files.resources import bundled, cache_dir
 

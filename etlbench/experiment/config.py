@@ -14,8 +14,8 @@ from etlbench.datasets.source import MODIFIED
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, naming, reason, suggest
 from etlbench.files.resources import bundled
-from etlbench.files.yaml_source import Document, parse_value, read_document
-from etlbench.fitting.setting import Setting
+from etlbench.files.yaml_source import Document, read_document
+from etlbench.fitting.setting import Setting, apply_assignments
 from etlbench.methods.parameters import Count
 from etlbench.methods.registry import (
     BASELINES,
@@ -128,23 +128,6 @@ class Config:
         changed = {n for n, s in settings.items() if s.params != self.setting(s.method).params}
         editions = {name: own.with_overrides(assignments) for name, own in self.editions.items()}
         return replace(self, settings=settings, changed=changed, editions=editions)
-
-
-def apply_assignments(
-    settings: dict[str, Setting], assignments: Sequence[str]
-) -> dict[str, Setting]:
-    """`settings` after each METHOD.PARAM=VALUE."""
-    settings = dict(settings)
-    for assignment in assignments:
-        target, equals, value = assignment.partition("=")
-        name, _, key = target.strip().rpartition(".")
-        with naming(f"--set {assignment}"):
-            if not (equals and name):
-                raise InputError("write it as METHOD.PARAM=VALUE, like etlmsc.lambda=0.01.")
-            method = find_method(name)
-            setting = settings.get(method.name, Setting(method))
-            settings[method.name] = setting.with_param(key, parse_value(value))
-    return settings
 
 
 def find_config(argument: str) -> Path:

@@ -9,7 +9,7 @@ from typing import Any
 from etlbench.datasets.source import Source
 from etlbench.experiment.config import Config
 from etlbench.experiment.records.record import Order
-from etlbench.fitting.setting import Setting
+from etlbench.fitting.setting import Setting, as_json_holds
 
 #: Of what all runs share. Raise "reading" when a file may give other views or labels than it did,
 #: and "scoring" when the orders, k-means or the metrics change. That outdates stored records.
@@ -94,14 +94,3 @@ def plan_run(
         details = {"seeds": seeds, "order": order, "tuned": tuned, "trace": traced}
         jobs.append(make_job(config, source, setting, use, **details))
     return jobs
-
-
-def as_json_holds(params: dict[str, Any]) -> dict[str, Any]:
-    """A plug-in's defaults may be any object, or infinite."""
-    return json.loads(json.dumps(params, default=_describe), parse_constant=str)
-
-
-def _describe(value: Any) -> Any:
-    if hasattr(value, "dtype") and hasattr(value, "tolist") and not isinstance(value, type):
-        return value.tolist()  # NumPy's numbers and arrays
-    return getattr(value, "__qualname__", type(value).__qualname__)

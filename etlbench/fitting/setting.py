@@ -1,13 +1,21 @@
 """A method with its parameters, spelled as configs spell them."""
 
 import inspect
+import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 from etlbench.errors import InputError, naming, suggest
+from etlbench.files.yaml_source import parse_value
 from etlbench.methods.outside.code_version import plugin_version
 from etlbench.methods.parameters import checked
-from etlbench.methods.registry import BUILT_IN, Method, load_class
+from etlbench.methods.registry import (
+    BUILT_IN,
+    Method,
+    find_method,
+    load_class,
+)
 
 #: The experiment sets these.
 _RESERVED = ("n_clusters", "random_state")
@@ -109,3 +117,31 @@ class Setting:
 
 def _argument(key: str) -> str:
     return "lam" if key == "lambda" else key  # `lambda` is a keyword in Python
+
+
+def apply_assignments(
+    settings: dict[str, Setting], assignments: Sequence[str]
+) -> dict[str, Setting]:
+    """`settings` after each METHOD.PARAM=VALUE."""
+    settings = dict(settings)
+    for assignment in assignments:
+        target, equals, value = assignment.partition("=")
+        name, _, key = target.strip().rpartition(".")
+        with naming(f"--set {assignment}"):
+            if not (equals and name):
+                raise InputError("write it as METHOD.PARAM=VALUE, like etlmsc.lambda=0.01.")
+            method = find_method(name)
+            setting = settings.get(method.name, Setting(method))
+            settings[method.name] = setting.with_param(key, parse_value(value))
+    return settings
+
+
+def as_json_holds(params: dict[str, Any]) -> dict[str, Any]:
+    """A plug-in's defaults may be any object, or infinite."""
+    return json.loads(json.dumps(params, default=_describe), parse_constant=str)
+
+
+def _describe(value: Any) -> Any:
+    if hasattr(value, "dtype") and hasattr(value, "tolist") and not isinstance(value, type):
+        return value.tolist()  # NumPy's numbers and arrays
+    return getattr(value, "__qualname__", type(value).__qualname__)

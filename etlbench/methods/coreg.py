@@ -8,8 +8,9 @@ import numpy as np
 from etlbench.methods.families.kernel import KernelClusterer
 from etlbench.methods.parameters import Count, Kernel, Positive, Seed
 from etlbench.numerics.graph.kernels import kernel
-from etlbench.numerics.graph.spectral import leading_eigenpairs, normalise_degrees
+from etlbench.numerics.graph.spectral import normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, dense, unit_rows
+from etlbench.numerics.linalg.eigen import leading_eigenpairs
 from etlbench.views import Views
 
 

@@ -16,8 +16,8 @@ from etlbench.methods.parameters import Count, NonNegative, Positive, Precision,
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, dense, unit_rows
-from etlbench.numerics.solvers.self_representation.reconstruction import run_until
 from etlbench.numerics.solvers.self_representation.sparse_coding import sparse_code
+from etlbench.runtime.iterations import run_until
 from etlbench.views import Views
 
 

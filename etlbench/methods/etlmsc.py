@@ -10,7 +10,8 @@ from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Precision, Seed
 from etlbench.numerics.graph.kernels import Width, transition_matrices
 from etlbench.numerics.linalg.arrays import Array
-from etlbench.numerics.solvers.etlmsc.plain import Settings, solve_plain
+from etlbench.numerics.solvers.admm import Settings
+from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 from etlbench.runtime.compiled import off_the_clock
 from etlbench.views import Views, check_views

@@ -12,7 +12,6 @@ from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from etlbench.methods.base import MultiViewClusterer, require_samples
 from etlbench.methods.parameters import Count, Positive, Seed
-from etlbench.numerics.graph.spectral import DENSE_LIMIT
 from etlbench.numerics.linalg.arrays import (
     Array,
     Matrix,
@@ -22,6 +21,7 @@ from etlbench.numerics.linalg.arrays import (
     squared_row_lengths,
     standardised,
 )
+from etlbench.numerics.linalg.eigen import DENSE_LIMIT
 from etlbench.numerics.linalg.proximal import project_on_simplex
 from etlbench.runtime.compiled import compiled
 from etlbench.runtime.iterations import counted

@@ -8,8 +8,8 @@ from scipy.optimize import nnls
 from etlbench.methods.base import FactoredClusterer, require_samples
 from etlbench.methods.parameters import Count, Positive, Seed
 from etlbench.numerics.graph.kmeans import kmeans_from_samples
-from etlbench.numerics.graph.spectral import leading_eigenpairs
 from etlbench.numerics.linalg.arrays import Array, Matrix, stored_by_density
+from etlbench.numerics.linalg.eigen import leading_eigenpairs
 from etlbench.views import Views
 
 

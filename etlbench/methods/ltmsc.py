@@ -21,9 +21,9 @@ from etlbench.numerics.linalg.proximal import shrink_singular_values
 from etlbench.numerics.solvers.self_representation.reconstruction import (
     Reconstruction,
     penalties,
-    run_until,
     symmetrised,
 )
+from etlbench.runtime.iterations import run_until
 from etlbench.views import Views
 
 

@@ -14,10 +14,10 @@ from etlbench.numerics.linalg.arrays import Array, largest_row_sum, unit_rows
 from etlbench.numerics.solvers.self_representation.reconstruction import (
     Reconstruction,
     penalties,
-    run_until,
     symmetrised,
 )
 from etlbench.numerics.solvers.self_representation.tubal import from_bins, shrink_bins, to_bins
+from etlbench.runtime.iterations import run_until
 from etlbench.runtime.threads import blocks, thread_map
 from etlbench.views import Views
 

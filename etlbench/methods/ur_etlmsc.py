@@ -6,7 +6,7 @@ from etlbench.methods.families.kernel import SettlingClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Seed, Stop
 from etlbench.numerics.graph.kernels import transition_matrices
 from etlbench.numerics.linalg.arrays import Array
-from etlbench.numerics.solvers.etlmsc.plain import Settings
+from etlbench.numerics.solvers.admm import Settings
 from etlbench.numerics.solvers.etlmsc.unrotated import solve_unrotated
 from etlbench.views import Views
 

@@ -8,11 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from etlbench.analysis.comparison import from_studies
+from etlbench.analysis.published import beside_the_paper
 from etlbench.analysis.selection import studies
 from etlbench.experiment.records.record import Record
 from etlbench.files.atomic import write_text
 from etlbench.report.figures.results import overview_picture
-from etlbench.report.findings import beside_the_paper, findings
+from etlbench.report.findings import findings
 from etlbench.report.marks import legend
 from etlbench.report.render import formats, latex
 from etlbench.report.render.html import render

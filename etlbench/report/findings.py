@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
+from etlbench.analysis.audit import audited_methods
 from etlbench.analysis.comparison import Comparison
-from etlbench.analysis.published import published_for, verdict
-from etlbench.analysis.selection import Study
+from etlbench.analysis.published import beside_the_paper, published_for, verdict
+from etlbench.analysis.selection import Study, pooled
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.errors import some_of
-from etlbench.experiment.records.record import METRICS, Record
+from etlbench.experiment.records.record import Record
+from etlbench.metrics import METRICS
 from etlbench.report import marks
-from etlbench.report.tables.audit import audited_methods, pooled
 from etlbench.report.tables.comparison import verdicts
 from etlbench.report.wording import IN_ORDER, show_seconds
 
@@ -36,12 +37,6 @@ def findings(studies: Sequence[Study], comparisons: Sequence[Comparison]) -> lis
         *(finding for study in others[:MOST_OWN] for finding in _best(study)),
     ]
     return found or [finding for study in studies[:MOST_OWN] for finding in _best(study)]
-
-
-def beside_the_paper(studies: Sequence[Study]) -> list[tuple[Study, Record]]:
-    """The runs that have published figures. An approximation is not the paper's method."""
-    runs = [(study, record) for study in studies for record in study.main().values()]
-    return [(study, r) for study, r in runs if published_for(r) and not r.is_sampled]
 
 
 def _reproduction(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:

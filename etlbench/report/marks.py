@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from etlbench.datasets.source import OWN
+from etlbench.analysis.label_use import shaped_the_defaults
 from etlbench.experiment.records.record import Record
-from etlbench.methods.registry import DESIGNED_ON
 from etlbench.report.render.table import Table
 
 
@@ -13,11 +12,6 @@ class Mark(NamedTuple):
     sign: str
     applies: Callable[[Record], object]
     meaning: str
-
-
-def shaped_the_defaults(record: Record) -> bool:
-    """Whether its data set's labels helped to choose its method's defaults."""
-    return record.data.edition != OWN and record.data.name in DESIGNED_ON.get(record.method, ())
 
 
 LABELS = Mark(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from etlbench.analysis.audit import audited_methods
 from etlbench.analysis.comparison import Comparison
 from etlbench.analysis.selection import Study
 from etlbench.experiment.records.record import Record
@@ -11,7 +12,7 @@ from etlbench.report.figures.canvas import Picture
 from etlbench.report.figures.rank_diagram import rank_diagram
 from etlbench.report.render.table import Table
 from etlbench.report.tables import paper
-from etlbench.report.tables.audit import audit_table, audited_methods
+from etlbench.report.tables.audit import audit_table
 from etlbench.report.tables.comparison import comparison_table, pairs_table
 from etlbench.report.tables.run import marked_table, variation_table
 from etlbench.report.tables.sweep import sweep_table

@@ -2,18 +2,18 @@
 
 import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import groupby
 from typing import Any
 
-from etlbench.datasets.catalogue.entries import SUITE, catalogue
+from etlbench.analysis.label_use import shaped_the_defaults
+from etlbench.analysis.method_order import _NOT_FROM_THE_PAPER, _group
+from etlbench.analysis.selection import Sweep
+from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import MODIFIED, OWN
-from etlbench.experiment.records.record import METRICS, DataFacts, Record
+from etlbench.experiment.records.record import DataFacts, Record
 from etlbench.methods.registry import BUILT_IN, DESIGNED_ON
+from etlbench.metrics import METRICS
 from etlbench.report import marks
 from etlbench.report.render.table import Cell, Row
-
-#: The group of rows below the paper's four.
-_NOT_FROM_THE_PAPER = 5
 
 IN_ORDER = {
     "file": "with the samples in file order",
@@ -28,35 +28,6 @@ NOT_THE_PAPERS = (
 )
 
 
-def data_title(name: str, edition: str) -> str:
-    known = catalogue().get(name)
-    if known and edition == SUITE:
-        return known.title
-    return (
-        f"{name} (own data)" if edition == OWN else f"{known.title if known else name} ({edition})"
-    )
-
-
-def title_of(data: DataFacts) -> str:
-    return data_title(data.name, data.edition)
-
-
-def _group(method: str) -> int:
-    known = BUILT_IN.get(method)
-    return known.group if known and known.group else _NOT_FROM_THE_PAPER
-
-
-def method_rank(method: str) -> tuple[int, int, str]:
-    """Sorts the paper's methods into its ruled groups, and the others into one below them."""
-    position = list(BUILT_IN).index(method) if method in BUILT_IN else len(BUILT_IN)
-    return _group(method), position, method
-
-
-def ruled_groups(methods: Iterable[str]) -> list[list[str]]:
-    """The methods in the order of a table's rows, split where it has a rule."""
-    return [list(group) for _, group in groupby(sorted(methods, key=method_rank), _group)]
-
-
 def row_label(method: str, label: str) -> str:
     return f"{label} (not from the paper)" if _group(method) == _NOT_FROM_THE_PAPER else label
 
@@ -66,6 +37,12 @@ def shared_label(records: Sequence[Record]) -> str:
     labels = {record.label for record in records}
     known = BUILT_IN.get(records[0].method)
     return known.label if known and len(labels) > 1 else records[-1].label
+
+
+def sweep_title(sweep: Sweep) -> str:
+    first = sweep.records[0]
+    order = "" if first.order == "file" else f", {first.order} order"
+    return f"{shared_label(sweep.records)} on {sweep.study.title}{order}"
 
 
 def yes_or_no(flag: object) -> str:
@@ -129,11 +106,11 @@ def label_use(records: Sequence[Record]) -> list[str]:
         *_listing("The labels chose the parameters of {}.", tuned),
         *_listing(
             "The labels of this data set, among others, chose the defaults of {}.",
-            (r.label for r in designed if marks.shaped_the_defaults(r)),
+            (r.label for r in designed if shaped_the_defaults(r)),
         ),
         *_listing(
             "The labels of other data sets chose the defaults of {}.",
-            (r.label for r in designed if not marks.shaped_the_defaults(r)),
+            (r.label for r in designed if not shaped_the_defaults(r)),
         ),
         *_listing("Not tuned: {}.", plain),
         *_listing("The labels chose the view of {}.", views),

@@ -30,3 +30,11 @@ def counted(steps: Iterable[Step], first: int = 1) -> Iterator[Step]:
             yield step
     finally:
         counter.value = 0
+
+
+def run_until(steps: Iterator[bool], limit: int) -> tuple[int, bool]:
+    """Take steps until one reports convergence. Returns their number, and whether one did."""
+    for count in counted(range(1, limit + 1)):
+        if next(steps):
+            return count, True
+    return limit, False

@@ -3,8 +3,8 @@
 import json
 
 import pytest
+from sklearn import metrics
 
-from etlbench import metrics
 from etlbench.datasets import missing
 from etlbench.experiment import job
 from etlbench.methods.families import kernel

@@ -10,7 +10,7 @@ from etlbench.fitting import progress
 
 #: A plug-in can borrow the solvers' counter, and so be as slow as a test needs.
 COUNTING = (
-    "from etlbench.numerics.steps import counted; "
+    "from etlbench.runtime.iterations import counted; "
     "[time.sleep(0.1) for _ in counted(range(8))]; self.embedding_ = X[0]"
 )
 

@@ -11,7 +11,8 @@ from etlbench.errors import CollapseWarning
 from etlbench.metrics import score
 from etlbench.numerics.graph.kernels import Width, kernel, transition_matrices
 from etlbench.numerics.graph.kmeans import kmeans
-from etlbench.numerics.solvers.etlmsc.plain import Settings, solve_plain
+from etlbench.numerics.solvers.admm import Settings
+from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from tests.helpers import blobs
 
 VIEWS, LABELS = blobs(151, noise=1)

@@ -6,7 +6,7 @@ import pytest
 from etlbench import make_estimator
 from etlbench.errors import CollapseWarning
 from etlbench.numerics.linalg.settling import LeadingShrinker, followed_vectors
-from etlbench.numerics.solvers.etlmsc.plain import Settings
+from etlbench.numerics.solvers.admm import Settings
 from tests.helpers import blobs
 
 VIEWS = blobs(330, (9, 7, 12), noise=1.2)[0]

@@ -8,15 +8,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from etlbench.datasets.catalogue.entries import Edition
+from etlbench.errors import DownloadError
 
 log = logging.getLogger(__name__)
 
 #: What has arrived of a file is kept for the next command if it is at least this much.
 WORTH_KEEPING_BYTES = 2**20
-
-
-class DownloadError(Exception):
-    """Its text is the reason alone."""
 
 
 def address(edition: Edition) -> str:

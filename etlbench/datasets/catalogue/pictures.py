@@ -6,10 +6,10 @@ from pathlib import Path, PurePath
 from tempfile import TemporaryDirectory
 
 from etlbench.datasets.catalogue.archives import ArchiveError, unpack_pictures
-from etlbench.datasets.catalogue.download import DownloadError, download
+from etlbench.datasets.catalogue.download import download
 from etlbench.datasets.catalogue.entries import Edition
 from etlbench.datasets.images.folder import Listing, is_picture, listing, visible_files
-from etlbench.errors import InputError
+from etlbench.errors import DownloadError, InputError
 from etlbench.files.text import read_text
 
 log = logging.getLogger(__name__)

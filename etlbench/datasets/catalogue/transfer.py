@@ -11,7 +11,7 @@ from requests.adapters import HTTPAdapter
 from tqdm import tqdm
 from urllib3 import Retry
 
-from etlbench.datasets.catalogue.download import DownloadError
+from etlbench.errors import DownloadError
 
 log = logging.getLogger(__name__)
 

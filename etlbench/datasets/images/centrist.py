@@ -8,8 +8,8 @@ from etlbench.datasets.images.binary_patterns import ring_codes
 from etlbench.datasets.images.feature import Feature
 from etlbench.datasets.images.picture import Picture, resized
 from etlbench.datasets.images.pyramid import level_blocks
-from etlbench.numerics.graph.spectral import fix_signs
 from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.linalg.eigen import fix_signs
 from etlbench.runtime.threads import blocks, thread_map
 
 LEVELS = 3

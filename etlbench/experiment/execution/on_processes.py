@@ -14,7 +14,7 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.experiment.execution.protocol import Workbench
 from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import Record
-from etlbench.fitting.fit import peak_bytes
+from etlbench.fitting.memory import peak_bytes
 from etlbench.fitting.progress import Progress
 from etlbench.runtime.iterations import counting_into
 from etlbench.runtime.machine import free_bytes

@@ -14,16 +14,16 @@ from etlbench.errors import InputError, Refusal
 from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import (
     GAP_KEYS,
-    METRICS,
     DataFacts,
     HeatMap,
     Order,
     Provenance,
     Record,
 )
-from etlbench.fitting.fit import Fit, checked_views, fit, memory_problem, suited
+from etlbench.fitting.fit import Fit, checked_views, fit, suited
+from etlbench.fitting.memory import memory_problem
 from etlbench.methods.families.kernel import MarkovClusterer
-from etlbench.metrics import matched_confusion, score
+from etlbench.metrics import METRICS, matched_confusion, score
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime import machine
 from etlbench.runtime.threads import thread_count

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from etlbench.datasets.notes import show_notes
 from etlbench.errors import InputError, Refusal
 from etlbench.experiment.job import Job
-from etlbench.experiment.records.record import METRICS, Record
+from etlbench.experiment.records.record import Record
 from etlbench.experiment.records.store import Store
 from etlbench.files.atomic import check_writable
 from etlbench.fitting.progress import Progress
+from etlbench.metrics import METRICS
 
 if TYPE_CHECKING:
     from collections.abc import Generator
@@ -140,7 +141,8 @@ class Runner:
     def _prepare(self, job: Job) -> str | None:
         """Load and check the job's data. Returns why the job cannot run here, if it cannot."""
         from etlbench.datasets.loading import load
-        from etlbench.fitting.fit import checked_views, memory_problem, suited
+        from etlbench.fitting.fit import checked_views, suited
+        from etlbench.fitting.memory import memory_problem
 
         source = job.source
         if source.checksum not in self._data:

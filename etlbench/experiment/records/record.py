@@ -7,15 +7,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, model_validator
 
+from etlbench.metrics import METRICS
+
 FORMAT = 1
-METRICS = {
-    "nmi": "NMI",
-    "acc": "ACC",
-    "ar": "AR",
-    "f": "F-score",
-    "precision": "Precision",
-    "recall": "Recall",
-}
 Order = Literal["file", "shuffled", "within-class"]
 #: What a record notes of data with gaps, as `Dataset` names it. Other records lack these keys.
 GAP_KEYS = ("incomplete", "missing", "unlabelled")

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from etlbench.numerics.graph.spectral import fix_signs
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense, largest_entry, unit_rows
+from etlbench.numerics.linalg.eigen import fix_signs
 
 #: Up to this many rows or columns, singular vectors are exact.
 EXACT_LIMIT = 1000

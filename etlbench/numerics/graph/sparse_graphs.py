@@ -7,13 +7,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from etlbench.numerics.graph.spectral import (
-    DENSE_LIMIT,
-    fix_signs,
-    leading_eigenpairs,
-    normalise_degrees,
-)
+from etlbench.numerics.graph.spectral import normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, dense, indicator, unit_rows
+from etlbench.numerics.linalg.eigen import DENSE_LIMIT, fix_signs, leading_eigenpairs
 from etlbench.runtime.threads import blocks, thread_map
 
 #: The last neighbour weighs exp(−DECAY) of the first.

@@ -12,7 +12,7 @@ import numpy as np
 from etlbench.numerics.linalg.arrays import Array, largest_entry, largest_row_sum
 from etlbench.numerics.linalg.low_rank import norm_bound, shrinker
 from etlbench.numerics.linalg.proximal import project_on_simplex
-from etlbench.numerics.solvers.etlmsc.plain import Settings, Solution
+from etlbench.numerics.solvers.admm import Settings, Solution
 from etlbench.runtime.compiled import compiled
 from etlbench.runtime.iterations import counted
 from etlbench.runtime.threads import cached_rows, thread_map

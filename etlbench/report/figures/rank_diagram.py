@@ -4,7 +4,7 @@ import numpy as np
 
 from etlbench.analysis.comparison import Comparison
 from etlbench.analysis.significance import LEVEL, Tests
-from etlbench.experiment.records.record import METRICS
+from etlbench.metrics import METRICS
 from etlbench.report.figures.canvas import COLOURS, Picture, canvas, plain
 from etlbench.report.tables.comparison import marked_labels
 from etlbench.report.wording import IN_ORDER

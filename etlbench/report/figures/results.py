@@ -6,20 +6,21 @@ from itertools import cycle
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from etlbench.analysis.audit import Audited
 from etlbench.analysis.published import published_for
-from etlbench.analysis.selection import Study, Sweep
+from etlbench.analysis.selection import Study, Sweep, pooled
 from etlbench.experiment.records.record import Record
 from etlbench.report.figures.canvas import COLOURS, Picture, canvas, finish, plain
 from etlbench.report.render.table import one_line
-from etlbench.report.tables.audit import STAGES, Audited, pooled
-from etlbench.report.wording import show_value
+from etlbench.report.tables.audit import STAGES, audit_label
+from etlbench.report.wording import show_value, sweep_title
 
 AXIS_NAMES = {"lambda": "λ", "sigma_ratio": "σ ratio"}
 
 
 def sweep_picture(sweep: Sweep) -> Picture:
     records = sweep.records
-    figure, (axes,) = canvas(sweep.title)
+    figure, (axes,) = canvas(sweep_title(sweep))
     values = [[record.params.get(key) for key in sweep.keys] for record in records]
     numeric = len(sweep.keys) == 1 and all(isinstance(value[0], int | float) for value in values)
     x = np.array(values, float).ravel() if numeric else np.arange(len(values))
@@ -49,7 +50,7 @@ def sweep_picture(sweep: Sweep) -> Picture:
     swept = ", ".join(AXIS_NAMES.get(key, key) for key in sweep.keys)
     axes.set(xlabel=plain(swept), ylabel="score (mean ± sd)", ylim=(-0.04, 1.05))
     finish(axes, 4)
-    return Picture(sweep.stem, f"{sweep.title}: scores against {swept}.", figure)
+    return Picture(sweep.stem, f"{sweep_title(sweep)}: scores against {swept}.", figure)
 
 
 def audit_picture(study: Study, audits: Sequence[Audited]) -> Picture:
@@ -67,7 +68,7 @@ def audit_picture(study: Study, audits: Sequence[Audited]) -> Picture:
             x, means, spreads = np.array(bars).T
             drawn = axes.bar(x, means, 0.2, yerr=spreads, color=colour, label=stage)
             axes.bar_label(drawn, fmt="%.2f", fontsize=7)
-    axes.set_xticks(range(len(audits)), [plain(audit.label) for audit in audits], fontsize=9)
+    axes.set_xticks(range(len(audits)), [plain(audit_label(audit)) for audit in audits], fontsize=9)
     axes.set(ylabel="NMI (mean ± sd)", ylim=(0, 1.08))
     finish(axes, 2)
     return Picture(

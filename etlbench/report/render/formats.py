@@ -4,20 +4,12 @@ import csv
 import io
 import re
 from collections.abc import Sequence
-from hashlib import sha256
 from pathlib import Path
 
 from tabulate import tabulate
 
 from etlbench.files.atomic import write_text
 from etlbench.report.render.table import Cell, Table, code_spans, one_line
-
-
-def file_stem(*parts: str) -> str:
-    """A safe file name. Where characters had to go, a hash keeps different names apart."""
-    name = "-".join(filter(None, parts))
-    safe = re.sub(r"[^A-Za-z0-9_-]+", "-", name).strip("-")[:100]
-    return safe if safe == name else f"{safe}-{sha256(name.encode()).hexdigest()[:6]}".lstrip("-")
 
 
 def _markdown(text: str) -> str:

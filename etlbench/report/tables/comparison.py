@@ -6,15 +6,17 @@ from itertools import chain
 import numpy as np
 
 from etlbench.analysis.comparison import Comparison, Result
+from etlbench.analysis.label_use import shaped_the_defaults
+from etlbench.analysis.selection import pooled
 from etlbench.analysis.significance import FEWEST_DATA_SETS, LEVEL
 from etlbench.errors import some_of
-from etlbench.experiment.records.record import METRICS, Record
+from etlbench.experiment.records.record import Record
 from etlbench.methods.registry import DESIGNED_ON
+from etlbench.metrics import METRICS
 from etlbench.report import wording
-from etlbench.report.marks import LABELS, ORDER, shaped_the_defaults
+from etlbench.report.marks import LABELS, ORDER
 from etlbench.report.render.formats import csv_text
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
-from etlbench.report.tables.audit import pooled
 
 #: What the labels may have chosen.
 _CHOICES: dict[str, Callable[[Record], object]] = {

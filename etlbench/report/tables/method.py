@@ -4,8 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from etlbench.errors import InputError
-from etlbench.experiment.job import as_json_holds
-from etlbench.fitting.setting import Setting
+from etlbench.fitting.setting import Setting, as_json_holds
 from etlbench.methods.registry import Method
 from etlbench.report.render.table import Table, cells
 from etlbench.report.wording import COST_NOTE, show_value

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
+from etlbench.analysis.label_use import shaped_the_defaults
+from etlbench.analysis.method_order import ruled_groups
 from etlbench.analysis.published import PAPERS_COSTS
 from etlbench.analysis.selection import Study
-from etlbench.experiment.records.record import METRICS, Record
+from etlbench.experiment.records.record import Record
+from etlbench.files.names import file_stem
 from etlbench.methods.registry import BUILT_IN
+from etlbench.metrics import METRICS
 from etlbench.report import marks, wording
-from etlbench.report.render.formats import file_stem
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
 SIDE_BY_SIDE = [
@@ -47,7 +50,7 @@ def _result_table(studies: Sequence[Study]) -> Table:
         file_stem("results", *(study.data.name for study in studies)),
         f"Measured results on {' and '.join(study.title for study in studies)}",
         ["Method", *[*METRICS.values()] * len(studies)],
-        [[*map(row, group)] for group in wording.ruled_groups(set().union(*columns))],
+        [[*map(row, group)] for group in ruled_groups(set().union(*columns))],
         [f"{title}: {' '.join(own)}" for title, own in remarks if own],
         [("", 1), *((study.title, len(METRICS)) for study in studies)],
     )
@@ -97,7 +100,7 @@ def parameter_table(studies: Sequence[Study]) -> Table:
         what = {
             "parameters": record.tuned,
             f"view {record.chosen_view}": record.chosen_view,
-            "defaults": marks.shaped_the_defaults(record),
+            "defaults": shaped_the_defaults(record),
         }
         return ", ".join(name for name, was in what.items() if was) or "nothing"
 

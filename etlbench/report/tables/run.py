@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from etlbench.analysis.method_order import method_rank, ruled_groups
 from etlbench.analysis.published import published_for
-from etlbench.analysis.selection import Study
-from etlbench.experiment.records.record import METRICS, Record
+from etlbench.analysis.selection import Study, title_of
+from etlbench.experiment.records.record import Record
+from etlbench.metrics import METRICS
 from etlbench.report import marks, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
@@ -32,7 +34,7 @@ def run_table(
 
     groups = [
         [row for method in group for row in rows(by_method[method])]
-        for group in wording.ruled_groups(by_method)
+        for group in ruled_groups(by_method)
     ]
     notes = []
     if records:
@@ -52,7 +54,7 @@ def marked_table(name: str, title: str, records: Sequence[Record]) -> Table:
     table = run_table(name, title, records)
     measured = [row for row in table.rows if row[0].text]
     for row, record in zip(
-        measured, sorted(records, key=lambda r: wording.method_rank(r.method)), strict=True
+        measured, sorted(records, key=lambda r: method_rank(r.method)), strict=True
     ):
         row[0] = Cell(record.label, mark=marks.signs(record, marks.OF_RUNS))
     if not records:
@@ -110,4 +112,4 @@ def headline(record: Record) -> str:
     scores = wording.show_scores(record.row())
     collapsed = "  (collapsed)" if record.collapsed else ""
     seconds = wording.show_seconds(record.seconds)
-    return f"{record.label} on {wording.title_of(record.data)}:  {scores}  {seconds} s{collapsed}"
+    return f"{record.label} on {title_of(record.data)}:  {scores}  {seconds} s{collapsed}"

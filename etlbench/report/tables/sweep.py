@@ -1,7 +1,7 @@
 """The table of a sweep."""
 
 from etlbench.analysis.selection import Sweep
-from etlbench.experiment.records.record import METRICS
+from etlbench.metrics import METRICS
 from etlbench.report import wording
 from etlbench.report.render.table import Table, cells
 
@@ -29,5 +29,5 @@ def sweep_table(sweep: Sweep) -> Table:
         [record.model_copy(update={"tuned": False}) for record in sweep.records]
     )
     header = [*sweep.keys, "Note", *METRICS.values(), "Iterations"]
-    title = f"{sweep.title}: scores against {', '.join(sweep.keys)}"
+    title = f"{wording.sweep_title(sweep)}: scores against {', '.join(sweep.keys)}"
     return Table(sweep.stem, title, header, [rows], notes, text_columns=len(sweep.keys) + 1)

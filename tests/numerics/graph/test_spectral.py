@@ -5,12 +5,9 @@ from scipy.spatial.distance import cdist
 
 from etlbench.numerics.graph import neighbours
 from etlbench.numerics.graph.kmeans import kmeans, kmeans_for_seeds
-from etlbench.numerics.graph.spectral import (
-    leading_eigenpairs,
-    normalise_degrees,
-    stationary_distribution,
-)
+from etlbench.numerics.graph.spectral import normalise_degrees, stationary_distribution
 from etlbench.numerics.linalg.block_lanczos import block_lanczos_pairs
+from etlbench.numerics.linalg.eigen import leading_eigenpairs
 from tests.helpers import blobs
 
 

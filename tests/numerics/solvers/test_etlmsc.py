@@ -5,9 +5,10 @@ from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
 from etlbench.numerics.graph.kernels import Width, kernel, transition_matrices
+from etlbench.numerics.solvers.admm import Settings
 from etlbench.numerics.solvers.etlmsc import fourier
 from etlbench.numerics.solvers.etlmsc.fourier import State, solve_fourier
-from etlbench.numerics.solvers.etlmsc.plain import Settings, solve_plain
+from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 from etlbench.numerics.solvers.etlmsc.unrotated import solve_unrotated
 from tests.helpers import blobs

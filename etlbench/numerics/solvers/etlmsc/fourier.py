@@ -16,8 +16,8 @@ import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array, aligned
 from etlbench.numerics.linalg.proximal import shrinkage_matrices
+from etlbench.numerics.solvers.admm import Settings, Solution
 from etlbench.numerics.solvers.etlmsc.fourier_pass import GROUP, advance_columns, scaled_gram
-from etlbench.numerics.solvers.etlmsc.plain import Settings, Solution
 from etlbench.numerics.solvers.etlmsc.spectra import (
     TILE,
     Spectra,

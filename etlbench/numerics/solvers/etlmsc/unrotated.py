@@ -13,7 +13,7 @@ import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.linalg.low_rank import norm_bound, shrinker
-from etlbench.numerics.solvers.etlmsc.plain import Settings, Solution
+from etlbench.numerics.solvers.admm import Settings, Solution
 from etlbench.runtime.compiled import compiled
 from etlbench.runtime.iterations import counted
 from etlbench.runtime.threads import cached_rows, thread_map

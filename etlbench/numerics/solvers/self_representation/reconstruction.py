@@ -7,7 +7,6 @@ import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense
 from etlbench.numerics.linalg.proximal import shrink_factors
-from etlbench.runtime.iterations import counted
 
 
 class Factors(NamedTuple):
@@ -37,14 +36,6 @@ def penalties() -> Iterator[tuple[float, float]]:
     while True:
         yield mu, rho
         mu, rho = min(2 * mu, 1e11), min(2 * rho, 1e13)
-
-
-def run_until(steps: Iterator[bool], limit: int) -> tuple[int, bool]:
-    """Take steps until one reports convergence. Returns their number, and whether one did."""
-    for count in counted(range(1, limit + 1)):
-        if next(steps):
-            return count, True
-    return limit, False
 
 
 class Reconstruction:

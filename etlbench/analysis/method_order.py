@@ -1,0 +1,25 @@
+"""The order of a table's rows: the paper's ruled groups, then the other methods."""
+
+from collections.abc import Iterable
+from itertools import groupby
+
+from etlbench.methods.registry import BUILT_IN
+
+#: The group of rows below the paper's four.
+_NOT_FROM_THE_PAPER = 5
+
+
+def _group(method: str) -> int:
+    known = BUILT_IN.get(method)
+    return known.group if known and known.group else _NOT_FROM_THE_PAPER
+
+
+def method_rank(method: str) -> tuple[int, int, str]:
+    """Sorts the paper's methods into its ruled groups, and the others into one below them."""
+    position = list(BUILT_IN).index(method) if method in BUILT_IN else len(BUILT_IN)
+    return _group(method), position, method
+
+
+def ruled_groups(methods: Iterable[str]) -> list[list[str]]:
+    """The methods in the order of a table's rows, split where it has a rule."""
+    return [list(group) for _, group in groupby(sorted(methods, key=method_rank), _group)]

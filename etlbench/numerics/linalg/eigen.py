@@ -1,0 +1,73 @@
+"""The leading eigenpairs of a symmetric matrix: dense, by Lanczos or by block Lanczos."""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.linalg
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
+
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.linalg.block_lanczos import block_lanczos_pairs
+
+#: Up to this size a dense eigensolver is quick, and needs no care with close eigenvalues.
+DENSE_LIMIT = 600
+#: From this many eigenvectors of this many rows on, it pays to find them in blocks.
+MANY, LARGE = 40, 3000
+
+
+def leading_eigenpairs(matrix: Array, count: int, magnitude: bool = False) -> tuple[Array, Array]:
+    """The largest eigenvalues of a symmetric matrix, falling, and vectors with fixed signs."""
+    n = len(matrix)
+    tol = 100 * np.finfo(matrix.dtype).eps if matrix.dtype == np.float64 else 1e-7
+    in_blocks = count >= MANY and n >= max(LARGE, 8 * count)
+    pairs = block_lanczos_pairs(matrix, count, magnitude, max(tol, 1e-12)) if in_blocks else None
+    if pairs is None and n > max(DENSE_LIMIT, 8 * count):
+        pairs = _lanczos_pairs(matrix, count, magnitude, tol)
+    if pairs is None:
+        pairs = scipy.linalg.eigh(matrix, driver="evd")
+    values, vectors = pairs
+    order = np.argsort(-(abs(values) if magnitude else values), kind="stable")[:count]
+    return values[order], fix_signs(vectors[:, order])
+
+
+def fix_signs(vectors: Array) -> Array:
+    return vectors * np.sign(vectors[abs(vectors).argmax(axis=0), range(vectors.shape[1])])
+
+
+def as_operator(n: int, multiply: Callable[[Array], Array]) -> LinearOperator:
+    return LinearOperator((n, n), matvec=lambda x: multiply(x.ravel()), dtype=np.float64)
+
+
+def _lanczos_pairs(
+    matrix: Array, count: int, magnitude: bool, tol: float
+) -> tuple[Array, Array] | None:
+    """At least `count` leading pairs, or None if Lanczos does not converge."""
+    n = len(matrix)
+    symv = scipy.linalg.get_blas_funcs("symv", (matrix,))  # reads half of the matrix
+    columns = matrix if matrix.flags.f_contiguous else matrix.T
+    # The shift makes the tolerance absolute, which eigenvalues near zero need.
+    shift = 0 if magnitude else float(abs(matrix.sum(axis=0)).mean())
+    random = np.random.default_rng(0)
+    values, vectors = np.empty(0), np.empty((n, 0))
+
+    def multiply(x: Array) -> Array:
+        x = x - vectors @ (x @ vectors)
+        y = symv(1.0, columns, x) + shift * x
+        return y - vectors @ (y @ vectors)
+
+    def find(k: int, tol: float) -> tuple[Array, Array]:
+        start, which = random.standard_normal(n), "LM" if magnitude else "LA"
+        size = min(n, max(2 * k + 1, 40))
+        return eigsh(
+            as_operator(n, multiply), k, which=which, v0=start, ncv=size, tol=tol, maxiter=60
+        )
+
+    try:
+        values, vectors = find(count, tol)
+        # Lanczos can miss copies of a repeated eigenvalue, so look once more beside those found.
+        while abs(find(1, 1e-3)[0][0]) > np.sort(abs(values))[-count] * (1 + 100 * tol):
+            value, vector = find(1, tol)
+            values, vectors = np.append(values, value), np.hstack([vectors, vector])
+    except ArpackError:
+        return None
+    return values - shift, vectors
