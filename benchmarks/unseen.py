@@ -16,7 +16,7 @@ from etlbench.clustering.diagnostics import fuse_rows, survey
 from etlbench.datasets.catalogue.entries import catalogue, suite_names
 from etlbench.datasets.source import on_disk
 from etlbench.experiment.execution.protocol import sample_order
-from etlbench.methods.registry import DESIGNED_ON
+from etlbench.methods.registry import BUILT_IN
 from etlbench.metrics import score
 from etlbench.numerics.graph.kmeans import kmeans, kmeans_for_seeds
 from etlbench.numerics.graph.sparse_graphs import graph_spectrum
@@ -62,7 +62,7 @@ def measure() -> Iterator[Result]:
             purities.append((run.sure, run.unsure))
     if not counts:
         return
-    unseen = [value for (name, _), value in nmi.items() if name not in DESIGNED_ON["auto"]]
+    unseen = [value for (name, _), value in nmi.items() if name not in BUILT_IN["auto"].designed_on]
     detail = f"{fmean(unseen):.3f} on the {len(unseen)} data sets that were left out"
     suite = fmean(value for (_, edition), value in nmi.items() if edition == "suite")
     yield Result("auto's mean NMI on the suite", suite, 0.65, "", detail, at_least=True)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from etlbench.analysis.method_order import method_rank
 from etlbench.analysis.selection import Study, conditions
-from etlbench.experiment.audit import CONTROL, depends_on_order
+from etlbench.experiment.audit import depends_on_order
 from etlbench.experiment.records.record import Record
+from etlbench.methods.registry import known_method
 
 
 @dataclass
@@ -45,5 +46,5 @@ def audited_methods(study: Study) -> list[Audited]:
             retuned = like(retuned[-1], retuned) if retuned else []
             within = like(first, runs("audit", first.method, "within-class"))
             found[first.method] = Audited(first, within, shuffled, retuned)
-    order = sorted(found, key=lambda m: (m == CONTROL, m != "etlmsc", method_rank(m)))
-    return [found[method] for method in order]
+    methods = map(known_method, sorted(found, key=method_rank))
+    return [found[m.name] for m in sorted(methods, key=lambda m: (m.is_control, not m.is_proposed))]

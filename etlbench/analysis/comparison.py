@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.stats import rankdata
 
+from etlbench.analysis.label_use import labels_helped
 from etlbench.analysis.method_order import method_rank
 from etlbench.analysis.selection import Study, conditions, data_title, pooled
 from etlbench.analysis.significance import Tests, rank_tests
@@ -108,6 +109,11 @@ class Comparison:
     @cached_property
     def tests(self) -> Tests | None:
         return rank_tests(self._with_floor(self._printed), self.ranks)
+
+    @property
+    def helped_by_labels(self) -> list[int]:
+        """For each method, the number of data sets on which the labels chose something."""
+        return [sum(any(map(labels_helped, r.records)) for r in row) for row in self.grid]
 
     @property
     def mean_scores(self) -> Array:

@@ -3,15 +3,12 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from etlbench.methods.registry import BUILT_IN
-
-#: The group of rows below the paper's four.
-_NOT_FROM_THE_PAPER = 5
+from etlbench.methods.registry import BUILT_IN, known_method
 
 
 def _group(method: str) -> int:
-    known = BUILT_IN.get(method)
-    return known.group if known and known.group else _NOT_FROM_THE_PAPER
+    """The paper has four."""
+    return known_method(method).group or 5
 
 
 def method_rank(method: str) -> tuple[int, int, str]:

@@ -16,15 +16,6 @@ PAPER_RUNS = 20
 SMALLEST_TOLERANCE = 0.02
 #: The later figures are of a method with nothing random, so they must hold to three decimals.
 ROUNDING = 0.0005
-#: The methods of its timing table, and their costs as it gives them.
-PAPERS_COSTS = {
-    "rmsc": "KN³",
-    "dimsc": "KMN³",
-    "ltmsc": "KMN³",
-    "ecmsc": "(K+M)N³",
-    "tsvd-msc": "MN³ + KMN² log N",
-    "etlmsc": "KMN² log N",
-}
 Verdict = Literal["reproduced", "above", "below"]
 
 

@@ -61,7 +61,7 @@ def run(
 
     def announce(outcome: Outcome) -> None:
         if record := outcome.record:
-            if record.method == "etlmsc" and not as_json:
+            if record.known.is_proposed and not as_json:
                 click.echo(wrapped(headline(record), UNLIMITED) + "\n")
             for message in record.warnings:
                 log.warning("%s: %s", record.data.name, message)

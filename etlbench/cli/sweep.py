@@ -63,6 +63,7 @@ def sweep(
     from etlbench.cli.output import show
     from etlbench.experiment.sweep import plan_grid, plan_sweep
     from etlbench.files.yaml_source import parse_value
+    from etlbench.methods.registry import SWEPT
     from etlbench.report.figures.results import sweep_picture
     from etlbench.report.tables.sweep import sweep_table
 
@@ -74,7 +75,7 @@ def sweep(
         if grid
         else plan_sweep(config, source, setting, param, points, **details)
         for config, source in common.open_configs(configs, methods, assignments, data_dir, missing)
-        for setting in config.choose(methods or ["etlmsc"])
+        for setting in config.choose(methods or SWEPT)
         if not (grid and "all" in methods and setting.method.name not in config.grids)
     ]
     outcomes = common.make_runner(out, **computing).run([job for plan in plans for job in plan])

@@ -6,7 +6,6 @@ from etlbench.clustering.choose_k import Proposal
 from etlbench.clustering.features import Trait
 from etlbench.clustering.fit import Clustering
 from etlbench.datasets.source import OWN
-from etlbench.methods.registry import DESIGNED_ON
 from etlbench.metrics import score
 from etlbench.report.render.table import MISSING, Cell, Table, cells
 from etlbench.report.wording import show_scores
@@ -31,7 +30,7 @@ def against_labels(result: Clustering) -> str | None:
     if not (found := scores(result)):
         return None
     scored = f", on the {data.n_samples - data.unlabelled} that have one" * bool(data.unlabelled)
-    is_known = data.edition != OWN and data.name in DESIGNED_ON.get(result.setting.method.name, ())
+    is_known = data.edition != OWN and data.name in result.setting.method.designed_on
     helped = "  (These labels helped to choose the method's defaults.)" * is_known
     return f"Against the labels in {data.label_name}{scored}:  {show_scores(found)}{helped}"
 

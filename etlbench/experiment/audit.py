@@ -11,10 +11,9 @@ from etlbench.experiment.execution.runner import Outcome, Runner
 from etlbench.experiment.job import Job, make_job
 from etlbench.experiment.records.record import Record
 from etlbench.experiment.sweep import multiples_of
-from etlbench.methods.etlmsc import auto_lambda
+from etlbench.methods.etlmsc import resolve_lambda
+from etlbench.methods.registry import AUDITED, BUILT_IN
 
-DEFAULT_METHODS = ("etlmsc", "spc", "knn")
-CONTROL = "mean-p"
 #: Shuffled data needs a larger λ, so the search mostly looks upwards.
 LAMBDA_MULTIPLES = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128]
 #: A change of NMI below this is not called an effect, however steady it is.
@@ -24,6 +23,7 @@ SMALLEST_EFFECT = 0.02
 def plan_audit(
     config: Config, source: Source, methods: Sequence[str], permutations: int, seeds: int | None
 ) -> list[Job]:
+    controls = [name for name, method in BUILT_IN.items() if method.is_control]
     orders = [("file", 0)]
     orders += [(order, p) for order in ("within-class", "shuffled") for p in range(permutations)]
     return [
@@ -37,7 +37,7 @@ def plan_audit(
             permutation=permutation,
             tuned=config.is_tuned(setting.method),
         )
-        for setting in config.choose([*(methods or DEFAULT_METHODS), CONTROL])
+        for setting in config.choose([*(methods or AUDITED), *controls])
         for order, permutation in orders
     ]
 
@@ -58,8 +58,7 @@ def retune(outcomes: list[Outcome], runner: Runner) -> list[Outcome]:
             if (o.job.source, o.job.setting) == same and o.job.order == "shuffled"
         ]
         records = [o.record for o in shuffled if o.record]
-        lam = first.job.params.get("lambda")
-        lam = auto_lambda(first.record.data.n_samples) if lam == "auto" else lam
+        lam = resolve_lambda(first.job.params.get("lambda"), first.record.data.n_samples)
         if not (records and isinstance(lam, int | float)):
             continue
         if not (first.record.order_dependent or depends_on_order(first.record, records)):

@@ -19,6 +19,7 @@ from etlbench.fitting.setting import Setting, apply_assignments
 from etlbench.methods.parameters import Count
 from etlbench.methods.registry import (
     BASELINES,
+    BUILT_IN,
     DEFAULT_METHODS,
     PAPER_METHODS,
     Method,
@@ -31,8 +32,6 @@ log = logging.getLogger(__name__)
 MAX_SEEDS = 10_000
 #: Where methods are compared, each k-means run keeps the best of this many starts.
 FAIR_STARTS = 10
-#: The rule that makes these two quick. It sees no labels.
-SETTLED = ["rmsc.stop=settled", "ur-etlmsc.stop=settled"]
 _DATA_SUFFIXES = ".mat .h5 .hdf5 .npz .npy .csv .tsv .gz .xlsx .mtx .h5ad .h5mu"
 
 
@@ -120,7 +119,7 @@ class Config:
                 methods += map(find_method, BASELINES)
             else:
                 methods.append(find_method(name))
-        ordered = sorted(dict.fromkeys(methods or self.default), key=lambda m: m.name != "etlmsc")
+        ordered = sorted(dict.fromkeys(methods or self.default), key=lambda m: not m.is_proposed)
         return [self.setting(method) for method in ordered]
 
     def with_overrides(self, assignments: Sequence[str]) -> Self:
@@ -148,7 +147,8 @@ def find_config(argument: str) -> Path:
 
 def plain_config(dataset: DatasetSpec) -> Config:
     """For data with no config: every method at its defaults, and k-means alike for all."""
-    settings = apply_assignments({}, SETTLED)
+    # The quick stopping rule sees no labels, so it is no tuning.
+    settings = {m.name: Setting(m, {"stop": "settled"}) for m in BUILT_IN.values() if m.settles}
     default = [*map(find_method, DEFAULT_METHODS)]
     return Config(None, dataset, None, 20, "plain", settings, default, kmeans_starts=FAIR_STARTS)
 

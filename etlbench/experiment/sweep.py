@@ -10,7 +10,6 @@ from etlbench.experiment.config import Config
 from etlbench.experiment.job import Job, make_job
 from etlbench.fitting.setting import Setting
 
-LAMBDAS = [0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1]
 SIGMA_RATIOS = [0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0]
 MULTIPLES = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100]
 
@@ -29,7 +28,7 @@ def plan_sweep(
         setting = setting.with_param("sigma", None)  # or it would override every ratio
     if not values:
         values = _default_values(setting, key)
-        if source.catalogued and (setting.method.name, key) == ("etlmsc", "lambda"):
+        if source.catalogued and setting.method.is_proposed and key == "lambda":
             values = sorted({*values, catalogue()[source.name].papers_lambda} - {None})
     settings = [setting.with_param(key, value) for value in values]
     return [make_job(config, source, point, f"sweep:{key}", **details) for point in settings]
@@ -58,8 +57,8 @@ def _default_values(setting: Setting, key: str) -> list[Any]:
     own = [current] if isinstance(current, float) else []
     if key == "sigma_ratio":
         return sorted({*SIGMA_RATIOS, *own})
-    if key == "lambda" and setting.method.name in ("etlmsc", "ur-etlmsc", "rmsc"):
-        return sorted({*LAMBDAS, *own})
+    if key == "lambda" and setting.is_built_in and setting.estimator_class.lambda_grid:
+        return sorted({*setting.estimator_class.lambda_grid, *own})
     if own and current > 0:
         return multiples_of(current, MULTIPLES)
     raise InputError(f"{key} has no default grid. Give its values, like --values 1,2,3.")

@@ -37,7 +37,7 @@ class Setting:
         """Its name in tables, which tells an approximation from the method itself."""
         if not self.is_built_in:
             return str(getattr(self.estimator_class, "display_name", None) or self.method.label)
-        anchors = self.given.get("anchors") if self.method.name == "etlmsc" else None
+        anchors = self.given.get(self.method.sampled_by)
         return f"{self.method.label} (sampled, {anchors} anchors)" if anchors else self.method.label
 
     @property

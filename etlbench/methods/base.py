@@ -40,6 +40,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     single_view: ClassVar[bool] = False
     #: Whether a view may lack samples, which are then its rows of NaN.
     takes_missing_views: ClassVar[bool] = False
+    #: The values of `sweep --lambda`. Without any, it tries multiples of the current one.
+    lambda_grid: ClassVar[tuple[float, ...]] = ()
 
     n_clusters: int
     random_state: Any

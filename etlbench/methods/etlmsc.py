@@ -1,7 +1,7 @@
 """Wu, Lin and Zha, "Essential Tensor Learning for Multi-view Spectral Clustering", TIP 2019."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,9 +17,9 @@ from etlbench.runtime.compiled import off_the_clock
 from etlbench.views import Views, check_views
 
 
-def auto_lambda(n_samples: int) -> float:
-    """Below about 1/√N, moving a frequency into E costs less than keeping it in Z."""
-    return 2 / n_samples**0.5
+def resolve_lambda(lam: Any, n_samples: int) -> Any:
+    """2/√N for "auto". Below about 1/√N it is cheaper to move all of P into E, and Z collapses."""
+    return 2 / n_samples**0.5 if lam == "auto" else lam
 
 
 class ETLMSC(MarkovClusterer):
@@ -106,7 +106,7 @@ class ETLMSC(MarkovClusterer):
         return np.sort(np.random.default_rng(self._seed()).permutation(n_samples)[: self.anchors])
 
     def _problem(self, views: Views) -> tuple[Width, Settings]:
-        lam = auto_lambda(views.n_samples) if self.lam == "auto" else float(self.lam)
+        lam = float(resolve_lambda(self.lam, views.n_samples))
         settings = Settings(lam, self.tol, self.max_iter)
         if self.variant == "paper":
             return self._width(views, "mean"), settings

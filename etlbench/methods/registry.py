@@ -15,6 +15,8 @@ ENTRY_POINT_GROUP = "etlbench.methods"
 
 
 class Method(NamedTuple):
+    """What the other layers may know of a method without importing its estimator."""
+
     name: str
     #: Its name in tables.
     label: str
@@ -24,49 +26,83 @@ class Method(NamedTuple):
     group: int | None = None
     #: Its time here: N samples, M views, C clusters, K iterations, d features, rank r.
     cost: str = ""
+    #: Its time as the paper gives it, if it is in the paper's timing table.
+    papers_cost: str = ""
+    #: Whether it is the paper's own method, which runs first; or the order audit's control.
+    is_proposed: bool = False
+    is_control: bool = False
+    #: Whether the paper pictures its confusion matrix, and its learned transition matrix.
+    shows_confusion: bool = False
+    shows_transitions: bool = False
+    #: Whether it takes `stop: settled`.
+    settles: bool = False
+    #: The parameter which, if set, makes it an approximation from a sample of the columns.
+    sampled_by: str = ""
+    #: The data sets whose labels were consulted to choose its defaults.
+    designed_on: tuple[str, ...] = ()
 
 
-def _ours(name: str, label: str, target: str, group: int | None, cost: str) -> Method:
-    return Method(name, label, f"etlbench.methods.{target}", group, cost)
+def _ours(name: str, label: str, target: str, *facts: Any, **flags: Any) -> Method:
+    return Method(name, label, f"etlbench.methods.{target}", *facts, **flags)
 
 
+_KNN_DATA = (
+    *("bbcsport", "uci-digits", "coil20", "notting-hill", "scene15"),
+    *("3sources", "bbc", "cub", "handwritten", "msrc", "prokaryotic"),
+)
+_AUTO_DATA = (
+    *("bbcsport", "coil20", "notting-hill", "caltech101", "3sources", "bbc", "webkb"),
+    *("webkb-courses", "wikipedia", "cub", "100leaves", "msrc", "orl", "pie", "prokaryotic"),
+)
 BUILT_IN = {
     method.name: method
     for method in [
         _ours("spc", "SPC_best", "spc:SPC", 1, "MN²"),
         _ours("lrr", "LRR_best", "lrr:LRR", 1, "KMr²N"),
         _ours("coreg", "Co-reg", "coreg:CoReg", 2, "KMN²"),
-        _ours("rmsc", "RMSC", "rmsc:RMSC", 2, "KN³"),
-        _ours("dimsc", "DiMSC", "dimsc:DiMSC", 3, "KMN³"),
-        _ours("ltmsc", "LTMSC", "ltmsc:LTMSC", 3, "KMN³"),
-        _ours("ecmsc", "ECMSC (reconstruction)", "ecmsc:ECMSC", 3, "KdN²"),
-        _ours("ur-etlmsc", "UR-ETLMSC", "ur_etlmsc:UnrotatedETLMSC", 4, "KMN³"),
-        _ours("tsvd-msc", "t-SVD-MSC", "tsvd_msc:TSVDMSC", 4, "KMN²(r + log N)"),
-        _ours("etlmsc", "ETLMSC", "etlmsc:ETLMSC", 4, "MN² log N + KM²N²"),
+        _ours("rmsc", "RMSC", "rmsc:RMSC", 2, "KN³", "KN³", shows_transitions=True, settles=True),
+        _ours("dimsc", "DiMSC", "dimsc:DiMSC", 3, "KMN³", "KMN³"),
+        _ours("ltmsc", "LTMSC", "ltmsc:LTMSC", 3, "KMN³", "KMN³", shows_confusion=True),
+        _ours("ecmsc", "ECMSC (reconstruction)", "ecmsc:ECMSC", 3, "KdN²", "(K+M)N³"),
+        _ours("ur-etlmsc", "UR-ETLMSC", "ur_etlmsc:UnrotatedETLMSC", 4, "KMN³", settles=True),
+        _ours(
+            *("tsvd-msc", "t-SVD-MSC", "tsvd_msc:TSVDMSC", 4),
+            cost="KMN²(r + log N)",
+            papers_cost="MN³ + KMN² log N",
+            shows_confusion=True,
+        ),
+        _ours(
+            *("etlmsc", "ETLMSC", "etlmsc:ETLMSC", 4, "MN² log N + KM²N²", "KMN² log N"),
+            is_proposed=True,
+            shows_confusion=True,
+            shows_transitions=True,
+            sampled_by="anchors",
+        ),
         _ours("snf", "SNF", "snf:SNF", None, "KMN²"),
         _ours("gmc", "GMC", "gmc:GMC", None, "dN², then sparse"),
         _ours("lmvsc", "LMVSC", "lmvsc:LMVSC", None, "KCdN"),
         _ours("opmc", "OPMC", "opmc:OPMC", None, "KCdN"),
-        _ours("knn", "kNN", "knn:KNN", None, "about dN"),
-        _ours("auto", "Auto", "auto:Auto", None, "about dN"),
-        _ours("mean-p", "Mean of P", "mean_transition:MeanTransition", None, "MN²"),
+        _ours("knn", "kNN", "knn:KNN", None, "about dN", designed_on=_KNN_DATA),
+        _ours("auto", "Auto", "auto:Auto", None, "about dN", designed_on=_AUTO_DATA),
+        _ours(
+            "mean-p", "Mean of P", "mean_transition:MeanTransition", None, "MN²", is_control=True
+        ),
     ]
 }
-#: The data sets whose labels were consulted to choose a method's defaults.
-DESIGNED_ON = {
-    "knn": (
-        *("bbcsport", "uci-digits", "coil20", "notting-hill", "scene15"),
-        *("3sources", "bbc", "cub", "handwritten", "msrc", "prokaryotic"),
-    ),
-    "auto": (
-        *("bbcsport", "coil20", "notting-hill", "caltech101", "3sources", "bbc", "webkb"),
-        *("webkb-courses", "wikipedia", "cub", "100leaves", "msrc", "orl", "pie", "prokaryotic"),
-    ),
-}
 PAPER_METHODS = [name for name, method in BUILT_IN.items() if method.group]
+#: What `run` takes where a config lists none.
 DEFAULT_METHODS = ["etlmsc", "ur-etlmsc", "spc", "rmsc"]
 #: What `compare` runs unless told otherwise.
 BASELINES = [*DEFAULT_METHODS, "coreg", "tsvd-msc", "snf", "gmc", "lmvsc", "opmc", "knn", "auto"]
+#: What `audit` and `sweep` run unless told otherwise.
+AUDITED, SWEPT = ["etlmsc", "spc", "knn"], ["etlmsc"]
+#: For a user's own data, the better first. `cluster` takes the first that was given parameters.
+FOR_OWN_DATA = [BUILT_IN["auto"], BUILT_IN["knn"]]
+
+
+def known_method(name: str) -> Method:
+    """By the name in a record. Of a plug-in, which may not be installed, nothing else is known."""
+    return BUILT_IN.get(name) or Method(name, name, "")
 
 
 def find_method(spelling: str) -> Method:

@@ -47,7 +47,7 @@ def _reproduction(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:
         yield from [Finding("No cell of the paper can be judged", aside)] * bool(rebuilt)
         return
     counts = Counter(verdict(record, metric) for _, record in exact for metric in METRICS)
-    own = [verdict(r, metric) for _, r in exact if r.method == "etlmsc" for metric in METRICS]
+    own = [verdict(r, metric) for _, r in exact if r.known.is_proposed for metric in METRICS]
     names = " and ".join(dict.fromkeys(catalogue()[r.data.name].title for _, r in exact))
     detail = [
         f"They are those of {names}, on the paper's own features.",
@@ -79,7 +79,7 @@ def _speed(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:
         return published_for(record)["seconds"] / max(record.seconds, 1e-3)
 
     every = [*timed.values()]
-    shown = [record for record in every if record.method == "etlmsc"]
+    shown = [record for record in every if record.known.is_proposed]
     shown = shown or [record for record in every if record.method == every[0].method]
     low, high = (f"{float(f'{pick(map(ratio, shown)):.2g}'):g}" for pick in (min, max))
     largest = max(shown, key=lambda record: record.data.n_samples)
@@ -133,7 +133,7 @@ def _ranking(comparison: Comparison) -> Finding:
     leaders = [
         label for label, rank in zip(comparison.labels, ranks, strict=True) if rank == ranks[best]
     ]
-    helped = sum(any(map(marks.LABELS.applies, result.records)) for result in comparison.grid[best])
+    helped = comparison.helped_by_labels[best]
     detail = [
         f"The mean NMI of {leaders[0]} is {comparison.mean_scores[best]:.3f},",
         f"{IN_ORDER[comparison.order]}.",

@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from etlbench.analysis.label_use import shaped_the_defaults
+from etlbench.analysis.label_use import (
+    labels_helped,
+    order_helps,
+)
 from etlbench.experiment.records.record import Record
 from etlbench.report.render.table import Table
 
@@ -16,14 +19,12 @@ class Mark(NamedTuple):
 
 LABELS = Mark(
     "¶",
-    lambda record: record.tuned or record.chosen_view or shaped_the_defaults(record),
+    labels_helped,
     "This data set's labels chose the method's parameters, its view or its defaults.",
 )
 ORDER = Mark(
     "°",
-    lambda record: (
-        record.order_dependent and record.order != "shuffled" and record.data.sorted_by_class
-    ),
+    order_helps,
     "The method depends on the order of the samples, and they are sorted by class, which helps it.",
 )
 COLLAPSED = Mark(

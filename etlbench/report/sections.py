@@ -20,8 +20,8 @@ from etlbench.report.wording import IN_ORDER
 
 #: Fewer points than this are no curve, and their table says it all.
 CURVE_POINTS = 3
-#: The paper shows these methods' confusion matrices.
-CONFUSED = ("ltmsc", "tsvd-msc", "etlmsc")
+#: The confusion matrices shown of data that is not the paper's.
+BEST_CONFUSIONS = 3
 
 
 @dataclass
@@ -47,7 +47,7 @@ class Section:
 
 def sections(studies: list[Study], comparisons: list[Comparison], draw: bool) -> list[Section]:
     in_paper = [study for study in studies if study.is_the_papers and study.main()]
-    traces = [(s, r) for s in studies if (r := s.main().get("etlmsc")) and r.error_bounds]
+    traces = [(s, r) for s in studies for r in s.main().values() if r.error_bounds]
     convergence = [figures.convergence_picture(traces)] if traces and draw else []
     found = [
         Section(
@@ -111,7 +111,7 @@ def _details(study: Study, draw: bool) -> Section:
         pictures += [figures.sweep_picture(s) for s in sweeps if len(s.records) >= CURVE_POINTS]
         if confused := _with_confusion(study):
             pictures.append(figures.confusion_picture(study, confused))
-        if mapped := [r for r in main if r.method in ("rmsc", "etlmsc") and r.heat_map]:
+        if mapped := [r for r in main if r.known.shows_transitions and r.heat_map]:
             pictures.append(figures.transition_picture(study, mapped))
     folds = [Section("The sweeps' tables", [*map(sweep_table, sweeps)])]
     return Section(study.title, tables, pictures, folds)
@@ -121,6 +121,6 @@ def _with_confusion(study: Study) -> list[Record]:
     """The paper's methods on its data; elsewhere, the best."""
     records = [record for record in next(iter(study.runs().values()), []) if record.confusion]
     as_in_paper = [
-        record for record in records if study.is_the_papers and record.method in CONFUSED
+        record for record in records if study.is_the_papers and record.known.shows_confusion
     ]
-    return as_in_paper or sorted(records, key=lambda record: -record.mean("nmi"))[: len(CONFUSED)]
+    return as_in_paper or sorted(records, key=lambda record: -record.mean("nmi"))[:BEST_CONFUSIONS]

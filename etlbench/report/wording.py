@@ -4,13 +4,15 @@ import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from etlbench.analysis.label_use import shaped_the_defaults
-from etlbench.analysis.method_order import _NOT_FROM_THE_PAPER, _group
+from etlbench.analysis.label_use import (
+    order_helps,
+    shaped_the_defaults,
+)
 from etlbench.analysis.selection import Sweep
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import MODIFIED, OWN
 from etlbench.experiment.records.record import DataFacts, Record
-from etlbench.methods.registry import BUILT_IN, DESIGNED_ON
+from etlbench.methods.registry import BUILT_IN, known_method
 from etlbench.metrics import METRICS
 from etlbench.report import marks
 from etlbench.report.render.table import Cell, Row
@@ -29,7 +31,7 @@ NOT_THE_PAPERS = (
 
 
 def row_label(method: str, label: str) -> str:
-    return f"{label} (not from the paper)" if _group(method) == _NOT_FROM_THE_PAPER else label
+    return label if known_method(method).group else f"{label} (not from the paper)"
 
 
 def shared_label(records: Sequence[Record]) -> str:
@@ -100,7 +102,7 @@ def label_use(records: Sequence[Record]) -> list[str]:
     """Where the labels made a choice."""
     views = [f"{r.label} (view {r.chosen_view})" for r in records if r.chosen_view]
     tuned = [r.label for r in records if r.tuned]
-    designed = [r for r in records if r.method in DESIGNED_ON]
+    designed = [r for r in records if r.known.designed_on]
     plain = [r.label for r in records if tuned and not (r.tuned or r in designed)]
     return [
         *_listing("The labels chose the parameters of {}.", tuned),
@@ -133,13 +135,12 @@ def gap_notes(data: DataFacts) -> list[str]:
 
 def caveats(records: Sequence[Record]) -> list[str]:
     """What a reader must know about these runs on one data set."""
-    in_class_order = [r for r in records if r.data.sorted_by_class and r.order != "shuffled"]
     return [
         *(gap_notes(records[0].data) if records else []),
         *label_use(records),
         *_listing(
             "The file is sorted by class, and that order helps {}: see `etlbench audit`.",
-            (r.label for r in in_class_order if r.order_dependent),
+            (r.label for r in records if order_helps(r)),
         ),
         *_listing(
             "Stopped at the iteration limit: {}.", (r.label for r in records if not r.converged)
@@ -171,7 +172,7 @@ def departures(records: Sequence[Record]) -> list[str]:
         ):
             notes.append("The features are rebuilt from the pictures, and are not the paper's.")
     for record in records:
-        if record.method == "etlmsc" and record.params["lambda"] != entry.papers_lambda:
+        if record.known.is_proposed and record.params["lambda"] != entry.papers_lambda:
             lam = show_value(record.params["lambda"])
             notes.append(f"ETLMSC's λ is {lam}, not the paper's {entry.papers_lambda:g}.")
     return notes

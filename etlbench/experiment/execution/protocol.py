@@ -131,7 +131,7 @@ def _measure(job: Job, fitted: Fit, labels: Array, classes: list[str]) -> dict[s
     is_one_cluster = fitted.n_clusters > 1 and all((p == p[0]).all() for p in partitions)
     n_iter = getattr(model, "n_iter_", None)  # a plug-in may give one for each view
     has_picture = isinstance(model, MarkovClusterer) and job.order == "file"
-    has_picture &= not job.params.get("anchors")
+    has_picture &= not job.params.get(job.setting.method.sampled_by)
     return {
         "scores": {metric: [scored[metric] for scored in scores] for metric in METRICS},
         "kmeans_starts": starts,

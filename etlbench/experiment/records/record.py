@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, model_validator
 
+from etlbench.methods.registry import Method, known_method
 from etlbench.metrics import METRICS
 
 FORMAT = 1
@@ -127,13 +128,18 @@ class Record(_Part):
         return Confusion.model_validate(self.extra("median_confusion") or first)
 
     @property
+    def known(self) -> Method:
+        """What is known of its method."""
+        return known_method(self.method)
+
+    @property
     def is_sampled(self) -> bool:
-        return self.method == "etlmsc" and bool(self.params.get("anchors"))
+        return bool(self.params.get(self.known.sampled_by))
 
     @property
     def stop(self) -> str | None:
         """The stopping rule of the methods that have a choice. Earlier records had only `tol`."""
-        return self.params.get("stop", "tol") if self.method in ("rmsc", "ur-etlmsc") else None
+        return self.params.get("stop", "tol") if self.known.settles else None
 
     def mean(self, metric: str) -> float:
         return fmean(self.scores[metric])

@@ -59,6 +59,7 @@ class KernelClusterer(MultiViewClusterer):
 class MarkovClusterer(KernelClusterer):
     """Learns one transition matrix from those of the views, and clusters its Markov chain."""
 
+    lambda_grid = (0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
     #: Which eigenvalues lead: the largest in "magnitude", as in RMSC's code, or the "algebraic".
     eigenvalues: str = "magnitude"
 

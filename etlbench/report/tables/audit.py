@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from etlbench.analysis.audit import Audited
 from etlbench.analysis.selection import Study, pooled
-from etlbench.experiment.audit import CONTROL, noise_margin
+from etlbench.experiment.audit import noise_margin
 from etlbench.experiment.records.record import Record
 from etlbench.report import marks, wording
 from etlbench.report.render.table import MISSING, Cell, Table, cells
@@ -14,7 +14,7 @@ STAGES = ["File order", "Shuffled within classes", "Shuffled", "Shuffled, λ tun
 
 def audit_label(audit: Audited) -> str:
     record = audit.in_file_order
-    return f"{record.label} (control)" if record.method == CONTROL else record.label
+    return f"{record.label} (control)" if record.known.is_control else record.label
 
 
 def audit_verdict(audit: Audited) -> str:

@@ -6,12 +6,14 @@ from itertools import chain
 import numpy as np
 
 from etlbench.analysis.comparison import Comparison, Result
-from etlbench.analysis.label_use import shaped_the_defaults
+from etlbench.analysis.label_use import (
+    order_may_help,
+    shaped_the_defaults,
+)
 from etlbench.analysis.selection import pooled
 from etlbench.analysis.significance import FEWEST_DATA_SETS, LEVEL
 from etlbench.errors import some_of
 from etlbench.experiment.records.record import Record
-from etlbench.methods.registry import DESIGNED_ON
 from etlbench.metrics import METRICS
 from etlbench.report import wording
 from etlbench.report.marks import LABELS, ORDER
@@ -26,12 +28,7 @@ _CHOICES: dict[str, Callable[[Record], object]] = {
 }
 
 
-def _gains_from_order(record: Record) -> bool:
-    """On any file: one that is not sorted by class may still have some order."""
-    return record.order_dependent and record.order != "shuffled"
-
-
-_MARKS = {LABELS.sign: LABELS.applies, ORDER.sign: _gains_from_order}
+_MARKS = {LABELS.sign: LABELS.applies, ORDER.sign: order_may_help}
 
 
 def comparison_table(comparison: Comparison) -> Table:
@@ -45,13 +42,12 @@ def comparison_table(comparison: Comparison) -> Table:
 def marked_labels(comparison: Comparison) -> list[str]:
     """For the figure, which goes into a paper without the table's legend."""
 
-    def marked(label: str, row: list[Result]) -> str:
-        helped = sum(any(map(LABELS.applies, result.records)) for result in row)
+    def marked(label: str, row: list[Result], helped: int) -> str:
         remarks = [f"labels helped on {helped}"] * bool(helped)
-        remarks += ["order helps"] * any(_gains_from_order(r) for own in row for r in own.records)
+        remarks += ["order helps"] * any(order_may_help(r) for own in row for r in own.records)
         return label + f" ({', '.join(remarks)})" * bool(remarks)
 
-    return [*map(marked, comparison.labels, comparison.grid)]
+    return [*map(marked, comparison.labels, comparison.grid, comparison.helped_by_labels)]
 
 
 def _row(comparison: Comparison, index: int) -> Row:
@@ -141,10 +137,10 @@ def _legend(comparison: Comparison) -> Iterator[str]:
     if choices:
         yield f"{LABELS.sign} The labels chose {'; '.join(choices)}."
     if elsewhere := _where(
-        comparison, lambda r: r.method in DESIGNED_ON and not shaped_the_defaults(r)
+        comparison, lambda r: r.known.designed_on and not shaped_the_defaults(r)
     ):
         yield f"The labels of other data sets chose the defaults of {elsewhere}."
-    if gaining := _where(comparison, _gains_from_order):
+    if gaining := _where(comparison, order_may_help):
         yield (
             f"{ORDER.sign} Depends on the order of the samples, so a file sorted by class gives "
             f"its labels away: {gaining}."

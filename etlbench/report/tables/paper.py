@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from etlbench.analysis.label_use import shaped_the_defaults
 from etlbench.analysis.method_order import ruled_groups
-from etlbench.analysis.published import PAPERS_COSTS
 from etlbench.analysis.selection import Study
 from etlbench.experiment.records.record import Record
 from etlbench.files.names import file_stem
@@ -57,8 +56,9 @@ def _result_table(studies: Sequence[Study]) -> Table:
 
 
 def timing_table(studies: Sequence[Study]) -> Table:
-    timed = [(study, main) for study in studies if (main := study.main()).keys() & PAPERS_COSTS]
-    methods = [name for name in PAPERS_COSTS if any(name in main for _, main in timed)]
+    in_paper = [name for name, method in BUILT_IN.items() if method.papers_cost]
+    timed = [(study, main) for study in studies if (main := study.main()).keys() & in_paper]
+    methods = [name for name in in_paper if any(name in main for _, main in timed)]
     rows = [
         [
             Cell(study.title),
@@ -67,7 +67,7 @@ def timing_table(studies: Sequence[Study]) -> Table:
         for study, main in timed
     ]
     costs = [
-        cells("Cost, as the paper gives it", *(PAPERS_COSTS[name] for name in methods)),
+        cells("Cost, as the paper gives it", *(BUILT_IN[name].papers_cost for name in methods)),
         cells("Cost in etlbench", *(BUILT_IN[name].cost for name in methods)),
     ]
     return Table(
