@@ -58,8 +58,6 @@ def cluster(
     where, views = source.where, checked_views(data, n_clusters or 1, source.lone_file)
     setting = suited(setting, data, where)
     label = setting.label
-    if problem := memory_problem(setting, data):
-        raise ClusteringFailed(f"{label} cannot cluster {where}: {problem}")
     if getattr(setting.estimator_class, "order_dependent", False):
         log.warning(
             "%s depends on the order of the samples: it draws neighbouring rows into one cluster. "
@@ -79,6 +77,8 @@ def cluster(
         warnings += (
             [_DOUBTS[proposal.evidence].format(n_clusters)] if proposal.evidence in _DOUBTS else []
         )
+    if problem := memory_problem(setting, data, n_clusters):
+        raise ClusteringFailed(f"{label} cannot cluster {where}: {problem}")
     try:
         with Progress(1) as progress, progress.watching(label):
             fitted = fit(setting, views, n_clusters, seed)

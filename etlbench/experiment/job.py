@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.source import Source
 from etlbench.experiment.config import Config
 from etlbench.experiment.records.record import Order
@@ -45,6 +46,9 @@ class Job:
         """The parameters that are not the method's defaults."""
         defaults = as_json_holds(self.setting.defaults)
         return [key for key, value in self.params.items() if value != defaults[key]]
+
+    def clusters_in(self, data: Dataset) -> int:
+        return self.n_clusters or len(data.class_names)
 
     @cached_property
     def id(self) -> str:

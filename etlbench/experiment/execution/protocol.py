@@ -43,8 +43,10 @@ class Workbench:
     def attempt(self, job: Job, data: Dataset) -> Record | str:
         """The record, or why there is none. A failure costs only its own job."""
         try:
-            views, labels = self._arrange(job, data)
-            if problem := memory_problem(job.setting, data, job.trace, views.held_bytes):
+            (views, labels), n_clusters = self._arrange(job, data), job.clusters_in(data)
+            if problem := memory_problem(
+                job.setting, data, n_clusters, job.trace, views.held_bytes
+            ):
                 return Refusal(problem)
             if job.setting.code_version != job.code_version:
                 return (
@@ -72,7 +74,7 @@ class Workbench:
     def _run(self, job: Job, data: Dataset, views: Views, labels: Array) -> Record:
         start, neighbours = perf_counter(), machine.Neighbours()
         setting = suited(job.setting, data, job.source.where)
-        n_clusters = job.n_clusters or len(data.class_names)
+        n_clusters = job.clusters_in(data)
         # SPC_best and LRR_best: the method clusters each view, and the labels choose here.
         choosing = getattr(setting.estimator_class, "single_view", False) and not job.params["view"]
         trials = []

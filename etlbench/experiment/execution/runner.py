@@ -155,14 +155,16 @@ class Runner:
             data.views = checked_views(data, 1, source.lone_file)
             show_notes(data.notes, f"{source.name}: ")
         data = self._data[source.checksum]
-        checked_views(data, job.n_clusters or len(data.class_names), source.where)
+        checked_views(data, n_clusters := job.clusters_in(data), source.where)
         try:
             suited(job.setting, data, source.where)
         except InputError as error:
             if not self.tolerant:
                 raise
             return Refusal(error)
-        problem = None if self.scheduler else memory_problem(job.setting, data, job.trace)
+        if self.scheduler:  # the workers judge their own memory
+            return None
+        problem = memory_problem(job.setting, data, n_clusters, job.trace)
         return Refusal(problem) if problem else None
 
     def _compute(self, jobs: list[Job], progress: Progress) -> "Results":

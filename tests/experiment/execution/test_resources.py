@@ -15,9 +15,10 @@ from threadpoolctl import threadpool_limits
 from etlbench import load_dataset
 from etlbench.experiment.execution import on_processes
 from etlbench.experiment.records.store import Store
-from etlbench.fitting import fit as fitting
+from etlbench.fitting import memory
 from etlbench.fitting.setting import Setting
 from etlbench.methods import etlmsc
+from etlbench.methods.knn import KNN
 from etlbench.methods.registry import find_method
 from etlbench.runtime import machine
 from etlbench.runtime.machine import cgroup_headroom
@@ -54,11 +55,21 @@ def start(line):
 
 
 def test_what_does_not_fit_is_refused_with_the_options(cli, monkeypatch):
-    monkeypatch.setattr(fitting, "free_bytes", lambda: 0.4e9)
+    monkeypatch.setattr(memory, "free_bytes", lambda: 0.4e9)
     result = cli("run uci-digits --method etlmsc --method spc --set spc.view=1 --seeds 1", status=1)
     for part in ("needs about 0.5 GB", "0.4 GB is free", "dtype=float32", "anchors=200", "knn"):
         assert part in result.stderr
     assert [record.method for record in STORE.all()] == ["spc"]
+
+
+@pytest.mark.parametrize(
+    "command", ["run toy.yaml", "run toy.yaml --method spc --jobs 2", "cluster toy.mat"]
+)
+def test_the_memory_is_estimated_for_the_data_s_own_clusters(toy, cli, monkeypatch, command):
+    counts = []
+    monkeypatch.setattr(KNN, "peak_bytes", lambda model, *_: counts.append(model.n_clusters) or 0)
+    cli(f"{command} --method knn")
+    assert set(counts) == {3}
 
 
 @pytest.mark.parametrize(
@@ -121,10 +132,10 @@ def test_jobs_beyond_the_cores_are_mentioned(toy, cli, monkeypatch):
 
 
 def test_a_sweep_s_shared_spectra_count_once(toy, rows, monkeypatch):
-    needed, held = fitting.peak_bytes(Setting(find_method("etlmsc")), load_dataset("toy.mat")), []
+    needed, held = memory.peak_bytes(Setting(find_method("etlmsc")), load_dataset("toy.mat"), 3), []
     build = etlmsc.transition_spectra
     monkeypatch.setattr(etlmsc, "transition_spectra", lambda *a: held.append(build(*a)) or held[-1])
-    monkeypatch.setattr(fitting, "free_bytes", lambda: needed - sum(s.tiles.nbytes for s in held))
+    monkeypatch.setattr(memory, "free_bytes", lambda: needed - sum(s.tiles.nbytes for s in held))
     assert not any(row["error"] for row in rows(SWEEP))
 
 
