@@ -97,8 +97,10 @@ class FactoredClusterer(MultiViewClusterer):
 
     assigns_labels = True
 
-    @property
-    def affinity_matrix_(self) -> Array:  # type: ignore[override]
+    def __getattr__(self, name: str) -> Array:
+        # Not a property: scikit-learn's `dir` evaluates those, and this one is N × N.
+        if name != "affinity_matrix_":
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
         return self.embedding_ @ self.embedding_.T
 
     def _cluster(self, views: Views) -> None:

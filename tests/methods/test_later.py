@@ -1,5 +1,8 @@
 """The later baselines' shortcuts, against the plain way, and their refusals."""
 
+import inspect
+import tracemalloc
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -95,3 +98,14 @@ def test_refusals(method, params, count, message):
 def test_gmc_warns_that_it_wipes_out_a_narrow_view():
     with pytest.warns(UserWarning, match="one or two features"):
         make_estimator("gmc", n_clusters=3).fit(blobs(dims=(9, 2))[0])
+
+
+@pytest.mark.parametrize("method", ["opmc", "lmvsc"])
+def test_listing_the_attributes_builds_no_affinity(method):
+    model = make_estimator(method, n_clusters=3).fit(blobs()[0])
+    model.embedding_ = np.ones((3000, 3))
+    tracemalloc.start()
+    assert "labels_" in dir(model) and inspect.getmembers(model)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < model.affinity_matrix_.nbytes / 10
