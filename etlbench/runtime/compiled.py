@@ -5,8 +5,11 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
+from pathlib import Path
 from time import perf_counter
 from typing import Any
+
+from etlbench.files.checksums import own_code_digest
 
 log = logging.getLogger(__name__)
 
@@ -14,6 +17,10 @@ Function = Callable[..., Any]
 
 # Reordered sums let loops vectorise; NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+
+# Numba outdates its cache only when the compiled function's own file changes, not when a helper's
+# or a constant's does. So the cache's files are named after all of the source, as it is at import.
+_SOURCE = own_code_digest()[:12]
 
 _lock = threading.Lock()
 _seconds = 0.0
@@ -61,11 +68,15 @@ def _machine_code(function: Function, helpers: tuple[Function, ...], args: tuple
 
     for helper in helpers:
         register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(helper)
+    function.__qualname__ = f"{function.__name__}_for_{_SOURCE}"  # Numba names the files after it
     for starts_afresh in (False, True):
         try:
             dispatcher = njit(function, cache=True, nogil=True, **_OPTIONS)
             if starts_afresh:
                 dispatcher.recompile()  # empties the cache's index
+            for path in Path(str(dispatcher.stats.cache_path)).glob(f"*.{function.__name__}_for_*"):
+                if _SOURCE not in path.name:
+                    path.unlink(missing_ok=True)
             return _compile(dispatcher, args)
         except Exception as error:  # unpickling a damaged cache may raise anything
             problem = f"{type(error).__name__}: {error}"

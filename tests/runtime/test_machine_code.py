@@ -1,12 +1,15 @@
 """Numba's cache, and the number of threads."""
 
 import importlib
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
+import etlbench
 from etlbench.runtime import threads
 
 MODULE = "from etlbench.numerics.compiled import compiled\n@compiled()\ndef twice(x): return 2 * x"
@@ -28,6 +31,24 @@ def test_a_bad_cache_file_costs_only_a_compilation(tmp_path, monkeypatch, suffix
     cached.touch() if damage == "empty" else cached.mkdir()  # which not even root can write to
     assert call_afresh() == 42
     assert damage != "empty" or cached.stat().st_size > 0
+
+
+def test_an_edit_to_a_helper_in_another_file_reaches_the_compiled_code(monkeypatch):
+    def call_afresh():
+        call = "from etlbench.caller import scaled; print(scaled(10))"
+        return int(subprocess.check_output([sys.executable, "-B", "-c", call]))
+
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    unwanted = shutil.ignore_patterns("__pycache__", "_bundled")
+    shutil.copytree(Path(etlbench.__file__).parent, "etlbench", ignore=unwanted)
+    Path("etlbench/caller.py").write_text(
+        "from etlbench.runtime.compiled import compiled\nfrom etlbench.helper import factor\n"
+        "@compiled(factor)\ndef scaled(x): return factor() * x"
+    )
+    for factor in (2, 3):
+        Path("etlbench/helper.py").write_text(f"def factor(): return {factor}")
+        assert call_afresh() == 10 * factor
+        assert len([*Path().rglob("*.nbi")]) == 1  # it is cached, and the outdated file is gone
 
 
 def test_the_limit_holds_where_no_library_is_seen(monkeypatch):
