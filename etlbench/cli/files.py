@@ -6,7 +6,7 @@ from typing import Any
 
 from etlbench.datasets.source import Source, resolve
 from etlbench.datasets.spec import spec_for
-from etlbench.experiment.config import load_config
+from etlbench.files.names import is_config
 from etlbench.fitting.setting import Setting
 
 
@@ -15,7 +15,9 @@ def open_files(
 ) -> tuple[Source, dict[str, Setting]]:
     """The data that FILE arguments mean; with its methods' settings, if they are one config."""
     given = {key: value for key, value in layout.items() if value}
-    if len(files) == 1 and Path(files[0]).suffix.lower() in (".yaml", ".yml"):
+    if len(files) == 1 and is_config(Path(files[0])):
+        from etlbench.experiment.config import load_config  # data files do without it
+
         config = load_config(files[0])
         stated = config.dataset.model_dump(exclude_defaults=True)
         if "labels" in given:

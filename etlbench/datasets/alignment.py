@@ -11,6 +11,7 @@ import numpy as np
 
 from etlbench.datasets.notes import Caution
 from etlbench.errors import InputError, some_of
+from etlbench.files.names import PICTURE_SUFFIXES
 from etlbench.numerics.linalg.arrays import Array
 
 
@@ -42,8 +43,8 @@ def _spelled_alike(name: str) -> str:
 
 def _bare(name: str) -> str:
     """Also without separators, and without a picture's folders and suffix."""
-    picture = re.fullmatch(r"(?i)(.*[/\\])?(.*)\.(jpe?g|png|tiff?|webp|bmp|gif)", name)
-    alike = _spelled_alike(picture[2] if picture else name)
+    file = re.fullmatch(r"(.*[/\\])?(.*)(\.\w+)", name)
+    alike = _spelled_alike(file[2] if file and file[3].lower() in PICTURE_SUFFIXES else name)
     return re.sub(r"(?<!\d)-|-(?!\d)", "", alike)
 
 

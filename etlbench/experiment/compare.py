@@ -8,9 +8,10 @@ from etlbench.datasets.catalogue.entries import lookup
 from etlbench.datasets.source import Source
 from etlbench.datasets.spec import spec_for
 from etlbench.errors import InputError
-from etlbench.experiment.config import Config, is_data, load_config, plain_config
+from etlbench.experiment.config import Config, load_config, plain_config
 from etlbench.experiment.job import Job, make_job
 from etlbench.experiment.records.record import Order
+from etlbench.files.names import is_config
 from etlbench.methods.registry import BASELINES, find_method
 
 USE = "compare"
@@ -20,7 +21,7 @@ def load_for_comparison(argument: str) -> Config:
     """A name or a data file has every method at its defaults. Only a config brings parameters."""
     path = Path(argument)
     baselines = [*map(find_method, BASELINES)]
-    if (lookup(argument) and not path.is_file()) or is_data(path) or path.is_dir():
+    if not is_config(path) and (lookup(argument) or path.suffix or path.exists()):
         return replace(plain_config(spec_for([argument])), default=baselines)
     config = load_config(argument)
     plain = plain_config(config.dataset)

@@ -13,6 +13,7 @@ from etlbench.datasets.catalogue.entries import SUITE, catalogue, find_entry, lo
 from etlbench.datasets.source import MODIFIED
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, naming, reason, suggest
+from etlbench.files.names import is_config
 from etlbench.files.resources import bundled
 from etlbench.files.yaml_source import Document, read_document
 from etlbench.fitting.setting import Setting, apply_assignments
@@ -32,7 +33,6 @@ log = logging.getLogger(__name__)
 MAX_SEEDS = 10_000
 #: Where methods are compared, each k-means run keeps the best of this many starts.
 FAIR_STARTS = 10
-_DATA_SUFFIXES = ".mat .h5 .hdf5 .npz .npy .csv .tsv .gz .xlsx .mtx .h5ad .h5mu"
 
 
 def _name_or_path(value: Any) -> Any:
@@ -153,15 +153,11 @@ def plain_config(dataset: DatasetSpec) -> Config:
     return Config(None, dataset, None, 20, "plain", settings, default, kmeans_starts=FAIR_STARTS)
 
 
-def is_data(path: Path) -> bool:
-    return path.suffix.lower() in _DATA_SUFFIXES.split()
-
-
 def load_config(argument: str) -> Config:
     if (entry := lookup(argument)) and entry.in_suite and not Path(argument).is_file():
         return plain_config(DatasetSpec(name=entry.name))
     path = find_config(argument)
-    if is_data(path):
+    if not is_config(path):
         raise _not_a_config(path)
     document = read_document(path)
     schema = _validated(document)

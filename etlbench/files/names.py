@@ -2,6 +2,30 @@
 
 import re
 from hashlib import sha256
+from pathlib import Path
+
+from etlbench.errors import InputError
+from etlbench.files.yaml_source import read_document
+
+CONFIG_SUFFIXES = {".yaml", ".yml"}
+#: Formats that usually hold one view, so that several files make one data set; and the others.
+VIEW_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".gz", ".npy", ".mtx", ".xlsx", ".h5ad"}
+DATA_SUFFIXES = VIEW_SUFFIXES | {".mat", ".h5", ".hdf5", ".h5mu", ".npz"}
+PICTURE_SUFFIXES = {".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".tif", ".tiff", ".webp"}
+PICTURE_SUFFIXES |= {".bmp", ".gif", ".pgm", ".ppm"}
+LARGEST_CONFIG_BYTES = 100_000
+
+
+def is_config(path: Path) -> bool:
+    """Whether a file is a config and not data. Where its suffix leaves a doubt, its keys tell."""
+    suffix = path.suffix.lower()
+    if suffix in (CONFIG_SUFFIXES | DATA_SUFFIXES) - {".txt"} or not path.is_file():
+        return suffix in CONFIG_SUFFIXES
+    try:
+        content = path.stat().st_size <= LARGEST_CONFIG_BYTES and read_document(path).content
+    except InputError:
+        return False
+    return isinstance(content, dict) and "dataset" in content
 
 
 def file_stem(*parts: str) -> str:

@@ -10,9 +10,8 @@ from pathlib import Path, PurePath
 
 from etlbench.errors import InputError, some_of
 from etlbench.files.checksums import digest
+from etlbench.files.names import PICTURE_SUFFIXES
 
-SUFFIXES = {".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".tif", ".tiff", ".webp"}
-SUFFIXES |= {".bmp", ".gif", ".pgm", ".ppm"}
 #: What systems leave in folders and archives, beside names that start with a dot.
 _HIDDEN = {"__macosx", "@eadir", "$recycle.bin", "thumbs.db", "desktop.ini"}
 _SPLIT = re.compile(r"(?i)(.*[-_ ])?(train(ing)?|test(ing)?|val(id(ation)?)?|dev)([-_ ]?set)?")
@@ -50,7 +49,7 @@ def is_hidden(name: str) -> bool:
 
 
 def is_picture(path: PurePath) -> bool:
-    return path.suffix.lower() in SUFFIXES
+    return path.suffix.lower() in PICTURE_SUFFIXES
 
 
 def visible_files(folder: Path) -> Iterator[PurePath]:
