@@ -3,7 +3,6 @@ from pathlib import Path
 import click
 
 from etlbench.cli import options
-from etlbench.errors import InputError
 
 
 @click.command(short_help="Compute views from a folder of pictures.")
@@ -36,17 +35,14 @@ def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -
     from etlbench.datasets.notes import show_notes
     from etlbench.datasets.source import resolve
     from etlbench.datasets.spec import DatasetSpec
-    from etlbench.files.atomic import check_writable, is_stream
+    from etlbench.files.atomic import check_writable, is_stream, refuse_to_overwrite
 
     names = tuple(name.strip() for name in (views or "").split(",") if name.strip())
     source = resolve(DatasetSpec(path=(folder,), views=names))
     assert source.pictures is not None
     out = out or Path(f"{source.name}.h5")
     inputs = [*(folder / path for path in source.pictures.paths), *map(Path, names)]
-    if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
-        raise InputError(
-            f"{out} is one of the inputs, and would be overwritten. Choose another --out."
-        )
+    refuse_to_overwrite([out], inputs)
     if not is_stream(out):
         check_writable(out.parent)
     show_notes(source.pictures.notes)

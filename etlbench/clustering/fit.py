@@ -1,6 +1,7 @@
 """Clustering a user's data once, without labels."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +9,15 @@ import numpy as np
 from etlbench.clustering.choose_k import PROVISIONAL, Proposal, propose
 from etlbench.clustering.diagnostics import Survey, fuse_rows, survey
 from etlbench.datasets.dataset import Dataset
+from etlbench.datasets.loading import load
+from etlbench.datasets.notes import show_notes
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.fitting.fit import checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
-from etlbench.fitting.setting import Setting
+from etlbench.fitting.setting import Setting, apply_assignments
+from etlbench.methods.registry import FOR_OWN_DATA, Method
 from etlbench.numerics.fusion.candidates import Candidate
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import Views
@@ -36,6 +40,7 @@ class ClusteringFailed(Exception):
 
 @dataclass
 class Clustering:
+    source: Source
     data: Dataset
     setting: Setting
     #: Each sample's, from 0, in the input's order.
@@ -52,9 +57,22 @@ class Clustering:
         return np.unique(self.clusters, return_counts=True)[1].tolist()
 
 
-def cluster(
-    data: Dataset, source: Source, setting: Setting, n_clusters: int | None, seed: int
-) -> Clustering:
+def choose_setting(
+    named: Method | None, configured: dict[str, Setting], assignments: Sequence[str]
+) -> Setting:
+    """The named method, or else the default, with the parameters from a config and from --set."""
+    settings = apply_assignments(configured, assignments)
+    method = named or next((m for m in FOR_OWN_DATA if m.name in settings), FOR_OWN_DATA[0])
+    for name in apply_assignments({}, assignments).keys() - {method.name}:
+        log.warning(
+            "--set %s.… has no effect, as the method is %s. Add --method.", name, method.name
+        )
+    return settings.get(method.name, Setting(method))
+
+
+def cluster(source: Source, setting: Setting, n_clusters: int | None, seed: int) -> Clustering:
+    data = load(source)
+    show_notes(data.notes)
     where, views = source.where, checked_views(data, n_clusters or 1, source.lone_file)
     setting = suited(setting, data, where)
     label = setting.label
@@ -91,7 +109,7 @@ def cluster(
         ) from error
     if getattr(fitted.estimator, "collapsed_", False):
         raise ClusteringFailed(f"{where}: {' '.join(fitted.warnings)}")
-    if setting.params.get("lambda") == "auto" and setting.is_built_in:
+    if setting.is_built_in and isinstance(setting.params.get("lambda"), str):
         log.info("Took λ = %.3g, from the number of samples.", fitted.estimator.lam_)
     for name, trust in zip(
         data.view_names, getattr(fitted.estimator, "view_trust_", []), strict=False
@@ -103,7 +121,7 @@ def cluster(
     for message in warnings:
         log.warning("%s", message)
     candidates = getattr(fitted.estimator, "candidates_", []) if setting.is_built_in else []
-    return Clustering(data, setting, clusters, found, proposal, candidates, warnings)
+    return Clustering(source, data, setting, clusters, found, proposal, candidates, warnings)
 
 
 def propose_count(views: Views, is_kernel: bool, where: str) -> Proposal:

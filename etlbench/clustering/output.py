@@ -1,18 +1,45 @@
-"""The files and the JSON that describe a clustering."""
+"""What `cluster` writes: its files, its JSON, and its lines in the terminal."""
 
 import logging
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from etlbench.clustering import tables
 from etlbench.clustering.fit import Clustering
+from etlbench.clustering.page import cluster_page
+from etlbench.datasets.source import Source
+from etlbench.files.atomic import is_stream, refuse_to_overwrite, write_text
+from etlbench.report.render.formats import csv_text
+from etlbench.report.render.terminal import UNLIMITED, as_text, wrapped
 
 log = logging.getLogger(__name__)
 
 
-def _write_by_id(result: "Clustering", path: Path) -> None:
-    from etlbench.files.atomic import write_text
-    from etlbench.report.render.formats import csv_text
+class Outputs(NamedTuple):
+    labels: Path
+    by_id: Path
+    #: None where the labels go to a pipe or a device, beside which nothing is written.
+    page: Path | None
 
+
+def plan_outputs(out: Path, source: Source, arguments: Iterable[str]) -> Outputs:
+    """The files that go with `out`. It fails before the computing if one of them is an input."""
+    by_id = out.with_name(f"{out.stem}-by-id{out.suffix}")
+    page = out.with_name(f"{out.stem}{'-page' * (out.suffix.lower() == '.html')}.html")
+    inputs = [*source.spec.path, *filter(None, [source.spec.labels_file]), *map(Path, arguments)]
+    refuse_to_overwrite([out, by_id, page], inputs)
+    return Outputs(out, by_id, None if is_stream(out) else page)
+
+
+def write(result: Clustering, outputs: Outputs) -> None:
+    write_text(outputs.labels, "".join(f"{value}\n" for value in ["cluster", *result.clusters]))
+    if outputs.page:
+        _write_by_id(result, outputs.by_id)
+        write_text(outputs.page, cluster_page(result))
+
+
+def _write_by_id(result: Clustering, path: Path) -> None:
     if ids := result.data.ids:
         confidence = (f"{value:.3f}" for value in result.survey.confidence)
         rows = zip(ids, result.clusters, confidence, strict=True)
@@ -23,22 +50,34 @@ def _write_by_id(result: "Clustering", path: Path) -> None:
         log.info("Removed %s, which held an earlier run's clusters: this data has no ids.", path)
 
 
-def _summary(result: "Clustering") -> dict[str, Any]:
-    from etlbench.clustering.tables import scores
-
-    data, steady, proposal = result.data, result.survey.stability, result.proposal
+def as_json(result: Clustering, outputs: Outputs) -> dict[str, Any]:
+    data, stability, proposal = result.data, result.survey.stability, result.proposal
     views = zip(data.view_names, result.survey.views, strict=True)
-    return scores(result) | {
+    return tables.scores(result) | {
         "method": result.setting.method.name,
         "label": result.setting.label,
         "n_samples": data.n_samples,
         "n_clusters": len(result.sizes),
         "sizes": result.sizes,
         "missing": data.missing,
-        "stability": steady.clusters.tolist() if steady else None,
+        "stability": stability.clusters.tolist() if stability else None,
         "views": [{"name": name, **facts._asdict()} for name, facts in views],
         "candidates": [candidate._asdict() for candidate in result.candidates],
         "counts": [count._asdict() for count in proposal.counts] if proposal else [],
         "evidence": proposal.evidence if proposal else None,
         "warnings": result.warnings,
+        "out": str(outputs.labels),
+        "page": outputs.page and str(outputs.page),
     }
+
+
+def describe(result: Clustering, outputs: Outputs) -> str:
+    sizes = ", ".join(map(str, result.sizes))
+    lines = [
+        tables.choice(result),
+        f"Wrote {outputs.labels}: {result.data.n_samples} samples in clusters of {sizes}.",
+        tables.against_labels(result),
+        f"Open {outputs.page} to see them." if outputs.page else None,
+    ]
+    counts = [as_text(tables.count_table(result.proposal))] if result.proposal else []
+    return "\n".join([*counts, *(wrapped(line, UNLIMITED) for line in lines if line)])

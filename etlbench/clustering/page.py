@@ -11,7 +11,6 @@ import numpy as np
 from etlbench.clustering import tables
 from etlbench.clustering.features import Trait, traits
 from etlbench.clustering.fit import Clustering
-from etlbench.datasets.images.folder import Listing
 from etlbench.errors import some_of
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.report.render.html import render
@@ -26,8 +25,8 @@ UNSURE = 0.6
 THUMBNAILS, ALL_THUMBNAILS = 8, 400
 
 
-def cluster_page(result: Clustering, pictures: Listing | None) -> str:
-    data, survey = result.data, result.survey
+def cluster_page(result: Clustering) -> str:
+    data, survey, pictures = result.data, result.survey, result.source.pictures
     found = np.unique(result.clusters)
     has_traits = not (pictures or data.kernels)
     own_traits = traits(data, result.clusters) if has_traits else [[] for _ in found]

@@ -4,7 +4,7 @@ import os
 import shutil
 import sys
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
@@ -81,3 +81,11 @@ def check_writable(folder: Path) -> None:
         raise InputError(
             f"{folder}: cannot write there ({error.strerror}). Choose another place with --out."
         ) from None
+
+
+def refuse_to_overwrite(outputs: Iterable[Path], inputs: Sequence[Path]) -> None:
+    for path in filter(Path.exists, outputs):
+        if any(other.exists() and path.samefile(other) for other in inputs):
+            raise InputError(
+                f"{path} is one of the inputs, and would be overwritten. Choose another --out."
+            )
