@@ -1,7 +1,7 @@
 """Which records make up each table. Where several compete for a place, the newest has it."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
 from typing import get_args
@@ -79,8 +79,7 @@ class Sweep:
 
     @property
     def best(self) -> Record | None:
-        sound = [record for record in self.records if not record.collapsed]
-        return max(sound, key=lambda record: record.mean("nmi"), default=None)
+        return best_of(self.records)
 
     @property
     def stem(self) -> str:
@@ -88,6 +87,17 @@ class Sweep:
         return self.study.stem(
             "sweep", first.method, *self.keys, "" if first.order == "file" else first.order
         )
+
+
+def fullest_editions(studies: Sequence[Study]) -> dict[str, Study]:
+    """By data set, the edition with the most methods. Of equals, the catalogue's first."""
+    return {s.data.name: s for s in sorted(studies, key=lambda study: -len(study.main()))[::-1]}
+
+
+def best_of(records: Iterable[Record], metric: str = "nmi") -> Record | None:
+    """A run that collapsed is never the best."""
+    valid = [record for record in records if not record.collapsed]
+    return max(valid, key=lambda record: record.mean(metric), default=None)
 
 
 def conditions(record: Record, varying: Sequence[str] = ()) -> str:

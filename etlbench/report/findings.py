@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
-from etlbench.analysis.audit import audited_methods
 from etlbench.analysis.comparison import Comparison
+from etlbench.analysis.findings import order_scores, speed_up, timed_like_the_paper
 from etlbench.analysis.published import beside_the_paper, published_for, verdict
-from etlbench.analysis.selection import Study, pooled
+from etlbench.analysis.selection import Study, best_of
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.errors import some_of
 from etlbench.experiment.records.record import Record
@@ -64,31 +64,18 @@ def _reproduction(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:
 
 
 def _speed(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:
-    """Only where the samples are as many as the paper's; of several editions, the slowest."""
-    timed = {
-        (record.data.name, record.method): record
-        for _, record in sorted(runs, key=lambda run: run[1].seconds)
-        if "seconds" in published_for(record)
-        and record.data.n_samples == catalogue()[record.data.name].editions[0].n_samples
-        and not record.collapsed
-    }
-    if not timed:
+    if not (every := timed_like_the_paper([record for _, record in runs])):
         return
-
-    def ratio(record: Record) -> float:
-        return published_for(record)["seconds"] / max(record.seconds, 1e-3)
-
-    every = [*timed.values()]
     shown = [record for record in every if record.known.is_proposed]
     shown = shown or [record for record in every if record.method == every[0].method]
-    low, high = (f"{float(f'{pick(map(ratio, shown)):.2g}'):g}" for pick in (min, max))
+    low, high = (f"{float(f'{pick(map(speed_up, shown)):.2g}'):g}" for pick in (min, max))
     largest = max(shown, key=lambda record: record.data.n_samples)
     detail = (
         f"{catalogue()[largest.data.name].title} takes {show_seconds(largest.seconds)} s, where "
         f"the paper reports {published_for(largest)['seconds']:.1f} s on its own machine."
     )
     if len(every) > len(shown):
-        typical = median(map(ratio, every))
+        typical = median(map(speed_up, every))
         detail += f" Over all {len(every)} timed cells the median is {typical:.0f} times."
     times = low if low == high else f"{low} to {high}"
     yield Finding(f"{largest.label} runs at {times} times the paper's speed", detail)
@@ -96,27 +83,17 @@ def _speed(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:
 
 def _order(studies: Sequence[Study]) -> Iterator[Finding]:
     """Of the method that loses most, from audits or else from runs in both orders."""
-    losses: dict[str, dict[str, tuple[float, float, float | None]]] = {}
-    for study in studies:
-        shuffled = study.main("shuffled")
-        for method, record in study.main().items():
-            if method in shuffled and record.params == shuffled[method].params:
-                scores = (record.mean("nmi"), shuffled[method].mean("nmi"), None)
-                losses.setdefault(record.label, {})[study.title] = scores
-        for audit in audited_methods(study):
-            again = pooled(audit.retuned, "nmi")[0] if audit.retuned else None
-            first, after = audit.in_file_order.mean("nmi"), pooled(audit.shuffled, "nmi")[0]
-            losses.setdefault(audit.in_file_order.label, {})[study.title] = (first, after, again)
-    if not losses:
+    if not (losses := order_scores(studies)):
         return
-    label, own = max(losses.items(), key=lambda item: fmean(a - b for a, b, _ in item[1].values()))
-    before, after = (fmean(scores[i] or 0 for scores in own.values()) for i in (0, 1))
+    label, own = next(iter(losses.items()))
+    before = fmean(scores.in_file_order for scores in own.values())
+    after = fmean(scores.shuffled for scores in own.values())
     detail = (
         f"On {next(iter(own))}."
         if len(own) == 1
         else f"The mean of {len(own)} editions, with 0 for a collapse."
     )
-    if retuned := [scores[2] for scores in own.values() if scores[2] is not None]:
+    if retuned := [scores.retuned for scores in own.values() if scores.retuned is not None]:
         where = f" on {len(retuned)} of them" * (len(retuned) < len(own))
         detail += f" With λ chosen again by the labels it is {fmean(retuned):.2f}{where}."
     detail += f" Of the {len(losses)} methods run in both orders, it loses most." * (
@@ -149,10 +126,9 @@ def _ranking(comparison: Comparison) -> Finding:
 
 def _best(study: Study) -> Iterator[Finding]:
     for order, records in [*study.runs().items()][:1]:
-        if not (sound := [record for record in records if not record.collapsed]):
+        if not (best := best_of(records)):
             yield Finding(f"Every run on {study.title} collapsed", marks.COLLAPSED.meaning)
             continue
-        best = max(sound, key=lambda record: record.mean("nmi"))
         rivals = (
             f"The highest of {len(records)} methods" if len(records) > 1 else "The only method run"
         )

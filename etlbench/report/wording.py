@@ -8,7 +8,7 @@ from etlbench.analysis.label_use import (
     order_helps,
     shaped_the_defaults,
 )
-from etlbench.analysis.selection import Sweep
+from etlbench.analysis.selection import Sweep, best_of
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import MODIFIED, OWN
 from etlbench.experiment.records.record import DataFacts, Record
@@ -85,8 +85,8 @@ def score_row(record: Record, rivals: Collection[Record], spread: bool) -> Row:
     """Its six scores, in bold where no sound rival shows a higher one. A collapse is never best."""
 
     def is_best(metric: str) -> bool:
-        sound = [round(rival.mean(metric), 3) for rival in rivals if not rival.collapsed]
-        return not record.collapsed and round(record.mean(metric), 3) == max(sound)
+        best = best_of(rivals, metric) or record
+        return not record.collapsed and round(record.mean(metric), 3) == round(best.mean(metric), 3)
 
     return [score_cell(record, metric, spread, is_best(metric)) for metric in METRICS]
 

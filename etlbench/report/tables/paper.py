@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from etlbench.analysis.label_use import shaped_the_defaults
 from etlbench.analysis.method_order import ruled_groups
-from etlbench.analysis.selection import Study
+from etlbench.analysis.selection import Study, fullest_editions
 from etlbench.experiment.records.record import Record
 from etlbench.files.names import file_stem
 from etlbench.methods.registry import BUILT_IN
@@ -22,7 +22,7 @@ SIDE_BY_SIDE = [
 
 def result_tables(studies: Sequence[Study]) -> list[Table]:
     """The paper's four, as far as they were run. Of several editions each has the fullest."""
-    fullest = {s.data.name: s for s in sorted(studies, key=lambda study: -len(study.main()))[::-1]}
+    fullest = fullest_editions(studies)
     pairs = ([fullest[name] for name in names if name in fullest] for names in SIDE_BY_SIDE)
     return [_result_table(pair) for pair in pairs if pair]
 
