@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 @click.option(
     "--values", metavar="A,B,...", help="The values to try.  [default: a logarithmic grid]"
 )
-@options.methods("etlmsc")
+@options.methods("ETLMSC")
 @options.seeds
 @options.assignments
 @options.order("file")
