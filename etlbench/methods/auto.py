@@ -1,6 +1,7 @@
-"""One setting for any data: unlike candidates, weighed without labels. It is not from the paper."""
+"""An ensemble of graph and low-rank embeddings, with nothing to tune."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 
 from etlbench.methods.families.neighbour import Distinct, NeighbourClusterer
 from etlbench.methods.parameters import Count, Kernel, Seed
@@ -9,19 +10,59 @@ from etlbench.numerics.fusion.fused_views import COORDINATES, Fusion, fuse
 from etlbench.numerics.linalg.arrays import Array
 
 
+@dataclass(repr=False, eq=False)
 class Auto(NeighbourClusterer):
-    """Combines neighbour graphs and low-rank embeddings, by how well their clusters hold together.
+    """An ensemble of graph and low-rank embeddings, with nothing to tune.
 
-    After `fit`, `view_weights_` sum to 1, `view_trust_` is as for knn, and `candidates_` has each
-    candidate's name, score and share. A view may lack samples, which are then its rows of NaN.
+    Five candidate embeddings are clustered, scored by their modularity, and combined with weights
+    from those scores. The method is etlbench's own, and does not depend on the order of the
+    samples. A view may lack samples, which are then its rows of NaN.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    kernel : {"gaussian", "precomputed"}, default="gaussian"
+        With "precomputed", each view is an N × N kernel.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : sparse array of shape (n_samples, n_samples)
+        The neighbour graph.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+    view_trust_ : ndarray of shape (n_views,)
+        Each view's reliability, from 0 to 1: how far it agrees with another on the neighbours.
+    view_weights_ : ndarray of shape (n_views,)
+        Each view's share of the graph. They sum to 1.
+    candidates_ : list of (name, score, share)
+        The candidates, best first.
+
+    References
+    ----------
+    .. [1] A. Ng, M. Jordan and Y. Weiss, "On Spectral Clustering: Analysis and an Algorithm", NIPS
+       2002.
+    .. [2] M. Newman and M. Girvan, "Finding and evaluating community structure in networks",
+       Physical Review E, 2004.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("auto", n_clusters=3, random_state=0)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
     """
 
-    def __init__(
-        self, n_clusters: Count = 8, *, kernel: Kernel = "gaussian", random_state: Seed = None
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.kernel = kernel
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    kernel: Kernel = "gaussian"
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         kernels = 8 * (len(dims) + 4) * n_samples**2 if self.kernel == "precomputed" else 0

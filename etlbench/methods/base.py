@@ -21,7 +21,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     """A spectral method whose X is a list of (n_samples, n_features) views, dense or sparse.
 
     `fit` sets `affinity_matrix_`, `embedding_`, `labels_`, `n_iter_`, `converged_`, `collapsed_`
-    and `affinity_seconds_`, the time to learn the affinity.
+    and `affinity_seconds_`, the time to learn the affinity. A subclass is a dataclass whose fields
+    are its parameters.
     """
 
     #: Part of a record's name: raise it when the method's results change.

@@ -1,6 +1,7 @@
-"""Kumar, Rai and Daumé III, "Co-regularized Multi-view Spectral Clustering", NIPS 2011."""
+"""Co-reg: co-regularised multi-view spectral clustering."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 import numpy as np
@@ -14,32 +15,68 @@ from etlbench.numerics.linalg.eigen import leading_eigenpairs
 from etlbench.views import Views
 
 
+@dataclass(repr=False, eq=False)
 class CoReg(KernelClusterer):
-    """Pulls the views' spectral embeddings towards each other, or towards their centroid.
+    """Co-reg: co-regularised multi-view spectral clustering.
 
-    `affinity_matrix_` is F Fᵀ for the embedding F: the first view's, or the centroid.
+    With L_v = D^−½ K_v D^−½ for each view's kernel, the pairwise form solves
+
+        max Σ_v tr(U_vᵀ L_v U_v) + λ Σ_{v<w} ‖U_vᵀ U_w‖²  subject to  U_vᵀ U_v = I,
+
+    one view at a time. The centroid form compares each U_v with a consensus embedding instead.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    lam : float, default=0.01
+        λ, the weight of the agreement. It must be on the scale of the eigenvalues of L_v.
+    sigma_ratio : float, default=1.0
+        The kernel's bandwidth σ, as a multiple of the view's median distance.
+    sigma : float or None, default=None
+        σ itself, in place of `sigma_ratio`.
+    kernel : {"gaussian", "precomputed"}, default="gaussian"
+        With "precomputed", each view is an N × N kernel.
+    variant : {"pairwise", "centroid"}, default="pairwise"
+        Which form. The pairwise one clusters the first view's U, and the other the consensus.
+    sweeps : int, default=5
+        The passes over the views.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        F Fᵀ for the embedding F.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+
+    References
+    ----------
+    .. [1] A. Kumar, P. Rai and H. Daumé III, "Co-regularized Multi-view Spectral Clustering", NIPS
+       2011.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("coreg", n_clusters=3, random_state=0)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
     """
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        lam: Positive = 0.01,
-        sigma_ratio: Positive = 1.0,
-        sigma: Positive | None = None,
-        kernel: Kernel = "gaussian",
-        variant: Literal["pairwise", "centroid"] = "pairwise",
-        sweeps: Count = 5,
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.lam = lam
-        self.sigma_ratio = sigma_ratio
-        self.sigma = sigma
-        self.kernel = kernel
-        self.variant = variant
-        self.sweeps = sweeps
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    lam: Positive = 0.01
+    sigma_ratio: Positive = 1.0
+    sigma: Positive | None = None
+    kernel: Kernel = "gaussian"
+    variant: Literal["pairwise", "centroid"] = "pairwise"
+    sweeps: Count = 5
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return 8 * (len(dims) + 4) * n_samples**2

@@ -1,6 +1,7 @@
-"""Cao, Zhang, Fu, Liu and Zhang, "Diversity-induced Multi-view Subspace Clustering", CVPR 2015."""
+"""DiMSC: diversity-induced multi-view subspace clustering."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -15,30 +16,65 @@ from etlbench.numerics.solvers.self_representation.reconstruction import (
 from etlbench.views import Views
 
 
+@dataclass(repr=False, eq=False)
 class DiMSC(SubspaceClusterer):
-    """Smooth self-representations (`lambda_s`) that are pushed to differ (`lambda_v`).
+    """DiMSC: diversity-induced multi-view subspace clustering.
 
-    `unit_norm` scales the samples to length 1, which gives λ_V one meaning on all data.
+    With a column in X_v for each sample, and L_v the Laplacian of the graph X_vᵀX_v, it solves
+
+        min Σ_v ‖X_v − X_v Z_v‖² + λ_S Σ_v tr(Z_v L_v Z_vᵀ) + λ_V Σ_{v<w} HSIC(Z_v, Z_w),
+
+    one view at a time. HSIC is the Hilbert-Schmidt independence criterion. Negative features can
+    make L_v indefinite, so do not centre the data.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    lambda_s : float, default=0.03
+        λ_S, the weight of smoothness.
+    lambda_v : float, default=1.0
+        λ_V, the weight of diversity.
+    unit_norm : bool, default=True
+        Scale the samples to length 1, which gives λ_V one meaning on all data.
+    sweeps : int, default=10
+        The passes over the views.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        Σ_v (|Z_v| + |Z_v|ᵀ).
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+
+    References
+    ----------
+    .. [1] X. Cao, C. Zhang, H. Fu, S. Liu and H. Zhang, "Diversity-induced Multi-view Subspace
+       Clustering", CVPR 2015.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("dimsc", n_clusters=3, random_state=0)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20] + 15, X[:, 20:] + 15]))
+    1.0
     """
 
     kmeans_starts = 10
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        lambda_s: Positive = 0.03,
-        lambda_v: NonNegative = 1.0,
-        unit_norm: bool = True,
-        sweeps: Count = 10,
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.lambda_s = lambda_s
-        self.lambda_v = lambda_v
-        self.unit_norm = unit_norm
-        self.sweeps = sweeps
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    lambda_s: Positive = 0.03
+    lambda_v: NonNegative = 1.0
+    unit_norm: bool = True
+    sweeps: Count = 10
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return 8 * n_samples * (7 * n_samples + 4 * sum(min(n_samples, d) for d in dims))

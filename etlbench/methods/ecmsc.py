@@ -1,11 +1,7 @@
-"""ECMSC: Wang, Guo, Lei, Zhang and Li, "Exclusivity-Consistency Regularized Multi-view Subspace
-Clustering", CVPR 2017.
-
-A reconstruction: the authors' package was not found, so the outer loop, the preprocessing and
-the defaults come from the model and from the solver that it builds on.
-"""
+"""ECMSC: exclusivity-consistency regularised multi-view subspace clustering."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
 from itertools import count
 
 import numpy as np
@@ -21,35 +17,74 @@ from etlbench.runtime.iterations import run_until
 from etlbench.views import Views
 
 
+@dataclass(repr=False, eq=False)
 class ECMSC(SubspaceClusterer):
-    """Sparse codes that avoid the other views' (`lambda_x`) and keep within clusters (`lambda_c`).
+    """ECMSC: exclusivity-consistency regularised multi-view subspace clustering.
 
-    `alpha` weighs the fit; too small a value leaves most codes empty. Passes end when the
-    partition repeats, or after `max_iter`.
+    With a column of length 1 in X_v for each sample, it alternates between a partition and
+
+        min Σ_v g‖E_v‖₁ + ‖Z_v‖₁ + λ_x Σ_{w≠v} ‖Z_v ⊙ Z_w‖₁ + λ_c ‖Z_v ⊙ Θ‖₁
+
+    subject to X_v = X_v Z_v + E_v and diag(Z_v) = 0. Θ marks the pairs in different clusters.
+    This is a reconstruction: the authors' package was not found, so the outer loop, the
+    preprocessing and the defaults come from the model and from the solver that it builds on.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    alpha : float, default=400.0
+        Sets g, the weight of the errors. Too small a value leaves most sparse codes zero.
+    lambda_x : float, default=0.3
+        λ_x, the weight of exclusivity.
+    lambda_c : float, default=0.5
+        λ_c, the weight of consistency.
+    eta : float, default=1.2
+        Each pass multiplies λ_c by this, and divides the weight of ‖Z_v‖₁ by it.
+    max_iter : int, default=10
+        The most passes. They end once the partition repeats.
+    dtype : {"float64", "float32"}, default="float64"
+        float32 halves the memory, and is quicker.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        The sum of the views' normalised graphs.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+    n_iter_ : int
+        The passes taken.
+
+    References
+    ----------
+    .. [1] X. Wang, X. Guo, Z. Lei, C. Zhang and S. Li, "Exclusivity-Consistency Regularized Multi-
+       view Subspace Clustering", CVPR 2017.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("ecmsc", n_clusters=3, random_state=0, alpha=20)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
     """
 
     kmeans_starts = 25
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        alpha: Positive = 400.0,
-        lambda_x: NonNegative = 0.3,
-        lambda_c: NonNegative = 0.5,
-        eta: Positive = 1.2,
-        max_iter: Count = 10,
-        dtype: Precision = "float64",
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.alpha = alpha
-        self.lambda_x = lambda_x
-        self.lambda_c = lambda_c
-        self.eta = eta
-        self.max_iter = max_iter
-        self.dtype = dtype
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    alpha: Positive = 400.0
+    lambda_x: NonNegative = 0.3
+    lambda_c: NonNegative = 0.5
+    eta: Positive = 1.2
+    max_iter: Count = 10
+    dtype: Precision = "float64"
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return 8 * n_samples * ((len(dims) + 9) * n_samples + 11 * max(dims))

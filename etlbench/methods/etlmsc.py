@@ -1,6 +1,7 @@
-"""Wu, Lin and Zha, "Essential Tensor Learning for Multi-view Spectral Clustering", TIP 2019."""
+"""ETLMSC: essential tensor learning for multi-view spectral clustering."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -22,54 +23,97 @@ def resolve_lambda(lam: Any, n_samples: int) -> Any:
     return 2 / n_samples**0.5 if lam == "auto" else lam
 
 
+@dataclass(repr=False, eq=False)
 class ETLMSC(MarkovClusterer):
-    """Splits the views' transition matrices into a low-rank tensor Z and column-wise errors E.
+    """ETLMSC: essential tensor learning for multi-view spectral clustering.
 
-    The result depends on the order of the samples: data sorted by class scores far higher.
+    It stacks the views' transition matrices into a rotated tensor P, and solves
 
-    `lam` weighs the errors; "auto" takes 2/√N, which is large enough not to collapse Z.
-    `variant` is "paper" for the paper's text, or "released" for the kernel, error groups and
-    penalty schedule of the authors' code. `eigenvalues` says which count as the largest in the
-    spectral step. `dtype="float32"` halves the memory.
+        min ‖Z‖_⊛ + λ‖E‖₂,₁  subject to  P = Z + E,
 
-    With `anchors`, only that many random columns of Z* are learned, in time and memory linear
-    in N. That is an approximation, which the paper proposes but does not test.
+    where ‖·‖_⊛ is the t-SVD nuclear norm. Z*, the sum of Z over the views, is then clustered as a
+    Markov chain. The result depends on the order of the samples: data that is sorted by class
+    scores far higher.
 
-    After `fit`, `affinity_matrix_` is Z*, the N × N sum of Z over the views, and `error_bounds_`
-    holds an upper bound of each iteration's error. With anchors Z* has a column for each of the
-    samples in `anchors_`.
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    lam : float or "auto", default="auto"
+        λ, the weight of the errors. "auto" takes 2/√N, which is large enough not to collapse Z.
+    sigma_ratio : float, default=1.0
+        The kernel's bandwidth σ, as a multiple of the view's mean distance. The released variant
+        takes the median.
+    sigma : float or None, default=None
+        σ itself, in place of `sigma_ratio`.
+    kernel : {"gaussian", "precomputed"}, default="gaussian"
+        With "precomputed", each view is an N × N kernel.
+    variant : {"paper", "released"}, default="paper"
+        Follow the paper's text; or the kernel, error groups and penalty schedule of the authors'
+        code.
+    eigenvalues : {"magnitude", "algebraic"}, default="magnitude"
+        Which eigenvalues count as the largest in the spectral step.
+    anchors : int or None, default=None
+        Learn only this many random columns of Z*, in time and memory linear in N. That is an
+        approximation, which the paper proposes but does not test.
+    tol : float, default=1e-6
+        It stops once no entry of ΔZ, ΔE and P − Z − E is as large as this.
+    max_iter : int, default=200
+        The most iterations.
+    dtype : {"float64", "float32"}, default="float64"
+        float32 halves the memory, and is quicker.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means, and the draw of the anchors.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        Z*. With anchors it has only their columns.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+    anchors_ : ndarray or None
+        The samples whose columns were learned.
+    lam_ : float
+        The λ that was used.
+    n_iter_ : int
+        The iterations taken.
+    error_bounds_ : list of float
+        An upper bound of each iteration's error.
+    collapsed_ : bool
+        Whether Z* is zero or of rank one, so that the clusters mean nothing.
+
+    References
+    ----------
+    .. [1] J. Wu, Z. Lin and H. Zha, "Essential Tensor Learning for Multi-view Spectral Clustering",
+       IEEE Transactions on Image Processing, 2019.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import ETLMSC
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = ETLMSC(n_clusters=3, random_state=0)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
     """
 
     order_dependent = True
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        lam: Positive | Literal["auto"] = "auto",
-        sigma_ratio: Positive = 1.0,
-        sigma: Positive | None = None,
-        kernel: Kernel = "gaussian",
-        variant: Literal["paper", "released"] = "paper",
-        eigenvalues: Literal["magnitude", "algebraic"] = "magnitude",
-        anchors: Count | None = None,
-        tol: NonNegative = 1e-6,
-        max_iter: Count = 200,
-        dtype: Precision = "float64",
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.lam = lam
-        self.sigma_ratio = sigma_ratio
-        self.sigma = sigma
-        self.kernel = kernel
-        self.variant = variant
-        self.eigenvalues = eigenvalues
-        self.anchors = anchors
-        self.tol = tol
-        self.max_iter = max_iter
-        self.dtype = dtype
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    lam: Positive | Literal["auto"] = "auto"
+    sigma_ratio: Positive = 1.0
+    sigma: Positive | None = None
+    kernel: Kernel = "gaussian"
+    variant: Literal["paper", "released"] = "paper"
+    eigenvalues: Literal["magnitude", "algebraic"] = "magnitude"
+    anchors: Count | None = None
+    tol: NonNegative = 1e-6
+    max_iter: Count = 200
+    dtype: Precision = "float64"
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         # Two tensors and the sum of Z, if every frequency wakes.

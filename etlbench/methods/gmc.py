@@ -1,7 +1,8 @@
-"""Wang, Yang and Liu, "GMC: Graph-based Multi-view Clustering", TKDE 2020."""
+"""GMC: graph-based multi-view clustering."""
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -33,32 +34,67 @@ EPS = np.finfo(float).eps
 SHIFT = 1e-9
 
 
+@dataclass(repr=False, eq=False)
 class GMC(MultiViewClusterer):
-    """Fuses the views' neighbour graphs into one that falls into `n_clusters` pieces.
+    """GMC: graph-based multi-view clustering.
 
-    `lam` starts the weight that cuts the graph, which is then doubled or halved. With
-    `standardise`, each sample gets mean 0 and spread 1. `affinity_matrix_` is sparse.
+    It learns a neighbour graph S_v for each view, and a unified graph U with Laplacian L_U:
+
+        min Σ_v Σ_ij ‖x_i − x_j‖² S_v[i, j] + β‖S_v‖² + w_v ‖U − S_v‖² + 2λ tr(Fᵀ L_U F),
+
+    over row-stochastic S_v and U, and orthonormal F. λ is doubled or halved until U has
+    `n_clusters` connected components, which are the clusters.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    n_neighbors : int, default=15
+        The neighbours of each sample in each view, which sets β.
+    lam : float, default=1.0
+        The first λ.
+    standardise : bool, default=True
+        Give each sample mean 0 and standard deviation 1.
+    max_iter : int, default=20
+        The most iterations.
+    random_state : int, RandomState or None, default=None
+        Unused: nothing is random.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : sparse array of shape (n_samples, n_samples)
+        (U + Uᵀ)/2.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The clusters' indicator matrix.
+    n_iter_ : int
+        The iterations taken.
+
+    References
+    ----------
+    .. [1] H. Wang, Y. Yang and B. Liu, "GMC: Graph-based Multi-view Clustering", TKDE 2020.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("gmc", n_clusters=3, random_state=0)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
     """
 
     assigns_labels = order_breaks_ties = True
     is_random = False
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        n_neighbors: Count = 15,
-        lam: Positive = 1.0,
-        standardise: bool = True,
-        max_iter: Count = 20,
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.n_neighbors = n_neighbors
-        self.lam = lam
-        self.standardise = standardise
-        self.max_iter = max_iter
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    n_neighbors: Count = 15
+    lam: Positive = 1.0
+    standardise: bool = True
+    max_iter: Count = 20
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         edges = len(dims) * (self.n_neighbors + 1)

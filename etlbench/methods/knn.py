@@ -1,6 +1,7 @@
-"""A sparse method that does not depend on the order of the samples. It is not from the paper."""
+"""Spectral clustering of one k-nearest-neighbour graph over all views."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 
 from etlbench.methods.families.kernel import warn_of_pieces
 from etlbench.methods.families.neighbour import Distinct, NeighbourClusterer
@@ -11,26 +12,56 @@ from etlbench.numerics.graph.sparse_graphs import embed_graph
 from etlbench.numerics.linalg.arrays import Array
 
 
+@dataclass(repr=False, eq=False)
 class KNN(NeighbourClusterer):
-    """Spectral clustering of one neighbour graph, under the views' weighted, summed distances.
+    """Spectral clustering of one k-nearest-neighbour graph over all views.
 
-    `n_neighbors` is the widest of the scales used, and shrinks to the mean cluster's size.
-    After `fit`, `affinity_matrix_` is sparse and `view_trust_` rates each view from 0 to 1.
-    A view may lack samples, which are then its rows of NaN.
+    Distances are summed over the views, which are weighted without labels. The method is etlbench's
+    own, and does not depend on the order of the samples. A view may lack samples, which are then
+    its rows of NaN.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    n_neighbors : int, default=20
+        The neighbours of each sample; fewer if the mean cluster is smaller than that.
+    kernel : {"gaussian", "precomputed"}, default="gaussian"
+        With "precomputed", each view is an N × N kernel.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : sparse array of shape (n_samples, n_samples)
+        The neighbour graph.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+    view_trust_ : ndarray of shape (n_views,)
+        Each view's reliability, from 0 to 1: how far it agrees with another on the neighbours.
+
+    References
+    ----------
+    .. [1] A. Ng, M. Jordan and Y. Weiss, "On Spectral Clustering: Analysis and an Algorithm", NIPS
+       2002.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("knn", n_clusters=3, random_state=0)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
     """
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        n_neighbors: Count = 20,
-        kernel: Kernel = "gaussian",
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.n_neighbors = n_neighbors
-        self.kernel = kernel
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    n_neighbors: Count = 20
+    kernel: Kernel = "gaussian"
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         kernels = 8 * (len(dims) + 4) * n_samples**2 if self.kernel == "precomputed" else 0

@@ -1,6 +1,7 @@
-"""Kang et al., "Large-scale Multi-view Subspace Clustering in Linear Time", AAAI 2020."""
+"""LMVSC: large-scale multi-view subspace clustering, in linear time."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from scipy.optimize import nnls
@@ -13,26 +14,57 @@ from etlbench.numerics.linalg.eigen import leading_eigenpairs
 from etlbench.views import Views
 
 
+@dataclass(repr=False, eq=False)
 class LMVSC(FactoredClusterer):
-    """Writes each sample as a convex mix of its view's anchors, and clusters the mixes.
+    """LMVSC: large-scale multi-view subspace clustering, in linear time.
 
-    The `anchors` are k-means centres, as many as clusters unless given. `alpha` evens the mixes.
+    It writes each sample x as a convex combination of its view's anchors A,
+
+        min ‖x − Aᵀz‖² + α‖z‖²  subject to  z ≥ 0, Σz = 1,
+
+    and clusters the leading left singular vectors of all views' coefficients.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    anchors : int or None, default=None
+        The number of anchors, which are k-means centres. None takes `n_clusters`.
+    alpha : float, default=0.01
+        α, the ridge penalty. It depends on the features' scale.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        U Uᵀ for the embedding U, built on demand.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+
+    References
+    ----------
+    .. [1] Z. Kang et al., "Large-scale Multi-view Subspace Clustering in Linear Time", AAAI 2020.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("lmvsc", n_clusters=3, random_state=0)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
     """
 
     kmeans_starts = 10
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        anchors: Count | None = None,
-        alpha: Positive = 0.01,
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.anchors = anchors
-        self.alpha = alpha
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    anchors: Count | None = None
+    alpha: Positive = 0.01
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         anchors = self.anchors or self.n_clusters

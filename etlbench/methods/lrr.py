@@ -1,8 +1,7 @@
-"""LRR: Liu, Lin, Yan, Sun, Yu and Ma, "Robust Recovery of Subspace Structures by Low-Rank
-Representation", TPAMI 2013.
-"""
+"""LRR: low-rank representation of one view."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -21,27 +20,64 @@ from etlbench.runtime.threads import blocks
 from etlbench.views import Views
 
 
+@dataclass(repr=False, eq=False)
 class LRR(SubspaceClusterer):
-    """Minimises ‖Z‖_* + λ‖E‖₂,₁ with X = XZ + E, for one view."""
+    """LRR: low-rank representation of one view.
+
+    With a column of length 1 in X for each sample, it solves
+
+        min ‖Z‖_* + λ‖E‖₂,₁  subject to  X = XZ + E.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    lam : float, default=1.5
+        λ, the weight of the errors.
+    view : int or None, default=None
+        The view to cluster, from 1. None takes the first.
+    tol : float, default=1e-8
+        It stops once no entry of the constraints' residuals is as large as this.
+    max_iter : int, default=1000
+        The most iterations.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        (|Z| + |Z|ᵀ)/2.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+    n_iter_ : int
+        The iterations taken.
+
+    References
+    ----------
+    .. [1] G. Liu, Z. Lin, S. Yan, J. Sun, Y. Yu and Y. Ma, "Robust Recovery of Subspace Structures
+       by Low-Rank Representation", TPAMI 2013.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("lrr", n_clusters=3, random_state=0, lam=0.3)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
+    """
 
     single_view = True
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        lam: Positive = 1.5,
-        view: Count | None = None,
-        tol: NonNegative = 1e-8,
-        max_iter: Count = 1000,
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.lam = lam
-        self.view = view
-        self.tol = tol
-        self.max_iter = max_iter
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    lam: Positive = 1.5
+    view: Count | None = None
+    tol: NonNegative = 1e-8
+    max_iter: Count = 1000
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return 8 * n_samples * (4 * n_samples + 14 * min(n_samples, max(dims)))

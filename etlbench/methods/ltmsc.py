@@ -1,8 +1,7 @@
-"""LTMSC: Zhang, Fu, Liu, Liu and Cao, "Low-Rank Tensor Constrained Multiview Subspace
-Clustering", ICCV 2015.
-"""
+"""LTMSC: low-rank tensor constrained multi-view subspace clustering."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
 from typing import Literal
 
@@ -27,30 +26,64 @@ from etlbench.runtime.iterations import run_until
 from etlbench.views import Views
 
 
+@dataclass(repr=False, eq=False)
 class LTMSC(SubspaceClusterer):
-    """Self-representations whose stack has low-rank unfoldings.
+    """LTMSC: low-rank tensor constrained multi-view subspace clustering.
 
-    The "released" variant is the published code's iteration, which does not minimise the
-    objective and never meets its stopping test; it is capped at 52 steps. The "consistent" one
-    minimises ‖E‖₂,₁ + λ Σ_m ‖Z_(m)‖_*, in at most 200.
+    With a column of length 1 in X_v for each sample, and Z_(m) the mode-m unfolding of the stacked
+    Z_v, its objective is
+
+        min ‖E‖₂,₁ + λ Σ_m ‖Z_(m)‖_*  subject to  X_v = X_v Z_v + E_v.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    lam : float, default=0.1
+        λ, the weight of the nuclear norms.
+    variant : {"released", "consistent"}, default="released"
+        The published code's iteration, which does not minimise the objective and never meets its
+        stopping test; or ADMM on the objective.
+    tol : float, default=1e-7
+        It stops once the constraints' residuals are below this.
+    max_iter : int or None, default=None
+        The most iterations. None is 52 for the released variant, and 200 for the other.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        Σ_v (|Z_v| + |Z_v|ᵀ).
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+    n_iter_ : int
+        The iterations taken.
+
+    References
+    ----------
+    .. [1] C. Zhang, H. Fu, S. Liu, G. Liu and X. Cao, "Low-Rank Tensor Constrained Multiview
+       Subspace Clustering", ICCV 2015.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("ltmsc", n_clusters=3, random_state=0, variant="consistent")
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
     """
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        lam: Positive = 0.1,
-        variant: Literal["released", "consistent"] = "released",
-        tol: NonNegative = 1e-7,
-        max_iter: Count | None = None,
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.lam = lam
-        self.variant = variant
-        self.tol = tol
-        self.max_iter = max_iter
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    lam: Positive = 0.1
+    variant: Literal["released", "consistent"] = "released"
+    tol: NonNegative = 1e-7
+    max_iter: Count | None = None
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         tensors = 11 if self.variant == "released" else 14

@@ -1,6 +1,7 @@
-"""The audit's control: ETLMSC's input and spectral step, with no learning in between."""
+"""The mean of the views' transition matrices, clustered as a Markov chain."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 
 from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.methods.parameters import Count, Kernel, Positive, Seed
@@ -9,23 +10,55 @@ from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import Views
 
 
+@dataclass(repr=False, eq=False)
 class MeanTransition(MarkovClusterer):
-    """Clusters the plain mean of the views' transition matrices."""
+    """The mean of the views' transition matrices, clustered as a Markov chain.
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        sigma_ratio: Positive = 1.0,
-        sigma: Positive | None = None,
-        kernel: Kernel = "gaussian",
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.sigma_ratio = sigma_ratio
-        self.sigma = sigma
-        self.kernel = kernel
-        self.random_state = random_state
+    It is the order audit's control: ETLMSC's input and spectral step, with no learning in between.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    sigma_ratio : float, default=1.0
+        The kernel's bandwidth σ, as a multiple of the view's mean distance.
+    sigma : float or None, default=None
+        σ itself, in place of `sigma_ratio`.
+    kernel : {"gaussian", "precomputed"}, default="gaussian"
+        With "precomputed", each view is an N × N kernel.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        The mean transition matrix.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+
+    References
+    ----------
+    .. [1] J. Wu, Z. Lin and H. Zha, "Essential Tensor Learning for Multi-view Spectral Clustering",
+       IEEE Transactions on Image Processing, 2019.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("mean-p", n_clusters=3, random_state=0)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
+    """
+
+    n_clusters: Count = 8
+    _: KW_ONLY
+    sigma_ratio: Positive = 1.0
+    sigma: Positive | None = None
+    kernel: Kernel = "gaussian"
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return 8 * (len(dims) + 2) * n_samples**2

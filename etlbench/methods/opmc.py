@@ -1,10 +1,7 @@
-"""Liu et al., "One-pass Multi-view Clustering for Large-scale Data", ICCV 2021.
-
-Its factors C W are always the clusters' means. So it is Lloyd's k-means on the views side by side,
-from a random partition, and an empty cluster's centre is zero.
-"""
+"""OPMC: one-pass multi-view clustering."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -33,23 +30,61 @@ class Run(NamedTuple):
     converged: bool
 
 
+@dataclass(repr=False, eq=False)
 class OPMC(FactoredClusterer):
-    """The least-loss partition of `starts` random ones. `embedding_` is its indicator matrix."""
+    """OPMC: one-pass multi-view clustering.
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        starts: Count = 100,
-        tol: Positive = 1e-5,
-        max_iter: Count = 300,
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.starts = starts
-        self.tol = tol
-        self.max_iter = max_iter
-        self.random_state = random_state
+    With each sample standardised, and Y the indicator matrix of a partition, it solves
+
+        min Σ_v ‖X_v − Y C_v W_v‖²  subject to  W_v W_vᵀ = I.
+
+    C_v W_v is always the matrix of the clusters' means. So this is Lloyd's k-means on the
+    concatenated views, from a random partition, where an empty cluster's centre is zero.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    starts : int, default=100
+        The random partitions to start from. The least loss wins.
+    tol : float, default=1e-5
+        A start ends once the loss changes by no more than this share.
+    max_iter : int, default=300
+        The most iterations.
+    random_state : int, RandomState or None, default=None
+        Seeds the starting partitions.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        Y Yᵀ, built on demand.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        Y.
+    n_iter_ : int
+        The iterations taken.
+
+    References
+    ----------
+    .. [1] J. Liu et al., "One-pass Multi-view Clustering for Large-scale Data", ICCV 2021.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("opmc", n_clusters=3, random_state=0)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
+    """
+
+    n_clusters: Count = 8
+    _: KW_ONLY
+    starts: Count = 100
+    tol: Positive = 1e-5
+    max_iter: Count = 300
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         gram = n_samples * _keeps_gram(n_samples, sum(dims))

@@ -1,4 +1,4 @@
-"""Parameter ranges. An estimator's `__init__` annotations are its schema, also for configs."""
+"""Parameter ranges. An estimator's annotations are its schema, also for configs."""
 
 import inspect
 from functools import cache
@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, get_type_hints
 
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
+from typing_extensions import TypeAliasType
 
 from etlbench.errors import InputError, naming, reason
 
@@ -16,15 +17,18 @@ def _not_a_flag(value: Any) -> Any:
     return value
 
 
-Count = Annotated[int, Field(ge=1), BeforeValidator(_not_a_flag)]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
-NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
-Precision = Annotated[
-    Literal["float64", "float32"],
-    BeforeValidator(
-        lambda value: np.dtype(value).name if isinstance(value, type | np.dtype) else value
-    ),
-]
+def _dtype_name(value: Any) -> Any:
+    return np.dtype(value).name if isinstance(value, type | np.dtype) else value
+
+
+_NUMBER, _FINITE = BeforeValidator(_not_a_flag), Field(allow_inf_nan=False)
+# These aliases keep their names in `help`, which would otherwise spell out every constraint.
+Count = TypeAliasType("Count", Annotated[int, Field(ge=1), _NUMBER])
+Positive = TypeAliasType("Positive", Annotated[float, Field(gt=0), _FINITE, _NUMBER])
+NonNegative = TypeAliasType("NonNegative", Annotated[float, Field(ge=0), _FINITE, _NUMBER])
+Precision = TypeAliasType(
+    "Precision", Annotated[Literal["float64", "float32"], BeforeValidator(_dtype_name)]
+)
 Kernel = Literal["gaussian", "precomputed"]
 Stop = Literal["tol", "settled"]
 Seed = Any  # whatever scikit-learn takes as a random_state

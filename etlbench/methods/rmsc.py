@@ -1,8 +1,7 @@
-"""RMSC: Xia, Pan, Du and Yin, "Robust Multi-View Spectral Clustering via Low-Rank and Sparse
-Decomposition", AAAI 2014.
-"""
+"""RMSC: robust multi-view spectral clustering."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 
 from etlbench.methods.families.kernel import SettlingClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Seed, Stop
@@ -13,34 +12,71 @@ from etlbench.numerics.solvers.rmsc import solve_rmsc
 from etlbench.views import Views
 
 
+@dataclass(repr=False, eq=False)
 class RMSC(SettlingClusterer):
-    """Minimises ‖P‖_* + λ Σ‖E_v‖₁ with T_v = P + E_v, for a transition matrix P.
+    """RMSC: robust multi-view spectral clustering.
 
-    `affinity_matrix_` is P.
+    From the views' transition matrices T_v it learns one, P, and clusters its Markov chain:
+
+        min ‖P‖_* + λ Σ_v ‖E_v‖₁  subject to  T_v = P + E_v, P ≥ 0, P1 = 1.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    lam : float, default=0.005
+        λ, the weight of the errors.
+    sigma_ratio : float, default=1.0
+        The kernel's bandwidth σ, as a multiple of the view's median distance.
+    sigma : float or None, default=None
+        σ itself, in place of `sigma_ratio`.
+    kernel : {"gaussian", "precomputed"}, default="gaussian"
+        With "precomputed", each view is an N × N kernel.
+    stop : {"tol", "settled"}, default="tol"
+        With "settled" it also stops once the leading singular vectors no longer move.
+    tol : float, default=1e-6
+        It stops once every row sum of |T_v − P − E_v| is below this.
+    max_iter : int, default=300
+        The most iterations.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        P.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+    n_iter_ : int
+        The iterations taken.
+
+    References
+    ----------
+    .. [1] R. Xia, Y. Pan, L. Du and J. Yin, "Robust Multi-View Spectral Clustering via Low-Rank and
+       Sparse Decomposition", AAAI 2014.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("rmsc", n_clusters=3, random_state=0, lam=0.1)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
     """
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        lam: Positive = 0.005,
-        sigma_ratio: Positive = 1.0,
-        sigma: Positive | None = None,
-        kernel: Kernel = "gaussian",
-        stop: Stop = "tol",
-        tol: NonNegative = 1e-6,
-        max_iter: Count = 300,
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.lam = lam
-        self.sigma_ratio = sigma_ratio
-        self.sigma = sigma
-        self.kernel = kernel
-        self.stop = stop
-        self.tol = tol
-        self.max_iter = max_iter
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    lam: Positive = 0.005
+    sigma_ratio: Positive = 1.0
+    sigma: Positive | None = None
+    kernel: Kernel = "gaussian"
+    stop: Stop = "tol"
+    tol: NonNegative = 1e-6
+    max_iter: Count = 300
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return self._bytes_for(2 * len(dims) + 4, n_samples)

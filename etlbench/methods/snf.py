@@ -1,6 +1,7 @@
-"""Wang et al., "Similarity network fusion for aggregating data types on a genomic scale", 2014."""
+"""SNF: similarity network fusion."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 import numpy as np
@@ -19,33 +20,65 @@ EPS = np.finfo(float).eps
 ROTATIONS = 20
 
 
+@dataclass(repr=False, eq=False)
 class SNF(MultiViewClusterer):
-    """Diffuses the other views' similarities along each view's own neighbour graph.
+    """SNF: similarity network fusion.
 
-    `mu` scales the kernels' local widths. The authors' package is used with either `distance`.
+    It has no objective. Each iteration diffuses the mean of the other views' similarities along a
+    view's own neighbour graph S_v: P_v ← S_v (mean of the other P) S_vᵀ.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    n_neighbors : int, default=20
+        The neighbours of each sample in S_v.
+    mu : float, default=0.5
+        Scales the kernels' local bandwidths.
+    iterations : int, default=20
+        The diffusion steps.
+    distance : {"euclidean", "squared"}, default="euclidean"
+        What the kernel is a function of. The authors' package is used with either.
+    standardise : bool, default=True
+        Give each feature mean 0 and standard deviation 1.
+    random_state : int, RandomState or None, default=None
+        Unused: nothing is random.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        The fused network.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The spectral embedding, which Yu and Shi's discretisation turns into labels.
+
+    References
+    ----------
+    .. [1] B. Wang et al., "Similarity network fusion for aggregating data types on a genomic
+       scale", Nature Methods, 2014.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("snf", n_clusters=3, random_state=0)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
     """
 
     assigns_labels = order_breaks_ties = True
     is_random = False
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        n_neighbors: Count = 20,
-        mu: Positive = 0.5,
-        iterations: Count = 20,
-        distance: Literal["euclidean", "squared"] = "euclidean",
-        standardise: bool = True,
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.n_neighbors = n_neighbors
-        self.mu = mu
-        self.iterations = iterations
-        self.distance = distance
-        self.standardise = standardise
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    n_neighbors: Count = 20
+    mu: Positive = 0.5
+    iterations: Count = 20
+    distance: Literal["euclidean", "squared"] = "euclidean"
+    standardise: bool = True
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return 8 * n_samples * ((len(dims) + 4) * n_samples + 4 * max(dims))

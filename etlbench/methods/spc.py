@@ -1,6 +1,7 @@
-"""Ng, Jordan and Weiss, "On Spectral Clustering: Analysis and an Algorithm", NIPS 2002."""
+"""SPC: spectral clustering of one view's Gaussian kernel K."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 
 from etlbench.methods.base import pick_view
 from etlbench.methods.families.kernel import KernelClusterer
@@ -11,27 +12,60 @@ from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import Views
 
 
+@dataclass(repr=False, eq=False)
 class SPC(KernelClusterer):
-    """Spectral clustering of one view's Gaussian kernel."""
+    """SPC: spectral clustering of one view's Gaussian kernel K.
+
+    It solves max tr(Uᵀ D^−½ K D^−½ U) subject to UᵀU = I, and clusters the unit rows of U.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    view : int or None, default=None
+        The view to cluster, from 1. None takes the first.
+    sigma_ratio : float, default=1.0
+        The kernel's bandwidth σ, as a multiple of the view's median distance.
+    sigma : float or None, default=None
+        σ itself, in place of `sigma_ratio`.
+    kernel : {"gaussian", "precomputed"}, default="gaussian"
+        With "precomputed", each view is an N × N kernel.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        K.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+
+    References
+    ----------
+    .. [1] A. Ng, M. Jordan and Y. Weiss, "On Spectral Clustering: Analysis and an Algorithm", NIPS
+       2002.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("spc", n_clusters=3, random_state=0)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
+    """
 
     single_view = True
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        view: Count | None = None,
-        sigma_ratio: Positive = 1.0,
-        sigma: Positive | None = None,
-        kernel: Kernel = "gaussian",
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.view = view
-        self.sigma_ratio = sigma_ratio
-        self.sigma = sigma
-        self.kernel = kernel
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    view: Count | None = None
+    sigma_ratio: Positive = 1.0
+    sigma: Positive | None = None
+    kernel: Kernel = "gaussian"
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         return 8 * 4 * n_samples**2

@@ -1,8 +1,7 @@
-"""t-SVD-MSC: Xie, Tao, Zhang, Liu, Zhang and Qu, "On Unifying Multi-view Self-Representations
-for Clustering by Tensor Multi-rank Minimization", IJCV 2018.
-"""
+"""t-SVD-MSC: multi-view subspace clustering by tensor multi-rank minimisation."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from itertools import pairwise
 
@@ -22,29 +21,64 @@ from etlbench.runtime.threads import blocks, thread_map
 from etlbench.views import Views
 
 
+@dataclass(repr=False, eq=False)
 class TSVDMSC(SubspaceClusterer):
-    """Self-representations whose rotated stack has a small t-SVD nuclear norm; λ weighs errors.
+    """t-SVD-MSC: multi-view subspace clustering by tensor multi-rank minimisation.
 
-    Like ETLMSC, it depends on the order of the samples. For odd N the released code shrinks one
-    pair of frequencies twice; here every frequency is shrunk once.
+    With a column of length 1 in X_v for each sample, and Z the rotated stack of the Z_v, it solves
+
+        min λ‖E‖₂,₁ + ‖Z‖_⊛  subject to  X_v = X_v Z_v + E_v,
+
+    where ‖·‖_⊛ is the t-SVD nuclear norm. Like ETLMSC, it depends on the order of the samples. For
+    odd N the released code thresholds one pair of frequencies twice; here each is thresholded once.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    lam : float, default=0.2
+        λ, the weight of the errors.
+    tol : float, default=1e-7
+        It stops once every row sum of the constraints' absolute residuals is within this.
+    max_iter : int, default=202
+        The most iterations.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        Σ_v (|Z_v| + |Z_v|ᵀ).
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+    n_iter_ : int
+        The iterations taken.
+
+    References
+    ----------
+    .. [1] Y. Xie, D. Tao, W. Zhang, Y. Liu, L. Zhang and Y. Qu, "On Unifying Multi-view Self-
+       Representations for Clustering by Tensor Multi-rank Minimization", IJCV 2018.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("tsvd-msc", n_clusters=3, random_state=0)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
     """
 
     order_dependent = True
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        lam: Positive = 0.2,
-        tol: NonNegative = 1e-7,
-        max_iter: Count = 202,
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.lam = lam
-        self.tol = tol
-        self.max_iter = max_iter
-        self.random_state = random_state
+    n_clusters: Count = 8
+    _: KW_ONLY
+    lam: Positive = 0.2
+    tol: NonNegative = 1e-7
+    max_iter: Count = 202
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         ranks = [min(n_samples, d) for d in dims]

@@ -1,6 +1,7 @@
-"""ETLMSC without the rotation of its tensor, from the same paper."""
+"""UR-ETLMSC: ETLMSC without the rotation of its tensor."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 
 from etlbench.methods.families.kernel import SettlingClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Seed, Stop
@@ -11,31 +12,70 @@ from etlbench.numerics.solvers.etlmsc.unrotated import solve_unrotated
 from etlbench.views import Views
 
 
+@dataclass(repr=False, eq=False)
 class UnrotatedETLMSC(SettlingClusterer):
-    """The DFT runs over the views, so the order of the samples does not matter."""
+    """UR-ETLMSC: ETLMSC without the rotation of its tensor.
 
-    def __init__(
-        self,
-        n_clusters: Count = 8,
-        *,
-        lam: Positive = 0.03,
-        sigma_ratio: Positive = 1.0,
-        sigma: Positive | None = None,
-        kernel: Kernel = "gaussian",
-        stop: Stop = "tol",
-        tol: NonNegative = 1e-6,
-        max_iter: Count = 200,
-        random_state: Seed = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.lam = lam
-        self.sigma_ratio = sigma_ratio
-        self.sigma = sigma
-        self.kernel = kernel
-        self.stop = stop
-        self.tol = tol
-        self.max_iter = max_iter
-        self.random_state = random_state
+    The objective is ETLMSC's, min ‖Z‖_⊛ + λ‖E‖₂,₁ subject to P = Z + E. But the DFT runs over the
+    views, so the order of the samples does not matter.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    lam : float, default=0.03
+        λ, the weight of the errors.
+    sigma_ratio : float, default=1.0
+        The kernel's bandwidth σ, as a multiple of the view's mean distance.
+    sigma : float or None, default=None
+        σ itself, in place of `sigma_ratio`.
+    kernel : {"gaussian", "precomputed"}, default="gaussian"
+        With "precomputed", each view is an N × N kernel.
+    stop : {"tol", "settled"}, default="tol"
+        With "settled" it also stops once the leading singular vectors no longer move.
+    tol : float, default=1e-6
+        It stops once no entry of ΔZ, ΔE and P − Z − E is as large as this.
+    max_iter : int, default=200
+        The most iterations.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        Z*, the sum of Z over the views.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        The points that k-means clusters.
+    n_iter_ : int
+        The iterations taken.
+
+    References
+    ----------
+    .. [1] J. Wu, Z. Lin and H. Zha, "Essential Tensor Learning for Multi-view Spectral Clustering",
+       IEEE Transactions on Image Processing, 2019.
+
+    Examples
+    --------
+    >>> from sklearn import datasets, metrics
+    >>> from etlbench import make_estimator
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
+    >>> model = make_estimator("ur-etlmsc", n_clusters=3, random_state=0, lam=0.2)
+    >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
+    1.0
+    """
+
+    n_clusters: Count = 8
+    _: KW_ONLY
+    lam: Positive = 0.03
+    sigma_ratio: Positive = 1.0
+    sigma: Positive | None = None
+    kernel: Kernel = "gaussian"
+    stop: Stop = "tol"
+    tol: NonNegative = 1e-6
+    max_iter: Count = 200
+    random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         # The exact shrinkage of a complex slice needs twice the room.

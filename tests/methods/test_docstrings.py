@@ -1,0 +1,34 @@
+"""What `help` shows of each estimator."""
+
+import doctest
+import inspect
+import re
+
+import pytest
+
+from etlbench import make_estimator
+from etlbench.methods.registry import BUILT_IN
+
+
+@pytest.fixture(params=BUILT_IN)
+def model(request):
+    return make_estimator(request.param)
+
+
+def test_the_sections_describe_the_estimator_as_it_is(model):
+    text = inspect.getdoc(model)
+    sections = re.findall(r"^(\w+)\n-+$", text, re.MULTILINE)
+    assert sections == ["Parameters", "Attributes", "References", "Examples"]
+    defaults = re.findall(r"^(\w+) : .*default=(.*)$", text, re.MULTILINE)
+    assert {name: eval(value) for name, value in defaults} == model.get_params()
+    assert len(str(inspect.signature(type(model)))) < 600
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_example_runs_and_sets_the_attributes(model):
+    text = inspect.getdoc(model)
+    example = doctest.DocTestParser().get_doctest(text, {}, type(model).__name__, None, 0)
+    assert doctest.DocTestRunner().run(example, clear_globs=False) == (0, 5)
+    fitted = example.globs["model"]
+    assert type(fitted) is type(model)
+    assert all(hasattr(fitted, name) for name in re.findall(r"^(\w+_) : ", text, re.MULTILINE))
