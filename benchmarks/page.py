@@ -14,8 +14,7 @@ _TIMED = """
 import sys, time
 start, spent = time.perf_counter(), []
 from etlbench.cli.main import main
-from etlbench.experiment import clustering
-from etlbench.report import cluster_page
+from etlbench.clustering import fit, output
 
 def timed(work):
     def call(*arguments):
@@ -24,8 +23,8 @@ def timed(work):
         return result
     return call
 
-clustering.survey = timed(clustering.survey)
-cluster_page.cluster_page = timed(cluster_page.cluster_page)
+fit.diagnose = timed(fit.diagnose)
+output.cluster_page = timed(output.cluster_page)
 main(sys.argv[1:], standalone_mode=False)
 print(time.perf_counter() - start, sum(spent))
 """

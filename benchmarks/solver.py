@@ -11,13 +11,13 @@ import numpy as np
 from benchmarks.measuring import Result, blobs, seconds
 from benchmarks.processes import RELEASE, release
 from etlbench import ETLMSC, load_dataset
-from etlbench.numerics.graph.kernels import Width, transition_matrices
+from etlbench.numerics.graph.kernels import Bandwidth, transition_matrices
 from etlbench.numerics.solvers.admm import Settings
 from etlbench.numerics.solvers.etlmsc.fourier import State, solve_fourier
 from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 
-WIDTH = Width("mean")
+WIDTH = Bandwidth("mean")
 IN_RELEASE = """
 from benchmarks.solver import ETLMSC, _one_pass, load_dataset, median
 views = load_dataset("uci-digits").views
@@ -53,19 +53,19 @@ def measure() -> Iterator[Result]:
     detail = f"{before:.2f} s; its passes take {passes[0]:.1f} × and {passes[1]:.1f} × np.add"
     yield Result(f"… against release {RELEASE}", before / fast, 1, "×", detail, at_least=True)
 
-    for lam, name in [(0.003, "the paper's λ"), (1.0, "every frequency awake")]:
+    for lam, name in [(0.003, "the paper's λ"), (1.0, "every frequency active")]:
         small, large = (_solver_seconds(n, lam, repeats) for n, repeats in [(900, 7), (9000, 1)])
         detail = f"{small:.3f} s and {large:.1f} s"
         yield Result(f"Solver time, N = 900 to 9000, {name}", large / small, 150, "×", detail)
 
 
 def _one_pass(n: int) -> Result:
-    """With every frequency awake, which is the most that a pass can cost."""
+    """With every frequency active, which is the most that a pass can cost."""
     spectra = transition_spectra(blobs(n, 3, 10)[0], WIDTH)
     state = State(spectra, Settings(0.007))
     step = partial(state.advance, state.shrinkage(1e-9), 1.0, 2.0)
     step()
-    assert state.awake == len(spectra.tiles)
+    assert state.active == len(spectra.tiles)
     add = partial(np.add, state.D, spectra.tiles, out=state.D)
     ours, theirs = np.median([(seconds(step), seconds(add)) for _ in range(15)], axis=0)
     detail = f"{1000 * ours:.0f} ms and {1000 * theirs:.0f} ms"

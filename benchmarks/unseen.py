@@ -11,8 +11,8 @@ from sklearn.metrics import pairwise_distances, silhouette_score
 
 from benchmarks.measuring import Result
 from etlbench import load_dataset, make_estimator
-from etlbench.clustering.choose_k import PROVISIONAL, leaks, propose
-from etlbench.clustering.diagnostics import fuse_rows, survey
+from etlbench.clustering.choose_k import PROVISIONAL, laplacian_eigenvalues, propose
+from etlbench.clustering.diagnostics import diagnose, fuse_rows
 from etlbench.datasets.catalogue.entries import catalogue, suite_names
 from etlbench.datasets.source import on_disk
 from etlbench.experiment.execution.protocol import sample_order
@@ -91,9 +91,9 @@ def _run(name: str, edition: str) -> Run:
     start = perf_counter()
     model = make_estimator("auto", n_clusters=count, random_state=0).fit(views)
     fitted = perf_counter()
-    found = survey(views, False, model, model.labels_, count)
-    detail = f"fit {fitted - start:.1f} s, survey {perf_counter() - fitted:.1f} s, "
-    detail += f"stability {found.stability.whole:.2f} ({found.stability.of_noise:.2f} for noise), "
+    found = diagnose(views, False, model, model.labels_, count)
+    detail = f"fit {fitted - start:.1f} s, diagnostics {perf_counter() - fitted:.1f} s, "
+    detail += f"stability {found.stability.whole:.2f} ({found.stability.of_null:.2f} for noise), "
     detail += f"{len(found.warnings)} warnings"
     partitions = kmeans_for_seeds(model.embedding_, count, 5, model.kmeans_starts, False)
     main_class = np.array([np.bincount(labels[model.labels_ == c]).argmax() for c in range(count)])
@@ -107,10 +107,10 @@ def _run(name: str, edition: str) -> Run:
 
 def _counts(views: Views) -> dict[str, int]:
     """All three rules choose from the same range, on the same graph and coordinates."""
-    fusion = fuse_rows(views, np.arange(views.n_samples), False, PROVISIONAL, by_clarity=True)[0]
-    own = leaks(fusion)[0]
+    fusion = fuse_rows(views, np.arange(views.n_samples), False, PROVISIONAL, by_tendency=True)[0]
+    own = laplacian_eigenvalues(fusion)[0]
     vectors = graph_spectrum(fusion.graph, len(own), 1e-4)[1]
-    distances = pairwise_distances(fusion.side_by_side())
+    distances = pairwise_distances(fusion.concatenated())
 
     def silhouette(k: int) -> float:
         labels = kmeans(unit_rows(vectors[:, :k]), k, 0, 1, greedy=True)

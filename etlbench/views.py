@@ -29,7 +29,7 @@ class Views(list[Matrix]):
     def __init__(self, views: Iterable[Matrix], remember: bool = False) -> None:
         super().__init__(views)
         self.remember = remember
-        #: Building time that reuse has saved. Timings add it, to stay those of a fit on its own.
+        #: The time that reuse has saved. A fit's timing adds it, to be that of a fit on its own.
         self.seconds_saved = 0.0
         self._kept: tuple[Hashable, Any, float] | None = None
 
@@ -44,7 +44,7 @@ class Views(list[Matrix]):
 
     @property
     def held_bytes(self) -> int:
-        """Of what `derived` has kept."""
+        """The size of what `derived` has kept."""
         built = self._kept[1] if self._kept else ()
         return sum(
             getattr(part, "nbytes", 0) for part in (built if isinstance(built, tuple) else [built])

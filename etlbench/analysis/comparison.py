@@ -23,6 +23,7 @@ from etlbench.experiment.records.record import Record
 from etlbench.files.names import file_stem
 from etlbench.numerics.linalg.arrays import Array
 
+#: Records make one table if they fill this share of its cells.
 FULL = 0.9
 
 
@@ -42,7 +43,7 @@ class Result:
 
     @property
     def problem(self) -> str | None:
-        """One bad permutation spoils it."""
+        """Why it has no score. A problem in one permutation counts for the whole cell."""
         if self.error:
             return "refused" if isinstance(self.error, Refusal) else "failed"
         if not self.records:
@@ -93,7 +94,7 @@ class Comparison:
 
     @cached_property
     def means(self) -> Array:
-        """[method, data set]; NaN where there is no sound result."""
+        """[method, data set]; NaN where there is no valid result."""
         return np.array(
             [
                 [np.nan if r.problem else pooled(r.records, self.metric)[0] for r in row]
@@ -193,7 +194,7 @@ def from_studies(studies: Sequence[Study]) -> list[Comparison]:
 
 
 def _fairly_full(results: Results) -> list[Results]:
-    """One table, if its gaps are few enough to be failures; else one for each choice of methods."""
+    """One table, if the empty cells are few enough; else one for each set of methods."""
     methods: dict[DataSet, set[str]] = {}
     for method, data in results:
         methods.setdefault(data, set()).add(method)

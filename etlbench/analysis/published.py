@@ -56,7 +56,7 @@ def verdict(record: Record, metric: str) -> Verdict | None:
     if figure is None or not (record.data.papers or is_later):
         return None
     # Three standard errors of the difference between two means of 20 runs.
-    tolerance = max(SMALLEST_TOLERANCE, 3 * record.spread(metric) * sqrt(2 / PAPER_RUNS))
+    tolerance = max(SMALLEST_TOLERANCE, 3 * record.std(metric) * sqrt(2 / PAPER_RUNS))
     tolerance = ROUNDING if is_later else tolerance
     difference = record.mean(metric) - figure
     return "reproduced" if abs(difference) <= tolerance else "above" if difference > 0 else "below"

@@ -43,18 +43,18 @@ class Tests:
             {pair.first, pair.second} == {one, other} and pair.holm < LEVEL for pair in self.pairs
         )
 
-    def alike(self, ranked: list[int]) -> list[tuple[int, int]]:
-        """The longest stretches of `ranked`, as first and last place, in which no two differ."""
-        stretches: list[tuple[int, int]] = []
+    def cliques(self, ranked: list[int]) -> list[tuple[int, int]]:
+        """The longest runs of `ranked`, as first and last place, in which no two differ."""
+        runs: list[tuple[int, int]] = []
         for first in range(len(ranked)):
             last = first
             while last + 1 < len(ranked) and not any(
                 self.differ(one, ranked[last + 1]) for one in ranked[first : last + 1]
             ):
                 last += 1
-            if last > max([first, *(end for _, end in stretches)]):
-                stretches.append((first, last))
-        return stretches
+            if last > max([first, *(end for _, end in runs)]):
+                runs.append((first, last))
+        return runs
 
 
 def rank_tests(scores: Array, ranks: Array) -> Tests | None:
@@ -68,23 +68,25 @@ def rank_tests(scores: Array, ranks: Array) -> Tests | None:
         friedman = (float(result[0]), float(result[1]))
     indices = [*combinations(range(n_methods), 2)]
     # Rounded, so that equal differences tie.
-    gaps = [np.round(scores[first] - scores[second], 9) for first, second in indices]
-    raw = [signed_rank_p(gap[gap != 0]) for gap in gaps]
+    differences = [np.round(scores[first] - scores[second], 9) for first, second in indices]
+    raw = [signed_rank_p(difference[difference != 0]) for difference in differences]
     pairs = [
-        Pair(*pair, int((gap > 0).sum()), int((gap < 0).sum()), p, corrected)
-        for pair, gap, p, corrected in zip(indices, gaps, raw, holm(raw), strict=True)
+        Pair(*pair, int((difference > 0).sum()), int((difference < 0).sum()), p, corrected)
+        for pair, difference, p, corrected in zip(indices, differences, raw, holm(raw), strict=True)
     ]
     return Tests(n_data_sets, friedman, pairs)
 
 
-def signed_rank_p(gaps: Array) -> float:
-    """Wilcoxon's two-sided p, exactly. SciPy approximates it once two of 14 gaps are equal."""
-    ranks = np.rint(2 * stats.rankdata(abs(gaps))).astype(int)  # doubled, as ties give halves
-    chances = np.ones(1)  # of each sum of the ranks, if every sign is a coin's
+def signed_rank_p(differences: Array) -> float:
+    """Wilcoxon's two-sided p, exactly. SciPy approximates it for over 13 pairs with ties."""
+    ranks = np.rint(2 * stats.rankdata(abs(differences))).astype(
+        int
+    )  # doubled, as ties give halves
+    probabilities = np.ones(1)  # of each sum of the ranks, if each sign is a fair coin toss
     for rank in ranks:
-        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
-    smaller = min(ranks[gaps > 0].sum(), ranks[gaps < 0].sum())
-    return min(2 * float(chances[: smaller + 1].sum()), 1.0)
+        probabilities = (np.pad(probabilities, (0, rank)) + np.pad(probabilities, (rank, 0))) / 2
+    smaller = min(ranks[differences > 0].sum(), ranks[differences < 0].sum())
+    return min(2 * float(probabilities[: smaller + 1].sum()), 1.0)
 
 
 def holm(p_values: list[float]) -> list[float]:

@@ -45,7 +45,7 @@ def audit(
     from etlbench.cli import common
     from etlbench.cli.output import show
     from etlbench.experiment.audit import plan_audit, retune
-    from etlbench.report.figures.results import audit_picture
+    from etlbench.report.figures.results import audit_plot
     from etlbench.report.tables.audit import audit_table, audit_verdict
 
     opened = common.open_configs(configs, methods, assignments, data_dir, missing)
@@ -64,7 +64,7 @@ def audit(
             table = audit_table(study, audits)
             table.notes += dict.fromkeys(f"{o.job} failed: {o.error}" for o in own if o.error)
             show(table, out, as_json)
-            log.info("Saved %s and .pdf", audit_picture(study, audits).save(out))
+            log.info("Saved %s and .pdf", audit_plot(study, audits).save(out))
             verdicts |= {
                 (source.checksum, a.in_file_order.method): audit_verdict(a) for a in audits
             }

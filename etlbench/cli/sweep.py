@@ -64,7 +64,7 @@ def sweep(
     from etlbench.experiment.sweep import plan_grid, plan_sweep
     from etlbench.files.yaml_source import parse_value
     from etlbench.methods.registry import SWEPT
-    from etlbench.report.figures.results import sweep_picture
+    from etlbench.report.figures.results import sweep_plot
     from etlbench.report.tables.sweep import sweep_table
 
     param = param or ("lambda" if by_lambda else "sigma_ratio")
@@ -94,5 +94,5 @@ def sweep(
                 f"Failed at {[o.job.params[k] for k in keys]}: {o.error}" for o in own if o.error
             ]
             show(table, out, as_json)
-            log.info("Saved %s and .pdf", sweep_picture(result).save(out))
+            log.info("Saved %s and .pdf", sweep_plot(result).save(out))
     common.conclude(outcomes, as_json)

@@ -1,24 +1,24 @@
-"""What can be said of a partition without labels: how sure, how steady, and seen in which views."""
+"""What can be said of a partition without labels: its confidence, its stability, and the views."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from etlbench.clustering.layout import lay_out
+from etlbench.clustering.layout import force_layout
 from etlbench.clustering.stability import Stability, sample_by_cluster, stability
 from etlbench.methods.auto import Auto
-from etlbench.methods.families.neighbour import Distinct, NeighbourClusterer
+from etlbench.methods.families.neighbour import NeighbourClusterer, UniqueSamples
 from etlbench.numerics.fusion.candidates import has_tiny_cluster
-from etlbench.numerics.fusion.coordinates import principal
+from etlbench.numerics.fusion.coordinates import principal_coordinates
 from etlbench.numerics.fusion.fused_views import Fusion, fuse
 from etlbench.numerics.graph.neighbours import nearest_neighbours
 from etlbench.numerics.linalg.arrays import Array, dense, indicator
 from etlbench.views import Views, is_constant
 
-#: About so many samples are on the map, and so many judge the stability. That keeps both quick.
+#: About this many samples are on the map, and this many judge the stability, to keep both quick.
 MAPPED, RESAMPLED = 2000, 400
-#: A small cluster has more than its share of them, up to this many.
+#: Each cluster gives at least this many of them, even if that is more than its share.
 AT_LEAST = 10
 #: A partition of three clusters or more is degenerate if one holds this share of the samples.
 GIANT = 0.9
@@ -32,7 +32,7 @@ class ViewFacts(NamedTuple):
 
 
 @dataclass
-class Survey:
+class Diagnostics:
     #: For each sample, the share of its edges in the neighbour graph that stay in its cluster.
     confidence: Array
     #: The rows on the map, and their places.
@@ -44,10 +44,12 @@ class Survey:
     warnings: list[str]
 
 
-def survey(views: Views, is_kernel: bool, estimator: Any, clusters: Array, asked: int) -> Survey:
+def diagnose(
+    views: Views, is_kernel: bool, estimator: Any, clusters: Array, asked: int
+) -> Diagnostics:
     labels = np.unique(clusters, return_inverse=True)[1]
     count, mapped = labels.max() + 1, _some(labels, MAPPED)
-    # `place` has each mapped row's place in the fusion, which holds the distinct samples.
+    # The fusion holds only unique samples. `place` is each mapped row's index among them.
     if isinstance(estimator, Auto):
         fusion, used = estimator.fusion_, [*range(len(views))]
         graph, place = estimator.affinity_matrix_, estimator.copy_of_[mapped]
@@ -61,37 +63,37 @@ def survey(views: Views, is_kernel: bool, estimator: Any, clusters: Array, asked
     fusion, rows = fusion.among(kept, count), mapped[firsts]
 
     own = np.unique(labels[rows], return_inverse=True)[1]
-    steady = None
-    if own.max() + 1 == count > 1:  # a method may have parted the copies of a sample
+    stable = None
+    if own.max() + 1 == count > 1:  # a cluster may hold only copies of samples in others
         some = _some(own, RESAMPLED)
-        steady = stability(fusion.among(some, count), own[some])
+        stable = stability(fusion.among(some, count), own[some])
     agreements = {
         v: _agreement(points[has], own[has], count)
         for v, points in zip(used, fusion.coordinates, strict=True)
         if (has := ~views.absent[v, rows]).any()
     }
     weights = _weights(estimator, len(views))
-    return Survey(
+    return Diagnostics(
         _confidence(graph, labels),
         mapped,
-        lay_out(fusion.graph, principal(fusion.side_by_side(), 2))[copy_of],
-        steady,
+        force_layout(fusion.graph, principal_coordinates(fusion.concatenated(), 2))[copy_of],
+        stable,
         [ViewFacts(weight, agreements.get(v)) for v, weight in enumerate(weights)],
-        _warnings(labels, asked, steady),
+        _warnings(labels, asked, stable),
     )
 
 
 def fuse_rows(
-    views: Views, rows: Array, is_kernel: bool, n_clusters: int, by_clarity: bool = False
-) -> tuple[Fusion, Distinct, list[int]]:
-    """Of the distinct samples among these rows, and the views in which they differ."""
+    views: Views, rows: Array, is_kernel: bool, n_clusters: int, by_tendency: bool = False
+) -> tuple[Fusion, UniqueSamples, list[int]]:
+    """The fusion of the unique samples among these rows; those samples; and the views it used."""
     if len(rows) < views.n_samples:
         views = Views(view[rows][:, rows] if is_kernel else view[rows] for view in views)
     used = [v for v, view in enumerate(views) if not (views.absent[v].all() or is_constant(view))]
     if not used or views.absent[used].all(axis=0).any():  # or some sample would be in no view
         used = [v for v in range(len(views)) if not views.absent[v].all()]
-    samples = Distinct(Views(views[v] for v in used), is_kernel)
-    return fuse(samples.parts, samples.present, n_clusters, is_kernel, by_clarity), samples, used
+    samples = UniqueSamples(Views(views[v] for v in used), is_kernel)
+    return fuse(samples.parts, samples.present, n_clusters, is_kernel, by_tendency), samples, used
 
 
 def _some(labels: Array, about: int) -> Array:
@@ -123,7 +125,7 @@ def _weights(estimator: Any, n_views: int) -> list[float | None]:
     return (weights / weights.sum()).tolist()
 
 
-def _warnings(labels: Array, asked: int, steady: Stability | None) -> list[str]:
+def _warnings(labels: Array, asked: int, stable: Stability | None) -> list[str]:
     sizes, found = np.bincount(labels), []
     if len(sizes) < asked:
         found.append(f"Only {len(sizes)} of the {asked} clusters have samples.")
@@ -133,10 +135,10 @@ def _warnings(labels: Array, asked: int, steady: Stability | None) -> list[str]:
             f"The partition may be degenerate: its largest cluster has {sizes.max()} samples and "
             f"its smallest {sizes.min()}. Look for outliers, or try another -k."
         )
-    if steady and steady.is_like_noise:
+    if stable and stable.is_like_null:
         found.append(
-            "These clusters are no steadier than those of noise can be (stability "
-            f"{steady.whole:.2f}, against {steady.of_noise:.2f}). The data may have none, or "
+            "These clusters are no more stable than those found in noise (stability "
+            f"{stable.whole:.2f}, against {stable.of_null:.2f}). The data may have none, or "
             "another number of them."
         )
     return found

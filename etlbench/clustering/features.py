@@ -14,7 +14,9 @@ SHOWN = 6
 LEAST_EFFECT = 0.2
 
 
-class Trait(NamedTuple):
+class Contrast(NamedTuple):
+    """One feature, in one cluster against the others."""
+
     view: str
     feature: str
     #: Its means in the cluster and in the others.
@@ -24,10 +26,10 @@ class Trait(NamedTuple):
     effect: float
 
 
-def traits(data: Dataset, clusters: Array) -> list[list[Trait]]:
+def distinguishing_features(data: Dataset, clusters: Array) -> list[list[Contrast]]:
     """For each cluster that has samples, the largest effects over all views."""
     labels = np.unique(clusters, return_inverse=True)[1]
-    found: list[list[Trait]] = [[] for _ in range(labels.max() + 1)]
+    found: list[list[Contrast]] = [[] for _ in range(labels.max() + 1)]
     for v, (name, view) in enumerate(zip(data.view_names, data.views, strict=True)):
         present = ~absent_rows(view)
         features = data.feature_names.get(v)
@@ -35,9 +37,11 @@ def traits(data: Dataset, clusters: Array) -> list[list[Trait]]:
         for own, means in zip(found, _contrasts(view, labels[present], len(found)), strict=True):
             for c in np.argsort(-abs(means[2]), kind="stable")[:SHOWN]:
                 feature = features[c] if features else f"feature {c + 1}"
-                own.append(Trait(name, feature, *means[:, c].tolist()))
-    ranked = (sorted(own, key=lambda trait: -abs(trait.effect))[:SHOWN] for own in found)
-    return [[trait for trait in own if abs(trait.effect) >= LEAST_EFFECT] for own in ranked]
+                own.append(Contrast(name, feature, *means[:, c].tolist()))
+    ranked = (sorted(own, key=lambda contrast: -abs(contrast.effect))[:SHOWN] for own in found)
+    return [
+        [contrast for contrast in own if abs(contrast.effect) >= LEAST_EFFECT] for own in ranked
+    ]
 
 
 def _contrasts(view: Matrix, labels: Array, count: int) -> Iterator[Array]:
@@ -45,13 +49,13 @@ def _contrasts(view: Matrix, labels: Array, count: int) -> Iterator[Array]:
     n, members, unit = len(labels), indicator(labels, count), largest_entry(view) or 1
     sums, mean = members.T @ view, view.mean(axis=0)
     if isinstance(view, np.ndarray):
-        spreads = np.where(np.ptp(view, axis=0) > 0, (view / unit).std(axis=0), 0)
+        stds = np.where(np.ptp(view, axis=0) > 0, (view / unit).std(axis=0), 0)
     else:
-        spreads = np.sqrt(np.maximum((view / unit).power(2).mean(axis=0) - (mean / unit) ** 2, 0))
-        spreads[spreads < 1e-7 * abs(mean / unit)] = 0
+        stds = np.sqrt(np.maximum((view / unit).power(2).mean(axis=0) - (mean / unit) ** 2, 0))
+        stds[stds < 1e-7 * abs(mean / unit)] = 0
     for cluster, size in enumerate(np.bincount(labels, minlength=count)):
         own = dense(sums[[cluster]])[0]
         inside, outside = own / max(size, 1), (n * mean - own) / max(n - size, 1)
         outside[abs(outside) < 1e-12 * abs(inside)] = 0
-        effects = (inside - outside) / unit / np.where(spreads > 0, spreads, np.inf)
+        effects = (inside - outside) / unit / np.where(stds > 0, stds, np.inf)
         yield np.array([inside, outside, effects * (0 < size < n)])

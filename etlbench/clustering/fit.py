@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from etlbench.clustering.choose_k import PROVISIONAL, Proposal, propose
-from etlbench.clustering.diagnostics import Survey, fuse_rows, survey
+from etlbench.clustering.diagnostics import Diagnostics, diagnose, fuse_rows
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.loading import load
 from etlbench.datasets.notes import show_notes
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 KMEANS_STARTS = 20
 #: The number of clusters is judged on at most this many samples.
 COUNTED = 5000
-_DOUBTS = {
+_WEAK_EVIDENCE = {
     "weak": "The evidence for {} clusters is weak. Look at the runners-up, and set -k if you can.",
     "none": "No number of clusters fits the data much better than it fits noise, so {} is a guess.",
 }
@@ -43,12 +43,12 @@ class Clustering:
     source: Source
     data: Dataset
     setting: Setting
-    #: Each sample's, from 0, in the input's order.
+    #: Each sample's cluster, from 0, in the input's order.
     clusters: Array
-    survey: Survey
+    diagnostics: Diagnostics
     #: None if the number of clusters was given.
     proposal: Proposal | None
-    #: Those of `auto`.
+    #: The candidate embeddings, if the method is `auto`.
     candidates: list[Candidate]
     warnings: list[str]
 
@@ -93,7 +93,9 @@ def cluster(source: Source, setting: Setting, n_clusters: int | None, seed: int)
         proposal = propose_count(views, data.kernels, where)
         n_clusters = proposal.counts[0].k
         warnings += (
-            [_DOUBTS[proposal.evidence].format(n_clusters)] if proposal.evidence in _DOUBTS else []
+            [_WEAK_EVIDENCE[proposal.evidence].format(n_clusters)]
+            if proposal.evidence in _WEAK_EVIDENCE
+            else []
         )
     if problem := memory_problem(setting, data, n_clusters):
         raise ClusteringFailed(f"{label} cannot cluster {where}: {problem}")
@@ -111,12 +113,12 @@ def cluster(source: Source, setting: Setting, n_clusters: int | None, seed: int)
         raise ClusteringFailed(f"{where}: {' '.join(fitted.warnings)}")
     if setting.is_built_in and isinstance(setting.params.get("lambda"), str):
         log.info("Took λ = %.3g, from the number of samples.", fitted.estimator.lam_)
-    for name, trust in zip(
+    for name, reliability in zip(
         data.view_names, getattr(fitted.estimator, "view_trust_", []), strict=False
     ):
-        if trust < 0.5:
+        if reliability < 0.5:
             log.info("View %s looks unrelated to the rest, so it counts for little.", name)
-    found = survey(views, data.kernels, fitted.estimator, clusters, n_clusters)
+    found = diagnose(views, data.kernels, fitted.estimator, clusters, n_clusters)
     warnings += fitted.warnings + found.warnings
     for message in warnings:
         log.warning("%s", message)
@@ -126,7 +128,7 @@ def cluster(source: Source, setting: Setting, n_clusters: int | None, seed: int)
 
 def propose_count(views: Views, is_kernel: bool, where: str) -> Proposal:
     rows = np.sort(np.random.default_rng(0).permutation(views.n_samples)[:COUNTED])
-    fusion, samples, _ = fuse_rows(views, rows, is_kernel, PROVISIONAL, by_clarity=True)
+    fusion, samples, _ = fuse_rows(views, rows, is_kernel, PROVISIONAL, by_tendency=True)
     if len(samples) < 8:
         raise InputError(
             f"{where}: {len(samples)} distinct samples are too few to count clusters. Give -k."

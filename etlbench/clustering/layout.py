@@ -13,7 +13,7 @@ STEPS = 200
 PULLS, PUSHES = 3, 5
 
 
-def lay_out(graph: sparse.csr_array, start: Array) -> Array:
+def force_layout(graph: sparse.csr_array, start: Array) -> Array:
     """(samples, 2): neighbours pull, and random pairs push. `start` has leading coordinates."""
     n, random = len(start), np.random.default_rng(0)
     plane = np.pad(start[:, :2], [(0, 0), (0, 2 - start[:, :2].shape[1])]) @ [1, 1j]

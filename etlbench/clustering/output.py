@@ -41,7 +41,7 @@ def write(result: Clustering, outputs: Outputs) -> None:
 
 def _write_by_id(result: Clustering, path: Path) -> None:
     if ids := result.data.ids:
-        confidence = (f"{value:.3f}" for value in result.survey.confidence)
+        confidence = (f"{value:.3f}" for value in result.diagnostics.confidence)
         rows = zip(ids, result.clusters, confidence, strict=True)
         write_text(path, csv_text([("id", "cluster", "confidence"), *rows]))
         log.info("Wrote %s, which has each sample's id, cluster and confidence.", path)
@@ -51,8 +51,9 @@ def _write_by_id(result: Clustering, path: Path) -> None:
 
 
 def as_json(result: Clustering, outputs: Outputs) -> dict[str, Any]:
-    data, stability, proposal = result.data, result.survey.stability, result.proposal
-    views = zip(data.view_names, result.survey.views, strict=True)
+    data, stability, proposal = result.data, result.diagnostics.stability, result.proposal
+    counts = proposal.counts if proposal else []
+    views = zip(data.view_names, result.diagnostics.views, strict=True)
     return tables.scores(result) | {
         "method": result.setting.method.name,
         "label": result.setting.label,
@@ -63,7 +64,7 @@ def as_json(result: Clustering, outputs: Outputs) -> dict[str, Any]:
         "stability": stability.clusters.tolist() if stability else None,
         "views": [{"name": name, **facts._asdict()} for name, facts in views],
         "candidates": [candidate._asdict() for candidate in result.candidates],
-        "counts": [count._asdict() for count in proposal.counts] if proposal else [],
+        "counts": [dict(zip(("k", "lead", "gap"), count, strict=True)) for count in counts],
         "evidence": proposal.evidence if proposal else None,
         "warnings": result.warnings,
         "out": str(outputs.labels),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from etlbench.clustering import tables
-from etlbench.clustering.features import Trait, traits
+from etlbench.clustering.features import Contrast, distinguishing_features
 from etlbench.clustering.fit import Clustering
 from etlbench.errors import some_of
 from etlbench.numerics.linalg.arrays import Array
@@ -26,27 +26,31 @@ THUMBNAILS, ALL_THUMBNAILS = 8, 400
 
 
 def cluster_page(result: Clustering) -> str:
-    data, survey, pictures = result.data, result.survey, result.source.pictures
+    data, diagnostics, pictures = result.data, result.diagnostics, result.source.pictures
     found = np.unique(result.clusters)
-    has_traits = not (pictures or data.kernels)
-    own_traits = traits(data, result.clusters) if has_traits else [[] for _ in found]
+    has_features = not (pictures or data.kernels)
+    by_cluster = (
+        distinguishing_features(data, result.clusters) if has_features else [[] for _ in found]
+    )
     names = data.ids or [f"sample {row + 1}" for row in range(data.n_samples)]
     files = {} if not pictures else dict(zip(pictures.ids, pictures.paths, strict=True))
-    places = survey.places - (survey.places.min(axis=0) + survey.places.max(axis=0)) / 2
+    places = (
+        diagnostics.places - (diagnostics.places.min(axis=0) + diagnostics.places.max(axis=0)) / 2
+    )
     places = (MAP_SIDE / 2 * (1 + places / (abs(places).max() or 1))).round(1)
 
-    def card(place: int, cluster: int, own: list[Trait]) -> dict[str, Any]:
+    def card(place: int, cluster: int, own: list[Contrast]) -> dict[str, Any]:
         members = np.flatnonzero(result.clusters == cluster)
-        is_own = result.clusters[survey.mapped] == cluster
+        is_own = result.clusters[diagnostics.mapped] == cluster
         centre = _most_central(places[is_own])
         # Of the surest, those that lie nearest the cluster's middle on the map.
         apart = np.linalg.norm(places[is_own] - centre, axis=1)
-        rows = survey.mapped[is_own]
-        typical = rows[np.lexsort((apart, -survey.confidence[rows].round(1)))]
+        rows = diagnostics.mapped[is_own]
+        typical = rows[np.lexsort((apart, -diagnostics.confidence[rows].round(1)))]
         shown = [names[row] for row in typical[: min(THUMBNAILS, ALL_THUMBNAILS // len(found) + 1)]]
-        remarks = ["No feature sets it apart."] * (has_traits and not own)
+        remarks = ["No feature sets it apart."] * (has_features and not own)
         remarks += [] if pictures else [f"Typical: {', '.join(shown[:4])}."]
-        doubtful = members[survey.confidence[members] < UNSURE]
+        doubtful = members[diagnostics.confidence[members] < UNSURE]
         remarks += [f"Unsure: {some_of([names[row] for row in doubtful], 3)}."] * bool(
             len(doubtful)
         )
@@ -57,15 +61,15 @@ def cluster_page(result: Clustering) -> str:
             "colour": _colour(place),
             "centre": centre.tolist(),
             "points": [
-                (x, y, survey.confidence[row] >= UNSURE, _point_title(result, names[row], row))
+                (x, y, diagnostics.confidence[row] >= UNSURE, _point_title(result, names[row], row))
                 for row, (x, y) in zip(rows, places[is_own].tolist(), strict=True)
             ],
             "thumbnails": [*zip(shown, thread_map(_thumbnail, paths), strict=False)],
-            "traits": tables.trait_table(own, len(data.views) > 1),
+            "features": tables.contrast_table(own, len(data.views) > 1),
             "remarks": remarks,
         }
 
-    part = len(survey.mapped) < data.n_samples
+    part = len(diagnostics.mapped) < data.n_samples
     summary = [f"Clustered by etlbench with {result.setting.label}.", tables.choice(result)]
     return render(
         __package__,
@@ -75,16 +79,16 @@ def cluster_page(result: Clustering) -> str:
         summary=[" ".join(filter(None, summary)), *filter(None, [tables.against_labels(result)])],
         warnings=result.warnings,
         radius=4.5 if len(places) < 400 else 2.6,
-        map_caption=f"{len(survey.mapped)} of the samples. "
+        map_caption=f"{len(diagnostics.mapped)} of the samples. "
         * part
-        + "Neighbours lie close; larger distances mean little. The clusters played no part in the "
+        + "LoadMonitor lie close; larger distances mean little. The clusters played no part in the "
         f"layout. A hollow point has a confidence below {UNSURE}. Point at one for its name.",
         tables=[
             tables.cluster_table(result),
             tables.view_table(result),
             *([tables.count_table(result.proposal)] if result.proposal else []),
         ],
-        cards=[*map(card, range(len(found)), found.tolist(), own_traits)],
+        cards=[*map(card, range(len(found)), found.tolist(), by_cluster)],
         cards_caption="Typical pictures of each."
         if pictures
         else "Kernels have no features to show."
@@ -102,7 +106,7 @@ def _point_title(result: Clustering, name: str, row: int) -> str:
         if labels is None or labels[row] < 0
         else f", class {result.data.class_names[labels[row]]}"
     )
-    confidence = result.survey.confidence[row]
+    confidence = result.diagnostics.confidence[row]
     return f"{name}: cluster {result.clusters[row]}, confidence {confidence:.2f}{known}"
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from etlbench.clustering.choose_k import Proposal
-from etlbench.clustering.features import Trait
+from etlbench.clustering.features import Contrast
 from etlbench.clustering.fit import Clustering
 from etlbench.datasets.source import OWN
 from etlbench.metrics import score
@@ -37,26 +37,29 @@ def against_labels(result: Clustering) -> str | None:
 
 def count_table(proposal: Proposal) -> Table:
     rows = [
-        [Cell(str(count.k), place == 0), *cells(f"{count.lead:z.3f}", f"{count.gap:.1f}")]
+        [
+            Cell(str(count.k), place == 0),
+            *cells(f"{count.margin:z.3f}", f"{count.eigengap_ratio:.1f}"),
+        ]
         for place, count in enumerate(proposal.counts)
     ]
     notes = [
-        "Lead: how much less so many clusters leak into each other than those of noise, plus how "
-        "much less than one more would. Gap: how many times more that would leak; 5 is clear. "
-        "`-k N` sets another number."
+        "Margin: how far the graph Laplacian's eigenvalue k lies below that of data without "
+        "clusters, plus the eigengap after it. Eigengap ratio: eigenvalue k + 1 over eigenvalue k; "
+        "5 is clear. `-k N` sets another number."
     ]
     evidence = "no" if proposal.evidence == "none" else proposal.evidence
     title = f"The number of clusters: {proposal.counts[0].k}, on {evidence} evidence"
-    return Table("counts", title, ["Clusters", "Lead", "Gap"], [rows], notes, [], 0)
+    return Table("counts", title, ["Clusters", "Margin", "Eigengap ratio"], [rows], notes, [], 0)
 
 
 def cluster_table(result: Clustering) -> Table:
-    steady, data = result.survey.stability, result.data
+    stable, data = result.diagnostics.stability, result.data
     header, rows = ["Cluster", "Samples", "Confidence", "Stability"], []
     for place, cluster in enumerate(np.unique(result.clusters)):
         members = result.clusters == cluster
-        row = cells(cluster, members.sum(), f"{result.survey.confidence[members].mean():.2f}")
-        row.append(Cell(f"{steady.clusters[place]:.2f}") if steady else MISSING)
+        row = cells(cluster, members.sum(), f"{result.diagnostics.confidence[members].mean():.2f}")
+        row.append(Cell(f"{stable.clusters[place]:.2f}") if stable else MISSING)
         if data.labels is not None:
             counts = np.bincount(data.labels[members & (data.labels >= 0)], minlength=1)
             share = counts.max() / max(counts.sum(), 1)
@@ -65,11 +68,11 @@ def cluster_table(result: Clustering) -> Table:
             )
         rows.append(row)
     notes = ["Confidence: the share of a sample's neighbours that are in its cluster, on average."]
-    if steady:
+    if stable:
         notes.append(
             "Stability: the overlap with a cluster that `auto` finds in a random part of the "
-            f"samples; below 0.6 is shaky. As a whole it is {steady.whole:.2f}, and "
-            f"{steady.of_noise:.2f} for noise."
+            f"samples; below 0.6 is unstable. As a whole it is {stable.whole:.2f}, and "
+            f"{stable.of_null:.2f} for data without clusters."
         )
     header += ["Commonest class"] * (data.labels is not None)
     return Table("clusters", "Clusters", header, [rows], notes)
@@ -84,25 +87,25 @@ def view_table(result: Clustering) -> Table:
             MISSING if facts.agreement is None else Cell(f"{facts.agreement:z.2f}"),
         ]
         for name, features, facts in zip(
-            data.view_names, data.dims, result.survey.views, strict=True
+            data.view_names, data.dims, result.diagnostics.views, strict=True
         )
     ]
     notes = ["Agreement: how far the view's own neighbours share a cluster, from 0 (chance) to 1."]
-    if result.survey.views[0].weight is None:
+    if result.diagnostics.views[0].weight is None:
         notes.append(f"{result.setting.label} reports no weights.")
     return Table("views", "Views", ["View", "Features", "Weight", "Agreement"], [rows], notes)
 
 
-def trait_table(traits: list[Trait], has_views: bool) -> Table:
+def contrast_table(contrasts: list[Contrast], has_views: bool) -> Table:
     rows = [
         cells(
-            trait.feature + f" ({trait.view})" * has_views,
-            *_told_apart(trait.inside, trait.outside),
-            f"{trait.effect:+.1f}",
+            contrast.feature + f" ({contrast.view})" * has_views,
+            *_told_apart(contrast.inside, contrast.outside),
+            f"{contrast.effect:+.1f}",
         )
-        for trait in traits
+        for contrast in contrasts
     ]
-    return Table("traits", "", ["Feature", "Here", "Others", "Effect"], [rows])
+    return Table("features", "", ["Feature", "Here", "Others", "Effect"], [rows])
 
 
 def _told_apart(first: float, second: float) -> list[str]:

@@ -1,4 +1,4 @@
-"""From the collected variables to a data set: upright, aligned, and with its gaps handled."""
+"""From the collected variables to a data set: oriented, aligned and imputed."""
 
 from dataclasses import replace
 
@@ -7,10 +7,10 @@ import numpy as np
 from etlbench.datasets.alignment import Part, align
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.detection.collect import Collected
-from etlbench.datasets.detection.labels import as_vector, decode, doubts, is_unlabelled
+from etlbench.datasets.detection.labels import as_vector, decode, is_unlabelled, label_warnings
 from etlbench.datasets.detection.masks import marked_absent
-from etlbench.datasets.detection.orientation import are_kernels, turn_upright
-from etlbench.datasets.input_warnings import suspicions
+from etlbench.datasets.detection.orientation import are_kernels, with_samples_in_rows
+from etlbench.datasets.input_warnings import input_warnings
 from etlbench.datasets.missing import arranged, with_cells_filled, with_mean_samples
 from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.source import Source
@@ -22,7 +22,7 @@ from etlbench.views import absent_rows, as_matrix, check_values
 
 def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
     spec = source.spec
-    views = turn_upright(found.views, found.labels, spec, found.rows_by_custom, notes)
+    views = with_samples_in_rows(found.views, found.labels, spec, found.rows_by_convention, notes)
     views = [replace(v, value=as_matrix(v.value, f"view {v.name}")) for v in views]
     squared = [_in_the_rows_order(view) for view in views]
     kernels = are_kernels([view.value for view in squared], spec.kernels)
@@ -30,7 +30,7 @@ def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
     for view in views:
         check_values(view.value, f"view {view.name}", view.rows, view.columns)
         if not (source.catalogued or kernels):
-            notes += suspicions(view.value, view.name, view.rows, view.columns)
+            notes += input_warnings(view.value, view.name, view.rows, view.columns)
 
     data = Dataset(
         source.name, source.edition, [], [v.name for v in views], kernels=kernels, notes=notes
@@ -179,7 +179,7 @@ def _set_labels(data: Dataset, vector: Array) -> None:
             f"{data.unlabelled} samples have no label in {data.label_name}. They are clustered, "
             f"and the other {data.n_samples - data.unlabelled} are scored."
         )
-    data.notes += doubts(str(data.label_name), data.class_names)
+    data.notes += label_warnings(str(data.label_name), data.class_names)
 
 
 def _cannot_score(data: Dataset, error: InputError) -> None:

@@ -1,4 +1,4 @@
-"""Warnings of what reads well and is probably not meant: ids as a feature, zeros as a sample."""
+"""Warnings of input that is valid but probably not meant: ids as a feature, zeros as a sample."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from etlbench.errors import some_of
 from etlbench.numerics.linalg.arrays import Matrix, squared_row_lengths
 
 
-def suspicions(
+def input_warnings(
     view: Matrix, name: str, samples: list[str] | None, features: list[str] | None
 ) -> Iterator[Caution]:
     zeros = np.flatnonzero(squared_row_lengths(view) == 0)
@@ -25,11 +25,11 @@ def suspicions(
     some = some[np.isfinite(some).any(axis=1)]
     if not len(some):
         return
-    spreads = np.nan_to_num(some.var(axis=0))
-    c = int(spreads.argmax())
+    variances = np.nan_to_num(some.var(axis=0))
+    c = int(variances.argmax())
     column = view[np.isfinite(view[:, c]), c]
     if (
-        2 * spreads[c] > spreads.sum()
+        2 * variances[c] > variances.sum()
         and len(np.unique(column)) == len(column)
         and not (column % 1).any()
     ):

@@ -23,28 +23,28 @@ def arranged(view: Matrix, rows: Array) -> Matrix:
 def with_cells_filled(
     view: Matrix, name: str, features: list[str] | None, notes: list[str]
 ) -> tuple[Matrix, list[str] | None]:
-    """Without the columns that are mostly empty, and with their means in the others' gaps.
+    """Without the columns that are mostly empty, and with means in the other missing cells.
 
     The names of the features that stay come with it.
     """
     present = ~absent_rows(view)
     if not present.any():
         raise InputError(f"{name} holds no value at all. Leave it out.")
-    gaps, sums = _gaps_and_sums(view, present)
-    if not gaps.any():
+    n_missing, sums = _counts_and_sums(view, present)
+    if not n_missing.any():
         return view, features
-    is_kept = 2 * gaps <= present.sum()
+    is_kept = 2 * n_missing <= present.sum()
     if not is_kept.any():
         raise InputError(f"every column of {name} is mostly empty. Leave it out, or fill it in.")
-    means = sums / np.maximum(present.sum() - gaps, 1)
+    means = sums / np.maximum(present.sum() - n_missing, 1)
     if isinstance(view, np.ndarray):
         view = view if view.flags.writeable else view.copy()
         np.copyto(view, means, where=np.isnan(view) & present[:, None])
     else:
         view = view.copy()
-        is_gap = np.isnan(view.data) & np.repeat(present, np.diff(view.indptr))
-        view.data[is_gap] = means[view.indices[is_gap]]
-    if filled := gaps[is_kept].sum():
+        is_missing = np.isnan(view.data) & np.repeat(present, np.diff(view.indptr))
+        view.data[is_missing] = means[view.indices[is_missing]]
+    if filled := n_missing[is_kept].sum():
         share = filled / present.sum() / is_kept.sum()
         notes.append(
             f"{name}: {filled} missing cells ({share:.1%}) were filled with their columns' means."
@@ -70,12 +70,12 @@ def with_mean_samples(view: Matrix, is_kernel: bool) -> Matrix:
     return with_mean_samples(filled.T, False) if is_kernel else filled
 
 
-def _gaps_and_sums(view: Matrix, present: Array) -> tuple[Array, Array]:
+def _counts_and_sums(view: Matrix, present: Array) -> tuple[Array, Array]:
     """For each column, over the present samples."""
     if isinstance(view, np.ndarray):
-        is_gap = np.isnan(view)
-        return is_gap.sum(axis=0) - (~present).sum(), view.sum(axis=0, where=~is_gap)
-    is_gap, width = np.isnan(view.data), view.shape[1]
-    counted = is_gap & np.repeat(present, np.diff(view.indptr))
-    sums = np.bincount(view.indices[~is_gap], view.data[~is_gap], width)
+        is_missing = np.isnan(view)
+        return is_missing.sum(axis=0) - (~present).sum(), view.sum(axis=0, where=~is_missing)
+    is_missing, width = np.isnan(view.data), view.shape[1]
+    counted = is_missing & np.repeat(present, np.diff(view.indptr))
+    sums = np.bincount(view.indices[~is_missing], view.data[~is_missing], width)
     return np.bincount(view.indices[counted], minlength=width), sums

@@ -34,9 +34,9 @@ class Source:
     edition: str
     #: Whether the features are known to be the paper's.
     papers: bool
-    #: With its paths filled in.
+    #: The specification, with its paths filled in.
     spec: DatasetSpec
-    #: Of the files' contents and of how they are read.
+    #: The checksum of the files' contents and of how they are read.
     checksum: str
     catalogued: Edition | None = None
     #: Set for a folder of pictures. The checksum covers it.

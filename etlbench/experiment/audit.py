@@ -16,7 +16,7 @@ from etlbench.methods.registry import AUDITED, BUILT_IN
 
 #: Shuffled data needs a larger λ, so the search mostly looks upwards.
 LAMBDA_MULTIPLES = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128]
-#: A change of NMI below this is not called an effect, however steady it is.
+#: A change of NMI below this is not called an effect, however consistent it is.
 SMALLEST_EFFECT = 0.02
 
 
@@ -79,11 +79,11 @@ def retune(outcomes: list[Outcome], runner: Runner) -> list[Outcome]:
 
 def noise_margin(in_file_order: Record, shuffled: Sequence[Record]) -> float:
     """Three standard errors of the difference in NMI, from the seeds and the permutations."""
-    over_seeds = [record.spread("nmi") ** 2 / record.seeds for record in shuffled]
+    over_seeds = [record.std("nmi") ** 2 / record.seeds for record in shuffled]
     over_orders = variance([record.mean("nmi") for record in shuffled]) if len(shuffled) > 1 else 0
     # If order does not matter, the file's order is one more draw from the permutations.
     one_draw = max(fmean(over_seeds), over_orders)
-    own = max(in_file_order.spread("nmi") ** 2 / in_file_order.seeds, over_orders)
+    own = max(in_file_order.std("nmi") ** 2 / in_file_order.seeds, over_orders)
     return max(SMALLEST_EFFECT, 3 * sqrt(own + one_draw / len(shuffled)))
 
 

@@ -12,8 +12,8 @@ from etlbench.experiment.config import Config
 from etlbench.experiment.records.record import Order
 from etlbench.fitting.setting import Setting, as_json_holds
 
-#: Of what all runs share. Raise "reading" when a file may give other views or labels than it did,
-#: and "scoring" when the orders, k-means or the metrics change. That outdates stored records.
+#: The versions of the code that all runs share. Raising one outdates the stored records: "reading"
+#: when a file may give other views or labels, "scoring" when the orders, k-means or metrics change.
 VERSIONS = {"reading": 2, "scoring": 2}
 
 
@@ -34,7 +34,7 @@ class Job:
     #: Whether it counts as tuned if the store shows that a sweep has tried these parameters.
     in_grid: bool = False
     trace: bool = False
-    #: Of k-means, where they are not the method's own.
+    #: The starts of each k-means run, where they are not the method's own number.
     starts: int | None = None
 
     @cached_property

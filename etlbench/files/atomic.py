@@ -16,7 +16,7 @@ from etlbench.errors import InputError
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path whose content goes to `path` once the block has succeeded."""
     try:
-        with _poured_into(path) if is_stream(path) else _renamed_to(path) as temporary:
+        with _copied_to_stream(path) if is_stream(path) else _renamed_to(path) as temporary:
             yield temporary
     except OSError as error:
         if error.errno:
@@ -58,7 +58,7 @@ def _renamed_to(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _poured_into(path: Path) -> Iterator[Path]:
+def _copied_to_stream(path: Path) -> Iterator[Path]:
     with TemporaryDirectory() as folder:
         yield (temporary := Path(folder, "content"))
         sys.stdout.flush()

@@ -10,7 +10,7 @@ def digest(path: Path, algorithm: str = "sha256", prefix: bytes = b"") -> str:
 
 
 def own_code_digest() -> str:
-    """Of etlbench's source, the same in a checkout and in a wheel. It imports nothing heavy."""
+    """The digest of etlbench's source, which is the same in a checkout and in a wheel."""
     package, whole = Path(__file__).parents[1], hashlib.sha256()
     for path in sorted(package.rglob("*.py"), key=Path.as_posix):
         whole.update(path.read_bytes().replace(b"\r\n", b"\n"))

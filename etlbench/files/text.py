@@ -63,7 +63,7 @@ def read_lines(path: Path, notes: list[str]) -> Generator[str, None, None]:
                     raise InputError(f"{path}: beyond the limit of 2 GiB of text. Save it as .npz.")
                 if "\0" in line:
                     raise UnicodeError
-                yield (line if line.isascii() else _mended(line, path, notes)).rstrip("\x1a")
+                yield (line if line.isascii() else _repaired(line, path, notes)).rstrip("\x1a")
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{path}: it is truncated or damaged ({error}). Copy it again.") from None
     except OSError as error:
@@ -82,7 +82,7 @@ def _encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def _mended(line: str, path: Path, notes: list[str]) -> str:
+def _repaired(line: str, path: Path, notes: list[str]) -> str:
     """Bytes that are not UTF-8 are taken one by one, so that a stray one garbles no other name."""
     mended, count = _STRAY_BYTES.subn(
         lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252"), line

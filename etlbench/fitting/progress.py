@@ -15,7 +15,7 @@ from etlbench.runtime.iterations import counting_into
 
 #: A fit shows its iteration and time once it has taken this long.
 PATIENCE_SECONDS = 3.0
-#: A log hears of it again after twice as long each time, but at least this often.
+#: In a log, the time between its lines doubles each time, up to this.
 LONGEST_SILENCE_SECONDS = 60.0
 TICK_SECONDS = 0.5
 

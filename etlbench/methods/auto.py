@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from etlbench.methods.families.neighbour import Distinct, NeighbourClusterer
+from etlbench.methods.families.neighbour import NeighbourClusterer, UniqueSamples
 from etlbench.methods.parameters import Count, Kernel, Seed
 from etlbench.numerics.fusion.candidates import Candidate, combine
 from etlbench.numerics.fusion.fused_views import COORDINATES, Fusion, fuse
@@ -69,14 +69,14 @@ class Auto(NeighbourClusterer):
         coordinates = sum(min(d, max(COORDINATES, 2 * self.n_clusters)) for d in dims)
         return 3e8 + kernels + n_samples * (6000 + 24 * coordinates + 200 * self.n_clusters)
 
-    def _learn(self, samples: Distinct) -> Fusion:
+    def _learn(self, samples: UniqueSamples) -> Fusion:
         fusion = fuse(samples.parts, samples.present, self.n_clusters, samples.is_kernel)
-        self.view_trust_, self.view_weights_ = fusion.trust, fusion.weights
+        self.view_trust_, self.view_weights_ = fusion.reliability, fusion.weights
         self.candidates_: list[Candidate] = []
         #: For the distinct samples, and each input row's place among them.
         self.fusion_, self.copy_of_ = fusion, samples.copy_of
         return fusion
 
-    def _embed_distinct(self, learned: Fusion) -> Array:
+    def _embed_unique(self, learned: Fusion) -> Array:
         embedding, self.candidates_ = combine(learned, self.n_clusters)
         return embedding

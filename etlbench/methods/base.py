@@ -31,7 +31,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     kmeans_starts: ClassVar[int] = 1
     #: Whether permuting the samples changes more than the order of the result.
     order_dependent: ClassVar[bool] = False
-    #: Whether the order settles ties, so that the result varies with it, to no one's advantage.
+    #: Whether ties are broken by the order, so that the result varies with it but gains nothing.
     order_breaks_ties: ClassVar[bool] = False
     #: Whether `labels_` come from a rule of the method's own, not from k-means on `embedding_`.
     assigns_labels: ClassVar[bool] = False

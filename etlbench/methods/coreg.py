@@ -82,8 +82,8 @@ class CoReg(KernelClusterer):
         return 8 * (len(dims) + 4) * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:
-        width = self._width(views)
-        graphs = [normalise_degrees(kernel(view, width)) for view in views]
+        bandwidth = self._bandwidth(views)
+        graphs = [normalise_degrees(kernel(view, bandwidth)) for view in views]
         U = [self._top(graph) for graph in graphs]
         for _ in range(self.sweeps):
             if self.variant == "centroid":
@@ -103,6 +103,6 @@ class CoReg(KernelClusterer):
     def _top(self, graph: Array, *others: Array) -> Array:
         """The leading eigenvectors of graph + λ Σ U Uᵀ over the `others`."""
         if others:
-            pull = np.hstack(others)
-            graph = graph + (self.lam * pull) @ pull.T
+            stacked = np.hstack(others)
+            graph = graph + (self.lam * stacked) @ stacked.T
         return leading_eigenpairs(graph, self.n_clusters)[1]

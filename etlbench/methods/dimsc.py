@@ -81,12 +81,12 @@ class DiMSC(SubspaceClusterer):
 
     def _learn_affinity(self, views: Views) -> Array:
         factors = [factorise(unit_rows(x) if self.unit_norm else x, 1e-6) for x in views]
-        codes = [self._solve(view, []) for view in factors]  # Z_v = R_v codes[v]
+        coordinates = [self._solve(view, []) for view in factors]  # Z_v = R_v coordinates[v]
         for _ in range(self.sweeps):
             for v, view in enumerate(factors):
-                codes[v] = self._solve(view, codes[:v] + codes[v + 1 :])
+                coordinates[v] = self._solve(view, coordinates[:v] + coordinates[v + 1 :])
         self.n_iter_ = self.sweeps
-        return symmetrised(view.R @ code for view, code in zip(factors, codes, strict=True))
+        return symmetrised(view.R @ C for view, C in zip(factors, coordinates, strict=True))
 
     def _solve(self, view: Factors, others: list[Array]) -> Array:
         """The minimum-norm solution of A Z + Z B = A.
@@ -97,7 +97,7 @@ class DiMSC(SubspaceClusterer):
         B = -self.lambda_s * (X.T @ X)
         B[np.diag_indices_from(B)] -= B.sum(axis=1)
         if others:
-            centred = np.vstack([code - code.mean(axis=1, keepdims=True) for code in others])
+            centred = np.vstack([C - C.mean(axis=1, keepdims=True) for C in others])
             B += self.lambda_v * (centred.T @ centred)
         b, Q = np.linalg.eigh(B)
         a = view.sigma**2

@@ -91,9 +91,11 @@ class ECMSC(SubspaceClusterer):
 
     def _learn_affinity(self, views: Views) -> Array:
         self.n_iter_, self.converged_ = run_until(self._passes(views), self.max_iter)
-        pieces = connected_components(self.affinity_matrix_ > 0, directed=False)[0]
-        if pieces > self.n_clusters:
-            self._report_collapse(f"its graph falls into {pieces} pieces. Raise alpha.")
+        n_components = connected_components(self.affinity_matrix_ > 0, directed=False)[0]
+        if n_components > self.n_clusters:
+            self._report_collapse(
+                f"its graph has {n_components} connected components. Raise alpha."
+            )
         return dense(self.affinity_matrix_)
 
     def _passes(self, views: Views) -> Iterator[bool]:
@@ -101,16 +103,16 @@ class ECMSC(SubspaceClusterer):
         n = views.n_samples
         samples = [unit_rows(view) for view in views]
         codes = np.zeros((len(views), n, n), self.dtype)  # a row per sample: Z_v transposed
-        apart = np.zeros((n, n), bool)
+        theta = np.zeros((n, n), bool)
         for nu in (self.eta**done for done in count()):
             for v, X in enumerate(samples):
                 others = sum(abs(code) for w, code in enumerate(codes) if w != v)
-                weights = 1 / nu + nu * self.lambda_c * apart + self.lambda_x * others
+                weights = 1 / nu + nu * self.lambda_c * theta + self.lambda_x * others
                 codes[v] = sparse_code(X, weights, codes[v], self.alpha)
             self.affinity_matrix_ = _joint_graph(codes)
             labels = self._partition(self.affinity_matrix_)
-            last_apart, apart = apart, labels[:, None] != labels
-            yield np.array_equal(apart, last_apart)
+            last_theta, theta = theta, labels[:, None] != labels
+            yield np.array_equal(theta, last_theta)
 
     def _embed(self, affinity: Array) -> Array:
         return embed(affinity, self.n_clusters)

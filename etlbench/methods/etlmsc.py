@@ -9,12 +9,12 @@ import numpy as np
 from etlbench.errors import InputError
 from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Precision, Seed
-from etlbench.numerics.graph.kernels import Width, transition_matrices
+from etlbench.numerics.graph.kernels import Bandwidth, transition_matrices
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.solvers.admm import Settings
 from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
-from etlbench.runtime.compiled import off_the_clock
+from etlbench.runtime.compiled import untimed
 from etlbench.views import Views, check_views
 
 
@@ -116,18 +116,18 @@ class ETLMSC(MarkovClusterer):
     random_state: Seed = None
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
-        # Two tensors and the sum of Z, if every frequency wakes.
+        # Two tensors and the sum of Z, if every frequency becomes active.
         columns = min(self.anchors or n_samples, n_samples)
         return np.dtype(self.dtype).itemsize * (2 * len(dims) + 1) * columns * (n_samples + 128)
 
     def _learn_affinity(self, views: Views) -> Array:
-        with off_the_clock():  # it imports Numba, which a cached run does without
+        with untimed():  # it imports Numba, which a cached run does without
             from etlbench.numerics.solvers.etlmsc.fourier import solve_fourier
 
-        width, settings = self._problem(views)
+        bandwidth, settings = self._problem(views)
         self.anchors_ = self._draw_anchors(views.n_samples)
         anchors = None if self.anchors_ is None else tuple(self.anchors_)
-        spectra = views.derived(transition_spectra, width, np.dtype(self.dtype).name, anchors)
+        spectra = views.derived(transition_spectra, bandwidth, np.dtype(self.dtype).name, anchors)
         affinity, self.error_bounds_, self.converged_ = solve_fourier(spectra, settings)
         self.lam_, self.n_iter_ = settings.lam, len(self.error_bounds_)
         return affinity
@@ -135,8 +135,8 @@ class ETLMSC(MarkovClusterer):
     def exact_errors(self, X: Sequence[Array]) -> list[float]:
         """The paper's error at each iteration, from the slow plain solver."""
         views = check_views(X, self.n_clusters)
-        width, settings = self._problem(views)
-        P = transition_matrices(views, width, anchors=self.anchors_)
+        bandwidth, settings = self._problem(views)
+        P = transition_matrices(views, bandwidth, anchors=self.anchors_)
         return solve_plain(P, settings).errors
 
     def _draw_anchors(self, n_samples: int) -> Array | None:
@@ -149,10 +149,10 @@ class ETLMSC(MarkovClusterer):
             )
         return np.sort(np.random.default_rng(self._seed()).permutation(n_samples)[: self.anchors])
 
-    def _problem(self, views: Views) -> tuple[Width, Settings]:
+    def _problem(self, views: Views) -> tuple[Bandwidth, Settings]:
         lam = float(resolve_lambda(self.lam, views.n_samples))
         settings = Settings(lam, self.tol, self.max_iter)
         if self.variant == "paper":
-            return self._width(views, "mean"), settings
+            return self._bandwidth(views, "mean"), settings
         released = settings._replace(first_mu=1e-2, largest_mu=1e11, joint_groups=True)
-        return self._width(views, "median"), released
+        return self._bandwidth(views, "median"), released

@@ -30,7 +30,7 @@ from etlbench.runtime.threads import blocks, thread_map
 from etlbench.views import Views
 
 EPS = np.finfo(float).eps
-#: Makes a Laplacian invertible, and is far below the eigenvalues that must be told apart.
+#: Makes a Laplacian invertible, and is far below the eigenvalues that must be told separations.
 SHIFT = 1e-9
 
 
@@ -98,7 +98,7 @@ class GMC(MultiViewClusterer):
 
     def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
         edges = len(dims) * (self.n_neighbors + 1)
-        factors = 6 * n_samples**2  # of a graph with no small cuts, as of text, at worst
+        factors = 6 * n_samples**2  # the sparse LU factors at their worst, as on text
         return factors + 8 * n_samples * (3 * max(dims) + edges * (20 + self.n_clusters))
 
     def _learn_affinity(self, views: Views) -> Matrix:
@@ -112,35 +112,35 @@ class GMC(MultiViewClusterer):
         ]
         neighbours, distances = map(np.array, zip(*found, strict=True))
         pattern = _Pattern(neighbours)
-        S = pattern.spread(_weights(distances))
+        S = pattern.scatter(_weights(distances))
         U = S.sum(axis=0) / np.maximum(S.sum(axis=(0, 2)), EPS)[:, None]
         w, lam = np.full((len(views), 1, 1), 1 / len(views)), self.lam
         F = _lowest_vectors(pattern.graph(U), self.n_clusters)
         self.converged_ = False
         for _ in counted(range(self.max_iter)):
             self.n_iter_ += 1
-            S = pattern.spread(_weights(distances - 2 * w * pattern.gather(U)))
-            gaps = np.linalg.norm(U - S, axis=(1, 2), keepdims=True)
-            w = 0.5 / np.where(gaps > 0, gaps, np.sqrt(EPS))
-            apart = np.square(F[:, None] - F[pattern.columns]).sum(axis=2)
-            wanted = S.mean(axis=0) - lam * apart * np.mean(0.5 / w) / len(views)
+            S = pattern.scatter(_weights(distances - 2 * w * pattern.gather(U)))
+            norms = np.linalg.norm(U - S, axis=(1, 2), keepdims=True)
+            w = 0.5 / np.where(norms > 0, norms, np.sqrt(EPS))
+            separations = np.square(F[:, None] - F[pattern.columns]).sum(axis=2)
+            wanted = S.mean(axis=0) - lam * separations * np.mean(0.5 / w) / len(views)
             U = _projected(wanted, (S > 0).any(axis=0))
             graph = pattern.graph(U)
-            pieces = connected_components(graph, directed=False, return_labels=False)
-            if pieces == self.n_clusters:
+            n_components = connected_components(graph, directed=False, return_labels=False)
+            if n_components == self.n_clusters:
                 self.converged_ = True
                 break
-            if pieces < self.n_clusters:
+            if n_components < self.n_clusters:
                 F = _lowest_vectors(graph, self.n_clusters)
-            lam *= 2 if pieces < self.n_clusters else 0.5
+            lam *= 2 if n_components < self.n_clusters else 0.5
         else:
-            message = f"GMC found {pieces} clusters, not {self.n_clusters}."
+            message = f"GMC found {n_components} clusters, not {self.n_clusters}."
             warnings.warn(message, stacklevel=2)
         return graph
 
     def _embed(self, affinity: Any) -> Array:
-        pieces, piece = connected_components(affinity, directed=False)
-        return dense(indicator(piece, pieces))
+        n_components, component = connected_components(affinity, directed=False)
+        return dense(indicator(component, n_components))
 
     def _assign(self, embedding: Array) -> Array:
         return embedding.argmax(axis=1)
@@ -156,11 +156,11 @@ class _Pattern:
         offsets = n * np.arange(n)[:, None]
         self.slots = np.searchsorted((self.columns + offsets).ravel(), neighbours + offsets) % width
 
-    def spread(self, weights: Array) -> Array:
+    def scatter(self, weights: Array) -> Array:
         """From [view, sample, rank] to [view, sample, slot]."""
-        spread = np.zeros((len(weights), *self.columns.shape))
-        np.put_along_axis(spread, self.slots, weights, axis=2)
-        return spread
+        scatter = np.zeros((len(weights), *self.columns.shape))
+        np.put_along_axis(scatter, self.slots, weights, axis=2)
+        return scatter
 
     def gather(self, U: Array) -> Array:
         return np.take_along_axis(U[None], self.slots, axis=2)
@@ -173,7 +173,7 @@ class _Pattern:
 
 
 def _neighbours(view: Matrix, count: int) -> tuple[Array, Array]:
-    """Each sample's nearest but for the very first, and their squared distances."""
+    """Each sample's nearest neighbours, without the first, itself; and their squared distances."""
     lengths = squared_row_lengths(view)
 
     def search(rows: slice) -> tuple[Array, Array]:
@@ -187,7 +187,7 @@ def _neighbours(view: Matrix, count: int) -> tuple[Array, Array]:
 
 
 def _weights(costs: Array) -> Array:
-    """In proportion to how much less each neighbour costs than the last."""
+    """The closed form of a row of S_v: each weight is the last neighbour's cost less its own."""
     savings = costs[..., -1:] - costs
     return np.maximum(savings / (savings.sum(axis=-1, keepdims=True) + EPS), 0)
 
@@ -205,17 +205,22 @@ def _projected(wanted: Array, allowed: Array) -> Array:
 
 
 def _lowest_vectors(graph: sparse.csr_array, count: int) -> Array:
-    """Of the Laplacian. Each piece gives a constant one, and the others lie within a piece."""
-    pieces, piece = connected_components(graph, directed=False)
-    sizes = np.bincount(piece)
+    """The Laplacian's eigenvectors of the least eigenvalues.
+
+    Each connected component gives its indicator, and every other one lies within a component.
+    """
+    n_components, component = connected_components(graph, directed=False)
+    sizes = np.bincount(component)
     largest = np.argsort(-sizes, kind="stable")[:count]
-    constant = (piece[:, None] == largest) / np.sqrt(sizes[largest])
+    constant = (component[:, None] == largest) / np.sqrt(sizes[largest])
     found = []
-    for members in (np.flatnonzero(piece == p) for p in range(pieces) if pieces < count):
-        wanted = min(count - pieces + 1, len(members))
+    for members in (
+        np.flatnonzero(component == p) for p in range(n_components) if n_components < count
+    ):
+        wanted = min(count - n_components + 1, len(members))
         values, vectors = _lowest_pairs(laplacian(graph[members][:, members]), wanted)
         found += [(values[i], members, vectors[:, i]) for i in range(1, wanted)]
-    others = np.zeros((len(piece), count - len(largest)))
+    others = np.zeros((len(component), count - len(largest)))
     for column, (_, members, vector) in zip(
         others.T, sorted(found, key=lambda f: f[0]), strict=False
     ):
@@ -231,7 +236,7 @@ def _lowest_pairs(matrix: Any, count: int) -> tuple[Array, Array]:
     factors = splu(shifted, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
 
     def solve(x: Array) -> Array:
-        """Without the constant vector, whose huge share would drown the others' digits."""
+        """Without the constant vector, whose huge coefficient would swamp the others'."""
         y = factors.solve(x - x.mean())
         return y - y.mean()
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from etlbench.methods.families.kernel import warn_of_pieces
-from etlbench.methods.families.neighbour import Distinct, NeighbourClusterer
+from etlbench.methods.families.kernel import warn_of_components
+from etlbench.methods.families.neighbour import NeighbourClusterer, UniqueSamples
 from etlbench.methods.parameters import Count, Kernel, Seed
 from etlbench.numerics.fusion.joint_graph import JointGraph, joint_graph
 from etlbench.numerics.fusion.view_weights import normalise
@@ -67,13 +67,13 @@ class KNN(NeighbourClusterer):
         kernels = 8 * (len(dims) + 4) * n_samples**2 if self.kernel == "precomputed" else 0
         return 2e8 + kernels + n_samples * (200 * self.n_neighbors + 80 * self.n_clusters)
 
-    def _learn(self, samples: Distinct) -> JointGraph:
+    def _learn(self, samples: UniqueSamples) -> JointGraph:
         parts = samples.parts if samples.is_kernel else [*map(normalise, samples.parts)]
         joint = joint_graph(parts, samples.present, self.n_neighbors, self.n_clusters)
-        self.view_trust_ = joint.trust
+        self.view_trust_ = joint.reliability
         return joint
 
-    def _embed_distinct(self, learned: JointGraph) -> Array:
+    def _embed_unique(self, learned: JointGraph) -> Array:
         advice = "Those with the closest centres were joined."
-        warn_of_pieces(learned.graph, self.n_clusters, advice)
+        warn_of_components(learned.graph, self.n_clusters, advice)
         return embed_graph(learned.graph, self.n_clusters, learned.points)

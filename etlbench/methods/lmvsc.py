@@ -73,29 +73,29 @@ class LMVSC(FactoredClusterer):
     def _solve(self, views: Views) -> tuple[Array, Array]:
         count, seed = self.anchors or self.n_clusters, self._seed()
         require_samples(views, count, "anchors")
-        mixes = [
-            convex_mixes(
+        coefficients = [
+            anchor_coefficients(
                 view, kmeans_from_samples(view, count, seed, self.kmeans_starts)[1], self.alpha
             )
             for view in map(stored_by_density, views)
         ]
-        U = leading_left_vectors(np.hstack(mixes), self.n_clusters)
+        U = leading_left_vectors(np.hstack(coefficients), self.n_clusters)
         return U, kmeans_from_samples(U, self.n_clusters, seed, self.kmeans_starts)[0]
 
 
-def convex_mixes(view: Matrix, anchors: Array, alpha: float) -> Array:
+def anchor_coefficients(view: Matrix, anchors: Array, alpha: float) -> Array:
     """For each sample x, the z ≥ 0 of sum 1 with the least ‖x − z·anchors‖² + α‖z‖²."""
-    basis, corners = np.linalg.qr(anchors.T)  # what lies outside their span costs every z alike
-    rank, count = corners.shape
-    system = np.vstack([corners, np.sqrt(alpha) * np.eye(count), np.ones(count)])
+    basis, coordinates = np.linalg.qr(anchors.T)  # what lies outside their span costs every z alike
+    rank, count = coordinates.shape
+    system = np.vstack([coordinates, np.sqrt(alpha) * np.eye(count), np.ones(count)])
     target = np.zeros(len(system))
-    mixes = np.empty((view.shape[0], count))
-    for mix, point in zip(mixes, view @ basis, strict=True):
+    coefficients = np.empty((view.shape[0], count))
+    for z, point in zip(coefficients, view @ basis, strict=True):
         # As Σz = 1 the cost is ‖Gz‖², which is homogeneous: a soft Σz = 1 changes only z's scale.
-        system[:rank] = corners - point[:, None]
+        system[:rank] = coordinates - point[:, None]
         system[-1] = target[-1] = np.sqrt(np.square(system[:rank]).sum(axis=0).min() + alpha)
-        mix[:] = nnls(system, target, maxiter=50 * count)[0]
-    return mixes / mixes.sum(axis=1, keepdims=True)
+        z[:] = nnls(system, target, maxiter=50 * count)[0]
+    return coefficients / coefficients.sum(axis=1, keepdims=True)
 
 
 def leading_left_vectors(B: Array, count: int) -> Array:

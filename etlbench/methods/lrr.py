@@ -9,7 +9,7 @@ from etlbench.methods.base import pick_view
 from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
 from etlbench.numerics.linalg.arrays import Array, largest_entry, unit_rows
-from etlbench.numerics.linalg.proximal import shrink_groups, shrink_singular_values
+from etlbench.numerics.linalg.proximal import group_thresholding, svd_thresholding
 from etlbench.numerics.solvers.self_representation.reconstruction import (
     Factors,
     factorise,
@@ -99,11 +99,11 @@ class LRR(SubspaceClusterer):
         E, Y1, Y2 = np.zeros((3, *X.shape))
         mu = 1e-6
         while True:
-            J = shrink_singular_values(Z + Y2 / mu, 1 / mu)
+            J = svd_thresholding(Z + Y2 / mu, 1 / mu)
             target = X + Y1 / mu
             Z[:] = (sigma * (target - E) + J - Y2 / mu) / (1 + sigma**2)
             fitted = sigma * Z
-            E = shrink_groups(target - fitted, self.lam / mu, axis=0)
+            E = group_thresholding(target - fitted, self.lam / mu, axis=0)
             residual, gap = X - fitted - E, Z - J
             yield self._is_small(R, gap) and self._is_small(U, residual)
             Y1 += mu * residual
@@ -111,7 +111,10 @@ class LRR(SubspaceClusterer):
             mu = min(1.1 * mu, 1e10)
 
     def _is_small(self, basis: Array, coordinates: Array) -> bool:
-        """Whether every entry of basis @ coordinates is below `tol`. Its longest columns say no."""
+        """Whether every entry of basis @ coordinates is below `tol`.
+
+        The longest columns are the likeliest to fail, so they are computed first.
+        """
         longest_first = np.argsort(-np.linalg.norm(coordinates, axis=0))
         return all(
             largest_entry(basis @ coordinates[:, longest_first[part]]) < self.tol

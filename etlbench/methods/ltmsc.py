@@ -16,7 +16,7 @@ from etlbench.numerics.linalg.arrays import (
     largest_row_sum,
     squared_row_lengths,
 )
-from etlbench.numerics.linalg.proximal import shrink_singular_values
+from etlbench.numerics.linalg.proximal import svd_thresholding
 from etlbench.numerics.solvers.self_representation.reconstruction import (
     Reconstruction,
     penalties,
@@ -102,30 +102,32 @@ class LTMSC(SubspaceClusterer):
         G, W1, W3 = (np.zeros_like(fit.Z) for _ in range(3))
         for mu, rho in penalties():
             fit.sweep(G - W1 / rho, mu, rho, self.lam)
-            W1 += mu * (fit.Z - shrink_unfolding(fit.Z + W1 / mu, 1, self.lam / mu))
+            W1 += mu * (fit.Z - unfolding_thresholding(fit.Z + W1 / mu, 1, self.lam / mu))
             # The released code folds mode 3 back transposed, and pairs it with mode 1's multiplier.
-            G = np.ascontiguousarray(shrink_unfolding(fit.Z + W3 / mu, 0, self.lam / mu).mT)
+            G = np.ascontiguousarray(unfolding_thresholding(fit.Z + W3 / mu, 0, self.lam / mu).mT)
             gap = fit.Z - G
             W3 += mu * gap
-            yield largest_row_sum(gap) <= self.tol and fit.misfit(largest_row_sum) <= self.tol
+            yield (
+                largest_row_sum(gap) <= self.tol and fit.residual_norm(largest_row_sum) <= self.tol
+            )
 
     def _consistent(self, fit: Reconstruction) -> Iterator[bool]:
         W = np.zeros((3, *fit.Z.shape))
-        anchors = np.zeros_like(fit.Z)  # the mean of G − W/ρ over the modes
+        centres = np.zeros_like(fit.Z)  # the mean of G − W/ρ over the modes
         for (mu, rho), (_, next_rho) in pairwise(penalties()):
-            fit.step(anchors, mu, 3 * rho, 1.0)
-            anchors[:] = largest_gap = 0.0
+            fit.step(centres, mu, 3 * rho, 1.0)
+            centres[:] = largest_gap = 0.0
             for axis in range(3):
-                G = shrink_unfolding(fit.Z + W[axis] / rho, axis, self.lam / rho)
+                G = unfolding_thresholding(fit.Z + W[axis] / rho, axis, self.lam / rho)
                 gap = fit.Z - G
                 largest_gap = max(largest_gap, largest_entry(gap))
                 W[axis] += rho * gap
-                anchors += (G - W[axis] / next_rho) / 3
-            yield largest_gap < self.tol and fit.misfit(largest_entry) < self.tol
+                centres += (G - W[axis] / next_rho) / 3
+            yield largest_gap < self.tol and fit.residual_norm(largest_entry) < self.tol
 
 
-def shrink_unfolding(tensor: Array, axis: int, threshold: float) -> Array:
-    """Lower the singular values of the unfolding that has a row for each index of `axis`."""
+def unfolding_thresholding(tensor: Array, axis: int, threshold: float) -> Array:
+    """Singular value thresholding of the unfolding that has a row for each index of `axis`."""
     moved = np.moveaxis(tensor, axis, 0)
-    shrunk = shrink_singular_values(moved.reshape(len(moved), -1), threshold)
+    shrunk = svd_thresholding(moved.reshape(len(moved), -1), threshold)
     return np.moveaxis(shrunk.reshape(moved.shape), 0, axis)

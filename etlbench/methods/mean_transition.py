@@ -64,4 +64,4 @@ class MeanTransition(MarkovClusterer):
         return 8 * (len(dims) + 2) * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:
-        return transition_matrices(views, self._width(views, "mean")).mean(axis=0)
+        return transition_matrices(views, self._bandwidth(views, "mean")).mean(axis=0)

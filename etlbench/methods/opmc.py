@@ -19,7 +19,8 @@ from etlbench.numerics.linalg.arrays import (
 from etlbench.runtime.threads import thread_map
 from etlbench.views import Views
 
-#: Up to this many samples their N × N products are kept, so a pass costs only what has moved.
+#: Up to this many samples the Gram matrix is kept. A pass then reads only the rows of the
+#: samples that changed cluster.
 GRAM_LIMIT = 4096
 
 
@@ -112,19 +113,19 @@ class OPMC(FactoredClusterer):
     def _lloyd(
         self, times_gram: Callable[[sparse.csc_array], Array], total: float, labels: Array
     ) -> Run:
-        count, everyone = self.n_clusters, np.arange(len(labels))
+        count, samples = self.n_clusters, np.arange(len(labels))
         # [cluster, sample]: the sample's product with the sum of the cluster.
         products, losses = times_gram(indicator(labels, count).T), list[float]()
         for passes in range(1, self.max_iter + 1):
             sizes = np.maximum(np.bincount(labels, minlength=count), 1)
-            squares = np.bincount(labels, products[labels, everyone], count) / sizes**2
+            squares = np.bincount(labels, products[labels, samples], count) / sizes**2
             costs = products * (-2 / sizes)[:, None]
             costs += squares[:, None]
             before, labels = labels, costs.argmin(axis=0)
             # As in the authors' code, the test lags one pass.
             if passes >= 3 and abs(losses[-1] - losses[-2]) <= self.tol * abs(losses[-1]):
                 return Run(losses[-1], labels, passes, True)
-            losses.append(total + costs[labels, everyone].sum())
+            losses.append(total + costs[labels, samples].sum())
             products += times_gram(_moves(before, labels, count))
         return Run(losses[-1], labels, self.max_iter, False)
 

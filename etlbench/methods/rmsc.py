@@ -82,7 +82,7 @@ class RMSC(SettlingClusterer):
         return self._bytes_for(2 * len(dims) + 4, n_samples)
 
     def _learn_affinity(self, views: Views) -> Array:
-        T = views.derived(transition_matrices, self._width(views), self._dtype)
+        T = views.derived(transition_matrices, self._bandwidth(views), self._dtype)
         settings = Settings(self.lam, self.tol, self.max_iter, largest_mu=1e10, growth=1.9)
         affinity, errors, self.converged_ = solve_rmsc(T, settings, self._settle)
         self.n_iter_ = len(errors)

@@ -89,38 +89,40 @@ class SNF(MultiViewClusterer):
         require_samples(views, self.n_neighbors + 1, "n_neighbors")
         from etlbench.numerics.solvers.diffusion import (
             diffuse,  # imports Numba
-            halve,
-            swap_for_others,
+            mean_of_others,
+            normalise,
         )
 
         P = np.empty((len(views), views.n_samples, views.n_samples))
         for matrix, view in zip(P, views, strict=True):
             matrix[:] = self.kernel_of(view)
-        halve(P)
-        graphs = [_strongest(matrix, self.n_neighbors) for matrix in P]
+        normalise(P)
+        graphs = [_neighbour_graph(matrix, self.n_neighbors) for matrix in P]
         scratch = np.empty_like(P[0])
         self.n_iter_ = self.iterations
         for _ in counted(range(self.iterations)):
-            swap_for_others(P)
+            mean_of_others(P)
             for matrix, graph in zip(P, graphs, strict=True):
                 diffuse(*graph, matrix, scratch)
-            halve(P)
+            normalise(P)
         fused = P.mean(axis=0, out=scratch)
-        halve(fused[None])
+        normalise(fused[None])
         return fused
 
     def kernel_of(self, view: Matrix) -> Array:
-        """A normal density of the distances, as wide as the two samples' neighbourhoods."""
+        """A normal density of the distances, with a local bandwidth from the neighbours."""
         rho, unit = squared_distances(standardised(view, 0) if self.standardise else view)
         rho *= unit**2
         rho = rho if self.distance == "squared" else np.sqrt(rho, out=rho)
         k, parts = self.n_neighbors, cached_rows(*rho.shape)
         sums = thread_map(lambda rows: np.partition(rho[rows], k)[:, : k + 1].sum(axis=1), parts)
-        reach = np.hstack(sums) / k + EPS
+        local_scales = np.hstack(sums) / k + EPS
 
         def fill(rows: slice) -> None:
-            widths = self.mu * ((reach[rows, None] + reach + rho[rows]) / 3 + EPS)
-            rho[rows] = np.exp(-0.5 * np.square(rho[rows] / widths)) / (widths * np.sqrt(2 * np.pi))
+            bandwidths = self.mu * ((local_scales[rows, None] + local_scales + rho[rows]) / 3 + EPS)
+            rho[rows] = np.exp(-0.5 * np.square(rho[rows] / bandwidths)) / (
+                bandwidths * np.sqrt(2 * np.pi)
+            )
 
         thread_map(fill, parts)
         return rho
@@ -144,8 +146,8 @@ class SNF(MultiViewClusterer):
         return labels
 
 
-def _strongest(matrix: Array, count: int) -> tuple[Array, Array]:
-    """The columns and weights of each row's largest entries. Of equals the last goes first."""
+def _neighbour_graph(matrix: Array, count: int) -> tuple[Array, Array]:
+    """The columns and weights of each row's largest entries. Ties go to the later column."""
     from_the_end = thread_map(
         lambda rows: smallest_in_rows(-matrix[rows, ::-1], count), cached_rows(*matrix.shape)
     )

@@ -71,7 +71,7 @@ class SPC(KernelClusterer):
         return 8 * 4 * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:
-        return kernel(pick_view(views, self.view), self._width(views))
+        return kernel(pick_view(views, self.view), self._bandwidth(views))
 
     def _embed(self, affinity: Array) -> Array:
         return embed(normalise_degrees(affinity), self.n_clusters)

@@ -97,27 +97,30 @@ class TSVDMSC(SubspaceClusterer):
         return symmetrised(fit.Z[:, :n])
 
     def _iterate(self, fit: Reconstruction) -> Iterator[bool]:
-        """In place and in the Fourier basis, on Z, U = W/ρ and the anchors G − U."""
+        """In place and in the Fourier basis, on Z, U = W/ρ and the proximal centres G − U."""
         Z, n = fit.Z, fit.Z.shape[2]
-        U, anchors = np.zeros(Z.shape), np.zeros(Z.shape)
+        U, centres = np.zeros(Z.shape), np.zeros(Z.shape)
 
         def shrink(rho: float, next_rho: float, rows: slice) -> None:
             target = Z[:, rows] + U[:, rows]
             G = shrink_bins(target, rows.start, n, 1 / rho)
             U[:, rows] = (target - G) * (rho / next_rho)
-            anchors[:, rows] = G - U[:, rows]
+            centres[:, rows] = G - U[:, rows]
 
         def gap_is_small(v: int) -> bool:
-            """Whether every row sum of |Z_v − G_v| is within `tol`. A few columns often say no."""
+            """Whether every row sum of |Z_v − G_v| is within `tol`. It ends at the first excess."""
             sums = np.zeros(n)
             for columns in blocks(n, 128):
-                gap = Z[v, :, columns] - anchors[v, :, columns] - U[v, :, columns]
+                gap = Z[v, :, columns] - centres[v, :, columns] - U[v, :, columns]
                 sums += abs(from_bins(gap, n)).sum(axis=1)
                 if sums.max() > self.tol:
                     return False
             return True
 
         for (mu, rho), (_, next_rho) in pairwise(penalties()):
-            fit.sweep(anchors, mu, rho, self.lam)
+            fit.sweep(centres, mu, rho, self.lam)
             thread_map(partial(shrink, rho, next_rho), blocks(Z.shape[1], 2 * (2**14 // n + 1)))
-            yield all(map(gap_is_small, range(len(Z)))) and fit.misfit(largest_row_sum) <= self.tol
+            yield (
+                all(map(gap_is_small, range(len(Z))))
+                and fit.residual_norm(largest_row_sum) <= self.tol
+            )

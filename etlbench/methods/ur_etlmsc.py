@@ -82,7 +82,7 @@ class UnrotatedETLMSC(SettlingClusterer):
         return self._bytes_for(4 * len(dims) + (0 if self._settle else 4), n_samples)
 
     def _learn_affinity(self, views: Views) -> Array:
-        P = views.derived(transition_matrices, self._width(views, "mean"), self._dtype)
+        P = views.derived(transition_matrices, self._bandwidth(views, "mean"), self._dtype)
         settings = Settings(self.lam, self.tol, self.max_iter)
         affinity, errors, self.converged_ = solve_unrotated(P, settings, self._settle)
         self.n_iter_ = len(errors)

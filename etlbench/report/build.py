@@ -12,7 +12,7 @@ from etlbench.analysis.published import beside_the_paper
 from etlbench.analysis.selection import studies
 from etlbench.experiment.records.record import Record
 from etlbench.files.atomic import write_text
-from etlbench.report.figures.results import overview_picture
+from etlbench.report.figures.results import overview_plot
 from etlbench.report.findings import findings
 from etlbench.report.marks import legend
 from etlbench.report.render import formats, latex
@@ -49,8 +49,8 @@ def write_report(records: Sequence[Record], folder: Path, wanted: Collection[str
         for table in tables:
             write_text(folder / "csv" / f"{table.name}.csv", formats.as_csv(table))
     if "html" in wanted:
-        overview = overview_picture(comparable) if comparable else None
-        pictures = [*filter(None, [overview]), *(p for section in nested for p in section.pictures)]
+        overview = overview_plot(comparable) if comparable else None
+        plots = [*filter(None, [overview]), *(p for section in nested for p in section.plots)]
         texts["index.html"] = render(
             __package__,
             "report.html.j2",
@@ -62,10 +62,8 @@ def write_report(records: Sequence[Record], folder: Path, wanted: Collection[str
             legend=legend(tables),
             sections=parts,
             images={
-                picture.name: base64.b64encode(
-                    picture.save(folder / "figures").read_bytes()
-                ).decode()
-                for picture in pictures
+                plot.name: base64.b64encode(plot.save(folder / "figures").read_bytes()).decode()
+                for plot in plots
             },
         )
     for name, text in texts.items():

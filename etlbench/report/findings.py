@@ -17,7 +17,7 @@ from etlbench.report import marks
 from etlbench.report.tables.comparison import verdicts
 from etlbench.report.wording import IN_ORDER, show_seconds
 
-#: Of a user's data sets, so many get a finding.
+#: At most this many of a user's data sets get a finding.
 MOST_OWN = 3
 
 
@@ -134,6 +134,6 @@ def _best(study: Study) -> Iterator[Finding]:
         )
         caveats = [mark.meaning for mark in (marks.LABELS, marks.ORDER) if mark.applies(best)]
         yield Finding(
-            f"{study.title}: {best.label} has NMI {best.mean('nmi'):.3f} ±{best.spread('nmi'):.3f}",
+            f"{study.title}: {best.label} has NMI {best.mean('nmi'):.3f} ±{best.std('nmi'):.3f}",
             " ".join([f"{rivals}, {IN_ORDER[order]}.", *caveats]),
         )

@@ -43,16 +43,18 @@ VARIED = Mark(
     lambda record: "variation" in record.uses and "run" not in record.uses,
     "Run with other settings than the config's.",
 )
-CROWDED = Mark("†", lambda record: record.provenance.beside_other_runs, "Timed beside other runs.")
+CONTENDED = Mark(
+    "†", lambda record: record.provenance.beside_other_runs, "Timed beside other runs."
+)
 SETTLED = Mark(
     "‡",
     lambda record: record.stop == "settled",
     "Timed until settled (stop: settled), where the paper's times are to a tolerance.",
 )
-#: Those that a score always has, those that stand once for a run, and those of its time.
+#: The marks that go beside every score, those that go once in a run's row, and those of its time.
 OF_SCORES = [COLLAPSED, SAMPLED]
 OF_RUNS = [LABELS, ORDER, LIMIT, VARIED]
-OF_SECONDS = [CROWDED, SETTLED, SAMPLED]
+OF_SECONDS = [CONTENDED, SETTLED, SAMPLED]
 
 
 def signs(record: Record, marks: Iterable[Mark]) -> str:

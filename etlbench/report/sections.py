@@ -8,7 +8,7 @@ from etlbench.analysis.comparison import Comparison
 from etlbench.analysis.selection import Study
 from etlbench.experiment.records.record import Record
 from etlbench.report.figures import results as figures
-from etlbench.report.figures.canvas import Picture
+from etlbench.report.figures.canvas import Plot
 from etlbench.report.figures.rank_diagram import rank_diagram
 from etlbench.report.render.table import Table
 from etlbench.report.tables import paper
@@ -28,7 +28,7 @@ BEST_CONFUSIONS = 3
 class Section:
     title: str
     tables: list[Table] = field(default_factory=list)
-    pictures: list[Picture] = field(default_factory=list)
+    plots: list[Plot] = field(default_factory=list)
     #: What the page shows only on a click.
     folds: list["Section"] = field(default_factory=list)
 
@@ -37,7 +37,7 @@ class Section:
         self.folds = [*filter(None, self.folds)]
 
     def __bool__(self) -> bool:
-        return bool(self.tables or self.pictures or self.folds)
+        return bool(self.tables or self.plots or self.folds)
 
     def walk(self) -> Iterator["Section"]:
         yield self
@@ -48,7 +48,7 @@ class Section:
 def sections(studies: list[Study], comparisons: list[Comparison], draw: bool) -> list[Section]:
     in_paper = [study for study in studies if study.is_the_papers and study.main()]
     traces = [(s, r) for s in studies for r in s.main().values() if r.error_bounds]
-    convergence = [figures.convergence_picture(traces)] if traces and draw else []
+    convergence = [figures.convergence_plot(traces)] if traces and draw else []
     found = [
         Section(
             "The paper's tables",
@@ -60,7 +60,7 @@ def sections(studies: list[Study], comparisons: list[Comparison], draw: bool) ->
             "Details",
             folds=[
                 *(_details(study, draw) for study in studies),
-                Section("Convergence", pictures=convergence),
+                Section("Convergence", plots=convergence),
                 Section(
                     "Data sets, parameters and provenance",
                     [
@@ -105,16 +105,16 @@ def _details(study: Study, draw: bool) -> Section:
         variation_table(study),
         *([audit_table(study, audits)] if audits else []),
     ]
-    pictures = []
+    plots = []
     if draw:
-        pictures += [figures.audit_picture(study, audits)] if audits else []
-        pictures += [figures.sweep_picture(s) for s in sweeps if len(s.records) >= CURVE_POINTS]
+        plots += [figures.audit_plot(study, audits)] if audits else []
+        plots += [figures.sweep_plot(s) for s in sweeps if len(s.records) >= CURVE_POINTS]
         if confused := _with_confusion(study):
-            pictures.append(figures.confusion_picture(study, confused))
+            plots.append(figures.confusion_plot(study, confused))
         if mapped := [r for r in main if r.known.shows_transitions and r.heat_map]:
-            pictures.append(figures.transition_picture(study, mapped))
+            plots.append(figures.transition_plot(study, mapped))
     folds = [Section("The sweeps' tables", [*map(sweep_table, sweeps)])]
-    return Section(study.title, tables, pictures, folds)
+    return Section(study.title, tables, plots, folds)
 
 
 def _with_confusion(study: Study) -> list[Record]:

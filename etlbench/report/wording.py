@@ -72,8 +72,8 @@ def show_seconds(seconds: float) -> str:
     return f"{seconds:.2f}" if seconds < 10 else f"{seconds:.1f}"
 
 
-def score_cell(record: Record, metric: str, spread: bool = True, bold: bool = False) -> Cell:
-    text = f"{record.mean(metric):z.3f}" + (f" ±{record.spread(metric):.3f}" if spread else "")
+def score_cell(record: Record, metric: str, with_std: bool = True, bold: bool = False) -> Cell:
+    text = f"{record.mean(metric):z.3f}" + (f" ±{record.std(metric):.3f}" if with_std else "")
     return Cell(text, bold, marks.signs(record, marks.OF_SCORES))
 
 
@@ -81,14 +81,14 @@ def seconds_cell(record: Record) -> Cell:
     return Cell(show_seconds(record.seconds), mark=marks.signs(record, marks.OF_SECONDS))
 
 
-def score_row(record: Record, rivals: Collection[Record], spread: bool) -> Row:
-    """Its six scores, in bold where no sound rival shows a higher one. A collapse is never best."""
+def score_row(record: Record, rivals: Collection[Record], with_std: bool) -> Row:
+    """Its six scores, in bold where no other run shows a higher one. A collapse is never best."""
 
     def is_best(metric: str) -> bool:
         best = best_of(rivals, metric) or record
         return not record.collapsed and round(record.mean(metric), 3) == round(best.mean(metric), 3)
 
-    return [score_cell(record, metric, spread, is_best(metric)) for metric in METRICS]
+    return [score_cell(record, metric, with_std, is_best(metric)) for metric in METRICS]
 
 
 def protocol_note(records: Sequence[Record]) -> str:
@@ -119,7 +119,7 @@ def label_use(records: Sequence[Record]) -> list[str]:
     ]
 
 
-def gap_notes(data: DataFacts) -> list[str]:
+def missing_notes(data: DataFacts) -> list[str]:
     done = {
         None: "each pair of samples was compared in the views that hold both",
         "drop": "they were left out (missing: drop)",
@@ -136,7 +136,7 @@ def gap_notes(data: DataFacts) -> list[str]:
 def caveats(records: Sequence[Record]) -> list[str]:
     """What a reader must know about these runs on one data set."""
     return [
-        *(gap_notes(records[0].data) if records else []),
+        *(missing_notes(records[0].data) if records else []),
         *label_use(records),
         *_listing(
             "The file is sorted by class, and that order helps {}: see `etlbench audit`.",
@@ -180,10 +180,10 @@ def departures(records: Sequence[Record]) -> list[str]:
 
 def timing_caveats(records: Sequence[Record]) -> list[str]:
     """The legend of `seconds_cell`'s marks, but for that which the scores carry too."""
-    crowded = (record.label for record in records if record.provenance.beside_other_runs)
+    contended = (record.label for record in records if record.provenance.beside_other_runs)
     settled = (record.label for record in records if record.stop == "settled")
     return [
-        *_listing("† Timed beside other runs: {}.", crowded),
+        *_listing("† Timed beside other runs: {}.", contended),
         *_listing(
             "‡ Timed until settled, where the paper's times are to a tolerance: {}.", settled
         ),

@@ -32,7 +32,7 @@ def working_time() -> float:
 
 
 @contextmanager
-def off_the_clock() -> Iterator[None]:
+def untimed() -> Iterator[None]:
     global _seconds
     start = perf_counter()
     yield
@@ -53,7 +53,7 @@ def compiled(*helpers: Function) -> Callable[[Function], Function]:
             kinds = tuple(getattr(arg, "dtype", type(arg)) for arg in args)
             with _lock:
                 if kinds not in ready:
-                    with off_the_clock():
+                    with untimed():
                         ready[kinds] = _machine_code(function, helpers, args)
             return ready[kinds](*args)
 

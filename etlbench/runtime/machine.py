@@ -13,8 +13,8 @@ import psutil
 
 from etlbench import __version__
 
-# The files of a limit and of the use counted against it, in cgroups v2 and v1; and how the keys
-# of memory.stat start that include the groups below, as that use does.
+# For cgroups v2 and v1: the controller, the files of the limit and of the usage, and the prefix of
+# those keys of memory.stat that include the child groups, as the usage does.
 _CGROUP_FILES = [
     ("", "memory.max", "memory.current", ""),
     ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
@@ -67,13 +67,13 @@ def cpu_name() -> str:
     return platform.processor() or platform.machine()
 
 
-class Neighbours:
-    """Watches whether other processes take cores that this one could use."""
+class LoadMonitor:
+    """Tells whether other processes competed for the cores, which would lengthen a timing."""
 
     def __init__(self) -> None:
         self.start, self.used_before = monotonic(), self._used_by_others()
 
-    def were_in_the_way(self, threads: int) -> bool:
+    def was_contended(self, threads: int) -> bool:
         seconds, used = monotonic() - self.start, self._used_by_others() - self.used_before
         spare = (psutil.cpu_count() or threads) - threads
         # The system's clocks are too coarse to tell anything under a second.

@@ -1,7 +1,7 @@
-"""Eight float64 numbers as one value in compiled code, with +, − and ×.
+"""SIMD vectors of eight float64 numbers for compiled code, with +, − and ×.
 
-The compiler vectorises short loops badly, and differently on each processor. These always become
-the widest instructions at hand. Indices are not checked. Importing this imports Numba.
+LLVM vectorises short loops badly, and differently on each processor. Operations on these vectors
+always become the widest instructions available. Indices are not checked. This imports Numba.
 """
 
 import operator
@@ -12,17 +12,17 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
-LANES = 8
+WIDTH = 8
 intrinsic: Any = extending.intrinsic  # its own annotations count an argument that callers omit
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 
-class _Lanes(types.Type):
+class _VectorType(types.Type):
     pass
 
 
-_lanes = _Lanes("Lanes")
-register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+_vector = _VectorType("SimdVector")
+register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any]:
@@ -30,7 +30,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> tupl
     kind = signature.args[0]
     array = context.make_array(kind)(context, builder, arguments[0])
     index = cgutils.unpack_tuple(builder, arguments[1])
-    stored = ir.VectorType(context.get_data_type(kind.dtype), LANES)
+    stored = ir.VectorType(context.get_data_type(kind.dtype), WIDTH)
     first = cgutils.get_item_pointer(context, builder, kind, array, index)
     return builder.bitcast(first, stored.as_pointer()), stored
 
@@ -43,7 +43,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
         address, stored = _address(context, builder, signature, arguments)
         return builder.fpext(builder.load(address, align=4, typ=stored), _VECTOR)
 
-    return _lanes(array, index), emit
+    return _vector(array, index), emit
 
 
 @intrinsic
@@ -72,20 +72,20 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def repeated(_: Any, number: Any) -> Any:
+def broadcast(_: Any, number: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = _VECTOR(None)
-        for lane in range(LANES):
+        for lane in range(WIDTH):
             vector = builder.insert_element(vector, arguments[0], cgutils.int32_t(lane))
         return vector
 
-    return _lanes(types.float64), emit
+    return _vector(types.float64), emit
 
 
 @intrinsic
-def total(_: Any, value: Any) -> Any:
+def horizontal_sum(_: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        parts = [builder.extract_element(arguments[0], cgutils.int32_t(i)) for i in range(LANES)]
+        parts = [builder.extract_element(arguments[0], cgutils.int32_t(i)) for i in range(WIDTH)]
         while len(parts) > 1:
             parts = [*parts[2:], builder.fadd(*parts[:2], flags=["reassoc"])]
         return parts[0]
@@ -99,9 +99,9 @@ def _define(symbol: Any, instruction: str) -> None:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return getattr(builder, instruction)(*arguments, flags=["contract"])
 
-        return _lanes(left, right), emit
+        return _vector(left, right), emit
 
-    overload(symbol)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _lanes else None)
+    overload(symbol)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _vector else None)
 
 
 _define(operator.add, "fadd")

@@ -28,7 +28,7 @@ def _blas() -> ThreadpoolController:
 
 usable_cores = cache(cpu_count)  # honours affinity masks and container quotas
 
-#: The number of threads that a block has fixed, or 0.
+#: The number of threads that an enclosing `with` block has set, or 0.
 _granted: ContextVar[int] = ContextVar("granted", default=0)
 
 
@@ -62,7 +62,7 @@ def one_blas_thread() -> AbstractContextManager[None]:
 
 
 def thread_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`map` over threads. BLAS runs on one thread meanwhile, lest the two multiply."""
+    """`map` over threads. Meanwhile BLAS has one thread, to avoid oversubscription."""
     items = list(items)
     threads = min(thread_count(), len(items))
     if threads <= 1:

@@ -18,7 +18,7 @@ def test_three_methods_always_in_one_order():
     found = judged(np.outer([3, 2, 1], range(1, 9)))
     assert found.friedman == pytest.approx((16, np.exp(-8)))
     assert [pair.holm for pair in found.pairs] == [3 * 2 / 2**8] * 3
-    assert found.alike([0, 1, 2]) == [] and not found.lacks_power
+    assert found.cliques([0, 1, 2]) == [] and not found.lacks_power
 
 
 def test_a_win_everywhere_has_one_p_however_the_gaps_tie():
@@ -36,7 +36,7 @@ def test_p_is_that_of_trying_every_sign(seed):
 def test_equal_methods_do_not_differ():
     found = judged(np.ones((3, 5)))
     assert found.friedman == (0, 1) and {pair.holm for pair in found.pairs} == {1}
-    assert found.alike([0, 1, 2]) == [(0, 2)] and found.lacks_power
+    assert found.cliques([0, 1, 2]) == [(0, 2)] and found.lacks_power
 
 
 def test_two_methods_need_no_friedman_test_and_four_data_sets_are_too_few():
@@ -46,5 +46,5 @@ def test_two_methods_need_no_friedman_test_and_four_data_sets_are_too_few():
 
 def test_no_bar_joins_two_that_differ():
     pairs = [Pair(0, 2, 9, 0, 0, 0), Pair(1, 4, 9, 0, 0, 0)]
-    assert significance.Tests(9, (9, 0), pairs).alike([0, 1, 2, 3, 4]) == [(0, 1), (1, 3), (2, 4)]
-    assert significance.Tests(9, (1, 0.5), pairs).alike([0, 1, 2, 3, 4]) == [(0, 4)]
+    assert significance.Tests(9, (9, 0), pairs).cliques([0, 1, 2, 3, 4]) == [(0, 1), (1, 3), (2, 4)]
+    assert significance.Tests(9, (1, 0.5), pairs).cliques([0, 1, 2, 3, 4]) == [(0, 4)]

@@ -39,9 +39,8 @@ def test_a_fifo_is_written_to(toy, cli):
 @unix
 def test_standard_output_that_a_shell_appends_to_a_file():
     Path("log").write_text("before\n")
-    code = (
-        "from etlbench.atomic import *; write_text(Path('/dev/stdout'), 'new\\n'); print('after')"
-    )
+    code = "from etlbench.files.atomic import *; write_text(Path('/dev/stdout'), 'new\\n')"
+    code += "; print('after')"
     with Path("log").open("a") as log:
         subprocess.run([sys.executable, "-c", code], stdout=log, check=True)
     assert Path("log").read_text() == "before\nnew\nafter\n"

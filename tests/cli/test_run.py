@@ -30,7 +30,7 @@ def test_the_main_job_beside_the_paper(cli):
     result = cli("run configs/uci-digits.yaml --method etlmsc")
     assert "using the bundled config" in result.stderr
     (record,) = Store(RUNS).all()
-    assert record.mean("nmi") == pytest.approx(0.977, abs=0.03) and record.spread("nmi") > 0
+    assert record.mean("nmi") == pytest.approx(0.977, abs=0.03) and record.std("nmi") > 0
     assert "0.977" in result.stdout and f"{record.mean('nmi') - 0.977:+.3f}" in result.stdout
 
 

@@ -50,8 +50,8 @@ def test_noise_gets_warnings(rows, shape):
     np.savez("f.npz", X1=RANDOM(0).normal(size=shape), X2=RANDOM(1).normal(size=shape))
     found = rows("cluster f.npz --samples-in rows")
     assert found["evidence"] == "weak" or (found["evidence"], found["n_clusters"]) == ("none", 2)
-    assert "no steadier than" in rows("cluster f.npz -k 4 --samples-in rows")["warnings"][-1]
-    assert "no steadier than" in page()
+    assert "no more stable than" in rows("cluster f.npz -k 4 --samples-in rows")["warnings"][-1]
+    assert "no more stable than" in page()
 
 
 def test_a_degenerate_partition_gets_a_warning(toy, cli, plugin):

@@ -5,7 +5,7 @@ import json
 import pytest
 from sklearn import metrics
 
-from etlbench.datasets import missing
+from etlbench.datasets import assembly
 from etlbench.experiment import job
 from etlbench.methods.families import kernel
 from etlbench.numerics.graph import sparse_graphs
@@ -34,7 +34,7 @@ def test_results_are_those_of_their_version(name):
         ("knn", sparse_graphs, "DECAY", 4.1),
         ("etlmsc", kernel.MarkovClusterer, "_report_collapse", lambda *_: None),
         ("scoring", metrics, "adjusted_rand_score", lambda *_: 0.5),
-        ("reading", missing, "with_mean_samples", lambda view, _: view),
+        ("reading", assembly, "with_mean_samples", lambda view, _: view),
     ],
 )
 def test_a_change_is_noticed(monkeypatch, name, module, attribute, value):

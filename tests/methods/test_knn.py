@@ -48,13 +48,13 @@ def test_a_view_of_noise_is_left_out(good, method):
 
 @pytest.mark.parametrize("clusters", [2, 4, 6])
 def test_a_graph_in_four_pieces(clusters):
-    piece = np.arange(800) // 200
-    view = np.array([0, 30, 1000, 1030])[piece, None] + np.random.default_rng(0).normal(
+    component = np.arange(800) // 200
+    view = np.array([0, 30, 1000, 1030])[component, None] + np.random.default_rng(0).normal(
         size=(800, 2)
     )
     labels = fit([view], clusters).labels_
     assert len(set(labels)) == clusters
-    assert score(piece // 2 if clusters == 2 else piece, labels)["precision"] == 1
+    assert score(component // 2 if clusters == 2 else component, labels)["precision"] == 1
 
 
 @both
@@ -108,5 +108,5 @@ def test_samples_with_no_view_in_common_have_no_edge():
 def test_more_pieces_than_clusters_get_a_warning():
     kernel = np.kron(np.eye(6), np.ones((15, 15))) + np.eye(90)
     for method in ("knn", "auto", "spc"):
-        with pytest.warns(UserWarning, match="graph has 6 pieces"):
+        with pytest.warns(UserWarning, match="graph has 6 connected components"):
             make_estimator(method, n_clusters=3, kernel="precomputed").fit([kernel])

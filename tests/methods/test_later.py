@@ -39,7 +39,7 @@ def test_diffusion_equals_the_matrix_product(n):
     np.testing.assert_allclose(matrix, expected)
 
 
-def test_gmc_finds_the_lowest_vectors_piece_by_piece(monkeypatch):
+def test_gmc_finds_the_lowest_vectors_in_each_component(monkeypatch):
     monkeypatch.setattr(gmc, "DENSE_LIMIT", 50)
     halves = [sparse.csr_array(RANDOM(n).random((n, n)) ** 9) for n in (90, 20, 1)]
     graph = sparse.csr_array(sparse.block_diag([half + half.T for half in halves]))
@@ -50,13 +50,17 @@ def test_gmc_finds_the_lowest_vectors_piece_by_piece(monkeypatch):
     np.testing.assert_allclose(F @ F.T, expected @ expected.T, atol=1e-8)
 
 
-def test_lmvsc_s_mixes_meet_their_optimality_conditions():
+def test_lmvsc_s_coefficients_meet_their_optimality_conditions():
     view, anchors = 100 + RANDOM(0).random((20, 9)), 100 + RANDOM(1).random((6, 9))
-    mixes = lmvsc.convex_mixes(view, anchors, 0.1)
-    slopes = (mixes @ anchors - view) @ anchors.T + 0.1 * mixes
+    coefficients = lmvsc.anchor_coefficients(view, anchors, 0.1)
+    slopes = (coefficients @ anchors - view) @ anchors.T + 0.1 * coefficients
     excess = slopes - slopes.min(axis=1, keepdims=True)
-    assert (mixes == 0).any() and (mixes >= 0).all() and abs(mixes * excess).max() < 1e-7
-    np.testing.assert_allclose(mixes.sum(axis=1), 1)
+    assert (
+        (coefficients == 0).any()
+        and (coefficients >= 0).all()
+        and abs(coefficients * excess).max() < 1e-7
+    )
+    np.testing.assert_allclose(coefficients.sum(axis=1), 1)
 
 
 @pytest.mark.parametrize("method, params", [("lmvsc", {}), ("opmc", {"starts": 1})])

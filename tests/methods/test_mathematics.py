@@ -7,8 +7,8 @@ from scipy.optimize import linprog
 
 from etlbench import ETLMSC, make_estimator
 from etlbench.errors import CollapseWarning
-from etlbench.methods.ltmsc import shrink_unfolding
-from etlbench.numerics.graph.kernels import Width, kernel, transition_matrices
+from etlbench.methods.ltmsc import unfolding_thresholding
+from etlbench.numerics.graph.kernels import Bandwidth, kernel, transition_matrices
 from etlbench.numerics.linalg.arrays import unit_rows
 from etlbench.numerics.solvers.self_representation import sparse_coding
 from tests.helpers import blobs
@@ -30,7 +30,7 @@ def subspaces(n=30):
 
 @pytest.mark.parametrize("method", ["etlmsc", "ur-etlmsc"])
 def test_with_no_room_for_errors_z_is_the_input(method):
-    expected = transition_matrices(VIEWS, Width("mean")).sum(axis=0)
+    expected = transition_matrices(VIEWS, Bandwidth("mean")).sum(axis=0)
     np.testing.assert_allclose(fit(method, lam=1e3).affinity_matrix_, expected, atol=1e-5)
 
 
@@ -49,13 +49,15 @@ def test_the_automatic_lambda_does_not_collapse_on_shuffled_data(n):
 
 @pytest.mark.parametrize("method", ["etlmsc", "rmsc", "spc", "coreg"])
 def test_precomputed_kernels_equal_computed_ones(method):
-    kernels = [kernel(view, Width("mean" if method == "etlmsc" else "median")) for view in VIEWS]
+    kernels = [
+        kernel(view, Bandwidth("mean" if method == "etlmsc" else "median")) for view in VIEWS
+    ]
     given = fit(method, kernels, kernel="precomputed")
     np.testing.assert_allclose(given.affinity_matrix_, fit(method).affinity_matrix_, atol=1e-10)
 
 
 def test_rmsc_outvotes_a_corrupt_view():
-    good = transition_matrices(VIEWS[:1], Width("median"))[0]
+    good = transition_matrices(VIEWS[:1], Bandwidth("median"))[0]
     learned = fit("rmsc", [VIEWS[0], VIEWS[0], VIEWS[0][::-1] ** 3], lam=1).affinity_matrix_
     np.testing.assert_allclose(learned.sum(axis=1), 1)
     assert learned.min() >= 0 and abs(learned - good).max() < 0.1 * good.max()
@@ -95,7 +97,9 @@ def test_tensor_methods_keep_independent_subspaces_apart(method, params):
 @pytest.mark.parametrize("axis", range(3))
 def test_an_unfolding_is_folded_back_in_place(axis):
     tensor = np.einsum("a,b,c->abc", [0.6, 0.8], [1, 0, 0], [0, 0.6, 0, 0.8])  # its one value is 1
-    np.testing.assert_allclose(shrink_unfolding(tensor, axis, 0.25), 0.75 * tensor, atol=1e-12)
+    np.testing.assert_allclose(
+        unfolding_thresholding(tensor, axis, 0.25), 0.75 * tensor, atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("d", [5, 20])

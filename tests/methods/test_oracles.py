@@ -110,7 +110,9 @@ def test_lmvsc(oracle, monkeypatch):
     o = oracle("lmvsc")
     anchors, real = list(o["anchors"]), lmvsc.kmeans_from_samples
     for v, view in enumerate(o["views"]):
-        assert_close(lmvsc.convex_mixes(view, anchors[v], 0.1), o["coefficients"][..., v], 1e-6)
+        assert_close(
+            lmvsc.anchor_coefficients(view, anchors[v], 0.1), o["coefficients"][..., v], 1e-6
+        )
 
     start = SimpleNamespace(choice=lambda *_, **__: o["kmeans_start"].astype(int) - 1)
     monkeypatch.setattr(np.random, "default_rng", lambda _: start)

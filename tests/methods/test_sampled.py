@@ -9,14 +9,14 @@ from scipy import sparse
 from etlbench import ETLMSC, InputError, load_dataset
 from etlbench.errors import CollapseWarning
 from etlbench.metrics import score
-from etlbench.numerics.graph.kernels import Width, kernel, transition_matrices
+from etlbench.numerics.graph.kernels import Bandwidth, kernel, transition_matrices
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.solvers.admm import Settings
 from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from tests.helpers import blobs
 
 VIEWS, LABELS = blobs(151, noise=1)
-KERNELS = [kernel(view, Width("mean")) for view in VIEWS]
+KERNELS = [kernel(view, Bandwidth("mean")) for view in VIEWS]
 
 
 @pytest.mark.parametrize("anchors", [151, 1000])
@@ -36,7 +36,7 @@ def test_with_every_column_as_an_anchor_it_is_exact(anchors, views, params):
 
 def test_it_equals_the_plain_solver_and_is_near_the_exact_columns():
     model = ETLMSC(3, lam=0.05, anchors=45, random_state=0).fit(VIEWS)
-    P = transition_matrices(VIEWS, Width("mean"), anchors=model.anchors_)
+    P = transition_matrices(VIEWS, Bandwidth("mean"), anchors=model.anchors_)
     np.testing.assert_allclose(P.sum(axis=2), 45 / 151)
     plain = solve_plain(P, Settings(0.05)).affinity
     np.testing.assert_allclose(model.affinity_matrix_, plain, atol=1e-12)

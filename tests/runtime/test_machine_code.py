@@ -12,7 +12,7 @@ import pytest
 import etlbench
 from etlbench.runtime import threads
 
-MODULE = "from etlbench.numerics.compiled import compiled\n@compiled()\ndef twice(x): return 2 * x"
+MODULE = "from etlbench.runtime.compiled import compiled\n@compiled()\ndef twice(x): return 2 * x"
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])

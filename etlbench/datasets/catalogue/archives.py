@@ -31,7 +31,7 @@ def unpack_pictures(archive: Path, folder: Path) -> None:
             with stream, (folder / name).open("wb") as file:
                 shutil.copyfileobj(stream, file)  # both libraries stop at the declared size
     except (tarfile.TarError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
-        raise ArchiveError("it is not a sound zip or tar archive") from None
+        raise ArchiveError("it is not a valid zip or tar archive") from None
 
 
 def _pictures_in(archive: Path) -> Iterator[tuple[str, int, IO[bytes]]]:

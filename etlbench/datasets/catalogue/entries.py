@@ -41,7 +41,7 @@ class Edition:
     pictures_sha256: str | None = None
     #: Subfolders whose pictures are no part of it.
     leave_out: list[str] = field(default_factory=list)
-    #: Of a text file that names the pictures to take.
+    #: The URL of a text file that names the pictures to take.
     list_url: str | None = None
 
     @property

@@ -54,7 +54,9 @@ def choose_id_columns(frames: Sequence[Frame], known: Sequence[list[str]]) -> No
             frame.take_ids(choice[2])
 
 
-def turn_upright(frames: list[Frame], known: list[list[str]], counts: set[int]) -> list[Frame]:
+def with_samples_in_rows(
+    frames: list[Frame], known: list[list[str]], counts: set[int]
+) -> list[Frame]:
     """The tables, transposed where names show that the samples are in columns.
 
     `known` are lists of samples, and `counts` the lengths of labels that have no ids. A table that
@@ -65,7 +67,7 @@ def turn_upright(frames: list[Frame], known: list[list[str]], counts: set[int]) 
 
     def settle(frame: Frame, in_columns: bool) -> None:
         turned[frame] = frame.transposed() if in_columns else frame
-        turned[frame].is_upright = True
+        turned[frame].samples_in_rows = True
         known.extend(filter(None, [_telling(turned[frame].ids)]))
 
     while waiting := [frame for frame in frames if frame not in turned]:

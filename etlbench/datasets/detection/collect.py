@@ -22,8 +22,8 @@ class Collected:
     views: list[Variable]
     #: Several, where several tables have a column of them. They must agree.
     labels: list[Variable]
-    #: Whether the format's users put samples in rows.
-    rows_by_custom: bool = True
+    #: Whether samples are in rows by the format's convention.
+    rows_by_convention: bool = True
     #: The file's other variables, among which may be a mask.
     spare: list[Variable] = field(default_factory=list)
 
@@ -38,7 +38,7 @@ def collect(spec: DatasetSpec, pictures: Listing | None, notes: list[str]) -> Co
     own = [files[path] for path in spec.path if path in files]
     of_labels = files[spec.labels_file] if spec.labels_file else None
     found = _of_pictures(pictures, spec, notes) if pictures else Collected([], [])
-    found.rows_by_custom = all(contents.rows_by_custom for contents in own)
+    found.rows_by_convention = all(contents.rows_by_convention for contents in own)
 
     labels = _array_of_labels(of_labels, spec) if of_labels and not of_labels.grids else None
     arrays = [*found.views, *(v for c in own for v in c.variables), *filter(None, [labels])]
@@ -145,7 +145,7 @@ def _choose_in_one_file(
 
 
 def _views_in(contents: Contents, spec: DatasetSpec, found: Collected) -> list[Variable | None]:
-    """Of a file of arrays that is one among several."""
+    """The views in a file of arrays, where the data set has several files."""
     views, name = contents.variables, contents.name
     with naming(contents.path):
         if contents.is_annotated:

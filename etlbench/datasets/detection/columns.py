@@ -39,7 +39,7 @@ def read_view(frame: Frame, wanted: str, notes: list[str]) -> Meaning:
 
 
 def read_labels(frame: Frame, wanted: str, notes: list[str]) -> Variable:
-    """Of a table that holds the labels."""
+    """The labels, from a table that was given for them."""
     _note_parts(frame, notes)
     name, headings = frame.grid.name, frame.headings or []
     if wanted and wanted not in headings:
@@ -81,7 +81,7 @@ def _variable(frame: Frame, name: str, value: Array, columns: list[str] | None =
         value,
         rows=frame.ids,
         columns=columns,
-        is_upright=frame.is_upright,
+        samples_in_rows=frame.samples_in_rows,
         ids_are_declared=not names.is_row_number_heading(frame.id_heading),
     )
 
@@ -136,7 +136,7 @@ def _features(frame: Frame, columns: list[int], notes: list[str]) -> Variable | 
         distinct = set(cells) - {""}
         has_units = len(distinct) > 10 and all(map(_WITH_UNIT.fullmatch, filter(is_text, distinct)))
         if has_units or frame.text_counts[c] <= sum(map(is_number, cells)):
-            continue  # numbers with a slip among them, which `values` names
+            continue  # numbers with a typing error among them, which `values` names
         words[c] = np.array(cells)
         is_filled = 2 * cells.count("") <= len(cells)
         if not (is_filled and 1 < len(distinct) <= min(MOST_CATEGORIES, len(cells) / 2)):
@@ -158,6 +158,6 @@ def _features(frame: Frame, columns: list[int], notes: list[str]) -> Variable | 
             )
     if not titles:
         return None
-    frame.is_upright |= bool(words)
+    frame.samples_in_rows |= bool(words)
     values = np.hstack(parts) if categorical else parts[0]
     return _variable(frame, name, values, titles if frame.header else None)

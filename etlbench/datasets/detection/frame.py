@@ -26,14 +26,14 @@ class Frame:
     start: int
     #: A heading for each of the grid's columns, or none.
     header: list[str]
-    #: Those that are not ids.
+    #: The columns that are not ids.
     columns: list[int]
-    #: The one in use comes first.
+    #: The columns of ids. The one in use comes first.
     id_columns: list[int] = field(default_factory=list)
     #: Rows between the header and the body: units, or what is known of samples in columns.
     annotations: int = 0
     #: Whether the samples are known to be in rows.
-    is_upright: bool = False
+    samples_in_rows: bool = False
     #: The ids of a transposed table, which were its header.
     header_ids: list[str] | None = None
 
@@ -88,7 +88,7 @@ class Frame:
             places=whole.places[rows],
         )
         ids = [self.header[c] for c in kept] if self.header else None
-        return Frame(grid, 0, header, [*range(grid.shape[1])], is_upright=True, header_ids=ids)
+        return Frame(grid, 0, header, [*range(grid.shape[1])], samples_in_rows=True, header_ids=ids)
 
     def doubtful_rows(self) -> int:
         """How many first rows might be headings after all. Only other files' lengths can tell."""

@@ -106,8 +106,8 @@ def decode(name: str, vector: Array) -> tuple[Array, list[str]]:
     return codes, [str(found if vector.dtype.kind == "U" else int(found)) for found in classes]
 
 
-def doubts(name: str, class_names: list[str]) -> Iterator[str]:
-    """Of classes that are probably none: slips of spelling, and a code for "no label"."""
+def label_warnings(name: str, class_names: list[str]) -> Iterator[str]:
+    """Warnings of classes that are probably none: misspellings, and a code for "no label"."""
     folded = [spelling.casefold().rstrip(".") for spelling in class_names]
     counts = Counter(folded)
     if alike := [own for own, key in zip(class_names, folded, strict=True) if counts[key] > 1]:

@@ -12,17 +12,17 @@ from etlbench.numerics.linalg.arrays import is_symmetric
 from etlbench.views import absent_rows
 
 
-def turn_upright(
+def with_samples_in_rows(
     views: list[Variable],
     labels: list[Variable],
     spec: DatasetSpec,
-    rows_by_custom: bool,
+    rows_by_convention: bool,
     notes: list[str],
 ) -> list[Variable]:
     """The views with a row for each sample. Names settle that where they can, and else shapes."""
     views = views if spec.samples_in else [_by_names(view) for view in views]
-    lengths = {view.shape[0] for view in views if view.is_upright}
-    waiting = [view for view in views if not view.is_upright]
+    lengths = {view.shape[0] for view in views if view.samples_in_rows}
+    waiting = [view for view in views if not view.samples_in_rows]
     if lengths and spec.samples_in:
         in_columns = [spec.samples_in == "columns" and min(_shape(v)) > 1 for v in waiting]
     elif lengths:
@@ -30,7 +30,7 @@ def turn_upright(
     else:
         by_position = [v for v in labels if not (v.rows and any(view.rows for view in views))]
         n_labels = max(by_position[0].shape) if by_position else None
-        in_columns = _orient(views, n_labels, spec, rows_by_custom, notes)
+        in_columns = _orient(views, n_labels, spec, rows_by_convention, notes)
     turned = {view: view.T for view, turn in zip(waiting, in_columns, strict=True) if turn}
     views = [turned.get(view, view) for view in views]
     return [replace(v, value=v.value[:, None]) if len(v.shape) == 1 else v for v in views]
@@ -40,20 +40,20 @@ def _by_names(view: Variable) -> Variable:
     _shape(view)
     if not view.names_samples or (view.rows and view.columns):  # a square one says nothing
         return view
-    upright = view if view.rows else view.T
-    return replace(upright, is_upright=True)
+    oriented = view if view.rows else view.T
+    return replace(oriented, samples_in_rows=True)
 
 
 def _orient(
     views: list[Variable],
     n_labels: int | None,
     spec: DatasetSpec,
-    rows_by_custom: bool,
+    rows_by_convention: bool,
     notes: list[str],
 ) -> list[bool]:
     """For each view, whether its samples are in columns.
 
-    `rows_by_custom` holds for formats whose users put samples in rows; it only breaks ties.
+    `rows_by_convention` holds for formats whose users put samples in rows; it only breaks ties.
     """
     shapes = [_shape(view) for view in views]
     if spec.samples_in:
@@ -73,7 +73,7 @@ def _orient(
         v.name for v in views if _shape(v) == (n, n) and not is_symmetric(_among_present(v.value))
     ]
     if len(counts) > 1 or (asymmetric and not told):
-        if not rows_by_custom:
+        if not rows_by_convention:
             raise InputError(
                 f"the samples of {views[0]} could be its rows or its columns. Say which:"
                 + config_lines(samples_in="rows    # or: columns")

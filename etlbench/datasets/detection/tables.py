@@ -1,4 +1,4 @@
-"""From the grids of one data set to its views and labels, each doubt settled by the others."""
+"""From the grids of one data set to its views and labels, with their layouts judged together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -60,7 +60,7 @@ def read_tables(
         frames = [_as_stated(frame, spec.samples_in) for frame in frames]
     else:
         counts |= {frame.length for frame in frames if len(frame.columns) == 1 and not frame.ids}
-        frames = axes.turn_upright(frames, known, counts)
+        frames = axes.with_samples_in_rows(frames, known, counts)
     for grid, frame in zip(grids, frames, strict=False):
         found.views[grid], labels = read_view(frame, wanted, notes)
         found.label_columns += filter(None, [labels])
@@ -150,7 +150,7 @@ def _as_stated(frame: Frame, samples_in: str) -> Frame:
     if len(frame.columns) == 1:  # a vector is the same either way
         return frame
     frame = frame.transposed() if samples_in == "columns" else frame
-    frame.is_upright = True
+    frame.samples_in_rows = True
     return frame
 
 

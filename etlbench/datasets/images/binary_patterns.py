@@ -1,4 +1,4 @@
-"""The 3 × 3 binary code of each pixel, which both PRI-CoLBP and CENTRIST count."""
+"""The 3 × 3 local binary pattern of each pixel, which both PRI-CoLBP and CENTRIST count."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from etlbench.numerics.linalg.arrays import Array
 RING = [(0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)]
 
 
-def ring_codes(grey: Array) -> Array:
+def binary_patterns(grey: Array) -> Array:
     """For all but the border: a bit for each neighbour that is at least as bright."""
     height, width = grey.shape
     centre = grey[1:-1, 1:-1]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from etlbench.datasets.images.binary_patterns import ring_codes
+from etlbench.datasets.images.binary_patterns import binary_patterns
 from etlbench.datasets.images.feature import Feature
 from etlbench.datasets.images.picture import Picture, resized
 from etlbench.datasets.images.pyramid import level_blocks
@@ -27,7 +27,7 @@ class Centrist(Feature):
         for level in range(LEVELS):
             size = (side >> LEVELS - 1 - level for side in picture.grey.shape)
             # The census sets a bit for each neighbour that is at most as bright.
-            codes = ring_codes(255 - resized(picture.grey, *size))
+            codes = binary_patterns(255 - resized(picture.grey, *size))
             for block in level_blocks(level, *codes.shape):
                 counts.append(np.bincount(codes[block].ravel(), minlength=256)[1:-1])
         return np.concatenate(counts).astype(np.uint16)  # a block has at most 120 × 120 pixels

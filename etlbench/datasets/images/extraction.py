@@ -48,7 +48,7 @@ def extract(files: Mapping[str, Path], recipes: Sequence[Recipe]) -> Extracted:
 
 
 class _View:
-    """One view in the making."""
+    """One view while it is being computed."""
 
     def __init__(self, recipe: Recipe) -> None:
         self.recipe, self.key = recipe, recipe.key
@@ -71,23 +71,27 @@ class _Extraction:
                 self._learn(view)
             view.descriptions = self.cache.get(view.key, list(self.files))
         self._describe_the_rest(views)
-        sound = [content for content in self.files if content not in self.problems]
+        readable = [content for content in self.files if content not in self.problems]
         matrices = [
-            view.feature.assemble([view.descriptions.pop(content) for content in sound])
-            for view in (views if sound else [])
+            view.feature.assemble([view.descriptions.pop(content) for content in readable])
+            for view in (views if readable else [])
         ]
-        return Extracted({content: i for i, content in enumerate(sound)}, matrices, self.problems)
+        return Extracted(
+            {content: i for i, content in enumerate(readable)}, matrices, self.problems
+        )
 
     def _learn(self, view: _View) -> None:
-        """From the first sound pictures. Descriptions are kept under the model that they use."""
-        sound = (content for content in self.files if self._open(content))
-        if not (chosen := list(islice(sound, view.feature.learns_from))):
+        """From the first readable pictures. Descriptions are kept under the model that they use."""
+        readable = (content for content in self.files if self._open(content))
+        if not (chosen := list(islice(readable, view.feature.learns_from))):
             return
         content = sha256("".join(chosen).encode()).hexdigest()
         models, shapes = f"{view.key} model", f"{view.key} shape"
         model, shape = (self.cache.get(key, [content]).get(content) for key in (models, shapes))
         if model is None or shape is None:
-            log.info("Learning the words of %s from %d pictures.", view.recipe.name, len(chosen))
+            log.info(
+                "Learning the vocabulary of %s from %d pictures.", view.recipe.name, len(chosen)
+            )
             model = view.feature.learn(filter(None, map(self._open, chosen)))
             shape = np.array(model.shape)
             self.cache.put(models, {content: model})

@@ -22,7 +22,7 @@ class Listing:
     """Pictures in the order of their classes, and then of their file names."""
 
     folder: Path
-    #: From the folder.
+    #: Relative to the folder.
     paths: list[PurePath]
     #: Empty for a picture that has none.
     classes: list[str]

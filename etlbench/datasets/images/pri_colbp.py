@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from etlbench.datasets.images.binary_patterns import ring_codes
+from etlbench.datasets.images.binary_patterns import binary_patterns
 from etlbench.datasets.images.feature import Feature
 from etlbench.datasets.images.picture import Picture
 from etlbench.numerics.linalg.arrays import Array
@@ -28,7 +28,7 @@ class PriCoLbp(Feature):
 
     def describe(self, picture: Picture) -> Array:
         votes = np.zeros((2, 10, 59))
-        _vote(picture.grey, ring_codes(picture.grey), _FIRST_BIN, _SECOND_BIN, votes)
+        _vote(picture.grey, binary_patterns(picture.grey), _FIRST_BIN, _SECOND_BIN, votes)
         return np.sqrt(votes.ravel() / (votes.sum() or 1), dtype=np.float32)
 
 

@@ -26,8 +26,10 @@ BATCH_CELLS = 2**18
 #: Numbers whose spelling a float would lose: ids such as 007, or of very many digits.
 _SPELLED = re.compile(r"0\d+|\d{16,}")
 #: "None" may name a class, so it has to arrive as text.
-_GAPS = {spelled(cell) for cell in MISSING - {"none"} for spelled in (str, str.upper, str.title)}
-_GAPS.add("NaN")
+_MISSING_SPELLINGS = {
+    spelled(cell) for cell in MISSING - {"none"} for spelled in (str, str.upper, str.title)
+}
+_MISSING_SPELLINGS.add("NaN")
 
 
 @dataclass
@@ -91,7 +93,9 @@ def _on_threads(work: Callable[[_Batch], Any], batches: Iterator[_Batch]) -> Ite
 
 
 def _is_odd(cell: str, mark: str) -> bool:
-    return cell not in _GAPS and not (is_number(cell, mark) and not _SPELLED.fullmatch(cell))
+    return cell not in _MISSING_SPELLINGS and not (
+        is_number(cell, mark) and not _SPELLED.fullmatch(cell)
+    )
 
 
 def _batches(
@@ -139,7 +143,7 @@ def _parse(batch: _Batch, width: int, mark: str) -> Array | None:
             sep="\x1f",  # which no text holds
             header=None,
             dtype=float,
-            na_values=_GAPS,
+            na_values=_MISSING_SPELLINGS,
             keep_default_na=False,
             skip_blank_lines=False,
             skipinitialspace=True,

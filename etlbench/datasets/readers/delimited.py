@@ -22,7 +22,7 @@ from etlbench.files.text import most_lines, read_lines
 HEAD_CELLS, HEAD_ROWS = 50_000, 4
 #: The dialect is sniffed from the start of each line, in this much of the file.
 SNIFFED_CHARACTERS, SNIFFED_PER_LINE = 2**19, 2000
-#: Room for this many numbers is reserved without a second look.
+#: Up to this many numbers are allocated from the quick count of lines, without an exact count.
 CHEAP_ROOM = 2**27
 
 

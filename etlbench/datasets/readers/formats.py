@@ -41,7 +41,7 @@ class Contents:
     #: What messages and views call it.
     name: str
     #: Whether the format's users put samples in rows.
-    rows_by_custom: bool
+    rows_by_convention: bool
     grids: list[Grid] = field(default_factory=list)
     variables: list[Variable] = field(default_factory=list)
     #: Whether it is an .h5ad or .h5mu file.

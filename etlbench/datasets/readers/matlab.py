@@ -1,4 +1,4 @@
-"""MATLAB v5 to v7 files. SciPy decodes them, after a walk has found their headers sound."""
+"""MATLAB v5 to v7 files. SciPy decodes them, after a walk has checked their headers."""
 
 import io
 import struct

@@ -10,13 +10,13 @@ from etlbench.datasets.readers.limits import Budget
 from etlbench.errors import InputError
 
 HEADER_BYTES = 20
-#: Of a number, by the tens digit of the header's first integer.
+#: The size of a number, by the tens digit of the header's first integer.
 ITEM_BYTES = [8, 4, 4, 2, 2, 1]
 
 
 class _Header(NamedTuple):
     shape: tuple[int, int]
-    #: Up to the next header.
+    #: The bytes up to the next header.
     length: int
 
 

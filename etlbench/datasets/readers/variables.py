@@ -25,7 +25,7 @@ class Variable:
     rows: list[str] | None = None
     columns: list[str] | None = None
     #: Whether its rows are known to be the samples.
-    is_upright: bool = False
+    samples_in_rows: bool = False
     #: Whether the file calls the rows' names ids, so that even 1, 2, 3, … are more than a count.
     ids_are_declared: bool = False
     #: Whether the names that it has are those of samples, along either axis.
@@ -35,7 +35,9 @@ class Variable:
 
     def named(self, samples: list[str], features: list[str] | None = None) -> "Variable":
         """With a row for each of these samples."""
-        return replace(self, rows=samples, columns=features, is_upright=True, ids_are_declared=True)
+        return replace(
+            self, rows=samples, columns=features, samples_in_rows=True, ids_are_declared=True
+        )
 
     @property
     def T(self) -> "Variable":

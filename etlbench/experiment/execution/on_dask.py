@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError
-from etlbench.experiment.execution.protocol import Workbench
+from etlbench.experiment.execution.protocol import JobRunner
 from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import Record
 from etlbench.files.checksums import own_code_digest
@@ -28,15 +28,15 @@ log = logging.getLogger(__name__)
 CONNECT_SECONDS = 10
 POLL_SECONDS = 0.1
 REPORT_SECONDS = 1
-#: How long to wait for another worker once the last has gone, and once all have proved unfit.
-LOST_SECONDS, UNFIT_SECONDS = 30, 5
+#: How long to wait for another worker once the last has gone, and once all have proved unusable.
+LOST_SECONDS, UNUSABLE_SECONDS = 30, 5
 #: A job under which this many workers have died is taken for their killer.
 DEATHS_ALLOWED = 2
 
 Result = tuple[Job, Record | str]
 
 # On a worker. One job at a time gets all of its threads and memory, also from several clients.
-_workbench = Workbench(beside_other_runs=True)
+_job_runner = JobRunner(beside_other_runs=True)
 _turn = threading.Lock()
 
 
@@ -72,7 +72,7 @@ def _code_problem(run: Any) -> str | None:
     return None
 
 
-class _Flight(NamedTuple):
+class _Submitted(NamedTuple):
     job: Job
     data: Dataset
     future: Any
@@ -82,33 +82,33 @@ class _Flight(NamedTuple):
 class _Dispatcher:
     def __init__(self, client: Any, work: list[tuple[Job, Dataset]], progress: Progress) -> None:
         self.client, self.waiting, self.progress = client, deque(work), progress
-        #: By each worker's address: why it is unfit, or None; its job; and the data that it holds.
+        #: By each worker's address: why it is unusable, or None; its job; and the data it holds.
         self.problems: dict[str, str | None] = {}
-        self.flights: dict[str, _Flight] = {}
+        self.submitted: dict[str, _Submitted] = {}
         self.sent: dict[tuple[str, str], Any] = {}
         self.deaths: Counter[str] = Counter()
         self.alone_since: float | None = None
-        client.subscribe_topic(client.id, self._hear)
+        client.subscribe_topic(client.id, self._on_progress)
 
     def results(self) -> Iterator[Result]:
         try:
-            while self.waiting or self.flights:
+            while self.waiting or self.submitted:
                 present = set(self.client.nthreads())
-                yield from self._landed(present)
-                fit = [worker for worker in sorted(present) if self._is_fit(worker)]
-                for worker in fit:
-                    if self.waiting and worker not in self.flights:
-                        self._launch(worker)
-                if reason := self._reason_to_give_up(fit, present):
+                yield from self._finished(present)
+                usable = [worker for worker in sorted(present) if self._is_usable(worker)]
+                for worker in usable:
+                    if self.waiting and worker not in self.submitted:
+                        self._submit(worker)
+                if reason := self._reason_to_give_up(usable, present):
                     break
                 sleep(POLL_SECONDS)
         except (OSError, RuntimeError) as error:  # Dask's errors for a closed connection or client
             reason = f"the scheduler no longer answers ({error})."
-        unfinished = [flight.job for flight in self.flights.values()]
+        unfinished = [running.job for running in self.submitted.values()]
         for job in unfinished + [job for job, _ in self.waiting]:
             yield job, str(reason)
 
-    def _is_fit(self, worker: str) -> bool:
+    def _is_usable(self, worker: str) -> bool:
         if worker not in self.problems:
             try:
                 problem = _code_problem(lambda f: self.client.run(f, workers=[worker])[worker])
@@ -119,23 +119,23 @@ class _Dispatcher:
                 log.warning("The worker %s %s. It gets no jobs.", worker, problem)
         return not self.problems[worker]
 
-    def _launch(self, worker: str) -> None:
+    def _submit(self, worker: str) -> None:
         job, data = self.waiting.popleft()
         there = {"workers": [worker], "pure": False}
         if (key := (worker, job.source.checksum)) not in self.sent:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                self.sent[key] = self.client.submit(_Parcel(data), **there)
-        future = self.client.submit(_attempt, _Parcel(job), self.sent[key], self.client.id, **there)
-        self.flights[worker] = _Flight(job, data, future, counter := c_int())
+                self.sent[key] = self.client.submit(_Opaque(data), **there)
+        future = self.client.submit(_attempt, _Opaque(job), self.sent[key], self.client.id, **there)
+        self.submitted[worker] = _Submitted(job, data, future, counter := c_int())
         self.progress.watch(job.id, str(job), counter)
 
-    def _landed(self, present: set[str]) -> Iterator[Result]:
-        for worker, (job, data, future, _) in list(self.flights.items()):
+    def _finished(self, present: set[str]) -> Iterator[Result]:
+        for worker, (job, data, future, _) in list(self.submitted.items()):
             if worker in present and not future.done():
                 continue
             result = _result(future) if worker in present else None
-            del self.flights[worker]
+            del self.submitted[worker]
             self.progress.forget(job.id)
             if result:
                 yield job, result
@@ -149,8 +149,8 @@ class _Dispatcher:
                 log.warning("The worker %s died under %s, which is tried again.", worker, job)
                 self.waiting.append((job, data))  # last, in case it kills the next one too
 
-    def _reason_to_give_up(self, fit: list[str], present: set[str]) -> str | None:
-        if fit or not self.waiting:
+    def _reason_to_give_up(self, usable: list[str], present: set[str]) -> str | None:
+        if usable or not self.waiting:
             self.alone_since = None
             return None
         if self.alone_since is None:
@@ -159,15 +159,15 @@ class _Dispatcher:
                 log.warning("No worker is left that can run jobs; waiting a little for one.")
             else:
                 log.info("The cluster has no workers yet; waiting for some.")
-        patience = UNFIT_SECONDS if present else LOST_SECONDS
+        patience = UNUSABLE_SECONDS if present else LOST_SECONDS
         if self.problems and monotonic() > self.alone_since + patience:
             return "no worker is left that can run it. Start some, and run the same command again."
         return None
 
-    def _hear(self, event: tuple[float, tuple[str, int]]) -> None:
+    def _on_progress(self, event: tuple[float, tuple[str, int]]) -> None:
         worker, step = event[1]
-        if flight := self.flights.get(worker):
-            flight.counter.value = step
+        if running := self.submitted.get(worker):
+            running.counter.value = step
 
 
 def _result(future: Any) -> Record | str | None:
@@ -182,7 +182,7 @@ def _result(future: Any) -> Record | str | None:
         return f"the cluster could not run it ({type(error).__name__}: {error})."
 
 
-class _Parcel:
+class _Opaque:
     """Keeps Dask from taking a dataclass apart in search of futures. Calling it unwraps it."""
 
     def __init__(self, content: Any) -> None:
@@ -192,7 +192,7 @@ class _Parcel:
         return self.content
 
 
-def _attempt(job: _Parcel, data: Dataset, topic: str) -> Record | str:
+def _attempt(job: _Opaque, data: Dataset, topic: str) -> Record | str:
     from distributed import get_worker
 
     worker, counter, ended = get_worker(), c_int(), threading.Event()
@@ -204,6 +204,6 @@ def _attempt(job: _Parcel, data: Dataset, topic: str) -> Record | str:
     with _turn, limited_threads(worker.state.nthreads), counting_into(counter):
         threading.Thread(target=report, daemon=True).start()
         try:
-            return _workbench.attempt(job(), data)
+            return _job_runner.attempt(job(), data)
         finally:
             ended.set()

@@ -11,7 +11,7 @@ from concurrent.futures.process import BrokenProcessPool
 from ctypes import c_int
 
 from etlbench.datasets.dataset import Dataset
-from etlbench.experiment.execution.protocol import Workbench
+from etlbench.experiment.execution.protocol import JobRunner
 from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import Record
 from etlbench.fitting.memory import peak_bytes
@@ -23,7 +23,7 @@ from etlbench.runtime.threads import limited_threads, thread_count, usable_cores
 log = logging.getLogger(__name__)
 
 # In a worker process.
-_workbench = Workbench(beside_other_runs=True)
+_job_runner = JobRunner(beside_other_runs=True)
 _data: dict[str, Dataset] = {}
 _counter = c_int()
 
@@ -38,7 +38,7 @@ def run_on_processes(
     idle = [_Worker(threads) for _ in range(count)]
     running: dict[Future[Record | str], tuple[_Worker, Job, float]] = {}
     waiting = [(j, d, peak_bytes(j.setting, d, j.clusters_in(d), j.trace)) for j, d in work]
-    budget, strangers = free_bytes(), set(multiprocessing.active_children())
+    budget, unrelated = free_bytes(), set(multiprocessing.active_children())
     try:
         while waiting or running:
             room = budget - sum(needed for _, _, needed in running.values())
@@ -57,7 +57,7 @@ def run_on_processes(
                     "its process died, perhaps for lack of memory." if died else future.result(),
                 )
     finally:
-        for child in set(multiprocessing.active_children()) - strangers if running else ():
+        for child in set(multiprocessing.active_children()) - unrelated if running else ():
             child.kill()
         for worker in [*idle, *(worker for worker, _, _ in running.values())]:
             worker.pool.shutdown()
@@ -74,9 +74,9 @@ class _Worker:
         self.holds: str | None = None
 
     def submit(self, job: Job, data: Dataset) -> Future[Record | str]:
-        news = None if self.holds == job.source.checksum else data
+        unsent = None if self.holds == job.source.checksum else data
         self.holds = job.source.checksum
-        return self.pool.submit(_attempt, job, news, self.threads)
+        return self.pool.submit(_attempt, job, unsent, self.threads)
 
 
 def _start(counter: c_int) -> None:
@@ -98,4 +98,4 @@ def _attempt(job: Job, data: Dataset | None, threads: int) -> Record | str:
         _data.clear()
         _data[job.source.checksum] = data
     with limited_threads(threads), counting_into(_counter):
-        return _workbench.attempt(job, _data[job.source.checksum])
+        return _job_runner.attempt(job, _data[job.source.checksum])

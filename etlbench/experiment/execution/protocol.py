@@ -13,7 +13,7 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError, Refusal
 from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import (
-    GAP_KEYS,
+    MISSING_KEYS,
     DataFacts,
     HeatMap,
     Order,
@@ -33,7 +33,7 @@ HEAT_MAP_SIDE = 100
 MAX_CONFUSION_SIDE = 200
 
 
-class Workbench:
+class JobRunner:
     """Runs jobs one after another. Those that follow each other in a sweep share their graphs."""
 
     def __init__(self, beside_other_runs: bool = False) -> None:
@@ -72,7 +72,7 @@ class Workbench:
         return self._arrangement[1:]
 
     def _run(self, job: Job, data: Dataset, views: Views, labels: Array) -> Record:
-        start, neighbours = perf_counter(), machine.Neighbours()
+        start, monitor = perf_counter(), machine.LoadMonitor()
         setting = suited(job.setting, data, job.source.where)
         n_clusters = job.clusters_in(data)
         # SPC_best and LRR_best: the method clusters each view, and the labels choose here.
@@ -105,8 +105,7 @@ class Workbench:
                 versions=machine.versions(),
                 cpu=machine.cpu_name(),
                 threads=thread_count(),
-                beside_other_runs=self.beside_other_runs
-                or neighbours.were_in_the_way(thread_count()),
+                beside_other_runs=self.beside_other_runs or monitor.was_contended(thread_count()),
             ),
             **best,
         )
@@ -176,7 +175,7 @@ def _facts(job: Job, data: Dataset) -> DataFacts:
         n_classes=len(data.class_names),
         sorted_by_class=data.sorted_by_class,
         **({"origin": job.source.origin} if job.source.origin else {}),
-        **{key: value for key in GAP_KEYS if (value := getattr(data, key))},
+        **{key: value for key in MISSING_KEYS if (value := getattr(data, key))},
     )
 
 

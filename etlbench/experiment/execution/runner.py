@@ -104,7 +104,7 @@ class Runner:
         return [outcomes[key] for key in distinct]
 
     def _with_searches_noted(self, jobs: Sequence[Job]) -> Sequence[Job]:
-        """A grid is no tuning until it has been searched, and the config has one of its points."""
+        """Mark as tuned the jobs whose parameters a stored sweep of the config's grid has tried."""
         if not (self.store and any(job.in_grid and not job.tuned for job in jobs)):
             return jobs
         searched = [
@@ -178,10 +178,10 @@ class Runner:
 
             yield from run_on_processes(work, self.processes, progress)
         else:
-            from etlbench.experiment.execution.protocol import Workbench
+            from etlbench.experiment.execution.protocol import JobRunner
 
-            workbench = Workbench()
+            job_runner = JobRunner()
             for job, data in work:
                 with progress.watching(str(job)):
-                    result = workbench.attempt(job, data)
+                    result = job_runner.attempt(job, data)
                 yield job, result

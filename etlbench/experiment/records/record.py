@@ -12,8 +12,8 @@ from etlbench.metrics import METRICS
 
 FORMAT = 1
 Order = Literal["file", "shuffled", "within-class"]
-#: What a record notes of data with gaps, as `Dataset` names it. Other records lack these keys.
-GAP_KEYS = ("incomplete", "missing", "unlabelled")
+#: The `Dataset` attributes that a record keeps only if some samples or labels are missing.
+MISSING_KEYS = ("incomplete", "missing", "unlabelled")
 
 
 class _Part(BaseModel):
@@ -76,7 +76,7 @@ class Record(_Part):
     format: int = FORMAT
     id: str
     created: str
-    #: Its askers: run, variation, sweep:PARAM,…, compare, audit, audit-search, audit-tuned.
+    #: What asked for it: run, variation, sweep:PARAM,…, compare, audit, audit-search, audit-tuned.
     uses: list[str]
     data: DataFacts
     method: str
@@ -144,7 +144,7 @@ class Record(_Part):
     def mean(self, metric: str) -> float:
         return fmean(self.scores[metric])
 
-    def spread(self, metric: str) -> float:
+    def std(self, metric: str) -> float:
         """The standard deviation over the seeds."""
         return stdev(self.scores[metric]) if self.seeds > 1 else 0.0
 
@@ -153,7 +153,7 @@ class Record(_Part):
         row = {"dataset": self.data.name, "edition": self.data.edition}
         row["missing"] = self.data.extra("missing")
         fields = self.model_dump(include=set(_ROW_FIELDS))
-        scores = {m: self.mean(m) for m in METRICS} | {f"{m}_std": self.spread(m) for m in METRICS}
+        scores = {m: self.mean(m) for m in METRICS} | {f"{m}_std": self.std(m) for m in METRICS}
         return row | {key: fields[key] for key in _ROW_FIELDS} | scores
 
 

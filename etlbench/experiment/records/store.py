@@ -26,7 +26,7 @@ class Store:
         write_text(self._path(record.id), record.model_dump_json() + "\n")
 
     def all(self) -> list[Record]:
-        """The sound records in the folder and below it, oldest first."""
+        """The valid records in the folder and below it, oldest first."""
         records = filter(None, map(_read, sorted(self.folder.rglob("*.json"))))
         return sorted(records, key=lambda record: (record.created, record.id))
 

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from etlbench.errors import InputError
 from etlbench.methods.base import MultiViewClusterer
-from etlbench.numerics.graph.kernels import Width
+from etlbench.numerics.graph.kernels import Bandwidth
 from etlbench.numerics.graph.spectral import anchor_embedding, markov_embedding
 from etlbench.numerics.linalg.arrays import Array, Matrix, is_symmetric
 from etlbench.numerics.linalg.settling import followed_vectors
@@ -29,14 +29,16 @@ def check_kernels(views: list[Matrix], n_clusters: int | None) -> None:
     is_full = any(isinstance(view, np.ndarray) and view[0].min() > 0 for view in views)
     if n_clusters and not is_full:
         linked = sum(sparse.csr_array(view > 0) for view in views)
-        warn_of_pieces(linked, n_clusters, "The kernels do not say which of them belong together.")
+        warn_of_components(
+            linked, n_clusters, "The kernels do not say which of them belong together."
+        )
 
 
-def warn_of_pieces(graph: Matrix, n_clusters: int, consequence: str) -> None:
-    pieces = connected_components(graph, directed=False, return_labels=False)
-    if pieces > n_clusters:
-        message = f"The graph has {pieces} pieces, with no edge between them, for {n_clusters} "
-        warnings.warn(f"{message}clusters. {consequence} Try {pieces} clusters.", stacklevel=2)
+def warn_of_components(graph: Matrix, n_clusters: int, consequence: str) -> None:
+    count = connected_components(graph, directed=False, return_labels=False)
+    if count > n_clusters:
+        message = f"The graph has {count} connected components, for {n_clusters} clusters."
+        warnings.warn(f"{message} {consequence} Try {count} clusters.", stacklevel=2)
 
 
 class KernelClusterer(MultiViewClusterer):
@@ -49,11 +51,11 @@ class KernelClusterer(MultiViewClusterer):
     sigma: float | None
     kernel: str
 
-    def _width(self, views: Views, rule: Literal["mean", "median"] = "median") -> Width:
+    def _bandwidth(self, views: Views, rule: Literal["mean", "median"] = "median") -> Bandwidth:
         if self.kernel != "precomputed":
-            return Width(rule, self.sigma_ratio, self.sigma)
+            return Bandwidth(rule, self.sigma_ratio, self.sigma)
         check_kernels(views, self.n_clusters)
-        return Width("precomputed")
+        return Bandwidth("precomputed")
 
 
 class MarkovClusterer(KernelClusterer):
@@ -93,7 +95,7 @@ class SettlingClusterer(MarkovClusterer):
         return "float32" if self._settle and is_usual else "float64"
 
     def _bytes_for(self, matrices: int, n_samples: int) -> float:
-        """For this many N × N matrices, and the shrinkage's own arrays."""
+        """For this many N × N matrices, and the thresholding's own arrays."""
         vectors = followed_vectors(self._settle, n_samples) if self._settle else 0
         own = 160 * vectors if self._settle else 8 * 8 * n_samples
         return n_samples * (np.dtype(self._dtype).itemsize * matrices * n_samples + own)

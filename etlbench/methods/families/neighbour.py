@@ -1,4 +1,4 @@
-"""What the methods on a sparse neighbour graph share: samples in an order of their own."""
+"""What the methods on a sparse neighbour graph share: a canonical order of the samples."""
 
 from hashlib import blake2b
 from typing import Any
@@ -15,7 +15,7 @@ from etlbench.views import Views
 MAX_COPIED_EDGES = 20_000_000
 
 
-class Distinct:
+class UniqueSamples:
     """The distinct samples, sorted by a hash. That makes even ties independent of the order."""
 
     def __init__(self, views: Views, is_kernel: bool, n_clusters: int | None = None) -> None:
@@ -40,11 +40,11 @@ class Distinct:
 
     def with_copies(self, graph: sparse.csr_array) -> sparse.csr_array:
         """The graph over all samples, in their own order."""
-        counts, everyone = np.bincount(self.copy_of), np.arange(len(self.copy_of))
+        counts, samples = np.bincount(self.copy_of), np.arange(len(self.copy_of))
         edges = counts @ ((graph != 0) @ counts)
-        rows = everyone if edges <= max(MAX_COPIED_EDGES, 2 * graph.nnz) else self.firsts
+        rows = samples if edges <= max(MAX_COPIED_EDGES, 2 * graph.nnz) else self.firsts
         copies = sparse.csr_array(
-            (np.ones(len(rows)), (rows, self.copy_of[rows])), (len(everyone), len(counts))
+            (np.ones(len(rows)), (rows, self.copy_of[rows])), (len(samples), len(counts))
         )
         return copies @ graph @ copies.T
 
@@ -59,7 +59,7 @@ class NeighbourClusterer(MultiViewClusterer):
     view_trust_: Array
 
     def _learn_affinity(self, views: Views) -> Matrix:
-        samples = Distinct(views, self.kernel == "precomputed", self.n_clusters)
+        samples = UniqueSamples(views, self.kernel == "precomputed", self.n_clusters)
         self._learned = samples.copy_of, len(samples), (learned := self._learn(samples))
         return samples.with_copies(learned.graph)
 
@@ -69,13 +69,13 @@ class NeighbourClusterer(MultiViewClusterer):
         if count < self.n_clusters:
             self._report_collapse(f"only {count} samples are distinct. Ask for fewer clusters.")
             return np.eye(self.n_clusters)[copy_of]
-        return self._embed_distinct(learned)[copy_of]
+        return self._embed_unique(learned)[copy_of]
 
-    def _learn(self, samples: Distinct) -> Any:
-        """Something with the distinct samples' `graph`."""
+    def _learn(self, samples: UniqueSamples) -> Any:
+        """What `_embed_unique` needs, with the unique samples' graph as its attribute `graph`."""
         raise NotImplementedError
 
-    def _embed_distinct(self, learned: Any) -> Array:
+    def _embed_unique(self, learned: Any) -> Array:
         raise NotImplementedError
 
 

@@ -19,7 +19,7 @@ _IMPORTERS = ("import_module", "__import__")
 
 
 def plugin_version(target: str) -> str:
-    """Of "module:Class". Its package and local modules count by their text, libraries by version.
+    """A hash for "module:Class". Local modules count by their text, and libraries by version.
 
     The imports are read from the source, so those inside functions count too, and none is run.
     """

@@ -1,11 +1,11 @@
-"""Unlike embeddings of the same views, and their combination by a score that needs no labels."""
+"""`auto`'s candidate embeddings, and their consensus, weighted by a score that needs no labels."""
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from etlbench.numerics.fusion.coordinates import principal, spreads
+from etlbench.numerics.fusion.coordinates import column_norms, principal_coordinates
 from etlbench.numerics.fusion.fused_views import NEIGHBOURS, Fusion
 from etlbench.numerics.fusion.joint_graph import graph_of
 from etlbench.numerics.graph.kmeans import kmeans
@@ -18,17 +18,19 @@ from etlbench.numerics.graph.sparse_graphs import (
 from etlbench.numerics.linalg.arrays import Array, dense, squared_row_lengths, unit_rows
 
 GRAPH = "the neighbour graph"
-#: Of the eigenvectors. k-means sees no finer digits.
+#: The eigensolver's tolerance. A tighter one would not change the result of k-means.
 TOLERANCE = 1e-4
-#: The global directions' pull on the graph: enough to outweigh a few strays' cheap cut.
+#: The weight of the leading principal directions when they are added to the graph. It is enough
+#: to outweigh the cheap cut that splits off a few outliers.
 BLEND = 0.03
-#: A candidate that scores this much less counts e times less. k-means's luck moves a score as much.
+#: Of the softmax that turns scores into weights. The seed of k-means moves a score by as much.
 TEMPERATURE = 0.03
-#: The graph is clearly cut if one more cluster would leak this many times more. A line gives 4.
-CLEAR_GAP = 5
-#: A cluster below this part of an even share is tiny.
+#: k clusters are clear if the Laplacian's eigenvalue k + 1 is this many times its eigenvalue k.
+#: Points spread evenly along a line have no clusters, and yet reach a ratio of 4.
+CLEAR_EIGENGAP = 5
+#: A cluster is tiny below this fraction of the mean cluster's size.
 TINY = 0.1
-#: It is far from the rest at this many times the usual squared distance from the centre.
+#: A tiny cluster is far away at this many times the median squared distance to the centre.
 FAR = 4
 
 
@@ -40,13 +42,13 @@ class Candidate(NamedTuple):
 
 def combine(fusion: Fusion, count: int, starts: int = 3) -> tuple[Array, list[Candidate]]:
     """The (samples, count) points for k-means, and what they were made of, best first."""
-    graph, axes = fusion.graph, principal(fusion.side_by_side(), max(2 * count, 12))
+    graph, axes = fusion.graph, principal_coordinates(fusion.concatenated(), max(2 * count, 12))
     local = embed_graph(graph, count, axes, TOLERANCE)
     labels = kmeans(local, count, 0, starts, greedy=True)
-    if count == 1 or _is_clearly_cut(fusion, labels, count):
+    if count == 1 or _has_clear_eigengap(fusion, labels, count):
         return local, [Candidate(GRAPH, _score([graph], labels), 1.0)]
 
-    leading = (axes / spreads(axes))[:, :count].astype(float)
+    leading = (axes / column_norms(axes))[:, :count].astype(float)
     subspaces = graph_of([fusion.whitened(max(2 * count, 20))], NEIGHBOURS, count)
     blend = blended_vectors(graph, np.sqrt(BLEND) * leading, count, TOLERANCE)
     others = {
@@ -60,8 +62,8 @@ def combine(fusion: Fusion, count: int, starts: int = 3) -> tuple[Array, list[Ca
     shares = np.exp((scores - scores.max()) / TEMPERATURE)
     shares /= shares.sum()
     candidates = map(Candidate, [GRAPH, *others], scores.tolist(), shares.tolist())
-    mixed = _mixed([local, *others.values()], shares, count)
-    return mixed, sorted(candidates, key=lambda candidate: -candidate.score)
+    consensus = _consensus([local, *others.values()], shares, count)
+    return consensus, sorted(candidates, key=lambda candidate: -candidate.score)
 
 
 def has_tiny_cluster(labels: Array, count: int) -> bool:
@@ -69,34 +71,36 @@ def has_tiny_cluster(labels: Array, count: int) -> bool:
 
 
 def _score(graphs: list[sparse.csr_array], labels: Array) -> float:
-    """Modularity favours even clusters, and its share of the most possible favours a few strays.
+    """The geometric mean of the modularity and of the modularity over its upper bound.
 
-    This is the geometric mean of the two.
+    The first favours clusters of equal size, and the second favours splitting off outliers.
     """
     found = [modularity(graph, labels) for graph in graphs]
     return float(np.mean([value / np.sqrt(max(most, 1e-9)) for value, most in found]))
 
 
-def _is_clearly_cut(fusion: Fusion, labels: Array, count: int) -> bool:
-    """Then the others could only blur it. A tiny cluster must also lie far from the rest."""
+def _has_clear_eigengap(fusion: Fusion, labels: Array, count: int) -> bool:
+    """Whether the graph alone settles the clusters. A tiny one must also lie far from the rest."""
     if len(labels) <= count:
         return True
     last, following = 1 - graph_spectrum(fusion.graph, count + 1, TOLERANCE)[0][-2:]
-    if following <= CLEAR_GAP * last + TOLERANCE:
+    if following <= CLEAR_EIGENGAP * last + TOLERANCE:
         return False
     if not has_tiny_cluster(labels, count):
         return True
     # Copies of one document are close to each other, but no further from the rest than any other.
     is_small = (np.bincount(labels) < TINY * len(labels) / count)[labels]
     lengths = np.array([squared_row_lengths(own - own.mean(axis=0)) for own in fusion.coordinates])
-    remoteness = fusion.weights @ (lengths / np.maximum(lengths.mean(axis=1, keepdims=True), 1e-30))
-    return bool(is_small.any() and np.median(remoteness[is_small]) > FAR * np.median(remoteness))
+    distances = fusion.weights @ (lengths / np.maximum(lengths.mean(axis=1, keepdims=True), 1e-30))
+    return bool(is_small.any() and np.median(distances[is_small]) > FAR * np.median(distances))
 
 
-def _mixed(embeddings: list[Array], shares: Array, count: int) -> Array:
+def _consensus(embeddings: list[Array], shares: Array, count: int) -> Array:
     """The principal coordinates of the weighted mean of their inner products."""
     centred = [(points - points.mean(axis=0)).astype(np.float32) for points in embeddings]
     sizes = [np.linalg.norm(points) or 1 for points in centred]
     parts = zip(centred, sizes, np.sqrt(shares * len(centred[0])), strict=True)
-    mixed = principal(np.hstack([points * float(w / size) for points, size, w in parts]), count)
-    return np.pad(mixed.astype(float), [(0, 0), (0, count - mixed.shape[1])])
+    consensus = principal_coordinates(
+        np.hstack([points * float(w / size) for points, size, w in parts]), count
+    )
+    return np.pad(consensus.astype(float), [(0, 0), (0, count - consensus.shape[1])])

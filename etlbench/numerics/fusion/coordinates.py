@@ -1,4 +1,4 @@
-"""A view as a few hundred dense coordinates, as they are or with their spreads evened out."""
+"""A view as a few hundred dense coordinates, by PCA, and whitened or not."""
 
 import numpy as np
 from scipy import sparse
@@ -12,16 +12,16 @@ EXACT_LIMIT = 1000
 FEW_DIMENSIONS = 10
 
 
-def weigh_terms(counts: sparse.csr_array) -> Matrix:
-    """tf-idf with unit rows. The root keeps a repeated word from standing for its document."""
-    holders = np.bincount(counts.indices, minlength=counts.shape[1])
-    rarity = 1 + np.log((1 + counts.shape[0]) / (1 + holders))
+def tf_idf(counts: sparse.csr_array) -> Matrix:
+    """tf-idf with unit rows. The square root damps a word that is often repeated."""
+    document_frequency = np.bincount(counts.indices, minlength=counts.shape[1])
+    idf = 1 + np.log((1 + counts.shape[0]) / (1 + document_frequency))
     weighed = sparse.csr_array(counts, copy=True)
-    weighed.data = np.sqrt(weighed.data) * rarity[weighed.indices]
+    weighed.data = np.sqrt(weighed.data) * idf[weighed.indices]
     return unit_rows(weighed)
 
 
-def principal(matrix: Matrix, count: int) -> Array:
+def principal_coordinates(matrix: Matrix, count: int) -> Array:
     """The leading left singular vectors times their values, in float32, without those of zero."""
     from sklearn.utils.extmath import randomized_svd  # slow to import
 
@@ -41,23 +41,23 @@ def principal(matrix: Matrix, count: int) -> Array:
     return np.ascontiguousarray(kept * (unit if 1e-15 < unit < 1e15 else 1), np.float32)
 
 
-def spreads(coordinates: Array) -> Array:
+def column_norms(coordinates: Array) -> Array:
     return np.maximum(np.linalg.norm(coordinates, axis=0), np.finfo(np.float32).tiny ** 0.5)
 
 
 def directions(coordinates: Array) -> Array:
-    """Rows of length 1; in few dimensions, only on average."""
+    """Rows scaled to length 1. In few dimensions one factor serves all, for a mean square of 1."""
     if coordinates.shape[1] > FEW_DIMENSIONS:
         return dense(unit_rows(coordinates))
     return coordinates / (np.linalg.norm(coordinates) / len(coordinates) ** 0.5 or 1)
 
 
 def whitened(coordinates: Array, rank: int) -> Array:
-    """The leading `rank` principal coordinates at about one spread, the others fading.
+    """Regularised whitening: the leading `rank` coordinates get about one variance, others less.
 
-    Their products are the codes of a ridge regression of each sample on all the others. That
-    finds samples of one subspace, such as a face under any light.
+    The rows' inner products are then the coefficients of a ridge regression of each sample on all
+    the others. That links the samples of one subspace, such as a face under any light.
     """
-    sizes = spreads(coordinates)
+    sizes = column_norms(coordinates)
     floor = sizes[min(rank, len(sizes) - 1)]
     return directions(coordinates / np.hypot(sizes, floor))

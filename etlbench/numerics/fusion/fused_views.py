@@ -5,34 +5,34 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from etlbench.numerics.fusion.coordinates import directions, principal, weigh_terms, whitened
+from etlbench.numerics.fusion.coordinates import directions, principal_coordinates, tf_idf, whitened
 from etlbench.numerics.fusion.joint_graph import LEAST_WEIGHT, graph_of, joint_graph
-from etlbench.numerics.fusion.view_weights import normalise, scramble
+from etlbench.numerics.fusion.view_weights import normalise, permute_columns
 from etlbench.numerics.graph.sparse_graphs import graph_spectrum
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense, squared_row_lengths, unit_rows
 
-#: As for knn.
+#: The default of the method knn.
 NEIGHBOURS = 20
 #: Principal coordinates kept of a view. More cost time, and hold little but noise.
 COORDINATES = 256
-#: A view's clarity is judged on this many samples, by at least this many eigenvalues.
+#: A view's cluster tendency is judged on this many samples, by at least this many eigenvalues.
 SAMPLE, EIGENVALUES = 2000, 10
 #: With more than this share of its entries set, a sparse view counts as dense: its neighbours then
 #: come from its principal coordinates, which is far quicker.
-FULL = 0.1
-#: A leak below this is no sign of further clarity, only of a graph in pieces.
-SMALL_LEAK = 0.02
+DENSE_SHARE = 0.1
+#: Added to a mean Laplacian eigenvalue, so that a disconnected graph gets no unbounded weight.
+EIGENVALUE_FLOOR = 0.02
 
 
 class Fusion(NamedTuple):
     graph: sparse.csr_array
     #: For each view, [sample, coordinate], with what it lacks filled in.
     coordinates: list[Array]
-    #: Whether a view agrees with another, from 0 to 1; and its share of the whole.
-    trust: Array
+    #: Each view's reliability, from 0 to 1; and its share of the total weight.
+    reliability: Array
     weights: Array
 
-    def side_by_side(self) -> Array:
+    def concatenated(self) -> Array:
         return self._joined([directions(own) for own in self.coordinates])
 
     def whitened(self, rank: int) -> Array:
@@ -41,14 +41,14 @@ class Fusion(NamedTuple):
         )
 
     def among(self, rows: Array, n_clusters: int) -> "Fusion":
-        """For these samples alone, which rise."""
+        """The fusion of these samples alone, given in ascending order."""
         if len(rows) == self.graph.shape[0]:
             return self
         return self.with_coordinates([own[rows] for own in self.coordinates], n_clusters)
 
     def with_coordinates(self, coordinates: list[Array], n_clusters: int) -> "Fusion":
         changed = self._replace(coordinates=coordinates)
-        return changed._replace(graph=graph_of([changed.side_by_side()], NEIGHBOURS, n_clusters))
+        return changed._replace(graph=graph_of([changed.concatenated()], NEIGHBOURS, n_clusters))
 
     def _joined(self, parts: list[Array]) -> Array:
         scales = np.sqrt(self.weights).tolist()
@@ -62,28 +62,34 @@ def fuse(
     present: Array,
     n_clusters: int,
     is_kernel: bool = False,
-    by_clarity: bool = True,
+    by_tendency: bool = True,
 ) -> Fusion:
     """`views[v]` has a row for each sample that `present[v]` marks, in random order."""
     views = [_prepared(view, is_kernel) for view in views]
-    coordinates = [principal(view, max(COORDINATES, 2 * n_clusters)) for view in views]
+    coordinates = [principal_coordinates(view, max(COORDINATES, 2 * n_clusters)) for view in views]
     # A sparse view's rare words make good neighbours, and are in no leading coordinate.
     parts = [v if sparse.issparse(v) else c for v, c in zip(views, coordinates, strict=True)]
     del views
-    emphasis = np.array(
-        [clarity(part, n_clusters) if by_clarity and len(parts) > 1 else 1.0 for part in parts]
+    priors = np.array(
+        [
+            cluster_tendency(part, n_clusters) if by_tendency and len(parts) > 1 else 1.0
+            for part in parts
+        ]
     )
-    emphasis /= emphasis.max()
-    graph, _, trust = joint_graph(parts, present, NEIGHBOURS, n_clusters, emphasis)
-    weights = trust * emphasis if present.all() else np.maximum(trust * emphasis, LEAST_WEIGHT)
+    priors /= priors.max()
+    graph, _, reliability = joint_graph(parts, present, NEIGHBOURS, n_clusters, priors)
+    weights = (
+        reliability * priors if present.all() else np.maximum(reliability * priors, LEAST_WEIGHT)
+    )
     filled = [_filled(own, has, graph) for own, has in zip(coordinates, present, strict=True)]
-    return Fusion(graph, filled, trust, weights / weights.sum())
+    return Fusion(graph, filled, reliability, weights / weights.sum())
 
 
-def clarity(view: Matrix, n_clusters: int) -> float:
-    """How much less its neighbour graph leaks between clusters than that of like noise.
+def cluster_tendency(view: Matrix, n_clusters: int) -> float:
+    """The mean of the least Laplacian eigenvalues of a null reference, over that of the view.
 
-    Without that yardstick a view would seem the clearer, the fewer dimensions it has.
+    Small eigenvalues mean small normalised cuts. Without the reference, a view would seem the more
+    clustered, the fewer dimensions it has.
     """
     view = view[:SAMPLE]
     view = view[squared_row_lengths(view) > 0]  # empty documents would all be neighbours
@@ -91,17 +97,17 @@ def clarity(view: Matrix, n_clusters: int) -> float:
     if view.shape[0] <= 2 * count:
         return 1.0
 
-    def leak(points: Matrix) -> float:
+    def mean_eigenvalue(points: Matrix) -> float:
         graph = graph_of([points.astype(np.float32)], NEIGHBOURS, n_clusters)
-        return SMALL_LEAK + 1 - graph_spectrum(graph, count, 1e-3)[0][1:].mean()
+        return EIGENVALUE_FLOOR + 1 - graph_spectrum(graph, count, 1e-3)[0][1:].mean()
 
-    return leak(like_noise(view)) / leak(view)
+    return mean_eigenvalue(null_reference(view)) / mean_eigenvalue(view)
 
 
-def like_noise(view: Matrix) -> Matrix:
-    """No clusters: a Gaussian with the coordinates' spreads, or the words dealt anew."""
+def null_reference(view: Matrix) -> Matrix:
+    """Data like it, but without clusters: a Gaussian of its variances, or its columns permuted."""
     if not isinstance(view, np.ndarray):
-        return scramble(view)
+        return permute_columns(view)
     return np.random.default_rng(0).standard_normal(view.shape, np.float32) * view.std(axis=0)
 
 
@@ -110,8 +116,8 @@ def _prepared(view: Matrix, is_kernel: bool) -> Matrix:
         return view - view.mean(axis=0)
     if isinstance(view, np.ndarray):
         return normalise(view) if np.ptp(view, axis=0).any() else np.zeros((len(view), 1))
-    view = weigh_terms(view) if view.min() >= 0 else unit_rows(view)
-    return dense(view) if view.size > FULL * view.shape[0] * view.shape[1] else view
+    view = tf_idf(view) if view.min() >= 0 else unit_rows(view)
+    return dense(view) if view.size > DENSE_SHARE * view.shape[0] * view.shape[1] else view
 
 
 def _filled(coordinates: Array, present: Array, graph: sparse.csr_array) -> Array:

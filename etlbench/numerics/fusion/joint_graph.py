@@ -12,20 +12,20 @@ from etlbench.numerics.linalg.arrays import Array, Matrix
 
 #: The views' weights are judged on the samples that all of them hold, if there are this many.
 ENOUGH_TO_JUDGE = 30
-#: The least that a view counts for in a pair that no more trusted view holds.
+#: The least weight of a view that lacks samples. It may be the only one to hold some pair.
 LEAST_WEIGHT = 0.05
 
 
 class JointGraph(NamedTuple):
     graph: sparse.csr_array
-    #: The samples as dense points, to tell which of the graph's pieces are close.
+    #: The samples as dense points, to tell which of the graph's connected components are close.
     points: Array
-    #: Each view's, from 0 to 1.
-    trust: Array
+    #: Each view's reliability, from 0 to 1.
+    reliability: Array
 
 
 def graph_of(parts: list[Matrix], n_neighbors: int, n_clusters: int) -> sparse.csr_array:
-    """Under their summed distances. There are fewer neighbours where clusters are smaller."""
+    """The neighbour graph under the parts' summed distances. Small clusters get a smaller k."""
     n = parts[0].shape[0]
     k = min(n_neighbors, max(n // n_clusters, 5), n - 1)
     return neighbour_graph(nearest_neighbours(parts, k)) if k else sparse.eye_array(1, format="csr")
@@ -36,12 +36,12 @@ def joint_graph(
     present: Array,
     n_neighbors: int,
     n_clusters: int,
-    emphasis: Array | float = 1.0,
+    priors: Array | float = 1.0,
 ) -> JointGraph:
     """`views[v]` has a row for each sample that `present[v]` marks, and those are in random order.
 
     Two samples that every view holds are judged by their summed distances. Any other pair has the
-    mean of its edges in the graphs of the views that hold both. `emphasis` weighs the views.
+    mean of its edges in the graphs of the views that hold both. `priors` weigh the views.
     """
 
     def graph_among(samples: Array, parts: list[Matrix]) -> sparse.coo_array:
@@ -53,18 +53,18 @@ def joint_graph(
 
     is_complete = np.asarray(present.all(axis=0))
     has_joint = is_complete.all() or is_complete.sum() >= max(ENOUGH_TO_JUDGE, 5 * n_clusters)
-    trust, graph = np.ones(len(views)), sparse.csr_array((len(is_complete),) * 2)
+    reliability, graph = np.ones(len(views)), sparse.csr_array((len(is_complete),) * 2)
     if has_joint:
         held = zip(views, present, strict=True)
         parts = views if is_complete.all() else [view[is_complete[own]] for view, own in held]
-        factors, trust = scale_factors(parts)
-        factors = factors * np.sqrt(emphasis)
+        factors, reliability = scale_factors(parts)
+        factors = factors * np.sqrt(priors)
         parts = [(f * part).astype(np.float32) for f, part in zip(factors, parts, strict=True) if f]
         graph = graph_among(is_complete, parts).tocsr()
         if is_complete.all():
-            return JointGraph(graph, sketch(parts), trust)
+            return JointGraph(graph, sketch(parts), reliability)
 
-    weights, points = np.maximum(trust * emphasis, LEAST_WEIGHT), []
+    weights, points = np.maximum(reliability * priors, LEAST_WEIGHT), []
     for view, own, weight in zip(views, present, weights, strict=True):
         part = (view / (abs(view).max() or 1)).astype(np.float32)
         edges = graph_among(own, [part])
@@ -75,4 +75,4 @@ def joint_graph(
         dense_part = sketch([part])
         points.append(np.zeros((len(own), dense_part.shape[1]), np.float32))
         points[-1][own] = weight * (dense_part - dense_part.mean(axis=0)) / (dense_part.std() or 1)
-    return JointGraph(sparse.csr_array(graph), np.hstack(points), trust)
+    return JointGraph(sparse.csr_array(graph), np.hstack(points), reliability)

@@ -9,35 +9,36 @@ from etlbench.numerics.linalg.arrays import Array, Matrix, squared_row_lengths, 
 #: Weights are judged on the first this many rows, which should be in random order.
 SAMPLE = 1500
 NEAR = 10
-#: Columns whose spreads differ by more than this are taken to be in different units.
+#: Columns whose standard deviations differ by more than this factor are taken for different units.
 MIXED_UNITS = 30
 #: A view counts in full once its agreement with another is this far above chance.
 CLEAR_AGREEMENT = 0.15
 
 
 def normalise(view: Matrix) -> Matrix:
-    """Unit rows for a sparse view; else centred columns, whose spreads are evened out.
+    """Unit rows for a sparse view; else centred columns, with Pareto scaling or z-scores.
 
-    In one unit, a column's spread says something of its worth, so it is only square-rooted.
+    Where the columns share a unit their variances are informative, so each is divided only by the
+    square root of its standard deviation (Pareto scaling).
     """
     if not isinstance(view, np.ndarray):
         return unit_rows(view)
     view = view[:, view.max(axis=0) > view.min(axis=0)]
     view = view - view.mean(axis=0)
     view /= abs(view).max()
-    spreads = np.maximum(view.std(axis=0), 1e-150)
-    low, middle, high = np.percentile(spreads, [10, 50, 90])
-    mixed = high > MIXED_UNITS * low or spreads.max() > 10 * MIXED_UNITS * middle
-    return view / (spreads if mixed else np.sqrt(spreads))
+    stds = np.maximum(view.std(axis=0), 1e-150)
+    low, middle, high = np.percentile(stds, [10, 50, 90])
+    mixed = high > MIXED_UNITS * low or stds.max() > 10 * MIXED_UNITS * middle
+    return view / (stds if mixed else np.sqrt(stds))
 
 
 def scale_factors(views: list[Matrix]) -> tuple[Array, Array]:
-    """What to multiply each view by, and the trust in it, from 0 to 1, that is part of that."""
+    """What to multiply each view by, and its reliability, from 0 to 1, which is part of that."""
     squares = [_relative_squares(view[:SAMPLE]) for view in views]
-    trust = _trust([view[:SAMPLE] for view in views], squares)
+    reliability = _reliability([view[:SAMPLE] for view in views], squares)
     # A view whose distances vary widely would decide the neighbours alone.
-    weights = trust / np.sqrt([max(square.std(), 1e-3) for square in squares])
-    return np.sqrt(weights / np.maximum([_variance(view) for view in views], 1e-300)), trust
+    weights = reliability / np.sqrt([max(square.std(), 1e-3) for square in squares])
+    return np.sqrt(weights / np.maximum([_variance(view) for view in views], 1e-300)), reliability
 
 
 def _variance(view: Matrix) -> float:
@@ -63,25 +64,25 @@ def _closeness(squares: Array, neighbours: Array) -> float:
     return float(arbitrary - np.take_along_axis(squares, neighbours, 1).mean())
 
 
-def _trust(samples: list[Matrix], squares: list[Array]) -> Array:
-    """A useful view finds another's neighbours close. A useless one agrees with none."""
+def _reliability(samples: list[Matrix], squares: list[Array]) -> Array:
+    """From 0 to 1: how far each view finds another's neighbours close, or the other its own."""
     neighbours = [_nearest(square) for square in squares]
     closeness = np.array([[_closeness(square, near) for near in neighbours] for square in squares])
     own = np.maximum(closeness.diagonal(), 1e-12)
     agreement = closeness / own[:, None] * (1 - np.eye(len(own)))
     chance = 1.5 / np.sqrt(len(squares[0]))
-    trust = (np.maximum(agreement, agreement.T).max(axis=1) - chance) / CLEAR_AGREEMENT
-    if trust.max() < 0.25:
-        # No two agree. Trust those whose neighbours are closer than independent columns' would be.
-        scrambled = [_relative_squares(scramble(sample)) for sample in samples]
-        trust = own - [_closeness(square, _nearest(square)) for square in scrambled]
-        if trust.max() < 0.02:
+    reliability = (np.maximum(agreement, agreement.T).max(axis=1) - chance) / CLEAR_AGREEMENT
+    if reliability.max() < 0.25:
+        # No two agree. Rely on those whose neighbours are closer than with permuted columns.
+        permuted = [_relative_squares(permute_columns(sample)) for sample in samples]
+        reliability = own - [_closeness(square, _nearest(square)) for square in permuted]
+        if reliability.max() < 0.02:
             return np.ones(len(own))
-    return np.clip(trust / min(trust.max(), 1), 0, 1)
+    return np.clip(reliability / min(reliability.max(), 1), 0, 1)
 
 
-def scramble(view: Matrix) -> Matrix:
-    """Each column in an order of its own."""
+def permute_columns(view: Matrix) -> Matrix:
+    """Each column permuted independently, which keeps its values and destroys the clusters."""
     random = np.random.default_rng(0)
     if isinstance(view, np.ndarray):
         return random.permuted(view, axis=0)

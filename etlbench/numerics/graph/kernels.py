@@ -11,7 +11,7 @@ from etlbench.runtime.threads import blocks, cached_rows, thread_map
 BLOCK = 256
 
 
-class Width(NamedTuple):
+class Bandwidth(NamedTuple):
     """How a view's σ is set: `sigma` if given, else `ratio` × a statistic of all N² distances.
 
     "mean" is the paper's exp(−d²/σ²), "median" the released code's exp(−d²/(2σ²)), and
@@ -26,7 +26,7 @@ class Width(NamedTuple):
 def squared_distances(
     view: Matrix, dtype: str = "float64", anchors: Array | None = None, precise: bool = True
 ) -> tuple[Array, float]:
-    """Squared distances from the `anchors`, or all rows, to all rows in `scale`², and `scale`.
+    """Squared distances from the `anchors`, or all rows, to all rows; and their unit of length.
 
     The unit keeps very large or very small features within the range of float32. Unless
     `precise`, the products are in `dtype` too, which loses distances far below the mean.
@@ -60,15 +60,19 @@ def squared_distances(
 
 
 def kernel(
-    view: Matrix, width: Width, dtype: str = "float64", anchors: Array | None = None
+    view: Matrix, bandwidth: Bandwidth, dtype: str = "float64", anchors: Array | None = None
 ) -> Array:
     """The N × N similarities of one view, with the diagonal kept; or only the anchors' rows."""
-    if width.rule == "precomputed":
+    if bandwidth.rule == "precomputed":
         return _as_similarities(view, dtype, anchors)
-    is_near_the_mean = width.rule == "mean" and not width.sigma and width.ratio > 0.1
+    is_near_the_mean = bandwidth.rule == "mean" and not bandwidth.sigma and bandwidth.ratio > 0.1
     squares, scale = squared_distances(view, dtype, anchors, precise=not is_near_the_mean)
-    sigma = width.sigma / scale if width.sigma else width.ratio * _typical(squares, width.rule)
-    denominator = sigma * sigma * (1 if width.rule == "mean" else 2)
+    sigma = (
+        bandwidth.sigma / scale
+        if bandwidth.sigma
+        else bandwidth.ratio * _typical(squares, bandwidth.rule)
+    )
+    denominator = sigma * sigma * (1 if bandwidth.rule == "mean" else 2)
     factor = -1 / max(denominator, float(np.finfo(dtype).tiny) ** 0.5)
 
     def exponentiate(rows: slice) -> None:
@@ -91,13 +95,13 @@ def inverse_degrees(similarities: Array) -> Array:
 
 
 def transition_matrices(
-    views: list[Matrix], width: Width, dtype: str = "float64", anchors: Array | None = None
+    views: list[Matrix], bandwidth: Bandwidth, dtype: str = "float64", anchors: Array | None = None
 ) -> Array:
     """P[m, i, j]: each view's kernel with its rows scaled to sum 1. j runs over the anchors."""
     n = views[0].shape[0]
     stack = np.empty((len(views), n, n if anchors is None else len(anchors)), dtype)
     for view, transitions in zip(views, stack, strict=True):
-        similarities = kernel(view, width, dtype, anchors)
+        similarities = kernel(view, bandwidth, dtype, anchors)
         columns = similarities if anchors is None else similarities.T
         np.multiply(columns, inverse_degrees(similarities)[:, None], out=transitions)
     return stack

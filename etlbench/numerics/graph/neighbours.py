@@ -7,10 +7,11 @@ from etlbench.runtime.threads import blocks, thread_map
 
 #: Up to this many samples the search is exact.
 EXACT_LIMIT = 20_000
-#: Beyond it, samples fall into cells of about this size, and each searches its closest cells.
-CELL_SIZE = 400
-CELLS_SEARCHED = 16
-#: Dimensions that a sparse view is projected to, for the choice of cells alone.
+#: Beyond it the search uses an inverted file: k-means splits the samples into lists of about this
+#: size, and each sample probes the lists with the closest centres.
+LIST_SIZE = 400
+PROBES = 16
+#: Dimensions that a sparse view is projected to, only to choose the lists.
 SKETCH_SIZE = 128
 
 
@@ -32,28 +33,26 @@ def nearest_neighbours(views: list[Matrix], k: int) -> Array:
         distances[present, places[present]] = np.inf
         return _smallest(distances, np.broadcast_to(candidates, distances.shape), k)
 
-    everyone = np.arange(n)
+    samples = np.arange(n)
     if n <= EXACT_LIMIT:
-        found = thread_map(lambda rows: closest(everyone[rows], everyone, views)[1], blocks(n, 256))
+        found = thread_map(lambda rows: closest(samples[rows], samples, views)[1], blocks(n, 256))
         return np.vstack(found)
 
-    # Comparing everyone with a few arbitrary rows fills the lists, however the cells turn out.
-    first = everyone[: k + 1]
-    best, neighbours = closest(everyone, first, [view[first] for view in views])
-    cells = _closest_cells(views)
-    members = _grouped(cells[:, 0], everyone)
-    visitors = _grouped(cells.ravel(), np.repeat(everyone, cells.shape[1]))
+    # Any k + 1 rows give each sample k neighbours to start from, however short its lists are.
+    first = samples[: k + 1]
+    best, neighbours = closest(samples, first, [view[first] for view in views])
+    probed = _probed_lists(views)
+    inverted_lists = _grouped(probed[:, 0], samples)
+    queries = _grouped(probed.ravel(), np.repeat(samples, probed.shape[1]))
 
-    def search(cell: int) -> list[tuple[Array, Array, Array]]:
-        candidates = members[cell][members[cell] > k]
+    def search(key: int) -> list[tuple[Array, Array, Array]]:
+        candidates = inverted_lists[key][inverted_lists[key] > k]
         parts = [view[candidates] for view in views]
-        chunks = (
-            blocks(len(visitors[cell]), 2**18 // len(candidates) + 1) if len(candidates) else []
-        )
-        return [(visitors[cell][c], *closest(visitors[cell][c], candidates, parts)) for c in chunks]
+        chunks = blocks(len(queries[key]), 2**18 // len(candidates) + 1) if len(candidates) else []
+        return [(queries[key][c], *closest(queries[key][c], candidates, parts)) for c in chunks]
 
-    for batch in blocks(len(members), 32):
-        for results in thread_map(search, list(members)[batch]):
+    for batch in blocks(len(inverted_lists), 32):
+        for results in thread_map(search, list(inverted_lists)[batch]):
             for rows, distances, indices in results:
                 better = distances[:, 0] < best[rows, -1]
                 rows = rows[better]
@@ -86,16 +85,16 @@ def sketch(views: list[Matrix]) -> Array:
     return np.hstack(parts, dtype=np.float32)
 
 
-def _closest_cells(views: list[Matrix]) -> Array:
-    """[i, rank]: each row's closest cells. The first is its own."""
+def _probed_lists(views: list[Matrix]) -> Array:
+    """[i, rank]: the lists that each row probes. The first is the one that holds it."""
     from sklearn.cluster import KMeans  # slow to import
 
     points = sketch(views)
-    count = max(len(points) // CELL_SIZE, 1)
+    count = max(len(points) // LIST_SIZE, 1)
     model = KMeans(count, init=points[:count], max_iter=8).fit(points[: 100 * count])
     return np.vstack(
         [
-            np.argsort(model.transform(points[rows]))[:, :CELLS_SEARCHED]
+            np.argsort(model.transform(points[rows]))[:, :PROBES]
             for rows in blocks(len(points), 4096)
         ]
     )

@@ -17,69 +17,78 @@ DECAY = 4
 
 
 def neighbour_graph(neighbours: Array) -> sparse.csr_array:
-    """All k-nearest-neighbour graphs at once: an edge fades with its rank.
+    """A k-nearest-neighbour graph whose weights decay with the neighbour's rank.
 
-    It is then weighted by how far its ends share their neighbours, which thins stray edges.
+    Each edge is also weighted by the shared-neighbour similarity of its ends, which weakens the
+    edges between clusters.
     """
     n, k = neighbours.shape
-    fading = np.tile(np.exp(-DECAY * np.arange(k) / k), n)
-    directed = sparse.csr_array((fading, (np.repeat(np.arange(n), k), neighbours.ravel())), (n, n))
-    circles = unit_rows(directed + sparse.eye_array(n, format="csr"))
+    weights = np.tile(np.exp(-DECAY * np.arange(k) / k), n)
+    directed = sparse.csr_array((weights, (np.repeat(np.arange(n), k), neighbours.ravel())), (n, n))
+    neighbourhoods = unit_rows(directed + sparse.eye_array(n, format="csr"))
     edges = directed.tocoo()
 
     def overlap(some: slice) -> Array:
-        return sparse.csr_array(circles[edges.row[some]] * circles[edges.col[some]]).sum(axis=1)
+        return sparse.csr_array(
+            neighbourhoods[edges.row[some]] * neighbourhoods[edges.col[some]]
+        ).sum(axis=1)
 
     directed.data = edges.data * np.concatenate(thread_map(overlap, blocks(edges.nnz, 2**16)))
     return directed + directed.T
 
 
 def embed_graph(graph: sparse.csr_array, count: int, points: Array, tol: float = 1e-6) -> Array:
-    """The spectral embedding of a graph that may be in pieces.
+    """The spectral embedding of a graph that may be disconnected.
 
-    With more pieces than clusters the graph cannot say which belong together, so their centres
-    among `points` do.
+    With more connected components than clusters the graph cannot say which belong together, so
+    k-means groups their centres among `points`.
     """
-    pieces, piece = connected_components(graph, directed=False)
-    members = indicator(piece, pieces)
-    if pieces >= count:
+    n_components, component = connected_components(graph, directed=False)
+    members = indicator(component, n_components)
+    if n_components >= count:
         from sklearn.cluster import KMeans  # slow to import
 
         sizes = members.sum(axis=0)
         model = KMeans(count, n_init=10, random_state=0)
         groups = model.fit_predict(members.T @ points / sizes[:, None], sample_weight=sizes)
-        return np.eye(count)[groups[piece]]
+        return np.eye(count)[groups[component]]
     return dense(unit_rows(graph_spectrum(graph, count, tol)[1]))
 
 
 def graph_spectrum(graph: sparse.csr_array, count: int, tol: float = 1e-6) -> tuple[Array, Array]:
-    """The leading eigenvalues and vectors of D^−½ W D^−½. Lanczos would miss some pieces' own."""
+    """The leading eigenvalues and vectors of D^−½ W D^−½.
+
+    Each connected component has the eigenvalue 1. Lanczos would miss some of those copies, so
+    their vectors are written down and deflated.
+    """
     n = graph.shape[0]
     if n <= max(DENSE_LIMIT, 8 * count):
         return leading_eigenpairs(normalise_degrees(dense(graph)), count)
-    pieces, piece = connected_components(graph, directed=False)
-    known = sparse.csr_array(unit_rows(indicator(piece, pieces).T * np.sqrt(graph.sum(axis=1))))
-    if pieces >= count:
+    n_components, component = connected_components(graph, directed=False)
+    known = sparse.csr_array(
+        unit_rows(indicator(component, n_components).T * np.sqrt(graph.sum(axis=1)))
+    )
+    if n_components >= count:
         return np.ones(count), dense(
-            known[np.argsort(-np.bincount(piece), kind="stable")[:count]].T
+            known[np.argsort(-np.bincount(component), kind="stable")[:count]].T
         )
     normalised = _normalised(graph)
     values, vectors = _lanczos(
-        lambda x: normalised @ x - known.T @ (known @ x), n, count, count - pieces, tol
+        lambda x: normalised @ x - known.T @ (known @ x), n, count, count - n_components, tol
     )
-    return np.append(np.ones(pieces), values), np.hstack([dense(known.T), vectors])
+    return np.append(np.ones(n_components), values), np.hstack([dense(known.T), vectors])
 
 
-def blended_vectors(graph: sparse.csr_array, pull: Array, count: int, tol: float) -> Array:
-    """The leading eigenvectors of D^−½ W D^−½ + pull · pullᵀ."""
-    normalised, n = _normalised(graph), len(pull)
+def blended_vectors(graph: sparse.csr_array, basis: Array, count: int, tol: float) -> Array:
+    """The leading eigenvectors of D^−½ W D^−½ + basis · pullᵀ."""
+    normalised, n = _normalised(graph), len(basis)
     if n <= max(DENSE_LIMIT, 8 * count):
-        return leading_eigenpairs(dense(normalised) + pull @ pull.T, count)[1]
-    return _lanczos(lambda x: normalised @ x + pull @ (x @ pull), n, count, count, tol)[1]
+        return leading_eigenpairs(dense(normalised) + basis @ basis.T, count)[1]
+    return _lanczos(lambda x: normalised @ x + basis @ (x @ basis), n, count, count, tol)[1]
 
 
 def modularity(graph: sparse.csr_array, labels: Array) -> tuple[float, float]:
-    """The share of the edges within clusters beyond chance's, and the most that it could be."""
+    """Newman's modularity, and its upper bound for clusters of these volumes."""
     members = indicator(labels, labels.max() + 1)
     shares = dense(members.T @ graph @ members) / graph.sum()
     chance = np.square(shares.sum(axis=1)).sum()

@@ -78,11 +78,11 @@ def _leading_left_vector(transitions: Array) -> Array:
         try:
             values, vectors = eigs(step, 1, which="LR", v0=np.ones(n), tol=tol, maxiter=50)
         except ArpackError:
-            # The chain is nearly in pieces. Any weighting of them is as good as stationary.
+            # The chain is nearly reducible, so any weighting of its components will do.
             weights = np.ones(n)
             for _ in range(300):
                 weights = step @ (weights / abs(weights).max())
             return weights
-    # A chain in pieces repeats the eigenvalue; the sum of its vectors gives each piece weight.
+    # A reducible chain repeats the eigenvalue. The sum of its vectors weights every component.
     leading = vectors[:, values.real >= values.real.max() - 1e-12].real
     return (leading * np.where(leading.sum(axis=0) < 0, -1, 1)).sum(axis=1)

@@ -12,7 +12,7 @@ Matrix: TypeAlias = Array | sparse.csr_array
 
 
 def aligned(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> Array:
-    """Zeros that start on a cache line, so that no vector of them straddles two."""
+    """Zeros that start on a cache line, so that no SIMD vector straddles two lines."""
     size = prod(shape) * np.dtype(dtype).itemsize
     room = np.zeros(size + 64, np.uint8)
     return room[-room.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
@@ -56,13 +56,13 @@ def standardised(matrix: Matrix, axis: int) -> Array:
     varies = values.max(axis, keepdims=True) > values.min(axis, keepdims=True)
     values = values - values.mean(axis, keepdims=True)
     values /= largest_entry(values) or 1  # or the squares of tiny values would vanish
-    spreads = np.sqrt(np.square(values).sum(axis, keepdims=True) / max(values.shape[axis] - 1, 1))
-    values /= np.where(varies & (spreads > 0), spreads, np.inf)
+    stds = np.sqrt(np.square(values).sum(axis, keepdims=True) / max(values.shape[axis] - 1, 1))
+    values /= np.where(varies & (stds > 0), stds, np.inf)
     return values
 
 
 def smallest_in_rows(values: Array, count: int) -> Array:
-    """[row, rank]: the columns of each row's smallest values. Of equals the first goes first."""
+    """[row, rank]: the columns of each row's smallest values. Ties go to the earlier column."""
     bounds = np.partition(values, count - 1, axis=1)[:, count - 1 : count]
     rows, columns = np.nonzero(values <= bounds)
     ranked = columns[np.lexsort((values[rows, columns], rows))]

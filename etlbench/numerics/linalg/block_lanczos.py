@@ -16,7 +16,7 @@ GROWTH = 16
 def block_lanczos_pairs(
     matrix: Array, count: int, magnitude: bool, tol: float
 ) -> tuple[Array, Array] | None:
-    """`count` leading pairs with residuals within `tol` × the norm, or None if in doubt."""
+    """`count` leading pairs with residuals within `tol` × the norm, or None if it is unsure."""
     n = len(matrix)
     limit = min(GROWTH * count, n // 2) // BLOCK * BLOCK
     basis, projected = np.zeros((limit + BLOCK, n)), np.zeros((limit, limit))
@@ -27,7 +27,7 @@ def block_lanczos_pairs(
         image = basis[newest].astype(matrix.dtype, copy=False) @ matrix
         projected[newest, :size] = image @ known.T
         rest = image - projected[newest, :size] @ known
-        # Twice, and at length 1 in between, as next to nothing may be left the first time.
+        # Orthogonalised twice: where the residual is tiny, once leaves mostly rounding error.
         block = np.linalg.qr(rest.T)[0].T
         basis[size : size + BLOCK] = np.linalg.qr((block - block @ known.T @ known).T)[0].T
         if size < min(next_check, limit):

@@ -1,14 +1,15 @@
-"""Singular value shrinkage of large square matrices that change little from call to call."""
+"""Singular value thresholding of large square matrices that change little from call to call."""
 
 import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array
-from etlbench.numerics.linalg.proximal import lower_along
+from etlbench.numerics.linalg.proximal import threshold_from_pairs
 from etlbench.numerics.linalg.settling import LeadingShrinker
 from etlbench.numerics.linalg.singular import left_singular_pairs
 
-#: Vectors carried beyond those that survive; they speed convergence and show where to cut.
-SPARE = 24
+#: Oversampling: vectors kept beyond those above the threshold. They speed up convergence, and
+#: show that no larger singular value was missed.
+OVERSAMPLING = 24
 #: Beyond this share of the matrix's side, a full decomposition is quicker.
 LARGEST_SHARE = 0.08
 #: The rank about doubles from call to call, so one above this share will not fit next time.
@@ -18,7 +19,7 @@ ACCURACY = 1e-11
 
 
 class WarmShrinker:
-    """Lowers singular values by subspace iteration, started from the last call's vectors.
+    """Singular value thresholding by subspace iteration, started from the last call's vectors.
 
     The subspace grows until it reaches well below the threshold. Where that would cost more
     than a full decomposition, a full one is taken.
@@ -39,12 +40,12 @@ class WarmShrinker:
         values, vectors = partial or left_singular_pairs(matrix, threshold)
         self._outgrown = int((values > threshold).sum()) > LARGEST_RANK_SHARE * len(matrix)
         self._basis = None if self._outgrown else vectors[:, -_width_for(values, threshold) :]
-        return lower_along(matrix, values, vectors, threshold)
+        return threshold_from_pairs(matrix, values, vectors, threshold)
 
     def _iterate(self, matrix: Array, threshold: float) -> tuple[Array, Array] | None:
         n = len(matrix)
         basis = np.empty((n, 0)) if self._basis is None else self._basis
-        width = basis.shape[1] + SPARE // 2  # fresh vectors find directions that are new
+        width = basis.shape[1] + OVERSAMPLING // 2  # fresh vectors find directions that are new
         work = 0
         while width <= LARGEST_SHARE * n and work <= n // 2:
             fresh = self._random.standard_normal((n, width - basis.shape[1]))
@@ -57,7 +58,7 @@ class WarmShrinker:
             basis = matrix @ (rotation.conj().T @ projected).conj().T
             residuals = np.linalg.norm(basis - vectors * values**2, axis=0)
             work += width
-            if work > width and _settled(values, residuals, threshold):
+            if work > width and _has_converged(values, residuals, threshold):
                 return values, vectors
             width = max(width, _width_for(values, threshold))
             basis = basis[:, ::-1]
@@ -65,14 +66,14 @@ class WarmShrinker:
 
 
 def _width_for(values: Array, threshold: float) -> int:
-    return int(1.2 * np.count_nonzero(values > 0.4 * threshold)) + SPARE
+    return int(1.2 * np.count_nonzero(values > 0.4 * threshold)) + OVERSAMPLING
 
 
-def _settled(values: Array, residuals: Array, threshold: float) -> bool:
+def _has_converged(values: Array, residuals: Array, threshold: float) -> bool:
     """Whether the pairs above the threshold are accurate, and the others stay below it."""
     kept = values > threshold
     return bool(
-        np.count_nonzero(~kept) >= SPARE
+        np.count_nonzero(~kept) >= OVERSAMPLING
         and (residuals[kept] <= ACCURACY * values[-1] * values[kept]).all()
         and (values[~kept] ** 2 + residuals[~kept] <= threshold**2).all()
     )

@@ -11,14 +11,14 @@ def shrink_factors(lengths: Array, threshold: float) -> Array:
     return 1 - threshold / np.maximum(lengths, threshold)
 
 
-def shrink_groups(values: Array, threshold: float, axis: int | tuple[int, ...]) -> Array:
-    """The operator of the ℓ2,1 norm, whose groups run along `axis`."""
+def group_thresholding(values: Array, threshold: float, axis: int | tuple[int, ...]) -> Array:
+    """Group soft thresholding, the proximal operator of the ℓ2,1 norm. Groups run along `axis`."""
     lengths = np.sqrt(np.square(values).sum(axis=axis, keepdims=True))
     return values * shrink_factors(lengths, threshold)
 
 
 def project_on_simplex(row: Array) -> None:
-    """In place. The shift rises to the right one in a few passes, with no sorting (Michelot)."""
+    """In place, by Michelot's algorithm, which finds the shift in a few passes without sorting."""
     shift, last_count = -np.inf, len(row) + 1
     while True:
         total, count = 0.0, 0
@@ -33,26 +33,26 @@ def project_on_simplex(row: Array) -> None:
 
 
 def shrinkage_matrices(grams: Array, threshold: float) -> Array:
-    """For a stack of Gram matrices A Aᴴ, the W for which W A has A's singular values lowered."""
+    """For each Gram matrix A Aᴴ, the W for which W A is the singular value thresholding of A."""
     weights = np.zeros_like(grams)
-    live = np.trace(grams, axis1=-2, axis2=-1).real > threshold**2
-    squares, vectors = np.linalg.eigh(grams[live])
+    may_survive = np.trace(grams, axis1=-2, axis2=-1).real > threshold**2
+    squares, vectors = np.linalg.eigh(grams[may_survive])
     factors = shrink_factors(np.sqrt(np.maximum(squares, 0)), threshold)
-    weights[live] = (vectors * factors[:, None]) @ vectors.conj().mT
+    weights[may_survive] = (vectors * factors[:, None]) @ vectors.conj().mT
     return weights
 
 
-def shrink_singular_values(matrix: Array, threshold: float) -> Array:
-    """The operator of the nuclear norm, exact to about 1e-8 of the largest singular value."""
+def svd_thresholding(matrix: Array, threshold: float) -> Array:
+    """The proximal operator of the nuclear norm, to about 1e-8 of the largest singular value."""
     if matrix.shape[0] > matrix.shape[1]:
-        return shrink_singular_values(matrix.T, threshold).T
+        return svd_thresholding(matrix.T, threshold).T
     if np.linalg.norm(matrix) <= threshold:
         return np.zeros_like(matrix)
-    return lower_along(matrix, *left_singular_pairs(matrix, threshold), threshold)
+    return threshold_from_pairs(matrix, *left_singular_pairs(matrix, threshold), threshold)
 
 
-def lower_along(matrix: Array, values: Array, vectors: Array, threshold: float) -> Array:
-    """Lower the singular values, given all pairs whose value exceeds the threshold."""
+def threshold_from_pairs(matrix: Array, values: Array, vectors: Array, threshold: float) -> Array:
+    """Singular value thresholding, given all left singular pairs above the threshold."""
     kept = values > threshold
     basis = vectors[:, kept]
     scaled = basis * shrink_factors(values[kept], threshold)

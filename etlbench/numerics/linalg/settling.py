@@ -1,4 +1,4 @@
-"""Shrinkage that follows only the leading singular vectors, and tells when they have settled.
+"""Thresholding of the leading singular values alone, which tells when their vectors have settled.
 
 RMSC and UR-ETLMSC about halve their threshold at each step, and the rank about doubles. The last
 steps need dense decompositions, yet hardly move the vectors that the clusters come from.
@@ -10,18 +10,18 @@ from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.linalg.proximal import shrink_factors
 
 #: The vectors have settled once a step turns them by less than this, as a root mean square sine.
-STILL = 0.02
-#: No more vectors are followed than this many for each cluster, plus SPARE.
+SETTLED_SINE = 0.02
+#: No more vectors are followed than this many for each cluster, plus OVERSAMPLING.
 PER_CLUSTER = 4
-SPARE = 200
+OVERSAMPLING = 200
 
 
 def followed_vectors(n_clusters: int, n_samples: int) -> int:
-    return min(PER_CLUSTER * n_clusters + SPARE, n_samples)
+    return min(PER_CLUSTER * n_clusters + OVERSAMPLING, n_samples)
 
 
 class LeadingShrinker:
-    """Lowers the leading singular values by subspace iteration from the last call's vectors."""
+    """Thresholds the leading singular values by subspace iteration from the last call's vectors."""
 
     def __init__(self, n_clusters: int) -> None:
         self.n_clusters = n_clusters
@@ -34,7 +34,7 @@ class LeadingShrinker:
 
     @property
     def settled(self) -> bool:
-        return self.movement < STILL
+        return self.movement < SETTLED_SINE
 
     def __call__(self, matrix: Array, threshold: float) -> Array:
         """The shrunk matrix, written over the given one."""
@@ -75,7 +75,7 @@ def _gram(rows: Array) -> Array:
 
 
 def _orthonormal(columns: Array) -> Array:
-    """By Cholesky, several times quicker than QR. A dependent column comes out short."""
+    """Cholesky QR, quicker than Householder's. A linearly dependent column comes out short."""
     precise = columns.astype(np.result_type(columns, np.float64))
     precise /= np.maximum(np.linalg.norm(precise, axis=0), 1e-150)
     gram = precise.conj().T @ precise

@@ -5,7 +5,7 @@ from scipy.linalg import eigh_tridiagonal, get_blas_funcs, get_lapack_funcs
 
 from etlbench.numerics.linalg.arrays import Array
 
-#: Above this many rows it pays to take LAPACK's steps one by one.
+#: Above this many rows it pays to call LAPACK's steps of the eigensolver one by one.
 LARGE = 600
 
 
@@ -23,10 +23,10 @@ def left_singular_pairs(matrix: Array, floor: float = 0) -> tuple[Array, Array]:
         ["hetrd", "unmqr"] if is_complex else ["sytrd", "ormqr"], [matrix]
     )
     gram = product(1, matrix.T, trans=2, lower=True)  # conjugated, to spare a copy of the matrix
-    reflectors, diagonal, beside, factors, _ = reduce(
+    reflectors, diagonal, off_diagonal, factors, _ = reduce(
         gram, lower=True, lwork=64 * n, overwrite_a=True
     )
-    squares, vectors = eigh_tridiagonal(diagonal, beside, lapack_driver="stevd")
+    squares, vectors = eigh_tridiagonal(diagonal, off_diagonal, lapack_driver="stevd")
     first = min(int(np.searchsorted(squares, floor**2)), n - 1)
     vectors = vectors[:, first:].astype(matrix.dtype)
     vectors[1:] = reflect("L", "N", reflectors[1:, :-1], factors, vectors[1:], 80 * n)[0]

@@ -26,10 +26,12 @@ class Settings(NamedTuple):
             mu = next_mu
 
     def idle_steps(self, norm: float, length: float) -> tuple[int, float]:
-        """How many first steps leave both shrunk parts zero, and the sum of their μ.
+        """How many first steps leave the low-rank part and E zero; and the sum of their μ.
 
-        Until then, each step shrinks a fixed matrix times that sum, by 1 and by λ. `norm` bounds
-        its singular values, and `length` its errors' groups. The last step is never counted.
+        While both are zero, the multiplier is the input times the sum of the μ so far. So the
+        low-rank part stays zero until that sum times `norm`, a bound of the input's singular
+        values, passes 1. E stays zero until the sum times `length`, a bound of the lengths of its
+        groups, passes λ. The solver's last step is never counted.
         """
         steps, total = 0, 0.0
         for mu, _ in islice(self.penalties(), self.max_iter - 1):

@@ -6,11 +6,11 @@ import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array, aligned
 from etlbench.runtime.compiled import compiled
-from etlbench.runtime.simd import LANES, load, prefetch, repeated, store
+from etlbench.runtime.simd import WIDTH, broadcast, load, prefetch, store
 from etlbench.runtime.threads import blocks, thread_map
 
-#: So many columns of a matrix stay in a core's cache while the graph's rows pick from them.
-PANEL = 4 * LANES
+#: A panel of this many columns stays in a core's cache while the sparse product reads its rows.
+PANEL = 4 * WIDTH
 TASK = 8 * PANEL
 
 
@@ -37,36 +37,36 @@ def _transposed_product(
 ) -> None:
     """These rows of (S · source)ᵀ."""
     n, k = columns.shape
-    sums = np.zeros((LANES, PANEL))
+    sums = np.zeros((WIDTH, PANEL))
     for first in range(start, stop, PANEL):
         width = min(PANEL, stop - first)
         for i in range(n):
-            for j in range(0, PANEL, LANES):
+            for j in range(0, PANEL, WIDTH):
                 prefetch(source, (i + 16, first + j))
-            piece, copy = source[i, first:], panel[i]
+            segment, copy = source[i, first:], panel[i]
             for j in range(width):
-                copy[j] = piece[j]
-        for top in range(0, n, LANES):
-            height = min(LANES, n - top)
+                copy[j] = segment[j]
+        for top in range(0, n, WIDTH):
+            height = min(WIDTH, n - top)
             for i in range(height):
-                a = b = c = d = repeated(0.0)
+                a = b = c = d = broadcast(0.0)
                 for h in range(k):
-                    weight, row = repeated(weights[top + i, h]), columns[top + i, h]
+                    weight, row = broadcast(weights[top + i, h]), columns[top + i, h]
                     a = a + weight * load(panel, (row, 0))
-                    b = b + weight * load(panel, (row, LANES))
-                    c = c + weight * load(panel, (row, 2 * LANES))
-                    d = d + weight * load(panel, (row, 3 * LANES))
+                    b = b + weight * load(panel, (row, WIDTH))
+                    c = c + weight * load(panel, (row, 2 * WIDTH))
+                    d = d + weight * load(panel, (row, 3 * WIDTH))
                 for j, value in enumerate((a, b, c, d)):
-                    store(sums, (i, j * LANES), value)
+                    store(sums, (i, j * WIDTH), value)
             for j in range(width):
-                prefetch(target, (first + j, top + 4 * LANES))
-                piece = target[first + j, top:]
+                prefetch(target, (first + j, top + 4 * WIDTH))
+                segment = target[first + j, top:]
                 for i in range(height):
-                    piece[i] = sums[i, j]
+                    segment[i] = sums[i, j]
 
 
-def halve(matrices: Array) -> None:
-    """Of symmetric matrices: rows that sum to ½ beside a diagonal of ½, then symmetric again."""
+def normalise(matrices: Array) -> None:
+    """SNF's normalisation: off-diagonal row sums of ½, a diagonal of ½, then the symmetric part."""
     n = matrices.shape[1]
     matrices[:, range(n), range(n)] = 0
     parts = blocks(n, TASK)
@@ -85,7 +85,7 @@ def _scale(matrices: Array, scales: Array, start: int, stop: int) -> None:
             row[i] = 0.5
 
 
-def swap_for_others(matrices: Array) -> None:
+def mean_of_others(matrices: Array) -> None:
     """Each matrix becomes the mean of the others."""
     thread_map(lambda rows: _swap(matrices, rows.start, rows.stop), blocks(matrices.shape[1], TASK))
 
@@ -95,7 +95,7 @@ def _swap(matrices: Array, start: int, stop: int) -> None:
     count, n, _ = matrices.shape
     before, after = np.zeros((count + 1, n)), np.zeros(n)
     for i in range(start, stop):
-        # Not the total less its own, which would lose entries far below that.
+        # By prefix and suffix sums. Subtracting a matrix from the total would cancel small entries.
         for v in range(count):
             row, known, new = matrices[v, i], before[v], before[v + 1]
             for j in range(n):

@@ -1,7 +1,7 @@
-"""RMSC's decomposition T_v = P + E_v, with a low-rank transition matrix P and sparse errors.
+"""RMSC's solver: min ‖P‖_* + λ Σ_v ‖E_v‖₁ subject to T_v = P + E_v, P ≥ 0 and P1 = 1.
 
-The ADMM splits P from Q, whose singular values are lowered. Only that ties the rows together, so
-all the rest of a step is done row by row, in the cache.
+The ADMM puts the nuclear norm on a copy Q of P. Only the singular value thresholding of Q couples
+the rows, so all the rest of a step is done row by row, in the cache.
 """
 
 from functools import partial
@@ -17,9 +17,9 @@ from etlbench.runtime.compiled import compiled
 from etlbench.runtime.iterations import counted
 from etlbench.runtime.threads import cached_rows, thread_map
 
-#: While E is small, P rests at the views' mean, and moves on once E takes up their differences.
-#: So rest counts only after the error has fallen to this share of the first.
-RECONCILED = 0.1
+#: P stays at the views' mean for some steps, until E absorbs their differences. So that this is
+#: not taken for convergence, the error must also have fallen to this share of the first step's.
+ERROR_DROP = 0.1
 
 
 def solve_rmsc(T: Array, settings: Settings, settle: int | None = None) -> Solution:
@@ -27,8 +27,8 @@ def solve_rmsc(T: Array, settings: Settings, settle: int | None = None) -> Solut
     views, n, _ = T.shape
     row_blocks = cached_rows(n, n)
     Y = np.empty_like(T)
-    # The pull on P is Σ_v (T_v − E_v − Y_v/μ).
-    P, Q, multiplier, pull = (np.zeros((n, n), T.dtype) for _ in range(4))
+    # `target` is the views' part of the P step, Σ_v (T_v − E_v − Y_v/μ).
+    P, Q, multiplier, target = (np.zeros((n, n), T.dtype) for _ in range(4))
     shrink = shrinker(settle)
 
     def first_step(rows: slice) -> tuple[float, float]:
@@ -39,10 +39,10 @@ def solve_rmsc(T: Array, settings: Settings, settle: int | None = None) -> Solut
     def start(rows: slice) -> None:
         Y[:, rows] *= total
         multiplier[rows] = total * P[rows]
-        pull[rows] = (T[:, rows] - Y[:, rows] / penalties[0][0]).sum(axis=0)
+        target[rows] = (T[:, rows] - Y[:, rows] / penalties[0][0]).sum(axis=0)
 
     def update(mus: tuple[float, float, float], rows: slice) -> float:
-        arrays = (T, Y, P, Q, multiplier, pull)
+        arrays = (T, Y, P, Q, multiplier, target)
         return _update_rows(rows.start, rows.stop, *arrays, float(settings.lam), *mus)
 
     # While Q and E are zero, P stays the first step's, and the multipliers grow with the sum of μ.
@@ -54,7 +54,7 @@ def solve_rmsc(T: Array, settings: Settings, settle: int | None = None) -> Solut
     last_mu = 0.0
     for mu, next_mu in counted(penalties, idle + 1):
         errors.append(max(thread_map(partial(update, (last_mu, mu, next_mu)), row_blocks)))
-        settled = shrink.settled and errors[-1] < RECONCILED * errors[0]
+        settled = shrink.settled and errors[-1] < ERROR_DROP * errors[0]
         converged = errors[-1] < settings.tol or settled
         if converged or len(errors) == settings.max_iter:
             break
@@ -71,34 +71,34 @@ def _update_rows(
     P: Array,
     Q: Array,
     multiplier: Array,
-    pull: Array,
+    target: Array,
     lam: float,
     last_mu: float,
     mu: float,
     next_mu: float,
 ) -> float:
-    """From the last shrinkage in Q up to the next, whose input it leaves there.
+    """The P, E and multiplier steps. Q comes thresholded, and leaves as the next input to that.
 
     Returns the largest row sum of |T_v − P − E_v|.
     """
     largest, step, next_step, threshold = 0.0, 1 / mu, 1 / next_mu, lam / mu
     share = 1 / (len(T) + 1)
     for i in range(start, stop):
-        p, q, own, pulled = P[i], Q[i], multiplier[i], pull[i]
+        p, q, own, goal = P[i], Q[i], multiplier[i], target[i]
         for j in range(len(p)):
             own[j] += last_mu * (p[j] - q[j])
-            p[j] = share * (q[j] - step * own[j] + pulled[j])
+            p[j] = share * (q[j] - step * own[j] + goal[j])
         project_on_simplex(p)
         for j in range(len(p)):
-            q[j], pulled[j] = p[j] + step * own[j], 0.0
+            q[j], goal[j] = p[j] + step * own[j], 0.0
         for v in range(len(T)):
             t, y, row_sum = T[v, i], Y[v, i], 0.0
             for j in range(len(p)):
-                target = t[j] - p[j] - step * y[j]
-                E = target - min(max(target, -threshold), threshold)
+                excess = t[j] - p[j] - step * y[j]
+                E = excess - min(max(excess, -threshold), threshold)
                 residual = p[j] + E - t[j]
                 y[j] += mu * residual
-                pulled[j] += t[j] - E - next_step * y[j]
+                goal[j] += t[j] - E - next_step * y[j]
                 row_sum += abs(residual)
             largest = max(largest, row_sum)
     return largest

@@ -14,7 +14,7 @@ from etlbench.files.atomic import replacing
 COLOURS = ["#0072B2", "#E69F00", "#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#555555"]
 
 
-class Picture(NamedTuple):
+class Plot(NamedTuple):
     name: str
     caption: str
     figure: Figure

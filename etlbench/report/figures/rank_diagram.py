@@ -5,16 +5,16 @@ import numpy as np
 from etlbench.analysis.comparison import Comparison
 from etlbench.analysis.significance import LEVEL, Tests
 from etlbench.metrics import METRICS
-from etlbench.report.figures.canvas import COLOURS, Picture, canvas, plain
+from etlbench.report.figures.canvas import COLOURS, Plot, canvas, plain
 from etlbench.report.tables.comparison import marked_labels
 from etlbench.report.wording import IN_ORDER
 
 
-def rank_diagram(comparison: Comparison, tests: Tests) -> Picture:
+def rank_diagram(comparison: Comparison, tests: Tests) -> Plot:
     ranks, labels = comparison.ranks.mean(axis=1), marked_labels(comparison)
     ranked = np.argsort(ranks, kind="stable").tolist()
-    stretches, count = tests.alike(ranked), len(ranked)
-    on_the_left, first_name = (count + 1) // 2, 1.2 + 0.5 * len(stretches)
+    cliques, count = tests.cliques(ranked), len(ranked)
+    on_the_left, first_name = (count + 1) // 2, 1.2 + 0.5 * len(cliques)
     depth = first_name + on_the_left - 0.4
     title = (
         f"Mean rank by {METRICS[comparison.metric]} on {tests.n_data_sets} data sets, "
@@ -35,9 +35,9 @@ def rank_diagram(comparison: Comparison, tests: Tests) -> Picture:
         axes.plot([ranks[method], ranks[method], x], [0, y, y], color="0.25", linewidth=0.9)
         name = plain(f" {labels[method]}  {ranks[method]:.2f} ")
         axes.text(x, y, name, ha="right" if is_left else "left", va="center", fontsize=9)
-    for row, (first, last) in enumerate(stretches):
+    for row, (first, last) in enumerate(cliques):
         ends = [ranks[ranked[first]] - margin / 4, ranks[ranked[last]] + margin / 4]
         axes.plot(ends, [0.6 + 0.5 * row] * 2, color=COLOURS[0], linewidth=3.5, zorder=3)
     legend = f"A bar joins methods not shown to differ (Holm-corrected Wilcoxon, p < {LEVEL})."
     figure.supxlabel(legend, fontsize=8)
-    return Picture(f"{comparison.stem}-ranks", f"{title}. {legend}", figure)
+    return Plot(f"{comparison.stem}-ranks", f"{title}. {legend}", figure)

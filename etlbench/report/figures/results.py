@@ -10,7 +10,7 @@ from etlbench.analysis.audit import Audited
 from etlbench.analysis.published import published_for
 from etlbench.analysis.selection import Study, Sweep, pooled
 from etlbench.experiment.records.record import Record
-from etlbench.report.figures.canvas import COLOURS, Picture, canvas, finish, plain
+from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
 from etlbench.report.render.table import one_line
 from etlbench.report.tables.audit import STAGES, audit_label
 from etlbench.report.wording import show_value, sweep_title
@@ -18,7 +18,7 @@ from etlbench.report.wording import show_value, sweep_title
 AXIS_NAMES = {"lambda": "λ", "sigma_ratio": "σ ratio"}
 
 
-def sweep_picture(sweep: Sweep) -> Picture:
+def sweep_plot(sweep: Sweep) -> Plot:
     records = sweep.records
     figure, (axes,) = canvas(sweep_title(sweep))
     values = [[record.params.get(key) for key in sweep.keys] for record in records]
@@ -34,11 +34,9 @@ def sweep_picture(sweep: Sweep) -> Picture:
     if not numeric:
         axes.set_xlim(-0.5, len(x) - 0.5)
     for metric, colour in zip(("nmi", "acc"), COLOURS, strict=False):
-        means, spreads = np.array([(r.mean(metric), r.spread(metric)) for r in records]).T
+        means, stds = np.array([(r.mean(metric), r.std(metric)) for r in records]).T
         style = "o-" if numeric else "o"
-        axes.errorbar(
-            x, means, spreads, fmt=style, color=colour, markersize=4, label=metric.upper()
-        )
+        axes.errorbar(x, means, stds, fmt=style, color=colour, markersize=4, label=metric.upper())
     nmi = np.array([record.mean("nmi") for record in records])
     if (collapsed := np.array([record.collapsed for record in records])).any():
         axes.plot(x[collapsed], nmi[collapsed], "kx", markersize=9, zorder=3, label="collapsed")
@@ -50,10 +48,10 @@ def sweep_picture(sweep: Sweep) -> Picture:
     swept = ", ".join(AXIS_NAMES.get(key, key) for key in sweep.keys)
     axes.set(xlabel=plain(swept), ylabel="score (mean ± sd)", ylim=(-0.04, 1.05))
     finish(axes, 4)
-    return Picture(sweep.stem, f"{sweep_title(sweep)}: scores against {swept}.", figure)
+    return Plot(sweep.stem, f"{sweep_title(sweep)}: scores against {swept}.", figure)
 
 
-def audit_picture(study: Study, audits: Sequence[Audited]) -> Picture:
+def audit_plot(study: Study, audits: Sequence[Audited]) -> Plot:
     figure, (axes,) = canvas(f"Sample order on {study.title}", width=max(6.4, 1.5 * len(audits)))
     for place, (stage, colour) in enumerate(zip(STAGES, COLOURS, strict=False)):
         bars = [
@@ -65,18 +63,16 @@ def audit_picture(study: Study, audits: Sequence[Audited]) -> Picture:
             if audit.stages[place]
         ]
         if bars:
-            x, means, spreads = np.array(bars).T
-            drawn = axes.bar(x, means, 0.2, yerr=spreads, color=colour, label=stage)
+            x, means, stds = np.array(bars).T
+            drawn = axes.bar(x, means, 0.2, yerr=stds, color=colour, label=stage)
             axes.bar_label(drawn, fmt="%.2f", fontsize=7)
     axes.set_xticks(range(len(audits)), [plain(audit_label(audit)) for audit in audits], fontsize=9)
     axes.set(ylabel="NMI (mean ± sd)", ylim=(0, 1.08))
     finish(axes, 2)
-    return Picture(
-        study.stem("audit"), f"NMI on {study.title} in each order of the samples.", figure
-    )
+    return Plot(study.stem("audit"), f"NMI on {study.title} in each order of the samples.", figure)
 
 
-def convergence_picture(runs: Sequence[tuple[Study, Record]]) -> Picture:
+def convergence_plot(runs: Sequence[tuple[Study, Record]]) -> Plot:
     figure, (axes,) = canvas("ETLMSC's error at each iteration", width=8.5)
     for study, record in runs:
         errors = record.exact_errors or record.error_bounds
@@ -89,10 +85,10 @@ def convergence_picture(runs: Sequence[tuple[Study, Record]]) -> Picture:
     caption = (
         "Convergence: the paper's error for runs made with --trace, else the fast solver's bound."
     )
-    return Picture("convergence", caption, figure)
+    return Plot("convergence", caption, figure)
 
 
-def confusion_picture(study: Study, records: Sequence[Record]) -> Picture:
+def confusion_plot(study: Study, records: Sequence[Record]) -> Plot:
     confusions = [record.typical_confusion for record in records]
     classes = max((confusion.classes for confusion in confusions), key=len)
     side = max(len(confusion.counts) for confusion in confusions)
@@ -116,10 +112,10 @@ def confusion_picture(study: Study, records: Sequence[Record]) -> Picture:
         axes.set(xlabel="clusters, in the order of their classes", xticks=[])
     panels[0].set_ylabel("class")
     figure.colorbar(image, ax=panels, label="share of the class", shrink=0.7)
-    return Picture(study.stem("confusion"), f"{title}.", figure)
+    return Plot(study.stem("confusion"), f"{title}.", figure)
 
 
-def overview_picture(runs: Sequence[tuple[Study, Record]]) -> Picture:
+def overview_plot(runs: Sequence[tuple[Study, Record]]) -> Plot:
     figure, (axes,) = canvas(
         "NMI of each method, measured against published", width=5.6, height=4.9
     )
@@ -133,10 +129,10 @@ def overview_picture(runs: Sequence[tuple[Study, Record]]) -> Picture:
     axes.set(xlabel="published", ylabel="measured", xlim=(0, 1.02), ylim=(0, 1.02))
     finish(axes, 2)
     caption = "Filled: the paper's own features. Hollow: other features, which give no verdict."
-    return Picture("overview", caption, figure)
+    return Plot("overview", caption, figure)
 
 
-def transition_picture(study: Study, records: Sequence[Record]) -> Picture:
+def transition_plot(study: Study, records: Sequence[Record]) -> Plot:
     figure, panels = canvas(f"Learned transition matrices on {study.title}", len(records), 4.4)
     n = study.data.n_samples
     for axes, record in zip(panels, records, strict=True):
@@ -151,7 +147,7 @@ def transition_picture(study: Study, records: Sequence[Record]) -> Picture:
     caption = (
         f"Transition matrices on {study.title}, averaged over blocks; the extreme 2% are clipped."
     )
-    return Picture(study.stem("transitions"), caption, figure)
+    return Plot(study.stem("transitions"), caption, figure)
 
 
 def shortened(name: str) -> str:

@@ -11,7 +11,7 @@ from tabulate import SEPARATING_LINE, tabulate
 
 from etlbench.report.render.table import Cell, Table, one_line
 
-#: Of notes, however wide the terminal.
+#: Notes wrap here, however wide the terminal.
 LONGEST_LINE = 110
 #: tabulate puts this much between columns, and beside a heading.
 GAP = 2

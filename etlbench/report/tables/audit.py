@@ -59,7 +59,7 @@ def audit_table(study: Study, audits: Sequence[Audited]) -> Table:
             if "lambda" in r.params
         ),
         *wording.label_use(firsts),
-        *wording.gap_notes(study.data),
+        *wording.missing_notes(study.data),
     ]
     if not study.data.sorted_by_class:
         protocol.append("The file is not sorted by class, so its order had little to give away.")

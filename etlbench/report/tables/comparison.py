@@ -65,7 +65,7 @@ def _row(comparison: Comparison, index: int) -> Row:
 
     means, mean_ranks = comparison.mean_scores.round(3), ranks.mean(axis=1)
     is_whole = not any(result.problem for result in results)
-    crowded = "†" * any(record.provenance.beside_other_runs for record in records)
+    contended = "†" * any(record.provenance.beside_other_runs for record in records)
     return [
         Cell(comparison.labels[index], mark=shared),
         *map(score, results, ranks[index] == ranks.min(axis=0)),
@@ -73,7 +73,7 @@ def _row(comparison: Comparison, index: int) -> Row:
             f"{means[index]:z.3f}", is_whole and means[index] == means.max(), "*" * (not is_whole)
         ),
         Cell(f"{mean_ranks[index]:.2f}", is_whole and mean_ranks[index] == mean_ranks.min()),
-        Cell(wording.show_seconds(sum(result.seconds for result in results)), mark=crowded)
+        Cell(wording.show_seconds(sum(result.seconds for result in results)), mark=contended)
         if all(result.records for result in results)
         else MISSING,
     ]
@@ -113,7 +113,7 @@ def _protocol(comparison: Comparison) -> Iterator[str]:
         yield f"Stopped at the iteration limit: {stopped}."
     for title, column in zip(comparison.titles, zip(*comparison.grid, strict=True), strict=True):
         for record in [record for result in column for record in result.records][:1]:
-            yield from (f"{title}: {note}" for note in wording.gap_notes(record.data))
+            yield from (f"{title}: {note}" for note in wording.missing_notes(record.data))
 
 
 def _departures(comparison: Comparison) -> Iterator[str]:
@@ -152,7 +152,7 @@ def _legend(comparison: Comparison) -> Iterator[str]:
     if any(result.problem == "no record" for result in chain(*comparison.grid)):
         yield "No record: it failed, was refused, or was not run."
     if np.isnan(comparison.means).any():
-        yield "* A run with no sound score ranks last, and counts as 0 in the mean."
+        yield "* A run with no valid score ranks last, and counts as 0 in the mean."
 
 
 def verdicts(comparison: Comparison) -> Iterator[str]:
@@ -201,7 +201,7 @@ def pairs_table(comparison: Comparison) -> Table:
 
 
 def comparison_csv(comparison: Comparison) -> str:
-    """Means and spreads as numbers, and the marks in words."""
+    """Means and standard deviations as numbers, and the marks in words."""
     header = ["Method", *(f"{title}{part}" for title in comparison.titles for part in ("", " sd"))]
     rows = [
         [*header, "Mean", "Mean rank", "Seconds", "Labels helped on", "Order may have helped on"]

@@ -37,12 +37,12 @@ def _result_table(studies: Sequence[Study]) -> Table:
             if not (record := column.get(method)):
                 found += [MISSING] * len(METRICS)
                 continue
-            first, *others = wording.score_row(record, column.values(), spread=False)
+            first, *others = wording.score_row(record, column.values(), with_std=False)
             found += [first._replace(mark=first.mark + marks.signs(record, marks.OF_RUNS)), *others]
         return found
 
     remarks = [
-        (study.title, wording.departures([*column.values()]) + wording.gap_notes(study.data))
+        (study.title, wording.departures([*column.values()]) + wording.missing_notes(study.data))
         for study, column in zip(studies, columns, strict=True)
     ]
     return Table(

@@ -28,7 +28,7 @@ def run_table(
         label = wording.row_label(entry.method, entry.label)
         if isinstance(entry, Failure):
             return [[*cells(label, "failed"), *[MISSING] * (len(METRICS) + 1)]]
-        scores = wording.score_row(entry, records, spread=True)
+        scores = wording.score_row(entry, records, with_std=True)
         measured = [*cells(label, "measured"), *scores, wording.seconds_cell(entry)]
         return [measured, *_beside_the_paper(entry)]
 
@@ -59,7 +59,7 @@ def marked_table(name: str, title: str, records: Sequence[Record]) -> Table:
         row[0] = Cell(record.label, mark=marks.signs(record, marks.OF_RUNS))
     if not records:
         return table
-    remarks = [*wording.departures(records), *wording.gap_notes(records[0].data)]
+    remarks = [*wording.departures(records), *wording.missing_notes(records[0].data)]
     if len(measured) == len(table.rows):  # with nothing published, the source goes without saying
         table = table.with_columns([0, *range(2, len(table.header))])
     elif not records[0].data.papers:

@@ -108,7 +108,7 @@ def test_a_bad_archive_leaves_nothing(stand_in, serve, cli, pack, extra, cause):
 
 @pytest.mark.parametrize(
     "body, cause",
-    [(b"<html>", "not a sound zip"), (as_zip({"a/b.png": bytes(10**6)}), "unpacks to far more")],
+    [(b"<html>", "not a valid zip"), (as_zip({"a/b.png": bytes(10**6)}), "unpacks to far more")],
     ids=["page", "inflating"],
 )
 def test_what_is_no_archive_of_pictures_is_refused(stand_in, serve, cli, body, cause):

@@ -173,7 +173,7 @@ def test_the_shared_inputs(reference, cli, monkeypatch, tmp_path):
     expected = {
         "cosine_distances.mat": "distances",
         "minus_one_unlabelled.mat": "Warning: Y has -1",
-        "six_pieces.mat": "Warning: The graph has 6 pieces",
+        "six_pieces.mat": "Warning: The graph has 6 connected components",
         "3sources_zero_rows_and_mask.mat": r"416 samples(?s:.*)NMI 0\.(6[2-9]|[7-9])",
         "ngs_half_missing_nan.mat": r"500 samples(?s:.*)NMI 0\.[7-9]",
     }

@@ -28,7 +28,7 @@ def scores(rows):
 def cluster(tmp_path, monkeypatch):
     """Starts a worker for each folder, which goes first on its path. Returns the option."""
     monkeypatch.setattr(on_dask, "LOST_SECONDS", 0.5)
-    monkeypatch.setattr(on_dask, "UNFIT_SECONDS", 0.5)
+    monkeypatch.setattr(on_dask, "UNUSABLE_SECONDS", 0.5)
     (elsewhere := tmp_path / "elsewhere").mkdir()
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     workers = []

@@ -97,19 +97,19 @@ def test_an_ancestor_group_s_limit_counts(tmp_path, membership, folder, names):
 
 def test_a_run_notices_programs_that_take_its_cores(monkeypatch):
     monkeypatch.setattr(machine.psutil, "cpu_count", lambda: 4)
-    neighbours = machine.Neighbours()
-    neighbours.start -= 100
-    neighbours.used_before -= 150  # a core and a half
-    assert neighbours.were_in_the_way(threads=4) and not neighbours.were_in_the_way(threads=2)
+    monitor = machine.LoadMonitor()
+    monitor.start -= 100
+    monitor.used_before -= 150  # a core and a half
+    assert monitor.was_contended(threads=4) and not monitor.was_contended(threads=2)
 
 
 def test_a_run_notices_a_host_that_takes_its_cores(monkeypatch):
     times = SimpleNamespace(user=0, system=0, steal=0)
     monkeypatch.setattr(machine.psutil, "cpu_times", lambda: times)
-    neighbours = machine.Neighbours()
-    assert not neighbours.were_in_the_way(threads=1)
+    monitor = machine.LoadMonitor()
+    assert not monitor.was_contended(threads=1)
     times.steal = 1000
-    assert neighbours.were_in_the_way(threads=1)
+    assert monitor.was_contended(threads=1)
 
 
 def test_processes_give_the_serial_scores(toy, rows):

@@ -23,8 +23,8 @@ def test_leading_eigenvalues(n, magnitude, expected):
 
 
 def test_every_copy_of_a_repeated_eigenvalue_is_found():
-    pieces = np.random.default_rng(0).random((14, 50, 50)) ** 40
-    graph = normalise_degrees(block_diag(*(pieces + pieces.mT)))
+    components = np.random.default_rng(0).random((14, 50, 50)) ** 40
+    graph = normalise_degrees(block_diag(*(components + components.mT)))
     np.testing.assert_allclose(leading_eigenpairs(graph, 14)[0], 1)
 
 
@@ -43,7 +43,7 @@ def test_the_stationary_distribution_is_kept_positive():
 @pytest.mark.parametrize("limit, recall", [(10_000, 1), (100, 0.95)])
 def test_nearest_neighbours(monkeypatch, limit, recall):
     monkeypatch.setattr(neighbours, "EXACT_LIMIT", limit)
-    monkeypatch.setattr(neighbours, "CELL_SIZE", 15)
+    monkeypatch.setattr(neighbours, "LIST_SIZE", 15)
     order = np.random.default_rng(0).permutation(1500)
     views = [view[order] for view in blobs(1500)[0]]
     truth = np.argsort(cdist(np.hstack(views), np.hstack(views)))[:, 1:9]

@@ -4,7 +4,7 @@ import pytest
 from etlbench.numerics.linalg import proximal
 from etlbench.numerics.linalg.low_rank import WarmShrinker
 from etlbench.numerics.linalg.proximal import project_on_simplex
-from etlbench.numerics.solvers.etlmsc.plain import shrink_tensor
+from etlbench.numerics.solvers.etlmsc.plain import tensor_thresholding
 from etlbench.numerics.solvers.self_representation.tubal import from_bins, shrink_bins, to_bins
 
 
@@ -19,7 +19,7 @@ def test_tensor_shrinkage_is_that_of_the_block_circulant_matrix(n):
     circulant = np.block([[tensor[:, (row - col) % n] for col in range(n)] for row in range(n)])
     expected = by_svd(circulant, 3.0)[:, :4].reshape(n, 3, 4).swapaxes(0, 1)
     assert 0 < abs(expected).max() < abs(tensor).max()
-    np.testing.assert_allclose(shrink_tensor(tensor, 3.0, axis=1), expected, atol=1e-12)
+    np.testing.assert_allclose(tensor_thresholding(tensor, 3.0, axis=1), expected, atol=1e-12)
     bins = np.array([to_bins(matrix) for matrix in tensor])
     assert np.linalg.norm(bins) == pytest.approx(np.linalg.norm(tensor))
     shrunk = np.hstack([shrink_bins(bins[:, :2], 0, n, 3.0), shrink_bins(bins[:, 2:], 2, n, 3.0)])
@@ -30,7 +30,7 @@ def test_tensor_shrinkage_is_that_of_the_block_circulant_matrix(n):
 @pytest.mark.parametrize("threshold", [1e-9, 4, 100])
 def test_singular_value_shrinkage(shape, threshold):
     matrix = np.random.default_rng(0).standard_normal(shape)
-    actual = proximal.shrink_singular_values(matrix, threshold)
+    actual = proximal.svd_thresholding(matrix, threshold)
     np.testing.assert_allclose(actual, by_svd(matrix, threshold), atol=1e-12)
 
 
@@ -62,5 +62,5 @@ def test_simplex_projection_meets_its_optimality_conditions():
 
 
 def test_groups_are_shortened_or_zeroed():
-    shrunk = proximal.shrink_groups(np.array([[3.0, 0.3, 0], [4.0, 0.4, 0]]), 1, axis=0)
+    shrunk = proximal.group_thresholding(np.array([[3.0, 0.3, 0], [4.0, 0.4, 0]]), 1, axis=0)
     np.testing.assert_allclose(shrunk, [[2.4, 0, 0], [3.2, 0, 0]])

@@ -4,7 +4,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
-from etlbench.numerics.graph.kernels import Width, kernel, transition_matrices
+from etlbench.numerics.graph.kernels import Bandwidth, kernel, transition_matrices
 from etlbench.numerics.solvers.admm import Settings
 from etlbench.numerics.solvers.etlmsc import fourier
 from etlbench.numerics.solvers.etlmsc.fourier import State, solve_fourier
@@ -13,7 +13,7 @@ from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 from etlbench.numerics.solvers.etlmsc.unrotated import solve_unrotated
 from tests.helpers import blobs
 
-MEAN = Width("mean")
+MEAN = Bandwidth("mean")
 
 
 def both(views, settings):
@@ -31,7 +31,7 @@ def test_fast_solver_equals_the_plain_one(n, m, joint):
 
 
 @pytest.mark.parametrize("lam", [1e-5, 0.003, 0.015, 0.04, 10])
-def test_sleeping_frequencies_change_nothing_and_the_bound_holds(lam, monkeypatch):
+def test_inactive_frequencies_change_nothing_and_the_bound_holds(lam, monkeypatch):
     monkeypatch.setattr(fourier, "EXACT_ENTRIES", 0)
     settings = Settings(lam, tol=0, max_iter=24, largest_mu=1e3)
     fast, plain = both(blobs(400, noise=1)[0], settings)
@@ -39,7 +39,7 @@ def test_sleeping_frequencies_change_nothing_and_the_bound_holds(lam, monkeypatc
     assert (np.array(fast.errors) >= np.array(plain.errors) - 1e-14).all()
 
 
-def test_high_frequencies_sleep_at_a_small_lambda():
+def test_high_frequencies_stay_inactive_at_a_small_lambda():
     spectra, settings = (
         transition_spectra(blobs(400, noise=1)[0], MEAN),
         Settings(0.015, max_iter=24),
@@ -47,7 +47,7 @@ def test_high_frequencies_sleep_at_a_small_lambda():
     state = State(spectra, settings)
     for mu, next_mu in settings.penalties():
         state.advance(state.shrinkage(1 / mu), mu, next_mu)
-    assert 0 < state.awake < len(spectra.tiles)
+    assert 0 < state.active < len(spectra.tiles)
 
 
 def test_the_thread_count_does_not_change_the_solver():
@@ -94,9 +94,9 @@ def test_kernels_follow_their_formulas(form):
     d = cdist(view, view)
     np.testing.assert_allclose(kernel(form(view), MEAN), np.exp(-((d / d.mean()) ** 2)), atol=1e-7)
     expected = np.exp(-(d**2) / (2 * (2 * np.median(d)) ** 2))
-    np.testing.assert_allclose(kernel(form(view), Width("median", 2)), expected, atol=1e-7)
+    np.testing.assert_allclose(kernel(form(view), Bandwidth("median", 2)), expected, atol=1e-7)
 
 
 def test_the_median_passes_over_a_majority_of_duplicates():
     view = np.array([[0.0]] * 9 + [[3.0]])
-    assert kernel(view, Width("median"))[0, -1] == pytest.approx(np.exp(-0.5))
+    assert kernel(view, Bandwidth("median"))[0, -1] == pytest.approx(np.exp(-0.5))

@@ -1,4 +1,6 @@
-"""ETLMSC's decomposition without leaving the Fourier domain. It equals `plain_solver` step by step.
+"""ETLMSC's fast solver for min ‖Z‖_⊛ + λ‖E‖₂,₁ subject to P = Z + E.
+
+It never leaves the Fourier domain, and equals the solver in `plain` step by step.
 
 A fibre lies along the DFT axis, so shrinking it is a scaling that can be read from its spectrum.
 With D = P − Z + Y/μ, the plain solver's E is c D and its next Y/μ is b D, b = (1 − c) μ/μ_next,
@@ -8,8 +10,8 @@ for one c per fibre. A step is
 
 where the M × M matrix W of each frequency comes from A Aᴴ.
 
-A frequency at which W has always been zero *sleeps*: there D is a multiple of P, fibre by fibre,
-and is neither stored nor updated. At the paper's λ most high frequencies never wake.
+A frequency at which W has always been zero is *inactive*: there D is a multiple of P, fibre by
+fibre, and is neither stored nor updated. At the paper's λ most high frequencies stay inactive.
 """
 
 import numpy as np
@@ -28,7 +30,8 @@ from etlbench.numerics.solvers.etlmsc.spectra import (
 from etlbench.runtime.iterations import counted
 from etlbench.runtime.threads import blocks, thread_map
 
-#: The exact error is computed when the columns that the bound leaves open have this few entries.
+#: Where the error bound exceeds the tolerance only in columns that have at most this many entries
+#: together, their exact error is computed.
 EXACT_ENTRIES = 2**20
 
 
@@ -44,7 +47,7 @@ def solve_fourier(spectra: Spectra, settings: Settings) -> Solution:
         errors.append(_tighten(bounds, spectra, settings, weights))
         if errors[-1] < settings.tol:
             break
-    Z_sum = state.Z_sum[: state.awake]
+    Z_sum = state.Z_sum[: state.active]
     del state  # frees D before Z* is allocated
     transposed = np.zeros((columns, n), Z_sum.dtype)
 
@@ -61,46 +64,46 @@ class State:
     def __init__(self, spectra: Spectra, settings: Settings) -> None:
         self.spectra, self.settings = spectra, settings
         tiles, columns, views, _ = spectra.tiles.shape
-        # Pages of sleeping tiles are never touched, so they take no memory.
+        # Pages of inactive tiles are never touched, so they take no memory.
         self.D = aligned(spectra.tiles.shape, spectra.tiles.dtype)
         self.Z_sum = aligned((tiles, columns, 2 * TILE), self.D.dtype)
-        self.awake = 0
+        self.active = 0
         self.gram = np.empty((0, views, views, TILE))
         self.b, self.c, self.multiple, self.residual_bound = np.zeros((4, columns, views))
-        self.sleeping_energy = spectra.energy.sum(axis=0)
+        self.inactive_energy = spectra.energy.sum(axis=0)
 
     def shrinkage(self, threshold: float) -> Array:
-        """W[tile, m, n, part], up to the last tile that is awake or must wake."""
+        """W[tile, m, n, part], up to the last tile that is active or becomes so."""
         P = self.spectra.tiles
         factors = 1 + (self.b - self.c) * self.multiple
-        # The Frobenius norm bounds the singular values, and clears most sleeping tiles unread.
-        norms = np.einsum("tjm,jm->t", self.spectra.peak[self.awake :], factors**2)
-        doubtful = self.awake + np.flatnonzero(norms > threshold**2)
-        gram = np.zeros((max(doubtful + 1, default=self.awake), *self.gram.shape[1:]))
-        gram[: self.awake] = self.gram
-        thread_map(lambda t: scaled_gram(P[t], factors, gram[t], self._room()), doubtful)
+        # The Frobenius norm bounds the singular values, so most inactive tiles need not be read.
+        norms = np.einsum("tjm,jm->t", self.spectra.peak[self.active :], factors**2)
+        candidates = self.active + np.flatnonzero(norms > threshold**2)
+        gram = np.zeros((max(candidates + 1, default=self.active), *self.gram.shape[1:]))
+        gram[: self.active] = self.gram
+        thread_map(lambda t: scaled_gram(P[t], factors, gram[t], self._scratch()), candidates)
 
         packed = np.moveaxis(gram, -1, 1)
         packed = packed / bin_scales(self.spectra.length)[: len(gram), :, None, None] ** 2
         lower = np.tril(packed.mT) - 1j * np.tril(packed, -1)  # all that eigh reads
         W = np.moveaxis(shrinkage_matrices(lower, threshold), 1, -1)
-        needed = max([self.awake, *(np.flatnonzero(W.any(axis=(1, 2, 3))) + 1)])
+        needed = max([self.active, *(np.flatnonzero(W.any(axis=(1, 2, 3))) + 1)])
         parts = aligned((needed, *W.shape[1:3], 2 * TILE))
         return np.concatenate([W[:needed].real, W[:needed].imag], axis=-1, out=parts)
 
     def advance(self, W: Array, mu: float, next_mu: float) -> Array:
         """Take one step, and return an upper bound of each column's error."""
-        self._wake(len(W))
+        self._activate(len(W))
         last_b, last_c, last_multiple = self.b.copy(), self.c.copy(), self.multiple
         self.multiple = 1 + self.b * self.multiple
-        sleeping_energy = self.multiple**2 * self.sleeping_energy
+        inactive_energy = self.multiple**2 * self.inactive_energy
         sums = np.zeros((*self.b.shape, 3))
         rule = (self.settings.lam / mu, next_mu / mu, self.settings.joint_groups)
 
         def advance(columns: slice) -> Array:
-            gram = aligned((self.awake, *self.gram.shape[1:]))
-            arrays = (self.spectra.tiles, self.D, W, self.b, self.c, sleeping_energy)
-            results = (self.Z_sum, sums, gram, self._room())
+            gram = aligned((self.active, *self.gram.shape[1:]))
+            arrays = (self.spectra.tiles, self.D, W, self.b, self.c, inactive_energy)
+            results = (self.Z_sum, sums, gram, self._scratch())
             advance_columns(columns.start, columns.stop, *arrays, *rule, *results)
             return gram
 
@@ -109,16 +112,19 @@ class State:
         size = max(min(256, 2**19 // self.spectra.length), columns // 32, 25)
         self.gram = np.sum(thread_map(advance, blocks(columns, size)), axis=0)
 
-        # No entry of a fibre exceeds its length, nor that share of it if few bins are in use.
-        share = np.sqrt(min(1, 2 * TILE * self.awake / self.spectra.length))
+        # By Cauchy-Schwarz, no entry of a fibre exceeds its length times the square root of the
+        # share of the frequencies that it uses.
+        share = np.sqrt(min(1, 2 * TILE * self.active / self.spectra.length))
 
         def bound(new: Array, old: Array) -> Array:
-            """Of the entries of new × D − old × (the last D)."""
+            """An upper bound of the entries of new × D − old × (the last D), for each fibre."""
             square = (new - old) ** 2 * sums[..., 0] + old**2 * sums[..., 2]
             square += 2 * (new - old) * old * sums[..., 1]
-            awake = np.sqrt(np.maximum(square, 0))
-            asleep = abs(new * self.multiple - old * last_multiple) * np.sqrt(self.sleeping_energy)
-            return np.minimum(share * awake + asleep, np.hypot(awake, asleep))
+            active = np.sqrt(np.maximum(square, 0))
+            inactive = abs(new * self.multiple - old * last_multiple) * np.sqrt(
+                self.inactive_energy
+            )
+            return np.minimum(share * active + inactive, np.hypot(active, inactive))
 
         # With R = P − Z − E, the change of Z is (the last R) − (ΔE + R).
         change_of_Z = self.residual_bound + bound(np.ones_like(last_b), last_b + last_c)
@@ -128,30 +134,30 @@ class State:
     def fibres_of_D(self) -> Array:
         """D[j, m, i], back from the Fourier domain."""
         tiles = self.spectra.tiles * self.multiple[..., None]
-        tiles[: self.awake] = self.D[: self.awake]
+        tiles[: self.active] = self.D[: self.active]
         return to_fibres(tiles, self.spectra.length)
 
-    def _room(self) -> Array:
+    def _scratch(self) -> Array:
         return aligned((GROUP, *self.D.shape[2:]))
 
-    def _wake(self, tiles: int) -> None:
-        if tiles > self.awake:
+    def _activate(self, tiles: int) -> None:
+        if tiles > self.active:
             P, multiple = self.spectra.tiles, self.multiple[..., None]
-            thread_map(lambda t: np.multiply(P[t], multiple, self.D[t]), range(self.awake, tiles))
-            self.awake = tiles
-            self.sleeping_energy = self.spectra.energy[tiles:].sum(axis=0)
+            thread_map(lambda t: np.multiply(P[t], multiple, self.D[t]), range(self.active, tiles))
+            self.active = tiles
+            self.inactive_energy = self.spectra.energy[tiles:].sum(axis=0)
 
 
 def _tighten(bounds: Array, spectra: Spectra, settings: Settings, weights: list[Array]) -> float:
-    """The largest bound; or a smaller one, where that lets the solver stop and costs little."""
-    is_open = bounds >= settings.tol
-    entries = np.count_nonzero(is_open) * spectra.tiles.shape[2] * spectra.length
-    hopeless = bounds.max() > 4 * np.sqrt(spectra.length) * settings.tol
-    if not 0 < entries <= EXACT_ENTRIES or hopeless:
+    """The largest of the columns' bounds; or a tighter one, if that is cheap and ends the loop."""
+    exceeds = bounds >= settings.tol
+    entries = np.count_nonzero(exceeds) * spectra.tiles.shape[2] * spectra.length
+    far_off = bounds.max() > 4 * np.sqrt(spectra.length) * settings.tol
+    if not 0 < entries <= EXACT_ENTRIES or far_off:
         return float(bounds.max())
     # The worst few columns nearly always show that it is too early to stop.
-    worst_first = np.argsort(-bounds)[: np.count_nonzero(is_open)]
-    error = float(bounds[~is_open].max(initial=0))
+    worst_first = np.argsort(-bounds)[: np.count_nonzero(exceeds)]
+    error = float(bounds[~exceeds].max(initial=0))
     for columns in filter(len, np.split(worst_first, [4])):
         error = max(error, _exact_error(spectra.columns(columns), settings, weights))
         if error >= settings.tol:

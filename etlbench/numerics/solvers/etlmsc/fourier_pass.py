@@ -1,4 +1,4 @@
-"""The fast solver's compiled loops. `fourier_solver` has the mathematics, `spectra` the layout.
+"""The fast solver's compiled loops. `fourier` has the mathematics, `spectra` the layout.
 
 A Hermitian matrix is kept as a real one: real parts on and above the diagonal, and the
 imaginary part of entry (m, n), m < n, at (n, m). Arithmetic is float64 whatever the storage.
@@ -9,7 +9,7 @@ import numpy as np
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.solvers.etlmsc.spectra import TILE
 from etlbench.runtime.compiled import compiled
-from etlbench.runtime.simd import LANES, load, prefetch, repeated, store, total
+from etlbench.runtime.simd import WIDTH, broadcast, horizontal_sum, load, prefetch, store
 
 #: This many columns go through a tile together, while its W and its Gram matrices are at hand.
 GROUP = 4
@@ -19,7 +19,7 @@ def _add_gram(A: Array, columns: int, gram: Array) -> None:
     """gram[m, n, f] += A Aᴴ, over the first columns of A[j, m, part]."""
     for m in range(len(gram)):
         for n in range(m, len(gram)):
-            for f in range(0, TILE, LANES):
+            for f in range(0, TILE, WIDTH):
                 real, imaginary = load(gram, (m, n, f)), load(gram, (n, m, f))
                 for j in range(columns):
                     x, y = load(A, (j, m, f)), load(A, (j, m, TILE + f))
@@ -31,19 +31,19 @@ def _add_gram(A: Array, columns: int, gram: Array) -> None:
 
 def _combine(P: Array, D: Array, b: Array, c: Array, A: Array) -> None:
     for m in range(len(A)):
-        factor = repeated(b[m] - c[m])
-        for f in range(0, 2 * TILE, LANES):
+        factor = broadcast(b[m] - c[m])
+        for f in range(0, 2 * TILE, WIDTH):
             store(A, (m, f), load(P, (m, f)) + factor * load(D, (m, f)))
 
 
 def _update(
     P: Array, D: Array, W: Array, b: Array, A: Array, Z_sum: Array, sums: Array, ahead: int
 ) -> None:
-    """One tile of one column: Z = W A, and D ← P + b D − Z. The next one lies `ahead`."""
-    zero = repeated(0.0)
+    """One tile of one column: Z = W A, and D ← P + b D − Z. It prefetches `ahead` entries on."""
+    zero = broadcast(0.0)
     for m in range(len(A)):
-        carried, square, product, change = repeated(b[m]), zero, zero, zero
-        for f in range(0, TILE, LANES):
+        carried, square, product, change = broadcast(b[m]), zero, zero, zero
+        for f in range(0, TILE, WIDTH):
             real = imaginary = zero
             for n in range(len(A)):
                 u, v = load(W, (m, n, f)), load(W, (m, n, TILE + f))
@@ -59,9 +59,9 @@ def _update(
                 store(Z_sum, (part,), z + load(Z_sum, (part,)) if m else z)
                 square, product = square + new * new, product + new * delta
                 change = change + delta * delta
-        sums[m, 0] += total(square)
-        sums[m, 1] += total(product)
-        sums[m, 2] += total(change)
+        sums[m, 0] += horizontal_sum(square)
+        sums[m, 1] += horizontal_sum(product)
+        sums[m, 2] += horizontal_sum(change)
 
 
 @compiled(_add_gram, _combine, _update)
@@ -73,7 +73,7 @@ def advance_columns(
     W: Array,
     b: Array,
     c: Array,
-    sleeping_energy: Array,
+    inactive_energy: Array,
     threshold: float,
     growth: float,
     joint_groups: bool,
@@ -85,7 +85,7 @@ def advance_columns(
     """One step for columns start..stop over the tiles that W covers, each read from memory once.
 
     Updates D, b and c; writes Σ_m Z[m] to Z_sum and, with δ the change of D, (‖D‖², ⟨D, δ⟩, ‖δ‖²)
-    to sums[j, m]; and adds the next step's A Aᴴ to gram. A is room for a GROUP of columns.
+    to sums[j, m]; and adds the next step's A Aᴴ to gram. A is scratch space for a GROUP of columns.
     """
     _, columns, views, parts = P.shape
     for first in range(start, stop, GROUP):
@@ -99,9 +99,9 @@ def advance_columns(
         for j in range(first, last):
             joint = 0.0
             for m in range(views):
-                joint += sums[j, m, 0] + sleeping_energy[j, m]
+                joint += sums[j, m, 0] + inactive_energy[j, m]
             for m in range(views):
-                length = np.sqrt(joint if joint_groups else sums[j, m, 0] + sleeping_energy[j, m])
+                length = np.sqrt(joint if joint_groups else sums[j, m, 0] + inactive_energy[j, m])
                 removed = threshold / length if length > threshold else 1.0
                 c[j, m], b[j, m] = 1 - removed, removed / growth
         for t in range(len(W) - 1, -1, -1):  # the last tiles are still in the nearest cache
@@ -117,8 +117,8 @@ def scaled_gram(P: Array, factors: Array, gram: Array, A: Array) -> None:
         count = min(GROUP, len(P) - first)
         for j in range(first, first + count):
             for m in range(len(gram)):
-                factor = repeated(factors[j, m])
-                for f in range(0, 2 * TILE, LANES):
+                factor = broadcast(factors[j, m])
+                for f in range(0, 2 * TILE, WIDTH):
                     prefetch(P, (j + GROUP, m, f))
                     store(A, (j - first, m, f), factor * load(P, (j, m, f)))
         _add_gram(A, count, gram)

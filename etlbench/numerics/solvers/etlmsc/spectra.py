@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etlbench.numerics.graph.kernels import Width, inverse_degrees, kernel
+from etlbench.numerics.graph.kernels import Bandwidth, inverse_degrees, kernel
 from etlbench.numerics.linalg.arrays import Array, Matrix, aligned
 from etlbench.numerics.linalg.real_fft import irfft, rfft
 from etlbench.runtime.compiled import compiled
@@ -43,7 +43,10 @@ def bin_scales(length: int) -> Array:
 
 
 def transition_spectra(
-    views: list[Matrix], width: Width, dtype: str = "float64", anchors: Sequence[int] | None = None
+    views: list[Matrix],
+    bandwidth: Bandwidth,
+    dtype: str = "float64",
+    anchors: Sequence[int] | None = None,
 ) -> Spectra:
     """Transform all columns of every P_m, or the anchors', holding one view's kernel at a time."""
     n = views[0].shape[0]
@@ -58,7 +61,7 @@ def transition_spectra(
         pack_spectra(block, scales, columns.start, m, *spectra[:3])
 
     for m, view in enumerate(views):
-        similarities = kernel(view, width, dtype, chosen)
+        similarities = kernel(view, bandwidth, dtype, chosen)
         work = partial(transform, m, similarities, inverse_degrees(similarities))
         thread_map(work, fibre_blocks(shape[1], n))
         del similarities, work
@@ -66,7 +69,7 @@ def transition_spectra(
 
 
 def fibre_blocks(columns: int, length: int) -> list[slice]:
-    """Enough fibres to fill the FFT's vector lanes, and few enough to take little memory."""
+    """Enough fibres to fill the FFT's SIMD vectors, and few enough to take little memory."""
     return blocks(columns, 32 if length < 20_000 else 4)
 
 

@@ -1,6 +1,6 @@
-"""UR-ETLMSC's decomposition: the DFT runs over the views, and each slice is N × N.
+"""UR-ETLMSC's solver for min ‖Z‖_⊛ + λ‖E‖₂,₁ subject to P = Z + E, with the DFT over the views.
 
-It equals `solve_plain(..., rotated=False)`, but shrinks the slices by partial decompositions
+It equals `solve_plain(..., rotated=False)`, but thresholds the N × N slices by partial SVDs,
 and does the rest in blocks of rows that stay in the cache. With D = P − Z + Y/μ, both E and the
 next Y/μ are multiples of D, fibre by fibre, so D is kept in their place.
 """

@@ -1,4 +1,8 @@
-"""Fitting X_v = X_v Z_v + E_v, where X_v has a column per sample."""
+"""The data term that LTMSC and t-SVD-MSC share: min λ‖E‖₂,₁ subject to X_v = X_v Z_v + E_v.
+
+X_v has a column per sample. The tensor norm acts on a copy G of Z, and reaches the Z step only
+through its proximal centre G − W/ρ, where W is the multiplier of Z = G.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
@@ -43,7 +47,7 @@ class Reconstruction:
 
     E_v and Y_v never leave the range of U_v, and lengths do not change under it, so both are
     kept in its coordinates: exact, and cheaper where there are more features than samples.
-    With `rotate`, an isometry of columns, Z and the anchors are kept in its coordinates.
+    With `rotate`, an isometry of columns, Z and the proximal centres are kept in its coordinates.
     """
 
     def __init__(self, views: list[Matrix], rotate: Callable[[Array], Array] | None = None) -> None:
@@ -52,41 +56,41 @@ class Reconstruction:
         if rotate:
             self.factors = [factors._replace(R=rotate(factors.R)) for factors in self.factors]
         self.Z = np.zeros((len(views), len(self.factors[0].R), views[0].shape[0]))
-        self.unexplained = [X.copy() for X in self.X]  # X − XZ
+        self.residuals = [X.copy() for X in self.X]  # X − XZ
         self.E = [np.zeros_like(X) for X in self.X]
         self.Y = [np.zeros_like(X) for X in self.X]
 
-    def sweep(self, anchors: Array, mu: float, rho: float, lam: float) -> None:
+    def sweep(self, centres: Array, mu: float, rho: float, lam: float) -> None:
         """The released codes' order: after each view's Z, all of E and that view's Y."""
-        for v, anchor in enumerate(anchors):
-            self._update_Z(v, anchor, mu, rho)
+        for v, centre in enumerate(centres):
+            self._update_Z(v, centre, mu, rho)
             self._update_E(mu, lam)
             self._update_Y(v, mu)
 
-    def step(self, anchors: Array, mu: float, rho: float, lam: float) -> None:
+    def step(self, centres: Array, mu: float, rho: float, lam: float) -> None:
         """Textbook ADMM's order: all of Z, then E, then Y."""
-        for v, anchor in enumerate(anchors):
-            self._update_Z(v, anchor, mu, rho)
+        for v, centre in enumerate(centres):
+            self._update_Z(v, centre, mu, rho)
         self._update_E(mu, lam)
-        for v in range(len(anchors)):
+        for v in range(len(centres)):
             self._update_Y(v, mu)
 
-    def misfit(self, norm: Callable[[Array], float]) -> float:
+    def residual_norm(self, norm: Callable[[Array], float]) -> float:
         """The largest norm of X_v − X_v Z_v − E_v, in the features' own coordinates."""
-        parts = zip(self.factors, self.unexplained, self.E, strict=True)
-        return max(norm(factors.U @ (unexplained - E)) for factors, unexplained, E in parts)
+        parts = zip(self.factors, self.residuals, self.E, strict=True)
+        return max(norm(factors.U @ (residual - E)) for factors, residual, E in parts)
 
-    def _update_Z(self, v: int, anchor: Array, mu: float, rho: float) -> None:
-        """Minimise μ‖X − XZ − E + Y/μ‖² + ρ‖Z − anchor‖². Z leaves the anchor only along R."""
+    def _update_Z(self, v: int, centre: Array, mu: float, rho: float) -> None:
+        """Minimise μ‖X − XZ − E + Y/μ‖² + ρ‖Z − centre‖². Z − centre lies in the span of R."""
         _, sigma, R = self.factors[v]
-        unexplained = self.X[v] - sigma * (R.T @ anchor)
-        move = (unexplained - self.E[v] + self.Y[v] / mu) * (sigma / (rho / mu + sigma**2))
+        residual = self.X[v] - sigma * (R.T @ centre)
+        move = (residual - self.E[v] + self.Y[v] / mu) * (sigma / (rho / mu + sigma**2))
         np.matmul(R, move, out=self.Z[v])
-        self.Z[v] += anchor
-        self.unexplained[v] = unexplained - sigma * move
+        self.Z[v] += centre
+        self.residuals[v] = residual - sigma * move
 
     def _update_E(self, mu: float, lam: float) -> None:
-        for part, Y, E in zip(self.unexplained, self.Y, self.E, strict=True):
+        for part, Y, E in zip(self.residuals, self.Y, self.E, strict=True):
             np.add(part, np.divide(Y, mu, out=E), out=E)
         lengths = np.sqrt(sum(np.einsum("ij,ij->j", E, E) for E in self.E))
         factors = shrink_factors(lengths, lam / mu)
@@ -94,4 +98,4 @@ class Reconstruction:
             E *= factors
 
     def _update_Y(self, v: int, mu: float) -> None:
-        self.Y[v] += mu * (self.unexplained[v] - self.E[v])
+        self.Y[v] += mu * (self.residuals[v] - self.E[v])

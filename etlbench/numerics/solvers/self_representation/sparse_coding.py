@@ -27,8 +27,8 @@ def sparse_code(view: Matrix, weights: Array, start: Array, alpha: float) -> Arr
     size = -(-n // (2 * -(-n // 512)))  # an even number of blocks, of at most 256 rows
     parts = [_Rows(problem, rows, weights[rows] / alpha, start[rows]) for rows in blocks(n, size)]
     for _ in range(MAX_STEPS):
-        unsettled = sum(thread_map(_Rows.step, parts))
-        if not unsettled and all(thread_map(_Rows.fits, parts)):
+        unconverged = sum(thread_map(_Rows.step, parts))
+        if not unconverged and all(thread_map(_Rows.fits, parts)):
             break
     return np.vstack([part.C for part in parts])
 
@@ -90,10 +90,12 @@ class _Rows:
         self.dropped = B[self.diagonal]
         B[self.diagonal] = 0
         inverse_g = 1 / self.problem.g
-        unsettled = _shrink(self.C, self.dual, B, 1.0, self.thresholds)
-        unsettled += _shrink(self.errors, self.error_dual, self.T, inverse_g, self.error_thresholds)
-        _add_misfit(self.D, self.X, self.problem.decode(self.C), self.errors, inverse_g, self.fit)
-        return unsettled
+        unconverged = _shrink(self.C, self.dual, B, 1.0, self.thresholds)
+        unconverged += _shrink(
+            self.errors, self.error_dual, self.T, inverse_g, self.error_thresholds
+        )
+        _add_residual(self.D, self.X, self.problem.decode(self.C), self.errors, inverse_g, self.fit)
+        return unconverged
 
     def fits(self) -> bool:
         """Whether the constraint holds in every row. Its residual is its multiplier's change."""
@@ -120,7 +122,9 @@ def _shrink(values: Array, dual: Array, step: Array, scale: float, thresholds: A
 
 
 @compiled()
-def _add_misfit(D: Array, X: Array, coded: Array, errors: Array, scale: float, fit: Array) -> None:
+def _add_residual(
+    D: Array, X: Array, coded: Array, errors: Array, scale: float, fit: Array
+) -> None:
     """D += X − (2 × the new fit − the last), where the new one is coded + scale × errors."""
     for i in range(D.shape[0]):
         for j in range(D.shape[1]):

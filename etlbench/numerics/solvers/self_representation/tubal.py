@@ -23,7 +23,7 @@ def from_bins(bins: Array, length: int) -> Array:
 
 
 def shrink_bins(block: Array, first_row: int, length: int, threshold: float) -> Array:
-    """Lower each frequency's singular values, in block[m, some pairs of rows, j]."""
+    """Singular value thresholding of each frequency's slice of block[view, rows, column]."""
     slices = (block[:, ::2] + 1j * block[:, 1::2]).swapaxes(0, 1)
     scales = _scales(length)[first_row // 2 :][: len(slices), None]
     weights = shrinkage_matrices(slices @ slices.conj().mT / scales**2, threshold)
