@@ -166,19 +166,35 @@ def test_a_table_wider_than_the_csv_module_s_field_limit():
     np.testing.assert_allclose(found, values)
 
 
-def test_the_shared_inputs(reference, cli, monkeypatch, tmp_path):
-    """Each line of their README, with what must be printed."""
+PERFECT = r"90 samples(?s:.*)NMI 1\.000"
+#: The arguments of `cluster`, for files of the reference folder, and what it must print.
+INPUTS = {
+    "genes_in_rows.tsv genes_in_rows_reordered.tsv --labels labels.csv": PERFECT,
+    "numeric_ids.csv --labels labels_no_ids.csv --method spc": PERFECT,
+    "a_class_last.csv b_class_last.csv": PERFECT,
+    "terms.mtx --labels labels_no_ids.csv": PERFECT,
+    "reordered.h5mu": PERFECT,
+    "two_sheets.xlsx --labels labels.csv": PERFECT,
+    "a.csv b.csv --labels labels_stray_byte.csv": PERFECT,
+    "a.csv b.csv --labels labels_some_unknown.csv": PERFECT,
+    "a.csv b.csv --labels clinical.csv:subtype": PERFECT,
+    "a.csv b_lacks_12.csv --labels labels.csv": PERFECT,
+    "a.csv b_na_cells.csv --labels labels.csv": PERFECT,
+    "a.csv b_lower_case_ids.csv --labels labels.csv": PERFECT,
+    "a.csv b_notes_column.csv --labels labels.csv": PERFECT,
+    "a.csv b.csv.gz --labels labels.csv": PERFECT,
+    "a.csv categories.csv --labels labels.csv": PERFECT,
+    "cosine_distances.mat": "Error: .*distances",
+    "minus_one_unlabelled.mat": "Warning: Y has -1",
+    "six_pieces.mat": "Warning: The graph has 6 connected components",
+    "3sources_zero_rows_and_mask.mat -k 6": r"416 samples(?s:.*)NMI 0\.(6[2-9]|[7-9])",
+    "ngs_half_missing_nan.mat -k 5": r"500 samples(?s:.*)NMI 0\.[7-9]",
+}
+
+
+@pytest.mark.parametrize("line", INPUTS)
+def test_the_shared_inputs(reference, cli, monkeypatch, tmp_path, line):
     monkeypatch.chdir(reference / "inputs")
-    lines = re.findall(r"^\| `(.*?)`(?:, `(.*?)`)?", Path("README.md").read_text(), re.MULTILINE)
-    expected = {
-        "cosine_distances.mat": "distances",
-        "minus_one_unlabelled.mat": "Warning: Y has -1",
-        "six_pieces.mat": "Warning: The graph has 6 connected components",
-        "3sources_zero_rows_and_mask.mat": r"416 samples(?s:.*)NMI 0\.(6[2-9]|[7-9])",
-        "ngs_half_missing_nan.mat": r"500 samples(?s:.*)NMI 0\.[7-9]",
-    }
-    assert len(lines) >= 20
-    for line, count in lines:
-        status = 2 if line == "cosine_distances.mat" else 0
-        result = cli(f"cluster {line} {count or '-k 3'} --out", tmp_path / "c.csv", status=status)
-        assert re.search(expected.get(line, r"90 samples(?s:.*)NMI 1\.000"), result.output), line
+    status = 2 if INPUTS[line].startswith("Error") else 0
+    result = cli(f"cluster -k 3 {line} --out", tmp_path / "c.csv", status=status)
+    assert re.search(INPUTS[line], result.output)

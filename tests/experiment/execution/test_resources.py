@@ -63,7 +63,7 @@ def test_what_does_not_fit_is_refused_with_the_options(cli, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "command", ["run toy.yaml", "run toy.yaml --method spc --jobs 2", "cluster toy.mat"]
+    "command", ["run toy.yaml", "run toy.yaml --method spc --jobs 2", "cluster toy.mat -k 3"]
 )
 def test_the_memory_is_estimated_for_the_data_s_own_clusters(toy, cli, monkeypatch, command):
     counts = []
