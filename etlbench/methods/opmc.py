@@ -94,7 +94,10 @@ class OPMC(FactoredClusterer):
     def _solve(self, views: Views) -> tuple[Array, Array]:
         random = np.random.default_rng(self._seed())
         starts = random.integers(self.n_clusters, size=(self.starts, views.n_samples))
-        best = min(self.descend(views, starts), key=lambda run: run.loss)
+        runs = self.descend(views, starts)
+        # Many starts end in the same partition. The first counts, not the one that rounds lowest.
+        least = min(run.loss for run in runs)
+        best = next(run for run in runs if run.loss <= least + 1e-12 * abs(least))
         self.n_iter_, self.converged_ = best.passes, best.converged
         return dense(indicator(best.labels, self.n_clusters)), best.labels
 
