@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from etlbench.methods.etlmsc import ETLMSC
     from etlbench.methods.registry import make_estimator
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["ETLMSC", "InputError", "load_dataset", "make_estimator"]
 
 # Imported on first use, so that `etlbench --help` does not wait for NumPy.

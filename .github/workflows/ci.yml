@@ -3,10 +3,13 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: "17 4 * * 1"
 permissions:
   contents: read
 jobs:
   ci:
+    if: github.event_name != 'schedule'
     runs-on: ubuntu-latest
     timeout-minutes: 20
     steps:
@@ -16,8 +19,23 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: .ci/run
+  # Weekly, with no cache: the newest Python, and the newest release of every dependency.
+  newest:
+    if: github.event_name == 'schedule'
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.x"
+          check-latest: true
+      - run: .ci/run
+      - if: always()
+        run: .venv/bin/python -m pip freeze
   # The Makefile assumes Unix, so these call pip and pytest themselves.
   other-systems:
+    if: github.event_name != 'schedule'
     strategy:
       fail-fast: false
       matrix:
