@@ -1,16 +1,15 @@
 """An ensemble of graph and low-rank embeddings, with nothing to tune."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 from etlbench.methods.families.neighbour import NeighbourClusterer, UniqueSamples
-from etlbench.methods.parameters import Count, Kernel, Seed
+from etlbench.methods.parameters import Kernel
 from etlbench.numerics.fusion.candidates import Candidate, combine
 from etlbench.numerics.fusion.fused_views import COORDINATES, Fusion, fuse
 from etlbench.numerics.linalg.arrays import Array
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class Auto(NeighbourClusterer):
     """An ensemble of graph and low-rank embeddings, with nothing to tune.
 
@@ -59,12 +58,9 @@ class Auto(NeighbourClusterer):
     1.0
     """
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     kernel: Kernel = "gaussian"
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         kernels = 8 * (len(dims) + 4) * n_samples**2 if self.kernel == "precomputed" else 0
         coordinates = sum(min(d, max(COORDINATES, 2 * self.n_clusters)) for d in dims)
         return 3e8 + kernels + n_samples * (6000 + 24 * coordinates + 200 * self.n_clusters)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
@@ -10,19 +11,20 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
 
 from etlbench.errors import CollapseWarning, InputError
-from etlbench.methods.parameters import check_parameters
+from etlbench.methods.parameters import Count, check_parameters
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.linalg.arrays import Array, Matrix
 from etlbench.runtime.compiled import working_time
 from etlbench.views import Views, check_views, require_every_view
 
 
+@dataclass(repr=False, eq=False)
 class MultiViewClusterer(ClusterMixin, BaseEstimator):
     """A spectral method whose X is a list of (n_samples, n_features) views, dense or sparse.
 
     `fit` sets `affinity_matrix_`, `embedding_`, `labels_`, `n_iter_`, `converged_`, `collapsed_`
     and `affinity_seconds_`, the time to learn the affinity. A subclass is a dataclass whose fields
-    are its parameters.
+    are its further parameters.
     """
 
     #: Part of a record's name: raise it when the method's results change.
@@ -44,8 +46,10 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     #: The values of `sweep --lambda`. Without any, it tries multiples of the current one.
     lambda_grid: ClassVar[tuple[float, ...]] = ()
 
-    n_clusters: int
-    random_state: Any
+    n_clusters: Count = 8
+    _: KW_ONLY
+    #: Whatever scikit-learn takes as one.
+    random_state: Any = None
 
     def fit(self, X: Sequence[Any], y: None = None) -> Self:
         """Cluster the views in `X`. `y` is ignored."""
@@ -60,7 +64,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
         return self
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         """An estimate of the most memory that `fit` needs beyond its input."""
         raise NotImplementedError
 

@@ -1,13 +1,12 @@
 """Co-reg: co-regularised multi-view spectral clustering."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from etlbench.methods.families.kernel import KernelClusterer
-from etlbench.methods.parameters import Count, Kernel, Positive, Seed
+from etlbench.methods.parameters import Count, Kernel, Positive
 from etlbench.numerics.graph.kernels import kernel
 from etlbench.numerics.graph.spectral import normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, dense, unit_rows
@@ -15,7 +14,7 @@ from etlbench.numerics.linalg.eigen import leading_eigenpairs
 from etlbench.views import Views
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class CoReg(KernelClusterer):
     """Co-reg: co-regularised multi-view spectral clustering.
 
@@ -68,17 +67,14 @@ class CoReg(KernelClusterer):
     1.0
     """
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     lam: Positive = 0.01
     sigma_ratio: Positive = 1.0
     sigma: Positive | None = None
     kernel: Kernel = "gaussian"
     variant: Literal["pairwise", "centroid"] = "pairwise"
     sweeps: Count = 5
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         return 8 * (len(dims) + 4) * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:

@@ -1,12 +1,11 @@
 """DiMSC: diversity-induced multi-view subspace clustering."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
 from etlbench.methods.families.subspace import SubspaceClusterer
-from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
+from etlbench.methods.parameters import Count, NonNegative, Positive
 from etlbench.numerics.linalg.arrays import Array, unit_rows
 from etlbench.numerics.solvers.self_representation.reconstruction import (
     Factors,
@@ -16,7 +15,7 @@ from etlbench.numerics.solvers.self_representation.reconstruction import (
 from etlbench.views import Views
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class DiMSC(SubspaceClusterer):
     """DiMSC: diversity-induced multi-view subspace clustering.
 
@@ -68,15 +67,12 @@ class DiMSC(SubspaceClusterer):
 
     kmeans_starts = 10
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     lambda_s: Positive = 0.03
     lambda_v: NonNegative = 1.0
     unit_norm: bool = True
     sweeps: Count = 10
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         return 8 * n_samples * (7 * n_samples + 4 * sum(min(n_samples, d) for d in dims))
 
     def _learn_affinity(self, views: Views) -> Array:

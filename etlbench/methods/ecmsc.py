@@ -1,14 +1,14 @@
 """ECMSC: exclusivity-consistency regularised multi-view subspace clustering."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from etlbench.methods.families.subspace import SubspaceClusterer
-from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Seed
+from etlbench.methods.parameters import Count, NonNegative, Positive, Precision
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, dense, unit_rows
@@ -17,7 +17,7 @@ from etlbench.runtime.iterations import run_until
 from etlbench.views import Views
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class ECMSC(SubspaceClusterer):
     """ECMSC: exclusivity-consistency regularised multi-view subspace clustering.
 
@@ -76,17 +76,14 @@ class ECMSC(SubspaceClusterer):
 
     kmeans_starts = 25
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     alpha: Positive = 400.0
     lambda_x: NonNegative = 0.3
     lambda_c: NonNegative = 0.5
     eta: Positive = 1.2
     max_iter: Count = 10
     dtype: Precision = "float64"
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         return 8 * n_samples * ((len(dims) + 9) * n_samples + 11 * max(dims))
 
     def _learn_affinity(self, views: Views) -> Array:

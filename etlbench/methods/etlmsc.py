@@ -1,14 +1,14 @@
 """ETLMSC: essential tensor learning for multi-view spectral clustering."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
 from etlbench.errors import InputError
 from etlbench.methods.families.kernel import MarkovClusterer
-from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Precision, Seed
+from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Precision
 from etlbench.numerics.graph.kernels import Bandwidth, transition_matrices
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.solvers.admm import Settings
@@ -23,7 +23,7 @@ def resolve_lambda(lam: Any, n_samples: int) -> Any:
     return 2 / n_samples**0.5 if lam == "auto" else lam
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class ETLMSC(MarkovClusterer):
     """ETLMSC: essential tensor learning for multi-view spectral clustering.
 
@@ -101,8 +101,6 @@ class ETLMSC(MarkovClusterer):
 
     order_dependent = True
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     lam: Positive | Literal["auto"] = "auto"
     sigma_ratio: Positive = 1.0
     sigma: Positive | None = None
@@ -113,9 +111,8 @@ class ETLMSC(MarkovClusterer):
     tol: NonNegative = 1e-6
     max_iter: Count = 200
     dtype: Precision = "float64"
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         # Two tensors and the sum of Z, if every frequency becomes active.
         columns = min(self.anchors or n_samples, n_samples)
         return np.dtype(self.dtype).itemsize * (2 * len(dims) + 1) * columns * (n_samples + 128)

@@ -1,8 +1,7 @@
 """GMC: graph-based multi-view clustering."""
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from scipy.sparse.csgraph import connected_components, laplacian
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from etlbench.methods.base import MultiViewClusterer, require_samples
-from etlbench.methods.parameters import Count, Positive, Seed
+from etlbench.methods.parameters import Count, Positive
 from etlbench.numerics.linalg.arrays import (
     Array,
     Matrix,
@@ -34,7 +33,7 @@ EPS = np.finfo(float).eps
 SHIFT = 1e-9
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class GMC(MultiViewClusterer):
     """GMC: graph-based multi-view clustering.
 
@@ -88,15 +87,12 @@ class GMC(MultiViewClusterer):
     assigns_labels = order_breaks_ties = True
     is_random = False
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     n_neighbors: Count = 15
     lam: Positive = 1.0
     standardise: bool = True
     max_iter: Count = 20
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         edges = len(dims) * (self.n_neighbors + 1)
         factors = 6 * n_samples**2  # the sparse LU factors at their worst, as on text
         return factors + 8 * n_samples * (3 * max(dims) + edges * (20 + self.n_clusters))

@@ -1,18 +1,17 @@
 """Spectral clustering of one k-nearest-neighbour graph over all views."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 from etlbench.methods.families.kernel import warn_of_components
 from etlbench.methods.families.neighbour import NeighbourClusterer, UniqueSamples
-from etlbench.methods.parameters import Count, Kernel, Seed
+from etlbench.methods.parameters import Count, Kernel
 from etlbench.numerics.fusion.joint_graph import JointGraph, joint_graph
 from etlbench.numerics.fusion.view_weights import normalise
 from etlbench.numerics.graph.sparse_graphs import embed_graph
 from etlbench.numerics.linalg.arrays import Array
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class KNN(NeighbourClusterer):
     """Spectral clustering of one k-nearest-neighbour graph over all views.
 
@@ -57,13 +56,10 @@ class KNN(NeighbourClusterer):
     1.0
     """
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     n_neighbors: Count = 20
     kernel: Kernel = "gaussian"
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         kernels = 8 * (len(dims) + 4) * n_samples**2 if self.kernel == "precomputed" else 0
         return 2e8 + kernels + n_samples * (200 * self.n_neighbors + 80 * self.n_clusters)
 

@@ -1,20 +1,19 @@
 """LMVSC: large-scale multi-view subspace clustering, in linear time."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import nnls
 
 from etlbench.methods.base import FactoredClusterer, require_samples
-from etlbench.methods.parameters import Count, Positive, Seed
+from etlbench.methods.parameters import Count, Positive
 from etlbench.numerics.graph.kmeans import kmeans_from_samples
 from etlbench.numerics.linalg.arrays import Array, Matrix, stored_by_density
 from etlbench.numerics.linalg.eigen import leading_eigenpairs
 from etlbench.views import Views
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class LMVSC(FactoredClusterer):
     """LMVSC: large-scale multi-view subspace clustering, in linear time.
 
@@ -60,13 +59,10 @@ class LMVSC(FactoredClusterer):
 
     kmeans_starts = 10
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     anchors: Count | None = None
     alpha: Positive = 0.01
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         anchors = self.anchors or self.n_clusters
         return 8 * (3 * n_samples * len(dims) + 4 * max(dims)) * anchors
 

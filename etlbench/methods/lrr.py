@@ -1,13 +1,13 @@
 """LRR: low-rank representation of one view."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from etlbench.methods.base import pick_view
 from etlbench.methods.families.subspace import SubspaceClusterer
-from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
+from etlbench.methods.parameters import Count, NonNegative, Positive
 from etlbench.numerics.linalg.arrays import Array, largest_entry, unit_rows
 from etlbench.numerics.linalg.proximal import group_thresholding, svd_thresholding
 from etlbench.numerics.solvers.self_representation.reconstruction import (
@@ -20,7 +20,7 @@ from etlbench.runtime.threads import blocks
 from etlbench.views import Views
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class LRR(SubspaceClusterer):
     """LRR: low-rank representation of one view.
 
@@ -71,15 +71,12 @@ class LRR(SubspaceClusterer):
 
     single_view = True
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     lam: Positive = 1.5
     view: Count | None = None
     tol: NonNegative = 1e-8
     max_iter: Count = 1000
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         return 8 * n_samples * (4 * n_samples + 14 * min(n_samples, max(dims)))
 
     def _learn_affinity(self, views: Views) -> Array:

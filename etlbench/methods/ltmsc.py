@@ -1,14 +1,14 @@
 """LTMSC: low-rank tensor constrained multi-view subspace clustering."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from etlbench.methods.families.subspace import SubspaceClusterer
-from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
+from etlbench.methods.parameters import Count, NonNegative, Positive
 from etlbench.numerics.linalg.arrays import (
     Array,
     dense,
@@ -26,7 +26,7 @@ from etlbench.runtime.iterations import run_until
 from etlbench.views import Views
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class LTMSC(SubspaceClusterer):
     """LTMSC: low-rank tensor constrained multi-view subspace clustering.
 
@@ -77,15 +77,12 @@ class LTMSC(SubspaceClusterer):
     1.0
     """
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     lam: Positive = 0.1
     variant: Literal["released", "consistent"] = "released"
     tol: NonNegative = 1e-7
     max_iter: Count | None = None
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         tensors = 11 if self.variant == "released" else 14
         return 8 * n_samples * (tensors * len(dims) + 4) * n_samples
 

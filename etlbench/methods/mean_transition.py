@@ -1,16 +1,15 @@
 """The mean of the views' transition matrices, clustered as a Markov chain."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 from etlbench.methods.families.kernel import MarkovClusterer
-from etlbench.methods.parameters import Count, Kernel, Positive, Seed
+from etlbench.methods.parameters import Kernel, Positive
 from etlbench.numerics.graph.kernels import transition_matrices
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import Views
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class MeanTransition(MarkovClusterer):
     """The mean of the views' transition matrices, clustered as a Markov chain.
 
@@ -53,14 +52,11 @@ class MeanTransition(MarkovClusterer):
     1.0
     """
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     sigma_ratio: Positive = 1.0
     sigma: Positive | None = None
     kernel: Kernel = "gaussian"
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         return 8 * (len(dims) + 2) * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:

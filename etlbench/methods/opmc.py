@@ -1,14 +1,14 @@
 """OPMC: one-pass multi-view clustering."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from etlbench.methods.base import FactoredClusterer
-from etlbench.methods.parameters import Count, Positive, Seed
+from etlbench.methods.parameters import Count, Positive
 from etlbench.numerics.linalg.arrays import (
     Array,
     dense,
@@ -31,7 +31,7 @@ class Run(NamedTuple):
     converged: bool
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class OPMC(FactoredClusterer):
     """OPMC: one-pass multi-view clustering.
 
@@ -80,14 +80,11 @@ class OPMC(FactoredClusterer):
     1.0
     """
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     starts: Count = 100
     tol: Positive = 1e-5
     max_iter: Count = 300
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         gram = n_samples * _keeps_gram(n_samples, sum(dims))
         return 8 * n_samples * (gram + 3 * sum(dims) + 2 * self.starts + 8 * self.n_clusters)
 

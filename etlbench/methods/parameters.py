@@ -31,7 +31,6 @@ Precision = TypeAliasType(
 )
 Kernel = Literal["gaussian", "precomputed"]
 Stop = Literal["tol", "settled"]
-Seed = Any  # whatever scikit-learn takes as a random_state
 
 
 @cache

@@ -1,10 +1,9 @@
 """RMSC: robust multi-view spectral clustering."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 from etlbench.methods.families.kernel import SettlingClusterer
-from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Seed, Stop
+from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Stop
 from etlbench.numerics.graph.kernels import transition_matrices
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.solvers.admm import Settings
@@ -12,7 +11,7 @@ from etlbench.numerics.solvers.rmsc import solve_rmsc
 from etlbench.views import Views
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class RMSC(SettlingClusterer):
     """RMSC: robust multi-view spectral clustering.
 
@@ -67,8 +66,6 @@ class RMSC(SettlingClusterer):
     1.0
     """
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     lam: Positive = 0.005
     sigma_ratio: Positive = 1.0
     sigma: Positive | None = None
@@ -76,9 +73,8 @@ class RMSC(SettlingClusterer):
     stop: Stop = "tol"
     tol: NonNegative = 1e-6
     max_iter: Count = 300
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         return self._bytes_for(2 * len(dims) + 4, n_samples)
 
     def _learn_affinity(self, views: Views) -> Array:

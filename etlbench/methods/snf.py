@@ -1,14 +1,13 @@
 """SNF: similarity network fusion."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from etlbench.errors import InputError
 from etlbench.methods.base import MultiViewClusterer, require_samples
-from etlbench.methods.parameters import Count, Positive, Seed
+from etlbench.methods.parameters import Count, Positive
 from etlbench.numerics.graph.kernels import squared_distances
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, Matrix, indicator, smallest_in_rows, standardised
@@ -20,7 +19,7 @@ EPS = np.finfo(float).eps
 ROTATIONS = 20
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class SNF(MultiViewClusterer):
     """SNF: similarity network fusion.
 
@@ -71,16 +70,13 @@ class SNF(MultiViewClusterer):
     assigns_labels = order_breaks_ties = True
     is_random = False
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     n_neighbors: Count = 20
     mu: Positive = 0.5
     iterations: Count = 20
     distance: Literal["euclidean", "squared"] = "euclidean"
     standardise: bool = True
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         return 8 * n_samples * ((len(dims) + 4) * n_samples + 4 * max(dims))
 
     def _learn_affinity(self, views: Views) -> Array:

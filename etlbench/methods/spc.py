@@ -1,18 +1,17 @@
 """SPC: spectral clustering of one view's Gaussian kernel K."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 from etlbench.methods.base import pick_view
 from etlbench.methods.families.kernel import KernelClusterer
-from etlbench.methods.parameters import Count, Kernel, Positive, Seed
+from etlbench.methods.parameters import Count, Kernel, Positive
 from etlbench.numerics.graph.kernels import kernel
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import Views
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class SPC(KernelClusterer):
     """SPC: spectral clustering of one view's Gaussian kernel K.
 
@@ -59,15 +58,12 @@ class SPC(KernelClusterer):
 
     single_view = True
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     view: Count | None = None
     sigma_ratio: Positive = 1.0
     sigma: Positive | None = None
     kernel: Kernel = "gaussian"
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         return 8 * 4 * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:

@@ -1,14 +1,14 @@
 """t-SVD-MSC: multi-view subspace clustering by tensor multi-rank minimisation."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from etlbench.methods.families.subspace import SubspaceClusterer
-from etlbench.methods.parameters import Count, NonNegative, Positive, Seed
+from etlbench.methods.parameters import Count, NonNegative, Positive
 from etlbench.numerics.linalg.arrays import Array, largest_row_sum, unit_rows
 from etlbench.numerics.solvers.self_representation.reconstruction import (
     Reconstruction,
@@ -21,7 +21,7 @@ from etlbench.runtime.threads import blocks, thread_map
 from etlbench.views import Views
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class TSVDMSC(SubspaceClusterer):
     """t-SVD-MSC: multi-view subspace clustering by tensor multi-rank minimisation.
 
@@ -73,14 +73,11 @@ class TSVDMSC(SubspaceClusterer):
 
     order_dependent = True
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     lam: Positive = 0.2
     tol: NonNegative = 1e-7
     max_iter: Count = 202
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         ranks = [min(n_samples, d) for d in dims]
         return 8 * n_samples * (max(3 * len(dims), 5) * n_samples + 5 * sum(ranks) + 4 * max(ranks))
 

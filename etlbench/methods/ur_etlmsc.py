@@ -1,10 +1,9 @@
 """UR-ETLMSC: ETLMSC without the rotation of its tensor."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 from etlbench.methods.families.kernel import SettlingClusterer
-from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Seed, Stop
+from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Stop
 from etlbench.numerics.graph.kernels import transition_matrices
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.solvers.admm import Settings
@@ -12,7 +11,7 @@ from etlbench.numerics.solvers.etlmsc.unrotated import solve_unrotated
 from etlbench.views import Views
 
 
-@dataclass(repr=False, eq=False)
+@dataclass(repr=False, eq=False, kw_only=True)
 class UnrotatedETLMSC(SettlingClusterer):
     """UR-ETLMSC: ETLMSC without the rotation of its tensor.
 
@@ -66,8 +65,6 @@ class UnrotatedETLMSC(SettlingClusterer):
     1.0
     """
 
-    n_clusters: Count = 8
-    _: KW_ONLY
     lam: Positive = 0.03
     sigma_ratio: Positive = 1.0
     sigma: Positive | None = None
@@ -75,9 +72,8 @@ class UnrotatedETLMSC(SettlingClusterer):
     stop: Stop = "tol"
     tol: NonNegative = 1e-6
     max_iter: Count = 200
-    random_state: Seed = None
 
-    def peak_bytes(self, n_samples: int, dims: Sequence[int]) -> float:
+    def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         # The exact shrinkage of a complex slice needs twice the room.
         return self._bytes_for(4 * len(dims) + (0 if self._settle else 4), n_samples)
 
