@@ -99,7 +99,7 @@ def _compute_image_views(data: Dataset, checksum: str) -> None:
         return
     except (OSError, ValueError, KeyError, EOFError, BadZipFile):
         log.info("Computing the intensity, LBP and Gabor views of %s (once only).", data.name)
-    from etlbench.datasets.images.pixel_rows import image_views
+    from etlbench.datasets.images.thumbnail import image_views
 
     data.views = list(image_views(dense(data.views[0])))
     arrays: dict[str, Any] = dict(zip(data.view_names, data.views, strict=True))

@@ -15,7 +15,7 @@ from scipy.io import mmwrite, savemat
 from etlbench import load_dataset, make_estimator
 from etlbench.datasets.images import recipes
 from etlbench.datasets.images.picture import Picture
-from etlbench.datasets.images.pixel_rows import image_views
+from etlbench.datasets.images.thumbnail import image_views
 from etlbench.datasets.source import IMAGE_RECIPE
 from etlbench.experiment.execution.protocol import sample_order
 from etlbench.experiment.job import VERSIONS

@@ -1,1 +1,1 @@
-"""Pictures to views, with a file for each feature."""
+"""From pictures to views: their folders, their features, and a cache."""
