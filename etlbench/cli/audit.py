@@ -1,5 +1,4 @@
 import logging
-from pathlib import Path
 from typing import Any
 
 import click
@@ -13,25 +12,8 @@ log = logging.getLogger(__name__)
 @options.configs(required=True)
 @options.methods("etlmsc, spc, knn")
 @options.permutations("of each kind")
-@options.seeds
-@options.assignments
-@options.missing
-@options.data_dir
-@options.storing
-@options.workers
-@options.as_json
-def audit(
-    configs: tuple[str, ...],
-    methods: tuple[str, ...],
-    permutations: int,
-    seeds: int | None,
-    assignments: tuple[str, ...],
-    missing: str | None,
-    data_dir: Path | None,
-    out: Path,
-    as_json: bool,
-    **computing: Any,
-) -> None:
+@options.computing
+def audit(permutations: int, **shared: Any) -> None:
     """Run methods in file order, shuffled within classes and shuffled, and give a verdict on each.
 
     A method that depends on order has its λ tuned again on the shuffled data.
@@ -42,15 +24,17 @@ def audit(
     """
     from etlbench.analysis.audit import audited_methods
     from etlbench.analysis.selection import Study
-    from etlbench.cli import common
-    from etlbench.cli.output import show
+    from etlbench.cli.invocation import Invocation
     from etlbench.experiment.audit import plan_audit, retune
     from etlbench.report.figures.results import audit_plot
     from etlbench.report.tables.audit import audit_table, audit_verdict
 
-    opened = common.open_configs(configs, methods, assignments, data_dir, missing)
-    jobs = [job for pair in opened for job in plan_audit(*pair, methods, permutations, seeds)]
-    runner = common.make_runner(out, **computing)
+    call = Invocation(**shared)
+    opened = call.open()
+    jobs = [
+        job for pair in opened for job in plan_audit(*pair, call.methods, permutations, call.seeds)
+    ]
+    runner = call.runner()
     outcomes = runner.run(jobs)
     outcomes += retune(outcomes, runner)
 
@@ -59,12 +43,12 @@ def audit(
         own = [outcome for outcome in outcomes if outcome.job.source == source]
         # A stored record may have served other audits too; here it has this one's role alone.
         records = [o.record.model_copy(update={"uses": [o.job.use]}) for o in own if o.record]
-        study = Study(records[0].data, records, common.suffix_for(source, out)) if records else None
+        study = Study(records[0].data, records, call.suffix_for(source)) if records else None
         if study and (audits := audited_methods(study)):
             table = audit_table(study, audits)
             table.notes += dict.fromkeys(f"{o.job} failed: {o.error}" for o in own if o.error)
-            show(table, out, as_json)
-            log.info("Saved %s and .pdf", audit_plot(study, audits).save(out))
+            call.show(table)
+            log.info("Saved %s and .pdf", audit_plot(study, audits).save(call.out))
             verdicts |= {
                 (source.checksum, a.in_file_order.method): audit_verdict(a) for a in audits
             }
@@ -76,4 +60,4 @@ def audit(
         }
         for o in outcomes
     ]
-    common.conclude(outcomes, as_json, rows)
+    call.conclude(outcomes, rows)

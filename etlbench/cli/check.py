@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Any
 
 import click
@@ -15,16 +14,7 @@ from etlbench.cli import options
 @click.option("--out", type=options.FOLDER, help="Keep the fresh records in this folder.")
 @options.workers
 @options.as_json
-def check(
-    configs: tuple[str, ...],
-    methods: tuple[str, ...],
-    assignments: tuple[str, ...],
-    missing: str | None,
-    data_dir: Path | None,
-    out: Path | None,
-    as_json: bool,
-    **computing: Any,
-) -> None:
+def check(**shared: Any) -> None:
     """Compute afresh, and compare each metric with the paper and with the reference results.
 
     Exits with 1 on a regression, or if nothing could be checked. With no CONFIG, it takes each
@@ -36,22 +26,22 @@ def check(
     """
     from etlbench.analysis.check import examine
     from etlbench.analysis.published import PAPER_RUNS, later_methods
-    from etlbench.cli import common
-    from etlbench.cli.output import print_json
+    from etlbench.cli.invocation import Invocation
     from etlbench.experiment.job import plan_run
     from etlbench.report.render.terminal import as_text
     from etlbench.report.tables.check import check_table
 
-    opened = common.open_configs(configs, methods, assignments, data_dir, missing)
+    call = Invocation(**shared)
+    opened = call.open()
     jobs = []
     for config, source in opened:
         later = later_methods(source.name) if source.catalogued else []
         usual = [*(method.name for method in config.default), *later]
-        jobs += plan_run(config, source, methods or usual, PAPER_RUNS)
-    outcomes = common.make_runner(out, force=True, **computing).run(jobs)
+        jobs += plan_run(config, source, call.methods or usual, PAPER_RUNS)
+    outcomes = call.runner().run(jobs)
     findings = examine([outcome.record for outcome in outcomes if outcome.record])
-    if as_json:
-        print_json([finding.row() for finding in findings])
+    if call.as_json:
+        options.print_json([finding.row() for finding in findings])
     else:
         for checksum in dict.fromkeys(finding.record.data.checksum for finding in findings):
             click.echo(
@@ -69,6 +59,6 @@ def check(
         )
     else:
         summary = f"Passed: {checked} cells checked."
-    click.echo(summary, err=as_json)
+    click.echo(summary, err=call.as_json)
     if failed or broken or not checked:
         raise SystemExit(1)

@@ -52,7 +52,6 @@ def cluster(
       etlbench cluster shape.csv texture.csv -k 12 --out groups.csv
     """
     from etlbench.cli.files import open_files
-    from etlbench.cli.output import print_json
     from etlbench.clustering import fit, output
     from etlbench.methods.registry import find_method
 
@@ -66,6 +65,6 @@ def cluster(
         raise click.ClickException(str(error)) from None
     output.write(result, outputs)
     if as_json:
-        print_json(output.as_json(result, outputs))
+        options.print_json(output.as_json(result, outputs))
     else:
         click.echo(output.describe(result, outputs))

@@ -25,27 +25,8 @@ log = logging.getLogger(__name__)
     show_default=True,
     help="What the table shows and ranks.",
 )
-@options.seeds
-@options.assignments
-@options.missing
-@options.data_dir
-@options.storing
-@options.workers
-@options.as_json
-def compare(
-    configs: tuple[str, ...],
-    methods: tuple[str, ...],
-    order: Any,
-    permutations: int,
-    metric: str,
-    seeds: int | None,
-    assignments: tuple[str, ...],
-    missing: str | None,
-    data_dir: Path | None,
-    out: Path,
-    as_json: bool,
-    **computing: Any,
-) -> None:
+@options.computing
+def compare(order: Any, permutations: int, metric: str, **shared: Any) -> None:
     """Print one table of methods × data sets, and save it as Markdown, CSV and LaTeX.
 
     CONFIG is `suite`, a data set's name or a data file, on which every method has its defaults; or
@@ -57,27 +38,24 @@ def compare(
       etlbench compare suite --method baselines --method my_module:MyMethod
     """
     from etlbench.analysis.comparison import from_outcomes
-    from etlbench.cli import common
-    from etlbench.cli.output import print_json
+    from etlbench.cli.invocation import Invocation
     from etlbench.experiment.compare import load_for_comparison, plan_comparison
     from etlbench.report.marks import legend
     from etlbench.report.render.terminal import as_text, with_visible_bold
     from etlbench.report.tables.comparison import comparison_table
 
-    opened = common.open_configs(
-        configs, methods, assignments, data_dir, missing, load_for_comparison
-    )
-    runner = common.make_runner(out, **computing)
-    runner.tolerant = True
-    outcomes = runner.run(plan_comparison(opened, methods, order, permutations, seeds))
+    call = Invocation(**shared)
+    opened = call.open(load_for_comparison)
+    jobs = plan_comparison(opened, call.methods, order, permutations, call.seeds)
+    outcomes = call.runner(tolerant=True).run(jobs)
     comparison = from_outcomes(outcomes, order, metric)
     table = comparison_table(comparison)
     table.notes += legend([table])
-    if as_json:
-        print_json(comparison.summary() | {"runs": [outcome.row() for outcome in outcomes]})
+    if call.as_json:
+        options.print_json(comparison.summary() | {"runs": [outcome.row() for outcome in outcomes]})
     else:
         click.echo(as_text(with_visible_bold(table)))
-    _save(comparison, table, out)
+    _save(comparison, table, call.out)
     if len(comparison.methods) == 1:
         log.info("Add `--method baselines` to compare it with the usual methods.")
     has_failed = any(result.problem == "failed" for result in comparison.results.values())

@@ -26,14 +26,13 @@ def list_editions(data_dir: Path | None, as_json: bool) -> None:
     Example:
       etlbench data list
     """
-    from etlbench.cli.output import print_json
     from etlbench.datasets.source import list_editions
     from etlbench.report.render.terminal import as_text
     from etlbench.report.tables.data import editions_table, suite_table
 
     editions = list_editions(data_dir)
     if as_json:
-        print_json(editions)
+        options.print_json(editions)
     else:
         click.echo("\n".join(map(as_text, [editions_table(editions), suite_table(editions)])))
 
@@ -74,7 +73,6 @@ def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layo
       etlbench data inspect shape.csv texture.csv --labels species.csv
     """
     from etlbench.cli.files import open_files
-    from etlbench.cli.output import print_json
     from etlbench.datasets.catalogue.entries import with_suite_spelled_out
     from etlbench.datasets.loading import load
     from etlbench.datasets.summary import summarise
@@ -86,6 +84,6 @@ def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layo
     datasets = [files] if one_view_each else [(file,) for file in with_suite_spelled_out(files)]
     summaries = [summarise(load(open_files(each, layout, data_dir)[0])) for each in datasets]
     if as_json:
-        print_json(summaries if len(summaries) > 1 else summaries[0])
+        options.print_json(summaries if len(summaries) > 1 else summaries[0])
     else:
         click.echo("\n".join(as_text(summary_table(summary)) for summary in summaries))

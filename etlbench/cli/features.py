@@ -29,7 +29,6 @@ def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -
       etlbench features photos
       etlbench features photos --views phow,vgg16.onnx --out photos.h5
     """
-    from etlbench.cli.output import print_json
     from etlbench.datasets.images.export import write_views
     from etlbench.datasets.images.views import picture_views
     from etlbench.datasets.notes import show_notes
@@ -54,7 +53,7 @@ def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -
     if as_json:
         sizes = {"n_samples": len(found.ids), "dims": [*dims.values()]}
         content = {"views": [*dims], "n_classes": n_classes or None, "left_out": found.left_out}
-        print_json({"out": str(out)} | sizes | content)
+        options.print_json({"out": str(out)} | sizes | content)
         return
     classes = f"in {n_classes} classes" if n_classes else "with no labels"
     shown = ", ".join(f"{name} ({count})" for name, count in dims.items())

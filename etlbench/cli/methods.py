@@ -14,7 +14,6 @@ def methods(names: tuple[str, ...], as_json: bool) -> None:
       etlbench methods
       etlbench methods gmc my_module:MyMethod
     """
-    from etlbench.cli.output import print_json
     from etlbench.methods.registry import find_method, installed_methods, load_class
     from etlbench.report.render.terminal import as_text
     from etlbench.report.tables.method import describe, method_table
@@ -24,6 +23,6 @@ def methods(names: tuple[str, ...], as_json: bool) -> None:
         load_class(method.target)  # one that was asked for must load
     described = [describe(method) for method in named or installed_methods()]
     if as_json:
-        print_json(described)
+        options.print_json(described)
     else:
         click.echo(as_text(method_table(described)))

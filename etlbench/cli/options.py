@@ -1,5 +1,6 @@
-"""Options that several commands share."""
+"""Options that several commands share, and the printing for --json."""
 
+import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,10 @@ def _together(*options: Decorator) -> Decorator:
         return command
 
     return decorate
+
+
+def print_json(content: Any) -> None:
+    click.echo(json.dumps(content, indent=2))
 
 
 def configs(required: bool) -> Decorator:
@@ -81,6 +86,8 @@ missing = click.option(
     type=click.Choice(["drop", "mean"]),
     help="For samples that a view lacks: leave them out, or give them the view's mean.",
 )
+#: Those of the commands that store their runs.
+computing = _together(seeds, assignments, missing, data_dir, storing, workers, as_json)
 #: For files that detection cannot read unaided.
 layout = _together(
     click.option(

@@ -1,5 +1,4 @@
 import logging
-from pathlib import Path
 from typing import Any
 
 import click
@@ -12,30 +11,12 @@ log = logging.getLogger(__name__)
 @click.command(short_help="Run methods on data sets, and print the paper's table.")
 @options.configs(required=True)
 @options.methods("the config's")
-@options.seeds
-@options.assignments
 @options.order("file")
 @click.option(
     "--trace", is_flag=True, help="Also record ETLMSC's exact error at each iteration (slow)."
 )
-@options.missing
-@options.data_dir
-@options.storing
-@options.workers
-@options.as_json
-def run(
-    configs: tuple[str, ...],
-    methods: tuple[str, ...],
-    seeds: int | None,
-    assignments: tuple[str, ...],
-    order: Any,
-    trace: bool,
-    missing: str | None,
-    data_dir: Path | None,
-    out: Path,
-    as_json: bool,
-    **computing: Any,
-) -> None:
+@options.computing
+def run(order: Any, trace: bool, **shared: Any) -> None:
     """Run methods on data sets, and print their scores beside the published ones.
 
     CONFIG is a YAML file or a bundled name: bbcsport, uci-digits, coil20, notting-hill, scene15,
@@ -48,25 +29,28 @@ def run(
       etlbench run uci-digits --method etlmsc --set etlmsc.lambda=0.01
     """
     from etlbench.analysis.selection import data_title
-    from etlbench.cli import common
-    from etlbench.cli.output import show
+    from etlbench.cli.invocation import Invocation
     from etlbench.experiment.execution.runner import Outcome
     from etlbench.experiment.job import plan_run
     from etlbench.files.names import file_stem
     from etlbench.report.render.terminal import UNLIMITED, wrapped
     from etlbench.report.tables.run import Failure, headline, run_table
 
-    opened = common.open_configs(configs, methods, assignments, data_dir, missing)
-    plans = [plan_run(config, source, methods, seeds, order, trace) for config, source in opened]
+    call = Invocation(**shared)
+    opened = call.open()
+    plans = [
+        plan_run(config, source, call.methods, call.seeds, order, trace)
+        for config, source in opened
+    ]
 
     def announce(outcome: Outcome) -> None:
         if record := outcome.record:
-            if record.known.is_proposed and not as_json:
+            if record.known.is_proposed and not call.as_json:
                 click.echo(wrapped(headline(record), UNLIMITED) + "\n")
             for message in record.warnings:
                 log.warning("%s: %s", record.data.name, message)
 
-    runner = common.make_runner(out, **computing)
+    runner = call.runner()
     outcomes = runner.run([job for plan in plans for job in plan], announce)
     by_id = {outcome.job.id: outcome for outcome in outcomes}
     for (_, source), plan in zip(opened, plans, strict=True):
@@ -79,9 +63,9 @@ def run(
             "run",
             source.name,
             source.edition,
-            common.suffix_for(source, out),
+            call.suffix_for(source),
             "" if order == "file" else order,
         )
         title = f"{data_title(source.name, source.edition)}, samples in {order} order"
-        show(run_table(name, title, records, failures), out, as_json)
-    common.conclude(outcomes, as_json)
+        call.show(run_table(name, title, records, failures))
+    call.conclude(outcomes)

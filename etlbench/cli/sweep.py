@@ -1,5 +1,4 @@
 import logging
-from pathlib import Path
 from typing import Any
 
 import click
@@ -19,30 +18,16 @@ log = logging.getLogger(__name__)
     "--values", metavar="A,B,...", help="The values to try.  [default: a logarithmic grid]"
 )
 @options.methods("ETLMSC")
-@options.seeds
-@options.assignments
 @options.order("file")
-@options.missing
-@options.data_dir
-@options.storing
-@options.workers
-@options.as_json
+@options.computing
 def sweep(
-    configs: tuple[str, ...],
     by_lambda: bool,
     by_sigma: bool,
     param: str | None,
     grid: bool,
     values: str | None,
-    methods: tuple[str, ...],
-    seeds: int | None,
-    assignments: tuple[str, ...],
     order: str,
-    missing: str | None,
-    data_dir: Path | None,
-    out: Path,
-    as_json: bool,
-    **computing: Any,
+    **shared: Any,
 ) -> None:
     """Vary a parameter, print the scores and save their plot.
 
@@ -59,33 +44,33 @@ def sweep(
     if values is not None and (grid or not values.strip(", ")):
         raise click.UsageError("--values takes a list like 0.01,0.1, and does not go with --grid.")
     from etlbench.analysis.selection import Study, Sweep
-    from etlbench.cli import common
-    from etlbench.cli.output import show
+    from etlbench.cli.invocation import Invocation
     from etlbench.experiment.sweep import plan_grid, plan_sweep
     from etlbench.files.yaml_source import parse_value
     from etlbench.methods.registry import SWEPT
     from etlbench.report.figures.results import sweep_plot
     from etlbench.report.tables.sweep import sweep_table
 
+    call = Invocation(**shared)
     param = param or ("lambda" if by_lambda else "sigma_ratio")
     points = [parse_value(text) for text in (values or "").split(",") if text.strip()]
-    details = {"seeds": seeds, "order": order}
+    details = {"seeds": call.seeds, "order": order}
     plans = [
         plan_grid(config, source, setting, **details)
         if grid
         else plan_sweep(config, source, setting, param, points, **details)
-        for config, source in common.open_configs(configs, methods, assignments, data_dir, missing)
-        for setting in config.choose(methods or SWEPT)
-        if not (grid and "all" in methods and setting.method.name not in config.grids)
+        for config, source in call.open()
+        for setting in config.choose(call.methods or SWEPT)
+        if not (grid and "all" in call.methods and setting.method.name not in config.grids)
     ]
-    outcomes = common.make_runner(out, **computing).run([job for plan in plans for job in plan])
+    outcomes = call.runner().run([job for plan in plans for job in plan])
     for plan in plans:
         planned = {job.id for job in plan}
         own = [outcome for outcome in outcomes if outcome.job.id in planned]
         if records := [outcome.record for outcome in own if outcome.record]:
             keys = plan[0].use.removeprefix("sweep:").split(",")
             result = Sweep(
-                Study(records[0].data, records, common.suffix_for(plan[0].source, out)),
+                Study(records[0].data, records, call.suffix_for(plan[0].source)),
                 keys,
                 records,
             )
@@ -93,6 +78,6 @@ def sweep(
             table.notes += [
                 f"Failed at {[o.job.params[k] for k in keys]}: {o.error}" for o in own if o.error
             ]
-            show(table, out, as_json)
-            log.info("Saved %s and .pdf", sweep_plot(result).save(out))
-    common.conclude(outcomes, as_json)
+            call.show(table)
+            log.info("Saved %s and .pdf", sweep_plot(result).save(call.out))
+    call.conclude(outcomes)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -84,7 +85,7 @@ def make_job(config: Config, source: Source, setting: Setting, use: str, **detai
 def plan_run(
     config: Config,
     source: Source,
-    methods: list[str] | tuple[str, ...],
+    methods: Sequence[str],
     seeds: int | None = None,
     order: Order = "file",
     trace: bool = False,
