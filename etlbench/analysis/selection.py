@@ -7,7 +7,7 @@ from statistics import fmean, stdev
 from typing import get_args
 
 from etlbench.analysis.method_order import method_rank
-from etlbench.datasets.catalogue.entries import SUITE, catalogue
+from etlbench.datasets.catalogue.entries import SUITE, Entry, catalogue
 from etlbench.datasets.source import OWN
 from etlbench.experiment.records.record import DataFacts, Order, Record
 from etlbench.files.names import file_stem
@@ -32,8 +32,7 @@ class Study:
     @property
     def is_the_papers(self) -> bool:
         """Whether it is an edition of one of the paper's data sets."""
-        entry = catalogue().get(self.data.name)
-        return bool(entry and not entry.in_suite and self.data.edition != OWN)
+        return bool(papers_entry(self.data))
 
     def main(self, order: str = "file") -> dict[str, Record]:
         """By method, in the paper's order. A config's own run goes before any variation of it."""
@@ -89,6 +88,11 @@ class Sweep:
         )
 
 
+def papers_entry(data: DataFacts) -> Entry | None:
+    entry = catalogue().get(data.name)
+    return entry if entry and not entry.in_suite and data.edition != OWN else None
+
+
 def fullest_editions(studies: Sequence[Study]) -> dict[str, Study]:
     """By data set, the edition with the most methods. Of equals, the catalogue's first."""
     return {s.data.name: s for s in sorted(studies, key=lambda study: -len(study.main()))[::-1]}
@@ -103,14 +107,8 @@ def best_of(records: Iterable[Record], metric: str = "nmi") -> Record | None:
 def conditions(record: Record, varying: Sequence[str] = ()) -> str:
     """What must agree for two records of one method to be compared."""
     fixed = {key: value for key, value in record.params.items() if key not in varying}
-    protocol = [
-        record.seeds,
-        record.kmeans,
-        record.kmeans_starts,
-        record.n_clusters,
-        record.code_version,
-    ]
-    return json.dumps([fixed, protocol], sort_keys=True)
+    protocol = [record.seeds, record.kmeans, record.kmeans_starts, record.n_clusters]
+    return json.dumps([fixed, protocol, record.code_version], sort_keys=True)
 
 
 def studies(records: Sequence[Record]) -> list[Study]:

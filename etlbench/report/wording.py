@@ -8,9 +8,8 @@ from etlbench.analysis.label_use import (
     order_helps,
     shaped_the_defaults,
 )
-from etlbench.analysis.selection import Sweep, best_of
-from etlbench.datasets.catalogue.entries import catalogue
-from etlbench.datasets.source import MODIFIED, OWN
+from etlbench.analysis.selection import Sweep, best_of, papers_entry
+from etlbench.datasets.source import MODIFIED
 from etlbench.experiment.records.record import DataFacts, Record
 from etlbench.methods.registry import BUILT_IN, known_method
 from etlbench.metrics import METRICS
@@ -24,7 +23,6 @@ IN_ORDER = {
 }
 COST_NOTE = "Cost: N samples, M views, C clusters, K iterations, d features, rank r."
 SETTLED_NOTE = "Stopped once the leading eigenvectors had settled (stop: settled): {}."
-SAMPLED_NOTE = "§ An approximation from a random sample of the columns, not the paper's method: {}."
 NOT_THE_PAPERS = (
     "This edition is not known to hold the paper's features, so differences are no verdict."
 )
@@ -150,27 +148,18 @@ def caveats(records: Sequence[Record]) -> list[str]:
             "Run to the tolerance (stop: tol): {}.",
             (r.label for r in records if r.stop == "tol" and r.converged),
         ),
-        *sampling_caveats(records),
+        *marked(records, marks.SAMPLED),
         *([f"* {marks.COLLAPSED.meaning}"] if any(r.collapsed for r in records) else []),
     ]
 
 
 def departures(records: Sequence[Record]) -> list[str]:
     """Where runs on one of the paper's data sets have other features or another λ than it had."""
-    data = records[0].data if records else None
-    if (
-        not data
-        or data.edition == OWN
-        or not (entry := catalogue().get(data.name))
-        or entry.in_suite
-    ):
+    if not (entry := records and papers_entry(records[0].data)):
         return []
-    notes = []
-    for edition in entry.editions:
-        if edition.name == data.edition.removesuffix(MODIFIED) and (
-            edition.folder or edition.images
-        ):
-            notes.append("The features are rebuilt from the pictures, and are not the paper's.")
+    name = records[0].data.edition.removesuffix(MODIFIED)
+    is_rebuilt = any(e.folder or e.images for e in entry.editions if e.name == name)
+    notes = ["The features are rebuilt from the pictures, and are not the paper's."] * is_rebuilt
     for record in records:
         if record.known.is_proposed and record.params["lambda"] != entry.papers_lambda:
             lam = show_value(record.params["lambda"])
@@ -178,20 +167,10 @@ def departures(records: Sequence[Record]) -> list[str]:
     return notes
 
 
-def timing_caveats(records: Sequence[Record]) -> list[str]:
-    """The legend of `seconds_cell`'s marks, but for that which the scores carry too."""
-    contended = (record.label for record in records if record.provenance.beside_other_runs)
-    settled = (record.label for record in records if record.stop == "settled")
-    return [
-        *_listing("† Timed beside other runs: {}.", contended),
-        *_listing(
-            "‡ Timed until settled, where the paper's times are to a tolerance: {}.", settled
-        ),
-    ]
-
-
-def sampling_caveats(records: Sequence[Record]) -> list[str]:
-    return _listing(SAMPLED_NOTE, (record.label for record in records if record.is_sampled))
+def marked(records: Sequence[Record], mark: marks.Mark) -> list[str]:
+    """The mark's legend, with the methods that carry it."""
+    sentence = f"{mark.sign} {mark.meaning.removesuffix('.')}: {{}}."
+    return _listing(sentence, (record.label for record in records if mark.applies(record)))
 
 
 def _listing(sentence: str, labels: Iterable[str]) -> list[str]:

@@ -14,6 +14,9 @@ FORMAT = 1
 Order = Literal["file", "shuffled", "within-class"]
 #: The `Dataset` attributes that a record keeps only if some samples or labels are missing.
 MISSING_KEYS = ("incomplete", "missing", "unlabelled")
+#: The fields that go into a row of --json as they are: what was asked for, and how the fit went.
+_ASKED = ("method", "label", "order", "permutation", "params", "tuned", "chosen_view", "seeds")
+_ROW_FIELDS = (*_ASKED, "seconds", "iterations", "converged", "collapsed")
 
 
 class _Part(BaseModel):
@@ -155,19 +158,3 @@ class Record(_Part):
         fields = self.model_dump(include=set(_ROW_FIELDS))
         scores = {m: self.mean(m) for m in METRICS} | {f"{m}_std": self.std(m) for m in METRICS}
         return row | {key: fields[key] for key in _ROW_FIELDS} | scores
-
-
-_ROW_FIELDS = [
-    "method",
-    "label",
-    "order",
-    "permutation",
-    "params",
-    "tuned",
-    "chosen_view",
-    "seeds",
-    "seconds",
-    "iterations",
-    "converged",
-    "collapsed",
-]

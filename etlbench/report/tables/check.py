@@ -26,15 +26,8 @@ def check_table(findings: Sequence[Finding]) -> Table:
         on_reference = {None: "no reference", True: "ok", False: "FAIL"}[finding.matches_reference]
         paper = against(figure_to_match(record, metric), measured)
         reference = against(finding.reference, measured)
-        return [
-            record.label,
-            METRICS[metric],
-            f"{measured:.3f}",
-            *paper,
-            on_paper,
-            *reference,
-            on_reference,
-        ]
+        names = [record.label, METRICS[metric]]
+        return [*names, f"{measured:.3f}", *paper, on_paper, *reference, on_reference]
 
     data = findings[0].record.data
     groups = [
@@ -44,15 +37,6 @@ def check_table(findings: Sequence[Finding]) -> Table:
         dict.fromkeys(f"{f.record.label}: {f.known_reason}" for f in findings if f.known_reason)
     )
     notes += [] if data.papers or data.edition == SUITE else [wording.NOT_THE_PAPERS]
-    header = [
-        "Method",
-        "Metric",
-        "Measured",
-        "Paper",
-        "Diff.",
-        "Verdict",
-        "Reference",
-        "Diff.",
-        "Verdict",
-    ]
+    header = ["Method", "Metric", "Measured"]
+    header += [text for source in ("Paper", "Reference") for text in (source, "Diff.", "Verdict")]
     return Table("check", f"Check of {title_of(data)}", header, groups, notes, text_columns=2)

@@ -5,67 +5,40 @@ from typing import Any
 
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.notes import Caution
-from etlbench.report.render.table import Table, cells
+from etlbench.report.render.table import Row, Table, cells
 from etlbench.report.wording import yes_or_no
+
+SIZES = ["Samples", "Classes", "MB"]
 
 
 def editions_table(editions: list[dict[str, Any]]) -> Table:
-    groups = [
-        [
-            cells(
-                e["dataset"],
-                e["edition"],
-                e["folder"] or e["file"],
-                yes_or_no(e["path"]),
-                yes_or_no(e["papers"]),
-                yes_or_no(e["opened"]),
-                e["n_samples"],
-                e["n_classes"],
-                f"{e['bytes'] / 1e6:.1f}" if e["bytes"] else "-",
-            )
-            for e in group
-        ]
-        for _, group in groupby((e for e in editions if not e["suite"]), lambda e: e["dataset"])
-    ]
-    header = [
-        "Data set",
-        "Edition",
-        "File",
-        "On disk",
-        "Paper's",
-        "Opened",
-        "Samples",
-        "Classes",
-        "MB",
-    ]
+    def row(e: dict[str, Any]) -> Row:
+        flags = map(yes_or_no, (e["path"], e["papers"], e["opened"]))
+        return cells(e["dataset"], e["edition"], e["folder"] or e["file"], *flags, *_sizes(e))
+
+    by_name = groupby((e for e in editions if not e["suite"]), lambda e: e["dataset"])
+    groups = [[*map(row, group)] for _, group in by_name]
+    header = ["Data set", "Edition", "File", "On disk", "Paper's", "Opened", *SIZES]
     notes = [
         "Paper's: known to hold the paper's features. Opened: this project has seen the file.",
         "A run takes the first edition that is on disk, else the first that downloads.",
     ]
-    return Table(
-        "editions",
-        "The paper's data sets and their editions",
-        header,
-        groups,
-        notes,
-        text_columns=6,
-    )
+    title = "The paper's data sets and their editions"
+    return Table("editions", title, header, groups, notes, text_columns=6)
+
+
+def _sizes(edition: dict[str, Any]) -> list[object]:
+    megabytes = f"{edition['bytes'] / 1e6:.1f}" if edition["bytes"] else "-"
+    return [edition["n_samples"], edition["n_classes"], megabytes]
 
 
 def suite_table(editions: list[dict[str, Any]]) -> Table:
     rows = [
-        cells(
-            e["dataset"],
-            catalogue()[e["dataset"]].kind,
-            yes_or_no(e["path"]),
-            e["n_samples"],
-            e["n_classes"],
-            f"{e['bytes'] / 1e6:.1f}",
-        )
+        cells(e["dataset"], catalogue()[e["dataset"]].kind, yes_or_no(e["path"]), *_sizes(e))
         for e in editions
         if e["suite"]
     ]
-    header = ["Data set", "Kind", "On disk", "Samples", "Classes", "MB"]
+    header = ["Data set", "Kind", "On disk", *SIZES]
     notes = ["`suite` stands for them all. With --json, each one's note credits its makers."]
     return Table("suite", "The suite", header, [rows], notes, text_columns=3)
 
@@ -95,12 +68,5 @@ def summary_table(summary: dict[str, Any]) -> Table:
     views = f"{len(rows)} views" if len(rows) > 1 else "1 view"
     title = f"{summary['name']}: {summary['n_samples']} samples, {views}"
     header = ["Variable", "Kind", "Features", "Duplicates", "Absent", "Constant"]
-    return Table(
-        "summary",
-        title,
-        header,
-        [rows],
-        notes
-        + [f"Warning: {note}" if isinstance(note, Caution) else note for note in summary["notes"]],
-        text_columns=2,
-    )
+    notes += [f"Warning: {n}" if isinstance(n, Caution) else n for n in summary["notes"]]
+    return Table("summary", title, header, [rows], notes, text_columns=2)

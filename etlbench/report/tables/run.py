@@ -40,7 +40,7 @@ def run_table(
     if records:
         notes = [wording.protocol_note(records) + " Seconds are those to learn the affinity."]
         notes += wording.departures(records) + wording.caveats(records)
-        notes += wording.timing_caveats(records)
+        notes += wording.marked(records, marks.CONTENDED) + wording.marked(records, marks.SETTLED)
     if any(map(published_for, records)):
         notes.append("The paper's seconds are from its authors' machine.")
         notes += [] if records[0].data.papers else [wording.NOT_THE_PAPERS]
