@@ -145,6 +145,8 @@ def _choose_views(
         matrices
     ):
         return matrices  # a group for each view, with its own ids
+    if all(v.parent == "views" and v.names_samples for v in matrices):
+        return matrices  # as `features` writes them, under names that may or may not be numbered
     matrices = [v for v in matrices if not _is_aside(v)] or matrices
     groups = [group for group in _groups(matrices) if not n or any(n in v.shape for v in group)]
     # Features go before graphs or masks, and views kept together before stray matrices.
