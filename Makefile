@@ -3,11 +3,15 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 RUNNABLE := $(VENV)/.runnable
 READY := $(VENV)/.installed
+DEEP := $(VENV)/.deep
 
-.PHONY: run test lint check bench reproduce
+.PHONY: run deep test lint check bench reproduce
 
 run: $(RUNNABLE)
 	$(BIN)/etlbench run configs/uci-digits.yaml
+
+# Adds PyTorch, and with it the tests of networks, which download one small model.
+deep: $(DEEP)
 
 test: $(READY)
 	$(BIN)/pytest
@@ -36,3 +40,7 @@ $(RUNNABLE): pyproject.toml | $(BIN)/python
 $(READY): pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ $(RUNNABLE)
+
+$(DEEP): pyproject.toml | $(READY)
+	$(BIN)/python -m pip install --quiet --editable '.[dev,deep]'
+	touch $@

@@ -5,6 +5,7 @@
 # images:  the file holds grey images, from which the intensity, LBP and Gabor views are computed.
 # folder:  the edition is this folder of pictures, and `file` is their archive. `pictures_sha256` is the
 #          SHA-256 of the pictures' own SHA-256s, in hex, sorted and joined: an archive's bytes may change.
+#          Among its `views`, `network=hub:OWNER/NAME` is the view `network` from that model.
 
 bbcsport:
   title: BBC-Sport
@@ -194,7 +195,7 @@ mitindoor67:
       url: http://groups.csail.mit.edu/vision/LabelMe/NewImages/indoorCVPR_09.tar
       sha1: 0b252516e746ba428b96af408d2e8162d9b08ac5
       list_url: http://web.mit.edu/torralba/www/TrainImages.txt
-      views: [phow, pri-colbp, centrist, network]
+      views: [phow, pri-colbp, centrist, "network=hub:timm/resnet50.a1_in1k"]
       n_samples: 5360
       n_classes: 67
       opened: false
@@ -222,9 +223,9 @@ caltech101:
       url: https://github.com/Nicordaro/Homework2-Caltech101/archive/25552fcb607963884b4d89a33aba4928466a0ab4.zip
       pictures_sha256: a2cc4ef03d54ec5693dedac804ae26c5522e46d0aa2ffb05efa7de03332aa5c7
       leave_out: [BACKGROUND_Google]
-      views: [phow, pri-colbp, centrist, network]
+      views: [phow, pri-colbp, centrist, "network=hub:timm/resnet50.a1_in1k"]
       n_samples: 8677
-      dims: [1800, 1180, 1240, 1280]
+      dims: [1800, 1180, 1240, 2048]
       n_classes: 101
       opened: true
       note: "Features rebuilt from the pictures of Fei-Fei, Fergus and Perona 2004."

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 from scipy.io import savemat
 
 from etlbench.cli.main import main
+from etlbench.datasets.images import recipes
 from tests.helpers import blobs, cell
 
 
@@ -21,6 +22,8 @@ def isolated(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.delenv("ETLBENCH_DATA", raising=False)
     monkeypatch.delenv("COLUMNS", raising=False)
     monkeypatch.chdir(tmp_path)
+    # So that the default views of pictures are the same with and without the extra `deep`.
+    monkeypatch.setattr(recipes, "DEEP_MODULES", ["not_installed"])
 
 
 _REFERENCE = (

@@ -10,7 +10,8 @@ from etlbench.cli import options
 @click.option(
     "--views",
     metavar="NAME,...",
-    help="Of phow, pri-colbp, centrist, network, intensity, lbp and gabor; or a FILE.onnx.  "
+    help="Of phow, pri-colbp, centrist, network, intensity, lbp and gabor; or a network: "
+    "hub:OWNER/NAME, a model's folder, or FILE.onnx.  "
     "[default: the first three, and network if the extra `deep` is installed]",
 )
 @click.option(
@@ -27,7 +28,7 @@ def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -
     \b
     Examples:
       etlbench features photos
-      etlbench features photos --views phow,vgg16.onnx --out photos.h5
+      etlbench features photos --views phow,hub:timm/resnet50.a1_in1k --out photos.h5
     """
     from etlbench.datasets.images.export import write_views
     from etlbench.datasets.images.views import picture_views

@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
 
 from etlbench.datasets.catalogue.entries import find_entry, lookup
-from etlbench.datasets.images.recipes import is_model
+from etlbench.datasets.images.recipes import is_path
 from etlbench.errors import InputError, reason
 
 log = logging.getLogger(__name__)
@@ -62,7 +62,7 @@ class DatasetSpec(BaseModel):
         if not self.path:
             changes["views"] = ()
         elif changes["path"][0].is_dir():
-            changes["views"] = tuple(str(locate(v)) if is_model(v) else v for v in self.views)
+            changes["views"] = tuple(str(locate(v)) if is_path(v) else v for v in self.views)
         if self.labels and locate(self.labels).suffix and locate(self.labels).is_file():
             changes["labels"] = locate(self.labels)
         elif ":" in str(self.labels):

@@ -16,3 +16,7 @@ def bundled(relative: str) -> Path:
 def cache_dir() -> Path:
     """The folder for downloads and computed views. It may not exist yet."""
     return Path(os.environ.get("ETLBENCH_CACHE") or user_cache_path("etlbench"))
+
+
+def is_offline() -> bool:
+    return os.environ.get("ETLBENCH_OFFLINE", "0").lower() not in ("", "0", "false")

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from etlbench.datasets.catalogue.entries import Edition
 from etlbench.errors import DownloadError
+from etlbench.files.resources import is_offline
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +23,7 @@ def address(edition: Edition) -> str:
 
 
 def download(edition: Edition, folder: Path) -> Path:
-    if os.environ.get("ETLBENCH_OFFLINE", "0").lower() not in ("", "0", "false"):
+    if is_offline():
         raise DownloadError("ETLBENCH_OFFLINE forbids downloads")
     from etlbench.datasets.catalogue.transfer import transfer  # imports the HTTP library
 

@@ -110,6 +110,9 @@ class _Extraction:
             ]
 
         pending = [c for c in self.files if any(c not in view.descriptions for view in views)]
+        for view in views:
+            if len(view.descriptions) < len(self.files):
+                view.feature.load()
         with _progress(len(self.files), len(pending)) as advance:
             for some in blocks(len(pending), BATCH * thread_count()):
                 described = thread_map(describe, pending[some])

@@ -16,6 +16,9 @@ class Feature:
     #: What `learn` returned.
     model: Array
 
+    def load(self) -> None:
+        """Called before `describe`, and not at all if every picture is in the cache."""
+
     def learn(self, pictures: Iterable[Picture]) -> Array:
         raise NotImplementedError
 

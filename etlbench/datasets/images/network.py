@@ -1,79 +1,82 @@
-"""A neural network's view: EfficientNet-Lite0's, or that of the user's own ONNX model."""
+"""The view of a pretrained network that transformers can load, timm's included."""
 
-import os
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image
 
 from etlbench.datasets.images.feature import Feature
+from etlbench.datasets.images.hub import first_line
 from etlbench.datasets.images.picture import Picture
 from etlbench.errors import InputError
 from etlbench.numerics.linalg.arrays import Array
 
-#: For a model that takes any size.
-USUAL_SIDE = 224
-#: What is subtracted from the levels of red, green and blue, and what they are then divided by.
-LITE0_LEVELS = np.array([[127] * 3, [128] * 3], np.float32)
-IMAGENET_LEVELS = 255 * np.array([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]], np.float32)
-
 
 class Network(Feature):
-    """The model's first output at length 1. A feature map is averaged over its positions first."""
+    """The pooled output at length 1; without a trained pooler, the last layer's mean."""
 
-    def __init__(self, path: Path | None = None) -> None:
-        self.path = path
-        self.levels = IMAGENET_LEVELS if path else LITE0_LEVELS
-        self.session = _session(path)
-        inputs = self.session.get_inputs()
-        shape = inputs[0].shape if len(inputs) == 1 else []
-        if len(shape) != 4 or 3 not in (shape[1], shape[3]):
-            raise InputError(
-                f"{path}: its inputs have the shapes {[given.shape for given in inputs]}. "
-                "Give a model that takes one batch of colour pictures."
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def load(self) -> None:
+        import torch
+        from transformers import AutoImageProcessor, AutoModel
+
+        safely: dict[str, Any] = {"local_files_only": True, "trust_remote_code": False}
+        with self._explained("it cannot be loaded"), _quietly():
+            self.processor = AutoImageProcessor.from_pretrained(self.folder, **safely)
+            model, report = AutoModel.from_pretrained(
+                self.folder, use_safetensors=True, output_loading_info=True, **safely
             )
-        self.input_name, self.channels_first = inputs[0].name, shape[1] == 3
-        sides = shape[2:] if self.channels_first else shape[1:3]
-        self.height, self.width = (s if isinstance(s, int) else USUAL_SIDE for s in sides)
+        # transformers gives random values to weights that the file lacks, such as a ViT's pooler.
+        if untrained := sorted(key for key in report["missing_keys"] if "pooler" not in key):
+            raise InputError(
+                f"{self.folder}: its weights lack {untrained[0]}, which config.json calls for. "
+                "Save the model again."
+            )
+        self.has_pooler = not report["missing_keys"]
+        self.network = getattr(model, "vision_model", model).float().eval()  # of CLIP, that half
+        # A thread for each picture is quicker than several for each, and fixes the sums' order.
+        weakref.finalize(self, torch.set_num_threads, torch.get_num_threads())
+        torch.set_num_threads(1)
 
     def describe(self, picture: Picture) -> Array:
-        pixels = picture.rgb.resize((self.width, self.height), Image.Resampling.BICUBIC)
-        batch = (np.asarray(pixels, np.float32)[None] - self.levels[0]) / self.levels[1]
-        if self.channels_first:
-            batch = np.ascontiguousarray(batch.transpose(0, 3, 1, 2))
+        import torch
+
+        with self._explained("it failed on a picture"), torch.inference_mode():
+            output = self.network(**self.processor(images=picture.rgb, return_tensors="pt"))
+            pooled = output.get("pooler_output") if self.has_pooler else None
+            if pooled is None:
+                last = output.last_hidden_state  # a feature map, or a row for each token
+                pooled = last.mean((2, 3) if last.ndim == 4 else 1)
+        vector = pooled.numpy().ravel()
+        return vector / (np.linalg.norm(vector) or 1)
+
+    @contextmanager
+    def _explained(self, problem: str) -> Iterator[None]:
         try:
-            output = np.asarray(self.session.run(None, {self.input_name: batch})[0], np.float32)
-        except Exception as error:  # onnxruntime's errors have no common base
+            yield
+        except Exception as error:  # transformers raises all kinds
             raise InputError(
-                f"{self.path or 'the network'}: it failed on a picture ({error}). "
-                "Give a model that takes a batch of one picture in float32."
+                f"{self.folder}: {problem} ({first_line(error)}). Name a model of pictures that "
+                "transformers or timm knows. A model's own code is never run."
             ) from None
-        if output.ndim == 4:
-            output = output.mean(axis=(2, 3) if self.channels_first else (1, 2))
-        return output.ravel() / (np.linalg.norm(output) or 1)
 
 
-def _session(path: Path | None) -> Any:
-    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # it is read when the library loads
-    import onnxruntime
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Without transformers' bar, and its report that the classifier's weights go unused."""
+    from transformers.utils import logging
 
-    onnxruntime.disable_telemetry_events()
-    options = onnxruntime.SessionOptions()
-    # A thread for each picture is quicker than several for each, and fixes the order of the sums.
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
-    options.log_severity_level = 4  # its errors come as exceptions too
-    if path:
-        # From bytes, so that the cache's key, this file's checksum, covers all of the weights.
-        model = path.read_bytes()
-    else:
-        from etlbench.datasets.images.efficientnet import onnx_model
-
-        model = onnx_model()
+    verbosity, has_bars = logging.get_verbosity(), logging.is_progress_bar_enabled()
+    logging.set_verbosity_error()
+    logging.disable_progress_bar()
     try:
-        return onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])
-    except Exception as error:
-        raise InputError(
-            f"{path or 'the network'}: onnxruntime cannot load it ({error}). "
-            "Export it as one ONNX file that holds its weights."
-        ) from None
+        yield
+    finally:
+        logging.set_verbosity(verbosity)
+        if has_bars:
+            logging.enable_progress_bar()

@@ -10,7 +10,7 @@ from scipy.io import savemat
 
 from etlbench import load_dataset
 from etlbench.datasets.catalogue.entries import catalogue, suite_names
-from etlbench.datasets.images import pixel_rows
+from etlbench.datasets.images import thumbnail
 from tests.helpers import blobs, cell
 
 UNOPENED = [
@@ -93,7 +93,7 @@ def test_the_bundled_digits_are_the_authors(reference):
 
 def test_image_views():
     stripes = np.tile([0.0, 1, 1, 0], (32, 8))
-    intensity, lbp, gabor = pixel_rows.image_views(
+    intensity, lbp, gabor = thumbnail.image_views(
         255 * np.array([stripes.ravel(), stripes.T.ravel()])
     )
     np.testing.assert_array_equal(intensity[0], stripes.ravel())
@@ -106,7 +106,7 @@ def test_image_views_are_cached(monkeypatch):
     monkeypatch.setitem(catalogue(), "coil20", replace(catalogue()["coil20"], editions=[small]))
     savemat(small.file, {"fea": np.random.default_rng(0).random((6, 64)), "gnd": np.arange(6) // 2})
     first = load_dataset("coil20", data_dir=".")
-    monkeypatch.delattr(pixel_rows, "image_views")
+    monkeypatch.delattr(thumbnail, "image_views")
     assert all(map(np.array_equal, first.views, load_dataset("coil20", data_dir=".").views))
     assert first.dims == [64, 944, 256]
 

@@ -12,7 +12,6 @@ import pytest
 
 from etlbench import load_dataset
 from etlbench.datasets.catalogue.entries import catalogue
-from etlbench.datasets.images import recipes
 from etlbench.files.resources import cache_dir
 from tests.pictures import picture_folder
 
@@ -137,8 +136,7 @@ def test_mitindoor_takes_the_listed_pictures_in_class_order(stand_in, serve, cli
 
 
 @pytest.mark.parametrize("on_disk", [True, False])
-def test_without_the_extra_caltech_says_what_to_install(cli, monkeypatch, on_disk):
-    monkeypatch.setattr(recipes, "DEEP_MODULES", ["not_installed"])
+def test_without_the_extra_caltech_says_what_to_install(cli, on_disk):
     if on_disk:
         picture_folder("data/caltech101-images")
     assert "pip install '.[deep]'" in cli("run caltech101", status=2).stderr

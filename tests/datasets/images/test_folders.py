@@ -172,10 +172,9 @@ def test_a_folder_serves_wherever_a_file_does(cli, rows):
     assert not rows("run c.yaml")[0]["cached"]
 
 
-def test_mistakes_are_explained(cli, monkeypatch):
+def test_mistakes_are_explained(cli):
     picture_folder()
     Path("empty").mkdir()
-    monkeypatch.setattr(recipes, "DEEP_MODULES", ["not_installed"])
     for line, message in {
         "features empty": "holds no JPEG",
         "features photos --views phov": "Did you mean 'phow'",
