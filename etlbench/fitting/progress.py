@@ -4,16 +4,16 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from ctypes import c_int
 from dataclasses import dataclass, field
+from math import ceil
 from time import monotonic
 from typing import Self
 
 from tqdm import tqdm
 
-from etlbench.runtime.iterations import counting_into
+from etlbench.runtime.iterations import Position, reporting_to
 
-#: A fit shows its iteration and time once it has taken this long.
+#: A fit shows its iteration, its time and what remains once it has taken this long.
 PATIENCE_SECONDS = 3.0
 #: In a log, the time between its lines doubles each time, up to this.
 LONGEST_SILENCE_SECONDS = 60.0
@@ -23,20 +23,37 @@ TICK_SECONDS = 0.5
 @dataclass
 class _Running:
     name: str
-    #: The solver's step, or 0 before and after its loop.
-    counter: c_int
+    position: Position
     start: float = field(default_factory=monotonic)
     next_line: float = 0
+    #: When the share that is done changed, and what it became.
+    history: list[tuple[float, float]] = field(default_factory=list)
 
     @property
     def seconds(self) -> float:
         return monotonic() - self.start
 
+    def look(self) -> None:
+        if (done := self.position.done) > (self.history[-1][1] if self.history else 0):
+            self.history.append((monotonic(), done))
+
+    def seconds_left(self) -> float | None:
+        """At the pace of the latest tenth of the work, as late steps are often the slow ones."""
+        if not self.history:
+            return None
+        at, done = self.history[-1]
+        earlier = [(self.start, 0.0), *self.history[:-1]]
+        then, before = next((p for p in reversed(earlier) if p[1] <= done - 0.1), earlier[0])
+        return at + (1 - done) * (at - then) / (done - before) - monotonic()
+
     def __str__(self) -> str:
         if self.seconds < PATIENCE_SECONDS:
             return self.name
-        step = self.counter.value
-        return f"{self.name}: {f'iteration {step}, ' if step else ''}{self.seconds:.0f} s"
+        step, left = self.position.step, self.seconds_left()
+        facts = [f"iteration {step}"] * bool(step) + [f"{self.seconds:.0f} s"]
+        if left is not None and left > 0:
+            facts.append(f"about {f'{ceil(left)} s' if left < 90 else f'{left / 60:.0f} min'} left")
+        return f"{self.name}: {', '.join(facts)}"
 
 
 class Progress:
@@ -63,9 +80,9 @@ class Progress:
         self.ticker.join()
         self.bar.close()
 
-    def watch(self, key: object, name: str, counter: c_int) -> None:
-        """Show a fit until `forget`. The counter may be shared with another process."""
-        self.running[key] = _Running(name, counter, next_line=PATIENCE_SECONDS)
+    def watch(self, key: object, name: str, position: Position) -> None:
+        """Show a fit until `forget`. The position may be shared with another process."""
+        self.running[key] = _Running(name, position, next_line=PATIENCE_SECONDS)
         self._show()
 
     def forget(self, key: object) -> None:
@@ -74,9 +91,9 @@ class Progress:
     @contextmanager
     def watching(self, name: str) -> Iterator[None]:
         """Show the fit that this thread makes in the block."""
-        self.watch(name, name, counter := c_int())
+        self.watch(name, name, position := Position())
         try:
-            with counting_into(counter):
+            with reporting_to(position):
                 yield
         finally:
             self.forget(name)
@@ -93,6 +110,8 @@ class Progress:
 
     def _show(self) -> None:
         fits = list(self.running.values())
+        for fit in fits:
+            fit.look()
         if not self.bar.disable:
             self.bar.set_description_str("; ".join(map(str, fits)))
             return

@@ -11,6 +11,7 @@ from etlbench.numerics.graph.kernels import kernel
 from etlbench.numerics.graph.spectral import normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, dense, unit_rows
 from etlbench.numerics.linalg.eigen import leading_eigenpairs
+from etlbench.runtime.iterations import counted
 from etlbench.views import Views
 
 
@@ -81,7 +82,7 @@ class CoReg(KernelClusterer):
         bandwidth = self._bandwidth(views)
         graphs = [normalise_degrees(kernel(view, bandwidth)) for view in views]
         U = [self._top(graph) for graph in graphs]
-        for _ in range(self.sweeps):
+        for _ in counted(range(self.sweeps)):
             if self.variant == "centroid":
                 chosen = np.linalg.svd(np.hstack(U), full_matrices=False)[0][:, : self.n_clusters]
                 U = [self._top(graph, chosen) for graph in graphs]

@@ -9,7 +9,6 @@ import threading
 import warnings
 from collections import Counter, deque
 from collections.abc import Generator, Iterator
-from ctypes import c_int
 from time import monotonic, sleep
 from typing import Any, NamedTuple
 
@@ -20,7 +19,7 @@ from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import Record
 from etlbench.files.checksums import own_code_digest
 from etlbench.fitting.progress import Progress
-from etlbench.runtime.iterations import counting_into
+from etlbench.runtime.iterations import Position, reporting_to
 from etlbench.runtime.threads import limited_threads
 
 log = logging.getLogger(__name__)
@@ -76,7 +75,7 @@ class _Submitted(NamedTuple):
     job: Job
     data: Dataset
     future: Any
-    counter: c_int
+    position: Position
 
 
 class _Dispatcher:
@@ -127,8 +126,8 @@ class _Dispatcher:
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self.sent[key] = self.client.submit(_Opaque(data), **there)
         future = self.client.submit(_attempt, _Opaque(job), self.sent[key], self.client.id, **there)
-        self.submitted[worker] = _Submitted(job, data, future, counter := c_int())
-        self.progress.watch(job.id, str(job), counter)
+        self.submitted[worker] = _Submitted(job, data, future, position := Position())
+        self.progress.watch(job.id, str(job), position)
 
     def _finished(self, present: set[str]) -> Iterator[Result]:
         for worker, (job, data, future, _) in list(self.submitted.items()):
@@ -164,10 +163,10 @@ class _Dispatcher:
             return "no worker is left that can run it. Start some, and run the same command again."
         return None
 
-    def _on_progress(self, event: tuple[float, tuple[str, int]]) -> None:
-        worker, step = event[1]
+    def _on_progress(self, event: tuple[float, tuple[str, int, float]]) -> None:
+        worker, step, done = event[1]
         if running := self.submitted.get(worker):
-            running.counter.value = step
+            running.position.step, running.position.done = step, done
 
 
 def _result(future: Any) -> Record | str | None:
@@ -195,13 +194,13 @@ class _Opaque:
 def _attempt(job: _Opaque, data: Dataset, topic: str) -> Record | str:
     from distributed import get_worker
 
-    worker, counter, ended = get_worker(), c_int(), threading.Event()
+    worker, position, ended = get_worker(), Position(), threading.Event()
 
     def report() -> None:
         while not ended.wait(REPORT_SECONDS):
-            worker.log_event(topic, (worker.address, counter.value))
+            worker.log_event(topic, (worker.address, position.step, position.done))
 
-    with _turn, limited_threads(worker.state.nthreads), counting_into(counter):
+    with _turn, limited_threads(worker.state.nthreads), reporting_to(position):
         threading.Thread(target=report, daemon=True).start()
         try:
             return _job_runner.attempt(job(), data)

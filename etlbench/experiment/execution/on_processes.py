@@ -8,7 +8,6 @@ import threading
 from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from ctypes import c_int
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.experiment.execution.protocol import JobRunner
@@ -16,7 +15,7 @@ from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import Record
 from etlbench.fitting.memory import peak_bytes
 from etlbench.fitting.progress import Progress
-from etlbench.runtime.iterations import counting_into
+from etlbench.runtime.iterations import Position, reporting_to
 from etlbench.runtime.machine import free_bytes
 from etlbench.runtime.threads import limited_threads, thread_count, usable_cores
 
@@ -25,7 +24,7 @@ log = logging.getLogger(__name__)
 # In a worker process.
 _job_runner = JobRunner(beside_other_runs=True)
 _data: dict[str, Dataset] = {}
-_counter = c_int()
+_position = Position()
 
 
 def run_on_processes(
@@ -45,7 +44,7 @@ def run_on_processes(
             if waiting and idle and (waiting[0][2] <= room or not running):
                 (job, data, needed), worker = waiting.pop(0), idle.pop()
                 running[worker.submit(job, data)] = worker, job, needed
-                progress.watch(job.id, str(job), worker.counter)
+                progress.watch(job.id, str(job), worker.position)
                 continue
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 worker, job, _ = running.pop(future)
@@ -69,19 +68,20 @@ class _Worker:
     def __init__(self, threads: int) -> None:
         self.threads = threads
         context = multiprocessing.get_context("spawn")
-        self.counter = context.RawValue(c_int)
-        self.pool = ProcessPoolExecutor(1, context, _start, (self.counter,))
+        self.position = context.RawValue(Position)
+        self.pool = ProcessPoolExecutor(1, context, _start, (self.position,))
         self.holds: str | None = None
 
     def submit(self, job: Job, data: Dataset) -> Future[Record | str]:
         unsent = None if self.holds == job.source.checksum else data
         self.holds = job.source.checksum
+        self.position.done = 0  # or the last job's would show until this one starts
         return self.pool.submit(_attempt, job, unsent, self.threads)
 
 
-def _start(counter: c_int) -> None:
-    global _counter
-    _counter = counter
+def _start(position: Position) -> None:
+    global _position
+    _position = position
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
 
     def die_with_parent() -> None:
@@ -97,5 +97,5 @@ def _attempt(job: Job, data: Dataset | None, threads: int) -> Record | str:
     if data:
         _data.clear()
         _data[job.source.checksum] = data
-    with limited_threads(threads), counting_into(_counter):
+    with limited_threads(threads), reporting_to(_position):
         return _job_runner.attempt(job, _data[job.source.checksum])
