@@ -5,13 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from etlbench.methods.families.subspace import SubspaceClusterer
-from etlbench.methods.parameters import Count, NonNegative, Positive
+from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop
 from etlbench.numerics.linalg.arrays import Array, unit_rows
-from etlbench.numerics.solvers.self_representation.reconstruction import (
-    Factors,
-    factorise,
-    symmetrised,
-)
+from etlbench.numerics.solvers.self_representation.dimsc import DiMSCSolver
+from etlbench.numerics.solvers.self_representation.factors import factorise
 from etlbench.views import Views
 
 
@@ -36,8 +33,13 @@ class DiMSC(SubspaceClusterer):
         λ_V, the weight of diversity.
     unit_norm : bool, default=True
         Scale the samples to length 1, which gives λ_V one meaning on all data.
+    stop : {"tol", "settled"}, default="tol"
+        With "settled" it also stops once the leading eigenvectors no longer move. It then solves
+        its Sylvester equations by conjugate gradients.
     sweeps : int, default=10
         The passes over the views.
+    dtype : {"float64", "float32"}, default="float64"
+        float32 halves the memory, and is quicker.
     random_state : int, RandomState or None, default=None
         Seeds k-means.
 
@@ -70,33 +72,20 @@ class DiMSC(SubspaceClusterer):
     lambda_s: Positive = 0.03
     lambda_v: NonNegative = 1.0
     unit_norm: bool = True
+    stop: Stop = "tol"
     sweeps: Count = 10
+    dtype: Precision = "float64"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
-        return 8 * n_samples * (7 * n_samples + 4 * sum(min(n_samples, d) for d in dims))
+        # Conjugate gradients may fall back on the eigendecomposition, which is in float64.
+        ranks = sum(min(n_samples, d) for d in dims)
+        return n_samples * (56 * n_samples + 5 * np.dtype(self.dtype).itemsize * ranks)
 
     def _learn_affinity(self, views: Views) -> Array:
-        factors = [factorise(unit_rows(x) if self.unit_norm else x, 1e-6) for x in views]
-        coordinates = [self._solve(view, []) for view in factors]  # Z_v = R_v coordinates[v]
-        for _ in range(self.sweeps):
-            for v, view in enumerate(factors):
-                coordinates[v] = self._solve(view, coordinates[:v] + coordinates[v + 1 :])
-        self.n_iter_ = self.sweeps
-        return symmetrised(view.R @ C for view, C in zip(factors, coordinates, strict=True))
-
-    def _solve(self, view: Factors, others: list[Array]) -> Array:
-        """The minimum-norm solution of A Z + Z B = A.
-
-        The equation is often singular, and a general Sylvester solver would add rounding noise.
-        """
-        X = view.sigma * view.R.T
-        B = -self.lambda_s * (X.T @ X)
-        B[np.diag_indices_from(B)] -= B.sum(axis=1)
-        if others:
-            centred = np.vstack([C - C.mean(axis=1, keepdims=True) for C in others])
-            B += self.lambda_v * (centred.T @ centred)
-        b, Q = np.linalg.eigh(B)
-        a = view.sigma**2
-        # Negative features can make a + b vanish.
-        gains = np.divide(a, a + b, out=np.zeros(X.shape), where=abs(a + b) > 1e-12 * a)
-        return (view.R.T @ Q * gains) @ Q.T
+        factors = [
+            factorise(unit_rows(x) if self.unit_norm else x, self.dtype, 1e-6) for x in views
+        ]
+        solver = DiMSCSolver(factors, self.lambda_s, self.lambda_v, self.stop == "settled")
+        affinity = self._run(solver, 0, self.sweeps, (2, self.sweeps))
+        self.converged_ = True  # the last of the sweeps is its usual end
+        return affinity

@@ -6,15 +6,19 @@ from itertools import count
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
+from sklearn.metrics import normalized_mutual_info_score as nmi
 
 from etlbench.methods.families.subspace import SubspaceClusterer
-from etlbench.methods.parameters import Count, NonNegative, Positive, Precision
+from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, dense, unit_rows
 from etlbench.numerics.solvers.self_representation.sparse_coding import sparse_code
-from etlbench.runtime.iterations import run_until
+from etlbench.runtime.iterations import in_parts, run_until
 from etlbench.views import Views
+
+#: The partition has settled once it has this NMI with that of the pass before.
+SETTLED_NMI = 0.9
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -41,8 +45,11 @@ class ECMSC(SubspaceClusterer):
         λ_c, the weight of consistency.
     eta : float, default=1.2
         Each pass multiplies λ_c by this, and divides the weight of ‖Z_v‖₁ by it.
+    stop : {"tol", "settled"}, default="tol"
+        The passes end once the partition repeats; with "settled", once it nearly does, and most
+        steps of a pass update only a working set of Z.
     max_iter : int, default=10
-        The most passes. They end once the partition repeats.
+        The most passes.
     dtype : {"float64", "float32"}, default="float64"
         float32 halves the memory, and is quicker.
     random_state : int, RandomState or None, default=None
@@ -80,14 +87,18 @@ class ECMSC(SubspaceClusterer):
     lambda_x: NonNegative = 0.3
     lambda_c: NonNegative = 0.5
     eta: Positive = 1.2
+    stop: Stop = "tol"
     max_iter: Count = 10
     dtype: Precision = "float64"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
-        return 8 * n_samples * ((len(dims) + 9) * n_samples + 11 * max(dims))
+        # The graph, the weights and the inverse are in float64 whatever the dtype.
+        size, widest = np.dtype(self.dtype).itemsize, max(dims)
+        return n_samples * ((size * (len(dims) + 5) + 40) * n_samples + (9 * size + 16) * widest)
 
     def _learn_affinity(self, views: Views) -> Array:
-        self.n_iter_, self.converged_ = run_until(self._passes(views), self.max_iter)
+        usual = 2 if self.stop == "settled" else 4
+        self.n_iter_, self.converged_ = run_until(self._passes(views), self.max_iter, usual)
         n_components = connected_components(self.affinity_matrix_ > 0, directed=False)[0]
         if n_components > self.n_clusters:
             self._report_collapse(
@@ -100,16 +111,17 @@ class ECMSC(SubspaceClusterer):
         n = views.n_samples
         samples = [unit_rows(view) for view in views]
         codes = np.zeros((len(views), n, n), self.dtype)  # a row per sample: Z_v transposed
-        theta = np.zeros((n, n), bool)
+        theta, labels = np.zeros((n, n), bool), np.zeros(n, int)
         for nu in (self.eta**done for done in count()):
-            for v, X in enumerate(samples):
+            for v, X in enumerate(in_parts(samples)):
                 others = sum(abs(code) for w, code in enumerate(codes) if w != v)
                 weights = 1 / nu + nu * self.lambda_c * theta + self.lambda_x * others
-                codes[v] = sparse_code(X, weights, codes[v], self.alpha)
+                codes[v] = sparse_code(X, weights, codes[v], self.alpha, self.stop == "settled")
             self.affinity_matrix_ = _joint_graph(codes)
-            labels = self._partition(self.affinity_matrix_)
+            last, labels = labels, self._partition(self.affinity_matrix_)
             last_theta, theta = theta, labels[:, None] != labels
-            yield np.array_equal(theta, last_theta)
+            is_close = self.stop == "settled" and nmi(last, labels) >= SETTLED_NMI
+            yield is_close or np.array_equal(theta, last_theta)
 
     def _embed(self, affinity: Array) -> Array:
         return embed(affinity, self.n_clusters)

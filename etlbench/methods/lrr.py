@@ -1,22 +1,15 @@
 """LRR: low-rank representation of one view."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from etlbench.methods.base import pick_view
 from etlbench.methods.families.subspace import SubspaceClusterer
-from etlbench.methods.parameters import Count, NonNegative, Positive
-from etlbench.numerics.linalg.arrays import Array, largest_entry, unit_rows
-from etlbench.numerics.linalg.proximal import group_thresholding, svd_thresholding
-from etlbench.numerics.solvers.self_representation.reconstruction import (
-    Factors,
-    factorise,
-    symmetrised,
-)
-from etlbench.runtime.iterations import run_until
-from etlbench.runtime.threads import blocks
+from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop
+from etlbench.numerics.linalg.arrays import Array, unit_rows
+from etlbench.numerics.solvers.self_representation.factors import factorise
+from etlbench.numerics.solvers.self_representation.lrr import QuickSolver, ReleasedSolver
 from etlbench.views import Views
 
 
@@ -36,10 +29,15 @@ class LRR(SubspaceClusterer):
         λ, the weight of the errors.
     view : int or None, default=None
         The view to cluster, from 1. None takes the first.
+    stop : {"tol", "settled"}, default="tol"
+        With "settled" it also stops once the leading eigenvectors no longer move. It then
+        takes a quicker solver of the same problem.
     tol : float, default=1e-8
         It stops once no entry of the constraints' residuals is as large as this.
     max_iter : int, default=1000
         The most iterations.
+    dtype : {"float64", "float32"}, default="float64"
+        float32 halves the memory, and is quicker. It raises `tol` to 1e-4.
     random_state : int, RandomState or None, default=None
         Seeds k-means.
 
@@ -70,50 +68,20 @@ class LRR(SubspaceClusterer):
     """
 
     single_view = True
+    watched_below = 0.015  # of its primal and dual residuals; each step moves the embedding little
 
     lam: Positive = 1.5
     view: Count | None = None
+    stop: Stop = "tol"
     tol: NonNegative = 1e-8
     max_iter: Count = 1000
+    dtype: Precision = "float64"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
-        return 8 * n_samples * (4 * n_samples + 14 * min(n_samples, max(dims)))
+        numbers = n_samples * (4 * n_samples + 16 * min(n_samples, max(dims)))
+        return np.dtype(self.dtype).itemsize * numbers
 
     def _learn_affinity(self, views: Views) -> Array:
-        factors = factorise(unit_rows(pick_view(views, self.view)))
-        Z = np.zeros(factors.R.T.shape)
-        self.n_iter_, self.converged_ = run_until(self._iterate(factors, Z), self.max_iter)
-        return symmetrised([factors.R @ Z]) / 2
-
-    def _iterate(self, factors: Factors, Z: Array) -> Iterator[bool]:
-        """Inexact ALM with the split J = Z. It updates Z in place, and yields whether it is done.
-
-        With X = U Σ Rᵀ, Z, J and Y2 stay in the span of R, and E and Y1 in that of U. So each is
-        kept as its r × N coordinates in that basis.
-        """
-        U, sigma, R = factors
-        X = sigma * R.T
-        E, Y1, Y2 = np.zeros((3, *X.shape))
-        mu = 1e-6
-        while True:
-            J = svd_thresholding(Z + Y2 / mu, 1 / mu)
-            target = X + Y1 / mu
-            Z[:] = (sigma * (target - E) + J - Y2 / mu) / (1 + sigma**2)
-            fitted = sigma * Z
-            E = group_thresholding(target - fitted, self.lam / mu, axis=0)
-            residual, gap = X - fitted - E, Z - J
-            yield self._is_small(R, gap) and self._is_small(U, residual)
-            Y1 += mu * residual
-            Y2 += mu * gap
-            mu = min(1.1 * mu, 1e10)
-
-    def _is_small(self, basis: Array, coordinates: Array) -> bool:
-        """Whether every entry of basis @ coordinates is below `tol`.
-
-        The longest columns are the likeliest to fail, so they are computed first.
-        """
-        longest_first = np.argsort(-np.linalg.norm(coordinates, axis=0))
-        return all(
-            largest_entry(basis @ coordinates[:, longest_first[part]]) < self.tol
-            for part in blocks(len(longest_first), 64)
-        )
+        factors = factorise(unit_rows(pick_view(views, self.view)), self.dtype)
+        solver = QuickSolver if self.stop == "settled" else ReleasedSolver
+        return self._run(solver(factors, self.lam), self.tol, self.max_iter, (9, 200))

@@ -1,28 +1,19 @@
 """LTMSC: low-rank tensor constrained multi-view subspace clustering."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from etlbench.methods.families.subspace import SubspaceClusterer
-from etlbench.methods.parameters import Count, NonNegative, Positive
+from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop
 from etlbench.numerics.linalg.arrays import (
     Array,
     dense,
-    largest_entry,
-    largest_row_sum,
     squared_row_lengths,
 )
-from etlbench.numerics.linalg.proximal import svd_thresholding
-from etlbench.numerics.solvers.self_representation.reconstruction import (
-    Reconstruction,
-    penalties,
-    symmetrised,
-)
-from etlbench.runtime.iterations import run_until
+from etlbench.numerics.solvers.self_representation.factors import factorise
+from etlbench.numerics.solvers.self_representation.ltmsc import ConsistentSolver, ReleasedSolver
 from etlbench.views import Views
 
 
@@ -44,10 +35,14 @@ class LTMSC(SubspaceClusterer):
     variant : {"released", "consistent"}, default="released"
         The published code's iteration, which does not minimise the objective and never meets its
         stopping test; or ADMM on the objective.
+    stop : {"tol", "settled"}, default="tol"
+        With "settled" it also stops once the leading eigenvectors no longer move.
     tol : float, default=1e-7
         It stops once the constraints' residuals are below this.
     max_iter : int or None, default=None
         The most iterations. None is 52 for the released variant, and 200 for the other.
+    dtype : {"float64", "float32"}, default="float64"
+        float32 halves the memory, and is quicker. It raises `tol` to 1e-4.
     random_state : int, RandomState or None, default=None
         Seeds k-means.
 
@@ -79,52 +74,26 @@ class LTMSC(SubspaceClusterer):
 
     lam: Positive = 0.1
     variant: Literal["released", "consistent"] = "released"
+    stop: Stop = "tol"
     tol: NonNegative = 1e-7
     max_iter: Count | None = None
+    dtype: Precision = "float64"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
-        tensors = 11 if self.variant == "released" else 14
-        return 8 * n_samples * (tensors * len(dims) + 4) * n_samples
+        tensors, ranks = (
+            5 if self.variant == "released" else 11,
+            sum(min(n_samples, d) for d in dims),
+        )
+        numbers = n_samples * ((tensors * len(dims) + 6) * n_samples + 8 * ranks)
+        return np.dtype(self.dtype).itemsize * numbers
 
     def _learn_affinity(self, views: Views) -> Array:
-        lengths = [np.sqrt(squared_row_lengths(view)) + 1e-9 for view in views]
-        fit = Reconstruction([dense(x) / n[:, None] for x, n in zip(views, lengths, strict=True)])
-        iterate, cap = (
-            (self._released, 52) if self.variant == "released" else (self._consistent, 200)
-        )
-        self.n_iter_, self.converged_ = run_until(iterate(fit), self.max_iter or cap)
-        return symmetrised(fit.Z)
-
-    def _released(self, fit: Reconstruction) -> Iterator[bool]:
-        G, W1, W3 = (np.zeros_like(fit.Z) for _ in range(3))
-        for mu, rho in penalties():
-            fit.sweep(G - W1 / rho, mu, rho, self.lam)
-            W1 += mu * (fit.Z - unfolding_thresholding(fit.Z + W1 / mu, 1, self.lam / mu))
-            # The released code folds mode 3 back transposed, and pairs it with mode 1's multiplier.
-            G = np.ascontiguousarray(unfolding_thresholding(fit.Z + W3 / mu, 0, self.lam / mu).mT)
-            gap = fit.Z - G
-            W3 += mu * gap
-            yield (
-                largest_row_sum(gap) <= self.tol and fit.residual_norm(largest_row_sum) <= self.tol
+        samples = (dense(x) / (np.sqrt(squared_row_lengths(x))[:, None] + 1e-9) for x in views)
+        factors = [factorise(view, self.dtype) for view in samples]
+        if self.variant == "released":
+            return self._run(
+                ReleasedSolver(factors, self.lam), self.tol, self.max_iter or 52, (16, 52)
             )
-
-    def _consistent(self, fit: Reconstruction) -> Iterator[bool]:
-        W = np.zeros((3, *fit.Z.shape))
-        centres = np.zeros_like(fit.Z)  # the mean of G − W/ρ over the modes
-        for (mu, rho), (_, next_rho) in pairwise(penalties()):
-            fit.step(centres, mu, 3 * rho, 1.0)
-            centres[:] = largest_gap = 0.0
-            for axis in range(3):
-                G = unfolding_thresholding(fit.Z + W[axis] / rho, axis, self.lam / rho)
-                gap = fit.Z - G
-                largest_gap = max(largest_gap, largest_entry(gap))
-                W[axis] += rho * gap
-                centres += (G - W[axis] / next_rho) / 3
-            yield largest_gap < self.tol and fit.residual_norm(largest_entry) < self.tol
-
-
-def unfolding_thresholding(tensor: Array, axis: int, threshold: float) -> Array:
-    """Singular value thresholding of the unfolding that has a row for each index of `axis`."""
-    moved = np.moveaxis(tensor, axis, 0)
-    shrunk = svd_thresholding(moved.reshape(len(moved), -1), threshold)
-    return np.moveaxis(shrunk.reshape(moved.shape), 0, axis)
+        return self._run(
+            ConsistentSolver(factors, self.lam), self.tol, self.max_iter or 200, (20, 33)
+        )

@@ -58,18 +58,21 @@ BUILT_IN = {
     method.name: method
     for method in [
         _ours("spc", "SPC_best", "spc:SPC", 1, "MN²"),
-        _ours("lrr", "LRR_best", "lrr:LRR", 1, "KMr²N"),
+        _ours("lrr", "LRR_best", "lrr:LRR", 1, "KMr²N", settles=True),
         _ours("coreg", "Co-reg", "coreg:CoReg", 2, "KMN²"),
         _ours("rmsc", "RMSC", "rmsc:RMSC", 2, "KN³", "KN³", shows_transitions=True, settles=True),
-        _ours("dimsc", "DiMSC", "dimsc:DiMSC", 3, "KMN³", "KMN³"),
-        _ours("ltmsc", "LTMSC", "ltmsc:LTMSC", 3, "KMN³", "KMN³", shows_confusion=True),
-        _ours("ecmsc", "ECMSC (reconstruction)", "ecmsc:ECMSC", 3, "KdN²", "(K+M)N³"),
+        _ours("dimsc", "DiMSC", "dimsc:DiMSC", 3, "KMN³", "KMN³", settles=True),
+        _ours(
+            "ltmsc", "LTMSC", "ltmsc:LTMSC", 3, "KMN³", "KMN³", shows_confusion=True, settles=True
+        ),
+        _ours("ecmsc", "ECMSC (reconstruction)", "ecmsc:ECMSC", 3, "KdN²", "(K+M)N³", settles=True),
         _ours("ur-etlmsc", "UR-ETLMSC", "ur_etlmsc:UnrotatedETLMSC", 4, "KMN³", settles=True),
         _ours(
             *("tsvd-msc", "t-SVD-MSC", "tsvd_msc:TSVDMSC", 4),
             cost="KMN²(r + log N)",
             papers_cost="MN³ + KMN² log N",
             shows_confusion=True,
+            settles=True,
         ),
         _ours(
             *("etlmsc", "ETLMSC", "etlmsc:ETLMSC", 4, "MN² log N + KM²N²", "KMN² log N"),

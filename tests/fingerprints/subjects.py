@@ -17,6 +17,7 @@ from etlbench.datasets.images import recipes
 from etlbench.datasets.images.picture import Picture
 from etlbench.datasets.images.thumbnail import image_views
 from etlbench.datasets.source import IMAGE_RECIPE
+from etlbench.experiment.config import QUICK
 from etlbench.experiment.execution.protocol import sample_order
 from etlbench.experiment.job import VERSIONS
 from etlbench.methods.registry import BUILT_IN
@@ -64,8 +65,11 @@ CASES = {
     "rmsc": [{"lam": 0.1, "stop": "settled"}],
     "spc": [{"view": 2, "sigma": 3.0}, {"n": 640}],
     "coreg": [{"variant": "centroid"}],
-    "ltmsc": [{"variant": "consistent"}],
-    "ecmsc": [{"alpha": 20}],
+    "lrr": [QUICK],
+    "dimsc": [QUICK],
+    "tsvd-msc": [QUICK],
+    "ltmsc": [{"variant": "consistent"}, QUICK],
+    "ecmsc": [{"alpha": 20}, QUICK],
     "gmc": [{"standardise": False}, {"n": 640}],
     "lmvsc": [{"anchors": 8, "alpha": 1.0}],
     "snf": [{"distance": "squared"}],
@@ -149,7 +153,7 @@ def subjects():
     for name, measure in [("scoring", _scoring), ("reading", _reading)]:
         found[name] = Subject(VERSIONS[name], "VERSIONS in experiment/job.py", measure)
     for name, (_, version) in recipes.VIEWS.items():
-        if name != "network" or recipes.has_deep():
+        if name != "network":  # which is tested against timm itself
             place = "VIEWS in datasets/images/recipes.py"
             found[f"view {name}"] = Subject(version, place, partial(_picture_view, name), 1e-3)
     found["rebuilt views"] = Subject(

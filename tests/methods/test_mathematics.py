@@ -7,10 +7,10 @@ from scipy.optimize import linprog
 
 from etlbench import ETLMSC, make_estimator
 from etlbench.errors import CollapseWarning
-from etlbench.methods.ltmsc import unfolding_thresholding
 from etlbench.numerics.graph.kernels import Bandwidth, kernel, transition_matrices
 from etlbench.numerics.linalg.arrays import unit_rows
 from etlbench.numerics.solvers.self_representation import sparse_coding
+from etlbench.numerics.solvers.self_representation.ltmsc import unfolding_thresholding
 from tests.helpers import blobs
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")

@@ -10,8 +10,10 @@ from etlbench.runtime.threads import blocks, thread_map
 
 def normalise_degrees(weights: Array) -> Array:
     """D^(−1/2) W D^(−1/2)."""
-    scales = 1 / np.sqrt(weights.sum(axis=1) + np.finfo(float).eps)
-    return weights * scales[:, None] * scales
+    scales = 1 / np.sqrt(weights.sum(axis=1) + float(np.finfo(float).eps))
+    normalised = weights * scales[:, None]
+    normalised *= scales
+    return normalised
 
 
 def embed(matrix: Array, count: int) -> Array:

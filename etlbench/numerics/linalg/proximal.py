@@ -4,6 +4,7 @@ import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.linalg.singular import left_singular_pairs
+from etlbench.runtime.threads import cached_rows, thread_map
 
 
 def shrink_factors(lengths: Array, threshold: float) -> Array:
@@ -40,6 +41,30 @@ def shrinkage_matrices(grams: Array, threshold: float) -> Array:
     factors = shrink_factors(np.sqrt(np.maximum(squares, 0)), threshold)
     weights[may_survive] = (vectors * factors[:, None]) @ vectors.conj().mT
     return weights
+
+
+def weighted_group_thresholding(matrix: Array, weights: Array, threshold: float) -> Array:
+    """The proximal operator of the sum of ‖weights × column‖. `weights` is a positive column.
+
+    A column c becomes c × a / (a + threshold × weights²). Here a, the result's weighted length, is
+    0 or the root of a secular equation, to which Moré and Sorensen's Newton step rises from 0.
+    """
+    shifts, shrunk = threshold * np.square(weights, dtype=float), np.empty_like(matrix)
+
+    def shrink(part: slice) -> None:
+        squares = np.square(weights * matrix[:, part], dtype=float)
+        lengths = np.zeros(squares.shape[1])
+        for _ in range(50):
+            inverses = 1 / (lengths + shifts)
+            terms = squares * inverses**2
+            total, slope = terms.sum(axis=0), np.einsum("ij,ij->j", terms, inverses)
+            if (excess := np.maximum(np.sqrt(total) - 1, 0)).max() < 1e-8:
+                break
+            lengths += np.divide(total * excess, slope, out=excess, where=excess > 0)
+        shrunk[:, part] = matrix[:, part] * lengths * inverses
+
+    thread_map(shrink, cached_rows(*matrix.T.shape))
+    return shrunk
 
 
 def svd_thresholding(matrix: Array, threshold: float) -> Array:

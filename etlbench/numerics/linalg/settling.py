@@ -20,21 +20,31 @@ def followed_vectors(n_clusters: int, n_samples: int) -> int:
     return min(PER_CLUSTER * n_clusters + OVERSAMPLING, n_samples)
 
 
+class Watch:
+    """Tells when an orthonormal basis that is computed step after step no longer turns."""
+
+    def __init__(self) -> None:
+        self._last: Array | None = None
+
+    def has_settled(self, vectors: Array | None) -> bool:
+        """None stands for a step that has no basis, after which two more are needed."""
+        last, self._last = self._last, vectors
+        if vectors is None or last is None:
+            return False
+        outside = vectors - last @ (last.conj().T @ vectors)
+        return bool(np.linalg.norm(outside) < SETTLED_SINE * vectors.shape[1] ** 0.5)
+
+
 class LeadingShrinker:
     """Thresholds the leading singular values by subspace iteration from the last call's vectors."""
 
     def __init__(self, n_clusters: int) -> None:
         self.n_clusters = n_clusters
-        #: How far the last call turned the `n_clusters` leading vectors; 1 while there are fewer.
-        self.movement = 1.0
-        self._rank = 0
-        self._leading: Array | None = None
+        #: Whether the last call left the `n_clusters` leading vectors where they were.
+        self.settled = False
+        self._rank, self._watch = 0, Watch()
         self._right: Array | None = None
         self._random = np.random.default_rng(0)
-
-    @property
-    def settled(self) -> bool:
-        return self.movement < SETTLED_SINE
 
     def __call__(self, matrix: Array, threshold: float) -> Array:
         """The shrunk matrix, written over the given one."""
@@ -45,7 +55,8 @@ class LeadingShrinker:
             self._rank = int(np.count_nonzero(values > threshold))
             if width == widest or 1.5 * self._rank < width:  # it reaches well below the threshold
                 break
-        self._note_movement(left[:, : self.n_clusters] if self._rank >= self.n_clusters else None)
+        leading = left[:, : self.n_clusters] if self._rank >= self.n_clusters else None
+        self.settled = self._watch.has_settled(leading)
         factors = shrink_factors(values[: self._rank], threshold).astype(left.real.dtype)
         return np.matmul(left[:, : self._rank] * factors, right[: self._rank], out=matrix)
 
@@ -59,13 +70,6 @@ class LeadingShrinker:
         rotation = rotation[:, ::-1].astype(matrix.dtype)
         self._right = rotation.conj().T @ projected
         return basis @ rotation, np.sqrt(np.maximum(squares[::-1], 0)), self._right
-
-    def _note_movement(self, leading: Array | None) -> None:
-        self.movement = 1.0
-        if leading is not None and self._leading is not None:
-            outside = leading - self._leading @ (self._leading.conj().T @ leading)
-            self.movement = float(np.linalg.norm(outside)) / self.n_clusters**0.5
-        self._leading = leading
 
 
 def _gram(rows: Array) -> Array:

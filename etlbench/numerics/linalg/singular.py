@@ -23,6 +23,8 @@ def left_singular_pairs(matrix: Array, floor: float = 0) -> tuple[Array, Array]:
         ["hetrd", "unmqr"] if is_complex else ["sytrd", "ormqr"], [matrix]
     )
     gram = product(1, matrix.T, trans=2, lower=True)  # conjugated, to spare a copy of the matrix
+    if floor and _is_below(gram, floor**2):
+        return np.empty(0, matrix.real.dtype), np.empty((n, 0), matrix.dtype)
     reflectors, diagonal, off_diagonal, factors, _ = reduce(
         gram, lower=True, lwork=64 * n, overwrite_a=True
     )
@@ -31,3 +33,15 @@ def left_singular_pairs(matrix: Array, floor: float = 0) -> tuple[Array, Array]:
     vectors = vectors[:, first:].astype(matrix.dtype)
     vectors[1:] = reflect("L", "N", reflectors[1:, :-1], factors, vectors[1:], 80 * n)[0]
     return np.sqrt(np.maximum(squares[first:], 0)), vectors.conj()
+
+
+def _is_below(gram: Array, bound: float) -> bool:
+    """Whether all eigenvalues are. Cholesky's factorisation tells, at a fraction of their cost."""
+    if gram.diagonal().real.max() >= bound:
+        return False
+    shifted = -gram
+    shifted[np.diag_indices_from(shifted)] += bound
+    return (
+        get_lapack_funcs("potrf", [gram])(shifted, lower=True, clean=False, overwrite_a=True)[1]
+        == 0
+    )

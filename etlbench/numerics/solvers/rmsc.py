@@ -52,7 +52,7 @@ def solve_rmsc(T: Array, settings: Settings, settle: int | None = None) -> Solut
     penalties = list(islice(settings.penalties(), idle, None))
     thread_map(start, row_blocks)
     last_mu = 0.0
-    for mu, next_mu in counted(penalties, idle + 1):
+    for mu, next_mu in counted(penalties, 26 if settle else 33, idle + 1):
         errors.append(max(thread_map(partial(update, (last_mu, mu, next_mu)), row_blocks)))
         settled = shrink.settled and errors[-1] < ERROR_DROP * errors[0]
         converged = errors[-1] < settings.tol or settled

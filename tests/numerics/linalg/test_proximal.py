@@ -5,7 +5,7 @@ from etlbench.numerics.linalg import proximal
 from etlbench.numerics.linalg.low_rank import WarmShrinker
 from etlbench.numerics.linalg.proximal import project_on_simplex
 from etlbench.numerics.solvers.etlmsc.plain import tensor_thresholding
-from etlbench.numerics.solvers.self_representation.tubal import from_bins, shrink_bins, to_bins
+from etlbench.numerics.solvers.self_representation.tsvd import from_bins, to_bins
 
 
 def by_svd(matrix, threshold):
@@ -22,8 +22,19 @@ def test_tensor_shrinkage_is_that_of_the_block_circulant_matrix(n):
     np.testing.assert_allclose(tensor_thresholding(tensor, 3.0, axis=1), expected, atol=1e-12)
     bins = np.array([to_bins(matrix) for matrix in tensor])
     assert np.linalg.norm(bins) == pytest.approx(np.linalg.norm(tensor))
-    shrunk = np.hstack([shrink_bins(bins[:, :2], 0, n, 3.0), shrink_bins(bins[:, 2:], 2, n, 3.0)])
-    np.testing.assert_allclose([from_bins(matrix, n) for matrix in shrunk], expected, atol=1e-12)
+    np.testing.assert_allclose([from_bins(matrix, n) for matrix in bins], tensor, atol=1e-12)
+
+
+def test_weighted_group_thresholding_meets_its_optimality_conditions():
+    random = np.random.default_rng(0)
+    weights = np.logspace(-1, 3, 9)[:, None]
+    matrix = random.standard_normal((9, 40)) * np.r_[0, np.logspace(-3, 2, 39)]
+    shrunk = proximal.weighted_group_thresholding(matrix, weights, 2.0)
+    kept = shrunk.any(axis=0)
+    assert list(kept) == list(np.linalg.norm(matrix / weights, axis=0) > 2) and 5 < kept.sum() < 35
+    scaled = weights * shrunk[:, kept]
+    gradient = weights * scaled / np.linalg.norm(scaled, axis=0)
+    np.testing.assert_allclose((matrix - shrunk)[:, kept], 2 * gradient, rtol=1e-6)
 
 
 @pytest.mark.parametrize("shape", [(7, 20), (20, 7)])

@@ -41,7 +41,7 @@ def solve_fourier(spectra: Spectra, settings: Settings) -> Solution:
     weights: list[Array] = []
     errors: list[float] = []
     columns, n = spectra.tiles.shape[1], spectra.length
-    for mu, next_mu in counted(settings.penalties()):
+    for mu, next_mu in counted(settings.penalties(), usual=22):
         weights.append(state.shrinkage(np.sqrt(columns / n) / mu))
         bounds = state.advance(weights[-1], mu, next_mu)
         errors.append(_tighten(bounds, spectra, settings, weights))

@@ -26,7 +26,7 @@ def solve_plain(P: Array, settings: Settings, rotated: bool = True) -> Solution:
     group = (0, axis) if settings.joint_groups and rotated else axis
     Z = E = Y = np.zeros_like(P)
     errors = []
-    for mu, _ in counted(settings.penalties()):  # the penalty grows: μ ← min(ρμ, μ_max)
+    for mu, _ in counted(settings.penalties(), usual=22):  # μ ← min(ρμ, μ_max)
         last_Z, last_E = Z, E
         # The Z subproblem, by tubal shrinkage: the proximal operator of the t-SVD nuclear norm.
         Z = tensor_thresholding(P - E + Y / mu, unit / mu, axis)

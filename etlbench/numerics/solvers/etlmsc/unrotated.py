@@ -54,7 +54,7 @@ def solve_unrotated(P: Array, settings: Settings, settle: int | None = None) -> 
     penalties = list(islice(settings.penalties(), idle, None))
     last_mu = penalties[0][0] / settings.growth
     thread_map(start, row_blocks)
-    for mu, next_mu in counted(penalties, idle + 1):
+    for mu, next_mu in counted(penalties, 20 if settle else 27, idle + 1):
         for matrix, shrink in zip(slices, shrinkers, strict=True):
             matrix[:] = shrink(matrix, 1 / mu)
         errors.append(max(thread_map(partial(update, (last_mu, mu, next_mu)), row_blocks)))

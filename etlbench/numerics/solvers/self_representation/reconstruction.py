@@ -1,41 +1,23 @@
 """The data term that LTMSC and t-SVD-MSC share: min λ‖E‖₂,₁ subject to X_v = X_v Z_v + E_v.
 
-X_v has a column per sample. The tensor norm acts on a copy G of Z, and reaches the Z step only
-through its proximal centre G − W/ρ, where W is the multiplier of Z = G.
+X_v = U Σ Rᵀ has a column per sample. The tensor norm acts on a copy G of Z, and reaches the Z step
+only through its proximal centre G − W/ρ, where W is the multiplier of Z = G. That step moves Z_v
+from its centre within the span of R: Z_v = centre + R · move. E_v and its multiplier Y_v never
+leave the span of U. So all that is kept here is r × N, and the N × N tensors are the caller's.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from etlbench.numerics.linalg.arrays import Array, Matrix, dense
+from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.linalg.proximal import shrink_factors
-
-
-class Factors(NamedTuple):
-    """The skinny SVD X = U Σ Rᵀ. `sigma` is a column, so `sigma * R.T` is X in U's coordinates."""
-
-    U: Array
-    sigma: Array
-    R: Array
-
-
-def factorise(view: Matrix, cutoff: float = 1e-12) -> Factors:
-    """Factors of the view's transpose, without singular values below `cutoff` × the largest."""
-    U, sigma, Rt = np.linalg.svd(dense(view).T, full_matrices=False)
-    kept = sigma > cutoff * sigma[0]
-    return Factors(U[:, kept], sigma[kept, None], Rt[kept].T)
-
-
-def symmetrised(representations: Iterable[Array]) -> Array:
-    """Σ_v (|Z_v| + |Z_v|ᵀ)."""
-    total = np.asarray(sum(np.abs(Z) for Z in representations))
-    return total + total.T
+from etlbench.numerics.solvers.self_representation.factors import Factors
+from etlbench.runtime.compiled import compiled
 
 
 def penalties() -> Iterator[tuple[float, float]]:
-    """μ for the fit and ρ for the tensor constraint, step by step."""
+    """μ for the data term and ρ for the tensor constraint, step by step."""
     mu = rho = 1e-4
     while True:
         yield mu, rho
@@ -43,37 +25,35 @@ def penalties() -> Iterator[tuple[float, float]]:
 
 
 class Reconstruction:
-    """The Z, E and Y steps of the tensor methods, with ℓ2,1 errors over the stacked views.
+    """The Z, E and Y steps. Each takes Rᵀ · centre for every view, and returns the moves."""
 
-    E_v and Y_v never leave the range of U_v, and lengths do not change under it, so both are
-    kept in its coordinates: exact, and cheaper where there are more features than samples.
-    With `rotate`, an isometry of columns, Z and the proximal centres are kept in its coordinates.
-    """
-
-    def __init__(self, views: list[Matrix], rotate: Callable[[Array], Array] | None = None) -> None:
-        self.factors = [factorise(view) for view in views]
-        self.X = [factors.sigma * factors.R.T for factors in self.factors]
-        if rotate:
-            self.factors = [factors._replace(R=rotate(factors.R)) for factors in self.factors]
-        self.Z = np.zeros((len(views), len(self.factors[0].R), views[0].shape[0]))
+    def __init__(self, factors: list[Factors]) -> None:
+        self.factors = factors
+        self.X = [own.sigma * own.R.T for own in factors]
         self.residuals = [X.copy() for X in self.X]  # X − XZ
-        self.E = [np.zeros_like(X) for X in self.X]
-        self.Y = [np.zeros_like(X) for X in self.X]
+        self.E, self.Y, self.moves = ([np.zeros_like(X) for X in self.X] for _ in range(3))
+        self.views = range(len(factors))
 
-    def sweep(self, centres: Array, mu: float, rho: float, lam: float) -> None:
+    def sweep(self, centres: Iterable[Array], mu: float, rho: float, lam: float) -> list[Array]:
         """The released codes' order: after each view's Z, all of E and that view's Y."""
+        squares = [self._squares(v, mu) for v in self.views]
         for v, centre in enumerate(centres):
             self._update_Z(v, centre, mu, rho)
-            self._update_E(mu, lam)
-            self._update_Y(v, mu)
+            squares[v] = self._squares(v, mu)
+            # Until the sweep ends, only this view's E and the next one's are read.
+            self._update_E([v, v + 1] if v + 1 in self.views else self.views, squares, mu, lam)
+            _update_Y(self.Y[v], self.residuals[v], self.E[v], mu)
+            squares[v] = self._squares(v, mu)
+        return self.moves
 
-    def step(self, centres: Array, mu: float, rho: float, lam: float) -> None:
+    def step(self, centres: Iterable[Array], mu: float, rho: float, lam: float) -> list[Array]:
         """Textbook ADMM's order: all of Z, then E, then Y."""
         for v, centre in enumerate(centres):
             self._update_Z(v, centre, mu, rho)
-        self._update_E(mu, lam)
-        for v in range(len(centres)):
-            self._update_Y(v, mu)
+        self._update_E(self.views, [self._squares(v, mu) for v in self.views], mu, lam)
+        for v in self.views:
+            _update_Y(self.Y[v], self.residuals[v], self.E[v], mu)
+        return self.moves
 
     def residual_norm(self, norm: Callable[[Array], float]) -> float:
         """The largest norm of X_v − X_v Z_v − E_v, in the features' own coordinates."""
@@ -81,21 +61,60 @@ class Reconstruction:
         return max(norm(factors.U @ (residual - E)) for factors, residual, E in parts)
 
     def _update_Z(self, v: int, centre: Array, mu: float, rho: float) -> None:
-        """Minimise μ‖X − XZ − E + Y/μ‖² + ρ‖Z − centre‖². Z − centre lies in the span of R."""
-        _, sigma, R = self.factors[v]
-        residual = self.X[v] - sigma * (R.T @ centre)
-        move = (residual - self.E[v] + self.Y[v] / mu) * (sigma / (rho / mu + sigma**2))
-        np.matmul(R, move, out=self.Z[v])
-        self.Z[v] += centre
-        self.residuals[v] = residual - sigma * move
+        state = (self.X[v], self.E[v], self.Y[v], self.residuals[v], self.moves[v])
+        _move(self.factors[v].sigma.ravel(), centre, *state, mu, rho)
 
-    def _update_E(self, mu: float, lam: float) -> None:
-        for part, Y, E in zip(self.residuals, self.Y, self.E, strict=True):
-            np.add(part, np.divide(Y, mu, out=E), out=E)
-        lengths = np.sqrt(sum(np.einsum("ij,ij->j", E, E) for E in self.E))
-        factors = shrink_factors(lengths, lam / mu)
-        for E in self.E:
-            E *= factors
+    def _squares(self, v: int, mu: float) -> Array:
+        return _column_squares(self.residuals[v], self.Y[v], mu)
 
-    def _update_Y(self, v: int, mu: float) -> None:
-        self.Y[v] += mu * (self.residuals[v] - self.E[v])
+    def _update_E(self, views: Iterable[int], squares: list[Array], mu: float, lam: float) -> None:
+        kept = shrink_factors(np.sqrt(np.sum(squares, axis=0)), lam / mu)
+        for v in views:
+            _scale_columns(self.residuals[v], self.Y[v], mu, kept, self.E[v])
+
+
+@compiled()
+def _move(
+    sigma: Array,
+    centre: Array,
+    X: Array,
+    E: Array,
+    Y: Array,
+    residual: Array,
+    move: Array,
+    mu: float,
+    rho: float,
+) -> None:
+    """Minimise μ‖X − XZ − E + Y/μ‖² + ρ‖Z − centre‖², into `move` and `residual`."""
+    for i in range(len(X)):
+        s, inverse = float(sigma[i]), 1 / mu
+        gain = s / (rho / mu + s * s)
+        for j in range(X.shape[1]):
+            before = X[i, j] - s * centre[i, j]
+            step = gain * (before - E[i, j] + inverse * Y[i, j])
+            move[i, j], residual[i, j] = step, before - s * step
+
+
+@compiled()
+def _column_squares(residual: Array, Y: Array, mu: float) -> Array:
+    """The squared length of each column of residual + Y/μ."""
+    squares, inverse = np.zeros(Y.shape[1]), 1 / mu
+    for i in range(len(Y)):
+        for j in range(Y.shape[1]):
+            squares[j] += (residual[i, j] + inverse * Y[i, j]) ** 2
+    return squares
+
+
+@compiled()
+def _scale_columns(residual: Array, Y: Array, mu: float, kept: Array, E: Array) -> None:
+    inverse = 1 / mu
+    for i in range(len(Y)):
+        for j in range(Y.shape[1]):
+            E[i, j] = kept[j] * (residual[i, j] + inverse * Y[i, j])
+
+
+@compiled()
+def _update_Y(Y: Array, residual: Array, E: Array, mu: float) -> None:
+    for i in range(len(Y)):
+        for j in range(Y.shape[1]):
+            Y[i, j] += mu * (residual[i, j] - E[i, j])

@@ -1,0 +1,103 @@
+"""DiMSC's solver: min Σ_v ‖X_v − X_v Z_v‖² + λ_S tr(Z_v L_v Z_vᵀ) + λ_V Σ_{w<v} HSIC(Z_v, Z_w).
+
+Given the other views, Z_v solves the Sylvester equation A Z + Z B = A, where A = X_vᵀ X_v and
+B = λ_S L_v + λ_V Σ_{w≠v} H Z_wᵀ Z_w H, and H centres. As B1 = 0 it is often singular, and a
+general solver would add rounding noise. The solution of least norm is Z = R C, for X_v = U Σ Rᵀ,
+and row i of C solves c (σ_i² I + B) = σ_i² r_iᵀ.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.solvers.self_representation.factors import Factors, symmetrised
+from etlbench.runtime.iterations import in_parts
+
+#: Conjugate gradients end at this relative residual, or give up after this many steps.
+TOLERANCE, MAX_STEPS = 1e-4, 60
+
+
+class DiMSCSolver:
+    """`iterative` tries conjugate gradients in place of each N × N eigendecomposition."""
+
+    def __init__(
+        self, factors: list[Factors], lambda_s: float, lambda_v: float, iterative: bool
+    ) -> None:
+        self.factors, self.iterative = factors, iterative
+        self.lambda_s, self.lambda_v = lambda_s, lambda_v
+
+    def steps(self) -> Iterator[float]:
+        """A step is a sweep over the views. There is no constraint, and so no residual."""
+        self.C = [self._solve(own, [], np.zeros_like(own.R.T)) for own in self.factors]
+        while True:
+            for v, own in enumerate(in_parts(self.factors)):
+                self.C[v] = self._solve(own, self.C[:v] + self.C[v + 1 :], self.C[v])
+            yield 0.0
+
+    def is_within(self, tol: float) -> bool:
+        return False  # the released code takes a fixed number of sweeps
+
+    def affinity(self) -> Array:
+        return symmetrised(own.R @ C for own, C in zip(self.factors, self.C, strict=True))
+
+    def _solve(self, view: Factors, others: list[Array], start: Array) -> Array:
+        X = self.lambda_s**0.5 * view.sigma * view.R.T
+        B = X.T @ X
+        np.negative(B, out=B)
+        if others:
+            centred = self.lambda_v**0.5 * _centred(np.vstack(others))
+            B += centred.T @ centred
+        a, rows = view.sigma**2, view.R.T
+        found = _by_gradients(a, _with_zero_sums(B), rows, start) if self.iterative else None
+        if found is None:
+            found = _by_eigenvectors(a, _with_zero_sums(B.astype(float, copy=False)), rows)
+        return found.astype(rows.dtype, copy=False)
+
+
+def _centred(rows: Array) -> Array:
+    return rows - rows.mean(axis=1, keepdims=True)
+
+
+def _with_zero_sums(B: Array) -> Array:
+    """In place. That adds the degrees of L_v, as the other term's rows sum to zero already."""
+    B[np.diag_indices_from(B)] -= B.sum(axis=1, dtype=np.float64)
+    return B
+
+
+def _by_eigenvectors(a: Array, B: Array, rows: Array) -> Array:
+    b, Q = np.linalg.eigh(B)
+    # Negative features can make a + b vanish.
+    gains = np.divide(a, a + b, out=np.zeros(rows.shape), where=abs(a + b) > 1e-12 * a)
+    return (rows @ Q * gains) @ Q.T
+
+
+def _by_gradients(a: Array, B: Array, rows: Array, start: Array) -> Array | None:
+    """Conjugate gradients for all rows at once, or None if B is indefinite or they converge slowly.
+
+    B is mostly its diagonal, which preconditions it. A row's mean is that of r_i, as B1 = 0, so
+    only the centred part is iterated on. It is divided by a, which may be tiny, meanwhile.
+    """
+
+    def dots(first: Array, second: Array) -> Array:
+        return np.einsum("ij,ij->i", first, second)[:, None]
+
+    if B.diagonal().min() <= 0:
+        return None
+    solution, inverse = _centred(start) / a, 1 / (a + B.diagonal())
+    residual = _centred(rows) - (a * solution + solution @ B if start.any() else 0)
+    direction, last = np.zeros_like(rows), np.ones_like(a)
+    for _ in range(MAX_STEPS):
+        is_open = dots(residual, residual) > TOLERANCE**2  # the r_i have length 1
+        if not is_open.any():
+            return a * solution + rows.mean(axis=1, keepdims=True)
+        descent = _centred(inverse * residual)
+        size = np.where(is_open, dots(residual, descent), 1)
+        direction = is_open * (descent + size / last * direction)
+        image = a * direction + direction @ B
+        curvature = np.where(is_open, dots(direction, image), 1)
+        if curvature.min() <= 0:
+            return None
+        solution += size / curvature * direction
+        residual, last = _centred(residual - size / curvature * image), size
+    return None

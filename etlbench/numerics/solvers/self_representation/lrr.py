@@ -1,0 +1,87 @@
+"""LRR's solvers for min ‖Z‖_* + λ‖E‖₂,₁ subject to X = XZ + E.
+
+With X = U Σ Rᵀ, Z stays in the span of R, and E in that of U. So they, their copies and their
+multipliers are kept as r × N coordinates in those bases.
+"""
+
+from collections.abc import Iterator
+from itertools import count, pairwise
+
+import numpy as np
+
+from etlbench.numerics.linalg.arrays import Array, largest_entry
+from etlbench.numerics.linalg.proximal import (
+    group_thresholding,
+    svd_thresholding,
+    weighted_group_thresholding,
+)
+from etlbench.numerics.solvers.self_representation.factors import Factors, symmetrised
+from etlbench.runtime.threads import blocks
+
+
+class ReleasedSolver:
+    """Inexact ALM with a copy J of Z."""
+
+    def __init__(self, factors: Factors, lam: float) -> None:
+        self.factors, self.lam = factors, lam
+
+    def steps(self) -> Iterator[float]:
+        _, sigma, R = self.factors
+        X, mu = sigma * R.T, 1e-6
+        Z, E, Y1, Y2 = np.zeros((4, *X.shape), X.dtype)
+        while True:
+            J = svd_thresholding(Z + Y2 / mu, 1 / mu)
+            target = X + Y1 / mu
+            self.Z = Z = (sigma * (target - E) + J - Y2 / mu) / (1 + sigma**2)
+            fitted = sigma * Z
+            E = group_thresholding(target - fitted, self.lam / mu, axis=0)
+            self.residual, self.gap = X - fitted - E, Z - J
+            yield float(np.linalg.norm(self.gap) / np.linalg.norm(Z))
+            Y1 += mu * self.residual
+            Y2 += mu * self.gap
+            mu = min(1.1 * mu, 1e10)
+
+    def is_within(self, tol: float) -> bool:
+        U, _, R = self.factors
+        return _is_small(R, self.gap, tol) and _is_small(U, self.residual, tol)
+
+    def affinity(self) -> Array:
+        return symmetrised([self.factors.R @ (self.Z / 2)])
+
+
+class QuickSolver(ReleasedSolver):
+    """ADMM on min ‖Z‖_* + λ‖ΣQ‖₂,₁ subject to Z + Q = Rᵀ, which has the same minimum.
+
+    The split is that of Xiao, Li, Xu and Tao's FaLRR. Σ is out of its constraint, and Rᵀ has unit
+    singular values, so a μ near 1 suits all data. One that grew without bound would freeze Z short
+    of the minimum. U is the multiplier over μ.
+    """
+
+    def steps(self) -> Iterator[float]:
+        _, sigma, R = self.factors
+        Q, U = np.zeros((2, *R.T.shape), R.dtype)
+        for mu, next_mu in pairwise(min(1.1**done, 3) for done in count()):
+            U += R.T
+            self.Z = svd_thresholding(U - Q, 1 / mu)
+            U -= self.Z
+            last, Q = Q, weighted_group_thresholding(U, sigma, self.lam / mu)
+            U -= Q
+            U *= mu / next_mu
+            primal, dual = np.linalg.norm(R.T - self.Z - Q), mu * np.linalg.norm(Q - last)
+            self.error = float(np.maximum(primal, dual) / np.maximum(np.linalg.norm(self.Z), 1))
+            yield self.error
+
+    def is_within(self, tol: float) -> bool:
+        return self.error < tol
+
+
+def _is_small(basis: Array, coordinates: Array, tol: float) -> bool:
+    """Whether every entry of basis @ coordinates is below `tol`.
+
+    The longest columns are the likeliest to fail, so they are computed first.
+    """
+    longest_first = np.argsort(-np.einsum("ij,ij->j", coordinates, coordinates))
+    return all(
+        largest_entry(basis @ coordinates[:, longest_first[part]]) < tol
+        for part in blocks(len(longest_first), 64)
+    )

@@ -1,0 +1,110 @@
+"""LTMSC's solvers for min ‖E‖₂,₁ + λ Σ_m ‖Z_(m)‖_* subject to X_v = X_v Z_v + E_v.
+
+Tensors are [row, view, column], so that the mode-1 unfolding is the tensor's own memory.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from etlbench.numerics.linalg.arrays import Array, largest_entry, largest_row_sum
+from etlbench.numerics.linalg.proximal import shrinkage_matrices, svd_thresholding
+from etlbench.numerics.solvers.self_representation.factors import Factors, symmetrised
+from etlbench.numerics.solvers.self_representation.reconstruction import Reconstruction, penalties
+from etlbench.runtime.threads import blocks, thread_map
+
+
+class _Solver:
+    def __init__(self, factors: list[Factors], lam: float) -> None:
+        self.fit, self.lam, n = Reconstruction(factors), lam, len(factors[0].R)
+        self.Z = np.zeros((n, len(factors), n), factors[0].R.dtype)
+
+    def affinity(self) -> Array:
+        return symmetrised(self.Z.swapaxes(0, 1))
+
+    def _coordinates(self, centres: Array) -> Iterator[Array]:
+        return (own.R.T @ centres[:, v] for v, own in enumerate(self.fit.factors))
+
+    def _set_Z(self, centres: Array, moves: list[Array]) -> None:
+        for v, (own, move) in enumerate(zip(self.fit.factors, moves, strict=True)):
+            np.matmul(own.R, move, out=self.Z[:, v])
+        self.Z += centres
+
+
+class ReleasedSolver(_Solver):
+    """The published code's iteration, which does not minimise the objective.
+
+    It pairs mode 3's copy G with mode 1's multiplier, folds mode 3 back transposed, and never
+    uses mode 2. U1 and U3 are the multipliers over μ.
+    """
+
+    def steps(self) -> Iterator[float]:
+        Z, parts = self.Z, blocks(len(self.Z), 64)
+        G, U1, U3 = (np.zeros(Z.shape, Z.dtype) for _ in range(3))
+
+        def fold_back(weights: Array, rows: slice) -> None:
+            G[:, :, rows] = (weights @ U3[rows]).T
+
+        def finish(carried: float, rows: slice) -> tuple[float, ...]:
+            U3[rows] -= G[rows]
+            U3[rows] *= carried
+            gap = Z[rows] - G[rows]
+            return largest_row_sum(gap), *(float(np.vdot(part, part)) for part in (gap, Z[rows]))
+
+        def to_centres(low_rank: Array, carried: float, share: float, rows: slice) -> None:
+            """Update U1, and turn G into the next proximal centres."""
+            U1[rows] -= low_rank[rows]
+            G[rows] -= share * U1[rows]
+            U1[rows] *= carried
+
+        has_mode_1: bool | np.bool = False
+        for (mu, rho), (next_mu, next_rho) in pairwise(penalties()):
+            self._set_Z(G, self.fit.sweep(self._coordinates(G), mu, rho, self.lam))
+            U3 += Z
+            gram = (U3 @ U3.mT).sum(axis=0, dtype=np.float64)
+            weights = shrinkage_matrices(gram[None], self.lam / mu).astype(Z.dtype)
+            thread_map(partial(fold_back, weights), parts)
+            row_sums, gaps, sizes = np.array(thread_map(partial(finish, mu / next_mu), parts)).T
+            self.largest_gap = row_sums.max()
+            # Z pauses once before mode 1's thresholding starts to leave anything.
+            yield float(np.sqrt(gaps.sum() / sizes.sum())) if has_mode_1 else 1.0
+            # Mode 1 serves only the next step, so the last one is spared its decomposition.
+            U1 += Z
+            low_rank = unfolding_thresholding(U1, 0, self.lam / mu)
+            has_mode_1 = has_mode_1 or low_rank.any()
+            thread_map(partial(to_centres, low_rank, mu / next_mu, mu / next_rho), parts)
+            del low_rank
+
+    def is_within(self, tol: float) -> bool:
+        return self.largest_gap <= tol and self.fit.residual_norm(largest_row_sum) <= tol
+
+
+class ConsistentSolver(_Solver):
+    """ADMM on the objective, with a copy G and a multiplier W for each unfolding."""
+
+    def steps(self) -> Iterator[float]:
+        Z = self.Z
+        W, centres = np.zeros((3, *Z.shape), Z.dtype), np.zeros_like(Z)
+        for (mu, rho), (_, next_rho) in pairwise(penalties()):
+            self._set_Z(centres, self.fit.step(self._coordinates(centres), mu, 3 * rho, 1.0))
+            centres[:] = self.largest_gap = length = 0.0
+            for axis in range(3):
+                G = unfolding_thresholding(Z + W[axis] / rho, axis, self.lam / rho)
+                gap = Z - G
+                self.largest_gap = max(self.largest_gap, largest_entry(gap))
+                length = max(length, float(np.linalg.norm(gap)))
+                W[axis] += rho * gap
+                centres += (G - W[axis] / next_rho) / 3
+            yield length / float(np.linalg.norm(Z))
+
+    def is_within(self, tol: float) -> bool:
+        return self.largest_gap < tol and self.fit.residual_norm(largest_entry) < tol
+
+
+def unfolding_thresholding(tensor: Array, axis: int, threshold: float) -> Array:
+    """Singular value thresholding of the unfolding that has a row for each index of `axis`."""
+    moved = np.moveaxis(tensor, axis, 0)
+    shrunk = svd_thresholding(moved.reshape(len(moved), -1), threshold)
+    return np.moveaxis(shrunk.reshape(moved.shape), 0, axis)
