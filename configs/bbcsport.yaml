@@ -8,14 +8,14 @@ tuned: [etlmsc, spc, lrr, coreg, rmsc, dimsc, ltmsc, ecmsc, ur-etlmsc, tsvd-msc]
 methods:
   etlmsc: {lambda: 0.03}
   spc: {sigma_ratio: 2}
-  lrr: {lambda: 0.5}
+  lrr: {lambda: 0.5, stop: settled, dtype: float32}
   coreg: {sigma: 100, lambda: 1e-6}
   rmsc: {lambda: 0.05, stop: settled}
-  dimsc: {lambda_s: 0.1, lambda_v: 100}
-  ltmsc: {lambda: 100}  # the released form fails at every point of its grid
-  ecmsc: {alpha: 400, dtype: float32}
+  dimsc: {lambda_s: 0.1, lambda_v: 100, stop: settled, dtype: float32}
+  ltmsc: {lambda: 100, stop: settled, dtype: float32}  # the released form fails at every point of its grid
+  ecmsc: {alpha: 400, stop: settled, dtype: float32}
   ur-etlmsc: {lambda: 0.3, stop: settled}
-  tsvd-msc: {lambda: 0.03}
+  tsvd-msc: {lambda: 0.03, stop: settled, dtype: float32}
 
 grids:
   spc:

@@ -4,19 +4,18 @@ default: [etlmsc, ur-etlmsc, spc, rmsc]
 
 # ETLMSC's lambda is the paper's, whose authors tuned it against the labels. The other parameters
 # have the best NMI in the grids below: `etlbench sweep coil20 --grid --method all` repeats them.
-# The search was made on the rebuilt edition.
 tuned: [etlmsc, spc, lrr, coreg, rmsc, dimsc, ltmsc, ecmsc, ur-etlmsc, tsvd-msc]
 methods:
   etlmsc: {lambda: 0.003}
   spc: {sigma_ratio: 0.5}
-  lrr: {lambda: 0.5}
+  lrr: {lambda: 0.5, stop: settled, dtype: float32}
   coreg: {lambda: 0.01}
   rmsc: {lambda: 0.005, stop: settled}
-  dimsc: {lambda_s: 0.001, lambda_v: 0.01}
-  ltmsc: {lambda: 0.1}
-  ecmsc: {alpha: 20, dtype: float32}
+  dimsc: {lambda_s: 0.001, lambda_v: 0.01, stop: settled, dtype: float32}
+  ltmsc: {lambda: 0.1, stop: settled, dtype: float32}
+  ecmsc: {alpha: 20, stop: settled, dtype: float32}
   ur-etlmsc: {lambda: 0.1, stop: settled}
-  tsvd-msc: {lambda: 0.01}
+  tsvd-msc: {lambda: 0.01, stop: settled, dtype: float32}
 
 grids:
   spc: {sigma_ratio: [0.5, 1, 2]}
@@ -28,3 +27,10 @@ grids:
   ecmsc: {alpha: [20, 100, 400]}
   ur-etlmsc: {lambda: [0.01, 0.03, 0.1]}
   tsvd-msc: {lambda: [0.01, 0.03, 0.1, 0.3, 1]}
+
+# The search was made on the rebuilt edition, which has the same labels.
+editions:
+  authors: &searched-elsewhere
+    borrowed:
+      COIL-20 (rebuilt): [spc, lrr, coreg, rmsc, dimsc, ltmsc, ecmsc, ur-etlmsc, tsvd-msc]
+  full: *searched-elsewhere

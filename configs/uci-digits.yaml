@@ -8,14 +8,14 @@ tuned: [etlmsc, spc, lrr, coreg, rmsc, dimsc, ltmsc, ecmsc, ur-etlmsc, tsvd-msc]
 methods:
   etlmsc: {lambda: 0.007}
   spc: {sigma_ratio: 0.5}
-  lrr: {lambda: 0.3}
+  lrr: {lambda: 0.3, stop: settled, dtype: float32}
   coreg: {lambda: 0.02}
   rmsc: {lambda: 0.02, stop: settled}
-  dimsc: {lambda_s: 0.03, lambda_v: 1}
-  ltmsc: {lambda: 0.1}
-  ecmsc: {alpha: 20, dtype: float32}
+  dimsc: {lambda_s: 0.03, lambda_v: 1, stop: settled, dtype: float32}
+  ltmsc: {lambda: 0.1, stop: settled, dtype: float32}
+  ecmsc: {alpha: 20, stop: settled, dtype: float32}
   ur-etlmsc: {lambda: 0.1, stop: settled}
-  tsvd-msc: {lambda: 0.01}
+  tsvd-msc: {lambda: 0.01, stop: settled, dtype: float32}
 
 grids:
   spc: {sigma_ratio: [0.5, 1, 2]}

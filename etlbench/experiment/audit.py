@@ -67,12 +67,16 @@ def retune(outcomes: list[Outcome], runner: Runner) -> list[Outcome]:
             first.job.setting.with_param("lambda", v) for v in multiples_of(lam, LAMBDA_MULTIPLES)
         ]
         search = [
-            replace(shuffled[0].job, setting=s, use="audit-search", tuned=False) for s in settings
+            replace(shuffled[0].job, setting=s, use="audit-search", tuned=False, borrowed_from=None)
+            for s in settings
         ]
         tried = [(o.record.mean("nmi"), o.job.setting) for o in runner.run(search) if o.record]
         if tried:
             best = max(tried, key=lambda pair: pair[0])[1]
-            jobs = [replace(o.job, setting=best, use="audit-tuned", tuned=True) for o in shuffled]
+            jobs = [
+                replace(o.job, setting=best, use="audit-tuned", tuned=True, borrowed_from=None)
+                for o in shuffled
+            ]
             retuned += runner.run(jobs)
     return retuned
 

@@ -33,6 +33,8 @@ log = logging.getLogger(__name__)
 MAX_SEEDS = 10_000
 #: Where methods are compared, each k-means run keeps the best of this many starts.
 FAIR_STARTS = 10
+#: What makes the methods that settle quick. It sees no labels, so it is no tuning.
+QUICK = {"stop": "settled", "dtype": "float32"}
 
 
 def _name_or_path(value: Any) -> Any:
@@ -55,6 +57,7 @@ class _Parameters(BaseModel):
 
     methods: Annotated[dict[str, dict[str, Any] | None], BeforeValidator(_names_alone)] = {}
     tuned: list[str] = []
+    borrowed: dict[str, list[str]] = {}
     grids: dict[
         str, Annotated[list[_Grid], BeforeValidator(lambda g: g if isinstance(g, list) else [g])]
     ] = {}
@@ -84,6 +87,8 @@ class Config:
     default: list[Method] = field(default_factory=list)
     #: Methods whose parameters were chosen against the labels.
     tuned: set[str] = field(default_factory=set)
+    #: For the methods that have the parameters that won on another data set, its title.
+    borrowed: dict[str, str] = field(default_factory=dict)
     #: For each method, the points of its grid search.
     grids: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     #: Methods for which the command line departs from the file.
@@ -102,6 +107,9 @@ class Config:
     def is_tuned(self, method: Method) -> bool:
         """Whether it still has the parameters that the labels chose."""
         return method.name in self.tuned - self.changed
+
+    def borrowed_from(self, method: Method) -> str | None:
+        return None if method.name in self.changed else self.borrowed.get(method.name)
 
     def may_come_from_grid(self, method: Method) -> bool:
         """Whether the file sets a parameter that its grid varies. A search may have chosen that."""
@@ -147,8 +155,13 @@ def find_config(argument: str) -> Path:
 
 def plain_config(dataset: DatasetSpec) -> Config:
     """For data with no config: every method at its defaults, and k-means alike for all."""
-    # The quick stopping rule sees no labels, so it is no tuning.
-    settings = {m.name: Setting(m, {"stop": "settled"}) for m in BUILT_IN.values() if m.settles}
+    settings = {
+        method.name: Setting(
+            method, {k: v for k, v in QUICK.items() if k in Setting(method).params}
+        )
+        for method in BUILT_IN.values()
+        if method.settles
+    }
     default = [*map(find_method, DEFAULT_METHODS)]
     return Config(None, dataset, None, 20, "plain", settings, default, kmeans_starts=FAIR_STARTS)
 
@@ -203,8 +216,14 @@ def _with_parameters(config: Config, given: _Parameters, document: Document, *at
             method = find_method(name)
             grids[method.name] = [Setting(method).with_params(point).given for point in points]
     tuned = {method.name for method in _methods(given.tuned, document, *at, "tuned")}
+    borrowed = {
+        method.name: title
+        for title, names in given.borrowed.items()
+        for method in _methods(names, document, *at, "borrowed", title)
+    }
     return replace(
         config,
+        borrowed=config.borrowed | borrowed,
         settings=config.settings | settings,
         tuned=config.tuned | tuned,
         grids=config.grids | grids,

@@ -10,7 +10,7 @@ from typing import Any
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.source import Source
 from etlbench.experiment.config import Config
-from etlbench.experiment.records.record import Order
+from etlbench.experiment.records.record import Failure, Order
 from etlbench.fitting.setting import Setting, as_json_holds
 
 #: The versions of the code that all runs share. Raising one outdates the stored records: "reading"
@@ -34,6 +34,8 @@ class Job:
     tuned: bool = False
     #: Whether it counts as tuned if the store shows that a sweep has tried these parameters.
     in_grid: bool = False
+    #: The data set on which its parameters won a grid search, if that is another.
+    borrowed_from: str | None = None
     trace: bool = False
     #: The starts of each k-means run, where they are not the method's own number.
     starts: int | None = None
@@ -61,6 +63,10 @@ class Job:
         text = json.dumps([facts, self.params, protocol, VERSIONS], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
+    def failure(self, reason: str) -> Failure:
+        names = {"dataset": self.source.name, "edition": self.source.edition, "id": self.id}
+        return Failure(method=self.setting.method.name, order=self.order, reason=reason, **names)
+
     def __str__(self) -> str:
         order = "" if self.order == "file" else f", {self.order}"
         return f"{self.setting.label} on {self.source.name}{order}"
@@ -77,7 +83,9 @@ def make_job(config: Config, source: Source, setting: Setting, use: str, **detai
     own_starts = getattr(kind, "kmeans_starts", 1)
     if config.kmeans_starts != own_starts and not getattr(kind, "assigns_labels", False):
         protocol["starts"] = config.kmeans_starts
-    protocol["in_grid"] = "tuned" in details and config.may_come_from_grid(setting.method)
+    if "tuned" in details:  # it has the config's own parameters, unlike a sweep's points
+        protocol["in_grid"] = config.may_come_from_grid(setting.method)
+        protocol["borrowed_from"] = config.borrowed_from(setting.method)
     given = {key: value for key, value in details.items() if value is not None}
     return Job(source, setting, use, code_version=setting.code_version, **protocol | given)
 

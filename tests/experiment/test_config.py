@@ -107,3 +107,18 @@ def test_tuned_parameters_are_points_of_their_grids(name):
         assert any(
             setting.with_params(point).params == setting.params for point in config.grids[method]
         )
+
+
+@pytest.mark.parametrize("entry", papers_entries(), ids=lambda entry: entry.name)
+def test_each_baseline_has_a_grid_of_its_own_or_the_setting_that_won_elsewhere(entry):
+    searched = {
+        f"{name.title} ({edition.name})": load_config(name.name).for_edition(edition.name)
+        for name in papers_entries()
+        for edition in name.editions
+    }
+    for edition in entry.editions:
+        config = searched[f"{entry.title} ({edition.name})"]
+        for name in set(PAPER_METHODS) - {"etlmsc"}:
+            source = searched[config.borrowed[name]] if name in config.borrowed else config
+            assert name in source.grids and name not in source.borrowed
+            assert config.settings[name].params == source.settings[name].params

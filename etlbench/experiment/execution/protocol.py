@@ -26,6 +26,7 @@ from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.metrics import METRICS, matched_confusion, score
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime import machine
+from etlbench.runtime.iterations import in_parts
 from etlbench.runtime.threads import thread_count
 from etlbench.views import Views
 
@@ -78,13 +79,14 @@ class JobRunner:
         # SPC_best and LRR_best: the method clusters each view, and the labels choose here.
         choosing = getattr(setting.estimator_class, "single_view", False) and not job.params["view"]
         trials = []
-        for view in range(1, len(views) + 1) if choosing else [None]:
+        for view in in_parts(range(1, len(views) + 1)) if choosing else [None]:
             fitted = fit(setting.with_param("view", view) if view else setting, views, n_clusters)
             trials.append({"chosen_view": view, **_measure(job, fitted, labels, data.class_names)})
             del fitted
         best = max(trials, key=lambda trial: np.mean(trial["scores"]["nmi"]))
         best |= {key: sum(trial[key] for trial in trials) for key in ("seconds", "fit_seconds")}
         best |= {"changed": job.changed, "order_effect": setting.order_effect}
+        best |= {"borrowed_from": job.borrowed_from} if job.borrowed_from else {}
         return Record(
             id=job.id,
             created=datetime.now(UTC).isoformat(timespec="microseconds"),

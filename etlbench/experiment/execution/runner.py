@@ -49,6 +49,7 @@ class Outcome:
             "permutation": job.permutation,
             "params": job.params,
             "tuned": job.tuned,
+            "borrowed_from": job.borrowed_from,
             "seeds": job.seeds,
             "cached": False,
             "error": self.error,
@@ -86,6 +87,8 @@ class Runner:
                 else:
                     log.error("%s failed: %s", job, result)
                 outcomes[job.id] = Outcome(job, error=result)
+                if self.store:
+                    self.store.put_failure(job.failure(result))
             else:
                 outcomes[job.id] = Outcome(job, self._save(result))
             notify(outcomes[job.id])
@@ -124,8 +127,11 @@ class Runner:
         record = self.store.get(job.id) if self.store and not self.force else None
         if not record or (job.trace and not record.exact_errors):
             return None
-        if job.use not in record.uses or job.tuned > record.tuned:
-            record = self._save(record.model_copy(update={"uses": [job.use], "tuned": job.tuned}))
+        update: dict[str, Any] = {"uses": [job.use], "tuned": job.tuned}
+        if is_new := job.borrowed_from not in (None, record.borrowed_from):
+            update["borrowed_from"] = job.borrowed_from
+        if is_new or job.use not in record.uses or job.tuned > record.tuned:
+            record = self._save(record.model_copy(update=update))
         return Outcome(job, record, cached=True)
 
     def _save(self, record: Record) -> Record:

@@ -75,6 +75,18 @@ class Provenance(_Part):
     beside_other_runs: bool
 
 
+class Failure(_Part):
+    """Why a job has no record."""
+
+    id: str
+    dataset: str
+    edition: str
+    #: Empty where it holds for every method.
+    method: str
+    order: Order
+    reason: str
+
+
 class Record(_Part):
     format: int = FORMAT
     id: str
@@ -136,6 +148,11 @@ class Record(_Part):
         return known_method(self.method)
 
     @property
+    def borrowed_from(self) -> str | None:
+        """The data set on which its parameters won a grid search, if that is another."""
+        return self.extra("borrowed_from")
+
+    @property
     def is_sampled(self) -> bool:
         return bool(self.params.get(self.known.sampled_by))
 
@@ -153,8 +170,8 @@ class Record(_Part):
 
     def row(self) -> dict[str, Any]:
         """The flat form that --json and results.csv give."""
-        row = {"dataset": self.data.name, "edition": self.data.edition}
-        row["missing"] = self.data.extra("missing")
+        row: dict[str, Any] = {"dataset": self.data.name, "edition": self.data.edition}
+        row |= {"missing": self.data.extra("missing"), "borrowed_from": self.borrowed_from}
         fields = self.model_dump(include=set(_ROW_FIELDS))
         scores = {m: self.mean(m) for m in METRICS} | {f"{m}_std": self.std(m) for m in METRICS}
         return row | {key: fields[key] for key in _ROW_FIELDS} | scores

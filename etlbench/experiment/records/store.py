@@ -2,15 +2,19 @@
 
 import json
 import logging
+from contextlib import suppress
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from etlbench.errors import reason
-from etlbench.experiment.records.record import FORMAT, Record
+from etlbench.experiment.records.record import FORMAT, Failure, Record
 from etlbench.files.atomic import write_text
 
 log = logging.getLogger(__name__)
+
+#: Not .json, which earlier releases would take for a damaged record.
+FAILED = ".failed"
 
 
 class Store:
@@ -24,6 +28,17 @@ class Store:
 
     def put(self, record: Record) -> None:
         write_text(self._path(record.id), record.model_dump_json() + "\n")
+        self._path(record.id).with_suffix(FAILED).unlink(missing_ok=True)
+
+    def put_failure(self, failure: Failure) -> None:
+        write_text(self._path(failure.id).with_suffix(FAILED), failure.model_dump_json() + "\n")
+
+    def failures(self) -> list[Failure]:
+        found = []
+        for path in sorted(self.folder.rglob(f"*{FAILED}")):
+            with suppress(OSError, ValidationError):  # it only explains an empty cell
+                found.append(Failure.model_validate_json(path.read_bytes()))
+        return found
 
     def all(self) -> list[Record]:
         """The valid records in the folder and below it, oldest first."""
