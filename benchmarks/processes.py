@@ -1,4 +1,4 @@
-"""Whole commands in processes of their own, from this checkout or from the earlier release."""
+"""Whole commands in processes of their own, from this checkout or from an earlier release."""
 
 import io
 import json
@@ -13,7 +13,8 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 CHECKOUT = Path(__file__).parent.parent
-RELEASE = "f9af5e2"
+#: The releases that ETLMSC, and the self-representation methods, are measured against.
+RELEASE, EXACT_RELEASE = "f9af5e2", "3519c3e"
 #: Where the runs leave their records.
 RECORDS = CHECKOUT / "results" / "benchmarks"
 
@@ -51,9 +52,9 @@ def etlbench(*arguments: object, code: Path = CHECKOUT) -> Finished:
 
 
 @contextmanager
-def release() -> Iterator[Path]:
-    """The earlier release's code, from the repository's history."""
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=CHECKOUT)
+def release(commit: str = RELEASE) -> Iterator[Path]:
+    """An earlier release's code, from the repository's history."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=CHECKOUT)
     with TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
         tar.extractall(folder, filter="data")
         yield Path(folder)
