@@ -14,18 +14,15 @@ from pathlib import Path
 
 from etlbench.datasets.catalogue.entries import SUITE, catalogue, papers_entries, suite_names
 from etlbench.datasets.source import on_disk
-from etlbench.experiment.records.record import Record
-from etlbench.experiment.records.store import Store
+from etlbench.experiment.records.record import Failure, Record
+from etlbench.experiment.records.store import FAILED, Store
 from etlbench.files.resources import bundled
 from etlbench.methods.registry import DEFAULT_METHODS
 
 WORK = Path("results/reproduce")
 REFERENCE = Path("results/reference")
-#: The rows of the editions that do not get all ten. docs/reproduction.md says why.
-ROWS = {
-    ("scene15", "low-dimensional"): DEFAULT_METHODS,
-    ("caltech101", "images"): [*DEFAULT_METHODS, "coreg", "tsvd-msc"],
-}
+#: The rows of an edition that only adds to a better one.
+ROWS = {("scene15", "low-dimensional"): DEFAULT_METHODS}
 #: These also get ETLMSC's exact errors, and the consistent LTMSC.
 SMALL = ["bbcsport", "uci-digits", "coil20"]
 
@@ -48,13 +45,10 @@ def reproduce(name: str, edition: str) -> None:
     if name == "bbcsport":
         command("run", "--method=ecmsc", "--set=ecmsc.alpha=20")
     # No table shows the timing of the runs below, so they may share the machine.
-    if name == "caltech101":
-        command("audit", "--permutations=1", "--jobs=2")
-        return
     command("sweep", "--lambda", "--jobs=2")
     command("sweep", "--param=eigenvalues", "--values=magnitude,algebraic", "--jobs=2")
     command("sweep", "--sigma", "--jobs=2")
-    command("audit", "--jobs=2")
+    command("audit", "--jobs=2", *["--permutations=1"] * (name == "caltech101"))
 
 
 def compare_the_suite() -> None:
@@ -66,21 +60,34 @@ def compare_the_suite() -> None:
 
 
 def publish() -> None:
-    """Replace the records of each method on each edition that was run; the others stay."""
+    """Replace the records of each method on each edition that was run.
+
+    The others stay, unless the edition's features have changed.
+    """
 
     def subject(record: Record) -> tuple[str, str, str]:
         return record.data.name, record.data.edition, record.method
 
     published, fresh = Store(REFERENCE / "records"), Store(WORK).all()
     renewed = set(map(subject, fresh))
+    checksums = {subject(record)[:2]: record.data.checksum for record in fresh}
     for record in published.all():
-        if subject(record) in renewed:
+        is_outdated = checksums.get(subject(record)[:2]) not in (None, record.data.checksum)
+        if is_outdated or subject(record) in renewed:
             (published.folder / f"{record.id}.json").unlink()
     for record in fresh:
         if "run" not in record.uses:  # only the main runs are pictured
             record.heat_map, record.confusion = None, []
             (record.model_extra or {}).pop("median_confusion", None)
         published.put(record)
+    for path in published.folder.glob(f"*{FAILED}"):
+        path.unlink()
+    run = {record.data.name for record in published.all()}
+    for name in (entry.name for entry in papers_entries() if entry.name not in run):
+        reason = "neither its features nor its pictures were at hand."
+        published.put_failure(
+            Failure(id=name, dataset=name, edition="", method="", order="file", reason=reason)
+        )
     shutil.rmtree(REFERENCE / "report", ignore_errors=True)
     etlbench("report", REFERENCE)
 

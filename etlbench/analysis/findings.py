@@ -20,16 +20,17 @@ class OrderScores(NamedTuple):
     retuned: float | None = None
 
 
+def is_timed_like_the_paper(record: Record) -> bool:
+    """Whether the paper has a time for it, on as many samples."""
+    if "seconds" not in published_for(record) or record.collapsed:
+        return False
+    return record.data.n_samples == catalogue()[record.data.name].editions[0].n_samples
+
+
 def timed_like_the_paper(records: Sequence[Record]) -> list[Record]:
-    """The runs on as many samples as the paper timed. Of several editions, the slowest."""
-    timed = {
-        (record.data.name, record.method): record
-        for record in sorted(records, key=lambda record: record.seconds)
-        if "seconds" in published_for(record)
-        and record.data.n_samples == catalogue()[record.data.name].editions[0].n_samples
-        and not record.collapsed
-    }
-    return [*timed.values()]
+    """Of several editions, the slowest."""
+    timed = sorted(filter(is_timed_like_the_paper, records), key=lambda record: record.seconds)
+    return [*{(record.data.name, record.method): record for record in timed}.values()]
 
 
 def speed_up(record: Record) -> float:
@@ -49,5 +50,8 @@ def order_scores(studies: Sequence[Study]) -> dict[str, dict[str, OrderScores]]:
             stages = filter(None, [[audit.in_file_order], audit.shuffled, audit.retuned])
             scores = OrderScores(*(pooled(records, "nmi")[0] for records in stages))
             found.setdefault(audit.in_file_order.label, {})[study.title] = scores
-    loss = {m: fmean(s.in_file_order - s.shuffled for s in found[m].values()) for m in found}
-    return {method: found[method] for method in sorted(found, key=lambda m: -loss[m])}
+    return dict(sorted(found.items(), key=lambda item: -mean_loss(item[1])))
+
+
+def mean_loss(by_edition: dict[str, OrderScores]) -> float:
+    return fmean(scores.in_file_order - scores.shuffled for scores in by_edition.values())

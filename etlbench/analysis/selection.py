@@ -13,7 +13,7 @@ from etlbench.experiment.records.record import DataFacts, Order, Record
 from etlbench.files.names import file_stem
 
 
-@dataclass
+@dataclass(eq=False)
 class Study:
     """All records of one edition of one data set, oldest first."""
 
@@ -91,11 +91,6 @@ class Sweep:
 def papers_entry(data: DataFacts) -> Entry | None:
     entry = catalogue().get(data.name)
     return entry if entry and not entry.in_suite and data.edition != OWN else None
-
-
-def fullest_editions(studies: Sequence[Study]) -> dict[str, Study]:
-    """By data set, the edition with the most methods. Of equals, the catalogue's first."""
-    return {s.data.name: s for s in sorted(studies, key=lambda study: -len(study.main()))[::-1]}
 
 
 def best_of(records: Iterable[Record], metric: str = "nmi") -> Record | None:

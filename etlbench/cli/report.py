@@ -18,7 +18,7 @@ REFERENCE = Path("results/reference")
     type=click.Choice(FORMATS),
     multiple=True,
     default=FORMATS,
-    help="Repeatable; the figures come with html.  [default: all]",
+    help="Repeatable.  [default: all]",
 )
 @click.option("--out", type=options.FOLDER, help="Where to write.  [default: RESULTS_DIR/report]")
 def report(
@@ -39,13 +39,13 @@ def report(
     if reference and results_dir:
         raise click.UsageError("Give RESULTS_DIR or --reference, not both.")
     results_dir = results_dir or (REFERENCE if reference else options.RUNS)
-    records = Store(bundled("results/reference/records") if reference else results_dir).all()
-    if not records:
+    store = Store(bundled("results/reference/records") if reference else results_dir)
+    if not (records := store.all()):
         raise InputError(
             f"{results_dir} holds no records. Make some with `etlbench run uci-digits`, "
             "`etlbench sweep --lambda` or `etlbench audit uci-digits`; or add --reference."
         )
     from etlbench.report.build import write_report
 
-    for path in write_report(records, out or results_dir / "report", formats):
+    for path in write_report(records, store.failures(), out or results_dir / "report", formats):
         click.echo(path)

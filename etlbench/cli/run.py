@@ -34,7 +34,7 @@ def run(order: Any, trace: bool, **shared: Any) -> None:
     from etlbench.experiment.job import plan_run
     from etlbench.files.names import file_stem
     from etlbench.report.render.terminal import UNLIMITED, wrapped
-    from etlbench.report.tables.run import Failure, headline, run_table
+    from etlbench.report.tables.run import FailedRow, headline, run_table
 
     call = Invocation(**shared)
     opened = call.open()
@@ -57,7 +57,9 @@ def run(order: Any, trace: bool, **shared: Any) -> None:
         own = [by_id[job.id] for job in plan]
         records = [o.record for o in own if o.record]
         failures = [
-            Failure(o.job.setting.method.name, o.job.setting.label, o.error) for o in own if o.error
+            FailedRow(o.job.setting.method.name, o.job.setting.label, o.error)
+            for o in own
+            if o.error
         ]
         name = file_stem(
             "run",

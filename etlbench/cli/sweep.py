@@ -48,7 +48,7 @@ def sweep(
     from etlbench.experiment.sweep import plan_grid, plan_sweep
     from etlbench.files.yaml_source import parse_value
     from etlbench.methods.registry import SWEPT
-    from etlbench.report.figures.results import sweep_plot
+    from etlbench.report.figures.sweeps import sweep_plot
     from etlbench.report.tables.sweep import sweep_table
 
     call = Invocation(**shared)

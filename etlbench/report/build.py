@@ -8,67 +8,89 @@ from pathlib import Path
 import pandas as pd
 
 from etlbench.analysis.comparison import from_studies
+from etlbench.analysis.coverage import coverage
 from etlbench.analysis.published import beside_the_paper
 from etlbench.analysis.selection import studies
-from etlbench.experiment.records.record import Record
+from etlbench.experiment.records.record import Failure, Record
 from etlbench.files.atomic import write_text
+from etlbench.report.figures.canvas import Plot
 from etlbench.report.figures.results import overview_plot
 from etlbench.report.findings import findings
 from etlbench.report.marks import legend
 from etlbench.report.render import formats, latex
 from etlbench.report.render.html import render
+from etlbench.report.render.table import Table
 from etlbench.report.sections import sections
+from etlbench.report.tables.coverage import coverage_table
 
 PAPERS_TITLE = "Essential Tensor Learning for Multi-view Spectral Clustering, measured"
 
 
-def write_report(records: Sequence[Record], folder: Path, wanted: Collection[str]) -> list[Path]:
-    """Write the wanted formats, and return the files to open first. The figures go with html."""
+def write_report(
+    records: Sequence[Record], failures: Sequence[Failure], folder: Path, wanted: Collection[str]
+) -> list[Path]:
+    """Write the wanted formats, and return the files to open first."""
     found = studies(records)
-    comparisons = from_studies(found)
-    parts, summary = sections(found, comparisons, "html" in wanted), findings(found, comparisons)
-    nested = [section for part in parts for section in part.walk()]
-    tables = [table for section in nested for table in section.tables]
+    comparisons, covered = from_studies(found), coverage(found, failures)
+    parts, summary = sections(found, covered, comparisons, wanted), findings(found, comparisons)
     comparable = beside_the_paper(found)
+    grid = [coverage_table(covered)] if any(one.study for one in covered) else []
+    overview = [overview_plot(comparable)] if comparable and "html" in wanted else []
+    nested = [section for part in parts for section in part.walk()]
+    tables = [*grid, *(table for section in nested for table in section.tables)]
+    plots = [*overview, *(plot for section in nested for plot in section.plots)]
+    images = {plot.name: plot.save(folder / "figures").read_bytes() for plot in plots}
+    # Markdown and LaTeX have every table, and the figures that the page does not fold away.
+    items: list[Table | Plot] = []
+    for section in nested:
+        items += [*section.tables, *(section.plots if any(section is p for p in parts) else [])]
     title = PAPERS_TITLE if comparable else "Measured results"
     texts = {}
     if "md" in wanted:
-        lists = {"": [f"{one.headline}. {one.detail}" for one in summary], "Marks": legend(tables)}
         opening = [
-            formats.markdown_list(name or title, lines) for name, lines in lists.items() if lines
+            formats.markdown_list(title, [f"{one.headline}. {one.detail}" for one in summary])
         ]
-        texts["tables.md"] = "\n".join([*opening, *map(formats.as_markdown, tables)])
+        opening += map(formats.as_markdown, grid)
+        opening += [formats.markdown_list("Marks", legend(tables))] if legend(tables) else []
+        texts["tables.md"] = "\n".join([*opening, *map(_as_markdown, items)])
     if "tex" in wanted:
-        # Each may stand alone in a paper, so each has its own legend.
-        alone = [replace(table, notes=[*table.notes, *legend([table])]) for table in tables]
-        texts["tables.tex"] = latex.as_latex(alone)
-        for table in alone:
-            write_text(folder / "tex" / f"{table.name}.tex", latex.as_fragment(table))
+        texts["tables.tex"] = latex.as_latex(title, summary, [*map(_as_latex, [*grid, *items])])
+        for table in tables:
+            write_text(folder / "tex" / f"{table.name}.tex", _as_latex(table))
     if "csv" in wanted:
         texts["records.csv"] = _long_table(records)
         for table in tables:
             write_text(folder / "csv" / f"{table.name}.csv", formats.as_csv(table))
     if "html" in wanted:
-        overview = overview_plot(comparable) if comparable else None
-        plots = [*filter(None, [overview]), *(p for section in nested for p in section.plots)]
         texts["index.html"] = render(
             __package__,
             "report.html.j2",
             title=title,
             count=len(records),
             has_paper=any(study.is_the_papers for study in found),
+            grid=next(iter(grid), None),
             findings=summary,
-            overview=overview,
+            overview=next(iter(overview), None),
             legend=legend(tables),
             sections=parts,
-            images={
-                plot.name: base64.b64encode(plot.save(folder / "figures").read_bytes()).decode()
-                for plot in plots
-            },
+            images={name: base64.b64encode(image).decode() for name, image in images.items()},
         )
     for name, text in texts.items():
         write_text(folder / name, text)
     return [folder / name for name in texts]
+
+
+def _as_markdown(item: Table | Plot) -> str:
+    if isinstance(item, Plot):
+        return formats.markdown_figure(item.name, item.caption)
+    return formats.as_markdown(item)
+
+
+def _as_latex(item: Table | Plot) -> str:
+    if isinstance(item, Plot):
+        return latex.latex_figure(item.name, item.caption)
+    # Each table may stand alone in a paper, so each has its own legend.
+    return latex.as_fragment(replace(item, notes=[*item.notes, *legend([item])]))
 
 
 def _long_table(records: Sequence[Record]) -> str:

@@ -6,16 +6,17 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from etlbench.analysis.comparison import Comparison
-from etlbench.analysis.findings import order_scores, speed_up, timed_like_the_paper
-from etlbench.analysis.published import beside_the_paper, published_for, verdict
+from etlbench.analysis.coverage import count_verdicts
+from etlbench.analysis.findings import mean_loss, order_scores, speed_up, timed_like_the_paper
+from etlbench.analysis.published import Verdict, beside_the_paper, published_for
 from etlbench.analysis.selection import Study, best_of
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.errors import some_of
+from etlbench.experiment.audit import SMALLEST_EFFECT
 from etlbench.experiment.records.record import Record
-from etlbench.metrics import METRICS
 from etlbench.report import marks
 from etlbench.report.tables.comparison import verdicts
-from etlbench.report.wording import IN_ORDER, show_seconds
+from etlbench.report.wording import IN_ORDER, show_ratio, show_seconds
 
 #: At most this many of a user's data sets get a finding.
 MOST_OWN = 3
@@ -40,27 +41,44 @@ def findings(studies: Sequence[Study], comparisons: Sequence[Comparison]) -> lis
 
 
 def _reproduction(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:
-    exact = [(study, record) for study, record in runs if record.data.papers]
-    rebuilt = {study.title for study, record in runs if not record.data.papers}
-    aside = f"Runs on other features than the paper's ({len(rebuilt)} editions) get no verdict."
+    exact = [record for _, record in runs if record.data.papers]
+    elsewhere = _titles([r for _, r in runs if all(r.data.name != e.data.name for e in exact)])
+    aside = f"The runs on {elsewhere} have other features, and get no verdict." * bool(elsewhere)
     if not exact:
-        yield from [Finding("No cell of the paper can be judged", aside)] * bool(rebuilt)
+        yield from [Finding("No score can be judged against the paper", aside)] * bool(runs)
         return
-    counts = Counter(verdict(record, metric) for _, record in exact for metric in METRICS)
-    own = [verdict(r, metric) for _, r in exact if r.known.is_proposed for metric in METRICS]
-    names = " and ".join(dict.fromkeys(catalogue()[r.data.name].title for _, r in exact))
+    first = [r for r in exact if r.known.is_proposed] or [
+        r for r in exact if r.method == exact[0].method
+    ]
+    own, others = count_verdicts(first), count_verdicts([r for r in exact if r not in first])
+    is_whole = own["reproduced"] == own.total()
+    verb = "are" if is_whole else "are only partly" if own["reproduced"] else "are not"
     detail = [
-        f"They are those of {names}, on the paper's own features.",
-        f"Of the others, {counts['above']} lie above the paper and {counts['below']} below."
-        * (counts["reproduced"] < counts.total()),
-        f"ETLMSC has {own.count('reproduced')} of its {len(own)}."
-        * (0 < len(own) < counts.total()),
-        aside * bool(rebuilt),
+        f"On the paper's own features, {_tally(own, 'its')}",
+        ("There, " + _tally(others, "the other methods'")) * bool(others),
+        aside,
     ]
     yield Finding(
-        f"{counts['reproduced']} of {counts.total()} cells are reproduced",
+        f"{first[0].label}'s published scores {verb} reproduced on {_titles(first)}",
         " ".join(filter(None, detail)),
     )
+
+
+def _tally(counts: Counter[Verdict | None], whose: str) -> str:
+    if counts["reproduced"] == counts.total():
+        return f"all {counts.total()} of {whose} scores match, within the noise of k-means."
+    return (
+        f"{counts['reproduced']} of {whose} scores match the paper's, {counts['above']} are higher "
+        f"and {counts['below']} are lower."
+    )
+
+
+def _titles(records: Sequence[Record]) -> str:
+    return _listed([*dict.fromkeys(catalogue()[record.data.name].title for record in records)])
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def _speed(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:
@@ -68,7 +86,7 @@ def _speed(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:
         return
     shown = [record for record in every if record.known.is_proposed]
     shown = shown or [record for record in every if record.method == every[0].method]
-    low, high = (f"{float(f'{pick(map(speed_up, shown)):.2g}'):g}" for pick in (min, max))
+    low, high = (show_ratio(pick(map(speed_up, shown))) for pick in (min, max))
     largest = max(shown, key=lambda record: record.data.n_samples)
     detail = (
         f"{catalogue()[largest.data.name].title} takes {show_seconds(largest.seconds)} s, where "
@@ -76,32 +94,35 @@ def _speed(runs: list[tuple[Study, Record]]) -> Iterator[Finding]:
     )
     if len(every) > len(shown):
         typical = median(map(speed_up, every))
-        detail += f" Over all {len(every)} timed cells the median is {typical:.0f} times."
+        detail += f" Over all methods that it timed, the median ratio is {show_ratio(typical)}."
     times = low if low == high else f"{low} to {high}"
-    yield Finding(f"{largest.label} runs at {times} times the paper's speed", detail)
+    yield Finding(f"{largest.label} is {times} times as fast as the paper reports", detail)
 
 
 def _order(studies: Sequence[Study]) -> Iterator[Finding]:
-    """Of the method that loses most, from audits or else from runs in both orders."""
-    if not (losses := order_scores(studies)):
+    if not (by_method := order_scores(studies)):
         return
-    label, own = next(iter(losses.items()))
+    (label, own), *others = by_method.items()
+    if mean_loss(own) <= SMALLEST_EFFECT:
+        yield Finding(
+            "Shuffling the samples makes little difference",
+            f"It lowers the NMI of {_listed([*by_method])} by at most {SMALLEST_EFFECT}.",
+        )
+        return
     before = fmean(scores.in_file_order for scores in own.values())
     after = fmean(scores.shuffled for scores in own.values())
-    detail = (
-        f"On {next(iter(own))}."
-        if len(own) == 1
-        else f"The mean of {len(own)} editions, with 0 for a collapse."
-    )
+    mean = f"That is the mean over {len(own)} data files, where a collapse scores 0."
+    detail = [f"That is on {next(iter(own))}." if len(own) == 1 else mean]
     if retuned := [scores.retuned for scores in own.values() if scores.retuned is not None]:
         where = f" on {len(retuned)} of them" * (len(retuned) < len(own))
-        detail += f" With λ chosen again by the labels it is {fmean(retuned):.2f}{where}."
-    detail += f" Of the {len(losses)} methods run in both orders, it loses most." * (
-        len(losses) > 1
-    )
-    yield Finding(
-        f"Shuffling the samples takes {label}'s NMI from {before:.2f} to {after:.2f}", detail
-    )
+        detail.append(
+            f"With λ chosen again by the labels it recovers to {fmean(retuned):.2f}{where}."
+        )
+    if others:
+        most = max(mean_loss(others[0][1]), 0.01)
+        detail.append(f"It costs {_listed([name for name, _ in others])} {most:.2f} or less.")
+    headline = f"Shuffling the samples lowers {label}'s NMI from {before:.2f} to {after:.2f}"
+    yield Finding(headline, " ".join(detail))
 
 
 def _ranking(comparison: Comparison) -> Finding:
@@ -114,14 +135,17 @@ def _ranking(comparison: Comparison) -> Finding:
     detail = [
         f"The mean NMI of {leaders[0]} is {comparison.mean_scores[best]:.3f},",
         f"{IN_ORDER[comparison.order]}.",
-        f"The labels helped it on {helped} of {count}." * bool(helped),
+        f"That flatters it: on {helped} of the {count}, the labels helped to choose its settings."
+        * bool(helped),
         [*verdicts(comparison)][-1].removeprefix(f"{leaders[0]} has the best mean rank. "),
     ]
-    return Finding(
-        f"Best mean rank of {len(ranks)} on {count} data set{'s' * (count > 1)}: "
-        + some_of(leaders, 3),
-        " ".join(filter(None, detail)),
-    )
+    where = f"on {count} data set{'s' * (count > 1)}"
+    if len(ranks) == 1:
+        headline = f"{leaders[0]} was run {where}, with no other method to rank it against"
+    else:
+        verb = "ranks first" if len(leaders) == 1 else "share first place"
+        headline = f"{some_of(leaders, 3)} {verb} among {len(ranks)} methods {where}"
+    return Finding(headline, " ".join(filter(None, detail)))
 
 
 def _best(study: Study) -> Iterator[Finding]:

@@ -27,6 +27,11 @@ ORDER = Mark(
     order_helps,
     "The method depends on the order of the samples, and they are sorted by class, which helps it.",
 )
+BORROWED = Mark(
+    "◊",
+    lambda record: record.borrowed_from,
+    "No grid was searched on this edition: the method has the setting that won on a similar one.",
+)
 COLLAPSED = Mark(
     "*",
     lambda record: record.collapsed,
@@ -53,7 +58,7 @@ SETTLED = Mark(
 )
 #: The marks that go beside every score, those that go once in a run's row, and those of its time.
 OF_SCORES = [COLLAPSED, SAMPLED]
-OF_RUNS = [LABELS, ORDER, LIMIT, VARIED]
+OF_RUNS = [LABELS, BORROWED, ORDER, LIMIT, VARIED]
 OF_SECONDS = [CONTENDED, SETTLED, SAMPLED]
 
 

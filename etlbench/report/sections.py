@@ -1,17 +1,19 @@
-"""What the report holds, and in which order: the paper's tables, comparisons, then the details."""
+"""What the report holds, in order: the paper's tables and figures, comparisons, details."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from etlbench.analysis.audit import audited_methods
 from etlbench.analysis.comparison import Comparison
-from etlbench.analysis.selection import Study
+from etlbench.analysis.coverage import Coverage
+from etlbench.analysis.selection import Study, Sweep
 from etlbench.experiment.records.record import Record
 from etlbench.report.figures import results as figures
 from etlbench.report.figures.canvas import Plot
 from etlbench.report.figures.rank_diagram import rank_diagram
+from etlbench.report.figures.sweeps import AXIS_NAMES, panels_plot, sweep_plot
 from etlbench.report.render.table import Table
-from etlbench.report.tables import paper
+from etlbench.report.tables import paper, provenance
 from etlbench.report.tables.audit import audit_table
 from etlbench.report.tables.comparison import comparison_table, pairs_table
 from etlbench.report.tables.run import marked_table, variation_table
@@ -45,34 +47,69 @@ class Section:
             yield from fold.walk()
 
 
-def sections(studies: list[Study], comparisons: list[Comparison], draw: bool) -> list[Section]:
-    in_paper = [study for study in studies if study.is_the_papers and study.main()]
-    traces = [(s, r) for s in studies for r in s.main().values() if r.error_bounds]
-    convergence = [figures.convergence_plot(traces)] if traces and draw else []
+def sections(
+    studies: list[Study],
+    covered: list[Coverage],
+    comparisons: list[Comparison],
+    formats: Collection[str],
+) -> list[Section]:
+    """Only the page has the figures in its folds, and CSV has none."""
+    draw, draw_folds = bool(set(formats) - {"csv"}), "html" in formats
+    shown = [one.study for one in covered if one.study]
+    rest = [study for study in studies if study not in shown]
+    tables = [paper.dataset_table("datasets", shown), *paper.paper_tables(covered)]
+    traces = _traces(rest) if draw_folds else []
+    about = [
+        paper.dataset_table("datasets-other" if shown else "datasets", rest),
+        provenance.parameter_table(studies),
+        provenance.provenance_table(studies),
+    ]
+    name = "convergence-other" if shown else "convergence"
+    details = [
+        *(_details(study, study in shown, draw_folds) for study in studies),
+        Section("Convergence", plots=[figures.convergence_plot(name, traces)] if traces else []),
+        Section("Data sets, parameters and provenance", about),
+    ]
     found = [
-        Section(
-            "The paper's tables",
-            [*paper.result_tables(in_paper), paper.timing_table(in_paper)],
-        ),
-        Section("Other runs" if in_paper else "Runs", [*_other_runs(studies)]),
-        _comparisons(comparisons, draw),
-        Section(
-            "Details",
-            folds=[
-                *(_details(study, draw) for study in studies),
-                Section("Convergence", plots=convergence),
-                Section(
-                    "Data sets, parameters and provenance",
-                    [
-                        paper.dataset_table(studies),
-                        paper.parameter_table(studies),
-                        paper.provenance_table(studies),
-                    ],
-                ),
-            ],
-        ),
+        Section("The paper's tables", tables),
+        Section("The paper's figures", plots=[*_papers_figures(shown)] if draw else []),
+        Section("Other runs" if shown else "Runs", [*_other_runs(studies)]),
+        _comparisons(comparisons, draw, draw_folds),
+        Section("Details", folds=details),
     ]
     return [*filter(None, found)]
+
+
+def _papers_figures(studies: list[Study]) -> Iterator[Plot]:
+    sweeps = [sweep for study in studies for sweep in study.sweeps() if _is_the_papers(sweep)]
+    for key in AXIS_NAMES:
+        if own := [sweep for sweep in sweeps if sweep.keys == [key]]:
+            yield panels_plot(own)
+    if traces := _traces(studies):
+        yield figures.convergence_plot("convergence", traces)
+    if mapped := _with_heat_map(studies):
+        yield figures.transition_plot("transitions", mapped)
+    for study in studies:
+        if confused := _with_confusion(study):
+            yield figures.confusion_plot(study, confused)
+
+
+def _is_the_papers(sweep: Sweep) -> bool:
+    first, is_curve = sweep.records[0], len(sweep.records) >= CURVE_POINTS
+    is_varied = len(sweep.keys) == 1 and sweep.keys[0] in AXIS_NAMES
+    is_numeric = is_varied and not any(
+        isinstance(r.params[sweep.keys[0]], str) for r in sweep.records
+    )
+    return is_curve and is_numeric and first.known.is_proposed and first.order == "file"
+
+
+def _traces(studies: list[Study]) -> list[tuple[Study, Record]]:
+    return [(s, r) for s in studies for r in s.main().values() if r.error_bounds]
+
+
+def _with_heat_map(studies: list[Study]) -> list[tuple[Study, Record]]:
+    runs = [(study, record) for study in studies for record in study.main().values()]
+    return [(study, r) for study, r in runs if r.known.shows_transitions and r.heat_map]
 
 
 def _other_runs(studies: list[Study]) -> Iterator[Table]:
@@ -83,12 +120,16 @@ def _other_runs(studies: list[Study]) -> Iterator[Table]:
                 yield marked_table(name, f"{study.title}, {IN_ORDER[order]}", records)
 
 
-def _comparisons(comparisons: list[Comparison], draw: bool) -> Section:
+def _comparisons(comparisons: list[Comparison], draw: bool, draw_folds: bool) -> Section:
     """The first order's are in view, and that is the shuffled one if it was run."""
 
     def section(title: str, own: Sequence[Comparison], folds: list[Section]) -> Section:
         tests = Section("Tests of each pair", [*map(pairs_table, own)])
-        diagrams = [rank_diagram(c, c.tests) for c in own if c.tests and draw]
+        diagrams = [
+            rank_diagram(c, c.tests)
+            for c in own
+            if c.tests and (draw if own is first else draw_folds)
+        ]
         return Section(title, [*map(comparison_table, own)], diagrams, [tests, *folds])
 
     orders = dict.fromkeys(comparison.order for comparison in comparisons)
@@ -97,22 +138,24 @@ def _comparisons(comparisons: list[Comparison], draw: bool) -> Section:
     return section("Methods compared", first, folds)
 
 
-def _details(study: Study, draw: bool) -> Section:
-    main, audits, sweeps = [*study.main().values()], audited_methods(study), study.sweeps()
-    beside = main if study.is_the_papers else []
+def _details(study: Study, is_shown: bool, draw: bool) -> Section:
+    """If it `is_shown`, the paper's figures of it stand in the open, and not here."""
+    audits, sweeps = audited_methods(study), study.sweeps()
+    beside = [*study.main().values()] if study.is_the_papers else []
     tables = [
         marked_table(study.stem("comparison"), f"{study.title} beside the paper", beside),
         variation_table(study),
         *([audit_table(study, audits)] if audits else []),
     ]
-    plots = []
-    if draw:
-        plots += [figures.audit_plot(study, audits)] if audits else []
-        plots += [figures.sweep_plot(s) for s in sweeps if len(s.records) >= CURVE_POINTS]
+    plots = [figures.audit_plot(study, audits)] if draw and audits else []
+    for sweep in sweeps if draw else []:
+        if len(sweep.records) >= CURVE_POINTS and not (is_shown and _is_the_papers(sweep)):
+            plots.append(sweep_plot(sweep))
+    if draw and not is_shown:
         if confused := _with_confusion(study):
             plots.append(figures.confusion_plot(study, confused))
-        if mapped := [r for r in main if r.known.shows_transitions and r.heat_map]:
-            plots.append(figures.transition_plot(study, mapped))
+        if mapped := _with_heat_map([study]):
+            plots.append(figures.transition_plot(study.stem("transitions"), mapped))
     folds = [Section("The sweeps' tables", [*map(sweep_table, sweeps)])]
     return Section(study.title, tables, plots, folds)
 

@@ -22,7 +22,7 @@ IN_ORDER = {
     "within-class": "with the samples shuffled within classes",
 }
 COST_NOTE = "Cost: N samples, M views, C clusters, K iterations, d features, rank r."
-SETTLED_NOTE = "Stopped once the leading eigenvectors had settled (stop: settled): {}."
+SETTLED_NOTE = "Stopped once the result had settled (stop: settled): {}."
 NOT_THE_PAPERS = (
     "This edition is not known to hold the paper's features, so differences are no verdict."
 )
@@ -70,6 +70,11 @@ def show_seconds(seconds: float) -> str:
     return f"{seconds:.2f}" if seconds < 10 else f"{seconds:.1f}"
 
 
+def show_ratio(ratio: float) -> str:
+    """To two digits, as timings vary by more than that."""
+    return f"{float(f'{ratio:.2g}'):g}"
+
+
 def score_cell(record: Record, metric: str, with_std: bool = True, bold: bool = False) -> Cell:
     text = f"{record.mean(metric):z.3f}" + (f" ±{record.std(metric):.3f}" if with_std else "")
     return Cell(text, bold, marks.signs(record, marks.OF_SCORES))
@@ -101,7 +106,9 @@ def label_use(records: Sequence[Record]) -> list[str]:
     views = [f"{r.label} (view {r.chosen_view})" for r in records if r.chosen_view]
     tuned = [r.label for r in records if r.tuned]
     designed = [r for r in records if r.known.designed_on]
-    plain = [r.label for r in records if tuned and not (r.tuned or r in designed)]
+    plain = [
+        r.label for r in records if tuned and not (r.tuned or r.borrowed_from or r in designed)
+    ]
     return [
         *_listing("The labels chose the parameters of {}.", tuned),
         *_listing(
@@ -112,9 +119,16 @@ def label_use(records: Sequence[Record]) -> list[str]:
             "The labels of other data sets chose the defaults of {}.",
             (r.label for r in designed if not shaped_the_defaults(r)),
         ),
+        *borrowings(records),
         *_listing("Not tuned: {}.", plain),
         *_listing("The labels chose the view of {}.", views),
     ]
+
+
+def borrowings(records: Sequence[Record]) -> list[str]:
+    sources = dict.fromkeys(record.borrowed_from for record in records if record.borrowed_from)
+    labels = {s: ", ".join(r.label for r in records if r.borrowed_from == s) for s in sources}
+    return [f"With the setting that won on {source}: {labels[source]}." for source in sources]
 
 
 def missing_notes(data: DataFacts) -> list[str]:
@@ -145,7 +159,7 @@ def caveats(records: Sequence[Record]) -> list[str]:
         ),
         *_listing(SETTLED_NOTE, (r.label for r in records if r.stop == "settled" and r.converged)),
         *_listing(
-            "Run to the tolerance (stop: tol): {}.",
+            "Run to the end (stop: tol): {}.",
             (r.label for r in records if r.stop == "tol" and r.converged),
         ),
         *marked(records, marks.SAMPLED),

@@ -7,12 +7,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from scipy.io import savemat
 
 from etlbench.analysis.published import verdict
+from etlbench.cli.main import main
 from etlbench.experiment.records.record import Record
 from etlbench.experiment.records.store import Store
 from etlbench.files.resources import bundled
+from etlbench.fitting import memory
 from etlbench.methods.base import MultiViewClusterer
 from tests.helpers import blobs, cell
 
@@ -33,12 +36,83 @@ def test_with_no_records_it_says_what_to_run(cli):
     assert "etlbench run uci-digits" in cli("report", status=2).stderr
 
 
-def test_the_committed_tables_are_those_of_the_shipped_records(cli):
-    result = cli("report --reference --format md --format tex")
-    fresh = Path("results/reference/report")
-    assert not result.stderr and len([*fresh.glob("tex/*.tex")]) > 20
-    assert (fresh / "tables.md").read_bytes() == (REFERENCE / "report" / "tables.md").read_bytes()
+@pytest.fixture(scope="module")
+def published(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("published")
+    line = ["report", "--reference", "--format=md", "--format=tex", "--format=csv", "--out", folder]
+    result = CliRunner().invoke(main, [*map(str, line)], catch_exceptions=False)
+    assert result.exit_code == 0 and not result.stderr
+    return folder
+
+
+def cells_of(path):
+    """By the row's name and the column's heading."""
+    with path.open(encoding="utf-8-sig") as file:
+        header, *rows = csv.reader(file)
+    return {row[0]: dict(zip(header[1:], row[1:], strict=True)) for row in rows}
+
+
+def test_the_committed_tables_are_those_of_the_shipped_records(published, cli):
+    text = (REFERENCE / "report" / "tables.md").read_bytes()
+    assert (published / "tables.md").read_bytes() == text
+    figures = re.findall(r"\]\((figures/.*)\)", text.decode())
+    assert len(figures) > 9 and all((REFERENCE / "report" / path).is_file() for path in figures)
     assert "not both" in cli("report --reference here", status=2).stderr
+
+
+def test_the_grid_has_every_data_set_and_method(published):
+    grid = cells_of(published / "csv/coverage.csv")
+    assert [len(row) for row in grid.values()] == [10] * 7
+    assert grid["UCI-Digits"]["ETLMSC"] == "reproduced"
+    assert grid["BBC-Sport"]["ECMSC"] == "5 above, 1 below"
+    assert {*grid["Caltech-101"].values()} == {"other features"}
+    assert {*grid["MITIndoor-67"].values()} == {"not run"}
+    assert "MITIndoor-67 was not run: " in (published / "tables.md").read_text("utf-8")
+
+
+def test_the_paper_s_tables_come_measured_published_and_subtracted(published):
+    measured, theirs, difference = (
+        cells_of(published / f"csv/{kind}-bbcsport-uci-digits.csv")["ETLMSC"]
+        for kind in ("results", "published", "differences")
+    )
+    assert (theirs["BBC-Sport NMI"], theirs["UCI-Digits ACC"]) == ("0.984", "0.958")
+    numbers = np.array([[*row.values()] for row in (measured, theirs, difference)], float)
+    np.testing.assert_allclose(numbers[0] - numbers[1], numbers[2], atol=0.0011)
+    for name in ("results-bbcsport-uci-digits", "results-scene15", "timing"):
+        assert (published / f"tex/{name}.tex").read_text().count(r"\toprule") == 1
+    caption = r"$\lambda$ = 0.03 on BBC-Sport and $\lambda$ = 0.007 on UCI-Digits}"
+    assert caption in (published / "tex/results-bbcsport-uci-digits.tex").read_text()
+
+
+def test_the_grid_says_why_a_run_is_missing_until_it_is_made(cli, monkeypatch):
+    def text():
+        cli("report --format md")
+        return (REPORT / "tables.md").read_text()
+
+    cli("run uci-digits --method spc --set spc.view=1 --seeds 1")
+    with monkeypatch.context() as patch:
+        patch.setattr(memory, "free_bytes", lambda: 0)
+        cli("run uci-digits --method etlmsc --seeds 1", status=1)
+    assert "ETLMSC on UCI-Digits was not run: it needs about 0.5 GB" in text()
+    cli("run uci-digits --method etlmsc --seeds 1")
+    assert "was not run" not in text() and not [*REPORT.parent.glob("*.failed")]
+
+
+def test_a_borrowed_setting_is_marked_unless_it_is_changed(toy, cli, rows):
+    assert [row["borrowed_from"] for row in rows("run toy.yaml")] == [None, None]
+    toy.write_text(toy.read_text() + "borrowed: {Leaves: [spc]}")
+    assert [row["borrowed_from"] for row in rows("run toy.yaml")] == [None, "Leaves"]
+    assert "With the setting that won on Leaves: SPC_best." in cli("run toy.yaml").stdout
+    assert rows("run toy.yaml --set spc.sigma=2")[1]["borrowed_from"] is None
+    cli("report --format md")
+    assert re.search(r"SPC_best¶◊(?s:.*)won on Leaves", (REPORT / "tables.md").read_text())
+
+
+def test_a_shuffle_that_changes_nothing_is_no_loss(toy, cli):
+    for order in ("file", "shuffled"):
+        cli(f"run toy.yaml --method spc --order {order}")
+    cli("report --format md")
+    assert "Shuffling the samples makes little difference" in (REPORT / "tables.md").read_text()
 
 
 def test_the_findings_are_computed_from_the_records(cli):
@@ -49,12 +123,15 @@ def test_the_findings_are_computed_from_the_records(cli):
         return (REPORT / "tables.md").read_text().split("## ")[1]
 
     run = "run uci-digits --method etlmsc"
-    assert "0 of 6 cells are reproduced" in opening(f"{run} --set etlmsc.lambda=0.2")
+    assert "ETLMSC's published scores are not reproduced on UCI-Digits" in opening(
+        f"{run} --set etlmsc.lambda=0.2"
+    )
     found = opening(run, f"{run} --order shuffled")
-    assert "6 of 6 cells are reproduced" in found and "the paper reports 54.6 s" in found
-    assert re.search(r"takes ETLMSC's NMI from 0.97 to 0.[0-4]", found)
+    assert "scores are reproduced on UCI-Digits" in found and "the paper reports 54.6 s" in found
+    assert re.search(r"lowers ETLMSC's NMI from 0.97 to 0.[0-4]", found)
     text = (REPORT / "tables.md").read_text()
-    assert "lambda=0.2" in text and not re.search(r"BBC|RMSC|\| +- \|.*\| +- \|", text)
+    below_the_grid = text.partition("## Marks")[2]
+    assert "lambda=0.2" in text and not re.search(r"BBC|RMSC|\| +- \|.*\| +- \|", below_the_grid)
 
 
 def test_it_computes_nothing_and_passes_over_damaged_records(toy, cli, monkeypatch):
@@ -133,12 +210,12 @@ def test_names_stay_plain_text(nasty_report):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_the_latex_compiles(nasty_report, cli):
-    cli("report --reference --format tex --out published")
-    for source in (REPORT / "tables.tex", "published/tables.tex"):
-        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", source]
-        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+def test_the_latex_compiles(nasty_report, published):
+    for folder in (REPORT, published):
+        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
         assert done.returncode == 0 and "too large" not in done.stdout, done.stdout[-1500:]
+    assert "figures/scores-against-lambda.pdf" in done.stdout.replace("\n", "")
 
 
 def test_released_records_open_whole():

@@ -34,19 +34,28 @@ class Plot(NamedTuple):
 
 
 def canvas(
-    title: str, panels: int = 1, width: float = 6.4, height: float = 3.8
+    title: str, panels: int = 1, width: float = 6.4, height: float = 3.8, columns: int = 0
 ) -> tuple[Figure, Any]:
-    figure = Figure((max(width * panels, 4.6), height), layout="constrained")
+    """`width` and `height` are a panel's. They stand in one row, unless `columns` is set."""
+    columns = min(columns or panels, panels)
+    rows = -(-panels // columns)
+    figure = Figure((max(width * columns, 4.6), height * rows), layout="constrained")
     figure.suptitle(plain(title), fontsize=11, wrap=True)
-    return figure, figure.subplots(1, panels, squeeze=False)[0]
+    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(panels)]
 
 
 def plain(text: str) -> str:
     return text.replace("$", r"\$")  # or Matplotlib would read it as mathematics
 
 
-def finish(axes: Any, columns: int) -> None:
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(axis="y", alpha=0.3)
-    axes.set_axisbelow(True)
-    axes.figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
+def finish(figure: Figure, columns: int) -> None:
+    """Plain axes, and one legend for all panels."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(axis="y", alpha=0.3)
+        axes.set_axisbelow(True)
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= zip(labels, handles, strict=True)
+    place: Any = "outside lower center"
+    figure.legend(entries.values(), entries, loc=place, ncols=columns, frameon=False, fontsize=9)

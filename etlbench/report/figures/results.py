@@ -7,48 +7,13 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from etlbench.analysis.audit import Audited
+from etlbench.analysis.method_order import method_rank
 from etlbench.analysis.published import published_for
-from etlbench.analysis.selection import Study, Sweep, pooled
+from etlbench.analysis.selection import Study, pooled
 from etlbench.experiment.records.record import Record
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
 from etlbench.report.render.table import one_line
 from etlbench.report.tables.audit import STAGES, audit_label
-from etlbench.report.wording import show_value, sweep_title
-
-AXIS_NAMES = {"lambda": "λ", "sigma_ratio": "σ ratio"}
-
-
-def sweep_plot(sweep: Sweep) -> Plot:
-    records = sweep.records
-    figure, (axes,) = canvas(sweep_title(sweep))
-    values = [[record.params.get(key) for key in sweep.keys] for record in records]
-    numeric = len(sweep.keys) == 1 and all(isinstance(value[0], int | float) for value in values)
-    x = np.array(values, float).ravel() if numeric else np.arange(len(values))
-    if numeric and x.min() > 0 and x.max() > 8 * x.min():
-        axes.set_xscale("log")
-    if not numeric or x.max() < 100 * x.min():
-        names = [plain(", ".join(map(show_value, value))) for value in values]
-        slanted = {"rotation": 45, "ha": "right"} if sum(map(len, names)) > 45 else {}
-        axes.set_xticks(x, names, **slanted)
-        axes.minorticks_off()
-    if not numeric:
-        axes.set_xlim(-0.5, len(x) - 0.5)
-    for metric, colour in zip(("nmi", "acc"), COLOURS, strict=False):
-        means, stds = np.array([(r.mean(metric), r.std(metric)) for r in records]).T
-        style = "o-" if numeric else "o"
-        axes.errorbar(x, means, stds, fmt=style, color=colour, markersize=4, label=metric.upper())
-    nmi = np.array([record.mean("nmi") for record in records])
-    if (collapsed := np.array([record.collapsed for record in records])).any():
-        axes.plot(x[collapsed], nmi[collapsed], "kx", markersize=9, zorder=3, label="collapsed")
-    if sweep.best:
-        at = records.index(sweep.best)
-        axes.plot(
-            x[at], nmi[at], "ko", fillstyle="none", markersize=11, label="best, chosen by labels"
-        )
-    swept = ", ".join(AXIS_NAMES.get(key, key) for key in sweep.keys)
-    axes.set(xlabel=plain(swept), ylabel="score (mean ± sd)", ylim=(-0.04, 1.05))
-    finish(axes, 4)
-    return Plot(sweep.stem, f"{sweep_title(sweep)}: scores against {swept}.", figure)
 
 
 def audit_plot(study: Study, audits: Sequence[Audited]) -> Plot:
@@ -68,11 +33,11 @@ def audit_plot(study: Study, audits: Sequence[Audited]) -> Plot:
             axes.bar_label(drawn, fmt="%.2f", fontsize=7)
     axes.set_xticks(range(len(audits)), [plain(audit_label(audit)) for audit in audits], fontsize=9)
     axes.set(ylabel="NMI (mean ± sd)", ylim=(0, 1.08))
-    finish(axes, 2)
+    finish(figure, 2)
     return Plot(study.stem("audit"), f"NMI on {study.title} in each order of the samples.", figure)
 
 
-def convergence_plot(runs: Sequence[tuple[Study, Record]]) -> Plot:
+def convergence_plot(name: str, runs: Sequence[tuple[Study, Record]]) -> Plot:
     figure, (axes,) = canvas("ETLMSC's error at each iteration", width=8.5)
     for study, record in runs:
         errors = record.exact_errors or record.error_bounds
@@ -81,11 +46,11 @@ def convergence_plot(runs: Sequence[tuple[Study, Record]]) -> Plot:
         axes.semilogy(range(1, len(errors) + 1), np.maximum(errors, 1e-12), style, label=label)
     axes.set(xlabel="iteration", ylabel="error")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    finish(axes, 2)
+    finish(figure, 2)
     caption = (
         "Convergence: the paper's error for runs made with --trace, else the fast solver's bound."
     )
-    return Plot("convergence", caption, figure)
+    return Plot(name, caption, figure)
 
 
 def confusion_plot(study: Study, records: Sequence[Record]) -> Plot:
@@ -109,7 +74,7 @@ def confusion_plot(study: Study, records: Sequence[Record]) -> Plot:
         axes.set_title(f"{_panel_name(record)}\nACC {accuracy:.3f}, {seed}", fontsize=10)
         shown = names[: len(counts)] if axes is panels[0] else []
         axes.set_yticks(range(len(shown)), shown, fontsize=points)
-        axes.set(xlabel="clusters, in the order of their classes", xticks=[])
+        axes.set(xlabel="cluster, matched to the classes", xticks=[])
     panels[0].set_ylabel("class")
     figure.colorbar(image, ax=panels, label="share of the class", shrink=0.7)
     return Plot(study.stem("confusion"), f"{title}.", figure)
@@ -127,27 +92,30 @@ def overview_plot(runs: Sequence[tuple[Study, Record]]) -> Plot:
         face = colour if study.data.papers else "none"
         axes.scatter(x, y, 30, face, shape, edgecolors=colour, label=plain(study.title), zorder=3)
     axes.set(xlabel="published", ylabel="measured", xlim=(0, 1.02), ylim=(0, 1.02))
-    finish(axes, 2)
+    finish(figure, 2)
     caption = "Filled: the paper's own features. Hollow: other features, which give no verdict."
     return Plot("overview", caption, figure)
 
 
-def transition_plot(study: Study, records: Sequence[Record]) -> Plot:
-    figure, panels = canvas(f"Learned transition matrices on {study.title}", len(records), 4.4)
-    n = study.data.n_samples
-    for axes, record in zip(panels, records, strict=True):
+def transition_plot(name: str, runs: Sequence[tuple[Study, Record]]) -> Plot:
+    """Of several data sets, each is a column."""
+    count = len({study.title for study, _ in runs})
+    runs = sorted(runs, key=lambda run: method_rank(run[1].method))
+    size, columns = (2.0, count) if count > 3 else (3.6, max(count, 2))
+    figure, panels = canvas("Learned transition matrices", len(runs), size, size + 0.5, columns)
+    for axes, (study, record) in zip(panels, runs, strict=True):
         heat = record.heat_map
         assert heat is not None
         levels = np.frombuffer(heat.level_bytes(), np.uint8).reshape(heat.side, heat.side)
-        values = heat.low + levels / 255 * (heat.high - heat.low)
-        image = axes.imshow(values, extent=(0, n, n, 0), interpolation="none")
-        axes.set_title(_panel_name(record), fontsize=10)
-        axes.set(xlabel="sample", ylabel="sample")
-        figure.colorbar(image, ax=axes, shrink=0.7, format="%.1e")
+        axes.imshow(levels, vmin=0, vmax=255, interpolation="none")
+        axes.set_title(f"{_panel_name(record)}\n{plain(study.title)}", fontsize=8.5)
+        axes.set_xlabel(f"{heat.low:.2e} to {heat.high:.2e}", fontsize=8)
+        axes.set(xticks=[], yticks=[])
     caption = (
-        f"Transition matrices on {study.title}, averaged over blocks; the extreme 2% are clipped."
+        "Learned transition matrices, samples × samples, averaged over blocks. Below each are the "
+        "values of dark blue and of yellow; the extreme 2% are clipped."
     )
-    return Plot(study.stem("transitions"), caption, figure)
+    return Plot(name, caption, figure)
 
 
 def shortened(name: str) -> str:

@@ -31,7 +31,10 @@ def as_markdown(table: Table) -> str:
         return (f"**{text}**" if cell.bold else text) + _markdown(cell.mark)
 
     rows = [[show(cell) for cell in row] for row in table.rows]
-    header = [_markdown(text) for text in table.flat_header]
+    header = [*map(_markdown, table.header)]
+    if table.spans:  # Markdown has one header row, so the lower one opens the body
+        rows.insert(0, [f"*{text}*" for text in header])
+        header = [part for text, n in table.spans for part in [_markdown(text), *[""] * (n - 1)]]
     body = tabulate(rows, header, "pipe", disable_numparse=True, colalign=table.alignments)
     notes = "".join(f"- {_markdown_note(note)}\n" for note in table.notes)
     return f"## {_markdown(table.title)}\n\n{body}\n\n{notes}".rstrip() + "\n"
@@ -39,6 +42,11 @@ def as_markdown(table: Table) -> str:
 
 def markdown_list(title: str, lines: Sequence[str]) -> str:
     return f"## {_markdown(title)}\n\n" + "".join(f"- {_markdown(line)}\n" for line in lines)
+
+
+def markdown_figure(name: str, caption: str) -> str:
+    """For a file that lies beside the folder `figures`."""
+    return f"![{_markdown(caption)}](figures/{name}.png)\n\n{_markdown(caption)}\n"
 
 
 def csv_text(rows: Sequence[Sequence[object]]) -> str:

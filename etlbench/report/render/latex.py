@@ -5,13 +5,12 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, chain
+from operator import add
 
 from etlbench.report.render.table import Cell, Row, Table, code_spans, one_line
 
 #: What the two columns of a page hold together, in a small font.
 LINE_CHARACTERS, PAGE_LINES = 108, 48
-#: A longer cell of words wraps.
-WIDEST_TEXT = 32
 #: Shrinks a table that is still too wide, if the document has graphicx.
 _FIT = r"""\ifdefined\resizebox
 \def\etlbenchfit#1{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}
@@ -40,6 +39,7 @@ _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "§": r"$^\S$",
     "¶": r"$^\P$",
     "°": r"$^\circ$",
+    "◊": r"$^\diamond$",
     "χ": r"$\chi$",
     "α": r"$\alpha$",
     "√": r"$\surd$",
@@ -79,9 +79,11 @@ def _tabular(table: Table) -> list[str]:
         return " & ".join(parts) + r" \\"
 
     columns = [
-        rf"p{{{WIDEST_TEXT / 2:g}em}}" if side == "left" and width > WIDEST_TEXT else side[0]
+        rf"p{{{table.wrap_at / 2:g}em}}" if side == "left" and width > table.wrap_at else side[0]
         for side, width in zip(table.alignments, table.widths, strict=True)
     ]
+    # Justified, so narrow a column would be mostly spaces.
+    starts = [r"\rightskip=0pt plus 1fil\relax " * (len(column) > 1) for column in columns]
     lines = [rf"\etlbenchfit{{\begin{{tabular}}{{@{{}}{''.join(columns)}@{{}}}}", r"\toprule"]
     if table.spans:
         lines.append(line([rf"\multicolumn{{{n}}}{{c}}{{{_latex(t)}}}" for t, n in table.spans]))
@@ -93,19 +95,19 @@ def _tabular(table: Table) -> list[str]:
         ]
     lines.append(line([_latex(text) for text in table.header]))
     for group in table.groups:
-        lines += [r"\midrule", *(line([show(cell) for cell in row]) for row in group)]
+        lines += [r"\midrule", *(line([*map(add, starts, map(show, row))]) for row in group)]
     return [*lines, r"\bottomrule", r"\end{tabular}}\par\smallskip"]
 
 
 def _floats(table: Table) -> list[list[Table]]:
     """The blocks of each float. A table too long for a page goes on in another."""
     widths = [
-        max(len(heading) + 1, min(width, WIDEST_TEXT) if side == "left" else width - 1)
+        max(len(heading) + 1, min(width, table.wrap_at) if side == "left" else width - 1)
         for heading, width, side in zip(table.header, table.widths, table.alignments, strict=True)
     ]
 
     def height(rows: list[Row]) -> int:
-        return sum(max(len(cell.text) for cell in row) // (WIDEST_TEXT + 1) + 1 for row in rows)
+        return sum(max(len(cell.text) for cell in row) // (table.wrap_at + 1) + 1 for row in rows)
 
     def within_a_page(rows: list[Row]) -> list[list[Row]]:
         half = len(rows) // 2
@@ -115,7 +117,7 @@ def _floats(table: Table) -> list[list[Table]]:
 
     floats: list[list[Table]] = [[]]
     used = 0
-    for block in table.in_blocks(widths, 1.5, LINE_CHARACTERS):
+    for block in [table] if table.is_whole else table.in_blocks(widths, 1.5, LINE_CHARACTERS):
         pages: list[list[list[Row]]] = [[]]
         for group in chain.from_iterable(map(within_a_page, block.groups)):
             if pages[-1] and sum(map(height, [*pages[-1], group])) > PAGE_LINES:
@@ -138,7 +140,8 @@ def as_fragment(table: Table) -> str:
             lines.append(rf"\caption{{{_latex(table.title)}}}\label{{tab:{table.name}}}")
         else:
             lines.append(rf"Table~\ref{{tab:{table.name}}}, continued\par")
-        lines.append(r"\smallskip\footnotesize\setlength{\tabcolsep}{3pt}")
+        size = r"\scriptsize" if table.is_whole else r"\footnotesize"
+        lines.append(rf"\smallskip{size}\setlength{{\tabcolsep}}{{3pt}}")
         lines += [line for block in blocks for line in _tabular(block)]
         if blocks is floats[-1] and table.notes:
             lines += [r"\parbox{\linewidth}{\scriptsize\raggedright", *map(_note, table.notes), "}"]
@@ -153,7 +156,18 @@ _PREAMBLE = r"""\documentclass{article}
 """
 
 
-def as_latex(tables: Sequence[Table]) -> str:
-    """One document. LaTeX holds only so many floats, so they are flushed every few tables."""
-    parts = [as_fragment(t) + "\\clearpage\n" * (i % 6 == 0) for i, t in enumerate(tables, 1)]
-    return _PREAMBLE + "\n".join(parts) + "\\end{document}\n"
+def latex_figure(name: str, caption: str) -> str:
+    """For a document that lies beside the folder `figures`."""
+    path = f"figures/{name}.pdf"
+    graphic = rf"\etlbenchfit{{\includegraphics[scale=0.8]{{{path}}}}}"
+    lines = [r"\begin{figure*}[tp]", r"\centering", _FIT]
+    lines.append(rf"\IfFileExists{{{path}}}{{{graphic}}}{{Compile this beside its figures.}}")
+    return "\n".join([*lines, rf"\caption{{{_latex(caption)}}}", r"\end{figure*}", ""])
+
+
+def as_latex(title: str, findings: Sequence[tuple[str, str]], floats: Sequence[str]) -> str:
+    """One document. LaTeX holds only so many floats, so they are flushed every few."""
+    opening = [rf"\section*{{{_latex(title)}}}", r"\suppressfloats[t]"]
+    opening += [rf"\paragraph{{{_latex(head)}.}} {_latex(detail)}" for head, detail in findings]
+    parts = [part + "\\clearpage\n" * (i % 14 == 0) for i, part in enumerate(floats, 1)]
+    return _PREAMBLE + "\n".join([*opening, *parts]) + "\\end{document}\n"

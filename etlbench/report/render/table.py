@@ -12,6 +12,8 @@ class Cell(NamedTuple):
     bold: bool = False
     #: A footnote's sign. CSV leaves it out, so that numbers stay numbers.
     mark: str = ""
+    #: What the page colours it as. Its text says the same.
+    tone: str = ""
 
 
 Row = list[Cell]
@@ -36,6 +38,12 @@ class Table:
     spans: list[tuple[str, int]] = field(default_factory=list)
     #: The leading columns that hold words, and align left.
     text_columns: int = 1
+    #: Words wrap at about this many characters.
+    wrap_at: int = 32
+    #: Whether its columns stay side by side on a page, as the paper's do, however many they are.
+    is_whole: bool = False
+    #: Whether it holds the paper's figures, which the page sets apart from the measured ones.
+    is_published: bool = False
 
     def __post_init__(self) -> None:
         self.groups = [group for group in self.groups if group]
@@ -73,6 +81,18 @@ class Table:
             if all(sum(widths[i] + gap for i in part) - gap <= room for part in parts):
                 break
         return [self.with_columns(part) for part in parts]
+
+    def for_page(self, gap: float, room: float) -> list["Table"]:
+        """Its blocks where words and headings can wrap. `room` is counted in characters."""
+        return [self] if self.is_whole else self.in_blocks(self.wrapped_widths, gap, room)
+
+    @property
+    def wrapped_widths(self) -> list[int]:
+        limits = [self.wrap_at if side == "left" else None for side in self.alignments]
+        return [
+            max(min(width, limit or width), *map(len, [*heading.split(), ""]))
+            for heading, width, limit in zip(self.header, self.widths, limits, strict=True)
+        ]
 
     @property
     def _above(self) -> list[str]:

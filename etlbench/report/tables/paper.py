@@ -1,13 +1,19 @@
-"""The tables of the paper's experimental section, filled with measured figures only."""
+"""The paper's tables in its own format: measured, then as published, then the difference."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import chain
 
-from etlbench.analysis.label_use import shaped_the_defaults
+from etlbench.analysis.coverage import Coverage
+from etlbench.analysis.findings import is_timed_like_the_paper, speed_up
 from etlbench.analysis.method_order import ruled_groups
-from etlbench.analysis.selection import Study, fullest_editions
+from etlbench.analysis.published import published, verdict
+from etlbench.analysis.selection import Study
+from etlbench.datasets.catalogue.entries import lookup
+from etlbench.datasets.source import OWN
 from etlbench.experiment.records.record import Record
 from etlbench.files.names import file_stem
-from etlbench.methods.registry import BUILT_IN
+from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.metrics import METRICS
 from etlbench.report import marks, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
@@ -18,71 +24,170 @@ SIDE_BY_SIDE = [
     ("scene15", "mitindoor67"),
     ("caltech101",),
 ]
+MISPRINTS = {
+    "coil20": "As printed, LTMSC's recall on COIL-20 cannot go with its F-score and precision.",
+    "mitindoor67": "As printed, LTMSC's row on MITIndoor-67 repeats LRR's.",
+}
+OTHER_FEATURES = "Not run on the paper's own features, so the differences are no verdict: {}."
 
 
-def result_tables(studies: Sequence[Study]) -> list[Table]:
-    """The paper's four, as far as they were run. Of several editions each has the fullest."""
-    fullest = fullest_editions(studies)
-    pairs = ([fullest[name] for name in names if name in fullest] for names in SIDE_BY_SIDE)
-    return [_result_table(pair) for pair in pairs if pair]
+def paper_tables(covered: Sequence[Coverage]) -> Iterator[Table]:
+    """A data set that was not run keeps its place only in a report of most of the others."""
+    run = [one for one in covered if one.study]
+    shown = {one.entry.name: one for one in (covered if 2 * len(run) > len(covered) else run)}
+    for names in SIDE_BY_SIDE:
+        pair = [shown[name] for name in names if name in shown]
+        if any(one.study for one in pair):
+            yield from _result_tables(pair)
+    if any(record.known.papers_cost for one in run for record in _main(one).values()):
+        yield from _timing_tables([*shown.values()])
 
 
-def _result_table(studies: Sequence[Study]) -> Table:
-    columns = [study.main() for study in studies]
-
-    def row(method: str) -> Row:
-        label = wording.shared_label([column[method] for column in columns if method in column])
-        found = [Cell(wording.row_label(method, label))]
-        for column in columns:
-            if not (record := column.get(method)):
-                found += [MISSING] * len(METRICS)
-                continue
-            first, *others = wording.score_row(record, column.values(), with_std=False)
-            found += [first._replace(mark=first.mark + marks.signs(record, marks.OF_RUNS)), *others]
-        return found
-
-    remarks = [
-        (study.title, wording.departures([*column.values()]) + wording.missing_notes(study.data))
-        for study, column in zip(studies, columns, strict=True)
-    ]
-    return Table(
-        file_stem("results", *(study.data.name for study in studies)),
-        f"Measured results on {' and '.join(study.title for study in studies)}",
-        ["Method", *[*METRICS.values()] * len(studies)],
-        [[*map(row, group)] for group in ruled_groups(set().union(*columns))],
-        [f"{title}: {' '.join(own)}" for title, own in remarks if own],
-        [("", 1), *((study.title, len(METRICS)) for study in studies)],
-    )
+def _main(one: Coverage) -> dict[str, Record]:
+    return one.study.main() if one.study else {}
 
 
-def timing_table(studies: Sequence[Study]) -> Table:
-    in_paper = [name for name, method in BUILT_IN.items() if method.papers_cost]
-    timed = [(study, main) for study in studies if (main := study.main()).keys() & in_paper]
-    methods = [name for name in in_paper if any(name in main for _, main in timed)]
-    rows = [
-        [
-            Cell(study.title),
-            *(wording.seconds_cell(main[m]) if m in main else MISSING for m in methods),
+def _title(one: Coverage) -> str:
+    return one.study.title if one.study else f"{one.entry.title} (not run)"
+
+
+def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
+    names = " and ".join(one.entry.title for one in pair)
+    mains = {one.entry.name: _main(one) for one in pair}
+    methods = set().union(*mains.values())
+    papers = methods.intersection(PAPER_METHODS)
+
+    def table(kind: str, title: str, scores: Callable[[str, str], Row], notes: list[str]) -> Table:
+        """`scores` gives the six cells of a data set and a method."""
+        is_measured, is_papers = kind == "results", kind == "published"
+
+        def row(method: str) -> Row:
+            label = wording.shared_label(
+                [main[method] for main in mains.values() if method in main]
+            )
+            label = BUILT_IN[method].label.partition(" (")[0] if is_papers else label
+            found = [
+                scores(name, method) if is_papers or method in main else [MISSING] * 6
+                for name, main in mains.items()
+            ]
+            return [Cell(wording.row_label(method, label)), *chain(*found)]
+
+        return Table(
+            file_stem(kind, *(one.entry.name for one in pair if one.study)),
+            title,
+            ["Method", *[*METRICS.values()] * len(pair)],
+            [[*map(row, group)] for group in ruled_groups(methods if is_measured else papers)],
+            notes,
+            [("", 1), *((one.entry.title if is_papers else _title(one), 6) for one in pair)],
+            is_whole=True,
+            is_published=not is_measured,
+        )
+
+    def measured(name: str, method: str) -> Row:
+        record = mains[name][method]
+        first, *others = wording.score_row(record, mains[name].values(), with_std=False)
+        return [first._replace(mark=first.mark + marks.signs(record, marks.OF_RUNS)), *others]
+
+    def as_published(name: str, method: str) -> Row:
+        best = {m: max(published(name, other)[m] for other in papers) for m in METRICS}
+        own = published(name, method)
+        return [Cell(f"{own[metric]:.3f}", own[metric] == best[metric]) for metric in METRICS]
+
+    def difference(name: str, method: str) -> Row:
+        record, figures = mains[name][method], published(name, method)
+        mark = marks.signs(record, marks.OF_SCORES)
+        return [
+            Cell(f"{record.mean(m) - figures[m]:+z.3f}", False, mark, verdict(record, m) or "")
+            for m in METRICS
         ]
-        for study, main in timed
-    ]
-    costs = [
-        cells("Cost, as the paper gives it", *(BUILT_IN[name].papers_cost for name in methods)),
-        cells("Cost in etlbench", *(BUILT_IN[name].cost for name in methods)),
-    ]
-    return Table(
-        "timing",
-        "Measured seconds to learn the affinity",
-        ["Data set", *(BUILT_IN[name].label for name in methods)],
-        [rows, costs if rows else []],
-        [f"Compilation and the spectral step are left out. {wording.COST_NOTE}"],
+
+    ours = {
+        one.entry.title: record.params["lambda"]
+        for one in pair
+        for record in _main(one).values()
+        if record.known.is_proposed
+    }
+    theirs = {one.entry.title: one.entry.papers_lambda for one in pair}
+    remarks = [f"{_title(one)}: {text}" for one in pair if (text := _remarks(one))]
+    yield table("results", f"Measured results on {names}{_lambdas(ours)}", measured, remarks)
+    misprints = [MISPRINTS[name] for name in mains if name in MISPRINTS and len(papers) > 1]
+    yield table(
+        "published", f"Published results on {names}{_lambdas(theirs)}", as_published, misprints
+    )
+    yield table(
+        "differences", f"Measured minus published, on {names}", difference, _other_features(pair)
     )
 
 
-def dataset_table(studies: Sequence[Study]) -> Table:
+def _lambdas(values: Mapping[str, object]) -> str:
+    own = " and ".join(f"λ = {wording.show_value(lam)} on {name}" for name, lam in values.items())
+    return f". ETLMSC has {own}" if own else ""
+
+
+def _remarks(one: Coverage) -> str:
+    records = [*_main(one).values()]
+    missing = wording.missing_notes(one.study.data) if one.study else []
+    return " ".join(wording.departures(records) + wording.borrowings(records) + missing)
+
+
+def _other_features(shown: Sequence[Coverage]) -> list[str]:
+    titles = [one.study.title for one in shown if one.study and not one.study.data.papers]
+    return [OTHER_FEATURES.format(", ".join(titles))] if titles else []
+
+
+def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
+    mains = [_main(one) for one in shown]
+    methods = [
+        m for m in BUILT_IN.values() if m.papers_cost and any(m.name in main for main in mains)
+    ]
+    header = ["Data set", *(method.label for method in methods)]
+
+    def rows(cell: Callable[[Record], Cell]) -> list[Row]:
+        return [
+            [
+                Cell(_title(one)),
+                *(cell(main[m.name]) if m.name in main else MISSING for m in methods),
+            ]
+            for one, main in zip(shown, mains, strict=True)
+        ]
+
+    def ratio(record: Record) -> Cell:
+        if not is_timed_like_the_paper(record):
+            return MISSING
+        return Cell(
+            wording.show_ratio(speed_up(record)), mark=marks.signs(record, marks.OF_SECONDS)
+        )
+
+    costs = [cells("Complexity", *(method.cost for method in methods))]
+    notes = [f"Compilation and the spectral step are left out. {wording.COST_NOTE}"]
+    title = "Measured seconds to learn the affinity"
+    yield Table("timing", title, header, [costs, rows(wording.seconds_cell)], notes, is_whole=True)
+
+    as_published = partial(Table, is_whole=True, is_published=True)
+    costs = [cells("Complexity", *(method.papers_cost for method in methods))]
+    seconds = [
+        cells(
+            one.entry.title,
+            *(f"{published(one.entry.name, m.name)['seconds']:.1f}" for m in methods),
+        )
+        for one in shown
+    ]
+    theirs = [text.partition(" (")[0] for text in header]
+    title = "Published seconds, on the authors' machine"
+    yield as_published("timing-published", title, theirs, [costs, seconds])
+    notes = ["The machines differ. A collapse, or a run on a subset of the samples, has no ratio."]
+    yield as_published(
+        "timing-ratios", "Published seconds over measured seconds", header, [rows(ratio)], notes
+    )
+
+
+def dataset_table(name: str, studies: Sequence[Study]) -> Table:
     rows = [
         cells(
             study.title,
+            entry.kind
+            if study.data.edition != OWN and (entry := lookup(study.data.name))
+            else "own",
             study.data.n_samples,
             study.data.n_classes,
             len(study.data.dims),
@@ -91,51 +196,5 @@ def dataset_table(studies: Sequence[Study]) -> Table:
         )
         for study in studies
     ]
-    header = ["Data set", "Samples", "Classes", "Views", "Features", "Sorted by class"]
-    return Table("datasets", "Data sets", header, [rows])
-
-
-def parameter_table(studies: Sequence[Study]) -> Table:
-    def chosen(record: Record) -> str:
-        what = {
-            "parameters": record.tuned,
-            f"view {record.chosen_view}": record.chosen_view,
-            "defaults": shaped_the_defaults(record),
-        }
-        return ", ".join(name for name, was in what.items() if was) or "nothing"
-
-    groups = [
-        [
-            cells(
-                study.title + f", {order}" * (order != "file"),
-                record.label,
-                wording.show_params(record.params),
-                chosen(record),
-                record.seeds,
-                record.iterations,
-            )
-            for record in records
-        ]
-        for study in studies
-        for order, records in study.runs().items()
-    ]
-    header = ["Data set", "Method", "Parameters", "The labels chose", "Seeds", "Iterations"]
-    return Table("parameters", "Parameters of the measured results", header, groups, text_columns=4)
-
-
-def provenance_table(studies: Sequence[Study]) -> Table:
-    rows = []
-    for study in studies:
-        origins: dict[tuple[str, ...], list[str]] = {}
-        for record in study.records:
-            made = record.provenance
-            software = ", ".join(f"{name} {number}" for name, number in made.versions.items())
-            origins.setdefault((made.cpu, software, str(made.threads)), []).append(
-                record.created[:10]
-            )
-        rows += [
-            cells(study.title, study.data.checksum[:12], *origin, len(days), max(days))
-            for origin, days in origins.items()
-        ]
-    header = ["Data set", "Checksum", "Processor", "Software", "Threads", "Records", "Latest"]
-    return Table("provenance", "Provenance", header, [rows], text_columns=4)
+    header = ["Data set", "Kind", "Samples", "Classes", "Views", "Features", "Sorted by class"]
+    return Table(name, "Data sets", header, [rows], text_columns=2)

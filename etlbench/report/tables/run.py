@@ -12,21 +12,21 @@ from etlbench.report import marks, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
 
-class Failure(NamedTuple):
+class FailedRow(NamedTuple):
     method: str
     label: str
     reason: str
 
 
 def run_table(
-    name: str, title: str, records: Sequence[Record], failures: Sequence[Failure] = ()
+    name: str, title: str, records: Sequence[Record], failures: Sequence[FailedRow] = ()
 ) -> Table:
-    entries: list[Record | Failure] = [*records, *failures]
+    entries: list[Record | FailedRow] = [*records, *failures]
     by_method = {entry.method: entry for entry in entries}
 
-    def rows(entry: Record | Failure) -> list[Row]:
+    def rows(entry: Record | FailedRow) -> list[Row]:
         label = wording.row_label(entry.method, entry.label)
-        if isinstance(entry, Failure):
+        if isinstance(entry, FailedRow):
             return [[*cells(label, "failed"), *[MISSING] * (len(METRICS) + 1)]]
         scores = wording.score_row(entry, records, with_std=True)
         measured = [*cells(label, "measured"), *scores, wording.seconds_cell(entry)]
@@ -59,7 +59,8 @@ def marked_table(name: str, title: str, records: Sequence[Record]) -> Table:
         row[0] = Cell(record.label, mark=marks.signs(record, marks.OF_RUNS))
     if not records:
         return table
-    remarks = [*wording.departures(records), *wording.missing_notes(records[0].data)]
+    remarks = wording.departures(records) + wording.borrowings(records)
+    remarks += wording.missing_notes(records[0].data)
     if len(measured) == len(table.rows):  # with nothing published, the source goes without saying
         table = table.with_columns([0, *range(2, len(table.header))])
     elif not records[0].data.papers:

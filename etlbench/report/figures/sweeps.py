@@ -1,0 +1,66 @@
+"""Scores against a parameter."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from etlbench.analysis.selection import Sweep
+from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
+from etlbench.report.wording import shared_label, show_value, sweep_title
+
+AXIS_NAMES = {"lambda": "λ", "sigma_ratio": "σ ratio"}
+
+
+def sweep_plot(sweep: Sweep) -> Plot:
+    figure, (axes,) = canvas(sweep_title(sweep))
+    swept = _draw(axes, sweep)
+    finish(figure, 4)
+    return Plot(sweep.stem, f"{sweep_title(sweep)}: scores against {swept}.", figure)
+
+
+def panels_plot(sweeps: Sequence[Sweep]) -> Plot:
+    """As in the paper: one parameter of one method, with a panel for each data set."""
+    (key,), label = sweeps[0].keys, shared_label([sweep.records[0] for sweep in sweeps])
+    title = f"{label}'s scores against {AXIS_NAMES[key]}"
+    figure, panels = canvas(title, len(sweeps), 3.9, 2.9, columns=3 if len(sweeps) < 7 else 4)
+    for axes, sweep in zip(panels, sweeps, strict=True):
+        _draw(axes, sweep)
+        axes.set_title(plain(sweep.study.title), fontsize=10)
+        usual = catalogue()[sweep.study.data.name].papers_lambda if key == "lambda" else 1
+        axes.axvline(usual, color="0.5", linestyle=":", label="the paper's value")
+    finish(figure, 5 if len(sweeps) > 1 else 2)
+    return Plot(f"scores-against-{key}", f"{title}, with the samples in file order.", figure)
+
+
+def _draw(axes: Any, sweep: Sweep) -> str:
+    """Returns the name of what was swept."""
+    records = sweep.records
+    values = [[record.params.get(key) for key in sweep.keys] for record in records]
+    numeric = len(sweep.keys) == 1 and all(isinstance(value[0], int | float) for value in values)
+    x = np.array(values, float).ravel() if numeric else np.arange(len(values))
+    if numeric and x.min() > 0 and x.max() > 8 * x.min():
+        axes.set_xscale("log")
+    if not numeric or x.max() < 100 * x.min():
+        names = [plain(", ".join(map(show_value, value))) for value in values]
+        slanted = {"rotation": 45, "ha": "right"} if sum(map(len, names)) > 24 else {}
+        axes.set_xticks(x, names, **slanted)
+        axes.minorticks_off()
+    if not numeric:
+        axes.set_xlim(-0.5, len(x) - 0.5)
+    for metric, colour in zip(("nmi", "acc"), COLOURS, strict=False):
+        means, stds = np.array([(r.mean(metric), r.std(metric)) for r in records]).T
+        style = "o-" if numeric else "o"
+        axes.errorbar(x, means, stds, fmt=style, color=colour, markersize=4, label=metric.upper())
+    nmi = np.array([record.mean("nmi") for record in records])
+    if (collapsed := np.array([record.collapsed for record in records])).any():
+        axes.plot(x[collapsed], nmi[collapsed], "kx", markersize=9, zorder=3, label="collapsed")
+    if sweep.best:
+        at = records.index(sweep.best)
+        axes.plot(
+            x[at], nmi[at], "ko", fillstyle="none", markersize=11, label="best, chosen by labels"
+        )
+    swept = ", ".join(AXIS_NAMES.get(key, key) for key in sweep.keys)
+    axes.set(xlabel=plain(swept), ylabel="score (mean ± sd)", ylim=(-0.04, 1.05))
+    return swept

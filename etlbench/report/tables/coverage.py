@@ -1,0 +1,60 @@
+"""The grid of the paper's data sets and methods, which opens the report."""
+
+from collections.abc import Iterator, Sequence
+
+from etlbench.analysis.coverage import Coverage, count_verdicts
+from etlbench.experiment.records.record import Failure, Record
+from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
+from etlbench.report import marks
+from etlbench.report.render.table import Cell, Table
+
+KEY = (
+    "Each cell judges six scores. Reproduced: all six are the paper's, within the noise of "
+    "k-means. Above or below: that many are higher or lower than the paper's, and the rest match. "
+    "Other features: it was run, but not on the paper's own features, so there is no verdict."
+)
+
+
+def coverage_table(covered: Sequence[Coverage]) -> Table:
+    rows = [[Cell(one.entry.title), *map(_cell, one.results.values())] for one in covered]
+    header = ["Data set", *(BUILT_IN[name].label.partition(" (")[0] for name in PAPER_METHODS)]
+    title = "The paper's data sets and methods: what is reproduced"
+    notes = [KEY, *_reasons(covered)]
+    return Table(
+        "coverage",
+        title,
+        header,
+        [rows],
+        notes,
+        text_columns=len(header),
+        wrap_at=14,
+        is_whole=True,
+    )
+
+
+def _cell(result: Record | Failure | None) -> Cell:
+    if not isinstance(result, Record):
+        return Cell("not run", tone="absent")
+    mark = marks.signs(result, [*marks.OF_SCORES, marks.VARIED])
+    if not result.data.papers:
+        return Cell("other features", mark=mark, tone="other")
+    misses = [
+        (side, n) for side, n in count_verdicts([result]).most_common() if side != "reproduced"
+    ]
+    if not misses:
+        return Cell("reproduced", mark=mark, tone="reproduced")
+    return Cell(", ".join(f"{n} {side}" for side, n in misses), False, mark, str(misses[0][0]))
+
+
+def _reasons(covered: Sequence[Coverage]) -> Iterator[str]:
+    """Why cells are empty."""
+    for one in covered:
+        failures = {f.method: f.reason for f in one.results.values() if isinstance(f, Failure)}
+        for method, reason in failures.items():
+            who = f"{BUILT_IN[method].label} on {one.entry.title}" if method else one.entry.title
+            yield f"{who} was not run: {reason}"
+    if any(None in one.results.values() for one in covered):
+        yield (
+            "Where no reason is given, no such run is stored here. "
+            "`etlbench run NAME --method all` fills a row."
+        )
