@@ -45,10 +45,13 @@ def reproduce(name: str, edition: str) -> None:
     if name == "bbcsport":
         command("run", "--method=ecmsc", "--set=ecmsc.alpha=20")
     # No table shows the timing of the runs below, so they may share the machine.
+    if name == "caltech101":  # at this size it gets no sweeps, and one permutation
+        command("audit", "--permutations=1", "--jobs=2")
+        return
     command("sweep", "--lambda", "--jobs=2")
     command("sweep", "--param=eigenvalues", "--values=magnitude,algebraic", "--jobs=2")
     command("sweep", "--sigma", "--jobs=2")
-    command("audit", "--jobs=2", *["--permutations=1"] * (name == "caltech101"))
+    command("audit", "--jobs=2")
 
 
 def compare_the_suite() -> None:
