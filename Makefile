@@ -13,8 +13,9 @@ run: $(RUNNABLE)
 # Adds PyTorch, and with it the tests of networks, which download one small model.
 deep: $(DEEP)
 
+# The short timeout keeps one worker's idle BLAS threads from spinning on the other's core.
 test: $(READY)
-	$(BIN)/pytest
+	OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .
