@@ -31,6 +31,8 @@ class Views(list[Matrix]):
         self.remember = remember
         #: The time that reuse has saved. A fit's timing adds it, to be that of a fit on its own.
         self.seconds_saved = 0.0
+        #: With `remember`, the last `preprocess` that was asked for, and the views that it gave.
+        self.preprocessed_as: tuple[str, Views] | None = None
         self._kept: tuple[Hashable, Any, float] | None = None
 
     @property
@@ -46,7 +48,7 @@ class Views(list[Matrix]):
     def held_bytes(self) -> int:
         """The size of what `derived` has kept."""
         built = self._kept[1] if self._kept else ()
-        return sum(
+        return (self.preprocessed_as[1].held_bytes if self.preprocessed_as else 0) + sum(
             getattr(part, "nbytes", 0) for part in (built if isinstance(built, tuple) else [built])
         )
 

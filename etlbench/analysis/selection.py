@@ -69,7 +69,7 @@ class Sweep:
 
     def __post_init__(self) -> None:
         def position(record: Record) -> list[tuple[bool, float, str]]:
-            values = (record.params.get(key) for key in self.keys)
+            values = (record.param(key) for key in self.keys)
             return [
                 (True, v, "") if isinstance(v, int | float) else (False, 0, str(v)) for v in values
             ]

@@ -76,7 +76,9 @@ def sweep(
             )
             table = sweep_table(result)
             table.notes += [
-                f"Failed at {[o.job.params[k] for k in keys]}: {o.error}" for o in own if o.error
+                f"Failed at {[o.job.setting.params[k] for k in keys]}: {o.error}"
+                for o in own
+                if o.error
             ]
             call.show(table)
             log.info("Saved %s and .pdf", sweep_plot(result).save(call.out))

@@ -12,11 +12,12 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.loading import load
 from etlbench.datasets.notes import show_notes
 from etlbench.datasets.source import Source
-from etlbench.errors import InputError
+from etlbench.errors import InputError, naming
 from etlbench.fitting.fit import checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
 from etlbench.fitting.setting import Setting, apply_assignments
+from etlbench.methods.preprocessing import preprocessed
 from etlbench.methods.registry import FOR_OWN_DATA, Method
 from etlbench.numerics.fusion.candidates import Candidate
 from etlbench.numerics.linalg.arrays import Array
@@ -75,6 +76,8 @@ def cluster(source: Source, setting: Setting, n_clusters: int | None, seed: int)
     show_notes(data.notes)
     where, views = source.where, checked_views(data, n_clusters or 1, source.lone_file)
     setting = suited(setting, data, where)
+    with naming(source.lone_file):
+        views = preprocessed(views, setting.preprocess)
     label = setting.label
     if getattr(setting.estimator_class, "order_dependent", False):
         log.warning(

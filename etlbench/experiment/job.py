@@ -42,7 +42,7 @@ class Job:
 
     @cached_property
     def params(self) -> dict[str, Any]:
-        return as_json_holds(self.setting.params)
+        return self.setting.recorded_params
 
     @property
     def changed(self) -> list[str]:

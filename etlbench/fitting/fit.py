@@ -68,6 +68,7 @@ class Fit:
 
 
 def fit(setting: Setting, views: Views, n_clusters: int, seed: int = 0) -> Fit:
+    """`views` have had the setting's `preprocess` already."""
     # A plug-in may change its input, which later runs share.
     X = views if setting.is_built_in else [view.copy() for view in views]
     with warnings.catch_warnings(record=True) as caught, printing_to_stderr():

@@ -17,8 +17,9 @@ def peak_bytes(setting: Setting, data: Dataset, n_clusters: int, trace: bool = F
     if not setting.is_built_in:
         return OVERHEAD_BYTES
     n = data.n_samples
-    # Of a sparse view only the non-zeros count, unless the method factorises it.
+    # Of a sparse view only the non-zeros count, unless it is factorised or centred.
     densifies = issubclass(setting.estimator_class, SubspaceClusterer)
+    densifies |= setting.preprocess == "zscore"
     stored = [n * view.shape[1] if densifies else view.size for view in data.views]
     plain_solver = (
         8 * 12 * len(stored) * n * min(setting.params.get("anchors") or n, n) if trace else 0

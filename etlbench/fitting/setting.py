@@ -8,8 +8,10 @@ from typing import Any, Literal, Self
 
 from etlbench.errors import InputError, naming, suggest
 from etlbench.files.yaml_source import parse_value
+from etlbench.methods.base import MultiViewClusterer
 from etlbench.methods.outside.code_version import plugin_version
 from etlbench.methods.parameters import checked
+from etlbench.methods.preprocessing import NOT_FOR_KERNELS
 from etlbench.methods.registry import (
     BUILT_IN,
     Method,
@@ -19,6 +21,7 @@ from etlbench.methods.registry import (
 
 #: The experiment sets these.
 _RESERVED = ("n_clusters", "random_state")
+PREPROCESS = "preprocess"
 OrderEffect = Literal["yes", "ties", "no", "unknown"]
 
 
@@ -49,12 +52,32 @@ class Setting:
         return self.defaults | self.given
 
     @property
+    def recorded_params(self) -> dict[str, Any]:
+        """For ids and records. They omit preprocess=none, as records of earlier releases do."""
+        params = as_json_holds(self.params)
+        if self.has_our_preprocess and params[PREPROCESS] == "none":
+            del params[PREPROCESS]
+        return params
+
+    @property
+    def has_our_preprocess(self) -> bool:
+        """False for a plug-in that has a parameter of that name, with a meaning of its own."""
+        is_ours = issubclass(self.estimator_class, MultiViewClusterer)
+        return is_ours or PREPROCESS not in self._signature()
+
+    @property
+    def preprocess(self) -> str:
+        return self.params[PREPROCESS] if self.has_our_preprocess else "none"
+
+    @property
     def defaults(self) -> dict[str, Any]:
-        return {
+        own = {
             "lambda" if name == "lam" else name: parameter.default
             for name, parameter in self._signature().items()
             if name not in _RESERVED
         }
+        common = own.pop(PREPROCESS, "none")
+        return own | {PREPROCESS: common}
 
     @property
     def order_effect(self) -> OrderEffect:
@@ -77,14 +100,17 @@ class Setting:
         """The parameter that a user means."""
         key = "lambda" if spelling in ("lam", "λ") else spelling
         if key not in self.params:
-            hint = suggest(key, self.params) if self.params else "It takes none."
+            hint = suggest(key, self.params)
             raise InputError(f"{self.method.name} has no parameter '{spelling}'. {hint}")
         return key
 
     def with_param(self, spelling: str, value: Any) -> Self:
         key = self.key_for(spelling)
+        is_common = key == PREPROCESS and self.has_our_preprocess
         with naming(f"{self.method.name}.{key}"):
-            value = checked(self.estimator_class, _argument(key), value)
+            value = checked(
+                MultiViewClusterer if is_common else self.estimator_class, _argument(key), value
+            )
         return replace(self, given=self.given | {key: value})
 
     def with_params(self, params: dict[str, Any]) -> Self:
@@ -100,13 +126,18 @@ class Setting:
                 f"its views are precomputed kernels, and {self.method.name} needs features. "
                 f"These methods take kernels: {', '.join(able)}."
             )
+        if self.preprocess != "none":
+            raise InputError(NOT_FOR_KERNELS)
         return self.with_param("kernel", "precomputed")
 
     def build(self, n_clusters: int, seed: int = 0) -> Any:
-        """An unfitted estimator."""
+        """An unfitted estimator, for views that have had their `preprocess` already."""
         offered = zip(_RESERVED, (n_clusters, seed), strict=True)
         reserved = {name: value for name, value in offered if name in self._signature()}
-        return self.estimator_class(**reserved, **{_argument(k): v for k, v in self.given.items()})
+        given = {_argument(key): value for key, value in self.given.items()}
+        if self.has_our_preprocess:
+            given.pop(PREPROCESS, None)
+        return self.estimator_class(**reserved, **given)
 
     def _signature(self) -> dict[str, inspect.Parameter]:
         parameters = inspect.signature(self.estimator_class).parameters

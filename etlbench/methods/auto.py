@@ -23,6 +23,9 @@ class Auto(NeighbourClusterer):
         The number of clusters.
     kernel : {"gaussian", "precomputed"}, default="gaussian"
         With "precomputed", each view is an N × N kernel.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
     random_state : int, RandomState or None, default=None
         Seeds k-means.
 

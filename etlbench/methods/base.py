@@ -12,6 +12,7 @@ from sklearn.utils import check_random_state
 
 from etlbench.errors import CollapseWarning, InputError
 from etlbench.methods.parameters import Count, check_parameters
+from etlbench.methods.preprocessing import NOT_FOR_KERNELS, Preprocess, preprocessed
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.linalg.arrays import Array, Matrix
 from etlbench.runtime.compiled import working_time
@@ -48,13 +49,14 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
 
     n_clusters: Count = 8
     _: KW_ONLY
+    preprocess: Preprocess = "none"
     #: Whatever scikit-learn takes as one.
     random_state: Any = None
 
     def fit(self, X: Sequence[Any], y: None = None) -> Self:
         """Cluster the views in `X`. `y` is ignored."""
         check_parameters(self)
-        views = check_views(X, self.n_clusters)
+        views = self._views(X)
         if not self.takes_missing_views:
             require_every_view(views, type(self).__name__)
         self.n_iter_, self.converged_, self.collapsed_ = 0, True, False
@@ -67,6 +69,11 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         """An estimate of the most memory that `fit` needs beyond its input."""
         raise NotImplementedError
+
+    def _views(self, X: Sequence[Any]) -> Views:
+        if self.preprocess != "none" and getattr(self, "kernel", None) == "precomputed":
+            raise InputError(NOT_FOR_KERNELS)
+        return preprocessed(check_views(X, self.n_clusters), self.preprocess)
 
     def _cluster(self, views: Views) -> None:
         start = working_time() + views.seconds_saved

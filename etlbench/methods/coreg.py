@@ -41,6 +41,9 @@ class CoReg(KernelClusterer):
         Which form. The pairwise one clusters the first view's U, and the other the consensus.
     sweeps : int, default=5
         The passes over the views.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
     random_state : int, RandomState or None, default=None
         Seeds k-means.
 

@@ -40,6 +40,9 @@ class DiMSC(SubspaceClusterer):
         The passes over the views.
     dtype : {"float64", "float32"}, default="float64"
         float32 halves the memory, and is quicker.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
     random_state : int, RandomState or None, default=None
         Seeds k-means.
 

@@ -52,6 +52,9 @@ class ECMSC(SubspaceClusterer):
         The most passes.
     dtype : {"float64", "float32"}, default="float64"
         float32 halves the memory, and is quicker.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
     random_state : int, RandomState or None, default=None
         Seeds k-means.
 

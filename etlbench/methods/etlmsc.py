@@ -15,7 +15,7 @@ from etlbench.numerics.solvers.admm import Settings
 from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 from etlbench.runtime.compiled import untimed
-from etlbench.views import Views, check_views
+from etlbench.views import Views
 
 
 def resolve_lambda(lam: Any, n_samples: int) -> Any:
@@ -62,6 +62,9 @@ class ETLMSC(MarkovClusterer):
         The most iterations.
     dtype : {"float64", "float32"}, default="float64"
         float32 halves the memory, and is quicker.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
     random_state : int, RandomState or None, default=None
         Seeds k-means, and the draw of the anchors.
 
@@ -131,7 +134,7 @@ class ETLMSC(MarkovClusterer):
 
     def exact_errors(self, X: Sequence[Array]) -> list[float]:
         """The paper's error at each iteration, from the slow plain solver."""
-        views = check_views(X, self.n_clusters)
+        views = self._views(X)
         bandwidth, settings = self._problem(views)
         P = transition_matrices(views, bandwidth, anchors=self.anchors_)
         return solve_plain(P, settings).errors

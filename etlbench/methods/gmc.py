@@ -56,6 +56,9 @@ class GMC(MultiViewClusterer):
         Give each sample mean 0 and standard deviation 1.
     max_iter : int, default=20
         The most iterations.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
     random_state : int, RandomState or None, default=None
         Unused: nothing is random.
 

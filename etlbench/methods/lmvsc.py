@@ -31,6 +31,9 @@ class LMVSC(FactoredClusterer):
         The number of anchors, which are k-means centres. None takes `n_clusters`.
     alpha : float, default=0.01
         α, the ridge penalty. It depends on the features' scale.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
     random_state : int, RandomState or None, default=None
         Seeds k-means.
 

@@ -43,6 +43,9 @@ class LTMSC(SubspaceClusterer):
         The most iterations. None is 52 for the released variant, and 200 for the other.
     dtype : {"float64", "float32"}, default="float64"
         float32 halves the memory, and is quicker. It raises `tol` to 1e-4.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
     random_state : int, RandomState or None, default=None
         Seeds k-means.
 

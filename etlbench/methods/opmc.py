@@ -52,6 +52,9 @@ class OPMC(FactoredClusterer):
         A start ends once the loss changes by no more than this share.
     max_iter : int, default=300
         The most iterations.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
     random_state : int, RandomState or None, default=None
         Seeds the starting partitions.
 

@@ -37,6 +37,9 @@ class RMSC(SettlingClusterer):
         It stops once every row sum of |T_v − P − E_v| is below this.
     max_iter : int, default=300
         The most iterations.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
     random_state : int, RandomState or None, default=None
         Seeds k-means.
 

@@ -40,6 +40,9 @@ class SNF(MultiViewClusterer):
         What the kernel is a function of. The authors' package is used with either.
     standardise : bool, default=True
         Give each feature mean 0 and standard deviation 1.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
     random_state : int, RandomState or None, default=None
         Unused: nothing is random.
 

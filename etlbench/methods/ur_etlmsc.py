@@ -36,6 +36,9 @@ class UnrotatedETLMSC(SettlingClusterer):
         It stops once no entry of ΔZ, ΔE and P − Z − E is as large as this.
     max_iter : int, default=200
         The most iterations.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
     random_state : int, RandomState or None, default=None
         Seeds k-means.
 

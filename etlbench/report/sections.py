@@ -98,7 +98,7 @@ def _is_the_papers(sweep: Sweep) -> bool:
     first, is_curve = sweep.records[0], len(sweep.records) >= CURVE_POINTS
     is_varied = len(sweep.keys) == 1 and sweep.keys[0] in AXIS_NAMES
     is_numeric = is_varied and not any(
-        isinstance(r.params[sweep.keys[0]], str) for r in sweep.records
+        isinstance(r.param(sweep.keys[0]), str) for r in sweep.records
     )
     return is_curve and is_numeric and first.known.is_proposed and first.order == "file"
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from etlbench.datasets.dataset import Dataset
-from etlbench.errors import InputError, Refusal
+from etlbench.errors import InputError, Refusal, naming
 from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import (
     MISSING_KEYS,
@@ -23,6 +23,7 @@ from etlbench.experiment.records.record import (
 from etlbench.fitting.fit import Fit, checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.methods.families.kernel import MarkovClusterer
+from etlbench.methods.preprocessing import preprocessed
 from etlbench.metrics import METRICS, matched_confusion, score
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime import machine
@@ -53,6 +54,8 @@ class JobRunner:
                 return (
                     "its code differs from what was planned. Install the same version everywhere."
                 )
+            with naming(job.source.lone_file):
+                views = preprocessed(views, job.setting.preprocess)
             return self._run(job, data, views, labels)
         except InputError as error:
             return Refusal(error)

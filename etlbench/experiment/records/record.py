@@ -161,6 +161,10 @@ class Record(_Part):
         """The stopping rule of the methods that have a choice. Earlier records had only `tol`."""
         return self.params.get("stop", "tol") if self.known.settles else None
 
+    def param(self, key: str) -> Any:
+        """Its value, or None. `params` leaves out preprocess=none."""
+        return self.params.get(key, "none" if key == "preprocess" else None)
+
     def mean(self, metric: str) -> float:
         return fmean(self.scores[metric])
 

@@ -37,7 +37,7 @@ def panels_plot(sweeps: Sequence[Sweep]) -> Plot:
 def _draw(axes: Any, sweep: Sweep) -> str:
     """Returns the name of what was swept."""
     records = sweep.records
-    values = [[record.params.get(key) for key in sweep.keys] for record in records]
+    values = [[record.param(key) for key in sweep.keys] for record in records]
     numeric = len(sweep.keys) == 1 and all(isinstance(value[0], int | float) for value in values)
     x = np.array(values, float).ravel() if numeric else np.arange(len(values))
     if numeric and x.min() > 0 and x.max() > 8 * x.min():

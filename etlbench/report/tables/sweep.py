@@ -10,7 +10,7 @@ def sweep_table(sweep: Sweep) -> Table:
     best = sweep.best
     rows = [
         [
-            *cells(*(wording.show_value(record.params.get(key)) for key in sweep.keys)),
+            *cells(*(wording.show_value(record.param(key)) for key in sweep.keys)),
             *cells("best" if record is best else "collapsed" if record.collapsed else ""),
             *(wording.score_cell(record, metric, bold=record is best) for metric in METRICS),
             *cells(record.iterations),
@@ -21,7 +21,7 @@ def sweep_table(sweep: Sweep) -> Table:
     fixed = {key: value for key, value in sweep.records[0].params.items() if key not in sweep.keys}
     notes.append(f"Fixed: {wording.show_params(fixed) or 'nothing'}.")
     if best:
-        point = wording.show_params({key: best.params.get(key) for key in sweep.keys})
+        point = wording.show_params({key: best.param(key) for key in sweep.keys})
         notes.append(f"The best NMI is at {point or 'the defaults'}, chosen by the labels.")
     notes = [" ".join(notes)]
     # A sweep's points are not tuned, whichever of them a config has adopted.

@@ -1,0 +1,70 @@
+"""What the parameter `preprocess` does to the views before a method sees them."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from etlbench.errors import InputError, naming
+from etlbench.numerics.linalg.arrays import Matrix, dense, unit_rows
+from etlbench.views import Views, as_matrix, is_constant
+
+Preprocess = Literal["none", "l2", "zscore", "log", "counts"]
+#: Those that every built-in search space has: the three scalings that the field's codes use.
+SCALINGS = ("none", "l2", "zscore")
+NOT_FOR_KERNELS = (
+    "`preprocess` is for features, and the views are precomputed kernels. Leave it out."
+)
+
+
+def preprocessed(views: Views, name: str) -> Views:
+    """New views, unless `name` is none. Absent samples stay absent."""
+    if name == "none":
+        return views
+    if views.preprocessed_as and views.preprocessed_as[0] == name:
+        return views.preprocessed_as[1]
+    views.preprocessed_as = None
+    changed = Views([], views.remember)
+    for number, (view, absent) in enumerate(zip(views, views.absent, strict=True), 1):
+        with naming(f"view {number}, with preprocess={name}"):
+            changed.append(_of_present_rows(_STEPS[name], view, absent))
+            if is_constant(changed[-1]):
+                raise InputError("all its samples become equal. Choose another `preprocess`.")
+    views.preprocessed_as = (name, changed) if views.remember else None
+    return changed
+
+
+def _of_present_rows(step: Callable[[Matrix], Matrix], view: Matrix, absent: Matrix) -> Matrix:
+    if not absent.any():
+        return as_matrix(step(view), "it")
+    whole = np.full(view.shape, np.nan)
+    whole[~absent] = dense(step(view[~absent]))
+    return whole
+
+
+def _zscore(view: Matrix) -> Matrix:
+    """Each feature with mean 0 and variance 1. A constant one becomes 0."""
+    values = dense(view)
+    varies = values.max(axis=0) > values.min(axis=0)
+    centred = values - values.mean(axis=0)
+    return np.divide(centred, centred.std(axis=0), out=np.zeros_like(centred), where=varies)
+
+
+def _log(view: Matrix) -> Matrix:
+    """log(1 + |x|), with the sign of x."""
+    if isinstance(view, np.ndarray):
+        return np.sign(view) * np.log1p(abs(view))
+    return view.sign().multiply(abs(view).log1p())
+
+
+def _counts(view: Matrix) -> Matrix:
+    """Each sample scaled to the median of the totals that are not 0; then `log`."""
+    if view.min() < 0:
+        raise InputError("it has negative values, so they are no counts. Try preprocess=log.")
+    totals = view.sum(axis=1)
+    scales = np.median(totals[totals > 0]) / np.where(totals > 0, totals, 1)
+    return _log(sparse.diags_array(scales) @ view)
+
+
+_STEPS = {"l2": unit_rows, "zscore": _zscore, "log": _log, "counts": _counts}
