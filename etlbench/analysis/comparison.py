@@ -12,7 +12,7 @@ from scipy.stats import rankdata
 
 from etlbench.analysis.label_use import labels_helped
 from etlbench.analysis.method_order import method_rank
-from etlbench.analysis.selection import Study, conditions, data_title, pooled
+from etlbench.analysis.selection import Study, data_title, pooled
 from etlbench.analysis.significance import Tests, rank_tests
 from etlbench.datasets.catalogue.entries import suite_names
 from etlbench.datasets.source import OWN
@@ -181,14 +181,8 @@ def from_studies(studies: Sequence[Study]) -> list[Comparison]:
         results = {}
         for study in studies:
             data = DataSet(study.data.name, study.data.edition, study.data.checksum)
-            own = [
-                record for record in study.records if USE in record.uses and record.order == order
-            ]
-            for method, newest in {record.method: record for record in own}.items():
-                alike = [
-                    r for r in own if r.method == method and conditions(r) == conditions(newest)
-                ]
-                results[method, data] = Result(newest.label, alike)
+            for method, records in study.compared(order).items():
+                results[method, data] = Result(records[-1].label, records)
         comparisons += [Comparison(part, order, "nmi") for part in _fairly_full(results)]
     return comparisons
 

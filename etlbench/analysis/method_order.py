@@ -13,7 +13,8 @@ def _group(method: str) -> int:
 
 def method_rank(method: str) -> tuple[int, int, str]:
     """Sorts the paper's methods into its ruled groups, and the others into one below them."""
-    position = list(BUILT_IN).index(method) if method in BUILT_IN else len(BUILT_IN)
+    base = known_method(method).base_name
+    position = list(BUILT_IN).index(base) if base in BUILT_IN else len(BUILT_IN)
     return _group(method), position, method
 
 

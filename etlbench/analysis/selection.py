@@ -9,6 +9,7 @@ from typing import get_args
 from etlbench.analysis.method_order import method_rank
 from etlbench.datasets.catalogue.entries import SUITE, Entry, catalogue
 from etlbench.datasets.source import OWN
+from etlbench.experiment.compare import USE, VARIED
 from etlbench.experiment.records.record import DataFacts, Order, Record
 from etlbench.files.names import file_stem
 
@@ -45,6 +46,16 @@ class Study:
         return {
             order: found for order in get_args(Order) if (found := [*self.main(order).values()])
         }
+
+    def compared(self, order: str) -> dict[str, list[Record]]:
+        """By method, a record for each permutation. A config's own go before any variation."""
+        found = {}
+        for use in (VARIED, USE):
+            own = [r for r in self.records if use in r.uses and r.order == order]
+            for method, newest in {record.method: record for record in own}.items():
+                same = (r for r in own if r.method == method)
+                found[method] = [r for r in same if conditions(r) == conditions(newest)]
+        return found
 
     def sweeps(self) -> list["Sweep"]:
         """For each method, order and swept parameter, the points that agree with the newest."""

@@ -36,7 +36,7 @@ def check(**shared: Any) -> None:
     jobs = []
     for config, source in opened:
         later = later_methods(source.name) if source.catalogued else []
-        usual = [*(method.name for method in config.default), *later]
+        usual = [*(method.name for method in config.default if not method.variant_of), *later]
         jobs += plan_run(config, source, call.methods or usual, PAPER_RUNS)
     outcomes = call.runner().run(jobs)
     findings = examine([outcome.record for outcome in outcomes if outcome.record])

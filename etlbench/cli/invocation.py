@@ -38,7 +38,9 @@ class Invocation:
     def open(self, load: Callable[[str], Config] = load_config) -> list[tuple[Config, Source]]:
         """Each config with its data. All are validated before any data is downloaded."""
         names = with_suite_spelled_out(self.configs) or self._at_hand()
-        configs = [load(name).with_overrides(self.assignments) for name in names]
+        configs = [*map(load, names)]
+        variants = [variant for config in configs for variant in config.variants]
+        configs = [c.with_variants(variants).with_overrides(self.assignments) for c in configs]
         for config in configs:
             config.choose(self.methods)
         stated = {"missing": self.missing} if self.missing else {}

@@ -48,7 +48,10 @@ def permutations(which: str) -> Decorator:
 
 
 def methods(default: str) -> Decorator:
-    text = f"A method, `module:Class`, `all` or `baselines`. Repeatable.  [default: {default}]"
+    text = (
+        "A method, `module:Class`, a variant like 'etlmsc[lambda=0.04]', `all` or `baselines`. "
+        f"Repeatable.  [default: {default}]"
+    )
     return click.option("--method", "methods", multiple=True, metavar="NAME", help=text)
 
 

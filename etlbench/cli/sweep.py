@@ -61,7 +61,7 @@ def sweep(
         else plan_sweep(config, source, setting, param, points, **details)
         for config, source in call.open()
         for setting in config.choose(call.methods or SWEPT)
-        if not (grid and "all" in call.methods and setting.method.name not in config.grids)
+        if not (grid and "all" in call.methods and not config.grid(setting.method))
     ]
     outcomes = call.runner().run([job for plan in plans for job in plan])
     for plan in plans:

@@ -16,7 +16,7 @@ from etlbench.errors import InputError, naming
 from etlbench.fitting.fit import checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
-from etlbench.fitting.setting import Setting, apply_assignments
+from etlbench.fitting.setting import Setting, apply_assignments, setting_of
 from etlbench.methods.preprocessing import preprocessed
 from etlbench.methods.registry import FOR_OWN_DATA, Method
 from etlbench.numerics.fusion.candidates import Candidate
@@ -64,11 +64,11 @@ def choose_setting(
     """The named method, or else the default, with the parameters from a config and from --set."""
     settings = apply_assignments(configured, assignments)
     method = named or next((m for m in FOR_OWN_DATA if m.name in settings), FOR_OWN_DATA[0])
-    for name in apply_assignments({}, assignments).keys() - {method.name}:
+    for name in apply_assignments({}, assignments).keys() - {method.base_name}:
         log.warning(
             "--set %s.… has no effect, as the method is %s. Add --method.", name, method.name
         )
-    return settings.get(method.name, Setting(method))
+    return setting_of(method, settings)
 
 
 def cluster(source: Source, setting: Setting, n_clusters: int | None, seed: int) -> Clustering:
@@ -89,7 +89,7 @@ def cluster(source: Source, setting: Setting, n_clusters: int | None, seed: int)
         log.info(
             "%s uses the first view alone; --set %s.view=N picks another.",
             label,
-            setting.method.name,
+            setting.method.base_name,
         )
     proposal, warnings = None, []
     if not n_clusters:

@@ -55,7 +55,7 @@ def as_json(result: Clustering, outputs: Outputs) -> dict[str, Any]:
     counts = proposal.counts if proposal else []
     views = zip(data.view_names, result.diagnostics.views, strict=True)
     return tables.scores(result) | {
-        "method": result.setting.method.name,
+        "method": result.setting.method.base_name,
         "label": result.setting.label,
         "n_samples": data.n_samples,
         "n_clusters": len(result.sizes),

@@ -9,12 +9,13 @@ from etlbench.datasets.source import Source
 from etlbench.datasets.spec import spec_for
 from etlbench.errors import InputError
 from etlbench.experiment.config import Config, load_config, plain_config
-from etlbench.experiment.job import Job, make_job
+from etlbench.experiment.job import Job, departs, make_job
 from etlbench.experiment.records.record import Order
 from etlbench.files.names import is_config
 from etlbench.methods.registry import BASELINES, find_method
 
-USE = "compare"
+#: The uses of its records: with the config's own settings, and with the command line's.
+USE, VARIED = "compare", "compare-variation"
 
 
 def load_for_comparison(argument: str) -> Config:
@@ -52,8 +53,9 @@ def plan_comparison(
         for setting in map(config.setting, methods):
             count = 1 if order == "file" or setting.order_effect == "no" else permutations
             details = {"seeds": seeds, "order": order, "tuned": config.is_tuned(setting.method)}
+            use = VARIED if departs(config, setting, seeds) else USE
             jobs += [
-                make_job(config, source, setting, USE, permutation=permutation, **details)
+                make_job(config, source, setting, use, permutation=permutation, **details)
                 for permutation in range(count)
             ]
     return jobs

@@ -1,6 +1,7 @@
 """Configs: finding them, and validating all of them before any computing starts."""
 
 import logging
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -16,7 +17,7 @@ from etlbench.errors import InputError, naming, reason, suggest
 from etlbench.files.names import is_config
 from etlbench.files.resources import bundled
 from etlbench.files.yaml_source import Document, read_document
-from etlbench.fitting.setting import Setting, apply_assignments
+from etlbench.fitting.setting import Setting, apply_assignments, setting_of
 from etlbench.methods.parameters import Count
 from etlbench.methods.registry import (
     BASELINES,
@@ -93,6 +94,10 @@ class Config:
     grids: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     #: Methods for which the command line departs from the file.
     changed: set[str] = field(default_factory=set)
+    #: For each method, the parameters that the command line sets.
+    assigned: dict[str, set[str]] = field(default_factory=dict)
+    #: Those that have a name.
+    variants: list[Method] = field(default_factory=list)
     #: The whole config as it is for the editions that have parameters of their own.
     editions: dict[str, "Config"] = field(default_factory=dict)
     #: For every method that ends in k-means. None leaves each its own, as in the paper.
@@ -101,20 +106,37 @@ class Config:
     def for_edition(self, edition: str) -> "Config":
         return self.editions.get(edition.removesuffix(MODIFIED), self)
 
+    def find(self, spelling: str) -> Method:
+        """A variant by its name, or else any method."""
+        named = (method for method in self.variants if method.label.lower() == spelling.lower())
+        return next(named, None) or find_method(spelling)
+
     def setting(self, method: Method) -> Setting:
-        return self.settings.get(method.name, Setting(method))
+        return setting_of(method, self.settings)
+
+    def pinned(self, method: Method) -> set[str]:
+        """The parameters that a variant or the command line fixes, and no search may vary."""
+        own = setting_of(method, {}).given.keys()
+        return {*own, *self.assigned.get(method.base_name, ()), *self.assigned.get(method.name, ())}
+
+    def is_changed(self, method: Method) -> bool:
+        return not self.changed.isdisjoint([method.name, method.base_name])
 
     def is_tuned(self, method: Method) -> bool:
-        """Whether it still has the parameters that the labels chose."""
-        return method.name in self.tuned - self.changed
+        """Whether it still has parameters that the labels chose. A variant may inherit some."""
+        is_listed = not self.tuned.isdisjoint([method.name, method.base_name])
+        return is_listed and not self.is_changed(method)
 
     def borrowed_from(self, method: Method) -> str | None:
-        return None if method.name in self.changed else self.borrowed.get(method.name)
+        return None if self.is_changed(method) else self.borrowed.get(method.base_name)
+
+    def grid(self, method: Method) -> list[dict[str, Any]]:
+        return self.grids.get(method.name) or self.grids.get(method.base_name, [])
 
     def may_come_from_grid(self, method: Method) -> bool:
         """Whether the file sets a parameter that its grid varies. A search may have chosen that."""
-        varied = {key for point in self.grids.get(method.name, []) for key in point}
-        return bool(varied & self.setting(method).given.keys()) and method.name not in self.changed
+        varied = {key for point in self.grid(method) for key in point}
+        return bool(varied & self.setting(method).given.keys()) and not self.is_changed(method)
 
     def choose(self, names: Iterable[str]) -> list[Setting]:
         """The named methods, or the default ones. ETLMSC comes first."""
@@ -126,15 +148,25 @@ class Config:
             elif name.lower() == "baselines":
                 methods += map(find_method, BASELINES)
             else:
-                methods.append(find_method(name))
+                methods.append(self.find(name))
         ordered = sorted(dict.fromkeys(methods or self.default), key=lambda m: not m.is_proposed)
         return [self.setting(method) for method in ordered]
 
     def with_overrides(self, assignments: Sequence[str]) -> Self:
-        settings = apply_assignments(self.settings, assignments)
-        changed = {n for n, s in settings.items() if s.params != self.setting(s.method).params}
-        editions = {name: own.with_overrides(assignments) for name, own in self.editions.items()}
-        return replace(self, settings=settings, changed=changed, editions=editions)
+        given = apply_assignments({}, assignments, self.find)
+        new = replace(self, settings=apply_assignments(self.settings, assignments, self.find))
+        methods = [setting.method for setting in given.values()]
+        return replace(
+            new,
+            assigned={name: set(setting.given) for name, setting in given.items()},
+            changed={m.name for m in methods if new.setting(m).params != self.setting(m).params},
+            editions={name: own.with_overrides(assignments) for name, own in self.editions.items()},
+        )
+
+    def with_variants(self, variants: Sequence[Method]) -> Self:
+        """Also knowing those that the command's other configs name."""
+        editions = {name: own.with_variants(variants) for name, own in self.editions.items()}
+        return replace(self, variants=[*self.variants, *variants], editions=editions)
 
 
 def find_config(argument: str) -> Path:
@@ -178,7 +210,7 @@ def load_config(argument: str) -> Config:
     protocol = (schema.n_clusters, schema.seeds, schema.kmeans)
     config = _with_parameters(Config(path, _dataset(document, schema), *protocol), schema, document)
     listed = [setting.method for setting in config.settings.values()]
-    default = _methods(schema.default, document, "default") or listed
+    default = _methods(config, schema.default, document, "default") or listed
     config = replace(config, default=default or [*map(find_method, DEFAULT_METHODS)])
     editions = {
         name: _with_parameters(config, own, document, "editions", name)
@@ -197,29 +229,42 @@ def _not_a_config(path: Path) -> InputError:
 def _with_parameters(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
     """`config` with these parameters over its own. `at` is their place in the document."""
     settings: dict[str, Setting] = {}
-    for name, params in given.methods.items():
+    for name, entry in given.methods.items():
+        params = dict(entry or {})
         with naming(document.at(*at, "methods", name)):
-            setting = config.setting(find_method(name))
-            if setting.method.name in settings:
+            is_variant = "method" in params and not _is_method(name)
+            if is_variant:
+                base = find_method(str(params.pop("method")))
+                if base.variant_of:
+                    raise InputError(f"write the parameters of {base.name} as keys of their own.")
+                method = base.as_variant(name, params, name)
+                others = [known for known in config.variants if known.label != name]
+                config = replace(config, variants=[*others, method])
+            else:
+                method = config.find(name)
+            setting = config.settings.get(method.name, Setting(method))
+            if method.name in settings:
                 raise InputError(f"duplicate method '{name}'. Keep one of its entries.")
+            if "method" in params and "method" not in setting.params:
+                raise InputError(f"'{name}' is a method's name. Give the variant another.")
             if not setting.is_built_in:
                 _ = setting.estimator_class  # a plug-in that cannot load fails here, not mid-run
-        for key, value in (params or {}).items():
+        for key, value in params.items():
             with naming(document.at(*at, "methods", name, key)):
                 setting = setting.with_param(key, value)
-        settings[setting.method.name] = setting
+        settings[method.name] = Setting(method) if is_variant else setting
 
     grids = {}
     for name, parts in given.grids.items():
         points = [dict(zip(p, v, strict=True)) for p in parts for v in product(*p.values())]
         with naming(document.at(*at, "grids", name)):
-            method = find_method(name)
+            method = config.find(name)
             grids[method.name] = [Setting(method).with_params(point).given for point in points]
-    tuned = {method.name for method in _methods(given.tuned, document, *at, "tuned")}
+    tuned = {method.name for method in _methods(config, given.tuned, document, *at, "tuned")}
     borrowed = {
         method.name: title
         for title, names in given.borrowed.items()
-        for method in _methods(names, document, *at, "borrowed", title)
+        for method in _methods(config, names, document, *at, "borrowed", title)
     }
     return replace(
         config,
@@ -230,11 +275,19 @@ def _with_parameters(config: Config, given: _Parameters, document: Document, *at
     )
 
 
-def _methods(names: list[str], document: Document, *at: str) -> list[Method]:
+def _is_method(name: str) -> bool:
+    """Whether a key of `methods` is a method, which may have a parameter `method`, or a label."""
+    try:
+        return ":" not in find_method(name).name or bool(re.fullmatch(r"[\w.]+:\w+", name))
+    except InputError:
+        return False
+
+
+def _methods(config: Config, names: list[str], document: Document, *at: str) -> list[Method]:
     found = []
     for index, name in enumerate(names):
         with naming(document.at(*at, index)):
-            found.append(find_method(name))
+            found.append(config.find(name))
     return found
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.source import Source
 from etlbench.experiment.config import Config
-from etlbench.experiment.records.record import Failure, Order
+from etlbench.experiment.records.record import Failure, Order, Record
 from etlbench.fitting.setting import Setting, as_json_holds
 
 #: The versions of the code that all runs share. Raising one outdates the stored records: "reading"
@@ -55,13 +55,34 @@ class Job:
 
     @cached_property
     def id(self) -> str:
+        """The record's name. A variant has a record of its own, for its row."""
+        variant = self.setting.method.variant
+        suffix = f"-{hashlib.sha256(variant.encode()).hexdigest()[:8]}" if variant else ""
+        return self.scores_id + suffix
+
+    @cached_property
+    def scores_id(self) -> str:
         """A hash of all that the scores depend on."""
         source, method = self.source, self.setting.method
-        facts = [source.name, source.edition, source.checksum, method.name, self.code_version]
+        facts = [source.name, source.edition, source.checksum, method.base_name, self.code_version]
         protocol = [self.order, self.permutation, self.seeds, self.kmeans, self.n_clusters]
         protocol += [self.starts] if self.starts else []
         text = json.dumps([facts, self.params, protocol, VERSIONS], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+    @property
+    def naming(self) -> dict[str, Any]:
+        """The fields of its record that the scores do not depend on."""
+        method = self.setting.method
+        names = {"id": self.id, "method": method.name, "label": self.setting.label}
+        optional = {"variant_of": method.variant_of, "borrowed_from": self.borrowed_from}
+        names |= {key: value for key, value in optional.items() if value}
+        return names | {"uses": [self.use], "tuned": self.tuned}
+
+    def adopt(self, record: Record) -> Record:
+        """Its own record, from another one with the same `scores_id`."""
+        fields = record.model_dump(exclude={"variant_of", "borrowed_from", "choices"})
+        return Record(**fields | self.naming)
 
     def failure(self, reason: str) -> Failure:
         names = {"dataset": self.source.name, "edition": self.source.edition, "id": self.id}
@@ -90,6 +111,11 @@ def make_job(config: Config, source: Source, setting: Setting, use: str, **detai
     return Job(source, setting, use, code_version=setting.code_version, **protocol | given)
 
 
+def departs(config: Config, setting: Setting, seeds: int | None) -> bool:
+    """Whether the command line changes the run, which must then not displace the config's own."""
+    return config.is_changed(setting.method) or seeds not in (None, config.seeds)
+
+
 def plan_run(
     config: Config,
     source: Source,
@@ -100,8 +126,7 @@ def plan_run(
 ) -> list[Job]:
     jobs = []
     for setting in config.choose(methods):
-        changed = setting.method.name in config.changed
-        use = "variation" if changed or seeds not in (None, config.seeds) else "run"
+        use = "variation" if departs(config, setting, seeds) else "run"
         tuned = config.is_tuned(setting.method)
         traced = trace and setting.is_built_in and hasattr(setting.estimator_class, "exact_errors")
         details = {"seeds": seeds, "order": order, "tuned": tuned, "trace": traced}

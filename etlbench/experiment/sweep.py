@@ -36,7 +36,7 @@ def plan_sweep(
 
 def plan_grid(config: Config, source: Source, setting: Setting, **details: Any) -> list[Job]:
     """A job for each point of the config's grid. Keys that a point lacks take their defaults."""
-    points = config.grids.get(setting.method.name)
+    points = config.grid(setting.method)
     if not points:
         raise InputError(
             f"{config.path or source.name} has no grid for {setting.method.name}. "

@@ -41,7 +41,7 @@ def memory_problem(
         return None
     method, sparse = setting.method, FOR_OWN_DATA[-1]
     others = {
-        f"--set {method.name}.{key}={value}"
+        f"--set {method.base_name}.{key}={value}"
         + ", an approximation" * (key == method.sampled_by): setting.with_param(key, value)
         for key, value in LIGHTER.items()
         if setting.is_built_in and key in setting.params

@@ -2,7 +2,7 @@
 
 import inspect
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
@@ -38,14 +38,19 @@ class Setting:
     @property
     def label(self) -> str:
         """Its name in tables, which tells an approximation from the method itself."""
+        method = self.method
+        if method.variant_of and method.label:
+            return method.label
+        if method.variant_of:
+            return f"{Setting(find_method(method.variant_of)).label} ({method.variant})"
         if not self.is_built_in:
-            return str(getattr(self.estimator_class, "display_name", None) or self.method.label)
-        anchors = self.given.get(self.method.sampled_by)
-        return f"{self.method.label} (sampled, {anchors} anchors)" if anchors else self.method.label
+            return str(getattr(self.estimator_class, "display_name", None) or method.label)
+        anchors = self.given.get(method.sampled_by)
+        return f"{method.label} (sampled, {anchors} anchors)" if anchors else method.label
 
     @property
     def is_built_in(self) -> bool:
-        return self.method.name in BUILT_IN
+        return self.method.base_name in BUILT_IN
 
     @property
     def params(self) -> dict[str, Any]:
@@ -101,13 +106,13 @@ class Setting:
         key = "lambda" if spelling in ("lam", "λ") else spelling
         if key not in self.params:
             hint = suggest(key, self.params)
-            raise InputError(f"{self.method.name} has no parameter '{spelling}'. {hint}")
+            raise InputError(f"{self.method.base_name} has no parameter '{spelling}'. {hint}")
         return key
 
     def with_param(self, spelling: str, value: Any) -> Self:
         key = self.key_for(spelling)
         is_common = key == PREPROCESS and self.has_our_preprocess
-        with naming(f"{self.method.name}.{key}"):
+        with naming(f"{self.method.base_name}.{key}"):
             value = checked(
                 MultiViewClusterer if is_common else self.estimator_class, _argument(key), value
             )
@@ -150,8 +155,19 @@ def _argument(key: str) -> str:
     return "lam" if key == "lambda" else key  # `lambda` is a keyword in Python
 
 
+def setting_of(method: Method, settings: dict[str, Setting]) -> Setting:
+    """Its entry. A variant lays its own parameters over those of its method's entry."""
+    own = settings.get(method.name, Setting(method))
+    if not method.variant_of:
+        return own
+    inherited = Setting(method, settings.get(method.variant_of, Setting(method)).given)
+    return inherited.with_params(json.loads(method.pinned)).with_params(own.given)
+
+
 def apply_assignments(
-    settings: dict[str, Setting], assignments: Sequence[str]
+    settings: dict[str, Setting],
+    assignments: Sequence[str],
+    find: Callable[[str], Method] = find_method,
 ) -> dict[str, Setting]:
     """`settings` after each METHOD.PARAM=VALUE."""
     settings = dict(settings)
@@ -161,7 +177,7 @@ def apply_assignments(
         with naming(f"--set {assignment}"):
             if not (equals and name):
                 raise InputError("write it as METHOD.PARAM=VALUE, like etlmsc.lambda=0.01.")
-            method = find_method(name)
+            method = find(name)
             setting = settings.get(method.name, Setting(method))
             settings[method.name] = setting.with_param(key, parse_value(value))
     return settings

@@ -1,5 +1,6 @@
 """The methods by name. Importing this does not import them."""
 
+import json
 import re
 import sys
 from contextlib import nullcontext
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from etlbench.errors import InputError, suggest
+from etlbench.files.yaml_source import parse_value
 from etlbench.runtime.printing import printing_to_stderr
 
 ENTRY_POINT_GROUP = "etlbench.methods"
@@ -40,6 +42,29 @@ class Method(NamedTuple):
     sampled_by: str = ""
     #: The data sets whose labels were consulted to choose its defaults.
     designed_on: tuple[str, ...] = ()
+    #: Of a variant, which has a row of its own: its method's name, and its parameters as JSON.
+    variant_of: str = ""
+    pinned: str = "{}"
+
+    @property
+    def base_name(self) -> str:
+        return self.variant_of or self.name
+
+    @property
+    def variant(self) -> str | None:
+        """Its name in a config, or else its parameters as they were typed."""
+        return self.name[len(self.variant_of) + 1 : -1] if self.variant_of else None
+
+    def as_variant(self, text: str, params: dict[str, Any], label: str = "") -> "Method":
+        """It stands among its method's rows, but has no published figures."""
+        return Method(
+            *(f"{self.name}[{text}]", label, self.target, self.group, self.cost),
+            settles=self.settles,
+            sampled_by=self.sampled_by,
+            designed_on=self.designed_on,
+            variant_of=self.name,
+            pinned=json.dumps(params, default=str),
+        )
 
 
 def _ours(name: str, label: str, target: str, *facts: Any, **flags: Any) -> Method:
@@ -105,11 +130,19 @@ FOR_OWN_DATA = [BUILT_IN["auto"], BUILT_IN["knn"]]
 
 def known_method(name: str) -> Method:
     """By the name in a record. Of a plug-in, which may not be installed, nothing else is known."""
+    base, bracket, text = name.partition("[")
+    if bracket and base in BUILT_IN:
+        return BUILT_IN[base].as_variant(text[:-1], {})
     return BUILT_IN.get(name) or Method(name, name, "")
 
 
 def find_method(spelling: str) -> Method:
-    """A known method, in any case and in the paper's spelling; or `module:Class`."""
+    """A known method, in any case and in the paper's spelling; or `module:Class`.
+
+    `NAME[PARAM=VALUE,…]` is a variant of one.
+    """
+    if spelling.endswith("]") and "[" in spelling:
+        return _variant(spelling)
     if ":" in spelling:
         return Method(spelling, spelling.partition(":")[2], spelling)
     for method in BUILT_IN.values():
@@ -121,6 +154,21 @@ def find_method(spelling: str) -> Method:
             return method
         known.append(method.name)
     raise InputError(f"unknown method '{spelling}'. {suggest(spelling, known)}")
+
+
+def _variant(spelling: str) -> Method:
+    name, _, inside = spelling[:-1].partition("[")
+    # A comma within a list or a string is not followed by PARAM=.
+    parts = [part.partition("=") for part in re.split(r",(?=\s*\w+\s*=)", inside.rstrip(", "))]
+    given = {key.strip(): value.strip() for key, _, value in parts}
+    if len(given) < len(parts) or not all(key and value for key, value in given.items()):
+        raise InputError(
+            f"'{spelling}' is no variant. Give each parameter once, like "
+            "'etlmsc[variant=released,lambda=0.04]'."
+        )
+    text = ",".join(f"{key}={value}" for key, value in given.items())
+    params = {key: parse_value(value) for key, value in given.items()}
+    return find_method(name.strip()).as_variant(text, params)
 
 
 def installed_methods() -> list[Method]:
@@ -157,4 +205,7 @@ def load_class(target: str) -> Any:
 
 def make_estimator(method: str, **params: Any) -> Any:
     """An unfitted estimator by its name: `make_estimator("rmsc", n_clusters=10, lam=0.01)`."""
-    return load_class(find_method(method).target)(**params)
+    found = find_method(method)
+    if found.variant_of:
+        raise InputError(f"give the parameters of '{method}' as keyword arguments.")
+    return load_class(found.target)(**params)

@@ -89,17 +89,11 @@ class JobRunner:
         best = max(trials, key=lambda trial: np.mean(trial["scores"]["nmi"]))
         best |= {key: sum(trial[key] for trial in trials) for key in ("seconds", "fit_seconds")}
         best |= {"changed": job.changed, "order_effect": setting.order_effect}
-        best |= {"borrowed_from": job.borrowed_from} if job.borrowed_from else {}
         return Record(
-            id=job.id,
             created=datetime.now(UTC).isoformat(timespec="microseconds"),
-            uses=[job.use],
             data=_facts(job, data),
-            method=setting.method.name,
-            label=setting.label,
             code_version=job.code_version,
             params=job.params,
-            tuned=job.tuned,
             order=job.order,
             permutation=job.permutation,
             n_clusters=n_clusters,
@@ -112,7 +106,7 @@ class JobRunner:
                 threads=thread_count(),
                 beside_other_runs=self.beside_other_runs or monitor.was_contended(thread_count()),
             ),
-            **best,
+            **best | job.naming,
         )
 
 

@@ -43,7 +43,8 @@ class Outcome:
             "dataset": job.source.name,
             "edition": job.source.edition,
             "missing": job.source.spec.missing,
-            "method": job.setting.method.name,
+            "method": job.setting.method.base_name,
+            "variant": job.setting.method.variant,
             "label": job.setting.label,
             "order": job.order,
             "permutation": job.permutation,
@@ -125,6 +126,9 @@ class Runner:
 
     def _recall(self, job: Job) -> Outcome | None:
         record = self.store.get(job.id) if self.store and not self.force else None
+        if not record and job.id != job.scores_id and self.store and not self.force:
+            twin = self.store.get_alike(job.scores_id)
+            record = twin and self._save(job.adopt(twin))
         if not record or (job.trace and not record.exact_errors):
             return None
         update: dict[str, Any] = {"uses": [job.use], "tuned": job.tuned}

@@ -178,4 +178,7 @@ class Record(_Part):
         row |= {"missing": self.data.extra("missing"), "borrowed_from": self.borrowed_from}
         fields = self.model_dump(include=set(_ROW_FIELDS))
         scores = {m: self.mean(m) for m in METRICS} | {f"{m}_std": self.std(m) for m in METRICS}
-        return row | {key: fields[key] for key in _ROW_FIELDS} | scores
+        row |= {key: fields[key] for key in _ROW_FIELDS} | {"variant": None}
+        if base := self.extra("variant_of"):
+            row |= {"method": base, "variant": self.method[len(base) + 1 : -1]}
+        return row | scores

@@ -26,6 +26,11 @@ class Store:
         record = _read(path) if path.is_file() else None
         return record if record and record.id == record_id else None
 
+    def get_alike(self, scores_id: str) -> Record | None:
+        """The same run, whichever variant's name it was made under."""
+        paths = (path for path in self.folder.glob(f"{scores_id}*.json"))
+        return self.get(scores_id) or next(filter(None, (self.get(p.stem) for p in paths)), None)
+
     def put(self, record: Record) -> None:
         write_text(self._path(record.id), record.model_dump_json() + "\n")
         self._path(record.id).with_suffix(FAILED).unlink(missing_ok=True)

@@ -1,11 +1,13 @@
 """One data set's results beside the published ones."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from etlbench.analysis.method_order import method_rank, ruled_groups
 from etlbench.analysis.published import published_for
 from etlbench.analysis.selection import Study, title_of
+from etlbench.experiment.compare import VARIED
 from etlbench.experiment.records.record import Record
 from etlbench.metrics import METRICS
 from etlbench.report import marks, wording
@@ -71,7 +73,8 @@ def marked_table(name: str, title: str, records: Sequence[Record]) -> Table:
 
 def variation_table(study: Study) -> Table:
     """The runs that another of the same method has displaced from the main tables."""
-    shown = {record.id for records in study.runs().values() for record in records}
+    compared = (records for order in wording.IN_ORDER for records in study.compared(order).values())
+    shown = {record.id for record in chain(*study.runs().values(), *compared)}
     rows = [
         [
             Cell(record.label, mark=marks.signs(record, [marks.LABELS, marks.ORDER, marks.LIMIT])),
@@ -80,7 +83,8 @@ def variation_table(study: Study) -> Table:
             wording.seconds_cell(record),
         ]
         for record in study.records
-        if {"run", "variation"} & set(record.uses) and record.id not in shown
+        if {"run", "variation", VARIED} & set(record.uses) and record.id not in shown
+        if not record.permutation
     ]
     header = ["Method", "Order", "Differs in", "Seeds", "NMI", "ACC", "Seconds"]
     return Table(
@@ -93,7 +97,9 @@ def variation_table(study: Study) -> Table:
 
 
 def _differences(record: Record, study: Study) -> dict[str, object]:
-    main = study.main(record.order)[record.method]
+    main = study.main(record.order).get(record.method)
+    if VARIED in record.uses or not main:
+        main = study.compared(record.order)[record.method][0]
     return {key: value for key, value in record.params.items() if value != main.params.get(key)}
 
 
