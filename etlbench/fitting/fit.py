@@ -51,19 +51,23 @@ class Fit:
     def kmeans_starts(self) -> int:
         return getattr(self.estimator, "kmeans_starts", 1)
 
-    def partition(self, seed: int, starts: int, greedy: bool) -> Array:
-        if self.embedding is not None:
-            return kmeans(self.embedding, self.n_clusters, seed, starts, greedy)
-        model = self.estimator
-        is_random = "random_state" in model.get_params() and getattr(model, "is_random", True)
-        if is_random and seed != self.seed:
-            model = fit(self.setting, self.views, self.n_clusters, seed).estimator
-        return np.asarray(model.labels_)
+    @property
+    def varies_with_seed(self) -> bool:
+        """Whether another seed needs another fit. A built-in method's embedding is not random."""
+        return self.setting.is_random and (self.embedding is None or not self.setting.is_built_in)
 
-    def partitions(self, seeds: int, starts: int, greedy: bool) -> list[Array]:
+    def partition(self, seed: int, starts: int, greedy: bool) -> Array:
+        own = self
+        if self.varies_with_seed and seed != self.seed:
+            own = fit(self.setting, self.views, self.n_clusters, seed)
+        if own.embedding is None:
+            return np.asarray(own.estimator.labels_)
+        return kmeans(own.embedding, self.n_clusters, seed, starts, greedy)
+
+    def partitions(self, seeds: range, starts: int, greedy: bool) -> list[Array]:
         """The protocol's, one for each seed."""
-        if self.embedding is None:
-            return [self.partition(seed, 1, greedy) for seed in range(seeds)]
+        if self.embedding is None or self.varies_with_seed:
+            return [self.partition(seed, starts, greedy) for seed in seeds]
         return kmeans_for_seeds(self.embedding, self.n_clusters, seeds, starts, greedy)
 
 

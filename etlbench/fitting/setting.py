@@ -97,9 +97,15 @@ class Setting:
     def code_version(self) -> str:
         """A plug-in's is a hash of its code, so that editing that outdates its records."""
         estimator_class = self.estimator_class  # one that cannot load fails here
-        return (
-            str(estimator_class.version) if self.is_built_in else plugin_version(self.method.target)
-        )
+        if self.is_built_in:
+            return str(estimator_class.version)
+        # Records without the ending may hold the scores of a single fit.
+        return plugin_version(self.method.target) + "-seeded" * self.is_random
+
+    @property
+    def is_random(self) -> bool:
+        takes_seed = "random_state" in self._signature()
+        return takes_seed and bool(getattr(self.estimator_class, "is_random", True))
 
     def key_for(self, spelling: str) -> str:
         """The parameter that a user means."""

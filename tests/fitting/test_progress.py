@@ -24,7 +24,12 @@ def impatient(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "command", ["run toy.yaml", "run toy.yaml --jobs 2 --method spc", "cluster toy.mat -k 3"]
+    "command",
+    [
+        "run toy.yaml --seeds 1",
+        "run toy.yaml --seeds 1 --jobs 2 --method spc",
+        "cluster toy.mat -k 3",
+    ],
 )
 def test_a_long_fit_shows_its_iteration_and_time_in_a_log(toy, cli, plugin, impatient, command):
     log = cli(f"{command} --method {plugin('counting', COUNTING)}").stderr

@@ -126,7 +126,7 @@ def _measure(job: Job, fitted: Fit, labels: Array, classes: list[str]) -> dict[s
     """The fields of a record that come from one fit."""
     model, greedy = fitted.estimator, job.kmeans == "greedy"
     starts = (fitted.embedding is not None and job.starts) or fitted.kmeans_starts
-    partitions = fitted.partitions(job.seeds, starts, greedy)
+    partitions = fitted.partitions(range(job.seeds), starts, greedy)
     scores = [score(labels, partition) for partition in partitions]
     is_one_cluster = fitted.n_clusters > 1 and all((p == p[0]).all() for p in partitions)
     n_iter = getattr(model, "n_iter_", None)  # a plug-in may give one for each view

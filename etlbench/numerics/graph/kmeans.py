@@ -28,9 +28,9 @@ def kmeans(
 
 
 def kmeans_for_seeds(
-    points: Array, n_clusters: int, seeds: int, starts: int, greedy: bool
+    points: Array, n_clusters: int, seeds: range, starts: int, greedy: bool
 ) -> list[Array]:
-    """What `kmeans` gives for each seed from 0 on. The seeds share the threads, where that pays."""
+    """What `kmeans` gives for each seed. The seeds share the threads, where that pays."""
 
     def run(seed: int) -> Array:
         return _labels(points, n_clusters, seed, starts, greedy)
@@ -38,8 +38,8 @@ def kmeans_for_seeds(
     is_mostly_python = points.size * n_clusters < 500_000
     with _quiet():
         if is_mostly_python or len(points) >= MANY_POINTS:
-            return [run(seed) for seed in range(seeds)]
-        return thread_map(run, range(seeds))
+            return [run(seed) for seed in seeds]
+        return thread_map(run, seeds)
 
 
 def kmeans_from_samples(
