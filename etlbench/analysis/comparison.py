@@ -19,7 +19,7 @@ from etlbench.datasets.source import OWN
 from etlbench.errors import Refusal
 from etlbench.experiment.compare import USE
 from etlbench.experiment.execution.runner import Outcome
-from etlbench.experiment.records.record import Record
+from etlbench.experiment.records.record import Failure, Record
 from etlbench.files.names import file_stem
 from etlbench.numerics.linalg.arrays import Array
 
@@ -174,7 +174,7 @@ def from_outcomes(outcomes: Sequence[Outcome], order: str, metric: str) -> Compa
     return Comparison(results, order, metric)
 
 
-def from_studies(studies: Sequence[Study]) -> list[Comparison]:
+def from_studies(studies: Sequence[Study], failures: Sequence[Failure] = ()) -> list[Comparison]:
     """One for each order, from each method's newest runs."""
     comparisons = []
     for order in ("shuffled", "within-class", "file"):
@@ -183,6 +183,10 @@ def from_studies(studies: Sequence[Study]) -> list[Comparison]:
             data = DataSet(study.data.name, study.data.edition, study.data.checksum)
             for method, records in study.compared(order).items():
                 results[method, data] = Result(records[-1].label, records)
+        for failure in (f for f in failures if (f.use, f.order) == (USE, order)):
+            data = DataSet(failure.dataset, failure.edition, failure.checksum)
+            error = Refusal(failure.reason) if failure.is_refusal else failure.reason
+            results[failure.method, data] = Result(failure.label, error=error)
         comparisons += [Comparison(part, order, "nmi") for part in _fairly_full(results)]
     return comparisons
 

@@ -10,7 +10,7 @@ from etlbench.analysis.method_order import method_rank
 from etlbench.datasets.catalogue.entries import SUITE, Entry, catalogue
 from etlbench.datasets.source import OWN
 from etlbench.experiment.compare import USE, VARIED
-from etlbench.experiment.records.record import DataFacts, Order, Record
+from etlbench.experiment.records.record import DataFacts, Failure, Order, Record
 from etlbench.files.names import file_stem
 
 
@@ -131,6 +131,16 @@ def studies(records: Sequence[Record]) -> list[Study]:
     ]
     ranks = {key: listed.index(key[:2]) if key[:2] in listed else len(listed) for key in found}
     return [found[key] for key in sorted(found, key=lambda key: (ranks[key], key))]
+
+
+def standing_failures(failures: Sequence[Failure], records: Sequence[Record]) -> list[Failure]:
+    """The newest of each method on each data set, unless a run has succeeded since."""
+    succeeded = {(r.data.checksum, r.method, r.order): r.created for r in records}
+    newest = {
+        (failure.checksum, failure.method, failure.order): failure
+        for failure in sorted(failures, key=lambda failure: failure.created)
+    }
+    return [f for key, f in newest.items() if f.method and f.created > succeeded.get(key, "")]
 
 
 def pooled(records: Sequence[Record], metric: str) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.loading import load
 from etlbench.datasets.notes import show_notes
 from etlbench.datasets.source import Source
-from etlbench.errors import InputError, naming
+from etlbench.errors import Crash, InputError, naming
 from etlbench.fitting.fit import checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
@@ -109,9 +109,7 @@ def cluster(source: Source, setting: Setting, n_clusters: int | None, seed: int)
     except InputError as error:
         raise InputError(f"{label} cannot cluster {where}: {error}") from None
     except Exception as error:
-        raise ClusteringFailed(
-            f"{label} failed on {where}: {type(error).__name__}: {error}"
-        ) from error
+        raise ClusteringFailed(f"{label} failed on {where}: {Crash.of(error).in_full}") from error
     if getattr(fitted.estimator, "collapsed_", False):
         raise ClusteringFailed(f"{where}: {' '.join(fitted.warnings)}")
     if setting.is_built_in and isinstance(setting.params.get("lambda"), str):

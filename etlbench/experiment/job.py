@@ -9,8 +9,9 @@ from typing import Any
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.source import Source
+from etlbench.errors import Refusal
 from etlbench.experiment.config import Config
-from etlbench.experiment.records.record import Failure, Order, Record
+from etlbench.experiment.records.record import Failure, Order, Record, now
 from etlbench.fitting.setting import Setting, as_json_holds
 
 #: The versions of the code that all runs share. Raising one outdates the stored records: "reading"
@@ -85,8 +86,20 @@ class Job:
         return Record(**fields | self.naming)
 
     def failure(self, reason: str) -> Failure:
-        names = {"dataset": self.source.name, "edition": self.source.edition, "id": self.id}
-        return Failure(method=self.setting.method.name, order=self.order, reason=reason, **names)
+        return Failure(
+            id=self.id,
+            created=now(),
+            use=self.use,
+            dataset=self.source.name,
+            edition=self.source.edition,
+            checksum=self.source.checksum,
+            method=self.setting.method.name,
+            label=self.setting.label,
+            order=self.order,
+            reason=reason,
+            is_refusal=isinstance(reason, Refusal),
+            traceback=getattr(reason, "traceback", ""),
+        )
 
     def __str__(self) -> str:
         order = "" if self.order == "file" else f", {self.order}"

@@ -10,7 +10,7 @@ import pandas as pd
 from etlbench.analysis.comparison import from_studies
 from etlbench.analysis.coverage import coverage
 from etlbench.analysis.published import beside_the_paper
-from etlbench.analysis.selection import studies
+from etlbench.analysis.selection import standing_failures, studies
 from etlbench.experiment.records.record import Failure, Record
 from etlbench.files.atomic import write_text
 from etlbench.report.figures.canvas import Plot
@@ -31,8 +31,10 @@ def write_report(
 ) -> list[Path]:
     """Write the wanted formats, and return the files to open first."""
     found = studies(records)
-    comparisons, covered = from_studies(found), coverage(found, failures)
-    parts, summary = sections(found, covered, comparisons, wanted), findings(found, comparisons)
+    failed, covered = standing_failures(failures, records), coverage(found, failures)
+    comparisons = from_studies(found, failed)
+    parts = sections(found, covered, comparisons, failed, wanted)
+    summary = findings(found, comparisons)
     comparable = beside_the_paper(found)
     grid = [coverage_table(covered)] if any(one.study for one in covered) else []
     overview = [overview_plot(comparable)] if comparable and "html" in wanted else []

@@ -7,7 +7,7 @@ from etlbench.analysis.audit import audited_methods
 from etlbench.analysis.comparison import Comparison
 from etlbench.analysis.coverage import Coverage
 from etlbench.analysis.selection import Study, Sweep
-from etlbench.experiment.records.record import Record
+from etlbench.experiment.records.record import Failure, Record
 from etlbench.report.figures import results as figures
 from etlbench.report.figures.canvas import Plot
 from etlbench.report.figures.rank_diagram import rank_diagram
@@ -16,7 +16,7 @@ from etlbench.report.render.table import Table
 from etlbench.report.tables import paper, provenance
 from etlbench.report.tables.audit import audit_table
 from etlbench.report.tables.comparison import comparison_table, pairs_table
-from etlbench.report.tables.run import marked_table, variation_table
+from etlbench.report.tables.run import failure_table, marked_table, variation_table
 from etlbench.report.tables.sweep import sweep_table
 from etlbench.report.wording import IN_ORDER
 
@@ -51,6 +51,7 @@ def sections(
     studies: list[Study],
     covered: list[Coverage],
     comparisons: list[Comparison],
+    failures: list[Failure],
     formats: Collection[str],
 ) -> list[Section]:
     """Only the page has the figures in its folds, and CSV has none."""
@@ -75,6 +76,7 @@ def sections(
         Section("The paper's figures", plots=[*_papers_figures(shown)] if draw else []),
         Section("Other runs" if shown else "Runs", [*_other_runs(studies)]),
         _comparisons(comparisons, draw, draw_folds),
+        Section("Runs that failed", [failure_table(failures)]),
         Section("Details", folds=details),
     ]
     return [*filter(None, found)]

@@ -20,3 +20,19 @@ def test_one_that_says_it_is_not_random_is_fitted_once(toy, plugin, rows):
     Path("mine.py").write_text(Path("mine.py").read_text() + "    is_random = False\n")
     rows("run toy.yaml --method", mine)
     assert Path("seeds").read_text() == "0 "
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_failure_shows_its_traceback_once_and_reaches_the_report(toy, plugin, cli, jobs):
+    mine = plugin("mine", "self.labels_ = X[7]")
+    line = f"compare toy.yaml --method spc --method {mine}"
+    said = cli(f"{line} --jobs {jobs}", status=1).stderr
+    assert said.count('mine.py", line 7, in fit\n    self.labels_ = X[7]') == 1
+    assert "protocol.py" not in said
+    cli("report --format md")
+    text = (RUNS / "report/tables.md").read_text(encoding="utf-8")
+    assert "IndexError: list index out of range | mine.py, line 7" in text and " failed |" in text
+    plugin("mine", "self.embedding_ = X[0]")
+    cli(line)
+    cli("report --format md")
+    assert "IndexError" not in (RUNS / "report/tables.md").read_text(encoding="utf-8")

@@ -2,7 +2,6 @@
 
 import base64
 import zlib
-from datetime import UTC, datetime
 from itertools import pairwise
 from time import perf_counter
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from etlbench.datasets.dataset import Dataset
-from etlbench.errors import InputError, Refusal, naming
+from etlbench.errors import Crash, InputError, Refusal, naming
 from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import (
     MISSING_KEYS,
@@ -19,6 +18,7 @@ from etlbench.experiment.records.record import (
     Order,
     Provenance,
     Record,
+    now,
 )
 from etlbench.fitting.fit import Fit, checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
@@ -60,7 +60,7 @@ class JobRunner:
         except InputError as error:
             return Refusal(error)
         except (Exception, SystemExit) as error:
-            return f"{type(error).__name__}: {error}"
+            return Crash.of(error)
 
     def _arrange(self, job: Job, data: Dataset) -> tuple[Views, Array]:
         shares = job.use.startswith(("sweep", "audit-search"))
@@ -90,7 +90,7 @@ class JobRunner:
         best |= {key: sum(trial[key] for trial in trials) for key in ("seconds", "fit_seconds")}
         best |= {"changed": job.changed, "order_effect": setting.order_effect}
         return Record(
-            created=datetime.now(UTC).isoformat(timespec="microseconds"),
+            created=now(),
             data=_facts(job, data),
             code_version=job.code_version,
             params=job.params,

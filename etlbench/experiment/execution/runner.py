@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from etlbench.datasets.notes import show_notes
-from etlbench.errors import InputError, Refusal
+from etlbench.errors import Crash, InputError, Refusal
 from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import Record
 from etlbench.experiment.records.store import Store
@@ -67,6 +67,8 @@ class Runner:
     #: Whether a method that cannot take its data costs only that job, not the whole command.
     tolerant: bool = False
     _data: "dict[str, Dataset]" = field(default_factory=dict)
+    #: Each is shown once.
+    _tracebacks: set[str] = field(default_factory=set)
 
     def run(
         self, jobs: Sequence[Job], notify: Callable[[Outcome], None] = lambda _: None
@@ -83,13 +85,8 @@ class Runner:
 
         def finish(job: Job, result: Record | str) -> None:
             if isinstance(result, str):
-                if self.tolerant and isinstance(result, Refusal):
-                    log.warning("%s is refused: %s", job, result)
-                else:
-                    log.error("%s failed: %s", job, result)
                 outcomes[job.id] = Outcome(job, error=result)
-                if self.store:
-                    self.store.put_failure(job.failure(result))
+                self._note_failure(job, result)
             else:
                 outcomes[job.id] = Outcome(job, self._save(result))
             notify(outcomes[job.id])
@@ -106,6 +103,17 @@ class Runner:
                     with progress.step(str(job)):
                         finish(job, result)
         return [outcomes[key] for key in distinct]
+
+    def _note_failure(self, job: Job, reason: str) -> None:
+        if self.tolerant and isinstance(reason, Refusal):
+            log.warning("%s is refused: %s", job, reason)
+        elif isinstance(reason, Crash) and reason.traceback not in self._tracebacks:
+            self._tracebacks.add(reason.traceback)
+            log.error("%s failed: %s", job, reason.in_full)
+        else:
+            log.error("%s failed: %s", job, reason)
+        if self.store:
+            self.store.put_failure(job.failure(reason))
 
     def _with_searches_noted(self, jobs: Sequence[Job]) -> Sequence[Job]:
         """Mark as tuned the jobs whose parameters a stored sweep of the config's grid has tried."""

@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from datetime import UTC, datetime
 from statistics import fmean, stdev
 from typing import Annotated, Any, Literal, Self
 
@@ -17,6 +18,11 @@ MISSING_KEYS = ("incomplete", "missing", "unlabelled")
 #: The fields that go into a row of --json as they are: what was asked for, and how the fit went.
 _ASKED = ("method", "label", "order", "permutation", "params", "tuned", "chosen_view", "seeds")
 _ROW_FIELDS = (*_ASKED, "seconds", "iterations", "converged", "collapsed")
+
+
+def now() -> str:
+    """As `created` holds it, so that later times sort later."""
+    return datetime.now(UTC).isoformat(timespec="microseconds")
 
 
 class _Part(BaseModel):
@@ -85,6 +91,12 @@ class Failure(_Part):
     method: str
     order: Order
     reason: str
+    created: str = ""
+    use: str = "run"
+    checksum: str = ""
+    label: str = ""
+    is_refusal: bool = False
+    traceback: str = ""
 
 
 class Record(_Part):

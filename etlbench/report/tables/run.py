@@ -1,14 +1,15 @@
 """One data set's results beside the published ones."""
 
+import re
 from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
 from etlbench.analysis.method_order import method_rank, ruled_groups
 from etlbench.analysis.published import published_for
-from etlbench.analysis.selection import Study, title_of
+from etlbench.analysis.selection import Study, data_title, title_of
 from etlbench.experiment.compare import VARIED
-from etlbench.experiment.records.record import Record
+from etlbench.experiment.records.record import Failure, Record
 from etlbench.metrics import METRICS
 from etlbench.report import marks, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
@@ -94,6 +95,20 @@ def variation_table(study: Study) -> Table:
         [rows],
         text_columns=3,
     )
+
+
+def failure_table(failures: Sequence[Failure]) -> Table:
+    def place(failure: Failure) -> str:
+        """The plug-in's outermost line, without the folder of its file."""
+        frame = re.search(r'([^"/\\]+)", (line \d+)', failure.traceback)
+        return ", ".join(frame.groups()) if frame else "-"
+
+    rows = [
+        cells(f.label, data_title(f.dataset, f.edition), f.order, f.reason, place(f))
+        for f in failures
+    ]
+    header = ["Method", "Data set", "Order", "Reason", "Where"]
+    return Table("failures", "Failed and refused runs", header, [rows], text_columns=5, wrap_at=48)
 
 
 def _differences(record: Record, study: Study) -> dict[str, object]:
