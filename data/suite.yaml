@@ -142,6 +142,7 @@ cub:
 handwritten:
   title: Handwritten
   kind: digits
+  same_samples_as: uci-digits
   editions:
     - name: suite
       file: handwritten.mat

@@ -14,7 +14,7 @@ from etlbench.analysis.label_use import labels_helped
 from etlbench.analysis.method_order import method_rank
 from etlbench.analysis.selection import Study, data_title, pooled
 from etlbench.analysis.significance import Tests, rank_tests
-from etlbench.datasets.catalogue.entries import suite_names
+from etlbench.datasets.catalogue.entries import samples_name, suite_names
 from etlbench.datasets.source import OWN
 from etlbench.errors import Refusal
 from etlbench.experiment.compare import USE
@@ -113,8 +113,21 @@ class Comparison:
 
     @property
     def helped_by_labels(self) -> list[int]:
-        """For each method, the number of data sets on which the labels chose something."""
-        return [sum(any(map(labels_helped, r.records)) for r in row) for row in self.grid]
+        """For each method, the number of data sets on which the labels chose something.
+
+        Those with the same samples, and so the same labels, count once.
+        """
+        keys = [d.checksum if d.edition == OWN else samples_name(d.name) for d in self.data_sets]
+        return [
+            len(
+                {
+                    key
+                    for key, r in zip(keys, row, strict=True)
+                    if any(map(labels_helped, r.records))
+                }
+            )
+            for row in self.grid
+        ]
 
     @property
     def mean_scores(self) -> Array:

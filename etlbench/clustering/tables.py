@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from etlbench.analysis.label_use import was_designed_on
 from etlbench.clustering.choose_k import Proposal
 from etlbench.clustering.features import Contrast
 from etlbench.clustering.fit import Clustering
-from etlbench.datasets.source import OWN
 from etlbench.metrics import score
 from etlbench.report.render.table import MISSING, Cell, Table, cells
 from etlbench.report.wording import show_scores
@@ -30,7 +30,7 @@ def against_labels(result: Clustering) -> str | None:
     if not (found := scores(result)):
         return None
     scored = f", on the {data.n_samples - data.unlabelled} that have one" * bool(data.unlabelled)
-    is_known = data.edition != OWN and data.name in result.setting.method.designed_on
+    is_known = was_designed_on(result.setting.method, data.name, data.edition)
     helped = "  (These labels helped to choose the method's defaults.)" * is_known
     return f"Against the labels in {data.label_name}{scored}:  {show_scores(found)}{helped}"
 

@@ -41,7 +41,7 @@ class Method(NamedTuple):
     #: The parameter which, if set, makes it an approximation from a sample of the columns.
     sampled_by: str = ""
     #: The data sets whose labels were consulted to choose its defaults.
-    designed_on: tuple[str, ...] = ()
+    designed_on: frozenset[str] = frozenset()
     #: Of a variant, which has a row of its own: its method's name, and its parameters as JSON.
     variant_of: str = ""
     pinned: str = "{}"
@@ -71,14 +71,20 @@ def _ours(name: str, label: str, target: str, *facts: Any, **flags: Any) -> Meth
     return Method(name, label, f"etlbench.methods.{target}", *facts, **flags)
 
 
-_KNN_DATA = (
-    *("bbcsport", "uci-digits", "coil20", "notting-hill", "scene15"),
-    *("3sources", "bbc", "cub", "handwritten", "msrc", "prokaryotic"),
+_KNN_DATA = frozenset(
+    {"bbcsport", "uci-digits", "coil20", "notting-hill", "scene15"}
+    | {"3sources", "bbc", "cub", "msrc", "prokaryotic"}
 )
-_AUTO_DATA = (
-    *("bbcsport", "coil20", "notting-hill", "caltech101", "3sources", "bbc", "webkb"),
-    *("webkb-courses", "wikipedia", "cub", "100leaves", "msrc", "orl", "pie", "prokaryotic"),
-)
+#: `auto` builds on `knn`'s graph.
+_AUTO_DATA = _KNN_DATA | {
+    "caltech101",
+    "webkb",
+    "webkb-courses",
+    "wikipedia",
+    "100leaves",
+    "orl",
+    "pie",
+}
 BUILT_IN = {
     method.name: method
     for method in [

@@ -3,6 +3,7 @@
 import csv
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,10 @@ import pytest
 from scipy.io import savemat
 
 from etlbench.analysis.comparison import from_studies
+from etlbench.analysis.label_use import labels_helped
 from etlbench.analysis.selection import studies
 from etlbench.experiment.records.store import Store
+from etlbench.files.resources import bundled
 from etlbench.methods.registry import BASELINES, BUILT_IN
 from etlbench.report.figures.rank_diagram import rank_diagram
 from tests.helpers import blobs, cell
@@ -174,3 +177,15 @@ def test_methods_lists_plugins_too_and_survives_a_broken_one(rows, cli, plugin):
     assert [found[m]["depends_on_order"] for m in ("etlmsc", "gmc", "spc")] == ["yes", "ties", "no"]
     assert found["rmsc"]["params"]["kernel"] == "gaussian" and found["rmsc"]["cost"] == "KN³"
     assert "cannot load" in cli("methods nowhere:Nothing", status=2).stderr
+
+
+def test_auto_is_marked_on_both_files_of_the_digits_which_count_once():
+    records = Store(bundled("results/reference/records")).all()
+    (on_suite, *_) = from_studies(studies(records))
+    auto, data = on_suite.methods.index("auto"), on_suite.data_sets
+    (column,) = (i for i, one in enumerate(data) if one.name == "handwritten")
+    result = on_suite.grid[auto][column]
+    assert labels_helped(result.records[0])
+    twins = {("auto", data[column]): result}
+    twins["auto", data[column]._replace(name="uci-digits", edition="authors")] = result
+    assert replace(on_suite, results=twins).helped_by_labels == [1]

@@ -68,6 +68,8 @@ class Entry:
     editions: list[Edition]
     #: ETLMSC's λ in the paper; None for the suite.
     papers_lambda: float | None = None
+    #: The entry of which it holds other views.
+    same_samples_as: str | None = None
 
     @property
     def in_suite(self) -> bool:
@@ -106,6 +108,12 @@ def with_suite_spelled_out(arguments: Iterable[str]) -> list[str]:
         suite_names() if a.lower() == SUITE and not Path(a).is_file() else [a] for a in arguments
     )
     return list(dict.fromkeys(name for names in lists for name in names))
+
+
+def samples_name(name: str) -> str:
+    """The same for all entries that have the same samples."""
+    entry = catalogue().get(name)
+    return (entry and entry.same_samples_as) or name
 
 
 def lookup(name: str) -> Entry | None:
