@@ -1,4 +1,4 @@
-"""The six scores of a clustering. Their libraries load on first use: stored runs need none."""
+"""The scores of a clustering. Their libraries load on first use: stored runs need none."""
 
 import numpy as np
 
@@ -12,6 +12,9 @@ METRICS = {
     "precision": "Precision",
     "recall": "Recall",
 }
+
+#: Records hold these; the seventh is shown only on request, and earlier records lack it.
+ALL_METRICS = METRICS | {"purity": "Purity"}
 
 
 def _labelled(labels: Array, clusters: Array) -> tuple[Array, Array]:
@@ -28,6 +31,12 @@ def matched_confusion(labels: Array, clusters: Array) -> Array:
     counts = contingency_matrix(*_labelled(labels, clusters))
     counts = np.pad(counts, [(0, max(counts.shape) - size) for size in counts.shape])
     return counts[:, linear_sum_assignment(counts, maximize=True)[1]]
+
+
+def purity(labels: Array, clusters: Array) -> float:
+    """The share of the samples that are of their cluster's largest class."""
+    counts = matched_confusion(labels, clusters)
+    return float(counts.max(axis=0).sum() / counts.sum())
 
 
 def score(labels: Array, clusters: Array) -> dict[str, float]:

@@ -51,8 +51,10 @@ class Result:
         return "collapsed" if any(record.collapsed for record in self.records) else None
 
     @property
-    def seconds(self) -> float:
-        return fmean(r.extra("fit_seconds") or r.seconds for r in self.records)
+    def seconds(self) -> float | None:
+        """Of one whole fit."""
+        times = [r.extra("fit_seconds") or r.seconds for r in self.records]
+        return fmean(times) if times else None
 
 
 Results = dict[tuple[str, DataSet], Result]
@@ -135,10 +137,13 @@ class Comparison:
 
     @property
     def stem(self) -> str:
+        return self.stem_for(self.metric)
+
+    def stem_for(self, content: str) -> str:
         names = [data.name for data in self.data_sets]
         if set(suite_names()) <= set(names):
             names = ["suite", *(name for name in names if name not in suite_names())]
-        return file_stem(USE, *names, self.order, self.metric)
+        return file_stem(USE, *names, self.order, content)
 
     def summary(self) -> dict[str, Any]:
         """For --json."""
@@ -151,6 +156,7 @@ class Comparison:
             "methods": [
                 {"method": method, "label": label, "mean": mean, "mean_rank": ranks.mean()}
                 | {"ranks": ranks.tolist(), "problems": [result.problem for result in row]}
+                | {"seconds": [result.seconds for result in row]}
                 for (method, label, mean, ranks), row in zip(methods, self.grid, strict=True)
             ],
             "friedman_p": tests.friedman[1] if tests and tests.friedman else None,

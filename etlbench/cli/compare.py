@@ -20,13 +20,17 @@ log = logging.getLogger(__name__)
 @options.permutations("for the methods that may depend on order")
 @click.option(
     "--metric",
-    type=click.Choice(["nmi", "acc", "ar", "f", "precision", "recall"], case_sensitive=False),
-    default="nmi",
+    "metrics",
+    multiple=True,
+    type=click.Choice(
+        ["nmi", "acc", "ar", "f", "precision", "recall", "purity"], case_sensitive=False
+    ),
+    default=["nmi"],
     show_default=True,
-    help="What the table shows and ranks.",
+    help="What a table shows and ranks. Repeatable.",
 )
 @options.computing
-def compare(order: Any, permutations: int, metric: str, **shared: Any) -> None:
+def compare(order: Any, permutations: int, metrics: tuple[str, ...], **shared: Any) -> None:
     """Print one table of methods × data sets, and save it as Markdown, CSV and LaTeX.
 
     CONFIG is `suite`, a data set's name or a data file, on which every method has its defaults; or
@@ -42,25 +46,41 @@ def compare(order: Any, permutations: int, metric: str, **shared: Any) -> None:
     from etlbench.experiment.compare import load_for_comparison, plan_comparison
     from etlbench.report.marks import legend
     from etlbench.report.render.terminal import as_text, with_visible_bold
-    from etlbench.report.tables.comparison import comparison_table
+    from etlbench.report.tables.comparison import comparison_table, seconds_table
 
     call = Invocation(**shared)
     opened = call.open(load_for_comparison)
-    jobs = plan_comparison(opened, call.methods, order, permutations, call.seeds)
+    jobs = plan_comparison(opened, call.methods, order, permutations, call.seeds, metrics)
     outcomes = call.runner(tolerant=True).run(jobs)
-    comparison = from_outcomes(outcomes, order, metric)
-    table = comparison_table(comparison)
-    table.notes += legend([table])
+    comparisons = [from_outcomes(outcomes, order, metric) for metric in dict.fromkeys(metrics)]
+    for comparison in comparisons:
+        table = comparison_table(comparison)
+        table.notes += legend([table])
+        if not call.as_json:
+            click.echo(as_text(with_visible_bold(table)))
+        _save(comparison, table, call.out)
+    _save_table(seconds_table(comparison), call.out)
+    call.save_objectives(outcomes)
     if call.as_json:
-        options.print_json(comparison.summary() | {"runs": [outcome.row() for outcome in outcomes]})
-    else:
-        click.echo(as_text(with_visible_bold(table)))
-    _save(comparison, table, call.out)
+        runs = {"runs": [outcome.row() for outcome in outcomes]}
+        first, *others = each = [one.summary() | runs for one in comparisons]
+        options.print_json(first | {"metrics": each} if others else first)
     if len(comparison.methods) == 1:
         log.info("Add `--method baselines` to compare it with the usual methods.")
     has_failed = any(result.problem == "failed" for result in comparison.results.values())
     if has_failed or not any(outcome.record for outcome in outcomes):
         raise SystemExit(1)
+
+
+def _save_table(table: "Table", out: Path) -> None:
+    from etlbench.files.atomic import write_text
+    from etlbench.report.marks import legend
+    from etlbench.report.render.formats import save_table
+    from etlbench.report.render.latex import as_fragment
+
+    table.notes += legend([table])
+    write_text(out / f"{table.name}.tex", as_fragment(table))
+    log.info("Saved %s, .csv and .tex", save_table(table, out))
 
 
 def _save(comparison: "Comparison", table: "Table", out: Path) -> None:

@@ -73,6 +73,13 @@ class Invocation:
             click.echo(as_text(table))
         log.info("Saved %s and .csv", save_table(table, self.out))
 
+    def save_objectives(self, outcomes: Sequence[Outcome]) -> None:
+        if records := [o.record for o in outcomes if o.record and o.record.extra("objective")]:
+            from etlbench.report.figures.results import objective_plots  # slow to import
+
+            for plot in objective_plots(records):
+                log.info("Saved %s and .pdf", plot.save(self.out))
+
     def conclude(self, outcomes: Sequence[Outcome], rows: Sequence[Any] | None = None) -> None:
         """Print the JSON if it is wanted, and exit with 1 if a run failed."""
         if self.as_json:

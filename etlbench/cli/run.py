@@ -70,4 +70,5 @@ def run(order: Any, trace: bool, **shared: Any) -> None:
         )
         title = f"{data_title(source.name, source.edition)}, samples in {order} order"
         call.show(run_table(name, title, records, failures))
+    call.save_objectives(outcomes)
     call.conclude(outcomes)

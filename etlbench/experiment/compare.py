@@ -44,6 +44,7 @@ def plan_comparison(
     order: Order,
     permutations: int,
     seeds: int | None,
+    metrics: tuple[str, ...],
 ) -> list[Job]:
     """Every method gets the first permutation, and those that may depend on it get more."""
     _require_distinct([source for _, source in opened])
@@ -55,7 +56,15 @@ def plan_comparison(
             details = {"seeds": seeds, "order": order, "tuned": config.is_tuned(setting.method)}
             use = VARIED if departs(config, setting, seeds) else USE
             jobs += [
-                make_job(config, source, setting, use, permutation=permutation, **details)
+                make_job(
+                    config,
+                    source,
+                    setting,
+                    use,
+                    permutation=permutation,
+                    metrics=metrics,
+                    **details,
+                )
                 for permutation in range(count)
             ]
     return jobs

@@ -40,6 +40,8 @@ class Job:
     trace: bool = False
     #: The starts of each k-means run, where they are not the method's own number.
     starts: int | None = None
+    #: The scores that it must have, where the six are not enough.
+    metrics: tuple[str, ...] = ()
 
     @cached_property
     def params(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from etlbench.analysis.audit import audited_methods
 from etlbench.analysis.comparison import Comparison
 from etlbench.analysis.coverage import Coverage
 from etlbench.analysis.selection import Study, Sweep
+from etlbench.experiment.compare import USE
 from etlbench.experiment.records.record import Failure, Record
 from etlbench.report.figures import results as figures
 from etlbench.report.figures.canvas import Plot
@@ -15,7 +16,7 @@ from etlbench.report.figures.sweeps import AXIS_NAMES, panels_plot, sweep_plot
 from etlbench.report.render.table import Table
 from etlbench.report.tables import paper, provenance
 from etlbench.report.tables.audit import audit_table
-from etlbench.report.tables.comparison import comparison_table, pairs_table
+from etlbench.report.tables.comparison import comparison_table, pairs_table, seconds_table
 from etlbench.report.tables.run import failure_table, marked_table, variation_table
 from etlbench.report.tables.sweep import sweep_table
 from etlbench.report.wording import IN_ORDER
@@ -76,6 +77,7 @@ def sections(
         Section("The paper's figures", plots=[*_papers_figures(shown)] if draw else []),
         Section("Other runs" if shown else "Runs", [*_other_runs(studies)]),
         _comparisons(comparisons, draw, draw_folds),
+        Section("Convergence of plug-ins", plots=[*_objectives(studies)] if draw else []),
         Section("Runs that failed", [failure_table(failures)]),
         Section("Details", folds=details),
     ]
@@ -105,6 +107,11 @@ def _is_the_papers(sweep: Sweep) -> bool:
     return is_curve and is_numeric and first.known.is_proposed and first.order == "file"
 
 
+def _objectives(studies: list[Study]) -> Iterator[Plot]:
+    main = {"run", USE}
+    return figures.objective_plots(r for s in studies for r in s.records if main & set(r.uses))
+
+
 def _traces(studies: list[Study]) -> list[tuple[Study, Record]]:
     return [(s, r) for s in studies for r in s.main().values() if r.error_bounds]
 
@@ -127,12 +134,13 @@ def _comparisons(comparisons: list[Comparison], draw: bool, draw_folds: bool) ->
 
     def section(title: str, own: Sequence[Comparison], folds: list[Section]) -> Section:
         tests = Section("Tests of each pair", [*map(pairs_table, own)])
+        times = Section("Seconds on each data set", [*map(seconds_table, own)])
         diagrams = [
             rank_diagram(c, c.tests)
             for c in own
             if c.tests and (draw if own is first else draw_folds)
         ]
-        return Section(title, [*map(comparison_table, own)], diagrams, [tests, *folds])
+        return Section(title, [*map(comparison_table, own)], diagrams, [tests, times, *folds])
 
     orders = dict.fromkeys(comparison.order for comparison in comparisons)
     first, *others = [[c for c in comparisons if c.order == order] for order in orders] or [[]]

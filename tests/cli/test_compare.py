@@ -16,6 +16,7 @@ from etlbench.analysis.selection import studies
 from etlbench.experiment.records.store import Store
 from etlbench.files.resources import bundled
 from etlbench.methods.registry import BASELINES, BUILT_IN
+from etlbench.metrics import purity
 from etlbench.report.figures.rank_diagram import rank_diagram
 from tests.helpers import blobs, cell
 
@@ -189,3 +190,23 @@ def test_auto_is_marked_on_both_files_of_the_digits_which_count_once():
     twins = {("auto", data[column]): result}
     twins["auto", data[column]._replace(name="uci-digits", edition="authors")] = result
     assert replace(on_suite, results=twins).helped_by_labels == [1]
+
+
+def test_each_metric_gets_its_table_and_purity_comes_on_request(files, rows):
+    line = f"compare {files(2)} --method knn --method spc"
+    alone = rows(line)
+    assert "metrics" not in alone and "purity" not in alone["runs"][0]
+    for record in Store(RUNS).all():  # as an earlier release stored it
+        del record.scores["purity"]
+        Store(RUNS).put(record)
+    found = rows(f"{line} --metric purity --metric acc --metric purity")
+    assert [one["metric"] for one in found["metrics"]] == ["purity", "acc"]
+    assert found["methods"] == found["metrics"][0]["methods"]
+    assert all(run["purity"] >= run["acc"] and not run["cached"] for run in found["runs"])
+    endings = {path.stem.rpartition("-")[2] for path in RUNS.glob("compare-*.tex")}
+    assert endings == {"nmi", "purity", "acc", "seconds"}
+    assert all(len(m["seconds"]) == 2 and min(m["seconds"]) > 0 for m in found["methods"])
+
+
+def test_purity_counts_each_cluster_s_largest_class():
+    assert purity([0, 0, 0, 0, 1, 1, -1], [0, 0, 1, 1, 1, 2, 2]) == pytest.approx(5 / 6)

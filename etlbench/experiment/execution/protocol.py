@@ -2,7 +2,8 @@
 
 import base64
 import zlib
-from itertools import pairwise
+from contextlib import suppress
+from itertools import pairwise, takewhile
 from time import perf_counter
 from typing import Any
 
@@ -24,7 +25,7 @@ from etlbench.fitting.fit import Fit, checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.methods.preprocessing import preprocessed
-from etlbench.metrics import METRICS, matched_confusion, score
+from etlbench.metrics import ALL_METRICS, matched_confusion, purity, score
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime import machine
 from etlbench.runtime.iterations import in_parts
@@ -33,6 +34,7 @@ from etlbench.views import Views
 
 HEAT_MAP_SIDE = 100
 MAX_CONFUSION_SIDE = 200
+OBJECTIVE_NAMES = ("objective_history_", "objective_", "loss_curve_")
 
 
 class JobRunner:
@@ -127,13 +129,13 @@ def _measure(job: Job, fitted: Fit, labels: Array, classes: list[str]) -> dict[s
     model, greedy = fitted.estimator, job.kmeans == "greedy"
     starts = (fitted.embedding is not None and job.starts) or fitted.kmeans_starts
     partitions = fitted.partitions(range(job.seeds), starts, greedy)
-    scores = [score(labels, partition) for partition in partitions]
+    scores = [score(labels, p) | {"purity": purity(labels, p)} for p in partitions]
     is_one_cluster = fitted.n_clusters > 1 and all((p == p[0]).all() for p in partitions)
     n_iter = getattr(model, "n_iter_", None)  # a plug-in may give one for each view
     has_picture = isinstance(model, MarkovClusterer) and job.order == "file"
     has_picture &= not job.params.get(job.setting.method.sampled_by)
     return {
-        "scores": {metric: [scored[metric] for scored in scores] for metric in METRICS},
+        "scores": {metric: [scored[metric] for scored in scores] for metric in ALL_METRICS},
         "kmeans_starts": starts,
         "seconds": fitted.seconds,
         "fit_seconds": fitted.fit_seconds,
@@ -144,9 +146,20 @@ def _measure(job: Job, fitted: Fit, labels: Array, classes: list[str]) -> dict[s
         "warnings": fitted.warnings,
         "error_bounds": getattr(model, "error_bounds_", []) if job.setting.is_built_in else [],
         "exact_errors": model.exact_errors(fitted.views) if job.trace else [],
+        **({} if job.setting.is_built_in else _objective(model)),
         **_confusions(labels, classes, partitions, [scored["acc"] for scored in scores]),
         "heat_map": _heat_map(model.affinity_matrix_) if has_picture else None,
     }
+
+
+def _objective(model: Any) -> dict[str, list[float]]:
+    """A plug-in's objective at each iteration, up to the first value that is not finite."""
+    for name in OBJECTIVE_NAMES:
+        with suppress(TypeError, ValueError):  # it may mean something else by that name
+            history = np.squeeze(np.asarray(getattr(model, name, ()), float))
+            if history.ndim == 1 and len(history) > 1:
+                return {"objective": [*takewhile(np.isfinite, history.tolist())]}
+    return {}
 
 
 def _confusions(

@@ -36,9 +36,10 @@ class Outcome:
     def row(self) -> dict[str, Any]:
         """For --json. A failed run has the same keys, with null for what it lacks."""
         if self.record:
-            return self.record.row() | {"cached": self.cached, "error": None}
+            return self.record.row(self.job.metrics) | {"cached": self.cached, "error": None}
         job = self.job
-        lacking = [*METRICS, *(f"{metric}_std" for metric in METRICS), "seconds", "iterations"]
+        shown = [*METRICS, *job.metrics]
+        lacking = [*shown, *(f"{metric}_std" for metric in shown), "seconds", "iterations"]
         return dict.fromkeys([*lacking, "chosen_view", "converged", "collapsed"]) | {
             "dataset": job.source.name,
             "edition": job.source.edition,
@@ -137,7 +138,11 @@ class Runner:
         if not record and job.id != job.scores_id and self.store and not self.force:
             twin = self.store.get_alike(job.scores_id)
             record = twin and self._save(job.adopt(twin))
-        if not record or (job.trace and not record.exact_errors):
+        if (
+            not record
+            or (job.trace and not record.exact_errors)
+            or set(job.metrics) - {*record.scores}
+        ):
             return None
         update: dict[str, Any] = {"uses": [job.use], "tuned": job.tuned}
         if is_new := job.borrowed_from not in (None, record.borrowed_from):

@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from statistics import fmean, stdev
 from typing import Annotated, Any, Literal, Self
@@ -139,7 +140,9 @@ class Record(_Part):
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
-        if any(len(self.scores.get(metric, [])) != self.seeds for metric in METRICS):
+        if any(
+            len(self.scores.get(metric, [])) != self.seeds for metric in {*METRICS, *self.scores}
+        ):
             raise ValueError("it lacks some seeds' scores")
         for counts in (self.confusion, self.typical_confusion.counts):
             if any(len(row) != len(counts) for row in counts):
@@ -184,12 +187,13 @@ class Record(_Part):
         """The standard deviation over the seeds."""
         return stdev(self.scores[metric]) if self.seeds > 1 else 0.0
 
-    def row(self) -> dict[str, Any]:
-        """The flat form that --json and results.csv give."""
+    def row(self, metrics: Iterable[str] = ()) -> dict[str, Any]:
+        """The flat form that --json and results.csv give, with the six scores and `metrics`."""
         row: dict[str, Any] = {"dataset": self.data.name, "edition": self.data.edition}
         row |= {"missing": self.data.extra("missing"), "borrowed_from": self.borrowed_from}
         fields = self.model_dump(include=set(_ROW_FIELDS))
-        scores = {m: self.mean(m) for m in METRICS} | {f"{m}_std": self.std(m) for m in METRICS}
+        shown = [*METRICS, *metrics]
+        scores = {m: self.mean(m) for m in shown} | {f"{m}_std": self.std(m) for m in shown}
         row |= {key: fields[key] for key in _ROW_FIELDS} | {"variant": None}
         if base := self.extra("variant_of"):
             row |= {"method": base, "variant": self.method[len(base) + 1 : -1]}

@@ -4,7 +4,7 @@ import numpy as np
 
 from etlbench.analysis.comparison import Comparison
 from etlbench.analysis.significance import LEVEL, Tests
-from etlbench.metrics import METRICS
+from etlbench.metrics import ALL_METRICS
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, plain
 from etlbench.report.tables.comparison import marked_labels
 from etlbench.report.wording import IN_ORDER
@@ -17,7 +17,7 @@ def rank_diagram(comparison: Comparison, tests: Tests) -> Plot:
     on_the_left, first_name = (count + 1) // 2, 1.2 + 0.5 * len(cliques)
     depth = first_name + on_the_left - 0.4
     title = (
-        f"Mean rank by {METRICS[comparison.metric]} on {tests.n_data_sets} data sets, "
+        f"Mean rank by {ALL_METRICS[comparison.metric]} on {tests.n_data_sets} data sets, "
         f"{IN_ORDER[comparison.order]}"
     )
     width = max(7.2, 5.2 + 0.13 * max(map(len, labels)))  # or long names squeeze the axis

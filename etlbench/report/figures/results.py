@@ -1,6 +1,6 @@
 """The figures, drawn from records."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import cycle
 
 import numpy as np
@@ -9,8 +9,9 @@ from matplotlib.ticker import MaxNLocator
 from etlbench.analysis.audit import Audited
 from etlbench.analysis.method_order import method_rank
 from etlbench.analysis.published import published_for
-from etlbench.analysis.selection import Study, pooled
+from etlbench.analysis.selection import Study, pooled, title_of
 from etlbench.experiment.records.record import Record
+from etlbench.files.names import file_stem
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
 from etlbench.report.render.table import one_line
 from etlbench.report.tables.audit import STAGES, audit_label
@@ -51,6 +52,25 @@ def convergence_plot(name: str, runs: Sequence[tuple[Study, Record]]) -> Plot:
         "Convergence: the paper's error for runs made with --trace, else the fast solver's bound."
     )
     return Plot(name, caption, figure)
+
+
+def objective_plots(records: Iterable[Record]) -> Iterator[Plot]:
+    """For each plug-in that exposes its objective, a figure with a panel for each data set."""
+    by_method: dict[str, dict[str, Record]] = {}
+    for record in records:
+        if record.extra("objective") and not record.permutation:
+            by_method.setdefault(record.method, {})[record.data.checksum] = record
+    for method, own in by_method.items():
+        title = f"{next(iter(own.values())).label}'s objective at each iteration"
+        figure, panels = canvas(title, len(own), 3.2, 2.5, columns=4)
+        for axes, record in zip(panels, own.values(), strict=True):
+            history = record.extra("objective")
+            axes.plot(range(1, len(history) + 1), history, color=COLOURS[0])
+            axes.set_title(plain(title_of(record.data)), fontsize=10)
+            axes.set(xlabel="iteration", ylabel="objective")
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+            axes.spines[["top", "right"]].set_visible(False)
+        yield Plot(file_stem("convergence-of", method), f"{title}, for the first seed.", figure)
 
 
 def confusion_plot(study: Study, records: Sequence[Record]) -> Plot:

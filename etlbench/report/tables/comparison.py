@@ -14,9 +14,9 @@ from etlbench.analysis.selection import pooled
 from etlbench.analysis.significance import FEWEST_DATA_SETS, LEVEL
 from etlbench.errors import some_of
 from etlbench.experiment.records.record import Record
-from etlbench.metrics import METRICS
+from etlbench.metrics import ALL_METRICS
 from etlbench.report import wording
-from etlbench.report.marks import LABELS, ORDER
+from etlbench.report.marks import CONTENDED, LABELS, ORDER
 from etlbench.report.render.formats import csv_text
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
@@ -32,7 +32,7 @@ _MARKS = {LABELS.sign: LABELS.applies, ORDER.sign: order_may_help}
 
 
 def comparison_table(comparison: Comparison) -> Table:
-    title = f"{METRICS[comparison.metric]} of each method, {wording.IN_ORDER[comparison.order]}"
+    title = f"{ALL_METRICS[comparison.metric]} of each method, {wording.IN_ORDER[comparison.order]}"
     header = ["Method", *comparison.titles, "Mean", "Mean rank", "Seconds"]
     rows = [_row(comparison, index) for index in range(len(comparison.methods))]
     notes = [" ".join(_protocol(comparison)), *_legend(comparison), " ".join(verdicts(comparison))]
@@ -65,7 +65,6 @@ def _row(comparison: Comparison, index: int) -> Row:
 
     means, mean_ranks = comparison.mean_scores.round(3), ranks.mean(axis=1)
     is_whole = not any(result.problem for result in results)
-    contended = "†" * any(record.provenance.beside_other_runs for record in records)
     return [
         Cell(comparison.labels[index], mark=shared),
         *map(score, results, ranks[index] == ranks.min(axis=0)),
@@ -73,10 +72,28 @@ def _row(comparison: Comparison, index: int) -> Row:
             f"{means[index]:z.3f}", is_whole and means[index] == means.max(), "*" * (not is_whole)
         ),
         Cell(f"{mean_ranks[index]:.2f}", is_whole and mean_ranks[index] == mean_ranks.min()),
-        Cell(wording.show_seconds(sum(result.seconds for result in results)), mark=contended)
-        if all(result.records for result in results)
-        else MISSING,
+        _seconds_cell(results),
     ]
+
+
+def _seconds_cell(results: list[Result]) -> Cell:
+    """Their sum."""
+    times = [result.seconds for result in results if result.seconds is not None]
+    if len(times) < len(results):
+        return MISSING
+    is_contended = any(CONTENDED.applies(r) for result in results for r in result.records)
+    return Cell(wording.show_seconds(sum(times)), mark=CONTENDED.sign * is_contended)
+
+
+def seconds_table(comparison: Comparison) -> Table:
+    rows = [
+        [Cell(label), *(_seconds_cell([result]) for result in row), _seconds_cell(row)]
+        for label, row in zip(comparison.labels, comparison.grid, strict=True)
+    ]
+    header = ["Method", *comparison.titles, "Sum"]
+    title = f"Seconds of one fit, {wording.IN_ORDER[comparison.order]}"
+    notes = ["A whole fit, without compilation; of SPC_best and LRR_best, one on each view."]
+    return Table(comparison.stem_for("seconds"), title, header, [rows], notes)
 
 
 def _records(comparison: Comparison) -> list[Record]:
@@ -191,7 +208,7 @@ def pairs_table(comparison: Comparison) -> Table:
         rows.append([*cells(*names, *counts, f"{pair.p:.2g}"), Cell(f"{pair.holm:.2g}", is_shown)])
     return Table(
         f"{comparison.stem}-tests",
-        f"Wilcoxon signed-rank tests of {METRICS[comparison.metric]}, "
+        f"Wilcoxon signed-rank tests of {ALL_METRICS[comparison.metric]}, "
         + wording.IN_ORDER[comparison.order],
         ["Method", "Against", "Wins", "Losses", "p", "Holm's p"],
         [rows],
