@@ -95,7 +95,7 @@ def _run(name: str, edition: str) -> Run:
     detail = f"fit {fitted - start:.1f} s, diagnostics {perf_counter() - fitted:.1f} s, "
     detail += f"stability {found.stability.whole:.2f} ({found.stability.of_null:.2f} for noise), "
     detail += f"{len(found.warnings)} warnings"
-    partitions = kmeans_for_seeds(model.embedding_, count, 5, model.kmeans_starts, False)
+    partitions = kmeans_for_seeds(model.embedding_, count, range(5), model.kmeans_starts, False)
     main_class = np.array([np.bincount(labels[model.labels_ == c]).argmax() for c in range(count)])
     is_main = main_class[model.labels_] == labels
     groups = [is_main[found.confidence >= 0.9], is_main[found.confidence < 0.6]]

@@ -52,8 +52,8 @@ class Result:
 
     @property
     def seconds(self) -> float | None:
-        """Of one whole fit."""
-        times = [r.extra("fit_seconds") or r.seconds for r in self.records]
+        """Of one whole fit on this machine."""
+        times = [r.extra("fit_seconds") or r.seconds for r in self.records if not r.is_reused]
         return fmean(times) if times else None
 
 

@@ -22,7 +22,7 @@ class OrderScores(NamedTuple):
 
 def is_timed_like_the_paper(record: Record) -> bool:
     """Whether the paper has a time for it, on as many samples."""
-    if "seconds" not in published_for(record) or record.collapsed:
+    if "seconds" not in published_for(record) or record.collapsed or record.is_reused:
         return False
     return record.data.n_samples == catalogue()[record.data.name].editions[0].n_samples
 

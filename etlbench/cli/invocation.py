@@ -13,7 +13,7 @@ from etlbench.datasets.catalogue.entries import papers_entries, with_suite_spell
 from etlbench.datasets.source import OWN, Source, on_disk, resolve
 from etlbench.experiment.config import Config, load_config
 from etlbench.experiment.execution.runner import Outcome, Runner
-from etlbench.experiment.records.store import Store
+from etlbench.experiment.records.store import Shipped, Store
 from etlbench.report.render.formats import save_table
 from etlbench.report.render.table import Table
 from etlbench.report.render.terminal import as_text
@@ -34,6 +34,7 @@ class Invocation:
     as_json: bool
     force: bool = True
     seeds: int | None = None
+    reuse: bool = False
 
     def open(self, load: Callable[[str], Config] = load_config) -> list[tuple[Config, Source]]:
         """Each config with its data. All are validated before any data is downloaded."""
@@ -56,8 +57,11 @@ class Invocation:
     def runner(self, tolerant: bool = False) -> Runner:
         if self.scheduler and self.jobs > 1:
             raise click.UsageError("Give --jobs or --scheduler, not both.")
+        if self.reuse and self.force:
+            raise click.UsageError("Give --reuse or --force, not both.")
         store = Store(self.out) if self.out else None
-        return Runner(store, self.force, self.jobs, self.scheduler, tolerant)
+        shipped = Shipped() if self.reuse else None
+        return Runner(store, self.force, self.jobs, self.scheduler, tolerant, shipped)
 
     def suffix_for(self, source: Source) -> str:
         """Keeps apart the tables of a user's data sets that share a name. The first has none."""

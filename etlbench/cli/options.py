@@ -84,13 +84,16 @@ storing = _together(
     ),
     click.option("--force", is_flag=True, help="Compute again what is already stored."),
 )
+reuse = click.option(
+    "--reuse", is_flag=True, help="Take the runs that etlbench ships in place of computing them."
+)
 missing = click.option(
     "--missing",
     type=click.Choice(["drop", "mean"]),
     help="For samples that a view lacks: leave them out, or give them the view's mean.",
 )
 #: Those of the commands that store their runs.
-computing = _together(seeds, assignments, missing, data_dir, storing, workers, as_json)
+computing = _together(seeds, assignments, missing, data_dir, storing, reuse, workers, as_json)
 #: For files that detection cannot read unaided.
 layout = _together(
     click.option(

@@ -33,13 +33,12 @@ def report(
       etlbench report --format html
       etlbench report --reference
     """
-    from etlbench.experiment.records.store import Store
-    from etlbench.files.resources import bundled
+    from etlbench.experiment.records.store import Shipped, Store
 
     if reference and results_dir:
         raise click.UsageError("Give RESULTS_DIR or --reference, not both.")
     results_dir = results_dir or (REFERENCE if reference else options.RUNS)
-    store = Store(bundled("results/reference/records") if reference else results_dir)
+    store = Shipped() if reference else Store(results_dir)
     if not (records := store.all()):
         raise InputError(
             f"{results_dir} holds no records. Make some with `etlbench run uci-digits`, "

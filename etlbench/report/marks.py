@@ -49,16 +49,23 @@ VARIED = Mark(
     "Run with other settings than the config's.",
 )
 CONTENDED = Mark(
-    "†", lambda record: record.provenance.beside_other_runs, "Timed beside other runs."
+    "†",
+    lambda record: record.provenance.beside_other_runs and not record.is_reused,
+    "Timed beside other runs.",
 )
 SETTLED = Mark(
     "‡",
     lambda record: record.stop == "settled",
     "Timed until settled (stop: settled), where the paper's times are to a tolerance.",
 )
+REUSED = Mark(
+    "~",
+    lambda record: record.is_reused,
+    "Reused from the results that etlbench ships, so it has no seconds on this machine.",
+)
 #: The marks that go beside every score, those that go once in a run's row, and those of its time.
 OF_SCORES = [COLLAPSED, SAMPLED]
-OF_RUNS = [LABELS, BORROWED, ORDER, LIMIT, VARIED]
+OF_RUNS = [LABELS, BORROWED, ORDER, LIMIT, VARIED, REUSED]
 OF_SECONDS = [CONTENDED, SETTLED, SAMPLED]
 
 

@@ -14,7 +14,7 @@ from etlbench.experiment.records.record import DataFacts, Record
 from etlbench.methods.registry import BUILT_IN, known_method
 from etlbench.metrics import METRICS
 from etlbench.report import marks
-from etlbench.report.render.table import Cell, Row
+from etlbench.report.render.table import MISSING, Cell, Row
 
 IN_ORDER = {
     "file": "with the samples in file order",
@@ -81,6 +81,8 @@ def score_cell(record: Record, metric: str, with_std: bool = True, bold: bool = 
 
 
 def seconds_cell(record: Record) -> Cell:
+    if record.is_reused:
+        return MISSING
     return Cell(show_seconds(record.seconds), mark=marks.signs(record, marks.OF_SECONDS))
 
 
@@ -163,6 +165,7 @@ def caveats(records: Sequence[Record]) -> list[str]:
             (r.label for r in records if r.stop == "tol" and r.converged),
         ),
         *marked(records, marks.SAMPLED),
+        *_listing(marks.REUSED.meaning[:-1] + ": {}.", (r.label for r in records if r.is_reused)),
         *([f"* {marks.COLLAPSED.meaning}"] if any(r.collapsed for r in records) else []),
     ]
 

@@ -54,6 +54,7 @@ class Outcome:
             "borrowed_from": job.borrowed_from,
             "seeds": job.seeds,
             "cached": False,
+            "reused": False,
             "error": self.error,
         }
 
@@ -67,6 +68,8 @@ class Runner:
     scheduler: str | None = None
     #: Whether a method that cannot take its data costs only that job, not the whole command.
     tolerant: bool = False
+    #: Records from another machine, to take in place of computing.
+    shipped: Store | None = None
     _data: "dict[str, Dataset]" = field(default_factory=dict)
     #: Each is shown once.
     _tracebacks: set[str] = field(default_factory=set)
@@ -134,22 +137,34 @@ class Runner:
         ]
 
     def _recall(self, job: Job) -> Outcome | None:
-        record = self.store.get(job.id) if self.store and not self.force else None
-        if not record and job.id != job.scores_id and self.store and not self.force:
-            twin = self.store.get_alike(job.scores_id)
-            record = twin and self._save(job.adopt(twin))
-        if (
-            not record
-            or (job.trace and not record.exact_errors)
-            or set(job.metrics) - {*record.scores}
-        ):
-            return None
+        if not (record := self._stored(job)):
+            twin = self._twin(job)
+            return twin and Outcome(job, self._save(twin), cached=True)
         update: dict[str, Any] = {"uses": [job.use], "tuned": job.tuned}
         if is_new := job.borrowed_from not in (None, record.borrowed_from):
             update["borrowed_from"] = job.borrowed_from
         if is_new or job.use not in record.uses or job.tuned > record.tuned:
             record = self._save(record.model_copy(update=update))
         return Outcome(job, record, cached=True)
+
+    def _stored(self, job: Job) -> Record | None:
+        return self._if_it_serves(self.store and self.store.get(job.id), job)
+
+    def _twin(self, job: Job) -> Record | None:
+        """The job's record, from the same run under another name or from the shipped ones."""
+        alike = (
+            self.store.get_alike(job.scores_id) if self.store and job.id != job.scores_id else None
+        )
+        if own := self._if_it_serves(alike, job):
+            return job.adopt(own)
+        shipped = self._if_it_serves(self.shipped and self.shipped.get(job.scores_id), job)
+        return shipped and job.adopt(shipped).model_copy(update={"reused": True})
+
+    def _if_it_serves(self, record: Record | None, job: Job) -> Record | None:
+        if self.force or not record or (record.is_reused and not self.shipped):
+            return None
+        is_whole = set(job.metrics) <= set(record.scores) and (record.exact_errors or not job.trace)
+        return record if is_whole else None
 
     def _save(self, record: Record) -> Record:
         """Store it, keeping what an earlier record of the same run was used for."""

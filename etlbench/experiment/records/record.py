@@ -168,6 +168,11 @@ class Record(_Part):
         return self.extra("borrowed_from")
 
     @property
+    def is_reused(self) -> bool:
+        """Whether it is a copy of a shipped record, whose seconds are another machine's."""
+        return bool(self.extra("reused"))
+
+    @property
     def is_sampled(self) -> bool:
         return bool(self.params.get(self.known.sampled_by))
 
@@ -195,6 +200,7 @@ class Record(_Part):
         shown = [*METRICS, *metrics]
         scores = {m: self.mean(m) for m in shown} | {f"{m}_std": self.std(m) for m in shown}
         row |= {key: fields[key] for key in _ROW_FIELDS} | {"variant": None}
+        row |= {"reused": self.is_reused, "seconds": None if self.is_reused else self.seconds}
         if base := self.extra("variant_of"):
             row |= {"method": base, "variant": self.method[len(base) + 1 : -1]}
         return row | scores

@@ -3,6 +3,7 @@
 import json
 import logging
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -10,6 +11,7 @@ from pydantic import ValidationError
 from etlbench.errors import reason
 from etlbench.experiment.records.record import FORMAT, Failure, Record
 from etlbench.files.atomic import write_text
+from etlbench.files.resources import bundled
 
 log = logging.getLogger(__name__)
 
@@ -52,6 +54,26 @@ class Store:
 
     def _path(self, record_id: str) -> Path:
         return self.folder / f"{record_id}.json"
+
+
+class Shipped(Store):
+    """The reference results. The trials of their search are many, so they share one file."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        super().__init__(folder or bundled("results/reference/records"))
+        self.trials_path = self.folder / "trials.jsonl"
+
+    def get(self, record_id: str) -> Record | None:
+        line = self._trials.get(record_id)
+        return Record.model_validate_json(line) if line else super().get(record_id)
+
+    def trials(self) -> list[Record]:
+        return [*map(Record.model_validate_json, self._trials.values())]
+
+    @cached_property
+    def _trials(self) -> dict[str, bytes]:
+        lines = self.trials_path.read_bytes().splitlines() if self.trials_path.is_file() else []
+        return {json.loads(line)["id"]: line for line in lines}
 
 
 def _read(path: Path) -> Record | None:

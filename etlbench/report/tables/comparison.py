@@ -16,7 +16,7 @@ from etlbench.errors import some_of
 from etlbench.experiment.records.record import Record
 from etlbench.metrics import ALL_METRICS
 from etlbench.report import wording
-from etlbench.report.marks import CONTENDED, LABELS, ORDER
+from etlbench.report.marks import CONTENDED, LABELS, ORDER, REUSED
 from etlbench.report.render.formats import csv_text
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
@@ -28,7 +28,7 @@ _CHOICES: dict[str, Callable[[Record], object]] = {
 }
 
 
-_MARKS = {LABELS.sign: LABELS.applies, ORDER.sign: order_may_help}
+_MARKS = {LABELS.sign: LABELS.applies, ORDER.sign: order_may_help, REUSED.sign: REUSED.applies}
 
 
 def comparison_table(comparison: Comparison) -> Table:
@@ -162,6 +162,8 @@ def _legend(comparison: Comparison) -> Iterator[str]:
             f"{ORDER.sign} Depends on the order of the samples, so a file sorted by class gives "
             f"its labels away: {gaining}."
         )
+    if reused := _where(comparison, REUSED.applies):
+        yield f"{REUSED.sign} {REUSED.meaning[:-1]}: {reused}."
     if comparison.order != "shuffled" and (
         unknown := _where(comparison, lambda record: record.extra("order_effect") == "unknown")
     ):
@@ -221,7 +223,15 @@ def comparison_csv(comparison: Comparison) -> str:
     """Means and standard deviations as numbers, and the marks in words."""
     header = ["Method", *(f"{title}{part}" for title in comparison.titles for part in ("", " sd"))]
     rows = [
-        [*header, "Mean", "Mean rank", "Seconds", "Labels helped on", "Order may have helped on"]
+        [
+            *header,
+            "Mean",
+            "Mean rank",
+            "Seconds",
+            "Labels helped on",
+            "Order may have helped on",
+            "Reused on",
+        ]
     ]
     for index, results in enumerate(comparison.grid):
         name, *scores, mean, rank, seconds = (cell.text for cell in _row(comparison, index))

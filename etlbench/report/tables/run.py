@@ -133,5 +133,5 @@ def headline(record: Record) -> str:
     """One run's result in a line."""
     scores = wording.show_scores(record.row())
     collapsed = "  (collapsed)" if record.collapsed else ""
-    seconds = wording.show_seconds(record.seconds)
-    return f"{record.label} on {title_of(record.data)}:  {scores}  {seconds} s{collapsed}"
+    seconds = "(reused)" if record.is_reused else f"{wording.show_seconds(record.seconds)} s"
+    return f"{record.label} on {title_of(record.data)}:  {scores}  {seconds}{collapsed}"

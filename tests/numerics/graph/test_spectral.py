@@ -73,4 +73,4 @@ def test_block_lanczos_leaves_a_much_repeated_eigenvalue_to_others():
 def test_seeds_on_threads_give_the_serial_partitions():
     points = np.random.default_rng(0).random((1000, 25))
     serial = [kmeans(points, 25, seed, 2) for seed in range(4)]
-    np.testing.assert_array_equal(kmeans_for_seeds(points, 25, 4, 2, False), serial)
+    np.testing.assert_array_equal(kmeans_for_seeds(points, 25, range(4), 2, False), serial)

@@ -1,0 +1,55 @@
+"""--reuse, against a folder of records that stands for the shipped ones."""
+
+from pathlib import Path
+
+import pytest
+
+from etlbench.experiment.records import store
+
+LINE = "compare toy.yaml --method spc --method knn"
+
+
+@pytest.fixture
+def shipped(toy, rows, monkeypatch):
+    """The one run that is shipped."""
+    monkeypatch.setattr(store, "bundled", lambda _: Path("shipped"))
+    return rows("compare toy.yaml --method spc --out shipped")["runs"][0]
+
+
+def test_it_takes_what_is_shipped_says_so_and_gives_it_no_seconds(shipped, rows, cli):
+    found = rows(f"{LINE} --reuse")
+    spc, knn = found["runs"]
+    assert (spc["reused"], spc["seconds"], spc["nmi"]) == (True, None, shipped["nmi"])
+    assert not knn["reused"] and knn["seconds"] > 0
+    assert [method["seconds"][0] is None for method in found["methods"]] == [True, False]
+    printed = cli(f"{LINE} --reuse").stdout
+    assert "SPC_best¶~" in printed and "no seconds on this machine: SPC_best." in printed
+    cli("report --format md")
+    assert "Reused from" in Path("results/runs/report/tables.md").read_text(encoding="utf-8")
+
+
+def test_without_the_flag_a_reused_run_is_computed(shipped, rows):
+    rows(f"{LINE} --reuse")
+    spc, knn = rows(LINE)["runs"]
+    assert (spc["cached"], spc["reused"], knn["cached"]) == (False, False, True)
+    assert not rows(f"{LINE} --reuse")["runs"][0]["reused"]
+
+
+def test_another_id_is_not_reused(shipped, rows):
+    assert not rows(f"{LINE} --reuse --seeds 2")["runs"][0]["reused"]
+
+
+def test_trials_come_from_their_one_file(shipped, rows):
+    (path,) = Path("shipped").glob("*.json")
+    path.rename("shipped/trials.jsonl")
+    assert rows(f"{LINE} --reuse")["runs"][0]["reused"]
+
+
+def test_check_and_force_never_reuse(cli):
+    assert "No such option" in cli("check uci-digits --reuse", status=2).stderr
+    assert "not both" in cli("run uci-digits --reuse --force", status=2).stderr
+
+
+def test_the_shipped_records_have_today_s_ids(reference, rows):
+    found = rows("compare 3sources --reuse --data-dir", reference / "data")
+    assert all(run["reused"] for run in found["runs"])
