@@ -14,8 +14,10 @@ from pathlib import Path
 
 from etlbench.datasets.catalogue.entries import SUITE, catalogue, papers_entries, suite_names
 from etlbench.datasets.source import on_disk
+from etlbench.experiment.job import TRIAL
 from etlbench.experiment.records.record import Failure, Record
-from etlbench.experiment.records.store import FAILED, Store
+from etlbench.experiment.records.store import FAILED, Shipped, Store
+from etlbench.files.atomic import write_text
 from etlbench.files.resources import bundled
 from etlbench.methods.registry import DEFAULT_METHODS
 
@@ -60,6 +62,8 @@ def compare_the_suite() -> None:
         return
     for order in ("shuffled", "file"):
         etlbench("compare", SUITE, "--order", order, "--jobs=2", "--out", WORK)
+    for tune in ("transfer", "labels"):
+        etlbench("compare", SUITE, "--tune", tune, "--jobs=2", "--out", WORK)
 
 
 def publish() -> None:
@@ -71,14 +75,18 @@ def publish() -> None:
     def subject(record: Record) -> tuple[str, str, str]:
         return record.data.name, record.data.edition, record.method
 
-    published, fresh = Store(REFERENCE / "records"), Store(WORK).all()
+    published, fresh = Shipped(REFERENCE / "records"), Store(WORK).all()
     renewed = set(map(subject, fresh))
     checksums = {subject(record)[:2]: record.data.checksum for record in fresh}
     for record in published.all():
         is_outdated = checksums.get(subject(record)[:2]) not in (None, record.data.checksum)
         if is_outdated or subject(record) in renewed:
             (published.folder / f"{record.id}.json").unlink()
-    for record in fresh:
+    trials = [record for record in published.trials() if subject(record) not in renewed]
+    trials += [record for record in fresh if TRIAL in record.uses]
+    if trials:
+        write_text(published.trials_path, "".join(r.model_dump_json() + "\n" for r in trials))
+    for record in (record for record in fresh if TRIAL not in record.uses):
         if "run" not in record.uses:  # only the main runs are pictured
             record.heat_map, record.confusion = None, []
             (record.model_extra or {}).pop("median_confusion", None)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -19,12 +20,14 @@ from etlbench.datasets.source import OWN
 from etlbench.errors import Refusal
 from etlbench.experiment.compare import USE
 from etlbench.experiment.execution.runner import Outcome
-from etlbench.experiment.records.record import Failure, Record
+from etlbench.experiment.records.record import Choice, Failure, Record
 from etlbench.files.names import file_stem
 from etlbench.numerics.linalg.arrays import Array
 
 #: Records make one table if they fill this share of its cells.
 FULL = 0.9
+#: The fairest first.
+TUNINGS = ("transfer", "none", "labels")
 
 
 class DataSet(NamedTuple):
@@ -40,6 +43,8 @@ class Result:
     label: str
     records: list[Record] = field(default_factory=list)
     error: str | None = None
+    #: How a search came to its setting, if one did.
+    choice: Choice | None = None
 
     @property
     def problem(self) -> str | None:
@@ -49,6 +54,11 @@ class Result:
         if not self.records:
             return "no record"
         return "collapsed" if any(record.collapsed for record in self.records) else None
+
+    @property
+    def chosen_params(self) -> dict[str, Any]:
+        keys = self.choice.searched if self.choice and self.records else []
+        return {key: self.records[0].param(key) for key in keys}
 
     @property
     def seconds(self) -> float | None:
@@ -65,6 +75,8 @@ class Comparison:
     results: Results
     order: str
     metric: str
+    #: How the settings were chosen: none, transfer or labels.
+    tune: str = "none"
 
     @cached_property
     def data_sets(self) -> list[DataSet]:
@@ -143,7 +155,7 @@ class Comparison:
         names = [data.name for data in self.data_sets]
         if set(suite_names()) <= set(names):
             names = ["suite", *(name for name in names if name not in suite_names())]
-        return file_stem(USE, *names, self.order, content)
+        return file_stem(USE, *names, self.order, "" if self.tune == "none" else self.tune, content)
 
     def summary(self) -> dict[str, Any]:
         """For --json."""
@@ -152,6 +164,14 @@ class Comparison:
         return {
             "metric": self.metric,
             "order": self.order,
+            "tune": self.tune,
+            "chosen": [
+                {"method": method, "dataset": title, "params": result.chosen_params}
+                | result.choice.model_dump(include={"trials", "space", "left_out"})
+                for method, row in zip(self.methods, self.grid, strict=True)
+                for title, result in zip(self.titles, row, strict=True)
+                if result.choice
+            ],
             "datasets": self.titles,
             "methods": [
                 {"method": method, "label": label, "mean": mean, "mean_rank": ranks.mean()}
@@ -182,31 +202,37 @@ def _told_apart(names: list[str], details: list[str]) -> list[str]:
     return [n if counts[n] == 1 else f"{n} ({d})" for n, d in zip(names, details, strict=True)]
 
 
-def from_outcomes(outcomes: Sequence[Outcome], order: str, metric: str) -> Comparison:
+def from_outcomes(
+    outcomes: Sequence[Outcome], order: str, metric: str, tune: str = "none"
+) -> Comparison:
     results: Results = {}
     for outcome in outcomes:
         source, setting = outcome.job.source, outcome.job.setting
         key = setting.method.name, DataSet(source.name, source.edition, source.checksum)
-        result = results.setdefault(key, Result(setting.label))
+        result = results.setdefault(key, Result(setting.label, choice=outcome.job.choice))
         result.records += [outcome.record] if outcome.record else []
         result.error = result.error or outcome.error
-    return Comparison(results, order, metric)
+    return Comparison(results, order, metric, tune)
 
 
 def from_studies(studies: Sequence[Study], failures: Sequence[Failure] = ()) -> list[Comparison]:
-    """One for each order, from each method's newest runs."""
+    """One for each order and way of tuning, from each method's newest runs."""
     comparisons = []
-    for order in ("shuffled", "within-class", "file"):
+    for order, tune in product(("shuffled", "within-class", "file"), TUNINGS):
         results = {}
         for study in studies:
             data = DataSet(study.data.name, study.data.edition, study.data.checksum)
-            for method, records in study.compared(order).items():
-                results[method, data] = Result(records[-1].label, records)
-        for failure in (f for f in failures if (f.use, f.order) == (USE, order)):
+            own = study.compared(order) if tune == "none" else study.chosen(order, tune)
+            for method, records in own.items():
+                results[method, data] = Result(
+                    records[-1].label, records, choice=records[-1].choices.get(tune)
+                )
+        use = USE if tune == "none" else f"{USE}-{tune}"
+        for failure in (f for f in failures if (f.use, f.order) == (use, order)):
             data = DataSet(failure.dataset, failure.edition, failure.checksum)
             error = Refusal(failure.reason) if failure.is_refusal else failure.reason
             results[failure.method, data] = Result(failure.label, error=error)
-        comparisons += [Comparison(part, order, "nmi") for part in _fairly_full(results)]
+        comparisons += [Comparison(part, order, "nmi", tune) for part in _fairly_full(results)]
     return comparisons
 
 

@@ -57,6 +57,18 @@ class Study:
                 found[method] = [r for r in same if conditions(r) == conditions(newest)]
         return found
 
+    def chosen(self, order: str, tune: str) -> dict[str, list[Record]]:
+        """As `compared`, with the settings that a search chose."""
+        pairs = [
+            (r.choices[tune], r) for r in self.records if r.order == order and tune in r.choices
+        ]
+        ranked = sorted(pairs, key=lambda pair: pair[0].precedence)
+        latest = {record.method: choice.at for choice, record in ranked}
+        return {
+            method: [r.as_chosen(c) for c, r in pairs if (r.method, c.at) == (method, at)]
+            for method, at in latest.items()
+        }
+
     def sweeps(self) -> list["Sweep"]:
         """For each method, order and swept parameter, the points that agree with the newest."""
         found: dict[tuple[str, str, str], list[Record]] = {}

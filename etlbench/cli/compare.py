@@ -1,4 +1,5 @@
 import logging
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,8 +30,28 @@ log = logging.getLogger(__name__)
     show_default=True,
     help="What a table shows and ranks. Repeatable.",
 )
+@click.option(
+    "--tune",
+    type=click.Choice(["none", "transfer", "labels"], case_sensitive=False),
+    default="none",
+    show_default=True,
+    help="Give each data set the setting that is best on the others, or by its own labels.",
+)
+@click.option(
+    "--trials",
+    type=click.IntRange(1, 10_000),
+    metavar="N",
+    help="The settings that each method may try, with --tune.  [default: 16]",
+)
 @options.computing
-def compare(order: Any, permutations: int, metrics: tuple[str, ...], **shared: Any) -> None:
+def compare(
+    order: Any,
+    permutations: int,
+    metrics: tuple[str, ...],
+    tune: Any,
+    trials: int | None,
+    **shared: Any,
+) -> None:
     """Print one table of methods × data sets, and save it as Markdown, CSV and LaTeX.
 
     CONFIG is `suite`, a data set's name or a data file, on which every method has its defaults; or
@@ -39,20 +60,29 @@ def compare(order: Any, permutations: int, metrics: tuple[str, ...], **shared: A
     \b
     Examples:
       etlbench compare suite --method knn --method gmc --method etlmsc
-      etlbench compare suite --method baselines --method my_module:MyMethod
+      etlbench compare suite --method baselines --method my_module:MyMethod --tune transfer --reuse
     """
+    if trials and tune == "none":
+        raise click.UsageError("--trials goes with --tune transfer or --tune labels.")
     from etlbench.analysis.comparison import from_outcomes
     from etlbench.cli.invocation import Invocation
     from etlbench.experiment.compare import load_for_comparison, plan_comparison
+    from etlbench.experiment.tuning.search import DEFAULT_TRIALS, plan_tuned
     from etlbench.report.marks import legend
     from etlbench.report.render.terminal import as_text, with_visible_bold
     from etlbench.report.tables.comparison import comparison_table, seconds_table
+    from etlbench.report.tables.tuning import settings_table
 
     call = Invocation(**shared)
     opened = call.open(load_for_comparison)
     jobs = plan_comparison(opened, call.methods, order, permutations, call.seeds, metrics)
-    outcomes = call.runner(tolerant=True).run(jobs)
-    comparisons = [from_outcomes(outcomes, order, metric) for metric in dict.fromkeys(metrics)]
+    runner = call.runner(tolerant=True)
+    if tune != "none":
+        jobs = plan_tuned(opened, jobs, runner, tune, trials or DEFAULT_TRIALS, metrics[0])
+    outcomes = runner.run(jobs)
+    comparisons = [
+        from_outcomes(outcomes, order, metric, tune) for metric in dict.fromkeys(metrics)
+    ]
     for comparison in comparisons:
         table = comparison_table(comparison)
         table.notes += legend([table])
@@ -60,6 +90,12 @@ def compare(order: Any, permutations: int, metrics: tuple[str, ...], **shared: A
             click.echo(as_text(with_visible_bold(table)))
         _save(comparison, table, call.out)
     _save_table(seconds_table(comparison), call.out)
+    if tune == "none":
+        log.info("Nothing was tuned. For a fairer table, add `--tune transfer`.")
+    else:
+        if not call.as_json:
+            click.echo(as_text(replace(settings_table(comparison), notes=[])))
+        _save_table(settings_table(comparison), call.out)
     call.save_objectives(outcomes)
     if call.as_json:
         runs = {"runs": [outcome.row() for outcome in outcomes]}

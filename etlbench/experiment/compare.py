@@ -16,6 +16,7 @@ from etlbench.methods.registry import BASELINES, find_method
 
 #: The uses of its records: with the config's own settings, and with the command line's.
 USE, VARIED = "compare", "compare-variation"
+Opened = Sequence[tuple[Config, Source]]
 
 
 def load_for_comparison(argument: str) -> Config:
@@ -39,7 +40,7 @@ def load_for_comparison(argument: str) -> Config:
 
 
 def plan_comparison(
-    opened: Sequence[tuple[Config, Source]],
+    opened: Opened,
     names: Sequence[str],
     order: Order,
     permutations: int,

@@ -11,12 +11,14 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.source import Source
 from etlbench.errors import Refusal
 from etlbench.experiment.config import Config
-from etlbench.experiment.records.record import Failure, Order, Record, now
+from etlbench.experiment.records.record import Choice, Failure, Order, Record, now
 from etlbench.fitting.setting import Setting, as_json_holds
 
 #: The versions of the code that all runs share. Raising one outdates the stored records: "reading"
 #: when a file may give other views or labels, "scoring" when the orders, k-means or metrics change.
 VERSIONS = {"reading": 2, "scoring": 2}
+#: The use of a run in the search of `compare --tune`.
+TRIAL = "trial"
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,9 @@ class Job:
     starts: int | None = None
     #: The scores that it must have, where the six are not enough.
     metrics: tuple[str, ...] = ()
+    first_seed: int = 0
+    #: Set if a search chose its parameters.
+    choice: Choice | None = None
 
     @cached_property
     def params(self) -> dict[str, Any]:
@@ -70,6 +75,7 @@ class Job:
         facts = [source.name, source.edition, source.checksum, method.base_name, self.code_version]
         protocol = [self.order, self.permutation, self.seeds, self.kmeans, self.n_clusters]
         protocol += [self.starts] if self.starts else []
+        protocol += [f"from seed {self.first_seed}"] if self.first_seed else []
         text = json.dumps([facts, self.params, protocol, VERSIONS], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
@@ -78,13 +84,17 @@ class Job:
         """The fields of its record that the scores do not depend on."""
         method = self.setting.method
         names = {"id": self.id, "method": method.name, "label": self.setting.label}
-        optional = {"variant_of": method.variant_of, "borrowed_from": self.borrowed_from}
+        optional: dict[str, Any] = {
+            "variant_of": method.variant_of,
+            "borrowed_from": self.borrowed_from,
+        }
+        optional |= {"chosen_by": self.choice and [self.choice.model_dump()]}
         names |= {key: value for key, value in optional.items() if value}
         return names | {"uses": [self.use], "tuned": self.tuned}
 
     def adopt(self, record: Record) -> Record:
         """Its own record, from another one with the same `scores_id`."""
-        fields = record.model_dump(exclude={"variant_of", "borrowed_from", "choices"})
+        fields = record.model_dump(exclude={"variant_of", "borrowed_from", "chosen_by"})
         return Record(**fields | self.naming)
 
     def failure(self, reason: str) -> Failure:

@@ -2,7 +2,7 @@
 
 import inspect
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
@@ -85,6 +85,21 @@ class Setting:
         return own | {PREPROCESS: common}
 
     @property
+    def search_space(self) -> dict[str, list[Any]] | None:
+        """What the method declares, checked."""
+        if (space := getattr(self.estimator_class, "search_space", None)) is None:
+            return None
+        with naming(f"{self.method.base_name}'s search_space"):
+            if not isinstance(space, Mapping) or not all(map(_is_list, space.values())):
+                raise InputError(
+                    'it should give a list for each parameter, like {"width": [1, 2]}.'
+                )
+            return {
+                self.key_for(name): [self._checked(self.key_for(name), value) for value in values]
+                for name, values in space.items()
+            }
+
+    @property
     def order_effect(self) -> OrderEffect:
         """What the method declares. Of a plug-in that does not, it is unknown."""
         dependent = getattr(self.estimator_class, "order_dependent", None)
@@ -117,12 +132,14 @@ class Setting:
 
     def with_param(self, spelling: str, value: Any) -> Self:
         key = self.key_for(spelling)
+        return replace(self, given=self.given | {key: self._checked(key, value)})
+
+    def _checked(self, key: str, value: Any) -> Any:
         is_common = key == PREPROCESS and self.has_our_preprocess
         with naming(f"{self.method.base_name}.{key}"):
-            value = checked(
+            return checked(
                 MultiViewClusterer if is_common else self.estimator_class, _argument(key), value
             )
-        return replace(self, given=self.given | {key: value})
 
     def with_params(self, params: dict[str, Any]) -> Self:
         for key, value in params.items():
@@ -155,6 +172,14 @@ class Setting:
         return {
             n: p for n, p in parameters.items() if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
         }
+
+
+def _is_list(values: object) -> bool:
+    return (
+        isinstance(values, Collection)
+        and not isinstance(values, str | Set | Mapping)
+        and len(values) > 0
+    )
 
 
 def _argument(key: str) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from etlbench.methods.families.neighbour import NeighbourClusterer, UniqueSamples
 from etlbench.methods.parameters import Kernel
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.fusion.candidates import Candidate, combine
 from etlbench.numerics.fusion.fused_views import COORDINATES, Fusion, fuse
 from etlbench.numerics.linalg.arrays import Array
@@ -60,6 +61,9 @@ class Auto(NeighbourClusterer):
     >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
     1.0
     """
+
+    # It has no parameter to tune.
+    search_space = with_scalings({})
 
     kernel: Kernel = "gaussian"
 

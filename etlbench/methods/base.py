@@ -12,7 +12,7 @@ from sklearn.utils import check_random_state
 
 from etlbench.errors import CollapseWarning, InputError
 from etlbench.methods.parameters import Count, check_parameters
-from etlbench.methods.preprocessing import NOT_FOR_KERNELS, Preprocess, preprocessed
+from etlbench.methods.preprocessing import NOT_FOR_KERNELS, Preprocess, SearchSpace, preprocessed
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.linalg.arrays import Array, Matrix
 from etlbench.runtime.compiled import working_time
@@ -44,6 +44,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     single_view: ClassVar[bool] = False
     #: Whether a view may lack samples, which are then its rows of NaN.
     takes_missing_views: ClassVar[bool] = False
+    #: What `compare --tune` searches, under the parameters' names in configs.
+    search_space: ClassVar[SearchSpace | None] = None
     #: The values of `sweep --lambda`. Without any, it tries multiples of the current one.
     lambda_grid: ClassVar[tuple[float, ...]] = ()
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from etlbench.methods.families.kernel import KernelClusterer
 from etlbench.methods.parameters import Count, Kernel, Positive
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.graph.kernels import kernel
 from etlbench.numerics.graph.spectral import normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, dense, unit_rows
@@ -70,6 +71,11 @@ class CoReg(KernelClusterer):
     >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
     1.0
     """
+
+    # Its authors try λ from 0.01 to 0.05.
+    search_space = with_scalings(
+        {"lambda": (0.005, 0.01, 0.02, 0.05, 0.1), "sigma_ratio": (0.5, 1, 2)}
+    )
 
     lam: Positive = 0.01
     sigma_ratio: Positive = 1.0

@@ -6,6 +6,7 @@ import numpy as np
 
 from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.linalg.arrays import Array, unit_rows
 from etlbench.numerics.solvers.self_representation.dimsc import DiMSCSolver
 from etlbench.numerics.solvers.self_representation.factors import factorise
@@ -71,6 +72,9 @@ class DiMSC(SubspaceClusterer):
     """
 
     kmeans_starts = 10
+    search_space = with_scalings(
+        {"lambda_s": (0.001, 0.01, 0.03, 0.1), "lambda_v": (0.01, 1, 20, 100)}
+    )
 
     lambda_s: Positive = 0.03
     lambda_v: NonNegative = 1.0

@@ -10,6 +10,7 @@ from sklearn.metrics import normalized_mutual_info_score as nmi
 
 from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, dense, unit_rows
@@ -85,6 +86,9 @@ class ECMSC(SubspaceClusterer):
     """
 
     kmeans_starts = 25
+    search_space = with_scalings(
+        {"alpha": (20, 100, 400), "lambda_x": (0.1, 0.3, 1), "lambda_c": (0.1, 0.5, 1)}
+    )
 
     alpha: Positive = 400.0
     lambda_x: NonNegative = 0.3

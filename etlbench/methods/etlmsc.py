@@ -9,6 +9,7 @@ import numpy as np
 from etlbench.errors import InputError
 from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Precision
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.graph.kernels import Bandwidth, transition_matrices
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.solvers.admm import Settings
@@ -103,6 +104,10 @@ class ETLMSC(MarkovClusterer):
     """
 
     order_dependent = True
+    # The paper's λ are from 0.0008 to 0.03.
+    search_space = with_scalings(
+        {"lambda": ("auto", 0.001, 0.003, 0.01, 0.03, 0.1), "sigma_ratio": (0.5, 1, 2)}
+    )
 
     lam: Positive | Literal["auto"] = "auto"
     sigma_ratio: Positive = 1.0

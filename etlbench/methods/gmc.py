@@ -12,6 +12,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from etlbench.methods.base import MultiViewClusterer, require_samples
 from etlbench.methods.parameters import Count, Positive
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.linalg.arrays import (
     Array,
     Matrix,
@@ -89,6 +90,8 @@ class GMC(MultiViewClusterer):
 
     assigns_labels = order_breaks_ties = True
     is_random = False
+    # λ is left out, as the method adjusts it.
+    search_space = with_scalings({"n_neighbors": (10, 15, 20), "standardise": (True, False)})
 
     n_neighbors: Count = 15
     lam: Positive = 1.0

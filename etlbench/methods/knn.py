@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from etlbench.methods.families.kernel import warn_of_components
 from etlbench.methods.families.neighbour import NeighbourClusterer, UniqueSamples
 from etlbench.methods.parameters import Count, Kernel
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.fusion.joint_graph import JointGraph, joint_graph
 from etlbench.numerics.fusion.view_weights import normalise
 from etlbench.numerics.graph.sparse_graphs import embed_graph
@@ -58,6 +59,8 @@ class KNN(NeighbourClusterer):
     >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
     1.0
     """
+
+    search_space = with_scalings({"n_neighbors": (5, 10, 20, 30, 50)})
 
     n_neighbors: Count = 20
     kernel: Kernel = "gaussian"

@@ -7,6 +7,7 @@ from scipy.optimize import nnls
 
 from etlbench.methods.base import FactoredClusterer, require_samples
 from etlbench.methods.parameters import Count, Positive
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.graph.kmeans import kmeans_from_samples
 from etlbench.numerics.linalg.arrays import Array, Matrix, stored_by_density
 from etlbench.numerics.linalg.eigen import leading_eigenpairs
@@ -61,6 +62,8 @@ class LMVSC(FactoredClusterer):
     """
 
     kmeans_starts = 10
+    # Its authors' grid.
+    search_space = with_scalings({"anchors": (None, 50, 100), "alpha": (0.001, 0.01, 0.1, 1, 10)})
 
     anchors: Count | None = None
     alpha: Positive = 0.01

@@ -7,6 +7,7 @@ import numpy as np
 from etlbench.methods.base import pick_view
 from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.linalg.arrays import Array, unit_rows
 from etlbench.numerics.solvers.self_representation.factors import factorise
 from etlbench.numerics.solvers.self_representation.lrr import QuickSolver, ReleasedSolver
@@ -72,6 +73,7 @@ class LRR(SubspaceClusterer):
 
     single_view = True
     watched_below = 0.015  # of its primal and dual residuals; each step moves the embedding little
+    search_space = with_scalings({"lambda": (0.05, 0.1, 0.3, 0.5, 1.5, 5)})
 
     lam: Positive = 1.5
     view: Count | None = None

@@ -7,6 +7,7 @@ import numpy as np
 
 from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.linalg.arrays import (
     Array,
     dense,
@@ -74,6 +75,8 @@ class LTMSC(SubspaceClusterer):
     >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
     1.0
     """
+
+    search_space = with_scalings({"lambda": (0.01, 0.1, 1, 10, 100)})
 
     lam: Positive = 0.1
     variant: Literal["released", "consistent"] = "released"

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.methods.parameters import Kernel, Positive
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.graph.kernels import transition_matrices
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import Views
@@ -54,6 +55,8 @@ class MeanTransition(MarkovClusterer):
     >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
     1.0
     """
+
+    search_space = with_scalings({"sigma_ratio": (0.5, 1, 2)})
 
     sigma_ratio: Positive = 1.0
     sigma: Positive | None = None

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from etlbench.methods.base import FactoredClusterer
 from etlbench.methods.parameters import Count, Positive
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.linalg.arrays import (
     Array,
     dense,
@@ -82,6 +83,9 @@ class OPMC(FactoredClusterer):
     >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
     1.0
     """
+
+    # It has no parameter to tune.
+    search_space = with_scalings({})
 
     starts: Count = 100
     tol: Positive = 1e-5

@@ -8,6 +8,7 @@ import numpy as np
 from etlbench.errors import InputError
 from etlbench.methods.base import MultiViewClusterer, require_samples
 from etlbench.methods.parameters import Count, Positive
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.graph.kernels import squared_distances
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, Matrix, indicator, smallest_in_rows, standardised
@@ -72,6 +73,10 @@ class SNF(MultiViewClusterer):
 
     assigns_labels = order_breaks_ties = True
     is_random = False
+    # The ranges that its package documents.
+    search_space = with_scalings(
+        {"n_neighbors": (10, 20, 30), "mu": (0.3, 0.5, 0.8), "standardise": (True, False)}
+    )
 
     n_neighbors: Count = 20
     mu: Positive = 0.5

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from etlbench.methods.base import pick_view
 from etlbench.methods.families.kernel import KernelClusterer
 from etlbench.methods.parameters import Count, Kernel, Positive
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.graph.kernels import kernel
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array
@@ -60,6 +61,7 @@ class SPC(KernelClusterer):
     """
 
     single_view = True
+    search_space = with_scalings({"sigma_ratio": (0.25, 0.5, 1, 2, 4)})
 
     view: Count | None = None
     sigma_ratio: Positive = 1.0

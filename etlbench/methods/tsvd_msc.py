@@ -6,6 +6,7 @@ import numpy as np
 
 from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.linalg.arrays import Array, unit_rows
 from etlbench.numerics.solvers.self_representation.factors import factorise
 from etlbench.numerics.solvers.self_representation.tsvd import TSVDSolver
@@ -70,6 +71,8 @@ class TSVDMSC(SubspaceClusterer):
     """
 
     order_dependent = True
+    # Its authors suggest λ from 0.1 to 2. Text needs less.
+    search_space = with_scalings({"lambda": (0.01, 0.03, 0.1, 0.2, 0.5, 1, 2)})
 
     lam: Positive = 0.2
     stop: Stop = "tol"

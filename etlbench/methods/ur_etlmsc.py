@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from etlbench.methods.families.kernel import SettlingClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Stop
+from etlbench.methods.preprocessing import with_scalings
 from etlbench.numerics.graph.kernels import transition_matrices
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.solvers.admm import Settings
@@ -67,6 +68,8 @@ class UnrotatedETLMSC(SettlingClusterer):
     >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
     1.0
     """
+
+    search_space = with_scalings({"lambda": (0.01, 0.03, 0.1, 0.3), "sigma_ratio": (0.5, 1, 2)})
 
     lam: Positive = 0.03
     sigma_ratio: Positive = 1.0

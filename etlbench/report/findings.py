@@ -16,7 +16,7 @@ from etlbench.experiment.audit import SMALLEST_EFFECT
 from etlbench.experiment.records.record import Record
 from etlbench.report import marks
 from etlbench.report.tables.comparison import verdicts
-from etlbench.report.wording import IN_ORDER, show_ratio, show_seconds
+from etlbench.report.wording import IN_ORDER, conditions, show_ratio, show_seconds
 
 #: At most this many of a user's data sets get a finding.
 MOST_OWN = 3
@@ -134,7 +134,7 @@ def _ranking(comparison: Comparison) -> Finding:
     helped = comparison.helped_by_labels[best]
     detail = [
         f"The mean NMI of {leaders[0]} is {comparison.mean_scores[best]:.3f},",
-        f"{IN_ORDER[comparison.order]}.",
+        f"{conditions(comparison)}.",
         f"That flatters it: on {helped} of the {count}, the labels helped to choose its settings."
         * bool(helped),
         [*verdicts(comparison)][-1].removeprefix(f"{leaders[0]} has the best mean rank. "),

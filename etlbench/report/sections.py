@@ -13,12 +13,14 @@ from etlbench.report.figures import results as figures
 from etlbench.report.figures.canvas import Plot
 from etlbench.report.figures.rank_diagram import rank_diagram
 from etlbench.report.figures.sweeps import AXIS_NAMES, panels_plot, sweep_plot
+from etlbench.report.figures.tuning import tuning_plots
 from etlbench.report.render.table import Table
 from etlbench.report.tables import paper, provenance
 from etlbench.report.tables.audit import audit_table
 from etlbench.report.tables.comparison import comparison_table, pairs_table, seconds_table
 from etlbench.report.tables.run import failure_table, marked_table, variation_table
 from etlbench.report.tables.sweep import sweep_table
+from etlbench.report.tables.tuning import settings_table
 from etlbench.report.wording import IN_ORDER
 
 #: Fewer points than this are no curve, and their table says it all.
@@ -134,13 +136,14 @@ def _comparisons(comparisons: list[Comparison], draw: bool, draw_folds: bool) ->
 
     def section(title: str, own: Sequence[Comparison], folds: list[Section]) -> Section:
         tests = Section("Tests of each pair", [*map(pairs_table, own)])
+        settings = Section("The chosen settings", [*map(settings_table, own)])
         times = Section("Seconds on each data set", [*map(seconds_table, own)])
-        diagrams = [
-            rank_diagram(c, c.tests)
-            for c in own
-            if c.tests and (draw if own is first else draw_folds)
-        ]
-        return Section(title, [*map(comparison_table, own)], diagrams, [tests, times, *folds])
+        diagrams = []
+        if draw if own is first else draw_folds:
+            diagrams = [*tuning_plots(own), *(rank_diagram(c, c.tests) for c in own if c.tests)]
+        return Section(
+            title, [*map(comparison_table, own)], diagrams, [settings, tests, times, *folds]
+        )
 
     orders = dict.fromkeys(comparison.order for comparison in comparisons)
     first, *others = [[c for c in comparisons if c.order == order] for order in orders] or [[]]

@@ -4,6 +4,7 @@ import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
+from etlbench.analysis.comparison import Comparison
 from etlbench.analysis.label_use import (
     order_helps,
     shaped_the_defaults,
@@ -26,6 +27,12 @@ SETTLED_NOTE = "Stopped once the result had settled (stop: settled): {}."
 NOT_THE_PAPERS = (
     "This edition is not known to hold the paper's features, so differences are no verdict."
 )
+
+
+def conditions(comparison: Comparison) -> str:
+    """The end of a title."""
+    tuned = {"transfer": "tuned on the other data sets, ", "labels": "tuned by the labels, "}
+    return tuned.get(comparison.tune, "") + IN_ORDER[comparison.order]
 
 
 def row_label(method: str, label: str) -> str:

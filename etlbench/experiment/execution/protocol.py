@@ -11,7 +11,7 @@ import numpy as np
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.errors import Crash, InputError, Refusal, naming
-from etlbench.experiment.job import Job
+from etlbench.experiment.job import TRIAL, Job
 from etlbench.experiment.records.record import (
     MISSING_KEYS,
     DataFacts,
@@ -65,7 +65,7 @@ class JobRunner:
             return Crash.of(error)
 
     def _arrange(self, job: Job, data: Dataset) -> tuple[Views, Array]:
-        shares = job.use.startswith(("sweep", "audit-search"))
+        shares = job.use.startswith(("sweep", "audit-search", TRIAL))
         key = (job.source.checksum, job.order, job.permutation, job.setting.method, shares)
         if not self._arrangement or self._arrangement[0] != key:
             self._arrangement = None
@@ -85,12 +85,20 @@ class JobRunner:
         choosing = getattr(setting.estimator_class, "single_view", False) and not job.params["view"]
         trials = []
         for view in in_parts(range(1, len(views) + 1)) if choosing else [None]:
-            fitted = fit(setting.with_param("view", view) if view else setting, views, n_clusters)
+            fitted = fit(
+                setting.with_param("view", view) if view else setting,
+                views,
+                n_clusters,
+                job.first_seed,
+            )
             trials.append({"chosen_view": view, **_measure(job, fitted, labels, data.class_names)})
             del fitted
         best = max(trials, key=lambda trial: np.mean(trial["scores"]["nmi"]))
         best |= {key: sum(trial[key] for trial in trials) for key in ("seconds", "fit_seconds")}
         best |= {"changed": job.changed, "order_effect": setting.order_effect}
+        if job.use == TRIAL:  # there are thousands, and nothing pictures them
+            best |= {"first_seed": job.first_seed, "confusion": [], "median_confusion": None}
+            best |= {"heat_map": None, "error_bounds": [], "objective": None}
         return Record(
             created=now(),
             data=_facts(job, data),
@@ -128,7 +136,9 @@ def _measure(job: Job, fitted: Fit, labels: Array, classes: list[str]) -> dict[s
     """The fields of a record that come from one fit."""
     model, greedy = fitted.estimator, job.kmeans == "greedy"
     starts = (fitted.embedding is not None and job.starts) or fitted.kmeans_starts
-    partitions = fitted.partitions(range(job.seeds), starts, greedy)
+    partitions = fitted.partitions(
+        range(job.first_seed, job.first_seed + job.seeds), starts, greedy
+    )
     scores = [score(labels, p) | {"purity": purity(labels, p)} for p in partitions]
     is_one_cluster = fitted.n_clusters > 1 and all((p == p[0]).all() for p in partitions)
     n_iter = getattr(model, "n_iter_", None)  # a plug-in may give one for each view

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from etlbench.datasets.notes import show_notes
+from etlbench.datasets.source import Source
 from etlbench.errors import Crash, InputError, Refusal
-from etlbench.experiment.job import Job
+from etlbench.experiment.job import TRIAL, Job
 from etlbench.experiment.records.record import Record
 from etlbench.experiment.records.store import Store
 from etlbench.files.atomic import check_writable
@@ -32,6 +33,10 @@ class Outcome:
     record: Record | None = None
     error: str | None = None
     cached: bool = False
+
+    def __post_init__(self) -> None:
+        if self.record and self.job.choice:
+            self.record = self.record.as_chosen(self.job.choice)
 
     def row(self) -> dict[str, Any]:
         """For --json. A failed run has the same keys, with null for what it lacks."""
@@ -71,8 +76,8 @@ class Runner:
     #: Records from another machine, to take in place of computing.
     shipped: Store | None = None
     _data: "dict[str, Dataset]" = field(default_factory=dict)
-    #: Each is shown once.
-    _tracebacks: set[str] = field(default_factory=set)
+    #: The tracebacks and the trials' failures, which are shown once each.
+    _said: set[str] = field(default_factory=set)
 
     def run(
         self, jobs: Sequence[Job], notify: Callable[[Outcome], None] = lambda _: None
@@ -108,11 +113,21 @@ class Runner:
                         finish(job, result)
         return [outcomes[key] for key in distinct]
 
+    def lacking(self, jobs: Sequence[Job]) -> list[Job]:
+        """Those that `run` would compute."""
+        return [job for job in jobs if not (self._stored(job) or self._twin(job))]
+
     def _note_failure(self, job: Job, reason: str) -> None:
+        if job.use == TRIAL:  # it counts as 0, and the search goes on
+            if (key := f"{job.setting.label} {reason}") not in self._said:
+                self._said.add(key)
+                said = reason.in_full if isinstance(reason, Crash) else reason
+                log.warning("A trial of %s could not run: %s", job, said)
+            return
         if self.tolerant and isinstance(reason, Refusal):
             log.warning("%s is refused: %s", job, reason)
-        elif isinstance(reason, Crash) and reason.traceback not in self._tracebacks:
-            self._tracebacks.add(reason.traceback)
+        elif isinstance(reason, Crash) and reason.traceback not in self._said:
+            self._said.add(reason.traceback)
             log.error("%s failed: %s", job, reason.in_full)
         else:
             log.error("%s failed: %s", job, reason)
@@ -139,16 +154,14 @@ class Runner:
     def _recall(self, job: Job) -> Outcome | None:
         if not (record := self._stored(job)):
             twin = self._twin(job)
-            return twin and Outcome(job, self._save(twin), cached=True)
-        update: dict[str, Any] = {"uses": [job.use], "tuned": job.tuned}
-        if is_new := job.borrowed_from not in (None, record.borrowed_from):
-            update["borrowed_from"] = job.borrowed_from
+            return Outcome(job, self._save(twin), cached=True) if twin else None
+        is_new = job.borrowed_from not in (None, record.borrowed_from) or job.choice
         if is_new or job.use not in record.uses or job.tuned > record.tuned:
-            record = self._save(record.model_copy(update=update))
+            record = self._save(record.model_copy(update=job.naming))
         return Outcome(job, record, cached=True)
 
     def _stored(self, job: Job) -> Record | None:
-        return self._if_it_serves(self.store and self.store.get(job.id), job)
+        return self._if_it_serves(self.store.get(job.id), job) if self.store else None
 
     def _twin(self, job: Job) -> Record | None:
         """The job's record, from the same run under another name or from the shipped ones."""
@@ -157,7 +170,7 @@ class Runner:
         )
         if own := self._if_it_serves(alike, job):
             return job.adopt(own)
-        shipped = self._if_it_serves(self.shipped and self.shipped.get(job.scores_id), job)
+        shipped = self._if_it_serves(self.shipped.get(job.scores_id), job) if self.shipped else None
         return shipped and job.adopt(shipped).model_copy(update={"reused": True})
 
     def _if_it_serves(self, record: Record | None, job: Job) -> Record | None:
@@ -172,17 +185,17 @@ class Runner:
             if earlier := self.store.get(record.id):
                 record.uses = sorted({*earlier.uses, *record.uses})
                 record.tuned |= earlier.tuned
+                if earlier.choices:
+                    record = record.with_choices_of(earlier)
                 record.exact_errors = record.exact_errors or earlier.exact_errors
             self.store.put(record)
         return record
 
-    def _prepare(self, job: Job) -> str | None:
-        """Load and check the job's data. Returns why the job cannot run here, if it cannot."""
+    def load(self, source: Source) -> "Dataset":
+        """Its data, checked, which is read only once."""
         from etlbench.datasets.loading import load
-        from etlbench.fitting.fit import checked_views, suited
-        from etlbench.fitting.memory import memory_problem
+        from etlbench.fitting.fit import checked_views
 
-        source = job.source
         if source.checksum not in self._data:
             self._data[source.checksum] = data = load(source)
             if data.labels is None:
@@ -192,7 +205,14 @@ class Runner:
                 )
             data.views = checked_views(data, 1, source.lone_file)
             show_notes(data.notes, f"{source.name}: ")
-        data = self._data[source.checksum]
+        return self._data[source.checksum]
+
+    def _prepare(self, job: Job) -> str | None:
+        """Load and check the job's data. Returns why the job cannot run here, if it cannot."""
+        from etlbench.fitting.fit import checked_views, suited
+        from etlbench.fitting.memory import memory_problem
+
+        source, data = job.source, self.load(job.source)
         checked_views(data, n_clusters := job.clusters_in(data), source.where)
         try:
             suited(job.setting, data, source.where)

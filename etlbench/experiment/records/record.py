@@ -14,6 +14,9 @@ from etlbench.metrics import METRICS
 
 FORMAT = 1
 Order = Literal["file", "shuffled", "within-class"]
+Tune = Literal["transfer", "labels"]
+#: A config's `grids`, the method's `search_space`, or for lack of both `preprocess` alone.
+SpaceOrigin = Literal["grid", "declared", "undeclared"]
 #: The `Dataset` attributes that a record keeps only if some samples or labels are missing.
 MISSING_KEYS = ("incomplete", "missing", "unlabelled")
 #: The fields that go into a row of --json as they are: what was asked for, and how the fit went.
@@ -82,6 +85,30 @@ class Provenance(_Part):
     beside_other_runs: bool
 
 
+class Choice(_Part):
+    """How `compare --tune` came to a record's parameters."""
+
+    tune: Tune
+    #: When the command ran. The report shows the newest choice.
+    at: str
+    metric: str
+    #: The most settings that any method could try, and how many this one had.
+    budget: int
+    trials: int
+    searched: list[str]
+    space: SpaceOrigin
+    #: The other data sets whose scores were not consulted, as they have the same samples.
+    left_out: list[str]
+    #: Whether the data set's own labels chose any parameter.
+    tuned: bool
+    #: Whether the command line changed the parameters, the seeds or the budget.
+    is_variation: bool
+
+    @property
+    def precedence(self) -> tuple[bool, str]:
+        return not self.is_variation, self.at
+
+
 class Failure(_Part):
     """Why a job has no record."""
 
@@ -104,7 +131,7 @@ class Record(_Part):
     format: int = FORMAT
     id: str
     created: str
-    #: What asked for it: run, variation, sweep:PARAM,…, compare, audit, audit-search, audit-tuned.
+    #: What asked for it, such as run, sweep:PARAM or compare.
     uses: list[str]
     data: DataFacts
     method: str
@@ -147,6 +174,7 @@ class Record(_Part):
         for counts in (self.confusion, self.typical_confusion.counts):
             if any(len(row) != len(counts) for row in counts):
                 raise ValueError("its confusion matrix is not square")
+        _ = self.choices  # validates them
         if not 0 <= self.typical_confusion.seed < self.seeds:
             raise ValueError("its confusion matrix is of no seed that it has")
         return self
@@ -168,6 +196,12 @@ class Record(_Part):
         return self.extra("borrowed_from")
 
     @property
+    def choices(self) -> dict[str, Choice]:
+        """The searches that chose it. One run may be the default, and the choice of both kinds."""
+        stored = [*map(Choice.model_validate, self.extra("chosen_by") or [])]
+        return {one.tune: one for one in sorted(stored, key=lambda one: one.precedence)}
+
+    @property
     def is_reused(self) -> bool:
         """Whether it is a copy of a shipped record, whose seconds are another machine's."""
         return bool(self.extra("reused"))
@@ -180,6 +214,16 @@ class Record(_Part):
     def stop(self) -> str | None:
         """The stopping rule of the methods that have a choice. Earlier records had only `tol`."""
         return self.params.get("stop", "tol") if self.known.settles else None
+
+    def with_choices_of(self, earlier: "Record") -> Self:
+        """With that record's choices too, where they take precedence."""
+        both = [*(earlier.extra("chosen_by") or []), *(self.extra("chosen_by") or [])]
+        kept = self.model_copy(update={"chosen_by": both}).choices.values()
+        return self.model_copy(update={"chosen_by": [one.model_dump() for one in kept]})
+
+    def as_chosen(self, choice: Choice) -> Self:
+        """As it stands in that search's table."""
+        return self.model_copy(update={"chosen_by": [choice.model_dump()], "tuned": choice.tuned})
 
     def param(self, key: str) -> Any:
         """Its value, or None. `params` leaves out preprocess=none."""

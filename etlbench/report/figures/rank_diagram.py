@@ -7,7 +7,7 @@ from etlbench.analysis.significance import LEVEL, Tests
 from etlbench.metrics import ALL_METRICS
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, plain
 from etlbench.report.tables.comparison import marked_labels
-from etlbench.report.wording import IN_ORDER
+from etlbench.report.wording import conditions
 
 
 def rank_diagram(comparison: Comparison, tests: Tests) -> Plot:
@@ -18,7 +18,7 @@ def rank_diagram(comparison: Comparison, tests: Tests) -> Plot:
     depth = first_name + on_the_left - 0.4
     title = (
         f"Mean rank by {ALL_METRICS[comparison.metric]} on {tests.n_data_sets} data sets, "
-        f"{IN_ORDER[comparison.order]}"
+        f"{conditions(comparison)}"
     )
     width = max(7.2, 5.2 + 0.13 * max(map(len, labels)))  # or long names squeeze the axis
     figure, (axes,) = canvas(title, width=width, height=1.0 + 0.24 * depth)

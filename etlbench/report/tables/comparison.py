@@ -19,6 +19,7 @@ from etlbench.report import wording
 from etlbench.report.marks import CONTENDED, LABELS, ORDER, REUSED
 from etlbench.report.render.formats import csv_text
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
+from etlbench.report.tables.tuning import search_notes
 
 #: What the labels may have chosen.
 _CHOICES: dict[str, Callable[[Record], object]] = {
@@ -32,7 +33,7 @@ _MARKS = {LABELS.sign: LABELS.applies, ORDER.sign: order_may_help, REUSED.sign: 
 
 
 def comparison_table(comparison: Comparison) -> Table:
-    title = f"{ALL_METRICS[comparison.metric]} of each method, {wording.IN_ORDER[comparison.order]}"
+    title = f"{ALL_METRICS[comparison.metric]} of each method, {wording.conditions(comparison)}"
     header = ["Method", *comparison.titles, "Mean", "Mean rank", "Seconds"]
     rows = [_row(comparison, index) for index in range(len(comparison.methods))]
     notes = [" ".join(_protocol(comparison)), *_legend(comparison), " ".join(verdicts(comparison))]
@@ -91,7 +92,7 @@ def seconds_table(comparison: Comparison) -> Table:
         for label, row in zip(comparison.labels, comparison.grid, strict=True)
     ]
     header = ["Method", *comparison.titles, "Sum"]
-    title = f"Seconds of one fit, {wording.IN_ORDER[comparison.order]}"
+    title = f"Seconds of one fit, {wording.conditions(comparison)}"
     notes = ["A whole fit, without compilation; of SPC_best and LRR_best, one on each view."]
     return Table(comparison.stem_for("seconds"), title, header, [rows], notes)
 
@@ -125,7 +126,9 @@ def _protocol(comparison: Comparison) -> Iterator[str]:
         "Bold is best. Seconds are those of one fit on each data set, summed."
     )
     departures = "; ".join(_departures(comparison))
-    yield f"Every method has its defaults{f', except: {departures}' * bool(departures)}."
+    yield from search_notes(comparison)
+    subject = "Every method has its" if comparison.tune == "none" else "Other parameters have their"
+    yield f"{subject} defaults{f', except: {departures}' * bool(departures)}."
     if stopped := _where(comparison, lambda record: not record.converged):
         yield f"Stopped at the iteration limit: {stopped}."
     for title, column in zip(comparison.titles, zip(*comparison.grid, strict=True), strict=True):
@@ -139,7 +142,11 @@ def _departures(comparison: Comparison) -> Iterator[str]:
         for title, result in zip(comparison.titles, row, strict=True):
             for r in result.records[:1]:
                 changed = wording.show_params(
-                    {key: r.params[key] for key in r.extra("changed") or []}
+                    {
+                        key: r.params[key]
+                        for key in r.extra("changed") or []
+                        if key not in result.chosen_params
+                    }
                 )
                 places.setdefault(changed, []).append(title)
         for changed, titles in places.items():
@@ -211,7 +218,7 @@ def pairs_table(comparison: Comparison) -> Table:
     return Table(
         f"{comparison.stem}-tests",
         f"Wilcoxon signed-rank tests of {ALL_METRICS[comparison.metric]}, "
-        + wording.IN_ORDER[comparison.order],
+        + wording.conditions(comparison),
         ["Method", "Against", "Wins", "Losses", "p", "Holm's p"],
         [rows],
         [f"Two-sided, over the data sets, without the ties. Bold is below {LEVEL}."],

@@ -19,12 +19,19 @@ def describe(method: Method) -> dict[str, Any]:
         return row | {
             "label": setting.label,
             "params": as_json_holds(setting.defaults),
+            "search_space": as_json_holds(setting.search_space or {}),
             "cost": method.cost or str(getattr(setting.estimator_class, "cost", "unknown")),
             "depends_on_order": setting.order_effect,
             "error": None,
         }
     except InputError as error:
-        return row | {"params": {}, "cost": "-", "depends_on_order": "-", "error": str(error)}
+        return row | {
+            "params": {},
+            "search_space": {},
+            "cost": "-",
+            "depends_on_order": "-",
+            "error": str(error),
+        }
 
 
 def method_table(described: list[dict[str, Any]]) -> Table:
