@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from statistics import fmean, stdev
 from typing import get_args
 
@@ -12,6 +13,7 @@ from etlbench.datasets.source import OWN
 from etlbench.experiment.compare import USE, VARIED
 from etlbench.experiment.records.record import DataFacts, Failure, Order, Record
 from etlbench.files.names import file_stem
+from etlbench.metrics import METRICS
 
 
 @dataclass(eq=False)
@@ -97,7 +99,8 @@ class Sweep:
                 (True, v, "") if isinstance(v, int | float) else (False, 0, str(v)) for v in values
             ]
 
-        self.records = sorted(self.records, key=position)
+        by_point = groupby(sorted(self.records, key=position), position)
+        self.records = [_merged([*permutations]) for _, permutations in by_point]
 
     @property
     def best(self) -> Record | None:
@@ -109,6 +112,15 @@ class Sweep:
         return self.study.stem(
             "sweep", first.method, *self.keys, "" if first.order == "file" else first.order
         )
+
+
+def _merged(permutations: list[Record]) -> Record:
+    """One record with the scores of all. It has collapsed if any has."""
+    first = permutations[0]
+    scores = {metric: [s for r in permutations for s in r.scores[metric]] for metric in METRICS}
+    collapsed = any(record.collapsed for record in permutations)
+    update = {"scores": scores, "collapsed": collapsed, "permutations": len(permutations)}
+    return first.model_copy(update=update) if len(permutations) > 1 else first
 
 
 def papers_entry(data: DataFacts) -> Entry | None:

@@ -30,9 +30,9 @@ def configs(required: bool) -> Decorator:
     return click.argument("configs", nargs=-1, required=required, metavar=metavar)
 
 
-def order(default: str) -> Decorator:
+def order(default: str | None, shown: str = "") -> Decorator:
     orders = click.Choice(["file", "shuffled", "within-class"])
-    text = f"The order of the samples.  [default: {default}]"
+    text = f"The order of the samples.  [default: {shown or default}]"
     return click.option("--order", type=orders, default=default, help=text)
 
 

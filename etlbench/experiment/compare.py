@@ -47,28 +47,22 @@ def plan_comparison(
     seeds: int | None,
     metrics: tuple[str, ...],
 ) -> list[Job]:
-    """Every method gets the first permutation, and those that may depend on it get more."""
     _require_distinct([source for _, source in opened])
     methods = dict.fromkeys(s.method for config, _ in opened for s in config.choose(names))
     jobs = []
     for config, source in opened:
         for setting in map(config.setting, methods):
-            count = 1 if order == "file" or setting.order_effect == "no" else permutations
             details = {"seeds": seeds, "order": order, "tuned": config.is_tuned(setting.method)}
             use = VARIED if departs(config, setting, seeds) else USE
-            jobs += [
-                make_job(
-                    config,
-                    source,
-                    setting,
-                    use,
-                    permutation=permutation,
-                    metrics=metrics,
-                    **details,
-                )
-                for permutation in range(count)
-            ]
+            job = make_job(config, source, setting, use, metrics=metrics, **details)
+            jobs += on_permutations(job, permutations)
     return jobs
+
+
+def on_permutations(job: Job, permutations: int) -> list[Job]:
+    """Every method gets the first permutation, and those that may depend on it get more."""
+    count = 1 if job.order == "file" or job.setting.order_effect == "no" else permutations
+    return [replace(job, permutation=permutation) for permutation in range(count)]
 
 
 def _require_distinct(sources: list[Source]) -> None:

@@ -1,6 +1,7 @@
 """Plans that vary a method's parameters."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from etlbench.datasets.catalogue.entries import catalogue
@@ -18,20 +19,24 @@ def plan_sweep(
     config: Config,
     source: Source,
     setting: Setting,
-    param: str,
-    values: Sequence[Any],
+    axes: Sequence[tuple[str, Sequence[Any]]],
     **details: Any,
 ) -> list[Job]:
-    """A job for each value of one parameter; without `values`, for a default grid."""
-    key = setting.key_for(param)
-    if key == "sigma_ratio" and setting.given.get("sigma"):
+    """A job for each combination of values. A parameter without any takes a default grid."""
+    grid = {setting.key_for(param): values for param, values in axes}
+    if len(grid) < len(axes):
+        raise InputError(
+            "a parameter is named twice. Give all its values at once, like --values 1,2."
+        )
+    if "sigma_ratio" in grid and setting.given.get("sigma"):
         setting = setting.with_param("sigma", None)  # or it would override every ratio
-    if not values:
-        values = _default_values(setting, key)
+    for key in [key for key, values in grid.items() if not values]:
+        grid[key] = _default_values(setting, key)
         if source.catalogued and setting.method.is_proposed and key == "lambda":
-            values = sorted({*values, catalogue()[source.name].papers_lambda} - {None})
-    settings = [setting.with_param(key, value) for value in values]
-    return [make_job(config, source, point, f"sweep:{key}", **details) for point in settings]
+            grid[key] = sorted({*grid[key], catalogue()[source.name].papers_lambda} - {None})
+    points = (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))
+    use = f"sweep:{','.join(grid)}"
+    return [make_job(config, source, setting.with_params(p), use, **details) for p in points]
 
 
 def plan_grid(config: Config, source: Source, setting: Setting, **details: Any) -> list[Job]:
@@ -61,4 +66,6 @@ def _default_values(setting: Setting, key: str) -> list[Any]:
         return sorted({*setting.estimator_class.lambda_grid, *own})
     if own and current > 0:
         return multiples_of(current, MULTIPLES)
+    if declared := (setting.search_space or {}).get(key):
+        return declared
     raise InputError(f"{key} has no default grid. Give its values, like --values 1,2,3.")

@@ -46,7 +46,7 @@ def test_other_sweeps(toy, rows, cli):
     assert len(rows("sweep toy.yaml --grid --method coreg")) == 5
     assert "no parameter 'lambda'" in cli("sweep toy.yaml --lambda --method spc", status=2).stderr
     assert "'x' is not allowed" in cli("sweep toy.yaml --lambda --values 1,x", status=2).stderr
-    assert "Give one of" in cli("sweep toy.yaml", status=2).stderr
+    assert "Give one or two of" in cli("sweep toy.yaml", status=2).stderr
 
 
 def test_the_audit_finds_the_effect_and_tunes_again(toy, rows):

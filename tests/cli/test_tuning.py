@@ -93,7 +93,6 @@ def test_processes_choose_as_one_does(rows):
 
 
 def test_a_setting_that_cannot_run_on_a_data_set_is_not_given_to_it(rows):
-    save("a", WRONG["a"][:2] + (0,), 0)
     views = loadmat("a.mat")["X"]
     savemat("a.mat", {"X": cell([views[0, 0][:, :2], views[0, 1]]), "Y": np.arange(60) % 3})
     assert columns(rows(f"{LINE} --tune transfer"))[0] == 1

@@ -234,7 +234,7 @@ class Record(_Part):
 
     def std(self, metric: str) -> float:
         """The standard deviation over the seeds."""
-        return stdev(self.scores[metric]) if self.seeds > 1 else 0.0
+        return stdev(self.scores[metric]) if len(self.scores[metric]) > 1 else 0.0
 
     def row(self, metrics: Iterable[str] = ()) -> dict[str, Any]:
         """The flat form that --json and results.csv give, with the six scores and `metrics`."""

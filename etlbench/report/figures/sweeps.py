@@ -1,9 +1,12 @@
-"""Scores against a parameter."""
+"""Scores against one or two parameters."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.patches import Rectangle
 
 from etlbench.analysis.selection import Sweep
 from etlbench.datasets.catalogue.entries import catalogue
@@ -14,6 +17,8 @@ AXIS_NAMES = {"lambda": "λ", "sigma_ratio": "σ ratio"}
 
 
 def sweep_plot(sweep: Sweep) -> Plot:
+    if len(sweep.keys) == 2:
+        return _heat_map(sweep)
     figure, (axes,) = canvas(sweep_title(sweep))
     swept = _draw(axes, sweep)
     finish(figure, 4)
@@ -32,6 +37,56 @@ def panels_plot(sweeps: Sequence[Sweep]) -> Plot:
         axes.axvline(usual, color="0.5", linestyle=":", label="the paper's value")
     finish(figure, 5 if len(sweeps) > 1 else 2)
     return Plot(f"scores-against-{key}", f"{title}, with the samples in file order.", figure)
+
+
+def _heat_map(sweep: Sweep) -> Plot:
+    rows, columns = (_axis_values(sweep, key) for key in sweep.keys)
+    names = [AXIS_NAMES.get(key, key) for key in sweep.keys]
+    width, height = max(2.6 + 0.55 * len(columns), 5.2), 1.9 + 0.36 * len(rows)
+    figure, (axes,) = canvas(sweep_title(sweep), 1, width, height)
+    scores = np.full((len(rows), len(columns)), np.nan)
+    places = {}
+    for record in sweep.records:
+        first, second = (show_value(record.param(key)) for key in sweep.keys)
+        places[rows.index(first), columns.index(second)] = record
+    for place, record in places.items():
+        scores[place] = np.nan if record.collapsed else record.mean("nmi")
+    colours = colormaps["viridis"].with_extremes(bad="0.9")
+    image = axes.imshow(scores, cmap=colours, origin="lower", aspect=0.65)
+    for (row, column), record in places.items():
+        is_dark = not record.collapsed and image.norm(record.mean("nmi")) < 0.6
+        text = "×" if record.collapsed else f"{record.mean('nmi'):.2f}"
+        axes.text(
+            column, row, text, ha="center", va="center", color="w" if is_dark else "k", fontsize=9
+        )
+        if record is sweep.best:
+            axes.add_patch(
+                Rectangle(
+                    (column - 0.5, row - 0.5),
+                    1,
+                    1,
+                    fill=False,
+                    ec=COLOURS[2],
+                    lw=2.5,
+                    clip_on=False,
+                    zorder=5,
+                )
+            )
+    slanted = {"rotation": 45, "ha": "right"} if max(map(len, columns)) > 6 else {}
+    axes.set_xticks(range(len(columns)), [*map(plain, columns)], **slanted)
+    axes.set_yticks(range(len(rows)), [*map(plain, rows)])
+    axes.set(ylabel=plain(names[0]), xlabel=plain(names[1]))
+    figure.colorbar(image, label="mean NMI")
+    figure.supxlabel("Boxed: the best, chosen by the labels. ×: collapsed.", fontsize=8)
+    return Plot(sweep.stem, f"{sweep_title(sweep)}: NMI against {' and '.join(names)}.", figure)
+
+
+def _axis_values(sweep: Sweep, key: str) -> list[str]:
+    return [
+        *dict.fromkeys(
+            show_value(record.param(key)) for record in replace(sweep, keys=[key]).records
+        )
+    ]
 
 
 def _draw(axes: Any, sweep: Sweep) -> str:

@@ -18,6 +18,8 @@ def sweep_table(sweep: Sweep) -> Table:
         for record in sweep.records
     ]
     notes = [wording.protocol_note(sweep.records)]
+    if permutations := sweep.records[0].extra("permutations"):
+        notes.append(f"Each point pools {permutations} permutations of the samples.")
     fixed = {key: value for key, value in sweep.records[0].params.items() if key not in sweep.keys}
     notes.append(f"Fixed: {wording.show_params(fixed) or 'nothing'}.")
     if best:
