@@ -10,6 +10,7 @@ from sklearn.preprocessing import normalize
 class KernelAverage(BaseEstimator):
     display_name = "Kernel average"
     order_dependent = False
+    search_space = {"width": [0.25, 0.5, 1, 2], "preprocess": ["none", "l2", "zscore"]}
 
     def __init__(self, n_clusters=8, width=1.0):
         self.n_clusters = n_clusters
