@@ -11,13 +11,13 @@ from etlbench.clustering.diagnostics import Diagnostics, diagnose, fuse_rows
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.loading import load
 from etlbench.datasets.notes import show_notes
+from etlbench.datasets.preprocessing import preprocessed
 from etlbench.datasets.source import Source
 from etlbench.errors import Crash, InputError, naming
 from etlbench.fitting.fit import checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
 from etlbench.fitting.setting import Setting, apply_assignments, setting_of
-from etlbench.methods.preprocessing import preprocessed
 from etlbench.methods.registry import FOR_OWN_DATA, Method
 from etlbench.numerics.fusion.candidates import Candidate
 from etlbench.numerics.linalg.arrays import Array

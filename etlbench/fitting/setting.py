@@ -6,12 +6,12 @@ from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
+from etlbench.datasets.preprocessing import NOT_FOR_KERNELS
 from etlbench.errors import InputError, naming, suggest
 from etlbench.files.yaml_source import parse_value
 from etlbench.methods.base import MultiViewClusterer
 from etlbench.methods.outside.code_version import plugin_version
 from etlbench.methods.parameters import checked
-from etlbench.methods.preprocessing import NOT_FOR_KERNELS
 from etlbench.methods.registry import (
     BUILT_IN,
     Method,

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from etlbench.methods.families.neighbour import NeighbourClusterer, UniqueSamples
-from etlbench.methods.parameters import Kernel
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Kernel, with_scalings
 from etlbench.numerics.fusion.candidates import Candidate, combine
 from etlbench.numerics.fusion.fused_views import COORDINATES, Fusion, fuse
 from etlbench.numerics.linalg.arrays import Array

@@ -10,9 +10,9 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
 
+from etlbench.datasets.preprocessing import NOT_FOR_KERNELS, Preprocess, preprocessed
 from etlbench.errors import CollapseWarning, InputError
-from etlbench.methods.parameters import Count, check_parameters
-from etlbench.methods.preprocessing import NOT_FOR_KERNELS, Preprocess, SearchSpace, preprocessed
+from etlbench.methods.parameters import Count, SearchSpace, check_parameters
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.linalg.arrays import Array, Matrix
 from etlbench.runtime.compiled import working_time

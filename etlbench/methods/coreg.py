@@ -6,8 +6,7 @@ from typing import Literal
 import numpy as np
 
 from etlbench.methods.families.kernel import KernelClusterer
-from etlbench.methods.parameters import Count, Kernel, Positive
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Count, Kernel, Positive, with_scalings
 from etlbench.numerics.graph.kernels import kernel
 from etlbench.numerics.graph.spectral import normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, dense, unit_rows

@@ -9,8 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from sklearn.metrics import normalized_mutual_info_score as nmi
 
 from etlbench.methods.families.subspace import SubspaceClusterer
-from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop, with_scalings
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, dense, unit_rows

@@ -8,8 +8,14 @@ import numpy as np
 
 from etlbench.errors import InputError
 from etlbench.methods.families.kernel import MarkovClusterer
-from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Precision
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import (
+    Count,
+    Kernel,
+    NonNegative,
+    Positive,
+    Precision,
+    with_scalings,
+)
 from etlbench.numerics.graph.kernels import Bandwidth, transition_matrices
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.solvers.admm import Settings

@@ -11,8 +11,7 @@ from scipy.sparse.csgraph import connected_components, laplacian
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from etlbench.methods.base import MultiViewClusterer, require_samples
-from etlbench.methods.parameters import Count, Positive
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Count, Positive, with_scalings
 from etlbench.numerics.linalg.arrays import (
     Array,
     Matrix,

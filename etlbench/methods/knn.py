@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from etlbench.methods.families.kernel import warn_of_components
 from etlbench.methods.families.neighbour import NeighbourClusterer, UniqueSamples
-from etlbench.methods.parameters import Count, Kernel
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Count, Kernel, with_scalings
 from etlbench.numerics.fusion.joint_graph import JointGraph, joint_graph
 from etlbench.numerics.fusion.view_weights import normalise
 from etlbench.numerics.graph.sparse_graphs import embed_graph

@@ -6,8 +6,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from etlbench.methods.base import FactoredClusterer, require_samples
-from etlbench.methods.parameters import Count, Positive
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Count, Positive, with_scalings
 from etlbench.numerics.graph.kmeans import kmeans_from_samples
 from etlbench.numerics.linalg.arrays import Array, Matrix, stored_by_density
 from etlbench.numerics.linalg.eigen import leading_eigenpairs

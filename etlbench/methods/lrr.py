@@ -6,8 +6,7 @@ import numpy as np
 
 from etlbench.methods.base import pick_view
 from etlbench.methods.families.subspace import SubspaceClusterer
-from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop, with_scalings
 from etlbench.numerics.linalg.arrays import Array, unit_rows
 from etlbench.numerics.solvers.self_representation.factors import factorise
 from etlbench.numerics.solvers.self_representation.lrr import QuickSolver, ReleasedSolver

@@ -6,8 +6,7 @@ from typing import Literal
 import numpy as np
 
 from etlbench.methods.families.subspace import SubspaceClusterer
-from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop, with_scalings
 from etlbench.numerics.linalg.arrays import (
     Array,
     dense,

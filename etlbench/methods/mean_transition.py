@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from etlbench.methods.families.kernel import MarkovClusterer
-from etlbench.methods.parameters import Kernel, Positive
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Kernel, Positive, with_scalings
 from etlbench.numerics.graph.kernels import transition_matrices
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import Views

@@ -8,8 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from etlbench.methods.base import FactoredClusterer
-from etlbench.methods.parameters import Count, Positive
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Count, Positive, with_scalings
 from etlbench.numerics.linalg.arrays import (
     Array,
     dense,

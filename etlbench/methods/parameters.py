@@ -1,6 +1,7 @@
 """Parameter ranges. An estimator's annotations are its schema, also for configs."""
 
 import inspect
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Annotated, Any, Literal, get_type_hints
 
@@ -31,6 +32,13 @@ Precision = TypeAliasType(
 )
 Kernel = Literal["gaussian", "precomputed"]
 Stop = Literal["tol", "settled"]
+#: For each parameter, the values that `compare --tune` may try.
+SearchSpace = Mapping[str, Sequence[Any]]
+
+
+def with_scalings(space: SearchSpace) -> SearchSpace:
+    """That space, crossed with the three scalings that the field's codes use."""
+    return {"preprocess": ("none", "l2", "zscore"), **space}
 
 
 @cache

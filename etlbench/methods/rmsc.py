@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from etlbench.methods.families.kernel import SettlingClusterer
-from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Stop
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Stop, with_scalings
 from etlbench.numerics.graph.kernels import transition_matrices
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.solvers.admm import Settings

@@ -7,8 +7,7 @@ import numpy as np
 
 from etlbench.errors import InputError
 from etlbench.methods.base import MultiViewClusterer, require_samples
-from etlbench.methods.parameters import Count, Positive
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Count, Positive, with_scalings
 from etlbench.numerics.graph.kernels import squared_distances
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, Matrix, indicator, smallest_in_rows, standardised

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from etlbench.methods.base import pick_view
 from etlbench.methods.families.kernel import KernelClusterer
-from etlbench.methods.parameters import Count, Kernel, Positive
-from etlbench.methods.preprocessing import with_scalings
+from etlbench.methods.parameters import Count, Kernel, Positive, with_scalings
 from etlbench.numerics.graph.kernels import kernel
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array

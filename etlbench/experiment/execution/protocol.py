@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from etlbench.datasets.dataset import Dataset
+from etlbench.datasets.preprocessing import preprocessed
 from etlbench.errors import Crash, InputError, Refusal, naming
 from etlbench.experiment.job import TRIAL, Job
 from etlbench.experiment.records.record import (
@@ -24,7 +25,6 @@ from etlbench.experiment.records.record import (
 from etlbench.fitting.fit import Fit, checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.methods.families.kernel import MarkovClusterer
-from etlbench.methods.preprocessing import preprocessed
 from etlbench.metrics import ALL_METRICS, matched_confusion, purity, score
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime import machine

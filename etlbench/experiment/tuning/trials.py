@@ -10,7 +10,7 @@ from sklearn.model_selection import ParameterGrid
 from etlbench.experiment.config import Config
 from etlbench.experiment.records.record import SpaceOrigin
 from etlbench.fitting.setting import Setting, as_json_holds
-from etlbench.methods.preprocessing import SearchSpace, with_scalings
+from etlbench.methods.parameters import SearchSpace, with_scalings
 from etlbench.methods.registry import Method
 
 Point = dict[str, Any]

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.io import savemat
 
 from etlbench import InputError, make_estimator
-from etlbench.methods.preprocessing import preprocessed
+from etlbench.datasets.preprocessing import preprocessed
 from etlbench.methods.registry import BUILT_IN
 from etlbench.numerics.linalg.arrays import dense
 from etlbench.views import check_views

@@ -1,7 +1,7 @@
 """What the parameter `preprocess` does to the views before a method sees them."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal
+from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
@@ -11,16 +11,9 @@ from etlbench.numerics.linalg.arrays import Matrix, dense, unit_rows
 from etlbench.views import Views, as_matrix, is_constant
 
 Preprocess = Literal["none", "l2", "zscore", "log", "counts"]
-#: For each parameter, the values that `compare --tune` may try.
-SearchSpace = Mapping[str, Sequence[Any]]
 NOT_FOR_KERNELS = (
     "`preprocess` is for features, and the views are precomputed kernels. Leave it out."
 )
-
-
-def with_scalings(space: SearchSpace) -> SearchSpace:
-    """That space, crossed with the three scalings that the field's codes use."""
-    return {"preprocess": ("none", "l2", "zscore"), **space}
 
 
 def preprocessed(views: Views, name: str) -> Views:
