@@ -18,9 +18,8 @@ from etlbench.analysis.significance import Tests, rank_tests
 from etlbench.datasets.catalogue.entries import samples_name, suite_names
 from etlbench.datasets.source import OWN
 from etlbench.errors import Refusal
-from etlbench.experiment.compare import USE
 from etlbench.experiment.execution.runner import Outcome
-from etlbench.experiment.records.record import Choice, Failure, Record
+from etlbench.experiment.records.record import COMPARE, Choice, Failure, Record
 from etlbench.files.names import file_stem
 from etlbench.numerics.linalg.arrays import Array
 
@@ -155,7 +154,9 @@ class Comparison:
         names = [data.name for data in self.data_sets]
         if set(suite_names()) <= set(names):
             names = ["suite", *(name for name in names if name not in suite_names())]
-        return file_stem(USE, *names, self.order, "" if self.tune == "none" else self.tune, content)
+        return file_stem(
+            COMPARE, *names, self.order, "" if self.tune == "none" else self.tune, content
+        )
 
     def summary(self) -> dict[str, Any]:
         """For --json."""
@@ -227,7 +228,7 @@ def from_studies(studies: Sequence[Study], failures: Sequence[Failure] = ()) -> 
                 results[method, data] = Result(
                     records[-1].label, records, choice=records[-1].choices.get(tune)
                 )
-        use = USE if tune == "none" else f"{USE}-{tune}"
+        use = COMPARE if tune == "none" else f"{COMPARE}-{tune}"
         for failure in (f for f in failures if (f.use, f.order) == (use, order)):
             data = DataSet(failure.dataset, failure.edition, failure.checksum)
             error = Refusal(failure.reason) if failure.is_refusal else failure.reason

@@ -10,8 +10,14 @@ from typing import get_args
 from etlbench.analysis.method_order import method_rank
 from etlbench.datasets.catalogue.entries import SUITE, Entry, catalogue
 from etlbench.datasets.source import OWN
-from etlbench.experiment.compare import USE, VARIED
-from etlbench.experiment.records.record import DataFacts, Failure, Order, Record
+from etlbench.experiment.records.record import (
+    COMPARE,
+    COMPARE_VARIATION,
+    DataFacts,
+    Failure,
+    Order,
+    Record,
+)
 from etlbench.files.names import file_stem
 from etlbench.metrics import METRICS
 
@@ -52,7 +58,7 @@ class Study:
     def compared(self, order: str) -> dict[str, list[Record]]:
         """By method, a record for each permutation. A config's own go before any variation."""
         found = {}
-        for use in (VARIED, USE):
+        for use in (COMPARE_VARIATION, COMPARE):
             own = [r for r in self.records if use in r.uses and r.order == order]
             for method, newest in {record.method: record for record in own}.items():
                 same = (r for r in own if r.method == method)

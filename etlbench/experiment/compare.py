@@ -10,12 +10,10 @@ from etlbench.datasets.spec import spec_for
 from etlbench.errors import InputError
 from etlbench.experiment.config import Config, load_config, plain_config
 from etlbench.experiment.job import Job, departs, make_job
-from etlbench.experiment.records.record import Order
+from etlbench.experiment.records.record import COMPARE, COMPARE_VARIATION, Order
 from etlbench.files.names import is_config
 from etlbench.methods.registry import BASELINES, find_method
 
-#: The uses of its records: with the config's own settings, and with the command line's.
-USE, VARIED = "compare", "compare-variation"
 Opened = Sequence[tuple[Config, Source]]
 
 
@@ -53,7 +51,7 @@ def plan_comparison(
     for config, source in opened:
         for setting in map(config.setting, methods):
             details = {"seeds": seeds, "order": order, "tuned": config.is_tuned(setting.method)}
-            use = VARIED if departs(config, setting, seeds) else USE
+            use = COMPARE_VARIATION if departs(config, setting, seeds) else COMPARE
             job = make_job(config, source, setting, use, metrics=metrics, **details)
             jobs += on_permutations(job, permutations)
     return jobs

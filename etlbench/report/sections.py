@@ -7,8 +7,7 @@ from etlbench.analysis.audit import audited_methods
 from etlbench.analysis.comparison import Comparison
 from etlbench.analysis.coverage import Coverage
 from etlbench.analysis.selection import Study, Sweep
-from etlbench.experiment.compare import USE
-from etlbench.experiment.records.record import Failure, Record
+from etlbench.experiment.records.record import COMPARE, Failure, Record
 from etlbench.report.figures import results as figures
 from etlbench.report.figures.canvas import Plot
 from etlbench.report.figures.rank_diagram import rank_diagram
@@ -110,7 +109,7 @@ def _is_the_papers(sweep: Sweep) -> bool:
 
 
 def _objectives(studies: list[Study]) -> Iterator[Plot]:
-    main = {"run", USE}
+    main = {"run", COMPARE}
     return figures.objective_plots(r for s in studies for r in s.records if main & set(r.uses))
 
 

@@ -2,9 +2,8 @@
 
 import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from etlbench.analysis.comparison import Comparison
 from etlbench.analysis.label_use import (
     order_helps,
     shaped_the_defaults,
@@ -16,6 +15,9 @@ from etlbench.methods.registry import BUILT_IN, known_method
 from etlbench.metrics import METRICS
 from etlbench.report import marks
 from etlbench.report.render.table import MISSING, Cell, Row
+
+if TYPE_CHECKING:
+    from etlbench.analysis.comparison import Comparison
 
 IN_ORDER = {
     "file": "with the samples in file order",
@@ -29,7 +31,7 @@ NOT_THE_PAPERS = (
 )
 
 
-def conditions(comparison: Comparison) -> str:
+def conditions(comparison: "Comparison") -> str:
     """The end of a title."""
     tuned = {"transfer": "tuned on the other data sets, ", "labels": "tuned by the labels, "}
     return tuned.get(comparison.tune, "") + IN_ORDER[comparison.order]

@@ -14,6 +14,8 @@ from etlbench.metrics import METRICS
 
 FORMAT = 1
 Order = Literal["file", "shuffled", "within-class"]
+#: The uses of a comparison's records: with the config's settings, and with the command line's.
+COMPARE, COMPARE_VARIATION = "compare", "compare-variation"
 Tune = Literal["transfer", "labels"]
 #: A config's `grids`, the method's `search_space`, or for lack of both `preprocess` alone.
 SpaceOrigin = Literal["grid", "declared", "undeclared"]

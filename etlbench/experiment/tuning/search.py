@@ -9,11 +9,11 @@ import numpy as np
 
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
-from etlbench.experiment.compare import USE, Opened
+from etlbench.experiment.compare import Opened
 from etlbench.experiment.config import MAX_SEEDS, QUICK, Config
 from etlbench.experiment.execution.runner import Outcome, Runner
 from etlbench.experiment.job import TRIAL, Job
-from etlbench.experiment.records.record import Choice, Tune, now
+from etlbench.experiment.records.record import COMPARE, Choice, Tune, now
 from etlbench.experiment.tuning.same_samples import sample_groups
 from etlbench.experiment.tuning.trials import Point, Trials, draw_trials
 from etlbench.numerics.linalg.arrays import Array
@@ -81,10 +81,10 @@ def plan_tuned(
                 ],
                 tuned=(tune == "labels" and len(search.trials.points) > 1)
                 or _keeps_tuned(config, first, point),
-                is_variation=first.use != USE or budget != DEFAULT_TRIALS,
+                is_variation=first.use != COMPARE or budget != DEFAULT_TRIALS,
             )
             planned += [
-                _with(job, point, use=f"{USE}-{tune}", choice=choice)
+                _with(job, point, use=f"{COMPARE}-{tune}", choice=choice)
                 for job in search.untuned[place]
             ]
     return planned

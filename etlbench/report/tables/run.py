@@ -8,8 +8,7 @@ from typing import NamedTuple
 from etlbench.analysis.method_order import method_rank, ruled_groups
 from etlbench.analysis.published import published_for
 from etlbench.analysis.selection import Study, data_title, title_of
-from etlbench.experiment.compare import VARIED
-from etlbench.experiment.records.record import Failure, Record
+from etlbench.experiment.records.record import COMPARE_VARIATION, Failure, Record
 from etlbench.metrics import METRICS
 from etlbench.report import marks, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
@@ -84,7 +83,7 @@ def variation_table(study: Study) -> Table:
             wording.seconds_cell(record),
         ]
         for record in study.records
-        if {"run", "variation", VARIED} & set(record.uses) and record.id not in shown
+        if {"run", "variation", COMPARE_VARIATION} & set(record.uses) and record.id not in shown
         if not record.permutation
     ]
     header = ["Method", "Order", "Differs in", "Seeds", "NMI", "ACC", "Seconds"]
@@ -113,7 +112,7 @@ def failure_table(failures: Sequence[Failure]) -> Table:
 
 def _differences(record: Record, study: Study) -> dict[str, object]:
     main = study.main(record.order).get(record.method)
-    if VARIED in record.uses or not main:
+    if COMPARE_VARIATION in record.uses or not main:
         main = study.compared(record.order)[record.method][0]
     return {key: value for key, value in record.params.items() if value != main.params.get(key)}
 
