@@ -177,9 +177,12 @@ class Comparison:
             "methods": [
                 {"method": method, "label": label, "mean": mean, "mean_rank": ranks.mean()}
                 | {"ranks": ranks.tolist(), "problems": [result.problem for result in row]}
-                | {"seconds": [result.seconds for result in row]}
                 for (method, label, mean, ranks), row in zip(methods, self.grid, strict=True)
             ],
+            "seconds": {
+                method: [result.seconds for result in row]
+                for method, row in zip(self.methods, self.grid, strict=True)
+            },
             "friedman_p": tests.friedman[1] if tests and tests.friedman else None,
             "pairs": [
                 pair._asdict()

@@ -109,14 +109,11 @@ def compare(
 
 
 def _save_table(table: "Table", out: Path) -> None:
-    from etlbench.files.atomic import write_text
     from etlbench.report.marks import legend
     from etlbench.report.render.formats import save_table
-    from etlbench.report.render.latex import as_fragment
 
     table.notes += legend([table])
-    write_text(out / f"{table.name}.tex", as_fragment(table))
-    log.info("Saved %s, .csv and .tex", save_table(table, out))
+    log.info("Saved %s and .csv", save_table(table, out))
 
 
 def _save(comparison: "Comparison", table: "Table", out: Path) -> None:

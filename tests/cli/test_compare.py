@@ -172,7 +172,7 @@ def test_methods_lists_plugins_too_and_survives_a_broken_one(rows, cli, plugin):
     found = {row["method"]: row for row in rows("methods")}
     assert set(found) == {*BUILT_IN, "good", "bad"} and "cannot load" in found["bad"]["error"]
     assert (found["good"]["params"], found["good"]["depends_on_order"]) == (
-        {"lambda": 1},
+        {"lambda": 1, "preprocess": "none"},
         "unknown",
     )
     assert [found[m]["depends_on_order"] for m in ("etlmsc", "gmc", "spc")] == ["yes", "ties", "no"]
@@ -203,9 +203,9 @@ def test_each_metric_gets_its_table_and_purity_comes_on_request(files, rows):
     assert [one["metric"] for one in found["metrics"]] == ["purity", "acc"]
     assert found["methods"] == found["metrics"][0]["methods"]
     assert all(run["purity"] >= run["acc"] and not run["cached"] for run in found["runs"])
-    endings = {path.stem.rpartition("-")[2] for path in RUNS.glob("compare-*.tex")}
+    endings = {path.stem.rpartition("-")[2] for path in RUNS.glob("compare-*.md")}
     assert endings == {"nmi", "purity", "acc", "seconds"}
-    assert all(len(m["seconds"]) == 2 and min(m["seconds"]) > 0 for m in found["methods"])
+    assert all(len(own) == 2 and min(own) > 0 for own in found["seconds"].values())
 
 
 def test_purity_counts_each_cluster_s_largest_class():

@@ -21,7 +21,7 @@ def test_it_takes_what_is_shipped_says_so_and_gives_it_no_seconds(shipped, rows,
     spc, knn = found["runs"]
     assert (spc["reused"], spc["seconds"], spc["nmi"]) == (True, None, shipped["nmi"])
     assert not knn["reused"] and knn["seconds"] > 0
-    assert [method["seconds"][0] is None for method in found["methods"]] == [True, False]
+    assert found["seconds"]["spc"] == [None] and found["seconds"]["knn"][0] > 0
     printed = cli(f"{LINE} --reuse").stdout
     assert "SPC_best¶~" in printed and "no seconds on this machine: SPC_best." in printed
     cli("report --format md")
