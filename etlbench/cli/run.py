@@ -34,7 +34,7 @@ def run(order: Any, trace: bool, **shared: Any) -> None:
     from etlbench.experiment.job import plan_run
     from etlbench.files.names import file_stem
     from etlbench.report.render.terminal import UNLIMITED, wrapped
-    from etlbench.report.tables.run import FailedRow, headline, run_table
+    from etlbench.report.tables.run import headline, run_table
 
     call = Invocation(**shared)
     opened = call.open()
@@ -56,11 +56,7 @@ def run(order: Any, trace: bool, **shared: Any) -> None:
     for (_, source), plan in zip(opened, plans, strict=True):
         own = [by_id[job.id] for job in plan]
         records = [o.record for o in own if o.record]
-        failures = [
-            FailedRow(o.job.setting.method.name, o.job.setting.label, o.error)
-            for o in own
-            if o.error
-        ]
+        failures = [o.job.failure(o.error) for o in own if o.error]
         name = file_stem(
             "run",
             source.name,

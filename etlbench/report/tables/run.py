@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from itertools import chain
-from typing import NamedTuple
 
 from etlbench.analysis.method_order import method_rank, ruled_groups
 from etlbench.analysis.published import published_for
@@ -14,21 +13,15 @@ from etlbench.report import marks, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
 
-class FailedRow(NamedTuple):
-    method: str
-    label: str
-    reason: str
-
-
 def run_table(
-    name: str, title: str, records: Sequence[Record], failures: Sequence[FailedRow] = ()
+    name: str, title: str, records: Sequence[Record], failures: Sequence[Failure] = ()
 ) -> Table:
-    entries: list[Record | FailedRow] = [*records, *failures]
+    entries: list[Record | Failure] = [*records, *failures]
     by_method = {entry.method: entry for entry in entries}
 
-    def rows(entry: Record | FailedRow) -> list[Row]:
+    def rows(entry: Record | Failure) -> list[Row]:
         label = wording.row_label(entry.method, entry.label)
-        if isinstance(entry, FailedRow):
+        if isinstance(entry, Failure):
             return [[*cells(label, "failed"), *[MISSING] * (len(METRICS) + 1)]]
         scores = wording.score_row(entry, records, with_std=True)
         measured = [*cells(label, "measured"), *scores, wording.seconds_cell(entry)]
