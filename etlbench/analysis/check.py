@@ -9,7 +9,7 @@ import yaml
 from etlbench.analysis.published import figure_to_match, verdict
 from etlbench.datasets.catalogue.entries import SUITE
 from etlbench.experiment.records.record import Record
-from etlbench.experiment.records.store import Store
+from etlbench.experiment.records.store import Shipped
 from etlbench.files.resources import bundled
 from etlbench.metrics import METRICS
 
@@ -69,7 +69,7 @@ class Finding:
 
 def examine(records: Sequence[Record]) -> list[Finding]:
     deviations = yaml.safe_load(bundled("data/deviations.yaml").read_text(encoding="utf-8"))
-    stored = Store(bundled("results/reference/records")).all()
+    stored = Shipped().all()
     references = [
         r for r in stored if r.order == "file" and ("run" in r.uses or r.data.edition == SUITE)
     ]

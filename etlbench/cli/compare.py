@@ -93,9 +93,10 @@ def compare(
     if tune == "none":
         log.info("Nothing was tuned. For a fairer table, add `--tune transfer`.")
     else:
+        settings = settings_table(comparison)
         if not call.as_json:
-            click.echo(as_text(replace(settings_table(comparison), notes=[])))
-        _save_table(settings_table(comparison), call.out)
+            click.echo(as_text(replace(settings, notes=[])))
+        _save_table(settings, call.out)
     call.save_objectives(outcomes)
     if call.as_json:
         runs = {"runs": [outcome.row() for outcome in outcomes]}

@@ -30,7 +30,7 @@ class Store:
 
     def get_alike(self, scores_id: str) -> Record | None:
         """The same run, whichever variant's name it was made under."""
-        paths = (path for path in self.folder.glob(f"{scores_id}*.json"))
+        paths = self.folder.glob(f"{scores_id}*.json")
         return self.get(scores_id) or next(filter(None, (self.get(p.stem) for p in paths)), None)
 
     def put(self, record: Record) -> None:
