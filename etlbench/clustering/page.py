@@ -81,7 +81,7 @@ def cluster_page(result: Clustering) -> str:
         radius=4.5 if len(places) < 400 else 2.6,
         map_caption=f"{len(diagnostics.mapped)} of the samples. "
         * part
-        + "LoadMonitor lie close; larger distances mean little. The clusters played no part in the "
+        + "Neighbours lie close; larger distances mean little. The clusters played no part in the "
         f"layout. A hollow point has a confidence below {UNSURE}. Point at one for its name.",
         tables=[
             tables.cluster_table(result),
