@@ -13,6 +13,14 @@ class InputError(ValueError):
     """Bad input. The message names the file, the cause and the cure; commands exit with 2."""
 
 
+class MethodError(Exception):
+    """A plug-in failed, or gave a result that cannot be used. Our own frames explain nothing."""
+
+    def __init__(self, message: str, traceback: str = "") -> None:
+        super().__init__(message)
+        self.traceback = traceback
+
+
 class Refusal(str):
     """Why a method cannot take some data, as opposed to why it failed on it."""
 
@@ -25,6 +33,10 @@ class Crash(str):
 
     @classmethod
     def of(cls, error: BaseException) -> "Crash":
+        if isinstance(error, MethodError):
+            crash = cls(error)
+            crash.traceback = error.traceback
+            return crash
         crash, package = cls(f"{type(error).__name__}: {error}"), Path(__file__).parent
         frames = extract_tb(error.__traceback__)
         outside = [*dropwhile(lambda frame: package in Path(frame.filename).parents, frames)]

@@ -104,8 +104,8 @@ def cluster(source: Source, setting: Setting, n_clusters: int | None, seed: int)
         raise ClusteringFailed(f"{label} cannot cluster {where}: {problem}")
     try:
         with Progress(1) as progress, progress.watching(label):
-            fitted = fit(setting, views, n_clusters, seed)
-            clusters = fitted.partition(seed, KMEANS_STARTS, greedy=True)
+            fitted = fit(setting, views, n_clusters, range(seed, seed + 1))
+            [clusters] = fitted.partitions(KMEANS_STARTS, greedy=True)
     except InputError as error:
         raise InputError(f"{label} cannot cluster {where}: {error}") from None
     except Exception as error:

@@ -1,17 +1,18 @@
 """Fitting one estimator, built in or plugged in, and drawing partitions from it."""
 
 import warnings
+from collections.abc import Generator
+from contextlib import closing
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
+from itertools import chain, cycle
+from typing import Any, NamedTuple
 
 from etlbench.datasets.dataset import Dataset
-from etlbench.errors import InputError, naming
+from etlbench.errors import InputError, MethodError, naming
 from etlbench.fitting.setting import Setting
+from etlbench.methods.outside.results import checked_embedding, checked_labels, embed_affinity
 from etlbench.numerics.graph.kmeans import kmeans, kmeans_for_seeds
-from etlbench.numerics.graph.spectral import embed, normalise_degrees
-from etlbench.numerics.linalg.arrays import Array, dense
+from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime.compiled import working_time
 from etlbench.runtime.printing import printing_to_stderr
 from etlbench.views import Views, check_views, require_every_view
@@ -33,71 +34,86 @@ def suited(setting: Setting, data: Dataset, where: str) -> Setting:
         return setting.for_kernels() if data.kernels else setting
 
 
+class _Result(NamedTuple):
+    """An embedding or labels; the other is None."""
+
+    embedding: Any
+    labels: Any
+
+
 @dataclass
 class Fit:
-    setting: Setting
     views: Views
     n_clusters: int
-    seed: int
+    seeds: range
+    #: As fitted with the first seed.
     estimator: Any
     #: To learn the affinity, and for the whole fit.
     seconds: float
     fit_seconds: float
     warnings: list[str]
-    #: None for a method that assigns the labels itself.
-    embedding: Array | None
+    #: One for each seed; or one for all, if the method is not random.
+    results: list[_Result]
 
     @property
     def kmeans_starts(self) -> int:
         return getattr(self.estimator, "kmeans_starts", 1)
 
     @property
-    def varies_with_seed(self) -> bool:
-        """Whether another seed needs another fit. A built-in method's embedding is not random."""
-        return self.setting.is_random and (self.embedding is None or not self.setting.is_built_in)
+    def ends_in_kmeans(self) -> bool:
+        return self.results[0].embedding is not None
 
-    def partition(self, seed: int, starts: int, greedy: bool) -> Array:
-        own = self
-        if self.varies_with_seed and seed != self.seed:
-            own = fit(self.setting, self.views, self.n_clusters, seed)
-        if own.embedding is None:
-            return np.asarray(own.estimator.labels_)
-        return kmeans(own.embedding, self.n_clusters, seed, starts, greedy)
-
-    def partitions(self, seeds: range, starts: int, greedy: bool) -> list[Array]:
-        """The protocol's, one for each seed."""
-        if self.embedding is None or self.varies_with_seed:
-            return [self.partition(seed, starts, greedy) for seed in seeds]
-        return kmeans_for_seeds(self.embedding, self.n_clusters, seeds, starts, greedy)
+    def partitions(self, starts: int, greedy: bool) -> list[Array]:
+        """One for each seed."""
+        shared = self.results[0].embedding if len(self.results) == 1 else None
+        if shared is not None:
+            return kmeans_for_seeds(shared, self.n_clusters, self.seeds, starts, greedy)
+        return [
+            labels
+            if labels is not None
+            else kmeans(embedding, self.n_clusters, seed, starts, greedy)
+            for seed, (embedding, labels) in zip(self.seeds, cycle(self.results))
+        ]
 
 
-def fit(setting: Setting, views: Views, n_clusters: int, seed: int = 0) -> Fit:
+def fit(setting: Setting, views: Views, n_clusters: int, seeds: range) -> Fit:
     """`views` have had the setting's `preprocess` already."""
-    # A plug-in may change its input, which later runs share.
-    X = views if setting.is_built_in else [view.copy() for view in views]
-    with warnings.catch_warnings(record=True) as caught, printing_to_stderr():
-        estimator = setting.build(n_clusters, seed)
+    with (
+        warnings.catch_warnings(record=True) as caught,
+        printing_to_stderr(),
+        closing(_fits(setting, views, n_clusters, seeds)) as fits,
+    ):
         warnings.simplefilter("always", UserWarning)
+        first, whole = next(fits)
+        estimators = chain([first], (estimator for estimator, _ in fits))
+        results = [_result(estimator, views.n_samples, n_clusters) for estimator in estimators]
+    seconds = getattr(first, "affinity_seconds_", None) or whole
+    messages = list(dict.fromkeys(str(warning.message) for warning in caught))
+    return Fit(views, n_clusters, seeds, first, seconds, whole, messages, results)
+
+
+def _fits(
+    setting: Setting, views: Views, n_clusters: int, seeds: range
+) -> Generator[tuple[Any, float], None, None]:
+    """A fitted estimator with its seconds, for each seed that may give another result."""
+    for seed in seeds:
+        # A plug-in may change its input, which later runs share.
+        X = views if setting.is_built_in else [view.copy() for view in views]
+        estimator = setting.build(n_clusters, seed)
         start = working_time() + views.seconds_saved
         estimator.fit(X)
-        whole = working_time() + views.seconds_saved - start
-    seconds = getattr(estimator, "affinity_seconds_", None) or whole
-    messages = list(dict.fromkeys(str(warning.message) for warning in caught))
-    embedding = _embedding(estimator, n_clusters)
-    result = estimator.labels_ if embedding is None else embedding
-    if len(result) != views.n_samples:
-        raise ValueError(f"its result has {len(result)} rows for {views.n_samples} samples")
-    return Fit(setting, views, n_clusters, seed, estimator, seconds, whole, messages, embedding)
+        yield estimator, working_time() + views.seconds_saved - start
+        # A built-in method's embedding is not random, though its own k-means is.
+        if not setting.is_random or (setting.is_built_in and not estimator.assigns_labels):
+            return
 
 
-def _embedding(estimator: Any, n_clusters: int) -> Array | None:
-    if getattr(estimator, "assigns_labels", False):
-        return None
-    if getattr(estimator, "embedding_", None) is not None:
-        return np.asarray(estimator.embedding_)
-    if getattr(estimator, "labels_", None) is not None:
-        return None
-    if getattr(estimator, "affinity_matrix_", None) is None:
-        raise ValueError("its fit set none of embedding_, labels_ and affinity_matrix_")
-    affinity = abs(dense(estimator.affinity_matrix_))
-    return embed(normalise_degrees(affinity + affinity.T), n_clusters)
+def _result(estimator: Any, n_samples: int, n_clusters: int) -> _Result:
+    embedding, labels = (getattr(estimator, name, None) for name in ("embedding_", "labels_"))
+    if embedding is not None and not getattr(estimator, "assigns_labels", False):
+        return _Result(checked_embedding(embedding, n_samples), None)
+    if labels is not None:
+        return _Result(None, checked_labels(labels, n_samples))
+    if (affinity := getattr(estimator, "affinity_matrix_", None)) is None:
+        raise MethodError("its fit set none of embedding_, labels_ and affinity_matrix_.")
+    return _Result(embed_affinity(affinity, n_samples, n_clusters), None)

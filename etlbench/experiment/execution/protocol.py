@@ -89,7 +89,7 @@ class JobRunner:
                 setting.with_param("view", view) if view else setting,
                 views,
                 n_clusters,
-                job.first_seed,
+                range(job.first_seed, job.first_seed + job.seeds),
             )
             trials.append({"chosen_view": view, **_measure(job, fitted, labels, data.class_names)})
             del fitted
@@ -135,10 +135,8 @@ def sample_order(labels: Array, order: Order, seed: int) -> Array:
 def _measure(job: Job, fitted: Fit, labels: Array, classes: list[str]) -> dict[str, Any]:
     """The fields of a record that come from one fit."""
     model, greedy = fitted.estimator, job.kmeans == "greedy"
-    starts = (fitted.embedding is not None and job.starts) or fitted.kmeans_starts
-    partitions = fitted.partitions(
-        range(job.first_seed, job.first_seed + job.seeds), starts, greedy
-    )
+    starts = (fitted.ends_in_kmeans and job.starts) or fitted.kmeans_starts
+    partitions = fitted.partitions(starts, greedy)
     scores = [score(labels, p) | {"purity": purity(labels, p)} for p in partitions]
     is_one_cluster = fitted.n_clusters > 1 and all((p == p[0]).all() for p in partitions)
     n_iter = getattr(model, "n_iter_", None)  # a plug-in may give one for each view

@@ -92,3 +92,23 @@ def test_a_numpy_integer_is_the_same_seed():
     views = blobs(90, noise=3)[0]
     models = [make_estimator("spc", n_clusters=7, random_state=s) for s in (3, np.int64(3))]
     np.testing.assert_array_equal(*(model.fit_predict(views) for model in models))
+
+
+@pytest.mark.parametrize(
+    "result, said",
+    [
+        ("labels_ = np.zeros(47)", "its labels have the size 47, for 48 samples"),
+        ("labels_ = X[0]", "its labels have the size 48 × 9"),
+        ("labels_ = X[0][:, 0]", "not whole numbers"),
+        ("labels_ = np.full(48, np.nan)", "48 of the 48 values of its labels are not finite"),
+        ("embedding_ = X[0].T", "9 × 48, for 48 samples. Transpose it."),
+        ("embedding_ = X[0] + 1e-9j", "complex, with imaginary parts up to 1e-09"),
+        ("embedding_ = {}", "its embedding is a dict"),
+        ("affinity_matrix_ = X[0]", "48 × 9, not 48 × 48"),
+        ("affinity_matrix_ = np.eye(48)", "links no two samples"),
+        ("affinity_matrix_ = np.full((48, 48), np.inf)", "values of its affinity are not finite"),
+    ],
+)
+def test_an_unusable_result_is_refused_by_name(toy, rows, plugin, result, said):
+    [row] = rows("run toy.yaml --method", plugin("odd", f"self.{result}"), status=1)
+    assert said in row["error"]

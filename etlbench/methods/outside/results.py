@@ -1,0 +1,72 @@
+"""The checks on what a plug-in gives: labels, an embedding or an affinity."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from etlbench.errors import MethodError
+from etlbench.numerics.graph.spectral import embed, normalise_degrees
+from etlbench.numerics.linalg.arrays import Array, dense
+
+
+def checked_labels(values: Any, n_samples: int) -> Array:
+    """One for each sample, of any type."""
+    labels = np.asarray(dense(values) if sparse.issparse(values) else values)
+    if labels.size != n_samples or n_samples not in labels.shape:
+        raise MethodError(
+            f"its labels have the size {_size(labels)}, for {n_samples} samples. Give one label "
+            "for each sample; a matrix must be given as an embedding or an affinity."
+        )
+    if labels.dtype.kind in "fc" and (_real(labels, "labels") % 1).any():
+        raise MethodError("its labels are not whole numbers. Give those values as an embedding.")
+    return (
+        np.unique(labels.ravel(), return_inverse=True)[1]
+        if labels.dtype.kind == "f"
+        else labels.ravel()
+    )
+
+
+def checked_embedding(values: Any, n_samples: int) -> Array:
+    embedding = _real(values, "embedding")
+    if embedding.ndim != 2 or len(embedding) != n_samples or not embedding.size:
+        is_transposed = embedding.ndim == 2 and embedding.shape[1] == n_samples
+        raise MethodError(
+            f"its embedding has the size {_size(embedding)}, for {n_samples} samples. "
+            + ("Transpose it." if is_transposed else "Give a matrix with a row for each sample.")
+        )
+    return embedding
+
+
+def embed_affinity(values: Any, n_samples: int, n_clusters: int) -> Array:
+    """The normalised spectral embedding of |A| + |A|ᵀ."""
+    affinity = abs(_real(values, "affinity"))
+    if affinity.shape != (n_samples, n_samples):
+        raise MethodError(
+            f"its affinity has the size {_size(affinity)}, not {n_samples} × {n_samples}. Give a "
+            "row and a column for each sample."
+        )
+    if np.count_nonzero(affinity) == np.count_nonzero(affinity.diagonal()):
+        raise MethodError("its affinity links no two samples. Try other parameters.")
+    return embed(normalise_degrees(affinity + affinity.T), n_clusters)
+
+
+def _real(values: Any, kind: str) -> Array:
+    array = np.asarray(dense(values) if sparse.issparse(values) else values)
+    if array.dtype.kind not in "biufc":
+        raise MethodError(f"its {kind} is a {type(values).__name__}, not an array of numbers.")
+    if count := np.count_nonzero(~np.isfinite(array)):
+        raise MethodError(
+            f"{count} of the {array.size} values of its {kind} are not finite (NaN or Inf). Look "
+            "for a division by zero, or try other parameters."
+        )
+    if array.dtype.kind == "c" and array.imag.any():
+        raise MethodError(
+            f"the values of its {kind} are complex, with imaginary parts up to "
+            f"{abs(array.imag).max():.1g}. Take the real part at the step that makes them."
+        )
+    return array.real if array.dtype.kind in "fc" else array.astype(float)
+
+
+def _size(array: Array) -> str:
+    return " × ".join(map(str, array.shape)) or "1"
