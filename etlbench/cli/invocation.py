@@ -40,10 +40,13 @@ class Invocation:
         """Each config with its data. All are validated before any data is downloaded."""
         names = with_suite_spelled_out(self.configs) or self._at_hand()
         configs = [*map(load, names)]
-        variants = [variant for config in configs for variant in config.variants]
-        configs = [c.with_variants(variants).with_overrides(self.assignments) for c in configs]
-        for config in configs:
-            config.choose(self.methods)
+        named = [method for config in configs for method in config.named]
+        chosen = [s.method for c in configs for s in c.knowing(named).choose(self.methods)]
+        named += [method.base for method in chosen if method.is_matlab]
+        configs = [config.knowing(named).with_overrides(self.assignments) for config in configs]
+        used = {name for method in chosen for name in (method.name, method.base_name)}
+        for name in configs[0].assigned.keys() - used if self.methods and configs else ():
+            log.warning("--set %s.… has no effect, as no --method is %s.", name, name)
         stated = {"missing": self.missing} if self.missing else {}
         sources = [resolve(c.dataset.model_copy(update=stated), self.data_dir) for c in configs]
         return [(c.for_edition(s.edition), s) for c, s in zip(configs, sources, strict=True)]

@@ -49,8 +49,8 @@ def permutations(which: str) -> Decorator:
 
 def methods(default: str) -> Decorator:
     text = (
-        "A method, `module:Class`, a variant like 'etlmsc[lambda=0.04]', `all` or `baselines`. "
-        f"Repeatable.  [default: {default}]"
+        "A method, `module:Class`, a .m file, a variant like 'etlmsc[lambda=0.04]', `all` or "
+        f"`baselines`. Repeatable.  [default: {default}]"
     )
     return click.option("--method", "methods", multiple=True, metavar="NAME", help=text)
 

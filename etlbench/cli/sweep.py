@@ -106,7 +106,7 @@ def sweep(
             )
             table = sweep_table(result)
             table.notes += [
-                f"Failed at {[o.job.setting.params[k] for k in keys]}: {o.error}"
+                f"Failed at {[o.job.setting.params.get(k) for k in keys]}: {o.error}"
                 for o in own
                 if o.error
             ]

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from etlbench.fitting.fit import checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
 from etlbench.fitting.setting import Setting, apply_assignments, setting_of
-from etlbench.methods.registry import FOR_OWN_DATA, Method
+from etlbench.methods.registry import FOR_OWN_DATA, Method, find_among
 from etlbench.numerics.fusion.candidates import Candidate
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import Views
@@ -62,9 +63,10 @@ def choose_setting(
     named: Method | None, configured: dict[str, Setting], assignments: Sequence[str]
 ) -> Setting:
     """The named method, or else the default, with the parameters from a config and from --set."""
-    settings = apply_assignments(configured, assignments)
+    find = partial(find_among, named=[named.base] if named and named.is_matlab else [])
+    settings = apply_assignments(configured, assignments, find)
     method = named or next((m for m in FOR_OWN_DATA if m.name in settings), FOR_OWN_DATA[0])
-    for name in apply_assignments({}, assignments).keys() - {method.base_name}:
+    for name in apply_assignments({}, assignments, find).keys() - {method.base_name}:
         log.warning(
             "--set %s.… has no effect, as the method is %s. Add --method.", name, method.name
         )

@@ -25,6 +25,7 @@ from etlbench.methods.registry import (
     DEFAULT_METHODS,
     PAPER_METHODS,
     Method,
+    find_among,
     find_method,
     look_for_plugins_in,
 )
@@ -96,8 +97,8 @@ class Config:
     changed: set[str] = field(default_factory=set)
     #: For each method, the parameters that the command line sets.
     assigned: dict[str, set[str]] = field(default_factory=dict)
-    #: Those that have a name.
-    variants: list[Method] = field(default_factory=list)
+    #: The variants and the .m files that a name alone may stand for.
+    named: list[Method] = field(default_factory=list)
     #: The whole config as it is for the editions that have parameters of their own.
     editions: dict[str, "Config"] = field(default_factory=dict)
     #: For every method that ends in k-means. None leaves each its own, as in the paper.
@@ -107,9 +108,16 @@ class Config:
         return self.editions.get(edition.removesuffix(MODIFIED), self)
 
     def find(self, spelling: str) -> Method:
-        """A variant by its name, or else any method."""
-        named = (method for method in self.variants if method.label.lower() == spelling.lower())
-        return next(named, None) or find_method(spelling)
+        """A method as the command line names it."""
+        return find_among(spelling, self.named, self._folders)
+
+    def find_listed(self, spelling: str) -> Method:
+        """A method as this file names it, whose paths start at its own folder."""
+        return find_among(spelling, self.named, self._folders[::-1])
+
+    @property
+    def _folders(self) -> list[Path]:
+        return [Path(), *([self.path.parent] if self.path else [])]
 
     def setting(self, method: Method) -> Setting:
         return setting_of(method, self.settings)
@@ -163,10 +171,10 @@ class Config:
             editions={name: own.with_overrides(assignments) for name, own in self.editions.items()},
         )
 
-    def with_variants(self, variants: Sequence[Method]) -> Self:
-        """Also knowing those that the command's other configs name."""
-        editions = {name: own.with_variants(variants) for name, own in self.editions.items()}
-        return replace(self, variants=[*self.variants, *variants], editions=editions)
+    def knowing(self, named: Sequence[Method]) -> Self:
+        """Also with the names from the command line and from its other configs."""
+        editions = {name: own.knowing(named) for name, own in self.editions.items()}
+        return replace(self, named=[*self.named, *named], editions=editions)
 
 
 def find_config(argument: str) -> Path:
@@ -226,39 +234,51 @@ def _not_a_config(path: Path) -> InputError:
     )
 
 
-def _with_parameters(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
-    """`config` with these parameters over its own. `at` is their place in the document."""
-    settings: dict[str, Setting] = {}
+def _with_methods(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
+    """`config` with the entries under `methods` over its own."""
+    listed = set()
     for name, entry in given.methods.items():
         params = dict(entry or {})
         with naming(document.at(*at, "methods", name)):
-            is_variant = "method" in params and not _is_method(name)
-            if is_variant:
-                base = find_method(str(params.pop("method")))
-                if base.variant_of:
-                    raise InputError(f"write the parameters of {base.name} as keys of their own.")
-                method = base.as_variant(name, params, name)
-                others = [known for known in config.variants if known.label != name]
-                config = replace(config, variants=[*others, method])
-            else:
-                method = config.find(name)
+            is_variant = "method" in params and not _is_method(config, name)
+            method = (
+                _named_variant(config, name, params) if is_variant else config.find_listed(name)
+            )
             setting = config.settings.get(method.name, Setting(method))
-            if method.name in settings:
+            if method.name in listed:
                 raise InputError(f"duplicate method '{name}'. Keep one of its entries.")
-            if "method" in params and "method" not in setting.params:
+            if "method" in params and "method" not in setting.params and not method.is_matlab:
                 raise InputError(f"'{name}' is a method's name. Give the variant another.")
             if not setting.is_built_in:
                 _ = setting.estimator_class  # a plug-in that cannot load fails here, not mid-run
         for key, value in params.items():
             with naming(document.at(*at, "methods", name, key)):
                 setting = setting.with_param(key, value)
-        settings[method.name] = Setting(method) if is_variant else setting
+        listed.add(method.name)
+        if is_variant or method.is_matlab:
+            others = [known for known in config.named if not (is_variant and known.label == name)]
+            config = replace(config, named=[*others, method])
+        own = {method.name: Setting(method) if is_variant else setting}
+        config = replace(config, settings=config.settings | own)
+    return config
 
+
+def _named_variant(config: Config, name: str, params: dict[str, Any]) -> Method:
+    """It takes `method` out of `params`."""
+    base = replace(config, named=[]).find_listed(str(params.pop("method")))
+    if base.variant_of:
+        raise InputError(f"write the parameters of {base.name} as keys of their own.")
+    return base.as_variant(name, params, name)
+
+
+def _with_parameters(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
+    """`config` with these parameters over its own. `at` is their place in the document."""
+    config = _with_methods(config, given, document, *at)
     grids = {}
     for name, parts in given.grids.items():
         points = [dict(zip(p, v, strict=True)) for p in parts for v in product(*p.values())]
         with naming(document.at(*at, "grids", name)):
-            method = config.find(name)
+            method = config.find_listed(name)
             grids[method.name] = [Setting(method).with_params(point).given for point in points]
     tuned = {method.name for method in _methods(config, given.tuned, document, *at, "tuned")}
     borrowed = {
@@ -269,25 +289,25 @@ def _with_parameters(config: Config, given: _Parameters, document: Document, *at
     return replace(
         config,
         borrowed=config.borrowed | borrowed,
-        settings=config.settings | settings,
         tuned=config.tuned | tuned,
         grids=config.grids | grids,
     )
 
 
-def _is_method(name: str) -> bool:
+def _is_method(config: Config, name: str) -> bool:
     """Whether a key of `methods` is a method, which may have a parameter `method`, or a label."""
     try:
-        return ":" not in find_method(name).name or bool(re.fullmatch(r"[\w.]+:\w+", name))
+        method = replace(config, named=[]).find_listed(name)
     except InputError:
         return False
+    return method.is_matlab or ":" not in method.name or bool(re.fullmatch(r"[\w.]+:\w+", name))
 
 
 def _methods(config: Config, names: list[str], document: Document, *at: str) -> list[Method]:
     found = []
     for index, name in enumerate(names):
         with naming(document.at(*at, index)):
-            found.append(config.find(name))
+            found.append(config.find_listed(name))
     return found
 
 

@@ -56,7 +56,11 @@ class Job:
     def changed(self) -> list[str]:
         """The parameters that are not the method's defaults."""
         defaults = as_json_holds(self.setting.defaults)
-        return [key for key, value in self.params.items() if value != defaults[key]]
+        return [
+            key
+            for key, value in self.params.items()
+            if key not in defaults or value != defaults[key]
+        ]
 
     def clusters_in(self, data: Dataset) -> int:
         return self.n_clusters or len(data.class_names)

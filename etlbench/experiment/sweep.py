@@ -58,7 +58,7 @@ def multiples_of(value: float, factors: Sequence[float]) -> list[float]:
 
 
 def _default_values(setting: Setting, key: str) -> list[Any]:
-    current = setting.params[key]
+    current: Any = setting.params.get(key)
     own = [current] if isinstance(current, float) else []
     if key == "sigma_ratio":
         return sorted({*SIGMA_RATIOS, *own})
@@ -68,4 +68,6 @@ def _default_values(setting: Setting, key: str) -> list[Any]:
         return multiples_of(current, MULTIPLES)
     if declared := (setting.search_space or {}).get(key):
         return declared
+    if key == "lambda" and type(current) is int and current > 0:  # as YAML reads `lambda: 1`
+        return multiples_of(current, MULTIPLES)
     raise InputError(f"{key} has no default grid. Give its values, like --values 1,2,3.")

@@ -96,6 +96,10 @@ def _fits(
     setting: Setting, views: Views, n_clusters: int, seeds: range
 ) -> Generator[tuple[Any, float], None, None]:
     """A fitted estimator with its seconds, for each seed that may give another result."""
+    if setting.method.is_matlab:  # its time is the function's own, without start-up and transfer
+        with closing(setting.build(n_clusters).fit_for_seeds(views, seeds)) as estimators:
+            yield from ((estimator, estimator.affinity_seconds_) for estimator in estimators)
+        return
     for seed in seeds:
         # A plug-in may change its input, which later runs share.
         X = views if setting.is_built_in else [view.copy() for view in views]

@@ -41,12 +41,11 @@ class Setting:
         method = self.method
         if method.variant_of and method.label:
             return method.label
+        shown = None if self.is_built_in else getattr(self.estimator_class, "display_name", None)
         if method.variant_of:
-            return f"{Setting(find_method(method.variant_of)).label} ({method.variant})"
-        if not self.is_built_in:
-            return str(getattr(self.estimator_class, "display_name", None) or method.label)
+            return f"{shown or method.base_label} ({method.variant})"
         anchors = self.given.get(method.sampled_by)
-        return f"{method.label} (sampled, {anchors} anchors)" if anchors else method.label
+        return f"{shown or method.label}" + f" (sampled, {anchors} anchors)" * bool(anchors)
 
     @property
     def is_built_in(self) -> bool:
@@ -81,6 +80,8 @@ class Setting:
             for name, parameter in self._signature().items()
             if name not in _RESERVED
         }
+        if self.method.is_matlab:
+            own = dict(self.estimator_class.declared.defaults or {})
         common = own.pop(PREPROCESS, "none")
         return own | {PREPROCESS: common}
 
@@ -114,6 +115,8 @@ class Setting:
         estimator_class = self.estimator_class  # one that cannot load fails here
         if self.is_built_in:
             return str(estimator_class.version)
+        if self.method.is_matlab:
+            return estimator_class.code_version()
         # Records without the ending may hold the scores of a single fit.
         return plugin_version(self.method.target) + "-seeded" * self.is_random
 
@@ -124,8 +127,10 @@ class Setting:
 
     def key_for(self, spelling: str) -> str:
         """The parameter that a user means."""
-        key = "lambda" if spelling in ("lam", "λ") else spelling
-        if key not in self.params:
+        aliases = ("λ",) if self.method.is_matlab else ("λ", "lam")
+        key = "lambda" if spelling in aliases else spelling
+        takes_any = self.method.is_matlab and self.estimator_class.declared.defaults is None
+        if key in _RESERVED or not (key in self.params or takes_any):
             hint = suggest(key, self.params)
             raise InputError(f"{self.method.base_name} has no parameter '{spelling}'. {hint}")
         return key
@@ -137,6 +142,9 @@ class Setting:
     def _checked(self, key: str, value: Any) -> Any:
         is_common = key == PREPROCESS and self.has_our_preprocess
         with naming(f"{self.method.base_name}.{key}"):
+            if self.method.is_matlab and not is_common:
+                self.estimator_class.check_parameter(key, value)
+                return value
             return checked(
                 MultiViewClusterer if is_common else self.estimator_class, _argument(key), value
             )
@@ -162,7 +170,8 @@ class Setting:
         """An unfitted estimator, for views that have had their `preprocess` already."""
         offered = zip(_RESERVED, (n_clusters, seed), strict=True)
         reserved = {name: value for name, value in offered if name in self._signature()}
-        given = {_argument(key): value for key, value in self.given.items()}
+        spell = str if self.method.is_matlab else _argument
+        given = {spell(key): value for key, value in self.given.items()}
         if self.has_our_preprocess:
             given.pop(PREPROCESS, None)
         return self.estimator_class(**reserved, **given)

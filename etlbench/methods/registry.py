@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+from collections.abc import Sequence
 from contextlib import nullcontext
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -22,7 +23,7 @@ class Method(NamedTuple):
     name: str
     #: Its name in tables.
     label: str
-    #: "module:Class".
+    #: "module:Class", or the absolute path of a .m file.
     target: str
     #: Its ruled group of rows in the paper's tables, from 1; None if it is not from the paper.
     group: int | None = None
@@ -42,13 +43,25 @@ class Method(NamedTuple):
     sampled_by: str = ""
     #: The data sets whose labels were consulted to choose its defaults.
     designed_on: frozenset[str] = frozenset()
-    #: Of a variant, which has a row of its own: its method's name, and its parameters as JSON.
+    #: Of a variant, which has a row of its own: its method's name and label, and its own
+    #: parameters as JSON.
     variant_of: str = ""
+    base_label: str = ""
     pinned: str = "{}"
 
     @property
     def base_name(self) -> str:
         return self.variant_of or self.name
+
+    @property
+    def base(self) -> "Method":
+        """The method that it is a variant of, or itself."""
+        own = Method(self.variant_of, self.base_label, self.target) if self.variant_of else self
+        return BUILT_IN.get(own.name, own)
+
+    @property
+    def is_matlab(self) -> bool:
+        return _is_matlab(self.target)
 
     @property
     def variant(self) -> str | None:
@@ -63,6 +76,7 @@ class Method(NamedTuple):
             sampled_by=self.sampled_by,
             designed_on=self.designed_on,
             variant_of=self.name,
+            base_label=self.label,
             pinned=json.dumps(params, default=str),
         )
 
@@ -142,13 +156,15 @@ def known_method(name: str) -> Method:
     return BUILT_IN.get(name) or Method(name, name, "")
 
 
-def find_method(spelling: str) -> Method:
-    """A known method, in any case and in the paper's spelling; or `module:Class`.
+def find_method(spelling: str, folders: Sequence[Path] = (Path(),)) -> Method:
+    """A known method, in any case and in the paper's spelling; `module:Class`; or a .m file.
 
-    `NAME[PARAM=VALUE,…]` is a variant of one.
+    `NAME[PARAM=VALUE,…]` is a variant of one. A file's path may start at any of the `folders`.
     """
     if spelling.endswith("]") and "[" in spelling:
-        return _variant(spelling)
+        return _variant(spelling, folders)
+    if _is_matlab(spelling):
+        return _matlab_method(spelling, folders)
     if ":" in spelling:
         return Method(spelling, spelling.partition(":")[2], spelling)
     for method in BUILT_IN.values():
@@ -162,8 +178,44 @@ def find_method(spelling: str) -> Method:
     raise InputError(f"unknown method '{spelling}'. {suggest(spelling, known)}")
 
 
-def _variant(spelling: str) -> Method:
-    name, _, inside = spelling[:-1].partition("[")
+def find_among(
+    spelling: str, named: Sequence[Method], folders: Sequence[Path] = (Path(),)
+) -> Method:
+    """As `find_method`, but also one of the named variants or .m files by its name alone."""
+    is_built_in = fold(spelling) in map(fold, BUILT_IN)
+    found = {
+        method.name: method
+        for method in named
+        if spelling.lower() == method.label.lower()
+        or (method.is_matlab and not is_built_in and f"{spelling}.m" == method.label)
+    }
+    if len(found) > 1 and not any(method.variant_of for method in found.values()):
+        if spelling in found:
+            return found[spelling]
+        raise InputError(f"'{spelling}' may mean {' or '.join(found)}. Give the whole path.")
+    return next(iter(found.values()), None) or find_method(spelling, folders)
+
+
+def _is_matlab(spelling: str) -> bool:
+    return spelling.endswith(".m")
+
+
+def _matlab_method(spelling: str, folders: Sequence[Path]) -> Method:
+    """Its name is the same however its path was written."""
+    paths = [folder / Path(spelling.replace("\\", "/")).expanduser() for folder in folders]
+    if not (found := [path for path in paths if path.is_file()]):
+        raise InputError(
+            f"there is no file {paths[0]}. Check the path, which starts at the working folder or "
+            "at the config's."
+        )
+    path, here = found[0].parent.resolve() / found[0].name, Path().resolve()
+    name = path.relative_to(here) if path.is_relative_to(here) else path
+    return Method(name.as_posix(), path.name, str(path))
+
+
+def _variant(spelling: str, folders: Sequence[Path]) -> Method:
+    bracket = spelling.index(".m[") + 2 if ".m[" in spelling else spelling.index("[")
+    name, inside = spelling[:bracket], spelling[bracket + 1 : -1]
     # A comma within a list or a string is not followed by PARAM=.
     parts = [part.partition("=") for part in re.split(r",(?=\s*\w+\s*=)", inside.rstrip(", "))]
     given = {key.strip(): value.strip() for key, _, value in parts}
@@ -174,7 +226,7 @@ def _variant(spelling: str) -> Method:
         )
     text = ",".join(f"{key}={value}" for key, value in given.items())
     params = {key: parse_value(value) for key, value in given.items()}
-    return find_method(name.strip()).as_variant(text, params)
+    return find_method(name.strip(), folders).as_variant(text, params)
 
 
 def installed_methods() -> list[Method]:
@@ -195,6 +247,10 @@ def look_for_plugins_in(folder: Path) -> None:
 
 
 def load_class(target: str) -> Any:
+    if _is_matlab(target):
+        from etlbench.methods.outside.matlab.estimator import matlab_class
+
+        return matlab_class(Path(target))
     module, _, name = target.partition(":")
     try:
         with nullcontext() if module in sys.modules else printing_to_stderr():

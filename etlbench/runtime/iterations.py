@@ -1,9 +1,10 @@
 """A solver's main loop, and how it tells whoever waits for it how far it has come."""
 
 from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from contextvars import ContextVar
-from ctypes import Structure, c_double, c_int
+from ctypes import Structure, c_bool, c_double, c_int
 from operator import length_hint
 from typing import TypeVar
 
@@ -17,6 +18,7 @@ class Position(Structure):
         ("step", c_int),  # of the solver's loop, or 0 outside it
         ("done", c_double),  # the share of the work that is over
         ("width", c_double),  # the share that the current step or part stands for
+        ("is_cancelled", c_bool),  # set by whoever waited, if they no longer do
     ]
 
 
@@ -32,6 +34,12 @@ def reporting_to(position: Position) -> Iterator[None]:
         yield
     finally:
         _position.reset(token)
+
+
+def stop_if_cancelled() -> None:
+    """For a fit on a thread, which no signal reaches."""
+    if (position := _position.get()) and position.is_cancelled:
+        raise CancelledError
 
 
 def counted(steps: Iterable[Step], usual: int = 0, first: int = 1) -> Iterator[Step]:
@@ -50,6 +58,7 @@ def in_parts(parts: Iterable[Step], usual: int = 0) -> Iterator[Step]:
     start, whole, count = position.done, position.width, max(usual or length_hint(parts), 1)
     try:
         for finished, part in enumerate(parts):
+            stop_if_cancelled()
             position.done = start + whole * min(finished / count, 1)
             position.width = whole / count * (finished < count)
             yield part

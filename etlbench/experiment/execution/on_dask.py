@@ -196,8 +196,11 @@ def _attempt(job: _Opaque, data: Dataset, topic: str) -> Record | str:
 
     worker, position, ended = get_worker(), Position(), threading.Event()
 
+    task = worker.state.tasks[worker.get_current_task()]
+
     def report() -> None:
         while not ended.wait(REPORT_SECONDS):
+            position.is_cancelled = task.state == "cancelled"  # as when the client has gone
             worker.log_event(topic, (worker.address, position.step, position.done))
 
     with _turn, limited_threads(worker.state.nthreads), reporting_to(position):

@@ -92,6 +92,9 @@ class JobRunner:
                 range(job.first_seed, job.first_seed + job.seeds),
             )
             trials.append({"chosen_view": view, **_measure(job, fitted, labels, data.class_names)})
+            programs = (
+                getattr(fitted.estimator, "programs_", {}) if setting.method.is_matlab else {}
+            )
             del fitted
         best = max(trials, key=lambda trial: np.mean(trial["scores"]["nmi"]))
         best |= {key: sum(trial[key] for trial in trials) for key in ("seconds", "fit_seconds")}
@@ -111,7 +114,7 @@ class JobRunner:
             kmeans=job.kmeans,
             total_seconds=perf_counter() - start,
             provenance=Provenance(
-                versions=machine.versions(),
+                versions=machine.versions() | programs,
                 cpu=machine.cpu_name(),
                 threads=thread_count(),
                 beside_other_runs=self.beside_other_runs or monitor.was_contended(thread_count()),

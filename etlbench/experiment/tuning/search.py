@@ -72,7 +72,7 @@ def plan_tuned(
                 metric=metric,
                 budget=budget,
                 trials=len(search.trials.points),
-                searched=[*point],
+                searched=search.trials.searched,
                 space=search.trials.origin,
                 left_out=[
                     s.name

@@ -17,8 +17,9 @@ Point = dict[str, Any]
 
 
 class Trials(NamedTuple):
-    #: The first is the default. Each has a value for every searched parameter.
+    #: The first is the default.
     points: list[Point]
+    searched: list[str]
     origin: SpaceOrigin
 
 
@@ -35,9 +36,12 @@ def draw_trials(method: Method, configs: Sequence[Config], budget: int) -> Trial
             values = with_scalings({}) if setting.has_our_preprocess else {}
         keys = [key for key in values if key not in pinned]
         space = ParameterGrid({key: values[key] for key in keys})
-    default = {key: setting.defaults[key] for key in keys if key not in pinned}
-    points = ({k: p.get(k, default[k]) for k in default} for p in chain([{}], _shuffled(space)))
-    return Trials([*islice(_distinct(points), budget)], origin)
+    # A .m file need not declare its defaults. Its first trial then sets none of its parameters.
+    default = {k: v for k, v in setting.defaults.items() if k in keys}
+    searched = [key for key in keys if key not in pinned]
+    whole = (default | point for point in chain([{}], _shuffled(space)))
+    points = ({key: point[key] for key in searched if key in point} for point in whole)
+    return Trials([*islice(_distinct(points), budget)], searched, origin)
 
 
 def _shuffled(space: Sequence[Point]) -> Iterator[Point]:

@@ -1,0 +1,130 @@
+"""Calling a .m file for each seed, all in one process of Octave or MATLAB."""
+
+import os
+import shutil
+import warnings
+from collections.abc import Generator
+from pathlib import Path
+from subprocess import Popen
+from time import sleep
+from typing import Any
+
+from etlbench.errors import InputError, MethodError, some_of
+from etlbench.methods.outside.matlab.files import Declarations, SearchPath, is_code
+from etlbench.methods.outside.matlab.program import DRIVER, OCTAVE_FOLDER, Output, find_program
+from etlbench.methods.outside.matlab.transfer import read_reply, write_request
+from etlbench.runtime.iterations import stop_if_cancelled
+from etlbench.runtime.threads import thread_count
+from etlbench.runtime.workspace import Workspace
+from etlbench.views import Views
+
+POLL_SECONDS = 0.01
+
+
+def call(
+    file: Path,
+    declared: Declarations,
+    views: Views,
+    n_clusters: int,
+    params: dict[str, Any],
+    seeds: range,
+) -> Generator[dict[str, Any], None, None]:
+    """The reply to each call. A function that is not random is called only once."""
+    program, path, threads = find_program(), SearchPath(file), thread_count()
+    _check_path(path, params if declared.defaults is None else {})
+    with Workspace() as workspace:
+        shutil.copy(DRIVER, workspace.folder)
+        write_request(
+            workspace.folder,
+            views,
+            name=file.stem,
+            folders=path.folders,
+            octave_folder=OCTAVE_FOLDER,
+            k=n_clusters,
+            params=params,
+            has_params=bool(params),
+            seeds=[*seeds],
+            is_random=declared.is_random,
+            threads=threads,
+        )
+        limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
+        process = workspace.start(program.command, **limits)
+        assert process.stdout
+        output = Output(process.stdout, declared.verbose)
+        for number in range(1, len(seeds) + 1):
+            reply = _wait_for_reply(workspace.folder, number, process)
+            if "error" in reply:
+                output.join(timeout=1)
+                raise _failure(file, reply, output)
+            _check_added_folders(file, path, reply)
+            yield reply
+            if not reply["is_random"]:
+                break
+        output.join(timeout=1)
+    if output.compared_complex_numbers:
+        warnings.warn(
+            f"{file.name} compared complex numbers. Octave orders them by modulus and MATLAB by "
+            "their real part, so its result may be wrong. Take the real part where they arise.",
+            stacklevel=2,
+        )
+
+
+def _check_path(path: SearchPath, undeclared: dict[str, Any]) -> None:
+    if unfit := [folder for folder in path.folders if os.pathsep in str(folder)]:
+        raise InputError(
+            f"MATLAB's path cannot hold {unfit[0]}, for its '{os.pathsep}'. Rename it."
+        )
+    if clashes := path.clashes():
+        warnings.warn(
+            f"Different files are named {clashes} in the folders under {path.root}, and only the "
+            "first of each is used. Give each package a folder and a wrapper of its own.",
+            stacklevel=2,
+        )
+    for key in (key for key in undeclared if not path.mentions(key)):
+        message = f"No file in {path.root} mentions the parameter '{key}'. Check its spelling."
+        warnings.warn(message, stacklevel=2)
+
+
+def _wait_for_reply(folder: Path, number: int, process: Popen[bytes]) -> dict[str, Any]:
+    while True:
+        status = process.poll()
+        if (folder / f"done-{number}").exists():
+            return read_reply(folder, number)
+        if status is not None:
+            return {
+                "error": f"its process ended with status {status} and no result. Look for `exit` "
+                "or `quit` in it, a compiled file that crashes, or a lack of memory."
+            }
+        stop_if_cancelled()
+        sleep(POLL_SECONDS)
+
+
+def _failure(file: Path, reply: dict[str, Any], output: Output) -> MethodError:
+    """It starts with the innermost line of the method's own code."""
+    frames = [line.rsplit("\t", 2) for line in reply.get("stack", "").splitlines()]
+    frames = [(Path(path), line, name) for path, line, name in frames if path]
+    frames = [frame for frame in frames if frame[0].name != DRIVER.name]
+    own = [f"{path.name}, line {line}" for path, line, _ in frames if file.parent in path.parents]
+    traceback = [f'  File "{path}", line {line}, in {name}\n' for path, line, name in frames[::-1]]
+    message = " ".join(reply["error"].split())
+    if "statistics package" in message:
+        message += " Install it: `sudo apt-get install octave-statistics`."
+    return MethodError(
+        f"{[*own, file.name][0]}: {message}", "".join(traceback) + output.last_lines()
+    )
+
+
+def _check_added_folders(file: Path, path: SearchPath, reply: dict[str, Any]) -> None:
+    added = (Path(folder).resolve() for folder in reply["path"].splitlines())
+    covered = {code.resolve().parent for code in path.code}
+    beyond = [
+        str(folder)
+        for folder in added
+        if folder not in covered and any(is_code(entry.name) for entry in folder.glob("*"))
+    ]
+    if beyond:
+        warnings.warn(
+            f"{file.name} adds {some_of(beyond, 2)} to its path. Edits there do not outdate its "
+            f"stored runs: move or link that code into {path.root}, or use --force.",
+            stacklevel=2,
+        )

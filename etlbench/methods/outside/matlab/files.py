@@ -1,0 +1,116 @@
+"""A method's files: what its comments declare, the folders on its path, and a hash of its code."""
+
+import hashlib
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from etlbench.errors import InputError, reason, some_of, suggest
+from etlbench.files.yaml_source import parse_value
+from etlbench.methods.outside.matlab.program import DRIVER, OCTAVE_FOLDER, Program
+
+#: What MATLAB takes as the name of a function or of a field.
+NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
+_CODE = re.compile(r"\.(m|mlx|p|oct|mex\w*|dll|dylib|so(\.\d+)*)$")
+_DECLARATION = re.compile(r"\s*%+\s*etlbench\.(\w+)\s*[:=]?(.*)")
+
+
+class Declarations(BaseModel):
+    """From comments like `% etlbench.defaults: {lambda: 1}`. Python plug-ins have attributes."""
+
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+
+    #: If it is declared, no other parameter is accepted.
+    defaults: dict[str, Any] | None = None
+    search_space: dict[str, list[Any]] | None = None
+    display_name: str | None = None
+    order_dependent: bool | None = None
+    #: None leaves it to whether the first call draws random numbers.
+    is_random: bool | None = None
+    takes_missing_views: bool = False
+    cost: str = "unknown"
+    verbose: bool = False
+
+
+def read_declarations(path: Path, source: bytes) -> Declarations:
+    given, places = {}, {}
+    for number, line in enumerate(source.decode("utf-8-sig", "replace").splitlines(), 1):
+        if found := _DECLARATION.match(line):
+            key, text = found[1], found[2].strip()
+            given[key] = text if key in ("display_name", "cost") else parse_value(text)
+            places[key] = f"{path}, line {number}"
+    try:
+        return Declarations.model_validate(given)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        key = str(problem["loc"][0])
+        if key in Declarations.model_fields:
+            raise InputError(f"{places[key]}: {key} is not allowed: {reason(problem)}.") from None
+        hint = suggest(key, Declarations.model_fields)
+        raise InputError(f"{places[key]}: unknown declaration '{key}'. {hint}") from None
+
+
+def is_code(name: str) -> bool:
+    return bool(_CODE.search(name))
+
+
+class SearchPath:
+    """The file's folder and its subfolders, without hidden ones and Python's environments."""
+
+    def __init__(self, file: Path) -> None:
+        self.root = file.parent
+        self.code: list[Path] = []
+        #: Those to add to the path, the file's own first. MATLAB finds `private`, @ and + itself.
+        self.folders: list[Path] = []
+        for folder, names in _walk(self.root):
+            own = [folder / name for name in names if is_code(name) and (folder / name).is_file()]
+            self.code += own
+            parts = folder.relative_to(self.root).parts
+            is_special = any(part == "private" or part[0] in "@+" for part in parts)
+            if not is_special and (own or any(name.endswith(".mat") for name in names)):
+                self.folders.append(folder)
+
+    def version(self, program: Program) -> str:
+        """A hash of the code, and of ours that runs with it."""
+        ours = [DRIVER, *sorted(OCTAVE_FOLDER.rglob("*.m") if program.is_octave else [])]
+        names = [path.name for path in ours]
+        names += [path.relative_to(self.root).as_posix() for path in self.code]
+        whole = hashlib.sha256()
+        for name, path in zip(names, [*ours, *self.code], strict=True):
+            whole.update(os.fsencode(name) + _digest(path))
+        return whole.hexdigest()[:16]
+
+    def mentions(self, word: str) -> bool:
+        pattern = re.compile(rb"\b%b\b" % word.encode())
+        return any(pattern.search(path.read_bytes()) for path in self.code)
+
+    def clashes(self) -> str:
+        """The names that different functions have in different folders, as two packages may."""
+        versions = defaultdict(set)
+        for path in self.code:
+            if path.parent in self.folders and path.suffix == ".m" and path.stem != "Contents":
+                versions[path.name].add(_digest(path))
+        return some_of([name for name, digests in versions.items() if len(digests) > 1])
+
+
+def _walk(root: Path) -> Iterator[tuple[Path, list[str]]]:
+    seen: set[str] = set()
+    for folder, below, names in os.walk(root, followlinks=True):
+        if (real := os.path.realpath(folder)) in seen or ("pyvenv.cfg" in names and seen):
+            below.clear()
+            continue
+        seen.add(real)
+        below[:] = sorted(name for name in below if not name.startswith("."))
+        yield Path(folder), sorted(name for name in names if not name.startswith("."))
+
+
+def _digest(path: Path) -> bytes:
+    content = path.read_bytes()
+    return hashlib.sha256(
+        content.replace(b"\r\n", b"\n") if path.suffix == ".m" else content
+    ).digest()

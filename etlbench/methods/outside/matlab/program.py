@@ -1,0 +1,80 @@
+"""Which program runs .m files, and what it prints."""
+
+import codecs
+import os
+import re
+import shutil
+import sys
+import threading
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from etlbench.errors import InputError
+
+DRIVER = Path(__file__).with_name("etlbench_main.m")
+#: Functions that Octave lacks, or treats differently from MATLAB.
+OCTAVE_FOLDER = Path(__file__).with_name("octave")
+INSTALL = "`sudo apt-get install octave octave-statistics`, or `brew install octave` on macOS"
+_COMPLEX_COMPARISON = "comparing complex numbers"
+_KEPT_CHARACTERS, _SHOWN_LINES = 20_000, 8
+#: Octave's lines that tell a user nothing.
+_NOISE = re.compile("language extension|automatic broadcasting|ignoring const execution_exception")
+
+
+class Program(NamedTuple):
+    path: str
+    is_octave: bool
+
+    @property
+    def command(self) -> list[str]:
+        """Runs the driver, if that lies in the working folder."""
+        if not self.is_octave:
+            return [self.path, "-batch", DRIVER.stem]
+        options = ["--no-init-file", "--no-history", "--no-window-system", "--quiet"]
+        return [self.path, *options, "--eval", DRIVER.stem]
+
+
+def find_program() -> Program:
+    named = os.environ.get("ETLBENCH_MATLAB")
+    found = filter(None, map(shutil.which, [named] if named else ["matlab", "octave"]))
+    if path := next(found, None):
+        names = Path(path).name + Path(path).resolve().name
+        return Program(str(Path(path).absolute()), "octave" in names.lower())
+    if named:
+        raise InputError(
+            f"ETLBENCH_MATLAB names '{named}', which is no program here. Correct it, or unset it "
+            f"and install GNU Octave: {INSTALL}."
+        )
+    raise InputError(
+        f"a .m file needs GNU Octave or MATLAB, and neither is on the PATH. Run {INSTALL}; or set "
+        "ETLBENCH_MATLAB to the program."
+    )
+
+
+class Output(threading.Thread):
+    """Reads all that the program prints, in whatever encoding, and keeps the end of it."""
+
+    def __init__(self, stream: IO[bytes], is_shown: bool) -> None:
+        super().__init__(daemon=True)
+        self._stream, self._is_shown, self._end = stream, is_shown, ""
+        self.compared_complex_numbers = False
+        self.start()
+
+    def run(self) -> None:
+        decode, unfinished = codecs.getincrementaldecoder("utf-8")("replace").decode, ""
+        with self._stream:
+            while chunk := self._stream.read(2**16):
+                *lines, unfinished = (unfinished[-_KEPT_CHARACTERS:] + decode(chunk)).split("\n")
+                self._take(lines)
+        self._take([unfinished])
+
+    def _take(self, lines: list[str]) -> None:
+        text = "".join(f"{line}\n" for line in lines if line.strip() and not _NOISE.search(line))
+        self.compared_complex_numbers |= _COMPLEX_COMPARISON in text
+        self._end = (self._end + text)[-_KEPT_CHARACTERS:]
+        if self._is_shown:
+            print(text, end="", file=sys.stderr)
+
+    def last_lines(self) -> str:
+        lines = [f"    {line[:200]}\n" for line in self._end.splitlines()[-_SHOWN_LINES:]]
+        return "".join(["  It last printed:\n", *lines]) if lines else ""
