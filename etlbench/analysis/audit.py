@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from etlbench.analysis.method_order import method_rank
-from etlbench.analysis.selection import Study, conditions
+from etlbench.analysis.selection import Study, conditions, told_apart
 from etlbench.experiment.audit import depends_on_order
 from etlbench.experiment.records.record import Record
 from etlbench.methods.registry import known_method
@@ -46,5 +46,8 @@ def audited_methods(study: Study) -> list[Audited]:
             retuned = like(retuned[-1], retuned) if retuned else []
             within = like(first, runs("audit", first.method, "within-class"))
             found[first.method] = Audited(first, within, shuffled, retuned)
+    labels = told_apart([audit.in_file_order.label for audit in found.values()], [*found])
+    for audit, label in zip(found.values(), labels, strict=True):
+        audit.in_file_order = audit.in_file_order.model_copy(update={"label": label})
     methods = map(known_method, sorted(found, key=method_rank))
     return [found[m.name] for m in sorted(methods, key=lambda m: (m.is_control, not m.is_proposed))]

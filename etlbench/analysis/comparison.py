@@ -1,6 +1,5 @@
 """Methods × data sets: each one's score, the ranks, and the tests."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,7 +12,7 @@ from scipy.stats import rankdata
 
 from etlbench.analysis.label_use import labels_helped
 from etlbench.analysis.method_order import method_rank
-from etlbench.analysis.selection import Study, data_title, pooled
+from etlbench.analysis.selection import Study, data_title, pooled, told_apart
 from etlbench.analysis.significance import Tests, rank_tests
 from etlbench.datasets.catalogue.entries import samples_name, suite_names
 from etlbench.datasets.source import OWN
@@ -96,14 +95,14 @@ class Comparison:
     @cached_property
     def labels(self) -> list[str]:
         labels = [max((result.label for result in row), key=len) for row in self.grid]
-        return _told_apart(labels, self.methods)
+        return told_apart(labels, self.methods)
 
     @cached_property
     def titles(self) -> list[str]:
         titles = [
             d.name if d.edition == OWN else data_title(d.name, d.edition) for d in self.data_sets
         ]
-        return _told_apart(titles, [data.checksum[:6] for data in self.data_sets])
+        return told_apart(titles, [data.checksum[:6] for data in self.data_sets])
 
     @cached_property
     def means(self) -> Array:
@@ -199,11 +198,6 @@ class Comparison:
     def _with_floor(scores: Array) -> Array:
         """What has no score gets 0, or the worst of the others if that is lower."""
         return np.where(np.isnan(scores), np.fmin.reduce(scores, axis=0, initial=0), scores)
-
-
-def _told_apart(names: list[str], details: list[str]) -> list[str]:
-    counts = Counter(names)
-    return [n if counts[n] == 1 else f"{n} ({d})" for n, d in zip(names, details, strict=True)]
 
 
 def from_outcomes(

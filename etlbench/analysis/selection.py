@@ -190,3 +190,8 @@ def data_title(name: str, edition: str) -> str:
 
 def title_of(data: DataFacts) -> str:
     return data_title(data.name, data.edition)
+
+
+def told_apart(names: list[str], details: list[str]) -> list[str]:
+    """The names, each with its detail if it occurs twice, as two files called wrapper.m do."""
+    return [n if names.count(n) == 1 else f"{n} ({d})" for n, d in zip(names, details, strict=True)]

@@ -6,7 +6,7 @@ from itertools import chain
 
 from etlbench.analysis.method_order import method_rank, ruled_groups
 from etlbench.analysis.published import published_for
-from etlbench.analysis.selection import Study, data_title, title_of
+from etlbench.analysis.selection import Study, data_title, title_of, told_apart
 from etlbench.experiment.records.record import COMPARE_VARIATION, Failure, Record
 from etlbench.metrics import METRICS
 from etlbench.report import marks, wording
@@ -18,9 +18,11 @@ def run_table(
 ) -> Table:
     entries: list[Record | Failure] = [*records, *failures]
     by_method = {entry.method: entry for entry in entries}
+    distinct = told_apart([entry.label for entry in by_method.values()], [*by_method])
+    labels = dict(zip(by_method, distinct, strict=True))
 
     def rows(entry: Record | Failure) -> list[Row]:
-        label = wording.row_label(entry.method, entry.label)
+        label = wording.row_label(entry.method, labels[entry.method])
         if isinstance(entry, Failure):
             return [[*cells(label, "failed"), *[MISSING] * (len(METRICS) + 1)]]
         scores = wording.score_row(entry, records, with_std=True)
@@ -39,7 +41,7 @@ def run_table(
     if any(map(published_for, records)):
         notes.append("The paper's seconds are from its authors' machine.")
         notes += [] if records[0].data.papers else [wording.NOT_THE_PAPERS]
-    notes += [f"{failure.label} failed: {failure.reason}" for failure in failures]
+    notes += [f"{labels[failure.method]} failed: {failure.reason}" for failure in failures]
     header = ["Method", "Source", *METRICS.values(), "Seconds"]
     return Table(name, title, header, groups, notes, text_columns=2)
 
