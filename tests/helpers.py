@@ -1,4 +1,10 @@
-"""Small data, and writers of the file formats that people use."""
+"""Small data, writers of the file formats that people use, and commands in the background."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
 
 import h5py
 import numpy as np
@@ -98,3 +104,24 @@ def save_annotated(path, views, annotations=None):
         for number, (name, view) in enumerate(views.items()):
             write_view(file.create_group(f"mod/{name}"), view, number == 1, None)
     return None
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def start(line):
+    command = [sys.executable, "-m", "etlbench", *line.split()]
+    return subprocess.Popen(
+        command,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        # Tests started in a shell's background would hand on an ignored Ctrl-C.
+        preexec_fn=(lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        if os.name == "posix"
+        else None,
+    )

@@ -93,3 +93,10 @@ def test_a_scheduler_that_lacks_etlbench_is_refused(toy, cli, cluster, monkeypat
 
     monkeypatch.setattr(distributed.Client, "run_on_scheduler", lacking)
     assert "scheduler at tcp://127.0.0.1" in cli(f"run toy.yaml {cluster()}", status=2).stderr
+
+
+@pytest.mark.skipif(not shutil.which("octave"), reason="GNU Octave is not installed")
+def test_a_worker_runs_a_matlab_file(toy, rows, cluster):
+    Path("own").mkdir()
+    Path("own/mine.m").write_text("function y = mine(X, k)\n[~, y] = max(X{1}, [], 2);\nend")
+    assert rows(f"run toy.yaml --method own/mine.m {cluster('.')}")[0]["nmi"] == 1

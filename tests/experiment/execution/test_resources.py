@@ -3,9 +3,6 @@
 import errno
 import os
 import signal
-import subprocess
-import sys
-import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -23,6 +20,7 @@ from etlbench.methods.registry import find_method
 from etlbench.runtime import machine
 from etlbench.runtime.machine import cgroup_headroom
 from etlbench.runtime.threads import thread_count, usable_cores
+from tests.helpers import start, wait_for
 
 STORE = Store(Path("results/runs"))
 SWEEP = "sweep toy.yaml --lambda --values 0.1,0.2,0.3,0.4,0.5,0.6"
@@ -31,27 +29,6 @@ SLOW = "open(f'started-{os.getpid()}', 'w'); time.sleep(0.4); self.embedding_ = 
 
 def scores(rows):
     return [(row["params"], row["nmi"], row["acc"]) for row in rows]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-def start(line):
-    command = [sys.executable, "-m", "etlbench", *line.split()]
-    return subprocess.Popen(
-        command,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-        # Tests started in a shell's background would hand on an ignored Ctrl-C.
-        preexec_fn=(lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-        if os.name == "posix"
-        else None,
-    )
 
 
 def test_what_does_not_fit_is_refused_with_the_options(cli, monkeypatch):

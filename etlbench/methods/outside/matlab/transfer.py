@@ -32,14 +32,10 @@ def for_matlab(value: Any) -> Any:
         return np.frombuffer(os.fsencode(value), np.uint8)
     if isinstance(value, Mapping):
         return {field_name(key): for_matlab(item) for key, item in value.items()}
-    if value is None or isinstance(value, Real):
-        return (
-            np.empty((0, 0))
-            if value is None
-            else value
-            if isinstance(value, bool)
-            else float(value)
-        )
+    if value is None:
+        return np.empty((0, 0))
+    if isinstance(value, Real):
+        return value if isinstance(value, bool) else float(value)
     if not isinstance(value, list | tuple):
         raise InputError(f"{value!r} cannot be passed to MATLAB. Give numbers, text or lists.")
     items = [*map(for_matlab, value)]
