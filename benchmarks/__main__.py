@@ -9,6 +9,7 @@ from benchmarks import (
     largest,
     largest_etlmsc,
     later,
+    matlab,
     methods,
     page,
     pictures,
@@ -38,6 +39,7 @@ PARTS = {
         pictures,
         reading,
         later,
+        matlab,
         unseen,
         page,
     )

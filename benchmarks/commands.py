@@ -12,7 +12,7 @@ COMPILE = """
 from time import perf_counter
 import numpy as np
 from etlbench import ETLMSC
-from etlbench.numerics.compiled import working_time
+from etlbench.runtime.compiled import working_time
 ETLMSC(2, lam=1).fit([np.random.default_rng(0).random((50, 3))])
 print(perf_counter() - working_time())
 """
