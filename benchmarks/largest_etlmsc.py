@@ -9,7 +9,7 @@ from benchmarks.measuring import Result
 from benchmarks.paper_sizes import config_of_size, save_views
 from benchmarks.processes import CHECKOUT, RELEASE, etlbench, release
 from etlbench import load_dataset
-from etlbench.experiment.config import load_config
+from etlbench.experiment.config_file import load_config
 
 
 def measure() -> Iterator[Result]:

@@ -7,7 +7,7 @@ from benchmarks.measuring import Result
 from etlbench.analysis.published import published
 from etlbench.datasets.catalogue.entries import papers_entries
 from etlbench.datasets.source import on_disk, resolve
-from etlbench.experiment.config import load_config
+from etlbench.experiment.config_file import load_config
 from etlbench.experiment.execution.runner import Runner
 from etlbench.experiment.job import plan_run
 from etlbench.experiment.records.record import Record

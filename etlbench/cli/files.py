@@ -16,7 +16,7 @@ def open_files(
     """The data that FILE arguments mean; with its methods' settings, if they are one config."""
     given = {key: value for key, value in layout.items() if value}
     if len(files) == 1 and is_config(Path(files[0])):
-        from etlbench.experiment.config import load_config  # data files do without it
+        from etlbench.experiment.config_file import load_config  # data files do without it
 
         config = load_config(files[0])
         stated = config.dataset.model_dump(exclude_defaults=True)

@@ -11,7 +11,8 @@ import click
 from etlbench.cli.options import print_json
 from etlbench.datasets.catalogue.entries import papers_entries, with_suite_spelled_out
 from etlbench.datasets.source import OWN, Source, on_disk, resolve
-from etlbench.experiment.config import Config, load_config
+from etlbench.experiment.config import Config
+from etlbench.experiment.config_file import load_config
 from etlbench.experiment.execution.runner import Outcome, Runner
 from etlbench.experiment.records.store import Shipped, Store
 from etlbench.report.render.formats import save_table

@@ -71,7 +71,7 @@ def sweep(
     from etlbench.analysis.selection import Study, Sweep
     from etlbench.cli.invocation import Invocation
     from etlbench.experiment.compare import load_for_comparison, on_permutations
-    from etlbench.experiment.config import load_config
+    from etlbench.experiment.config_file import load_config
     from etlbench.experiment.sweep import plan_grid, plan_sweep
     from etlbench.files.yaml_source import parse_value
     from etlbench.methods.registry import SWEPT

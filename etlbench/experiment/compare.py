@@ -8,7 +8,8 @@ from etlbench.datasets.catalogue.entries import lookup
 from etlbench.datasets.source import Source
 from etlbench.datasets.spec import spec_for
 from etlbench.errors import InputError
-from etlbench.experiment.config import Config, load_config, plain_config
+from etlbench.experiment.config import Config, plain_config
+from etlbench.experiment.config_file import load_config
 from etlbench.experiment.job import Job, departs, make_job
 from etlbench.experiment.records.record import COMPARE, COMPARE_VARIATION, Order
 from etlbench.files.names import is_config

@@ -4,7 +4,7 @@ import pytest
 
 from etlbench import InputError
 from etlbench.datasets.catalogue.entries import papers_entries
-from etlbench.experiment.config import load_config
+from etlbench.experiment.config_file import load_config
 from etlbench.methods.registry import PAPER_METHODS, find_method
 
 START = "dataset: uci-digits\nmethods:\n"
