@@ -62,24 +62,15 @@ def compare(
       etlbench compare suite --method knn --method gmc --method etlmsc
       etlbench compare suite --method baselines --method my_module:MyMethod --tune transfer --reuse
     """
-    if trials and tune == "none":
-        raise click.UsageError("--trials goes with --tune transfer or --tune labels.")
     from etlbench.analysis.comparison import from_outcomes
     from etlbench.cli.invocation import Invocation
-    from etlbench.experiment.compare import load_for_comparison, plan_comparison
-    from etlbench.experiment.tuning.search import DEFAULT_TRIALS, plan_tuned
     from etlbench.report.marks import legend
     from etlbench.report.render.terminal import as_text, with_visible_bold
     from etlbench.report.tables.comparison import comparison_table, seconds_table
     from etlbench.report.tables.tuning import settings_table
 
     call = Invocation(**shared)
-    opened = call.open(load_for_comparison)
-    jobs = plan_comparison(opened, call.methods, order, permutations, call.seeds, metrics)
-    runner = call.runner(tolerant=True)
-    if tune != "none":
-        jobs = plan_tuned(opened, jobs, runner, tune, trials or DEFAULT_TRIALS, metrics[0])
-    outcomes = runner.run(jobs)
+    outcomes = call.compare(order, permutations, metrics, None if tune == "none" else tune, trials)
     comparisons = [
         from_outcomes(outcomes, order, metric, tune) for metric in dict.fromkeys(metrics)
     ]

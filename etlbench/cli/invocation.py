@@ -1,7 +1,7 @@
-"""What `run`, `sweep`, `audit`, `compare` and `check` share: options, and the steps on them."""
+"""What `run`, `sweep`, `audit`, `compare` and `check` share: printing and saving results."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,12 +9,10 @@ from typing import Any
 import click
 
 from etlbench.cli.options import print_json
-from etlbench.datasets.catalogue.entries import papers_entries, with_suite_spelled_out
-from etlbench.datasets.source import OWN, Source, on_disk, resolve
-from etlbench.experiment.config import Config
-from etlbench.experiment.config_file import load_config
-from etlbench.experiment.execution.runner import Outcome, Runner
-from etlbench.experiment.records.store import Shipped, Store
+from etlbench.datasets.source import OWN, Source
+from etlbench.experiment.execution.runner import Outcome
+from etlbench.experiment.records.store import Store
+from etlbench.experiment.request import Request
 from etlbench.report.render.formats import save_table
 from etlbench.report.render.table import Table
 from etlbench.report.render.terminal import as_text
@@ -22,50 +20,10 @@ from etlbench.report.render.terminal import as_text
 log = logging.getLogger(__name__)
 
 
-@dataclass
-class Invocation:
-    configs: Sequence[str]
-    methods: Sequence[str]
-    assignments: Sequence[str]
-    missing: str | None
-    data_dir: Path | None
+@dataclass(kw_only=True)
+class Invocation(Request):
     out: Path
-    jobs: int
-    scheduler: str | None
     as_json: bool
-    force: bool = True
-    seeds: int | None = None
-    reuse: bool = False
-
-    def open(self, load: Callable[[str], Config] = load_config) -> list[tuple[Config, Source]]:
-        """Each config with its data. All are validated before any data is downloaded."""
-        names = with_suite_spelled_out(self.configs) or self._at_hand()
-        configs = [*map(load, names)]
-        named = [method for config in configs for method in config.named]
-        chosen = [s.method for c in configs for s in c.knowing(named).choose(self.methods)]
-        named += [method.base for method in chosen if method.is_matlab]
-        configs = [config.knowing(named).with_overrides(self.assignments) for config in configs]
-        used = {name for method in chosen for name in (method.name, method.base_name)}
-        for name in configs[0].assigned.keys() - used if self.methods and configs else ():
-            log.warning("--set %s.… has no effect, as no --method is %s.", name, name)
-        stated = {"missing": self.missing} if self.missing else {}
-        sources = [resolve(c.dataset.model_copy(update=stated), self.data_dir) for c in configs]
-        return [(c.for_edition(s.edition), s) for c, s in zip(configs, sources, strict=True)]
-
-    def _at_hand(self) -> list[str]:
-        present = [entry.name for entry in papers_entries() if on_disk(entry, None, self.data_dir)]
-        if absent := [entry.name for entry in papers_entries() if entry.name not in present]:
-            log.info("Left out, as their data is not on disk: %s.", ", ".join(absent))
-        return present
-
-    def runner(self, tolerant: bool = False) -> Runner:
-        if self.scheduler and self.jobs > 1:
-            raise click.UsageError("Give --jobs or --scheduler, not both.")
-        if self.reuse and self.force:
-            raise click.UsageError("Give --reuse or --force, not both.")
-        store = Store(self.out) if self.out else None
-        shipped = Shipped() if self.reuse else None
-        return Runner(store, self.force, self.jobs, self.scheduler, tolerant, shipped)
 
     def suffix_for(self, source: Source) -> str:
         """Keeps apart the tables of a user's data sets that share a name. The first has none."""

@@ -1,11 +1,8 @@
-import logging
 from typing import Any
 
 import click
 
 from etlbench.cli import options
-
-log = logging.getLogger(__name__)
 
 
 @click.command(short_help="Run methods on data sets, and print the paper's table.")
@@ -31,30 +28,18 @@ def run(order: Any, trace: bool, **shared: Any) -> None:
     from etlbench.analysis.selection import data_title
     from etlbench.cli.invocation import Invocation
     from etlbench.experiment.execution.runner import Outcome
-    from etlbench.experiment.job import plan_run
     from etlbench.files.names import file_stem
     from etlbench.report.render.terminal import UNLIMITED, wrapped
     from etlbench.report.tables.run import headline, run_table
 
     call = Invocation(**shared)
-    opened = call.open()
-    plans = [
-        plan_run(config, source, call.methods, call.seeds, order, trace)
-        for config, source in opened
-    ]
 
     def announce(outcome: Outcome) -> None:
-        if record := outcome.record:
-            if record.known.is_proposed and not call.as_json:
-                click.echo(wrapped(headline(record), UNLIMITED) + "\n")
-            for message in record.warnings:
-                log.warning("%s: %s", record.data.name, message)
+        if (record := outcome.record) and record.known.is_proposed and not call.as_json:
+            click.echo(wrapped(headline(record), UNLIMITED) + "\n")
 
-    runner = call.runner()
-    outcomes = runner.run([job for plan in plans for job in plan], announce)
-    by_id = {outcome.job.id: outcome for outcome in outcomes}
-    for (_, source), plan in zip(opened, plans, strict=True):
-        own = [by_id[job.id] for job in plan]
+    by_data = call.run(order, trace, announce)
+    for source, own in by_data:
         records = [o.record for o in own if o.record]
         failures = [o.job.failure(o.error) for o in own if o.error]
         name = file_stem(
@@ -66,5 +51,6 @@ def run(order: Any, trace: bool, **shared: Any) -> None:
         )
         title = f"{data_title(source.name, source.edition)}, samples in {order} order"
         call.show(run_table(name, title, records, failures))
+    outcomes = [*{o.job.id: o for _, own in by_data for o in own}.values()]
     call.save_objectives(outcomes)
     call.conclude(outcomes)
