@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from etlbench.cli.report import report
 from etlbench.cli.run import run
 from etlbench.cli.sweep import sweep
 from etlbench.errors import InputError
+from etlbench.runtime.bars import showing_progress
 
 
 class _BadInput(click.ClickException):
@@ -59,7 +61,8 @@ class _ToStandardError(logging.Handler):
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="etlbench")
-def main() -> None:
+@click.pass_context
+def main(context: click.Context) -> None:
     """Reproduce "Essential Tensor Learning for Multi-view Spectral Clustering", and cluster
     multi-view data of your own.
 
@@ -71,7 +74,9 @@ def main() -> None:
 
     look_for_plugins_in(Path())
     log = logging.getLogger("etlbench")
-    log.handlers = [_ToStandardError()]
+    context.with_resource(showing_progress("command"))
+    context.call_on_close(partial(log.removeHandler, handler := _ToStandardError()))
+    log.addHandler(handler)
     log.setLevel(logging.INFO)
 
 

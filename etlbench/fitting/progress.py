@@ -11,6 +11,7 @@ from typing import Self
 
 from tqdm import tqdm
 
+from etlbench.runtime.bars import is_command, progress_bar
 from etlbench.runtime.iterations import Position, reporting_to
 
 #: A fit shows its iteration, its time and what remains once it has taken this long.
@@ -60,13 +61,13 @@ class Progress:
     def __init__(self, total: int) -> None:
         self.total, self.done = total, 0
         layout = "{percentage:3.0f}%|{bar:12}| {n}/{total} [{elapsed}] {desc}"
-        self.bar = tqdm(
+        self.bar = progress_bar(
             total=total,
-            disable=None,
             leave=False,
             dynamic_ncols=True,
             bar_format=layout if total > 1 else "{desc}",
         )
+        self.prints_lines = is_command() and self.bar.disable
         self.running: dict[object, _Running] = {}
         self.closed = threading.Event()
         self.ticker = threading.Thread(target=self._tick, daemon=True)
@@ -103,7 +104,7 @@ class Progress:
         """Count a job as done. The block may print without garbling the bar."""
         self.done += 1
         self.bar.update()
-        if self.bar.disable:
+        if self.prints_lines:
             print(f"[{self.done}/{self.total}] {finished}", file=sys.stderr)
         with tqdm.external_write_mode():
             yield
@@ -114,8 +115,7 @@ class Progress:
             fit.look()
         if not self.bar.disable:
             self.bar.set_description_str("; ".join(map(str, fits)))
-            return
-        for fit in fits:
+        for fit in fits if self.prints_lines else ():
             if fit.seconds >= fit.next_line:
                 fit.next_line = fit.seconds + min(fit.seconds, LONGEST_SILENCE_SECONDS)
                 print(fit, file=sys.stderr)

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from etlbench.fitting import progress
+from etlbench.runtime.bars import showing_progress
 from etlbench.runtime.iterations import Position, counted, in_parts, reporting_to
 
 #: A plug-in can borrow the solvers' counter, and so be as slow as a test needs.
@@ -48,7 +49,7 @@ def test_a_terminal_gets_one_line_that_changes(impatient, monkeypatch):
             return True
 
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
-    with progress.Progress(2) as shown, shown.watching("RMSC"):
+    with showing_progress("command"), progress.Progress(2) as shown, shown.watching("RMSC"):
         shown.running["RMSC"].position.step = 7
         shown.closed.wait(0.5)
     assert "RMSC: iteration 7, " in terminal.getvalue() and "\n" not in terminal.getvalue()

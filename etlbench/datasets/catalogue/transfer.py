@@ -8,10 +8,10 @@ from typing import Any
 
 import requests
 from requests.adapters import HTTPAdapter
-from tqdm import tqdm
 from urllib3 import Retry
 
 from etlbench.errors import DownloadError
+from etlbench.runtime.bars import progress_bar
 
 log = logging.getLogger(__name__)
 
@@ -78,7 +78,9 @@ def _append(session: requests.Session, url: str, path: Path) -> bool:
             raise DownloadError(_refusal(response))
         have, coming = have * (response.status_code == 206), response.raw.length_remaining
         total = have + coming if coming else None
-        bar = tqdm(total=total, initial=have, unit="B", unit_scale=True, ncols=79, mininterval=1)
+        bar = progress_bar(
+            True, total=total, initial=have, unit="B", unit_scale=True, ncols=79, mininterval=1
+        )
         with bar, path.open("ab" if have else "wb") as file:
             try:
                 for chunk in response.iter_content(2**16):

@@ -15,13 +15,13 @@ from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
 from etlbench.datasets.images.cache import VectorCache
 from etlbench.datasets.images.feature import Feature
 from etlbench.datasets.images.picture import Picture, Unreadable, open_picture
 from etlbench.datasets.images.recipes import Recipe
 from etlbench.numerics.linalg.arrays import Array
+from etlbench.runtime.bars import progress_bar
 from etlbench.runtime.threads import blocks, one_blas_thread, thread_count, thread_map
 
 log = logging.getLogger(__name__)
@@ -144,5 +144,5 @@ def _progress(total: int, pending: int) -> Iterator[Any]:
             last_line = monotonic()
             log.info("Described %d of %d pictures.", done, total)
 
-    with tqdm(total=total, initial=done, unit=" pictures", disable=None, leave=False) as bar:
+    with progress_bar(total=total, initial=done, unit=" pictures", leave=False) as bar:
         yield advance

@@ -1,0 +1,35 @@
+"""Progress bars. A command shows them, and a Python function only if it is asked to."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, Literal
+
+#: "command" is a bar at a terminal and plain lines in a log; "bar" is one also in a notebook.
+Style = Literal["command", "bar", "silent"]
+
+_style: ContextVar[Style] = ContextVar("style", default="silent")
+
+
+@contextmanager
+def showing_progress(style: Style) -> Iterator[None]:
+    token = _style.set(style)
+    try:
+        yield
+    finally:
+        _style.reset(token)
+
+
+def is_command() -> bool:
+    return _style.get() == "command"
+
+
+def progress_bar(in_logs: bool = False, **options: Any) -> Any:
+    """tqdm's, with those options. `in_logs` shows it also where a command has no terminal."""
+    if _style.get() == "bar":
+        from tqdm import auto
+
+        return auto.tqdm(**options)
+    from tqdm import tqdm
+
+    return tqdm(disable=(False if in_logs else None) if is_command() else True, **options)
