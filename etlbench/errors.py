@@ -13,12 +13,17 @@ class InputError(ValueError):
     """Bad input. The message names the file, the cause and the cure; commands exit with 2."""
 
 
-class MethodError(Exception):
+class MethodError(InputError):
     """A plug-in failed, or gave a result that cannot be used. Our own frames explain nothing."""
 
     def __init__(self, message: str, traceback: str = "") -> None:
         super().__init__(message)
         self.traceback = traceback
+
+
+def is_refusal(error: BaseException) -> bool:
+    """Whether a method declined its input, as opposed to failing on it."""
+    return isinstance(error, InputError) and not isinstance(error, MethodError)
 
 
 class Refusal(str):

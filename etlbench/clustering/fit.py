@@ -14,7 +14,7 @@ from etlbench.datasets.loading import load
 from etlbench.datasets.notes import show_notes
 from etlbench.datasets.preprocessing import preprocessed
 from etlbench.datasets.source import Source
-from etlbench.errors import Crash, InputError, naming
+from etlbench.errors import Crash, InputError, is_refusal, naming
 from etlbench.fitting.fit import checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
@@ -36,8 +36,8 @@ _WEAK_EVIDENCE = {
 }
 
 
-class ClusteringFailed(Exception):
-    pass
+class ClusteringFailed(InputError):
+    """The method failed, collapsed or lacks the memory. The command exits with 1."""
 
 
 @dataclass
@@ -108,9 +108,9 @@ def cluster(source: Source, setting: Setting, n_clusters: int | None, seed: int)
         with Progress(1) as progress, progress.watching(label):
             fitted = fit(setting, views, n_clusters, range(seed, seed + 1))
             [clusters] = fitted.partitions(KMEANS_STARTS, greedy=True)
-    except InputError as error:
-        raise InputError(f"{label} cannot cluster {where}: {error}") from None
     except Exception as error:
+        if is_refusal(error):
+            raise InputError(f"{label} cannot cluster {where}: {error}") from None
         raise ClusteringFailed(f"{label} failed on {where}: {Crash.of(error).in_full}") from error
     if getattr(fitted.estimator, "collapsed_", False):
         raise ClusteringFailed(f"{where}: {' '.join(fitted.warnings)}")

@@ -10,7 +10,12 @@ from typing import Any, NamedTuple
 from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError, MethodError, naming
 from etlbench.fitting.setting import Setting
-from etlbench.methods.outside.results import checked_embedding, checked_labels, embed_affinity
+from etlbench.methods.outside.results import (
+    checked_affinity,
+    checked_embedding,
+    checked_labels,
+    embed_affinity,
+)
 from etlbench.numerics.graph.kmeans import kmeans, kmeans_for_seeds
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime.compiled import working_time
@@ -120,4 +125,4 @@ def _result(estimator: Any, n_samples: int, n_clusters: int) -> _Result:
         return _Result(None, checked_labels(labels, n_samples))
     if (affinity := getattr(estimator, "affinity_matrix_", None)) is None:
         raise MethodError("its fit set none of embedding_, labels_ and affinity_matrix_.")
-    return _Result(embed_affinity(affinity, n_samples, n_clusters), None)
+    return _Result(embed_affinity(checked_affinity(affinity, n_samples), n_clusters), None)

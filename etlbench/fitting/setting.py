@@ -174,7 +174,10 @@ class Setting:
         given = {spell(key): value for key, value in self.given.items()}
         if self.has_our_preprocess:
             given.pop(PREPROCESS, None)
-        return self.estimator_class(**reserved, **given)
+        estimator = self.estimator_class(**reserved, **given)
+        if isinstance(estimator, MultiViewClusterer):  # its own __init__ may leave them out
+            estimator.n_clusters, estimator.random_state = n_clusters, seed
+        return estimator
 
     def _signature(self) -> dict[str, inspect.Parameter]:
         parameters = inspect.signature(self.estimator_class).parameters

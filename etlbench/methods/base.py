@@ -1,7 +1,7 @@
 """What the estimators share: validate, learn an affinity, embed, assign."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
 from typing import Any, ClassVar, Self
@@ -10,8 +10,10 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
 
+from etlbench.datasets.indexes import aligned_by_index
 from etlbench.datasets.preprocessing import NOT_FOR_KERNELS, Preprocess, preprocessed
 from etlbench.errors import CollapseWarning, InputError
+from etlbench.methods.outside.results import checked_affinity, checked_embedding, embed_affinity
 from etlbench.methods.parameters import Count, SearchSpace, check_parameters
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.linalg.arrays import Array, Matrix
@@ -21,19 +23,56 @@ from etlbench.views import Views, check_views, require_every_view
 
 @dataclass(repr=False, eq=False)
 class MultiViewClusterer(ClusterMixin, BaseEstimator):
-    """A spectral method whose X is a list of (n_samples, n_features) views, dense or sparse.
+    """The base of every built-in method, and of a new one.
 
-    `fit` sets `affinity_matrix_`, `embedding_`, `labels_`, `n_iter_`, `converged_`, `collapsed_`
-    and `affinity_seconds_`, the time to learn the affinity. A subclass is a dataclass whose fields
-    are its further parameters.
+    A subclass writes one function: `learn_affinity` or `learn_embedding`. `fit` validates the
+    views, calls that function, embeds an affinity spectrally, and runs k-means. Further parameters
+    are the fields of a dataclass, or the arguments of an `__init__` as in scikit-learn.
+
+    The class may also set `display_name`, `search_space`, `order_dependent`, `takes_missing_views`
+    and `is_random`, as any plug-in may. With `is_random = False`, a benchmark fits it only once.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
+        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
+        and then log.
+    random_state : int, RandomState or None, default=None
+        Seeds k-means. A random method should draw from it too.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster, from 0.
+    affinity_matrix_ : array of shape (n_samples, n_samples)
+        What `learn_affinity` returned, if that is the function.
+    embedding_ : ndarray of shape (n_samples, n_dimensions)
+        The points that k-means clusters.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> from sklearn import datasets, metrics
+    >>> import etlbench
+    >>> @dataclass
+    ... class MeanKernel(etlbench.MultiViewClusterer):
+    ...     gamma: float = 0.01
+    ...     def learn_affinity(self, views):
+    ...         return sum(metrics.pairwise.rbf_kernel(view, gamma=self.gamma) for view in views)
+    >>> X, y = datasets.make_blobs(90, 40, centers=3, random_state=0)
+    >>> labels = MeanKernel(n_clusters=3, random_state=0).fit_predict([X[:, :20], X[:, 20:]])
+    >>> etlbench.score(y, labels)["acc"]
+    1.0
     """
 
     #: Part of a record's name: raise it when the method's results change.
     version: ClassVar[int] = 1
     #: k-means keeps the best of this many starts.
     kmeans_starts: ClassVar[int] = 1
-    #: Whether permuting the samples changes more than the order of the result.
-    order_dependent: ClassVar[bool] = False
+    #: Whether permuting the samples changes more than the order of the result. None is unknown.
+    order_dependent: ClassVar[bool | None] = None
     #: Whether ties are broken by the order, so that the result varies with it but gains nothing.
     order_breaks_ties: ClassVar[bool] = False
     #: Whether `labels_` come from a rule of the method's own, not from k-means on `embedding_`.
@@ -56,7 +95,10 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     random_state: Any = None
 
     def fit(self, X: Sequence[Any], y: None = None) -> Self:
-        """Cluster the views in `X`. `y` is ignored."""
+        """Cluster `X`, a list of (n_samples, n_features) views. `y` is ignored.
+
+        A view may be dense, sparse or a data frame. Frames that share ids are aligned by index.
+        """
         check_parameters(self)
         views = self._views(X)
         if not self.takes_missing_views:
@@ -68,6 +110,17 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
         return self
 
+    def learn_affinity(self, views: list[Matrix]) -> Any:
+        """For a subclass to write: an (n_samples, n_samples) affinity, dense or sparse.
+
+        `views` are float64 arrays or CSR arrays, with a row for each sample.
+        """
+        raise NotImplementedError(f"{type(self).__name__} needs learn_affinity or learn_embedding.")
+
+    def learn_embedding(self, views: list[Matrix]) -> Any:
+        """For a subclass to write instead: the (n_samples, n_dimensions) points for k-means."""
+        raise NotImplementedError
+
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         """An estimate of the most memory that `fit` needs beyond its input."""
         raise NotImplementedError
@@ -75,22 +128,32 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     def _views(self, X: Sequence[Any]) -> Views:
         if self.preprocess != "none" and getattr(self, "kernel", None) == "precomputed":
             raise InputError(NOT_FOR_KERNELS)
+        if isinstance(X, Mapping):
+            X = [*X.values()]
+        if isinstance(X, list | tuple):
+            X = aligned_by_index(X, self.takes_missing_views)
         return preprocessed(check_views(X, self.n_clusters), self.preprocess)
 
     def _cluster(self, views: Views) -> None:
         start = working_time() + views.seconds_saved
-        self.affinity_matrix_ = self._learn_affinity(views)
+        learns_embedding = type(self).learn_embedding is not MultiViewClusterer.learn_embedding
+        if learns_embedding:
+            learned = self.learn_embedding([view.copy() for view in views])
+            self.embedding_ = checked_embedding(learned, views.n_samples)
+        else:
+            self.affinity_matrix_ = self._learn_affinity(views)
         self.affinity_seconds_ = working_time() + views.seconds_saved - start
-        self.embedding_ = self._embed(self.affinity_matrix_)
+        if not learns_embedding:
+            self.embedding_ = self._embed(self.affinity_matrix_)
         self.labels_ = self._assign(self.embedding_)
 
     def _learn_affinity(self, views: Views) -> Matrix:
         """The N × N affinity. Iterative methods also set `n_iter_` and `converged_`."""
-        raise NotImplementedError
+        return checked_affinity(self.learn_affinity([v.copy() for v in views]), views.n_samples)
 
     def _embed(self, affinity: Any) -> Array:
         """The (n_samples, n_clusters) points for k-means."""
-        raise NotImplementedError
+        return embed_affinity(affinity, self.n_clusters)
 
     def _assign(self, embedding: Array) -> Array:
         return kmeans(embedding, self.n_clusters, self._seed(), self.kmeans_starts)
@@ -109,6 +172,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
 class FactoredClusterer(MultiViewClusterer):
     """Finds `embedding_` and `labels_` with no N × N array. The affinity is built on demand."""
 
+    order_dependent = False
     assigns_labels = True
 
     def __getattr__(self, name: str) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.preprocessing import preprocessed
-from etlbench.errors import Crash, InputError, Refusal, naming
+from etlbench.errors import Crash, Refusal, is_refusal, naming
 from etlbench.experiment.job import TRIAL, Job
 from etlbench.experiment.records.record import (
     MISSING_KEYS,
@@ -59,10 +59,8 @@ class JobRunner:
             with naming(job.source.lone_file):
                 views = preprocessed(views, job.setting.preprocess)
             return self._run(job, data, views, labels)
-        except InputError as error:
-            return Refusal(error)
         except (Exception, SystemExit) as error:
-            return Crash.of(error)
+            return Refusal(error) if is_refusal(error) else Crash.of(error)
 
     def _arrange(self, job: Job, data: Dataset) -> tuple[Views, Array]:
         shares = job.use.startswith(("sweep", "audit-search", TRIAL))

@@ -47,6 +47,8 @@ class KernelClusterer(MultiViewClusterer):
     With `kernel="precomputed"` the views are N × N kernels, used as they are.
     """
 
+    order_dependent = False
+
     sigma_ratio: float
     sigma: float | None
     kernel: str

@@ -52,6 +52,7 @@ class UniqueSamples:
 class NeighbourClusterer(MultiViewClusterer):
     """Works on the distinct samples. A view may lack some, which are then its rows of NaN."""
 
+    order_dependent = False
     kmeans_starts = 10
     takes_missing_views = True
 

@@ -38,9 +38,8 @@ def checked_embedding(values: Any, n_samples: int) -> Array:
     return embedding
 
 
-def embed_affinity(values: Any, n_samples: int, n_clusters: int) -> Array:
-    """The normalised spectral embedding of |A| + |A|ᵀ."""
-    affinity = abs(_real(values, "affinity"))
+def checked_affinity(values: Any, n_samples: int) -> Array:
+    affinity = _real(values, "affinity")
     if affinity.shape != (n_samples, n_samples):
         raise MethodError(
             f"its affinity has the size {_size(affinity)}, not {n_samples} × {n_samples}. Give a "
@@ -48,7 +47,12 @@ def embed_affinity(values: Any, n_samples: int, n_clusters: int) -> Array:
         )
     if np.count_nonzero(affinity) == np.count_nonzero(affinity.diagonal()):
         raise MethodError("its affinity links no two samples. Try other parameters.")
-    return embed(normalise_degrees(affinity + affinity.T), n_clusters)
+    return affinity
+
+
+def embed_affinity(affinity: Array, n_clusters: int) -> Array:
+    """The normalised spectral embedding of |A| + |A|ᵀ."""
+    return embed(normalise_degrees(abs(affinity) + abs(affinity).T), n_clusters)
 
 
 def _real(values: Any, kind: str) -> Array:

@@ -13,7 +13,12 @@ from etlbench.methods.outside.matlab.calls import call
 from etlbench.methods.outside.matlab.files import NAME, Declarations, SearchPath, read_declarations
 from etlbench.methods.outside.matlab.program import find_program
 from etlbench.methods.outside.matlab.transfer import field_name, for_matlab
-from etlbench.methods.outside.results import checked_embedding, checked_labels, embed_affinity
+from etlbench.methods.outside.results import (
+    checked_affinity,
+    checked_embedding,
+    checked_labels,
+    embed_affinity,
+)
 from etlbench.views import Views
 
 _COMMON = ("n_clusters", "preprocess", "random_state")
@@ -61,7 +66,7 @@ class MatlabMethod(MultiViewClusterer):
         elif kind == "embedding":
             self.embedding_ = checked_embedding(values, n_samples)
         else:
-            self.embedding_ = embed_affinity(values, n_samples, self.n_clusters)
+            self.embedding_ = embed_affinity(checked_affinity(values, n_samples), self.n_clusters)
         self.affinity_seconds_ = float(reply["seconds"][0])
         self.objective_history_ = reply["objective"]
         self.n_iter_ = len(self.objective_history_)

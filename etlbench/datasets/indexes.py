@@ -1,0 +1,91 @@
+"""Pairing the rows of the data frames that are given to an estimator.
+
+Unlike the alignment of files, this matches ids exactly, and never refuses frames that have no id in
+common: estimators have always paired those by position.
+"""
+
+import warnings
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from etlbench.datasets.missing import arranged
+from etlbench.errors import InputError, some_of
+from etlbench.views import as_matrix
+
+
+def aligned_by_index(X: Sequence[Any], takes_missing_views: bool) -> Sequence[Any]:
+    """The views with their rows in the first one's order, then the samples that it lacks."""
+    if sum(hasattr(view, "iloc") for view in X) < 2:
+        return X
+    n_first = np.shape(X[0])[0]
+    places: dict[Hashable, int] = {}
+    orders, known = [], []
+    for number, view in enumerate(X, 1):
+        ids = view.index.tolist() if hasattr(view, "iloc") else None
+        is_plain = ids == [*range(np.shape(view)[0])]
+        twin = next((pair for pair in known if ids and _are_same(ids, pair[0])), None)
+        if twin and twin[0] == ids:
+            order = twin[1]
+        elif twin:
+            own = dict(zip(*twin, strict=True))
+            order = [own[sample] for sample in _distinct(ids or [], number)]
+        elif ids and not is_plain and not places.keys().isdisjoint(ids):
+            for place, (earlier, _) in enumerate(known, 1):
+                _distinct(earlier, place)
+            order = _extended(places, _distinct(ids, number), n_first)
+        elif np.shape(view)[0] == n_first:
+            order = [*range(n_first)]
+            places |= {} if is_plain else dict(zip(ids or [], order, strict=False))
+        else:
+            return X  # the check of the lengths names it
+        orders.append(order)
+        known += [(ids, order)] if ids else []
+    return _in_one_order(X, orders, takes_missing_views)
+
+
+def _are_same(ids: list[Hashable], others: list[Hashable]) -> bool:
+    return ids == others or (len(ids) == len(others) and set(ids) == set(others))
+
+
+def _distinct(ids: list[Hashable], number: int) -> list[Hashable]:
+    if len(set(ids)) < len(ids):
+        raise InputError(
+            f"the index of view {number} repeats ids, so its rows cannot be matched with the other "
+            "views'. Keep one row of each; or pass arrays, to pair the rows by position."
+        )
+    return ids
+
+
+def _extended(places: dict[Hashable, int], ids: list[Hashable], n_first: int) -> list[int]:
+    """The ids' places. New ones go to the end."""
+    n = max(n_first, max(places.values()) + 1)
+    places |= {new: place for place, new in enumerate((i for i in ids if i not in places), n)}
+    return [places[sample] for sample in ids]
+
+
+def _in_one_order(X: Sequence[Any], orders: list[list[int]], may_lack: bool) -> Sequence[Any]:
+    n = max(map(max, orders)) + 1
+    moved = [str(number) for number, order in enumerate(orders, 1) if order != [*range(n)]]
+    if not moved:
+        return X
+    if (shortest := min(map(len, orders))) == n:
+        message = f"The rows of view {some_of(moved)} were put in the first's order, by index."
+    elif may_lack:
+        message = (
+            f"The views' indexes only partly overlap, so they lack up to {n - shortest} samples. "
+            f"The result has {n}: those of the first view, then those that only later views have."
+        )
+    else:
+        raise InputError(
+            f"the views' indexes only partly overlap: they hold {n} samples, and one has only "
+            f"{shortest}. Use `etlbench.cluster`, which takes such data, or keep the shared rows."
+        )
+    warnings.warn(message, stacklevel=5)
+    views = []
+    for number, (view, order) in enumerate(zip(X, orders, strict=True), 1):
+        rows = np.full(n, -1)
+        rows[order] = np.arange(len(order))
+        views.append(arranged(as_matrix(view, f"view {number}"), rows))
+    return views
