@@ -1,6 +1,7 @@
 """A data set as the methods get it."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -38,6 +39,13 @@ class Dataset:
     missing: str | None = None
     #: For the index of each view whose features have names, or have lost some of their number.
     feature_names: dict[int, list[str]] = field(default_factory=dict)
+    #: The ids as a pandas index of the caller's own types, if the data came as frames.
+    index: Any = None
+
+    def __repr__(self) -> str:
+        classes = "no labels" if self.labels is None else f"{len(self.class_names)} classes"
+        views = ", ".join(f"{n} ({d})" for n, d in zip(self.view_names, self.dims, strict=True))
+        return f"<Dataset {self.name}: {self.n_samples} samples, {classes}; views {views}>"
 
     @property
     def n_samples(self) -> int:

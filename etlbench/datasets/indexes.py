@@ -21,7 +21,9 @@ def aligned_by_index(X: Sequence[Any], takes_missing_views: bool) -> Sequence[An
         return X
     n_first = np.shape(X[0])[0]
     places: dict[Hashable, int] = {}
-    orders, known = [], []
+    orders: list[list[int]] = []
+    #: The ids of each earlier frame, and their places.
+    known: list[tuple[list[Hashable], list[int]]] = []
     for number, view in enumerate(X, 1):
         ids = view.index.tolist() if hasattr(view, "iloc") else None
         is_plain = ids == [*range(np.shape(view)[0])]

@@ -1,9 +1,7 @@
 """From files to checked views and labels."""
 
 import logging
-import os
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 
@@ -12,9 +10,8 @@ import numpy as np
 from etlbench.datasets.assembly import assemble
 from etlbench.datasets.catalogue.entries import SUITE, Edition
 from etlbench.datasets.dataset import Dataset
-from etlbench.datasets.detection.collect import collect
-from etlbench.datasets.source import MODIFIED, Source, resolve
-from etlbench.datasets.spec import spec_for
+from etlbench.datasets.detection.collect import collect, read_files
+from etlbench.datasets.source import MODIFIED, Source
 from etlbench.errors import InputError, naming
 from etlbench.files.atomic import replacing
 from etlbench.files.resources import cache_dir
@@ -23,18 +20,9 @@ from etlbench.numerics.linalg.arrays import dense
 log = logging.getLogger(__name__)
 
 
-def load_dataset(
-    source: Any, *, data_dir: str | os.PathLike[str] | None = None, **options: Any
-) -> Dataset:
-    """Load a data set by its catalogue name, or from a file, a file per view, or a picture folder.
-
-    `options` are those of a config's `dataset`: `edition`, `views`, `labels`, `samples_in`, ….
-    """
-    sources = source if isinstance(source, list | tuple) else [source]
-    return load(resolve(spec_for(sources, **options), Path(data_dir) if data_dir else None))
-
-
 def load(source: Source) -> Dataset:
+    if source.data:
+        return replace(source.data)
     edition = source.catalogued
     is_guess = edition and not (edition.opened or edition.folder)
     data = _read_despite_guesses(source) if is_guess else _read(source)
@@ -52,7 +40,10 @@ def load(source: Source) -> Dataset:
 
 def _read(source: Source) -> Dataset:
     notes: list[str] = []
-    found = collect(source.spec, source.pictures, notes)
+    spec, paths = source.spec, () if source.pictures else source.spec.path
+    files = read_files(spec, paths, notes)
+    of_labels = files[spec.labels_file] if spec.labels_file else None
+    found = collect(spec, [files[path] for path in paths], of_labels, source.pictures, notes)
     with naming(source.lone_file):
         return assemble(found, source, notes)
 

@@ -11,6 +11,7 @@ from typing import Any
 from etlbench.datasets.catalogue.download import address, download
 from etlbench.datasets.catalogue.entries import Edition, Entry, catalogue, find_entry
 from etlbench.datasets.catalogue.pictures import fetch_pictures, is_genuine, list_edition
+from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.images.folder import Listing, as_text, list_folder
 from etlbench.datasets.images.recipes import default_views, find_recipes
 from etlbench.datasets.spec import DatasetSpec
@@ -41,15 +42,17 @@ class Source:
     catalogued: Edition | None = None
     #: Set for a folder of pictures. The checksum covers it.
     pictures: Listing | None = field(default=None, compare=False)
+    #: Set for data that was given in memory.
+    data: Dataset | None = field(default=None, compare=False)
 
     @property
     def where(self) -> str:
-        return ", ".join(map(str, self.spec.path))
+        return ", ".join(map(str, self.spec.path)) or self.name
 
     @property
     def origin(self) -> str | None:
         """Stands for the place of a user's files and how they are read, whatever they now hold."""
-        paths = [str(path.resolve()) for path in self.spec.path]
+        paths = [str(path.resolve()) for path in self.spec.path] or [self.checksum]
         options = {key: str(value) for key, value in self.spec.reading_options().items()}
         return _hash(paths, options)[:16] if self.edition == OWN else None
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, mo
 
 from etlbench.datasets.catalogue.entries import find_entry, lookup
 from etlbench.datasets.images.recipes import is_path
-from etlbench.errors import InputError, reason
+from etlbench.errors import InputError, reason, suggest
 
 log = logging.getLogger(__name__)
 
@@ -100,9 +100,18 @@ def spec_for(sources: Sequence[Any], **options: Any) -> DatasetSpec:
     if is_name and Path(first).is_dir():
         log.info("Taking the catalogue's %s. For the folder here, write ./%s", first, first)
     given: dict[str, Any] = {"name": find_entry(first).name} if is_name else {"path": sources}
+    if is_name and "name" in options:
+        raise InputError(f"{first} is the catalogue's name for it. Leave out `name`.")
+    return checked_spec(first, **given, **options)
+
+
+def checked_spec(subject: str, /, **fields: Any) -> DatasetSpec:
     try:
-        return DatasetSpec(**given, **options).relative_to(Path())
+        return DatasetSpec(**fields).relative_to(Path())
     except ValidationError as error:
         problem = error.errors()[0]
-        where = problem["loc"][0] if problem["loc"] else first
+        where = str(problem["loc"][0]) if problem["loc"] else subject
+        if problem["type"] == "extra_forbidden":
+            hint = suggest(where, DatasetSpec.model_fields)
+            raise InputError(f"there is no option '{where}'. {hint}") from None
         raise InputError(f"{where}: {reason(problem)}.") from None

@@ -93,6 +93,8 @@ def _shares(frame: Frame, lists: Sequence[list[str]]) -> list[float]:
 
 
 def _in_columns(frame: Frame, others: list[Frame], counts: set[int]) -> bool | None:
+    if frame.grid.stated:
+        return False
     ids, headings = _telling(frame.ids), _telling(frame.headings)
     rows_shared, columns_are_ids = _shares(frame, [_telling(other.ids) for other in others])
     rows_are_headings, columns_shared = _shares(frame, [_telling(o.headings) for o in others])

@@ -1,7 +1,9 @@
 """Gathering the variables of one data set from its files."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -28,15 +30,24 @@ class Collected:
     spare: list[Variable] = field(default_factory=list)
 
 
-def collect(spec: DatasetSpec, pictures: Listing | None, notes: list[str]) -> Collected:
-    paths = dict.fromkeys([*([] if pictures else spec.path), *filter(None, [spec.labels_file])])
-    repeated = Counter(path.name for path in paths)
-    names = {path: path.name if repeated[path.name] == 1 else str(path) for path in paths}
-    files = {path: read_file(path, names[path], spec.decimal, notes) for path in paths}
+def read_files(spec: DatasetSpec, paths: Sequence[Path], notes: list[str]) -> dict[Path, Contents]:
+    """Those files, and that of the labels."""
+    distinct = dict.fromkeys([*paths, *filter(None, [spec.labels_file])])
+    repeated = Counter(path.name for path in distinct)
+    names = {path: path.name if repeated[path.name] == 1 else str(path) for path in distinct}
+    files = {path: read_file(path, names[path], spec.decimal, notes) for path in distinct}
     for contents in files.values():
         contents.variables = _with_ids(contents.variables)
-    own = [files[path] for path in spec.path if path in files]
-    of_labels = files[spec.labels_file] if spec.labels_file else None
+    return files
+
+
+def collect(
+    spec: DatasetSpec,
+    own: list[Contents],
+    of_labels: Contents | None,
+    pictures: Listing | None,
+    notes: list[str],
+) -> Collected:
     found = _of_pictures(pictures, spec, notes) if pictures else Collected([], [])
     found.rows_by_convention = all(contents.rows_by_convention for contents in own)
 

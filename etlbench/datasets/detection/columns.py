@@ -32,7 +32,8 @@ class Meaning(NamedTuple):
 def read_view(frame: Frame, wanted: str, notes: list[str]) -> Meaning:
     """`wanted` is the heading of the labels, if the user has named one."""
     _note_parts(frame, notes)
-    label = _label_column(frame, wanted)
+    stated = frame.grid.stated
+    label = _label_column(frame, wanted or (stated.labels if stated else ""))
     columns = [c for c in frame.columns if c != label]
     labels = None if label is None else _labels(frame, label)
     return Meaning(_features(frame, columns, notes) if columns else None, labels)
@@ -65,9 +66,9 @@ def _note_parts(frame: Frame, notes: list[str]) -> None:
     name, grid = frame.grid.name, frame.grid
     if grid.is_transposed:
         notes.append(f"{name}: the samples are its columns.")
-    elif frame.start:
+    elif frame.start and not grid.stated:
         notes.append(f"{name}: the samples start on line {grid.lines[frame.start]}.")
-    for c in frame.id_columns:
+    for c in (c for c in frame.id_columns if c or not grid.stated):
         notes.append(f"{name}: column {_title(frame, c)} holds ids, and is not a feature.")
 
 
@@ -131,11 +132,13 @@ def _labels(frame: Frame, c: int) -> Variable:
 def _features(frame: Frame, columns: list[int], notes: list[str]) -> Variable | None:
     """The numbers, then a column of 0 and 1 for each category."""
     name, words, useless = frame.grid.name, {}, []
-    for c in (c for c in columns if frame.text_counts[c]):
+    declared = frame.grid.stated.categorical if frame.grid.stated else frozenset()
+    for c in (c for c in columns if frame.text_counts[c] or frame.heading(c) in declared):
         cells = ["" if cell.lower() in MISSING - {"none"} else cell for cell in frame.cells(c)]
         distinct = set(cells) - {""}
         has_units = len(distinct) > 10 and all(map(_WITH_UNIT.fullmatch, filter(is_text, distinct)))
-        if has_units or frame.text_counts[c] <= sum(map(is_number, cells)):
+        is_numeric = has_units or frame.text_counts[c] <= sum(map(is_number, cells))
+        if is_numeric and frame.heading(c) not in declared:
             continue  # numbers with a typing error among them, which `values` names
         words[c] = np.array(cells)
         is_filled = 2 * cells.count("") <= len(cells)

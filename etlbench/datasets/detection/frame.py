@@ -103,6 +103,8 @@ class Frame:
 
 def find_frame(grid: Grid, header: bool | None, id_column: bool | None, wanted: str) -> Frame:
     """`wanted` is the heading of the labels, if the user has named one."""
+    if grid.stated:
+        return _stated_frame(grid, id_column, wanted)
     rows = grid.head
     width = Counter(len(row.cells) for row in rows[-50:][::-1]).most_common(1)[0][0]
     start = _body_start(grid, width, header, wanted)
@@ -136,6 +138,18 @@ def find_frame(grid: Grid, header: bool | None, id_column: bool | None, wanted: 
     if id_column is not False and len(columns) > 1 and frame.length > 1:
         for c in _id_columns(frame, bool(id_column), wanted)[::-1]:
             frame.take_ids(c)
+    return frame
+
+
+def _stated_frame(grid: Grid, id_column: bool | None, wanted: str) -> Frame:
+    """Its index holds the ids. One of bare whole numbers gives way to a column of ids."""
+    frame = Frame(grid, 1, grid.row(0), [*range(1, grid.shape[1])], [0])
+    is_bare = not (frame.heading(0) or frame.text_counts[0])
+    has_others = id_column is not False and len(frame.columns) > 1 and frame.length > 1
+    for c in _id_columns(frame, bool(id_column), wanted)[::-1] if has_others else ():
+        frame.take_ids(c)
+    if not (is_bare or id_column):
+        frame.take_ids(0)
     return frame
 
 

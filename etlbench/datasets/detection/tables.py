@@ -111,6 +111,8 @@ def _labels_grid(grids: list[Grid], wanted: str) -> Grid:
             "Name their column, as FILE:COLUMN."
         )
     grid = (heading or grids)[0]
+    if grid.stated:
+        return grid
     rows, columns = grid.shape
     heads_a_row = bool(wanted) and wanted in grid.column(0, slice(1, None))
     if (heads_a_row and wanted not in grid.row(0)) or (rows == 2 and columns > 4):

@@ -1,12 +1,11 @@
-""".h5ad and .h5mu files, in which matrices come with the names of their rows and columns."""
+""".h5ad and .h5mu files."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import h5py
 import numpy as np
 
-from etlbench.datasets.readers.variables import Variable, flatten
+from etlbench.datasets.readers.annotated import Annotated
 
 
 def is_annotated(group: h5py.Group) -> bool:
@@ -14,38 +13,25 @@ def is_annotated(group: h5py.Group) -> bool:
     return isinstance(samples, h5py.Group) and "_index" in samples.attrs
 
 
-def annotated_variables(
-    group: h5py.Group, contents: dict[str, Any], at: str = ""
-) -> list[Variable]:
-    """What has a row for each sample: X, the layers, `obsm` and the columns of `obs`.
-
-    `contents` is the group as the HDF5 reader gives it.
-    """
+def read_annotated(group: h5py.Group, contents: dict[str, Any]) -> Annotated:
+    """`contents` is the group as the HDF5 reader gives it."""
     samples, features = (_index(group.get(key), contents.get(key)) for key in ("obs", "var"))
-
-    def named(nested: dict[str, Any], columns: list[str] | None) -> Iterator[Variable]:
-        for found in flatten(nested, at):
-            if samples and found.shape[0] == len(samples):
-                own = columns if columns and found.shape[1:] == (len(columns),) else None
-                yield found.named(samples, own)
-
     table = contents["obs"]
     annotations = {
         key: _column(value, table.get("__categories", {}).get(key))
         for key, value in table.items()
         if key not in ("__categories", _index_key(group["obs"]))
     }
-    variables = [
-        *named({key: contents.get(key) for key in ("X", "layers")}, features),
-        *named({"obsm": contents.get("obsm"), "obs": annotations}, None),
-    ]
+    matrices = {key: contents.get(key) for key in ("X", "layers")}
+    found = Annotated(
+        samples, features, matrices, {"obsm": contents.get("obsm"), "obs": annotations}
+    )
     if isinstance(modalities := group.get("mod"), h5py.Group):
         listed = [_text(name) for name in modalities.attrs.get("mod-order", [])]
         for name in dict.fromkeys([*listed, *modalities]):
             if name in modalities and is_annotated(modalities[name]):
-                own = contents["mod"][name]
-                variables += annotated_variables(modalities[name], own, f"mod/{name}")
-    return variables
+                found.modalities[name] = read_annotated(modalities[name], contents["mod"][name])
+    return found
 
 
 def _text(value: Any) -> str:

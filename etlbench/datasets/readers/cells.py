@@ -53,4 +53,6 @@ def to_number(cell: str, mark: str) -> float | None:
 
 def spell(number: float) -> str:
     """A cell that was parsed before its spelling could be kept."""
-    return "" if np.isnan(number) else str(int(number)) if number % 1 == 0 else repr(float(number))
+    if np.isfinite(number) and number % 1 == 0:
+        return str(int(number))
+    return "" if np.isnan(number) else repr(float(number))

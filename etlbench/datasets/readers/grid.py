@@ -43,6 +43,15 @@ class Vocabulary(dict[str, int]):
         return [self.setdefault(cell, len(self)) for cell in cells]
 
 
+class Stated(NamedTuple):
+    """Of a table whose format fixes its layout: a header, then a row for each sample, id first."""
+
+    #: The headings of the columns that hold categories, even if those look like numbers.
+    categorical: frozenset[str]
+    #: The heading of the labels, if the format has one.
+    labels: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """A cell is `words[codes[r, c]]`. Of a large file most are only in `numbers`, with code 0."""
@@ -60,6 +69,7 @@ class Grid:
     #: The decimal mark, if it is settled.
     decimal: str | None = None
     is_transposed: bool = False
+    stated: Stated | None = None
 
     @classmethod
     def of(
@@ -96,7 +106,10 @@ class Grid:
     def at(self, r: int, c: int) -> str:
         """The place and the text of a cell, to start a message."""
         line, place = (self.lines[r], self.places[c])[:: -1 if self.is_transposed else 1]
-        return f"{self.name}, line {line}, column {place}: '{self.words[self.codes[r, c]]}'"
+        where = f"line {line}, column {place}"
+        if self.stated and not self.is_transposed:
+            where = f"row {line}, column {self.words[self.codes[0, c]]}"
+        return f"{self.name}, {where}: '{self.words[self.codes[r, c]]}'"
 
     @cached_property
     def _worded(self) -> tuple[Array, ...]:

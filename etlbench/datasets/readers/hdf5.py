@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 from scipy import sparse
 
-from etlbench.datasets.readers.anndata import annotated_variables, is_annotated
+from etlbench.datasets.readers.anndata import is_annotated, read_annotated
 from etlbench.datasets.readers.limits import Budget
 from etlbench.datasets.readers.variables import Variable, flatten
 from etlbench.errors import InputError
@@ -28,7 +28,7 @@ def read_hdf5(path: Path) -> tuple[list[Variable], bool]:
                 raise _outside(name)
         contents = _Reader(file).members(file, "", 0)
         if is_annotated(file):
-            return annotated_variables(file, contents), True
+            return read_annotated(file, contents).variables(), True
     return list(flatten(contents)), False
 
 

@@ -1,0 +1,95 @@
+"""Python objects as the contents of files. They are copied, so that no later step changes them."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from etlbench.datasets.readers.annotated import Annotated
+from etlbench.datasets.readers.data_frame import as_text, grid_of_frame, plain_vector
+from etlbench.datasets.readers.formats import Contents
+from etlbench.datasets.readers.variables import Variable
+from etlbench.errors import InputError
+from etlbench.views import as_matrix
+
+
+def is_annotated(item: Any) -> bool:
+    """Whether it is an AnnData or a MuData, told without importing their packages."""
+    return hasattr(item, "obs_names") and hasattr(item, "obsm")
+
+
+def read_view(item: Any, name: str) -> Contents:
+    contents = Contents(Path(name), name, rows_by_convention=True)
+    if isinstance(item, pd.DataFrame) and _is_sparse(item):
+        ids, features = ([*map(as_text, axis)] for axis in item.axes)
+        view = Variable(name, _copied(item.sparse.to_coo(), name)).named(ids, features)
+        contents.variables = [replace(view, ids_are_declared=bool(item.index.name))]
+    elif isinstance(item, pd.DataFrame | pd.Series):
+        contents.grids = [grid_of_frame(name, pd.DataFrame(item))]
+    elif is_annotated(item):
+        contents.variables, contents.is_annotated = _annotated(item).variables(), True
+    else:
+        contents.variables = [
+            item if isinstance(item, Variable) else Variable(name, _copied(item, name))
+        ]
+    return contents
+
+
+def read_labels(labels: Any) -> Contents:
+    """A Series or a DataFrame has ids. Anything else is in the order of the first view."""
+    name = "labels"
+    contents = Contents(Path(name), name, rows_by_convention=True)
+    if isinstance(labels, pd.DataFrame | pd.Series):
+        contents.grids = [grid_of_frame(name, pd.DataFrame(labels))]
+    elif getattr(labels, "ndim", 1) == 2:
+        contents.variables = [
+            Variable(name, labels if sparse.issparse(labels) else np.array(labels))
+        ]
+    elif pd.api.types.is_list_like(labels, allow_sets=False) and getattr(labels, "ndim", 1) == 1:
+        contents.variables = [Variable(name, plain_vector(labels))]
+    else:
+        raise InputError(f"labels: {labels!r:.60} is no vector. Give a label for each sample.")
+    return contents
+
+
+def _is_sparse(table: pd.DataFrame) -> bool:
+    kinds = set(table.dtypes)
+    return bool(kinds) and all(isinstance(k, pd.SparseDtype) and k.fill_value == 0 for k in kinds)
+
+
+def _copied(values: Any, name: str) -> Any:
+    if isinstance(values, np.ma.MaskedArray):
+        values = np.ma.filled(values.astype(float), np.nan)
+    if getattr(values, "ndim", None) == 1:
+        values = np.asarray(values)[:, None]
+    return as_matrix(values, name).copy()
+
+
+def _annotated(item: Any) -> Annotated:
+    def each(mapping: Any) -> dict[str, Any]:
+        return {str(key): _stored(value) for key, value in mapping.items() if key is not None}
+
+    modalities = getattr(item, "mod", None) or {}
+    if modalities and getattr(item, "axis", 0) == 1:
+        raise InputError("its modalities hold other samples (axis=1), not views. Concatenate them.")
+    own = {} if modalities else {"X": _stored(item.X), "layers": each(item.layers)}
+    annotations = {str(key): plain_vector(column) for key, column in item.obs.items()}
+    return Annotated(
+        [*map(as_text, item.obs_names)],
+        [*map(as_text, item.var_names)],
+        own,
+        {"obsm": each(item.obsm), "obs": annotations},
+        {name: _annotated(modality) for name, modality in modalities.items()},
+    )
+
+
+def _stored(matrix: Any) -> Any:
+    """A copy in memory of a matrix that may be backed by a file; or None if it holds no numbers."""
+    matrix = matrix.to_memory() if hasattr(matrix, "to_memory") else matrix
+    if matrix is None or sparse.issparse(matrix):
+        return matrix if matrix is None else sparse.csr_array(matrix, copy=True)
+    array = np.array(matrix)
+    return array if array.dtype.kind in "biuf" else None
