@@ -12,7 +12,7 @@ from etlbench.experiment.job import Job, make_job
 from etlbench.experiment.records.record import Record
 from etlbench.experiment.sweep import multiples_of
 from etlbench.methods.etlmsc import resolve_lambda
-from etlbench.methods.registry import AUDITED, BUILT_IN
+from etlbench.methods.registry import AUDITED, BUILT_IN, Method
 
 #: Shuffled data needs a larger λ, so the search mostly looks upwards.
 LAMBDA_MULTIPLES = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128]
@@ -21,7 +21,11 @@ SMALLEST_EFFECT = 0.02
 
 
 def plan_audit(
-    config: Config, source: Source, methods: Sequence[str], permutations: int, seeds: int | None
+    config: Config,
+    source: Source,
+    methods: Sequence[str | Method],
+    permutations: int,
+    seeds: int | None,
 ) -> list[Job]:
     controls = [name for name, method in BUILT_IN.items() if method.is_control]
     orders = [("file", 0)]

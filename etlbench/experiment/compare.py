@@ -13,15 +13,17 @@ from etlbench.experiment.config_file import load_config
 from etlbench.experiment.job import Job, departs, make_job
 from etlbench.experiment.records.record import COMPARE, COMPARE_VARIATION, Order
 from etlbench.files.names import is_config
-from etlbench.methods.registry import BASELINES, find_method
+from etlbench.methods.registry import BASELINES, Method, find_method
 
 Opened = Sequence[tuple[Config, Source]]
 
 
-def load_for_comparison(argument: str) -> Config:
+def load_for_comparison(argument: str | Source) -> Config:
     """A name or a data file has every method at its defaults. Only a config brings parameters."""
-    path = Path(argument)
     baselines = [*map(find_method, BASELINES)]
+    if isinstance(argument, Source):
+        return replace(plain_config(argument.spec), default=baselines)
+    path = Path(argument)
     if not is_config(path) and (lookup(argument) or path.suffix or path.exists()):
         return replace(plain_config(spec_for([argument])), default=baselines)
     config = load_config(argument)
@@ -40,7 +42,7 @@ def load_for_comparison(argument: str) -> Config:
 
 def plan_comparison(
     opened: Opened,
-    names: Sequence[str],
+    names: Sequence[str | Method],
     order: Order,
     permutations: int,
     seeds: int | None,

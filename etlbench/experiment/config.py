@@ -95,11 +95,13 @@ class Config:
         varied = {key for point in self.grid(method) for key in point}
         return bool(varied & self.setting(method).given.keys()) and not self.is_changed(method)
 
-    def choose(self, names: Iterable[str]) -> list[Setting]:
+    def choose(self, names: Iterable[str | Method]) -> list[Setting]:
         """The named methods, or the default ones. ETLMSC comes first."""
         methods: list[Method] = []
         for name in names:
-            if name.lower() == "all":
+            if isinstance(name, Method):
+                methods.append(name)
+            elif name.lower() == "all":
                 methods += [*map(find_method, PAPER_METHODS)]
                 methods += [setting.method for setting in self.settings.values()]
             elif name.lower() == "baselines":

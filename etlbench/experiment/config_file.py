@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from etlbench.datasets.catalogue.entries import SUITE, catalogue, find_entry, lookup
+from etlbench.datasets.source import Source
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, naming, reason, suggest
 from etlbench.experiment.config import MAX_SEEDS, Config, plain_config
@@ -81,7 +82,9 @@ def find_config(argument: str) -> Path:
     raise InputError(f"{argument} is neither a file nor a bundled config. {hint}")
 
 
-def load_config(argument: str) -> Config:
+def load_config(argument: str | Source) -> Config:
+    if isinstance(argument, Source):
+        return plain_config(argument.spec)
     if (entry := lookup(argument)) and entry.in_suite and not Path(argument).is_file():
         return plain_config(DatasetSpec(name=entry.name))
     path = find_config(argument)

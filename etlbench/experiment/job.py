@@ -3,16 +3,18 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from pickle import PicklingError
 from typing import Any
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.source import Source
-from etlbench.errors import Refusal
+from etlbench.errors import InputError, Refusal
 from etlbench.experiment.config import Config
 from etlbench.experiment.records.record import Choice, Failure, Order, Record, now
 from etlbench.fitting.setting import Setting, as_json_holds
+from etlbench.methods.registry import Method
 
 #: The versions of the code that all runs share. Raising one outdates the stored records: "reading"
 #: when a file may give other views or labels, "scoring" when the orders, k-means or metrics change.
@@ -117,6 +119,18 @@ class Job:
             traceback=getattr(reason, "traceback", ""),
         )
 
+    def for_a_worker(self) -> bytes:
+        """Pickled with any class that a notebook defines. The data travels apart."""
+        import cloudpickle
+
+        try:
+            return cloudpickle.dumps(replace(self, source=replace(self.source, data=None)))
+        except (TypeError, PicklingError) as error:
+            raise InputError(
+                f"{self.setting.label} cannot be sent to another process ({error}). Use one job, "
+                "or let the class open such resources in its `fit`."
+            ) from None
+
     def __str__(self) -> str:
         order = "" if self.order == "file" else f", {self.order}"
         return f"{self.setting.label} on {self.source.name}{order}"
@@ -148,7 +162,7 @@ def departs(config: Config, setting: Setting, seeds: int | None) -> bool:
 def plan_run(
     config: Config,
     source: Source,
-    methods: Sequence[str],
+    methods: Sequence[str | Method],
     seeds: int | None = None,
     order: Order = "file",
     trace: bool = False,

@@ -15,14 +15,16 @@ from etlbench.experiment.execution.runner import Outcome, Runner
 from etlbench.experiment.job import plan_run
 from etlbench.experiment.records.record import Order, Tune
 from etlbench.experiment.records.store import Shipped, Store
+from etlbench.methods.registry import Method
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(kw_only=True)
 class Request:
-    configs: Sequence[str]
-    methods: Sequence[str]
+    #: Configs, names and files as a command takes them; or data that is already open.
+    configs: Sequence[str | Source]
+    methods: Sequence[str | Method]
     assignments: Sequence[str] = ()
     missing: str | None
     data_dir: Path | None
@@ -34,10 +36,12 @@ class Request:
     seeds: int | None = None
     reuse: bool = False
 
-    def open(self, load: Callable[[str], Config] = load_config) -> list[tuple[Config, Source]]:
+    def open(
+        self, load: Callable[[str | Source], Config] = load_config
+    ) -> list[tuple[Config, Source]]:
         """Each config with its data. All are validated before any data is downloaded."""
-        names = with_suite_spelled_out(self.configs) or self._at_hand()
-        configs = [*map(load, names)]
+        given = self._spelled_out() or [*self._at_hand()]
+        configs = [*map(load, given)]
         named = [method for config in configs for method in config.named]
         chosen = [s.method for c in configs for s in c.knowing(named).choose(self.methods)]
         named += [method.base for method in chosen if method.is_matlab]
@@ -46,8 +50,21 @@ class Request:
         for name in configs[0].assigned.keys() - used if self.methods and configs else ():
             log.warning("--set %s.… has no effect, as no --method is %s.", name, name)
         stated = {"missing": self.missing} if self.missing else {}
-        sources = [resolve(c.dataset.model_copy(update=stated), self.data_dir) for c in configs]
+        sources = [
+            own
+            if isinstance(own, Source)
+            else resolve(config.dataset.model_copy(update=stated), self.data_dir)
+            for own, config in zip(given, configs, strict=True)
+        ]
         return [(c.for_edition(s.edition), s) for c, s in zip(configs, sources, strict=True)]
+
+    def _spelled_out(self) -> list[str | Source]:
+        """With the suite's members in its place, and no name twice."""
+        given: list[str | Source] = []
+        for item in self.configs:
+            names = [item] if isinstance(item, Source) else with_suite_spelled_out([item])
+            given += [name for name in names if name not in given]
+        return given
 
     def _at_hand(self) -> list[str]:
         present = [entry.name for entry in papers_entries() if on_disk(entry, None, self.data_dir)]

@@ -33,7 +33,8 @@ class Setting:
 
     @property
     def estimator_class(self) -> Any:
-        return load_class(self.method.target)
+        given = self.method.in_memory
+        return given.estimator_class if given else load_class(self.method.target)
 
     @property
     def label(self) -> str:
@@ -117,6 +118,8 @@ class Setting:
             return str(estimator_class.version)
         if self.method.is_matlab:
             return estimator_class.code_version()
+        if self.method.in_memory:
+            return self.method.in_memory.version
         # Records without the ending may hold the scores of a single fit.
         return plugin_version(self.method.target) + "-seeded" * self.is_random
 
@@ -204,7 +207,7 @@ def setting_of(method: Method, settings: dict[str, Setting]) -> Setting:
     if not method.variant_of:
         return own
     inherited = Setting(method, settings.get(method.variant_of, Setting(method)).given)
-    return inherited.with_params(json.loads(method.pinned)).with_params(own.given)
+    return inherited.with_params(method.pinned_params).with_params(own.given)
 
 
 def apply_assignments(

@@ -87,6 +87,7 @@ class GMC(MultiViewClusterer):
     1.0
     """
 
+    order_dependent = False
     assigns_labels = order_breaks_ties = True
     is_random = False
     # λ is left out, as the method adjusts it.

@@ -42,20 +42,21 @@ def with_scalings(space: SearchSpace) -> SearchSpace:
 
 
 @cache
-def _schema(estimator_class: type) -> dict[str, TypeAdapter[Any]]:
+def _schema(owner: Any) -> dict[str, TypeAdapter[Any]]:
+    function = inspect.getattr_static(owner, "__init__") if isinstance(owner, type) else owner
     try:
-        hints = get_type_hints(
-            inspect.getattr_static(estimator_class, "__init__"), None, None, True
-        )
+        hints = get_type_hints(function, include_extras=True)
     except NameError:  # a plug-in whose annotations exist only for type checkers
         hints = {}
     config = ConfigDict(arbitrary_types_allowed=True)
-    return {name: TypeAdapter(hint, config=config) for name, hint in hints.items()}
+    return {
+        name: TypeAdapter(hint, config=config) for name, hint in hints.items() if name != "return"
+    }
 
 
-def checked(estimator_class: type, name: str, value: Any) -> Any:
-    """`value` as the type that the parameter declares, or an InputError that says why not."""
-    adapter = _schema(estimator_class).get(name)
+def checked(owner: Any, name: str, value: Any) -> Any:
+    """`value` as the type that a class's or a function's parameter declares; or an InputError."""
+    adapter = _schema(owner).get(name)
     try:
         return adapter.validate_python(value) if adapter else value
     except ValidationError as error:

@@ -5,16 +5,29 @@ import re
 import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
+from dataclasses import dataclass, field
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, NamedTuple
+from uuid import uuid4
 
 from etlbench.errors import InputError, suggest
 from etlbench.files.yaml_source import parse_value
 from etlbench.runtime.printing import printing_to_stderr
 
 ENTRY_POINT_GROUP = "etlbench.methods"
+
+
+@dataclass(frozen=True, eq=False)
+class InMemory:
+    """A class that was given as an object, as one from a notebook must be."""
+
+    estimator_class: type
+    #: An instance's parameters that are not the defaults. They may be any objects.
+    params: dict[str, Any]
+    #: No file tells whether its code has changed, so its stored runs are never taken again.
+    version: str = field(default_factory=lambda: uuid4().hex[:16])
 
 
 class Method(NamedTuple):
@@ -48,6 +61,11 @@ class Method(NamedTuple):
     variant_of: str = ""
     base_label: str = ""
     pinned: str = "{}"
+    in_memory: InMemory | None = None
+
+    @property
+    def pinned_params(self) -> dict[str, Any]:
+        return self.in_memory.params if self.in_memory else json.loads(self.pinned)
 
     @property
     def base_name(self) -> str:
@@ -266,7 +284,26 @@ def load_class(target: str) -> Any:
 
 
 def make_estimator(method: str, **params: Any) -> Any:
-    """An unfitted estimator by its name: `make_estimator("rmsc", n_clusters=10, lam=0.01)`."""
+    """An unfitted estimator, by its method's name.
+
+    Parameters
+    ----------
+    method : str
+        A name from `etlbench methods`, `module:Class`, or the path of a .m file.
+    **params
+        Its parameters. A config's `lambda` is `lam` here.
+
+    Returns
+    -------
+    estimator
+        A scikit-learn clusterer, whose X is a list of views.
+
+    Examples
+    --------
+    >>> import etlbench
+    >>> etlbench.make_estimator("rmsc", n_clusters=10, lam=0.01)
+    RMSC(lam=0.01, n_clusters=10)
+    """
     found = find_method(method)
     if found.variant_of:
         raise InputError(f"give the parameters of '{method}' as keyword arguments.")

@@ -70,6 +70,7 @@ class SNF(MultiViewClusterer):
     1.0
     """
 
+    order_dependent = False
     assigns_labels = order_breaks_ties = True
     is_random = False
     # The ranges that its package documents.

@@ -5,6 +5,7 @@ threads, and blame them all if one killed it.
 """
 
 import logging
+import pickle
 import threading
 import warnings
 from collections import Counter, deque
@@ -125,7 +126,9 @@ class _Dispatcher:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self.sent[key] = self.client.submit(_Opaque(data), **there)
-        future = self.client.submit(_attempt, _Opaque(job), self.sent[key], self.client.id, **there)
+        future = self.client.submit(
+            _attempt, job.for_a_worker(), self.sent[key], self.client.id, **there
+        )
         self.submitted[worker] = _Submitted(job, data, future, position := Position())
         self.progress.watch(job.id, str(job), position)
 
@@ -191,7 +194,7 @@ class _Opaque:
         return self.content
 
 
-def _attempt(job: _Opaque, data: Dataset, topic: str) -> Record | str:
+def _attempt(job: bytes, data: Dataset, topic: str) -> Record | str:
     from distributed import get_worker
 
     worker, position, ended = get_worker(), Position(), threading.Event()
@@ -206,6 +209,6 @@ def _attempt(job: _Opaque, data: Dataset, topic: str) -> Record | str:
     with _turn, limited_threads(worker.state.nthreads), reporting_to(position):
         threading.Thread(target=report, daemon=True).start()
         try:
-            return _job_runner.attempt(job(), data)
+            return _job_runner.attempt(pickle.loads(job), data)
         finally:
             ended.set()

@@ -3,13 +3,17 @@
 import logging
 import multiprocessing
 import os
+import pickle
 import signal
+import sys
 import threading
 from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from types import ModuleType
 
 from etlbench.datasets.dataset import Dataset
+from etlbench.errors import Crash
 from etlbench.experiment.execution.protocol import JobRunner
 from etlbench.experiment.job import Job
 from etlbench.experiment.records.record import Record
@@ -73,10 +77,16 @@ class _Worker:
         self.holds: str | None = None
 
     def submit(self, job: Job, data: Dataset) -> Future[Record | str]:
+        pickled = job.for_a_worker()
         unsent = None if self.holds == job.source.checksum else data
         self.holds = job.source.checksum
         self.position.done = 0  # or the last job's would show until this one starts
-        return self.pool.submit(_attempt, job, unsent, self.threads)
+        # A new process would run the caller's script again, for classes that the job now carries.
+        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            return self.pool.submit(_attempt, pickled, unsent, self.threads)
+        finally:
+            sys.modules["__main__"] = main
 
 
 def _start(position: Position) -> None:
@@ -93,7 +103,11 @@ def _start(position: Position) -> None:
     threading.Thread(target=die_with_parent, daemon=True).start()
 
 
-def _attempt(job: Job, data: Dataset | None, threads: int) -> Record | str:
+def _attempt(pickled: bytes, data: Dataset | None, threads: int) -> Record | str:
+    try:
+        job = pickle.loads(pickled)
+    except Exception as error:  # a class's code may import anything
+        return f"another process cannot load it ({Crash.of(error)}). Use one job."
     if data:
         _data.clear()
         _data[job.source.checksum] = data

@@ -1,0 +1,84 @@
+"""Methods that are given as classes or instances."""
+
+import inspect
+from collections.abc import Sequence
+from copy import deepcopy
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from etlbench.errors import InputError
+from etlbench.fitting.setting import Setting, as_json_holds
+from etlbench.methods.outside.matlab.estimator import MatlabMethod
+from etlbench.methods.registry import BUILT_IN, InMemory, Method, find_method
+
+
+def as_methods(given: Sequence[Any]) -> list[str | Method]:
+    """Names stay as they are. Objects that would share a row's name are numbered."""
+    methods: list[str | Method] = []
+    for item in given:
+        if isinstance(item, str) or hasattr(item, "__fspath__"):
+            methods.append(str(item))
+            continue
+        method, copies = _method_of(item), 1
+        while method.in_memory and method.name in [getattr(m, "name", m) for m in methods]:
+            method = _method_of(item, f" ({(copies := copies + 1)})")
+        methods.append(method)
+    return methods
+
+
+def stated_by(item: Any) -> dict[str, int]:
+    """An instance's `n_clusters` and `random_state`, where they are not its class's defaults."""
+    if isinstance(item, type) or not hasattr(item, "get_params"):
+        return {}
+    return {
+        name: int(value)
+        for name, parameter in inspect.signature(type(item)).parameters.items()
+        if name in ("n_clusters", "random_state")
+        and isinstance(value := getattr(item, name, None), Integral)
+        and value != parameter.default
+    }
+
+
+def _method_of(item: Any, suffix: str = "") -> Method:
+    """An instance is a variant of its class, with the parameters that are not the defaults."""
+    kind = item if isinstance(item, type) else type(item)
+    if not (hasattr(kind, "fit") and hasattr(kind, "get_params")):
+        raise InputError(
+            f"{item!r:.60} is no method. Give a name, or a subclass of MultiViewClusterer or of "
+            "scikit-learn's BaseEstimator, or an instance of one."
+        )
+    target = f"{kind.__module__}:{kind.__qualname__}"
+    if issubclass(kind, MatlabMethod):
+        method = find_method(str(kind.file))
+    elif built_in := [method for method in BUILT_IN.values() if method.target == target]:
+        method = built_in[0]
+    else:
+        name = kind.__name__ + suffix
+        method = Method(f"{kind.__module__}:{name}", name, target, in_memory=InMemory(kind, {}))
+    if item is kind or not (params := _departures(item, Setting(method))):
+        return method
+    text = ",".join(f"{key}={value!s:.40}" for key, value in as_json_holds(params).items())
+    if method.in_memory:
+        return method.as_variant(text, {})._replace(in_memory=InMemory(kind, deepcopy(params)))
+    return method.as_variant(text, as_json_holds(Setting(method).with_params(params).given))
+
+
+def _departures(estimator: Any, plain: Setting) -> dict[str, Any]:
+    try:
+        own = estimator.get_params(deep=False)
+    except AttributeError as error:
+        raise InputError(
+            f"{type(estimator).__name__} must keep each argument of its __init__ as an attribute "
+            f"of the same name ({error})."
+        ) from None
+    own = {"preprocess": getattr(estimator, "preprocess", "none")} | own
+    own = {plain.key_for(k): v for k, v in own.items() if k not in ("n_clusters", "random_state")}
+    defaults = plain.defaults
+    return {k: v for k, v in own.items() if k not in defaults or not _is_same(v, defaults[k])}
+
+
+def _is_same(value: Any, default: Any) -> bool:
+    is_plain = np.isscalar(value) and np.isscalar(default)
+    return value is default or (is_plain and bool(value == default))
