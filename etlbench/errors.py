@@ -10,7 +10,17 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the cause and the cure; commands exit with 2."""
+    """Bad input. The message names the file, the cause and the cure; commands exit with 2.
+
+    Examples
+    --------
+    >>> import etlbench
+    >>> try:
+    ...     etlbench.make_estimator("etlmcs")
+    ... except etlbench.InputError as error:
+    ...     print(error)
+    unknown method 'etlmcs'. Did you mean 'etlmsc'?
+    """
 
 
 class MethodError(InputError):

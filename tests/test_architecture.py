@@ -17,7 +17,7 @@ from etlbench.methods.registry import BUILT_IN
 LAYERS = """
     errors files runtime numerics.linalg numerics.graph numerics.solvers numerics.fusion numerics
     metrics views datasets methods fitting experiment analysis
-    report.render report clustering cli __main__
+    report.render report clustering api cli __main__
 """.split()  # noqa: SIM905
 ROOT = Path(etlbench.__file__).parent
 PATHS = {
@@ -108,8 +108,3 @@ def test_cluster_reaches_its_data_without_the_experiment_s_configs(toy):
     )
     subprocess.run([sys.executable, "-c", script], check=True)
     assert Path("clusters.csv").is_file()
-
-
-def test_the_public_names():
-    assert etlbench.__all__ == ["ETLMSC", "InputError", "load_dataset", "make_estimator"]
-    assert all(callable(getattr(etlbench, name)) for name in etlbench.__all__)

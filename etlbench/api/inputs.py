@@ -1,28 +1,67 @@
-"""The FILE arguments of `cluster` and `data inspect`."""
+"""The data that a function or a command is given: configs, names, files or objects."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from etlbench.datasets.catalogue.entries import SUITE, lookup
+from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.source import Source, resolve
 from etlbench.datasets.spec import spec_for
 from etlbench.files.names import is_config
 from etlbench.fitting.setting import Setting
 
 
-def open_files(
-    files: Sequence[str], layout: dict[str, Any], data_dir: Path | None
+def open_one(
+    data: Any, options: dict[str, Any], data_dir: Path | None
 ) -> tuple[Source, dict[str, Setting]]:
-    """The data that FILE arguments mean; with its methods' settings, if they are one config."""
-    given = {key: value for key, value in layout.items() if value}
-    if len(files) == 1 and is_config(Path(files[0])):
+    """One data set; with its methods' settings, if it is a config. Empty options do not count."""
+    given = {
+        k: v for k, v in options.items() if not (v is None or (isinstance(v, tuple) and not v))
+    }
+    items = data if isinstance(data, list | tuple) else [data]
+    if not (items and all(map(_is_path, items)) and _is_path(given.get("labels", ""))):
+        from etlbench.datasets.in_memory import open_data  # imports pandas
+
+        return open_data(data, data_dir, **given), {}
+    if len(items) == 1 and is_config(Path(items[0])):
         from etlbench.experiment.config_file import load_config  # data files do without it
 
-        config = load_config(files[0])
+        config = load_config(str(items[0]))
         stated = config.dataset.model_dump(exclude_defaults=True)
         if "labels" in given:
             stated.pop("label_column", None)
         spec = spec_for(stated.pop("path", None) or [stated.pop("name")], **stated | given)
         source = resolve(spec, data_dir)
         return source, config.for_edition(source.edition).settings
-    return resolve(spec_for(files, **given), data_dir), {}
+    return resolve(spec_for(items, **given), data_dir), {}
+
+
+def open_several(
+    data: Any, labels: Any, missing: str | None, data_dir: Path | None
+) -> list[str | Source]:
+    """For `run` and `compare`. A list holds data sets; or one's views, if it holds matrices."""
+    is_several = isinstance(data, list | tuple) and data and not any(map(_is_matrix, data))
+    opened: list[str | Source] = []
+    for item in data if is_several and labels is None else [data]:
+        if labels is None and _is_path(item) and _names_a_config(str(item)):
+            opened.append(str(item))
+        else:
+            opened.append(open_one(item, {"labels": labels, "missing": missing}, data_dir)[0])
+    return opened
+
+
+def _is_path(item: Any) -> bool:
+    return isinstance(item, str | os.PathLike)
+
+
+def _is_matrix(item: Any) -> bool:
+    is_whole = isinstance(item, Dataset | Mapping | list | tuple) or hasattr(item, "obsm")
+    return not (is_whole or _is_path(item))
+
+
+def _names_a_config(name: str) -> bool:
+    return is_config(Path(name)) or (
+        bool(lookup(name) or name.lower() == SUITE) and not Path(name).is_file()
+    )

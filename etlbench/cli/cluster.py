@@ -51,12 +51,12 @@ def cluster(
       etlbench cluster leaves.mat
       etlbench cluster shape.csv texture.csv -k 12 --out groups.csv
     """
-    from etlbench.cli.files import open_files
+    from etlbench.api.inputs import open_one
     from etlbench.clustering import fit, output
     from etlbench.methods.registry import find_method
 
     named = find_method(method) if method else None
-    source, configured = open_files(files, layout, data_dir)
+    source, configured = open_one(files, layout, data_dir)
     setting = fit.choose_setting(named, configured, assignments)
     outputs = output.plan_outputs(out, source, files)
     try:

@@ -72,7 +72,7 @@ def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layo
       etlbench data inspect leaves.mat
       etlbench data inspect shape.csv texture.csv --labels species.csv
     """
-    from etlbench.cli.files import open_files
+    from etlbench.api.inputs import open_one
     from etlbench.datasets.catalogue.entries import with_suite_spelled_out
     from etlbench.datasets.loading import load
     from etlbench.datasets.summary import summarise
@@ -82,7 +82,7 @@ def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layo
 
     one_view_each = any(Path(file).suffix.lower() in VIEW_SUFFIXES for file in files)
     datasets = [files] if one_view_each else [(file,) for file in with_suite_spelled_out(files)]
-    summaries = [summarise(load(open_files(each, layout, data_dir)[0])) for each in datasets]
+    summaries = [summarise(load(open_one(each, layout, data_dir)[0])) for each in datasets]
     if as_json:
         options.print_json(summaries if len(summaries) > 1 else summaries[0])
     else:

@@ -51,6 +51,10 @@ def _write_by_id(result: Clustering, path: Path) -> None:
 
 
 def as_json(result: Clustering, outputs: Outputs) -> dict[str, Any]:
+    return facts(result) | {"out": str(outputs.labels), "page": outputs.page and str(outputs.page)}
+
+
+def facts(result: Clustering) -> dict[str, Any]:
     data, stability, proposal = result.data, result.diagnostics.stability, result.proposal
     counts = proposal.counts if proposal else []
     views = zip(data.view_names, result.diagnostics.views, strict=True)
@@ -62,13 +66,11 @@ def as_json(result: Clustering, outputs: Outputs) -> dict[str, Any]:
         "sizes": result.sizes,
         "missing": data.missing,
         "stability": stability.clusters.tolist() if stability else None,
-        "views": [{"name": name, **facts._asdict()} for name, facts in views],
+        "views": [{"name": name, **own._asdict()} for name, own in views],
         "candidates": [candidate._asdict() for candidate in result.candidates],
         "counts": [dict(zip(("k", "lead", "gap"), count, strict=True)) for count in counts],
         "evidence": proposal.evidence if proposal else None,
         "warnings": result.warnings,
-        "out": str(outputs.labels),
-        "page": outputs.page and str(outputs.page),
     }
 
 

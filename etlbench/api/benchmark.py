@@ -1,0 +1,235 @@
+"""`run` and `compare`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from pydantic import Field
+
+from etlbench.analysis.comparison import from_outcomes
+from etlbench.api.comparison import Comparison, as_frame
+from etlbench.api.data import Metric
+from etlbench.api.inputs import open_several
+from etlbench.api.manners import public
+from etlbench.experiment.config import MAX_SEEDS
+from etlbench.experiment.execution.runner import Outcome
+from etlbench.experiment.records.record import Order
+from etlbench.experiment.request import Request
+from etlbench.fitting.objects import as_methods, stated_by
+from etlbench.methods.parameters import Count
+
+log = logging.getLogger(__name__)
+
+Seeds = Annotated[Count, Field(le=MAX_SEEDS)]
+
+
+@public
+def run(
+    data: Any,
+    methods: Any = None,
+    *,
+    order: Order = "file",
+    seeds: Seeds | None = None,
+    labels: Any = None,
+    missing: Literal["drop", "mean"] | None = None,
+    out: Path | str | None = None,
+    force: bool = False,
+    reuse: bool = False,
+    jobs: Count = 1,
+    scheduler: str | None = None,
+    progress: bool = False,
+    data_dir: Path | str | None = None,
+) -> pd.DataFrame:
+    """Run methods on data sets under the paper's protocol, as `etlbench run` does.
+
+    Parameters
+    ----------
+    data
+        A bundled config's name, "suite", a config's path, or whatever `load_dataset` takes or
+        returns; or a list of data sets.
+    methods : list of str, classes or estimators, optional
+        By default the config's. An estimator is a variant of its class: its parameters that are
+        not the defaults are laid over the config's. The data sets the number of clusters.
+    order : {"file", "shuffled", "within-class"}, default="file"
+        The order of the samples.
+    seeds : int, optional
+        The number of k-means seeds. By default the config's, or 20.
+    labels : Series, vector, column name or path, optional
+        The true classes, where `data` is the views of one data set.
+    missing : {"drop", "mean"}, optional
+        For samples that a view lacks: leave them out, or give them the view's mean.
+    out : path, optional
+        A folder in which to store the runs, and from which to take them again. A class that is
+        given as an object is always run afresh. By default nothing is stored.
+    force, reuse : bool, default=False
+        Compute again what is stored; or take the runs that etlbench ships.
+    jobs : int, default=1
+        The number of local processes.
+    scheduler : str, optional
+        The address of a Dask cluster, in place of `jobs`.
+    progress : bool, default=False
+        Whether to show a progress bar.
+    data_dir : path, optional
+        Where to look first for named data sets.
+
+    Returns
+    -------
+    DataFrame
+        The rows of `etlbench run --json`. A run that failed has its reason in `error`, and warns.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_blobs
+    >>> import etlbench
+    >>> X, y = make_blobs(90, 40, centers=3, random_state=0)
+    >>> runs = etlbench.run([X[:, :20], X[:, 20:]], ["knn", etlbench.SPC(view=2)], labels=y)
+    >>> runs[["label", "nmi"]]
+                   label  nmi
+    0                kNN  1.0
+    1  SPC_best (view=2)  1.0
+    """
+    request = _request(
+        data,
+        methods,
+        labels,
+        missing,
+        out,
+        data_dir,
+        seeds=seeds,
+        force=force,
+        reuse=reuse,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    outcomes = [*{o.job.id: o for _, own in request.run(order) for o in own}.values()]
+    _warn_of_other_counts(methods, outcomes)
+    return as_frame(outcomes)
+
+
+@public
+def compare(
+    data: Any,
+    methods: Any = None,
+    *,
+    metric: Metric = "nmi",
+    tune: Literal["none", "transfer", "labels"] | None = "none",
+    trials: Count | None = None,
+    order: Order = "shuffled",
+    permutations: Count = 3,
+    seeds: Seeds | None = None,
+    labels: Any = None,
+    missing: Literal["drop", "mean"] | None = None,
+    out: Path | str | None = None,
+    force: bool = False,
+    reuse: bool = False,
+    jobs: Count = 1,
+    scheduler: str | None = None,
+    progress: bool = False,
+    data_dir: Path | str | None = None,
+) -> Comparison:
+    """Compare methods over data sets, with ranks and tests, as `etlbench compare` does.
+
+    Parameters
+    ----------
+    data
+        As for `run`. Only a config's path brings parameters: on other data, each method has its
+        defaults.
+    methods : list of str, classes or estimators, optional
+        By default "baselines". An estimator's parameters that are not the defaults stay fixed,
+        and the others may be tuned.
+    metric : {"nmi", "acc", "ar", "f", "precision", "recall", "purity"}, default="nmi"
+        What the table shows and ranks.
+    tune : {"none", "transfer", "labels"}, default="none"
+        Give each data set the setting that is best on the others, or by its own labels.
+    trials : int, default=16
+        The settings that each method may try.
+    order : {"shuffled", "file", "within-class"}, default="shuffled"
+        The order of the samples.
+    permutations : int, default=3
+        For the methods that may depend on the order.
+    seeds : int, optional
+        The number of k-means seeds. By default the config's, or 20.
+    labels : Series, vector, column name or path, optional
+        The true classes, where `data` is the views of one data set.
+    missing : {"drop", "mean"}, optional
+        For samples that a view lacks: leave them out, or give them the view's mean.
+    out : path, optional
+        A folder in which to store the runs, and from which to take them again. A class that is
+        given as an object is always run afresh. By default nothing is stored.
+    force, reuse : bool, default=False
+        Compute again what is stored; or take the runs that etlbench ships.
+    jobs : int, default=1
+        The number of local processes.
+    scheduler : str, optional
+        The address of a Dask cluster, in place of `jobs`.
+    progress : bool, default=False
+        Whether to show a progress bar.
+    data_dir : path, optional
+        Where to look first for named data sets.
+
+    Returns
+    -------
+    Comparison
+        `scores` is a DataFrame of methods × data sets, with NaN where a run failed, and `runs` has
+        the rows of `run`. It also has `to_latex()`, `to_markdown()` and `to_dict()`.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_blobs
+    >>> import etlbench
+    >>> X, y = make_blobs(90, 40, centers=3, random_state=0)
+    >>> blobs = etlbench.load_dataset([X[:, :20], X[:, 20:]], labels=y, name="blobs")
+    >>> etlbench.compare([blobs], ["knn", "coreg"], seeds=3).scores
+            blobs
+    Co-reg    1.0
+    kNN       1.0
+    """
+    request = _request(
+        data,
+        methods,
+        labels,
+        missing,
+        out,
+        data_dir,
+        seeds=seeds,
+        force=force,
+        reuse=reuse,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    tuning = None if tune == "none" else tune
+    outcomes = request.compare(order, permutations, (metric,), tuning, trials)
+    _warn_of_other_counts(methods, outcomes)
+    return Comparison(from_outcomes(outcomes, order, metric, tune or "none"), outcomes)
+
+
+def _listed(methods: Any) -> list[Any]:
+    return [*methods] if isinstance(methods, list | tuple) else [] if methods is None else [methods]
+
+
+def _warn_of_other_counts(methods: Any, outcomes: list[Outcome]) -> None:
+    counts = {outcome.record.n_clusters for outcome in outcomes if outcome.record}
+    for method in _listed(methods):
+        if (own := stated_by(method).get("n_clusters")) and counts - {own}:
+            log.warning("%r was run with each data set's number of classes as n_clusters.", method)
+
+
+def _request(
+    data: Any,
+    methods: Any,
+    labels: Any,
+    missing: str | None,
+    out: Path | str | None,
+    data_dir: Path | str | None,
+    **computing: Any,
+) -> Request:
+    folder = Path(data_dir) if data_dir else None
+    return Request(
+        methods=as_methods(_listed(methods)),
+        configs=open_several(data, labels, missing, folder),
+        missing=missing,
+        data_dir=folder,
+        out=Path(out) if out else None,
+        **computing,
+    )

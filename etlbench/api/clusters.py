@@ -1,0 +1,120 @@
+"""`cluster`, and what it returns."""
+
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+from pydantic import Field
+
+from etlbench.api.inputs import open_one
+from etlbench.api.manners import public
+from etlbench.clustering import fit, output, tables
+from etlbench.clustering.page import cluster_page
+from etlbench.errors import InputError
+from etlbench.files.atomic import write_text
+from etlbench.fitting.objects import as_methods, stated_by
+from etlbench.methods.parameters import Count
+from etlbench.methods.registry import find_method
+
+
+class Clusters:
+    """What `cluster` found. In a notebook it displays as its page."""
+
+    def __init__(self, result: fit.Clustering) -> None:
+        self._result, data = result, result.data
+        index = data.ids if data.index is None else data.index
+        self.labels = pd.Series(result.clusters, index, name="cluster")
+        self.confidence = pd.Series(result.diagnostics.confidence, index, name="confidence")
+        self.n_clusters = len(result.sizes)
+        self.scores = tables.scores(result)
+        self.warnings = [*map(str, result.warnings)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `etlbench cluster --json` prints, without the names of its files."""
+        return output.facts(self._result)
+
+    def to_html(self, path: str | Path | None = None) -> str | None:
+        """Write the page; or, with no path, return it."""
+        if path is None:
+            return self._page
+        write_text(Path(path), self._page)
+        return None
+
+    @cached_property
+    def _page(self) -> str:
+        return cluster_page(self._result)
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the page's styles out of the notebook.
+        style = "width: 100%; height: 48rem; border: 0"
+        return f'<iframe sandbox style="{style}" srcdoc="{escape(self._page)}"></iframe>'
+
+    def __repr__(self) -> str:
+        facts = [f"{len(self.labels)} samples in {self.n_clusters} clusters"]
+        facts += [f"NMI {self.scores['nmi']:.3f}"] if self.scores else []
+        facts += [f"warnings: {len(self.warnings)}"] * bool(self.warnings)
+        return f"<Clusters by {self._result.setting.label}: {', '.join(facts)}>"
+
+
+@public
+def cluster(
+    data: Any,
+    n_clusters: Count | None = None,
+    *,
+    labels: Any = None,
+    method: Any = None,
+    seed: Annotated[int, Field(ge=0, lt=2**32)] | None = None,
+    progress: bool = False,
+    data_dir: Path | str | None = None,
+    **options: Any,
+) -> Clusters:
+    """Cluster multi-view data and describe the clusters, as `etlbench cluster` does.
+
+    Parameters
+    ----------
+    data
+        Whatever `load_dataset` takes or returns, or a config's path.
+    n_clusters : int, optional
+        By default it is proposed from the data.
+    labels : Series, vector, column name or path, optional
+        The true classes. They serve only for the scores and the page.
+    method : str, class or estimator, default="auto"
+        An estimator's own `n_clusters` and `random_state` count where none is given here.
+    seed : int, default=0
+        Seeds k-means, and a random method.
+    progress : bool, default=False
+        Whether to show a progress bar.
+    data_dir : path, optional
+        Where to look first for a named data set.
+    **options
+        Those of `load_dataset`.
+
+    Returns
+    -------
+    Clusters
+        `labels` and `confidence` are Series by sample id. `scores` is a dict, empty without
+        labels, and `warnings` a list of sentences. It also has `n_clusters`, `to_dict()` and
+        `to_html(path)`.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_blobs
+    >>> import etlbench
+    >>> X, y = make_blobs(90, 40, centers=3, random_state=0)
+    >>> etlbench.cluster({"shape": X[:, :20], "colour": X[:, 20:]}, labels=y)
+    <Clusters by Auto: 90 samples in 3 clusters, NMI 1.000>
+    """
+    if "k" in options:
+        raise InputError("there is no option 'k'. Did you mean 'n_clusters'?")
+    named = None
+    if method is not None:
+        [given] = as_methods([method])
+        named = find_method(given) if isinstance(given, str) else given
+    folder = Path(data_dir) if data_dir else None
+    source, configured = open_one(data, options | {"labels": labels}, folder)
+    setting = fit.choose_setting(named, configured, ())
+    own = stated_by(method)
+    seed = own.get("random_state", 0) if seed is None else seed
+    return Clusters(fit.cluster(source, setting, n_clusters or own.get("n_clusters"), seed))

@@ -1,0 +1,122 @@
+"""`load_dataset` and `score`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from etlbench.api.inputs import open_one
+from etlbench.api.manners import public
+from etlbench.datasets.alignment import Part, align
+from etlbench.datasets.dataset import UNLABELLED, Dataset
+from etlbench.datasets.detection.labels import as_vector, is_unlabelled, label_warnings
+from etlbench.datasets.loading import load
+from etlbench.datasets.notes import Caution, show_notes
+from etlbench.errors import InputError
+from etlbench.metrics import METRICS, purity
+from etlbench.metrics import score as six_scores
+from etlbench.numerics.linalg.arrays import Array
+
+Metric = Literal["nmi", "acc", "ar", "f", "precision", "recall", "purity"]
+
+
+@public
+def load_dataset(source: Any, *, data_dir: str | Path | None = None, **options: Any) -> Dataset:
+    """Load a data set: check its views, match its samples by id, and fill single gaps.
+
+    Parameters
+    ----------
+    source : name, path, matrix, AnnData, MuData, or a list or dict of views
+        A name from `etlbench data list`, a file or a folder of pictures; or views, each an array,
+        a sparse matrix, a DataFrame, an AnnData or a path. A DataFrame is read as its CSV file
+        would be, with its index as the ids.
+    data_dir : path, optional
+        Where to look first for a named data set.
+    **options
+        `labels` may be a Series, which is matched by index; a vector; a column's name; or a file.
+        The others are those of a config's `dataset`: `name`, `edition`, `views`, `missing`,
+        `na_values`, `samples_in`, ….
+
+    Returns
+    -------
+    Dataset
+        `views` are (n_samples, n_features) matrices, with a row of NaN for an absent sample.
+        `labels` count from 0, with −1 for a sample that has none; or they are None. It also has
+        `class_names`, `view_names`, `ids`, and `notes` on how it was read.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import etlbench
+    >>> size = pd.DataFrame({"length": [1.5, 2.5, 4.0]}, index=["a", "b", "c"])
+    >>> colour = pd.DataFrame({"red": [0.3, 0.2, 0.1]}, index=["c", "b", "a"])
+    >>> data = etlbench.load_dataset({"size": size, "colour": colour})
+    >>> data.ids, data.views[1].ravel().tolist()
+    (['a', 'b', 'c'], [0.1, 0.2, 0.3])
+    """
+    data = load(open_one(source, options, Path(data_dir) if data_dir else None)[0])
+    show_notes(data.notes)
+    return data
+
+
+@public
+def score(labels: Any, clusters: Any, *, metrics: Sequence[Metric] = ()) -> dict[str, float]:
+    """Score clusters against the true classes, as the paper does.
+
+    Parameters
+    ----------
+    labels, clusters : vectors of any type
+        Two Series are matched by index, and other vectors by position. A sample whose label is
+        missing (None, NaN, "unknown", …) is not scored. −1 is a class like any other.
+    metrics : list of str, optional
+        Which to give. By default "nmi", "acc", "ar", "f", "precision" and "recall"; there is also
+        "purity".
+
+    Returns
+    -------
+    dict
+        Each metric's score.
+
+    Examples
+    --------
+    >>> import etlbench
+    >>> etlbench.score(["oak", "oak", "elm", "elm"], [1, 1, 0, 1], metrics=["acc"])
+    {'acc': 0.75}
+    """
+    (found, of_found), (true, of_true) = _vector("clusters", clusters), _vector("labels", labels)
+    notes: list[str] = []
+    if of_found.ids is None or of_true.ids is None:
+        of_found.ids = of_true.ids = None
+    rows = align([of_found], [of_true], notes).labels[0]
+    if (
+        found.dtype.kind in "fU"
+        and (found == "" if found.dtype.kind == "U" else np.isnan(found)).any()
+    ):
+        raise InputError("clusters: some are missing. Leave those samples out.")
+    if (rows < 0).any():
+        notes.append(Caution(f"{(rows < 0).sum()} samples are not in the labels' index."))
+    names, classes = np.unique(true, return_inverse=True)
+    classes = np.append(np.where(is_unlabelled(true), UNLABELLED, classes), UNLABELLED)[rows]
+    if classes.max() == UNLABELLED:
+        raise InputError("labels: no sample has one. Give the true classes.")
+    show_notes([*notes, *label_warnings("labels", [str(name) for name in names])])
+    found = np.unique(found, return_inverse=True)[1]
+    scores = six_scores(classes, found) | {"purity": purity(classes, found)}
+    return {metric: scores[metric] for metric in metrics or METRICS}
+
+
+def _vector(name: str, values: Any) -> tuple[Array, Part]:
+    import pandas as pd
+
+    from etlbench.datasets.readers.data_frame import as_text, plain_vector
+
+    if getattr(values, "ndim", 1) == 2 and 1 in values.shape:
+        values = values.squeeze() if hasattr(values, "iloc") else np.ravel(values)
+    if getattr(values, "ndim", 1) != 1 or not pd.api.types.is_list_like(values, allow_sets=False):
+        raise InputError(f"{name} is no vector. Give one value for each sample.")
+    if not len(vector := plain_vector(values)):
+        raise InputError(f"{name} is empty. Give one value for each sample.")
+    ids = [*map(as_text, values.index)] if isinstance(values, pd.Series) else None
+    vector = as_vector(name, vector) if len(vector) > 1 else vector
+    return vector, Part(name, len(vector), ids, ids_are_declared=False)
