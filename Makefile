@@ -5,7 +5,7 @@ RUNNABLE := $(VENV)/.runnable
 READY := $(VENV)/.installed
 DEEP := $(VENV)/.deep
 
-.PHONY: run deep test lint check bench reproduce
+.PHONY: run deep test notebooks lint check bench reproduce
 
 run: $(RUNNABLE)
 	$(BIN)/etlbench run configs/uci-digits.yaml
@@ -16,6 +16,9 @@ deep: $(DEEP)
 # The short timeout keeps one worker's idle BLAS threads from spinning on the other's core.
 test: $(READY)
 	OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -n 2 --dist worksteal
+
+notebooks: $(READY)
+	PATH="$(abspath $(BIN)):$$PATH" jupyter execute examples/*.ipynb
 
 lint: $(READY)
 	$(BIN)/ruff check .
