@@ -61,6 +61,7 @@ class Auto(NeighbourClusterer):
     1.0
     """
 
+    version = 2
     # It has no parameter to tune.
     search_space = with_scalings({})
 
@@ -73,10 +74,10 @@ class Auto(NeighbourClusterer):
 
     def _learn(self, samples: UniqueSamples) -> Fusion:
         fusion = fuse(samples.parts, samples.present, self.n_clusters, samples.is_kernel)
-        self.view_trust_, self.view_weights_ = fusion.reliability, fusion.weights
+        self.view_trust_, self.view_weights_ = fusion.agreement.reliability, fusion.weights
         self.candidates_: list[Candidate] = []
-        #: For the distinct samples, and each input row's place among them.
-        self.fusion_, self.copy_of_ = fusion, samples.copy_of
+        #: Of the distinct samples.
+        self.fusion_ = fusion
         return fusion
 
     def _embed_unique(self, learned: Fusion) -> Array:

@@ -71,7 +71,7 @@ class KNN(NeighbourClusterer):
     def _learn(self, samples: UniqueSamples) -> JointGraph:
         parts = samples.parts if samples.is_kernel else [*map(normalise, samples.parts)]
         joint = joint_graph(parts, samples.present, self.n_neighbors, self.n_clusters)
-        self.view_trust_ = joint.reliability
+        self.view_trust_ = joint.agreement.reliability
         return joint
 
     def _embed_unique(self, learned: JointGraph) -> Array:

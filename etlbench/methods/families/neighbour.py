@@ -61,11 +61,13 @@ class NeighbourClusterer(MultiViewClusterer):
 
     def _learn_affinity(self, views: Views) -> Matrix:
         samples = UniqueSamples(views, self.kernel == "precomputed", self.n_clusters)
-        self._learned = samples.copy_of, len(samples), (learned := self._learn(samples))
+        #: Each input row's place among the distinct samples.
+        self.copy_of_ = samples.copy_of
+        self._learned = len(samples), (learned := self._learn(samples))
         return samples.with_copies(learned.graph)
 
     def _embed(self, affinity: Any) -> Array:
-        copy_of, count, learned = self._learned
+        copy_of, (count, learned) = self.copy_of_, self._learned
         del self._learned
         if count < self.n_clusters:
             self._report_collapse(f"only {count} samples are distinct. Ask for fewer clusters.")

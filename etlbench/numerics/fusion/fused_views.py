@@ -1,13 +1,20 @@
 """All views as one neighbour graph and one set of coordinates, each weighted without labels."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from etlbench.numerics.fusion.coordinates import directions, principal_coordinates, tf_idf, whitened
+from etlbench.numerics.fusion.dependence import is_discrete, shared_variance
 from etlbench.numerics.fusion.joint_graph import LEAST_WEIGHT, graph_of, joint_graph
-from etlbench.numerics.fusion.view_weights import normalise, permute_columns
+from etlbench.numerics.fusion.view_weights import (
+    STRONG_AGREEMENT,
+    Agreement,
+    normalise,
+    permute_columns,
+)
 from etlbench.numerics.graph.sparse_graphs import graph_spectrum
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense, squared_row_lengths, unit_rows
 
@@ -22,14 +29,19 @@ SAMPLE, EIGENVALUES = 2000, 10
 DENSE_SHARE = 0.1
 #: Added to a mean Laplacian eigenvalue, so that a disconnected graph gets no unbounded weight.
 EIGENVALUE_FLOOR = 0.02
+#: The power that turns a view's standing beside the best one into its weight. At three quarters
+#: of the best, a view counts for a third.
+SHARPNESS = 4
+#: A view whose columns share the variance of this many counts in full, whatever the others have.
+AMPLE_STRUCTURE = 10
 
 
 class Fusion(NamedTuple):
     graph: sparse.csr_array
     #: For each view, [sample, coordinate], with what it lacks filled in.
     coordinates: list[Array]
-    #: Each view's reliability, from 0 to 1; and its share of the total weight.
-    reliability: Array
+    agreement: Agreement
+    #: Each view's share of the total weight.
     weights: Array
 
     def concatenated(self) -> Array:
@@ -65,24 +77,52 @@ def fuse(
     by_tendency: bool = True,
 ) -> Fusion:
     """`views[v]` has a row for each sample that `present[v]` marks, in random order."""
-    views = [_prepared(view, is_kernel) for view in views]
-    coordinates = [principal_coordinates(view, max(COORDINATES, 2 * n_clusters)) for view in views]
+    prepared = [_prepared(view, is_kernel) for view in views]
+    coordinates = [principal_coordinates(own, max(COORDINATES, 2 * n_clusters)) for own in prepared]
     # A sparse view's rare words make good neighbours, and are in no leading coordinate.
-    parts = [v if sparse.issparse(v) else c for v, c in zip(views, coordinates, strict=True)]
-    del views
-    priors = np.array(
-        [
-            cluster_tendency(part, n_clusters) if by_tendency and len(parts) > 1 else 1.0
-            for part in parts
-        ]
-    )
-    priors /= priors.max()
-    graph, _, reliability = joint_graph(parts, present, NEIGHBOURS, n_clusters, priors)
-    weights = (
-        reliability * priors if present.all() else np.maximum(reliability * priors, LEAST_WEIGHT)
-    )
+    parts = [v if sparse.issparse(v) else c for v, c in zip(prepared, coordinates, strict=True)]
+    del prepared
+    tendencies = np.ones(len(parts))
+    if by_tendency and len(parts) > 1:
+        tendencies = np.array([cluster_tendency(part, n_clusters) for part in parts])
+    weigh = partial(_weights, tendencies, [] if is_kernel else views)
+    graph, _, agreement, weights = joint_graph(parts, present, NEIGHBOURS, n_clusters, weigh)
     filled = [_filled(own, has, graph) for own, has in zip(coordinates, present, strict=True)]
-    return Fusion(graph, filled, reliability, weights / weights.sum())
+    return Fusion(graph, filled, agreement, weights / weights.sum())
+
+
+def _weights(tendencies: Array, views: list[Matrix], agreement: Agreement) -> Array:
+    """Each view's reliability × its cluster tendency × how far it holds the others' neighbours."""
+    if len(tendencies) == 1:
+        return tendencies
+    weights = agreement.reliability * tendencies
+    if agreement.is_related.sum() > 2:
+        # A view may have clear clusters of its own, which the others do not share.
+        others = agreement.is_related.sum() - agreement.is_related
+        held = agreement.matrix[:, agreement.is_related].sum(axis=1) / others
+        weights *= np.maximum(1 + held - held.max(), 0) ** SHARPNESS
+    if views and agreement.best.min() < STRONG_AGREEMENT:
+        weights = _by_own_structure(weights, tendencies, views, agreement)
+    return weights / weights.max()
+
+
+def _by_own_structure(
+    weights: Array, tendencies: Array, views: list[Matrix], agreement: Agreement
+) -> Array:
+    """A view whose columns are independent counts only as far as another confirms it."""
+    shared = np.array([*map(shared_variance, views)])
+    shared[np.isnan(shared)] = np.fmax.reduce(shared, initial=1)
+    has_structure = shared > 0 if shared.any() else ~np.array([*map(is_discrete, views)])
+    if not has_structure.any():
+        return weights
+    if agreement.is_related.any():
+        confirmed = np.clip(agreement.best / STRONG_AGREEMENT, 0, 1) ** SHARPNESS * agreement.is_related
+        capped = confirmed * np.minimum(weights, weights[has_structure].max() or np.inf)
+        return np.where(has_structure, weights, capped)
+    if not shared.any():
+        return np.where(has_structure, np.maximum(weights, LEAST_WEIGHT), 0)
+    # No two agree, so the view with most structure leads. Half as much as that is ample too.
+    return np.minimum(shared / min(shared.max() / 2, AMPLE_STRUCTURE), 1) ** SHARPNESS * tendencies
 
 
 def cluster_tendency(view: Matrix, n_clusters: int) -> float:

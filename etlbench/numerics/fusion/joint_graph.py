@@ -1,11 +1,12 @@
 """One neighbour graph from several views, each of which may lack some of the samples."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from etlbench.numerics.fusion.view_weights import scale_factors
+from etlbench.numerics.fusion.view_weights import Agreement, agreement_of, scale_factors
 from etlbench.numerics.graph.neighbours import nearest_neighbours, sketch
 from etlbench.numerics.graph.sparse_graphs import neighbour_graph
 from etlbench.numerics.linalg.arrays import Array, Matrix
@@ -20,8 +21,9 @@ class JointGraph(NamedTuple):
     graph: sparse.csr_array
     #: The samples as dense points, to tell which of the graph's connected components are close.
     points: Array
-    #: Each view's reliability, from 0 to 1.
-    reliability: Array
+    agreement: Agreement
+    #: Each view's weight, up to a common factor.
+    weights: Array
 
 
 def graph_of(parts: list[Matrix], n_neighbors: int, n_clusters: int) -> sparse.csr_array:
@@ -36,12 +38,12 @@ def joint_graph(
     present: Array,
     n_neighbors: int,
     n_clusters: int,
-    priors: Array | float = 1.0,
+    weigh: Callable[[Agreement], Array] = lambda agreement: agreement.reliability,
 ) -> JointGraph:
     """`views[v]` has a row for each sample that `present[v]` marks, and those are in random order.
 
     Two samples that every view holds are judged by their summed distances. Any other pair has the
-    mean of its edges in the graphs of the views that hold both. `priors` weigh the views.
+    mean of its edges in the graphs of the views that hold both.
     """
 
     def graph_among(samples: Array, parts: list[Matrix]) -> sparse.coo_array:
@@ -53,18 +55,20 @@ def joint_graph(
 
     is_complete = np.asarray(present.all(axis=0))
     has_joint = is_complete.all() or is_complete.sum() >= max(ENOUGH_TO_JUDGE, 5 * n_clusters)
-    reliability, graph = np.ones(len(views)), sparse.csr_array((len(is_complete),) * 2)
+    graph = sparse.csr_array((len(is_complete),) * 2)
     if has_joint:
         held = zip(views, present, strict=True)
         parts = views if is_complete.all() else [view[is_complete[own]] for view, own in held]
-        factors, reliability = scale_factors(parts)
-        factors = factors * np.sqrt(priors)
+        weights = weigh(agreement := agreement_of(parts))
+        factors = scale_factors(parts, weights, agreement)
         parts = [(f * part).astype(np.float32) for f, part in zip(factors, parts, strict=True) if f]
         graph = graph_among(is_complete, parts).tocsr()
         if is_complete.all():
-            return JointGraph(graph, sketch(parts), reliability)
+            return JointGraph(graph, sketch(parts), agreement, weights)
+    else:
+        weights = weigh(agreement := Agreement.assumed(len(views)))
 
-    weights, points = np.maximum(reliability * priors, LEAST_WEIGHT), []
+    weights, points = np.maximum(weights, LEAST_WEIGHT), []
     for view, own, weight in zip(views, present, weights, strict=True):
         part = (view / (abs(view).max() or 1)).astype(np.float32)
         edges = graph_among(own, [part])
@@ -75,4 +79,4 @@ def joint_graph(
         dense_part = sketch([part])
         points.append(np.zeros((len(own), dense_part.shape[1]), np.float32))
         points[-1][own] = weight * (dense_part - dense_part.mean(axis=0)) / (dense_part.std() or 1)
-    return JointGraph(sparse.csr_array(graph), np.hstack(points), reliability)
+    return JointGraph(sparse.csr_array(graph), np.hstack(points), agreement, weights)

@@ -1,5 +1,7 @@
 """Putting views on one scale, and judging without labels how much each should count."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -13,6 +15,8 @@ NEAR = 10
 MIXED_UNITS = 30
 #: A view counts in full once its agreement with another is this far above chance.
 CLEAR_AGREEMENT = 0.15
+#: An agreement of this size needs no further evidence.
+STRONG_AGREEMENT = 0.5
 
 
 def normalise(view: Matrix) -> Matrix:
@@ -32,13 +36,56 @@ def normalise(view: Matrix) -> Matrix:
     return view / (stds if mixed else np.sqrt(stds))
 
 
-def scale_factors(views: list[Matrix]) -> tuple[Array, Array]:
-    """What to multiply each view by, and its reliability, from 0 to 1, which is part of that."""
-    squares = [_relative_squares(view[:SAMPLE]) for view in views]
-    reliability = _reliability([view[:SAMPLE] for view in views], squares)
+class Agreement(NamedTuple):
+    """How far the views agree on which samples are neighbours."""
+
+    #: [v, w]: how close view v finds the neighbours of view w, from 0 for chance to 1 for its own.
+    matrix: Array
+    #: For each view: whether it agrees with some other beyond chance, and its reliability, from 0
+    #: to 1.
+    is_related: Array
+    reliability: Array
+    #: Each view's standard deviation of squared distances, relative to their mean.
+    spreads: Array
+
+    @classmethod
+    def assumed(cls, n_views: int) -> "Agreement":
+        """Where too few samples are in all views to tell."""
+        ones = np.ones(n_views)
+        return cls(1 - np.eye(n_views), ones > 0, ones, ones)
+
+    @property
+    def best(self) -> Array:
+        """Each view's agreement with the other that suits it best, in either direction."""
+        return np.maximum(self.matrix, self.matrix.T).max(axis=1)
+
+
+def agreement_of(views: list[Matrix]) -> Agreement:
+    samples = [view[:SAMPLE] for view in views]
+    squares = [*map(_relative_squares, samples)]
+    neighbours = [*map(_nearest, squares)]
+    closeness = np.array([[_closeness(square, near) for near in neighbours] for square in squares])
+    own = np.maximum(closeness.diagonal(), 1e-12)
+    matrix = closeness / own[:, None] * (1 - np.eye(len(own)))
+    chance = 1.5 / np.sqrt(len(squares[0]))
+    reliability = (np.maximum(matrix, matrix.T).max(axis=1) - chance) / CLEAR_AGREEMENT
+    is_related = reliability >= 0.25
+    if not is_related.any():
+        # Rely on those whose neighbours are closer than with permuted columns.
+        permuted = [_relative_squares(permute_columns(sample)) for sample in samples]
+        reliability = own - [_closeness(square, _nearest(square)) for square in permuted]
+        reliability = reliability if reliability.max() >= 0.02 else np.ones(len(own))
+    elif np.maximum(matrix, matrix.T).max(axis=1).min() < STRONG_AGREEMENT:
+        is_related &= _is_significant(closeness, squares, neighbours)
+    reliability = np.clip(reliability / min(reliability.max(), 1), 0, 1)
+    return Agreement(matrix, is_related, reliability, np.array([s.std() for s in squares]))
+
+
+def scale_factors(views: list[Matrix], weights: Array, agreement: Agreement) -> Array:
+    """What to multiply each view by, for it to have that weight in the summed distances."""
     # A view whose distances vary widely would decide the neighbours alone.
-    weights = reliability / np.sqrt([max(square.std(), 1e-3) for square in squares])
-    return np.sqrt(weights / np.maximum([_variance(view) for view in views], 1e-300)), reliability
+    weights = weights / np.sqrt(np.maximum(agreement.spreads, 1e-3))
+    return np.sqrt(weights / np.maximum([_variance(view) for view in views], 1e-300))
 
 
 def _variance(view: Matrix) -> float:
@@ -64,21 +111,18 @@ def _closeness(squares: Array, neighbours: Array) -> float:
     return float(arbitrary - np.take_along_axis(squares, neighbours, 1).mean())
 
 
-def _reliability(samples: list[Matrix], squares: list[Array]) -> Array:
-    """From 0 to 1: how far each view finds another's neighbours close, or the other its own."""
-    neighbours = [_nearest(square) for square in squares]
-    closeness = np.array([[_closeness(square, near) for near in neighbours] for square in squares])
-    own = np.maximum(closeness.diagonal(), 1e-12)
-    agreement = closeness / own[:, None] * (1 - np.eye(len(own)))
-    chance = 1.5 / np.sqrt(len(squares[0]))
-    reliability = (np.maximum(agreement, agreement.T).max(axis=1) - chance) / CLEAR_AGREEMENT
-    if reliability.max() < 0.25:
-        # No two agree. Rely on those whose neighbours are closer than with permuted columns.
-        permuted = [_relative_squares(permute_columns(sample)) for sample in samples]
-        reliability = own - [_closeness(square, _nearest(square)) for square in permuted]
-        if reliability.max() < 0.02:
-            return np.ones(len(own))
-    return np.clip(reliability / min(reliability.max(), 1), 0, 1)
+def _is_significant(closeness: Array, squares: list[Array], neighbours: list[Array]) -> Array:
+    """A permutation test. Where a few samples are everyone's neighbours, chance reaches further."""
+    random = np.random.default_rng(0)
+    orders = [random.permutation(len(squares[0])) for _ in range(20)]
+    spread = np.array(
+        [
+            [np.std([square[o[:, None], o[near]].mean() for o in orders]) for near in neighbours]
+            for square in squares
+        ]
+    )
+    is_beyond = (closeness > 4 * spread) & ~np.eye(len(squares), dtype=bool)
+    return np.asarray((is_beyond | is_beyond.T).any(axis=1))
 
 
 def permute_columns(view: Matrix) -> Matrix:
