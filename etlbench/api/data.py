@@ -10,7 +10,7 @@ from etlbench.api.inputs import open_one
 from etlbench.api.manners import public
 from etlbench.datasets.alignment import Part, align
 from etlbench.datasets.dataset import UNLABELLED, Dataset
-from etlbench.datasets.detection.labels import as_vector, is_unlabelled, label_warnings
+from etlbench.datasets.detection.labels import is_unlabelled, label_warnings, spelled_alike
 from etlbench.datasets.loading import load
 from etlbench.datasets.notes import Caution, show_notes
 from etlbench.errors import InputError
@@ -118,5 +118,6 @@ def _vector(name: str, values: Any) -> tuple[Array, Part]:
     if not len(vector := plain_vector(values)):
         raise InputError(f"{name} is empty. Give one value for each sample.")
     ids = [*map(as_text, values.index)] if isinstance(values, pd.Series) else None
-    vector = as_vector(name, vector) if len(vector) > 1 else vector
+    if name == "labels" and vector.dtype.kind == "U":  # as `cluster` takes them
+        vector = spelled_alike(vector)[0]
     return vector, Part(name, len(vector), ids, ids_are_declared=False)

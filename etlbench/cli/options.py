@@ -108,4 +108,10 @@ layout = _together(
         "--samples-in", type=click.Choice(["rows", "columns"]), help="Where the samples are."
     ),
     missing,
+    click.option(
+        "--na-values",
+        multiple=True,
+        metavar="A,B,...",
+        help="Further values that mean a gap, like 99,-999.",
+    ),
 )

@@ -9,7 +9,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from etlbench.datasets.notes import Caution
+from etlbench.datasets.notes import Caution, Routine
 from etlbench.errors import InputError, some_of
 from etlbench.files.names import PICTURE_SUFFIXES
 from etlbench.numerics.linalg.arrays import Array
@@ -159,7 +159,7 @@ def _places(part: Part, ids: list[str], standard: Part, notes: list[str]) -> Arr
             f"{part.name}: {len(pairs)} ids were matched although their case or punctuation "
             f"differs, like {pairs[0][0]} and {pairs[0][1]}."
         )
-    notes.append(f"{part.name}: its samples were matched with {standard.name}'s by id.")
+    notes.append(Routine(f"{part.name}: its samples were matched with {standard.name}'s by id."))
     return places
 
 

@@ -1,17 +1,26 @@
 """From the collected variables to a data set: oriented, aligned and imputed."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from etlbench.datasets.alignment import Part, align
-from etlbench.datasets.dataset import Dataset
+from etlbench.datasets.dataset import UNLABELLED, Dataset
 from etlbench.datasets.detection.collect import Collected
-from etlbench.datasets.detection.labels import as_vector, decode, is_unlabelled, label_warnings
+from etlbench.datasets.detection.labels import (
+    as_vector,
+    decode,
+    is_unlabelled,
+    label_warnings,
+    spelled_alike,
+)
 from etlbench.datasets.detection.masks import marked_absent
 from etlbench.datasets.detection.orientation import are_kernels, with_samples_in_rows
 from etlbench.datasets.input_warnings import input_warnings
+from etlbench.datasets.label_copies import without_label_copies
 from etlbench.datasets.missing import arranged, with_cells_filled, with_mean_samples
+from etlbench.datasets.missing_codes import labels_without_codes, likely_codes
 from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.source import Source
 from etlbench.datasets.spec import config_lines
@@ -31,27 +40,47 @@ def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
         check_values(view.value, f"view {view.name}", view.rows, view.columns)
         if not (source.catalogued or kernels):
             notes += input_warnings(view.value, view.name, view.rows, view.columns)
+            notes += likely_codes(
+                view.value, view.name, None if view.names_samples else view.columns
+            )
 
-    data = Dataset(
-        source.name, source.edition, [], [v.name for v in views], kernels=kernels, notes=notes
-    )
-    labels = _label_vectors(found.labels, data)
+    data = Dataset(source.name, source.edition, [], [], kernels=kernels, notes=notes)
+    labels = _label_vectors(found.labels, spec.na_values, data)
     aligned = align([*map(_part, views)], [*map(_part, labels)], notes)
     data.ids = aligned.ids
-    for number, (view, rows) in enumerate(zip(views, aligned.views, strict=True)):
-        if kernels:
-            data.views.append(_placed_kernel(view, rows))
-            continue
-        names = None if view.names_samples else view.columns
-        values, names = with_cells_filled(view.value, view.name, names, notes)
-        data.views.append(arranged(values, rows))
-        data.feature_names |= {number: names} if names else {}
+    vector = _merged(labels, aligned.labels, notes) if labels else None
+    for view, rows in zip(views, aligned.views, strict=True):
+        if vector is not None and not (kernels or source.catalogued):
+            view = without_label_copies(view, _classes_of(view, rows, vector), notes)
+        if view.shape[1]:
+            _add_view(data, view, rows)
+    if not data.views:
+        raise InputError("every feature repeats the labels. Give data beside them.")
     kept = _handle_absent_samples(data, spec.missing)
     if kernels and any(view.min() < 0 for view in data.views):
         notes.append("The kernels have negative entries; graphs take those as zero.")
-    if labels:
-        _set_labels(data, _merged(labels, aligned.labels)[kept])
+    if vector is not None:
+        _set_labels(data, vector[kept])
     return data
+
+
+def _add_view(data: Dataset, view: Variable, rows: Array) -> None:
+    data.view_names.append(view.name)
+    if data.kernels:
+        data.views.append(_placed_kernel(view, rows))
+        return
+    names = None if view.names_samples else view.columns
+    values, names = with_cells_filled(view.value, view.name, names, data.notes)
+    data.feature_names |= {len(data.views): names} if names else {}
+    data.views.append(arranged(values, rows))
+
+
+def _classes_of(view: Variable, rows: Array, vector: Array) -> Array:
+    """The class of each of the view's own rows."""
+    classes = np.full(view.shape[0], UNLABELLED)
+    is_known = (rows >= 0) & ~is_unlabelled(vector)
+    classes[rows[is_known]] = np.unique(vector[is_known], return_inverse=True)[1]
+    return classes
 
 
 def _part(variable: Variable) -> Part:
@@ -135,19 +164,21 @@ def _handle_absent_samples(data: Dataset, missing: str | None) -> Array:
     return kept
 
 
-def _label_vectors(labels: list[Variable], data: Dataset) -> list[Variable]:
+def _label_vectors(labels: list[Variable], codes: Sequence[str], data: Dataset) -> list[Variable]:
     data.label_name = labels[0].name if labels else None
     try:
-        return [
-            replace(v, value=as_vector(v.name, v.value), rows=v.rows or v.sample_columns)
-            for v in labels
-        ]
+        vectors = [as_vector(v.name, v.value) for v in labels]
     except InputError as error:
         _cannot_score(data, error)
         return []
+    vectors = [labels_without_codes(vector, codes) if codes else vector for vector in vectors]
+    return [
+        replace(v, value=vector, rows=v.rows or v.sample_columns)
+        for v, vector in zip(labels, vectors, strict=True)
+    ]
 
 
-def _merged(labels: list[Variable], orders: list[Array]) -> Array:
+def _merged(labels: list[Variable], orders: list[Array], notes: list[str]) -> Array:
     """One label for each sample, from whichever table has it."""
     vectors = []
     for variable, rows in zip(labels, orders, strict=True):
@@ -166,6 +197,9 @@ def _merged(labels: list[Variable], orders: list[Array]) -> Array:
                 "differ. Name one:" + config_lines(labels=variable.name)
             )
         merged = np.where(is_known, merged, vector)
+    if merged.dtype.kind == "U":
+        merged, note = spelled_alike(np.where(is_unlabelled(merged), "", merged))
+        notes += [f"{labels[0].name}: {note}"] * bool(note)
     return merged
 
 

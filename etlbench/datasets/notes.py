@@ -1,4 +1,4 @@
-"""What reading a data set has to tell its user."""
+"""What reading a data set has to tell its user. A plain note tells of a change to the data."""
 
 import logging
 from collections.abc import Iterable
@@ -10,8 +10,15 @@ class Caution(str):
     """A note of something that may well spoil the result. It is shown as a warning."""
 
 
+class Routine(str):
+    """A note of how a file was read as expected. It is shown only on request."""
+
+
 def show_notes(notes: Iterable[str], prefix: str = "") -> None:
+    levels = {Caution: logging.WARNING, Routine: logging.DEBUG}
     for note in notes:
-        log.log(
-            logging.WARNING if isinstance(note, Caution) else logging.INFO, "%s%s", prefix, note
-        )
+        log.log(levels.get(type(note), logging.INFO), "%s%s", prefix, note)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"

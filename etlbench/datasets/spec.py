@@ -1,17 +1,34 @@
 """What a config or a command line says about its data."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from etlbench.datasets.catalogue.entries import find_entry, lookup
 from etlbench.datasets.images.recipes import is_path
 from etlbench.errors import InputError, reason, suggest
 
 log = logging.getLogger(__name__)
+
+
+def _codes(value: Any) -> list[str]:
+    """From a value, a list, or text with commas between the values."""
+    items = [value] if isinstance(value, str) or not isinstance(value, Iterable) else value
+    parts = (part.strip() for item in items if item is not None for part in str(item).split(","))
+    return sorted({part for part in parts if part})
+
+
+Codes = Annotated[tuple[str, ...], BeforeValidator(_codes)]
 
 
 class DatasetSpec(BaseModel):
@@ -29,6 +46,8 @@ class DatasetSpec(BaseModel):
     label_column: str | None = None
     #: What to do with samples that some view lacks.
     missing: Literal["drop", "mean"] | None = None
+    #: Further values that mean "missing".
+    na_values: Codes = ()
     samples_in: Literal["rows", "columns"] | None = None
     kernels: bool | None = None
     header: bool | None = None

@@ -11,7 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from etlbench.datasets.catalogue.entries import SUITE, catalogue, find_entry, lookup
 from etlbench.datasets.source import Source
-from etlbench.datasets.spec import DatasetSpec
+from etlbench.datasets.spec import Codes, DatasetSpec
 from etlbench.errors import InputError, naming, reason, suggest
 from etlbench.experiment.config import MAX_SEEDS, Config, plain_config
 from etlbench.files.names import is_config
@@ -59,6 +59,7 @@ class _Schema(_Parameters):
     dataset: Annotated[DatasetSpec, BeforeValidator(_name_or_path)]
     edition: str | None = None
     missing: Literal["drop", "mean"] | None = None
+    na_values: Codes = ()
     n_clusters: Count | None = None
     seeds: Annotated[Count, Field(le=MAX_SEEDS)] = 20
     kmeans: Literal["plain", "greedy"] = "plain"
@@ -235,9 +236,12 @@ def _dataset(document: Document, schema: _Schema) -> DatasetSpec:
             entry.choices(edition)
         elif edition:
             raise InputError("`edition` goes with a catalogue name, not with a path. Remove it.")
+    if entry and schema.na_values:
+        raise InputError(f"{document.at('na_values')}: it goes with a path. Remove it.")
     for name in schema.editions:
         with naming(document.at("editions", name)):
             if not entry:
                 raise InputError("`editions` goes with a catalogue name. Remove it.")
             entry.choices(name)
-    return spec.model_copy(update={"edition": edition, "missing": spec.missing or schema.missing})
+    gaps = {key: getattr(spec, key) or getattr(schema, key) for key in ("missing", "na_values")}
+    return spec.model_copy(update={"edition": edition, **gaps})

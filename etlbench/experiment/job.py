@@ -9,7 +9,7 @@ from pickle import PicklingError
 from typing import Any
 
 from etlbench.datasets.dataset import Dataset
-from etlbench.datasets.source import Source
+from etlbench.datasets.source import OWN, Source
 from etlbench.errors import InputError, Refusal
 from etlbench.experiment.config import Config
 from etlbench.experiment.records.record import Choice, Failure, Order, Record, now
@@ -19,6 +19,8 @@ from etlbench.methods.registry import Method
 #: The versions of the code that all runs share. Raising one outdates the stored records: "reading"
 #: when a file may give other views or labels, "scoring" when the orders, k-means or metrics change.
 VERSIONS = {"reading": 2, "scoring": 2}
+#: As "reading", for changes that touch only users' own files and not the catalogue's.
+OWN_FILES_VERSION = 1
 #: The use of a run in the search of `compare --tune`.
 TRIAL = "trial"
 
@@ -82,6 +84,7 @@ class Job:
         protocol = [self.order, self.permutation, self.seeds, self.kmeans, self.n_clusters]
         protocol += [self.starts] if self.starts else []
         protocol += [f"from seed {self.first_seed}"] if self.first_seed else []
+        facts += [f"own files {OWN_FILES_VERSION}"] if source.edition == OWN else []
         text = json.dumps([facts, self.params, protocol, VERSIONS], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 

@@ -13,6 +13,8 @@ from etlbench.datasets.detection.layout import choose
 from etlbench.datasets.detection.names import is_id_list
 from etlbench.datasets.detection.tables import read_tables
 from etlbench.datasets.images.folder import Listing
+from etlbench.datasets.missing_codes import without_codes
+from etlbench.datasets.notes import Routine
 from etlbench.datasets.readers.formats import Contents, read_file
 from etlbench.datasets.readers.variables import Variable, select
 from etlbench.datasets.spec import DatasetSpec
@@ -48,6 +50,8 @@ def collect(
     pictures: Listing | None,
     notes: list[str],
 ) -> Collected:
+    if spec.na_values:
+        own = [without_codes(contents, spec.na_values) for contents in own]
     found = _of_pictures(pictures, spec, notes) if pictures else Collected([], [])
     found.rows_by_convention = all(contents.rows_by_convention for contents in own)
 
@@ -67,7 +71,7 @@ def collect(
             )
             _add_views(contents, views, max(len(own), len(grids)) > 1, spec, found, notes)
         for column in found.labels if not isinstance(spec.labels, str) else []:
-            notes.append(f"{column.name} holds classes: labels, not a feature.")
+            notes.append(Routine(f"{column.name} holds classes: labels, not a feature."))
         with naming(", ".join(map(str, spec.path))):
             found.views = [
                 v for name in spec.views for v in _select(found.views, name)

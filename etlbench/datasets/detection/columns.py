@@ -13,7 +13,9 @@ from etlbench.datasets.detection.labels import (
     has_label_name,
     is_unlabelled,
     names_classes,
+    spelled_alike,
 )
+from etlbench.datasets.notes import Routine
 from etlbench.datasets.readers.cells import MISSING, is_number, is_text, to_number
 from etlbench.datasets.readers.variables import Variable
 from etlbench.errors import InputError, some_of, suggest
@@ -67,9 +69,9 @@ def _note_parts(frame: Frame, notes: list[str]) -> None:
     if grid.is_transposed:
         notes.append(f"{name}: the samples are its columns.")
     elif frame.start and not grid.stated:
-        notes.append(f"{name}: the samples start on line {grid.lines[frame.start]}.")
+        notes.append(Routine(f"{name}: the samples start on line {grid.lines[frame.start]}."))
     for c in (c for c in frame.id_columns if c or not grid.stated):
-        notes.append(f"{name}: column {_title(frame, c)} holds ids, and is not a feature.")
+        notes.append(Routine(f"{name}: column {_title(frame, c)} holds ids, and is not a feature."))
 
 
 def _title(frame: Frame, c: int) -> str:
@@ -129,28 +131,37 @@ def _labels(frame: Frame, c: int) -> Variable:
     return replace(_variable(frame, name, values), title=frame.heading(c))
 
 
+def _is_gap(cell: str, frame: Frame) -> bool:
+    codes = frame.grid.missing_codes
+    return cell.lower() in MISSING - {"none"} or (bool(codes) and to_number(cell, ".") in codes)
+
+
 def _features(frame: Frame, columns: list[int], notes: list[str]) -> Variable | None:
     """The numbers, then a column of 0 and 1 for each category."""
-    name, words, useless = frame.grid.name, {}, []
+    name, words, merged, useless = frame.grid.name, {}, {}, []
     declared = frame.grid.stated.categorical if frame.grid.stated else frozenset()
     for c in (c for c in columns if frame.text_counts[c] or frame.heading(c) in declared):
-        cells = ["" if cell.lower() in MISSING - {"none"} else cell for cell in frame.cells(c)]
+        cells = ["" if _is_gap(cell, frame) else cell for cell in frame.cells(c)]
         distinct = set(cells) - {""}
         has_units = len(distinct) > 10 and all(map(_WITH_UNIT.fullmatch, filter(is_text, distinct)))
         is_numeric = has_units or frame.text_counts[c] <= sum(map(is_number, cells))
         if is_numeric and frame.heading(c) not in declared:
             continue  # numbers with a typing error among them, which `values` names
-        words[c] = np.array(cells)
+        words[c], merged[c] = spelled_alike(np.array(cells))
+        distinct = set(words[c]) - {""}
         is_filled = 2 * cells.count("") <= len(cells)
         if not (is_filled and 1 < len(distinct) <= min(MOST_CATEGORIES, len(cells) / 2)):
             useless.append(c)
     numeric = [c for c in columns if c not in words]
     parts, titles = [frame.grid.values(frame.body, numeric)], [_title(frame, c) for c in numeric]
+    if frame.grid.missing_codes:
+        parts[0][np.isin(parts[0], frame.grid.missing_codes)] = np.nan
     categorical = [c for c in words if c not in useless]
     for c in categorical:
         categories = np.unique(words[c][words[c] != ""])
         parts.append(np.where(words[c][:, None] == "", np.nan, words[c][:, None] == categories))
         titles += [f"{_title(frame, c)}={category}" for category in categories]
+        notes += [f"{name}, column {_title(frame, c)}: {merged[c]}"] * bool(merged[c])
     for kind, chosen in [
         ("text, and were left out", useless),
         ("categories, and were made one-hot", categorical),

@@ -11,7 +11,7 @@ import numpy as np
 from etlbench.datasets.dataset import UNLABELLED
 from etlbench.datasets.notes import Caution
 from etlbench.datasets.readers.cells import MISSING
-from etlbench.errors import InputError
+from etlbench.errors import InputError, some_of
 from etlbench.numerics.linalg.arrays import Array, dense
 
 _WORDS = r"y|gt|gnd|truth|(true|ground)_?(labels?|truth)|labels?|class(es)?|targets?|category"
@@ -86,6 +86,28 @@ def as_vector(name: str, value: Any) -> Array:
     return vector
 
 
+def spelled_alike(words: Array) -> tuple[Array, str]:
+    """Those that differ only in case, spacing or Unicode form, in their commonest spelling.
+
+    A note comes with them, or "". Case is kept where it carries the meaning: in genotypes such as
+    AA, Aa and aa, and in an alphabet.
+    """
+    counts = Counter(words.tolist())
+    bare = {word: "".join(unicodedata.normalize("NFKC", word).split()) for word in counts if word}
+    folded = {word: key.casefold() for word, key in bare.items()}
+    is_alphabet = len(bare) >= 10 and max(map(len, bare)) == 1
+    is_genotype = len(set(folded.values())) == 1 and max(map(len, bare.values())) <= 3
+    keys = bare if is_alphabet or is_genotype else folded
+    ranked = sorted(keys, key=lambda word: (counts[word], word))
+    commonest = {keys[word]: word for word in ranked}
+    changed = {word: commonest[key] for word, key in keys.items() if commonest[key] != word}
+    if not changed:
+        return words, ""
+    pairs = some_of([f"'{word}' as '{usual}'" for word, usual in sorted(changed.items())], 3)
+    note = f"names that differ only in case, spacing or Unicode form count as one: {pairs}."
+    return np.array([changed.get(word, word) for word in words.tolist()]), note
+
+
 def is_unlabelled(vector: Array) -> Array:
     if vector.dtype.kind == "U":
         return np.isin(np.strings.lower(vector), [*_NO_LABEL])
@@ -108,7 +130,7 @@ def decode(name: str, vector: Array) -> tuple[Array, list[str]]:
 
 def label_warnings(name: str, class_names: list[str]) -> Iterator[str]:
     """Warnings of classes that are probably none: misspellings, and a code for "no label"."""
-    folded = [spelling.casefold().rstrip(".") for spelling in class_names]
+    folded = [spelling.rstrip(".") for spelling in class_names]
     counts = Counter(folded)
     if alike := [own for own, key in zip(class_names, folded, strict=True) if counts[key] > 1]:
         yield f"These count as different classes: {', '.join(alike[:10])}."
@@ -118,7 +140,7 @@ def label_warnings(name: str, class_names: list[str]) -> Iterator[str]:
     if len(codes) == 1 and len(others) == len(class_names) - 1 and not others <= {"0", "1"}:
         yield Caution(
             f"{name} has {codes[0]} beside classes that are not negative, and it counts as one "
-            'more. If it means "no label", make it NaN or leave the cell empty.'
+            f'more. If it means "no label", add --na-values {codes[0]}.'
         )
 
 

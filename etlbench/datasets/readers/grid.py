@@ -70,6 +70,8 @@ class Grid:
     decimal: str | None = None
     is_transposed: bool = False
     stated: Stated | None = None
+    #: The numbers that the user says stand for a missing value.
+    missing_codes: tuple[float, ...] = ()
 
     @classmethod
     def of(

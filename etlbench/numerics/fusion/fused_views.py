@@ -116,7 +116,9 @@ def _by_own_structure(
     if not has_structure.any():
         return weights
     if agreement.is_related.any():
-        confirmed = np.clip(agreement.best / STRONG_AGREEMENT, 0, 1) ** SHARPNESS * agreement.is_related
+        confirmed = (
+            np.clip(agreement.best / STRONG_AGREEMENT, 0, 1) ** SHARPNESS * agreement.is_related
+        )
         capped = confirmed * np.minimum(weights, weights[has_structure].max() or np.inf)
         return np.where(has_structure, weights, capped)
     if not shared.any():
