@@ -11,6 +11,7 @@ from benchmarks import (
     later,
     matlab,
     methods,
+    noise,
     page,
     pictures,
     reading,
@@ -19,6 +20,7 @@ from benchmarks import (
     self_representation,
     settling,
     solver,
+    tables,
     unseen,
 )
 from etlbench.runtime.machine import cpu_name, versions
@@ -41,6 +43,8 @@ PARTS = {
         later,
         matlab,
         unseen,
+        tables,
+        noise,
         page,
     )
 }

@@ -65,7 +65,7 @@ def measure() -> Iterator[Result]:
     unseen = [value for (name, _), value in nmi.items() if name not in BUILT_IN["auto"].designed_on]
     detail = f"{fmean(unseen):.3f} on the {len(unseen)} data sets that were left out"
     suite = fmean(value for (_, edition), value in nmi.items() if edition == "suite")
-    yield Result("auto's mean NMI on the suite", suite, 0.65, "", detail, at_least=True)
+    yield Result("auto's mean NMI on the suite", suite, 0.701, "", detail, at_least=True)
     sure, unsure = np.nanmean(purities, axis=0)
     yield Result(
         "Samples of confidence ≥ 0.9 in their main class",
@@ -91,10 +91,9 @@ def _run(name: str, edition: str) -> Run:
     start = perf_counter()
     model = make_estimator("auto", n_clusters=count, random_state=0).fit(views)
     fitted = perf_counter()
-    found = diagnose(views, False, model, model.labels_, count)
+    found = diagnose(views, False, model, model.labels_)
     detail = f"fit {fitted - start:.1f} s, diagnostics {perf_counter() - fitted:.1f} s, "
-    detail += f"stability {found.stability.whole:.2f} ({found.stability.of_null:.2f} for noise), "
-    detail += f"{len(found.warnings)} warnings"
+    detail += f"separation {found.separation.ratio:.2f} ({found.separation.needed:.2f} needed)"
     partitions = kmeans_for_seeds(model.embedding_, count, range(5), model.kmeans_starts, False)
     main_class = np.array([np.bincount(labels[model.labels_ == c]).argmax() for c in range(count)])
     is_main = main_class[model.labels_] == labels

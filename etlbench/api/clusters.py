@@ -12,6 +12,8 @@ from etlbench.api.inputs import open_one
 from etlbench.api.manners import public
 from etlbench.clustering import fit, output, tables
 from etlbench.clustering.page import cluster_page
+from etlbench.clustering.transforms import Choices, transform_notes
+from etlbench.datasets.notes import Caution, show_notes
 from etlbench.errors import InputError
 from etlbench.files.atomic import write_text
 from etlbench.fitting.objects import as_methods, stated_by
@@ -29,6 +31,7 @@ class Clusters:
         self.confidence = pd.Series(result.diagnostics.confidence, index, name="confidence")
         self.n_clusters = len(result.sizes)
         self.scores = tables.scores(result)
+        self.notes = [*map(str, data.notes), *transform_notes(data, result.transforms)]
         self.warnings = [*map(str, result.warnings)]
 
     def to_dict(self) -> dict[str, Any]:
@@ -66,6 +69,7 @@ def cluster(
     labels: Any = None,
     method: Any = None,
     seed: Annotated[int, Field(ge=0, lt=2**32)] | None = None,
+    preprocess: Choices | None = None,
     progress: bool = False,
     data_dir: Path | str | None = None,
     **options: Any,
@@ -84,19 +88,22 @@ def cluster(
         An estimator's own `n_clusters` and `random_state` count where none is given here.
     seed : int, default=0
         Seeds k-means, and a random method.
+    preprocess : str or dict, optional
+        "none", "l2", "zscore", "log", "counts" or "detect": for all views, or by a view's name. By
+        default `auto` and `knn` detect raw counts and skewed values.
     progress : bool, default=False
         Whether to show a progress bar.
     data_dir : path, optional
         Where to look first for a named data set.
     **options
-        Those of `load_dataset`.
+        Those of `load_dataset`, such as `na_values` and `missing`.
 
     Returns
     -------
     Clusters
         `labels` and `confidence` are Series by sample id. `scores` is a dict, empty without
-        labels, and `warnings` a list of sentences. It also has `n_clusters`, `to_dict()` and
-        `to_html(path)`.
+        labels, and `warnings` a list of sentences; `notes` say how the data was read and
+        transformed. It also has `n_clusters`, `to_dict()` and `to_html(path)`.
 
     Examples
     --------
@@ -117,4 +124,7 @@ def cluster(
     setting = fit.choose_setting(named, configured, ())
     own = stated_by(method)
     seed = own.get("random_state", 0) if seed is None else seed
-    return Clusters(fit.cluster(source, setting, n_clusters or own.get("n_clusters"), seed))
+    n_clusters = n_clusters or own.get("n_clusters")
+    result = fit.cluster(source, setting, n_clusters, seed, preprocess or ())
+    show_notes(map(Caution, result.warnings))
+    return Clusters(result)

@@ -1,3 +1,4 @@
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,13 @@ from etlbench.cli import options
 @click.option(
     "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="The seed of k-means."
 )
+@click.option(
+    "--preprocess",
+    multiple=True,
+    metavar="[VIEW=]NAME",
+    help="none, l2, zscore, log, counts or detect, for all views or for one. Repeatable.  "
+    "[default: detect, for auto and knn]",
+)
 @options.layout
 @options.data_dir
 @click.option(
@@ -29,6 +37,7 @@ from etlbench.cli import options
     show_default=True,
     help="The CSV file to write. The other files go beside it.",
 )
+@click.option("--verbose", "-v", is_flag=True, help="Say everything about how the data was read.")
 @options.as_json
 def cluster(
     files: tuple[str, ...],
@@ -36,6 +45,8 @@ def cluster(
     method: str | None,
     assignments: tuple[str, ...],
     seed: int,
+    preprocess: tuple[str, ...],
+    verbose: bool,
     data_dir: Path | None,
     out: Path,
     as_json: bool,
@@ -53,14 +64,17 @@ def cluster(
     """
     from etlbench.api.inputs import open_one
     from etlbench.clustering import fit, output
+    from etlbench.datasets.notes import Caution, show_notes
     from etlbench.methods.registry import find_method
 
+    if verbose:
+        logging.getLogger("etlbench").setLevel(logging.DEBUG)
     named = find_method(method) if method else None
     source, configured = open_one(files, layout, data_dir)
     setting = fit.choose_setting(named, configured, assignments)
     outputs = output.plan_outputs(out, source, files)
     try:
-        result = fit.cluster(source, setting, n_clusters, seed)
+        result = fit.cluster(source, setting, n_clusters, seed, preprocess)
     except fit.ClusteringFailed as error:
         raise click.ClickException(str(error)) from None
     output.write(result, outputs)
@@ -68,3 +82,4 @@ def cluster(
         options.print_json(output.as_json(result, outputs))
     else:
         click.echo(output.describe(result, outputs))
+    show_notes(map(Caution, result.warnings))

@@ -6,22 +6,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etlbench.clustering.layout import force_layout
-from etlbench.clustering.stability import Stability, sample_by_cluster, stability
+from etlbench.clustering.separation import Separation, separation
+from etlbench.clustering.stability import first_of_each, stability
 from etlbench.methods.auto import Auto
 from etlbench.methods.families.neighbour import NeighbourClusterer, UniqueSamples
-from etlbench.numerics.fusion.candidates import has_tiny_cluster
 from etlbench.numerics.fusion.coordinates import principal_coordinates
+from etlbench.numerics.fusion.dependence import shared_variance
 from etlbench.numerics.fusion.fused_views import Fusion, fuse
 from etlbench.numerics.graph.neighbours import nearest_neighbours
 from etlbench.numerics.linalg.arrays import Array, dense, indicator
 from etlbench.views import Views, is_constant
 
-#: About this many samples are on the map, and this many judge the stability, to keep both quick.
+#: About this many samples are on the map, and this many judge stability and separation.
 MAPPED, RESAMPLED = 2000, 400
 #: Each cluster gives at least this many of them, even if that is more than its share.
 AT_LEAST = 10
-#: A partition of three clusters or more is degenerate if one holds this share of the samples.
-GIANT = 0.9
 
 
 class ViewFacts(NamedTuple):
@@ -29,6 +28,8 @@ class ViewFacts(NamedTuple):
     weight: float | None
     #: How far its own neighbours are in the same cluster: 0 by chance, 1 always.
     agreement: float | None
+    #: Whether it agrees with some other view beyond chance.
+    is_related: bool
 
 
 @dataclass
@@ -38,48 +39,59 @@ class Diagnostics:
     #: The rows on the map, and their places.
     mapped: Array
     places: Array
-    #: None for a single cluster.
-    stability: Stability | None
+    #: For each cluster. This and the next are None for a single cluster.
+    stability: Array | None
+    separation: Separation | None
     views: list[ViewFacts]
-    warnings: list[str]
 
 
-def diagnose(
-    views: Views, is_kernel: bool, estimator: Any, clusters: Array, asked: int
-) -> Diagnostics:
+def diagnose(views: Views, is_kernel: bool, estimator: Any, clusters: Array) -> Diagnostics:
     labels = np.unique(clusters, return_inverse=True)[1]
-    count, mapped = labels.max() + 1, _some(labels, MAPPED)
-    # The fusion holds only unique samples. `place` is each mapped row's index among them.
-    if isinstance(estimator, Auto):
-        fusion, used = estimator.fusion_, [*range(len(views))]
-        graph, place = estimator.affinity_matrix_, estimator.copy_of_[mapped]
-    elif isinstance(estimator, NeighbourClusterer):
-        fusion, samples, used = fuse_rows(views, mapped, is_kernel, count)
-        graph, place = estimator.affinity_matrix_, samples.copy_of
+    count = labels.max() + 1
+    # The fusion holds only unique samples, sorted by a hash. `place` is each mapped row's index
+    # among them. Every subsample follows that order, so that the order of the rows changes nothing.
+    if isinstance(estimator, NeighbourClusterer):
+        graph, copy_of = estimator.affinity_matrix_, estimator.copy_of_
     else:
         fusion, samples, used = fuse_rows(views, np.arange(len(labels)), is_kernel, count)
-        graph, place = samples.with_copies(fusion.graph), samples.copy_of[mapped]
+        graph, copy_of = samples.with_copies(fusion.graph), samples.copy_of
+    mapped = _some(labels, MAPPED, np.argsort(copy_of, kind="stable"))
+    place = copy_of[mapped]
+    if isinstance(estimator, Auto):
+        fusion, used = estimator.fusion_, [*range(len(views))]
+    elif isinstance(estimator, NeighbourClusterer):
+        fusion, samples, used = fuse_rows(views, mapped, is_kernel, count)
+        place = samples.copy_of
     kept, firsts, copy_of = np.unique(place, return_index=True, return_inverse=True)
     fusion, rows = fusion.among(kept, count), mapped[firsts]
-
     own = np.unique(labels[rows], return_inverse=True)[1]
-    stable = None
+
+    def are_independent() -> bool:
+        parts = (views[v][rows[~views.absent[v, rows]]] for v in used)
+        is_linked = is_kernel or (len(used) > 1 and fusion.agreement.is_related.any())
+        return not (is_linked or any(shared_variance(part) != 0 for part in parts))
+
+    stable = separated = None
     if own.max() + 1 == count > 1:  # a cluster may hold only copies of samples in others
-        some = _some(own, RESAMPLED)
-        stable = stability(fusion.among(some, count), own[some])
+        some = _some(own, max(RESAMPLED, AT_LEAST * count), np.arange(len(own)))
+        stable = stability(part := fusion.among(some, count), own[some])
+        separated = separation(part, count, are_independent) if len(some) > 2 * count else None
     agreements = {
         v: _agreement(points[has], own[has], count)
         for v, points in zip(used, fusion.coordinates, strict=True)
         if (has := ~views.absent[v, rows]).any()
     }
-    weights = _weights(estimator, len(views))
+    related = dict(zip(used, fusion.agreement.is_related | (len(used) == 1), strict=True))
     return Diagnostics(
         _confidence(graph, labels),
         mapped,
         force_layout(fusion.graph, principal_coordinates(fusion.concatenated(), 2))[copy_of],
         stable,
-        [ViewFacts(weight, agreements.get(v)) for v, weight in enumerate(weights)],
-        _warnings(labels, asked, stable),
+        separated,
+        [
+            ViewFacts(weight, agreements.get(v), bool(related.get(v, True)))
+            for v, weight in enumerate(_weights(estimator, len(views)))
+        ],
     )
 
 
@@ -96,10 +108,11 @@ def fuse_rows(
     return fuse(samples.parts, samples.present, n_clusters, is_kernel, by_tendency), samples, used
 
 
-def _some(labels: Array, about: int) -> Array:
-    sizes = np.ceil(np.bincount(labels) * about / len(labels)).astype(int)
+def _some(labels: Array, about: int, order: Array) -> Array:
+    """The first rows in `order`, and a few more of the clusters that those miss."""
+    sizes = np.bincount(labels[order[:about]], minlength=labels.max() + 1)
     least = max(min(AT_LEAST, 2 * about // len(sizes)), 2)
-    return sample_by_cluster(labels, np.maximum(sizes, least), np.random.default_rng(0))
+    return first_of_each(labels, np.maximum(sizes, least), order)
 
 
 def _confidence(graph: Any, labels: Array) -> Array:
@@ -123,22 +136,3 @@ def _weights(estimator: Any, n_views: int) -> list[float | None]:
         return [None] * n_views
     weights = estimator.view_weights_ if isinstance(estimator, Auto) else estimator.view_trust_
     return (weights / weights.sum()).tolist()
-
-
-def _warnings(labels: Array, asked: int, stable: Stability | None) -> list[str]:
-    sizes, found = np.bincount(labels), []
-    if len(sizes) < asked:
-        found.append(f"Only {len(sizes)} of the {asked} clusters have samples.")
-    is_giant = sizes.max() > GIANT * len(labels) and len(sizes) > 2
-    if is_giant or has_tiny_cluster(labels, len(sizes)) or 1 == sizes.min() < sizes.mean() / 2:
-        found.append(
-            f"The partition may be degenerate: its largest cluster has {sizes.max()} samples and "
-            f"its smallest {sizes.min()}. Look for outliers, or try another -k."
-        )
-    if stable and stable.is_like_null:
-        found.append(
-            "These clusters are no more stable than those found in noise (stability "
-            f"{stable.whole:.2f}, against {stable.of_null:.2f}). The data may have none, or "
-            "another number of them."
-        )
-    return found

@@ -1,13 +1,12 @@
 """The features that set each cluster apart."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from etlbench.datasets.dataset import Dataset
+from etlbench.clustering.fit import Clustering
+from etlbench.datasets.preprocessing import equal_totals
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense, indicator, largest_entry
-from etlbench.views import absent_rows
 
 SHOWN = 6
 #: In standard deviations. A smaller difference sets nothing apart.
@@ -19,43 +18,62 @@ class Contrast(NamedTuple):
 
     view: str
     feature: str
-    #: Its means in the cluster and in the others.
+    #: Its means in the cluster and in the others, in the user's units.
     inside: float
     outside: float
-    #: Their difference, in the feature's standard deviations.
+    #: Their difference after any transform, in the feature's standard deviations.
     effect: float
+    #: Every cluster's mean, in standard deviations from the mean of all.
+    profile: tuple[float, ...]
 
 
-def distinguishing_features(data: Dataset, clusters: Array) -> list[list[Contrast]]:
+def distinguishing_features(result: Clustering) -> list[list[Contrast]]:
     """For each cluster that has samples, the largest effects over all views."""
-    labels = np.unique(clusters, return_inverse=True)[1]
+    data, labels = result.data, np.unique(result.clusters, return_inverse=True)[1]
     found: list[list[Contrast]] = [[] for _ in range(labels.max() + 1)]
-    for v, (name, view) in enumerate(zip(data.view_names, data.views, strict=True)):
-        present = ~absent_rows(view)
-        features = data.feature_names.get(v)
-        view = view if present.all() else view[present]
-        for own, means in zip(found, _contrasts(view, labels[present], len(found)), strict=True):
+    if result.source.pictures or data.kernels:
+        return found
+    for v, name in enumerate(data.view_names):
+        present, features = ~result.views.absent[v], data.feature_names.get(v)
+        raw, view = (
+            own if present.all() else own[present] for own in (data.views[v], result.views[v])
+        )
+        sizes = np.bincount(labels[present], minlength=len(found))
+        members = indicator(labels[present], len(found))
+        inside, outside = _means(view, members, sizes)
+        stds = _stds(view)
+        effects = (inside - outside) / stds * ((sizes > 0) & (sizes < sizes.sum()))[:, None]
+        profiles = effects * (1 - sizes / sizes.sum())[:, None]
+        if result.transforms[v].name == "counts":  # raw means would show the samples' totals
+            raw = equal_totals(raw)
+        inside, outside = (inside, outside) if raw is view else _means(raw, members, sizes)
+        for own, *means in zip(found, inside, outside, effects, strict=True):
             for c in np.argsort(-abs(means[2]), kind="stable")[:SHOWN]:
                 feature = features[c] if features else f"feature {c + 1}"
-                own.append(Contrast(name, feature, *means[:, c].tolist()))
+                here, others, effect = (float(part[c]) for part in means)
+                own.append(Contrast(name, feature, here, others, effect, tuple(profiles[:, c])))
     ranked = (sorted(own, key=lambda contrast: -abs(contrast.effect))[:SHOWN] for own in found)
     return [
         [contrast for contrast in own if abs(contrast.effect) >= LEAST_EFFECT] for own in ranked
     ]
 
 
-def _contrasts(view: Matrix, labels: Array, count: int) -> Iterator[Array]:
-    """For each cluster, [inside / outside / effect, feature]."""
-    n, members, unit = len(labels), indicator(labels, count), largest_entry(view) or 1
-    sums, mean = members.T @ view, view.mean(axis=0)
+def _means(view: Matrix, members: Matrix, sizes: Array) -> tuple[Array, Array]:
+    """[cluster, feature]: in each cluster, and outside it."""
+    sums, sizes = dense(members.T @ view), sizes[:, None]
+    inside = sums / np.maximum(sizes, 1)
+    outside = (sums.sum(axis=0) - sums) / np.maximum(sizes.sum() - sizes, 1)
+    outside[abs(outside) < 1e-12 * abs(inside)] = 0
+    return inside, outside
+
+
+def _stds(view: Matrix) -> Array:
+    """Infinite for a constant feature, which then has no effect."""
+    unit = largest_entry(view) or 1
     if isinstance(view, np.ndarray):
         stds = np.where(np.ptp(view, axis=0) > 0, (view / unit).std(axis=0), 0)
     else:
-        stds = np.sqrt(np.maximum((view / unit).power(2).mean(axis=0) - (mean / unit) ** 2, 0))
-        stds[stds < 1e-7 * abs(mean / unit)] = 0
-    for cluster, size in enumerate(np.bincount(labels, minlength=count)):
-        own = dense(sums[[cluster]])[0]
-        inside, outside = own / max(size, 1), (n * mean - own) / max(n - size, 1)
-        outside[abs(outside) < 1e-12 * abs(inside)] = 0
-        effects = (inside - outside) / unit / np.where(stds > 0, stds, np.inf)
-        yield np.array([inside, outside, effects * (0 < size < n)])
+        mean = view.mean(axis=0) / unit
+        stds = np.sqrt(np.maximum((view / unit).power(2).mean(axis=0) - mean**2, 0))
+        stds[stds < 1e-7 * abs(mean)] = 0
+    return np.where(stds > 0, stds * unit, np.inf)

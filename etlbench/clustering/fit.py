@@ -7,18 +7,27 @@ from functools import partial
 
 import numpy as np
 
+from etlbench.clustering.cautions import cautions
 from etlbench.clustering.choose_k import PROVISIONAL, Proposal, propose
 from etlbench.clustering.diagnostics import Diagnostics, diagnose, fuse_rows
+from etlbench.clustering.transforms import (
+    DETECT,
+    Choices,
+    Transform,
+    parse_choices,
+    transform_notes,
+    transform_views,
+)
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.loading import load
-from etlbench.datasets.notes import show_notes
-from etlbench.datasets.preprocessing import preprocessed
+from etlbench.datasets.notes import Caution, show_notes
 from etlbench.datasets.source import Source
+from etlbench.datasets.summary import summary_line
 from etlbench.errors import Crash, InputError, is_refusal, naming
-from etlbench.fitting.fit import checked_views, fit, suited
+from etlbench.fitting.fit import Fit, checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
-from etlbench.fitting.setting import Setting, apply_assignments, setting_of
+from etlbench.fitting.setting import PREPROCESS, Setting, apply_assignments, setting_of
 from etlbench.methods.registry import FOR_OWN_DATA, Method, find_among
 from etlbench.numerics.fusion.candidates import Candidate
 from etlbench.numerics.linalg.arrays import Array
@@ -30,10 +39,6 @@ log = logging.getLogger(__name__)
 KMEANS_STARTS = 20
 #: The number of clusters is judged on at most this many samples.
 COUNTED = 5000
-_WEAK_EVIDENCE = {
-    "weak": "The evidence for {} clusters is weak. Look at the runners-up, and set -k if you can.",
-    "none": "No number of clusters fits the data much better than it fits noise, so {} is a guess.",
-}
 
 
 class ClusteringFailed(InputError):
@@ -45,6 +50,9 @@ class Clustering:
     source: Source
     data: Dataset
     setting: Setting
+    #: As the method got them, and what was done to each.
+    views: Views
+    transforms: list[Transform]
     #: Each sample's cluster, from 0, in the input's order.
     clusters: Array
     diagnostics: Diagnostics
@@ -73,37 +81,68 @@ def choose_setting(
     return setting_of(method, settings)
 
 
-def cluster(source: Source, setting: Setting, n_clusters: int | None, seed: int) -> Clustering:
+def cluster(
+    source: Source, setting: Setting, n_clusters: int | None, seed: int, preprocess: Choices = ()
+) -> Clustering:
+    """The caller shows the result's warnings. Only if there is no result are they shown here."""
     data = load(source)
-    show_notes(data.notes)
-    where, views = source.where, checked_views(data, n_clusters or 1, source.lone_file)
-    setting = suited(setting, data, where)
+    log.info("%s", summary_line(data))
+    show_notes(note for note in data.notes if not isinstance(note, Caution))
+    warnings: list[str] = [str(note) for note in data.notes if isinstance(note, Caution)]
+    try:
+        return _cluster(source, data, setting, n_clusters, seed, preprocess, warnings)
+    except InputError:
+        show_notes(map(Caution, warnings))
+        raise
+
+
+def _cluster(
+    source: Source,
+    data: Dataset,
+    setting: Setting,
+    n_clusters: int | None,
+    seed: int,
+    preprocess: Choices,
+    warnings: list[str],
+) -> Clustering:
+    views = checked_views(data, n_clusters or 1, source.lone_file)
+    setting = suited(setting, data, source.where)
+    # Other methods get the values as they are: they may expect raw counts.
+    detects = setting.method.base in FOR_OWN_DATA and PREPROCESS not in setting.given
+    usual = DETECT if detects and not source.pictures else setting.preprocess
+    choices = [choice or usual for choice in parse_choices(preprocess, data.view_names)]
     with naming(source.lone_file):
-        views = preprocessed(views, setting.preprocess)
-    label = setting.label
+        views, transforms = transform_views(data, views, choices)
+    show_notes(transform_notes(data, transforms))
     if getattr(setting.estimator_class, "order_dependent", False):
-        log.warning(
-            "%s depends on the order of the samples: it draws neighbouring rows into one cluster. "
-            "On data that is not sorted by class, the default method, auto, usually does better.",
-            label,
+        warnings.append(
+            f"{setting.label} depends on the order of the samples: it draws neighbouring rows into "
+            "one cluster. On data that is not sorted by class, the default method, auto, usually "
+            "does better."
         )
-    if getattr(setting.estimator_class, "single_view", False) and not setting.params["view"]:
-        log.info(
-            "%s uses the first view alone; --set %s.view=N picks another.",
-            label,
-            setting.method.base_name,
-        )
-    proposal, warnings = None, []
-    if not n_clusters:
-        proposal = propose_count(views, data.kernels, where)
-        n_clusters = proposal.counts[0].k
-        warnings += (
-            [_WEAK_EVIDENCE[proposal.evidence].format(n_clusters)]
-            if proposal.evidence in _WEAK_EVIDENCE
-            else []
-        )
+    proposal = None if n_clusters else propose_count(views, data.kernels, source.where)
+    n_clusters = proposal.counts[0].k if proposal else n_clusters or 1
     if problem := memory_problem(setting, data, n_clusters):
-        raise ClusteringFailed(f"{label} cannot cluster {where}: {problem}")
+        raise ClusteringFailed(f"{setting.label} cannot cluster {source.where}: {problem}")
+    fitted, clusters = _fit(setting, views, n_clusters, seed, source.where)
+    found = diagnose(views, data.kernels, fitted.estimator, clusters)
+    warnings += [
+        *fitted.warnings,
+        *cautions(clusters, n_clusters, proposal, found, data.view_names),
+    ]
+    candidates = getattr(fitted.estimator, "candidates_", []) if setting.is_built_in else []
+    return Clustering(
+        source, data, setting, views, transforms, clusters, found, proposal, candidates, warnings
+    )
+
+
+def _fit(
+    setting: Setting, views: Views, n_clusters: int, seed: int, where: str
+) -> tuple[Fit, Array]:
+    label = setting.label
+    if getattr(setting.estimator_class, "single_view", False) and not setting.params["view"]:
+        name = setting.method.base_name
+        log.info("%s uses the first view alone; --set %s.view=N picks another.", label, name)
     try:
         with Progress(1) as progress, progress.watching(label):
             fitted = fit(setting, views, n_clusters, range(seed, seed + 1))
@@ -116,17 +155,7 @@ def cluster(source: Source, setting: Setting, n_clusters: int | None, seed: int)
         raise ClusteringFailed(f"{where}: {' '.join(fitted.warnings)}")
     if setting.is_built_in and isinstance(setting.params.get("lambda"), str):
         log.info("Took λ = %.3g, from the number of samples.", fitted.estimator.lam_)
-    for name, reliability in zip(
-        data.view_names, getattr(fitted.estimator, "view_trust_", []), strict=False
-    ):
-        if reliability < 0.5:
-            log.info("View %s looks unrelated to the rest, so it counts for little.", name)
-    found = diagnose(views, data.kernels, fitted.estimator, clusters, n_clusters)
-    warnings += fitted.warnings + found.warnings
-    for message in warnings:
-        log.warning("%s", message)
-    candidates = getattr(fitted.estimator, "candidates_", []) if setting.is_built_in else []
-    return Clustering(source, data, setting, clusters, found, proposal, candidates, warnings)
+    return fitted, clusters
 
 
 def propose_count(views: Views, is_kernel: bool, where: str) -> Proposal:

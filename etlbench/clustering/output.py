@@ -44,7 +44,6 @@ def _write_by_id(result: Clustering, path: Path) -> None:
         confidence = (f"{value:.3f}" for value in result.diagnostics.confidence)
         rows = zip(ids, result.clusters, confidence, strict=True)
         write_text(path, csv_text([("id", "cluster", "confidence"), *rows]))
-        log.info("Wrote %s, which has each sample's id, cluster and confidence.", path)
     elif path.is_file() and b"id,cluster" in path.read_bytes()[:13]:
         path.unlink()
         log.info("Removed %s, which held an earlier run's clusters: this data has no ids.", path)
@@ -57,7 +56,8 @@ def as_json(result: Clustering, outputs: Outputs) -> dict[str, Any]:
 def facts(result: Clustering) -> dict[str, Any]:
     data, stability, proposal = result.data, result.diagnostics.stability, result.proposal
     counts = proposal.counts if proposal else []
-    views = zip(data.view_names, result.diagnostics.views, strict=True)
+    separation = result.diagnostics.separation
+    views = zip(data.view_names, result.diagnostics.views, result.transforms, strict=True)
     return tables.scores(result) | {
         "method": result.setting.method.base_name,
         "label": result.setting.label,
@@ -65,8 +65,11 @@ def facts(result: Clustering) -> dict[str, Any]:
         "n_clusters": len(result.sizes),
         "sizes": result.sizes,
         "missing": data.missing,
-        "stability": stability.clusters.tolist() if stability else None,
-        "views": [{"name": name, **own._asdict()} for name, own in views],
+        "stability": None if stability is None else stability.tolist(),
+        "separation": separation and separation.ratio,
+        "views": [
+            {"name": name, **own._asdict(), "preprocess": done.name} for name, own, done in views
+        ],
         "candidates": [candidate._asdict() for candidate in result.candidates],
         "counts": [dict(zip(("k", "lead", "gap"), count, strict=True)) for count in counts],
         "evidence": proposal.evidence if proposal else None,
@@ -76,11 +79,15 @@ def facts(result: Clustering) -> dict[str, Any]:
 
 def describe(result: Clustering, outputs: Outputs) -> str:
     sizes = ", ".join(map(str, result.sizes))
+    beside = f" and {outputs.by_id}" * bool(outputs.page and result.data.ids)
+    log.debug("%s", tables.choice(result) or f"The method is {result.setting.label}.")
     lines = [
-        tables.choice(result),
-        f"Wrote {outputs.labels}: {result.data.n_samples} samples in clusters of {sizes}.",
+        f"Wrote {outputs.labels}{beside}: {result.data.n_samples} samples in clusters of {sizes}.",
         tables.against_labels(result),
         f"Open {outputs.page} to see them." if outputs.page else None,
     ]
-    counts = [as_text(tables.count_table(result.proposal))] if result.proposal else []
-    return "\n".join([*counts, *(wrapped(line, UNLIMITED) for line in lines if line)])
+    if proposal := result.proposal:
+        log.debug("%s", as_text(table := tables.count_table(proposal)))
+        others = ", ".join(str(count.k) for count in proposal.counts[1:])
+        lines.insert(0, f"{table.title}." + f" Runners-up: {others}." * bool(others))
+    return "\n".join(wrapped(line, UNLIMITED) for line in lines if line)

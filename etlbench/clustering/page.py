@@ -1,102 +1,149 @@
 """One self-contained page about a user's clusters."""
 
 import base64
-import colorsys
 import io
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
-from etlbench.clustering import tables
+from etlbench.clustering import answer, drawing, tables
+from etlbench.clustering.answer import UNSURE
 from etlbench.clustering.features import Contrast, distinguishing_features
 from etlbench.clustering.fit import Clustering
+from etlbench.clustering.transforms import transform_notes
+from etlbench.datasets.notes import Caution
 from etlbench.errors import some_of
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.report.render.html import render
 from etlbench.runtime.threads import thread_map
 
-#: Okabe and Ito's first, which colour-blind readers can tell apart.
-COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#7F3C8D", "#555555"]
-COLOURS += ["#8C564B", "#A6B800", "#17306B", "#E7298A"]
-MAP_SIDE = 600
-UNSURE = 0.6
 #: For each cluster, and at most on the page.
 THUMBNAILS, ALL_THUMBNAILS = 8, 400
+#: With more clusters or classes than this, they are not listed at the top or under the map.
+LISTED = 20
+#: The heat map takes as many of each cluster's features as fit in about this many rows.
+HEAT_MAP_ROWS = 30
 
 
 def cluster_page(result: Clustering) -> str:
-    data, diagnostics, pictures = result.data, result.diagnostics, result.source.pictures
-    found = np.unique(result.clusters)
-    has_features = not (pictures or data.kernels)
-    by_cluster = (
-        distinguishing_features(data, result.clusters) if has_features else [[] for _ in found]
-    )
+    data, mapped = result.data, result.diagnostics.mapped
     names = data.ids or [f"sample {row + 1}" for row in range(data.n_samples)]
-    files = {} if not pictures else dict(zip(pictures.ids, pictures.paths, strict=True))
-    places = (
-        diagnostics.places - (diagnostics.places.min(axis=0) + diagnostics.places.max(axis=0)) / 2
+    places, contrasts = (
+        drawing.on_the_map(result.diagnostics.places),
+        distinguishing_features(result),
     )
-    places = (MAP_SIDE / 2 * (1 + places / (abs(places).max() or 1))).round(1)
-
-    def card(place: int, cluster: int, own: list[Contrast]) -> dict[str, Any]:
-        members = np.flatnonzero(result.clusters == cluster)
-        is_own = result.clusters[diagnostics.mapped] == cluster
-        centre = _most_central(places[is_own])
-        # Of the surest, those that lie nearest the cluster's middle on the map.
-        apart = np.linalg.norm(places[is_own] - centre, axis=1)
-        rows = diagnostics.mapped[is_own]
-        typical = rows[np.lexsort((apart, -diagnostics.confidence[rows].round(1)))]
-        shown = [names[row] for row in typical[: min(THUMBNAILS, ALL_THUMBNAILS // len(found) + 1)]]
-        remarks = ["No feature sets it apart."] * (has_features and not own)
-        remarks += [] if pictures else [f"Typical: {', '.join(shown[:4])}."]
-        doubtful = members[diagnostics.confidence[members] < UNSURE]
-        remarks += [f"Unsure: {some_of([names[row] for row in doubtful], 3)}."] * bool(
-            len(doubtful)
+    cards = [
+        _card(result, names, places, cluster, own) | {"colour": drawing.colour(place)}
+        for place, (cluster, own) in enumerate(
+            zip(np.unique(result.clusters), contrasts, strict=True)
         )
-        paths = [pictures.folder / files[name] for name in shown] if pictures else []
-        return {
-            "cluster": cluster,
-            "size": len(members),
-            "colour": _colour(place),
-            "centre": centre.tolist(),
-            "points": [
-                (x, y, diagnostics.confidence[row] >= UNSURE, _point_title(result, names[row], row))
-                for row, (x, y) in zip(rows, places[is_own].tolist(), strict=True)
-            ],
-            "thumbnails": [*zip(shown, thread_map(_thumbnail, paths), strict=False)],
-            "features": tables.contrast_table(own, len(data.views) > 1),
-            "remarks": remarks,
-        }
-
-    part = len(diagnostics.mapped) < data.n_samples
-    summary = [f"Clustered by etlbench with {result.setting.label}.", tables.choice(result)]
+    ]
+    font = 20 if len(cards) <= 30 else 11
+    spots = drawing.number_places(np.array([card["centre"] for card in cards]), places, font)
     return render(
         __package__,
         "clusters.html.j2",
-        name=data.name,
+        name=data.name if len(result.source.spec.path) < 2 else some_of(data.view_names, 2),
         n_samples=data.n_samples,
-        summary=[" ".join(filter(None, summary)), *filter(None, [tables.against_labels(result)])],
+        how_many=answer.how_many(result),
+        trust=answer.how_far_to_trust(result),
+        against_classes=answer.against_classes(result),
         warnings=result.warnings,
+        listed=LISTED,
+        cards=[card | {"spot": spot} for card, spot in zip(cards, spots, strict=True)],
+        font=font,
         radius=4.5 if len(places) < 400 else 2.6,
-        map_caption=f"{len(diagnostics.mapped)} of the samples. "
-        * part
-        + "Neighbours lie close; larger distances mean little. The clusters played no part in the "
-        f"layout. A hollow point has a confidence below {UNSURE}. Point at one for its name.",
+        n_mapped=len(mapped),
+        classes=_classes(result, places),
+        class_table=tables.class_table(result),
+        heat_map=_heat_map(result, contrasts),
+        has_pictures=bool(result.source.pictures),
+        has_counts=any(transform.name == "counts" for transform in result.transforms),
+        method=[
+            *filter(
+                None,
+                [
+                    f"Clustered by etlbench with {result.setting.label}.",
+                    tables.choice(result),
+                    tables.against_labels(result),
+                ],
+            )
+        ],
         tables=[
             tables.cluster_table(result),
             tables.view_table(result),
             *([tables.count_table(result.proposal)] if result.proposal else []),
         ],
-        cards=[*map(card, range(len(found)), found.tolist(), by_cluster)],
-        cards_caption="Typical pictures of each."
-        if pictures
-        else "Kernels have no features to show."
-        if data.kernels
-        else "Means in the cluster and in the others, and their difference in standard deviations. "
-        "The clusters were made from these features, so a difference is no test of significance.",
-        reading=data.notes,
+        transforms=transform_notes(data, result.transforms),
+        reading=[note for note in data.notes if not isinstance(note, Caution)],
     )
+
+
+def _card(
+    result: Clustering, names: list[str], places: Array, cluster: int, contrasts: list[Contrast]
+) -> dict[str, Any]:
+    diagnostics, pictures = result.diagnostics, result.source.pictures
+    members = np.flatnonzero(result.clusters == cluster)
+    is_own = result.clusters[diagnostics.mapped] == cluster
+    rows, points = diagnostics.mapped[is_own], places[is_own]
+    centre = drawing.most_central(points)
+    # Of the surest, those that lie nearest the cluster's middle on the map.
+    apart = np.linalg.norm(points - centre, axis=1)
+    typical = rows[np.lexsort((apart, -diagnostics.confidence[rows].round(1)))]
+    shown = [
+        names[row] for row in typical[: min(THUMBNAILS, ALL_THUMBNAILS // len(result.sizes) + 1)]
+    ]
+    remarks = [] if pictures else [f"Typical: {', '.join(shown[:4])}."]
+    if doubtful := [names[row] for row in members[diagnostics.confidence[members] < UNSURE]]:
+        remarks.append(f"Between clusters: {some_of(doubtful, 3)}.")
+    paths = (
+        [pictures.folder / pictures.paths[pictures.ids.index(n)] for n in shown] if pictures else []
+    )
+    return {
+        "cluster": cluster,
+        "size": len(members),
+        "sentence": answer.what_sets_apart(result, cluster, contrasts),
+        "centre": centre,
+        "points": [
+            (x, y, diagnostics.confidence[row] >= UNSURE, _point_title(result, names[row], row))
+            for row, (x, y) in zip(rows, points.tolist(), strict=True)
+        ],
+        "thumbnails": [*zip(shown, thread_map(_thumbnail, paths), strict=False)],
+        "features": tables.contrast_table(contrasts, len(result.views) > 1),
+        "remarks": remarks,
+    }
+
+
+def _classes(result: Clustering, places: Array) -> list[tuple[str, str, list[list[float]]]]:
+    """Each class's name, colour and points, for the second map."""
+    if (labels := result.data.labels) is None:
+        return []
+    names, own = dict(enumerate(result.data.class_names)), labels[result.diagnostics.mapped]
+    # Each class has the colour of the cluster that it is matched with.
+    clusters = np.unique(result.clusters, return_inverse=True)[1]
+    counts = np.zeros((len(names), max(len(names), clusters.max() + 1)))
+    np.add.at(counts, (labels[labels >= 0], clusters[labels >= 0]), 1)
+    matched = linear_sum_assignment(counts, maximize=True)[1]
+    return [
+        (
+            names.get(c, "no label"),
+            drawing.colour(matched[c]) if c >= 0 else "#ccc",
+            places[own == c].tolist(),
+        )
+        for c in np.unique(own).tolist()
+    ]
+
+
+def _heat_map(result: Clustering, contrasts: list[list[Contrast]]) -> list[tuple[str, Any]]:
+    """Each row's feature, and its value and colour in each cluster."""
+    each = max(HEAT_MAP_ROWS // len(contrasts), 1)
+    rows = {(c.view, c.feature): c for own in contrasts for c in own[:each]}
+    return [
+        (answer.feature_title(result, c), [(f"{v:+z.1f}", drawing.heat(v)) for v in c.profile])
+        for c in sorted(rows.values(), key=lambda c: int(np.argmax(c.profile)))
+    ]
 
 
 def _point_title(result: Clustering, name: str, row: int) -> str:
@@ -108,18 +155,6 @@ def _point_title(result: Clustering, name: str, row: int) -> str:
     )
     confidence = result.diagnostics.confidence[row]
     return f"{name}: cluster {result.clusters[row]}, confidence {confidence:.2f}{known}"
-
-
-def _most_central(points: Array) -> Array:
-    """One of them, as their mean may lie in a gap."""
-    return points[np.linalg.norm(points - np.median(points, axis=0), axis=1).argmin()]
-
-
-def _colour(place: int) -> str:
-    if place < len(COLOURS):
-        return COLOURS[place]
-    red, green, blue = colorsys.hls_to_rgb(place * 0.381966 % 1, (0.3, 0.45, 0.6)[place % 3], 0.7)
-    return f"#{int(255 * red):02x}{int(255 * green):02x}{int(255 * blue):02x}"
 
 
 def _thumbnail(path: Path) -> str:

@@ -6,6 +6,7 @@ from etlbench.analysis.label_use import was_designed_on
 from etlbench.clustering.choose_k import Proposal
 from etlbench.clustering.features import Contrast
 from etlbench.clustering.fit import Clustering
+from etlbench.clustering.stability import STABLE, UNSTABLE
 from etlbench.metrics import score
 from etlbench.report.render.table import MISSING, Cell, Table, cells
 from etlbench.report.wording import show_scores
@@ -54,28 +55,44 @@ def count_table(proposal: Proposal) -> Table:
 
 
 def cluster_table(result: Clustering) -> Table:
-    stable, data = result.diagnostics.stability, result.data
-    header, rows = ["Cluster", "Samples", "Confidence", "Stability"], []
+    found, rows = result.diagnostics, []
     for place, cluster in enumerate(np.unique(result.clusters)):
         members = result.clusters == cluster
-        row = cells(cluster, members.sum(), f"{result.diagnostics.confidence[members].mean():.2f}")
-        row.append(Cell(f"{stable.clusters[place]:.2f}") if stable else MISSING)
-        if data.labels is not None:
-            counts = np.bincount(data.labels[members & (data.labels >= 0)], minlength=1)
-            share = counts.max() / max(counts.sum(), 1)
-            row.append(
-                Cell(f"{data.class_names[counts.argmax()]} ({share:.0%})") if share else MISSING
-            )
-        rows.append(row)
-    notes = ["Confidence: the share of a sample's neighbours that are in its cluster, on average."]
-    if stable:
-        notes.append(
-            "Stability: the overlap with a cluster that `auto` finds in a random part of the "
-            f"samples; below 0.6 is unstable. As a whole it is {stable.whole:.2f}, and "
-            f"{stable.of_null:.2f} for data without clusters."
+        row = cells(cluster, members.sum(), f"{found.confidence[members].mean():.2f}")
+        rows.append(
+            [*row, MISSING if found.stability is None else Cell(f"{found.stability[place]:.2f}")]
         )
-    header += ["Commonest class"] * (data.labels is not None)
-    return Table("clusters", "Clusters", header, [rows], notes)
+    notes = ["Confidence: the share of a sample's neighbours that are in its cluster, on average."]
+    if found.stability is not None:
+        notes.append(
+            "Stability: the overlap with the closest cluster that `auto` finds in a random part of "
+            f"the samples. From {STABLE} it is stable, and below {UNSTABLE} unstable."
+        )
+    if found.separation:
+        notes.append(
+            f"Separation: {found.separation.ratio:.2f}. Splitting random data with the same "
+            "correlations cuts that many times more links between neighbours. Noise may reach "
+            f"{found.separation.needed:.2f}."
+        )
+    return Table(
+        "clusters", "Clusters", ["Cluster", "Samples", "Confidence", "Stability"], [rows], notes
+    )
+
+
+def class_table(result: Clustering) -> Table | None:
+    """Classes × clusters. Each class's largest count is bold."""
+    if (labels := result.data.labels) is None:
+        return None
+    clusters, own = np.unique(result.clusters, return_inverse=True)
+    rows = []
+    for label in np.unique(labels):
+        counts = np.bincount(own[labels == label], minlength=len(clusters))
+        name = result.data.class_names[label] if label >= 0 else "(no label)"
+        row = [Cell(str(count or "·"), count == counts.max()) for count in counts]
+        rows.append((counts.argmax(), [Cell(name), *row]))
+    ordered = [row for _, row in sorted(rows, key=lambda pair: pair[0])]
+    header, spans = ["Class", *map(str, clusters)], [("", 1), ("Cluster", len(clusters))]
+    return Table("classes", "Classes × clusters", header, [ordered], spans=spans, is_whole=True)
 
 
 def view_table(result: Clustering) -> Table:
@@ -110,5 +127,6 @@ def contrast_table(contrasts: list[Contrast], has_views: bool) -> Table:
 
 def _told_apart(first: float, second: float) -> list[str]:
     """With as many digits as show their difference."""
-    digits = int(np.clip(np.log10(max(abs(first), abs(second)) / abs(first - second)) + 2, 3, 12))
+    ratio = max(abs(first), abs(second)) / abs(first - second) if first != second else 1
+    digits = int(np.clip(np.log10(ratio) + 2, 3, 12))
     return [f"{float(f'{value:.{digits}g}'):.12g}" for value in (first, second)]

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from etlbench.datasets.notes import counted
 from etlbench.errors import InputError, some_of
 from etlbench.numerics.linalg.arrays import Array, Matrix
 from etlbench.views import absent_rows
@@ -46,13 +47,16 @@ def with_cells_filled(
         view.data[is_missing] = means[view.indices[is_missing]]
     if filled := n_missing[is_kept].sum():
         share = filled / present.sum() / is_kept.sum()
+        cells = counted(filled, "missing cell") + f" ({share:.1%})" * bool(share >= 0.001)
         notes.append(
-            f"{name}: {filled} missing cells ({share:.1%}) were filled with their columns' means."
+            f"{name}: {cells} {'was' if filled == 1 else 'were'} filled with column means."
         )
     if is_kept.all():
         return view, features
     dropped = [features[c] if features else str(c + 1) for c in np.flatnonzero(~is_kept)]
-    notes.append(f"{name}: {len(dropped)} mostly empty columns were left out: {some_of(dropped)}.")
+    notes.append(
+        f"{name}: left out {counted(len(dropped), 'mostly empty column')}: {some_of(dropped)}."
+    )
     kept = [features[c] if features else f"feature {c + 1}" for c in np.flatnonzero(is_kept)]
     return arranged(view[:, is_kept], np.where(present, np.arange(len(present)), -1)), kept
 

@@ -1,4 +1,4 @@
-"""Values that stand for a missing one, such as 99 or −999: those that are named, and likely ones."""
+"""Codes for a missing value, such as 99 or −999: those that the user names, and likely ones."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -77,11 +77,11 @@ def likely_codes(view: Matrix, name: str, features: list[str] | None) -> Iterato
     if codes:
         columns = sorted({c for code in codes for c in places[code]})
         where = some_of([features[c] if features else f"column {c + 1}" for c in columns], 3)
-        listed = ",".join(map(spell, codes))
+        listed, count = ",".join(map(spell, codes)), sum(int(cells[code]) for code in codes)
         yield Caution(
-            f"{name}: {' and '.join(map(spell, codes))} in {counted(sum(map(cells.__getitem__, codes)), 'cell')} "
-            f"lies far outside the other values of {where}, and was taken as data. If it means "
-            f'"missing", add --na-values {listed}.'
+            f"{name}: {listed.replace(',', ' or ')}, in {counted(count, 'cell')}, lies far outside "
+            f'the other values of {where}, and was taken as data. If it means "missing", add '
+            f"--na-values {listed}."
         )
 
 

@@ -1,7 +1,7 @@
 """What the parameter `preprocess` does to the views before a method sees them."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
@@ -26,18 +26,20 @@ def preprocessed(views: Views, name: str) -> Views:
     changed = Views([], views.remember)
     for number, (view, absent) in enumerate(zip(views, views.absent, strict=True), 1):
         with naming(f"view {number}, with preprocess={name}"):
-            changed.append(_of_present_rows(_STEPS[name], view, absent))
-            if is_constant(changed[-1]):
-                raise InputError("all its samples become equal. Choose another `preprocess`.")
+            changed.append(transformed(STEPS[name], view, absent))
     views.preprocessed_as = (name, changed) if views.remember else None
     return changed
 
 
-def _of_present_rows(step: Callable[[Matrix], Matrix], view: Matrix, absent: Matrix) -> Matrix:
-    if not absent.any():
-        return as_matrix(step(view), "it")
-    whole = np.full(view.shape, np.nan)
-    whole[~absent] = dense(step(view[~absent]))
+def transformed(step: Callable[[Any], Matrix], view: Matrix, absent: Matrix) -> Matrix:
+    """The view after that step on the samples that it has."""
+    if absent.any():
+        whole: Any = np.full(view.shape, np.nan)
+        whole[~absent] = dense(step(view[~absent]))
+    else:
+        whole = as_matrix(step(view), "it")
+    if is_constant(whole):
+        raise InputError("all its samples become equal. Choose another `preprocess`.")
     return whole
 
 
@@ -57,12 +59,16 @@ def _log(view: Matrix) -> Matrix:
 
 
 def _counts(view: Matrix) -> Matrix:
-    """Each sample scaled to the median of the totals that are not 0; then `log`."""
+    return _log(equal_totals(view))
+
+
+def equal_totals(view: Matrix) -> Matrix:
+    """Each sample scaled to the median of the totals that are not 0."""
     if view.min() < 0:
         raise InputError("it has negative values, so they are no counts. Try preprocess=log.")
     totals = view.sum(axis=1)
     scales = np.median(totals[totals > 0]) / np.where(totals > 0, totals, 1)
-    return _log(sparse.diags_array(scales) @ view)
+    return sparse.diags_array(scales) @ view
 
 
-_STEPS = {"l2": unit_rows, "zscore": _zscore, "log": _log, "counts": _counts}
+STEPS = {"l2": unit_rows, "zscore": _zscore, "log": _log, "counts": _counts}

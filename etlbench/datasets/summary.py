@@ -6,8 +6,23 @@ import numpy as np
 from scipy import sparse
 
 from etlbench.datasets.dataset import Dataset
+from etlbench.datasets.notes import counted
+from etlbench.errors import some_of
 from etlbench.numerics.linalg.arrays import Array, Matrix
 from etlbench.views import absent_rows, is_constant
+
+
+def summary_line(data: Dataset) -> str:
+    views = [
+        f"{n} ({counted(d, 'feature')})" for n, d in zip(data.view_names, data.dims, strict=True)
+    ]
+    views = [f"{name} (a kernel)" for name in data.view_names] if data.kernels else views
+    line = f"Read {counted(data.n_samples, 'sample')}: {some_of(views, 6)}."
+    if data.labels is None:
+        return line
+    return (
+        f"{line} Labels: {counted(len(data.class_names), 'class', 'classes')} in {data.label_name}."
+    )
 
 
 def summarise(data: Dataset) -> dict[str, Any]:

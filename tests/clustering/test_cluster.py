@@ -50,8 +50,8 @@ def test_noise_gets_warnings(rows, shape):
     np.savez("f.npz", X1=RANDOM(0).normal(size=shape), X2=RANDOM(1).normal(size=shape))
     found = rows("cluster f.npz --samples-in rows")
     assert found["evidence"] == "weak" or (found["evidence"], found["n_clusters"]) == ("none", 2)
-    assert "no more stable than" in rows("cluster f.npz -k 4 --samples-in rows")["warnings"][-1]
-    assert "no more stable than" in page()
+    assert "found in noise" in rows("cluster f.npz -k 4 --samples-in rows")["warnings"][-1]
+    assert "Do not rely on them." in page()
 
 
 def test_a_degenerate_partition_gets_a_warning(toy, cli, plugin):
@@ -97,6 +97,8 @@ def test_the_map_keeps_clusters_apart(cli):
     places = np.array(re.findall(r'cx="(.*?)" cy="(.*?)"', page()), float).reshape(3, 50, 2)
     nearest = np.linalg.norm(places[:, :, None] - places.mean(axis=1), axis=3).argmin(axis=2)
     assert (nearest == np.arange(3)[:, None]).all()
+    numbers = np.array(re.findall(r'<text x="(.*?)" y="(.*?)"', page()), float)
+    assert np.linalg.norm(numbers[:, None] - places.reshape(-1, 2), axis=2).min() > 15
 
 
 def test_pictures_get_thumbnails(cli):

@@ -75,9 +75,14 @@ def indicator(labels: Array, count: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(n), labels, np.arange(n + 1)), (n, count))
 
 
+def is_mostly_zeros(view: Matrix) -> bool:
+    """A few columns do not count as sparse, whatever they hold."""
+    return bool(view.shape[1] > 10 and (view != 0).sum() < view.shape[0] * view.shape[1] / 2)
+
+
 def stored_by_density(view: Matrix) -> Matrix:
     """Sparse if it is mostly zeros, however it came."""
-    if (view != 0).sum() >= view.shape[0] * view.shape[1] / 2 or view.shape[1] <= 10:
+    if not is_mostly_zeros(view):
         return dense(view) + 0.0  # the sum turns −0 into 0
     stored = sparse.csr_array(view, copy=True)
     stored.sum_duplicates()

@@ -1,0 +1,100 @@
+"""The plain sentences with which the page opens, for a reader who knows nothing of the method."""
+
+import numpy as np
+
+from etlbench.clustering.features import Contrast
+from etlbench.clustering.fit import Clustering
+from etlbench.clustering.stability import STABLE, UNSTABLE
+from etlbench.datasets.notes import counted
+from etlbench.errors import some_of
+from etlbench.metrics import purity
+
+#: A sample of less confidence lies between clusters.
+UNSURE = 0.6
+
+
+def how_many(result: Clustering) -> str:
+    sizes, proposal = result.sizes, result.proposal
+    spread = f"{min(sizes)} to {max(sizes)}" if min(sizes) < max(sizes) else f"{sizes[0]}"
+    made = f"The samples were put into {counted(len(sizes), 'cluster')} of {spread} samples."
+    if not proposal:
+        return f"{made} That is the number that was asked for."
+    others = " or ".join(str(count.k) for count in proposal.counts[1:3]) or "another"
+    return (
+        f"{made} "
+        + {
+            "clear": "The data points clearly to that number.",
+            "weak": f"The data points only weakly to that number: {others} may fit as well.",
+            "none": "That number is a guess, as the data points to none.",
+        }[proposal.evidence]
+    )
+
+
+def how_far_to_trust(result: Clustering) -> tuple[str, str]:
+    """A verdict, and its reasons."""
+    found = result.diagnostics
+    if found.stability is None or found.separation is None:
+        return "They could not be tested.", "That takes two clusters of several distinct samples."
+    if found.separation.is_like_noise:
+        return "Do not rely on them.", "Random data with no groups in it splits about as well."
+    clusters = np.unique(result.clusters)
+    doubtful = [str(cluster) for cluster in clusters[found.stability < STABLE]]
+    unsure = int((found.confidence < UNSURE).sum())
+    reasons = "They are better separated than groups in random data. "
+    if doubtful:
+        verdict = (
+            "Rely on them in part."
+            if found.stability.max() >= UNSTABLE
+            else "Take them as a sketch."
+        )
+        which = (
+            f"Cluster {doubtful[0]} changes"
+            if len(doubtful) == 1
+            else f"Clusters {some_of(doubtful, 8)} change"
+        )
+        which = "All of them change" if len(doubtful) == len(clusters) else which
+        reasons += f"{which} when the analysis is repeated on a part of the samples. "
+    else:
+        verdict = "They look reliable."
+        reasons += (
+            "Each comes out much the same when the analysis is repeated on a part of the samples. "
+        )
+    between = f"{counted(unsure, 'sample lies', 'samples lie')}" if unsure else "No sample lies"
+    return verdict, f"{reasons}{between} between clusters."
+
+
+def against_classes(result: Clustering) -> str | None:
+    if (labels := result.data.labels) is None:
+        return None
+    return (
+        f"{purity(labels, result.clusters):.0%} of the labelled samples are of their cluster's "
+        "commonest class. The labels played no part in the clustering."
+    )
+
+
+def what_sets_apart(result: Clustering, cluster: int, contrasts: list[Contrast]) -> str:
+    """Its three most telling features, and its commonest class."""
+    data, parts = result.data, []
+    for word, sign in [("higher", 1), ("lower", -1)]:
+        names = [feature_title(result, c) for c in contrasts[:3] if c.effect * sign > 0]
+        parts += [f"{word} {', '.join(names)}"] * bool(names)
+    has_features = not (result.source.pictures or data.kernels)
+    said = [
+        f"It has {'; and '.join(parts)}." if parts else "No feature sets it apart." * has_features
+    ]
+    if data.labels is not None and len(
+        own := data.labels[(result.clusters == cluster) & (data.labels >= 0)]
+    ):
+        counts = np.bincount(own)
+        said.append(
+            f"Commonest class: {data.class_names[counts.argmax()]} ({counts.max() / len(own):.0%})."
+        )
+    return " ".join(said).strip()
+
+
+def feature_title(result: Clustering, contrast: Contrast) -> str:
+    """With its view, unless its own name tells that."""
+    is_bare = contrast.feature.removeprefix("feature ").isdecimal()
+    names = result.data.feature_names.values()
+    is_ambiguous = is_bare or sum(contrast.feature in own for own in names) > 1
+    return contrast.feature + f" ({contrast.view})" * (is_ambiguous and len(result.views) > 1)

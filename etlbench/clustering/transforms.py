@@ -1,0 +1,164 @@
+"""Recognising raw counts and skewed measurements, and treating them as their fields do."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import PurePath
+from typing import NamedTuple
+
+import numpy as np
+
+from etlbench.datasets.dataset import Dataset
+from etlbench.datasets.notes import counted
+from etlbench.datasets.preprocessing import NOT_FOR_KERNELS, STEPS, transformed
+from etlbench.errors import InputError, naming, some_of, suggest
+from etlbench.numerics.linalg.arrays import Array, Matrix, dense, is_mostly_zeros, standardised
+from etlbench.views import Views
+
+#: The choice that leaves it to the data.
+DETECT = "detect"
+CHOICES = [DETECT, "none", *STEPS]
+#: Counts are judged on at most this many columns.
+COLUMNS = 2000
+#: A column is strongly skewed beyond this skewness, if its logarithm has less than half as much.
+SKEWED = 1.5
+#: Its 95th percentile must also be this many times its median, or a few outliers would pass.
+LONG_TAIL = 3
+
+#: NAME or VIEW=NAME, a list of those, or a NAME for each VIEW.
+Choices = str | Sequence[str] | Mapping[str | int, str]
+
+
+class Transform(NamedTuple):
+    #: One of `CHOICES`, but not `DETECT`.
+    name: str
+    step: Callable[[Matrix], Matrix] | None = None
+    #: What was recognised and done, if it was not asked for.
+    note: str = ""
+
+
+def parse_choices(given: Choices, names: list[str]) -> list[str | None]:
+    """Each view's choice, from NAME or VIEW=NAME. A view goes by its name, stem or number."""
+    if isinstance(given, Mapping):
+        given = [f"{view}={name}" for view, name in given.items()]
+    choices: list[str | None] = [None] * len(names)
+    for text in sorted([given] if isinstance(given, str) else given, key=lambda text: "=" in text):
+        view, _, name = (part.strip() for part in text.rpartition("="))
+        with naming(f"--preprocess {text}"):
+            if name not in CHOICES:
+                raise InputError(f"there is no step '{name}'. {suggest(name, CHOICES)}")
+            for place in [_place(view, names)] if view else range(len(names)):
+                choices[place] = name
+    return choices
+
+
+def _place(view: str, names: list[str]) -> int:
+    for spellings in (
+        [[name] for name in names],
+        [[n.partition(".")[0], n.rpartition(":")[2], *n.split("/")[1:2]] for n in names],
+        [[str(number)] for number in range(1, len(names) + 1)],
+    ):
+        found = [v for v, own in enumerate(spellings) if {view, PurePath(view).name} & {*own}]
+        if len(found) == 1:
+            return found[0]
+    raise InputError(f"there is no single view '{view}'. Choose from: {', '.join(names)}.")
+
+
+def transform_views(
+    data: Dataset, views: Views, choices: list[str]
+) -> tuple[Views, list[Transform]]:
+    """The views after each one's choice, and what was done to each."""
+    if data.kernels and set(choices) - {DETECT, "none"}:
+        raise InputError(NOT_FOR_KERNELS)
+    changed, done = Views([]), []
+    for v, (view, absent, choice) in enumerate(zip(views, views.absent, choices, strict=True)):
+        if choice != DETECT:
+            transform = Transform(choice, STEPS.get(choice))
+        elif data.kernels:
+            transform = Transform("none")
+        else:
+            transform = recognise(
+                view[~absent] if absent.any() else view, data.feature_names.get(v)
+            )
+        with naming(f"view {data.view_names[v]}, with preprocess={transform.name}"):
+            changed.append(transformed(transform.step, view, absent) if transform.step else view)
+        done.append(transform)
+    return changed, done
+
+
+def transform_notes(data: Dataset, transforms: list[Transform]) -> list[str]:
+    return [
+        f"{name} {transform.note}." + " `--preprocess none` prevents that." * bool(transform.step)
+        for name, transform in zip(data.view_names, transforms, strict=True)
+        if transform.note
+    ]
+
+
+def recognise(view: Matrix, features: list[str] | None) -> Transform:
+    if is_mostly_zeros(view):  # the neighbour graph takes unit rows of such a view
+        stored = view if isinstance(view, np.ndarray) else view.data
+        are_counts = stored.min() >= 0 and stored.max() > 5 and not (stored % 1).any()
+        note = "looks like sparse counts, so samples are compared regardless of their totals"
+        return Transform("none", None, note * bool(are_counts))
+    values = dense(view)
+    # Published tables may have had 1 added to every count.
+    if values.min() == 1 and is_mostly_zeros(values - 1) and _are_whole(values):
+        note = "looks like counts with 1 added, so that was taken off"
+        return Transform("counts", lambda view: dense(view) - 1, note)
+    if _are_counts(values[:, :: values.shape[1] // COLUMNS + 1], values.sum(axis=1)):
+        note = "looks like raw counts, so each sample was scaled to the same total, then logged"
+        return Transform("counts", STEPS["counts"], note)
+    return _log_if_skewed(values, features)
+
+
+def _are_whole(values: Array) -> bool:
+    """But for gaps that were filled with means."""
+    return bool(np.count_nonzero(values % 1) < 0.1 * values.size)
+
+
+def _are_counts(values: Array, totals: Array) -> bool:
+    """Whole numbers with a long tail, in many columns that rise with each sample's total."""
+    if values.shape[1] < 10 or values.min() < 0 or not _are_whole(values):
+        return False
+    has_tail = _skewness(values.reshape(-1, 1))[0] > 0.8 and len(np.unique(values.round())) > 15
+    if not has_tail or totals.std() < 0.1 * totals.mean():
+        return False
+    logs = standardised(np.log1p(np.column_stack([totals, values])), 0)
+    return bool(np.median(logs[:, 0] @ logs[:, 1:]) / len(logs) > 0.2)
+
+
+def _log_if_skewed(values: Array, features: list[str] | None) -> Transform:
+    may_be = (values.min(axis=0) >= 0) & (_skewness(values) > SKEWED)
+    is_skewed = np.zeros_like(may_be)
+    if may_be.any():
+        own = values[:, may_be]
+        middle, high = np.percentile(own, [50, 95], axis=0)
+        # A code or a rare category has few values, however far out it lies.
+        varies = np.count_nonzero(np.diff(np.sort(own, axis=0), axis=0), axis=0) >= 10
+        is_evened = abs(_skewness(_logarithm(own))) < _skewness(own) / 2
+        is_skewed[may_be] = varies & is_evened & (high > LONG_TAIL * middle) & (middle > 0)
+    if is_skewed.mean() > 0.5 and values.min() >= 0:
+        return Transform("log", _logarithm, "is strongly skewed, so its logarithm was taken")
+    # Among many columns of one kind, a few skewed ones are what sets small groups apart.
+    if not is_skewed.any() or values.shape[1] > 100:
+        return Transform("none")
+
+    def log_those(view: Matrix) -> Array:
+        changed, own = np.array(dense(view)), dense(view)[:, is_skewed]
+        changed[:, is_skewed] = standardised(_logarithm(own), 0) * own.std(axis=0)
+        return changed
+
+    names = [features[c] if features else str(c + 1) for c in np.flatnonzero(is_skewed)]
+    which = f"{counted(len(names), 'strongly skewed column')} ({some_of(names, 3)})"
+    return Transform("log", log_those, f"has {which}, whose logarithm was taken")
+
+
+def _logarithm(view: Matrix) -> Array:
+    """log(x + c), where c is a small positive value of each column, so that units do not matter."""
+    values = dense(view)
+    ranked = np.sort(np.where(values > 0, values, np.inf), axis=0)
+    offsets = np.take_along_axis(ranked, (values > 0).sum(axis=0, keepdims=True) // 20, axis=0)
+    return np.log1p(values / offsets)
+
+
+def _skewness(values: Array) -> Array:
+    scores = standardised(values, 0)
+    return (scores * scores * scores).mean(axis=0)
