@@ -14,7 +14,7 @@ import numpy as np
 
 from etlbench.errors import InputError
 
-MAX_CHARACTERS = 2**31
+MAX_CHARACTERS, MAX_LINES = 2**31, 100_000_000
 GZIP_MARK = b"\x1f\x8b"
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,15 +34,25 @@ def open_unpacked(path: Path) -> Any:
 
 
 def most_lines(path: Path) -> int:
-    """An upper bound, from a quick count of their ends. `read_lines` says what cannot be read."""
-    count = size = 1
+    """An upper bound, from a quick count of their ends. It refuses a file beyond the limits.
+
+    `read_lines` says what cannot be read.
+    """
+    count, size = 1, 0
     with suppress(OSError, EOFError, zlib.error), open_unpacked(path) as file:
-        while size < 4 * MAX_CHARACTERS and (chunk := file.read1(2**20)):
-            count += int(
-                np.count_nonzero(np.frombuffer(chunk, np.uint8) - 10 <= 3)
-            )  # from \n to \r
+        while chunk := file.read1(2**20):
+            codes = np.frombuffer(chunk, np.uint8)
+            count += int(np.count_nonzero(codes - 10 <= 3))  # from \n to \r
             size += len(chunk)
+            if max(size, path.stat().st_size) > MAX_CHARACTERS or count > 2 * MAX_LINES:
+                raise _too_large(path)
     return count
+
+
+def _too_large(path: Path) -> InputError:
+    return InputError(
+        f"{path}: beyond the limit of 2 GiB or {MAX_LINES:,} lines of text. Save it as .npz."
+    )
 
 
 def read_text(path: Path) -> str:
@@ -60,7 +70,7 @@ def read_lines(path: Path, notes: list[str]) -> Generator[str, None, None]:
             text, room = io.TextIOWrapper(file, encoding, "surrogateescape"), MAX_CHARACTERS
             while line := text.readline(room + 1):
                 if (room := room - len(line)) < 0:
-                    raise InputError(f"{path}: beyond the limit of 2 GiB of text. Save it as .npz.")
+                    raise _too_large(path)
                 if "\0" in line:
                     raise UnicodeError
                 yield (line if line.isascii() else _repaired(line, path, notes)).rstrip("\x1a")

@@ -57,7 +57,7 @@ def test_counts_do_not_cluster_by_their_totals(random):
         assert [
             v["preprocess"] for v in cluster(views, preprocess=choice).to_dict()["views"]
         ] == done
-    with pytest.raises(etlbench.InputError, match="no single view 'dna'. Choose from: rna, b"):
+    with pytest.raises(etlbench.InputError, match=r"no single view 'dna'\. Choose from: rna, b"):
         cluster(views, preprocess={"dna": "log"})
 
 

@@ -7,13 +7,12 @@ import numpy as np
 from etlbench.datasets.alignment import is_numbering, shared
 from etlbench.datasets.detection import names
 from etlbench.datasets.detection.frame import Frame
+from etlbench.datasets.readers.grid import MOST_ID_COLUMNS
 from etlbench.datasets.spec import config_lines
 from etlbench.errors import InputError, some_of
 
 #: Whole numbers are ids if another table has this share of them.
 MOSTLY = 0.75
-#: A table with more columns of distinct whole numbers than this holds counts, and not ids.
-MOST_KEYS = 3
 
 
 def possible_keys(frame: Frame) -> list[int]:
@@ -24,7 +23,7 @@ def possible_keys(frame: Frame) -> list[int]:
     whole = [c for c in frame.columns if all(row[c].isdecimal() for row in rows)]
     probed = whole if len(whole) <= 50 else frame.columns[:1]
     found = [c for c in probed if len({*filter(str.isdecimal, frame.cells(c))}) == frame.length]
-    return found if len(found) <= MOST_KEYS else [c for c in found if c == frame.columns[0]]
+    return found if len(found) <= MOST_ID_COLUMNS else [c for c in found if c == frame.columns[0]]
 
 
 def choose_id_columns(frames: Sequence[Frame], known: Sequence[list[str]]) -> None:

@@ -17,14 +17,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etlbench.datasets.readers.cells import MISSING, decimal_marks, is_number
-from etlbench.datasets.readers.grid import Grid, Lines, Row, as_index, is_empty, too_long
+from etlbench.datasets.detection.names import is_id_heading, is_sample_heading
+from etlbench.datasets.readers.cells import MISSING, decimal_marks, is_number, is_text
+from etlbench.datasets.readers.grid import (
+    MOST_ID_COLUMNS,
+    Grid,
+    Lines,
+    Row,
+    as_index,
+    is_empty,
+    too_long,
+)
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime.threads import thread_count
 
 BATCH_CELLS = 2**18
-#: Numbers whose spelling a float would lose: ids such as 007, or of very many digits.
-_SPELLED = re.compile(r"0\d+|\d{16,}")
+#: Numbers whose spelling a float would lose: ids such as 007 or 7E1, or of very many digits.
+_SPELLED = re.compile(r"0\d+|\d{16,}|\d+E\d+")
 #: "None" may name a class, so it has to arrive as text.
 _MISSING_SPELLINGS = {
     spelled(cell) for cell in MISSING - {"none"} for spelled in (str, str.upper, str.title)
@@ -43,12 +52,20 @@ class _Batch:
 
 
 def with_the_rest(
-    name: str, head: list[Row], lines: Lines, delimiter: str, decimal: str | None, most_rows: int
-) -> Grid:
+    name: str,
+    head: list[Row],
+    lines: Lines,
+    delimiter: str,
+    decimal: str | None,
+    most_rows: int,
+    as_text: set[int],
+) -> tuple[Grid, set[int]]:
+    """The grid, with the columns `as_text` kept as text; and the others that turned out to be."""
     later, width = head[len(head) // 2 :], max(row.length for row in head)
     mark = decimal or decimal_marks([cell for row in later for cell in row.cells])[0]
     odd = {cell for cell in {cell for row in later for cell in row.cells} if _is_odd(cell, mark)}
-    worded = sorted({c for row in later for c, cell in enumerate(row.cells) if cell in odd})
+    words = {c for row in later for c, cell in enumerate(row.cells) if cell in odd}
+    worded = sorted(words | as_text | _possible_ids(head, later))
     numeric = np.setdiff1d(range(width), worded)
     columns = as_index(numeric)
 
@@ -67,18 +84,41 @@ def with_the_rest(
     batches = [*_on_threads(parse, _batches(name, lines, delimiter, width, worded, len(head)))]
     numbered = [*(row.line for row in head), *(line for batch in batches for line in batch.lines)]
     grid, vocabulary = Grid.of(name, head, len(numbered) - len(head), width)
+    late: set[int] = set()
     for batch in batches:
         codes = grid.codes[batch.first :][: len(batch.lines)]
         codes[:, worded] = [vocabulary.codes(map(str.strip, row)) for row in batch.words]
         for own, text in zip(codes, batch.numbers, strict=False):
             own[columns] = vocabulary.codes(map(str.strip, text.split("\n")))
-    return replace(
+        if batch.numbers:
+            cells = {cell.strip() for text in batch.numbers for cell in text.split("\n")}
+            is_word = np.isin(
+                codes[:, columns], [vocabulary[cell] for cell in cells if is_text(cell)]
+            )
+            late.update(numeric[is_word.any(axis=0)].tolist())
+    grid = replace(
         grid,
         words=[*vocabulary],
         numbers=numbers[: len(numbered)],
         lines=np.array(numbered),
         decimal=mark if decimal or mark == "," else None,
     )
+    return grid, late
+
+
+def _possible_ids(head: list[Row], later: list[Row]) -> set[int]:
+    """Columns of distinct whole numbers. Further down, such ids may have leading zeros."""
+    first = later[0].cells
+    whole = [c for c, cell in enumerate(first) if cell.isdecimal()]
+    distinct = {
+        c for c in whole if len({row.cells[c] for row in later if c < len(row.cells)}) == len(later)
+    }
+    headed = {
+        c
+        for c, cell in enumerate(head[0].cells)
+        if c in distinct and (is_id_heading(cell) or is_sample_heading(cell))
+    }
+    return distinct if len(distinct) <= MOST_ID_COLUMNS else headed | (distinct & {0})
 
 
 def _on_threads(work: Callable[[_Batch], Any], batches: Iterator[_Batch]) -> Iterator[Any]:

@@ -6,15 +6,15 @@ The start of a file shows its dialect, and is kept as text. `bulk` reads the res
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, dropwhile
 from pathlib import Path
 
 from etlbench.datasets.readers.cells import is_text
-from etlbench.datasets.readers.grid import Grid, Lines, Row, is_empty
-from etlbench.datasets.readers.limits import Budget
+from etlbench.datasets.readers.grid import MOST_ID_COLUMNS, Grid, Lines, Row, is_empty
+from etlbench.datasets.readers.limits import MAX_NUMBERS, Budget
 from etlbench.errors import InputError
 from etlbench.files.text import most_lines, read_lines
 
@@ -26,39 +26,63 @@ SNIFFED_CHARACTERS, SNIFFED_PER_LINE = 2**19, 2000
 CHEAP_ROOM = 2**27
 
 
-def read_delimited(path: Path, name: str, decimal: str | None, notes: list[str]) -> Grid:
-    with closing(read_lines(path, notes)) as text:
-        numbered = enumerate(text, 1)
-        lines, delimiter = _with_delimiter((n, x) for n, x in numbered if not x.startswith("# "))
-        try:
-            head = _head(lines, delimiter)
-            if not head:
-                raise InputError(
-                    f"{name}: it holds no table. A CSV file needs a row for each sample."
-                )
-            if following := next(lines, None):
+def read_delimited(
+    path: Path,
+    name: str,
+    decimal: str | None,
+    notes: list[str],
+    table_of: Callable[[Lines], tuple[Lines, str]] | None = None,
+) -> Grid:
+    """`table_of` picks the table's lines and gives their delimiter, where a format fixes those."""
+    quick_count, as_text = most_lines(path), set[int]()
+    while True:
+        with closing(read_lines(path, [] if as_text else notes)) as text:
+            lines, delimiter = (table_of or _with_delimiter)(enumerate(text, 1))
+            try:
+                if not (head := _head(lines, delimiter)):
+                    raise InputError(
+                        f"{name}: it holds no table. A CSV file needs a row for each sample."
+                    )
+                if not (following := next(lines, None)):
+                    return replace(Grid.of(name, head)[0], decimal=decimal)
                 from etlbench.datasets.readers.bulk import with_the_rest  # imports pandas
 
-                rows = _most_rows(path, name, max(row.length for row in head), delimiter)
-                return with_the_rest(
-                    name, head, chain([following], lines), delimiter, decimal, rows
-                )
-        except csv.Error as error:
-            raise InputError(f"{name}: not a CSV file ({error}). Save it as CSV again.") from None
-    return replace(Grid.of(name, head)[0], decimal=decimal)
+                width = max(row.length for row in head)
+                rows = _most_rows(path, name, quick_count, width, delimiter)
+                rest = chain([following], lines)
+                grid, late = with_the_rest(name, head, rest, delimiter, decimal, rows, as_text)
+            except csv.Error as error:
+                raise InputError(
+                    f"{name}: not a CSV file ({error}). Save it as CSV again."
+                ) from None
+        if as_text or not 0 < len(late) <= MOST_ID_COLUMNS:
+            return grid
+        as_text = late  # these may be ids, whose earlier cells must keep their spelling
 
 
-def _most_rows(path: Path, name: str, width: int, delimiter: str) -> int:
+def _most_rows(path: Path, name: str, quick_count: int, width: int, delimiter: str) -> int:
     """How many to make room for. The quick count includes empty rows, so a large one is checked."""
-    rows = most_lines(path)
-    if rows * width > CHEAP_ROOM:
-        rows = sum(not is_empty(line, delimiter) for line in read_lines(path, []))
-        Budget().add_array(name, (rows, width))
+    if quick_count * width <= CHEAP_ROOM:
+        return quick_count
+    rows = 0
+    for line in read_lines(path, []):
+        rows += not is_empty(line, delimiter)
+        if rows * width > MAX_NUMBERS:
+            Budget().add_array(name, (quick_count, width))
     return rows
 
 
+def _without_comments(lines: Lines) -> Lines:
+    """MATLAB's sign may also start a heading, so it counts only above the table."""
+
+    def is_comment(numbered: tuple[int, str]) -> bool:
+        return bool(re.fullmatch(r"%[^,;|\t]*|\s*", numbered[1]))
+
+    return dropwhile(is_comment, ((n, line) for n, line in lines if not line.startswith("# ")))
+
+
 def _with_delimiter(lines: Lines) -> tuple[Lines, str]:
-    start, size = [], 0
+    lines, start, size = _without_comments(lines), [], 0
     for numbered in lines:
         start.append(numbered)
         size += len(numbered[1])

@@ -16,6 +16,9 @@ from etlbench.runtime.threads import blocks
 #: A file's lines, each with its number.
 Lines = Iterator[tuple[int, str]]
 
+#: A table with more columns of distinct whole numbers than this holds counts, and not ids.
+MOST_ID_COLUMNS = 3
+
 
 class Row(NamedTuple):
     line: int

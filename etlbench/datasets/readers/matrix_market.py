@@ -1,23 +1,51 @@
-"""Matrix Market files: one matrix, usually sparse."""
+"""Matrix Market files: one matrix, usually sparse.
 
+SciPy's reader takes as much of a number as it understands, so every line is checked first.
+"""
+
+import re
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from scipy import sparse
-from scipy.io import mminfo, mmread
+from scipy.io import mmread
 
 from etlbench.datasets.readers.limits import Budget
-from etlbench.files.text import read_lines
+from etlbench.errors import InputError
+from etlbench.files.text import most_lines, read_lines
+
+_NUMBER = r"(?:-?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+|-?(?i:nan|inf(?:inity)?))"
+#: How many numbers a value has.
+_FIELDS = {"pattern": 0, "complex": 2}
+BATCH_LINES = 2**16
 
 
 def read_matrix_market(path: Path, notes: list[str]) -> dict[str, Any]:
+    most_lines(path)
+    lines = read_lines(path, notes)
+    banner = next(line for line in lines if line.strip()).lower().split()
+    sizes = next((line for line in lines if line.strip()[:1] not in ("%", "")), "")
+    if len(banner) < 5 or not re.fullmatch(r"\s*\d+(\s+\d+){1,2}\s*", sizes):
+        raise InputError("its first lines do not give its kind and its size. Export it again.")
+    shape = [*map(int, sizes.split())]
+    Budget().add_array("the matrix", shape[:2], shape[2] if len(shape) > 2 else None)
+    fields = ["[0-9]++"] * 2 * (banner[2] == "coordinate") + [_NUMBER] * _FIELDS.get(banner[3], 1)
+    entries = re.compile(r"(?:[ \t]*+(?:" + r"[ \t]++".join(fields) + r"[ \t]*+)?+\n)*+")
+    # R writes 100000 as 1e+05 even among integers, of which SciPy would read the 1.
+    banner[3] = "real" if "integer" in banner[3] else banner[3]
     # SciPy gets a plain copy by its path: given an open file, its reader can abort the process.
     with TemporaryDirectory() as folder:
         with (plain := Path(folder, "matrix.mtx")).open("w", encoding="utf-8") as file:
-            file.writelines(read_lines(path, notes))
-            file.write("\n")
-        rows, columns, entries, form, _, _ = mminfo(plain)
-        Budget().add_array("the matrix", (rows, columns), entries if form == "coordinate" else None)
+            print("%%MatrixMarket", *banner[1:], "\n" + sizes.strip(), file=file)
+            while batch := "".join(islice(lines, BATCH_LINES)):
+                batch += "\n" * (batch[-1] != "\n")
+                if (end := entries.match(batch).end()) < len(batch):  # type: ignore[union-attr]
+                    raise InputError(
+                        f"the entry '{batch[end:].partition(chr(10))[0][:60]}' is not "
+                        f"{len(fields)} plain numbers. Write whole indices, and values like 1.5e2."
+                    )
+                file.write(batch)
         matrix = mmread(plain, spmatrix=False)
     return {"matrix": sparse.csr_array(matrix) if sparse.issparse(matrix) else matrix}

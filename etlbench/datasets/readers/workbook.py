@@ -11,6 +11,8 @@ from etlbench.datasets.readers.grid import Grid, Row
 from etlbench.errors import InputError
 from etlbench.files.text import MAX_CHARACTERS
 
+MAX_CELLS = 50_000_000
+
 
 def is_workbook(path: Path, start: bytes) -> bool:
     if start.startswith(b"PK") and is_zipfile(path):
@@ -35,17 +37,47 @@ def read_workbook(path: Path, name: str, decimal: str | None, notes: list[str]) 
             if sheet.visible != SheetVisibleEnum.Visible:
                 notes.append(f"{name}: the hidden sheet {sheet.name} was left out.")
             elif sheet.typ == SheetTypeEnum.WorkSheet:
-                found = workbook.get_sheet_by_name(sheet.name)
-                first = found.start[0] + 1 if found.start else 1
-                rows = [
-                    Row.of(n, (_text(cell, decimal) for cell in row))
-                    for n, row in enumerate(found.to_python(), first)
-                ]
-                if rows := [row for row in rows if row.cells]:
-                    grids.append(replace(Grid.of(f"{name}:{sheet.name}", rows)[0], decimal=decimal))
+                found = _sheet(workbook, sheet.name)
+                if rows := _rows(found, decimal):
+                    grid = Grid.of(f"{name}:{sheet.name}", rows)[0]
+                    places = grid.places + found.start[1]
+                    grids.append(replace(grid, decimal=decimal, places=places))
     if not grids:
         raise InputError("all its sheets are empty. Put a table on a sheet for each view.")
     return grids
+
+
+def _sheet(workbook: Any, name: str) -> Any:
+    try:
+        sheet = workbook.get_sheet_by_name(name)
+        if sheet.height * sheet.width <= MAX_CELLS:
+            return sheet
+    except Exception as error:
+        if "limit exceeded" not in str(error):
+            raise
+    raise InputError(
+        f"the sheet {name} spans over {MAX_CELLS:,} cells. Delete any stray cell far from its "
+        "table (Ctrl+End finds it), or save the table as CSV."
+    )
+
+
+def _rows(sheet: Any, decimal: str | None) -> list[Row]:
+    """Those that are not empty. A merged cell's value holds in all of its range."""
+    cells, (top, left) = sheet.to_python(), sheet.start or (0, 0)
+    for (first, start), (last, end) in sheet.merged_cell_ranges or []:
+        if not (0 <= first - top < len(cells) and 0 <= start - left < sheet.width):
+            continue  # it is empty
+        value = cells[first - top][start - left]
+        is_title = isinstance(value, str) and sum(x != "" for x in cells[first - top]) == 1
+        width = 1 if is_title else min(end + 1, left + sheet.width) - start
+        for row in cells[first - top : (first if is_title and end > start else last) + 1 - top]:
+            row[start - left : start - left + width] = [value] * width
+    rows = (
+        Row.of(n, (_text(cell, decimal) for cell in row))
+        for n, row in enumerate(cells, top + 1)
+        if row.count("") < len(row)
+    )
+    return [row for row in rows if row.cells]
 
 
 def _text(value: Any, decimal: str | None) -> str:
