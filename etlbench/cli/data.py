@@ -76,11 +76,13 @@ def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layo
     from etlbench.datasets.catalogue.entries import with_suite_spelled_out
     from etlbench.datasets.loading import load
     from etlbench.datasets.summary import summarise
-    from etlbench.files.names import VIEW_SUFFIXES
+    from etlbench.files.names import VIEW_SUFFIXES, tenx_files
     from etlbench.report.render.terminal import as_text
     from etlbench.report.tables.data import summary_table
 
-    one_view_each = any(Path(file).suffix.lower() in VIEW_SUFFIXES for file in files)
+    one_view_each = any(
+        Path(file).suffix.lower() in VIEW_SUFFIXES or tenx_files(Path(file)) for file in files
+    )
     datasets = [files] if one_view_each else [(file,) for file in with_suite_spelled_out(files)]
     summaries = [summarise(load(open_one(each, layout, data_dir)[0])) for each in datasets]
     if as_json:

@@ -9,7 +9,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from etlbench.datasets.notes import Caution, Routine
+from etlbench.datasets.notes import Caution, Routine, counted
 from etlbench.errors import InputError, some_of
 from etlbench.files.names import PICTURE_SUFFIXES
 from etlbench.numerics.linalg.arrays import Array
@@ -101,7 +101,9 @@ def align(views: list[Part], labels: list[Part], notes: list[str]) -> Alignment:
     for part in (part for part in labels if part.ids):
         places[part] = _places(part, ids, named[0], notes)
         if unknown := [(part.ids or [])[row] for row in np.flatnonzero(places[part] < 0)]:
-            notes.append(f"{part.name}: {len(unknown)} ids are in no view: {some_of(unknown)}.")
+            notes.append(
+                f"{part.name}: no view has {counted(len(unknown), 'id')}: {some_of(unknown)}."
+            )
 
     by_id = {part: _inverse(found, len(ids)) for part, found in places.items()}
     orders = [by_id[view] for view in named]
@@ -156,8 +158,8 @@ def _places(part: Part, ids: list[str], standard: Part, notes: list[str]) -> Arr
     pairs = [(own[row], ids[p]) for row, p in enumerate(places) if p >= 0 and own[row] != ids[p]]
     if pairs:
         notes.append(
-            f"{part.name}: {len(pairs)} ids were matched although their case or punctuation "
-            f"differs, like {pairs[0][0]} and {pairs[0][1]}."
+            f"{part.name}: {counted(len(pairs), 'id was', 'ids were')} matched although case or "
+            f"punctuation differs, like {pairs[0][0]} and {pairs[0][1]}."
         )
     notes.append(Routine(f"{part.name}: its samples were matched with {standard.name}'s by id."))
     return places

@@ -21,6 +21,7 @@ from etlbench.datasets.input_warnings import input_warnings
 from etlbench.datasets.label_copies import without_label_copies
 from etlbench.datasets.missing import arranged, with_cells_filled, with_mean_samples
 from etlbench.datasets.missing_codes import labels_without_codes, likely_codes
+from etlbench.datasets.notes import counted
 from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.source import Source
 from etlbench.datasets.spec import config_lines
@@ -210,8 +211,8 @@ def _set_labels(data: Dataset, vector: Array) -> None:
         _cannot_score(data, error)
     if data.unlabelled:
         data.notes.append(
-            f"{data.unlabelled} samples have no label in {data.label_name}. They are clustered, "
-            f"and the other {data.n_samples - data.unlabelled} are scored."
+            f"{counted(data.unlabelled, 'sample has', 'samples have')} no label in {data.label_name}. "
+            f"All are clustered, and the other {data.n_samples - data.unlabelled} are scored."
         )
     data.notes += label_warnings(str(data.label_name), data.class_names)
 

@@ -23,6 +23,7 @@ from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.source import MODIFIED, OWN, Source, on_disk, resolve
 from etlbench.datasets.spec import DatasetSpec, checked_spec, spec_for
 from etlbench.errors import InputError, naming
+from etlbench.files.names import tenx_files
 
 UNNAMED = "data"
 
@@ -72,7 +73,7 @@ def _read(items: dict[str, Any], labels: Any, options: dict[str, Any]) -> Datase
         name: path for name, path in zip(items, spec.path, strict=True) if is_path(items[name])
     }
     for path in paths.values():
-        if not path.is_file():
+        if not (path.is_file() or tenx_files(path)):
             raise InputError(f"there is no file {path}. Check the path.")
     files = read_files(spec, [*paths.values()], notes)
     own = [files[paths[n]] if n in paths else objects.read_view(items[n], n) for n in items]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from etlbench.datasets.notes import Caution
+from etlbench.datasets.notes import Caution, counted
 from etlbench.errors import some_of
 from etlbench.numerics.linalg.arrays import Matrix, squared_row_lengths
 
@@ -16,7 +16,7 @@ def input_warnings(
     if len(zeros) and view.shape[1] > 2:
         which = some_of([samples[row] if samples else str(row + 1) for row in zeros], 3)
         yield Caution(
-            f"{name}: {len(zeros)} samples are all zeros ({which}), and no mask marks them as "
+            f"{name}: {counted(len(zeros), 'sample is', 'samples are')} all zeros ({which}), and no mask marks them as "
             "missing, so they count as data. If the view lacks them, make those rows NaN."
         )
     if not isinstance(view, np.ndarray) or view.shape[1] < 2 or len(view) < 10:
@@ -32,6 +32,12 @@ def input_warnings(
         2 * variances[c] > variances.sum()
         and len(np.unique(column)) == len(column)
         and not (column % 1).any()
+        # Among counts, the largest are distinct too. Ids are also dense or in order.
+        and (
+            (np.nan_to_num(some) % 1).any()
+            or np.ptp(column) < 10 * len(column)
+            or (np.diff(column) > 0).all()
+        )
     ):
         yield Caution(
             f"{name}: column {features[c] if features else c + 1} holds distinct whole numbers "

@@ -1,5 +1,7 @@
 """What a view lacks: whole samples, which are rows of NaN, and single cells, which are filled."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
 
@@ -45,8 +47,12 @@ def with_cells_filled(
         view = view.copy()
         is_missing = np.isnan(view.data) & np.repeat(present, np.diff(view.indptr))
         view.data[is_missing] = means[view.indices[is_missing]]
-    if filled := n_missing[is_kept].sum():
-        share = filled / present.sum() / is_kept.sum()
+    # The columns of a one-hot category, named COLUMN=CATEGORY, were one cell in the file.
+    titles = [own.partition("=")[0] + "=" * ("=" in own) for own in features or []]
+    is_first = np.ones(len(is_kept), bool)
+    is_first[1 : len(titles)] = [not (a == b and "=" in a) for a, b in pairwise(titles)]
+    if filled := n_missing[is_kept & is_first].sum():
+        share = filled / present.sum() / (is_kept & is_first).sum()
         cells = counted(filled, "missing cell") + f" ({share:.1%})" * bool(share >= 0.001)
         notes.append(
             f"{name}: {cells} {'was' if filled == 1 else 'were'} filled with column means."

@@ -17,6 +17,7 @@ from etlbench.datasets.images.recipes import default_views, find_recipes
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import DownloadError, InputError, naming
 from etlbench.files.checksums import digest
+from etlbench.files.names import tenx_files
 from etlbench.files.resources import bundled, cache_dir
 
 log = logging.getLogger(__name__)
@@ -64,10 +65,16 @@ class Source:
 
 def resolve(spec: DatasetSpec, data_dir: Path | None = None) -> Source:
     """The files that `spec` means, downloaded if need be."""
-    if any(path.is_dir() for path in spec.path):
+    if any(path.is_dir() and not tenx_files(path) for path in spec.path):
         return _own_pictures(spec)
     if spec.path:
-        return Source(spec.name or spec.path[0].stem, OWN, False, spec, _checksum(spec))
+        return Source(
+            spec.name or spec.path[0].stem or spec.path[0].resolve().name,
+            OWN,
+            False,
+            spec,
+            _checksum(spec),
+        )
     entry = find_entry(str(spec.name))
     found = on_disk(entry, spec.edition, data_dir)
     edition, path = found or fetch(entry, spec.edition, data_dir)
@@ -209,7 +216,7 @@ def _checksum(spec: DatasetSpec, recipe: int | None = None) -> str:
     try:
         if spec.labels_file:
             options["labels"] = digest(spec.labels_file)
-        contents = [digest(path) for path in spec.path]
+        contents = [digest(file) for path in spec.path for file in tenx_files(path) or [path]]
     except OSError as error:
         raise InputError(
             f"{error.filename}: cannot be read ({error.strerror}). Name a data file; "

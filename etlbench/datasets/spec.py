@@ -17,6 +17,7 @@ from pydantic import (
 from etlbench.datasets.catalogue.entries import find_entry, lookup
 from etlbench.datasets.images.recipes import is_path
 from etlbench.errors import InputError, reason, suggest
+from etlbench.files.names import tenx_files
 
 log = logging.getLogger(__name__)
 
@@ -80,7 +81,7 @@ class DatasetSpec(BaseModel):
         changes: dict[str, Any] = {"path": tuple(map(locate, self.path or self.views))}
         if not self.path:
             changes["views"] = ()
-        elif changes["path"][0].is_dir():
+        elif changes["path"][0].is_dir() and not tenx_files(changes["path"][0]):
             changes["views"] = tuple(str(locate(v)) if is_path(v) else v for v in self.views)
         if self.labels and locate(self.labels).suffix and locate(self.labels).is_file():
             changes["labels"] = locate(self.labels)

@@ -3,6 +3,7 @@
 import re
 from hashlib import sha256
 from pathlib import Path
+from typing import NamedTuple
 
 from etlbench.errors import InputError
 from etlbench.files.yaml_source import read_document
@@ -10,6 +11,7 @@ from etlbench.files.yaml_source import read_document
 CONFIG_SUFFIXES = {".yaml", ".yml"}
 #: Formats that usually hold one view, so that several files make one data set; and the others.
 VIEW_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".gz", ".npy", ".mtx", ".xlsx", ".h5ad"}
+VIEW_SUFFIXES |= {".arff", ".gct", ".loom", ".parquet"}
 DATA_SUFFIXES = VIEW_SUFFIXES | {".mat", ".h5", ".hdf5", ".h5mu", ".npz"}
 PICTURE_SUFFIXES = {".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".tif", ".tiff", ".webp"}
 PICTURE_SUFFIXES |= {".bmp", ".gif", ".pgm", ".ppm"}
@@ -26,6 +28,42 @@ def is_config(path: Path) -> bool:
     except InputError:
         return False
     return isinstance(content, dict) and "dataset" in content
+
+
+class TenX(NamedTuple):
+    """The files of a matrix as Cell Ranger writes it."""
+
+    matrix: Path
+    barcodes: Path
+    features: Path
+
+
+def tenx_files(path: Path) -> TenX | None:
+    """Those of a folder, or of its one genome's subfolder; or those beside a matrix.mtx."""
+    matrices = [path] if "matrix.mtx" in path.name else []
+    if path.is_dir():
+        matrices = [*path.glob("*matrix.mtx*")] or [*path.glob("*/matrix.mtx*")]
+    found = set()
+    for matrix in sorted(matrices):
+        prefix, name, _ = matrix.name.rpartition("matrix.mtx")  # GEO puts a sample's name first
+        beside = [
+            [
+                own
+                for s in stems
+                for end in ("", ".gz")
+                if (own := matrix.with_name(f"{prefix}{s}.tsv{end}")).is_file()
+            ]
+            for stems in (["barcodes"], ["features", "genes"])
+        ]
+        if name and matrix.suffix in (".mtx", ".gz") and all(beside):
+            found.add((matrix.parent / prefix, TenX(matrix, beside[0][0], beside[1][0])))
+        elif name and path.is_dir():
+            raise InputError(f"{matrix} needs barcodes.tsv and features.tsv beside it. Copy them.")
+    if len(dict(found)) > 1:
+        raise InputError(
+            f"{path} holds several 10x matrices. Name one, such as {min(found)[1].matrix}."
+        )
+    return min(found)[1] if found else None
 
 
 def file_stem(*parts: str) -> str:

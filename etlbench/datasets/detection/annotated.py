@@ -1,4 +1,4 @@
-"""The views and the labels of an .h5ad or .h5mu file."""
+"""The views and the labels of what is laid out as AnnData or MuData."""
 
 import re
 
@@ -13,30 +13,50 @@ _NOT_CLASSES = re.compile(r"(?i).*(batch|sample|donor|patient|leiden|louvain|clu
 
 def choose_annotated(
     variables: list[Variable], spec: DatasetSpec, notes: list[str]
-) -> tuple[list[Variable], Variable | None]:
-    """Each modality's X, and the column of `obs` that holds classes if only one can."""
-    views = [view for name in spec.views for view in _named(variables, name, "X")]
+) -> tuple[list[Variable], list[Variable]]:
+    """Each modality's X, and the column of `obs` that holds classes if only one can.
+
+    Several modalities may have that column, each for its own samples.
+    """
+    views = [view for name in spec.views for view in _view(variables, name)]
     views = views or [v for v in variables if re.fullmatch(r"(mod/[^/]+/)?X", v.name)]
     if not views:
         raise InputError("it has no matrix X. Name a layer or an item of obsm, with --view.")
     if spec.labels:
         is_here = isinstance(spec.labels, str) and spec.labels != "none"
-        return views, _named(variables, str(spec.labels), "obs")[0] if is_here else None
-
-    columns = [v for v in variables if v.parent.rpartition("/")[2] == "obs"]
-    columns = [v for v in columns if could_be_labels(v.value)]
-    columns = [v for v in columns if v.parent == "obs"] or columns
-    words = {v.word: v for v in columns[::-1]}
-    named = [v for word, v in words.items() if has_label_name(word, True) or names_classes(word)]
-    rest = [v for word, v in words.items() if not (v.is_numeric or _NOT_CLASSES.fullmatch(word))]
+        name = str(spec.labels)
+        return views, (
+            columns_named(variables, name) or select(variables, name)[:1]
+        ) if is_here else []
+    words = {
+        word: v
+        for v in variables
+        if (word := _heading(v).rpartition(":")[2]) and could_be_labels(v.value)
+    }
+    named = [word for word in words if has_label_name(word, True) or names_classes(word)]
+    rest = [word for word, v in words.items() if not (v.is_numeric or _NOT_CLASSES.fullmatch(word))]
     if len(likely := named or rest) == 1:
-        return views, likely[0]
+        return views, columns_named(variables, likely[0]) or [words[likely[0]]]
     if words:
-        notes.append(f"For scores, choose the labels with --labels: {some_of([*words][::-1], 12)}.")
-    return views, None
+        notes.append(f"For scores, choose the labels with --labels: {some_of([*words], 12)}.")
+    return views, []
 
 
-def _named(variables: list[Variable], name: str, kind: str) -> list[Variable]:
-    """A modality's name stands for its X, and a column's for its path."""
-    short = rf"mod/{re.escape(name)}/X" if kind == "X" else rf"(.*/)?obs/{re.escape(name)}"
-    return [v for v in variables if re.fullmatch(short, v.name)][:1] or select(variables, name)
+def columns_named(variables: list[Variable], name: str) -> list[Variable]:
+    """The column of the whole's `obs`, or else the modalities'. MODALITY:COLUMN picks one."""
+    modality, _, heading = name.partition(":")
+    for wanted in (f"mod/{modality}/obs/{heading}", f"obs/{name}"):
+        if found := [v for v in variables if v.name == wanted]:
+            return found
+    return [v for v in variables if _heading(v) == name]
+
+
+def _heading(variable: Variable) -> str:
+    """Its heading if it is a column of some `obs`, or else ""."""
+    is_column = re.fullmatch(r"(mod/[^/]+/)?obs", variable.parent)
+    return variable.name.removeprefix(f"{variable.parent}/") if is_column else ""
+
+
+def _view(variables: list[Variable], name: str) -> list[Variable]:
+    """A modality's name stands for its X."""
+    return [v for v in variables if v.name == f"mod/{name}/X"] or select(variables, name)

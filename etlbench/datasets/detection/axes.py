@@ -92,9 +92,9 @@ def _shares(frame: Frame, lists: Sequence[list[str]]) -> list[float]:
 
 
 def _in_columns(frame: Frame, others: list[Frame], counts: set[int]) -> bool | None:
-    if frame.grid.stated:
-        return False
     ids, headings = _telling(frame.ids), _telling(frame.headings)
+    if frame.grid.stated and not (ids and headings and _lean_to_rows(frame, ids, headings) < 0):
+        return False
     rows_shared, columns_are_ids = _shares(frame, [_telling(other.ids) for other in others])
     rows_are_headings, columns_shared = _shares(frame, [_telling(o.headings) for o in others])
     fits = [size in counts for size in (frame.length, len(frame.columns))]
@@ -130,6 +130,11 @@ def _lean_to_rows(frame: Frame, ids: list[str], headings: list[str]) -> int:
     """The signs that the rows are the samples, less those that the columns are."""
     heading = frame.id_heading
     says_rows = names.is_sample_heading(heading) or heading.lower() in ("id", "file", "filename")
-    has_words = np.any(frame.text_counts[frame.columns] > frame.length / 2)
+    # A column of chromosomes is no sign that the genes are samples.
+    plain = [c for c in frame.columns if not names.describes_features(frame.heading(c))]
+    is_of_genes = names.is_feature_heading(heading) or names.likeness_to_samples(ids) < 0
+    has_words = np.any(
+        frame.text_counts[plain if is_of_genes else frame.columns] > frame.length / 2
+    )
     by_names = names.likeness_to_samples(ids) - names.likeness_to_samples(headings)
     return says_rows - names.is_feature_heading(heading) + 2 * bool(has_words) + by_names

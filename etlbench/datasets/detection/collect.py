@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from etlbench.datasets.detection.annotated import choose_annotated
+from etlbench.datasets.detection.annotated import choose_annotated, columns_named
 from etlbench.datasets.detection.labels import could_be_labels, is_vector
 from etlbench.datasets.detection.layout import choose
 from etlbench.datasets.detection.names import is_id_list
@@ -147,8 +147,7 @@ def _choose_in_one_file(
 ) -> None:
     variables = contents.variables
     if contents.is_annotated:
-        found.views, own = choose_annotated(variables, spec, notes)
-        found.labels = [own] if own else []
+        found.views, found.labels = choose_annotated(variables, spec, notes)
         return
     if labels and labels.rows and any(variable.names_samples for variable in variables):
         spec = spec.model_copy(update={"labels": "none"})  # ids match them, whatever their number
@@ -156,7 +155,9 @@ def _choose_in_one_file(
         variables = [*variables, replace(labels, name=str(spec.labels))]
     found.views, own = choose(variables, spec)
     found.labels = [own] if own else []
-    found.spare = [v for v in variables if v not in found.views and v is not own]
+    # A cell may hold a copy of the labels for each view.
+    copies = [v for v in variables if own and (v is own or (v.listed and v.parent == own.parent))]
+    found.spare = [v for v in variables if v not in found.views and v not in copies]
 
 
 def _views_in(contents: Contents, spec: DatasetSpec, found: Collected) -> list[Variable | None]:
@@ -164,12 +165,13 @@ def _views_in(contents: Contents, spec: DatasetSpec, found: Collected) -> list[V
     views, name = contents.variables, contents.name
     with naming(contents.path):
         if contents.is_annotated:
-            is_here = any(v.word == spec.labels for v in views)
+            is_here = bool(columns_named(views, str(spec.labels)))
             own = DatasetSpec(
                 path=spec.path, labels=spec.labels if is_here or not spec.labels else "none"
             )
             views, labels = choose_annotated(views, own, [])
-            found.labels += [replace(labels, name=f"{name}:{labels.word}")] if labels else []
+            title = spec.labels if is_here else ""
+            found.labels += [replace(v, name=f"{name}:{v.word}", title=str(title)) for v in labels]
         elif len(views) != 1:
             raise InputError(
                 f"it holds {len(views)} arrays. Give one file with all the views, "

@@ -35,7 +35,9 @@ def read_view(frame: Frame, wanted: str, notes: list[str]) -> Meaning:
     """`wanted` is the heading of the labels, if the user has named one."""
     _note_parts(frame, notes)
     stated = frame.grid.stated
-    label = _label_column(frame, wanted or (stated.labels if stated else ""))
+    label = _label_column(frame, wanted)
+    if label is None and stated and stated.labels:
+        label = _label_column(frame, stated.labels)
     columns = [c for c in frame.columns if c != label]
     labels = None if label is None else _labels(frame, label)
     return Meaning(_features(frame, columns, notes) if columns else None, labels)
@@ -68,6 +70,8 @@ def _note_parts(frame: Frame, notes: list[str]) -> None:
     name, grid = frame.grid.name, frame.grid
     if grid.is_transposed:
         notes.append(f"{name}: the samples are its columns.")
+        if frame.left_out:
+            notes.append(f"{name}: these columns are no samples: {some_of(frame.left_out)}.")
     elif frame.start and not grid.stated:
         notes.append(Routine(f"{name}: the samples start on line {grid.lines[frame.start]}."))
     for c in (c for c in frame.id_columns if c or not grid.stated):

@@ -36,6 +36,8 @@ class Frame:
     samples_in_rows: bool = False
     #: The ids of a transposed table, which were its header.
     header_ids: list[str] | None = None
+    #: The headings of the columns that were no samples of a transposed table.
+    left_out: list[str] = field(default_factory=list)
 
     @property
     def body(self) -> slice:
@@ -76,7 +78,8 @@ class Frame:
         """For a table with the samples in its columns."""
         rows = slice(self.start - self.annotations, None)
         header = self.grid.column(self.id_columns[0], rows) if self.id_columns else []
-        kept, whole = self.columns, self.grid.T
+        aside = self.descriptions()
+        kept, whole = [c for c in self.columns if c not in aside], self.grid.T
         if _SUMMARY.fullmatch(last := self.heading(kept[-1])):
             raise InputError(f"{self.grid.name}: the column '{last}' is no sample. Remove it.")
         chosen = as_index(kept)
@@ -88,7 +91,17 @@ class Frame:
             places=whole.places[rows],
         )
         ids = [self.header[c] for c in kept] if self.header else None
-        return Frame(grid, 0, header, [*range(grid.shape[1])], samples_in_rows=True, header_ids=ids)
+        turned = Frame(grid, 0, header, [*range(grid.shape[1])], samples_in_rows=True)
+        return replace(turned, header_ids=ids, left_out=[self.heading(c) for c in aside])
+
+    def descriptions(self) -> list[int]:
+        """The columns that would describe the features, if the samples are in columns."""
+        worded = {c for c in self.columns if self.text_counts[c] > self.length / 2}
+        worded = worded if 2 * len(worded) < len(self.columns) and self.header else set()
+        found = [
+            c for c in self.columns if c in worded or names.describes_features(self.heading(c))
+        ]
+        return found if len(found) < len(self.columns) else []
 
     def doubtful_rows(self) -> int:
         """How many first rows might be headings after all. Only other files' lengths can tell."""

@@ -26,6 +26,10 @@ _A_FEATURE = re.compile(
     r"(?i)(gene|g|feat(ure)?|f|m|x|v|pc|dim|var|col|probe|cg|ens\w{1,4}|ilmn|otu|asv|rs|prot(ein)?)"
     r"[\W_]?\d.*|(hsa|mmu|mir)\W.*|\d+_\w*at"
 )
+_ABOUT_GENES = re.compile(
+    r"(?i)((gene|transcript|exon|feature|effective)[\W_]?)?(length|chr(om(osome)?)?|seqnames?|start"
+    r"|end|stop|strand|width|description|(bio)?type|gc|pos(ition)?|taxonomy|entrez[\W_]?gene[\W_]?id)"
+)
 _WELL_KNOWN_GENES = {"A1BG", "A2M", "ACTB", "GAPDH", "TP53", "EGFR", "MYC", "BRCA1", "KRAS", "PTEN"}
 
 
@@ -43,6 +47,11 @@ def is_sample_heading(heading: str) -> bool:
 
 def is_feature_heading(heading: str) -> bool:
     return bool(_FEATURE.fullmatch(heading))
+
+
+def describes_features(heading: str) -> bool:
+    """Whether, in a table of genes × samples, a column with this heading is no sample."""
+    return bool(_ABOUT_GENES.fullmatch(heading)) or is_feature_heading(heading)
 
 
 def is_id_list(name: str) -> bool:

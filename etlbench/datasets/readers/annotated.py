@@ -1,4 +1,4 @@
-"""AnnData and MuData, in which matrices come with the names of their rows and columns."""
+"""Matrices that come with the names of their rows and columns, laid out as in AnnData."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -6,10 +6,15 @@ from typing import Any
 
 from etlbench.datasets.readers.variables import Variable, flatten
 
+STACKED = (
+    "its modalities share features and not samples (axis=1), so they are no views. Join them "
+    "with anndata.concat, and give that."
+)
+
 
 @dataclass
 class Annotated:
-    """An AnnData or a MuData, from a file or from memory."""
+    """An AnnData or a MuData; or another format's contents in that form."""
 
     samples: list[str] | None
     features: list[str] | None
@@ -18,6 +23,8 @@ class Annotated:
     #: `obsm`, and the columns of `obs`.
     others: dict[str, Any]
     modalities: dict[str, "Annotated"] = field(default_factory=dict)
+    #: The values before normalisation, which may have more features.
+    raw: "Annotated | None" = None
 
     def variables(self, at: str = "") -> list[Variable]:
         """What has a row for each sample."""
@@ -29,4 +36,5 @@ class Annotated:
                     yield found.named(self.samples, own)
 
         below = (v for name, own in self.modalities.items() for v in own.variables(f"mod/{name}"))
-        return [*named(self.matrices, self.features), *named(self.others, None), *below]
+        raw = self.raw.variables(f"{at}/raw".lstrip("/")) if self.raw else []
+        return [*named(self.matrices, self.features), *named(self.others, None), *raw, *below]

@@ -1,5 +1,6 @@
-"""A pandas DataFrame as a grid, so that its columns mean what they would in a CSV file."""
+"""A DataFrame or a Parquet file as a grid, whose columns mean what they would in a CSV file."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from etlbench.datasets.readers.cells import spell
 from etlbench.datasets.readers.grid import Grid, Row, Stated, Vocabulary
+from etlbench.datasets.readers.limits import Budget
 from etlbench.errors import InputError
 from etlbench.numerics.linalg.arrays import Array
 
@@ -32,6 +34,16 @@ def grid_of_frame(name: str, table: pd.DataFrame, labels: str = "") -> Grid:
     stated = Stated(frozenset(categorical), labels)
     head = [Row.of(0, header)]
     return Grid(name, head, [*vocabulary], codes, numbers, lines, places, ".", stated=stated)
+
+
+def read_parquet(path: Path, name: str) -> Grid:
+    try:
+        from pyarrow import parquet
+    except ImportError:
+        raise InputError("this is a Parquet file. To read it, run `pip install pyarrow`.") from None
+    with parquet.ParquetFile(path) as file:
+        Budget().add_array("the table", (file.metadata.num_rows, file.metadata.num_columns))
+        return grid_of_frame(name, file.read().to_pandas(integer_object_nulls=True).infer_objects())
 
 
 def as_text(value: Any) -> str:

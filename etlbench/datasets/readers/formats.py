@@ -1,11 +1,17 @@
 """Telling a file's format from its first bytes, and calling its reader."""
 
+import bz2
+import json
+import lzma
 import re
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any
 
+from etlbench.datasets.readers import expression
+from etlbench.datasets.readers.annotated import Annotated
 from etlbench.datasets.readers.delimited import read_delimited
 from etlbench.datasets.readers.grid import Grid
 from etlbench.datasets.readers.hdf5 import read_hdf5
@@ -13,13 +19,48 @@ from etlbench.datasets.readers.matlab import read_matlab
 from etlbench.datasets.readers.matlab4 import is_matlab4, read_matlab4
 from etlbench.datasets.readers.matrix_market import read_matrix_market
 from etlbench.datasets.readers.npz import read_npy, read_npz
+from etlbench.datasets.readers.single_cell import read_10x_folder
 from etlbench.datasets.readers.variables import Variable, flatten
 from etlbench.datasets.readers.workbook import is_workbook, read_workbook
 from etlbench.errors import InputError
+from etlbench.files.names import tenx_files
 from etlbench.files.text import GZIP_MARK, open_unpacked
 
-Format = Literal["matlab", "matlab4", "hdf5", "npz", "npy", "mtx", "workbook", "text"]
+#: The text formats that announce themselves.
+_ANNOUNCED = {
+    rb"(?i)\s*%%?matrixmarket": "mtx",
+    rb"(?i)(\s*%[^\r\n]*+)*+\s*@relation": "arff",
+    rb"#1\.[23]\s*[\r\n]": "gct",
+    rb"!Series_|!Sample_|!series_matrix": "geo",
+    rb"# Program:featureCounts|Geneid\tChr\tStart\tEnd\tStrand\tLength\t": "featurecounts",
+    rb"(# [^\r\n]*+\s*)*+#OTU ?ID\t|# Constructed from biom": "biom",
+}
+_EXPRESSION = {
+    "gct": expression.read_gct,
+    "geo": expression.read_series_matrix,
+    "featurecounts": expression.read_feature_counts,
+    "biom": expression.read_biom,
+}
+SNIFFED_BYTES = 2**16
+#: Only gzip is read, but R's files may be packed in any of these.
+_PACKINGS: dict[bytes, Callable[[Path], Any]] = {
+    GZIP_MARK: open_unpacked,
+    b"BZh9": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_FROM_R = 'this is R\'s own format. In R, export each table or matrix: write.csv({}, "view.csv")'
 
+_FOREIGN = {
+    rb"\$FL[23]@": "an SPSS file",
+    rb"<stata_dta>": "a Stata file",
+    rb"\0{12}\xc2\xea\x81\x60": "a SAS file",
+    rb"SQLite format": "an SQLite database",
+    rb"ARROW1": "an Arrow or Feather file",
+    rb"%PDF-": "a PDF document",
+    rb"FCS[23]\.\d ": "an FCS file",
+    rb"##fileformat=VCF": "a VCF file",
+    rb'\s*(\[\s*)?\{\s*"[^"]*"\s*:': "JSON",
+}
 _NOT_DATA = {
     rb"\Z": "the file is empty. Copy it again.",
     rb"version https://git-lfs": "this is a Git LFS pointer, not the data. "
@@ -28,6 +69,9 @@ _NOT_DATA = {
     "Download the raw file instead of the page that shows it.",
     rb"# Created by Octave": "this is Octave's text format. Save it with `save -v7`.",
     rb"\x80[\x02-\x05]": "this is a pickle, which can run code. Save the views with np.savez.",
+    rb"[XAB]\n(\0\0\0)?[\x02\x03]": _FROM_R.format('readRDS("FILE")'),
+    rb"RD[XAB][23]\n": _FROM_R.format('get(load("FILE")[1])'),
+    **{mark: f"this is {what}. Export its table as CSV." for mark, what in _FOREIGN.items()},
     rb"\x1f\x8b|BZh|Rar!|7z\xbc|\xfd7zXZ": "this is a compressed archive. Unpack it first.",
     rb"MATLAB \d": "the file is truncated: it ends inside its header. Copy it again.",
 }
@@ -44,29 +88,28 @@ class Contents:
     rows_by_convention: bool
     grids: list[Grid] = field(default_factory=list)
     variables: list[Variable] = field(default_factory=list)
-    #: Whether it is an .h5ad or .h5mu file.
+    #: Whether its variables are laid out as an AnnData's: X, layers, obs and obsm.
     is_annotated: bool = False
 
 
 def read_file(path: Path, name: str, decimal: str | None, notes: list[str]) -> Contents:
-    kind = sniff(path)
-    contents = Contents(path, name, kind in ("text", "workbook", "npy", "npz"))
+    kind = "10x" if tenx_files(path) else sniff(path)
+    contents = Contents(path, name, kind not in ("matlab", "matlab4", "hdf5", "mtx"))
     if kind == "text":
         contents.grids = [read_delimited(path, name, decimal, notes)]
         return contents
     try:
-        if kind == "workbook":
-            contents.grids = read_workbook(path, name, decimal, notes)
-        elif kind == "hdf5":
-            contents.variables, contents.is_annotated = read_hdf5(path)
-        elif kind in ("matlab", "mtx"):
-            noting = read_matlab if kind == "matlab" else read_matrix_market
-            contents.variables = list(flatten(noting(path, notes)))
+        found = _read(kind, path, name, decimal, notes)
+        if isinstance(found, Annotated):
+            contents.variables, contents.is_annotated = found.variables(), True
+        elif isinstance(found, dict):
+            contents.variables = list(flatten(found))
         else:
-            read = {"matlab4": read_matlab4, "npz": read_npz, "npy": read_npy}[kind]
-            contents.variables = list(flatten(read(path)))
+            contents.grids = found
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(
+            error if str(error).startswith((str(path), path.name)) else f"{path}: {error}"
+        ) from None
     except MemoryError:
         raise InputError(f"{path}: its arrays do not fit in memory. Save a subset.") from None
     except Exception as error:  # the decoders raise all kinds of errors on damaged bytes
@@ -74,22 +117,50 @@ def read_file(path: Path, name: str, decimal: str | None, notes: list[str]) -> C
     return contents
 
 
-def sniff(path: Path) -> Format:
+def _read(
+    kind: str, path: Path, name: str, decimal: str | None, notes: list[str]
+) -> Annotated | dict[str, Any] | list[Grid]:
+    if files := tenx_files(path):
+        return read_10x_folder(files, notes)
+    if kind in _EXPRESSION:
+        return _EXPRESSION[kind](path, notes)
+    if kind == "workbook":
+        return read_workbook(path, name, decimal, notes)
+    if kind in ("arff", "parquet"):
+        from etlbench.datasets.readers import arff, data_frame  # they import pandas
+
+        return [
+            arff.read_arff(path, name, notes)
+            if kind == "arff"
+            else data_frame.read_parquet(path, name)
+        ]
+    if kind in ("matlab", "mtx"):
+        return (read_matlab if kind == "matlab" else read_matrix_market)(path, notes)
+    return {"hdf5": read_hdf5, "matlab4": read_matlab4, "npz": read_npz, "npy": read_npy}[kind](
+        path
+    )
+
+
+def sniff(path: Path) -> str:
     with path.open("rb") as file:
-        start = file.read(4200)
-    if not start.startswith(GZIP_MARK):
+        start = file.read(SNIFFED_BYTES)
+    opener = next((o for mark, o in _PACKINGS.items() if start.startswith(mark)), None)
+    if not opener:
         return _format(path, start)
     try:
-        with open_unpacked(path) as file:
-            start = file.read(4200)
-    except (OSError, EOFError, zlib.error) as error:
+        with opener(path) as file:
+            start = file.read(SNIFFED_BYTES)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise _damaged(path, error) from None
-    if start[257:262] == b"ustar" or (kind := _format(path, start)) not in ("text", "mtx"):
-        raise InputError(f"{path}: this is a compressed archive, and not text. Unpack it first.")
+    kind = "tar" if start[257:262] == b"ustar" else _format(path, start)
+    if opener is not open_unpacked or kind not in ("text", *_ANNOUNCED.values()):
+        raise InputError(
+            f"{path}: this is a compressed archive, and not text in gzip. Unpack it first."
+        )
     return kind
 
 
-def _format(path: Path, start: bytes) -> Format:
+def _format(path: Path, start: bytes) -> str:
     if any(start.startswith(b"\x89HDF\r\n\x1a\n", offset) for offset in (0, 512, 1024, 2048, 4096)):
         return "hdf5"
     if start[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
@@ -98,15 +169,23 @@ def _format(path: Path, start: bytes) -> Format:
         return "workbook"
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\x93NUMPY")):
         return "npz" if start.startswith(b"PK") else "npy"
+    if start.startswith(b"PAR1\x15"):
+        return "parquet"
     text = start.removeprefix(b"\xef\xbb\xbf")
-    if text.lstrip().lower().startswith((b"%%matrixmarket", b"%matrixmarket")):
-        return "mtx"
+    if start.startswith((b"\xff\xfe", b"\xfe\xff")):
+        text = start.decode("utf-16", "replace").encode()
+    for pattern, kind in _ANNOUNCED.items():
+        if re.match(pattern, text):
+            return kind
     for pattern, problem in _NOT_DATA.items():
         if re.match(pattern, text):
-            raise InputError(f"{path}: {problem}")
-    if ".mtx" in [suffix.lower() for suffix in path.suffixes[-2:]]:
+            raise InputError(
+                f"{path}: {problem.replace('FILE', json.dumps(path.as_posix())[1:-1])}"
+            )
+    suffixes = [suffix.lower() for suffix in path.suffixes[-2:]]
+    if ".mtx" in suffixes:
         raise InputError(f"{path}: it lacks its first line, %%MatrixMarket. Export it again.")
-    return "matlab4" if is_matlab4(start) else "text"
+    return "arff" if ".arff" in suffixes else "matlab4" if is_matlab4(start) else "text"
 
 
 def _damaged(path: Path, error: Exception) -> InputError:

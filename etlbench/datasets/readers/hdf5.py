@@ -1,5 +1,6 @@
 """Plain HDF5 files, and MATLAB v7.3 files, which are HDF5 with attributes and reversed axes."""
 
+from collections.abc import Container
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,16 @@ import numpy as np
 from scipy import sparse
 
 from etlbench.datasets.readers.anndata import is_annotated, read_annotated
+from etlbench.datasets.readers.annotated import Annotated
 from etlbench.datasets.readers.limits import Budget
-from etlbench.datasets.readers.variables import Variable, flatten
+from etlbench.datasets.readers.single_cell import read_10x_group, read_loom
 from etlbench.errors import InputError
 
+_SPARSE_PARTS = ("data", "indices", "indptr")
 
-def read_hdf5(path: Path) -> tuple[list[Variable], bool]:
-    """The variables, and whether they are those of an .h5ad or .h5mu file."""
+
+def read_hdf5(path: Path) -> Annotated | dict[str, Any]:
+    """By the rules of AnnData, MuData, 10x or loom, if it is one of those."""
     with suppress(ImportError):
         import hdf5plugin  # noqa: F401  (registers Blosc, Zstandard and other filters)
 
@@ -26,10 +30,27 @@ def read_hdf5(path: Path) -> tuple[list[Variable], bool]:
         for name, link in links:
             if isinstance(link, h5py.ExternalLink):
                 raise _outside(name)
-        contents = _Reader(file).members(file, "", 0)
+        if "biom-format" in _text(file.attrs.get("format-url", "")):
+            raise InputError("this is BIOM in HDF5. Convert it with `biom convert --to-tsv`.")
+        reader = _Reader(file)
+        contents = reader.members(file, "", 0)
         if is_annotated(file):
-            return read_annotated(file, contents).variables(), True
-    return list(flatten(contents)), False
+            return read_annotated(file, contents)
+        if {"matrix", "row_attrs", "col_attrs"} <= set(file):
+            return read_loom(contents)
+        tenx = {
+            name: read_10x_group(matrix, reader.members(file[name], name, 1, _SPARSE_PARTS))
+            for name, matrix in contents.items()
+            if sparse.issparse(matrix) and "barcodes" in file[name]
+        }
+    # Early files have a group for each genome.
+    return (
+        contents
+        if not tenx
+        else tenx.popitem()[1]
+        if len(tenx) == 1
+        else Annotated(None, None, {}, {}, tenx)
+    )
 
 
 def _open(path: Path) -> h5py.File:
@@ -67,9 +88,11 @@ class _Reader:
         # MATLAB's header lies in a block of this size, and so does that of an .h5mu file.
         self.is_matlab = file.userblock_size == 512 and not is_annotated(file)
 
-    def members(self, group: h5py.Group, name: str, depth: int) -> dict[str, Any]:
+    def members(
+        self, group: h5py.Group, name: str, depth: int, but: Container[str] = ()
+    ) -> dict[str, Any]:
         self.budget.add_container(name, 100 * len(group), depth)  # links can multiply groups
-        keys = [key for key in group if not key.startswith("#")]
+        keys = [key for key in group if not (key.startswith("#") or key in but)]
         if "MATLAB_fields" in group.attrs:  # HDF5 would sort a struct's fields by name
             keys = [field.tobytes().decode() for field in group.attrs["MATLAB_fields"]]
         return {
@@ -84,17 +107,18 @@ class _Reader:
         if "MATLAB_sparse" in node.attrs:
             shape = (int(node.attrs["MATLAB_sparse"]), node["jc"].size - 1)
             return self._sparse(sparse.csc_array, node, ("data", "ir", "jc"), shape, name)
-        if {"data", "indices", "indptr"} <= set(node) and (
-            "shape" in node.attrs or "shape" in node
-        ):
+        # anndata 0.6 starts its attributes with h5sparse_.
+        facts = {key.removeprefix("h5sparse_"): key for key in node.attrs}
+        if set(_SPARSE_PARTS) <= set(node) and ("shape" in facts or "shape" in node):
             stated = (
-                node.attrs["shape"] if "shape" in node.attrs else self._array(node["shape"], name)
+                node.attrs[facts["shape"]] if "shape" in facts else self._array(node["shape"], name)
             )
             shape = (int(stated[0]), int(stated[1]))
-            form = _text(node.attrs.get("encoding-type", node.attrs.get("format", "")))
+            form = _text(node.attrs.get(facts.get("format", "encoding-type"), ""))
+            form = "csc" if "barcodes" in node else form
             by_column = "csc" in form or node["indptr"].size != shape[0] + 1
             kind = sparse.csc_array if by_column else sparse.csr_array
-            return self._sparse(kind, node, ("data", "indices", "indptr"), shape, name)
+            return self._sparse(kind, node, _SPARSE_PARTS, shape, name)
         return self.members(node, name, depth)
 
     def _dataset(self, node: h5py.Dataset, name: str, depth: int) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from etlbench.datasets.readers.annotated import Annotated
+from etlbench.datasets.readers.annotated import STACKED, Annotated
 from etlbench.datasets.readers.data_frame import as_text, grid_of_frame, plain_vector
 from etlbench.datasets.readers.formats import Contents
 from etlbench.datasets.readers.variables import Variable
@@ -74,7 +74,7 @@ def _annotated(item: Any) -> Annotated:
 
     modalities = getattr(item, "mod", None) or {}
     if modalities and getattr(item, "axis", 0) == 1:
-        raise InputError("its modalities hold other samples (axis=1), not views. Concatenate them.")
+        raise InputError(STACKED)
     own = {} if modalities else {"X": _stored(item.X), "layers": each(item.layers)}
     annotations = {str(key): plain_vector(column) for key, column in item.obs.items()}
     return Annotated(

@@ -1,0 +1,66 @@
+"""10x Genomics' folders and HDF5 files, and loom files. All have a column for each cell."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from etlbench.datasets.readers.annotated import Annotated
+from etlbench.datasets.readers.matrix_market import read_matrix_market
+from etlbench.errors import InputError
+from etlbench.files.names import TenX
+from etlbench.files.text import read_lines
+
+
+def read_10x_folder(files: TenX, notes: list[str]) -> Annotated:
+    def rows(path: Path) -> list[list[str]]:
+        return [line.rstrip("\n").split("\t") for line in read_lines(path, notes) if line.strip()]
+
+    features = rows(files.features)
+    names = [row[:2][-1] for row in features]
+    kinds = [row[2] if len(row) > 2 else "" for row in features]
+    matrix = read_matrix_market(files.matrix, notes)["matrix"]
+    return _by_kind(matrix, [row[0] for row in rows(files.barcodes)], names, kinds)
+
+
+def read_10x_group(matrix: Any, contents: dict[str, Any]) -> Annotated:
+    """Cell Ranger 3 and later have a group `features`, and earlier ones `gene_names`."""
+    features = contents.get("features") or {"name": contents["gene_names"]}
+    names = features["name"].tolist()
+    kinds = features["feature_type"].tolist() if "feature_type" in features else [""] * len(names)
+    return _by_kind(matrix, contents["barcodes"].tolist(), names, kinds)
+
+
+def _by_kind(matrix: Any, cells: list[str], names: list[str], kinds: list[str]) -> Annotated:
+    """A modality for each kind of feature, such as Gene Expression and Antibody Capture."""
+    if matrix.shape != (len(names), len(cells)):
+        raise InputError(
+            f"its matrix is {matrix.shape[0]} × {matrix.shape[1]}, but it lists {len(names)} "
+            f"features and {len(cells)} barcodes. Copy its files again, from one run."
+        )
+    matrix = sparse.csr_array(matrix)
+
+    def modality(kind: str) -> Annotated:
+        rows = np.flatnonzero(np.array(kinds) == kind)
+        return Annotated(cells, [names[row] for row in rows], {"X": matrix[rows].T}, {})
+
+    modalities = {kind: modality(kind) for kind in dict.fromkeys(kinds)}
+    return (
+        modalities[kinds[0]] if len(modalities) == 1 else Annotated(cells, None, {}, {}, modalities)
+    )
+
+
+def read_loom(contents: dict[str, Any]) -> Annotated:
+    def names(attributes: dict[str, Any], *keys: str) -> list[str] | None:
+        found = (attributes[own] for key in keys for own in attributes if own.lower() == key)
+        return next(([*map(str, values.tolist())] for values in found), None)
+
+    columns, matrix = contents["col_attrs"], contents["matrix"].T
+    cells = names(columns, "cellid", "obs_names", "cell_id", "cell_names", "barcode")
+    genes = names(contents["row_attrs"], "gene", "var_names", "gene_names", "accession")
+    layers = {name: layer.T for name, layer in (contents.get("layers") or {}).items()}
+    by_rank = [{k: v for k, v in columns.items() if getattr(v, "ndim", 0) == n} for n in (1, 2)]
+    others = {"obs": by_rank[0], "obsm": by_rank[1]}
+    cells = cells or [*map(str, range(len(matrix)))]
+    return Annotated(cells, genes, {"X": matrix, "layers": layers}, others)
