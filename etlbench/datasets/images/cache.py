@@ -16,9 +16,11 @@ log = logging.getLogger(__name__)
 _TABLE = """CREATE TABLE IF NOT EXISTS vectors (
     recipe TEXT, content TEXT, dtype TEXT, numbers BLOB, PRIMARY KEY (recipe, content))"""
 
+_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
 
 class VectorCache:
-    """If the file cannot be used it warns once, and from then on holds nothing."""
+    """A damaged file is built again. If it cannot be used at all it warns, and holds nothing."""
 
     def __init__(self) -> None:
         self.path = cache_dir() / "views" / "pictures.sqlite"
@@ -36,14 +38,18 @@ class VectorCache:
         self._execute("INSERT OR REPLACE INTO vectors VALUES (?, ?, ?, ?)", rows)
 
     def _execute(self, statement: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
-        """For each set of arguments, in one transaction."""
+        """For each set of arguments."""
         if not (self.usable and arguments):
             return []
         try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with closing(sqlite3.connect(self.path, timeout=60)) as database, database:
-                database.execute(_TABLE)
-                return [row for each in arguments for row in database.execute(statement, each)]
+            try:
+                return self._in_one_transaction(statement, arguments)
+            except sqlite3.DatabaseError as error:
+                if error.sqlite_errorcode & 0xFF not in _DAMAGED:
+                    raise
+            log.info("%s is damaged, and is built again.", self.path)
+            self.path.unlink(missing_ok=True)
+            return self._in_one_transaction(statement, arguments)
         except (OSError, sqlite3.Error) as error:
             self.usable = False
             log.warning(
@@ -52,3 +58,11 @@ class VectorCache:
                 error,
             )
             return []
+
+    def _in_one_transaction(
+        self, statement: str, arguments: Sequence[tuple[Any, ...]]
+    ) -> list[Any]:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with closing(sqlite3.connect(self.path, timeout=60)) as database, database:
+            database.execute(_TABLE)
+            return [row for each in arguments for row in database.execute(statement, each)]

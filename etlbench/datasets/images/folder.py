@@ -16,6 +16,9 @@ from etlbench.files.names import PICTURE_SUFFIXES
 _HIDDEN = {"__macosx", "@eadir", "$recycle.bin", "thumbs.db", "desktop.ini"}
 _SPLIT = re.compile(r"(?i)(.*[-_ ])?(train(ing)?|test(ing)?|val(id(ation)?)?|dev)([-_ ]?set)?")
 
+#: Part of a TIFF file's digest. Raise it when only their decoding changes.
+TIFF_VERSION = b"2"
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -91,7 +94,8 @@ def listing(folder: Path, classes: Mapping[PurePath, str], notes: Iterable[str] 
         try:
             if not (folder / path).is_file():  # a pipe would block
                 raise OSError(0, "not a regular file")
-            digests[path] = digest(folder / path)
+            is_tiff = path.suffix.lower() in (".tif", ".tiff")
+            digests[path] = digest(folder / path, prefix=TIFF_VERSION * is_tiff)
         except OSError as error:
             notes.append(f"Left out {as_text(str(path))}: it cannot be read ({error.strerror}).")
     folded = {path: as_text(classes[path]).casefold() for path in digests}

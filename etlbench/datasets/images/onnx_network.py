@@ -48,8 +48,17 @@ class OnnxNetwork(Feature):
                 "Give a model that takes a batch of one picture in float32."
             ) from None
         if output.ndim == 4:
-            output = output.mean(axis=(2, 3) if self.channels_first else (1, 2))
+            output = output.mean(axis=self._positions(output.shape))
         return output.ravel() / (np.linalg.norm(output) or 1)
+
+    def _positions(self, shape: tuple[int, ...]) -> tuple[int, int]:
+        """The two axes of a feature map that have the picture's proportions.
+
+        They need not be where the input has them, which decides only a tie.
+        """
+        axes = [(2, 3), (1, 2)] if self.channels_first else [(1, 2), (2, 3)]
+        proportion = self.height / self.width
+        return min(axes, key=lambda pair: abs(np.log(shape[pair[0]] / shape[pair[1]] / proportion)))
 
 
 def _session(path: Path) -> Any:
@@ -61,12 +70,10 @@ def _session(path: Path) -> Any:
     # A thread for each picture is quicker than several for each, and fixes the order of the sums.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.log_severity_level = 4  # its errors come as exceptions too
-    # From bytes, so that the cache's key, this file's checksum, covers all of the weights.
-    model = path.read_bytes()
     try:
-        return onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])
+        return onnxruntime.InferenceSession(path, options, ["CPUExecutionProvider"])
     except Exception as error:
         raise InputError(
             f"{path}: onnxruntime cannot load it ({error}). "
-            "Export it as one ONNX file that holds its weights."
+            "Export it again, and keep any file of its weights beside it."
         ) from None

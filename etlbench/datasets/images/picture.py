@@ -16,6 +16,8 @@ LONGEST_SIDE = 480
 #: Smaller pictures are enlarged, so that every block of every feature holds something.
 SHORTEST_SIDE = 64
 THUMBNAIL_SIDE = 32
+#: TIFF's photometric interpretations, and its tag for the orientation.
+WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, ORIENTATION = 0, 1, 2, 274
 
 
 class Unreadable(Exception):
@@ -50,6 +52,8 @@ def open_picture(path: Path) -> Picture:
     """The first frame of the file."""
     oversize = Unreadable(f"it has over {MAX_PIXELS // 10**6} million pixels")
     try:
+        if deep := _deep_tiff(path, oversize):
+            return Picture(deep)
         # Given a path, Pillow maps a raw TIFF into memory, and then garbles its rotation.
         with path.open("rb") as file, Image.open(file, formats=FORMATS) as image:
             if image.width * image.height > MAX_PIXELS:
@@ -65,6 +69,34 @@ def open_picture(path: Path) -> Picture:
         raise
     except Exception as error:  # the decoders raise all kinds of errors on damaged bytes
         raise Unreadable(f"it is damaged ({error})") from None
+
+
+def _deep_tiff(path: Path, oversize: Unreadable) -> Image.Image | None:
+    """A TIFF of more than 8 bits, in 8. Pillow misreads most kinds of those."""
+    with path.open("rb") as file:
+        if file.read(4) not in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
+            return None
+    import tifffile
+
+    with tifffile.TiffFile(path) as file:
+        page = file.pages.first
+        if page.bitspersample <= 8 or page.photometric not in (WHITE_IS_ZERO, BLACK_IS_ZERO, RGB):
+            return None
+        if page.size > 4 * MAX_PIXELS or page.imagewidth * page.imagelength > MAX_PIXELS:
+            raise oversize
+        try:
+            values = np.moveaxis(page.asarray(squeeze=False)[:, 0], 0, -1)
+        except (ValueError, NotImplementedError, ImportError, AttributeError) as error:
+            if page.photometric == BLACK_IS_ZERO and page.dtype == np.uint16:
+                return None  # Pillow has more decoders, and reads these rightly
+            raise Unreadable(
+                f"tifffile cannot decode it ({error}); try `pip install imagecodecs`"
+            ) from None
+        values = values.reshape(*values.shape[:2], -1)[..., : 3 if page.photometric == RGB else 1]
+        levels = _grey_levels(np.nan_to_num(values.astype(np.float32))).squeeze()
+        image = Image.fromarray(255 - levels if page.photometric == WHITE_IS_ZERO else levels)
+        image.getexif()[ORIENTATION] = int(page.tags.valueof(ORIENTATION, 1))
+    return ImageOps.exif_transpose(image)
 
 
 def _in_eight_bits(image: Image.Image) -> Image.Image:

@@ -1,6 +1,8 @@
 """The views of pictures by name. Importing this does not import them."""
 
 import logging
+import os
+import re
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
@@ -26,7 +28,7 @@ VIEWS = {
     "gabor": ("thumbnail:Gabor", 1),
 }
 HAND_CRAFTED = ("phow", "pri-colbp", "centrist")
-ONNX = ("onnx_network:OnnxNetwork", 1)
+ONNX = ("onnx_network:OnnxNetwork", 2)
 HUB = "hub:"
 #: What `network` means for a user's pictures. An edition names its own, as `network=hub:…`.
 DEFAULT_NETWORK = "hub:facebook/dinov2-small"
@@ -106,7 +108,15 @@ def _onnx_recipe(path: Path) -> Recipe:
     _require(find_spec("onnxruntime"), path)
     if not path.is_file():
         raise InputError(f"there is no model {path}. Check the path.")
-    return Recipe(path.name, f"network {ONNX[1]} {digest(path)}", ONNX[0], path)
+    digests = " ".join(map(digest, [path, *_external_weights(path)]))
+    return Recipe(path.name, f"network {ONNX[1]} {digests}", ONNX[0], path)
+
+
+def _external_weights(model: Path) -> list[Path]:
+    """The files that its tensors name as their `location`, found in the protocol buffer's bytes."""
+    entry = re.compile(rb"\n\x08location\x12([\x01-\x7f])(?=(.{1,127}))", re.DOTALL)
+    names = {found[2][: found[1][0]] for found in entry.finditer(model.read_bytes())}
+    return [file for name in sorted(names) if (file := model.parent / os.fsdecode(name)).is_file()]
 
 
 def _require(is_installed: object, view: object) -> None:
