@@ -211,8 +211,9 @@ def _set_labels(data: Dataset, vector: Array) -> None:
         _cannot_score(data, error)
     if data.unlabelled:
         data.notes.append(
-            f"{counted(data.unlabelled, 'sample has', 'samples have')} no label in {data.label_name}. "
-            f"All are clustered, and the other {data.n_samples - data.unlabelled} are scored."
+            f"{counted(data.unlabelled, 'sample has', 'samples have')} no label in "
+            f"{data.label_name}. All are clustered, and the other "
+            f"{data.n_samples - data.unlabelled} are scored."
         )
     data.notes += label_warnings(str(data.label_name), data.class_names)
 

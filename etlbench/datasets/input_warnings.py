@@ -16,8 +16,9 @@ def input_warnings(
     if len(zeros) and view.shape[1] > 2:
         which = some_of([samples[row] if samples else str(row + 1) for row in zeros], 3)
         yield Caution(
-            f"{name}: {counted(len(zeros), 'sample is', 'samples are')} all zeros ({which}), and no mask marks them as "
-            "missing, so they count as data. If the view lacks them, make those rows NaN."
+            f"{name}: {counted(len(zeros), 'sample is', 'samples are')} all zeros ({which}), and "
+            "no mask marks them as missing, so they count as data. If the view lacks them, make "
+            "those rows NaN."
         )
     if not isinstance(view, np.ndarray) or view.shape[1] < 2 or len(view) < 10:
         return

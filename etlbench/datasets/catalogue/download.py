@@ -29,14 +29,20 @@ def download(edition: Edition, folder: Path) -> Path:
 
     log.info("Downloading %s", address(edition))
     target = folder / edition.file
+
+    def may_be_cut(path: Path) -> bool:
+        if edition.bytes and path.stat().st_size >= edition.bytes:
+            return False
+        return not (edition.matches(path) or _stands_in(path))
+
     try:
         with _partial(target) as partial:
-            was_resumed = transfer(address(edition), partial)
+            was_resumed = transfer(address(edition), partial, may_be_cut)
             if was_resumed and not edition.matches(partial):  # the file may have changed meanwhile
                 partial.write_bytes(b"")
-                transfer(address(edition), partial)
+                transfer(address(edition), partial, may_be_cut)
             if not edition.matches(partial):
-                problem = _what_arrived(partial)
+                problem = _stands_in(partial) or "what arrived has the wrong checksum"
                 partial.unlink()
                 raise DownloadError(problem)
             partial.replace(target)
@@ -65,11 +71,12 @@ def _partial(target: Path) -> Iterator[Path]:
                 own.unlink()
 
 
-def _what_arrived(path: Path) -> str:
+def _stands_in(path: Path) -> str | None:
+    """What came in place of the file, if that can be told."""
     with path.open("rb") as file:
         start = file.read(200).lstrip().lower()
     if start.startswith(b"version https://git-lfs"):
         return "what arrived is a Git LFS pointer, as when the repository's quota is used up"
     if start.startswith((b"<!doctype", b"<html")):
         return "what arrived is a web page, perhaps a proxy's or a network's log-in"
-    return "what arrived has the wrong checksum"
+    return None

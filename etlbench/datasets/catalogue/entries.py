@@ -48,7 +48,7 @@ class Edition:
     def list_of_pictures(self) -> "Edition":
         """That text file, as something to download."""
         name = str(self.list_url).rpartition("/")[2]
-        return replace(self, file=name, url=self.list_url, sha256=None, sha1=None)
+        return replace(self, file=name, url=self.list_url, sha256=None, sha1=None, bytes=None)
 
     def matches(self, path: Path) -> bool:
         """Whether the file has this edition's checksum."""

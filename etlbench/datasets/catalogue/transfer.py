@@ -3,12 +3,13 @@
 import logging
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import requests
 from requests.adapters import HTTPAdapter
 from urllib3 import Retry
+from urllib3.exceptions import InvalidHeader
 
 from etlbench.errors import DownloadError
 from etlbench.runtime.bars import progress_bar
@@ -23,17 +24,24 @@ LONGEST_WAIT_SECONDS = 60
 
 
 class _Retry(Retry):
-    def get_retry_after(self, response: Any) -> float | None:
-        """urllib3 would wait for as many hours as the server asks."""
-        return min(super().get_retry_after(response) or 0, LONGEST_WAIT_SECONDS)
+    def parse_retry_after(self, retry_after: str) -> float:
+        """urllib3 refuses fractions, and would wait for as many hours as the server asks."""
+        try:
+            seconds = super().parse_retry_after(re.sub(r"^(\s*\d+)\.\d*\s*$", r"\1", retry_after))
+        except InvalidHeader:
+            seconds = 0
+        return min(seconds + ("." in retry_after), LONGEST_WAIT_SECONDS)
 
 
 class _BrokeOff(DownloadError):
     pass
 
 
-def transfer(url: str, path: Path) -> bool:
-    """Complete the file at `path`. Returns whether it was put together from several answers."""
+def transfer(url: str, path: Path, may_be_cut: Callable[[Path], bool]) -> bool:
+    """Complete the file at `path`. Returns whether it was put together from several answers.
+
+    `may_be_cut` judges a body whose length the server does not state.
+    """
     retry = _Retry(
         RETRIES,
         connect=2,
@@ -48,7 +56,7 @@ def transfer(url: str, path: Path) -> bool:
         breaks, most = retry, path.stat().st_size
         while True:
             try:
-                return _append(session, url, path)
+                return _append(session, url, path, may_be_cut)
             except _BrokeOff as error:
                 # A break that got further than ever before costs no retry.
                 if path.stat().st_size > most:
@@ -61,7 +69,9 @@ def transfer(url: str, path: Path) -> bool:
                 breaks.sleep()
 
 
-def _append(session: requests.Session, url: str, path: Path) -> bool:
+def _append(
+    session: requests.Session, url: str, path: Path, may_be_cut: Callable[[Path], bool]
+) -> bool:
     have = path.stat().st_size
     # A range counts the bytes as they are sent, so they must not be compressed on the way.
     headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
@@ -73,11 +83,17 @@ def _append(session: requests.Session, url: str, path: Path) -> bool:
         goes_on = response.headers.get("Content-Range", "").startswith(f"bytes {have}-")
         if have and response.status_code in (206, 416) and not goes_on:
             path.write_bytes(b"")
-            return _append(session, url, path)
+            return _append(session, url, path, may_be_cut)
         if not response.ok:
             raise DownloadError(_refusal(response))
         have, coming = have * (response.status_code == 206), response.raw.length_remaining
-        total = have + coming if coming else None
+        # A server may answer with only a part of the range that was asked for.
+        whole = re.search(r"/(\d+)$", response.headers.get("Content-Range", ""))
+        total = int(whole[1]) if whole and response.status_code == 206 else None
+        is_stated = bool(total) or (
+            response.status_code != 206 and (coming is not None or response.raw.chunked)
+        )
+        total = total or (have + coming if coming else None)
         bar = progress_bar(
             True, total=total, initial=have, unit="B", unit_scale=True, ncols=79, mininterval=1
         )
@@ -89,6 +105,11 @@ def _append(session: requests.Session, url: str, path: Path) -> bool:
                 raise _BrokeOff(_cause(error)) from error
             file.flush()
             os.fsync(file.fileno())
+    is_encoded = response.headers.get("Content-Encoding", "identity") != "identity"
+    if (path.stat().st_size < (total or 0) and not is_encoded) or (
+        not is_stated and may_be_cut(path)
+    ):
+        raise _BrokeOff(f"it ended after {path.stat().st_size:,} bytes")
     return have > 0
 
 

@@ -263,7 +263,7 @@ def _id_columns(frame: Frame, first_is_one: bool, wanted: str) -> list[int]:
             is_id = distinct == 1 or (distinct > 0.8 and len(cells) >= 10 and all(cells))
             is_id |= c == first and names.is_feature_heading(heading)
         else:
-            is_whole = all(is_text(cell) or cell.isdecimal() for cell in cells)
+            is_whole = all(is_text(cell) or cell.isalnum() for cell in cells)
             is_named |= c == first and (names.is_feature_heading(heading) or is_row_count(cells))
             is_id = (
                 is_whole

@@ -12,6 +12,7 @@ from collections import Counter, deque
 from collections.abc import Generator, Iterator
 from time import monotonic, sleep
 from typing import Any, NamedTuple
+from uuid import uuid4
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError
@@ -88,18 +89,23 @@ class _Dispatcher:
         self.sent: dict[tuple[str, str], Any] = {}
         self.deaths: Counter[str] = Counter()
         self.alone_since: float | None = None
-        client.subscribe_topic(client.id, self._on_progress)
+        # Not the client's id, which is the topic of Dask's own events about it.
+        self.topic = f"etlbench-{uuid4().hex}"
+        client.subscribe_topic(self.topic, self._on_progress)
 
     def results(self) -> Iterator[Result]:
         try:
             while self.waiting or self.submitted:
-                present = set(self.client.nthreads())
+                states = self.client.run_on_scheduler(_worker_states)
+                present = set(states)
                 yield from self._finished(present)
-                usable = [worker for worker in sorted(present) if self._is_usable(worker)]
+                paused = {worker for worker in present if states[worker] == "paused"}
+                self._take_back_from(paused)
+                usable = [worker for worker in sorted(present - paused) if self._is_usable(worker)]
                 for worker in usable:
                     if self.waiting and worker not in self.submitted:
                         self._submit(worker)
-                if reason := self._reason_to_give_up(usable, present):
+                if reason := self._reason_to_give_up(usable, present, paused):
                     break
                 sleep(POLL_SECONDS)
         except (OSError, RuntimeError) as error:  # Dask's errors for a closed connection or client
@@ -107,6 +113,25 @@ class _Dispatcher:
         unfinished = [running.job for running in self.submitted.values()]
         for job in unfinished + [job for job, _ in self.waiting]:
             yield job, str(reason)
+
+    def _take_back_from(self, paused: set[str]) -> None:
+        """A worker that is short of memory finishes its job, but starts none. Its data is freed."""
+        for worker in paused:
+            if running := self.submitted.get(worker):
+                try:
+                    is_busy = self.client.run(_is_busy, workers=[worker])[worker]
+                except OSError:  # it has gone, which the next round sees
+                    continue
+                if is_busy or running.future.done():
+                    continue
+                running.future.cancel()
+                del self.submitted[worker]
+                self.progress.forget(running.job.id)
+                self.waiting.appendleft((running.job, running.data))
+            self._forget_data_of(worker)
+
+    def _forget_data_of(self, worker: str) -> None:
+        self.sent = {key: sent for key, sent in self.sent.items() if key[0] != worker}
 
     def _is_usable(self, worker: str) -> bool:
         if worker not in self.problems:
@@ -127,7 +152,7 @@ class _Dispatcher:
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self.sent[key] = self.client.submit(_Opaque(data), **there)
         future = self.client.submit(
-            _attempt, job.for_a_worker(), self.sent[key], self.client.id, **there
+            _attempt, job.for_a_worker(), self.sent[key], self.topic, **there
         )
         self.submitted[worker] = _Submitted(job, data, future, position := Position())
         self.progress.watch(job.id, str(job), position)
@@ -143,7 +168,7 @@ class _Dispatcher:
                 yield job, result
                 continue
             future.cancel()
-            self.sent = {key: sent for key, sent in self.sent.items() if key[0] != worker}
+            self._forget_data_of(worker)
             self.deaths[job.id] += 1
             if self.deaths[job.id] >= DEATHS_ALLOWED:
                 yield job, f"{DEATHS_ALLOWED} workers died under it, perhaps for lack of memory."
@@ -151,17 +176,23 @@ class _Dispatcher:
                 log.warning("The worker %s died under %s, which is tried again.", worker, job)
                 self.waiting.append((job, data))  # last, in case it kills the next one too
 
-    def _reason_to_give_up(self, usable: list[str], present: set[str]) -> str | None:
-        if usable or not self.waiting:
+    def _reason_to_give_up(
+        self, usable: list[str], present: set[str], paused: set[str]
+    ) -> str | None:
+        if usable or self.submitted or not self.waiting:
             self.alone_since = None
             return None
         if self.alone_since is None:
             self.alone_since = monotonic()
-            if self.problems:
+            if paused:
+                log.warning("The workers are paused for lack of memory; waiting a little for one.")
+            elif self.problems:
                 log.warning("No worker is left that can run jobs; waiting a little for one.")
             else:
                 log.info("The cluster has no workers yet; waiting for some.")
-        patience = UNUSABLE_SECONDS if present else LOST_SECONDS
+        if paused and monotonic() > self.alone_since + LOST_SECONDS:
+            return "its workers are paused for lack of memory. Raise their --memory-limit."
+        patience = UNUSABLE_SECONDS if present - paused else LOST_SECONDS
         if self.problems and monotonic() > self.alone_since + patience:
             return "no worker is left that can run it. Start some, and run the same command again."
         return None
@@ -170,6 +201,16 @@ class _Dispatcher:
         worker, step, done = event[1]
         if running := self.submitted.get(worker):
             running.position.step, running.position.done = step, done
+
+
+def _worker_states(dask_scheduler: Any) -> dict[str, str]:
+    return {address: worker.status.name for address, worker in dask_scheduler.workers.items()}
+
+
+def _is_busy(dask_worker: Any) -> bool:
+    """Whether it runs a job, or has a result of one that is not fetched yet."""
+    tasks = dask_worker.state.tasks.values()
+    return any("attempt" in str(t.key) and t.state in ("executing", "memory") for t in tasks)
 
 
 def _result(future: Any) -> Record | str | None:

@@ -39,10 +39,11 @@ class Handler(BaseHTTPRequestHandler):
         status, body = PAGES.get(how, (206 if start else 200, BODY[start:]))
         self.send_response(how if isinstance(how, int) else status)
         self.send_header("Content-Range", f"bytes {start}-{len(BODY) - 1}/{len(BODY)}")
-        for _ in range(1 + (how == "doubled")):
+        body = body[:100_000] if how in ("short", "unstated") else body
+        for _ in range({"doubled": 2, "unstated": 0}.get(how, 1)):
             self.send_header("Content-Length", str(len(body)))
-        if how == 429:
-            self.send_header("Retry-After", "3600")
+        if how in (429, 502):
+            self.send_header("Retry-After", "3600" if how == 429 else "1.5")
         self.end_headers()
         self.wfile.write({"cut": body[: 2**17], "nothing": b""}.get(how, body))
 
@@ -149,3 +150,10 @@ def test_tls_and_proxy_failures_are_named(server, cli, monkeypatch):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("https_proxy", plain)  # our server, which refuses to be one
     assert "the proxy failed" in cli(FETCH, status=2).stderr
+
+
+@pytest.mark.parametrize("plan", [["cut", "short"], ["unstated"]])
+def test_a_body_that_ends_early_goes_on_where_it_stopped(server, cli, plan):
+    server.plans = {BEST: plan}
+    cli(FETCH)
+    assert downloaded() == {BEST: BODY} and server.starts == sorted(set(server.starts))

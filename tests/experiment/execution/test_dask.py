@@ -100,3 +100,17 @@ def test_a_worker_runs_a_matlab_file(toy, rows, cluster):
     Path("own").mkdir()
     Path("own/mine.m").write_text("function y = mine(X, k)\n[~, y] = max(X{1}, [], 2);\nend")
     assert rows(f"run toy.yaml --method own/mine.m {cluster('.')}")[0]["nmi"] == 1
+
+
+def test_a_paused_worker_never_hangs_a_run(toy, cli, cluster, caplog):
+    def pause(dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = 1e-9
+
+    there = cluster(".", ".")
+    with distributed.Client(there.split()[1], set_as_default=False) as client:
+        first, second = client.nthreads()
+        client.run(pause, workers=[first])
+        assert "Traceback" not in cli(f"run toy.yaml {there}").stderr
+        assert not [record for record in caplog.records if record.exc_info]
+        client.run(pause, workers=[second])
+        assert "paused for lack of memory" in cli(f"{SWEEP} {there}", status=1).stderr
