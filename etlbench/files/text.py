@@ -72,7 +72,10 @@ def read_lines(path: Path, notes: list[str]) -> Generator[str, None, None]:
                 if (room := room - len(line)) < 0:
                     raise _too_large(path)
                 if "\0" in line:
-                    raise UnicodeError
+                    raise InputError(
+                        f"{path}: it holds NUL bytes, so it is damaged or not text in a known "
+                        "encoding. Save it as UTF-8."
+                    )
                 yield (line if line.isascii() else _repaired(line, path, notes)).rstrip("\x1a")
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{path}: it is truncated or damaged ({error}). Copy it again.") from None

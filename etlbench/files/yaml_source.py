@@ -51,6 +51,7 @@ def read_document(path: Path) -> Document:
         marks = [mark.line + 1 for mark in (error.problem_mark, error.context_mark) if mark]
         context = f" {error.context} from line {marks[-1]}" if error.context else ""
         cure = "Indent with spaces." if "\\t" in str(error.problem) else "Correct the YAML there."
+        cure = "Remove Markdown's ``` lines." if text.lstrip().startswith("```") else cure
         raise InputError(f"{path}, line {marks[0]}: {error.problem}{context}. {cure}") from None
     except (yaml.YAMLError, RecursionError, ValueError) as error:
         if isinstance(error, InputError):

@@ -128,6 +128,8 @@ def find_frame(grid: Grid, header: bool | None, id_column: bool | None, wanted: 
             f"{grid.name}, line {grid.lines[-1]}: the last row is a summary. Remove it."
         )
     above = _header_row(rows[:start], width)
+    if above is not None and start < len(rows) - 1 and set(rows[start].cells) <= {"", "-"}:
+        start += 1  # a row of units, with dashes for columns that have none
     headings = rows[above].cells if above is not None else []
     # R gives the row names no heading. They may also stand last, under an empty one.
     first_row = grid.row(start)

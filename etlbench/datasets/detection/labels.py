@@ -93,7 +93,7 @@ def spelled_alike(words: Array) -> tuple[Array, str]:
     AA, Aa and aa, and in an alphabet.
     """
     counts = Counter(words.tolist())
-    bare = {word: "".join(unicodedata.normalize("NFKC", word).split()) for word in counts if word}
+    bare = {word: _bare(word) for word in counts if word}
     folded = {word: key.casefold() for word, key in bare.items()}
     is_alphabet = len(bare) >= 10 and max(map(len, bare)) == 1
     is_genotype = len(set(folded.values())) == 1 and max(map(len, bare.values())) <= 3
@@ -104,8 +104,14 @@ def spelled_alike(words: Array) -> tuple[Array, str]:
     if not changed:
         return words, ""
     pairs = some_of([f"'{word}' as '{usual}'" for word, usual in sorted(changed.items())], 3)
-    note = f"names that differ only in case, spacing or Unicode form count as one: {pairs}."
+    note = f"names that differ only in case, spacing or form count as one: {pairs}."
     return np.array([changed.get(word, word) for word in words.tolist()]), note
+
+
+def _bare(word: str) -> str:
+    """Without spaces, invisible characters and a final full stop."""
+    letters = unicodedata.normalize("NFKC", word).removesuffix(".")
+    return "".join(x for x in letters if x.isprintable() and not x.isspace())
 
 
 def is_unlabelled(vector: Array) -> Array:
@@ -129,11 +135,7 @@ def decode(name: str, vector: Array) -> tuple[Array, list[str]]:
 
 
 def label_warnings(name: str, class_names: list[str]) -> Iterator[str]:
-    """Warnings of classes that are probably none: misspellings, and a code for "no label"."""
-    folded = [spelling.rstrip(".") for spelling in class_names]
-    counts = Counter(folded)
-    if alike := [own for own, key in zip(class_names, folded, strict=True) if counts[key] > 1]:
-        yield f"These count as different classes: {', '.join(alike[:10])}."
+    """A warning of a class that is probably a code for "no label"."""
     codes = [own for own in class_names if re.fullmatch(r"-(1|9+)", own)]
     others = {own for own in class_names if own.isdecimal()}
     # −1 beside 1, or beside 0 and 1, is the usual way to write signs.

@@ -78,7 +78,9 @@ def _without_comments(lines: Lines) -> Lines:
     def is_comment(numbered: tuple[int, str]) -> bool:
         return bool(re.fullmatch(r"%[^,;|\t]*|\s*", numbered[1]))
 
-    return dropwhile(is_comment, ((n, line) for n, line in lines if not line.startswith("# ")))
+    return dropwhile(
+        is_comment, ((n, line) for n, line in lines if not line.startswith(("# ", "```")))
+    )
 
 
 def _with_delimiter(lines: Lines) -> tuple[Lines, str]:

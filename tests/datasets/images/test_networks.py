@@ -169,3 +169,32 @@ def test_the_written_file_keeps_views_with_and_without_numbers(cli):
         save_identity(name, [1, 3, 8, 8])
     cli("features photos --views lbp,net18.onnx,net50.onnx")
     assert load_dataset("photos.h5").dims == [944, 3, 3]
+
+
+def test_a_model_that_moves_its_channels_and_keeps_its_weights_apart():
+    from onnx import TensorProto, helper, numpy_helper, save
+
+    def describe(gains):
+        nodes = [helper.make_node("Mul", ["x", "gains"], ["scaled"])]
+        nodes.append(helper.make_node("Transpose", ["scaled"], ["y"], perm=[0, 3, 1, 2]))
+        x, y = (
+            helper.make_tensor_value_info(name, TensorProto.FLOAT, shape)
+            for name, shape in [("x", [1, 8, 8, 3]), ("y", [1, 3, 8, 8])]
+        )
+        weights = [numpy_helper.from_array(np.tile(np.float32(gains), (8, 8, 1)), "gains")]
+        graph = helper.make_graph(nodes, "own", [x], [y], weights)
+        model = helper.make_model(graph, ir_version=8, opset_imports=[helper.make_opsetid("", 13)])
+        Path("models/weights").unlink(missing_ok=True)
+        save(
+            model,
+            "models/own.onnx",
+            save_as_external_data=True,
+            location="weights",
+            size_threshold=0,
+        )
+        [recipe] = recipes.find_recipes(["models/own.onnx"])
+        return recipe.key, recipe.build().describe(Picture(Image.new("RGB", (70, 70), "white")))
+
+    Path("models").mkdir()
+    (key, first), (other_key, second) = describe([1, 0, 0]), describe([0, 0, 1])
+    assert key != other_key and (first.tolist(), second.tolist()) == ([1, 0, 0], [0, 0, 1])

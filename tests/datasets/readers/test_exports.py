@@ -246,3 +246,10 @@ def test_notes_are_true():
         "f.mat", {"data": cell([histogram, COUNTS[:, :3]]), "truelabel": cell([[1, 2] * 6] * 2)}
     )
     assert load_dataset("f.mat").notes == []
+
+
+def test_a_table_as_people_type_it():
+    rows = [f"s{n},{n}.5,{'North.' if n == 3 else ['North', 'South'][n % 2]}" for n in range(12)]
+    Path("f.csv").write_text("\n".join(["```csv", "id,x,site", ",-,", *rows, "```"]))
+    data = load_dataset("f.csv")
+    assert (data.n_samples, data.feature_names[0]) == (12, ["x", "site=North", "site=South"])
