@@ -53,6 +53,7 @@ class _ToStandardError(logging.Handler):
 
         prefix = {logging.WARNING: "Warning: ", logging.ERROR: "Error: "}.get(record.levelno, "")
         tqdm.write(prefix + record.getMessage(), file=sys.stderr)  # keeps clear of a progress bar
+        sys.stderr.flush()
 
 
 @click.group(

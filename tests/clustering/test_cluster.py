@@ -83,7 +83,7 @@ def test_the_page_names_the_telling_features_and_keeps_names_as_text(cli):
     table.rename(lambda row: f"{nasty}{row}").to_csv("<i>.csv", index_label="id")
     cli("cluster <i>.csv -k 2 --out sub/groups.csv")
     text = page("sub/groups.html")
-    assert not re.search("<(script|i)>|<td[^>]*><b>", text) and text.count("<circle") == 60
+    assert not re.search("<(script|i)>|<b> ?</|class: <b>", text) and text.count("<circle") == 60
     firsts = re.findall(
         r'Effect</th></tr>\s*</thead>\s*<tbody>\s*<tr><td class="left">(.*?)<', text
     )

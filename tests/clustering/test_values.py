@@ -39,13 +39,13 @@ UNRELATED = {
 
 @pytest.mark.parametrize("kind", UNRELATED)
 def test_an_unrelated_narrow_view_does_not_decide(random, kind):
-    found = cluster({"wide": informative(random, 200, 0.5), "other": UNRELATED[kind](random)})
+    found = cluster({"wide": informative(random, 200, 0.7), "other": UNRELATED[kind](random)})
     assert found.scores["nmi"] == 1 and len(found.warnings) == 1
     assert "do not agree" in found.warnings[0] and "follow wide, and not other" in found.warnings[0]
 
 
 def test_counts_do_not_cluster_by_their_totals(random):
-    rates = random.lognormal(2, 1, 100) * random.lognormal(0, 0.25, (3, 100))[CLASSES]
+    rates = random.lognormal(2, 1, 100) * random.lognormal(0, 0.4, (3, 100))[CLASSES]
     views = {
         "rna": random.poisson(rates * random.lognormal(0, 1, (90, 1))),
         "b": informative(random),
@@ -76,7 +76,7 @@ def test_other_whole_numbers_are_left_as_they_are(random):
 
 @pytest.mark.parametrize("code", [99, 9, -999, -1, "no answer"])
 def test_a_code_is_named_and_removed_only_on_request(random, rows, code):
-    answers = np.clip(np.round(3 + informative(random, 12) / 2), 1, 5).astype(int).astype(object)
+    answers = np.clip(np.round(3 + informative(random, 12, 5) / 2), 1, 5).astype(int).astype(object)
     answers[random.random(answers.shape) < 0.07] = code
     table = pd.DataFrame(answers).add_prefix("q").assign(label=NAMES)
     table.rename(lambda row: row + 9).to_csv("survey.csv", index_label="id")

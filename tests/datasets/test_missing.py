@@ -115,7 +115,7 @@ def test_cells_are_filled_and_mostly_empty_columns_left_out(form):
     expected[5:7, 0] = np.nanmean(expected[:, 0])
     assert np.flatnonzero(absent_rows(data.views[1])).tolist() == [9]
     np.testing.assert_allclose(np.delete(dense(data.views[1]), 9, 0), np.delete(expected, 9, 0))
-    assert "2 missing cells" in data.notes[0] and "1 mostly empty columns" in data.notes[1]
+    assert "2 missing cells" in data.notes[0] and "1 mostly empty column:" in data.notes[1]
 
 
 @pytest.mark.parametrize("unknown", ["", "NA", "[Not Available]", "Unknown"])

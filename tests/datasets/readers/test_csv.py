@@ -141,8 +141,8 @@ def test_a_spare_label_is_not_taken_for_a_header():
 
 def test_spellings_of_one_class():
     data = read(CLEAN, "\n".join(["érable", "e\u0301rable ", "Ash", "ash"] * 3))
-    assert data.class_names == ["Ash", "ash", "érable"]
-    assert "different classes: Ash, ash" in data.notes[-1]
+    assert data.class_names == ["ash", "érable"]
+    assert "count as one: 'Ash' as 'ash'" in data.notes[-1]
 
 
 @pytest.mark.parametrize("empty", ["\n", ",,\r\n"])
