@@ -28,6 +28,12 @@ def test_real_data(reference, name, floor):
     assert fit(data.views, data.labels)[1] >= floor
 
 
+def test_a_narrow_view_does_not_outweigh_wider_ones_that_add_to_it():
+    data = load_dataset("uci-digits")
+    model = fit([view[::4] for view in data.views], data.labels[::4])[0]
+    assert data.dims == [240, 76, 6] and model.view_weights_.argmin() == 2
+
+
 @pytest.mark.parametrize(
     "points, labels",
     [

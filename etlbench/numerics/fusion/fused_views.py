@@ -34,6 +34,8 @@ EIGENVALUE_FLOOR = 0.02
 SHARPNESS = 4
 #: A view whose columns share the variance of this many counts in full, whatever the others have.
 AMPLE_STRUCTURE = 10
+#: Above this mean agreement the views measure nearly the same thing, as sensors on one machine do.
+CLOSE_AGREEMENT = 2 / 3
 
 
 class Fusion(NamedTuple):
@@ -92,12 +94,13 @@ def fuse(
 
 
 def _weights(tendencies: Array, views: list[Matrix], agreement: Agreement) -> Array:
-    """Each view's reliability × its cluster tendency × how far it holds the others' neighbours."""
+    """Each view's reliability × its cluster tendency, less where the others do not confirm it."""
     if len(tendencies) == 1:
         return tendencies
     weights = agreement.reliability * tendencies
-    if agreement.is_related.sum() > 2:
-        # A view may have clear clusters of its own, which the others do not share.
+    if agreement.is_related.sum() > 2 and agreement.mutual > CLOSE_AGREEMENT:
+        # Where views nearly repeat each other, clusters that only one has are a trait of that view.
+        # Elsewhere this factor would favour narrow views, which find more pairs close.
         others = agreement.is_related.sum() - agreement.is_related
         held = agreement.matrix[:, agreement.is_related].sum(axis=1) / others
         weights *= np.maximum(1 + held - held.max(), 0) ** SHARPNESS

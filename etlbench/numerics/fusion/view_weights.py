@@ -59,6 +59,12 @@ class Agreement(NamedTuple):
         """Each view's agreement with the other that suits it best, in either direction."""
         return np.maximum(self.matrix, self.matrix.T).max(axis=1)
 
+    @property
+    def mutual(self) -> float:
+        """The mean over pairs of related views of their agreement in the weaker direction."""
+        related = self.matrix[self.is_related][:, self.is_related]
+        return float(np.minimum(related, related.T).sum() / len(related) / (len(related) - 1))
+
 
 def agreement_of(views: list[Matrix]) -> Agreement:
     samples = [view[:SAMPLE] for view in views]
