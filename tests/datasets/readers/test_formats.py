@@ -102,7 +102,8 @@ def test_a_label_column_is_picked_from_a_wider_table():
     clinical.T.to_csv("t.csv")
     for labels in ("c.csv:stage", "t.csv:stage"):
         assert_holds(load_dataset("a.csv", labels=labels), GENES)
-    assert load_dataset(["a.csv", "c.csv"], labels="c.csv:stage").dims == [5, 3]
+    data = load_dataset(["a.csv", "c.csv"], labels="c.csv:stage")
+    assert data.dims == [5, 2] and any("repeats the labels" in note for note in data.notes)
     with pytest.raises(InputError, match="Did you mean 'stage'"):
         load_dataset("a.csv", labels="c.csv:stag")
     with pytest.raises(InputError, match=r"like c.csv:stage"):
