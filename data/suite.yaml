@@ -1,7 +1,9 @@
 # Sixteen data sets that the field compares on, in the format of catalogue.yaml.
 #
 # Each file is a third party's copy, whose licence is unchecked. The notes credit the people who
-# collected and labelled the data, from memory of the literature: check them before you cite.
+# collected and labelled the data. Their names and years were checked against published citations of
+# each data set; "unconfirmed" marks a part for which none was found. Who computed a copy's features
+# is mostly unknown.
 
 3sources:
   title: 3Sources
@@ -36,7 +38,7 @@ bbc:
       dims: [4659, 4633, 4665, 4684]
       n_classes: 5
       opened: true
-      note: "News articles, cut into four segments. Greene and Cunningham 2006 and 2009."
+      note: "News articles, cut into four segments. Greene and Cunningham 2006; the segments are of 2009 (unconfirmed)."
 ngs:
   title: NGs
   kind: text
@@ -53,7 +55,7 @@ ngs:
       dims: [2000, 2000, 2000]
       n_classes: 5
       opened: true
-      note: "Posts from Lang's 20 Newsgroups, 1995, with the views of Hussain, Bisson and Grimal 2010."
+      note: "Posts from Lang's 20 Newsgroups, 1995, with the views of Hussain, Bisson and Grimal 2010 (unconfirmed)."
 webkb:
   title: WebKB
   kind: web pages
@@ -87,7 +89,7 @@ webkb-courses:
       dims: [2949, 334]
       n_classes: 2
       opened: true
-      note: "Course pages and others, by their text and that of links to them, which a third lack. Craven et al. 1998; Blum and Mitchell 1998."
+      note: "Course pages and others, by their text and that of links to them, which a third lack. Craven et al. 1998; this subset is Blum and Mitchell's, 1998 (unconfirmed)."
 citeseer:
   title: CiteSeer
   kind: text and links
@@ -104,7 +106,7 @@ citeseer:
       dims: [3312, 3703]
       n_classes: 6
       opened: true
-      note: "Papers, by citations and words. Giles, Bollacker and Lawrence 1998; Lu and Getoor 2003."
+      note: "Papers, by citations and words. Giles, Bollacker and Lawrence 1998; this subset is Lu and Getoor's, 2003 (unconfirmed)."
 wikipedia:
   title: Wikipedia
   kind: text and images
