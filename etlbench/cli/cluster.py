@@ -59,8 +59,8 @@ def cluster(
 
     \b
     Examples:
-      etlbench cluster leaves.mat
-      etlbench cluster shape.csv texture.csv -k 12 --out groups.csv
+      etlbench cluster examples/sets/digits-1.npz
+      etlbench cluster examples/pixels.csv examples/outline.csv -k 4 --out groups.csv
     """
     from etlbench.api.inputs import open_one
     from etlbench.clustering import fit, output

@@ -69,8 +69,8 @@ def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layo
 
     \b
     Examples:
-      etlbench data inspect leaves.mat
-      etlbench data inspect shape.csv texture.csv --labels species.csv
+      etlbench data inspect examples/sets/digits-1.npz
+      etlbench data inspect examples/pixels.csv examples/outline.csv --labels examples/digit.csv
     """
     from etlbench.api.inputs import open_one
     from etlbench.datasets.catalogue.entries import with_suite_spelled_out

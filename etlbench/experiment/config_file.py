@@ -206,7 +206,7 @@ def _validated(document: Document) -> _Schema:
         known = (nested if len(keys) > 1 else _Schema).model_fields
         text = f"unknown key '{keys[-1]}'. {suggest(str(keys[-1]), known)}"
     elif problem["type"] == "missing":
-        text = "`dataset` is missing. Add a line like `dataset: {path: leaves.mat}`."
+        text = "`dataset` is missing. Add a line like `dataset: {path: my_data.mat}`."
     else:
         text = f"{'.'.join(map(str, keys))}: {problem['input']!r:.60} is not allowed: "
         text += f"{reason(problem)}."
