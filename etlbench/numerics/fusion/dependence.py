@@ -39,7 +39,8 @@ def shared_variance(view: Matrix) -> float:
 def is_discrete(view: Matrix) -> bool:
     """Whether its samples are copies of a few, as in a table of sex and plate."""
     sketch = view[:ROWS] @ np.random.default_rng(0).standard_normal(view.shape[1])
-    return 2 * len(np.unique(sketch.astype(np.float32))) <= len(sketch)
+    rounded = (sketch / (abs(sketch).max() or 1)).astype(np.float32)
+    return 2 * len(np.unique(rounded)) <= len(sketch)
 
 
 def _sample(view: Matrix) -> Array:
