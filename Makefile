@@ -4,8 +4,9 @@ BIN := $(VENV)/bin
 RUNNABLE := $(VENV)/.runnable
 READY := $(VENV)/.installed
 DEEP := $(VENV)/.deep
+DOCS := $(VENV)/.docs
 
-.PHONY: run deep test notebooks lint check bench reproduce
+.PHONY: run deep test docs tutorials notebooks lint check bench reproduce
 
 run: $(RUNNABLE)
 	$(BIN)/etlbench run configs/uci-digits.yaml
@@ -14,8 +15,17 @@ run: $(RUNNABLE)
 deep: $(DEEP)
 
 # The short timeout keeps one worker's idle BLAS threads from spinning on the other's core.
+# `make test SLOW=1` adds the tests that start clusters and kill processes, as CI does.
 test: $(READY)
-	OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -n 2 --dist worksteal
+	OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -n 2 --dist worksteal $(if $(SLOW),,-m "not slow")
+
+# Builds the manual into site/, and fails on a broken link.
+docs: $(DOCS)
+	$(BIN)/mkdocs build --strict
+
+# Runs the commands of the README and the tutorials, and compares the output that they show.
+tutorials: $(READY)
+	PATH="$(abspath $(BIN)):$$PATH" python scripts/follow_tutorials.py $(ARGS)
 
 notebooks: $(READY)
 	PATH="$(abspath $(BIN)):$$PATH" jupyter execute examples/*.ipynb
@@ -47,4 +57,8 @@ $(READY): pyproject.toml | $(BIN)/python
 
 $(DEEP): pyproject.toml | $(READY)
 	$(BIN)/python -m pip install --quiet --editable '.[dev,deep]'
+	touch $@
+
+$(DOCS): pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
 	touch $@

@@ -14,6 +14,7 @@ from etlbench.experiment.execution import on_dask
 from etlbench.experiment.records.store import Store
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 SWEEP = "sweep toy.yaml --lambda --values 0.1,0.2,0.3,0.4,0.5,0.6"
 #: Leaves its worker's process id in the working folder.

@@ -116,6 +116,7 @@ def test_a_sweep_s_shared_spectra_count_once(toy, rows, monkeypatch):
     assert not any(row["error"] for row in rows(SWEEP))
 
 
+@pytest.mark.slow
 def test_a_process_that_dies_costs_only_its_job(toy, rows, plugin):
     dying = plugin("dying", "os._exit(9)")
     found = rows(
@@ -125,6 +126,7 @@ def test_a_process_that_dies_costs_only_its_job(toy, rows, plugin):
     assert [bool(row["error"]) for row in found] == [True, False, False]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="it sends signals")
 @pytest.mark.parametrize("sent, jobs", [("SIGINT", 1), ("SIGINT", 2), ("SIGKILL", 2)])
 def test_an_interrupted_command_resumes(toy, rows, plugin, sent, jobs):
@@ -152,6 +154,7 @@ def test_a_full_disk_spoils_nothing(toy, cli, rows, monkeypatch):
     assert [row["cached"] for row in rows("run toy.yaml")] == [False, True]
 
 
+@pytest.mark.slow
 def test_two_commands_share_a_folder(toy):
     processes = [start(SWEEP), start(SWEEP)]
     assert [(process.communicate(), process.returncode)[1] for process in processes] == [0, 0]

@@ -88,6 +88,7 @@ def test_what_octave_may_get_wrong_is_a_warning(octave, m_file):
         assert part in said
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="it sends signals")
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_ctrl_c_leaves_no_process_and_no_file(octave, m_file, toy, monkeypatch, tmp_path, jobs):

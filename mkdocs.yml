@@ -1,0 +1,43 @@
+site_name: etlbench
+use_directory_urls: false
+hooks: [scripts/mkdocs_hook.py]
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, content.code.copy, search.highlight]
+plugins: [search]
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true}
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - Home: README.md
+  - Tutorials:
+      - docs/tutorials/reproduce.md
+      - docs/tutorials/compare.md
+      - docs/tutorials/cluster.md
+  - Background:
+      - docs/etlmsc.md
+      - docs/sample-order.md
+      - docs/reproduction.md
+      - All results: results/reference/report/tables.md
+      - docs/performance.md
+  - Guides:
+      - docs/comparing.md
+      - docs/matlab.md
+      - docs/clustering.md
+      - docs/data.md
+      - docs/pictures.md
+      - docs/python.md
+      - examples/README.md
+  - Reference:
+      - docs/reference/commands.md
+      - docs/reference/python.md
+      - docs/commands.md
+      - docs/methods.md
+      - docs/architecture.md
