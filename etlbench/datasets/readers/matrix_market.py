@@ -40,12 +40,17 @@ def read_matrix_market(path: Path, notes: list[str]) -> dict[str, Any]:
         with (plain := Path(folder, "matrix.mtx")).open("w", encoding="utf-8") as file:
             print("%%MatrixMarket", *banner[1:], "\n" + sizes.strip(), file=file)
             while batch := "".join(islice(lines, BATCH_LINES)):
-                batch += "\n" * (batch[-1] != "\n")
-                if (end := entries.match(batch).end()) < len(batch):  # type: ignore[union-attr]
+                ended = batch if batch.endswith("\n") else batch + "\n"
+                if (end := entries.match(ended).end()) < len(ended):  # type: ignore[union-attr]
+                    entry, line_end, _ = batch[end:].partition("\n")
+                    if not line_end and len(entry.split()) < len(fields):
+                        raise InputError(
+                            "it ends inside an entry, so it is truncated. Copy it again."
+                        )
                     raise InputError(
-                        f"the entry '{batch[end:].partition(chr(10))[0][:60]}' is not "
-                        f"{len(fields)} plain numbers. Write whole indices, and values like 1.5e2."
+                        f"the entry '{entry[:60]}' is not {len(fields)} plain numbers. "
+                        "Write whole indices, and values like 1.5e2."
                     )
-                file.write(batch)
+                file.write(ended)
         matrix = mmread(plain, spmatrix=False)
     return {"matrix": sparse.csr_array(matrix) if sparse.issparse(matrix) else matrix}
