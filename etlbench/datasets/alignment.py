@@ -180,8 +180,8 @@ def _by_position(
     ]
     if not fitting:
         raise InputError(
-            f"{part.name} does not have {standards[0].length} samples, as {standards[0].name} "
-            f"does, but {part.length}. Give each sample a row in it, or an id in every file."
+            f"{part.name} has {counted(part.length, 'sample')}, but {standards[0].name} has "
+            f"{standards[0].length}. Give both a row for each sample, or ids to match them by."
         )
     standard, order = fitting[0]
     if notes is not None:

@@ -73,7 +73,7 @@ def test_progress_is_shown_on_request(capsys):
         (lambda X: etlbench.run(X), "it cannot be scored"),
         (lambda X: etlbench.run("uci-digits", order="random"), "order: 'random' is not allowed"),
         (lambda X: etlbench.compare("uci-digits", ["knn"], tune="transfer"), "at least three"),
-        (lambda X: etlbench.score([1, 2], [1, 2, 3]), "does not have 3 samples"),
+        (lambda X: etlbench.score([1, 2], [1, 2, 3]), "has 2 samples, but clusters has 3"),
         (lambda X: etlbench.score([1, 2], [1, None]), "some are missing"),
     ],
 )

@@ -100,7 +100,7 @@ def test_rows_are_matched_by_id():
     labels = pd.Series(Y, IDS, name="class").sample(frac=1, random_state=0).to_csv(index_label="id")
     assert_clean(read(view, labels))
     data = read(view, labels.replace("s3", "t3"))
-    assert data.labels[3] == -1 and "y.csv: 1 ids are in no view: t3." in data.notes
+    assert data.labels[3] == -1 and "y.csv: no view has 1 id: t3." in data.notes
 
 
 def test_labels_never_become_a_feature():
