@@ -142,6 +142,13 @@ def test_a_damaged_cache_costs_only_time(cli):
     picture_folder()
     (cache_dir() / "views").mkdir()
     (cache_dir() / "views" / "pictures.sqlite").write_text("not a database" * 100)
+    assert cli("features photos --views centrist").stderr.count("is built again") == 1
+    assert "damaged" not in cli("features photos --views centrist --out again.h5").stderr
+
+
+def test_a_cache_that_cannot_be_written_is_named_once(cli):
+    picture_folder()
+    (cache_dir() / "views" / "pictures.sqlite").mkdir(parents=True)
     assert cli("features photos --views centrist").stderr.count("cannot be kept") == 1
 
 
