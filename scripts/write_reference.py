@@ -25,7 +25,8 @@ def commands_page() -> str:
 
 
 def _context(command: click.Command, name: str, parent: click.Context | None) -> click.Context:
-    return click.Context(command, parent, name, terminal_width=100, max_content_width=100)
+    settings = command.context_settings | {"terminal_width": 100, "max_content_width": 100}
+    return click.Context(command, parent, name, **settings)
 
 
 def _helps(context: click.Context) -> Iterator[str]:
