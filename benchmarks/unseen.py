@@ -63,7 +63,7 @@ def measure() -> Iterator[Result]:
     if not counts:
         return
     unseen = [value for (name, _), value in nmi.items() if name not in BUILT_IN["auto"].designed_on]
-    detail = f"{fmean(unseen):.3f} on the {len(unseen)} data sets that were left out"
+    detail = f"{fmean(unseen):.3f} on the {len(unseen)} data sets that had least part in its design"
     suite = fmean(value for (_, edition), value in nmi.items() if edition == "suite")
     yield Result("auto's mean NMI on the suite", suite, 0.701, "", detail, at_least=True)
     sure, unsure = np.nanmean(purities, axis=0)
