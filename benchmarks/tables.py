@@ -4,10 +4,13 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from statistics import fmean
+from tempfile import TemporaryDirectory
 
 import etlbench
+from benchmarks import processes
 from benchmarks.measuring import Result
 
 #: The NMI of version 1 of `auto`, and of the best of four plain recipes: k-means on standardised
@@ -27,10 +30,11 @@ def measure() -> Iterator[Result]:
     if not root.is_dir():
         print("tables: not measured, as ETLBENCH_REFERENCE has no tables/.", file=sys.stderr)
         return
+    commands = []
     for name, (earlier, plain) in EARLIER_AND_PLAIN.items():
-        data = etlbench.load_dataset(
-            sorted((root / name).glob("*.gz")), labels=root / name / "labels.csv"
-        )
+        files, labels = sorted((root / name).glob("*.gz")), root / name / "labels.csv"
+        data = etlbench.load_dataset(files, labels=labels)
+        commands.append(["cluster", *files, "--labels", labels, "-k", len(data.class_names)])
         with warnings.catch_warnings(action="ignore"):
             found = etlbench.cluster(data, len(data.class_names))
         scores.append(found.scores["nmi"])
@@ -44,3 +48,16 @@ def measure() -> Iterator[Result]:
             True,
         )
     yield Result("Mean NMI on the six", fmean(scores), 0.62, "", at_least=True)
+    yield _time_against_the_release(commands)
+
+
+def _time_against_the_release(commands: list[list[object]]) -> Result:
+    """The two take turns, as machines drift. The quicker of two runs leaves out compilation."""
+    with processes.release(processes.EXACT_RELEASE) as earlier, TemporaryDirectory() as folder:
+        totals = dict.fromkeys([processes.CHECKOUT, earlier], 0.0)
+        for command, code in product(commands, totals):
+            arguments = [*command, "--out", Path(folder, "clusters.csv")]
+            totals[code] += min(processes.etlbench(*arguments, code=code).seconds for _ in range(2))
+    now, before = totals.values()
+    what = f"cluster on the six, against release {processes.EXACT_RELEASE}"
+    return Result(what, now / before, 1.2, "×", f"{now:.1f} s and {before:.1f} s")
