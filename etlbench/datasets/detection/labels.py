@@ -15,6 +15,8 @@ from etlbench.errors import InputError, some_of
 from etlbench.numerics.linalg.arrays import Array, dense
 
 _WORDS = r"y|gt|gnd|truth|(true|ground)_?(labels?|truth)|labels?|class(es)?|targets?|category"
+_EXACT_NAME = re.compile(rf"(?i){_WORDS}")
+_LOOSE_NAME = re.compile(rf"(?i)(.*[\W_])?({_WORDS})([\W_\d].*)?|.*(label|truth).*")
 _CLASSES = r"(?i)(.*[\W_])?(sub_?type|cell[\W_]?type|species|diagnosis|variety|digit|topic|group)s?"
 #: "None" may well be a class, as of a treatment, and so may "-" beside "+".
 _NO_LABEL = MISSING - {"none", "-"} | {"unknown", "unlabelled", "unlabeled", "unassigned"}
@@ -27,8 +29,7 @@ def names_classes(heading: str) -> bool:
 
 
 def has_label_name(name: str, exactly: bool = False) -> bool:
-    pattern = _WORDS if exactly else rf"(.*[\W_])?({_WORDS})([\W_\d].*)?|.*(label|truth).*"
-    return bool(re.fullmatch(pattern, name, re.IGNORECASE))
+    return bool((_EXACT_NAME if exactly else _LOOSE_NAME).fullmatch(name))
 
 
 def is_vector(value: Any) -> bool:

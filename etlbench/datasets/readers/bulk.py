@@ -177,16 +177,18 @@ def _parse(batch: _Batch, width: int, mark: str) -> Array | None:
     """The numbers, or None if something else is among them."""
     # Before 3.1 the default parser can be off in the last digit.
     is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    cells = "\n".join(["0", *batch.numbers, "0"]).encode()
     try:
         column = pd.read_csv(
-            io.BytesIO("\n".join(["0", *batch.numbers, "0"]).encode()),
+            io.BytesIO(cells),
             sep="\x1f",  # which no text holds
             header=None,
             dtype=float,
             na_values=_MISSING_SPELLINGS,
             keep_default_na=False,
             skip_blank_lines=False,
-            skipinitialspace=True,
+            skipinitialspace=b" " in cells,  # it slows the parser by a third
+            low_memory=False,
             quoting=csv.QUOTE_NONE,
             decimal=mark,
             **({"float_precision": "round_trip"} if is_old else {}),

@@ -95,6 +95,14 @@ def test_resaved_labels(labels):
     assert_clean(read(CLEAN, labels))
 
 
+@pytest.mark.parametrize("space", ["", " "])
+def test_a_gap_is_a_gap_with_or_without_a_space_before_it(space):
+    holed = FRAME.copy()
+    holed.iloc[-1, 2] = np.nan
+    data = read(holed.to_csv(index=False, na_rep="NA").replace(",", "," + space))
+    np.testing.assert_allclose(data.views[0], holed.fillna(holed.mean()))
+
+
 def test_rows_are_matched_by_id():
     view = FRAME.set_axis(IDS).to_csv(index_label="id")
     labels = pd.Series(Y, IDS, name="class").sample(frac=1, random_state=0).to_csv(index_label="id")
