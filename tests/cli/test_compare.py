@@ -133,6 +133,8 @@ def test_the_diagram_says_so_too(files, cli):
         "ETLMSC (order helps)",
         "Co-reg",
     }
+    (bar,) = [line for line in axes.lines if line.get_marker() == "o"]
+    assert bar.get_xdata().tolist() == sorted(comparison.ranks.mean(axis=1))
 
 
 def test_a_bundled_name_brings_no_tuned_parameters(rows):

@@ -36,8 +36,10 @@ def rank_diagram(comparison: Comparison, tests: Tests) -> Plot:
         name = plain(f" {labels[method]}  {ranks[method]:.2f} ")
         axes.text(x, y, name, ha="right" if is_left else "left", va="center", fontsize=9)
     for row, (first, last) in enumerate(cliques):
-        ends = [ranks[ranked[first]] - margin / 4, ranks[ranked[last]] + margin / 4]
-        axes.plot(ends, [0.6 + 0.5 * row] * 2, color=COLOURS[0], linewidth=3.5, zorder=3)
+        # A bar that reached past its last method would seem to take in the next one too.
+        joined = ranks[ranked[first : last + 1]]
+        y = np.full(len(joined), 0.6 + 0.5 * row)
+        axes.plot(joined, y, "o-", color=COLOURS[0], linewidth=2.5, markersize=4, zorder=3)
     legend = f"A bar joins methods not shown to differ (Holm-corrected Wilcoxon, p < {LEVEL})."
     figure.supxlabel(legend, fontsize=8)
     return Plot(f"{comparison.stem}-ranks", f"{title}. {legend}", figure)
