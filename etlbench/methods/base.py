@@ -59,6 +59,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     >>> @dataclass
     ... class MeanKernel(etlbench.MultiViewClusterer):
     ...     gamma: float = 0.01
+    ...
     ...     def learn_affinity(self, views):
     ...         return sum(metrics.pairwise.rbf_kernel(view, gamma=self.gamma) for view in views)
     >>> X, y = datasets.make_blobs(90, 40, centers=3, random_state=0)
