@@ -38,8 +38,8 @@ def rank_diagram(comparison: Comparison, tests: Tests) -> Plot:
     for row, (first, last) in enumerate(cliques):
         # A bar that reached past its last method would seem to take in the next one too.
         joined = ranks[ranked[first : last + 1]]
-        y = np.full(len(joined), 0.6 + 0.5 * row)
-        axes.plot(joined, y, "o-", color=COLOURS[0], linewidth=2.5, markersize=4, zorder=3)
+        height = np.full(len(joined), 0.6 + 0.5 * row)
+        axes.plot(joined, height, "o-", color=COLOURS[0], linewidth=2.5, markersize=4, zorder=3)
     legend = f"A bar joins methods not shown to differ (Holm-corrected Wilcoxon, p < {LEVEL})."
     figure.supxlabel(legend, fontsize=8)
     return Plot(f"{comparison.stem}-ranks", f"{title}. {legend}", figure)
