@@ -172,7 +172,7 @@ def test_parquet():
 @pytest.mark.parametrize(
     "content, said",
     [
-        (gzip.compress(b"X\n\0\0\0\3\0\4"), 'write.csv(readRDS("f"), "view.csv")'),
+        (gzip.compress(b"X\n\0\0\0\3\0\4", mtime=0), 'write.csv(readRDS("f"), "view.csv")'),
         (bz2.compress(b"RDX3\nX\n\0\0\0\3"), 'write.csv(get(load("f")[1]), "view.csv")'),
         (b'{"id": null, "format": "Biological Observation Matrix"}', "this is JSON"),
     ],
