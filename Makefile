@@ -5,6 +5,8 @@ RUNNABLE := $(VENV)/.runnable
 READY := $(VENV)/.installed
 DEEP := $(VENV)/.deep
 DOCS := $(VENV)/.docs
+# Compiling every module ahead would take longer than the installation, and few are ever imported.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 
 .PHONY: run deep test docs tutorials notebooks lint check bench reproduce
 
@@ -48,17 +50,17 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(RUNNABLE): pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) --editable .
 	touch $@
 
 $(READY): pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(INSTALL) --editable '.[dev]'
 	touch $@ $(RUNNABLE)
 
 $(DEEP): pyproject.toml | $(READY)
-	$(BIN)/python -m pip install --quiet --editable '.[dev,deep]'
+	$(INSTALL) --editable '.[dev,deep]'
 	touch $@
 
 $(DOCS): pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[docs]'
+	$(INSTALL) --editable '.[docs]'
 	touch $@

@@ -7,10 +7,13 @@ A `text` block straight after one shows some lines of its output, with "…" for
 words must match, and so must their scores, within a tolerance. `--write` puts in today's figures.
 """
 
+import os
 import re
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -71,4 +74,9 @@ def follow(page: Path, rewrites: bool) -> bool:
 
 if __name__ == "__main__":
     pages = [ROOT / "README.md", *sorted((ROOT / "docs/tutorials").glob("*.md"))]
-    sys.exit(not all([follow(page, "--write" in sys.argv) for page in pages]))  # noqa: C419
+    rewrites = "--write" in sys.argv
+    # Two pages at a time, on a thread each, unless their seconds are to be printed in the manual.
+    os.environ.update({} if rewrites else {"OMP_NUM_THREADS": "1"})
+    with ThreadPoolExecutor(1 if rewrites else 2) as pool:
+        agree = [*pool.map(partial(follow, rewrites=rewrites), pages)]
+    sys.exit(not all(agree))
