@@ -5,8 +5,9 @@ RUNNABLE := $(VENV)/.runnable
 READY := $(VENV)/.installed
 DEEP := $(VENV)/.deep
 DOCS := $(VENV)/.docs
-# Compiling every module ahead would take longer than the installation, and few are ever imported.
+# Compiling every module ahead is slow, and few are ever imported. Those few must keep their bytecode.
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run deep test docs tutorials notebooks lint check bench reproduce
 
