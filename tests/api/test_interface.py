@@ -37,6 +37,7 @@ def test_the_example_runs_and_each_parameter_is_described(name):
         assert all(key in described for key in inspect.signature(public).parameters)
 
 
+@pytest.mark.slow
 def test_a_script_s_class_works_on_two_processes_and_nothing_is_printed_or_written():
     Path("script.py").write_text(
         "import sys, etlbench\n"

@@ -146,6 +146,7 @@ def test_the_same_data_may_not_count_twice(toy, cli):
     assert "would count twice" in cli("compare toy.yaml toy.mat", status=2).stderr
 
 
+@pytest.mark.slow
 def test_processes_give_the_same_table(files, rows):
     line = f"compare {files(2)} --method opmc --method knn"
     assert rows(f"{line} --jobs 2 --out a")["methods"] == rows(f"{line} --out b")["methods"]

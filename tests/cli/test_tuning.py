@@ -88,6 +88,7 @@ def test_it_says_how_many_fits_and_resumes(cli):
     assert "goes with --tune" in cli(f"{LINE} --trials 2", status=2).stderr
 
 
+@pytest.mark.slow
 def test_processes_choose_as_one_does(rows):
     assert columns(rows(f"{LINE} --tune labels --jobs 2")) == [1, 2, 2]
 

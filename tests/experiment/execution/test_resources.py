@@ -97,6 +97,7 @@ def test_processes_give_the_serial_scores(toy, rows):
 
 
 @pytest.mark.skipif(usable_cores() < 2, reason="it needs two cores")
+@pytest.mark.slow
 def test_jobs_run_side_by_side_on_one_thread_each(toy, cli, plugin):
     with threadpool_limits(1):  # as OMP_NUM_THREADS=1 does
         cli(f"{SWEEP} --method {plugin('slow', SLOW)} --jobs 2")
