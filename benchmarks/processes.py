@@ -13,7 +13,7 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 CHECKOUT = Path(__file__).parent.parent
-#: The releases that ETLMSC, and the self-representation methods, are measured against.
+#: ETLMSC is measured against the first; the self-representation methods and `cluster`, the second.
 RELEASE, EXACT_RELEASE = "f9af5e2", "3519c3e"
 #: Where the runs leave their records.
 RECORDS = CHECKOUT / "results" / "benchmarks"
