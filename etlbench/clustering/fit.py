@@ -28,7 +28,7 @@ from etlbench.fitting.fit import Fit, checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
 from etlbench.fitting.setting import PREPROCESS, Setting, apply_assignments, setting_of
-from etlbench.methods.registry import FOR_OWN_DATA, Method, find_among
+from etlbench.methods.registry import FOR_OWN_DATA, Method, files_among, find_among
 from etlbench.numerics.fusion.candidates import Candidate
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import Views
@@ -71,7 +71,7 @@ def choose_setting(
     named: Method | None, configured: dict[str, Setting], assignments: Sequence[str]
 ) -> Setting:
     """The named method, or else the default, with the parameters from a config and from --set."""
-    find = partial(find_among, named=[named.base] if named and named.is_matlab else [])
+    find = partial(find_among, named=files_among([named] if named else []))
     settings = apply_assignments(configured, assignments, find)
     method = named or next((m for m in FOR_OWN_DATA if m.name in settings), FOR_OWN_DATA[0])
     for name in apply_assignments({}, assignments, find).keys() - {method.base_name}:
@@ -114,7 +114,7 @@ def _cluster(
     with naming(source.lone_file):
         views, transforms = transform_views(data, views, choices)
     show_notes(transform_notes(data, transforms))
-    if getattr(setting.estimator_class, "order_dependent", False):
+    if setting.traits.order_dependent:
         warnings.append(
             f"{setting.label} depends on the order of the samples: it draws neighbouring rows into "
             "one cluster. On data that is not sorted by class, the default method, auto, usually "
@@ -130,7 +130,7 @@ def _cluster(
         *fitted.warnings,
         *cautions(clusters, n_clusters, proposal, found, data.view_names),
     ]
-    candidates = getattr(fitted.estimator, "candidates_", []) if setting.is_built_in else []
+    candidates = getattr(fitted.estimator, "candidates_", []) if setting.adapter.is_ours else []
     return Clustering(
         source, data, setting, views, transforms, clusters, found, proposal, candidates, warnings
     )
@@ -140,7 +140,7 @@ def _fit(
     setting: Setting, views: Views, n_clusters: int, seed: int, where: str
 ) -> tuple[Fit, Array]:
     label = setting.label
-    if getattr(setting.estimator_class, "single_view", False) and not setting.params["view"]:
+    if setting.traits.single_view and not setting.params["view"]:
         name = setting.method.base_name
         log.info("%s uses the first view alone; --set %s.view=N picks another.", label, name)
     try:
@@ -151,9 +151,9 @@ def _fit(
         if is_refusal(error):
             raise InputError(f"{label} cannot cluster {where}: {error}") from None
         raise ClusteringFailed(f"{label} failed on {where}: {Crash.of(error).in_full}") from error
-    if getattr(fitted.estimator, "collapsed_", False):
+    if fitted.collapsed:
         raise ClusteringFailed(f"{where}: {' '.join(fitted.warnings)}")
-    if setting.is_built_in and isinstance(setting.params.get("lambda"), str):
+    if setting.adapter.is_ours and isinstance(setting.params.get("lambda"), str):
         log.info("Took λ = %.3g, from the number of samples.", fitted.estimator.lam_)
     return fitted, clusters
 

@@ -62,7 +62,7 @@ def plan_comparison(
 
 def on_permutations(job: Job, permutations: int) -> list[Job]:
     """Every method gets the first permutation, and those that may depend on it get more."""
-    count = 1 if job.order == "file" or job.setting.order_effect == "no" else permutations
+    count = 1 if job.order == "file" or job.setting.traits.order_effect == "no" else permutations
     return [replace(job, permutation=permutation) for permutation in range(count)]
 
 

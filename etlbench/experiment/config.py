@@ -58,14 +58,14 @@ class Config:
 
     def find(self, spelling: str) -> Method:
         """A method as the command line names it."""
-        return find_among(spelling, self.named, self._folders)
+        return find_among(spelling, self.named, self.folders)
 
     def find_listed(self, spelling: str) -> Method:
         """A method as this file names it, whose paths start at its own folder."""
-        return find_among(spelling, self.named, self._folders[::-1])
+        return find_among(spelling, self.named, self.folders[::-1])
 
     @property
-    def _folders(self) -> list[Path]:
+    def folders(self) -> list[Path]:
         return [Path(), *([self.path.parent] if self.path else [])]
 
     def setting(self, method: Method) -> Setting:

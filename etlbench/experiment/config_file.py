@@ -1,7 +1,6 @@
 """Config files: finding one, and validating all of it before any computing starts."""
 
 import logging
-import re
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -22,7 +21,9 @@ from etlbench.methods.parameters import Count
 from etlbench.methods.registry import (
     DEFAULT_METHODS,
     Method,
+    files_among,
     find_method,
+    is_method_name,
     look_for_plugins_in,
 )
 
@@ -119,22 +120,22 @@ def _with_methods(config: Config, given: _Parameters, document: Document, *at: s
     for name, entry in given.methods.items():
         params = dict(entry or {})
         with naming(document.at(*at, "methods", name)):
-            is_variant = "method" in params and not _is_method(config, name)
+            is_variant = "method" in params and not is_method_name(name, config.folders[::-1])
             method = (
                 _named_variant(config, name, params) if is_variant else config.find_listed(name)
             )
             setting = config.settings.get(method.name, Setting(method))
             if method.name in listed:
                 raise InputError(f"duplicate method '{name}'. Keep one of its entries.")
-            if "method" in params and "method" not in setting.params and not method.is_matlab:
+            if "method" in params and not setting.accepts("method"):
                 raise InputError(f"'{name}' is a method's name. Give the variant another.")
-            if not setting.is_built_in:
-                _ = setting.estimator_class  # a plug-in that cannot load fails here, not mid-run
+            if not setting.adapter.is_ours:
+                _ = setting.traits  # a plug-in that cannot load fails here, not mid-run
         for key, value in params.items():
             with naming(document.at(*at, "methods", name, key)):
                 setting = setting.with_param(key, value)
         listed.add(method.name)
-        if is_variant or method.is_matlab:
+        if is_variant or files_among([method]):
             others = [known for known in config.named if not (is_variant and known.label == name)]
             config = replace(config, named=[*others, method])
         own = {method.name: Setting(method) if is_variant else setting}
@@ -171,15 +172,6 @@ def _with_parameters(config: Config, given: _Parameters, document: Document, *at
         tuned=config.tuned | tuned,
         grids=config.grids | grids,
     )
-
-
-def _is_method(config: Config, name: str) -> bool:
-    """Whether a key of `methods` is a method, which may have a parameter `method`, or a label."""
-    try:
-        method = replace(config, named=[]).find_listed(name)
-    except InputError:
-        return False
-    return method.is_matlab or ":" not in method.name or bool(re.fullmatch(r"[\w.]+:\w+", name))
 
 
 def _methods(config: Config, names: list[str], document: Document, *at: str) -> list[Method]:

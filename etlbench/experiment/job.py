@@ -146,15 +146,14 @@ def make_job(config: Config, source: Source, setting: Setting, use: str, **detai
         "kmeans": config.kmeans,
         "n_clusters": config.n_clusters,
     }
-    kind = setting.estimator_class
-    own_starts = getattr(kind, "kmeans_starts", 1)
-    if config.kmeans_starts != own_starts and not getattr(kind, "assigns_labels", False):
+    traits = setting.traits
+    if config.kmeans_starts != traits.kmeans_starts and not traits.assigns_labels:
         protocol["starts"] = config.kmeans_starts
     if "tuned" in details:  # it has the config's own parameters, unlike a sweep's points
         protocol["in_grid"] = config.may_come_from_grid(setting.method)
         protocol["borrowed_from"] = config.borrowed_from(setting.method)
     given = {key: value for key, value in details.items() if value is not None}
-    return Job(source, setting, use, code_version=setting.code_version, **protocol | given)
+    return Job(source, setting, use, code_version=setting.adapter.code_version, **protocol | given)
 
 
 def departs(config: Config, setting: Setting, seeds: int | None) -> bool:
@@ -174,7 +173,7 @@ def plan_run(
     for setting in config.choose(methods):
         use = "variation" if departs(config, setting, seeds) else "run"
         tuned = config.is_tuned(setting.method)
-        traced = trace and setting.is_built_in and hasattr(setting.estimator_class, "exact_errors")
+        traced = trace and setting.method.base.is_proposed
         details = {"seeds": seeds, "order": order, "tuned": tuned, "trace": traced}
         jobs.append(make_job(config, source, setting, use, **details))
     return jobs

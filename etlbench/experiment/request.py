@@ -15,7 +15,7 @@ from etlbench.experiment.execution.runner import Outcome, Runner
 from etlbench.experiment.job import plan_run
 from etlbench.experiment.records.record import Order, Tune
 from etlbench.experiment.records.store import Shipped, Store
-from etlbench.methods.registry import Method
+from etlbench.methods.registry import Method, files_among
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +44,7 @@ class Request:
         configs = [*map(load, given)]
         named = [method for config in configs for method in config.named]
         chosen = [s.method for c in configs for s in c.knowing(named).choose(self.methods)]
-        named += [method.base for method in chosen if method.is_matlab]
+        named += files_among(chosen)
         configs = [config.knowing(named).with_overrides(self.assignments) for config in configs]
         used = {name for method in chosen for name in (method.name, method.base_name)}
         for name in configs[0].assigned.keys() - used if self.methods and configs else ():

@@ -62,8 +62,8 @@ def _default_values(setting: Setting, key: str) -> list[Any]:
     own = [current] if isinstance(current, float) else []
     if key == "sigma_ratio":
         return sorted({*SIGMA_RATIOS, *own})
-    if key == "lambda" and setting.is_built_in and setting.estimator_class.lambda_grid:
-        return sorted({*setting.estimator_class.lambda_grid, *own})
+    if key == "lambda" and setting.adapter.is_ours and setting.traits.lambda_grid:
+        return sorted({*setting.traits.lambda_grid, *own})
     if own and current > 0:
         return multiples_of(current, MULTIPLES)
     if declared := (setting.search_space or {}).get(key):

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from etlbench.errors import InputError
-from etlbench.fitting.setting import Setting, as_json_holds
+from etlbench.fitting.adapters import RESERVED
+from etlbench.fitting.setting import PREPROCESS, Setting, as_json_holds
 from etlbench.methods.outside.matlab.estimator import MatlabMethod
 from etlbench.methods.registry import BUILT_IN, InMemory, Method, find_method
 
@@ -21,9 +22,11 @@ def as_methods(given: Sequence[Any]) -> list[str | Method]:
         if isinstance(item, str) or hasattr(item, "__fspath__"):
             methods.append(str(item))
             continue
+        taken = [other if isinstance(other, str) else other.name for other in methods]
         method, copies = _method_of(item), 1
-        while method.in_memory and method.name in [getattr(m, "name", m) for m in methods]:
-            method = _method_of(item, f" ({(copies := copies + 1)})")
+        while method.in_memory and method.name in taken:
+            copies += 1
+            method = _method_of(item, f" ({copies})")
         methods.append(method)
     return methods
 
@@ -35,7 +38,7 @@ def stated_by(item: Any) -> dict[str, int]:
     return {
         name: int(value)
         for name, parameter in inspect.signature(type(item)).parameters.items()
-        if name in ("n_clusters", "random_state")
+        if name in RESERVED
         and isinstance(value := getattr(item, name, None), Integral)
         and value != parameter.default
     }
@@ -67,16 +70,21 @@ def _method_of(item: Any, suffix: str = "") -> Method:
 
 def _departures(estimator: Any, plain: Setting) -> dict[str, Any]:
     try:
-        own = estimator.get_params(deep=False)
+        arguments = estimator.get_params(deep=False)
     except AttributeError as error:
         raise InputError(
             f"{type(estimator).__name__} must keep each argument of its __init__ as an attribute "
             f"of the same name ({error})."
         ) from None
-    own = {"preprocess": getattr(estimator, "preprocess", "none")} | own
-    own = {plain.key_for(k): v for k, v in own.items() if k not in ("n_clusters", "random_state")}
-    defaults = plain.defaults
-    return {k: v for k, v in own.items() if k not in defaults or not _is_same(v, defaults[k])}
+    arguments = {PREPROCESS: getattr(estimator, PREPROCESS, "none")} | arguments
+    defaults, departures = plain.defaults, {}
+    for name, value in arguments.items():
+        if name in RESERVED:
+            continue
+        key = plain.key_for(name)
+        if key not in defaults or not _is_same(value, defaults[key]):
+            departures[key] = value
+    return departures
 
 
 def _is_same(value: Any, default: Any) -> bool:

@@ -51,9 +51,11 @@ class _Running:
         if self.seconds < PATIENCE_SECONDS:
             return self.name
         step, left = self.position.step, self.seconds_left()
-        facts = [f"iteration {step}"] * bool(step) + [f"{self.seconds:.0f} s"]
+        facts = [f"iteration {step}"] if step else []
+        facts.append(f"{self.seconds:.0f} s")
         if left is not None and left > 0:
-            facts.append(f"about {f'{ceil(left)} s' if left < 90 else f'{left / 60:.0f} min'} left")
+            duration = f"{ceil(left)} s" if left < 90 else f"{left / 60:.0f} min"
+            facts.append(f"about {duration} left")
         return f"{self.name}: {', '.join(facts)}"
 
 

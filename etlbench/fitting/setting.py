@@ -1,56 +1,45 @@
 """A method with its parameters, spelled as configs spell them."""
 
-import inspect
 import json
 from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from etlbench.datasets.preprocessing import NOT_FOR_KERNELS
 from etlbench.errors import InputError, naming, suggest
 from etlbench.files.yaml_source import parse_value
+from etlbench.fitting.adapters import RESERVED, Adapter, adapter_for
+from etlbench.fitting.traits import Traits
 from etlbench.methods.base import MultiViewClusterer
-from etlbench.methods.outside.code_version import plugin_version
 from etlbench.methods.parameters import checked
-from etlbench.methods.registry import (
-    BUILT_IN,
-    Method,
-    find_method,
-    load_class,
-)
+from etlbench.methods.registry import BUILT_IN, Method, find_method
 
-#: The experiment sets these.
-_RESERVED = ("n_clusters", "random_state")
 PREPROCESS = "preprocess"
-OrderEffect = Literal["yes", "ties", "no", "unknown"]
 
 
 @dataclass(frozen=True)
 class Setting:
     method: Method
-    #: Those that were given; `params` has the defaults too.
+    #: The parameters that were given; `params` has the defaults too.
     given: dict[str, Any] = field(default_factory=dict)
 
     @property
-    def estimator_class(self) -> Any:
-        given = self.method.in_memory
-        return given.estimator_class if given else load_class(self.method.target)
+    def adapter(self) -> Adapter:
+        return adapter_for(self.method)
+
+    @property
+    def traits(self) -> Traits:
+        return self.adapter.traits
 
     @property
     def label(self) -> str:
         """Its name in tables, which tells an approximation from the method itself."""
         method = self.method
-        if method.variant_of and method.label:
-            return method.label
-        shown = None if self.is_built_in else getattr(self.estimator_class, "display_name", None)
         if method.variant_of:
-            return f"{shown or method.base_label} ({method.variant})"
-        anchors = self.given.get(method.sampled_by)
-        return f"{shown or method.label}" + f" (sampled, {anchors} anchors)" * bool(anchors)
-
-    @property
-    def is_built_in(self) -> bool:
-        return self.method.base_name in BUILT_IN
+            return method.label or f"{self.adapter.label} ({method.variant})"
+        if anchors := self.given.get(method.sampled_by):
+            return f"{self.adapter.label} (sampled, {anchors} anchors)"
+        return self.adapter.label
 
     @property
     def params(self) -> dict[str, Any]:
@@ -67,8 +56,8 @@ class Setting:
     @property
     def has_our_preprocess(self) -> bool:
         """False for a plug-in that has a parameter of that name, with a meaning of its own."""
-        is_ours = issubclass(self.estimator_class, MultiViewClusterer)
-        return is_ours or PREPROCESS not in self._signature()
+        inherits_it = issubclass(self.adapter.estimator_class, MultiViewClusterer)
+        return inherits_it or PREPROCESS not in self.adapter.arguments
 
     @property
     def preprocess(self) -> str:
@@ -76,20 +65,15 @@ class Setting:
 
     @property
     def defaults(self) -> dict[str, Any]:
-        own = {
-            "lambda" if name == "lam" else name: parameter.default
-            for name, parameter in self._signature().items()
-            if name not in _RESERVED
-        }
-        if self.method.is_matlab:
-            own = dict(self.estimator_class.declared.defaults or {})
-        common = own.pop(PREPROCESS, "none")
-        return own | {PREPROCESS: common}
+        """Every method has `preprocess`, which comes last."""
+        defaults = self.adapter.defaults
+        defaults[PREPROCESS] = defaults.pop(PREPROCESS, "none")
+        return defaults
 
     @property
     def search_space(self) -> dict[str, list[Any]] | None:
         """What the method declares, checked."""
-        if (space := getattr(self.estimator_class, "search_space", None)) is None:
+        if (space := self.traits.search_space) is None:
             return None
         with naming(f"{self.method.base_name}'s search_space"):
             if not isinstance(space, Mapping) or not all(map(_is_list, space.values())):
@@ -101,39 +85,13 @@ class Setting:
                 for name, values in space.items()
             }
 
-    @property
-    def order_effect(self) -> OrderEffect:
-        """What the method declares. Of a plug-in that does not, it is unknown."""
-        dependent = getattr(self.estimator_class, "order_dependent", None)
-        if dependent is None:
-            return "unknown"
-        breaks_ties = getattr(self.estimator_class, "order_breaks_ties", False)
-        return "yes" if dependent else "ties" if breaks_ties else "no"
-
-    @property
-    def code_version(self) -> str:
-        """A plug-in's is a hash of its code, so that editing that outdates its records."""
-        estimator_class = self.estimator_class  # one that cannot load fails here
-        if self.is_built_in:
-            return str(estimator_class.version)
-        if self.method.is_matlab:
-            return estimator_class.code_version()
-        if self.method.in_memory:
-            return self.method.in_memory.version
-        # Records without the ending may hold the scores of a single fit.
-        return plugin_version(self.method.target) + "-seeded" * self.is_random
-
-    @property
-    def is_random(self) -> bool:
-        takes_seed = "random_state" in self._signature()
-        return takes_seed and bool(getattr(self.estimator_class, "is_random", True))
+    def accepts(self, key: str) -> bool:
+        return key not in RESERVED and (key in self.params or self.adapter.takes_any_parameter)
 
     def key_for(self, spelling: str) -> str:
         """The parameter that a user means."""
-        aliases = ("λ",) if self.method.is_matlab else ("λ", "lam")
-        key = "lambda" if spelling in aliases else spelling
-        takes_any = self.method.is_matlab and self.estimator_class.declared.defaults is None
-        if key in _RESERVED or not (key in self.params or takes_any):
+        key = "lambda" if spelling in self.adapter.lambda_aliases else spelling
+        if not self.accepts(key):
             hint = suggest(key, self.params)
             raise InputError(f"{self.method.base_name} has no parameter '{spelling}'. {hint}")
         return key
@@ -143,19 +101,16 @@ class Setting:
         return replace(self, given=self.given | {key: self._checked(key, value)})
 
     def _checked(self, key: str, value: Any) -> Any:
-        is_common = key == PREPROCESS and self.has_our_preprocess
         with naming(f"{self.method.base_name}.{key}"):
-            if self.method.is_matlab and not is_common:
-                self.estimator_class.check_parameter(key, value)
-                return value
-            return checked(
-                MultiViewClusterer if is_common else self.estimator_class, _argument(key), value
-            )
+            if key == PREPROCESS and self.has_our_preprocess:
+                return checked(MultiViewClusterer, key, value)
+            return self.adapter.checked(key, value)
 
     def with_params(self, params: dict[str, Any]) -> Self:
+        setting = self
         for key, value in params.items():
-            self = self.with_param(key, value)
-        return self
+            setting = setting.with_param(key, value)
+        return setting
 
     def for_kernels(self) -> Self:
         """For views that are precomputed kernels."""
@@ -171,22 +126,16 @@ class Setting:
 
     def build(self, n_clusters: int, seed: int = 0) -> Any:
         """An unfitted estimator, for views that have had their `preprocess` already."""
-        offered = zip(_RESERVED, (n_clusters, seed), strict=True)
-        reserved = {name: value for name, value in offered if name in self._signature()}
-        spell = str if self.method.is_matlab else _argument
-        given = {spell(key): value for key, value in self.given.items()}
+        adapter = self.adapter
+        offered = zip(RESERVED, (n_clusters, seed), strict=True)
+        reserved = {name: value for name, value in offered if name in adapter.arguments}
+        given = {adapter.argument_for(key): value for key, value in self.given.items()}
         if self.has_our_preprocess:
             given.pop(PREPROCESS, None)
-        estimator = self.estimator_class(**reserved, **given)
+        estimator = adapter.estimator_class(**reserved, **given)
         if isinstance(estimator, MultiViewClusterer):  # its own __init__ may leave them out
             estimator.n_clusters, estimator.random_state = n_clusters, seed
         return estimator
-
-    def _signature(self) -> dict[str, inspect.Parameter]:
-        parameters = inspect.signature(self.estimator_class).parameters
-        return {
-            n: p for n, p in parameters.items() if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
-        }
 
 
 def _is_list(values: object) -> bool:
@@ -197,17 +146,13 @@ def _is_list(values: object) -> bool:
     )
 
 
-def _argument(key: str) -> str:
-    return "lam" if key == "lambda" else key  # `lambda` is a keyword in Python
-
-
 def setting_of(method: Method, settings: dict[str, Setting]) -> Setting:
-    """Its entry. A variant lays its own parameters over those of its method's entry."""
-    own = settings.get(method.name, Setting(method))
+    """The method's entry in `settings`. A variant lays its parameters over its method's entry."""
+    entry = settings.get(method.name, Setting(method))
     if not method.variant_of:
-        return own
+        return entry
     inherited = Setting(method, settings.get(method.variant_of, Setting(method)).given)
-    return inherited.with_params(method.pinned_params).with_params(own.given)
+    return inherited.with_params(method.pinned_params).with_params(entry.given)
 
 
 def apply_assignments(

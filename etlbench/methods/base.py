@@ -78,7 +78,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     order_breaks_ties: ClassVar[bool] = False
     #: Whether `labels_` come from a rule of the method's own, not from k-means on `embedding_`.
     assigns_labels: ClassVar[bool] = False
-    #: Whether another `random_state` may give other labels.
+    #: Whether a benchmark fits it again for each seed. False where `random_state` only seeds the
+    #: k-means at the end, which the benchmark repeats on one embedding.
     is_random: ClassVar[bool] = True
     #: Whether the method clusters the one view that its parameter `view` names, counting from 1.
     single_view: ClassVar[bool] = False
@@ -88,6 +89,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     search_space: ClassVar[SearchSpace | None] = None
     #: The values of `sweep --lambda`. Without any, it tries multiples of the current one.
     lambda_grid: ClassVar[tuple[float, ...]] = ()
+    #: For a parameter, another one which leaves it without effect if that is set.
+    overridden_by: ClassVar[Mapping[str, str]] = {}
 
     n_clusters: Count = 8
     _: KW_ONLY

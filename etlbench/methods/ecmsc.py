@@ -85,6 +85,7 @@ class ECMSC(SubspaceClusterer):
     """
 
     kmeans_starts = 25
+    is_random = False  # the first seed serves the k-means within its passes, as a fit is slow
     search_space = with_scalings(
         {"alpha": (20, 100, 400), "lambda_x": (0.1, 0.3, 1), "lambda_c": (0.1, 0.5, 1)}
     )

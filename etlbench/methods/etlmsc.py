@@ -110,6 +110,7 @@ class ETLMSC(MarkovClusterer):
     """
 
     order_dependent = True
+    is_random = False  # with anchors too: a run makes one draw, for all its seeds
     # The paper's λ are from 0.0008 to 0.03.
     search_space = with_scalings(
         {"lambda": ("auto", 0.001, 0.003, 0.01, 0.03, 0.1), "sigma_ratio": (0.5, 1, 2)}

@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -212,6 +212,20 @@ def find_among(
             return found[spelling]
         raise InputError(f"'{spelling}' may mean {' or '.join(found)}. Give the whole path.")
     return next(iter(found.values()), None) or find_method(spelling, folders)
+
+
+def files_among(methods: Iterable[Method]) -> list[Method]:
+    """The .m files behind these methods, which `find_among` then knows by their names alone."""
+    return [method.base for method in methods if method.is_matlab]
+
+
+def is_method_name(spelling: str, folders: Sequence[Path]) -> bool:
+    """Whether it names a method, as opposed to being a label such as "Ours: released"."""
+    try:
+        method = find_method(spelling, folders)
+    except InputError:
+        return False
+    return method.is_matlab or ":" not in method.name or bool(re.fullmatch(r"[\w.]+:\w+", spelling))
 
 
 def _is_matlab(spelling: str) -> bool:

@@ -40,7 +40,7 @@ def run_on_processes(
     threads = max(thread_count() // count, 1)
     idle = [_Worker(threads) for _ in range(count)]
     running: dict[Future[Record | str], tuple[_Worker, Job, float]] = {}
-    waiting = [(j, d, peak_bytes(j.setting, d, j.clusters_in(d), j.trace)) for j, d in work]
+    waiting = [(j, d, peak_bytes(j.setting, d, j.clusters_in(d), trace=j.trace)) for j, d in work]
     budget, unrelated = free_bytes(), set(multiprocessing.active_children())
     try:
         while waiting or running:

@@ -2,8 +2,7 @@
 
 import base64
 import zlib
-from contextlib import suppress
-from itertools import pairwise, takewhile
+from itertools import pairwise
 from time import perf_counter
 from typing import Any
 
@@ -34,7 +33,6 @@ from etlbench.views import Views
 
 HEAT_MAP_SIDE = 100
 MAX_CONFUSION_SIDE = 200
-OBJECTIVE_NAMES = ("objective_history_", "objective_", "loss_curve_")
 
 
 class JobRunner:
@@ -49,10 +47,10 @@ class JobRunner:
         try:
             (views, labels), n_clusters = self._arrange(job, data), job.clusters_in(data)
             if problem := memory_problem(
-                job.setting, data, n_clusters, job.trace, views.held_bytes
+                job.setting, data, n_clusters, trace=job.trace, held=views.held_bytes
             ):
                 return Refusal(problem)
-            if job.setting.code_version != job.code_version:
+            if job.setting.adapter.code_version != job.code_version:
                 return (
                     "its code differs from what was planned. Install the same version everywhere."
                 )
@@ -80,7 +78,7 @@ class JobRunner:
         setting = suited(job.setting, data, job.source.where)
         n_clusters = job.clusters_in(data)
         # SPC_best and LRR_best: the method clusters each view, and the labels choose here.
-        choosing = getattr(setting.estimator_class, "single_view", False) and not job.params["view"]
+        choosing = setting.traits.single_view and not job.params["view"]
         trials = []
         for view in in_parts(range(1, len(views) + 1)) if choosing else [None]:
             fitted = fit(
@@ -90,13 +88,11 @@ class JobRunner:
                 range(job.first_seed, job.first_seed + job.seeds),
             )
             trials.append({"chosen_view": view, **_measure(job, fitted, labels, data.class_names)})
-            programs = (
-                getattr(fitted.estimator, "programs_", {}) if setting.method.is_matlab else {}
-            )
+            programs = fitted.log.programs
             del fitted
         best = max(trials, key=lambda trial: np.mean(trial["scores"]["nmi"]))
         best |= {key: sum(trial[key] for trial in trials) for key in ("seconds", "fit_seconds")}
-        best |= {"changed": job.changed, "order_effect": setting.order_effect}
+        best |= {"changed": job.changed, "order_effect": setting.traits.order_effect}
         if job.use == TRIAL:  # there are thousands, and nothing pictures them
             best |= {"first_seed": job.first_seed, "confusion": [], "median_confusion": None}
             best |= {"heat_map": None, "error_bounds": [], "objective": None}
@@ -136,11 +132,10 @@ def sample_order(labels: Array, order: Order, seed: int) -> Array:
 def _measure(job: Job, fitted: Fit, labels: Array, classes: list[str]) -> dict[str, Any]:
     """The fields of a record that come from one fit."""
     model, greedy = fitted.estimator, job.kmeans == "greedy"
-    starts = (fitted.ends_in_kmeans and job.starts) or fitted.kmeans_starts
-    partitions = fitted.partitions(starts, greedy)
+    starts = (fitted.ends_in_kmeans and job.starts) or fitted.traits.kmeans_starts
+    partitions = fitted.partitions(starts, greedy=greedy)
     scores = [score(labels, p) | {"purity": purity(labels, p)} for p in partitions]
     is_one_cluster = fitted.n_clusters > 1 and all((p == p[0]).all() for p in partitions)
-    n_iter = getattr(model, "n_iter_", None)  # a plug-in may give one for each view
     has_picture = isinstance(model, MarkovClusterer) and job.order == "file"
     has_picture &= not job.params.get(job.setting.method.sampled_by)
     return {
@@ -148,27 +143,17 @@ def _measure(job: Job, fitted: Fit, labels: Array, classes: list[str]) -> dict[s
         "kmeans_starts": starts,
         "seconds": fitted.seconds,
         "fit_seconds": fitted.fit_seconds,
-        "iterations": 0 if n_iter is None else int(np.max(n_iter, initial=0)),
-        "converged": bool(getattr(model, "converged_", True)),
-        "collapsed": bool(getattr(model, "collapsed_", False)) or is_one_cluster,
-        "order_dependent": bool(getattr(model, "order_dependent", False)),
+        "iterations": fitted.iterations,
+        "converged": fitted.converged,
+        "collapsed": fitted.collapsed or is_one_cluster,
+        "order_dependent": bool(fitted.traits.order_dependent),
         "warnings": fitted.warnings,
-        "error_bounds": getattr(model, "error_bounds_", []) if job.setting.is_built_in else [],
+        "error_bounds": fitted.log.error_bounds,
         "exact_errors": model.exact_errors(fitted.views) if job.trace else [],
-        **({} if job.setting.is_built_in else _objective(model)),
+        "objective": fitted.log.objective,
         **_confusions(labels, classes, partitions, [scored["acc"] for scored in scores]),
         "heat_map": _heat_map(model.affinity_matrix_) if has_picture else None,
     }
-
-
-def _objective(model: Any) -> dict[str, list[float]]:
-    """A plug-in's objective at each iteration, up to the first value that is not finite."""
-    for name in OBJECTIVE_NAMES:
-        with suppress(TypeError, ValueError):  # it may mean something else by that name
-            history = np.squeeze(np.asarray(getattr(model, name, ()), float))
-            if history.ndim == 1 and len(history) > 1:
-                return {"objective": [*takewhile(np.isfinite, history.tolist())]}
-    return {}
 
 
 def _confusions(

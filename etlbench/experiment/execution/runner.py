@@ -222,7 +222,7 @@ class Runner:
             return Refusal(error)
         if self.scheduler:  # the workers judge their own memory
             return None
-        problem = memory_problem(job.setting, data, n_clusters, job.trace)
+        problem = memory_problem(job.setting, data, n_clusters, trace=job.trace)
         return Refusal(problem) if problem else None
 
     def _compute(self, jobs: list[Job], progress: Progress) -> "Results":

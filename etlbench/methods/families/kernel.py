@@ -1,7 +1,8 @@
 """What the methods that start from one kernel per view share."""
 
 import warnings
-from typing import Any, Literal
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from scipy import sparse
@@ -48,6 +49,8 @@ class KernelClusterer(MultiViewClusterer):
     """
 
     order_dependent = False
+    is_random = False
+    overridden_by: ClassVar[Mapping[str, str]] = {"sigma_ratio": "sigma"}
 
     sigma_ratio: float
     sigma: float | None

@@ -53,6 +53,7 @@ class NeighbourClusterer(MultiViewClusterer):
     """Works on the distinct samples. A view may lack some, which are then its rows of NaN."""
 
     order_dependent = False
+    is_random = False
     kmeans_starts = 10
     takes_missing_views = True
 

@@ -29,6 +29,7 @@ class SubspaceClusterer(MultiViewClusterer):
     """Clusters Σ_v (|Z_v| + |Z_v|ᵀ) as Ng, Jordan and Weiss do."""
 
     order_dependent = False
+    is_random = False
     kmeans_starts = 20
     #: The embedding is watched once ‖Z − G‖ / ‖Z‖ is below this. It also stands still in the first
     #: steps, while the threshold removes every singular value.

@@ -13,15 +13,15 @@ from etlbench.report.wording import COST_NOTE, show_value
 def describe(method: Method) -> dict[str, Any]:
     """A plug-in that cannot be loaded has its reason in `error`."""
     setting = Setting(method)
-    origin = "paper" if method.group else "built-in" if setting.is_built_in else "plug-in"
+    origin = "paper" if method.group else "built-in" if setting.adapter.is_ours else "plug-in"
     row = {"method": method.name, "label": method.label, "origin": origin}
     try:
         return row | {
             "label": setting.label,
             "params": as_json_holds(setting.defaults),
             "search_space": as_json_holds(setting.search_space or {}),
-            "cost": method.cost or str(getattr(setting.estimator_class, "cost", "unknown")),
-            "depends_on_order": setting.order_effect,
+            "cost": str(setting.traits.cost),
+            "depends_on_order": setting.traits.order_effect,
             "error": None,
         }
     except InputError as error:

@@ -53,9 +53,9 @@ def test_editing_code_on_its_path_outdates_it(octave, m_file, edited, counts):
     setting = Setting(find_method(m_file()))
     (path := Path("own", edited)).parent.mkdir(exist_ok=True)
     path.write_text("1")
-    before = setting.code_version
+    before = setting.adapter.code_version
     path.write_text("2")
-    assert (setting.code_version != before) == counts
+    assert (setting.adapter.code_version != before) == counts
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,201 @@
+"""All that differs between a built-in method, a plug-in, a class in memory and a .m file."""
+
+import inspect
+from collections.abc import Callable, Generator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
+from typing import Any
+
+import numpy as np
+
+from etlbench.fitting.traits import Traits
+from etlbench.methods.outside.code_version import plugin_version
+from etlbench.methods.parameters import checked
+from etlbench.methods.registry import BUILT_IN, Method, load_class
+from etlbench.runtime.compiled import working_time
+from etlbench.views import Views
+
+#: The arguments that the experiment sets, and that are therefore no parameters.
+RESERVED = ("n_clusters", "random_state")
+OBJECTIVE_NAMES = ("objective_history_", "objective_", "loss_curve_")
+#: Fitted estimators, each with the seconds of its fit.
+Fits = Generator[tuple[Any, float], None, None]
+
+
+@dataclass
+class FitLog:
+    """What a fitted estimator tells of its work, besides the result."""
+
+    #: For each iteration: a bound on ETLMSC's error, or an outside method's objective.
+    error_bounds: list[float] = field(default_factory=list)
+    objective: list[float] | None = None
+    #: The versions of the programs, other than Python, that it ran.
+    programs: dict[str, str] = field(default_factory=dict)
+
+
+class Adapter:
+    """The adapter of a plug-in in a Python module. Those of the other kinds derive from it."""
+
+    #: Whether its estimators are known to have `peak_bytes` and our other attributes.
+    is_ours = False
+    #: Other spellings of the parameter `lambda`.
+    lambda_aliases: tuple[str, ...] = ("λ", "lam")
+
+    def __init__(self, method: Method) -> None:
+        self.method = method
+
+    @property
+    def estimator_class(self) -> Any:
+        return load_class(self.method.target)
+
+    @property
+    def traits(self) -> Traits:
+        return replace(Traits.of(self.estimator_class), is_random=self._is_random())
+
+    @property
+    def label(self) -> str:
+        """The method's name in tables, without that of a variant."""
+        return self.traits.display_name or self.method.base_label or self.method.label
+
+    @property
+    def code_version(self) -> str:
+        """A hash of its code, so that editing that outdates its records."""
+        is_random = self.traits.is_random  # a class that cannot be loaded fails here
+        version = plugin_version(self.method.target)
+        # Records without the ending may hold the scores of a single fit.
+        return f"{version}-seeded" if is_random else version
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The arguments of the class, with their defaults."""
+        return {
+            name: parameter.default
+            for name, parameter in inspect.signature(self.estimator_class).parameters.items()
+            if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+        }
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """Its parameters, as configs spell them."""
+        return {
+            "lambda" if name == "lam" else name: default
+            for name, default in self.arguments.items()
+            if name not in RESERVED
+        }
+
+    @property
+    def takes_any_parameter(self) -> bool:
+        return False
+
+    def argument_for(self, key: str) -> str:
+        return "lam" if key == "lambda" else key  # `lambda` is a keyword in Python
+
+    def checked(self, key: str, value: Any) -> Any:
+        """The value as the parameter takes it, or an InputError."""
+        return checked(self.estimator_class, self.argument_for(key), value)
+
+    def fits(self, build: Callable[[int], Any], views: Views, seeds: range) -> Fits:
+        """A fit for each seed, or one for all if it is not random. `build` takes the seed."""
+        for seed in seeds if self.traits.is_random else seeds[:1]:
+            estimator, X = build(seed), self._input(views)
+            start = working_time() + views.seconds_saved
+            estimator.fit(X)
+            yield estimator, working_time() + views.seconds_saved - start
+
+    def log_of(self, estimator: Any) -> FitLog:
+        return FitLog(objective=_objective(estimator))
+
+    def _input(self, views: Views) -> Any:
+        return [view.copy() for view in views]  # it may change them, and later runs share them
+
+    def _is_random(self) -> bool:
+        """Only its own word counts: a subclass of a built-in method may have added randomness."""
+        if "random_state" not in self.arguments:
+            return False
+        for ancestor in self.estimator_class.__mro__:
+            if "is_random" in vars(ancestor) and not ancestor.__module__.startswith("etlbench."):
+                return bool(ancestor.is_random)
+        return True
+
+
+class InMemoryAdapter(Adapter):
+    @property
+    def estimator_class(self) -> Any:
+        assert self.method.in_memory
+        return self.method.in_memory.estimator_class
+
+    @property
+    def code_version(self) -> str:
+        assert self.method.in_memory
+        return self.method.in_memory.version
+
+
+class BuiltInAdapter(Adapter):
+    is_ours = True
+
+    @property
+    def traits(self) -> Traits:
+        return replace(Traits.of(self.estimator_class), cost=self.method.cost)
+
+    @property
+    def code_version(self) -> str:
+        return str(self.estimator_class.version)
+
+    def log_of(self, estimator: Any) -> FitLog:
+        return FitLog(error_bounds=getattr(estimator, "error_bounds_", []))
+
+    def _input(self, views: Views) -> Any:
+        return views
+
+
+class MatlabAdapter(Adapter):
+    lambda_aliases = ("λ",)
+
+    @property
+    def code_version(self) -> str:
+        return self.estimator_class.code_version()
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        return dict(self.estimator_class.declared.defaults or {})
+
+    @property
+    def takes_any_parameter(self) -> bool:
+        return self.estimator_class.declared.defaults is None
+
+    def argument_for(self, key: str) -> str:
+        return key
+
+    def checked(self, key: str, value: Any) -> Any:
+        self.estimator_class.check_parameter(key, value)
+        return value
+
+    def fits(self, build: Callable[[int], Any], views: Views, seeds: range) -> Fits:
+        """One process serves all seeds. The seconds are the function's own, without start-up."""
+        with closing(build(seeds[0]).fit_for_seeds(views, seeds)) as estimators:
+            for estimator in estimators:
+                yield estimator, estimator.affinity_seconds_
+
+    def log_of(self, estimator: Any) -> FitLog:
+        return FitLog(objective=_objective(estimator), programs=estimator.programs_)
+
+
+def adapter_for(method: Method) -> Adapter:
+    if method.in_memory:
+        return InMemoryAdapter(method)
+    if method.base_name in BUILT_IN:
+        return BuiltInAdapter(method)
+    if method.is_matlab:
+        return MatlabAdapter(method)
+    return Adapter(method)
+
+
+def _objective(estimator: Any) -> list[float] | None:
+    """The objective at each iteration, up to the first value that is not finite."""
+    for name in OBJECTIVE_NAMES:
+        with suppress(TypeError, ValueError):  # it may mean something else by that name
+            history = np.squeeze(np.asarray(getattr(estimator, name, ()), float))
+            if history.ndim == 1 and len(history) > 1:
+                return list(takewhile(np.isfinite, history.tolist()))
+    return None
