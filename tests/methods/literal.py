@@ -346,16 +346,72 @@ def opmc(views, k=3):
         losses.append(costs.min(axis=1).sum())
 
 
-def knn(views, n_neighbors):
-    """For one dense view, whose features share a unit."""
-    scaled = views[0] / np.sqrt(views[0].std(axis=0))
-    ranks = np.argsort(np.argsort(cdist(scaled, scaled))) - 1
-    directed = np.exp(-4 * ranks / n_neighbors) * ((ranks >= 0) & (ranks < n_neighbors))
-    neighbourhoods = unit(directed + np.eye(len(scaled)))
+def rank_graph(distances, k):
+    ranks = np.argsort(np.argsort(distances)) - 1
+    directed = np.exp(-4 * ranks / k) * ((ranks >= 0) & (ranks < k))
+    neighbourhoods = unit(directed + np.eye(len(distances)))
     directed *= neighbourhoods @ neighbourhoods.T
-    return directed + directed.T, 0
+    return directed + directed.T
+
+
+def pareto_squares(view):
+    """The squared distances within a dense view whose features share a unit, with a mean of 1."""
+    scaled = view / np.sqrt(view.std(axis=0))
+    squares = cdist(scaled, scaled, "sqeuclidean")
+    return squares / squares.mean()
+
+
+def agreements(squares):
+    """[v, w]: how close view v finds view w's neighbours, between any pair (0) and its own (1)."""
+    n = len(squares[0])
+    nearest = [np.argsort(D)[:, 1 : 1 + min(10, n // 4)] for D in squares]
+    closeness = np.array(
+        [
+            [D.sum() / (n * (n - 1)) - np.take_along_axis(D, near, 1).mean() for near in nearest]
+            for D in squares
+        ]
+    )
+    return closeness / closeness.diagonal()[:, None] - np.eye(len(squares))
+
+
+def reliabilities(squares):
+    """For views of which at least two agree clearly."""
+    if len(squares) == 1:
+        return np.ones(1)
+    A = agreements(squares)
+    return np.clip((np.maximum(A, A.T).max(axis=1) - 1.5 / np.sqrt(len(squares[0]))) / 0.15, 0, 1)
+
+
+def fused_graph(squares, weights, k):
+    return rank_graph(
+        sum(w * D / np.sqrt(D.std()) for w, D in zip(weights, squares, strict=True)), k
+    )
+
+
+def knn(views, n_neighbors):
+    squares = [*map(pareto_squares, views)]
+    return fused_graph(squares, reliabilities(squares), n_neighbors), 0
+
+
+def cluster_tendency(view, k):
+    def mean_eigenvalue(points):
+        W = rank_graph(cdist(points, points), k)
+        degrees = W.sum(axis=1)
+        laplacian = np.eye(len(W)) - W / np.sqrt(np.outer(degrees, degrees))
+        return 0.02 + np.linalg.eigvalsh(laplacian)[1:10].mean()
+
+    scaled = (view - view.mean(axis=0)) / np.sqrt(view.std(axis=0))
+    spreads = svd(scaled)[1][: len(view) - 1]  # of the principal coordinates
+    gaussian = np.random.default_rng(0).standard_normal((len(view), len(spreads)), np.float32)
+    return mean_eigenvalue(gaussian * spreads) / mean_eigenvalue(scaled)
 
 
 def auto(views):
-    """With one such view of few features, the graph is knn's at its default."""
-    return knn(views, min(20, len(views[0]) // 3))
+    """For views that agree strongly, and have too few features for PCA to drop any."""
+    squares, k = [*map(pareto_squares, views)], min(20, len(views[0]) // 3)
+    weights = reliabilities(squares) * [cluster_tendency(view, k) for view in views]
+    A, others = agreements(squares), len(views) - 1
+    if others > 1 and np.minimum(A, A.T).sum() / len(views) / others > 2 / 3:
+        held = A.sum(axis=1) / others
+        weights *= (1 + held - held.max()) ** 4
+    return fused_graph(squares, weights, k), 0

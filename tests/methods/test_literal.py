@@ -15,6 +15,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceW
 NOISY = blobs(27, (9, 7, 40), noise=0.9)[0]
 FULL_RANK = blobs(27, (30, 35, 40), noise=0.9)[0]
 CLEAR, LABELS = blobs(27, (9, 7, 40))
+#: It agrees so little with the other views that it counts only in part.
+FAINT = blobs(27, (12,), seed=1, noise=2.1)[0][0]
 CASES = [
     ("spc", NOISY, {}),
     ("mean-p", NOISY, {}),
@@ -36,7 +38,11 @@ CASES = [
     ("lmvsc", CLEAR, {"alpha": 1.0}),
     ("opmc", NOISY, {}),
     ("knn", NOISY[:1], {"n_neighbors": 6}),
+    ("knn", NOISY, {"n_neighbors": 6}),
+    ("knn", [*NOISY[:2], FAINT], {"n_neighbors": 6}),
     ("auto", NOISY[:1], {}),
+    ("auto", NOISY[:2], {}),
+    ("auto", NOISY, {}),
 ]
 EMBEDDINGS = dict.fromkeys(["etlmsc", "ur-etlmsc", "rmsc", "mean-p"], literal.markov_embedding)
 EMBEDDINGS |= dict.fromkeys(["spc", "lrr", "dimsc", "ltmsc", "tsvd-msc"], literal.njw_embedding)

@@ -66,8 +66,8 @@ def test_block_lanczos_finds_the_leading_pairs(magnitude, rank):
 
 def test_block_lanczos_leaves_a_much_repeated_eigenvalue_to_others():
     spectrum = np.array([1.0] * 24 + [0.5**k for k in range(1, 777)])
-    found = block_lanczos_pairs(np.diag(spectrum), 24, False, 1e-12)
-    assert found is None or np.allclose(found[0], 1)
+    assert block_lanczos_pairs(np.diag(spectrum), 24, False, 1e-12) is None
+    np.testing.assert_allclose(leading_eigenpairs(np.diag(spectrum), 24)[0], 1)
 
 
 def test_seeds_on_threads_give_the_serial_partitions():

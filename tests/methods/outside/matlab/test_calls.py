@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse
 
 from etlbench import make_estimator
-from etlbench.experiment.records.store import Store
+from etlbench.experiment.results.store import Store
 from tests.helpers import blobs, start, wait_for
 
 TEXT = 'é\'); error("x") % $(ls)'
