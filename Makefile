@@ -45,7 +45,7 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)
 
 reproduce: $(READY)
-	$(BIN)/python scripts/reproduce.py $(ARGS)
+	$(BIN)/python -m scripts.reproduce $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from benchmarks.measuring import Result
 from etlbench.analysis.published import published
 from etlbench.datasets.catalogue.entries import papers_entries
-from etlbench.datasets.source import on_disk, resolve
-from etlbench.experiment.config_file import load_config
-from etlbench.experiment.execution.runner import Runner
-from etlbench.experiment.job import plan_run
-from etlbench.experiment.records.record import Record
+from etlbench.datasets.source import on_disk
+from etlbench.experiment.arrangement import ORIGINAL
+from etlbench.experiment.request import Request
+from etlbench.experiment.results.record import Record
 from etlbench.methods.registry import PAPER_METHODS
 
 TIMED = ("bbcsport", "uci-digits", "coil20")
@@ -38,8 +37,8 @@ def measure() -> Iterator[Result]:
 
 
 def _run(name: str, method: str, *assignments: str) -> Record:
-    config = load_config(name).with_overrides(assignments)
-    (outcome,) = Runner(None).run(plan_run(config, resolve(config.dataset), [method]))
-    if not outcome.record:
-        sys.exit(outcome.error)
-    return outcome.record
+    [experiment] = Request(configs=[name], methods=[method], assignments=assignments).run(ORIGINAL)
+    [result] = experiment.results
+    if result.failure:
+        sys.exit(result.failure.reason)
+    return result.record

@@ -15,7 +15,7 @@ from benchmarks.processes import EXACT_RELEASE, RECORDS, etlbench, release
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk
 from etlbench.experiment.config import QUICK
-from etlbench.experiment.records.store import Store
+from etlbench.experiment.results.store import Store
 
 FOUR = ["lrr", "dimsc", "ltmsc", "tsvd-msc"]
 FIVE = [*FOUR, "ecmsc"]
@@ -38,7 +38,11 @@ def measure() -> Iterator[Result]:
             # Running that release again would take over an hour, so its own records stand in.
             stored = Store(earlier / "results/reference/records").all()
             own = [r for r in stored if (r.data.name, r.data.edition) == ("scene15", "images")]
-            exact = {record.method: record.row() for record in own if "run" in record.uses}
+            exact = {
+                record.method: {"nmi": record.mean("nmi"), "seconds": record.seconds}
+                for record in own
+                if "run" in record.uses
+            }
             changes = [
                 f"--set={method}.{key}={value}"
                 for method in FOUR

@@ -15,7 +15,7 @@ from etlbench.clustering.choose_k import PROVISIONAL, laplacian_eigenvalues, pro
 from etlbench.clustering.diagnostics import diagnose, fuse_rows
 from etlbench.datasets.catalogue.entries import catalogue, suite_names
 from etlbench.datasets.source import on_disk
-from etlbench.experiment.execution.protocol import sample_order
+from etlbench.experiment.arrangement import sample_order
 from etlbench.methods.registry import BUILT_IN
 from etlbench.metrics import score
 from etlbench.numerics.graph.kmeans import kmeans, kmeans_for_seeds

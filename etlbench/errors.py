@@ -3,9 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
-from itertools import dropwhile
-from pathlib import Path
-from traceback import extract_tb, format_list
 from typing import Any
 
 
@@ -29,39 +26,6 @@ class MethodError(InputError):
     def __init__(self, message: str, traceback: str = "") -> None:
         super().__init__(message)
         self.traceback = traceback
-
-
-def is_refusal(error: BaseException) -> bool:
-    """Whether a method declined its input, as opposed to failing on it."""
-    return isinstance(error, InputError) and not isinstance(error, MethodError)
-
-
-class Refusal(str):
-    """Why a method cannot take some data, as opposed to why it failed on it."""
-
-
-class Crash(str):
-    """An exception's type and message."""
-
-    #: The frames of a plug-in's own code, and those below them.
-    traceback = ""
-
-    @classmethod
-    def of(cls, error: BaseException) -> "Crash":
-        if isinstance(error, MethodError):
-            crash = cls(error)
-            crash.traceback = error.traceback
-            return crash
-        crash, package = cls(f"{type(error).__name__}: {error}"), Path(__file__).parent
-        frames = extract_tb(error.__traceback__)
-        outside = [*dropwhile(lambda frame: package in Path(frame.filename).parents, frames)]
-        crash.traceback = "".join(format_list(outside))
-        return crash
-
-    @property
-    def in_full(self) -> str:
-        heading = "\nTraceback (most recent call last):\n"
-        return f"{self}{heading}{self.traceback.rstrip()}" if self.traceback else str(self)
 
 
 class CollapseWarning(UserWarning):

@@ -1,7 +1,7 @@
 """Run everything that the data at hand allows, and publish it in results/reference/.
 
-    python scripts/reproduce.py [DATASET...]    run those, or all, and publish
-    python scripts/reproduce.py --publish       publish what has been run so far
+    python -m scripts.reproduce [DATASET...]    run those, or all, and publish
+    python -m scripts.reproduce --publish       publish what has been run so far
 
 Runs are kept in results/reproduce/, so an interrupted reproduction resumes. The published records
 never serve as a cache.
@@ -14,12 +14,9 @@ from pathlib import Path
 
 from etlbench.datasets.catalogue.entries import SUITE, catalogue, papers_entries, suite_names
 from etlbench.datasets.source import on_disk
-from etlbench.experiment.job import TRIAL
-from etlbench.experiment.records.record import Failure, Record
-from etlbench.experiment.records.store import FAILED, Shipped, Store
-from etlbench.files.atomic import write_text
 from etlbench.files.resources import bundled
 from etlbench.methods.registry import DEFAULT_METHODS
+from scripts.publish import publish
 
 WORK = Path("results/reproduce")
 REFERENCE = Path("results/reference")
@@ -66,43 +63,6 @@ def compare_the_suite() -> None:
         etlbench("compare", SUITE, "--tune", tune, "--jobs=2", "--out", WORK)
 
 
-def publish() -> None:
-    """Replace the records of each method on each edition that was run.
-
-    The others stay, unless the edition's features have changed.
-    """
-
-    def subject(record: Record) -> tuple[str, str, str]:
-        return record.data.name, record.data.edition, record.method
-
-    published, fresh = Shipped(REFERENCE / "records"), Store(WORK).all()
-    renewed = set(map(subject, fresh))
-    checksums = {subject(record)[:2]: record.data.checksum for record in fresh}
-    for record in published.all():
-        is_outdated = checksums.get(subject(record)[:2]) not in (None, record.data.checksum)
-        if is_outdated or subject(record) in renewed:
-            (published.folder / f"{record.id}.json").unlink()
-    trials = [record for record in published.trials() if subject(record) not in renewed]
-    trials += [record for record in fresh if TRIAL in record.uses]
-    if trials:
-        write_text(published.trials_path, "".join(r.model_dump_json() + "\n" for r in trials))
-    for record in (record for record in fresh if TRIAL not in record.uses):
-        if "run" not in record.uses:  # only the main runs are pictured
-            record.heat_map, record.confusion = None, []
-            (record.model_extra or {}).pop("median_confusion", None)
-        published.put(record)
-    for path in published.folder.glob(f"*{FAILED}"):
-        path.unlink()
-    run = {record.data.name for record in published.all()}
-    for name in (entry.name for entry in papers_entries() if entry.name not in run):
-        reason = "neither its features nor its pictures were at hand."
-        published.put_failure(
-            Failure(id=name, dataset=name, edition="", method="", order="file", reason=reason)
-        )
-    shutil.rmtree(REFERENCE / "report", ignore_errors=True)
-    etlbench("report", REFERENCE)
-
-
 def main(arguments: list[str]) -> None:
     WORK.mkdir(parents=True, exist_ok=True)
     everything = [*(entry.name for entry in papers_entries()), SUITE]
@@ -117,7 +77,9 @@ def main(arguments: list[str]) -> None:
         # Editions that hold the paper's features are all alike.
         for edition in at_hand[:1] if all(e.papers for e in at_hand) else at_hand:
             reproduce(name, edition.name)
-    publish()
+    publish(WORK, REFERENCE / "records")
+    shutil.rmtree(REFERENCE / "report", ignore_errors=True)
+    etlbench("report", REFERENCE)
 
 
 if __name__ == "__main__":

@@ -41,11 +41,14 @@ def reference():
 
 @pytest.fixture
 def cli():
-    """Runs a command in this process, checks its exit status, and lets any crash through."""
+    """Runs a command in this process, checks its exit status, and lets any crash through.
+
+    With `status=None` a run may fail or not.
+    """
 
     def invoke(line, *more, status=0):
         result = CliRunner().invoke(main, [*line.split(), *map(str, more)], catch_exceptions=False)
-        assert result.exit_code == status, result.output
+        assert result.exit_code in ((0, 1) if status is None else (status,)), result.output
         return result
 
     return invoke

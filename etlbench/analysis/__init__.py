@@ -1,1 +1,1 @@
-"""From records to numbers: which records count, ranks, tests and verdicts. No sentences."""
+"""From experiments to numbers: ranks, tests and verdicts. No sentences."""

@@ -1,53 +1,65 @@
-"""The order audit's records, by method and by order of the samples."""
+"""An order audit's results, by method and by the order of the samples."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 from etlbench.analysis.method_order import method_rank
-from etlbench.analysis.selection import Study, conditions, told_apart
-from etlbench.experiment.audit import depends_on_order
-from etlbench.experiment.records.record import Record
+from etlbench.analysis.study import Study, told_apart
+from etlbench.experiment.arrangement import ORIGINAL, SHUFFLED, WITHIN_CLASS
+from etlbench.experiment.results.experiment import Experiment
+from etlbench.experiment.results.result import Result
+from etlbench.experiment.tuning.retune import depends_on_order
 from etlbench.methods.registry import known_method
 
 
 @dataclass
 class Audited:
-    """One method's runs."""
+    """The results of one method."""
 
-    in_file_order: Record
-    within_class: list[Record]
-    shuffled: list[Record]
-    retuned: list[Record]
+    label: str
+    in_file_order: Result
+    within_class: Result | None
+    shuffled: Result
+    #: Shuffled, with the λ that the labels chose again.
+    retuned: Result | None
 
     @property
-    def stages(self) -> list[list[Record]]:
-        return [[self.in_file_order], self.within_class, self.shuffled, self.retuned]
+    def stages(self) -> list[Result | None]:
+        return [self.in_file_order, self.within_class, self.shuffled, self.retuned]
+
+    @property
+    def can_be_judged(self) -> bool:
+        return not (self.in_file_order.failure or self.shuffled.failure)
 
     @property
     def depends(self) -> bool:
         return depends_on_order(self.in_file_order, self.shuffled)
 
 
-def audited_methods(study: Study) -> list[Audited]:
-    """Each method's newest audit that has both file order and shuffled runs."""
+def audited_methods(audit: Experiment) -> list[Audited]:
+    """The paper's own method comes first, and the control last."""
+    by_method: dict[str, list[Result]] = defaultdict(list)
+    for result in audit.results:
+        by_method[result.method].append(result)
 
-    def runs(use: str, method: str, order: str) -> list[Record]:
-        return [
-            r for r in study.records if use in r.uses and (r.method, r.order) == (method, order)
-        ]
+    def place(name: str) -> tuple[object, ...]:
+        method = known_method(name)
+        return method.is_control, not method.is_proposed, method_rank(name)
 
-    def like(standard: Record, records: list[Record], *varying: str) -> list[Record]:
-        return [r for r in records if conditions(r, varying) == conditions(standard, varying)]
+    methods = sorted(by_method, key=place)
+    labels = told_apart([by_method[method][0].label for method in methods], methods)
+    audited = []
+    for method, label in zip(methods, labels, strict=True):
+        results = by_method[method]
+        stages = {result.arrangement: result for result in results if not result.choice.search}
+        retuned = next((result for result in results if result.choice.search), None)
+        audited.append(
+            Audited(label, stages[ORIGINAL], stages.get(WITHIN_CLASS), stages[SHUFFLED], retuned)
+        )
+    return audited
 
-    found = {}
-    for first in study.records:
-        shuffled = like(first, runs("audit", first.method, "shuffled"))
-        if "audit" in first.uses and first.order == "file" and shuffled:
-            retuned = like(first, runs("audit-tuned", first.method, "shuffled"), "lambda")
-            retuned = like(retuned[-1], retuned) if retuned else []
-            within = like(first, runs("audit", first.method, "within-class"))
-            found[first.method] = Audited(first, within, shuffled, retuned)
-    labels = told_apart([audit.in_file_order.label for audit in found.values()], [*found])
-    for audit, label in zip(found.values(), labels, strict=True):
-        audit.in_file_order = audit.in_file_order.model_copy(update={"label": label})
-    methods = map(known_method, sorted(found, key=method_rank))
-    return [found[m.name] for m in sorted(methods, key=lambda m: (m.is_control, not m.is_proposed))]
+
+def audit_of(study: Study) -> list[Audited]:
+    """The methods of its newest audit, if it has one."""
+    audits = [experiment for experiment in study.experiments if experiment.kind == "audit"]
+    return audited_methods(audits[-1]) if audits else []

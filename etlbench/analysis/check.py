@@ -7,9 +7,9 @@ from typing import Any
 import yaml
 
 from etlbench.analysis.published import figure_to_match, verdict
-from etlbench.datasets.catalogue.entries import SUITE
-from etlbench.experiment.records.record import Record
-from etlbench.experiment.records.store import Shipped
+from etlbench.experiment.results.folder import Folder
+from etlbench.experiment.results.record import Record
+from etlbench.experiment.results.store import reference_folder
 from etlbench.files.resources import bundled
 from etlbench.metrics import METRICS
 
@@ -19,7 +19,7 @@ REFERENCE_TOLERANCE = 0.01
 
 
 @dataclass
-class Finding:
+class CheckedFigure:
     """The verdicts on one cell of the paper's tables."""
 
     record: Record
@@ -67,23 +67,31 @@ class Finding:
         }
 
 
-def examine(records: Sequence[Record]) -> list[Finding]:
+def examine(records: Sequence[Record]) -> list[CheckedFigure]:
     deviations = yaml.safe_load(bundled("data/deviations.yaml").read_text(encoding="utf-8"))
-    stored = Shipped().all()
-    references = [
-        r for r in stored if r.order == "file" and ("run" in r.uses or r.data.edition == SUITE)
-    ]
-    findings = []
+    references = _reference_records()
+    figures = []
     for record in records:
         reference = next((other for other in references if _same_run(record, other)), None)
         listed = deviations.get(record.data.name, {}).get(record.method, {})
         for metric in METRICS:
             is_known = metric in listed.get(verdict(record, metric), [])
             expected = reference.mean(metric) if reference else None
-            findings.append(
-                Finding(record, metric, expected, listed["reason"] if is_known else None)
+            figures.append(
+                CheckedFigure(record, metric, expected, listed["reason"] if is_known else None)
             )
-    return findings
+    return figures
+
+
+def _reference_records() -> list[Record]:
+    """In file order, with the bundled configs; or on the suite, with the defaults."""
+    return [
+        result.record
+        for experiment in Folder(reference_folder()).experiments
+        if experiment.kind in ("run", "compare") and not experiment.tune
+        for result in experiment.results
+        if result.records and result.arrangement.is_original and not result.choice.is_variation
+    ]
 
 
 def _same_run(record: Record, other: Record) -> bool:

@@ -1,14 +1,14 @@
-"""How far the records cover the paper's data sets and methods, and with which verdicts."""
+"""How far the runs cover the paper's data sets and methods, and with which verdicts."""
 
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from etlbench.analysis.published import Verdict, verdict
-from etlbench.analysis.selection import Study
+from etlbench.analysis.study import Study, papers_entry
 from etlbench.datasets.catalogue.entries import Entry, papers_entries
-from etlbench.datasets.source import OWN
-from etlbench.experiment.records.record import Failure, Record
+from etlbench.experiment.results.record import Record
+from etlbench.experiment.results.result import Result
 from etlbench.methods.registry import PAPER_METHODS
 from etlbench.metrics import METRICS
 
@@ -19,28 +19,28 @@ class Coverage(NamedTuple):
     entry: Entry
     #: The edition that stands for it, if any was run.
     study: Study | None
-    #: For each of the paper's methods, its record; or else its failure, if one is stored.
-    results: dict[str, Record | Failure | None]
+    #: For each of the paper's methods, its run; or else its failure, if there is one.
+    results: dict[str, Result | None]
 
 
-def coverage(studies: Sequence[Study], failures: Sequence[Failure]) -> list[Coverage]:
+def coverage(studies: Sequence[Study], failures: Sequence[Result]) -> list[Coverage]:
     """Of several editions, the one with the most methods stands; of equals, the first."""
-    found = []
+    covered = []
     for entry in papers_entries():
-        editions = [s for s in studies if s.is_the_papers and s.data.name == entry.name]
-        study = max((s for s in editions if s.main()), key=lambda s: len(s.main()), default=None)
+        editions = [s for s in studies if papers_entry(s.data) is entry and s.main()]
+        study = max(editions, key=lambda edition: len(edition.main()), default=None)
         failed = {
             failure.method: failure
             for failure in failures
-            if (failure.dataset, failure.order) == (entry.name, "file") and failure.edition != OWN
-            if not study or failure.edition == study.data.edition
+            if papers_entry(failure.data) is entry and failure.arrangement.is_original
+            if not study or failure.data.edition == study.data.edition
         }
         main = study.main() if study else {}
         results = {
-            name: main.get(name) or failed.get(name, failed.get("")) for name in PAPER_METHODS
+            name: main.get(name) or failed.get(name) or failed.get("") for name in PAPER_METHODS
         }
-        found.append(Coverage(entry, study, results))
-    return found
+        covered.append(Coverage(entry, study, results))
+    return covered
 
 
 def count_verdicts(records: Sequence[Record]) -> Counter[Verdict | None]:

@@ -1,14 +1,16 @@
 """The numbers behind the report's opening findings."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from etlbench.analysis.audit import audited_methods
+from etlbench.analysis.audit import audit_of
 from etlbench.analysis.published import published_for
-from etlbench.analysis.selection import Study, pooled
+from etlbench.analysis.study import Study
 from etlbench.datasets.catalogue.entries import catalogue
-from etlbench.experiment.records.record import Record
+from etlbench.experiment.arrangement import SHUFFLED
+from etlbench.experiment.results.record import Record
 
 
 class OrderScores(NamedTuple):
@@ -22,7 +24,7 @@ class OrderScores(NamedTuple):
 
 def is_timed_like_the_paper(record: Record) -> bool:
     """Whether the paper has a time for it, on as many samples."""
-    if "seconds" not in published_for(record) or record.collapsed or record.is_reused:
+    if "seconds" not in published_for(record) or record.collapsed or record.reused:
         return False
     return record.data.n_samples == catalogue()[record.data.name].editions[0].n_samples
 
@@ -30,7 +32,7 @@ def is_timed_like_the_paper(record: Record) -> bool:
 def timed_like_the_paper(records: Sequence[Record]) -> list[Record]:
     """Of several editions, the slowest."""
     timed = sorted(filter(is_timed_like_the_paper, records), key=lambda record: record.seconds)
-    return [*{(record.data.name, record.method): record for record in timed}.values()]
+    return list({(record.data.name, record.method): record for record in timed}.values())
 
 
 def speed_up(record: Record) -> float:
@@ -39,17 +41,21 @@ def speed_up(record: Record) -> float:
 
 def order_scores(studies: Sequence[Study]) -> dict[str, dict[str, OrderScores]]:
     """By method and edition, from audits or else from runs in both orders; the worst loss first."""
-    found: dict[str, dict[str, OrderScores]] = {}
+    found: dict[str, dict[str, OrderScores]] = defaultdict(dict)
     for study in studies:
-        shuffled = study.main("shuffled")
-        for method, record in study.main().items():
-            if method in shuffled and record.params == shuffled[method].params:
-                scores = OrderScores(record.mean("nmi"), shuffled[method].mean("nmi"))
-                found.setdefault(record.label, {})[study.title] = scores
-        for audit in audited_methods(study):
-            stages = filter(None, [[audit.in_file_order], audit.shuffled, audit.retuned])
-            scores = OrderScores(*(pooled(records, "nmi")[0] for records in stages))
-            found.setdefault(audit.in_file_order.label, {})[study.title] = scores
+        shuffled = study.main(SHUFFLED)
+        for method, run in study.main().items():
+            if method in shuffled and run.params == shuffled[method].params:
+                scores = OrderScores(run.mean("nmi"), shuffled[method].mean("nmi"))
+                found[run.label][study.title] = scores
+        for audited in audit_of(study):
+            if audited.can_be_judged:
+                retuned = audited.retuned
+                found[audited.label][study.title] = OrderScores(
+                    audited.in_file_order.mean("nmi"),
+                    audited.shuffled.mean("nmi"),
+                    retuned.mean("nmi") if retuned and not retuned.failure else None,
+                )
     return dict(sorted(found.items(), key=lambda item: -mean_loss(item[1])))
 
 

@@ -6,10 +6,10 @@ from functools import cache
 from math import sqrt
 from typing import Literal
 
-from etlbench.analysis.selection import Study
+from etlbench.analysis.study import Study
 from etlbench.datasets.catalogue.entries import SUITE
 from etlbench.datasets.source import OWN
-from etlbench.experiment.records.record import Record
+from etlbench.experiment.results.record import Record
 from etlbench.files.resources import bundled
 
 PAPER_RUNS = 20
@@ -34,7 +34,7 @@ def published(dataset: str, method: str) -> dict[str, float]:
 
 
 def published_for(record: Record) -> dict[str, float]:
-    comparable = record.order == "file" and record.data.edition != OWN
+    comparable = record.arrangement.is_original and record.data.edition != OWN
     return published(record.data.name, record.method) if comparable else {}
 
 
@@ -46,7 +46,7 @@ def later_methods(dataset: str) -> list[str]:
 def figure_to_match(record: Record, metric: str) -> float | None:
     """The paper's, or a later baseline's own."""
     later = _figures("published-later.csv").get((record.data.name, record.method), {})
-    is_same = record.order == "file" and record.data.edition == SUITE
+    is_same = record.arrangement.is_original and record.data.edition == SUITE
     return (later if is_same else published_for(record)).get(metric)
 
 
@@ -59,10 +59,12 @@ def verdict(record: Record, metric: str) -> Verdict | None:
     tolerance = max(SMALLEST_TOLERANCE, 3 * record.std(metric) * sqrt(2 / PAPER_RUNS))
     tolerance = ROUNDING if is_later else tolerance
     difference = record.mean(metric) - figure
-    return "reproduced" if abs(difference) <= tolerance else "above" if difference > 0 else "below"
+    if abs(difference) <= tolerance:
+        return "reproduced"
+    return "above" if difference > 0 else "below"
 
 
 def beside_the_paper(studies: Sequence[Study]) -> list[tuple[Study, Record]]:
     """The runs that have published figures. An approximation is not the paper's method."""
-    runs = [(study, record) for study in studies for record in study.main().values()]
+    runs = [(study, run.record) for study in studies for run in study.main().values()]
     return [(study, r) for study, r in runs if published_for(r) and not r.is_sampled]

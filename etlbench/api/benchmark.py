@@ -7,15 +7,15 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import Field
 
-from etlbench.analysis.comparison import from_outcomes
-from etlbench.api.comparison import Comparison, as_frame
+from etlbench.analysis.ranking import Ranking
+from etlbench.api.comparison import Comparison
 from etlbench.api.data import Metric
 from etlbench.api.inputs import open_several
 from etlbench.api.manners import public
+from etlbench.experiment.arrangement import Arrangement, Order
 from etlbench.experiment.config import MAX_SEEDS
-from etlbench.experiment.execution.runner import Outcome
-from etlbench.experiment.records.record import Order
 from etlbench.experiment.request import Request
+from etlbench.experiment.results.experiment import Experiment, rows_of
 from etlbench.fitting.objects import as_methods, stated_by
 from etlbench.methods.parameters import Count
 
@@ -102,9 +102,9 @@ def run(
         jobs=jobs,
         scheduler=scheduler,
     )
-    outcomes = [*{o.job.id: o for _, own in request.run(order) for o in own}.values()]
-    _warn_of_other_counts(methods, outcomes)
-    return as_frame(outcomes)
+    experiments = request.run(Arrangement(order))
+    _warn_of_other_counts(methods, experiments)
+    return pd.DataFrame(rows_of(experiments))
 
 
 @public
@@ -199,19 +199,22 @@ def compare(
         scheduler=scheduler,
     )
     tuning = None if tune == "none" else tune
-    outcomes = request.compare(order, permutations, (metric,), tuning, trials)
-    _warn_of_other_counts(methods, outcomes)
-    return Comparison(from_outcomes(outcomes, order, metric, tune or "none"), outcomes)
+    experiment = request.compare(Arrangement(order), permutations, [metric], tuning, trials)
+    _warn_of_other_counts(methods, [experiment])
+    return Comparison(Ranking(experiment, metric))
 
 
 def _listed(methods: Any) -> list[Any]:
-    return [*methods] if isinstance(methods, list | tuple) else [] if methods is None else [methods]
+    if methods is None:
+        return []
+    return list(methods) if isinstance(methods, list | tuple) else [methods]
 
 
-def _warn_of_other_counts(methods: Any, outcomes: list[Outcome]) -> None:
-    counts = {outcome.record.n_clusters for outcome in outcomes if outcome.record}
+def _warn_of_other_counts(methods: Any, experiments: list[Experiment]) -> None:
+    results = [result for experiment in experiments for result in experiment.results]
+    counts = {record.n_clusters for result in results for record in result.records}
     for method in _listed(methods):
-        if (own := stated_by(method).get("n_clusters")) and counts - {own}:
+        if (stated := stated_by(method).get("n_clusters")) and counts - {stated}:
             log.warning("%r was run with each data set's number of classes as n_clusters.", method)
 
 

@@ -1,36 +1,30 @@
 """What `compare` returns."""
 
-from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 
-from etlbench.analysis import comparison
-from etlbench.experiment.execution.runner import Outcome
-from etlbench.report.marks import legend
+from etlbench.analysis.ranking import Ranking
+from etlbench.report.caveats import legend
 from etlbench.report.render.formats import as_markdown
 from etlbench.report.render.html import render
 from etlbench.report.render.latex import as_fragment
 from etlbench.report.tables.comparison import comparison_table
 
 
-def as_frame(outcomes: Iterable[Outcome]) -> pd.DataFrame:
-    return pd.DataFrame([outcome.row() for outcome in outcomes])
-
-
 class Comparison:
     """Methods × data sets. In a notebook it displays as a table, with its marks and notes."""
 
-    def __init__(self, found: comparison.Comparison, outcomes: Sequence[Outcome]) -> None:
-        self._found, self._outcomes = found, outcomes
-        self._table = comparison_table(found)
+    def __init__(self, ranking: Ranking) -> None:
+        self._ranking = ranking
+        self._table = comparison_table(ranking)
         self._table.notes += legend([self._table])
-        self.scores = pd.DataFrame(found.means, found.labels, found.titles)
-        self.runs = as_frame(outcomes)
+        self.scores = pd.DataFrame(ranking.means, ranking.labels, ranking.titles)
+        self.runs = pd.DataFrame(ranking.experiment.rows())
 
     def to_dict(self) -> dict[str, Any]:
         """What `etlbench compare --json` prints: also ranks, tests and the chosen settings."""
-        return self._found.summary() | {"runs": [outcome.row() for outcome in self._outcomes]}
+        return self._ranking.summary()
 
     def to_latex(self) -> str:
         """A booktabs table with its caption."""
@@ -44,5 +38,5 @@ class Comparison:
 
     def __repr__(self) -> str:
         methods, data_sets = self.scores.shape
-        found = self._found
-        return f"<Comparison of {methods} methods on {data_sets} data sets, by {found.metric}>"
+        metric = self._ranking.metric
+        return f"<Comparison of {methods} methods on {data_sets} data sets, by {metric}>"

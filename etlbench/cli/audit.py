@@ -16,48 +16,29 @@ log = logging.getLogger(__name__)
 def audit(permutations: int, **shared: Any) -> None:
     """Run methods in file order, shuffled within classes and shuffled, and give a verdict on each.
 
-    A method that depends on order has its λ tuned again on the shuffled data.
+    CONFIG is as for `run`. A method that depends on order has its λ tuned again on the shuffled
+    data.
 
     \b
     Example:
       etlbench audit uci-digits
     """
     from etlbench.analysis.audit import audited_methods
-    from etlbench.analysis.selection import Study
     from etlbench.cli.invocation import Invocation
-    from etlbench.experiment.audit import plan_audit, retune
     from etlbench.report.figures.results import audit_plot
     from etlbench.report.tables.audit import audit_table, audit_verdict
 
     call = Invocation(**shared)
-    opened = call.open()
-    jobs = [
-        job for pair in opened for job in plan_audit(*pair, call.methods, permutations, call.seeds)
-    ]
-    runner = call.runner()
-    outcomes = runner.run(jobs)
-    outcomes += retune(outcomes, runner)
-
-    verdicts: dict[tuple[str, str], str] = {}
-    for _, source in opened:
-        own = [outcome for outcome in outcomes if outcome.job.source == source]
-        # A stored record may have served other audits too; here it has this one's role alone.
-        records = [o.record.model_copy(update={"uses": [o.job.use]}) for o in own if o.record]
-        study = Study(records[0].data, records, call.suffix_for(source)) if records else None
-        if study and (audits := audited_methods(study)):
-            table = audit_table(study, audits)
-            table.notes += dict.fromkeys(f"{o.job} failed: {o.error}" for o in own if o.error)
-            call.show(table)
-            log.info("Saved %s and .pdf", audit_plot(study, audits).save(call.out))
-            verdicts |= {
-                (source.checksum, a.in_file_order.method): audit_verdict(a) for a in audits
-            }
-    rows = [
-        o.row()
-        | {
-            "retuned": o.job.use == "audit-tuned",
-            "verdict": verdicts.get((o.job.source.checksum, o.job.setting.method.name)),
+    experiments, rows = call.audit(permutations), []
+    for experiment in experiments:
+        audited = audited_methods(experiment)
+        if study := call.study_of(experiment):
+            call.show(audit_table(study, audited))
+            log.info("Saved %s and .pdf", audit_plot(study, audited).save(call.out))
+        verdicts = {
+            one.in_file_order.method: audit_verdict(one) for one in audited if one.can_be_judged
         }
-        for o in outcomes
-    ]
-    call.conclude(outcomes, rows)
+        for result in experiment.results:
+            judged = {"retuned": bool(result.choice.search), "verdict": verdicts.get(result.method)}
+            rows += [result.row(outcome) | judged for outcome in result.outcomes]
+    call.conclude(experiments, rows)

@@ -1,3 +1,4 @@
+from itertools import groupby
 from typing import Any
 
 import click
@@ -27,30 +28,26 @@ def check(**shared: Any) -> None:
     from etlbench.analysis.check import examine
     from etlbench.analysis.published import PAPER_RUNS, later_methods
     from etlbench.cli.invocation import Invocation
-    from etlbench.experiment.job import plan_run
+    from etlbench.experiment.planning.run import plan_run
     from etlbench.report.render.terminal import as_text
     from etlbench.report.tables.check import check_table
 
-    call = Invocation(**shared)
-    opened = call.open()
-    jobs = []
-    for config, source in opened:
+    call, plans = Invocation(seeds=PAPER_RUNS, **shared), []
+    for config, source in call.open():
         later = later_methods(source.name) if source.catalogued else []
         usual = [*(method.name for method in config.default if not method.variant_of), *later]
-        jobs += plan_run(config, source, call.methods or usual, PAPER_RUNS)
-    outcomes = call.runner().run(jobs)
-    findings = examine([outcome.record for outcome in outcomes if outcome.record])
+        plans.append(plan_run(config, source, call.methods or usual))
+    results = [result for one in call.runner().carry_out(plans) for result in one.results]
+    figures = examine([result.record for result in results if not result.failure])
     if call.as_json:
-        options.print_json([finding.row() for finding in findings])
+        options.print_json([figure.row() for figure in figures])
     else:
-        for checksum in dict.fromkeys(finding.record.data.checksum for finding in findings):
-            click.echo(
-                as_text(check_table([f for f in findings if f.record.data.checksum == checksum]))
-            )
+        for _, on_data in groupby(figures, lambda figure: figure.record.data.checksum):
+            click.echo(as_text(check_table(list(on_data))))
 
-    checked = sum(finding.checked for finding in findings)
-    failed = sum(finding.failed for finding in findings)
-    broken = sum(bool(outcome.error) for outcome in outcomes)
+    checked = sum(figure.checked for figure in figures)
+    failed = sum(figure.failed for figure in figures)
+    broken = sum(bool(result.failure) for result in results)
     if failed or broken:
         summary = f"FAILED: {failed} of {checked} cells regressed, and {broken} runs failed."
     elif not checked:

@@ -8,7 +8,7 @@ import click
 from etlbench.cli import options
 
 if TYPE_CHECKING:
-    from etlbench.analysis.comparison import Comparison
+    from etlbench.analysis.ranking import Ranking
     from etlbench.report.render.table import Table
 
 log = logging.getLogger(__name__)
@@ -19,16 +19,8 @@ log = logging.getLogger(__name__)
 @options.methods("a config's, else baselines")
 @options.order("shuffled")
 @options.permutations("for the methods that may depend on order")
-@click.option(
-    "--metric",
-    "metrics",
-    multiple=True,
-    type=click.Choice(
-        ["nmi", "acc", "ar", "f", "precision", "recall", "purity"], case_sensitive=False
-    ),
-    default=["nmi"],
-    show_default=True,
-    help="What a table shows and ranks. Repeatable.",
+@options.metric(
+    "metrics", "What a table shows and ranks. Repeatable.", multiple=True, default=["nmi"]
 )
 @click.option(
     "--tune",
@@ -62,67 +54,68 @@ def compare(
       etlbench compare suite --method knn --method gmc --method etlmsc
       etlbench compare suite --method baselines --method my_module:MyMethod --tune transfer --reuse
     """
-    from etlbench.analysis.comparison import from_outcomes
+    from etlbench.analysis.ranking import Ranking
     from etlbench.cli.invocation import Invocation
-    from etlbench.report.marks import legend
+    from etlbench.experiment.arrangement import Arrangement
+    from etlbench.fitting.failure import Status
+    from etlbench.report.caveats import legend
     from etlbench.report.render.terminal import as_text, with_visible_bold
     from etlbench.report.tables.comparison import comparison_table, seconds_table
     from etlbench.report.tables.tuning import settings_table
 
     call = Invocation(**shared)
-    outcomes = call.compare(order, permutations, metrics, None if tune == "none" else tune, trials)
-    comparisons = [
-        from_outcomes(outcomes, order, metric, tune) for metric in dict.fromkeys(metrics)
-    ]
-    for comparison in comparisons:
-        table = comparison_table(comparison)
+    search = None if tune == "none" else tune
+    experiment = call.compare(Arrangement(order), permutations, metrics, search, trials)
+    rankings = [Ranking(experiment, metric) for metric in experiment.metrics]
+    for ranking in rankings:
+        table = comparison_table(ranking)
         table.notes += legend([table])
         if not call.as_json:
             click.echo(as_text(with_visible_bold(table)))
-        _save(comparison, table, call.out)
-    _save_table(seconds_table(comparison), call.out)
-    if tune == "none":
-        log.info("Nothing was tuned. For a fairer table, add `--tune transfer`.")
-    else:
-        settings = settings_table(comparison)
+        _save(ranking, table, call.out)
+    _save_table(seconds_table(rankings[0]), call.out)
+    if search:
+        settings = settings_table(rankings[0])
         if not call.as_json:
             click.echo(as_text(replace(settings, notes=[])))
         _save_table(settings, call.out)
-    call.save_objectives(outcomes)
+    else:
+        log.info("Nothing was tuned. For a fairer table, add `--tune transfer`.")
+    call.save_objectives([experiment])
     if call.as_json:
-        runs = {"runs": [outcome.row() for outcome in outcomes]}
-        first, *others = each = [one.summary() | runs for one in comparisons]
-        options.print_json(first | {"metrics": each} if others else first)
-    if len(comparison.methods) == 1:
+        summaries = [ranking.summary() for ranking in rankings]
+        several = {"metrics": summaries} if len(summaries) > 1 else {}
+        options.print_json(summaries[0] | several)
+    if len(rankings[0].methods) == 1:
         log.info("Add `--method baselines` to compare it with the usual methods.")
-    has_failed = any(result.problem == "failed" for result in comparison.results.values())
-    if has_failed or not any(outcome.record for outcome in outcomes):
+    has_failed = any(result.status == Status.FAILED for result in experiment.results)
+    if has_failed or not any(result.records for result in experiment.results):
         raise SystemExit(1)
 
 
 def _save_table(table: "Table", out: Path) -> None:
-    from etlbench.report.marks import legend
+    from etlbench.report.caveats import legend
     from etlbench.report.render.formats import save_table
 
     table.notes += legend([table])
     log.info("Saved %s and .csv", save_table(table, out))
 
 
-def _save(comparison: "Comparison", table: "Table", out: Path) -> None:
+def _save(ranking: "Ranking", table: "Table", out: Path) -> None:
     from etlbench.files.atomic import write_text
     from etlbench.report.render.formats import as_markdown, save_table
     from etlbench.report.render.latex import as_fragment
     from etlbench.report.tables.comparison import comparison_csv, pairs_table
 
     write_text(out / f"{table.name}.md", as_markdown(table))
-    write_text(out / f"{table.name}.csv", comparison_csv(comparison))
+    write_text(out / f"{table.name}.csv", comparison_csv(ranking))
     write_text(out / f"{table.name}.tex", as_fragment(table))
     log.info("Saved %s, .csv and .tex", out / f"{table.name}.md")
-    if comparison.tests:
+    if ranking.tests:
         from etlbench.report.figures.rank_diagram import rank_diagram
 
-        log.info("Saved %s and .csv", save_table(pairs_table(comparison), out))
-        log.info("Saved %s and .pdf", rank_diagram(comparison, comparison.tests).save(out))
+        log.info("Saved %s and .csv", save_table(pairs_table(ranking), out))
+        log.info("Saved %s and .pdf", rank_diagram(ranking, ranking.tests).save(out))
         return
     for ending in ("tests.md", "tests.csv", "ranks.png", "ranks.pdf"):  # of an earlier table
         (out / f"{table.name}-{ending}").unlink(missing_ok=True)

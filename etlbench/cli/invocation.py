@@ -8,11 +8,11 @@ from typing import Any
 
 import click
 
+from etlbench.analysis.study import Study
 from etlbench.cli.options import print_json
-from etlbench.datasets.source import OWN, Source
-from etlbench.experiment.execution.runner import Outcome
-from etlbench.experiment.records.store import Store
 from etlbench.experiment.request import Request
+from etlbench.experiment.results.experiment import Experiment, rows_of
+from etlbench.experiment.results.result import DataKey
 from etlbench.report.render.formats import save_table
 from etlbench.report.render.table import Table
 from etlbench.report.render.terminal import as_text
@@ -25,30 +25,42 @@ class Invocation(Request):
     out: Path
     as_json: bool
 
-    def suffix_for(self, source: Source) -> str:
+    def suffix_for(self, data: DataKey) -> str:
         """Keeps apart the tables of a user's data sets that share a name. The first has none."""
-        stored = (record.data for record in Store(self.out).all()) if source.origin else ()
-        first = next((d for d in stored if (d.name, d.edition) == (source.name, OWN)), None)
-        if not first or source.checksum == first.checksum or source.origin == first.extra("origin"):
+        if not (data.origin and self.folder):
             return ""
-        return str(source.origin)[:6]
+        for earlier in (record.data for record in self.folder.cache.all()):
+            if (earlier.name, earlier.edition) == (data.name, data.edition):
+                is_same = earlier.checksum == data.checksum or earlier.origin == data.origin
+                return "" if is_same else data.origin[:6]
+        return ""
+
+    def study_of(self, experiment: Experiment) -> Study | None:
+        """The data set of a sweep or an audit; or None if none of its runs gave a score."""
+        for result in experiment.results:
+            if not result.failure:
+                return Study(result.record.data, [experiment], self.suffix_for(result.data))
+        return None
 
     def show(self, table: Table) -> None:
-        """Print the table unless JSON is wanted, and save it beside the records."""
+        """Print the table unless JSON is wanted, and save it in the results folder."""
         if not self.as_json:
             click.echo(as_text(table))
         log.info("Saved %s and .csv", save_table(table, self.out))
 
-    def save_objectives(self, outcomes: Sequence[Outcome]) -> None:
-        if records := [o.record for o in outcomes if o.record and o.record.extra("objective")]:
+    def save_objectives(self, experiments: Sequence[Experiment]) -> None:
+        results = (result for experiment in experiments for result in experiment.results)
+        if any(record.objective for result in results for record in result.records):
             from etlbench.report.figures.results import objective_plots  # slow to import
 
-            for plot in objective_plots(records):
+            for plot in objective_plots(experiments):
                 log.info("Saved %s and .pdf", plot.save(self.out))
 
-    def conclude(self, outcomes: Sequence[Outcome], rows: Sequence[Any] | None = None) -> None:
+    def conclude(
+        self, experiments: Sequence[Experiment], rows: Sequence[Any] | None = None
+    ) -> None:
         """Print the JSON if it is wanted, and exit with 1 if a run failed."""
         if self.as_json:
-            print_json(rows or [outcome.row() for outcome in outcomes])
-        if any(outcome.error for outcome in outcomes):
+            print_json(rows or rows_of(experiments))
+        if any(result.failure for experiment in experiments for result in experiment.results):
             raise SystemExit(1)

@@ -47,6 +47,12 @@ def permutations(which: str) -> Decorator:
     )
 
 
+def metric(name: str, text: str, **how: Any) -> Decorator:
+    metrics = ["nmi", "acc", "ar", "f", "precision", "recall", "purity"]
+    choice = click.Choice(metrics, case_sensitive=False)
+    return click.option("--metric", name, type=choice, show_default=True, help=text, **how)
+
+
 def methods(default: str) -> Decorator:
     text = (
         "A method, `module:Class`, a .m file, a variant like 'etlmsc[lambda=0.04]', `all` or "
@@ -79,9 +85,7 @@ workers = _together(
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
 )
 storing = _together(
-    click.option(
-        "--out", type=FOLDER, default=RUNS, show_default=True, help="The folder of records."
-    ),
+    click.option("--out", type=FOLDER, default=RUNS, show_default=True, help="The results folder."),
     click.option("--force", is_flag=True, help="Compute again what is already stored."),
 )
 reuse = click.option(

@@ -9,7 +9,7 @@ FORMATS = ("md", "tex", "csv", "html")
 REFERENCE = Path("results/reference")
 
 
-@click.command(short_help="Build tables, figures and a page from stored runs.")
+@click.command(short_help="Build tables, figures and a page from stored experiments.")
 @click.argument("results_dir", type=options.FOLDER, required=False)
 @click.option("--reference", is_flag=True, help="Take the published results, which etlbench ships.")
 @click.option(
@@ -24,7 +24,7 @@ REFERENCE = Path("results/reference")
 def report(
     results_dir: Path | None, reference: bool, formats: tuple[str, ...], out: Path | None
 ) -> None:
-    """Build tables and figures, and one page with them and their findings, from stored records.
+    """Build tables, figures and a page with their findings from stored experiments.
 
     Nothing is computed. RESULTS_DIR is results/runs, or results/reference with --reference.
 
@@ -33,18 +33,25 @@ def report(
       etlbench report --format html
       etlbench report --reference
     """
-    from etlbench.experiment.records.store import Shipped, Store
+    from etlbench.experiment.results.folder import Folder
+    from etlbench.experiment.results.store import reference_folder
 
     if reference and results_dir:
         raise click.UsageError("Give RESULTS_DIR or --reference, not both.")
     results_dir = results_dir or (REFERENCE if reference else options.RUNS)
-    store = Shipped() if reference else Store(results_dir)
-    if not (records := store.all()):
+    folder = Folder(reference_folder() if reference else results_dir)
+    if not folder.experiments:
+        if folder.records:
+            raise InputError(
+                f"{results_dir} holds records, but no experiment that shows them. Repeat the "
+                "commands that made them: what is stored is not computed again."
+            )
         raise InputError(
             f"{results_dir} holds no records. Make some with `etlbench run uci-digits`, "
             "`etlbench sweep --lambda` or `etlbench audit uci-digits`; or add --reference."
         )
+    from etlbench.analysis.contents import Contents
     from etlbench.report.build import write_report
 
-    for path in write_report(records, store.failures(), out or results_dir / "report", formats):
+    for path in write_report(Contents.of(folder), out or results_dir / "report", formats):
         click.echo(path)

@@ -16,41 +16,34 @@ from etlbench.cli import options
 def run(order: Any, trace: bool, **shared: Any) -> None:
     """Run methods on data sets, and print their scores beside the published ones.
 
-    CONFIG is a YAML file or a bundled name: bbcsport, uci-digits, coil20, notting-hill, scene15,
-    mitindoor67, caltech101; one of the suite's, or `suite` for all those. Finished runs are stored,
-    and not computed again.
+    CONFIG is a YAML file, a data file or a bundled name: bbcsport, uci-digits, coil20,
+    notting-hill, scene15, mitindoor67, caltech101; one of the suite's, or `suite` for all those.
+    Finished runs are stored, and not computed again.
 
     \b
     Examples:
       etlbench run uci-digits
       etlbench run uci-digits --method etlmsc --set etlmsc.lambda=0.01
     """
-    from etlbench.analysis.selection import data_title
+    from etlbench.analysis.study import title_of
     from etlbench.cli.invocation import Invocation
-    from etlbench.experiment.execution.runner import Outcome
+    from etlbench.experiment.arrangement import Arrangement
+    from etlbench.experiment.results.result import Outcome
     from etlbench.files.names import file_stem
     from etlbench.report.render.terminal import UNLIMITED, wrapped
     from etlbench.report.tables.run import headline, run_table
 
-    call = Invocation(**shared)
+    call, arrangement = Invocation(**shared), Arrangement(order)
 
     def announce(outcome: Outcome) -> None:
         if (record := outcome.record) and record.known.is_proposed and not call.as_json:
             click.echo(wrapped(headline(record), UNLIMITED) + "\n")
 
-    by_data = call.run(order, trace, announce)
-    for source, own in by_data:
-        records = [o.record for o in own if o.record]
-        failures = [o.job.failure(o.error) for o in own if o.error]
-        name = file_stem(
-            "run",
-            source.name,
-            source.edition,
-            call.suffix_for(source),
-            "" if order == "file" else order,
-        )
-        title = f"{data_title(source.name, source.edition)}, samples in {order} order"
-        call.show(run_table(name, title, records, failures))
-    outcomes = [*{o.job.id: o for _, own in by_data for o in own}.values()]
-    call.save_objectives(outcomes)
-    call.conclude(outcomes)
+    experiments = call.run(arrangement, trace=trace, notify=announce)
+    for experiment in experiments:
+        data = experiment.results[0].data
+        name = file_stem("run", data.name, data.edition, call.suffix_for(data), arrangement.name)
+        title = f"{title_of(data)}, samples in {order} order"
+        call.show(run_table(name, title, experiment.results))
+    call.save_objectives(experiments)
+    call.conclude(experiments)

@@ -1,6 +1,5 @@
 import logging
-from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -9,10 +8,35 @@ from etlbench.cli import options
 log = logging.getLogger(__name__)
 
 
-@click.command(short_help="Vary one or two parameters, and plot the scores.")
+#: The flags that name a parameter, and the parameters that they name.
+FLAGS = {"by_lambda": "lambda", "by_sigma": "sigma_ratio"}
+
+
+class _Named(NamedTuple):
+    #: In tables and file names, the parameter of --lambda comes first, and then that of --sigma.
+    column: int
+    name: str
+
+
+class _NotingOrder(click.Command):
+    """Click gathers each option's values apart. This also keeps the order in which they came."""
+
+    def parse_args(self, context: click.Context, args: list[str]) -> list[str]:
+        _, _, typed = self.make_parser(context).parse_args(list(args))
+        context.meta["typed_options"] = [option.name for option in typed]
+        return super().parse_args(context, args)
+
+
+@click.command(cls=_NotingOrder, short_help="Vary one or two parameters, and plot the scores.")
 @options.configs(required=False)
-@click.option("--lambda", "by_lambda", is_flag=True, help="Vary λ.")
-@click.option("--sigma", "by_sigma", is_flag=True, help="Vary the kernel's width, sigma_ratio.")
+@click.option("--lambda", "by_lambda", is_flag=True, expose_value=False, help="Vary λ.")
+@click.option(
+    "--sigma",
+    "by_sigma",
+    is_flag=True,
+    expose_value=False,
+    help="Vary the kernel's width, sigma_ratio.",
+)
 @click.option(
     "--param",
     "params",
@@ -25,9 +49,10 @@ log = logging.getLogger(__name__)
     "--values",
     multiple=True,
     metavar="A,B,...",
-    help="The values to try, once for each parameter.  [default: a logarithmic grid]",
+    help="The values to try, for each parameter in its turn.  [default: a logarithmic grid]",
 )
 @options.methods("ETLMSC")
+@options.metric("metric", "What the best point is chosen by.", default="nmi")
 @click.option(
     "--protocol",
     type=click.Choice(["run", "compare"]),
@@ -39,19 +64,18 @@ log = logging.getLogger(__name__)
 @options.permutations("with --protocol compare")
 @options.computing
 def sweep(
-    by_lambda: bool,
-    by_sigma: bool,
     params: tuple[str, ...],
     grid: bool,
     values: tuple[str, ...],
+    metric: str,
     protocol: str,
-    order: str | None,
+    order: Any,
     permutations: int,
     **shared: Any,
 ) -> None:
     """Vary one or two parameters, print the scores and save their plot.
 
-    With no CONFIG, it takes each of the paper's data sets that is on disk.
+    CONFIG is as for `run`. With none, it takes each of the paper's data sets that is on disk.
 
     \b
     Examples:
@@ -60,56 +84,44 @@ def sweep(
       etlbench sweep msrc --param lambda --param sigma_ratio --protocol compare
       etlbench sweep uci-digits --grid --method coreg
     """
-    params = ("lambda",) * by_lambda + ("sigma_ratio",) * by_sigma + params
-    if len(params) not in ([0] if grid else [1, 2]):
+    named = _in_typed_order(params)
+    if len(named) not in ([0] if grid else [1, 2]):
         raise click.UsageError("Give one or two of --lambda, --sigma and --param NAME; or --grid.")
-    if values and (len(values) != len(params) or not all(text.strip(", ") for text in values)):
+    if values and (len(values) != len(named) or not all(text.strip(", ") for text in values)):
         raise click.UsageError(
             "--values takes a list like 0.01,0.1, once for each parameter, and does not go with "
             "--grid."
         )
-    from etlbench.analysis.selection import Study, Sweep
+    from etlbench.analysis.sweep import Sweep
     from etlbench.cli.invocation import Invocation
-    from etlbench.experiment.compare import load_for_comparison, on_permutations
-    from etlbench.experiment.config_file import load_config
-    from etlbench.experiment.sweep import plan_grid, plan_sweep
+    from etlbench.experiment.arrangement import Arrangement
     from etlbench.files.yaml_source import parse_value
-    from etlbench.methods.registry import SWEPT
     from etlbench.report.figures.sweeps import sweep_plot
     from etlbench.report.tables.sweep import sweep_table
 
-    call = Invocation(**shared)
     lists = [[parse_value(part) for part in text.split(",") if part.strip()] for text in values]
-    axes = [*zip(params, lists or [[]] * len(params), strict=True)]
-    as_compared = protocol == "compare"
-    details = {"seeds": call.seeds, "order": order or ("shuffled" if as_compared else "file")}
-    plans = [
-        plan_grid(config, source, setting, **details)
-        if grid
-        else plan_sweep(config, source, setting, axes, **details)
-        for config, source in call.open(load_for_comparison if as_compared else load_config)
-        for setting in config.choose(call.methods or SWEPT)
-        if not (grid and "all" in call.methods and not config.grid(setting.method))
-    ]
-    if as_compared:
-        plans = [[*chain(*(on_permutations(job, permutations) for job in plan))] for plan in plans]
-    outcomes = call.runner().run([job for plan in plans for job in plan])
-    for plan in plans:
-        planned = {job.id for job in plan}
-        own = [outcome for outcome in outcomes if outcome.job.id in planned]
-        if records := [outcome.record for outcome in own if outcome.record]:
-            keys = plan[0].use.removeprefix("sweep:").split(",")
-            result = Sweep(
-                Study(records[0].data, records, call.suffix_for(plan[0].source)),
-                keys,
-                records,
-            )
-            table = sweep_table(result)
-            table.notes += [
-                f"Failed at {[o.job.setting.params.get(k) for k in keys]}: {o.error}"
-                for o in own
-                if o.error
-            ]
-            call.show(table)
-            log.info("Saved %s and .pdf", sweep_plot(result).save(call.out))
-    call.conclude(outcomes)
+    paired = list(zip(named, lists or [[] for _ in named], strict=True))
+    paired.sort(key=lambda pair: pair[0].column)
+    axes = [(parameter.name, given) for parameter, given in paired]
+    call, as_compared = Invocation(**shared), protocol == "compare"
+    arrangement = Arrangement(order or ("shuffled" if as_compared else "file"))
+    experiments = call.sweep(
+        axes, arrangement, metric, as_compared=as_compared, permutations=permutations
+    )
+    for experiment in experiments:
+        if study := call.study_of(experiment):
+            swept = Sweep(study, experiment)
+            call.show(sweep_table(swept))
+            log.info("Saved %s and .pdf", sweep_plot(swept).save(call.out))
+    call.conclude(experiments)
+
+
+def _in_typed_order(params: tuple[str, ...]) -> list[_Named]:
+    """The parameters that --lambda, --sigma and --param name. `params` are those of the last."""
+    named, remaining = [], iter(params)
+    for option in click.get_current_context().meta["typed_options"]:
+        if option == "params":
+            named.append(_Named(len(FLAGS), next(remaining)))
+        elif option in FLAGS:
+            named.append(_Named(list(FLAGS).index(option), FLAGS[option]))
+    return named

@@ -23,7 +23,8 @@ from etlbench.datasets.loading import load
 from etlbench.datasets.notes import Caution, show_notes
 from etlbench.datasets.source import Source
 from etlbench.datasets.summary import summary_line
-from etlbench.errors import Crash, InputError, is_refusal, naming
+from etlbench.errors import InputError, naming
+from etlbench.fitting.failure import Failure, Status
 from etlbench.fitting.fit import Fit, checked_views, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
@@ -148,9 +149,10 @@ def _fit(
             fitted = fit(setting, views, n_clusters, range(seed, seed + 1))
             [clusters] = fitted.partitions(KMEANS_STARTS, greedy=True)
     except Exception as error:
-        if is_refusal(error):
-            raise InputError(f"{label} cannot cluster {where}: {error}") from None
-        raise ClusteringFailed(f"{label} failed on {where}: {Crash.of(error).in_full}") from error
+        failure = Failure.of(error)
+        if failure.status == Status.REFUSED:
+            raise InputError(f"{label} cannot cluster {where}: {failure.reason}") from None
+        raise ClusteringFailed(f"{label} failed on {where}: {failure.in_full}") from error
     if fitted.collapsed:
         raise ClusteringFailed(f"{where}: {' '.join(fitted.warnings)}")
     if setting.adapter.is_ours and isinstance(setting.params.get("lambda"), str):

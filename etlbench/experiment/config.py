@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from etlbench.datasets.source import MODIFIED
 from etlbench.datasets.spec import DatasetSpec
+from etlbench.experiment.grid import Point, keys_of
+from etlbench.experiment.results.result import Choice, Protocol
 from etlbench.fitting.setting import Setting, apply_assignments, setting_of
 from etlbench.methods.registry import (
     BASELINES,
@@ -41,7 +43,7 @@ class Config:
     #: For the methods that have the parameters that won on another data set, its title.
     borrowed: dict[str, str] = field(default_factory=dict)
     #: For each method, the points of its grid search.
-    grids: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    grids: dict[str, list[Point]] = field(default_factory=dict)
     #: Methods for which the command line departs from the file.
     changed: set[str] = field(default_factory=set)
     #: For each method, the parameters that the command line sets.
@@ -52,6 +54,8 @@ class Config:
     editions: dict[str, "Config"] = field(default_factory=dict)
     #: For every method that ends in k-means. None leaves each its own, as in the paper.
     kmeans_starts: int | None = None
+    #: Whether the command line departs from the file in the number of seeds.
+    has_other_seeds: bool = False
 
     def for_edition(self, edition: str) -> "Config":
         return self.editions.get(edition.removesuffix(MODIFIED), self)
@@ -73,36 +77,46 @@ class Config:
 
     def pinned(self, method: Method) -> set[str]:
         """The parameters that a variant or the command line fixes, and no search may vary."""
-        own = setting_of(method, {}).given.keys()
-        return {*own, *self.assigned.get(method.base_name, ()), *self.assigned.get(method.name, ())}
+        pinned = set(setting_of(method, {}).given)
+        for name in (method.base_name, method.name):
+            pinned |= self.assigned.get(name, set())
+        return pinned
 
     def is_changed(self, method: Method) -> bool:
         return not self.changed.isdisjoint([method.name, method.base_name])
 
-    def is_tuned(self, method: Method) -> bool:
-        """Whether it still has parameters that the labels chose. A variant may inherit some."""
-        is_listed = not self.tuned.isdisjoint([method.name, method.base_name])
-        return is_listed and not self.is_changed(method)
+    def choice_for(self, method: Method) -> Choice:
+        """Where the method's setting comes from. A variant inherits its method's marks."""
+        if self.is_changed(method):
+            return Choice(is_variation=True)
+        return Choice(
+            tuned=not self.tuned.isdisjoint([method.name, method.base_name]),
+            borrowed_from=self.borrowed.get(method.base_name),
+            is_variation=self.has_other_seeds,
+        )
 
-    def borrowed_from(self, method: Method) -> str | None:
-        return None if self.is_changed(method) else self.borrowed.get(method.base_name)
+    def protocol_for(self, setting: Setting) -> Protocol:
+        traits = setting.traits
+        keeps_its_starts = traits.assigns_labels or self.kmeans_starts == traits.kmeans_starts
+        starts = None if keeps_its_starts else self.kmeans_starts
+        return Protocol(self.seeds, self.kmeans, self.n_clusters, starts)
 
-    def grid(self, method: Method) -> list[dict[str, Any]]:
+    def grid(self, method: Method) -> list[Point]:
         return self.grids.get(method.name) or self.grids.get(method.base_name, [])
 
     def may_come_from_grid(self, method: Method) -> bool:
         """Whether the file sets a parameter that its grid varies. A search may have chosen that."""
-        varied = {key for point in self.grid(method) for key in point}
+        varied = set(keys_of(self.grid(method)))
         return bool(varied & self.setting(method).given.keys()) and not self.is_changed(method)
 
-    def choose(self, names: Iterable[str | Method]) -> list[Setting]:
+    def settings_of(self, names: Iterable[str | Method]) -> list[Setting]:
         """The named methods, or the default ones. ETLMSC comes first."""
         methods: list[Method] = []
         for name in names:
             if isinstance(name, Method):
                 methods.append(name)
             elif name.lower() == "all":
-                methods += [*map(find_method, PAPER_METHODS)]
+                methods += map(find_method, PAPER_METHODS)
                 methods += [setting.method for setting in self.settings.values()]
             elif name.lower() == "baselines":
                 methods += map(find_method, BASELINES)
@@ -112,30 +126,44 @@ class Config:
         return [self.setting(method) for method in ordered]
 
     def with_overrides(self, assignments: Sequence[str]) -> Self:
-        given = apply_assignments({}, assignments, self.find)
+        """After each --set METHOD.PARAM=VALUE."""
+        assigned = apply_assignments({}, assignments, self.find)
         new = replace(self, settings=apply_assignments(self.settings, assignments, self.find))
-        methods = [setting.method for setting in given.values()]
+        methods = [setting.method for setting in assigned.values()]
         return replace(
             new,
-            assigned={name: set(setting.given) for name, setting in given.items()},
+            assigned={name: set(setting.given) for name, setting in assigned.items()},
             changed={m.name for m in methods if new.setting(m).params != self.setting(m).params},
-            editions={name: own.with_overrides(assignments) for name, own in self.editions.items()},
+            editions={
+                name: edition.with_overrides(assignments) for name, edition in self.editions.items()
+            },
         )
+
+    def with_seeds(self, seeds: int | None) -> Self:
+        if seeds is None or seeds == self.seeds:
+            return self
+        return replace(self, seeds=seeds, has_other_seeds=True)
 
     def knowing(self, named: Sequence[Method]) -> Self:
         """Also with the names from the command line and from its other configs."""
-        editions = {name: own.knowing(named) for name, own in self.editions.items()}
+        editions = {name: edition.knowing(named) for name, edition in self.editions.items()}
         return replace(self, named=[*self.named, *named], editions=editions)
 
 
 def plain_config(dataset: DatasetSpec) -> Config:
     """For data with no config: every method at its defaults, and k-means alike for all."""
-    settings = {
-        method.name: Setting(
-            method, {k: v for k, v in QUICK.items() if k in Setting(method).params}
-        )
-        for method in BUILT_IN.values()
-        if method.settles
-    }
-    default = [*map(find_method, DEFAULT_METHODS)]
-    return Config(None, dataset, None, 20, "plain", settings, default, kmeans_starts=FAIR_STARTS)
+    settings = {}
+    for method in BUILT_IN.values():
+        if method.settles:
+            quick = {key: value for key, value in QUICK.items() if Setting(method).accepts(key)}
+            settings[method.name] = Setting(method, quick)
+    return Config(
+        path=None,
+        dataset=dataset,
+        n_clusters=None,
+        seeds=20,
+        kmeans="plain",
+        settings=settings,
+        default=[find_method(name) for name in DEFAULT_METHODS],
+        kmeans_starts=FAIR_STARTS,
+    )

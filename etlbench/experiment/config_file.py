@@ -2,17 +2,17 @@
 
 import logging
 from dataclasses import replace
-from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from etlbench.datasets.catalogue.entries import SUITE, catalogue, find_entry, lookup
+from etlbench.datasets.catalogue.entries import SUITE, catalogue, find_entry, lookup, papers_entries
 from etlbench.datasets.source import Source
-from etlbench.datasets.spec import Codes, DatasetSpec
+from etlbench.datasets.spec import Codes, DatasetSpec, spec_for
 from etlbench.errors import InputError, naming, reason, suggest
 from etlbench.experiment.config import MAX_SEEDS, Config, plain_config
+from etlbench.experiment.grid import Grid
 from etlbench.files.names import is_config
 from etlbench.files.resources import bundled
 from etlbench.files.yaml_source import Document, read_document
@@ -68,8 +68,18 @@ class _Schema(_Parameters):
     editions: dict[str, _Parameters] = {}
 
 
+def data_named_by(argument: str | Source) -> DatasetSpec | None:
+    """The data that a CONFIG argument names, or None if it names a config file."""
+    if isinstance(argument, Source):
+        return argument.spec
+    path = Path(argument)
+    if not is_config(path) and (lookup(argument) or path.suffix or path.exists()):
+        return spec_for([argument])
+    return None
+
+
 def find_config(argument: str) -> Path:
-    """The file that a CONFIG argument means."""
+    """The config file that a CONFIG argument means."""
     path = Path(argument)
     if path.is_file():
         return path
@@ -78,20 +88,17 @@ def find_config(argument: str) -> Path:
         if in_configs:
             log.info("%s does not exist here; using the bundled config %s.", path, entry.name)
         return bundled(f"configs/{entry.name}.yaml")
-    if path.is_dir():
-        raise _not_a_config(path)
     hint = suggest(path.stem, [*catalogue(), SUITE])
     raise InputError(f"{argument} is neither a file nor a bundled config. {hint}")
 
 
 def load_config(argument: str | Source) -> Config:
-    if isinstance(argument, Source):
-        return plain_config(argument.spec)
-    if (entry := lookup(argument)) and entry.in_suite and not Path(argument).is_file():
-        return plain_config(DatasetSpec(name=entry.name))
-    path = find_config(argument)
-    if not is_config(path):
-        raise _not_a_config(path)
+    """The name of one of the paper's data sets means its bundled config. Other data has none."""
+    if data := data_named_by(argument):
+        is_the_papers = not data.path and any(data.name == e.name for e in papers_entries())
+        if isinstance(argument, Source) or not is_the_papers:
+            return plain_config(data)
+    path = find_config(str(argument))
     document = read_document(path)
     schema = _validated(document)
     look_for_plugins_in(path.parent)
@@ -101,17 +108,10 @@ def load_config(argument: str | Source) -> Config:
     default = _methods(config, schema.default, document, "default") or listed
     config = replace(config, default=default or [*map(find_method, DEFAULT_METHODS)])
     editions = {
-        name: _with_parameters(config, own, document, "editions", name)
-        for name, own in schema.editions.items()
+        name: _with_parameters(config, parameters, document, "editions", name)
+        for name, parameters in schema.editions.items()
     }
     return replace(config, editions=editions)
-
-
-def _not_a_config(path: Path) -> InputError:
-    return InputError(
-        f"{path} is data, not a config. Run `etlbench cluster` on it, or name it in a YAML "
-        f"file:\n    dataset: {{path: {path.name}}}"
-    )
 
 
 def _with_methods(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
@@ -138,8 +138,9 @@ def _with_methods(config: Config, given: _Parameters, document: Document, *at: s
         if is_variant or files_among([method]):
             others = [known for known in config.named if not (is_variant and known.label == name)]
             config = replace(config, named=[*others, method])
-        own = {method.name: Setting(method) if is_variant else setting}
-        config = replace(config, settings=config.settings | own)
+        if is_variant:  # its method holds its parameters
+            setting = Setting(method)
+        config = replace(config, settings=config.settings | {method.name: setting})
     return config
 
 
@@ -156,7 +157,7 @@ def _with_parameters(config: Config, given: _Parameters, document: Document, *at
     config = _with_methods(config, given, document, *at)
     grids = {}
     for name, parts in given.grids.items():
-        points = [dict(zip(p, v, strict=True)) for p in parts for v in product(*p.values())]
+        points = [point for axes in parts for point in Grid(axes)]
         with naming(document.at(*at, "grids", name)):
             method = config.find_listed(name)
             grids[method.name] = [Setting(method).with_params(point).given for point in points]

@@ -1,21 +1,31 @@
-"""What a command or a Python function asks for: data sets, methods, and where to compute."""
+"""What a command or a Python function asks for. Each plans, runs and stores experiments."""
 
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from etlbench.datasets.catalogue.entries import papers_entries, with_suite_spelled_out
 from etlbench.datasets.source import Source, on_disk, resolve
 from etlbench.errors import InputError
-from etlbench.experiment.compare import load_for_comparison, plan_comparison
+from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.config import Config
 from etlbench.experiment.config_file import load_config
-from etlbench.experiment.execution.runner import Outcome, Runner
-from etlbench.experiment.job import plan_run
-from etlbench.experiment.records.record import Order, Tune
-from etlbench.experiment.records.store import Shipped, Store
-from etlbench.methods.registry import Method, files_among
+from etlbench.experiment.execution.runner import Listener, Runner, ignore
+from etlbench.experiment.planning.audit import plan_audit
+from etlbench.experiment.planning.compare import Opened, load_for_comparison, plan_comparison
+from etlbench.experiment.planning.plan import permutations_for
+from etlbench.experiment.planning.run import plan_run
+from etlbench.experiment.planning.sweep import Axes, plan_sweep
+from etlbench.experiment.results.experiment import Experiment
+from etlbench.experiment.results.folder import Folder
+from etlbench.experiment.results.result import Outcome, Tune
+from etlbench.experiment.results.store import Shipped
+from etlbench.experiment.tuning.retune import retune
+from etlbench.experiment.tuning.search import tune_comparison
+from etlbench.experiment.tuning.trials import DEFAULT_TRIALS
+from etlbench.methods.registry import SWEPT, Method, files_among
 
 log = logging.getLogger(__name__)
 
@@ -26,37 +36,126 @@ class Request:
     configs: Sequence[str | Source]
     methods: Sequence[str | Method]
     assignments: Sequence[str] = ()
-    missing: str | None
-    data_dir: Path | None
-    #: The folder of records. With None, nothing is stored.
-    out: Path | None
-    jobs: int
-    scheduler: str | None
+    missing: str | None = None
+    data_dir: Path | None = None
+    #: The results folder. With None, nothing is stored.
+    out: Path | None = None
+    jobs: int = 1
+    scheduler: str | None = None
     force: bool = True
     seeds: int | None = None
     reuse: bool = False
 
-    def open(
-        self, load: Callable[[str | Source], Config] = load_config
-    ) -> list[tuple[Config, Source]]:
+    def run(
+        self, arrangement: Arrangement, *, trace: bool = False, notify: Listener = ignore
+    ) -> list[Experiment]:
+        """An experiment for each data set."""
+
+        def announce(outcome: Outcome) -> None:
+            notify(outcome)
+            if record := outcome.record:
+                for message in record.warnings:
+                    log.warning("%s: %s", record.data.name, message)
+
+        plans = [
+            plan_run(config, source, self.methods, arrangement, trace=trace, folder=self.folder)
+            for config, source in self.open()
+        ]
+        return self.runner().carry_out(plans, announce)
+
+    def compare(
+        self,
+        arrangement: Arrangement,
+        permutations: int,
+        metrics: Sequence[str],
+        tune: Tune | None = None,
+        trials: int | None = None,
+    ) -> Experiment:
+        if trials and not tune:
+            raise InputError("--trials goes with --tune transfer or --tune labels.")
+        opened, runner = self.open(load_for_comparison), self.runner(tolerant=True)
+        distinct_metrics = tuple(dict.fromkeys(metrics))
+        plan = plan_comparison(opened, self.methods, arrangement, permutations, distinct_metrics)
+        if tune:
+            plan = tune_comparison(plan, opened, runner, tune, trials or DEFAULT_TRIALS)
+        [experiment] = runner.carry_out([plan])
+        return experiment
+
+    def sweep(
+        self,
+        axes: Axes,
+        arrangement: Arrangement,
+        metric: str = "nmi",
+        *,
+        as_compared: bool = False,
+        permutations: int = 1,
+    ) -> list[Experiment]:
+        """An experiment for each data set and method. With no axes, it takes the configs' grids."""
+        plans = []
+        for config, source in self.open(load_for_comparison if as_compared else load_config):
+            for setting in config.settings_of(self.methods or SWEPT):
+                if not axes and "all" in self.methods and not config.grid(setting.method):
+                    continue
+                draws = permutations_for(setting, arrangement, permutations if as_compared else 1)
+                plans.append(plan_sweep(config, source, setting, axes, draws, metric))
+        return self.runner().carry_out(plans)
+
+    def audit(self, permutations: int) -> list[Experiment]:
+        """An experiment for each data set."""
+        runner = self.runner()
+        plans = [
+            plan_audit(config, source, self.methods, permutations) for config, source in self.open()
+        ]
+        runner.carry_out(plans)
+        return runner.carry_out([retune(plan, runner) for plan in plans])
+
+    @cached_property
+    def folder(self) -> Folder | None:
+        return Folder(self.out) if self.out else None
+
+    def runner(self, *, tolerant: bool = False) -> Runner:
+        if self.scheduler and self.jobs > 1:
+            raise InputError("Give --jobs or --scheduler, not both.")
+        if self.reuse and self.force:
+            raise InputError("Give --reuse or --force, not both.")
+        return Runner(
+            self.folder,
+            force=self.force,
+            processes=self.jobs,
+            scheduler=self.scheduler,
+            tolerant=tolerant,
+            shipped=Shipped() if self.reuse else None,
+        )
+
+    def open(self, load: Callable[[str | Source], Config] = load_config) -> Opened:
         """Each config with its data. All are validated before any data is downloaded."""
-        given = self._spelled_out() or [*self._at_hand()]
-        configs = [*map(load, given)]
+        arguments = self._spelled_out() or self._at_hand()
+        configs = self._with_overrides([load(argument) for argument in arguments])
+        stated = {"missing": self.missing} if self.missing else {}
+        opened = []
+        for argument, config in zip(arguments, configs, strict=True):
+            if isinstance(argument, Source):
+                source = argument
+            else:
+                source = resolve(config.dataset.model_copy(update=stated), self.data_dir)
+            opened.append((config.for_edition(source.edition).with_seeds(self.seeds), source))
+        return opened
+
+    def _with_overrides(self, configs: list[Config]) -> list[Config]:
+        """With --set applied. A variant or a .m file that one config names is known to all."""
         named = [method for config in configs for method in config.named]
-        chosen = [s.method for c in configs for s in c.knowing(named).choose(self.methods)]
+        chosen = [
+            setting.method
+            for config in configs
+            for setting in config.knowing(named).settings_of(self.methods)
+        ]
         named += files_among(chosen)
         configs = [config.knowing(named).with_overrides(self.assignments) for config in configs]
-        used = {name for method in chosen for name in (method.name, method.base_name)}
-        for name in configs[0].assigned.keys() - used if self.methods and configs else ():
-            log.warning("--set %s.… has no effect, as no --method is %s.", name, name)
-        stated = {"missing": self.missing} if self.missing else {}
-        sources = [
-            own
-            if isinstance(own, Source)
-            else resolve(config.dataset.model_copy(update=stated), self.data_dir)
-            for own, config in zip(given, configs, strict=True)
-        ]
-        return [(c.for_edition(s.edition), s) for c, s in zip(configs, sources, strict=True)]
+        if self.methods and configs:
+            used = {name for method in chosen for name in (method.name, method.base_name)}
+            for name in configs[0].assigned.keys() - used:
+                log.warning("--set %s.… has no effect, as no --method is %s.", name, name)
+        return configs
 
     def _spelled_out(self) -> list[str | Source]:
         """With the suite's members in its place, and no name twice."""
@@ -66,54 +165,8 @@ class Request:
             given += [name for name in names if name not in given]
         return given
 
-    def _at_hand(self) -> list[str]:
+    def _at_hand(self) -> list[str | Source]:
         present = [entry.name for entry in papers_entries() if on_disk(entry, None, self.data_dir)]
         if absent := [entry.name for entry in papers_entries() if entry.name not in present]:
             log.info("Left out, as their data is not on disk: %s.", ", ".join(absent))
-        return present
-
-    def runner(self, tolerant: bool = False) -> Runner:
-        if self.scheduler and self.jobs > 1:
-            raise InputError("Give --jobs or --scheduler, not both.")
-        if self.reuse and self.force:
-            raise InputError("Give --reuse or --force, not both.")
-        store = Store(self.out) if self.out else None
-        shipped = Shipped() if self.reuse else None
-        return Runner(store, self.force, self.jobs, self.scheduler, tolerant, shipped)
-
-    def run(
-        self, order: Order, trace: bool = False, notify: Callable[[Outcome], None] = lambda _: None
-    ) -> list[tuple[Source, list[Outcome]]]:
-        """Each data set with the outcomes of its methods."""
-
-        def announce(outcome: Outcome) -> None:
-            notify(outcome)
-            for message in outcome.record.warnings if outcome.record else ():
-                log.warning("%s: %s", outcome.job.source.name, message)
-
-        plans = [
-            (source, plan_run(config, source, self.methods, self.seeds, order, trace))
-            for config, source in self.open()
-        ]
-        outcomes = self.runner().run([job for _, plan in plans for job in plan], announce)
-        by_id = {outcome.job.id: outcome for outcome in outcomes}
-        return [(source, [by_id[job.id] for job in plan]) for source, plan in plans]
-
-    def compare(
-        self,
-        order: Order,
-        permutations: int,
-        metrics: tuple[str, ...],
-        tune: Tune | None,
-        trials: int | None,
-    ) -> list[Outcome]:
-        if trials and not tune:
-            raise InputError("--trials goes with --tune transfer or --tune labels.")
-        opened = self.open(load_for_comparison)
-        jobs = plan_comparison(opened, self.methods, order, permutations, self.seeds, metrics)
-        runner = self.runner(tolerant=True)
-        if tune:
-            from etlbench.experiment.tuning.search import DEFAULT_TRIALS, plan_tuned  # slow
-
-            jobs = plan_tuned(opened, jobs, runner, tune, trials or DEFAULT_TRIALS, metrics[0])
-        return runner.run(jobs)
+        return list(present)

@@ -112,6 +112,22 @@ class Setting:
             setting = setting.with_param(key, value)
         return setting
 
+    def freed_for(self, varied: Sequence[str]) -> Self:
+        """Without its values of these parameters, and of any that would override them."""
+        overriding = [self.traits.overridden_by.get(key) for key in varied]
+        kept = {
+            key: value for key, value in self.given.items() if key not in [*varied, *overriding]
+        }
+        return replace(self, given=kept)
+
+    def without_effect(self, fixed: Collection[str]) -> set[str]:
+        """The parameters that do nothing, given its values of the `fixed` ones."""
+        overridden = self.traits.overridden_by.items()
+        idle = {key for key, other in overridden if other in fixed and self.params.get(other)}
+        if self.params.get("kernel") == "precomputed":  # such views are taken as they are
+            idle |= {PREPROCESS, *self.traits.overridden_by}
+        return idle
+
     def for_kernels(self) -> Self:
         """For views that are precomputed kernels."""
         if "kernel" not in self.params:

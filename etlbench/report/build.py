@@ -1,46 +1,40 @@
-"""The report in each format, from records alone."""
+"""The report in each format, from a folder's experiments. Nothing is computed."""
 
 import base64
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
-from etlbench.analysis.comparison import from_studies
-from etlbench.analysis.coverage import coverage
+from etlbench.analysis.contents import Contents
 from etlbench.analysis.published import beside_the_paper
-from etlbench.analysis.selection import standing_failures, studies
-from etlbench.experiment.records.record import Failure, Record
 from etlbench.files.atomic import write_text
+from etlbench.report.caveats import legend
 from etlbench.report.figures.canvas import Plot
 from etlbench.report.figures.results import overview_plot
 from etlbench.report.findings import findings
-from etlbench.report.marks import legend
 from etlbench.report.render import formats, latex
 from etlbench.report.render.html import render
 from etlbench.report.render.table import Table
 from etlbench.report.sections import sections
 from etlbench.report.tables.coverage import coverage_table
+from etlbench.report.tables.records import records_csv
 
 PAPERS_TITLE = "Essential Tensor Learning for Multi-view Spectral Clustering, measured"
 
 
-def write_report(
-    records: Sequence[Record], failures: Sequence[Failure], folder: Path, wanted: Collection[str]
-) -> list[Path]:
+def write_report(contents: Contents, folder: Path, wanted: Collection[str]) -> list[Path]:
     """Write the wanted formats, and return the files to open first."""
-    found = studies(records)
-    failed, covered = standing_failures(failures, records), coverage(found, failures)
-    comparisons = from_studies(found, failed)
-    parts = sections(found, covered, comparisons, failed, wanted)
-    summary = findings(found, comparisons)
-    comparable = beside_the_paper(found)
-    grid = [coverage_table(covered)] if any(one.study for one in covered) else []
+    parts, summary = sections(contents, wanted), findings(contents)
+    comparable = beside_the_paper(contents.studies)
+    is_covered = any(covered.study for covered in contents.coverage)
+    grid = [coverage_table(contents.coverage)] if is_covered else []
     overview = [overview_plot(comparable)] if comparable and "html" in wanted else []
     nested = [section for part in parts for section in part.walk()]
     tables = [*grid, *(table for section in nested for table in section.tables)]
     plots = [*overview, *(plot for section in nested for plot in section.plots)]
+    _number_namesakes(tables)
+    _number_namesakes(plots)
     images = {plot.name: plot.save(folder / "figures").read_bytes() for plot in plots}
     # Markdown and LaTeX have every table, and the figures that the page does not fold away.
     items: list[Table | Plot] = []
@@ -60,7 +54,7 @@ def write_report(
         for table in tables:
             write_text(folder / "tex" / f"{table.name}.tex", _as_latex(table))
     if "csv" in wanted:
-        texts["records.csv"] = _long_table(records)
+        texts["records.csv"] = records_csv(contents.experiments, contents.records)
         for table in tables:
             write_text(folder / "csv" / f"{table.name}.csv", formats.as_csv(table))
     if "html" in wanted:
@@ -68,8 +62,8 @@ def write_report(
             __package__,
             "report.html.j2",
             title=title,
-            count=len(records),
-            has_paper=any(study.is_the_papers for study in found),
+            count=len(contents.records),
+            has_paper=any(study.is_the_papers for study in contents.studies),
             grid=next(iter(grid), None),
             findings=summary,
             overview=next(iter(overview), None),
@@ -95,13 +89,10 @@ def _as_latex(item: Table | Plot) -> str:
     return latex.as_fragment(replace(item, notes=[*item.notes, *legend([item])]))
 
 
-def _long_table(records: Sequence[Record]) -> str:
-    """A row for every record and a column for every parameter, for analyses of one's own."""
-    rows = [
-        record.row()
-        | {"id": record.id, "uses": " ".join(record.uses)}
-        | {f"params.{key}": value for key, value in record.params.items()}
-        for record in records
-    ]
-    frame = pd.DataFrame(rows, dtype=object).drop(columns="params")
-    return formats.csv_text([list(frame), *frame.where(frame.notna(), "").to_numpy().tolist()])
+def _number_namesakes(items: Sequence[Table | Plot]) -> None:
+    """Two comparisons of the same data sets may have tables of one name. Each needs a file."""
+    seen: Counter[str] = Counter()
+    for item in items:
+        seen[item.name] += 1
+        if seen[item.name] > 1:
+            item.name += f"-{seen[item.name]}"

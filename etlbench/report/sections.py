@@ -3,11 +3,12 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from etlbench.analysis.audit import audited_methods
-from etlbench.analysis.comparison import Comparison
-from etlbench.analysis.coverage import Coverage
-from etlbench.analysis.selection import Study, Sweep
-from etlbench.experiment.records.record import COMPARE, Failure, Record
+from etlbench.analysis.audit import audit_of
+from etlbench.analysis.contents import Contents
+from etlbench.analysis.ranking import Ranking
+from etlbench.analysis.study import Study
+from etlbench.analysis.sweep import Sweep, sweeps_of
+from etlbench.experiment.results.record import Record
 from etlbench.report.figures import results as figures
 from etlbench.report.figures.canvas import Plot
 from etlbench.report.figures.rank_diagram import rank_diagram
@@ -20,7 +21,6 @@ from etlbench.report.tables.comparison import comparison_table, pairs_table, sec
 from etlbench.report.tables.run import failure_table, marked_table, variation_table
 from etlbench.report.tables.sweep import sweep_table
 from etlbench.report.tables.tuning import settings_table
-from etlbench.report.wording import IN_ORDER
 
 #: Fewer points than this are no curve, and their table says it all.
 CURVE_POINTS = 3
@@ -38,7 +38,7 @@ class Section:
 
     def __post_init__(self) -> None:
         self.tables = [table for table in self.tables if table.rows]
-        self.folds = [*filter(None, self.folds)]
+        self.folds = [fold for fold in self.folds if fold]
 
     def __bool__(self) -> bool:
         return bool(self.tables or self.plots or self.folds)
@@ -49,47 +49,43 @@ class Section:
             yield from fold.walk()
 
 
-def sections(
-    studies: list[Study],
-    covered: list[Coverage],
-    comparisons: list[Comparison],
-    failures: list[Failure],
-    formats: Collection[str],
-) -> list[Section]:
+def sections(contents: Contents, formats: Collection[str]) -> list[Section]:
     """Only the page has the figures in its folds, and CSV has none."""
     draw, draw_folds = bool(set(formats) - {"csv"}), "html" in formats
-    shown = [one.study for one in covered if one.study]
+    studies = contents.studies
+    shown = [covered.study for covered in contents.coverage if covered.study]
     rest = [study for study in studies if study not in shown]
-    tables = [paper.dataset_table("datasets", shown), *paper.paper_tables(covered)]
-    traces = _traces(rest) if draw_folds else []
+    papers_tables = [paper.dataset_table("datasets", shown), *paper.paper_tables(contents.coverage)]
+    objectives = list(figures.objective_plots(contents.experiments)) if draw else []
+
+    details = [_details(study, is_shown=study in shown, draw=draw_folds) for study in studies]
+    if draw_folds and (traces := _traces(rest)):
+        name = "convergence-other" if shown else "convergence"
+        details.append(Section("Convergence", plots=[figures.convergence_plot(name, traces)]))
     about = [
         paper.dataset_table("datasets-other" if shown else "datasets", rest),
         provenance.parameter_table(studies),
-        provenance.provenance_table(studies),
+        provenance.provenance_table(studies, contents.records),
     ]
-    name = "convergence-other" if shown else "convergence"
-    details = [
-        *(_details(study, study in shown, draw_folds) for study in studies),
-        Section("Convergence", plots=[figures.convergence_plot(name, traces)] if traces else []),
-        Section("Data sets, parameters and provenance", about),
-    ]
-    found = [
-        Section("The paper's tables", tables),
-        Section("The paper's figures", plots=[*_papers_figures(shown)] if draw else []),
-        Section("Other runs" if shown else "Runs", [*_other_runs(studies)]),
-        _comparisons(comparisons, draw, draw_folds),
-        Section("Convergence of plug-ins", plots=[*_objectives(studies)] if draw else []),
-        Section("Runs that failed", [failure_table(failures)]),
+    details.append(Section("Data sets, parameters and provenance", about))
+
+    every = [
+        Section("The paper's tables", papers_tables),
+        Section("The paper's figures", plots=list(_papers_figures(shown)) if draw else []),
+        Section("Other runs" if shown else "Runs", list(_other_runs(studies))),
+        _comparisons(contents.rankings, draw=draw, draw_folds=draw_folds),
+        Section("Convergence of plug-ins", plots=objectives),
+        Section("Runs that failed", [failure_table(contents.failures)]),
         Section("Details", folds=details),
     ]
-    return [*filter(None, found)]
+    return [section for section in every if section]
 
 
 def _papers_figures(studies: list[Study]) -> Iterator[Plot]:
-    sweeps = [sweep for study in studies for sweep in study.sweeps() if _is_the_papers(sweep)]
+    sweeps = [sweep for study in studies for sweep in sweeps_of(study) if _is_the_papers(sweep)]
     for key in AXIS_NAMES:
-        if own := [sweep for sweep in sweeps if sweep.keys == [key]]:
-            yield panels_plot(own)
+        if panels := [sweep for sweep in sweeps if sweep.keys == (key,)]:
+            yield panels_plot(panels)
     if traces := _traces(studies):
         yield figures.convergence_plot("convergence", traces)
     if mapped := _with_heat_map(studies):
@@ -100,81 +96,95 @@ def _papers_figures(studies: list[Study]) -> Iterator[Plot]:
 
 
 def _is_the_papers(sweep: Sweep) -> bool:
-    first, is_curve = sweep.records[0], len(sweep.records) >= CURVE_POINTS
-    is_varied = len(sweep.keys) == 1 and sweep.keys[0] in AXIS_NAMES
-    is_numeric = is_varied and not any(
-        isinstance(r.param(sweep.keys[0]), str) for r in sweep.records
-    )
-    return is_curve and is_numeric and first.known.is_proposed and first.order == "file"
+    """Whether it is a curve of ETLMSC against λ or σ, in file order."""
+    first, key = sweep.points[0], sweep.keys[0]
+    if len(sweep.keys) > 1 or key not in AXIS_NAMES or len(sweep.points) < CURVE_POINTS:
+        return False
+    is_numeric = not any(isinstance(point.param(key), str) for point in sweep.points)
+    return is_numeric and first.known.is_proposed and first.arrangement.is_original
 
 
-def _objectives(studies: list[Study]) -> Iterator[Plot]:
-    main = {"run", COMPARE}
-    return figures.objective_plots(r for s in studies for r in s.records if main & set(r.uses))
+def _main_records(studies: list[Study]) -> list[tuple[Study, Record]]:
+    return [(study, run.record) for study in studies for run in study.main().values()]
 
 
 def _traces(studies: list[Study]) -> list[tuple[Study, Record]]:
-    return [(s, r) for s in studies for r in s.main().values() if r.error_bounds]
+    return [(study, record) for study, record in _main_records(studies) if record.error_bounds]
 
 
 def _with_heat_map(studies: list[Study]) -> list[tuple[Study, Record]]:
-    runs = [(study, record) for study in studies for record in study.main().values()]
+    runs = _main_records(studies)
     return [(study, r) for study, r in runs if r.known.shows_transitions and r.heat_map]
 
 
 def _other_runs(studies: list[Study]) -> Iterator[Table]:
     for study in studies:
-        for order, records in study.runs().items():
-            if not (study.is_the_papers and order == "file"):
-                name = study.stem("results", "" if order == "file" else order)
-                yield marked_table(name, f"{study.title}, {IN_ORDER[order]}", records)
+        for arrangement in study.arrangements():
+            if not (study.is_the_papers and arrangement.is_original):
+                name = study.stem("results", arrangement.name)
+                title = f"{study.title}, {arrangement.phrase}"
+                yield marked_table(name, title, study.table(arrangement))
 
 
-def _comparisons(comparisons: list[Comparison], draw: bool, draw_folds: bool) -> Section:
-    """The first order's are in view, and that is the shuffled one if it was run."""
-
-    def section(title: str, own: Sequence[Comparison], folds: list[Section]) -> Section:
-        tests = Section("Tests of each pair", [*map(pairs_table, own)])
-        settings = Section("The chosen settings", [*map(settings_table, own)])
-        times = Section("Seconds on each data set", [*map(seconds_table, own)])
-        diagrams = []
-        if draw if own is first else draw_folds:
-            diagrams = [*tuning_plots(own), *(rank_diagram(c, c.tests) for c in own if c.tests)]
-        return Section(
-            title, [*map(comparison_table, own)], diagrams, [settings, tests, times, *folds]
-        )
-
-    orders = dict.fromkeys(comparison.order for comparison in comparisons)
-    first, *others = [[c for c in comparisons if c.order == order] for order in orders] or [[]]
-    folds = [section(f"The same {IN_ORDER[own[0].order]}", own, []) for own in others]
-    return section("Methods compared", first, folds)
+def _comparisons(rankings: list[Ranking], *, draw: bool, draw_folds: bool) -> Section:
+    """Those of the first order are in view, and that is the shuffled one if it was run."""
+    by_order: dict[str, list[Ranking]] = {}
+    for ranking in rankings:
+        by_order.setdefault(ranking.arrangement.phrase, []).append(ranking)
+    first, *others = list(by_order) or [""]
+    section = _compared("Methods compared", by_order.get(first, []), draw=draw)
+    for phrase in others:
+        section.folds.append(_compared(f"The same {phrase}", by_order[phrase], draw=draw_folds))
+    return section
 
 
-def _details(study: Study, is_shown: bool, draw: bool) -> Section:
-    """If it `is_shown`, the paper's figures of it stand in the open, and not here."""
-    audits, sweeps = audited_methods(study), study.sweeps()
-    beside = [*study.main().values()] if study.is_the_papers else []
-    tables = [
-        marked_table(study.stem("comparison"), f"{study.title} beside the paper", beside),
-        variation_table(study),
-        *([audit_table(study, audits)] if audits else []),
+def _compared(title: str, rankings: Sequence[Ranking], *, draw: bool) -> Section:
+    # The settings and the seconds are the same for each of an experiment's metrics.
+    firsts = [ranking for ranking in rankings if ranking.metric == ranking.experiment.metrics[0]]
+    folds = [
+        Section("The chosen settings", [settings_table(ranking) for ranking in firsts]),
+        Section("Tests of each pair", [pairs_table(ranking) for ranking in rankings]),
+        Section("Seconds on each data set", [seconds_table(ranking) for ranking in firsts]),
     ]
-    plots = [figures.audit_plot(study, audits)] if draw and audits else []
-    for sweep in sweeps if draw else []:
-        if len(sweep.records) >= CURVE_POINTS and not (is_shown and _is_the_papers(sweep)):
-            plots.append(sweep_plot(sweep))
-    if draw and not is_shown:
-        if confused := _with_confusion(study):
-            plots.append(figures.confusion_plot(study, confused))
-        if mapped := _with_heat_map([study]):
-            plots.append(figures.transition_plot(study.stem("transitions"), mapped))
-    folds = [Section("The sweeps' tables", [*map(sweep_table, sweeps)])]
+    plots: list[Plot] = []
+    if draw:
+        plots += tuning_plots(rankings)
+        plots += [rank_diagram(ranking, ranking.tests) for ranking in rankings if ranking.tests]
+    return Section(title, [comparison_table(ranking) for ranking in rankings], plots, folds)
+
+
+def _details(study: Study, *, is_shown: bool, draw: bool) -> Section:
+    """If it `is_shown`, the paper's figures of it stand in the open, and not here."""
+    tables = []
+    if study.is_the_papers and study.main():
+        title = f"{study.title} beside the paper"
+        tables.append(marked_table(study.stem("comparison"), title, study.table()))
+    tables.append(variation_table(study))
+    if audit := audit_of(study):
+        tables.append(audit_table(study, audit))
+    plots = list(_detail_plots(study, is_shown=is_shown)) if draw else []
+    folds = [Section("The sweeps' tables", [sweep_table(sweep) for sweep in sweeps_of(study)])]
     return Section(study.title, tables, plots, folds)
+
+
+def _detail_plots(study: Study, *, is_shown: bool) -> Iterator[Plot]:
+    if audit := audit_of(study):
+        yield figures.audit_plot(study, audit)
+    for sweep in sweeps_of(study):
+        if len(sweep.points) >= CURVE_POINTS and not (is_shown and _is_the_papers(sweep)):
+            yield sweep_plot(sweep)
+    if not is_shown:
+        if confused := _with_confusion(study):
+            yield figures.confusion_plot(study, confused)
+        if mapped := _with_heat_map([study]):
+            yield figures.transition_plot(study.stem("transitions"), mapped)
 
 
 def _with_confusion(study: Study) -> list[Record]:
     """The paper's methods on its data; elsewhere, the best."""
-    records = [record for record in next(iter(study.runs().values()), []) if record.confusion]
+    arrangements = study.arrangements()
+    runs = study.main(arrangements[0]).values() if arrangements else []
+    records = [run.record for run in runs if run.record.confusion]
     as_in_paper = [
         record for record in records if study.is_the_papers and record.known.shows_confusion
     ]

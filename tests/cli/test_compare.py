@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from etlbench.analysis.comparison import from_studies
 from etlbench.analysis.label_use import labels_helped
-from etlbench.analysis.selection import studies
-from etlbench.experiment.records.store import Store
+from etlbench.analysis.ranking import Ranking, rankings
+from etlbench.experiment.results.folder import Folder
+from etlbench.experiment.results.store import Store
 from etlbench.files.resources import bundled
 from etlbench.methods.registry import BASELINES, BUILT_IN
 from etlbench.metrics import purity
@@ -126,7 +126,7 @@ def test_the_table_says_where_labels_and_order_helped(toy, files, cli):
 
 def test_the_diagram_says_so_too(files, cli):
     cli(f"compare {files(5)} --method spc --method etlmsc --method coreg --order file")
-    (comparison,) = from_studies(studies(Store(RUNS).all()))
+    (comparison,) = rankings(Folder(RUNS).experiments)
     (axes,) = rank_diagram(comparison, comparison.tests).figure.axes
     assert {text.get_text().strip(" .0123456789") for text in axes.texts} == {
         "SPC_best (labels helped on 5)",
@@ -184,15 +184,14 @@ def test_methods_lists_plugins_too_and_survives_a_broken_one(rows, cli, plugin):
 
 
 def test_auto_is_marked_on_both_files_of_the_digits_which_count_once():
-    records = Store(bundled("results/reference/records")).all()
-    (on_suite, *_) = from_studies(studies(records))
-    auto, data = on_suite.methods.index("auto"), on_suite.data_sets
-    (column,) = (i for i, one in enumerate(data) if one.name == "handwritten")
-    result = on_suite.grid[auto][column]
-    assert labels_helped(result.records[0])
-    twins = {("auto", data[column]): result}
-    twins["auto", data[column]._replace(name="uci-digits", edition="authors")] = result
-    assert replace(on_suite, results=twins).helped_by_labels == [1]
+    (on_suite, *_) = rankings(Folder(bundled("results/reference/records")).experiments)
+    (result,) = (
+        r for r in on_suite.grid[on_suite.methods.index("auto")] if r.data.name == "handwritten"
+    )
+    assert labels_helped(result)
+    twin = replace(result, data=replace(result.data, name="uci-digits", edition="authors"))
+    both = on_suite.experiment.model_copy(update={"results": [result, twin]})
+    assert Ranking(both, "nmi").helped_by_labels == [1]
 
 
 def test_each_metric_gets_its_table_and_purity_comes_on_request(files, rows):

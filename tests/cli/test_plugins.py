@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from etlbench.experiment.records.store import Store
+from etlbench.experiment.results.store import Store
 
 RUNS = Path("results/runs")
 RANDOM = "np.random.default_rng(self.random_state).random((48, 48))"
@@ -44,5 +44,5 @@ def test_a_failure_shows_its_traceback_once_and_reaches_the_report(toy, plugin, 
 def test_its_objective_is_kept_and_plotted(toy, plugin, cli, command):
     mine = plugin("mine", "self.embedding_, self.objective_history_ = X[0], [9, 4, 3, np.nan]")
     cli(f"{command} toy.yaml --method {mine}")
-    assert Store(RUNS).all()[0].extra("objective") == [9, 4, 3]
+    assert Store(RUNS).all()[0].objective == [9, 4, 3]
     assert len([*RUNS.glob("convergence-of-mine-Mine-*.png")]) == 1

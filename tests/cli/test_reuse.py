@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from etlbench.experiment.records import store
+from etlbench.experiment.results import store
 
 LINE = "compare toy.yaml --method spc --method knn"
 

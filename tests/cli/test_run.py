@@ -8,8 +8,8 @@ import pytest
 from scipy.io import savemat
 
 from etlbench.cli.main import main
-from etlbench.experiment.execution.protocol import sample_order
-from etlbench.experiment.records.store import Store
+from etlbench.experiment.arrangement import sample_order
+from etlbench.experiment.results.store import Store
 from etlbench.files.resources import bundled
 from tests.helpers import blobs, cell
 

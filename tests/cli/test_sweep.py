@@ -4,15 +4,16 @@ from pathlib import Path
 
 import pytest
 
-from etlbench.analysis.selection import studies
-from etlbench.experiment.records.store import Store
+from etlbench.analysis.study import studies
+from etlbench.analysis.sweep import sweeps_of
+from etlbench.experiment.results.folder import Folder
 from etlbench.report.figures.sweeps import sweep_plot
 
 TWO = "sweep toy.yaml --param lambda --values 0.2,1e-5,0.5 --param preprocess --values none,l2"
 
 
 def the_sweep():
-    ((sweep,),) = (study.sweeps() for study in studies(Store(Path("results/runs")).all()))
+    ((sweep,),) = map(sweeps_of, studies(Folder(Path("results/runs")).experiments))
     return sweep
 
 
@@ -33,7 +34,34 @@ def test_by_compare_s_protocol_a_point_is_compare_s_cell(toy, rows):
     ]
     found = rows("compare toy.yaml --method etlmsc")
     assert all(run["cached"] for run in found["runs"])
-    assert the_sweep().records[0].mean("nmi") == pytest.approx(found["methods"][0]["mean"])
+    assert the_sweep().points[0].mean("nmi") == pytest.approx(found["methods"][0]["mean"])
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        "--param sigma_ratio --values 0.5,2 --lambda --values 0.05,0.1",
+        "--values 0.05,0.1 --param lambda --values 0.5,2 --sigma",
+        "--sigma --lambda --values 0.5,2 --values 0.05,0.1",
+        "--lambda --sigma --values 0.05,0.1 --values 0.5,2",
+    ],
+)
+def test_each_list_goes_to_the_parameter_that_was_named_in_its_turn(toy, rows, more):
+    found = {
+        (r["params"]["lambda"], r["params"]["sigma_ratio"]) for r in rows(f"sweep toy.yaml {more}")
+    }
+    assert found == {(0.05, 0.5), (0.05, 2), (0.1, 0.5), (0.1, 2)}
+
+
+def test_the_metric_chooses_the_best_point(toy, cli, plugin):
+    # Splitting the classes costs NMI and not purity; one wrong sample costs both.
+    labels = "np.arange(48) // 4 if self.lam == 1 else np.minimum(np.arange(1, 49) // 16, 2)"
+    line = (
+        f"sweep toy.mat --lambda --values 1,2 --method {plugin('two', f'self.labels_ = {labels}')}"
+    )
+    assert "best NMI is at lambda=2" in " ".join(cli(line).stdout.split())
+    printed = cli(f"{line} --metric purity").stdout
+    assert "best Purity is at lambda=1" in " ".join(printed.split()) and "  Purity" in printed
 
 
 @pytest.mark.parametrize(

@@ -145,7 +145,7 @@ def test_the_report_has_the_three_tables_the_settings_and_the_figure(cli):
 
 def test_a_shipped_search_costs_no_fit(rows, monkeypatch):
     rows(f"{LINE} --tune transfer --out shipped")
-    monkeypatch.setattr("etlbench.experiment.records.store.bundled", lambda _: Path("shipped"))
+    monkeypatch.setattr("etlbench.experiment.results.store.bundled", lambda _: Path("shipped"))
     Path("seeds").unlink()
     found = rows(f"{LINE} --tune transfer --reuse")
     assert columns(found) == [2, 2, 2] and not Path("seeds").exists()

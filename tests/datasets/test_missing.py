@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.io import savemat
 
 from etlbench import InputError, load_dataset, make_estimator
-from etlbench.experiment.records.store import Store
+from etlbench.experiment.results.store import Store
 from etlbench.numerics.linalg.arrays import dense
 from etlbench.views import absent_rows
 from tests.datasets.tables import GENES, IDS, MIRNA, SUBTYPES, VIEWS, Y, assert_holds

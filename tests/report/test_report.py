@@ -12,8 +12,8 @@ from scipy.io import savemat
 
 from etlbench.analysis.published import verdict
 from etlbench.cli.main import main
-from etlbench.experiment.records.record import Record
-from etlbench.experiment.records.store import Store
+from etlbench.experiment.results.record import Record
+from etlbench.experiment.results.store import Store
 from etlbench.files.resources import bundled
 from etlbench.fitting import memory
 from etlbench.methods.base import MultiViewClusterer
@@ -221,7 +221,7 @@ def test_the_latex_compiles(nasty_report, published):
 def test_released_records_open_whole():
     """format-1.json is frozen: later releases must still read it."""
     (record,) = Store(Path(__file__).parent / "released").all()
-    assert record.model_dump() == json.loads(
+    assert record.model_dump(exclude_unset=True) == json.loads(
         (Path(__file__).parent / "released" / "format-1.json").read_text()
     )
 

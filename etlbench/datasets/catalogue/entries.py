@@ -110,6 +110,13 @@ def with_suite_spelled_out(arguments: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(name for names in lists for name in names))
 
 
+def catalogue_rank(name: str, edition: str, checksum: str) -> tuple[int, str, str, str]:
+    """Sorts data into the catalogue's order, and users' own data after it."""
+    listed = [(entry.name, one.name) for entry in catalogue().values() for one in entry.editions]
+    place = listed.index((name, edition)) if (name, edition) in listed else len(listed)
+    return place, name, edition, checksum
+
+
 def samples_name(name: str) -> str:
     """The same for all entries that have the same samples."""
     entry = catalogue().get(name)

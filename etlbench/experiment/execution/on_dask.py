@@ -8,19 +8,21 @@ import logging
 import pickle
 import threading
 import warnings
-from collections import Counter, deque
-from collections.abc import Generator, Iterator
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import monotonic, sleep
 from typing import Any, NamedTuple
 from uuid import uuid4
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError
-from etlbench.experiment.execution.protocol import JobRunner
+from etlbench.experiment.execution.dispatch import Ended, WorkersLost
+from etlbench.experiment.execution.scoring import Scorer
 from etlbench.experiment.job import Job
-from etlbench.experiment.records.record import Record
+from etlbench.experiment.results.record import Record
 from etlbench.files.checksums import own_code_digest
-from etlbench.fitting.progress import Progress
+from etlbench.fitting.failure import Failure, Status
 from etlbench.runtime.iterations import Position, reporting_to
 from etlbench.runtime.threads import limited_threads
 
@@ -34,16 +36,12 @@ LOST_SECONDS, UNUSABLE_SECONDS = 30, 5
 #: A job under which this many workers have died is taken for their killer.
 DEATHS_ALLOWED = 2
 
-Result = tuple[Job, Record | str]
-
 # On a worker. One job at a time gets all of its threads and memory, also from several clients.
-_job_runner = JobRunner(beside_other_runs=True)
+_scorer = Scorer(beside_other_runs=True)
 _turn = threading.Lock()
 
 
-def run_on_dask(
-    work: list[tuple[Job, Dataset]], address: str, progress: Progress
-) -> Generator[Result, None, None]:
+def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -54,10 +52,18 @@ def run_on_dask(
         raise InputError(
             f"no Dask scheduler answers at {address} ({error}). Check the address."
         ) from None
-    with client:
-        if problem := _code_problem(client.run_on_scheduler):
-            raise InputError(f"the scheduler at {address} {problem}, and start it again.")
-        yield from _Dispatcher(client, work, progress).results()
+    if problem := _code_problem(client.run_on_scheduler):
+        client.close()
+        raise InputError(f"the scheduler at {address} {problem}, and start it again.")
+    return client
+
+
+@contextmanager
+def _talking_to_scheduler() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, RuntimeError) as error:  # Dask's errors for a closed connection or client
+        raise WorkersLost(f"the scheduler no longer answers ({error}).") from None
 
 
 def _code_problem(run: Any) -> str | None:
@@ -75,14 +81,15 @@ def _code_problem(run: Any) -> str | None:
 
 class _Submitted(NamedTuple):
     job: Job
-    data: Dataset
     future: Any
     position: Position
 
 
-class _Dispatcher:
-    def __init__(self, client: Any, work: list[tuple[Job, Dataset]], progress: Progress) -> None:
-        self.client, self.waiting, self.progress = client, deque(work), progress
+class DaskWorkers:
+    def __init__(self, address: str) -> None:
+        self.client = _connect(address)
+        #: The workers that could take a job when the scheduler was last asked.
+        self.usable: list[str] = []
         #: By each worker's address: why it is unusable, or None; its job; and the data it holds.
         self.problems: dict[str, str | None] = {}
         self.submitted: dict[str, _Submitted] = {}
@@ -91,30 +98,31 @@ class _Dispatcher:
         self.alone_since: float | None = None
         # Not the client's id, which is the topic of Dask's own events about it.
         self.topic = f"etlbench-{uuid4().hex}"
-        client.subscribe_topic(self.topic, self._on_progress)
+        self.client.subscribe_topic(self.topic, self._on_progress)
 
-    def results(self) -> Iterator[Result]:
-        try:
-            while self.waiting or self.submitted:
-                states = self.client.run_on_scheduler(_worker_states)
-                present = set(states)
-                yield from self._finished(present)
-                paused = {worker for worker in present if states[worker] == "paused"}
-                self._take_back_from(paused)
-                usable = [worker for worker in sorted(present - paused) if self._is_usable(worker)]
-                for worker in usable:
-                    if self.waiting and worker not in self.submitted:
-                        self._submit(worker)
-                if reason := self._reason_to_give_up(usable, present, paused):
-                    break
-                sleep(POLL_SECONDS)
-        except (OSError, RuntimeError) as error:  # Dask's errors for a closed connection or client
-            reason = f"the scheduler no longer answers ({error})."
-        unfinished = [running.job for running in self.submitted.values()]
-        for job in unfinished + [job for job, _ in self.waiting]:
-            yield job, str(reason)
+    def start(self, job: Job, data: Dataset) -> Position | None:
+        for worker in self.usable:
+            if worker not in self.submitted:
+                with _talking_to_scheduler():
+                    return self._submit(worker, job, data)
+        return None
 
-    def _take_back_from(self, paused: set[str]) -> None:
+    def wait(self) -> Ended:
+        sleep(POLL_SECONDS)
+        with _talking_to_scheduler():
+            states = self.client.run_on_scheduler(_worker_states)
+            present = set(states)
+            paused = {worker for worker in present if states[worker] == "paused"}
+            ended = [*self._finished(present), *self._take_back_from(paused)]
+            self.usable = [worker for worker in sorted(present - paused) if self._is_usable(worker)]
+        yield from ended
+        if not ended and (reason := self._reason_to_give_up(present, paused)):
+            raise WorkersLost(reason)
+
+    def close(self) -> None:
+        self.client.close()
+
+    def _take_back_from(self, paused: set[str]) -> Ended:
         """A worker that is short of memory finishes its job, but starts none. Its data is freed."""
         for worker in paused:
             if running := self.submitted.get(worker):
@@ -126,8 +134,7 @@ class _Dispatcher:
                     continue
                 running.future.cancel()
                 del self.submitted[worker]
-                self.progress.forget(running.job.id)
-                self.waiting.appendleft((running.job, running.data))
+                yield running.job, None
             self._forget_data_of(worker)
 
     def _forget_data_of(self, worker: str) -> None:
@@ -144,8 +151,7 @@ class _Dispatcher:
                 log.warning("The worker %s %s. It gets no jobs.", worker, problem)
         return not self.problems[worker]
 
-    def _submit(self, worker: str) -> None:
-        job, data = self.waiting.popleft()
+    def _submit(self, worker: str, job: Job, data: Dataset) -> Position:
         there = {"workers": [worker], "pure": False}
         if (key := (worker, job.source.checksum)) not in self.sent:
             with warnings.catch_warnings():
@@ -154,16 +160,15 @@ class _Dispatcher:
         future = self.client.submit(
             _attempt, job.for_a_worker(), self.sent[key], self.topic, **there
         )
-        self.submitted[worker] = _Submitted(job, data, future, position := Position())
-        self.progress.watch(job.id, str(job), position)
+        self.submitted[worker] = _Submitted(job, future, Position())
+        return self.submitted[worker].position
 
-    def _finished(self, present: set[str]) -> Iterator[Result]:
-        for worker, (job, data, future, _) in list(self.submitted.items()):
+    def _finished(self, present: set[str]) -> Ended:
+        for worker, (job, future, _) in list(self.submitted.items()):
             if worker in present and not future.done():
                 continue
             result = _result(future) if worker in present else None
             del self.submitted[worker]
-            self.progress.forget(job.id)
             if result:
                 yield job, result
                 continue
@@ -171,15 +176,14 @@ class _Dispatcher:
             self._forget_data_of(worker)
             self.deaths[job.id] += 1
             if self.deaths[job.id] >= DEATHS_ALLOWED:
-                yield job, f"{DEATHS_ALLOWED} workers died under it, perhaps for lack of memory."
+                reason = f"{DEATHS_ALLOWED} workers died under it, perhaps for lack of memory."
+                yield job, Failure(Status.FAILED, reason)
             else:
                 log.warning("The worker %s died under %s, which is tried again.", worker, job)
-                self.waiting.append((job, data))  # last, in case it kills the next one too
+                yield job, None
 
-    def _reason_to_give_up(
-        self, usable: list[str], present: set[str], paused: set[str]
-    ) -> str | None:
-        if usable or self.submitted or not self.waiting:
+    def _reason_to_give_up(self, present: set[str], paused: set[str]) -> str | None:
+        if self.usable or self.submitted:
             self.alone_since = None
             return None
         if self.alone_since is None:
@@ -213,7 +217,7 @@ def _is_busy(dask_worker: Any) -> bool:
     return any("attempt" in str(t.key) and t.state in ("executing", "memory") for t in tasks)
 
 
-def _result(future: Any) -> Record | str | None:
+def _result(future: Any) -> Record | Failure | None:
     """None if its worker has died."""
     from distributed import KilledWorker
 
@@ -222,7 +226,8 @@ def _result(future: Any) -> Record | str | None:
     except (KilledWorker, TimeoutError):
         return None
     except Exception as error:
-        return f"the cluster could not run it ({type(error).__name__}: {error})."
+        cause = f"{type(error).__name__}: {error}"
+        return Failure(Status.FAILED, f"the cluster could not run it ({cause}).")
 
 
 class _Opaque:
@@ -235,7 +240,7 @@ class _Opaque:
         return self.content
 
 
-def _attempt(job: bytes, data: Dataset, topic: str) -> Record | str:
+def _attempt(job: bytes, data: Dataset, topic: str) -> Record | Failure:
     from distributed import get_worker
 
     worker, position, ended = get_worker(), Position(), threading.Event()
@@ -250,6 +255,6 @@ def _attempt(job: bytes, data: Dataset, topic: str) -> Record | str:
     with _turn, limited_threads(worker.state.nthreads), reporting_to(position):
         threading.Thread(target=report, daemon=True).start()
         try:
-            return _job_runner.attempt(pickle.loads(job), data)
+            return _scorer.attempt(pickle.loads(job), data)
         finally:
             ended.set()

@@ -7,18 +7,18 @@ import pickle
 import signal
 import sys
 import threading
-from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from types import ModuleType
+from typing import NamedTuple
 
 from etlbench.datasets.dataset import Dataset
-from etlbench.errors import Crash
-from etlbench.experiment.execution.protocol import JobRunner
+from etlbench.experiment.execution.dispatch import Ended
+from etlbench.experiment.execution.scoring import Scorer
 from etlbench.experiment.job import Job
-from etlbench.experiment.records.record import Record
+from etlbench.experiment.results.record import Record
+from etlbench.fitting.failure import Failure, Status
 from etlbench.fitting.memory import peak_bytes
-from etlbench.fitting.progress import Progress
 from etlbench.runtime.iterations import Position, reporting_to
 from etlbench.runtime.machine import free_bytes
 from etlbench.runtime.threads import limited_threads, thread_count, usable_cores
@@ -26,43 +26,56 @@ from etlbench.runtime.threads import limited_threads, thread_count, usable_cores
 log = logging.getLogger(__name__)
 
 # In a worker process.
-_job_runner = JobRunner(beside_other_runs=True)
+_scorer = Scorer(beside_other_runs=True)
 _data: dict[str, Dataset] = {}
 _position = Position()
 
 
-def run_on_processes(
-    work: list[tuple[Job, Dataset]], processes: int, progress: Progress
-) -> Generator[tuple[Job, Record | str], None, None]:
-    count = min(processes, usable_cores(), len(work))
-    if count < min(processes, len(work)):
-        log.info("Using %d processes for --jobs %d, as there are no more cores.", count, processes)
-    threads = max(thread_count() // count, 1)
-    idle = [_Worker(threads) for _ in range(count)]
-    running: dict[Future[Record | str], tuple[_Worker, Job, float]] = {}
-    waiting = [(j, d, peak_bytes(j.setting, d, j.clusters_in(d), trace=j.trace)) for j, d in work]
-    budget, unrelated = free_bytes(), set(multiprocessing.active_children())
-    try:
-        while waiting or running:
-            room = budget - sum(needed for _, _, needed in running.values())
-            if waiting and idle and (waiting[0][2] <= room or not running):
-                (job, data, needed), worker = waiting.pop(0), idle.pop()
-                running[worker.submit(job, data)] = worker, job, needed
-                progress.watch(job.id, str(job), worker.position)
-                continue
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                worker, job, _ = running.pop(future)
-                progress.forget(job.id)
-                died = isinstance(future.exception(), BrokenProcessPool)
-                idle.append(_Worker(threads) if died else worker)
-                yield (
-                    job,
-                    "its process died, perhaps for lack of memory." if died else future.result(),
-                )
-    finally:
-        for child in set(multiprocessing.active_children()) - unrelated if running else ():
-            child.kill()
-        for worker in [*idle, *(worker for worker, _, _ in running.values())]:
+class _Running(NamedTuple):
+    worker: "_Worker"
+    job: Job
+    needed_bytes: float
+
+
+class LocalProcesses:
+    def __init__(self, processes: int, n_jobs: int) -> None:
+        count = min(processes, usable_cores(), n_jobs)
+        if count < min(processes, n_jobs):
+            log.info(
+                "Using %d processes for --jobs %d, as there are no more cores.", count, processes
+            )
+        self.threads = max(thread_count() // count, 1)
+        self.idle = [_Worker(self.threads) for _ in range(count)]
+        self.running: dict[Future[Record | Failure], _Running] = {}
+        self.memory = free_bytes()
+        self.unrelated = set(multiprocessing.active_children())
+
+    def start(self, job: Job, data: Dataset) -> Position | None:
+        if not self.idle:
+            return None
+        needed = peak_bytes(job.setting, data, job.clusters_in(data), trace=job.trace)
+        in_use = sum(running.needed_bytes for running in self.running.values())
+        if self.running and in_use + needed > self.memory:
+            return None
+        future = self.idle[-1].submit(job, data)
+        self.running[future] = _Running(self.idle.pop(), job, needed)
+        return self.running[future].worker.position
+
+    def wait(self) -> Ended:
+        for future in wait(self.running, return_when=FIRST_COMPLETED).done:
+            worker, job, _ = self.running.pop(future)
+            if isinstance(future.exception(), BrokenProcessPool):
+                self.idle.append(_Worker(self.threads))
+                yield job, Failure(Status.FAILED, "its process died, perhaps for lack of memory.")
+            else:
+                self.idle.append(worker)
+                yield job, future.result()
+
+    def close(self) -> None:
+        if self.running:
+            for child in set(multiprocessing.active_children()) - self.unrelated:
+                child.kill()
+        for worker in [*self.idle, *(running.worker for running in self.running.values())]:
             worker.pool.shutdown()
 
 
@@ -76,7 +89,7 @@ class _Worker:
         self.pool = ProcessPoolExecutor(1, context, _start, (self.position,))
         self.holds: str | None = None
 
-    def submit(self, job: Job, data: Dataset) -> Future[Record | str]:
+    def submit(self, job: Job, data: Dataset) -> Future[Record | Failure]:
         pickled = job.for_a_worker()
         unsent = None if self.holds == job.source.checksum else data
         self.holds = job.source.checksum
@@ -103,13 +116,14 @@ def _start(position: Position) -> None:
     threading.Thread(target=die_with_parent, daemon=True).start()
 
 
-def _attempt(pickled: bytes, data: Dataset | None, threads: int) -> Record | str:
+def _attempt(pickled: bytes, data: Dataset | None, threads: int) -> Record | Failure:
     try:
         job = pickle.loads(pickled)
     except Exception as error:  # a class's code may import anything
-        return f"another process cannot load it ({Crash.of(error)}). Use one job."
+        cause = Failure.of(error).reason
+        return Failure(Status.FAILED, f"another process cannot load it ({cause}). Use one job.")
     if data:
         _data.clear()
         _data[job.source.checksum] = data
     with limited_threads(threads), reporting_to(_position):
-        return _job_runner.attempt(job, _data[job.source.checksum])
+        return _scorer.attempt(job, _data[job.source.checksum])

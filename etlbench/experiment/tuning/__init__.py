@@ -1,1 +1,1 @@
-"""`compare --tune`: the settings to try, which data sets may inform which, and the search."""
+"""Searches for settings: that of `compare --tune`, and that of the audit."""

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from etlbench.datasets.catalogue.entries import samples_name
 from etlbench.datasets.dataset import Dataset
@@ -12,13 +11,15 @@ from etlbench.datasets.source import OWN, Source
 from etlbench.numerics.linalg.arrays import Array, Matrix
 
 
-def sample_groups(sources: Sequence[Source], data: Sequence[Dataset]) -> list[int]:
-    """A number for each data set, shared by those with the same samples. No label is looked at.
+def sample_groups(sources: Sequence[Source], data: Sequence[Dataset]) -> list[list[Source]]:
+    """The data sets, with those that have the same samples in one group. No label is looked at.
 
     They have the same samples if the catalogue says so, or if they share a view in any order.
     """
+    from scipy.sparse.csgraph import connected_components  # slow to import
+
     names = [s.checksum if s.edition == OWN else samples_name(s.name) for s in sources]
-    sketches = [[*map(_sketch, own.views)] for own in data]
+    sketches = [[_sketch(view) for view in dataset.views] for dataset in data]
 
     def are_alike(first: int, second: int) -> bool:
         pairs = product(sketches[first], sketches[second])
@@ -26,7 +27,8 @@ def sample_groups(sources: Sequence[Source], data: Sequence[Dataset]) -> list[in
 
     places = range(len(sources))
     alike = np.array([[are_alike(first, second) for first in places] for second in places])
-    return connected_components(alike, directed=False)[1].tolist()
+    count, numbers = connected_components(alike, directed=False)
+    return [[sources[place] for place in places if numbers[place] == n] for n in range(count)]
 
 
 def _sketch(view: Matrix) -> Array:

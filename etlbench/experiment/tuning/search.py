@@ -1,149 +1,120 @@
-"""Trying each method's settings on each data set, and choosing among them."""
+"""`compare --tune`: trying each method's settings on each data set, and choosing among them."""
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
-
-import numpy as np
+from dataclasses import replace
 
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
-from etlbench.experiment.compare import Opened
+from etlbench.experiment.choose import choose
 from etlbench.experiment.config import MAX_SEEDS, QUICK, Config
-from etlbench.experiment.execution.runner import Outcome, Runner
-from etlbench.experiment.job import TRIAL, Job
-from etlbench.experiment.records.record import COMPARE, Choice, Tune, now
+from etlbench.experiment.execution.runner import Runner
+from etlbench.experiment.grid import Point
+from etlbench.experiment.job import Job
+from etlbench.experiment.planning.compare import Opened
+from etlbench.experiment.planning.plan import Plan, Task
+from etlbench.experiment.results.result import Choice, Result, Search, Tune
 from etlbench.experiment.tuning.same_samples import sample_groups
-from etlbench.experiment.tuning.trials import Point, Trials, draw_trials
-from etlbench.numerics.linalg.arrays import Array
+from etlbench.experiment.tuning.trials import DEFAULT_TRIALS, TRIAL_SEEDS, Trials, draw_trials
+from etlbench.fitting.setting import Setting
+from etlbench.methods.registry import Method
 
 log = logging.getLogger(__name__)
 
-DEFAULT_TRIALS = 16
-#: A trial has this many seeds. They start where those of any scored run end.
-TRIAL_SEEDS = 3
-#: With fewer, a setting would come from a single other data set.
+#: With fewer data sets, a setting would come from a single other one.
 FEWEST_TO_TRANSFER = 3
+#: For a method and a data set's checksum, the result of each trial.
+Tried = dict[tuple[Method, str], list[Result]]
 
 
-@dataclass
-class _Search:
-    """One method's."""
+def tune_comparison(plan: Plan, opened: Opened, runner: Runner, by: Tune, budget: int) -> Plan:
+    """Run the search, and return the comparison's plan with the chosen settings."""
+    configs = {source.checksum: config for config, source in opened}
+    sources = [source for _, source in opened]
+    groups = _groups_for_transfer(sources, runner) if by == "transfer" else []
+    methods = dict.fromkeys(task.setting.method for task in plan.tasks)
+    trials = {method: draw_trials(method, list(configs.values()), budget) for method in methods}
+    tried = _try_settings(plan, trials, runner)
 
-    trials: Trials
-    #: For each data set, the jobs of the untuned comparison; and a job for each trial.
-    untuned: list[list[Job]]
-    jobs: list[list[Job]]
+    tasks = []
+    for task in plan.tasks:
+        method, source, metric = task.setting.method, task.source, plan.metrics[0]
+        points, searched, space = trials[method]
+        twins = [other for group in groups if source in group for other in group if other != source]
+        elsewhere = [
+            [tried[method, other.checksum] for other in group]
+            for group in groups
+            if source not in group
+        ]
+        best = choose(tried[method, source.checksum], metric, elsewhere)
+        point = points[0 if best is None else best]  # the default then shows what goes wrong
 
-
-def plan_tuned(
-    opened: Opened, untuned: Sequence[Job], runner: Runner, tune: Tune, budget: int, metric: str
-) -> list[Job]:
-    """Run the search, and return the comparison's jobs with the chosen settings."""
-    configs, sources = zip(*opened, strict=True)
-    groups = np.arange(len(sources))
-    if tune == "transfer":
-        groups = np.array(sample_groups(sources, [*map(runner.load, sources)]))
-        _require_enough(sources, groups)
-    searches = []
-    for method in dict.fromkeys(job.setting.method for job in untuned):
-        trials, own = (
-            draw_trials(method, configs, budget),
-            [j for j in untuned if j.setting.method == method],
+        labels_chose = by == "labels" and len(points) > 1
+        choice = Choice(
+            tuned=labels_chose or _keeps_tuned(configs[source.checksum], task, point),
+            is_variation=task.choice.is_variation or budget != DEFAULT_TRIALS,
+            search=Search(
+                by, metric, budget, len(points), searched, space, [twin.name for twin in twins]
+            ),
         )
-        by_data = [[job for job in own if job.source is source] for source in sources]
-        jobs = [[_trial(first, point) for point in trials.points] for first, *_ in by_data]
-        searches.append(_Search(trials, by_data, jobs))
-    outcomes = _run(searches, runner, len(untuned))
-
-    planned, started = [], now()
-    for search in searches:
-        tried = [[outcomes[job.id] for job in own] for own in search.jobs]
-        scores = np.array([[_score(outcome, metric) for outcome in own] for own in tried])
-        for place, (config, source) in enumerate(opened):
-            merits = scores[place] if tune == "labels" else _elsewhere(scores, groups, place)
-            # That a setting cannot run on a data set is known without its labels.
-            best = int(np.where([o.error is None for o in tried[place]], merits, -np.inf).argmax())
-            point, first = search.trials.points[best], search.untuned[place][0]
-            choice = Choice(
-                tune=tune,
-                at=started,
-                metric=metric,
-                budget=budget,
-                trials=len(search.trials.points),
-                searched=search.trials.searched,
-                space=search.trials.origin,
-                left_out=[
-                    s.name
-                    for s, g in zip(sources, groups, strict=True)
-                    if g == groups[place] and s is not source
-                ],
-                tuned=(tune == "labels" and len(search.trials.points) > 1)
-                or _keeps_tuned(config, first, point),
-                is_variation=first.use != COMPARE or budget != DEFAULT_TRIALS,
-            )
-            planned += [
-                _with(job, point, use=f"{COMPARE}-{tune}", choice=choice)
-                for job in search.untuned[place]
-            ]
-    return planned
+        tasks.append(task.changed(choice, setting=_at_point(task.setting, point)))
+    return replace(plan, tasks=tasks, tune=by)
 
 
-def _with(job: Job, point: Point, **changes: Any) -> Job:
-    setting = replace(job.setting, given=job.setting.given | point)
-    return replace(job, setting=setting, tuned=False, in_grid=False, borrowed_from=None, **changes)
+def _at_point(setting: Setting, point: Point) -> Setting:
+    freed = setting.freed_for(list(point))
+    return replace(freed, given=freed.given | point)
 
 
-def _trial(job: Job, point: Point) -> Job:
-    return _with(job, point, use=TRIAL, seeds=TRIAL_SEEDS, first_seed=MAX_SEEDS)
+def _try_settings(plan: Plan, trials: dict[Method, Trials], runner: Runner) -> Tried:
+    """Run each trial on the first permutation, with seeds that start where any table's end."""
+    planned: dict[tuple[Method, str], list[Task]] = {}
+    jobs: list[Job] = []
+    for task in plan.tasks:
+        method, first = task.setting.method, task.jobs[0]
+        protocol = replace(first.protocol, seeds=TRIAL_SEEDS, first_seed=MAX_SEEDS)
+        trial = replace(first, protocol=protocol, shares_graphs=True)
+        trial_jobs = [
+            replace(trial, setting=_at_point(task.setting, point))
+            for point in trials[method].points
+        ]
+        planned[method, task.source.checksum] = [Task([job], Choice()) for job in trial_jobs]
+        # A worker keeps the last graphs, so the jobs that share them stand together.
+        jobs += sorted(trial_jobs, key=_graph_settings)
 
-
-def _run(searches: list[_Search], runner: Runner, scored: int) -> dict[str, Outcome]:
-    # A worker keeps the last data set and the last graphs, so jobs that share them stand together.
-    by_data = zip(*(search.jobs for search in searches), strict=True)
-    jobs = [job for own in by_data for one in own for job in sorted(one, key=_graph_settings)]
-    stored = len(jobs) - len(runner.lacking(jobs))
+    lacking = len(runner.lacking(jobs))
+    at_hand = f", besides {len(jobs) - lacking} that are at hand" if lacking < len(jobs) else ""
     log.info(
         "The search takes %d fits%s. Scoring the chosen settings takes up to %d more.",
-        len(jobs) - stored,
-        f", besides {stored} that are at hand" * bool(stored),
-        scored,
+        lacking,
+        at_hand,
+        len(plan.jobs),
     )
-    return {outcome.job.id: outcome for outcome in runner.run(jobs)}
+    runner.run(jobs)
+    return {key: runner.results(tasks) for key, tasks in planned.items()}
 
 
 def _graph_settings(job: Job) -> tuple[str, str]:
     return job.setting.preprocess, str(job.params.get("sigma_ratio"))
 
 
-def _score(outcome: Outcome, metric: str) -> float:
-    """A trial that failed or collapsed counts as 0, as in the table."""
-    record = outcome.record
-    return record.mean(metric) if record and not record.collapsed else 0.0
-
-
-def _elsewhere(scores: Array, groups: Array, place: int) -> Array:
-    """Each trial's mean over the other samples. Data sets with the same samples count as one."""
-    others = np.setdiff1d(groups, groups[place])
-    return np.mean([scores[groups == group].mean(axis=0) for group in others], axis=0)
-
-
-def _keeps_tuned(config: Config, job: Job, point: Point) -> bool:
+def _keeps_tuned(config: Config, task: Task, point: Point) -> bool:
     """Whether a parameter that the labels chose for the config is not among those searched."""
-    kept = (
-        job.setting.given.keys() - point.keys() - QUICK.keys() - config.pinned(job.setting.method)
-    )
-    return job.tuned and bool(kept)
+    kept = task.setting.freed_for(list(point)).given.keys()
+    return task.choice.tuned and bool(kept - QUICK.keys() - config.pinned(task.setting.method))
 
 
-def _require_enough(sources: Sequence[Source], groups: Array) -> None:
-    if (count := len(set(groups))) >= FEWEST_TO_TRANSFER:
-        return
-    twins = [s.name for s, group in zip(sources, groups, strict=True) if sum(groups == group) > 1]
-    raise InputError(
+def _groups_for_transfer(sources: Sequence[Source], runner: Runner) -> list[list[Source]]:
+    groups = sample_groups(sources, [runner.load(source) for source in sources])
+    if len(groups) >= FEWEST_TO_TRANSFER:
+        return groups
+    message = (
         "--tune transfer gives each data set the setting that is best on the others, so it needs "
-        f"at least three with different samples, and has {count}. "
-        + f"Those with the same samples count as one: {', '.join(twins)}. " * bool(twins)
-        + "Name more, such as `suite`; or take --tune labels, which lets each one's labels choose."
+        f"at least three with different samples, and has {len(groups)}. "
+    )
+    if twins := [source.name for group in groups if len(group) > 1 for source in group]:
+        message += f"Those with the same samples count as one: {', '.join(twins)}. "
+    raise InputError(
+        f"{message}Name more, such as `suite`; or take --tune labels, which lets each one's labels "
+        "choose."
     )

@@ -1,19 +1,21 @@
 """The settings that a method's search tries: the same on every data set, and on every machine."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from sklearn.model_selection import ParameterGrid
 
 from etlbench.experiment.config import Config
-from etlbench.experiment.records.record import SpaceOrigin
+from etlbench.experiment.grid import Grid, Point, keys_of
+from etlbench.experiment.results.result import SpaceOrigin
 from etlbench.fitting.setting import Setting, as_json_holds
 from etlbench.methods.parameters import SearchSpace, with_scalings
 from etlbench.methods.registry import Method
 
-Point = dict[str, Any]
+DEFAULT_TRIALS = 16
+#: A trial has this many seeds.
+TRIAL_SEEDS = 3
 
 
 class Trials(NamedTuple):
@@ -25,23 +27,31 @@ class Trials(NamedTuple):
 
 def draw_trials(method: Method, configs: Sequence[Config], budget: int) -> Trials:
     """The default, then a random search without repeats. A larger budget only adds trials."""
-    setting, pinned = Setting(method), set().union(*(c.pinned(method) for c in configs))
-    origin: SpaceOrigin = "grid"
-    space: Any = [point for config in configs for point in config.grid(method)]
-    keys = [*dict.fromkeys(chain(*space))]
-    if not space:
-        values: SearchSpace | None = setting.search_space
-        origin = "undeclared" if values is None else "declared"
-        if values is None:
-            values = with_scalings({}) if setting.has_our_preprocess else {}
-        keys = [key for key in values if key not in pinned]
-        space = ParameterGrid({key: values[key] for key in keys})
+    fixed: set[str] = set()
+    for config in configs:
+        pinned = config.pinned(method)
+        fixed |= pinned | config.setting(method).without_effect(pinned)
+
+    origin: SpaceOrigin
+    space: Sequence[Point] = [point for config in configs for point in config.grid(method)]
+    if space:
+        searched, origin = [key for key in keys_of(space) if key not in fixed], "grid"
+    else:
+        values, origin = _declared_space(Setting(method))
+        searched = [key for key in values if key not in fixed]
+        space = Grid({key: values[key] for key in sorted(searched)})
+
     # A .m file need not declare its defaults. Its first trial then sets none of its parameters.
-    default = {k: v for k, v in setting.defaults.items() if k in keys}
-    searched = [key for key in keys if key not in pinned]
-    whole = (default | point for point in chain([{}], _shuffled(space)))
+    defaults = Setting(method).defaults
+    whole = (defaults | point for point in chain([{}], _shuffled(space)))
     points = ({key: point[key] for key in searched if key in point} for point in whole)
-    return Trials([*islice(_distinct(points), budget)], searched, origin)
+    return Trials(list(islice(_distinct(points), budget)), searched, origin)
+
+
+def _declared_space(setting: Setting) -> tuple[SearchSpace, SpaceOrigin]:
+    if (declared := setting.search_space) is not None:
+        return declared, "declared"
+    return with_scalings({}) if setting.has_our_preprocess else {}, "undeclared"
 
 
 def _shuffled(space: Sequence[Point]) -> Iterator[Point]:
@@ -54,7 +64,7 @@ def _shuffled(space: Sequence[Point]) -> Iterator[Point]:
             yield space[index]
 
 
-def _distinct(points: Iterator[Point]) -> Iterator[Point]:
+def _distinct(points: Iterable[Point]) -> Iterator[Point]:
     seen = []
     for point in points:
         if (values := as_json_holds(point)) not in seen:

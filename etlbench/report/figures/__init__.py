@@ -1,1 +1,1 @@
-"""The figures, drawn from records."""
+"""The figures, drawn from experiments."""

@@ -2,8 +2,9 @@
 
 import io
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from matplotlib.figure import Figure
 from PIL import Image
@@ -14,7 +15,8 @@ from etlbench.files.atomic import replacing
 COLOURS = ["#0072B2", "#E69F00", "#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#555555"]
 
 
-class Plot(NamedTuple):
+@dataclass
+class Plot:
     name: str
     caption: str
     figure: Figure

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from etlbench.analysis.comparison import Comparison
+from etlbench.analysis.ranking import Ranking
 from etlbench.analysis.significance import LEVEL, Tests
 from etlbench.metrics import ALL_METRICS
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, plain
@@ -10,15 +10,15 @@ from etlbench.report.tables.comparison import marked_labels
 from etlbench.report.wording import conditions
 
 
-def rank_diagram(comparison: Comparison, tests: Tests) -> Plot:
-    ranks, labels = comparison.ranks.mean(axis=1), marked_labels(comparison)
+def rank_diagram(ranking: Ranking, tests: Tests) -> Plot:
+    ranks, labels = ranking.ranks.mean(axis=1), marked_labels(ranking)
     ranked = np.argsort(ranks, kind="stable").tolist()
     cliques, count = tests.cliques(ranked), len(ranked)
     on_the_left, first_name = (count + 1) // 2, 1.2 + 0.5 * len(cliques)
     depth = first_name + on_the_left - 0.4
     title = (
-        f"Mean rank by {ALL_METRICS[comparison.metric]} on {tests.n_data_sets} data sets, "
-        f"{conditions(comparison)}"
+        f"Mean rank by {ALL_METRICS[ranking.metric]} on {tests.n_data_sets} data sets, "
+        f"{conditions(ranking)}"
     )
     width = max(7.2, 5.2 + 0.13 * max(map(len, labels)))  # or long names squeeze the axis
     figure, (axes,) = canvas(title, width=width, height=1.0 + 0.24 * depth)
@@ -42,4 +42,4 @@ def rank_diagram(comparison: Comparison, tests: Tests) -> Plot:
         axes.plot(joined, height, "o-", color=COLOURS[0], linewidth=2.5, markersize=4, zorder=3)
     legend = f"A bar joins methods not shown to differ (Holm-corrected Wilcoxon, p < {LEVEL})."
     figure.supxlabel(legend, fontsize=8)
-    return Plot(f"{comparison.stem}-ranks", f"{title}. {legend}", figure)
+    return Plot(f"{ranking.stem}-ranks", f"{title}. {legend}", figure)

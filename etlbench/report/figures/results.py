@@ -1,4 +1,4 @@
-"""The figures, drawn from records."""
+"""The figures of runs and audits."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import cycle
@@ -9,30 +9,31 @@ from matplotlib.ticker import MaxNLocator
 from etlbench.analysis.audit import Audited
 from etlbench.analysis.method_order import method_rank
 from etlbench.analysis.published import published_for
-from etlbench.analysis.selection import Study, pooled, title_of
-from etlbench.experiment.records.record import Record
+from etlbench.analysis.study import Study, title_of
+from etlbench.experiment.results.experiment import Experiment
+from etlbench.experiment.results.record import Record
+from etlbench.experiment.results.result import DataKey
 from etlbench.files.names import file_stem
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
 from etlbench.report.render.table import one_line
 from etlbench.report.tables.audit import STAGES, audit_label
 
 
-def audit_plot(study: Study, audits: Sequence[Audited]) -> Plot:
-    figure, (axes,) = canvas(f"Sample order on {study.title}", width=max(6.4, 1.5 * len(audits)))
-    for place, (stage, colour) in enumerate(zip(STAGES, COLOURS, strict=False)):
-        bars = [
-            (
-                i + (place - (sum(map(bool, audit.stages)) - 1) / 2) * 0.21,
-                *pooled(audit.stages[place], "nmi"),
-            )
-            for i, audit in enumerate(audits)
-            if audit.stages[place]
-        ]
+def audit_plot(study: Study, audit: Sequence[Audited]) -> Plot:
+    figure, (axes,) = canvas(f"Sample order on {study.title}", width=max(6.4, 1.5 * len(audit)))
+    for stage, (name, colour) in enumerate(zip(STAGES, COLOURS, strict=False)):
+        bars = []
+        for place, audited in enumerate(audit):
+            result, middle = audited.stages[stage], 1.5 if audited.retuned else 1
+            if result and not result.failure:
+                bars.append(
+                    (place + 0.21 * (stage - middle), result.mean("nmi"), result.std("nmi"))
+                )
         if bars:
             x, means, stds = np.array(bars).T
-            drawn = axes.bar(x, means, 0.2, yerr=stds, color=colour, label=stage)
+            drawn = axes.bar(x, means, 0.2, yerr=stds, color=colour, label=name)
             axes.bar_label(drawn, fmt="%.2f", fontsize=7)
-    axes.set_xticks(range(len(audits)), [plain(audit_label(audit)) for audit in audits], fontsize=9)
+    axes.set_xticks(range(len(audit)), [plain(audit_label(one)) for one in audit], fontsize=9)
     axes.set(ylabel="NMI (mean ± sd)", ylim=(0, 1.08))
     finish(figure, 2)
     return Plot(study.stem("audit"), f"NMI on {study.title} in each order of the samples.", figure)
@@ -43,7 +44,8 @@ def convergence_plot(name: str, runs: Sequence[tuple[Study, Record]]) -> Plot:
     for study, record in runs:
         errors = record.exact_errors or record.error_bounds
         kind, style = ("exact error", "-") if record.exact_errors else ("upper bound", "--")
-        label = plain(f" {study.title}{', sampled' * record.is_sampled}: {kind}")
+        sampled = ", sampled" if record.is_sampled else ""
+        label = plain(f" {study.title}{sampled}: {kind}")
         axes.semilogy(range(1, len(errors) + 1), np.maximum(errors, 1e-12), style, label=label)
     axes.set(xlabel="iteration", ylabel="error")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -54,17 +56,20 @@ def convergence_plot(name: str, runs: Sequence[tuple[Study, Record]]) -> Plot:
     return Plot(name, caption, figure)
 
 
-def objective_plots(records: Iterable[Record]) -> Iterator[Plot]:
+def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
     """For each plug-in that exposes its objective, a figure with a panel for each data set."""
-    by_method: dict[str, dict[str, Record]] = {}
-    for record in records:
-        if record.extra("objective") and not record.permutation:
-            by_method.setdefault(record.method, {})[record.data.checksum] = record
-    for method, own in by_method.items():
-        title = f"{next(iter(own.values())).label}'s objective at each iteration"
-        figure, panels = canvas(title, len(own), 3.2, 2.5, columns=4)
-        for axes, record in zip(panels, own.values(), strict=True):
-            history = record.extra("objective")
+    by_method: dict[str, dict[DataKey, Record]] = {}
+    for experiment in experiments:
+        if experiment.kind in ("run", "compare"):
+            for result in experiment.results:
+                if result.records and result.record.objective:
+                    by_method.setdefault(result.method, {})[result.data] = result.record
+    for method, by_data in by_method.items():
+        records = list(by_data.values())
+        title = f"{records[0].label}'s objective at each iteration"
+        figure, panels = canvas(title, len(records), 3.2, 2.5, columns=4)
+        for axes, record in zip(panels, records, strict=True):
+            history = record.objective or []
             axes.plot(range(1, len(history) + 1), history, color=COLOURS[0])
             axes.set_title(plain(title_of(record.data)), fontsize=10)
             axes.set(xlabel="iteration", ylabel="objective")
@@ -107,8 +112,8 @@ def overview_plot(runs: Sequence[tuple[Study, Record]]) -> Plot:
     axes.axline((0, 0), slope=1, color="0.6", linewidth=1)
     studies = {study.title: study for study, _ in runs}
     for study, colour, shape in zip(studies.values(), cycle(COLOURS), cycle("osD^vPX")):
-        own = [record for other, record in runs if other is study]
-        x, y = np.array([(published_for(r)["nmi"], r.mean("nmi")) for r in own]).T
+        records = [record for other, record in runs if other is study]
+        x, y = np.array([(published_for(r)["nmi"], r.mean("nmi")) for r in records]).T
         face = colour if study.data.papers else "none"
         axes.scatter(x, y, 30, face, shape, edgecolors=colour, label=plain(study.title), zorder=3)
     axes.set(xlabel="published", ylabel="measured", xlim=(0, 1.02), ylim=(0, 1.02))

@@ -1,15 +1,15 @@
 """Scores against one or two parameters."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.patches import Rectangle
 
-from etlbench.analysis.selection import Sweep
+from etlbench.analysis.sweep import Sweep, in_order
 from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.metrics import ALL_METRICS
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
 from etlbench.report.wording import shared_label, show_value, sweep_title
 
@@ -27,7 +27,7 @@ def sweep_plot(sweep: Sweep) -> Plot:
 
 def panels_plot(sweeps: Sequence[Sweep]) -> Plot:
     """As in the paper: one parameter of one method, with a panel for each data set."""
-    (key,), label = sweeps[0].keys, shared_label([sweep.records[0] for sweep in sweeps])
+    (key,), label = sweeps[0].keys, shared_label([sweep.points[0] for sweep in sweeps])
     title = f"{label}'s scores against {AXIS_NAMES[key]}"
     figure, panels = canvas(title, len(sweeps), 3.9, 2.9, columns=3 if len(sweeps) < 7 else 4)
     for axes, sweep in zip(panels, sweeps, strict=True):
@@ -46,53 +46,49 @@ def _heat_map(sweep: Sweep) -> Plot:
     figure, (axes,) = canvas(sweep_title(sweep), 1, width, height)
     scores = np.full((len(rows), len(columns)), np.nan)
     places = {}
-    for record in sweep.records:
-        first, second = (show_value(record.param(key)) for key in sweep.keys)
-        places[rows.index(first), columns.index(second)] = record
-    for place, record in places.items():
-        scores[place] = np.nan if record.collapsed else record.mean("nmi")
+    for point in sweep.points:
+        first, second = (show_value(point.param(key)) for key in sweep.keys)
+        places[rows.index(first), columns.index(second)] = point
+    for place, point in places.items():
+        scores[place] = np.nan if point.collapsed else point.mean(sweep.metric)
     colours = colormaps["viridis"].with_extremes(bad="0.9")
     image = axes.imshow(scores, cmap=colours, origin="lower", aspect=0.65)
-    for (row, column), record in places.items():
-        is_dark = not record.collapsed and image.norm(record.mean("nmi")) < 0.6
-        text = "×" if record.collapsed else f"{record.mean('nmi'):.2f}"
+    for (row, column), point in places.items():
+        is_dark = not point.collapsed and image.norm(scores[row, column]) < 0.6
+        text = "×" if point.collapsed else f"{scores[row, column]:.2f}"
         axes.text(
             column, row, text, ha="center", va="center", color="w" if is_dark else "k", fontsize=9
         )
-        if record is sweep.best:
-            axes.add_patch(
-                Rectangle(
-                    (column - 0.5, row - 0.5),
-                    1,
-                    1,
-                    fill=False,
-                    ec=COLOURS[2],
-                    lw=2.5,
-                    clip_on=False,
-                    zorder=5,
-                )
-            )
+        if point is sweep.best:
+            outline: dict[str, Any] = {
+                "fill": False,
+                "ec": COLOURS[2],
+                "lw": 2.5,
+                "clip_on": False,
+                "zorder": 5,
+            }
+            axes.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, **outline))
     slanted = {"rotation": 45, "ha": "right"} if max(map(len, columns)) > 6 else {}
     axes.set_xticks(range(len(columns)), [*map(plain, columns)], **slanted)
     axes.set_yticks(range(len(rows)), [*map(plain, rows)])
     axes.set(ylabel=plain(names[0]), xlabel=plain(names[1]))
-    figure.colorbar(image, label="mean NMI")
+    metric = ALL_METRICS[sweep.metric]
+    figure.colorbar(image, label=f"mean {metric}")
     figure.supxlabel("Boxed: the best, chosen by the labels. ×: collapsed.", fontsize=8)
-    return Plot(sweep.stem, f"{sweep_title(sweep)}: NMI against {' and '.join(names)}.", figure)
+    return Plot(
+        sweep.stem, f"{sweep_title(sweep)}: {metric} against {' and '.join(names)}.", figure
+    )
 
 
 def _axis_values(sweep: Sweep, key: str) -> list[str]:
-    return [
-        *dict.fromkeys(
-            show_value(record.param(key)) for record in replace(sweep, keys=[key]).records
-        )
-    ]
+    values = sorted((point.param(key) for point in sweep.points), key=in_order)
+    return list(dict.fromkeys(map(show_value, values)))
 
 
 def _draw(axes: Any, sweep: Sweep) -> str:
     """Returns the name of what was swept."""
-    records = sweep.records
-    values = [[record.param(key) for key in sweep.keys] for record in records]
+    points = sweep.points
+    values = [[point.param(key) for key in sweep.keys] for point in points]
     numeric = len(sweep.keys) == 1 and all(isinstance(value[0], int | float) for value in values)
     x = np.array(values, float).ravel() if numeric else np.arange(len(values))
     if numeric and x.min() > 0 and x.max() > 8 * x.min():
@@ -104,17 +100,19 @@ def _draw(axes: Any, sweep: Sweep) -> str:
         axes.minorticks_off()
     if not numeric:
         axes.set_xlim(-0.5, len(x) - 0.5)
-    for metric, colour in zip(("nmi", "acc"), COLOURS, strict=False):
-        means, stds = np.array([(r.mean(metric), r.std(metric)) for r in records]).T
+    for metric, colour in zip(dict.fromkeys(("nmi", "acc", sweep.metric)), COLOURS, strict=False):
+        means, stds = np.array([(r.mean(metric), r.std(metric)) for r in points]).T
         style = "o-" if numeric else "o"
-        axes.errorbar(x, means, stds, fmt=style, color=colour, markersize=4, label=metric.upper())
-    nmi = np.array([record.mean("nmi") for record in records])
-    if (collapsed := np.array([record.collapsed for record in records])).any():
-        axes.plot(x[collapsed], nmi[collapsed], "kx", markersize=9, zorder=3, label="collapsed")
+        axes.errorbar(
+            x, means, stds, fmt=style, color=colour, markersize=4, label=ALL_METRICS[metric]
+        )
+    scores = np.array([point.mean(sweep.metric) for point in points])
+    if (collapsed := np.array([point.collapsed for point in points])).any():
+        axes.plot(x[collapsed], scores[collapsed], "kx", markersize=9, zorder=3, label="collapsed")
     if sweep.best:
-        at = records.index(sweep.best)
+        at = points.index(sweep.best)
         axes.plot(
-            x[at], nmi[at], "ko", fillstyle="none", markersize=11, label="best, chosen by labels"
+            x[at], scores[at], "ko", fillstyle="none", markersize=11, label="best, chosen by labels"
         )
     swept = ", ".join(AXIS_NAMES.get(key, key) for key in sweep.keys)
     axes.set(xlabel=plain(swept), ylabel="score (mean ± sd)", ylim=(-0.04, 1.05))

@@ -1,188 +1,163 @@
-"""A comparison's table with its legend, its tests, and its CSV file."""
+"""A comparison's table with its notes, its tests, and its CSV file."""
 
-from collections.abc import Callable, Iterator
-from itertools import chain
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from etlbench.analysis.comparison import Comparison, Result
-from etlbench.analysis.label_use import (
-    order_may_help,
-    shaped_the_defaults,
-)
-from etlbench.analysis.selection import pooled
+from etlbench.analysis.ranking import Ranking, chosen_params, fit_seconds
 from etlbench.analysis.significance import FEWEST_DATA_SETS, LEVEL
 from etlbench.errors import some_of
-from etlbench.experiment.records.record import Record
+from etlbench.experiment.results.result import Result
+from etlbench.fitting.failure import Status
 from etlbench.metrics import ALL_METRICS
-from etlbench.report import wording
-from etlbench.report.marks import CONTENDED, LABELS, ORDER, REUSED
+from etlbench.report import caveats, wording
 from etlbench.report.render.formats import csv_text
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 from etlbench.report.tables.tuning import search_notes
 
-#: What the labels may have chosen.
-_CHOICES: dict[str, Callable[[Record], object]] = {
-    "the parameters": lambda record: record.tuned,
-    "the view": lambda record: record.chosen_view,
-    "the defaults": shaped_the_defaults,
+#: The caveats whose signs stand beside the scores, with their columns in the CSV file.
+_SIGNED = {
+    caveats.LABELS: "Labels helped on",
+    caveats.ORDER_DEPENDENT: "Order may have helped on",
+    caveats.REUSED: "Reused on",
 }
 
 
-_MARKS = {LABELS.sign: LABELS.applies, ORDER.sign: order_may_help, REUSED.sign: REUSED.applies}
+def comparison_table(ranking: Ranking) -> Table:
+    title = f"{ALL_METRICS[ranking.metric]} of each method, {wording.conditions(ranking)}"
+    header = ["Method", *ranking.titles, "Mean", "Mean rank", "Seconds"]
+    rows = [_row(ranking, index) for index in range(len(ranking.methods))]
+    notes = [" ".join(_protocol(ranking)), *_caveat_notes(ranking), " ".join(verdicts(ranking))]
+    return Table(ranking.stem, title, header, [rows], notes)
 
 
-def comparison_table(comparison: Comparison) -> Table:
-    title = f"{ALL_METRICS[comparison.metric]} of each method, {wording.conditions(comparison)}"
-    header = ["Method", *comparison.titles, "Mean", "Mean rank", "Seconds"]
-    rows = [_row(comparison, index) for index in range(len(comparison.methods))]
-    notes = [" ".join(_protocol(comparison)), *_legend(comparison), " ".join(verdicts(comparison))]
-    return Table(comparison.stem, title, header, [rows], notes)
+def marked_labels(ranking: Ranking) -> list[str]:
+    """For a figure, which goes into a paper without the table's notes."""
+    labels = []
+    for label, row, helped in zip(
+        ranking.labels, ranking.grid, ranking.helped_by_labels, strict=True
+    ):
+        remarks = [f"labels helped on {helped}"] if helped else []
+        if any(map(caveats.ORDER_DEPENDENT.applies, row)):
+            remarks.append("order helps")
+        labels.append(f"{label} ({', '.join(remarks)})" if remarks else label)
+    return labels
 
 
-def marked_labels(comparison: Comparison) -> list[str]:
-    """For the figure, which goes into a paper without the table's legend."""
+def _row(ranking: Ranking, index: int) -> Row:
+    results, ranks = ranking.grid[index], ranking.ranks
+    # A sign that all of a row's cells would have stands once, at its name.
+    scored = [result for result in results if result.records]
+    shared = [caveat for caveat in _SIGNED if scored and all(map(caveat.applies, scored))]
+    in_cells = [caveat for caveat in _SIGNED if caveat not in shared]
+    row = [Cell(ranking.labels[index], mark="".join(caveat.sign for caveat in shared))]
 
-    def marked(label: str, row: list[Result], helped: int) -> str:
-        remarks = [f"labels helped on {helped}"] * bool(helped)
-        remarks += ["order helps"] * any(order_may_help(r) for own in row for r in own.records)
-        return label + f" ({', '.join(remarks)})" * bool(remarks)
-
-    return [*map(marked, comparison.labels, comparison.grid, comparison.helped_by_labels)]
-
-
-def _row(comparison: Comparison, index: int) -> Row:
-    results, ranks = comparison.grid[index], comparison.ranks
-    records = [record for result in results for record in result.records]
-    # A mark that all of a row's cells would have stands once, at its name.
-    shared = "".join(mark for mark, has in _MARKS.items() if records and all(map(has, records)))
-
-    def score(result: Result, is_best: bool) -> Cell:
+    for result, is_best in zip(results, ranks[index] == ranks.min(axis=0), strict=True):
         if result.problem:
-            return Cell(result.problem)
-        own = [mark for mark, has in _MARKS.items() if any(map(has, result.records))]
-        text = "{:z.3f} ±{:.3f}".format(*pooled(result.records, comparison.metric))
-        return Cell(text, is_best, "".join(mark for mark in own if mark not in shared))
+            row.append(Cell(result.problem))
+        else:
+            score = wording.show_score(result, ranking.metric)
+            row.append(Cell(score, is_best, caveats.signs(result, in_cells)))
 
-    means, mean_ranks = comparison.mean_scores.round(3), ranks.mean(axis=1)
-    is_whole = not any(result.problem for result in results)
-    return [
-        Cell(comparison.labels[index], mark=shared),
-        *map(score, results, ranks[index] == ranks.min(axis=0)),
-        Cell(
-            f"{means[index]:z.3f}", is_whole and means[index] == means.max(), "*" * (not is_whole)
-        ),
-        Cell(f"{mean_ranks[index]:.2f}", is_whole and mean_ranks[index] == mean_ranks.min()),
-        _seconds_cell(results),
-    ]
+    means, mean_ranks = ranking.mean_scores.round(3), ranks.mean(axis=1)
+    mean, rank = f"{means[index]:z.3f}", f"{mean_ranks[index]:.2f}"
+    if any(result.problem for result in results):
+        row += [Cell(mean, mark="*"), Cell(rank)]
+    else:
+        row.append(Cell(mean, bold=means[index] == means.max()))
+        row.append(Cell(rank, bold=mean_ranks[index] == mean_ranks.min()))
+    return [*row, _seconds_cell(results)]
 
 
 def _seconds_cell(results: list[Result]) -> Cell:
-    """Their sum."""
-    times = [result.seconds for result in results if result.seconds is not None]
+    """The sum of their seconds."""
+    times = [seconds for seconds in map(fit_seconds, results) if seconds is not None]
     if len(times) < len(results):
         return MISSING
-    is_contended = any(CONTENDED.applies(r) for result in results for r in result.records)
-    return Cell(wording.show_seconds(sum(times)), mark=CONTENDED.sign * is_contended)
+    sign = caveats.CONTENDED.sign if any(map(caveats.CONTENDED.applies, results)) else ""
+    return Cell(wording.show_seconds(sum(times)), mark=sign)
 
 
-def seconds_table(comparison: Comparison) -> Table:
+def seconds_table(ranking: Ranking) -> Table:
     rows = [
         [Cell(label), *(_seconds_cell([result]) for result in row), _seconds_cell(row)]
-        for label, row in zip(comparison.labels, comparison.grid, strict=True)
+        for label, row in zip(ranking.labels, ranking.grid, strict=True)
     ]
-    header = ["Method", *comparison.titles, "Sum"]
-    title = f"Seconds of one fit, {wording.conditions(comparison)}"
+    header = ["Method", *ranking.titles, "Sum"]
+    title = f"Seconds of one fit, {wording.conditions(ranking)}"
     notes = ["A whole fit, without compilation; of SPC_best and LRR_best, one on each view."]
-    return Table(comparison.stem_for("seconds"), title, header, [rows], notes)
+    name = ranking.stem_for(ranking.experiment.tune, "seconds")
+    return Table(name, title, header, [rows], notes)
 
 
-def _records(comparison: Comparison) -> list[Record]:
-    return [record for result in chain(*comparison.grid) for record in result.records]
+def _titles_where(ranking: Ranking, row: list[Result], test: caveats.Test) -> list[str]:
+    pairs = zip(ranking.titles, row, strict=True)
+    return [title for title, result in pairs if result.records and test(result)]
 
 
-def _where(comparison: Comparison, applies: Callable[[Record], object]) -> str:
-    """The methods of which it holds, each with its data sets unless those are all."""
-    found = []
-    for label, row in zip(comparison.labels, comparison.grid, strict=True):
-        titles = [
-            t for t, r in zip(comparison.titles, row, strict=True) if any(map(applies, r.records))
-        ]
-        if titles:
+def _methods_where(ranking: Ranking, test: caveats.Test) -> str:
+    """The methods that pass the test, each with its data sets unless those are all."""
+    names = []
+    for label, row in zip(ranking.labels, ranking.grid, strict=True):
+        if titles := _titles_where(ranking, row, test):
             is_everywhere = len(titles) == sum(bool(result.records) for result in row)
-            found.append(label if is_everywhere else f"{label} ({some_of(titles, 3)})")
-    return ", ".join(found)
+            names.append(label if is_everywhere else f"{label} ({some_of(titles, 3)})")
+    return ", ".join(names)
 
 
-def _protocol(comparison: Comparison) -> Iterator[str]:
-    records = _records(comparison)
-    seeds = " or ".join(map(str, sorted({record.seeds for record in records}))) or "the"
-    permutations = max(len(result.records) for result in chain(*comparison.grid))
-    several = (
-        f", and over {permutations} permutations for {_where(comparison, lambda r: r.permutation)}"
-    )
-    yield (
-        f"Mean ± standard deviation over {seeds} seeds{several * (permutations > 1)}. "
-        "Bold is best. Seconds are those of one fit on each data set, summed."
-    )
-    departures = "; ".join(_departures(comparison))
-    yield from search_notes(comparison)
-    subject = "Every method has its" if comparison.tune == "none" else "Other parameters have their"
-    yield f"{subject} defaults{f', except: {departures}' * bool(departures)}."
-    if stopped := _where(comparison, lambda record: not record.converged):
-        yield f"Stopped at the iteration limit: {stopped}."
-    for title, column in zip(comparison.titles, zip(*comparison.grid, strict=True), strict=True):
-        for record in [record for result in column for record in result.records][:1]:
-            yield from (f"{title}: {note}" for note in wording.missing_notes(record.data))
+def _protocol(ranking: Ranking) -> Iterator[str]:
+    results, naming = ranking.experiment.results, partial(_methods_where, ranking)
+    spread = f"Mean ± standard deviation over {wording.show_seeds(results) or 'the'} seeds"
+    if repeated := naming(lambda result: len(result.records) > 1):
+        most = max(len(result.records) for result in results)
+        spread += f", and over {most} permutations for {repeated}"
+    yield f"{spread}. Bold is best. Seconds are those of one fit on each data set, summed."
+    yield from search_notes(ranking)
+    subject = "Every method has its" if ranking.tune == "none" else "Other parameters have their"
+    departures = "; ".join(_departures(ranking))
+    yield f"{subject} defaults, except: {departures}." if departures else f"{subject} defaults."
+    yield from caveats.LIMIT.note(naming)
+    facts = {result.data: result.record.data for result in results if result.records}
+    for title, data in zip(ranking.titles, ranking.data_sets, strict=True):
+        if data in facts:
+            yield from (f"{title}: {note}" for note in wording.missing_notes(facts[data]))
 
 
-def _departures(comparison: Comparison) -> Iterator[str]:
-    for label, row in zip(comparison.labels, comparison.grid, strict=True):
+def _departures(ranking: Ranking) -> Iterator[str]:
+    """Each method's parameters that are neither its defaults nor chosen by a search."""
+    for label, row in zip(ranking.labels, ranking.grid, strict=True):
         places: dict[str, list[str]] = {}
-        for title, result in zip(comparison.titles, row, strict=True):
-            for r in result.records[:1]:
-                changed = wording.show_params(
-                    {
-                        key: r.params[key]
-                        for key in r.extra("changed") or []
-                        if key not in result.chosen_params
-                    }
-                )
+        for title, result in zip(ranking.titles, row, strict=True):
+            if result.records:
+                keys = [key for key in result.record.changed if key not in chosen_params(result)]
+                changed = wording.show_params({key: result.params[key] for key in keys})
                 places.setdefault(changed, []).append(title)
         for changed, titles in places.items():
+            where = f" ({some_of(titles, 3)})" if len(places) > 1 else ""
             if changed:
-                yield f"{label}, {changed}" + f" ({some_of(titles, 3)})" * (len(places) > 1)
+                yield f"{label}, {changed}{where}"
 
 
-def _legend(comparison: Comparison) -> Iterator[str]:
-    choices = [
-        f"{what} of {who}" for what, has in _CHOICES.items() if (who := _where(comparison, has))
-    ]
-    if choices:
-        yield f"{LABELS.sign} The labels chose {'; '.join(choices)}."
-    if elsewhere := _where(
-        comparison, lambda r: r.known.designed_on and not shaped_the_defaults(r)
-    ):
-        yield f"The labels of other data sets chose the defaults of {elsewhere}."
-    if gaining := _where(comparison, order_may_help):
-        yield (
-            f"{ORDER.sign} Depends on the order of the samples, so a file sorted by class gives "
-            f"its labels away: {gaining}."
-        )
-    if reused := _where(comparison, REUSED.applies):
-        yield f"{REUSED.sign} {REUSED.meaning[:-1]}: {reused}."
-    if comparison.order != "shuffled" and (
-        unknown := _where(comparison, lambda record: record.extra("order_effect") == "unknown")
-    ):
-        yield f"Not known to be independent of the order: {unknown}. `etlbench audit` measures it."
-    if any(result.problem == "no record" for result in chain(*comparison.grid)):
+def _caveat_notes(ranking: Ranking) -> Iterator[str]:
+    naming = partial(_methods_where, ranking)
+    if choices := caveats.label_choices(naming):
+        yield " ".join([caveats.LABELS.sign, *choices])
+    yield from caveats.DESIGNED_ELSEWHERE.note(naming)
+    yield from caveats.ORDER_DEPENDENT.signed_note(naming)
+    yield from caveats.REUSED.signed_note(naming)
+    yield from caveats.ORDER_UNKNOWN.note(naming)
+    if any(result.status == Status.NO_RECORD for result in ranking.experiment.results):
         yield "No record: it failed, was refused, or was not run."
-    if np.isnan(comparison.means).any():
+    if np.isnan(ranking.means).any():
         yield "* A run with no valid score ranks last, and counts as 0 in the mean."
 
 
-def verdicts(comparison: Comparison) -> Iterator[str]:
-    tests, count = comparison.tests, len(comparison.data_sets)
+def verdicts(ranking: Ranking) -> Iterator[str]:
+    tests, count = ranking.tests, len(ranking.data_sets)
+    if not ranking.experiment.is_finished:
+        yield "It is unfinished, so its means and ranks say nothing yet. The same command resumes."
+        return
     if not tests:
         yield (
             f"No test is possible: it needs two methods and {FEWEST_DATA_SETS} data sets, and the "
@@ -195,30 +170,33 @@ def verdicts(comparison: Comparison) -> Iterator[str]:
         yield f"Friedman test over {count} data sets: χ² = {statistic:.1f}, p = {p:.2g}; {finding}."
     if tests.lacks_power:
         yield (
-            f"With {count} data sets and {len(comparison.methods)} methods, no pair can reach "
+            f"With {count} data sets and {len(ranking.methods)} methods, no pair can reach "
             f"p < {LEVEL} in Holm-corrected Wilcoxon tests. That takes more data sets."
         )
     elif tests.some_differ:
-        best = int(comparison.ranks.mean(axis=1).argmin())
-        behind = [label for i, label in enumerate(comparison.labels) if tests.differ(best, i)]
+        best = int(ranking.ranks.mean(axis=1).argmin())
+        behind = [label for i, label in enumerate(ranking.labels) if tests.differ(best, i)]
         yield (
-            f"{comparison.labels[best]} has the best mean rank. By Holm-corrected Wilcoxon "
+            f"{ranking.labels[best]} has the best mean rank. By Holm-corrected Wilcoxon "
             f"signed-rank tests (p < {LEVEL}) it differs from {', '.join(behind) or 'no other'}."
         )
 
 
-def pairs_table(comparison: Comparison) -> Table:
-    tests, labels = comparison.tests, comparison.labels
+def pairs_table(ranking: Ranking) -> Table:
     rows = []
-    for pair in sorted(tests.pairs, key=lambda pair: pair.p) if tests else []:
-        names = [labels[pair.first], labels[pair.second]][:: 1 if pair.wins >= pair.losses else -1]
-        counts = sorted([pair.wins, pair.losses], reverse=True)
-        is_shown = bool(tests and tests.differ(pair.first, pair.second))
-        rows.append([*cells(*names, *counts, f"{pair.p:.2g}"), Cell(f"{pair.holm:.2g}", is_shown)])
+    if tests := ranking.tests:
+        for pair in sorted(tests.pairs, key=lambda pair: pair.p):
+            first, second = ranking.labels[pair.first], ranking.labels[pair.second]
+            if pair.wins >= pair.losses:
+                duel = cells(first, second, pair.wins, pair.losses)
+            else:
+                duel = cells(second, first, pair.losses, pair.wins)
+            holm = Cell(f"{pair.holm:.2g}", bold=tests.differ(pair.first, pair.second))
+            rows.append([*duel, Cell(f"{pair.p:.2g}"), holm])
     return Table(
-        f"{comparison.stem}-tests",
-        f"Wilcoxon signed-rank tests of {ALL_METRICS[comparison.metric]}, "
-        + wording.conditions(comparison),
+        f"{ranking.stem}-tests",
+        f"Wilcoxon signed-rank tests of {ALL_METRICS[ranking.metric]}, "
+        + wording.conditions(ranking),
         ["Method", "Against", "Wins", "Losses", "p", "Holm's p"],
         [rows],
         [f"Two-sided, over the data sets, without the ties. Bold is below {LEVEL}."],
@@ -226,30 +204,16 @@ def pairs_table(comparison: Comparison) -> Table:
     )
 
 
-def comparison_csv(comparison: Comparison) -> str:
-    """Means and standard deviations as numbers, and the marks in words."""
-    header = ["Method", *(f"{title}{part}" for title in comparison.titles for part in ("", " sd"))]
-    rows = [
-        [
-            *header,
-            "Mean",
-            "Mean rank",
-            "Seconds",
-            "Labels helped on",
-            "Order may have helped on",
-            "Reused on",
-        ]
-    ]
-    for index, results in enumerate(comparison.grid):
-        name, *scores, mean, rank, seconds = (cell.text for cell in _row(comparison, index))
-        numbers = [part for score in scores for part in score.partition(" ±")[::2]]
-        marks = [
-            "; ".join(
-                t
-                for t, r in zip(comparison.titles, results, strict=True)
-                if any(map(has, r.records))
-            )
-            for has in _MARKS.values()
-        ]
-        rows.append([name, *numbers, mean, rank, seconds, *marks])
+def comparison_csv(ranking: Ranking) -> str:
+    """Means and standard deviations as numbers, and the signs in words."""
+    columns = [f"{title}{part}" for title in ranking.titles for part in ("", " sd")]
+    rows = [["Method", *columns, "Mean", "Mean rank", "Seconds", *_SIGNED.values()]]
+    for index, results in enumerate(ranking.grid):
+        name, *scores, mean, rank, seconds = (cell.text for cell in _row(ranking, index))
+        numbers = []
+        for score in scores:
+            value, _, deviation = score.partition(" ±")
+            numbers += [value, deviation]
+        places = ["; ".join(_titles_where(ranking, results, caveat.test)) for caveat in _SIGNED]
+        rows.append([name, *numbers, mean, rank, seconds, *places])
     return csv_text(rows)

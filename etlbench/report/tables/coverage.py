@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from etlbench.analysis.coverage import Coverage, count_verdicts
-from etlbench.experiment.records.record import Failure, Record
+from etlbench.experiment.results.result import Result
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
-from etlbench.report import marks
+from etlbench.report import caveats
 from etlbench.report.render.table import Cell, Table
 
 KEY = (
@@ -32,24 +32,26 @@ def coverage_table(covered: Sequence[Coverage]) -> Table:
     )
 
 
-def _cell(result: Record | Failure | None) -> Cell:
-    if not isinstance(result, Record):
+def _cell(result: Result | None) -> Cell:
+    if not result or result.failure:
         return Cell("not run", tone="absent")
-    mark = marks.signs(result, [*marks.OF_SCORES, marks.VARIED])
-    if not result.data.papers:
+    mark = caveats.signs(result, [*caveats.OF_SCORES, caveats.VARIED])
+    if not result.record.data.papers:
         return Cell("other features", mark=mark, tone="other")
     misses = [
-        (side, n) for side, n in count_verdicts([result]).most_common() if side != "reproduced"
+        (side, n)
+        for side, n in count_verdicts([result.record]).most_common()
+        if side != "reproduced"
     ]
     if not misses:
         return Cell("reproduced", mark=mark, tone="reproduced")
-    return Cell(", ".join(f"{n} {side}" for side, n in misses), False, mark, str(misses[0][0]))
+    return Cell(", ".join(f"{n} {side}" for side, n in misses), mark=mark, tone=str(misses[0][0]))
 
 
 def _reasons(covered: Sequence[Coverage]) -> Iterator[str]:
     """Why cells are empty."""
     for one in covered:
-        failures = {f.method: f.reason for f in one.results.values() if isinstance(f, Failure)}
+        failures = {r.method: r.failure.reason for r in one.results.values() if r and r.failure}
         for method, reason in failures.items():
             who = f"{BUILT_IN[method].label} on {one.entry.title}" if method else one.entry.title
             yield f"{who} was not run: {reason}"

@@ -8,14 +8,14 @@ from etlbench.analysis.coverage import Coverage
 from etlbench.analysis.findings import is_timed_like_the_paper, speed_up
 from etlbench.analysis.method_order import ruled_groups
 from etlbench.analysis.published import published, verdict
-from etlbench.analysis.selection import Study
+from etlbench.analysis.study import Study
 from etlbench.datasets.catalogue.entries import lookup
 from etlbench.datasets.source import OWN
-from etlbench.experiment.records.record import Record
+from etlbench.experiment.results.result import Result
 from etlbench.files.names import file_stem
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.metrics import METRICS
-from etlbench.report import marks, wording
+from etlbench.report import caveats, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
 SIDE_BY_SIDE = [
@@ -39,11 +39,11 @@ def paper_tables(covered: Sequence[Coverage]) -> Iterator[Table]:
         pair = [shown[name] for name in names if name in shown]
         if any(one.study for one in pair):
             yield from _result_tables(pair)
-    if any(record.known.papers_cost for one in run for record in _main(one).values()):
+    if any(result.known.papers_cost for one in run for result in _main(one).values()):
         yield from _timing_tables([*shown.values()])
 
 
-def _main(one: Coverage) -> dict[str, Record]:
+def _main(one: Coverage) -> dict[str, Result]:
     return one.study.main() if one.study else {}
 
 
@@ -84,28 +84,32 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
         )
 
     def measured(name: str, method: str) -> Row:
-        record = mains[name][method]
-        first, *others = wording.score_row(record, mains[name].values(), with_std=False)
-        return [first._replace(mark=first.mark + marks.signs(record, marks.OF_RUNS)), *others]
+        result = mains[name][method]
+        first, *others = wording.score_row(result, list(mains[name].values()), with_std=False)
+        return [first._replace(mark=first.mark + caveats.signs(result, caveats.OF_RUNS)), *others]
 
     def as_published(name: str, method: str) -> Row:
         best = {m: max(published(name, other)[m] for other in papers) for m in METRICS}
-        own = published(name, method)
-        return [Cell(f"{own[metric]:.3f}", own[metric] == best[metric]) for metric in METRICS]
+        figures = published(name, method)
+        return [Cell(f"{figures[m]:.3f}", bold=figures[m] == best[m]) for m in METRICS]
 
     def difference(name: str, method: str) -> Row:
-        record, figures = mains[name][method], published(name, method)
-        mark = marks.signs(record, marks.OF_SCORES)
+        result, figures = mains[name][method], published(name, method)
+        mark = caveats.signs(result, caveats.OF_SCORES)
         return [
-            Cell(f"{record.mean(m) - figures[m]:+z.3f}", False, mark, verdict(record, m) or "")
+            Cell(
+                f"{result.mean(m) - figures[m]:+z.3f}",
+                mark=mark,
+                tone=verdict(result.record, m) or "",
+            )
             for m in METRICS
         ]
 
     ours = {
-        one.entry.title: record.params["lambda"]
+        one.entry.title: result.params["lambda"]
         for one in pair
-        for record in _main(one).values()
-        if record.known.is_proposed
+        for result in _main(one).values()
+        if result.known.is_proposed
     }
     theirs = {one.entry.title: one.entry.papers_lambda for one in pair}
     remarks = [f"{_title(one)}: {text}" for one in pair if (text := _remarks(one))]
@@ -120,14 +124,14 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
 
 
 def _lambdas(values: Mapping[str, object]) -> str:
-    own = " and ".join(f"λ = {wording.show_value(lam)} on {name}" for name, lam in values.items())
-    return f". ETLMSC has {own}" if own else ""
+    text = " and ".join(f"λ = {wording.show_value(lam)} on {name}" for name, lam in values.items())
+    return f". ETLMSC has {text}" if text else ""
 
 
 def _remarks(one: Coverage) -> str:
-    records = [*_main(one).values()]
+    results = [*_main(one).values()]
     missing = wording.missing_notes(one.study.data) if one.study else []
-    return " ".join(wording.departures(records) + wording.borrowings(records) + missing)
+    return " ".join(wording.departures(results) + caveats.borrowings(results) + missing)
 
 
 def _other_features(shown: Sequence[Coverage]) -> list[str]:
@@ -142,7 +146,7 @@ def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
     ]
     header = ["Data set", *(method.label for method in methods)]
 
-    def rows(cell: Callable[[Record], Cell]) -> list[Row]:
+    def rows(cell: Callable[[Result], Cell]) -> list[Row]:
         return [
             [
                 Cell(_title(one)),
@@ -151,11 +155,12 @@ def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
             for one, main in zip(shown, mains, strict=True)
         ]
 
-    def ratio(record: Record) -> Cell:
-        if not is_timed_like_the_paper(record):
+    def ratio(result: Result) -> Cell:
+        if not is_timed_like_the_paper(result.record):
             return MISSING
         return Cell(
-            wording.show_ratio(speed_up(record)), mark=marks.signs(record, marks.OF_SECONDS)
+            wording.show_ratio(speed_up(result.record)),
+            mark=caveats.signs(result, caveats.OF_SECONDS),
         )
 
     costs = [cells("Complexity", *(method.cost for method in methods))]

@@ -2,114 +2,81 @@
 
 import re
 from collections.abc import Sequence
-from itertools import chain
 
-from etlbench.analysis.method_order import method_rank, ruled_groups
+from etlbench.analysis.method_order import ruled_groups
 from etlbench.analysis.published import published_for
-from etlbench.analysis.selection import Study, data_title, title_of, told_apart
-from etlbench.experiment.records.record import COMPARE_VARIATION, Failure, Record
+from etlbench.analysis.study import Study, title_of, told_apart
+from etlbench.experiment.results.record import Record
+from etlbench.experiment.results.result import Result
 from etlbench.metrics import METRICS
-from etlbench.report import marks, wording
+from etlbench.report import caveats, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
 
-def run_table(
-    name: str, title: str, records: Sequence[Record], failures: Sequence[Failure] = ()
-) -> Table:
-    entries: list[Record | Failure] = [*records, *failures]
-    by_method = {entry.method: entry for entry in entries}
-    distinct = told_apart([entry.label for entry in by_method.values()], [*by_method])
-    labels = dict(zip(by_method, distinct, strict=True))
-
-    def rows(entry: Record | Failure) -> list[Row]:
-        label = wording.row_label(entry.method, labels[entry.method])
-        if isinstance(entry, Failure):
-            return [[*cells(label, "failed"), *[MISSING] * (len(METRICS) + 1)]]
-        scores = wording.score_row(entry, records, with_std=True)
-        measured = [*cells(label, "measured"), *scores, wording.seconds_cell(entry)]
-        return [measured, *_beside_the_paper(entry)]
-
-    groups = [
-        [row for method in group for row in rows(by_method[method])]
-        for group in ruled_groups(by_method)
+def run_table(name: str, title: str, results: Sequence[Result]) -> Table:
+    """As `run` prints it, with its caveats in words."""
+    labels = _labels(results)
+    names = [
+        Cell(wording.row_label(r.method, label)) for r, label in zip(results, labels, strict=True)
     ]
-    notes = []
-    if records:
-        notes = [wording.protocol_note(records) + " Seconds are those to learn the affinity."]
-        notes += wording.departures(records) + wording.caveats(records)
-        notes += wording.marked(records, marks.CONTENDED) + wording.marked(records, marks.SETTLED)
-    if any(map(published_for, records)):
-        notes.append("The paper's seconds are from its authors' machine.")
-        notes += [] if records[0].data.papers else [wording.NOT_THE_PAPERS]
-    notes += [f"{labels[failure.method]} failed: {failure.reason}" for failure in failures]
-    header = ["Method", "Source", *METRICS.values(), "Seconds"]
-    return Table(name, title, header, groups, notes, text_columns=2)
-
-
-def marked_table(name: str, title: str, records: Sequence[Record]) -> Table:
-    """For the report, whose legend explains the marks that stand for `run_table`'s notes."""
-    table = run_table(name, title, records)
-    measured = [row for row in table.rows if row[0].text]
-    for row, record in zip(
-        measured, sorted(records, key=lambda r: method_rank(r.method)), strict=True
-    ):
-        row[0] = Cell(record.label, mark=marks.signs(record, marks.OF_RUNS))
-    if not records:
-        return table
-    remarks = wording.departures(records) + wording.borrowings(records)
-    remarks += wording.missing_notes(records[0].data)
-    if len(measured) == len(table.rows):  # with nothing published, the source goes without saying
-        table = table.with_columns([0, *range(2, len(table.header))])
-    elif not records[0].data.papers:
-        remarks.append(wording.NOT_THE_PAPERS)
-    table.notes = [table.notes[0], *([" ".join(remarks)] if remarks else [])]
+    table = _table(name, title, results, names)
+    if scored := [result for result in results if not result.failure]:
+        table.notes += wording.departures(scored) + wording.missing_notes(scored[0].record.data)
+        table.notes += caveats.run_notes(scored)
+        for caveat in (caveats.CONTENDED, caveats.SETTLED):
+            table.notes += caveat.signed_note(caveats.by_label(scored))
+    if any(published_for(result.record) for result in scored):
+        table.notes.append("The paper's seconds are from its authors' machine.")
+        if not scored[0].record.data.papers:
+            table.notes.append(wording.NOT_THE_PAPERS)
+    table.notes += wording.failure_notes(results, labels)
     return table
 
 
-def variation_table(study: Study) -> Table:
-    """The runs that another of the same method has displaced from the main tables."""
-    compared = (records for order in wording.IN_ORDER for records in study.compared(order).values())
-    shown = {record.id for record in chain(*study.runs().values(), *compared)}
-    rows = [
-        [
-            Cell(record.label, mark=marks.signs(record, [marks.LABELS, marks.ORDER, marks.LIMIT])),
-            *cells(record.order, wording.show_params(_differences(record, study)), record.seeds),
-            *(wording.score_cell(record, metric) for metric in ("nmi", "acc")),
-            wording.seconds_cell(record),
-        ]
-        for record in study.records
-        if {"run", "variation", COMPARE_VARIATION} & set(record.uses) and record.id not in shown
-        if not record.permutation
+def marked_table(name: str, title: str, results: Sequence[Result]) -> Table:
+    """The same rows for the report, whose legend explains the signs that stand for the notes."""
+    labels = _labels(results)
+    names = [
+        Cell(label, mark=caveats.signs(result, caveats.OF_RUNS))
+        for result, label in zip(results, labels, strict=True)
     ]
-    header = ["Method", "Order", "Differs in", "Seeds", "NMI", "ACC", "Seconds"]
-    return Table(
-        study.stem("variations"),
-        f"{study.title} with other settings",
-        header,
-        [rows],
-        text_columns=3,
-    )
+    table = _table(name, title, results, names)
+    scored = [result for result in results if not result.failure]
+    remarks = wording.departures(scored) + caveats.borrowings(scored)
+    if scored:
+        remarks += wording.missing_notes(scored[0].record.data)
+    if len(table.rows) > len(results):
+        if not scored[0].record.data.papers:
+            remarks.append(wording.NOT_THE_PAPERS)
+    elif len(scored) == len(results):  # every row is measured, which goes without saying
+        table = table.with_columns([0, *range(2, len(table.header))])
+    if remarks:
+        table.notes.append(" ".join(remarks))
+    table.notes += wording.failure_notes(results, labels)
+    return table
 
 
-def failure_table(failures: Sequence[Failure]) -> Table:
-    def place(failure: Failure) -> str:
-        """The plug-in's outermost line, without the folder of its file."""
-        frame = re.search(r'([^"/\\]+)", (line \d+)', failure.traceback)
-        return ", ".join(frame.groups()) if frame else "-"
-
-    rows = [
-        cells(f.label, data_title(f.dataset, f.edition), f.order, f.reason, place(f))
-        for f in failures
-    ]
-    header = ["Method", "Data set", "Order", "Reason", "Where"]
-    return Table("failures", "Failed and refused runs", header, [rows], text_columns=5, wrap_at=48)
+def _labels(results: Sequence[Result]) -> list[str]:
+    return told_apart([result.label for result in results], [result.method for result in results])
 
 
-def _differences(record: Record, study: Study) -> dict[str, object]:
-    main = study.main(record.order).get(record.method)
-    if COMPARE_VARIATION in record.uses or not main:
-        main = study.compared(record.order)[record.method][0]
-    return {key: value for key, value in record.params.items() if value != main.params.get(key)}
+def _table(name: str, title: str, results: Sequence[Result], names: Sequence[Cell]) -> Table:
+    """`names` has the first cell of each result's row."""
+    scored = [result for result in results if not result.failure]
+    rows: dict[str, list[Row]] = {}
+    for result, first in zip(results, names, strict=True):
+        if result.failure:
+            rows[result.method] = [[first, Cell(result.status), *[MISSING] * (len(METRICS) + 1)]]
+        else:
+            scores = wording.score_row(result, scored, with_std=True)
+            measured = [first, Cell("measured"), *scores, wording.seconds_cell(result)]
+            rows[result.method] = [measured, *_beside_the_paper(result.record)]
+    groups = [[row for method in group for row in rows[method]] for group in ruled_groups(rows)]
+    notes = []
+    if scored:
+        notes.append(f"{wording.protocol_note(scored)} Seconds are those to learn the affinity.")
+    header = ["Method", "Source", *METRICS.values(), "Seconds"]
+    return Table(name, title, header, groups, notes, text_columns=2)
 
 
 def _beside_the_paper(record: Record) -> list[Row]:
@@ -123,9 +90,40 @@ def _beside_the_paper(record: Record) -> list[Row]:
     ]
 
 
+def variation_table(study: Study) -> Table:
+    """The runs whose row in the main tables another run of the same method has."""
+    rows = []
+    for result, main in study.variations():
+        differences = {
+            key: value for key, value in result.params.items() if value != main.params.get(key)
+        }
+        signs = caveats.signs(result, [caveats.LABELS, caveats.ORDER, caveats.LIMIT])
+        facts = [result.arrangement.order, wording.show_params(differences), result.protocol.seeds]
+        scores = [wording.score_cell(result, metric) for metric in ("nmi", "acc")]
+        rows.append(
+            [Cell(result.label, mark=signs), *cells(*facts), *scores, wording.seconds_cell(result)]
+        )
+    header = ["Method", "Order", "Differs in", "Seeds", "NMI", "ACC", "Seconds"]
+    title = f"{study.title} with other settings"
+    return Table(study.stem("variations"), title, header, [rows], text_columns=3)
+
+
+def failure_table(failures: Sequence[Result]) -> Table:
+    rows = []
+    for result in failures:
+        if result.method and (failure := result.failure):
+            # The plug-in's outermost line, without the folder of its file.
+            frame = re.search(r'([^"/\\]+)", (line \d+)', failure.traceback)
+            place = ", ".join(frame.groups()) if frame else "-"
+            order = result.arrangement.order
+            rows.append(cells(result.label, title_of(result.data), order, failure.reason, place))
+    header = ["Method", "Data set", "Order", "Reason", "Where"]
+    return Table("failures", "Failed and refused runs", header, [rows], text_columns=5, wrap_at=48)
+
+
 def headline(record: Record) -> str:
     """One run's result in a line."""
-    scores = wording.show_scores(record.row())
+    scores = wording.show_scores({metric: record.mean(metric) for metric in METRICS})
     collapsed = "  (collapsed)" if record.collapsed else ""
-    seconds = "(reused)" if record.is_reused else f"{wording.show_seconds(record.seconds)} s"
+    seconds = "(reused)" if record.reused else f"{wording.show_seconds(record.seconds)} s"
     return f"{record.label} on {title_of(record.data)}:  {scores}  {seconds}{collapsed}"

@@ -1,35 +1,43 @@
 """The table of a sweep."""
 
-from etlbench.analysis.selection import Sweep
-from etlbench.metrics import METRICS
-from etlbench.report import wording
+from etlbench.analysis.sweep import Sweep
+from etlbench.experiment.results.result import Result
+from etlbench.metrics import ALL_METRICS, METRICS
+from etlbench.report import caveats, wording
 from etlbench.report.render.table import Table, cells
 
 
 def sweep_table(sweep: Sweep) -> Table:
-    best = sweep.best
+    best, metrics = sweep.best, list(dict.fromkeys([*METRICS, sweep.metric]))
     rows = [
         [
-            *cells(*(wording.show_value(record.param(key)) for key in sweep.keys)),
-            *cells("best" if record is best else "collapsed" if record.collapsed else ""),
-            *(wording.score_cell(record, metric, bold=record is best) for metric in METRICS),
-            *cells(record.iterations),
+            *cells(*(wording.show_value(point.param(key)) for key in sweep.keys)),
+            *cells("best" if point is best else point.problem or ""),
+            *(wording.score_cell(point, metric, bold=point is best) for metric in metrics),
+            *cells(point.record.iterations),
         ]
-        for record in sweep.records
+        for point in sweep.points
     ]
-    notes = [wording.protocol_note(sweep.records)]
-    if permutations := sweep.records[0].extra("permutations"):
-        notes.append(f"Each point pools {permutations} permutations of the samples.")
-    fixed = {key: value for key, value in sweep.records[0].params.items() if key not in sweep.keys}
-    notes.append(f"Fixed: {wording.show_params(fixed) or 'nothing'}.")
-    if best:
-        point = wording.show_params({key: best.param(key) for key in sweep.keys})
-        notes.append(f"The best NMI is at {point or 'the defaults'}, chosen by the labels.")
-    notes = [" ".join(notes)]
-    # A sweep's points are not tuned, whichever of them a config has adopted.
-    notes += wording.caveats(
-        [record.model_copy(update={"tuned": False}) for record in sweep.records]
-    )
-    header = [*sweep.keys, "Note", *METRICS.values(), "Iterations"]
+    every = sweep.experiment.results
+    notes = [" ".join(_protocol(sweep)), *wording.missing_notes(sweep.study.data)]
+    notes += caveats.run_notes(sweep.points)
+    notes += wording.failure_notes(every, [f"The run at {_place(sweep, point)}" for point in every])
+    header = [*sweep.keys, "Note", *(ALL_METRICS[metric] for metric in metrics), "Iterations"]
     title = f"{wording.sweep_title(sweep)}: scores against {', '.join(sweep.keys)}"
     return Table(sweep.stem, title, header, [rows], notes, text_columns=len(sweep.keys) + 1)
+
+
+def _protocol(sweep: Sweep) -> list[str]:
+    first, sentences = sweep.points[0], [wording.protocol_note(sweep.points)]
+    if len(first.records) > 1:
+        sentences.append(f"Each point pools {len(first.records)} permutations of the samples.")
+    fixed = {key: value for key, value in first.params.items() if key not in sweep.keys}
+    sentences.append(f"Fixed: {wording.show_params(fixed) or 'nothing'}.")
+    if best := sweep.best:
+        metric = ALL_METRICS[sweep.metric]
+        sentences.append(f"The best {metric} is at {_place(sweep, best)}, chosen by the labels.")
+    return sentences
+
+
+def _place(sweep: Sweep, point: Result) -> str:
+    return wording.show_params({key: point.param(key) for key in sweep.keys}) or "the defaults"

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from etlbench.analysis.comparison import Comparison
-from etlbench.experiment.tuning.search import TRIAL_SEEDS
+from etlbench.analysis.ranking import Ranking, chosen_params
+from etlbench.experiment.results.result import Search
+from etlbench.experiment.tuning.trials import TRIAL_SEEDS
 from etlbench.metrics import ALL_METRICS
 from etlbench.report import wording
 from etlbench.report.render.table import Table, cells
@@ -14,37 +15,41 @@ _RULES = {
 }
 
 
-def search_notes(comparison: Comparison) -> Iterator[str]:
-    rows = [[result.choice for result in row if result.choice] for row in comparison.grid]
-    if not (choices := [choice for row in rows for choice in row]):
+def search_notes(ranking: Ranking) -> Iterator[str]:
+    searches: list[Search] = []
+    by_label: dict[str, Search] = {}
+    for label, row in zip(ranking.labels, ranking.grid, strict=True):
+        for search in filter(None, (result.choice.search for result in row)):
+            searches.append(search)
+            by_label.setdefault(label, search)
+    if not searches:
         return
-    budgets = " or ".join(map(str, sorted({choice.budget for choice in choices})))
-    metrics = " or ".join(dict.fromkeys(ALL_METRICS[choice.metric] for choice in choices))
+    budgets = " or ".join(map(str, sorted({search.budget for search in searches})))
+    metrics = " or ".join(dict.fromkeys(ALL_METRICS[search.metric] for search in searches))
     yield (
         f"Every method could try {budgets} settings, its default among them, each on one order of "
         f"the samples and {TRIAL_SEEDS} seeds that the table does not use."
     )
-    yield _RULES[comparison.tune].format(metrics)
-    firsts = [(label, row[0]) for label, row in zip(comparison.labels, rows, strict=True) if row]
-    if few := [f"{label} ({one.trials})" for label, one in firsts if one.trials < one.budget]:
+    yield _RULES[ranking.tune].format(metrics)
+    if few := [f"{label} ({s.trials})" for label, s in by_label.items() if s.trials < s.budget]:
         yield f"These have fewer settings than that: {', '.join(few)}."
-    for label, one in firsts:
-        if one.space == "undeclared":
-            what = "only preprocess was" if one.searched else "nothing was"
+    for label, search in by_label.items():
+        if search.space == "undeclared":
+            what = "only preprocess was" if search.searched else "nothing was"
             yield f"{label} declares no search_space, so {what} searched."
-    if gridded := [label for label, one in firsts if one.space == "grid"]:
+    if gridded := [label for label, search in by_label.items() if search.space == "grid"]:
         yield f"A config's grid was searched for {', '.join(gridded)}."
-    if twins := [*dict.fromkeys(name for choice in choices for name in choice.left_out)]:
-        yield f"Data sets with the same samples were left out together: {', '.join(sorted(twins))}."
+    if twins := sorted({name for search in searches for name in search.left_out}):
+        yield f"Data sets with the same samples were left out together: {', '.join(twins)}."
 
 
-def settings_table(comparison: Comparison) -> Table:
+def settings_table(ranking: Ranking) -> Table:
     groups = []
-    for label, row in zip(comparison.labels, comparison.grid, strict=True):
+    for label, row in zip(ranking.labels, ranking.grid, strict=True):
         places: dict[str, list[str]] = {}
-        for title, result in zip(comparison.titles, row, strict=True):
-            if result.choice and result.records:
-                shown = (f"{k}={wording.show_value(v)}" for k, v in result.chosen_params.items())
+        for title, result in zip(ranking.titles, row, strict=True):
+            if result.choice.search and result.records:
+                shown = (f"{k}={wording.show_value(v)}" for k, v in chosen_params(result).items())
                 places.setdefault(", ".join(shown) or "its defaults", []).append(title)
         groups.append(
             [
@@ -53,11 +58,11 @@ def settings_table(comparison: Comparison) -> Table:
             ]
         )
     return Table(
-        comparison.stem_for("settings"),
-        f"The chosen settings, {wording.conditions(comparison)}",
+        ranking.stem_for(ranking.experiment.tune, "settings"),
+        f"The chosen settings, {wording.conditions(ranking)}",
         ["Method", "Setting", "Data sets"],
         groups,
-        [" ".join(search_notes(comparison))],
+        [" ".join(search_notes(ranking))],
         text_columns=3,
         wrap_at=48,
     )

@@ -11,7 +11,7 @@ import pytest
 
 import etlbench
 from etlbench.experiment.execution import on_dask
-from etlbench.experiment.records.store import Store
+from etlbench.experiment.results.store import Store
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.slow

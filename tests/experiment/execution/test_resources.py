@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from etlbench import load_dataset
 from etlbench.experiment.execution import on_processes
-from etlbench.experiment.records.store import Store
+from etlbench.experiment.results.store import Store
 from etlbench.fitting import memory
 from etlbench.fitting.setting import Setting
 from etlbench.methods import etlmsc

@@ -1,22 +1,21 @@
-"""A folder of records. Each is written whole or not at all, so commands may share the folder."""
+"""The cache of records. Each is written whole or not at all, so commands may share a folder."""
 
 import json
 import logging
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from etlbench.errors import reason
-from etlbench.experiment.records.record import FORMAT, Failure, Record
+from etlbench.experiment.results.record import FORMAT, Record
 from etlbench.files.atomic import write_text
 from etlbench.files.resources import bundled
 
 log = logging.getLogger(__name__)
 
-#: Not .json, which earlier releases would take for a damaged record.
-FAILED = ".failed"
+Stored = TypeVar("Stored", bound=BaseModel)
 
 
 class Store:
@@ -25,7 +24,7 @@ class Store:
 
     def get(self, record_id: str) -> Record | None:
         path = self._path(record_id)
-        record = _read(path) if path.is_file() else None
+        record = read_stored(path, Record, FORMAT) if path.is_file() else None
         return record if record and record.id == record_id else None
 
     def get_alike(self, scores_id: str) -> Record | None:
@@ -35,32 +34,27 @@ class Store:
 
     def put(self, record: Record) -> None:
         write_text(self._path(record.id), record.model_dump_json() + "\n")
-        self._path(record.id).with_suffix(FAILED).unlink(missing_ok=True)
-
-    def put_failure(self, failure: Failure) -> None:
-        write_text(self._path(failure.id).with_suffix(FAILED), failure.model_dump_json() + "\n")
-
-    def failures(self) -> list[Failure]:
-        found = []
-        for path in sorted(self.folder.rglob(f"*{FAILED}")):
-            with suppress(OSError, ValidationError):  # it only explains an empty cell
-                found.append(Failure.model_validate_json(path.read_bytes()))
-        return found
 
     def all(self) -> list[Record]:
         """The valid records in the folder and below it, oldest first."""
-        records = filter(None, map(_read, sorted(self.folder.rglob("*.json"))))
+        paths = sorted(self.folder.rglob("*.json"))
+        records = [record for path in paths if (record := read_stored(path, Record, FORMAT))]
         return sorted(records, key=lambda record: (record.created, record.id))
 
     def _path(self, record_id: str) -> Path:
         return self.folder / f"{record_id}.json"
 
 
+def reference_folder() -> Path:
+    """The published results, which etlbench ships."""
+    return bundled("results/reference/records")
+
+
 class Shipped(Store):
-    """The reference results. The trials of their search are many, so they share one file."""
+    """The reference results' records. The trials of their search are many, and share one file."""
 
     def __init__(self, folder: Path | None = None) -> None:
-        super().__init__(folder or bundled("results/reference/records"))
+        super().__init__(folder or reference_folder())
         self.trials_path = self.folder / "trials.jsonl"
 
     def get(self, record_id: str) -> Record | None:
@@ -68,7 +62,7 @@ class Shipped(Store):
         return Record.model_validate_json(line) if line else super().get(record_id)
 
     def trials(self) -> list[Record]:
-        return [*map(Record.model_validate_json, self._trials.values())]
+        return [Record.model_validate_json(line) for line in self._trials.values()]
 
     @cached_property
     def _trials(self) -> dict[str, bytes]:
@@ -76,16 +70,17 @@ class Shipped(Store):
         return {json.loads(line)["id"]: line for line in lines}
 
 
-def _read(path: Path) -> Record | None:
+def read_stored(path: Path, model: type[Stored], known_format: int) -> Stored | None:
+    """A record or an experiment; or None, with a warning, if the file holds none."""
     try:
         content = json.loads(path.read_bytes())
-        if content["format"] == FORMAT:
-            return Record.model_validate(content)
+        if content["format"] == known_format:
+            return model.model_validate(content)
         problem = f"has format {content['format']}, which needs a later etlbench"
     except ValidationError as error:
         first = error.errors()[0]
         problem = f"is damaged ({': '.join([*map(str, first['loc'][:1]), reason(first)])})"
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
-        problem = "is damaged, or not a record"
+        problem = f"is damaged, or is no {model.__name__.lower()}"
     log.warning("%s %s; passing it over.", path, problem)
     return None

@@ -1,0 +1,195 @@
+"""A comparison by one metric: each method's score on each data set, the ranks, and the tests."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+from scipy.stats import rankdata
+
+from etlbench.analysis.label_use import labels_helped
+from etlbench.analysis.method_order import method_rank
+from etlbench.analysis.significance import Tests, rank_tests
+from etlbench.analysis.study import title_of, told_apart
+from etlbench.datasets.catalogue.entries import samples_name, suite_names
+from etlbench.experiment.arrangement import SHUFFLED, WITHIN_CLASS, Arrangement
+from etlbench.experiment.results.experiment import Experiment
+from etlbench.experiment.results.result import DataKey, Result
+from etlbench.files.names import file_stem
+from etlbench.numerics.linalg.arrays import Array
+
+
+@dataclass(eq=False)
+class Ranking:
+    experiment: Experiment
+    metric: str
+
+    @property
+    def arrangement(self) -> Arrangement:
+        return self.experiment.results[0].arrangement
+
+    @property
+    def tune(self) -> str:
+        """How the settings were chosen: none, transfer or labels."""
+        return self.experiment.tune or "none"
+
+    @cached_property
+    def data_sets(self) -> list[DataKey]:
+        return list(dict.fromkeys(result.data for result in self.experiment.results))
+
+    @cached_property
+    def methods(self) -> list[str]:
+        return sorted({result.method for result in self.experiment.results}, key=method_rank)
+
+    @cached_property
+    def grid(self) -> list[list[Result]]:
+        """[method][data set]."""
+        results = {(result.method, result.data): result for result in self.experiment.results}
+        return [[results[method, data] for data in self.data_sets] for method in self.methods]
+
+    @cached_property
+    def labels(self) -> list[str]:
+        labels = [max((result.label for result in row), key=len) for row in self.grid]
+        return told_apart(labels, self.methods)
+
+    @cached_property
+    def titles(self) -> list[str]:
+        titles = [data.name if data.is_own else title_of(data) for data in self.data_sets]
+        return told_apart(titles, [data.checksum[:6] for data in self.data_sets])
+
+    @cached_property
+    def means(self) -> Array:
+        """[method, data set]; NaN where there is no valid result."""
+        return np.array(
+            [
+                [np.nan if result.problem else result.mean(self.metric) for result in row]
+                for row in self.grid
+            ]
+        )
+
+    @cached_property
+    def ranks(self) -> Array:
+        """By the scores as they are printed, so what looks like a tie is one."""
+        return rankdata(-np.nan_to_num(self._printed, nan=-np.inf), axis=0)
+
+    @cached_property
+    def tests(self) -> Tests | None:
+        if not self.experiment.is_finished:
+            return None
+        return rank_tests(_with_floor(self._printed), self.ranks)
+
+    @property
+    def helped_by_labels(self) -> list[int]:
+        """For each method, the number of data sets on which the labels chose something.
+
+        Those with the same samples, and so the same labels, count once.
+        """
+        counts = []
+        for row in self.grid:
+            helped = [result.data for result in row if result.records and labels_helped(result)]
+            samples = {data.checksum if data.is_own else samples_name(data.name) for data in helped}
+            counts.append(len(samples))
+        return counts
+
+    @property
+    def mean_scores(self) -> Array:
+        return _with_floor(self.means).mean(axis=1)
+
+    @property
+    def stem(self) -> str:
+        return self.stem_for(self.experiment.tune, self.metric)
+
+    def stem_for(self, *content: str | None) -> str:
+        names = [data.name for data in self.data_sets]
+        if set(suite_names()) <= set(names):
+            names = ["suite", *(name for name in names if name not in suite_names())]
+        return file_stem("compare", *names, self.arrangement.order, *filter(None, content))
+
+    def summary(self) -> dict[str, Any]:
+        """What --json prints."""
+        tests = self.tests
+        return {
+            "metric": self.metric,
+            "order": self.arrangement.order,
+            "tune": self.tune,
+            "chosen": self._chosen(),
+            "datasets": self.titles,
+            "methods": [self._standing(index) for index in range(len(self.methods))],
+            "seconds": {
+                method: [fit_seconds(result) for result in row]
+                for method, row in zip(self.methods, self.grid, strict=True)
+            },
+            "friedman_p": tests.friedman[1] if tests and tests.friedman else None,
+            "pairs": [
+                pair._asdict()
+                | {"first": self.methods[pair.first], "second": self.methods[pair.second]}
+                for pair in (tests.pairs if tests else [])
+            ],
+            "runs": self.experiment.rows(),
+        }
+
+    def _standing(self, index: int) -> dict[str, Any]:
+        return {
+            "method": self.methods[index],
+            "label": self.labels[index],
+            "mean": self.mean_scores[index],
+            "mean_rank": self.ranks[index].mean(),
+            "ranks": self.ranks[index].tolist(),
+            "problems": [result.problem for result in self.grid[index]],
+        }
+
+    def _chosen(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "method": result.method,
+                "dataset": title,
+                "params": chosen_params(result),
+                "trials": search.trials,
+                "space": search.space,
+                "left_out": search.left_out,
+            }
+            for row in self.grid
+            for title, result in zip(self.titles, row, strict=True)
+            if (search := result.choice.search)
+        ]
+
+    @property
+    def _printed(self) -> Array:
+        return np.array([[round(float(mean), 3) for mean in row] for row in self.means])
+
+
+def rankings(experiments: Iterable[Experiment]) -> list[Ranking]:
+    """One for each metric of each comparison: the fairest first, and of those the newest."""
+
+    def unfairness(ranking: Ranking) -> tuple[int, int]:
+        by_order = {SHUFFLED: 0, WITHIN_CLASS: 1}.get(ranking.arrangement, 2)
+        return by_order, ["transfer", "none", "labels"].index(ranking.tune)
+
+    compared = [experiment for experiment in experiments if experiment.kind == "compare"]
+    compared.sort(key=lambda experiment: experiment.created, reverse=True)
+    return sorted((Ranking(e, metric) for e in compared for metric in e.metrics), key=unfairness)
+
+
+def conclusive(rankings: Iterable[Ranking]) -> list[Ranking]:
+    """Those that can be summed up, as they are finished. Variations come last."""
+    finished = [ranking for ranking in rankings if ranking.experiment.is_finished]
+    return sorted(finished, key=lambda ranking: ranking.experiment.is_variation)
+
+
+def chosen_params(result: Result) -> dict[str, Any]:
+    """The values that a search gave it."""
+    search = result.choice.search
+    return {key: result.param(key) for key in search.searched} if search and result.records else {}
+
+
+def fit_seconds(result: Result) -> float | None:
+    """The seconds of one whole fit on this machine."""
+    measured = [record for record in result.records if not record.reused]
+    return fmean(r.fit_seconds or r.seconds for r in measured) if measured else None
+
+
+def _with_floor(scores: Array) -> Array:
+    """What has no score gets 0, or the worst of the others if that is lower."""
+    return np.where(np.isnan(scores), np.fmin.reduce(scores, axis=0, initial=0), scores)

@@ -1,0 +1,56 @@
+"""A sweep's points in the order of their values, and the best of them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from etlbench.analysis.study import Study
+from etlbench.experiment.choose import best_of
+from etlbench.experiment.results.experiment import Experiment
+from etlbench.experiment.results.result import Result
+
+
+@dataclass(eq=False)
+class Sweep:
+    study: Study
+    experiment: Experiment
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return self.experiment.swept
+
+    @property
+    def metric(self) -> str:
+        return self.experiment.metrics[0]
+
+    @cached_property
+    def points(self) -> list[Result]:
+        """Those that have scores."""
+        scored = [result for result in self.experiment.results if not result.failure]
+        return sorted(scored, key=lambda point: [in_order(point.param(key)) for key in self.keys])
+
+    @property
+    def best(self) -> Result | None:
+        return best_of(self.points, self.metric)
+
+    @property
+    def stem(self) -> str:
+        first = self.experiment.results[0]
+        return self.study.stem("sweep", first.method, *self.keys, first.arrangement.name)
+
+
+def sweeps_of(study: Study) -> list[Sweep]:
+    """Those that have any score. Of copies of a file that lie in two places, the newest counts."""
+    newest = {}
+    for experiment in study.experiments:
+        if experiment.kind == "sweep" and (sweep := Sweep(study, experiment)).points:
+            first = sweep.points[0]
+            newest[",".join(sweep.keys), first.method, first.arrangement.order] = sweep
+    return [newest[subject] for subject in sorted(newest)]
+
+
+def in_order(value: Any) -> tuple[bool, float, str]:
+    """Sorts a parameter's values: words first, then numbers."""
+    if isinstance(value, int | float):
+        return True, value, ""
+    return False, 0, str(value)

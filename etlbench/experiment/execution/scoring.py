@@ -1,0 +1,198 @@
+"""One job's work: arrange the data, fit, draw a partition for each seed, and score those."""
+
+import base64
+import zlib
+from itertools import pairwise
+from time import perf_counter
+
+import numpy as np
+
+from etlbench.datasets.dataset import Dataset
+from etlbench.datasets.preprocessing import preprocessed
+from etlbench.errors import naming
+from etlbench.experiment.job import Job
+from etlbench.experiment.results.record import (
+    Confusion,
+    DataFacts,
+    HeatMap,
+    Provenance,
+    Record,
+    now,
+)
+from etlbench.fitting.failure import Failure, Status
+from etlbench.fitting.fit import Fit, fit, suited
+from etlbench.fitting.memory import memory_problem
+from etlbench.methods.families.kernel import MarkovClusterer
+from etlbench.metrics import ALL_METRICS, matched_confusion, purity, score
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.runtime import machine
+from etlbench.runtime.iterations import in_parts
+from etlbench.runtime.threads import thread_count
+from etlbench.views import Views
+
+HEAT_MAP_SIDE = 100
+MAX_CONFUSION_SIDE = 200
+
+
+class Scorer:
+    """Does jobs one after another. Those that follow each other in a sweep share their graphs."""
+
+    def __init__(self, *, beside_other_runs: bool = False) -> None:
+        self.beside_other_runs = beside_other_runs
+        #: The last job's views and labels, and what they depend on.
+        self._arranged: tuple[Views, Array] | None = None
+        self._arranged_for: tuple[object, ...] = ()
+
+    def attempt(self, job: Job, data: Dataset) -> Record | Failure:
+        """The record, or why there is none. A failure costs only its own job."""
+        try:
+            views, labels = self._arrange(job, data)
+            problem = memory_problem(
+                job.setting, data, job.clusters_in(data), trace=job.trace, held=views.held_bytes
+            )
+            if problem:
+                return Failure(Status.REFUSED, problem)
+            if job.setting.adapter.code_version != job.code_version:
+                return Failure(
+                    Status.FAILED,
+                    "its code differs from what was planned. Install the same version everywhere.",
+                )
+            with naming(job.source.lone_file):
+                views = preprocessed(views, job.setting.preprocess)
+            return self._record(job, data, views, labels)
+        except (Exception, SystemExit) as error:
+            return Failure.of(error)
+
+    def _arrange(self, job: Job, data: Dataset) -> tuple[Views, Array]:
+        needs = (job.source.checksum, job.arrangement, job.setting.method, job.shares_graphs)
+        if not self._arranged or self._arranged_for != needs:
+            self._arranged = None  # frees the last job's graphs first
+            arranged = job.arrangement.apply(data)
+            assert arranged.labels is not None
+            views = Views(arranged.views, remember=job.shares_graphs)
+            self._arranged, self._arranged_for = (views, arranged.labels), needs
+        return self._arranged
+
+    def _record(self, job: Job, data: Dataset, views: Views, labels: Array) -> Record:
+        start, monitor = perf_counter(), machine.LoadMonitor()
+        if job.setting.traits.single_view and not job.params["view"]:
+            # SPC_best and LRR_best: the method clusters each view, and the labels choose here.
+            numbers = in_parts(range(1, len(views) + 1))
+            by_view = [_fit_and_score(job, data, views, labels, view) for view in numbers]
+            record = max(by_view, key=lambda record: np.mean(record.scores["nmi"]))
+            record.seconds = sum(each.seconds for each in by_view)
+            record.fit_seconds = sum(each.fit_seconds or 0 for each in by_view)
+        else:
+            record = _fit_and_score(job, data, views, labels)
+        record.total_seconds = perf_counter() - start
+        is_contended = self.beside_other_runs or monitor.was_contended(thread_count())
+        record.provenance.beside_other_runs = is_contended
+        return record
+
+
+def _fit_and_score(
+    job: Job, data: Dataset, views: Views, labels: Array, view: int | None = None
+) -> Record:
+    """The record of one fit; with `view`, on that view alone."""
+    setting, protocol = suited(job.setting, data, job.source.where), job.protocol
+    seeds = range(protocol.first_seed, protocol.first_seed + protocol.seeds)
+    if view:
+        setting = setting.with_param("view", view)
+    fitted = fit(setting, views, job.clusters_in(data), seeds)
+
+    starts = fitted.traits.kmeans_starts
+    if fitted.ends_in_kmeans and protocol.starts:
+        starts = protocol.starts
+    partitions = fitted.partitions(starts, greedy=protocol.kmeans == "greedy")
+    scores = [score(labels, p) | {"purity": purity(labels, p)} for p in partitions]
+    is_one_cluster = fitted.n_clusters > 1 and all((p == p[0]).all() for p in partitions)
+
+    record = Record(
+        id=job.id,
+        created=now(),
+        data=_facts(job, data),
+        method=setting.method.name,
+        variant_of=setting.method.variant_of or None,
+        label=job.label,
+        code_version=job.code_version,
+        params=job.params,
+        changed=job.changed,
+        chosen_view=view,
+        order_dependent=bool(fitted.traits.order_dependent),
+        order_effect=setting.traits.order_effect,
+        order=job.arrangement.order,
+        permutation=job.arrangement.permutation,
+        n_clusters=fitted.n_clusters,
+        seeds=protocol.seeds,
+        first_seed=protocol.first_seed,
+        kmeans=protocol.kmeans,
+        kmeans_starts=starts,
+        scores={metric: [scored[metric] for scored in scores] for metric in ALL_METRICS},
+        seconds=fitted.seconds,
+        fit_seconds=fitted.fit_seconds,
+        total_seconds=fitted.fit_seconds,
+        iterations=fitted.iterations,
+        converged=fitted.converged,
+        collapsed=fitted.collapsed or is_one_cluster,
+        warnings=fitted.warnings,
+        provenance=Provenance(
+            versions=machine.versions() | fitted.log.programs,
+            cpu=machine.cpu_name(),
+            threads=thread_count(),
+            beside_other_runs=False,
+        ),
+    )
+    if not job.is_trial:  # there are thousands, and nothing pictures them
+        _add_curves(record, job, fitted)
+        _add_confusions(record, labels, data.class_names, partitions)
+        is_whole_chain = isinstance(fitted.estimator, MarkovClusterer) and not record.is_sampled
+        if is_whole_chain and job.arrangement.is_original:
+            record.heat_map = _heat_map(fitted.estimator.affinity_matrix_)
+    return record
+
+
+def _add_curves(record: Record, job: Job, fitted: Fit) -> None:
+    record.error_bounds = [float(bound) for bound in fitted.log.error_bounds]
+    record.objective = fitted.log.objective
+    if job.trace:
+        record.exact_errors = [float(e) for e in fitted.estimator.exact_errors(fitted.views)]
+
+
+def _add_confusions(
+    record: Record, labels: Array, classes: list[str], partitions: list[Array]
+) -> None:
+    """Those of the first seed, and of the seed with the median ACC."""
+    first = matched_confusion(labels, partitions[0])
+    if len(first) <= MAX_CONFUSION_SIDE:
+        seed = int(np.argsort(record.scores["acc"], kind="stable")[(record.seeds - 1) // 2])
+        counts = matched_confusion(labels, partitions[seed]).tolist()
+        record.confusion = first.tolist()
+        record.median_confusion = Confusion(seed=seed, classes=classes, counts=counts)
+
+
+def _facts(job: Job, data: Dataset) -> DataFacts:
+    return DataFacts(
+        name=job.source.name,
+        edition=job.source.edition,
+        papers=job.source.papers,
+        checksum=job.source.checksum,
+        n_samples=data.n_samples,
+        dims=data.dims,
+        n_classes=len(data.class_names),
+        sorted_by_class=data.sorted_by_class,
+        origin=job.source.origin,
+        incomplete=data.incomplete,
+        missing=data.missing,
+        unlabelled=data.unlabelled,
+    )
+
+
+def _heat_map(matrix: Array) -> HeatMap:
+    edges = np.linspace(0, len(matrix), min(len(matrix), HEAT_MAP_SIDE) + 1).astype(int)
+    bands = [matrix[start:stop].sum(axis=0) for start, stop in pairwise(edges)]
+    sums = np.add.reduceat(bands, edges[:-1], axis=1)
+    means = sums / np.outer(np.diff(edges), np.diff(edges))
+    low, high = np.percentile(means, [1, 99])  # or a strong diagonal would hide the rest
+    levels = np.rint(255 * np.clip((means - low) / (high - low or 1), 0, 1)).astype(np.uint8)
+    packed = base64.b64encode(zlib.compress(levels.tobytes())).decode()
+    return HeatMap(side=len(means), low=low, high=high, levels=packed)

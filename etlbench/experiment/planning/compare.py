@@ -1,0 +1,62 @@
+"""The plan of a comparison: each method on each data set, in one order and with one k-means."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from etlbench.datasets.source import Source
+from etlbench.errors import InputError
+from etlbench.experiment.arrangement import Arrangement
+from etlbench.experiment.config import Config, plain_config
+from etlbench.experiment.config_file import data_named_by, load_config
+from etlbench.experiment.planning.plan import Plan, permutations_for, plan_task
+from etlbench.methods.registry import BASELINES, Method, find_method
+
+#: Each config of a command, with its data.
+Opened = Sequence[tuple[Config, Source]]
+
+
+def load_for_comparison(argument: str | Source) -> Config:
+    """A name or a data file has every method at its defaults. Only a config brings parameters."""
+    baselines = [find_method(name) for name in BASELINES]
+    if data := data_named_by(argument):
+        return replace(plain_config(data), default=baselines)
+    config = load_config(argument)
+    plain = plain_config(config.dataset)
+
+    def made_alike(edition: Config) -> Config:
+        # The listed methods' parameters stay as given; the others stop as they do everywhere.
+        settings = plain.settings | edition.settings
+        return replace(edition, settings=settings, kmeans_starts=plain.kmeans_starts)
+
+    editions = {name: made_alike(edition) for name, edition in config.editions.items()}
+    default = config.default if config.settings else baselines
+    return replace(made_alike(config), default=default, editions=editions)
+
+
+def plan_comparison(
+    opened: Opened,
+    names: Sequence[str | Method],
+    arrangement: Arrangement,
+    permutations: int,
+    metrics: tuple[str, ...],
+) -> Plan:
+    _require_distinct([source for _, source in opened])
+    methods = dict.fromkeys(
+        setting.method for config, _ in opened for setting in config.settings_of(names)
+    )
+    tasks = []
+    for config, source in opened:
+        for setting in map(config.setting, methods):
+            arrangements = permutations_for(setting, arrangement, permutations)
+            tasks.append(plan_task(config, source, setting, arrangements, metrics=metrics))
+    return Plan("compare", tasks, metrics)
+
+
+def _require_distinct(sources: list[Source]) -> None:
+    seen: dict[str, Source] = {}
+    for source in sources:
+        if (twin := seen.setdefault(source.checksum, source)) is not source:
+            raise InputError(
+                f"{twin.where} and {source.where} hold the same data, which would count twice in "
+                "the ranks and the tests. Name it once."
+            )

@@ -1,0 +1,104 @@
+"""An experiment before it is run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from etlbench.datasets.source import Source
+from etlbench.experiment.arrangement import Arrangement
+from etlbench.experiment.config import Config
+from etlbench.experiment.job import Job
+from etlbench.experiment.results.experiment import Experiment, Kind
+from etlbench.experiment.results.record import now
+from etlbench.experiment.results.result import Choice, DataKey, Outcome, Result, Tune
+from etlbench.fitting.failure import Failure, Status
+from etlbench.fitting.setting import Setting
+
+_UNFINISHED = Failure(Status.UNFINISHED, "the command ended before this run. Run it again.")
+
+
+@dataclass(frozen=True)
+class Task:
+    """A result to be made: one setting on one data set, with a job for each permutation."""
+
+    jobs: list[Job]
+    choice: Choice
+
+    @property
+    def setting(self) -> Setting:
+        return self.jobs[0].setting
+
+    @property
+    def source(self) -> Source:
+        return self.jobs[0].source
+
+    def changed(self, choice: Choice, **fields: Any) -> Self:
+        """With that choice, and with those fields changed in every job."""
+        return replace(self, jobs=[replace(job, **fields) for job in self.jobs], choice=choice)
+
+    def result(self, outcomes: Mapping[str, Outcome]) -> Result:
+        """From the outcomes so far, by their jobs' ids."""
+        first, method = self.jobs[0], self.setting.method
+        return Result(
+            data=DataKey.of(first.source),
+            method=method.name,
+            label=first.label,
+            variant_of=method.variant_of or None,
+            params=first.params,
+            protocol=first.protocol,
+            choice=self.choice,
+            outcomes=[
+                outcomes.get(job.id) or Outcome(job.id, job.arrangement, failure=_UNFINISHED)
+                for job in self.jobs
+            ],
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    """It has an `Experiment`'s fields, with tasks in place of results."""
+
+    kind: Kind
+    tasks: list[Task]
+    metrics: tuple[str, ...] = ("nmi",)
+    swept: tuple[str, ...] = ()
+    tune: Tune | None = None
+    created: str = field(default_factory=now)
+
+    @property
+    def jobs(self) -> list[Job]:
+        return [job for task in self.tasks for job in task.jobs]
+
+    def experiment(self, outcomes: Mapping[str, Outcome]) -> Experiment:
+        """From the outcomes so far, by their jobs' ids."""
+        return Experiment(
+            kind=self.kind,
+            created=self.created,
+            metrics=self.metrics,
+            swept=self.swept,
+            tune=self.tune,
+            results=[task.result(outcomes) for task in self.tasks],
+        )
+
+
+def plan_task(
+    config: Config,
+    source: Source,
+    setting: Setting,
+    arrangements: Sequence[Arrangement],
+    *,
+    metrics: tuple[str, ...] = (),
+    trace: bool = False,
+) -> Task:
+    """The config's setting of a method, under the config's protocol."""
+    protocol, version = config.protocol_for(setting), setting.adapter.code_version
+    jobs = [
+        Job(source, arrangement, setting, protocol, version, trace=trace, metrics=metrics)
+        for arrangement in arrangements
+    ]
+    return Task(jobs, config.choice_for(setting.method))
+
+
+def permutations_for(setting: Setting, arrangement: Arrangement, most: int) -> list[Arrangement]:
+    """Every method gets the first permutation, and those that may depend on it get more."""
+    return arrangement.draws(1 if setting.traits.order_effect == "no" else most)

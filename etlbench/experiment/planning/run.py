@@ -1,0 +1,42 @@
+"""The plan of `run`: each method once, on one data set."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from etlbench.datasets.source import Source
+from etlbench.experiment.arrangement import ORIGINAL, Arrangement
+from etlbench.experiment.config import Config
+from etlbench.experiment.planning.plan import Plan, Task, plan_task
+from etlbench.experiment.results.folder import Folder
+from etlbench.methods.registry import Method
+
+
+def plan_run(
+    config: Config,
+    source: Source,
+    methods: Sequence[str | Method],
+    arrangement: Arrangement = ORIGINAL,
+    *,
+    trace: bool = False,
+    folder: Folder | None = None,
+) -> Plan:
+    """A setting counts as tuned, too, if a sweep in `folder` has tried it as a point of a grid."""
+    tasks = []
+    for setting in config.settings_of(methods):
+        is_traced = trace and setting.method.base.is_proposed
+        task = plan_task(config, source, setting, [arrangement], trace=is_traced)
+        may_be_tuned = not task.choice.tuned and config.may_come_from_grid(setting.method)
+        if may_be_tuned and folder and _was_swept(task, folder):
+            task = replace(task, choice=replace(task.choice, tuned=True))
+        tasks.append(task)
+    return Plan("run", tasks)
+
+
+def _was_swept(task: Task, folder: Folder) -> bool:
+    wanted = (task.source.checksum, task.setting.method.name, task.jobs[0].params)
+    return any(
+        (point.data.checksum, point.method, point.params) == wanted and point.records
+        for experiment in folder.experiments
+        if experiment.kind == "sweep"
+        for point in experiment.results
+    )

@@ -1,0 +1,83 @@
+"""The plan of a sweep: one method at each point of a grid, on one data set."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.source import Source
+from etlbench.errors import InputError
+from etlbench.experiment.arrangement import Arrangement
+from etlbench.experiment.config import Config
+from etlbench.experiment.grid import Grid, Point, keys_of
+from etlbench.experiment.planning.plan import Plan, plan_task
+from etlbench.experiment.results.result import Choice
+from etlbench.fitting.setting import Setting
+
+SIGMA_RATIOS = [0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0]
+MULTIPLES = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100]
+#: Parameters as a user spells them, each with its values. One without any takes a default grid.
+Axes = Sequence[tuple[str, Sequence[Any]]]
+
+
+def plan_sweep(
+    config: Config,
+    source: Source,
+    setting: Setting,
+    axes: Axes,
+    arrangements: Sequence[Arrangement],
+    metric: str,
+) -> Plan:
+    """With no axes it takes the config's grid, where a key that a point lacks has its default."""
+    points = _points_on(axes, setting, source) if axes else _configs_grid(config, source, setting)
+    swept = keys_of(points)
+    configured = plan_task(config, source, setting, arrangements, metrics=(metric,))
+    base = setting.freed_for(swept)
+    # A point is not tuned, even if a config has adopted it.
+    tasks = [
+        configured.changed(Choice(), setting=base.with_params(point), shares_graphs=True)
+        for point in points
+    ]
+    distinct = {task.jobs[0].id: task for task in tasks}
+    return Plan("sweep", list(distinct.values()), (metric,), tuple(swept))
+
+
+def _points_on(axes: Axes, setting: Setting, source: Source) -> Sequence[Point]:
+    values = {setting.key_for(spelling): given for spelling, given in axes}
+    if len(values) < len(axes):
+        raise InputError(
+            "a parameter is named twice. Give all its values at once, like --values 1,2."
+        )
+    for key in [key for key, given in values.items() if not given]:
+        values[key] = _default_values(setting, key)
+        if source.catalogued and setting.method.is_proposed and key == "lambda":
+            values[key] = sorted({*values[key], catalogue()[source.name].papers_lambda} - {None})
+    return Grid(values)
+
+
+def _configs_grid(config: Config, source: Source, setting: Setting) -> Sequence[Point]:
+    if not (points := config.grid(setting.method)):
+        raise InputError(
+            f"{config.path or source.name} has no grid for {setting.method.name}. "
+            "Add one to a config under `grids:`, or use --param."
+        )
+    return points
+
+
+def multiples_of(value: float, factors: Sequence[float]) -> list[float]:
+    return [float(f"{value * factor:.6g}") for factor in factors]
+
+
+def _default_values(setting: Setting, key: str) -> list[Any]:
+    current: Any = setting.params.get(key)
+    in_use = [current] if isinstance(current, float) else []
+    if key == "sigma_ratio":
+        return sorted({*SIGMA_RATIOS, *in_use})
+    if key == "lambda" and setting.adapter.is_ours and setting.traits.lambda_grid:
+        return sorted({*setting.traits.lambda_grid, *in_use})
+    if in_use and current > 0:
+        return multiples_of(current, MULTIPLES)
+    if declared := (setting.search_space or {}).get(key):
+        return declared
+    if key == "lambda" and type(current) is int and current > 0:  # as YAML reads `lambda: 1`
+        return multiples_of(current, MULTIPLES)
+    raise InputError(f"{key} has no default grid. Give its values, like --values 1,2,3.")

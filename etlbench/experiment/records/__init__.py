@@ -1,1 +1,0 @@
-"""The format of records, the keys that name them, and their store."""

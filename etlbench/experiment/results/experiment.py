@@ -1,0 +1,102 @@
+"""What a command ran. The terminal, the JSON, Python and the report all show this object."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, Field
+
+from etlbench.experiment.results.result import Result, Tune
+from etlbench.files.names import file_stem
+from etlbench.fitting.failure import Status
+
+FORMAT = 1
+#: "other" belongs to no table: a data set that was not at hand, or a run that an earlier release
+#: listed only among the failures or the variations.
+Kind = Literal["run", "sweep", "audit", "compare", "other"]
+
+
+class Experiment(BaseModel):
+    """A comparison has several data sets, and the others have one. A sweep has one method."""
+
+    format: int = FORMAT
+    kind: Kind
+    #: When the command started. It is empty for what an earlier release ran.
+    created: str = ""
+    #: The first is the one by which settings were chosen.
+    metrics: tuple[str, ...] = Field(default=("nmi",), min_length=1)
+    #: The parameters that a sweep varies.
+    swept: tuple[str, ...] = ()
+    #: How a comparison's settings were chosen, if by a search.
+    tune: Tune | None = None
+    results: list[Result] = Field(min_length=1)
+
+    @property
+    def is_variation(self) -> bool:
+        return any(result.choice.is_variation for result in self.results)
+
+    @property
+    def is_finished(self) -> bool:
+        outcomes = (outcome for result in self.results for outcome in result.outcomes)
+        return all(outcome.status != Status.UNFINISHED for outcome in outcomes)
+
+    @property
+    def has_begun(self) -> bool:
+        outcomes = (outcome for result in self.results for outcome in result.outcomes)
+        return any(outcome.status != Status.UNFINISHED for outcome in outcomes)
+
+    def parts(self) -> list[Self]:
+        """What is stored on its own. A run's methods are, as each adds to its data set's table.
+
+        So no command has to read and rewrite another's file, and two can share a folder.
+        """
+        if self.kind != "run":
+            return [self]
+        return [self.model_copy(update={"results": [result]}) for result in self.results]
+
+    @property
+    def name(self) -> str:
+        """The name of a stored part. A later one with the same name replaces it."""
+        first = self.results[0]
+        # A user's file counts by its place, so that a run on the edited file replaces the old one.
+        places = {
+            (data.name, data.edition, data.origin or data.checksum)
+            for data in (result.data for result in self.results)
+        }
+        facts = json.dumps([sorted(places), self._subject()], sort_keys=True)
+        method = first.method if self.kind in ("run", "sweep") else ""
+        readable = file_stem(self.kind, min(places)[0], method, first.arrangement.name)
+        return f"{readable}-{hashlib.sha256(facts.encode()).hexdigest()[:10]}"
+
+    def _subject(self) -> list[object]:
+        """What tells it from others of its kind on the same data."""
+        first = self.results[0]
+        if self.kind == "audit":
+            return []
+        if self.kind == "compare":
+            return [self.tune, self.metrics[0], self.is_variation]
+        if self.kind == "sweep":
+            return [first.method, self.swept]
+        if self.is_variation:
+            return [first.method, first.params, first.protocol.id_facts]
+        return [first.method]
+
+    def rows(self) -> list[dict[str, Any]]:
+        """A row for each job, as --json gives it."""
+        return [
+            result.row(outcome, self.metrics)
+            for result in self.results
+            for outcome in result.outcomes
+        ]
+
+
+def rows_of(experiments: Iterable[Experiment]) -> list[dict[str, Any]]:
+    """Their rows. A job that two configs share has only one."""
+    rows = {
+        outcome.id: result.row(outcome, experiment.metrics)
+        for experiment in experiments
+        for result in experiment.results
+        for outcome in result.outcomes
+    }
+    return list(rows.values())

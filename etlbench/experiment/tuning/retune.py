@@ -1,0 +1,65 @@
+"""The audit's second stage: λ is chosen again on the shuffled data, where the order mattered."""
+
+from dataclasses import replace
+from math import sqrt
+from statistics import fmean, variance
+
+from etlbench.experiment.arrangement import ORIGINAL, SHUFFLED
+from etlbench.experiment.choose import choose
+from etlbench.experiment.execution.runner import Runner
+from etlbench.experiment.planning.plan import Plan, Task
+from etlbench.experiment.planning.sweep import multiples_of
+from etlbench.experiment.results.result import Choice, Result, Search
+from etlbench.methods.etlmsc import resolve_lambda
+
+#: Shuffled data needs a larger λ, so the search mostly looks upwards.
+LAMBDA_MULTIPLES = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128]
+#: A change of NMI below this is not called an effect, however consistent it is.
+SMALLEST_EFFECT = 0.02
+
+
+def retune(plan: Plan, runner: Runner) -> Plan:
+    """The audit's plan, with a further task for each method that depends on order."""
+    tasks = {(task.setting.method, task.jobs[0].arrangement): task for task in plan.tasks}
+    retuned = []
+    for method in dict.fromkeys(task.setting.method for task in plan.tasks):
+        in_file_order, shuffled = runner.results([tasks[method, ORIGINAL], tasks[method, SHUFFLED]])
+        if in_file_order.failure or shuffled.failure:
+            continue
+        if not (in_file_order.record.order_dependent or depends_on_order(in_file_order, shuffled)):
+            continue
+        lam = resolve_lambda(in_file_order.param("lambda"), in_file_order.record.data.n_samples)
+        if not isinstance(lam, int | float):
+            continue
+        if task := _with_best_lambda(tasks[method, SHUFFLED], lam, runner):
+            retuned.append(task)
+    return replace(plan, tasks=plan.tasks + retuned)
+
+
+def _with_best_lambda(task: Task, lam: float, runner: Runner) -> Task | None:
+    """The labels choose it on the first permutation."""
+    settings = [task.setting.with_param("lambda", v) for v in multiples_of(lam, LAMBDA_MULTIPLES)]
+    first = replace(task, jobs=task.jobs[:1])
+    tried = [first.changed(Choice(), setting=setting, shares_graphs=True) for setting in settings]
+    best = choose(runner.results(tried), "nmi")
+    if best is None:
+        return None
+    search = Search("labels", "nmi", len(settings), len(settings), ["lambda"], "declared")
+    return task.changed(Choice(tuned=True, search=search), setting=settings[best])
+
+
+def noise_margin(in_file_order: Result, shuffled: Result) -> float:
+    """Three standard errors of the difference in NMI, from the seeds and the permutations."""
+    first, permutations = in_file_order.record, shuffled.records
+    over_seeds = fmean(record.std("nmi") ** 2 / record.seeds for record in permutations)
+    means = [record.mean("nmi") for record in permutations]
+    over_orders = variance(means) if len(means) > 1 else 0
+    # If order does not matter, the file's order is one more draw from the permutations.
+    of_file = max(first.std("nmi") ** 2 / first.seeds, over_orders)
+    of_shuffled = max(over_seeds, over_orders) / len(permutations)
+    return max(SMALLEST_EFFECT, 3 * sqrt(of_file + of_shuffled))
+
+
+def depends_on_order(in_file_order: Result, shuffled: Result) -> bool:
+    change = in_file_order.mean("nmi") - shuffled.mean("nmi")
+    return abs(change) > noise_margin(in_file_order, shuffled)

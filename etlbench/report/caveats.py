@@ -1,0 +1,203 @@
+"""What a reader must know of a result. Each caveat has its sign, its test and its words here."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from etlbench.analysis.label_use import (
+    labels_helped,
+    order_helps,
+    order_may_help,
+    shaped_the_defaults,
+)
+from etlbench.experiment.results.result import Result
+from etlbench.report.render.table import Table
+
+Test = Callable[[Result], object]
+#: Lists the methods of a table whose results pass a test.
+Naming = Callable[[Test], str]
+
+
+class Caveat(NamedTuple):
+    #: What stands beside a figure. A caveat without one is only ever a note.
+    sign: str
+    #: It is asked only of a result that has a record.
+    test: Test
+    #: What a legend says of the sign. A note says it too, and then lists the methods.
+    meaning: str
+    #: The note, with {} for the methods, where it is worded otherwise.
+    sentence: str = ""
+
+    def applies(self, result: Result) -> bool:
+        return bool(result.records and self.test(result))
+
+    def note(self, naming: Naming) -> list[str]:
+        """Its note, if it applies to any method."""
+        sentence = self.sentence or f"{self.meaning.removesuffix('.')}: {{}}."
+        methods = naming(self.test)
+        return [sentence.format(methods)] if methods else []
+
+    def signed_note(self, naming: Naming) -> list[str]:
+        """For a table that shows the sign."""
+        return [f"{self.sign} {note}" for note in self.note(naming)]
+
+
+LABELS = Caveat(
+    "¶",
+    labels_helped,
+    "This data set's labels chose the method's parameters, its view or its defaults.",
+)
+DESIGNED_HERE = Caveat(
+    "", shaped_the_defaults, "", "The same labels, among others, chose the defaults of {}."
+)
+DESIGNED_ELSEWHERE = Caveat(
+    "",
+    lambda result: result.known.designed_on and not shaped_the_defaults(result),
+    "",
+    "The labels of other data sets chose the defaults of {}.",
+)
+UNTUNED = Caveat(
+    "",
+    lambda r: not (r.choice.tuned or r.choice.borrowed_from or r.known.designed_on),
+    "Not tuned.",
+)
+BORROWED = Caveat(
+    "◊",
+    lambda result: result.choice.borrowed_from,
+    "No grid was searched on this edition: the method has the setting that won on a similar one.",
+)
+ORDER = Caveat(
+    "°",
+    order_helps,
+    "The method depends on the order of the samples, and they are sorted by class, which helps it.",
+    "The file is sorted by class, and that order helps {}: see `etlbench audit`.",
+)
+#: In a comparison, where some files may be sorted and others not.
+ORDER_DEPENDENT = Caveat(
+    "°",
+    order_may_help,
+    "Depends on the order of the samples, so a file sorted by class gives its labels away.",
+)
+ORDER_UNKNOWN = Caveat(
+    "",
+    lambda r: r.record.order_effect == "unknown" and r.arrangement.keeps_class_order,
+    "",
+    "Not known to be independent of the order: {}. `etlbench audit` measures it.",
+)
+COLLAPSED = Caveat(
+    "*",
+    lambda result: result.collapsed,
+    "Collapsed: the learned affinity has too little structure, so the scores mean nothing.",
+)
+SAMPLED = Caveat(
+    "§",
+    lambda result: result.record.is_sampled,
+    "An approximation from a random sample of the columns, not the paper's method.",
+)
+LIMIT = Caveat(
+    "!",
+    lambda result: not all(record.converged for record in result.records),
+    "Stopped at the iteration limit.",
+)
+STOPPED_SETTLED = Caveat(
+    "",
+    lambda result: result.record.stop == "settled" and result.record.converged,
+    "Stopped once the result had settled (stop: settled).",
+)
+STOPPED_AT_TOL = Caveat(
+    "",
+    lambda result: result.record.stop == "tol" and result.record.converged,
+    "Run to the end (stop: tol).",
+)
+VARIED = Caveat(
+    "#", lambda result: result.choice.is_variation, "Run with other settings than the config's."
+)
+REUSED = Caveat(
+    "~",
+    lambda result: any(record.reused for record in result.records),
+    "Reused from the results that etlbench ships, so it has no seconds on this machine.",
+)
+CONTENDED = Caveat(
+    "†",
+    lambda result: any(r.provenance.beside_other_runs and not r.reused for r in result.records),
+    "Timed beside other runs.",
+)
+SETTLED = Caveat(
+    "‡",
+    lambda result: result.record.stop == "settled",
+    "Timed until settled (stop: settled), where the paper's times are to a tolerance.",
+)
+#: The signs that go beside every score, those that go once in a run's row, and those of its time.
+OF_SCORES = [COLLAPSED, SAMPLED]
+OF_RUNS = [LABELS, BORROWED, ORDER, LIMIT, VARIED, REUSED]
+OF_SECONDS = [CONTENDED, SETTLED, SAMPLED]
+
+
+def signs(result: Result, caveats: Iterable[Caveat]) -> str:
+    return "".join(caveat.sign for caveat in caveats if caveat.applies(result))
+
+
+def legend(tables: Iterable[Table]) -> list[str]:
+    """A line for each sign that a table uses, and that its own notes do not explain."""
+    used: set[str] = set()
+    for table in tables:
+        explained = {note[0] for note in table.notes if note[1:2] == " "}
+        used |= {sign for row in table.rows for cell in row for sign in cell.mark} - explained
+    caveats = dict.fromkeys([*OF_RUNS, *OF_SCORES, *OF_SECONDS])
+    return [f"{caveat.sign} {caveat.meaning}" for caveat in caveats if caveat.sign in used]
+
+
+def by_label(results: Sequence[Result]) -> Naming:
+    """For a table of one data set."""
+
+    def naming(test: Test) -> str:
+        labels = (result.label for result in results if result.records and test(result))
+        return ", ".join(dict.fromkeys(labels))
+
+    return naming
+
+
+def label_choices(naming: Naming, views: str = "") -> list[str]:
+    """What `LABELS` stands for in a table. `views` may list those methods with their views."""
+    parts = []
+    if tuned := naming(lambda result: result.choice.tuned):
+        parts.append(f"the parameters of {tuned}")
+    if viewed := views or naming(lambda result: result.record.chosen_view):
+        parts.append(f"the view of {viewed}")
+    chosen = [f"The labels chose {'; '.join(parts)}."] if parts else []
+    return chosen + DESIGNED_HERE.note(naming)
+
+
+def label_notes(results: Sequence[Result]) -> list[str]:
+    """Where the labels of one data set, or of others, made a choice."""
+    naming = by_label(results)
+    views = dict.fromkeys(
+        f"{result.label} (view {result.record.chosen_view})"
+        for result in results
+        if result.records and result.record.chosen_view
+    )
+    notes = label_choices(naming, ", ".join(views))
+    notes += DESIGNED_ELSEWHERE.note(naming) + borrowings(results)
+    if any(result.choice.tuned for result in results):
+        notes += UNTUNED.note(naming)
+    return notes
+
+
+def borrowings(results: Sequence[Result]) -> list[str]:
+    """What `BORROWED` stands for in a table."""
+    by_source: dict[str | None, list[str]] = {}
+    for result in filter(BORROWED.applies, results):
+        by_source.setdefault(result.choice.borrowed_from, []).append(result.label)
+    return [
+        f"With the setting that won on {source}: {', '.join(labels)}."
+        for source, labels in by_source.items()
+    ]
+
+
+def run_notes(results: Sequence[Result]) -> list[str]:
+    """For a table of one data set that shows only the signs of `OF_SCORES`."""
+    naming, notes = by_label(results), label_notes(results)
+    for caveat in (ORDER, LIMIT, STOPPED_SETTLED, STOPPED_AT_TOL, REUSED):
+        notes += caveat.note(naming)
+    for caveat in OF_SCORES:
+        notes += caveat.signed_note(naming)
+    return notes

@@ -1,0 +1,49 @@
+"""records.csv: a row for every record and a column for every parameter, for one's own analyses."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from etlbench.experiment.results import legacy
+from etlbench.experiment.results.experiment import Experiment
+from etlbench.experiment.results.record import Record
+from etlbench.experiment.results.result import Choice, Result
+from etlbench.report.render.formats import csv_text
+
+
+def records_csv(experiments: Sequence[Experiment], records: Sequence[Record]) -> str:
+    uses: dict[str, set[str]] = defaultdict(set)
+    choices: dict[str, list[Choice]] = defaultdict(list)
+    for experiment in experiments:
+        for result in experiment.results:
+            for record in result.records:
+                uses[record.id].add(_use(experiment, result))
+                choices[record.id].append(result.choice)
+
+    rows = []
+    for record in records:
+        tags, choice = legacy.tags_of(record)
+        if not tags:
+            tags = ["trial"] if record.first_seed else sorted(uses[record.id])
+            sources = (one.borrowed_from for one in choices[record.id])
+            tuned = any(one.tuned for one in choices[record.id])
+            choice = Choice(tuned, next(filter(None, sources), None))
+        result = Result.of_records([record], choice)
+        row = result.row(result.outcomes[0]) | {"id": record.id, "uses": " ".join(tags)}
+        row |= {f"params.{key}": value for key, value in record.params.items()}
+        rows.append(row)
+    columns = dict.fromkeys(key for row in rows for key in row)
+    header = [key for key in columns if key not in ("params", "cached", "error")]
+    return csv_text([header, *([row.get(key) for key in header] for row in rows)])
+
+
+def _use(experiment: Experiment, result: Result) -> str:
+    """What a result is for, in the words of the column `uses`."""
+    if experiment.kind == "sweep":
+        return f"sweep:{','.join(experiment.swept)}"
+    if experiment.kind == "audit":
+        return "audit-tuned" if result.choice.search else "audit"
+    if experiment.kind == "run":
+        return "variation" if result.choice.is_variation else "run"
+    if experiment.tune:
+        return f"compare-{experiment.tune}"
+    return "compare-variation" if result.choice.is_variation else "compare"
