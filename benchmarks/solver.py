@@ -12,7 +12,7 @@ from benchmarks.measuring import Result, blobs, seconds
 from benchmarks.processes import RELEASE, release
 from etlbench import ETLMSC, load_dataset
 from etlbench.numerics.graph.kernels import Bandwidth, transition_matrices
-from etlbench.numerics.solvers.admm import Settings
+from etlbench.numerics.solvers.admm import AdmmOptions
 from etlbench.numerics.solvers.etlmsc.fourier import State, solve_fourier
 from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
@@ -34,7 +34,7 @@ def measure() -> Iterator[Result]:
     fast = median(model.fit(views).affinity_seconds_ for _ in range(7))
     solutions = []
     plain = seconds(
-        lambda: solutions.append(solve_plain(transition_matrices(views, WIDTH), Settings(0.007)))
+        lambda: solutions.append(solve_plain(transition_matrices(views, WIDTH), AdmmOptions(0.007)))
     )
     gap = abs(solutions[0].affinity - model.affinity_matrix_).max()
     steps = f"{len(solutions[0].errors)} and {model.n_iter_} steps"
@@ -62,7 +62,7 @@ def measure() -> Iterator[Result]:
 def _one_pass(n: int) -> Result:
     """With every frequency active, which is the most that a pass can cost."""
     spectra = transition_spectra(blobs(n, 3, 10)[0], WIDTH)
-    state = State(spectra, Settings(0.007))
+    state = State(spectra, AdmmOptions(0.007))
     step = partial(state.advance, state.shrinkage(1e-9), 1.0, 2.0)
     step()
     assert state.active == len(spectra.tiles)
@@ -75,4 +75,6 @@ def _one_pass(n: int) -> Result:
 def _solver_seconds(n: int, lam: float, repeats: int) -> float:
     """From the features to Z*."""
     views = blobs(n, 3, 10)[0]
-    return seconds(lambda: solve_fourier(transition_spectra(views, WIDTH), Settings(lam)), repeats)
+    return seconds(
+        lambda: solve_fourier(transition_spectra(views, WIDTH), AdmmOptions(lam)), repeats
+    )

@@ -18,7 +18,7 @@ from etlbench.methods.parameters import (
 )
 from etlbench.numerics.graph.kernels import Bandwidth, transition_matrices
 from etlbench.numerics.linalg.arrays import Array
-from etlbench.numerics.solvers.admm import Settings
+from etlbench.numerics.solvers.admm import AdmmOptions
 from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 from etlbench.runtime.compiled import untimed
@@ -136,20 +136,20 @@ class ETLMSC(MarkovClusterer):
         with untimed():  # it imports Numba, which a cached run does without
             from etlbench.numerics.solvers.etlmsc.fourier import solve_fourier
 
-        bandwidth, settings = self._problem(views)
+        bandwidth, options = self._problem(views)
         self.anchors_ = self._draw_anchors(views.n_samples)
         anchors = None if self.anchors_ is None else tuple(self.anchors_)
         spectra = views.derived(transition_spectra, bandwidth, np.dtype(self.dtype).name, anchors)
-        affinity, self.error_bounds_, self.converged_ = solve_fourier(spectra, settings)
-        self.lam_, self.n_iter_ = settings.lam, len(self.error_bounds_)
+        affinity, self.error_bounds_, self.converged_ = solve_fourier(spectra, options)
+        self.lam_, self.n_iter_ = options.lam, len(self.error_bounds_)
         return affinity
 
     def exact_errors(self, X: Sequence[Array]) -> list[float]:
         """The paper's error at each iteration, from the slow plain solver."""
         views = self._views(X)
-        bandwidth, settings = self._problem(views)
+        bandwidth, options = self._problem(views)
         P = transition_matrices(views, bandwidth, anchors=self.anchors_)
-        return solve_plain(P, settings).errors
+        return solve_plain(P, options).errors
 
     def _draw_anchors(self, n_samples: int) -> Array | None:
         if not self.anchors:
@@ -161,10 +161,10 @@ class ETLMSC(MarkovClusterer):
             )
         return np.sort(np.random.default_rng(self._seed()).permutation(n_samples)[: self.anchors])
 
-    def _problem(self, views: Views) -> tuple[Bandwidth, Settings]:
+    def _problem(self, views: Views) -> tuple[Bandwidth, AdmmOptions]:
         lam = float(resolve_lambda(self.lam, views.n_samples))
-        settings = Settings(lam, self.tol, self.max_iter)
+        options = AdmmOptions(lam, self.tol, self.max_iter)
         if self.variant == "paper":
-            return self._bandwidth(views, "mean"), settings
-        released = settings._replace(first_mu=1e-2, largest_mu=1e11, joint_groups=True)
+            return self._bandwidth(views, "mean"), options
+        released = options._replace(first_mu=1e-2, largest_mu=1e11, joint_groups=True)
         return self._bandwidth(views, "median"), released

@@ -6,7 +6,7 @@ from etlbench.methods.families.kernel import SettlingClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Stop, with_scalings
 from etlbench.numerics.graph.kernels import transition_matrices
 from etlbench.numerics.linalg.arrays import Array
-from etlbench.numerics.solvers.admm import Settings
+from etlbench.numerics.solvers.admm import AdmmOptions
 from etlbench.numerics.solvers.rmsc import solve_rmsc
 from etlbench.views import Views
 
@@ -86,7 +86,7 @@ class RMSC(SettlingClusterer):
 
     def _learn_affinity(self, views: Views) -> Array:
         T = views.derived(transition_matrices, self._bandwidth(views), self._dtype)
-        settings = Settings(self.lam, self.tol, self.max_iter, largest_mu=1e10, growth=1.9)
-        affinity, errors, self.converged_ = solve_rmsc(T, settings, self._settle)
+        options = AdmmOptions(self.lam, self.tol, self.max_iter, largest_mu=1e10, growth=1.9)
+        affinity, errors, self.converged_ = solve_rmsc(T, options, self._settle)
         self.n_iter_ = len(errors)
         return affinity

@@ -6,7 +6,7 @@ from etlbench.methods.families.kernel import SettlingClusterer
 from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Stop, with_scalings
 from etlbench.numerics.graph.kernels import transition_matrices
 from etlbench.numerics.linalg.arrays import Array
-from etlbench.numerics.solvers.admm import Settings
+from etlbench.numerics.solvers.admm import AdmmOptions
 from etlbench.numerics.solvers.etlmsc.unrotated import solve_unrotated
 from etlbench.views import Views
 
@@ -84,7 +84,7 @@ class UnrotatedETLMSC(SettlingClusterer):
 
     def _learn_affinity(self, views: Views) -> Array:
         P = views.derived(transition_matrices, self._bandwidth(views, "mean"), self._dtype)
-        settings = Settings(self.lam, self.tol, self.max_iter)
-        affinity, errors, self.converged_ = solve_unrotated(P, settings, self._settle)
+        options = AdmmOptions(self.lam, self.tol, self.max_iter)
+        affinity, errors, self.converged_ = solve_unrotated(P, options, self._settle)
         self.n_iter_ = len(errors)
         return affinity

@@ -11,7 +11,7 @@ from etlbench.errors import CollapseWarning
 from etlbench.metrics import score
 from etlbench.numerics.graph.kernels import Bandwidth, kernel, transition_matrices
 from etlbench.numerics.graph.kmeans import kmeans
-from etlbench.numerics.solvers.admm import Settings
+from etlbench.numerics.solvers.admm import AdmmOptions
 from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from tests.helpers import blobs
 
@@ -38,7 +38,7 @@ def test_it_equals_the_plain_solver_and_is_near_the_exact_columns():
     model = ETLMSC(3, lam=0.05, anchors=45, random_state=0).fit(VIEWS)
     P = transition_matrices(VIEWS, Bandwidth("mean"), anchors=model.anchors_)
     np.testing.assert_allclose(P.sum(axis=2), 45 / 151)
-    plain = solve_plain(P, Settings(0.05)).affinity
+    plain = solve_plain(P, AdmmOptions(0.05)).affinity
     np.testing.assert_allclose(model.affinity_matrix_, plain, atol=1e-12)
     exact = ETLMSC(3, lam=0.05).fit(VIEWS).affinity_matrix_[:, model.anchors_]
     assert np.linalg.norm(plain - exact) < 0.1 * np.linalg.norm(exact)

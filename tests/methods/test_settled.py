@@ -6,7 +6,7 @@ import pytest
 from etlbench import make_estimator
 from etlbench.errors import CollapseWarning
 from etlbench.numerics.linalg.settling import LeadingShrinker, followed_vectors
-from etlbench.numerics.solvers.admm import Settings
+from etlbench.numerics.solvers.admm import AdmmOptions
 from tests.helpers import blobs
 
 VIEWS = blobs(330, (9, 7, 12), noise=1.2)[0]
@@ -53,12 +53,12 @@ def test_a_collapse_is_still_reported():
 @pytest.mark.parametrize("max_iter", [3, 100])
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_skipping_the_idle_steps_changes_nothing(method, lam, max_iter, monkeypatch):
-    small, skipped, idle_steps = [view[::6] for view in VIEWS], [], Settings.idle_steps
+    small, skipped, idle_steps = [view[::6] for view in VIEWS], [], AdmmOptions.idle_steps
     monkeypatch.setattr(
-        Settings, "idle_steps", lambda *args: skipped.append(idle_steps(*args)) or skipped[-1]
+        AdmmOptions, "idle_steps", lambda *args: skipped.append(idle_steps(*args)) or skipped[-1]
     )
     quick = fit(method, small, lam, max_iter=max_iter)
-    monkeypatch.setattr(Settings, "idle_steps", lambda *_: (0, 0.0))
+    monkeypatch.setattr(AdmmOptions, "idle_steps", lambda *_: (0, 0.0))
     plain = fit(method, small, lam, max_iter=max_iter)
     assert skipped[0][0] >= 2 and quick.n_iter_ == plain.n_iter_
     np.testing.assert_allclose(quick.affinity_matrix_, plain.affinity_matrix_, atol=1e-9)

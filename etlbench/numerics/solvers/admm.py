@@ -7,7 +7,7 @@ from typing import NamedTuple
 from etlbench.numerics.linalg.arrays import Array
 
 
-class Settings(NamedTuple):
+class AdmmOptions(NamedTuple):
     lam: float
     tol: float = 1e-6
     max_iter: int = 200

@@ -12,7 +12,7 @@ import numpy as np
 from etlbench.numerics.linalg.arrays import Array, largest_entry, largest_row_sum
 from etlbench.numerics.linalg.low_rank import norm_bound, shrinker
 from etlbench.numerics.linalg.proximal import project_on_simplex
-from etlbench.numerics.solvers.admm import Settings, Solution
+from etlbench.numerics.solvers.admm import AdmmOptions, Solution
 from etlbench.runtime.compiled import compiled
 from etlbench.runtime.iterations import counted
 from etlbench.runtime.threads import cached_rows, thread_map
@@ -22,7 +22,7 @@ from etlbench.runtime.threads import cached_rows, thread_map
 ERROR_DROP = 0.1
 
 
-def solve_rmsc(T: Array, settings: Settings, settle: int | None = None) -> Solution:
+def solve_rmsc(T: Array, options: AdmmOptions, settle: int | None = None) -> Solution:
     """With `settle`, it also stops once that many leading vectors of Q no longer move."""
     views, n, _ = T.shape
     row_blocks = cached_rows(n, n)
@@ -43,20 +43,20 @@ def solve_rmsc(T: Array, settings: Settings, settle: int | None = None) -> Solut
 
     def update(mus: tuple[float, float, float], rows: slice) -> float:
         arrays = (T, Y, P, Q, multiplier, target)
-        return _update_rows(rows.start, rows.stop, *arrays, float(settings.lam), *mus)
+        return _update_rows(rows.start, rows.stop, *arrays, float(options.lam), *mus)
 
     # While Q and E are zero, P stays the first step's, and the multipliers grow with the sum of μ.
     gap, error = np.max(thread_map(first_step, row_blocks), axis=0).tolist()
-    idle, total = settings.idle_steps(norm_bound(P), gap) if error >= settings.tol else (0, 0.0)
+    idle, total = options.idle_steps(norm_bound(P), gap) if error >= options.tol else (0, 0.0)
     errors = [error] * idle
-    penalties = list(islice(settings.penalties(), idle, None))
+    penalties = list(islice(options.penalties(), idle, None))
     thread_map(start, row_blocks)
     last_mu = 0.0
     for mu, next_mu in counted(penalties, 26 if settle else 33, idle + 1):
         errors.append(max(thread_map(partial(update, (last_mu, mu, next_mu)), row_blocks)))
         settled = shrink.settled and errors[-1] < ERROR_DROP * errors[0]
-        converged = errors[-1] < settings.tol or settled
-        if converged or len(errors) == settings.max_iter:
+        converged = errors[-1] < options.tol or settled
+        if converged or len(errors) == options.max_iter:
             break
         Q, last_mu = shrink(Q, 1 / mu), mu
     return Solution(P, errors, converged)

@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
 from etlbench.numerics.graph.kernels import Bandwidth, kernel, transition_matrices
-from etlbench.numerics.solvers.admm import Settings
+from etlbench.numerics.solvers.admm import AdmmOptions
 from etlbench.numerics.solvers.etlmsc import fourier
 from etlbench.numerics.solvers.etlmsc.fourier import State, solve_fourier
 from etlbench.numerics.solvers.etlmsc.plain import solve_plain
@@ -25,7 +25,7 @@ def both(views, settings):
 @pytest.mark.parametrize("m", range(1, 7))
 @pytest.mark.parametrize("joint", [False, True])
 def test_fast_solver_equals_the_plain_one(n, m, joint):
-    fast, plain = both(blobs(n, [5] * m, noise=1)[0], Settings(0.08, joint_groups=joint))
+    fast, plain = both(blobs(n, [5] * m, noise=1)[0], AdmmOptions(0.08, joint_groups=joint))
     assert plain.converged and len(fast.errors) == len(plain.errors)
     np.testing.assert_allclose(fast.affinity, plain.affinity, atol=1e-12)
 
@@ -33,7 +33,7 @@ def test_fast_solver_equals_the_plain_one(n, m, joint):
 @pytest.mark.parametrize("lam", [1e-5, 0.003, 0.015, 0.04, 10])
 def test_inactive_frequencies_change_nothing_and_the_bound_holds(lam, monkeypatch):
     monkeypatch.setattr(fourier, "EXACT_ENTRIES", 0)
-    settings = Settings(lam, tol=0, max_iter=24, largest_mu=1e3)
+    settings = AdmmOptions(lam, tol=0, max_iter=24, largest_mu=1e3)
     fast, plain = both(blobs(400, noise=1)[0], settings)
     np.testing.assert_allclose(fast.affinity, plain.affinity, atol=1e-12)
     assert (np.array(fast.errors) >= np.array(plain.errors) - 1e-14).all()
@@ -42,7 +42,7 @@ def test_inactive_frequencies_change_nothing_and_the_bound_holds(lam, monkeypatc
 def test_high_frequencies_stay_inactive_at_a_small_lambda():
     spectra, settings = (
         transition_spectra(blobs(400, noise=1)[0], MEAN),
-        Settings(0.015, max_iter=24),
+        AdmmOptions(0.015, max_iter=24),
     )
     state = State(spectra, settings)
     for mu, next_mu in settings.penalties():
@@ -53,14 +53,16 @@ def test_high_frequencies_stay_inactive_at_a_small_lambda():
 def test_the_thread_count_does_not_change_the_solver():
     spectra = transition_spectra(blobs(600)[0], MEAN)
     with threadpool_limits(1):
-        alone = solve_fourier(spectra, Settings(0.05))
-    np.testing.assert_array_equal(solve_fourier(spectra, Settings(0.05)).affinity, alone.affinity)
+        alone = solve_fourier(spectra, AdmmOptions(0.05))
+    np.testing.assert_array_equal(
+        solve_fourier(spectra, AdmmOptions(0.05)).affinity, alone.affinity
+    )
 
 
 def test_float32_is_close():
     views = blobs(150)[0]
     single, double = (
-        solve_fourier(transition_spectra(views, MEAN, d), Settings(0.1))
+        solve_fourier(transition_spectra(views, MEAN, d), AdmmOptions(0.1))
         for d in ("float32", "float64")
     )
     assert single.converged and single.affinity.dtype == np.float32
@@ -74,14 +76,17 @@ def test_a_planted_tensor_is_recovered():
     )
     corrupted = planted.copy()
     corrupted[0, :, 7] += random.normal(size=n)
-    recovered = solve_plain(corrupted / n, Settings(0.5)).affinity * n / 3
+    recovered = solve_plain(corrupted / n, AdmmOptions(0.5)).affinity * n / 3
     assert abs(np.delete(recovered - planted[0], 7, axis=1)).max() < 0.02
 
 
 @pytest.mark.parametrize("m", range(1, 5))
 def test_unrotated_solver_equals_the_plain_one(m):
     P = transition_matrices(blobs(45, [5] * m, noise=1)[0], MEAN)
-    fast, plain = solve_unrotated(P, Settings(0.05)), solve_plain(P, Settings(0.05), rotated=False)
+    fast, plain = (
+        solve_unrotated(P, AdmmOptions(0.05)),
+        solve_plain(P, AdmmOptions(0.05), rotated=False),
+    )
     assert len(fast.errors) == len(plain.errors)
     np.testing.assert_allclose(fast.affinity, plain.affinity, atol=1e-9)
 

@@ -18,7 +18,7 @@ import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array, aligned
 from etlbench.numerics.linalg.proximal import shrinkage_matrices
-from etlbench.numerics.solvers.admm import Settings, Solution
+from etlbench.numerics.solvers.admm import AdmmOptions, Solution
 from etlbench.numerics.solvers.etlmsc.fourier_pass import GROUP, advance_columns, scaled_gram
 from etlbench.numerics.solvers.etlmsc.spectra import (
     TILE,
@@ -35,17 +35,17 @@ from etlbench.runtime.threads import blocks, thread_map
 EXACT_ENTRIES = 2**20
 
 
-def solve_fourier(spectra: Spectra, settings: Settings) -> Solution:
+def solve_fourier(spectra: Spectra, options: AdmmOptions) -> Solution:
     """Decompose the tensor whose spectra are given. They are not changed."""
-    state = State(spectra, settings)
+    state = State(spectra, options)
     weights: list[Array] = []
     errors: list[float] = []
     columns, n = spectra.tiles.shape[1], spectra.length
-    for mu, next_mu in counted(settings.penalties(), usual=22):
+    for mu, next_mu in counted(options.penalties(), usual=22):
         weights.append(state.shrinkage(np.sqrt(columns / n) / mu))
         bounds = state.advance(weights[-1], mu, next_mu)
-        errors.append(_tighten(bounds, spectra, settings, weights))
-        if errors[-1] < settings.tol:
+        errors.append(_tighten(bounds, spectra, options, weights))
+        if errors[-1] < options.tol:
             break
     Z_sum = state.Z_sum[: state.active]
     del state  # frees D before Z* is allocated
@@ -55,14 +55,14 @@ def solve_fourier(spectra: Spectra, settings: Settings) -> Solution:
         transposed[some] = to_fibres(Z_sum[:, some], n)
 
     thread_map(transform_back, fibre_blocks(columns, n) if len(Z_sum) else [])
-    return Solution(transposed.T, errors, errors[-1] < settings.tol)
+    return Solution(transposed.T, errors, errors[-1] < options.tol)
 
 
 class State:
     """D and the factors of some columns. Given each step's W, columns do not interact."""
 
-    def __init__(self, spectra: Spectra, settings: Settings) -> None:
-        self.spectra, self.settings = spectra, settings
+    def __init__(self, spectra: Spectra, options: AdmmOptions) -> None:
+        self.spectra, self.options = spectra, options
         tiles, columns, views, _ = spectra.tiles.shape
         # Pages of inactive tiles are never touched, so they take no memory.
         self.D = aligned(spectra.tiles.shape, spectra.tiles.dtype)
@@ -98,7 +98,7 @@ class State:
         self.multiple = 1 + self.b * self.multiple
         inactive_energy = self.multiple**2 * self.inactive_energy
         sums = np.zeros((*self.b.shape, 3))
-        rule = (self.settings.lam / mu, next_mu / mu, self.settings.joint_groups)
+        rule = (self.options.lam / mu, next_mu / mu, self.options.joint_groups)
 
         def advance(columns: slice) -> Array:
             gram = aligned((self.active, *self.gram.shape[1:]))
@@ -148,29 +148,29 @@ class State:
             self.inactive_energy = self.spectra.energy[tiles:].sum(axis=0)
 
 
-def _tighten(bounds: Array, spectra: Spectra, settings: Settings, weights: list[Array]) -> float:
+def _tighten(bounds: Array, spectra: Spectra, options: AdmmOptions, weights: list[Array]) -> float:
     """The largest of the columns' bounds; or a tighter one, if that is cheap and ends the loop."""
-    exceeds = bounds >= settings.tol
+    exceeds = bounds >= options.tol
     entries = np.count_nonzero(exceeds) * spectra.tiles.shape[2] * spectra.length
-    far_off = bounds.max() > 4 * np.sqrt(spectra.length) * settings.tol
+    far_off = bounds.max() > 4 * np.sqrt(spectra.length) * options.tol
     if not 0 < entries <= EXACT_ENTRIES or far_off:
         return float(bounds.max())
     # The worst few columns nearly always show that it is too early to stop.
     worst_first = np.argsort(-bounds)[: np.count_nonzero(exceeds)]
     error = float(bounds[~exceeds].max(initial=0))
     for columns in filter(len, np.split(worst_first, [4])):
-        error = max(error, _exact_error(spectra.columns(columns), settings, weights))
-        if error >= settings.tol:
+        error = max(error, _exact_error(spectra.columns(columns), options, weights))
+        if error >= options.tol:
             return float(bounds.max())
     return error
 
 
-def _exact_error(spectra: Spectra, settings: Settings, weights: list[Array]) -> float:
+def _exact_error(spectra: Spectra, options: AdmmOptions, weights: list[Array]) -> float:
     """The plain solver's error in some columns, by taking them through all the steps again."""
-    state = State(spectra, settings)
+    state = State(spectra, options)
     P = to_fibres(spectra.tiles, spectra.length)
     Z = E = scaled_Y = last_Z = last_E = np.zeros_like(P)
-    for step, (W, penalties) in enumerate(zip(weights, settings.penalties(), strict=False)):
+    for step, (W, penalties) in enumerate(zip(weights, options.penalties(), strict=False)):
         state.advance(W, *penalties)
         if step >= len(weights) - 3:  # the first of these yields only the next one's Y/μ
             D = state.fibres_of_D()

@@ -13,13 +13,13 @@ import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.linalg.low_rank import norm_bound, shrinker
-from etlbench.numerics.solvers.admm import Settings, Solution
+from etlbench.numerics.solvers.admm import AdmmOptions, Solution
 from etlbench.runtime.compiled import compiled
 from etlbench.runtime.iterations import counted
 from etlbench.runtime.threads import cached_rows, thread_map
 
 
-def solve_unrotated(P: Array, settings: Settings, settle: int | None = None) -> Solution:
+def solve_unrotated(P: Array, options: AdmmOptions, settle: int | None = None) -> Solution:
     """With `settle`, it also stops once that many leading vectors of Z* no longer move."""
     views, n, _ = P.shape
     Z, D = np.zeros(P.shape, P.dtype), np.empty_like(P)
@@ -43,22 +43,22 @@ def solve_unrotated(P: Array, settings: Settings, settle: int | None = None) -> 
 
     def update(mus: tuple[float, float, float], rows: slice) -> float:
         block = np.tensordot(backward, [part[rows] for part in parts], 1)
-        error = _update_rows(block, rows.start, P, Z, D, float(settings.lam), *mus)
+        error = _update_rows(block, rows.start, P, Z, D, float(options.lam), *mus)
         transform(rows, block)
         return error
 
     # While Z and E are zero, Y is P times the sum of the μ, and the error is P's largest entry.
     peaks = P.max(axis=(1, 2))
-    idle, total = settings.idle_steps(sum(map(norm_bound, P)), float(np.linalg.norm(peaks)))
+    idle, total = options.idle_steps(sum(map(norm_bound, P)), float(np.linalg.norm(peaks)))
     errors = [float(peaks.max())] * idle
-    penalties = list(islice(settings.penalties(), idle, None))
-    last_mu = penalties[0][0] / settings.growth
+    penalties = list(islice(options.penalties(), idle, None))
+    last_mu = penalties[0][0] / options.growth
     thread_map(start, row_blocks)
     for mu, next_mu in counted(penalties, 20 if settle else 27, idle + 1):
         for matrix, shrink in zip(slices, shrinkers, strict=True):
             matrix[:] = shrink(matrix, 1 / mu)
         errors.append(max(thread_map(partial(update, (last_mu, mu, next_mu)), row_blocks)))
-        if converged := errors[-1] < settings.tol or shrinkers[0].settled:  # slice 0 is Z*
+        if converged := errors[-1] < options.tol or shrinkers[0].settled:  # slice 0 is Z*
             break
         last_mu = mu
     return Solution(Z.sum(axis=0, out=slices[0]), errors, converged)
