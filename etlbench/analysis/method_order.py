@@ -7,7 +7,7 @@ from etlbench.methods.registry import BUILT_IN, known_method
 
 
 def _group(method: str) -> int:
-    """The paper has four."""
+    """The paper's tables have four ruled groups, and other methods make a fifth."""
     return known_method(method).group or 5
 
 

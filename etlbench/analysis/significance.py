@@ -66,7 +66,7 @@ def rank_tests(scores: Array, ranks: Array) -> Tests | None:
     if n_methods > 2:
         result = stats.friedmanchisquare(*ranks) if np.ptp(ranks) else (0, 1)
         friedman = (float(result[0]), float(result[1]))
-    indices = [*combinations(range(n_methods), 2)]
+    indices = list(combinations(range(n_methods), 2))
     # Rounded, so that equal differences tie.
     differences = [np.round(scores[first] - scores[second], 9) for first, second in indices]
     raw = [signed_rank_p(difference[difference != 0]) for difference in differences]

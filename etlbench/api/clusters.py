@@ -32,7 +32,7 @@ class Clusters:
         self.n_clusters = len(result.sizes)
         self.scores = tables.scores(result)
         self.notes = [*map(str, data.notes), *transform_notes(data, result.transforms)]
-        self.warnings = [*map(str, result.warnings)]
+        self.warnings = list(map(str, result.warnings))
 
     def to_dict(self) -> dict[str, Any]:
         """What `etlbench cluster --json` prints, without the names of its files."""
@@ -56,8 +56,10 @@ class Clusters:
 
     def __repr__(self) -> str:
         facts = [f"{len(self.labels)} samples in {self.n_clusters} clusters"]
-        facts += [f"NMI {self.scores['nmi']:.3f}"] if self.scores else []
-        facts += [f"warnings: {len(self.warnings)}"] * bool(self.warnings)
+        if self.scores:
+            facts.append(f"NMI {self.scores['nmi']:.3f}")
+        if self.warnings:
+            facts.append(f"warnings: {len(self.warnings)}")
         return f"<Clusters by {self._result.setting.label}: {', '.join(facts)}>"
 
 
@@ -122,9 +124,9 @@ def cluster(
     folder = Path(data_dir) if data_dir else None
     source, configured = open_one(data, options | {"labels": labels}, folder)
     setting = fit.choose_setting(named, configured, ())
-    own = stated_by(method)
-    seed = own.get("random_state", 0) if seed is None else seed
-    n_clusters = n_clusters or own.get("n_clusters")
+    stated = stated_by(method)
+    seed = stated.get("random_state", 0) if seed is None else seed
+    n_clusters = n_clusters or stated.get("n_clusters")
     result = fit.cluster(source, setting, n_clusters, seed, preprocess or ())
     show_notes(map(Caution, result.warnings))
     return Clusters(result)

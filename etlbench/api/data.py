@@ -117,7 +117,7 @@ def _vector(name: str, values: Any) -> tuple[Array, Part]:
         raise InputError(f"{name} is no vector. Give one value for each sample.")
     if not len(vector := plain_vector(values)):
         raise InputError(f"{name} is empty. Give one value for each sample.")
-    ids = [*map(as_text, values.index)] if isinstance(values, pd.Series) else None
+    ids = list(map(as_text, values.index)) if isinstance(values, pd.Series) else None
     if name == "labels" and vector.dtype.kind == "U":  # as `cluster` takes them
         vector = spelled_alike(vector)[0]
     return vector, Part(name, len(vector), ids, ids_are_declared=False)

@@ -52,8 +52,8 @@ def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -
     dims = {name: view.shape[1] for name, view in found.views.items()}
     n_classes = len(set(found.classes) - {""})
     if as_json:
-        sizes = {"n_samples": len(found.ids), "dims": [*dims.values()]}
-        content = {"views": [*dims], "n_classes": n_classes or None, "left_out": found.left_out}
+        sizes = {"n_samples": len(found.ids), "dims": list(dims.values())}
+        content = {"views": list(dims), "n_classes": n_classes or None, "left_out": found.left_out}
         options.print_json({"out": str(out)} | sizes | content)
         return
     classes = f"in {n_classes} classes" if n_classes else "with no labels"

@@ -74,27 +74,27 @@ def against_classes(result: Clustering) -> str | None:
 
 def what_sets_apart(result: Clustering, cluster: int, contrasts: list[Contrast]) -> str:
     """Its three most telling features, and its commonest class."""
-    data, parts = result.data, []
+    data, parts, sentences = result.data, [], []
     for word, sign in [("higher", 1), ("lower", -1)]:
-        names = [feature_title(result, c) for c in contrasts[:3] if c.effect * sign > 0]
-        parts += [f"{word} {', '.join(names)}"] * bool(names)
-    has_features = not (result.source.pictures or data.kernels)
-    said = [
-        f"It has {'; and '.join(parts)}." if parts else "No feature sets it apart." * has_features
-    ]
-    if data.labels is not None and len(
-        own := data.labels[(result.clusters == cluster) & (data.labels >= 0)]
-    ):
-        counts = np.bincount(own)
-        said.append(
-            f"Commonest class: {data.class_names[counts.argmax()]} ({counts.max() / len(own):.0%})."
-        )
-    return " ".join(said).strip()
+        if names := [feature_title(result, c) for c in contrasts[:3] if c.effect * sign > 0]:
+            parts.append(f"{word} {', '.join(names)}")
+    if parts:
+        sentences.append(f"It has {'; and '.join(parts)}.")
+    elif not (result.source.pictures or data.kernels):
+        sentences.append("No feature sets it apart.")
+    if data.labels is not None:
+        counts = np.bincount(data.labels[(result.clusters == cluster) & (data.labels >= 0)])
+        if counts.any():
+            name, share = data.class_names[counts.argmax()], counts.max() / counts.sum()
+            sentences.append(f"Commonest class: {name} ({share:.0%}).")
+    return " ".join(sentences)
 
 
 def feature_title(result: Clustering, contrast: Contrast) -> str:
     """With its view, unless its own name tells that."""
     is_bare = contrast.feature.removeprefix("feature ").isdecimal()
     names = result.data.feature_names.values()
-    is_ambiguous = is_bare or sum(contrast.feature in own for own in names) > 1
-    return contrast.feature + f" ({contrast.view})" * (is_ambiguous and len(result.views) > 1)
+    is_ambiguous = is_bare or sum(contrast.feature in of_view for of_view in names) > 1
+    if is_ambiguous and len(result.views) > 1:
+        return f"{contrast.feature} ({contrast.view})"
+    return contrast.feature

@@ -21,7 +21,7 @@ _WEAK_EVIDENCE = {
 def cautions(
     clusters: Array, asked: int, proposal: Proposal | None, found: Diagnostics, names: list[str]
 ) -> Iterator[str]:
-    """`names` are the views'."""
+    """What the user should be warned of in these clusters. `names` are those of the views."""
     if proposal and proposal.evidence in _WEAK_EVIDENCE:
         yield _WEAK_EVIDENCE[proposal.evidence].format(asked)
     yield from _of_the_views(dict(zip(names, found.views, strict=True)))
@@ -48,9 +48,9 @@ def _of_the_views(views: dict[str, ViewFacts]) -> Iterator[str]:
     best = max(facts.agreement or 0 for facts in views.values())
     followed = [name for name, facts in views.items() if (facts.agreement or 0) >= best / 2]
     others = [name for name in views if name not in followed]
-    follow = f"The clusters follow {some_of(followed)}" + f", and not {some_of(others)}" * bool(
-        others
-    )
+    follow = f"The clusters follow {some_of(followed)}"
+    if others:
+        follow += f", and not {some_of(others)}"
     if len(unrelated) == len(views):
         yield (
             "The views do not agree with one another: samples that are alike in one are not alike "

@@ -44,20 +44,20 @@ def laplacian_eigenvalues(fusion: Fusion) -> tuple[Array, Array]:
         PROVISIONAL,
     )
     count = min(max(n // 4, 2), MOST_CLUSTERS) + 1
-    own, of_null = (1 - graph_spectrum(g, count, TOLERANCE)[0] for g in (fusion.graph, null))
-    return np.maximum(own, 0), of_null
+    of_data, of_null = (1 - graph_spectrum(g, count, TOLERANCE)[0] for g in (fusion.graph, null))
+    return np.maximum(of_data, 0), of_null
 
 
 def propose(fusion: Fusion) -> Proposal:
     """The largest k with a clear eigengap, unless another k has a much greater margin."""
-    own, of_null = laplacian_eigenvalues(fusion)
+    of_data, of_null = laplacian_eigenvalues(fusion)
     counts = [
         Count(
             k,
-            float(of_null[k - 1] + own[k] - 2 * own[k - 1]),
-            float(own[k] / (own[k - 1] + TOLERANCE)),
+            float(of_null[k - 1] + of_data[k] - 2 * of_data[k - 1]),
+            float(of_data[k] / (of_data[k - 1] + TOLERANCE)),
         )
-        for k in range(2, len(own))
+        for k in range(2, len(of_data))
     ]
     by_margin = sorted(counts, key=lambda count: -count.margin)
     clear = [count for count in counts[::-1] if count.eigengap_ratio >= CLEAR_EIGENGAP]

@@ -58,13 +58,13 @@ def diagnose(views: Views, is_kernel: bool, estimator: Any, clusters: Array) -> 
     mapped = _some(labels, MAPPED, np.argsort(copy_of, kind="stable"))
     place = copy_of[mapped]
     if isinstance(estimator, Auto):
-        fusion, used = estimator.fusion_, [*range(len(views))]
+        fusion, used = estimator.fusion_, list(range(len(views)))
     elif isinstance(estimator, NeighbourClusterer):
         fusion, samples, used = fuse_rows(views, mapped, is_kernel, count)
         place = samples.copy_of
     kept, firsts, copy_of = np.unique(place, return_index=True, return_inverse=True)
     fusion, rows = fusion.among(kept, count), mapped[firsts]
-    own = np.unique(labels[rows], return_inverse=True)[1]
+    cluster_of = np.unique(labels[rows], return_inverse=True)[1]
 
     def are_independent() -> bool:
         parts = (views[v][rows[~views.absent[v, rows]]] for v in used)
@@ -72,12 +72,12 @@ def diagnose(views: Views, is_kernel: bool, estimator: Any, clusters: Array) -> 
         return not (is_linked or any(shared_variance(part) != 0 for part in parts))
 
     stable = separated = None
-    if own.max() + 1 == count > 1:  # a cluster may hold only copies of samples in others
-        some = _some(own, max(RESAMPLED, AT_LEAST * count), np.arange(len(own)))
-        stable = stability(part := fusion.among(some, count), own[some])
+    if cluster_of.max() + 1 == count > 1:  # a cluster may hold only copies of samples in others
+        some = _some(cluster_of, max(RESAMPLED, AT_LEAST * count), np.arange(len(cluster_of)))
+        stable = stability(part := fusion.among(some, count), cluster_of[some])
         separated = separation(part, count, are_independent) if len(some) > 2 * count else None
     agreements = {
-        v: _agreement(points[has], own[has], count)
+        v: _agreement(points[has], cluster_of[has], count)
         for v, points in zip(used, fusion.coordinates, strict=True)
         if (has := ~views.absent[v, rows]).any()
     }

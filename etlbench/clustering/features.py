@@ -35,9 +35,9 @@ def distinguishing_features(result: Clustering) -> list[list[Contrast]]:
         return found
     for v, name in enumerate(data.view_names):
         present, features = ~result.views.absent[v], data.feature_names.get(v)
-        raw, view = (
-            own if present.all() else own[present] for own in (data.views[v], result.views[v])
-        )
+        raw, view = data.views[v], result.views[v]
+        if not present.all():
+            raw, view = raw[present], view[present]
         sizes = np.bincount(labels[present], minlength=len(found))
         members = indicator(labels[present], len(found))
         inside, outside = _means(view, members, sizes)
@@ -47,15 +47,20 @@ def distinguishing_features(result: Clustering) -> list[list[Contrast]]:
         if result.transforms[v].name == "counts":  # raw means would show the samples' totals
             raw = equal_totals(raw)
         inside, outside = (inside, outside) if raw is view else _means(raw, members, sizes)
-        for own, *means in zip(found, inside, outside, effects, strict=True):
-            for c in np.argsort(-abs(means[2]), kind="stable")[:SHOWN]:
+        for cluster, contrasts in enumerate(found):
+            for c in np.argsort(-abs(effects[cluster]), kind="stable")[:SHOWN]:
                 feature = features[c] if features else f"feature {c + 1}"
-                here, others, effect = (float(part[c]) for part in means)
-                own.append(Contrast(name, feature, here, others, effect, tuple(profiles[:, c])))
-    ranked = (sorted(own, key=lambda contrast: -abs(contrast.effect))[:SHOWN] for own in found)
-    return [
-        [contrast for contrast in own if abs(contrast.effect) >= LEAST_EFFECT] for own in ranked
-    ]
+                here, others = float(inside[cluster, c]), float(outside[cluster, c])
+                effect = float(effects[cluster, c])
+                contrasts.append(
+                    Contrast(name, feature, here, others, effect, tuple(profiles[:, c]))
+                )
+    return [_largest(contrasts) for contrasts in found]
+
+
+def _largest(contrasts: list[Contrast]) -> list[Contrast]:
+    ranked = sorted(contrasts, key=lambda contrast: -abs(contrast.effect))
+    return [contrast for contrast in ranked[:SHOWN] if abs(contrast.effect) >= LEAST_EFFECT]
 
 
 def _means(view: Matrix, members: Matrix, sizes: Array) -> tuple[Array, Array]:

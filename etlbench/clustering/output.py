@@ -26,7 +26,8 @@ class Outputs(NamedTuple):
 def plan_outputs(out: Path, source: Source, arguments: Iterable[str]) -> Outputs:
     """The files that go with `out`. It fails before the computing if one of them is an input."""
     by_id = out.with_name(f"{out.stem}-by-id{out.suffix}")
-    page = out.with_name(f"{out.stem}{'-page' * (out.suffix.lower() == '.html')}.html")
+    page_stem = f"{out.stem}-page" if out.suffix.lower() == ".html" else out.stem
+    page = out.with_name(f"{page_stem}.html")
     inputs = [*source.spec.path, *filter(None, [source.spec.labels_file]), *map(Path, arguments)]
     refuse_to_overwrite([out, by_id, page], inputs)
     return Outputs(out, by_id, None if is_stream(out) else page)
@@ -68,7 +69,7 @@ def facts(result: Clustering) -> dict[str, Any]:
         "stability": None if stability is None else stability.tolist(),
         "separation": separation and separation.ratio,
         "views": [
-            {"name": name, **own._asdict(), "preprocess": done.name} for name, own, done in views
+            {"name": name, **view._asdict(), "preprocess": done.name} for name, view, done in views
         ],
         "candidates": [candidate._asdict() for candidate in result.candidates],
         "counts": [dict(zip(("k", "lead", "gap"), count, strict=True)) for count in counts],
@@ -79,7 +80,7 @@ def facts(result: Clustering) -> dict[str, Any]:
 
 def describe(result: Clustering, outputs: Outputs) -> str:
     sizes = ", ".join(map(str, result.sizes))
-    beside = f" and {outputs.by_id}" * bool(outputs.page and result.data.ids)
+    beside = f" and {outputs.by_id}" if outputs.page and result.data.ids else ""
     log.debug("%s", tables.choice(result) or f"The method is {result.setting.label}.")
     lines = [
         f"Wrote {outputs.labels}{beside}: {result.data.n_samples} samples in clusters of {sizes}.",
@@ -89,5 +90,5 @@ def describe(result: Clustering, outputs: Outputs) -> str:
     if proposal := result.proposal:
         log.debug("%s", as_text(table := tables.count_table(proposal)))
         others = ", ".join(str(count.k) for count in proposal.counts[1:])
-        lines.insert(0, f"{table.title}." + f" Runners-up: {others}." * bool(others))
+        lines.insert(0, f"{table.title}. Runners-up: {others}." if others else f"{table.title}.")
     return "\n".join(wrapped(line, UNLIMITED) for line in lines if line)

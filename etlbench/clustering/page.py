@@ -34,11 +34,10 @@ def cluster_page(result: Clustering) -> str:
         drawing.on_the_map(result.diagnostics.places),
         distinguishing_features(result),
     )
+    clusters = np.unique(result.clusters)
     cards = [
-        _card(result, names, places, cluster, own) | {"colour": drawing.colour(place)}
-        for place, (cluster, own) in enumerate(
-            zip(np.unique(result.clusters), contrasts, strict=True)
-        )
+        _card(result, names, places, cluster, contrasts[place]) | {"colour": drawing.colour(place)}
+        for place, cluster in enumerate(clusters)
     ]
     font = 20 if len(cards) <= 30 else 11
     spots = drawing.number_places(np.array([card["centre"] for card in cards]), places, font)
@@ -110,7 +109,7 @@ def _card(
             (x, y, diagnostics.confidence[row] >= UNSURE, _point_title(result, names[row], row))
             for row, (x, y) in zip(rows, points.tolist(), strict=True)
         ],
-        "thumbnails": [*zip(shown, thread_map(_thumbnail, paths), strict=False)],
+        "thumbnails": list(zip(shown, thread_map(_thumbnail, paths), strict=False)),
         "features": tables.contrast_table(contrasts, len(result.views) > 1),
         "remarks": remarks,
     }
@@ -120,7 +119,10 @@ def _classes(result: Clustering, places: Array) -> list[tuple[str, str, list[lis
     """Each class's name, colour and points, for the second map."""
     if (labels := result.data.labels) is None:
         return []
-    names, own = dict(enumerate(result.data.class_names)), labels[result.diagnostics.mapped]
+    names, mapped_labels = (
+        dict(enumerate(result.data.class_names)),
+        labels[result.diagnostics.mapped],
+    )
     # Each class has the colour of the cluster that it is matched with.
     clusters = np.unique(result.clusters, return_inverse=True)[1]
     counts = np.zeros((len(names), max(len(names), clusters.max() + 1)))
@@ -130,16 +132,16 @@ def _classes(result: Clustering, places: Array) -> list[tuple[str, str, list[lis
         (
             names.get(c, "no label"),
             drawing.colour(matched[c]) if c >= 0 else "#ccc",
-            places[own == c].tolist(),
+            places[mapped_labels == c].tolist(),
         )
-        for c in np.unique(own).tolist()
+        for c in np.unique(mapped_labels).tolist()
     ]
 
 
 def _heat_map(result: Clustering, contrasts: list[list[Contrast]]) -> list[tuple[str, Any]]:
     """Each row's feature, and its value and colour in each cluster."""
     each = max(HEAT_MAP_ROWS // len(contrasts), 1)
-    rows = {(c.view, c.feature): c for own in contrasts for c in own[:each]}
+    rows = {(c.view, c.feature): c for of_cluster in contrasts for c in of_cluster[:each]}
     return [
         (answer.feature_title(result, c), [(f"{v:+z.1f}", drawing.heat(v)) for v in c.profile])
         for c in sorted(rows.values(), key=lambda c: int(np.argmax(c.profile)))

@@ -37,7 +37,7 @@ class Separation(NamedTuple):
 def separation(fusion: Fusion, count: int, are_independent: Callable[[], bool]) -> Separation:
     """`are_independent` says so of the views' columns. It is asked only if that decides."""
     joined, random = np.hstack(fusion.coordinates), np.random.default_rng(0)
-    mean, edges = joined.mean(axis=0), np.cumsum([own.shape[1] for own in fusion.coordinates])
+    mean, edges = joined.mean(axis=0), np.cumsum([view.shape[1] for view in fusion.coordinates])
     # The centred samples in an orthonormal basis, which has a vector fewer than there are samples.
     basis = (joined[1:] - mean) - (joined[0] - mean) / (1 + len(joined) ** 0.5)
     basis = np.linalg.qr(basis, "r") if basis.shape[1] < len(basis) else basis

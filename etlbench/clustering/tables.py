@@ -30,9 +30,11 @@ def against_labels(result: Clustering) -> str | None:
     data = result.data
     if not (found := scores(result)):
         return None
-    scored = f", on the {data.n_samples - data.unlabelled} that have one" * bool(data.unlabelled)
-    is_known = was_designed_on(result.setting.method, data.name, data.edition)
-    helped = "  (These labels helped to choose the method's defaults.)" * is_known
+    scored = helped = ""
+    if data.unlabelled:
+        scored = f", on the {data.n_samples - data.unlabelled} that have one"
+    if was_designed_on(result.setting.method, data.name, data.edition):
+        helped = "  (These labels helped to choose the method's defaults.)"
     return f"Against the labels in {data.label_name}{scored}:  {show_scores(found)}{helped}"
 
 
@@ -83,10 +85,10 @@ def class_table(result: Clustering) -> Table | None:
     """Classes × clusters. Each class's largest count is bold."""
     if (labels := result.data.labels) is None:
         return None
-    clusters, own = np.unique(result.clusters, return_inverse=True)
+    clusters, cluster_of = np.unique(result.clusters, return_inverse=True)
     rows = []
     for label in np.unique(labels):
-        counts = np.bincount(own[labels == label], minlength=len(clusters))
+        counts = np.bincount(cluster_of[labels == label], minlength=len(clusters))
         name = result.data.class_names[label] if label >= 0 else "(no label)"
         row = [Cell(str(count or "·"), count == counts.max()) for count in counts]
         rows.append((counts.argmax(), [Cell(name), *row]))
@@ -116,7 +118,7 @@ def view_table(result: Clustering) -> Table:
 def contrast_table(contrasts: list[Contrast], has_views: bool) -> Table:
     rows = [
         cells(
-            contrast.feature + f" ({contrast.view})" * has_views,
+            f"{contrast.feature} ({contrast.view})" if has_views else contrast.feature,
             *_told_apart(contrast.inside, contrast.outside),
             f"{contrast.effect:+.1f}",
         )

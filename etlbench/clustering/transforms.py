@@ -56,7 +56,9 @@ def _place(view: str, names: list[str]) -> int:
         [[n.partition(".")[0], n.rpartition(":")[2], *n.split("/")[1:2]] for n in names],
         [[str(number)] for number in range(1, len(names) + 1)],
     ):
-        found = [v for v, own in enumerate(spellings) if {view, PurePath(view).name} & {*own}]
+        found = [
+            v for v, known in enumerate(spellings) if view in known or PurePath(view).name in known
+        ]
         if len(found) == 1:
             return found[0]
     raise InputError(f"there is no single view '{view}'. Choose from: {', '.join(names)}.")
@@ -85,11 +87,12 @@ def transform_views(
 
 
 def transform_notes(data: Dataset, transforms: list[Transform]) -> list[str]:
-    return [
-        f"{name} {transform.note}." + " `--preprocess none` prevents that." * bool(transform.step)
-        for name, transform in zip(data.view_names, transforms, strict=True)
-        if transform.note
-    ]
+    notes = []
+    for name, transform in zip(data.view_names, transforms, strict=True):
+        if transform.note:
+            cure = " `--preprocess none` prevents that." if transform.step else ""
+            notes.append(f"{name} {transform.note}.{cure}")
+    return notes
 
 
 def recognise(view: Matrix, features: list[str] | None) -> Transform:
@@ -129,11 +132,11 @@ def _log_if_skewed(values: Array, features: list[str] | None) -> Transform:
     may_be = (values.min(axis=0) >= 0) & (_skewness(values) > SKEWED)
     is_skewed = np.zeros_like(may_be)
     if may_be.any():
-        own = values[:, may_be]
-        middle, high = np.percentile(own, [50, 95], axis=0)
+        columns = values[:, may_be]
+        middle, high = np.percentile(columns, [50, 95], axis=0)
         # A code or a rare category has few values, however far out it lies.
-        varies = np.count_nonzero(np.diff(np.sort(own, axis=0), axis=0), axis=0) >= 10
-        is_evened = abs(_skewness(_logarithm(own))) < _skewness(own) / 2
+        varies = np.count_nonzero(np.diff(np.sort(columns, axis=0), axis=0), axis=0) >= 10
+        is_evened = abs(_skewness(_logarithm(columns))) < _skewness(columns) / 2
         is_skewed[may_be] = varies & is_evened & (high > LONG_TAIL * middle) & (middle > 0)
     if is_skewed.mean() > 0.5 and values.min() >= 0:
         return Transform("log", _logarithm, "is strongly skewed, so its logarithm was taken")
@@ -142,8 +145,8 @@ def _log_if_skewed(values: Array, features: list[str] | None) -> Transform:
         return Transform("none")
 
     def log_those(view: Matrix) -> Array:
-        changed, own = np.array(dense(view)), dense(view)[:, is_skewed]
-        changed[:, is_skewed] = standardised(_logarithm(own), 0) * own.std(axis=0)
+        changed, columns = np.array(dense(view)), dense(view)[:, is_skewed]
+        changed[:, is_skewed] = standardised(_logarithm(columns), 0) * columns.std(axis=0)
         return changed
 
     names = [features[c] if features else str(c + 1) for c in np.flatnonzero(is_skewed)]

@@ -106,7 +106,7 @@ def load_config(argument: str | Source) -> Config:
     config = _with_parameters(Config(path, _dataset(document, schema), *protocol), schema, document)
     listed = [setting.method for setting in config.settings.values()]
     default = _methods(config, schema.default, document, "default") or listed
-    config = replace(config, default=default or [*map(find_method, DEFAULT_METHODS)])
+    config = replace(config, default=default or list(map(find_method, DEFAULT_METHODS)))
     editions = {
         name: _with_parameters(config, parameters, document, "editions", name)
         for name, parameters in schema.editions.items()
@@ -222,7 +222,7 @@ def _dataset(document: Document, schema: _Schema) -> DatasetSpec:
         entry = None if spec.path else find_entry(str(spec.name))
         if entry and (folder / str(spec.name)).is_dir():
             log.info(
-                "Taking the catalogue's %s. For the folder, write {path: %s}.", *[spec.name] * 2
+                "Taking the catalogue's %s. For the folder, write {path: %s}.", spec.name, spec.name
             )
     with naming(document.at(*(["dataset"] if spec.edition else []), "edition")):
         if entry:

@@ -50,7 +50,7 @@ def write_report(contents: Contents, folder: Path, wanted: Collection[str]) -> l
         opening += [formats.markdown_list("Marks", legend(tables))] if legend(tables) else []
         texts["tables.md"] = "\n".join([*opening, *map(_as_markdown, items)])
     if "tex" in wanted:
-        texts["tables.tex"] = latex.as_latex(title, summary, [*map(_as_latex, [*grid, *items])])
+        texts["tables.tex"] = latex.as_latex(title, summary, list(map(_as_latex, [*grid, *items])))
         for table in tables:
             write_text(folder / "tex" / f"{table.name}.tex", _as_latex(table))
     if "csv" in wanted:

@@ -12,6 +12,7 @@ from etlbench.analysis.published import Verdict, beside_the_paper, published_for
 from etlbench.analysis.ranking import Ranking, conclusive
 from etlbench.analysis.study import Study
 from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.notes import counted
 from etlbench.errors import some_of
 from etlbench.experiment.choose import best_of
 from etlbench.experiment.results.record import Record
@@ -21,7 +22,6 @@ from etlbench.report import caveats
 from etlbench.report.tables.comparison import verdicts
 from etlbench.report.wording import (
     conditions,
-    counted,
     listed,
     show_ratio,
     show_score,
@@ -119,7 +119,7 @@ def _order(studies: Sequence[Study]) -> Iterator[Finding]:
     if mean_loss(by_edition) <= SMALLEST_EFFECT:
         yield Finding(
             "Shuffling the samples makes little difference",
-            f"It lowers the NMI of {listed([*by_method])} by at most {SMALLEST_EFFECT}.",
+            f"It lowers the NMI of {listed(list(by_method))} by at most {SMALLEST_EFFECT}.",
         )
         return
     before = fmean(scores.in_file_order for scores in by_edition.values())
@@ -165,7 +165,7 @@ def _leader(ranking: Ranking) -> Finding:
 
 
 def _best(study: Study) -> Finding:
-    """Of the runs in its first order."""
+    """The best of the data set's runs, in the first order in which it has any."""
     arrangement = study.arrangements()[0]
     runs = list(study.main(arrangement).values())
     if not (best := best_of(runs)):

@@ -25,13 +25,9 @@ NOT_THE_PAPERS = (
 
 
 def conditions(ranking: "Ranking") -> str:
-    """The end of a title."""
+    """How a comparison was tuned and ordered, for the end of a title."""
     tuned = {"transfer": "tuned on the other data sets, ", "labels": "tuned by the labels, "}
     return tuned.get(ranking.tune, "") + ranking.arrangement.phrase
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def listed(names: Sequence[str]) -> str:

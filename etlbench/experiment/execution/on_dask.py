@@ -218,7 +218,7 @@ def _is_busy(dask_worker: Any) -> bool:
 
 
 def _result(future: Any) -> Record | Failure | None:
-    """None if its worker has died."""
+    """How the future's job ended, or None if its worker has died."""
     from distributed import KilledWorker
 
     try:

@@ -198,7 +198,9 @@ def _audit(records: list[Record]) -> Iterator[Experiment]:
         results = [Result.of_records(stage, _choice(first)) for stage in stages]
         if tuned := _like(first, _used(records, "audit-tuned", "shuffled")[first.method], "lambda"):
             search = Search("labels", "nmi", 10, 10, ["lambda"], "declared")
-            results.append(Result.of_records(_like(tuned[-1], tuned), Choice(True, search=search)))
+            results.append(
+                Result.of_records(_like(tuned[-1], tuned), Choice(tuned=True, search=search))
+            )
         by_method[first.method] = results
     if by_method:
         every = [result for results in by_method.values() for result in results]

@@ -69,8 +69,8 @@ def _heat_map(sweep: Sweep) -> Plot:
             }
             axes.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, **outline))
     slanted = {"rotation": 45, "ha": "right"} if max(map(len, columns)) > 6 else {}
-    axes.set_xticks(range(len(columns)), [*map(plain, columns)], **slanted)
-    axes.set_yticks(range(len(rows)), [*map(plain, rows)])
+    axes.set_xticks(range(len(columns)), list(map(plain, columns)), **slanted)
+    axes.set_yticks(range(len(rows)), list(map(plain, rows)))
     axes.set(ylabel=plain(names[0]), xlabel=plain(names[1]))
     metric = ALL_METRICS[sweep.metric]
     figure.colorbar(image, label=f"mean {metric}")

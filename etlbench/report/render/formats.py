@@ -31,7 +31,7 @@ def as_markdown(table: Table) -> str:
         return (f"**{text}**" if cell.bold else text) + _markdown(cell.mark)
 
     rows = [[show(cell) for cell in row] for row in table.rows]
-    header = [*map(_markdown, table.header)]
+    header = list(map(_markdown, table.header))
     if table.spans:  # Markdown has one header row, so the lower one opens the body
         rows.insert(0, [f"*{text}*" for text in header])
         header = [part for text, n in table.spans for part in [_markdown(text), *[""] * (n - 1)]]
@@ -58,7 +58,8 @@ def csv_text(rows: Sequence[Sequence[object]]) -> str:
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows([map(plain, row) for row in rows])
     # Without the mark, Excel reads ± and accents in the computer's old code page.
-    return "\ufeff" * (not out.getvalue().isascii()) + out.getvalue()
+    text = out.getvalue()
+    return text if text.isascii() else f"\ufeff{text}"
 
 
 def as_csv(table: Table) -> str:

@@ -83,7 +83,9 @@ def _tabular(table: Table) -> list[str]:
         for side, width in zip(table.alignments, table.widths, strict=True)
     ]
     # Justified, so narrow a column would be mostly spaces.
-    starts = [r"\rightskip=0pt plus 1fil\relax " * (len(column) > 1) for column in columns]
+    starts = [
+        r"\rightskip=0pt plus 1fil\relax " if column.startswith("p") else "" for column in columns
+    ]
     lines = [rf"\etlbenchfit{{\begin{{tabular}}{{@{{}}{''.join(columns)}@{{}}}}", r"\toprule"]
     if table.spans:
         lines.append(line([rf"\multicolumn{{{n}}}{{c}}{{{_latex(t)}}}" for t, n in table.spans]))
@@ -95,7 +97,7 @@ def _tabular(table: Table) -> list[str]:
         ]
     lines.append(line([_latex(text) for text in table.header]))
     for group in table.groups:
-        lines += [r"\midrule", *(line([*map(add, starts, map(show, row))]) for row in group)]
+        lines += [r"\midrule", *(line(list(map(add, starts, map(show, row)))) for row in group)]
     return [*lines, r"\bottomrule", r"\end{tabular}}\par\smallskip"]
 
 
@@ -169,5 +171,5 @@ def as_latex(title: str, findings: Sequence[tuple[str, str]], floats: Sequence[s
     """One document. LaTeX holds only so many floats, so they are flushed every few."""
     opening = [rf"\section*{{{_latex(title)}}}", r"\suppressfloats[t]"]
     opening += [rf"\paragraph{{{_latex(head)}.}} {_latex(detail)}" for head, detail in findings]
-    parts = [part + "\\clearpage\n" * (i % 14 == 0) for i, part in enumerate(floats, 1)]
+    parts = [f"{part}\\clearpage\n" if i % 14 == 0 else part for i, part in enumerate(floats, 1)]
     return _PREAMBLE + "\n".join([*opening, *parts]) + "\\end{document}\n"

@@ -56,7 +56,7 @@ class Table:
     def flat_header(self) -> list[str]:
         """For formats that have one header row."""
         above = self._above or [""] * len(self.header)
-        return [f"{top} {own}".strip() for top, own in zip(above, self.header, strict=True)]
+        return [f"{top} {heading}".strip() for top, heading in zip(above, self.header, strict=True)]
 
     @property
     def alignments(self) -> list[str]:
@@ -72,7 +72,7 @@ class Table:
 
     def in_blocks(self, widths: Sequence[float], gap: float, room: float) -> list["Table"]:
         """The fewest even parts that fit the room. Each repeats the columns that name the rows."""
-        keys = [*range(min(self.text_columns, 2))]
+        keys = list(range(min(self.text_columns, 2)))
         rest = range(len(keys), len(self.header))
         parts = [keys]
         for count in range(1, len(rest) + 1):
@@ -104,7 +104,7 @@ class Table:
             self,
             header=[self.header[i] for i in columns],
             groups=[[[row[i] for i in columns] for row in group] for group in self.groups],
-            spans=[(text, len([*same])) for text, same in groupby(above)],
+            spans=[(text, len(list(same))) for text, same in groupby(above)],
             text_columns=sum(i < self.text_columns for i in columns),
         )
 

@@ -54,7 +54,7 @@ def with_visible_bold(table: Table) -> Table:
     def starred(cell: Cell) -> Cell:
         return cell._replace(text=f"**{cell.text}**") if cell.bold else cell
 
-    groups = [[[*map(starred, row)] for row in group] for group in table.groups]
+    groups = [[list(map(starred, row)) for row in group] for group in table.groups]
     return table if sys.stdout.isatty() else replace(table, groups=groups)
 
 
@@ -88,6 +88,6 @@ def _body(table: Table, widths: list[int]) -> str:
     rows: list[list[str] | str] = []
     for group in table.groups:
         rows += [SEPARATING_LINE] if rows else []
-        rows += [[*map(styled, row, widths)] for row in group]
-    header = [*map(show, table.flat_header, (width - GAP for width in widths))]
+        rows += [list(map(styled, row, widths)) for row in group]
+    header = list(map(show, table.flat_header, (width - GAP for width in widths)))
     return tabulate(rows, header, disable_numparse=True, colalign=table.alignments)

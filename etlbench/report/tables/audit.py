@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from etlbench.analysis.audit import Audited
 from etlbench.analysis.study import Study
+from etlbench.datasets.notes import counted
 from etlbench.experiment.results.result import Result
 from etlbench.experiment.tuning.retune import noise_margin
 from etlbench.report import caveats, wording
@@ -18,7 +19,7 @@ def audit_label(audited: Audited) -> str:
 
 
 def audit_verdict(audited: Audited) -> str:
-    """For a method that can be judged."""
+    """Whether the method depends on the order, in a sentence. It must have scores in both."""
     first, label, retuned = audited.in_file_order, audit_label(audited), audited.retuned
     if first.collapsed:
         return f"{label}: no verdict, because it collapsed in file order. Raise lambda."
@@ -63,7 +64,7 @@ def _cell(result: Result | None, metric: str) -> Cell:
 def _protocol(study: Study, audit: Sequence[Audited]) -> list[str]:
     shuffled = audit[0].shuffled
     sentences = [
-        f"Mean ± standard deviation over {wording.counted(len(shuffled.outcomes), 'permutation')} "
+        f"Mean ± standard deviation over {counted(len(shuffled.outcomes), 'permutation')} "
         f"× {shuffled.protocol.seeds} k-means seeds. The control is the mean of the transition "
         "matrices."
     ]

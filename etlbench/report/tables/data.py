@@ -17,7 +17,7 @@ def editions_table(editions: list[dict[str, Any]]) -> Table:
         return cells(e["dataset"], e["edition"], e["folder"] or e["file"], *flags, *_sizes(e))
 
     by_name = groupby((e for e in editions if not e["suite"]), lambda e: e["dataset"])
-    groups = [[*map(row, group)] for _, group in by_name]
+    groups = [list(map(row, group)) for _, group in by_name]
     header = ["Data set", "Edition", "File", "On disk", "Paper's", "Opened", *SIZES]
     notes = [
         "Paper's: known to hold the paper's features. Opened: this project has seen the file.",

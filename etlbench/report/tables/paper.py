@@ -40,7 +40,7 @@ def paper_tables(covered: Sequence[Coverage]) -> Iterator[Table]:
         if any(one.study for one in pair):
             yield from _result_tables(pair)
     if any(result.known.papers_cost for one in run for result in _main(one).values()):
-        yield from _timing_tables([*shown.values()])
+        yield from _timing_tables(list(shown.values()))
 
 
 def _main(one: Coverage) -> dict[str, Result]:
@@ -75,8 +75,8 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
         return Table(
             file_stem(kind, *(one.entry.name for one in pair if one.study)),
             title,
-            ["Method", *[*METRICS.values()] * len(pair)],
-            [[*map(row, group)] for group in ruled_groups(methods if is_measured else papers)],
+            ["Method", *list(METRICS.values()) * len(pair)],
+            [list(map(row, group)) for group in ruled_groups(methods if is_measured else papers)],
             notes,
             [("", 1), *((one.entry.title if is_papers else _title(one), 6) for one in pair)],
             is_whole=True,
@@ -129,7 +129,7 @@ def _lambdas(values: Mapping[str, object]) -> str:
 
 
 def _remarks(one: Coverage) -> str:
-    results = [*_main(one).values()]
+    results = list(_main(one).values())
     missing = wording.missing_notes(one.study.data) if one.study else []
     return " ".join(wording.departures(results) + caveats.borrowings(results) + missing)
 
