@@ -39,6 +39,21 @@ def purity(labels: Array, clusters: Array) -> float:
     return float(counts.max(axis=0).sum() / counts.sum())
 
 
+def within_class_share(labels: Array, affinity: Array) -> float:
+    """The share of the affinity's absolute weight that joins two samples of one class.
+
+    A sample's weight on itself says nothing of the classes, and is left out.
+    """
+    is_known, within, total = labels >= 0, 0.0, 0.0
+    for label in np.unique(labels[is_known]):
+        members = np.flatnonzero(labels == label)
+        received = abs(affinity[members]).sum(axis=0, dtype=float)
+        on_themselves = abs(affinity[members, members]).sum(dtype=float)
+        within += received[members].sum() - on_themselves
+        total += received[is_known].sum() - on_themselves
+    return float(within / total) if total > 0 else 0.0
+
+
 def score(labels: Array, clusters: Array) -> dict[str, float]:
     """NMI takes the arithmetic mean; F-score, precision and recall count pairs of samples."""
     from sklearn.metrics import (

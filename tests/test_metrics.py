@@ -3,7 +3,7 @@ from itertools import combinations, permutations
 import numpy as np
 import pytest
 
-from etlbench.metrics import score
+from etlbench.metrics import score, within_class_share
 
 
 @pytest.mark.parametrize("clusters_count", [2, 3, 4])
@@ -26,3 +26,8 @@ def test_against_counting(clusters_count):
 def test_nmi_takes_the_arithmetic_mean():
     # One bit is shared, of entropies of one and two bits.
     assert score(np.array([0, 0, 1, 1]), np.arange(4))["nmi"] == pytest.approx(2 / 3)
+
+
+def test_the_share_within_classes_takes_sizes_and_ignores_self_loops_and_the_unlabelled():
+    affinity = np.array([[9, 2, -1, 5], [-2, 9, 1, 5], [0, 2, 9, 5], [5, 5, 5, 9]])
+    assert within_class_share(np.array([0, 0, 1, -1]), affinity) == pytest.approx(4 / 8)

@@ -23,7 +23,7 @@ from etlbench.fitting.failure import Failure, Status
 from etlbench.fitting.fit import Fit, fit, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.methods.families.kernel import MarkovClusterer
-from etlbench.metrics import ALL_METRICS, matched_confusion, purity, score
+from etlbench.metrics import ALL_METRICS, matched_confusion, purity, score, within_class_share
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime import machine
 from etlbench.runtime.iterations import in_parts
@@ -146,6 +146,10 @@ def _fit_and_score(
         _add_curves(record, job, fitted)
         _add_confusions(record, labels, data.class_names, partitions)
         is_whole_chain = isinstance(fitted.estimator, MarkovClusterer) and not record.is_sampled
+        if is_whole_chain and record.known.shows_transitions:
+            record.within_class_share = within_class_share(
+                labels, fitted.estimator.affinity_matrix_
+            )
         if is_whole_chain and job.arrangement.is_original:
             record.heat_map = _heat_map(fitted.estimator.affinity_matrix_)
     return record

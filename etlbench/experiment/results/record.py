@@ -130,6 +130,8 @@ class Record(_Part):
     #: An outside method's objective at each iteration.
     objective: list[FiniteFloat] | None = None
     median_confusion: Confusion | None = None
+    #: The share of a learned transition matrix's weight that joins samples of one class.
+    within_class_share: FiniteFloat | None = None
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
