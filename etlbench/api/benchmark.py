@@ -31,6 +31,7 @@ def run(
     *,
     order: Order = "file",
     seeds: Seeds | None = None,
+    kmeans_starts: Count | None = None,
     labels: Any = None,
     missing: Literal["drop", "mean"] | None = None,
     out: Path | str | None = None,
@@ -55,6 +56,9 @@ def run(
         The order of the samples.
     seeds : int, optional
         The number of k-means seeds. By default the config's, or 20.
+    kmeans_starts : int, optional
+        Each run keeps the best of this many k-means starts. By default each method's own number,
+        as in the paper, or 10 on data without a config.
     labels : Series, vector, column name or path, optional
         The true classes, where `data` is the views of one data set.
     missing : {"drop", "mean"}, optional
@@ -97,6 +101,7 @@ def run(
         out,
         data_dir,
         seeds=seeds,
+        kmeans_starts=kmeans_starts,
         force=force,
         reuse=reuse,
         jobs=jobs,
@@ -118,6 +123,7 @@ def compare(
     order: Order = "shuffled",
     permutations: Count = 3,
     seeds: Seeds | None = None,
+    kmeans_starts: Count | None = None,
     labels: Any = None,
     missing: Literal["drop", "mean"] | None = None,
     out: Path | str | None = None,
@@ -150,6 +156,8 @@ def compare(
         For the methods that may depend on the order.
     seeds : int, optional
         The number of k-means seeds. By default the config's, or 20.
+    kmeans_starts : int, optional
+        Each run keeps the best of this many k-means starts. By default 10.
     labels : Series, vector, column name or path, optional
         The true classes, where `data` is the views of one data set.
     missing : {"drop", "mean"}, optional
@@ -193,6 +201,7 @@ def compare(
         out,
         data_dir,
         seeds=seeds,
+        kmeans_starts=kmeans_starts,
         force=force,
         reuse=reuse,
         jobs=jobs,

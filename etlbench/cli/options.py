@@ -74,6 +74,13 @@ seeds = click.option(
     metavar="N",
     help="k-means seeds.  [default: the config's]",
 )
+kmeans_starts = click.option(
+    "--kmeans-starts",
+    type=click.IntRange(1, 10_000),
+    metavar="N",
+    help="For every method, keep the best of N k-means starts in each run.  [default: each "
+    "method's own, as in the paper; 10 for compare and for data without a config]",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON alone.")
 data_dir = click.option(
     "--data-dir", type=FOLDER, help="Look for data here first.  [default: $ETLBENCH_DATA]"
@@ -97,7 +104,9 @@ missing = click.option(
     help="For samples that a view lacks: leave them out, or give them the view's mean.",
 )
 #: Those of the commands that store their runs.
-computing = _together(seeds, assignments, missing, data_dir, storing, reuse, workers, as_json)
+computing = _together(
+    seeds, kmeans_starts, assignments, missing, data_dir, storing, reuse, workers, as_json
+)
 #: For files that detection cannot read unaided.
 layout = _together(
     click.option(

@@ -54,8 +54,9 @@ class Config:
     editions: dict[str, "Config"] = field(default_factory=dict)
     #: For every method that ends in k-means. None leaves each its own, as in the paper.
     kmeans_starts: int | None = None
-    #: Whether the command line departs from the file in the number of seeds.
-    has_other_seeds: bool = False
+    #: What --seeds and --kmeans-starts put in the place of the file's numbers.
+    stated_seeds: int | None = None
+    stated_starts: int | None = None
 
     def for_edition(self, edition: str) -> "Config":
         return self.editions.get(edition.removesuffix(MODIFIED), self)
@@ -85,21 +86,23 @@ class Config:
     def is_changed(self, method: Method) -> bool:
         return not self.changed.isdisjoint([method.name, method.base_name])
 
-    def choice_for(self, method: Method) -> Choice:
-        """Where the method's setting comes from. A variant inherits its method's marks."""
+    def choice_for(self, setting: Setting) -> Choice:
+        """Where the setting comes from. A variant inherits its method's marks."""
+        method = setting.method
         if self.is_changed(method):
             return Choice(is_variation=True)
+        as_in_file = self.with_protocol(seeds=None, starts=None).protocol_for(setting)
         return Choice(
             tuned=not self.tuned.isdisjoint([method.name, method.base_name]),
             borrowed_from=self.borrowed.get(method.base_name),
-            is_variation=self.has_other_seeds,
+            is_variation=self.protocol_for(setting) != as_in_file,
         )
 
     def protocol_for(self, setting: Setting) -> Protocol:
-        traits = setting.traits
-        keeps_its_starts = traits.assigns_labels or self.kmeans_starts == traits.kmeans_starts
-        starts = None if keeps_its_starts else self.kmeans_starts
-        return Protocol(self.seeds, self.kmeans, self.n_clusters, starts)
+        starts, traits = self.stated_starts or self.kmeans_starts, setting.traits
+        if traits.assigns_labels or starts == traits.kmeans_starts:
+            starts = None
+        return Protocol(self.stated_seeds or self.seeds, self.kmeans, self.n_clusters, starts)
 
     def grid(self, method: Method) -> list[Point]:
         return self.grids.get(method.name) or self.grids.get(method.base_name, [])
@@ -139,10 +142,8 @@ class Config:
             },
         )
 
-    def with_seeds(self, seeds: int | None) -> Self:
-        if seeds is None or seeds == self.seeds:
-            return self
-        return replace(self, seeds=seeds, has_other_seeds=True)
+    def with_protocol(self, seeds: int | None, starts: int | None) -> Self:
+        return replace(self, stated_seeds=seeds, stated_starts=starts)
 
     def knowing(self, named: Sequence[Method]) -> Self:
         """Also with the names from the command line and from its other configs."""

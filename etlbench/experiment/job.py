@@ -38,6 +38,8 @@ class Job:
     metrics: tuple[str, ...] = ()
     #: Whether the next job may use the same graphs, as in a sweep.
     shares_graphs: bool = False
+    #: The parameters that tell it from its neighbours in a sweep. Progress shows their values.
+    varied: tuple[str, ...] = ()
 
     @property
     def is_trial(self) -> bool:
@@ -105,5 +107,6 @@ class Job:
             ) from None
 
     def __str__(self) -> str:
-        subject = f"{self.label} on {self.source.name}"
-        return subject if self.arrangement.is_original else f"{subject}, {self.arrangement.name}"
+        values = [f"{key}={self.setting.params.get(key)}" for key in self.varied]
+        details = [self.arrangement.name, *values]
+        return ", ".join([f"{self.label} on {self.source.name}", *filter(None, details)])

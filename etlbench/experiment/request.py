@@ -44,6 +44,7 @@ class Request:
     scheduler: str | None = None
     force: bool = True
     seeds: int | None = None
+    kmeans_starts: int | None = None
     reuse: bool = False
 
     def run(
@@ -138,7 +139,8 @@ class Request:
                 source = argument
             else:
                 source = resolve(config.dataset.model_copy(update=stated), self.data_dir)
-            opened.append((config.for_edition(source.edition).with_seeds(self.seeds), source))
+            config = config.for_edition(source.edition)
+            opened.append((config.with_protocol(self.seeds, self.kmeans_starts), source))
         return opened
 
     def _with_overrides(self, configs: list[Config]) -> list[Config]:

@@ -154,3 +154,15 @@ def test_every_help_has_an_example(cli):
 def test_help_loads_no_heavy_library():
     code = "import sys, etlbench.cli.main; sys.exit(len({'numpy', 'pydantic'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_kmeans_starts_apply_to_every_method_that_ends_in_k_means(toy, rows):
+    line = "run toy.yaml --method etlmsc --method lrr --method gmc"
+    assert [row["kmeans_starts"] for row in rows(line)] == [1, 20, 1]
+    equal = rows(f"{line} --kmeans-starts 20")
+    assert [(row["kmeans_starts"], row["cached"]) for row in equal] == [
+        (20, False),
+        (20, True),
+        (1, True),
+    ]
+    assert rows("compare toy.mat --method spc --kmeans-starts 3")["runs"][0]["kmeans_starts"] == 3

@@ -74,3 +74,7 @@ def test_the_metric_chooses_the_best_point(toy, cli, plugin):
 )
 def test_nothing_is_dropped_in_silence(toy, cli, more, message):
     assert message in cli(f"sweep toy.yaml {more}", status=2).stderr
+
+
+def test_progress_shows_the_value_being_tried(toy, cli):
+    assert "[2/2] ETLMSC on toy, lambda=0.5" in cli("sweep toy.yaml --lambda --values .2,.5").stderr

@@ -96,7 +96,7 @@ def plan_task(
         Job(source, arrangement, setting, protocol, version, trace=trace, metrics=metrics)
         for arrangement in arrangements
     ]
-    return Task(jobs, config.choice_for(setting.method))
+    return Task(jobs, config.choice_for(setting))
 
 
 def permutations_for(setting: Setting, arrangement: Arrangement, most: int) -> list[Arrangement]:

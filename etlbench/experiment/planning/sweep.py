@@ -29,16 +29,18 @@ def plan_sweep(
 ) -> Plan:
     """With no axes it takes the config's grid, where a key that a point lacks has its default."""
     points = _points_on(axes, setting, source) if axes else _configs_grid(config, source, setting)
-    swept = keys_of(points)
+    swept = tuple(keys_of(points))
     configured = plan_task(config, source, setting, arrangements, metrics=(metric,))
     base = setting.freed_for(swept)
     # A point is not tuned, even if a config has adopted it.
     tasks = [
-        configured.changed(Choice(), setting=base.with_params(point), shares_graphs=True)
+        configured.changed(
+            Choice(), setting=base.with_params(point), shares_graphs=True, varied=swept
+        )
         for point in points
     ]
     distinct = {task.jobs[0].id: task for task in tasks}
-    return Plan("sweep", list(distinct.values()), (metric,), tuple(swept))
+    return Plan("sweep", list(distinct.values()), (metric,), swept)
 
 
 def _points_on(axes: Axes, setting: Setting, source: Source) -> Sequence[Point]:

@@ -218,6 +218,7 @@ class Result:
             "tuned": self.choice.tuned,
             "chosen_view": record and record.chosen_view,
             "seeds": self.protocol.seeds,
+            "kmeans_starts": record and record.kmeans_starts,
             "seconds": record.seconds if record and not is_reused else None,
             "iterations": record and record.iterations,
             "converged": record and record.converged,

@@ -40,7 +40,10 @@ def _with_best_lambda(task: Task, lam: float, runner: Runner) -> Task | None:
     """The labels choose it on the first permutation."""
     settings = [task.setting.with_param("lambda", v) for v in multiples_of(lam, LAMBDA_MULTIPLES)]
     first = replace(task, jobs=task.jobs[:1])
-    tried = [first.changed(Choice(), setting=setting, shares_graphs=True) for setting in settings]
+    tried = [
+        first.changed(Choice(), setting=setting, shares_graphs=True, varied=("lambda",))
+        for setting in settings
+    ]
     best = choose(runner.results(tried), "nmi")
     if best is None:
         return None
