@@ -33,6 +33,19 @@ jobs:
       - run: .ci/run
       - if: always()
         run: .venv/bin/python -m pip freeze
+  # Weekly too: the downloads work, and the paper's scores come out of what they bring.
+  downloads:
+    if: github.event_name == 'schedule'
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python -m pip install .
+      - run: etlbench data fetch bbcsport coil20
+      - run: etlbench check bbcsport coil20
   # The Makefile assumes Unix, so these call pip and pytest themselves.
   other-systems:
     if: github.event_name != 'schedule'

@@ -2,20 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
-from etlbench.analysis.published import figure_to_match, verdict
+from etlbench.analysis.published import figure_to_match, published_for, verdict
+from etlbench.datasets.catalogue.entries import papers_entries
 from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.store import reference_folder
 from etlbench.files.resources import bundled
+from etlbench.methods.registry import PAPER_METHODS
 from etlbench.metrics import METRICS
 
 #: Rounding differs between libraries and thread counts, and can send one k-means seed of the 20
 #: to another optimum. That moves a mean by up to about this much.
 REFERENCE_TOLERANCE = 0.01
+#: Unless it is named, a data set with more samples is not checked: it would take many minutes.
+MOST_SAMPLES = 5000
 
 
 @dataclass
@@ -65,6 +69,42 @@ class CheckedFigure:
             "matches_reference": self.matches_reference,
             "failed": self.failed,
         }
+
+
+class Scope(NamedTuple):
+    """How many figures a check compared, and with what."""
+
+    #: Of the paper's figures: those judged against it, and of those the ones known to differ.
+    against_paper: int
+    known_to_differ: int
+    #: Of the paper's figures, those measured on other features. Only our own results guard them.
+    against_reference_only: int
+    #: Figures on the suite, against our own results or a later paper's.
+    others: int
+    #: For each of the paper's data sets, the methods of which nothing was checked.
+    unchecked: dict[str, list[str]]
+
+
+def scope_of(figures: Sequence[CheckedFigure]) -> Scope:
+    checked = [figure for figure in figures if figure.checked]
+    # Two editions of a data set stand for the same figures. One with a verdict counts first.
+    papers = {
+        (figure.record.data.name, figure.record.method, figure.metric): figure
+        for figure in sorted(checked, key=lambda figure: figure.paper_verdict is not None)
+        if published_for(figure.record)
+    }
+    judged = [figure for figure in papers.values() if figure.paper_verdict]
+    covered = {(name, method) for name, method, _ in papers}
+    return Scope(
+        against_paper=len(judged),
+        known_to_differ=sum(bool(figure.known_reason) for figure in judged),
+        against_reference_only=len(papers) - len(judged),
+        others=sum(not published_for(figure.record) for figure in checked),
+        unchecked={
+            entry.name: [method for method in PAPER_METHODS if (entry.name, method) not in covered]
+            for entry in papers_entries()
+        },
+    )
 
 
 def examine(records: Sequence[Record]) -> list[CheckedFigure]:

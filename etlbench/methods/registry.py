@@ -68,6 +68,11 @@ class Method(NamedTuple):
         return self.in_memory.params if self.in_memory else json.loads(self.pinned)
 
     @property
+    def short_label(self) -> str:
+        """As the paper has it, without our remark in brackets."""
+        return self.label.partition(" (")[0]
+
+    @property
     def base_name(self) -> str:
         return self.variant_of or self.name
 

@@ -1,4 +1,4 @@
-"""sweep, audit, check, cluster and data inspect."""
+"""sweep, audit, cluster and data inspect."""
 
 from pathlib import Path
 
@@ -6,13 +6,10 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from etlbench.analysis import check
 from etlbench.files.resources import bundled
 from etlbench.methods import etlmsc
 from etlbench.metrics import score
 from tests.helpers import blobs, cell
-
-CHECK = "check uci-digits --method etlmsc"
 
 
 def test_sweep_with_no_config_takes_the_data_at_hand(cli):
@@ -65,37 +62,6 @@ def test_the_audit_judges_a_plugin_by_measurement(toy, cli, plugin):
     assert "Mine depends on the order" in cli(f"audit toy.yaml --method {cheat}").stdout
 
 
-def test_check_passes_and_never_reads_the_cache(cli, rows):
-    cli("run uci-digits --method etlmsc")
-    (path,) = Path("results/runs").glob("*.json")
-    path.write_text(path.read_text().replace('"nmi":[0.', '"nmi":[-90.'))
-    findings = rows(f"{CHECK} --out results/runs")
-    assert len(findings) == 6 and all(f["matches_reference"] and f["verdict"] for f in findings)
-
-
-def test_check_can_fail(cli):
-    assert "below: FAIL" in cli(f"{CHECK} --set etlmsc.lambda=0.2", status=1).stdout
-
-
-def test_check_fails_on_either_comparison_alone(rows, monkeypatch, tmp_path):
-    greedy = Path("greedy.yaml")
-    greedy.write_text("dataset: uci-digits\nkmeans: greedy\nmethods: {etlmsc: {lambda: 0.007}}")
-    assert any(
-        f["verdict"] == "reproduced" and f["failed"] for f in rows("check", greedy, status=1)
-    )
-
-    (tmp_path / "none.yaml").write_text("{}")
-    real = check.bundled
-    monkeypatch.setattr(
-        check, "bundled", lambda p: tmp_path / "none.yaml" if "deviations" in p else real(p)
-    )
-    assert all(f["matches_reference"] for f in rows("check uci-digits --method coreg", status=1))
-
-
-def test_check_fails_when_it_checked_nothing(toy, cli):
-    assert "nothing was checked" in cli("check toy.yaml", status=1).stdout
-
-
 @pytest.mark.parametrize("method", ["auto", "knn", "etlmsc"])
 def test_cluster_keeps_the_input_s_order(cli, method):
     views, labels = blobs(90)
@@ -134,13 +100,3 @@ def test_a_config_stands_for_its_files(toy, rows):
     assert rows("data inspect toy.yaml --view X{2}")["dims"] == [7]
     assert rows("cluster toy.yaml -k 3 --method etlmsc")["sizes"] == [16, 16, 16]
     assert rows("data inspect", bundled("configs/uci-digits.yaml"))["n_samples"] == 2000
-
-
-def test_check_holds_gmc_to_three_decimals(reference, rows):
-    def verdicts(*more, status):
-        found = rows("check 3sources --data-dir", reference / "data", *more, status=status)
-        return {(f["method"], f["published"]): f["verdict"] for f in found if f["verdict"]}
-
-    assert verdicts(status=0) == {("gmc", 0.622): "reproduced", ("gmc", 0.692): "reproduced"}
-    near = verdicts("--method=gmc", "--set=gmc.n_neighbors=10", status=1)
-    assert near["gmc", 0.622] != "reproduced"

@@ -41,14 +41,17 @@ class Edition:
     pictures_sha256: str | None = None
     #: Subfolders whose pictures are no part of it.
     leave_out: list[str] = field(default_factory=list)
-    #: The URL of a text file that names the pictures to take.
+    #: The URL of a text file that names the pictures to take, and its checksum.
     list_url: str | None = None
+    list_sha256: str | None = None
 
     @property
     def list_of_pictures(self) -> "Edition":
         """That text file, as something to download."""
         name = str(self.list_url).rpartition("/")[2]
-        return replace(self, file=name, url=self.list_url, sha256=None, sha1=None, bytes=None)
+        return replace(
+            self, file=name, url=self.list_url, sha256=self.list_sha256, sha1=None, bytes=None
+        )
 
     def matches(self, path: Path) -> bool:
         """Whether the file has this edition's checksum."""
@@ -74,6 +77,18 @@ class Entry:
     @property
     def in_suite(self) -> bool:
         return self.papers_lambda is None
+
+    @property
+    def is_bundled(self) -> bool:
+        """Whether an edition of it ships with etlbench."""
+        return any(edition.url is None for edition in self.editions)
+
+    @property
+    def papers_size(self) -> dict[str, int]:
+        """The numbers that the paper's own features have, which are those of the first edition."""
+        first = self.editions[0]
+        views = len(first.dims or first.views)
+        return {"samples": first.n_samples, "classes": first.n_classes, "views": views}
 
     def choices(self, edition: str | None) -> list[Edition]:
         """The named edition, or else all of them."""

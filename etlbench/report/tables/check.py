@@ -1,12 +1,13 @@
-"""The table of `etlbench check`."""
+"""The tables of `etlbench check`, and its account of what it covered."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 
-from etlbench.analysis.check import CheckedFigure
+from etlbench.analysis.check import CheckedFigure, Scope
 from etlbench.analysis.published import figure_to_match
 from etlbench.analysis.study import title_of
-from etlbench.datasets.catalogue.entries import SUITE
+from etlbench.datasets.catalogue.entries import SUITE, catalogue
+from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.metrics import METRICS
 from etlbench.report import wording
 from etlbench.report.render.table import Table, cells
@@ -46,3 +47,27 @@ def check_table(figures: Sequence[CheckedFigure]) -> Table:
     header = ["Method", "Metric", "Measured"]
     header += [text for source in ("Paper", "Reference") for text in (source, "Diff.", "Verdict")]
     return Table("check", f"Check of {title_of(data)}", header, groups, notes, text_columns=2)
+
+
+def scope_notes(scope: Scope, reasons: Mapping[str, str]) -> list[str]:
+    """`reasons` says why some of the paper's data sets were not run."""
+    total = len(scope.unchecked) * len(PAPER_METHODS) * len(METRICS)
+    checked = scope.against_paper + scope.against_reference_only
+    known = f" ({scope.known_to_differ} are known to differ)" if scope.known_to_differ else ""
+    notes = [
+        f"Checked {checked} of the paper's {total} figures: {scope.against_paper} against the "
+        f"paper{known} and the reference results, and {scope.against_reference_only} against the "
+        "reference results alone, for lack of the paper's features."
+    ]
+    if scope.others:
+        notes.append(f"Checked {scope.others} other figures, of later methods or data sets.")
+    lacking: dict[str, list[str]] = {}
+    for name, methods in scope.unchecked.items():
+        if len(methods) == len(PAPER_METHODS):
+            what = f"every method ({reasons.get(name, 'not asked for')})"
+        else:
+            what = ", ".join(BUILT_IN[method].short_label for method in methods)
+        if methods:
+            lacking.setdefault(what, []).append(catalogue()[name].title)
+    notes += [f"Not checked on {wording.listed(on)}: {what}." for what, on in lacking.items()]
+    return notes
