@@ -194,7 +194,8 @@ mitindoor67:
       file: indoorCVPR_09.tar
       url: http://groups.csail.mit.edu/vision/LabelMe/NewImages/indoorCVPR_09.tar
       sha1: 0b252516e746ba428b96af408d2e8162d9b08ac5
-      list_url: http://web.mit.edu/torralba/www/TrainImages.txt
+      list_url: https://raw.githubusercontent.com/cdoersch/elementdiscovery/70844ed9d158676a27d4db72ef455276bcf250d4/TrainImages.txt
+      list_sha256: 7ec85f88735739d8159061e4bcf6a9765aab8606ab444605b3f8e0641be0260e
       views: [phow, pri-colbp, centrist, "network=hub:timm/resnet50.a1_in1k"]
       n_samples: 5360
       n_classes: 67

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from etlbench.analysis.method_order import method_rank
 from etlbench.datasets.catalogue.entries import SUITE, Entry, catalogue, catalogue_rank
-from etlbench.datasets.source import OWN
+from etlbench.datasets.source import COPY, OWN
 from etlbench.experiment.arrangement import ORIGINAL, SHUFFLED, WITHIN_CLASS, Arrangement
 from etlbench.experiment.results.experiment import Experiment, Kind
 from etlbench.experiment.results.record import DataFacts
@@ -125,7 +125,10 @@ def title_of(data: DataFacts | DataKey) -> str:
     known = catalogue().get(data.name)
     if known and data.edition == SUITE:
         return known.title
-    return f"{known.title if known else data.name} ({data.edition})"
+    edition = data.edition
+    if edition.startswith(COPY):
+        edition = f"your file {edition.removeprefix(COPY)}"
+    return f"{known.title if known else data.name} ({edition})"
 
 
 def told_apart(names: list[str], details: list[str]) -> list[str]:

@@ -41,6 +41,7 @@ def run(
     scheduler: str | None = None,
     progress: bool = False,
     data_dir: Path | str | None = None,
+    file: Path | str | None = None,
 ) -> pd.DataFrame:
     """Run methods on data sets under the paper's protocol, as `etlbench run` does.
 
@@ -76,6 +77,8 @@ def run(
         Whether to show a progress bar.
     data_dir : path, optional
         Where to look first for named data sets.
+    file : path, optional
+        Your own copy of the paper's data set that `data` names, to run with its config's settings.
 
     Returns
     -------
@@ -106,6 +109,7 @@ def run(
         reuse=reuse,
         jobs=jobs,
         scheduler=scheduler,
+        file=Path(file) if file else None,
     )
     experiments = request.run(Arrangement(order))
     _warn_of_other_counts(methods, experiments)

@@ -12,6 +12,7 @@ log = logging.getLogger(__name__)
 @options.configs(required=True)
 @options.methods("etlmsc, spc, knn")
 @options.permutations("of each kind")
+@options.file
 @options.computing
 def audit(permutations: int, **shared: Any) -> None:
     """Run methods in file order, shuffled within classes and shuffled, and give a verdict on each.

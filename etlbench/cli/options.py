@@ -85,6 +85,11 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON alone
 data_dir = click.option(
     "--data-dir", type=FOLDER, help="Look for data here first.  [default: $ETLBENCH_DATA]"
 )
+file = click.option(
+    "--file",
+    type=click.Path(exists=True, path_type=Path),
+    help="Your own copy of the paper's data set, to run with its config's settings.",
+)
 workers = _together(
     click.option(
         "--jobs", type=click.IntRange(1), default=1, metavar="N", help="Run on N local processes."

@@ -12,6 +12,7 @@ from etlbench.cli import options
 @click.option(
     "--trace", is_flag=True, help="Also record ETLMSC's exact error at each iteration (slow)."
 )
+@options.file
 @options.computing
 def run(order: Any, trace: bool, **shared: Any) -> None:
     """Run methods on data sets, and print their scores beside the published ones.
@@ -24,6 +25,7 @@ def run(order: Any, trace: bool, **shared: Any) -> None:
     Examples:
       etlbench run uci-digits
       etlbench run uci-digits --method etlmsc --set etlmsc.lambda=0.01
+      etlbench run coil20 --file my/COIL20MV.mat
     """
     from etlbench.analysis.study import title_of
     from etlbench.cli.invocation import Invocation

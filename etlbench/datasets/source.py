@@ -4,7 +4,7 @@ import hashlib
 import json
 import logging
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 
 #: The edition of a user's own files.
 OWN = "own"
+#: Starts the name of the edition that is a user's own copy of one of the paper's data sets.
+COPY = "own:"
 #: Ends the name of an edition whose files are not the catalogue's.
 MODIFIED = "-modified"
 #: Part of the checksum of editions with computed views: raise it when those views change.
@@ -51,11 +53,16 @@ class Source:
         return ", ".join(map(str, self.spec.path)) or self.name
 
     @property
+    def is_users(self) -> bool:
+        """Whether it is read from a user's own files, and not from the catalogue's."""
+        return self.edition == OWN or self.edition.startswith(COPY)
+
+    @property
     def origin(self) -> str | None:
         """Stands for the place of a user's files and how they are read, whatever they now hold."""
         paths = [str(path.resolve()) for path in self.spec.path] or [self.checksum]
         options = {key: str(value) for key, value in self.spec.reading_options().items()}
-        return _hash(paths, options)[:16] if self.edition == OWN else None
+        return _hash(paths, options)[:16] if self.is_users else None
 
     @property
     def lone_file(self) -> str:
@@ -109,6 +116,12 @@ def resolve(spec: DatasetSpec, data_dir: Path | None = None) -> Source:
     else:
         checksum = _checksum(spec, IMAGE_RECIPE if edition.images else None)
     return Source(entry.name, name, edition.papers and genuine, spec, checksum, edition, pictures)
+
+
+def own_copy(name: str, spec: DatasetSpec) -> Source:
+    """The user's files in `spec`, standing for the paper's data set of that name."""
+    source = resolve(spec)
+    return replace(source, name=name, edition=COPY + as_text(spec.path[0].resolve().name))
 
 
 def _own_pictures(spec: DatasetSpec) -> Source:
@@ -183,8 +196,17 @@ def fetch(entry: Entry, edition: str | None, data_dir: Path | None) -> tuple[Edi
         f"{entry.title} is not on disk and could not be downloaded. Save one of these files, "
         + by_hand
         + "\n".join(failures)
-        + "\nThis works now, with no download: etlbench run uci-digits"
+        + _other_ways(entry)
     )
+
+
+def _other_ways(entry: Entry) -> str:
+    ways = []
+    if not entry.in_suite:
+        ways.append(f"To run a copy of your own: etlbench run {entry.name} --file X.mat")
+    ways.append("The published results need no data: etlbench report --reference")
+    ways.append("This works now, with no download: etlbench run uci-digits")
+    return "".join(f"\n{way}" for way in ways)
 
 
 def _download(entry: Entry, edition: Edition) -> Path:
@@ -195,7 +217,10 @@ def _download(entry: Entry, edition: Edition) -> Path:
 
 
 def list_editions(data_dir: Path | None) -> list[dict[str, Any]]:
-    """The catalogue, with each edition's `path` if it is on disk."""
+    """The catalogue, with each edition's `path` if it is on disk.
+
+    A file that has an edition's name and not its checksum is `modified`, and not the paper's.
+    """
     facts = ("file", "folder", "url", "bytes", "n_samples", "n_classes", "papers", "opened", "note")
     editions = []
     for entry in catalogue().values():
@@ -207,7 +232,11 @@ def list_editions(data_dir: Path | None) -> list[dict[str, Any]]:
                 "suite": entry.in_suite,
                 "path": found and str(found[1]),
             }
-            editions.append(names | {fact: getattr(edition, fact) for fact in facts})
+            is_modified = bool(found and found[1].is_file() and not edition.matches(found[1]))
+            row = names | {fact: getattr(edition, fact) for fact in facts}
+            editions.append(
+                row | {"papers": edition.papers and not is_modified, "modified": is_modified}
+            )
     return editions
 
 

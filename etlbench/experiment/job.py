@@ -8,7 +8,7 @@ from pickle import PicklingError
 from typing import Any
 
 from etlbench.datasets.dataset import Dataset
-from etlbench.datasets.source import OWN, Source
+from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.results.record import Record
@@ -80,7 +80,7 @@ class Job:
         source, method = self.source, self.setting.method
         subject = [source.name, source.edition, source.checksum]
         subject += [method.base_name, self.code_version]
-        if source.edition == OWN:
+        if source.is_users:
             subject.append(f"own files {OWN_FILES_VERSION}")
         conditions = self.arrangement.id_facts + self.protocol.id_facts
         text = json.dumps([subject, self.params, conditions, VERSIONS], sort_keys=True)

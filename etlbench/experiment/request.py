@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from etlbench.datasets.catalogue.entries import papers_entries, with_suite_spelled_out
-from etlbench.datasets.source import Source, on_disk, resolve
+from etlbench.datasets.catalogue.entries import lookup, papers_entries, with_suite_spelled_out
+from etlbench.datasets.source import Source, on_disk, own_copy, resolve
+from etlbench.datasets.spec import spec_for
 from etlbench.errors import InputError
 from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.config import Config
@@ -38,6 +39,8 @@ class Request:
     assignments: Sequence[str] = ()
     missing: str | None = None
     data_dir: Path | None = None
+    #: The user's own copy of the one data set in `configs`.
+    file: Path | None = None
     #: The results folder. With None, nothing is stored.
     out: Path | None = None
     jobs: int = 1
@@ -132,6 +135,8 @@ class Request:
         """Each config with its data. All are validated before any data is downloaded."""
         arguments = self._spelled_out() or self._at_hand()
         configs = self._with_overrides([load(argument) for argument in arguments])
+        if self.file:
+            return [self._open_copy(configs, self.file)]
         stated = {"missing": self.missing} if self.missing else {}
         opened = []
         for argument, config in zip(arguments, configs, strict=True):
@@ -142,6 +147,20 @@ class Request:
             config = config.for_edition(source.edition)
             opened.append((config.with_protocol(self.seeds, self.kmeans_starts), source))
         return opened
+
+    def _open_copy(self, configs: list[Config], file: Path) -> tuple[Config, Source]:
+        """The config with the file in place of its data."""
+        spec = configs[0].dataset
+        entry = None if spec.path else lookup(str(spec.name))
+        if len(self.configs) != 1 or not entry or entry.in_suite:
+            raise InputError(
+                "--file goes with one of the paper's data sets, like `etlbench run coil20 --file "
+                f"{file}`. Other data needs no --file: give its path alone."
+            )
+        source = own_copy(entry.name, spec_for([file], missing=self.missing or spec.missing))
+        # It is taken to be like the paper's features, which are those of the first edition.
+        config = configs[0].for_edition(spec.edition or entry.editions[0].name)
+        return config.with_protocol(self.seeds, self.kmeans_starts), source
 
     def _with_overrides(self, configs: list[Config]) -> list[Config]:
         """With --set applied. A variant or a .m file that one config names is known to all."""

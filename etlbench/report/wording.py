@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from etlbench.analysis.study import papers_entry
 from etlbench.analysis.sweep import Sweep
-from etlbench.datasets.source import MODIFIED
+from etlbench.datasets.catalogue.entries import Entry
+from etlbench.datasets.source import COPY, MODIFIED
 from etlbench.experiment.choose import best_of
 from etlbench.experiment.results.record import DataFacts
 from etlbench.experiment.results.result import Result
@@ -147,6 +148,19 @@ def missing_notes(data: DataFacts) -> list[str]:
     return notes
 
 
+def _size_note(data: DataFacts, entry: Entry) -> str:
+    theirs = entry.papers_size
+    ours = {"samples": data.n_samples, "classes": data.n_classes, "views": len(data.dims)}
+    differences = [
+        f"{count} {what} (the paper: {theirs[what]})"
+        for what, count in ours.items()
+        if count != theirs[what]
+    ]
+    if differences:
+        return f"Your file differs in size from the paper's: it has {listed(differences)}."
+    return f"Your file has the paper's {listed([f'{n} {what}' for what, n in ours.items()])}."
+
+
 def departures(results: Sequence[Result]) -> list[str]:
     """Where runs on one of the paper's data sets have other features or another λ than it had."""
     entry = papers_entry(results[0].data) if results else None
@@ -155,6 +169,8 @@ def departures(results: Sequence[Result]) -> list[str]:
     notes, name = [], results[0].data.edition.removesuffix(MODIFIED)
     if any(edition.folder or edition.images for edition in entry.editions if edition.name == name):
         notes.append("The features are rebuilt from the pictures, and are not the paper's.")
+    if name.startswith(COPY):
+        notes.append(_size_note(results[0].record.data, entry))
     for result in results:
         if result.known.is_proposed and result.params["lambda"] != entry.papers_lambda:
             lam = show_value(result.params["lambda"])

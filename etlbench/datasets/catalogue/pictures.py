@@ -16,27 +16,38 @@ log = logging.getLogger(__name__)
 
 
 def list_edition(edition: Edition, folder: Path) -> Listing:
+    return listing(folder, {path: path.parent.name for path in pictures_of(edition, folder)})
+
+
+def pictures_of(edition: Edition, folder: Path) -> list[PurePath]:
     """Its pictures, nested in any way. Each one's class is the folder that holds it."""
-    files = list(visible_files(folder))
     unwanted = {name.lower() for name in edition.leave_out}
-    pictures = [p for p in files if is_picture(p) and unwanted.isdisjoint(map(str.lower, p.parts))]
+    pictures = [
+        p
+        for p in visible_files(folder)
+        if is_picture(p) and unwanted.isdisjoint(map(str.lower, p.parts))
+    ]
     above_others = {above for path in pictures for above in path.parent.parents}
     pictures = [path for path in pictures if path.parent not in above_others]
     if edition.list_url:
-        wanted = _listed(edition, folder, files)
+        wanted = {line.strip() for line in read_text(_list_in(edition, folder)).splitlines()}
         pictures = [path for path in pictures if f"{path.parent.name}/{path.name}" in wanted]
     if not pictures:
         raise InputError(
             f"{folder} holds none of the edition's pictures. Unpack {edition.url} there, "
             "or remove the folder."
         )
-    return listing(folder, {path: path.parent.name for path in pictures})
+    return pictures
 
 
 def is_genuine(edition: Edition, pictures: Listing) -> bool:
-    """By their digest, or by their number if the edition was never opened."""
+    """By their digest; or, if the edition was never opened, by their list and their number."""
     if edition.pictures_sha256:
         return pictures.content_digest == edition.pictures_sha256
+    if edition.list_url and not edition.list_of_pictures.matches(
+        _list_in(edition, pictures.folder)
+    ):
+        return False
     return len(pictures.paths) == edition.n_samples
 
 
@@ -83,13 +94,13 @@ def _fetch_list(edition: Edition, archive: Path | None, folder: Path) -> None:
         raise DownloadError(f"{error}, for its list {wanted.url}") from None
 
 
-def _listed(edition: Edition, folder: Path, files: list[PurePath]) -> set[str]:
-    """The lines `class/file` of the edition's list, which lies in the folder or beside it."""
+def _list_in(edition: Edition, folder: Path) -> Path:
+    """The edition's list of lines `class/file`, which lies in the folder or beside it."""
     name = edition.list_of_pictures.file
-    places = [*(folder / path for path in files if path.name == name), folder.with_name(name)]
+    places = [*sorted(folder.rglob(name)), folder.with_name(name)]
     if not places[0].is_file():
         raise InputError(
             f"{folder} lacks {name}, which says which of the pictures to take. "
             f"Save {edition.list_url} there."
         )
-    return {line.strip() for line in read_text(places[0]).splitlines()}
+    return places[0]

@@ -13,7 +13,7 @@ SIZES = ["Samples", "Classes", "MB"]
 
 def editions_table(editions: list[dict[str, Any]]) -> Table:
     def row(e: dict[str, Any]) -> Row:
-        flags = map(yes_or_no, (e["path"], e["papers"], e["opened"]))
+        flags = _on_disk(e), yes_or_no(e["papers"]), yes_or_no(e["opened"])
         return cells(e["dataset"], e["edition"], e["folder"] or e["file"], *flags, *_sizes(e))
 
     by_name = groupby((e for e in editions if not e["suite"]), lambda e: e["dataset"])
@@ -23,8 +23,17 @@ def editions_table(editions: list[dict[str, Any]]) -> Table:
         "Paper's: known to hold the paper's features. Opened: this project has seen the file.",
         "A run takes the first edition that is on disk, else the first that downloads.",
     ]
+    if any(edition["modified"] for edition in editions):
+        notes.append(
+            "Differs: a file has that name, but other content. Give a copy of your own with "
+            "`etlbench run NAME --file FILE`."
+        )
     title = "The paper's data sets and their editions"
     return Table("editions", title, header, groups, notes, text_columns=6)
+
+
+def _on_disk(edition: dict[str, Any]) -> str:
+    return "differs" if edition["modified"] else yes_or_no(edition["path"])
 
 
 def _sizes(edition: dict[str, Any]) -> list[object]:
@@ -34,7 +43,7 @@ def _sizes(edition: dict[str, Any]) -> list[object]:
 
 def suite_table(editions: list[dict[str, Any]]) -> Table:
     rows = [
-        cells(e["dataset"], catalogue()[e["dataset"]].kind, yes_or_no(e["path"]), *_sizes(e))
+        cells(e["dataset"], catalogue()[e["dataset"]].kind, _on_disk(e), *_sizes(e))
         for e in editions
         if e["suite"]
     ]

@@ -119,9 +119,15 @@ def test_what_is_no_archive_of_pictures_is_refused(stand_in, serve, cli, body, c
 def test_mitindoor_takes_the_listed_pictures_in_class_order(stand_in, serve, cli, monkeypatch):
     files = stand_in("mitindoor67", pictures_sha256=None, n_samples=4)
     full, images = catalogue()["mitindoor67"].editions
-    images = replace(images, sha1=hashlib.sha1(archive := as_tar(files)).hexdigest())
-    catalogue()["mitindoor67"].editions[:] = [full, images]
-    listed = b"sand/1.png\r\nbark/2.png\r\nFog/0.png\r\nbark/0.png\r\n"
+    archive, listed = as_tar(files), b"sand/1.png\r\nbark/2.png\r\nFog/0.png\r\nbark/0.png\r\n"
+    pins = {
+        "sha1": hashlib.sha1(archive).hexdigest(),
+        "list_sha256": hashlib.sha256(listed).hexdigest(),
+    }
+    catalogue()["mitindoor67"].editions[:] = [full, replace(images, **pins)]
+    other = listed.replace(b"sand/1", b"sand/0")
+    serve({"indoorCVPR_09.tar": archive, "TrainImages.txt": other})
+    assert "wrong checksum, for its list" in cli("data fetch mitindoor67", status=2).stderr
     serve({"indoorCVPR_09.tar": archive, "TrainImages.txt": listed})
     data = load_dataset("mitindoor67")
     assert [name[7:] for name in data.ids] == [
@@ -131,6 +137,8 @@ def test_mitindoor_takes_the_listed_pictures_in_class_order(stand_in, serve, cli
         "sand/1.png",
     ]
     assert data.edition == "images" and any("class order" in note for note in data.notes)
+    (cache_dir() / "data/mitindoor67-images/TrainImages.txt").write_bytes(other)
+    assert load_dataset("mitindoor67").edition == "images-modified"
     (cache_dir() / "data/mitindoor67-images/TrainImages.txt").unlink()
     assert "lacks TrainImages.txt" in cli("data inspect mitindoor67", status=2).stderr
 
