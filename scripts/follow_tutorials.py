@@ -21,7 +21,11 @@ ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(
     r"```sh\n(?P<commands>(?:(?!```).*\n)*)```\n(?:\n```text\n(?P<shown>(?:(?!```).*\n)*)```)?"
 )
-NOT_RUN = re.compile(r"^(pip|make|sudo) .*|^etlbench .*(data fetch|compare suite).*", re.MULTILINE)
+#: Those that install or download; and a whole `check`, which CI runs by itself.
+NOT_RUN = re.compile(
+    r"^(pip|make|sudo) .*|^etlbench (.*(data fetch|compare suite|coil20).*|check +#.*)",
+    re.MULTILINE,
+)
 FIGURE = re.compile(r"[-+]?\d+(\.\d+)?")
 #: Scores have three decimals, and seconds fewer. Other machines may send a seed to another optimum.
 SCORE, TOLERANCE = re.compile(r"(?<![\d.])0\.\d{3}\b|\b1\.000\b"), 0.03
@@ -75,6 +79,7 @@ def follow(page: Path, rewrites: bool) -> bool:
 if __name__ == "__main__":
     pages = [ROOT / "README.md", *sorted((ROOT / "docs/tutorials").glob("*.md"))]
     rewrites = "--write" in sys.argv
+    os.environ.pop("ETLBENCH_DATA", None)  # a new user has only the bundled digits
     # Two pages at a time, on a thread each, unless their seconds are to be printed in the manual.
     os.environ.update({} if rewrites else {"OMP_NUM_THREADS": "1"})
     with ThreadPoolExecutor(1 if rewrites else 2) as pool:

@@ -21,15 +21,15 @@ def publish(work: Path, target: Path) -> None:
     """
     fresh, published, shipped = Folder(work), Folder(target), Shipped(target)
     checksums = {(r.data.name, r.data.edition): r.data.checksum for r in fresh.records}
-    renewed = {(r.data.name, r.data.edition, r.method) for r in fresh.records}
+    versions = {record.method: record.code_version for record in fresh.records}
 
     def is_outdated(data: DataKey) -> bool:
         return checksums.get((data.name, data.edition), data.checksum) != data.checksum
 
     def stays(record: Record) -> bool:
         """For one that no experiment names, but that spares `--reuse` a search."""
-        subject = (record.data.name, record.data.edition, record.method)
-        return subject not in renewed and not is_outdated(DataKey.of_facts(record.data))
+        is_current = versions.get(record.method, record.code_version) == record.code_version
+        return is_current and not is_outdated(DataKey.of_facts(record.data))
 
     experiments = {
         experiment.name: experiment
@@ -51,7 +51,8 @@ def publish(work: Path, target: Path) -> None:
     for path in [*target.glob("*.json"), *target.glob(f"*{SUFFIX}")]:
         if path.stem not in records:
             path.unlink()
-    if trials := [record for record in records.values() if record.first_seed]:
+    trials = [record for record in records.values() if record.first_seed]
+    if trials != shipped.trials():
         write_text(shipped.trials_path, "".join(as_line(record) for record in trials))
     for record in records.values():
         if record.id not in pictured:

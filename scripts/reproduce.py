@@ -12,22 +12,36 @@ import subprocess
 import sys
 from pathlib import Path
 
+from etlbench.analysis.like_for_like import EQUAL_STARTS
 from etlbench.datasets.catalogue.entries import SUITE, catalogue, papers_entries, suite_names
 from etlbench.datasets.source import on_disk
 from etlbench.files.resources import bundled
-from etlbench.methods.registry import DEFAULT_METHODS
+from etlbench.fitting.setting import Setting
+from etlbench.methods.registry import BUILT_IN, DEFAULT_METHODS, TIMED_METHODS
 from scripts.publish import publish
 
 WORK = Path("results/reproduce")
 REFERENCE = Path("results/reference")
 #: The rows of an edition that only adds to a better one.
 ROWS = {("scene15", "low-dimensional"): DEFAULT_METHODS}
-#: These also get ETLMSC's exact errors, and the consistent LTMSC.
+#: These also get ETLMSC's exact errors, the consistent LTMSC, and times to the tolerance.
 SMALL = ["bbcsport", "uci-digits", "coil20"]
+#: The methods whose λ is chosen again on shuffled samples, and the values that each may try.
+RETUNED, SHUFFLED_LAMBDAS = ["etlmsc", "ur-etlmsc", "tsvd-msc"], "0.01,0.03,0.1,0.3,1"
 
 
 def etlbench(*arguments: object) -> None:
     subprocess.run([sys.executable, "-m", "etlbench", *map(str, arguments)], check=True)
+
+
+def to_the_tolerance() -> list[str]:
+    """The options that run the methods of the paper's timing table alike."""
+    options = [f"--method={name}" for name in TIMED_METHODS]
+    for name in TIMED_METHODS:
+        for key, value in [("stop", "tol"), ("dtype", "float64")]:
+            if Setting(BUILT_IN[name]).accepts(key):
+                options.append(f"--set={name}.{key}={value}")
+    return [*options, "--seeds=1"]
 
 
 def reproduce(name: str, edition: str) -> None:
@@ -39,11 +53,15 @@ def reproduce(name: str, edition: str) -> None:
 
     command("run", *(f"--method={m}" for m in [*ROWS.get((name, edition), ["all"]), "knn"]))
     if name in SMALL:
+        command("run", *to_the_tolerance())
         command("run", "--method=etlmsc", "--trace")
         command("run", "--method=ltmsc", "--set=ltmsc.variant=consistent", "--set=ltmsc.lambda=1")
     if name == "bbcsport":
         command("run", "--method=ecmsc", "--set=ecmsc.alpha=20")
     # No table shows the timing of the runs below, so they may share the machine.
+    equal_starts = f"--kmeans-starts={EQUAL_STARTS}"
+    if (name, edition) not in ROWS:
+        command("run", "--method=all", equal_starts)
     if name == "caltech101":  # at this size it gets no sweeps, and one permutation
         command("audit", "--permutations=1", "--jobs=2")
         return
@@ -51,6 +69,10 @@ def reproduce(name: str, edition: str) -> None:
     command("sweep", "--param=eigenvalues", "--values=magnitude,algebraic", "--jobs=2")
     command("sweep", "--sigma", "--jobs=2")
     command("audit", "--jobs=2")
+    if (name, edition) not in ROWS:
+        retuned = [f"--method={method}" for method in RETUNED]
+        values = f"--values={SHUFFLED_LAMBDAS}"
+        command("sweep", "--lambda", values, "--order=shuffled", equal_starts, *retuned)
 
 
 def compare_the_suite() -> None:

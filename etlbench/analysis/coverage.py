@@ -17,17 +17,17 @@ class Coverage(NamedTuple):
     """One of the paper's data sets."""
 
     entry: Entry
-    #: The edition that stands for it, if any was run.
+    #: The edition that stands for it, if any was run or swept.
     study: Study | None
     #: For each of the paper's methods, its run; or else its failure, if there is one.
     results: dict[str, Result | None]
 
 
 def coverage(studies: Sequence[Study], failures: Sequence[Result]) -> list[Coverage]:
-    """Of several editions, the one with the most methods stands; of equals, the first."""
+    """Of several editions, the one with the most methods run stands; of equals, the first."""
     covered = []
     for entry in papers_entries():
-        editions = [s for s in studies if papers_entry(s.data) is entry and s.main()]
+        editions = [s for s in studies if papers_entry(s.data) is entry]
         study = max(editions, key=lambda edition: len(edition.main()), default=None)
         failed = {
             failure.method: failure

@@ -21,8 +21,13 @@ REFERENCE = Path("results/reference")
     help="Repeatable.  [default: all]",
 )
 @click.option("--out", type=options.FOLDER, help="Where to write.  [default: RESULTS_DIR/report]")
+@options.data_dir
 def report(
-    results_dir: Path | None, reference: bool, formats: tuple[str, ...], out: Path | None
+    results_dir: Path | None,
+    reference: bool,
+    formats: tuple[str, ...],
+    out: Path | None,
+    data_dir: Path | None,
 ) -> None:
     """Build tables, figures and a page with their findings from stored experiments.
 
@@ -53,5 +58,8 @@ def report(
     from etlbench.analysis.contents import Contents
     from etlbench.report.build import write_report
 
-    for path in write_report(Contents.of(folder), out or results_dir / "report", formats):
+    out = out or results_dir / "report"
+    # Git tracks the reference report, and other people's pictures may not be redistributed.
+    is_public = out.resolve() == (REFERENCE / "report").resolve()
+    for path in write_report(Contents.of(folder), out, formats, data_dir, is_public=is_public):
         click.echo(path)

@@ -161,6 +161,11 @@ BUILT_IN = {
     ]
 }
 PAPER_METHODS = [name for name, method in BUILT_IN.items() if method.group]
+#: Those in the paper's timing table, and those that it runs on the best single view.
+TIMED_METHODS = [name for name, method in BUILT_IN.items() if method.papers_cost]
+SINGLE_VIEW_METHODS = ["spc", "lrr"]
+#: The methods that the paper's claims name.
+PROPOSED, UNROTATED, PREDECESSOR, RUNNER_UP = "etlmsc", "ur-etlmsc", "rmsc", "tsvd-msc"
 #: What `run` takes where a config lists none.
 DEFAULT_METHODS = ["etlmsc", "ur-etlmsc", "spc", "rmsc"]
 #: What `compare` runs unless told otherwise.

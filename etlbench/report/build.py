@@ -1,96 +1,124 @@
-"""The report in each format, from a folder's experiments. Nothing is computed."""
+"""The report in each format, from a folder's experiments. No method is run."""
 
 import base64
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from etlbench.analysis.contents import Contents
-from etlbench.analysis.published import beside_the_paper
+from etlbench.datasets.sample_pictures import sample_pictures
 from etlbench.files.atomic import write_text
 from etlbench.report.caveats import legend
+from etlbench.report.claims import claims_csv
 from etlbench.report.figures.canvas import Plot
-from etlbench.report.figures.results import overview_plot
-from etlbench.report.findings import findings
+from etlbench.report.pages.beyond import page_beyond
+from etlbench.report.pages.paper import judged_claims, papers_page
+from etlbench.report.pages.section import Drawing, Page, in_print
 from etlbench.report.render import formats, latex
 from etlbench.report.render.html import render
 from etlbench.report.render.table import Table
-from etlbench.report.sections import sections
-from etlbench.report.tables.coverage import coverage_table
 from etlbench.report.tables.records import records_csv
 
-PAPERS_TITLE = "Essential Tensor Learning for Multi-view Spectral Clustering, measured"
+#: By format, the files of the first page and of the second.
+FILES = {"md": ["tables.md", "beyond.md"], "html": ["index.html", "beyond.html"]}
 
 
-def write_report(contents: Contents, folder: Path, wanted: Collection[str]) -> list[Path]:
-    """Write the wanted formats, and return the files to open first."""
-    parts, summary = sections(contents, wanted), findings(contents)
-    comparable = beside_the_paper(contents.studies)
-    is_covered = any(covered.study for covered in contents.coverage)
-    grid = [coverage_table(contents.coverage)] if is_covered else []
-    overview = [overview_plot(comparable)] if comparable and "html" in wanted else []
-    nested = [section for part in parts for section in part.walk()]
-    tables = [*grid, *(table for section in nested for table in section.tables)]
-    plots = [*overview, *(plot for section in nested for plot in section.plots)]
+class Link(NamedTuple):
+    title: str
+    file: str
+
+
+def write_report(
+    contents: Contents,
+    folder: Path,
+    wanted: Collection[str],
+    data_dir: Path | None = None,
+    *,
+    is_public: bool = False,
+) -> list[Path]:
+    """Write the wanted formats, and return the files to open first.
+
+    A report that `is_public` has no pictures of the data sets but those of the bundled digits.
+    """
+    draw = Drawing(in_the_open=bool(set(wanted) - {"csv"}), in_folds="html" in wanted)
+    papers, others = contents.split()
+    pages = []
+    if papers.experiments:
+        samples = sample_pictures(data_dir, bundled_only=is_public) if draw.in_the_open else {}
+        pages.append(papers_page(papers, contents, draw, samples))
+    if others.experiments:
+        pages.append(page_beyond(others, contents, draw))
+
+    tables = [table for page in pages for table in page.tables]
+    plots = [plot for page in pages for plot in page.plots]
     _number_namesakes(tables)
     _number_namesakes(plots)
     images = {plot.name: plot.save(folder / "figures").read_bytes() for plot in plots}
-    # Markdown and LaTeX have every table, and the figures that the page does not fold away.
-    items: list[Table | Plot] = []
-    for section in nested:
-        items += [*section.tables, *(section.plots if any(section is p for p in parts) else [])]
-    title = PAPERS_TITLE if comparable else "Measured results"
+
     texts = {}
-    if "md" in wanted:
-        opening = [
-            formats.markdown_list(title, [f"{one.headline}. {one.detail}" for one in summary])
-        ]
-        opening += map(formats.as_markdown, grid)
-        opening += [formats.markdown_list("Marks", legend(tables))] if legend(tables) else []
-        texts["tables.md"] = "\n".join([*opening, *map(_as_markdown, items)])
+    for kind in (kind for kind in FILES if kind in wanted):
+        links = [Link(page.title, file) for page, file in zip(pages, FILES[kind], strict=False)]
+        for page, link in zip(pages, links, strict=True):
+            to_others = [other for other in links if other != link]
+            is_markdown = kind == "md"
+            text = _markdown(page, to_others) if is_markdown else _html(page, to_others, images)
+            texts[link.file] = text
+        for file in FILES[kind][len(pages) :]:  # of an earlier report
+            (folder / file).unlink(missing_ok=True)
     if "tex" in wanted:
-        texts["tables.tex"] = latex.as_latex(title, summary, list(map(_as_latex, [*grid, *items])))
-        for table in tables:
-            write_text(folder / "tex" / f"{table.name}.tex", _as_latex(table))
+        texts["tables.tex"] = latex.as_document([_latex(page) for page in pages])
+        for table in tables:  # for another document, which has its own numbers
+            write_text(folder / "tex" / f"{table.name}.tex", _as_float(replace(table, number="")))
     if "csv" in wanted:
+        texts["claims.csv"] = claims_csv(judged_claims(papers, contents))
         texts["records.csv"] = records_csv(contents.experiments, contents.records)
         for table in tables:
             write_text(folder / "csv" / f"{table.name}.csv", formats.as_csv(table))
-    if "html" in wanted:
-        texts["index.html"] = render(
-            __package__,
-            "report.html.j2",
-            title=title,
-            count=len(contents.records),
-            has_paper=any(study.is_the_papers for study in contents.studies),
-            grid=next(iter(grid), None),
-            findings=summary,
-            overview=next(iter(overview), None),
-            legend=legend(tables),
-            sections=parts,
-            images={name: base64.b64encode(image).decode() for name, image in images.items()},
-        )
     for name, text in texts.items():
         write_text(folder / name, text)
     return [folder / name for name in texts]
 
 
-def _as_markdown(item: Table | Plot) -> str:
-    if isinstance(item, Plot):
-        return formats.markdown_figure(item.name, item.caption)
-    return formats.as_markdown(item)
+def _html(page: Page, links: Sequence[Link], images: Mapping[str, bytes]) -> str:
+    encoded = {plot.name: base64.b64encode(images[plot.name]).decode() for plot in page.plots}
+    content = {"page": page, "links": links, "legend": legend(page.tables), "images": encoded}
+    return render(__package__, "report.html.j2", **content)
 
 
-def _as_latex(item: Table | Plot) -> str:
+def _markdown(page: Page, links: Sequence[Link]) -> str:
+    def show(item: Table | Plot) -> str:
+        if isinstance(item, Plot):
+            return formats.markdown_figure(item.name, item.heading)
+        return formats.as_markdown(item)
+
+    parts = [f"# {page.title}\n\n{page.introduction}\n"]
+    parts += [f"The report's other page: [{link.title}]({link.file}).\n" for link in links]
+    parts += map(show, in_print(page.opening))
+    lists = {
+        "Findings": [f"{finding.headline}. {finding.detail}" for finding in page.findings],
+        "Marks": legend(page.tables),
+    }
+    parts += [formats.markdown_list(title, lines) for title, lines in lists.items() if lines]
+    parts += map(show, in_print(page.sections))
+    return "\n".join(parts)
+
+
+def _latex(page: Page) -> str:
+    floats = [_as_float(item) for item in in_print(page.opening + page.sections)]
+    return latex.as_section(page.title, page.findings, floats)
+
+
+def _as_float(item: Table | Plot) -> str:
     if isinstance(item, Plot):
-        return latex.latex_figure(item.name, item.caption)
+        return latex.latex_figure(item.name, item.heading)
     # Each table may stand alone in a paper, so each has its own legend.
     return latex.as_fragment(replace(item, notes=[*item.notes, *legend([item])]))
 
 
 def _number_namesakes(items: Sequence[Table | Plot]) -> None:
-    """Two comparisons of the same data sets may have tables of one name. Each needs a file."""
+    """Two pages, or two comparisons of the same data, may have tables of one name."""
     seen: Counter[str] = Counter()
     for item in items:
         seen[item.name] += 1

@@ -98,11 +98,6 @@ LIMIT = Caveat(
     lambda result: not all(record.converged for record in result.records),
     "Stopped at the iteration limit.",
 )
-STOPPED_SETTLED = Caveat(
-    "",
-    lambda result: result.record.stop == "settled" and result.record.converged,
-    "Stopped once the result had settled (stop: settled).",
-)
 STOPPED_AT_TOL = Caveat(
     "",
     lambda result: result.record.stop == "tol" and result.record.converged,
@@ -125,6 +120,7 @@ SETTLED = Caveat(
     "‡",
     lambda result: result.record.stop == "settled",
     "Timed until settled (stop: settled), where the paper's times are to a tolerance.",
+    "Stopped before the tolerance, once the result had settled (stop: settled): {}.",
 )
 #: The signs that go beside every score, those that go once in a run's row, and those of its time.
 OF_SCORES = [COLLAPSED, SAMPLED]
@@ -175,11 +171,11 @@ def label_notes(results: Sequence[Result]) -> list[str]:
         for result in results
         if result.records and result.record.chosen_view
     )
-    notes = label_choices(naming, ", ".join(views))
-    notes += DESIGNED_ELSEWHERE.note(naming) + borrowings(results)
+    sentences = label_choices(naming, ", ".join(views))
+    sentences += DESIGNED_ELSEWHERE.note(naming) + borrowings(results)
     if any(result.choice.tuned for result in results):
-        notes += UNTUNED.note(naming)
-    return notes
+        sentences += UNTUNED.note(naming)
+    return [" ".join(sentences)] if sentences else []
 
 
 def borrowings(results: Sequence[Result]) -> list[str]:
@@ -196,7 +192,7 @@ def borrowings(results: Sequence[Result]) -> list[str]:
 def run_notes(results: Sequence[Result]) -> list[str]:
     """For a table of one data set that shows only the signs of `OF_SCORES`."""
     naming, notes = by_label(results), label_notes(results)
-    for caveat in (ORDER, LIMIT, STOPPED_SETTLED, STOPPED_AT_TOL, REUSED):
+    for caveat in (ORDER, LIMIT, STOPPED_AT_TOL, REUSED):
         notes += caveat.note(naming)
     for caveat in OF_SCORES:
         notes += caveat.signed_note(naming)

@@ -7,7 +7,13 @@ from typing import NamedTuple
 
 from etlbench.analysis.contents import Contents
 from etlbench.analysis.coverage import count_verdicts
-from etlbench.analysis.findings import mean_loss, order_scores, speed_up, timed_like_the_paper
+from etlbench.analysis.findings import (
+    OrderScores,
+    mean_loss,
+    order_scores,
+    speed_up,
+    timed_like_the_paper,
+)
 from etlbench.analysis.published import Verdict, beside_the_paper, published_for
 from etlbench.analysis.ranking import Ranking, conclusive
 from etlbench.analysis.study import Study
@@ -17,6 +23,7 @@ from etlbench.errors import some_of
 from etlbench.experiment.choose import best_of
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.tuning.retune import SMALLEST_EFFECT
+from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.metrics import ALL_METRICS
 from etlbench.report import caveats
 from etlbench.report.tables.comparison import verdicts
@@ -37,18 +44,22 @@ class Finding(NamedTuple):
     detail: str
 
 
-def findings(contents: Contents) -> list[Finding]:
-    comparable = [record for _, record in beside_the_paper(contents.studies)]
-    run = [study for study in contents.studies if study.arrangements()]
-    others = [study for study in run if not study.is_the_papers]
-    found = [
-        *_reproduction(comparable),
-        *_speed(comparable),
-        *_order(contents.studies),
-        *map(_leader, conclusive(contents.rankings)[:1]),
-        *map(_best, others[:MOST_OWN]),
-    ]
-    return found or [_best(study) for study in run[:MOST_OWN]]
+def papers_findings(studies: Sequence[Study], with_all_orders: Sequence[Study]) -> list[Finding]:
+    """Of the paper's methods on its data. `with_all_orders` also has the shuffled runs."""
+    comparable = [record for _, record in beside_the_paper(studies)]
+    shuffled = [study for study in with_all_orders if study.is_the_papers]
+    labels = [BUILT_IN[name].label for name in PAPER_METHODS]
+    by_method = {
+        label: scores for label, scores in order_scores(shuffled).items() if label in labels
+    }
+    return [*_reproduction(comparable), *_speed(comparable), *_order(by_method)]
+
+
+def other_findings(contents: Contents, *, with_order: bool) -> list[Finding]:
+    run = [study for study in contents.studies if study.arrangements() and not study.is_the_papers]
+    findings = list(_order(order_scores(contents.studies))) if with_order else []
+    findings += map(_leader, conclusive(contents.rankings)[:1])
+    return findings + [_best(study) for study in run[:MOST_OWN]]
 
 
 def _reproduction(records: list[Record]) -> Iterator[Finding]:
@@ -107,13 +118,15 @@ def _speed(records: list[Record]) -> Iterator[Finding]:
     )
     if len(every) > len(shown):
         typical = median(map(speed_up, every))
-        detail += f" Over all methods that it timed, the median ratio is {show_ratio(typical)}."
+        detail += f" Over all methods that it timed, the median ratio is {show_ratio(typical)}"
+        is_settled = any(record.stop == "settled" for record in every)
+        detail += ", but here the others stop once settled." if is_settled else "."
     times = low if low == high else f"{low} to {high}"
     yield Finding(f"{largest.label} is {times} times as fast as the paper reports", detail)
 
 
-def _order(studies: Sequence[Study]) -> Iterator[Finding]:
-    if not (by_method := order_scores(studies)):
+def _order(by_method: dict[str, dict[str, OrderScores]]) -> Iterator[Finding]:
+    if not by_method:
         return
     (label, by_edition), *others = by_method.items()
     if mean_loss(by_edition) <= SMALLEST_EFFECT:

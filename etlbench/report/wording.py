@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from etlbench.analysis.study import papers_entry
 from etlbench.analysis.sweep import Sweep
 from etlbench.datasets.catalogue.entries import Entry
+from etlbench.datasets.notes import counted
 from etlbench.datasets.source import COPY, MODIFIED
 from etlbench.experiment.choose import best_of
 from etlbench.experiment.results.record import DataFacts
@@ -117,9 +118,29 @@ def show_seeds(results: Sequence[Result]) -> str:
 
 
 def protocol_note(results: Sequence[Result]) -> str:
+    note, by_starts = f"Mean ± sd over {show_seeds(results)} seeds", _by_starts(results)
     is_greedy = any(result.protocol.kmeans == "greedy" for result in results)
-    greedy = " of greedy k-means++, not the paper's" if is_greedy else ""
-    return f"Means over {show_seeds(results)} k-means seeds{greedy}; ± is their standard deviation."
+    if len(by_starts) == 1:
+        note += f" of {counted(min(by_starts), 'k-means start')} each"
+    if is_greedy:
+        note += ", by greedy k-means++ and not the paper's"
+    return " ".join([f"{note}.", *unequal_starts(results)])
+
+
+def unequal_starts(results: Sequence[Result]) -> list[str]:
+    """A sentence, if the methods differ in their k-means starts."""
+    by_starts = _by_starts(results)
+    each = (f"{count} for {', '.join(by_starts[count])}" for count in sorted(by_starts))
+    return [f"The k-means starts are unequal: {'; '.join(each)}."] if len(by_starts) > 1 else []
+
+
+def _by_starts(results: Sequence[Result]) -> dict[int, list[str]]:
+    """The methods that end in k-means, by its number of starts."""
+    by_starts: dict[int, list[str]] = {}
+    for result in results:
+        if result.records and not result.record.assigns_labels:
+            by_starts.setdefault(result.record.kmeans_starts, []).append(result.label)
+    return by_starts
 
 
 def failure_notes(results: Sequence[Result], names: Sequence[str]) -> list[str]:
@@ -168,7 +189,9 @@ def departures(results: Sequence[Result]) -> list[str]:
         return []
     notes, name = [], results[0].data.edition.removesuffix(MODIFIED)
     if any(edition.folder or edition.images for edition in entry.editions if edition.name == name):
-        notes.append("The features are rebuilt from the pictures, and are not the paper's.")
+        notes.append("The features are rebuilt from the pictures, so differences are no verdict.")
+    elif not results[0].record.data.papers:
+        notes.append(NOT_THE_PAPERS)
     if name.startswith(COPY):
         notes.append(_size_note(results[0].record.data, entry))
     for result in results:

@@ -18,6 +18,7 @@ from etlbench.files.resources import bundled
 from etlbench.fitting import memory
 from etlbench.methods.base import MultiViewClusterer
 from tests.helpers import blobs, cell
+from tests.pictures import picture_folder
 
 REPORT = Path("results/runs/report")
 REFERENCE = bundled("results/reference")
@@ -53,9 +54,10 @@ def cells_of(path):
 
 
 def test_the_committed_tables_are_those_of_the_shipped_records(published, cli):
-    text = (REFERENCE / "report" / "tables.md").read_bytes()
-    assert (published / "tables.md").read_bytes() == text
-    figures = re.findall(r"\]\((figures/.*)\)", text.decode())
+    for name in ("tables.md", "beyond.md", "claims.csv"):
+        assert (published / name).read_bytes() == (REFERENCE / "report" / name).read_bytes()
+    text = "".join(path.read_text("utf-8") for path in published.glob("*.md"))
+    figures = re.findall(r"\]\((figures/.*)\)", text)
     assert len(figures) > 9 and all((REFERENCE / "report" / path).is_file() for path in figures)
     assert "not both" in cli("report --reference here", status=2).stderr
 
@@ -63,9 +65,9 @@ def test_the_committed_tables_are_those_of_the_shipped_records(published, cli):
 def test_the_grid_has_every_data_set_and_method(published):
     grid = cells_of(published / "csv/coverage.csv")
     assert [len(row) for row in grid.values()] == [10] * 7
-    assert grid["UCI-Digits"]["ETLMSC"] == "reproduced"
-    assert grid["BBC-Sport"]["ECMSC"] == "5 above, 1 below"
-    assert {*grid["Caltech-101"].values()} == {"other features"}
+    assert grid["UCI-Digits"]["ETLMSC"] == "0.968 / 0.977 ✓"
+    assert grid["BBC-Sport"]["ECMSC"] == "0.755 / 0.090 ↑"
+    assert grid["Caltech-101"]["ETLMSC"] == "0.895 / 0.899"
     assert {*grid["MITIndoor-67"].values()} == {"not run"}
     assert "MITIndoor-67 was not run: " in (published / "tables.md").read_text("utf-8")
 
@@ -82,6 +84,52 @@ def test_the_paper_s_tables_come_measured_published_and_subtracted(published):
         assert (published / f"tex/{name}.tex").read_text().count(r"\toprule") == 1
     caption = r"$\lambda$ = 0.03 on BBC-Sport and $\lambda$ = 0.007 on UCI-Digits}"
     assert caption in (published / "tex/results-bbcsport-uci-digits.tex").read_text()
+
+
+def test_the_first_page_is_the_paper_s_section_and_the_rest_is_on_the_second(published):
+    first, second = ((published / name).read_text("utf-8") for name in ("tables.md", "beyond.md"))
+    headings = re.findall(r"^## (.*)", first, re.MULTILINE)
+    assert headings[0] == "The paper's claims" and headings[1].endswith("measured / published")
+    assert re.findall(r"^(?:## )?((?:Table|Fig\.) \w+)\. ", first, re.MULTILINE) == [
+        *(f"Table {number}" for number in ("II", "III", "IV", "V", "VI", "VII")),
+        *(f"Fig. {number}" for number in range(3, 9)),
+    ]
+    assert "Fig. 4. Confusion matrices on Scene-15" in first
+    assert "Fig. 8. Learned transition matrices on COIL-20" in first
+    assert not re.search(r"kNN|Auto|3Sources", first) and "](beyond.md)" in first
+    assert all(word in second for word in ("kNN", "Auto", "3Sources", "](tables.md)"))
+    assert re.search(r"\| ETLMSC ×1 ", first) and re.search(r"\| t-SVD-MSC ×20 ", first)
+
+
+def test_every_method_has_twenty_starts_on_six_data_sets(published):
+    rows = cells_of(published / "csv/equal-starts.csv").values()
+    assert [len(row) for row in rows] == [12] * 10 and "-" not in {
+        v for r in rows for v in r.values()
+    }
+    verdicts = [claim["verdict"] for claim in cells_of(published / "claims.csv").values()]
+    assert len(verdicts) == 10 and "cannot be judged" not in verdicts
+
+
+def test_after_a_sweep_alone_nothing_is_empty_or_called_not_run(cli):
+    cli("sweep --lambda --values 0.002,0.005,0.01 --seeds 1")
+    cli("report")
+    text, page = ((REPORT / name).read_text("utf-8") for name in ("tables.md", "index.html"))
+    assert not re.search(r"^#.*\n\s*(#|\Z)", text, re.MULTILINE)
+    assert not re.search(r"</h[23]>\s*(<h2|</body)", page)
+    assert not re.search(r"UCI-Digits.*not run", text) and "Fig. 5. " in text
+    assert cells_of(REPORT / "csv/coverage.csv")["UCI-Digits"]["ETLMSC"] == "swept"
+    assert cells_of(REPORT / "claims.csv")["6"]["verdict"] != "cannot be judged"
+
+
+def test_pictures_on_disk_are_sampled_but_not_in_the_report_that_git_tracks(cli):
+    picture_folder("data/scene15-images")
+    cli("run uci-digits --method spc --set spc.view=3 --seeds 1")
+    for out, expected in [
+        (REPORT, "UCI-Digits and Scene-15,"),
+        ("results/reference/report", "UCI-Digits,"),
+    ]:
+        cli("report --format md --out", out)
+        assert f"Fig. 3. Samples of {expected}" in Path(out, "tables.md").read_text("utf-8")
 
 
 def test_the_grid_says_why_a_run_is_missing_until_it_is_made(cli, monkeypatch):
@@ -120,7 +168,7 @@ def test_the_findings_are_computed_from_the_records(cli):
         for line in lines:
             cli(line)
         cli("report --format md")
-        return (REPORT / "tables.md").read_text().split("## ")[1]
+        return (REPORT / "tables.md").read_text().partition("## Findings")[2].split("## ")[0]
 
     run = "run uci-digits --method etlmsc"
     assert "ETLMSC's published scores are not reproduced on UCI-Digits" in opening(
@@ -283,6 +331,16 @@ def test_it_shows_what_a_user_ran_and_nothing_else(toy, cli, plugin):
     assert re.search(r"shuffled\n\n\| Method.*Seconds(?s:.*)\| Mine +\| \*\*1.000 ±0.000", text)
     assert "NMI of each method" in text and not re.search(r"ETLMSC|paper's|UCI|\| +- \|", text)
     assert "`" not in page and "SPC_best" in page
+
+
+def test_the_table_of_a_run_says_when_the_starts_are_unequal(toy, cli):
+    def notes(more):
+        return " ".join(
+            cli(f"run toy.yaml --method spc --method lrr --method gmc {more}").stdout.split()
+        )
+
+    assert "The k-means starts are unequal: 1 for SPC_best; 20 for LRR_best." in notes("")
+    assert "over 3 seeds of 20 k-means starts each." in notes("--kmeans-starts 20")
 
 
 def test_a_collapse_is_never_bold(toy, cli):

@@ -127,6 +127,7 @@ def _fit_and_score(
         first_seed=protocol.first_seed,
         kmeans=protocol.kmeans,
         kmeans_starts=starts,
+        assigns_labels=not fitted.ends_in_kmeans,
         scores={metric: [scored[metric] for scored in scores] for metric in ALL_METRICS},
         seconds=fitted.seconds,
         fit_seconds=fitted.fit_seconds,

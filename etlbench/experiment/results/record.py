@@ -127,6 +127,8 @@ class Record(_Part):
     changed: list[str] = []
     #: What the method declares: "yes", "ties", "no" or "unknown".
     order_effect: str | None = None
+    #: Whether the labels came from a rule of the method's own, and not from our k-means.
+    assigns_labels: bool = False
     #: An outside method's objective at each iteration.
     objective: list[FiniteFloat] | None = None
     median_confusion: Confusion | None = None

@@ -20,6 +20,12 @@ class Plot:
     name: str
     caption: str
     figure: Figure
+    #: What the paper calls it, such as "Fig. 4".
+    number: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.number}. {self.caption}" if self.number else self.caption
 
     def save(self, folder: Path) -> Path:
         """Write it as PNG and PDF; returns the former's path."""

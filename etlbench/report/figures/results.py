@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from etlbench.analysis.audit import Audited
-from etlbench.analysis.method_order import method_rank
 from etlbench.analysis.published import published_for
 from etlbench.analysis.study import Study, title_of
 from etlbench.experiment.results.experiment import Experiment
@@ -17,6 +16,9 @@ from etlbench.files.names import file_stem
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
 from etlbench.report.render.table import one_line
 from etlbench.report.tables.audit import STAGES, audit_label
+
+#: The least side of a matrix's picture.
+PANEL_INCHES = 2.8
 
 
 def audit_plot(study: Study, audit: Sequence[Audited]) -> Plot:
@@ -78,15 +80,17 @@ def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
         yield Plot(file_stem("convergence-of", method), f"{title}, for the first seed.", figure)
 
 
-def confusion_plot(study: Study, records: Sequence[Record]) -> Plot:
+def confusion_plot(study: Study, records: Sequence[Record], inches: float = PANEL_INCHES) -> Plot:
     confusions = [record.typical_confusion for record in records]
     classes = max((confusion.classes for confusion in confusions), key=len)
     side = max(len(confusion.counts) for confusion in confusions)
     names = [plain(shortened(one_line(name))) for name in classes] or [
         str(i + 1) for i in range(side)
     ]
-    points = float(np.clip(500 / side, 4.5, 8))  # of each name, which sets the panels' size
-    size = max(2.8, side * points * 1.1 / 72)
+    points = float(
+        np.clip(500 / side, 4.5, 8 * inches / PANEL_INCHES)
+    )  # of each name, which sets the panels' size
+    size = max(inches, side * points * 1.1 / 72)
     margin = 0.5 + max(map(len, names)) * points / 120
     title = f"Confusion matrices on {study.title}"
     figure, panels = canvas(title, len(records), size + (margin + 0.9) / len(records), size + 1.2)
@@ -122,25 +126,22 @@ def overview_plot(runs: Sequence[tuple[Study, Record]]) -> Plot:
     return Plot("overview", caption, figure)
 
 
-def transition_plot(name: str, runs: Sequence[tuple[Study, Record]]) -> Plot:
-    """Of several data sets, each is a column."""
-    count = len({study.title for study, _ in runs})
-    runs = sorted(runs, key=lambda run: method_rank(run[1].method))
-    size, columns = (2.0, count) if count > 3 else (3.6, max(count, 2))
-    figure, panels = canvas("Learned transition matrices", len(runs), size, size + 0.5, columns)
-    for axes, (study, record) in zip(panels, runs, strict=True):
+def transition_plot(study: Study, records: Sequence[Record], inches: float = PANEL_INCHES) -> Plot:
+    title = f"Learned transition matrices on {study.title}"
+    figure, panels = canvas(title, len(records), inches, inches + 0.7)
+    for axes, record in zip(panels, records, strict=True):
         heat = record.heat_map
         assert heat is not None
         levels = np.frombuffer(heat.level_bytes(), np.uint8).reshape(heat.side, heat.side)
         axes.imshow(levels, vmin=0, vmax=255, interpolation="none")
-        axes.set_title(f"{_panel_name(record)}\n{plain(study.title)}", fontsize=8.5)
+        axes.set_title(_panel_name(record), fontsize=10)
         axes.set_xlabel(f"{heat.low:.2e} to {heat.high:.2e}", fontsize=8)
         axes.set(xticks=[], yticks=[])
     caption = (
-        "Learned transition matrices, samples × samples, averaged over blocks. Below each are the "
+        f"{title}, samples × samples, averaged over blocks. Below each are the "
         "values of dark blue and of yellow; the extreme 2% are clipped."
     )
-    return Plot(name, caption, figure)
+    return Plot(study.stem("transitions"), caption, figure)
 
 
 def shortened(name: str) -> str:

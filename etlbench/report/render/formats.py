@@ -37,7 +37,7 @@ def as_markdown(table: Table) -> str:
         header = [part for text, n in table.spans for part in [_markdown(text), *[""] * (n - 1)]]
     body = tabulate(rows, header, "pipe", disable_numparse=True, colalign=table.alignments)
     notes = "".join(f"- {_markdown_note(note)}\n" for note in table.notes)
-    return f"## {_markdown(table.title)}\n\n{body}\n\n{notes}".rstrip() + "\n"
+    return f"## {_markdown(table.heading)}\n\n{body}\n\n{notes}".rstrip() + "\n"
 
 
 def markdown_list(title: str, lines: Sequence[str]) -> str:

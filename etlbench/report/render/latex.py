@@ -43,6 +43,9 @@ _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "χ": r"$\chi$",
     "α": r"$\alpha$",
     "√": r"$\surd$",
+    "✓": r"$\surd$",
+    "↑": r"$\uparrow$",
+    "↓": r"$\downarrow$",
     "≥": r"$\geq$",
     "ß": r"\ss{}",
     "ø": r"\o{}",
@@ -139,9 +142,9 @@ def as_fragment(table: Table) -> str:
     for blocks in floats:
         lines += [r"\begin{table*}[tp]", r"\centering", _FIT]
         if blocks is floats[0]:
-            lines.append(rf"\caption{{{_latex(table.title)}}}\label{{tab:{table.name}}}")
+            lines.append(rf"\caption{{{_latex(table.heading)}}}\label{{tab:{table.name}}}")
         else:
-            lines.append(rf"Table~\ref{{tab:{table.name}}}, continued\par")
+            lines.append(rf"{_latex(table.title)}, continued\par")
         size = r"\scriptsize" if table.is_whole else r"\footnotesize"
         lines.append(rf"\smallskip{size}\setlength{{\tabcolsep}}{{3pt}}")
         lines += [line for block in blocks for line in _tabular(block)]
@@ -154,6 +157,8 @@ def as_fragment(table: Table) -> str:
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper,margin=15mm]{geometry}
 \usepackage{booktabs,graphicx}
+% The captions have the paper's numbers, so LaTeX's own are not shown.
+\makeatletter\long\def\@makecaption#1#2{\vskip\abovecaptionskip#2\par}\makeatother
 \begin{document}
 """
 
@@ -167,9 +172,13 @@ def latex_figure(name: str, caption: str) -> str:
     return "\n".join([*lines, rf"\caption{{{_latex(caption)}}}", r"\end{figure*}", ""])
 
 
-def as_latex(title: str, findings: Sequence[tuple[str, str]], floats: Sequence[str]) -> str:
-    """One document. LaTeX holds only so many floats, so they are flushed every few."""
+def as_section(title: str, findings: Sequence[tuple[str, str]], floats: Sequence[str]) -> str:
+    """LaTeX holds only so many floats, so they are flushed every few."""
     opening = [rf"\section*{{{_latex(title)}}}", r"\suppressfloats[t]"]
     opening += [rf"\paragraph{{{_latex(head)}.}} {_latex(detail)}" for head, detail in findings]
     parts = [f"{part}\\clearpage\n" if i % 14 == 0 else part for i, part in enumerate(floats, 1)]
-    return _PREAMBLE + "\n".join([*opening, *parts]) + "\\end{document}\n"
+    return "\n".join([*opening, *parts])
+
+
+def as_document(sections: Sequence[str]) -> str:
+    return _PREAMBLE + "\\clearpage\n".join(sections) + "\\end{document}\n"

@@ -44,9 +44,15 @@ class Table:
     is_whole: bool = False
     #: Whether it holds the paper's figures, which the page sets apart from the measured ones.
     is_published: bool = False
+    #: What the paper calls it, such as "Table III".
+    number: str = ""
 
     def __post_init__(self) -> None:
         self.groups = [group for group in self.groups if group]
+
+    @property
+    def heading(self) -> str:
+        return f"{self.number}. {self.title}" if self.number else self.title
 
     @property
     def rows(self) -> list[Row]:

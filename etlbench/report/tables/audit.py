@@ -68,6 +68,7 @@ def _protocol(study: Study, audit: Sequence[Audited]) -> list[str]:
         f"× {shuffled.protocol.seeds} k-means seeds. The control is the mean of the transition "
         "matrices."
     ]
+    sentences += wording.unequal_starts([audited.in_file_order for audited in audit])
     for audited in audit:
         if "lambda" in (params := audited.in_file_order.params):
             sentences.append(f"{audited.label} has λ = {wording.show_value(params['lambda'])}.")

@@ -113,6 +113,8 @@ def _protocol(ranking: Ranking) -> Iterator[str]:
         most = max(len(result.records) for result in results)
         spread += f", and over {most} permutations for {repeated}"
     yield f"{spread}. Bold is best. Seconds are those of one fit on each data set, summed."
+    if starts := {result.protocol.starts for result in results} - {None}:
+        yield f"Where k-means ends a method, it has {' or '.join(map(str, starts))} starts."
     yield from search_notes(ranking)
     subject = "Every method has its" if ranking.tune == "none" else "Other parameters have their"
     departures = "; ".join(_departures(ranking))

@@ -1,25 +1,30 @@
-"""The grid of the paper's data sets and methods, which opens the report."""
+"""The grid of the paper's data sets and methods, with our NMI beside the paper's."""
 
 from collections.abc import Iterator, Sequence
 
-from etlbench.analysis.coverage import Coverage, count_verdicts
-from etlbench.experiment.results.result import Result
+from etlbench.analysis.coverage import Coverage
+from etlbench.analysis.published import published, verdict
+from etlbench.analysis.sweep import sweeps_of
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.report import caveats
-from etlbench.report.render.table import Cell, Table
+from etlbench.report.render.table import MISSING, Cell, Table
 
+#: They say what the page's colours say.
+SIGNS = {"reproduced": "✓", "above": "↑", "below": "↓"}
 KEY = (
-    "Each cell judges six scores. Reproduced: all six are the paper's, within the noise of "
-    "k-means. Above or below: that many are higher or lower than the paper's, and the rest match. "
-    "Other features: it was run, but not on the paper's own features, so there is no verdict."
+    "✓ Reproduced, within the noise of k-means. ↑ Above the paper's. ↓ Below it. With no sign, the "
+    "features are not the paper's own, so there is no verdict."
 )
 
 
-def coverage_table(covered: Sequence[Coverage]) -> Table:
-    rows = [[Cell(one.entry.title), *map(_cell, one.results.values())] for one in covered]
-    header = ["Data set", *(BUILT_IN[name].label.partition(" (")[0] for name in PAPER_METHODS)]
-    title = "The paper's data sets and methods: what is reproduced"
-    notes = [KEY, *_reasons(covered)]
+def coverage_table(coverage: Sequence[Coverage]) -> Table:
+    rows = [
+        [Cell(covered.entry.title), *(_cell(covered, method) for method in PAPER_METHODS)]
+        for covered in coverage
+    ]
+    header = ["Data set", *(BUILT_IN[name].short_label for name in PAPER_METHODS)]
+    title = "NMI of each method on each data set: measured / published"
+    notes = [KEY, *_reasons(coverage)]
     return Table(
         "coverage",
         title,
@@ -27,36 +32,34 @@ def coverage_table(covered: Sequence[Coverage]) -> Table:
         [rows],
         notes,
         text_columns=len(header),
-        wrap_at=14,
         is_whole=True,
     )
 
 
-def _cell(result: Result | None) -> Cell:
-    if not result or result.failure:
+def _cell(covered: Coverage, method: str) -> Cell:
+    result = covered.results[method]
+    if not covered.study:
         return Cell("not run", tone="absent")
+    if not result:
+        is_swept = any(sweep.points[0].method == method for sweep in sweeps_of(covered.study))
+        return Cell("swept") if is_swept else MISSING
+    if result.failure:
+        return Cell(result.status.value, tone="absent")
+    text = f"{result.mean('nmi'):z.3f} / {published(covered.entry.name, method)['nmi']:.3f}"
     mark = caveats.signs(result, [*caveats.OF_SCORES, caveats.VARIED])
-    if not result.record.data.papers:
-        return Cell("other features", mark=mark, tone="other")
-    misses = [
-        (side, n)
-        for side, n in count_verdicts([result.record]).most_common()
-        if side != "reproduced"
-    ]
-    if not misses:
-        return Cell("reproduced", mark=mark, tone="reproduced")
-    return Cell(", ".join(f"{n} {side}" for side, n in misses), mark=mark, tone=str(misses[0][0]))
+    if judged := verdict(result.record, "nmi"):
+        return Cell(f"{text} {SIGNS[judged]}", mark=mark, tone=judged)
+    return Cell(text, mark=mark, tone="other")
 
 
-def _reasons(covered: Sequence[Coverage]) -> Iterator[str]:
-    """Why cells are empty."""
-    for one in covered:
-        failures = {r.method: r.failure.reason for r in one.results.values() if r and r.failure}
-        for method, reason in failures.items():
-            who = f"{BUILT_IN[method].label} on {one.entry.title}" if method else one.entry.title
+def _reasons(coverage: Sequence[Coverage]) -> Iterator[str]:
+    """Why cells have no score."""
+    for covered in coverage:
+        results = filter(None, covered.results.values())
+        reasons = {result.method: result.failure.reason for result in results if result.failure}
+        for method, reason in reasons.items():
+            title = covered.entry.title
+            who = f"{BUILT_IN[method].label} on {title}" if method else title
             yield f"{who} was not run: {reason}"
-    if any(None in one.results.values() for one in covered):
-        yield (
-            "Where no reason is given, no such run is stored here. "
-            "`etlbench run NAME --method all` fills a row."
-        )
+    if any(None in covered.results.values() for covered in coverage):
+        yield "`etlbench run NAME --method all` fills a row."

@@ -1,6 +1,7 @@
 """The paper's tables in its own format: measured, then as published, then the difference."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -18,12 +19,13 @@ from etlbench.metrics import METRICS
 from etlbench.report import caveats, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
-SIDE_BY_SIDE = [
-    ("bbcsport", "uci-digits"),
-    ("coil20", "notting-hill"),
-    ("scene15", "mitindoor67"),
-    ("caltech101",),
-]
+SIDE_BY_SIDE = {
+    "Table III": ("bbcsport", "uci-digits"),
+    "Table IV": ("coil20", "notting-hill"),
+    "Table V": ("scene15", "mitindoor67"),
+    "Table VI": ("caltech101",),
+}
+STARTS_NOTE = "×n: each run keeps the best of n k-means starts, which raises the scores."
 MISPRINTS = {
     "coil20": "As printed, LTMSC's recall on COIL-20 cannot go with its F-score and precision.",
     "mitindoor67": "As printed, LTMSC's row on MITIndoor-67 repeats LRR's.",
@@ -31,16 +33,27 @@ MISPRINTS = {
 OTHER_FEATURES = "Not run on the paper's own features, so the differences are no verdict: {}."
 
 
-def paper_tables(covered: Sequence[Coverage]) -> Iterator[Table]:
-    """A data set that was not run keeps its place only in a report of most of the others."""
-    run = [one for one in covered if one.study]
-    shown = {one.entry.name: one for one in (covered if 2 * len(run) > len(covered) else run)}
-    for names in SIDE_BY_SIDE:
-        pair = [shown[name] for name in names if name in shown]
-        if any(one.study for one in pair):
-            yield from _result_tables(pair)
-    if any(result.known.papers_cost for one in run for result in _main(one).values()):
-        yield from _timing_tables(list(shown.values()))
+def result_tables(coverage: Sequence[Coverage]) -> Iterator[Table]:
+    placed = {one.entry.name: one for one in _placed(coverage)}
+    for number, names in SIDE_BY_SIDE.items():
+        pair = [placed[name] for name in names if name in placed]
+        if any(map(_main, pair)):
+            measured, *others = _result_tables(pair)
+            yield from [replace(measured, number=number), *others]
+
+
+def timing_tables(coverage: Sequence[Coverage]) -> Iterator[Table]:
+    if any(result.known.papers_cost for one in coverage for result in _main(one).values()):
+        measured, *others = _timing_tables(_placed(coverage))
+        yield from [replace(measured, number="Table VII"), *others]
+
+
+def _placed(coverage: Sequence[Coverage]) -> list[Coverage]:
+    """A data set with no result at all keeps its place only in a report of most of the others."""
+    run = [one for one in coverage if _main(one)]
+    if 2 * len(run) > len(coverage):
+        return [one for one in coverage if _main(one) or not one.study]
+    return run
 
 
 def _main(one: Coverage) -> dict[str, Result]:
@@ -62,15 +75,15 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
         is_measured, is_papers = kind == "results", kind == "published"
 
         def row(method: str) -> Row:
-            label = wording.shared_label(
-                [main[method] for main in mains.values() if method in main]
-            )
-            label = BUILT_IN[method].label.partition(" (")[0] if is_papers else label
+            results = [main[method] for main in mains.values() if method in main]
+            label = BUILT_IN[method].short_label if is_papers else wording.shared_label(results)
+            counts = sorted({result.record.kmeans_starts for result in results})
+            starts = f" ×{'/'.join(map(str, counts))}" if is_measured else ""
             found = [
                 scores(name, method) if is_papers or method in main else [MISSING] * 6
                 for name, main in mains.items()
             ]
-            return [Cell(wording.row_label(method, label)), *chain(*found)]
+            return [Cell(label, mark=starts), *chain(*found)]
 
         return Table(
             file_stem(kind, *(one.entry.name for one in pair if one.study)),
@@ -113,7 +126,9 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
     }
     theirs = {one.entry.title: one.entry.papers_lambda for one in pair}
     remarks = [f"{_title(one)}: {text}" for one in pair if (text := _remarks(one))]
-    yield table("results", f"Measured results on {names}{_lambdas(ours)}", measured, remarks)
+    yield table(
+        "results", f"Measured results on {names}{_lambdas(ours)}", measured, [STARTS_NOTE, *remarks]
+    )
     misprints = [MISPRINTS[name] for name in mains if name in MISPRINTS and len(papers) > 1]
     yield table(
         "published", f"Published results on {names}{_lambdas(theirs)}", as_published, misprints
@@ -165,6 +180,10 @@ def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
 
     costs = [cells("Complexity", *(method.cost for method in methods))]
     notes = [f"Compilation and the spectral step are left out. {wording.COST_NOTE}"]
+    notes.append(
+        "These are the runs of Tables III to VI, which may differ in their machine, precision and "
+        "stopping rule."
+    )
     title = "Measured seconds to learn the affinity"
     yield Table("timing", title, header, [costs, rows(wording.seconds_cell)], notes, is_whole=True)
 
@@ -177,7 +196,7 @@ def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
         )
         for one in shown
     ]
-    theirs = [text.partition(" (")[0] for text in header]
+    theirs = ["Data set", *(method.short_label for method in methods)]
     title = "Published seconds, on the authors' machine"
     yield as_published("timing-published", title, theirs, [costs, seconds])
     notes = ["The machines differ. A collapse, or a run on a subset of the samples, has no ratio."]

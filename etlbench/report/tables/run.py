@@ -25,10 +25,6 @@ def run_table(name: str, title: str, results: Sequence[Result]) -> Table:
         table.notes += caveats.run_notes(scored)
         for caveat in (caveats.CONTENDED, caveats.SETTLED):
             table.notes += caveat.signed_note(caveats.by_label(scored))
-    if any(published_for(result.record) for result in scored):
-        table.notes.append("The paper's seconds are from its authors' machine.")
-        if not scored[0].record.data.papers:
-            table.notes.append(wording.NOT_THE_PAPERS)
     table.notes += wording.failure_notes(results, labels)
     return table
 
@@ -45,10 +41,7 @@ def marked_table(name: str, title: str, results: Sequence[Result]) -> Table:
     remarks = wording.departures(scored) + caveats.borrowings(scored)
     if scored:
         remarks += wording.missing_notes(scored[0].record.data)
-    if len(table.rows) > len(results):
-        if not scored[0].record.data.papers:
-            remarks.append(wording.NOT_THE_PAPERS)
-    elif len(scored) == len(results):  # every row is measured, which goes without saying
+    if len(table.rows) == len(scored):  # every row is measured, which goes without saying
         table = table.with_columns([0, *range(2, len(table.header))])
     if remarks:
         table.notes.append(" ".join(remarks))
@@ -74,7 +67,9 @@ def _table(name: str, title: str, results: Sequence[Result], names: Sequence[Cel
     groups = [[row for method in group for row in rows[method]] for group in ruled_groups(rows)]
     notes = []
     if scored:
-        notes.append(f"{wording.protocol_note(scored)} Seconds are those to learn the affinity.")
+        is_published = any("seconds" in published_for(result.record) for result in scored)
+        machine = ", the paper's on its machine" if is_published else ""
+        notes.append(f"{wording.protocol_note(scored)} Seconds to learn the affinity{machine}.")
     header = ["Method", "Source", *METRICS.values(), "Seconds"]
     return Table(name, title, header, groups, notes, text_columns=2)
 
@@ -90,13 +85,17 @@ def _beside_the_paper(record: Record) -> list[Row]:
     ]
 
 
-def variation_table(study: Study) -> Table:
+def variation_table(study: Study, shown_elsewhere: Sequence[Result] = ()) -> Table:
     """The runs whose row in the main tables another run of the same method has."""
     rows = []
     for result, main in study.variations():
+        if result in shown_elsewhere:
+            continue
         differences = {
             key: value for key, value in result.params.items() if value != main.params.get(key)
         }
+        if main.records and result.record.kmeans_starts != main.record.kmeans_starts:
+            differences["k-means starts"] = result.record.kmeans_starts
         signs = caveats.signs(result, [caveats.LABELS, caveats.ORDER, caveats.LIMIT])
         facts = [result.arrangement.order, wording.show_params(differences), result.protocol.seeds]
         scores = [wording.score_cell(result, metric) for metric in ("nmi", "acc")]

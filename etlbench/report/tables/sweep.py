@@ -20,7 +20,10 @@ def sweep_table(sweep: Sweep) -> Table:
     ]
     every = sweep.experiment.results
     notes = [" ".join(_protocol(sweep)), *wording.missing_notes(sweep.study.data)]
-    notes += caveats.run_notes(sweep.points)
+    if best:
+        metric = ALL_METRICS[sweep.metric]
+        notes.append(f"The best {metric} is at {_place(sweep, best)}, chosen by the labels.")
+    notes += caveats.run_notes(sweep.points) + caveats.SETTLED.note(caveats.by_label(sweep.points))
     notes += wording.failure_notes(every, [f"The run at {_place(sweep, point)}" for point in every])
     header = [*sweep.keys, "Note", *(ALL_METRICS[metric] for metric in metrics), "Iterations"]
     title = f"{wording.sweep_title(sweep)}: scores against {', '.join(sweep.keys)}"
@@ -32,11 +35,7 @@ def _protocol(sweep: Sweep) -> list[str]:
     if len(first.records) > 1:
         sentences.append(f"Each point pools {len(first.records)} permutations of the samples.")
     fixed = {key: value for key, value in first.params.items() if key not in sweep.keys}
-    sentences.append(f"Fixed: {wording.show_params(fixed) or 'nothing'}.")
-    if best := sweep.best:
-        metric = ALL_METRICS[sweep.metric]
-        sentences.append(f"The best {metric} is at {_place(sweep, best)}, chosen by the labels.")
-    return sentences
+    return [*sentences, f"Fixed: {wording.show_params(fixed) or 'nothing'}."]
 
 
 def _place(sweep: Sweep, point: Result) -> str:

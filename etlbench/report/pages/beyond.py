@@ -1,0 +1,121 @@
+"""The second page: comparisons, audits, other methods and other data. It may be the only one."""
+
+from collections.abc import Iterator, Sequence
+
+from etlbench.analysis.audit import audit_of
+from etlbench.analysis.contents import Contents
+from etlbench.analysis.ranking import Ranking
+from etlbench.analysis.study import Study
+from etlbench.experiment.results.record import Record
+from etlbench.report.figures import results as figures
+from etlbench.report.figures.canvas import Plot
+from etlbench.report.figures.rank_diagram import rank_diagram
+from etlbench.report.figures.sweeps import sweep_plot
+from etlbench.report.figures.tuning import tuning_plots
+from etlbench.report.findings import other_findings
+from etlbench.report.pages.section import (
+    Drawing,
+    Page,
+    Section,
+    about,
+    curves_of,
+    heat_maps,
+    sweep_tables,
+    traces,
+)
+from etlbench.report.render.table import Table
+from etlbench.report.tables.audit import audit_table
+from etlbench.report.tables.comparison import comparison_table, pairs_table, seconds_table
+from etlbench.report.tables.paper import dataset_table
+from etlbench.report.tables.run import failure_table, marked_table, variation_table
+from etlbench.report.tables.tuning import settings_table
+
+#: The confusion matrices shown of a data set.
+BEST_CONFUSIONS = 3
+
+
+def page_beyond(others: Contents, everything: Contents, draw: Drawing) -> Page:
+    """`others` is the part of `everything` that the first page does not have."""
+    is_alone = others is everything
+    objectives = list(figures.objective_plots(others.experiments)) if draw.in_the_open else []
+    details = [_details(study, draw) for study in others.studies]
+    if draw.in_folds and (errors := traces(others.studies)):
+        plot = figures.convergence_plot("convergence", errors)
+        details.append(Section("Convergence", plots=[plot]))
+    name = "datasets" if is_alone else "datasets-beyond"
+    details.append(about(others, dataset_table(name, others.studies)))
+    runs = list(_runs(others, everything))
+    return Page(
+        "Measured results" if is_alone else "Beyond the paper: other methods, orders and data",
+        len(others.records),
+        has_published=not is_alone and any(study.is_the_papers for study in others.studies),
+        findings=other_findings(others, with_order=is_alone),
+        sections=[
+            _comparisons(others.rankings, draw),
+            Section("Runs", runs),
+            Section("Convergence of plug-ins", plots=objectives),
+            Section("Runs that failed", [failure_table(others.failures)]),
+            Section("Details", folds=details),
+        ],
+    )
+
+
+def _runs(others: Contents, everything: Contents) -> Iterator[Table]:
+    """On the paper's data, other methods stand among the paper's."""
+    for study in others.studies:
+        for arrangement in study.arrangements():
+            name = study.stem("results", arrangement.name)
+            title = f"{study.title}, {arrangement.phrase}"
+            yield marked_table(name, title, everything.whole(study).table(arrangement))
+
+
+def _comparisons(rankings: list[Ranking], draw: Drawing) -> Section:
+    """Those of the first order are in view, and that is the shuffled one if it was run."""
+    by_order: dict[str, list[Ranking]] = {}
+    for ranking in rankings:
+        by_order.setdefault(ranking.arrangement.phrase, []).append(ranking)
+    first, *others = list(by_order) or [""]
+    section = _compared("Methods compared", by_order.get(first, []), draw=draw.in_the_open)
+    for phrase in others:
+        section.folds.append(_compared(f"The same {phrase}", by_order[phrase], draw=draw.in_folds))
+    return section
+
+
+def _compared(title: str, rankings: Sequence[Ranking], *, draw: bool) -> Section:
+    # The settings and the seconds are the same for each of an experiment's metrics.
+    firsts = [ranking for ranking in rankings if ranking.metric == ranking.experiment.metrics[0]]
+    folds = [
+        Section("The chosen settings", [settings_table(ranking) for ranking in firsts]),
+        Section("Tests of each pair", [pairs_table(ranking) for ranking in rankings]),
+        Section("Seconds on each data set", [seconds_table(ranking) for ranking in firsts]),
+    ]
+    plots: list[Plot] = []
+    if draw:
+        plots += tuning_plots(rankings)
+        plots += [rank_diagram(ranking, ranking.tests) for ranking in rankings if ranking.tests]
+    return Section(title, [comparison_table(ranking) for ranking in rankings], plots, folds)
+
+
+def _details(study: Study, draw: Drawing) -> Section:
+    tables = [variation_table(study)]
+    if audit := audit_of(study):
+        tables.append(audit_table(study, audit))
+    plots = list(_detail_plots(study)) if draw.in_folds else []
+    return Section(study.title, tables, plots, [sweep_tables(study)])
+
+
+def _detail_plots(study: Study) -> Iterator[Plot]:
+    if audit := audit_of(study):
+        yield figures.audit_plot(study, audit)
+    yield from map(sweep_plot, curves_of(study))
+    if not study.is_the_papers and (best := _best_with_confusion(study)):
+        yield figures.confusion_plot(study, best)
+    if records := heat_maps(study):
+        yield figures.transition_plot(study, records)
+
+
+def _best_with_confusion(study: Study) -> list[Record]:
+    arrangements = study.arrangements()
+    runs = study.main(arrangements[0]).values() if arrangements else []
+    records = [run.record for run in runs if run.record.confusion]
+    return sorted(records, key=lambda record: -record.mean("nmi"))[:BEST_CONFUSIONS]

@@ -1,0 +1,135 @@
+"""The first page: the paper's experimental section, under its numbers of tables and figures."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from etlbench.analysis.claims import JudgedClaim, judge_claims
+from etlbench.analysis.contents import Contents
+from etlbench.analysis.published import beside_the_paper
+from etlbench.analysis.study import Study
+from etlbench.analysis.sweep import Sweep
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.report import claims
+from etlbench.report.figures import results as figures
+from etlbench.report.figures.canvas import Plot
+from etlbench.report.figures.samples import samples_plot
+from etlbench.report.figures.sweeps import panels_plot, sweep_plot
+from etlbench.report.findings import papers_findings
+from etlbench.report.pages.section import (
+    Drawing,
+    Page,
+    Section,
+    about,
+    curves_of,
+    heat_maps,
+    sweep_tables,
+    traces,
+)
+from etlbench.report.tables import like_for_like, paper
+from etlbench.report.tables.coverage import coverage_table
+from etlbench.report.tables.run import failure_table, marked_table, variation_table
+
+TITLE = "Essential Tensor Learning for Multi-view Spectral Clustering, measured"
+#: The data sets of which the paper shows confusion matrices, and learned matrices.
+IN_FIGURE_4, IN_FIGURE_8 = "scene15", "coil20"
+CURVES = {"lambda": "Fig. 5", "sigma_ratio": "Fig. 6"}
+
+
+def judged_claims(papers: Contents, everything: Contents) -> list[JudgedClaim]:
+    return judge_claims([everything.whole(study) for study in _shown(papers)])
+
+
+def papers_page(
+    papers: Contents, everything: Contents, draw: Drawing, samples: Mapping[str, Sequence[Array]]
+) -> Page:
+    """`papers` is the paper's part of `everything`, whose shuffled runs bear on the claims."""
+    shown, judged = _shown(papers), judged_claims(papers, everything)
+    whole = [everything.whole(study) for study in shown]
+    rest = [study for study in papers.studies if study not in shown]
+    verdicts = [claims.verdict_table(judged, whole), coverage_table(papers.coverage)]
+    rules = Section("The claims' rules", [claims.rule_table()])
+    opening = [
+        Section("At a glance", [*verdicts, claims.figures_table(judged, whole)], folds=[rules])
+    ]
+
+    tables = [replace(paper.dataset_table("datasets", shown), number="Table II")]
+    tables += [*paper.result_tables(papers.coverage), *like_for_like.equal_starts_tables(whole)]
+    tables += [*paper.timing_tables(papers.coverage), like_for_like.tolerance_timing_table(shown)]
+    plots = list(_figures(shown, samples)) if draw.in_the_open else []
+
+    details = [_details(study, draw, is_shown=study in shown) for study in papers.studies]
+    if draw.in_folds and (others := traces(rest)):
+        plot = figures.convergence_plot("convergence-other", others)
+        details.append(Section("Convergence on the other editions", plots=[plot]))
+    details.append(about(papers, paper.dataset_table("datasets-other", rest)))
+
+    comparable = beside_the_paper(papers.studies)
+    return Page(
+        TITLE,
+        len(papers.records),
+        has_published=True,
+        opening=opening,
+        findings=papers_findings(papers.studies, everything.studies),
+        overview=figures.overview_plot(comparable) if comparable and draw.in_folds else None,
+        sections=[
+            Section("The paper's tables", tables),
+            Section("The paper's figures", plots=plots),
+            Section("Runs that failed", [failure_table(papers.failures)]),
+            Section("Details", folds=details),
+        ],
+    )
+
+
+def _shown(papers: Contents) -> list[Study]:
+    """The edition that stands for each data set."""
+    return [covered.study for covered in papers.coverage if covered.study]
+
+
+def _figures(shown: list[Study], samples: Mapping[str, Sequence[Array]]) -> Iterator[Plot]:
+    if samples:
+        yield replace(samples_plot(samples), number="Fig. 3")
+    for study in shown:
+        if study.data.name == IN_FIGURE_4 and (plot := _confusion_plot(study, inches=4)):
+            yield replace(plot, number="Fig. 4")
+    curves = [sweep for study in shown for sweep in curves_of(study) if _is_the_papers(sweep)]
+    for key, number in CURVES.items():
+        if panels := [sweep for sweep in curves if sweep.keys == (key,)]:
+            yield replace(panels_plot(panels), number=number)
+    if errors := traces(shown):
+        yield replace(figures.convergence_plot("convergence", errors), number="Fig. 7")
+    for study in shown:
+        if study.data.name == IN_FIGURE_8 and (records := heat_maps(study)):
+            plot = figures.transition_plot(study, records, inches=4.8)
+            yield replace(plot, name="transitions", number="Fig. 8")
+
+
+def _is_the_papers(sweep: Sweep) -> bool:
+    """Whether it is a curve of ETLMSC against λ or σ."""
+    if len(sweep.keys) > 1 or sweep.keys[0] not in CURVES:
+        return False
+    is_numeric = not any(isinstance(point.param(sweep.keys[0]), str) for point in sweep.points)
+    return is_numeric and sweep.points[0].known.is_proposed
+
+
+def _confusion_plot(study: Study, inches: float = figures.PANEL_INCHES) -> Plot | None:
+    records = (run.record for run in study.main().values())
+    pictured = [record for record in records if record.known.shows_confusion and record.confusion]
+    return figures.confusion_plot(study, pictured, inches) if pictured else None
+
+
+def _details(study: Study, draw: Drawing, *, is_shown: bool) -> Section:
+    """If it `is_shown`, those of its figures that the paper has stand in the open, and not here."""
+    title = f"{study.title} beside the paper"
+    tables = [
+        marked_table(study.stem("comparison"), title, study.table()),
+        variation_table(study, like_for_like.shown_here(study) if is_shown else []),
+    ]
+    plots = []
+    if draw.in_folds:
+        curves = curves_of(study)
+        plots = [sweep_plot(sweep) for sweep in curves if not (is_shown and _is_the_papers(sweep))]
+        if not (is_shown and study.data.name == IN_FIGURE_4) and (plot := _confusion_plot(study)):
+            plots.append(plot)
+        if not (is_shown and study.data.name == IN_FIGURE_8) and (records := heat_maps(study)):
+            plots.append(figures.transition_plot(study, records))
+    return Section(study.title, tables, plots, [sweep_tables(study)])

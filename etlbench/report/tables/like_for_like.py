@@ -1,0 +1,105 @@
+"""The paper's tables again, with what differs between their rows made equal."""
+
+from collections.abc import Iterator, Sequence
+
+from etlbench.analysis.like_for_like import (
+    EQUAL_STARTS,
+    ByMethod,
+    in_file_order,
+    retuned_on_shuffled,
+    timed_alike,
+)
+from etlbench.analysis.method_order import ruled_groups
+from etlbench.analysis.study import Study
+from etlbench.analysis.sweep import sweeps_of
+from etlbench.experiment.arrangement import SHUFFLED
+from etlbench.experiment.results.result import Result
+from etlbench.methods.registry import BUILT_IN, PAPER_METHODS, PROPOSED, TIMED_METHODS
+from etlbench.report import caveats, wording
+from etlbench.report.render.table import MISSING, Cell, Row, Table
+
+_SIGNS = [caveat for caveat in caveats.OF_RUNS if caveat is not caveats.VARIED]
+
+
+def equal_starts_tables(studies: Sequence[Study]) -> Iterator[Table]:
+    """In file order and shuffled, over the data sets on which ETLMSC has so many starts."""
+    subject = f"with the best of {EQUAL_STARTS} k-means starts for every method"
+    filed = {study: in_file_order(study, EQUAL_STARTS) for study in studies}
+    if columns := {study: runs for study, runs in filed.items() if PROPOSED in runs}:
+        note = "The parameters and the stopping rules are those of Tables III to VI."
+        yield _scores_table("equal-starts", f"NMI and ACC in file order, {subject}", columns, note)
+    retuned = {study: retuned_on_shuffled(study, EQUAL_STARTS) for study in studies}
+    if columns := {study: runs for study, runs in retuned.items() if PROPOSED in runs}:
+        note = (
+            f"The labels chose each λ again on the shuffled samples{_grid_of(columns)}. The other "
+            "parameters and the stopping rules are those of Tables III to VI."
+        )
+        title = f"NMI and ACC with the samples shuffled, and {subject}"
+        yield _scores_table("equal-starts-shuffled", title, columns, note)
+
+
+def _grid_of(columns: dict[Study, ByMethod]) -> str:
+    """Whether every method could try the same values, for the end of a sentence."""
+    grids = set()
+    for study, results in columns.items():
+        for result in results.values():
+            sweeps = [sweep for sweep in sweeps_of(study) if result in sweep.points]
+            points = sweeps[0].points if sweeps and result.arrangement == SHUFFLED else []
+            grids.add(tuple(wording.show_value(point.param("lambda")) for point in points))
+    if len(grids) == 1 and (values := grids.pop()):
+        return f", from {wording.listed(values)}"
+    return ", from values that differ between the methods"
+
+
+def _scores_table(name: str, title: str, columns: dict[Study, ByMethod], note: str) -> Table:
+    every = [result for results in columns.values() for result in results.values()]
+
+    def row(method: str) -> Row:
+        scores = [Cell(BUILT_IN[method].label)]
+        for results in columns.values():
+            if method not in results:
+                scores += [MISSING, MISSING]
+                continue
+            rivals = [results[other] for other in PAPER_METHODS if other in results]
+            nmi, acc, *_ = wording.score_row(results[method], rivals, with_std=False)
+            scores += [nmi._replace(mark=nmi.mark + caveats.signs(results[method], _SIGNS)), acc]
+        return scores
+
+    methods = {result.method for result in every}.intersection(PAPER_METHODS)
+    return Table(
+        name,
+        title,
+        ["Method", *["NMI", "ACC"] * len(columns)],
+        [[row(method) for method in group] for group in ruled_groups(methods)],
+        [f"Means over {wording.show_seeds(every)} seeds. {note}"],
+        [("", 1), *((study.title, 2) for study in columns)],
+        is_whole=True,
+    )
+
+
+def tolerance_timing_table(studies: Sequence[Study]) -> Table:
+    timed = {study: runs for study in studies if (runs := timed_alike(study))}
+    rows = [
+        [Cell(study.title), *map(_seconds_cell, runs.values())] for study, runs in timed.items()
+    ]
+    records = [run.record for runs in timed.values() for run in runs.values()]
+    machines = dict.fromkeys(f"{r.provenance.cpu}, {r.provenance.threads} threads" for r in records)
+    precisions = sorted({record.params.get("dtype", "float64") for record in records})
+    note = (
+        f"Each row is from one command on one quiet machine ({'; '.join(machines)}), in "
+        f"{' and '.join(precisions)}. These are our implementations, which are not all tuned alike."
+    )
+    header = ["Data set", *(BUILT_IN[method].label for method in TIMED_METHODS)]
+    title = "Measured seconds with every method run to its tolerance"
+    return Table("timing-tolerance", title, header, [rows], [note], is_whole=True)
+
+
+def _seconds_cell(run: Result) -> Cell:
+    return wording.seconds_cell(run)._replace(mark=caveats.signs(run, [caveats.LIMIT]))
+
+
+def shown_here(study: Study) -> list[Result]:
+    """The study's variations that these tables show."""
+    equal = in_file_order(study, EQUAL_STARTS)
+    shown = list(equal.values()) if PROPOSED in equal else []
+    return shown + list((timed_alike(study) or {}).values())

@@ -1,0 +1,169 @@
+"""Each claim's rule, on made-up results that meet it and that fail it."""
+
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from etlbench.analysis.claims import CLAIMS, judge_claims
+from etlbench.analysis.published import published
+from etlbench.analysis.study import studies
+from etlbench.datasets.catalogue.entries import papers_entries
+from etlbench.experiment.results.experiment import Experiment
+from etlbench.methods.registry import PAPER_METHODS, TIMED_METHODS
+from etlbench.metrics import METRICS
+from etlbench.report.claims import claims_csv
+from tests.results import TEMPLATE, made_up
+
+NAMES = [entry.name for entry in papers_entries()]
+#: Scores with which claims 1 to 5 hold.
+AS_CLAIMED = dict.fromkeys(PAPER_METHODS, 0.7) | {
+    "spc": 0.5,
+    "lrr": 0.6,
+    "tsvd-msc": 0.8,
+    "etlmsc": 0.9,
+}
+
+
+def result(method, score, name="coil20", **fields):
+    data = TEMPLATE.data.model_copy(update={"name": name})
+    is_dependent = method in ("etlmsc", "tsvd-msc")
+    usual = {"order_dependent": is_dependent, "exact_errors": [], "params": {"lambda": 1}}
+    return made_up(score, method=method, label=method, data=data, **usual | fields)
+
+
+def run(method, score=0.5, command="1", **fields):
+    return Experiment(kind="run", created=command, results=[result(method, score, **fields)])
+
+
+def table(name="coil20", **changes):
+    scores = AS_CLAIMED | {key.replace("_", "-"): value for key, value in changes.items()}
+    return [run(method, score, name=name) for method, score in scores.items()]
+
+
+def sweep(key, curve, method="etlmsc", **fields):
+    points = [
+        result(method, score, params={key: value}, **fields) for value, score in curve.items()
+    ]
+    return [Experiment(kind="sweep", swept=(key,), results=points)]
+
+
+def timing(seconds, **last):
+    """ETLMSC takes `seconds`, and the others 2. `last` changes the last of them."""
+    *first, final = (method for method in TIMED_METHODS if method != "etlmsc")
+    runs = [run("etlmsc", seconds=seconds), *(run(method, seconds=2) for method in first)]
+    return [*runs, run(final, seconds=2, **last)]
+
+
+def shares(ours, theirs):
+    return [run("etlmsc", within_class_share=ours), run("rmsc", within_class_share=theirs)]
+
+
+def verdict(number, experiments, order="in_file_order"):
+    return getattr(judge_claims(studies(experiments))[number - 1], order).standing
+
+
+@pytest.mark.parametrize(
+    "number, meeting, failing",
+    [
+        (1, table(tsvd_msc=0.91), table(tsvd_msc=0.92)),
+        (1, table(lrr="collapsed"), table(etlmsc="collapsed")),
+        (2, table(etlmsc=0.7, tsvd_msc=0.9), table(dimsc=0.82)),
+        (3, table(coreg=0.5, rmsc=0.5, dimsc=0.5), table(lrr=0.75)),
+        (4, table(rmsc=0.85), table(rmsc=0.86)),
+        (5, table(ur_etlmsc=0.85), table(ur_etlmsc=0.86)),
+        (
+            6,
+            sweep("lambda", {1e-4: 0.1, 0.001: 0.9, 0.005: 0.87, 0.01: 0.85}),
+            sweep("lambda", {0.001: "collapsed", 0.005: 0.97, 0.01: 0.97}),
+        ),
+        (
+            7,
+            sweep("sigma_ratio", {0.25: 0.1, 0.5: 0.93, 1: 0.9, 2: 0.89}),
+            sweep("sigma_ratio", {0.5: 0.5, 1: 0.9, 2: 0.9}),
+        ),
+        (8, [run("etlmsc", iterations=20)], [run("etlmsc", iterations=21)]),
+        (
+            8,
+            [run("etlmsc", iterations=22, exact_errors=[1] * 19)],
+            [run("etlmsc", converged=False)],
+        ),
+        (9, timing(1), timing(3)),
+        (10, shares(0.3, 0.2), shares(0.2, 0.3)),
+    ],
+)
+def test_each_rule_can_be_met_and_failed(number, meeting, failing):
+    assert (verdict(number, meeting), verdict(number, failing)) == ("holds", "does not hold")
+    assert verdict(number, [run("spc")]) == "cannot be judged"
+
+
+@pytest.mark.parametrize(
+    "number, failures, expected",
+    [
+        (4, 0, "holds"),
+        (4, 1, "partly"),
+        (4, 3, "partly"),
+        (4, 4, "does not hold"),
+        (2, 1, "holds"),
+        (2, 2, "partly"),
+    ],
+)
+def test_the_share_of_the_data_sets_decides(number, failures, expected):
+    runs = [
+        table(name, rmsc=0.88 if place < failures else 0.7) for place, name in enumerate(NAMES[:6])
+    ]
+    assert verdict(number, [one for on_data in runs for one in on_data]) == expected
+
+
+def test_one_part_of_two_is_partly():
+    assert verdict(7, sweep("sigma_ratio", {0.5: 0.92, 1: 0.73, 2: 0.7})) == "partly"
+    assert verdict(7, sweep("sigma_ratio", {0.5: 0.9, 1: 0.9, 2: 0.9})) == "partly"
+
+
+def test_methods_are_compared_only_with_equal_starts_and_their_table_s_parameters():
+    unequal = [run("etlmsc", 0.9), run("rmsc", 0.5, kmeans_starts=20)]
+    assert verdict(4, unequal) == "cannot be judged"
+    other_lambda = run("etlmsc", 0.9, kmeans_starts=20, params={"lambda": 2})
+    assert verdict(4, [other_lambda, *unequal]) == "cannot be judged"
+    assert verdict(4, [run("etlmsc", 0.5, kmeans_starts=20), *unequal]) == "does not hold"
+
+
+def test_shuffled_it_takes_the_best_lambda_and_never_the_run_in_file_order():
+    assert verdict(5, table(), "shuffled") == "cannot be judged"
+    for best, expected in [(0.72, "does not hold"), (0.8, "holds")]:
+        retuned = sweep("lambda", {0.01: 0.1, 0.1: best}, order="shuffled")
+        assert verdict(5, table() + retuned, "shuffled") == expected
+    rival = sweep("lambda", {0.01: 0.1, 0.1: 0.79}, "ur-etlmsc", order="shuffled")
+    assert verdict(5, table() + retuned + rival, "shuffled") == "does not hold"
+
+
+@pytest.mark.parametrize(
+    "difference",
+    [
+        {"params": {"stop": "settled"}},
+        {"command": "2"},
+        {"reused": True},
+        {"created": (datetime.now(UTC) + timedelta(days=2)).isoformat()},
+        {"provenance": TEMPLATE.provenance.model_copy(update={"cpu": "another"})},
+        {"provenance": TEMPLATE.provenance.model_copy(update={"beside_other_runs": True})},
+    ],
+)
+def test_times_are_judged_only_if_they_were_taken_alike(difference):
+    assert verdict(9, timing(1, **difference)) == "cannot be judged"
+
+
+@pytest.mark.parametrize("number", [1, 2, 3, 4, 5, 9])
+def test_the_rules_ask_no_more_than_the_paper_s_own_figures_show(number):
+    runs = []
+    for name in NAMES:
+        for method in PAPER_METHODS:
+            figures = published(name, method)
+            runs.append(run(method, name=name, seconds=figures.get("seconds", 0)))
+            runs[-1].results[0].record.scores = {m: [figures[m]] * 20 for m in METRICS}
+    # In its Table IV, ECMSC has a higher recall than ETLMSC on both data sets.
+    assert verdict(number, runs) == ("partly" if number == 1 else "holds")
+
+
+def test_the_csv_file_has_a_row_for_each_claim():
+    header, *rows = claims_csv(judge_claims(studies(table()))).splitlines()
+    assert len(rows) == len(CLAIMS) == 10 and "verdict_shuffled" in header
+    assert "holds" in rows[3] and "0.900 / 0.700" in rows[3]
