@@ -25,7 +25,8 @@ nav:
       - docs/etlmsc.md
       - docs/sample-order.md
       - docs/reproduction.md
-      - All results: results/reference/report/tables.md
+      - The paper's results: results/reference/report/tables.md
+      - Further results: results/reference/report/beyond.md
       - docs/performance.md
   - Guides:
       - docs/comparing.md
