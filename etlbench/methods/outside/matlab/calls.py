@@ -1,6 +1,7 @@
 """Calling a .m file for each seed, all in one process of Octave or MATLAB."""
 
 import os
+import re
 import shutil
 import warnings
 from collections.abc import Generator
@@ -11,7 +12,13 @@ from typing import Any
 
 from etlbench.errors import InputError, MethodError, some_of
 from etlbench.methods.outside.matlab.files import Declarations, SearchPath, is_code
-from etlbench.methods.outside.matlab.program import DRIVER, OCTAVE_FOLDER, Output, find_program
+from etlbench.methods.outside.matlab.program import (
+    DRIVER,
+    FOLDER_VARIABLE,
+    OCTAVE_FOLDER,
+    Output,
+    find_program,
+)
 from etlbench.methods.outside.matlab.transfer import read_reply, write_request
 from etlbench.runtime.iterations import stop_if_cancelled
 from etlbench.runtime.threads import thread_count
@@ -48,14 +55,15 @@ def call(
             threads=threads,
         )
         limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
-        process = workspace.start(program.command, **limits)
+        place = {FOLDER_VARIABLE: str(workspace.folder)}
+        process = workspace.start(program.command, **limits, **place)
         assert process.stdout
         output = Output(process.stdout, declared.verbose)
         for number in range(1, len(seeds) + 1):
             reply = _wait_for_reply(workspace.folder, number, process)
             if "error" in reply:
                 output.join(timeout=1)
-                raise _failure(file, reply, output)
+                raise _failure(file, path, reply, output)
             _check_added_folders(file, path, reply)
             yield reply
             if not reply["is_random"]:
@@ -99,7 +107,9 @@ def _wait_for_reply(folder: Path, number: int, process: Popen[bytes]) -> dict[st
         sleep(POLL_SECONDS)
 
 
-def _failure(file: Path, reply: dict[str, Any], output: Output) -> MethodError:
+def _failure(
+    file: Path, search_path: SearchPath, reply: dict[str, Any], output: Output
+) -> MethodError:
     """It starts with the innermost line of the method's own code."""
     frames = [line.rsplit("\t", 2) for line in reply.get("stack", "").splitlines()]
     frames = [(Path(path), line, name) for path, line, name in frames if path]
@@ -109,6 +119,14 @@ def _failure(file: Path, reply: dict[str, Any], output: Output) -> MethodError:
     message = " ".join(reply["error"].split())
     if "statistics package" in message:
         message += " Install it: `sudo apt-get install octave-statistics`."
+    if reply.get("identifier") == "Octave:undefined-function":
+        names = re.findall(r"\w+", message)
+        for protected in (path for path in search_path.code if path.suffix == ".p"):
+            if protected.stem in names:
+                message += (
+                    f". {protected.name} is protected code, which only MATLAB can run. Use MATLAB, "
+                    "or ask its authors for the .m file."
+                )
     return MethodError(
         f"{[*own, file.name][0]}: {message}", "".join(traceback) + output.last_lines()
     )

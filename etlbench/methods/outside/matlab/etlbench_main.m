@@ -33,7 +33,8 @@ catch problem
     for frame = problem.stack(:)'
         stack = [stack sprintf('%s\t%d\t%s\n', frame.file, frame.line, frame.name)];
     end
-    send(workspace, number, struct('error', encoded(problem.message), 'stack', encoded(stack)));
+    send(workspace, number, struct('error', encoded(problem.message), 'stack', encoded(stack), ...
+                                   'identifier', encoded(problem.identifier)));
 end
 end
 
@@ -43,6 +44,9 @@ end
 
 function prepare(request)
 if is_octave()
+    if compare_versions(OCTAVE_VERSION, '7', '<')  % for its rng
+        error('etlbench:version', 'it needs Octave 7 or later, and this is %s.', OCTAVE_VERSION);
+    end
     crash_dumps_octave_core(false);
     warning('off', 'backtrace');
     warning('off', 'Octave:shadowed-function');
@@ -53,6 +57,7 @@ if is_octave()
     end
     setappdata(0, 'octave_eigs', @eigs);  % for octave/eigs.m, which hides it
     addpath(request.octave_folder);
+    announce_complex_warning();
 else
     maxNumCompThreads(request.threads);
 end
@@ -83,6 +88,8 @@ if is_octave()  % its rng leaves these out
     rande('twister', seed);
     randg('twister', seed);
     randp('twister', seed);
+    setappdata(0, 'etlbench_seed', seed);  % for octave/RandStream.m
+    setappdata(0, 'etlbench_stream', []);
 end
 states = generator_states();
 end
@@ -101,6 +108,16 @@ function notice_complex_comparisons(state)
 if is_octave()
     warning(state, 'Octave:language-extension');
 end
+end
+
+function announce_complex_warning()
+% That warning shares its identifier with many others, and its words change between versions. So
+% one is provoked, and program.py is told its words.
+notice_complex_comparisons('on');
+evalc('complex(-1, 1) > 0;');
+notice_complex_comparisons('off');
+fprintf('etlbench-complex-warning: %s\n', lastwarn());
+fflush(stdout);
 end
 
 function reply = with_result(reply, out, file)

@@ -14,8 +14,10 @@ from etlbench.errors import InputError
 DRIVER = Path(__file__).with_name("etlbench_main.m")
 #: Functions that Octave lacks, or treats differently from MATLAB.
 OCTAVE_FOLDER = Path(__file__).with_name("octave")
+FOLDER_VARIABLE = "ETLBENCH_DRIVER_FOLDER"
 INSTALL = "`sudo apt-get install octave octave-statistics`, or `brew install octave` on macOS"
-_COMPLEX_COMPARISON = "comparing complex numbers"
+#: The driver prints this, and then the words in which this Octave warns of a complex comparison.
+_ANNOUNCEMENT = "etlbench-complex-warning: "
 _KEPT_CHARACTERS, _SHOWN_LINES = 20_000, 8
 #: Octave's lines that tell a user nothing.
 _NOISE = re.compile("language extension|automatic broadcasting|ignoring const execution_exception")
@@ -27,9 +29,9 @@ class Program(NamedTuple):
 
     @property
     def command(self) -> list[str]:
-        """Runs the driver, if that lies in the working folder."""
-        if not self.is_octave:
-            return [self.path, "-batch", DRIVER.stem]
+        """Runs the driver, which lies in the working folder and in the one of FOLDER_VARIABLE."""
+        if not self.is_octave:  # a startup.m may have changed the working folder
+            return [self.path, "-batch", f"cd(getenv('{FOLDER_VARIABLE}')); {DRIVER.stem}"]
         options = ["--no-init-file", "--no-history", "--no-window-system", "--quiet"]
         return [self.path, *options, "--eval", DRIVER.stem]
 
@@ -58,6 +60,7 @@ class Output(threading.Thread):
         super().__init__(daemon=True)
         self._stream, self._is_shown, self._end = stream, is_shown, ""
         self.compared_complex_numbers = False
+        self._complex_warning = ""
         self.start()
 
     def run(self) -> None:
@@ -69,8 +72,15 @@ class Output(threading.Thread):
         self._take([unfinished])
 
     def _take(self, lines: list[str]) -> None:
-        text = "".join(f"{line}\n" for line in lines if line.strip() and not _NOISE.search(line))
-        self.compared_complex_numbers |= _COMPLEX_COMPARISON in text
+        text = ""
+        for line in lines:
+            if line.startswith(_ANNOUNCEMENT):
+                self._complex_warning = line.removeprefix(_ANNOUNCEMENT).strip()
+                continue
+            if self._complex_warning and self._complex_warning in line:
+                self.compared_complex_numbers = True
+            if line.strip() and not _NOISE.search(line):
+                text += f"{line}\n"
         self._end = (self._end + text)[-_KEPT_CHARACTERS:]
         if self._is_shown:
             print(text, end="", file=sys.stderr)

@@ -21,7 +21,7 @@ from etlbench.runtime.threads import blocks
 from etlbench.views import Views
 
 #: The fields of a reply that are text.
-_TEXTS = {"kind", "error", "stack", "path", "version"}
+_TEXTS = {"kind", "error", "identifier", "stack", "path", "version"}
 
 
 def for_matlab(value: Any) -> Any:

@@ -47,9 +47,11 @@ def test_each_kind_of_result_is_scored(octave, m_file, toy, rows):
 
 def test_a_failure_names_its_cause_and_costs_only_its_run(octave, m_file, toy, rows):
     m_file("error('no luck');", "deep/tools/helper.m", "X")
+    Path("deep/solver.p").write_bytes(b"v01.00v00.00")
     expected = {
+        m_file("solver(X);", "deep/closed.m"): "solver.p is protected code, which only MATLAB",
         m_file("helper(X);", "deep/mine.m"): "helper.m, line 3: no luck",
-        m_file("out = (;", "broken/mine.m"): "parse error",
+        m_file("out = (;", "broken/mine.m"): "syntax error",
         m_file("exit(0);", "leaves/mine.m"): "Look for `exit`",
         m_file("out = best(2:end);", "short/mine.m"): "size 47 × 1, for 48 samples",
         m_file("out = struct('Y', best);", "unnamed/mine.m"): "the fields {Y}",
@@ -108,8 +110,11 @@ def test_ctrl_c_leaves_no_process_and_no_file(octave, m_file, toy, monkeypatch, 
 
 @pytest.mark.skipif(os.name != "posix", reason="it writes a shell script")
 def test_matlab_is_called_by_batch_and_gets_none_of_octave_s_flags(octave, m_file, monkeypatch):
+    """The stand-in first leaves the working folder, as a startup.m may."""
     fake = Path("matlab").resolve()
-    fake.write_text(f'#!/bin/sh\n[ "$1" = -batch ] && [ $# = 2 ] && exec {octave} -q --eval "$2"')
+    fake.write_text(
+        f'#!/bin/sh\n[ "$1" = -batch ] && [ $# = 2 ] && cd / && exec {octave} -q --eval "$2"'
+    )
     fake.chmod(0o755)
     monkeypatch.setenv("ETLBENCH_MATLAB", str(fake))
     assert "matlab" in make_estimator(m_file(), n_clusters=3).fit(blobs()[0]).programs_
