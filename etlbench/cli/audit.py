@@ -12,13 +12,21 @@ log = logging.getLogger(__name__)
 @options.configs(required=True)
 @options.methods("etlmsc, spc, knn")
 @options.permutations("of each kind")
+@click.option(
+    "--trials",
+    type=click.IntRange(1, 10_000),
+    default=16,
+    show_default=True,
+    metavar="N",
+    help="The settings of its search_space that a method may try on the shuffled data.",
+)
+@click.option("--no-retune", is_flag=True, help="Tune no method again.")
 @options.file
 @options.computing
-def audit(permutations: int, **shared: Any) -> None:
+def audit(permutations: int, trials: int, no_retune: bool, **shared: Any) -> None:
     """Run methods in file order, shuffled within classes and shuffled, and give a verdict on each.
 
-    CONFIG is as for `run`. A method that depends on order has its λ tuned again on the shuffled
-    data.
+    CONFIG is as for `run`. A method that depends on order is tuned again on the shuffled data.
 
     \b
     Example:
@@ -30,7 +38,7 @@ def audit(permutations: int, **shared: Any) -> None:
     from etlbench.report.tables.audit import audit_table, audit_verdict
 
     call = Invocation(**shared)
-    experiments, rows = call.audit(permutations), []
+    experiments, rows = call.audit(permutations, 0 if no_retune else trials), []
     for experiment in experiments:
         audited = audited_methods(experiment)
         if study := call.study_of(experiment):

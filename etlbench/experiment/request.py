@@ -104,14 +104,19 @@ class Request:
                 plans.append(plan_sweep(config, source, setting, axes, draws, metric))
         return self.runner().carry_out(plans)
 
-    def audit(self, permutations: int) -> list[Experiment]:
-        """An experiment for each data set."""
-        runner = self.runner()
+    def audit(self, permutations: int, trials: int = DEFAULT_TRIALS) -> list[Experiment]:
+        """An experiment for each data set. With no `trials`, no method is tuned again."""
+        opened, runner = self.open(), self.runner()
         plans = [
-            plan_audit(config, source, self.methods, permutations) for config, source in self.open()
+            plan_audit(config, source, self.methods, permutations) for config, source in opened
         ]
-        runner.carry_out(plans)
-        return runner.carry_out([retune(plan, runner) for plan in plans])
+        experiments = runner.carry_out(plans)
+        if not trials:
+            return experiments
+        pairs = zip(plans, opened, strict=True)
+        return runner.carry_out(
+            [retune(plan, config, runner, trials) for plan, (config, _) in pairs]
+        )
 
     @cached_property
     def folder(self) -> Folder | None:

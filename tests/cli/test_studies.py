@@ -100,3 +100,26 @@ def test_a_config_stands_for_its_files(toy, rows):
     assert rows("data inspect toy.yaml --view X{2}")["dims"] == [7]
     assert rows("cluster toy.yaml -k 3 --method etlmsc")["sizes"] == [16, 16, 16]
     assert rows("data inspect", bundled("configs/uci-digits.yaml"))["n_samples"] == 2000
+
+
+ORDERLY = """import numpy as np
+from sklearn.base import BaseEstimator
+class Orderly(BaseEstimator):
+    search_space = {"rho": [5000, 10]}
+    def __init__(self, lam=1.0, rho=5000):
+        self.lam, self.rho = lam, rho
+    def fit(self, X):
+        self.labels_ = np.arange(48) // 16 if self.rho > 10 else X[0].argmax(axis=1)
+        return self
+"""
+
+
+def test_the_audit_searches_a_plugin_s_own_space_and_says_so(toy, cli, rows, monkeypatch, tmp_path):
+    Path("orderly.py").write_text(ORDERLY)
+    monkeypatch.syspath_prepend(tmp_path)
+    line = "audit toy.yaml --method orderly:Orderly --permutations 1"
+    [retuned] = (row for row in rows(line) if row["retuned"])
+    assert (retuned["params"], retuned["nmi"]) == ({"lambda": 1, "rho": 10}, 1)
+    said = " ".join(cli(line).stdout.split())
+    assert "1.000 with rho = 10, chosen by" in said and "tried 2 settings of rho." in said
+    assert "Orderly was not tuned again" in " ".join(cli(f"{line} --no-retune").stdout.split())

@@ -1,4 +1,7 @@
-"""The audit's second stage: λ is chosen again on the shuffled data, where the order mattered."""
+"""The audit's second stage: a method that depends on order is tuned again on the shuffled data.
+
+A built-in method with a λ tries multiples of it. Any other is searched as by `compare --tune`.
+"""
 
 from dataclasses import replace
 from math import sqrt
@@ -6,10 +9,13 @@ from statistics import fmean, variance
 
 from etlbench.experiment.arrangement import ORIGINAL, SHUFFLED
 from etlbench.experiment.choose import choose
+from etlbench.experiment.config import Config
 from etlbench.experiment.execution.runner import Runner
 from etlbench.experiment.planning.plan import Plan, Task
 from etlbench.experiment.planning.sweep import multiples_of
 from etlbench.experiment.results.result import Choice, Result, Search
+from etlbench.experiment.tuning.search import tune_comparison
+from etlbench.experiment.tuning.trials import draw_trials
 from etlbench.methods.etlmsc import resolve_lambda
 
 #: Shuffled data needs a larger λ, so the search mostly looks upwards.
@@ -18,26 +24,28 @@ LAMBDA_MULTIPLES = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128]
 SMALLEST_EFFECT = 0.02
 
 
-def retune(plan: Plan, runner: Runner) -> Plan:
+def retune(plan: Plan, config: Config, runner: Runner, budget: int) -> Plan:
     """The audit's plan, with a further task for each method that depends on order."""
     tasks = {(task.setting.method, task.jobs[0].arrangement): task for task in plan.tasks}
     retuned = []
     for method in dict.fromkeys(task.setting.method for task in plan.tasks):
-        in_file_order, shuffled = runner.results([tasks[method, ORIGINAL], tasks[method, SHUFFLED]])
+        task = tasks[method, SHUFFLED]
+        in_file_order, shuffled = runner.results([tasks[method, ORIGINAL], task])
         if in_file_order.failure or shuffled.failure:
             continue
         if not (in_file_order.record.order_dependent or depends_on_order(in_file_order, shuffled)):
             continue
-        lam = resolve_lambda(in_file_order.param("lambda"), in_file_order.record.data.n_samples)
-        if not isinstance(lam, int | float):
-            continue
-        if task := _with_best_lambda(tasks[method, SHUFFLED], lam, runner):
-            retuned.append(task)
+        if task.setting.adapter.is_ours and task.setting.accepts("lambda"):
+            lam = resolve_lambda(shuffled.param("lambda"), shuffled.record.data.n_samples)
+            retuned += _with_best_lambda(task, lam, runner)
+        elif len(draw_trials(method, [config], budget).points) > 1:
+            alone, opened = replace(plan, tasks=[task]), [(config, task.source)]
+            retuned += tune_comparison(alone, opened, runner, "labels", budget).tasks
     return replace(plan, tasks=plan.tasks + retuned)
 
 
-def _with_best_lambda(task: Task, lam: float, runner: Runner) -> Task | None:
-    """The labels choose it on the first permutation."""
+def _with_best_lambda(task: Task, lam: float, runner: Runner) -> list[Task]:
+    """The labels choose it on the first permutation. There is no task if every λ fails."""
     settings = [task.setting.with_param("lambda", v) for v in multiples_of(lam, LAMBDA_MULTIPLES)]
     first = replace(task, jobs=task.jobs[:1])
     tried = [
@@ -46,9 +54,9 @@ def _with_best_lambda(task: Task, lam: float, runner: Runner) -> Task | None:
     ]
     best = choose(runner.results(tried), "nmi")
     if best is None:
-        return None
+        return []
     search = Search("labels", "nmi", len(settings), len(settings), ["lambda"], "declared")
-    return task.changed(Choice(tuned=True, search=search), setting=settings[best])
+    return [task.changed(Choice(tuned=True, search=search), setting=settings[best])]
 
 
 def noise_margin(in_file_order: Result, shuffled: Result) -> float:

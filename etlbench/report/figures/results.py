@@ -15,7 +15,7 @@ from etlbench.experiment.results.result import DataKey
 from etlbench.files.names import file_stem
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
 from etlbench.report.render.table import one_line
-from etlbench.report.tables.audit import STAGES, audit_label
+from etlbench.report.tables.audit import audit_label, stage_names
 
 #: The least side of a matrix's picture.
 PANEL_INCHES = 2.8
@@ -23,7 +23,7 @@ PANEL_INCHES = 2.8
 
 def audit_plot(study: Study, audit: Sequence[Audited]) -> Plot:
     figure, (axes,) = canvas(f"Sample order on {study.title}", width=max(6.4, 1.5 * len(audit)))
-    for stage, (name, colour) in enumerate(zip(STAGES, COLOURS, strict=False)):
+    for stage, (name, colour) in enumerate(zip(stage_names(audit), COLOURS, strict=False)):
         bars = []
         for place, audited in enumerate(audit):
             result, middle = audited.stages[stage], 1.5 if audited.retuned else 1

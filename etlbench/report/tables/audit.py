@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from etlbench.analysis.audit import Audited
+from etlbench.analysis.ranking import chosen_params
 from etlbench.analysis.study import Study
 from etlbench.datasets.notes import counted
 from etlbench.experiment.results.result import Result
@@ -10,7 +11,11 @@ from etlbench.experiment.tuning.retune import noise_margin
 from etlbench.report import caveats, wording
 from etlbench.report.render.table import MISSING, Cell, Table, cells
 
-STAGES = ["File order", "Shuffled within classes", "Shuffled", "Shuffled, λ tuned again"]
+
+def stage_names(audit: Sequence[Audited]) -> list[str]:
+    searched = {key for one in audit if one.retuned for key in chosen_params(one.retuned)}
+    retuned = "Shuffled, λ tuned again" if searched <= {"lambda"} else "Shuffled, tuned again"
+    return ["File order", "Shuffled within classes", "Shuffled", retuned]
 
 
 def audit_label(audited: Audited) -> str:
@@ -26,8 +31,11 @@ def audit_verdict(audited: Audited) -> str:
     before, after = first.mean("nmi"), audited.shuffled.mean("nmi")
     figures = f"NMI {before:.3f} in file order, {after:.3f} shuffled"
     if retuned and not retuned.failure:
-        lam = wording.show_value(retuned.param("lambda"))
-        figures += f", {retuned.mean('nmi'):.3f} with λ = {lam}, chosen by the labels"
+        setting = ", ".join(
+            f"{'λ' if key == 'lambda' else key} = {wording.show_value(value)}"
+            for key, value in chosen_params(retuned).items()
+        )
+        figures += f", {retuned.mean('nmi'):.3f} with {setting}, chosen by the labels"
     finding = (
         "depends on the order of the samples" if audited.depends else "shows no dependence on order"
     )
@@ -48,7 +56,7 @@ def audit_table(study: Study, audit: Sequence[Audited]) -> Table:
     results = [stage for audited in audit for stage in audited.stages if stage]
     notes += caveats.COLLAPSED.signed_note(caveats.by_label(results))
     notes += dict.fromkeys(wording.failure_notes(results, [result.label for result in results]))
-    header = ["Method", "Metric", *STAGES]
+    header = ["Method", "Metric", *stage_names(audit)]
     title = f"Sample order on {study.title}"
     return Table(study.stem("audit"), title, header, groups, notes, text_columns=2)
 
@@ -72,8 +80,21 @@ def _protocol(study: Study, audit: Sequence[Audited]) -> list[str]:
     for audited in audit:
         if "lambda" in (params := audited.in_file_order.params):
             sentences.append(f"{audited.label} has λ = {wording.show_value(params['lambda'])}.")
+        sentences += _search_note(audited)
     sentences += caveats.label_notes([audited.in_file_order for audited in audit])
     sentences += wording.missing_notes(study.data)
     if not study.data.sorted_by_class:
         sentences.append("The file is not sorted by class, so its order had little to give away.")
     return sentences
+
+
+def _search_note(audited: Audited) -> list[str]:
+    search = audited.retuned.choice.search if audited.retuned else None
+    if not search:
+        was_due = audited.can_be_judged and audited.depends
+        return [f"{audited.label} was not tuned again."] if was_due else []
+    keys = wording.listed(search.searched)
+    note = f"Tuned again, {audited.label} tried {search.trials} settings of {keys}"
+    if search.space == "undeclared":
+        note += ", and of nothing else as it declares no search_space"
+    return [f"{note}."]
