@@ -9,13 +9,13 @@ from tests.helpers import blobs
 
 
 @pytest.mark.parametrize("name", ["table.txt", "table.tab", "table.dat", "table", "TABLE.CSV"])
-def test_a_table_is_data_whatever_its_suffix(cli, rows, name):
+def test_a_table_is_data_whatever_its_suffix(rows, name):
     views, labels = blobs()
     pd.DataFrame(views[0]).add_prefix("f").assign(label=labels).to_csv(name, index=False)
     assert rows(f"cluster {name} -k 3")["nmi"] == 1
     assert rows(f"compare {name} --method knn --seeds 1")["runs"][0]["nmi"] == 1
     assert rows(f"data inspect {name}")["n_samples"] == 48
-    assert "is data, not a config" in cli(f"run {name}", status=2).stderr
+    assert rows(f"run {name} --method knn --seeds 1")[0]["nmi"] == 1
 
 
 @pytest.mark.parametrize("name", ["config.txt", "config.YML", "config"])

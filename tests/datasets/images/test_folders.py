@@ -188,7 +188,6 @@ def test_mistakes_are_explained(cli):
         "features photos --views network": "'.[deep]'",
         "features photos --out photos/bark/0.png": "would be overwritten",
         "cluster photos empty -k 2": "one folder of pictures alone",
-        "run photos": "is data, not a config",
     }.items():
         assert message in cli(line, status=2).stderr
     with pytest.raises(InputError, match="`samples_in` is for files"):
