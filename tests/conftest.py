@@ -21,6 +21,7 @@ def isolated(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.setenv("ETLBENCH_CACHE", str(tmp_path_factory.mktemp("cache")))
     monkeypatch.delenv("ETLBENCH_DATA", raising=False)
     monkeypatch.delenv("COLUMNS", raising=False)
+    monkeypatch.delenv("ETLBENCH_IN_PROCESS", raising=False)
     monkeypatch.chdir(tmp_path)
     # So that the default views of pictures are the same with and without the extra `deep`.
     monkeypatch.setattr(recipes, "DEEP_MODULES", ["not_installed"])

@@ -104,12 +104,12 @@ def studies(experiments: Sequence[Experiment]) -> list[Study]:
 
 
 def failures(experiments: Iterable[Experiment]) -> list[Result]:
-    """The newest that failed or was refused, of each method on each data set in each order."""
+    """The newest that has no scores, of each method on each data set in each order."""
     newest = {
         (result.data, result.method, result.arrangement): result
         for experiment in experiments
         for result in experiment.results
-        if result.status in (Status.FAILED, Status.REFUSED)
+        if result.status in (Status.FAILED, Status.REFUSED, Status.OUT_OF_TIME)
     }
     return list(newest.values())
 

@@ -17,7 +17,7 @@ from etlbench.experiment.config import MAX_SEEDS
 from etlbench.experiment.request import Request
 from etlbench.experiment.results.experiment import Experiment, rows_of
 from etlbench.fitting.objects import as_methods, stated_by
-from etlbench.methods.parameters import Count
+from etlbench.methods.parameters import Count, Positive
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +39,7 @@ def run(
     reuse: bool = False,
     jobs: Count = 1,
     scheduler: str | None = None,
+    time_limit: Positive | None = None,
     progress: bool = False,
     data_dir: Path | str | None = None,
     file: Path | str | None = None,
@@ -73,6 +74,8 @@ def run(
         The number of local processes.
     scheduler : str, optional
         The address of a Dask cluster, in place of `jobs`.
+    time_limit : float, optional
+        The seconds that one method may take on one order of one data set, with all its seeds.
     progress : bool, default=False
         Whether to show a progress bar.
     data_dir : path, optional
@@ -109,6 +112,7 @@ def run(
         reuse=reuse,
         jobs=jobs,
         scheduler=scheduler,
+        time_limit=time_limit,
         file=Path(file) if file else None,
     )
     experiments = request.run(Arrangement(order))
@@ -135,6 +139,7 @@ def compare(
     reuse: bool = False,
     jobs: Count = 1,
     scheduler: str | None = None,
+    time_limit: Positive | None = None,
     progress: bool = False,
     data_dir: Path | str | None = None,
 ) -> Comparison:
@@ -175,6 +180,8 @@ def compare(
         The number of local processes.
     scheduler : str, optional
         The address of a Dask cluster, in place of `jobs`.
+    time_limit : float, optional
+        The seconds that one method may take on one order of one data set, with all its seeds.
     progress : bool, default=False
         Whether to show a progress bar.
     data_dir : path, optional
@@ -210,6 +217,7 @@ def compare(
         reuse=reuse,
         jobs=jobs,
         scheduler=scheduler,
+        time_limit=time_limit,
     )
     tuning = None if tune == "none" else tune
     experiment = request.compare(Arrangement(order), permutations, [metric], tuning, trials)

@@ -95,6 +95,12 @@ workers = _together(
         "--jobs", type=click.IntRange(1), default=1, metavar="N", help="Run on N local processes."
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+    click.option(
+        "--time-limit",
+        type=click.FloatRange(0, min_open=True),
+        metavar="SECONDS",
+        help="For one method on one order of one data set, with all its seeds.  [default: none]",
+    ),
 )
 storing = _together(
     click.option("--out", type=FOLDER, default=RUNS, show_default=True, help="The results folder."),

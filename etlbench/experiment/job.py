@@ -46,6 +46,11 @@ class Job:
         """Whether it belongs to the search of `compare --tune`, which has seeds of its own."""
         return self.protocol.first_seed > 0
 
+    @property
+    def outside_code(self) -> str:
+        """Names the outside method that it runs. It is empty for a built-in one."""
+        return "" if self.setting.adapter.is_ours else self.setting.method.base_name
+
     @cached_property
     def params(self) -> dict[str, Any]:
         return self.setting.recorded_params
@@ -107,6 +112,6 @@ class Job:
             ) from None
 
     def __str__(self) -> str:
-        values = [f"{key}={self.setting.params.get(key)}" for key in self.varied]
+        values = [f"{key}={self.params.get(key, 'none')}" for key in self.varied]
         details = [self.arrangement.name, *values]
         return ", ".join([f"{self.label} on {self.source.name}", *filter(None, details)])

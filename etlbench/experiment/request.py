@@ -26,6 +26,7 @@ from etlbench.experiment.results.store import Shipped
 from etlbench.experiment.tuning.retune import retune
 from etlbench.experiment.tuning.search import tune_comparison
 from etlbench.experiment.tuning.trials import DEFAULT_TRIALS
+from etlbench.methods.outside.reloading import look_for_edits
 from etlbench.methods.registry import SWEPT, Method, files_among
 
 log = logging.getLogger(__name__)
@@ -49,6 +50,7 @@ class Request:
     seeds: int | None = None
     kmeans_starts: int | None = None
     reuse: bool = False
+    time_limit: float | None = None
 
     def run(
         self, arrangement: Arrangement, *, trace: bool = False, notify: Listener = ignore
@@ -133,11 +135,13 @@ class Request:
             processes=self.jobs,
             scheduler=self.scheduler,
             tolerant=tolerant,
+            time_limit=self.time_limit,
             shipped=Shipped() if self.reuse else None,
         )
 
     def open(self, load: Callable[[str | Source], Config] = load_config) -> Opened:
         """Each config with its data. All are validated before any data is downloaded."""
+        look_for_edits()
         arguments = self._spelled_out() or self._at_hand()
         configs = self._with_overrides([load(argument) for argument in arguments])
         if self.file:

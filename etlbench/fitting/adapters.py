@@ -2,15 +2,19 @@
 
 import inspect
 from collections.abc import Callable, Generator
-from contextlib import closing, suppress
+from contextlib import chdir, closing, suppress
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from itertools import takewhile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from etlbench.fitting.traits import Traits
-from etlbench.methods.outside.code_version import plugin_version
+from etlbench.methods.outside.code_version import plugin_version, sources_of
+from etlbench.methods.outside.generators import loaded_torch, seeded, start_torch
+from etlbench.methods.outside.reloading import current_class
 from etlbench.methods.parameters import checked
 from etlbench.methods.registry import BUILT_IN, Method, load_class
 from etlbench.runtime.compiled import working_time
@@ -47,11 +51,15 @@ class Adapter:
 
     @property
     def estimator_class(self) -> Any:
-        return load_class(self.method.target)
+        return current_class(self.method.target)
 
     @property
     def traits(self) -> Traits:
-        return replace(Traits.of(self.estimator_class), is_random=self._is_random())
+        """`is_random` is what is known before a fit, which may still turn out to draw numbers."""
+        is_random = self._declared_randomness()
+        if is_random is None:
+            is_random = "random_state" in self.arguments
+        return replace(Traits.of(self.estimator_class), is_random=is_random)
 
     @property
     def label(self) -> str:
@@ -61,10 +69,10 @@ class Adapter:
     @property
     def code_version(self) -> str:
         """A hash of its code, so that editing that outdates its records."""
-        is_random = self.traits.is_random  # a class that cannot be loaded fails here
+        takes_seed = "random_state" in self.arguments  # a class that cannot be loaded fails here
         version = plugin_version(self.method.target)
         # Records without the ending may hold the scores of a single fit.
-        return f"{version}-seeded" if is_random else version
+        return f"{version}-seeded" if takes_seed and self.traits.is_random else version
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -95,28 +103,47 @@ class Adapter:
         """The value as the parameter takes it, or an InputError."""
         return checked(self.estimator_class, self.argument_for(key), value)
 
+    def prepare(self) -> None:
+        """Load the class; and PyTorch, if its code names that, so that no fit pays for it."""
+        _ = self.estimator_class
+        if "torch" in sources_of(self.method.target).packages:
+            with suppress(ImportError):  # the fit will say so, if it gets there
+                import_module("torch")
+        if loaded_torch():
+            start_torch()
+
     def fits(self, build: Callable[[int], Any], views: Views, seeds: range) -> Fits:
-        """A fit for each seed, or one for all if it is not random. `build` takes the seed."""
-        for seed in seeds if self.traits.is_random else seeds[:1]:
-            estimator, X = build(seed), self._input(views)
-            start = working_time() + views.seconds_saved
-            estimator.fit(X)
-            yield estimator, working_time() + views.seconds_saved - start
+        """A fit for each seed, or one for all if it is not random. `build` takes the seed.
+
+        Unless the class says, it is random if it takes a seed or draws from a global generator.
+        """
+        may_draw = self._declared_randomness() is None
+        for seed in seeds:
+            estimator, seconds, has_drawn = self._seeded_fit(build, views, seed)
+            yield estimator, seconds
+            if seed == seeds[0] and not (self.traits.is_random or (may_draw and has_drawn)):
+                return
+
+    def _seeded_fit(
+        self, build: Callable[[int], Any], views: Views, seed: int
+    ) -> tuple[Any, float, bool]:
+        # It may change its input, which later runs share, and the working folder.
+        with seeded(seed) as seeding, chdir(Path.cwd()):
+            estimator = build(seed)
+            seconds = _timed_fit(estimator, [view.copy() for view in views], views)
+            if not seeding.missed_torch:
+                return estimator, seconds, seeding.has_drawn
+        return self._seeded_fit(build, views, seed)
 
     def log_of(self, estimator: Any) -> FitLog:
         return FitLog(objective=_objective(estimator))
 
-    def _input(self, views: Views) -> Any:
-        return [view.copy() for view in views]  # it may change them, and later runs share them
-
-    def _is_random(self) -> bool:
+    def _declared_randomness(self) -> bool | None:
         """Only its own word counts: a subclass of a built-in method may have added randomness."""
-        if "random_state" not in self.arguments:
-            return False
         for ancestor in self.estimator_class.__mro__:
             if "is_random" in vars(ancestor) and not ancestor.__module__.startswith("etlbench."):
-                return bool(ancestor.is_random)
-        return True
+                return None if ancestor.is_random is None else bool(ancestor.is_random)
+        return None
 
 
 class InMemoryAdapter(Adapter):
@@ -130,9 +157,17 @@ class InMemoryAdapter(Adapter):
         assert self.method.in_memory
         return self.method.in_memory.version
 
+    def prepare(self) -> None:
+        if loaded_torch():
+            start_torch()
+
 
 class BuiltInAdapter(Adapter):
     is_ours = True
+
+    @property
+    def estimator_class(self) -> Any:
+        return load_class(self.method.target)
 
     @property
     def traits(self) -> Traits:
@@ -145,12 +180,21 @@ class BuiltInAdapter(Adapter):
     def log_of(self, estimator: Any) -> FitLog:
         return FitLog(error_bounds=getattr(estimator, "error_bounds_", []))
 
-    def _input(self, views: Views) -> Any:
-        return views
+    def prepare(self) -> None:
+        _ = self.estimator_class
+
+    def fits(self, build: Callable[[int], Any], views: Views, seeds: range) -> Fits:
+        for seed in seeds if self.traits.is_random else seeds[:1]:
+            estimator = build(seed)
+            yield estimator, _timed_fit(estimator, views, views)
 
 
 class MatlabAdapter(Adapter):
     lambda_aliases = ("λ",)
+
+    @property
+    def estimator_class(self) -> Any:
+        return load_class(self.method.target)
 
     @property
     def code_version(self) -> str:
@@ -163,6 +207,9 @@ class MatlabAdapter(Adapter):
     @property
     def takes_any_parameter(self) -> bool:
         return self.estimator_class.declared.defaults is None
+
+    def prepare(self) -> None:
+        _ = self.estimator_class
 
     def argument_for(self, key: str) -> str:
         return key
@@ -189,6 +236,13 @@ def adapter_for(method: Method) -> Adapter:
     if method.is_matlab:
         return MatlabAdapter(method)
     return Adapter(method)
+
+
+def _timed_fit(estimator: Any, X: Any, views: Views) -> float:
+    """The seconds include those that graphs kept from an earlier fit have saved."""
+    start = working_time() + views.seconds_saved
+    estimator.fit(X)
+    return working_time() + views.seconds_saved - start
 
 
 def _objective(estimator: Any) -> list[float] | None:

@@ -17,6 +17,7 @@ class Status(StrEnum):
     #: The method cannot take this data, or lacks the memory for it.
     REFUSED = "refused"
     FAILED = "failed"
+    OUT_OF_TIME = "out of time"
     #: The command was interrupted, or is still running.
     UNFINISHED = "unfinished"
     #: Nothing is known of it. Only the tables of earlier releases have such gaps.
@@ -43,6 +44,11 @@ class Failure:
         outside = dropwhile(lambda frame: package in Path(frame.filename).parents, frames)
         traceback = "".join(format_list(list(outside)))
         return cls(Status.FAILED, f"{type(error).__name__}: {message}", traceback)
+
+    @classmethod
+    def out_of_time(cls, limit: float) -> Self:
+        reason = f"it took more than {limit:g} s. A longer --time-limit tries it again."
+        return cls(Status.OUT_OF_TIME, reason)
 
     @property
     def in_full(self) -> str:

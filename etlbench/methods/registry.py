@@ -3,8 +3,8 @@
 import json
 import re
 import sys
-from collections.abc import Iterable, Sequence
-from contextlib import nullcontext
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import chdir, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -288,20 +288,27 @@ def look_for_plugins_in(folder: Path) -> None:
         sys.path.append(str(folder.resolve()))
 
 
+@contextmanager
+def importing(target: str) -> Iterator[None]:
+    """For a plug-in's import, which may print, change the working folder, exit or raise."""
+    try:
+        with printing_to_stderr(), chdir(Path.cwd()):
+            yield
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"cannot load '{target}' ({type(error).__name__}: {error}). "
+            "Put the module beside the config, or install it."
+        ) from error
+
+
 def load_class(target: str) -> Any:
     if _is_matlab(target):
         from etlbench.methods.outside.matlab.estimator import matlab_class
 
         return matlab_class(Path(target))
     module, _, name = target.partition(":")
-    try:
-        with nullcontext() if module in sys.modules else printing_to_stderr():
-            found = getattr(import_module(module), name)
-    except Exception as error:  # a plug-in's import may raise anything
-        raise InputError(
-            f"cannot load '{target}' ({type(error).__name__}: {error}). "
-            "Put the module beside the config, or install it."
-        ) from error
+    with nullcontext() if hasattr(sys.modules.get(module), name) else importing(target):
+        found = getattr(import_module(module), name)
     if not (isinstance(found, type) and hasattr(found, "fit") and hasattr(found, "get_params")):
         raise InputError(f"'{target}' is not a scikit-learn estimator class with a `fit` method.")
     return found

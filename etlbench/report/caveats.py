@@ -93,6 +93,18 @@ SAMPLED = Caveat(
     lambda result: result.record.is_sampled,
     "An approximation from a random sample of the columns, not the paper's method.",
 )
+OTHER_COUNT = Caveat(
+    "≠",
+    lambda result: result.other_cluster_counts,
+    "Gave another number of clusters than was asked for. More raise purity and precision, and "
+    "fewer raise recall.",
+    "Gave another number of clusters than was asked for, which distorts the scores: {}.",
+)
+FITTED_ONCE = Caveat(
+    "",
+    lambda result: result.record.is_one_partition and result.record.seeds > 1,
+    "Not random, so fitted once for all seeds, with no spread over them.",
+)
 LIMIT = Caveat(
     "!",
     lambda result: not all(record.converged for record in result.records),
@@ -123,7 +135,7 @@ SETTLED = Caveat(
     "Stopped before the tolerance, once the result had settled (stop: settled): {}.",
 )
 #: The signs that go beside every score, those that go once in a run's row, and those of its time.
-OF_SCORES = [COLLAPSED, SAMPLED]
+OF_SCORES = [COLLAPSED, SAMPLED, OTHER_COUNT]
 OF_RUNS = [LABELS, BORROWED, ORDER, LIMIT, VARIED, REUSED]
 OF_SECONDS = [CONTENDED, SETTLED, SAMPLED]
 
@@ -192,7 +204,7 @@ def borrowings(results: Sequence[Result]) -> list[str]:
 def run_notes(results: Sequence[Result]) -> list[str]:
     """For a table of one data set that shows only the signs of `OF_SCORES`."""
     naming, notes = by_label(results), label_notes(results)
-    for caveat in (ORDER, LIMIT, STOPPED_AT_TOL, REUSED):
+    for caveat in (ORDER, FITTED_ONCE, LIMIT, STOPPED_AT_TOL, REUSED):
         notes += caveat.note(naming)
     for caveat in OF_SCORES:
         notes += caveat.signed_note(naming)

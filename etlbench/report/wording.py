@@ -85,7 +85,8 @@ def show_ratio(ratio: float) -> str:
 
 
 def show_score(result: Result, metric: str) -> str:
-    return f"{result.mean(metric):z.3f} ±{result.std(metric):.3f}"
+    mean = f"{result.mean(metric):z.3f}"
+    return f"{mean} ±{result.std(metric):.3f}" if result.has_spread else mean
 
 
 def score_cell(result: Result, metric: str, *, with_std: bool = True, bold: bool = False) -> Cell:
@@ -145,7 +146,7 @@ def _by_starts(results: Sequence[Result]) -> dict[int, list[str]]:
 
 def failure_notes(results: Sequence[Result], names: Sequence[str]) -> list[str]:
     """Why some results, which the table calls by these names, have no scores."""
-    verbs = {"failed": "failed", "refused": "was refused"}
+    verbs = {"failed": "failed", "refused": "was refused", "out of time": "ran out of time"}
     return [
         f"{name} {verbs.get(failure.status, 'has no result')}: {failure.reason}"
         for result, name in zip(results, names, strict=True)

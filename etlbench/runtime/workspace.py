@@ -16,16 +16,30 @@ from tempfile import mkdtemp
 from typing import Self
 
 
-class Workspace:
-    def __enter__(self) -> Self:
-        self.folder = Path(mkdtemp(prefix="etlbench-"))
-        self._program: subprocess.Popen[bytes] | None = None
-        self._cleaner = subprocess.Popen(
-            [sys.executable, "-I", "-S", __file__, self.folder],
+class Cleaner:
+    """Kills a group of processes and removes a folder: when asked, or when this process ends."""
+
+    def __init__(self, folder: Path | str = "") -> None:
+        self._script = subprocess.Popen(
+            [sys.executable, "-I", "-S", __file__, folder],
             stdin=subprocess.PIPE,
             bufsize=0,
             start_new_session=True,
         )
+
+    def watch(self, leader: int) -> None:
+        assert self._script.stdin
+        self._script.stdin.write(str(leader).encode())
+
+    def clean(self) -> None:
+        self._script.communicate()
+
+
+class Workspace:
+    def __enter__(self) -> Self:
+        self.folder = Path(mkdtemp(prefix="etlbench-"))
+        self._program: subprocess.Popen[bytes] | None = None
+        self._cleaner = Cleaner(self.folder)
         return self
 
     def start(self, command: Sequence[str], **environment: str) -> subprocess.Popen[bytes]:
@@ -41,12 +55,11 @@ class Workspace:
             bufsize=0,
             start_new_session=True,  # a process group of its own, with all that it starts
         )
-        assert self._cleaner.stdin
-        self._cleaner.stdin.write(str(self._program.pid).encode())
+        self._cleaner.watch(self._program.pid)
         return self._program
 
     def __exit__(self, *_: object) -> None:
-        self._cleaner.communicate()
+        self._cleaner.clean()
         if self._program:
             self._program.wait()
 
@@ -58,7 +71,7 @@ def _clean_up(folder: str) -> None:
         else:
             with suppress(ProcessLookupError, PermissionError):  # it has ended
                 os.killpg(int(process), signal.SIGKILL)
-    for _ in range(2):  # a program that is being killed may finish creating one more file
+    for _ in range(2 if folder else 0):  # a program being killed may finish creating one more file
         shutil.rmtree(folder, ignore_errors=True)
 
 

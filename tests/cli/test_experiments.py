@@ -23,6 +23,12 @@ def report(cli):
     return sections
 
 
+@pytest.fixture
+def in_process(monkeypatch):
+    """So that a plug-in can raise the Ctrl-C."""
+    monkeypatch.setenv("ETLBENCH_IN_PROCESS", "1")
+
+
 def titled(sections, start):
     return [text for title, text in sections if title.startswith(start)]
 
@@ -89,6 +95,7 @@ def test_a_data_file_is_taken_as_compare_takes_it(toy, rows, command):
     assert {record.kmeans_starts for record in Folder(RUNS).records} == {10}
 
 
+@pytest.mark.usefixtures("in_process")
 def test_an_interrupted_comparison_shows_what_was_finished_and_no_winner(toy, cli, plugin, report):
     stopping = plugin("stopping", "raise KeyboardInterrupt")
     cli(f"compare toy.yaml --method spc --method {stopping}", status=130)
@@ -97,6 +104,7 @@ def test_an_interrupted_comparison_shows_what_was_finished_and_no_winner(toy, cl
     assert "ranks first" not in str(report())
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_command_that_finished_nothing_replaces_nothing(toy, cli, plugin, report):
     mine = plugin("mine", "self.embedding_ = X[0]")
     lines = [f"{command} toy.yaml --method {mine}" for command in ("run", "compare")]

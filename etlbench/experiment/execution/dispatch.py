@@ -1,4 +1,4 @@
-"""Handing jobs to workers: this process, other local processes, or a Dask cluster."""
+"""Handing jobs to workers: one, several local processes, or a Dask cluster."""
 
 from collections import deque
 from collections.abc import Generator, Iterator, Mapping, Sequence
@@ -9,7 +9,7 @@ from etlbench.experiment.job import Job
 from etlbench.experiment.results.record import Record
 from etlbench.fitting.failure import Failure, Status
 from etlbench.fitting.progress import Progress
-from etlbench.runtime.iterations import Position, reporting_to
+from etlbench.runtime.iterations import Position
 
 #: Jobs that have ended, each with its record or its failure; or with None, to be tried again.
 Ended = Iterator[tuple[Job, Record | Failure | None]]
@@ -56,31 +56,3 @@ def dispatch(
             yield job, Failure(Status.FAILED, str(reason))
     finally:
         workers.close()
-
-
-class ThisProcess:
-    """Runs one job at a time, while it is waited for."""
-
-    def __init__(self) -> None:
-        from etlbench.experiment.execution.scoring import Scorer  # a cached run does without
-
-        self.scorer = Scorer()
-        self.started: tuple[Job, Dataset, Position] | None = None
-
-    def start(self, job: Job, data: Dataset) -> Position | None:
-        if self.started:
-            return None
-        position = Position()
-        self.started = job, data, position
-        return position
-
-    def wait(self) -> Ended:
-        assert self.started
-        job, data, position = self.started
-        with reporting_to(position):
-            ending = self.scorer.attempt(job, data)
-        self.started = None
-        yield job, ending
-
-    def close(self) -> None:
-        pass

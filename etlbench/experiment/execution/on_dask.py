@@ -10,7 +10,7 @@ import threading
 import warnings
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from time import monotonic, sleep
 from typing import Any, NamedTuple
 from uuid import uuid4
@@ -18,12 +18,13 @@ from uuid import uuid4
 from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError
 from etlbench.experiment.execution.dispatch import Ended, WorkersLost
+from etlbench.experiment.execution.isolation import SoleWorker
 from etlbench.experiment.execution.scoring import Scorer
 from etlbench.experiment.job import Job
 from etlbench.experiment.results.record import Record
 from etlbench.files.checksums import own_code_digest
 from etlbench.fitting.failure import Failure, Status
-from etlbench.runtime.iterations import Position, reporting_to
+from etlbench.runtime.iterations import Position
 from etlbench.runtime.threads import limited_threads
 
 log = logging.getLogger(__name__)
@@ -86,8 +87,8 @@ class _Submitted(NamedTuple):
 
 
 class DaskWorkers:
-    def __init__(self, address: str) -> None:
-        self.client = _connect(address)
+    def __init__(self, address: str, time_limit: float | None) -> None:
+        self.client, self.time_limit = _connect(address), time_limit
         #: The workers that could take a job when the scheduler was last asked.
         self.usable: list[str] = []
         #: By each worker's address: why it is unusable, or None; its job; and the data it holds.
@@ -158,7 +159,7 @@ class DaskWorkers:
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self.sent[key] = self.client.submit(_Opaque(data), **there)
         future = self.client.submit(
-            _attempt, job.for_a_worker(), self.sent[key], self.topic, **there
+            _attempt, job.for_a_worker(), self.sent[key], self.topic, self.time_limit, **there
         )
         self.submitted[worker] = _Submitted(job, future, Position())
         return self.submitted[worker].position
@@ -240,21 +241,21 @@ class _Opaque:
         return self.content
 
 
-def _attempt(job: bytes, data: Dataset, topic: str) -> Record | Failure:
+def _attempt(job: bytes, data: Dataset, topic: str, time_limit: float | None) -> Record | Failure:
+    """On a worker. A child process ends with its job, as nothing tells when the command does."""
     from distributed import get_worker
 
-    worker, position, ended = get_worker(), Position(), threading.Event()
-
-    task = worker.state.tasks[worker.get_current_task()]
+    worker, sole, ended = get_worker(), SoleWorker(time_limit, _scorer), threading.Event()
+    task, position = worker.state.tasks[worker.get_current_task()], sole.position
 
     def report() -> None:
         while not ended.wait(REPORT_SECONDS):
             position.is_cancelled = task.state == "cancelled"  # as when the client has gone
             worker.log_event(topic, (worker.address, position.step, position.done))
 
-    with _turn, limited_threads(worker.state.nthreads), reporting_to(position):
+    with _turn, limited_threads(worker.state.nthreads), closing(sole):
         threading.Thread(target=report, daemon=True).start()
         try:
-            return _scorer.attempt(pickle.loads(job), data)
+            return sole.attempt(pickle.loads(job), data)
         finally:
             ended.set()

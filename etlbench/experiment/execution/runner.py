@@ -9,7 +9,7 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.notes import show_notes
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
-from etlbench.experiment.execution.dispatch import ThisProcess, Workers, dispatch
+from etlbench.experiment.execution.dispatch import Workers, dispatch
 from etlbench.experiment.job import Job
 from etlbench.experiment.planning.plan import Plan, Task
 from etlbench.experiment.results import legacy
@@ -45,6 +45,8 @@ class Runner:
     tolerant: bool = False
     #: Records from another machine, to take in place of computing.
     shipped: Store | None = None
+    #: The seconds that a job may take.
+    time_limit: float | None = None
 
     _outcomes: dict[str, Outcome] = field(default_factory=dict)
     _data: dict[str, Dataset] = field(default_factory=dict)
@@ -72,7 +74,10 @@ class Runner:
             self.run([job for plan in plans for job in plan.jobs], on_outcome)
         finally:
             save()
-        return [plan.experiment(self._outcomes) for plan in plans]
+        experiments = [plan.experiment(self._outcomes) for plan in plans]
+        for result in (result for experiment in experiments for result in experiment.results):
+            self._warn_of_cluster_count(result)
+        return experiments
 
     def results(self, tasks: Sequence[Task]) -> list[Result]:
         """The tasks' results, for a search. They make no experiment."""
@@ -145,6 +150,8 @@ class Runner:
             return False
         if job.trace and not record.exact_errors:
             return False
+        if job.outside_code and record.n_fits is None:  # an earlier release did not seed it
+            return False
         return set(job.metrics) <= set(record.scores)
 
     def _store(self, record: Record) -> None:
@@ -157,6 +164,9 @@ class Runner:
         from etlbench.fitting.fit import checked_views, suited
         from etlbench.fitting.memory import memory_problem
 
+        exceeded = self.folder.cache.exceeded(job.id) if self.folder and not self.force else 0
+        if self.time_limit and self.time_limit <= exceeded:
+            return Failure.out_of_time(exceeded)
         data = self.load(job.source)
         n_clusters = job.clusters_in(data)
         checked_views(data, n_clusters, job.source.where)
@@ -172,24 +182,31 @@ class Runner:
         return Failure(Status.REFUSED, problem) if problem else None
 
     def _compute(self, jobs: list[Job], notify: Listener) -> None:
+        # Each outside method gets a new process, so its jobs stand together, after the built-in.
+        turns = list(dict.fromkeys(["", *(job.outside_code for job in jobs)]))
+        jobs = sorted(jobs, key=lambda job: turns.index(job.outside_code))
         with (
             Progress(len(jobs)) as progress,
             closing(dispatch(jobs, self._data, self._workers(len(jobs)), progress)) as ended,
         ):
             for job, ending in ended:
+                is_late = isinstance(ending, Failure) and ending.status == Status.OUT_OF_TIME
+                if is_late and self.folder and self.time_limit:
+                    self.folder.cache.put_exceeded(job.id, self.time_limit)
                 with progress.step(str(job)):
                     notify(self._conclude(job, ending))
 
     def _workers(self, n_jobs: int) -> Workers:
+        """They are imported only now, as a cached run does without them."""
         if self.scheduler:
             from etlbench.experiment.execution.on_dask import DaskWorkers
 
-            return DaskWorkers(self.scheduler)
-        if self.processes > 1 and n_jobs > 1:
-            from etlbench.experiment.execution.on_processes import LocalProcesses
+            return DaskWorkers(self.scheduler, self.time_limit)
+        from etlbench.experiment.execution.on_processes import LocalProcesses, OneAtATime
 
-            return LocalProcesses(self.processes, n_jobs)
-        return ThisProcess()
+        if self.processes > 1 and n_jobs > 1:
+            return LocalProcesses(self.processes, n_jobs, self.time_limit)
+        return OneAtATime(self.time_limit)
 
     def _conclude(self, job: Job, ending: Record | Failure) -> Outcome:
         if isinstance(ending, Failure):
@@ -204,11 +221,24 @@ class Runner:
         if job.is_trial:  # it counts as 0, and the search goes on
             if self._is_news(f"{job.label} {failure.reason}"):
                 log.warning("A trial of %s could not run: %s", job, failure.in_full)
+        elif failure.status == Status.OUT_OF_TIME:
+            log.warning("%s ran out of time: %s", job, failure.reason)
         elif self.tolerant and failure.status == Status.REFUSED:
             log.warning("%s is refused: %s", job, failure.reason)
         else:
             said = failure.in_full if self._is_news(failure.traceback) else failure.reason
             log.error("%s failed: %s", job, said)
+
+    def _warn_of_cluster_count(self, result: Result) -> None:
+        if counts := result.other_cluster_counts:
+            message = (
+                f"{result.label} gave {' or '.join(map(str, counts))} clusters on "
+                f"{result.data.name}, where {result.record.n_clusters} were asked for."
+            )
+            if not result.known.target:  # it is not built in
+                message += " A class is told that number only if it takes `n_clusters`."
+            if self._is_news(message):
+                log.warning("%s", message)
 
     def _is_news(self, text: str) -> bool:
         is_new = text not in self._said

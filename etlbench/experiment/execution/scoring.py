@@ -9,7 +9,7 @@ import numpy as np
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.preprocessing import preprocessed
-from etlbench.errors import naming
+from etlbench.errors import MethodError, naming
 from etlbench.experiment.job import Job
 from etlbench.experiment.results.record import (
     Confusion,
@@ -52,21 +52,24 @@ class Scorer:
             )
             if problem:
                 return Failure(Status.REFUSED, problem)
-            if job.setting.adapter.code_version != job.code_version:
-                return Failure(
-                    Status.FAILED,
-                    "its code differs from what was planned. Install the same version everywhere.",
-                )
+            _require_planned_code(job)
             with naming(job.source.lone_file):
                 views = preprocessed(views, job.setting.preprocess)
-            return self._record(job, data, views, labels)
+            try:
+                return self._record(job, data, views, labels)
+            finally:  # it may have read an edited file meanwhile
+                _require_planned_code(job)
         except (Exception, SystemExit) as error:
             return Failure.of(error)
+
+    def forget(self) -> None:
+        """Free the last job's graphs."""
+        self._arranged = None
 
     def _arrange(self, job: Job, data: Dataset) -> tuple[Views, Array]:
         needs = (job.source.checksum, job.arrangement, job.setting.method, job.shares_graphs)
         if not self._arranged or self._arranged_for != needs:
-            self._arranged = None  # frees the last job's graphs first
+            self.forget()
             arranged = job.arrangement.apply(data)
             assert arranged.labels is not None
             views = Views(arranged.views, remember=job.shares_graphs)
@@ -88,6 +91,15 @@ class Scorer:
         is_contended = self.beside_other_runs or monitor.was_contended(thread_count())
         record.provenance.beside_other_runs = is_contended
         return record
+
+
+def _require_planned_code(job: Job) -> None:
+    """A record is named after the code, so it must come from no other."""
+    if job.setting.adapter.code_version != job.code_version:
+        raise MethodError(
+            "its code is not what it was when the command started. After an edit, run the command "
+            "again; on a cluster, install the same version everywhere."
+        )
 
 
 def _fit_and_score(
@@ -128,6 +140,8 @@ def _fit_and_score(
         kmeans=protocol.kmeans,
         kmeans_starts=starts,
         assigns_labels=not fitted.ends_in_kmeans,
+        n_fits=len(fitted.outputs),
+        clusters_found=sorted({len(np.unique(partition)) for partition in partitions}),
         scores={metric: [scored[metric] for scored in scores] for metric in ALL_METRICS},
         seconds=fitted.seconds,
         fit_seconds=fitted.fit_seconds,

@@ -129,6 +129,10 @@ class Record(_Part):
     order_effect: str | None = None
     #: Whether the labels came from a rule of the method's own, and not from our k-means.
     assigns_labels: bool = False
+    #: One for each seed, or one for all.
+    n_fits: int | None = None
+    #: The different numbers of clusters that the seeds gave.
+    clusters_found: list[int] = []
     #: An outside method's objective at each iteration.
     objective: list[FiniteFloat] | None = None
     median_confusion: Confusion | None = None
@@ -161,6 +165,11 @@ class Record(_Part):
     def known(self) -> Method:
         """What is known of its method."""
         return known_method(self.method)
+
+    @property
+    def is_one_partition(self) -> bool:
+        """Whether a single fit gave the labels that stand for all seeds."""
+        return self.assigns_labels and self.n_fits == 1
 
     @property
     def is_sampled(self) -> bool:

@@ -186,6 +186,17 @@ class Result:
             return self.failure.status.value
         return "collapsed" if self.collapsed else None
 
+    @property
+    def has_spread(self) -> bool:
+        """Whether its scores are of more than one partition."""
+        return len(self.records) > 1 or (self.record.seeds > 1 and not self.record.is_one_partition)
+
+    @property
+    def other_cluster_counts(self) -> list[int]:
+        """The numbers of clusters that it gave and was not asked for. A collapse says enough."""
+        records = [record for record in self.records if not record.collapsed]
+        return sorted({n for r in records for n in r.clusters_found if n != r.n_clusters})
+
     def param(self, key: str) -> Any:
         """Its value, or None. `params` leaves out preprocess=none."""
         return self.params.get(key, "none" if key == "preprocess" else None)
@@ -223,6 +234,9 @@ class Result:
             "iterations": record and record.iterations,
             "converged": record and record.converged,
             "collapsed": record and record.collapsed,
+            "fits": record and record.n_fits,
+            "clusters_found": record.clusters_found if record else None,
+            "status": outcome.status.value,
             "variant": self.method[len(self.variant_of) + 1 : -1] if self.variant_of else None,
             "reused": is_reused,
             **{metric: record and record.mean(metric) for metric in shown},

@@ -15,6 +15,8 @@ from etlbench.files.resources import bundled
 
 log = logging.getLogger(__name__)
 
+#: The suffix of a file that holds the time limit which a job exceeded.
+TIMED_OUT = ".timeout"
 Stored = TypeVar("Stored", bound=BaseModel)
 
 
@@ -34,6 +36,16 @@ class Store:
 
     def put(self, record: Record) -> None:
         write_text(self._path(record.id), record.model_dump_json() + "\n")
+
+    def exceeded(self, record_id: str) -> float:
+        """The longest time limit that the job is known to exceed, or 0."""
+        try:
+            return float(self._path(record_id).with_suffix(TIMED_OUT).read_text())
+        except (OSError, ValueError):
+            return 0
+
+    def put_exceeded(self, record_id: str, limit: float) -> None:
+        write_text(self._path(record_id).with_suffix(TIMED_OUT), f"{limit}\n")
 
     def all(self) -> list[Record]:
         """The valid records in the folder and below it, oldest first."""

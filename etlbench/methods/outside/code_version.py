@@ -7,47 +7,68 @@ import re
 import sys
 import sysconfig
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from importlib import metadata
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
+from typing import NamedTuple
 
 from etlbench.methods.registry import ENTRY_POINT_GROUP
 
 _IMPORTERS = ("import_module", "__import__")
 
 
-def plugin_version(target: str) -> str:
-    """A hash for "module:Class". Local modules count by their text, and libraries by version.
+class SourceFile(NamedTuple):
+    path: Path
+    digest: str
 
-    The imports are read from the source, so those inside functions count too, and none is run.
-    """
-    start = target.partition(":")[0]
-    facts = {
-        f"entry point {point.name}": point.dist.version
-        for point in metadata.entry_points(group=ENTRY_POINT_GROUP, value=target)
-        if point.dist
-    }
-    seen, waiting = set(), [start]
-    while waiting:
-        name = waiting.pop()
-        package = name.partition(".")[0]
-        if not name or name in seen or not (spec := _find(name)):
-            continue
+
+class Sources(NamedTuple):
+    #: The modules that count by their text, each after those that it imports.
+    files: dict[str, SourceFile]
+    #: The versions of the libraries, and the top-level names of all that may be imported.
+    versions: dict[str, str]
+    packages: set[str]
+
+
+def plugin_version(target: str) -> str:
+    """A hash for "module:Class". Local modules count by their text, and libraries by version."""
+    files, versions, _ = sources_of(target)
+    facts = versions | {name: file.digest for name, file in files.items()}
+    for point in metadata.entry_points(group=ENTRY_POINT_GROUP, value=target):
+        if point.dist:
+            facts[f"entry point {point.name}"] = point.dist.version
+    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def sources_of(target: str) -> Sources:
+    """The imports are read from the source, so those inside functions count too. None is run."""
+    start, sources = target.partition(":")[0], Sources({}, {}, set())
+    seen: set[str] = set()
+
+    def visit(name: str) -> None:
+        if not name or name in seen:
+            return
         seen.add(name)
-        waiting.append(name.rpartition(".")[0])  # importing a module runs its packages
+        if not (spec := _find(name)):
+            return
+        visit(name.rpartition(".")[0])  # importing a module runs its packages
         path = Path(spec.origin) if spec.has_location and spec.origin else None
         if not path or not path.is_file() or _is_standard(path):
-            continue
+            return
+        sources.packages.add(package := name.partition(".")[0])
         is_library = _is_installed(path) and package != "etlbench"
         if is_library:
-            facts |= _versions(package)
+            sources.versions.update(_versions(package))
         if not is_library or package == start.partition(".")[0]:
             source = path.read_bytes().replace(b"\r\n", b"\n")
-            facts[name] = hashlib.sha256(source).hexdigest()
-            waiting += _imports(source, spec.parent or "") if path.suffix == ".py" else []
-    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:16]
+            for imported in _imports(source, spec.parent or "") if path.suffix == ".py" else []:
+                visit(imported)
+            sources.files[name] = SourceFile(path, hashlib.sha256(source).hexdigest())
+
+    visit(start)
+    return sources
 
 
 def _find(name: str) -> ModuleSpec | None:
@@ -63,7 +84,12 @@ def _find(name: str) -> ModuleSpec | None:
         return None
 
 
-def _imports(source: bytes, package: str) -> Iterator[str]:
+@lru_cache(maxsize=4096)
+def _imports(source: bytes, package: str) -> list[str]:
+    return list(_parse_imports(source, package))
+
+
+def _parse_imports(source: bytes, package: str) -> Iterator[str]:
     """The names that it may import. Those that are no modules are simply not found."""
     try:
         nodes = list(ast.walk(ast.parse(source)))

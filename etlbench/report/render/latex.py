@@ -46,6 +46,7 @@ _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "✓": r"$\surd$",
     "↑": r"$\uparrow$",
     "↓": r"$\downarrow$",
+    "≠": r"$^{\neq}$",
     "≥": r"$\geq$",
     "ß": r"\ss{}",
     "ø": r"\o{}",

@@ -54,7 +54,8 @@ def audit_table(study: Study, audit: Sequence[Audited]) -> Table:
     notes = [audit_verdict(audited) for audited in audit if audited.can_be_judged]
     notes.append(" ".join(_protocol(study, audit)))
     results = [stage for audited in audit for stage in audited.stages if stage]
-    notes += caveats.COLLAPSED.signed_note(caveats.by_label(results))
+    for caveat in (caveats.COLLAPSED, caveats.OTHER_COUNT):
+        notes += caveat.signed_note(caveats.by_label(results))
     notes += dict.fromkeys(wording.failure_notes(results, [result.label for result in results]))
     header = ["Method", "Metric", *stage_names(audit)]
     title = f"Sample order on {study.title}"
@@ -66,7 +67,10 @@ def _cell(result: Result | None, metric: str) -> Cell:
         return MISSING
     if result.failure:
         return Cell(result.status)
-    return Cell(wording.show_score(result, metric), mark=caveats.signs(result, [caveats.COLLAPSED]))
+    return Cell(
+        wording.show_score(result, metric),
+        mark=caveats.signs(result, [caveats.COLLAPSED, caveats.OTHER_COUNT]),
+    )
 
 
 def _protocol(study: Study, audit: Sequence[Audited]) -> list[str]:

@@ -21,6 +21,7 @@ _SIGNED = {
     caveats.LABELS: "Labels helped on",
     caveats.ORDER_DEPENDENT: "Order may have helped on",
     caveats.REUSED: "Reused on",
+    caveats.OTHER_COUNT: "Another number of clusters on",
 }
 
 
@@ -119,6 +120,7 @@ def _protocol(ranking: Ranking) -> Iterator[str]:
     subject = "Every method has its" if ranking.tune == "none" else "Other parameters have their"
     departures = "; ".join(_departures(ranking))
     yield f"{subject} defaults, except: {departures}." if departures else f"{subject} defaults."
+    yield from caveats.FITTED_ONCE.note(naming)
     yield from caveats.LIMIT.note(naming)
     facts = {result.data: result.record.data for result in results if result.records}
     for title, data in zip(ranking.titles, ranking.data_sets, strict=True):
@@ -148,6 +150,7 @@ def _caveat_notes(ranking: Ranking) -> Iterator[str]:
     yield from caveats.DESIGNED_ELSEWHERE.note(naming)
     yield from caveats.ORDER_DEPENDENT.signed_note(naming)
     yield from caveats.REUSED.signed_note(naming)
+    yield from caveats.OTHER_COUNT.signed_note(naming)
     yield from caveats.ORDER_UNKNOWN.note(naming)
     if any(result.status == Status.NO_RECORD for result in ranking.experiment.results):
         yield "No record: it failed, was refused, or was not run."

@@ -56,7 +56,7 @@ def test_a_guess_that_does_not_fit_gives_way_to_detection(cli, layout):
     views, labels = blobs()
     savemat("COIL20_3VIEWS.mat", layout(*views, labels))
     result = cli("run configs/coil20.yaml --data-dir . --method spc --seeds 1")
-    assert "does not fit" in result.stderr and "measured    1.000" in result.stdout
+    assert "does not fit" in result.stderr and " measured 1.000 " in " ".join(result.stdout.split())
 
 
 def test_a_lesser_edition_on_disk_is_not_taken_in_silence(cli):

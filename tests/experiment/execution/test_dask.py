@@ -34,7 +34,9 @@ def cluster(tmp_path, monkeypatch):
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     workers = []
 
-    def start(*folders):
+    def start(*folders, guarded=False):
+        """Unless they are `guarded`, a plug-in runs in the worker itself, and can kill it."""
+        monkeypatch.setenv("ETLBENCH_IN_PROCESS", "0" if guarded else "1")
         command = [sys.executable, "-m", "distributed.cli.dask_worker", local.scheduler_address]
         command += ["--no-nanny", "--no-dashboard", "--nthreads=8", "--host=127.0.0.1"]
         for folder in folders:
@@ -74,6 +76,13 @@ def test_a_job_that_kills_its_workers_takes_no_other_job_with_it(toy, rows, plug
     assert not any(row["error"] for row in found[1:])
 
 
+def test_a_crash_or_a_hang_costs_no_worker(toy, rows, plugin, cluster):
+    methods = [plugin("fatal", "os._exit(9)"), plugin("hang", "time.sleep(600)"), "spc"]
+    line = f"run toy.yaml --time-limit 3 {cluster('.', guarded=True)}"
+    found = rows(line, *(f"--method={method}" for method in methods), status=1)
+    assert [row["status"] for row in found] == ["failed", "out of time", "done"]
+
+
 def test_it_says_when_the_last_worker_has_gone(toy, cli, plugin, cluster):
     result = cli(f"run toy.yaml --method {plugin('fatal', 'os._exit(9)')} {cluster('.')}", status=1)
     assert "no worker is left" in result.stdout
@@ -100,7 +109,7 @@ def test_a_scheduler_that_lacks_etlbench_is_refused(toy, cli, cluster, monkeypat
 def test_a_worker_runs_a_matlab_file(toy, rows, cluster):
     Path("own").mkdir()
     Path("own/mine.m").write_text("function y = mine(X, k)\n[~, y] = max(X{1}, [], 2);\nend")
-    assert rows(f"run toy.yaml --method own/mine.m {cluster('.')}")[0]["nmi"] == 1
+    assert rows(f"run toy.yaml --method own/mine.m {cluster('.', guarded=True)}")[0]["nmi"] == 1
 
 
 def test_a_paused_worker_never_hangs_a_run(toy, cli, cluster, caplog):

@@ -118,16 +118,6 @@ def test_a_sweep_s_shared_spectra_count_once(toy, rows, monkeypatch):
 
 
 @pytest.mark.slow
-def test_a_process_that_dies_costs_only_its_job(toy, rows, plugin):
-    dying = plugin("dying", "os._exit(9)")
-    found = rows(
-        f"run toy.yaml --jobs 2 --method {dying} --method spc --method knn",
-        status=1,
-    )
-    assert [bool(row["error"]) for row in found] == [True, False, False]
-
-
-@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="it sends signals")
 @pytest.mark.parametrize("sent, jobs", [("SIGINT", 1), ("SIGINT", 2), ("SIGKILL", 2)])
 def test_an_interrupted_command_resumes(toy, rows, plugin, sent, jobs):

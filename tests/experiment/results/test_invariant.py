@@ -41,13 +41,15 @@ def files(tmp_path, monkeypatch):
     Path("cuts.py").write_text(PLUGIN)
     monkeypatch.syspath_prepend(tmp_path)
     sys.modules.pop("cuts", None)
-    monkeypatch.setattr(Plot, "save", lambda *_: None)  # it would take most of the time
+    # Saving plots and starting processes would take most of the time.
+    monkeypatch.setattr(Plot, "save", lambda *_: None)
+    monkeypatch.setenv("ETLBENCH_IN_PROCESS", "1")
 
 
 def words(cells):
     """A row without its signs and its gaps, which the formats show differently."""
     text = " ".join(cells).replace("(not from the paper)", "").replace("measured", "")
-    return tuple(re.sub(r"[*¶°†‡~#◊§!]", "", text).split())
+    return tuple(re.sub(r"[*¶°†‡~#◊§!≠]", "", text).split())
 
 
 def printed_rows(text):

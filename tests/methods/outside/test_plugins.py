@@ -27,7 +27,6 @@ def test_editing_a_module_that_it_imports_computes_again(toy, rows, plugin):
     command = f"run toy.yaml --method {target}"
     assert rows(command)[0]["nmi"] == 1 and rows(command)[0]["cached"]
     write({"its_helper.py": "def embed(X): return X[0][:, -1:]"})
-    del sys.modules["its_helper"]
     assert rows(command)[0]["nmi"] < 0.9
 
 

@@ -118,3 +118,17 @@ def test_matlab_is_called_by_batch_and_gets_none_of_octave_s_flags(octave, m_fil
     fake.chmod(0o755)
     monkeypatch.setenv("ETLBENCH_MATLAB", str(fake))
     assert "matlab" in make_estimator(m_file(), n_clusters=3).fit(blobs()[0]).programs_
+
+
+def test_a_hang_runs_out_of_time_and_its_program_is_ended(octave, m_file, toy, rows):
+    method = m_file("fclose(fopen(sprintf('pid-%d', getpid()), 'w')); pause(600);")
+    [row] = rows(f"run toy.yaml --method {method} --time-limit 3", status=1)
+    pid = int(next(Path("own").glob("pid-*")).name[4:])
+    assert row["status"] == "out of time"
+    assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+
+
+def test_an_edit_during_a_call_gives_no_record(octave, m_file, toy, rows):
+    edit = "file = fopen('late.m', 'w'); fputs(file, '% new'); fclose(file);"
+    [row] = rows(f"run toy.yaml --method {m_file(edit)}", status=1)
+    assert "not what it was" in row["error"] and not Store(Path("results/runs")).all()

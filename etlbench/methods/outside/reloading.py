@@ -1,0 +1,57 @@
+"""Keeping a plug-in's loaded modules the same as its files, from which its version is read."""
+
+import importlib
+import sys
+from contextlib import suppress
+from importlib.util import cache_from_source
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from etlbench.methods.outside.code_version import SourceFile, sources_of
+from etlbench.methods.registry import importing, load_class
+
+#: The plug-ins whose files this command has looked at, and each module's digest when last loaded.
+_checked: set[str] = set()
+_loaded: dict[str, str] = {}
+
+
+def look_for_edits() -> None:
+    """At the start of a command: an interpreter may run many, with edits between them."""
+    _checked.clear()
+    importlib.invalidate_caches()
+
+
+def current_class(target: str) -> Any:
+    """The class "module:Class", as its files were when this command first asked for it."""
+    if target not in _checked:
+        files = {
+            name: file
+            for name, file in sources_of(target).files.items()
+            if name.partition(".")[0] not in ("etlbench", "__main__")
+        }
+        for file in files.values():
+            _remove_older_bytecode(file.path)
+        in_memory = [name for name in files if name in sys.modules]
+        if any(_may_be_edited(name, files[name]) for name in in_memory):
+            with importing(target):
+                for name in in_memory:  # each comes after those that it imports
+                    importlib.reload(sys.modules[name])
+        _loaded.update({name: file.digest for name, file in files.items()})
+        _checked.add(target)
+    return load_class(target)
+
+
+def _may_be_edited(name: str, file: SourceFile) -> bool:
+    if name in _loaded:
+        return _loaded[name] != file.digest
+    return file.path.stat().st_mtime >= psutil.Process().create_time()  # the user imported it
+
+
+def _remove_older_bytecode(source: Path) -> None:
+    """Python misses an edit that keeps the file's size, if it falls within the same second."""
+    with suppress(OSError, ValueError):
+        bytecode = Path(cache_from_source(str(source)))
+        if bytecode.stat().st_mtime_ns <= source.stat().st_mtime_ns:
+            bytecode.unlink()

@@ -1,0 +1,108 @@
+"""A child process that may crash, hang or start others, and that never outlives its parent."""
+
+import faulthandler
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+from tempfile import gettempdir
+from types import ModuleType
+from typing import Any
+
+import psutil
+
+from etlbench.runtime.workspace import Cleaner
+
+#: A server imports the libraries once, and each child is a fork of it. That is safe only on Linux,
+#: and needs a socket in the temporary folder, whose whole path may have no more than 107 bytes.
+_CAN_FORK = sys.platform == "linux" and len(os.fsencode(gettempdir())) < 70
+CONTEXT: Any = multiprocessing.get_context("forkserver" if _CAN_FORK else "spawn")
+#: How long a process that left the child's group has to end by itself, as a `Cleaner` will.
+GRACE_SECONDS = 1
+
+
+class ChildProcess:
+    """It calls `main` with its end of `connection`, and then `arguments`."""
+
+    def __init__(self, main: Callable[..., None], arguments: Sequence[Any]) -> None:
+        self.connection, far_end = CONTEXT.Pipe()
+        facts = (main, far_end, dict(os.environ), *arguments)
+        self.process = CONTEXT.Process(target=_begin, args=facts)
+        with _from_a_clean_start(preload=main.__module__):
+            self.process.start()
+        far_end.close()
+        self._cleaner = Cleaner()
+        self._cleaner.watch(self.process.pid)
+
+    def stop(self) -> None:
+        """End it, and all that it has started."""
+        descendants = []
+        with suppress(psutil.Error):
+            descendants = psutil.Process(self.process.pid).children(recursive=True)
+        self._cleaner.clean()
+        self.process.kill()  # it may have had no group of its own yet
+        self.process.join()
+        for survivor in psutil.wait_procs(descendants, GRACE_SECONDS)[1]:
+            with suppress(psutil.Error):
+                survivor.kill()
+        self.connection.close()
+
+    def cause_of_death(self) -> str:
+        """For the end of "its process", once that has ended."""
+        self.process.join(GRACE_SECONDS)
+        status = self.process.exitcode
+        if status is None:
+            return "closed its connection"
+        if status >= 0:
+            return f"exited with status {status}, and no result"
+        name = signal.Signals(-status).name if -status in set(signal.Signals) else f"{-status}"
+        return (
+            "was killed, perhaps for lack of memory" if name == "SIGKILL" else f"crashed ({name})"
+        )
+
+
+@contextmanager
+def _from_a_clean_start(preload: str) -> Iterator[None]:
+    """Let a process start here, with this one's modules and without its script."""
+    if CONTEXT.get_start_method() == "forkserver":
+        CONTEXT.set_forkserver_preload([preload])
+    # The server is not told `sys.path`, and would look in the working folder first.
+    path = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "PYTHONSAFEPATH": "1"}
+    caller = multiprocessing.current_process()
+    main, is_daemon, before = sys.modules["__main__"], caller.daemon, dict(os.environ)
+    sys.modules["__main__"] = ModuleType("__main__")  # or the child would run that script again
+    caller.daemon = False  # a Dask worker is one, and may then have no children
+    os.environ.update(path)
+    try:
+        yield
+    finally:
+        sys.modules["__main__"], caller.daemon = main, is_daemon
+        _set_environment(before)
+
+
+def _set_environment(wanted: dict[str, str]) -> None:
+    for name in os.environ.keys() - wanted.keys():
+        del os.environ[name]
+    os.environ.update(wanted)
+
+
+def _begin(
+    main: Callable[..., None], connection: Connection, environment: dict[str, str], *arguments: Any
+) -> None:
+    if hasattr(os, "setsid"):  # a group of its own, which the terminal's Ctrl-C does not reach
+        os.setsid()
+    else:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _set_environment(environment)
+    multiprocessing.set_start_method(None, force=True)  # its own children get the usual one
+    with suppress(OSError):  # when memory runs out, Linux is to kill this process and no other
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    with suppress(OSError, RuntimeError, ValueError):  # it may have no standard error
+        os.dup2(2, 1)
+        faulthandler.enable()
+    with suppress(EOFError, ConnectionError):  # the parent has gone
+        main(connection, *arguments)
