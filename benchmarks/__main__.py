@@ -6,6 +6,7 @@ from tabulate import tabulate
 
 from benchmarks import (
     commands,
+    isolation,
     largest,
     largest_etlmsc,
     later,
@@ -42,6 +43,7 @@ PARTS = {
         reading,
         later,
         matlab,
+        isolation,
         unseen,
         tables,
         noise,
