@@ -13,8 +13,8 @@ from etlbench.experiment.grid import Point
 from etlbench.experiment.job import Job
 from etlbench.experiment.planning.compare import Opened
 from etlbench.experiment.planning.plan import Plan, Task
+from etlbench.experiment.planning.same_samples import sample_groups
 from etlbench.experiment.results.result import Choice, Result, Search, Tune
-from etlbench.experiment.tuning.same_samples import sample_groups
 from etlbench.experiment.tuning.trials import DEFAULT_TRIALS, TRIAL_SEEDS, Trials, draw_trials
 from etlbench.fitting.setting import Setting
 from etlbench.methods.registry import Method
