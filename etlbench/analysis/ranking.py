@@ -70,32 +70,44 @@ class Ranking:
         )
 
     @cached_property
+    def replicates(self) -> list[list[int]]:
+        """The places of the data sets, with those that have the same samples in one group."""
+        stored = {checksum: group for group in self.experiment.same_samples for checksum in group}
+        groups: dict[object, list[int]] = {}
+        for place, data in enumerate(self.data_sets):
+            # Of an earlier release's comparison, only what the catalogue says is known.
+            named = data.checksum if data.is_own else samples_name(data.name)
+            groups.setdefault(stored.get(data.checksum, named), []).append(place)
+        return list(groups.values())
+
+    @cached_property
     def ranks(self) -> Array:
-        """By the scores as they are printed, so what looks like a tie is one."""
-        return rankdata(-np.nan_to_num(self._printed, nan=-np.inf), axis=0)
+        """[method, data set]."""
+        return _ranks(self.means)
+
+    @cached_property
+    def mean_ranks(self) -> Array:
+        return _ranks(self._replicate_means).mean(axis=1)
+
+    @property
+    def mean_scores(self) -> Array:
+        return _with_floor(self._replicate_means).mean(axis=1)
 
     @cached_property
     def tests(self) -> Tests | None:
         if not self.experiment.is_finished:
             return None
-        return rank_tests(_with_floor(self._printed), self.ranks)
+        means = self._replicate_means
+        return rank_tests(_with_floor(_as_printed(means)), _ranks(means))
 
     @property
     def helped_by_labels(self) -> list[int]:
-        """For each method, the number of data sets on which the labels chose something.
-
-        Those with the same samples, and so the same labels, count once.
-        """
+        """For each method, the number of replicates on which the labels chose something."""
         counts = []
         for row in self.grid:
-            helped = [result.data for result in row if result.records and labels_helped(result)]
-            samples = {data.checksum if data.is_own else samples_name(data.name) for data in helped}
-            counts.append(len(samples))
+            is_helped = np.array([bool(result.records and labels_helped(result)) for result in row])
+            counts.append(sum(bool(is_helped[group].any()) for group in self.replicates))
         return counts
-
-    @property
-    def mean_scores(self) -> Array:
-        return _with_floor(self.means).mean(axis=1)
 
     @property
     def stem(self) -> str:
@@ -116,6 +128,7 @@ class Ranking:
             "tune": self.tune,
             "chosen": self._chosen(),
             "datasets": self.titles,
+            "replicates": [[self.titles[place] for place in group] for group in self.replicates],
             "methods": [self._standing(index) for index in range(len(self.methods))],
             "seconds": {
                 method: [fit_seconds(result) for result in row]
@@ -135,7 +148,7 @@ class Ranking:
             "method": self.methods[index],
             "label": self.labels[index],
             "mean": self.mean_scores[index],
-            "mean_rank": self.ranks[index].mean(),
+            "mean_rank": self.mean_ranks[index],
             "ranks": self.ranks[index].tolist(),
             "problems": [result.problem for result in self.grid[index]],
         }
@@ -155,9 +168,15 @@ class Ranking:
             if (search := result.choice.search)
         ]
 
-    @property
-    def _printed(self) -> Array:
-        return np.array([[round(float(mean), 3) for mean in row] for row in self.means])
+    @cached_property
+    def _replicate_means(self) -> Array:
+        """[method, replicate]; NaN where none of its data sets has a valid result."""
+        columns = []
+        for group in self.replicates:
+            means = self.means[:, group]
+            has_none = np.isnan(means).all(axis=1)
+            columns.append(np.where(has_none, np.nan, _with_floor(means).mean(axis=1)))
+        return np.column_stack(columns)
 
 
 def rankings(experiments: Iterable[Experiment]) -> list[Ranking]:
@@ -188,6 +207,15 @@ def fit_seconds(result: Result) -> float | None:
     """The seconds of one whole fit on this machine."""
     measured = [record for record in result.records if not record.reused]
     return fmean(r.fit_seconds or r.seconds for r in measured) if measured else None
+
+
+def _as_printed(scores: Array) -> Array:
+    return np.array([[round(float(score), 3) for score in row] for row in scores])
+
+
+def _ranks(scores: Array) -> Array:
+    """Within each column, by the scores as they are printed, so what looks like a tie is one."""
+    return rankdata(-np.nan_to_num(_as_printed(scores), nan=-np.inf), axis=0)
 
 
 def _with_floor(scores: Array) -> Array:

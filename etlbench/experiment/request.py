@@ -81,7 +81,9 @@ class Request:
             raise InputError("--trials goes with --tune transfer or --tune labels.")
         opened, runner = self.open(load_for_comparison), self.runner(tolerant=True)
         distinct_metrics = tuple(dict.fromkeys(metrics))
-        plan = plan_comparison(opened, self.methods, arrangement, permutations, distinct_metrics)
+        plan = plan_comparison(
+            opened, self.methods, arrangement, permutations, distinct_metrics, runner.load
+        )
         if tune:
             plan = tune_comparison(plan, opened, runner, tune, trials or DEFAULT_TRIALS)
         [experiment] = runner.carry_out([plan])

@@ -152,7 +152,7 @@ def _order(by_method: dict[str, dict[str, OrderScores]]) -> Iterator[Finding]:
 
 
 def _leader(ranking: Ranking) -> Finding:
-    ranks, count = ranking.ranks.mean(axis=1), len(ranking.data_sets)
+    ranks, count = ranking.mean_ranks, len(ranking.replicates)
     best = int(ranks.argmin())
     leaders = [
         label for label, rank in zip(ranking.labels, ranks, strict=True) if rank == ranks[best]

@@ -1,14 +1,16 @@
 """The plan of a comparison: each method on each data set, in one order and with one k-means."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.config import Config, plain_config
 from etlbench.experiment.config_file import data_named_by, load_config
 from etlbench.experiment.planning.plan import Plan, permutations_for, plan_task
+from etlbench.experiment.planning.same_samples import sample_groups
 from etlbench.methods.registry import BASELINES, Method, find_method
 
 #: Each config of a command, with its data.
@@ -39,8 +41,10 @@ def plan_comparison(
     arrangement: Arrangement,
     permutations: int,
     metrics: tuple[str, ...],
+    load: Callable[[Source], Dataset],
 ) -> Plan:
-    _require_distinct([source for _, source in opened])
+    sources = [source for _, source in opened]
+    _require_distinct(sources)
     methods = dict.fromkeys(
         setting.method for config, _ in opened for setting in config.settings_of(names)
     )
@@ -49,7 +53,8 @@ def plan_comparison(
         for setting in map(config.setting, methods):
             arrangements = permutations_for(setting, arrangement, permutations)
             tasks.append(plan_task(config, source, setting, arrangements, metrics=metrics))
-    return Plan("compare", tasks, metrics)
+    groups = [tuple(source.checksum for source in group) for group in sample_groups(sources, load)]
+    return Plan("compare", tasks, metrics, same_samples=tuple(groups))
 
 
 def _require_distinct(sources: list[Source]) -> None:

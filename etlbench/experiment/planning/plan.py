@@ -63,6 +63,7 @@ class Plan:
     metrics: tuple[str, ...] = ("nmi",)
     swept: tuple[str, ...] = ()
     tune: Tune | None = None
+    same_samples: tuple[tuple[str, ...], ...] = ()
     created: str = field(default_factory=now)
 
     @property
@@ -77,6 +78,7 @@ class Plan:
             metrics=self.metrics,
             swept=self.swept,
             tune=self.tune,
+            same_samples=self.same_samples,
             results=[task.result(outcomes) for task in self.tasks],
         )
 

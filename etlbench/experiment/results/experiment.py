@@ -30,6 +30,8 @@ class Experiment(BaseModel):
     swept: tuple[str, ...] = ()
     #: How a comparison's settings were chosen, if by a search.
     tune: Tune | None = None
+    #: The checksums of a comparison's data sets, in groups that have the same samples.
+    same_samples: tuple[tuple[str, ...], ...] = ()
     results: list[Result] = Field(min_length=1)
 
     @property

@@ -1,7 +1,6 @@
 """`compare --tune`: trying each method's settings on each data set, and choosing among them."""
 
 import logging
-from collections.abc import Sequence
 from dataclasses import replace
 
 from etlbench.datasets.source import Source
@@ -13,7 +12,6 @@ from etlbench.experiment.grid import Point
 from etlbench.experiment.job import Job
 from etlbench.experiment.planning.compare import Opened
 from etlbench.experiment.planning.plan import Plan, Task
-from etlbench.experiment.planning.same_samples import sample_groups
 from etlbench.experiment.results.result import Choice, Result, Search, Tune
 from etlbench.experiment.tuning.trials import DEFAULT_TRIALS, TRIAL_SEEDS, Trials, draw_trials
 from etlbench.fitting.setting import Setting
@@ -30,8 +28,7 @@ Tried = dict[tuple[Method, str], list[Result]]
 def tune_comparison(plan: Plan, opened: Opened, runner: Runner, by: Tune, budget: int) -> Plan:
     """Run the search, and return the comparison's plan with the chosen settings."""
     configs = {source.checksum: config for config, source in opened}
-    sources = [source for _, source in opened]
-    groups = _groups_for_transfer(sources, runner) if by == "transfer" else []
+    groups = _groups_for_transfer(plan) if by == "transfer" else []
     methods = dict.fromkeys(task.setting.method for task in plan.tasks)
     trials = {method: draw_trials(method, list(configs.values()), budget) for method in methods}
     tried = _try_settings(plan, trials, runner)
@@ -104,8 +101,9 @@ def _keeps_tuned(config: Config, task: Task, point: Point) -> bool:
     return task.choice.tuned and bool(kept - QUICK.keys() - config.pinned(task.setting.method))
 
 
-def _groups_for_transfer(sources: Sequence[Source], runner: Runner) -> list[list[Source]]:
-    groups = sample_groups(sources, [runner.load(source) for source in sources])
+def _groups_for_transfer(plan: Plan) -> list[list[Source]]:
+    sources = {task.source.checksum: task.source for task in plan.tasks}
+    groups = [[sources[checksum] for checksum in group] for group in plan.same_samples]
     if len(groups) >= FEWEST_TO_TRANSFER:
         return groups
     message = (

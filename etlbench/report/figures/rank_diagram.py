@@ -11,7 +11,7 @@ from etlbench.report.wording import conditions
 
 
 def rank_diagram(ranking: Ranking, tests: Tests) -> Plot:
-    ranks, labels = ranking.ranks.mean(axis=1), marked_labels(ranking)
+    ranks, labels = ranking.mean_ranks, marked_labels(ranking)
     ranked = np.argsort(ranks, kind="stable").tolist()
     cliques, count = tests.cliques(ranked), len(ranked)
     on_the_left, first_name = (count + 1) // 2, 1.2 + 0.5 * len(cliques)

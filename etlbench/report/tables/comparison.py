@@ -61,7 +61,7 @@ def _row(ranking: Ranking, index: int) -> Row:
             score = wording.show_score(result, ranking.metric)
             row.append(Cell(score, is_best, caveats.signs(result, in_cells)))
 
-    means, mean_ranks = ranking.mean_scores.round(3), ranks.mean(axis=1)
+    means, mean_ranks = ranking.mean_scores.round(3), ranking.mean_ranks
     mean, rank = f"{means[index]:z.3f}", f"{mean_ranks[index]:.2f}"
     if any(result.problem for result in results):
         row += [Cell(mean, mark="*"), Cell(rank)]
@@ -152,6 +152,13 @@ def _caveat_notes(ranking: Ranking) -> Iterator[str]:
     yield from caveats.REUSED.signed_note(naming)
     yield from caveats.OTHER_COUNT.signed_note(naming)
     yield from caveats.ORDER_UNKNOWN.note(naming)
+    for group in ranking.replicates:
+        if len(group) > 1:
+            titles = wording.listed([ranking.titles[place] for place in group])
+            yield (
+                f"{titles} have the same samples, so their mean counts as one data set in the "
+                "means, the mean ranks and the tests."
+            )
     if any(result.status == Status.NO_RECORD for result in ranking.experiment.results):
         yield "No record: it failed, was refused, or was not run."
     if np.isnan(ranking.means).any():
@@ -159,7 +166,7 @@ def _caveat_notes(ranking: Ranking) -> Iterator[str]:
 
 
 def verdicts(ranking: Ranking) -> Iterator[str]:
-    tests, count = ranking.tests, len(ranking.data_sets)
+    tests, count = ranking.tests, len(ranking.replicates)
     if not ranking.experiment.is_finished:
         yield "It is unfinished, so its means and ranks say nothing yet. The same command resumes."
         return
@@ -179,7 +186,7 @@ def verdicts(ranking: Ranking) -> Iterator[str]:
             f"p < {LEVEL} in Holm-corrected Wilcoxon tests. That takes more data sets."
         )
     elif tests.some_differ:
-        best = int(ranking.ranks.mean(axis=1).argmin())
+        best = int(ranking.mean_ranks.argmin())
         behind = [label for i, label in enumerate(ranking.labels) if tests.differ(best, i)]
         yield (
             f"{ranking.labels[best]} has the best mean rank. By Holm-corrected Wilcoxon "

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from etlbench.experiment.arrangement import ORIGINAL, SHUFFLED
+from etlbench.experiment.execution.runner import Runner
 from etlbench.experiment.grid import Grid
 from etlbench.experiment.planning.audit import plan_audit
 from etlbench.experiment.planning.compare import load_for_comparison, plan_comparison
@@ -48,7 +49,9 @@ def test_a_task_says_where_its_setting_comes_from(toy, assignments, seeds, expec
 def test_only_what_may_depend_on_the_order_gets_more_permutations(toy):
     data = Request(configs=["toy.mat"], methods=[]).open(load_for_comparison)
     for arrangement, counts in [(SHUFFLED, [4, 1, 4]), (ORIGINAL, [1, 1, 1])]:
-        plan = plan_comparison(data, ["etlmsc", "spc", "gmc"], arrangement, 4, ("nmi",))
+        plan = plan_comparison(
+            data, ["etlmsc", "spc", "gmc"], arrangement, 4, ("nmi",), Runner().load
+        )
         assert [len(task.jobs) for task in plan.tasks] == counts
     assert [task.jobs[0].protocol.starts for task in plan.tasks] == [10, 10, None]
 
