@@ -133,7 +133,8 @@ def require_every_view(views: Views, method: str, names: Sequence[str] | None = 
                 f"view {name} lacks {lacking} of the {views.n_samples} samples, and {method} "
                 "needs every sample in every view. Use the method auto or knn, which take them; "
                 "or keep the complete samples with `missing: drop`, or fill the gaps with "
-                "`missing: mean` (in a config, or as --missing)."
+                "`missing: mean`, or only for such methods with `missing: as-needed` (in a config, "
+                "or as --missing)."
             )
 
 

@@ -12,6 +12,7 @@ from etlbench.api.comparison import Comparison
 from etlbench.api.data import Metric
 from etlbench.api.inputs import open_several
 from etlbench.api.manners import public
+from etlbench.datasets.spec import Missing
 from etlbench.experiment.arrangement import Arrangement, Order
 from etlbench.experiment.config import MAX_SEEDS
 from etlbench.experiment.request import Request
@@ -33,7 +34,7 @@ def run(
     seeds: Seeds | None = None,
     kmeans_starts: Count | None = None,
     labels: Any = None,
-    missing: Literal["drop", "mean"] | None = None,
+    missing: Missing | None = None,
     out: Path | str | None = None,
     force: bool = False,
     reuse: bool = False,
@@ -63,8 +64,9 @@ def run(
         as in the paper, or 10 on data without a config.
     labels : Series, vector, column name or path, optional
         The true classes, where `data` is the views of one data set.
-    missing : {"drop", "mean"}, optional
-        For samples that a view lacks: leave them out, or give them the view's mean.
+    missing : {"drop", "mean", "as-needed"}, optional
+        For samples that a view lacks: leave them out; or give them the view's mean, for all
+        methods or only for those that take no gaps.
     out : path, optional
         A folder in which to store the runs, and from which to take them again. A class that is
         given as an object is always run afresh. By default nothing is stored.
@@ -133,7 +135,7 @@ def compare(
     seeds: Seeds | None = None,
     kmeans_starts: Count | None = None,
     labels: Any = None,
-    missing: Literal["drop", "mean"] | None = None,
+    missing: Missing | None = None,
     out: Path | str | None = None,
     force: bool = False,
     reuse: bool = False,
@@ -169,8 +171,9 @@ def compare(
         Each run keeps the best of this many k-means starts. By default 10.
     labels : Series, vector, column name or path, optional
         The true classes, where `data` is the views of one data set.
-    missing : {"drop", "mean"}, optional
-        For samples that a view lacks: leave them out, or give them the view's mean.
+    missing : {"drop", "mean", "as-needed"}, optional
+        For samples that a view lacks: leave them out; or give them the view's mean, for all
+        methods or only for those that take no gaps.
     out : path, optional
         A folder in which to store the runs, and from which to take them again. A class that is
         given as an object is always run afresh. By default nothing is stored.

@@ -111,8 +111,9 @@ reuse = click.option(
 )
 missing = click.option(
     "--missing",
-    type=click.Choice(["drop", "mean"]),
-    help="For samples that a view lacks: leave them out, or give them the view's mean.",
+    type=click.Choice(["drop", "mean", "as-needed"]),
+    help="For samples that a view lacks: leave them out; or give them the view's mean, for all "
+    "methods or only for those that take no gaps.",
 )
 #: Those of the commands that store their runs.
 computing = _together(

@@ -25,7 +25,7 @@ from etlbench.datasets.source import Source
 from etlbench.datasets.summary import summary_line
 from etlbench.errors import InputError, naming
 from etlbench.fitting.failure import Failure, Status
-from etlbench.fitting.fit import Fit, checked_views, fit, suited
+from etlbench.fitting.fit import Fit, checked_views, filled_if_needed, fit, needs_means, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
 from etlbench.fitting.setting import PREPROCESS, Setting, apply_assignments, setting_of
@@ -106,6 +106,9 @@ def _cluster(
     preprocess: Choices,
     warnings: list[str],
 ) -> Clustering:
+    if needs_means(setting, data):
+        warnings.append(f"{setting.label} takes no gaps, so absent samples got their view's mean.")
+        data = filled_if_needed(setting, data)
     views = checked_views(data, n_clusters or 1, source.lone_file)
     setting = suited(setting, data, source.where)
     # Other methods get the values as they are: they may expect raw counts.

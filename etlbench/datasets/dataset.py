@@ -34,7 +34,7 @@ class Dataset:
     notes: list[str] = field(default_factory=list)
     #: The samples' names, if the data has any.
     ids: list[str] | None = None
-    #: How many samples some view lacks in the files, and what was done: "drop", "mean" or nothing.
+    #: How many samples some view lacks in the files, and the spec's `missing` if any does.
     incomplete: int = 0
     missing: str | None = None
     #: For the index of each view whose features have names, or have lost some of their number.

@@ -29,6 +29,8 @@ def _codes(value: Any) -> list[str]:
     return sorted({part for part in parts if part})
 
 
+#: What to do with samples that some view lacks.
+Missing = Literal["drop", "mean", "as-needed"]
 Codes = Annotated[tuple[str, ...], BeforeValidator(_codes)]
 
 
@@ -45,8 +47,7 @@ class DatasetSpec(BaseModel):
     labels: str | Path | None = None
     #: Within a file of labels. `labels: FILE:COLUMN` sets it too.
     label_column: str | None = None
-    #: What to do with samples that some view lacks.
-    missing: Literal["drop", "mean"] | None = None
+    missing: Missing | None = None
     #: Further values that mean "missing".
     na_values: Codes = ()
     samples_in: Literal["rows", "columns"] | None = None

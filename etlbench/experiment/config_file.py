@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from etlbench.datasets.catalogue.entries import SUITE, catalogue, find_entry, lookup, papers_entries
 from etlbench.datasets.source import Source
-from etlbench.datasets.spec import Codes, DatasetSpec, spec_for
+from etlbench.datasets.spec import Codes, DatasetSpec, Missing, spec_for
 from etlbench.errors import InputError, naming, reason, suggest
 from etlbench.experiment.config import MAX_SEEDS, Config, plain_config
 from etlbench.experiment.grid import Grid
@@ -59,7 +59,7 @@ class _Parameters(BaseModel):
 class _Schema(_Parameters):
     dataset: Annotated[DatasetSpec, BeforeValidator(_name_or_path)]
     edition: str | None = None
-    missing: Literal["drop", "mean"] | None = None
+    missing: Missing | None = None
     na_values: Codes = ()
     n_clusters: Count | None = None
     seeds: Annotated[Count, Field(le=MAX_SEEDS)] = 20

@@ -2,7 +2,7 @@
 
 import warnings
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import cycle
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etlbench.datasets.dataset import Dataset
+from etlbench.datasets.missing import with_mean_samples
 from etlbench.errors import InputError, MethodError, naming
 from etlbench.fitting.adapters import FitLog
 from etlbench.fitting.setting import Setting
@@ -31,13 +32,24 @@ def checked_views(data: Dataset, n_clusters: int, where: str) -> Views:
         return check_views(data.views, n_clusters, data.view_names)
 
 
+def needs_means(setting: Setting, data: Dataset) -> bool:
+    return data.missing == "as-needed" and not setting.traits.takes_missing_views
+
+
+def filled_if_needed(setting: Setting, data: Dataset) -> Dataset:
+    """The data as the method gets it: under `missing: as-needed`, perhaps without its gaps."""
+    if not needs_means(setting, data):
+        return data
+    return replace(data, views=[with_mean_samples(view, data.kernels) for view in data.views])
+
+
 def suited(setting: Setting, data: Dataset, where: str) -> Setting:
     """The setting as this data needs it, or an InputError if it cannot serve."""
     with naming(where):
         view = setting.given.get("view") if setting.traits.single_view else None
         if view and view > len(data.views):
             raise InputError(f"it has {len(data.views)} views, so there is no view {view}.")
-        if data.incomplete and not setting.traits.takes_missing_views:
+        if data.incomplete and not (setting.traits.takes_missing_views or data.missing):
             require_every_view(Views(data.views), setting.label, data.view_names)
         return setting.for_kernels() if data.kernels else setting
 

@@ -100,6 +100,11 @@ OTHER_COUNT = Caveat(
     "fewer raise recall.",
     "Gave another number of clusters than was asked for, which distorts the scores: {}.",
 )
+FILLED = Caveat(
+    "∅",
+    lambda result: result.record.gaps_filled,
+    "Takes no gaps, so it got each view's mean in place of an absent sample.",
+)
 FITTED_ONCE = Caveat(
     "",
     lambda result: result.record.is_one_partition and result.record.seeds > 1,
@@ -136,7 +141,7 @@ SETTLED = Caveat(
 )
 #: The signs that go beside every score, those that go once in a run's row, and those of its time.
 OF_SCORES = [COLLAPSED, SAMPLED, OTHER_COUNT]
-OF_RUNS = [LABELS, BORROWED, ORDER, LIMIT, VARIED, REUSED]
+OF_RUNS = [LABELS, BORROWED, ORDER, FILLED, LIMIT, VARIED, REUSED]
 OF_SECONDS = [CONTENDED, SETTLED, SAMPLED]
 
 
@@ -204,7 +209,7 @@ def borrowings(results: Sequence[Result]) -> list[str]:
 def run_notes(results: Sequence[Result]) -> list[str]:
     """For a table of one data set that shows only the signs of `OF_SCORES`."""
     naming, notes = by_label(results), label_notes(results)
-    for caveat in (ORDER, FITTED_ONCE, LIMIT, STOPPED_AT_TOL, REUSED):
+    for caveat in (ORDER, FILLED, FITTED_ONCE, LIMIT, STOPPED_AT_TOL, REUSED):
         notes += caveat.note(naming)
     for caveat in OF_SCORES:
         notes += caveat.signed_note(naming)

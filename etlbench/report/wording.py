@@ -156,7 +156,8 @@ def failure_notes(results: Sequence[Result], names: Sequence[str]) -> list[str]:
 
 def missing_notes(data: DataFacts) -> list[str]:
     done = {
-        None: "each pair of samples was compared in the views that hold both",
+        None: "the gaps were left, for the methods that take them",
+        "as-needed": "the gaps were left for the methods that take them (missing: as-needed)",
         "drop": "they were left out (missing: drop)",
         "mean": "their gaps were filled with the views' means (missing: mean)",
     }

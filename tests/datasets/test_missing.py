@@ -68,7 +68,7 @@ def test_methods_that_need_every_view_refuse_before_any_computing(partial, cli):
 
 
 def test_tables_say_what_was_done(partial, cli, rows):
-    assert "in the views that hold both" in cli("run c.yaml --method knn").stdout
+    assert "the gaps were left" in cli("run c.yaml --method knn").stdout
     assert "left out (missing: drop)" in cli("run c.yaml --method knn --missing drop").stdout
     Path("c.yaml").write_text(Path("c.yaml").read_text() + "missing: mean")
     assert "(missing: mean)" in cli("run c.yaml --method spc").stdout
@@ -77,6 +77,22 @@ def test_tables_say_what_was_done(partial, cli, rows):
     ]
     cli("report --format md")
     assert Path("results/runs/report/tables.md").read_text().count("4 samples lack some view") == 3
+
+
+def test_as_needed_fills_the_gaps_only_for_the_methods_that_take_none(partial, cli, rows, plugin):
+    target = plugin("gapped", "self.embedding_ = np.nan_to_num(X[1], nan=99)")
+    Path("gapped.py").write_text(Path("gapped.py").read_text() + "    takes_missing_views = True")
+    line = f"compare c.yaml --method spc[view=2] --method {target} --permutations 1"
+    needed, filled, left = (
+        [(run["nmi"], run["gaps_filled"]) for run in rows(f"{line} {option}")["runs"]]
+        for option in ("--missing as-needed", "--missing mean", "")
+    )
+    assert needed == [filled[0], left[1]] and filled[1][0] != left[1][0]
+    assert [is_filled for _, is_filled in needed] == [True, False]
+    table = " ".join(cli(f"{line} --missing as-needed").stdout.split())
+    assert "(view=2)∅" in table and "absent sample: SPC_best (view=2)." in table
+    found = rows("cluster a.csv b.csv -k 3 --method coreg --missing as-needed")
+    assert "Co-reg takes no gaps" in " ".join(found["warnings"])
 
 
 def test_drop_and_mean(partial):

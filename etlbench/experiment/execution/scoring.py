@@ -20,7 +20,7 @@ from etlbench.experiment.results.record import (
     now,
 )
 from etlbench.fitting.failure import Failure, Status
-from etlbench.fitting.fit import Fit, fit, suited
+from etlbench.fitting.fit import Fit, filled_if_needed, fit, needs_means, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.metrics import ALL_METRICS, matched_confusion, purity, score, within_class_share
@@ -70,7 +70,7 @@ class Scorer:
         needs = (job.source.checksum, job.arrangement, job.setting.method, job.shares_graphs)
         if not self._arranged or self._arranged_for != needs:
             self.forget()
-            arranged = job.arrangement.apply(data)
+            arranged = job.arrangement.apply(filled_if_needed(job.setting, data))
             assert arranged.labels is not None
             views = Views(arranged.views, remember=job.shares_graphs)
             self._arranged, self._arranged_for = (views, arranged.labels), needs
@@ -140,6 +140,7 @@ def _fit_and_score(
         kmeans=protocol.kmeans,
         kmeans_starts=starts,
         assigns_labels=not fitted.ends_in_kmeans,
+        gaps_filled=needs_means(setting, data),
         n_fits=len(fitted.outputs),
         clusters_found=sorted({len(np.unique(partition)) for partition in partitions}),
         scores={metric: [scored[metric] for scored in scores] for metric in ALL_METRICS},

@@ -36,7 +36,7 @@ class DataFacts(_Part):
     sorted_by_class: bool
     #: For a user's own data, a hash of where it lies and how it is read.
     origin: str | None = None
-    #: How many samples some view lacks, and what was done about them: "drop", "mean" or nothing.
+    #: How many samples some view lacks, and the `missing` that was asked for, if any.
     incomplete: int = 0
     missing: str | None = None
     unlabelled: int = 0
@@ -129,6 +129,8 @@ class Record(_Part):
     order_effect: str | None = None
     #: Whether the labels came from a rule of the method's own, and not from our k-means.
     assigns_labels: bool = False
+    #: Whether `missing: as-needed` gave it the views' means, as it takes no gaps.
+    gaps_filled: bool = False
     #: One for each seed, or one for all.
     n_fits: int | None = None
     #: The different numbers of clusters that the seeds gave.

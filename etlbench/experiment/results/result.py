@@ -220,6 +220,7 @@ class Result:
             "dataset": self.data.name,
             "edition": self.data.edition,
             "missing": record.data.missing if record else self.data.missing,
+            "gaps_filled": record and (record.gaps_filled or record.data.missing == "mean"),
             "borrowed_from": self.choice.borrowed_from,
             "method": self.variant_of or self.method,
             "label": self.label,

@@ -47,6 +47,7 @@ _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "↑": r"$\uparrow$",
     "↓": r"$\downarrow$",
     "≠": r"$^{\neq}$",
+    "∅": r"$^\emptyset$",
     "≥": r"$\geq$",
     "ß": r"\ss{}",
     "ø": r"\o{}",

@@ -85,8 +85,9 @@ def _protocol(study: Study, audit: Sequence[Audited]) -> list[str]:
         if "lambda" in (params := audited.in_file_order.params):
             sentences.append(f"{audited.label} has λ = {wording.show_value(params['lambda'])}.")
         sentences += _search_note(audited)
-    sentences += caveats.label_notes([audited.in_file_order for audited in audit])
-    sentences += wording.missing_notes(study.data)
+    originals = [audited.in_file_order for audited in audit]
+    sentences += caveats.label_notes(originals) + wording.missing_notes(study.data)
+    sentences += caveats.FILLED.note(caveats.by_label(originals))
     if not study.data.sorted_by_class:
         sentences.append("The file is not sorted by class, so its order had little to give away.")
     return sentences

@@ -22,6 +22,7 @@ _SIGNED = {
     caveats.ORDER_DEPENDENT: "Order may have helped on",
     caveats.REUSED: "Reused on",
     caveats.OTHER_COUNT: "Another number of clusters on",
+    caveats.FILLED: "Gaps filled on",
 }
 
 
@@ -151,6 +152,7 @@ def _caveat_notes(ranking: Ranking) -> Iterator[str]:
     yield from caveats.ORDER_DEPENDENT.signed_note(naming)
     yield from caveats.REUSED.signed_note(naming)
     yield from caveats.OTHER_COUNT.signed_note(naming)
+    yield from caveats.FILLED.signed_note(naming)
     yield from caveats.ORDER_UNKNOWN.note(naming)
     for group in ranking.replicates:
         if len(group) > 1:
