@@ -120,7 +120,7 @@ class Ranking:
         return file_stem("compare", *names, self.arrangement.order, *filter(None, content))
 
     def summary(self) -> dict[str, Any]:
-        """What --json prints."""
+        """Its part of what --json prints."""
         tests = self.tests
         return {
             "metric": self.metric,
@@ -189,6 +189,12 @@ def rankings(experiments: Iterable[Experiment]) -> list[Ranking]:
     compared = [experiment for experiment in experiments if experiment.kind == "compare"]
     compared.sort(key=lambda experiment: experiment.created, reverse=True)
     return sorted((Ranking(e, metric) for e in compared for metric in e.metrics), key=unfairness)
+
+
+def summary_of(experiment: Experiment) -> dict[str, Any]:
+    """What `compare --json` prints: the first metric's summary, with every metric's if several."""
+    summaries = [ranking.summary() for ranking in rankings([experiment])]
+    return summaries[0] | ({"metrics": summaries} if len(summaries) > 1 else {})
 
 
 def conclusive(rankings: Iterable[Ranking]) -> list[Ranking]:

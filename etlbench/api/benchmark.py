@@ -127,7 +127,7 @@ def compare(
     data: Any,
     methods: Any = None,
     *,
-    metric: Metric = "nmi",
+    metric: Metric | Annotated[list[Metric], Field(min_length=1)] = "nmi",
     tune: Literal["none", "transfer", "labels"] | None = "none",
     trials: Count | None = None,
     order: Order = "shuffled",
@@ -155,8 +155,9 @@ def compare(
     methods : list of str, classes or estimators, optional
         By default "baselines". An estimator's parameters that are not the defaults stay fixed,
         and the others may be tuned.
-    metric : {"nmi", "acc", "ar", "f", "precision", "recall", "purity"}, default="nmi"
-        What the table shows and ranks.
+    metric : {"nmi", "acc", "ar", "f", "precision", "recall", "purity"} or a list, default="nmi"
+        What the table shows and ranks. Several give the table that papers print, in percent with a
+        block for each; `scores` is then the first one's.
     tune : {"none", "transfer", "labels"}, default="none"
         Give each data set the setting that is best on the others, or by its own labels.
     trials : int, default=16
@@ -223,15 +224,16 @@ def compare(
         time_limit=time_limit,
     )
     tuning = None if tune == "none" else tune
-    experiment = request.compare(Arrangement(order), permutations, [metric], tuning, trials)
+    metrics = _listed(metric)
+    experiment = request.compare(Arrangement(order), permutations, metrics, tuning, trials)
     _warn_of_other_counts(methods, [experiment])
-    return Comparison(Ranking(experiment, metric))
+    return Comparison(Ranking(experiment, metrics[0]))
 
 
-def _listed(methods: Any) -> list[Any]:
-    if methods is None:
+def _listed(given: Any) -> list[Any]:
+    if given is None:
         return []
-    return list(methods) if isinstance(methods, list | tuple) else [methods]
+    return list(given) if isinstance(given, list | tuple) else [given]
 
 
 def _warn_of_other_counts(methods: Any, experiments: list[Experiment]) -> None:

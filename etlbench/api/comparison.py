@@ -4,11 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from etlbench.analysis.ranking import Ranking
+from etlbench.analysis.ranking import Ranking, rankings, summary_of
 from etlbench.report.caveats import legend
 from etlbench.report.render.formats import as_markdown
 from etlbench.report.render.html import render
 from etlbench.report.render.latex import as_fragment
+from etlbench.report.tables.all_metrics import all_metrics_table
 from etlbench.report.tables.comparison import comparison_table
 
 
@@ -16,15 +17,18 @@ class Comparison:
     """Methods × data sets. In a notebook it displays as a table, with its marks and notes."""
 
     def __init__(self, ranking: Ranking) -> None:
-        self._ranking = ranking
-        self._table = comparison_table(ranking)
+        self._ranking, experiment = ranking, ranking.experiment
+        if len(experiment.metrics) > 1:
+            self._table = all_metrics_table(rankings([experiment]))
+        else:
+            self._table = comparison_table(ranking)
         self._table.notes += legend([self._table])
         self.scores = pd.DataFrame(ranking.means, ranking.labels, ranking.titles)
         self.runs = pd.DataFrame(ranking.experiment.rows())
 
     def to_dict(self) -> dict[str, Any]:
         """What `etlbench compare --json` prints: also ranks, tests and the chosen settings."""
-        return self._ranking.summary()
+        return summary_of(self._ranking.experiment)
 
     def to_latex(self) -> str:
         """A booktabs table with its caption."""

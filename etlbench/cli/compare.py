@@ -54,7 +54,7 @@ def compare(
       etlbench compare suite --method knn --method gmc --method etlmsc
       etlbench compare suite --method baselines --method my_module:MyMethod --tune transfer --reuse
     """
-    from etlbench.analysis.ranking import Ranking
+    from etlbench.analysis.ranking import Ranking, summary_of
     from etlbench.cli.invocation import Invocation
     from etlbench.experiment.arrangement import Arrangement
     from etlbench.fitting.failure import Status
@@ -73,6 +73,8 @@ def compare(
         if not call.as_json:
             click.echo(as_text(with_visible_bold(table)))
         _save(ranking, table, call.out)
+    if len(rankings) > 1:
+        _save_all_metrics(rankings, call.out)
     _save_table(seconds_table(rankings[0]), call.out)
     if search:
         settings = settings_table(rankings[0])
@@ -83,9 +85,7 @@ def compare(
         log.info("Nothing was tuned. For a fairer table, add `--tune transfer`.")
     call.save_objectives([experiment])
     if call.as_json:
-        summaries = [ranking.summary() for ranking in rankings]
-        several = {"metrics": summaries} if len(summaries) > 1 else {}
-        options.print_json(summaries[0] | several)
+        options.print_json(summary_of(experiment))
     if len(rankings[0].methods) == 1:
         log.info("Add `--method baselines` to compare it with the usual methods.")
     has_failed = any(result.status == Status.FAILED for result in experiment.results)
@@ -99,6 +99,17 @@ def _save_table(table: "Table", out: Path) -> None:
 
     table.notes += legend([table])
     log.info("Saved %s and .csv", save_table(table, out))
+
+
+def _save_all_metrics(rankings: list["Ranking"], out: Path) -> None:
+    from etlbench.files.atomic import write_text
+    from etlbench.report.render.formats import save_table
+    from etlbench.report.render.latex import as_fragment
+    from etlbench.report.tables.all_metrics import all_metrics_table
+
+    table = all_metrics_table(rankings)
+    write_text(out / f"{table.name}.tex", as_fragment(table))
+    log.info("Saved %s, .csv and .tex, with all the metrics", save_table(table, out))
 
 
 def _save(ranking: "Ranking", table: "Table", out: Path) -> None:

@@ -24,6 +24,7 @@ from etlbench.report.pages.section import (
     traces,
 )
 from etlbench.report.render.table import Table
+from etlbench.report.tables.all_metrics import all_metrics_table
 from etlbench.report.tables.audit import audit_table
 from etlbench.report.tables.comparison import comparison_table, pairs_table, seconds_table
 from etlbench.report.tables.paper import dataset_table
@@ -93,7 +94,12 @@ def _compared(title: str, rankings: Sequence[Ranking], *, draw: bool) -> Section
     if draw:
         plots += tuning_plots(rankings)
         plots += [rank_diagram(ranking, ranking.tests) for ranking in rankings if ranking.tests]
-    return Section(title, [comparison_table(ranking) for ranking in rankings], plots, folds)
+    tables = [comparison_table(ranking) for ranking in rankings]
+    for first in firsts:
+        by_metric = [ranking for ranking in rankings if ranking.experiment is first.experiment]
+        if len(by_metric) > 1:
+            tables.append(all_metrics_table(by_metric))
+    return Section(title, tables, plots, folds)
 
 
 def _details(study: Study, draw: Drawing) -> Section:

@@ -28,6 +28,8 @@ def _markdown_note(note: str) -> str:
 def as_markdown(table: Table) -> str:
     def show(cell: Cell) -> str:
         text = _markdown(cell.text)
+        if cell.underlined:
+            text = f"<ins>{text}</ins>"  # GitHub removes <u>
         return (f"**{text}**" if cell.bold else text) + _markdown(cell.mark)
 
     rows = [[show(cell) for cell in row] for row in table.rows]

@@ -78,6 +78,8 @@ def _tabular(table: Table) -> list[str]:
     def show(cell: Cell) -> str:
         text = _latex(cell.text).replace(" $\\pm$", r"\,$\pm$")
         text = re.sub(r"^-(?=\d)", "$-$", text)
+        if cell.underlined:
+            text = rf"\underline{{{text}}}"
         return (rf"\textbf{{{text}}}" if cell.bold else text) + _latex(cell.mark)
 
     def line(parts: Sequence[str]) -> str:

@@ -14,6 +14,7 @@ class Cell(NamedTuple):
     mark: str = ""
     #: What the page colours it as. Its text says the same.
     tone: str = ""
+    underlined: bool = False
 
 
 Row = list[Cell]

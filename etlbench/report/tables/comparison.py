@@ -1,6 +1,6 @@
 """A comparison's table with its notes, its tests, and its CSV file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -24,13 +24,17 @@ _SIGNED = {
     caveats.OTHER_COUNT: "Another number of clusters on",
     caveats.FILLED: "Gaps filled on",
 }
+#: Those of them that bear on fairness, and not only on this machine.
+FAIRNESS = [caveat for caveat in _SIGNED if caveat is not caveats.REUSED]
 
 
 def comparison_table(ranking: Ranking) -> Table:
     title = f"{ALL_METRICS[ranking.metric]} of each method, {wording.conditions(ranking)}"
     header = ["Method", *ranking.titles, "Mean", "Mean rank", "Seconds"]
     rows = [_row(ranking, index) for index in range(len(ranking.methods))]
-    notes = [" ".join(_protocol(ranking)), *_caveat_notes(ranking), " ".join(verdicts(ranking))]
+    legend = "Bold is best. Seconds are those of one fit on each data set, summed."
+    notes = [" ".join([spread_note(ranking), legend, *setting_notes(ranking)])]
+    notes += [*caveat_notes(ranking, _SIGNED), " ".join(verdicts(ranking))]
     return Table(ranking.stem, title, header, [rows], notes)
 
 
@@ -47,11 +51,15 @@ def marked_labels(ranking: Ranking) -> list[str]:
     return labels
 
 
+def shared_signs(results: list[Result], signed: Iterable[caveats.Caveat]) -> list[caveats.Caveat]:
+    """A sign that all of a method's cells would have stands once, at its name."""
+    scored = [result for result in results if result.records]
+    return [caveat for caveat in signed if scored and all(map(caveat.applies, scored))]
+
+
 def _row(ranking: Ranking, index: int) -> Row:
     results, ranks = ranking.grid[index], ranking.ranks
-    # A sign that all of a row's cells would have stands once, at its name.
-    scored = [result for result in results if result.records]
-    shared = [caveat for caveat in _SIGNED if scored and all(map(caveat.applies, scored))]
+    shared = shared_signs(results, _SIGNED)
     in_cells = [caveat for caveat in _SIGNED if caveat not in shared]
     row = [Cell(ranking.labels[index], mark="".join(caveat.sign for caveat in shared))]
 
@@ -108,13 +116,17 @@ def _methods_where(ranking: Ranking, test: caveats.Test) -> str:
     return ", ".join(names)
 
 
-def _protocol(ranking: Ranking) -> Iterator[str]:
+def spread_note(ranking: Ranking) -> str:
     results, naming = ranking.experiment.results, partial(_methods_where, ranking)
     spread = f"Mean ± standard deviation over {wording.show_seeds(results) or 'the'} seeds"
     if repeated := naming(lambda result: len(result.records) > 1):
         most = max(len(result.records) for result in results)
         spread += f", and over {most} permutations for {repeated}"
-    yield f"{spread}. Bold is best. Seconds are those of one fit on each data set, summed."
+    return f"{spread}."
+
+
+def setting_notes(ranking: Ranking) -> Iterator[str]:
+    results, naming = ranking.experiment.results, partial(_methods_where, ranking)
     if starts := {result.protocol.starts for result in results} - {None}:
         yield f"Where k-means ends a method, it has {' or '.join(map(str, starts))} starts."
     yield from search_notes(ranking)
@@ -144,15 +156,14 @@ def _departures(ranking: Ranking) -> Iterator[str]:
                 yield f"{label}, {changed}{where}"
 
 
-def _caveat_notes(ranking: Ranking) -> Iterator[str]:
+def caveat_notes(ranking: Ranking, signed: Iterable[caveats.Caveat]) -> Iterator[str]:
     naming = partial(_methods_where, ranking)
     if choices := caveats.label_choices(naming):
         yield " ".join([caveats.LABELS.sign, *choices])
     yield from caveats.DESIGNED_ELSEWHERE.note(naming)
-    yield from caveats.ORDER_DEPENDENT.signed_note(naming)
-    yield from caveats.REUSED.signed_note(naming)
-    yield from caveats.OTHER_COUNT.signed_note(naming)
-    yield from caveats.FILLED.signed_note(naming)
+    for caveat in signed:
+        if caveat is not caveats.LABELS:  # its note stands above
+            yield from caveat.signed_note(naming)
     yield from caveats.ORDER_UNKNOWN.note(naming)
     for group in ranking.replicates:
         if len(group) > 1:

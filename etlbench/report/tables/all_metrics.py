@@ -1,0 +1,89 @@
+"""The table that papers print: a block of rows for each metric, and the methods across."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from etlbench.analysis.ranking import Ranking
+from etlbench.metrics import ALL_METRICS
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.report import caveats, wording
+from etlbench.report.render.table import Cell, Row, Table
+from etlbench.report.tables.comparison import (
+    FAIRNESS,
+    caveat_notes,
+    setting_notes,
+    shared_signs,
+    spread_note,
+)
+
+#: With more methods than a page's width holds, the table goes on in blocks.
+MOST_ACROSS = 14
+
+
+def all_metrics_table(rankings: Sequence[Ranking]) -> Table:
+    """From the rankings of one comparison. It has nothing that concerns only this machine."""
+    first = rankings[0]
+    metrics = wording.listed([ALL_METRICS[ranking.metric] for ranking in rankings])
+    names = [
+        label + "".join(caveat.sign for caveat in shared_signs(row, FAIRNESS))
+        for label, row in zip(first.labels, first.grid, strict=True)
+    ]
+    legend = f"{spread_note(first)} Bold is best, and the second best is underlined."
+    return Table(
+        first.stem_for(first.experiment.tune, *first.experiment.metrics),
+        f"{metrics} in percent, {wording.conditions(first)}",
+        ["Metric", "Data set", *names],
+        [_block(ranking) for ranking in rankings],
+        [" ".join([legend, *setting_notes(first)]), *caveat_notes(first, FAIRNESS)],
+        text_columns=2,
+        is_whole=len(names) <= MOST_ACROSS,
+    )
+
+
+def _block(ranking: Ranking) -> list[Row]:
+    rows = [[Cell(title), *_scores(ranking, place)] for place, title in enumerate(ranking.titles)]
+    if len(rows) > 1:
+        rows.append([Cell("Mean"), *_means(ranking)])
+    metric = ALL_METRICS[ranking.metric]
+    return [[Cell("" if place else metric), *row] for place, row in enumerate(rows)]
+
+
+def _scores(ranking: Ranking, place: int) -> Row:
+    """Those on one data set."""
+    row = []
+    for results in ranking.grid:
+        result = results[place]
+        if result.problem:
+            row.append(Cell(result.problem))
+            continue
+        text = _percent(result.mean(ranking.metric))
+        if result.has_spread:
+            text += f" ±{_percent(result.std(ranking.metric))}"
+        at_the_name = shared_signs(results, FAIRNESS)
+        signed = [caveat for caveat in FAIRNESS if caveat not in at_the_name]
+        row.append(Cell(text, mark=caveats.signs(result, signed)))
+    return _with_best_two(row, ranking.means[:, place])
+
+
+def _means(ranking: Ranking) -> Row:
+    has_gap = np.isnan(ranking.means).any(axis=1)
+    row = [
+        Cell(_percent(mean), mark="*" if is_partial else "")
+        for mean, is_partial in zip(ranking.mean_scores, has_gap, strict=True)
+    ]
+    return _with_best_two(row, np.where(has_gap, np.nan, ranking.mean_scores))
+
+
+def _with_best_two(row: Row, scores: Array) -> Row:
+    """Scores that are printed alike share their place. NaN has none."""
+    printed = [round(float(score), 3) for score in scores]
+    leading = sorted({score for score in printed if not np.isnan(score)}, reverse=True)
+    return [
+        cell._replace(bold=score in leading[:1], underlined=score in leading[1:2])
+        for cell, score in zip(row, printed, strict=True)
+    ]
+
+
+def _percent(score: float) -> str:
+    return f"{100 * round(float(score), 3):z.1f}"
