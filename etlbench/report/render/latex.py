@@ -94,6 +94,8 @@ def _tabular(table: Table) -> list[str]:
         r"\rightskip=0pt plus 1fil\relax " if column.startswith("p") else "" for column in columns
     ]
     lines = [rf"\etlbenchfit{{\begin{{tabular}}{{@{{}}{''.join(columns)}@{{}}}}", r"\toprule"]
+    if any(cell.underlined for row in table.rows for cell in row):  # or it touches the next row
+        lines.insert(0, r"\renewcommand{\arraystretch}{1.2}")
     if table.spans:
         lines.append(line([rf"\multicolumn{{{n}}}{{c}}{{{_latex(t)}}}" for t, n in table.spans]))
         ends = accumulate(n for _, n in table.spans)
