@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from etlbench.clustering.layout import force_layout
 from etlbench.clustering.separation import Separation, separation
 from etlbench.clustering.stability import first_of_each, stability
 from etlbench.methods.auto import Auto
@@ -13,6 +12,7 @@ from etlbench.methods.families.neighbour import NeighbourClusterer, UniqueSample
 from etlbench.numerics.fusion.coordinates import principal_coordinates
 from etlbench.numerics.fusion.dependence import shared_variance
 from etlbench.numerics.fusion.fused_views import Fusion, fuse
+from etlbench.numerics.graph.layout import force_layout
 from etlbench.numerics.graph.neighbours import nearest_neighbours
 from etlbench.numerics.linalg.arrays import Array, dense, indicator
 from etlbench.views import Views, is_constant

@@ -1,24 +1,12 @@
-"""Colours, and the places of things on the page's map."""
-
-import colorsys
+"""The colours of heat maps, and the places of things on the page's map."""
 
 import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array
 
-#: Okabe and Ito's first, which colour-blind readers can tell apart.
-COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#7F3C8D", "#555555"]
-COLOURS += ["#8C564B", "#A6B800", "#17306B", "#E7298A"]
 MAP_SIDE = 600
 #: A heat map's colours end at this many standard deviations.
 HEAT_LIMIT = 2
-
-
-def colour(place: int) -> str:
-    if place < len(COLOURS):
-        return COLOURS[place]
-    red, green, blue = colorsys.hls_to_rgb(place * 0.381966 % 1, (0.3, 0.45, 0.6)[place % 3], 0.7)
-    return f"#{int(255 * red):02x}{int(255 * green):02x}{int(255 * blue):02x}"
 
 
 def heat(value: float) -> str:

@@ -16,6 +16,7 @@ from etlbench.clustering.transforms import transform_notes
 from etlbench.datasets.notes import Caution
 from etlbench.errors import some_of
 from etlbench.numerics.linalg.arrays import Array
+from etlbench.report.render.colours import colour
 from etlbench.report.render.html import render
 from etlbench.runtime.threads import thread_map
 
@@ -36,7 +37,7 @@ def cluster_page(result: Clustering) -> str:
     )
     clusters = np.unique(result.clusters)
     cards = [
-        _card(result, names, places, cluster, contrasts[place]) | {"colour": drawing.colour(place)}
+        _card(result, names, places, cluster, contrasts[place]) | {"colour": colour(place)}
         for place, cluster in enumerate(clusters)
     ]
     font = 20 if len(cards) <= 30 else 11
@@ -131,7 +132,7 @@ def _classes(result: Clustering, places: Array) -> list[tuple[str, str, list[lis
     return [
         (
             names.get(c, "no label"),
-            drawing.colour(matched[c]) if c >= 0 else "#ccc",
+            colour(matched[c]) if c >= 0 else "#ccc",
             places[mapped_labels == c].tolist(),
         )
         for c in np.unique(mapped_labels).tolist()
