@@ -36,6 +36,7 @@ def run(
     labels: Any = None,
     missing: Missing | None = None,
     out: Path | str | None = None,
+    keep: bool = False,
     force: bool = False,
     reuse: bool = False,
     jobs: Count = 1,
@@ -70,6 +71,8 @@ def run(
     out : path, optional
         A folder in which to store the runs, and from which to take them again. A class that is
         given as an object is always run afresh. By default nothing is stored.
+    keep : bool, default=False
+        Also save each run's clusters and embedding under `out`. The column `kept` names the file.
     force, reuse : bool, default=False
         Compute again what is stored; or take the runs that etlbench ships.
     jobs : int, default=1
@@ -110,6 +113,7 @@ def run(
         data_dir,
         seeds=seeds,
         kmeans_starts=kmeans_starts,
+        keep=keep,
         force=force,
         reuse=reuse,
         jobs=jobs,
@@ -137,6 +141,7 @@ def compare(
     labels: Any = None,
     missing: Missing | None = None,
     out: Path | str | None = None,
+    keep: bool = False,
     force: bool = False,
     reuse: bool = False,
     jobs: Count = 1,
@@ -178,6 +183,8 @@ def compare(
     out : path, optional
         A folder in which to store the runs, and from which to take them again. A class that is
         given as an object is always run afresh. By default nothing is stored.
+    keep : bool, default=False
+        Also save each run's clusters and embedding under `out`. The column `kept` names the file.
     force, reuse : bool, default=False
         Compute again what is stored; or take the runs that etlbench ships.
     jobs : int, default=1
@@ -217,6 +224,7 @@ def compare(
         data_dir,
         seeds=seeds,
         kmeans_starts=kmeans_starts,
+        keep=keep,
         force=force,
         reuse=reuse,
         jobs=jobs,

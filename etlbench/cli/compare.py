@@ -35,6 +35,7 @@ log = logging.getLogger(__name__)
     metavar="N",
     help="The settings that each method may try, with --tune.  [default: 16]",
 )
+@options.keep
 @options.computing
 def compare(
     order: Any,
@@ -83,6 +84,8 @@ def compare(
         _save_table(settings, call.out)
     else:
         log.info("Nothing was tuned. For a fairer table, add `--tune transfer`.")
+    if call.keep:
+        _save_maps(rankings[0], call.out)
     call.save_objectives([experiment])
     if call.as_json:
         options.print_json(summary_of(experiment))
@@ -110,6 +113,13 @@ def _save_all_metrics(rankings: list["Ranking"], out: Path) -> None:
     table = all_metrics_table(rankings)
     write_text(out / f"{table.name}.tex", as_fragment(table))
     log.info("Saved %s, .csv and .tex, with all the metrics", save_table(table, out))
+
+
+def _save_maps(ranking: "Ranking", out: Path) -> None:
+    from etlbench.report.figures.maps import maps_plots
+
+    for plot in maps_plots(ranking, out):
+        log.info("Saved %s and .pdf", plot.save(out))
 
 
 def _save(ranking: "Ranking", table: "Table", out: Path) -> None:

@@ -109,6 +109,9 @@ storing = _together(
 reuse = click.option(
     "--reuse", is_flag=True, help="Take the runs that etlbench ships in place of computing them."
 )
+keep = click.option(
+    "--keep", is_flag=True, help="Also save each run's clusters and embedding, under --out."
+)
 missing = click.option(
     "--missing",
     type=click.Choice(["drop", "mean", "as-needed"]),

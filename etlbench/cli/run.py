@@ -13,6 +13,7 @@ from etlbench.cli import options
     "--trace", is_flag=True, help="Also record ETLMSC's exact error at each iteration (slow)."
 )
 @options.file
+@options.keep
 @options.computing
 def run(order: Any, trace: bool, **shared: Any) -> None:
     """Run methods on data sets, and print their scores beside the published ones.

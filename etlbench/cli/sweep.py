@@ -63,6 +63,7 @@ class _NotingOrder(click.Command):
 @options.order(None, "file; shuffled with --protocol compare")
 @options.permutations("with --protocol compare")
 @options.file
+@options.keep
 @options.computing
 def sweep(
     params: tuple[str, ...],

@@ -53,12 +53,16 @@ class Arrangement:
         seeds = range(1 if self.is_original else count)
         return [replace(self, permutation=seed) for seed in seeds]
 
+    def rows(self, labels: Array) -> Array:
+        """For each of the samples that a method gets, its row in the data."""
+        return sample_order(labels, self.order, self.permutation)
+
     def apply(self, data: Dataset) -> Dataset:
         """The labelled data with its views and labels so arranged."""
         if self.is_original:
             return data
         assert data.labels is not None
-        rows = sample_order(data.labels, self.order, self.permutation)
+        rows = self.rows(data.labels)
         views = [view[rows][:, rows] if data.kernels else view[rows] for view in data.views]
         return replace(data, views=views, labels=data.labels[rows], ids=None, index=None)
 

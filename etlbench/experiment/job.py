@@ -13,6 +13,7 @@ from etlbench.errors import InputError
 from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Protocol
+from etlbench.files.names import file_stem
 from etlbench.fitting.setting import Setting, as_json_holds
 
 #: The versions of the code that all runs share. Raising one outdates the stored records: "reading"
@@ -34,6 +35,8 @@ class Job:
     # The scores do not depend on the fields below, which are therefore no part of the id.
     #: Whether to record ETLMSC's exact errors too.
     trace: bool = False
+    #: Whether to save its clusters and its embedding too.
+    keep: bool = False
     #: The scores that its record must have. Those of earlier releases lack some.
     metrics: tuple[str, ...] = ()
     #: Whether the next job may use the same graphs, as in a sweep.
@@ -90,6 +93,12 @@ class Job:
         conditions = self.arrangement.id_facts + self.protocol.id_facts
         text = json.dumps([subject, self.params, conditions, VERSIONS], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+    @property
+    def kept_file(self) -> str:
+        """Where --keep saves it, within the results folder."""
+        name = file_stem(self.source.name, self.setting.method.name, self.arrangement.name)
+        return f"kept/{name}-{self.id}.npz"
 
     def adopt(self, record: Record) -> Record:
         """The job's record, from one with the same scores: another variant's, or a shipped one."""

@@ -51,6 +51,7 @@ class Request:
     kmeans_starts: int | None = None
     reuse: bool = False
     time_limit: float | None = None
+    keep: bool = False
 
     def run(
         self, arrangement: Arrangement, *, trace: bool = False, notify: Listener = ignore
@@ -131,6 +132,8 @@ class Request:
             raise InputError("Give --jobs or --scheduler, not both.")
         if self.reuse and self.force:
             raise InputError("Give --reuse or --force, not both.")
+        if self.keep and not self.out:
+            raise InputError("`keep` saves files, so it needs a folder. Give `out` too.")
         return Runner(
             self.folder,
             force=self.force,
@@ -138,6 +141,7 @@ class Request:
             scheduler=self.scheduler,
             tolerant=tolerant,
             time_limit=self.time_limit,
+            keep=self.keep,
             shipped=Shipped() if self.reuse else None,
         )
 

@@ -86,6 +86,14 @@ class Fit:
         return self.outputs[0].embedding is not None
 
     @property
+    def embedding(self) -> Array | None:
+        """That of the first seed. A method with its own rule for labels may have one too."""
+        if self.ends_in_kmeans:
+            return self.outputs[0].embedding
+        embedding = getattr(self.estimator, "embedding_", None)
+        return None if embedding is None else checked_embedding(embedding, self.views.n_samples)
+
+    @property
     def iterations(self) -> int:
         counts = getattr(self.estimator, "n_iter_", None)  # a plug-in may give one for each view
         return 0 if counts is None else int(np.max(counts, initial=0))

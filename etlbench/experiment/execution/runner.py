@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.notes import show_notes
@@ -47,6 +47,8 @@ class Runner:
     shipped: Store | None = None
     #: The seconds that a job may take.
     time_limit: float | None = None
+    #: Whether to save the clusters and the embedding of each run of a plan. It needs a folder.
+    keep: bool = False
 
     _outcomes: dict[str, Outcome] = field(default_factory=dict)
     _data: dict[str, Dataset] = field(default_factory=dict)
@@ -71,7 +73,8 @@ class Runner:
             notify(outcome)
 
         try:
-            self.run([job for plan in plans for job in plan.jobs], on_outcome)
+            jobs = [job for plan in plans for job in plan.jobs]
+            self.run([replace(job, keep=True) for job in jobs] if self.keep else jobs, on_outcome)
         finally:
             save()
         experiments = [plan.experiment(self._outcomes) for plan in plans]
@@ -89,7 +92,7 @@ class Runner:
         distinct = {job.id: job for job in jobs}
         for job in distinct.values():
             if job.id not in self._outcomes and (record := self._recall(job)):
-                self._outcomes[job.id] = Outcome(job.id, job.arrangement, record, cached=True)
+                self._outcomes[job.id] = _done(job, record, cached=True)
         pending = [job for job in distinct.values() if job.id not in self._outcomes]
         refusals = {job.id: self._refusal(job) for job in pending}
         if self.folder:
@@ -149,6 +152,8 @@ class Runner:
         if self.force or (record.reused and not self.shipped):
             return False
         if job.trace and not record.exact_errors:
+            return False
+        if job.keep and not (self.folder and (self.folder.path / job.kept_file).is_file()):
             return False
         if job.outside_code and record.n_fits is None:  # an earlier release did not seed it
             return False
@@ -213,8 +218,11 @@ class Runner:
             self._tell_of(job, ending)
             self._outcomes[job.id] = Outcome(job.id, job.arrangement, failure=ending)
         else:
+            if ending.kept and self.folder:
+                ending.kept.save(self.folder.path / job.kept_file)
+                ending.kept = None
             self._store(ending)
-            self._outcomes[job.id] = Outcome(job.id, job.arrangement, ending)
+            self._outcomes[job.id] = _done(job, ending, cached=False)
         return self._outcomes[job.id]
 
     def _tell_of(self, job: Job, failure: Failure) -> None:
@@ -244,3 +252,8 @@ class Runner:
         is_new = text not in self._said
         self._said.add(text)
         return is_new
+
+
+def _done(job: Job, record: Record, *, cached: bool) -> Outcome:
+    kept = job.kept_file if job.keep else None
+    return Outcome(job.id, job.arrangement, record, cached=cached, kept=kept)

@@ -11,6 +11,7 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.preprocessing import preprocessed
 from etlbench.errors import MethodError, naming
 from etlbench.experiment.job import Job
+from etlbench.experiment.results.kept import Kept
 from etlbench.experiment.results.record import (
     Confusion,
     DataFacts,
@@ -158,6 +159,8 @@ def _fit_and_score(
             beside_other_runs=False,
         ),
     )
+    if job.keep:
+        record.kept = _kept(job, data, fitted, partitions)
     if not job.is_trial:  # there are thousands, and nothing pictures them
         _add_curves(record, job, fitted)
         _add_confusions(record, labels, data.class_names, partitions)
@@ -169,6 +172,19 @@ def _fit_and_score(
         if is_whole_chain and job.arrangement.is_original:
             record.heat_map = _heat_map(fitted.estimator.affinity_matrix_)
     return record
+
+
+def _kept(job: Job, data: Dataset, fitted: Fit, partitions: list[Array]) -> Kept:
+    assert data.labels is not None
+    rows = job.arrangement.rows(data.labels)
+    back, embedding = np.argsort(rows), fitted.embedding
+    return Kept(
+        labels=np.array(partitions)[:, back],
+        rows=rows[back],
+        classes=data.labels[rows[back]],
+        class_names=np.array(data.class_names, str),
+        embedding=None if embedding is None else embedding[back],
+    )
 
 
 def _add_curves(record: Record, job: Job, fitted: Fit) -> None:

@@ -6,9 +6,10 @@ from datetime import UTC, datetime
 from statistics import fmean, stdev
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, model_validator
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, InstanceOf, model_validator
 
 from etlbench.experiment.arrangement import Arrangement, Order
+from etlbench.experiment.results.kept import Kept
 from etlbench.methods.registry import Method, known_method
 from etlbench.metrics import METRICS
 
@@ -140,6 +141,9 @@ class Record(_Part):
     median_confusion: Confusion | None = None
     #: The share of a learned transition matrix's weight that joins samples of one class.
     within_class_share: FiniteFloat | None = None
+
+    #: With --keep, it travels here from the worker to the runner, which saves it apart.
+    kept: Annotated[InstanceOf[Kept] | None, Field(exclude=True)] = None
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

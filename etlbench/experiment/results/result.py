@@ -104,6 +104,8 @@ class Outcome:
     record: Record | None = None
     failure: Failure | None = None
     cached: bool = False
+    #: The file that --keep saved, within the results folder.
+    kept: str | None = None
 
     @property
     def status(self) -> Status:
@@ -243,5 +245,6 @@ class Result:
             **{metric: record and record.mean(metric) for metric in shown},
             **{f"{metric}_std": record and record.std(metric) for metric in shown},
             "cached": outcome.cached,
+            "kept": outcome.kept,
             "error": outcome.failure and outcome.failure.reason,
         }

@@ -32,7 +32,7 @@ def records_csv(experiments: Sequence[Experiment], records: Sequence[Record]) ->
         row |= {f"params.{key}": value for key, value in record.params.items()}
         rows.append(row)
     columns = dict.fromkeys(key for row in rows for key in row)
-    header = [key for key in columns if key not in ("params", "cached", "error", "status")]
+    header = [key for key in columns if key not in ("params", "cached", "error", "status", "kept")]
     return csv_text([header, *([row.get(key) for key in header] for row in rows)])
 
 

@@ -1,0 +1,73 @@
+"""Each method's embedding, drawn in the plane and coloured by class."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from etlbench.analysis.ranking import Ranking
+from etlbench.datasets.dataset import UNLABELLED
+from etlbench.experiment.results.kept import Kept
+from etlbench.files.names import file_stem
+from etlbench.metrics import ALL_METRICS
+from etlbench.numerics.fusion.coordinates import principal_coordinates
+from etlbench.numerics.graph.layout import force_layout
+from etlbench.numerics.graph.neighbours import nearest_neighbours
+from etlbench.numerics.graph.sparse_graphs import neighbour_graph
+from etlbench.numerics.linalg.arrays import Array
+from etlbench.report.figures.canvas import Plot, canvas, finish, plain
+from etlbench.report.figures.results import shortened
+from etlbench.report.render.colours import colour
+from etlbench.report.render.table import one_line
+
+MOST_SAMPLES, NEIGHBOURS = 2000, 15
+#: More classes than this get no legend.
+MOST_NAMED = 20
+
+
+def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
+    """A figure for each data set, from what --keep saved in the folder of the first permutation."""
+    for place, title in enumerate(ranking.titles):
+        runs = {}
+        for label, row in zip(ranking.labels, ranking.grid, strict=True):
+            first = row[place].outcomes[0]
+            if first.record and first.kept:
+                score = first.record.scores[ranking.metric][0]
+                kept = Kept.load(folder / first.kept)
+                if kept.embedding is not None:
+                    runs[f"{label}\n{ALL_METRICS[ranking.metric]} {score:.3f}"] = kept
+        if runs:
+            name = file_stem(
+                "maps", title, ranking.arrangement.order, ranking.experiment.tune or ""
+            )
+            yield _plot(name, title, runs)
+
+
+def _plot(name: str, title: str, runs: Mapping[str, Kept]) -> Plot:
+    """A panel for each of the runs, which have embeddings of one data set, by their headings."""
+    title = f"Each method's embedding of {title}, coloured by class"
+    figure, panels = canvas(title, len(runs), 2.7, 2.9, columns=4)
+    for axes, (heading, kept) in zip(panels, runs.items(), strict=True):
+        assert kept.embedding is not None
+        shown = np.random.default_rng(0).permutation(len(kept.classes))[:MOST_SAMPLES]
+        places, classes = _in_the_plane(kept.embedding[shown]), kept.classes[shown]
+        colours = ["0.8" if label == UNLABELLED else colour(label) for label in classes]
+        axes.scatter(*places.T, float(np.clip(3000 / len(shown), 2, 14)), colours, linewidths=0)
+        axes.set_title(plain(heading), fontsize=9)
+        axes.set(xticks=[], yticks=[])
+        axes.spines[:].set_color("0.7")
+    if len(kept.class_names) <= MOST_NAMED:
+        for label, class_name in enumerate(kept.class_names):
+            # The space keeps Matplotlib from hiding a name that starts with an underscore.
+            shown_name = plain(f" {shortened(one_line(class_name))}")
+            axes.scatter([], [], 20, colour(label), label=shown_name)
+        finish(figure, min(len(runs), 4) * 2)
+    caption = f"{title}. Neighbours lie together; distances between the groups mean nothing."
+    return Plot(name, caption, figure)
+
+
+def _in_the_plane(embedding: Array) -> Array:
+    """The rows must be in random order, or ties among neighbours would follow the classes."""
+    centred = embedding - embedding.mean(axis=0)
+    graph = neighbour_graph(nearest_neighbours([centred], min(NEIGHBOURS, len(centred) - 1)))
+    return force_layout(graph, principal_coordinates(centred, 2))
