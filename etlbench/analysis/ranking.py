@@ -93,6 +93,11 @@ class Ranking:
     def mean_scores(self) -> Array:
         return _with_floor(self._replicate_means).mean(axis=1)
 
+    @property
+    def is_incomplete(self) -> list[bool]:
+        """For each method, whether its mean counts a run with no valid score as 0."""
+        return [any(result.problem for result in row) for row in self.grid]
+
     @cached_property
     def tests(self) -> Tests | None:
         if not self.experiment.is_finished:
@@ -189,12 +194,6 @@ def rankings(experiments: Iterable[Experiment]) -> list[Ranking]:
     compared = [experiment for experiment in experiments if experiment.kind == "compare"]
     compared.sort(key=lambda experiment: experiment.created, reverse=True)
     return sorted((Ranking(e, metric) for e in compared for metric in e.metrics), key=unfairness)
-
-
-def summary_of(experiment: Experiment) -> dict[str, Any]:
-    """What `compare --json` prints: the first metric's summary, with every metric's if several."""
-    summaries = [ranking.summary() for ranking in rankings([experiment])]
-    return summaries[0] | ({"metrics": summaries} if len(summaries) > 1 else {})
 
 
 def conclusive(rankings: Iterable[Ranking]) -> list[Ranking]:

@@ -4,10 +4,10 @@ import logging
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from etlbench.analysis.ranking import Ranking
 from etlbench.api.comparison import Comparison
 from etlbench.api.data import Metric
 from etlbench.api.inputs import open_several
@@ -15,6 +15,7 @@ from etlbench.api.manners import public
 from etlbench.datasets.spec import Missing
 from etlbench.experiment.arrangement import Arrangement, Order
 from etlbench.experiment.config import MAX_SEEDS
+from etlbench.experiment.damage import damage_levels
 from etlbench.experiment.request import Request
 from etlbench.experiment.results.experiment import Experiment, rows_of
 from etlbench.fitting.objects import as_methods, stated_by
@@ -134,6 +135,7 @@ def compare(
     metric: Metric | Annotated[list[Metric], Field(min_length=1)] = "nmi",
     tune: Literal["none", "transfer", "labels"] | None = "none",
     trials: Count | None = None,
+    vary: dict[str, Any] | None = None,
     order: Order = "shuffled",
     permutations: Count = 3,
     seeds: Seeds | None = None,
@@ -167,6 +169,9 @@ def compare(
         Give each data set the setting that is best on the others, or by its own labels.
     trials : int, default=16
         The settings that each method may try.
+    vary : dict, optional
+        One of "missing", "unaligned", "noise" and "samples" with its levels, like
+        ``{"missing": [0, 0.3]}``. `scores` then has a column for each data set and level.
     order : {"shuffled", "file", "within-class"}, default="shuffled"
         The order of the samples.
     permutations : int, default=3
@@ -232,10 +237,14 @@ def compare(
         time_limit=time_limit,
     )
     tuning = None if tune == "none" else tune
-    metrics = _listed(metric)
-    experiment = request.compare(Arrangement(order), permutations, metrics, tuning, trials)
+    levels = damage_levels(
+        [(kind, np.ravel(given).tolist()) for kind, given in (vary or {}).items()]
+    )
+    experiment = request.compare(
+        Arrangement(order), permutations, _listed(metric), tuning, trials, levels
+    )
     _warn_of_other_counts(methods, [experiment])
-    return Comparison(Ranking(experiment, metrics[0]))
+    return Comparison(experiment)
 
 
 def _listed(given: Any) -> list[Any]:

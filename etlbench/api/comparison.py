@@ -4,43 +4,66 @@ from typing import Any
 
 import pandas as pd
 
-from etlbench.analysis.ranking import Ranking, rankings, summary_of
+from etlbench.analysis.curves import Curves
+from etlbench.analysis.ranking import Ranking, rankings
+from etlbench.analysis.summary import summary_of
+from etlbench.experiment.results.experiment import Experiment
 from etlbench.report.caveats import legend
 from etlbench.report.render.formats import as_markdown
 from etlbench.report.render.html import render
 from etlbench.report.render.latex import as_fragment
+from etlbench.report.render.table import Table
 from etlbench.report.tables.all_metrics import all_metrics_table
 from etlbench.report.tables.comparison import comparison_table
+from etlbench.report.tables.curves import curve_tables, growth_tables
 
 
 class Comparison:
     """Methods × data sets. In a notebook it displays as a table, with its marks and notes."""
 
-    def __init__(self, ranking: Ranking) -> None:
-        self._ranking, experiment = ranking, ranking.experiment
-        if len(experiment.metrics) > 1:
-            self._table = all_metrics_table(rankings([experiment]))
-        else:
-            self._table = comparison_table(ranking)
-        self._table.notes += legend([self._table])
-        self.scores = pd.DataFrame(ranking.means, ranking.labels, ranking.titles)
-        self.runs = pd.DataFrame(ranking.experiment.rows())
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment = experiment
+        self.scores, self._tables = (_varied if experiment.kind == "vary" else _plain)(experiment)
+        for table in self._tables:
+            table.notes += legend([table])
+        self.runs = pd.DataFrame(experiment.rows())
 
     def to_dict(self) -> dict[str, Any]:
         """What `etlbench compare --json` prints: also ranks, tests and the chosen settings."""
-        return summary_of(self._ranking.experiment)
+        return summary_of(self._experiment)
 
     def to_latex(self) -> str:
         """A booktabs table with its caption."""
-        return as_fragment(self._table)
+        return "\n".join(map(as_fragment, self._tables))
 
     def to_markdown(self) -> str:
-        return as_markdown(self._table)
+        return "\n".join(map(as_markdown, self._tables))
 
     def _repr_html_(self) -> str:
-        return render("etlbench.report.render", "table.html.j2", table=self._table)
+        return "".join(
+            render("etlbench.report.render", "table.html.j2", table=table) for table in self._tables
+        )
 
     def __repr__(self) -> str:
-        methods, data_sets = self.scores.shape
-        metric = self._ranking.metric
-        return f"<Comparison of {methods} methods on {data_sets} data sets, by {metric}>"
+        data_sets = len({result.data for result in self._experiment.results})
+        metric = self._experiment.metrics[0]
+        return f"<Comparison of {len(self.scores)} methods on {data_sets} data sets, by {metric}>"
+
+
+def _scores(ranking: Ranking) -> pd.DataFrame:
+    return pd.DataFrame(ranking.means, ranking.labels, ranking.titles)
+
+
+def _plain(experiment: Experiment) -> tuple[pd.DataFrame, list[Table]]:
+    by_metric = rankings([experiment])
+    table = all_metrics_table(by_metric) if len(by_metric) > 1 else comparison_table(by_metric[0])
+    return _scores(by_metric[0]), [table]
+
+
+def _varied(experiment: Experiment) -> tuple[pd.DataFrame, list[Table]]:
+    by_metric = [Curves(experiment, metric) for metric in experiment.metrics]
+    first = by_metric[0]
+    by_level = {level: _scores(ranking) for level, ranking in first.by_level.items()}
+    scores = pd.concat(by_level, axis=1, names=[first.kind, "dataset"]).swaplevel(axis=1)
+    tables = [table for curves in by_metric for table in curve_tables(curves)]
+    return scores[first.highest.titles], [*tables, *growth_tables(first)]

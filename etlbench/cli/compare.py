@@ -9,6 +9,9 @@ from etlbench.cli import options
 
 if TYPE_CHECKING:
     from etlbench.analysis.ranking import Ranking
+    from etlbench.cli.invocation import Invocation
+    from etlbench.experiment.damage import Damage
+    from etlbench.experiment.results.experiment import Experiment
     from etlbench.report.render.table import Table
 
 log = logging.getLogger(__name__)
@@ -35,6 +38,12 @@ log = logging.getLogger(__name__)
     metavar="N",
     help="The settings that each method may try, with --tune.  [default: 16]",
 )
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar="KIND=A,B,...",
+    help="Repeat it at these levels of missing, unaligned or noise, or with so many samples.",
+)
 @options.keep
 @options.computing
 def compare(
@@ -43,6 +52,7 @@ def compare(
     metrics: tuple[str, ...],
     tune: Any,
     trials: int | None,
+    vary: tuple[str, ...],
     **shared: Any,
 ) -> None:
     """Print one table of methods × data sets, and save it as Markdown, CSV and LaTeX.
@@ -54,46 +64,90 @@ def compare(
     Examples:
       etlbench compare suite --method knn --method gmc --method etlmsc
       etlbench compare suite --method baselines --method my_module:MyMethod --tune transfer --reuse
+      etlbench compare msrc --method knn --method etlmsc --vary missing=0,0.3,0.6
     """
-    from etlbench.analysis.ranking import Ranking, summary_of
+    from etlbench.analysis.summary import summary_of
     from etlbench.cli.invocation import Invocation
     from etlbench.experiment.arrangement import Arrangement
     from etlbench.fitting.failure import Status
-    from etlbench.report.caveats import legend
-    from etlbench.report.render.terminal import as_text, with_visible_bold
-    from etlbench.report.tables.comparison import comparison_table, seconds_table
-    from etlbench.report.tables.tuning import settings_table
 
-    call = Invocation(**shared)
+    call, levels = Invocation(**shared), _levels(vary)
     search = None if tune == "none" else tune
-    experiment = call.compare(Arrangement(order), permutations, metrics, search, trials)
-    rankings = [Ranking(experiment, metric) for metric in experiment.metrics]
-    for ranking in rankings:
-        table = comparison_table(ranking)
-        table.notes += legend([table])
-        if not call.as_json:
-            click.echo(as_text(with_visible_bold(table)))
-        _save(ranking, table, call.out)
-    if len(rankings) > 1:
-        _save_all_metrics(rankings, call.out)
-    _save_table(seconds_table(rankings[0]), call.out)
+    experiment = call.compare(Arrangement(order), permutations, metrics, search, trials, levels)
+    ranking = _show_curves(experiment, call) if levels else _show_rankings(experiment, call)
     if search:
-        settings = settings_table(rankings[0])
-        if not call.as_json:
-            click.echo(as_text(replace(settings, notes=[])))
-        _save_table(settings, call.out)
+        _show_settings(ranking, call)
     else:
         log.info("Nothing was tuned. For a fairer table, add `--tune transfer`.")
-    if call.keep:
-        _save_maps(rankings[0], call.out)
     call.save_objectives([experiment])
     if call.as_json:
         options.print_json(summary_of(experiment))
-    if len(rankings[0].methods) == 1:
+    if len(ranking.methods) == 1:
         log.info("Add `--method baselines` to compare it with the usual methods.")
     has_failed = any(result.status == Status.FAILED for result in experiment.results)
     if has_failed or not any(result.records for result in experiment.results):
         raise SystemExit(1)
+
+
+def _levels(vary: tuple[str, ...]) -> list["Damage"]:
+    from etlbench.experiment.damage import damage_levels
+
+    pairs = (text.partition("=") for text in vary)
+    return damage_levels([(kind, levels.split(",")) for kind, _, levels in pairs])
+
+
+def _show_rankings(experiment: "Experiment", call: "Invocation") -> "Ranking":
+    """Print and save the table of each metric. Returns the first one's ranking."""
+    from etlbench.analysis.ranking import Ranking
+    from etlbench.report.tables.all_metrics import all_metrics_table
+    from etlbench.report.tables.comparison import comparison_table, seconds_table
+
+    rankings = [Ranking(experiment, metric) for metric in experiment.metrics]
+    for ranking in rankings:
+        table = comparison_table(ranking)
+        _print(table, call)
+        _save(ranking, table, call.out)
+    if len(rankings) > 1:
+        _save_with_latex(all_metrics_table(rankings), call.out)
+    _save_table(seconds_table(rankings[0]), call.out)
+    if call.keep:
+        _save_maps(rankings[0], call.out)
+    return rankings[0]
+
+
+def _show_curves(experiment: "Experiment", call: "Invocation") -> "Ranking":
+    """Print and save the tables and the figures. Returns the ranking at one of the levels."""
+    from etlbench.analysis.curves import curves_in
+    from etlbench.report.figures.curves import curve_plots
+    from etlbench.report.tables.curves import curve_tables, growth_tables
+
+    by_metric = curves_in([experiment])
+    tables = [table for curves in by_metric for table in curve_tables(curves)]
+    for table in [*tables, *growth_tables(by_metric[0])]:
+        _print(table, call)
+        _save_with_latex(table, call.out)
+    for curves in by_metric:
+        for plot in curve_plots(curves):
+            log.info("Saved %s and .pdf", plot.save(call.out))
+    return by_metric[0].highest
+
+
+def _show_settings(ranking: "Ranking", call: "Invocation") -> None:
+    from etlbench.report.tables.tuning import settings_table
+
+    settings = settings_table(ranking)
+    _print(replace(settings, notes=[]), call)
+    _save_table(settings, call.out)
+
+
+def _print(table: "Table", call: "Invocation") -> None:
+    """It adds the legend to the table's notes."""
+    from etlbench.report.caveats import legend
+    from etlbench.report.render.terminal import as_text, with_visible_bold
+
+    table.notes += legend([table])
+    if not call.as_json:
+        click.echo(as_text(with_visible_bold(table)))
 
 
 def _save_table(table: "Table", out: Path) -> None:
@@ -104,15 +158,13 @@ def _save_table(table: "Table", out: Path) -> None:
     log.info("Saved %s and .csv", save_table(table, out))
 
 
-def _save_all_metrics(rankings: list["Ranking"], out: Path) -> None:
+def _save_with_latex(table: "Table", out: Path) -> None:
     from etlbench.files.atomic import write_text
     from etlbench.report.render.formats import save_table
     from etlbench.report.render.latex import as_fragment
-    from etlbench.report.tables.all_metrics import all_metrics_table
 
-    table = all_metrics_table(rankings)
     write_text(out / f"{table.name}.tex", as_fragment(table))
-    log.info("Saved %s, .csv and .tex, with all the metrics", save_table(table, out))
+    log.info("Saved %s, .csv and .tex", save_table(table, out))
 
 
 def _save_maps(ranking: "Ranking", out: Path) -> None:

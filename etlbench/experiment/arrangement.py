@@ -6,6 +6,7 @@ from typing import Literal, Self
 import numpy as np
 
 from etlbench.datasets.dataset import Dataset
+from etlbench.experiment.damage import Damage
 from etlbench.numerics.linalg.arrays import Array
 
 Order = Literal["file", "shuffled", "within-class"]
@@ -22,11 +23,17 @@ class Arrangement:
     order: Order = "file"
     #: The seed of the permutation, where the order is not the file's.
     permutation: int = 0
+    #: What `--vary` asks for. Its level may be 0.
+    damage: Damage | None = None
+
+    @property
+    def damage_done(self) -> Damage | None:
+        return self.damage if self.damage and self.damage.level else None
 
     @property
     def is_original(self) -> bool:
         """Whether the data is as its file has it, which is how the paper took it."""
-        return self.order == "file"
+        return self.order == "file" and not self.damage_done
 
     @property
     def keeps_class_order(self) -> bool:
@@ -36,7 +43,8 @@ class Arrangement:
     @property
     def name(self) -> str:
         """For file names and messages. The original needs none."""
-        return "" if self.is_original else self.order
+        parts = [] if self.order == "file" else [str(self.order)]
+        return ", ".join([*parts, self.damage_done.name] if self.damage_done else parts)
 
     @property
     def phrase(self) -> str:
@@ -46,25 +54,40 @@ class Arrangement:
     @property
     def id_facts(self) -> list[object]:
         """Its part of a job's id. A new field goes in only when it is set, so that ids stay."""
-        return [self.order, self.permutation]
+        facts: list[object] = [self.order, self.permutation]
+        if damage := self.damage_done:
+            facts += [damage.kind, damage.level, damage.draw]
+        return facts
 
     def draws(self, count: int) -> list[Self]:
         """So many seeded arrangements of this kind. There is only one original."""
-        seeds = range(1 if self.is_original else count)
-        return [replace(self, permutation=seed) for seed in seeds]
+        return [
+            replace(
+                self,
+                permutation=0 if self.order == "file" else seed,
+                damage=self.damage and replace(self.damage, draw=seed),
+            )
+            for seed in range(1 if self.is_original else count)
+        ]
 
     def rows(self, labels: Array) -> Array:
         """For each of the samples that a method gets, its row in the data."""
-        return sample_order(labels, self.order, self.permutation)
+        staying = self.damage.rows(labels) if self.damage else np.arange(len(labels))
+        return staying[sample_order(labels[staying], self.order, self.permutation)]
 
     def apply(self, data: Dataset) -> Dataset:
-        """The labelled data with its views and labels so arranged."""
+        """The labelled data so arranged. The damage comes first, so it is the same in any order."""
         if self.is_original:
             return data
         assert data.labels is not None
-        rows = self.rows(data.labels)
-        views = [view[rows][:, rows] if data.kernels else view[rows] for view in data.views]
-        return replace(data, views=views, labels=data.labels[rows], ids=None, index=None)
+        damaged = self.damage_done.apply(data) if self.damage_done else data
+        return _taken(damaged, self.rows(data.labels))
+
+    def sized(self, data: Dataset) -> Dataset:
+        """Data of the size that a method gets, to estimate the memory of its fit."""
+        if self.damage and self.damage.kind == "samples":
+            return _taken(data, slice(int(self.damage.level)))
+        return data
 
 
 ORIGINAL = Arrangement("file")
@@ -82,3 +105,9 @@ def sample_order(labels: Array, order: Order, seed: int) -> Array:
         for label in np.unique(labels):
             rows[labels == label] = random.permutation(rows[labels == label])
     return rows
+
+
+def _taken(data: Dataset, rows: Array | slice) -> Dataset:
+    assert data.labels is not None
+    views = [view[rows][:, rows] if data.kernels else view[rows] for view in data.views]
+    return replace(data, views=views, labels=data.labels[rows], ids=None, index=None)

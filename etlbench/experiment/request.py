@@ -9,16 +9,18 @@ from pathlib import Path
 from etlbench.datasets.catalogue.entries import lookup, papers_entries, with_suite_spelled_out
 from etlbench.datasets.source import Source, on_disk, own_copy, resolve
 from etlbench.datasets.spec import spec_for
-from etlbench.errors import InputError
+from etlbench.errors import InputError, naming
 from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.config import Config
 from etlbench.experiment.config_file import load_config
+from etlbench.experiment.damage import Damage, require_applicable
 from etlbench.experiment.execution.runner import Listener, Runner, ignore
 from etlbench.experiment.planning.audit import plan_audit
 from etlbench.experiment.planning.compare import Opened, load_for_comparison, plan_comparison
 from etlbench.experiment.planning.plan import permutations_for
 from etlbench.experiment.planning.run import plan_run
 from etlbench.experiment.planning.sweep import Axes, plan_sweep
+from etlbench.experiment.planning.vary import plan_varied
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.result import Outcome, Tune
@@ -77,7 +79,9 @@ class Request:
         metrics: Sequence[str],
         tune: Tune | None = None,
         trials: int | None = None,
+        levels: Sequence[Damage] = (),
     ) -> Experiment:
+        """With `levels`, it is repeated at each of them."""
         if trials and not tune:
             raise InputError("--trials goes with --tune transfer or --tune labels.")
         opened, runner = self.open(load_for_comparison), self.runner(tolerant=True)
@@ -85,10 +89,23 @@ class Request:
         plan = plan_comparison(
             opened, self.methods, arrangement, permutations, distinct_metrics, runner.load
         )
+        self._require_applicable(levels, opened, runner)
         if tune:
             plan = tune_comparison(plan, opened, runner, tune, trials or DEFAULT_TRIALS)
-        [experiment] = runner.carry_out([plan])
+        [experiment] = runner.carry_out([plan_varied(plan, levels) if levels else plan])
         return experiment
+
+    def _require_applicable(self, levels: Sequence[Damage], opened: Opened, runner: Runner) -> None:
+        for damage in levels:
+            if damage.kind == "missing" and self.missing == "mean":
+                raise InputError(
+                    "--vary missing fills gaps only for the methods that need it. Leave out "
+                    "--missing mean."
+                )
+            for _, source in opened:
+                data = runner.load(source)
+                with naming(source.where):
+                    require_applicable(damage, data)
 
     def sweep(
         self,

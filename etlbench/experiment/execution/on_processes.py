@@ -60,7 +60,8 @@ class LocalProcesses:
         idle = [worker for worker in self.workers if worker not in self.running]
         if not idle:
             return None
-        needed = peak_bytes(job.setting, data, job.clusters_in(data), trace=job.trace)
+        sized = job.arrangement.sized(data)
+        needed = peak_bytes(job.setting, sized, job.clusters_in(data), trace=job.trace)
         in_use = sum(running.needed_bytes for running in self.running.values())
         if self.running and in_use + needed > self.memory:
             return None

@@ -183,7 +183,9 @@ class Runner:
             return Failure.of(error)
         if self.scheduler:  # the workers judge their own memory
             return None
-        problem = memory_problem(job.setting, data, n_clusters, trace=job.trace)
+        problem = memory_problem(
+            job.setting, job.arrangement.sized(data), n_clusters, trace=job.trace
+        )
         return Failure(Status.REFUSED, problem) if problem else None
 
     def _compute(self, jobs: list[Job], notify: Listener) -> None:

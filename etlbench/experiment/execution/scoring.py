@@ -40,16 +40,16 @@ class Scorer:
 
     def __init__(self, *, beside_other_runs: bool = False) -> None:
         self.beside_other_runs = beside_other_runs
-        #: The last job's views and labels, and what they depend on.
-        self._arranged: tuple[Views, Array] | None = None
+        #: The last job's views and arranged data, and what they depend on.
+        self._arranged: tuple[Views, Dataset] | None = None
         self._arranged_for: tuple[object, ...] = ()
 
     def attempt(self, job: Job, data: Dataset) -> Record | Failure:
         """The record, or why there is none. A failure costs only its own job."""
         try:
-            views, labels = self._arrange(job, data)
+            views, arranged = self._arrange(job, data)
             problem = memory_problem(
-                job.setting, data, job.clusters_in(data), trace=job.trace, held=views.held_bytes
+                job.setting, arranged, job.clusters_in(data), trace=job.trace, held=views.held_bytes
             )
             if problem:
                 return Failure(Status.REFUSED, problem)
@@ -57,7 +57,7 @@ class Scorer:
             with naming(job.source.lone_file):
                 views = preprocessed(views, job.setting.preprocess)
             try:
-                return self._record(job, data, views, labels)
+                return self._record(job, data, views, arranged)
             finally:  # it may have read an edited file meanwhile
                 _require_planned_code(job)
         except (Exception, SystemExit) as error:
@@ -67,27 +67,26 @@ class Scorer:
         """Free the last job's graphs."""
         self._arranged = None
 
-    def _arrange(self, job: Job, data: Dataset) -> tuple[Views, Array]:
+    def _arrange(self, job: Job, data: Dataset) -> tuple[Views, Dataset]:
         needs = (job.source.checksum, job.arrangement, job.setting.method, job.shares_graphs)
         if not self._arranged or self._arranged_for != needs:
             self.forget()
-            arranged = job.arrangement.apply(filled_if_needed(job.setting, data))
-            assert arranged.labels is not None
-            views = Views(arranged.views, remember=job.shares_graphs)
-            self._arranged, self._arranged_for = (views, arranged.labels), needs
+            arranged = job.arrangement.apply(data)
+            views = Views(filled_if_needed(job.setting, arranged).views, remember=job.shares_graphs)
+            self._arranged, self._arranged_for = (views, arranged), needs
         return self._arranged
 
-    def _record(self, job: Job, data: Dataset, views: Views, labels: Array) -> Record:
+    def _record(self, job: Job, data: Dataset, views: Views, arranged: Dataset) -> Record:
         start, monitor = perf_counter(), machine.LoadMonitor()
         if job.setting.traits.single_view and not job.params["view"]:
             # SPC_best and LRR_best: the method clusters each view, and the labels choose here.
             numbers = in_parts(range(1, len(views) + 1))
-            by_view = [_fit_and_score(job, data, views, labels, view) for view in numbers]
+            by_view = [_fit_and_score(job, data, views, arranged, view) for view in numbers]
             record = max(by_view, key=lambda record: np.mean(record.scores["nmi"]))
             record.seconds = sum(each.seconds for each in by_view)
             record.fit_seconds = sum(each.fit_seconds or 0 for each in by_view)
         else:
-            record = _fit_and_score(job, data, views, labels)
+            record = _fit_and_score(job, data, views, arranged)
         record.total_seconds = perf_counter() - start
         is_contended = self.beside_other_runs or monitor.was_contended(thread_count())
         record.provenance.beside_other_runs = is_contended
@@ -104,9 +103,11 @@ def _require_planned_code(job: Job) -> None:
 
 
 def _fit_and_score(
-    job: Job, data: Dataset, views: Views, labels: Array, view: int | None = None
+    job: Job, data: Dataset, views: Views, arranged: Dataset, view: int | None = None
 ) -> Record:
     """The record of one fit; with `view`, on that view alone."""
+    labels = arranged.labels
+    assert labels is not None
     setting, protocol = suited(job.setting, data, job.source.where), job.protocol
     seeds = range(protocol.first_seed, protocol.first_seed + protocol.seeds)
     if view:
@@ -141,7 +142,9 @@ def _fit_and_score(
         kmeans=protocol.kmeans,
         kmeans_starts=starts,
         assigns_labels=not fitted.ends_in_kmeans,
-        gaps_filled=needs_means(setting, data),
+        gaps_filled=needs_means(setting, arranged),
+        damage=job.arrangement.damage_done,
+        absent_share=float(Views(arranged.views).absent.mean()),
         n_fits=len(fitted.outputs),
         clusters_found=sorted({len(np.unique(partition)) for partition in partitions}),
         scores={metric: [scored[metric] for scored in scores] for metric in ALL_METRICS},
@@ -161,7 +164,7 @@ def _fit_and_score(
     )
     if job.keep:
         record.kept = _kept(job, data, fitted, partitions)
-    if not job.is_trial:  # there are thousands, and nothing pictures them
+    if not (job.is_trial or record.damage):  # there are thousands, and nothing pictures them
         _add_curves(record, job, fitted)
         _add_confusions(record, labels, data.class_names, partitions)
         is_whole_chain = isinstance(fitted.estimator, MarkovClusterer) and not record.is_sampled

@@ -7,14 +7,16 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
+from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.results.result import Result, Tune
 from etlbench.files.names import file_stem
 from etlbench.fitting.failure import Status
 
 FORMAT = 1
+#: "vary" is a comparison at several levels of a damage.
 #: "other" belongs to no table: a data set that was not at hand, or a run that an earlier release
 #: listed only among the failures or the variations.
-Kind = Literal["run", "sweep", "audit", "compare", "other"]
+Kind = Literal["run", "sweep", "audit", "compare", "vary", "other"]
 
 
 class Experiment(BaseModel):
@@ -68,7 +70,8 @@ class Experiment(BaseModel):
         }
         facts = json.dumps([sorted(places), self._subject()], sort_keys=True)
         method = first.method if self.kind in ("run", "sweep") else ""
-        readable = file_stem(self.kind, min(places)[0], method, first.arrangement.name)
+        order = Arrangement(first.arrangement.order).name
+        readable = file_stem(self.kind, min(places)[0], method, order)
         return f"{readable}-{hashlib.sha256(facts.encode()).hexdigest()[:10]}"
 
     def _subject(self) -> list[object]:
@@ -78,6 +81,9 @@ class Experiment(BaseModel):
             return []
         if self.kind == "compare":
             return [self.tune, self.metrics[0], self.is_variation]
+        if self.kind == "vary":
+            damage = first.arrangement.damage
+            return [damage and damage.kind, self.tune, self.metrics[0], self.is_variation]
         if self.kind == "sweep":
             return [first.method, self.swept]
         if self.is_variation:

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, InstanceOf, model_validator
 
 from etlbench.experiment.arrangement import Arrangement, Order
+from etlbench.experiment.damage import Damage
 from etlbench.experiment.results.kept import Kept
 from etlbench.methods.registry import Method, known_method
 from etlbench.metrics import METRICS
@@ -132,6 +133,9 @@ class Record(_Part):
     assigns_labels: bool = False
     #: Whether `missing: as-needed` gave it the views' means, as it takes no gaps.
     gaps_filled: bool = False
+    #: What `--vary` did to the data; and the share of sample-view cells that were absent then.
+    damage: Damage | None = None
+    absent_share: FiniteFloat = 0
     #: One for each seed, or one for all.
     n_fits: int | None = None
     #: The different numbers of clusters that the seeds gave.
@@ -165,7 +169,7 @@ class Record(_Part):
 
     @property
     def arrangement(self) -> Arrangement:
-        return Arrangement(self.order, self.permutation)
+        return Arrangement(self.order, self.permutation, self.damage)
 
     @property
     def known(self) -> Method:

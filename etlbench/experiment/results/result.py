@@ -1,6 +1,6 @@
 """What became of one method's setting on one data set, and how that setting was chosen."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from statistics import fmean, stdev
 from typing import Annotated, Any, Literal, Self
 
@@ -228,6 +228,7 @@ class Result:
             "label": self.label,
             "order": outcome.arrangement.order,
             "permutation": outcome.arrangement.permutation,
+            "varied": outcome.arrangement.damage and asdict(outcome.arrangement.damage),
             "params": self.params,
             "tuned": self.choice.tuned,
             "chosen_view": record and record.chosen_view,

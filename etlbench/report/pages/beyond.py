@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from etlbench.analysis.audit import audit_of
 from etlbench.analysis.contents import Contents
+from etlbench.analysis.curves import Curves, curves_in
 from etlbench.analysis.ranking import Ranking
 from etlbench.analysis.study import Study
 from etlbench.experiment.results.record import Record
 from etlbench.report.figures import results as figures
 from etlbench.report.figures.canvas import Plot
+from etlbench.report.figures.curves import curve_plots
 from etlbench.report.figures.rank_diagram import rank_diagram
 from etlbench.report.figures.sweeps import sweep_plot
 from etlbench.report.figures.tuning import tuning_plots
@@ -27,6 +29,7 @@ from etlbench.report.render.table import Table
 from etlbench.report.tables.all_metrics import all_metrics_table
 from etlbench.report.tables.audit import audit_table
 from etlbench.report.tables.comparison import comparison_table, pairs_table, seconds_table
+from etlbench.report.tables.curves import curve_tables, growth_tables
 from etlbench.report.tables.paper import dataset_table
 from etlbench.report.tables.run import failure_table, marked_table, variation_table
 from etlbench.report.tables.tuning import settings_table
@@ -53,6 +56,7 @@ def page_beyond(others: Contents, everything: Contents, draw: Drawing) -> Page:
         findings=other_findings(others, with_order=is_alone),
         sections=[
             _comparisons(others.rankings, draw),
+            _varied(curves_in(others.experiments), draw),
             Section("Runs", runs),
             Section("Convergence of plug-ins", plots=objectives),
             Section("Runs that failed", [failure_table(others.failures)]),
@@ -100,6 +104,21 @@ def _compared(title: str, rankings: Sequence[Ranking], *, draw: bool) -> Section
         if len(by_metric) > 1:
             tables.append(all_metrics_table(by_metric))
     return Section(title, tables, plots, folds)
+
+
+def _varied(all_curves: Sequence[Curves], draw: Drawing) -> Section:
+    in_view, folded = [], []
+    plots: list[Plot] = []
+    for curves in all_curves:
+        first, *others = curve_tables(curves)
+        in_view.append(first)
+        folded += others
+        if curves.metric == curves.experiment.metrics[0]:
+            in_view += growth_tables(curves)
+        if draw.in_the_open:
+            plots += curve_plots(curves)
+    folds = [Section("The tables of each data set", folded)]
+    return Section("Damaged views, and fewer samples", in_view, plots, folds)
 
 
 def _details(study: Study, draw: Drawing) -> Section:

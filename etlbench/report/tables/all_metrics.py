@@ -67,7 +67,7 @@ def _scores(ranking: Ranking, place: int) -> Row:
 
 
 def _means(ranking: Ranking) -> Row:
-    has_gap = np.isnan(ranking.means).any(axis=1)
+    has_gap = ranking.is_incomplete
     row = [
         Cell(_percent(mean), mark="*" if is_partial else "")
         for mean, is_partial in zip(ranking.mean_scores, has_gap, strict=True)

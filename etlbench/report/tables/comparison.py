@@ -17,15 +17,16 @@ from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 from etlbench.report.tables.tuning import search_notes
 
 #: The caveats whose signs stand beside the scores, with their columns in the CSV file.
-_SIGNED = {
+SIGNED = {
     caveats.LABELS: "Labels helped on",
     caveats.ORDER_DEPENDENT: "Order may have helped on",
     caveats.REUSED: "Reused on",
     caveats.OTHER_COUNT: "Another number of clusters on",
     caveats.FILLED: "Gaps filled on",
 }
+NO_SCORE_NOTE = "* A run with no valid score ranks last, and counts as 0 in the mean."
 #: Those of them that bear on fairness, and not only on this machine.
-FAIRNESS = [caveat for caveat in _SIGNED if caveat is not caveats.REUSED]
+FAIRNESS = [caveat for caveat in SIGNED if caveat is not caveats.REUSED]
 
 
 def comparison_table(ranking: Ranking) -> Table:
@@ -34,7 +35,7 @@ def comparison_table(ranking: Ranking) -> Table:
     rows = [_row(ranking, index) for index in range(len(ranking.methods))]
     legend = "Bold is best. Seconds are those of one fit on each data set, summed."
     notes = [" ".join([spread_note(ranking), legend, *setting_notes(ranking)])]
-    notes += [*caveat_notes(ranking, _SIGNED), " ".join(verdicts(ranking))]
+    notes += [*caveat_notes(ranking, SIGNED), " ".join(verdicts(ranking))]
     return Table(ranking.stem, title, header, [rows], notes)
 
 
@@ -59,8 +60,8 @@ def shared_signs(results: list[Result], signed: Iterable[caveats.Caveat]) -> lis
 
 def _row(ranking: Ranking, index: int) -> Row:
     results, ranks = ranking.grid[index], ranking.ranks
-    shared = shared_signs(results, _SIGNED)
-    in_cells = [caveat for caveat in _SIGNED if caveat not in shared]
+    shared = shared_signs(results, SIGNED)
+    in_cells = [caveat for caveat in SIGNED if caveat not in shared]
     row = [Cell(ranking.labels[index], mark="".join(caveat.sign for caveat in shared))]
 
     for result, is_best in zip(results, ranks[index] == ranks.min(axis=0), strict=True):
@@ -72,7 +73,7 @@ def _row(ranking: Ranking, index: int) -> Row:
 
     means, mean_ranks = ranking.mean_scores.round(3), ranking.mean_ranks
     mean, rank = f"{means[index]:z.3f}", f"{mean_ranks[index]:.2f}"
-    if any(result.problem for result in results):
+    if ranking.is_incomplete[index]:
         row += [Cell(mean, mark="*"), Cell(rank)]
     else:
         row.append(Cell(mean, bold=means[index] == means.max()))
@@ -175,7 +176,7 @@ def caveat_notes(ranking: Ranking, signed: Iterable[caveats.Caveat]) -> Iterator
     if any(result.status == Status.NO_RECORD for result in ranking.experiment.results):
         yield "No record: it failed, was refused, or was not run."
     if np.isnan(ranking.means).any():
-        yield "* A run with no valid score ranks last, and counts as 0 in the mean."
+        yield NO_SCORE_NOTE
 
 
 def verdicts(ranking: Ranking) -> Iterator[str]:
@@ -232,13 +233,13 @@ def pairs_table(ranking: Ranking) -> Table:
 def comparison_csv(ranking: Ranking) -> str:
     """Means and standard deviations as numbers, and the signs in words."""
     columns = [f"{title}{part}" for title in ranking.titles for part in ("", " sd")]
-    rows = [["Method", *columns, "Mean", "Mean rank", "Seconds", *_SIGNED.values()]]
+    rows = [["Method", *columns, "Mean", "Mean rank", "Seconds", *SIGNED.values()]]
     for index, results in enumerate(ranking.grid):
         name, *scores, mean, rank, seconds = (cell.text for cell in _row(ranking, index))
         numbers = []
         for score in scores:
             value, _, deviation = score.partition(" ±")
             numbers += [value, deviation]
-        places = ["; ".join(_titles_where(ranking, results, caveat.test)) for caveat in _SIGNED]
+        places = ["; ".join(_titles_where(ranking, results, caveat.test)) for caveat in SIGNED]
         rows.append([name, *numbers, mean, rank, seconds, *places])
     return csv_text(rows)

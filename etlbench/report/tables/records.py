@@ -2,12 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from etlbench.experiment.results import legacy
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Choice, Result
 from etlbench.report.render.formats import csv_text
+
+#: The keys of a JSON row that have a column for each part, or that concern only a command.
+_LEFT_OUT = ("params", "varied", "cached", "error", "status", "kept")
 
 
 def records_csv(experiments: Sequence[Experiment], records: Sequence[Record]) -> str:
@@ -30,9 +34,11 @@ def records_csv(experiments: Sequence[Experiment], records: Sequence[Record]) ->
         result = Result.of_records([record], choice)
         row = result.row(result.outcomes[0]) | {"id": record.id, "uses": " ".join(tags)}
         row |= {f"params.{key}": value for key, value in record.params.items()}
+        if record.damage:
+            row |= {f"varied.{key}": value for key, value in asdict(record.damage).items()}
         rows.append(row)
     columns = dict.fromkeys(key for row in rows for key in row)
-    header = [key for key in columns if key not in ("params", "cached", "error", "status", "kept")]
+    header = [key for key in columns if key not in _LEFT_OUT]
     return csv_text([header, *([row.get(key) for key in header] for row in rows)])
 
 
@@ -44,6 +50,8 @@ def _use(experiment: Experiment, result: Result) -> str:
         return "audit-tuned" if result.choice.search else "audit"
     if experiment.kind == "run":
         return "variation" if result.choice.is_variation else "run"
+    if experiment.kind == "vary":
+        return "vary"
     if experiment.tune:
         return f"compare-{experiment.tune}"
     return "compare-variation" if result.choice.is_variation else "compare"

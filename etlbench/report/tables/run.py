@@ -114,7 +114,7 @@ def failure_table(failures: Sequence[Result]) -> Table:
             # The plug-in's outermost line, without the folder of its file.
             frame = re.search(r'([^"/\\]+)", (line \d+)', failure.traceback)
             place = ", ".join(frame.groups()) if frame else "-"
-            order = result.arrangement.order
+            order = result.arrangement.name or "file"
             rows.append(cells(result.label, title_of(result.data), order, failure.reason, place))
     header = ["Method", "Data set", "Order", "Reason", "Where"]
     return Table("failures", "Failed and refused runs", header, [rows], text_columns=5, wrap_at=48)

@@ -1,0 +1,148 @@
+"""What `compare --vary` does to a data set. docs/comparing.md defines each kind."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import isfinite
+from typing import Literal, get_args
+
+import numpy as np
+from scipy import sparse
+
+from etlbench.datasets.dataset import Dataset
+from etlbench.datasets.missing import arranged
+from etlbench.errors import InputError, suggest
+from etlbench.numerics.linalg.arrays import Array, Matrix, dense
+from etlbench.views import absent_rows
+
+DamageKind = Literal["missing", "unaligned", "noise", "samples"]
+KINDS: tuple[DamageKind, ...] = get_args(DamageKind)
+DRAWS = 3
+
+
+@dataclass(frozen=True)
+class Damage:
+    """The draws of one level differ in their seed. The levels of one draw share theirs."""
+
+    kind: DamageKind
+    #: A share of the samples, a multiple of the features' spread, or a number of samples.
+    level: float
+    draw: int = 0
+
+    @property
+    def name(self) -> str:
+        return f"{self.kind}={self.level:.10g}"
+
+    def rows(self, labels: Array) -> Array:
+        """The samples that stay, in the file's order. Only `samples` looks at their labels."""
+        if self.kind != "samples":
+            return np.arange(len(labels))
+        random, turns = self._random(), np.empty(len(labels))
+        for label in np.unique(labels):
+            # Each class's turns are evenly spread, so any first few hold it in proportion.
+            size = np.count_nonzero(labels == label)
+            turns[labels == label] = (random.permutation(size) + random.random()) / size
+        return np.sort(np.argsort(turns)[: int(self.level)])
+
+    def apply(self, data: Dataset) -> Dataset:
+        """The data with its views damaged. It has all its samples still."""
+        if self.kind == "missing":
+            return _with_gaps(data, self.level, self._random())
+        if self.kind == "unaligned":
+            return _unaligned(data, self.level, self._random())
+        if self.kind == "noise":
+            random = self._random()
+            return replace(data, views=[_noisy(view, self.level, random) for view in data.views])
+        return data
+
+    def _random(self) -> np.random.Generator:
+        return np.random.default_rng([1 + KINDS.index(self.kind), self.draw])
+
+
+def damage_levels(asked: Sequence[tuple[str, Sequence[object]]]) -> list[Damage]:
+    """From the kinds and levels that a user gives: checked, and in rising order."""
+    if not asked:
+        return []
+    if len(asked) > 1:
+        raise InputError("--vary takes one kind at a time. Run the command again for each other.")
+    [(kind, levels)] = asked
+    if kind not in KINDS:
+        raise InputError(f"--vary: '{kind}' cannot be varied. {suggest(kind, KINDS)}")
+    wanted = {
+        "noise": "multiples of the features' spread, like noise=0,1,2",
+        "samples": "whole numbers of samples, like samples=500,1000,2000",
+    }.get(kind, f"shares from 0 to 1, like {kind}=0,0.3,0.6")
+    try:
+        numbers = sorted({float(str(level)) for level in levels})
+    except ValueError:
+        numbers = []
+    if not numbers or not all(_is_valid(kind, number) for number in numbers):
+        raise InputError(f"--vary {kind} takes {wanted}, not '{','.join(map(str, levels))}'.")
+    return [Damage(kind, number) for number in numbers]
+
+
+def _is_valid(kind: str, level: float) -> bool:
+    if kind == "samples":
+        return level.is_integer() and level >= 2
+    return isfinite(level) and level >= 0 and (kind == "noise" or level <= 1)
+
+
+def require_applicable(damage: Damage, data: Dataset) -> None:
+    """An InputError, if the data cannot take this damage."""
+    if damage.kind == "samples":
+        if not len(data.class_names) <= damage.level <= data.n_samples:
+            raise InputError(
+                f"it has {len(data.class_names)} classes and {data.n_samples} samples, so --vary "
+                f"{damage.name} cannot be drawn. Take numbers between the two."
+            )
+    elif damage.kind == "noise":
+        if data.kernels:
+            raise InputError("--vary noise needs features, and its views are kernels.")
+    elif len(data.views) < 2:
+        raise InputError(f"--vary {damage.kind} needs two views, and it has one.")
+    elif data.incomplete and data.missing != "drop":
+        raise InputError(
+            f"--vary {damage.kind} needs complete views, and {data.incomplete} of its samples lack "
+            "some. Add --missing drop."
+        )
+
+
+def _with_gaps(data: Dataset, share: float, random: np.random.Generator) -> Dataset:
+    n, n_views = data.n_samples, len(data.views)
+    keeps = np.ones((n, n_views), bool)
+    while (undrawn := keeps.all(axis=1) | ~keeps.any(axis=1)).any():
+        keeps[undrawn] = random.random((undrawn.sum(), n_views)) < 0.5
+    count = round(share * n)
+    keeps[random.permutation(n)[count:]] = True
+    views = []
+    for view, is_kept in zip(data.views, keeps.T, strict=True):
+        rows = np.where(is_kept, np.arange(n), -1)
+        view = arranged(view, rows)
+        views.append(arranged(dense(view).T, rows) if data.kernels else view)
+    return replace(data, views=views, incomplete=count, missing="as-needed" if count else None)
+
+
+def _unaligned(data: Dataset, share: float, random: np.random.Generator) -> Dataset:
+    chosen = random.permutation(data.n_samples)[: round(share * data.n_samples)]
+    views = data.views[:1]
+    for view in data.views[1:]:
+        rows = np.arange(data.n_samples)
+        rows[chosen] = random.permutation(chosen)
+        views.append(view[rows][:, rows] if data.kernels else view[rows])
+    return replace(data, views=views)
+
+
+def _noisy(view: Matrix, level: float, random: np.random.Generator) -> Matrix:
+    """The same values get the same noise, whether they are stored as dense or as sparse."""
+    is_dense, absent = isinstance(view, np.ndarray), absent_rows(view)
+    present = view[~absent]
+    if 2 * (present != 0).sum() < np.prod(present.shape):
+        noisy = sparse.csr_array(present)
+        noisy.sum_duplicates()
+        noisy.eliminate_zeros()
+        root_mean_square = np.sqrt(np.square(noisy.data).mean())
+        noisy.data = noisy.data + level * root_mean_square * random.standard_normal(noisy.nnz)
+    else:
+        present = dense(present)
+        noisy = present + level * present.std(axis=0) * random.standard_normal(present.shape)
+    noisy = dense(noisy) if is_dense else sparse.csr_array(noisy)
+    return arranged(noisy, np.where(absent, -1, np.cumsum(~absent) - 1))

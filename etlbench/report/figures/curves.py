@@ -1,0 +1,82 @@
+"""Scores and seconds against the level of a damage."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+
+from etlbench.analysis.curves import Curves, growth_exponent, spread_over_draws, whole_seconds
+from etlbench.experiment.damage import DRAWS
+from etlbench.metrics import ALL_METRICS
+from etlbench.report import caveats
+from etlbench.report.figures.canvas import Plot, canvas, finish, plain
+from etlbench.report.render.colours import colour
+from etlbench.report.tables.comparison import marked_labels
+from etlbench.report.tables.curves import LEVELS
+from etlbench.report.wording import conditions
+
+MARKERS = "osD^vPX"
+
+
+def curve_plots(curves: Curves) -> Iterator[Plot]:
+    yield _score_plot(curves)
+    if curves.kind == "samples" and curves.metric == curves.experiment.metrics[0]:
+        yield from (_growth_plot(curves, place) for place in range(len(curves.highest.titles)))
+
+
+def _score_plot(curves: Curves) -> Plot:
+    ranking, metric = curves.highest, ALL_METRICS[curves.metric]
+    title = f"{metric} against {LEVELS[curves.kind]}, {conditions(ranking)}"
+    count = len(ranking.titles)
+    size = (6.4, 4.4) if count == 1 else (3.6, 3.2)
+    figure, panels = canvas(title, count, *size, columns=3)
+    names = [
+        f"{name}, gaps filled" if any(map(caveats.FILLED.applies, row)) else name
+        for name, row in zip(marked_labels(ranking), ranking.grid, strict=True)
+    ]
+    for place, axes in enumerate(panels):
+        for name, row, style in zip(names, curves.grid(place), _styles(), strict=False):
+            means = [np.nan if result.problem else result.mean(curves.metric) for result in row]
+            spreads = [spread_over_draws(result, curves.metric) or 0 for result in row]
+            axes.errorbar(curves.levels, means, spreads, label=plain(f" {name}"), **style)
+        axes.set_title(plain(ranking.titles[place]), fontsize=10)
+        axes.set(ylabel=metric, ylim=(min(axes.get_ylim()[0], 0), 1.02))
+        _show_levels(axes, curves)
+    finish(figure, 2 if count < 3 else 4)
+    caption = (
+        f"{title}. Bars are standard deviations over the {DRAWS} draws. A method has no point "
+        "where it failed or collapsed."
+    )
+    return Plot(curves.stem(curves.metric), caption, figure)
+
+
+def _growth_plot(curves: Curves, place: int) -> Plot:
+    ranking = curves.highest
+    title = f"Seconds on {ranking.titles[place]} against {LEVELS['samples']}"
+    figure, (axes,) = canvas(title, height=4.6)
+    for label, row, style in zip(ranking.labels, curves.grid(place), _styles(), strict=False):
+        exponent = growth_exponent(row)
+        name = plain(f" {label}") + ("" if exponent is None else f", $N^{{{exponent:z.1f}}}$")
+        seconds = [whole_seconds(result) or np.nan for result in row]
+        axes.plot(curves.levels, seconds, label=name, **style)
+    if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):  # reused runs have none
+        axes.set_yscale("log")
+    axes.set_ylabel("seconds of one fit")
+    _show_levels(axes, curves)
+    finish(figure, 3)
+    name = curves.stem_at(place, "seconds")
+    return Plot(name, f"{title}, with each method's fitted exponent.", figure)
+
+
+def _styles() -> Iterator[dict[str, Any]]:
+    for place, marker in enumerate(cycle(MARKERS)):
+        yield {"color": colour(place), "marker": marker, "markersize": 4, "linewidth": 1.2}
+
+
+def _show_levels(axes: Any, curves: Curves) -> None:
+    if curves.kind == "samples":
+        axes.set_xscale("log")
+        axes.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
+    axes.set_xticks(curves.levels, [f"{level:.10g}" for level in curves.levels])
+    axes.set_xlabel(LEVELS[curves.kind].removeprefix("the "))

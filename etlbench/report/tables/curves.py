@@ -1,0 +1,154 @@
+"""Methods × levels of a damage, on each data set and in their mean."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from etlbench.analysis.curves import (
+    FITTED_SIZES,
+    Curves,
+    growth_exponent,
+    spread_over_draws,
+    whole_seconds,
+)
+from etlbench.analysis.ranking import Ranking
+from etlbench.experiment.damage import DRAWS
+from etlbench.experiment.results.result import Result
+from etlbench.metrics import ALL_METRICS
+from etlbench.report import caveats, wording
+from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
+from etlbench.report.tables.comparison import (
+    NO_SCORE_NOTE,
+    SIGNED,
+    caveat_notes,
+    setting_notes,
+    shared_signs,
+)
+
+#: For each kind, what its level is, and what is done at the level p.
+LEVELS = {
+    "missing": "the share of incomplete samples",
+    "unaligned": "the share of unaligned samples",
+    "noise": "the strength of the noise",
+    "samples": "the number of samples",
+}
+_DEFINITIONS = {
+    "missing": "An incomplete sample keeps a random subset of the views, neither none nor all.",
+    "unaligned": "Those samples are permuted among themselves in each view but the first.",
+    "noise": "The noise is Gaussian, in multiples of each feature's standard deviation. In a view "
+    "that is mostly zeros only the other entries get it, in multiples of their root mean square.",
+    "samples": "The samples are drawn from each class in proportion, so the labels chose them.",
+}
+
+
+def curve_tables(curves: Curves) -> Iterator[Table]:
+    """The mean over the data sets if there are several, and a table for each."""
+    if len(curves.highest.titles) > 1:
+        yield _mean_table(curves)
+    for place in range(len(curves.highest.titles)):
+        yield _score_table(curves, place)
+
+
+def growth_tables(curves: Curves) -> Iterator[Table]:
+    for place, title in enumerate(curves.highest.titles if curves.kind == "samples" else []):
+        rows = []
+        for label, row in zip(curves.highest.labels, curves.grid(place), strict=True):
+            exponent = growth_exponent(row)
+            slope = MISSING if exponent is None else Cell(f"{exponent:z.1f}")
+            rows.append([Cell(label), *map(_seconds_cell, row), slope])
+        notes = [
+            f"A whole fit, without compilation, in the mean of {DRAWS} draws. The exponent is the "
+            f"slope of log seconds against log N, over the {FITTED_SIZES} largest sizes that a "
+            "method finished."
+        ]
+        yield Table(
+            curves.stem_at(place, "seconds"),
+            f"Seconds on {title} against {LEVELS['samples']}",
+            [*_header(curves), "Exponent"],
+            [rows],
+            notes,
+        )
+
+
+def _seconds_cell(result: Result) -> Cell:
+    if (seconds := whole_seconds(result)) is None:
+        return Cell(result.status) if result.failure else MISSING
+    signs = caveats.signs(result, [*caveats.OF_SECONDS, caveats.COLLAPSED, caveats.LIMIT])
+    return Cell(wording.show_seconds(seconds), mark=signs)
+
+
+def _score_table(curves: Curves, place: int) -> Table:
+    title, grid, rows = curves.highest.titles[place], curves.grid(place), []
+    for index, results in enumerate(grid):
+        shared = shared_signs(results, SIGNED)
+        in_cells = [caveat for caveat in SIGNED if caveat not in shared]
+        row = [Cell(curves.highest.labels[index], mark="".join(one.sign for one in shared))]
+        for result, ranking in zip(results, curves.by_level.values(), strict=True):
+            if result.problem:
+                row.append(Cell(result.problem))
+                continue
+            text = f"{result.mean(curves.metric):z.3f}"
+            if (spread := spread_over_draws(result, curves.metric)) is not None:
+                text += f" ±{spread:.3f}"
+            is_best = ranking.ranks[index, place] == ranking.ranks[:, place].min()
+            row.append(Cell(text, is_best, caveats.signs(result, in_cells)))
+        rows.append(row)
+    lost = [_lost_cells(grid)] if curves.kind == "missing" else []
+    results = [result for row in grid for result in row]
+    spread_note = "± is the standard deviation over the draws."
+    return Table(
+        curves.stem_at(place, curves.metric),
+        _title(curves, f"{ALL_METRICS[curves.metric]} on {title}"),
+        _header(curves),
+        [rows, lost],
+        _notes(curves, results, spread_note),
+    )
+
+
+def _lost_cells(grid: list[list[Result]]) -> Row:
+    row = cells("Share of sample-view cells lost")
+    for column in zip(*grid, strict=True):
+        by_draw = {r.damage: r.absent_share for result in column for r in result.records}
+        row.append(Cell(f"{fmean(by_draw.values()):.2f}") if by_draw else MISSING)
+    return row
+
+
+def _mean_table(curves: Curves) -> Table:
+    rows = [[Cell(label)] for label in curves.highest.labels]
+    for ranking in curves.by_level.values():
+        means, has_gap = ranking.mean_scores.round(3), ranking.is_incomplete
+        for row, results, mean, is_partial in zip(rows, ranking.grid, means, has_gap, strict=True):
+            signs = "".join(one.sign for one in SIGNED if any(map(one.applies, results)))
+            is_best = mean == means.max() and not is_partial
+            row.append(Cell(f"{mean:z.3f}", is_best, signs + ("*" if is_partial else "")))
+    subject = f"Mean {ALL_METRICS[curves.metric]} on {len(curves.highest.replicates)} data sets"
+    notes = _notes(curves, curves.experiment.results, "Each data set has its own table too.")
+    return Table(
+        curves.stem(curves.metric), _title(curves, subject), _header(curves), [rows], notes
+    )
+
+
+def _title(curves: Curves, subject: str) -> str:
+    return f"{subject} against {LEVELS[curves.kind]}, {wording.conditions(curves.highest)}"
+
+
+def _header(curves: Curves) -> list[str]:
+    return ["Method", *(f"{level:.10g}" for level in curves.levels)]
+
+
+def _notes(curves: Curves, results: list[Result], remark: str) -> list[str]:
+    sentences = [
+        _DEFINITIONS[curves.kind],
+        f"Every method has the same {DRAWS} draws of each level above 0, with "
+        f"{wording.show_seeds(results) or 'the same'} seeds each. {remark} Bold is best.",
+    ]
+    if curves.experiment.tune:
+        sentences.append("The settings were chosen on the whole, undamaged data.")
+    # Of a method's results on a data set, the last with a score stands for all in the notes.
+    scored_last = sorted(results, key=lambda result: bool(result.records))
+    standing = {(result.method, result.data): result for result in scored_last}
+    experiment = curves.experiment.model_copy(update={"results": list(standing.values())})
+    ranking = Ranking(experiment, curves.metric)
+    notes = [" ".join([*sentences, *setting_notes(ranking)]), *caveat_notes(ranking, SIGNED)]
+    if any(result.problem for result in results) and len(ranking.data_sets) > 1:
+        notes.append(NO_SCORE_NOTE)
+    return list(dict.fromkeys(notes))
