@@ -1,4 +1,4 @@
-# Sixteen data sets that the field compares on, in the format of catalogue.yaml.
+# Sixteen data sets that the field compares on, and two larger ones, in the format of catalogue.yaml.
 #
 # Each file is a third party's copy, whose licence is unchecked. The notes credit the people who
 # collected and labelled the data. Their names and years were checked against published citations of
@@ -278,3 +278,39 @@ prokaryotic:
       n_classes: 4
       opened: true
       note: "Species, by genes, proteome and text. Brbić et al. 2016."
+hdigit:
+  title: Hdigit
+  kind: digits
+  is_large: true
+  editions:
+    - name: suite
+      file: hdigit.mat
+      url: https://raw.githubusercontent.com/ZihanFang11/MultiviewOMix_ACMMM2025/b2796f0694b258dfcb3afbbd69698153756ad11c/data/Hdigit.mat
+      sha256: e1dbd0f77d3050039be50cb81afc9af991e491acc80de7056e23fde0f9d34ce6
+      bytes: 3406932
+      views: [X]
+      labels: "Y"
+      samples_in: rows
+      n_samples: 10000
+      dims: [784, 256]
+      n_classes: 10
+      opened: true
+      note: "Digits from MNIST (LeCun et al. 1998), each paired with one of its class from USPS (Hull 1994) (all unconfirmed)."
+ccv:
+  title: CCV
+  kind: video
+  is_large: true
+  editions:
+    - name: suite
+      file: ccv.mat
+      url: https://raw.githubusercontent.com/UeharaSetsuYu/Multi-view-Datasets/03e5a826bd0659e1e5dab71864c81b589fe12f05/CCV.mat
+      sha256: 1a18848a34c5d6d6f054c24cfbda7a9936ff1ca5060e2b9cc7022a9a8c6a415a
+      bytes: 3114425
+      views: [X]
+      labels: "Y"
+      samples_in: rows
+      n_samples: 6773
+      dims: [20, 20, 20]
+      n_classes: 20
+      opened: true
+      note: "Columbia Consumer Video: Jiang, Ye, Chang, Ellis and Loui 2011 (unconfirmed)."

@@ -116,7 +116,7 @@ def failures(experiments: Iterable[Experiment]) -> list[Result]:
 
 def papers_entry(data: DataFacts | DataKey) -> Entry | None:
     entry = catalogue().get(data.name)
-    return entry if entry and not entry.in_suite and data.edition != OWN else None
+    return entry if entry and entry.in_paper and data.edition != OWN else None
 
 
 def title_of(data: DataFacts | DataKey) -> str:

@@ -202,7 +202,7 @@ def fetch(entry: Entry, edition: str | None, data_dir: Path | None) -> tuple[Edi
 
 def _other_ways(entry: Entry) -> str:
     ways = []
-    if not entry.in_suite:
+    if entry.in_paper:
         ways.append(f"To run a copy of your own: etlbench run {entry.name} --file X.mat")
     ways.append("The published results need no data: etlbench report --reference")
     ways.append("This works now, with no download: etlbench run uci-digits")

@@ -84,7 +84,7 @@ def find_config(argument: str) -> Path:
     if path.is_file():
         return path
     in_configs = path.parent == Path("configs") and path.suffix == ".yaml"
-    if (entry := lookup(path.stem if in_configs else argument)) and not entry.in_suite:
+    if (entry := lookup(path.stem if in_configs else argument)) and entry.in_paper:
         if in_configs:
             log.info("%s does not exist here; using the bundled config %s.", path, entry.name)
         return bundled(f"configs/{entry.name}.yaml")

@@ -184,7 +184,7 @@ class Request:
         """The config with the file in place of its data."""
         spec = configs[0].dataset
         entry = None if spec.path else lookup(str(spec.name))
-        if len(self.configs) != 1 or not entry or entry.in_suite:
+        if len(self.configs) != 1 or not (entry and entry.in_paper):
             raise InputError(
                 "--file goes with one of the paper's data sets, like `etlbench run coil20 --file "
                 f"{file}`. Other data needs no --file: give its path alone."

@@ -69,14 +69,20 @@ class Entry:
     title: str
     kind: str
     editions: list[Edition]
-    #: ETLMSC's λ in the paper; None for the suite.
+    #: ETLMSC's λ in the paper; None for the other data sets.
     papers_lambda: float | None = None
     #: The entry of which it holds other views.
     same_samples_as: str | None = None
+    #: Whether it is too large for `suite`, and runs only by its name.
+    is_large: bool = False
+
+    @property
+    def in_paper(self) -> bool:
+        return self.papers_lambda is not None
 
     @property
     def in_suite(self) -> bool:
-        return self.papers_lambda is None
+        return not (self.in_paper or self.is_large)
 
     @property
     def is_bundled(self) -> bool:
@@ -110,7 +116,7 @@ def catalogue() -> dict[str, Entry]:
 
 
 def papers_entries() -> list[Entry]:
-    return [entry for entry in catalogue().values() if not entry.in_suite]
+    return [entry for entry in catalogue().values() if entry.in_paper]
 
 
 def suite_names() -> list[str]:

@@ -16,7 +16,9 @@ def editions_table(editions: list[dict[str, Any]]) -> Table:
         flags = _on_disk(e), yes_or_no(e["papers"]), yes_or_no(e["opened"])
         return cells(e["dataset"], e["edition"], e["folder"] or e["file"], *flags, *_sizes(e))
 
-    by_name = groupby((e for e in editions if not e["suite"]), lambda e: e["dataset"])
+    by_name = groupby(
+        (e for e in editions if catalogue()[e["dataset"]].in_paper), lambda e: e["dataset"]
+    )
     groups = [list(map(row, group)) for _, group in by_name]
     header = ["Data set", "Edition", "File", "On disk", "Paper's", "Opened", *SIZES]
     notes = [
@@ -42,14 +44,18 @@ def _sizes(edition: dict[str, Any]) -> list[object]:
 
 
 def suite_table(editions: list[dict[str, Any]]) -> Table:
-    rows = [
-        cells(e["dataset"], catalogue()[e["dataset"]].kind, _on_disk(e), *_sizes(e))
-        for e in editions
-        if e["suite"]
-    ]
+    def row(e: dict[str, Any]) -> Row:
+        return cells(e["dataset"], catalogue()[e["dataset"]].kind, _on_disk(e), *_sizes(e))
+
+    members = [row(e) for e in editions if e["suite"]]
+    larger = [row(e) for e in editions if catalogue()[e["dataset"]].is_large]
     header = ["Data set", "Kind", "On disk", *SIZES]
-    notes = ["`suite` stands for them all. With --json, each one's note credits its makers."]
-    return Table("suite", "The suite", header, [rows], notes, text_columns=3)
+    notes = [
+        "`suite` stands for all those above the rule. With --json, each one's note credits its "
+        "makers."
+    ]
+    title = "The suite, and larger data sets"
+    return Table("suite", title, header, [members, larger], notes, text_columns=3)
 
 
 def summary_table(summary: dict[str, Any]) -> Table:

@@ -119,6 +119,7 @@ def test_a_stray_file_is_not_taken_for_a_variable():
 def test_the_suite_is_listed_apart_and_needs_no_config(cli, rows):
     papers, suite = cli("data list").stdout.split("The suite")
     assert "caltech101" in papers and "3sources" not in papers and "100leaves" in suite
+    assert "hdigit" not in papers and "hdigit" in suite
     assert sum(e["suite"] for e in rows("data list")) == 16
     assert catalogue()["3sources"].editions[0].url in cli("run suite", status=2).stderr
     assert "3sources" not in cli("sweep --lambda --values 1e-5 --seeds 1").stderr
@@ -127,7 +128,7 @@ def test_the_suite_is_listed_apart_and_needs_no_config(cli, rows):
 def test_the_suite_is_read_as_its_entries_say(reference, rows):
     listed = json.loads((reference / "data" / "suite.json").read_text())
     assert [e["dataset"] for e in listed] == suite_names()
-    for e in listed:
+    for e in listed + json.loads((reference / "data" / "larger.json").read_text()):
         data = load_dataset(e["dataset"], data_dir=reference / "data")
         found = (data.edition, data.n_samples, data.dims, data.sorted_by_class, data.notes)
         assert found == ("suite", e["n_samples"], e["dims"], e["sorted_by_class"], [])
