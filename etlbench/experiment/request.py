@@ -91,8 +91,8 @@ class Request:
         )
         self._require_applicable(levels, opened, runner)
         if tune:
-            plan = tune_comparison(plan, opened, runner, tune, trials or DEFAULT_TRIALS)
-        [experiment] = runner.carry_out([plan_varied(plan, levels) if levels else plan])
+            plan = tune_comparison(plan, opened, runner, tune, trials or DEFAULT_TRIALS, levels)
+        [experiment] = runner.carry_out([plan_varied(plan, levels)])
         return experiment
 
     def _require_applicable(self, levels: Sequence[Damage], opened: Opened, runner: Runner) -> None:

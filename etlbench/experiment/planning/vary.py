@@ -9,6 +9,8 @@ from etlbench.experiment.planning.plan import Plan, Task
 
 def plan_varied(comparison: Plan, levels: Sequence[Damage]) -> Plan:
     """The methods keep the settings that the comparison has for the undamaged data."""
+    if not levels:
+        return comparison
     tasks = [_at_level(task, level) for task in comparison.tasks for level in levels]
     return replace(comparison, kind="vary", tasks=tasks)
 

@@ -1,17 +1,20 @@
 """`compare --tune`: trying each method's settings on each data set, and choosing among them."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.experiment.choose import choose
 from etlbench.experiment.config import MAX_SEEDS, QUICK, Config
+from etlbench.experiment.damage import Damage
 from etlbench.experiment.execution.runner import Runner
 from etlbench.experiment.grid import Point
 from etlbench.experiment.job import Job
 from etlbench.experiment.planning.compare import Opened
 from etlbench.experiment.planning.plan import Plan, Task
+from etlbench.experiment.planning.vary import plan_varied
 from etlbench.experiment.results.result import Choice, Result, Search, Tune
 from etlbench.experiment.tuning.trials import DEFAULT_TRIALS, TRIAL_SEEDS, Trials, draw_trials
 from etlbench.fitting.setting import Setting
@@ -25,13 +28,18 @@ FEWEST_TO_TRANSFER = 3
 Tried = dict[tuple[Method, str], list[Result]]
 
 
-def tune_comparison(plan: Plan, opened: Opened, runner: Runner, by: Tune, budget: int) -> Plan:
-    """Run the search, and return the comparison's plan with the chosen settings."""
+def tune_comparison(
+    plan: Plan, opened: Opened, runner: Runner, by: Tune, budget: int, levels: Sequence[Damage] = ()
+) -> Plan:
+    """Run the search, and return the comparison's plan with the chosen settings.
+
+    The `levels` at which that will be scored count only in the announcement of the work.
+    """
     configs = {source.checksum: config for config, source in opened}
     groups = _groups_for_transfer(plan) if by == "transfer" else []
     methods = dict.fromkeys(task.setting.method for task in plan.tasks)
     trials = {method: draw_trials(method, list(configs.values()), budget) for method in methods}
-    tried = _try_settings(plan, trials, runner)
+    tried = _try_settings(plan, trials, runner, len(plan_varied(plan, levels).jobs))
 
     tasks = []
     for task in plan.tasks:
@@ -63,7 +71,7 @@ def _at_point(setting: Setting, point: Point) -> Setting:
     return replace(freed, given=freed.given | point)
 
 
-def _try_settings(plan: Plan, trials: dict[Method, Trials], runner: Runner) -> Tried:
+def _try_settings(plan: Plan, trials: dict[Method, Trials], runner: Runner, n_scored: int) -> Tried:
     """Run each trial on the first permutation, with seeds that start where any table's end."""
     planned: dict[tuple[Method, str], list[Task]] = {}
     jobs: list[Job] = []
@@ -85,7 +93,7 @@ def _try_settings(plan: Plan, trials: dict[Method, Trials], runner: Runner) -> T
         "The search takes %d fits%s. Scoring the chosen settings takes up to %d more.",
         lacking,
         at_hand,
-        len(plan.jobs),
+        n_scored,
     )
     runner.run(jobs)
     return {key: runner.results(tasks) for key, tasks in planned.items()}
