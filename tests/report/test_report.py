@@ -3,6 +3,7 @@ import json
 import re
 import shutil
 import subprocess
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -41,7 +42,10 @@ def test_with_no_records_it_says_what_to_run(cli):
 def published(tmp_path_factory):
     folder = tmp_path_factory.mktemp("published")
     line = ["report", "--reference", "--format=md", "--format=tex", "--format=csv", "--out", folder]
-    result = CliRunner().invoke(main, [*map(str, line)], catch_exceptions=False)
+    # Fig. 3 would show the pictures of any data set on disk.
+    without_data = {"ETLBENCH_DATA": None, "ETLBENCH_CACHE": str(tmp_path_factory.mktemp("cache"))}
+    with chdir(folder):
+        result = CliRunner(env=without_data).invoke(main, [*map(str, line)], catch_exceptions=False)
     assert result.exit_code == 0 and not result.stderr
     return folder
 
