@@ -28,6 +28,10 @@ ROWS = {("scene15", "low-dimensional"): DEFAULT_METHODS}
 SMALL = ["bbcsport", "uci-digits", "coil20"]
 #: The methods whose λ is chosen again on shuffled samples, and the values that each may try.
 RETUNED, SHUFFLED_LAMBDAS = ["etlmsc", "ur-etlmsc", "tsvd-msc"], "0.01,0.03,0.1,0.3,1"
+#: The curves of damaged views: their data sets, their methods, and the levels of each kind.
+DAMAGED = ["3sources", "msrc", "ngs", "cub", "orl", "prokaryotic"]
+ON_DAMAGED = [*DEFAULT_METHODS, "coreg", "gmc", "knn", "auto"]
+LEVELS = ["missing=0,0.3,0.6,0.9", "unaligned=0,0.25,0.5,0.75", "noise=0,0.5,1,2"]
 
 
 def etlbench(*arguments: object) -> None:
@@ -83,6 +87,9 @@ def compare_the_suite() -> None:
         etlbench("compare", SUITE, "--order", order, "--jobs=2", "--out", WORK)
     for tune in ("transfer", "labels"):
         etlbench("compare", SUITE, "--tune", tune, "--jobs=2", "--out", WORK)
+    options = [*(f"--method={name}" for name in ON_DAMAGED), "--tune=transfer", "--jobs=2"]
+    for levels in LEVELS:
+        etlbench("compare", *DAMAGED, *options, "--vary", levels, "--out", WORK)
 
 
 def main(arguments: list[str]) -> None:
