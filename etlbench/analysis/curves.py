@@ -45,7 +45,7 @@ class Curves:
 
     @property
     def highest(self) -> Ranking:
-        """It has the methods and the data sets of all levels, in their order."""
+        """The comparison at the highest level. All levels have its methods and data sets."""
         return self.by_level[self.levels[-1]]
 
     def grid(self, place: int) -> list[list[Result]]:
@@ -71,9 +71,7 @@ class Curves:
                 ranking.methods, ranking.labels, self.grid(place), strict=True
             )
         ]
-        shared = {key: ranking.summary()[key] for key in ("metric", "order", "tune", "chosen")}
-        return shared | {
-            "datasets": ranking.titles,
+        return ranking.json_header() | {
             "vary": {"kind": self.kind, "levels": self.levels},
             "curves": curves,
             "runs": self.experiment.rows(),

@@ -124,15 +124,20 @@ class Ranking:
             names = ["suite", *(name for name in names if name not in suite_names())]
         return file_stem("compare", *names, self.arrangement.order, *filter(None, content))
 
-    def summary(self) -> dict[str, Any]:
-        """Its part of what --json prints."""
-        tests = self.tests
+    def json_header(self) -> dict[str, Any]:
+        """The keys of --json that say what was compared, and how."""
         return {
             "metric": self.metric,
             "order": self.arrangement.order,
             "tune": self.tune,
             "chosen": self._chosen(),
             "datasets": self.titles,
+        }
+
+    def summary(self) -> dict[str, Any]:
+        """Its part of what --json prints."""
+        tests = self.tests
+        return self.json_header() | {
             "replicates": [[self.titles[place] for place in group] for group in self.replicates],
             "methods": [self._standing(index) for index in range(len(self.methods))],
             "seconds": {

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from etlbench.analysis.curves import Curves
+from etlbench.analysis.curves import curves_in
 from etlbench.analysis.ranking import Ranking, rankings
 from etlbench.analysis.summary import summary_of
 from etlbench.experiment.results.experiment import Experiment
@@ -23,7 +23,10 @@ class Comparison:
 
     def __init__(self, experiment: Experiment) -> None:
         self._experiment = experiment
-        self.scores, self._tables = (_varied if experiment.kind == "vary" else _plain)(experiment)
+        if experiment.kind == "vary":
+            self.scores, self._tables = _varied(experiment)
+        else:
+            self.scores, self._tables = _plain(experiment)
         for table in self._tables:
             table.notes += legend([table])
         self.runs = pd.DataFrame(experiment.rows())
@@ -61,7 +64,7 @@ def _plain(experiment: Experiment) -> tuple[pd.DataFrame, list[Table]]:
 
 
 def _varied(experiment: Experiment) -> tuple[pd.DataFrame, list[Table]]:
-    by_metric = [Curves(experiment, metric) for metric in experiment.metrics]
+    by_metric = curves_in([experiment])
     first = by_metric[0]
     by_level = {level: _scores(ranking) for level, ranking in first.by_level.items()}
     scores = pd.concat(by_level, axis=1, names=[first.kind, "dataset"]).swaplevel(axis=1)

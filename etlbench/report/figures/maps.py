@@ -26,7 +26,7 @@ MOST_NAMED = 20
 
 
 def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
-    """A figure for each data set, from what --keep saved in the folder of the first permutation."""
+    """A figure for each data set, of its first permutation. `folder` holds what --keep saved."""
     for place, title in enumerate(ranking.titles):
         runs = {}
         for label, row in zip(ranking.labels, ranking.grid, strict=True):
@@ -44,7 +44,7 @@ def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
 
 
 def _plot(name: str, title: str, runs: Mapping[str, Kept]) -> Plot:
-    """A panel for each of the runs, which have embeddings of one data set, by their headings."""
+    """A panel for each run on one data set. The keys of `runs` are the panels' headings."""
     title = f"Each method's embedding of {title}, coloured by class"
     figure, panels = canvas(title, len(runs), 2.7, 2.9, columns=4)
     for axes, (heading, kept) in zip(panels, runs.items(), strict=True):

@@ -24,7 +24,7 @@ from etlbench.report.tables.comparison import (
     shared_signs,
 )
 
-#: For each kind, what its level is, and what is done at the level p.
+#: For each kind of damage, what its level measures.
 LEVELS = {
     "missing": "the share of incomplete samples",
     "unaligned": "the share of unaligned samples",
@@ -49,7 +49,9 @@ def curve_tables(curves: Curves) -> Iterator[Table]:
 
 
 def growth_tables(curves: Curves) -> Iterator[Table]:
-    for place, title in enumerate(curves.highest.titles if curves.kind == "samples" else []):
+    if curves.kind != "samples":
+        return
+    for place, title in enumerate(curves.highest.titles):
         rows = []
         for label, row in zip(curves.highest.labels, curves.grid(place), strict=True):
             exponent = growth_exponent(row)
