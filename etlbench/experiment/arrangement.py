@@ -31,6 +31,11 @@ class Arrangement:
         return self.damage if self.damage and self.damage.level else None
 
     @property
+    def n_samples(self) -> int | None:
+        """How many samples `--vary samples` draws; or None if a method gets all."""
+        return int(self.damage.level) if self.damage and self.damage.kind == "samples" else None
+
+    @property
     def is_original(self) -> bool:
         """Whether the data is as its file has it, which is how the paper took it."""
         return self.order == "file" and not self.damage_done
@@ -85,9 +90,7 @@ class Arrangement:
 
     def sized(self, data: Dataset) -> Dataset:
         """Data of the size that a method gets, to estimate the memory of its fit."""
-        if self.damage and self.damage.kind == "samples":
-            return _taken(data, slice(int(self.damage.level)))
-        return data
+        return _taken(data, slice(self.n_samples)) if self.n_samples else data
 
 
 ORIGINAL = Arrangement("file")

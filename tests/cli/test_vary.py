@@ -101,3 +101,14 @@ def test_python_has_a_column_for_each_data_set_and_level():
 )
 def test_mistakes_are_explained_before_any_computing(cli, options, message):
     assert message in cli(f"{LINE} {options}", status=2).stderr and not RUNS.exists()
+
+
+def test_no_larger_size_is_tried_once_one_has_run_out_of_time(without_figures, rows, plugin):
+    body = (
+        "print(len(X[0]), file=open('sizes', 'a'), flush=True); time.sleep(60 * (len(X[0]) > 12))"
+    )
+    slow = plugin("slow", f"{body}; self.labels_ = np.arange(len(X[0])) % 3")
+    line = f"compare a.mat --method {slow} --seeds 1 --vary samples=12,24,48 --time-limit 1"
+    for _ in range(2):  # the second time, the folder remembers
+        assert rows(line)["curves"][0]["problems"] == [None, "out of time", "out of time"]
+        assert Path("sizes").read_text().split() == ["12", "12", "12", "24"]

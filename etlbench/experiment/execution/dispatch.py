@@ -1,7 +1,7 @@
 """Handing jobs to workers: one, several local processes, or a Dask cluster."""
 
 from collections import deque
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from typing import Protocol
 
 from etlbench.datasets.dataset import Dataset
@@ -31,19 +31,31 @@ class Workers(Protocol):
 
 
 def dispatch(
-    jobs: Sequence[Job], data: Mapping[str, Dataset], workers: Workers, progress: Progress
+    jobs: Sequence[Job],
+    data: Mapping[str, Dataset],
+    workers: Workers,
+    progress: Progress,
+    reason_to_skip: Callable[[Job], Failure | None] = lambda job: None,
 ) -> Generator[tuple[Job, Record | Failure], None, None]:
-    """Each job with its record or its failure, as it ends. `data` is by checksum."""
+    """Each job with its record or its failure, as it ends. `data` is by checksum.
+
+    `reason_to_skip` is asked just before a job would start, when earlier jobs have ended.
+    """
     waiting = deque(jobs)
     running: dict[str, Job] = {}
     try:
         while waiting or running:
             while waiting:
                 job = waiting[0]
+                if failure := reason_to_skip(job):
+                    yield waiting.popleft(), failure
+                    continue
                 if not (position := workers.start(job, data[job.source.checksum])):
                     break
                 running[job.id] = waiting.popleft()
                 progress.watch(job.id, str(job), position)
+            if not (waiting or running):
+                break
             for job, ending in workers.wait():
                 del running[job.id]
                 progress.forget(job.id)

@@ -52,7 +52,9 @@ class Runner:
 
     _outcomes: dict[str, Outcome] = field(default_factory=dict)
     _data: dict[str, Dataset] = field(default_factory=dict)
-    #: The tracebacks and the trials' failures, which are shown once each.
+    #: The jobs that exceeded the time limit, in this command or an earlier one.
+    _too_slow: list[Job] = field(default_factory=list)
+    #: The tracebacks and the warnings that are shown once each.
     _said: set[str] = field(default_factory=set)
 
     def carry_out(self, plans: Sequence[Plan], notify: Listener = ignore) -> list[Experiment]:
@@ -171,6 +173,7 @@ class Runner:
 
         exceeded = self.folder.cache.exceeded(job.id) if self.folder and not self.force else 0
         if self.time_limit and self.time_limit <= exceeded:
+            self._too_slow.append(job)
             return Failure.out_of_time(exceeded)
         data = self.load(job.source)
         n_clusters = job.clusters_in(data)
@@ -192,16 +195,28 @@ class Runner:
         # Each outside method gets a new process, so its jobs stand together, after the built-in.
         turns = list(dict.fromkeys(["", *(job.outside_code for job in jobs)]))
         jobs = sorted(jobs, key=lambda job: turns.index(job.outside_code))
+        workers = self._workers(len(jobs))
         with (
             Progress(len(jobs)) as progress,
-            closing(dispatch(jobs, self._data, self._workers(len(jobs)), progress)) as ended,
+            closing(dispatch(jobs, self._data, workers, progress, self._reason_to_skip)) as ended,
         ):
             for job, ending in ended:
-                is_late = isinstance(ending, Failure) and ending.status == Status.OUT_OF_TIME
-                if is_late and self.folder and self.time_limit:
-                    self.folder.cache.put_exceeded(job.id, self.time_limit)
+                if self.time_limit and ending == Failure.out_of_time(self.time_limit):
+                    self._too_slow.append(job)
+                    if self.folder:
+                        self.folder.cache.put_exceeded(job.id, self.time_limit)
                 with progress.step(str(job)):
                     notify(self._conclude(job, ending))
+
+    def _reason_to_skip(self, job: Job) -> Failure | None:
+        """Under `--vary samples`, a method that ran out of time gets no further draw or size."""
+        for slow in self._too_slow:
+            is_same_curve = slow.source is job.source and slow.setting is job.setting
+            size, slow_size = job.arrangement.n_samples, slow.arrangement.n_samples
+            if is_same_curve and size and slow_size and size >= slow_size:
+                reason = f"it was not tried, as {slow_size} samples took too long already."
+                return Failure(Status.OUT_OF_TIME, reason)
+        return None
 
     def _workers(self, n_jobs: int) -> Workers:
         """They are imported only now, as a cached run does without them."""
@@ -232,7 +247,8 @@ class Runner:
             if self._is_news(f"{job.label} {failure.reason}"):
                 log.warning("A trial of %s could not run: %s", job, failure.in_full)
         elif failure.status == Status.OUT_OF_TIME:
-            log.warning("%s ran out of time: %s", job, failure.reason)
+            if self._is_news(f"{job} {failure.reason}"):  # its draws share its name
+                log.warning("%s ran out of time: %s", job, failure.reason)
         elif self.tolerant and failure.status == Status.REFUSED:
             log.warning("%s is refused: %s", job, failure.reason)
         else:
