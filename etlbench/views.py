@@ -79,6 +79,11 @@ def as_matrix(values: Any, name: str) -> Matrix:
     return np.ascontiguousarray(view) if isinstance(view, np.ndarray) else view
 
 
+def take_samples(view: Matrix, rows: Array | slice, *, is_kernel: bool) -> Matrix:
+    """Those samples of a view. A kernel has them in its columns too."""
+    return view[rows][:, rows] if is_kernel else view[rows]
+
+
 def absent_rows(view: Matrix) -> Array:
     """Which samples the view lacks: its rows of NaN. Of a sparse row, what is stored counts."""
     if isinstance(view, np.ndarray):

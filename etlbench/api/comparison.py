@@ -8,7 +8,7 @@ from etlbench.analysis.curves import curves_in
 from etlbench.analysis.ranking import Ranking, rankings
 from etlbench.analysis.summary import summary_of
 from etlbench.experiment.results.experiment import Experiment
-from etlbench.report.caveats import legend
+from etlbench.report.caveats import with_legend
 from etlbench.report.render.formats import as_markdown
 from etlbench.report.render.html import render
 from etlbench.report.render.latex import as_fragment
@@ -24,11 +24,10 @@ class Comparison:
     def __init__(self, experiment: Experiment) -> None:
         self._experiment = experiment
         if experiment.kind == "vary":
-            self.scores, self._tables = _varied(experiment)
+            self.scores, tables = _varied(experiment)
         else:
-            self.scores, self._tables = _plain(experiment)
-        for table in self._tables:
-            table.notes += legend([table])
+            self.scores, tables = _plain(experiment)
+        self._tables = [with_legend(table) for table in tables]
         self.runs = pd.DataFrame(experiment.rows())
 
     def to_dict(self) -> dict[str, Any]:

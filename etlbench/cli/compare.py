@@ -99,17 +99,18 @@ def _levels(vary: tuple[str, ...]) -> list["Damage"]:
 def _show_rankings(experiment: "Experiment", call: "Invocation") -> "Ranking":
     """Print and save the table of each metric. Returns the first one's ranking."""
     from etlbench.analysis.ranking import Ranking
+    from etlbench.report.caveats import with_legend
     from etlbench.report.tables.all_metrics import all_metrics_table
     from etlbench.report.tables.comparison import comparison_table, seconds_table
 
     rankings = [Ranking(experiment, metric) for metric in experiment.metrics]
     for ranking in rankings:
-        table = comparison_table(ranking)
+        table = with_legend(comparison_table(ranking))
         _print(table, call)
         _save(ranking, table, call.out)
     if len(rankings) > 1:
         _save_with_latex(all_metrics_table(rankings), call.out)
-    _save_table(seconds_table(rankings[0]), call.out)
+    _save_table(with_legend(seconds_table(rankings[0])), call.out)
     if call.keep:
         _save_maps(rankings[0], call.out)
     return rankings[0]
@@ -118,12 +119,13 @@ def _show_rankings(experiment: "Experiment", call: "Invocation") -> "Ranking":
 def _show_curves(experiment: "Experiment", call: "Invocation") -> "Ranking":
     """Print and save the tables and the figures. Returns the ranking at one of the levels."""
     from etlbench.analysis.curves import curves_in
+    from etlbench.report.caveats import with_legend
     from etlbench.report.figures.curves import curve_plots
     from etlbench.report.tables.curves import curve_tables, growth_tables
 
     by_metric = curves_in([experiment])
     tables = [table for curves in by_metric for table in curve_tables(curves)]
-    for table in [*tables, *growth_tables(by_metric[0])]:
+    for table in map(with_legend, [*tables, *growth_tables(by_metric[0])]):
         _print(table, call)
         _save_with_latex(table, call.out)
     for curves in by_metric:
@@ -133,28 +135,24 @@ def _show_curves(experiment: "Experiment", call: "Invocation") -> "Ranking":
 
 
 def _show_settings(ranking: "Ranking", call: "Invocation") -> None:
+    from etlbench.report.caveats import with_legend
     from etlbench.report.tables.tuning import settings_table
 
     settings = settings_table(ranking)
-    _print(replace(settings, notes=[]), call)
-    _save_table(settings, call.out)
+    _print(with_legend(replace(settings, notes=[])), call)
+    _save_table(with_legend(settings), call.out)
 
 
 def _print(table: "Table", call: "Invocation") -> None:
-    """It adds the legend to the table's notes."""
-    from etlbench.report.caveats import legend
     from etlbench.report.render.terminal import as_text, with_visible_bold
 
-    table.notes += legend([table])
     if not call.as_json:
         click.echo(as_text(with_visible_bold(table)))
 
 
 def _save_table(table: "Table", out: Path) -> None:
-    from etlbench.report.caveats import legend
     from etlbench.report.render.formats import save_table
 
-    table.notes += legend([table])
     log.info("Saved %s and .csv", save_table(table, out))
 
 

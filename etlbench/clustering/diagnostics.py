@@ -15,7 +15,7 @@ from etlbench.numerics.fusion.fused_views import Fusion, fuse
 from etlbench.numerics.graph.layout import force_layout
 from etlbench.numerics.graph.neighbours import nearest_neighbours
 from etlbench.numerics.linalg.arrays import Array, dense, indicator
-from etlbench.views import Views, is_constant
+from etlbench.views import Views, is_constant, take_samples
 
 #: About this many samples are on the map, and this many judge stability and separation.
 MAPPED, RESAMPLED = 2000, 400
@@ -100,7 +100,7 @@ def fuse_rows(
 ) -> tuple[Fusion, UniqueSamples, list[int]]:
     """The fusion of the unique samples among these rows; those samples; and the views it used."""
     if len(rows) < views.n_samples:
-        views = Views(view[rows][:, rows] if is_kernel else view[rows] for view in views)
+        views = Views(take_samples(view, rows, is_kernel=is_kernel) for view in views)
     used = [v for v, view in enumerate(views) if not (views.absent[v].all() or is_constant(view))]
     if not used or views.absent[used].all(axis=0).any():  # or some sample would be in no view
         used = [v for v in range(len(views)) if not views.absent[v].all()]

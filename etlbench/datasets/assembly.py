@@ -27,7 +27,7 @@ from etlbench.datasets.source import Source
 from etlbench.datasets.spec import config_lines
 from etlbench.errors import InputError, some_of
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense, squared_row_lengths
-from etlbench.views import absent_rows, as_matrix, check_values
+from etlbench.views import absent_rows, as_matrix, check_values, take_samples
 
 
 def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
@@ -151,7 +151,7 @@ def _handle_absent_samples(data: Dataset, missing: str | None) -> Array:
         kept = kept[~absent.any(axis=0)]
         if len(kept) < 2:
             raise InputError("fewer than two samples are in every view. Leave out `missing: drop`.")
-        data.views = [view[kept][:, kept] if data.kernels else view[kept] for view in data.views]
+        data.views = [take_samples(view, kept, is_kernel=data.kernels) for view in data.views]
         data.ids = [ids[row] for row in kept]  # or nothing would tell which samples are left
         data.notes.append(f"missing: drop keeps the {len(kept)} samples that are in every view.")
     elif nowhere := [ids[row] for row in kept[absent.all(axis=0)]]:

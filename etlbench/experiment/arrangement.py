@@ -8,6 +8,7 @@ import numpy as np
 from etlbench.datasets.dataset import Dataset
 from etlbench.experiment.damage import Damage
 from etlbench.numerics.linalg.arrays import Array
+from etlbench.views import take_samples
 
 Order = Literal["file", "shuffled", "within-class"]
 
@@ -112,5 +113,5 @@ def sample_order(labels: Array, order: Order, seed: int) -> Array:
 
 def _taken(data: Dataset, rows: Array | slice) -> Dataset:
     assert data.labels is not None
-    views = [view[rows][:, rows] if data.kernels else view[rows] for view in data.views]
+    views = [take_samples(view, rows, is_kernel=data.kernels) for view in data.views]
     return replace(data, views=views, labels=data.labels[rows], ids=None, index=None)

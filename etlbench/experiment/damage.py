@@ -12,7 +12,7 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.missing import arranged
 from etlbench.errors import InputError, suggest
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense
-from etlbench.views import absent_rows
+from etlbench.views import absent_rows, take_samples
 
 DamageKind = Literal["missing", "unaligned", "noise", "samples"]
 KINDS: tuple[DamageKind, ...] = get_args(DamageKind)
@@ -30,7 +30,7 @@ class Damage:
 
     @property
     def name(self) -> str:
-        return f"{self.kind}={self.level:.10g}"
+        return f"{self.kind}={show_level(self.level)}"
 
     def rows(self, labels: Array) -> Array:
         """The samples that stay, in the file's order. Only `samples` looks at their labels."""
@@ -56,6 +56,11 @@ class Damage:
 
     def _random(self) -> np.random.Generator:
         return np.random.default_rng([1 + KINDS.index(self.kind), self.draw])
+
+
+def show_level(level: float) -> str:
+    """As it was typed: 0.3, or 1000000 with no exponent."""
+    return f"{level:.10g}"
 
 
 def damage_levels(asked: Sequence[tuple[str, Sequence[object]]]) -> list[Damage]:
@@ -127,7 +132,7 @@ def _unaligned(data: Dataset, share: float, random: np.random.Generator) -> Data
     for view in data.views[1:]:
         rows = np.arange(data.n_samples)
         rows[chosen] = random.permutation(chosen)
-        views.append(view[rows][:, rows] if data.kernels else view[rows])
+        views.append(take_samples(view, rows, is_kernel=data.kernels))
     return replace(data, views=views)
 
 

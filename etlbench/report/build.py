@@ -10,7 +10,7 @@ from typing import NamedTuple
 from etlbench.analysis.contents import Contents
 from etlbench.datasets.sample_pictures import sample_pictures
 from etlbench.files.atomic import write_text
-from etlbench.report.caveats import legend
+from etlbench.report.caveats import legend, with_legend
 from etlbench.report.claims import claims_csv
 from etlbench.report.figures.canvas import Plot
 from etlbench.report.pages.beyond import page_beyond
@@ -114,7 +114,7 @@ def _as_float(item: Table | Plot) -> str:
     if isinstance(item, Plot):
         return latex.latex_figure(item.name, item.heading)
     # Each table may stand alone in a paper, so each has its own legend.
-    return latex.as_fragment(replace(item, notes=[*item.notes, *legend([item])]))
+    return latex.as_fragment(with_legend(item))
 
 
 def _number_namesakes(items: Sequence[Table | Plot]) -> None:

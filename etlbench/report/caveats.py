@@ -1,6 +1,7 @@
 """What a reader must know of a result. Each caveat has its sign, its test and its words here."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from etlbench.analysis.label_use import (
@@ -157,6 +158,11 @@ def legend(tables: Iterable[Table]) -> list[str]:
         used |= {sign for row in table.rows for cell in row for sign in cell.mark} - explained
     caveats = dict.fromkeys([*OF_RUNS, *OF_SCORES, *OF_SECONDS])
     return [f"{caveat.sign} {caveat.meaning}" for caveat in caveats if caveat.sign in used]
+
+
+def with_legend(table: Table) -> Table:
+    """For a table that stands alone."""
+    return replace(table, notes=[*table.notes, *legend([table])])
 
 
 def by_label(results: Sequence[Result]) -> Naming:

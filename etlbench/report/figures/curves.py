@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from etlbench.analysis.curves import Curves, growth_exponent, spread_over_draws, whole_seconds
-from etlbench.experiment.damage import DRAWS
+from etlbench.experiment.damage import DRAWS, show_level
 from etlbench.metrics import ALL_METRICS
 from etlbench.report import caveats
 from etlbench.report.figures.canvas import Plot, canvas, finish, plain
@@ -78,5 +78,5 @@ def _show_levels(axes: Any, curves: Curves) -> None:
     if curves.kind == "samples":
         axes.set_xscale("log")
         axes.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
-    axes.set_xticks(curves.levels, [f"{level:.10g}" for level in curves.levels])
+    axes.set_xticks(curves.levels, [show_level(level) for level in curves.levels])
     axes.set_xlabel(LEVELS[curves.kind].removeprefix("the "))

@@ -11,7 +11,7 @@ from etlbench.analysis.curves import (
     whole_seconds,
 )
 from etlbench.analysis.ranking import Ranking
-from etlbench.experiment.damage import DRAWS
+from etlbench.experiment.damage import DRAWS, show_level
 from etlbench.experiment.results.result import Result
 from etlbench.metrics import ALL_METRICS
 from etlbench.report import caveats, wording
@@ -134,7 +134,7 @@ def _title(curves: Curves, subject: str) -> str:
 
 
 def _header(curves: Curves) -> list[str]:
-    return ["Method", *(f"{level:.10g}" for level in curves.levels)]
+    return ["Method", *map(show_level, curves.levels)]
 
 
 def _notes(curves: Curves, results: list[Result], remark: str) -> list[str]:
