@@ -97,12 +97,12 @@ class Request:
 
     def _require_applicable(self, levels: Sequence[Damage], opened: Opened, runner: Runner) -> None:
         for damage in levels:
-            if damage.kind == "missing" and self.missing == "mean":
-                raise InputError(
-                    "--vary missing fills gaps only for the methods that need it. Leave out "
-                    "--missing mean."
-                )
             for _, source in opened:
+                if damage.kind == "missing" and source.spec.missing == "mean":
+                    raise InputError(
+                        "--vary missing fills gaps only for the methods that need it. Leave out "
+                        "--missing mean, or a config's `missing: mean`."
+                    )
                 data = runner.load(source)
                 with naming(source.where):
                     require_applicable(damage, data)

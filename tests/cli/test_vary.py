@@ -5,9 +5,10 @@ import pytest
 from scipy.io import savemat
 
 import etlbench
-from etlbench.analysis.curves import growth_exponent
+from etlbench.analysis.curves import Curves, growth_exponent
 from etlbench.experiment.results.folder import Folder
 from etlbench.report.figures.canvas import Plot
+from etlbench.report.tables.curves import curve_tables
 from tests.helpers import blobs, cell
 
 RUNS = Path("results/runs")
@@ -112,3 +113,16 @@ def test_no_larger_size_is_tried_once_one_has_run_out_of_time(without_figures, r
     for _ in range(2):  # the second time, the folder remembers
         assert rows(line)["curves"][0]["problems"] == [None, "out of time", "out of time"]
         assert Path("sizes").read_text().split() == ["12", "12", "12", "24"]
+
+
+def test_a_config_cannot_ask_for_means_either(cli):
+    Path("a.yaml").write_text("dataset: {path: a.mat, missing: mean}")
+    assert "`missing: mean`" in cli("compare a.yaml --vary missing=0.1", status=2).stderr
+
+
+def test_a_note_tells_of_an_iteration_limit_at_any_level(without_figures, cli):
+    cli(f"{LINE} --vary noise=0,1")
+    [experiment] = Folder(RUNS).experiments
+    experiment.results[0].record.converged = False
+    [table] = curve_tables(Curves(experiment, "nmi"))
+    assert "Stopped at the iteration limit: SPC_best." in table.notes[0]

@@ -1,6 +1,7 @@
 """Methods × levels of a damage, on each data set and in their mean."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from statistics import fmean
 
 from etlbench.analysis.curves import (
@@ -12,7 +13,7 @@ from etlbench.analysis.curves import (
 )
 from etlbench.analysis.ranking import Ranking
 from etlbench.experiment.damage import DRAWS, show_level
-from etlbench.experiment.results.result import Result
+from etlbench.experiment.results.result import DataKey, Result
 from etlbench.metrics import ALL_METRICS
 from etlbench.report import caveats, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
@@ -145,12 +146,24 @@ def _notes(curves: Curves, results: list[Result], remark: str) -> list[str]:
     ]
     if curves.experiment.tune:
         sentences.append("The settings were chosen on the whole, undamaged data.")
-    # Of a method's results on a data set, the last with a score stands for all in the notes.
-    scored_last = sorted(results, key=lambda result: bool(result.records))
-    standing = {(result.method, result.data): result for result in scored_last}
-    experiment = curves.experiment.model_copy(update={"results": list(standing.values())})
+    experiment = curves.experiment.model_copy(update={"results": _across_levels(results)})
     ranking = Ranking(experiment, curves.metric)
     notes = [" ".join([*sentences, *setting_notes(ranking)]), *caveat_notes(ranking, SIGNED)]
     if any(result.problem for result in results) and len(ranking.data_sets) > 1:
         notes.append(NO_SCORE_NOTE)
     return list(dict.fromkeys(notes))
+
+
+def _across_levels(results: list[Result]) -> list[Result]:
+    """One result for each method and data set, with the scored runs of all levels, highest first.
+
+    So a note names a method if it applies at any level.
+    """
+    by_curve: dict[tuple[str, DataKey], list[Result]] = {}
+    for result in results:
+        by_curve.setdefault((result.method, result.data), []).append(result)
+    merged = []
+    for curve in by_curve.values():
+        scored = [one for result in reversed(curve) for one in result.outcomes if one.record]
+        merged.append(replace(curve[-1], outcomes=scored or curve[-1].outcomes))
+    return merged
