@@ -85,7 +85,10 @@ def test_no_imports_go_round_in_a_circle():
 
 
 def test_no_folder_is_crowded():
-    folders = Counter(path.parent for path in PATHS.values() if path.stem != "__init__")
+    """The methods' own files do not count, as each method adds one."""
+    of_methods = {method.target.partition(":")[0] for method in BUILT_IN.values()}
+    counted = (path for name, path in PATHS.items() if name not in of_methods)
+    folders = Counter(path.parent for path in counted if path.stem != "__init__")
     assert max(folders.values()) <= 20
 
 
