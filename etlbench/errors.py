@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
 
+INSTALL_DEEP = "install etlbench with its extra `deep`: in a clone, pip install '.[deep]'"
+
 
 class InputError(ValueError):
     """Bad input. The message names the file, the cause and the cure; commands exit with 2.

@@ -9,7 +9,7 @@ from etlbench.methods.base import FactoredClusterer, require_samples
 from etlbench.methods.parameters import Count, Positive, with_scalings
 from etlbench.numerics.graph.kmeans import kmeans_from_samples
 from etlbench.numerics.linalg.arrays import Array, Matrix, stored_by_density
-from etlbench.numerics.linalg.eigen import leading_eigenpairs
+from etlbench.numerics.linalg.eigen import leading_left_vectors
 from etlbench.views import Views
 
 
@@ -97,9 +97,3 @@ def anchor_coefficients(view: Matrix, anchors: Array, alpha: float) -> Array:
         system[-1] = target[-1] = np.sqrt(np.square(system[:rank]).sum(axis=0).min() + alpha)
         z[:] = nnls(system, target, maxiter=50 * count)[0]
     return coefficients / coefficients.sum(axis=1, keepdims=True)
-
-
-def leading_left_vectors(B: Array, count: int) -> Array:
-    squares, right = leading_eigenpairs(B.T @ B, count)
-    kept = squares >= 1e-10 * squares[0]
-    return B @ (right[:, kept] / np.sqrt(squares[kept]))

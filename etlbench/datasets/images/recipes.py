@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from etlbench.datasets.images.folder import as_text
 from etlbench.datasets.images.hub import hub_folder, model_digest
-from etlbench.errors import InputError, naming, suggest
+from etlbench.errors import INSTALL_DEEP, InputError, naming, suggest
 from etlbench.files.checksums import digest
 
 log = logging.getLogger(__name__)
@@ -33,7 +33,6 @@ HUB = "hub:"
 #: What `network` means for a user's pictures. An edition names its own, as `network=hub:…`.
 DEFAULT_NETWORK = "hub:facebook/dinov2-small"
 DEEP_MODULES = ("torch", "torchvision", "timm", "transformers")
-INSTALL_DEEP = "install etlbench with its extra `deep`: in a clone, pip install '.[deep]'"
 
 
 class Recipe(NamedTuple):

@@ -30,6 +30,13 @@ def leading_eigenpairs(matrix: Array, count: int, magnitude: bool = False) -> tu
     return values[order], fix_signs(vectors[:, order])
 
 
+def leading_left_vectors(tall: Array, count: int) -> Array:
+    """Left singular vectors. Those of a zero singular value are arbitrary, and are left out."""
+    squares, right = leading_eigenpairs(tall.T @ tall, count)
+    kept = squares >= 1e-10 * squares[0]
+    return tall @ (right[:, kept] / np.sqrt(squares[kept]))
+
+
 def fix_signs(vectors: Array) -> Array:
     return vectors * np.sign(vectors[abs(vectors).argmax(axis=0), range(vectors.shape[1])])
 
