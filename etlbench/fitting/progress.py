@@ -62,12 +62,8 @@ class _Running:
 class Progress:
     def __init__(self, total: int) -> None:
         self.total, self.done = total, 0
-        layout = "{percentage:3.0f}%|{bar:12}| {n}/{total} [{elapsed}] {desc}"
         self.bar = progress_bar(
-            total=total,
-            leave=False,
-            dynamic_ncols=True,
-            bar_format=layout if total > 1 else "{desc}",
+            total=total, leave=False, dynamic_ncols=True, bar_format=self._layout()
         )
         self.prints_lines = is_command() and self.bar.disable
         self.running: dict[object, _Running] = {}
@@ -105,17 +101,24 @@ class Progress:
     def step(self, finished: str) -> Iterator[None]:
         """Count a job as done. The block may print without garbling the bar."""
         self.done += 1
-        self.bar.update()
+        self._show()
         if self.prints_lines:
             print(f"[{self.done}/{self.total}] {finished}", file=sys.stderr)
         with tqdm.external_write_mode():
             yield
+
+    def _layout(self) -> str:
+        count = f" {self.done}/{self.total}" if self.total > 1 else ""
+        return f"{{percentage:3.0f}}%|{{bar:12}}|{count} [{{elapsed}}] {{desc}}"
 
     def _show(self) -> None:
         fits = list(self.running.values())
         for fit in fits:
             fit.look()
         if not self.bar.disable:
+            # The bar also moves within a fit, as a single one may take minutes.
+            self.bar.n = min(self.done + sum(fit.position.done for fit in fits), self.total)
+            self.bar.bar_format = self._layout()
             self.bar.set_description_str("; ".join(map(str, fits)))
         for fit in fits if self.prints_lines else ():
             if fit.seconds >= fit.next_line:
