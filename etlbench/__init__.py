@@ -21,11 +21,13 @@ if TYPE_CHECKING:  # for editors and type checkers
     from etlbench.methods.ecmsc import ECMSC as ECMSC
     from etlbench.methods.etlmsc import ETLMSC as ETLMSC
     from etlbench.methods.gmc import GMC as GMC
+    from etlbench.methods.imvc_cbg import IMVCCBG as IMVCCBG
     from etlbench.methods.knn import KNN as KNN
     from etlbench.methods.lmvsc import LMVSC as LMVSC
     from etlbench.methods.lrr import LRR as LRR
     from etlbench.methods.ltmsc import LTMSC as LTMSC
     from etlbench.methods.mean_transition import MeanTransition as MeanTransition
+    from etlbench.methods.mflvc import MFLVC as MFLVC
     from etlbench.methods.opmc import OPMC as OPMC
     from etlbench.methods.registry import make_estimator as make_estimator
     from etlbench.methods.rmsc import RMSC as RMSC

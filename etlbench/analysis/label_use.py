@@ -21,7 +21,8 @@ def labels_helped(result: Result) -> bool:
 
 def order_may_help(result: Result) -> bool:
     """On any file: one that is not sorted by class may still have some order."""
-    return result.record.order_dependent and result.arrangement.keeps_class_order
+    may_gain = result.record.order_dependent and not result.known.starts_by_order
+    return may_gain and result.arrangement.keeps_class_order
 
 
 def order_helps(result: Result) -> bool:

@@ -24,6 +24,7 @@ from etlbench.datasets.notes import Caution, show_notes
 from etlbench.datasets.source import Source
 from etlbench.datasets.summary import summary_line
 from etlbench.errors import InputError, naming
+from etlbench.fitting.duration import announce_duration, cpu_seconds
 from etlbench.fitting.failure import Failure, Status
 from etlbench.fitting.fit import Fit, checked_views, filled_if_needed, fit, needs_means, suited
 from etlbench.fitting.memory import memory_problem
@@ -119,15 +120,12 @@ def _cluster(
         views, transforms = transform_views(data, views, choices)
     show_notes(transform_notes(data, transforms))
     if setting.traits.order_dependent:
-        warnings.append(
-            f"{setting.label} depends on the order of the samples: it draws neighbouring rows into "
-            "one cluster. On data that is not sorted by class, the default method, auto, usually "
-            "does better."
-        )
+        warnings.append(_order_warning(setting))
     proposal = None if n_clusters else propose_count(views, data.kernels, source.where)
     n_clusters = proposal.counts[0].k if proposal else n_clusters or 1
     if problem := memory_problem(setting, data, n_clusters):
         raise ClusteringFailed(f"{setting.label} cannot cluster {source.where}: {problem}")
+    announce_duration(setting.label, 1, cpu_seconds(setting, data, n_clusters))
     fitted, clusters = _fit(setting, views, n_clusters, seed, source.where)
     found = diagnose(views, data.kernels, fitted.estimator, clusters)
     warnings += [
@@ -137,6 +135,16 @@ def _cluster(
     candidates = getattr(fitted.estimator, "candidates_", []) if setting.adapter.is_ours else []
     return Clustering(
         source, data, setting, views, transforms, clusters, found, proposal, candidates, warnings
+    )
+
+
+def _order_warning(setting: Setting) -> str:
+    fact = f"{setting.label} depends on the order of the samples"
+    if setting.method.starts_by_order:
+        return f"{fact}: it starts from the first ones, so another order may give other clusters."
+    return (
+        f"{fact}: it draws neighbouring rows into one cluster. On data that is not sorted by "
+        "class, the default method, auto, usually does better."
     )
 
 

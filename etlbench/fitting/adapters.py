@@ -18,6 +18,7 @@ from etlbench.methods.outside.reloading import current_class
 from etlbench.methods.parameters import checked
 from etlbench.methods.registry import BUILT_IN, Method, load_class
 from etlbench.runtime.compiled import working_time
+from etlbench.runtime.iterations import in_parts
 from etlbench.views import Views
 
 #: The arguments that the experiment sets, and that are therefore no parameters.
@@ -31,7 +32,7 @@ Fits = Generator[tuple[Any, float], None, None]
 class FitLog:
     """What a fitted estimator tells of its work, besides the result."""
 
-    #: For each iteration: a bound on ETLMSC's error, or an outside method's objective.
+    #: For each iteration: a bound on ETLMSC's error, or another method's objective.
     error_bounds: list[float] = field(default_factory=list)
     objective: list[float] | None = None
     #: The versions of the programs, other than Python, that it ran.
@@ -178,13 +179,15 @@ class BuiltInAdapter(Adapter):
         return str(self.estimator_class.version)
 
     def log_of(self, estimator: Any) -> FitLog:
-        return FitLog(error_bounds=getattr(estimator, "error_bounds_", []))
+        return FitLog(getattr(estimator, "error_bounds_", []), _objective(estimator))
 
     def prepare(self) -> None:
-        _ = self.estimator_class
+        if self.traits.needs_torch:
+            with suppress(ImportError):  # the fit will say so
+                import_module("torch")
 
     def fits(self, build: Callable[[int], Any], views: Views, seeds: range) -> Fits:
-        for seed in seeds if self.traits.is_random else seeds[:1]:
+        for seed in in_parts(seeds if self.traits.is_random else seeds[:1]):
             estimator = build(seed)
             yield estimator, _timed_fit(estimator, views, views)
 

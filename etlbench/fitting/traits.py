@@ -20,6 +20,7 @@ class Traits:
     is_random: bool = True
     single_view: bool = False
     takes_missing_views: bool = False
+    needs_torch: bool = False
     #: As it was declared. `Setting.search_space` is the checked form.
     search_space: Any = None
     lambda_grid: tuple[float, ...] = ()

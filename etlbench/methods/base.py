@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from importlib.util import find_spec
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
@@ -12,7 +13,7 @@ from sklearn.utils import check_random_state
 
 from etlbench.datasets.indexes import aligned_by_index
 from etlbench.datasets.preprocessing import NOT_FOR_KERNELS, Preprocess, preprocessed
-from etlbench.errors import CollapseWarning, InputError
+from etlbench.errors import INSTALL_DEEP, CollapseWarning, InputError
 from etlbench.methods.outside.results import checked_affinity, checked_embedding, embed_affinity
 from etlbench.methods.parameters import Count, SearchSpace, check_parameters
 from etlbench.numerics.graph.kmeans import kmeans
@@ -85,6 +86,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     single_view: ClassVar[bool] = False
     #: Whether a view may lack samples, which are then its rows of NaN.
     takes_missing_views: ClassVar[bool] = False
+    #: Whether its fit imports PyTorch, which is optional.
+    needs_torch: ClassVar[bool] = False
     #: What `compare --tune` searches, under the parameters' names in configs.
     search_space: ClassVar[SearchSpace | None] = None
     #: The values of `sweep --lambda`. Without any, it tries multiples of the current one.
@@ -104,6 +107,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         A view may be dense, sparse or a data frame. Frames that share ids are aligned by index.
         """
         check_parameters(self)
+        if self.needs_torch:
+            require_torch(type(self).__name__)
         views = self._views(X)
         if not self.takes_missing_views:
             require_every_view(views, type(self).__name__)
@@ -128,6 +133,10 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         """An estimate of the most memory that `fit` needs beyond its input."""
         raise NotImplementedError
+
+    def cpu_seconds(self, n_samples: int, dims: list[int]) -> float:
+        """An estimate of a fit's time on one core, for a method that is slow; or else 0."""
+        return 0
 
     def _views(self, X: Sequence[Any]) -> Views:
         if self.preprocess != "none" and getattr(self, "kernel", None) == "precomputed":
@@ -192,6 +201,11 @@ class FactoredClusterer(MultiViewClusterer):
 
     def _solve(self, views: Views) -> tuple[Array, Array]:
         raise NotImplementedError
+
+
+def require_torch(method: str) -> None:
+    if not find_spec("torch"):
+        raise InputError(f"{method} needs PyTorch. To get it, {INSTALL_DEEP}")
 
 
 def require_samples(views: Views, least: int, parameter: str) -> None:

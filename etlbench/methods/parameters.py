@@ -25,6 +25,7 @@ def _dtype_name(value: Any) -> Any:
 _NUMBER, _FINITE = BeforeValidator(_not_a_flag), Field(allow_inf_nan=False)
 # These aliases keep their names in `help`, which would otherwise spell out every constraint.
 Count = TypeAliasType("Count", Annotated[int, Field(ge=1), _NUMBER])
+Whole = TypeAliasType("Whole", Annotated[int, Field(ge=0), _NUMBER])
 Positive = TypeAliasType("Positive", Annotated[float, Field(gt=0), _FINITE, _NUMBER])
 NonNegative = TypeAliasType("NonNegative", Annotated[float, Field(ge=0), _FINITE, _NUMBER])
 Precision = TypeAliasType(

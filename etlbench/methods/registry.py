@@ -54,6 +54,8 @@ class Method(NamedTuple):
     settles: bool = False
     #: The parameter which, if set, makes it an approximation from a sample of the columns.
     sampled_by: str = ""
+    #: Whether the samples' order decides only its start, so that a sorted file tells it nothing.
+    starts_by_order: bool = False
     #: The data sets whose labels were consulted to choose its defaults.
     designed_on: frozenset[str] = frozenset()
     #: Of a variant, which has a row of its own: its method's name and label, and its own
@@ -97,6 +99,7 @@ class Method(NamedTuple):
             *(f"{self.name}[{text}]", label, self.target, self.group, self.cost),
             settles=self.settles,
             sampled_by=self.sampled_by,
+            starts_by_order=self.starts_by_order,
             designed_on=self.designed_on,
             variant_of=self.name,
             base_label=self.label,
@@ -153,6 +156,8 @@ BUILT_IN = {
         _ours("gmc", "GMC", "gmc:GMC", None, "dN², then sparse"),
         _ours("lmvsc", "LMVSC", "lmvsc:LMVSC", None, "KCdN"),
         _ours("opmc", "OPMC", "opmc:OPMC", None, "KCdN"),
+        _ours("imvc-cbg", "IMVC-CBG", "imvc_cbg:IMVCCBG", None, "KCdN", starts_by_order=True),
+        _ours("mflvc", "MFLVC", "mflvc:MFLVC", None, "KMN, deep"),
         _ours("knn", "kNN", "knn:KNN", None, "about dN", designed_on=_KNN_DATA),
         _ours("auto", "Auto", "auto:Auto", None, "about dN", designed_on=_AUTO_DATA),
         _ours(

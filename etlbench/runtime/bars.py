@@ -1,9 +1,13 @@
 """Progress bars. A command shows them, and a Python function only if it is asked to."""
 
+import logging
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Literal
+
+log = logging.getLogger(__name__)
 
 #: "command" is a bar at a terminal and plain lines in a log; "bar" is one also in a notebook.
 Style = Literal["command", "bar", "silent"]
@@ -22,6 +26,14 @@ def showing_progress(style: Style) -> Iterator[None]:
 
 def is_command() -> bool:
     return _style.get() == "command"
+
+
+def announce(text: str) -> None:
+    """A line for whoever is shown the progress."""
+    if _style.get() == "bar":
+        print(text, file=sys.stderr)
+    else:
+        log.info("%s", text)
 
 
 def progress_bar(in_logs: bool = False, **options: Any) -> Any:

@@ -3,6 +3,7 @@
 import csv
 import shutil
 import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +13,8 @@ from scipy.io import savemat
 
 from etlbench.analysis.label_use import labels_helped
 from etlbench.analysis.ranking import Ranking, rankings
+from etlbench.datasets.spec import DatasetSpec
+from etlbench.experiment.config import plain_config
 from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.store import Store
 from etlbench.files.resources import bundled
@@ -212,3 +215,16 @@ def test_each_metric_gets_its_table_and_purity_comes_on_request(files, rows):
 
 def test_purity_counts_each_cluster_s_largest_class():
     assert purity([0, 0, 0, 0, 1, 1, -1], [0, 0, 1, 1, 1, 2, 2]) == pytest.approx(5 / 6)
+
+
+def test_no_group_of_methods_holds_a_network():
+    config = plain_config(DatasetSpec(name="orl"))
+    assert len(config.settings_of(["baselines"])) == 12
+    assert not any(own.traits.needs_torch for own in config.settings_of(["all", "baselines"]))
+
+
+def test_without_pytorch_a_network_is_refused_before_any_computing(toy, cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    for line in ("compare toy.mat --method knn", "run toy.yaml", "cluster toy.mat -k 3"):
+        assert "pip install '.[deep]'" in cli(f"{line} --method mflvc", status=2).stderr
+    assert not Path("results").exists() and "MFLVC" in cli("methods").stdout

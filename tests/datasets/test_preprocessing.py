@@ -9,10 +9,10 @@ from scipy.io import savemat
 
 from etlbench import InputError, make_estimator
 from etlbench.datasets.preprocessing import preprocessed
-from etlbench.methods.registry import BUILT_IN
 from etlbench.numerics.linalg.arrays import dense
 from etlbench.views import check_views
 from tests.helpers import blobs, cell
+from tests.methods.each import METHODS
 
 VIEW = np.array([[3.0, 4, 0], [0, 0, 0], [0, 1, 0], [9, 12, 0]])
 EXPECTED = {
@@ -44,7 +44,7 @@ def test_negative_values_keep_their_sign_or_are_refused():
         preprocessed(check_views([[[1.0], [2.0]]], 1), "l2")
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("name", METHODS)
 def test_every_estimator_applies_it(name, monkeypatch):
     model, seen = make_estimator(name, n_clusters=2, preprocess="l2"), []
     monkeypatch.setattr(type(model), "_cluster", lambda _, views: seen.extend(views))

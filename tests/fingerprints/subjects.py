@@ -26,6 +26,7 @@ from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.linalg.arrays import dense
 from tests.datasets.tables import GENES, MIRNA, SUBTYPES, shuffled
 from tests.helpers import blobs, cell, save_annotated, save_v73
+from tests.methods.each import TINY_NETWORK
 from tests.pictures import texture
 
 STORED = Path(__file__).with_name("stored.json")
@@ -73,9 +74,13 @@ CASES = {
     "gmc": [{"standardise": False}, {"n": 640}],
     "lmvsc": [{"anchors": 8, "alpha": 1.0}],
     "snf": [{"distance": "squared"}],
+    "imvc-cbg": [{"lam": 0.1, "anchors_per_cluster": 2, "absent": 5}],
+    "mflvc": [{"batch_size": 20, "fine_tuning_epochs": 3}],
     "auto": [{"n": 640}, {"absent": 5}],
     "knn": [{"n": 640}, {"absent": 5}],
 }
+#: What makes the slow methods quick, in all their cases.
+SHORTENED = {"ecmsc": {"max_iter": 2}, "mflvc": TINY_NETWORK}
 #: float32 rounds otherwise on other processors.
 SINGLE_TOLERANCE = 2e-3
 
@@ -84,12 +89,13 @@ def _method(name):
     def fit(n=45, absent=0, **params):
         views = blobs(n, (9, 7, 12), noise=0.9)[0]
         views[0][:absent] = np.nan
-        params |= {"max_iter": 2} if name == "ecmsc" else {}
+        params = SHORTENED.get(name, {}) | params
         with warnings.catch_warnings(action="ignore"):
             model = make_estimator(name, n_clusters=3, random_state=0, **params).fit(views)
         together = model.labels_[:, None] == model.labels_
         numbers = sketch(model.affinity_matrix_, model.embedding_ @ model.embedding_.T, together)
-        is_single = "float32" in params.values() or "settled" in params.values() or name == "auto"
+        is_single = "float32" in params.values() or "settled" in params.values()
+        is_single = is_single or name in ("auto", "mflvc")  # a network starts in float32
         # Scaled down, so that one tolerance serves both precisions.
         scale = 1e-6 / SINGLE_TOLERANCE if is_single else 1
         return [*(round(scale * x, 9) for x in numbers), int(model.n_iter_), int(model.collapsed_)]

@@ -10,6 +10,7 @@ from etlbench.experiment import job
 from etlbench.methods.families import kernel
 from etlbench.numerics.graph import sparse_graphs
 from tests.fingerprints.subjects import STORED, subjects
+from tests.methods.each import skipping_without_torch
 
 
 def check(name):
@@ -23,7 +24,7 @@ def check(name):
         )
 
 
-@pytest.mark.parametrize("name", subjects())
+@pytest.mark.parametrize("name", [*map(skipping_without_torch, subjects())])
 def test_results_are_those_of_their_version(name):
     check(name)
 

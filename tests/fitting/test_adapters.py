@@ -51,7 +51,7 @@ def test_sampled_etlmsc_makes_one_draw():
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-@pytest.mark.parametrize("name", sorted(BUILT_IN.keys() - {"lmvsc", "opmc", "ecmsc"}))
+@pytest.mark.parametrize("name", sorted(BUILT_IN.keys() - {"lmvsc", "opmc", "ecmsc", "mflvc"}))
 def test_what_is_fitted_once_has_the_same_embedding_for_every_seed(name):
     setting = Setting(BUILT_IN[name])
     assert not setting.traits.is_random

@@ -346,6 +346,30 @@ def opmc(views, k=3):
         losses.append(costs.min(axis=1).sum())
 
 
+def imvc_cbg(views, lam, anchors_per_cluster, k=3):
+    def polar(matrix):
+        left, _, right = svd(matrix, full_matrices=False)
+        return left @ right
+
+    present = [~np.isnan(view[:, :1]) for view in views]
+    X = [np.nan_to_num(view / np.maximum(norm(view, axis=1)[:, None], 1e-300)) for view in views]
+    alpha, Z = np.full(len(X), 1 / len(X)), np.eye(len(X[0]), k * anchors_per_cluster)
+    W, C, J = [np.eye(x.shape[1], k) for x in X], None, []
+    for step in count(1):
+        if step > 1:
+            W = [polar(x.T @ Z @ C.T) for x in X]
+        G = sum(a**2 * x @ w for a, x, w in zip(alpha, X, W, strict=True))
+        C = polar(G.T @ Z)
+        divisors = lam + sum(a**2 * o for a, o in zip(alpha, present, strict=True))
+        Z = np.array([simplex(row) for row in G @ C / divisors])
+        r = np.array([norm(x - o * (Z @ C.T @ w.T)) for x, o, w in zip(X, present, W, strict=True)])
+        alpha = (1 / r) / (1 / r).sum()
+        J.append(((alpha * r) ** 2).sum() + lam * norm(Z) ** 2)
+        if step == 51 or (step > 1 and abs(J[-2] - J[-1]) < 1e-3 * J[-2]):
+            F = unit(svd(Z)[0][:, :k])
+            return F @ F.T, step
+
+
 def rank_graph(distances, k):
     ranks = np.argsort(np.argsort(distances)) - 1
     directed = np.exp(-4 * ranks / k) * ((ranks >= 0) & (ranks < k))

@@ -11,6 +11,7 @@ from etlbench.methods.registry import BUILT_IN
 from etlbench.metrics import score
 from etlbench.numerics.linalg.arrays import dense
 from tests.helpers import blobs
+from tests.methods.each import METHODS, TINY_NETWORK
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 VIEWS, LABELS = blobs(dims=(9, 60))
@@ -21,10 +22,11 @@ PARAMS = {
     "lrr": {"lam": 0.3},
     "ur-etlmsc": {"lam": 0.2},
     "rmsc": {"lam": 0.1},
+    "mflvc": TINY_NETWORK,
 }
 
 
-@pytest.fixture(params=BUILT_IN)
+@pytest.fixture(params=METHODS)
 def model(request):
     return make_estimator(
         request.param, n_clusters=3, random_state=0, **PARAMS.get(request.param, {})

@@ -7,10 +7,10 @@ import re
 import pytest
 
 from etlbench import make_estimator
-from etlbench.methods.registry import BUILT_IN
+from tests.methods.each import METHODS
 
 
-@pytest.fixture(params=BUILT_IN)
+@pytest.fixture(params=METHODS)
 def model(request):
     return make_estimator(request.param)
 

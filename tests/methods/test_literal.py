@@ -37,6 +37,7 @@ CASES = [
     ("snf", NOISY, {"n_neighbors": 8}),
     ("lmvsc", CLEAR, {"alpha": 1.0}),
     ("opmc", NOISY, {}),
+    ("imvc-cbg", NOISY, {"lam": 0.1, "anchors_per_cluster": 2}),
     ("knn", NOISY[:1], {"n_neighbors": 6}),
     ("knn", NOISY, {"n_neighbors": 6}),
     ("knn", [*NOISY[:2], FAINT], {"n_neighbors": 6}),
@@ -49,7 +50,8 @@ EMBEDDINGS |= dict.fromkeys(["spc", "lrr", "dimsc", "ltmsc", "tsvd-msc"], litera
 
 
 def test_every_method_has_a_case():
-    assert {name for name, _, _ in CASES} == set(BUILT_IN)
+    """MFLVC's is in test_mflvc.py."""
+    assert {name for name, _, _ in CASES} == set(BUILT_IN) - {"mflvc"}
 
 
 @pytest.mark.parametrize("name, views, params", CASES, ids=[case[0] for case in CASES])

@@ -1,6 +1,7 @@
 """Carrying out plans: a job's record comes from the cache where it is there, or is computed."""
 
 import logging
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -19,8 +20,10 @@ from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Outcome, Result
 from etlbench.experiment.results.store import Store
 from etlbench.files.atomic import check_writable
+from etlbench.fitting.duration import announce_duration, cpu_seconds
 from etlbench.fitting.failure import Failure, Status
 from etlbench.fitting.progress import Progress
+from etlbench.methods.base import require_torch
 
 log = logging.getLogger(__name__)
 
@@ -106,6 +109,7 @@ class Runner:
             if refusal := refusals[job.id]:
                 notify(self._conclude(job, refusal))
         if runnable := [job for job in pending if not refusals[job.id]]:
+            self._announce_durations(runnable)
             self._compute(runnable, notify)
 
     def lacking(self, jobs: Sequence[Job]) -> list[Job]:
@@ -171,6 +175,8 @@ class Runner:
         from etlbench.fitting.fit import checked_views, suited
         from etlbench.fitting.memory import memory_problem
 
+        if job.setting.traits.needs_torch and not self.scheduler:
+            require_torch(job.label)
         exceeded = self.folder.cache.exceeded(job.id) if self.folder and not self.force else 0
         if self.time_limit and self.time_limit <= exceeded:
             self._too_slow.append(job)
@@ -190,6 +196,18 @@ class Runner:
             job.setting, job.arrangement.sized(data), n_clusters, trace=job.trace
         )
         return Failure(Status.REFUSED, problem) if problem else None
+
+    def _announce_durations(self, jobs: list[Job]) -> None:
+        fits: Counter[str] = Counter()
+        seconds: defaultdict[str, float] = defaultdict(float)
+        for job in jobs:
+            data = self.load(job.source)
+            count = job.protocol.seeds if job.setting.traits.is_random else 1
+            each = cpu_seconds(job.setting, job.arrangement.sized(data), job.clusters_in(data))
+            fits[job.label] += count
+            seconds[job.label] += count * each
+        for label, total in seconds.items():
+            announce_duration(label, fits[label], total)
 
     def _compute(self, jobs: list[Job], notify: Listener) -> None:
         # Each outside method gets a new process, so its jobs stand together, after the built-in.

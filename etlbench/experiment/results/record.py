@@ -140,7 +140,7 @@ class Record(_Part):
     n_fits: int | None = None
     #: The different numbers of clusters that the seeds gave.
     clusters_found: list[int] = []
-    #: An outside method's objective at each iteration.
+    #: The objective or the loss at each iteration, if the method exposes it.
     objective: list[FiniteFloat] | None = None
     median_confusion: Confusion | None = None
     #: The share of a learned transition matrix's weight that joins samples of one class.

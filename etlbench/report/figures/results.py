@@ -59,7 +59,7 @@ def convergence_plot(name: str, runs: Sequence[tuple[Study, Record]]) -> Plot:
 
 
 def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
-    """For each plug-in that exposes its objective, a figure with a panel for each data set."""
+    """For each method that exposes its objective, a figure with a panel for each data set."""
     by_method: dict[str, dict[DataKey, Record]] = {}
     for experiment in experiments:
         if experiment.kind in ("run", "compare"):

@@ -58,7 +58,7 @@ def page_beyond(others: Contents, everything: Contents, draw: Drawing) -> Page:
             _comparisons(others.rankings, draw),
             _varied(curves_in(others.experiments), draw),
             Section("Runs", runs),
-            Section("Convergence of plug-ins", plots=objectives),
+            Section("Objectives and losses", plots=objectives),
             Section("Runs that failed", [failure_table(others.failures)]),
             Section("Details", folds=details),
         ],

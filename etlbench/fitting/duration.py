@@ -1,0 +1,27 @@
+"""Telling the user how long fits will take, where their method can estimate that."""
+
+from etlbench.datasets.dataset import Dataset
+from etlbench.fitting.setting import Setting
+from etlbench.runtime.bars import announce
+from etlbench.runtime.threads import thread_count
+
+#: Shorter work is not announced.
+LONG_SECONDS = 60
+
+
+def cpu_seconds(setting: Setting, data: Dataset, n_clusters: int) -> float:
+    """An estimate for one fit; or 0 if there is none."""
+    if not setting.adapter.is_ours:
+        return 0
+    return setting.build(n_clusters).cpu_seconds(data.n_samples, data.dims)
+
+
+def announce_duration(label: str, n_fits: int, total_cpu_seconds: float) -> None:
+    if total_cpu_seconds < LONG_SECONDS:
+        return
+    cores = thread_count()
+    minutes = total_cpu_seconds / cores / 60
+    duration = f"{minutes / 60:.1f} hours" if minutes > 90 else f"{max(minutes, 1):.0f} min"
+    where = f"{cores} cores" if cores > 1 else "one core"
+    text = f"{label} will take roughly {duration} on {where}"
+    announce(f"{text}, for {n_fits} fits: one for each seed." if n_fits > 1 else f"{text}.")
