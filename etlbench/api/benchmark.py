@@ -55,8 +55,8 @@ def run(
         A bundled config's name, "suite", a config's path, or whatever `load_dataset` takes or
         returns; or a list of data sets.
     methods : list of str, classes or estimators, optional
-        By default the config's. An estimator is a variant of its class: its parameters that are
-        not the defaults are laid over the config's. The data sets the number of clusters.
+        By default the config's. An estimator is a variant of its class: the parameters that it
+        was given are laid over the config's. The data sets the number of clusters.
     order : {"file", "shuffled", "within-class"}, default="file"
         The order of the samples.
     seeds : int, optional
@@ -160,8 +160,8 @@ def compare(
         As for `run`. Only a config's path brings parameters: on other data, each method has its
         defaults.
     methods : list of str, classes or estimators, optional
-        By default "baselines". An estimator's parameters that are not the defaults stay fixed,
-        and the others may be tuned.
+        By default "baselines". The parameters that an estimator was given stay fixed, and the
+        others may be tuned.
     metric : {"nmi", "acc", "ar", "f", "precision", "recall", "purity"} or a list, default="nmi"
         What the table shows and ranks. Several give the table that papers print, in percent with a
         block for each; `scores` is then the first one's.
@@ -220,6 +220,7 @@ def compare(
     Co-reg    1.0
     kNN       1.0
     """
+    tuning = None if tune == "none" else tune
     request = _request(
         data,
         methods,
@@ -235,8 +236,8 @@ def compare(
         jobs=jobs,
         scheduler=scheduler,
         time_limit=time_limit,
+        is_tuned=bool(tuning),
     )
-    tuning = None if tune == "none" else tune
     levels = damage_levels(
         [(kind, np.ravel(given).tolist()) for kind, given in (vary or {}).items()]
     )
@@ -268,12 +269,16 @@ def _request(
     missing: str | None,
     out: Path | str | None,
     data_dir: Path | str | None,
+    *,
+    is_tuned: bool = False,
     **computing: Any,
 ) -> Request:
     folder = Path(data_dir) if data_dir else None
+    configs = open_several(data, labels, missing, folder)
+    has_config = any(isinstance(config, str) for config in configs)
     return Request(
-        methods=as_methods(_listed(methods)),
-        configs=open_several(data, labels, missing, folder),
+        methods=as_methods(_listed(methods), may_be_overridden=is_tuned or has_config),
+        configs=configs,
         missing=missing,
         data_dir=folder,
         out=Path(out) if out else None,

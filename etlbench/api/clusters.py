@@ -119,7 +119,7 @@ def cluster(
         raise InputError("there is no option 'k'. Did you mean 'n_clusters'?")
     named = None
     if method is not None:
-        [given] = as_methods([method])
+        [given] = as_methods([method], may_be_overridden=isinstance(data, str | Path))
         named = find_method(given) if isinstance(given, str) else given
     folder = Path(data_dir) if data_dir else None
     source, configured = open_one(data, options | {"labels": labels}, folder)

@@ -9,7 +9,7 @@ from etlbench.datasets.source import MODIFIED
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.experiment.grid import Point, keys_of
 from etlbench.experiment.results.result import Choice, Protocol
-from etlbench.fitting.setting import Setting, apply_assignments, setting_of
+from etlbench.fitting.setting import QUICK, Setting, apply_assignments, setting_of
 from etlbench.methods.registry import (
     BASELINES,
     BUILT_IN,
@@ -23,8 +23,6 @@ from etlbench.methods.registry import (
 MAX_SEEDS = 10_000
 #: Where methods are compared, each k-means run keeps the best of this many starts.
 FAIR_STARTS = 10
-#: What makes the methods that settle quick. It sees no labels, so it is no tuning.
-QUICK = {"stop": "settled", "dtype": "float32"}
 
 
 @dataclass(frozen=True)

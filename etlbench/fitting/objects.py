@@ -10,23 +10,26 @@ import numpy as np
 
 from etlbench.errors import InputError
 from etlbench.fitting.adapters import RESERVED
-from etlbench.fitting.setting import PREPROCESS, Setting, as_json_holds
+from etlbench.fitting.setting import PREPROCESS, QUICK, Setting, as_json_holds
 from etlbench.methods.outside.matlab.estimator import MatlabMethod
 from etlbench.methods.registry import BUILT_IN, InMemory, Method, find_method
 
 
-def as_methods(given: Sequence[Any]) -> list[str | Method]:
-    """Names stay as they are. Objects that would share a row's name are numbered."""
+def as_methods(given: Sequence[Any], *, may_be_overridden: bool = True) -> list[str | Method]:
+    """Names stay as they are. Objects that would share a row's name are numbered.
+
+    `may_be_overridden` says whether a config or a search could replace a parameter's default.
+    """
     methods: list[str | Method] = []
     for item in given:
         if isinstance(item, str) or hasattr(item, "__fspath__"):
             methods.append(str(item))
             continue
         taken = [other if isinstance(other, str) else other.name for other in methods]
-        method, copies = _method_of(item), 1
+        method, copies = _method_of(item, "", may_be_overridden), 1
         while method.in_memory and method.name in taken:
             copies += 1
-            method = _method_of(item, f" ({copies})")
+            method = _method_of(item, f" ({copies})", may_be_overridden)
         methods.append(method)
     return methods
 
@@ -44,8 +47,8 @@ def stated_by(item: Any) -> dict[str, int]:
     }
 
 
-def _method_of(item: Any, suffix: str = "") -> Method:
-    """An instance is a variant of its class, with the parameters that are not the defaults."""
+def _method_of(item: Any, suffix: str, may_be_overridden: bool) -> Method:
+    """An instance is a variant of its class, with the parameters that were asked for."""
     kind = item if isinstance(item, type) else type(item)
     if not (hasattr(kind, "fit") and hasattr(kind, "get_params")):
         raise InputError(
@@ -60,7 +63,7 @@ def _method_of(item: Any, suffix: str = "") -> Method:
     else:
         name = kind.__name__ + suffix
         method = Method(f"{kind.__module__}:{name}", name, target, in_memory=InMemory(kind, {}))
-    if item is kind or not (params := _departures(item, Setting(method))):
+    if item is kind or not (params := _asked_for(item, Setting(method), may_be_overridden)):
         return method
     text = ",".join(f"{key}={value!s:.40}" for key, value in as_json_holds(params).items())
     if method.in_memory:
@@ -68,7 +71,8 @@ def _method_of(item: Any, suffix: str = "") -> Method:
     return method.as_variant(text, as_json_holds(Setting(method).with_params(params).given))
 
 
-def _departures(estimator: Any, plain: Setting) -> dict[str, Any]:
+def _asked_for(estimator: Any, plain: Setting, may_be_overridden: bool) -> dict[str, Any]:
+    """The parameters that are not the defaults, and those stated that might be replaced."""
     try:
         arguments = estimator.get_params(deep=False)
     except AttributeError as error:
@@ -77,14 +81,19 @@ def _departures(estimator: Any, plain: Setting) -> dict[str, Any]:
             f"of the same name ({error})."
         ) from None
     arguments = {PREPROCESS: getattr(estimator, PREPROCESS, "none")} | arguments
-    defaults, departures = plain.defaults, {}
+    stated = set(getattr(estimator, "_stated", ()))
+    if "stop" in stated and arguments.get("stop") == "tol":  # float32 cannot reach the tolerance
+        stated.add("dtype")
+    if not may_be_overridden:
+        stated &= QUICK.keys()
+    defaults, asked = plain.defaults, {}
     for name, value in arguments.items():
         if name in RESERVED:
             continue
         key = plain.key_for(name)
-        if key not in defaults or not _is_same(value, defaults[key]):
-            departures[key] = value
-    return departures
+        if name in stated or key not in defaults or not _is_same(value, defaults[key]):
+            asked[key] = value
+    return asked
 
 
 def _is_same(value: Any, default: Any) -> bool:

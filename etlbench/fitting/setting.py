@@ -15,6 +15,8 @@ from etlbench.methods.parameters import checked
 from etlbench.methods.registry import BUILT_IN, Method, find_method
 
 PREPROCESS = "preprocess"
+#: What makes the methods that settle quick. It sees no labels, so it is no tuning.
+QUICK = {"stop": "settled", "dtype": "float32"}
 
 
 @dataclass(frozen=True)

@@ -101,6 +101,22 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     #: Whatever scikit-learn takes as one.
     random_state: Any = None
 
+    def __new__(cls, *_: Any, **arguments: Any) -> Self:
+        # A benchmark must tell a parameter that was asked for from one left at the same default.
+        estimator = super().__new__(cls)
+        estimator.__dict__["_stated"] = frozenset(arguments)
+        return estimator
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters, as scikit-learn's estimators do."""
+        self.__dict__["_stated"] |= params.keys()
+        return super().set_params(**params)
+
+    def __sklearn_clone__(self) -> Self:
+        clone = super().__sklearn_clone__()
+        clone.__dict__["_stated"] = self.__dict__["_stated"]
+        return clone
+
     def fit(self, X: Sequence[Any], y: None = None) -> Self:
         """Cluster `X`, a list of (n_samples, n_features) views. `y` is ignored.
 

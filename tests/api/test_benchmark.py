@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import clone
 
 import etlbench
 from tests.helpers import blobs
@@ -97,3 +98,27 @@ def test_changed_data_is_not_taken_for_the_catalogue_s():
     assert etlbench.run(digits, method, seeds=1).edition[0] == "bundled"
     digits.views[0] = digits.views[0][:, :9]
     assert etlbench.run(digits, method, seeds=1).edition[0] == "bundled-modified"
+
+
+@pytest.mark.parametrize(
+    "model, expected",
+    [
+        (etlbench.LRR(stop="tol", dtype="float64"), ("tol", "float64")),
+        (clone(etlbench.LRR().set_params(stop="tol")), ("tol", "float64")),
+        (etlbench.LRR(dtype="float64"), ("settled", "float64")),
+        (clone(etlbench.LRR(view=1)), ("settled", "float32")),
+    ],
+)
+def test_an_instance_runs_as_it_was_asked_to_even_with_its_defaults(model, expected):
+    views, labels = blobs(18)
+    ran = etlbench.run(views, model, labels=labels, seeds=1)
+    compared = etlbench.compare(views, model, labels=labels, seeds=1).runs
+    for params in (ran.params[0], compared.params[0]):
+        assert (params["stop"], params["dtype"]) == expected
+
+
+def test_neither_a_config_nor_a_search_replaces_a_default_that_was_asked_for(toy):
+    runs = etlbench.run(toy, [etlbench.ETLMSC(lam="auto"), etlbench.ETLMSC()])
+    assert {params["lambda"] for params in runs.params} == {"auto", 0.2}
+    found = etlbench.compare("toy.mat", etlbench.KNN(n_neighbors=20), seeds=1, tune="labels")
+    assert list(found.to_dict()["chosen"][0]["params"]) == ["preprocess"]

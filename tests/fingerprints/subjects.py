@@ -18,8 +18,8 @@ from etlbench.datasets.images.picture import Picture
 from etlbench.datasets.images.thumbnail import image_views
 from etlbench.datasets.source import IMAGE_RECIPE
 from etlbench.experiment.arrangement import sample_order
-from etlbench.experiment.config import QUICK
 from etlbench.experiment.job import VERSIONS
+from etlbench.fitting.setting import QUICK
 from etlbench.methods.registry import BUILT_IN
 from etlbench.metrics import score
 from etlbench.numerics.graph.kmeans import kmeans

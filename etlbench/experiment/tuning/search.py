@@ -7,7 +7,7 @@ from dataclasses import replace
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.experiment.choose import choose
-from etlbench.experiment.config import MAX_SEEDS, QUICK, Config
+from etlbench.experiment.config import MAX_SEEDS, Config
 from etlbench.experiment.damage import Damage
 from etlbench.experiment.execution.runner import Runner
 from etlbench.experiment.grid import Point
@@ -17,7 +17,7 @@ from etlbench.experiment.planning.plan import Plan, Task
 from etlbench.experiment.planning.vary import plan_varied
 from etlbench.experiment.results.result import Choice, Result, Search, Tune
 from etlbench.experiment.tuning.trials import DEFAULT_TRIALS, TRIAL_SEEDS, Trials, draw_trials
-from etlbench.fitting.setting import Setting
+from etlbench.fitting.setting import QUICK, Setting
 from etlbench.methods.registry import Method
 
 log = logging.getLogger(__name__)
