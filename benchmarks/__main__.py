@@ -5,6 +5,7 @@ import sys
 from tabulate import tabulate
 
 from benchmarks import (
+    awkward,
     commands,
     isolation,
     largest,
@@ -37,6 +38,7 @@ PARTS = {
         commands,
         methods,
         settling,
+        awkward,
         self_representation,
         largest,
         largest_etlmsc,

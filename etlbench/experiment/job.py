@@ -19,8 +19,8 @@ from etlbench.fitting.setting import Setting, as_json_holds
 #: The versions of the code that all runs share. Raising one outdates the stored records: "reading"
 #: when a file may give other views or labels, "scoring" when the orders, k-means or metrics change.
 VERSIONS = {"reading": 2, "scoring": 2}
-#: As "reading", for changes that touch only users' own files and not the catalogue's.
-OWN_FILES_VERSION = 1
+#: For changes that touch the results only on users' own data, and not on the catalogue's.
+OWN_FILES_VERSION = 2
 
 
 @dataclass(frozen=True)

@@ -106,6 +106,10 @@ class Fit:
     def collapsed(self) -> bool:
         return bool(getattr(self.estimator, "collapsed_", False))
 
+    @property
+    def stop_in_doubt(self) -> bool:
+        return bool(getattr(self.estimator, "stop_in_doubt_", False))
+
     def partitions(self, starts: int, *, greedy: bool) -> list[Array]:
         """The clusters of each seed."""
         if len(self.outputs) == 1 and self.ends_in_kmeans:

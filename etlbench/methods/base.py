@@ -129,6 +129,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         if not self.takes_missing_views:
             require_every_view(views, type(self).__name__)
         self.n_iter_, self.converged_, self.collapsed_ = 0, True, False
+        self.stop_in_doubt_ = False
         self._cluster(views)
         if not self.converged_:
             message = f"{type(self).__name__} stopped at its limit of {self.n_iter_} iterations."

@@ -8,7 +8,6 @@ from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop, with_scalings
 from etlbench.numerics.linalg.arrays import Array, unit_rows
 from etlbench.numerics.solvers.self_representation.dimsc import DiMSCSolver
-from etlbench.numerics.solvers.self_representation.factors import factorise
 from etlbench.views import Views
 
 
@@ -88,10 +87,8 @@ class DiMSC(SubspaceClusterer):
         return n_samples * (56 * n_samples + 5 * np.dtype(self.dtype).itemsize * ranks)
 
     def _learn_affinity(self, views: Views) -> Array:
-        factors = [
-            factorise(unit_rows(x) if self.unit_norm else x, self.dtype, 1e-6) for x in views
-        ]
-        solver = DiMSCSolver(factors, self.lambda_s, self.lambda_v, self.stop == "settled")
+        factors = self._factorised([unit_rows(x) if self.unit_norm else x for x in views], 1e-6)
+        solver = DiMSCSolver(factors, self.lambda_s, self.lambda_v, self._settles)
         affinity = self._run(solver, 0, self.sweeps, (2, self.sweeps))
         self.converged_ = True  # the last of the sweeps is its usual end
         return affinity

@@ -119,7 +119,8 @@ class ECMSC(SubspaceClusterer):
         samples = [unit_rows(view) for view in views]
         codes = np.zeros((len(views), n, n), self.dtype)  # a row per sample: Z_v transposed
         theta, labels = np.zeros((n, n), bool), np.zeros(n, int)
-        for nu in (self.eta**done for done in count()):
+        for done in count():
+            nu = self.eta**done
             for v, X in enumerate(in_parts(samples)):
                 others = sum(abs(code) for w, code in enumerate(codes) if w != v)
                 weights = 1 / nu + nu * self.lambda_c * theta + self.lambda_x * others
@@ -127,8 +128,11 @@ class ECMSC(SubspaceClusterer):
             self.affinity_matrix_ = _joint_graph(codes)
             last, labels = labels, self._partition(self.affinity_matrix_)
             last_theta, theta = theta, labels[:, None] != labels
+            is_same = np.array_equal(theta, last_theta)
             is_close = self.stop == "settled" and nmi(last, labels) >= SETTLED_NMI
-            yield is_close or np.array_equal(theta, last_theta)
+            if is_close and not is_same and done > 1:  # as a rule, the first two passes agree
+                self._doubt_stop("its partition had been drifting from pass to pass")
+            yield is_close or is_same
 
     def _embed(self, affinity: Array) -> Array:
         return embed(affinity, self.n_clusters)

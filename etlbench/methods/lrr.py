@@ -8,7 +8,6 @@ from etlbench.methods.base import pick_view
 from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop, with_scalings
 from etlbench.numerics.linalg.arrays import Array, unit_rows
-from etlbench.numerics.solvers.self_representation.factors import factorise
 from etlbench.numerics.solvers.self_representation.lrr import QuickSolver, ReleasedSolver
 from etlbench.views import Views
 
@@ -86,6 +85,6 @@ class LRR(SubspaceClusterer):
         return np.dtype(self.dtype).itemsize * numbers
 
     def _learn_affinity(self, views: Views) -> Array:
-        factors = factorise(unit_rows(pick_view(views, self.view)), self.dtype)
-        solver = QuickSolver if self.stop == "settled" else ReleasedSolver
+        [factors] = self._factorised([unit_rows(pick_view(views, self.view))])
+        solver = QuickSolver if self._settles else ReleasedSolver
         return self._run(solver(factors, self.lam), self.tol, self.max_iter, (9, 200))

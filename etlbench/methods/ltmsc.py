@@ -12,7 +12,6 @@ from etlbench.numerics.linalg.arrays import (
     dense,
     squared_row_lengths,
 )
-from etlbench.numerics.solvers.self_representation.factors import factorise
 from etlbench.numerics.solvers.self_representation.ltmsc import ConsistentSolver, ReleasedSolver
 from etlbench.views import Views
 
@@ -93,8 +92,9 @@ class LTMSC(SubspaceClusterer):
         return np.dtype(self.dtype).itemsize * numbers
 
     def _learn_affinity(self, views: Views) -> Array:
-        samples = (dense(x) / (np.sqrt(squared_row_lengths(x))[:, None] + 1e-9) for x in views)
-        factors = [factorise(view, self.dtype) for view in samples]
+        samples = [dense(x) / (np.sqrt(squared_row_lengths(x))[:, None] + 1e-9) for x in views]
+        factors = self._factorised(samples)
+        del samples
         if self.variant == "released":
             return self._run(
                 ReleasedSolver(factors, self.lam), self.tol, self.max_iter or 52, (16, 52)

@@ -7,7 +7,6 @@ import numpy as np
 from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop, with_scalings
 from etlbench.numerics.linalg.arrays import Array, unit_rows
-from etlbench.numerics.solvers.self_representation.factors import factorise
 from etlbench.numerics.solvers.self_representation.tsvd import TSVDSolver
 from etlbench.views import Views
 
@@ -85,5 +84,5 @@ class TSVDMSC(SubspaceClusterer):
         return np.dtype(self.dtype).itemsize * numbers
 
     def _learn_affinity(self, views: Views) -> Array:
-        factors = [factorise(unit_rows(view), self.dtype) for view in views]
+        factors = self._factorised([unit_rows(view) for view in views])
         return self._run(TSVDSolver(factors, self.lam), self.tol, self.max_iter, (15, 32))

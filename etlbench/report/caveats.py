@@ -116,6 +116,11 @@ LIMIT = Caveat(
     lambda result: not all(record.converged for record in result.records),
     "Stopped at the iteration limit.",
 )
+STOP_IN_DOUBT = Caveat(
+    "",
+    lambda result: any(record.stop_in_doubt for record in result.records),
+    "Stopped once settled, where `stop: tol` may give other clusters.",
+)
 STOPPED_AT_TOL = Caveat(
     "",
     lambda result: result.record.stop == "tol" and result.record.converged,
@@ -215,7 +220,7 @@ def borrowings(results: Sequence[Result]) -> list[str]:
 def run_notes(results: Sequence[Result]) -> list[str]:
     """For a table of one data set that shows only the signs of `OF_SCORES`."""
     naming, notes = by_label(results), label_notes(results)
-    for caveat in (ORDER, FILLED, FITTED_ONCE, LIMIT, STOPPED_AT_TOL, REUSED):
+    for caveat in (ORDER, FILLED, FITTED_ONCE, LIMIT, STOP_IN_DOUBT, STOPPED_AT_TOL, REUSED):
         notes += caveat.note(naming)
     for caveat in OF_SCORES:
         notes += caveat.signed_note(naming)

@@ -79,6 +79,35 @@ def test_ecmsc_stops_once_its_partition_nearly_repeats(monkeypatch):
     assert (passes("settled"), passes("tol")) == (2, 5)
 
 
+def test_ecmsc_warns_if_its_partition_has_been_drifting(monkeypatch):
+    labels = np.arange(131) % 3
+    partitions = iter([np.sort(labels), labels, np.where(np.arange(131) == 1, 0, labels)])
+    model = make_estimator("ecmsc", n_clusters=3, alpha=20, stop="settled", random_state=0)
+    monkeypatch.setattr(type(model), "_partition", lambda *_: next(partitions))
+    with pytest.warns(UserWarning, match="drifting.*Try stop=tol"):
+        assert model.fit(VIEWS[:1]).stop_in_doubt_
+
+
+@each
+@pytest.mark.parametrize(
+    "awkward",
+    [lambda view: view + 100, lambda view: np.column_stack([view, np.full(len(view), 2024)])],
+)
+def test_on_nearly_parallel_samples_it_runs_to_its_tolerance(case, awkward):
+    views, (name, params) = [awkward(view[::4]) for view in VIEWS], CASES[case]
+    exact = make_estimator(name, n_clusters=3, **params).fit(views)
+    quick = make_estimator(name, n_clusters=3, stop="settled", dtype="float32", **params)
+    with pytest.warns(UserWarning, match="nearly parallel"):
+        np.testing.assert_array_equal(quick.fit(views).affinity_matrix_, exact.affinity_matrix_)
+
+
+def test_settling_on_an_affinity_of_rank_one_is_not_silent(toy, cli):
+    line = "compare toy.mat --method lrr --seeds 1 --set lrr.lambda="
+    note = "`stop: tol` may give other clusters: LRR_best."
+    assert note in " ".join(cli(f"{line}0.04").stdout.split())
+    assert note not in " ".join(cli(f"{line}1").stdout.split())
+
+
 def test_ecmsc_s_working_set_gives_the_same_codes(monkeypatch):
     X = unit_rows(blobs(700, (200,), noise=1.0)[0][0])
     problem = X, np.ones((700, 700)), np.zeros((700, 700), np.float32), 5.0

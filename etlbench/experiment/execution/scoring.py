@@ -154,6 +154,7 @@ def _fit_and_score(
         iterations=fitted.iterations,
         converged=fitted.converged,
         collapsed=fitted.collapsed or is_one_cluster,
+        stop_in_doubt=fitted.stop_in_doubt,
         warnings=fitted.warnings,
         provenance=Provenance(
             versions=machine.versions() | fitted.log.programs,

@@ -136,6 +136,8 @@ class Record(_Part):
     #: What `--vary` did to the data; and the share of sample-view cells that were absent then.
     damage: Damage | None = None
     absent_share: FiniteFloat = 0
+    #: Whether it stopped once settled, and warned that its tolerance may give other clusters.
+    stop_in_doubt: bool = False
     #: One for each seed, or one for all.
     n_fits: int | None = None
     #: The different numbers of clusters that the seeds gave.

@@ -1,17 +1,26 @@
 """What the methods that write each sample as a combination of the others share."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any, ClassVar, Protocol
 
 from etlbench.methods.base import MultiViewClusterer
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
-from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.linalg.arrays import Array, Matrix
 from etlbench.numerics.linalg.eigen import leading_eigenpairs
 from etlbench.numerics.linalg.settling import Watch
+from etlbench.numerics.linalg.singular import leading_share
+from etlbench.numerics.solvers.self_representation.factors import Factors, factorise
 from etlbench.runtime.iterations import run_until
 
 #: float32 cannot meet a smaller `tol`.
 LEAST_SINGLE_TOL = 1e-4
+#: Samples are nearly parallel if one direction holds this share of their squared lengths. Z then
+#: has rank one, and stands still, for many steps before the other directions enter.
+PARALLEL = 0.99
+#: Below this eigenvalue of the normalised affinity, an eigenvector comes from what little the
+#: iteration has yet to remove or to add. Where it stands still, it need not be where it will end.
+FAINT = 0.01
 
 
 class Solver(Protocol):
@@ -38,22 +47,44 @@ class SubspaceClusterer(MultiViewClusterer):
     stop: str
     dtype: str
 
+    def _choose_stop(self, samples: list[Matrix]) -> None:
+        """Set `_settles` and `_dtype`: as asked, unless settling would end too early."""
+        self._settles, self._dtype = self.stop == "settled", self.dtype
+        if self._settles and min(map(leading_share, samples)) > PARALLEL:
+            self._settles, self._dtype = False, "float64"
+            warnings.warn(
+                f"{type(self).__name__} ran to its tolerance in float64, as its samples are nearly "
+                "parallel. Features far from the origin do that; preprocess=zscore may help.",
+                stacklevel=2,
+            )
+
+    def _factorised(self, samples: list[Matrix], cutoff: float = 1e-12) -> list[Factors]:
+        self._choose_stop(samples)
+        return [factorise(view, self._dtype, cutoff) for view in samples]
+
     def _run(self, solver: Solver, tol: float, limit: int, usual: tuple[int, int]) -> Array:
         """`usual` is the number of steps to expect until it settles, and to the tolerance."""
-        settles, watch, affinity = self.stop == "settled", Watch(), None
-        tol = max(tol, LEAST_SINGLE_TOL) if self.dtype == "float32" else tol
+        settles, watch, affinity, values = self._settles, Watch(), None, None
+        tol = max(tol, LEAST_SINGLE_TOL) if self._dtype == "float32" else tol
 
         def has_ended(residual: float) -> bool:
-            nonlocal affinity
+            nonlocal affinity, values
             affinity = vectors = None
             if settles and residual < self.watched_below:
                 affinity = solver.affinity()
-                vectors = leading_eigenpairs(normalise_degrees(affinity), self.n_clusters)[1]
+                values, vectors = leading_eigenpairs(normalise_degrees(affinity), self.n_clusters)
             return watch.has_settled(vectors) or solver.is_within(tol)
 
         steps = map(has_ended, solver.steps())
         self.n_iter_, self.converged_ = run_until(steps, limit, usual[not settles])
+        if values is not None and values[-1] < FAINT:
+            self._doubt_stop(f"its affinity has fewer than {self.n_clusters} clear eigenvectors")
         return solver.affinity() if affinity is None else affinity
+
+    def _doubt_stop(self, cause: str) -> None:
+        self.stop_in_doubt_ = True
+        message = f"{type(self).__name__} stopped once settled, but {cause}"
+        warnings.warn(f"{message}. Try stop=tol, which may give other clusters.", stacklevel=2)
 
     def _embed(self, affinity: Any) -> Array:
         if not affinity.any():

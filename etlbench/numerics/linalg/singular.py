@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, get_blas_funcs, get_lapack_funcs
 
-from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.linalg.arrays import Array, Matrix, squared_row_lengths
 
 #: Above this many rows it pays to call LAPACK's steps of the eigensolver one by one.
 LARGE = 600
@@ -33,6 +33,15 @@ def left_singular_pairs(matrix: Array, floor: float = 0) -> tuple[Array, Array]:
     vectors = vectors[:, first:].astype(matrix.dtype)
     vectors[1:] = reflect("L", "N", reflectors[1:, :-1], factors, vectors[1:], 80 * n)[0]
     return np.sqrt(np.maximum(squares[first:], 0)), vectors.conj()
+
+
+def leading_share(matrix: Matrix) -> float:
+    """σ₁² over the sum of all σ². It is exact where it is near 1, and may be too low elsewhere."""
+    direction: Array = np.random.default_rng(0).standard_normal(matrix.shape[1:])
+    for _ in range(4):  # the power method
+        direction = (matrix @ direction) @ matrix
+        direction /= np.linalg.norm(direction) or 1
+    return float(np.square(matrix @ direction).sum() / squared_row_lengths(matrix).sum())
 
 
 def _is_below(gram: Array, bound: float) -> bool:

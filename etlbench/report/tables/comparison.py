@@ -136,6 +136,7 @@ def setting_notes(ranking: Ranking) -> Iterator[str]:
     yield f"{subject} defaults, except: {departures}." if departures else f"{subject} defaults."
     yield from caveats.FITTED_ONCE.note(naming)
     yield from caveats.LIMIT.note(naming)
+    yield from caveats.STOP_IN_DOUBT.note(naming)
     facts = {result.data: result.record.data for result in results if result.records}
     for title, data in zip(ranking.titles, ranking.data_sets, strict=True):
         if data in facts:

@@ -64,7 +64,8 @@ def test_a_released_folder_gives_the_same_tables_and_is_left_as_it_was(cli, rele
         "compare a.npz b.npz c.npz --method spc --method knn --tune transfer --trials 2 --seeds 2",
     ],
 )
-def test_today_s_jobs_have_the_released_ids(rows, line):
+def test_today_s_jobs_have_the_released_ids(rows, monkeypatch, line):
+    monkeypatch.setattr("etlbench.experiment.job.OWN_FILES_VERSION", 1)  # as it was then
     thaw("d320b0b")
     for name, number in zip("abc", "123", strict=True):
         shutil.copy(bundled(f"examples/sets/digits-{number}.npz"), f"{name}.npz")
