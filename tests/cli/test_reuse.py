@@ -2,9 +2,13 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.io import savemat
 
 from etlbench.experiment.results import store
+from etlbench.experiment.results.store import Store
+from tests.helpers import blobs, cell
 
 LINE = "compare toy.yaml --method spc --method knn"
 
@@ -36,7 +40,7 @@ def test_without_the_flag_a_reused_run_is_computed(shipped, rows):
 
 
 def test_another_id_is_not_reused(shipped, rows):
-    assert not rows(f"{LINE} --reuse --seeds 2")["runs"][0]["reused"]
+    assert not rows(f"{LINE} --reuse --seeds 21")["runs"][0]["reused"]
 
 
 def test_trials_come_from_their_one_file(shipped, rows):
@@ -53,3 +57,26 @@ def test_check_and_force_never_reuse(cli):
 def test_the_shipped_records_have_today_s_ids(reference, rows):
     found = rows("compare 3sources --reuse --data-dir", reference / "data")
     assert all(run["reused"] for run in found["runs"])
+
+
+@pytest.mark.parametrize("method", ["etlmsc", "opmc", "etlmsc[lambda=0.3]", "spc"])
+def test_fewer_seeds_come_from_a_stored_run_and_equal_a_fresh_one(rows, method):
+    views, labels = blobs(noise=3)
+    savemat("noisy.mat", {"X": cell(views), "Y": labels})
+    line = f"run noisy.mat --method {method} --set opmc.starts=1 --kmeans-starts 1 --seeds"
+    [longer], [served], [fresh] = rows(line, 7), rows(line, 3), rows(line, 3, "--force")
+    assert served["cached"] == (method != "spc")  # its seeds choose its view
+    assert longer["nmi"] != fresh["nmi"]
+    assert all(served[key] == fresh[key] for key in fresh.keys() - {"cached", "seconds"})
+    assert not rows(line, 8)[0]["cached"]
+
+
+def test_fewer_seeds_come_from_the_shipped_runs_and_the_command_says_so(toy, cli, rows):
+    line = "run uci-digits toy.yaml --method etlmsc --seeds 5 --reuse"
+    said = "Of 2 runs, taking 1 (shipped with more seeds) and computing 1 (on your own data)."
+    assert said in cli(line).stderr
+    assert "Of 2 runs, taking 2 (stored) and computing none." in cli(line).stderr
+    [whole] = rows("run uci-digits --method etlmsc --reuse")
+    [record] = (r for r in Store(Path("results/runs")).all() if r.seeds == whole["seeds"])
+    assert rows(line)[0]["nmi"] == pytest.approx(np.mean(record.scores["nmi"][:5]))
+    assert "computing 1 (for --keep)" in cli("run toy.yaml --method etlmsc --seeds 5 --keep").stderr

@@ -5,12 +5,14 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.notes import show_notes
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.experiment.execution.dispatch import Workers, dispatch
+from etlbench.experiment.execution.recall import Recall, account_of
 from etlbench.experiment.job import Job
 from etlbench.experiment.planning.plan import Plan, Task
 from etlbench.experiment.results import legacy
@@ -24,6 +26,7 @@ from etlbench.fitting.duration import announce_duration, cpu_seconds
 from etlbench.fitting.failure import Failure, Status
 from etlbench.fitting.progress import Progress
 from etlbench.methods.base import require_torch
+from etlbench.runtime.bars import announce
 
 log = logging.getLogger(__name__)
 
@@ -95,13 +98,19 @@ class Runner:
     def run(self, jobs: Sequence[Job], notify: Listener = ignore) -> None:
         """Give each job its outcome. All data is read and checked before any computing."""
         distinct = {job.id: job for job in jobs}
-        for job in distinct.values():
-            if job.id not in self._outcomes and (record := self._recall(job)):
-                self._outcomes[job.id] = _done(job, record, cached=True)
-        pending = [job for job in distinct.values() if job.id not in self._outcomes]
+        new = [job for job in distinct.values() if job.id not in self._outcomes]
+        recalled = [self._recall.find(job) for job in new]
+        for job, found in zip(new, recalled, strict=True):
+            if found.record:
+                if found.is_copy:
+                    self._store(found.record)
+                self._outcomes[job.id] = _done(job, found.record, cached=True)
+        pending = [job for job in new if job.id not in self._outcomes]
         refusals = {job.id: self._refusal(job) for job in pending}
         if self.folder:
             check_writable(self.folder.path)
+        if new and (self.folder or self.shipped):
+            announce(account_of(recalled))
         for job_id in distinct:
             if job_id in self._outcomes:
                 notify(self._outcomes[job_id])
@@ -114,7 +123,7 @@ class Runner:
 
     def lacking(self, jobs: Sequence[Job]) -> list[Job]:
         """The jobs that `run` would compute."""
-        return [job for job in jobs if not (self._cached(job) or self._copied(job))]
+        return [job for job in jobs if not self._recall.find(job).record]
 
     def load(self, source: Source) -> Dataset:
         """The source's data, checked. It is read only once."""
@@ -132,38 +141,9 @@ class Runner:
             show_notes(data.notes, f"{source.name}: ")
         return self._data[source.checksum]
 
-    def _recall(self, job: Job) -> Record | None:
-        if record := self._cached(job):
-            return record
-        if record := self._copied(job):
-            self._store(record)
-        return record
-
-    def _cached(self, job: Job) -> Record | None:
-        record = self.folder.cache.get(job.id) if self.folder else None
-        return record if record and self._serves(record, job) else None
-
-    def _copied(self, job: Job) -> Record | None:
-        """The job's record, from the same run under another name or from the shipped ones."""
-        if self.folder and job.setting.method.variant_of:
-            alike = self.folder.cache.get_alike(job.scores_id)
-            if alike and self._serves(alike, job):
-                return job.adopt(alike)
-        shipped = self.shipped.get(job.scores_id) if self.shipped else None
-        if shipped and self._serves(shipped, job):
-            return job.adopt(shipped).model_copy(update={"reused": True})
-        return None
-
-    def _serves(self, record: Record, job: Job) -> bool:
-        if self.force or (record.reused and not self.shipped):
-            return False
-        if job.trace and not record.exact_errors:
-            return False
-        if job.keep and not (self.folder and (self.folder.path / job.kept_file).is_file()):
-            return False
-        if job.outside_code and record.n_fits is None:  # an earlier release did not seed it
-            return False
-        return set(job.metrics) <= set(record.scores)
+    @cached_property
+    def _recall(self) -> Recall:
+        return Recall(self.folder, self.shipped, self.force)
 
     def _store(self, record: Record) -> None:
         if self.folder:

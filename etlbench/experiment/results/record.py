@@ -192,6 +192,16 @@ class Record(_Part):
         """The stopping rule of the methods that have a choice. Earlier records had only `tol`."""
         return self.params.get("stop", "tol") if self.known.settles else None
 
+    def with_first_seeds(self, count: int) -> Self:
+        """The record of a run with only so many seeds, but for its id."""
+        changes = {
+            "seeds": count,
+            "scores": {metric: scores[:count] for metric, scores in self.scores.items()},
+            "n_fits": self.n_fits and min(self.n_fits, count),
+            "median_confusion": None,
+        }
+        return self.model_copy(update=changes)
+
     def mean(self, metric: str) -> float:
         return fmean(self.scores[metric])
 

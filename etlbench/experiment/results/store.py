@@ -2,6 +2,8 @@
 
 import json
 import logging
+import re
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
@@ -33,6 +35,15 @@ class Store:
         """The same run, whichever variant's name it was made under."""
         paths = self.folder.glob(f"{scores_id}*.json")
         return self.get(scores_id) or next(filter(None, (self.get(p.stem) for p in paths)), None)
+
+    @cached_property
+    def seed_counts(self) -> list[int]:
+        """The numbers of seeds that its records have. An id does not tell, and parsing is slow."""
+        counts = set()
+        for path in self.folder.glob("*.json"):
+            with suppress(OSError):
+                counts.update(re.findall(rb'"seeds": ?(\d+)', path.read_bytes()))
+        return sorted(map(int, counts))
 
     def put(self, record: Record) -> None:
         write_text(self._path(record.id), record.model_dump_json() + "\n")
