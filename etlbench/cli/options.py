@@ -118,9 +118,14 @@ missing = click.option(
     help="For samples that a view lacks: leave them out; or give them the view's mean, for all "
     "methods or only for those that take no gaps.",
 )
+mask = click.option(
+    "--mask",
+    metavar="VARIABLE",
+    help="Apply the file's mask, which says which samples each view is to lack.",
+)
 #: Those of the commands that store their runs.
 computing = _together(
-    seeds, kmeans_starts, assignments, missing, data_dir, storing, reuse, workers, as_json
+    seeds, kmeans_starts, assignments, mask, missing, data_dir, storing, reuse, workers, as_json
 )
 #: For files that detection cannot read unaided.
 layout = _together(
@@ -135,6 +140,7 @@ layout = _together(
     click.option(
         "--samples-in", type=click.Choice(["rows", "columns"]), help="Where the samples are."
     ),
+    mask,
     missing,
     click.option(
         "--na-values",

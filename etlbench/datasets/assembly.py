@@ -1,6 +1,7 @@
 """From the collected variables to a data set: oriented, aligned and imputed."""
 
-from collections.abc import Sequence
+import shlex
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,13 +16,14 @@ from etlbench.datasets.detection.labels import (
     label_warnings,
     spelled_alike,
 )
-from etlbench.datasets.detection.masks import marked_absent
+from etlbench.datasets.detection.layout import looks_like_a_view
+from etlbench.datasets.detection.masks import Mask, mask_of_blanks, masks_among, named_mask
 from etlbench.datasets.detection.orientation import are_kernels, with_samples_in_rows
 from etlbench.datasets.input_warnings import input_warnings
 from etlbench.datasets.label_copies import without_label_copies
 from etlbench.datasets.missing import arranged, with_cells_filled, with_mean_samples
 from etlbench.datasets.missing_codes import labels_without_codes, likely_codes
-from etlbench.datasets.notes import counted
+from etlbench.datasets.notes import Caution, counted
 from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.source import Source
 from etlbench.datasets.spec import config_lines
@@ -36,7 +38,7 @@ def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
     views = [replace(v, value=as_matrix(v.value, f"view {v.name}")) for v in views]
     squared = [_in_the_rows_order(view) for view in views]
     kernels = are_kernels([view.value for view in squared], spec.kernels)
-    views = _without_marked_samples(squared if kernels else views, found.spare, notes)
+    views = _without_masked_samples(squared if kernels else views, found, source, notes)
     for view in views:
         check_values(view.value, f"view {view.name}", view.rows, view.columns)
         if not (source.catalogued or kernels):
@@ -67,6 +69,9 @@ def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
 
 def _add_view(data: Dataset, view: Variable, rows: Array) -> None:
     data.view_names.append(view.name)
+    if view.stored_shape:
+        shape = " × ".join(map(str, view.stored_shape))
+        data.notes.append(f"{view.name} is {shape}: each sample was flattened into a row.")
     if data.kernels:
         data.views.append(_placed_kernel(view, rows))
         return
@@ -98,25 +103,58 @@ def _in_the_rows_order(view: Variable) -> Variable:
     return replace(view, value=view.value[:, [place[name] for name in view.rows]])
 
 
-def _without_marked_samples(
-    views: list[Variable], spare: list[Variable], notes: list[str]
+def _without_masked_samples(
+    views: list[Variable], found: Collected, source: Source, notes: list[str]
 ) -> list[Variable]:
-    mark = None
-    if spare and len({view.shape[0] for view in views}) == 1:
+    """A mask takes samples away if it is named, or if their rows are blank already."""
+    n, mask, masks = views[0].shape[0], None, []
+    if all(view.shape[0] == n for view in views):
+        masks = masks_among(found.spare, (len(views), n), found.rows_by_convention)
+    elif found.mask:
+        raise InputError("its views differ in length, so no mask fits them. Leave out --mask.")
+    if found.mask:
+        mask = named_mask(found.mask, (len(views), n), found.rows_by_convention)
+    elif masks:
         blank = [absent_rows(v.value) | (squared_row_lengths(v.value) == 0) for v in views]
-        mark = marked_absent(np.array(blank), spare)
-    names = dict.fromkeys(
-        v.family if v.listed else v.name
-        for v in spare
-        if not mark or mark[1] not in (v.name, v.family)
-    )
-    if names:
-        notes.append(f"Not used: {', '.join(list(names)[:20])}.")
-    if not mark:
+        mask = mask_of_blanks(masks, np.array(blank))
+    notes += _notes_on_spare(found.spare, masks, mask, n, source)
+    if not mask:
         return views
-    notes.append(f"{mark[1]} marks which samples each view lacks.")
-    rows = np.where(mark[0], -1, np.arange(views[0].shape[0]))
+    notes.append(f"{mask.name} marks which samples each view lacks: {mask.meaning}.")
+    rows = np.where(mask.absent, -1, np.arange(n))
     return [replace(v, value=arranged(v.value, own)) for v, own in zip(views, rows, strict=True)]
+
+
+def _notes_on_spare(
+    spare: list[Variable], masks: list[Mask], applied: Mask | None, n_samples: int, source: Source
+) -> Iterator[str]:
+    """What was not used, with a warning if it looks like a mask or a view."""
+
+    def names_of(variables: Iterable[Variable]) -> list[str]:
+        return list(dict.fromkeys(v.family if v.listed else v.name for v in variables))
+
+    def is_part_of(variable: Variable, mask: Mask) -> bool:
+        return mask.name in (variable.name, variable.family.replace("#", ""))
+
+    unused = [v for v in spare if not (applied and is_part_of(v, applied))]
+    if unused:
+        yield f"Not used: {', '.join(names_of(unused)[:20])}."
+    if source.catalogued:  # its entry has settled what is read
+        return
+    if not applied and (plausible := [mask.name for mask in masks if mask.is_plausible]):
+        yield Caution(
+            f"{plausible[0]} looks like a mask of missing views, and was not applied: the views "
+            f"are complete. To apply it, add --mask {shlex.quote(plausible[0])}, or `mask` in a "
+            "config or in Python."
+        )
+    unused = [v for v in unused if not any(is_part_of(v, mask) for mask in masks)]
+    like_views = names_of(v for v in unused if looks_like_a_view(v, n_samples))
+    if like_views and not source.spec.views:
+        yield Caution(
+            f"Left out, though shaped like a view of the {n_samples} samples: "
+            f"{some_of(like_views)}. To choose the views yourself, name each with --view, or as "
+            "`views` in a config or in Python."
+        )
 
 
 def _placed_kernel(view: Variable, rows: Array) -> Matrix:

@@ -83,6 +83,8 @@ def resolve(spec: DatasetSpec, data_dir: Path | None = None) -> Source:
             _checksum(spec),
         )
     entry = find_entry(str(spec.name))
+    if spec.mask:
+        raise InputError(f"{entry.name} has no mask. Try `compare --vary missing=…`.")
     found = on_disk(entry, spec.edition, data_dir)
     edition, path = found or fetch(entry, spec.edition, data_dir)
     if found and not (spec.edition or edition.papers or edition == entry.editions[0]):

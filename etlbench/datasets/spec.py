@@ -47,6 +47,8 @@ class DatasetSpec(BaseModel):
     labels: str | Path | None = None
     #: Within a file of labels. `labels: FILE:COLUMN` sets it too.
     label_column: str | None = None
+    #: The variable that says which samples each view is to lack.
+    mask: str | None = None
     missing: Missing | None = None
     #: Further values that mean "missing".
     na_values: Codes = ()

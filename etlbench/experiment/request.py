@@ -40,6 +40,7 @@ class Request:
     configs: Sequence[str | Source]
     methods: Sequence[str | Method]
     assignments: Sequence[str] = ()
+    mask: str | None = None
     missing: str | None = None
     data_dir: Path | None = None
     #: The user's own copy of the one data set in `configs`.
@@ -169,7 +170,8 @@ class Request:
         configs = self._with_overrides([load(argument) for argument in arguments])
         if self.file:
             return [self._open_copy(configs, self.file)]
-        stated = {"missing": self.missing} if self.missing else {}
+        stated = {"mask": self.mask, "missing": self.missing}
+        stated = {key: value for key, value in stated.items() if value}
         opened = []
         for argument, config in zip(arguments, configs, strict=True):
             if isinstance(argument, Source):
@@ -189,7 +191,8 @@ class Request:
                 "--file goes with one of the paper's data sets, like `etlbench run coil20 --file "
                 f"{file}`. Other data needs no --file: give its path alone."
             )
-        source = own_copy(entry.name, spec_for([file], missing=self.missing or spec.missing))
+        missing = self.missing or spec.missing
+        source = own_copy(entry.name, spec_for([file], mask=self.mask, missing=missing))
         # It is taken to be like the paper's features, which are those of the first edition.
         config = configs[0].for_edition(spec.edition or entry.editions[0].name)
         return config.with_protocol(self.seeds, self.kmeans_starts), source

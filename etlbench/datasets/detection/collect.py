@@ -10,7 +10,10 @@ import numpy as np
 from etlbench.datasets.detection.annotated import choose_annotated, columns_named
 from etlbench.datasets.detection.labels import could_be_labels, is_vector
 from etlbench.datasets.detection.layout import choose
+from etlbench.datasets.detection.masks import select_mask
 from etlbench.datasets.detection.names import is_id_list
+from etlbench.datasets.detection.splits import with_parts_joined
+from etlbench.datasets.detection.stacks import with_stacks_flattened
 from etlbench.datasets.detection.tables import read_tables
 from etlbench.datasets.images.folder import Listing
 from etlbench.datasets.missing_codes import without_codes
@@ -30,6 +33,8 @@ class Collected:
     rows_by_convention: bool = True
     #: The file's other variables, among which may be a mask.
     spare: list[Variable] = field(default_factory=list)
+    #: The mask that the user has named: a matrix, or a vector for each view.
+    mask: list[Variable] = field(default_factory=list)
 
 
 def read_files(spec: DatasetSpec, paths: Sequence[Path], notes: list[str]) -> dict[Path, Contents]:
@@ -39,7 +44,12 @@ def read_files(spec: DatasetSpec, paths: Sequence[Path], notes: list[str]) -> di
     names = {path: path.name if repeated[path.name] == 1 else str(path) for path in distinct}
     files = {path: read_file(path, names[path], spec.decimal, notes) for path in distinct}
     for contents in files.values():
-        contents.variables = _with_ids(contents.variables)
+        variables = contents.variables
+        if not contents.is_annotated:
+            with naming(contents.path):
+                variables = with_parts_joined(variables, spec, contents.rows_by_convention, notes)
+            variables = with_stacks_flattened(variables, spec.samples_in)
+        contents.variables = _with_ids(variables)
     return files
 
 
@@ -77,6 +87,11 @@ def collect(
                 v for name in spec.views for v in _select(found.views, name)
             ] or found.views
             _require_views_and_labels(found, spec)
+    if spec.mask and not found.mask:
+        raise InputError(
+            f"{some_of([*map(str, spec.path)])}: --mask names a variable of a MATLAB, HDF5 or "
+            "NumPy file that holds all the views. Elsewhere, leave a view's absent samples out."
+        )
     found.labels = [] if spec.labels == "none" else [labels] if labels else found.labels
     return found
 
@@ -149,6 +164,10 @@ def _choose_in_one_file(
     if contents.is_annotated:
         found.views, found.labels = choose_annotated(variables, spec, notes)
         return
+    if spec.mask:
+        found.mask = select_mask(variables, spec.mask)
+        masks = {spec.mask.partition("{")[0], *(v.family for v in found.mask)}
+        variables = [v for v in variables if masks.isdisjoint([v.name, v.family])]
     if labels and labels.rows and any(variable.names_samples for variable in variables):
         spec = spec.model_copy(update={"labels": "none"})  # ids match them, whatever their number
     elif labels:

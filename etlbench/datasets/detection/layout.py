@@ -8,15 +8,12 @@ import re
 from itertools import groupby
 
 from etlbench.datasets.detection import labels as forms
+from etlbench.datasets.detection.names import is_bookkeeping
 from etlbench.datasets.readers.variables import Variable, select
 from etlbench.datasets.spec import DatasetSpec, config_lines
 from etlbench.errors import InputError
 from etlbench.numerics.linalg.arrays import dense
 
-_BOOKKEEPING = re.compile(
-    r"(?i).*(mask|missing|index|indices|idx|split|fold|perm|names?$|meaning).*"
-    r"|(is_?)?(train|test|val|valid|present|observed)|ids?|.*_ids?|order"
-)
 _GRAPH = re.compile(r"(?i)[awslkg]\d*|.*(adj|graph|affinit|kernel|similar|laplacian).*")
 
 
@@ -28,7 +25,13 @@ def choose(variables: list[Variable], spec: DatasetSpec) -> tuple[list[Variable]
     candidates = _label_candidates(others)
     matrices = named_views or [v for v in others if _is_matrix(v) and v not in candidates]
     if not matrices:
-        raise InputError(f"it holds no matrix that could be a view. {_listing(variables)}")
+        message = f"it holds no matrix that could be a view. {_listing(variables)}"
+        if any(len(v.shape) > 2 for v in variables):
+            message += (
+                " For stacks of pictures, say whether the samples come first or last:"
+                + config_lines(samples_in="rows    # or, if last: columns")
+            )
+        raise InputError(message)
 
     if spec.labels == "none":
         labels = None
@@ -37,6 +40,16 @@ def choose(variables: list[Variable], spec: DatasetSpec) -> tuple[list[Variable]
     if named_views:
         return named_views, labels
     return _choose_views(matrices, others, labels, candidates), labels
+
+
+def looks_like_a_view(variable: Variable, n_samples: int) -> bool:
+    """For one that was not chosen: whether it has features for each sample."""
+    if not variable.is_numeric or forms.is_vector(variable.value):
+        return False
+    if variable.shape.count(n_samples) != 1:  # with two, it is a graph
+        return False
+    is_labels = len(variable.shape) == 2 and bool(_label_candidates([variable]))
+    return not (is_labels or _is_aside(variable))
 
 
 def label_count(labels: Variable) -> int:
@@ -55,7 +68,7 @@ def _listing(variables: list[Variable]) -> str:
 def _label_candidates(variables: list[Variable]) -> list[Variable]:
     def is_candidate(v: Variable) -> bool:
         named = forms.has_label_name(v.word)
-        if not named and (_BOOKKEEPING.fullmatch(v.word) or v.value.dtype == bool):
+        if not named and (is_bookkeeping(v.word) or v.value.dtype == bool):
             return False
         if forms.is_vector(v.value):
             return forms.has_label_name(v.word, exactly=True) or forms.could_be_labels(
@@ -177,7 +190,7 @@ def _is_aside(matrix: Variable) -> bool:
     """Whether it is a graph or a list of indices, by both its name and its contents."""
     if matrix.shape[0] == matrix.shape[1] and not matrix.listed and _GRAPH.fullmatch(matrix.word):
         return True
-    return bool(_BOOKKEEPING.fullmatch(matrix.word)) and not (dense(matrix.value) % 1).any()
+    return is_bookkeeping(matrix.word) and not (dense(matrix.value) % 1).any()
 
 
 def _is_mask(matrix: Variable, groups: list[list[Variable]]) -> bool:
@@ -186,7 +199,7 @@ def _is_mask(matrix: Variable, groups: list[list[Variable]]) -> bool:
     def is_kin(group: list[Variable]) -> bool:
         """As feature_c is to feature_a and feature_b."""
         is_alike = all(view.word[:3] == matrix.word[:3] for view in group)
-        return matrix in group or (is_alike and not _BOOKKEEPING.fullmatch(matrix.word))
+        return matrix in group or (is_alike and not is_bookkeeping(matrix.word))
 
     sizes = [len(group) for group in groups if not is_kin(group)]
     return min(matrix.shape) in sizes and not set(dense(matrix.value).ravel()) - {0, 1}

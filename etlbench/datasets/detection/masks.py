@@ -1,49 +1,111 @@
-"""Zero rows that a mask or lists of indices in the file mark as absent samples."""
+"""Masks and lists of indices that say which samples each view lacks."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
-from etlbench.datasets.readers.variables import Variable
+from etlbench.datasets.detection.labels import has_label_name
+from etlbench.datasets.readers.variables import Variable, select
+from etlbench.errors import InputError, some_of
 from etlbench.numerics.linalg.arrays import Array, dense
 
-
-def marked_absent(is_blank: Array, spare: list[Variable]) -> tuple[Array, str] | None:
-    """[view, sample]: who is absent, and the name of what says so.
-
-    `is_blank` marks the rows of zeros or NaN. A reading counts only if all that it calls absent
-    are blank, which also settles whether it lists the present or the absent, from 0 or from 1.
-    """
-    readings = [
-        (absent, name)
-        for marks, name in _marks(spare, *is_blank.shape)
-        for absent in (~marks, marks)
-        if absent.any() and not (absent & ~is_blank).any()
-    ]
-    return max(readings, key=lambda reading: reading[0].sum(), default=None)
+_OF_THE_ABSENT = re.compile(r"(?i).*(miss|absent|lost|drop|del).*")
 
 
-def _marks(spare: list[Variable], views: int, n: int) -> Iterator[tuple[Array, str]]:
-    numeric = [variable for variable in spare if variable.value.dtype.kind in "biuf"]
+class Mask(NamedTuple):
+    """One way to read a variable, or a family of them."""
+
+    name: str
+    #: [view, sample].
+    absent: Array
+    #: How it was read, for a note.
+    meaning: str
+
+    @property
+    def is_plausible(self) -> bool:
+        """Whether it takes some samples away, and leaves each in some view."""
+        return bool(self.absent.any() and not self.absent.all(axis=0).any())
+
+
+def select_mask(variables: list[Variable], name: str) -> list[Variable]:
+    """A variable, a cell, a numbered family such as mask1 and mask2, or NAME{2} of a stack."""
+    family = [v for v in variables if not v.listed and v.family.replace("#", "") == name]
+    return family or select(_with_stacks_split(variables), name)
+
+
+def named_mask(members: list[Variable], shape: tuple[int, int], counts_from_0: bool) -> Mask:
+    """The likeliest reading of the mask that the user has named. `shape` is (views, samples)."""
+    readings = list(_readings(members, shape, counts_from_0))
+    names = list(dict.fromkeys(reading.name for reading in readings))
+    if len(names) > 1:
+        raise InputError(f"it has {len(names)} masks: {some_of(names, 3)}. Name one.")
+    if not readings:
+        raise InputError(
+            f"{members[0]} is no mask of {shape[1]} samples in {shape[0]} views. Name a matrix of "
+            "0 and 1 of that size, or a vector or a list of indices for each view."
+        )
+    whole = (reading for reading in readings if not reading.absent.all(axis=0).any())
+    return next(whole, readings[0])
+
+
+def masks_among(spare: list[Variable], shape: tuple[int, int], counts_from_0: bool) -> list[Mask]:
+    """Every reading of the variables that could be masks."""
+    return list(_readings(_with_stacks_split(spare), shape, counts_from_0))
+
+
+def mask_of_blanks(masks: list[Mask], is_blank: Array) -> Mask | None:
+    """The one that explains the rows of zeros or NaN: all that it calls absent must be blank."""
+    fitting = [mask for mask in masks if mask.absent.any() and is_blank[mask.absent].all()]
+    return max(fitting, key=lambda mask: mask.absent.sum(), default=None)
+
+
+def _with_stacks_split(variables: list[Variable]) -> list[Variable]:
+    """An N × V × draws array of 0 and 1 is like a cell of masks."""
+    split = []
+    for variable in variables:
+        if len(variable.shape) == 3 and variable.is_numeric and _is_binary(variable.value):
+            for draw in range(variable.shape[2]):
+                name, value = f"{variable.name}{{{draw + 1}}}", variable.value[..., draw]
+                split.append(replace(variable, name=name, value=value, parent=variable.name))
+        else:
+            split.append(variable)
+    return split
+
+
+def _readings(
+    variables: list[Variable], shape: tuple[int, int], counts_from_0: bool
+) -> Iterator[Mask]:
+    """Of each, the likelier first: it marks the present samples, unless its name says otherwise."""
+    for name, marked, how in _marks(variables, *shape, counts_from_0):
+        both = [Mask(name, ~marked, f"{how} present"), Mask(name, marked, f"{how} absent")]
+        yield from reversed(both) if _OF_THE_ABSENT.fullmatch(name) else both
+
+
+def _marks(
+    variables: list[Variable], views: int, n: int, counts_from_0: bool
+) -> Iterator[tuple[str, Array, str]]:
+    """Each possible mask's name, its marks as [view, sample], and what a mark is."""
+    numeric = [v for v in variables if v.value.dtype.kind in "biuf" and not has_label_name(v.word)]
     for variable in numeric:
         if sorted(variable.shape) == sorted((views, n)) and _is_binary(variable.value):
             matrix = dense(variable.value) != 0
-            yield matrix if matrix.shape == (views, n) else matrix.T, variable.name
+            yield variable.name, matrix if matrix.shape == (views, n) else matrix.T, "1 means"
 
-    vectors = [
-        variable
-        for variable in numeric
-        if np.prod(variable.shape) == max(variable.shape, default=1)
-    ]
-    for name, members in groupby(sorted(vectors, key=lambda v: v.family), lambda v: v.family):
-        lists = _by_view(list(members), views)
-        if lists and all(len(own) == n and _is_binary(own) for own in lists):
-            yield np.array(lists) != 0, name
-        for first in (0, 1) if lists else ():
-            marks = np.array([np.isin(np.arange(n) + first, own) for own in lists])
-            if marks.sum() == sum(map(len, lists)):
-                yield marks, name
+    vectors = [v for v in numeric if np.prod(v.shape) == max(v.shape, default=1)]
+    for family, members in groupby(sorted(vectors, key=lambda v: v.family), lambda v: v.family):
+        name, lists = family.replace("#", ""), _by_view(list(members), views)
+        if not lists:
+            continue
+        if all(len(own) == n and _is_binary(own) for own in lists):
+            yield name, np.array(lists) != 0, "1 means"
+        for first in (0, 1) if counts_from_0 else (1, 0):
+            marked = np.array([np.isin(np.arange(n) + first, own) for own in lists])
+            if marked.sum() == sum(map(len, lists)):
+                yield name, marked, f"its indices count from {first}, and mean"
 
 
 def _by_view(members: list[Variable], views: int) -> list[Array]:

@@ -30,6 +30,10 @@ _ABOUT_GENES = re.compile(
     r"(?i)((gene|transcript|exon|feature|effective)[\W_]?)?(length|chr(om(osome)?)?|seqnames?|start"
     r"|end|stop|strand|width|description|(bio)?type|gc|pos(ition)?|taxonomy|entrez[\W_]?gene[\W_]?id)"
 )
+_BOOKKEEPING = re.compile(
+    r"(?i).*(mask|missing|index|indices|idx|split|fold|perm|names?$|meaning).*"
+    r"|(is_?)?(train|test|val|valid|present|observed)|ids?|.*_ids?|order"
+)
 _WELL_KNOWN_GENES = {"A1BG", "A2M", "ACTB", "GAPDH", "TP53", "EGFR", "MYC", "BRCA1", "KRAS", "PTEN"}
 
 
@@ -52,6 +56,11 @@ def is_feature_heading(heading: str) -> bool:
 def describes_features(heading: str) -> bool:
     """Whether, in a table of genes × samples, a column with this heading is no sample."""
     return bool(_ABOUT_GENES.fullmatch(heading)) or is_feature_heading(heading)
+
+
+def is_bookkeeping(name: str) -> bool:
+    """Whether a variable's name suggests masks, indices or names, and neither views nor labels."""
+    return bool(_BOOKKEEPING.fullmatch(name))
 
 
 def is_id_list(name: str) -> bool:

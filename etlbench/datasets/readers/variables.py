@@ -32,6 +32,8 @@ class Variable:
     names_samples: bool = False
     #: The heading that it had as a table's column.
     title: str = ""
+    #: The shape that it had as a stack of pictures.
+    stored_shape: tuple[int, ...] = ()
 
     def named(self, samples: list[str], features: list[str] | None = None) -> "Variable":
         """With a row for each of these samples."""

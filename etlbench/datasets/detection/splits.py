@@ -1,0 +1,121 @@
+"""Files that hold a training and a test part. Clustering takes all the samples."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from etlbench.datasets.detection.labels import is_vector
+from etlbench.datasets.detection.names import is_bookkeeping
+from etlbench.datasets.notes import Caution
+from etlbench.datasets.readers.variables import Variable
+from etlbench.datasets.spec import DatasetSpec, config_lines
+from etlbench.errors import InputError, some_of
+
+_TRAINING = re.compile(r"(?i)training|train|trn|tr")
+#: What may stand in its place in the names of the other parts, in the order of their joining.
+_OTHER_PARTS = ["validation", "valid", "val", "va", "dev", "testing", "test", "tst", "te", "ts"]
+#: The number of samples in each part.
+Sizes = tuple[int, ...]
+
+
+class _Split(NamedTuple):
+    """One variable's parts, and where the first one's name says that it is for training."""
+
+    parts: list[Variable]
+    word: re.Match[str]
+
+    @property
+    def joined_word(self) -> str:
+        return self._without_the_word(self.parts[0].name).rpartition("/")[2]
+
+    def axes(self) -> dict[Sizes, int]:
+        """The axis along which its parts can be joined, by their sizes along it."""
+        found = {}
+        for axis in (-1, 0):
+            others = {np.delete(part.shape, axis).tobytes() for part in self.parts}
+            sizes = tuple(part.shape[axis] for part in self.parts)
+            if len(others) == 1 and max(sizes) > 1:
+                found[sizes] = axis
+        return found
+
+    def joined(self, axis: int) -> Variable:
+        first, values = self.parts[0], [part.value for part in self.parts]
+        if any(map(sparse.issparse, values)):
+            value = (sparse.hstack if axis else sparse.vstack)(
+                [*map(sparse.csr_array, values)], format="csr"
+            )
+        else:
+            value = np.concatenate(values, axis)
+        name = self._without_the_word(first.name) or "+".join(part.name for part in self.parts)
+        parent = self._without_the_word(first.parent) or ("views" if first.listed else "")
+        name = parent + name if name.startswith("{") else name
+        return replace(first, name=name, parent=parent, value=value)
+
+    def _without_the_word(self, name: str) -> str:
+        if len(name) < self.word.end():
+            return name
+        before, after = name[: self.word.start()], name[self.word.end() :]
+        if before[-1:] in ("", "/"):
+            return (before + after.lstrip("_-/")).rstrip("/")
+        return before.rstrip("_-") + after
+
+
+def with_parts_joined(
+    variables: list[Variable], spec: DatasetSpec, rows_by_convention: bool, notes: list[str]
+) -> list[Variable]:
+    """Each variable's parts as one, unless the user names a part or the file has the whole too."""
+    splits = _splits(variables)
+    parts = [part for split in splits for part in split.parts]
+    telling = [split for split in splits if not is_bookkeeping(split.joined_word)]
+    named = {*spec.views, str(spec.labels)}
+    if all(is_vector(split.parts[0].value) for split in telling):
+        return variables
+    if any(part.name in named or part.parent in named for part in parts):
+        return variables
+    if not (sizes := _sizes(telling, spec.samples_in, rows_by_convention)):
+        return variables
+    others = [variable for variable in variables if variable not in parts]
+    if any(sum(sizes) in other.shape for other in others if not is_bookkeeping(other.word)):
+        return variables
+    if lone := [v.name for v in others if sizes[0] in v.shape and "train" in v.name.lower()]:
+        notes.append(Caution(f"The parts were not joined, as {some_of(lone)} has no test part."))
+        return variables
+
+    joined = {s.parts[0]: s.joined(s.axes()[sizes]) for s in splits if sizes in s.axes()}
+    listed = " + ".join(part.name for part in telling[0].parts)
+    notes.append(
+        f"The file's parts were joined, as in {listed}: {' + '.join(map(str, sizes))} samples. To "
+        "read one part alone, name its views and labels."
+    )
+    later = [part for split in splits if split.parts[0] in joined for part in split.parts[1:]]
+    return [joined.get(variable, variable) for variable in variables if variable not in later]
+
+
+def _splits(variables: list[Variable]) -> list[_Split]:
+    by_name = {variable.name.lower(): variable for variable in variables if variable.shape}
+    splits = []
+    for variable in by_name.values():
+        for word in _TRAINING.finditer(variable.name):
+            before, after = variable.name[: word.start()], variable.name[word.end() :]
+            names = (f"{before}{other}{after}".lower() for other in _OTHER_PARTS)
+            if others := [by_name[name] for name in names if name in by_name]:
+                splits.append(_Split([variable, *others], word))
+                break
+    return splits
+
+
+def _sizes(splits: list[_Split], samples_in: str | None, rows_by_convention: bool) -> Sizes | None:
+    """The sizes that all the splits have; or None if there are none."""
+    possible = set.intersection(*(set(split.axes()) for split in splits))
+    if len(possible) < 2:
+        return next(iter(possible), None)
+    if not (samples_in or rows_by_convention):
+        raise InputError(
+            f"the samples of {splits[0].parts[0]} could be its rows or its columns. Say which:"
+            + config_lines(samples_in="rows    # or: columns")
+        )
+    axis = -1 if samples_in == "columns" else 0
+    return tuple(part.shape[axis] for part in splits[0].parts)

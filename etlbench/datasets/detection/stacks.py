@@ -1,0 +1,56 @@
+"""Views that are stacks of pictures, such as N × 28 × 28 × 1. Each picture becomes a row."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from etlbench.datasets.detection.labels import is_vector
+from etlbench.datasets.detection.names import is_bookkeeping
+from etlbench.datasets.readers.variables import Variable
+
+#: A picture has at most this many channels.
+CHANNELS = 4
+
+
+def with_stacks_flattened(variables: list[Variable], samples_in: str | None) -> list[Variable]:
+    """A stack whose axis of samples cannot be told stays as it is."""
+    lengths = {max(v.shape) for v in variables if is_vector(v.value)}
+    sides = {size for v in variables if len(v.shape) == 2 for size in v.shape}
+    flattened = []
+    for variable in variables:
+        axis = _axis(variable, samples_in, [lengths, sides]) if _is_stack(variable) else None
+        flattened.append(variable if axis is None else as_rows(variable, axis))
+    return flattened
+
+
+def as_rows(stack: Variable, axis: int) -> Variable:
+    rows = np.moveaxis(stack.value, axis, 0).reshape(stack.shape[axis], -1)
+    return replace(stack, value=rows, samples_in_rows=True, stored_shape=stack.shape)
+
+
+def _is_stack(variable: Variable) -> bool:
+    has_axes = len(variable.shape) > 2 and not is_vector(variable.value)
+    return has_axes and variable.is_numeric and not is_bookkeeping(variable.word)
+
+
+def _axis(stack: Variable, samples_in: str | None, known_counts: list[set[int]]) -> int | None:
+    """That of the samples: the first, as in Python, or the last, as in MATLAB."""
+    shape = stack.shape
+    if samples_in:
+        return 0 if samples_in == "rows" else -1
+    for counts in known_counts:
+        fitting = [axis for axis, size in enumerate(shape) if size in counts and size > 1]
+        if len(fitting) == 1:
+            return fitting[0] if fitting[0] in (0, len(shape) - 1) else None
+        if len(fitting) == 2 and shape[fitting[0]] == shape[fitting[1]] == max(shape):
+            return None  # N × N graphs
+    by_shape = [axis for axis, rest in [(0, shape[1:]), (-1, shape[:-1])] if _is_picture(rest)]
+    by_shape = [axis for axis in by_shape if shape[axis] > CHANNELS]
+    return by_shape[0] if len(by_shape) == 1 else None
+
+
+def _is_picture(shape: tuple[int, ...]) -> bool:
+    """Whether it is square, or has an axis of channels beside its two sides."""
+    if len(shape) == 2:
+        return shape[0] == shape[1] or 1 in shape
+    return len(shape) == 3 and min(shape[0], shape[2]) <= CHANNELS
