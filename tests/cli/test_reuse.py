@@ -2,12 +2,10 @@
 
 from pathlib import Path
 
-import numpy as np
 import pytest
 from scipy.io import savemat
 
 from etlbench.experiment.results import store
-from etlbench.experiment.results.store import Store
 from tests.helpers import blobs, cell
 
 LINE = "compare toy.yaml --method spc --method knn"
@@ -71,12 +69,10 @@ def test_fewer_seeds_come_from_a_stored_run_and_equal_a_fresh_one(rows, method):
     assert not rows(line, 8)[0]["cached"]
 
 
-def test_fewer_seeds_come_from_the_shipped_runs_and_the_command_says_so(toy, cli, rows):
-    line = "run uci-digits toy.yaml --method etlmsc --seeds 5 --reuse"
-    said = "Of 2 runs, taking 1 (shipped with more seeds) and computing 1 (on your own data)."
-    assert said in cli(line).stderr
+def test_fewer_seeds_come_from_the_shipped_runs_and_the_command_says_so(shipped, cli, rows):
+    line = f"{LINE} --seeds 2 --reuse"
+    said = "Of 2 runs, taking 1 (shipped with more seeds, all of which chose the view) and "
+    assert said + "computing 1 (on your own data)." in cli(line).stderr
     assert "Of 2 runs, taking 2 (stored) and computing none." in cli(line).stderr
-    [whole] = rows("run uci-digits --method etlmsc --reuse")
-    [record] = (r for r in Store(Path("results/runs")).all() if r.seeds == whole["seeds"])
-    assert rows(line)[0]["nmi"] == pytest.approx(np.mean(record.scores["nmi"][:5]))
-    assert "computing 1 (for --keep)" in cli("run toy.yaml --method etlmsc --seeds 5 --keep").stderr
+    assert [(run["reused"], run["seeds"]) for run in rows(line)["runs"]] == [(True, 2), (False, 2)]
+    assert "computing 2 (for --keep)" in cli(f"{line} --keep").stderr

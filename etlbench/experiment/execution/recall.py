@@ -75,7 +75,7 @@ class Recall:
             return "of your own methods"
         if job.source.is_users:
             return "on your own data"
-        return "not shipped with this setting, order and k-means"
+        return "not shipped for this edition, setting, order and k-means"
 
 
 def account_of(recalled: Iterable[Recalled]) -> str:
