@@ -59,6 +59,7 @@ class _Parameters(BaseModel):
 class _Schema(_Parameters):
     dataset: Annotated[DatasetSpec, BeforeValidator(_name_or_path)]
     edition: str | None = None
+    mask: str | None = None
     missing: Missing | None = None
     na_values: Codes = ()
     n_clusters: Count | None = None
@@ -236,5 +237,6 @@ def _dataset(document: Document, schema: _Schema) -> DatasetSpec:
             if not entry:
                 raise InputError("`editions` goes with a catalogue name. Remove it.")
             entry.choices(name)
-    gaps = {key: getattr(spec, key) or getattr(schema, key) for key in ("missing", "na_values")}
+    keys = ("mask", "missing", "na_values")
+    gaps = {key: getattr(spec, key) or getattr(schema, key) for key in keys}
     return spec.model_copy(update={"edition": edition, **gaps})

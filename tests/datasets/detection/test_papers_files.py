@@ -130,8 +130,9 @@ def test_a_mask_that_does_not_fit_is_refused(name, message):
 def test_commands_and_configs_take_a_mask(cli, rows):
     savemat("f.mat", {"X": cell([A, B]), "Y": Y, "mask": PRESENT})
     Path("f.yaml").write_text("dataset: {path: f.mat, mask: mask}")
-    for line in ("cluster f.mat -k 3 --mask mask", "cluster f.yaml -k 3"):
-        assert "X{2} lacks 5 of the 30" in cli(line).stderr
+    Path("g.yaml").write_text("dataset: f.mat\nmask: mask")
+    for given in ("f.mat --mask mask", "f.yaml", "g.yaml"):
+        assert "X{2} lacks 5 of the 30" in cli(f"cluster {given} -k 3").stderr
     line = "run f.mat --method spc --seeds 1 --missing as-needed"
     assert [rows(line + more)[0]["gaps_filled"] for more in ("", " --mask mask")] == [False, True]
     assert "has no mask" in cli("run uci-digits --mask mask", status=2).stderr
