@@ -10,7 +10,12 @@ from etlbench.api.inputs import open_one
 from etlbench.api.manners import public
 from etlbench.datasets.alignment import Part, align
 from etlbench.datasets.dataset import UNLABELLED, Dataset
-from etlbench.datasets.detection.labels import is_unlabelled, label_warnings, spelled_alike
+from etlbench.datasets.detection.labels import (
+    is_unlabelled,
+    label_warnings,
+    spelled_alike,
+    with_blank_gaps,
+)
 from etlbench.datasets.loading import load
 from etlbench.datasets.notes import Caution, show_notes
 from etlbench.errors import InputError
@@ -119,5 +124,5 @@ def _vector(name: str, values: Any) -> tuple[Array, Part]:
         raise InputError(f"{name} is empty. Give one value for each sample.")
     ids = list(map(as_text, values.index)) if isinstance(values, pd.Series) else None
     if name == "labels" and vector.dtype.kind == "U":  # as `cluster` takes them
-        vector = spelled_alike(vector)[0]
+        vector = spelled_alike(with_blank_gaps(vector))[0]
     return vector, Part(name, len(vector), ids, ids_are_declared=False)

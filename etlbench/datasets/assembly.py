@@ -15,6 +15,7 @@ from etlbench.datasets.detection.labels import (
     is_unlabelled,
     label_warnings,
     spelled_alike,
+    with_blank_gaps,
 )
 from etlbench.datasets.detection.layout import looks_like_a_view
 from etlbench.datasets.detection.masks import Mask, mask_of_blanks, masks_among, named_mask
@@ -210,6 +211,10 @@ def _label_vectors(labels: list[Variable], codes: Sequence[str], data: Dataset) 
     except InputError as error:
         _cannot_score(data, error)
         return []
+    vectors = [
+        vector if variable.marks_gaps else with_blank_gaps(vector)
+        for variable, vector in zip(labels, vectors, strict=True)
+    ]
     vectors = [labels_without_codes(vector, codes) if codes else vector for vector in vectors]
     return [
         replace(v, value=vector, rows=v.rows or v.sample_columns)
@@ -236,9 +241,10 @@ def _merged(labels: list[Variable], orders: list[Array], notes: list[str]) -> Ar
                 "differ. Name one:" + config_lines(labels=variable.name)
             )
         merged = np.where(is_known, merged, vector)
-    if merged.dtype.kind == "U":
-        merged, note = spelled_alike(np.where(is_unlabelled(merged), "", merged))
-        notes += [f"{labels[0].name}: {note}"] * bool(note)
+    if merged.dtype.kind == "U" and not labels[0].marks_gaps:
+        merged, note = spelled_alike(merged)
+        if note:
+            notes.append(f"{labels[0].name}: {note}")
     return merged
 
 

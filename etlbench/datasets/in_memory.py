@@ -115,7 +115,10 @@ def _views_of(data: Dataset) -> dict[str, Variable]:
 
 
 def _labels_of(data: Dataset) -> dict[str, Any]:
-    return {} if data.labels is None else {"labels": np.array([*data.class_names, ""])[data.labels]}
+    if data.labels is None:
+        return {}
+    names = np.array([*data.class_names, ""])[data.labels]
+    return {"labels": Variable("labels", names, marks_gaps=True)}
 
 
 def _of_dataset(data: Dataset, data_dir: Path | None) -> Source:

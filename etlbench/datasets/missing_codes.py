@@ -26,7 +26,8 @@ def without_codes(contents: Contents, codes: Sequence[str]) -> Contents:
 
     def of_grid(grid: Grid) -> Grid:
         def blanked(cells: list[str]) -> list[str]:
-            return ["NA" if cell.casefold() in words else cell for cell in cells]
+            gap = "" if grid.marks_gaps else "NA"
+            return [gap if cell.casefold() in words else cell for cell in cells]
 
         head = [row._replace(cells=blanked(row.cells)) for row in grid.head]
         return replace(grid, head=head, words=blanked(grid.words), missing_codes=numbers)

@@ -16,6 +16,8 @@ DATA_SUFFIXES = VIEW_SUFFIXES | {".mat", ".h5", ".hdf5", ".h5mu", ".npz"}
 PICTURE_SUFFIXES = {".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".tif", ".tiff", ".webp"}
 PICTURE_SUFFIXES |= {".bmp", ".gif", ".pgm", ".ppm"}
 LARGEST_CONFIG_BYTES = 100_000
+#: The names that Cell Ranger gives to its list of features.
+_TENX_FEATURES = ["features.tsv", "genes.tsv", "peaks.bed", "motifs.tsv"]
 
 
 def is_config(path: Path) -> bool:
@@ -49,11 +51,11 @@ def tenx_files(path: Path) -> TenX | None:
         beside = [
             [
                 own
-                for s in stems
+                for file in files
                 for end in ("", ".gz")
-                if (own := matrix.with_name(f"{prefix}{s}.tsv{end}")).is_file()
+                if (own := matrix.with_name(f"{prefix}{file}{end}")).is_file()
             ]
-            for stems in (["barcodes"], ["features", "genes"])
+            for files in (["barcodes.tsv"], _TENX_FEATURES)
         ]
         if name and matrix.suffix in (".mtx", ".gz") and all(beside):
             found.add((matrix.parent / prefix, TenX(matrix, beside[0][0], beside[1][0])))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from etlbench.datasets.detection import names
 from etlbench.datasets.detection.frame import Frame
@@ -14,6 +15,7 @@ from etlbench.datasets.detection.labels import (
     is_unlabelled,
     names_classes,
     spelled_alike,
+    with_blank_gaps,
 )
 from etlbench.datasets.notes import Routine
 from etlbench.datasets.readers.cells import MISSING, is_number, is_text, to_number
@@ -74,6 +76,9 @@ def _note_parts(frame: Frame, notes: list[str]) -> None:
             notes.append(f"{name}: these columns are no samples: {some_of(frame.left_out)}.")
     elif frame.start and not grid.stated:
         notes.append(Routine(f"{name}: the samples start on line {grid.lines[frame.start]}."))
+    if frame.key_length > 1:
+        key = " and ".join(_title(frame, c) for c in frame.id_columns[: frame.key_length])
+        notes.append(f"{name}: a sample is known by its {key}.")
     for c in (c for c in frame.id_columns if c or not grid.stated):
         notes.append(Routine(f"{name}: column {_title(frame, c)} holds ids, and is not a feature."))
 
@@ -124,7 +129,8 @@ def _holds_classes(frame: Frame, c: int) -> bool:
 def _labels(frame: Frame, c: int) -> Variable:
     cells = frame.cells(c)
     words = np.array([cell for cell in set(cells) if is_text(cell)], str)
-    if not is_unlabelled(words).all():
+    is_declared = frame.grid.marks_gaps and not all(is_number(x) for x in set(cells) - {""})
+    if is_declared or not is_unlabelled(with_blank_gaps(words)).all():
         values = np.array(cells)
     elif len(words):  # numbers, and a word for "no label"
         values = np.array([to_number(cell, ".") for cell in cells], float)
@@ -132,12 +138,13 @@ def _labels(frame: Frame, c: int) -> Variable:
         values = frame.grid.values(frame.body, [c]).ravel()
     is_alone = len(frame.columns) == 1
     name = frame.grid.name + ("" if is_alone else f":{_title(frame, c)}")
-    return replace(_variable(frame, name, values), title=frame.heading(c))
+    return replace(_variable(frame, name, values), title=frame.heading(c), marks_gaps=is_declared)
 
 
 def _is_gap(cell: str, frame: Frame) -> bool:
     codes = frame.grid.missing_codes
-    return cell.lower() in MISSING - {"none"} or (bool(codes) and to_number(cell, ".") in codes)
+    is_usual_sign = not frame.grid.marks_gaps and cell.lower() in MISSING - {"none"}
+    return is_usual_sign or (bool(codes) and to_number(cell, ".") in codes)
 
 
 def _features(frame: Frame, columns: list[int], notes: list[str]) -> Variable | None:
@@ -160,6 +167,11 @@ def _features(frame: Frame, columns: list[int], notes: list[str]) -> Variable | 
     parts, titles = [frame.grid.values(frame.body, numeric)], [_title(frame, c) for c in numeric]
     if frame.grid.missing_codes:
         parts[0][np.isin(parts[0], frame.grid.missing_codes)] = np.nan
+    if frame.grid.stated and frame.grid.stated.sparse_columns:
+        matrix, headings = frame.grid.stated.sparse_columns
+        matrix.data[np.isin(matrix.data, frame.grid.missing_codes)] = np.nan
+        parts.append(matrix)
+        titles += headings
     categorical = [c for c in words if c not in useless]
     for c in categorical:
         categories = np.unique(words[c][words[c] != ""])
@@ -177,5 +189,8 @@ def _features(frame: Frame, columns: list[int], notes: list[str]) -> Variable | 
     if not titles:
         return None
     frame.samples_in_rows |= bool(words)
-    values = np.hstack(parts) if categorical else parts[0]
+    if any(map(sparse.issparse, parts)):
+        values = sparse.hstack([*map(sparse.csr_array, parts)], format="csr")
+    else:
+        values = np.hstack(parts) if categorical else parts[0]
     return _variable(frame, name, values, titles if frame.header else None)

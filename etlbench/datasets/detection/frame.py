@@ -11,8 +11,9 @@ import numpy as np
 from etlbench.datasets.alignment import is_row_count
 from etlbench.datasets.detection import names
 from etlbench.datasets.detection.labels import has_label_name, names_classes
-from etlbench.datasets.readers.cells import is_text
+from etlbench.datasets.readers.cells import is_number, is_text
 from etlbench.datasets.readers.grid import Grid, Row, as_index, too_long
+from etlbench.datasets.readers.variables import stem
 from etlbench.errors import InputError
 from etlbench.numerics.linalg.arrays import Array
 
@@ -30,6 +31,8 @@ class Frame:
     columns: list[int]
     #: The columns of ids. The one in use comes first.
     id_columns: list[int] = field(default_factory=list)
+    #: How many of those make an id together, as a patient and a visit do.
+    key_length: int = 1
     #: Rows between the header and the body: units, or what is known of samples in columns.
     annotations: int = 0
     #: Whether the samples are known to be in rows.
@@ -49,7 +52,10 @@ class Frame:
 
     @property
     def ids(self) -> list[str] | None:
-        return self.cells(self.id_columns[0]) if self.id_columns else self.header_ids
+        if not self.id_columns:
+            return self.header_ids
+        parts = map(self.cells, self.id_columns[: self.key_length])
+        return [*map(" ".join, zip(*parts, strict=True))]
 
     @property
     def id_heading(self) -> str:
@@ -73,6 +79,12 @@ class Frame:
         """Use this column's ids. Those that it replaces stay out of the features."""
         self.id_columns = [c, *(other for other in self.id_columns if other != c)]
         self.columns = [other for other in self.columns if other != c]
+
+    def take_key(self, columns: list[int]) -> None:
+        """Use these columns together as the ids."""
+        for c in reversed(columns):
+            self.take_ids(c)
+        self.key_length = len(columns)
 
     def transposed(self) -> "Frame":
         """For a table with the samples in its columns."""
@@ -130,6 +142,8 @@ def find_frame(grid: Grid, header: bool | None, id_column: bool | None, wanted: 
     above = _header_row(rows[:start], width)
     if above is not None and start < len(rows) - 1 and set(rows[start].cells) <= {"", "-"}:
         start += 1  # a row of units, with dashes for columns that have none
+    while above is not None and _is_further_header(rows[above], rows[start:]):
+        start += 1
     headings = rows[above].cells if above is not None else []
     # R gives the row names no heading. They may also stand last, under an empty one.
     first_row = grid.row(start)
@@ -195,6 +209,27 @@ def _body_start(grid: Grid, width: int, header: bool | None, wanted: str) -> int
     if header is False or has_header:
         return start
     return start + bool(header or _looks_like_header(rows[start].cells, rows[start + 1 :], wanted))
+
+
+def _is_further_header(header: Row, rows: list[Row]) -> bool:
+    """Whether the first of the rows below the header is one too, although it holds no words."""
+    if len(rows) < 4:
+        return False
+    corner, *cells = rows[0].cells
+    below = [row.cells for row in rows[1:21] if len(row.cells) > 1]
+    if not cells:  # pandas puts the heading of the ids below a header of several rows
+        heads_ids = names.is_id_heading(corner) or names.is_sample_heading(corner)
+        return heads_ids and len(header.cells) > 2
+    if len(cells) < 3 or not all(map(str.isdecimal, cells)):
+        return False
+    stems = {stem(row[0]) for row in below}
+    signs = [
+        len(stems) == 1 and stem(corner) not in stems and not is_number(corner),
+        2 * len(set(header.cells[1:])) <= len(header.cells) - 1,
+        len(set(cells)) > 1 and all(not all(map(str.isdecimal, row[1:])) for row in below),
+        _counts_from(cells, 0, 3) or _counts_from(cells, 1, 3),
+    ]
+    return sum(signs) >= 2
 
 
 def _header_row(headings: list[Row], width: int) -> int | None:

@@ -115,10 +115,16 @@ def _bare(word: str) -> str:
     return "".join(x for x in letters if x.isprintable() and not x.isspace())
 
 
+def with_blank_gaps(vector: Array) -> Array:
+    """With "" in place of each word for "no label"."""
+    if vector.dtype.kind != "U":
+        return vector
+    return np.where(np.isin(np.strings.lower(vector), [*_NO_LABEL]), "", vector)
+
+
 def is_unlabelled(vector: Array) -> Array:
-    if vector.dtype.kind == "U":
-        return np.isin(np.strings.lower(vector), [*_NO_LABEL])
-    return ~np.isfinite(vector)
+    """For a vector whose gaps are "" or NaN."""
+    return vector == "" if vector.dtype.kind == "U" else ~np.isfinite(vector)
 
 
 def decode(name: str, vector: Array) -> tuple[Array, list[str]]:

@@ -9,6 +9,7 @@ from etlbench.datasets.alignment import is_numbering, shared
 from etlbench.datasets.detection import axes
 from etlbench.datasets.detection.columns import read_labels, read_view
 from etlbench.datasets.detection.frame import Frame, find_frame
+from etlbench.datasets.detection.keys import choose_composite_keys
 from etlbench.datasets.detection.labels import could_be_labels
 from etlbench.datasets.detection.names import is_feature_heading
 from etlbench.datasets.readers.grid import Grid, Row
@@ -46,6 +47,7 @@ def read_tables(
     grids = [frame.grid for frame in frames]
     if spec.id_column is None:
         axes.choose_id_columns(frames, known)
+        choose_composite_keys(frames)
     if spec.header is not False:
         frames = _without_doubtful_rows(frames, bool(label_grids), arrays)
 

@@ -1,11 +1,15 @@
 """Weka's ARFF files. SciPy's reader takes no strings, and so no ids, nor sparse rows or accents."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
+from etlbench.datasets.detection.labels import has_label_name
+from etlbench.datasets.detection.names import is_id_heading
 from etlbench.datasets.readers.cells import to_number
 from etlbench.datasets.readers.data_frame import grid_of_frame
 from etlbench.datasets.readers.grid import Grid
@@ -18,11 +22,16 @@ _ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\{{.*\}}|\w+
 #: A value, or in a sparse row an index. The rest of a line after % is a comment.
 _TOKEN = re.compile(rf"{_QUOTED}|%.*|[^\s,{{}}%]+")
 _NUMERIC = ("numeric", "real", "integer")
+#: With more attributes than this, a file of sparse rows stays sparse.
+WIDE = 100
+#: Every attribute's value; or, of a sparse row, those that it gives, by their attributes' places.
+_Row = list[str] | dict[int, str]
 
 
 def read_arff(path: Path, name: str, notes: list[str]) -> Grid:
     """A last attribute that is nominal is the class, as in Weka."""
-    count, lines = most_lines(path), enumerate(map(str.strip, read_lines(path, notes)), 1)
+    most_lines(path)  # it refuses a file beyond the limits
+    lines = enumerate(map(str.strip, read_lines(path, notes)), 1)
     titles, kinds = [], []
     for number, line in lines:
         if line.lower().startswith("@data"):
@@ -32,39 +41,79 @@ def read_arff(path: Path, name: str, notes: list[str]) -> Grid:
                 raise InputError(f"line {number}: a relational attribute is no column. Flatten it.")
             titles.append(_unquoted(found[1]))
             kinds.append(found[2])
-    Budget().add_array("the table", (count, len(titles)))
-    # What a sparse row leaves out is 0, or a nominal attribute's first value.
-    zeros = [_tokens(kind)[0] if kind[0] == "{" else "0" for kind in kinds]
-    rows = {number: _row(number, line, zeros) for number, line in lines if line[:1] not in "%"}
+    rows = {
+        number: _row(number, line, len(titles)) for number, line in lines if line[:1] not in "%"
+    }
     if not (rows and titles):
         raise InputError("it has no attributes, or no rows below @data. Export it again.")
-    columns = zip(zip(*rows.values(), strict=True), kinds, strict=True)
-    table = pd.DataFrame({c: _column(*pair, [*rows]) for c, pair in enumerate(columns)})
-    labels = titles[-1] if kinds[-1][0] == "{" else ""
-    return grid_of_frame(name, table.set_axis(titles, axis=1), labels)
+    numeric = _sparse_attributes(titles, kinds, rows)
+    for c in numeric:
+        kinds[c] = "numeric"
+    kept_sparse = numeric[2:]  # the table needs some features, or it would count as labels alone
+    tabled = sorted(set(range(len(titles))) - set(kept_sparse))
+    Budget().add_array("the table", (len(rows), len(tabled)))
+    table = pd.DataFrame({c: _column(c, kinds[c], rows) for c in tabled})
+    grid = grid_of_frame(name, table.set_axis([titles[c] for c in tabled], axis=1))
+    assert grid.stated
+    stated = grid.stated._replace(labels=titles[-1] if kinds[-1][0] == "{" else "", marks_gaps=True)
+    if kept_sparse:
+        matrix, headings = _sparse_matrix(kept_sparse, rows), [titles[c] for c in kept_sparse]
+        stated = stated._replace(sparse_columns=(matrix, headings))
+    return replace(grid, stated=stated)
 
 
-def _row(number: int, line: str, zeros: list[str]) -> list[str]:
+def _row(number: int, line: str, width: int) -> _Row:
     # An instance's weight may follow in braces.
     cells = _tokens(re.sub(r",\s*\{[\d.]+\}$", "", line))
-    if line[0] == "{":
-        given = dict(zip(cells[::2], cells[1::2], strict=False))
-        row = [given.pop(str(c), zero) for c, zero in enumerate(zeros)]
-        cells = [] if given or len(cells) % 2 else row
-    if len(cells) != len(zeros):
-        raise InputError(f"line {number} does not fit the {len(zeros)} attributes. Correct it.")
-    return cells
+    if line[0] != "{" and len(cells) == width:
+        return cells
+    places = cells[::2]
+    is_sparse = line[0] == "{" and len(cells) % 2 == 0
+    if is_sparse and all(place.isdecimal() and int(place) < width for place in places):
+        return dict(zip(map(int, places), cells[1::2], strict=True))
+    raise InputError(f"line {number} does not fit the {width} attributes. Correct it.")
 
 
-def _column(cells: tuple[str, ...], kind: str, lines: list[int]) -> object:
+def _sparse_attributes(titles: list[str], kinds: list[str], rows: dict[int, _Row]) -> list[int]:
+    """Of a wide file of sparse rows, those of numbers or {0,1} that are not ids or labels."""
+    if len(titles) <= WIDE or 2 * sum(map(len, rows.values())) > len(rows) * len(titles):
+        return []
+    return [
+        c
+        for c, (title, kind) in enumerate(zip(titles, kinds, strict=True))
+        if kind.lower() in _NUMERIC or (_tokens(kind) == ["0", "1"] and c < len(titles) - 1)
+        if not (is_id_heading(title) or has_label_name(title, exactly=True))
+    ]
+
+
+def _sparse_matrix(attributes: list[int], rows: dict[int, _Row]) -> sparse.csr_array:
+    places = {c: place for place, c in enumerate(attributes)}
+    values, columns, ends = [], [], [0]
+    for line, row in rows.items():
+        for c, cell in row.items() if isinstance(row, dict) else enumerate(row):
+            if c in places:
+                values.append(_number(cell, line))
+                columns.append(places[c])
+        ends.append(len(values))
+    return sparse.csr_array((values, columns, ends), (len(rows), len(attributes)))
+
+
+def _column(c: int, kind: str, rows: dict[int, _Row]) -> object:
+    # What a sparse row leaves out is 0, or a nominal attribute's first value.
+    zero = _tokens(kind)[0] if kind[0] == "{" else "0"
+    cells = [row.get(c, zero) if isinstance(row, dict) else row[c] for row in rows.values()]
     if kind.lower() not in _NUMERIC:
         words = [None if cell == "?" else cell for cell in cells]
         return pd.Categorical(words) if kind[0] == "{" else words
-    numbers = {cell: to_number(cell, ".") for cell in set(cells)}
-    for line, cell in zip(lines, cells, strict=True) if None in numbers.values() else ():
-        if numbers[cell] is None:
-            raise InputError(f"line {line}: '{cell}' is not a number. Correct it.")
+    first_lines = dict(zip(reversed(cells), reversed(rows), strict=True))
+    numbers = {cell: _number(cell, line) for cell, line in first_lines.items()}
     return np.array([numbers[cell] for cell in cells])
+
+
+def _number(cell: str, line: int) -> float:
+    if (number := to_number(cell, ".")) is None:
+        raise InputError(f"line {line}: '{cell}' is not a number. Correct it.")
+    return number
 
 
 def _tokens(text: str) -> list[str]:

@@ -13,10 +13,11 @@ from etlbench.errors import InputError
 from etlbench.numerics.linalg.arrays import Array
 
 
-def grid_of_frame(name: str, table: pd.DataFrame, labels: str = "") -> Grid:
-    """Its index is the first column. `labels` is the heading of the labels, if that is known."""
+def grid_of_frame(name: str, table: pd.DataFrame) -> Grid:
+    """Its index is the first column."""
     if table.empty:
         raise InputError(f"{name} has no rows or no columns. Give a row for each sample.")
+    table = _with_vectors_spread(name, table)
     header = [as_text(table.index.name), *map(as_text, table.columns)]
     codes, vocabulary = np.zeros((len(table) + 1, len(header)), np.int32), Vocabulary()
     codes[0], codes[1:, 0] = vocabulary.codes(header), vocabulary.codes(map(as_text, table.index))
@@ -31,9 +32,42 @@ def grid_of_frame(name: str, table: pd.DataFrame, labels: str = "") -> Grid:
     declared = zip(header[1:], table.dtypes, strict=True)
     categorical = {heading for heading, dtype in declared if isinstance(dtype, pd.CategoricalDtype)}
     lines, places = (np.arange(size) for size in codes.shape)
-    stated = Stated(frozenset(categorical), labels)
+    stated = Stated(frozenset(categorical))
     head = [Row.of(0, header)]
     return Grid(name, head, [*vocabulary], codes, numbers, lines, places, ".", stated=stated)
+
+
+def _with_vectors_spread(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """A column of vectors, such as an embedding, becomes a column for each of their entries."""
+    nested = [
+        c
+        for c, dtype in enumerate(table.dtypes)
+        if dtype.kind == "O" and table.iloc[:, c].map(pd.api.types.is_list_like).astype(bool).any()
+    ]
+    if not nested:
+        return table
+    parts, start = [], 0
+    for c in nested:
+        parts += [table.iloc[:, start:c], _spread(name, table.iloc[:, c])]
+        start = c + 1
+    return pd.concat([*parts, table.iloc[:, start:]], axis=1)
+
+
+def _spread(name: str, column: pd.Series) -> pd.DataFrame:
+    is_there = np.array([pd.api.types.is_list_like(cell) for cell in column])
+    try:
+        vectors = [np.array([*cell], float).ravel() for cell in column[is_there]]
+    except (TypeError, ValueError):  # as one word throughout, they are left out like other text
+        return pd.DataFrame({column.name: "nested"}, column.index)
+    if len({len(vector) for vector in vectors}) > 1:
+        raise InputError(
+            f"{name}: the vectors in its column {column.name} differ in length. Give them one "
+            "length, or remove the column."
+        )
+    values = np.full((len(column), len(vectors[0])), np.nan)
+    values[is_there] = vectors
+    headings = [f"{column.name}[{entry}]" for entry in range(values.shape[1])]
+    return pd.DataFrame(values, column.index, headings)
 
 
 def read_parquet(path: Path, name: str) -> Grid:

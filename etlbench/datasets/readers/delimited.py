@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
-from itertools import chain, dropwhile
+from itertools import chain, dropwhile, takewhile
 from pathlib import Path
 
 from etlbench.datasets.readers.cells import is_text
@@ -93,7 +93,22 @@ def _with_delimiter(lines: Lines) -> tuple[Lines, str]:
     if declared := start and re.fullmatch(r'"?sep=(.)"?\n?', start[0][1]):  # Excel's hint
         return chain(start[1:], lines), declared[1]
     sample = [line[:SNIFFED_PER_LINE].rstrip("\n") for _, line in start if line.strip()]
-    return chain(start, lines), _delimiter(sample[-50:])
+    delimiter = _delimiter(([x for x in sample if x[0] not in "%#"] or sample)[-50:])
+    return chain(_without_leading_remarks(start, delimiter), lines), delimiter
+
+
+def _without_leading_remarks(start: list[tuple[int, str]], delimiter: str) -> list[tuple[int, str]]:
+    """Lines above the table that start with % or # are comments, unless they fit its columns."""
+
+    def width(line: str) -> int:
+        return len(next(csv.reader([line.strip()], delimiter=delimiter, skipinitialspace=True), []))
+
+    marked = list(takewhile(lambda numbered: numbered[1].lstrip()[:1] in "%#", start))
+    if not (table := start[len(marked) :]):
+        return start
+    # A header may lack the heading of the ids.
+    fitting = {width(table[0][1]), max(width(table[0][1]) - 1, 2)}
+    return [numbered for numbered in marked if width(numbered[1]) in fitting] + table
 
 
 def _delimiter(lines: list[str]) -> str:

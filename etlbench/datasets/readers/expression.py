@@ -1,17 +1,21 @@
 """Text formats of genes × samples: GCT, GEO's series matrix, featureCounts and BIOM."""
 
 import csv
-from collections.abc import Iterator
-from itertools import dropwhile
+import re
+from collections.abc import Collection, Iterator
+from contextlib import closing
+from itertools import chain, count, dropwhile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from etlbench.datasets.detection.names import describes_features
 from etlbench.datasets.readers.annotated import Annotated
 from etlbench.datasets.readers.delimited import read_delimited
 from etlbench.datasets.readers.grid import Grid, Lines
-from etlbench.errors import InputError
+from etlbench.errors import InputError, some_of
+from etlbench.files.text import read_lines
 
 #: Geneid, Chr, Start, End, Strand and Length.
 FEATURE_COUNTS_COLUMNS = 6
@@ -24,7 +28,7 @@ def read_gct(path: Path, notes: list[str]) -> Annotated:
     def table(lines: Lines) -> tuple[Lines, str]:
         next(lines)
         sizes[:] = [int(cell) for cell in next(lines)[1].split() if cell.isdecimal()]
-        return lines, "\t"
+        return _without_stray_quotes(lines), "\t"
 
     grid = read_delimited(path, path.name, ".", notes, table)
     if len(sizes) not in (2, 4):
@@ -38,7 +42,9 @@ def read_gct(path: Path, notes: list[str]) -> Annotated:
         )
     first = 1 + about_genes
     rows = (grid.row(r) for r in range(1, 1 + about_samples))
-    annotations = {row[0]: row[first : first + samples] for row in rows}
+    annotations: dict[str, list[str]] = {}
+    for row in rows:
+        annotations[_unused(row[0], annotations)] = row[first : first + samples]
     return _annotated(grid, [*range(first, first + samples)], annotations, 1 + about_samples)
 
 
@@ -46,14 +52,22 @@ def read_series_matrix(path: Path, notes: list[str]) -> Annotated:
     """The samples' characteristics, such as "tissue: liver", may serve as labels."""
     characteristics: dict[str, dict[int, str]] = {}
 
+    def note(title: str, *cells: str) -> None:
+        """Those of a second channel, which is mostly a reference, end in _ch2."""
+        channel = title.removeprefix("!Sample_characteristics").removesuffix("_ch1")
+        for sample, cell in enumerate(cells):
+            key, _, value = (part.strip() for part in cell.partition(":"))
+            if key:
+                taken = [name for name, own in characteristics.items() if sample in own]
+                characteristics.setdefault(_unused(key + channel, taken), {})[sample] = value
+
     def within_the_marks(lines: Lines) -> Iterator[tuple[int, str]]:
-        for number, line in lines:
+        characteristics.clear()  # the file may be read twice
+        for number, line in _without_stray_quotes(lines):
             if line.startswith("!series_matrix_table_end"):
                 return
             if line.startswith("!Sample_characteristics"):
-                for sample, cell in enumerate(next(csv.reader([line], delimiter="\t"))[1:]):
-                    key, _, value = cell.partition(":")
-                    characteristics.setdefault(key.strip(), {})[sample] = value.strip()
+                note(*next(csv.reader([line], delimiter="\t")))
             elif not line.startswith("!"):
                 yield number, line
         raise InputError("it is truncated: !series_matrix_table_end is missing. Copy it again.")
@@ -64,28 +78,64 @@ def read_series_matrix(path: Path, notes: list[str]) -> Annotated:
         raise InputError(
             "its table is empty. GEO keeps this series' values in supplementary files."
         )
-    annotations = {k: [own.get(s, "") for s in samples] for k, own in characteristics.items() if k}
+    annotations = {k: [own.get(s, "") for s in samples] for k, own in characteristics.items()}
     return _annotated(grid, [sample + 1 for sample in samples], annotations)
 
 
 def read_feature_counts(path: Path, notes: list[str]) -> Annotated:
+    """The genes' further attributes stand before the samples, which are named after their files."""
     grid = read_delimited(path, path.name, ".", notes, _from_the_header)
-    return _annotated(grid, _without_words(grid, FEATURE_COUNTS_COLUMNS))
+    headings = grid.head[0].cells[FEATURE_COUNTS_COLUMNS:]
+    with closing(read_lines(path, [])) as lines:
+        command = re.search(r'--extraAttributes["=\s]+([^"\s]+)', next(lines))
+    stated = command[1].split(",") if command else []
+    n_attributes = sum(heading in stated for heading in headings)
+    files = [c for c, heading in enumerate(headings) if re.search(r"(?i)\.[bs]am$", heading)]
+    if files and not command and len(files) == len(headings) - files[0]:
+        n_attributes = files[0]
+    return _annotated(grid, _samples(grid, FEATURE_COUNTS_COLUMNS, n_attributes, notes))
 
 
 def read_biom(path: Path, notes: list[str]) -> Annotated:
     grid = read_delimited(path, path.name, ".", notes, _from_the_header)
-    return _annotated(grid, _without_words(grid, 1))
+    return _annotated(grid, _samples(grid, 1, 0, notes))
 
 
 def _from_the_header(lines: Lines) -> tuple[Lines, str]:
-    return dropwhile(lambda numbered: numbered[1].startswith("# "), lines), "\t"
+    table = dropwhile(lambda numbered: numbered[1].startswith("# "), lines)
+    return _without_stray_quotes(table), "\t"
 
 
-def _without_words(grid: Grid, first: int) -> list[int]:
-    """The columns from `first`, but for those that describe the rows, such as their taxonomy."""
-    texts = grid.count_texts(slice(1, None))
-    return [c for c in range(first, len(grid.head[0].cells)) if 2 * texts[c] < grid.shape[0] - 1]
+def _without_stray_quotes(lines: Lines) -> Lines:
+    """No cell of these formats holds a tab, so a quotation mark that stays open means nothing."""
+    for number, line in lines:
+        if '"' in line:
+            cells = line.split("\t")
+            line = "\t".join(x.replace('"', "") if x.count('"') % 2 else x for x in cells)
+        yield number, line
+
+
+def _unused(name: str, taken: Collection[str]) -> str:
+    """The name; or, so that it replaces no other, NAME_2, NAME_3 and so on."""
+    spellings = chain([name], (f"{name}_{number}" for number in count(2)))
+    return next(spelling for spelling in spellings if spelling not in taken)
+
+
+def _samples(grid: Grid, first: int, n_attributes: int, notes: list[str]) -> list[int]:
+    """The columns from `first`, but for the attributes and others that describe the rows."""
+    header, texts = grid.head[0].cells, grid.count_texts(slice(1, None))
+    aside = [
+        c
+        for c in range(first, len(header))
+        if c < first + n_attributes
+        or 2 * texts[c] >= grid.shape[0] - 1
+        or describes_features(header[c])
+        or not (grid.codes[1:, c].any() or np.isfinite(grid.numbers[1:, c]).any())
+    ]
+    if aside:
+        headings = some_of([header[c] for c in aside])
+        notes.append(f"{grid.name}: these columns are no samples: {headings}.")
+    return [c for c in range(first, len(header)) if c not in aside]
 
 
 def _annotated(

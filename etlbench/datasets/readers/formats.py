@@ -18,7 +18,7 @@ from etlbench.datasets.readers.hdf5 import read_hdf5
 from etlbench.datasets.readers.matlab import read_matlab
 from etlbench.datasets.readers.matlab4 import is_matlab4, read_matlab4
 from etlbench.datasets.readers.matrix_market import read_matrix_market
-from etlbench.datasets.readers.npz import read_npy, read_npz
+from etlbench.datasets.readers.npz import FROM_PYTORCH, read_npy, read_npz
 from etlbench.datasets.readers.single_cell import read_10x_folder
 from etlbench.datasets.readers.variables import Variable, flatten
 from etlbench.datasets.readers.workbook import is_workbook, read_workbook
@@ -68,6 +68,7 @@ _NOT_DATA = {
     rb"(?i)\s*<(!doctype|html|head|body|\?xml|!--)": "this is a web page (HTML), not the data. "
     "Download the raw file instead of the page that shows it.",
     rb"# Created by Octave": "this is Octave's text format. Save it with `save -v7`.",
+    rb"\x80\x02\x8a\nl\xfc\x9c": FROM_PYTORCH,
     rb"\x80[\x02-\x05]": "this is a pickle, which can run code. Save the views with np.savez.",
     rb"[XAB]\n(\0\0\0)?[\x02\x03]": _FROM_R.format('readRDS("FILE")'),
     rb"RD[XAB][23]\n": _FROM_R.format('get(load("FILE")[1])'),

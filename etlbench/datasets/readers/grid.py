@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from etlbench.datasets.readers.cells import decimal_marks, is_text, spell, to_number
 from etlbench.datasets.spec import config_lines
@@ -53,6 +54,10 @@ class Stated(NamedTuple):
     categorical: frozenset[str]
     #: The heading of the labels, if the format has one.
     labels: str = ""
+    #: Whether the format has its own sign for a gap, so that "unknown" or "NA" is a value.
+    marks_gaps: bool = False
+    #: Further columns of numbers, which are mostly zeros, and their headings.
+    sparse_columns: tuple[sparse.csr_array, list[str]] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +97,10 @@ class Grid:
     @property
     def shape(self) -> tuple[int, ...]:
         return self.codes.shape
+
+    @property
+    def marks_gaps(self) -> bool:
+        return bool(self.stated and self.stated.marks_gaps)
 
     @property
     def T(self) -> "Grid":

@@ -135,7 +135,9 @@ class _Reader:
         if h5py.check_string_dtype(node.dtype):
             return np.array([_text(item) for item in values.ravel()]).reshape(values.shape)
         if matlab_class == "char":
-            return np.array(["".join(map(chr, row)) for row in np.atleast_2d(values.T)])
+            letters = np.moveaxis(np.atleast_2d(values.T), 1, -1)  # a text runs along axis 1
+            rows = letters.reshape(-1, letters.shape[-1])
+            return np.array(["".join(map(chr, row)) for row in rows])
         return values.T if matlab_class or self.is_matlab else values
 
     def _array(self, node: h5py.Dataset, name: str) -> np.ndarray:

@@ -4,6 +4,7 @@ SciPy's reader takes as much of a number as it understands, so every line is che
 """
 
 import re
+from contextlib import chdir
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,7 +17,7 @@ from etlbench.datasets.readers.limits import Budget
 from etlbench.errors import InputError
 from etlbench.files.text import most_lines, read_lines
 
-_NUMBER = r"(?:-?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+|-?(?i:nan|inf(?:inity)?))"
+_NUMBER = r"[-+]?(?:(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+|(?i:nan|inf(?:inity)?))"
 #: How many numbers a value has.
 _FIELDS = {"pattern": 0, "complex": 2}
 BATCH_LINES = 2**16
@@ -51,6 +52,7 @@ def read_matrix_market(path: Path, notes: list[str]) -> dict[str, Any]:
                         f"the entry '{entry[:60]}' is not {len(fields)} plain numbers. "
                         "Write whole indices, and values like 1.5e2."
                     )
-                file.write(ended)
-        matrix = mmread(plain, spmatrix=False)
+                file.write(ended.replace("+", ""))  # SciPy takes no sign before a number
+        with chdir(folder):  # on Windows it cannot open a path that is not ASCII
+            matrix = mmread(plain.name, spmatrix=False)
     return {"matrix": sparse.csr_array(matrix) if sparse.issparse(matrix) else matrix}

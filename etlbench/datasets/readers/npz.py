@@ -11,11 +11,18 @@ from scipy import sparse
 from etlbench.datasets.readers.limits import Budget
 from etlbench.errors import InputError
 
+FROM_PYTORCH = (
+    "this is a PyTorch file, which is a pickle and can run code. If you trust it, open it with "
+    "torch.load, and save each view: np.savez('views.npz', X1=first.numpy(), X2=..., y=...)."
+)
+
 
 def read_npz(path: Path) -> dict[str, Any]:
     budget, arrays = Budget(), {}
     with ZipFile(path) as archive:
         members = [member for member in archive.namelist() if member.endswith(".npy")]
+        if any(member.endswith("/data.pkl") for member in archive.namelist()):
+            raise InputError(FROM_PYTORCH)
         if not members:
             raise InputError("this is a zip archive with no NumPy arrays in it. Unpack it first.")
         for member in members:

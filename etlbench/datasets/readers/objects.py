@@ -42,7 +42,9 @@ def read_labels(labels: Any) -> Contents:
     """A Series or a DataFrame has ids. Anything else is in the order of the first view."""
     name = "labels"
     contents = Contents(Path(name), name, rows_by_convention=True)
-    if isinstance(labels, pd.DataFrame | pd.Series):
+    if isinstance(labels, Variable):
+        contents.variables = [labels]
+    elif isinstance(labels, pd.DataFrame | pd.Series):
         contents.grids = [grid_of_frame(name, pd.DataFrame(labels))]
     elif getattr(labels, "ndim", 1) == 2:
         contents.variables = [

@@ -18,6 +18,8 @@ def read_10x_folder(files: TenX, notes: list[str]) -> Annotated:
         return [line.rstrip("\n").split("\t") for line in read_lines(path, notes) if line.strip()]
 
     features = rows(files.features)
+    if ".bed" in files.features.suffixes:  # a peak's chromosome, start and end
+        features = [[f"{row[0]}:{'-'.join(row[1:3])}"] for row in features if row[0][0] != "#"]
     names = [row[:2][-1] for row in features]
     kinds = [row[2] if len(row) > 2 else "" for row in features]
     matrix = read_matrix_market(files.matrix, notes)["matrix"]

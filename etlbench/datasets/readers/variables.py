@@ -32,6 +32,8 @@ class Variable:
     names_samples: bool = False
     #: The heading that it had as a table's column.
     title: str = ""
+    #: Of labels: whether only "" is a gap, as their format declares the classes.
+    marks_gaps: bool = False
     #: The shape that it had as a stack of pictures.
     stored_shape: tuple[int, ...] = ()
 
