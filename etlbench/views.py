@@ -65,9 +65,26 @@ class Views(list[Matrix]):
         return built
 
 
+def as_numpy(values: Any) -> Any:
+    """A PyTorch tensor as an array, and a masked array with NaN for its mask. Others stay."""
+    if hasattr(values, "detach") and hasattr(values, "to_dense"):
+        tensor = values.detach().cpu().to_dense()
+        return (tensor.double() if tensor.is_floating_point() else tensor).numpy()
+    if isinstance(values, np.ma.MaskedArray) and values.dtype.kind in "biuf":
+        return np.ma.filled(values.astype(float), np.nan)
+    return values
+
+
+def unpacked(X: Any) -> Any:
+    """An object array of views, as `loadmat` gives for a cell, as a list. Anything else stays."""
+    is_objects = isinstance(X, np.ndarray) and X.dtype == object and X.size > 0
+    return [*X.flat] if is_objects and all(getattr(item, "ndim", 0) > 1 for item in X.flat) else X
+
+
 def as_matrix(values: Any, name: str) -> Matrix:
     """`values` as a float64 matrix, C-ordered or CSR, copied only if need be."""
     try:
+        values = as_numpy(values)
         view = sparse.csr_array(values) if sparse.issparse(values) else np.asarray(values)
         if view.dtype.kind == "c":
             raise TypeError("it is complex")

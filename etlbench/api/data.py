@@ -22,6 +22,7 @@ from etlbench.errors import InputError
 from etlbench.metrics import METRICS, purity
 from etlbench.metrics import score as six_scores
 from etlbench.numerics.linalg.arrays import Array
+from etlbench.views import as_numpy
 
 Metric = Literal["nmi", "acc", "ar", "f", "precision", "recall", "purity"]
 
@@ -101,6 +102,13 @@ def score(labels: Any, clusters: Any, *, metrics: Sequence[Metric] = ()) -> dict
         raise InputError("clusters: some are missing. Leave those samples out.")
     if (rows < 0).any():
         notes.append(Caution(f"{(rows < 0).sum()} samples are not in the labels' index."))
+    if unclustered := len(true) - (rows >= 0).sum():
+        notes.append(
+            Caution(
+                f"{unclustered} of the {len(true)} labelled samples are not in the clusters' "
+                "index, and were not scored."
+            )
+        )
     names, classes = np.unique(true, return_inverse=True)
     classes = np.append(np.where(is_unlabelled(true), UNLABELLED, classes), UNLABELLED)[rows]
     if classes.max() == UNLABELLED:
@@ -114,8 +122,9 @@ def score(labels: Any, clusters: Any, *, metrics: Sequence[Metric] = ()) -> dict
 def _vector(name: str, values: Any) -> tuple[Array, Part]:
     import pandas as pd
 
-    from etlbench.datasets.readers.data_frame import as_text, plain_vector
+    from etlbench.datasets.readers.data_frame import as_text, from_arrow, plain_vector
 
+    values = from_arrow(as_numpy(values), name)
     if getattr(values, "ndim", 1) == 2 and 1 in values.shape:
         values = values.squeeze() if hasattr(values, "iloc") else np.ravel(values)
     if getattr(values, "ndim", 1) != 1 or not pd.api.types.is_list_like(values, allow_sets=False):

@@ -24,6 +24,7 @@ from etlbench.datasets.source import MODIFIED, OWN, Source, on_disk, resolve
 from etlbench.datasets.spec import DatasetSpec, checked_spec, spec_for
 from etlbench.errors import InputError, naming
 from etlbench.files.names import tenx_files
+from etlbench.views import unpacked
 
 UNNAMED = "data"
 
@@ -38,7 +39,7 @@ def open_data(data: Any, data_dir: Path | None, **options: Any) -> Source:
         if not options.keys() - {"name"}:
             return _of_dataset(replace(data, **options), data_dir)
         data, options = _views_of(data), {"name": data.name} | _labels_of(data) | options
-    items = _named(data)
+    items = _named(unpacked(data))
     labels = None if is_path(options.get("labels", "")) else options.pop("labels")
     if all(map(is_path, items.values())) and not isinstance(data, Mapping):
         source = resolve(spec_for([*items.values()], **options), data_dir)
@@ -51,6 +52,11 @@ def open_data(data: Any, data_dir: Path | None, **options: Any) -> Source:
 def _named(data: Any) -> dict[str, Any]:
     if isinstance(data, Mapping):
         items = {str(name): item for name, item in data.items()}
+    elif getattr(data, "ndim", 0) > 2:
+        raise InputError(
+            f"an array of shape {tuple(data.shape)} could be a stack of views or of pictures. Give "
+            "list(X) for views, or [X] for pictures."
+        )
     else:
         is_rows = isinstance(data, list | tuple) and all(map(_is_row, data))
         listed = data if isinstance(data, list | tuple) and not (data and is_rows) else [data]

@@ -7,11 +7,13 @@ from importlib.util import find_spec
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
+import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
 
 from etlbench.datasets.indexes import aligned_by_index
+from etlbench.datasets.missing import with_cells_filled
 from etlbench.datasets.preprocessing import NOT_FOR_KERNELS, Preprocess, preprocessed
 from etlbench.errors import INSTALL_DEEP, CollapseWarning, InputError
 from etlbench.methods.outside.results import checked_affinity, checked_embedding, embed_affinity
@@ -19,7 +21,7 @@ from etlbench.methods.parameters import Count, SearchSpace, check_parameters
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.linalg.arrays import Array, Matrix
 from etlbench.runtime.compiled import working_time
-from etlbench.views import Views, check_views, require_every_view
+from etlbench.views import Views, as_matrix, check_views, require_every_view, unpacked
 
 
 @dataclass(repr=False, eq=False)
@@ -158,9 +160,9 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     def _views(self, X: Sequence[Any]) -> Views:
         if self.preprocess != "none" and getattr(self, "kernel", None) == "precomputed":
             raise InputError(NOT_FOR_KERNELS)
-        if isinstance(X, Mapping):
-            X = [*X.values()]
-        if isinstance(X, list | tuple):
+        X = [*X.values()] if isinstance(X, Mapping) else unpacked(X)
+        if isinstance(X, list | tuple) and not isinstance(X, Views):
+            X = [_without_masked_cells(view, number) for number, view in enumerate(X, 1)]
             X = aligned_by_index(X, self.takes_missing_views)
         return preprocessed(check_views(X, self.n_clusters), self.preprocess)
 
@@ -218,6 +220,17 @@ class FactoredClusterer(MultiViewClusterer):
 
     def _solve(self, views: Views) -> tuple[Array, Array]:
         raise NotImplementedError
+
+
+def _without_masked_cells(view: Any, number: int) -> Any:
+    """As `cluster` takes a masked array: a masked row is absent, and a masked cell gets a mean."""
+    if not (isinstance(view, np.ma.MaskedArray) and view.mask.any()):
+        return view
+    name, notes = f"view {number}", list[str]()
+    filled = with_cells_filled(as_matrix(view, name), name, None, notes)[0]
+    for note in notes:
+        warnings.warn(note, stacklevel=5)
+    return filled
 
 
 def require_torch(method: str) -> None:

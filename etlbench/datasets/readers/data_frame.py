@@ -77,7 +77,31 @@ def read_parquet(path: Path, name: str) -> Grid:
         raise InputError("this is a Parquet file. To read it, run `pip install pyarrow`.") from None
     with parquet.ParquetFile(path) as file:
         Budget().add_array("the table", (file.metadata.num_rows, file.metadata.num_columns))
-        return grid_of_frame(name, file.read().to_pandas(integer_object_nulls=True).infer_objects())
+        return grid_of_frame(name, from_arrow(file.read(), name))
+
+
+def from_arrow(item: Any, name: str) -> Any:
+    """What offers the Arrow interface, as polars does, as a DataFrame; or a column as an array.
+
+    Anything else stays as it is.
+    """
+    offers_it = hasattr(item, "__arrow_c_stream__") or hasattr(item, "__arrow_c_array__")
+    if not offers_it or isinstance(item, pd.DataFrame | pd.Series):
+        return item
+    try:
+        import pyarrow
+    except ImportError:
+        if hasattr(item, "get_columns"):  # polars does without
+            return pd.DataFrame({column.name: column.to_list() for column in item.get_columns()})
+        if hasattr(item, "to_list"):
+            return plain_vector(item.to_list())
+        raise InputError(f"{name} is an Arrow table. Run `pip install pyarrow`.") from None
+    try:
+        table = pyarrow.table(item)
+    except (pyarrow.ArrowException, TypeError):  # it is one column
+        as_column = pyarrow.chunked_array if hasattr(item, "__arrow_c_stream__") else pyarrow.array
+        return plain_vector(as_column(item).to_pylist())
+    return table.to_pandas(integer_object_nulls=True).infer_objects()
 
 
 def as_text(value: Any) -> str:

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from etlbench.datasets.detection.stacks import as_rows
 from etlbench.datasets.readers.annotated import STACKED, Annotated
-from etlbench.datasets.readers.data_frame import as_text, grid_of_frame, plain_vector
+from etlbench.datasets.readers.data_frame import as_text, from_arrow, grid_of_frame, plain_vector
 from etlbench.datasets.readers.formats import Contents
 from etlbench.datasets.readers.variables import Variable
 from etlbench.errors import InputError
-from etlbench.views import as_matrix
+from etlbench.views import as_matrix, as_numpy
 
 
 def is_annotated(item: Any) -> bool:
@@ -23,6 +24,7 @@ def is_annotated(item: Any) -> bool:
 
 def read_view(item: Any, name: str) -> Contents:
     contents = Contents(Path(name), name, rows_by_convention=True)
+    item = from_arrow(as_numpy(item), name)
     if isinstance(item, pd.DataFrame) and _is_sparse(item):
         ids, features = ([*map(as_text, axis)] for axis in item.axes)
         view = Variable(name, _copied(item.sparse.to_coo(), name)).named(ids, features)
@@ -31,10 +33,12 @@ def read_view(item: Any, name: str) -> Contents:
         contents.grids = [grid_of_frame(name, pd.DataFrame(item))]
     elif is_annotated(item):
         contents.variables, contents.is_annotated = _annotated(item).variables(), True
+    elif isinstance(item, Variable):
+        contents.variables = [item]
+    elif isinstance(item, np.ndarray) and item.ndim > 2:
+        contents.variables = [as_rows(Variable(name, item.copy()), 0)]
     else:
-        contents.variables = [
-            item if isinstance(item, Variable) else Variable(name, _copied(item, name))
-        ]
+        contents.variables = [Variable(name, _copied(item, name))]
     return contents
 
 
@@ -42,6 +46,7 @@ def read_labels(labels: Any) -> Contents:
     """A Series or a DataFrame has ids. Anything else is in the order of the first view."""
     name = "labels"
     contents = Contents(Path(name), name, rows_by_convention=True)
+    labels = from_arrow(as_numpy(labels), name)
     if isinstance(labels, Variable):
         contents.variables = [labels]
     elif isinstance(labels, pd.DataFrame | pd.Series):
@@ -63,8 +68,6 @@ def _is_sparse(table: pd.DataFrame) -> bool:
 
 
 def _copied(values: Any, name: str) -> Any:
-    if isinstance(values, np.ma.MaskedArray):
-        values = np.ma.filled(values.astype(float), np.nan)
     if getattr(values, "ndim", None) == 1:
         values = np.asarray(values)[:, None]
     return as_matrix(values, name).copy()
