@@ -33,6 +33,12 @@ def how_many(result: Clustering) -> str:
 def how_far_to_trust(result: Clustering) -> tuple[str, str]:
     """A verdict, and its reasons."""
     found = result.diagnostics
+    if result.confounders:
+        return (
+            "They may be an artefact.",
+            f"They coincide with the column {some_of(result.confounders, 3)}, so they may show "
+            "nothing that it does not.",
+        )
     if found.stability is None or found.separation is None:
         return "They could not be tested.", "That takes two clusters of several distinct samples."
     if found.separation.is_like_noise:

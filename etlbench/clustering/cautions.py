@@ -42,6 +42,15 @@ def cautions(
         )
 
 
+def confounding(columns: list[str]) -> Iterator[str]:
+    if columns:
+        yield (
+            f"The clusters coincide with the column {some_of(columns, 3)}, which has only a few "
+            "values. If that is a batch or the like, they show how the data was collected: correct "
+            "for it, or cluster each batch alone."
+        )
+
+
 def _of_the_views(views: dict[str, ViewFacts]) -> Iterator[str]:
     if not (unrelated := [name for name, facts in views.items() if not facts.is_related]):
         return

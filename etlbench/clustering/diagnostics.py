@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from etlbench.clustering.separation import Separation, separation
+from etlbench.clustering.separation import Separation, copy_groups, separation
 from etlbench.clustering.stability import first_of_each, stability
 from etlbench.methods.auto import Auto
 from etlbench.methods.families.neighbour import NeighbourClusterer, UniqueSamples
@@ -67,13 +67,17 @@ def diagnose(views: Views, is_kernel: bool, estimator: Any, clusters: Array) -> 
     cluster_of = np.unique(labels[rows], return_inverse=True)[1]
 
     def are_independent() -> bool:
-        parts = (views[v][rows[~views.absent[v, rows]]] for v in used)
+        tested = rows[distinct]
+        parts = (views[v][tested[~views.absent[v, tested]]] for v in used)
         is_linked = is_kernel or (len(used) > 1 and fusion.agreement.is_related.any())
         return not (is_linked or any(shared_variance(part) != 0 for part in parts))
 
     stable = separated = None
     if cluster_of.max() + 1 == count > 1:  # a cluster may hold only copies of samples in others
-        some = _some(cluster_of, max(RESAMPLED, AT_LEAST * count), np.arange(len(cluster_of)))
+        pairs = copy_groups(fusion.concatenated(), count) * count + cluster_of
+        distinct = np.sort(np.unique(pairs, return_index=True)[1])  # one of each set of near-copies
+        about = max(RESAMPLED, AT_LEAST * count)
+        some = distinct[_some(cluster_of[distinct], about, np.arange(len(distinct)))]
         stable = stability(part := fusion.among(some, count), cluster_of[some])
         separated = separation(part, count, are_independent) if len(some) > 2 * count else None
     agreements = {

@@ -7,13 +7,15 @@ from functools import partial
 
 import numpy as np
 
-from etlbench.clustering.cautions import cautions
+from etlbench.clustering.cautions import cautions, confounding
 from etlbench.clustering.choose_k import PROVISIONAL, Proposal, propose
+from etlbench.clustering.confounders import confounders
 from etlbench.clustering.diagnostics import Diagnostics, diagnose, fuse_rows
 from etlbench.clustering.transforms import (
     DETECT,
     Choices,
     Transform,
+    lost_totals,
     parse_choices,
     transform_notes,
     transform_views,
@@ -62,6 +64,8 @@ class Clustering:
     proposal: Proposal | None
     #: The candidate embeddings, if the method is `auto`.
     candidates: list[Candidate]
+    #: The columns of a few values with which the clusters coincide.
+    confounders: list[str]
     warnings: list[str]
 
     @property
@@ -119,6 +123,7 @@ def _cluster(
     with naming(source.lone_file):
         views, transforms = transform_views(data, views, choices)
     show_notes(transform_notes(data, transforms))
+    warnings += lost_totals(data, transforms)
     if setting.traits.order_dependent:
         warnings.append(_order_warning(setting))
     proposal = None if n_clusters else propose_count(views, data.kernels, source.where)
@@ -128,13 +133,25 @@ def _cluster(
     announce_duration(setting.label, 1, cpu_seconds(setting, data, n_clusters))
     fitted, clusters = _fit(setting, views, n_clusters, seed, source.where)
     found = diagnose(views, data.kernels, fitted.estimator, clusters)
+    columns = confounders(data, clusters) if len(np.unique(clusters)) > 1 else []
     warnings += [
         *fitted.warnings,
         *cautions(clusters, n_clusters, proposal, found, data.view_names),
+        *confounding(columns),
     ]
     candidates = getattr(fitted.estimator, "candidates_", []) if setting.adapter.is_ours else []
     return Clustering(
-        source, data, setting, views, transforms, clusters, found, proposal, candidates, warnings
+        source=source,
+        data=data,
+        setting=setting,
+        views=views,
+        transforms=transforms,
+        clusters=clusters,
+        diagnostics=found,
+        proposal=proposal,
+        candidates=candidates,
+        confounders=columns,
+        warnings=warnings,
     )
 
 

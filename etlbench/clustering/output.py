@@ -74,6 +74,7 @@ def facts(result: Clustering) -> dict[str, Any]:
         "candidates": [candidate._asdict() for candidate in result.candidates],
         "counts": [dict(zip(("k", "lead", "gap"), count, strict=True)) for count in counts],
         "evidence": proposal.evidence if proposal else None,
+        "confounders": result.confounders,
         "warnings": result.warnings,
     }
 

@@ -8,8 +8,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from etlbench.numerics.fusion.fused_views import Fusion
+from etlbench.numerics.graph.neighbours import nearest_neighbours
 from etlbench.numerics.graph.sparse_graphs import graph_spectrum
 from etlbench.numerics.linalg.arrays import Array
 
@@ -20,6 +23,10 @@ ENOUGH = 1.45
 ENOUGH_IF_INDEPENDENT = 2.5
 #: Added to the eigenvalues, which are 0 for a graph with k connected components.
 FLOOR = 1e-4
+#: A sample's near-copies are at most this many, and this much closer to it than any other sample.
+MOST_COPIES, NEARNESS = 10, 0.5
+#: Fewer samples than this share have near-copies by chance, in few dimensions.
+COPIED_SHARE = 0.3
 
 
 class Separation(NamedTuple):
@@ -32,6 +39,25 @@ class Separation(NamedTuple):
     @property
     def is_like_noise(self) -> bool:
         return self.ratio < self.needed
+
+
+def copy_groups(points: Array, n_clusters: int) -> Array:
+    """A number for each sample, which near-copies share, such as repeated measurements of it.
+
+    Their links make any graph easy to cut, and no rotation has them.
+    """
+    n = len(points)
+    most = min(MOST_COPIES, n // n_clusters // 3)  # or a tight cluster would pass for copies
+    if most < 1:
+        return np.arange(n)
+    near = nearest_neighbours([points], most + 1)
+    distances = np.array([np.linalg.norm(points - points[column], axis=1) for column in near.T]).T
+    is_before_gap = distances[:, :-1] < NEARNESS * distances[:, 1:]
+    rows, ranks = np.nonzero(np.logical_or.accumulate(is_before_gap[:, ::-1], axis=1)[:, ::-1])
+    links = sparse.csr_array((np.ones(len(rows)), (rows, near[rows, ranks])), (n, n))
+    groups = connected_components(links.multiply(links.T), directed=False)[1]
+    is_copied = np.bincount(groups)[groups] > 1
+    return groups if is_copied.mean() >= COPIED_SHARE else np.arange(n)
 
 
 def separation(fusion: Fusion, count: int, are_independent: Callable[[], bool]) -> Separation:

@@ -10,6 +10,7 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.notes import counted
 from etlbench.datasets.preprocessing import NOT_FOR_KERNELS, STEPS, transformed
 from etlbench.errors import InputError, naming, some_of, suggest
+from etlbench.numerics.fusion.dependence import shared_variance
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense, is_mostly_zeros, standardised
 from etlbench.views import Views
 
@@ -22,6 +23,9 @@ COLUMNS = 2000
 SKEWED = 1.5
 #: Its 95th percentile must also be this many times its median, or a few outliers would pass.
 LONG_TAIL = 3
+#: Two groups of totals lie this many standard deviations apart (Ashman's D). Halves of a uniform
+#: distribution reach 3.5.
+CLEAR_GAP = 4
 
 #: NAME or VIEW=NAME, a list of those, or a NAME for each VIEW.
 Choices = str | Sequence[str] | Mapping[str | int, str]
@@ -33,6 +37,8 @@ class Transform(NamedTuple):
     step: Callable[[Matrix], Matrix] | None = None
     #: What was recognised and done, if it was not asked for.
     note: str = ""
+    #: Whether the samples' totals fall into groups, and no longer count.
+    loses_groups: bool = False
 
 
 def parse_choices(given: Choices, names: list[str]) -> list[str | None]:
@@ -95,21 +101,61 @@ def transform_notes(data: Dataset, transforms: list[Transform]) -> list[str]:
     return notes
 
 
+def lost_totals(data: Dataset, transforms: list[Transform]) -> list[str]:
+    """A warning for each view whose totals may have been the signal."""
+    return [
+        f"The samples' totals in {name} fall into groups, which the clusters may not show: the "
+        "totals were taken for depths of counting, and set aside. If size is what matters, "
+        + ("add `--preprocess none`." if transform.step else "add the totals as a view.")
+        for name, transform in zip(data.view_names, transforms, strict=True)
+        if transform.loses_groups
+    ]
+
+
 def recognise(view: Matrix, features: list[str] | None) -> Transform:
     if is_mostly_zeros(view):  # the neighbour graph takes unit rows of such a view
         stored = view if isinstance(view, np.ndarray) else view.data
         are_counts = stored.min() >= 0 and stored.max() > 5 and not (stored % 1).any()
         note = "looks like sparse counts, so samples are compared regardless of their totals"
-        return Transform("none", None, note * bool(are_counts))
+        if not are_counts:
+            return Transform("none")
+        return Transform("none", None, note, _fall_into_groups(view.sum(axis=1)))
     values = dense(view)
     # Published tables may have had 1 added to every count.
     if values.min() == 1 and is_mostly_zeros(values - 1) and _are_whole(values):
         note = "looks like counts with 1 added, so that was taken off"
         return Transform("counts", lambda view: dense(view) - 1, note)
     if _are_counts(values[:, :: values.shape[1] // COLUMNS + 1], values.sum(axis=1)):
-        note = "looks like raw counts, so each sample was scaled to the same total, then logged"
-        return Transform("counts", STEPS["counts"], note)
+        return _of_counts(values)
     return _log_if_skewed(values, features)
+
+
+def _of_counts(values: Array) -> Transform:
+    """The totals are divided out, unless they fall into groups and nothing else does."""
+    has_groups = _fall_into_groups(values.sum(axis=1))
+    if has_groups:
+        shuffled = np.random.default_rng(0).permutation(values)
+        if shared_variance(STEPS["counts"](shuffled)) == 0:
+            note = "has samples that differ only in their totals, so those were not divided out"
+            return Transform("none", None, note)
+    note = "looks like raw counts, so each sample was scaled to the same total, then logged"
+    return Transform("counts", STEPS["counts"], note, has_groups)
+
+
+def _fall_into_groups(totals: Array) -> bool:
+    """Whether the best Gaussian mixture of their logarithms has a clear gap between two parts."""
+    from sklearn.mixture import GaussianMixture  # slow to import
+
+    logs = np.log1p(np.sort(totals)[:: len(totals) // 2000 + 1])[:, None]
+    if len(np.unique(logs)) < 20:
+        return False
+    mixtures = (GaussianMixture(count, random_state=0).fit(logs) for count in range(1, 6))
+    best = min(mixtures, key=lambda mixture: mixture.bic(logs))
+    rising = np.argsort(best.means_.ravel())
+    means, variances = best.means_.ravel()[rising], best.covariances_.ravel()[rising]
+    apart = np.diff(means) / np.sqrt((variances[1:] + variances[:-1]) / 2)
+    below = np.cumsum(best.weights_[rising])[:-1]
+    return bool(((apart > CLEAR_GAP) & (np.minimum(below, 1 - below) >= 0.1)).any())
 
 
 def _are_whole(values: Array) -> bool:

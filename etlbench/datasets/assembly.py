@@ -13,6 +13,7 @@ from etlbench.datasets.detection.labels import (
     as_vector,
     decode,
     is_unlabelled,
+    is_vector,
     label_warnings,
     spelled_alike,
     with_blank_gaps,
@@ -65,7 +66,21 @@ def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
         notes.append("The kernels have negative entries; graphs take those as zero.")
     if vector is not None:
         _set_labels(data, vector[kept])
+    _set_annotations(data, [*found.annotations, *found.spare], kept, len(aligned.views[0]))
     return data
+
+
+def _set_annotations(data: Dataset, variables: list[Variable], kept: Array, n_read: int) -> None:
+    """From those that have a value for each sample. `kept` are the samples that stay."""
+    for variable in variables:
+        if not is_vector(variable.value):
+            continue
+        values, ids = dense(variable.value).ravel(), variable.rows or variable.sample_columns
+        if ids and data.ids:
+            by_id = dict(zip(ids, values.astype(str), strict=True))
+            data.annotations[variable.word] = np.array([by_id.get(own, "") for own in data.ids])
+        elif len(values) == n_read:
+            data.annotations[variable.word] = values[kept].astype(str)
 
 
 def _add_view(data: Dataset, view: Variable, rows: Array) -> None:

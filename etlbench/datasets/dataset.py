@@ -41,6 +41,8 @@ class Dataset:
     feature_names: dict[int, list[str]] = field(default_factory=dict)
     #: The ids as a pandas index of the caller's own types, if the data came as frames.
     index: Any = None
+    #: What else the files say of each sample, such as the columns of `obs`, as text.
+    annotations: dict[str, Array] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         classes = "no labels" if self.labels is None else f"{len(self.class_names)} classes"

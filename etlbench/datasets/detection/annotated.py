@@ -51,6 +51,10 @@ def columns_named(variables: list[Variable], name: str) -> list[Variable]:
     return [v for v in variables if _heading(v) == name]
 
 
+def obs_columns(variables: list[Variable]) -> list[Variable]:
+    return [variable for variable in variables if _heading(variable)]
+
+
 def _heading(variable: Variable) -> str:
     """Its heading if it is a column of some `obs`, or else ""."""
     is_column = re.fullmatch(r"(mod/[^/]+/)?obs", variable.parent)

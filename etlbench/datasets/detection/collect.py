@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from etlbench.datasets.detection.annotated import choose_annotated, columns_named
+from etlbench.datasets.detection.annotated import choose_annotated, columns_named, obs_columns
 from etlbench.datasets.detection.labels import could_be_labels, is_vector
 from etlbench.datasets.detection.layout import choose
 from etlbench.datasets.detection.masks import select_mask
@@ -33,6 +33,8 @@ class Collected:
     rows_by_convention: bool = True
     #: The file's other variables, among which may be a mask.
     spare: list[Variable] = field(default_factory=list)
+    #: The columns of `obs`, where the files have any.
+    annotations: list[Variable] = field(default_factory=list)
     #: The mask that the user has named: a matrix, or a vector for each view.
     mask: list[Variable] = field(default_factory=list)
 
@@ -64,6 +66,8 @@ def collect(
         own = [without_codes(contents, spec.na_values) for contents in own]
     found = _of_pictures(pictures, spec, notes) if pictures else Collected([], [])
     found.rows_by_convention = all(contents.rows_by_convention for contents in own)
+
+    found.annotations = [v for c in own if c.is_annotated for v in obs_columns(c.variables)]
 
     labels = _array_of_labels(of_labels, spec) if of_labels and not of_labels.grids else None
     arrays = [*found.views, *(v for c in own for v in c.variables), *filter(None, [labels])]
