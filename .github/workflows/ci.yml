@@ -57,7 +57,6 @@ jobs:
     timeout-minutes: 30
     env:
       ETLBENCH_OFFLINE: "1"
-      PYTHONUTF8: "1"
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -67,3 +66,5 @@ jobs:
       - run: python -m pip install --editable ".[dev]"
       - run: python -m etlbench check uci-digits --method etlmsc --method spc
       - run: python -m pytest
+        env:
+          PYTHONUTF8: "1"  # the tests read their own files without naming an encoding

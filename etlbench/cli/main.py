@@ -1,6 +1,7 @@
 """The `etlbench` command. The commands import the heavy libraries only when they run."""
 
 import logging
+import os
 import sys
 from functools import partial
 from pathlib import Path
@@ -81,7 +82,12 @@ def main(context: click.Context) -> None:
     log.setLevel(logging.INFO)
 
 
-# Tables hold ± and λ, which a legacy console's code page may lack.
-for _stream in (sys.stdout, sys.stderr):
-    if hasattr(_stream, "reconfigure"):
-        _stream.reconfigure(errors="backslashreplace")
+def _allow_any_letter(stream: Any) -> None:
+    """Tables hold ± and χ, which the code page that Windows gives to a file or a pipe may lack."""
+    if hasattr(stream, "reconfigure"):
+        is_settled = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+        stream.reconfigure(encoding=None if is_settled else "utf-8", errors="backslashreplace")
+
+
+_allow_any_letter(sys.stdout)
+_allow_any_letter(sys.stderr)

@@ -13,7 +13,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from tempfile import mkdtemp
-from typing import Self
+from typing import Any, Self
+
+
+def _own_group() -> dict[str, Any]:
+    """Options for a process group of its own, which the terminal's Ctrl-C does not reach."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 class Cleaner:
@@ -24,7 +31,7 @@ class Cleaner:
             [sys.executable, "-I", "-S", __file__, folder],
             stdin=subprocess.PIPE,
             bufsize=0,
-            start_new_session=True,
+            **_own_group(),
         )
 
     def watch(self, leader: int) -> None:
@@ -53,7 +60,7 @@ class Workspace:
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             bufsize=0,
-            start_new_session=True,  # a process group of its own, with all that it starts
+            **_own_group(),
         )
         self._cleaner.watch(self._program.pid)
         return self._program

@@ -1,5 +1,6 @@
 """Where results are written."""
 
+import io
 import os
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import pytest
 from scipy.io import savemat
 
 import etlbench
+from etlbench.cli.main import _allow_any_letter
 from tests.helpers import blobs, cell
 
 RUNS = Path("results/runs")
@@ -71,3 +73,11 @@ def test_excel_is_told_the_encoding_of_a_table(toy, cli):
 
 def test_the_package_declares_its_types():
     assert Path(etlbench.__file__).with_name("py.typed").is_file()
+
+
+def test_redirected_output_is_utf_8_whatever_the_code_page(monkeypatch):
+    monkeypatch.delenv("PYTHONIOENCODING", raising=False)
+    stream = io.TextIOWrapper(file := io.BytesIO(), "cp1252")
+    _allow_any_letter(stream)
+    print("χ² ±", end="", file=stream, flush=True)
+    assert file.getvalue().decode() == "χ² ±"

@@ -1,5 +1,6 @@
 """What cluster chooses, says and writes."""
 
+import os
 import re
 from pathlib import Path
 
@@ -80,8 +81,9 @@ def test_the_page_names_the_telling_features_and_keeps_names_as_text(cli):
         table[nasty] + 20 * labels,
     )
     table["label"] = np.array(["<b>", "&y"])[labels]
-    table.rename(lambda row: f"{nasty}{row}").to_csv("<i>.csv", index_label="id")
-    cli("cluster <i>.csv -k 2 --out sub/groups.csv")
+    name = "&i;.csv" if os.name == "nt" else "<i>.csv"  # Windows forbids < in a name
+    table.rename(lambda row: f"{nasty}{row}").to_csv(name, index_label="id")
+    cli(f"cluster {name} -k 2 --out sub/groups.csv")
     text = page("sub/groups.html")
     assert not re.search("<(script|i)>|<b> ?</|class: <b>", text) and text.count("<circle") == 60
     firsts = re.findall(

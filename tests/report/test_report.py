@@ -26,6 +26,12 @@ REFERENCE = bundled("results/reference")
 NASTY = r"=1+<script>x</script> | *a* _b_ $\frac & 5% #{ ~^ \input{x} é 数 ../.."
 
 
+@pytest.fixture(autouse=True)
+def quiet_machine(monkeypatch):
+    """On a busy one, a time would gain a †."""
+    monkeypatch.setattr("etlbench.runtime.machine.LoadMonitor.was_contended", lambda *_: False)
+
+
 def tables(folder):
     return {
         p.relative_to(folder): p.read_bytes()

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from etlbench.datasets.images.feature import Feature
+from etlbench.datasets.images.feature import Feature, require_repeatable
 from etlbench.datasets.images.hub import first_line
 from etlbench.datasets.images.picture import Picture
 from etlbench.errors import InputError
@@ -23,13 +23,18 @@ class Network(Feature):
 
     def load(self) -> None:
         import torch
-        from transformers import AutoImageProcessor, AutoModel
+        from transformers import AutoConfig, AutoImageProcessor, AutoModel
 
         safely: dict[str, Any] = {"local_files_only": True, "trust_remote_code": False}
         with self._explained("it cannot be loaded"), _quietly():
             self.processor = AutoImageProcessor.from_pretrained(self.folder, **safely)
+            config = AutoConfig.from_pretrained(self.folder, **safely)
+            # timm's exports name the number of classes, which transformers passes a second time.
+            (getattr(config, "model_args", None) or {}).pop("num_classes", None)
+            if hasattr(config, "mask_ratio"):  # a masked autoencoder hides patches even in eval()
+                config.mask_ratio = 0.0
             model, report = AutoModel.from_pretrained(
-                self.folder, use_safetensors=True, output_loading_info=True, **safely
+                self.folder, config=config, use_safetensors=True, output_loading_info=True, **safely
             )
         # transformers gives random values to weights that the file lacks, such as a ViT's pooler.
         if untrained := sorted(key for key in report["missing_keys"] if "pooler" not in key):
@@ -42,6 +47,7 @@ class Network(Feature):
         # A thread for each picture is quicker than several for each, and fixes the sums' order.
         weakref.finalize(self, torch.set_num_threads, torch.get_num_threads())
         torch.set_num_threads(1)
+        require_repeatable(self, self.folder)
 
     def describe(self, picture: Picture) -> Array:
         import torch

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from etlbench.datasets.images.feature import Feature
+from etlbench.datasets.images.feature import Feature, require_repeatable
 from etlbench.datasets.images.picture import Picture
 from etlbench.errors import InputError
 from etlbench.numerics.linalg.arrays import Array
@@ -34,6 +34,9 @@ class OnnxNetwork(Feature):
         self.input_name, self.channels_first = inputs[0].name, shape[1] == 3
         sides = shape[2:] if self.channels_first else shape[1:3]
         self.height, self.width = (s if isinstance(s, int) else USUAL_SIDE for s in sides)
+
+    def load(self) -> None:
+        require_repeatable(self, self.path)
 
     def describe(self, picture: Picture) -> Array:
         pixels = picture.rgb.resize((self.width, self.height), Image.Resampling.BICUBIC)

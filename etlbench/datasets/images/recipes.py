@@ -95,7 +95,11 @@ def _recipe(spelling: str) -> Recipe:
         name, path = prefix.rstrip("=") or repository.rpartition("/")[2], hub_folder(repository)
     target, version = VIEWS["network"]
     with naming(spelling):
-        return Recipe(name, f"network {version} {model_digest(path)}", target, path)
+        key = f"network {version} {model_digest(path)}"
+    # Under the plain key, a cache may hold a masked autoencoder's views with patches hidden.
+    if b'"mask_ratio"' in (path / "config.json").read_bytes():
+        key += " unmasked"
+    return Recipe(name, key, target, path)
 
 
 def _onnx_recipe(path: Path) -> Recipe:

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import h5py
@@ -156,7 +157,8 @@ def test_a_cache_that_cannot_be_written_is_named_once(cli):
 @pytest.mark.parametrize("folder", ["photos", "photos/bark"])
 def test_the_written_file_reads_as_the_folder_does(cli, folder, views):
     picture_folder()
-    Path("photos/bark/0.png").rename(os.fsdecode(b"photos/bark/caf\xe9 =1.png"))
+    accent = os.fsdecode(b"\xe9") if sys.platform == "linux" else "é"  # others need Unicode names
+    Path("photos/bark/0.png").rename(f"photos/bark/caf{accent} =1.png")
     assert "Views: centrist (1240)" in cli(f"features {folder} --views {views}").stdout
     written = load_dataset(f"{Path(folder).name}.h5")
     direct = load_dataset(folder, views=views.split(","))

@@ -198,3 +198,30 @@ def test_a_model_that_moves_its_channels_and_keeps_its_weights_apart():
     Path("models").mkdir()
     (key, first), (other_key, second) = describe([1, 0, 0]), describe([0, 0, 1])
     assert key != other_key and (first.tolist(), second.tolist()) == ([1, 0, 0], [0, 0, 1])
+
+
+def test_a_masked_autoencoder_sees_the_whole_picture(deep, monkeypatch):
+    import transformers
+
+    sizes = {"hidden_size": 8, "intermediate_size": 8, "num_attention_heads": 2, "patch_size": 8}
+    config = transformers.ViTMAEConfig(num_hidden_layers=1, image_size=32, **sizes)
+    transformers.ViTMAEModel(config).save_pretrained("mae")
+    processor = {"image_processor_type": "ViTImageProcessor", "size": 32}
+    Path("mae/preprocessor_config.json").write_text(json.dumps(processor))
+    first = view("mae")
+    monkeypatch.setenv("ETLBENCH_CACHE", "another")
+    np.testing.assert_allclose(view("mae"), first, atol=1e-5)
+
+
+def test_a_network_that_does_not_repeat_itself_is_refused(tiny, monkeypatch):
+    monkeypatch.setattr(Network, "describe", lambda *_: np.random.default_rng().random(8))
+    with pytest.raises(InputError, match="differently each time"):
+        view(str(tiny("vit")))
+
+
+def test_a_folder_that_timm_exports_loads(deep):
+    import timm
+
+    model = timm.create_model("test_resnet", num_classes=3)
+    timm.models.save_for_hf(model, "export", safe_serialization=True)
+    assert view("export").shape[1] == model.num_features
