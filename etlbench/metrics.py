@@ -1,4 +1,4 @@
-"""The scores of a clustering. Their libraries load on first use: stored runs need none."""
+"""The scores of a clustering."""
 
 import numpy as np
 
@@ -17,25 +17,33 @@ METRICS = {
 ALL_METRICS = METRICS | {"purity": "Purity"}
 
 
-def _labelled(labels: Array, clusters: Array) -> tuple[Array, Array]:
-    """Samples whose label is negative have none, and are not scored."""
+def contingency(labels: Array, clusters: Array) -> Array:
+    """Classes × clusters. Samples whose label is negative have none, and are not counted."""
     is_known = np.asarray(labels) >= 0
-    return np.asarray(labels)[is_known], np.asarray(clusters)[is_known]
+    rows, columns = (
+        np.unique(np.asarray(vector)[is_known], return_inverse=True)[1]
+        for vector in (labels, clusters)
+    )
+    counts = np.zeros((rows.max() + 1, columns.max() + 1), int)
+    np.add.at(counts, (rows, columns), 1)
+    return counts
 
 
 def matched_confusion(labels: Array, clusters: Array) -> Array:
     """A square table of classes × clusters, with the best one-to-one matching on its diagonal."""
-    from scipy.optimize import linear_sum_assignment
-    from sklearn.metrics.cluster import contingency_matrix
+    return _matched(contingency(labels, clusters))
 
-    counts = contingency_matrix(*_labelled(labels, clusters))
+
+def _matched(counts: Array) -> Array:
+    from scipy.optimize import linear_sum_assignment  # slow to import
+
     counts = np.pad(counts, [(0, max(counts.shape) - size) for size in counts.shape])
     return counts[:, linear_sum_assignment(counts, maximize=True)[1]]
 
 
 def purity(labels: Array, clusters: Array) -> float:
     """The share of the samples that are of their cluster's largest class."""
-    counts = matched_confusion(labels, clusters)
+    counts = contingency(labels, clusters)
     return float(counts.max(axis=0).sum() / counts.sum())
 
 
@@ -55,21 +63,36 @@ def within_class_share(labels: Array, affinity: Array) -> float:
 
 
 def score(labels: Array, clusters: Array) -> dict[str, float]:
-    """NMI takes the arithmetic mean; F-score, precision and recall count pairs of samples."""
-    from sklearn.metrics import (
-        adjusted_rand_score,
-        normalized_mutual_info_score,
-        pair_confusion_matrix,
-    )
+    """NMI takes the arithmetic mean; F-score, precision and recall count pairs of samples.
 
-    labels, clusters = _labelled(labels, clusters)
-    (_, wrongly_joined), (wrongly_split, joined) = pair_confusion_matrix(labels, clusters)
-    scores = {
-        "nmi": normalized_mutual_info_score(labels, clusters, average_method="arithmetic"),
-        "acc": np.trace(matched_confusion(labels, clusters)) / len(labels),
-        "ar": adjusted_rand_score(labels, clusters),
-        "f": 2 * joined / max(2 * joined + wrongly_joined + wrongly_split, 1),
-        "precision": joined / max(joined + wrongly_joined, 1),
-        "recall": joined / max(joined + wrongly_split, 1),
+    All come from one table. scikit-learn's functions check their input and build it again for each
+    score, which takes longer than k-means.
+    """
+    counts = contingency(labels, clusters)
+    of_classes, of_clusters, n = counts.sum(axis=1), counts.sum(axis=0), counts.sum()
+    in_both, in_a_class, in_a_cluster, all_pairs = map(_pairs, (counts, of_classes, of_clusters, n))
+    if in_both == in_a_class == in_a_cluster:  # the same partition, for which some are 0 / 0
+        nmi = adjusted_rand = 1.0
+    else:
+        entropies = _entropy(of_classes) + _entropy(of_clusters)
+        nmi = 2 * max(entropies - _entropy(counts), 0) / entropies
+        by_chance = in_a_class * in_a_cluster / all_pairs
+        adjusted_rand = (in_both - by_chance) / ((in_a_class + in_a_cluster) / 2 - by_chance)
+    return {
+        "nmi": nmi,
+        "acc": float(np.trace(_matched(counts)) / n),
+        "ar": adjusted_rand,
+        "f": 2 * in_both / max(in_a_class + in_a_cluster, 1),
+        "precision": in_both / max(in_a_cluster, 1),
+        "recall": in_both / max(in_a_class, 1),
     }
-    return {name: float(value) for name, value in scores.items()}
+
+
+def _pairs(sizes: Array) -> int:
+    """The pairs of samples within groups of these sizes."""
+    return int((sizes * (sizes - 1) // 2).sum())
+
+
+def _entropy(counts: Array) -> float:
+    shares = counts[counts > 0] / counts.sum()
+    return float(-shares @ np.log(shares))

@@ -2,6 +2,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 import pytest
+from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
 from etlbench.metrics import score, within_class_share
 
@@ -21,6 +22,20 @@ def test_against_counting(clusters_count):
     assert scores["acc"] == max(
         (np.array(p)[clusters] == labels).mean() for p in permutations(range(4))
     )
+
+
+@pytest.mark.parametrize(
+    "n, classes, count", [(1, 1, 1), (9, 1, 1), (9, 3, 1), (4, 99, 99), (900, 7, 5)]
+)
+def test_against_scikit_learn(n, classes, count):
+    random = np.random.default_rng(0)
+    labels = random.integers(classes, size=n)
+    for clusters in (random.integers(count, size=n), labels % count, 5 - labels):
+        scores = score(labels, clusters)
+        assert scores["nmi"] == pytest.approx(
+            normalized_mutual_info_score(labels, clusters), abs=1e-14
+        )
+        assert scores["ar"] == pytest.approx(adjusted_rand_score(labels, clusters), abs=1e-14)
 
 
 def test_nmi_takes_the_arithmetic_mean():

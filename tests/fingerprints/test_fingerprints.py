@@ -3,8 +3,8 @@
 import json
 
 import pytest
-from sklearn import metrics
 
+from etlbench import metrics
 from etlbench.datasets import assembly
 from etlbench.experiment import job
 from etlbench.methods.families import kernel
@@ -34,7 +34,7 @@ def test_results_are_those_of_their_version(name):
     [
         ("knn", sparse_graphs, "DECAY", 4.1),
         ("etlmsc", kernel.MarkovClusterer, "_report_collapse", lambda *_: None),
-        ("scoring", metrics, "adjusted_rand_score", lambda *_: 0.5),
+        ("scoring", metrics, "_entropy", lambda *_: 0.5),
         ("reading", assembly, "with_mean_samples", lambda view, _: view),
     ],
 )

@@ -135,7 +135,7 @@ class SoleWorker:
 
 def _serve(connection: Connection, position: Position, beside_other_runs: bool) -> None:
     """The child's loop."""
-    import_module("sklearn.metrics")  # now, so that no time limit counts it
+    import_module("sklearn.cluster")  # now, so that no time limit counts it
     scorer, data = Scorer(beside_other_runs=beside_other_runs), None
     while True:
         pickled, new_data, threads = connection.recv()
