@@ -70,6 +70,9 @@ def kmeans_from_samples(
 def _labels(points: Array, n_clusters: int, seed: int, starts: int, greedy: bool) -> Array:
     from sklearn.cluster import KMeans, kmeans_plusplus  # slow to import
 
+    if not points.any():  # as after a collapse
+        return np.zeros(len(points), np.int32)
+
     def centres(centred: Array, count: int, random_state: np.random.RandomState) -> Array:
         trials = None if greedy else 1
         return kmeans_plusplus(centred, count, random_state=random_state, n_local_trials=trials)[0]

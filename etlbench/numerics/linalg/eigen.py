@@ -22,7 +22,8 @@ def leading_eigenpairs(matrix: Array, count: int, magnitude: bool = False) -> tu
     in_blocks = count >= MANY and n >= max(LARGE, 8 * count)
     pairs = block_lanczos_pairs(matrix, count, magnitude, max(tol, 1e-12)) if in_blocks else None
     if pairs is None and n > max(DENSE_LIMIT, 8 * count):
-        pairs = _lanczos_pairs(matrix, count, magnitude, tol)
+        pairs = _low_rank_pairs(matrix, count) if magnitude else None
+        pairs = pairs or _lanczos_pairs(matrix, count, magnitude, tol)
     if pairs is None:
         pairs = scipy.linalg.eigh(matrix, driver="evd")
     values, vectors = pairs
@@ -43,6 +44,21 @@ def fix_signs(vectors: Array) -> Array:
 
 def as_operator(n: int, multiply: Callable[[Array], Array]) -> LinearOperator:
     return LinearOperator((n, n), matvec=lambda x: multiply(x.ravel()), dtype=np.float64)
+
+
+def _low_rank_pairs(matrix: Array, count: int) -> tuple[Array, Array] | None:
+    """`count` pairs that hold all eigenvalues but zeros; or None if its rank is not below `count`.
+
+    Lanczos would spend long on the zeros, which no relative tolerance suits.
+    """
+    if matrix.dtype != np.float64:
+        return None
+    image = np.random.default_rng(0).standard_normal((count, len(matrix))) @ matrix
+    basis, sizes, _ = np.linalg.svd(image.T, full_matrices=False)
+    if sizes[-1] > 1e-13 * sizes[0]:
+        return None
+    values, rotation = np.linalg.eigh(basis.T @ matrix @ basis)
+    return values, basis @ rotation
 
 
 def _lanczos_pairs(

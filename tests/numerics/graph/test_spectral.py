@@ -6,6 +6,7 @@ from scipy.spatial.distance import cdist
 from etlbench.numerics.graph import neighbours
 from etlbench.numerics.graph.kmeans import kmeans, kmeans_for_seeds
 from etlbench.numerics.graph.spectral import normalise_degrees, stationary_distribution
+from etlbench.numerics.linalg import eigen
 from etlbench.numerics.linalg.block_lanczos import block_lanczos_pairs
 from etlbench.numerics.linalg.eigen import leading_eigenpairs
 from tests.helpers import blobs
@@ -74,3 +75,13 @@ def test_seeds_on_threads_give_the_serial_partitions():
     points = np.random.default_rng(0).random((1000, 25))
     serial = [kmeans(points, 25, seed, 2) for seed in range(4)]
     np.testing.assert_array_equal(kmeans_for_seeds(points, 25, range(4), 2, False), serial)
+
+
+@pytest.mark.parametrize("rank", [1, 4])
+def test_a_matrix_of_low_rank_needs_no_lanczos(monkeypatch, rank):
+    vectors = np.linalg.qr(np.random.default_rng(0).normal(size=(700, rank)))[0]
+    values = np.array([1, -0.1, 1e-3, -1e-8])[:rank]
+    monkeypatch.delattr(eigen, "_lanczos_pairs")
+    found, basis = eigen.leading_eigenpairs(vectors * values @ vectors.T, 6, magnitude=True)
+    np.testing.assert_allclose(found, np.pad(values, (0, 6 - rank)), atol=1e-14)
+    np.testing.assert_allclose(abs(basis[:, :rank].T @ vectors), np.eye(rank), atol=1e-6)
