@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -64,11 +64,25 @@ def one_blas_thread() -> AbstractContextManager[None]:
 def thread_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """`map` over threads. Meanwhile BLAS has one thread, to avoid oversubscription."""
     items = list(items)
-    threads = min(thread_count(), len(items))
-    if threads <= 1:
+    if len(items) <= 1 or (threads := thread_count()) <= 1:
         return [work(item) for item in items]
-    with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, items))
+    with _blas().limit(limits=1):
+        futures = [_pool(threads).submit(work, item) for item in items]
+        try:
+            wait(futures, return_when=FIRST_EXCEPTION)
+        finally:  # after an error or Ctrl-C, no work may go on behind the caller's back
+            wait([future for future in futures if not future.cancel()])
+    return [future.result() for future in futures]
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    """It is kept, as a solver maps thousands of times. Within it, a `thread_map` has one thread."""
+    return ThreadPoolExecutor(threads, initializer=_granted.set, initargs=(1,))
+
+
+if hasattr(os, "register_at_fork"):  # a child has the pool, but not its threads
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 def blocks(length: int, size: int) -> list[slice]:
