@@ -1,5 +1,7 @@
 """The `etlbench` command. The commands import the heavy libraries only when they run."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -28,8 +30,21 @@ class _BadInput(click.ClickException):
     exit_code = 2
 
 
+def _tune_this_process() -> None:
+    """For a process that is one command. Each step saves about a tenth of a short one's time."""
+    # OpenBLAS's idle threads spin for a tenth of a second, on the cores that our own threads need.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "18")
+    # The libraries make a million objects, which Python would search for cycles again and again.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 class _Commands(click.Group):
     """Turns the errors that a user can cure into a message and an exit status."""
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        _tune_this_process()
+        return super().__call__(*arguments, **options)
 
     def invoke(self, context: click.Context) -> Any:
         try:
