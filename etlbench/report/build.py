@@ -12,7 +12,7 @@ from etlbench.datasets.sample_pictures import sample_pictures
 from etlbench.files.atomic import write_text
 from etlbench.report.caveats import legend, with_legend
 from etlbench.report.claims import claims_csv
-from etlbench.report.figures.canvas import Plot
+from etlbench.report.figures.canvas import Plot, save_all
 from etlbench.report.pages.beyond import page_beyond
 from etlbench.report.pages.paper import judged_claims, papers_page
 from etlbench.report.pages.section import Drawing, Page, in_print
@@ -55,7 +55,7 @@ def write_report(
     plots = [plot for page in pages for plot in page.plots]
     _number_namesakes(tables)
     _number_namesakes(plots)
-    images = {plot.name: plot.save(folder / "figures").read_bytes() for plot in plots}
+    images = {path.stem: path.read_bytes() for path in save_all(plots, folder / "figures")}
 
     texts = {}
     for kind in (kind for kind in FILES if kind in wanted):

@@ -3,7 +3,8 @@
 import base64
 import zlib
 from datetime import UTC, datetime
-from statistics import fmean, stdev
+from math import fsum, sqrt
+from statistics import fmean
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, InstanceOf, model_validator
@@ -20,6 +21,13 @@ FORMAT = 1
 def now() -> str:
     """As `created` holds it, so that later times sort later."""
     return datetime.now(UTC).isoformat(timespec="microseconds")
+
+
+def deviation(scores: list[float]) -> float:
+    """The sample standard deviation, or 0 of one score. `statistics.stdev` is far slower."""
+    shifts = [score - scores[0] for score in scores]  # so that equal scores give exactly 0
+    mean = fmean(shifts)
+    return sqrt(fsum((shift - mean) ** 2 for shift in shifts) / max(len(scores) - 1, 1))
 
 
 class _Part(BaseModel):
@@ -207,4 +215,4 @@ class Record(_Part):
 
     def std(self, metric: str) -> float:
         """The standard deviation over the seeds."""
-        return stdev(self.scores[metric]) if len(self.scores[metric]) > 1 else 0.0
+        return deviation(self.scores[metric])

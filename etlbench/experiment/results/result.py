@@ -1,14 +1,14 @@
 """What became of one method's setting on one data set, and how that setting was chosen."""
 
 from dataclasses import asdict, dataclass, field
-from statistics import fmean, stdev
+from statistics import fmean
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
 from etlbench.datasets.source import OWN, Source
 from etlbench.experiment.arrangement import Arrangement
-from etlbench.experiment.results.record import DataFacts, Record
+from etlbench.experiment.results.record import DataFacts, Record, deviation
 from etlbench.fitting.failure import Failure, Status
 from etlbench.methods.registry import Method, known_method
 from etlbench.metrics import METRICS
@@ -208,8 +208,7 @@ class Result:
 
     def std(self, metric: str) -> float:
         """The standard deviation over all permutations and seeds."""
-        scores = self._scores(metric)
-        return stdev(scores) if len(scores) > 1 else 0.0
+        return deviation(self._scores(metric))
 
     def _scores(self, metric: str) -> list[float]:
         return [score for record in self.records for score in record.scores[metric]]

@@ -2,17 +2,22 @@
 
 import io
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from joblib import Parallel, delayed
 from matplotlib.figure import Figure
 from PIL import Image
 
 from etlbench.files.atomic import replacing
+from etlbench.runtime.threads import thread_count
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#E69F00", "#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#555555"]
+#: Starting a process takes as long as drawing about five figures.
+PLOTS_PER_PROCESS = 10
 
 
 @dataclass
@@ -32,13 +37,30 @@ class Plot:
         drawn = io.BytesIO()
         with replacing(folder / f"{self.name}.pdf") as path, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")  # a user's name in a script the font lacks
+            _lay_out_once(self.figure)
             # Without a date, the same records give the same bytes.
             self.figure.savefig(path, format="pdf", metadata={"CreationDate": None})
-            self.figure.savefig(drawn, format="png", dpi=100)
+            self.figure.savefig(drawn, format="png", dpi=100, pil_kwargs={"compress_level": 0})
         with replacing(folder / f"{self.name}.png") as path:
             # A palette takes a third of the space, here and in the page.
             Image.open(drawn).convert("RGB").quantize().save(path, "png", optimize=True)
         return folder / f"{self.name}.png"
+
+
+def save_all(plots: Sequence[Plot], folder: Path) -> list[Path]:
+    """As `Plot.save`. Many are drawn in several processes, as Matplotlib holds the GIL."""
+    processes = min(thread_count(), len(plots) // PLOTS_PER_PROCESS)
+    if processes < 2:
+        return [plot.save(folder) for plot in plots]
+    place = folder.resolve()  # a worker may be left from an earlier call, in another folder
+    return Parallel(processes)(delayed(plot.save)(place) for plot in plots)
+
+
+def _lay_out_once(figure: Figure) -> None:
+    """Otherwise each saving would draw it twice, and lay it out again."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
 
 
 def canvas(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -116,6 +117,7 @@ class Table:
         )
 
 
+@lru_cache(2**14)  # each cell is shown in several formats
 def one_line(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
