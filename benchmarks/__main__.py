@@ -7,6 +7,7 @@ from tabulate import tabulate
 from benchmarks import (
     awkward,
     commands,
+    everyday,
     isolation,
     largest,
     largest_etlmsc,
@@ -36,6 +37,7 @@ PARTS = {
         scale,
         sampled,
         commands,
+        everyday,
         methods,
         settling,
         awkward,

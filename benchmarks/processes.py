@@ -43,12 +43,13 @@ class Finished(NamedTuple):
     gigabytes: float
 
 
-def etlbench(*arguments: object, code: Path = CHECKOUT) -> Finished:
+def etlbench(*arguments: object, code: Path = CHECKOUT, has_json: bool = True) -> Finished:
     with TemporaryDirectory() as folder:
         report, start = Path(folder, "peak"), perf_counter()
-        command = [sys.executable, "-c", _MEASURED, code, report, *arguments, "--json"]
-        printed = subprocess.check_output([*map(str, command)])
-        return Finished(json.loads(printed), perf_counter() - start, int(report.read_text()) / 1e9)
+        command = [sys.executable, "-c", _MEASURED, code, report, *arguments]
+        printed = subprocess.check_output([*map(str, command), *(["--json"] if has_json else [])])
+        seconds, content = perf_counter() - start, json.loads(printed) if has_json else None
+        return Finished(content, seconds, int(report.read_text()) / 1e9)
 
 
 @contextmanager
