@@ -10,6 +10,7 @@ never serve as a cache.
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from etlbench.analysis.like_for_like import EQUAL_STARTS
@@ -31,7 +32,16 @@ RETUNED, SHUFFLED_LAMBDAS = ["etlmsc", "ur-etlmsc", "tsvd-msc"], "0.01,0.03,0.1,
 #: The curves of damaged views: their data sets, their methods, and the levels of each kind.
 DAMAGED = ["3sources", "msrc", "ngs", "cub", "orl", "prokaryotic"]
 ON_DAMAGED = [*DEFAULT_METHODS, "coreg", "gmc", "knn", "auto"]
-LEVELS = ["missing=0,0.3,0.6,0.9", "unaligned=0,0.25,0.5,0.75", "noise=0,0.5,1,2"]
+LEVELS = {
+    "missing=0,0.3,0.6,0.9": [*ON_DAMAGED, "imvc-cbg"],
+    "unaligned=0,0.25,0.5,0.75": ON_DAMAGED,
+    "noise=0,0.5,1,2": ON_DAMAGED,
+}
+#: The rows of the suite's tables, and the data sets of the table that has the deep method too.
+SHALLOW = ["--method=baselines", "--method=imvc-cbg"]
+WITH_DEEP = ["3sources", "msrc", "ngs", "cub", "prokaryotic"]
+#: The growth of the seconds. With three draws of each size, a method takes at most ten minutes.
+GROWTH = ["--vary=samples=625,1250,2500,5000,10000", "--time-limit=120"]
 
 
 def etlbench(*arguments: object) -> None:
@@ -84,20 +94,34 @@ def compare_the_suite() -> None:
         print("suite: not run, as some of it is not on disk. Try `etlbench data fetch suite`.")
         return
     for order in ("shuffled", "file"):
-        etlbench("compare", SUITE, "--order", order, "--jobs=2", "--out", WORK)
+        etlbench("compare", SUITE, *SHALLOW, "--order", order, "--jobs=2", "--out", WORK)
     for tune in ("transfer", "labels"):
-        etlbench("compare", SUITE, "--tune", tune, "--jobs=2", "--out", WORK)
-    options = [*(f"--method={name}" for name in ON_DAMAGED), "--tune=transfer", "--jobs=2"]
-    for levels in LEVELS:
+        etlbench("compare", SUITE, *SHALLOW, "--tune", tune, "--jobs=2", "--out", WORK)
+    for levels, methods in LEVELS.items():
+        options = [*(f"--method={name}" for name in methods), "--tune=transfer", "--jobs=2"]
         etlbench("compare", *DAMAGED, *options, "--vary", levels, "--out", WORK)
+    if find_spec("torch"):
+        etlbench("compare", *WITH_DEEP, *SHALLOW, "--method=mflvc", "--seeds=3", "--out", WORK)
+    else:
+        print("mflvc: not run, as it needs PyTorch. Try `make deep`.")
+
+
+def time_the_growth() -> None:
+    if on_disk(catalogue()["hdigit"], None, None):
+        etlbench("compare", "hdigit", *to_the_tolerance(), *GROWTH, "--out", WORK)
+    else:
+        print("hdigit: not run, as its data is not on disk. Try `etlbench data fetch hdigit`.")
 
 
 def main(arguments: list[str]) -> None:
     WORK.mkdir(parents=True, exist_ok=True)
-    everything = [*(entry.name for entry in papers_entries()), SUITE]
+    everything = [*(entry.name for entry in papers_entries()), SUITE, "hdigit"]
     for name in [] if arguments == ["--publish"] else arguments or everything:
         if name == SUITE:
             compare_the_suite()
+            continue
+        if name == "hdigit":
+            time_the_growth()
             continue
         entry = catalogue()[name]
         at_hand = [e for e in entry.editions if on_disk(entry, e.name, None)]
