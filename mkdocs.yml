@@ -39,6 +39,6 @@ nav:
   - Reference:
       - docs/reference/commands.md
       - docs/reference/python.md
-      - docs/commands.md
+      - docs/configs-and-output.md
       - docs/methods.md
       - docs/architecture.md
