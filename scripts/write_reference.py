@@ -17,9 +17,7 @@ GENERATED = "<!-- Written by scripts/write_reference.py. Change the code, and ru
 
 
 def commands_page() -> str:
-    intro = (
-        "Each command's `--help`. [Configs and output](../configs-and-output.md) has the rest."
-    )
+    intro = "Each command's `--help`. [Configs and output](../configs-and-output.md) has the rest."
     root = _context(main, "etlbench", None)
     return "\n\n".join(["# Commands", GENERATED, intro, *_helps(root)]) + "\n"
 

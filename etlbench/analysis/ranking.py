@@ -192,9 +192,10 @@ class Ranking:
 def rankings(experiments: Iterable[Experiment]) -> list[Ranking]:
     """One for each metric of each comparison: the fairest first, and of those the newest."""
 
-    def unfairness(ranking: Ranking) -> tuple[int, int]:
+    def unfairness(ranking: Ranking) -> tuple[int, bool, int]:
         by_order = {SHUFFLED: 0, WITHIN_CLASS: 1}.get(ranking.arrangement, 2)
-        return by_order, ["transfer", "none", "labels"].index(ranking.tune)
+        by_tuning = ["transfer", "none", "labels"].index(ranking.tune)
+        return by_order, ranking.experiment.is_variation, by_tuning
 
     compared = [experiment for experiment in experiments if experiment.kind == "compare"]
     compared.sort(key=lambda experiment: experiment.created, reverse=True)

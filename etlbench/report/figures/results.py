@@ -75,7 +75,9 @@ def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
             axes.plot(range(1, len(history) + 1), history, color=COLOURS[0])
             axes.set_title(plain(title_of(record.data)), fontsize=10)
             axes.set(xlabel="iteration", ylabel="objective")
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+            if 0 < 100 * min(history) < max(history):
+                axes.set_yscale("log")
+            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
             axes.spines[["top", "right"]].set_visible(False)
         yield Plot(file_stem("convergence-of", method), f"{title}, for the first seed.", figure)
 

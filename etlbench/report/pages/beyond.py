@@ -1,12 +1,13 @@
 """The second page: comparisons, audits, other methods and other data. It may be the only one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from etlbench.analysis.audit import audit_of
 from etlbench.analysis.contents import Contents
 from etlbench.analysis.curves import Curves, curves_in
 from etlbench.analysis.ranking import Ranking
 from etlbench.analysis.study import Study
+from etlbench.errors import some_of
 from etlbench.experiment.results.record import Record
 from etlbench.report.figures import results as figures
 from etlbench.report.figures.canvas import Plot
@@ -90,20 +91,31 @@ def _compared(title: str, rankings: Sequence[Ranking], *, draw: bool) -> Section
     # The settings and the seconds are the same for each of an experiment's metrics.
     firsts = [ranking for ranking in rankings if ranking.metric == ranking.experiment.metrics[0]]
     folds = [
-        Section("The chosen settings", [settings_table(ranking) for ranking in firsts]),
-        Section("Tests of each pair", [pairs_table(ranking) for ranking in rankings]),
-        Section("Seconds on each data set", [seconds_table(ranking) for ranking in firsts]),
+        Section("The chosen settings", _tables(settings_table, firsts)),
+        Section("Tests of each pair", _tables(pairs_table, rankings)),
+        Section("Seconds on each data set", _tables(seconds_table, firsts)),
     ]
     plots: list[Plot] = []
     if draw:
         plots += tuning_plots(rankings)
         plots += [rank_diagram(ranking, ranking.tests) for ranking in rankings if ranking.tests]
-    tables = [comparison_table(ranking) for ranking in rankings]
+    tables = _tables(comparison_table, rankings)
     for first in firsts:
         by_metric = [ranking for ranking in rankings if ranking.experiment is first.experiment]
         if len(by_metric) > 1:
             tables.append(all_metrics_table(by_metric))
     return Section(title, tables, plots, folds)
+
+
+def _tables(table_of: Callable[[Ranking], Table], rankings: Sequence[Ranking]) -> list[Table]:
+    """One for each ranking. A title that would repeat an earlier one's gets its data sets."""
+    tables: list[Table] = []
+    for ranking in rankings:
+        table = table_of(ranking)
+        if any(table.title == earlier.title for earlier in tables):
+            table.title += f", on {some_of(ranking.titles, 3)}"
+        tables.append(table)
+    return tables
 
 
 def _varied(all_curves: Sequence[Curves], draw: Drawing) -> Section:

@@ -139,10 +139,11 @@ def _header(curves: Curves) -> list[str]:
 
 
 def _notes(curves: Curves, results: list[Result], remark: str) -> list[str]:
+    seeds = wording.show_seeds(results) or "the same"
     sentences = [
         _DEFINITIONS[curves.kind],
-        f"Every method has the same {DRAWS} draws of each level above 0, with "
-        f"{wording.show_seeds(results) or 'the same'} seeds each. {remark} Bold is best.",
+        f"Every method has the same {DRAWS} draws of each level above 0, with {seeds} "
+        f"{'seed' if seeds == '1' else 'seeds'} each. {remark} Bold is best.",
     ]
     if curves.experiment.tune:
         sentences.append("The settings were chosen on the whole, undamaged data.")
