@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import sys
@@ -11,6 +12,7 @@ from scipy.io import savemat
 
 from etlbench.cli.main import main
 from etlbench.datasets.images import recipes
+from etlbench.report.figures.canvas import Plot
 from tests.helpers import blobs, cell
 
 
@@ -25,6 +27,26 @@ def isolated(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.chdir(tmp_path)
     # So that the default views of pictures are the same with and without the extra `deep`.
     monkeypatch.setattr(recipes, "DEEP_MODULES", ["not_installed"])
+
+
+@pytest.fixture(autouse=True)
+def figures_unless_drawn(request, monkeypatch):
+    """Rendering takes most of a small command's time. The tests marked `draws` see to it."""
+
+    def save_empty(plot, folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        for suffix in ("pdf", "png"):
+            (path := folder / f"{plot.name}.{suffix}").touch()
+        return path
+
+    if not request.node.get_closest_marker("draws"):
+        monkeypatch.setattr(Plot, "save", save_empty)
+
+
+def pytest_collection_finish():
+    """The libraries' objects stay for good, so the garbage collector need not search them."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 _REFERENCE = (

@@ -41,6 +41,7 @@ def test_a_failure_shows_its_traceback_once_and_reaches_the_report(toy, plugin, 
 
 
 @pytest.mark.parametrize("command", ["run", "compare"])
+@pytest.mark.draws
 def test_its_objective_is_kept_and_plotted(toy, plugin, cli, command):
     mine = plugin("mine", "self.embedding_, self.objective_history_ = X[0], [9, 4, 3, np.nan]")
     cli(f"{command} toy.yaml --method {mine}")

@@ -54,7 +54,7 @@ def test_json_has_the_promised_keys_and_repeats_come_from_the_store(toy, rows):
 
 
 @pytest.mark.parametrize(
-    "change", ["--seeds 2", "--set etlmsc.lambda=3e-1", "--order within-class", "--trace"]
+    "change", ["--seeds 4", "--set etlmsc.lambda=3e-1", "--order within-class", "--trace"]
 )
 def test_any_change_computes_again(toy, rows, change):
     rows("run toy.yaml")

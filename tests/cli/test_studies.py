@@ -12,6 +12,7 @@ from etlbench.metrics import score
 from tests.helpers import blobs, cell
 
 
+@pytest.mark.draws
 def test_sweep_with_no_config_takes_the_data_at_hand(cli):
     result = cli("sweep --lambda --values 1e-5,0.007 --seeds 2")
     assert "Left out" in result.stderr and "caltech101" in result.stderr
@@ -46,6 +47,7 @@ def test_other_sweeps(toy, rows, cli):
     assert "Give one or two of" in cli("sweep toy.yaml", status=2).stderr
 
 
+@pytest.mark.draws
 def test_the_audit_finds_the_effect_and_tunes_again(toy, rows):
     views, labels = blobs(150, noise=2)
     savemat("toy.mat", {"X": cell(views), "Y": labels})

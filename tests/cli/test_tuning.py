@@ -129,6 +129,7 @@ def test_a_bad_space_is_refused(cli, space, message):
     assert "search_space" in said and message in said
 
 
+@pytest.mark.draws
 def test_the_report_has_the_three_tables_the_settings_and_the_figure(cli):
     line = LINE.replace("--seeds 2", "")
     for tune in ("none", "labels", "transfer", "transfer --trials 1"):

@@ -7,7 +7,6 @@ from scipy.io import savemat
 import etlbench
 from etlbench.analysis.curves import Curves, growth_exponent
 from etlbench.experiment.results.folder import Folder
-from etlbench.report.figures.canvas import Plot
 from etlbench.report.tables.curves import curve_tables
 from tests.helpers import blobs, cell
 
@@ -22,11 +21,7 @@ def files():
         savemat(f"{name}.mat", {"X": cell(views), "Y": labels})
 
 
-@pytest.fixture
-def without_figures(monkeypatch):
-    monkeypatch.setattr(Plot, "save", lambda *_: None)  # it would take most of the time
-
-
+@pytest.mark.draws
 def test_every_method_gets_the_same_draws_and_level_0_is_the_plain_comparison(rows, cli):
     plain = rows(LINE)["runs"]
     found = rows(f"{LINE} --vary missing=0.5,0")
@@ -50,7 +45,7 @@ def test_every_method_gets_the_same_draws_and_level_0_is_the_plain_comparison(ro
     assert all(run["cached"] for run in rows(f"{LINE} --vary missing=0.5")["runs"])
 
 
-def test_a_damaged_run_stands_in_no_other_table(without_figures, rows, cli):
+def test_a_damaged_run_stands_in_no_other_table(rows, cli):
     def reported():
         cli("report --format csv")
         tables = (RUNS / "report/csv").glob("[cr]*.csv")
@@ -65,12 +60,13 @@ def test_a_damaged_run_stands_in_no_other_table(without_figures, rows, cli):
     assert "varied.level" in (RUNS / "report/records.csv").read_text()
 
 
-def test_settings_are_chosen_on_the_undamaged_data(without_figures, rows, cli):
+def test_settings_are_chosen_on_the_undamaged_data(rows, cli):
     line = "compare a.mat --method knn --seeds 1 --tune labels --trials 3"
     assert rows(f"{line} --vary unaligned=1")["chosen"] == rows(line)["chosen"]
     assert "undamaged data" in " ".join(cli(f"{line} --vary unaligned=1").stdout.split())
 
 
+@pytest.mark.draws
 def test_growth_has_an_exponent_and_keeps_the_rows_that_were_drawn(rows):
     found = rows("compare a.mat --method spc --seeds 1 --vary samples=12,24,48 --keep")
     kept = np.load(RUNS / found["runs"][0]["kept"])
@@ -104,7 +100,7 @@ def test_mistakes_are_explained_before_any_computing(cli, options, message):
     assert message in cli(f"{LINE} {options}", status=2).stderr and not RUNS.exists()
 
 
-def test_no_larger_size_is_tried_once_one_has_run_out_of_time(without_figures, rows, plugin):
+def test_no_larger_size_is_tried_once_one_has_run_out_of_time(rows, plugin):
     body = (
         "print(len(X[0]), file=open('sizes', 'a'), flush=True); time.sleep(60 * (len(X[0]) > 12))"
     )
@@ -120,7 +116,7 @@ def test_a_config_cannot_ask_for_means_either(cli):
     assert "`missing: mean`" in cli("compare a.yaml --vary missing=0.1", status=2).stderr
 
 
-def test_a_note_tells_of_an_iteration_limit_at_any_level(without_figures, cli):
+def test_a_note_tells_of_an_iteration_limit_at_any_level(cli):
     cli(f"{LINE} --vary noise=0,1")
     [experiment] = Folder(RUNS).experiments
     experiment.results[0].record.converged = False

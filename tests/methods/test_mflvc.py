@@ -100,6 +100,7 @@ def test_a_bar_counts_the_epochs_on_request(capsys):
     assert "9/9" in capsys.readouterr().err
 
 
+@pytest.mark.draws
 def test_a_run_says_how_long_it_takes_and_draws_the_loss(toy, cli, rows, monkeypatch):
     monkeypatch.setattr("etlbench.methods.mflvc.MFLVC.cpu_seconds", lambda *_: 4800)
     monkeypatch.setattr(duration, "thread_count", lambda: 2)

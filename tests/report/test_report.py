@@ -192,6 +192,7 @@ def test_the_findings_are_computed_from_the_records(cli):
     assert "lambda=0.2" in text and not re.search(r"BBC|RMSC|\| +- \|.*\| +- \|", below_the_grid)
 
 
+@pytest.mark.draws
 def test_it_computes_nothing_and_passes_over_damaged_records(toy, cli, monkeypatch):
     for line in (
         "run toy.yaml --trace",
@@ -257,6 +258,7 @@ def nasty_report(toy, cli):
     cli("report")
 
 
+@pytest.mark.draws
 def test_names_stay_plain_text(nasty_report):
     assert "<script>" not in (REPORT / "index.html").read_text()
     markdown = (REPORT / "tables.md").read_text()

@@ -4,10 +4,11 @@ import logging
 import os
 import pickle
 from contextlib import suppress
-from importlib import import_module
 from multiprocessing.connection import Connection, wait
 from time import monotonic
 from typing import Any
+
+import sklearn.cluster  # noqa: F401  (so that children inherit it, and no time limit counts it)
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError
@@ -135,7 +136,6 @@ class SoleWorker:
 
 def _serve(connection: Connection, position: Position, beside_other_runs: bool) -> None:
     """The child's loop."""
-    import_module("sklearn.cluster")  # now, so that no time limit counts it
     scorer, data = Scorer(beside_other_runs=beside_other_runs), None
     while True:
         pickled, new_data, threads = connection.recv()

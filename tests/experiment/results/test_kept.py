@@ -29,6 +29,7 @@ def test_a_stored_run_is_computed_again_only_if_it_lacks_its_file(toy, rows):
     assert not rows(f"{line} --keep")[0]["cached"]
 
 
+@pytest.mark.draws
 def test_compare_maps_the_methods_that_have_an_embedding(toy, rows, plugin, monkeypatch):
     monkeypatch.setenv("ETLBENCH_IN_PROCESS", "1")
     target = plugin("labelling", "self.labels_ = np.arange(48) % 3")
