@@ -106,8 +106,7 @@ class Adapter:
 
     def prepare(self) -> None:
         """Load the class; and PyTorch, if its code names that, so that no fit pays for it."""
-        _ = self.estimator_class
-        if "torch" in sources_of(self.method.target).packages:
+        if self.traits.needs_torch or "torch" in sources_of(self.method.target).packages:
             with suppress(ImportError):  # the fit will say so, if it gets there
                 import_module("torch")
         if loaded_torch():

@@ -138,7 +138,8 @@ def test_the_report_has_the_three_tables_the_settings_and_the_figure(cli):
     text = (RUNS / "report/tables.md").read_text(encoding="utf-8")
     sections = {part.partition("\n")[0]: part for part in text.split("## ")}
     tables = [part for title, part in sections.items() if title.startswith("NMI of each")]
-    assert ["Pick¶" in table for table in tables] == [False, False, True]
+    assert ["Pick¶" in table for table in tables] == [False, False, True, False]
+    assert tables[-1].partition("\n")[0].endswith("shuffled, on a, b, c")
     transferred = "tuned on the other data sets, with the samples shuffled"
     assert "column=2  | all" in sections[f"The chosen settings, {transferred}"]
     assert len([*RUNS.glob("report/figures/*-tuning.png")]) == 1

@@ -14,6 +14,7 @@ from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from typing import NamedTuple
 
+from etlbench.files.checksums import own_code_digest
 from etlbench.methods.registry import ENTRY_POINT_GROUP
 
 _IMPORTERS = ("import_module", "__import__")
@@ -51,6 +52,9 @@ def sources_of(target: str) -> Sources:
         if not name or name in seen:
             return
         seen.add(name)
+        if name.partition(".")[0] == "etlbench":  # as a whole, without what it imports in turn
+            sources.versions["etlbench"] = own_code_digest()
+            return
         if not (spec := _find(name)):
             return
         visit(name.rpartition(".")[0])  # importing a module runs its packages
@@ -58,7 +62,7 @@ def sources_of(target: str) -> Sources:
         if not path or not path.is_file() or _is_standard(path):
             return
         sources.packages.add(package := name.partition(".")[0])
-        is_library = _is_installed(path) and package != "etlbench"
+        is_library = _is_installed(path)
         if is_library:
             sources.versions.update(_versions(package))
         if not is_library or package == start.partition(".")[0]:

@@ -27,9 +27,7 @@ def current_class(target: str) -> Any:
     """The class "module:Class", as its files were when this command first asked for it."""
     if target not in _checked:
         files = {
-            name: file
-            for name, file in sources_of(target).files.items()
-            if name.partition(".")[0] not in ("etlbench", "__main__")
+            name: file for name, file in sources_of(target).files.items() if name != "__main__"
         }
         for file in files.values():
             _remove_older_bytecode(file.path)

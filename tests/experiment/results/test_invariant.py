@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 from scipy.io import savemat
 
-from etlbench.report.figures.canvas import Plot
 from tests.helpers import blobs, cell
 
 RUNS = Path("results/runs")
@@ -41,9 +40,7 @@ def files(tmp_path, monkeypatch):
     Path("cuts.py").write_text(PLUGIN)
     monkeypatch.syspath_prepend(tmp_path)
     sys.modules.pop("cuts", None)
-    # Saving plots and starting processes would take most of the time.
-    monkeypatch.setattr(Plot, "save", lambda *_: None)
-    monkeypatch.setenv("ETLBENCH_IN_PROCESS", "1")
+    monkeypatch.setenv("ETLBENCH_IN_PROCESS", "1")  # or starting processes takes most of the time
 
 
 def words(cells):

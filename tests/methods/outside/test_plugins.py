@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 from etlbench import make_estimator
-from etlbench.methods.outside.code_version import plugin_version
+from etlbench.files.checksums import own_code_digest
+from etlbench.methods.outside.code_version import plugin_version, sources_of
 from tests.helpers import blobs
 
 
@@ -111,3 +112,9 @@ def test_a_numpy_integer_is_the_same_seed():
 def test_an_unusable_result_is_refused_by_name(toy, rows, plugin, result, said):
     [row] = rows("run toy.yaml --method", plugin("odd", f"self.{result}"), status=1)
     assert said in row["error"]
+
+
+def test_importing_etlbench_does_not_count_as_importing_what_it_may_use(plugin):
+    sources = sources_of(plugin("user", "from etlbench import MFLVC"))
+    assert "torch" not in sources.packages and list(sources.files) == ["user"]
+    assert sources.versions == {"etlbench": own_code_digest()}
