@@ -52,10 +52,9 @@ class Frame:
 
     @property
     def ids(self) -> list[str] | None:
-        if not self.id_columns:
-            return self.header_ids
-        parts = map(self.cells, self.id_columns[: self.key_length])
-        return [*map(" ".join, zip(*parts, strict=True))]
+        if self.key_length > 1:
+            return self.key_cells(self.id_columns[: self.key_length])
+        return self.cells(self.id_columns[0]) if self.id_columns else self.header_ids
 
     @property
     def id_heading(self) -> str:
@@ -74,6 +73,11 @@ class Frame:
 
     def cells(self, c: int) -> list[str]:
         return self.grid.column(c, self.body)
+
+    def key_cells(self, columns: list[int]) -> list[str]:
+        """Those columns as one text for each row. A visit is the same as 2 and as 2.0."""
+        parts = ([cell.removesuffix(".0") for cell in self.cells(c)] for c in columns)
+        return [*map(" ".join, zip(*parts, strict=True))]
 
     def take_ids(self, c: int) -> None:
         """Use this column's ids. Those that it replaces stay out of the features."""

@@ -1,5 +1,6 @@
 """Tables whose rows only several columns tell apart, such as a patient and a visit."""
 
+import re
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -13,15 +14,18 @@ from etlbench.datasets.readers.grid import MOST_ID_COLUMNS
 
 #: Tables with more headings in common than this measure the same things. Only the first are tried.
 MOST_SHARED = 8
+#: A table's columns, by their headings as they are compared.
+Places = dict[str, int]
 
 
 def choose_composite_keys(frames: Sequence[Frame]) -> None:
     """Give such tables those columns as their ids, or they would be paired by position."""
     lacking = [frame for frame in frames if frame.header and not _has_distinct_ids(frame)]
+    places = {frame: _places(frame) for frame in lacking if len(lacking) > 1}
     for first, second in combinations(lacking, 2):
-        if not _has_distinct_ids(first) and (key := _key(first, second)):
-            for frame in (frame for frame in lacking if set(key) <= set(frame.header)):
-                frame.take_key([frame.header.index(heading) for heading in key])
+        if not _has_distinct_ids(first) and (key := _key(first, second, places)):
+            for frame in (frame for frame in lacking if places[frame].keys() >= set(key)):
+                frame.take_key([places[frame][heading] for heading in key])
 
 
 def _has_distinct_ids(frame: Frame) -> bool:
@@ -29,28 +33,36 @@ def _has_distinct_ids(frame: Frame) -> bool:
     return bool(ids and len(set(ids)) == len(ids) and not is_numbering(ids))
 
 
-def _key(first: Frame, second: Frame) -> tuple[str, ...]:
-    """The fewest headings whose cells identify the rows of both."""
-    theirs = set(second.header)
-    common = [h for h in first.header if h and h in theirs and not has_label_name(h, exactly=True)]
-    cells = {
-        heading: [frame.cells(frame.header.index(heading)) for frame in (first, second)]
-        for heading in common[:MOST_SHARED]
+def _places(frame: Frame) -> Places:
+    """Case, punctuation and a final "id" do not count: Patient_ID is patient."""
+    return {
+        re.sub(r"[\W_]|(?<=.)id$", "", heading.casefold()): c
+        for c, heading in enumerate(frame.header)
+        if heading and not has_label_name(heading, exactly=True)
     }
-    # A column of distinct values is an id or a measurement, and needs no other.
-    usable = [
-        heading
-        for heading, (own, _) in cells.items()
-        if len(set(own)) < len(own) and all(x.isdecimal() or is_text(x) for x in set(own))
-    ]
+
+
+def _key(first: Frame, second: Frame, places: dict[Frame, Places]) -> tuple[str, ...]:
+    """The fewest headings whose cells identify the rows of both."""
+
+    def ids(frame: Frame, key: Sequence[str]) -> list[str]:
+        return frame.key_cells([places[frame][heading] for heading in key])
+
+    def may_be_part(heading: str) -> bool:
+        """A column of distinct values is an id or a measurement, and needs no other."""
+        distinct = set(ids(first, [heading]))
+        return len(distinct) < first.length and all(x.isdecimal() or is_text(x) for x in distinct)
+
+    common = [heading for heading in places[first] if heading in places[second]]
+    usable = list(filter(may_be_part, common[:MOST_SHARED]))
     for count in range(2, MOST_ID_COLUMNS + 1):
         for key in combinations(usable, count):
-            by_table = zip(*(cells[heading] for heading in key), strict=True)
-            ids = [[*map(" ".join, zip(*columns, strict=True))] for columns in by_table]
-            if all(len(set(own)) == len(own) for own in ids) and shared(*ids) >= MOSTLY:
+            both = ids(first, key), ids(second, key)
+            if all(len(set(own)) == len(own) for own in both) and shared(*both) >= MOSTLY:
                 return key
     # Repeated samples in two orders cannot be paired. Taken as ids, they are refused.
-    for heading in filter(names.is_sample_heading, usable):
-        if cells[heading][0] != cells[heading][1] and not (first.id_heading or second.id_heading):
-            return (heading,)
+    if not (first.id_heading or second.id_heading):
+        for heading in filter(names.is_sample_heading, usable):
+            if ids(first, [heading]) != ids(second, [heading]):
+                return (heading,)
     return ()

@@ -62,6 +62,13 @@ def test_rows_are_matched_by_several_columns(key, in_files):
     np.testing.assert_array_equal(data.labels, Y)
 
 
+def test_the_columns_of_a_key_may_be_spelled_otherwise():
+    patients, visits = [f"P{row // 3}" for row in range(30)], np.arange(30) % 3
+    keyed(A, "a", patient=patients, visit=visits).to_csv("a.csv", index=False)
+    keyed(B, "b", VISIT=visits * 1.0, Patient_ID=patients).iloc[ORDER].to_csv("b.csv", index=False)
+    np.testing.assert_allclose(load_dataset(["a.csv", "b.csv"]).views[1], B)
+
+
 def test_repeated_samples_in_two_orders_are_not_paired_by_position():
     patients = [f"P{row // 3}" for row in range(30)]
     keyed(A, "a", patient=patients).to_csv("a.csv", index=False)
