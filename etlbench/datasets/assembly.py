@@ -1,7 +1,6 @@
 """From the collected variables to a data set: oriented, aligned and imputed."""
 
-import shlex
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,24 +12,22 @@ from etlbench.datasets.detection.labels import (
     as_vector,
     decode,
     is_unlabelled,
-    is_vector,
     label_warnings,
     spelled_alike,
     with_blank_gaps,
 )
-from etlbench.datasets.detection.layout import looks_like_a_view
-from etlbench.datasets.detection.masks import Mask, mask_of_blanks, masks_among, named_mask
 from etlbench.datasets.detection.orientation import are_kernels, with_samples_in_rows
 from etlbench.datasets.input_warnings import input_warnings
 from etlbench.datasets.label_copies import without_label_copies
 from etlbench.datasets.missing import arranged, with_cells_filled, with_mean_samples
 from etlbench.datasets.missing_codes import labels_without_codes, likely_codes
-from etlbench.datasets.notes import Caution, counted
+from etlbench.datasets.notes import counted
+from etlbench.datasets.other_variables import set_annotations, without_masked_samples
 from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.source import Source
 from etlbench.datasets.spec import config_lines
 from etlbench.errors import InputError, some_of
-from etlbench.numerics.linalg.arrays import Array, Matrix, dense, squared_row_lengths
+from etlbench.numerics.linalg.arrays import Array, Matrix, dense
 from etlbench.views import absent_rows, as_matrix, check_values, take_samples
 
 
@@ -40,7 +37,7 @@ def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
     views = [replace(v, value=as_matrix(v.value, f"view {v.name}")) for v in views]
     squared = [_in_the_rows_order(view) for view in views]
     kernels = are_kernels([view.value for view in squared], spec.kernels)
-    views = _without_masked_samples(squared if kernels else views, found, source, notes)
+    views = without_masked_samples(squared if kernels else views, found, source, notes)
     for view in views:
         check_values(view.value, f"view {view.name}", view.rows, view.columns)
         if not (source.catalogued or kernels):
@@ -66,21 +63,8 @@ def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
         notes.append("The kernels have negative entries; graphs take those as zero.")
     if vector is not None:
         _set_labels(data, vector[kept])
-    _set_annotations(data, [*found.annotations, *found.spare], kept, len(aligned.views[0]))
+    set_annotations(data, [*found.annotations, *found.spare], kept, len(aligned.views[0]))
     return data
-
-
-def _set_annotations(data: Dataset, variables: list[Variable], kept: Array, n_read: int) -> None:
-    """From those that have a value for each sample. `kept` are the samples that stay."""
-    for variable in variables:
-        if not is_vector(variable.value):
-            continue
-        values, ids = dense(variable.value).ravel(), variable.rows or variable.sample_columns
-        if ids and data.ids:
-            by_id = dict(zip(ids, values.astype(str), strict=True))
-            data.annotations[variable.word] = np.array([by_id.get(own, "") for own in data.ids])
-        elif len(values) == n_read:
-            data.annotations[variable.word] = values[kept].astype(str)
 
 
 def _add_view(data: Dataset, view: Variable, rows: Array) -> None:
@@ -117,60 +101,6 @@ def _in_the_rows_order(view: Variable) -> Variable:
     if sorted(place) != sorted(view.rows):
         return view
     return replace(view, value=view.value[:, [place[name] for name in view.rows]])
-
-
-def _without_masked_samples(
-    views: list[Variable], found: Collected, source: Source, notes: list[str]
-) -> list[Variable]:
-    """A mask takes samples away if it is named, or if their rows are blank already."""
-    n, mask, masks = views[0].shape[0], None, []
-    if all(view.shape[0] == n for view in views):
-        masks = masks_among(found.spare, (len(views), n), found.rows_by_convention)
-    elif found.mask:
-        raise InputError("its views differ in length, so no mask fits them. Leave out --mask.")
-    if found.mask:
-        mask = named_mask(found.mask, (len(views), n), found.rows_by_convention)
-    elif masks:
-        blank = [absent_rows(v.value) | (squared_row_lengths(v.value) == 0) for v in views]
-        mask = mask_of_blanks(masks, np.array(blank))
-    notes += _notes_on_spare(found.spare, masks, mask, n, source)
-    if not mask:
-        return views
-    notes.append(f"{mask.name} marks which samples each view lacks: {mask.meaning}.")
-    rows = np.where(mask.absent, -1, np.arange(n))
-    return [replace(v, value=arranged(v.value, own)) for v, own in zip(views, rows, strict=True)]
-
-
-def _notes_on_spare(
-    spare: list[Variable], masks: list[Mask], applied: Mask | None, n_samples: int, source: Source
-) -> Iterator[str]:
-    """What was not used, with a warning if it looks like a mask or a view."""
-
-    def names_of(variables: Iterable[Variable]) -> list[str]:
-        return list(dict.fromkeys(v.family if v.listed else v.name for v in variables))
-
-    def is_part_of(variable: Variable, mask: Mask) -> bool:
-        return mask.name in (variable.name, variable.family.replace("#", ""))
-
-    unused = [v for v in spare if not (applied and is_part_of(v, applied))]
-    if unused:
-        yield f"Not used: {', '.join(names_of(unused)[:20])}."
-    if source.catalogued:  # its entry has settled what is read
-        return
-    if not applied and (plausible := [mask.name for mask in masks if mask.is_plausible]):
-        yield Caution(
-            f"{plausible[0]} looks like a mask of missing views, and was not applied: the views "
-            f"are complete. To apply it, add --mask {shlex.quote(plausible[0])}, or `mask` in a "
-            "config or in Python."
-        )
-    unused = [v for v in unused if not any(is_part_of(v, mask) for mask in masks)]
-    like_views = names_of(v for v in unused if looks_like_a_view(v, n_samples))
-    if like_views and not source.spec.views:
-        yield Caution(
-            f"Left out, though shaped like a view of the {n_samples} samples: "
-            f"{some_of(like_views)}. To choose the views yourself, name each with --view, or as "
-            "`views` in a config or in Python."
-        )
 
 
 def _placed_kernel(view: Variable, rows: Array) -> Matrix:

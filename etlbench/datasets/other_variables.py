@@ -1,0 +1,89 @@
+"""What a file holds beside its views and labels: masks, annotations, and what goes unused."""
+
+import shlex
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from etlbench.datasets.dataset import Dataset
+from etlbench.datasets.detection.collect import Collected
+from etlbench.datasets.detection.labels import (
+    is_vector,
+)
+from etlbench.datasets.detection.layout import looks_like_a_view
+from etlbench.datasets.detection.masks import Mask, mask_of_blanks, masks_among, named_mask
+from etlbench.datasets.missing import arranged
+from etlbench.datasets.notes import Caution
+from etlbench.datasets.readers.variables import Variable
+from etlbench.datasets.source import Source
+from etlbench.errors import InputError, some_of
+from etlbench.numerics.linalg.arrays import Array, dense, squared_row_lengths
+from etlbench.views import absent_rows
+
+
+def without_masked_samples(
+    views: list[Variable], found: Collected, source: Source, notes: list[str]
+) -> list[Variable]:
+    """A mask takes samples away if it is named, or if their rows are blank already."""
+    n, mask, masks = views[0].shape[0], None, []
+    if all(view.shape[0] == n for view in views):
+        masks = masks_among(found.spare, (len(views), n), found.rows_by_convention)
+    elif found.mask:
+        raise InputError("its views differ in length, so no mask fits them. Leave out --mask.")
+    if found.mask:
+        mask = named_mask(found.mask, (len(views), n), found.rows_by_convention)
+    elif masks:
+        blank = [absent_rows(v.value) | (squared_row_lengths(v.value) == 0) for v in views]
+        mask = mask_of_blanks(masks, np.array(blank))
+    notes += _notes_on_spare(found.spare, masks, mask, n, source)
+    if not mask:
+        return views
+    notes.append(f"{mask.name} marks which samples each view lacks: {mask.meaning}.")
+    rows = np.where(mask.absent, -1, np.arange(n))
+    return [replace(v, value=arranged(v.value, own)) for v, own in zip(views, rows, strict=True)]
+
+
+def _notes_on_spare(
+    spare: list[Variable], masks: list[Mask], applied: Mask | None, n_samples: int, source: Source
+) -> Iterator[str]:
+    """What was not used, with a warning if it looks like a mask or a view."""
+
+    def names_of(variables: Iterable[Variable]) -> list[str]:
+        return list(dict.fromkeys(v.family if v.listed else v.name for v in variables))
+
+    def is_part_of(variable: Variable, mask: Mask) -> bool:
+        return mask.name in (variable.name, variable.family.replace("#", ""))
+
+    unused = [v for v in spare if not (applied and is_part_of(v, applied))]
+    if unused:
+        yield f"Not used: {', '.join(names_of(unused)[:20])}."
+    if source.catalogued:  # its entry has settled what is read
+        return
+    if not applied and (plausible := [mask.name for mask in masks if mask.is_plausible]):
+        yield Caution(
+            f"{plausible[0]} looks like a mask of missing views, and was not applied: the views "
+            f"are complete. To apply it, add --mask {shlex.quote(plausible[0])}, or `mask` in a "
+            "config or in Python."
+        )
+    unused = [v for v in unused if not any(is_part_of(v, mask) for mask in masks)]
+    like_views = names_of(v for v in unused if looks_like_a_view(v, n_samples))
+    if like_views and not source.spec.views:
+        yield Caution(
+            f"Left out, though shaped like a view of the {n_samples} samples: "
+            f"{some_of(like_views)}. To choose the views yourself, name each with --view, or as "
+            "`views` in a config or in Python."
+        )
+
+
+def set_annotations(data: Dataset, variables: list[Variable], kept: Array, n_read: int) -> None:
+    """From those that have a value for each sample. `kept` are the samples that stay."""
+    for variable in variables:
+        if not is_vector(variable.value):
+            continue
+        values, ids = dense(variable.value).ravel(), variable.rows or variable.sample_columns
+        if ids and data.ids:
+            by_id = dict(zip(ids, values.astype(str), strict=True))
+            data.annotations[variable.word] = np.array([by_id.get(own, "") for own in data.ids])
+        elif len(values) == n_read:
+            data.annotations[variable.word] = values[kept].astype(str)
