@@ -1,5 +1,6 @@
 """What the estimators share: validate, learn an affinity, embed, assign."""
 
+import inspect
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -22,6 +23,14 @@ from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.linalg.arrays import Array, Matrix
 from etlbench.runtime.compiled import working_time
 from etlbench.views import Views, as_matrix, check_views, require_every_view, unpacked
+
+
+class _SignatureOfInit:
+    """A class's `__signature__`. Without it, `inspect` may take that of `__new__`."""
+
+    def __get__(self, estimator: object, owner: Any) -> inspect.Signature:
+        _, *parameters = inspect.signature(owner.__init__).parameters.values()
+        return inspect.Signature(parameters)
 
 
 @dataclass(repr=False, eq=False)
@@ -102,6 +111,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     preprocess: Preprocess = "none"
     #: Whatever scikit-learn takes as one.
     random_state: Any = None
+
+    __signature__ = _SignatureOfInit()
 
     def __new__(cls, *_: Any, **arguments: Any) -> Self:
         # A benchmark must tell a parameter that was asked for from one left at the same default.

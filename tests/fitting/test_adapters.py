@@ -46,6 +46,13 @@ def test_a_plug_in_does_not_inherit_being_fitted_once():
     assert len(embeddings(Setting(*as_methods([NoisySPC])))) == 3
 
 
+def test_a_subclass_without_parameters_of_its_own_still_takes_a_seed():
+    class Bare(etlbench.MultiViewClusterer):
+        learn_embedding = Projection.learn_embedding
+
+    assert len({own.tobytes() for own in embeddings(Setting(*as_methods([Bare])))}) == 3
+
+
 def test_sampled_etlmsc_makes_one_draw():
     assert len(embeddings(Setting(BUILT_IN["etlmsc"], {"anchors": 20}))) == 1
 
