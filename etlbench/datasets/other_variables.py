@@ -8,9 +8,7 @@ import numpy as np
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.detection.collect import Collected
-from etlbench.datasets.detection.labels import (
-    is_vector,
-)
+from etlbench.datasets.detection.labels import has_label_name, is_vector
 from etlbench.datasets.detection.layout import looks_like_a_view
 from etlbench.datasets.detection.masks import Mask, mask_of_blanks, masks_among, named_mask
 from etlbench.datasets.missing import arranged
@@ -60,7 +58,8 @@ def _notes_on_spare(
         yield f"Not used: {', '.join(names_of(unused)[:20])}."
     if source.catalogued:  # its entry has settled what is read
         return
-    if not applied and (plausible := [mask.name for mask in masks if mask.is_plausible]):
+    plausible = [mask.name for mask in masks if mask.is_plausible and not has_label_name(mask.name)]
+    if plausible and not applied:
         yield Caution(
             f"{plausible[0]} looks like a mask of missing views, and was not applied: the views "
             f"are complete. To apply it, add --mask {shlex.quote(plausible[0])}, or `mask` in a "

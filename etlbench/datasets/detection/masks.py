@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etlbench.datasets.detection.labels import has_label_name
 from etlbench.datasets.readers.variables import Variable, select
 from etlbench.errors import InputError, some_of
 from etlbench.numerics.linalg.arrays import Array, dense
@@ -89,7 +88,7 @@ def _marks(
     variables: list[Variable], views: int, n: int, counts_from_0: bool
 ) -> Iterator[tuple[str, Array, str]]:
     """Each possible mask's name, its marks as [view, sample], and what a mark is."""
-    numeric = [v for v in variables if v.value.dtype.kind in "biuf" and not has_label_name(v.word)]
+    numeric = [v for v in variables if v.value.dtype.kind in "biuf"]
     for variable in numeric:
         if sorted(variable.shape) == sorted((views, n)) and _is_binary(variable.value):
             matrix = dense(variable.value) != 0
