@@ -13,7 +13,7 @@ from etlbench.datasets.detection.layout import looks_like_a_view
 from etlbench.datasets.detection.masks import Mask, mask_of_blanks, masks_among, named_mask
 from etlbench.datasets.missing import arranged
 from etlbench.datasets.notes import Caution
-from etlbench.datasets.readers.variables import Variable
+from etlbench.datasets.readers.variables import Variable, family_name
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError, some_of
 from etlbench.numerics.linalg.arrays import Array, dense, squared_row_lengths
@@ -51,7 +51,7 @@ def _notes_on_spare(
         return list(dict.fromkeys(v.family if v.listed else v.name for v in variables))
 
     def is_part_of(variable: Variable, mask: Mask) -> bool:
-        return mask.name in (variable.name, variable.family.replace("#", ""))
+        return mask.name in (variable.name, family_name(variable.family))
 
     unused = [v for v in spare if not (applied and is_part_of(v, applied))]
     if unused:

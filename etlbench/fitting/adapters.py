@@ -107,8 +107,7 @@ class Adapter:
     def prepare(self) -> None:
         """Load the class; and PyTorch, if its code names that, so that no fit pays for it."""
         if self.traits.needs_torch or "torch" in sources_of(self.method.target).packages:
-            with suppress(ImportError):  # the fit will say so, if it gets there
-                import_module("torch")
+            _load_torch()
         if loaded_torch():
             start_torch()
 
@@ -182,8 +181,7 @@ class BuiltInAdapter(Adapter):
 
     def prepare(self) -> None:
         if self.traits.needs_torch:
-            with suppress(ImportError):  # the fit will say so
-                import_module("torch")
+            _load_torch()
 
     def fits(self, build: Callable[[int], Any], views: Views, seeds: range) -> Fits:
         for seed in in_parts(seeds if self.traits.is_random else seeds[:1]):
@@ -238,6 +236,11 @@ def adapter_for(method: Method) -> Adapter:
     if method.is_matlab:
         return MatlabAdapter(method)
     return Adapter(method)
+
+
+def _load_torch() -> None:
+    with suppress(ImportError):  # the fit will say so, if it gets there
+        import_module("torch")
 
 
 def _timed_fit(estimator: Any, X: Any, views: Views) -> float:

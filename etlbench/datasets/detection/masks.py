@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etlbench.datasets.readers.variables import Variable, select
+from etlbench.datasets.readers.variables import Variable, family_name, select
 from etlbench.errors import InputError, some_of
 from etlbench.numerics.linalg.arrays import Array, dense
 
@@ -32,7 +32,7 @@ class Mask(NamedTuple):
 
 def select_mask(variables: list[Variable], name: str) -> list[Variable]:
     """A variable, a cell, a numbered family such as mask1 and mask2, or NAME{2} of a stack."""
-    family = [v for v in variables if not v.listed and v.family.replace("#", "") == name]
+    family = [v for v in variables if not v.listed and family_name(v.family) == name]
     return family or select(_with_stacks_split(variables), name)
 
 
@@ -96,7 +96,7 @@ def _marks(
 
     vectors = [v for v in numeric if np.prod(v.shape) == max(v.shape, default=1)]
     for family, members in groupby(sorted(vectors, key=lambda v: v.family), lambda v: v.family):
-        name, lists = family.replace("#", ""), _by_view(list(members), views)
+        name, lists = family_name(family), _by_view(list(members), views)
         if not lists:
             continue
         if all(len(own) == n and _is_binary(own) for own in lists):

@@ -73,6 +73,11 @@ class Variable:
         return f"{self.name} ({' × '.join(map(str, self.shape))})"
 
 
+def family_name(family: str) -> str:
+    """A `Variable.family` as a user types it: mask, for mask1 and mask2."""
+    return family.replace("#", "")
+
+
 def flatten(contents: dict[str, Any], parent: str = "") -> Iterator[Variable]:
     for key in _numbered_in_order(list(contents)):
         yield from _leaves(f"{parent}/{key}" if parent else key, contents[key], parent, False)

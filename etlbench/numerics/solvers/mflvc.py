@@ -1,6 +1,6 @@
 """MFLVC's networks, its losses, and its three phases of training. It needs PyTorch."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import combinations, pairwise
 from math import log
@@ -110,8 +110,7 @@ class Training:
         def loss(batch: list[Tensor]) -> Tensor:
             return self.networks.reconstruction_loss(self.networks.encode(batch), batch)
 
-        for _ in range(epochs):
-            yield float(np.mean([self._step(loss(batch)) for batch in self._batches()]))
+        return self._in_batches(loss, epochs)
 
     def contrast(self, epochs: int, temperatures: tuple[float, float]) -> Iterator[float]:
         def loss(batch: list[Tensor]) -> Tensor:
@@ -121,8 +120,7 @@ class Training:
             consistency = consistency_loss(features, probabilities, temperatures)
             return self.networks.reconstruction_loss(codes, batch) + consistency
 
-        for _ in range(epochs):
-            yield float(np.mean([self._step(loss(batch)) for batch in self._batches()]))
+        return self._in_batches(loss, epochs)
 
     def fine_tune(self, epochs: int, n_clusters: int, seed: int) -> Iterator[float]:
         """Each view's labels are drawn towards the k-means clusters of its features."""
@@ -147,6 +145,10 @@ class Training:
     def _features(self) -> list[Array]:
         codes = self.networks.encode(self.views)
         return [normalize(self.networks.feature_head(code), dim=1).cpu().numpy() for code in codes]
+
+    def _in_batches(self, loss: Callable[[list[Tensor]], Tensor], epochs: int) -> Iterator[float]:
+        for _ in range(epochs):
+            yield float(np.mean([self._step(loss(batch)) for batch in self._batches()]))
 
     def _batches(self) -> Iterator[list[Tensor]]:
         """Of a new shuffle. The samples that would make an incomplete batch are left out."""
