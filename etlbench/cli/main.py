@@ -100,8 +100,8 @@ def main(context: click.Context) -> None:
 def _allow_any_letter(stream: Any) -> None:
     """Tables hold ± and χ, which the code page that Windows gives to a file or a pipe may lack."""
     if hasattr(stream, "reconfigure"):
-        is_settled = stream.isatty() or os.environ.get("PYTHONIOENCODING")
-        stream.reconfigure(encoding=None if is_settled else "utf-8", errors="backslashreplace")
+        keeps_encoding = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+        stream.reconfigure(encoding=None if keeps_encoding else "utf-8", errors="backslashreplace")
 
 
 _allow_any_letter(sys.stdout)

@@ -74,8 +74,9 @@ def diagnose(views: Views, is_kernel: bool, estimator: Any, clusters: Array) -> 
 
     stable = separated = None
     if cluster_of.max() + 1 == count > 1:  # a cluster may hold only copies of samples in others
-        pairs = copy_groups(fusion.concatenated(), count) * count + cluster_of
-        distinct = np.sort(np.unique(pairs, return_index=True)[1])  # one of each set of near-copies
+        # Of near-copies that share a cluster, only the first is tested.
+        group_and_cluster = copy_groups(fusion.concatenated(), count) * count + cluster_of
+        distinct = np.sort(np.unique(group_and_cluster, return_index=True)[1])
         about = max(RESAMPLED, AT_LEAST * count)
         some = distinct[_some(cluster_of[distinct], about, np.arange(len(distinct)))]
         stable = stability(part := fusion.among(some, count), cluster_of[some])

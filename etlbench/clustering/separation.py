@@ -53,7 +53,9 @@ def copy_groups(points: Array, n_clusters: int) -> Array:
     near = nearest_neighbours([points], most + 1)
     distances = np.array([np.linalg.norm(points - points[column], axis=1) for column in near.T]).T
     is_before_gap = distances[:, :-1] < NEARNESS * distances[:, 1:]
-    rows, ranks = np.nonzero(np.logical_or.accumulate(is_before_gap[:, ::-1], axis=1)[:, ::-1])
+    # A sample's copies are its neighbours up to the last such gap, if they count it as one too.
+    is_copy = np.logical_or.accumulate(is_before_gap[:, ::-1], axis=1)[:, ::-1]
+    rows, ranks = np.nonzero(is_copy)
     links = sparse.csr_array((np.ones(len(rows)), (rows, near[rows, ranks])), (n, n))
     groups = connected_components(links.multiply(links.T), directed=False)[1]
     is_copied = np.bincount(groups)[groups] > 1

@@ -227,13 +227,13 @@ def _is_further_header(header: Row, rows: list[Row]) -> bool:
     if len(cells) < 3 or not all(map(str.isdecimal, cells)):
         return False
     stems = {stem(row[0]) for row in below}
-    signs = [
-        len(stems) == 1 and stem(corner) not in stems and not is_number(corner),
-        2 * len(set(header.cells[1:])) <= len(header.cells) - 1,
-        len(set(cells)) > 1 and all(not all(map(str.isdecimal, row[1:])) for row in below),
-        _counts_from(cells, 0, 3) or _counts_from(cells, 1, 3),
-    ]
-    return sum(signs) >= 2
+    is_unlike_the_ids = len(stems) == 1 and stem(corner) not in stems and not is_number(corner)
+    headings_repeat = 2 * len(set(header.cells[1:])) <= len(header.cells) - 1
+    is_the_only_whole_row = len(set(cells)) > 1 and not any(
+        all(map(str.isdecimal, row[1:])) for row in below
+    )
+    counts_up = _counts_from(cells, 0, 3) or _counts_from(cells, 1, 3)
+    return sum([is_unlike_the_ids, headings_repeat, is_the_only_whole_row, counts_up]) >= 2
 
 
 def _header_row(headings: list[Row], width: int) -> int | None:

@@ -44,9 +44,8 @@ class _Split(NamedTuple):
     def joined(self, axis: int) -> Variable:
         first, values = self.parts[0], [part.value for part in self.parts]
         if any(map(sparse.issparse, values)):
-            value = (sparse.hstack if axis else sparse.vstack)(
-                [*map(sparse.csr_array, values)], format="csr"
-            )
+            stack = sparse.vstack if axis == 0 else sparse.hstack
+            value = stack([*map(sparse.csr_array, values)], format="csr")
         else:
             value = np.concatenate(values, axis)
         name = self._without_the_word(first.name) or "+".join(part.name for part in self.parts)

@@ -57,7 +57,8 @@ def _spread(name: str, column: pd.Series) -> pd.DataFrame:
     is_there = np.array([pd.api.types.is_list_like(cell) for cell in column])
     try:
         vectors = [np.array([*cell], float).ravel() for cell in column[is_there]]
-    except (TypeError, ValueError):  # as one word throughout, they are left out like other text
+    except (TypeError, ValueError):
+        # They are not numbers. A column of one repeated word is left out later, with a note.
         return pd.DataFrame({column.name: "nested"}, column.index)
     if len({len(vector) for vector in vectors}) > 1:
         raise InputError(
