@@ -1,4 +1,4 @@
-"""A folder of each release, frozen with the tables that release d320b0b made of it.
+"""A folder of each release, frozen with its report's tables: d320b0b's, for the first three.
 
 released/COMMIT.jsonl has a line for each file: the folder's own, and those of its `report/csv/`.
 The data are the bundled digits and the examples.
@@ -84,3 +84,14 @@ def test_a_new_command_replaces_only_its_own_table(cli):
     changed = {name for name in expected if tables[name] != expected[name]}
     assert tables.keys() == expected.keys() and "timing.csv" in changed
     assert not [name for name in changed if name.startswith(("sweep", "audit", "compare"))]
+
+
+def test_a_folder_of_experiment_files_gives_the_same_tables_and_is_left_as_it_was(cli):
+    expected = thaw("84dc5d6")
+    before = {path: path.read_bytes() for path in RUNS.iterdir()}
+    tables = reported(cli)
+    assert len(expected) > 25
+    for name, text in expected.items():
+        if not name.startswith("claims"):  # their rules are today's
+            assert tables[name] == text
+    assert {path: path.read_bytes() for path in before} == before
