@@ -10,7 +10,7 @@ from benchmarks import processes
 from benchmarks.measuring import Result
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk
-from etlbench.metrics import METRICS
+from etlbench.metrics import PAPER_METRICS
 
 RELEASE = "d320b0b"
 SWEPT = ["bbcsport", "uci-digits", "coil20", "notting-hill", "scene15"]
@@ -36,7 +36,9 @@ def measure() -> Iterator[Result]:
             yield Result(what, before / now, target, "×", detail, at_least=True)
             if rows := runs["now"][0].content:
                 pairs = zip(rows, runs["before"][0].content, strict=True)
-                change = max(abs(a[metric] - b[metric]) for a, b in pairs for metric in METRICS)
+                change = max(
+                    abs(a[metric] - b[metric]) for a, b in pairs for metric in PAPER_METRICS
+                )
                 yield Result("… the largest change of a score", change, 1e-12, "")
 
         for name, code in codes.items():  # compiles

@@ -1,98 +1,88 @@
-"""The scores of a clustering."""
+"""The scores of a clustering. To add a metric, add an entry to `METRICS`.
 
-import numpy as np
+The command line reads that table for its help, so NumPy is imported only when a score is computed.
+"""
 
-from etlbench.numerics.linalg.arrays import Array
+from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from etlbench.numerics.contingency import Contingency
+    from etlbench.numerics.linalg.arrays import Array
+
+
+class Metric(NamedTuple):
+    """A score of clusters against the true classes, where higher is better."""
+
+    #: Its name in tables.
+    title: str
+    compute: Callable[[Contingency], float]
+    #: Whether the paper's tables have it. The other metrics are shown only on request.
+    in_paper: bool = False
+
+
+def _normalised_mutual_information(table: Contingency) -> float:
+    """Return the mutual information over the arithmetic mean of the two entropies."""
+    if table.is_perfect:  # the formula may give 0 / 0
+        return 1.0
+    entropies = table.class_entropy + table.cluster_entropy
+    return 2 * max(entropies - table.joint_entropy, 0) / entropies
+
+
+def _accuracy(table: Contingency) -> float:
+    """Return the share of right samples, once clusters and classes are matched one to one."""
+    return float(table.matched.trace() / table.n_samples)
+
+
+def _adjusted_rand_index(table: Contingency) -> float:
+    if table.is_perfect:  # the formula may give 0 / 0
+        return 1.0
+    by_chance = table.pairs_in_a_class * table.pairs_in_a_cluster / table.all_pairs
+    at_best = (table.pairs_in_a_class + table.pairs_in_a_cluster) / 2
+    return (table.pairs_in_both - by_chance) / (at_best - by_chance)
+
+
+def _f_score(table: Contingency) -> float:
+    """Return the harmonic mean of precision and recall."""
+    return 2 * table.pairs_in_both / max(table.pairs_in_a_class + table.pairs_in_a_cluster, 1)
+
+
+def _precision(table: Contingency) -> float:
+    """Return the share of the pairs of samples in one cluster that are also of one class."""
+    return table.pairs_in_both / max(table.pairs_in_a_cluster, 1)
+
+
+def _recall(table: Contingency) -> float:
+    """Return the share of the pairs of samples of one class that are also in one cluster."""
+    return table.pairs_in_both / max(table.pairs_in_a_class, 1)
+
+
+def _purity(table: Contingency) -> float:
+    """Return the share of the samples that are of their cluster's largest class."""
+    return float(table.counts.max(axis=0).sum() / table.n_samples)
+
+
+#: Every metric, by its name in options, records and JSON. A new record holds all of them.
 METRICS = {
-    "nmi": "NMI",
-    "acc": "ACC",
-    "ar": "AR",
-    "f": "F-score",
-    "precision": "Precision",
-    "recall": "Recall",
+    "nmi": Metric("NMI", _normalised_mutual_information, in_paper=True),
+    "acc": Metric("ACC", _accuracy, in_paper=True),
+    "ar": Metric("AR", _adjusted_rand_index, in_paper=True),
+    "f": Metric("F-score", _f_score, in_paper=True),
+    "precision": Metric("Precision", _precision, in_paper=True),
+    "recall": Metric("Recall", _recall, in_paper=True),
+    "purity": Metric("Purity", _purity),
 }
-
-#: Records hold these; the seventh is shown only on request, and earlier records lack it.
-ALL_METRICS = METRICS | {"purity": "Purity"}
-
-
-def contingency(labels: Array, clusters: Array) -> Array:
-    """Classes × clusters. Samples whose label is negative have none, and are not counted."""
-    is_known = np.asarray(labels) >= 0
-    rows, columns = (
-        np.unique(np.asarray(vector)[is_known], return_inverse=True)[1]
-        for vector in (labels, clusters)
-    )
-    counts = np.zeros((rows.max() + 1, columns.max() + 1), int)
-    np.add.at(counts, (rows, columns), 1)
-    return counts
+#: The titles of the paper's six, by name. These are in the records of every release.
+PAPER_METRICS = {name: metric.title for name, metric in METRICS.items() if metric.in_paper}
 
 
-def matched_confusion(labels: Array, clusters: Array) -> Array:
-    """A square table of classes × clusters, with the best one-to-one matching on its diagonal."""
-    return _matched(contingency(labels, clusters))
+def score(
+    labels: Array, clusters: Array, metrics: Iterable[str] = PAPER_METRICS
+) -> dict[str, float]:
+    """Return the clusters' score by each metric. Samples with a negative label are left out."""
+    from etlbench.numerics.contingency import Contingency
 
-
-def _matched(counts: Array) -> Array:
-    from scipy.optimize import linear_sum_assignment  # slow to import
-
-    counts = np.pad(counts, [(0, max(counts.shape) - size) for size in counts.shape])
-    return counts[:, linear_sum_assignment(counts, maximize=True)[1]]
-
-
-def purity(labels: Array, clusters: Array) -> float:
-    """The share of the samples that are of their cluster's largest class."""
-    counts = contingency(labels, clusters)
-    return float(counts.max(axis=0).sum() / counts.sum())
-
-
-def within_class_share(labels: Array, affinity: Array) -> float:
-    """The share of the affinity's absolute weight that joins two samples of one class.
-
-    A sample's weight on itself says nothing of the classes, and is left out.
-    """
-    is_known, within, total = labels >= 0, 0.0, 0.0
-    for label in np.unique(labels[is_known]):
-        members = np.flatnonzero(labels == label)
-        received = abs(affinity[members]).sum(axis=0, dtype=float)
-        on_themselves = abs(affinity[members, members]).sum(dtype=float)
-        within += received[members].sum() - on_themselves
-        total += received[is_known].sum() - on_themselves
-    return float(within / total) if total > 0 else 0.0
-
-
-def score(labels: Array, clusters: Array) -> dict[str, float]:
-    """NMI takes the arithmetic mean; F-score, precision and recall count pairs of samples.
-
-    All come from one table. scikit-learn's functions check their input and build it again for each
-    score, which takes longer than k-means.
-    """
-    counts = contingency(labels, clusters)
-    of_classes, of_clusters, n = counts.sum(axis=1), counts.sum(axis=0), counts.sum()
-    in_both, in_a_class, in_a_cluster, all_pairs = map(_pairs, (counts, of_classes, of_clusters, n))
-    if in_both == in_a_class == in_a_cluster:  # the same partition, for which some are 0 / 0
-        nmi = adjusted_rand = 1.0
-    else:
-        entropies = _entropy(of_classes) + _entropy(of_clusters)
-        nmi = 2 * max(entropies - _entropy(counts), 0) / entropies
-        by_chance = in_a_class * in_a_cluster / all_pairs
-        adjusted_rand = (in_both - by_chance) / ((in_a_class + in_a_cluster) / 2 - by_chance)
-    return {
-        "nmi": nmi,
-        "acc": float(np.trace(_matched(counts)) / n),
-        "ar": adjusted_rand,
-        "f": 2 * in_both / max(in_a_class + in_a_cluster, 1),
-        "precision": in_both / max(in_a_cluster, 1),
-        "recall": in_both / max(in_a_class, 1),
-    }
-
-
-def _pairs(sizes: Array) -> int:
-    """The pairs of samples within groups of these sizes."""
-    return int((sizes * (sizes - 1) // 2).sum())
-
-
-def _entropy(counts: Array) -> float:
-    shares = counts[counts > 0] / counts.sum()
-    return float(-shares @ np.log(shares))
+    table = Contingency(labels, clusters)
+    return {name: METRICS[name].compute(table) for name in metrics}

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
-from etlbench.metrics import score, within_class_share
+import etlbench
+from etlbench.metrics import METRICS, Metric, score
+from etlbench.numerics.contingency import within_class_share
 
 
 @pytest.mark.parametrize("clusters_count", [2, 3, 4])
@@ -46,3 +48,13 @@ def test_nmi_takes_the_arithmetic_mean():
 def test_the_share_within_classes_takes_sizes_and_ignores_self_loops_and_the_unlabelled():
     affinity = np.array([[9, 2, -1, 5], [-2, 9, 1, 5], [0, 2, 9, 5], [5, 5, 5, 9]])
     assert within_class_share(np.array([0, 0, 1, -1]), affinity) == pytest.approx(4 / 8)
+
+
+def test_a_new_metric_is_one_entry_and_leaves_stored_records_valid(toy, cli, rows, monkeypatch):
+    cli("run toy.yaml --method spc")
+    monkeypatch.setitem(METRICS, "size", Metric("Size", lambda table: float(table.n_samples)))
+    assert rows("run toy.yaml --method spc")[0]["cached"]
+    assert not cli("report --format csv").stderr
+    assert etlbench.score([0, 0, 1], [0, 1, 1], metrics=["size"]) == {"size": 3}
+    compared = etlbench.compare("toy.yaml", "spc", metric="size")
+    assert compared.scores.iloc[0, 0] == 48 and "Size of each" in compared.to_markdown()

@@ -13,7 +13,7 @@ from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.store import reference_folder
 from etlbench.files.resources import bundled
 from etlbench.methods.registry import PAPER_METHODS
-from etlbench.metrics import METRICS
+from etlbench.metrics import PAPER_METRICS
 
 #: Rounding differs between libraries and thread counts, and can send one k-means seed of the 20
 #: to another optimum. That moves a mean by up to about this much.
@@ -114,7 +114,7 @@ def examine(records: Sequence[Record]) -> list[CheckedFigure]:
     for record in records:
         reference = next((other for other in references if _same_run(record, other)), None)
         listed = deviations.get(record.data.name, {}).get(record.method, {})
-        for metric in METRICS:
+        for metric in PAPER_METRICS:
             is_known = metric in listed.get(verdict(record, metric), [])
             expected = reference.mean(metric) if reference else None
             figures.append(

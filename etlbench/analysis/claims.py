@@ -27,7 +27,7 @@ from etlbench.methods.registry import (
     SINGLE_VIEW_METHODS,
     UNROTATED,
 )
-from etlbench.metrics import METRICS
+from etlbench.metrics import PAPER_METRICS
 
 #: Scores that differ by no more than this are level. One seed of 20 can move a mean so far.
 TIE = 0.01
@@ -61,7 +61,7 @@ def leads_in_every_metric(results: ByMethod) -> Evidence:
     """The figures are its least lead, with that metric and that rival."""
     lead, metric, rival = min(
         (_score(results[PROPOSED], metric) - _score(other, metric), name, other.known.short_label)
-        for metric, name in METRICS.items()
+        for metric, name in PAPER_METRICS.items()
         for other in results.values()
         if other.method != PROPOSED
     )

@@ -10,7 +10,7 @@ from etlbench.datasets.catalogue.entries import Entry, papers_entries
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Result
 from etlbench.methods.registry import PAPER_METHODS
-from etlbench.metrics import METRICS
+from etlbench.metrics import PAPER_METRICS
 
 
 class Coverage(NamedTuple):
@@ -44,4 +44,4 @@ def coverage(studies: Sequence[Study], failures: Sequence[Result]) -> list[Cover
 
 
 def count_verdicts(records: Sequence[Record]) -> Counter[Verdict | None]:
-    return Counter(verdict(record, metric) for record in records for metric in METRICS)
+    return Counter(verdict(record, metric) for record in records for metric in PAPER_METRICS)

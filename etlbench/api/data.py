@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import AfterValidator
 
 from etlbench.api.inputs import open_one
 from etlbench.api.manners import public
@@ -19,12 +20,19 @@ from etlbench.datasets.detection.labels import (
 from etlbench.datasets.loading import load
 from etlbench.datasets.notes import Caution, show_notes
 from etlbench.errors import InputError
-from etlbench.metrics import METRICS, purity
-from etlbench.metrics import score as six_scores
+from etlbench.metrics import METRICS, PAPER_METRICS
+from etlbench.metrics import score as score_vectors
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import as_numpy
 
-Metric = Literal["nmi", "acc", "ar", "f", "precision", "recall", "purity"]
+
+def _known_metric(name: str) -> str:
+    if name not in METRICS:
+        raise ValueError(f"it should be one of {', '.join(METRICS)}")
+    return name
+
+
+Metric = Annotated[str, AfterValidator(_known_metric)]
 
 
 @public
@@ -115,8 +123,7 @@ def score(labels: Any, clusters: Any, *, metrics: Sequence[Metric] = ()) -> dict
         raise InputError("labels: no sample has one. Give the true classes.")
     show_notes([*notes, *label_warnings("labels", [str(name) for name in names])])
     found = np.unique(found, return_inverse=True)[1]
-    scores = six_scores(classes, found) | {"purity": purity(classes, found)}
-    return {metric: scores[metric] for metric in metrics or METRICS}
+    return score_vectors(classes, found, metrics or PAPER_METRICS)
 
 
 def _vector(name: str, values: Any) -> tuple[Array, Part]:

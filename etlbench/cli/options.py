@@ -7,6 +7,8 @@ from typing import Any
 
 import click
 
+from etlbench.metrics import METRICS
+
 RUNS = Path("results/runs")
 FOLDER = click.Path(file_okay=False, path_type=Path)
 Decorator = Callable[[Any], Any]
@@ -48,8 +50,7 @@ def permutations(which: str) -> Decorator:
 
 
 def metric(name: str, text: str, **how: Any) -> Decorator:
-    metrics = ["nmi", "acc", "ar", "f", "precision", "recall", "purity"]
-    choice = click.Choice(metrics, case_sensitive=False)
+    choice = click.Choice(list(METRICS), case_sensitive=False)
     return click.option("--metric", name, type=choice, show_default=True, help=text, **how)
 
 

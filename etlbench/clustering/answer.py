@@ -7,7 +7,7 @@ from etlbench.clustering.fit import Clustering
 from etlbench.clustering.stability import STABLE, UNSTABLE
 from etlbench.datasets.notes import counted
 from etlbench.errors import some_of
-from etlbench.metrics import purity
+from etlbench.metrics import score
 
 #: A sample of less confidence lies between clusters.
 UNSURE = 0.6
@@ -72,8 +72,9 @@ def how_far_to_trust(result: Clustering) -> tuple[str, str]:
 def against_classes(result: Clustering) -> str | None:
     if (labels := result.data.labels) is None:
         return None
+    purity = score(labels, result.clusters, ["purity"])["purity"]
     return (
-        f"{purity(labels, result.clusters):.0%} of the labelled samples are of their cluster's "
+        f"{purity:.0%} of the labelled samples are of their cluster's "
         "commonest class. The labels played no part in the clustering."
     )
 

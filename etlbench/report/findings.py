@@ -24,7 +24,7 @@ from etlbench.experiment.choose import best_of
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.tuning.retune import SMALLEST_EFFECT
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
-from etlbench.metrics import ALL_METRICS
+from etlbench.metrics import METRICS
 from etlbench.report import caveats
 from etlbench.report.tables.comparison import verdicts
 from etlbench.report.wording import (
@@ -158,7 +158,7 @@ def _leader(ranking: Ranking) -> Finding:
         label for label, rank in zip(ranking.labels, ranks, strict=True) if rank == ranks[best]
     ]
     detail = [
-        f"The mean {ALL_METRICS[ranking.metric]} of {leaders[0]} is "
+        f"The mean {METRICS[ranking.metric].title} of {leaders[0]} is "
         f"{ranking.mean_scores[best]:.3f}, {conditions(ranking)}."
     ]
     if helped := ranking.helped_by_labels[best]:

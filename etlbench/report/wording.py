@@ -13,7 +13,7 @@ from etlbench.experiment.choose import best_of
 from etlbench.experiment.results.record import DataFacts
 from etlbench.experiment.results.result import Result
 from etlbench.methods.registry import BUILT_IN, known_method
-from etlbench.metrics import METRICS
+from etlbench.metrics import PAPER_METRICS
 from etlbench.report import caveats
 from etlbench.report.render.table import MISSING, Cell, Row
 
@@ -59,7 +59,7 @@ def yes_or_no(flag: object) -> str:
 
 
 def show_scores(scores: Mapping[str, float]) -> str:
-    return "  ".join(f"{name} {scores[metric]:.3f}" for metric, name in METRICS.items())
+    return "  ".join(f"{name} {scores[metric]:.3f}" for metric, name in PAPER_METRICS.items())
 
 
 def show_value(value: Any) -> str:
@@ -109,7 +109,8 @@ def score_row(result: Result, rivals: Sequence[Result], *, with_std: bool) -> Ro
         return not result.collapsed and round(result.mean(metric), 3) == round(best.mean(metric), 3)
 
     return [
-        score_cell(result, metric, with_std=with_std, bold=is_best(metric)) for metric in METRICS
+        score_cell(result, metric, with_std=with_std, bold=is_best(metric))
+        for metric in PAPER_METRICS
     ]
 
 

@@ -10,7 +10,7 @@ from etlbench.analysis.study import studies
 from etlbench.datasets.catalogue.entries import papers_entries
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.methods.registry import PAPER_METHODS, TIMED_METHODS
-from etlbench.metrics import METRICS
+from etlbench.metrics import PAPER_METRICS
 from etlbench.report.claims import claims_csv
 from tests.results import TEMPLATE, made_up
 
@@ -158,7 +158,7 @@ def test_the_rules_ask_no_more_than_the_paper_s_own_figures_show(number):
         for method in PAPER_METHODS:
             figures = published(name, method)
             runs.append(run(method, name=name, seconds=figures.get("seconds", 0)))
-            runs[-1].results[0].record.scores = {m: [figures[m]] * 20 for m in METRICS}
+            runs[-1].results[0].record.scores = {m: [figures[m]] * 20 for m in PAPER_METRICS}
     # In its Table IV, ECMSC has a higher recall than ETLMSC on both data sets.
     assert verdict(number, runs) == ("partly" if number == 1 else "holds")
 

@@ -19,7 +19,7 @@ from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.store import Store
 from etlbench.files.resources import bundled
 from etlbench.methods.registry import BASELINES, BUILT_IN
-from etlbench.metrics import purity
+from etlbench.metrics import score
 from etlbench.report.figures.rank_diagram import rank_diagram
 from tests.helpers import blobs, cell
 
@@ -214,7 +214,8 @@ def test_each_metric_gets_its_table_and_purity_comes_on_request(files, rows):
 
 
 def test_purity_counts_each_cluster_s_largest_class():
-    assert purity([0, 0, 0, 0, 1, 1, -1], [0, 0, 1, 1, 1, 2, 2]) == pytest.approx(5 / 6)
+    scores = score([0, 0, 0, 0, 1, 1, -1], [0, 0, 1, 1, 1, 2, 2], ["purity"])
+    assert scores["purity"] == pytest.approx(5 / 6)
 
 
 def test_no_group_of_methods_holds_a_network():

@@ -24,7 +24,8 @@ from etlbench.fitting.failure import Failure, Status
 from etlbench.fitting.fit import Fit, filled_if_needed, fit, needs_means, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.methods.families.kernel import MarkovClusterer
-from etlbench.metrics import ALL_METRICS, matched_confusion, purity, score, within_class_share
+from etlbench.metrics import METRICS, score
+from etlbench.numerics.contingency import Contingency, within_class_share
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime import machine
 from etlbench.runtime.iterations import in_parts
@@ -118,7 +119,7 @@ def _fit_and_score(
     if fitted.ends_in_kmeans and protocol.starts:
         starts = protocol.starts
     partitions = fitted.partitions(starts, greedy=protocol.kmeans == "greedy")
-    scores = [score(labels, p) | {"purity": purity(labels, p)} for p in partitions]
+    scores = [score(labels, partition, METRICS) for partition in partitions]
     is_one_cluster = fitted.n_clusters > 1 and all((p == p[0]).all() for p in partitions)
 
     record = Record(
@@ -147,7 +148,7 @@ def _fit_and_score(
         absent_share=float(Views(arranged.views).absent.mean()),
         n_fits=len(fitted.outputs),
         clusters_found=sorted({len(np.unique(partition)) for partition in partitions}),
-        scores={metric: [scored[metric] for scored in scores] for metric in ALL_METRICS},
+        scores={metric: [scored[metric] for scored in scores] for metric in METRICS},
         seconds=fitted.seconds,
         fit_seconds=fitted.fit_seconds,
         total_seconds=fitted.fit_seconds,
@@ -202,10 +203,10 @@ def _add_confusions(
     record: Record, labels: Array, classes: list[str], partitions: list[Array]
 ) -> None:
     """Those of the first seed, and of the seed with the median ACC."""
-    first = matched_confusion(labels, partitions[0])
+    first = Contingency(labels, partitions[0]).matched
     if len(first) <= MAX_CONFUSION_SIDE:
         seed = int(np.argsort(record.scores["acc"], kind="stable")[(record.seeds - 1) // 2])
-        counts = matched_confusion(labels, partitions[seed]).tolist()
+        counts = Contingency(labels, partitions[seed]).matched.tolist()
         record.confusion = first.tolist()
         record.median_confusion = Confusion(seed=seed, classes=classes, counts=counts)
 

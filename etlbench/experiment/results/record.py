@@ -13,7 +13,7 @@ from etlbench.experiment.arrangement import Arrangement, Order
 from etlbench.experiment.damage import Damage
 from etlbench.experiment.results.kept import Kept
 from etlbench.methods.registry import Method, known_method
-from etlbench.metrics import METRICS
+from etlbench.metrics import PAPER_METRICS
 
 FORMAT = 1
 
@@ -162,7 +162,8 @@ class Record(_Part):
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         if any(
-            len(self.scores.get(metric, [])) != self.seeds for metric in {*METRICS, *self.scores}
+            len(self.scores.get(metric, [])) != self.seeds
+            for metric in {*PAPER_METRICS, *self.scores}
         ):
             raise ValueError("it lacks some seeds' scores")
         for counts in (self.confusion, self.typical_confusion.counts):

@@ -11,7 +11,7 @@ from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.results.record import DataFacts, Record, deviation
 from etlbench.fitting.failure import Failure, Status
 from etlbench.methods.registry import Method, known_method
-from etlbench.metrics import METRICS
+from etlbench.metrics import PAPER_METRICS
 
 #: Whose labels choose a setting: those of the other data sets, or the data set's own.
 Tune = Literal["transfer", "labels"]
@@ -215,7 +215,7 @@ class Result:
 
     def row(self, outcome: Outcome, metrics: tuple[str, ...] = ()) -> dict[str, Any]:
         """One outcome as --json gives it, with the six scores and `metrics`. A gap is None."""
-        record, shown = outcome.record, [*METRICS, *metrics]
+        record, shown = outcome.record, [*PAPER_METRICS, *metrics]
         is_reused = bool(record and record.reused)
         return {
             "dataset": self.data.name,

@@ -8,7 +8,7 @@ import numpy as np
 
 from etlbench.analysis.curves import Curves, growth_exponent, spread_over_draws, whole_seconds
 from etlbench.experiment.damage import DRAWS, show_level
-from etlbench.metrics import ALL_METRICS
+from etlbench.metrics import METRICS
 from etlbench.report import caveats
 from etlbench.report.figures.canvas import Plot, canvas, finish, plain
 from etlbench.report.render.colours import colour
@@ -26,7 +26,7 @@ def curve_plots(curves: Curves) -> Iterator[Plot]:
 
 
 def _score_plot(curves: Curves) -> Plot:
-    ranking, metric = curves.highest, ALL_METRICS[curves.metric]
+    ranking, metric = curves.highest, METRICS[curves.metric].title
     title = f"{metric} against {LEVELS[curves.kind]}, {conditions(ranking)}"
     count = len(ranking.titles)
     size = (6.4, 4.4) if count == 1 else (3.6, 3.2)

@@ -9,7 +9,7 @@ from etlbench.analysis.ranking import Ranking
 from etlbench.datasets.dataset import UNLABELLED
 from etlbench.experiment.results.kept import Kept
 from etlbench.files.names import file_stem
-from etlbench.metrics import ALL_METRICS
+from etlbench.metrics import METRICS
 from etlbench.numerics.fusion.coordinates import principal_coordinates
 from etlbench.numerics.graph.layout import force_layout
 from etlbench.numerics.graph.neighbours import nearest_neighbours
@@ -35,7 +35,7 @@ def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
                 score = first.record.scores[ranking.metric][0]
                 kept = Kept.load(folder / first.kept)
                 if kept.embedding is not None:
-                    runs[f"{label}\n{ALL_METRICS[ranking.metric]} {score:.3f}"] = kept
+                    runs[f"{label}\n{METRICS[ranking.metric].title} {score:.3f}"] = kept
         if runs:
             name = file_stem(
                 "maps", title, ranking.arrangement.order, ranking.experiment.tune or ""

@@ -4,7 +4,7 @@ import numpy as np
 
 from etlbench.analysis.ranking import Ranking
 from etlbench.analysis.significance import LEVEL, Tests
-from etlbench.metrics import ALL_METRICS
+from etlbench.metrics import METRICS
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, plain
 from etlbench.report.tables.comparison import marked_labels
 from etlbench.report.wording import conditions
@@ -17,7 +17,7 @@ def rank_diagram(ranking: Ranking, tests: Tests) -> Plot:
     on_the_left, first_name = (count + 1) // 2, 1.2 + 0.5 * len(cliques)
     depth = first_name + on_the_left - 0.4
     title = (
-        f"Mean rank by {ALL_METRICS[ranking.metric]} on {tests.n_data_sets} data sets, "
+        f"Mean rank by {METRICS[ranking.metric].title} on {tests.n_data_sets} data sets, "
         f"{conditions(ranking)}"
     )
     width = max(7.2, 5.2 + 0.13 * max(map(len, labels)))  # or long names squeeze the axis

@@ -9,7 +9,7 @@ from matplotlib.patches import Rectangle
 
 from etlbench.analysis.sweep import Sweep, in_order
 from etlbench.datasets.catalogue.entries import catalogue
-from etlbench.metrics import ALL_METRICS
+from etlbench.metrics import METRICS
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
 from etlbench.report.wording import shared_label, show_value, sweep_title
 
@@ -72,7 +72,7 @@ def _heat_map(sweep: Sweep) -> Plot:
     axes.set_xticks(range(len(columns)), list(map(plain, columns)), **slanted)
     axes.set_yticks(range(len(rows)), list(map(plain, rows)))
     axes.set(ylabel=plain(names[0]), xlabel=plain(names[1]))
-    metric = ALL_METRICS[sweep.metric]
+    metric = METRICS[sweep.metric].title
     figure.colorbar(image, label=f"mean {metric}")
     figure.supxlabel("Boxed: the best, chosen by the labels. ×: collapsed.", fontsize=8)
     return Plot(
@@ -104,7 +104,7 @@ def _draw(axes: Any, sweep: Sweep) -> str:
         means, stds = np.array([(r.mean(metric), r.std(metric)) for r in points]).T
         style = "o-" if numeric else "o"
         axes.errorbar(
-            x, means, stds, fmt=style, color=colour, markersize=4, label=ALL_METRICS[metric]
+            x, means, stds, fmt=style, color=colour, markersize=4, label=METRICS[metric].title
         )
     scores = np.array([point.mean(sweep.metric) for point in points])
     if (collapsed := np.array([point.collapsed for point in points])).any():

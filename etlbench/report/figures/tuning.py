@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from etlbench.analysis.ranking import Ranking, conclusive
-from etlbench.metrics import ALL_METRICS
+from etlbench.metrics import METRICS
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
 from etlbench.report.tables.comparison import marked_labels
 
@@ -26,7 +26,7 @@ def tuning_plots(rankings: Sequence[Ranking]) -> Iterator[Plot]:
 
 
 def _plot(ways: list[Ranking]) -> Plot:
-    first, metric = ways[0], ALL_METRICS[ways[0].metric]
+    first, metric = ways[0], METRICS[ways[0].metric].title
     means = {way.tune: dict(zip(way.methods, way.mean_scores, strict=True)) for way in ways}
     rising = np.argsort(first.mean_scores, kind="stable")
     methods, labels = [first.methods[i] for i in rising], marked_labels(first)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from etlbench.analysis.ranking import Ranking
-from etlbench.metrics import ALL_METRICS
+from etlbench.metrics import METRICS
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.report import caveats, wording
 from etlbench.report.render.table import Cell, Row, Table
@@ -24,7 +24,7 @@ MOST_ACROSS = 14
 def all_metrics_table(rankings: Sequence[Ranking]) -> Table:
     """From the rankings of one comparison. It has nothing that concerns only this machine."""
     first = rankings[0]
-    metrics = wording.listed([ALL_METRICS[ranking.metric] for ranking in rankings])
+    metrics = wording.listed([METRICS[ranking.metric].title for ranking in rankings])
     names = [
         label + "".join(caveat.sign for caveat in shared_signs(row, FAIRNESS))
         for label, row in zip(first.labels, first.grid, strict=True)
@@ -45,7 +45,7 @@ def _block(ranking: Ranking) -> list[Row]:
     rows = [[Cell(title), *_scores(ranking, place)] for place, title in enumerate(ranking.titles)]
     if len(rows) > 1:
         rows.append([Cell("Mean"), *_means(ranking)])
-    metric = ALL_METRICS[ranking.metric]
+    metric = METRICS[ranking.metric].title
     return [[Cell("" if place else metric), *row] for place, row in enumerate(rows)]
 
 

@@ -8,7 +8,7 @@ from etlbench.analysis.published import figure_to_match
 from etlbench.analysis.study import title_of
 from etlbench.datasets.catalogue.entries import SUITE, catalogue
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
-from etlbench.metrics import METRICS
+from etlbench.metrics import PAPER_METRICS
 from etlbench.report import wording
 from etlbench.report.render.table import Table, cells
 
@@ -32,7 +32,7 @@ def check_table(figures: Sequence[CheckedFigure]) -> Table:
         on_reference = {None: "no reference", True: "ok", False: "FAIL"}[checked.matches_reference]
         paper = against(figure_to_match(record, metric), measured)
         reference = against(checked.reference, measured)
-        names = [record.label, METRICS[metric]]
+        names = [record.label, PAPER_METRICS[metric]]
         return [*names, f"{measured:.3f}", *paper, on_paper, *reference, on_reference]
 
     data = figures[0].record.data
@@ -51,7 +51,7 @@ def check_table(figures: Sequence[CheckedFigure]) -> Table:
 
 def scope_notes(scope: Scope, reasons: Mapping[str, str]) -> list[str]:
     """`reasons` says why some of the paper's data sets were not run."""
-    total = len(scope.unchecked) * len(PAPER_METHODS) * len(METRICS)
+    total = len(scope.unchecked) * len(PAPER_METHODS) * len(PAPER_METRICS)
     checked = scope.against_paper + scope.against_reference_only
     known = f" ({scope.known_to_differ} are known to differ)" if scope.known_to_differ else ""
     notes = [

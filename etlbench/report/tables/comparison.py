@@ -10,7 +10,7 @@ from etlbench.analysis.significance import FEWEST_DATA_SETS, LEVEL
 from etlbench.errors import some_of
 from etlbench.experiment.results.result import Result
 from etlbench.fitting.failure import Status
-from etlbench.metrics import ALL_METRICS
+from etlbench.metrics import METRICS
 from etlbench.report import caveats, wording
 from etlbench.report.render.formats import csv_text
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
@@ -30,7 +30,7 @@ FAIRNESS = [caveat for caveat in SIGNED if caveat is not caveats.REUSED]
 
 
 def comparison_table(ranking: Ranking) -> Table:
-    title = f"{ALL_METRICS[ranking.metric]} of each method, {wording.conditions(ranking)}"
+    title = f"{METRICS[ranking.metric].title} of each method, {wording.conditions(ranking)}"
     header = ["Method", *ranking.titles, "Mean", "Mean rank", "Seconds"]
     rows = [_row(ranking, index) for index in range(len(ranking.methods))]
     legend = "Bold is best. Seconds are those of one fit on each data set, summed."
@@ -222,7 +222,7 @@ def pairs_table(ranking: Ranking) -> Table:
             rows.append([*duel, Cell(f"{pair.p:.2g}"), holm])
     return Table(
         f"{ranking.stem}-tests",
-        f"Wilcoxon signed-rank tests of {ALL_METRICS[ranking.metric]}, "
+        f"Wilcoxon signed-rank tests of {METRICS[ranking.metric].title}, "
         + wording.conditions(ranking),
         ["Method", "Against", "Wins", "Losses", "p", "Holm's p"],
         [rows],

@@ -14,7 +14,7 @@ from etlbench.analysis.curves import (
 from etlbench.analysis.ranking import Ranking
 from etlbench.experiment.damage import DRAWS, show_level
 from etlbench.experiment.results.result import DataKey, Result
-from etlbench.metrics import ALL_METRICS
+from etlbench.metrics import METRICS
 from etlbench.report import caveats, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 from etlbench.report.tables.comparison import (
@@ -100,7 +100,7 @@ def _score_table(curves: Curves, place: int) -> Table:
     spread_note = "± is the standard deviation over the draws."
     return Table(
         curves.stem_at(place, curves.metric),
-        _title(curves, f"{ALL_METRICS[curves.metric]} on {title}"),
+        _title(curves, f"{METRICS[curves.metric].title} on {title}"),
         _header(curves),
         [rows, lost],
         _notes(curves, results, spread_note),
@@ -123,7 +123,7 @@ def _mean_table(curves: Curves) -> Table:
             signs = "".join(one.sign for one in SIGNED if any(map(one.applies, results)))
             is_best = mean == means.max() and not is_partial
             row.append(Cell(f"{mean:z.3f}", is_best, signs + ("*" if is_partial else "")))
-    subject = f"Mean {ALL_METRICS[curves.metric]} on {len(curves.highest.replicates)} data sets"
+    subject = f"Mean {METRICS[curves.metric].title} on {len(curves.highest.replicates)} data sets"
     notes = _notes(curves, curves.experiment.results, "Each data set has its own table too.")
     return Table(
         curves.stem(curves.metric), _title(curves, subject), _header(curves), [rows], notes

@@ -15,7 +15,7 @@ from etlbench.datasets.source import OWN
 from etlbench.experiment.results.result import Result
 from etlbench.files.names import file_stem
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
-from etlbench.metrics import METRICS
+from etlbench.metrics import PAPER_METRICS
 from etlbench.report import caveats, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
@@ -88,7 +88,7 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
         return Table(
             file_stem(kind, *(one.entry.name for one in pair if one.study)),
             title,
-            ["Method", *list(METRICS.values()) * len(pair)],
+            ["Method", *list(PAPER_METRICS.values()) * len(pair)],
             [list(map(row, group)) for group in ruled_groups(methods if is_measured else papers)],
             notes,
             [("", 1), *((one.entry.title if is_papers else _title(one), 6) for one in pair)],
@@ -102,9 +102,9 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
         return [first._replace(mark=first.mark + caveats.signs(result, caveats.OF_RUNS)), *others]
 
     def as_published(name: str, method: str) -> Row:
-        best = {m: max(published(name, other)[m] for other in papers) for m in METRICS}
+        best = {m: max(published(name, other)[m] for other in papers) for m in PAPER_METRICS}
         figures = published(name, method)
-        return [Cell(f"{figures[m]:.3f}", bold=figures[m] == best[m]) for m in METRICS]
+        return [Cell(f"{figures[m]:.3f}", bold=figures[m] == best[m]) for m in PAPER_METRICS]
 
     def difference(name: str, method: str) -> Row:
         result, figures = mains[name][method], published(name, method)
@@ -115,7 +115,7 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
                 mark=mark,
                 tone=verdict(result.record, m) or "",
             )
-            for m in METRICS
+            for m in PAPER_METRICS
         ]
 
     ours = {

@@ -8,7 +8,7 @@ from etlbench.analysis.published import published_for
 from etlbench.analysis.study import Study, title_of, told_apart
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Result
-from etlbench.metrics import METRICS
+from etlbench.metrics import PAPER_METRICS
 from etlbench.report import caveats, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
@@ -59,7 +59,9 @@ def _table(name: str, title: str, results: Sequence[Result], names: Sequence[Cel
     rows: dict[str, list[Row]] = {}
     for result, first in zip(results, names, strict=True):
         if result.failure:
-            rows[result.method] = [[first, Cell(result.status), *[MISSING] * (len(METRICS) + 1)]]
+            rows[result.method] = [
+                [first, Cell(result.status), *[MISSING] * (len(PAPER_METRICS) + 1)]
+            ]
         else:
             scores = wording.score_row(result, scored, with_std=True)
             measured = [first, Cell("measured"), *scores, wording.seconds_cell(result)]
@@ -70,7 +72,7 @@ def _table(name: str, title: str, results: Sequence[Result], names: Sequence[Cel
         is_published = any("seconds" in published_for(result.record) for result in scored)
         machine = ", the paper's on its machine" if is_published else ""
         notes.append(f"{wording.protocol_note(scored)} Seconds to learn the affinity{machine}.")
-    header = ["Method", "Source", *METRICS.values(), "Seconds"]
+    header = ["Method", "Source", *PAPER_METRICS.values(), "Seconds"]
     return Table(name, title, header, groups, notes, text_columns=2)
 
 
@@ -80,8 +82,8 @@ def _beside_the_paper(record: Record) -> list[Row]:
         return []
     seconds = Cell(f"{paper['seconds']:.1f}") if "seconds" in paper else MISSING
     return [
-        [*cells("", "paper", *(f"{paper[m]:.3f}" for m in METRICS)), seconds],
-        cells("", "difference", *(f"{record.mean(m) - paper[m]:+z.3f}" for m in METRICS), ""),
+        [*cells("", "paper", *(f"{paper[m]:.3f}" for m in PAPER_METRICS)), seconds],
+        cells("", "difference", *(f"{record.mean(m) - paper[m]:+z.3f}" for m in PAPER_METRICS), ""),
     ]
 
 
@@ -122,7 +124,7 @@ def failure_table(failures: Sequence[Result]) -> Table:
 
 def headline(record: Record) -> str:
     """One run's result in a line."""
-    scores = wording.show_scores({metric: record.mean(metric) for metric in METRICS})
+    scores = wording.show_scores({metric: record.mean(metric) for metric in PAPER_METRICS})
     collapsed = "  (collapsed)" if record.collapsed else ""
     seconds = "(reused)" if record.reused else f"{wording.show_seconds(record.seconds)} s"
     return f"{record.label} on {title_of(record.data)}:  {scores}  {seconds}{collapsed}"

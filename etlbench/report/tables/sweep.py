@@ -2,13 +2,13 @@
 
 from etlbench.analysis.sweep import Sweep
 from etlbench.experiment.results.result import Result
-from etlbench.metrics import ALL_METRICS, METRICS
+from etlbench.metrics import METRICS, PAPER_METRICS
 from etlbench.report import caveats, wording
 from etlbench.report.render.table import Table, cells
 
 
 def sweep_table(sweep: Sweep) -> Table:
-    best, metrics = sweep.best, list(dict.fromkeys([*METRICS, sweep.metric]))
+    best, metrics = sweep.best, list(dict.fromkeys([*PAPER_METRICS, sweep.metric]))
     rows = [
         [
             *cells(*(wording.show_value(point.param(key)) for key in sweep.keys)),
@@ -21,11 +21,11 @@ def sweep_table(sweep: Sweep) -> Table:
     every = sweep.experiment.results
     notes = [" ".join(_protocol(sweep)), *wording.missing_notes(sweep.study.data)]
     if best:
-        metric = ALL_METRICS[sweep.metric]
+        metric = METRICS[sweep.metric].title
         notes.append(f"The best {metric} is at {_place(sweep, best)}, chosen by the labels.")
     notes += caveats.run_notes(sweep.points) + caveats.SETTLED.note(caveats.by_label(sweep.points))
     notes += wording.failure_notes(every, [f"The run at {_place(sweep, point)}" for point in every])
-    header = [*sweep.keys, "Note", *(ALL_METRICS[metric] for metric in metrics), "Iterations"]
+    header = [*sweep.keys, "Note", *(METRICS[metric].title for metric in metrics), "Iterations"]
     title = f"{wording.sweep_title(sweep)}: scores against {', '.join(sweep.keys)}"
     return Table(sweep.stem, title, header, [rows], notes, text_columns=len(sweep.keys) + 1)
 

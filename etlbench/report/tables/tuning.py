@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from etlbench.analysis.ranking import Ranking, chosen_params
 from etlbench.experiment.results.result import Search
 from etlbench.experiment.tuning.trials import TRIAL_SEEDS
-from etlbench.metrics import ALL_METRICS
+from etlbench.metrics import METRICS
 from etlbench.report import wording
 from etlbench.report.render.table import Table, cells
 
@@ -25,7 +25,7 @@ def search_notes(ranking: Ranking) -> Iterator[str]:
     if not searches:
         return
     budgets = " or ".join(map(str, sorted({search.budget for search in searches})))
-    metrics = " or ".join(dict.fromkeys(ALL_METRICS[search.metric] for search in searches))
+    metrics = " or ".join(dict.fromkeys(METRICS[search.metric].title for search in searches))
     yield (
         f"Every method could try {budgets} settings, its default among them, each on one order of "
         f"the samples and {TRIAL_SEEDS} seeds that the table does not use."
