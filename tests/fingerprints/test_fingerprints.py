@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from etlbench import metrics
 from etlbench.datasets import assembly
 from etlbench.experiment import job
 from etlbench.methods.families import kernel
+from etlbench.numerics import contingency
 from etlbench.numerics.graph import sparse_graphs
 from tests.fingerprints.subjects import STORED, subjects
 from tests.methods.each import skipping_without_torch
@@ -34,7 +34,7 @@ def test_results_are_those_of_their_version(name):
     [
         ("knn", sparse_graphs, "DECAY", 4.1),
         ("etlmsc", kernel.MarkovClusterer, "_report_collapse", lambda *_: None),
-        ("scoring", metrics, "_entropy", lambda *_: 0.5),
+        ("scoring", contingency, "_entropy", lambda *_: 0.5),
         ("reading", assembly, "with_mean_samples", lambda view, _: view),
     ],
 )
