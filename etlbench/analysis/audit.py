@@ -3,8 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from etlbench.analysis.data_results import DataResults, told_apart
 from etlbench.analysis.method_order import method_rank
-from etlbench.analysis.study import Study, told_apart
 from etlbench.experiment.arrangement import ORIGINAL, SHUFFLED, WITHIN_CLASS
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.result import Result
@@ -59,7 +59,7 @@ def audited_methods(audit: Experiment) -> list[Audited]:
     return audited
 
 
-def audit_of(study: Study) -> list[Audited]:
+def audit_of(data_set: DataResults) -> list[Audited]:
     """The methods of its newest audit, if it has one."""
-    audits = [experiment for experiment in study.experiments if experiment.kind == "audit"]
+    audits = [experiment for experiment in data_set.experiments if experiment.kind == "audit"]
     return audited_methods(audits[-1]) if audits else []

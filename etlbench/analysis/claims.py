@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.like_for_like import (
     ByMethod,
     Selection,
@@ -16,7 +17,6 @@ from etlbench.analysis.like_for_like import (
     timed_alike,
     with_equal_starts,
 )
-from etlbench.analysis.study import Study
 from etlbench.analysis.sweep import sweeps_of
 from etlbench.experiment.results.result import Result
 from etlbench.methods.registry import (
@@ -133,9 +133,9 @@ def _score(result: Result, metric: str = "nmi") -> float:
     return 0.0 if result.collapsed else result.mean(metric)
 
 
-def _curve(study: Study, key: str) -> dict[float, float]:
+def _curve(data_set: DataResults, key: str) -> dict[float, float]:
     """The NMI of the paper's method at each value of the parameter, in file order."""
-    for sweep in sweeps_of(study):
+    for sweep in sweeps_of(data_set):
         first = sweep.points[0]
         is_the_papers = first.method == PROPOSED and first.arrangement.is_original
         if is_the_papers and sweep.keys == (key,) and not first.record.is_sampled:
@@ -149,9 +149,9 @@ class Rule:
     """A claim, or a part of one."""
 
     name: str
-    in_file_order: Callable[[Study], Evidence | None]
+    in_file_order: Callable[[DataResults], Evidence | None]
     #: None where the order of the samples has no bearing on it.
-    shuffled: Callable[[Study], Evidence | None] | None = None
+    shuffled: Callable[[DataResults], Evidence | None] | None = None
     #: It holds if at least one data set meets it, and at least this share of them.
     share: float = 1.0
 
@@ -172,8 +172,8 @@ def _comparing(
 ) -> Rule:
     """A rule on the scores of several methods, which must have had as many k-means starts."""
 
-    def evidence(study: Study, select: Selection) -> Evidence | None:
-        results = with_equal_starts(study, methods, select)
+    def evidence(data_set: DataResults, select: Selection) -> Evidence | None:
+        results = with_equal_starts(data_set, methods, select)
         if not results or any(result.record.is_sampled for result in results.values()):
             return None
         found = test(results)
@@ -204,7 +204,7 @@ class Judgement(NamedTuple):
     """One claim in one order of the samples."""
 
     #: For each of its rules, what each data set says that has the runs for it.
-    evidence: dict[Rule, dict[Study, Evidence]]
+    evidence: dict[Rule, dict[DataResults, Evidence]]
 
     @property
     def standing(self) -> Standing:
@@ -222,11 +222,11 @@ class JudgedClaim(NamedTuple):
     shuffled: Judgement | None
 
 
-def judge_claims(studies: Sequence[Study]) -> list[JudgedClaim]:
-    """`studies` has one edition of each of the paper's data sets that has any result."""
+def judge_claims(data_sets: Sequence[DataResults]) -> list[JudgedClaim]:
+    """`data_sets` has one edition of each of the paper's data sets that has any result."""
 
-    def gathered(test: Callable[[Study], Evidence | None]) -> dict[Study, Evidence]:
-        return {study: evidence for study in studies if (evidence := test(study))}
+    def gathered(test: Callable[[DataResults], Evidence | None]) -> dict[DataResults, Evidence]:
+        return {data_set: evidence for data_set in data_sets if (evidence := test(data_set))}
 
     judged = []
     for number, rules in CLAIMS.items():

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from etlbench.analysis.coverage import Coverage, coverage
+from etlbench.analysis.data_results import DataResults, by_data_set, failures, papers_entry
 from etlbench.analysis.ranking import Ranking, rankings
-from etlbench.analysis.study import Study, failures, papers_entry, studies
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.record import Record
@@ -16,7 +16,7 @@ from etlbench.experiment.results.result import Result
 @dataclass
 class Contents:
     experiments: list[Experiment]
-    studies: list[Study]
+    data_sets: list[DataResults]
     #: Those of the experiments and those of the cache, each once, oldest first.
     records: list[Record]
 
@@ -24,11 +24,11 @@ class Contents:
     def of(cls, folder: Folder) -> Self:
         records = {record.id: record for record in folder.records} | _records(folder.experiments)
         oldest_first = sorted(records.values(), key=lambda record: (record.created, record.id))
-        return cls(folder.experiments, studies(folder.experiments), oldest_first)
+        return cls(folder.experiments, by_data_set(folder.experiments), oldest_first)
 
     @property
     def coverage(self) -> list[Coverage]:
-        return coverage(self.studies, self.failures)
+        return coverage(self.data_sets, self.failures)
 
     @property
     def rankings(self) -> list[Ranking]:
@@ -38,9 +38,9 @@ class Contents:
     def failures(self) -> list[Result]:
         return failures(self.experiments)
 
-    def whole(self, study: Study) -> Study:
-        """With all its experiments, a study that is from a part of these contents."""
-        return next(other for other in self.studies if other.key == study.key)
+    def whole(self, data_set: DataResults) -> DataResults:
+        """With all its experiments, a data set that is from a part of these contents."""
+        return next(other for other in self.data_sets if other.key == data_set.key)
 
     def split(self) -> tuple[Self, Self]:
         """The paper's experiments, and the others. Without a score of the first, all are others."""
@@ -55,9 +55,12 @@ class Contents:
         )
 
     def _part(self, experiments: list[Experiment], records: list[Record]) -> Self:
-        suffixes = {study.key: study.suffix for study in self.studies}
-        parts = [replace(study, suffix=suffixes[study.key]) for study in studies(experiments)]
-        return replace(self, experiments=experiments, studies=parts, records=records)
+        suffixes = {data_set.key: data_set.suffix for data_set in self.data_sets}
+        parts = [
+            replace(data_set, suffix=suffixes[data_set.key])
+            for data_set in by_data_set(experiments)
+        ]
+        return replace(self, experiments=experiments, data_sets=parts, records=records)
 
 
 def _is_the_papers(experiment: Experiment) -> bool:

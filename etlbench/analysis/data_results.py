@@ -16,7 +16,7 @@ from etlbench.fitting.failure import Status
 
 
 @dataclass(eq=False)
-class Study:
+class DataResults:
     """One edition of one data set."""
 
     data: DataFacts
@@ -85,20 +85,20 @@ class Study:
         return pairs
 
 
-def studies(experiments: Sequence[Experiment]) -> list[Study]:
+def by_data_set(experiments: Sequence[Experiment]) -> list[DataResults]:
     """One for each data set that has any score, in the catalogue's order, and then users' own."""
-    found: dict[DataKey, Study] = {}
+    found: dict[DataKey, DataResults] = {}
     for experiment in experiments:
         scored = {result.data: result.record for result in experiment.results if result.records}
         for data, record in scored.items():
-            found.setdefault(data, Study(record.data))
+            found.setdefault(data, DataResults(record.data))
     for experiment in experiments:
         for data in {result.data for result in experiment.results} & found.keys():
             found[data].experiments.append(experiment)
     namesakes = Counter((data.name, data.edition) for data in found)
-    for data, study in found.items():
+    for data, data_set in found.items():
         if namesakes[data.name, data.edition] > 1:
-            study.suffix = data.checksum[:6]
+            data_set.suffix = data.checksum[:6]
     listed = sorted(found, key=lambda data: catalogue_rank(data.name, data.edition, data.checksum))
     return [found[data] for data in listed]
 

@@ -6,8 +6,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from etlbench.analysis.audit import audit_of
+from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.published import published_for
-from etlbench.analysis.study import Study
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.experiment.arrangement import SHUFFLED
 from etlbench.experiment.results.record import Record
@@ -39,19 +39,19 @@ def speed_up(record: Record) -> float:
     return published_for(record)["seconds"] / max(record.seconds, 1e-3)
 
 
-def order_scores(studies: Sequence[Study]) -> dict[str, dict[str, OrderScores]]:
+def order_scores(data_sets: Sequence[DataResults]) -> dict[str, dict[str, OrderScores]]:
     """By method and edition, from audits or else from runs in both orders; the worst loss first."""
     found: dict[str, dict[str, OrderScores]] = defaultdict(dict)
-    for study in studies:
-        shuffled = study.main(SHUFFLED)
-        for method, run in study.main().items():
+    for data_set in data_sets:
+        shuffled = data_set.main(SHUFFLED)
+        for method, run in data_set.main().items():
             if method in shuffled and run.params == shuffled[method].params:
                 scores = OrderScores(run.mean("nmi"), shuffled[method].mean("nmi"))
-                found[run.label][study.title] = scores
-        for audited in audit_of(study):
+                found[run.label][data_set.title] = scores
+        for audited in audit_of(data_set):
             if audited.can_be_judged:
                 retuned = audited.retuned
-                found[audited.label][study.title] = OrderScores(
+                found[audited.label][data_set.title] = OrderScores(
                     audited.in_file_order.mean("nmi"),
                     audited.shuffled.mean("nmi"),
                     retuned.mean("nmi") if retuned and not retuned.failure else None,

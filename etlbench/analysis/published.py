@@ -6,7 +6,7 @@ from functools import cache
 from math import sqrt
 from typing import Literal
 
-from etlbench.analysis.study import Study
+from etlbench.analysis.data_results import DataResults
 from etlbench.datasets.catalogue.entries import SUITE
 from etlbench.datasets.source import OWN
 from etlbench.experiment.results.record import Record
@@ -64,7 +64,7 @@ def verdict(record: Record, metric: str) -> Verdict | None:
     return "above" if difference > 0 else "below"
 
 
-def beside_the_paper(studies: Sequence[Study]) -> list[tuple[Study, Record]]:
+def beside_the_paper(data_sets: Sequence[DataResults]) -> list[tuple[DataResults, Record]]:
     """The runs that have published figures. An approximation is not the paper's method."""
-    runs = [(study, run.record) for study in studies for run in study.main().values()]
-    return [(study, r) for study, r in runs if published_for(r) and not r.is_sampled]
+    runs = [(data_set, run.record) for data_set in data_sets for run in data_set.main().values()]
+    return [(data_set, r) for data_set, r in runs if published_for(r) and not r.is_sampled]

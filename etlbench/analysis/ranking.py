@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.stats import rankdata
 
+from etlbench.analysis.data_results import title_of, told_apart
 from etlbench.analysis.label_use import labels_helped
 from etlbench.analysis.method_order import method_rank
 from etlbench.analysis.significance import Tests, rank_tests
-from etlbench.analysis.study import title_of, told_apart
 from etlbench.datasets.catalogue.entries import samples_name, suite_names
 from etlbench.experiment.arrangement import SHUFFLED, WITHIN_CLASS, Arrangement
 from etlbench.experiment.results.experiment import Experiment

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from etlbench.analysis.study import Study
+from etlbench.analysis.data_results import DataResults
 from etlbench.experiment.choose import best_of
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.result import Result
@@ -12,7 +12,7 @@ from etlbench.experiment.results.result import Result
 
 @dataclass(eq=False)
 class Sweep:
-    study: Study
+    data_set: DataResults
     experiment: Experiment
 
     @property
@@ -36,14 +36,14 @@ class Sweep:
     @property
     def stem(self) -> str:
         first = self.experiment.results[0]
-        return self.study.stem("sweep", first.method, *self.keys, first.arrangement.name)
+        return self.data_set.stem("sweep", first.method, *self.keys, first.arrangement.name)
 
 
-def sweeps_of(study: Study) -> list[Sweep]:
+def sweeps_of(data_set: DataResults) -> list[Sweep]:
     """Those that have any score. Of copies of a file that lie in two places, the newest counts."""
     newest = {}
-    for experiment in study.experiments:
-        if experiment.kind == "sweep" and (sweep := Sweep(study, experiment)).points:
+    for experiment in data_set.experiments:
+        if experiment.kind == "sweep" and (sweep := Sweep(data_set, experiment)).points:
             first = sweep.points[0]
             newest[",".join(sweep.keys), first.method, first.arrangement.order] = sweep
     return [newest[subject] for subject in sorted(newest)]

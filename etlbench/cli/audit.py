@@ -41,9 +41,9 @@ def audit(permutations: int, trials: int, no_retune: bool, **shared: Any) -> Non
     experiments, rows = call.audit(permutations, 0 if no_retune else trials), []
     for experiment in experiments:
         audited = audited_methods(experiment)
-        if study := call.study_of(experiment):
-            call.show(audit_table(study, audited))
-            log.info("Saved %s and .pdf", audit_plot(study, audited).save(call.out))
+        if data_set := call.data_set_of(experiment):
+            call.show(audit_table(data_set, audited))
+            log.info("Saved %s and .pdf", audit_plot(data_set, audited).save(call.out))
         verdicts = {
             one.in_file_order.method: audit_verdict(one) for one in audited if one.can_be_judged
         }

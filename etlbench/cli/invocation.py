@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from etlbench.analysis.study import Study
+from etlbench.analysis.data_results import DataResults
 from etlbench.cli.options import print_json
 from etlbench.experiment.request import Request
 from etlbench.experiment.results.experiment import Experiment, rows_of
@@ -35,11 +35,11 @@ class Invocation(Request):
                 return "" if is_same else data.origin[:6]
         return ""
 
-    def study_of(self, experiment: Experiment) -> Study | None:
+    def data_set_of(self, experiment: Experiment) -> DataResults | None:
         """The data set of a sweep or an audit; or None if none of its runs gave a score."""
         for result in experiment.results:
             if not result.failure:
-                return Study(result.record.data, [experiment], self.suffix_for(result.data))
+                return DataResults(result.record.data, [experiment], self.suffix_for(result.data))
         return None
 
     def show(self, table: Table) -> None:

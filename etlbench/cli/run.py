@@ -28,7 +28,7 @@ def run(order: Any, trace: bool, **shared: Any) -> None:
       etlbench run uci-digits --method etlmsc --set etlmsc.lambda=0.01
       etlbench run coil20 --file my/COIL20MV.mat
     """
-    from etlbench.analysis.study import title_of
+    from etlbench.analysis.data_results import title_of
     from etlbench.cli.invocation import Invocation
     from etlbench.experiment.arrangement import Arrangement
     from etlbench.experiment.results.result import Outcome

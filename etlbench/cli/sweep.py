@@ -111,8 +111,8 @@ def sweep(
         axes, arrangement, metric, as_compared=as_compared, permutations=permutations
     )
     for experiment in experiments:
-        if study := call.study_of(experiment):
-            swept = Sweep(study, experiment)
+        if data_set := call.data_set_of(experiment):
+            swept = Sweep(data_set, experiment)
             call.show(sweep_table(swept))
             log.info("Saved %s and .pdf", sweep_plot(swept).save(call.out))
     call.conclude(experiments)

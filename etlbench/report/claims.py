@@ -14,8 +14,8 @@ from etlbench.analysis.claims import (
     Rule,
     Standing,
 )
+from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.like_for_like import EQUAL_STARTS
-from etlbench.analysis.study import Study
 from etlbench.datasets.notes import counted
 from etlbench.report.render.formats import csv_text
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
@@ -115,7 +115,7 @@ SHUFFLED = (
 )
 
 
-def verdict_table(judged: Sequence[JudgedClaim], studies: Sequence[Study]) -> Table:
+def verdict_table(judged: Sequence[JudgedClaim], data_sets: Sequence[DataResults]) -> Table:
     rows = [
         [
             Cell(f"{claim.number}. {STATEMENTS[claim.number]}"),
@@ -125,7 +125,7 @@ def verdict_table(judged: Sequence[JudgedClaim], studies: Sequence[Study]) -> Ta
         for claim in judged
     ]
     notes = ["In brackets, the data sets that meet the claim's rule, of those that have its runs."]
-    if others := [study.title for study in studies if not study.data.papers]:
+    if others := [data_set.title for data_set in data_sets if not data_set.data.papers]:
         notes.append(
             f"Not the paper's own features, which may be why a claim fails there: {listed(others)}."
         )
@@ -157,14 +157,14 @@ def _verdict_cell(judgement: Judgement) -> Cell:
     return Cell(f"{standing.value} ({'; '.join(counts)})", tone=_TONES[standing])
 
 
-def figures_table(judged: Sequence[JudgedClaim], studies: Sequence[Study]) -> Table:
+def figures_table(judged: Sequence[JudgedClaim], data_sets: Sequence[DataResults]) -> Table:
     """A row for each rule in each order, if any data set has its runs."""
 
     def rows(number: int, judgement: Judgement | None, order: str) -> list[Row]:
         return [
             [
                 *cells(f"{number}{order}. {WORDS[rule.name].heading}"),
-                *(_figure_cell(rule, found.get(study)) for study in studies),
+                *(_figure_cell(rule, found.get(data_set)) for data_set in data_sets),
             ]
             for rule, found in (judgement.evidence.items() if judgement else [])
             if found
@@ -177,7 +177,7 @@ def figures_table(judged: Sequence[JudgedClaim], studies: Sequence[Study]) -> Ta
     notes = ["✓ The data set meets the rule.", CONDITIONS]
     if groups[1]:
         notes.append(SHUFFLED)
-    header = ["Claim", *(study.title for study in studies)]
+    header = ["Claim", *(data_set.title for data_set in data_sets)]
     title = "The figures behind the claims' verdicts"
     return Table(
         "claims-figures",
@@ -244,7 +244,7 @@ def claims_csv(judged: Sequence[JudgedClaim]) -> str:
 def _figures(judgement: Judgement) -> str:
     sentences = []
     for rule, found in judgement.evidence.items():
-        each = [f"{study.title} {_in_words(rule, one)}" for study, one in found.items()]
+        each = [f"{data_set.title} {_in_words(rule, one)}" for data_set, one in found.items()]
         if each:
             sentences.append(f"{WORDS[rule.name].heading}: {'; '.join(each)}.")
     return " ".join(sentences)

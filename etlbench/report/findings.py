@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from etlbench.analysis.contents import Contents
 from etlbench.analysis.coverage import count_verdicts
+from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.findings import (
     OrderScores,
     mean_loss,
@@ -16,7 +17,6 @@ from etlbench.analysis.findings import (
 )
 from etlbench.analysis.published import Verdict, beside_the_paper, published_for
 from etlbench.analysis.ranking import Ranking, conclusive
-from etlbench.analysis.study import Study
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.notes import counted
 from etlbench.errors import some_of
@@ -44,10 +44,12 @@ class Finding(NamedTuple):
     detail: str
 
 
-def papers_findings(studies: Sequence[Study], with_all_orders: Sequence[Study]) -> list[Finding]:
+def papers_findings(
+    data_sets: Sequence[DataResults], with_all_orders: Sequence[DataResults]
+) -> list[Finding]:
     """Of the paper's methods on its data. `with_all_orders` also has the shuffled runs."""
-    comparable = [record for _, record in beside_the_paper(studies)]
-    shuffled = [study for study in with_all_orders if study.is_the_papers]
+    comparable = [record for _, record in beside_the_paper(data_sets)]
+    shuffled = [data_set for data_set in with_all_orders if data_set.is_the_papers]
     labels = [BUILT_IN[name].label for name in PAPER_METHODS]
     by_method = {
         label: scores for label, scores in order_scores(shuffled).items() if label in labels
@@ -56,10 +58,14 @@ def papers_findings(studies: Sequence[Study], with_all_orders: Sequence[Study]) 
 
 
 def other_findings(contents: Contents, *, with_order: bool) -> list[Finding]:
-    run = [study for study in contents.studies if study.arrangements() and not study.is_the_papers]
-    findings = list(_order(order_scores(contents.studies))) if with_order else []
+    run = [
+        data_set
+        for data_set in contents.data_sets
+        if data_set.arrangements() and not data_set.is_the_papers
+    ]
+    findings = list(_order(order_scores(contents.data_sets))) if with_order else []
     findings += map(_leader, conclusive(contents.rankings)[:1])
-    return findings + [_best(study) for study in run[:MOST_OWN]]
+    return findings + [_best(data_set) for data_set in run[:MOST_OWN]]
 
 
 def _reproduction(records: list[Record]) -> Iterator[Finding]:
@@ -177,15 +183,15 @@ def _leader(ranking: Ranking) -> Finding:
     return Finding(headline, " ".join(detail))
 
 
-def _best(study: Study) -> Finding:
+def _best(data_set: DataResults) -> Finding:
     """The best of the data set's runs, in the first order in which it has any."""
-    arrangement = study.arrangements()[0]
-    runs = list(study.main(arrangement).values())
+    arrangement = data_set.arrangements()[0]
+    runs = list(data_set.main(arrangement).values())
     if not (best := best_of(runs)):
-        return Finding(f"Every run on {study.title} collapsed", caveats.COLLAPSED.meaning)
+        return Finding(f"Every run on {data_set.title} collapsed", caveats.COLLAPSED.meaning)
     rivals = f"The highest of {len(runs)} methods" if len(runs) > 1 else "The only method run"
     remarks = [one.meaning for one in (caveats.LABELS, caveats.ORDER) if one.applies(best)]
     return Finding(
-        f"{study.title}: {best.label} has NMI {show_score(best, 'nmi')}",
+        f"{data_set.title}: {best.label} has NMI {show_score(best, 'nmi')}",
         " ".join([f"{rivals}, {arrangement.phrase}.", *remarks]),
     )

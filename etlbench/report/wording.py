@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from etlbench.analysis.study import papers_entry
+from etlbench.analysis.data_results import papers_entry
 from etlbench.analysis.sweep import Sweep
 from etlbench.datasets.catalogue.entries import Entry
 from etlbench.datasets.notes import counted
@@ -49,7 +49,7 @@ def shared_label(results: Sequence[Result]) -> str:
 
 
 def sweep_title(sweep: Sweep) -> str:
-    title = f"{shared_label(sweep.points)} on {sweep.study.title}"
+    title = f"{shared_label(sweep.points)} on {sweep.data_set.title}"
     arrangement = sweep.points[0].arrangement
     return title if arrangement.is_original else f"{title}, {arrangement.name} order"
 

@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from etlbench.analysis.claims import CLAIMS, judge_claims
+from etlbench.analysis.data_results import by_data_set
 from etlbench.analysis.published import published
-from etlbench.analysis.study import studies
 from etlbench.datasets.catalogue.entries import papers_entries
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.methods.registry import PAPER_METHODS, TIMED_METHODS
@@ -59,7 +59,7 @@ def shares(ours, theirs):
 
 
 def verdict(number, experiments, order="in_file_order"):
-    return getattr(judge_claims(studies(experiments))[number - 1], order).standing
+    return getattr(judge_claims(by_data_set(experiments))[number - 1], order).standing
 
 
 @pytest.mark.parametrize(
@@ -164,6 +164,6 @@ def test_the_rules_ask_no_more_than_the_paper_s_own_figures_show(number):
 
 
 def test_the_csv_file_has_a_row_for_each_claim():
-    header, *rows = claims_csv(judge_claims(studies(table()))).splitlines()
+    header, *rows = claims_csv(judge_claims(by_data_set(table()))).splitlines()
     assert len(rows) == len(CLAIMS) == 10 and "verdict_shuffled" in header
     assert "holds" in rows[3] and "0.900 / 0.700" in rows[3]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from etlbench.analysis.study import studies
+from etlbench.analysis.data_results import by_data_set
 from etlbench.analysis.sweep import sweeps_of
 from etlbench.experiment.results.folder import Folder
 from etlbench.report.figures.sweeps import sweep_plot
@@ -13,7 +13,7 @@ TWO = "sweep toy.yaml --param lambda --values 0.2,1e-5,0.5 --param preprocess --
 
 
 def the_sweep():
-    ((sweep,),) = map(sweeps_of, studies(Folder(Path("results/runs")).experiments))
+    ((sweep,),) = map(sweeps_of, by_data_set(Folder(Path("results/runs")).experiments))
     return sweep
 
 

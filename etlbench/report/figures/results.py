@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from etlbench.analysis.audit import Audited
+from etlbench.analysis.data_results import DataResults, title_of
 from etlbench.analysis.published import published_for
-from etlbench.analysis.study import Study, title_of
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import DataKey
@@ -21,8 +21,8 @@ from etlbench.report.tables.audit import audit_label, stage_names
 PANEL_INCHES = 2.8
 
 
-def audit_plot(study: Study, audit: Sequence[Audited]) -> Plot:
-    figure, (axes,) = canvas(f"Sample order on {study.title}", width=max(6.4, 1.5 * len(audit)))
+def audit_plot(data_set: DataResults, audit: Sequence[Audited]) -> Plot:
+    figure, (axes,) = canvas(f"Sample order on {data_set.title}", width=max(6.4, 1.5 * len(audit)))
     for stage, (name, colour) in enumerate(zip(stage_names(audit), COLOURS, strict=False)):
         bars = []
         for place, audited in enumerate(audit):
@@ -38,16 +38,18 @@ def audit_plot(study: Study, audit: Sequence[Audited]) -> Plot:
     axes.set_xticks(range(len(audit)), [plain(audit_label(one)) for one in audit], fontsize=9)
     axes.set(ylabel="NMI (mean ± sd)", ylim=(0, 1.08))
     finish(figure, 2)
-    return Plot(study.stem("audit"), f"NMI on {study.title} in each order of the samples.", figure)
+    return Plot(
+        data_set.stem("audit"), f"NMI on {data_set.title} in each order of the samples.", figure
+    )
 
 
-def convergence_plot(name: str, runs: Sequence[tuple[Study, Record]]) -> Plot:
+def convergence_plot(name: str, runs: Sequence[tuple[DataResults, Record]]) -> Plot:
     figure, (axes,) = canvas("ETLMSC's error at each iteration", width=8.5)
-    for study, record in runs:
+    for data_set, record in runs:
         errors = record.exact_errors or record.error_bounds
         kind, style = ("exact error", "-") if record.exact_errors else ("upper bound", "--")
         sampled = ", sampled" if record.is_sampled else ""
-        label = plain(f" {study.title}{sampled}: {kind}")
+        label = plain(f" {data_set.title}{sampled}: {kind}")
         axes.semilogy(range(1, len(errors) + 1), np.maximum(errors, 1e-12), style, label=label)
     axes.set(xlabel="iteration", ylabel="error")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -82,7 +84,9 @@ def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
         yield Plot(file_stem("convergence-of", method), f"{title}, for the first seed.", figure)
 
 
-def confusion_plot(study: Study, records: Sequence[Record], inches: float = PANEL_INCHES) -> Plot:
+def confusion_plot(
+    data_set: DataResults, records: Sequence[Record], inches: float = PANEL_INCHES
+) -> Plot:
     confusions = [record.typical_confusion for record in records]
     classes = max((confusion.classes for confusion in confusions), key=len)
     side = max(len(confusion.counts) for confusion in confusions)
@@ -94,7 +98,7 @@ def confusion_plot(study: Study, records: Sequence[Record], inches: float = PANE
     )  # of each name, which sets the panels' size
     size = max(inches, side * points * 1.1 / 72)
     margin = 0.5 + max(map(len, names)) * points / 120
-    title = f"Confusion matrices on {study.title}"
+    title = f"Confusion matrices on {data_set.title}"
     figure, panels = canvas(title, len(records), size + (margin + 0.9) / len(records), size + 1.2)
     for axes, record, confusion in zip(panels, records, confusions, strict=True):
         counts = np.array(confusion.counts)
@@ -108,28 +112,32 @@ def confusion_plot(study: Study, records: Sequence[Record], inches: float = PANE
         axes.set(xlabel="cluster, matched to the classes", xticks=[])
     panels[0].set_ylabel("class")
     figure.colorbar(image, ax=panels, label="share of the class", shrink=0.7)
-    return Plot(study.stem("confusion"), f"{title}.", figure)
+    return Plot(data_set.stem("confusion"), f"{title}.", figure)
 
 
-def overview_plot(runs: Sequence[tuple[Study, Record]]) -> Plot:
+def overview_plot(runs: Sequence[tuple[DataResults, Record]]) -> Plot:
     figure, (axes,) = canvas(
         "NMI of each method, measured against published", width=5.6, height=4.9
     )
     axes.axline((0, 0), slope=1, color="0.6", linewidth=1)
-    studies = {study.title: study for study, _ in runs}
-    for study, colour, shape in zip(studies.values(), cycle(COLOURS), cycle("osD^vPX")):
-        records = [record for other, record in runs if other is study]
+    data_sets = {data_set.title: data_set for data_set, _ in runs}
+    for data_set, colour, shape in zip(data_sets.values(), cycle(COLOURS), cycle("osD^vPX")):
+        records = [record for other, record in runs if other is data_set]
         x, y = np.array([(published_for(r)["nmi"], r.mean("nmi")) for r in records]).T
-        face = colour if study.data.papers else "none"
-        axes.scatter(x, y, 30, face, shape, edgecolors=colour, label=plain(study.title), zorder=3)
+        face = colour if data_set.data.papers else "none"
+        axes.scatter(
+            x, y, 30, face, shape, edgecolors=colour, label=plain(data_set.title), zorder=3
+        )
     axes.set(xlabel="published", ylabel="measured", xlim=(0, 1.02), ylim=(0, 1.02))
     finish(figure, 2)
     caption = "Filled: the paper's own features. Hollow: other features, which give no verdict."
     return Plot("overview", caption, figure)
 
 
-def transition_plot(study: Study, records: Sequence[Record], inches: float = PANEL_INCHES) -> Plot:
-    title = f"Learned transition matrices on {study.title}"
+def transition_plot(
+    data_set: DataResults, records: Sequence[Record], inches: float = PANEL_INCHES
+) -> Plot:
+    title = f"Learned transition matrices on {data_set.title}"
     figure, panels = canvas(title, len(records), inches, inches + 0.7)
     for axes, record in zip(panels, records, strict=True):
         heat = record.heat_map
@@ -143,7 +151,7 @@ def transition_plot(study: Study, records: Sequence[Record], inches: float = PAN
         f"{title}, samples × samples, averaged over blocks. Below each are the "
         "values of dark blue and of yellow; the extreme 2% are clipped."
     )
-    return Plot(study.stem("transitions"), caption, figure)
+    return Plot(data_set.stem("transitions"), caption, figure)
 
 
 def shortened(name: str) -> str:

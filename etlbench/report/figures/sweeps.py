@@ -32,8 +32,8 @@ def panels_plot(sweeps: Sequence[Sweep]) -> Plot:
     figure, panels = canvas(title, len(sweeps), 3.9, 2.9, columns=3 if len(sweeps) < 7 else 4)
     for axes, sweep in zip(panels, sweeps, strict=True):
         _draw(axes, sweep)
-        axes.set_title(plain(sweep.study.title), fontsize=10)
-        usual = catalogue()[sweep.study.data.name].papers_lambda if key == "lambda" else 1
+        axes.set_title(plain(sweep.data_set.title), fontsize=10)
+        usual = catalogue()[sweep.data_set.data.name].papers_lambda if key == "lambda" else 1
         axes.axvline(usual, color="0.5", linestyle=":", label="the paper's value")
     finish(figure, 5 if len(sweeps) > 1 else 2)
     return Plot(f"scores-against-{key}", f"{title}, with the samples in file order.", figure)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from etlbench.analysis.audit import audit_of
 from etlbench.analysis.contents import Contents
 from etlbench.analysis.curves import Curves, curves_in
+from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.ranking import Ranking
-from etlbench.analysis.study import Study
 from etlbench.errors import some_of
 from etlbench.experiment.results.record import Record
 from etlbench.report.figures import results as figures
@@ -43,17 +43,17 @@ def page_beyond(others: Contents, everything: Contents, draw: Drawing) -> Page:
     """`others` is the part of `everything` that the first page does not have."""
     is_alone = others is everything
     objectives = list(figures.objective_plots(others.experiments)) if draw.in_the_open else []
-    details = [_details(study, draw) for study in others.studies]
-    if draw.in_folds and (errors := traces(others.studies)):
+    details = [_details(data_set, draw) for data_set in others.data_sets]
+    if draw.in_folds and (errors := traces(others.data_sets)):
         plot = figures.convergence_plot("convergence", errors)
         details.append(Section("Convergence", plots=[plot]))
     name = "datasets" if is_alone else "datasets-beyond"
-    details.append(about(others, dataset_table(name, others.studies)))
+    details.append(about(others, dataset_table(name, others.data_sets)))
     runs = list(_runs(others, everything))
     return Page(
         "Measured results" if is_alone else "Beyond the paper: other methods, orders and data",
         len(others.records),
-        has_published=not is_alone and any(study.is_the_papers for study in others.studies),
+        has_published=not is_alone and any(data_set.is_the_papers for data_set in others.data_sets),
         findings=other_findings(others, with_order=is_alone),
         sections=[
             _comparisons(others.rankings, draw),
@@ -68,11 +68,11 @@ def page_beyond(others: Contents, everything: Contents, draw: Drawing) -> Page:
 
 def _runs(others: Contents, everything: Contents) -> Iterator[Table]:
     """On the paper's data, other methods stand among the paper's."""
-    for study in others.studies:
-        for arrangement in study.arrangements():
-            name = study.stem("results", arrangement.name)
-            title = f"{study.title}, {arrangement.phrase}"
-            yield marked_table(name, title, everything.whole(study).table(arrangement))
+    for data_set in others.data_sets:
+        for arrangement in data_set.arrangements():
+            name = data_set.stem("results", arrangement.name)
+            title = f"{data_set.title}, {arrangement.phrase}"
+            yield marked_table(name, title, everything.whole(data_set).table(arrangement))
 
 
 def _comparisons(rankings: list[Ranking], draw: Drawing) -> Section:
@@ -133,26 +133,26 @@ def _varied(all_curves: Sequence[Curves], draw: Drawing) -> Section:
     return Section("Damaged views, and fewer samples", in_view, plots, folds)
 
 
-def _details(study: Study, draw: Drawing) -> Section:
-    tables = [variation_table(study)]
-    if audit := audit_of(study):
-        tables.append(audit_table(study, audit))
-    plots = list(_detail_plots(study)) if draw.in_folds else []
-    return Section(study.title, tables, plots, [sweep_tables(study)])
+def _details(data_set: DataResults, draw: Drawing) -> Section:
+    tables = [variation_table(data_set)]
+    if audit := audit_of(data_set):
+        tables.append(audit_table(data_set, audit))
+    plots = list(_detail_plots(data_set)) if draw.in_folds else []
+    return Section(data_set.title, tables, plots, [sweep_tables(data_set)])
 
 
-def _detail_plots(study: Study) -> Iterator[Plot]:
-    if audit := audit_of(study):
-        yield figures.audit_plot(study, audit)
-    yield from map(sweep_plot, curves_of(study))
-    if not study.is_the_papers and (best := _best_with_confusion(study)):
-        yield figures.confusion_plot(study, best)
-    if records := heat_maps(study):
-        yield figures.transition_plot(study, records)
+def _detail_plots(data_set: DataResults) -> Iterator[Plot]:
+    if audit := audit_of(data_set):
+        yield figures.audit_plot(data_set, audit)
+    yield from map(sweep_plot, curves_of(data_set))
+    if not data_set.is_the_papers and (best := _best_with_confusion(data_set)):
+        yield figures.confusion_plot(data_set, best)
+    if records := heat_maps(data_set):
+        yield figures.transition_plot(data_set, records)
 
 
-def _best_with_confusion(study: Study) -> list[Record]:
-    arrangements = study.arrangements()
-    runs = study.main(arrangements[0]).values() if arrangements else []
+def _best_with_confusion(data_set: DataResults) -> list[Record]:
+    arrangements = data_set.arrangements()
+    runs = data_set.main(arrangements[0]).values() if arrangements else []
     records = [run.record for run in runs if run.record.confusion]
     return sorted(records, key=lambda record: -record.mean("nmi"))[:BEST_CONFUSIONS]

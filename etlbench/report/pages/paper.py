@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from etlbench.analysis.claims import JudgedClaim, judge_claims
 from etlbench.analysis.contents import Contents
+from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.published import beside_the_paper
-from etlbench.analysis.study import Study
 from etlbench.analysis.sweep import Sweep
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.report import claims
@@ -36,7 +36,7 @@ CURVES = {"lambda": "Fig. 5", "sigma_ratio": "Fig. 6"}
 
 
 def judged_claims(papers: Contents, everything: Contents) -> list[JudgedClaim]:
-    return judge_claims([everything.whole(study) for study in _shown(papers)])
+    return judge_claims([everything.whole(data_set) for data_set in _shown(papers)])
 
 
 def papers_page(
@@ -44,8 +44,8 @@ def papers_page(
 ) -> Page:
     """`papers` is the paper's part of `everything`, whose shuffled runs bear on the claims."""
     shown, judged = _shown(papers), judged_claims(papers, everything)
-    whole = [everything.whole(study) for study in shown]
-    rest = [study for study in papers.studies if study not in shown]
+    whole = [everything.whole(data_set) for data_set in shown]
+    rest = [data_set for data_set in papers.data_sets if data_set not in shown]
     verdicts = [claims.verdict_table(judged, whole), coverage_table(papers.coverage)]
     rules = Section("The claims' rules", [claims.rule_table()])
     opening = [
@@ -57,19 +57,21 @@ def papers_page(
     tables += [*paper.timing_tables(papers.coverage), like_for_like.tolerance_timing_table(shown)]
     plots = list(_figures(shown, samples)) if draw.in_the_open else []
 
-    details = [_details(study, draw, is_shown=study in shown) for study in papers.studies]
+    details = [
+        _details(data_set, draw, is_shown=data_set in shown) for data_set in papers.data_sets
+    ]
     if draw.in_folds and (others := traces(rest)):
         plot = figures.convergence_plot("convergence-other", others)
         details.append(Section("Convergence on the other editions", plots=[plot]))
     details.append(about(papers, paper.dataset_table("datasets-other", rest)))
 
-    comparable = beside_the_paper(papers.studies)
+    comparable = beside_the_paper(papers.data_sets)
     return Page(
         TITLE,
         len(papers.records),
         has_published=True,
         opening=opening,
-        findings=papers_findings(papers.studies, everything.studies),
+        findings=papers_findings(papers.data_sets, everything.data_sets),
         overview=figures.overview_plot(comparable) if comparable and draw.in_folds else None,
         sections=[
             Section("The paper's tables", tables),
@@ -80,26 +82,26 @@ def papers_page(
     )
 
 
-def _shown(papers: Contents) -> list[Study]:
+def _shown(papers: Contents) -> list[DataResults]:
     """The edition that stands for each data set."""
-    return [covered.study for covered in papers.coverage if covered.study]
+    return [covered.data_set for covered in papers.coverage if covered.data_set]
 
 
-def _figures(shown: list[Study], samples: Mapping[str, Sequence[Array]]) -> Iterator[Plot]:
+def _figures(shown: list[DataResults], samples: Mapping[str, Sequence[Array]]) -> Iterator[Plot]:
     if samples:
         yield replace(samples_plot(samples), number="Fig. 3")
-    for study in shown:
-        if study.data.name == IN_FIGURE_4 and (plot := _confusion_plot(study, inches=4)):
+    for data_set in shown:
+        if data_set.data.name == IN_FIGURE_4 and (plot := _confusion_plot(data_set, inches=4)):
             yield replace(plot, number="Fig. 4")
-    curves = [sweep for study in shown for sweep in curves_of(study) if _is_the_papers(sweep)]
+    curves = [sweep for data_set in shown for sweep in curves_of(data_set) if _is_the_papers(sweep)]
     for key, number in CURVES.items():
         if panels := [sweep for sweep in curves if sweep.keys == (key,)]:
             yield replace(panels_plot(panels), number=number)
     if errors := traces(shown):
         yield replace(figures.convergence_plot("convergence", errors), number="Fig. 7")
-    for study in shown:
-        if study.data.name == IN_FIGURE_8 and (records := heat_maps(study)):
-            plot = figures.transition_plot(study, records, inches=4.8)
+    for data_set in shown:
+        if data_set.data.name == IN_FIGURE_8 and (records := heat_maps(data_set)):
+            plot = figures.transition_plot(data_set, records, inches=4.8)
             yield replace(plot, name="transitions", number="Fig. 8")
 
 
@@ -111,25 +113,29 @@ def _is_the_papers(sweep: Sweep) -> bool:
     return is_numeric and sweep.points[0].known.is_proposed
 
 
-def _confusion_plot(study: Study, inches: float = figures.PANEL_INCHES) -> Plot | None:
-    records = (run.record for run in study.main().values())
+def _confusion_plot(data_set: DataResults, inches: float = figures.PANEL_INCHES) -> Plot | None:
+    records = (run.record for run in data_set.main().values())
     pictured = [record for record in records if record.known.shows_confusion and record.confusion]
-    return figures.confusion_plot(study, pictured, inches) if pictured else None
+    return figures.confusion_plot(data_set, pictured, inches) if pictured else None
 
 
-def _details(study: Study, draw: Drawing, *, is_shown: bool) -> Section:
+def _details(data_set: DataResults, draw: Drawing, *, is_shown: bool) -> Section:
     """If it `is_shown`, those of its figures that the paper has stand in the open, and not here."""
-    title = f"{study.title} beside the paper"
+    title = f"{data_set.title} beside the paper"
     tables = [
-        marked_table(study.stem("comparison"), title, study.table()),
-        variation_table(study, like_for_like.shown_here(study) if is_shown else []),
+        marked_table(data_set.stem("comparison"), title, data_set.table()),
+        variation_table(data_set, like_for_like.shown_here(data_set) if is_shown else []),
     ]
     plots = []
     if draw.in_folds:
-        curves = curves_of(study)
+        curves = curves_of(data_set)
         plots = [sweep_plot(sweep) for sweep in curves if not (is_shown and _is_the_papers(sweep))]
-        if not (is_shown and study.data.name == IN_FIGURE_4) and (plot := _confusion_plot(study)):
+        if not (is_shown and data_set.data.name == IN_FIGURE_4) and (
+            plot := _confusion_plot(data_set)
+        ):
             plots.append(plot)
-        if not (is_shown and study.data.name == IN_FIGURE_8) and (records := heat_maps(study)):
-            plots.append(figures.transition_plot(study, records))
-    return Section(study.title, tables, plots, [sweep_tables(study)])
+        if not (is_shown and data_set.data.name == IN_FIGURE_8) and (
+            records := heat_maps(data_set)
+        ):
+            plots.append(figures.transition_plot(data_set, records))
+    return Section(data_set.title, tables, plots, [sweep_tables(data_set)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from etlbench.analysis.contents import Contents
-from etlbench.analysis.study import Study
+from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.sweep import Sweep, sweeps_of
 from etlbench.datasets.notes import counted
 from etlbench.experiment.results.record import Record
@@ -96,29 +96,29 @@ def in_print(sections: Sequence[Section]) -> Iterator[Table | Plot]:
             yield from (table for part in fold.walk() for table in part.tables)
 
 
-def curves_of(study: Study) -> list[Sweep]:
-    return [sweep for sweep in sweeps_of(study) if len(sweep.points) >= CURVE_POINTS]
+def curves_of(data_set: DataResults) -> list[Sweep]:
+    return [sweep for sweep in sweeps_of(data_set) if len(sweep.points) >= CURVE_POINTS]
 
 
-def sweep_tables(study: Study) -> Section:
-    return Section("The sweeps' tables", [sweep_table(sweep) for sweep in sweeps_of(study)])
+def sweep_tables(data_set: DataResults) -> Section:
+    return Section("The sweeps' tables", [sweep_table(sweep) for sweep in sweeps_of(data_set)])
 
 
-def traces(studies: Sequence[Study]) -> list[tuple[Study, Record]]:
+def traces(data_sets: Sequence[DataResults]) -> list[tuple[DataResults, Record]]:
     """The main runs that have ETLMSC's error at each iteration."""
-    runs = [(study, run.record) for study in studies for run in study.main().values()]
-    return [(study, record) for study, record in runs if record.error_bounds]
+    runs = [(data_set, run.record) for data_set in data_sets for run in data_set.main().values()]
+    return [(data_set, record) for data_set, record in runs if record.error_bounds]
 
 
-def heat_maps(study: Study) -> list[Record]:
-    records = (run.record for run in study.main().values())
+def heat_maps(data_set: DataResults) -> list[Record]:
+    records = (run.record for run in data_set.main().values())
     return [record for record in records if record.known.shows_transitions and record.heat_map]
 
 
-def about(contents: Contents, data_sets: Table) -> Section:
+def about(contents: Contents, data_table: Table) -> Section:
     tables = [
-        data_sets,
-        provenance.parameter_table(contents.studies),
-        provenance.provenance_table(contents.studies, contents.records),
+        data_table,
+        provenance.parameter_table(contents.data_sets),
+        provenance.provenance_table(contents.data_sets, contents.records),
     ]
     return Section("Data sets, parameters and provenance", tables)

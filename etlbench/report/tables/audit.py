@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from etlbench.analysis.audit import Audited
+from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.ranking import chosen_params
-from etlbench.analysis.study import Study
 from etlbench.datasets.notes import counted
 from etlbench.experiment.results.result import Result
 from etlbench.experiment.tuning.retune import noise_margin
@@ -43,7 +43,7 @@ def audit_verdict(audited: Audited) -> str:
     return f"{label} {finding}: {figures} (noise explains up to {margin:.3f})."
 
 
-def audit_table(study: Study, audit: Sequence[Audited]) -> Table:
+def audit_table(data_set: DataResults, audit: Sequence[Audited]) -> Table:
     groups = [
         [
             [*cells(audit_label(one), metric.upper()), *(_cell(s, metric) for s in one.stages)]
@@ -52,14 +52,14 @@ def audit_table(study: Study, audit: Sequence[Audited]) -> Table:
         for metric in ("nmi", "acc")
     ]
     notes = [audit_verdict(audited) for audited in audit if audited.can_be_judged]
-    notes.append(" ".join(_protocol(study, audit)))
+    notes.append(" ".join(_protocol(data_set, audit)))
     results = [stage for audited in audit for stage in audited.stages if stage]
     for caveat in (caveats.COLLAPSED, caveats.OTHER_COUNT):
         notes += caveat.signed_note(caveats.by_label(results))
     notes += dict.fromkeys(wording.failure_notes(results, [result.label for result in results]))
     header = ["Method", "Metric", *stage_names(audit)]
-    title = f"Sample order on {study.title}"
-    return Table(study.stem("audit"), title, header, groups, notes, text_columns=2)
+    title = f"Sample order on {data_set.title}"
+    return Table(data_set.stem("audit"), title, header, groups, notes, text_columns=2)
 
 
 def _cell(result: Result | None, metric: str) -> Cell:
@@ -73,7 +73,7 @@ def _cell(result: Result | None, metric: str) -> Cell:
     )
 
 
-def _protocol(study: Study, audit: Sequence[Audited]) -> list[str]:
+def _protocol(data_set: DataResults, audit: Sequence[Audited]) -> list[str]:
     shuffled = audit[0].shuffled
     sentences = [
         f"Mean ± standard deviation over {counted(len(shuffled.outcomes), 'permutation')} "
@@ -86,9 +86,9 @@ def _protocol(study: Study, audit: Sequence[Audited]) -> list[str]:
             sentences.append(f"{audited.label} has λ = {wording.show_value(params['lambda'])}.")
         sentences += _search_note(audited)
     originals = [audited.in_file_order for audited in audit]
-    sentences += caveats.label_notes(originals) + wording.missing_notes(study.data)
+    sentences += caveats.label_notes(originals) + wording.missing_notes(data_set.data)
     sentences += caveats.FILLED.note(caveats.by_label(originals))
-    if not study.data.sorted_by_class:
+    if not data_set.data.sorted_by_class:
         sentences.append("The file is not sorted by class, so its order had little to give away.")
     return sentences
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from etlbench.analysis.check import CheckedFigure, Scope
+from etlbench.analysis.data_results import title_of
 from etlbench.analysis.published import figure_to_match
-from etlbench.analysis.study import title_of
 from etlbench.datasets.catalogue.entries import SUITE, catalogue
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.metrics import PAPER_METRICS

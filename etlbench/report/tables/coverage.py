@@ -38,10 +38,10 @@ def coverage_table(coverage: Sequence[Coverage]) -> Table:
 
 def _cell(covered: Coverage, method: str) -> Cell:
     result = covered.results[method]
-    if not covered.study:
+    if not covered.data_set:
         return Cell("not run", tone="absent")
     if not result:
-        is_swept = any(sweep.points[0].method == method for sweep in sweeps_of(covered.study))
+        is_swept = any(sweep.points[0].method == method for sweep in sweeps_of(covered.data_set))
         return Cell("swept") if is_swept else MISSING
     if result.failure:
         return Cell(result.status.value, tone="absent")

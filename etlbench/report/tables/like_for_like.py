@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.like_for_like import (
     EQUAL_STARTS,
     ByMethod,
@@ -10,7 +11,6 @@ from etlbench.analysis.like_for_like import (
     timed_alike,
 )
 from etlbench.analysis.method_order import ruled_groups
-from etlbench.analysis.study import Study
 from etlbench.analysis.sweep import sweeps_of
 from etlbench.experiment.arrangement import SHUFFLED
 from etlbench.experiment.results.result import Result
@@ -21,15 +21,15 @@ from etlbench.report.render.table import MISSING, Cell, Row, Table
 _SIGNS = [caveat for caveat in caveats.OF_RUNS if caveat is not caveats.VARIED]
 
 
-def equal_starts_tables(studies: Sequence[Study]) -> Iterator[Table]:
+def equal_starts_tables(data_sets: Sequence[DataResults]) -> Iterator[Table]:
     """In file order and shuffled, over the data sets on which ETLMSC has so many starts."""
     subject = f"with the best of {EQUAL_STARTS} k-means starts for every method"
-    filed = {study: in_file_order(study, EQUAL_STARTS) for study in studies}
-    if columns := {study: runs for study, runs in filed.items() if PROPOSED in runs}:
+    filed = {data_set: in_file_order(data_set, EQUAL_STARTS) for data_set in data_sets}
+    if columns := {data_set: runs for data_set, runs in filed.items() if PROPOSED in runs}:
         note = "The parameters and the stopping rules are those of Tables III to VI."
         yield _scores_table("equal-starts", f"NMI and ACC in file order, {subject}", columns, note)
-    retuned = {study: retuned_on_shuffled(study, EQUAL_STARTS) for study in studies}
-    if columns := {study: runs for study, runs in retuned.items() if PROPOSED in runs}:
+    retuned = {data_set: retuned_on_shuffled(data_set, EQUAL_STARTS) for data_set in data_sets}
+    if columns := {data_set: runs for data_set, runs in retuned.items() if PROPOSED in runs}:
         note = (
             f"The labels chose each λ again on the shuffled samples{_grid_of(columns)}. The other "
             "parameters and the stopping rules are those of Tables III to VI."
@@ -38,12 +38,12 @@ def equal_starts_tables(studies: Sequence[Study]) -> Iterator[Table]:
         yield _scores_table("equal-starts-shuffled", title, columns, note)
 
 
-def _grid_of(columns: dict[Study, ByMethod]) -> str:
+def _grid_of(columns: dict[DataResults, ByMethod]) -> str:
     """Whether every method could try the same values, for the end of a sentence."""
     grids = set()
-    for study, results in columns.items():
+    for data_set, results in columns.items():
         for result in results.values():
-            sweeps = [sweep for sweep in sweeps_of(study) if result in sweep.points]
+            sweeps = [sweep for sweep in sweeps_of(data_set) if result in sweep.points]
             points = sweeps[0].points if sweeps and result.arrangement == SHUFFLED else []
             grids.add(tuple(wording.show_value(point.param("lambda")) for point in points))
     if len(grids) == 1 and (values := grids.pop()):
@@ -51,7 +51,7 @@ def _grid_of(columns: dict[Study, ByMethod]) -> str:
     return ", from values that differ between the methods"
 
 
-def _scores_table(name: str, title: str, columns: dict[Study, ByMethod], note: str) -> Table:
+def _scores_table(name: str, title: str, columns: dict[DataResults, ByMethod], note: str) -> Table:
     every = [result for results in columns.values() for result in results.values()]
 
     def row(method: str) -> Row:
@@ -72,15 +72,16 @@ def _scores_table(name: str, title: str, columns: dict[Study, ByMethod], note: s
         ["Method", *["NMI", "ACC"] * len(columns)],
         [[row(method) for method in group] for group in ruled_groups(methods)],
         [f"Means over {wording.show_seeds(every)} seeds. {note}"],
-        [("", 1), *((study.title, 2) for study in columns)],
+        [("", 1), *((data_set.title, 2) for data_set in columns)],
         is_whole=True,
     )
 
 
-def tolerance_timing_table(studies: Sequence[Study]) -> Table:
-    timed = {study: runs for study in studies if (runs := timed_alike(study))}
+def tolerance_timing_table(data_sets: Sequence[DataResults]) -> Table:
+    timed = {data_set: runs for data_set in data_sets if (runs := timed_alike(data_set))}
     rows = [
-        [Cell(study.title), *map(_seconds_cell, runs.values())] for study, runs in timed.items()
+        [Cell(data_set.title), *map(_seconds_cell, runs.values())]
+        for data_set, runs in timed.items()
     ]
     records = [run.record for runs in timed.values() for run in runs.values()]
     machines = dict.fromkeys(f"{r.provenance.cpu}, {r.provenance.threads} threads" for r in records)
@@ -98,8 +99,8 @@ def _seconds_cell(run: Result) -> Cell:
     return wording.seconds_cell(run)._replace(mark=caveats.signs(run, [caveats.LIMIT]))
 
 
-def shown_here(study: Study) -> list[Result]:
-    """The study's variations that these tables show."""
-    equal = in_file_order(study, EQUAL_STARTS)
+def shown_here(data_set: DataResults) -> list[Result]:
+    """The data set's variations that these tables show."""
+    equal = in_file_order(data_set, EQUAL_STARTS)
     shown = list(equal.values()) if PROPOSED in equal else []
-    return shown + list((timed_alike(study) or {}).values())
+    return shown + list((timed_alike(data_set) or {}).values())

@@ -6,10 +6,10 @@ from functools import partial
 from itertools import chain
 
 from etlbench.analysis.coverage import Coverage
+from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.findings import is_timed_like_the_paper, speed_up
 from etlbench.analysis.method_order import ruled_groups
 from etlbench.analysis.published import published, verdict
-from etlbench.analysis.study import Study
 from etlbench.datasets.catalogue.entries import lookup
 from etlbench.datasets.source import OWN
 from etlbench.experiment.results.result import Result
@@ -52,16 +52,16 @@ def _placed(coverage: Sequence[Coverage]) -> list[Coverage]:
     """A data set with no result at all keeps its place only in a report of most of the others."""
     run = [one for one in coverage if _main(one)]
     if 2 * len(run) > len(coverage):
-        return [one for one in coverage if _main(one) or not one.study]
+        return [one for one in coverage if _main(one) or not one.data_set]
     return run
 
 
 def _main(one: Coverage) -> dict[str, Result]:
-    return one.study.main() if one.study else {}
+    return one.data_set.main() if one.data_set else {}
 
 
 def _title(one: Coverage) -> str:
-    return one.study.title if one.study else f"{one.entry.title} (not run)"
+    return one.data_set.title if one.data_set else f"{one.entry.title} (not run)"
 
 
 def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
@@ -86,7 +86,7 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
             return [Cell(label, mark=starts), *chain(*found)]
 
         return Table(
-            file_stem(kind, *(one.entry.name for one in pair if one.study)),
+            file_stem(kind, *(one.entry.name for one in pair if one.data_set)),
             title,
             ["Method", *list(PAPER_METRICS.values()) * len(pair)],
             [list(map(row, group)) for group in ruled_groups(methods if is_measured else papers)],
@@ -145,12 +145,12 @@ def _lambdas(values: Mapping[str, object]) -> str:
 
 def _remarks(one: Coverage) -> str:
     results = list(_main(one).values())
-    missing = wording.missing_notes(one.study.data) if one.study else []
+    missing = wording.missing_notes(one.data_set.data) if one.data_set else []
     return " ".join(wording.departures(results) + caveats.borrowings(results) + missing)
 
 
 def _other_features(shown: Sequence[Coverage]) -> list[str]:
-    titles = [one.study.title for one in shown if one.study and not one.study.data.papers]
+    titles = [one.data_set.title for one in shown if one.data_set and not one.data_set.data.papers]
     return [OTHER_FEATURES.format(", ".join(titles))] if titles else []
 
 
@@ -205,20 +205,20 @@ def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
     )
 
 
-def dataset_table(name: str, studies: Sequence[Study]) -> Table:
+def dataset_table(name: str, data_sets: Sequence[DataResults]) -> Table:
     rows = [
         cells(
-            study.title,
+            data_set.title,
             entry.kind
-            if study.data.edition != OWN and (entry := lookup(study.data.name))
+            if data_set.data.edition != OWN and (entry := lookup(data_set.data.name))
             else "own",
-            study.data.n_samples,
-            study.data.n_classes,
-            len(study.data.dims),
-            " / ".join(map(str, study.data.dims)),
-            wording.yes_or_no(study.data.sorted_by_class),
+            data_set.data.n_samples,
+            data_set.data.n_classes,
+            len(data_set.data.dims),
+            " / ".join(map(str, data_set.data.dims)),
+            wording.yes_or_no(data_set.data.sorted_by_class),
         )
-        for study in studies
+        for data_set in data_sets
     ]
     header = ["Data set", "Kind", "Samples", "Classes", "Views", "Features", "Sorted by class"]
     return Table(name, "Data sets", header, [rows], text_columns=2)

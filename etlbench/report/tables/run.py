@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from etlbench.analysis.data_results import DataResults, title_of, told_apart
 from etlbench.analysis.method_order import ruled_groups
 from etlbench.analysis.published import published_for
-from etlbench.analysis.study import Study, title_of, told_apart
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Result
 from etlbench.metrics import PAPER_METRICS
@@ -87,10 +87,10 @@ def _beside_the_paper(record: Record) -> list[Row]:
     ]
 
 
-def variation_table(study: Study, shown_elsewhere: Sequence[Result] = ()) -> Table:
+def variation_table(data_set: DataResults, shown_elsewhere: Sequence[Result] = ()) -> Table:
     """The runs whose row in the main tables another run of the same method has."""
     rows = []
-    for result, main in study.variations():
+    for result, main in data_set.variations():
         if result in shown_elsewhere:
             continue
         differences = {
@@ -105,8 +105,8 @@ def variation_table(study: Study, shown_elsewhere: Sequence[Result] = ()) -> Tab
             [Cell(result.label, mark=signs), *cells(*facts), *scores, wording.seconds_cell(result)]
         )
     header = ["Method", "Order", "Differs in", "Seeds", "NMI", "ACC", "Seconds"]
-    title = f"{study.title} with other settings"
-    return Table(study.stem("variations"), title, header, [rows], text_columns=3)
+    title = f"{data_set.title} with other settings"
+    return Table(data_set.stem("variations"), title, header, [rows], text_columns=3)
 
 
 def failure_table(failures: Sequence[Result]) -> Table:

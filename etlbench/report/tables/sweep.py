@@ -19,7 +19,7 @@ def sweep_table(sweep: Sweep) -> Table:
         for point in sweep.points
     ]
     every = sweep.experiment.results
-    notes = [" ".join(_protocol(sweep)), *wording.missing_notes(sweep.study.data)]
+    notes = [" ".join(_protocol(sweep)), *wording.missing_notes(sweep.data_set.data)]
     if best:
         metric = METRICS[sweep.metric].title
         notes.append(f"The best {metric} is at {_place(sweep, best)}, chosen by the labels.")
