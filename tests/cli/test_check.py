@@ -13,7 +13,7 @@ CHECK = "check uci-digits --method etlmsc"
 
 def test_check_passes_and_never_reads_the_cache(cli, rows):
     cli("run uci-digits --method etlmsc")
-    (path,) = Path("results/runs").glob("*.json")
+    (path,) = Path("results/runs").glob("cache/*.json")
     path.write_text(path.read_text().replace('"nmi":[0.', '"nmi":[-90.'))
     findings = rows(f"{CHECK} --out results/runs")
     assert len(findings) == 6 and all(f["matches_reference"] and f["verdict"] for f in findings)

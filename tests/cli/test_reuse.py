@@ -42,7 +42,7 @@ def test_another_id_is_not_reused(shipped, rows):
 
 
 def test_trials_come_from_their_one_file(shipped, rows):
-    (path,) = Path("shipped").glob("*.json")
+    (path,) = Path("shipped").glob("cache/*.json")
     path.rename("shipped/trials.jsonl")
     assert rows(f"{LINE} --reuse")["runs"][0]["reused"]
 

@@ -63,7 +63,7 @@ def test_any_change_computes_again(toy, rows, change):
 
 def test_changed_data_and_damaged_records_compute_again(toy, rows):
     rows("run toy.yaml")
-    for path in RUNS.glob("*.json"):
+    for path in RUNS.glob("cache/*.json"):
         path.write_text(path.read_text()[:200])
     assert not any(row["cached"] for row in rows("run toy.yaml"))
     views, labels = blobs(seed=1)

@@ -201,7 +201,7 @@ def test_it_computes_nothing_and_passes_over_damaged_records(toy, cli, monkeypat
         "audit toy.yaml --permutations 1",
     ):
         cli(line)
-    sound = json.loads(next(REPORT.parent.glob("*.json")).read_text())
+    sound = json.loads(next(REPORT.parent.glob("cache/*.json")).read_text())
     damaged = {
         "cut": "{",
         "list": "[]",

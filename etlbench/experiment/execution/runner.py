@@ -15,7 +15,6 @@ from etlbench.experiment.execution.dispatch import Workers, dispatch
 from etlbench.experiment.execution.recall import Recall, account_of
 from etlbench.experiment.job import Job
 from etlbench.experiment.planning.plan import Plan, Task
-from etlbench.experiment.results import legacy
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.record import Record
@@ -147,7 +146,6 @@ class Runner:
 
     def _store(self, record: Record) -> None:
         if self.folder:
-            legacy.keep_superseded(self.folder.cache, record.id)
             self.folder.cache.put(record)
 
     def _refusal(self, job: Job) -> Failure | None:

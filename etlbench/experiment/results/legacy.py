@@ -28,8 +28,7 @@ from etlbench.experiment.results.result import (
     SpaceOrigin,
     Tune,
 )
-from etlbench.experiment.results.store import Store, read_stored
-from etlbench.files.atomic import write_text
+from etlbench.experiment.results.store import read_stored
 from etlbench.fitting.failure import Failure, Status
 
 #: The suffixes of a failure's file, and of a tagged record whose job has been computed again.
@@ -87,12 +86,6 @@ class _Failed(BaseModel):
         failure = Failure(status, self.reason, self.traceback)
         data = DataKey(self.dataset, self.edition, self.checksum)
         return Result.of_failure(data, self.method, self.label, Arrangement(self.order), failure)
-
-
-def keep_superseded(cache: Store, record_id: str) -> None:
-    """Before a record is replaced: if it has tags, keep it for the tables that it is in."""
-    if (record := cache.get(record_id)) and record.uses:
-        write_text(cache.folder / f"{record_id}{SUPERSEDED}", record.model_dump_json() + "\n")
 
 
 def tags_of(record: Record) -> tuple[list[str], Choice]:

@@ -19,53 +19,67 @@ log = logging.getLogger(__name__)
 
 #: The suffix of a file that holds the time limit which a job exceeded.
 TIMED_OUT = ".timeout"
+_SEEDS = re.compile(rb'"seeds": ?(\d+)')
 Stored = TypeVar("Stored", bound=BaseModel)
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    """The records of a results folder, a file for each in its subfolder `cache`.
+
+    Earlier releases kept them in the results folder itself, where they are still found.
+    """
+
+    def __init__(self, results_folder: Path) -> None:
+        self.results_folder = results_folder
+        self.folder = results_folder / "cache"
 
     def get(self, record_id: str) -> Record | None:
-        path = self._path(record_id)
-        record = read_stored(path, Record, FORMAT) if path.is_file() else None
-        return record if record and record.id == record_id else None
+        """Return the record with this id, if there is a valid one."""
+        for path in self._files_named(f"{record_id}.json"):
+            record = read_stored(path, Record, FORMAT)
+            if record and record.id == record_id:
+                return record
+        return None
 
     def get_alike(self, scores_id: str) -> Record | None:
-        """The same run, whichever variant's name it was made under."""
-        paths = self.folder.glob(f"{scores_id}*.json")
+        """Return the record of the same run, whichever variant's name it was made under."""
+        paths = self._files_matching(f"{scores_id}*.json")
         return self.get(scores_id) or next(filter(None, (self.get(p.stem) for p in paths)), None)
 
     @cached_property
     def seed_counts(self) -> list[int]:
-        """The numbers of seeds that its records have. An id does not tell, and parsing is slow."""
+        """The numbers of seeds that the records have. An id does not tell, and parsing is slow."""
         counts = set()
-        for path in self.folder.glob("*.json"):
+        for path in self._files_matching("*.json"):
             with suppress(OSError):
-                counts.update(re.findall(rb'"seeds": ?(\d+)', path.read_bytes()))
+                counts.update(_SEEDS.findall(path.read_bytes()))
         return sorted(map(int, counts))
 
     def put(self, record: Record) -> None:
-        write_text(self._path(record.id), record.model_dump_json() + "\n")
+        write_text(self.folder / f"{record.id}.json", record.model_dump_json() + "\n")
 
     def exceeded(self, record_id: str) -> float:
-        """The longest time limit that the job is known to exceed, or 0."""
-        try:
-            return float(self._path(record_id).with_suffix(TIMED_OUT).read_text())
-        except (OSError, ValueError):
-            return 0
+        """Return the longest time limit that the job is known to exceed, or 0."""
+        for path in self._files_named(record_id + TIMED_OUT):
+            with suppress(OSError, ValueError):
+                return float(path.read_text())
+        return 0
 
     def put_exceeded(self, record_id: str, limit: float) -> None:
-        write_text(self._path(record_id).with_suffix(TIMED_OUT), f"{limit}\n")
+        write_text(self.folder / (record_id + TIMED_OUT), f"{limit}\n")
 
     def all(self) -> list[Record]:
-        """The valid records in the folder and below it, oldest first."""
-        paths = sorted(self.folder.rglob("*.json"))
+        """Return the valid records in the results folder and below it, oldest first."""
+        paths = sorted(self.results_folder.rglob("*.json"))
         records = [record for path in paths if (record := read_stored(path, Record, FORMAT))]
         return sorted(records, key=lambda record: (record.created, record.id))
 
-    def _path(self, record_id: str) -> Path:
-        return self.folder / f"{record_id}.json"
+    def _files_named(self, name: str) -> list[Path]:
+        paths = (self.folder / name, self.results_folder / name)
+        return [path for path in paths if path.is_file()]
+
+    def _files_matching(self, pattern: str) -> list[Path]:
+        return [*self.folder.glob(pattern), *self.results_folder.glob(pattern)]
 
 
 def reference_folder() -> Path:
@@ -78,7 +92,7 @@ class Shipped(Store):
 
     def __init__(self, folder: Path | None = None) -> None:
         super().__init__(folder or reference_folder())
-        self.trials_path = self.folder / "trials.jsonl"
+        self.trials_path = self.results_folder / "trials.jsonl"
 
     def get(self, record_id: str) -> Record | None:
         line = self._trials.get(record_id)

@@ -40,7 +40,7 @@ def test_every_job_ends_in_a_status(toy, plugin, body, status, reason):
 
 def test_a_record_is_not_rewritten_whoever_asks_for_it(toy):
     Runner(Folder(RUNS)).carry_out([planned("etlmsc")])
-    [path] = RUNS.glob("*.json")
+    [path] = RUNS.glob("cache/*.json")
     before = path.read_bytes(), path.stat().st_ino
     toy.write_text(toy.read_text() + "tuned: [etlmsc]")
     [experiment] = Runner(Folder(RUNS)).carry_out([planned("etlmsc")])

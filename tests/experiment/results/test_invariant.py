@@ -99,7 +99,7 @@ def test_each_table_is_what_its_last_command_printed(cli, seed):
             rows = {row[0]: row for row in last.get(subject, []) + rows}.values()
         last[subject] = sorted(rows) if subject[0] == "run" else rows
         if draw.random() < 0.1:  # the records are only a cache
-            for path in RUNS.glob("*.json"):
+            for path in RUNS.glob("cache/*.json"):
                 path.unlink()
 
         shutil.rmtree(RUNS / "report", ignore_errors=True)

@@ -95,3 +95,13 @@ def test_a_folder_of_experiment_files_gives_the_same_tables_and_is_left_as_it_wa
         if not name.startswith("claims"):  # their rules are today's
             assert tables[name] == text
     assert {path: path.read_bytes() for path in before} == before
+
+
+def test_new_records_go_into_the_cache_folder_and_leave_the_released_ones(rows):
+    thaw("84dc5d6")
+    before = {path: path.read_bytes() for path in RUNS.glob("*.json")}
+    line = "run uci-digits --method etlmsc"
+    assert rows(line)[0]["cached"] and not (RUNS / "cache").exists()
+    [fresh] = rows(line, "--force")
+    assert rows(line)[0]["seconds"] == fresh["seconds"] and len([*RUNS.glob("cache/*")]) == 1
+    assert {path: path.read_bytes() for path in RUNS.glob("*.json")} == before

@@ -97,12 +97,12 @@ def test_an_edit_during_a_fit_gives_no_record(toy, rows, seedless):
     mine = seedless("open(__file__, 'a').write('# edited'); self.embedding_ = X[0]")
     [row] = rows(f"run toy.yaml --method {mine}", status=1)
     assert "not what it was when the command started" in row["error"]
-    assert not [*Path("results/runs").glob("*.json")]
+    assert not [*Path("results/runs").glob("cache/*.json")]
 
 
 def test_a_record_from_before_the_seeding_is_computed_again(toy, rows, seedless):
     line = f"run toy.yaml --method {seedless('self.embedding_ = X[0]')}"
     rows(line)
-    [path] = Path("results/runs").glob("*.json")
+    [path] = Path("results/runs").glob("cache/*.json")
     path.write_text(path.read_text().replace('"n_fits":1,', ""))
     assert not rows(line)[0]["cached"] and rows(line)[0]["cached"]
