@@ -7,7 +7,8 @@ from benchmarks.measuring import Result
 from etlbench.analysis.published import published
 from etlbench.datasets.catalogue.entries import papers_entries
 from etlbench.datasets.source import on_disk
-from etlbench.experiment.arrangement import ORIGINAL
+from etlbench.experiment.command import RunCommand
+from etlbench.experiment.execution.runner import Runner
 from etlbench.experiment.request import Request
 from etlbench.experiment.results.record import Record
 from etlbench.methods.registry import PAPER_METHODS
@@ -37,7 +38,8 @@ def measure() -> Iterator[Result]:
 
 
 def _run(name: str, method: str, *assignments: str) -> Record:
-    [experiment] = Request(configs=[name], methods=[method], assignments=assignments).run(ORIGINAL)
+    command = RunCommand(data=[name], methods=[method], assignments=assignments)
+    [experiment] = Request.open(command).execute(Runner())
     [result] = experiment.results
     if result.failure:
         sys.exit(result.failure.reason)

@@ -13,10 +13,10 @@ from etlbench.api.data import Metric
 from etlbench.api.inputs import open_several
 from etlbench.api.manners import public
 from etlbench.datasets.spec import Missing
-from etlbench.experiment.arrangement import Arrangement, Order
-from etlbench.experiment.config import MAX_SEEDS
-from etlbench.experiment.damage import damage_levels
+from etlbench.experiment.arrangement import Order
+from etlbench.experiment.command import MAX_SEEDS, Command, CompareCommand, RunCommand, as_varied
 from etlbench.experiment.request import Request
+from etlbench.experiment.resources import Resources
 from etlbench.experiment.results.experiment import Experiment, rows_of
 from etlbench.fitting.objects import as_methods, stated_by
 from etlbench.methods.parameters import Count, Positive
@@ -46,6 +46,7 @@ def run(
     progress: bool = False,
     data_dir: Path | str | None = None,
     file: Path | str | None = None,
+    edition: str | None = None,
 ) -> pd.DataFrame:
     """Run methods on data sets under the paper's protocol, as `etlbench run` does.
 
@@ -88,6 +89,8 @@ def run(
         Where to look first for named data sets.
     file : path, optional
         Your own copy of the paper's data set that `data` names, to run with its config's settings.
+    edition : str, optional
+        The edition of the named data set to take. By default the first that is at hand.
 
     Returns
     -------
@@ -105,26 +108,7 @@ def run(
     0                kNN  1.0
     1  SPC_best (view=2)  1.0
     """
-    request = _request(
-        data,
-        methods,
-        labels,
-        missing,
-        out,
-        data_dir,
-        seeds=seeds,
-        kmeans_starts=kmeans_starts,
-        keep=keep,
-        force=force,
-        reuse=reuse,
-        jobs=jobs,
-        scheduler=scheduler,
-        time_limit=time_limit,
-        file=Path(file) if file else None,
-    )
-    experiments = request.run(Arrangement(order))
-    _warn_of_other_counts(methods, experiments)
-    return pd.DataFrame(rows_of(experiments))
+    return pd.DataFrame(rows_of(_execute(RunCommand, locals())))
 
 
 @public
@@ -220,31 +204,9 @@ def compare(
     Co-reg    1.0
     kNN       1.0
     """
-    tuning = None if tune == "none" else tune
-    request = _request(
-        data,
-        methods,
-        labels,
-        missing,
-        out,
-        data_dir,
-        seeds=seeds,
-        kmeans_starts=kmeans_starts,
-        keep=keep,
-        force=force,
-        reuse=reuse,
-        jobs=jobs,
-        scheduler=scheduler,
-        time_limit=time_limit,
-        is_tuned=bool(tuning),
-    )
-    levels = damage_levels(
-        [(kind, np.ravel(given).tolist()) for kind, given in (vary or {}).items()]
-    )
-    experiment = request.compare(
-        Arrangement(order), permutations, _listed(metric), tuning, trials, levels
-    )
-    _warn_of_other_counts(methods, [experiment])
+    levels = {kind: np.ravel(given).tolist() for kind, given in (vary or {}).items()}
+    spelled = {"metrics": _listed(metric), "tune": tune or "none", "vary": as_varied(levels)}
+    [experiment] = _execute(CompareCommand, locals() | spelled)
     return Comparison(experiment)
 
 
@@ -262,25 +224,20 @@ def _warn_of_other_counts(methods: Any, experiments: list[Experiment]) -> None:
             log.warning("%r was run with each data set's number of classes as n_clusters.", method)
 
 
-def _request(
-    data: Any,
-    methods: Any,
-    labels: Any,
-    missing: str | None,
-    out: Path | str | None,
-    data_dir: Path | str | None,
-    *,
-    is_tuned: bool = False,
-    **computing: Any,
-) -> Request:
-    folder = Path(data_dir) if data_dir else None
-    configs = open_several(data, labels, missing, folder)
-    has_config = any(isinstance(config, str) for config in configs)
-    return Request(
-        methods=as_methods(_listed(methods), may_be_overridden=is_tuned or has_config),
-        configs=configs,
-        missing=missing,
-        data_dir=folder,
-        out=Path(out) if out else None,
-        **computing,
+def _execute(kind: type[Command], arguments: dict[str, Any]) -> list[Experiment]:
+    """Run the command that a function's arguments ask for."""
+    resources, methods = Resources.of(arguments), arguments["methods"]
+    data = open_several(
+        arguments["data"], arguments["labels"], arguments["missing"], resources.data_dir
     )
+    is_tuned = arguments.get("tune", "none") != "none"
+    has_config = any(isinstance(item, str) for item in data)
+    converted = {
+        "data": data,
+        "methods": as_methods(_listed(methods), may_be_overridden=is_tuned or has_config),
+        "file": Path(file) if (file := arguments.get("file")) else None,
+    }
+    request = Request.open(kind.of(arguments | converted), resources.data_dir)
+    experiments = request.execute(resources.runner())
+    _warn_of_other_counts(methods, experiments)
+    return experiments

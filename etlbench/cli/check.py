@@ -5,22 +5,20 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from etlbench.cli import options
+from etlbench.experiment.command import RunCommand
 
 if TYPE_CHECKING:
-    from etlbench.datasets.source import Source
-    from etlbench.experiment.config import Config
+    from etlbench.experiment.setup import Setup
 
 
 @click.command(short_help="Check fresh results against the paper and the reference results.")
 @options.configs(required=False)
-@options.methods("the config's")
-@options.assignments
-@options.missing
+@options.declared(RunCommand, "methods", "assignments", "missing", "edition", "time_limit")
 @options.data_dir
 @click.option("--out", type=options.FOLDER, help="Keep the fresh records in this folder.")
 @options.workers
 @options.as_json
-def check(configs: tuple[str, ...], **shared: Any) -> None:
+def check(data: tuple[str, ...], as_json: bool, **given: Any) -> None:
     """Compute afresh, and compare each metric with the paper and with the reference results.
 
     Exits with 1 on a regression, or if nothing could be checked. With no CONFIG, it takes all ten
@@ -34,20 +32,23 @@ def check(configs: tuple[str, ...], **shared: Any) -> None:
     """
     from etlbench.analysis.check import examine, scope_of
     from etlbench.analysis.published import PAPER_RUNS
-    from etlbench.cli.invocation import Invocation
     from etlbench.experiment.planning.run import plan_run
+    from etlbench.experiment.request import Request
+    from etlbench.experiment.resources import Resources
     from etlbench.report.render.terminal import as_text, wrapped
     from etlbench.report.tables.check import check_table, scope_notes
 
-    names, reasons = (configs, {}) if configs else _affordable(shared["data_dir"])
-    call, plans = Invocation(configs=names, seeds=PAPER_RUNS, **shared), []
-    for config, source in call.open():
-        methods = call.methods or _usual_methods(config, source, is_named=bool(configs))
-        plans.append(plan_run(config, source, methods))
-        reasons[source.name] = "there are no figures to compare these runs with"
-    results = [result for one in call.runner().carry_out(plans) for result in one.results]
+    resources = Resources.of(given | {"force": True})
+    names, reasons = (data, {}) if data else _affordable(resources.data_dir)
+    command = RunCommand.of(given | {"data": names, "seeds": PAPER_RUNS})
+    request, plans = Request.open(command, resources.data_dir), []
+    for setup in request.setups:
+        plans.append(plan_run(setup, command.methods or _usual_methods(setup, is_named=bool(data))))
+        reasons[setup.source.name] = "there are no figures to compare these runs with"
+    experiments = request.adapted(resources.runner()).carry_out(plans)
+    results = [result for experiment in experiments for result in experiment.results]
     figures = examine([result.record for result in results if not result.failure])
-    if call.as_json:
+    if as_json:
         options.print_json([figure.row() for figure in figures])
     else:
         for _, on_data in groupby(figures, lambda figure: figure.record.data.checksum):
@@ -65,7 +66,7 @@ def check(configs: tuple[str, ...], **shared: Any) -> None:
     else:
         summary = f"Passed: {checked} cells checked."
     for line in [*scope_notes(scope_of(figures), reasons), summary]:
-        click.echo(wrapped(line), err=call.as_json)
+        click.echo(wrapped(line), err=as_json)
     if failed or broken or not checked:
         raise SystemExit(1)
 
@@ -87,11 +88,12 @@ def _affordable(data_dir: Path | None) -> tuple[tuple[str, ...], dict[str, str]]
     return tuple(names), reasons
 
 
-def _usual_methods(config: "Config", source: "Source", *, is_named: bool) -> list[str]:
+def _usual_methods(setup: "Setup", *, is_named: bool) -> list[str]:
     from etlbench.analysis.published import later_methods
     from etlbench.datasets.catalogue.entries import catalogue
     from etlbench.methods.registry import PAPER_METHODS
 
+    config, source = setup.config, setup.source
     if not is_named and catalogue()[source.name].is_bundled:
         return PAPER_METHODS
     later = later_methods(source.name) if source.catalogued else []

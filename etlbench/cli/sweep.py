@@ -1,12 +1,9 @@
-import logging
 from typing import Any, NamedTuple
 
 import click
 
 from etlbench.cli import options
-
-log = logging.getLogger(__name__)
-
+from etlbench.experiment.command import SweepCommand
 
 #: The flags that name a parameter, and the parameters that they name.
 FLAGS = {"by_lambda": "lambda", "by_sigma": "sigma_ratio"}
@@ -44,37 +41,15 @@ class _NotingOrder(click.Command):
     metavar="NAME",
     help="Vary this parameter. Two give a heat map.",
 )
-@click.option("--grid", is_flag=True, help="Repeat the config's grid search.")
 @click.option(
     "--values",
     multiple=True,
     metavar="A,B,...",
     help="The values to try, for each parameter in its turn.  [default: a logarithmic grid]",
 )
-@options.methods("ETLMSC")
-@options.metric("metric", "What the best point is chosen by.", default="nmi")
-@click.option(
-    "--protocol",
-    type=click.Choice(["run", "compare"]),
-    default="run",
-    show_default=True,
-    help="Score as that command does.",
-)
-@options.order(None, "file; shuffled with --protocol compare")
-@options.permutations("with --protocol compare")
-@options.file
-@options.keep
+@options.declared(SweepCommand)
 @options.computing
-def sweep(
-    params: tuple[str, ...],
-    grid: bool,
-    values: tuple[str, ...],
-    metric: str,
-    protocol: str,
-    order: Any,
-    permutations: int,
-    **shared: Any,
-) -> None:
+def sweep(params: tuple[str, ...], values: tuple[str, ...], **given: Any) -> None:
     """Vary one or two parameters, print the scores and save their plot.
 
     CONFIG is as for `run`. With none, it takes each of the paper's data sets that is on disk.
@@ -87,35 +62,23 @@ def sweep(
       etlbench sweep uci-digits --grid --method coreg
     """
     named = _in_typed_order(params)
-    if len(named) not in ([0] if grid else [1, 2]):
+    if len(named) not in ([0] if given["grid"] else [1, 2]):
         raise click.UsageError("Give one or two of --lambda, --sigma and --param NAME; or --grid.")
     if values and (len(values) != len(named) or not all(text.strip(", ") for text in values)):
         raise click.UsageError(
             "--values takes a list like 0.01,0.1, once for each parameter, and does not go with "
             "--grid."
         )
-    from etlbench.analysis.sweep import Sweep
-    from etlbench.cli.invocation import Invocation
-    from etlbench.experiment.arrangement import Arrangement
+    from etlbench.cli.invocation import exit_if_failed, invoke
+    from etlbench.experiment.opening import papers_data_at_hand
     from etlbench.files.yaml_source import parse_value
-    from etlbench.report.figures.sweeps import sweep_plot
-    from etlbench.report.tables.sweep import sweep_table
 
     lists = [[parse_value(part) for part in text.split(",") if part.strip()] for text in values]
     paired = list(zip(named, lists or [[] for _ in named], strict=True))
     paired.sort(key=lambda pair: pair[0].column)
-    axes = [(parameter.name, given) for parameter, given in paired]
-    call, as_compared = Invocation(**shared), protocol == "compare"
-    arrangement = Arrangement(order or ("shuffled" if as_compared else "file"))
-    experiments = call.sweep(
-        axes, arrangement, metric, as_compared=as_compared, permutations=permutations
-    )
-    for experiment in experiments:
-        if data_set := call.data_set_of(experiment):
-            swept = Sweep(data_set, experiment)
-            call.show(sweep_table(swept))
-            log.info("Saved %s and .pdf", sweep_plot(swept).save(call.out))
-    call.conclude(experiments)
+    given["axes"] = [(parameter.name, listed) for parameter, listed in paired]
+    given["data"] = given["data"] or papers_data_at_hand(given["edition"], given["data_dir"])
+    exit_if_failed(invoke(SweepCommand.of(given), given))
 
 
 def _in_typed_order(params: tuple[str, ...]) -> list[_Named]:

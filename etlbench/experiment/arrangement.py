@@ -1,16 +1,15 @@
 """What is done to a data set before a method sees it."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 
 from etlbench.datasets.dataset import Dataset
+from etlbench.experiment.command import Order
 from etlbench.experiment.damage import Damage
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.views import take_samples
-
-Order = Literal["file", "shuffled", "within-class"]
 
 _PHRASES = {
     "file": "with the samples in file order",

@@ -11,7 +11,8 @@ from etlbench.datasets.catalogue.entries import SUITE, catalogue, find_entry, lo
 from etlbench.datasets.source import Source
 from etlbench.datasets.spec import Codes, DatasetSpec, Missing, spec_for
 from etlbench.errors import InputError, naming, reason, suggest
-from etlbench.experiment.config import MAX_SEEDS, Config, plain_config
+from etlbench.experiment.command import MAX_SEEDS
+from etlbench.experiment.config import Config, plain_config
 from etlbench.experiment.grid import Grid
 from etlbench.files.names import is_config
 from etlbench.files.resources import bundled

@@ -63,13 +63,13 @@ def show_level(level: float) -> str:
     return f"{level:.10g}"
 
 
-def damage_levels(asked: Sequence[tuple[str, Sequence[object]]]) -> list[Damage]:
-    """From the kinds and levels that a user gives: checked, and in rising order."""
+def damage_levels(asked: Sequence[str]) -> list[Damage]:
+    """Return the levels that texts like "missing=0,0.3" ask for: checked, and in rising order."""
     if not asked:
         return []
     if len(asked) > 1:
         raise InputError("--vary takes one kind at a time. Run the command again for each other.")
-    [(kind, levels)] = asked
+    kind, _, levels = asked[0].partition("=")
     if kind not in KINDS:
         raise InputError(f"--vary: '{kind}' cannot be varied. {suggest(kind, KINDS)}")
     wanted = {
@@ -77,11 +77,11 @@ def damage_levels(asked: Sequence[tuple[str, Sequence[object]]]) -> list[Damage]
         "samples": "whole numbers of samples, like samples=500,1000,2000",
     }.get(kind, f"shares from 0 to 1, like {kind}=0,0.3,0.6")
     try:
-        numbers = sorted({float(str(level)) for level in levels})
+        numbers = sorted({float(level) for level in levels.split(",")})
     except ValueError:
         numbers = []
     if not numbers or not all(_is_valid(kind, number) for number in numbers):
-        raise InputError(f"--vary {kind} takes {wanted}, not '{','.join(map(str, levels))}'.")
+        raise InputError(f"--vary {kind} takes {wanted}, not '{levels}'.")
     return [Damage(kind, number) for number in numbers]
 
 

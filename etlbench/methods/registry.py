@@ -85,6 +85,11 @@ class Method(NamedTuple):
         return BUILT_IN.get(own.name, own)
 
     @property
+    def lineage(self) -> list["Method"]:
+        """The method itself, and then the method that it is a variant of."""
+        return [self, self.base] if self.variant_of else [self]
+
+    @property
     def is_matlab(self) -> bool:
         return _is_matlab(self.target)
 

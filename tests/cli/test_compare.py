@@ -220,8 +220,9 @@ def test_purity_counts_each_cluster_s_largest_class():
 
 def test_no_group_of_methods_holds_a_network():
     config = plain_config(DatasetSpec(name="orl"))
-    assert len(config.settings_of(["baselines"])) == 12
-    assert not any(own.traits.needs_torch for own in config.settings_of(["all", "baselines"]))
+    assert len(config.methods_named(["baselines"])) == 12
+    every = config.methods_named(["all", "baselines"])
+    assert not any(config.setting(method).traits.needs_torch for method in every)
 
 
 def test_without_pytorch_a_network_is_refused_before_any_computing(toy, cli, monkeypatch):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.io import loadmat, savemat
 
-from etlbench.datasets.spec import DatasetSpec
-from etlbench.experiment.config import plain_config
+from etlbench.experiment.command import CompareCommand
+from etlbench.experiment.request import Request
 from etlbench.experiment.tuning.trials import draw_trials
 from etlbench.fitting.setting import Setting
 from etlbench.methods.registry import BUILT_IN, find_method
@@ -155,8 +155,9 @@ def test_a_shipped_search_costs_no_fit(rows, monkeypatch):
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_every_method_s_trials_start_at_its_default_and_grow_with_the_budget(name):
-    method, configs = find_method(name), [plain_config(DatasetSpec(name="orl"))]
-    few, many = (draw_trials(method, configs, budget).points for budget in (3, 16))
+    method = find_method(name)
+    setups = Request.open(CompareCommand(data=["uci-digits"])).setups
+    few, many = (draw_trials(method, setups, budget).points for budget in (3, 16))
     space, defaults = Setting(method).search_space, Setting(method).defaults
     assert "preprocess" in space and all(defaults[key] in space[key] for key in space)
     assert few == many[:3] and few[0] == {key: defaults[key] for key in space}

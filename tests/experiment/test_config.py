@@ -59,7 +59,7 @@ def test_resaved_configs(encoding):
     (folder / "c.yaml").write_bytes(text.encode(encoding))
     config = load_config(str(folder / "c.yaml"))
     assert (config.dataset.path, config.seeds) == ((folder / "été 1.mat",), 10)
-    assert {s.method.name: s.given for s in config.settings_of([])} == {
+    assert {m.name: config.setting(m).given for m in config.methods_named([])} == {
         "etlmsc": {"lambda": 0.001},
         "coreg": {},
     }
@@ -94,13 +94,13 @@ def test_bundled_configs_have_the_papers_lambda():
     lambdas = [config.settings["etlmsc"].params["lambda"] for config in configs]
     assert lambdas == [0.03, 0.007, 0.003, 0.0008, 0.003, 0.003, 0.003]
     for config in configs:
-        assert [s.method.name for s in config.settings_of([])] == [
+        assert [m.name for m in config.methods_named([])] == [
             "etlmsc",
             "ur-etlmsc",
             "spc",
             "rmsc",
         ]
-        assert len(config.settings_of(["all"])) == 10
+        assert len(config.methods_named(["all"])) == 10
 
 
 @pytest.mark.parametrize("name", ["bbcsport", "uci-digits", "coil20"])

@@ -7,6 +7,7 @@ from scipy import sparse
 from etlbench import InputError
 from etlbench.datasets.dataset import Dataset
 from etlbench.experiment.arrangement import Arrangement
+from etlbench.experiment.command import as_varied
 from etlbench.experiment.damage import Damage, damage_levels, require_applicable
 from etlbench.numerics.linalg.arrays import dense
 from etlbench.views import Views, check_views
@@ -107,7 +108,7 @@ def test_kernels_get_the_damage_of_their_features(kind):
 )
 def test_bad_levels_are_refused(kind, levels, message):
     with pytest.raises(InputError, match=message):
-        damage_levels([(kind, levels)])
+        damage_levels(as_varied({kind: levels}))
 
 
 @pytest.mark.parametrize(

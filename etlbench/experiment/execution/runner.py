@@ -39,7 +39,10 @@ def ignore(outcome: Outcome) -> None:
 
 @dataclass
 class Runner:
-    """It serves one command, within which no job runs twice."""
+    """Gives jobs their outcomes. No job runs twice.
+
+    `dataclasses.replace` makes a runner for another experiment, which shares this one's data.
+    """
 
     #: With None, everything is computed and nothing is stored.
     folder: Folder | None = None
@@ -55,10 +58,10 @@ class Runner:
     #: Whether to save the clusters and the embedding of each run of a plan. It needs a folder.
     keep: bool = False
 
-    _outcomes: dict[str, Outcome] = field(default_factory=dict)
+    _outcomes: dict[str, Outcome] = field(default_factory=dict, init=False)
     _data: dict[str, Dataset] = field(default_factory=dict)
     #: The jobs that exceeded the time limit, in this command or an earlier one.
-    _too_slow: list[Job] = field(default_factory=list)
+    _too_slow: list[Job] = field(default_factory=list, init=False)
     #: The tracebacks and the warnings that are shown once each.
     _said: set[str] = field(default_factory=set)
 

@@ -7,14 +7,13 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.experiment.arrangement import Arrangement
+from etlbench.experiment.command import CompareCommand
 from etlbench.experiment.config import Config, plain_config
 from etlbench.experiment.config_file import data_named_by, load_config
 from etlbench.experiment.planning.plan import Plan, permutations_for, plan_task
 from etlbench.experiment.planning.same_samples import sample_groups
-from etlbench.methods.registry import BASELINES, Method, find_method
-
-#: Each config of a command, with its data.
-Opened = Sequence[tuple[Config, Source]]
+from etlbench.experiment.setup import Setup
+from etlbench.methods.registry import BASELINES, find_method
 
 
 def load_for_comparison(argument: str | Source) -> Config:
@@ -36,23 +35,24 @@ def load_for_comparison(argument: str | Source) -> Config:
 
 
 def plan_comparison(
-    opened: Opened,
-    names: Sequence[str | Method],
-    arrangement: Arrangement,
-    permutations: int,
-    metrics: tuple[str, ...],
-    load: Callable[[Source], Dataset],
+    setups: Sequence[Setup], command: CompareCommand, load: Callable[[Source], Dataset] | None
 ) -> Plan:
-    sources = [source for _, source in opened]
+    """Return the comparison's plan, before any tuning or damage.
+
+    `load` reads the data to find the data sets that have the same samples. Without it, only what
+    the catalogue says of them is known.
+    """
+    sources = [setup.source for setup in setups]
     _require_distinct(sources)
     methods = dict.fromkeys(
-        setting.method for config, _ in opened for setting in config.settings_of(names)
+        method for setup in setups for method in setup.config.methods_named(command.methods)
     )
+    order, metrics = Arrangement(command.order), tuple(dict.fromkeys(command.metrics))
     tasks = []
-    for config, source in opened:
-        for setting in map(config.setting, methods):
-            arrangements = permutations_for(setting, arrangement, permutations)
-            tasks.append(plan_task(config, source, setting, arrangements, metrics=metrics))
+    for setup in setups:
+        for setting in map(setup.setting, methods):
+            arrangements = permutations_for(setting, order, command.permutations)
+            tasks.append(plan_task(setup, setting, arrangements, metrics=metrics))
     groups = [tuple(source.checksum for source in group) for group in sample_groups(sources, load)]
     return Plan("compare", tasks, metrics, same_samples=tuple(groups))
 

@@ -6,11 +6,11 @@ from typing import Any, Self
 
 from etlbench.datasets.source import Source
 from etlbench.experiment.arrangement import Arrangement
-from etlbench.experiment.config import Config
 from etlbench.experiment.job import Job
 from etlbench.experiment.results.experiment import Experiment, Kind
 from etlbench.experiment.results.record import now
 from etlbench.experiment.results.result import Choice, DataKey, Outcome, Result, Tune
+from etlbench.experiment.setup import Setup
 from etlbench.fitting.failure import Failure, Status
 from etlbench.fitting.setting import Setting
 
@@ -84,21 +84,20 @@ class Plan:
 
 
 def plan_task(
-    config: Config,
-    source: Source,
+    setup: Setup,
     setting: Setting,
     arrangements: Sequence[Arrangement],
     *,
     metrics: tuple[str, ...] = (),
     trace: bool = False,
 ) -> Task:
-    """The config's setting of a method, under the config's protocol."""
-    protocol, version = config.protocol_for(setting), setting.adapter.code_version
+    """Return the task of one setting on one data set, with a job for each arrangement."""
+    protocol, version = setup.protocol(setting), setting.adapter.code_version
     jobs = [
-        Job(source, arrangement, setting, protocol, version, trace=trace, metrics=metrics)
+        Job(setup.source, arrangement, setting, protocol, version, trace=trace, metrics=metrics)
         for arrangement in arrangements
     ]
-    return Task(jobs, config.choice_for(setting))
+    return Task(jobs, setup.choice(setting))
 
 
 def permutations_for(setting: Setting, arrangement: Arrangement, most: int) -> list[Arrangement]:

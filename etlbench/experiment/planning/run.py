@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from etlbench.datasets.source import Source
 from etlbench.experiment.arrangement import ORIGINAL, Arrangement
-from etlbench.experiment.config import Config
 from etlbench.experiment.planning.plan import Plan, Task, plan_task
 from etlbench.experiment.results.folder import Folder
+from etlbench.experiment.setup import Setup
 from etlbench.methods.registry import Method
 
 
 def plan_run(
-    config: Config,
-    source: Source,
+    setup: Setup,
     methods: Sequence[str | Method],
     arrangement: Arrangement = ORIGINAL,
     *,
@@ -22,10 +20,10 @@ def plan_run(
 ) -> Plan:
     """A setting counts as tuned, too, if a sweep in `folder` has tried it as a point of a grid."""
     tasks = []
-    for setting in config.settings_of(methods):
+    for setting in setup.settings(methods):
         is_traced = trace and setting.method.base.is_proposed
-        task = plan_task(config, source, setting, [arrangement], trace=is_traced)
-        may_be_tuned = not task.choice.tuned and config.may_come_from_grid(setting.method)
+        task = plan_task(setup, setting, [arrangement], trace=is_traced)
+        may_be_tuned = not task.choice.tuned and setup.may_come_from_grid(setting.method)
         if may_be_tuned and folder and _was_swept(task, folder):
             task = replace(task, choice=replace(task.choice, tuned=True))
         tasks.append(task)

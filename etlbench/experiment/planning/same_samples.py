@@ -20,7 +20,7 @@ LEAST_SHARE = 0.25
 
 
 def sample_groups(
-    sources: Sequence[Source], load: Callable[[Source], Dataset]
+    sources: Sequence[Source], load: Callable[[Source], Dataset] | None
 ) -> list[list[Source]]:
     """The data sets, with those that have the same samples in one group. No label is looked at.
 
@@ -31,7 +31,7 @@ def sample_groups(
 
     names = [s.checksum if s.edition == OWN else samples_name(s.name) for s in sources]
     alike = np.equal.outer(names, names)
-    if len(sources) > 1 and any(source.is_users for source in sources):
+    if load and len(sources) > 1 and any(source.is_users for source in sources):
         sketches = [_sketches(load(source)) for source in sources]
         for first, second in combinations(range(len(sources)), 2):
             pairs = product(sketches[first], sketches[second])

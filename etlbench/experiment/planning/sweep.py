@@ -7,30 +7,38 @@ from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.experiment.arrangement import Arrangement
-from etlbench.experiment.config import Config
+from etlbench.experiment.command import Axes, SweepCommand
 from etlbench.experiment.grid import Grid, Point, keys_of
-from etlbench.experiment.planning.plan import Plan, plan_task
+from etlbench.experiment.planning.plan import Plan, permutations_for, plan_task
 from etlbench.experiment.results.result import Choice
+from etlbench.experiment.setup import Setup
 from etlbench.fitting.setting import Setting
+from etlbench.methods.registry import SWEPT
 
 SIGMA_RATIOS = [0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0]
 MULTIPLES = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100]
-#: Parameters as a user spells them, each with its values. One without any takes a default grid.
-Axes = Sequence[tuple[str, Sequence[Any]]]
+
+
+def plan_sweeps(setup: Setup, command: SweepCommand) -> list[Plan]:
+    """Return a plan for each method on one data set."""
+    as_compared = command.protocol == "compare"
+    order = Arrangement(command.order or ("shuffled" if as_compared else "file"))
+    plans = []
+    for setting in setup.settings(command.methods or SWEPT):
+        if command.grid and "all" in command.methods and not setup.config.grid(setting.method):
+            continue
+        draws = permutations_for(setting, order, command.permutations if as_compared else 1)
+        plans.append(plan_sweep(setup, setting, command.axes, draws, command.metric))
+    return plans
 
 
 def plan_sweep(
-    config: Config,
-    source: Source,
-    setting: Setting,
-    axes: Axes,
-    arrangements: Sequence[Arrangement],
-    metric: str,
+    setup: Setup, setting: Setting, axes: Axes, arrangements: Sequence[Arrangement], metric: str
 ) -> Plan:
     """With no axes it takes the config's grid, where a key that a point lacks has its default."""
-    points = _points_on(axes, setting, source) if axes else _configs_grid(config, source, setting)
+    points = points_on(axes, setting, setup.source) if axes else _configs_grid(setup, setting)
     swept = tuple(keys_of(points))
-    configured = plan_task(config, source, setting, arrangements, metrics=(metric,))
+    configured = plan_task(setup, setting, arrangements, metrics=(metric,))
     base = setting.freed_for(swept)
     # A point is not tuned, even if a config has adopted it.
     tasks = [
@@ -43,7 +51,8 @@ def plan_sweep(
     return Plan("sweep", list(distinct.values()), (metric,), swept)
 
 
-def _points_on(axes: Axes, setting: Setting, source: Source) -> Sequence[Point]:
+def points_on(axes: Axes, setting: Setting, source: Source) -> Sequence[Point]:
+    """Return every combination of the axes' values. An axis without any gets its default grid."""
     values = {setting.key_for(spelling): given for spelling, given in axes}
     if len(values) < len(axes):
         raise InputError(
@@ -56,10 +65,10 @@ def _points_on(axes: Axes, setting: Setting, source: Source) -> Sequence[Point]:
     return Grid(values)
 
 
-def _configs_grid(config: Config, source: Source, setting: Setting) -> Sequence[Point]:
-    if not (points := config.grid(setting.method)):
+def _configs_grid(setup: Setup, setting: Setting) -> Sequence[Point]:
+    if not (points := setup.config.grid(setting.method)):
         raise InputError(
-            f"{config.path or source.name} has no grid for {setting.method.name}. "
+            f"{setup.config.path or setup.source.name} has no grid for {setting.method.name}. "
             "Add one to a config under `grids:`, or use --param."
         )
     return points

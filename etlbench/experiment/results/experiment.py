@@ -37,6 +37,18 @@ class Experiment(BaseModel):
     results: list[Result] = Field(min_length=1)
 
     @property
+    def is_comparison(self) -> bool:
+        return self.kind in ("compare", "vary")
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether its command exits with 1. A comparison allows refused and slow runs."""
+        if not self.is_comparison:
+            return any(result.failure for result in self.results)
+        has_error = any(result.status == Status.FAILED for result in self.results)
+        return has_error or not any(result.records for result in self.results)
+
+    @property
     def is_variation(self) -> bool:
         return any(result.choice.is_variation for result in self.results)
 

@@ -9,11 +9,11 @@ from statistics import fmean, variance
 
 from etlbench.experiment.arrangement import ORIGINAL, SHUFFLED
 from etlbench.experiment.choose import choose
-from etlbench.experiment.config import Config
 from etlbench.experiment.execution.runner import Runner
 from etlbench.experiment.planning.plan import Plan, Task
 from etlbench.experiment.planning.sweep import multiples_of
 from etlbench.experiment.results.result import Choice, Result, Search
+from etlbench.experiment.setup import Setup
 from etlbench.experiment.tuning.search import tune_comparison
 from etlbench.experiment.tuning.trials import draw_trials
 from etlbench.methods.etlmsc import resolve_lambda
@@ -24,7 +24,7 @@ LAMBDA_MULTIPLES = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128]
 SMALLEST_EFFECT = 0.02
 
 
-def retune(plan: Plan, config: Config, runner: Runner, budget: int) -> Plan:
+def retune(plan: Plan, setup: Setup, runner: Runner, budget: int) -> Plan:
     """The audit's plan, with a further task for each method that depends on order."""
     tasks = {(task.setting.method, task.jobs[0].arrangement): task for task in plan.tasks}
     retuned = []
@@ -38,9 +38,9 @@ def retune(plan: Plan, config: Config, runner: Runner, budget: int) -> Plan:
         if task.setting.adapter.is_ours and task.setting.accepts("lambda"):
             lam = resolve_lambda(shuffled.param("lambda"), shuffled.record.data.n_samples)
             retuned += _with_best_lambda(task, lam, runner)
-        elif len(draw_trials(method, [config], budget).points) > 1:
-            alone, opened = replace(plan, tasks=[task]), [(config, task.source)]
-            retuned += tune_comparison(alone, opened, runner, "labels", budget).tasks
+        elif len(draw_trials(method, [setup], budget).points) > 1:
+            alone = replace(plan, tasks=[task])
+            retuned += tune_comparison(alone, [setup], runner, "labels", budget).tasks
     return replace(plan, tasks=plan.tasks + retuned)
 
 

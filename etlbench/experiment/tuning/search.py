@@ -7,16 +7,16 @@ from dataclasses import replace
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.experiment.choose import choose
-from etlbench.experiment.config import MAX_SEEDS, Config
+from etlbench.experiment.command import DEFAULT_TRIALS, MAX_SEEDS
 from etlbench.experiment.damage import Damage
 from etlbench.experiment.execution.runner import Runner
 from etlbench.experiment.grid import Point
 from etlbench.experiment.job import Job
-from etlbench.experiment.planning.compare import Opened
 from etlbench.experiment.planning.plan import Plan, Task
 from etlbench.experiment.planning.vary import plan_varied
 from etlbench.experiment.results.result import Choice, Result, Search, Tune
-from etlbench.experiment.tuning.trials import DEFAULT_TRIALS, TRIAL_SEEDS, Trials, draw_trials
+from etlbench.experiment.setup import Setup
+from etlbench.experiment.tuning.trials import TRIAL_SEEDS, Trials, draw_trials
 from etlbench.fitting.setting import QUICK, Setting
 from etlbench.methods.registry import Method
 
@@ -29,16 +29,21 @@ Tried = dict[tuple[Method, str], list[Result]]
 
 
 def tune_comparison(
-    plan: Plan, opened: Opened, runner: Runner, by: Tune, budget: int, levels: Sequence[Damage] = ()
+    plan: Plan,
+    setups: Sequence[Setup],
+    runner: Runner,
+    by: Tune,
+    budget: int,
+    levels: Sequence[Damage] = (),
 ) -> Plan:
     """Run the search, and return the comparison's plan with the chosen settings.
 
     The `levels` at which that will be scored count only in the announcement of the work.
     """
-    configs = {source.checksum: config for config, source in opened}
-    groups = _groups_for_transfer(plan) if by == "transfer" else []
+    setup_of = {setup.source.checksum: setup for setup in setups}
+    groups = groups_for_transfer(plan) if by == "transfer" else []
     methods = dict.fromkeys(task.setting.method for task in plan.tasks)
-    trials = {method: draw_trials(method, list(configs.values()), budget) for method in methods}
+    trials = {method: draw_trials(method, setups, budget) for method in methods}
     tried = _try_settings(plan, trials, runner, len(plan_varied(plan, levels).jobs))
 
     tasks = []
@@ -56,7 +61,7 @@ def tune_comparison(
 
         labels_chose = by == "labels" and len(points) > 1
         choice = Choice(
-            tuned=labels_chose or _keeps_tuned(configs[source.checksum], task, point),
+            tuned=labels_chose or _keeps_tuned(setup_of[source.checksum], task, point),
             is_variation=task.choice.is_variation or budget != DEFAULT_TRIALS,
             search=Search(
                 by, metric, budget, len(points), searched, space, [twin.name for twin in twins]
@@ -71,21 +76,24 @@ def _at_point(setting: Setting, point: Point) -> Setting:
     return replace(freed, given=freed.given | point)
 
 
+def trial_jobs(task: Task, points: Sequence[Point]) -> list[Job]:
+    """Return a job for each point: on the first permutation, with seeds that no table uses."""
+    first = task.jobs[0]
+    protocol = replace(first.protocol, seeds=TRIAL_SEEDS, first_seed=MAX_SEEDS)
+    trial = replace(first, protocol=protocol, shares_graphs=True)
+    return [replace(trial, setting=_at_point(task.setting, point)) for point in points]
+
+
 def _try_settings(plan: Plan, trials: dict[Method, Trials], runner: Runner, n_scored: int) -> Tried:
-    """Run each trial on the first permutation, with seeds that start where any table's end."""
+    """Run every method's trials on every data set."""
     planned: dict[tuple[Method, str], list[Task]] = {}
     jobs: list[Job] = []
     for task in plan.tasks:
-        method, first = task.setting.method, task.jobs[0]
-        protocol = replace(first.protocol, seeds=TRIAL_SEEDS, first_seed=MAX_SEEDS)
-        trial = replace(first, protocol=protocol, shares_graphs=True)
-        trial_jobs = [
-            replace(trial, setting=_at_point(task.setting, point))
-            for point in trials[method].points
-        ]
-        planned[method, task.source.checksum] = [Task([job], Choice()) for job in trial_jobs]
+        method = task.setting.method
+        of_task = trial_jobs(task, trials[method].points)
+        planned[method, task.source.checksum] = [Task([job], Choice()) for job in of_task]
         # A worker keeps the last graphs, so the jobs that share them stand together.
-        jobs += sorted(trial_jobs, key=_graph_settings)
+        jobs += sorted(of_task, key=_graph_settings)
 
     lacking = len(runner.lacking(jobs))
     at_hand = f", besides {len(jobs) - lacking} that are at hand" if lacking < len(jobs) else ""
@@ -103,13 +111,14 @@ def _graph_settings(job: Job) -> tuple[str, str]:
     return job.setting.preprocess, str(job.params.get("sigma_ratio"))
 
 
-def _keeps_tuned(config: Config, task: Task, point: Point) -> bool:
+def _keeps_tuned(setup: Setup, task: Task, point: Point) -> bool:
     """Whether a parameter that the labels chose for the config is not among those searched."""
     kept = task.setting.freed_for(list(point)).given.keys()
-    return task.choice.tuned and bool(kept - QUICK.keys() - config.pinned(task.setting.method))
+    return task.choice.tuned and bool(kept - QUICK.keys() - setup.pinned(task.setting.method))
 
 
-def _groups_for_transfer(plan: Plan) -> list[list[Source]]:
+def groups_for_transfer(plan: Plan) -> list[list[Source]]:
+    """Return the data sets grouped by their samples, or refuse if the groups are too few."""
     sources = {task.source.checksum: task.source for task in plan.tasks}
     groups = [[sources[checksum] for checksum in group] for group in plan.same_samples]
     if len(groups) >= FEWEST_TO_TRANSFER:

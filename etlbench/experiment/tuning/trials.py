@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etlbench.experiment.config import Config
 from etlbench.experiment.grid import Grid, Point, keys_of
 from etlbench.experiment.results.result import SpaceOrigin
+from etlbench.experiment.setup import Setup
 from etlbench.fitting.setting import Setting, as_json_holds
 from etlbench.methods.parameters import SearchSpace, with_scalings
 from etlbench.methods.registry import Method
 
-DEFAULT_TRIALS = 16
 #: A trial has this many seeds.
 TRIAL_SEEDS = 3
 
@@ -25,15 +24,15 @@ class Trials(NamedTuple):
     origin: SpaceOrigin
 
 
-def draw_trials(method: Method, configs: Sequence[Config], budget: int) -> Trials:
+def draw_trials(method: Method, setups: Sequence[Setup], budget: int) -> Trials:
     """The default, then a random search without repeats. A larger budget only adds trials."""
     fixed: set[str] = set()
-    for config in configs:
-        pinned = config.pinned(method)
-        fixed |= pinned | config.setting(method).without_effect(pinned)
+    for setup in setups:
+        pinned = setup.pinned(method)
+        fixed |= pinned | setup.setting(method).without_effect(pinned)
 
     origin: SpaceOrigin
-    space: Sequence[Point] = [point for config in configs for point in config.grid(method)]
+    space: Sequence[Point] = [point for setup in setups for point in setup.config.grid(method)]
     if space:
         searched, origin = [key for key in keys_of(space) if key not in fixed], "grid"
     else:

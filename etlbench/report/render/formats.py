@@ -4,11 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
 from tabulate import tabulate
 
-from etlbench.files.atomic import write_text
 from etlbench.report.render.table import Cell, Table, code_spans, one_line
 
 
@@ -66,10 +64,3 @@ def csv_text(rows: Sequence[Sequence[object]]) -> str:
 
 def as_csv(table: Table) -> str:
     return csv_text([table.flat_header, *([cell.text for cell in row] for row in table.rows)])
-
-
-def save_table(table: Table, folder: Path) -> Path:
-    """Write it as Markdown and CSV; returns the former's path."""
-    write_text(folder / f"{table.name}.csv", as_csv(table))
-    write_text(folder / f"{table.name}.md", as_markdown(table))
-    return folder / f"{table.name}.md"

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from etlbench.experiment.command import RunCommand
 from etlbench.experiment.execution.dispatch import WorkersLost, dispatch
 from etlbench.experiment.execution.runner import Runner
-from etlbench.experiment.planning.run import plan_run
 from etlbench.experiment.request import Request
 from etlbench.experiment.results.folder import Folder
 from etlbench.fitting.failure import Status
@@ -17,8 +17,7 @@ RUNS = Path("runs")
 
 
 def planned(*methods):
-    [(config, source)] = Request(configs=["toy.yaml"], methods=[]).open()
-    return plan_run(config, source, methods)
+    return Request.open(RunCommand(data=["toy.yaml"], methods=methods)).plans()[0]
 
 
 @pytest.mark.parametrize(

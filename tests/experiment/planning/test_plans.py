@@ -5,11 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from etlbench.experiment.arrangement import ORIGINAL, SHUFFLED
-from etlbench.experiment.execution.runner import Runner
+from etlbench.experiment.arrangement import ORIGINAL
+from etlbench.experiment.command import CompareCommand, RunCommand
 from etlbench.experiment.grid import Grid
 from etlbench.experiment.planning.audit import plan_audit
-from etlbench.experiment.planning.compare import load_for_comparison, plan_comparison
 from etlbench.experiment.planning.run import plan_run
 from etlbench.experiment.planning.sweep import plan_sweep
 from etlbench.experiment.request import Request
@@ -19,8 +18,8 @@ from etlbench.methods.registry import find_method
 
 
 def opened(*assignments, seeds=None):
-    [pair] = Request(configs=["toy.yaml"], methods=[], assignments=assignments, seeds=seeds).open()
-    return pair
+    command = RunCommand(data=["toy.yaml"], assignments=assignments, seeds=seeds)
+    return Request.open(command).setups[0]
 
 
 def test_a_grid_is_the_product_of_its_axes_and_may_be_huge():
@@ -42,22 +41,21 @@ def test_a_grid_is_the_product_of_its_axes_and_may_be_huge():
 )
 def test_a_task_says_where_its_setting_comes_from(toy, assignments, seeds, expected):
     toy.write_text(toy.read_text() + "tuned: [etlmsc]")
-    [task] = plan_run(*opened(*assignments, seeds=seeds), ["etlmsc"]).tasks
+    [task] = plan_run(opened(*assignments, seeds=seeds), ["etlmsc"]).tasks
     assert task.choice == expected and task.jobs[0].protocol.seeds == (seeds or 3)
 
 
 def test_only_what_may_depend_on_the_order_gets_more_permutations(toy):
-    data = Request(configs=["toy.mat"], methods=[]).open(load_for_comparison)
-    for arrangement, counts in [(SHUFFLED, [4, 1, 4]), (ORIGINAL, [1, 1, 1])]:
-        plan = plan_comparison(
-            data, ["etlmsc", "spc", "gmc"], arrangement, 4, ("nmi",), Runner().load
-        )
+    for order, counts in [("shuffled", [4, 1, 4]), ("file", [1, 1, 1])]:
+        methods = ["etlmsc", "spc", "gmc"]
+        command = CompareCommand(data=["toy.mat"], methods=methods, order=order, permutations=4)
+        [plan] = Request.open(command).plans()
         assert [len(task.jobs) for task in plan.tasks] == counts
     assert [task.jobs[0].protocol.starts for task in plan.tasks] == [10, 10, None]
 
 
 def test_an_audit_has_three_orders_and_a_control(toy):
-    jobs = plan_audit(*opened(), ["spc"], 2).jobs
+    jobs = plan_audit(opened(), ["spc"], 2).jobs
     orders = [("file", 0), *product(["within-class", "shuffled"], [0, 1])]
     assert [
         (job.setting.method.name, (job.arrangement.order, job.arrangement.permutation))
@@ -66,11 +64,11 @@ def test_an_audit_has_three_orders_and_a_control(toy):
 
 
 def test_a_sweep_s_point_is_the_job_of_a_run_with_its_setting(toy):
-    config, source = opened()
-    setting = config.setting(find_method("etlmsc"))
-    sweep = plan_sweep(config, source, setting, [("λ", [0.1, 0.2, 0.1])], [ORIGINAL], "nmi")
+    setup = opened()
+    setting = setup.setting(find_method("etlmsc"))
+    sweep = plan_sweep(setup, setting, [("λ", [0.1, 0.2, 0.1])], [ORIGINAL], "nmi")
     assert [job.params["lambda"] for job in sweep.jobs] == [0.1, 0.2] and sweep.swept == ("lambda",)
-    assert sweep.jobs[1].id == plan_run(config, source, ["etlmsc"]).jobs[0].id
+    assert sweep.jobs[1].id == plan_run(setup, ["etlmsc"]).jobs[0].id
 
 
 @pytest.mark.parametrize("axes", [[("sigma_ratio", [1, 2])], []])
@@ -78,8 +76,8 @@ def test_a_config_s_sigma_does_not_override_the_ratios_of_a_sweep(toy, axes):
     Path("toy.yaml").write_text(
         "dataset: toy.mat\nmethods: {spc: {sigma: 30}}\ngrids: {spc: {sigma_ratio: [1, 2]}}"
     )
-    config, source = opened()
-    plan = plan_sweep(config, source, config.setting(find_method("spc")), axes, [ORIGINAL], "nmi")
+    setup = opened()
+    plan = plan_sweep(setup, setup.setting(find_method("spc")), axes, [ORIGINAL], "nmi")
     assert [(job.params["sigma"], job.params["sigma_ratio"]) for job in plan.jobs] == [
         (None, 1),
         (None, 2),
@@ -97,4 +95,4 @@ def test_a_config_s_sigma_does_not_override_the_ratios_of_a_sweep(toy, axes):
     ],
 )
 def test_a_search_leaves_out_what_would_have_no_effect(toy, method, assignments, searched):
-    assert draw_trials(find_method(method), [opened(*assignments)[0]], 16).searched == searched
+    assert draw_trials(find_method(method), [opened(*assignments)], 16).searched == searched

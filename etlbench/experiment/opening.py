@@ -1,0 +1,130 @@
+"""From the data that a command names to its setups: loading the configs, and finding the files."""
+
+import logging
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from etlbench.datasets.catalogue.entries import lookup, papers_entries, with_suite_spelled_out
+from etlbench.datasets.source import Source, on_disk, own_copy
+from etlbench.datasets.spec import DatasetSpec, spec_for
+from etlbench.errors import InputError
+from etlbench.experiment.command import Command, CompareCommand, PerDataSet, SweepCommand
+from etlbench.experiment.config import Config
+from etlbench.experiment.config_file import load_config
+from etlbench.experiment.planning.compare import load_for_comparison
+from etlbench.experiment.setup import Setup
+from etlbench.fitting.setting import apply_assignments
+from etlbench.methods.registry import files_among
+
+log = logging.getLogger(__name__)
+
+#: Finds the files of a data set, and may download them.
+FindData = Callable[[DatasetSpec], Source]
+
+
+def config_for(command: Command, argument: str | Source) -> Config:
+    """Return the config that one of the command's data arguments stands for."""
+    is_compared = isinstance(command, CompareCommand) or (
+        isinstance(command, SweepCommand) and command.protocol == "compare"
+    )
+    return load_for_comparison(argument) if is_compared else load_config(argument)
+
+
+def open_setups(
+    command: Command, find: FindData, adapt: Callable[[Config], Config] = lambda config: config
+) -> list[Setup]:
+    """Return a setup for each of the command's data sets.
+
+    All configs are validated before `find` is asked for any data. A study adds its own methods to
+    each config through `adapt`.
+    """
+    arguments = _spelled_out(command.data)
+    configs = _sharing_names([adapt(config_for(command, one)) for one in arguments], command)
+    if isinstance(command, PerDataSet) and command.file:
+        return [_own_copy(configs, command, command.file)]
+    specs = [_spec_with_options(config.dataset, command) for config in configs]
+    setups = []
+    for argument, config, spec in zip(arguments, configs, specs, strict=True):
+        source = argument if isinstance(argument, Source) else find(spec)
+        setups.append(Setup(source, config.for_edition(source.edition), command))
+    return setups
+
+
+def papers_data_at_hand(edition: str | None, data_dir: Path | None) -> list[str]:
+    """Return the names of the paper's data sets that are on disk, and say which are not."""
+    present: list[str] = []
+    absent: list[str] = []
+    for entry in papers_entries():
+        has_edition = edition in (None, *(known.name for known in entry.editions))
+        is_present = has_edition and on_disk(entry, edition, data_dir)
+        (present if is_present else absent).append(entry.name)
+    if not present:
+        raise InputError(
+            f"none of the paper's data sets is on disk in the edition '{edition}'. "
+            "`etlbench data list` shows the editions."
+        )
+    if absent:
+        log.info("Left out, as their data is not on disk: %s.", ", ".join(absent))
+    return present
+
+
+def _spelled_out(arguments: Sequence[str | Source]) -> list[str | Source]:
+    """Return the arguments with the suite's members in place of `suite`, and no name twice."""
+    spelled: list[str | Source] = []
+    for item in arguments:
+        names = [item] if isinstance(item, Source) else with_suite_spelled_out([item])
+        spelled += [name for name in names if name not in spelled]
+    return spelled
+
+
+def _sharing_names(configs: list[Config], command: Command) -> list[Config]:
+    """Return the configs, each knowing the variants and .m files that any of them names.
+
+    It also checks the command's --method and --set, which may use those names.
+    """
+    named = [method for config in configs for method in config.named]
+    chosen = [
+        method
+        for config in configs
+        for method in config.knowing(named).methods_named(command.methods)
+    ]
+    configs = [config.knowing(named + files_among(chosen)) for config in configs]
+    used = {relative.name for method in chosen for relative in method.lineage}
+    assigned = {
+        name
+        for config in configs
+        for name in apply_assignments({}, command.assignments, config.find)
+    }
+    for name in sorted(assigned - used) if command.methods else []:
+        log.warning("--set %s.… has no effect, as no --method is %s.", name, name)
+    return configs
+
+
+def _spec_with_options(spec: DatasetSpec, command: Command) -> DatasetSpec:
+    edition = command.edition if isinstance(command, PerDataSet) else None
+    if edition:
+        if spec.path or not (entry := lookup(str(spec.name))):
+            raise InputError(
+                f"--edition goes with a name from `etlbench data list`, and {spec.path[0]} is a "
+                "file of your own. Leave it out."
+            )
+        entry.choices(edition)  # it refuses an edition that the data set lacks
+    stated = {"mask": command.mask, "missing": command.missing, "edition": edition}
+    return spec.model_copy(update={key: value for key, value in stated.items() if value})
+
+
+def _own_copy(configs: list[Config], command: PerDataSet, file: Path) -> Setup:
+    """Return the setup of the one config, with the user's file in place of the config's data."""
+    spec = configs[0].dataset
+    entry = None if spec.path else lookup(str(spec.name))
+    if len(configs) != 1 or not (entry and entry.in_paper):
+        raise InputError(
+            "--file goes with one of the paper's data sets, like `etlbench run coil20 --file "
+            f"{file}`. Other data needs no --file: give its path alone."
+        )
+    if command.edition:
+        raise InputError("Give --file or --edition, not both.")
+    missing = command.missing or spec.missing
+    source = own_copy(entry.name, spec_for([file], mask=command.mask, missing=missing))
+    # It is taken to be like the paper's features, which are those of the first edition.
+    return Setup(source, configs[0].for_edition(spec.edition or entry.editions[0].name), command)

@@ -1,0 +1,33 @@
+"""What --json prints for the experiments of one command."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from etlbench.analysis.audit import audited_methods
+from etlbench.experiment.results.experiment import Experiment, rows_of
+from etlbench.report.tables.audit import audit_verdict
+
+
+def json_of(experiments: Sequence[Experiment]) -> Any:
+    """Return an object for a comparison, and a list with a row for each job for the others."""
+    first = experiments[0]
+    if first.is_comparison:
+        from etlbench.analysis.summary import summary_of  # SciPy's statistics are slow to import
+
+        return summary_of(first)
+    if first.kind == "audit":
+        return [row for audit in experiments for row in _audit_rows(audit)]
+    return rows_of(experiments)
+
+
+def _audit_rows(audit: Experiment) -> list[dict[str, Any]]:
+    verdicts = {
+        audited.in_file_order.method: audit_verdict(audited)
+        for audited in audited_methods(audit)
+        if audited.can_be_judged
+    }
+    rows = []
+    for result in audit.results:
+        judged = {"retuned": bool(result.choice.search), "verdict": verdicts.get(result.method)}
+        rows += [result.row(outcome) | judged for outcome in result.outcomes]
+    return rows
