@@ -147,9 +147,10 @@ def _with_methods(config: Config, given: _Parameters, document: Document, *at: s
 
 
 def _named_variant(config: Config, name: str, params: dict[str, Any]) -> Method:
-    """It takes `method` out of `params`."""
-    base = replace(config, named=[]).find_listed(str(params.pop("method")))
-    if base.variant_of:
+    """Return the variant that an entry with the key `method` declares, and remove that key."""
+    others = [known for known in config.named if known.label != name]
+    base = replace(config, named=others).find_listed(str(params.pop("method")))
+    if base.variant_of and not base.is_named_variant:
         raise InputError(f"write the parameters of {base.name} as keys of their own.")
     return base.as_variant(name, params, name)
 

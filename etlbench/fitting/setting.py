@@ -169,7 +169,7 @@ def setting_of(method: Method, settings: dict[str, Setting]) -> Setting:
     entry = settings.get(method.name, Setting(method))
     if not method.variant_of:
         return entry
-    inherited = Setting(method, settings.get(method.variant_of, Setting(method)).given)
+    inherited = Setting(method, setting_of(method.lineage[1], settings).given)
     return inherited.with_params(method.pinned_params).with_params(entry.given)
 
 

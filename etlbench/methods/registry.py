@@ -64,6 +64,8 @@ class Method(NamedTuple):
     base_label: str = ""
     pinned: str = "{}"
     in_memory: InMemory | None = None
+    #: Of a variant of a named variant, as in `Ours[p=1]`, that named variant.
+    parent: "Method | None" = None
 
     @property
     def pinned_params(self) -> dict[str, Any]:
@@ -86,8 +88,15 @@ class Method(NamedTuple):
 
     @property
     def lineage(self) -> list["Method"]:
-        """The method itself, and then the method that it is a variant of."""
+        """The method itself, then the method that it is a variant of, and so on."""
+        if self.parent:
+            return [self, *self.parent.lineage]
         return [self, self.base] if self.variant_of else [self]
+
+    @property
+    def is_named_variant(self) -> bool:
+        """Whether it is a variant to which a config or a study gave a name of its own."""
+        return bool(self.variant_of) and self.variant == self.label
 
     @property
     def is_matlab(self) -> bool:
@@ -99,7 +108,17 @@ class Method(NamedTuple):
         return self.name[len(self.variant_of) + 1 : -1] if self.variant_of else None
 
     def as_variant(self, text: str, params: dict[str, Any], label: str = "") -> "Method":
-        """It stands among its method's rows, but has no published figures."""
+        """Return a variant of this method. It has a row of its own, and no published figures.
+
+        `text` goes into its name. A `label` is the name that a config gave it.
+        """
+        if self.variant_of:
+            return self._replace(
+                name=f"{self.variant_of}[{label or f'{self.variant}[{text}]'}]",
+                label=label or f"{self.label} ({text})",
+                pinned=json.dumps(params, default=str),
+                parent=self,
+            )
         return Method(
             *(f"{self.name}[{text}]", label, self.target, self.group, self.cost),
             settles=self.settles,
@@ -194,13 +213,17 @@ def known_method(name: str) -> Method:
     return BUILT_IN.get(name) or Method(name, name, "")
 
 
-def find_method(spelling: str, folders: Sequence[Path] = (Path(),)) -> Method:
+def find_method(
+    spelling: str, folders: Sequence[Path] = (Path(),), also_known: Sequence[str] = ()
+) -> Method:
     """A known method, in any case and in the paper's spelling; `module:Class`; or a .m file.
 
-    `NAME[PARAM=VALUE,…]` is a variant of one. A file's path may start at any of the `folders`.
+    `NAME[PARAM=VALUE,…]` is a variant of one. A file's path may start at any of the `folders`. An
+    error may suggest one of the names that are `also_known`.
     """
-    if spelling.endswith("]") and "[" in spelling:
-        return _variant(spelling, folders)
+    if _is_variant(spelling):
+        name, text, params = _split_variant(spelling)
+        return find_method(name, folders).as_variant(text, params)
     if _is_matlab(spelling):
         return _matlab_method(spelling, folders)
     if ":" in spelling:
@@ -213,7 +236,7 @@ def find_method(spelling: str, folders: Sequence[Path] = (Path(),)) -> Method:
         if fold(spelling) == fold(method.name):
             return method
         known.append(method.name)
-    raise InputError(f"unknown method '{spelling}'. {suggest(spelling, known)}")
+    raise InputError(f"unknown method '{spelling}'. {suggest(spelling, [*known, *also_known])}")
 
 
 def find_among(
@@ -231,7 +254,11 @@ def find_among(
         if spelling in found:
             return found[spelling]
         raise InputError(f"'{spelling}' may mean {' or '.join(found)}. Give the whole path.")
-    return next(iter(found.values()), None) or find_method(spelling, folders)
+    if not found and _is_variant(spelling):
+        name, text, params = _split_variant(spelling)
+        return find_among(name, named, folders).as_variant(text, params)
+    labels = [method.label for method in named]
+    return next(iter(found.values()), None) or find_method(spelling, folders, labels)
 
 
 def files_among(methods: Iterable[Method]) -> list[Method]:
@@ -265,7 +292,12 @@ def _matlab_method(spelling: str, folders: Sequence[Path]) -> Method:
     return Method(name.as_posix(), path.name, str(path))
 
 
-def _variant(spelling: str, folders: Sequence[Path]) -> Method:
+def _is_variant(spelling: str) -> bool:
+    return spelling.endswith("]") and "[" in spelling
+
+
+def _split_variant(spelling: str) -> tuple[str, str, dict[str, Any]]:
+    """Return the parts of NAME[PARAM=VALUE,…]: the name, the parameters' text, and their values."""
     bracket = spelling.index(".m[") + 2 if ".m[" in spelling else spelling.index("[")
     name, inside = spelling[:bracket], spelling[bracket + 1 : -1]
     # A comma within a list or a string is not followed by PARAM=.
@@ -278,7 +310,7 @@ def _variant(spelling: str, folders: Sequence[Path]) -> Method:
         )
     text = ",".join(f"{key}={value}" for key, value in given.items())
     params = {key: parse_value(value) for key, value in given.items()}
-    return find_method(name.strip(), folders).as_variant(text, params)
+    return name.strip(), text, params
 
 
 def installed_methods() -> list[Method]:

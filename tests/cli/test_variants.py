@@ -86,3 +86,14 @@ def test_a_comparison_with_set_does_not_displace_the_main_one(toy, cli):
     before = report(cli).split("## NMI of each method")[1].split("##")[0]
     cli("compare toy.yaml --method spc --set spc.sigma_ratio=0.01")
     assert before in report(cli) and "sigma_ratio=0.01" in report(cli)
+
+
+def test_a_named_variant_has_variants_of_its_own(toy, rows):
+    named = "  Ours: {method: etlmsc, sigma_ratio: 2}\n  Brief: {method: Ours, tol: 0.1}"
+    toy.write_text(toy.read_text() + named)
+    line = "run toy.yaml --method Ours[lambda=0.3] --method Brief --set Ours.sigma_ratio=3"
+    found = {
+        row["label"]: [row["params"][key] for key in ("lambda", "sigma_ratio", "tol")]
+        for row in rows(line)
+    }
+    assert found == {"Ours (lambda=0.3)": [0.3, 3, 1e-6], "Brief": [0.2, 3, 0.1]}
