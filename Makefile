@@ -44,8 +44,10 @@ check: $(RUNNABLE)
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)
 
+# Runs the paper's study, or STUDY=configs/studies/suite.yaml, and publishes its results.
 reproduce: $(READY)
-	$(BIN)/python -m scripts.reproduce $(ARGS)
+	$(BIN)/etlbench reproduce $(STUDY) $(ARGS)
+	$(BIN)/python -m scripts.publish
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

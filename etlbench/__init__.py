@@ -14,6 +14,8 @@ if TYPE_CHECKING:  # for editors and type checkers
     from etlbench.api.clusters import cluster as cluster
     from etlbench.api.data import load_dataset as load_dataset
     from etlbench.api.data import score as score
+    from etlbench.api.studies import check as check
+    from etlbench.api.studies import reproduce as reproduce
     from etlbench.methods.auto import Auto as Auto
     from etlbench.methods.base import MultiViewClusterer as MultiViewClusterer
     from etlbench.methods.coreg import CoReg as CoReg
@@ -36,7 +38,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from etlbench.methods.tsvd_msc import TSVDMSC as TSVDMSC
     from etlbench.methods.ur_etlmsc import UnrotatedETLMSC as UnrotatedETLMSC
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 #: The module of each public name but the estimators, which the registry lists.
 _MODULES = {
@@ -46,6 +48,8 @@ _MODULES = {
     "cluster": "etlbench.api.clusters",
     "compare": "etlbench.api.benchmark",
     "run": "etlbench.api.benchmark",
+    "reproduce": "etlbench.api.studies",
+    "check": "etlbench.api.studies",
     "load_dataset": "etlbench.api.data",
     "score": "etlbench.api.data",
 }

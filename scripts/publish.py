@@ -1,75 +1,135 @@
-"""Merging a results folder into the reference results."""
+"""Merge the results of the bundled studies into the reference results, and write their report.
 
-from collections.abc import Iterator
+    python -m scripts.publish [FOLDER...]
+
+The folders are those that `etlbench reproduce` wrote, by default results/paper and results/suite.
+What they have replaces the published results of the same experiment on the same data set. The
+other published results stay.
+"""
+
+import shutil
+import subprocess
+import sys
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from etlbench.datasets.catalogue.entries import papers_entries
-from etlbench.experiment.arrangement import ORIGINAL
+from etlbench.datasets.catalogue.entries import catalogue_rank, lookup
 from etlbench.experiment.results.experiment import Experiment
-from etlbench.experiment.results.folder import SUFFIX, Folder
+from etlbench.experiment.results.folder import Folder
+from etlbench.experiment.results.named import NamedExperiment, StudyContents
 from etlbench.experiment.results.record import Record
-from etlbench.experiment.results.result import DataKey, Result
-from etlbench.experiment.results.store import Shipped
+from etlbench.experiment.results.result import Result
+from etlbench.experiment.results.store import PACKED, TRIALS_FILE, Shipped
 from etlbench.files.atomic import write_text
-from etlbench.fitting.failure import Failure, Status
+
+REFERENCE = Path("results/reference")
+ABSENT = "neither its features nor its pictures were at hand"
 
 
 def publish(work: Path, target: Path) -> None:
-    """Each finished experiment of `work` replaces the published one of its name.
+    """Merge the finished experiments of the studies in `work` into the results in `target`."""
+    fresh, published = Folder(work), Folder(target)
+    records = {record.id: record for record in Shipped(target).all()}
+    records |= {record.id: record for record in fresh.records if not record.reused}
+    experiments = {(named.study, named.name): named for named in published.named}
+    for named in fresh.named:
+        experiments[named.study, named.name] = merged(
+            named, experiments.get((named.study, named.name))
+        )
+    studies = {study.study: study for study in [*published.studies, *fresh.studies]}
+    write_reference(target, list(studies.values()), list(experiments.values()), records.values())
 
-    The others stay, unless their edition's features have changed.
+
+def merged(fresh: NamedExperiment, published: NamedExperiment | None) -> NamedExperiment:
+    """Return the fresh experiment's finished parts, with the published parts on other data sets."""
+    parts = [part for part in fresh.parts if part.is_finished]
+    editions = {_edition(part) for part in parts}
+    for part in published.parts if published else []:
+        if _edition(part) not in editions and not (parts and part.is_comparison):
+            parts.append(part)
+    parts.sort(key=lambda part: catalogue_rank(*_edition(part), ""))
+    return fresh.model_copy(update={"parts": parts, "files": []})
+
+
+def _edition(part: Experiment) -> tuple[str, str]:
+    return part.results[0].data.name, part.results[0].data.edition
+
+
+def write_reference(
+    target: Path,
+    studies: Sequence[StudyContents],
+    experiments: Sequence[NamedExperiment],
+    records: Iterable[Record],
+) -> None:
+    """Write each study's experiments into a folder of its name, and all records into `records`."""
+    for study in studies:
+        shutil.rmtree(target / study.study, ignore_errors=True)
+        folder = Folder(target / study.study)
+        for named in experiments:
+            if named.study == study.study and named.name in study.experiments:
+                parts = [without_records(part) for part in named.parts]
+                folder.put_named(named.model_copy(update={"parts": parts}))
+        published = {result.data.name for named in experiments for result in results_of(named)}
+        folder.put_contents(as_published(study, published))
+    pack(current(list(records), experiments), target / "records")
+
+
+def results_of(named: NamedExperiment) -> list[Result]:
+    return [result for part in named.parts for result in part.results]
+
+
+def as_published(study: StudyContents, names: set[str]) -> StudyContents:
+    """Return a study's list without what only one command left out. `names` have results."""
+    study = study.model_copy(deep=True)
+    for listed in study.experiments.values():
+        entries = filter(None, map(lookup, listed.left_out))
+        listed.left_out = {entry.title: ABSENT for entry in entries if entry.name not in names}
+        listed.problem = None
+    return study
+
+
+def current(records: list[Record], experiments: Sequence[NamedExperiment]) -> list[Record]:
+    """Return the records that an experiment names, or that spare `--reuse` a search.
+
+    Only the records of the paper's tables keep the data of their pictures.
     """
-    fresh, published, shipped = Folder(work), Folder(target), Shipped(target)
-    checksums = {(r.data.name, r.data.edition): r.data.checksum for r in fresh.records}
-    versions = {record.method: record.code_version for record in fresh.records}
-
-    def is_outdated(data: DataKey) -> bool:
-        return checksums.get((data.name, data.edition), data.checksum) != data.checksum
-
-    def stays(record: Record) -> bool:
-        """For one that no experiment names, but that spares `--reuse` a search."""
-        is_current = versions.get(record.method, record.code_version) == record.code_version
-        return is_current and not is_outdated(DataKey.of_facts(record.data))
-
-    experiments = {
-        experiment.name: experiment
-        for experiment in published.experiments + fresh.experiments
-        if experiment.is_finished and experiment.kind != "other"
-        if not any(is_outdated(result.data) for result in experiment.results)
-    }
-    results = [(e.kind, result) for e in experiments.values() for result in e.results]
-    records = {r.id: r for r in [*published.records, *shipped.trials()] if stays(r)}
-    records |= {record.id: record for _, result in results for record in result.records}
-    records |= {record.id: record for record in fresh.records}
-    pictured = {
-        record.id
-        for kind, result in results
+    shown = [
+        (part.kind == "run" and not result.choice.is_variation, record)
+        for named in experiments
+        for part in named.parts
+        for result in part.results
         for record in result.records
-        if kind == "run" and not result.choice.is_variation
-    }
-
-    for path in [*target.glob("*.json"), *target.glob(f"*{SUFFIX}")]:
-        if path.stem not in records:
-            path.unlink()
-    trials = [record for record in records.values() if record.first_seed]
-    if trials != shipped.trials():
-        write_text(shipped.trials_path, "".join(as_line(record) for record in trials))
-    for record in records.values():
-        if record.id not in pictured:
+    ]
+    named_ids = {record.id for _, record in shown}
+    pictured = {record.id for is_pictured, record in shown if is_pictured}
+    in_use = {(record.data.checksum, record.method, record.code_version) for _, record in shown}
+    kept = []
+    for record in records:
+        if record.id not in pictured and (record.heat_map or record.confusion):
             record.heat_map, record.confusion, record.median_confusion = None, [], None
-        if not record.first_seed and record != shipped.get(record.id):
-            shipped.put(record)
-    run = {result.data.name for _, result in results}
-    for experiment in [*experiments.values(), *absences(run)]:
-        published.put(without_records(experiment))
+        if (
+            record.id in named_ids
+            or (record.data.checksum, record.method, record.code_version) in in_use
+        ):
+            kept.append(record)
+    return kept
 
 
-def as_line(trial: Record) -> str:
-    return trial.model_dump_json(exclude_unset=True) + "\n"
+def pack(records: Iterable[Record], folder: Path) -> None:
+    """Write the records of each data set into one file, and those of all trials into another."""
+    lines = defaultdict(list)
+    for record in records:
+        name = f"{record.data.name}-{record.data.edition}".removesuffix("-suite") + PACKED
+        line = record.model_dump_json(exclude_unset=True) + "\n"
+        lines[TRIALS_FILE if record.first_seed else name].append(line)
+    shutil.rmtree(folder, ignore_errors=True)
+    for name, own in lines.items():
+        write_text(folder / name, "".join(own))
 
 
 def without_records(experiment: Experiment) -> Experiment:
-    """The records lie beside it, and no command rewrites them. So it only names them."""
+    """Return an experiment that only names its records. They lie beside it, and never change."""
     named = experiment.model_copy(deep=True)
     for result in named.results:
         for outcome in result.outcomes:
@@ -77,10 +137,8 @@ def without_records(experiment: Experiment) -> Experiment:
     return named
 
 
-def absences(run: set[str]) -> Iterator[Experiment]:
-    """Why the paper's other data sets have no results."""
-    failure = Failure(Status.REFUSED, "neither its features nor its pictures were at hand.")
-    for entry in papers_entries():
-        if entry.name not in run:
-            result = Result.of_failure(DataKey(entry.name, "", ""), "", "", ORIGINAL, failure)
-            yield Experiment(kind="other", results=[result])
+if __name__ == "__main__":
+    for argument in sys.argv[1:] or ["results/paper", "results/suite"]:
+        publish(Path(argument), REFERENCE)
+    shutil.rmtree(REFERENCE / "report", ignore_errors=True)
+    subprocess.run([sys.executable, "-m", "etlbench", "report", "--reference"], check=True)

@@ -17,7 +17,7 @@ from etlbench.methods.registry import BUILT_IN
 LAYERS = """
     errors files runtime numerics.linalg numerics.graph numerics.solvers numerics.fusion numerics
     metrics views datasets methods fitting experiment analysis
-    report.render report clustering api cli __main__
+    report.render report studies clustering api cli __main__
 """.split()  # noqa: SIM905
 ROOT = Path(etlbench.__file__).parent
 PATHS = {

@@ -59,7 +59,10 @@ def audited_methods(audit: Experiment) -> list[Audited]:
     return audited
 
 
-def audit_of(data_set: DataResults) -> list[Audited]:
-    """The methods of its newest audit, if it has one."""
-    audits = [experiment for experiment in data_set.experiments if experiment.kind == "audit"]
-    return audited_methods(audits[-1]) if audits else []
+def audits_of(data_set: DataResults) -> dict[str, list[Audited]]:
+    """Return the methods of the data set's newest audit, by the experiment's suffix.
+
+    There are several only where one command audited several configs on the same data.
+    """
+    audits = (experiment for experiment in data_set.experiments if experiment.kind == "audit")
+    return {audit.suffix: audited_methods(audit) for audit in audits}

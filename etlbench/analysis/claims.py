@@ -9,15 +9,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from etlbench.analysis.data_results import DataResults
-from etlbench.analysis.like_for_like import (
-    ByMethod,
-    Selection,
-    in_file_order,
-    shuffled,
-    timed_alike,
-    with_equal_starts,
-)
-from etlbench.analysis.sweep import sweeps_of
+from etlbench.analysis.paper_runs import SWEEPS, TABLES, ByMethod, PaperRuns
 from etlbench.experiment.results.result import Result
 from etlbench.methods.registry import (
     PAPER_METHODS,
@@ -133,15 +125,10 @@ def _score(result: Result, metric: str = "nmi") -> float:
     return 0.0 if result.collapsed else result.mean(metric)
 
 
-def _curve(data_set: DataResults, key: str) -> dict[float, float]:
-    """The NMI of the paper's method at each value of the parameter, in file order."""
-    for sweep in sweeps_of(data_set):
-        first = sweep.points[0]
-        is_the_papers = first.method == PROPOSED and first.arrangement.is_original
-        if is_the_papers and sweep.keys == (key,) and not first.record.is_sampled:
-            numeric = (point for point in sweep.points if not isinstance(point.param(key), str))
-            return {point.param(key): _score(point) for point in numeric}
-    return {}
+def _curve(runs: PaperRuns, key: str) -> dict[float, float]:
+    """Return the NMI of the paper's method at each value of the parameter, in file order."""
+    points = runs.sweeps(SWEEPS[key]).get(PROPOSED, [])
+    return {point.param(key): _score(point) for point in points}
 
 
 @dataclass(frozen=True)
@@ -149,9 +136,9 @@ class Rule:
     """A claim, or a part of one."""
 
     name: str
-    in_file_order: Callable[[DataResults], Evidence | None]
+    in_file_order: Callable[[PaperRuns], Evidence | None]
     #: None where the order of the samples has no bearing on it.
-    shuffled: Callable[[DataResults], Evidence | None] | None = None
+    shuffled: Callable[[PaperRuns], Evidence | None] | None = None
     #: It holds if at least one data set meets it, and at least this share of them.
     share: float = 1.0
 
@@ -172,14 +159,17 @@ def _comparing(
 ) -> Rule:
     """A rule on the scores of several methods, which must have had as many k-means starts."""
 
-    def evidence(data_set: DataResults, select: Selection) -> Evidence | None:
-        results = with_equal_starts(data_set, methods, select)
-        if not results or any(result.record.is_sampled for result in results.values()):
+    def evidence(results: ByMethod | None) -> Evidence | None:
+        if not (results and (found := test(results))):
             return None
-        found = test(results)
-        return found and found._replace(starts=results[PROPOSED].record.kmeans_starts)
+        return found._replace(starts=results[PROPOSED].record.kmeans_starts)
 
-    return Rule(name, lambda s: evidence(s, in_file_order), lambda s: evidence(s, shuffled), share)
+    return Rule(
+        name,
+        lambda runs: evidence(runs.in_file_order(methods)),
+        lambda runs: evidence(runs.shuffled(methods)),
+        share,
+    )
 
 
 #: By their numbers, each with its parts.
@@ -189,13 +179,16 @@ CLAIMS: dict[int, list[Rule]] = {
     3: [_comparing("several views", PAPER_METHODS, several_views_beat_one, MOST)],
     4: [_comparing("gain", [PROPOSED, PREDECESSOR], gains_much)],
     5: [_comparing("rotation", [PROPOSED, UNROTATED], gains_much)],
-    6: [Rule("stable in lambda", lambda s: is_stable(_curve(s, "lambda"), STABLE_LAMBDAS))],
+    6: [Rule("stable in lambda", lambda runs: is_stable(_curve(runs, "lambda"), STABLE_LAMBDAS))],
     7: [
-        Rule("stable in sigma", lambda s: is_stable(_curve(s, "sigma_ratio"), STABLE_SIGMA_RATIOS)),
-        Rule("other sigma", lambda s: gains_away_from_one(_curve(s, "sigma_ratio")), share=0),
+        Rule(
+            "stable in sigma",
+            lambda runs: is_stable(_curve(runs, "sigma_ratio"), STABLE_SIGMA_RATIOS),
+        ),
+        Rule("other sigma", lambda runs: gains_away_from_one(_curve(runs, "sigma_ratio")), share=0),
     ],
-    8: [Rule("convergence", lambda s: converges_soon(s.main().get(PROPOSED)))],
-    9: [Rule("time", lambda s: is_quickest(timed_alike(s)))],
+    8: [Rule("convergence", lambda runs: converges_soon(runs.runs(TABLES).get(PROPOSED)))],
+    9: [Rule("time", lambda runs: is_quickest(runs.timed_alike()))],
     10: [_comparing("blocks", [PROPOSED, PREDECESSOR], is_more_within_classes)],
 }
 
@@ -225,8 +218,10 @@ class JudgedClaim(NamedTuple):
 def judge_claims(data_sets: Sequence[DataResults]) -> list[JudgedClaim]:
     """`data_sets` has one edition of each of the paper's data sets that has any result."""
 
-    def gathered(test: Callable[[DataResults], Evidence | None]) -> dict[DataResults, Evidence]:
-        return {data_set: evidence for data_set in data_sets if (evidence := test(data_set))}
+    def gathered(test: Callable[[PaperRuns], Evidence | None]) -> dict[DataResults, Evidence]:
+        return {
+            data_set: evidence for data_set in data_sets if (evidence := test(PaperRuns(data_set)))
+        }
 
     judged = []
     for number, rules in CLAIMS.items():

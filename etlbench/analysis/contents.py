@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Self
 
 from etlbench.analysis.coverage import Coverage, coverage
@@ -9,26 +10,56 @@ from etlbench.analysis.data_results import DataResults, by_data_set, failures, p
 from etlbench.analysis.ranking import Ranking, rankings
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.folder import Folder
+from etlbench.experiment.results.named import NamedExperiment, StudyContents
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Result
 
 
 @dataclass
 class Contents:
-    experiments: list[Experiment]
+    """What a report shows, or one page of it."""
+
+    folder: Path
+    #: The experiments that are arranged by their data sets, oldest first.
+    unnamed: list[Experiment]
+    #: The experiments that have a section each: those of each study in its order, then the others.
+    named: list[NamedExperiment]
+    studies: list[StudyContents]
     data_sets: list[DataResults]
     #: Those of the experiments and those of the cache, each once, oldest first.
     records: list[Record]
 
     @classmethod
-    def of(cls, folder: Folder) -> Self:
-        records = {record.id: record for record in folder.records} | _records(folder.experiments)
+    def of(cls, folder: Folder, only_study: str | None = None) -> Self:
+        """Take a folder's experiments, but none that its study has ceased to declare."""
+        studies = [one for one in folder.studies if only_study in (None, one.study)]
+        stored = {(named.study, named.name): named for named in folder.named}
+        keys = ((study.study, name) for study in studies for name in study.experiments)
+        named = [stored[key] for key in keys if key in stored]
+        unnamed = []
+        if not only_study:
+            stems = {study.study for study in studies}
+            named += [other for other in folder.named if other.study not in stems]
+            unnamed = folder.unnamed
+        experiments = [*unnamed, *(part for one in named for part in one.parts)]
+        records = {record.id: record for record in folder.records} | _records(experiments)
         oldest_first = sorted(records.values(), key=lambda record: (record.created, record.id))
-        return cls(folder.experiments, by_data_set(folder.experiments), oldest_first)
+        return cls(folder.path, unnamed, named, studies, by_data_set(experiments), oldest_first)
+
+    @property
+    def experiments(self) -> list[Experiment]:
+        return [*self.unnamed, *(part for named in self.named for part in named.parts)]
 
     @property
     def coverage(self) -> list[Coverage]:
-        return coverage(self.data_sets, self.failures)
+        left_out = {
+            title: reason
+            for study in self.studies
+            for listed in study.experiments.values()
+            for title, reason in listed.left_out.items()
+            if study.is_the_papers
+        }
+        return coverage(self.data_sets, self.failures, left_out)
 
     @property
     def rankings(self) -> list[Ranking]:
@@ -39,32 +70,50 @@ class Contents:
         return failures(self.experiments)
 
     def whole(self, data_set: DataResults) -> DataResults:
-        """With all its experiments, a data set that is from a part of these contents."""
+        """Return a data set from a part of these contents, but with all its experiments."""
         return next(other for other in self.data_sets if other.key == data_set.key)
 
+    def without_named(self) -> Self:
+        return self._part(self.unnamed, [], self.records)
+
     def split(self) -> tuple[Self, Self]:
-        """The paper's experiments, and the others. Without a score of the first, all are others."""
-        papers = [experiment for experiment in self.experiments if _is_the_papers(experiment)]
-        theirs = _records(papers)
-        if not theirs:
-            return self._part([], []), self
-        others = [experiment for experiment in self.experiments if not _is_the_papers(experiment)]
+        """Return what belongs on the paper's page, and the rest.
+
+        That page takes unnamed experiments and those of the paper's study. If none of them has a
+        score, there is no such page.
+        """
+        stems = {study.study for study in self.studies if study.is_the_papers}
+        declared = (part for named in self.named if named.study in stems for part in named.parts)
+        papers = [one for one in [*self.unnamed, *declared] if _is_the_papers(one)]
+        if not (theirs := _records(papers)):
+            return self._part([], [], []), self
+        taken = {id(experiment) for experiment in papers}
+        unnamed = [experiment for experiment in self.unnamed if id(experiment) not in taken]
+        named = []
+        for one in self.named:
+            if parts := [part for part in one.parts if id(part) not in taken]:
+                named.append(one.model_copy(update={"parts": parts}))
         return (
-            self._part(papers, [record for record in self.records if record.id in theirs]),
-            self._part(others, [record for record in self.records if record.id not in theirs]),
+            self._part(papers, [], [record for record in self.records if record.id in theirs]),
+            self._part(
+                unnamed, named, [record for record in self.records if record.id not in theirs]
+            ),
         )
 
-    def _part(self, experiments: list[Experiment], records: list[Record]) -> Self:
+    def _part(
+        self, unnamed: list[Experiment], named: list[NamedExperiment], records: list[Record]
+    ) -> Self:
+        part = replace(self, unnamed=unnamed, named=named, records=records)
         suffixes = {data_set.key: data_set.suffix for data_set in self.data_sets}
-        parts = [
+        part.data_sets = [
             replace(data_set, suffix=suffixes[data_set.key])
-            for data_set in by_data_set(experiments)
+            for data_set in by_data_set(part.experiments)
         ]
-        return replace(self, experiments=experiments, data_sets=parts, records=records)
+        return part
 
 
 def _is_the_papers(experiment: Experiment) -> bool:
-    """Whether it runs or sweeps one of the paper's methods on its data, in file order."""
+    """Return whether it runs or sweeps one of the paper's methods on its data, in file order."""
     first = experiment.results[0]
     if not (papers_entry(first.data) and first.arrangement.is_original):
         return False

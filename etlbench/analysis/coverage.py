@@ -1,7 +1,7 @@
 """How far the runs cover the paper's data sets and methods, and with which verdicts."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from etlbench.analysis.data_results import DataResults, papers_entry
@@ -9,7 +9,6 @@ from etlbench.analysis.published import Verdict, verdict
 from etlbench.datasets.catalogue.entries import Entry, papers_entries
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Result
-from etlbench.methods.registry import PAPER_METHODS
 from etlbench.metrics import PAPER_METRICS
 
 
@@ -19,27 +18,39 @@ class Coverage(NamedTuple):
     entry: Entry
     #: The edition that stands for it, if any was run or swept.
     data_set: DataResults | None
-    #: For each of the paper's methods, its run; or else its failure, if there is one.
-    results: dict[str, Result | None]
+    #: The paper's methods that failed on it, and why it was left out of the paper's study.
+    failed: dict[str, Result]
+    left_out: str | None
+
+    def result(self, method: str) -> Result | None:
+        """Return the method's run; or else its failure, if there is one."""
+        main = self.data_set.main() if self.data_set else {}
+        return main.get(method) or self.failed.get(method)
 
 
-def coverage(data_sets: Sequence[DataResults], failures: Sequence[Result]) -> list[Coverage]:
-    """Of several editions, the one with the most methods run stands; of equals, the first."""
+def coverage(
+    data_sets: Sequence[DataResults], failures: Sequence[Result], left_out: Mapping[str, str]
+) -> list[Coverage]:
+    """Return each of the paper's data sets, with the edition that stands for it.
+
+    That is the first in the catalogue's order that has a run. A user's own copy comes last.
+    """
     covered = []
     for entry in papers_entries():
-        editions = [s for s in data_sets if papers_entry(s.data) is entry]
-        data_set = max(editions, key=lambda edition: len(edition.main()), default=None)
+        editions = [one for one in data_sets if papers_entry(one.data) is entry]
+        data_set = max(editions, key=lambda edition: bool(edition.main()), default=None)
         failed = {
             failure.method: failure
             for failure in failures
             if papers_entry(failure.data) is entry and failure.arrangement.is_original
             if not data_set or failure.data.edition == data_set.data.edition
         }
-        main = data_set.main() if data_set else {}
-        results = {
-            name: main.get(name) or failed.get(name) or failed.get("") for name in PAPER_METHODS
-        }
-        covered.append(Coverage(entry, data_set, results))
+        # The reference results of earlier releases have a failure of no method for absent data.
+        absence = failed.pop("", None)
+        reason = (
+            absence.failure.reason if absence and absence.failure else left_out.get(entry.title)
+        )
+        covered.append(Coverage(entry, data_set, failed, None if data_set else reason))
     return covered
 
 

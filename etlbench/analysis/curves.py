@@ -54,12 +54,18 @@ class Curves:
         return [list(row) for row in zip(*columns, strict=True)]
 
     def stem(self, *content: str | None) -> str:
-        return self.highest.stem_for(self.experiment.tune, self.kind, *content)
+        """Return the stem of a file. That of a named experiment leaves out the first metric."""
+        if self.experiment.name:
+            first = self.experiment.metrics[0]
+            return self.highest.stem_for(*(part for part in content if part != first))
+        return self.highest.stem_for(self.kind, *content)
 
     def stem_at(self, place: int, content: str) -> str:
-        """For a file about the data set in that place."""
+        """Return the stem of a file about the data set at that position."""
         titles = self.highest.titles
-        return self.stem(titles[place] if len(titles) > 1 else None, content)
+        if len(titles) == 1:
+            return self.stem(content)
+        return self.stem(f"on-{titles[place]}" if self.experiment.name else titles[place], content)
 
     def summary(self) -> dict[str, Any]:
         """Its part of what --json prints."""

@@ -34,7 +34,7 @@ class DataResults:
         return f"{title_of(self.data)} {self.suffix}".strip()
 
     def stem(self, kind: str, *details: str) -> str:
-        return file_stem(kind, self.data.name, self.data.edition, self.suffix, *details)
+        return file_stem(kind, *stem_parts(self.data), self.suffix, *details)
 
     @property
     def is_the_papers(self) -> bool:
@@ -57,7 +57,7 @@ class DataResults:
         A row has the config's own run if there is one, and else the newest variation.
         """
         runs = [result for result in self.results("run") if result.arrangement == arrangement]
-        runs.sort(key=lambda run: (not run.failure, not run.choice.is_variation))
+        runs.sort(key=_precedence)
         rows = {run.method: run for run in runs}
         return [rows[method] for method in sorted(rows, key=method_rank)]
 
@@ -85,19 +85,25 @@ class DataResults:
         return pairs
 
 
+def _precedence(run: Result) -> tuple[bool, ...]:
+    """Sort the runs of one method so that the last one gets the table's row."""
+    is_traced = any(record.exact_errors for record in run.records)
+    return not run.failure, not run.choice.is_variation, is_traced and not run.choice.is_variation
+
+
 def by_data_set(experiments: Sequence[Experiment]) -> list[DataResults]:
     """One for each data set that has any score, in the catalogue's order, and then users' own."""
     found: dict[DataKey, DataResults] = {}
     for experiment in experiments:
-        scored = {result.data: result.record for result in experiment.results if result.records}
-        for data, record in scored.items():
-            found.setdefault(data, DataResults(record.data))
+        scored = {result.data: result for result in experiment.results if result.records}
+        for data, result in scored.items():
+            found.setdefault(data, DataResults(result.facts))
     for experiment in experiments:
         for data in {result.data for result in experiment.results} & found.keys():
             found[data].experiments.append(experiment)
-    namesakes = Counter((data.name, data.edition) for data in found)
+    namesakes = Counter((data.name, data.edition, data.mask) for data in found)
     for data, data_set in found.items():
-        if namesakes[data.name, data.edition] > 1:
+        if namesakes[data.name, data.edition, data.mask] > 1:
             data_set.suffix = data.checksum[:6]
     listed = sorted(found, key=lambda data: catalogue_rank(data.name, data.edition, data.checksum))
     return [found[data] for data in listed]
@@ -119,16 +125,28 @@ def papers_entry(data: DataFacts | DataKey) -> Entry | None:
     return entry if entry and entry.in_paper and data.edition != OWN else None
 
 
+def mask_part(data: DataFacts | DataKey) -> str:
+    """Return the part of a file's name that says which mask was applied, or ""."""
+    return f"mask-{data.mask}" if data.mask else ""
+
+
+def stem_parts(data: DataFacts | DataKey) -> list[str]:
+    """Return the parts of a file's name that say which data it is about."""
+    return [data.name, data.edition, mask_part(data)]
+
+
 def title_of(data: DataFacts | DataKey) -> str:
+    """Return a data set's name in tables, with its edition and its mask."""
+    mask = f", mask {data.mask}" if data.mask else ""
     if data.edition == OWN:
-        return f"{data.name} (own data)"
+        return f"{data.name} (own data{mask})"
     known = catalogue().get(data.name)
     if known and data.edition == SUITE:
         return known.title
     edition = data.edition
     if edition.startswith(COPY):
         edition = f"your file {edition.removeprefix(COPY)}"
-    return f"{known.title if known else data.name} ({edition})"
+    return f"{known.title if known else data.name} ({edition}{mask})"
 
 
 def told_apart(names: list[str], details: list[str]) -> list[str]:

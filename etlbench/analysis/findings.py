@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from etlbench.analysis.audit import audit_of
+from etlbench.analysis.audit import audits_of
 from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.published import published_for
 from etlbench.datasets.catalogue.entries import catalogue
@@ -48,7 +48,7 @@ def order_scores(data_sets: Sequence[DataResults]) -> dict[str, dict[str, OrderS
             if method in shuffled and run.params == shuffled[method].params:
                 scores = OrderScores(run.mean("nmi"), shuffled[method].mean("nmi"))
                 found[run.label][data_set.title] = scores
-        for audited in audit_of(data_set):
+        for audited in audits_of(data_set).get("", []):
             if audited.can_be_judged:
                 retuned = audited.retuned
                 found[audited.label][data_set.title] = OrderScores(

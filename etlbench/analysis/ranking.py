@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import rankdata
 
-from etlbench.analysis.data_results import title_of, told_apart
+from etlbench.analysis.data_results import mask_part, title_of, told_apart
 from etlbench.analysis.label_use import labels_helped
 from etlbench.analysis.method_order import method_rank
 from etlbench.analysis.significance import Tests, rank_tests
@@ -35,6 +35,11 @@ class Ranking:
         """How the settings were chosen: none, transfer or labels."""
         return self.experiment.tune or "none"
 
+    @property
+    def settings_from(self) -> str | None:
+        """The earlier experiment that the settings were taken from."""
+        return self.experiment.results[0].choice.settings_from
+
     @cached_property
     def data_sets(self) -> list[DataKey]:
         return list(dict.fromkeys(result.data for result in self.experiment.results))
@@ -56,7 +61,7 @@ class Ranking:
 
     @cached_property
     def titles(self) -> list[str]:
-        titles = [data.name if data.is_own else title_of(data) for data in self.data_sets]
+        titles = [_column_title(data) for data in self.data_sets]
         return told_apart(titles, [data.checksum[:6] for data in self.data_sets])
 
     @cached_property
@@ -116,13 +121,26 @@ class Ranking:
 
     @property
     def stem(self) -> str:
-        return self.stem_for(self.experiment.tune, self.metric)
+        """The stem of its table's files."""
+        is_only_table = self.experiment.name and len(self.experiment.metrics) == 1
+        return self.stem_for() if is_only_table else self.stem_for(self.metric)
 
-    def stem_for(self, *content: str | None) -> str:
-        names = [data.name for data in self.data_sets]
+    def stem_beside(self, ending: str) -> str:
+        """Return the stem of a further file about this metric, such as that of its "ranks"."""
+        if self.experiment.name and self.metric == self.experiment.metrics[0]:
+            return self.stem_for(ending)
+        return f"{self.stem}-{ending}"
+
+    def stem_for(self, *content: str | None, with_tune: bool = True) -> str:
+        """Return the stem of a file: the experiment's name or else its contents, then `content`."""
+        parts = filter(None, content)
+        if self.experiment.name:
+            return file_stem(self.experiment.name, *parts)
+        names = [part for data in self.data_sets for part in (data.name, mask_part(data))]
         if set(suite_names()) <= set(names):
             names = ["suite", *(name for name in names if name not in suite_names())]
-        return file_stem("compare", *names, self.arrangement.order, *filter(None, content))
+        tune = self.experiment.tune if with_tune else None
+        return file_stem("compare", *names, self.arrangement.order, tune or "", *parts)
 
     def json_header(self) -> dict[str, Any]:
         """The keys of --json that say what was compared, and how."""
@@ -190,7 +208,10 @@ class Ranking:
 
 
 def rankings(experiments: Iterable[Experiment]) -> list[Ranking]:
-    """One for each metric of each comparison: the fairest first, and of those the newest."""
+    """One for each metric of each comparison: the fairest first.
+
+    Of equally fair ones, unnamed comparisons come newest first, and named ones keep their order.
+    """
 
     def unfairness(ranking: Ranking) -> tuple[int, bool, int]:
         by_order = {SHUFFLED: 0, WITHIN_CLASS: 1}.get(ranking.arrangement, 2)
@@ -198,7 +219,9 @@ def rankings(experiments: Iterable[Experiment]) -> list[Ranking]:
         return by_order, ranking.experiment.is_variation, by_tuning
 
     compared = [experiment for experiment in experiments if experiment.kind == "compare"]
-    compared.sort(key=lambda experiment: experiment.created, reverse=True)
+    compared.sort(
+        key=lambda experiment: "" if experiment.name else experiment.created, reverse=True
+    )
     return sorted((Ranking(e, metric) for e in compared for metric in e.metrics), key=unfairness)
 
 
@@ -209,8 +232,8 @@ def conclusive(rankings: Iterable[Ranking]) -> list[Ranking]:
 
 
 def chosen_params(result: Result) -> dict[str, Any]:
-    """The values that a search gave it."""
-    search = result.choice.search
+    """Return the values that a search gave the result, here or in an earlier experiment."""
+    search = result.choice.search or result.choice.earlier_search
     return {key: result.param(key) for key in search.searched} if search and result.records else {}
 
 
@@ -218,6 +241,12 @@ def fit_seconds(result: Result) -> float | None:
     """The seconds of one whole fit on this machine."""
     measured = [record for record in result.records if not record.reused]
     return fmean(r.fit_seconds or r.seconds for r in measured) if measured else None
+
+
+def _column_title(data: DataKey) -> str:
+    if not data.is_own:
+        return title_of(data)
+    return f"{data.name} (mask {data.mask})" if data.mask else data.name
 
 
 def _as_printed(scores: Array) -> Array:

@@ -36,7 +36,9 @@ class Sweep:
     @property
     def stem(self) -> str:
         first = self.experiment.results[0]
-        return self.data_set.stem("sweep", first.method, *self.keys, first.arrangement.name)
+        return self.data_set.stem(
+            "sweep", self.experiment.suffix, first.method, *self.keys, first.arrangement.name
+        )
 
 
 def sweeps_of(data_set: DataResults) -> list[Sweep]:
@@ -45,7 +47,8 @@ def sweeps_of(data_set: DataResults) -> list[Sweep]:
     for experiment in data_set.experiments:
         if experiment.kind == "sweep" and (sweep := Sweep(data_set, experiment)).points:
             first = sweep.points[0]
-            newest[",".join(sweep.keys), first.method, first.arrangement.order] = sweep
+            keys, order = ",".join(sweep.keys), first.arrangement.order
+            newest[keys, first.method, order, experiment.suffix] = sweep
     return [newest[subject] for subject in sorted(newest)]
 
 

@@ -18,8 +18,10 @@ from etlbench.experiment.command import MAX_SEEDS, Command, CompareCommand, RunC
 from etlbench.experiment.request import Request
 from etlbench.experiment.resources import Resources
 from etlbench.experiment.results.experiment import Experiment, rows_of
+from etlbench.experiment.results.folder import Folder
 from etlbench.fitting.objects import as_methods, stated_by
 from etlbench.methods.parameters import Count, Positive
+from etlbench.report.outputs.experiments import named_outputs, save_named
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +38,9 @@ def run(
     kmeans_starts: Count | None = None,
     labels: Any = None,
     missing: Missing | None = None,
+    name: str | None = None,
+    caption: str | None = None,
+    settings: str | None = None,
     out: Path | str | None = None,
     keep: bool = False,
     force: bool = False,
@@ -70,6 +75,12 @@ def run(
     missing : {"drop", "mean", "as-needed"}, optional
         For samples that a view lacks: leave them out; or give them the view's mean, for all
         methods or only for those that take no gaps.
+    name, caption : str, optional
+        The experiment's name, and the caption of its table. With `out`, the tables and figures are
+        saved there under that name, which is also the LaTeX label.
+    settings : str, optional
+        The name of an earlier experiment in `out`. Each method starts from the setting that this
+        experiment chose for it.
     out : path, optional
         A folder in which to store the runs, and from which to take them again. A class that is
         given as an object is always run afresh. By default nothing is stored.
@@ -126,6 +137,9 @@ def compare(
     kmeans_starts: Count | None = None,
     labels: Any = None,
     missing: Missing | None = None,
+    name: str | None = None,
+    caption: str | None = None,
+    settings: str | None = None,
     out: Path | str | None = None,
     keep: bool = False,
     force: bool = False,
@@ -169,6 +183,12 @@ def compare(
     missing : {"drop", "mean", "as-needed"}, optional
         For samples that a view lacks: leave them out; or give them the view's mean, for all
         methods or only for those that take no gaps.
+    name, caption : str, optional
+        The experiment's name, and the caption of its table. With `out`, the tables and figures are
+        saved there under that name, which is also the LaTeX label.
+    settings : str, optional
+        The name of an earlier experiment in `out`. Each method starts from the setting that this
+        experiment chose for it.
     out : path, optional
         A folder in which to store the runs, and from which to take them again. A class that is
         given as an object is always run afresh. By default nothing is stored.
@@ -207,7 +227,7 @@ def compare(
     levels = {kind: np.ravel(given).tolist() for kind, given in (vary or {}).items()}
     spelled = {"metrics": _listed(metric), "tune": tune or "none", "vary": as_varied(levels)}
     [experiment] = _execute(CompareCommand, locals() | spelled)
-    return Comparison(experiment)
+    return Comparison(experiment, caption)
 
 
 def _listed(given: Any) -> list[Any]:
@@ -237,7 +257,10 @@ def _execute(kind: type[Command], arguments: dict[str, Any]) -> list[Experiment]
         "methods": as_methods(_listed(methods), may_be_overridden=is_tuned or has_config),
         "file": Path(file) if (file := arguments.get("file")) else None,
     }
-    request = Request.open(kind.of(arguments | converted), resources.data_dir)
+    command = kind.of(arguments | converted)
+    request = Request.open(command, resources, f"etlbench.{command.kind}(…) in Python")
     experiments = request.execute(resources.runner())
     _warn_of_other_counts(methods, experiments)
+    if command.name and resources.out and (named := Folder(resources.out).get_named(command.name)):
+        save_named(named_outputs(named, resources.out), named, resources.out)
     return experiments

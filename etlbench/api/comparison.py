@@ -21,12 +21,13 @@ from etlbench.report.tables.curves import curve_tables, growth_tables
 class Comparison:
     """Methods × data sets. In a notebook it displays as a table, with its marks and notes."""
 
-    def __init__(self, experiment: Experiment) -> None:
+    def __init__(self, experiment: Experiment, caption: str | None = None) -> None:
         self._experiment = experiment
         if experiment.kind == "vary":
             self.scores, tables = _varied(experiment)
         else:
             self.scores, tables = _plain(experiment)
+        tables[0].title = caption or tables[0].title
         self._tables = [with_legend(table) for table in tables]
         self.runs = pd.DataFrame(experiment.rows())
 

@@ -14,22 +14,65 @@ if TYPE_CHECKING:
 @click.command(short_help="Check fresh results against the paper and the reference results.")
 @options.configs(required=False)
 @options.declared(RunCommand, "methods", "assignments", "missing", "edition", "time_limit")
+@click.option(
+    "--against",
+    type=options.FOLDER,
+    metavar="FOLDER",
+    help="Compare a study or a config with the results in this folder, and not with the paper.",
+)
 @options.data_dir
 @click.option("--out", type=options.FOLDER, help="Keep the fresh records in this folder.")
 @options.workers
 @options.as_json
-def check(data: tuple[str, ...], as_json: bool, **given: Any) -> None:
+def check(data: tuple[str, ...], against: Path | None, as_json: bool, **given: Any) -> None:
     """Compute afresh, and compare each metric with the paper and with the reference results.
 
     Exits with 1 on a regression, or if nothing could be checked. With no CONFIG, it takes all ten
     methods on the digits, and the default four on the paper's other data sets that are on disk
     and have at most 5000 samples.
 
+    With --against, CONFIG may also be a study. Every score is then compared with the stored one,
+    and the command exits with 1 if one has moved or is missing.
+
     \b
     Examples:
       etlbench check
       etlbench check uci-digits --method etlmsc
+      etlbench check my-paper.yaml --against results/my-paper
     """
+    if against:
+        _check_against(RunCommand.of(given | {"data": data}), against, given, as_json=as_json)
+    else:
+        _check_published(data, given, as_json=as_json)
+
+
+def _check_against(
+    command: RunCommand, against: Path, given: dict[str, Any], *, as_json: bool
+) -> None:
+    if not command.data:
+        raise click.UsageError("--against needs the study or the configs that made that folder.")
+    from etlbench.experiment.resources import Resources
+    from etlbench.report.render.terminal import as_text, wrapped
+    from etlbench.report.tables import agreement
+    from etlbench.studies.verification import verify
+
+    made_by = click.get_current_context().meta[options.COMMAND_LINE]
+    pairs, problems = verify(command, against, Resources.of(given), made_by)
+    if as_json:
+        options.print_json([row for pair in pairs for row in pair.rows()])
+    elif (table := agreement.disagreement_table(pairs)).rows:
+        click.echo(as_text(table))
+    has_passed, summary = agreement.agreement_summary(pairs, problems)
+    differences = agreement.other_differences(pairs)
+    if not differences and any(all(pair.records) for pair in pairs):
+        differences = ["The libraries, the code and the data are the same."]
+    for line in [*differences, summary]:
+        click.echo(wrapped(line), err=as_json)
+    if not has_passed:
+        raise SystemExit(1)
+
+
+def _check_published(data: tuple[str, ...], given: dict[str, Any], *, as_json: bool) -> None:
     from etlbench.analysis.check import examine, scope_of
     from etlbench.analysis.published import PAPER_RUNS
     from etlbench.experiment.planning.run import plan_run
@@ -41,7 +84,7 @@ def check(data: tuple[str, ...], as_json: bool, **given: Any) -> None:
     resources = Resources.of(given | {"force": True})
     names, reasons = (data, {}) if data else _affordable(resources.data_dir)
     command = RunCommand.of(given | {"data": names, "seeds": PAPER_RUNS})
-    request, plans = Request.open(command, resources.data_dir), []
+    request, plans = Request.open(command, resources), []
     for setup in request.setups:
         plans.append(plan_run(setup, command.methods or _usual_methods(setup, is_named=bool(data))))
         reasons[setup.source.name] = "there are no figures to compare these runs with"
@@ -61,7 +104,8 @@ def check(data: tuple[str, ...], as_json: bool, **given: Any) -> None:
         summary = f"FAILED: {failed} of {checked} cells regressed, and {broken} runs failed."
     elif not checked:
         summary = (
-            "FAILED: nothing was checked, as these runs have no published or reference figures."
+            "FAILED: nothing was checked, as these runs have no published or reference figures. To "
+            "compare them with results of your own, add --against FOLDER."
         )
     else:
         summary = f"Passed: {checked} cells checked."

@@ -29,7 +29,7 @@ def compare(**given: Any) -> None:
 
     command = CompareCommand.of(given)
     [experiment] = invoke(command, given)
-    if command.tune == "none":
+    if command.tune == "none" and not command.settings:
         log.info("Nothing was tuned. For a fairer table, add `--tune transfer`.")
     if len({result.method for result in experiment.results}) == 1:
         log.info("Add `--method baselines` to compare it with the usual methods.")

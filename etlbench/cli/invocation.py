@@ -1,19 +1,21 @@
 """What `run`, `sweep`, `audit` and `compare` share: running the command, printing and saving."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import click
 
-from etlbench.cli.options import print_json
+from etlbench.cli.options import COMMAND_LINE, print_json
 from etlbench.experiment.command import Command
 from etlbench.experiment.execution.runner import Listener, ignore
 from etlbench.experiment.request import Request
 from etlbench.experiment.resources import Resources
 from etlbench.experiment.results.experiment import Experiment
+from etlbench.experiment.results.folder import Folder
 from etlbench.report.caveats import with_legend
 from etlbench.report.outputs.as_json import json_of
-from etlbench.report.outputs.experiments import outputs_of
+from etlbench.report.outputs.experiments import named_outputs, save_named, unnamed_outputs
 from etlbench.report.outputs.files import Outputs
 from etlbench.report.render.terminal import as_text, with_visible_bold
 
@@ -23,13 +25,19 @@ def invoke(
 ) -> list[Experiment]:
     """Run a command, print its tables or its JSON, and save its files. `given` has its flags."""
     resources = Resources.of(given)
-    experiments = Request.open(command, resources.data_dir).execute(resources.runner(), notify)
-    outputs = outputs_of(experiments, given["out"])
+    made_by = click.get_current_context().meta[COMMAND_LINE]
+    request = replace(Request.open(command, resources, made_by), saves_tables=True)
+    experiments, out = request.execute(resources.runner(), notify), given["out"]
+    named = Folder(out).get_named(command.name) if command.name else None
+    outputs = named_outputs(named, out) if named else unnamed_outputs(experiments, out)
     if given["as_json"]:
         print_json(json_of(experiments))
     else:
         print_tables(outputs, experiments)
-    outputs.save(given["out"])
+    if named:
+        save_named(outputs, named, out)
+    else:
+        outputs.save(out)
     return experiments
 
 

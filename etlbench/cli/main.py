@@ -4,6 +4,7 @@ import atexit
 import gc
 import logging
 import os
+import shlex
 import sys
 from functools import partial
 from pathlib import Path
@@ -19,7 +20,9 @@ from etlbench.cli.compare import compare
 from etlbench.cli.data import data
 from etlbench.cli.features import features
 from etlbench.cli.methods import methods
+from etlbench.cli.options import COMMAND_LINE
 from etlbench.cli.report import report
+from etlbench.cli.reproduce import reproduce
 from etlbench.cli.run import run
 from etlbench.cli.sweep import sweep
 from etlbench.errors import InputError
@@ -45,6 +48,10 @@ class _Commands(click.Group):
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         _tune_this_process()
         return super().__call__(*arguments, **options)
+
+    def parse_args(self, context: click.Context, args: list[str]) -> list[str]:
+        context.meta[COMMAND_LINE] = shlex.join(["etlbench", *args])
+        return super().parse_args(context, args)
 
     def invoke(self, context: click.Context) -> Any:
         try:
@@ -74,7 +81,19 @@ class _ToStandardError(logging.Handler):
 
 @click.group(
     cls=_Commands,
-    commands=[run, sweep, audit, compare, report, check, cluster, features, data, methods],
+    commands=[
+        reproduce,
+        run,
+        sweep,
+        audit,
+        compare,
+        report,
+        check,
+        cluster,
+        features,
+        data,
+        methods,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="etlbench")

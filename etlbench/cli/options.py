@@ -11,6 +11,8 @@ from etlbench.experiment.command import Command, Option, Values
 
 RUNS = Path("results/runs")
 FOLDER = click.Path(file_okay=False, path_type=Path)
+#: The key in Click's `meta` under which the command is kept as it was typed.
+COMMAND_LINE = "command line"
 Decorator = Callable[[Any], Any]
 
 

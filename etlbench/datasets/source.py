@@ -120,6 +120,13 @@ def resolve(spec: DatasetSpec, data_dir: Path | None = None) -> Source:
     return Source(entry.name, name, edition.papers and genuine, spec, checksum, edition, pictures)
 
 
+def anticipated(entry: Entry, edition: Edition) -> Source:
+    """Return a stand-in for an edition whose files are not at hand. It serves only for planning."""
+    spec = DatasetSpec(name=entry.name, edition=edition.name)
+    checksum = f"{entry.name} {edition.name}"
+    return Source(entry.name, edition.name, edition.papers, spec, checksum, edition)
+
+
 def own_copy(name: str, spec: DatasetSpec) -> Source:
     """The user's files in `spec`, standing for the paper's data set of that name."""
     source = resolve(spec)

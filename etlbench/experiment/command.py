@@ -109,6 +109,19 @@ class Command:
         "For one method on one order of one data set, with all its seeds.  [default: none]",
         "SECONDS",
     )
+    name: str | None = _option(
+        None,
+        str,
+        "Name the experiment. The name is the stem of its files, and its LaTeX label.",
+        "NAME",
+    )
+    caption: str | None = _option(None, str, "The caption of a named experiment's table.", "TEXT")
+    settings: str | None = _option(
+        None,
+        str,
+        "Start each method from the setting that the earlier experiment of this name chose.",
+        "NAME",
+    )
 
     @classmethod
     def options(cls) -> dict[str, Option]:

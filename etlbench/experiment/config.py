@@ -46,6 +46,8 @@ class Config:
     editions: dict[str, "Config"] = field(default_factory=dict)
     #: For every method that ends in k-means. None leaves each its own, as in the paper.
     kmeans_starts: int | None = None
+    #: Where the paths in a command start: the working folder, or a study's own.
+    command_folder: Path = Path()
 
     def for_edition(self, edition: str) -> "Config":
         return self.editions.get(edition.removesuffix(MODIFIED), self)
@@ -60,7 +62,7 @@ class Config:
 
     @property
     def folders(self) -> list[Path]:
-        return [Path(), *([self.path.parent] if self.path else [])]
+        return [self.command_folder, *([self.path.parent] if self.path else [])]
 
     def setting(self, method: Method) -> Setting:
         return setting_of(method, self.settings)

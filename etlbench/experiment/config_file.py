@@ -116,6 +116,34 @@ def load_config(argument: str | Source) -> Config:
     return replace(config, editions=editions)
 
 
+def with_methods_of_study(config: Config, study: Document) -> Config:
+    """Return the config with the entries under a study's `methods` laid over its own.
+
+    The methods that the study lists are then those that run when an experiment names none.
+    """
+    try:
+        given = _Parameters.model_validate({"methods": study.content.get("methods")})
+    except ValidationError as error:
+        keys = error.errors()[0]["loc"]
+        raise InputError(
+            f"{study.at(*keys)}: `methods` maps each name to its parameters, like "
+            "`etlmsc: {lambda: 0.01}`."
+        ) from None
+
+    def laid_over(original: Config) -> Config:
+        in_study = replace(original, path=study.path, command_folder=study.path.parent)
+        merged = _with_methods(in_study, given, study)
+        listed = [merged.find_listed(name) for name in given.methods]
+        pairs = zip(listed, given.methods.values(), strict=True)
+        changed = {method.name for method, params in pairs if params}
+        borrowed = {name: title for name, title in merged.borrowed.items() if name not in changed}
+        default = listed or original.default
+        return replace(merged, path=original.path, default=default, borrowed=borrowed)
+
+    editions = {name: laid_over(edition) for name, edition in config.editions.items()}
+    return replace(laid_over(config), editions=editions)
+
+
 def _with_methods(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
     """`config` with the entries under `methods` over its own."""
     listed = set()
@@ -190,6 +218,12 @@ def _validated(document: Document) -> _Schema:
     if not isinstance(document.content, dict):
         raise InputError(
             f"{document.at()}: a config is a mapping that starts like `dataset: uci-digits`."
+        )
+    if "experiments" in document.content and "dataset" not in document.content:
+        raise InputError(
+            f"{document.at('experiments')}: this is a study, not a config. Run it with "
+            f"`etlbench reproduce {document.path}`, and check it with `etlbench check "
+            f"{document.path} --against FOLDER`."
         )
     try:
         return _Schema.model_validate(document.content)

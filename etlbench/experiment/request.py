@@ -4,7 +4,6 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Self
 
 from etlbench.datasets.source import resolve
@@ -19,7 +18,8 @@ from etlbench.experiment.command import (
     SweepCommand,
 )
 from etlbench.experiment.damage import damage_levels, require_applicable
-from etlbench.experiment.execution.runner import Listener, Runner, ignore
+from etlbench.experiment.earlier_settings import EarlierSettings
+from etlbench.experiment.execution.runner import Listener, Runner, Storer, ignore
 from etlbench.experiment.opening import open_setups
 from etlbench.experiment.planning.audit import plan_audit
 from etlbench.experiment.planning.compare import plan_comparison
@@ -27,11 +27,18 @@ from etlbench.experiment.planning.plan import Plan
 from etlbench.experiment.planning.run import plan_run
 from etlbench.experiment.planning.sweep import plan_sweeps
 from etlbench.experiment.planning.vary import plan_varied
+from etlbench.experiment.replacing import warn_of_replaced
+from etlbench.experiment.resources import Resources
+from etlbench.experiment.results.code_changes import digests_of
 from etlbench.experiment.results.experiment import Experiment
+from etlbench.experiment.results.folder import Folder
+from etlbench.experiment.results.named import NamedExperiment, check_name
+from etlbench.experiment.results.result import DataKey
 from etlbench.experiment.setup import Setup
 from etlbench.experiment.tuning.retune import retune
 from etlbench.experiment.tuning.search import groups_for_transfer, tune_comparison
 from etlbench.methods.outside.reloading import look_for_edits
+from etlbench.methods.registry import AUDITED, SWEPT, Method
 
 log = logging.getLogger(__name__)
 
@@ -42,12 +49,35 @@ class Request:
 
     command: Command
     setups: Sequence[Setup]
+    #: The command line, the Python function or the study that asks.
+    made_by: str = ""
+    #: Whether the caller will save tables, which may overwrite those of another experiment.
+    saves_tables: bool = False
 
     @classmethod
-    def open(cls, command: Command, data_dir: Path | None = None) -> Self:
+    def open(cls, command: Command, resources: Resources | None = None, made_by: str = "") -> Self:
         """Validate the command's configs, and then find or download its data."""
         look_for_edits()
-        return cls(command, open_setups(command, partial(resolve, data_dir=data_dir)))
+        resources = resources or Resources()
+        folder = Folder(resources.out) if resources.out else None
+        if command.name is not None:
+            with naming("--name"):
+                check_name(command.name, folder.stems() if folder else [])
+        elif command.caption:
+            raise InputError("--caption goes with --name. Give the experiment a name too.")
+        earlier = _stored_settings(command.settings, folder) if command.settings else None
+        setups = open_setups(command, partial(resolve, data_dir=resources.data_dir))
+        return cls(command, setups, made_by).starting_from(earlier)
+
+    def starting_from(self, earlier: EarlierSettings | None) -> Self:
+        """Return the request with its methods starting from an earlier experiment's settings."""
+        return replace(self, setups=[replace(setup, earlier=earlier) for setup in self.setups])
+
+    @property
+    def method_names(self) -> Sequence[str | Method]:
+        """The methods that were asked for, or the command's own default. Empty is the config's."""
+        usual = {"sweep": SWEPT, "audit": AUDITED}.get(self.command.kind, [])
+        return self.command.methods or usual
 
     def plans(self, runner: Runner | None = None) -> list[Plan]:
         """Return the plans as they are before any tuning. Nothing is computed.
@@ -55,22 +85,29 @@ class Request:
         A comparison has one plan, a sweep one for each data set and method, and the others one for
         each data set. With a `runner`, the checks that need the data's content are made too.
         """
-        command = self.command
-        if isinstance(command, RunCommand):
-            order, folder = Arrangement(command.order), runner.folder if runner else None
-            return [
-                plan_run(setup, command.methods, order, trace=command.trace, folder=folder)
-                for setup in self.setups
+        command, folder = self.command, runner.folder if runner else None
+        if isinstance(command, CompareCommand):
+            plans = [self._checked_comparison(command, runner)]
+        else:
+            plans = [
+                replace(plan, suffix=suffix)
+                for setup, suffix in zip(self.setups, _suffixes(self.setups), strict=True)
+                for plan in self._plans_on(setup, folder)
             ]
-        if isinstance(command, SweepCommand):
-            return [plan for setup in self.setups for plan in plan_sweeps(setup, command)]
-        if isinstance(command, AuditCommand):
-            return [plan_audit(one, command.methods, command.permutations) for one in self.setups]
-        assert isinstance(command, CompareCommand)
-        return [self._checked_comparison(command, runner)]
+        return [
+            replace(
+                plan, name=command.name, made_by=self.made_by, plugins=_plugin_files(plan, folder)
+            )
+            for plan in plans
+        ]
 
-    def execute(self, runner: Runner, notify: Listener = ignore) -> list[Experiment]:
-        """Run the command, and return an experiment for each of its plans."""
+    def execute(
+        self, runner: Runner, notify: Listener = ignore, named: NamedExperiment | None = None
+    ) -> list[Experiment]:
+        """Run the command, store its experiments, and return one for each of its plans.
+
+        A study gives the `named` experiment that is to hold them.
+        """
         command, runner = self.command, self.adapted(runner)
         plans = self.plans(runner)
         if isinstance(command, CompareCommand):
@@ -79,13 +116,21 @@ class Request:
                 budget = command.trials or DEFAULT_TRIALS
                 plan = tune_comparison(plan, self.setups, runner, command.tune, budget, levels)
             plans = [plan_varied(plan, levels)]
-        experiments = runner.carry_out(plans, notify)
+
+        store, earlier = None, []
+        if runner.folder and command.name:
+            named = named or NamedExperiment(name=command.name, caption=command.caption)
+            store = _named_storer(named, runner.folder)
+        elif runner.folder:
+            earlier = runner.folder.unnamed_of_kind(plans[0].kind)
+        experiments = runner.carry_out(plans, notify, store)
         if isinstance(command, AuditCommand) and not command.no_retune:
             pairs = zip(plans, self.setups, strict=True)
             plans = [retune(plan, setup, runner, command.trials) for plan, setup in pairs]
-            experiments = runner.carry_out(plans)
+            experiments = runner.carry_out(plans, store=store)
         if isinstance(command, RunCommand):
             _repeat_warnings(experiments)
+        warn_of_replaced(experiments, earlier, also_tables=self.saves_tables)
         return experiments
 
     def adapted(self, runner: Runner) -> Runner:
@@ -97,6 +142,16 @@ class Request:
         return replace(
             runner, tolerant=is_comparison, time_limit=self.command.time_limit, keep=keep
         )
+
+    def _plans_on(self, setup: Setup, folder: Folder | None) -> list[Plan]:
+        command = self.command
+        if isinstance(command, SweepCommand):
+            return plan_sweeps(setup, self.method_names, command)
+        if isinstance(command, AuditCommand):
+            return [plan_audit(setup, self.method_names, command.permutations)]
+        assert isinstance(command, RunCommand)
+        order = Arrangement(command.order)
+        return [plan_run(setup, command.methods, order, trace=command.trace, folder=folder)]
 
     def _checked_comparison(self, command: CompareCommand, runner: Runner | None) -> Plan:
         if command.trials and command.tune == "none":
@@ -117,6 +172,56 @@ class Request:
         if command.tune == "transfer":
             groups_for_transfer(plan)  # it refuses too few data sets
         return plan
+
+
+def _stored_settings(name: str, folder: Folder | None) -> EarlierSettings:
+    """Return the settings that a named experiment in the results folder chose."""
+    if not folder:
+        raise InputError("`settings` names an experiment in a results folder. Give `out` too.")
+    named = folder.get_named(name)
+    if not named:
+        raise InputError(
+            f"--settings: {folder.path} has no experiment named '{name}'. Run one with "
+            f"--name {name} first, or give its folder as --out."
+        )
+    if not all(part.is_finished for part in named.parts):
+        raise InputError(f"--settings: the experiment '{name}' is unfinished. Run it again first.")
+    return EarlierSettings.of(name, named.parts)
+
+
+def _suffixes(setups: Sequence[Setup]) -> list[str]:
+    """Return "" for each setup, but its config's name if an earlier setup has the same data."""
+    suffixes: list[str] = []
+    for index, setup in enumerate(setups):
+        data = DataKey.of(setup.source)
+        if data not in (DataKey.of(earlier.source) for earlier in setups[:index]):
+            suffixes.append("")
+            continue
+        name = setup.config.path.stem if setup.config.path else "defaults"
+        suffixes.append(f"{name}-{index + 1}" if name in suffixes else name)
+    return suffixes
+
+
+def _plugin_files(plan: Plan, folder: Folder | None) -> dict[str, dict[str, str]]:
+    """Return the digests of the source files of each plug-in in the plan."""
+    adapters = {task.setting.method.base_name: task.setting.adapter for task in plan.tasks}
+    return {
+        name: digests_of(adapter.source_files, folder.path)
+        for name, adapter in adapters.items()
+        if folder and not adapter.is_ours
+    }
+
+
+def _named_storer(named: NamedExperiment, folder: Folder) -> Storer:
+    """Return the function that stores experiments as the parts of a named one."""
+    if earlier := folder.get_named(named.name):
+        named = named.model_copy(update={"files": earlier.files})
+
+    def store(parts: list[Experiment]) -> None:
+        if any(part.has_begun for part in parts):  # or it would replace an earlier one with nothing
+            folder.put_named(named.with_parts(parts))
+
+    return store
 
 
 def _repeat_warnings(experiments: Sequence[Experiment]) -> None:

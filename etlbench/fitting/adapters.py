@@ -76,6 +76,11 @@ class Adapter:
         return f"{version}-seeded" if takes_seed and self.traits.is_random else version
 
     @property
+    def source_files(self) -> list[Path]:
+        """The files whose text is part of `code_version`."""
+        return [file.path for file in sources_of(self.method.target).files.values()]
+
+    @property
     def arguments(self) -> dict[str, Any]:
         """The arguments of the class, with their defaults."""
         return {
@@ -156,6 +161,10 @@ class InMemoryAdapter(Adapter):
         assert self.method.in_memory
         return self.method.in_memory.version
 
+    @property
+    def source_files(self) -> list[Path]:
+        return []
+
     def prepare(self) -> None:
         if loaded_torch():
             start_torch()
@@ -199,6 +208,10 @@ class MatlabAdapter(Adapter):
     @property
     def code_version(self) -> str:
         return self.estimator_class.code_version()
+
+    @property
+    def source_files(self) -> list[Path]:
+        return self.estimator_class.source_files()
 
     @property
     def defaults(self) -> dict[str, Any]:

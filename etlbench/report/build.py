@@ -21,6 +21,9 @@ from etlbench.report.render.html import render
 from etlbench.report.render.table import Table
 from etlbench.report.tables.records import records_csv
 
+FORMATS = ("md", "tex", "csv", "html")
+#: The file that lists the tables and figures which a report has written.
+WRITTEN = ".written"
 #: By format, the files of the first page and of the second.
 FILES = {"md": ["tables.md", "beyond.md"], "html": ["index.html", "beyond.html"]}
 
@@ -48,7 +51,7 @@ def write_report(
     if papers.experiments:
         samples = sample_pictures(data_dir, bundled_only=is_public) if draw.in_the_open else {}
         pages.append(papers_page(papers, contents, draw, samples))
-    if others.experiments:
+    if others.experiments or not pages:
         pages.append(page_beyond(others, contents, draw))
 
     tables = [table for page in pages for table in page.tables]
@@ -67,18 +70,39 @@ def write_report(
             texts[link.file] = text
         for file in FILES[kind][len(pages) :]:  # of an earlier report
             (folder / file).unlink(missing_ok=True)
+    of_tables = {}
     if "tex" in wanted:
         texts["tables.tex"] = latex.as_document([_latex(page) for page in pages])
         for table in tables:  # for another document, which has its own numbers
-            write_text(folder / "tex" / f"{table.name}.tex", _as_float(replace(table, number="")))
+            of_tables[f"tex/{table.name}.tex"] = _as_float(replace(table, number=""))
     if "csv" in wanted:
         texts["claims.csv"] = claims_csv(judged_claims(papers, contents))
         texts["records.csv"] = records_csv(contents.experiments, contents.records)
         for table in tables:
-            write_text(folder / "csv" / f"{table.name}.csv", formats.as_csv(table))
-    for name, text in texts.items():
+            of_tables[f"csv/{table.name}.csv"] = formats.as_csv(table)
+    for name, text in (texts | of_tables).items():
         write_text(folder / name, text)
+    figures = [f"figures/{plot.name}.{suffix}" for plot in plots for suffix in ("png", "pdf")]
+    _remove_outdated(folder, [*of_tables, *figures], wanted)
     return [folder / name for name in texts]
+
+
+def _remove_outdated(folder: Path, written: Sequence[str], wanted: Collection[str]) -> None:
+    """Remove the tables and figures that an earlier report wrote here, and that this one has not.
+
+    Only the wanted formats are touched. Only the HTML format has every figure.
+    """
+    listing = folder / WRITTEN
+    earlier = listing.read_text("utf-8", "replace").splitlines() if listing.is_file() else []
+    whole = {*wanted, "figures"} if "html" in wanted else set(wanted)
+    kept = set(written)
+    for name in set(earlier) - kept:
+        subfolder, _, file = name.partition("/")
+        if subfolder in whole and file and file == Path(file).name:
+            (folder / name).unlink(missing_ok=True)
+        else:
+            kept.add(name)
+    write_text(listing, "".join(f"{name}\n" for name in sorted(kept)))
 
 
 def _html(page: Page, links: Sequence[Link], images: Mapping[str, bytes]) -> str:

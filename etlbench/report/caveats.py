@@ -42,6 +42,13 @@ class Caveat(NamedTuple):
         return [f"{self.sign} {note}" for note in self.note(naming)]
 
 
+def _is_untuned(result: Result) -> bool:
+    choice = result.choice
+    return not (
+        choice.tuned or choice.borrowed_from or choice.earlier_search or result.known.designed_on
+    )
+
+
 LABELS = Caveat(
     "¶",
     labels_helped,
@@ -58,7 +65,7 @@ DESIGNED_ELSEWHERE = Caveat(
 )
 UNTUNED = Caveat(
     "",
-    lambda r: not (r.choice.tuned or r.choice.borrowed_from or r.known.designed_on),
+    _is_untuned,
     "Not tuned.",
 )
 BORROWED = Caveat(
@@ -134,6 +141,11 @@ REUSED = Caveat(
     lambda result: any(record.reused for record in result.records),
     "Reused from the results that etlbench ships, so it has no seconds on this machine.",
 )
+CODE_CHANGED = Caveat(
+    "Δ",
+    lambda result: result.code_has_changed,
+    "The plug-in's code has changed since this was computed, so run the experiment again.",
+)
 CONTENDED = Caveat(
     "†",
     lambda result: any(r.provenance.beside_other_runs and not r.reused for r in result.records),
@@ -146,7 +158,7 @@ SETTLED = Caveat(
     "Stopped before the tolerance, once the result had settled (stop: settled): {}.",
 )
 #: The signs that go beside every score, those that go once in a run's row, and those of its time.
-OF_SCORES = [COLLAPSED, SAMPLED, OTHER_COUNT]
+OF_SCORES = [COLLAPSED, SAMPLED, OTHER_COUNT, CODE_CHANGED]
 OF_RUNS = [LABELS, BORROWED, ORDER, FILLED, LIMIT, VARIED, REUSED]
 OF_SECONDS = [CONTENDED, SETTLED, SAMPLED]
 
@@ -217,9 +229,23 @@ def borrowings(results: Sequence[Result]) -> list[str]:
     ]
 
 
+def settings_note(results: Sequence[Result]) -> list[str]:
+    """Return a sentence on where the settings come from, if that is an earlier experiment."""
+    name = next(filter(None, (result.choice.settings_from for result in results)), None)
+    if not name:
+        return []
+    searches = {search.by for result in results if (search := result.choice.earlier_search)}
+    ways = {"transfer": " by tuning on the other data sets", "labels": " by the labels"}
+    how = " or".join(ways[way] for way in sorted(searches))
+    note = f"Each method starts from the setting that the experiment {name} chose{how}."
+    if any(result.variant_of for result in results):
+        note += " A variant changes only the parameters that it names."
+    return [note]
+
+
 def run_notes(results: Sequence[Result]) -> list[str]:
     """For a table of one data set that shows only the signs of `OF_SCORES`."""
-    naming, notes = by_label(results), label_notes(results)
+    naming, notes = by_label(results), label_notes(results) + settings_note(results)
     for caveat in (ORDER, FILLED, FITTED_ONCE, LIMIT, STOP_IN_DOUBT, STOPPED_AT_TOL, REUSED):
         notes += caveat.note(naming)
     for caveat in OF_SCORES:

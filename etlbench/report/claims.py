@@ -15,7 +15,7 @@ from etlbench.analysis.claims import (
     Standing,
 )
 from etlbench.analysis.data_results import DataResults
-from etlbench.analysis.like_for_like import EQUAL_STARTS
+from etlbench.analysis.paper_runs import equal_starts
 from etlbench.datasets.notes import counted
 from etlbench.report.render.formats import csv_text
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
@@ -88,8 +88,8 @@ WORDS = {
     "time": Words(
         "Seconds, ETLMSC / the next",
         "{:.2f} / {:.2f} ({})",
-        "ETLMSC is the quickest of Table VII's six methods, all run to their tolerance by one "
-        "command on one quiet machine",
+        "ETLMSC is the quickest of Table VII's six methods, all run to their tolerance in one "
+        "sitting on one quiet machine",
     ),
     "blocks": Words(
         "Weight within classes, ETLMSC / RMSC",
@@ -105,9 +105,9 @@ _TONES = {
     Standing.UNKNOWN: "other",
 }
 CONDITIONS = (
-    f"Methods are compared only where they had as many k-means starts: {EQUAL_STARTS}, or n where "
-    "×n says so. They still differ in how their parameters were chosen, and in their stopping "
-    "rules: see the marks of Tables III to VII."
+    f"Methods are compared only where they had as many k-means starts: {equal_starts()}, or n "
+    "where ×n says so. They still differ in how their parameters were chosen, and in their "
+    "stopping rules: see the marks of Tables III to VII."
 )
 SHUFFLED = (
     "Shuffled: the labels chose λ again on the shuffled samples, in a sweep or an audit. Without "
@@ -195,7 +195,7 @@ def _figure_cell(rule: Rule, evidence: Evidence | None) -> Cell:
     if not evidence:
         return MISSING
     text = WORDS[rule.name].figures.format(*evidence.figures)
-    starts = f" ×{evidence.starts}" if evidence.starts not in (None, EQUAL_STARTS) else ""
+    starts = f" ×{evidence.starts}" if evidence.starts not in (None, equal_starts()) else ""
     if evidence.is_met:
         return Cell(f"{text} ✓", mark=starts, tone="reproduced")
     return Cell(text, mark=starts, tone="below")

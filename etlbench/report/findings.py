@@ -60,7 +60,7 @@ def papers_findings(
 def other_findings(contents: Contents, *, with_order: bool) -> list[Finding]:
     run = [
         data_set
-        for data_set in contents.data_sets
+        for data_set in contents.without_named().data_sets
         if data_set.arrangements() and not data_set.is_the_papers
     ]
     findings = list(_order(order_scores(contents.data_sets))) if with_order else []

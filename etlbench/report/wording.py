@@ -29,7 +29,8 @@ NOT_THE_PAPERS = (
 def conditions(ranking: "Ranking") -> str:
     """How a comparison was tuned and ordered, for the end of a title."""
     tuned = {"transfer": "tuned on the other data sets, ", "labels": "tuned by the labels, "}
-    return tuned.get(ranking.tune, "") + ranking.arrangement.phrase
+    inherited = f"with the settings of {ranking.settings_from}, " if ranking.settings_from else ""
+    return tuned.get(ranking.tune, inherited) + ranking.arrangement.phrase
 
 
 def listed(names: Sequence[str]) -> str:
@@ -48,8 +49,14 @@ def shared_label(results: Sequence[Result]) -> str:
     return known.label if known and len(labels) > 1 else results[-1].label
 
 
+def with_config(suffix: str) -> str:
+    """Return the end of a title that names an experiment's config, if it has such a suffix."""
+    return f", with the config {suffix}" if suffix else ""
+
+
 def sweep_title(sweep: Sweep) -> str:
     title = f"{shared_label(sweep.points)} on {sweep.data_set.title}"
+    title += with_config(sweep.experiment.suffix)
     arrangement = sweep.points[0].arrangement
     return title if arrangement.is_original else f"{title}, {arrangement.name} order"
 

@@ -1,13 +1,15 @@
 """Each claim's rule, on made-up results that meet it and that fail it."""
 
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import pytest
 
 from etlbench.analysis.claims import CLAIMS, judge_claims
 from etlbench.analysis.data_results import by_data_set
+from etlbench.analysis.paper_runs import declared_plans
 from etlbench.analysis.published import published
-from etlbench.datasets.catalogue.entries import papers_entries
+from etlbench.datasets.catalogue.entries import catalogue, papers_entries
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.methods.registry import PAPER_METHODS, TIMED_METHODS
 from etlbench.metrics import PAPER_METRICS
@@ -15,6 +17,7 @@ from etlbench.report.claims import claims_csv
 from tests.results import TEMPLATE, made_up
 
 NAMES = [entry.name for entry in papers_entries()]
+GRID = dict.fromkeys([0.01, 0.03, 0.1, 0.3, 1], 0.1)
 #: Scores with which claims 1 to 5 hold.
 AS_CLAIMED = dict.fromkeys(PAPER_METHODS, 0.7) | {
     "spc": 0.5,
@@ -24,23 +27,35 @@ AS_CLAIMED = dict.fromkeys(PAPER_METHODS, 0.7) | {
 }
 
 
-def result(method, score, name="coil20", **fields):
-    data = TEMPLATE.data.model_copy(update={"name": name})
-    is_dependent = method in ("etlmsc", "tsvd-msc")
-    usual = {"order_dependent": is_dependent, "exact_errors": [], "params": {"lambda": 1}}
-    return made_up(score, method=method, label=method, data=data, **usual | fields)
+def result(method, score, name="coil20", experiment="tables", params=None, **fields):
+    """A made-up result with the settings that an experiment of the paper's study declares."""
+    edition = catalogue()[name].editions[0].name
+    plans = declared_plans(experiment, name, edition)
+    job = next(job for plan in plans for job in plan.jobs if job.setting.method.name == method)
+    usual = {
+        "data": TEMPLATE.data.model_copy(update={"name": name, "edition": edition}),
+        "order_dependent": method in ("etlmsc", "tsvd-msc"),
+        "exact_errors": [],
+        "params": job.params | (params or {}),
+        "seeds": job.protocol.seeds,
+        "kmeans_starts": job.protocol.starts or job.setting.traits.kmeans_starts,
+    }
+    return made_up(score, method=method, label=method, **usual | fields)
 
 
-def run(method, score=0.5, command="1", **fields):
-    return Experiment(kind="run", created=command, results=[result(method, score, **fields)])
+def run(method, score=0.5, **fields):
+    return Experiment(kind="run", results=[result(method, score, **fields)])
 
 
 def table(name="coil20", **changes):
     scores = AS_CLAIMED | {key.replace("_", "-"): value for key, value in changes.items()}
-    return [run(method, score, name=name) for method, score in scores.items()]
+    return [
+        run(method, score, name=name, experiment="equal-starts") for method, score in scores.items()
+    ]
 
 
 def sweep(key, curve, method="etlmsc", **fields):
+    fields["experiment"] = "shuffled" if "order" in fields else "tables"
     points = [
         result(method, score, params={key: value}, **fields) for value, score in curve.items()
     ]
@@ -50,8 +65,8 @@ def sweep(key, curve, method="etlmsc", **fields):
 def timing(seconds, **last):
     """ETLMSC takes `seconds`, and the others 2. `last` changes the last of them."""
     *first, final = (method for method in TIMED_METHODS if method != "etlmsc")
-    runs = [run("etlmsc", seconds=seconds), *(run(method, seconds=2) for method in first)]
-    return [*runs, run(final, seconds=2, **last)]
+    timed = partial(run, experiment="timing", seconds=2)
+    return [timed("etlmsc", seconds=seconds), *map(timed, first), timed(final, **last)]
 
 
 def shares(ours, theirs):
@@ -130,9 +145,9 @@ def test_methods_are_compared_only_with_equal_starts_and_their_table_s_parameter
 def test_shuffled_it_takes_the_best_lambda_and_never_the_run_in_file_order():
     assert verdict(5, table(), "shuffled") == "cannot be judged"
     for best, expected in [(0.72, "does not hold"), (0.8, "holds")]:
-        retuned = sweep("lambda", {0.01: 0.1, 0.1: best}, order="shuffled")
+        retuned = sweep("lambda", GRID | {0.1: best}, order="shuffled")
         assert verdict(5, table() + retuned, "shuffled") == expected
-    rival = sweep("lambda", {0.01: 0.1, 0.1: 0.79}, "ur-etlmsc", order="shuffled")
+    rival = sweep("lambda", GRID | {0.1: 0.79}, "ur-etlmsc", order="shuffled")
     assert verdict(5, table() + retuned + rival, "shuffled") == "does not hold"
 
 
@@ -140,7 +155,6 @@ def test_shuffled_it_takes_the_best_lambda_and_never_the_run_in_file_order():
     "difference",
     [
         {"params": {"stop": "settled"}},
-        {"command": "2"},
         {"reused": True},
         {"created": (datetime.now(UTC) + timedelta(days=2)).isoformat()},
         {"provenance": TEMPLATE.provenance.model_copy(update={"cpu": "another"})},
@@ -157,7 +171,11 @@ def test_the_rules_ask_no_more_than_the_paper_s_own_figures_show(number):
     for name in NAMES:
         for method in PAPER_METHODS:
             figures = published(name, method)
-            runs.append(run(method, name=name, seconds=figures.get("seconds", 0)))
+            if number == 9 and method not in TIMED_METHODS:
+                continue
+            experiment = "timing" if number == 9 else "equal-starts"
+            seconds = figures.get("seconds", 0)
+            runs.append(run(method, name=name, experiment=experiment, seconds=seconds))
             runs[-1].results[0].record.scores = {m: [figures[m]] * 20 for m in PAPER_METRICS}
     # In its Table IV, ECMSC has a higher recall than ETLMSC on both data sets.
     assert verdict(number, runs) == ("partly" if number == 1 else "holds")

@@ -13,7 +13,7 @@ from etlbench.methods.registry import BUILT_IN
 from tests.helpers import blobs
 
 OTHERS = ["InputError", "MultiViewClusterer", "cluster", "compare", "load_dataset"]
-OTHERS += ["make_estimator", "run", "score"]
+OTHERS += ["make_estimator", "run", "score", "reproduce", "check"]
 
 
 def test_the_public_names():

@@ -187,7 +187,7 @@ def test_methods_lists_plugins_too_and_survives_a_broken_one(rows, cli, plugin):
 
 
 def test_auto_is_marked_on_both_files_of_the_digits_which_count_once():
-    (on_suite, *_) = rankings(Folder(bundled("results/reference/records")).experiments)
+    (on_suite, *_) = rankings(Folder(bundled("results/reference")).experiments)
     (result,) = (
         r for r in on_suite.grid[on_suite.methods.index("auto")] if r.data.name == "handwritten"
     )

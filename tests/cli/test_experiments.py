@@ -121,9 +121,9 @@ def test_a_damaged_or_later_experiment_is_named_and_passed_over(toy, cli):
     cli("run toy.yaml")
     first, second = sorted(RUNS.glob("*.experiment"))
     (RUNS / "cut.experiment").write_text(first.read_text()[:99])
-    second.write_text(second.read_text().replace('"format":1', '"format":2', 1))
+    second.write_text(second.read_text().replace('"format":1', '"format":9', 1))
     said = cli("report --format csv").stderr
-    assert "cut.experiment is damaged" in said and f"{second.name} has format 2" in said
+    assert "cut.experiment is damaged" in said and f"{second.name} has format 9" in said
     first.unlink()
     assert "no experiment that shows them" in cli("report", status=2).stderr
 

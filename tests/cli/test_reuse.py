@@ -6,6 +6,8 @@ import pytest
 from scipy.io import savemat
 
 from etlbench.experiment.results import store
+from etlbench.experiment.results.store import Store
+from scripts.publish import pack
 from tests.helpers import blobs, cell
 
 LINE = "compare toy.yaml --method spc --method knn"
@@ -15,7 +17,9 @@ LINE = "compare toy.yaml --method spc --method knn"
 def shipped(toy, rows, monkeypatch):
     """The one run that is shipped."""
     monkeypatch.setattr(store, "bundled", lambda _: Path("shipped"))
-    return rows("compare toy.yaml --method spc --out shipped")["runs"][0]
+    [run] = rows("compare toy.yaml --method spc --out made")["runs"]
+    pack(Store(Path("made")).all(), Path("shipped/records"))
+    return run
 
 
 def test_it_takes_what_is_shipped_says_so_and_gives_it_no_seconds(shipped, rows, cli):
@@ -42,8 +46,8 @@ def test_another_id_is_not_reused(shipped, rows):
 
 
 def test_trials_come_from_their_one_file(shipped, rows):
-    (path,) = Path("shipped").glob("cache/*.json")
-    path.rename("shipped/trials.jsonl")
+    (path,) = Path("shipped/records").iterdir()
+    path.rename("shipped/records/trials.jsonl")
     assert rows(f"{LINE} --reuse")["runs"][0]["reused"]
 
 

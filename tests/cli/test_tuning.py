@@ -9,9 +9,11 @@ from scipy.io import loadmat, savemat
 
 from etlbench.experiment.command import CompareCommand
 from etlbench.experiment.request import Request
+from etlbench.experiment.results.store import Store
 from etlbench.experiment.tuning.trials import draw_trials
 from etlbench.fitting.setting import Setting
 from etlbench.methods.registry import BUILT_IN, find_method
+from scripts.publish import pack
 from tests.helpers import cell
 
 RUNS = Path("results/runs")
@@ -146,7 +148,8 @@ def test_the_report_has_the_three_tables_the_settings_and_the_figure(cli):
 
 
 def test_a_shipped_search_costs_no_fit(rows, monkeypatch):
-    rows(f"{LINE} --tune transfer --out shipped")
+    rows(f"{LINE} --tune transfer --out made")
+    pack(Store(Path("made")).all(), Path("shipped/records"))
     monkeypatch.setattr("etlbench.experiment.results.store.bundled", lambda _: Path("shipped"))
     Path("seeds").unlink()
     found = rows(f"{LINE} --tune transfer --reuse")

@@ -9,7 +9,7 @@ from etlbench.datasets.notes import counted
 from etlbench.experiment.job import Job
 from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.record import Record
-from etlbench.experiment.results.store import Store
+from etlbench.experiment.results.store import Shipped, Store
 
 
 class Recalled(NamedTuple):
@@ -24,11 +24,13 @@ class Recalled(NamedTuple):
 class Recall:
     folder: Folder | None
     #: Records from another machine, to take in place of computing.
-    shipped: Store | None
+    shipped: Shipped | None
     force: bool
+    #: The ids of the jobs that this command has computed. Their records serve in spite of `force`.
+    computed: set[str]
 
     def find(self, job: Job) -> Recalled:
-        if self.force:
+        if self.force and job.id not in self.computed:
             return Recalled(None, "as --force asks")
         reason = None
         for found in self._candidates(job):
@@ -98,7 +100,7 @@ def _reused(job: Job, record: Record, remark: str) -> Recalled:
     return Recalled(job.adopt(record).model_copy(update={"reused": True}), remark, is_copy=True)
 
 
-def _with_more_seeds(job: Job, store: Store) -> Iterator[Record]:
+def _with_more_seeds(job: Job, store: Store | Shipped) -> Iterator[Record]:
     """Such records of the same run, cut down to the job's seeds."""
     wanted = job.protocol.seeds
     for seeds in (count for count in store.seed_counts if count > wanted):

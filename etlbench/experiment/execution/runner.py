@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from time import monotonic
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.notes import show_notes
@@ -19,7 +20,7 @@ from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Outcome, Result
-from etlbench.experiment.results.store import Store
+from etlbench.experiment.results.store import Shipped
 from etlbench.files.atomic import check_writable
 from etlbench.fitting.duration import announce_duration, cpu_seconds
 from etlbench.fitting.failure import Failure, Status
@@ -31,6 +32,10 @@ log = logging.getLogger(__name__)
 
 #: Hears of each outcome as soon as it is known.
 Listener = Callable[[Outcome], None]
+Storer = Callable[[list[Experiment]], None]
+#: Experiments are stored again once their computed jobs have grown by this factor, or after so
+#: many seconds.
+GROWTH, LONGEST_UNSTORED = 1.25, 60
 
 
 def ignore(outcome: Outcome) -> None:
@@ -52,7 +57,7 @@ class Runner:
     #: Whether a method that cannot take its data costs only that job, not the whole command.
     tolerant: bool = False
     #: Records from another machine, to take in place of computing.
-    shipped: Store | None = None
+    shipped: Shipped | None = None
     #: The seconds that a job may take.
     time_limit: float | None = None
     #: Whether to save the clusters and the embedding of each run of a plan. It needs a folder.
@@ -60,26 +65,37 @@ class Runner:
 
     _outcomes: dict[str, Outcome] = field(default_factory=dict, init=False)
     _data: dict[str, Dataset] = field(default_factory=dict)
+    #: The ids of the jobs that were computed here, which `force` does not compute again.
+    _computed: set[str] = field(default_factory=set)
     #: The jobs that exceeded the time limit, in this command or an earlier one.
     _too_slow: list[Job] = field(default_factory=list, init=False)
     #: The tracebacks and the warnings that are shown once each.
     _said: set[str] = field(default_factory=set)
 
-    def carry_out(self, plans: Sequence[Plan], notify: Listener = ignore) -> list[Experiment]:
-        """Each plan's experiment. It is stored as it grows, so no interruption loses a result."""
-        unsaved: set[int] = set()
-        job_ids = [{job.id for job in plan.jobs} for plan in plans]
+    def carry_out(
+        self, plans: Sequence[Plan], notify: Listener = ignore, store: Storer | None = None
+    ) -> list[Experiment]:
+        """Run the plans, and return an experiment for each.
+
+        The experiments go to `store`, or else into the folder, also while they grow. Storing after
+        every job would take time in the square of their number, so the steps become larger. An
+        interruption still loses nothing, as each record is in the cache at once.
+        """
+        store = store or (self.folder.put if self.folder else None)
+        n_computed, n_stored, stored_at = 0, 0, monotonic()
 
         def save() -> None:
-            while self.folder and unsaved:
-                place = min(unsaved)
-                self.folder.put(plans[place].experiment(self._outcomes))
-                unsaved.remove(place)
+            nonlocal n_stored, stored_at
+            if store:
+                store([plan.experiment(self._outcomes) for plan in plans])
+            n_stored, stored_at = n_computed, monotonic()
 
         def on_outcome(outcome: Outcome) -> None:
-            unsaved.update(place for place, ids in enumerate(job_ids) if outcome.id in ids)
+            nonlocal n_computed
             if not outcome.cached:  # those come all at once, and are saved together
-                save()
+                n_computed += 1
+                if n_computed >= GROWTH * n_stored or monotonic() > stored_at + LONGEST_UNSTORED:
+                    save()
             notify(outcome)
 
         try:
@@ -145,7 +161,7 @@ class Runner:
 
     @cached_property
     def _recall(self) -> Recall:
-        return Recall(self.folder, self.shipped, self.force)
+        return Recall(self.folder, self.shipped, self.force, self._computed)
 
     def _store(self, record: Record) -> None:
         if self.folder:
@@ -238,6 +254,7 @@ class Runner:
                 ending.kept.save(self.folder.path / job.kept_file)
                 ending.kept = None
             self._store(ending)
+            self._computed.add(job.id)
             self._outcomes[job.id] = _done(job, ending, cached=False)
         return self._outcomes[job.id]
 

@@ -225,6 +225,7 @@ def _facts(job: Job, data: Dataset) -> DataFacts:
         incomplete=data.incomplete,
         missing=data.missing,
         unlabelled=data.unlabelled,
+        mask=job.source.spec.mask,
     )
 
 

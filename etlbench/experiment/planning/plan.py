@@ -65,6 +65,10 @@ class Plan:
     tune: Tune | None = None
     same_samples: tuple[tuple[str, ...], ...] = ()
     created: str = field(default_factory=now)
+    name: str | None = None
+    made_by: str = ""
+    suffix: str = ""
+    plugins: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @property
     def jobs(self) -> list[Job]:
@@ -72,15 +76,8 @@ class Plan:
 
     def experiment(self, outcomes: Mapping[str, Outcome]) -> Experiment:
         """From the outcomes so far, by their jobs' ids."""
-        return Experiment(
-            kind=self.kind,
-            created=self.created,
-            metrics=self.metrics,
-            swept=self.swept,
-            tune=self.tune,
-            same_samples=self.same_samples,
-            results=[task.result(outcomes) for task in self.tasks],
-        )
+        shared = {key: value for key, value in vars(self).items() if key != "tasks"}
+        return Experiment(**shared, results=[task.result(outcomes) for task in self.tasks])
 
 
 def plan_task(

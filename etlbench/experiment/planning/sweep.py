@@ -13,22 +13,27 @@ from etlbench.experiment.planning.plan import Plan, permutations_for, plan_task
 from etlbench.experiment.results.result import Choice
 from etlbench.experiment.setup import Setup
 from etlbench.fitting.setting import Setting
-from etlbench.methods.registry import SWEPT
+from etlbench.methods.registry import Method
 
 SIGMA_RATIOS = [0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0]
 MULTIPLES = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100]
 
 
-def plan_sweeps(setup: Setup, command: SweepCommand) -> list[Plan]:
+def plan_sweeps(setup: Setup, methods: Sequence[str | Method], command: SweepCommand) -> list[Plan]:
     """Return a plan for each method on one data set."""
     as_compared = command.protocol == "compare"
     order = Arrangement(command.order or ("shuffled" if as_compared else "file"))
     plans = []
-    for setting in setup.settings(command.methods or SWEPT):
-        if command.grid and "all" in command.methods and not setup.config.grid(setting.method):
+    for setting in setup.settings(methods):
+        if command.grid and "all" in methods and not setup.config.grid(setting.method):
             continue
         draws = permutations_for(setting, order, command.permutations if as_compared else 1)
         plans.append(plan_sweep(setup, setting, command.axes, draws, command.metric))
+    if not plans:
+        raise InputError(
+            f"{setup.config.path or setup.source.name} has no grids. Add some to a config under "
+            "`grids:`, or use --param."
+        )
     return plans
 
 
@@ -40,10 +45,11 @@ def plan_sweep(
     swept = tuple(keys_of(points))
     configured = plan_task(setup, setting, arrangements, metrics=(metric,))
     base = setting.freed_for(swept)
-    # A point is not tuned, even if a config has adopted it.
+    # A point is not tuned, even if a config has adopted it. An earlier experiment's marks stay.
+    choice = configured.choice if setup.earlier else Choice()
     tasks = [
         configured.changed(
-            Choice(), setting=base.with_params(point), shares_graphs=True, varied=swept
+            choice, setting=base.with_params(point), shares_graphs=True, varied=swept
         )
         for point in points
     ]

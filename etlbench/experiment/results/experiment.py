@@ -36,6 +36,16 @@ class Experiment(BaseModel):
     same_samples: tuple[tuple[str, ...], ...] = ()
     results: list[Result] = Field(min_length=1)
 
+    # The experiments of earlier releases lack the fields below.
+    #: The name that the user gave it. Several experiments may share one: see `NamedExperiment`.
+    name: str | None = None
+    #: The command that made it.
+    made_by: str = ""
+    #: Tells it from an earlier experiment of the same command on the same data: its config's name.
+    suffix: str = ""
+    #: For each plug-in, the digest of each source file, by its path from the results folder.
+    plugins: dict[str, dict[str, str]] = {}
+
     @property
     def is_comparison(self) -> bool:
         return self.kind in ("compare", "vary")
@@ -62,9 +72,10 @@ class Experiment(BaseModel):
         outcomes = (outcome for result in self.results for outcome in result.outcomes)
         return any(outcome.status != Status.UNFINISHED for outcome in outcomes)
 
-    def parts(self) -> list[Self]:
-        """What is stored on its own. A run's methods are, as each adds to its data set's table.
+    def by_method(self) -> list[Self]:
+        """Return a run as an experiment for each method, and any other experiment as it is.
 
+        Each method of an unnamed run is stored on its own, and adds a row to its data set's table.
         So no command has to read and rewrite another's file, and two can share a folder.
         """
         if self.kind != "run":
@@ -72,8 +83,8 @@ class Experiment(BaseModel):
         return [self.model_copy(update={"results": [result]}) for result in self.results]
 
     @property
-    def name(self) -> str:
-        """The name of a stored part. A later one with the same name replaces it."""
+    def stored_name(self) -> str:
+        """The stem of an unnamed part's file. A later part with the same stem replaces it."""
         first = self.results[0]
         # A user's file counts by its place, so that a run on the edited file replaces the old one.
         places = {
@@ -83,7 +94,7 @@ class Experiment(BaseModel):
         facts = json.dumps([sorted(places), self._subject()], sort_keys=True)
         method = first.method if self.kind in ("run", "sweep") else ""
         order = Arrangement(first.arrangement.order).name
-        readable = file_stem(self.kind, min(places)[0], method, order)
+        readable = file_stem(self.kind, min(places)[0], self.suffix, method, order)
         return f"{readable}-{hashlib.sha256(facts.encode()).hexdigest()[:10]}"
 
     def _subject(self) -> list[object]:

@@ -1,62 +1,140 @@
-"""A results folder: its experiments, and its cache of records."""
+"""A results folder: its experiments, its studies, and its cache of records."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from etlbench.experiment.results import legacy
+from etlbench.experiment.results.code_changes import mark_changed_code
 from etlbench.experiment.results.experiment import FORMAT, Experiment
+from etlbench.experiment.results.named import (
+    CONTENTS_FORMAT,
+    NAMED_FORMAT,
+    NamedExperiment,
+    StudyContents,
+)
 from etlbench.experiment.results.record import Record
-from etlbench.experiment.results.result import Result
-from etlbench.experiment.results.store import Store, read_stored
+from etlbench.experiment.results.store import Store, read_any_format, read_stored
 from etlbench.files.atomic import write_text
 
 log = logging.getLogger(__name__)
 
-#: Not .json, which earlier releases would take for a damaged record.
-SUFFIX = ".experiment"
+#: Not .json, which every release takes for a record.
+SUFFIX, CONTENTS_SUFFIX = ".experiment", ".contents"
+_MODELS: dict[int, Any] = {FORMAT: Experiment, NAMED_FORMAT: NamedExperiment}
 
 
 class Folder:
-    """It is read once, with the folders below it, when its content is first asked for."""
+    """The properties read the folder once, with the folders below it, and keep what they found."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self.cache = Store(path)
+        #: The hash of the text that was last written to each file.
+        self._written: dict[str, int] = {}
 
-    def put(self, experiment: Experiment) -> None:
-        """Store it, with its own copy of each record: the cache may change, or be deleted."""
-        for part in experiment.parts():
+    def put(self, experiments: Iterable[Experiment]) -> None:
+        """Store unnamed experiments, each with a copy of its records, as the cache may change."""
+        for part in (part for experiment in experiments for part in experiment.by_method()):
             if part.has_begun:  # or it would replace an earlier one with nothing
-                write_text(self.path / f"{part.name}{SUFFIX}", part.model_dump_json() + "\n")
+                self._write(part.stored_name + SUFFIX, part.model_dump_json())
+
+    def put_named(self, named: NamedExperiment) -> None:
+        self._write(named.name + SUFFIX, named.model_dump_json())
+
+    def put_contents(self, contents: StudyContents) -> None:
+        self._write(contents.study + CONTENTS_SUFFIX, contents.model_dump_json(indent=1))
+
+    def get_named(self, name: str) -> NamedExperiment | None:
+        """Return the experiment of that name as it is stored now, if there is one."""
+        path = self.path / (name + SUFFIX)
+        found = self._read(path) if path.is_file() else None
+        return found if isinstance(found, NamedExperiment) else None
+
+    def get_contents(self, study: str) -> StudyContents | None:
+        path = self.path / (study + CONTENTS_SUFFIX)
+        return read_stored(path, StudyContents, CONTENTS_FORMAT) if path.is_file() else None
+
+    def stems(self) -> list[str]:
+        """Return the stems of the experiments' files. A named experiment's stem is its name."""
+        return sorted(path.stem for path in self.path.glob(f"*{SUFFIX}"))
+
+    def unnamed_of_kind(self, kind: str) -> list[Experiment]:
+        """Return the unnamed experiments of one kind as they are stored now, oldest first."""
+        found = map(self._read, self.path.glob(f"{kind}-*{SUFFIX}"))
+        unnamed = (one for one in found if isinstance(one, Experiment))
+        return sorted(unnamed, key=lambda experiment: experiment.created)
 
     @cached_property
     def records(self) -> list[Record]:
-        """Those in the cache, oldest first."""
+        """The records in the cache, oldest first."""
         return self.cache.all()
 
     @cached_property
-    def experiments(self) -> list[Experiment]:
-        """The stored ones, and what earlier releases ran here, oldest first."""
-        paths = sorted(self.path.rglob(f"*{SUFFIX}"))
-        readable = [found for path in paths if (found := self._read(path))]
-        readable.sort(key=lambda experiment: experiment.created)
-        stored = {experiment.name: experiment for experiment in readable}
-        earlier = legacy.experiments_in(self.path, self.records)
-        standing = [experiment for experiment in earlier if experiment.name not in stored]
-        return standing + sorted(stored.values(), key=lambda experiment: experiment.created)
+    def studies(self) -> list[StudyContents]:
+        paths = sorted(self.path.rglob(f"*{CONTENTS_SUFFIX}"))
+        return [
+            found for path in paths if (found := read_stored(path, StudyContents, CONTENTS_FORMAT))
+        ]
 
-    def _read(self, path: Path) -> Experiment | None:
-        experiment = read_stored(path, Experiment, FORMAT)
-        if experiment and not self._complete(experiment.results):
+    @property
+    def unnamed(self) -> list[Experiment]:
+        """The experiments without a name, also those of earlier releases, oldest first."""
+        return self._stored[0]
+
+    @property
+    def named(self) -> list[NamedExperiment]:
+        return self._stored[1]
+
+    @property
+    def experiments(self) -> list[Experiment]:
+        """The unnamed experiments, and then the parts of the named ones."""
+        return [*self.unnamed, *(part for named in self.named for part in named.parts)]
+
+    @cached_property
+    def _stored(self) -> tuple[list[Experiment], list[NamedExperiment]]:
+        named: list[NamedExperiment] = []
+        unnamed: list[Experiment] = []
+        located: list[tuple[Experiment, Path]] = []
+        for path in sorted(self.path.rglob(f"*{SUFFIX}")):
+            found = self._read(path)
+            if isinstance(found, NamedExperiment):
+                named.append(found)
+                located += [(part, path.parent) for part in found.parts]
+            elif found:
+                unnamed.append(found)
+                located.append((found, path.parent))
+        unnamed.sort(key=lambda experiment: experiment.created)
+        newest = {experiment.stored_name: experiment for experiment in unnamed}
+        earlier = legacy.experiments_in(self.path, self.records)
+        standing = [experiment for experiment in earlier if experiment.stored_name not in newest]
+        mark_changed_code([*((experiment, self.path) for experiment in standing), *located])
+        return standing + sorted(newest.values(), key=lambda one: one.created), named
+
+    def _write(self, name: str, text: str) -> None:
+        if self._written.get(name) != hash(text):
+            write_text(self.path / name, text + "\n")
+            self._written[name] = hash(text)
+
+    def _read(self, path: Path) -> Experiment | NamedExperiment | None:
+        found = read_any_format(path, _MODELS)
+        if not found:
+            return None
+        if not all(
+            map(self._complete, found.parts if isinstance(found, NamedExperiment) else [found])
+        ):
             log.warning("%s needs a record that the folder lacks; passing it over.", path)
             return None
-        return experiment
+        return found
 
-    def _complete(self, results: Sequence[Result]) -> bool:
-        """Take from the cache any record that is only named, as in the reference results."""
-        for outcome in (outcome for result in results for outcome in result.outcomes):
+    def _complete(self, experiment: Experiment) -> bool:
+        """Take from the cache any record that is only named, as in the reference results.
+
+        Returns whether all were there.
+        """
+        for outcome in (outcome for result in experiment.results for outcome in result.outcomes):
             if not (outcome.record or outcome.failure):
                 outcome.record = self._records_by_id.get(outcome.id)
                 if not outcome.record:

@@ -50,6 +50,8 @@ class DataFacts(_Part):
     incomplete: int = 0
     missing: str | None = None
     unlabelled: int = 0
+    #: The variable of the file that was applied as a mask. Earlier records do not say.
+    mask: str | None = None
 
 
 class HeatMap(_Part):

@@ -30,14 +30,19 @@ class DataKey:
     origin: str | None = field(default=None, compare=False)
     #: What was asked for the samples that a view lacks.
     missing: str | None = field(default=None, compare=False)
+    #: The variable of the file that was applied as a mask.
+    mask: str | None = field(default=None, compare=False)
 
     @classmethod
     def of(cls, source: Source) -> Self:
-        return cls(source.name, source.edition, source.checksum, source.origin, source.spec.missing)
+        missing, mask = source.spec.missing, source.spec.mask
+        return cls(source.name, source.edition, source.checksum, source.origin, missing, mask)
 
     @classmethod
     def of_facts(cls, facts: DataFacts) -> Self:
-        return cls(facts.name, facts.edition, facts.checksum, facts.origin, facts.missing)
+        return cls(
+            facts.name, facts.edition, facts.checksum, facts.origin, facts.missing, facts.mask
+        )
 
     @property
     def is_own(self) -> bool:
@@ -93,6 +98,9 @@ class Choice:
     #: Whether the command line departs from the config. Such a run does not replace the config's.
     is_variation: bool = False
     search: Search | None = None
+    #: The earlier experiment that the setting was taken from, and the search that chose it there.
+    settings_from: str | None = None
+    earlier_search: Search | None = None
 
 
 @dataclass
@@ -125,6 +133,8 @@ class Result:
     protocol: Protocol
     choice: Choice
     outcomes: Annotated[list[Outcome], Field(min_length=1)]
+    #: Whether its plug-in has been edited since. It is found out when a folder is read.
+    code_has_changed: Annotated[bool, Field(exclude=True)] = False
 
     @classmethod
     def of_records(cls, records: list[Record], choice: Choice) -> Self:
@@ -153,6 +163,11 @@ class Result:
     def known(self) -> Method:
         """What is known of its method."""
         return known_method(self.method)
+
+    @property
+    def facts(self) -> DataFacts:
+        """What is known of its data. It needs a record."""
+        return self.record.data.model_copy(update={"mask": self.data.mask})
 
     @property
     def arrangement(self) -> Arrangement:

@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +20,9 @@ log = logging.getLogger(__name__)
 
 #: The suffix of a file that holds the time limit which a job exceeded.
 TIMED_OUT = ".timeout"
+#: The reference results' files with a record in each line: those of a data set, and all trials.
+PACKED, TRIALS_FILE = ".records", "trials.jsonl"
+_ID = re.compile(rb'"id": ?"([^"]+)"')
 _SEEDS = re.compile(rb'"seeds": ?(\d+)')
 Stored = TypeVar("Stored", bound=BaseModel)
 
@@ -71,8 +75,11 @@ class Store:
     def all(self) -> list[Record]:
         """Return the valid records in the results folder and below it, oldest first."""
         paths = sorted(self.results_folder.rglob("*.json"))
-        records = [record for path in paths if (record := read_stored(path, Record, FORMAT))]
-        return sorted(records, key=lambda record: (record.created, record.id))
+        records = [read_stored(path, Record, FORMAT) for path in paths]
+        for path in sorted(self.results_folder.rglob(f"*{PACKED}")):
+            lines = filter(None, path.read_bytes().splitlines())
+            records += [read_any_format(path, {FORMAT: Record}, line) for line in lines]
+        return sorted(filter(None, records), key=lambda record: (record.created, record.id))
 
     def _files_named(self, name: str) -> list[Path]:
         paths = (self.folder / name, self.results_folder / name)
@@ -83,41 +90,60 @@ class Store:
 
 
 def reference_folder() -> Path:
-    """The published results, which etlbench ships."""
-    return bundled("results/reference/records")
+    """Return the folder of the published results, which etlbench ships."""
+    return bundled("results/reference")
 
 
-class Shipped(Store):
-    """The reference results' records. The trials of their search are many, and share one file."""
+class Shipped:
+    """The reference results' records. They are many, so those of one data set share a file."""
 
     def __init__(self, folder: Path | None = None) -> None:
-        super().__init__(folder or reference_folder())
-        self.trials_path = self.results_folder / "trials.jsonl"
+        self.folder = (folder or reference_folder()) / "records"
 
     def get(self, record_id: str) -> Record | None:
-        line = self._trials.get(record_id)
-        return Record.model_validate_json(line) if line else super().get(record_id)
+        line = self._lines.get(record_id)
+        return Record.model_validate_json(line) if line else None
 
-    def trials(self) -> list[Record]:
-        return [Record.model_validate_json(line) for line in self._trials.values()]
+    def all(self) -> list[Record]:
+        """Return every record, also those of the searches' trials."""
+        return [Record.model_validate_json(line) for line in self._lines.values()]
 
     @cached_property
-    def _trials(self) -> dict[str, bytes]:
-        lines = self.trials_path.read_bytes().splitlines() if self.trials_path.is_file() else []
-        return {json.loads(line)["id"]: line for line in lines}
+    def seed_counts(self) -> list[int]:
+        """The numbers of seeds that the records have."""
+        return sorted(
+            {int(count) for line in self._lines.values() for count in _SEEDS.findall(line)}
+        )
+
+    @cached_property
+    def _lines(self) -> dict[str, bytes]:
+        """Each record's line, by its id. Parsing them all would take a second."""
+        paths = [*sorted(self.folder.glob(f"*{PACKED}")), *self.folder.glob(TRIALS_FILE)]
+        lines = (line for path in paths for line in path.read_bytes().splitlines())
+        return {found[1].decode(): line for line in lines if (found := _ID.search(line))}
 
 
 def read_stored(path: Path, model: type[Stored], known_format: int) -> Stored | None:
-    """A record or an experiment; or None, with a warning, if the file holds none."""
+    """Return the record or the experiment in a file; or None, with a warning, if it holds none."""
+    return read_any_format(path, {known_format: model})
+
+
+def read_any_format(
+    path: Path, models: Mapping[int, type[Stored]], text: bytes = b""
+) -> Stored | None:
+    """Return a file's content as the model of its format; or None, with a warning.
+
+    `text` is one line of the file, where each line holds something of its own.
+    """
     try:
-        content = json.loads(path.read_bytes())
-        if content["format"] == known_format:
-            return model.model_validate(content)
+        content = json.loads(text or path.read_bytes())
+        if content["format"] in models:
+            return models[content["format"]].model_validate(content)
         problem = f"has format {content['format']}, which needs a later etlbench"
     except ValidationError as error:
         first = error.errors()[0]
         problem = f"is damaged ({': '.join([*map(str, first['loc'][:1]), reason(first)])})"
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
-        problem = f"is damaged, or is no {model.__name__.lower()}"
+        problem = f"is damaged, or is no {next(iter(models.values())).__name__.lower()}"
     log.warning("%s %s; passing it over.", path, problem)
     return None

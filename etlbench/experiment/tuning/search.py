@@ -62,6 +62,7 @@ def tune_comparison(
         labels_chose = by == "labels" and len(points) > 1
         choice = Choice(
             tuned=labels_chose or _keeps_tuned(setup_of[source.checksum], task, point),
+            settings_from=task.choice.settings_from,
             is_variation=task.choice.is_variation or budget != DEFAULT_TRIALS,
             search=Search(
                 by, metric, budget, len(points), searched, space, [twin.name for twin in twins]

@@ -37,9 +37,10 @@ def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
                 if kept.embedding is not None:
                     runs[f"{label}\n{METRICS[ranking.metric].title} {score:.3f}"] = kept
         if runs:
-            name = file_stem(
-                "maps", title, ranking.arrangement.order, ranking.experiment.tune or ""
-            )
+            experiment = ranking.experiment
+            name = file_stem("maps", title, ranking.arrangement.order, experiment.tune or "")
+            if experiment.name:
+                name = file_stem(experiment.name, "maps", title)
             yield _plot(name, title, runs)
 
 

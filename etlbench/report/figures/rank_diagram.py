@@ -42,4 +42,4 @@ def rank_diagram(ranking: Ranking, tests: Tests) -> Plot:
         axes.plot(joined, height, "o-", color=COLOURS[0], linewidth=2.5, markersize=4, zorder=3)
     legend = f"A bar joins methods not shown to differ (Holm-corrected Wilcoxon, p < {LEVEL})."
     figure.supxlabel(legend, fontsize=8)
-    return Plot(f"{ranking.stem}-ranks", f"{title}. {legend}", figure)
+    return Plot(ranking.stem_beside("ranks"), f"{title}. {legend}", figure)

@@ -1,7 +1,8 @@
 """The figures of runs and audits."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -11,8 +12,9 @@ from etlbench.analysis.data_results import DataResults, title_of
 from etlbench.analysis.published import published_for
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.record import Record
-from etlbench.experiment.results.result import DataKey
+from etlbench.experiment.results.result import DataKey, Result
 from etlbench.files.names import file_stem
+from etlbench.report.caveats import CODE_CHANGED
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
 from etlbench.report.render.table import one_line
 from etlbench.report.tables.audit import audit_label, stage_names
@@ -21,9 +23,29 @@ from etlbench.report.tables.audit import audit_label, stage_names
 PANEL_INCHES = 2.8
 
 
-def audit_plot(data_set: DataResults, audit: Sequence[Audited]) -> Plot:
+def audit_plot(data_set: DataResults, audit: Sequence[Audited], suffix: str = "") -> Plot:
     figure, (axes,) = canvas(f"Sample order on {data_set.title}", width=max(6.4, 1.5 * len(audit)))
-    for stage, (name, colour) in enumerate(zip(stage_names(audit), COLOURS, strict=False)):
+    _draw_audit(axes, audit, stage_names(audit))
+    finish(figure, 2)
+    caption = f"NMI on {data_set.title} in each order of the samples."
+    return Plot(data_set.stem("audit", suffix), caption, figure)
+
+
+def audits_plot(name: str, audits: Mapping[str, Sequence[Audited]]) -> Plot:
+    """Return one figure with a panel for each audit. `audits` is by the data sets' titles."""
+    width = max(4.5, 1.2 * max(map(len, audits.values())))
+    figure, panels = canvas("Sample order", len(audits), width, 3, columns=2)
+    names = stage_names([audited for audit in audits.values() for audited in audit])
+    for axes, (title, audit) in zip(panels, audits.items(), strict=True):
+        _draw_audit(axes, audit, names)
+        axes.set_title(plain(title), fontsize=10)
+    finish(figure, 2)
+    return Plot(name, "NMI in each order of the samples.", figure)
+
+
+def _draw_audit(axes: Any, audit: Sequence[Audited], names: Sequence[str]) -> None:
+    """Draw a group of bars for each method. `names` are those of the stages."""
+    for stage, (name, colour) in enumerate(zip(names, COLOURS, strict=False)):
         bars = []
         for place, audited in enumerate(audit):
             result, middle = audited.stages[stage], 1.5 if audited.retuned else 1
@@ -37,10 +59,6 @@ def audit_plot(data_set: DataResults, audit: Sequence[Audited]) -> Plot:
             axes.bar_label(drawn, fmt="%.2f", fontsize=7)
     axes.set_xticks(range(len(audit)), [plain(audit_label(one)) for one in audit], fontsize=9)
     axes.set(ylabel="NMI (mean ± sd)", ylim=(0, 1.08))
-    finish(figure, 2)
-    return Plot(
-        data_set.stem("audit"), f"NMI on {data_set.title} in each order of the samples.", figure
-    )
 
 
 def convergence_plot(name: str, runs: Sequence[tuple[DataResults, Record]]) -> Plot:
@@ -61,15 +79,19 @@ def convergence_plot(name: str, runs: Sequence[tuple[DataResults, Record]]) -> P
 
 
 def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
-    """For each method that exposes its objective, a figure with a panel for each data set."""
-    by_method: dict[str, dict[DataKey, Record]] = {}
+    """Yield a figure for each method that exposes its objective, with a panel for each data set.
+
+    The curves of one figure are all from one command.
+    """
+    curves: dict[tuple[str, str, str], dict[tuple[DataKey, str], Result]] = {}
     for experiment in experiments:
         if experiment.kind in ("run", "compare"):
             for result in experiment.results:
                 if result.records and result.record.objective:
-                    by_method.setdefault(result.method, {})[result.data] = result.record
-    for method, by_data in by_method.items():
-        records = list(by_data.values())
+                    figure_key = (experiment.name or "", experiment.made_by, result.method)
+                    curves.setdefault(figure_key, {})[result.data, experiment.suffix] = result
+    for (name, _, method), by_data in curves.items():
+        records = [result.record for result in by_data.values()]
         title = f"{records[0].label}'s objective at each iteration"
         figure, panels = canvas(title, len(records), 3.2, 2.5, columns=4)
         for axes, record in zip(panels, records, strict=True):
@@ -81,7 +103,11 @@ def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
                 axes.set_yscale("log")
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
             axes.spines[["top", "right"]].set_visible(False)
-        yield Plot(file_stem("convergence-of", method), f"{title}, for the first seed.", figure)
+        caption = f"{title}, for the first seed."
+        if any(result.code_has_changed for result in by_data.values()):
+            caption += f" {CODE_CHANGED.meaning}"
+        stem = file_stem(name, "convergence-of", records[0].label if name else method)
+        yield Plot(stem, caption, figure)
 
 
 def confusion_plot(

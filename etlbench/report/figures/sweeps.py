@@ -11,9 +11,10 @@ from etlbench.analysis.sweep import Sweep, in_order
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.metrics import METRICS
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
-from etlbench.report.wording import shared_label, show_value, sweep_title
+from etlbench.report.wording import listed, shared_label, show_value, sweep_title
 
 AXIS_NAMES = {"lambda": "λ", "sigma_ratio": "σ ratio"}
+HEAT_MAP_KEY = "Boxed: the best, chosen by the labels. ×: collapsed."
 
 
 def sweep_plot(sweep: Sweep) -> Plot:
@@ -39,11 +40,39 @@ def panels_plot(sweeps: Sequence[Sweep]) -> Plot:
     return Plot(f"scores-against-{key}", f"{title}, with the samples in file order.", figure)
 
 
+def sweeps_plot(name: str, sweeps: Sequence[Sweep]) -> Plot:
+    """Return one figure with a panel for each sweep."""
+    keys = dict.fromkeys(AXIS_NAMES.get(key, key) for sweep in sweeps for key in sweep.keys)
+    title = f"Scores against {listed(list(keys))}"
+    figure, panels = canvas(title, len(sweeps), 4.2, 3.1, columns=3)
+    for axes, sweep in zip(panels, sweeps, strict=True):
+        if len(sweep.keys) == 2:
+            _draw_heat_map(axes, sweep)
+        else:
+            _draw(axes, sweep)
+        axes.set_title(plain(f"{shared_label(sweep.points)} on {sweep.data_set.title}"), fontsize=9)
+    if any(len(sweep.keys) != 2 for sweep in sweeps):
+        finish(figure, 4)
+    caption = f"{title}, {sweeps[0].points[0].arrangement.phrase}."
+    if any(len(sweep.keys) == 2 for sweep in sweeps):
+        caption += f" {HEAT_MAP_KEY}"
+    return Plot(name, caption, figure)
+
+
 def _heat_map(sweep: Sweep) -> Plot:
     rows, columns = (_axis_values(sweep, key) for key in sweep.keys)
-    names = [AXIS_NAMES.get(key, key) for key in sweep.keys]
     width, height = max(2.6 + 0.55 * len(columns), 5.2), 1.9 + 0.36 * len(rows)
     figure, (axes,) = canvas(sweep_title(sweep), 1, width, height)
+    _draw_heat_map(axes, sweep)
+    figure.supxlabel(HEAT_MAP_KEY, fontsize=8)
+    names = " and ".join(AXIS_NAMES.get(key, key) for key in sweep.keys)
+    caption = f"{sweep_title(sweep)}: {METRICS[sweep.metric].title} against {names}."
+    return Plot(sweep.stem, caption, figure)
+
+
+def _draw_heat_map(axes: Any, sweep: Sweep) -> None:
+    rows, columns = (_axis_values(sweep, key) for key in sweep.keys)
+    names = [AXIS_NAMES.get(key, key) for key in sweep.keys]
     scores = np.full((len(rows), len(columns)), np.nan)
     places = {}
     for point in sweep.points:
@@ -72,12 +101,7 @@ def _heat_map(sweep: Sweep) -> Plot:
     axes.set_xticks(range(len(columns)), list(map(plain, columns)), **slanted)
     axes.set_yticks(range(len(rows)), list(map(plain, rows)))
     axes.set(ylabel=plain(names[0]), xlabel=plain(names[1]))
-    metric = METRICS[sweep.metric].title
-    figure.colorbar(image, label=f"mean {metric}")
-    figure.supxlabel("Boxed: the best, chosen by the labels. ×: collapsed.", fontsize=8)
-    return Plot(
-        sweep.stem, f"{sweep_title(sweep)}: {metric} against {' and '.join(names)}.", figure
-    )
+    axes.figure.colorbar(image, ax=axes, label=f"mean {METRICS[sweep.metric].title}")
 
 
 def _axis_values(sweep: Sweep, key: str) -> list[str]:

@@ -20,6 +20,8 @@ def tuning_plots(rankings: Sequence[Ranking]) -> Iterator[Plot]:
     """One for each set of data sets, order and metric that was compared in more than one way."""
     alike: dict[tuple[object, ...], dict[str, Ranking]] = {}
     for ranking in conclusive(rankings):
+        if ranking.settings_from:  # its settings are neither the defaults nor its own search's
+            continue
         subject = (ranking.arrangement, frozenset(ranking.data_sets), ranking.metric)
         alike.setdefault(subject, {}).setdefault(ranking.tune, ranking)
     yield from (_plot(list(ways.values())) for ways in alike.values() if len(ways) > 1)
@@ -41,5 +43,5 @@ def _plot(ways: list[Ranking]) -> Plot:
     axes.set_yticks(range(len(methods)), [plain(labels[i]) for i in rising], fontsize=9)
     axes.set(xlabel=f"mean {metric}")
     finish(figure, 3)
-    stem = first.stem_for("tuning")
+    stem = "tuning" if first.experiment.name else first.stem_for("tuning", with_tune=False)
     return Plot(stem, f"{title}: what tuning is worth to each method.", figure)

@@ -1,71 +1,186 @@
-"""Which tables and figures each kind of experiment has."""
+"""Which tables and figures each kind of experiment has, with a name and without one."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from etlbench.analysis.audit import audited_methods
-from etlbench.analysis.data_results import DataResults, title_of
+from etlbench.analysis.data_results import DataResults, stem_parts, title_of, told_apart
 from etlbench.analysis.sweep import Sweep
 from etlbench.experiment.results.experiment import Experiment
+from etlbench.experiment.results.folder import Folder
+from etlbench.experiment.results.named import NamedExperiment
 from etlbench.experiment.results.result import DataKey
 from etlbench.experiment.results.store import Store
 from etlbench.files.names import file_stem
+from etlbench.report import wording
 from etlbench.report.outputs.files import Outputs
+from etlbench.report.render.formats import as_csv
+from etlbench.report.render.stacking import stacked
+from etlbench.report.render.table import Table
 from etlbench.report.tables.audit import audit_table
 from etlbench.report.tables.run import run_table
 from etlbench.report.tables.sweep import sweep_table
 
 
-def outputs_of(experiments: Sequence[Experiment], folder: Path) -> Outputs:
-    """Return the tables and figures of one command's experiments in a results folder."""
-    first, outputs = experiments[0], Outputs()
-    if first.is_comparison:
-        from etlbench.report.outputs.comparisons import comparison_outputs  # slow to import
-
-        outputs = comparison_outputs(first, folder)
+def unnamed_outputs(experiments: Sequence[Experiment], folder: Path) -> Outputs:
+    """Return the outputs of one command without a name, in files named after their contents."""
+    if experiments[0].is_comparison:
+        outputs = _comparison(experiments[0], folder)
     else:
-        add = {"run": _add_run, "sweep": _add_sweep, "audit": _add_audit}[first.kind]
+        outputs = Outputs()
         for experiment in experiments:
-            add(outputs, experiment, _suffix_for(experiment.results[0].data, folder))
+            suffix = _suffix_for(experiment.results[0].data, folder)
+            if table := _table(experiment, suffix):
+                outputs.tables.append(table)
+                _add_plot(outputs, experiment, suffix)
         outputs.printed += outputs.tables
-    results = (result for experiment in experiments for result in experiment.results)
-    if any(record.objective for result in results for record in result.records):
-        from etlbench.report.figures.results import objective_plots  # slow to import
-
-        outputs.plots += objective_plots(experiments)
+    _add_objectives(outputs, experiments)
     return outputs
 
 
-def _add_run(outputs: Outputs, experiment: Experiment, suffix: str) -> None:
-    data, arrangement = experiment.results[0].data, experiment.results[0].arrangement
-    name = file_stem("run", data.name, data.edition, suffix, arrangement.name)
-    title = f"{title_of(data)}, samples in {arrangement.order} order"
-    outputs.tables.append(run_table(name, title, experiment.results))
+def named_outputs(named: NamedExperiment, folder: Path | None) -> Outputs:
+    """Return a named experiment's outputs, whose files all start with its name.
+
+    It has one main table, however many data sets it has. `folder` holds what --keep saved.
+    """
+    if named.parts[0].is_comparison:
+        outputs = _comparison(named.parts[0], folder)
+    else:
+        outputs = _stacked_parts(named)
+    _add_objectives(outputs, named.parts)
+    if named.caption:
+        for table in outputs.tables:
+            if table.name == named.name:
+                table.title = named.caption
+    outputs.in_latex = {table.name for table in outputs.tables + outputs.details}
+    return outputs
 
 
-def _add_sweep(outputs: Outputs, experiment: Experiment, suffix: str) -> None:
+def save_named(outputs: Outputs, named: NamedExperiment, folder: Path) -> None:
+    """Save a named experiment's outputs, and remove those that it had before and has no longer."""
+    outputs.outdated = [name for name in named.files if _is_output_of(name, named)]
+    Folder(folder).put_named(named.model_copy(update={"files": outputs.save(folder)}))
+
+
+def _is_output_of(file_name: str, named: NamedExperiment) -> bool:
+    """Return whether a name from a stored list can be that of one of the experiment's own files."""
+    path = Path(file_name)
+    is_beside = path.name == file_name and file_name.startswith(named.name)
+    return is_beside and path.suffix in (".md", ".csv", ".tex", ".png", ".pdf")
+
+
+def _comparison(experiment: Experiment, folder: Path | None) -> Outputs:
+    from etlbench.report.outputs.comparisons import comparison_outputs  # slow to import
+
+    return comparison_outputs(experiment, folder)
+
+
+def _table(experiment: Experiment, suffix: str = "") -> Table | None:
+    """Return the table of a run, a sweep or an audit. The last two have none without a score."""
+    if experiment.kind == "run":
+        data, arrangement = experiment.results[0].data, experiment.results[0].arrangement
+        name = file_stem("run", *stem_parts(data), suffix, experiment.suffix, arrangement.name)
+        config = wording.with_config(experiment.suffix)
+        title = f"{title_of(data)}{config}, samples in {arrangement.order} order"
+        return run_table(name, title, experiment.results)
+    data_set = _scored_data(experiment, suffix)
+    if not data_set:
+        return None
+    if experiment.kind == "sweep":
+        return sweep_table(Sweep(data_set, experiment))
+    return audit_table(data_set, audited_methods(experiment), experiment.suffix)
+
+
+def _add_plot(outputs: Outputs, experiment: Experiment, suffix: str = "") -> None:
+    """Add the figure of a sweep or an audit. A run has none."""
+    if experiment.kind == "run" or not (data_set := _scored_data(experiment, suffix)):
+        return
+    from etlbench.report.figures.results import audit_plot  # Matplotlib is slow to import
     from etlbench.report.figures.sweeps import sweep_plot
 
-    if data_set := _scored_data(experiment, suffix):
-        sweep = Sweep(data_set, experiment)
-        outputs.tables.append(sweep_table(sweep))
-        outputs.plots.append(sweep_plot(sweep))
+    if experiment.kind == "sweep":
+        outputs.plots.append(sweep_plot(Sweep(data_set, experiment)))
+    else:
+        outputs.plots.append(audit_plot(data_set, audited_methods(experiment), experiment.suffix))
 
 
-def _add_audit(outputs: Outputs, experiment: Experiment, suffix: str) -> None:
-    from etlbench.report.figures.results import audit_plot
+def _stacked_parts(named: NamedExperiment) -> Outputs:
+    """Return one table and at most one figure for all parts of a run, a sweep or an audit."""
+    outputs = Outputs()
+    tables = [(part, table) for part in named.parts if (table := _table(part))]
+    outputs.printed = [table for _, table in tables]
+    if len(tables) == 1:
+        [(part, table)] = tables
+        outputs.tables = [replace(table, name=named.name)]
+        _add_plot(outputs, part)
+        outputs.plots = [replace(plot, name=named.name) for plot in outputs.plots]
+    elif tables:
+        parts = [part for part, _ in tables]
+        is_sweep = parts[0].kind == "sweep"
+        headings = ["Data set", "Method"] if is_sweep else ["Data set"]
+        keys = _row_names(parts)
+        by_key = {key: table for key, (_, table) in zip(keys, tables, strict=True)}
+        title = _title_of_all(parts)
+        outputs.tables = [stacked(named.name, title, headings, by_key)]
+        filled = stacked(named.name, title, headings, by_key, names_every_row=True)
+        outputs.csv[named.name] = as_csv(filled)
+        _add_panels(outputs, named.name, parts, [key[0] for key in keys])
+    return outputs
 
-    if data_set := _scored_data(experiment, suffix):
-        audited = audited_methods(experiment)
-        outputs.tables.append(audit_table(data_set, audited))
-        outputs.plots.append(audit_plot(data_set, audited))
+
+def _row_names(parts: Sequence[Experiment]) -> list[tuple[str, ...]]:
+    """Return what tells each part from the others: its data set and, in a sweep, its method."""
+    data_sets = list(dict.fromkeys(part.results[0].data for part in parts))
+    titles = told_apart(list(map(title_of, data_sets)), [data.checksum[:6] for data in data_sets])
+    names: list[tuple[str, ...]] = []
+    for part in parts:
+        first = part.results[0]
+        title = titles[data_sets.index(first.data)] + wording.with_config(part.suffix)
+        names.append(
+            (title, wording.shared_label(part.results)) if part.kind == "sweep" else (title,)
+        )
+    if len(set(names)) < len(names):  # two plug-ins have one label
+        return [(name[0], part.results[0].method) for name, part in zip(names, parts, strict=True)]
+    return names
 
 
-def _scored_data(experiment: Experiment, suffix: str) -> DataResults | None:
+def _title_of_all(parts: Sequence[Experiment]) -> str:
+    order = parts[0].results[0].arrangement.phrase
+    if parts[0].kind == "sweep":
+        keys = dict.fromkeys(key for part in parts for key in part.swept)
+        return f"Scores against {wording.listed(list(keys))}, {order}"
+    return f"Scores on each data set, {order}" if parts[0].kind == "run" else "Sample order"
+
+
+def _add_panels(outputs: Outputs, name: str, parts: list[Experiment], titles: list[str]) -> None:
+    """Add one figure with a panel for each of several sweeps or audits."""
+    if parts[0].kind == "run":
+        return
+    from etlbench.report.figures.results import audits_plot  # Matplotlib is slow to import
+    from etlbench.report.figures.sweeps import sweeps_plot
+
+    if parts[0].kind == "sweep":
+        sweeps = [Sweep(data_set, part) for part in parts if (data_set := _scored_data(part))]
+        outputs.plots.append(sweeps_plot(name, sweeps))
+    else:
+        audits = dict(zip(titles, map(audited_methods, parts), strict=True))
+        outputs.plots.append(audits_plot(name, audits))
+
+
+def _add_objectives(outputs: Outputs, experiments: Sequence[Experiment]) -> None:
+    results = (result for experiment in experiments for result in experiment.results)
+    if any(record.objective for result in results for record in result.records):
+        from etlbench.report.figures.results import objective_plots  # Matplotlib is slow to import
+
+        outputs.plots += objective_plots(experiments)
+
+
+def _scored_data(experiment: Experiment, suffix: str = "") -> DataResults | None:
     """Return the data set of a sweep or an audit; or None if none of its runs gave a score."""
     for result in experiment.results:
         if not result.failure:
-            return DataResults(result.record.data, [experiment], suffix)
+            return DataResults(result.facts, [experiment], suffix)
     return None
 
 
@@ -77,7 +192,7 @@ def _suffix_for(data: DataKey, folder: Path) -> str:
     if not data.origin:
         return ""
     for earlier in (record.data for record in Store(folder).all()):
-        if (earlier.name, earlier.edition) == (data.name, data.edition):
+        if stem_parts(earlier) == stem_parts(data):
             is_same = earlier.checksum == data.checksum or earlier.origin == data.origin
             return "" if is_same else data.origin[:6]
     return ""

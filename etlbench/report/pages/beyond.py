@@ -1,13 +1,16 @@
 """The second page: comparisons, audits, other methods and other data. It may be the only one."""
 
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 
-from etlbench.analysis.audit import audit_of
+from etlbench.analysis.audit import audits_of
 from etlbench.analysis.contents import Contents
 from etlbench.analysis.curves import Curves, curves_in
-from etlbench.analysis.data_results import DataResults
+from etlbench.analysis.data_results import DataResults, papers_entry
 from etlbench.analysis.ranking import Ranking
 from etlbench.errors import some_of
+from etlbench.experiment.results.experiment import Experiment
+from etlbench.experiment.results.named import NamedExperiment
 from etlbench.experiment.results.record import Record
 from etlbench.report.figures import results as figures
 from etlbench.report.figures.canvas import Plot
@@ -16,6 +19,7 @@ from etlbench.report.figures.rank_diagram import rank_diagram
 from etlbench.report.figures.sweeps import sweep_plot
 from etlbench.report.figures.tuning import tuning_plots
 from etlbench.report.findings import other_findings
+from etlbench.report.outputs.experiments import named_outputs
 from etlbench.report.pages.section import (
     Drawing,
     Page,
@@ -29,6 +33,7 @@ from etlbench.report.pages.section import (
 from etlbench.report.render.table import Table
 from etlbench.report.tables.all_metrics import all_metrics_table
 from etlbench.report.tables.audit import audit_table
+from etlbench.report.tables.commands import commands_table, study_tables
 from etlbench.report.tables.comparison import comparison_table, pairs_table, seconds_table
 from etlbench.report.tables.curves import curve_tables, growth_tables
 from etlbench.report.tables.paper import dataset_table
@@ -41,29 +46,51 @@ BEST_CONFUSIONS = 3
 
 def page_beyond(others: Contents, everything: Contents, draw: Drawing) -> Page:
     """`others` is the part of `everything` that the first page does not have."""
-    is_alone = others is everything
-    objectives = list(figures.objective_plots(others.experiments)) if draw.in_the_open else []
-    details = [_details(data_set, draw) for data_set in others.data_sets]
-    if draw.in_folds and (errors := traces(others.data_sets)):
+    is_alone, unnamed = others is everything, others.without_named()
+    objectives = list(figures.objective_plots(unnamed.experiments)) if draw.in_the_open else []
+    details = [_details(data_set, draw) for data_set in unnamed.data_sets]
+    if draw.in_folds and (errors := traces(unnamed.data_sets)):
         plot = figures.convergence_plot("convergence", errors)
         details.append(Section("Convergence", plots=[plot]))
     name = "datasets" if is_alone else "datasets-beyond"
     details.append(about(others, dataset_table(name, others.data_sets)))
-    runs = list(_runs(others, everything))
+    if is_alone:
+        details.append(Section("Commands", [commands_table(everything)]))
+    of_named = [ranking for ranking in others.rankings if ranking.experiment.name]
     return Page(
         "Measured results" if is_alone else "Beyond the paper: other methods, orders and data",
         len(others.records),
-        has_published=not is_alone and any(data_set.is_the_papers for data_set in others.data_sets),
+        has_published=any(map(_has_published, others.experiments)),
         findings=other_findings(others, with_order=is_alone),
         sections=[
-            _comparisons(others.rankings, draw),
-            _varied(curves_in(others.experiments), draw),
-            Section("Runs", runs),
+            Section("The experiments", list(study_tables(everything)) if is_alone else []),
+            *(_named(named, others.folder, draw) for named in others.named),
+            Section(
+                "What tuning is worth", plots=[*tuning_plots(of_named)] if draw.in_the_open else []
+            ),
+            _comparisons(unnamed.rankings, draw),
+            _varied(curves_in(unnamed.experiments), draw),
+            Section("Runs", list(_runs(unnamed, everything.without_named()))),
             Section("Objectives and losses", plots=objectives),
             Section("Runs that failed", [failure_table(others.failures)]),
             Section("Details", folds=details),
         ],
     )
+
+
+def _has_published(experiment: Experiment) -> bool:
+    """Return whether its table on this page may stand beside the paper's figures."""
+    return experiment.kind == "run" and bool(papers_entry(experiment.results[0].data))
+
+
+def _named(named: NamedExperiment, folder: Path, draw: Drawing) -> Section:
+    """Return a named experiment's section. It has what the experiment's own files have."""
+    outputs = named_outputs(named, folder)
+    tables = outputs.tables + outputs.details
+    for table in tables[:1]:
+        table.number = named.name
+    plots = outputs.plots if draw.in_the_open else []
+    return Section(named.name, tables[:1], plots, [Section("Further tables", tables[1:])])
 
 
 def _runs(others: Contents, everything: Contents) -> Iterator[Table]:
@@ -135,15 +162,16 @@ def _varied(all_curves: Sequence[Curves], draw: Drawing) -> Section:
 
 def _details(data_set: DataResults, draw: Drawing) -> Section:
     tables = [variation_table(data_set)]
-    if audit := audit_of(data_set):
-        tables.append(audit_table(data_set, audit))
+    tables += [
+        audit_table(data_set, audit, suffix) for suffix, audit in audits_of(data_set).items()
+    ]
     plots = list(_detail_plots(data_set)) if draw.in_folds else []
     return Section(data_set.title, tables, plots, [sweep_tables(data_set)])
 
 
 def _detail_plots(data_set: DataResults) -> Iterator[Plot]:
-    if audit := audit_of(data_set):
-        yield figures.audit_plot(data_set, audit)
+    for suffix, audit in audits_of(data_set).items():
+        yield figures.audit_plot(data_set, audit, suffix)
     yield from map(sweep_plot, curves_of(data_set))
     if not data_set.is_the_papers and (best := _best_with_confusion(data_set)):
         yield figures.confusion_plot(data_set, best)

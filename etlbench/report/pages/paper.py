@@ -26,6 +26,7 @@ from etlbench.report.pages.section import (
     traces,
 )
 from etlbench.report.tables import like_for_like, paper
+from etlbench.report.tables.commands import commands_table, study_tables
 from etlbench.report.tables.coverage import coverage_table
 from etlbench.report.tables.run import failure_table, marked_table, variation_table
 
@@ -64,6 +65,10 @@ def papers_page(
         plot = figures.convergence_plot("convergence-other", others)
         details.append(Section("Convergence on the other editions", plots=[plot]))
     details.append(about(papers, paper.dataset_table("datasets-other", rest)))
+
+    details.append(
+        Section("Studies and commands", [*study_tables(everything), commands_table(everything)])
+    )
 
     comparable = beside_the_paper(papers.data_sets)
     return Page(

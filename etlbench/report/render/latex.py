@@ -40,6 +40,7 @@ _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "¶": r"$^\P$",
     "°": r"$^\circ$",
     "◊": r"$^\diamond$",
+    "Δ": r"$^\Delta$",
     "χ": r"$\chi$",
     "α": r"$\alpha$",
     "√": r"$\surd$",

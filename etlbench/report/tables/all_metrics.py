@@ -31,7 +31,7 @@ def all_metrics_table(rankings: Sequence[Ranking]) -> Table:
     ]
     legend = f"{spread_note(first)} Bold is best, and the second best is underlined."
     return Table(
-        first.stem_for(first.experiment.tune, *first.experiment.metrics),
+        first.experiment.name or first.stem_for(*first.experiment.metrics),
         f"{metrics} in percent, {wording.conditions(first)}",
         ["Metric", "Data set", *names],
         [_block(ranking) for ranking in rankings],

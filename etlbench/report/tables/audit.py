@@ -11,6 +11,8 @@ from etlbench.experiment.tuning.retune import noise_margin
 from etlbench.report import caveats, wording
 from etlbench.report.render.table import MISSING, Cell, Table, cells
 
+_SIGNED = [caveats.COLLAPSED, caveats.OTHER_COUNT, caveats.CODE_CHANGED]
+
 
 def stage_names(audit: Sequence[Audited]) -> list[str]:
     searched = {key for one in audit if one.retuned for key in chosen_params(one.retuned)}
@@ -43,7 +45,7 @@ def audit_verdict(audited: Audited) -> str:
     return f"{label} {finding}: {figures} (noise explains up to {margin:.3f})."
 
 
-def audit_table(data_set: DataResults, audit: Sequence[Audited]) -> Table:
+def audit_table(data_set: DataResults, audit: Sequence[Audited], suffix: str = "") -> Table:
     groups = [
         [
             [*cells(audit_label(one), metric.upper()), *(_cell(s, metric) for s in one.stages)]
@@ -54,12 +56,12 @@ def audit_table(data_set: DataResults, audit: Sequence[Audited]) -> Table:
     notes = [audit_verdict(audited) for audited in audit if audited.can_be_judged]
     notes.append(" ".join(_protocol(data_set, audit)))
     results = [stage for audited in audit for stage in audited.stages if stage]
-    for caveat in (caveats.COLLAPSED, caveats.OTHER_COUNT):
+    for caveat in _SIGNED:
         notes += caveat.signed_note(caveats.by_label(results))
     notes += dict.fromkeys(wording.failure_notes(results, [result.label for result in results]))
     header = ["Method", "Metric", *stage_names(audit)]
-    title = f"Sample order on {data_set.title}"
-    return Table(data_set.stem("audit"), title, header, groups, notes, text_columns=2)
+    title = f"Sample order on {data_set.title}{wording.with_config(suffix)}"
+    return Table(data_set.stem("audit", suffix), title, header, groups, notes, text_columns=2)
 
 
 def _cell(result: Result | None, metric: str) -> Cell:
@@ -69,7 +71,7 @@ def _cell(result: Result | None, metric: str) -> Cell:
         return Cell(result.status)
     return Cell(
         wording.show_score(result, metric),
-        mark=caveats.signs(result, [caveats.COLLAPSED, caveats.OTHER_COUNT]),
+        mark=caveats.signs(result, _SIGNED),
     )
 
 
@@ -86,7 +88,8 @@ def _protocol(data_set: DataResults, audit: Sequence[Audited]) -> list[str]:
             sentences.append(f"{audited.label} has λ = {wording.show_value(params['lambda'])}.")
         sentences += _search_note(audited)
     originals = [audited.in_file_order for audited in audit]
-    sentences += caveats.label_notes(originals) + wording.missing_notes(data_set.data)
+    sentences += caveats.label_notes(originals) + caveats.settings_note(originals)
+    sentences += wording.missing_notes(data_set.data)
     sentences += caveats.FILLED.note(caveats.by_label(originals))
     if not data_set.data.sorted_by_class:
         sentences.append("The file is not sorted by class, so its order had little to give away.")

@@ -16,14 +16,16 @@ from etlbench.report.render.formats import csv_text
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 from etlbench.report.tables.tuning import search_notes
 
-#: The caveats whose signs stand beside the scores, with their columns in the CSV file.
-SIGNED = {
+#: The caveats that have a column in the CSV file.
+CSV_COLUMNS = {
     caveats.LABELS: "Labels helped on",
     caveats.ORDER_DEPENDENT: "Order may have helped on",
     caveats.REUSED: "Reused on",
     caveats.OTHER_COUNT: "Another number of clusters on",
     caveats.FILLED: "Gaps filled on",
 }
+#: The caveats whose signs stand beside the scores.
+SIGNED = [*CSV_COLUMNS, caveats.CODE_CHANGED]
 NO_SCORE_NOTE = "* A run with no valid score ranks last, and counts as 0 in the mean."
 #: Those of them that bear on fairness, and not only on this machine.
 FAIRNESS = [caveat for caveat in SIGNED if caveat is not caveats.REUSED]
@@ -98,7 +100,7 @@ def seconds_table(ranking: Ranking) -> Table:
     header = ["Method", *ranking.titles, "Sum"]
     title = f"Seconds of one fit, {wording.conditions(ranking)}"
     notes = ["A whole fit, without compilation; of SPC_best and LRR_best, one on each view."]
-    name = ranking.stem_for(ranking.experiment.tune, "seconds")
+    name = ranking.stem_for("seconds")
     return Table(name, title, header, [rows], notes)
 
 
@@ -131,7 +133,9 @@ def setting_notes(ranking: Ranking) -> Iterator[str]:
     if starts := {result.protocol.starts for result in results} - {None}:
         yield f"Where k-means ends a method, it has {' or '.join(map(str, starts))} starts."
     yield from search_notes(ranking)
-    subject = "Every method has its" if ranking.tune == "none" else "Other parameters have their"
+    yield from caveats.settings_note(results)
+    is_searched = any(map(chosen_params, results)) or ranking.tune != "none"
+    subject = "Other parameters have their" if is_searched else "Every method has its"
     departures = "; ".join(_departures(ranking))
     yield f"{subject} defaults, except: {departures}." if departures else f"{subject} defaults."
     yield from caveats.FITTED_ONCE.note(naming)
@@ -221,7 +225,7 @@ def pairs_table(ranking: Ranking) -> Table:
             holm = Cell(f"{pair.holm:.2g}", bold=tests.differ(pair.first, pair.second))
             rows.append([*duel, Cell(f"{pair.p:.2g}"), holm])
     return Table(
-        f"{ranking.stem}-tests",
+        ranking.stem_beside("tests"),
         f"Wilcoxon signed-rank tests of {METRICS[ranking.metric].title}, "
         + wording.conditions(ranking),
         ["Method", "Against", "Wins", "Losses", "p", "Holm's p"],
@@ -234,13 +238,13 @@ def pairs_table(ranking: Ranking) -> Table:
 def comparison_csv(ranking: Ranking) -> str:
     """Means and standard deviations as numbers, and the signs in words."""
     columns = [f"{title}{part}" for title in ranking.titles for part in ("", " sd")]
-    rows = [["Method", *columns, "Mean", "Mean rank", "Seconds", *SIGNED.values()]]
+    rows = [["Method", *columns, "Mean", "Mean rank", "Seconds", *CSV_COLUMNS.values()]]
     for index, results in enumerate(ranking.grid):
         name, *scores, mean, rank, seconds = (cell.text for cell in _row(ranking, index))
         numbers = []
         for score in scores:
             value, _, deviation = score.partition(" ±")
             numbers += [value, deviation]
-        places = ["; ".join(_titles_where(ranking, results, caveat.test)) for caveat in SIGNED]
+        places = ["; ".join(_titles_where(ranking, results, caveat.test)) for caveat in CSV_COLUMNS]
         rows.append([name, *numbers, mean, rank, seconds, *places])
     return csv_text(rows)

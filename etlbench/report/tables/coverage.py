@@ -37,7 +37,7 @@ def coverage_table(coverage: Sequence[Coverage]) -> Table:
 
 
 def _cell(covered: Coverage, method: str) -> Cell:
-    result = covered.results[method]
+    result = covered.result(method)
     if not covered.data_set:
         return Cell("not run", tone="absent")
     if not result:
@@ -55,11 +55,11 @@ def _cell(covered: Coverage, method: str) -> Cell:
 def _reasons(coverage: Sequence[Coverage]) -> Iterator[str]:
     """Why cells have no score."""
     for covered in coverage:
-        results = filter(None, covered.results.values())
-        reasons = {result.method: result.failure.reason for result in results if result.failure}
-        for method, reason in reasons.items():
-            title = covered.entry.title
-            who = f"{BUILT_IN[method].label} on {title}" if method else title
-            yield f"{who} was not run: {reason}"
-    if any(None in covered.results.values() for covered in coverage):
+        title = covered.entry.title
+        if covered.left_out:
+            yield f"{title} was not run: {covered.left_out.removesuffix('.')}."
+        for result in map(covered.result, PAPER_METHODS):
+            if result and result.failure:
+                yield f"{result.label} on {title} was not run: {result.failure.reason}"
+    if not all(covered.result(method) for covered in coverage for method in PAPER_METHODS):
         yield "`etlbench run NAME --method all` fills a row."

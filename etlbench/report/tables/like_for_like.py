@@ -3,17 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from etlbench.analysis.data_results import DataResults
-from etlbench.analysis.like_for_like import (
-    EQUAL_STARTS,
-    ByMethod,
-    in_file_order,
-    retuned_on_shuffled,
-    timed_alike,
-)
 from etlbench.analysis.method_order import ruled_groups
-from etlbench.analysis.sweep import sweeps_of
-from etlbench.experiment.arrangement import SHUFFLED
+from etlbench.analysis.paper_runs import EQUAL_STARTS, RETUNED, ByMethod, PaperRuns, equal_starts
+from etlbench.experiment.command import SweepCommand
 from etlbench.experiment.results.result import Result
+from etlbench.experiment.study.file import papers_study
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS, PROPOSED, TIMED_METHODS
 from etlbench.report import caveats, wording
 from etlbench.report.render.table import MISSING, Cell, Row, Table
@@ -23,32 +17,27 @@ _SIGNS = [caveat for caveat in caveats.OF_RUNS if caveat is not caveats.VARIED]
 
 def equal_starts_tables(data_sets: Sequence[DataResults]) -> Iterator[Table]:
     """In file order and shuffled, over the data sets on which ETLMSC has so many starts."""
-    subject = f"with the best of {EQUAL_STARTS} k-means starts for every method"
-    filed = {data_set: in_file_order(data_set, EQUAL_STARTS) for data_set in data_sets}
+    subject = f"with the best of {equal_starts()} k-means starts for every method"
+    filed = {data_set: PaperRuns(data_set).runs(EQUAL_STARTS) for data_set in data_sets}
     if columns := {data_set: runs for data_set, runs in filed.items() if PROPOSED in runs}:
         note = "The parameters and the stopping rules are those of Tables III to VI."
         yield _scores_table("equal-starts", f"NMI and ACC in file order, {subject}", columns, note)
-    retuned = {data_set: retuned_on_shuffled(data_set, EQUAL_STARTS) for data_set in data_sets}
+    retuned = {data_set: PaperRuns(data_set).retuned() for data_set in data_sets}
     if columns := {data_set: runs for data_set, runs in retuned.items() if PROPOSED in runs}:
         note = (
-            f"The labels chose each λ again on the shuffled samples{_grid_of(columns)}. The other "
-            "parameters and the stopping rules are those of Tables III to VI."
+            f"The labels chose each λ again on the shuffled samples, from {_retuned_values()}. "
+            "The other parameters and the stopping rules are those of Tables III to VI."
         )
         title = f"NMI and ACC with the samples shuffled, and {subject}"
         yield _scores_table("equal-starts-shuffled", title, columns, note)
 
 
-def _grid_of(columns: dict[DataResults, ByMethod]) -> str:
-    """Whether every method could try the same values, for the end of a sentence."""
-    grids = set()
-    for data_set, results in columns.items():
-        for result in results.values():
-            sweeps = [sweep for sweep in sweeps_of(data_set) if result in sweep.points]
-            points = sweeps[0].points if sweeps and result.arrangement == SHUFFLED else []
-            grids.add(tuple(wording.show_value(point.param("lambda")) for point in points))
-    if len(grids) == 1 and (values := grids.pop()):
-        return f", from {wording.listed(values)}"
-    return ", from values that differ between the methods"
+def _retuned_values() -> str:
+    """Return the values of λ that every method could try on the shuffled samples."""
+    command = papers_study().commands[RETUNED]
+    assert isinstance(command, SweepCommand)
+    [(_, values)] = command.axes
+    return wording.listed([wording.show_value(value) for value in values])
 
 
 def _scores_table(name: str, title: str, columns: dict[DataResults, ByMethod], note: str) -> Table:
@@ -78,16 +67,18 @@ def _scores_table(name: str, title: str, columns: dict[DataResults, ByMethod], n
 
 
 def tolerance_timing_table(data_sets: Sequence[DataResults]) -> Table:
-    timed = {data_set: runs for data_set in data_sets if (runs := timed_alike(data_set))}
+    timed = {
+        data_set: runs for data_set in data_sets if (runs := PaperRuns(data_set).timed_alike())
+    }
     rows = [
-        [Cell(data_set.title), *map(_seconds_cell, runs.values())]
+        [Cell(data_set.title), *(_seconds_cell(runs[method]) for method in TIMED_METHODS)]
         for data_set, runs in timed.items()
     ]
     records = [run.record for runs in timed.values() for run in runs.values()]
     machines = dict.fromkeys(f"{r.provenance.cpu}, {r.provenance.threads} threads" for r in records)
     precisions = sorted({record.params.get("dtype", "float64") for record in records})
     note = (
-        f"Each row is from one command on one quiet machine ({'; '.join(machines)}), in "
+        f"Each row is from one sitting on one quiet machine ({'; '.join(machines)}), in "
         f"{' and '.join(precisions)}. These are our implementations, which are not all tuned alike."
     )
     header = ["Data set", *(BUILT_IN[method].label for method in TIMED_METHODS)]
@@ -101,6 +92,6 @@ def _seconds_cell(run: Result) -> Cell:
 
 def shown_here(data_set: DataResults) -> list[Result]:
     """The data set's variations that these tables show."""
-    equal = in_file_order(data_set, EQUAL_STARTS)
+    equal = PaperRuns(data_set).runs(EQUAL_STARTS)
     shown = list(equal.values()) if PROPOSED in equal else []
-    return shown + list((timed_alike(data_set) or {}).values())
+    return shown + list((PaperRuns(data_set).timed_alike() or {}).values())

@@ -1,12 +1,13 @@
 """The settings that a search chose, and how it went about it."""
 
+import re
 from collections.abc import Iterator
 
 from etlbench.analysis.ranking import Ranking, chosen_params
 from etlbench.experiment.results.result import Search
 from etlbench.experiment.tuning.trials import TRIAL_SEEDS
 from etlbench.metrics import METRICS
-from etlbench.report import wording
+from etlbench.report import caveats, wording
 from etlbench.report.render.table import Table, cells
 
 _RULES = {
@@ -39,8 +40,24 @@ def search_notes(ranking: Ranking) -> Iterator[str]:
             yield f"{label} declares no search_space, so {what} searched."
     if gridded := [label for label, search in by_label.items() if search.space == "grid"]:
         yield f"A config's grid was searched for {', '.join(gridded)}."
+    if apart := _variants_tuned_apart(ranking):
+        yield (
+            f"Tuned apart from the method itself, and so no ablation of it: {', '.join(apart)}. "
+            "For an ablation, take this experiment's settings with `settings:` or `--settings`."
+        )
     if twins := sorted({name for search in searches for name in search.left_out}):
         yield f"Data sets with the same samples were left out together: {', '.join(twins)}."
+
+
+def _variants_tuned_apart(ranking: Ranking) -> list[str]:
+    """Return the labels of the variants like `Ours[p=1]` whose method is in the comparison too."""
+    labels = []
+    for label, (result, *_) in zip(ranking.labels, ranking.grid, strict=True):
+        # Of `etlmsc[p=1]` that is `etlmsc`, and of `etlmsc[Ours[p=1]]` it is `etlmsc[Ours]`.
+        method = re.sub(r"\[\w+=.*?\](?=\]?$)", "", result.method, count=1)
+        if method != result.method and method in ranking.methods:
+            labels.append(label)
+    return labels
 
 
 def settings_table(ranking: Ranking) -> Table:
@@ -48,7 +65,7 @@ def settings_table(ranking: Ranking) -> Table:
     for label, row in zip(ranking.labels, ranking.grid, strict=True):
         places: dict[str, list[str]] = {}
         for title, result in zip(ranking.titles, row, strict=True):
-            if result.choice.search and result.records:
+            if (result.choice.search or result.choice.earlier_search) and result.records:
                 shown = (f"{k}={wording.show_value(v)}" for k, v in chosen_params(result).items())
                 places.setdefault(", ".join(shown) or "its defaults", []).append(title)
         groups.append(
@@ -58,11 +75,11 @@ def settings_table(ranking: Ranking) -> Table:
             ]
         )
     return Table(
-        ranking.stem_for(ranking.experiment.tune, "settings"),
+        ranking.stem_for("settings"),
         f"The chosen settings, {wording.conditions(ranking)}",
         ["Method", "Setting", "Data sets"],
         groups,
-        [" ".join(search_notes(ranking))],
+        [" ".join([*search_notes(ranking), *caveats.settings_note(ranking.experiment.results)])],
         text_columns=3,
         wrap_at=48,
     )

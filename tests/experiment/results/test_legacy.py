@@ -82,7 +82,7 @@ def test_a_new_command_replaces_only_its_own_table(cli):
     cli("run uci-digits --method etlmsc --seeds 2 --force")  # its record was in a sweep too
     tables = reported(cli)
     changed = {name for name in expected if tables[name] != expected[name]}
-    assert tables.keys() == expected.keys() and "timing.csv" in changed
+    assert tables.keys() == {*expected, "commands.csv"} and "timing.csv" in changed
     assert not [name for name in changed if name.startswith(("sweep", "audit", "compare"))]
 
 

@@ -48,6 +48,10 @@ class MatlabMethod(MultiViewClusterer):
         with naming(cls.file.name):
             return SearchPath(cls.file).version(find_program())
 
+    @classmethod
+    def source_files(cls) -> list[Path]:
+        return SearchPath(cls.file).code
+
     @staticmethod
     def check_parameter(key: str, value: Any) -> None:
         for_matlab({field_name(key): value})

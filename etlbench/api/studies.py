@@ -1,0 +1,161 @@
+"""`reproduce` and `check`."""
+
+import logging
+from pathlib import Path
+
+import pandas as pd
+
+from etlbench.api.comparison import Comparison
+from etlbench.api.manners import public
+from etlbench.errors import InputError
+from etlbench.experiment.command import RunCommand
+from etlbench.experiment.resources import Resources
+from etlbench.experiment.study.file import find_study, read_study
+from etlbench.methods.parameters import Count
+from etlbench.report.outputs.as_json import json_of
+from etlbench.report.tables.agreement import other_differences
+from etlbench.studies.reproduce import run_and_report
+from etlbench.studies.reproduction import Reproduction, Step, default_folder
+from etlbench.studies.verification import verify
+
+log = logging.getLogger(__name__)
+
+
+@public
+def reproduce(
+    path: Path | str | None = None,
+    *,
+    only: str | list[str] | None = None,
+    dataset: str | list[str] | None = None,
+    dry_run: bool = False,
+    out: Path | str | None = None,
+    force: bool = False,
+    reuse: bool = False,
+    jobs: Count = 1,
+    scheduler: str | None = None,
+    progress: bool = False,
+    data_dir: Path | str | None = None,
+) -> dict[str, pd.DataFrame | Comparison | dict[str, float] | None]:
+    """Run the experiments of a study file and write its report, as `etlbench reproduce` does.
+
+    Parameters
+    ----------
+    path : path, optional
+        The study. By default the paper's.
+    only : str or list of str, optional
+        Run only these experiments, and any that they take their settings from.
+    dataset : str or list of str, optional
+        Take only these data sets. A comparison that lacks one is skipped.
+    dry_run : bool, default=False
+        Only validate the study, and return the number of `runs` that each experiment would
+        compute, with an estimate of their `seconds`.
+    out : path, optional
+        The results folder. By default ``results/STEM``, for the study ``STEM.yaml``.
+    force, reuse : bool, default=False
+        Compute again what is stored; or take the runs that etlbench ships.
+    jobs : int, default=1
+        The number of local processes.
+    scheduler : str, optional
+        The address of a Dask cluster, in place of `jobs`.
+    progress : bool, default=False
+        Whether to show the plan and a progress bar.
+    data_dir : path, optional
+        Where to look first for named data sets.
+
+    Returns
+    -------
+    dict
+        By each experiment's name: a `Comparison`, as `compare` returns it; or a DataFrame of the
+        runs, as `run` returns it. An experiment that was skipped or could not run has None, and
+        warns.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import etlbench
+    >>> study = "experiments: {quick: {run: uci-digits, methods: [etlmsc], seeds: 2}}"
+    >>> _ = Path("mine.yaml").write_text(study)
+    >>> etlbench.reproduce("mine.yaml")["quick"].label.tolist()
+    ['ETLMSC']
+    >>> Path("results/mine/quick.tex").is_file()
+    True
+    """
+    study = read_study(find_study(Path(path) if path else None))
+    resources = Resources.of(locals() | {"out": out or default_folder(study)})
+    made_by = f"etlbench.reproduce({str(path)!r}) in Python" if path else "etlbench.reproduce()"
+    reproduction = Reproduction(study, resources, made_by, _listed(only), _listed(dataset))
+    work = reproduction.announce_plan()
+    if dry_run:
+        return {name: one._asdict() for name, one in work.items()}
+    run_and_report(reproduction, resources.data_dir)
+    return {step.name: _result_of(step) for step in reproduction.steps}
+
+
+@public
+def check(
+    path: Path | str,
+    *,
+    against: Path | str,
+    jobs: Count = 1,
+    scheduler: str | None = None,
+    progress: bool = False,
+    data_dir: Path | str | None = None,
+) -> pd.DataFrame:
+    """Compute a study or a config afresh, and compare every score with a results folder.
+
+    This is `etlbench check PATH --against FOLDER`. Whatever else differs, such as a library's
+    version or a plug-in's code, is given as a warning.
+
+    Parameters
+    ----------
+    path : path
+        The study or the config.
+    against : path
+        The folder that `reproduce` or `run` wrote.
+    jobs : int, default=1
+        The number of local processes.
+    scheduler : str, optional
+        The address of a Dask cluster, in place of `jobs`.
+    progress : bool, default=False
+        Whether to show a progress bar.
+    data_dir : path, optional
+        Where to look first for named data sets.
+
+    Returns
+    -------
+    DataFrame
+        A row for each score, with its `measured` and its `stored` value. `status` is "same",
+        "moved" or "missing", and `failed` is True unless it is "same".
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import etlbench
+    >>> _ = Path("mine.yaml").write_text("{dataset: uci-digits, seeds: 2, methods: [etlmsc]}")
+    >>> _ = etlbench.run("mine.yaml", out="stored")
+    >>> bool(etlbench.check("mine.yaml", against="stored").failed.any())
+    False
+    """
+    command, resources = RunCommand(data=[str(path)]), Resources.of(locals())
+    pairs, problems = verify(command, Path(against), resources, "etlbench.check(…) in Python")
+    for message in [*other_differences(pairs), *problems]:
+        log.warning("%s", message)
+    if not pairs:
+        raise InputError(
+            f"{path}: none of its runs could be compared. {' '.join(problems)}".strip()
+        )
+    return pd.DataFrame([row for pair in pairs for row in pair.rows()])
+
+
+def _listed(names: str | list[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else names or []
+
+
+def _result_of(step: Step) -> pd.DataFrame | Comparison | None:
+    if not step.parts:
+        if not step.has_error:  # an error has been reported already
+            log.warning("The experiment %s was skipped, as %s.", step.name, step.problem)
+        return None
+    if step.parts[0].is_comparison:
+        return Comparison(step.parts[0], step.request.command.caption)
+    return pd.DataFrame(json_of(step.parts))

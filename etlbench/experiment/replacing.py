@@ -1,0 +1,71 @@
+"""Telling the user when an unnamed experiment takes the place of a different one."""
+
+import logging
+from collections.abc import Sequence
+
+from etlbench.errors import some_of
+from etlbench.experiment.results.experiment import Experiment
+
+log = logging.getLogger(__name__)
+
+
+def warn_of_replaced(
+    new: Sequence[Experiment], earlier: Sequence[Experiment], *, also_tables: bool
+) -> None:
+    """Warn if a new experiment has the files of an earlier one that asked for something else.
+
+    `earlier` has what the folder held before, oldest first. Some experiments are stored side by
+    side and still share the files of their tables, which counts with `also_tables`.
+    """
+
+    def files_of(experiment: Experiment) -> Sequence[object]:
+        return _table_stems(experiment) if also_tables else [experiment.stored_name]
+
+    newest = {stem: old for old in earlier for stem in files_of(old)}
+    replaced = [
+        newest[stem]
+        for experiment in new
+        for part in experiment.by_method()
+        for stem in files_of(part)
+        if part.has_begun and stem in newest and _request(newest[stem]) != _request(part)
+    ]
+    if replaced:
+        commands = dict.fromkeys(
+            f"`{old.made_by}`" if old.made_by else "an earlier command" for old in replaced
+        )
+        log.warning(
+            "This replaces the files of a different experiment, that of %s. Its runs stay in the "
+            "cache. To keep both, give each a --name.",
+            some_of(list(commands), 2),
+        )
+
+
+def _table_stems(experiment: Experiment) -> list[tuple[object, ...]]:
+    """Return, for each of its main tables, the facts from which the table's file is named."""
+    first = experiment.results[0]
+    order, damage = first.arrangement.order, first.arrangement.damage
+    if experiment.is_comparison:
+        names = frozenset((result.data.name, result.data.mask) for result in experiment.results)
+        shared = (names, order, experiment.tune, damage and damage.kind)
+        return [(*shared, metric) for metric in experiment.metrics]
+    data = (first.data.name, first.data.edition, first.data.origin, experiment.suffix)
+    if experiment.kind == "audit":
+        return [data]
+    return [(*data, order, first.method, experiment.swept)]
+
+
+def _request(experiment: Experiment) -> set[str]:
+    """Return what was asked for. Edited code or data gives new results, not another experiment."""
+    asked = set()
+    for result in experiment.results:
+        search = result.choice.search
+        if search and experiment.kind == "audit":
+            continue
+        # What a search chose depends on the code and the data too.
+        searched = search.searched if search else []
+        params = sorted((k, str(v)) for k, v in result.params.items() if k not in searched)
+        arrangements = [outcome.arrangement for outcome in result.outcomes]
+        data = (result.data.name, result.data.edition, result.data.origin)
+        budget = search and search.budget
+        asked.add(repr([data, result.method, params, result.protocol, arrangements, budget]))
+    return asked

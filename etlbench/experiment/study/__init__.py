@@ -1,0 +1,1 @@
+"""Study files, which name their experiments: reading one, and validating all of it."""

@@ -1,0 +1,71 @@
+"""Finding every mistake in a study before anything is downloaded or computed."""
+
+from etlbench.datasets.catalogue.entries import with_suite_spelled_out
+from etlbench.datasets.spec import DatasetSpec
+from etlbench.errors import naming
+from etlbench.experiment.command import SweepCommand
+from etlbench.experiment.config import plain_config
+from etlbench.experiment.earlier_settings import EarlierSettings
+from etlbench.experiment.opening import FindData, config_for
+from etlbench.experiment.planning.sweep import points_on
+from etlbench.experiment.request import Request
+from etlbench.experiment.study.file import Study
+from etlbench.fitting.setting import apply_assignments
+from etlbench.methods.outside.reloading import look_for_edits
+from etlbench.methods.registry import files_among, look_for_plugins_in
+
+
+def validated_requests(study: Study, find: FindData) -> dict[str, Request]:
+    """Return each experiment's request, after planning it once to see that it can be run.
+
+    `find` may give stand-ins for data that is not at hand. An error names the line of its cause.
+    """
+    look_for_edits()
+    look_for_plugins_in(study.path.parent)
+    study.adapt(plain_config(DatasetSpec(name="any")))  # its errors name their own lines
+    requests: dict[str, Request] = {}
+    for name, command in study.commands.items():
+        _check_names(study, name)
+        with naming(study.at(name, command.kind)):
+            request = Request(command, study.setups(name, find))
+        if command.settings:
+            with naming(study.at(name, "settings")):
+                parts = [plan.experiment({}) for plan in requests[command.settings].plans()]
+                request = request.starting_from(EarlierSettings.of(command.settings, parts))
+                for setup in request.setups:
+                    setup.settings(request.method_names)
+        if isinstance(command, SweepCommand):
+            _check_values(study, name, request)
+        with naming(study.at(name)):
+            request.plans()
+        requests[name] = request
+    return requests
+
+
+def _check_names(study: Study, name: str) -> None:
+    """Check an experiment's configs, methods and `set` one by one, so as to name their lines."""
+    command, configs = study.commands[name], []
+    for index, argument in enumerate(with_suite_spelled_out(command.data)):
+        with naming(study.at(name, command.kind, index)):
+            configs.append(study.adapt(config_for(command, argument)))
+    config = configs[0].knowing([method for other in configs for method in other.named])
+    for index, spelling in enumerate(command.methods):
+        with naming(study.at(name, "methods", index)):
+            methods = config.methods_named([spelling])
+            for method in methods:
+                _ = config.setting(method).traits  # it loads a plug-in
+        config = config.knowing(files_among(methods))
+    for assignment in command.assignments:
+        with naming(study.at(name, "set", assignment.partition("=")[0])):
+            apply_assignments({}, [assignment], config.find)
+
+
+def _check_values(study: Study, name: str, request: Request) -> None:
+    """Check each swept parameter and its values on its own."""
+    assert isinstance(request.command, SweepCommand)
+    setup = request.setups[0]
+    for setting in setup.settings(request.method_names):
+        for key, values in request.command.axes:
+            with naming(study.at(name, "values", key)):
+                for point in points_on([(key, values)], setting, setup.source):
+                    setting.with_params(point)

@@ -1,0 +1,52 @@
+"""Several tables as one, so that an experiment keeps one file and one label as it grows."""
+
+from collections.abc import Mapping, Sequence
+
+from etlbench.report.render.table import MISSING, Cell, Row, Table
+
+
+def stacked(
+    name: str,
+    title: str,
+    headings: Sequence[str],
+    tables: Mapping[tuple[str, ...], Table],
+    *,
+    names_every_row: bool = False,
+) -> Table:
+    """Return one table with a group of rows for each of the tables.
+
+    The keys of `tables` fill new first columns, under the `headings`, in each group's first row or
+    in every row. A column that only some of the tables have is left empty in the others.
+    """
+    words = [text for table in tables.values() for text in table.header[: table.text_columns]]
+    numbers = [text for table in tables.values() for text in table.header[table.text_columns :]]
+    words, numbers = list(dict.fromkeys(words)), list(dict.fromkeys(numbers))
+    groups = []
+    for key, table in tables.items():
+        group: list[Row] = []
+        for row in table.rows:
+            by_heading = dict(zip(table.header, row, strict=True))
+            names = [Cell(text if names_every_row or not group else "") for text in key]
+            group.append([*names, *(by_heading.get(text, MISSING) for text in words + numbers)])
+        groups.append(group)
+    header = [*headings, *words, *numbers]
+    return Table(
+        name, title, header, groups, _notes(tables), text_columns=len(header) - len(numbers)
+    )
+
+
+def _notes(tables: Mapping[tuple[str, ...], Table]) -> list[str]:
+    """Return each note once. A note that only some tables have starts with their names."""
+    places: dict[str, list[str]] = {}
+    for key, table in tables.items():
+        for note in table.notes:
+            places.setdefault(note, []).append(", ".join(key))
+    notes = []
+    for note, where in places.items():
+        if len(where) == len(tables):
+            notes.append(note)
+        elif note[1:2] == " " and not note[0].isalpha():  # it explains a sign
+            notes.append(f"{note[0]} {'; '.join(where)}: {note[2:]}")
+        else:
+            notes.append(f"{'; '.join(where)}: {note}")
+    return notes

@@ -1,0 +1,101 @@
+"""The table of `check --against`, and its list of what differs besides the scores."""
+
+from collections.abc import Iterator, Sequence
+
+from etlbench.analysis.agreement import Pair, Run
+from etlbench.datasets.notes import counted
+from etlbench.metrics import METRICS
+from etlbench.report import wording
+from etlbench.report.render.table import Row, Table, cells
+
+
+def disagreement_table(pairs: Sequence[Pair]) -> Table:
+    """Return a row for each run that is missing, or whose scores have moved."""
+    rows = [row for pair in pairs if (row := _row(pair))]
+    header = ["Experiment", "Data set", "Method", "Run", "Problem", "Stored", "Measured"]
+    title = "Runs whose scores have moved or are missing"
+    notes = ["Of a run's metrics, the one that has moved the most is shown."]
+    return Table("disagreements", title, header, [rows], notes, text_columns=5)
+
+
+def other_differences(pairs: Sequence[Pair]) -> list[str]:
+    """Return a sentence for each thing but a score that differs between fresh and stored runs."""
+    return list(dict.fromkeys(sentence for pair in pairs for sentence in _differences(pair)))
+
+
+def agreement_summary(pairs: Sequence[Pair], problems: Sequence[str]) -> tuple[bool, str]:
+    """Return whether the check has passed, and its last line. `problems` are whole experiments'."""
+    statuses = [pair.status(metric) for pair in pairs for metric in pair.metrics]
+    moved, missing = statuses.count("moved"), statuses.count("missing")
+    if moved or missing or problems or not statuses:
+        summary = f"FAILED: of {len(statuses)} scores, {moved} moved and {missing} are missing."
+        return False, " ".join([summary, *problems])
+    tolerance = max(pair.tolerance for pair in pairs)
+    return True, f"Passed: all {len(statuses)} scores are within {tolerance:g} of the stored ones."
+
+
+def _row(pair: Pair) -> Row | None:
+    (fresh, stored), run = pair.records, pair.run
+    names = cells(pair.name or "-", run.result.data.name, run.result.label, _describe(run))
+    if not (fresh and stored):
+        scores = [f"{record.mean('nmi'):.4f}" if record else "-" for record in (stored, fresh)]
+        return [*names, *cells(f"missing: {_why_missing(pair)}", *scores)]
+    metric = max(pair.metrics, key=lambda metric: abs(fresh.mean(metric) - stored.mean(metric)))
+    if pair.status(metric) == "same":
+        return None
+    scores = [f"{record.mean(metric):.4f}" for record in (stored, fresh)]
+    return [*names, *cells(f"{METRICS[metric].title} moved", *scores)]
+
+
+def _describe(run: Run) -> str:
+    """Return what tells a run from the others of its method on its data set."""
+    arrangement = run.outcome.arrangement
+    parts = [wording.show_params(run.swept_values), arrangement.name or "file order"]
+    if not arrangement.is_original:
+        parts.append(
+            f"draw {arrangement.damage.draw if arrangement.damage else arrangement.permutation}"
+        )
+    if run.is_retuned:
+        parts.append("tuned again")
+    return ", ".join(filter(None, parts))
+
+
+def _why_missing(pair: Pair) -> str:
+    if not pair.fresh:
+        return "not computed now"
+    if not pair.fresh.outcome.record:
+        return f"{pair.fresh.outcome.status} now"
+    return f"{pair.stored.outcome.status} in the folder" if pair.stored else "not in the folder"
+
+
+def _differences(pair: Pair) -> Iterator[str]:
+    fresh, stored = pair.records
+    if not (fresh and stored):
+        return
+    now, then = fresh.provenance, stored.provenance
+    for library in now.versions | then.versions:
+        if (old := then.versions.get(library)) != (new := now.versions.get(library)):
+            yield f"{library} had the version {old or 'unknown'}, and has {new or 'none'} now."
+    if (now.cpu, now.threads) != (then.cpu, then.threads):
+        yield (
+            f"The machine was {then.cpu} with {counted(then.threads, 'thread')}, and is "
+            f"{now.cpu} with {now.threads} now."
+        )
+    if fresh.code_version != stored.code_version:
+        if fresh.known.target:
+            yield f"etlbench's code of {fresh.known.base.label} has changed."
+        else:
+            plugin = fresh.variant_of or fresh.method
+            yield f"The code of the plug-in {plugin} has changed, or a package that it imports."
+    if fresh.data.checksum != stored.data.checksum:
+        old, new = (f"{data.checksum[:12]} ({data.edition})" for data in (stored.data, fresh.data))
+        yield f"The data of {fresh.data.name} had the checksum {old}, and has {new} now."
+    asked = [
+        record.params | {"seeds": record.seeds, "k-means starts": record.kmeans_starts}
+        for record in (stored, fresh)
+    ]
+    if keys := [key for key in asked[0] | asked[1] if asked[0].get(key) != asked[1].get(key)]:
+        old, new = (
+            ", ".join(f"{k}={wording.show_value(one.get(k))}" for k in keys) for one in asked
+        )
+        yield f"{fresh.label} on {fresh.data.name} had {old}, and has {new} now."

@@ -1,0 +1,1 @@
+"""Running a whole study, and checking one against stored results."""

@@ -1,0 +1,148 @@
+"""How many runs an experiment will compute, and roughly how long they will take."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import log
+from statistics import fmean
+from typing import NamedTuple
+
+from etlbench.datasets.notes import counted
+from etlbench.experiment.arrangement import SHUFFLED
+from etlbench.experiment.command import DEFAULT_TRIALS, AuditCommand, CompareCommand
+from etlbench.experiment.damage import damage_levels
+from etlbench.experiment.execution.runner import Runner
+from etlbench.experiment.job import Job
+from etlbench.experiment.planning.vary import plan_varied
+from etlbench.experiment.request import Request
+from etlbench.experiment.results.named import NamedExperiment
+from etlbench.experiment.results.record import Record
+from etlbench.experiment.results.store import Shipped
+from etlbench.experiment.tuning.search import trial_jobs
+from etlbench.experiment.tuning.trials import draw_trials
+
+
+class Work(NamedTuple):
+    """The runs that are still to be computed."""
+
+    runs: int = 0
+    #: Of those runs, how many have no estimate, as they are of the user's own methods.
+    unknown: int = 0
+    seconds: float = 0
+
+    def __str__(self) -> str:
+        if not self.runs:
+            return "nothing to compute"
+        runs = counted(self.runs, "run")
+        if self.unknown == self.runs:
+            return f"{runs} of your own methods, whose time is not known"
+        text = f"{runs} in about {_show_duration(self.seconds)}"
+        return (
+            f"{text} plus the time of the {self.unknown} of your own methods"
+            if self.unknown
+            else text
+        )
+
+
+@dataclass
+class Forecast:
+    """Estimates a study's experiments in their order. A run that two share counts for the first."""
+
+    runner: Runner
+    _counted: set[str] = field(default_factory=set)
+    _estimates: dict[object, float] = field(default_factory=dict)
+
+    def work_of(self, request: Request, stored: NamedExperiment | None) -> Work:
+        """Return what a request will compute. `stored` is its earlier result, if it is the same."""
+        runner = request.adapted(self.runner)
+        done = _finished_methods(stored) if stored and not runner.force else set()
+        jobs = {
+            job.id: job
+            for job in _expected_jobs(request)
+            if (job.source.checksum, job.setting.method.name, job.code_version) not in done
+        }
+        new = [job for job in jobs.values() if job.trace or job.id not in self._counted]
+        self._counted |= jobs.keys()
+        seconds = [self._seconds(job, request.command.time_limit) for job in runner.lacking(new)]
+        return Work(len(seconds), seconds.count(None), sum(filter(None, seconds)))
+
+    def _seconds(self, job: Job, time_limit: float | None) -> float | None:
+        """Return the time of the most similar shipped runs, scaled by the square of the samples."""
+        records = self._shipped_by_method.get(job.setting.method.base_name)
+        if not records:
+            return None
+        edition = job.source.catalogued
+        size = job.arrangement.n_samples or (edition or self.runner.load(job.source)).n_samples
+
+        def distance(record: Record) -> tuple[object, ...]:
+            return (
+                record.stop != job.params.get("stop"),
+                abs(log(_samples_of(record) / size)),
+                record.data.name != job.source.name,
+                abs(log(record.seeds / job.protocol.seeds)),
+                record.kmeans_starts != (job.protocol.starts or job.setting.traits.kmeans_starts),
+                bool(record.exact_errors) != job.trace,
+            )
+
+        alike = (
+            job.source.checksum,
+            job.label,
+            job.protocol,
+            size,
+            job.trace,
+            job.params.get("stop"),
+        )
+        if alike not in self._estimates:
+            least = min(map(distance, records))
+            nearest = [record for record in records if distance(record) == least]
+            self._estimates[alike] = fmean(
+                record.total_seconds * (size / _samples_of(record)) ** 2 for record in nearest
+            )
+        return min(self._estimates[alike], time_limit or float("inf"))
+
+    @cached_property
+    def _shipped_by_method(self) -> dict[str, list[Record]]:
+        by_method = defaultdict(list)
+        for record in Shipped().all():
+            by_method[record.method].append(record)
+        return by_method
+
+
+def _expected_jobs(request: Request) -> Iterator[Job]:
+    """Yield the request's jobs. The starting setting stands for one that a search will choose."""
+    command = request.command
+    for plan in request.plans():
+        searched, budget = [], DEFAULT_TRIALS
+        if isinstance(command, CompareCommand):
+            searched = plan.tasks if command.tune != "none" else []
+            budget = command.trials or budget
+            plan = plan_varied(plan, damage_levels(command.vary))
+        elif isinstance(command, AuditCommand) and not command.no_retune:
+            shuffled = (task for task in plan.tasks if task.jobs[0].arrangement == SHUFFLED)
+            searched = [task for task in shuffled if task.setting.traits.order_dependent]
+            budget = command.trials
+        yield from (replace(job, keep=getattr(command, "keep", False)) for job in plan.jobs)
+        for task in searched:
+            points = draw_trials(task.setting.method, request.setups, budget).points
+            yield from trial_jobs(task, points)
+
+
+def _finished_methods(stored: NamedExperiment) -> set[tuple[str, str, str]]:
+    """Return the data's checksum, the method and its code's version, of each finished result."""
+    return {
+        (result.data.checksum, result.method, result.record.code_version)
+        for part in stored.parts
+        for result in part.results
+        if part.is_finished and result.records
+    }
+
+
+def _samples_of(record: Record) -> int:
+    return record.arrangement.n_samples or record.data.n_samples
+
+
+def _show_duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(round(seconds, -1), 5):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 90 * 60 else f"{seconds / 3600:.1f} hours"

@@ -1,0 +1,31 @@
+"""`reproduce`: a study's experiments, their tables and figures, and its report."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from etlbench.analysis.contents import Contents
+from etlbench.experiment.results.folder import Folder
+from etlbench.experiment.results.named import NamedExperiment
+from etlbench.report.build import FORMATS, write_report
+from etlbench.report.outputs.experiments import named_outputs, save_named
+from etlbench.report.outputs.files import Outputs
+from etlbench.studies.reproduction import Reproduction
+
+
+def run_and_report(
+    reproduction: Reproduction,
+    data_dir: Path | None,
+    show: Callable[[Outputs, NamedExperiment], None] = lambda outputs, named: None,
+) -> list[Path]:
+    """Run a study, save each experiment's files, and write the report. Returns the report's pages.
+
+    `show` is called with the outputs of each experiment as soon as it has ended.
+    """
+    out = reproduction.out
+    for step in reproduction.run():
+        if step.parts and (named := Folder(out).get_named(step.name)):
+            outputs = named_outputs(named, out)
+            show(outputs, named)
+            save_named(outputs, named, out)
+    contents = Contents.of(Folder(out), only_study=reproduction.study.stem)
+    return write_report(contents, out / "report", FORMATS, data_dir)

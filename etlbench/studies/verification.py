@@ -1,0 +1,80 @@
+"""`check --against`: computing a study or some configs afresh, to compare with a stored folder."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from etlbench.analysis.agreement import Pair, pair_runs
+from etlbench.errors import InputError
+from etlbench.experiment.command import RunCommand
+from etlbench.experiment.request import Request
+from etlbench.experiment.resources import Resources
+from etlbench.experiment.results.experiment import Experiment
+from etlbench.experiment.results.folder import Folder
+from etlbench.experiment.study.file import Study, find_study, is_study, read_study
+from etlbench.studies.reproduction import Reproduction
+
+
+class Verification(NamedTuple):
+    pairs: list[Pair]
+    #: A sentence for each experiment that could not be computed whole.
+    problems: list[str]
+
+
+def verify(command: RunCommand, against: Path, resources: Resources, made_by: str) -> Verification:
+    """Compute the command's study or its configs afresh, and pair each run with the stored one."""
+    stored = Folder(against)
+    if not against.is_dir() or not stored.experiments:
+        raise InputError(
+            f"--against: {against} holds no experiments. Give the folder that `reproduce` or `run` "
+            "wrote, like results/my-paper."
+        )
+    if resources.out and resources.out.resolve().is_relative_to(against.resolve()):
+        raise InputError(f"--out would overwrite the results in {against}. Choose another folder.")
+    study = _study_among(command)
+    with TemporaryDirectory() as scratch:  # a study's experiments share their runs through a cache
+        resources = replace(resources, force=True, out=resources.out or Path(scratch))
+        if study:
+            return _verify_study(Reproduction(study, resources, made_by), stored)
+        fresh = Request.open(command, resources, made_by).execute(resources.runner())
+    runs = [experiment for experiment in stored.experiments if experiment.kind == "run"]
+    return Verification(pair_runs(None, fresh, runs), [])
+
+
+def _study_among(command: RunCommand) -> Study | None:
+    """Return the study that the command names, or None if it names configs and data."""
+    paths = [Path(item) for item in command.data]
+    if not any(map(is_study, paths)):
+        return None
+    has_options = any(
+        getattr(command, name) != getattr(RunCommand, name) for name in command.options()
+    )
+    if has_options or len(paths) > 1:
+        raise InputError(
+            "a study is checked whole, as its file declares it. Give that one file, without "
+            "--method, --set or other options of its experiments."
+        )
+    return read_study(find_study(paths[0]))
+
+
+def _verify_study(reproduction: Reproduction, stored: Folder) -> Verification:
+    reproduction.announce_plan()
+    pairs: list[Pair] = []
+    problems = []
+    for step in reproduction.run():
+        parts = _stored_parts(step.name, reproduction.study, stored)
+        pairs += pair_runs(step.name, step.parts, parts)
+        if step.problem and (step.has_error or parts):
+            problems.append(
+                f"The experiment {step.name} was not checked, as {step.problem.rstrip('.')}."
+            )
+    return Verification(pairs, problems)
+
+
+def _stored_parts(name: str, study: Study, stored: Folder) -> Sequence[Experiment]:
+    """Return the parts of the stored experiment of that name. The study's own goes first."""
+    namesakes = [named for named in stored.named if named.name == name]
+    namesakes.sort(key=lambda named: named.study != study.stem)
+    return namesakes[0].parts if namesakes else []
