@@ -20,6 +20,7 @@ nav:
   - Tutorials:
       - docs/tutorials/reproduce.md
       - docs/tutorials/compare.md
+      - docs/tutorials/study.md
       - docs/tutorials/cluster.md
   - Background:
       - docs/etlmsc.md
@@ -29,6 +30,7 @@ nav:
       - Further results: results/reference/report/beyond.md
       - docs/performance.md
   - Guides:
+      - docs/studies.md
       - docs/comparing.md
       - docs/matlab.md
       - docs/clustering.md
