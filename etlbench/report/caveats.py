@@ -238,7 +238,7 @@ def settings_note(results: Sequence[Result]) -> list[str]:
     ways = {"transfer": " by tuning on the other data sets", "labels": " by the labels"}
     how = " or".join(ways[way] for way in sorted(searches))
     note = f"Each method starts from the setting that the experiment {name} chose{how}."
-    if any(result.variant_of for result in results):
+    if any("=" in result.method for result in results):
         note += " A variant changes only the parameters that it names."
     return [note]
 
