@@ -138,7 +138,7 @@ def differences(result: Result, task: Task) -> list[Difference]:
     job, record = task.jobs[0], result.record
     # A result lacks the parameters that a later release added, and had their defaults.
     defaults = as_json_holds(job.setting.defaults)
-    used = defaults | result.params | {"seeds": record.seeds, "k-means": record.kmeans}
+    used = defaults | record.params | {"seeds": record.seeds, "k-means": record.kmeans}
     declared = defaults | job.params | {"seeds": job.protocol.seeds, "k-means": job.protocol.kmeans}
     used |= {"k-means starts": record.kmeans_starts, "clusters": record.n_clusters}
     declared["k-means starts"] = job.protocol.starts or job.setting.traits.kmeans_starts

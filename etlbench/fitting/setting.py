@@ -49,10 +49,18 @@ class Setting:
 
     @property
     def recorded_params(self) -> dict[str, Any]:
-        """For ids and records. They omit preprocess=none, as records of earlier releases do."""
+        """The parameters as ids and records have them.
+
+        Like those of earlier releases, they omit preprocess=none, and `mu` and `rho` at their
+        usual values.
+        """
         params = as_json_holds(self.params)
         if self.has_our_preprocess and params[PREPROCESS] == "none":
             del params[PREPROCESS]
+        if self.adapter.is_ours:
+            for key, value in self.adapter.estimator_class._formerly_fixed(params).items():
+                if params[key] in (None, value):
+                    del params[key]
         return params
 
     @property

@@ -168,6 +168,14 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         """An estimate of a fit's time on one core, for a method that is slow; or else 0."""
         return 0
 
+    @classmethod
+    def _formerly_fixed(cls, params: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the parameters that an earlier release did not have, with the values it used.
+
+        At those values they are left out of a job's id, so that stored runs keep their ids.
+        """
+        return {}
+
     def _views(self, X: Sequence[Any]) -> Views:
         if self.preprocess != "none" and getattr(self, "kernel", None) == "precomputed":
             raise InputError(NOT_FOR_KERNELS)

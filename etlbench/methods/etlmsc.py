@@ -1,6 +1,6 @@
 """ETLMSC: essential tensor learning for multi-view spectral clustering."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -10,8 +10,10 @@ from etlbench.errors import InputError
 from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.methods.parameters import (
     Count,
+    Growth,
     Kernel,
     NonNegative,
+    Penalty,
     Positive,
     Precision,
     with_scalings,
@@ -23,6 +25,9 @@ from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 from etlbench.runtime.compiled import untimed
 from etlbench.views import Views
+
+#: The first penalty of each variant.
+FIRST_MU = {"paper": 1e-3, "released": 1e-2}
 
 
 def resolve_lambda(lam: Any, n_samples: int) -> Any:
@@ -63,6 +68,11 @@ class ETLMSC(MarkovClusterer):
     anchors : int or None, default=None
         Learn only this many random columns of Z*, in time and memory linear in N. That is an
         approximation, which the paper proposes but does not test.
+    mu : float or None, default=None
+        μ, the solver's first penalty. None takes the 1e-3 of the paper's Algorithm 2, or 1e-2 in
+        the released variant. The paper's experimental section gives 1e-5.
+    rho : float, default=2.0
+        ρ, the factor by which μ grows in each iteration. The experimental section gives 1.9.
     tol : float, default=1e-6
         It stops once no entry of ΔZ, ΔE and P − Z − E is as large as this.
     max_iter : int, default=200
@@ -123,9 +133,15 @@ class ETLMSC(MarkovClusterer):
     variant: Literal["paper", "released"] = "paper"
     eigenvalues: Literal["magnitude", "algebraic"] = "magnitude"
     anchors: Count | None = None
+    mu: Penalty | None = None
+    rho: Growth = 2.0
     tol: NonNegative = 1e-6
     max_iter: Count = 200
     dtype: Precision = "float64"
+
+    @classmethod
+    def _formerly_fixed(cls, params: Mapping[str, Any]) -> dict[str, Any]:
+        return {"mu": FIRST_MU[params["variant"]], "rho": 2}
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         # Two tensors and the sum of Z, if every frequency becomes active.
@@ -163,8 +179,10 @@ class ETLMSC(MarkovClusterer):
 
     def _problem(self, views: Views) -> tuple[Bandwidth, AdmmOptions]:
         lam = float(resolve_lambda(self.lam, views.n_samples))
-        options = AdmmOptions(lam, self.tol, self.max_iter)
+        options = AdmmOptions(
+            lam, self.tol, self.max_iter, self.mu or FIRST_MU[self.variant], growth=self.rho
+        )
         if self.variant == "paper":
             return self._bandwidth(views, "mean"), options
-        released = options._replace(first_mu=1e-2, largest_mu=1e11, joint_groups=True)
+        released = options._replace(largest_mu=1e11, joint_groups=True)
         return self._bandwidth(views, "median"), released

@@ -28,6 +28,9 @@ Count = TypeAliasType("Count", Annotated[int, Field(ge=1), _NUMBER])
 Whole = TypeAliasType("Whole", Annotated[int, Field(ge=0), _NUMBER])
 Positive = TypeAliasType("Positive", Annotated[float, Field(gt=0), _FINITE, _NUMBER])
 NonNegative = TypeAliasType("NonNegative", Annotated[float, Field(ge=0), _FINITE, _NUMBER])
+#: The first penalty of an ADMM solver, which must lie below its cap; and the penalty's growth.
+Penalty = TypeAliasType("Penalty", Annotated[float, Field(gt=0, le=1e6), _FINITE, _NUMBER])
+Growth = TypeAliasType("Growth", Annotated[float, Field(ge=1), _FINITE, _NUMBER])
 Precision = TypeAliasType(
     "Precision", Annotated[Literal["float64", "float32"], BeforeValidator(_dtype_name)]
 )

@@ -1,9 +1,20 @@
 """UR-ETLMSC: ETLMSC without the rotation of its tensor."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from etlbench.methods.families.kernel import SettlingClusterer
-from etlbench.methods.parameters import Count, Kernel, NonNegative, Positive, Stop, with_scalings
+from etlbench.methods.parameters import (
+    Count,
+    Growth,
+    Kernel,
+    NonNegative,
+    Penalty,
+    Positive,
+    Stop,
+    with_scalings,
+)
 from etlbench.numerics.graph.kernels import transition_matrices
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.solvers.admm import AdmmOptions
@@ -32,6 +43,10 @@ class UnrotatedETLMSC(SettlingClusterer):
         With "precomputed", each view is an N × N kernel.
     stop : {"tol", "settled"}, default="tol"
         With "settled" it also stops once the leading singular vectors no longer move.
+    mu : float, default=1e-3
+        μ, the solver's first penalty.
+    rho : float, default=2.0
+        ρ, the factor by which μ grows in each iteration.
     tol : float, default=1e-6
         It stops once no entry of ΔZ, ΔE and P − Z − E is as large as this.
     max_iter : int, default=200
@@ -75,8 +90,14 @@ class UnrotatedETLMSC(SettlingClusterer):
     sigma: Positive | None = None
     kernel: Kernel = "gaussian"
     stop: Stop = "tol"
+    mu: Penalty = 1e-3
+    rho: Growth = 2.0
     tol: NonNegative = 1e-6
     max_iter: Count = 200
+
+    @classmethod
+    def _formerly_fixed(cls, params: Mapping[str, Any]) -> dict[str, Any]:
+        return {"mu": 1e-3, "rho": 2}
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         # The exact shrinkage of a complex slice needs twice the room.
@@ -84,7 +105,7 @@ class UnrotatedETLMSC(SettlingClusterer):
 
     def _learn_affinity(self, views: Views) -> Array:
         P = views.derived(transition_matrices, self._bandwidth(views, "mean"), self._dtype)
-        options = AdmmOptions(self.lam, self.tol, self.max_iter)
+        options = AdmmOptions(self.lam, self.tol, self.max_iter, self.mu, growth=self.rho)
         affinity, errors, self.converged_ = solve_unrotated(P, options, self._settle)
         self.n_iter_ = len(errors)
         return affinity

@@ -35,7 +35,9 @@ def verify(command: RunCommand, against: Path, resources: Resources, made_by: st
         raise InputError(f"--out would overwrite the results in {against}. Choose another folder.")
     study = _study_among(command)
     with TemporaryDirectory() as scratch:  # a study's experiments share their runs through a cache
-        resources = replace(resources, force=bool(resources.out), out=resources.out or Path(scratch))
+        resources = replace(
+            resources, force=bool(resources.out), out=resources.out or Path(scratch)
+        )
         if study:
             return _verify_study(Reproduction(study, resources, made_by), stored)
         fresh = Request.open(command, resources, made_by).execute(resources.runner())

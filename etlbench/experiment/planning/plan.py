@@ -12,7 +12,7 @@ from etlbench.experiment.results.record import now
 from etlbench.experiment.results.result import Choice, DataKey, Outcome, Result, Tune
 from etlbench.experiment.setup import Setup
 from etlbench.fitting.failure import Failure, Status
-from etlbench.fitting.setting import Setting
+from etlbench.fitting.setting import PREPROCESS, Setting, as_json_holds
 
 _UNFINISHED = Failure(Status.UNFINISHED, "the command ended before this run. Run it again.")
 
@@ -39,12 +39,14 @@ class Task:
     def result(self, outcomes: Mapping[str, Outcome]) -> Result:
         """From the outcomes so far, by their jobs' ids."""
         first, method = self.jobs[0], self.setting.method
+        # A sweep must show each of its values, also one that a record would leave out.
+        given = {key: value for key, value in first.setting.given.items() if key != PREPROCESS}
         return Result(
             data=DataKey.of(first.source),
             method=method.name,
             label=first.label,
             variant_of=method.variant_of or None,
-            params=first.params,
+            params=first.params | as_json_holds(given),
             protocol=first.protocol,
             choice=self.choice,
             outcomes=[
