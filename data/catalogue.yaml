@@ -1,6 +1,7 @@
 # The editions of each data set, in order of preference.
 #
 # papers:  the features are known to be the paper's, so `check` gives a verdict.
+# is_copy: a third party's copy. It gets verdicts if it has the paper's samples, classes and views.
 # opened:  the file has been opened and its shape confirmed; only then is the shape enforced.
 # images:  the file holds grey images, from which the intensity, LBP and Gabor views are computed.
 # folder:  the edition is this folder of pictures, and `file` is their archive. `pictures_sha256` is the
@@ -84,6 +85,7 @@ coil20:
       n_samples: 1440
       n_classes: 20
       opened: false
+      is_copy: true
       note: "A third party's copy, probably of the paper's features, in Git LFS."
     - name: rebuilt
       file: coil20_pixels.mat
@@ -115,6 +117,7 @@ notting-hill:
       n_samples: 4660
       n_classes: 5
       opened: false
+      is_copy: true
       note: "A third party's copy, probably of the paper's features, in Git LFS."
     - name: rebuilt-subset
       file: nottinghill_1494_pixels.mat
@@ -146,6 +149,7 @@ scene15:
       n_samples: 4485
       n_classes: 15
       opened: false
+      is_copy: true
       note: "A third party's copy, probably of the paper's features, in Git LFS."
     - name: images
       folder: scene15-images
@@ -188,11 +192,13 @@ mitindoor67:
       n_samples: 5360
       n_classes: 67
       opened: false
+      is_copy: true
       note: "A third party's copy, probably of the paper's features, in Git LFS."
     - name: images
       folder: mitindoor67-images
       file: indoorCVPR_09.tar
       url: http://groups.csail.mit.edu/vision/LabelMe/NewImages/indoorCVPR_09.tar
+      approximate_bytes: 2400000000
       sha1: 0b252516e746ba428b96af408d2e8162d9b08ac5
       list_url: https://raw.githubusercontent.com/cdoersch/elementdiscovery/70844ed9d158676a27d4db72ef455276bcf250d4/TrainImages.txt
       list_sha256: 7ec85f88735739d8159061e4bcf6a9765aab8606ab444605b3f8e0641be0260e
@@ -217,6 +223,7 @@ caltech101:
       n_samples: 8677
       n_classes: 101
       opened: false
+      is_copy: true
       note: "A third party's copy, probably of the paper's features, in Git LFS."
     - name: images
       folder: caltech101-images

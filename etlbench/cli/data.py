@@ -54,7 +54,7 @@ def fetch(names: tuple[str, ...], edition: str | None, data_dir: Path | None) ->
     from etlbench.datasets.spec import DatasetSpec
 
     for entry in [find_entry(name) for name in with_suite_spelled_out(names)]:
-        best = fetch_edition(entry, edition, data_dir)[0]
+        best = fetch_edition(entry, edition, data_dir, any_size=True)[0]
         source = resolve(DatasetSpec(name=entry.name, edition=best.name), data_dir)
         click.echo(f"{source.name} ({source.edition}): {source.where}")
 

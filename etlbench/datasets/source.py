@@ -18,7 +18,8 @@ from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import DownloadError, InputError, naming
 from etlbench.files.checksums import digest
 from etlbench.files.names import tenx_files
-from etlbench.files.resources import bundled, cache_dir
+from etlbench.files.resources import bundled, cache_dir, is_offline
+from etlbench.runtime.bars import user_agrees
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +31,8 @@ COPY = "own:"
 MODIFIED = "-modified"
 #: Part of the checksum of editions with computed views: raise it when those views change.
 IMAGE_RECIPE = 1
+#: A larger download does not start unasked.
+LARGE_DOWNLOAD_BYTES = 10**9
 
 
 @dataclass(frozen=True)
@@ -160,7 +163,13 @@ def _unpacked(edition: Edition, archive: Path) -> Path:
 
 
 def search_folders(data_dir: Path | None) -> list[Path]:
+    """Return the folders in which data is looked for, the user's own first."""
     chosen = data_dir or os.environ.get("ETLBENCH_DATA")
+    if chosen and not Path(chosen).expanduser().is_dir():
+        named_by = "--data-dir" if data_dir else "ETLBENCH_DATA"
+        raise InputError(
+            f"{named_by} names {chosen}, which is no folder. Correct it, or leave it out."
+        )
     return [*([Path(chosen).expanduser()] if chosen else []), Path("data"), cache_dir() / "data"]
 
 
@@ -179,13 +188,21 @@ def on_disk(
     return None
 
 
-def fetch(entry: Entry, edition: str | None, data_dir: Path | None) -> tuple[Edition, Path]:
-    """The best edition that is on disk or downloads. Downloads go into the user's cache."""
+def fetch(
+    entry: Entry, edition: str | None, data_dir: Path | None, *, any_size: bool = False
+) -> tuple[Edition, Path]:
+    """Return the best edition that is on disk or can be downloaded into the user's cache.
+
+    Without `any_size`, a large download needs the user's consent at a terminal.
+    """
     failures: list[str] = []
     by_hand = f"under the name given, in {search_folders(data_dir)[0].resolve()}:\n"
     for choice in entry.choices(edition):
         try:
-            found = on_disk(entry, choice.name, data_dir) or (choice, _download(entry, choice))
+            found = on_disk(entry, choice.name, data_dir) or (
+                choice,
+                _download(entry, choice, any_size),
+            )
         except (DownloadError, InputError) as error:
             failures.append(
                 f"  {choice.file} (edition {choice.name}: {error})\n    {address(choice)}"
@@ -218,7 +235,16 @@ def _other_ways(entry: Entry) -> str:
     return "".join(f"\n{way}" for way in ways)
 
 
-def _download(entry: Entry, edition: Edition) -> Path:
+def _download(entry: Entry, edition: Edition, any_size: bool) -> Path:
+    if edition.download_bytes > LARGE_DOWNLOAD_BYTES and not (any_size or is_offline()):
+        size = f"{edition.download_bytes / 1e9:.1f} GB"
+        if not user_agrees(
+            f"{entry.title} (edition {edition.name}) is a download of {size}. Go on?"
+        ):
+            raise DownloadError(
+                f"it has {size}, so ask for it with `etlbench data fetch {entry.name} --edition "
+                f"{edition.name}`"
+            )
     if not edition.folder:
         return download(edition, cache_dir() / "data")
     _check_views(entry, edition)  # before a download that could not be used

@@ -36,6 +36,14 @@ def announce(text: str) -> None:
         log.info("%s", text)
 
 
+def user_agrees(question: str) -> bool:
+    """Ask a question, and return whether the answer is yes. Without a terminal it is no."""
+    if not (is_command() and sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
+        return False
+    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+
 def progress_bar(in_logs: bool = False, **options: Any) -> Any:
     """tqdm's, with those options. `in_logs` shows it also where a command has no terminal."""
     if _style.get() == "bar":

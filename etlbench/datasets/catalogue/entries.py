@@ -14,6 +14,8 @@ from etlbench.files.resources import bundled
 
 #: Stands for all the data sets that are not the paper's.
 SUITE = "suite"
+#: The data sets of which the paper shows confusion matrices, and learned matrices.
+IN_FIGURE_4, IN_FIGURE_8 = "scene15", "coil20"
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,12 @@ class Edition:
     sha1: str | None = None
     git_blob_sha1: str | None = None
     bytes: int | None = None
+    #: The size of a download whose exact `bytes` are not known.
+    approximate_bytes: int | None = None
     dims: list[int] | None = None
     papers: bool = False
+    #: Whether it is a third party's copy, probably of the paper's features.
+    is_copy: bool = False
     images: bool = False
     #: Set for an edition of pictures, whose `file` is their archive.
     folder: str | None = None
@@ -46,11 +52,22 @@ class Edition:
     list_sha256: str | None = None
 
     @property
+    def download_bytes(self) -> int:
+        """About how much a download brings; or 0 if that is not known."""
+        return self.bytes or self.approximate_bytes or 0
+
+    @property
     def list_of_pictures(self) -> "Edition":
         """That text file, as something to download."""
         name = str(self.list_url).rpartition("/")[2]
         return replace(
-            self, file=name, url=self.list_url, sha256=self.list_sha256, sha1=None, bytes=None
+            self,
+            file=name,
+            url=self.list_url,
+            sha256=self.list_sha256,
+            sha1=None,
+            bytes=None,
+            approximate_bytes=None,
         )
 
     def matches(self, path: Path) -> bool:

@@ -22,6 +22,7 @@ UNOPENED = [
 
 
 def test_offline_the_message_says_what_to_do(cli):
+    Path("here").mkdir()
     message = cli("run bbcsport --data-dir here", status=2).stderr
     for part in (
         catalogue()["bbcsport"].editions[0].url,
