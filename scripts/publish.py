@@ -14,6 +14,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from etlbench.analysis.paper_runs import EQUAL_STARTS
 from etlbench.datasets.catalogue.entries import catalogue_rank, lookup
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.folder import Folder
@@ -95,7 +96,10 @@ def current(records: list[Record], experiments: Sequence[NamedExperiment]) -> li
     Only the records of the paper's tables keep the data of their pictures.
     """
     shown = [
-        (part.kind == "run" and not result.choice.is_variation, record)
+        (
+            part.kind == "run" and (not result.choice.is_variation or named.name == EQUAL_STARTS),
+            record,
+        )
         for named in experiments
         for part in named.parts
         for result in part.results

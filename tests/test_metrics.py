@@ -6,7 +6,7 @@ from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
 import etlbench
 from etlbench.metrics import METRICS, Metric, score
-from etlbench.numerics.contingency import within_class_share
+from etlbench.numerics.contingency import largest_in_blocks
 
 
 @pytest.mark.parametrize("clusters_count", [2, 3, 4])
@@ -45,9 +45,11 @@ def test_nmi_takes_the_arithmetic_mean():
     assert score(np.array([0, 0, 1, 1]), np.arange(4))["nmi"] == pytest.approx(2 / 3)
 
 
-def test_the_share_within_classes_takes_sizes_and_ignores_self_loops_and_the_unlabelled():
-    affinity = np.array([[9, 2, -1, 5], [-2, 9, 1, 5], [0, 2, 9, 5], [5, 5, 5, 9]])
-    assert within_class_share(np.array([0, 0, 1, -1]), affinity) == pytest.approx(4 / 8)
+def test_the_largest_entries_ignore_the_diagonal_the_unlabelled_and_the_order_of_ties():
+    labels = np.array([0, 0, 1, -1])
+    affinity = np.array([[9, 3, 2, 5], [-4, 9, 1, 5], [0, 1, 9, 5], [5, 5, 5, 9]])
+    assert largest_in_blocks(labels, affinity) == 1 / 2  # the 3 is in a block, and the 2 is not
+    assert largest_in_blocks(labels, np.ones((4, 4))) == pytest.approx(2 / 6)  # as by chance
 
 
 def test_a_new_metric_is_one_entry_and_leaves_stored_records_valid(toy, cli, rows, monkeypatch):

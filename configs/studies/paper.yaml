@@ -37,16 +37,28 @@ experiments:
     methods: [etlmsc]
     trace: true
 
+  # Claim 8 again. The runs above follow the paper's Algorithm 2, but its experimental section gives
+  # the solver's penalty another start and growth.
+  other-schedule:
+    run: *small
+    methods: [etlmsc]
+    set: &other-schedule {etlmsc.mu: 1e-5, etlmsc.rho: 1.9}
+    trace: true
+  other-schedule-large:
+    run: [notting-hill, scene15, mitindoor67, caltech101]
+    methods: [etlmsc]
+    set: *other-schedule
+
   # Not in the paper: how much of ETLMSC's score comes from the files being sorted by class.
   order:
     audit: *first-six
 
-  # Tables III to VI, and Figs. 4 and 8. As in the paper, the methods differ in their k-means starts.
+  # Tables III to VI, Fig. 8 and claim 10. As in the paper, the methods differ in their k-means starts.
   tables:
     run: *seven
     methods: [all]
 
-  # Claims 1 to 5 and 10: the same runs, with the 20 k-means starts of t-SVD-MSC for every method.
+  # Claims 1 to 5 and Fig. 4: the same runs, with the 20 k-means starts of t-SVD-MSC for every method.
   equal-starts:
     run: *seven
     methods: [all]

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from etlbench.analysis.published import figure_to_match, published_for, verdict
+from etlbench.analysis.published import figure_to_match, is_catalogued, published_for, verdict
 from etlbench.datasets.catalogue.entries import papers_entries
 from etlbench.experiment.results.folder import Folder
-from etlbench.experiment.results.record import Record
+from etlbench.experiment.results.record import DataFacts, Record
 from etlbench.experiment.results.store import reference_folder
 from etlbench.files.resources import bundled
 from etlbench.methods.registry import PAPER_METHODS
@@ -20,6 +20,9 @@ from etlbench.metrics import PAPER_METRICS
 REFERENCE_TOLERANCE = 0.01
 #: Unless it is named, a data set with more samples is not checked: it would take many minutes.
 MOST_SAMPLES = 5000
+#: Without reference results, only an NMI of ETLMSC this far below the paper's fails the check. It
+#: suggests that the file was misread.
+FAR_BELOW = 0.1
 
 
 @dataclass
@@ -31,6 +34,8 @@ class CheckedFigure:
     reference: float | None
     #: Why it is known to differ from the paper, if it is listed as differing in this direction.
     known_reason: str | None
+    #: Whether etlbench has reference results on this edition, and so knows which cells differ.
+    is_known_edition: bool
 
     @property
     def paper_verdict(self) -> str | None:
@@ -44,15 +49,29 @@ class CheckedFigure:
 
     @property
     def checked(self) -> bool:
-        return self.paper_verdict is not None or self.reference is not None
+        has_guard = self._is_guard and is_catalogued(self.record.data)
+        return self.paper_verdict is not None or self.reference is not None or has_guard
+
+    @property
+    def _is_guard(self) -> bool:
+        """Whether it is the one cell that can fail on an edition without reference results."""
+        is_headline = self.record.known.is_proposed and self.metric == "nmi"
+        return is_headline and not self.is_known_edition and bool(published_for(self.record))
+
+    @property
+    def is_far_below(self) -> bool:
+        if not self._is_guard:
+            return False
+        return self.record.mean("nmi") < published_for(self.record)["nmi"] - FAR_BELOW
 
     @property
     def unexplained(self) -> bool:
-        return self.paper_verdict in ("above", "below") and not self.known_reason
+        differs = self.paper_verdict in ("above", "below")
+        return differs and self.is_known_edition and not self.known_reason
 
     @property
     def failed(self) -> bool:
-        return self.unexplained or self.matches_reference is False
+        return self.unexplained or self.is_far_below or self.matches_reference is False
 
     def row(self) -> dict[str, Any]:
         record = self.record
@@ -79,6 +98,8 @@ class Scope(NamedTuple):
     known_to_differ: int
     #: Of the paper's figures, those measured on other features. Only our own results guard them.
     against_reference_only: int
+    #: Of the paper's figures, those on an edition of which etlbench has no results.
+    without_reference: int
     #: Figures on the suite, against our own results or a later paper's.
     others: int
     #: For each of the paper's data sets, the methods of which nothing was checked.
@@ -93,12 +114,14 @@ def scope_of(figures: Sequence[CheckedFigure]) -> Scope:
         for figure in sorted(checked, key=lambda figure: figure.paper_verdict is not None)
         if published_for(figure.record)
     }
-    judged = [figure for figure in papers.values() if figure.paper_verdict]
+    known = [figure for figure in papers.values() if figure.is_known_edition]
+    judged = [figure for figure in known if figure.paper_verdict]
     covered = {(name, method) for name, method, _ in papers}
     return Scope(
         against_paper=len(judged),
         known_to_differ=sum(bool(figure.known_reason) for figure in judged),
-        against_reference_only=len(papers) - len(judged),
+        against_reference_only=len(known) - len(judged),
+        without_reference=len(papers) - len(known),
         others=sum(not published_for(figure.record) for figure in checked),
         unchecked={
             entry.name: [method for method in PAPER_METHODS if (entry.name, method) not in covered]
@@ -112,14 +135,15 @@ def examine(records: Sequence[Record]) -> list[CheckedFigure]:
     references = _reference_records()
     figures = []
     for record in records:
-        reference = next((other for other in references if _same_run(record, other)), None)
+        on_edition = [other for other in references if _is_same_edition(record.data, other.data)]
+        # The parameters are not compared: changing them is what the check must catch.
+        reference = next((other for other in on_edition if other.method == record.method), None)
         listed = deviations.get(record.data.name, {}).get(record.method, {})
         for metric in PAPER_METRICS:
             is_known = metric in listed.get(verdict(record, metric), [])
             expected = reference.mean(metric) if reference else None
-            figures.append(
-                CheckedFigure(record, metric, expected, listed["reason"] if is_known else None)
-            )
+            reason = listed["reason"] if is_known else None
+            figures.append(CheckedFigure(record, metric, expected, reason, bool(on_edition)))
     return figures
 
 
@@ -134,8 +158,7 @@ def _reference_records() -> list[Record]:
     ]
 
 
-def _same_run(record: Record, other: Record) -> bool:
-    """The parameters are not compared: changing them is what the check must catch."""
-    ours, theirs = record.data, other.data
-    same_data = ours.edition == theirs.edition or (ours.papers and theirs.papers)
-    return same_data and (ours.name, record.method) == (theirs.name, other.method)
+def _is_same_edition(ours: DataFacts, theirs: DataFacts) -> bool:
+    """Return whether two files hold the same features. All with the paper's own do."""
+    is_alike = ours.edition == theirs.edition or (ours.papers and theirs.papers)
+    return is_alike and ours.name == theirs.name

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from etlbench.analysis.data_results import DataResults, papers_entry
-from etlbench.analysis.published import Verdict, verdict
+from etlbench.analysis.paper_runs import verdict_on
+from etlbench.analysis.published import Verdict
 from etlbench.datasets.catalogue.entries import Entry, papers_entries
-from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Result
 from etlbench.metrics import PAPER_METRICS
 
@@ -54,5 +54,5 @@ def coverage(
     return covered
 
 
-def count_verdicts(records: Sequence[Record]) -> Counter[Verdict | None]:
-    return Counter(verdict(record, metric) for record in records for metric in PAPER_METRICS)
+def count_verdicts(runs: Sequence[Result]) -> Counter[Verdict | None]:
+    return Counter(verdict_on(run, metric) for run in runs for metric in PAPER_METRICS)

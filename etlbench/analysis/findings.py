@@ -14,12 +14,19 @@ from etlbench.experiment.results.record import Record
 
 
 class OrderScores(NamedTuple):
-    """One method's NMI on one edition."""
+    """One method's NMI on one data set."""
 
     in_file_order: float
+    #: Shuffled, at the same setting; and whether it collapsed there.
     shuffled: float
-    #: Shuffled, with the λ that the labels chose again.
+    has_collapsed: bool
+    #: Shuffled, with the setting that the labels chose again.
     retuned: float | None = None
+
+    @property
+    def loss(self) -> float:
+        """What shuffling costs, after tuning again if that was done."""
+        return self.in_file_order - (self.shuffled if self.retuned is None else self.retuned)
 
 
 def is_timed_like_the_paper(record: Record) -> bool:
@@ -40,24 +47,40 @@ def speed_up(record: Record) -> float:
 
 
 def order_scores(data_sets: Sequence[DataResults]) -> dict[str, dict[str, OrderScores]]:
-    """By method and edition, from audits or else from runs in both orders; the worst loss first."""
+    """Return each method's scores by the data set's title, with the worst mean loss first.
+
+    They come from audits, or else from runs in both orders. Of a data set's editions, only the
+    first that has them counts.
+    """
     found: dict[str, dict[str, OrderScores]] = defaultdict(dict)
+    counted = set()
     for data_set in data_sets:
-        shuffled = data_set.main(SHUFFLED)
-        for method, run in data_set.main().items():
-            if method in shuffled and run.params == shuffled[method].params:
-                scores = OrderScores(run.mean("nmi"), shuffled[method].mean("nmi"))
-                found[run.label][data_set.title] = scores
-        for audited in audits_of(data_set).get("", []):
-            if audited.can_be_judged:
-                retuned = audited.retuned
-                found[audited.label][data_set.title] = OrderScores(
-                    audited.in_file_order.mean("nmi"),
-                    audited.shuffled.mean("nmi"),
-                    retuned.mean("nmi") if retuned and not retuned.failure else None,
-                )
+        name = data_set.data.checksum if data_set.key.is_own else data_set.data.name
+        for label, scores in _order_scores_on(data_set).items():
+            if (label, name) not in counted:
+                counted.add((label, name))
+                found[label][data_set.title] = scores
     return dict(sorted(found.items(), key=lambda item: -mean_loss(item[1])))
 
 
-def mean_loss(by_edition: dict[str, OrderScores]) -> float:
-    return fmean(scores.in_file_order - scores.shuffled for scores in by_edition.values())
+def _order_scores_on(data_set: DataResults) -> dict[str, OrderScores]:
+    scores, shuffled_runs = {}, data_set.main(SHUFFLED)
+    for method, run in data_set.main().items():
+        if (shuffled := shuffled_runs.get(method)) and run.params == shuffled.params:
+            scores[run.label] = OrderScores(
+                run.mean("nmi"), shuffled.mean("nmi"), shuffled.collapsed
+            )
+    for audited in audits_of(data_set).get("", []):
+        if audited.can_be_judged:
+            retuned = audited.retuned
+            scores[audited.label] = OrderScores(
+                audited.in_file_order.mean("nmi"),
+                audited.shuffled.mean("nmi"),
+                audited.shuffled.collapsed,
+                retuned.mean("nmi") if retuned and not retuned.failure else None,
+            )
+    return scores
+
+
+def mean_loss(by_data: dict[str, OrderScores]) -> float:
+    return fmean(scores.loss for scores in by_data.values())

@@ -11,6 +11,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from etlbench.analysis.data_results import DataResults
+from etlbench.analysis.published import Verdict, verdict
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import MODIFIED, anticipated
 from etlbench.experiment.arrangement import SHUFFLED
@@ -33,6 +34,7 @@ TABLES, EQUAL_STARTS, RETUNED, AUDIT, TIMING = (
     "order",
     "timing",
 )
+CONVERGENCE, OTHER_SCHEDULE = "convergence", "other-schedule"
 SWEEPS = {"lambda": "lambda", "sigma_ratio": "sigma"}
 #: Timings that lie further apart than this are not of one sitting.
 SITTING = timedelta(hours=12)
@@ -58,12 +60,11 @@ class PaperRuns:
         [plan] = self._plans(experiment)
         return {result.method: result for result in self._found(plan)}
 
-    def sweeps(self, experiment: str) -> dict[str, list[Result]]:
-        """Return, for each method of a sweep of the study, its points that are there."""
-        found = {
-            plan.tasks[0].setting.method.name: self._found(plan) for plan in self._plans(experiment)
-        }
-        return {method: points for method, points in found.items() if points}
+    def curve(self, key: str) -> dict[float, Result | None]:
+        """Return ETLMSC's result at each value that the study's sweep of a parameter declares."""
+        [plan] = self._plans(SWEEPS[key])
+        found = {result.param(key): result for result in self._found(plan)}
+        return {job.params[key]: found.get(job.params[key]) for job in plan.jobs}
 
     def retuned(self) -> ByMethod:
         """Return each method's best λ on shuffled samples, if it has tried every value."""
@@ -148,6 +149,19 @@ def differences(result: Result, task: Task) -> list[Difference]:
         for key in used
         if used[key] != declared.get(key)
     ]
+
+
+def departures_from_study(result: Result) -> list[Difference]:
+    """Return how a scored run on the paper's data differs from its run in the paper's tables."""
+    [plan] = declared_plans(TABLES, result.data.name, result.data.edition)
+    tasks = [task for task in plan.tasks if task.setting.method.name == result.method]
+    return differences(result, tasks[0]) if tasks else []
+
+
+def verdict_on(result: Result, metric: str) -> Verdict | None:
+    """Return the verdict on a score of the paper's tables. A run with other settings gets none."""
+    judged = verdict(result.record, metric)
+    return judged if judged and not departures_from_study(result) else None
 
 
 def equal_starts() -> int | None:

@@ -6,10 +6,11 @@ from functools import cache
 from math import sqrt
 from typing import Literal
 
-from etlbench.analysis.data_results import DataResults
-from etlbench.datasets.catalogue.entries import SUITE
+from etlbench.analysis.data_results import DataResults, papers_entry
+from etlbench.datasets.catalogue.entries import SUITE, catalogue
 from etlbench.datasets.source import OWN
-from etlbench.experiment.results.record import Record
+from etlbench.experiment.results.record import DataFacts, Record
+from etlbench.experiment.results.result import Result
 from etlbench.files.resources import bundled
 
 PAPER_RUNS = 20
@@ -50,11 +51,36 @@ def figure_to_match(record: Record, metric: str) -> float | None:
     return (later if is_same else published_for(record)).get(metric)
 
 
+def is_third_party_copy(data: DataFacts) -> bool:
+    """Return whether the data is a catalogued copy with the paper's samples, classes and views."""
+    entry = papers_entry(data)
+    if not (entry and any(one.is_copy and one.name == data.edition for one in entry.editions)):
+        return False
+    size = {"samples": data.n_samples, "classes": data.n_classes, "views": len(data.dims)}
+    return size == entry.papers_size
+
+
+def has_papers_features(data: DataFacts) -> bool:
+    """Return whether scores on this data can be held against the paper's."""
+    return data.papers or is_third_party_copy(data)
+
+
+def is_catalogued(data: DataFacts) -> bool:
+    """Return whether the data is an edition from the catalogue, and not a file of the user's."""
+    entry = catalogue().get(data.name)
+    return bool(entry and data.edition in [edition.name for edition in entry.editions])
+
+
 def verdict(record: Record, metric: str) -> Verdict | None:
-    """None where there is no figure, or the edition is not the paper's."""
+    """Return how a score stands to the published one; or None if the two cannot be compared.
+
+    The record's settings are not looked at. `paper_runs.verdict_on` does that too.
+    """
     figure, is_later = figure_to_match(record, metric), record.data.edition == SUITE
-    if figure is None or not (record.data.papers or is_later):
+    if figure is None or not (has_papers_features(record.data) or is_later):
         return None
+    if record.collapsed:  # one large cluster has a recall of 1, and reproduces nothing
+        return "below"
     # Three standard errors of the difference between two means of 20 runs.
     tolerance = max(SMALLEST_TOLERANCE, 3 * record.std(metric) * sqrt(2 / PAPER_RUNS))
     tolerance = ROUNDING if is_later else tolerance
@@ -64,7 +90,9 @@ def verdict(record: Record, metric: str) -> Verdict | None:
     return "above" if difference > 0 else "below"
 
 
-def beside_the_paper(data_sets: Sequence[DataResults]) -> list[tuple[DataResults, Record]]:
-    """The runs that have published figures. An approximation is not the paper's method."""
-    runs = [(data_set, run.record) for data_set in data_sets for run in data_set.main().values()]
-    return [(data_set, r) for data_set, r in runs if published_for(r) and not r.is_sampled]
+def beside_the_paper(data_sets: Sequence[DataResults]) -> list[tuple[DataResults, Result]]:
+    """Return the runs that have published figures. An approximation is not the paper's method."""
+    runs = [(data_set, run) for data_set in data_sets for run in data_set.main().values()]
+    return [
+        (data, run) for data, run in runs if published_for(run.record) and not run.record.is_sampled
+    ]

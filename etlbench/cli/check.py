@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -29,7 +30,7 @@ def check(data: tuple[str, ...], against: Path | None, as_json: bool, **given: A
 
     Exits with 1 on a regression, or if nothing could be checked. With no CONFIG, it takes all ten
     methods on the digits, and the default four on the paper's other data sets that are on disk
-    and have at most 5000 samples.
+    and have at most 5000 samples. A name takes its config from ./configs/, if that has one.
 
     With --against, CONFIG may also be a study. Every score is then compared with the stored one,
     and the command exits with 1 if one has moved or is missing.
@@ -82,8 +83,8 @@ def _check_published(data: tuple[str, ...], given: dict[str, Any], *, as_json: b
     from etlbench.report.tables.check import check_table, scope_notes
 
     resources = Resources.of(given | {"force": True})
-    names, reasons = (data, {}) if data else _affordable(resources.data_dir)
-    command = RunCommand.of(given | {"data": names, "seeds": PAPER_RUNS})
+    names, reasons = (data, {}) if data else _affordable(given["edition"], resources.data_dir)
+    command = RunCommand.of(given | {"data": _with_local_configs(names), "seeds": PAPER_RUNS})
     request, plans = Request.open(command, resources), []
     for setup in request.setups:
         plans.append(plan_run(setup, command.methods or _usual_methods(setup, is_named=bool(data))))
@@ -100,6 +101,9 @@ def _check_published(data: tuple[str, ...], given: dict[str, Any], *, as_json: b
     checked = sum(figure.checked for figure in figures)
     failed = sum(figure.failed for figure in figures)
     broken = sum(bool(result.failure) for result in results)
+    covered = {figure.record.data.checksum for figure in figures if figure.checked}
+    named = [setup.source for setup in request.setups] if data else []
+    unchecked = [source.where for source in named if source.checksum not in covered]
     if failed or broken:
         summary = f"FAILED: {failed} of {checked} cells regressed, and {broken} runs failed."
     elif not checked:
@@ -107,15 +111,46 @@ def _check_published(data: tuple[str, ...], given: dict[str, Any], *, as_json: b
             "FAILED: nothing was checked, as these runs have no published or reference figures. To "
             "compare them with results of your own, add --against FOLDER."
         )
+    elif unchecked:
+        summary = (
+            f"FAILED: nothing could be checked on {', '.join(unchecked)}, for lack of published or "
+            "reference figures. If it is a known data set, its file may be damaged."
+        )
     else:
         summary = f"Passed: {checked} cells checked."
-    for line in [*scope_notes(scope_of(figures), reasons), summary]:
+    for line in [*_config_notes(request.setups), *scope_notes(scope_of(figures), reasons), summary]:
         click.echo(wrapped(line), err=as_json)
-    if failed or broken or not checked:
+    if failed or broken or unchecked or not checked:
         raise SystemExit(1)
 
 
-def _affordable(data_dir: Path | None) -> tuple[tuple[str, ...], dict[str, str]]:
+def _with_local_configs(names: Sequence[str]) -> list[str]:
+    """Return the arguments, with ./configs/NAME.yaml in place of a name that has such a file."""
+    from etlbench.datasets.catalogue.entries import lookup
+
+    arguments = []
+    for name in names:
+        entry = lookup(name)
+        local = Path("configs", f"{entry.name}.yaml") if entry and entry.in_paper else None
+        arguments.append(str(local) if local and local.is_file() else name)
+    return arguments
+
+
+def _config_notes(setups: Sequence["Setup"]) -> list[str]:
+    """Return a line that says which config files were used, if any were."""
+    from etlbench.files.resources import bundled
+
+    paths = [setup.config.path for setup in setups if setup.config.path]
+    installed = [path for path in paths if path.parent == bundled("configs")]
+    used = [path.as_posix() for path in paths if path not in installed]
+    if installed:
+        used.append(f"the installed {', '.join(path.name for path in installed)}")
+    return [f"Configs used: {', '.join(used)}."] if used else []
+
+
+def _affordable(
+    edition: str | None, data_dir: Path | None
+) -> tuple[tuple[str, ...], dict[str, str]]:
     """The paper's data sets that are checked unasked, and why the others are not."""
     from etlbench.analysis.check import MOST_SAMPLES
     from etlbench.datasets.catalogue.entries import papers_entries
@@ -123,7 +158,9 @@ def _affordable(data_dir: Path | None) -> tuple[tuple[str, ...], dict[str, str]]
 
     names, reasons = [], {}
     for entry in papers_entries():
-        if not (found := on_disk(entry, None, data_dir)):
+        if edition and edition not in [known.name for known in entry.editions]:
+            reasons[entry.name] = f"no edition {edition}"
+        elif not (found := on_disk(entry, edition, data_dir)):
             reasons[entry.name] = "not on disk"
         elif found[0].n_samples > MOST_SAMPLES:
             reasons[entry.name] = "it is large, so name it to check it"
@@ -138,7 +175,7 @@ def _usual_methods(setup: "Setup", *, is_named: bool) -> list[str]:
     from etlbench.methods.registry import PAPER_METHODS
 
     config, source = setup.config, setup.source
-    if not is_named and catalogue()[source.name].is_bundled:
+    if not is_named and source.catalogued and catalogue()[source.name].is_bundled:
         return PAPER_METHODS
     later = later_methods(source.name) if source.catalogued else []
     return [*(method.name for method in config.default if not method.variant_of), *later]

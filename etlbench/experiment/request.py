@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
-from etlbench.datasets.source import resolve
+from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.source import Source, resolve
 from etlbench.errors import InputError, naming
 from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.command import (
@@ -34,6 +35,7 @@ from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.named import NamedExperiment, check_name
 from etlbench.experiment.results.result import DataKey
+from etlbench.experiment.results.store import Shipped
 from etlbench.experiment.setup import Setup
 from etlbench.experiment.tuning.retune import retune
 from etlbench.experiment.tuning.search import groups_for_transfer, tune_comparison
@@ -130,6 +132,8 @@ class Request:
             experiments = runner.carry_out(plans, store=store)
         if isinstance(command, RunCommand):
             _repeat_warnings(experiments)
+            for setup in self.setups:
+                _mention_unpublished_edition(setup.source)
         warn_of_replaced(experiments, earlier, also_tables=self.saves_tables)
         return experiments
 
@@ -230,3 +234,19 @@ def _repeat_warnings(experiments: Sequence[Experiment]) -> None:
     for record in (record for result in results for record in result.records):
         for message in record.warnings:
             log.warning("%s: %s", record.data.name, message)
+
+
+def _mention_unpublished_edition(source: Source) -> None:
+    """Say so if etlbench has no published results on this edition of the paper's data."""
+    if not (source.catalogued and (entry := catalogue()[source.name]).in_paper):
+        return
+    published = Shipped().editions_of(source.name)
+    alike = [one.name for one in entry.editions if one.papers] if source.papers else []
+    if set(published).isdisjoint([source.edition, *alike]):
+        ours = f"ours are on {' and '.join(published)}" if published else "it was never run"
+        log.info(
+            "%s: etlbench has no published results on the edition %s; %s.",
+            entry.title,
+            source.edition,
+            ours,
+        )

@@ -50,19 +50,23 @@ class Contingency:
         return square[:, linear_sum_assignment(square, maximize=True)[1]]
 
 
-def within_class_share(labels: Array, affinity: Array) -> float:
-    """Return the share of the affinity's absolute weight that joins two samples of one class.
+def largest_in_blocks(labels: Array, affinity: Array) -> float:
+    """Return the share of an affinity's largest entries that join two samples of one class.
 
-    A sample's weight on itself says nothing of the classes, and is left out.
+    It takes as many entries as the classes' blocks have, so 1 is perfect. The diagonal says nothing
+    of the classes, and is left out, as are the samples with a negative label.
     """
-    is_known, within, total = labels >= 0, 0.0, 0.0
-    for label in np.unique(labels[is_known]):
-        members = np.flatnonzero(labels == label)
-        received = abs(affinity[members]).sum(axis=0, dtype=float)
-        on_themselves = abs(affinity[members, members]).sum(dtype=float)
-        within += received[members].sum() - on_themselves
-        total += received[is_known].sum() - on_themselves
-    return float(within / total) if total > 0 else 0.0
+    known = np.flatnonzero(labels >= 0)
+    off_diagonal = ~np.eye(len(known), dtype=bool)
+    values = affinity[np.ix_(known, known)][off_diagonal]
+    in_blocks = np.equal.outer(labels[known], labels[known])[off_diagonal]
+    if not (count := np.count_nonzero(in_blocks)):
+        return 0.0
+    least = np.partition(values, -count)[-count]
+    is_above, is_tied = values > least, values == least
+    # Entries that tie for the last places count by their share, so their order cannot help.
+    from_ties = (count - is_above.sum()) * in_blocks[is_tied].mean()
+    return float((in_blocks[is_above].sum() + from_ties) / count)
 
 
 def _pairs(sizes: Array) -> int:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from etlbench.analysis.claims import judge_claims
 from etlbench.analysis.contents import Contents
 from etlbench.datasets.sample_pictures import sample_pictures
 from etlbench.files.atomic import write_text
@@ -14,7 +15,7 @@ from etlbench.report.caveats import legend, with_legend
 from etlbench.report.claims import claims_csv
 from etlbench.report.figures.canvas import Plot, save_all
 from etlbench.report.pages.beyond import page_beyond
-from etlbench.report.pages.paper import judged_claims, papers_page
+from etlbench.report.pages.paper import papers_page
 from etlbench.report.pages.section import Drawing, Page, in_print
 from etlbench.report.render import formats, latex
 from etlbench.report.render.html import render
@@ -47,10 +48,10 @@ def write_report(
     """
     draw = Drawing(in_the_open=bool(set(wanted) - {"csv"}), in_folds="html" in wanted)
     papers, others = contents.split()
-    pages = []
+    pages, judged = [], judge_claims(contents.data_sets if papers.experiments else [])
     if papers.experiments:
         samples = sample_pictures(data_dir, bundled_only=is_public) if draw.in_the_open else {}
-        pages.append(papers_page(papers, contents, draw, samples))
+        pages.append(papers_page(papers, contents, judged, draw, samples))
     if others.experiments or not pages:
         pages.append(page_beyond(others, contents, draw))
 
@@ -76,7 +77,7 @@ def write_report(
         for table in tables:  # for another document, which has its own numbers
             of_tables[f"tex/{table.name}.tex"] = _as_float(replace(table, number=""))
     if "csv" in wanted:
-        texts["claims.csv"] = claims_csv(judged_claims(papers, contents))
+        texts["claims.csv"] = claims_csv(judged, contents.folder)
         texts["records.csv"] = records_csv(contents.experiments, contents.records)
         for table in tables:
             of_tables[f"csv/{table.name}.csv"] = formats.as_csv(table)
@@ -119,12 +120,11 @@ def _markdown(page: Page, links: Sequence[Link]) -> str:
 
     parts = [f"# {page.title}\n\n{page.introduction}\n"]
     parts += [f"The report's other page: [{link.title}]({link.file}).\n" for link in links]
+    if findings := [f"{finding.headline}. {finding.detail}" for finding in page.findings]:
+        parts.append(formats.markdown_list("Findings", findings))
     parts += map(show, in_print(page.opening))
-    lists = {
-        "Findings": [f"{finding.headline}. {finding.detail}" for finding in page.findings],
-        "Marks": legend(page.tables),
-    }
-    parts += [formats.markdown_list(title, lines) for title, lines in lists.items() if lines]
+    if marks := legend(page.tables):
+        parts.append(formats.markdown_list("Marks", marks))
     parts += map(show, in_print(page.sections))
     return "\n".join(parts)
 

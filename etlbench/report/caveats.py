@@ -134,7 +134,9 @@ STOPPED_AT_TOL = Caveat(
     "Run to the end (stop: tol).",
 )
 VARIED = Caveat(
-    "#", lambda result: result.choice.is_variation, "Run with other settings than the config's."
+    "#",
+    lambda result: result.choice.is_variation,
+    "Run with other settings than the config's, or than those of the paper's study.",
 )
 REUSED = Caveat(
     "~",

@@ -1,6 +1,8 @@
 """The paper's claims in words, with their verdicts and figures."""
 
-from collections.abc import Sequence
+import shlex
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from etlbench.analysis import claims
@@ -8,6 +10,7 @@ from etlbench.analysis.claims import (
     CLAIMS,
     MUCH,
     TIE,
+    ByFeatures,
     Evidence,
     JudgedClaim,
     Judgement,
@@ -15,27 +18,43 @@ from etlbench.analysis.claims import (
     Standing,
 )
 from etlbench.analysis.data_results import DataResults
-from etlbench.analysis.paper_runs import equal_starts
+from etlbench.analysis.paper_runs import EQUAL_STARTS, RETUNED, equal_starts
+from etlbench.analysis.published import has_papers_features, is_third_party_copy
+from etlbench.datasets.catalogue.entries import catalogue_rank
 from etlbench.datasets.notes import counted
+from etlbench.experiment.results.store import reference_folder
 from etlbench.report.render.formats import csv_text
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 from etlbench.report.wording import listed
 
 STATEMENTS = {
-    1: "ETLMSC is the best in all six metrics, or on Notting-Hill level with t-SVD-MSC.",
-    2: "ETLMSC and t-SVD-MSC are the top two nearly everywhere.",
-    3: "Methods on several views beat those on the best single one, in general.",
+    1: "ETLMSC is the best in all six metrics. On Notting-Hill it is comparable to t-SVD-MSC.",
+    2: "ETLMSC and t-SVD-MSC are the top two under nearly all metrics.",
+    3: "In general, methods on several views beat those on a single one.",
     4: "ETLMSC gains much over RMSC.",
-    5: "Rotation helps greatly on every data set.",
-    6: "The scores are stable for λ from 0.0008 to 0.01.",
-    7: "The scores are insensitive to σ, and a ratio other than 1 can raise them.",
+    5: "Rotating the tensor helps greatly.",
+    6: "The scores are relatively stable for λ from 0.0008 to 0.01.",
+    7: "The scores are insensitive to σ in a certain large range, and a ratio other than 1 can "
+    "raise them.",
     8: "The solver converges within 20 iterations.",
-    9: "ETLMSC takes the shortest time on every data set.",
-    10: "ETLMSC's matrix has more of its weight in the classes' blocks than RMSC's.",
+    9: "ETLMSC takes the shortest time.",
+    10: "On COIL-20, most large values of ETLMSC's matrix lie in the diagonal blocks, and far more "
+    "than of RMSC's.",
+}
+_TABLES = "Performance Comparison; Tables III to VI"
+#: Where the paper makes each claim.
+SECTIONS = dict.fromkeys(range(1, 6), _TABLES) | {
+    6: "Parameter Sensitivity Analysis; Fig. 5",
+    7: "Parameter Sensitivity Analysis; Fig. 6",
+    8: "Convergence Analysis; Fig. 7",
+    9: "Complexity Comparison; Table VII",
+    10: "Representation Visualization; Fig. 8",
 }
 
 
 class Words(NamedTuple):
+    """How the report writes of one rule."""
+
     #: What the figures are, and how they are written.
     heading: str
     figures: str
@@ -43,17 +62,19 @@ class Words(NamedTuple):
     rule: str
 
 
-_AGAINST, _RANGE = "{:.3f} / {:.3f}", "{:.2f} to {:.2f}"
+_AGAINST = "{:.3f} / {:.3f}"
 WORDS = {
     "best": Words(
         "ETLMSC's least lead",
         "{:+z.3f} ({}, {})",
-        f"none of the other nine methods is ahead by more than {TIE} in any metric",
+        f"none of the other nine methods is ahead by more than {TIE} in any metric; on "
+        f"Notting-Hill, t-SVD-MSC is not ahead by more than {MUCH}",
     ),
     "top two": Words(
-        "Their lead in NMI",
-        "{:+z.3f} ({})",
-        f"none of the other eight has an NMI more than {TIE} above that of either",
+        "Metrics in which both lead",
+        "{} of 6",
+        f"in at least {claims.NEARLY_ALL_METRICS} of the six metrics, none of the other eight "
+        f"methods is more than {TIE} above either",
     ),
     "several views": Words(
         "Ahead of the best view",
@@ -66,24 +87,32 @@ WORDS = {
     ),
     "stable in lambda": Words(
         "NMI over those λ",
-        _RANGE,
-        f"a sweep's NMI varies by at most {MUCH} within that range, where a collapse scores 0",
+        "{:.2f} to {:.2f}",
+        f"the NMI varies by at most {claims.RELATIVELY_STABLE} over the sweep's values in that "
+        "range, and no run collapses",
     ),
     "stable in sigma": Words(
-        "NMI for ratios {} to {}".format(*claims.STABLE_SIGMA_RATIOS),
-        _RANGE,
-        f"a sweep's NMI varies by at most {MUCH} from half the usual width to twice",
+        "NMI in the steadiest range of σ",
+        "{:.2f} to {:.2f}, ratios {:g} to {:g}",
+        f"the NMI varies by at most {MUCH} over some range that spans a factor of "
+        f"{claims.WIDE_RANGE} and holds the ratio 1",
     ),
     "other sigma": Words(
         "NMI, best other ratio / 1",
         "{:.2f} at {:g} / {:.2f}",
-        f"another ratio raises it by more than {TIE}",
+        f"another ratio raises the NMI by more than {TIE}",
     ),
     "convergence": Words(
-        "Iterations",
+        "Iterations with μ = 0.001, ρ = 2",
         "{}",
-        f"the solver stops within {claims.MOST_ITERATIONS} iterations: by the paper's error in a "
-        "run with --trace, and else by the fast solver's bound, which may take a few more",
+        f"the solver stops within {claims.MOST_ITERATIONS} iterations with the schedule of the "
+        "paper's Algorithm 2. A run with --trace counts by the paper's error, and any other by the "
+        "fast solver's bound, which may take a few iterations more",
+    ),
+    "other schedule": Words(
+        "Iterations with μ = 0.00001, ρ = 1.9",
+        "{}",
+        "it does so with the schedule of the paper's experimental section too, if that was run",
     ),
     "time": Words(
         "Seconds, ETLMSC / the next",
@@ -92,10 +121,10 @@ WORDS = {
         "sitting on one quiet machine",
     ),
     "blocks": Words(
-        "Weight within classes, ETLMSC / RMSC",
-        _AGAINST,
-        "a larger share of its matrix's absolute weight, apart from the diagonal, joins samples of "
-        "one class",
+        "Largest entries in the blocks, ETLMSC / RMSC",
+        "{:.0%} / {:.0%}",
+        "more than half of ETLMSC's largest entries lie in the blocks, and that share is at least "
+        f"{MUCH} above RMSC's. We take as many entries off the diagonal as the blocks have",
     ),
 }
 _TONES = {
@@ -104,46 +133,50 @@ _TONES = {
     Standing.FAILS: "below",
     Standing.UNKNOWN: "other",
 }
-CONDITIONS = (
-    f"Methods are compared only where they had as many k-means starts: {equal_starts()}, or n "
-    "where ×n says so. They still differ in how their parameters were chosen, and in their "
-    "stopping rules: see the marks of Tables III to VII."
-)
-SHUFFLED = (
+_SHUFFLED_NOTE = (
     "Shuffled: the labels chose λ again on the shuffled samples, in a sweep or an audit. Without "
     "one, a method that does not depend on the order keeps its run in file order."
 )
 
 
-def verdict_table(judged: Sequence[JudgedClaim], data_sets: Sequence[DataResults]) -> Table:
+def verdict_table(judged: Sequence[JudgedClaim], folder: Path) -> Table:
+    """Return the verdicts on the paper's features and on rebuilt ones. `folder` holds the runs."""
     rows = [
         [
             Cell(f"{claim.number}. {STATEMENTS[claim.number]}"),
-            _verdict_cell(claim.in_file_order),
-            _verdict_cell(claim.shuffled) if claim.shuffled else MISSING,
+            _verdict_cell(claim.in_file_order.papers),
+            _verdict_cell(claim.shuffled.papers) if claim.shuffled else MISSING,
+            _verdict_cell(claim.in_file_order.rebuilt),
+            _verdict_cell(claim.shuffled.rebuilt) if claim.shuffled else MISSING,
         ]
         for claim in judged
     ]
-    notes = ["In brackets, the data sets that meet the claim's rule, of those that have its runs."]
-    if others := [data_set.title for data_set in data_sets if not data_set.data.papers]:
-        notes.append(
-            f"Not the paper's own features, which may be why a claim fails there: {listed(others)}."
-        )
+    data_sets = _witnesses(judged)
+    notes = [
+        "In brackets, the data sets that meet the claim's rule, of those that have its runs. Only "
+        "runs with the settings of the paper's study count."
+    ]
+    if papers := [_title(one) for one in data_sets if has_papers_features(one.data)]:
+        notes.append(f"The paper's features: {listed(papers)}.")
+    if rebuilt := [one.title for one in data_sets if not has_papers_features(one.data)]:
+        notes.append(f"Rebuilt features, which may be why a claim fails there: {listed(rebuilt)}.")
+    notes += _missing_run_notes(judged, folder)
     notes.append(
         "The causes that the paper gives for claims 4 and 5, and the complexities of claim 9, are "
         "not judged."
     )
-    header = ["Claim", "In file order", "Shuffled"]
-    return Table(
+    table = Table(
         "claims",
         "The paper's claims",
-        header,
+        ["Claim", *["In file order", "Shuffled"] * 2],
         [rows],
         notes,
-        text_columns=3,
-        wrap_at=60,
+        [("", 1), ("On the paper's features", 2), ("On rebuilt features", 2)],
+        text_columns=5,
+        wrap_at=50,
         is_whole=True,
     )
+    return table if rebuilt else table.with_columns([0, 1, 2])
 
 
 def _verdict_cell(judgement: Judgement) -> Cell:
@@ -153,31 +186,90 @@ def _verdict_cell(judgement: Judgement) -> Cell:
     counts = [
         f"{sum(one.is_met for one in found.values())} of {len(found)}"
         for found in judgement.evidence.values()
+        if found
     ]
     return Cell(f"{standing.value} ({'; '.join(counts)})", tone=_TONES[standing])
 
 
-def figures_table(judged: Sequence[JudgedClaim], data_sets: Sequence[DataResults]) -> Table:
-    """A row for each rule in each order, if any data set has its runs."""
+def _witnesses(judged: Sequence[JudgedClaim]) -> list[DataResults]:
+    """Return the editions that bear on any claim: those with the paper's features first."""
+    judgements = [
+        judgement
+        for claim in judged
+        for judgement in (*claim.in_file_order, *(claim.shuffled or ()))
+    ]
+    found = {one for each in judgements for by_data in each.evidence.values() for one in by_data}
+    return sorted(
+        found,
+        key=lambda one: (
+            not has_papers_features(one.data),
+            catalogue_rank(one.data.name, one.data.edition, one.data.checksum),
+        ),
+    )
 
-    def rows(number: int, judgement: Judgement | None, order: str) -> list[Row]:
-        return [
-            [
-                *cells(f"{number}{order}. {WORDS[rule.name].heading}"),
-                *(_figure_cell(rule, found.get(data_set)) for data_set in data_sets),
-            ]
-            for rule, found in (judgement.evidence.items() if judgement else [])
-            if found
-        ]
+
+def _title(data_set: DataResults) -> str:
+    is_copy = is_third_party_copy(data_set.data)
+    return f"{data_set.title}, a third party's copy" if is_copy else data_set.title
+
+
+def _supplying_command(experiments: Sequence[str], folder: Path) -> str:
+    """Return the command that adds some experiments of the paper's study to a results folder."""
+    words = ["etlbench", "reproduce", *(word for name in experiments for word in ("--only", name))]
+    if folder.resolve() not in (reference_folder().resolve(), Path("results/paper").resolve()):
+        words += ["--out", folder.as_posix()]
+    return shlex.join(words)
+
+
+def _lacking_experiments(judgement: Judgement) -> list[str]:
+    """Return the experiments that would supply the rules without any evidence."""
+    lacking = (rule.experiment for rule, found in judgement.evidence.items() if not found)
+    return list(dict.fromkeys(lacking))
+
+
+def _missing_run_notes(judged: Sequence[JudgedClaim], folder: Path) -> Iterator[str]:
+    """Yield a note for each command that would supply missing runs."""
+    by_command: dict[str, list[str]] = {}
+    for claim in judged:
+        if experiments := _lacking_experiments(claim.in_file_order.papers):
+            command = _supplying_command(experiments, folder)
+            by_command.setdefault(command, []).append(str(claim.number))
+    for command, numbers in by_command.items():
+        subject = f"claim {numbers[0]}" if len(numbers) == 1 else f"claims {listed(numbers)}"
+        yield f"`{command}` supplies the missing runs of {subject}."
+    if "9" in (number for numbers in by_command.values() for number in numbers):
+        yield "Claim 9 needs a quiet machine. Add `--force` to time runs that shared it again."
+    if any(not claim.in_file_order.is_on_papers_features for claim in judged if claim.number == 10):
+        yield "Claim 10 needs the paper's features of COIL-20: `etlbench data fetch coil20`."
+    if any(claim.shuffled and not claim.shuffled.is_on_papers_features for claim in judged):
+        command = _supplying_command([EQUAL_STARTS, RETUNED], folder)
+        yield f"`{command}` supplies the missing runs on shuffled samples."
+
+
+def figures_table(judged: Sequence[JudgedClaim]) -> Table:
+    """Return a row for each rule in each order, with its figures on each data set."""
+    data_sets = _witnesses(judged)
+
+    def rows(number: int, judgements: ByFeatures | None, order: str) -> Iterator[Row]:
+        for rule in judgements.papers.evidence if judgements else []:
+            assert judgements
+            if found := judgements.papers.evidence[rule] | judgements.rebuilt.evidence[rule]:
+                figures = [_figure_cell(rule, found.get(data_set)) for data_set in data_sets]
+                yield [Cell(f"{number}{order}. {WORDS[rule.name].heading}"), *figures]
 
     groups = [
         [row for claim in judged for row in rows(claim.number, claim.in_file_order, "")],
         [row for claim in judged for row in rows(claim.number, claim.shuffled, ", shuffled")],
     ]
-    notes = ["✓ The data set meets the rule.", CONDITIONS]
+    notes = [
+        "✓ The data set meets the rule.",
+        f"Methods are compared only where they had as many k-means starts: {equal_starts()}, or n "
+        "where ×n says so. They still differ in how their parameters were chosen, and in their "
+        "stopping rules: see the marks of Tables III to VII.",
+    ]
     if groups[1]:
-        notes.append(SHUFFLED)
-    header = ["Claim", *(data_set.title for data_set in data_sets)]
+        notes.append(_SHUFFLED_NOTE)
+    header = ["Claim", *map(_title, data_sets)]
     title = "The figures behind the claims' verdicts"
     return Table(
         "claims-figures",
@@ -202,19 +294,20 @@ def _figure_cell(rule: Rule, evidence: Evidence | None) -> Cell:
 
 
 def rule_table() -> Table:
-    rows = [cells(number, _rule(number)) for number in CLAIMS]
+    rows = [cells(number, SECTIONS[number], _rule(number)) for number in CLAIMS]
     notes = [
         "A claim that falls short of that holds partly if half of the data sets meet its rule, and "
-        "otherwise does not hold. One whose two parts fare differently holds partly."
+        "otherwise does not hold. One whose two parts fare differently holds partly.",
+        "The rules are ours, and we revised them with the results known.",
     ]
     return Table(
         "claims-rules",
         "When a claim holds",
-        ["Claim", "Rule"],
+        ["Claim", "In the paper", "Rule"],
         [rows],
         notes,
-        text_columns=2,
-        wrap_at=80,
+        text_columns=3,
+        wrap_at=60,
         is_whole=True,
     )
 
@@ -225,29 +318,50 @@ def _rule(number: int) -> str:
         where = "every data set" if rule.share == 1 else f"{rule.share:.0%} of the data sets"
         if rule.share == 0:
             where = "some data set"
+        if rule.scope:
+            where = "COIL-20" if len(rule.scope) == 1 else f"{where} other than Caltech-101"
         sentences.append(f"On {where}, {WORDS[rule.name].rule}.")
     return " ".join(sentences)
 
 
-def claims_csv(judged: Sequence[JudgedClaim]) -> str:
-    rows: list[list[object]] = [
-        ["claim", "statement", "verdict", "figures", "verdict_shuffled", "figures_shuffled", "rule"]
-    ]
-    for claim in judged:
-        row: list[object] = [claim.number, STATEMENTS[claim.number]]
-        for judgement in (claim.in_file_order, claim.shuffled):
-            row += [judgement.standing.value, _figures(judgement)] if judgement else ["", ""]
-        rows.append([*row, _rule(claim.number)])
+def claims_csv(judged: Sequence[JudgedClaim], folder: Path) -> str:
+    """Return claims.csv. Its `verdict` is on the paper's features, where those have the runs."""
+    header = ["claim", "statement", "verdict", "figures", "verdict_shuffled", "figures_shuffled"]
+    header += ["rule", "features", "verdict_rebuilt", "figures_rebuilt"]
+    header += ["verdict_rebuilt_shuffled", "figures_rebuilt_shuffled", "command"]
+    rows: list[Sequence[object]] = [header]
+    for number, in_file_order, shuffled in judged:
+        features = "the paper's" if in_file_order.is_on_papers_features else "rebuilt"
+        lacking = _lacking_experiments(in_file_order.leading)
+        # Both verdicts of a row are on the same features.
+        leading_shuffled = None
+        if shuffled:
+            leading_shuffled = shuffled.papers if features == "the paper's" else shuffled.rebuilt
+        rows.append(
+            [
+                number,
+                STATEMENTS[number],
+                *_verdict_and_figures(in_file_order.leading),
+                *_verdict_and_figures(leading_shuffled),
+                _rule(number),
+                "" if in_file_order.leading.standing == Standing.UNKNOWN else features,
+                *_verdict_and_figures(in_file_order.rebuilt),
+                *_verdict_and_figures(shuffled.rebuilt if shuffled else None),
+                _supplying_command(lacking, folder) if lacking else "",
+            ]
+        )
     return csv_text(rows)
 
 
-def _figures(judgement: Judgement) -> str:
+def _verdict_and_figures(judgement: Judgement | None) -> tuple[str, str]:
+    if not judgement:
+        return "", ""
     sentences = []
     for rule, found in judgement.evidence.items():
-        each = [f"{data_set.title} {_in_words(rule, one)}" for data_set, one in found.items()]
+        each = [f"{_title(data_set)} {_in_words(rule, one)}" for data_set, one in found.items()]
         if each:
             sentences.append(f"{WORDS[rule.name].heading}: {'; '.join(each)}.")
-    return " ".join(sentences)
+    return judgement.standing.value, " ".join(sentences)
 
 
 def _in_words(rule: Rule, evidence: Evidence) -> str:

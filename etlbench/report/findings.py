@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
+from etlbench.analysis.claims import JudgedClaim, Standing
 from etlbench.analysis.contents import Contents
 from etlbench.analysis.coverage import count_verdicts
 from etlbench.analysis.data_results import DataResults
@@ -15,17 +16,27 @@ from etlbench.analysis.findings import (
     speed_up,
     timed_like_the_paper,
 )
-from etlbench.analysis.published import Verdict, beside_the_paper, published_for
+from etlbench.analysis.paper_runs import departures_from_study, verdict_on
+from etlbench.analysis.published import (
+    Verdict,
+    beside_the_paper,
+    has_papers_features,
+    is_catalogued,
+    is_third_party_copy,
+    published_for,
+)
 from etlbench.analysis.ranking import Ranking, conclusive
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.notes import counted
 from etlbench.errors import some_of
 from etlbench.experiment.choose import best_of
 from etlbench.experiment.results.record import Record
+from etlbench.experiment.results.result import Result
 from etlbench.experiment.tuning.retune import SMALLEST_EFFECT
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.metrics import METRICS
 from etlbench.report import caveats
+from etlbench.report.other_settings import other_settings_notes
 from etlbench.report.tables.comparison import verdicts
 from etlbench.report.wording import (
     conditions,
@@ -45,16 +56,19 @@ class Finding(NamedTuple):
 
 
 def papers_findings(
-    data_sets: Sequence[DataResults], with_all_orders: Sequence[DataResults]
+    data_sets: Sequence[DataResults],
+    with_all_orders: Sequence[DataResults],
+    judged: Sequence[JudgedClaim],
 ) -> list[Finding]:
-    """Of the paper's methods on its data. `with_all_orders` also has the shuffled runs."""
-    comparable = [record for _, record in beside_the_paper(data_sets)]
-    shuffled = [data_set for data_set in with_all_orders if data_set.is_the_papers]
+    """Return the findings of the paper's page. `with_all_orders` also has the shuffled runs."""
+    runs = [run for _, run in beside_the_paper(data_sets)]
+    as_declared = [run.record for run in runs if not departures_from_study(run)]
+    shuffled = [one for one in with_all_orders if one.is_the_papers and is_catalogued(one.data)]
     labels = [BUILT_IN[name].label for name in PAPER_METHODS]
     by_method = {
         label: scores for label, scores in order_scores(shuffled).items() if label in labels
     }
-    return [*_reproduction(comparable), *_speed(comparable), *_order(by_method)]
+    return [*_reproduction(runs), *_claims(judged), *_order(by_method), *_speed(as_declared)]
 
 
 def other_findings(contents: Contents, *, with_order: bool) -> list[Finding]:
@@ -68,28 +82,70 @@ def other_findings(contents: Contents, *, with_order: bool) -> list[Finding]:
     return findings + [_best(data_set) for data_set in run[:MOST_OWN]]
 
 
-def _reproduction(records: list[Record]) -> Iterator[Finding]:
-    exact = [record for record in records if record.data.papers]
-    judged = {record.data.name for record in exact}
+def _reproduction(runs: list[Result]) -> Iterator[Finding]:
+    judged = [run for run in runs if verdict_on(run, "nmi")]
+    names = {run.data.name for run in judged}
     aside = []
-    if elsewhere := _titles([record for record in records if record.data.name not in judged]):
-        aside = [f"The runs on {elsewhere} have other features, and get no verdict."]
-    if not exact:
+    others = [run.record for run in runs if not has_papers_features(run.record.data)]
+    if elsewhere := _titles([record for record in others if record.data.name not in names]):
+        aside.append(f"The runs on {elsewhere} have other features, and get no verdict.")
+    aside += other_settings_notes([run for run in runs if has_papers_features(run.record.data)])
+    if not judged:
         if aside:
-            yield Finding("No score can be judged against the paper", *aside)
+            yield Finding("No score can be judged against the paper", " ".join(aside))
         return
-    leading = _of_leading_method(exact)
+    records = _of_leading_method([run.record for run in judged])
+    leading = [run for run in judged if run.method == records[0].method]
     counts = count_verdicts(leading)
     if counts["reproduced"] == counts.total():
         verb = "are"
     else:
         verb = "are only partly" if counts["reproduced"] else "are not"
-    detail = [f"On the paper's own features, {_tally(counts, 'its')}"]
-    if others := count_verdicts([r for r in exact if r.method != leading[0].method]):
-        detail.append("There, " + _tally(others, "the other methods'"))
+    detail = [f"On the paper's features, {_tally(counts, 'its')}"]
+    if of_others := count_verdicts([run for run in judged if run not in leading]):
+        detail.append("There, " + _tally(of_others, "the other methods'"))
+    if copies := _titles([run.record for run in judged if is_third_party_copy(run.record.data)]):
+        detail.append(f"Of {copies}, the features are a third party's copy.")
     yield Finding(
-        f"{leading[0].label}'s published scores {verb} reproduced on {_titles(leading)}",
+        f"{leading[0].label}'s published scores {verb} reproduced on {_titles(records)}",
         " ".join(detail + aside),
+    )
+
+
+def _claims(judged: Sequence[JudgedClaim]) -> Iterator[Finding]:
+    """Sum up the claims' verdicts: on the paper's features, if any claim has its runs there."""
+    on_papers = any(claim.in_file_order.is_on_papers_features for claim in judged)
+    by_standing: dict[Standing, list[str]] = {standing: [] for standing in Standing}
+    lost = []
+    for claim in judged:
+        judgement = claim.in_file_order.papers if on_papers else claim.in_file_order.rebuilt
+        by_standing[judgement.standing].append(str(claim.number))
+        shuffled = claim.shuffled and (
+            claim.shuffled.papers if on_papers else claim.shuffled.rebuilt
+        )
+        if (
+            judgement.standing == Standing.HOLDS
+            and shuffled
+            and shuffled.standing == Standing.FAILS
+        ):
+            lost.append(str(claim.number))
+    if not (count := len(judged) - len(by_standing[Standing.UNKNOWN])):
+        return
+    detail = [
+        f"{standing.value.capitalize()}: {listed(numbers)}."
+        for standing, numbers in by_standing.items()
+        if numbers
+    ]
+    if lost:
+        detail.append(
+            f"Holds in file order, and not once the samples are shuffled: {listed(lost)}."
+        )
+    held = len(by_standing[Standing.HOLDS])
+    where = "its own" if on_papers else "rebuilt"
+    yield Finding(
+        f"Of the paper's ten claims, {count} can be judged on {where} features, and "
+        f"{held} {'holds' if held == 1 else 'hold'}",
+        " ".join(detail),
     )
 
 
@@ -134,26 +190,32 @@ def _speed(records: list[Record]) -> Iterator[Finding]:
 def _order(by_method: dict[str, dict[str, OrderScores]]) -> Iterator[Finding]:
     if not by_method:
         return
-    (label, by_edition), *others = by_method.items()
-    if mean_loss(by_edition) <= SMALLEST_EFFECT:
+    (label, by_data), *others = by_method.items()
+    retuned = {title: scores for title, scores in by_data.items() if scores.retuned is not None}
+    shown = retuned or by_data
+    if mean_loss(by_data) <= SMALLEST_EFFECT:
+        tuned = ", after tuning again" if retuned else ""
         yield Finding(
             "Shuffling the samples makes little difference",
-            f"It lowers the NMI of {listed(list(by_method))} by at most {SMALLEST_EFFECT}.",
+            f"It lowers the NMI of {listed(list(by_method))} by at most {SMALLEST_EFFECT}{tuned}.",
         )
         return
-    before = fmean(scores.in_file_order for scores in by_edition.values())
-    after = fmean(scores.shuffled for scores in by_edition.values())
-    mean = f"That is the mean over {len(by_edition)} data files, where a collapse scores 0."
-    detail = [f"That is on {next(iter(by_edition))}." if len(by_edition) == 1 else mean]
-    if retuned := [scores.retuned for scores in by_edition.values() if scores.retuned is not None]:
-        where = f" on {len(retuned)} of them" if len(retuned) < len(by_edition) else ""
-        detail.append(
-            f"With λ chosen again by the labels it recovers to {fmean(retuned):.2f}{where}."
-        )
+    before = fmean(scores.in_file_order for scores in shown.values())
+    headline = f"Shuffling the samples lowers {label}'s NMI from {before:.2f} to "
+    headline += f"{before - mean_loss(shown):.2f}"
+    mean = f"That is the mean over {len(shown)} data sets."
+    detail = [f"That is on {next(iter(shown))}." if len(shown) == 1 else mean]
+    if retuned:
+        headline += ", after tuning again"
+        detail.append("The labels chose its setting again on the shuffled samples.")
+    else:
+        detail.append("The setting was not tuned again, which `etlbench audit` does.")
+    if collapses := sum(scores.has_collapsed for scores in shown.values()):
+        where = f" on {collapses} of them" if len(shown) > 1 else ""
+        detail.append(f"At the setting for the file's order, it collapses{where}.")
     if others:
         most = max(mean_loss(others[0][1]), 0.01)
-        detail.append(f"It costs {listed([name for name, _ in others])} {most:.2f} or less.")
-    headline = f"Shuffling the samples lowers {label}'s NMI from {before:.2f} to {after:.2f}"
+        detail.append(f"Shuffling costs {listed([name for name, _ in others])} {most:.2f} or less.")
     yield Finding(headline, " ".join(detail))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from etlbench.analysis.data_results import papers_entry
+from etlbench.analysis.published import is_third_party_copy
 from etlbench.analysis.sweep import Sweep
 from etlbench.datasets.catalogue.entries import Entry
 from etlbench.datasets.notes import counted
@@ -23,6 +24,10 @@ if TYPE_CHECKING:
 COST_NOTE = "Cost: N samples, M views, C clusters, K iterations, d features, rank r."
 NOT_THE_PAPERS = (
     "This edition is not known to hold the paper's features, so differences are no verdict."
+)
+THIRD_PARTY_COPY = (
+    "This file is a third party's copy. It has the paper's samples, classes and views, and is "
+    "taken to hold the paper's features."
 )
 
 
@@ -200,6 +205,8 @@ def departures(results: Sequence[Result]) -> list[str]:
     notes, name = [], results[0].data.edition.removesuffix(MODIFIED)
     if any(edition.folder or edition.images for edition in entry.editions if edition.name == name):
         notes.append("The features are rebuilt from the pictures, so differences are no verdict.")
+    elif is_third_party_copy(results[0].record.data):
+        notes.append(THIRD_PARTY_COPY)
     elif not results[0].record.data.papers:
         notes.append(NOT_THE_PAPERS)
     if name.startswith(COPY):

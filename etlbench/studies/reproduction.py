@@ -220,4 +220,8 @@ def default_folder(study: Study) -> Path:
 
 def _with_size(source: Source) -> str:
     title, edition = find_entry(source.name).title, source.catalogued
-    return f"{title} ({max(edition.bytes / 1e6, 1):.0f} MB)" if edition and edition.bytes else title
+    return (
+        f"{title} ({max(edition.download_bytes / 1e6, 1):.0f} MB)"
+        if edition and edition.download_bytes
+        else title
+    )

@@ -1,13 +1,16 @@
 """Each claim's rule, on made-up results that meet it and that fail it."""
 
+import csv
 from datetime import UTC, datetime, timedelta
 from functools import partial
+from itertools import product
+from pathlib import Path
 
 import pytest
 
 from etlbench.analysis.claims import CLAIMS, judge_claims
 from etlbench.analysis.data_results import by_data_set
-from etlbench.analysis.paper_runs import declared_plans
+from etlbench.analysis.paper_runs import SWEEPS, declared_plans
 from etlbench.analysis.published import published
 from etlbench.datasets.catalogue.entries import catalogue, papers_entries
 from etlbench.experiment.results.experiment import Experiment
@@ -29,7 +32,7 @@ AS_CLAIMED = dict.fromkeys(PAPER_METHODS, 0.7) | {
 
 def result(method, score, name="coil20", experiment="tables", params=None, **fields):
     """A made-up result with the settings that an experiment of the paper's study declares."""
-    edition = catalogue()[name].editions[0].name
+    edition = fields.pop("edition", catalogue()[name].editions[0].name)
     plans = declared_plans(experiment, name, edition)
     job = next(job for plan in plans for job in plan.jobs if job.setting.method.name == method)
     usual = {
@@ -47,11 +50,19 @@ def run(method, score=0.5, **fields):
     return Experiment(kind="run", results=[result(method, score, **fields)])
 
 
-def table(name="coil20", **changes):
+def table(name="coil20", edition=None, **changes):
     scores = AS_CLAIMED | {key.replace("_", "-"): value for key, value in changes.items()}
+    edition = edition or catalogue()[name].editions[0].name
     return [
-        run(method, score, name=name, experiment="equal-starts") for method, score in scores.items()
+        run(method, score, name=name, edition=edition, experiment="equal-starts")
+        for method, score in scores.items()
     ]
+
+
+def declared(key, usual, changes=()):
+    """The study's whole sweep of a parameter, with the usual score at all but some values."""
+    [plan] = declared_plans(SWEEPS[key], "coil20", "authors")
+    return sweep(key, {job.params[key]: usual for job in plan.jobs} | dict(changes))
 
 
 def sweep(key, curve, method="etlmsc", **fields):
@@ -70,11 +81,16 @@ def timing(seconds, **last):
 
 
 def shares(ours, theirs):
-    return [run("etlmsc", within_class_share=ours), run("rmsc", within_class_share=theirs)]
+    return [run("etlmsc", largest_in_blocks=ours), run("rmsc", largest_in_blocks=theirs)]
 
 
 def verdict(number, experiments, order="in_file_order"):
-    return getattr(judge_claims(by_data_set(experiments))[number - 1], order).standing
+    return getattr(judge_claims(by_data_set(experiments))[number - 1], order).leading.standing
+
+
+def csv_rows(experiments):
+    text = claims_csv(judge_claims(by_data_set(experiments)), Path("results"))
+    return list(csv.DictReader(text.splitlines()))
 
 
 @pytest.mark.parametrize(
@@ -86,16 +102,11 @@ def verdict(number, experiments, order="in_file_order"):
         (3, table(coreg=0.5, rmsc=0.5, dimsc=0.5), table(lrr=0.75)),
         (4, table(rmsc=0.85), table(rmsc=0.86)),
         (5, table(ur_etlmsc=0.85), table(ur_etlmsc=0.86)),
-        (
-            6,
-            sweep("lambda", {1e-4: 0.1, 0.001: 0.9, 0.005: 0.87, 0.01: 0.85}),
-            sweep("lambda", {0.001: "collapsed", 0.005: 0.97, 0.01: 0.97}),
-        ),
-        (
-            7,
-            sweep("sigma_ratio", {0.25: 0.1, 0.5: 0.93, 1: 0.9, 2: 0.89}),
-            sweep("sigma_ratio", {0.5: 0.5, 1: 0.9, 2: 0.9}),
-        ),
+        (1, table("notting-hill", tsvd_msc=0.95), table("notting-hill", tsvd_msc=0.96)),
+        (6, declared("lambda", 0.9, {0.01: 0.8}), declared("lambda", 0.9, {0.01: 0.79})),
+        (6, declared("lambda", 0.9), declared("lambda", "collapsed")),
+        (7, declared("sigma_ratio", 0.9, {0.5: 0.93}), declared("sigma_ratio", 0.1, {1: 0.9})),
+        (7, declared("sigma_ratio", 0.9, {0.5: 0.93}), declared("sigma_ratio", "collapsed")),
         (8, [run("etlmsc", iterations=20)], [run("etlmsc", iterations=21)]),
         (
             8,
@@ -103,7 +114,8 @@ def verdict(number, experiments, order="in_file_order"):
             [run("etlmsc", converged=False)],
         ),
         (9, timing(1), timing(3)),
-        (10, shares(0.3, 0.2), shares(0.2, 0.3)),
+        (10, shares(0.8, 0.6), shares(0.6, 0.8)),
+        (10, shares(0.51, 0.2), shares(0.5, 0.2)),
     ],
 )
 def test_each_rule_can_be_met_and_failed(number, meeting, failing):
@@ -130,8 +142,33 @@ def test_the_share_of_the_data_sets_decides(number, failures, expected):
 
 
 def test_one_part_of_two_is_partly():
-    assert verdict(7, sweep("sigma_ratio", {0.5: 0.92, 1: 0.73, 2: 0.7})) == "partly"
-    assert verdict(7, sweep("sigma_ratio", {0.5: 0.9, 1: 0.9, 2: 0.9})) == "partly"
+    assert verdict(7, declared("sigma_ratio", 0.9)) == "partly"
+
+
+def test_both_schedules_of_claim_8_are_judged():
+    other = run("etlmsc", experiment="other-schedule", iterations=28)
+    assert verdict(8, [run("etlmsc", iterations=19), other]) == "partly"
+
+
+def test_a_sweep_of_half_the_range_cannot_be_judged_and_the_command_is_named():
+    half = sweep("lambda", {0.0008: 0.9, 0.001: 0.9, 0.002: 0.9, 0.003: 0.9})
+    row = csv_rows(half)[5]
+    assert row["verdict"] == "cannot be judged"
+    assert row["command"] == "etlbench reproduce --only lambda --out results"
+
+
+def test_the_verdict_on_the_papers_features_stands_apart_from_that_on_rebuilt_ones():
+    rebuilt = table("coil20", "rebuilt", rmsc=0.95)
+    both = csv_rows(table("bbcsport") + rebuilt)[0]
+    assert (both["verdict"], both["verdict_rebuilt"]) == ("holds", "does not hold")
+    alone = csv_rows(rebuilt)[0]
+    assert (alone["verdict"], alone["features"]) == ("does not hold", "rebuilt")
+
+
+def test_a_users_own_file_has_no_say_and_does_not_displace_the_real_data():
+    own = table("bbcsport", "local", rmsc=0.95)
+    assert verdict(4, own) == "cannot be judged"
+    assert verdict(4, own + table("bbcsport")) == "holds"
 
 
 def test_methods_are_compared_only_with_equal_starts_and_their_table_s_parameters():
@@ -165,23 +202,36 @@ def test_times_are_judged_only_if_they_were_taken_alike(difference):
     assert verdict(9, timing(1, **difference)) == "cannot be judged"
 
 
-@pytest.mark.parametrize("number", [1, 2, 3, 4, 5, 9])
-def test_the_rules_ask_no_more_than_the_paper_s_own_figures_show(number):
+def the_papers_own_figures(experiment, methods):
     runs = []
-    for name in NAMES:
-        for method in PAPER_METHODS:
-            figures = published(name, method)
-            if number == 9 and method not in TIMED_METHODS:
-                continue
-            experiment = "timing" if number == 9 else "equal-starts"
-            seconds = figures.get("seconds", 0)
-            runs.append(run(method, name=name, experiment=experiment, seconds=seconds))
-            runs[-1].results[0].record.scores = {m: [figures[m]] * 20 for m in PAPER_METRICS}
-    # In its Table IV, ECMSC has a higher recall than ETLMSC on both data sets.
-    assert verdict(number, runs) == ("partly" if number == 1 else "holds")
+    for name, method in product(NAMES, methods):
+        figures = published(name, method)
+        seconds = figures.get("seconds", 0)
+        runs.append(run(method, name=name, experiment=experiment, seconds=seconds))
+        runs[-1].results[0].record.scores = {m: [figures[m]] * 20 for m in PAPER_METRICS}
+    return runs
+
+
+@pytest.mark.parametrize("number", [2, 3, 4, 5])
+def test_the_papers_own_tables_pass_our_rules(number):
+    assert verdict(number, the_papers_own_figures("equal-starts", PAPER_METHODS)) == "holds"
+
+
+def test_the_papers_own_times_pass_our_rule():
+    assert verdict(9, the_papers_own_figures("timing", TIMED_METHODS)) == "holds"
+
+
+def test_the_papers_own_tables_meet_claim_1_but_for_one_recall():
+    """In the paper's Table IV, ECMSC's recall on COIL-20 is above ETLMSC's."""
+    results = by_data_set(the_papers_own_figures("equal-starts", PAPER_METHODS))
+    [evidence] = judge_claims(results)[0].in_file_order.papers.evidence.values()
+    unmet = {
+        one.data.name: found.figures[1:] for one, found in evidence.items() if not found.is_met
+    }
+    assert len(evidence) == 7 and unmet == {"coil20": ("Recall", "ECMSC")}
 
 
 def test_the_csv_file_has_a_row_for_each_claim():
-    header, *rows = claims_csv(judge_claims(by_data_set(table()))).splitlines()
-    assert len(rows) == len(CLAIMS) == 10 and "verdict_shuffled" in header
-    assert "holds" in rows[3] and "0.900 / 0.700" in rows[3]
+    rows = csv_rows(table())
+    assert len(rows) == len(CLAIMS) == 10 and "verdict_shuffled" in rows[0]
+    assert rows[3]["verdict"] == "holds" and "0.900 / 0.700" in rows[3]["figures"]

@@ -88,3 +88,21 @@ def test_unasked_it_takes_ten_methods_on_the_digits_and_four_on_what_is_small(cl
     monkeypatch.setattr("etlbench.experiment.execution.runner.Runner.carry_out", note)
     assert "Caltech-101: every method (it is large" in cli("check", status=1).stdout
     assert planned == {"bbcsport": set(DEFAULT_METHODS), "uci-digits": set(PAPER_METHODS)}
+
+
+def test_a_named_data_set_of_which_nothing_was_checked_fails(toy, cli):
+    output = cli("check uci-digits toy.yaml --method etlmsc", status=1).stdout
+    assert "nothing could be checked on" in output and "toy.mat" in output
+
+
+def test_it_takes_the_configs_of_the_working_folder_and_says_so(cli):
+    Path("configs").mkdir()
+    Path("configs/uci-digits.yaml").write_text(
+        "dataset: uci-digits\nmethods: {etlmsc: {lambda: 1}}"
+    )
+    assert "Configs used: configs/uci-digits.yaml." in cli(CHECK, status=1).stdout
+
+
+def test_a_data_folder_that_does_not_exist_is_bad_usage(cli, monkeypatch):
+    monkeypatch.setenv("ETLBENCH_DATA", "nowhere")
+    assert "ETLBENCH_DATA names nowhere" in cli("check", status=2).stderr

@@ -99,7 +99,8 @@ def test_the_paper_s_tables_come_measured_published_and_subtracted(published):
 def test_the_first_page_is_the_paper_s_section_and_the_rest_is_on_the_second(published):
     first, second = ((published / name).read_text("utf-8") for name in ("tables.md", "beyond.md"))
     headings = re.findall(r"^## (.*)", first, re.MULTILINE)
-    assert headings[0] == "The paper's claims" and headings[1].endswith("measured / published")
+    assert headings[:2] == ["Findings", "The paper's claims"]
+    assert headings[2].endswith("measured / published")
     assert re.findall(r"^(?:## )?((?:Table|Fig\.) \w+)\. ", first, re.MULTILINE) == [
         *(f"Table {number}" for number in ("II", "III", "IV", "V", "VI", "VII")),
         *(f"Fig. {number}" for number in range(3, 9)),
@@ -121,7 +122,7 @@ def test_every_method_has_twenty_starts_on_six_data_sets(published):
 
 
 def test_after_a_sweep_alone_nothing_is_empty_or_called_not_run(cli):
-    cli("sweep --lambda --values 0.002,0.005,0.01")
+    cli("sweep --lambda --values 0.0008,0.005,0.01")
     cli("report")
     text, page = ((REPORT / name).read_text("utf-8") for name in ("tables.md", "index.html"))
     assert not re.search(r"^#.*\n\s*(#|\Z)", text, re.MULTILINE)
@@ -181,9 +182,7 @@ def test_the_findings_are_computed_from_the_records(cli):
         return (REPORT / "tables.md").read_text().partition("## Findings")[2].split("## ")[0]
 
     run = "run uci-digits --method etlmsc"
-    assert "ETLMSC's published scores are not reproduced on UCI-Digits" in opening(
-        f"{run} --set etlmsc.lambda=0.2"
-    )
+    assert "run with lambda=0.2 in place of 0.007" in opening(f"{run} --set etlmsc.lambda=0.2")
     found = opening(run, f"{run} --order shuffled")
     assert "scores are reproduced on UCI-Digits" in found and "the paper reports 54.6 s" in found
     assert re.search(r"lowers ETLMSC's NMI from 0.97 to 0.[0-4]", found)

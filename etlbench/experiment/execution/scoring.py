@@ -7,6 +7,7 @@ from time import perf_counter
 
 import numpy as np
 
+from etlbench.datasets.catalogue.entries import IN_FIGURE_8
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.preprocessing import preprocessed
 from etlbench.errors import MethodError, naming
@@ -25,7 +26,7 @@ from etlbench.fitting.fit import Fit, filled_if_needed, fit, needs_means, suited
 from etlbench.fitting.memory import memory_problem
 from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.metrics import METRICS, score
-from etlbench.numerics.contingency import Contingency, within_class_share
+from etlbench.numerics.contingency import Contingency, largest_in_blocks
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime import machine
 from etlbench.runtime.iterations import in_parts
@@ -170,10 +171,9 @@ def _fit_and_score(
         _add_curves(record, job, fitted)
         _add_confusions(record, labels, data.class_names, partitions)
         is_whole_chain = isinstance(fitted.estimator, MarkovClusterer) and not record.is_sampled
-        if is_whole_chain and record.known.shows_transitions:
-            record.within_class_share = within_class_share(
-                labels, fitted.estimator.affinity_matrix_
-            )
+        data_is_in_figure_8 = job.source.catalogued and job.source.name == IN_FIGURE_8
+        if is_whole_chain and record.known.shows_transitions and data_is_in_figure_8:
+            record.largest_in_blocks = largest_in_blocks(labels, fitted.estimator.affinity_matrix_)
         if is_whole_chain and job.arrangement.is_original:
             record.heat_map = _heat_map(fitted.estimator.affinity_matrix_)
     return record

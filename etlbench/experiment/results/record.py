@@ -155,8 +155,8 @@ class Record(_Part):
     #: The objective or the loss at each iteration, if the method exposes it.
     objective: list[FiniteFloat] | None = None
     median_confusion: Confusion | None = None
-    #: The share of a learned transition matrix's weight that joins samples of one class.
-    within_class_share: FiniteFloat | None = None
+    #: On COIL-20, the share of a learned matrix's largest entries that lie in the classes' blocks.
+    largest_in_blocks: FiniteFloat | None = None
 
     #: With --keep, it travels here from the worker to the runner, which saves it apart.
     kept: Annotated[InstanceOf[Kept] | None, Field(exclude=True)] = None

@@ -104,6 +104,11 @@ class Shipped:
         line = self._lines.get(record_id)
         return Record.model_validate_json(line) if line else None
 
+    def editions_of(self, name: str) -> list[str]:
+        """Return the editions of one of the paper's data sets that have results."""
+        paths = sorted(self.folder.glob(f"{name}-*{PACKED}"))
+        return [path.stem.removeprefix(f"{name}-") for path in paths]
+
     def all(self) -> list[Record]:
         """Return every record, also those of the searches' trials."""
         return [Record.model_validate_json(line) for line in self._lines.values()]

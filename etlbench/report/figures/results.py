@@ -9,7 +9,9 @@ from matplotlib.ticker import MaxNLocator
 
 from etlbench.analysis.audit import Audited
 from etlbench.analysis.data_results import DataResults, title_of
+from etlbench.analysis.paper_runs import verdict_on
 from etlbench.analysis.published import published_for
+from etlbench.datasets.notes import counted
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import DataKey, Result
@@ -138,25 +140,32 @@ def confusion_plot(
         axes.set(xlabel="cluster, matched to the classes", xticks=[])
     panels[0].set_ylabel("class")
     figure.colorbar(image, ax=panels, label="share of the class", shrink=0.7)
-    return Plot(data_set.stem("confusion"), f"{title}.", figure)
+    starts = {record.label: record.kmeans_starts for record in records if not record.assigns_labels}
+    caption = f"{title}."
+    if len(set(starts.values())) > 1:
+        each = "; ".join(f"{count} for {label}" for label, count in starts.items())
+        caption += f" The k-means starts are unequal, which favours those with more: {each}."
+    elif starts:
+        caption += f" Each method has {counted(max(starts.values()), 'k-means start')}."
+    return Plot(data_set.stem("confusion"), caption, figure)
 
 
-def overview_plot(runs: Sequence[tuple[DataResults, Record]]) -> Plot:
+def overview_plot(runs: Sequence[tuple[DataResults, Result]]) -> Plot:
     figure, (axes,) = canvas(
         "NMI of each method, measured against published", width=5.6, height=4.9
     )
     axes.axline((0, 0), slope=1, color="0.6", linewidth=1)
     data_sets = {data_set.title: data_set for data_set, _ in runs}
     for data_set, colour, shape in zip(data_sets.values(), cycle(COLOURS), cycle("osD^vPX")):
-        records = [record for other, record in runs if other is data_set]
-        x, y = np.array([(published_for(r)["nmi"], r.mean("nmi")) for r in records]).T
-        face = colour if data_set.data.papers else "none"
+        own = [run for other, run in runs if other is data_set]
+        x, y = np.array([(published_for(run.record)["nmi"], run.mean("nmi")) for run in own]).T
+        face = [colour if verdict_on(run, "nmi") else "none" for run in own]
         axes.scatter(
             x, y, 30, face, shape, edgecolors=colour, label=plain(data_set.title), zorder=3
         )
     axes.set(xlabel="published", ylabel="measured", xlim=(0, 1.02), ylim=(0, 1.02))
     finish(figure, 2)
-    caption = "Filled: the paper's own features. Hollow: other features, which give no verdict."
+    caption = "Filled: the paper's features and settings. Hollow: others, which give no verdict."
     return Plot("overview", caption, figure)
 
 

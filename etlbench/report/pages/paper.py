@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from etlbench.analysis.claims import JudgedClaim, judge_claims
+from etlbench.analysis.claims import JudgedClaim
 from etlbench.analysis.contents import Contents
 from etlbench.analysis.data_results import DataResults
+from etlbench.analysis.paper_runs import PaperRuns
 from etlbench.analysis.published import beside_the_paper
 from etlbench.analysis.sweep import Sweep
+from etlbench.datasets.catalogue.entries import IN_FIGURE_4, IN_FIGURE_8
+from etlbench.methods.registry import BUILT_IN
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.report import claims
 from etlbench.report.figures import results as figures
@@ -31,31 +34,27 @@ from etlbench.report.tables.coverage import coverage_table
 from etlbench.report.tables.run import failure_table, marked_table, variation_table
 
 TITLE = "Essential Tensor Learning for Multi-view Spectral Clustering, measured"
-#: The data sets of which the paper shows confusion matrices, and learned matrices.
-IN_FIGURE_4, IN_FIGURE_8 = "scene15", "coil20"
 CURVES = {"lambda": "Fig. 5", "sigma_ratio": "Fig. 6"}
 
 
-def judged_claims(papers: Contents, everything: Contents) -> list[JudgedClaim]:
-    return judge_claims([everything.whole(data_set) for data_set in _shown(papers)])
-
-
 def papers_page(
-    papers: Contents, everything: Contents, draw: Drawing, samples: Mapping[str, Sequence[Array]]
+    papers: Contents,
+    everything: Contents,
+    judged: Sequence[JudgedClaim],
+    draw: Drawing,
+    samples: Mapping[str, Sequence[Array]],
 ) -> Page:
     """`papers` is the paper's part of `everything`, whose shuffled runs bear on the claims."""
-    shown, judged = _shown(papers), judged_claims(papers, everything)
+    shown = _shown(papers)
     whole = [everything.whole(data_set) for data_set in shown]
     rest = [data_set for data_set in papers.data_sets if data_set not in shown]
-    verdicts = [claims.verdict_table(judged, whole), coverage_table(papers.coverage)]
+    verdicts = [claims.verdict_table(judged, everything.folder), coverage_table(papers.coverage)]
     rules = Section("The claims' rules", [claims.rule_table()])
-    opening = [
-        Section("At a glance", [*verdicts, claims.figures_table(judged, whole)], folds=[rules])
-    ]
+    opening = [Section("At a glance", [*verdicts, claims.figures_table(judged)], folds=[rules])]
 
     tables = [replace(paper.dataset_table("datasets", shown), number="Table II")]
     tables += [*paper.result_tables(papers.coverage), *like_for_like.equal_starts_tables(whole)]
-    tables += [*paper.timing_tables(papers.coverage), like_for_like.tolerance_timing_table(shown)]
+    tables += paper.timing_tables(papers.coverage, like_for_like.tolerance_timing_table(shown))
     plots = list(_figures(shown, samples)) if draw.in_the_open else []
 
     details = [
@@ -76,7 +75,7 @@ def papers_page(
         len(papers.records),
         has_published=True,
         opening=opening,
-        findings=papers_findings(papers.data_sets, everything.data_sets),
+        findings=papers_findings(papers.data_sets, everything.data_sets, judged),
         overview=figures.overview_plot(comparable) if comparable and draw.in_folds else None,
         sections=[
             Section("The paper's tables", tables),
@@ -119,7 +118,12 @@ def _is_the_papers(sweep: Sweep) -> bool:
 
 
 def _confusion_plot(data_set: DataResults, inches: float = figures.PANEL_INCHES) -> Plot | None:
-    records = (run.record for run in data_set.main().values())
+    """Return the confusion matrices that the paper shows: with equal k-means starts, if it can."""
+    methods = [name for name, method in BUILT_IN.items() if method.shows_confusion]
+    runs = PaperRuns(data_set).in_file_order(methods)
+    if not (runs and all(run.record.confusion for run in runs.values())):
+        runs = data_set.main()
+    records = (run.record for run in runs.values())
     pictured = [record for record in records if record.known.shows_confusion and record.confusion]
     return figures.confusion_plot(data_set, pictured, inches) if pictured else None
 

@@ -57,7 +57,7 @@ class Page:
     has_published: bool
     findings: list[Finding]
     sections: list[Section]
-    #: What stands before the findings, and what beside them.
+    #: What stands straight after the findings, and what beside them.
     opening: list[Section] = field(default_factory=list)
     overview: Plot | None = None
 

@@ -48,6 +48,8 @@ class Table:
     is_published: bool = False
     #: What the paper calls it, such as "Table III".
     number: str = ""
+    #: What the cells' colours mean. Only the HTML page has colours.
+    colour_key: str = ""
 
     def __post_init__(self) -> None:
         self.groups = [group for group in self.groups if group]

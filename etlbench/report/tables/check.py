@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
-from etlbench.analysis.check import CheckedFigure, Scope
-from etlbench.analysis.data_results import title_of
-from etlbench.analysis.published import figure_to_match
+from etlbench.analysis.check import FAR_BELOW, CheckedFigure, Scope
+from etlbench.analysis.data_results import papers_entry, title_of
+from etlbench.analysis.published import figure_to_match, is_third_party_copy
 from etlbench.datasets.catalogue.entries import SUITE, catalogue
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.metrics import PAPER_METRICS
@@ -25,7 +25,7 @@ def check_table(figures: Sequence[CheckedFigure]) -> Table:
         record, metric = checked.record, checked.metric
         measured = record.mean(metric)
         on_paper = checked.paper_verdict or "no verdict"
-        if checked.unexplained:
+        if checked.unexplained or checked.is_far_below:
             on_paper += ": FAIL"
         elif checked.known_reason:
             on_paper += " (known)"
@@ -42,8 +42,15 @@ def check_table(figures: Sequence[CheckedFigure]) -> Table:
     notes = list(
         dict.fromkeys(f"{f.record.label}: {f.known_reason}" for f in figures if f.known_reason)
     )
-    if not (data.papers or data.edition == SUITE):
+    if is_third_party_copy(data):
+        notes.append(wording.THIRD_PARTY_COPY)
+    elif not (data.papers or data.edition == SUITE):
         notes.append(wording.NOT_THE_PAPERS)
+    if papers_entry(data) and not figures[0].is_known_edition:
+        notes.append(
+            "etlbench has no reference results on this edition. So it fails only if ETLMSC's NMI "
+            f"is more than {FAR_BELOW} below the paper's, which suggests a misread file."
+        )
     header = ["Method", "Metric", "Measured"]
     header += [text for source in ("Paper", "Reference") for text in (source, "Diff.", "Verdict")]
     return Table("check", f"Check of {title_of(data)}", header, groups, notes, text_columns=2)
@@ -59,6 +66,10 @@ def scope_notes(scope: Scope, reasons: Mapping[str, str]) -> list[str]:
         f"paper{known} and the reference results, and {scope.against_reference_only} against the "
         "reference results alone, for lack of the paper's features."
     ]
+    if scope.without_reference:
+        notes.append(
+            f"Showed {scope.without_reference} more, on editions without reference results."
+        )
     if scope.others:
         notes.append(f"Checked {scope.others} other figures, of later methods or data sets.")
     lacking: dict[str, list[str]] = {}

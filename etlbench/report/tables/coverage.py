@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Sequence
 
 from etlbench.analysis.coverage import Coverage
-from etlbench.analysis.published import published, verdict
+from etlbench.analysis.paper_runs import departures_from_study, verdict_on
+from etlbench.analysis.published import is_third_party_copy, published
 from etlbench.analysis.sweep import sweeps_of
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.report import caveats
+from etlbench.report.other_settings import other_settings_notes
 from etlbench.report.render.table import MISSING, Cell, Table
+from etlbench.report.wording import THIRD_PARTY_COPY
 
 #: They say what the page's colours say.
 SIGNS = {"reproduced": "✓", "above": "↑", "below": "↓"}
 KEY = (
-    "✓ Reproduced, within the noise of k-means. ↑ Above the paper's. ↓ Below it. With no sign, the "
-    "features are not the paper's own, so there is no verdict."
+    "✓ Reproduced, within the noise of k-means. ↑ Above the paper's. ↓ Below it. With no sign "
+    "there is no verdict, as the features or the settings are not the paper's."
 )
 
 
@@ -46,8 +49,10 @@ def _cell(covered: Coverage, method: str) -> Cell:
     if result.failure:
         return Cell(result.status.value, tone="absent")
     text = f"{result.mean('nmi'):z.3f} / {published(covered.entry.name, method)['nmi']:.3f}"
-    mark = caveats.signs(result, [*caveats.OF_SCORES, caveats.VARIED])
-    if judged := verdict(result.record, "nmi"):
+    mark = caveats.signs(result, caveats.OF_SCORES)
+    if departures_from_study(result):
+        mark += caveats.VARIED.sign
+    if judged := verdict_on(result, "nmi"):
         return Cell(f"{text} {SIGNS[judged]}", mark=mark, tone=judged)
     return Cell(text, mark=mark, tone="other")
 
@@ -58,6 +63,10 @@ def _reasons(coverage: Sequence[Coverage]) -> Iterator[str]:
         title = covered.entry.title
         if covered.left_out:
             yield f"{title} was not run: {covered.left_out.removesuffix('.')}."
+        if covered.data_set:
+            yield from other_settings_notes(list(covered.data_set.main().values()))
+            if is_third_party_copy(covered.data_set.data):
+                yield f"{covered.data_set.title}: {THIRD_PARTY_COPY}"
         for result in map(covered.result, PAPER_METHODS):
             if result and result.failure:
                 yield f"{result.label} on {title} was not run: {result.failure.reason}"

@@ -10,7 +10,7 @@ from etlbench.experiment.results.result import Result
 from etlbench.experiment.study.file import papers_study
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS, PROPOSED, TIMED_METHODS
 from etlbench.report import caveats, wording
-from etlbench.report.render.table import MISSING, Cell, Row, Table
+from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
 _SIGNS = [caveat for caveat in caveats.OF_RUNS if caveat is not caveats.VARIED]
 
@@ -82,8 +82,11 @@ def tolerance_timing_table(data_sets: Sequence[DataResults]) -> Table:
         f"{' and '.join(precisions)}. These are our implementations, which are not all tuned alike."
     )
     header = ["Data set", *(BUILT_IN[method].label for method in TIMED_METHODS)]
-    title = "Measured seconds with every method run to its tolerance"
-    return Table("timing-tolerance", title, header, [rows], [note], is_whole=True)
+    title = "Measured seconds to learn the affinity, with every method run to its tolerance"
+    costs = [cells("Complexity", *(BUILT_IN[method].cost for method in TIMED_METHODS))]
+    notes = [note, f"Compilation and the spectral step are left out. {wording.COST_NOTE}"]
+    groups = [costs, rows] if rows else []
+    return Table("timing-tolerance", title, header, groups, notes, is_whole=True)
 
 
 def _seconds_cell(run: Result) -> Cell:

@@ -9,7 +9,8 @@ from etlbench.analysis.coverage import Coverage
 from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.findings import is_timed_like_the_paper, speed_up
 from etlbench.analysis.method_order import ruled_groups
-from etlbench.analysis.published import published, verdict
+from etlbench.analysis.paper_runs import verdict_on
+from etlbench.analysis.published import has_papers_features, published
 from etlbench.datasets.catalogue.entries import lookup
 from etlbench.datasets.source import OWN
 from etlbench.experiment.results.result import Result
@@ -17,6 +18,7 @@ from etlbench.files.names import file_stem
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.metrics import PAPER_METRICS
 from etlbench.report import caveats, wording
+from etlbench.report.other_settings import other_settings_notes
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
 SIDE_BY_SIDE = {
@@ -30,6 +32,10 @@ MISPRINTS = {
     "coil20": "As printed, LTMSC's recall on COIL-20 cannot go with its F-score and precision.",
     "mitindoor67": "As printed, LTMSC's row on MITIndoor-67 repeats LRR's.",
 }
+COLOUR_KEY = (
+    "Green: reproduced, which is within 0.02 or three standard errors of the k-means runs. Blue: "
+    "above that. Orange: below that. No colour: no verdict."
+)
 OTHER_FEATURES = "Not run on the paper's own features, so the differences are no verdict: {}."
 
 
@@ -42,10 +48,13 @@ def result_tables(coverage: Sequence[Coverage]) -> Iterator[Table]:
             yield from [replace(measured, number=number), *others]
 
 
-def timing_tables(coverage: Sequence[Coverage]) -> Iterator[Table]:
+def timing_tables(coverage: Sequence[Coverage], to_tolerance: Table) -> Iterator[Table]:
+    """Yield the tables of seconds. The first is Table VII: `to_tolerance`, if that has rows."""
+    tables = [to_tolerance] if to_tolerance.rows else []
     if any(result.known.papers_cost for one in coverage for result in _main(one).values()):
-        measured, *others = _timing_tables(_placed(coverage))
-        yield from [replace(measured, number="Table VII"), *others]
+        tables += _timing_tables(_placed(coverage))
+    yield from (replace(table, number="Table VII") for table in tables[:1])
+    yield from tables[1:]
 
 
 def _placed(coverage: Sequence[Coverage]) -> list[Coverage]:
@@ -113,7 +122,7 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
             Cell(
                 f"{result.mean(m) - figures[m]:+z.3f}",
                 mark=mark,
-                tone=verdict(result.record, m) or "",
+                tone=verdict_on(result, m) or "",
             )
             for m in PAPER_METRICS
         ]
@@ -133,9 +142,9 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
     yield table(
         "published", f"Published results on {names}{_lambdas(theirs)}", as_published, misprints
     )
-    yield table(
-        "differences", f"Measured minus published, on {names}", difference, _other_features(pair)
-    )
+    title = f"Measured minus published, on {names}"
+    differences = table("differences", title, difference, _other_features(pair))
+    yield replace(differences, colour_key=COLOUR_KEY)
 
 
 def _lambdas(values: Mapping[str, object]) -> str:
@@ -146,11 +155,18 @@ def _lambdas(values: Mapping[str, object]) -> str:
 def _remarks(one: Coverage) -> str:
     results = list(_main(one).values())
     missing = wording.missing_notes(one.data_set.data) if one.data_set else []
-    return " ".join(wording.departures(results) + caveats.borrowings(results) + missing)
+    other_settings = other_settings_notes(results)
+    return " ".join(
+        wording.departures(results) + other_settings + caveats.borrowings(results) + missing
+    )
 
 
 def _other_features(shown: Sequence[Coverage]) -> list[str]:
-    titles = [one.data_set.title for one in shown if one.data_set and not one.data_set.data.papers]
+    titles = [
+        one.data_set.title
+        for one in shown
+        if one.data_set and not has_papers_features(one.data_set.data)
+    ]
     return [OTHER_FEATURES.format(", ".join(titles))] if titles else []
 
 
@@ -182,9 +198,9 @@ def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
     notes = [f"Compilation and the spectral step are left out. {wording.COST_NOTE}"]
     notes.append(
         "These are the runs of Tables III to VI, which may differ in their machine, precision and "
-        "stopping rule."
+        "stopping rule. So this table does not show which method is the quickest."
     )
-    title = "Measured seconds to learn the affinity"
+    title = "Measured seconds of the runs in Tables III to VI"
     yield Table("timing", title, header, [costs, rows(wording.seconds_cell)], notes, is_whole=True)
 
     as_published = partial(Table, is_whole=True, is_published=True)
