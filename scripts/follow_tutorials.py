@@ -23,7 +23,7 @@ BLOCK = re.compile(
 )
 #: Those that install or download; and a whole `check`, which CI runs by itself.
 NOT_RUN = re.compile(
-    r"^(pip|make|sudo) .*|^etlbench (.*(data fetch|compare suite|coil20).*|check +#.*)",
+    r"^(pip|make|sudo) .*|.*\.venv.*|^etlbench (.*(data fetch|compare suite|coil20).*|check +#.*)",
     re.MULTILINE,
 )
 FIGURE = re.compile(r"[-+]?\d+(\.\d+)?")
