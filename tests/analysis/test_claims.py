@@ -35,8 +35,9 @@ def result(method, score, name="coil20", experiment="tables", params=None, **fie
     edition = fields.pop("edition", catalogue()[name].editions[0].name)
     plans = declared_plans(experiment, name, edition)
     job = next(job for plan in plans for job in plan.jobs if job.setting.method.name == method)
+    facts = {"name": name, "edition": edition, "papers": edition not in ("rebuilt", "local")}
     usual = {
-        "data": TEMPLATE.data.model_copy(update={"name": name, "edition": edition}),
+        "data": TEMPLATE.data.model_copy(update=facts),
         "order_dependent": method in ("etlmsc", "tsvd-msc"),
         "exact_errors": [],
         "params": job.params | (params or {}),

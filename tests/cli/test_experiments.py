@@ -114,6 +114,7 @@ def test_a_command_that_finished_nothing_replaces_nothing(toy, cli, plugin, repo
     plugin("mine", "raise KeyboardInterrupt")
     for line in lines:
         cli(line, status=130)
+    plugin("mine", "self.embedding_ = X[0]")  # or the report would mark the code as changed
     assert report() == before
 
 

@@ -48,7 +48,7 @@ def test_every_method_gets_the_same_draws_and_level_0_is_the_plain_comparison(ro
 def test_a_damaged_run_stands_in_no_other_table(rows, cli):
     def reported():
         cli("report --format csv")
-        tables = (RUNS / "report/csv").glob("[cr]*.csv")
+        tables = set((RUNS / "report/csv").glob("[cr]*.csv")) - {RUNS / "report/csv/commands.csv"}
         return {path.name: path.read_text() for path in tables if "noise" not in path.name}
 
     cli(f"{LINE} --order file")

@@ -62,7 +62,8 @@ def test_the_readmes_four_commands(cli, offer, monkeypatch):
 
     run, _, _, check = map(cli, commands)
     assert "no published results on the edition authors; ours are on rebuilt" in run.stderr
-    claims = list(csv.DictReader(Path("results/runs/report/claims.csv").open(encoding="utf-8")))
+    table = Path("results/runs/report/claims.csv").read_text(encoding="utf-8")
+    claims = list(csv.DictReader(table.splitlines()))
     assert claims[5]["features"] == claims[9]["features"] == "the paper's"
     assert "Passed" in check.stdout and "configs/coil20.yaml" in check.stdout
 

@@ -122,7 +122,7 @@ def test_every_method_has_twenty_starts_on_six_data_sets(published):
 
 
 def test_after_a_sweep_alone_nothing_is_empty_or_called_not_run(cli):
-    cli("sweep --lambda --values 0.0008,0.005,0.01")
+    cli("sweep --lambda --values 0.001,0.005,0.01")
     cli("report")
     text, page = ((REPORT / name).read_text("utf-8") for name in ("tables.md", "index.html"))
     assert not re.search(r"^#.*\n\s*(#|\Z)", text, re.MULTILINE)

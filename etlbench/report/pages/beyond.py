@@ -63,7 +63,7 @@ def page_beyond(others: Contents, everything: Contents, draw: Drawing) -> Page:
         has_published=any(map(_has_published, others.experiments)),
         findings=other_findings(others, with_order=is_alone),
         sections=[
-            Section("The experiments", list(study_tables(everything)) if is_alone else []),
+            Section("The experiments", study_tables(everything, papers=is_alone)),
             *(_named(named, others.folder, draw) for named in others.named),
             Section(
                 "What tuning is worth", plots=[*tuning_plots(of_named)] if draw.in_the_open else []

@@ -65,9 +65,8 @@ def papers_page(
         details.append(Section("Convergence on the other editions", plots=[plot]))
     details.append(about(papers, paper.dataset_table("datasets-other", rest)))
 
-    details.append(
-        Section("Studies and commands", [*study_tables(everything), commands_table(everything)])
-    )
+    commands = [*study_tables(everything, others=False), commands_table(everything)]
+    details.append(Section("Studies and commands", commands))
 
     comparable = beside_the_paper(papers.data_sets)
     return Page(

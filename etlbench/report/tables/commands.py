@@ -1,7 +1,5 @@
 """Which command or study made each experiment of a report."""
 
-from collections.abc import Iterator
-
 from etlbench.analysis.contents import Contents
 from etlbench.analysis.data_results import title_of
 from etlbench.errors import some_of
@@ -13,17 +11,25 @@ from etlbench.report.wording import listed
 _HEADER = ["Experiment", "Data sets", "Command"]
 
 
-def study_tables(contents: Contents) -> Iterator[Table]:
-    """Yield a table for each study: its experiments in their order, and what each one lacks."""
+def study_tables(contents: Contents, *, papers: bool = True, others: bool = True) -> list[Table]:
+    """Return a table for each study: its experiments in their order, and what each one lacks.
+
+    `papers` asks for the table of the paper's study, and `others` for those of other studies.
+    """
+    tables = []
     stored = {(named.study, named.name): named for named in contents.named}
     for study in contents.studies:
+        if not (papers if study.is_the_papers else others):
+            continue
         rows = []
         for name, entry in study.experiments.items():
             named = stored.get((study.study, name))
             rows.append([*_row(name, named.parts if named else []), *cells(_remarks(entry, named))])
         title = f"The experiments of the study {study.study}"
         header = [*_HEADER, "Remarks"]
-        yield Table(f"study-{study.study}", title, header, [rows], text_columns=4, wrap_at=40)
+        name = f"study-{study.study}"
+        tables.append(Table(name, title, header, [rows], text_columns=4, wrap_at=40))
+    return tables
 
 
 def commands_table(contents: Contents) -> Table:

@@ -129,6 +129,7 @@ def test_mitindoor_takes_the_listed_pictures_in_class_order(stand_in, serve, cli
     serve({"indoorCVPR_09.tar": archive, "TrainImages.txt": other})
     assert "wrong checksum, for its list" in cli("data fetch mitindoor67", status=2).stderr
     serve({"indoorCVPR_09.tar": archive, "TrainImages.txt": listed})
+    cli("data fetch mitindoor67")
     data = load_dataset("mitindoor67")
     assert [name[7:] for name in data.ids] == [
         "bark/0.png",
