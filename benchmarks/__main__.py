@@ -16,6 +16,7 @@ from benchmarks import (
     methods,
     noise,
     page,
+    penalties,
     pictures,
     reading,
     recent,
@@ -34,6 +35,7 @@ PARTS = {
     part.__name__.removeprefix("benchmarks."): part
     for part in (
         solver,
+        penalties,
         scale,
         sampled,
         commands,

@@ -9,11 +9,14 @@ from typing import TYPE_CHECKING, Any
 from etlbench.errors import InputError as InputError
 
 if TYPE_CHECKING:  # for editors and type checkers
+    from etlbench import tensor as tensor
     from etlbench.api.benchmark import compare as compare
     from etlbench.api.benchmark import run as run
     from etlbench.api.clusters import cluster as cluster
     from etlbench.api.data import load_dataset as load_dataset
     from etlbench.api.data import score as score
+    from etlbench.api.parts import markov_embedding as markov_embedding
+    from etlbench.api.parts import transition_tensor as transition_tensor
     from etlbench.api.studies import check as check
     from etlbench.api.studies import reproduce as reproduce
     from etlbench.methods.auto import Auto as Auto
@@ -52,6 +55,8 @@ _MODULES = {
     "check": "etlbench.api.studies",
     "load_dataset": "etlbench.api.data",
     "score": "etlbench.api.data",
+    "transition_tensor": "etlbench.api.parts",
+    "markov_embedding": "etlbench.api.parts",
 }
 
 
@@ -66,10 +71,12 @@ def __getattr__(name: str) -> Any:
     """Names are imported on first use, so that `etlbench --help` does not wait for NumPy."""
     if name == "__all__":
         return __dir__()
+    if name == "tensor":
+        return import_module("etlbench.tensor")
     if name.startswith("_") or name not in (modules := _public_modules()):
         raise AttributeError(f"module 'etlbench' has no attribute {name!r}")
     return getattr(import_module(modules[name]), name)
 
 
 def __dir__() -> list[str]:
-    return sorted(_public_modules())
+    return sorted([*_public_modules(), "tensor"])

@@ -34,6 +34,10 @@ class CollapseWarning(UserWarning):
     """The learned affinity holds too little structure for its clusters to mean anything."""
 
 
+class LearnedNothingWarning(UserWarning):
+    """ETLMSC's λ is so large that the learned matrix is just the sum of its input."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the known word nearest to `word`, or else all of them."""
     choices = {choice.lower(): choice for choice in known}

@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Iterator
+from operator import attrgetter
 from pathlib import Path
 from textwrap import dedent
 from typing import Any
@@ -35,15 +36,17 @@ def _helps(context: click.Context) -> Iterator[str]:
 
 def python_page() -> str:
     intro = "Every public name. [The guide](../python.md) shows how they go together."
-    functions_first = sorted(etlbench.__all__, key=lambda name: (name[0].isupper(), name))
-    entries = (_entry(name, getattr(etlbench, name)) for name in functions_first)
+    names = {*etlbench.__all__, "ETLMSC.shrink"}
+    names |= {f"tensor.{name}" for name in etlbench.tensor.__all__}
+    functions_first = sorted(names, key=lambda name: (name[0].isupper(), name))
+    entries = (_entry(name, attrgetter(name)(etlbench)) for name in functions_first)
     return "\n\n".join(["# Python interface", GENERATED, intro, *entries]) + "\n"
 
 
 def _entry(name: str, public: Any) -> str:
     summary, *rest = re.split(r"^(\w+)\n-+\n", inspect.getdoc(public) or "", flags=re.MULTILINE)
     parts = [f"## {name}", _escaped(summary.strip())]
-    if public is not etlbench.InputError:
+    if callable(public) and public is not etlbench.InputError:
         bare = [
             p.replace(annotation=p.empty) for p in inspect.signature(public).parameters.values()
         ]

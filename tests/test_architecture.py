@@ -15,8 +15,8 @@ from etlbench.methods.registry import BUILT_IN
 
 #: A layer imports only those before it. The last is the package's own `__init__`.
 LAYERS = """
-    errors files runtime numerics.linalg numerics.graph numerics.solvers numerics.fusion numerics
-    metrics views datasets methods fitting experiment analysis
+    errors files runtime numerics.linalg tensor numerics.graph numerics.solvers numerics.fusion
+    numerics metrics views datasets methods fitting experiment analysis
     report.render report studies clustering api cli __main__
 """.split()  # noqa: SIM905
 ROOT = Path(etlbench.__file__).parent

@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from etlbench.errors import MethodError
 from etlbench.fitting.traits import Traits
+from etlbench.methods.base import STEPS, MultiViewClusterer
 from etlbench.methods.outside.code_version import plugin_version, sources_of
 from etlbench.methods.outside.generators import loaded_torch, seeded, start_torch
 from etlbench.methods.outside.reloading import current_class
@@ -59,7 +61,7 @@ class Adapter:
         """`is_random` is what is known before a fit, which may still turn out to draw numbers."""
         is_random = self._declared_randomness()
         if is_random is None:
-            is_random = "random_state" in self.arguments
+            is_random = "random_state" in self.arguments and not self._keeps_deterministic_fit()
         return replace(Traits.of(self.estimator_class), is_random=is_random)
 
     @property
@@ -121,6 +123,8 @@ class Adapter:
 
         Unless the class says, it is random if it takes a seed or draws from a global generator.
         """
+        if self.overrides("fit_predict") and not self.overrides("fit"):
+            raise MethodError("it overrides fit_predict, which is never called. Override fit.")
         may_draw = self._declared_randomness() is None
         for seed in seeds:
             estimator, seconds, has_drawn = self._seeded_fit(build, views, seed)
@@ -141,6 +145,19 @@ class Adapter:
 
     def log_of(self, estimator: Any) -> FitLog:
         return FitLog(objective=_objective(estimator))
+
+    def overrides(self, name: str) -> bool:
+        """Return whether it derives from one of our estimators, and has its own such method."""
+        kind = self.estimator_class
+        return issubclass(kind, MultiViewClusterer) and kind._overrides(name)
+
+    def _keeps_deterministic_fit(self) -> bool:
+        """Return whether it is a built-in method that is not random, with at most a new penalty."""
+        kind = self.estimator_class
+        if not issubclass(kind, MultiViewClusterer) or kind.is_random:
+            return False
+        private_steps = ("_cluster", "_learn_affinity", "_embed")
+        return not any(map(self.overrides, ("fit", *STEPS, *private_steps)))
 
     def _declared_randomness(self) -> bool | None:
         """Only its own word counts: a subclass of a built-in method may have added randomness."""

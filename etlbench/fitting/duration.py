@@ -11,7 +11,7 @@ LONG_SECONDS = 60
 
 def cpu_seconds(setting: Setting, data: Dataset, n_clusters: int) -> float:
     """An estimate for one fit; or 0 if there is none."""
-    if not setting.adapter.is_ours:
+    if not (setting.adapter.is_ours or setting.adapter.overrides("cpu_seconds")):
         return 0
     return setting.build(n_clusters).cpu_seconds(data.n_samples, data.dims)
 

@@ -15,6 +15,7 @@ from etlbench.errors import InputError, MethodError, naming
 from etlbench.fitting.adapters import FitLog
 from etlbench.fitting.setting import Setting
 from etlbench.fitting.traits import Traits
+from etlbench.methods.base import MultiViewClusterer
 from etlbench.methods.outside.results import (
     checked_affinity,
     checked_embedding,
@@ -107,6 +108,10 @@ class Fit:
         return bool(getattr(self.estimator, "collapsed_", False))
 
     @property
+    def learned_nothing(self) -> bool:
+        return bool(getattr(self.estimator, "learned_nothing_", False))
+
+    @property
     def stop_in_doubt(self) -> bool:
         return bool(getattr(self.estimator, "stop_in_doubt_", False))
 
@@ -150,7 +155,8 @@ def fit(setting: Setting, views: Views, n_clusters: int, seeds: range) -> Fit:
 
 def _output(estimator: Any, n_samples: int, n_clusters: int) -> _Output:
     embedding = getattr(estimator, "embedding_", None)
-    if embedding is not None and not Traits.of(estimator).assigns_labels:
+    has_new_labels = isinstance(estimator, MultiViewClusterer) and estimator._has_only_new_labels()
+    if embedding is not None and not (Traits.of(estimator).assigns_labels or has_new_labels):
         return _Output(checked_embedding(embedding, n_samples), None)
     if (labels := getattr(estimator, "labels_", None)) is not None:
         return _Output(None, checked_labels(labels, n_samples))

@@ -15,8 +15,8 @@ LIGHTER = {"anchors": 200, "stop": "settled", "dtype": "float32"}
 
 
 def peak_bytes(setting: Setting, data: Dataset, n_clusters: int, *, trace: bool = False) -> float:
-    """An estimate of a fit's memory. A plug-in's need is unknown."""
-    if not setting.adapter.is_ours:
+    """An estimate of a fit's memory. A plug-in's need is unknown, unless it says."""
+    if not (setting.adapter.is_ours or setting.adapter.overrides("peak_bytes")):
         return OVERHEAD_BYTES
     n = data.n_samples
     estimator = (setting.for_kernels() if data.kernels else setting).build(n_clusters)

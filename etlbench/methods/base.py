@@ -16,13 +16,16 @@ from sklearn.utils import check_random_state
 from etlbench.datasets.indexes import aligned_by_index
 from etlbench.datasets.missing import with_cells_filled
 from etlbench.datasets.preprocessing import NOT_FOR_KERNELS, Preprocess, preprocessed
-from etlbench.errors import INSTALL_DEEP, CollapseWarning, InputError
+from etlbench.errors import INSTALL_DEEP, CollapseWarning, InputError, MethodError
 from etlbench.methods.outside.results import checked_affinity, checked_embedding, embed_affinity
 from etlbench.methods.parameters import Count, SearchSpace, check_parameters
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.linalg.arrays import Array, Matrix
 from etlbench.runtime.compiled import working_time
 from etlbench.views import Views, as_matrix, check_views, require_every_view, unpacked
+
+#: The steps of a fit that a subclass can write.
+STEPS = ("learn_affinity", "learn_embedding")
 
 
 class _SignatureOfInit:
@@ -40,6 +43,9 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     A subclass writes one function: `learn_affinity` or `learn_embedding`. `fit` validates the
     views, calls that function, embeds an affinity spectrally, and runs k-means. Further parameters
     are the fields of a dataclass, or the arguments of an `__init__` as in scikit-learn.
+
+    A subclass of a built-in method may override those functions too, and `super()` then gives the
+    built-in method's result. If the built-in method has no such step, `fit` refuses the subclass.
 
     The class may also set `display_name`, `search_space`, `order_dependent`, `takes_missing_views`
     and `is_random`, as any plug-in may. With `is_random = False`, a benchmark fits it only once.
@@ -105,6 +111,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     lambda_grid: ClassVar[tuple[float, ...]] = ()
     #: For a parameter, another one which leaves it without effect if that is set.
     overridden_by: ClassVar[Mapping[str, str]] = {}
+    #: Those of the `STEPS` that a subclass may override.
+    _replaceable: ClassVar[tuple[str, ...]] = STEPS
 
     n_clusters: Count = 8
     _: KW_ONLY
@@ -136,6 +144,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         A view may be dense, sparse or a data frame. Frames that share ids are aligned by index.
         """
         check_parameters(self)
+        self._refuse_unused_steps()
         if self.needs_torch:
             require_torch(type(self).__name__)
         views = self._views(X)
@@ -144,21 +153,24 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         self.n_iter_, self.converged_, self.collapsed_ = 0, True, False
         self.stop_in_doubt_ = False
         self._cluster(views)
+        if self._overrides("fit"):  # it may go on to change the result
+            self._as_fitted = np.copy(getattr(self, "embedding_", ())), self.labels_.copy()
         if not self.converged_:
             message = f"{type(self).__name__} stopped at its limit of {self.n_iter_} iterations."
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
         return self
 
     def learn_affinity(self, views: list[Matrix]) -> Any:
-        """For a subclass to write: an (n_samples, n_samples) affinity, dense or sparse.
+        """Return an (n_samples, n_samples) affinity, dense or sparse. A subclass writes this.
 
-        `views` are float64 arrays or CSR arrays, with a row for each sample.
+        `views` are float64 arrays or CSR arrays, with a row for each sample. A subclass of ETLMSC,
+        UR-ETLMSC or RMSC must return roughly a transition matrix, as those methods do.
         """
-        raise NotImplementedError(f"{type(self).__name__} needs learn_affinity or learn_embedding.")
+        return self._learn_affinity(check_views(views, self.n_clusters))
 
     def learn_embedding(self, views: list[Matrix]) -> Any:
-        """For a subclass to write instead: the (n_samples, n_dimensions) points for k-means."""
-        raise NotImplementedError
+        """Return the (n_samples, n_dimensions) points for k-means. A subclass may write this."""
+        return self._embedding_by_affinity(check_views(views, self.n_clusters))
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         """An estimate of the most memory that `fit` needs beyond its input."""
@@ -185,22 +197,65 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
             X = aligned_by_index(X, self.takes_missing_views)
         return preprocessed(check_views(X, self.n_clusters), self.preprocess)
 
+    @classmethod
+    def _overrides(cls, name: str) -> bool:
+        """Return whether the method of this name is a subclass's, and not etlbench's own."""
+        owner = next(ancestor for ancestor in cls.__mro__ if name in vars(ancestor))
+        return not owner.__module__.startswith(("etlbench.", "sklearn."))
+
+    def _refuse_unused_steps(self) -> None:
+        for step in STEPS:
+            if self._overrides(step) and step not in self._replaceable:
+                parent = next(
+                    kind for kind in type(self).__mro__ if kind.__module__.startswith("etlbench.")
+                )
+                cure = "".join(f"Override {other} instead. " for other in self._replaceable)
+                raise MethodError(
+                    f"{type(self).__name__} overrides {step}, but {parent.__name__} has no such "
+                    f"step that could be replaced. {cure}To write a new method, derive it from "
+                    "etlbench.MultiViewClusterer."
+                )
+
+    def _has_only_new_labels(self) -> bool:
+        """Return whether a subclass's `fit` has changed `labels_`, and left `embedding_` alone."""
+        if not hasattr(self, "_as_fitted"):
+            return False
+        embedding, labels = self._as_fitted
+        is_same_embedding = np.array_equal(embedding, getattr(self, "embedding_", ()))
+        return is_same_embedding and not np.array_equal(labels, self.labels_)
+
     def _cluster(self, views: Views) -> None:
-        start = working_time() + views.seconds_saved
-        learns_embedding = type(self).learn_embedding is not MultiViewClusterer.learn_embedding
-        if learns_embedding:
+        if self._overrides("learn_embedding"):
+            start = working_time()
             learned = self.learn_embedding([view.copy() for view in views])
             self.embedding_ = checked_embedding(learned, views.n_samples)
+            self.affinity_seconds_ = working_time() - start
+        else:
+            self.embedding_ = self._embedding_by_affinity(views)
+        self.labels_ = self._assign(self.embedding_)
+
+    def _embedding_by_affinity(self, views: Views) -> Array:
+        """Learn `affinity_matrix_`, time that step, and return the affinity's embedding."""
+        start = working_time() + views.seconds_saved
+        if is_overridden := self._overrides("learn_affinity"):
+            learned = self.learn_affinity([view.copy() for view in views])
+            self.affinity_matrix_ = self._checked_affinity(learned, views.n_samples)
         else:
             self.affinity_matrix_ = self._learn_affinity(views)
         self.affinity_seconds_ = working_time() + views.seconds_saved - start
-        if not learns_embedding:
-            self.embedding_ = self._embed(self.affinity_matrix_)
-        self.labels_ = self._assign(self.embedding_)
+        embed = self._embed_overridden if is_overridden else self._embed
+        return embed(self.affinity_matrix_)
 
     def _learn_affinity(self, views: Views) -> Matrix:
-        """The N × N affinity. Iterative methods also set `n_iter_` and `converged_`."""
-        return checked_affinity(self.learn_affinity([v.copy() for v in views]), views.n_samples)
+        """Return a built-in method's affinity. Iterative methods set `n_iter_` and `converged_`."""
+        raise NotImplementedError(f"{type(self).__name__} needs learn_affinity or learn_embedding.")
+
+    def _checked_affinity(self, learned: Any, n_samples: int) -> Array:
+        return checked_affinity(learned, n_samples)
+
+    def _embed_overridden(self, affinity: Any) -> Array:
+        """Embed a subclass's affinity. Unlike ours, it may be asymmetric or have negative parts."""
+        return self._embed((abs(affinity) + abs(affinity).T) / 2)
 
     def _embed(self, affinity: Any) -> Array:
         """The (n_samples, n_clusters) points for k-means."""
@@ -225,6 +280,7 @@ class FactoredClusterer(MultiViewClusterer):
 
     order_dependent = False
     assigns_labels = True
+    _replaceable = ()
 
     def __getattr__(self, name: str) -> Array:
         # Not a property: scikit-learn's `dir` evaluates those, and this one is N × N.

@@ -75,6 +75,7 @@ class CoReg(KernelClusterer):
     search_space = with_scalings(
         {"lambda": (0.005, 0.01, 0.02, 0.05, 0.1), "sigma_ratio": (0.5, 1, 2)}
     )
+    _replaceable = ("learn_embedding",)  # its affinity is made from its embedding
 
     lam: Positive = 0.01
     sigma_ratio: Positive = 1.0

@@ -1,12 +1,13 @@
 """ETLMSC: essential tensor learning for multi-view spectral clustering."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
-from etlbench.errors import InputError
+from etlbench.errors import InputError, LearnedNothingWarning
 from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.methods.parameters import (
     Count,
@@ -20,6 +21,7 @@ from etlbench.methods.parameters import (
 )
 from etlbench.numerics.graph.kernels import Bandwidth, transition_matrices
 from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.linalg.proximal import soft_thresholding
 from etlbench.numerics.solvers.admm import AdmmOptions
 from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
@@ -46,6 +48,8 @@ class ETLMSC(MarkovClusterer):
     where ‖·‖_⊛ is the t-SVD nuclear norm. Z*, the sum of Z over the views, is then clustered as a
     Markov chain. The result depends on the order of the samples: data that is sorted by class
     scores far higher.
+
+    To try another penalty on the singular values, write a subclass with its own `shrink`.
 
     Parameters
     ----------
@@ -103,6 +107,11 @@ class ETLMSC(MarkovClusterer):
         An upper bound of each iteration's error.
     collapsed_ : bool
         Whether Z* is zero or of rank one, so that the clusters mean nothing.
+    learned_nothing_ : bool
+        Whether E is zero, so that Z is P and the result is that of `MeanTransition`. This happens
+        above a certain λ.
+    n_frequencies_ : int
+        How many of the n_samples // 2 + 1 frequencies of Z are not zero.
 
     References
     ----------
@@ -145,8 +154,41 @@ class ETLMSC(MarkovClusterer):
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
         # Two tensors and the sum of Z, if every frequency becomes active.
-        columns = min(self.anchors or n_samples, n_samples)
+        columns = self._affinity_columns(n_samples)
         return np.dtype(self.dtype).itemsize * (2 * len(dims) + 1) * columns * (n_samples + 128)
+
+    def shrink(self, singular_values: Array, threshold: float) -> Array:
+        """Return the singular values lowered by the threshold. Override it for another penalty.
+
+        This is the proximal operator of the penalty on Z's singular values, and the fast solver
+        runs it in each iteration. It must act on each frequency alone, and a larger value must
+        never give a smaller result. The solver also calls it on upper bounds, to find the
+        frequencies that it can skip. So it must keep no state from one call to the next.
+
+        Parameters
+        ----------
+        singular_values : ndarray of shape (..., n_views)
+            Each frequency's values, falling along the last axis.
+        threshold : float
+            1/μ, which falls from one iteration to the next.
+
+        Returns
+        -------
+        shrunk : ndarray of shape (..., n_views)
+            The new values, finite and not negative.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import etlbench
+        >>> class Weighted(etlbench.ETLMSC):
+        ...     def shrink(self, singular_values, threshold):
+        ...         weights = 1 + np.arange(singular_values.shape[-1])
+        ...         return np.maximum(singular_values - threshold * weights, 0)
+        >>> Weighted().shrink(np.array([5.0, 3.0, 1.0]), 1.0)
+        array([4., 1., 0.])
+        """
+        return soft_thresholding(singular_values, threshold)
 
     def _learn_affinity(self, views: Views) -> Array:
         with untimed():  # it imports Numba, which a cached run does without
@@ -156,9 +198,21 @@ class ETLMSC(MarkovClusterer):
         self.anchors_ = self._draw_anchors(views.n_samples)
         anchors = None if self.anchors_ is None else tuple(self.anchors_)
         spectra = views.derived(transition_spectra, bandwidth, np.dtype(self.dtype).name, anchors)
-        affinity, self.error_bounds_, self.converged_ = solve_fourier(spectra, options)
-        self.lam_, self.n_iter_ = options.lam, len(self.error_bounds_)
-        return affinity
+        solution = solve_fourier(spectra, options)
+        self.lam_, self.n_iter_ = options.lam, len(solution.errors)
+        self.error_bounds_, self.converged_ = solution.errors, solution.converged
+        self.n_frequencies_, self.learned_nothing_ = solution.n_frequencies, solution.has_no_errors
+        if self.learned_nothing_:
+            warnings.warn(
+                f"{type(self).__name__} learned nothing at lambda = {options.lam:.3g}: E is zero, "
+                "so the result is that of mean-p, the mean of its input. Lower lambda.",
+                LearnedNothingWarning,
+                stacklevel=2,
+            )
+        return solution.affinity
+
+    def _affinity_columns(self, n_samples: int) -> int:
+        return min(self.anchors or n_samples, n_samples)
 
     def exact_errors(self, X: Sequence[Array]) -> list[float]:
         """The paper's error at each iteration, from the slow plain solver."""
@@ -179,9 +233,8 @@ class ETLMSC(MarkovClusterer):
 
     def _problem(self, views: Views) -> tuple[Bandwidth, AdmmOptions]:
         lam = float(resolve_lambda(self.lam, views.n_samples))
-        options = AdmmOptions(
-            lam, self.tol, self.max_iter, self.mu or FIRST_MU[self.variant], growth=self.rho
-        )
+        mu = self.mu or FIRST_MU[self.variant]
+        options = AdmmOptions(lam, self.tol, self.max_iter, mu, growth=self.rho, shrink=self.shrink)
         if self.variant == "paper":
             return self._bandwidth(views, "mean"), options
         released = options._replace(largest_mu=1e11, joint_groups=True)

@@ -10,6 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, laplacian
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
+from etlbench.errors import MethodError
 from etlbench.methods.base import MultiViewClusterer, require_samples
 from etlbench.methods.parameters import Count, Positive, with_scalings
 from etlbench.numerics.linalg.arrays import (
@@ -90,6 +91,7 @@ class GMC(MultiViewClusterer):
     order_dependent = False
     assigns_labels = order_breaks_ties = True
     is_random = False
+    _replaceable = ("learn_affinity",)  # its labels do not come from k-means
     # λ is left out, as the method adjusts it.
     search_space = with_scalings({"n_neighbors": (10, 15, 20), "standardise": (True, False)})
 
@@ -139,6 +141,16 @@ class GMC(MultiViewClusterer):
             message = f"GMC found {n_components} clusters, not {self.n_clusters}."
             warnings.warn(message, stacklevel=2)
         return graph
+
+    def _embed_overridden(self, affinity: Any) -> Array:
+        embedding = self._embed(sparse.csr_array(affinity))
+        if self.converged_ and embedding.shape[1] != self.n_clusters:
+            raise MethodError(
+                "GMC's clusters are the connected components of its affinity, but learn_affinity "
+                f"gave {embedding.shape[1]} for {self.n_clusters} clusters. For spectral "
+                "clustering, derive the class from etlbench.MultiViewClusterer."
+            )
+        return embedding
 
     def _embed(self, affinity: Any) -> Array:
         n_components, component = connected_components(affinity, directed=False)

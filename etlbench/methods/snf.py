@@ -73,6 +73,7 @@ class SNF(MultiViewClusterer):
     order_dependent = False
     assigns_labels = order_breaks_ties = True
     is_random = False
+    _replaceable = ("learn_affinity",)  # its labels do not come from k-means
     # The ranges that its package documents.
     search_space = with_scalings(
         {"n_neighbors": (10, 20, 30), "mu": (0.3, 0.5, 0.8), "standardise": (True, False)}

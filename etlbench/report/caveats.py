@@ -96,6 +96,12 @@ COLLAPSED = Caveat(
     lambda result: result.collapsed,
     "Collapsed: the learned affinity has too little structure, so the scores mean nothing.",
 )
+LEARNED_NOTHING = Caveat(
+    "≡",
+    lambda result: all(record.learned_nothing for record in result.records),
+    "Learned nothing: λ is so large that E is zero, and the result is that of mean-p.",
+    "Learned nothing: {}. λ is so large that E is zero, and the result is that of mean-p.",
+)
 SAMPLED = Caveat(
     "§",
     lambda result: result.record.is_sampled,
@@ -160,7 +166,7 @@ SETTLED = Caveat(
     "Stopped before the tolerance, once the result had settled (stop: settled): {}.",
 )
 #: The signs that go beside every score, those that go once in a run's row, and those of its time.
-OF_SCORES = [COLLAPSED, SAMPLED, OTHER_COUNT, CODE_CHANGED]
+OF_SCORES = [COLLAPSED, LEARNED_NOTHING, SAMPLED, OTHER_COUNT, CODE_CHANGED]
 OF_RUNS = [LABELS, BORROWED, ORDER, FILLED, LIMIT, VARIED, REUSED]
 OF_SECONDS = [CONTENDED, SETTLED, SAMPLED]
 

@@ -4,6 +4,7 @@ import doctest
 import inspect
 import subprocess
 import sys
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -14,19 +15,23 @@ from tests.helpers import blobs
 
 OTHERS = ["InputError", "MultiViewClusterer", "cluster", "compare", "load_dataset"]
 OTHERS += ["make_estimator", "run", "score", "reproduce", "check"]
+OTHERS += ["transition_tensor", "markov_embedding"]
+WITHIN = ["ETLMSC.shrink", *(f"tensor.{name}" for name in etlbench.tensor.__all__)]
 
 
 def test_the_public_names():
     estimators = [type(etlbench.make_estimator(name)) for name in BUILT_IN]
-    assert sorted(etlbench.__all__) == sorted([*OTHERS, *(kind.__name__ for kind in estimators)])
+    assert sorted(etlbench.__all__) == sorted(
+        [*OTHERS, "tensor", *(kind.__name__ for kind in estimators)]
+    )
     for kind in estimators:
         assert getattr(etlbench, kind.__name__) is kind and kind.order_dependent is not None
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
-@pytest.mark.parametrize("name", OTHERS)
+@pytest.mark.parametrize("name", [*OTHERS, *WITHIN])
 def test_the_example_runs_and_each_parameter_is_described(name):
-    text = inspect.getdoc(public := getattr(etlbench, name))
+    text = inspect.getdoc(public := attrgetter(name)(etlbench))
     example = doctest.DocTestParser().get_doctest(text, {"__name__": __name__}, name, None, 0)
     failed, tried = doctest.DocTestRunner().run(example)
     assert tried and not failed
@@ -34,7 +39,9 @@ def test_the_example_runs_and_each_parameter_is_described(name):
         described = " ".join(
             line.partition(" :")[0] for line in text.splitlines() if line[:1] != " "
         )
-        assert all(key in described for key in inspect.signature(public).parameters)
+        assert all(
+            key in described for key in inspect.signature(public).parameters.keys() - {"self"}
+        )
 
 
 @pytest.mark.slow

@@ -156,6 +156,7 @@ def _fit_and_score(
         iterations=fitted.iterations,
         converged=fitted.converged,
         collapsed=fitted.collapsed or is_one_cluster,
+        learned_nothing=fitted.learned_nothing,
         stop_in_doubt=fitted.stop_in_doubt,
         warnings=fitted.warnings,
         provenance=Provenance(

@@ -147,6 +147,7 @@ class Record(_Part):
     damage: Damage | None = None
     absent_share: FiniteFloat = 0
     #: Whether it stopped once settled, and warned that its tolerance may give other clusters.
+    learned_nothing: bool = False
     stop_in_doubt: bool = False
     #: One for each seed, or one for all.
     n_fits: int | None = None

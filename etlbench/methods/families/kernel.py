@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from etlbench.errors import InputError
 from etlbench.methods.base import MultiViewClusterer
+from etlbench.methods.outside.results import checked_matrix
 from etlbench.numerics.graph.kernels import Bandwidth
 from etlbench.numerics.graph.spectral import anchor_embedding, markov_embedding
 from etlbench.numerics.linalg.arrays import Array, Matrix, is_symmetric
@@ -69,6 +70,16 @@ class MarkovClusterer(KernelClusterer):
     lambda_grid = (0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
     #: Which eigenvalues lead: the largest in "magnitude", as in RMSC's code, or the "algebraic".
     eigenvalues: str = "magnitude"
+
+    def _affinity_columns(self, n_samples: int) -> int:
+        return n_samples
+
+    def _checked_affinity(self, learned: Any, n_samples: int) -> Array:
+        """A matrix of zeros passes, as `_embed` reports it as a collapse."""
+        return checked_matrix(learned, n_samples, self._affinity_columns(n_samples))
+
+    def _embed_overridden(self, affinity: Any) -> Array:
+        return self._embed(affinity)
 
     def _embed(self, affinity: Any) -> Array:
         if affinity.shape[1] < len(affinity):

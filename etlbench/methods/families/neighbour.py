@@ -56,6 +56,7 @@ class NeighbourClusterer(MultiViewClusterer):
     is_random = False
     kmeans_starts = 10
     takes_missing_views = True
+    _replaceable = ("learn_embedding",)  # its embedding needs more than the graph
 
     kernel: str
     view_trust_: Array

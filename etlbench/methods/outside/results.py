@@ -38,13 +38,19 @@ def checked_embedding(values: Any, n_samples: int) -> Array:
     return embedding
 
 
-def checked_affinity(values: Any, n_samples: int) -> Array:
+def checked_matrix(values: Any, n_samples: int, n_columns: int) -> Array:
+    """Return an affinity as a dense array of real, finite numbers, or raise an error."""
     affinity = _real(values, "affinity")
-    if affinity.shape != (n_samples, n_samples):
+    if affinity.shape != (n_samples, n_columns):
         raise MethodError(
-            f"its affinity has the size {_size(affinity)}, not {n_samples} × {n_samples}. Give a "
+            f"its affinity has the size {_size(affinity)}, not {n_samples} × {n_columns}. Give a "
             "row and a column for each sample."
         )
+    return affinity
+
+
+def checked_affinity(values: Any, n_samples: int) -> Array:
+    affinity = checked_matrix(values, n_samples, n_samples)
     if np.count_nonzero(affinity) == np.count_nonzero(affinity.diagonal()):
         raise MethodError("its affinity links no two samples. Try other parameters.")
     return affinity

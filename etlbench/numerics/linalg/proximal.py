@@ -1,10 +1,52 @@
 """Proximal operators. They know nothing of the solvers that call them."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from etlbench.errors import MethodError
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.linalg.singular import left_singular_pairs
 from etlbench.runtime.threads import cached_rows, thread_map
+
+#: The proximal operator of a penalty on singular values, as `ETLMSC.shrink` describes it.
+Shrink = Callable[[Array, float], Array]
+
+
+def soft_thresholding(values: Array, threshold: float) -> Array:
+    """Return the values lowered by the threshold, and at least 0. It suits the nuclear norm."""
+    return np.maximum(values - threshold, 0)
+
+
+def shrunk_values(values: Array, threshold: float, shrink: Shrink) -> Array:
+    """Return `shrink(values, threshold)`, or raise an error if that holds no singular values."""
+    result = np.asarray(shrink(values.copy(), threshold))  # it may work in place
+    if result.dtype.kind not in "fiu":
+        fault, cure = f"values of the type {result.dtype}", "Return an array of real numbers."
+    elif result.shape != values.shape:
+        fault = f"the shape {result.shape} for singular values of the shape {values.shape}"
+        cure = "Return one value for each singular value."
+    elif not np.isfinite(result).all():
+        fault = "NaN or Inf"
+        cure = "Look for a division by zero, or a power of zero or of a negative number."
+    elif (result < 0).any():
+        fault, cure = f"the negative value {result.min():.3g}", "End with np.maximum(values, 0)."
+    else:
+        return result.astype(values.dtype, copy=False)
+    raise MethodError(f"`shrink` returned {fault}, at the threshold {threshold:.3g}. {cure}")
+
+
+def may_survive(bounds: Array, count: int, threshold: float, shrink: Shrink) -> Array:
+    """Return which matrices `shrink` may leave a singular value above zero.
+
+    Each matrix has `count` singular values, none of which exceeds its entry of `bounds`. A larger
+    value never gives a smaller result, so a matrix vanishes if its bound does.
+    """
+    surviving = bounds > 0
+    if surviving.any():
+        largest = np.repeat(bounds[surviving][:, None], count, axis=1)
+        surviving[bounds > 0] = shrunk_values(largest, threshold, shrink).any(axis=1)
+    return surviving
 
 
 def shrink_factors(lengths: Array, threshold: float) -> Array:
@@ -33,13 +75,21 @@ def project_on_simplex(row: Array) -> None:
         row[j] = max(row[j] - shift, 0.0)
 
 
-def shrinkage_matrices(grams: Array, threshold: float) -> Array:
-    """For each Gram matrix A Aᴴ, the W for which W A is the singular value thresholding of A."""
+def shrinkage_matrices(grams: Array, threshold: float, shrink: Shrink = soft_thresholding) -> Array:
+    """For each Gram matrix A Aᴴ, return the W for which W A is A with its singular values shrunk.
+
+    With A = U diag(s) Vᴴ, W is U diag(shrink(s) / s) Uᴴ.
+    """
     weights = np.zeros_like(grams)
-    may_survive = np.trace(grams, axis1=-2, axis2=-1).real > threshold**2
-    squares, vectors = np.linalg.eigh(grams[may_survive])
-    factors = shrink_factors(np.sqrt(np.maximum(squares, 0)), threshold)
-    weights[may_survive] = (vectors * factors[:, None]) @ vectors.conj().mT
+    norms = np.sqrt(np.trace(grams, axis1=-2, axis2=-1).real)
+    chosen = may_survive(norms, grams.shape[-1], threshold, shrink)
+    if chosen.any():
+        squares, vectors = np.linalg.eigh(grams[chosen])
+        # A square below this is rounding error, and may even be negative.
+        floor = np.maximum(np.finfo(float).eps ** 2 * squares[:, -1:], np.finfo(squares.dtype).tiny)
+        falling = np.sqrt(np.maximum(squares, floor))[:, ::-1]
+        factors = (shrunk_values(falling, threshold, shrink) / falling)[:, ::-1]
+        weights[chosen] = (vectors * factors[:, None]) @ vectors.conj().mT
     return weights
 
 

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.linalg.proximal import Shrink, shrunk_values, soft_thresholding
 
 
 class AdmmOptions(NamedTuple):
@@ -16,6 +17,19 @@ class AdmmOptions(NamedTuple):
     #: Whether all views' fibres of one column form one group of the ℓ2,1 norm.
     joint_groups: bool = False
     growth: float = 2
+    #: ETLMSC's rule for the singular values.
+    shrink: Shrink = soft_thresholding
+
+    def shrink_for_share(self, share: float) -> Shrink:
+        """Return `shrink` for a tensor that holds only this share of the columns.
+
+        Its singular values are smaller than the whole tensor's by the square root of the share.
+        `shrink` is given them at the whole tensor's size, so that a penalty keeps its meaning.
+        """
+        if share == 1:
+            return self.shrink
+        unit = share**0.5
+        return lambda values, threshold: unit * shrunk_values(values / unit, threshold, self.shrink)
 
     def penalties(self) -> Iterator[tuple[float, float]]:
         """Each step's μ, with the next step's."""

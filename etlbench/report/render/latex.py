@@ -48,6 +48,7 @@ _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "↑": r"$\uparrow$",
     "↓": r"$\downarrow$",
     "≠": r"$^{\neq}$",
+    "≡": r"$^{\equiv}$",
     "∅": r"$^\emptyset$",
     "≥": r"$\geq$",
     "ß": r"\ss{}",

@@ -4,8 +4,8 @@ import pytest
 from etlbench.numerics.linalg import proximal
 from etlbench.numerics.linalg.low_rank import WarmShrinker
 from etlbench.numerics.linalg.proximal import project_on_simplex
-from etlbench.numerics.solvers.etlmsc.plain import tensor_thresholding
 from etlbench.numerics.solvers.self_representation.tsvd import from_bins, to_bins
+from etlbench.tensor import tubal_shrinkage
 
 
 def by_svd(matrix, threshold):
@@ -19,7 +19,8 @@ def test_tensor_shrinkage_is_that_of_the_block_circulant_matrix(n):
     circulant = np.block([[tensor[:, (row - col) % n] for col in range(n)] for row in range(n)])
     expected = by_svd(circulant, 3.0)[:, :4].reshape(n, 3, 4).swapaxes(0, 1)
     assert 0 < abs(expected).max() < abs(tensor).max()
-    np.testing.assert_allclose(tensor_thresholding(tensor, 3.0, axis=1), expected, atol=1e-12)
+    shrunk = tubal_shrinkage(tensor.swapaxes(1, 2), 3.0).swapaxes(1, 2)
+    np.testing.assert_allclose(shrunk, expected, atol=1e-12)
     bins = np.array([to_bins(matrix) for matrix in tensor])
     assert np.linalg.norm(bins) == pytest.approx(np.linalg.norm(tensor))
     np.testing.assert_allclose([from_bins(matrix, n) for matrix in bins], tensor, atol=1e-12)

@@ -14,11 +14,13 @@ A frequency at which W has always been zero is *inactive*: there D is a multiple
 fibre, and is neither stored nor updated. At the paper's λ most high frequencies stay inactive.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array, aligned
-from etlbench.numerics.linalg.proximal import shrinkage_matrices
-from etlbench.numerics.solvers.admm import AdmmOptions, Solution
+from etlbench.numerics.linalg.proximal import may_survive, shrinkage_matrices
+from etlbench.numerics.solvers.admm import AdmmOptions
 from etlbench.numerics.solvers.etlmsc.fourier_pass import GROUP, advance_columns, scaled_gram
 from etlbench.numerics.solvers.etlmsc.spectra import (
     TILE,
@@ -35,18 +37,35 @@ from etlbench.runtime.threads import blocks, thread_map
 EXACT_ENTRIES = 2**20
 
 
-def solve_fourier(spectra: Spectra, options: AdmmOptions) -> Solution:
+class FourierSolution(NamedTuple):
+    """What the fast solver finds."""
+
+    #: Z*, the sum of Z over the views.
+    affinity: Array
+    #: An upper bound of the error after each step.
+    errors: list[float]
+    converged: bool
+    #: How many of the N // 2 + 1 frequencies of Z are not zero.
+    n_frequencies: int
+    #: Whether E is zero, so that Z is P.
+    has_no_errors: bool
+
+
+def solve_fourier(spectra: Spectra, options: AdmmOptions) -> FourierSolution:
     """Decompose the tensor whose spectra are given. They are not changed."""
     state = State(spectra, options)
     weights: list[Array] = []
     errors: list[float] = []
     columns, n = spectra.tiles.shape[1], spectra.length
     for mu, next_mu in counted(options.penalties(), usual=22):
-        weights.append(state.shrinkage(np.sqrt(columns / n) / mu))
+        weights.append(state.shrinkage(1 / mu))
         bounds = state.advance(weights[-1], mu, next_mu)
         errors.append(_tighten(bounds, spectra, options, weights))
         if errors[-1] < options.tol:
             break
+    converged = errors[-1] < options.tol
+    n_frequencies = np.count_nonzero(weights[-1][..., :TILE].any(axis=(1, 2)))
+    has_no_errors = converged and not state.c.any()
     Z_sum = state.Z_sum[: state.active]
     del state  # frees D before Z* is allocated
     transposed = np.zeros((columns, n), Z_sum.dtype)
@@ -55,7 +74,7 @@ def solve_fourier(spectra: Spectra, options: AdmmOptions) -> Solution:
         transposed[some] = to_fibres(Z_sum[:, some], n)
 
     thread_map(transform_back, fibre_blocks(columns, n) if len(Z_sum) else [])
-    return Solution(transposed.T, errors, errors[-1] < options.tol)
+    return FourierSolution(transposed.T, errors, converged, int(n_frequencies), has_no_errors)
 
 
 class State:
@@ -75,10 +94,12 @@ class State:
     def shrinkage(self, threshold: float) -> Array:
         """W[tile, m, n, part], up to the last tile that is active or becomes so."""
         P = self.spectra.tiles
+        _, columns, views, _ = P.shape
+        shrink = self.options.shrink_for_share(columns / self.spectra.length)
         factors = 1 + (self.b - self.c) * self.multiple
         # The Frobenius norm bounds the singular values, so most inactive tiles need not be read.
-        norms = np.einsum("tjm,jm->t", self.spectra.peak[self.active :], factors**2)
-        candidates = self.active + np.flatnonzero(norms > threshold**2)
+        norms = np.sqrt(np.einsum("tjm,jm->t", self.spectra.peak[self.active :], factors**2))
+        candidates = self.active + np.flatnonzero(may_survive(norms, views, threshold, shrink))
         gram = np.zeros((max(candidates + 1, default=self.active), *self.gram.shape[1:]))
         gram[: self.active] = self.gram
         thread_map(lambda t: scaled_gram(P[t], factors, gram[t], self._scratch()), candidates)
@@ -86,7 +107,7 @@ class State:
         packed = np.moveaxis(gram, -1, 1)
         packed = packed / bin_scales(self.spectra.length)[: len(gram), :, None, None] ** 2
         lower = np.tril(packed.mT) - 1j * np.tril(packed, -1)  # all that eigh reads
-        W = np.moveaxis(shrinkage_matrices(lower, threshold), 1, -1)
+        W = np.moveaxis(shrinkage_matrices(lower, threshold, shrink), 1, -1)
         needed = max([self.active, *(np.flatnonzero(W.any(axis=(1, 2, 3))) + 1)])
         parts = aligned((needed, *W.shape[1:3], 2 * TILE))
         return np.concatenate([W[:needed].real, W[:needed].imag], axis=-1, out=parts)
