@@ -20,12 +20,23 @@ class Audited:
     in_file_order: Result
     within_class: Result | None
     shuffled: Result
-    #: Shuffled, with the λ that the labels chose again.
+    #: Shuffled, with the setting that the labels chose there.
     retuned: Result | None
+    #: In file order, with the setting that the labels chose there. Older audits have none.
+    tuned_in_file_order: Result | None
 
     @property
     def stages(self) -> list[Result | None]:
-        return [self.in_file_order, self.within_class, self.shuffled, self.retuned]
+        asked = [self.in_file_order, self.within_class, self.shuffled]
+        return [*asked, self.retuned, self.tuned_in_file_order]
+
+    @property
+    def best(self) -> tuple[Result, Result] | None:
+        """The best results in file order and shuffled, if both orders were searched."""
+        first, second = self.tuned_in_file_order, self.retuned
+        if first and second and not (first.failure or second.failure):
+            return first, second
+        return None
 
     @property
     def can_be_judged(self) -> bool:
@@ -33,7 +44,8 @@ class Audited:
 
     @property
     def depends(self) -> bool:
-        return depends_on_order(self.in_file_order, self.shuffled)
+        """Whether the order matters: best against best, or else at the setting asked for."""
+        return depends_on_order(*(self.best or (self.in_file_order, self.shuffled)))
 
 
 def audited_methods(audit: Experiment) -> list[Audited]:
@@ -52,10 +64,9 @@ def audited_methods(audit: Experiment) -> list[Audited]:
     for method, label in zip(methods, labels, strict=True):
         results = by_method[method]
         stages = {result.arrangement: result for result in results if not result.choice.search}
-        retuned = next((result for result in results if result.choice.search), None)
-        audited.append(
-            Audited(label, stages[ORIGINAL], stages.get(WITHIN_CLASS), stages[SHUFFLED], retuned)
-        )
+        tuned = {result.arrangement: result for result in results if result.choice.search}
+        asked = stages[ORIGINAL], stages.get(WITHIN_CLASS), stages[SHUFFLED]
+        audited.append(Audited(label, *asked, tuned.get(SHUFFLED), tuned.get(ORIGINAL)))
     return audited
 
 

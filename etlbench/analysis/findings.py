@@ -74,7 +74,7 @@ def _order_scores_on(data_set: DataResults) -> dict[str, OrderScores]:
         if audited.can_be_judged:
             retuned = audited.retuned
             scores[audited.label] = OrderScores(
-                audited.in_file_order.mean("nmi"),
+                (audited.best[0] if audited.best else audited.in_file_order).mean("nmi"),
                 audited.shuffled.mean("nmi"),
                 audited.shuffled.collapsed,
                 retuned.mean("nmi") if retuned and not retuned.failure else None,

@@ -109,7 +109,8 @@ class PaperRuns:
         starts = [task for task in plan.tasks if task.jobs[0].arrangement == SHUFFLED]
         retuned = {}
         for result in self.data_set.results("audit"):
-            if (search := result.choice.search) and not result.failure:
+            is_shuffled = result.arrangement == SHUFFLED
+            if (search := result.choice.search) and is_shuffled and not result.failure:
                 for task in (task for task in starts if task.setting.method.name == result.method):
                     if {one.what for one in differences(result, task)} <= set(search.searched):
                         retuned[result.method] = result

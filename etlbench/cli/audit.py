@@ -13,7 +13,8 @@ from etlbench.experiment.command import AuditCommand
 def audit(**given: Any) -> None:
     """Run methods in file order, shuffled within classes and shuffled, and give a verdict on each.
 
-    CONFIG is as for `run`. A method that depends on order is tuned again on the shuffled data.
+    CONFIG is as for `run`. A method that may depend on the order is tuned by the labels, in file
+    order and shuffled. The verdict compares the two best scores.
 
     \b
     Example:

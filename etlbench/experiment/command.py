@@ -197,10 +197,10 @@ class AuditCommand(PerDataSet):
     trials: int = _option(
         DEFAULT_TRIALS,
         _up_to(10_000),
-        "The settings of its search_space that a method may try on the shuffled data.",
+        "The settings of its search_space that a method may try in each order.",
         "N",
     )
-    no_retune: bool = _option(False, bool, "Tune no method again.")
+    no_retune: bool = _option(False, bool, "Judge only the setting that was asked for.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -207,7 +207,7 @@ def _order(by_method: dict[str, dict[str, OrderScores]]) -> Iterator[Finding]:
     detail = [f"That is on {next(iter(shown))}." if len(shown) == 1 else mean]
     if retuned:
         headline += ", after tuning again"
-        detail.append("The labels chose its setting again on the shuffled samples.")
+        detail.append("The labels chose its setting in each order.")
     else:
         detail.append("The setting was not tuned again, which `etlbench audit` does.")
     if collapses := sum(scores.has_collapsed for scores in shown.values()):

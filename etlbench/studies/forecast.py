@@ -9,7 +9,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from etlbench.datasets.notes import counted
-from etlbench.experiment.arrangement import SHUFFLED
+from etlbench.experiment.arrangement import ORIGINAL, SHUFFLED
 from etlbench.experiment.command import DEFAULT_TRIALS, AuditCommand, CompareCommand
 from etlbench.experiment.damage import damage_levels
 from etlbench.experiment.execution.runner import Runner
@@ -19,6 +19,7 @@ from etlbench.experiment.request import Request
 from etlbench.experiment.results.named import NamedExperiment
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.store import Shipped
+from etlbench.experiment.tuning.retune import may_gain_by_order
 from etlbench.experiment.tuning.search import trial_jobs
 from etlbench.experiment.tuning.trials import draw_trials
 
@@ -119,8 +120,8 @@ def _expected_jobs(request: Request) -> Iterator[Job]:
             budget = command.trials or budget
             plan = plan_varied(plan, damage_levels(command.vary))
         elif isinstance(command, AuditCommand) and not command.no_retune:
-            shuffled = (task for task in plan.tasks if task.jobs[0].arrangement == SHUFFLED)
-            searched = [task for task in shuffled if task.setting.traits.order_dependent]
+            starts = (one for one in plan.tasks if one.jobs[0].arrangement in (ORIGINAL, SHUFFLED))
+            searched = [task for task in starts if may_gain_by_order(task.setting)]
             budget = command.trials
         yield from (replace(job, keep=getattr(command, "keep", False)) for job in plan.jobs)
         for task in searched:

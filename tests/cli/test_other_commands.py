@@ -123,5 +123,32 @@ def test_the_audit_searches_a_plugin_s_own_space_and_says_so(toy, cli, rows, mon
     [retuned] = (row for row in rows(line) if row["retuned"])
     assert (retuned["params"], retuned["nmi"]) == ({"lambda": 1, "rho": 10}, 1)
     said = " ".join(cli(line).stdout.split())
-    assert "1.000 with rho = 10, chosen by" in said and "tried 2 settings of rho." in said
+    assert (
+        "1.000 with rho = 10, chosen by" in said
+        and "tried 2 settings of rho in each order." in said
+    )
     assert "Orderly was not tuned again" in " ".join(cli(f"{line} --no-retune").stdout.split())
+
+
+LEAKY = ORDERLY.replace("self.rho > 10", "self.rho == 10").replace(
+    "X[0].argmax(axis=1)", "X[0][:, 0] > 2"
+)
+
+
+def test_the_audit_finds_a_leak_at_another_setting_than_the_one_asked_for(toy, rows):
+    Path("leaky.py").write_text(LEAKY)
+    line = "audit toy.yaml --method leaky:Orderly --permutations 2"
+    [row, *_] = (row for row in rows(line) if row["method"] == "leaky:Orderly")
+    assert row["verdict"].startswith("Orderly depends on the order")
+    assert "asked for, no dependence shows" in row["verdict"]
+    assert row["best_in_file_order"]["nmi"] == 1 > row["nmi"]
+    [row, *_] = (row for row in rows(f"{line} --no-retune") if row["method"] == "leaky:Orderly")
+    assert "for this setting alone" in row["verdict"]
+
+
+def test_the_audits_tuned_score_is_never_below_the_starting_one(reference, rows):
+    """On MSRC, the λ that is best on the first permutation is worse in the mean of three."""
+    found = rows("audit msrc --method etlmsc --data-dir", reference / "data")
+    shuffled = [row for row in found if (row["method"], row["order"]) == ("etlmsc", "shuffled")]
+    start, tuned = ([row["nmi"] for row in shuffled if row["retuned"] == t] for t in (False, True))
+    assert np.mean(tuned) >= np.mean(start) and "depends on the order" in shuffled[0]["verdict"]

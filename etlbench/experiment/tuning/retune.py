@@ -1,6 +1,7 @@
-"""The audit's second stage: a method that depends on order is tuned again on the shuffled data.
+"""The audit's second stage: each method is tuned by the labels, in file order and shuffled.
 
-A built-in method with a λ tries multiples of it. Any other is searched as by `compare --tune`.
+Both searches try the same settings. A built-in method with a λ tries multiples of it, and any other
+method is searched as by `compare --tune`.
 """
 
 from dataclasses import replace
@@ -16,32 +17,60 @@ from etlbench.experiment.results.result import Choice, Result, Search
 from etlbench.experiment.setup import Setup
 from etlbench.experiment.tuning.search import tune_comparison
 from etlbench.experiment.tuning.trials import draw_trials
+from etlbench.fitting.setting import Setting
 from etlbench.methods.etlmsc import resolve_lambda
 
-#: Shuffled data needs a larger λ, so the search mostly looks upwards.
-LAMBDA_MULTIPLES = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128]
+#: Sorted data is best served by a small λ, and shuffled data by a large one.
+LAMBDA_MULTIPLES = [2.0**power for power in range(-4, 8)]
 #: A change of NMI below this is not called an effect, however consistent it is.
 SMALLEST_EFFECT = 0.02
 
 
 def retune(plan: Plan, setup: Setup, runner: Runner, budget: int) -> Plan:
-    """The audit's plan, with a further task for each method that depends on order."""
+    """Return the audit's plan, with two further tasks for each method that is searched."""
     tasks = {(task.setting.method, task.jobs[0].arrangement): task for task in plan.tasks}
-    retuned = []
+    tuned = []
     for method in dict.fromkeys(task.setting.method for task in plan.tasks):
-        task = tasks[method, SHUFFLED]
-        in_file_order, shuffled = runner.results([tasks[method, ORIGINAL], task])
+        starts = [tasks[method, ORIGINAL], tasks[method, SHUFFLED]]
+        in_file_order, shuffled = runner.results(starts)
         if in_file_order.failure or shuffled.failure:
             continue
-        if not (in_file_order.record.order_dependent or depends_on_order(in_file_order, shuffled)):
-            continue
-        if task.setting.adapter.is_ours and task.setting.accepts("lambda"):
-            lam = resolve_lambda(shuffled.param("lambda"), shuffled.record.data.n_samples)
-            retuned += _with_best_lambda(task, lam, runner)
-        elif len(draw_trials(method, [setup], budget).points) > 1:
-            alone = replace(plan, tasks=[task])
-            retuned += tune_comparison(alone, [setup], runner, "labels", budget).tasks
-    return replace(plan, tasks=plan.tasks + retuned)
+        if may_gain_by_order(starts[0].setting) or depends_on_order(in_file_order, shuffled):
+            for start in starts:
+                found = _searched(replace(plan, tasks=[start]), setup, runner, budget)
+                tuned += [_no_worse_than(start, task, runner) for task in found]
+    return replace(plan, tasks=plan.tasks + tuned)
+
+
+def may_gain_by_order(setting: Setting) -> bool:
+    """Return whether some setting of the method may gain from the order of the samples.
+
+    A test holds each built-in method to what it declares. A plug-in's declaration is not trusted.
+    """
+    return not setting.adapter.is_ours or bool(setting.traits.order_dependent)
+
+
+def _searched(plan: Plan, setup: Setup, runner: Runner, budget: int) -> list[Task]:
+    """Return the plan's one task with its best setting; or no task if there is nothing to try."""
+    [task] = plan.tasks
+    if task.setting.adapter.is_ours and task.setting.accepts("lambda"):
+        [start] = runner.results([task])
+        lam = resolve_lambda(start.param("lambda"), start.record.data.n_samples)
+        return _with_best_lambda(task, lam, runner)
+    if len(draw_trials(task.setting.method, [setup], budget).points) > 1:
+        return tune_comparison(plan, [setup], runner, "labels", budget).tasks
+    return []
+
+
+def _no_worse_than(start: Task, found: Task, runner: Runner) -> Task:
+    """Return the task that the search found, or with the starting setting if that scores higher.
+
+    The search saw only the first permutation, and perhaps other seeds.
+    """
+    at_start, at_found = runner.results([start, found])
+    if not at_found.failure and at_found.mean("nmi") >= at_start.mean("nmi"):
+        return found
+    return start.changed(found.choice)
 
 
 def _with_best_lambda(task: Task, lam: float, runner: Runner) -> list[Task]:

@@ -50,17 +50,16 @@ def _draw_audit(axes: Any, audit: Sequence[Audited], names: Sequence[str]) -> No
     for stage, (name, colour) in enumerate(zip(names, COLOURS, strict=False)):
         bars = []
         for place, audited in enumerate(audit):
-            result, middle = audited.stages[stage], 1.5 if audited.retuned else 1
+            result, middle = audited.stages[stage], (sum(map(bool, audited.stages)) - 1) / 2
             if result and not result.failure:
-                bars.append(
-                    (place + 0.21 * (stage - middle), result.mean("nmi"), result.std("nmi"))
-                )
+                offset = 0.18 * (stage - middle)
+                bars.append((place + offset, result.mean("nmi"), result.std("nmi")))
         if bars:
             x, means, stds = np.array(bars).T
-            drawn = axes.bar(x, means, 0.2, yerr=stds, color=colour, label=name)
-            axes.bar_label(drawn, fmt="%.2f", fontsize=7)
+            drawn = axes.bar(x, means, 0.17, yerr=stds, color=colour, label=name)
+            axes.bar_label(drawn, fmt="%.2f", fontsize=7, rotation=90, padding=2)
     axes.set_xticks(range(len(audit)), [plain(audit_label(one)) for one in audit], fontsize=9)
-    axes.set(ylabel="NMI (mean ± sd)", ylim=(0, 1.08))
+    axes.set(ylabel="NMI (mean ± sd)", ylim=(0, 1.2))
 
 
 def convergence_plot(name: str, runs: Sequence[tuple[DataResults, Record]]) -> Plot:

@@ -26,8 +26,21 @@ def _audit_rows(audit: Experiment) -> list[dict[str, Any]]:
         for audited in audited_methods(audit)
         if audited.can_be_judged
     }
+    # It is a key and not a row, so that each method has one row in file order.
+    best_in_file_order = {
+        result.method: result
+        for result in audit.results
+        if result.choice.search and result.arrangement.is_original
+    }
     rows = []
     for result in audit.results:
-        judged = {"retuned": bool(result.choice.search), "verdict": verdicts.get(result.method)}
+        best = best_in_file_order.get(result.method)
+        if result is best:
+            continue
+        judged = {
+            "retuned": bool(result.choice.search),
+            "verdict": verdicts.get(result.method),
+            "best_in_file_order": best.row(best.outcomes[0]) if best else None,
+        }
         rows += [result.row(outcome) | judged for outcome in result.outcomes]
     return rows

@@ -7,17 +7,19 @@ from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.ranking import chosen_params
 from etlbench.datasets.notes import counted
 from etlbench.experiment.results.result import Result
-from etlbench.experiment.tuning.retune import noise_margin
+from etlbench.experiment.tuning.retune import depends_on_order, noise_margin
+from etlbench.methods.registry import BUILT_IN
 from etlbench.report import caveats, wording
 from etlbench.report.render.table import MISSING, Cell, Table, cells
 
-_SIGNED = [caveats.COLLAPSED, caveats.OTHER_COUNT, caveats.CODE_CHANGED]
+_SIGNED = [caveats.COLLAPSED, caveats.LEARNED_NOTHING, caveats.OTHER_COUNT, caveats.CODE_CHANGED]
 
 
 def stage_names(audit: Sequence[Audited]) -> list[str]:
     searched = {key for one in audit if one.retuned for key in chosen_params(one.retuned)}
-    retuned = "Shuffled, λ tuned again" if searched <= {"lambda"} else "Shuffled, tuned again"
-    return ["File order", "Shuffled within classes", "Shuffled", retuned]
+    what = "λ tuned" if searched <= {"lambda"} else "tuned"
+    asked = ["File order", "Shuffled within classes", "Shuffled"]
+    return [*asked, f"Shuffled, {what} again", f"File order, {what}"]
 
 
 def audit_label(audited: Audited) -> str:
@@ -26,23 +28,54 @@ def audit_label(audited: Audited) -> str:
 
 
 def audit_verdict(audited: Audited) -> str:
-    """Whether the method depends on the order, in a sentence. It must have scores in both."""
-    first, label, retuned = audited.in_file_order, audit_label(audited), audited.retuned
+    """Return whether the method depends on the order, in sentences. It must have both scores."""
+    first, shuffled, label = audited.in_file_order, audited.shuffled, audit_label(audited)
+    if audited.best:
+        best_first, best_shuffled = audited.best
+        verdict = (
+            f"{label} {_finding(*audited.best)}. In file order its best NMI is "
+            f"{_with_setting(best_first)}, and shuffled {_with_setting(best_shuffled)}, chosen by "
+            f"the labels ({_noise(*audited.best)}). At the setting that was asked for, "
+        )
+        if first.collapsed:
+            return f"{verdict}it collapsed in file order."
+        effect = "the order matters" if depends_on_order(first, shuffled) else "no dependence shows"
+        return f"{verdict}{effect}: {_figures(first, shuffled)}."
     if first.collapsed:
         return f"{label}: no verdict, because it collapsed in file order. Raise lambda."
-    before, after = first.mean("nmi"), audited.shuffled.mean("nmi")
-    figures = f"NMI {before:.3f} in file order, {after:.3f} shuffled"
-    if retuned and not retuned.failure:
-        setting = ", ".join(
-            f"{'λ' if key == 'lambda' else key} = {wording.show_value(value)}"
-            for key, value in chosen_params(retuned).items()
-        )
-        figures += f", {retuned.mean('nmi'):.3f} with {setting}, chosen by the labels"
-    finding = (
-        "depends on the order of the samples" if audited.depends else "shows no dependence on order"
+    finding = _finding(first, shuffled)
+    verdict = f"{label} {finding}, for this setting alone: {_figures(first, shuffled)}."
+    if audited.retuned and not audited.retuned.failure:
+        verdict += f" Shuffled, the labels chose its best NMI, {_with_setting(audited.retuned)}."
+    is_known_to_be_safe = first.known.base_name in BUILT_IN and not first.record.order_dependent
+    if audited.depends:
+        return verdict
+    if is_known_to_be_safe:
+        return f"{label} {finding}: {_figures(first, shuffled)}."
+    return f"{verdict} Another setting may gain from the order."
+
+
+def _finding(in_file_order: Result, shuffled: Result) -> str:
+    if depends_on_order(in_file_order, shuffled):
+        return "depends on the order of the samples"
+    return "shows no dependence on order"
+
+
+def _figures(in_file_order: Result, shuffled: Result) -> str:
+    scores = f"{in_file_order.mean('nmi'):.3f} in file order, {shuffled.mean('nmi'):.3f} shuffled"
+    return f"NMI {scores} ({_noise(in_file_order, shuffled)})"
+
+
+def _noise(in_file_order: Result, shuffled: Result) -> str:
+    return f"noise explains up to {noise_margin(in_file_order, shuffled):.3f}"
+
+
+def _with_setting(tuned: Result) -> str:
+    setting = ", ".join(
+        f"{'λ' if key == 'lambda' else key} = {wording.show_value(value)}"
+        for key, value in chosen_params(tuned).items()
     )
-    margin = noise_margin(first, audited.shuffled)
-    return f"{label} {finding}: {figures} (noise explains up to {margin:.3f})."
+    return f"{tuned.mean('nmi'):.3f} with {setting}"
 
 
 def audit_table(data_set: DataResults, audit: Sequence[Audited], suffix: str = "") -> Table:
@@ -103,6 +136,8 @@ def _search_note(audited: Audited) -> list[str]:
         return [f"{audited.label} was not tuned again."] if was_due else []
     keys = wording.listed(search.searched)
     note = f"Tuned again, {audited.label} tried {search.trials} settings of {keys}"
+    if audited.tuned_in_file_order:
+        note += " in each order"
     if search.space == "undeclared":
         note += ", and of nothing else as it declares no search_space"
     return [f"{note}."]
