@@ -21,6 +21,7 @@ nav:
       - docs/tutorials/reproduce.md
       - docs/tutorials/compare.md
       - docs/tutorials/study.md
+      - docs/tutorials/penalty.md
       - docs/tutorials/cluster.md
   - Background:
       - docs/etlmsc.md
