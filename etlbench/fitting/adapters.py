@@ -1,7 +1,8 @@
 """All that differs between a built-in method, a plug-in, a class in memory and a .m file."""
 
 import inspect
-from collections.abc import Callable, Generator
+import warnings
+from collections.abc import Callable, Generator, Mapping
 from contextlib import chdir, closing, suppress
 from dataclasses import dataclass, field, replace
 from importlib import import_module
@@ -37,6 +38,8 @@ class FitLog:
     #: For each iteration: a bound on ETLMSC's error, or another method's objective.
     error_bounds: list[float] = field(default_factory=list)
     objective: list[float] | None = None
+    #: In place of `objective`, several curves by their names.
+    curves: dict[str, list[float]] = field(default_factory=dict)
     #: The versions of the programs, other than Python, that it ran.
     programs: dict[str, str] = field(default_factory=dict)
 
@@ -144,7 +147,7 @@ class Adapter:
         return self._seeded_fit(build, views, seed)
 
     def log_of(self, estimator: Any) -> FitLog:
-        return FitLog(objective=_objective(estimator))
+        return FitLog(objective=_objective(estimator), curves=_named_curves(estimator))
 
     def overrides(self, name: str) -> bool:
         """Return whether it derives from one of our estimators, and has its own such method."""
@@ -281,10 +284,32 @@ def _timed_fit(estimator: Any, X: Any, views: Views) -> float:
 
 
 def _objective(estimator: Any) -> list[float] | None:
-    """The objective at each iteration, up to the first value that is not finite."""
-    for name in OBJECTIVE_NAMES:
-        with suppress(TypeError, ValueError):  # it may mean something else by that name
-            history = np.squeeze(np.asarray(getattr(estimator, name, ()), float))
-            if history.ndim == 1 and len(history) > 1:
-                return list(takewhile(np.isfinite, history.tolist()))
-    return None
+    """Return the objective at each iteration, from the first attribute that holds such a curve."""
+    curves = (_curve(getattr(estimator, name, ())) for name in OBJECTIVE_NAMES)
+    return next((curve for curve in curves if curve and len(curve) > 1), None)
+
+
+def _named_curves(estimator: Any) -> dict[str, list[float]]:
+    """Return the curves of an `objective_history_` that is a mapping. Warn of what is no curve."""
+    history = getattr(estimator, "objective_history_", None)
+    if history is None:
+        return {}
+    is_mapping = isinstance(history, Mapping) or hasattr(history, "columns")  # or a data frame
+    given = dict(history.items()) if is_mapping else {"": history}
+    curves = {str(name): _curve(values) for name, values in given.items()}
+    for name in (name for name, curve in curves.items() if curve is None):
+        warnings.warn(
+            f"objective_history_{f'[{name!r}]' if name else ''} is not plotted. Give a number for "
+            "each iteration, or a mapping from names to such lists.",
+            stacklevel=2,
+        )
+    return {name: curve for name, curve in curves.items() if curve} if is_mapping else {}
+
+
+def _curve(values: Any) -> list[float] | None:
+    """Return a list of numbers up to its first that is not finite; or None for anything else."""
+    try:
+        history = np.atleast_1d(np.squeeze(np.asarray(values, float)))
+    except (TypeError, ValueError, RuntimeError):  # the last is PyTorch's, for a gradient
+        return None
+    return list(takewhile(np.isfinite, history.tolist())) if history.ndim == 1 else None

@@ -138,6 +138,7 @@ def fit(setting: Setting, views: Views, n_clusters: int, seeds: range) -> Fit:
     ):
         warnings.simplefilter("always", UserWarning)
         first, fit_seconds = next(fits)
+        log = adapter.log_of(first)
         outputs = [_output(first, views.n_samples, n_clusters)]
         outputs += [_output(estimator, views.n_samples, n_clusters) for estimator, _ in fits]
     return Fit(
@@ -145,7 +146,7 @@ def fit(setting: Setting, views: Views, n_clusters: int, seeds: range) -> Fit:
         n_clusters,
         seeds,
         estimator=first,
-        log=adapter.log_of(first),
+        log=log,
         seconds=getattr(first, "affinity_seconds_", None) or fit_seconds,
         fit_seconds=fit_seconds,
         warnings=list(dict.fromkeys(str(warning.message) for warning in caught)),

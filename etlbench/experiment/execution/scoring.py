@@ -196,6 +196,8 @@ def _kept(job: Job, data: Dataset, fitted: Fit, partitions: list[Array]) -> Kept
 def _add_curves(record: Record, job: Job, fitted: Fit) -> None:
     record.error_bounds = [float(bound) for bound in fitted.log.error_bounds]
     record.objective = fitted.log.objective
+    if fitted.log.curves:
+        record.curves = fitted.log.curves
     if job.trace:
         record.exact_errors = [float(e) for e in fitted.estimator.exact_errors(fitted.views)]
 

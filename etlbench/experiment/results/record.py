@@ -155,6 +155,8 @@ class Record(_Part):
     clusters_found: list[int] = []
     #: The objective or the loss at each iteration, if the method exposes it.
     objective: list[FiniteFloat] | None = None
+    #: In place of `objective`, several such curves by their names.
+    curves: dict[str, list[FiniteFloat]] = {}
     median_confusion: Confusion | None = None
     #: On COIL-20, the share of a learned matrix's largest entries that lie in the classes' blocks.
     largest_in_blocks: FiniteFloat | None = None
@@ -184,6 +186,11 @@ class Record(_Part):
     @property
     def arrangement(self) -> Arrangement:
         return Arrangement(self.order, self.permutation, self.damage)
+
+    @property
+    def named_curves(self) -> dict[str, list[float]]:
+        """What the method tells of each iteration: its curves, or else its objective."""
+        return self.curves or ({"objective": self.objective} if self.objective else {})
 
     @property
     def known(self) -> Method:

@@ -29,8 +29,7 @@ def _score_plot(curves: Curves) -> Plot:
     ranking, metric = curves.highest, METRICS[curves.metric].title
     title = f"{metric} against {LEVELS[curves.kind]}, {conditions(ranking)}"
     count = len(ranking.titles)
-    size = (6.4, 4.4) if count == 1 else (3.6, 3.2)
-    figure, panels = canvas(title, count, *size, columns=3)
+    figure, panels = canvas(title, count, 2.3 if count == 1 else 2.0, columns=3)
     names = [
         f"{name}, gaps filled" if any(map(caveats.FILLED.applies, row)) else name
         for name, row in zip(marked_labels(ranking), ranking.grid, strict=True)
@@ -40,10 +39,10 @@ def _score_plot(curves: Curves) -> Plot:
             means = [np.nan if result.problem else result.mean(curves.metric) for result in row]
             spreads = [spread_over_draws(result, curves.metric) or 0 for result in row]
             axes.errorbar(curves.levels, means, spreads, label=plain(f" {name}"), **style)
-        axes.set_title(plain(ranking.titles[place]), fontsize=10)
+        axes.set_title(plain(ranking.titles[place]))
         axes.set(ylabel=metric, ylim=(min(axes.get_ylim()[0], 0), 1.02))
         _show_levels(axes, curves)
-    finish(figure, 2 if count < 3 else 4)
+    finish(figure)
     caption = (
         f"{title}. Bars are standard deviations over the {DRAWS} draws. A method has no point "
         "where it failed or collapsed."
@@ -54,24 +53,24 @@ def _score_plot(curves: Curves) -> Plot:
 def _growth_plot(curves: Curves, place: int) -> Plot:
     ranking = curves.highest
     title = f"Seconds on {ranking.titles[place]} against {LEVELS['samples']}"
-    figure, (axes,) = canvas(title, height=4.6)
+    figure, (axes,) = canvas(title)
     for label, row, style in zip(ranking.labels, curves.grid(place), _styles(), strict=False):
         exponent = growth_exponent(row)
-        name = plain(f" {label}") + ("" if exponent is None else f", $N^{{{exponent:z.1f}}}$")
+        name = plain(f" {label}") + ("" if exponent is None else f", exponent {exponent:z.1f}")
         seconds = [whole_seconds(result) or np.nan for result in row]
         axes.plot(curves.levels, seconds, label=name, **style)
     if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):  # reused runs have none
         axes.set_yscale("log")
     axes.set_ylabel("seconds of one fit")
     _show_levels(axes, curves)
-    finish(figure, 3)
+    finish(figure)
     name = curves.stem_at(place, "seconds")
     return Plot(name, f"{title}, with each method's fitted exponent.", figure)
 
 
 def _styles() -> Iterator[dict[str, Any]]:
     for place, marker in enumerate(cycle(MARKERS)):
-        yield {"color": colour(place), "marker": marker, "markersize": 4, "linewidth": 1.2}
+        yield {"color": colour(place), "marker": marker, "markersize": 3, "linewidth": 1}
 
 
 def _show_levels(axes: Any, curves: Curves) -> None:

@@ -31,7 +31,7 @@ def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
         runs = {}
         for label, row in zip(ranking.labels, ranking.grid, strict=True):
             first = row[place].outcomes[0]
-            if first.record and first.kept:
+            if first.record and first.kept and (folder / first.kept).is_file():
                 score = first.record.scores[ranking.metric][0]
                 kept = Kept.load(folder / first.kept)
                 if kept.embedding is not None:
@@ -47,14 +47,14 @@ def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
 def _plot(name: str, title: str, runs: Mapping[str, Kept]) -> Plot:
     """A panel for each run on one data set. The keys of `runs` are the panels' headings."""
     title = f"Each method's embedding of {title}, coloured by class"
-    figure, panels = canvas(title, len(runs), 2.7, 2.9, columns=4)
+    figure, panels = canvas(title, len(runs), 2.0 if len(runs) > 2 else 3.0, columns=4)
     for axes, (heading, kept) in zip(panels, runs.items(), strict=True):
         assert kept.embedding is not None
         shown = np.random.default_rng(0).permutation(len(kept.classes))[:MOST_SAMPLES]
         places, classes = _in_the_plane(kept.embedding[shown]), kept.classes[shown]
         colours = ["0.8" if label == UNLABELLED else colour(label) for label in classes]
-        axes.scatter(*places.T, float(np.clip(3000 / len(shown), 2, 14)), colours, linewidths=0)
-        axes.set_title(plain(heading), fontsize=9)
+        axes.scatter(*places.T, float(np.clip(1500 / len(shown), 1.5, 8)), colours, linewidths=0)
+        axes.set_title(plain(heading))
         axes.set(xticks=[], yticks=[])
         axes.spines[:].set_color("0.7")
     if len(kept.class_names) <= MOST_NAMED:
@@ -62,7 +62,7 @@ def _plot(name: str, title: str, runs: Mapping[str, Kept]) -> Plot:
             # The space keeps Matplotlib from hiding a name that starts with an underscore.
             shown_name = plain(f" {shortened(one_line(class_name))}")
             axes.scatter([], [], 20, colour(label), label=shown_name)
-        finish(figure, min(len(runs), 4) * 2)
+        finish(figure)
     caption = f"{title}. Neighbours lie together; distances between the groups mean nothing."
     return Plot(name, caption, figure)
 

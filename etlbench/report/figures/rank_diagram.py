@@ -13,15 +13,19 @@ from etlbench.report.wording import conditions
 def rank_diagram(ranking: Ranking, tests: Tests) -> Plot:
     ranks, labels = ranking.mean_ranks, marked_labels(ranking)
     ranked = np.argsort(ranks, kind="stable").tolist()
-    cliques, count = tests.cliques(ranked), len(ranked)
-    on_the_left, first_name = (count + 1) // 2, 1.2 + 0.5 * len(cliques)
+    bars, count = _bars(tests, ranked), len(ranked)
+    on_the_left, first_name = (count + 1) // 2, 1.2 + 0.5 * len(bars)
     depth = first_name + on_the_left - 0.4
     title = (
         f"Mean rank by {METRICS[ranking.metric].title} on {tests.n_data_sets} data sets, "
         f"{conditions(ranking)}"
     )
-    width = max(7.2, 5.2 + 0.13 * max(map(len, labels)))  # or long names squeeze the axis
-    figure, (axes,) = canvas(title, width=width, height=1.0 + 0.24 * depth)
+    others = "" if tests.control is None else f" from {ranking.labels[tests.control]}"
+    legend = (
+        f"A bar joins methods not shown to differ{others} (Holm-corrected Wilcoxon, p < {LEVEL})."
+    )
+    is_wide = count > 9 or max(map(len, labels)) > 14  # or the names squeeze the axis
+    figure, (axes,) = canvas(f"{title}\n{legend}", height=0.4 + 0.18 * depth, is_wide=is_wide)
     margin = 0.03 * count
     axes.set(xlim=(1 - margin, count + margin), ylim=(depth, 0), yticks=[])
     axes.set_xticks(range(1, count + 1))
@@ -34,12 +38,18 @@ def rank_diagram(ranking: Ranking, tests: Tests) -> Plot:
         y = first_name + (place if is_left else count - 1 - place)
         axes.plot([ranks[method], ranks[method], x], [0, y, y], color="0.25", linewidth=0.9)
         name = plain(f" {labels[method]}  {ranks[method]:.2f} ")
-        axes.text(x, y, name, ha="right" if is_left else "left", va="center", fontsize=9)
-    for row, (first, last) in enumerate(cliques):
+        axes.text(x, y, name, ha="right" if is_left else "left", va="center")
+    for row, methods in enumerate(bars):
         # A bar that reached past its last method would seem to take in the next one too.
-        joined = ranks[ranked[first : last + 1]]
+        joined = ranks[methods]
         height = np.full(len(joined), 0.6 + 0.5 * row)
         axes.plot(joined, height, "o-", color=COLOURS[0], linewidth=2.5, markersize=4, zorder=3)
-    legend = f"A bar joins methods not shown to differ (Holm-corrected Wilcoxon, p < {LEVEL})."
-    figure.supxlabel(legend, fontsize=8)
     return Plot(ranking.stem_beside("ranks"), f"{title}. {legend}", figure)
+
+
+def _bars(tests: Tests, ranked: list[int]) -> list[list[int]]:
+    """Return the methods that each bar joins. With a control, only its own pairs were tested."""
+    if tests.control is None:
+        return [ranked[first : last + 1] for first, last in tests.cliques(ranked)]
+    joined = [method for method in ranked if not tests.differ(tests.control, method)]
+    return [joined] if len(joined) > 1 else []

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import cycle
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -16,32 +17,35 @@ from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import DataKey, Result
 from etlbench.files.names import file_stem
+from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.report.caveats import CODE_CHANGED
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, finish, plain
 from etlbench.report.render.table import one_line
 from etlbench.report.tables.audit import audit_label, stage_names
 
-#: The least side of a matrix's picture.
-PANEL_INCHES = 2.8
+#: The most class names that fit beside a confusion matrix.
+MOST_NAMED = 23
+#: The markers of the methods in the overview, and how many of its outliers are named in place.
+MARKERS, NAMED_OUTLIERS = "osD^vPX<>*", 3
 
 
 def audit_plot(data_set: DataResults, audit: Sequence[Audited], suffix: str = "") -> Plot:
-    figure, (axes,) = canvas(f"Sample order on {data_set.title}", width=max(6.4, 1.5 * len(audit)))
+    figure, (axes,) = canvas(f"Sample order on {data_set.title}", is_wide=len(audit) > 3)
     _draw_audit(axes, audit, stage_names(audit))
-    finish(figure, 2)
+    finish(figure)
     caption = f"NMI on {data_set.title} in each order of the samples."
     return Plot(data_set.stem("audit", suffix), caption, figure)
 
 
 def audits_plot(name: str, audits: Mapping[str, Sequence[Audited]]) -> Plot:
     """Return one figure with a panel for each audit. `audits` is by the data sets' titles."""
-    width = max(4.5, 1.2 * max(map(len, audits.values())))
-    figure, panels = canvas("Sample order", len(audits), width, 3, columns=2)
+    columns = 2 if max(map(len, audits.values())) <= 4 else 1
+    figure, panels = canvas("Sample order", len(audits), 1.9, columns, is_wide=True)
     names = stage_names([audited for audit in audits.values() for audited in audit])
     for axes, (title, audit) in zip(panels, audits.items(), strict=True):
         _draw_audit(axes, audit, names)
-        axes.set_title(plain(title), fontsize=10)
-    finish(figure, 2)
+        axes.set_title(plain(title))
+    finish(figure)
     return Plot(name, "NMI in each order of the samples.", figure)
 
 
@@ -57,24 +61,24 @@ def _draw_audit(axes: Any, audit: Sequence[Audited], names: Sequence[str]) -> No
         if bars:
             x, means, stds = np.array(bars).T
             drawn = axes.bar(x, means, 0.17, yerr=stds, color=colour, label=name)
-            axes.bar_label(drawn, fmt="%.2f", fontsize=7, rotation=90, padding=2)
-    axes.set_xticks(range(len(audit)), [plain(audit_label(one)) for one in audit], fontsize=9)
+            axes.bar_label(drawn, fmt="%.2f", rotation=90, padding=2)
+    axes.set_xticks(range(len(audit)), [plain(fill(audit_label(one), 12)) for one in audit])
     axes.set(ylabel="NMI (mean ± sd)", ylim=(0, 1.2))
 
 
 def convergence_plot(name: str, runs: Sequence[tuple[DataResults, Record]]) -> Plot:
-    figure, (axes,) = canvas("ETLMSC's error at each iteration", width=8.5)
+    figure, (axes,) = canvas("ETLMSC's error at each iteration")
     for data_set, record in runs:
         errors = record.exact_errors or record.error_bounds
-        kind, style = ("exact error", "-") if record.exact_errors else ("upper bound", "--")
+        kind, style = ("", "-") if record.exact_errors else (", upper bound", "--")
         sampled = ", sampled" if record.is_sampled else ""
-        label = plain(f" {data_set.title}{sampled}: {kind}")
+        label = plain(f" {data_set.title}{sampled}{kind}")
         axes.semilogy(range(1, len(errors) + 1), np.maximum(errors, 1e-12), style, label=label)
     axes.set(xlabel="iteration", ylabel="error")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    finish(figure, 2)
+    finish(figure)
     caption = (
-        "Convergence: the paper's error for runs made with --trace, else the fast solver's bound."
+        "ETLMSC's error at each iteration. A dashed line is an upper bound of the paper's error."
     )
     return Plot(name, caption, figure)
 
@@ -88,22 +92,18 @@ def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
     for experiment in experiments:
         if experiment.kind in ("run", "compare"):
             for result in experiment.results:
-                if result.records and result.record.objective:
+                if result.records and result.record.named_curves:
                     figure_key = (experiment.name or "", experiment.made_by, result.method)
                     curves.setdefault(figure_key, {})[result.data, experiment.suffix] = result
     for (name, _, method), by_data in curves.items():
         records = [result.record for result in by_data.values()]
-        title = f"{records[0].label}'s objective at each iteration"
-        figure, panels = canvas(title, len(records), 3.2, 2.5, columns=4)
+        what = "convergence" if records[0].curves else "objective"
+        title = f"{records[0].label}'s {what} at each iteration"
+        figure, panels = canvas(title, len(records), 2.1 if len(records) < 3 else 1.6, columns=4)
+        names = list(dict.fromkeys(name for record in records for name in record.curves))
         for axes, record in zip(panels, records, strict=True):
-            history = record.objective or []
-            axes.plot(range(1, len(history) + 1), history, color=COLOURS[0])
-            axes.set_title(plain(title_of(record.data)), fontsize=10)
-            axes.set(xlabel="iteration", ylabel="objective")
-            if 0 < 100 * min(history) < max(history):
-                axes.set_yscale("log")
-            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-            axes.spines[["top", "right"]].set_visible(False)
+            _draw_curves(axes, record, names)
+        finish(figure)
         caption = f"{title}, for the first seed."
         if any(result.code_has_changed for result in by_data.values()):
             caption += f" {CODE_CHANGED.meaning}"
@@ -111,32 +111,41 @@ def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
         yield Plot(stem, caption, figure)
 
 
-def confusion_plot(
-    data_set: DataResults, records: Sequence[Record], inches: float = PANEL_INCHES
-) -> Plot:
+def _draw_curves(axes: Any, record: Record, names: Sequence[str]) -> None:
+    """Draw a record's curves. `names` has those of all panels, so that each keeps its style."""
+    for name, curve in record.named_curves.items():
+        place = names.index(name) if record.curves else 0
+        style = {"color": COLOURS[place % len(COLOURS)], "linestyle": ["-", "--", ":"][place % 3]}
+        label = plain(f" {one_line(name)}") if record.curves else None
+        axes.plot(range(1, len(curve) + 1), curve, linewidth=1.2, label=label, **style)
+    values = np.concatenate(list(record.named_curves.values()))
+    # A residual may be exactly zero in some iterations, which a log axis leaves out.
+    if values.min() >= 0 and values.max() > 100 * values[values > 0].min(initial=np.inf):
+        axes.set_yscale("log", nonpositive="mask")
+    axes.set_title(plain(title_of(record.data)))
+    axes.set(xlabel="iteration", ylabel="value" if record.curves else "objective")
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+
+
+def confusion_plot(data_set: DataResults, records: Sequence[Record]) -> Plot:
     confusions = [record.typical_confusion for record in records]
     classes = max((confusion.classes for confusion in confusions), key=len)
     side = max(len(confusion.counts) for confusion in confusions)
-    names = [plain(shortened(one_line(name))) for name in classes] or [
-        str(i + 1) for i in range(side)
-    ]
-    points = float(
-        np.clip(500 / side, 4.5, 8 * inches / PANEL_INCHES)
-    )  # of each name, which sets the panels' size
-    size = max(inches, side * points * 1.1 / 72)
-    margin = 0.5 + max(map(len, names)) * points / 120
+    names = [plain(shortened(one_line(name))) for name in classes]
+    names = names or [str(place + 1) for place in range(side)]
     title = f"Confusion matrices on {data_set.title}"
-    figure, panels = canvas(title, len(records), size + (margin + 0.9) / len(records), size + 1.2)
+    step = -(-side // (MOST_NAMED if len(records) == 2 else MOST_NAMED * 2 // 3))
+    figure, panels = canvas(title, len(records), 3.0 if len(records) == 2 else 2.4)
     for axes, record, confusion in zip(panels, records, confusions, strict=True):
         counts = np.array(confusion.counts)
         shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
         image = axes.imshow(shares, "Blues", vmin=0, vmax=1, interpolation="none")
         seed = "median seed" if confusion.classes else "first seed"
         accuracy = record.scores["acc"][confusion.seed]
-        axes.set_title(f"{_panel_name(record)}\nACC {accuracy:.3f}, {seed}", fontsize=10)
+        axes.set_title(f"{_panel_name(record)}\nACC {accuracy:.3f}, {seed}")
         shown = names[: len(counts)] if axes is panels[0] else []
-        axes.set_yticks(range(len(shown)), shown, fontsize=points)
-        axes.set(xlabel="cluster, matched to the classes", xticks=[])
+        axes.set_yticks(range(0, len(shown), step), shown[::step])
+        axes.set(xlabel="matched cluster", xticks=[])
     panels[0].set_ylabel("class")
     figure.colorbar(image, ax=panels, label="share of the class", shrink=0.7)
     starts = {record.label: record.kmeans_starts for record in records if not record.assigns_labels}
@@ -150,36 +159,49 @@ def confusion_plot(
 
 
 def overview_plot(runs: Sequence[tuple[DataResults, Result]]) -> Plot:
-    figure, (axes,) = canvas(
-        "NMI of each method, measured against published", width=5.6, height=4.9
-    )
+    """Return the measured NMIs against the published ones. The marker tells the method."""
+    figure, (axes,) = canvas("NMI of each method, measured against published", height=3.1)
     axes.axline((0, 0), slope=1, color="0.6", linewidth=1)
-    data_sets = {data_set.title: data_set for data_set, _ in runs}
-    for data_set, colour, shape in zip(data_sets.values(), cycle(COLOURS), cycle("osD^vPX")):
-        own = [run for other, run in runs if other is data_set]
-        x, y = np.array([(published_for(run.record)["nmi"], run.mean("nmi")) for run in own]).T
-        face = [colour if verdict_on(run, "nmi") else "none" for run in own]
-        axes.scatter(
-            x, y, 30, face, shape, edgecolors=colour, label=plain(data_set.title), zorder=3
+    colours = dict(zip(dict.fromkeys(one.title for one, _ in runs), cycle(COLOURS)))
+    markers = dict(zip(PAPER_METHODS, MARKERS, strict=True))
+    points = []
+    for data_set, run in runs:
+        x, y, colour = published_for(run.record)["nmi"], run.mean("nmi"), colours[data_set.title]
+        face = colour if verdict_on(run, "nmi") else "none"
+        axes.plot(x, y, markers[run.method], ms=4, mec=colour, mfc=face, mew=0.8)
+        points.append((abs(x - y), x, y, run.known.short_label))
+    named: list[tuple[float, float]] = []
+    for distance, x, y, label in sorted(points, reverse=True):
+        is_apart = all(
+            abs(y - other_y) > 0.05 or abs(x - other_x) > 0.2 for other_x, other_y in named
         )
-    axes.set(xlabel="published", ylabel="measured", xlim=(0, 1.02), ylim=(0, 1.02))
-    finish(figure, 2)
-    caption = "Filled: the paper's features and settings. Hollow: others, which give no verdict."
+        if distance > 0.1 and is_apart and len(named) < NAMED_OUTLIERS:
+            named.append((x, y))
+            offset = (0, 5) if y > x else (0, -10)
+            axes.annotate(label, (x, y), offset, textcoords="offset points", ha="center")
+    for method in (method for method in markers if any(run.method == method for _, run in runs)):
+        axes.plot([], [], markers[method], ms=4, color="0.3", label=BUILT_IN[method].short_label)
+    for title, colour in colours.items():
+        axes.plot([], [], color=colour, linewidth=4, label=plain(title))
+    axes.set(xlabel="published NMI", ylabel="measured NMI", xlim=(0, 1.02), ylim=(0, 1.02))
+    finish(figure)
+    caption = (
+        "Each method's measured NMI against its published one. Filled: the paper's features and "
+        "settings. Hollow: others, which give no verdict."
+    )
     return Plot("overview", caption, figure)
 
 
-def transition_plot(
-    data_set: DataResults, records: Sequence[Record], inches: float = PANEL_INCHES
-) -> Plot:
+def transition_plot(data_set: DataResults, records: Sequence[Record]) -> Plot:
     title = f"Learned transition matrices on {data_set.title}"
-    figure, panels = canvas(title, len(records), inches, inches + 0.7)
+    figure, panels = canvas(title, len(records), 2.6, columns=3)
     for axes, record in zip(panels, records, strict=True):
         heat = record.heat_map
         assert heat is not None
         levels = np.frombuffer(heat.level_bytes(), np.uint8).reshape(heat.side, heat.side)
         axes.imshow(levels, vmin=0, vmax=255, interpolation="none")
-        axes.set_title(_panel_name(record), fontsize=10)
-        axes.set_xlabel(f"{heat.low:.2e} to {heat.high:.2e}", fontsize=8)
+        axes.set_title(_panel_name(record))
+        axes.set_xlabel(f"{heat.low:.2e} to {heat.high:.2e}")
         axes.set(xticks=[], yticks=[])
     caption = (
         f"{title}, samples × samples, averaged over blocks. Below each are the "

@@ -5,19 +5,17 @@ from collections.abc import Mapping, Sequence
 from matplotlib.figure import Figure
 
 from etlbench.numerics.linalg.arrays import Array
-from etlbench.report.figures.canvas import Plot
+from etlbench.report.figures.canvas import LABEL_POINTS, PAGE_INCHES, Plot
 from etlbench.report.wording import listed
-
-INCHES = 0.85
 
 
 def samples_plot(samples: Mapping[str, Sequence[Array]]) -> Plot:
     """A row for each data set. It is laid out by hand, which is far quicker for so many panels."""
     columns, rows = max(map(len, samples.values())), len(samples)
-    figure = Figure((INCHES * columns, (INCHES + 0.25) * rows))
+    figure = Figure((PAGE_INCHES, (PAGE_INCHES / columns + 0.25) * rows))
     for row, (title, pictures) in enumerate(samples.items()):
         bottom = 1 - (row + 1) / rows
-        figure.text(0.005, bottom + 0.82 / rows, title, fontsize=10)
+        figure.text(0.005, bottom + 0.82 / rows, title, fontsize=LABEL_POINTS)
         for column, picture in enumerate(pictures):
             axes = figure.add_axes(
                 ((column + 0.03) / columns, bottom + 0.02 / rows, 0.94 / columns, 0.75 / rows)

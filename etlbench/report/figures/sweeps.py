@@ -1,6 +1,7 @@
 """Scores against one or two parameters."""
 
 from collections.abc import Sequence
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ def sweep_plot(sweep: Sweep) -> Plot:
         return _heat_map(sweep)
     figure, (axes,) = canvas(sweep_title(sweep))
     swept = _draw(axes, sweep)
-    finish(figure, 4)
+    finish(figure)
     return Plot(sweep.stem, f"{sweep_title(sweep)}: scores against {swept}.", figure)
 
 
@@ -30,13 +31,13 @@ def panels_plot(sweeps: Sequence[Sweep]) -> Plot:
     """As in the paper: one parameter of one method, with a panel for each data set."""
     (key,), label = sweeps[0].keys, shared_label([sweep.points[0] for sweep in sweeps])
     title = f"{label}'s scores against {AXIS_NAMES[key]}"
-    figure, panels = canvas(title, len(sweeps), 3.9, 2.9, columns=3 if len(sweeps) < 7 else 4)
+    figure, panels = canvas(title, len(sweeps), 2.0, columns=3 if len(sweeps) < 7 else 4)
     for axes, sweep in zip(panels, sweeps, strict=True):
         _draw(axes, sweep)
-        axes.set_title(plain(sweep.data_set.title), fontsize=10)
+        axes.set_title(plain(sweep.data_set.title))
         usual = catalogue()[sweep.data_set.data.name].papers_lambda if key == "lambda" else 1
         axes.axvline(usual, color="0.5", linestyle=":", label="the paper's value")
-    finish(figure, 5 if len(sweeps) > 1 else 2)
+    finish(figure)
     return Plot(f"scores-against-{key}", f"{title}, with the samples in file order.", figure)
 
 
@@ -44,29 +45,29 @@ def sweeps_plot(name: str, sweeps: Sequence[Sweep]) -> Plot:
     """Return one figure with a panel for each sweep."""
     keys = dict.fromkeys(AXIS_NAMES.get(key, key) for sweep in sweeps for key in sweep.keys)
     title = f"Scores against {listed(list(keys))}"
-    figure, panels = canvas(title, len(sweeps), 4.2, 3.1, columns=3)
+    has_heat_map = any(len(sweep.keys) == 2 for sweep in sweeps)
+    figure, panels = canvas(title, len(sweeps), 2.1, columns=2 if has_heat_map else 3)
     for axes, sweep in zip(panels, sweeps, strict=True):
         if len(sweep.keys) == 2:
             _draw_heat_map(axes, sweep)
         else:
             _draw(axes, sweep)
-        axes.set_title(plain(f"{shared_label(sweep.points)} on {sweep.data_set.title}"), fontsize=9)
+        axes.set_title(plain(fill(f"{shared_label(sweep.points)} on {sweep.data_set.title}", 30)))
     if any(len(sweep.keys) != 2 for sweep in sweeps):
-        finish(figure, 4)
+        finish(figure)
     caption = f"{title}, {sweeps[0].points[0].arrangement.phrase}."
-    if any(len(sweep.keys) == 2 for sweep in sweeps):
+    if has_heat_map:
         caption += f" {HEAT_MAP_KEY}"
     return Plot(name, caption, figure)
 
 
 def _heat_map(sweep: Sweep) -> Plot:
     rows, columns = (_axis_values(sweep, key) for key in sweep.keys)
-    width, height = max(2.6 + 0.55 * len(columns), 5.2), 1.9 + 0.36 * len(rows)
-    figure, (axes,) = canvas(sweep_title(sweep), 1, width, height)
+    title, height = f"{sweep_title(sweep)}\n{HEAT_MAP_KEY}", 0.9 + 0.24 * len(rows)
+    figure, (axes,) = canvas(title, height=height, is_wide=len(columns) > 7)
     _draw_heat_map(axes, sweep)
-    figure.supxlabel(HEAT_MAP_KEY, fontsize=8)
     names = " and ".join(AXIS_NAMES.get(key, key) for key in sweep.keys)
-    caption = f"{sweep_title(sweep)}: {METRICS[sweep.metric].title} against {names}."
+    caption = f"{sweep_title(sweep)}: {METRICS[sweep.metric].title} against {names}. {HEAT_MAP_KEY}"
     return Plot(sweep.stem, caption, figure)
 
 
@@ -81,13 +82,11 @@ def _draw_heat_map(axes: Any, sweep: Sweep) -> None:
     for place, point in places.items():
         scores[place] = np.nan if point.collapsed else point.mean(sweep.metric)
     colours = colormaps["viridis"].with_extremes(bad="0.9")
-    image = axes.imshow(scores, cmap=colours, origin="lower", aspect=0.65)
+    image = axes.imshow(scores, cmap=colours, origin="lower", aspect="auto")
     for (row, column), point in places.items():
         is_dark = not point.collapsed and image.norm(scores[row, column]) < 0.6
         text = "×" if point.collapsed else f"{scores[row, column]:.2f}"
-        axes.text(
-            column, row, text, ha="center", va="center", color="w" if is_dark else "k", fontsize=9
-        )
+        axes.text(column, row, text, ha="center", va="center", color="w" if is_dark else "k")
         if point is sweep.best:
             outline: dict[str, Any] = {
                 "fill": False,
@@ -128,15 +127,22 @@ def _draw(axes: Any, sweep: Sweep) -> str:
         means, stds = np.array([(r.mean(metric), r.std(metric)) for r in points]).T
         style = "o-" if numeric else "o"
         axes.errorbar(
-            x, means, stds, fmt=style, color=colour, markersize=4, label=METRICS[metric].title
+            x,
+            means,
+            stds,
+            fmt=style,
+            color=colour,
+            markersize=3,
+            linewidth=1,
+            label=METRICS[metric].title,
         )
     scores = np.array([point.mean(sweep.metric) for point in points])
     if (collapsed := np.array([point.collapsed for point in points])).any():
-        axes.plot(x[collapsed], scores[collapsed], "kx", markersize=9, zorder=3, label="collapsed")
+        axes.plot(x[collapsed], scores[collapsed], "kx", markersize=6, zorder=3, label="collapsed")
     if sweep.best:
         at = points.index(sweep.best)
         axes.plot(
-            x[at], scores[at], "ko", fillstyle="none", markersize=11, label="best, chosen by labels"
+            x[at], scores[at], "ko", fillstyle="none", markersize=8, label="best, chosen by labels"
         )
     swept = ", ".join(AXIS_NAMES.get(key, key) for key in sweep.keys)
     axes.set(xlabel=plain(swept), ylabel="score (mean ± sd)", ylim=(-0.04, 1.05))

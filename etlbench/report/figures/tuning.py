@@ -33,15 +33,17 @@ def _plot(ways: list[Ranking]) -> Plot:
     rising = np.argsort(first.mean_scores, kind="stable")
     methods, labels = [first.methods[i] for i in rising], marked_labels(first)
     title = f"Mean {metric} on {len(first.data_sets)} data sets, {first.arrangement.phrase}"
-    figure, (axes,) = canvas(title, width=7.6, height=1.5 + 0.28 * len(methods))
-    for size, (tune, (name, style)) in zip((9, 7, 4), _STYLES.items(), strict=True):
+    figure, (axes,) = canvas(
+        title, height=0.5 + 0.17 * len(methods), is_wide=max(map(len, labels)) > 20
+    )
+    for size, (tune, (name, style)) in zip((7, 5, 3), _STYLES.items(), strict=True):
         if tune in means:  # each is smaller than the last, so that none hides another
             scores = [means[tune].get(method, np.nan) for method in methods]
             axes.plot(
                 scores, range(len(methods)), linestyle="", markersize=size, label=name, **style
             )
-    axes.set_yticks(range(len(methods)), [plain(labels[i]) for i in rising], fontsize=9)
+    axes.set_yticks(range(len(methods)), [plain(labels[i]) for i in rising])
     axes.set(xlabel=f"mean {metric}")
-    finish(figure, 3)
+    finish(figure)
     stem = "tuning" if first.experiment.name else first.stem_for("tuning", with_tune=False)
     return Plot(stem, f"{title}: what tuning is worth to each method.", figure)

@@ -15,6 +15,7 @@ from etlbench.experiment.results.record import Record
 from etlbench.report.figures import results as figures
 from etlbench.report.figures.canvas import Plot
 from etlbench.report.figures.curves import curve_plots
+from etlbench.report.figures.maps import maps_plots
 from etlbench.report.figures.rank_diagram import rank_diagram
 from etlbench.report.figures.sweeps import sweep_plot
 from etlbench.report.figures.tuning import tuning_plots
@@ -69,6 +70,7 @@ def page_beyond(others: Contents, everything: Contents, draw: Drawing) -> Page:
                 "What tuning is worth", plots=[*tuning_plots(of_named)] if draw.in_the_open else []
             ),
             _comparisons(unnamed.rankings, draw),
+            Section("Maps of the embeddings", plots=_maps(unnamed, draw)),
             _varied(curves_in(unnamed.experiments), draw),
             Section("Runs", list(_runs(unnamed, everything.without_named()))),
             Section("Objectives and losses", plots=objectives),
@@ -112,6 +114,14 @@ def _comparisons(rankings: list[Ranking], draw: Drawing) -> Section:
     for phrase in others:
         section.folds.append(_compared(f"The same {phrase}", by_order[phrase], draw=draw.in_folds))
     return section
+
+
+def _maps(contents: Contents, draw: Drawing) -> list[Plot]:
+    """Return the maps of the comparisons that were run with --keep."""
+    firsts = [one for one in contents.rankings if one.metric == one.experiment.metrics[0]]
+    if not draw.in_the_open:
+        return []
+    return [plot for ranking in firsts for plot in maps_plots(ranking, contents.folder)]
 
 
 def _compared(title: str, rankings: Sequence[Ranking], *, draw: bool) -> Section:

@@ -94,7 +94,7 @@ def _figures(shown: list[DataResults], samples: Mapping[str, Sequence[Array]]) -
     if samples:
         yield replace(samples_plot(samples), number="Fig. 3")
     for data_set in shown:
-        if data_set.data.name == IN_FIGURE_4 and (plot := _confusion_plot(data_set, inches=4)):
+        if data_set.data.name == IN_FIGURE_4 and (plot := _confusion_plot(data_set)):
             yield replace(plot, number="Fig. 4")
     curves = [sweep for data_set in shown for sweep in curves_of(data_set) if _is_the_papers(sweep)]
     for key, number in CURVES.items():
@@ -104,7 +104,7 @@ def _figures(shown: list[DataResults], samples: Mapping[str, Sequence[Array]]) -
         yield replace(figures.convergence_plot("convergence", errors), number="Fig. 7")
     for data_set in shown:
         if data_set.data.name == IN_FIGURE_8 and (records := heat_maps(data_set)):
-            plot = figures.transition_plot(data_set, records, inches=4.8)
+            plot = figures.transition_plot(data_set, records)
             yield replace(plot, name="transitions", number="Fig. 8")
 
 
@@ -116,7 +116,7 @@ def _is_the_papers(sweep: Sweep) -> bool:
     return is_numeric and sweep.points[0].known.is_proposed
 
 
-def _confusion_plot(data_set: DataResults, inches: float = figures.PANEL_INCHES) -> Plot | None:
+def _confusion_plot(data_set: DataResults) -> Plot | None:
     """Return the confusion matrices that the paper shows: with equal k-means starts, if it can."""
     methods = [name for name, method in BUILT_IN.items() if method.shows_confusion]
     runs = PaperRuns(data_set).in_file_order(methods)
@@ -124,7 +124,7 @@ def _confusion_plot(data_set: DataResults, inches: float = figures.PANEL_INCHES)
         runs = data_set.main()
     records = (run.record for run in runs.values())
     pictured = [record for record in records if record.known.shows_confusion and record.confusion]
-    return figures.confusion_plot(data_set, pictured, inches) if pictured else None
+    return figures.confusion_plot(data_set, pictured) if pictured else None
 
 
 def _details(data_set: DataResults, draw: Drawing, *, is_shown: bool) -> Section:
