@@ -32,6 +32,7 @@ nav:
       - docs/performance.md
   - Guides:
       - docs/studies.md
+      - docs/for-a-paper.md
       - docs/comparing.md
       - docs/matlab.md
       - docs/clustering.md

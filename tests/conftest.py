@@ -78,6 +78,12 @@ def cli():
 
 
 @pytest.fixture
+def in_process(monkeypatch):
+    """Plug-ins run in the test's process. That is quicker, and one can raise a Ctrl-C."""
+    monkeypatch.setenv("ETLBENCH_IN_PROCESS", "1")
+
+
+@pytest.fixture
 def rows(cli):
     return lambda line, *more, **options: json.loads(cli(line, *more, "--json", **options).stdout)
 

@@ -49,14 +49,15 @@ class Audited:
 
 
 def audited_methods(audit: Experiment) -> list[Audited]:
-    """The paper's own method comes first, and the control last."""
+    """Return the methods as they were listed, or else ETLMSC first. The control comes last."""
     by_method: dict[str, list[Result]] = defaultdict(list)
     for result in audit.results:
         by_method[result.method].append(result)
 
     def place(name: str) -> tuple[object, ...]:
         method = known_method(name)
-        return method.is_control, not method.is_proposed, method_rank(name)
+        listed = audit.method_order.index(name) if name in audit.method_order else 0
+        return method.is_control, listed, not method.is_proposed, method_rank(name)
 
     methods = sorted(by_method, key=place)
     labels = told_apart([by_method[method][0].label for method in methods], methods)

@@ -11,7 +11,7 @@ from scipy.stats import rankdata
 
 from etlbench.analysis.data_results import mask_part, title_of, told_apart
 from etlbench.analysis.label_use import labels_helped
-from etlbench.analysis.method_order import method_rank
+from etlbench.analysis.method_order import in_listed_order
 from etlbench.analysis.significance import Tests, rank_tests
 from etlbench.datasets.catalogue.entries import samples_name, suite_names
 from etlbench.experiment.arrangement import SHUFFLED, WITHIN_CLASS, Arrangement
@@ -46,7 +46,20 @@ class Ranking:
 
     @cached_property
     def methods(self) -> list[str]:
-        return sorted({result.method for result in self.experiment.results}, key=method_rank)
+        methods = {result.method for result in self.experiment.results}
+        return in_listed_order(methods, self.experiment.method_order)
+
+    @property
+    def control(self) -> int | None:
+        """The place of the method that is tested against each of the others, if there is one."""
+        name = self.experiment.control
+        return self.methods.index(name) if name in self.methods else None
+
+    def controls_record(self, other: int) -> tuple[int, int, int]:
+        """Return on how many data sets the control wins, ties and loses against another method."""
+        scores = _with_floor(_as_printed(self._replicate_means))
+        leads = scores[self.control] - scores[other]
+        return int((leads > 0).sum()), int((leads == 0).sum()), int((leads < 0).sum())
 
     @cached_property
     def grid(self) -> list[list[Result]]:
@@ -108,7 +121,7 @@ class Ranking:
         if not self.experiment.is_finished:
             return None
         means = self._replicate_means
-        return rank_tests(_with_floor(_as_printed(means)), _ranks(means))
+        return rank_tests(_with_floor(_as_printed(means)), _ranks(means), self.control)
 
     @property
     def helped_by_labels(self) -> list[int]:
@@ -163,8 +176,10 @@ class Ranking:
                 for method, row in zip(self.methods, self.grid, strict=True)
             },
             "friedman_p": tests.friedman[1] if tests and tests.friedman else None,
+            "control": self.experiment.control,
             "pairs": [
                 pair._asdict()
+                | {"ties": len(self.replicates) - pair.wins - pair.losses}
                 | {"first": self.methods[pair.first], "second": self.methods[pair.second]}
                 for pair in (tests.pairs if tests else [])
             ],

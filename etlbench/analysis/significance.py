@@ -1,7 +1,7 @@
 """Whether methods differ, with the data sets as the replicates."""
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, count
 from typing import NamedTuple
 
 import numpy as np
@@ -28,15 +28,18 @@ class Tests:
     #: Its statistic and p. It needs three methods.
     friedman: tuple[float, float] | None
     pairs: list[Pair]
+    #: The method that is the first of every pair, if not all pairs are tested.
+    control: int | None = None
 
     @property
     def some_differ(self) -> bool:
-        return self.friedman is None or self.friedman[1] < LEVEL
+        """Whether the pairs count. Those of a control need no Friedman test before them."""
+        return self.control is not None or self.friedman is None or self.friedman[1] < LEVEL
 
     @property
     def lacks_power(self) -> bool:
         """Whether even a win on every data set could not survive the correction."""
-        return len(self.pairs) * 2.0 ** (1 - self.n_data_sets) >= LEVEL
+        return self.n_data_sets < data_sets_needed(len(self.pairs))
 
     def differ(self, one: int, other: int) -> bool:
         return self.some_differ and any(
@@ -57,8 +60,16 @@ class Tests:
         return runs
 
 
-def rank_tests(scores: Array, ranks: Array) -> Tests | None:
-    """Both are [method, data set]. None if there are too few of either."""
+def data_sets_needed(n_pairs: int) -> int:
+    """Return the fewest data sets with which a method that wins on all is significantly better."""
+    return next(n for n in count(1) if n_pairs * 2.0 ** (1 - n) < LEVEL)
+
+
+def rank_tests(scores: Array, ranks: Array, control: int | None = None) -> Tests | None:
+    """Test all pairs of methods, or the `control` against each of the others.
+
+    `scores` and `ranks` are [method, data set]. It returns None if there are too few of either.
+    """
     n_methods, n_data_sets = scores.shape
     if n_methods < 2 or n_data_sets < FEWEST_DATA_SETS:
         return None
@@ -67,6 +78,8 @@ def rank_tests(scores: Array, ranks: Array) -> Tests | None:
         result = stats.friedmanchisquare(*ranks) if np.ptp(ranks) else (0, 1)
         friedman = (float(result[0]), float(result[1]))
     indices = list(combinations(range(n_methods), 2))
+    if control is not None:
+        indices = [(control, other) for other in range(n_methods) if other != control]
     # Rounded, so that equal differences tie.
     differences = [np.round(scores[first] - scores[second], 9) for first, second in indices]
     raw = [signed_rank_p(difference[difference != 0]) for difference in differences]
@@ -74,7 +87,7 @@ def rank_tests(scores: Array, ranks: Array) -> Tests | None:
         Pair(*pair, int((difference > 0).sum()), int((difference < 0).sum()), p, corrected)
         for pair, difference, p, corrected in zip(indices, differences, raw, holm(raw), strict=True)
     ]
-    return Tests(n_data_sets, friedman, pairs)
+    return Tests(n_data_sets, friedman, pairs, control)
 
 
 def signed_rank_p(differences: Array) -> float:

@@ -52,8 +52,10 @@ def sweeps_of(data_set: DataResults) -> list[Sweep]:
     return [newest[subject] for subject in sorted(newest)]
 
 
-def in_order(value: Any) -> tuple[bool, float, str]:
-    """Sorts a parameter's values: words first, then numbers."""
+def in_order(value: Any) -> tuple[int, Any]:
+    """Return the key that sorts a parameter's values: words first, then numbers, then lists."""
     if isinstance(value, int | float):
-        return True, value, ""
-    return False, 0, str(value)
+        return 1, value
+    if isinstance(value, list | tuple):
+        return 2, [in_order(item) for item in value]
+    return 0, str(value)

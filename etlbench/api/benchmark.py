@@ -131,6 +131,7 @@ def compare(
     tune: Literal["none", "transfer", "labels"] | None = "none",
     trials: Count | None = None,
     vary: dict[str, Any] | None = None,
+    control: str | None = None,
     order: Order = "shuffled",
     permutations: Count = 3,
     seeds: Seeds | None = None,
@@ -170,6 +171,8 @@ def compare(
     vary : dict, optional
         One of "missing", "unaligned", "noise" and "samples" with its levels, like
         ``{"missing": [0, 0.3]}``. `scores` then has a column for each data set and level.
+    control : str, optional
+        A method's name or label. It is tested against each of the others, in place of all pairs.
     order : {"shuffled", "file", "within-class"}, default="shuffled"
         The order of the samples.
     permutations : int, default=3
@@ -221,8 +224,8 @@ def compare(
     >>> blobs = etlbench.load_dataset([X[:, :20], X[:, 20:]], labels=y, name="blobs")
     >>> etlbench.compare([blobs], ["knn", "coreg"], seeds=3).scores
             blobs
-    Co-reg    1.0
     kNN       1.0
+    Co-reg    1.0
     """
     levels = {kind: np.ravel(given).tolist() for kind, given in (vary or {}).items()}
     spelled = {"metrics": _listed(metric), "tune": tune or "none", "vary": as_varied(levels)}

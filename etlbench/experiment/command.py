@@ -230,6 +230,9 @@ class CompareCommand(Command):
         f"The settings that each method may try, with --tune.  [default: {DEFAULT_TRIALS}]",
         "N",
     )
+    control: str | None = _option(
+        None, str, "Test this method against each of the others, in place of all pairs.", "METHOD"
+    )
     vary: Sequence[str] = _option(
         (),
         str,

@@ -48,6 +48,8 @@ class Config:
     kmeans_starts: int | None = None
     #: Where the paths in a command start: the working folder, or a study's own.
     command_folder: Path = Path()
+    #: By a method's label, its name in LaTeX.
+    latex_names: dict[str, str] = field(default_factory=dict)
 
     def for_edition(self, edition: str) -> "Config":
         return self.editions.get(edition.removesuffix(MODIFIED), self)
@@ -71,7 +73,11 @@ class Config:
         return self.grids.get(method.name) or self.grids.get(method.base_name, [])
 
     def methods_named(self, names: Iterable[str | Method]) -> list[Method]:
-        """Return the named methods, or the default ones. ETLMSC comes first."""
+        """Return the named methods, or the default ones, as they run: ETLMSC first."""
+        return sorted(self.methods_as_listed(names), key=lambda method: not method.is_proposed)
+
+    def methods_as_listed(self, names: Iterable[str | Method]) -> list[Method]:
+        """Return the named methods, or the default ones, each once and in the given order."""
         methods: list[Method] = []
         for name in names:
             if isinstance(name, Method):
@@ -83,7 +89,7 @@ class Config:
                 methods += map(find_method, BASELINES)
             else:
                 methods.append(self.find(name))
-        return sorted(dict.fromkeys(methods or self.default), key=lambda m: not m.is_proposed)
+        return list(dict.fromkeys(methods or self.default))
 
     def knowing(self, named: Sequence[Method]) -> Self:
         """Also with the names from the command line and from its other configs."""

@@ -135,7 +135,7 @@ def with_methods_of_study(config: Config, study: Document) -> Config:
         merged = _with_methods(in_study, given, study)
         listed = [merged.find_listed(name) for name in given.methods]
         pairs = zip(listed, given.methods.values(), strict=True)
-        changed = {method.name for method, params in pairs if params}
+        changed = {method.name for method, params in pairs if set(params or ()) - {"latex"}}
         borrowed = {name: title for name, title in merged.borrowed.items() if name not in changed}
         default = listed or original.default
         return replace(merged, path=original.path, default=default, borrowed=borrowed)
@@ -151,6 +151,7 @@ def _with_methods(config: Config, given: _Parameters, document: Document, *at: s
         params = dict(entry or {})
         with naming(document.at(*at, "methods", name)):
             is_variant = "method" in params and not is_method_name(name, config.folders[::-1])
+            latex = _pop_latex(config, str(params["method"]) if is_variant else name, params)
             method = (
                 _named_variant(config, name, params) if is_variant else config.find_listed(name)
             )
@@ -171,7 +172,24 @@ def _with_methods(config: Config, given: _Parameters, document: Document, *at: s
         if is_variant:  # its method holds its parameters
             setting = Setting(method)
         config = replace(config, settings=config.settings | {method.name: setting})
+        if latex:
+            config = replace(config, latex_names=config.latex_names | {setting.label: latex})
     return config
+
+
+def _pop_latex(config: Config, name: str, params: dict[str, Any]) -> str | None:
+    """Remove and return an entry's name in LaTeX. A plug-in's own parameter `latex` stays."""
+    if "latex" not in params or "latex" in Setting(config.find_listed(name)).defaults:
+        return None
+    text = params.pop("latex")
+    if not isinstance(text, str) or not text.strip():
+        raise InputError("`latex` takes text. Put it in single quotes, like latex: 'w/o $L_c$'.")
+    if not text.isprintable():
+        raise InputError(
+            "`latex` has a control character. In double quotes YAML reads \\t or \\b as one, so "
+            "use single quotes."
+        )
+    return text
 
 
 def _named_variant(config: Config, name: str, params: dict[str, Any]) -> Method:

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import Source, resolve
@@ -96,12 +96,22 @@ class Request:
                 for setup, suffix in zip(self.setups, _suffixes(self.setups), strict=True)
                 for plan in self._plans_on(setup, folder)
             ]
-        return [
-            replace(
-                plan, name=command.name, made_by=self.made_by, plugins=_plugin_files(plan, folder)
-            )
-            for plan in plans
-        ]
+        configs = [setup.config for setup in self.setups]
+        shared: dict[str, Any] = {
+            "name": command.name,
+            "made_by": self.made_by,
+            "method_order": self._method_order(),
+            "latex_names": dict(pair for config in configs for pair in config.latex_names.items()),
+        }
+        return [replace(plan, plugins=_plugin_files(plan, folder), **shared) for plan in plans]
+
+    def _method_order(self) -> tuple[str, ...]:
+        """Return the methods as they were listed. A run of the usual ones has the paper's order."""
+        names = self.command.methods
+        if not isinstance(self.command, CompareCommand) and (not names or "all" in names):
+            return ()
+        listed = (one for setup in self.setups for one in setup.config.methods_as_listed(names))
+        return tuple(dict.fromkeys(method.name for method in listed))
 
     def execute(
         self, runner: Runner, notify: Listener = ignore, named: NamedExperiment | None = None

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from etlbench.analysis.claims import judge_claims
 from etlbench.analysis.contents import Contents
 from etlbench.datasets.sample_pictures import sample_pictures
+from etlbench.experiment.results.experiment import latex_names_in
 from etlbench.files.atomic import write_text
 from etlbench.report.caveats import legend, with_legend
 from etlbench.report.claims import claims_csv
@@ -57,6 +58,8 @@ def write_report(
 
     tables = [table for page in pages for table in page.tables]
     plots = [plot for page in pages for plot in page.plots]
+    for table in tables:
+        table.latex_names = table.latex_names or latex_names_in(contents.experiments)
     _number_namesakes(tables)
     _number_namesakes(plots)
     images = {path.stem: path.read_bytes() for path in save_all(plots, folder / "figures")}
@@ -136,7 +139,7 @@ def _latex(page: Page) -> str:
 
 def _as_float(item: Table | Plot) -> str:
     if isinstance(item, Plot):
-        return latex.latex_figure(item.name, item.heading)
+        return latex.latex_figure(item.name, item.heading, is_wide=item.is_wide)
     # Each table may stand alone in a paper, so each has its own legend.
     return latex.as_fragment(with_legend(item))
 

@@ -137,7 +137,7 @@ STOP_IN_DOUBT = Caveat(
 STOPPED_AT_TOL = Caveat(
     "",
     lambda result: result.record.stop == "tol" and result.record.converged,
-    "Run to the end (stop: tol).",
+    "Run to the tolerance.",
 )
 VARIED = Caveat(
     "#",
@@ -162,8 +162,8 @@ CONTENDED = Caveat(
 SETTLED = Caveat(
     "‡",
     lambda result: result.record.stop == "settled",
-    "Timed until settled (stop: settled), where the paper's times are to a tolerance.",
-    "Stopped before the tolerance, once the result had settled (stop: settled): {}.",
+    "Timed until the result had settled, where the paper's times are to a tolerance.",
+    "Stopped before the tolerance, once the result had settled: {}.",
 )
 #: The signs that go beside every score, those that go once in a run's row, and those of its time.
 OF_SCORES = [COLLAPSED, LEARNED_NOTHING, SAMPLED, OTHER_COUNT, CODE_CHANGED]

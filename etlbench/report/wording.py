@@ -29,6 +29,18 @@ THIRD_PARTY_COPY = (
     "This file is a third party's copy. It has the paper's samples, classes and views, and is "
     "taken to hold the paper's features."
 )
+_SYMBOLS = {"lambda": "λ", "sigma_ratio": "σ ratio", "mu": "μ", "rho": "ρ"}
+_IN_WORDS = {
+    "dtype=float32": "in single precision",
+    "dtype=float64": "in double precision",
+    "stop=settled": "stopped once its result had settled",
+    "stop=tol": "run to its tolerance",
+    "preprocess=none": "on the raw features",
+    "preprocess=l2": "on rows of length 1",
+    "preprocess=zscore": "on standardised features",
+    "preprocess=log": "on log(1 + x)",
+    "preprocess=counts": "on normalised log counts",
+}
 
 
 def conditions(ranking: "Ranking") -> str:
@@ -87,6 +99,27 @@ def show_params(params: dict[str, Any]) -> str:
     )
 
 
+def params_in_words(params: dict[str, Any]) -> str:
+    """Return parameters for the reader of a paper, who does not know etlbench's options."""
+    return ", ".join(
+        _IN_WORDS.get(f"{key}={value}") or f"{_SYMBOLS.get(key, key)} = {show_value(value)}"
+        for key, value in params.items()
+        if value is not None
+    )
+
+
+def own_kmeans_notes(results: Sequence[Result]) -> list[str]:
+    """Return a sentence for each method with a k-means of its own, whose starts are fixed."""
+    starts = {
+        result.label: result.record.kmeans_starts
+        for result in results
+        if result.records and result.record.assigns_labels and result.record.kmeans_starts > 1
+    }
+    return [
+        f"{label} runs its own k-means, with {count} starts." for label, count in starts.items()
+    ]
+
+
 def show_seconds(seconds: float) -> str:
     return f"{seconds:.2f}" if seconds < 10 else f"{seconds:.1f}"
 
@@ -142,10 +175,12 @@ def protocol_note(results: Sequence[Result]) -> str:
 
 
 def unequal_starts(results: Sequence[Result]) -> list[str]:
-    """A sentence, if the methods differ in their k-means starts."""
-    by_starts = _by_starts(results)
-    each = (f"{count} for {', '.join(by_starts[count])}" for count in sorted(by_starts))
-    return [f"The k-means starts are unequal: {'; '.join(each)}."] if len(by_starts) > 1 else []
+    """Return sentences on the methods that differ from the others in their k-means starts."""
+    by_starts, notes = _by_starts(results), own_kmeans_notes(results)
+    if len(by_starts) > 1:
+        each = (f"{count} for {', '.join(by_starts[count])}" for count in sorted(by_starts))
+        notes.insert(0, f"The k-means starts are unequal: {'; '.join(each)}.")
+    return notes
 
 
 def _by_starts(results: Sequence[Result]) -> dict[int, list[str]]:

@@ -99,8 +99,8 @@ def test_what_has_no_sound_score_is_marked_ranks_last_and_is_never_bold(files, r
     found = rows(f"{line} --method {broken} --method {lump}", status=1)["methods"]
     assert [(m["problems"], m["ranks"]) for m in found] == [
         (["refused"], [3]),
-        (["failed"], [3]),
         ([None], [1]),
+        (["failed"], [3]),
         (["collapsed"], [3]),
     ]
     table = next(RUNS.glob("*recall.md")).read_text()
@@ -120,7 +120,7 @@ def test_the_table_says_where_labels_and_order_helped(toy, files, cli):
     files(2)
     cli("compare toy.yaml d1.mat --order file --method etlmsc --method spc")
     assert "the parameters of ETLMSC (toy); the view of SPC_best." in saved(".md")
-    assert "except: ETLMSC, lambda=0.2 (toy)." in saved(".md") and "ETLMSC°" in saved(".md")
+    assert "except: ETLMSC, λ = 0.2 (toy)." in saved(".md") and "ETLMSC°" in saved(".md")
     spc, etlmsc = csv.DictReader(saved(".csv").splitlines())
     assert (spc["Labels helped on"], spc["Order may have helped on"]) == ("toy; d1", "")
     assert (etlmsc["Labels helped on"], etlmsc["Order may have helped on"]) == ("toy", "toy; d1")

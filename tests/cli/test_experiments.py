@@ -23,12 +23,6 @@ def report(cli):
     return sections
 
 
-@pytest.fixture
-def in_process(monkeypatch):
-    """So that a plug-in can raise the Ctrl-C."""
-    monkeypatch.setenv("ETLBENCH_IN_PROCESS", "1")
-
-
 def titled(sections, start):
     return [text for title, text in sections if title.startswith(start)]
 

@@ -16,7 +16,7 @@ from tests.helpers import blobs, cell
 def test_sweep_with_no_config_takes_the_data_at_hand(cli):
     result = cli("sweep --lambda --values 1e-5,0.007 --seeds 2")
     assert "Left out" in result.stderr and "caltech101" in result.stderr
-    assert "collapsed" in result.stdout and "lambda=0.007, chosen by the labels" in result.stdout
+    assert "collapsed" in result.stdout and "λ = 0.007, chosen by the labels" in result.stdout
     assert len(list(Path("results/runs").glob("sweep-*.png"))) == 1
 
 

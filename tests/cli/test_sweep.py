@@ -59,9 +59,9 @@ def test_the_metric_chooses_the_best_point(toy, cli, plugin):
     line = (
         f"sweep toy.mat --lambda --values 1,2 --method {plugin('two', f'self.labels_ = {labels}')}"
     )
-    assert "best NMI is at lambda=2" in " ".join(cli(line).stdout.split())
+    assert "best NMI is at λ = 2" in " ".join(cli(line).stdout.split())
     printed = cli(f"{line} --metric purity").stdout
-    assert "best Purity is at lambda=1" in " ".join(printed.split()) and "  Purity" in printed
+    assert "best Purity is at λ = 1" in " ".join(printed.split()) and "  Purity" in printed
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def test_a_named_variant_runs_on_the_command_s_other_data_too(toy, rows):
     toy.write_text(NAMED)
     Path("other.yaml").write_text("dataset: {path: toy.mat, views: ['X{1}']}\nseeds: 3")
     found = rows("compare toy.yaml other.yaml --method Narrow --method spc --permutations 1")
-    assert [method["label"] for method in found["methods"]] == ["SPC_best", "Narrow"]
+    assert [method["label"] for method in found["methods"]] == ["Narrow", "SPC_best"]
     narrow = [run["params"]["sigma_ratio"] for run in found["runs"] if run["variant"]]
     assert narrow == [0.5, 0.5]
 

@@ -305,7 +305,7 @@ def test_verdicts_against_the_published_0_977(scores, papers, expected):
 
 def test_tables_say_how_a_run_stopped(toy, cli):
     out = cli("run toy.yaml --method rmsc --method ur-etlmsc --set rmsc.stop=settled").stdout
-    assert "(stop: settled): RMSC." in out and "(stop: tol): UR-ETLMSC." in out
+    assert "had settled: RMSC." in out and "to the tolerance: UR-ETLMSC." in out
     cli("report --format md")
     text = (REPORT / "tables.md").read_text()
     assert re.search(r"RMSC.*\d‡", text) and text.count("‡ Timed until settled") == 1

@@ -77,7 +77,7 @@ def test_two_configs_on_one_data_set_are_both_kept(cli, report, command):
     scores = {
         result.params["column"]: result.mean("nmi")
         for result in reversed(results)
-        if result.label == "Cut"
+        if result.label == "Cut" and not result.choice.search
     }
     assert len(set(scores.values())) == 2
     assert all(f"{score:.3f}" in report() for score in scores.values())

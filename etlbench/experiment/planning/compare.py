@@ -1,6 +1,7 @@
 """The plan of a comparison: each method on each data set, in one order and with one k-means."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from etlbench.datasets.dataset import Dataset
@@ -13,7 +14,7 @@ from etlbench.experiment.config_file import data_named_by, load_config
 from etlbench.experiment.planning.plan import Plan, permutations_for, plan_task
 from etlbench.experiment.planning.same_samples import sample_groups
 from etlbench.experiment.setup import Setup
-from etlbench.methods.registry import BASELINES, find_method
+from etlbench.methods.registry import BASELINES, Method, find_method
 
 
 def load_for_comparison(argument: str | Source) -> Config:
@@ -54,7 +55,22 @@ def plan_comparison(
             arrangements = permutations_for(setting, order, command.permutations)
             tasks.append(plan_task(setup, setting, arrangements, metrics=metrics))
     groups = [tuple(source.checksum for source in group) for group in sample_groups(sources, load)]
-    return Plan("compare", tasks, metrics, same_samples=tuple(groups))
+    control = _control(command.control, setups, list(methods)) if command.control else None
+    return Plan("compare", tasks, metrics, same_samples=tuple(groups), control=control)
+
+
+def _control(spelling: str, setups: Sequence[Setup], methods: Sequence[Method]) -> str:
+    """Return the name of the compared method that --control means, by its name or its label."""
+    labels = {method.name: setups[0].setting(method).label for method in methods}
+    found = [name for name, label in labels.items() if spelling in (name, label)]
+    with suppress(InputError):
+        found = [name for name in labels if name == setups[0].config.find(spelling).name] or found
+    if len(found) != 1:
+        raise InputError(
+            f"--control: '{spelling}' is not exactly one of the compared methods. Choose from: "
+            f"{', '.join(labels)}."
+        )
+    return found[0]
 
 
 def _require_distinct(sources: list[Source]) -> None:

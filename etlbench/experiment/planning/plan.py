@@ -71,6 +71,9 @@ class Plan:
     made_by: str = ""
     suffix: str = ""
     plugins: dict[str, dict[str, str]] = field(default_factory=dict)
+    method_order: tuple[str, ...] = ()
+    latex_names: dict[str, str] = field(default_factory=dict)
+    control: str | None = None
 
     @property
     def jobs(self) -> list[Job]:

@@ -45,6 +45,12 @@ class Experiment(BaseModel):
     suffix: str = ""
     #: For each plug-in, the digest of each source file, by its path from the results folder.
     plugins: dict[str, dict[str, str]] = {}
+    #: The methods in the order in which they were listed. Without it, they have the paper's order.
+    method_order: tuple[str, ...] = ()
+    #: By a method's label, its name in LaTeX.
+    latex_names: dict[str, str] = {}
+    #: The method that a comparison tests against each of the others.
+    control: str | None = None
 
     @property
     def is_comparison(self) -> bool:
@@ -120,6 +126,11 @@ class Experiment(BaseModel):
             for result in self.results
             for outcome in result.outcomes
         ]
+
+
+def latex_names_in(experiments: Iterable[Experiment]) -> dict[str, str]:
+    """Return the names in LaTeX that any of the experiments has, by the methods' labels."""
+    return {label: name for one in experiments for label, name in one.latex_names.items()}
 
 
 def rows_of(experiments: Iterable[Experiment]) -> list[dict[str, Any]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from etlbench.analysis.audit import audited_methods
 from etlbench.analysis.data_results import DataResults, stem_parts, title_of, told_apart
 from etlbench.analysis.sweep import Sweep
-from etlbench.experiment.results.experiment import Experiment
+from etlbench.experiment.results.experiment import Experiment, latex_names_in
 from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.named import NamedExperiment
 from etlbench.experiment.results.result import DataKey
@@ -19,7 +19,7 @@ from etlbench.report.render.formats import as_csv
 from etlbench.report.render.stacking import stacked
 from etlbench.report.render.table import Table
 from etlbench.report.tables.audit import audit_table
-from etlbench.report.tables.run import run_table
+from etlbench.report.tables.run import run_table, tidy_csv
 from etlbench.report.tables.sweep import sweep_table
 
 
@@ -34,8 +34,11 @@ def unnamed_outputs(experiments: Sequence[Experiment], folder: Path) -> Outputs:
             if table := _table(experiment, suffix):
                 outputs.tables.append(table)
                 _add_plot(outputs, experiment, suffix)
+                if experiment.kind == "run":
+                    outputs.tidy[table.name] = tidy_csv([experiment])
         outputs.printed += outputs.tables
     _add_objectives(outputs, experiments)
+    _add_latex_names(outputs, experiments)
     return outputs
 
 
@@ -49,6 +52,9 @@ def named_outputs(named: NamedExperiment, folder: Path | None) -> Outputs:
     else:
         outputs = _stacked_parts(named)
     _add_objectives(outputs, named.parts)
+    _add_latex_names(outputs, named.parts)
+    if named.parts[0].kind == "run":
+        outputs.tidy[named.name] = tidy_csv(named.parts)
     if named.caption:
         for table in outputs.tables:
             if table.name == named.name:
@@ -83,7 +89,7 @@ def _table(experiment: Experiment, suffix: str = "") -> Table | None:
         name = file_stem("run", *stem_parts(data), suffix, experiment.suffix, arrangement.name)
         config = wording.with_config(experiment.suffix)
         title = f"{title_of(data)}{config}, samples in {arrangement.order} order"
-        return run_table(name, title, experiment.results)
+        return run_table(name, title, experiment.results, experiment.method_order)
     data_set = _scored_data(experiment, suffix)
     if not data_set:
         return None
@@ -170,10 +176,15 @@ def _add_panels(outputs: Outputs, name: str, parts: list[Experiment], titles: li
 
 def _add_objectives(outputs: Outputs, experiments: Sequence[Experiment]) -> None:
     results = (result for experiment in experiments for result in experiment.results)
-    if any(record.objective for result in results for record in result.records):
+    if any(record.named_curves for result in results for record in result.records):
         from etlbench.report.figures.results import objective_plots  # Matplotlib is slow to import
 
         outputs.plots += objective_plots(experiments)
+
+
+def _add_latex_names(outputs: Outputs, experiments: Sequence[Experiment]) -> None:
+    for table in outputs.tables + outputs.details:
+        table.latex_names = latex_names_in(experiments)
 
 
 def _scored_data(experiment: Experiment, suffix: str = "") -> DataResults | None:

@@ -31,6 +31,8 @@ class Outputs:
     in_latex: set[str] = field(default_factory=set)
     #: By a table's name, the text of its CSV file where that is not the table as it stands.
     csv: dict[str, str] = field(default_factory=dict)
+    #: By a table's name, the same results as plain numbers, for the file NAME-tidy.csv.
+    tidy: dict[str, str] = field(default_factory=dict)
     #: The files that an earlier command may have saved under the same stem, and this one has not.
     outdated: list[str] = field(default_factory=list)
 
@@ -49,6 +51,9 @@ class Outputs:
                 saved.append(f"{table.name}.{suffix}")
             others = ", .csv and .tex" if "tex" in texts else " and .csv"
             log.info("Saved %s%s", folder / f"{table.name}.md", others)
+        for name, text in self.tidy.items():
+            write_text(folder / f"{name}-tidy.csv", text)
+            saved.append(f"{name}-tidy.csv")
         for plot in self.plots:
             log.info("Saved %s and .pdf", plot.save(folder))
             saved += [f"{plot.name}.png", f"{plot.name}.pdf"]

@@ -1,88 +1,61 @@
-"""Tables as LaTeX. Names stay plain text."""
+"""Tables and figures as LaTeX floats."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, chain
 from operator import add
 
-from etlbench.report.render.table import Cell, Row, Table, code_spans, one_line
+from etlbench.report.render.latex_text import as_latex, as_superscript
+from etlbench.report.render.table import Cell, Row, Table, code_spans
 
 #: What the two columns of a page hold together, in a small font.
 LINE_CHARACTERS, PAGE_LINES = 108, 48
-#: Shrinks a table that is still too wide, if the document has graphicx.
+#: The width of one column and of two in IEEEtran, and of a character in \footnotesize.
+COLUMN_POINTS, PAGE_POINTS, CHARACTER_POINTS = 252, 516, 4
+#: The space on each side of a cell.
+PADDING_POINTS = 3
+#: Shrinks what is still too wide, if the document has graphicx.
 _FIT = r"""\ifdefined\resizebox
 \def\etlbenchfit#1{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}
 \else\def\etlbenchfit#1{#1}\fi"""
-
-_LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "`": r"\`{}",
-    '"': "''",
-    "λ": r"$\lambda$",
-    "σ": r"$\sigma$",
-    "±": r"$\pm$",
-    "×": r"$\times$",
-    "−": "$-$",
-    "²": "$^2$",
-    "³": "$^3$",
-    "†": r"$^\dagger$",
-    "‡": r"$^\ddagger$",
-    "§": r"$^\S$",
-    "¶": r"$^\P$",
-    "°": r"$^\circ$",
-    "◊": r"$^\diamond$",
-    "Δ": r"$^\Delta$",
-    "χ": r"$\chi$",
-    "α": r"$\alpha$",
-    "√": r"$\surd$",
-    "✓": r"$\surd$",
-    "↑": r"$\uparrow$",
-    "↓": r"$\downarrow$",
-    "≠": r"$^{\neq}$",
-    "≡": r"$^{\equiv}$",
-    "∅": r"$^\emptyset$",
-    "≥": r"$\geq$",
-    "ß": r"\ss{}",
-    "ø": r"\o{}",
-}
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+_OPENING = [
+    r"% Needs \usepackage{booktabs,graphicx}.",
+    r"% To hide the marks, put \newcommand{\etlbenchmark}[1]{} in the preamble.",
+    r"\providecommand{\etlbenchmark}[1]{#1}",
+]
 
 
-def _latex(text: str) -> str:
-    def spell(letter: str) -> str:
-        if letter in _LATEX or letter.isascii():
-            return _LATEX.get(letter, letter)
-        base, *marks = list(unicodedata.normalize("NFD", letter))
-        if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-            return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-        return f"(U+{ord(letter):04X})"  # pdflatex's fonts lack it
-
-    return "".join(map(spell, unicodedata.normalize("NFC", one_line(text)))).replace("--", "-{}-")
+def _mark(signs: str) -> str:
+    """Return the marks of a cell. One k-means start is the paper's protocol, and needs no mark."""
+    if signs.strip() in ("", "×1"):
+        return ""
+    return rf"\etlbenchmark{{{as_superscript(signs)}}}"
 
 
-def _note(text: str) -> str:
-    return "".join(
-        rf"\texttt{{{_latex(part)}}}" if is_code else _latex(part)
-        for part, is_code in code_spans(text)
+def _note(text: str, table: Table) -> str:
+    """Return a note. One that explains a mark is hidden with the marks."""
+    sign = re.match(r"(×n):|([^\w\s`✓↑↓]|Δ) ", text)
+    body = "".join(
+        rf"\texttt{{{as_latex(part)}}}" if is_code else as_latex(part, table.latex_names)
+        for part, is_code in code_spans(text[sign.end() :] if sign else text)
     )
+    if not sign:
+        return body
+    return rf"\etlbenchmark{{{as_superscript(sign[1] or sign[2])}{body.strip()}}}"
 
 
 def _tabular(table: Table) -> list[str]:
     def show(cell: Cell) -> str:
-        text = _latex(cell.text).replace(" $\\pm$", r"\,$\pm$")
+        text = as_latex(cell.text, table.latex_names).replace(" $\\pm$", r"\,$\pm$")
         text = re.sub(r"^-(?=\d)", "$-$", text)
         if cell.underlined:
             text = rf"\underline{{{text}}}"
-        return (rf"\textbf{{{text}}}" if cell.bold else text) + _latex(cell.mark)
+        return (rf"\textbf{{{text}}}" if cell.bold else text) + _mark(cell.mark)
+
+    def heading(text: str) -> str:
+        marks = table.header_marks.get(text, "")
+        return show(Cell(text.removesuffix(marks), mark=marks))
 
     def line(parts: Sequence[str]) -> str:
         return " & ".join(parts) + r" \\"
@@ -91,6 +64,10 @@ def _tabular(table: Table) -> list[str]:
         rf"p{{{table.wrap_at / 2:g}em}}" if side == "left" and width > table.wrap_at else side[0]
         for side, width in zip(table.alignments, table.widths, strict=True)
     ]
+    for place, column in enumerate(columns):
+        # Marks after some of the scores would push those out of line.
+        if column == "r" and len({len(row[place].text) for row in table.rows} - {0, 1}) == 1:
+            columns[place] = "l" if any(row[place].mark for row in table.rows) else "c"
     # Justified, so narrow a column would be mostly spaces.
     starts = [
         r"\rightskip=0pt plus 1fil\relax " if column.startswith("p") else "" for column in columns
@@ -99,17 +76,27 @@ def _tabular(table: Table) -> list[str]:
     if any(cell.underlined for row in table.rows for cell in row):  # or it touches the next row
         lines.insert(0, r"\renewcommand{\arraystretch}{1.2}")
     if table.spans:
-        lines.append(line([rf"\multicolumn{{{n}}}{{c}}{{{_latex(t)}}}" for t, n in table.spans]))
+        spans = [rf"\multicolumn{{{n}}}{{c}}{{{heading(text)}}}" for text, n in table.spans]
+        lines.append(line(spans))
         ends = accumulate(n for _, n in table.spans)
         lines += [
             rf"\cmidrule(lr){{{end - n + 1}-{end}}}"
             for (text, n), end in zip(table.spans, ends, strict=True)
             if text
         ]
-    lines.append(line([_latex(text) for text in table.header]))
+    lines.append(line(list(map(heading, table.header))))
     for group in table.groups:
         lines += [r"\midrule", *(line(list(map(add, starts, map(show, row)))) for row in group)]
     return [*lines, r"\bottomrule", r"\end{tabular}}\par\smallskip"]
+
+
+def _points(table: Table) -> float:
+    """Return an estimate of the table's width in \\footnotesize."""
+    characters = [
+        max(len(heading), min(width, table.wrap_at) if side == "left" else width)
+        for heading, width, side in zip(table.header, table.widths, table.alignments, strict=True)
+    ]
+    return CHARACTER_POINTS * sum(characters) + 2 * PADDING_POINTS * (len(characters) - 1)
 
 
 def _floats(table: Table) -> list[list[Table]]:
@@ -141,24 +128,34 @@ def _floats(table: Table) -> list[list[Table]]:
                 floats, used = [*floats, []], 0
             floats[-1].append(page)
             used += height(page.rows) + 2
+    note_lines = sum(map(len, table.notes)) / LINE_CHARACTERS
+    if used + note_lines > PAGE_LINES + 10:  # the notes get a float of their own
+        floats.append([])
     return floats
 
 
 def as_fragment(table: Table) -> str:
-    """For \\input in a document of one column or two, with the label tab:NAME."""
-    lines, floats = [r"% Needs \usepackage{booktabs}."], _floats(table)
+    """Return the table as floats for \\input, with the label tab:NAME.
+
+    A table that fits into one column of a two-column paper takes only that column.
+    """
+    lines, floats = list(_OPENING), _floats(table)
+    points = max((_points(block) for blocks in floats for block in blocks), default=0)
+    environment = "table" if points <= COLUMN_POINTS else "table*"
+    size = r"\footnotesize" if points <= PAGE_POINTS else r"\scriptsize"
     for blocks in floats:
-        lines += [r"\begin{table*}[tp]", r"\centering", _FIT]
+        lines += [rf"\begin{{{environment}}}[tp]", r"\centering", _FIT]
         if blocks is floats[0]:
-            lines.append(rf"\caption{{{_latex(table.heading)}}}\label{{tab:{table.name}}}")
+            caption = as_latex(table.heading, table.latex_names)
+            lines.append(rf"\caption{{{caption}}}\label{{tab:{table.name}}}")
         else:
-            lines.append(rf"{_latex(table.title)}, continued\par")
-        size = r"\scriptsize" if table.is_whole else r"\footnotesize"
-        lines.append(rf"\smallskip{size}\setlength{{\tabcolsep}}{{3pt}}")
+            lines.append(rf"{as_latex(table.title, table.latex_names)}, continued\par")
+        lines.append(rf"\smallskip{size}\setlength{{\tabcolsep}}{{{PADDING_POINTS}pt}}")
         lines += [line for block in blocks for line in _tabular(block)]
         if blocks is floats[-1] and table.notes:
-            lines += [r"\parbox{\linewidth}{\scriptsize\raggedright", *map(_note, table.notes), "}"]
-        lines.append(r"\end{table*}")
+            notes = [_note(note, table) for note in table.notes]
+            lines += [r"\parbox{\linewidth}{\raggedright", *notes, "}"]
+        lines.append(rf"\end{{{environment}}}")
     return "\n".join(lines) + "\n"
 
 
@@ -171,19 +168,19 @@ _PREAMBLE = r"""\documentclass{article}
 """
 
 
-def latex_figure(name: str, caption: str) -> str:
-    """For a document that lies beside the folder `figures`."""
-    path = f"figures/{name}.pdf"
-    graphic = rf"\etlbenchfit{{\includegraphics[scale=0.8]{{{path}}}}}"
-    lines = [r"\begin{figure*}[tp]", r"\centering", _FIT]
+def latex_figure(name: str, caption: str, *, is_wide: bool) -> str:
+    """Return a figure's float, for a document that lies beside the folder `figures`."""
+    path, environment = f"figures/{name}.pdf", "figure*" if is_wide else "figure"
+    graphic = rf"\etlbenchfit{{\includegraphics{{{path}}}}}"
+    lines = [rf"\begin{{{environment}}}[tp]", r"\centering", _FIT]
     lines.append(rf"\IfFileExists{{{path}}}{{{graphic}}}{{Compile this beside its figures.}}")
-    return "\n".join([*lines, rf"\caption{{{_latex(caption)}}}", r"\end{figure*}", ""])
+    return "\n".join([*lines, rf"\caption{{{as_latex(caption)}}}", rf"\end{{{environment}}}", ""])
 
 
 def as_section(title: str, findings: Sequence[tuple[str, str]], floats: Sequence[str]) -> str:
     """LaTeX holds only so many floats, so they are flushed every few."""
-    opening = [rf"\section*{{{_latex(title)}}}", r"\suppressfloats[t]"]
-    opening += [rf"\paragraph{{{_latex(head)}.}} {_latex(detail)}" for head, detail in findings]
+    opening = [rf"\section*{{{as_latex(title)}}}", r"\suppressfloats[t]"]
+    opening += [rf"\paragraph{{{as_latex(head)}.}} {as_latex(detail)}" for head, detail in findings]
     parts = [f"{part}\\clearpage\n" if i % 14 == 0 else part for i, part in enumerate(floats, 1)]
     return "\n".join([*opening, *parts])
 

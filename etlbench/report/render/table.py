@@ -50,6 +50,10 @@ class Table:
     number: str = ""
     #: What the cells' colours mean. Only the HTML page has colours.
     colour_key: str = ""
+    #: The marks with which a heading ends, by the whole heading.
+    header_marks: dict[str, str] = field(default_factory=dict)
+    #: By a method's name, the LaTeX that its author gave for it.
+    latex_names: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.groups = [group for group in self.groups if group]

@@ -12,6 +12,8 @@ from etlbench.report.render.table import Cell, Row, Table
 from etlbench.report.tables.comparison import (
     FAIRNESS,
     caveat_notes,
+    control_cells,
+    control_note,
     setting_notes,
     shared_signs,
     spread_note,
@@ -25,11 +27,11 @@ def all_metrics_table(rankings: Sequence[Ranking]) -> Table:
     """From the rankings of one comparison. It has nothing that concerns only this machine."""
     first = rankings[0]
     metrics = wording.listed([METRICS[ranking.metric].title for ranking in rankings])
-    names = [
-        label + "".join(caveat.sign for caveat in shared_signs(row, FAIRNESS))
-        for label, row in zip(first.labels, first.grid, strict=True)
-    ]
+    marks = ["".join(one.sign for one in shared_signs(row, FAIRNESS)) for row in first.grid]
+    names = [label + signs for label, signs in zip(first.labels, marks, strict=True)]
     legend = f"{spread_note(first)} Bold is best, and the second best is underlined."
+    if first.control is not None:
+        legend += f" {control_note(first)}"
     return Table(
         first.experiment.name or first.stem_for(*first.experiment.metrics),
         f"{metrics} in percent, {wording.conditions(first)}",
@@ -38,6 +40,7 @@ def all_metrics_table(rankings: Sequence[Ranking]) -> Table:
         [" ".join([legend, *setting_notes(first)]), *caveat_notes(first, FAIRNESS)],
         text_columns=2,
         is_whole=len(names) <= MOST_ACROSS,
+        header_marks=dict(zip(names, marks, strict=True)),
     )
 
 
@@ -45,6 +48,8 @@ def _block(ranking: Ranking) -> list[Row]:
     rows = [[Cell(title), *_scores(ranking, place)] for place, title in enumerate(ranking.titles)]
     if len(rows) > 1:
         rows.append([Cell("Mean"), *_means(ranking)])
+    if ranking.control is not None:
+        rows.append([Cell("W / T / L"), *control_cells(ranking)])
     metric = METRICS[ranking.metric].title
     return [[Cell("" if place else metric), *row] for place, row in enumerate(rows)]
 

@@ -94,7 +94,10 @@ def audit_table(data_set: DataResults, audit: Sequence[Audited], suffix: str = "
     notes += dict.fromkeys(wording.failure_notes(results, [result.label for result in results]))
     header = ["Method", "Metric", *stage_names(audit)]
     title = f"Sample order on {data_set.title}{wording.with_config(suffix)}"
-    return Table(data_set.stem("audit", suffix), title, header, groups, notes, text_columns=2)
+    table = Table(data_set.stem("audit", suffix), title, header, groups, notes, text_columns=2)
+    if any(audited.tuned_in_file_order for audited in audit):
+        return table
+    return table.with_columns(list(range(len(header) - 1)))
 
 
 def _cell(result: Result | None, metric: str) -> Cell:

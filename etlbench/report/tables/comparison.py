@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from etlbench.analysis.ranking import Ranking, chosen_params, fit_seconds
-from etlbench.analysis.significance import FEWEST_DATA_SETS, LEVEL
+from etlbench.analysis.significance import FEWEST_DATA_SETS, LEVEL, data_sets_needed
+from etlbench.datasets.notes import counted
 from etlbench.errors import some_of
 from etlbench.experiment.results.result import Result
 from etlbench.fitting.failure import Status
@@ -36,9 +37,33 @@ def comparison_table(ranking: Ranking) -> Table:
     header = ["Method", *ranking.titles, "Mean", "Mean rank", "Seconds"]
     rows = [_row(ranking, index) for index in range(len(ranking.methods))]
     legend = "Bold is best. Seconds are those of one fit on each data set, summed."
+    if ranking.control is not None:
+        header.append("W / T / L")
+        rows = [[*row, cell] for row, cell in zip(rows, control_cells(ranking), strict=True)]
+        legend += f" {control_note(ranking)}"
     notes = [" ".join([spread_note(ranking), legend, *setting_notes(ranking)])]
     notes += [*caveat_notes(ranking, SIGNED), " ".join(verdicts(ranking))]
     return Table(ranking.stem, title, header, [rows], notes)
+
+
+def control_cells(ranking: Ranking) -> Row:
+    """Return for each method the control's wins, ties and losses against it."""
+    row = []
+    for index in range(len(ranking.methods)):
+        if ranking.control in (None, index):
+            row.append(MISSING)
+        else:
+            differs = ranking.tests and ranking.tests.differ(ranking.control or 0, index)
+            row.append(Cell(" / ".join(map(str, ranking.controls_record(index))), bool(differs)))
+    return row
+
+
+def control_note(ranking: Ranking) -> str:
+    """Return the sentence that explains `control_cells`."""
+    return (
+        f"W / T / L: the data sets on which {ranking.labels[ranking.control or 0]} wins, ties and "
+        f"loses against the method, in bold if Holm's corrected p is below {LEVEL}."
+    )
 
 
 def marked_labels(ranking: Ranking) -> list[str]:
@@ -99,7 +124,13 @@ def seconds_table(ranking: Ranking) -> Table:
     ]
     header = ["Method", *ranking.titles, "Sum"]
     title = f"Seconds of one fit, {wording.conditions(ranking)}"
-    notes = ["A whole fit, without compilation; of SPC_best and LRR_best, one on each view."]
+    notes = ["The time of a whole fit, without compilation."]
+    if by_view := _methods_where(ranking, lambda result: result.record.chosen_view):
+        notes.append(f"One fit on each view, summed: {by_view}.")
+    if any(map(caveats.REUSED.applies, ranking.experiment.results)):
+        made_by = ranking.experiment.made_by
+        command = f"`{made_by} --force`" if made_by.startswith("etlbench ") else "`--force`"
+        notes.append(f"A reused run has a dash. {command} times every run on this machine.")
     name = ranking.stem_for("seconds")
     return Table(name, title, header, [rows], notes)
 
@@ -132,6 +163,7 @@ def setting_notes(ranking: Ranking) -> Iterator[str]:
     results, naming = ranking.experiment.results, partial(_methods_where, ranking)
     if starts := {result.protocol.starts for result in results} - {None}:
         yield f"Where k-means ends a method, it has {' or '.join(map(str, starts))} starts."
+        yield from wording.own_kmeans_notes(results)
     yield from search_notes(ranking)
     yield from caveats.settings_note(results)
     is_searched = any(map(chosen_params, results)) or ranking.tune != "none"
@@ -154,7 +186,7 @@ def _departures(ranking: Ranking) -> Iterator[str]:
         for title, result in zip(ranking.titles, row, strict=True):
             if result.records:
                 keys = [key for key in result.record.changed if key not in chosen_params(result)]
-                changed = wording.show_params({key: result.params[key] for key in keys})
+                changed = wording.params_in_words({key: result.params[key] for key in keys})
                 places.setdefault(changed, []).append(title)
         for changed, titles in places.items():
             where = f" ({some_of(titles, 3)})" if len(places) > 1 else ""
@@ -194,15 +226,31 @@ def verdicts(ranking: Ranking) -> Iterator[str]:
             f"No test is possible: it needs two methods and {FEWEST_DATA_SETS} data sets, and the "
             "seeds of k-means are not replicates."
         )
+        if ranking.control is not None and len(ranking.methods) > 1:
+            yield _needed_for_control(ranking)
         return
     if tests.friedman:
         statistic, p = tests.friedman
         finding = "the methods differ" if tests.some_differ else "no difference is shown"
         yield f"Friedman test over {count} data sets: χ² = {statistic:.1f}, p = {p:.2g}; {finding}."
-    if tests.lacks_power:
+    if tests.lacks_power and tests.control is None:
         yield (
             f"With {count} data sets and {len(ranking.methods)} methods, no pair can reach "
-            f"p < {LEVEL} in Holm-corrected Wilcoxon tests. That takes more data sets."
+            f"p < {LEVEL} in Holm-corrected Wilcoxon tests of all pairs. That takes "
+            f"{data_sets_needed(len(tests.pairs))} data sets."
+        )
+    elif tests.lacks_power:
+        yield f"{_needed_for_control(ranking)} There are {count}."
+    elif tests.control is not None:
+        differing = [pair for pair in tests.pairs if tests.differ(pair.first, pair.second)]
+        ahead = [ranking.labels[one.second] for one in differing if one.wins > one.losses]
+        behind = [ranking.labels[one.second] for one in differing if one.wins <= one.losses]
+        finding = f"is better than {wording.listed(ahead) or 'no other method'}"
+        if behind:
+            finding += f", and worse than {wording.listed(behind)}"
+        yield (
+            f"By Holm-corrected Wilcoxon signed-rank tests against each method (p < {LEVEL}), "
+            f"{ranking.labels[tests.control]} {finding}."
         )
     elif tests.some_differ:
         best = int(ranking.mean_ranks.argmin())
@@ -213,12 +261,20 @@ def verdicts(ranking: Ranking) -> Iterator[str]:
         )
 
 
+def _needed_for_control(ranking: Ranking) -> str:
+    others = len(ranking.methods) - 1
+    return (
+        f"Against {counted(others, 'other method')}, Holm-corrected Wilcoxon tests need at least "
+        f"{data_sets_needed(others)} data sets to reach p < {LEVEL}."
+    )
+
+
 def pairs_table(ranking: Ranking) -> Table:
     rows = []
     if tests := ranking.tests:
         for pair in sorted(tests.pairs, key=lambda pair: pair.p):
             first, second = ranking.labels[pair.first], ranking.labels[pair.second]
-            if pair.wins >= pair.losses:
+            if pair.wins >= pair.losses or tests.control is not None:
                 duel = cells(first, second, pair.wins, pair.losses)
             else:
                 duel = cells(second, first, pair.losses, pair.wins)
@@ -247,4 +303,10 @@ def comparison_csv(ranking: Ranking) -> str:
             numbers += [value, deviation]
         places = ["; ".join(_titles_where(ranking, results, caveat.test)) for caveat in CSV_COLUMNS]
         rows.append([name, *numbers, mean, rank, seconds, *places])
+    if ranking.control is not None:
+        rows[0] += ["Control's wins", "Ties", "Control's losses"]
+        for index, row in enumerate(rows[1:]):
+            row += (
+                [""] * 3 if index == ranking.control else map(str, ranking.controls_record(index))
+            )
     return csv_text(rows)

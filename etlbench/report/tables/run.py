@@ -4,22 +4,27 @@ import re
 from collections.abc import Sequence
 
 from etlbench.analysis.data_results import DataResults, title_of, told_apart
-from etlbench.analysis.method_order import ruled_groups
+from etlbench.analysis.method_order import in_listed_order, ruled_groups
 from etlbench.analysis.published import published_for
+from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Result
 from etlbench.metrics import PAPER_METRICS
 from etlbench.report import caveats, wording
+from etlbench.report.render.formats import csv_text
 from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
 
-def run_table(name: str, title: str, results: Sequence[Result]) -> Table:
-    """As `run` prints it, with its caveats in words."""
+def run_table(name: str, title: str, results: Sequence[Result], order: Sequence[str] = ()) -> Table:
+    """Return the table that `run` prints, with its caveats in words.
+
+    `order` has the methods as they were listed. Without it, the rows have the paper's groups.
+    """
     labels = _labels(results)
     names = [
         Cell(wording.row_label(r.method, label)) for r, label in zip(results, labels, strict=True)
     ]
-    table = _table(name, title, results, names)
+    table = _table(name, title, results, names, order)
     if scored := [result for result in results if not result.failure]:
         table.notes += wording.departures(scored) + wording.missing_notes(scored[0].record.data)
         table.notes += caveats.run_notes(scored)
@@ -53,7 +58,13 @@ def _labels(results: Sequence[Result]) -> list[str]:
     return told_apart([result.label for result in results], [result.method for result in results])
 
 
-def _table(name: str, title: str, results: Sequence[Result], names: Sequence[Cell]) -> Table:
+def _table(
+    name: str,
+    title: str,
+    results: Sequence[Result],
+    names: Sequence[Cell],
+    order: Sequence[str] = (),
+) -> Table:
     """`names` has the first cell of each result's row."""
     scored = [result for result in results if not result.failure]
     rows: dict[str, list[Row]] = {}
@@ -66,7 +77,8 @@ def _table(name: str, title: str, results: Sequence[Result], names: Sequence[Cel
             scores = wording.score_row(result, scored, with_std=True)
             measured = [first, Cell("measured"), *scores, wording.seconds_cell(result)]
             rows[result.method] = [measured, *_beside_the_paper(result.record)]
-    groups = [[row for method in group for row in rows[method]] for group in ruled_groups(rows)]
+    methods = [in_listed_order(rows, order)] if order else ruled_groups(rows)
+    groups = [[row for method in group for row in rows[method]] for group in methods]
     notes = []
     if scored:
         is_published = any("seconds" in published_for(result.record) for result in scored)
@@ -85,6 +97,22 @@ def _beside_the_paper(record: Record) -> list[Row]:
         [*cells("", "paper", *(f"{paper[m]:.3f}" for m in PAPER_METRICS)), seconds],
         cells("", "difference", *(f"{record.mean(m) - paper[m]:+z.3f}" for m in PAPER_METRICS), ""),
     ]
+
+
+def tidy_csv(experiments: Sequence[Experiment]) -> str:
+    """Return runs as a CSV file of plain numbers, with a row for each method on each data set."""
+    facts = ["dataset", "edition", "method", "label", "order", "status", "collapsed", "seeds"]
+    facts += ["kmeans_starts", "seconds"]
+    scores = [f"{metric}{ending}" for metric in PAPER_METRICS for ending in ("", "_std")]
+    rows: list[list[object]] = [[*facts, *scores, *(f"{m}_published" for m in PAPER_METRICS)]]
+    for experiment in experiments:
+        by_method = {result.method: result for result in experiment.results}
+        for method in in_listed_order(by_method, experiment.method_order):
+            result = by_method[method]
+            row = result.row(result.outcomes[0]) | {"method": method}
+            paper = published_for(result.record) if result.records else {}
+            rows.append([*(row[key] for key in facts + scores), *map(paper.get, PAPER_METRICS)])
+    return csv_text(rows)
 
 
 def variation_table(data_set: DataResults, shown_elsewhere: Sequence[Result] = ()) -> Table:

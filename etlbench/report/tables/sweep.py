@@ -34,9 +34,14 @@ def _protocol(sweep: Sweep) -> list[str]:
     first, sentences = sweep.points[0], [wording.protocol_note(sweep.points)]
     if len(first.records) > 1:
         sentences.append(f"Each point pools {len(first.records)} permutations of the samples.")
-    fixed = {key: value for key, value in first.params.items() if key not in sweep.keys}
-    return [*sentences, f"Fixed: {wording.show_params(fixed) or 'nothing'}."]
+    shown = {"lambda", *first.record.changed} - set(sweep.keys)
+    fixed = wording.params_in_words(
+        {key: first.params[key] for key in first.params if key in shown}
+    )
+    if fixed:
+        return [*sentences, f"Fixed: {fixed}. Any other parameter has its default."]
+    return [*sentences, "Any other parameter has its default."]
 
 
 def _place(sweep: Sweep, point: Result) -> str:
-    return wording.show_params({key: point.param(key) for key in sweep.keys}) or "the defaults"
+    return wording.params_in_words({key: point.param(key) for key in sweep.keys}) or "the defaults"

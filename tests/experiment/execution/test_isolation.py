@@ -58,7 +58,7 @@ def test_no_method_sees_what_another_did_to_its_process(toy, rows, plugin):
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_hang_runs_out_of_time_ranks_last_and_leaves_no_process(toy, rows, plugin, jobs):
     line = f"compare toy.yaml --order file --method {plugin('hang', STUBBORN)} --method spc"
-    spc, hang = rows(f"{line} --time-limit 2 --jobs {jobs}")["methods"]
+    hang, spc = rows(f"{line} --time-limit 2 --jobs {jobs}")["methods"]
     assert (hang["problems"], hang["ranks"], spc["ranks"]) == (["out of time"], [2], [1])
     assert are_gone()
 
