@@ -121,7 +121,7 @@ def test_the_table_says_where_labels_and_order_helped(toy, files, cli):
     cli("compare toy.yaml d1.mat --order file --method etlmsc --method spc")
     assert "the parameters of ETLMSC (toy); the view of SPC_best." in saved(".md")
     assert "except: ETLMSC, λ = 0.2 (toy)." in saved(".md") and "ETLMSC°" in saved(".md")
-    spc, etlmsc = csv.DictReader(saved(".csv").splitlines())
+    etlmsc, spc = csv.DictReader(saved(".csv").splitlines())
     assert (spc["Labels helped on"], spc["Order may have helped on"]) == ("toy; d1", "")
     assert (etlmsc["Labels helped on"], etlmsc["Order may have helped on"]) == ("toy", "toy; d1")
     assert float(spc["toy"]) == 1 and float(spc["toy sd"]) == 0

@@ -34,6 +34,12 @@ def test_it_takes_what_is_shipped_says_so_and_gives_it_no_seconds(shipped, rows,
     assert "Reused from" in Path("results/runs/report/tables.md").read_text(encoding="utf-8")
 
 
+def test_the_table_of_seconds_says_which_command_fills_it(shipped, cli):
+    cli(f"{LINE} --reuse")
+    [table] = Path("results/runs").glob("*-seconds.md")
+    assert f"`etlbench {LINE} --force`" in table.read_text(encoding="utf-8")
+
+
 def test_without_the_flag_a_reused_run_is_computed(shipped, rows):
     rows(f"{LINE} --reuse")
     spc, knn = rows(LINE)["runs"]
@@ -56,7 +62,7 @@ def test_check_and_force_never_reuse(cli):
     assert "not both" in cli("run uci-digits --reuse --force", status=2).stderr
 
 
-def test_the_shipped_records_have_today_s_ids(reference, rows):
+def test_the_shipped_records_of_the_suite_have_today_s_ids(reference, rows):
     found = rows("compare 3sources --reuse --data-dir", reference / "data")
     assert all(run["reused"] for run in found["runs"])
 

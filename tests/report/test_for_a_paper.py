@@ -160,13 +160,6 @@ def test_it_says_how_many_data_sets_a_control_needs(toy, cli):
     assert "need at least 6 data sets" in " ".join(said.split())
 
 
-def test_the_table_of_seconds_says_which_command_fills_it(cli):
-    line = "compare configs/uci-digits.yaml --method etlmsc --order file --kmeans-starts 1"
-    cli(f"{line} --permutations 1 --reuse")
-    [table] = RUNS.glob("*-seconds.md")
-    assert f"`etlbench {line} --permutations 1 --force`" in table.read_text(encoding="utf-8")
-
-
 def test_run_writes_a_tidy_csv_file(rows):
     [row] = rows("run uci-digits --method etlmsc --reuse")
     text = (RUNS / "run-uci-digits-bundled-tidy.csv").read_text("utf-8-sig")

@@ -308,7 +308,7 @@ def test_tables_say_how_a_run_stopped(toy, cli):
     assert "had settled: RMSC." in out and "to the tolerance: UR-ETLMSC." in out
     cli("report --format md")
     text = (REPORT / "tables.md").read_text()
-    assert re.search(r"RMSC.*\d‡", text) and text.count("‡ Timed until settled") == 1
+    assert re.search(r"RMSC.*\d‡", text) and text.count("‡ Timed until the result had settled") == 1
 
 
 def test_a_sampled_run_is_labelled_wherever_it_is_shown(toy, cli):

@@ -129,6 +129,7 @@ def seconds_table(ranking: Ranking) -> Table:
         notes.append(f"One fit on each view, summed: {by_view}.")
     if any(map(caveats.REUSED.applies, ranking.experiment.results)):
         made_by = ranking.experiment.made_by
+        made_by = made_by.replace(" --reuse", "")  # the two flags exclude each other
         command = f"`{made_by} --force`" if made_by.startswith("etlbench ") else "`--force`"
         notes.append(f"A reused run has a dash. {command} times every run on this machine.")
     name = ranking.stem_for("seconds")
