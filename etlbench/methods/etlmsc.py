@@ -123,7 +123,7 @@ class ETLMSC(MarkovClusterer):
     >>> from sklearn import datasets, metrics
     >>> from etlbench import ETLMSC
     >>> X, y = datasets.make_blobs(90, 40, centers=3, shuffle=False, random_state=0)
-    >>> model = ETLMSC(n_clusters=3, random_state=0)
+    >>> model = ETLMSC(n_clusters=3, lam=0.12, random_state=0)
     >>> metrics.adjusted_rand_score(y, model.fit_predict([X[:, :20], X[:, 20:]]))
     1.0
     """

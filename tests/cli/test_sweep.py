@@ -23,7 +23,7 @@ def test_two_parameters_are_crossed_and_mapped(toy, rows):
     axes = sweep_plot(the_sweep()).figure.axes[0]
     assert [label.get_text() for label in axes.get_yticklabels()] == ["1e-05", "0.2", "0.5"]
     assert [label.get_text() for label in axes.get_xticklabels()] == ["l2", "none"]
-    scores = axes.images[0].get_array()
+    scores = axes.collections[0].get_array()
     assert scores[2, 0] == found[0.5, "l2"]["nmi"] and scores.mask[0].all()
 
 

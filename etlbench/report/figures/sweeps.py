@@ -82,7 +82,8 @@ def _draw_heat_map(axes: Any, sweep: Sweep) -> None:
     for place, point in places.items():
         scores[place] = np.nan if point.collapsed else point.mean(sweep.metric)
     colours = colormaps["viridis"].with_extremes(bad="0.9")
-    image = axes.imshow(scores, cmap=colours, origin="lower", aspect="auto")
+    edges = [np.arange(len(values) + 1) - 0.5 for values in (columns, rows)]
+    image = axes.pcolormesh(*edges, scores, cmap=colours)
     for (row, column), point in places.items():
         is_dark = not point.collapsed and image.norm(scores[row, column]) < 0.6
         text = "×" if point.collapsed else f"{scores[row, column]:.2f}"
