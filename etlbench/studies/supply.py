@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from etlbench.analysis.data_results import title_of
-from etlbench.datasets.catalogue.entries import find_entry, lookup, with_suite_spelled_out
+from etlbench.datasets.catalogue.entries import Edition, find_entry, lookup, with_suite_spelled_out
+from etlbench.datasets.images.recipes import find_recipes
 from etlbench.datasets.source import Source, anticipated, on_disk, resolve
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, suggest
@@ -74,8 +75,12 @@ class Supply:
             return source
         if not self._is_wanted(entry.name):
             self._reasons[spec] = NOT_ASKED_FOR
-        elif spec.mask or on_disk(entry, spec.edition, self.data_dir):  # it refuses a mask
-            return resolve(spec, self.data_dir)
+        elif spec.mask:
+            return resolve(spec, self.data_dir)  # which refuses a mask
+        elif found := on_disk(entry, spec.edition, self.data_dir):
+            if not (problem := _why_views_cannot_be_computed(found[0])):
+                return resolve(spec, self.data_dir)
+            self._reasons[spec] = problem
         elif is_offline():
             self._reasons[spec] = "it is not on disk, and ETLBENCH_OFFLINE forbids downloads"
         else:
@@ -90,6 +95,15 @@ class Supply:
         if spec.path or spec.edition:
             return title_of(DataKey.of(source))
         return find_entry(source.name).title
+
+
+def _why_views_cannot_be_computed(edition: Edition) -> str | None:
+    """Return what an edition of pictures lacks, such as PyTorch or a model; or None."""
+    try:
+        find_recipes(edition.views if edition.folder else [])
+    except InputError as error:
+        return str(error).rstrip(".")
+    return None
 
 
 def _canonical(names: Sequence[str]) -> set[str]:

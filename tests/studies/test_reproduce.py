@@ -214,3 +214,11 @@ def test_the_reference_results_are_those_of_the_bundled_studies(name):
     stored = {one.name: one.declaration for one in folder.named if one.study == name}
     assert stored == {experiment: study.declaration(experiment) for experiment in study.commands}
     assert study.is_the_papers == (study.commands == papers_study().commands)
+
+
+def test_pictures_whose_model_is_missing_are_left_out(cli, monkeypatch):
+    monkeypatch.setenv("HF_HOME", "no-models")
+    monkeypatch.setenv("HF_HUB_CACHE", "no-models")
+    Path("data/caltech101-images").mkdir(parents=True)
+    printed = cli("reproduce --only etlmsc --dry-run").output
+    assert "Caltech-101" in printed and "etlmsc: 1 run" in printed
