@@ -1,6 +1,7 @@
 """Threads for work that releases the GIL, under the same limit as the BLAS library's."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager
@@ -67,12 +68,27 @@ def thread_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
     if len(items) <= 1 or (threads := thread_count()) <= 1:
         return [work(item) for item in items]
     with _blas().limit(limits=1):
-        futures = [_pool(threads).submit(work, item) for item in items]
+        futures = [_pool(threads).submit(_with_one_blas_thread, work, item) for item in items]
         try:
             wait(futures, return_when=FIRST_EXCEPTION)
         finally:  # after an error or Ctrl-C, no work may go on behind the caller's back
             wait([future for future in futures if not future.cancel()])
     return [future.result() for future in futures]
+
+
+_in_this_thread = threading.local()
+
+
+def _with_one_blas_thread(work: Callable[[Item], Result], item: Item) -> Result:
+    """Do the work in a thread of the pool.
+
+    Under MKL, and under an OpenBLAS built with OpenMP, each thread has a limit of its own. Under
+    other libraries the limit is shared, and `thread_map` restores it afterwards.
+    """
+    if not getattr(_in_this_thread, "is_limited", False):
+        _blas().limit(limits=1)
+        _in_this_thread.is_limited = True
+    return work(item)
 
 
 @cache

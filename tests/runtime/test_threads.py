@@ -1,6 +1,8 @@
 import multiprocessing
 import os
+import threading
 import time
+from contextlib import nullcontext
 
 import pytest
 
@@ -43,3 +45,20 @@ def test_a_forked_child_gets_threads_of_its_own():
     child.join(30)
     child.kill()
     assert child.exitcode == 0
+
+
+def test_each_worker_limits_the_blas_library_itself(monkeypatch):
+    """Under MKL, a limit holds only in the thread that set it."""
+    limited_in = set()
+
+    class Library:
+        def info(self):
+            return []
+
+        def limit(self, limits):
+            limited_in.add(threading.get_ident())
+            return nullcontext()
+
+    monkeypatch.setattr(threads, "_blas", Library)
+    monkeypatch.setattr(threads, "_in_this_thread", threading.local())
+    assert all(thread_map(lambda _: threading.get_ident() in limited_in, range(8)))
