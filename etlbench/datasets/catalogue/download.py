@@ -29,6 +29,7 @@ def download(edition: Edition, folder: Path) -> Path:
 
     log.info("Downloading %s", address(edition))
     target = folder / edition.file
+    most_bytes = edition.bytes or 2 * edition.download_bytes  # an archive's size is approximate
 
     def may_be_cut(path: Path) -> bool:
         if edition.bytes and path.stat().st_size >= edition.bytes:
@@ -37,10 +38,10 @@ def download(edition: Edition, folder: Path) -> Path:
 
     try:
         with _partial(target) as partial:
-            was_resumed = transfer(address(edition), partial, may_be_cut)
+            was_resumed = transfer(address(edition), partial, may_be_cut, most_bytes)
             if was_resumed and not edition.matches(partial):  # the file may have changed meanwhile
                 partial.write_bytes(b"")
-                transfer(address(edition), partial, may_be_cut)
+                transfer(address(edition), partial, may_be_cut, most_bytes)
             if not edition.matches(partial):
                 problem = _stands_in(partial) or "what arrived has the wrong checksum"
                 partial.unlink()

@@ -37,10 +37,11 @@ class _BrokeOff(DownloadError):
     pass
 
 
-def transfer(url: str, path: Path, may_be_cut: Callable[[Path], bool]) -> bool:
+def transfer(url: str, path: Path, may_be_cut: Callable[[Path], bool], most_bytes: int = 0) -> bool:
     """Complete the file at `path`. Returns whether it was put together from several answers.
 
-    `may_be_cut` judges a body whose length the server does not state.
+    `may_be_cut` judges a body whose length the server does not state. With `most_bytes`, it stops
+    once more than that has arrived.
     """
     retry = _Retry(
         RETRIES,
@@ -56,7 +57,7 @@ def transfer(url: str, path: Path, may_be_cut: Callable[[Path], bool]) -> bool:
         breaks, most = retry, path.stat().st_size
         while True:
             try:
-                return _append(session, url, path, may_be_cut)
+                return _append(session, url, path, may_be_cut, most_bytes)
             except _BrokeOff as error:
                 # A break that got further than ever before costs no retry.
                 if path.stat().st_size > most:
@@ -70,7 +71,11 @@ def transfer(url: str, path: Path, may_be_cut: Callable[[Path], bool]) -> bool:
 
 
 def _append(
-    session: requests.Session, url: str, path: Path, may_be_cut: Callable[[Path], bool]
+    session: requests.Session,
+    url: str,
+    path: Path,
+    may_be_cut: Callable[[Path], bool],
+    most_bytes: int,
 ) -> bool:
     have = path.stat().st_size
     # A range counts the bytes as they are sent, so they must not be compressed on the way.
@@ -83,7 +88,7 @@ def _append(
         goes_on = response.headers.get("Content-Range", "").startswith(f"bytes {have}-")
         if have and response.status_code in (206, 416) and not goes_on:
             path.write_bytes(b"")
-            return _append(session, url, path, may_be_cut)
+            return _append(session, url, path, may_be_cut, most_bytes)
         if not response.ok:
             raise DownloadError(_refusal(response))
         have, coming = have * (response.status_code == 206), response.raw.length_remaining
@@ -101,6 +106,9 @@ def _append(
             try:
                 for chunk in response.iter_content(2**16):
                     bar.update(file.write(chunk))
+                    if most_bytes and file.tell() > most_bytes:
+                        file.truncate(0)  # no later command should go on from it
+                        raise DownloadError(f"more arrived than the {most_bytes:,} bytes expected")
             except requests.RequestException as error:
                 raise _BrokeOff(_cause(error)) from error
             file.flush()

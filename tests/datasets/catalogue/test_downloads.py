@@ -157,3 +157,12 @@ def test_a_body_that_ends_early_goes_on_where_it_stopped(server, cli, plan):
     server.plans = {BEST: plan}
     cli(FETCH)
     assert downloaded() == {BEST: BODY} and server.starts == sorted(set(server.starts))
+
+
+def test_a_download_stops_once_it_passes_the_catalogue_s_size(server, cli, monkeypatch):
+    entry = catalogue()["coil20"]
+    small = replace(entry.editions[0], bytes=1000)
+    monkeypatch.setitem(catalogue(), "coil20", replace(entry, editions=[small]))
+    server.plans = {BEST: ["whole"]}
+    assert "more arrived than the 1,000 bytes" in cli(FETCH, status=2).stderr
+    assert not any(downloaded().values())
