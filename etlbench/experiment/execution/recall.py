@@ -8,6 +8,7 @@ from typing import NamedTuple
 from etlbench.datasets.notes import counted
 from etlbench.experiment.job import Job
 from etlbench.experiment.results.folder import Folder
+from etlbench.experiment.results.kept import Kept
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.store import Shipped, Store
 
@@ -40,6 +41,23 @@ class Recall:
             reason = reason or shortfall
         return Recalled(None, reason or self._why_there_is_none(job))
 
+    def forget_derived(self, job: Job) -> None:
+        """Remove what was stored of a run that has been computed again, in any of its forms.
+
+        Those are its kept files, and its records with other numbers of seeds or under a variant's
+        name. What this command has computed stays.
+        """
+        if not self.folder or not (self.force or self.folder.cache.get(job.id)):
+            return
+        cache = self.folder.cache
+        for seeds in {*cache.seed_counts, job.protocol.seeds}:
+            scores_id = replace(job, protocol=replace(job.protocol, seeds=seeds)).scores_id
+            paths = [*cache.folder.glob(f"{scores_id}*.json")]
+            paths += self.folder.path.glob(f"kept/*-{scores_id}*.npz")
+            for path in paths:
+                if path.stem[path.stem.rindex(scores_id) :] not in self.computed:
+                    path.unlink(missing_ok=True)
+
     def _candidates(self, job: Job) -> Iterator[Recalled]:
         """The job's own record; that of the same run under another name; one with more seeds."""
         if cache := self.folder and self.folder.cache:
@@ -62,8 +80,10 @@ class Recall:
             return "so far only reused"
         if job.trace and not record.exact_errors:
             return "for --trace"
-        if job.keep and not (self.folder and (self.folder.path / job.kept_file).is_file()):
-            return "for --keep"
+        if job.keep:
+            kept = Kept.load(self.folder.path / job.kept_file) if self.folder else None
+            if not kept or len(kept.labels) != job.protocol.seeds:
+                return "for --keep"
         if job.outside_code and record.n_fits is None:
             return "stored by a release that did not seed it"
         if lacking := [metric for metric in job.metrics if metric not in record.scores]:

@@ -250,6 +250,7 @@ class Runner:
             self._tell_of(job, ending)
             self._outcomes[job.id] = Outcome(job.id, job.arrangement, failure=ending)
         else:
+            self._recall.forget_derived(job)
             if ending.kept and self.folder:
                 ending.kept.save(self.folder.path / job.kept_file)
                 ending.kept = None

@@ -1,13 +1,18 @@
 """What --keep saves of a run, beside its scores."""
 
+import logging
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
+from zipfile import BadZipFile
 
 import numpy as np
 
 from etlbench.files.atomic import replacing
 from etlbench.numerics.linalg.arrays import Array
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,24 @@ class Kept:
             np.savez_compressed(file, **arrays)
 
     @classmethod
-    def load(cls, path: Path) -> Self:
-        with np.load(path) as arrays:
-            return cls(**arrays)
+    def load(cls, path: Path) -> Self | None:
+        """Return what a file holds; or None if it is missing or, with a warning, damaged."""
+        if not path.is_file():
+            return None
+        try:
+            with path.open("rb") as file, np.load(file) as arrays:
+                kept = cls(**arrays)
+            if kept._is_consistent():
+                return kept
+        except (OSError, EOFError, ValueError, TypeError, IndexError, BadZipFile, zlib.error):
+            pass
+        log.warning("%s is damaged; passing it over.", path)
+        return None
+
+    def _is_consistent(self) -> bool:
+        sizes = {self.labels.shape[1], len(self.rows), len(self.classes)}
+        if self.embedding is not None:
+            if self.embedding.ndim != 2 or not np.isfinite(self.embedding).all():
+                return False
+            sizes.add(len(self.embedding))
+        return len(sizes) == 1

@@ -31,10 +31,10 @@ def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
         runs = {}
         for label, row in zip(ranking.labels, ranking.grid, strict=True):
             first = row[place].outcomes[0]
-            if first.record and first.kept and (folder / first.kept).is_file():
+            if first.record and first.kept:
                 score = first.record.scores[ranking.metric][0]
                 kept = Kept.load(folder / first.kept)
-                if kept.embedding is not None:
+                if kept and kept.embedding is not None:
                     runs[f"{label}\n{METRICS[ranking.metric].title} {score:.3f}"] = kept
         if runs:
             experiment = ranking.experiment

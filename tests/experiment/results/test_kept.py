@@ -44,3 +44,45 @@ def test_python_needs_a_folder_to_keep_them_in(toy):
     with pytest.raises(etlbench.InputError, match="Give `out`"):
         etlbench.run("toy.yaml", "spc", keep=True)
     assert Path("out", etlbench.run("toy.yaml", "spc", keep=True, out="out").kept[0]).is_file()
+
+
+@pytest.fixture
+def from_file(toy, plugin, in_process):
+    """A command whose clusters come from a file, which its id knows nothing of."""
+    np.savetxt("clusters.txt", np.arange(48) % 3)
+    target = plugin("from_file", "self.labels_ = np.loadtxt('clusters.txt').astype(int)")
+    return f"run toy.yaml --method {target}"
+
+
+def test_force_outdates_the_kept_file(from_file, rows):
+    rows(from_file, "--keep")
+    np.savetxt("clusters.txt", blobs()[1])
+    rows(from_file, "--force")
+    [row] = rows(from_file, "--keep")
+    np.testing.assert_array_equal(np.load(RUNS / row["kept"])["labels"][0], blobs()[1])
+
+
+@pytest.mark.parametrize("forced, asked", [(3, 2), (2, 3)])
+def test_force_outdates_the_same_run_with_other_seeds(from_file, rows, forced, asked):
+    assert all(rows(from_file, "--seeds", seeds)[0]["nmi"] < 0.1 for seeds in (3, 2))
+    np.savetxt("clusters.txt", blobs()[1])
+    rows(from_file, "--force", "--seeds", forced)
+    assert rows(from_file, "--seeds", asked)[0]["nmi"] == 1
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda path: path.write_bytes(path.read_bytes()[:200]),
+        lambda path: path.write_bytes(b""),
+        lambda path: np.savez(path, other=[1]),
+        lambda path: np.savez(path, **{**np.load(path), "rows": np.arange(5)}),
+    ],
+    ids=["cut short", "empty", "other arrays", "sizes that disagree"],
+)
+def test_a_damaged_file_is_named_and_computed_again(toy, cli, rows, damage):
+    line = "run toy.yaml --method spc --keep"
+    path = RUNS / rows(line)[0]["kept"]
+    damage(path)
+    assert f"{path.name} is damaged" in cli(line).stderr
+    assert len(np.load(path)["rows"]) == 48
