@@ -8,6 +8,7 @@ from functools import wraps
 from typing import ParamSpec, TypeVar
 
 from etlbench.errors import naming
+from etlbench.methods.outside import imports
 from etlbench.methods.parameters import checked
 from etlbench.runtime.bars import showing_progress
 
@@ -40,6 +41,7 @@ def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
             with showing_progress("bar" if bound.arguments.get("progress") else "silent"):
                 return function(*bound.args, **bound.kwargs)
         finally:
+            imports.leave()
             log.removeHandler(collector)
             for message in collector.messages:
                 warnings.warn(message, stacklevel=2)

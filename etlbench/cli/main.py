@@ -7,7 +7,6 @@ import os
 import shlex
 import sys
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import click
@@ -26,6 +25,7 @@ from etlbench.cli.reproduce import reproduce
 from etlbench.cli.run import run
 from etlbench.cli.sweep import sweep
 from etlbench.errors import InputError
+from etlbench.methods.outside import imports
 from etlbench.runtime.bars import showing_progress
 
 
@@ -39,7 +39,13 @@ def _tune_this_process() -> None:
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "18")
     # The libraries make a million objects, which Python would search for cycles again and again.
     gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    atexit.register(_skip_last_collection)
+
+
+def _skip_last_collection() -> None:
+    """Spare Python its search for cycles at exit, unless a plug-in's open files may need it."""
+    if not imports.has_loaded_plugins():
+        gc.freeze()
 
 
 class _Commands(click.Group):
@@ -106,9 +112,7 @@ def main(context: click.Context) -> None:
     Example:
       etlbench run uci-digits --method etlmsc
     """
-    from etlbench.methods.registry import look_for_plugins_in
-
-    look_for_plugins_in(Path())
+    context.call_on_close(imports.leave)
     log = logging.getLogger("etlbench")
     context.with_resource(showing_progress("command"))
     context.call_on_close(partial(log.removeHandler, handler := _ToStandardError()))

@@ -14,13 +14,14 @@ def methods(names: tuple[str, ...], as_json: bool) -> None:
       etlbench methods
       etlbench methods gmc my_module:MyMethod
     """
-    from etlbench.methods.registry import find_method, installed_methods, load_class
+    from etlbench.fitting.adapters import adapter_for
+    from etlbench.methods.registry import find_method, installed_methods
     from etlbench.report.render.terminal import as_text
     from etlbench.report.tables.method import describe, method_table
 
     named = [find_method(name) for name in names]
     for method in named:
-        load_class(method.target)  # one that was asked for must load
+        _ = adapter_for(method).estimator_class  # one that was asked for must load
     described = [describe(method) for method in named or installed_methods()]
     if as_json:
         options.print_json(described)

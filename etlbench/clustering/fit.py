@@ -39,6 +39,8 @@ from etlbench.views import Views
 
 log = logging.getLogger(__name__)
 
+ONE_POINT = "the method collapsed, and put every sample at one point. Try other parameters."
+
 #: The paper's single start is for comparing methods; a user wants the best partition.
 KMEANS_STARTS = 20
 #: The number of clusters is judged on at most this many samples.
@@ -182,7 +184,7 @@ def _fit(
             raise InputError(f"{label} cannot cluster {where}: {failure.reason}") from None
         raise ClusteringFailed(f"{label} failed on {where}: {failure.in_full}") from error
     if fitted.collapsed:
-        raise ClusteringFailed(f"{where}: {' '.join(fitted.warnings)}")
+        raise ClusteringFailed(f"{where}: {' '.join(fitted.warnings) or ONE_POINT}")
     if setting.adapter.is_ours and isinstance(setting.params.get("lambda"), str):
         log.info("Took λ = %.3g, from the number of samples.", fitted.estimator.lam_)
     return fitted, clusters

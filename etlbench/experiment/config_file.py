@@ -13,11 +13,12 @@ from etlbench.datasets.spec import Codes, DatasetSpec, Missing, spec_for
 from etlbench.errors import InputError, naming, reason, suggest
 from etlbench.experiment.command import MAX_SEEDS
 from etlbench.experiment.config import Config, plain_config
-from etlbench.experiment.grid import Grid
+from etlbench.experiment.grid import Grid, require_few_jobs
 from etlbench.files.names import is_config
 from etlbench.files.resources import bundled
 from etlbench.files.yaml_source import Document, read_document
 from etlbench.fitting.setting import Setting
+from etlbench.methods.outside.imports import look_for_plugins_in
 from etlbench.methods.parameters import Count
 from etlbench.methods.registry import (
     DEFAULT_METHODS,
@@ -25,7 +26,6 @@ from etlbench.methods.registry import (
     files_among,
     find_method,
     is_method_name,
-    look_for_plugins_in,
 )
 
 log = logging.getLogger(__name__)
@@ -206,8 +206,9 @@ def _with_parameters(config: Config, given: _Parameters, document: Document, *at
     config = _with_methods(config, given, document, *at)
     grids = {}
     for name, parts in given.grids.items():
-        points = [point for axes in parts for point in Grid(axes)]
         with naming(document.at(*at, "grids", name)):
+            require_few_jobs(sum(len(Grid(axes)) for axes in parts))
+            points = [point for axes in parts for point in Grid(axes)]
             method = config.find_listed(name)
             grids[method.name] = [Setting(method).with_params(point).given for point in points]
     tuned = {method.name for method in _methods(config, given.tuned, document, *at, "tuned")}

@@ -4,8 +4,12 @@ from collections.abc import Mapping, Sequence
 from math import prod
 from typing import Any
 
+from etlbench.errors import InputError
+
 #: A value for each of some parameters.
 Point = dict[str, Any]
+#: A command with more runs than this is almost surely a mistake, and would take days.
+MOST_JOBS = 100_000
 
 
 class Grid(Sequence[Point]):
@@ -30,3 +34,12 @@ class Grid(Sequence[Point]):
 def keys_of(points: Sequence[Point]) -> list[str]:
     """The parameters that any of the points sets."""
     return list(dict.fromkeys(key for point in points for key in point))
+
+
+def require_few_jobs(count: int) -> None:
+    """Refuse a command that would have too many runs."""
+    if count > MOST_JOBS:
+        raise InputError(
+            f"that makes {count:,} runs, and a command may have {MOST_JOBS:,}. Give fewer values, "
+            "or split the work into several commands."
+        )

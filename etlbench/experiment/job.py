@@ -52,7 +52,8 @@ class Job:
     @property
     def outside_code(self) -> str:
         """Names the outside method that it runs. It is empty for a built-in one."""
-        return "" if self.setting.adapter.is_ours else self.setting.method.base_name
+        method = self.setting.method
+        return "" if self.setting.adapter.is_ours else f"{method.base_name} {method.folder}"
 
     @cached_property
     def params(self) -> dict[str, Any]:

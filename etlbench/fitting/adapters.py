@@ -15,11 +15,12 @@ import numpy as np
 from etlbench.errors import MethodError
 from etlbench.fitting.traits import Traits
 from etlbench.methods.base import STEPS, MultiViewClusterer
-from etlbench.methods.outside.code_version import plugin_version, sources_of
+from etlbench.methods.outside.code_version import Sources, plugin_version, sources_of
 from etlbench.methods.outside.generators import loaded_torch, seeded, start_torch
+from etlbench.methods.outside.imports import enter, leave
 from etlbench.methods.outside.reloading import current_class
 from etlbench.methods.parameters import checked
-from etlbench.methods.registry import BUILT_IN, Method, load_class
+from etlbench.methods.registry import BUILT_IN, Method, empty_command_line, load_class
 from etlbench.runtime.compiled import working_time
 from etlbench.runtime.iterations import in_parts
 from etlbench.views import Views
@@ -57,7 +58,7 @@ class Adapter:
 
     @property
     def estimator_class(self) -> Any:
-        return current_class(self.method.target)
+        return current_class(self.method.target, self.method.folder)
 
     @property
     def traits(self) -> Traits:
@@ -83,7 +84,11 @@ class Adapter:
     @property
     def source_files(self) -> list[Path]:
         """The files whose text is part of `code_version`."""
-        return [file.path for file in sources_of(self.method.target).files.values()]
+        return [file.path for file in self._sources().files.values()]
+
+    def _sources(self) -> Sources:
+        enter(self.method.folder, self.method.target.partition(":")[0])
+        return sources_of(self.method.target)
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -116,7 +121,7 @@ class Adapter:
 
     def prepare(self) -> None:
         """Load the class; and PyTorch, if its code names that, so that no fit pays for it."""
-        if self.traits.needs_torch or "torch" in sources_of(self.method.target).packages:
+        if self.traits.needs_torch or "torch" in self._sources().packages:
             _load_torch()
         if loaded_torch():
             start_torch()
@@ -139,7 +144,7 @@ class Adapter:
         self, build: Callable[[int], Any], views: Views, seed: int
     ) -> tuple[Any, float, bool]:
         # It may change its input, which later runs share, and the working folder.
-        with seeded(seed) as seeding, chdir(Path.cwd()):
+        with seeded(seed) as seeding, chdir(Path.cwd()), empty_command_line():
             estimator = build(seed)
             seconds = _timed_fit(estimator, [view.copy() for view in views], views)
             if not seeding.missed_torch:
@@ -174,6 +179,7 @@ class InMemoryAdapter(Adapter):
     @property
     def estimator_class(self) -> Any:
         assert self.method.in_memory
+        leave()  # it imports as the user's program does
         return self.method.in_memory.estimator_class
 
     @property

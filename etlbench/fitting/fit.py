@@ -105,7 +105,12 @@ class Fit:
 
     @property
     def collapsed(self) -> bool:
-        return bool(getattr(self.estimator, "collapsed_", False))
+        """Whether the method says so, or has put every sample at one point."""
+        embeddings = [output.embedding for output in self.outputs if output.embedding is not None]
+        is_one_point = any((points == points[0]).all() for points in embeddings)
+        return bool(getattr(self.estimator, "collapsed_", False)) or (
+            is_one_point and self.n_clusters > 1
+        )
 
     @property
     def learned_nothing(self) -> bool:

@@ -7,11 +7,14 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from sklearn.pipeline import Pipeline
 
 from etlbench.errors import InputError
 from etlbench.fitting.adapters import RESERVED
 from etlbench.fitting.setting import PREPROCESS, QUICK, Setting, as_json_holds
+from etlbench.methods.outside.clashes import refuse_clash_in_class
 from etlbench.methods.outside.matlab.estimator import MatlabMethod
+from etlbench.methods.outside.pipelines import pipeline_class
 from etlbench.methods.registry import BUILT_IN, InMemory, Method, find_method
 
 
@@ -49,6 +52,8 @@ def stated_by(item: Any) -> dict[str, int]:
 
 def _method_of(item: Any, suffix: str, may_be_overridden: bool) -> Method:
     """An instance is a variant of its class, with the parameters that were asked for."""
+    if isinstance(item, Pipeline):
+        return _method_of_pipeline(item, suffix)
     kind = item if isinstance(item, type) else type(item)
     if not (hasattr(kind, "fit") and hasattr(kind, "get_params")):
         raise InputError(
@@ -61,6 +66,7 @@ def _method_of(item: Any, suffix: str, may_be_overridden: bool) -> Method:
     elif built_in := [method for method in BUILT_IN.values() if method.target == target]:
         method = built_in[0]
     else:
+        refuse_clash_in_class(kind)
         name = kind.__name__ + suffix
         method = Method(f"{kind.__module__}:{name}", name, target, in_memory=InMemory(kind, {}))
     if item is kind or not (params := _asked_for(item, Setting(method), may_be_overridden)):
@@ -69,6 +75,13 @@ def _method_of(item: Any, suffix: str, may_be_overridden: bool) -> Method:
     if method.in_memory:
         return method.as_variant(text, {})._replace(in_memory=InMemory(kind, deepcopy(params)))
     return method.as_variant(text, as_json_holds(Setting(method).with_params(params).given))
+
+
+def _method_of_pipeline(pipeline: Pipeline, suffix: str) -> Method:
+    """Return a scikit-learn Pipeline as a method, which is named after its last step."""
+    kind = pipeline_class(pipeline)
+    name = f"{type(pipeline[-1]).__name__} pipeline{suffix}"
+    return Method(f"__main__:{name}", name, f"__main__:{name}", in_memory=InMemory(kind, {}))
 
 
 def _asked_for(estimator: Any, plain: Setting, may_be_overridden: bool) -> dict[str, Any]:

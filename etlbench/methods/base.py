@@ -9,6 +9,7 @@ from numbers import Integral
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from sklearn import config_context
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
@@ -17,7 +18,13 @@ from etlbench.datasets.indexes import aligned_by_index
 from etlbench.datasets.missing import with_cells_filled
 from etlbench.datasets.preprocessing import NOT_FOR_KERNELS, Preprocess, preprocessed
 from etlbench.errors import INSTALL_DEEP, CollapseWarning, InputError, MethodError
-from etlbench.methods.outside.results import checked_affinity, checked_embedding, embed_affinity
+from etlbench.methods.outside.results import (
+    RANK_ONE,
+    checked_affinity,
+    checked_embedding,
+    embed_affinity,
+    has_rank_one,
+)
 from etlbench.methods.parameters import Count, SearchSpace, check_parameters
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.linalg.arrays import Array, Matrix
@@ -255,6 +262,9 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
 
     def _embed_overridden(self, affinity: Any) -> Array:
         """Embed a subclass's affinity. Unlike ours, it may be asymmetric or have negative parts."""
+        if self.n_clusters > 1 and has_rank_one(affinity):
+            self._report_collapse(RANK_ONE)
+            return np.zeros((len(affinity), self.n_clusters))
         return self._embed((abs(affinity) + abs(affinity).T) / 2)
 
     def _embed(self, affinity: Any) -> Array:
@@ -290,7 +300,8 @@ class FactoredClusterer(MultiViewClusterer):
 
     def _cluster(self, views: Views) -> None:
         start = working_time()
-        self.embedding_, self.labels_ = self._solve(views)
+        with config_context(transform_output="default"):  # the user may have asked for frames
+            self.embedding_, self.labels_ = self._solve(views)
         self.affinity_seconds_ = working_time() - start
 
     def _solve(self, views: Views) -> tuple[Array, Array]:

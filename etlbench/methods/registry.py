@@ -1,6 +1,7 @@
 """The methods by name. Importing this does not import them."""
 
 import json
+import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +15,8 @@ from uuid import uuid4
 
 from etlbench.errors import InputError, suggest
 from etlbench.files.yaml_source import parse_value
+from etlbench.methods.outside.clashes import refuse_clash
+from etlbench.methods.outside.imports import folder_of
 from etlbench.runtime.printing import printing_to_stderr
 
 ENTRY_POINT_GROUP = "etlbench.methods"
@@ -66,6 +69,8 @@ class Method(NamedTuple):
     in_memory: InMemory | None = None
     #: Of a variant of a named variant, as in `Ours[p=1]`, that named variant.
     parent: "Method | None" = None
+    #: The folder in which a plug-in's module lies, unless that is installed.
+    folder: str = ""
 
     @property
     def pinned_params(self) -> dict[str, Any]:
@@ -83,7 +88,9 @@ class Method(NamedTuple):
     @property
     def base(self) -> "Method":
         """The method that it is a variant of, or itself."""
-        own = Method(self.variant_of, self.base_label, self.target) if self.variant_of else self
+        own = self
+        if self.variant_of:
+            own = Method(self.variant_of, self.base_label, self.target, folder=self.folder)
         return BUILT_IN.get(own.name, own)
 
     @property
@@ -127,6 +134,7 @@ class Method(NamedTuple):
             designed_on=self.designed_on,
             variant_of=self.name,
             base_label=self.label,
+            folder=self.folder,
             pinned=json.dumps(params, default=str),
         )
 
@@ -227,7 +235,8 @@ def find_method(
     if _is_matlab(spelling):
         return _matlab_method(spelling, folders)
     if ":" in spelling:
-        return Method(spelling, spelling.partition(":")[2], spelling)
+        module, _, name = spelling.partition(":")
+        return Method(spelling, name, spelling, folder=folder_of(module, folders))
     for method in BUILT_IN.values():
         if fold(spelling) in (fold(method.name), fold(method.label)):
             return method
@@ -324,22 +333,28 @@ def fold(spelling: str) -> str:
     return re.sub(r"[\W_]", "", spelling.lower())
 
 
-def look_for_plugins_in(folder: Path) -> None:
-    """Last on the path, so that no file there can stand in for a library."""
-    if str(folder.resolve()) not in sys.path:
-        sys.path.append(str(folder.resolve()))
+@contextmanager
+def empty_command_line() -> Iterator[None]:
+    """Hide etlbench's arguments from a plug-in, which may parse them as its own."""
+    arguments, sys.argv = sys.argv, sys.argv[:1]
+    try:
+        yield
+    finally:
+        sys.argv = arguments
 
 
 @contextmanager
 def importing(target: str) -> Iterator[None]:
     """For a plug-in's import, which may print, change the working folder, exit or raise."""
     try:
-        with printing_to_stderr(), chdir(Path.cwd()):
+        with printing_to_stderr(), chdir(Path.cwd()), empty_command_line():
             yield
     except (Exception, SystemExit) as error:
+        cure = "Correct the module: its top level must run without an error."
+        if isinstance(error, ModuleNotFoundError):
+            cure = "Put the module beside the config, or install it."
         raise InputError(
-            f"cannot load '{target}' ({type(error).__name__}: {error}). "
-            "Put the module beside the config, or install it."
+            f"cannot load '{target}' ({type(error).__name__}: {error}). {cure}"
         ) from error
 
 
@@ -380,4 +395,8 @@ def make_estimator(method: str, **params: Any) -> Any:
     found = find_method(method)
     if found.variant_of:
         raise InputError(f"give the parameters of '{method}' as keyword arguments.")
+    if found.folder and found.folder not in map(os.path.realpath, sys.path):
+        sys.path.append(found.folder)  # the estimator's own imports must go on working
+    if found.folder:
+        refuse_clash(found.target.partition(":")[0], found.folder)
     return load_class(found.target)(**params)

@@ -1,6 +1,9 @@
 """A child process that may crash, hang or start others, and that never outlives its parent."""
 
+import atexit
 import faulthandler
+import gc
+import io
 import multiprocessing
 import os
 import signal
@@ -12,6 +15,7 @@ from pathlib import Path
 from tempfile import gettempdir
 from types import ModuleType
 from typing import Any
+from uuid import uuid4
 
 import psutil
 
@@ -23,6 +27,10 @@ _CAN_FORK = sys.platform == "linux" and len(os.fsencode(gettempdir())) < 70
 CONTEXT: Any = multiprocessing.get_context("forkserver" if _CAN_FORK else "spawn")
 #: How long a process that left the child's group has to end by itself, as a `Cleaner` will.
 GRACE_SECONDS = 1
+#: How long a child without work has to flush its files and run its exit handlers.
+EXIT_SECONDS = 10
+#: A variable of the environment that marks a child and all that it starts, even after its death.
+MARK = "ETLBENCH_CHILD"
 
 
 class ChildProcess:
@@ -30,19 +38,40 @@ class ChildProcess:
 
     def __init__(self, main: Callable[..., None], arguments: Sequence[Any]) -> None:
         self.connection, far_end = CONTEXT.Pipe()
-        facts = (main, far_end, dict(os.environ), *arguments)
-        self.process = CONTEXT.Process(target=_begin, args=facts)
+        self._mark = uuid4().hex
+        facts = (main, far_end, os.environ | {MARK: self._mark}, *arguments)
         with _from_a_clean_start(preload=main.__module__):
-            self.process.start()
+            try:
+                self.process = CONTEXT.Process(target=_begin, args=facts)
+                self.process.start()
+            except ChildProcessError:  # this is a fork, and the server belongs to its parent
+                self.process = multiprocessing.get_context("spawn").Process(
+                    target=_begin, args=facts
+                )
+                self.process.start()
         far_end.close()
         self._cleaner = Cleaner()
         self._cleaner.watch(self.process.pid)
 
-    def stop(self) -> None:
-        """End it, and all that it has started."""
+    def stop(self, *, is_idle: bool = False) -> None:
+        """End the child and all that it has started. If it `is_idle`, it may exit by itself."""
         descendants = []
         with suppress(psutil.Error):
             descendants = psutil.Process(self.process.pid).children(recursive=True)
+        try:
+            if is_idle:
+                self.connection.close()
+                self.process.join(EXIT_SECONDS)
+        finally:
+            self._kill({*descendants, *self._marked_processes()})
+
+    def _marked_processes(self) -> Iterator[psutil.Process]:
+        for process in psutil.process_iter():
+            with suppress(psutil.Error, OSError):
+                if process.environ().get(MARK) == self._mark and process.pid != self.process.pid:
+                    yield process
+
+    def _kill(self, descendants: set[psutil.Process]) -> None:
         self._cleaner.clean()
         self.process.kill()  # it may have had no group of its own yet
         self.process.join()
@@ -77,10 +106,14 @@ def _from_a_clean_start(preload: str) -> Iterator[None]:
     sys.modules["__main__"] = ModuleType("__main__")  # or the child would run that script again
     caller.daemon = False  # a Dask worker is one, and may then have no children
     os.environ.update(path)
+    # The child is told this process's start method, and does not know joblib's.
+    start_method = multiprocessing.get_start_method(allow_none=True)
+    multiprocessing.set_start_method(CONTEXT.get_start_method(), force=True)
     try:
         yield
     finally:
         sys.modules["__main__"], caller.daemon = main, is_daemon
+        multiprocessing.set_start_method(start_method, force=True)
         _set_environment(before)
 
 
@@ -106,3 +139,18 @@ def _begin(
         faulthandler.enable()
     with suppress(EOFError, ConnectionError):  # the parent has gone
         main(connection, *arguments)
+
+
+def finish_as_python_would(modules: Sequence[ModuleType]) -> None:
+    """Run the exit handlers, flush the open files, and close those that the modules hold.
+
+    A child of `multiprocessing` ends without any of this.
+    """
+    atexit._run_exitfuncs()
+    for candidate in gc.get_objects():
+        if issubclass(type(candidate), io.IOBase):
+            with suppress(Exception):  # it may be closed, or another program's pipe
+                candidate.flush()
+    for module in modules:
+        vars(module).clear()
+    gc.collect()

@@ -1,5 +1,6 @@
 """Doing a job in a child process, so that a crash or a hang costs only that job."""
 
+import gc
 import logging
 import os
 import pickle
@@ -16,7 +17,8 @@ from etlbench.experiment.execution.scoring import Scorer
 from etlbench.experiment.job import Job
 from etlbench.experiment.results.record import Record
 from etlbench.fitting.failure import Failure, Status
-from etlbench.runtime.child_process import CONTEXT, ChildProcess
+from etlbench.methods.outside import imports
+from etlbench.runtime.child_process import CONTEXT, ChildProcess, finish_as_python_would
 from etlbench.runtime.iterations import Position, reporting_to, stop_if_cancelled
 from etlbench.runtime.threads import limited_threads, thread_count
 
@@ -46,16 +48,19 @@ class ChildScorer:
         #: Whose code the child has run, and the checksum of the data that it holds.
         self._serves = self._holds = ""
         self._deadline: float | None = None
+        #: Whether the child has answered its last job, and so waits for another.
+        self._is_idle = False
 
     def submit(self, job: Job, data: Dataset, threads: int) -> None:
         pickled = job.for_a_worker()
         if self._serves != job.outside_code:
             self.stop()
         if not self._child:
+            imports.leave()  # or it would inherit another plug-in's search path
             self._child = ChildProcess(_serve, (self.position, self.beside_other_runs))
         unsent = None if self._holds == job.source.checksum else data
         self._serves, self._holds = job.outside_code, job.source.checksum
-        self._deadline = None
+        self._deadline, self._is_idle = None, False
         self.position.done = 0  # or the last job's would show until this one starts
         with suppress(ConnectionError):  # it has died, which `poll` tells
             self._child.connection.send((pickled, unsent, threads))
@@ -79,6 +84,7 @@ class ChildScorer:
         try:
             while self._child.connection.poll():
                 if (message := self._child.connection.recv()) != _STARTED:
+                    self._is_idle = True
                     return message
                 self._deadline = monotonic() + self.time_limit if self.time_limit else None
         except (EOFError, OSError):
@@ -91,7 +97,7 @@ class ChildScorer:
 
     def stop(self) -> None:
         if self._child:
-            self._child.stop()
+            self._child.stop(is_idle=self._is_idle)
         self._child, self._holds = None, ""
 
 
@@ -135,7 +141,15 @@ class SoleWorker:
 
 
 def _serve(connection: Connection, position: Position, beside_other_runs: bool) -> None:
-    """The child's loop."""
+    """Do the parent's jobs in the child, until the parent closes the connection."""
+    gc.freeze()  # the libraries' objects need not be searched for open files
+    try:
+        _do_jobs(connection, position, beside_other_runs)
+    finally:
+        finish_as_python_would(imports.plugin_modules())
+
+
+def _do_jobs(connection: Connection, position: Position, beside_other_runs: bool) -> None:
     scorer, data = Scorer(beside_other_runs=beside_other_runs), None
     while True:
         pickled, new_data, threads = connection.recv()

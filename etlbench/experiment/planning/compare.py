@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.source import Source
@@ -48,6 +49,7 @@ def plan_comparison(
     methods = dict.fromkeys(
         method for setup in setups for method in setup.config.methods_named(command.methods)
     )
+    _require_distinct_names(list(methods))
     order, metrics = Arrangement(command.order), tuple(dict.fromkeys(command.metrics))
     tasks = []
     for setup in setups:
@@ -71,6 +73,20 @@ def _control(spelling: str, setups: Sequence[Setup], methods: Sequence[Method]) 
             f"{', '.join(labels)}."
         )
     return found[0]
+
+
+def _require_distinct_names(methods: Sequence[Method]) -> None:
+    """Refuse two plug-ins that have one name and lie in different folders."""
+    seen: dict[str, Method] = {}
+    for method in methods:
+        twin = seen.setdefault(method.base_name, method)
+        if twin.folder != method.folder:
+            file = method.target.partition(":")[0].replace(".", "/") + ".py"
+            raise InputError(
+                f"'{method.base_name}' means both {Path(twin.folder, file)} and "
+                f"{Path(method.folder, file)}, and a table needs a name for each. Rename one of "
+                "the two modules or classes."
+            )
 
 
 def _require_distinct(sources: list[Source]) -> None:

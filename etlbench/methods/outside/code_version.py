@@ -1,23 +1,20 @@
 """A plug-in's version: a hash of all the code that it imports, as far as that can change."""
 
-import ast
 import hashlib
 import json
 import re
 import sys
 import sysconfig
-from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import cache
 from importlib import metadata
 from importlib.machinery import ModuleSpec, PathFinder
-from importlib.util import find_spec, resolve_name
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 from etlbench.files.checksums import own_code_digest
+from etlbench.methods.outside.source_imports import imported_names
 from etlbench.methods.registry import ENTRY_POINT_GROUP
-
-_IMPORTERS = ("import_module", "__import__")
 
 
 class SourceFile(NamedTuple):
@@ -67,7 +64,9 @@ def sources_of(target: str) -> Sources:
             sources.versions.update(_versions(package))
         if not is_library or package == start.partition(".")[0]:
             source = path.read_bytes().replace(b"\r\n", b"\n")
-            for imported in _imports(source, spec.parent or "") if path.suffix == ".py" else []:
+            for imported in (
+                imported_names(source, spec.parent or "") if path.suffix == ".py" else []
+            ):
                 visit(imported)
             sources.files[name] = SourceFile(path, hashlib.sha256(source).hexdigest())
 
@@ -86,28 +85,6 @@ def _find(name: str) -> ModuleSpec | None:
         return PathFinder.find_spec(name, places) if places else None
     except (ImportError, ValueError, KeyError):
         return None
-
-
-@lru_cache(maxsize=4096)
-def _imports(source: bytes, package: str) -> list[str]:
-    return list(_parse_imports(source, package))
-
-
-def _parse_imports(source: bytes, package: str) -> Iterator[str]:
-    """The names that it may import. Those that are no modules are simply not found."""
-    try:
-        nodes = list(ast.walk(ast.parse(source)))
-    except SyntaxError:  # the fit will say so, if it gets there
-        return
-    for node in nodes:
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.level <= package.count(".") + bool(package):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (module, *(f"{module}.{alias.name}" for alias in node.names))
-        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(_IMPORTERS):
-            names = [str(first.value) for first in node.args[:1] if isinstance(first, ast.Constant)]
-            yield from (package + name if name.startswith(".") else name for name in names)
 
 
 def _is_standard(path: Path) -> bool:

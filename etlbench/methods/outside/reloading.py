@@ -5,16 +5,19 @@ import sys
 from contextlib import suppress
 from importlib.util import cache_from_source
 from pathlib import Path
+from types import ModuleType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import psutil
 
 from etlbench.methods.outside.code_version import SourceFile, sources_of
+from etlbench.methods.outside.imports import enter
 from etlbench.methods.registry import importing, load_class
 
 #: The plug-ins whose files this command has looked at, and each module's digest when last loaded.
-_checked: set[str] = set()
-_loaded: dict[str, str] = {}
+_checked: set[tuple[str, str]] = set()
+_loaded: WeakKeyDictionary[ModuleType, str] = WeakKeyDictionary()
 
 
 def look_for_edits() -> None:
@@ -23,9 +26,13 @@ def look_for_edits() -> None:
     importlib.invalidate_caches()
 
 
-def current_class(target: str) -> Any:
-    """The class "module:Class", as its files were when this command first asked for it."""
-    if target not in _checked:
+def current_class(target: str, folder: str) -> Any:
+    """Return the class "module:Class", as its files were when this command first asked for it.
+
+    It also puts the plug-in's own imports in place. `folder` is where the module lies.
+    """
+    enter(folder, target.partition(":")[0])
+    if (folder, target) not in _checked:
         files = {
             name: file for name, file in sources_of(target).files.items() if name != "__main__"
         }
@@ -36,14 +43,16 @@ def current_class(target: str) -> Any:
             with importing(target):
                 for name in in_memory:  # each comes after those that it imports
                     importlib.reload(sys.modules[name])
-        _loaded.update({name: file.digest for name, file in files.items()})
-        _checked.add(target)
+        load_class(target)
+        loaded = {sys.modules[name]: files[name].digest for name in files if name in sys.modules}
+        _loaded.update(loaded)
+        _checked.add((folder, target))
     return load_class(target)
 
 
 def _may_be_edited(name: str, file: SourceFile) -> bool:
-    if name in _loaded:
-        return _loaded[name] != file.digest
+    if sys.modules[name] in _loaded:
+        return _loaded[sys.modules[name]] != file.digest
     return file.path.stat().st_mtime >= psutil.Process().create_time()  # the user imported it
 
 

@@ -1,13 +1,16 @@
 """The checks on what a plug-in gives: labels, an embedding or an affinity."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from etlbench.errors import MethodError
+from etlbench.errors import CollapseWarning, MethodError
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, dense
+
+RANK_ONE = "its affinity has rank one, so it holds no clusters. Try other parameters."
 
 
 def checked_labels(values: Any, n_samples: int) -> Array:
@@ -57,8 +60,20 @@ def checked_affinity(values: Any, n_samples: int) -> Array:
 
 
 def embed_affinity(affinity: Array, n_clusters: int) -> Array:
-    """The normalised spectral embedding of |A| + |A|ᵀ."""
+    """Return the normalised spectral embedding of |A| + |A|ᵀ; or zeros, if A has collapsed."""
+    if n_clusters > 1 and has_rank_one(affinity):
+        warnings.warn(f"The method collapsed: {RANK_ONE}", CollapseWarning, stacklevel=2)
+        return np.zeros((len(affinity), n_clusters))
     return embed(normalise_degrees(abs(affinity) + abs(affinity).T), n_clusters)
+
+
+def has_rank_one(affinity: Array) -> bool:
+    """Return whether all rows are multiples of one row, by the built-in methods' tolerance."""
+    row, column = np.unravel_index(abs(affinity).argmax(), affinity.shape)
+    largest = affinity[row, column]
+    tolerance = (1e-6 if affinity.dtype == np.float32 else 1e-11) * abs(largest)
+    pattern = affinity[row] / largest if largest else affinity[row]
+    return all(abs(other - other[column] * pattern).max() <= tolerance for other in affinity)
 
 
 def _real(values: Any, kind: str) -> Array:

@@ -118,3 +118,23 @@ def test_importing_etlbench_does_not_count_as_importing_what_it_may_use(plugin):
     sources = sources_of(plugin("user", "from etlbench import MFLVC"))
     assert "torch" not in sources.packages and list(sources.files) == ["user"]
     assert sources.versions == {"etlbench": own_code_digest()}
+
+
+@pytest.mark.parametrize(
+    "result",
+    [
+        "affinity_matrix_ = np.outer(1 + X[0][:, 0], 1 + X[0][:, 0])",
+        "affinity_matrix_ = np.outer(np.ones(48), 1 + X[0][:, 0])",
+        "affinity_matrix_ = np.float32(np.outer(1 + X[0][:, 0], 1 + X[0][:, 0]))",
+        "embedding_ = np.ones((48, 3))",
+        "labels_ = np.zeros(48, int)",
+    ],
+)
+def test_a_result_without_clusters_is_a_collapse(toy, rows, plugin, in_process, result):
+    [row] = rows("run toy.yaml --method", plugin("flat", f"self.{result}"), status=None)
+    assert row["collapsed"] and row["nmi"] == 0
+
+
+def test_a_negative_affinity_counts_by_its_absolute_value(toy, rows, plugin, in_process):
+    target = plugin("negative", "self.affinity_matrix_ = -X[0] @ X[0].T")
+    assert rows(f"run toy.yaml --method {target}")[0]["nmi"] == 1

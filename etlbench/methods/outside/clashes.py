@@ -1,0 +1,42 @@
+"""Refusing a method that would run with another folder's modules.
+
+etlbench keeps apart the plug-ins that it imports itself. It cannot do that for a class that the
+user's own program holds.
+"""
+
+import sys
+from importlib.machinery import PathFinder
+from pathlib import Path
+
+from etlbench.errors import InputError
+from etlbench.methods.outside.imports import is_library, other_file_loaded_as
+from etlbench.methods.outside.source_imports import imported_names
+
+
+def refuse_clash(module: str, folder: str | Path) -> None:
+    """Raise an error if a module that the folder's `module` imports is loaded from elsewhere."""
+    waiting, seen = [module], set()
+    while waiting:
+        name = waiting.pop()
+        if name in seen:
+            continue
+        seen.add(name)
+        *packages, last = name.split(".")
+        if clash := other_file_loaded_as([*packages, last][0], folder):
+            raise InputError(
+                f"{module} needs {clash[0]}, but this process has loaded {clash[1]} under the same "
+                "name. Rename one of the two files, or give `run` and `compare` each method as "
+                "'module:Class', which keeps their modules apart."
+            )
+        spec = PathFinder.find_spec(last, [str(Path(folder, *packages))])
+        if spec and spec.origin and spec.origin.endswith(".py"):
+            package = name if spec.submodule_search_locations else ".".join(packages)
+            waiting += imported_names(Path(spec.origin).read_bytes(), package)
+
+
+def refuse_clash_in_class(kind: type) -> None:
+    """Do as `refuse_clash`, for the module that defines a class. A notebook's class has no file."""
+    file = getattr(sys.modules.get(kind.__module__), "__file__", None)
+    if file and kind.__module__ != "__main__" and not is_library(file):
+        depth = kind.__module__.count(".") + (Path(file).name == "__init__.py")
+        refuse_clash(kind.__module__, Path(file).resolve().parents[depth])

@@ -1,0 +1,191 @@
+"""Giving each plug-in its own modules, although Python has one `sys.modules` for a process.
+
+Most papers' code has a `utils.py` or a `model.py`. So before etlbench touches a plug-in, `enter`
+puts that plug-in's search path and modules in place, and takes away those of any other plug-in.
+Installed libraries are shared.
+"""
+
+import os
+import sys
+import sysconfig
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from importlib.machinery import PathFinder
+from pathlib import Path
+from types import ModuleType
+
+#: The folders of the configs and studies that have been read, the newest first.
+_known_folders: list[Path] = []
+
+
+@dataclass(eq=False)
+class _Imports:
+    """What one plug-in's module imports from."""
+
+    #: The folder in which the module lies, unless it is installed.
+    home: str | None
+    #: What the plug-in itself has put at the start and at the end of `sys.path`.
+    prepended: list[str] = field(default_factory=list)
+    appended: list[str] = field(default_factory=list)
+    #: The modules that it has loaded from those folders.
+    modules: dict[str, ModuleType] = field(default_factory=dict)
+
+
+@dataclass
+class _Visit:
+    """The plug-in whose imports are in place, and what `leave` must put back."""
+
+    imports: _Imports
+    users_path: list[str]
+    #: The search path that `enter` made, before the plug-in's own additions.
+    path: list[str]
+    #: The user's modules that have the names of the plug-in's.
+    hidden: dict[str, ModuleType]
+    loaded_before: set[str]
+
+
+#: By the plug-in's folder and module.
+_of_plugins: dict[tuple[str, str], _Imports] = {}
+_visit: _Visit | None = None
+
+
+def look_for_plugins_in(folder: Path) -> None:
+    """Remember a folder, so that a command can name a plug-in that lies beside any config."""
+    place = folder.resolve()
+    _known_folders[:] = [place, *(other for other in _known_folders if other != place)]
+
+
+def folder_of(module: str, folders: Sequence[Path]) -> str:
+    """Return the folder in which a plug-in's module lies; or "" if it is installed or not found.
+
+    The given folders come first, then `sys.path`, then the folders of other configs. No file can
+    stand in for an installed library.
+    """
+    name, path = module.partition(".")[0], _visit.users_path if _visit else sys.path
+    if not name or PathFinder.find_spec(name, [entry for entry in path if is_library(entry)]):
+        return ""
+    candidates = [os.path.realpath(str(place)) for place in (*folders, *path, *_known_folders)]
+    return next((place for place in candidates if _holds(place, module)), "")
+
+
+def enter(folder: str, module: str) -> None:
+    """Put a plug-in's imports in place. They stay until another plug-in's are, or until `leave`."""
+    global _visit
+    imports = _of_plugins.setdefault((folder, module), _Imports(folder or None))
+    if _visit and _visit.imports is imports:
+        return
+    leave()
+    for other in _of_plugins.values():
+        for name, loaded in other.modules.items():
+            if sys.modules.get(name) is loaded:
+                del sys.modules[name]
+    hidden = {name: sys.modules.pop(name) for name in _namesakes(imports)}
+    _visit = _Visit(imports, list(sys.path), _search_path(imports.home), hidden, set(sys.modules))
+    sys.modules.update(imports.modules)
+    sys.path[:] = [*imports.prepended, *_visit.path, *imports.appended]
+
+
+def leave() -> None:
+    """Put the user's search path and modules back.
+
+    The plug-in's other modules stay until the next `enter`, so that its objects can be pickled.
+    """
+    global _visit
+    if not _visit:
+        return
+    visit, imports, _visit = _visit, _visit.imports, None
+    added = [entry for entry in sys.path if entry not in visit.path]
+    first = next((i for i, entry in enumerate(sys.path) if entry in visit.path), 0)
+    imports.prepended, imports.appended = added[:first], added[first:]
+    folders = [*filter(None, [imports.home]), *added]
+    imports.modules = {
+        name: loaded
+        for name, loaded in sys.modules.items()
+        if name not in visit.loaded_before and _is_from(loaded, folders)
+    }
+    sys.modules.update(visit.hidden)
+    sys.path[:] = visit.users_path
+
+
+def plugin_modules() -> list[ModuleType]:
+    """Return the modules that plug-ins have loaded from their own folders."""
+    leave()
+    return [loaded for imports in _of_plugins.values() for loaded in imports.modules.values()]
+
+
+def has_loaded_plugins() -> bool:
+    """Return whether this process has imported any plug-in by its name."""
+    return bool(_of_plugins)
+
+
+def is_library(path: str | Path) -> bool:
+    """Return whether a file or a folder belongs to Python, or to an installed package."""
+    place = Path(path)
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(place.parts)
+    return is_installed or place.is_relative_to(sysconfig.get_path("stdlib"))
+
+
+def other_file_loaded_as(name: str, folder: str | Path) -> tuple[str, str] | None:
+    """Return the folder's file for a module's name, and the other file that is loaded under it.
+
+    It returns None if there is no such clash. A library is never a clash, as it always comes first.
+    """
+    loaded = _place_of(sys.modules.get(name))
+    if not loaded or name in ("__main__", "etlbench") or is_library(loaded):
+        return None
+    spec = PathFinder.find_spec(name, [str(folder)])
+    if not (spec and spec.origin) or os.path.realpath(spec.origin) == os.path.realpath(loaded):
+        return None
+    return spec.origin, loaded
+
+
+def _holds(folder: str, module: str) -> bool:
+    """Return whether a folder has the module's file. A mere subfolder of that name is no module."""
+    *packages, name = module.split(".")
+    spec = PathFinder.find_spec(name, [str(Path(folder, *packages))])
+    return bool(spec and spec.origin)
+
+
+def _search_path(home: str | None) -> list[str]:
+    """Return `sys.path` with the plug-in's folder after the libraries, and before other folders."""
+    if not home:
+        return list(sys.path)
+    here = os.path.realpath(Path())
+    libraries = [entry for entry in sys.path if is_library(entry)]
+    others = [entry for entry in sys.path if entry not in libraries]
+    ahead = sys.path[: sys.path.index(libraries[0])] if libraries else []
+    if home in map(os.path.realpath, ahead):  # the user has put it before the libraries
+        return list(dict.fromkeys([home, *sys.path, here]))
+    return list(dict.fromkeys([*libraries, home, *others, here]))
+
+
+def _namesakes(imports: _Imports) -> list[str]:
+    """Return the loaded modules that would stand in for a plug-in's own."""
+    clashing = set(imports.modules)
+    if imports.home:
+        clashing |= {
+            name
+            for name in list(sys.modules)
+            if "." not in name and other_file_loaded_as(name, imports.home)
+        }
+    return [name for name in sys.modules if name in clashing or name.partition(".")[0] in clashing]
+
+
+def _is_from(module: object, folders: Iterable[str]) -> bool:
+    """Return whether a module is Python source from one of the folders, and no part of etlbench."""
+    place = _place_of(module)
+    if not place or is_library(place) or Path(place).suffix not in (".py", ""):
+        return False
+    if module.__dict__.get("__name__", "").partition(".")[0] == "etlbench":
+        return False
+    real = Path(os.path.realpath(place))
+    return any(real.is_relative_to(os.path.realpath(folder)) for folder in folders)
+
+
+def _place_of(module: object) -> str | None:
+    """Return a module's file; or its folder, if it is a package without an __init__.py."""
+    facts = getattr(module, "__dict__", {})  # asking a lazy module for an attribute would load it
+    if isinstance(file := facts.get("__file__"), str):
+        return file
+    folders = getattr(facts.get("__path__"), "_path", None)
+    return folders[0] if isinstance(folders, list) and folders else None
