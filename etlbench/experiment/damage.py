@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import isfinite
 from typing import Literal, get_args
 
 import numpy as np
@@ -17,6 +16,8 @@ from etlbench.views import absent_rows, take_samples
 DamageKind = Literal["missing", "unaligned", "noise", "samples"]
 KINDS: tuple[DamageKind, ...] = get_args(DamageKind)
 DRAWS = 3
+#: Far less noise than this already leaves nothing of the data. Far more would overflow.
+MOST_NOISE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def damage_levels(asked: Sequence[str]) -> list[Damage]:
     if kind not in KINDS:
         raise InputError(f"--vary: '{kind}' cannot be varied. {suggest(kind, KINDS)}")
     wanted = {
-        "noise": "multiples of the features' spread, like noise=0,1,2",
+        "noise": f"multiples of the features' spread up to {MOST_NOISE:,}, like noise=0,1,2",
         "samples": "whole numbers of samples, like samples=500,1000,2000",
     }.get(kind, f"shares from 0 to 1, like {kind}=0,0.3,0.6")
     try:
@@ -88,7 +89,7 @@ def damage_levels(asked: Sequence[str]) -> list[Damage]:
 def _is_valid(kind: str, level: float) -> bool:
     if kind == "samples":
         return level.is_integer() and level >= 2
-    return isfinite(level) and level >= 0 and (kind == "noise" or level <= 1)
+    return 0 <= level <= (MOST_NOISE if kind == "noise" else 1)
 
 
 def require_applicable(damage: Damage, data: Dataset) -> None:

@@ -21,6 +21,7 @@ from etlbench.experiment.command import (
 from etlbench.experiment.damage import damage_levels, require_applicable
 from etlbench.experiment.earlier_settings import EarlierSettings
 from etlbench.experiment.execution.runner import Listener, Runner, Storer, ignore
+from etlbench.experiment.grid import require_few_jobs
 from etlbench.experiment.opening import open_setups
 from etlbench.experiment.planning.audit import plan_audit
 from etlbench.experiment.planning.compare import plan_comparison
@@ -96,6 +97,7 @@ class Request:
                 for setup, suffix in zip(self.setups, _suffixes(self.setups), strict=True)
                 for plan in self._plans_on(setup, folder)
             ]
+        require_few_jobs(sum(len(plan.jobs) for plan in plans))
         configs = [setup.config for setup in self.setups]
         shared: dict[str, Any] = {
             "name": command.name,

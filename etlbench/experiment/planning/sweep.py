@@ -8,7 +8,7 @@ from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.command import Axes, SweepCommand
-from etlbench.experiment.grid import Grid, Point, keys_of
+from etlbench.experiment.grid import Grid, Point, keys_of, require_few_jobs
 from etlbench.experiment.planning.plan import Plan, permutations_for, plan_task
 from etlbench.experiment.results.result import Choice
 from etlbench.experiment.setup import Setup
@@ -42,6 +42,7 @@ def plan_sweep(
 ) -> Plan:
     """With no axes it takes the config's grid, where a key that a point lacks has its default."""
     points = points_on(axes, setting, setup.source) if axes else _configs_grid(setup, setting)
+    require_few_jobs(len(points) * len(arrangements))
     swept = tuple(keys_of(points))
     configured = plan_task(setup, setting, arrangements, metrics=(metric,))
     base = setting.freed_for(swept)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from etlbench.experiment.damage import DRAWS, Damage
+from etlbench.experiment.grid import require_few_jobs
 from etlbench.experiment.planning.plan import Plan, Task
 
 
@@ -11,6 +12,7 @@ def plan_varied(comparison: Plan, levels: Sequence[Damage]) -> Plan:
     """The methods keep the settings that the comparison has for the undamaged data."""
     if not levels:
         return comparison
+    require_few_jobs(len(comparison.tasks) * len(levels) * DRAWS)
     tasks = [_at_level(task, level) for task in comparison.tasks for level in levels]
     return replace(comparison, kind="vary", tasks=tasks)
 

@@ -10,7 +10,7 @@ from etlbench.experiment.choose import choose
 from etlbench.experiment.command import DEFAULT_TRIALS, MAX_SEEDS
 from etlbench.experiment.damage import Damage
 from etlbench.experiment.execution.runner import Runner
-from etlbench.experiment.grid import Point
+from etlbench.experiment.grid import Point, require_few_jobs
 from etlbench.experiment.job import Job
 from etlbench.experiment.planning.plan import Plan, Task
 from etlbench.experiment.planning.vary import plan_varied
@@ -44,6 +44,7 @@ def tune_comparison(
     groups = groups_for_transfer(plan) if by == "transfer" else []
     methods = dict.fromkeys(task.setting.method for task in plan.tasks)
     trials = {method: draw_trials(method, setups, budget) for method in methods}
+    require_few_jobs(sum(len(trials[task.setting.method].points) for task in plan.tasks))
     tried = _try_settings(plan, trials, runner, len(plan_varied(plan, levels).jobs))
 
     tasks = []
