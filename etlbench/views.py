@@ -78,7 +78,14 @@ def as_numpy(values: Any) -> Any:
 def unpacked(X: Any) -> Any:
     """An object array of views, as `loadmat` gives for a cell, as a list. Anything else stays."""
     is_objects = isinstance(X, np.ndarray) and X.dtype == object and X.size > 0
-    return [*X.flat] if is_objects and all(getattr(item, "ndim", 0) > 1 for item in X.flat) else X
+    return [*X.flat] if is_objects and all(map(_is_matrix, X.flat)) else X
+
+
+def _is_matrix(item: Any) -> bool:
+    """Return whether it is an array of two or more axes, or a list of rows."""
+    if isinstance(item, list | tuple):
+        return bool(item) and all(isinstance(row, list | tuple | np.ndarray) for row in item)
+    return getattr(item, "ndim", 0) > 1
 
 
 def as_matrix(values: Any, name: str) -> Matrix:

@@ -75,7 +75,9 @@ def load_dataset(source: Any, *, data_dir: str | Path | None = None, **options: 
 
 
 @public
-def score(labels: Any, clusters: Any, *, metrics: Sequence[Metric] = ()) -> dict[str, float]:
+def score(
+    labels: Any, clusters: Any, *, metrics: Metric | Sequence[Metric] = ()
+) -> dict[str, float]:
     """Score clusters against the true classes, as the paper does.
 
     Parameters
@@ -83,7 +85,7 @@ def score(labels: Any, clusters: Any, *, metrics: Sequence[Metric] = ()) -> dict
     labels, clusters : vectors of any type
         Two Series are matched by index, and other vectors by position. A sample whose label is
         missing (None, NaN, "unknown", …) is not scored. −1 is a class like any other.
-    metrics : list of str, optional
+    metrics : str or list of str, optional
         Which to give. By default "nmi", "acc", "ar", "f", "precision" and "recall"; there is also
         "purity".
 
@@ -123,6 +125,7 @@ def score(labels: Any, clusters: Any, *, metrics: Sequence[Metric] = ()) -> dict
         raise InputError("labels: no sample has one. Give the true classes.")
     show_notes([*notes, *label_warnings("labels", [str(name) for name in names])])
     found = np.unique(found, return_inverse=True)[1]
+    metrics = [metrics] if isinstance(metrics, str) else metrics
     return score_vectors(classes, found, metrics or PAPER_METRICS)
 
 
@@ -138,6 +141,11 @@ def _vector(name: str, values: Any) -> tuple[Array, Part]:
         raise InputError(f"{name} is no vector. Give one value for each sample.")
     if not len(vector := plain_vector(values)):
         raise InputError(f"{name} is empty. Give one value for each sample.")
+    if vector.dtype.kind == "f" and (vector != np.round(vector))[~np.isnan(vector)].any():
+        raise InputError(
+            f"{name} has numbers that are not whole, so each sample would be a class of its own. "
+            "Give a whole number or a name for each sample."
+        )
     ids = list(map(as_text, values.index)) if isinstance(values, pd.Series) else None
     if name == "labels" and vector.dtype.kind == "U":  # as `cluster` takes them
         vector = spelled_alike(with_blank_gaps(vector))[0]

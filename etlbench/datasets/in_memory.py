@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.io import savemat
 
 from etlbench.datasets.assembly import assemble
 from etlbench.datasets.catalogue.entries import catalogue
@@ -39,6 +41,8 @@ def open_data(data: Any, data_dir: Path | None, **options: Any) -> Source:
         if not options.keys() - {"name"}:
             return _of_dataset(replace(data, **options), data_dir)
         data, options = _views_of(data), {"name": data.name} | _labels_of(data) | options
+    if isinstance(data, Mapping) and "__header__" in data:
+        return open_data(_from_loadmat(data, options), data_dir, **_beside_a_file(options))
     items = _named(unpacked(data))
     labels = None if is_path(options.get("labels", "")) else options.pop("labels")
     if all(map(is_path, items.values())) and not isinstance(data, Mapping):
@@ -47,6 +51,20 @@ def open_data(data: Any, data_dir: Path | None, **options: Any) -> Source:
             return open_data(load(source), data_dir, labels=labels)
         options = {"name": source.name} | options
     return _of_dataset(_read(items, labels, options), data_dir)
+
+
+def _from_loadmat(variables: Mapping[str, Any], options: dict[str, Any]) -> Dataset:
+    """Return what `scipy.io.loadmat` gave as a data set, read exactly as its file would be."""
+    of_file = {key: options[key] for key in options.keys() - _beside_a_file(options).keys()}
+    with TemporaryDirectory() as folder:
+        path = Path(folder, f"{UNNAMED}.mat")
+        savemat(path, {name: value for name, value in variables.items() if name[:2] != "__"})
+        return load(resolve(spec_for([path], **of_file), None))
+
+
+def _beside_a_file(options: dict[str, Any]) -> dict[str, Any]:
+    """Return the one option that reading a file cannot take: labels that are an object."""
+    return {} if is_path(options.get("labels", "")) else {"labels": options["labels"]}
 
 
 def _named(data: Any) -> dict[str, Any]:

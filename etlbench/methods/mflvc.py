@@ -134,16 +134,19 @@ class MFLVC(FactoredClusterer):
 
     def _solve(self, views: Views) -> tuple[Array, Array]:
         with untimed():  # PyTorch loads
+            import torch
+
             from etlbench.numerics.solvers.mflvc import reproducible
 
             start_torch()
         if len(views) < 2:
             raise InputError("it contrasts the views, so it needs two views or more.")
         seed = self._seed()
-        with reproducible(seed):
+        # The caller may have switched gradients off.
+        with reproducible(seed), torch.inference_mode(False), torch.enable_grad():
             training = self._training(views)
             self._train(training, seed)
-        probabilities = training.mean_probabilities()
+            probabilities = training.mean_probabilities()
         return probabilities, probabilities.argmax(axis=1)
 
     def _training(self, views: Views) -> "Training":
