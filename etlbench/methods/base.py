@@ -27,7 +27,7 @@ from etlbench.methods.outside.results import (
 )
 from etlbench.methods.parameters import Count, SearchSpace, check_parameters
 from etlbench.numerics.graph.kmeans import kmeans
-from etlbench.numerics.linalg.arrays import Array, Matrix
+from etlbench.numerics.linalg.arrays import Array, Factored, Matrix
 from etlbench.runtime.compiled import working_time
 from etlbench.views import Views, as_matrix, check_views, require_every_view, unpacked
 
@@ -173,7 +173,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         `views` are float64 arrays or CSR arrays, with a row for each sample. A subclass of ETLMSC,
         UR-ETLMSC or RMSC must return roughly a transition matrix, as those methods do.
         """
-        return self._learn_affinity(check_views(views, self.n_clusters))
+        affinity = self._learn_affinity(check_views(views, self.n_clusters))
+        return affinity.toarray() if isinstance(affinity, Factored) else affinity
 
     def learn_embedding(self, views: list[Matrix]) -> Any:
         """Return the (n_samples, n_dimensions) points for k-means. A subclass may write this."""
@@ -246,14 +247,17 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         start = working_time() + views.seconds_saved
         if is_overridden := self._overrides("learn_affinity"):
             learned = self.learn_affinity([view.copy() for view in views])
-            self.affinity_matrix_ = self._checked_affinity(learned, views.n_samples)
+            affinity: Matrix | Factored = self._checked_affinity(learned, views.n_samples)
         else:
-            self.affinity_matrix_ = self._learn_affinity(views)
+            affinity = self._learn_affinity(views)
         self.affinity_seconds_ = working_time() + views.seconds_saved - start
-        embed = self._embed_overridden if is_overridden else self._embed
-        return embed(self.affinity_matrix_)
+        self._keep_affinity(affinity)
+        return self._embed_overridden(affinity) if is_overridden else self._embed(affinity)
 
-    def _learn_affinity(self, views: Views) -> Matrix:
+    def _keep_affinity(self, affinity: Any) -> None:
+        self.affinity_matrix_ = affinity
+
+    def _learn_affinity(self, views: Views) -> Matrix | Factored:
         """Return a built-in method's affinity. Iterative methods set `n_iter_` and `converged_`."""
         raise NotImplementedError(f"{type(self).__name__} needs learn_affinity or learn_embedding.")
 

@@ -20,7 +20,7 @@ from etlbench.methods.parameters import (
     with_scalings,
 )
 from etlbench.numerics.graph.kernels import Bandwidth, transition_matrices
-from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.linalg.arrays import Array, Factored
 from etlbench.numerics.linalg.proximal import soft_thresholding
 from etlbench.numerics.solvers.admm import AdmmOptions
 from etlbench.numerics.solvers.etlmsc.plain import solve_plain
@@ -94,7 +94,8 @@ class ETLMSC(MarkovClusterer):
     labels_ : ndarray of shape (n_samples,)
         Each sample's cluster, from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
-        Z*. With anchors it has only their columns.
+        Z*. With anchors it has only their columns. If Z* has a low rank, the array is built when
+        it is first asked for.
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
     anchors_ : ndarray or None
@@ -190,7 +191,7 @@ class ETLMSC(MarkovClusterer):
         """
         return soft_thresholding(singular_values, threshold)
 
-    def _learn_affinity(self, views: Views) -> Array:
+    def _learn_affinity(self, views: Views) -> Array | Factored:
         with untimed():  # it imports Numba, which a cached run does without
             from etlbench.numerics.solvers.etlmsc.fourier import solve_fourier
 

@@ -90,3 +90,12 @@ def test_the_other_public_methods_are_not_ignored(toy, cli, method, body, said):
     Path(f"with_{method}.py").write_text(SOURCE.format(method, body))
     output = cli(f"run toy.yaml --method with_{method}:Successor", status=1).output
     assert said in " ".join(output.split())
+
+
+def test_a_subclass_that_learns_no_affinity_runs_in_file_order():
+    class Embedding(etlbench.ETLMSC):
+        def learn_embedding(self, views):
+            return views[0]
+
+    views, labels = blobs()
+    assert etlbench.run(views, Embedding, labels=labels, seeds=1).nmi[0] == 1

@@ -2,7 +2,6 @@
 
 import base64
 import zlib
-from itertools import pairwise
 from time import perf_counter
 
 import numpy as np
@@ -27,7 +26,7 @@ from etlbench.fitting.memory import memory_problem
 from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.metrics import METRICS, score
 from etlbench.numerics.contingency import Contingency, largest_in_blocks
-from etlbench.numerics.linalg.arrays import Array
+from etlbench.numerics.linalg.arrays import Array, Factored, dense, indicator
 from etlbench.runtime import machine
 from etlbench.runtime.iterations import in_parts
 from etlbench.runtime.threads import thread_count
@@ -171,12 +170,8 @@ def _fit_and_score(
     if not (job.is_trial or record.damage):  # there are thousands, and nothing pictures them
         _add_curves(record, job, fitted)
         _add_confusions(record, labels, data.class_names, partitions)
-        is_whole_chain = isinstance(fitted.estimator, MarkovClusterer) and not record.is_sampled
-        data_is_in_figure_8 = job.source.catalogued and job.source.name == IN_FIGURE_8
-        if is_whole_chain and record.known.shows_transitions and data_is_in_figure_8:
-            record.largest_in_blocks = largest_in_blocks(labels, fitted.estimator.affinity_matrix_)
-        if is_whole_chain and job.arrangement.is_original:
-            record.heat_map = _heat_map(fitted.estimator.affinity_matrix_)
+        if isinstance(fitted.estimator, MarkovClusterer) and not record.is_sampled:
+            _add_transitions(record, job, labels, fitted.estimator._learned_matrix())
     return record
 
 
@@ -200,6 +195,19 @@ def _add_curves(record: Record, job: Job, fitted: Fit) -> None:
         record.curves = fitted.log.curves
     if job.trace:
         record.exact_errors = [float(e) for e in fitted.estimator.exact_errors(fitted.views)]
+
+
+def _add_transitions(
+    record: Record, job: Job, labels: Array, matrix: Array | Factored | None
+) -> None:
+    """Add to the record what the report shows of a learned transition matrix."""
+    if matrix is None:
+        return
+    data_is_in_figure_8 = job.source.catalogued and job.source.name == IN_FIGURE_8
+    if record.known.shows_transitions and data_is_in_figure_8:
+        record.largest_in_blocks = largest_in_blocks(labels, dense(matrix))
+    if job.arrangement.is_original:
+        record.heat_map = _heat_map(matrix)
 
 
 def _add_confusions(
@@ -232,11 +240,19 @@ def _facts(job: Job, data: Dataset) -> DataFacts:
     )
 
 
-def _heat_map(matrix: Array) -> HeatMap:
-    edges = np.linspace(0, len(matrix), min(len(matrix), HEAT_MAP_SIDE) + 1).astype(int)
-    bands = [matrix[start:stop].sum(axis=0) for start, stop in pairwise(edges)]
-    sums = np.add.reduceat(bands, edges[:-1], axis=1)
-    means = sums / np.outer(np.diff(edges), np.diff(edges))
+def _heat_map(matrix: Array | Factored) -> HeatMap:
+    """Return a picture of the learned matrix, in which each pixel is the mean of a block."""
+    n = matrix.shape[0]
+    edges = np.linspace(0, n, min(n, HEAT_MAP_SIDE) + 1).astype(int)
+    sizes = np.diff(edges)
+    bands = indicator(np.repeat(range(len(sizes)), sizes), len(sizes)).T
+    if isinstance(matrix, Factored):
+        sums = (bands @ matrix.left) @ (bands @ matrix.right).T
+    elif matrix.flags.f_contiguous:  # the product would copy it
+        sums = bands @ (bands @ matrix.T).T
+    else:
+        sums = bands @ matrix @ bands.T
+    means = sums / np.outer(sizes, sizes)
     low, high = np.percentile(means, [1, 99])  # or a strong diagonal would hide the rest
     levels = np.rint(255 * np.clip((means - low) / (high - low or 1), 0, 1)).astype(np.uint8)
     packed = base64.b64encode(zlib.compress(levels.tobytes())).decode()

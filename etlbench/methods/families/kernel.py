@@ -13,7 +13,7 @@ from etlbench.methods.base import MultiViewClusterer
 from etlbench.methods.outside.results import checked_matrix
 from etlbench.numerics.graph.kernels import Bandwidth
 from etlbench.numerics.graph.spectral import anchor_embedding, markov_embedding
-from etlbench.numerics.linalg.arrays import Array, Matrix, is_symmetric
+from etlbench.numerics.linalg.arrays import Array, Factored, Matrix, is_symmetric
 from etlbench.numerics.linalg.settling import followed_vectors
 from etlbench.views import Views
 
@@ -71,6 +71,25 @@ class MarkovClusterer(KernelClusterer):
     #: Which eigenvalues lead: the largest in "magnitude", as in RMSC's code, or the "algebraic".
     eigenvalues: str = "magnitude"
 
+    def __getattr__(self, name: str) -> Array:
+        # Not a property: scikit-learn's `dir` evaluates those, and this one is N × N.
+        if name != "affinity_matrix_" or "_factors" not in vars(self):
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        self.affinity_matrix_ = self.__dict__.pop("_factors").toarray()
+        return self.affinity_matrix_
+
+    def _keep_affinity(self, affinity: Any) -> None:
+        """Keep the learned matrix. Factors become `affinity_matrix_` when that is first read."""
+        for name in ("affinity_matrix_", "_factors"):  # of an earlier fit
+            self.__dict__.pop(name, None)
+        setattr(
+            self, "_factors" if isinstance(affinity, Factored) else "affinity_matrix_", affinity
+        )
+
+    def _learned_matrix(self) -> Array | Factored | None:
+        """Return the learned matrix as it is kept; or None if a subclass has learned none."""
+        return vars(self).get("affinity_matrix_", vars(self).get("_factors"))
+
     def _affinity_columns(self, n_samples: int) -> int:
         return n_samples
 
@@ -82,7 +101,7 @@ class MarkovClusterer(KernelClusterer):
         return self._embed(affinity)
 
     def _embed(self, affinity: Any) -> Array:
-        if affinity.shape[1] < len(affinity):
+        if affinity.shape[1] < affinity.shape[0]:
             embedding, in_use = anchor_embedding(affinity, self.n_clusters)
         else:
             magnitude = self.eigenvalues == "magnitude"

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse.linalg import ArpackError, eigs
 
-from etlbench.numerics.linalg.arrays import Array, dense, unit_rows
-from etlbench.numerics.linalg.eigen import as_operator, leading_eigenpairs
+from etlbench.numerics.linalg.arrays import Array, Factored, dense, unit_rows
+from etlbench.numerics.linalg.eigen import as_operator, fix_signs, leading_eigenpairs
 from etlbench.runtime.threads import blocks, thread_map
 
 
@@ -21,17 +21,43 @@ def embed(matrix: Array, count: int) -> Array:
     return dense(unit_rows(leading_eigenpairs(matrix, count)[1]))
 
 
-def markov_embedding(transitions: Array, count: int, magnitude: bool = False) -> tuple[Array, int]:
-    """The embedding of a roughly stochastic matrix, and how many of its columns are in use.
+def markov_embedding(
+    transitions: Array | Factored, count: int, magnitude: bool = False
+) -> tuple[Array, int]:
+    """Return the embedding of a roughly stochastic matrix, and how many of its columns are in use.
 
     Vectors of a zero eigenvalue are the eigensolver's arbitrary choice, so they are left zero.
     """
-    if not transitions.any():
-        return np.zeros((len(transitions), count)), 0
-    values, vectors = leading_eigenpairs(symmetrise_chain(transitions), count, magnitude)
-    negligible = 1e-11 if transitions.dtype == np.float64 else 1e-6
+    entries = transitions.right if isinstance(transitions, Factored) else transitions
+    if not entries.any():
+        return np.zeros((len(entries), count)), 0
+    if isinstance(transitions, Factored):
+        values, vectors = _eigenpairs_from_factors(transitions, count, magnitude)
+    else:
+        values, vectors = leading_eigenpairs(symmetrise_chain(transitions), count, magnitude)
+    negligible = 1e-11 if entries.dtype == np.float64 else 1e-6
     in_use = abs(values) > negligible * abs(values[0])
     return dense(unit_rows(vectors * in_use)), int(in_use.sum())
+
+
+def _eigenpairs_from_factors(chain: Factored, count: int, magnitude: bool) -> tuple[Array, Array]:
+    """Return the leading eigenpairs of `symmetrise_chain(L Rᵀ)`, without an N × N array.
+
+    With [Π^½ L, Π^−½ R] = Q [T₁, T₂], the matrix is Q S Qᵀ, where S is the symmetric part of
+    T₁ T₂ᵀ. So its eigenvectors are Q times those of the small matrix S.
+    """
+    left, right = chain.left, chain.right.astype(np.float64)
+    # A left eigenvector of L Rᵀ is R times an eigenvector of Lᵀ R.
+    values, small_vectors = np.linalg.eig(left.T @ right)
+    weights = _sum_of_leading_vectors(values, right @ small_vectors.real)
+    roots = np.sqrt(_as_distribution(weights))[:, None]
+    basis, triangle = np.linalg.qr(np.hstack([left * roots, right / roots]))
+    first, second = np.hsplit(triangle, 2)
+    small = first @ second.T
+    # The padding stands for the large matrix's zero eigenvalues, which outrank negative ones.
+    padded = np.pad((small + small.T) / 2, (0, count))
+    values, vectors = leading_eigenpairs(padded, count, magnitude)
+    return values, fix_signs(basis @ vectors[:-count])
 
 
 def anchor_embedding(columns: Array, count: int) -> tuple[Array, int]:
@@ -63,8 +89,12 @@ def symmetrise_chain(transitions: Array) -> Array:
 
 
 def stationary_distribution(transitions: Array) -> Array:
-    """The leading left eigenvector, scaled to sum 1, with entries ≤ 0 raised to the least above."""
-    weights = _leading_left_vector(transitions)
+    """Return the leading left eigenvector, as a distribution with no zero entry."""
+    return _as_distribution(_leading_left_vector(transitions))
+
+
+def _as_distribution(weights: Array) -> Array:
+    """Return the weights scaled to sum 1. Entries ≤ 0 are raised to the least positive entry."""
     positive = weights > 1e-14 * weights.max()
     weights = np.where(positive, weights, weights[positive].min())
     return weights / weights.sum()
@@ -85,6 +115,13 @@ def _leading_left_vector(transitions: Array) -> Array:
             for _ in range(300):
                 weights = step @ (weights / abs(weights).max())
             return weights
-    # A reducible chain repeats the eigenvalue. The sum of its vectors weights every component.
+    return _sum_of_leading_vectors(values, vectors)
+
+
+def _sum_of_leading_vectors(values: Array, vectors: Array) -> Array:
+    """Return the eigenvector of the largest eigenvalue, with a positive sum.
+
+    A reducible chain repeats that eigenvalue. The sum of the vectors then weights every component.
+    """
     leading = vectors[:, values.real >= values.real.max() - 1e-12].real
     return (leading * np.where(leading.sum(axis=0) < 0, -1, 1)).sum(axis=1)

@@ -1,5 +1,6 @@
 """Array types, and the few operations that must treat dense and sparse alike."""
 
+from dataclasses import dataclass
 from math import prod
 from typing import Any, TypeAlias
 
@@ -11,6 +12,22 @@ Array: TypeAlias = NDArray[Any]
 Matrix: TypeAlias = Array | sparse.csr_array
 
 
+@dataclass(frozen=True, eq=False)
+class Factored:
+    """A matrix of low rank, which is kept as its two tall factors: left @ right.T."""
+
+    left: Array
+    right: Array
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.left), len(self.right)
+
+    def toarray(self) -> Array:
+        """Return the whole matrix, in the precision of `right`."""
+        return self.left.astype(self.right.dtype) @ self.right.T
+
+
 def aligned(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> Array:
     """Zeros that start on a cache line, so that no SIMD vector straddles two lines."""
     size = prod(shape) * np.dtype(dtype).itemsize
@@ -18,7 +35,7 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> Array:
     return room[-room.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
 
 
-def dense(matrix: Matrix) -> Array:
+def dense(matrix: Matrix | Factored) -> Array:
     return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 

@@ -5,6 +5,7 @@ from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
 from etlbench.numerics.graph.kernels import Bandwidth, kernel, transition_matrices
+from etlbench.numerics.linalg.arrays import dense
 from etlbench.numerics.solvers.admm import AdmmOptions
 from etlbench.numerics.solvers.etlmsc import fourier
 from etlbench.numerics.solvers.etlmsc.fourier import State, solve_fourier
@@ -27,7 +28,7 @@ def both(views, settings):
 def test_fast_solver_equals_the_plain_one(n, m, joint):
     fast, plain = both(blobs(n, [5] * m, noise=1)[0], AdmmOptions(0.08, joint_groups=joint))
     assert plain.converged and len(fast.errors) == len(plain.errors)
-    np.testing.assert_allclose(fast.affinity, plain.affinity, atol=1e-12)
+    np.testing.assert_allclose(dense(fast.affinity), plain.affinity, atol=1e-12)
 
 
 @pytest.mark.parametrize("lam", [1e-5, 0.003, 0.015, 0.04, 10])
@@ -35,7 +36,7 @@ def test_inactive_frequencies_change_nothing_and_the_bound_holds(lam, monkeypatc
     monkeypatch.setattr(fourier, "EXACT_ENTRIES", 0)
     settings = AdmmOptions(lam, tol=0, max_iter=24, largest_mu=1e3)
     fast, plain = both(blobs(400, noise=1)[0], settings)
-    np.testing.assert_allclose(fast.affinity, plain.affinity, atol=1e-12)
+    np.testing.assert_allclose(dense(fast.affinity), plain.affinity, atol=1e-12)
     assert (np.array(fast.errors) >= np.array(plain.errors) - 1e-14).all()
 
 
@@ -55,7 +56,7 @@ def test_the_thread_count_does_not_change_the_solver():
     with threadpool_limits(1):
         alone = solve_fourier(spectra, AdmmOptions(0.05))
     np.testing.assert_array_equal(
-        solve_fourier(spectra, AdmmOptions(0.05)).affinity, alone.affinity
+        dense(solve_fourier(spectra, AdmmOptions(0.05)).affinity), dense(alone.affinity)
     )
 
 
@@ -65,8 +66,8 @@ def test_float32_is_close():
         solve_fourier(transition_spectra(views, MEAN, d), AdmmOptions(0.1))
         for d in ("float32", "float64")
     )
-    assert single.converged and single.affinity.dtype == np.float32
-    np.testing.assert_allclose(single.affinity, double.affinity, atol=2e-6)
+    assert single.converged and dense(single.affinity).dtype == np.float32
+    np.testing.assert_allclose(dense(single.affinity), dense(double.affinity), atol=2e-6)
 
 
 def test_a_planted_tensor_is_recovered():
@@ -88,7 +89,7 @@ def test_unrotated_solver_equals_the_plain_one(m):
         solve_plain(P, AdmmOptions(0.05), rotated=False),
     )
     assert len(fast.errors) == len(plain.errors)
-    np.testing.assert_allclose(fast.affinity, plain.affinity, atol=1e-9)
+    np.testing.assert_allclose(dense(fast.affinity), plain.affinity, atol=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etlbench.numerics.linalg.arrays import Array, aligned
+from etlbench.numerics.linalg.arrays import Array, Factored, aligned
 from etlbench.numerics.linalg.proximal import may_survive, shrinkage_matrices
 from etlbench.numerics.solvers.admm import AdmmOptions
 from etlbench.numerics.solvers.etlmsc.fourier_pass import GROUP, advance_columns, scaled_gram
@@ -27,6 +27,7 @@ from etlbench.numerics.solvers.etlmsc.spectra import (
     Spectra,
     bin_scales,
     fibre_blocks,
+    to_factors,
     to_fibres,
 )
 from etlbench.runtime.iterations import counted
@@ -35,13 +36,16 @@ from etlbench.runtime.threads import blocks, thread_map
 #: Where the error bound exceeds the tolerance only in columns that have at most this many entries
 #: together, their exact error is computed.
 EXACT_ENTRIES = 2**20
+#: Z* is left as two factors if its rank is at most this share of N. Beyond it, the spectral step
+#: is quicker on the whole matrix.
+LOW_RANK_SHARE = 1 / 12
 
 
 class FourierSolution(NamedTuple):
     """What the fast solver finds."""
 
     #: Z*, the sum of Z over the views.
-    affinity: Array
+    affinity: Array | Factored
     #: An upper bound of the error after each step.
     errors: list[float]
     converged: bool
@@ -56,7 +60,6 @@ def solve_fourier(spectra: Spectra, options: AdmmOptions) -> FourierSolution:
     state = State(spectra, options)
     weights: list[Array] = []
     errors: list[float] = []
-    columns, n = spectra.tiles.shape[1], spectra.length
     for mu, next_mu in counted(options.penalties(), usual=22):
         weights.append(state.shrinkage(1 / mu))
         bounds = state.advance(weights[-1], mu, next_mu)
@@ -64,17 +67,26 @@ def solve_fourier(spectra: Spectra, options: AdmmOptions) -> FourierSolution:
         if errors[-1] < options.tol:
             break
     converged = errors[-1] < options.tol
-    n_frequencies = np.count_nonzero(weights[-1][..., :TILE].any(axis=(1, 2)))
+    frequencies = np.flatnonzero(weights[-1][..., :TILE].any(axis=(1, 2)))
     has_no_errors = converged and not state.c.any()
     Z_sum = state.Z_sum[: state.active]
     del state  # frees D before Z* is allocated
+    affinity = _from_spectra(Z_sum, frequencies, spectra.length)
+    return FourierSolution(affinity, errors, converged, len(frequencies), has_no_errors)
+
+
+def _from_spectra(Z_sum: Array, frequencies: Array, n: int) -> Array | Factored:
+    """Return Z* from its columns' spectra. Each frequency that is not zero adds 2 to its rank."""
+    columns = Z_sum.shape[1]
+    if columns == n and 2 * len(frequencies) <= LOW_RANK_SHARE * n:
+        return to_factors(Z_sum, frequencies, n)
     transposed = np.zeros((columns, n), Z_sum.dtype)
 
     def transform_back(some: slice) -> None:
         transposed[some] = to_fibres(Z_sum[:, some], n)
 
     thread_map(transform_back, fibre_blocks(columns, n) if len(Z_sum) else [])
-    return FourierSolution(transposed.T, errors, converged, int(n_frequencies), has_no_errors)
+    return transposed.T
 
 
 class State:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from etlbench.numerics.graph.kernels import Bandwidth, inverse_degrees, kernel
-from etlbench.numerics.linalg.arrays import Array, Matrix, aligned
+from etlbench.numerics.linalg.arrays import Array, Factored, Matrix, aligned
 from etlbench.numerics.linalg.real_fft import irfft, rfft
 from etlbench.runtime.compiled import compiled
 from etlbench.runtime.threads import blocks, thread_map
@@ -80,6 +80,18 @@ def to_fibres(tiles: Array, length: int) -> Array:
     scales = bin_scales(length)[: len(tiles)]
     spectrum.real, spectrum.imag = parts[..., :TILE] / scales, parts[..., TILE:] / scales
     return irfft(spectrum.reshape(-1, len(tiles) * TILE), length).reshape(*tiles.shape[1:-1], -1)
+
+
+def to_factors(tiles: Array, frequencies: Array, length: int) -> Factored:
+    """Return the matrix [i, j] whose columns have the spectra `tiles[tile, j, part]`, as factors.
+
+    All but the given `frequencies` must be zero. The left factor holds their cosines and sines.
+    """
+    tile, within = np.divmod(frequencies, TILE)
+    angles = 2 * np.pi / length * (np.outer(range(length), frequencies) % length)
+    scales = bin_scales(length)[tile, within]
+    waves = np.hstack([scales * np.cos(angles), -scales * np.sin(angles)])
+    return Factored(waves, np.vstack([tiles[tile, :, within], tiles[tile, :, TILE + within]]).T)
 
 
 @compiled()
