@@ -72,6 +72,14 @@ def test_scrambling_a_data_set_s_labels_does_not_change_its_choice(rows, place):
     assert rows(line)["chosen"][place::3] == before[place::3]
 
 
+def test_transfer_ignores_a_data_set_s_own_strong_preference(rows):
+    for seed, (name, wrong) in enumerate(
+        {"a": (40, 0, 60), "b": (40, 8, 6), "c": (40, 8, 6)}.items()
+    ):
+        save(name, wrong, seed)
+    assert columns(rows(f"{LINE} --tune transfer"))[0] == 2
+
+
 def test_data_sets_with_the_same_samples_are_left_out_together(rows, cli):
     original, order = loadmat("a.mat"), np.random.default_rng(0).permutation(60)
     views = [original["X"][0, 0][order].round(6), np.eye(60, 7)]
