@@ -32,6 +32,9 @@ from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime.threads import thread_count
 
 BATCH_CELLS = 2**18
+#: Before pandas 3.1 the default parser can be off in the last digit. The exact parser takes the GIL
+#: for each number, so threads would only slow it down.
+NEEDS_EXACT_PARSER = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 #: Numbers whose spelling a float would lose: ids such as 007 or 7E1, or of very many digits.
 _SPELLED = re.compile(r"0\d+|\d{16,}|\d+E\d+")
 #: "None" may name a class, so it has to arrive as text.
@@ -81,7 +84,8 @@ def with_the_rest(
         return batch
 
     numbers[: len(head)] = np.nan
-    batches = [*_on_threads(parse, _batches(name, lines, delimiter, width, worded, len(head)))]
+    map_batches = map if NEEDS_EXACT_PARSER else _on_threads
+    batches = [*map_batches(parse, _batches(name, lines, delimiter, width, worded, len(head)))]
     numbered = [*(row.line for row in head), *(line for batch in batches for line in batch.lines)]
     grid, vocabulary = Grid.of(name, head, len(numbered) - len(head), width)
     late: set[int] = set()
@@ -175,8 +179,6 @@ def _batches(
 
 def _parse(batch: _Batch, width: int, mark: str) -> Array | None:
     """The numbers, or None if something else is among them."""
-    # Before 3.1 the default parser can be off in the last digit.
-    is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
     cells = "\n".join(["0", *batch.numbers, "0"]).encode()
     try:
         column = pd.read_csv(
@@ -191,7 +193,7 @@ def _parse(batch: _Batch, width: int, mark: str) -> Array | None:
             low_memory=False,
             quoting=csv.QUOTE_NONE,
             decimal=mark,
-            **({"float_precision": "round_trip"} if is_old else {}),
+            **({"float_precision": "round_trip"} if NEEDS_EXACT_PARSER else {}),
         )
         return column.to_numpy()[1:-1].reshape(len(batch.lines), width)
     except ValueError:
