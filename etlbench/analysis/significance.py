@@ -92,12 +92,14 @@ def rank_tests(scores: Array, ranks: Array, control: int | None = None) -> Tests
 
 def signed_rank_p(differences: Array) -> float:
     """Wilcoxon's two-sided p, exactly. SciPy approximates it for over 13 pairs with ties."""
-    ranks = np.rint(2 * stats.rankdata(abs(differences))).astype(
-        int
-    )  # doubled, as ties give halves
-    probabilities = np.ones(1)  # of each sum of the ranks, if each sign is a fair coin toss
+    # The ranks are doubled, as ties give halves.
+    ranks = np.rint(2 * stats.rankdata(abs(differences))).astype(int)
+    # The probability of each sum of the ranks, if each sign is a fair coin toss.
+    probabilities = np.zeros(ranks.sum() + 1)
+    probabilities[0] = 1
     for rank in ranks:
-        probabilities = (np.pad(probabilities, (0, rank)) + np.pad(probabilities, (rank, 0))) / 2
+        probabilities[rank:] += probabilities[:-rank].copy()
+        probabilities /= 2
     smaller = min(ranks[differences > 0].sum(), ranks[differences < 0].sum())
     return min(2 * float(probabilities[: smaller + 1].sum()), 1.0)
 

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Generator, Mapping
 from contextlib import chdir, closing, suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from importlib import import_module
 from itertools import takewhile
 from pathlib import Path
@@ -30,6 +31,8 @@ RESERVED = ("n_clusters", "random_state")
 OBJECTIVE_NAMES = ("objective_history_", "objective_", "loss_curve_")
 #: Fitted estimators, each with the seconds of its fit.
 Fits = Generator[tuple[Any, float], None, None]
+#: A large study asks for the same few signatures many thousand times.
+_signature = lru_cache(inspect.signature)
 
 
 @dataclass
@@ -95,7 +98,7 @@ class Adapter:
         """The arguments of the class, with their defaults."""
         return {
             name: parameter.default
-            for name, parameter in inspect.signature(self.estimator_class).parameters.items()
+            for name, parameter in _signature(self.estimator_class).parameters.items()
             if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
         }
 

@@ -14,7 +14,8 @@ from etlbench.experiment.results.experiment import latex_names_in
 from etlbench.files.atomic import write_text
 from etlbench.report.caveats import legend, with_legend
 from etlbench.report.claims import claims_csv
-from etlbench.report.figures.canvas import Plot, save_all
+from etlbench.report.figures.canvas import Plot
+from etlbench.report.figures.saving import save_all
 from etlbench.report.pages.beyond import page_beyond
 from etlbench.report.pages.paper import papers_page
 from etlbench.report.pages.section import Drawing, Page, in_print
@@ -62,7 +63,8 @@ def write_report(
         table.latex_names = table.latex_names or latex_names_in(contents.experiments)
     _number_namesakes(tables)
     _number_namesakes(plots)
-    images = {path.stem: path.read_bytes() for path in save_all(plots, folder / "figures")}
+    save_all(plots, folder / "figures")
+    images = {plot.name: (folder / f"figures/{plot.name}.png").read_bytes() for plot in plots}
 
     texts = {}
     for kind in (kind for kind in FILES if kind in wanted):

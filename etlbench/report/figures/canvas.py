@@ -3,13 +3,12 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from joblib import Parallel, delayed
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogFormatter, LogFormatterSciNotation
@@ -17,12 +16,9 @@ from matplotlib.transforms import Bbox
 from PIL import Image
 
 from etlbench.files.atomic import replacing
-from etlbench.runtime.threads import thread_count
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#E69F00", "#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#555555"]
-#: Starting a process takes as long as drawing about five figures.
-PLOTS_PER_PROCESS = 10
 #: The widths of one and of two columns of a paper. A figure is drawn at one of them.
 COLUMN_INCHES, PAGE_INCHES = 3.4, 7.0
 #: A higher figure would leave no room on the page for its legend and its caption.
@@ -72,15 +68,6 @@ class Plot:
             # A palette takes a third of the space, here and in the page.
             Image.open(drawn).convert("RGB").quantize().save(path, "png", optimize=True)
         return folder / f"{self.name}.png"
-
-
-def save_all(plots: Sequence[Plot], folder: Path) -> list[Path]:
-    """As `Plot.save`. Many are drawn in several processes, as Matplotlib holds the GIL."""
-    processes = min(thread_count(), len(plots) // PLOTS_PER_PROCESS)
-    if processes < 2:
-        return [plot.save(folder) for plot in plots]
-    place = folder.resolve()  # a worker may be left from an earlier call, in another folder
-    return Parallel(processes)(delayed(plot.save)(place) for plot in plots)
 
 
 @contextmanager
