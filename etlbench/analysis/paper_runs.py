@@ -4,6 +4,7 @@ The study is configs/studies/paper.yaml. A result is found by its settings, so i
 whether `reproduce` made it or another command.
 """
 
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -24,7 +25,6 @@ from etlbench.experiment.results.result import Result
 from etlbench.experiment.setup import Setup
 from etlbench.experiment.study.file import papers_study
 from etlbench.files.resources import bundled
-from etlbench.fitting.setting import as_json_holds
 
 #: The names of experiments in the paper's study.
 TABLES, EQUAL_STARTS, RETUNED, AUDIT, TIMING = (
@@ -121,16 +121,14 @@ class PaperRuns:
 
     def _found(self, plan: Plan) -> list[Result]:
         """Return a result for each task of the plan that has one: a traced one, or the newest."""
-        scored = [result for result in self.data_set.results(plan.kind) if not result.failure]
+        scored = defaultdict(list)
+        for result in self.data_set.results(plan.kind):
+            if not result.failure:
+                scored[result.method, result.arrangement].append(result)
         found = []
         for task in plan.tasks:
-            wanted = (task.setting.method.name, task.jobs[0].arrangement)
-            alike = [
-                result
-                for result in scored
-                if (result.method, result.arrangement) == wanted and not differences(result, task)
-            ]
-            if alike:
+            candidates = scored[task.setting.method.name, task.jobs[0].arrangement]
+            if alike := [result for result in candidates if not differences(result, task)]:
                 found.append(max(reversed(alike), key=lambda one: bool(one.record.exact_errors)))
         return found
 
@@ -139,7 +137,7 @@ def differences(result: Result, task: Task) -> list[Difference]:
     """Return all that a scored result has otherwise than a task of the same method declares."""
     job, record = task.jobs[0], result.record
     # A result lacks the parameters that a later release added, and had their defaults.
-    defaults = as_json_holds(job.setting.defaults)
+    defaults = job.defaults
     used = defaults | record.params | {"seeds": record.seeds, "k-means": record.kmeans}
     declared = defaults | job.params | {"seeds": job.protocol.seeds, "k-means": job.protocol.kmeans}
     used |= {"k-means starts": record.kmeans_starts, "clusters": record.n_clusters}

@@ -55,11 +55,17 @@ def report(
             f"{results_dir} holds no records. Make some with `etlbench run uci-digits`, "
             "`etlbench sweep --lambda` or `etlbench audit uci-digits`; or add --reference."
         )
-    from etlbench.analysis.contents import Contents
-    from etlbench.report.build import write_report
+    from etlbench.report.up_to_date import inputs_of, stamp_report, unchanged_report
 
     out = out or results_dir / "report"
-    # Git tracks the reference report, and other people's pictures may not be redistributed.
-    is_public = out.resolve() == (REFERENCE / "report").resolve()
-    for path in write_report(Contents.of(folder), out, formats, data_dir, is_public=is_public):
+    inputs = inputs_of(folder, out, formats, data_dir)
+    if not (main_files := unchanged_report(out, inputs)):
+        from etlbench.analysis.contents import Contents
+        from etlbench.report.build import write_report
+
+        # Git tracks the reference report, and other people's pictures may not be redistributed.
+        is_public = out.resolve() == (REFERENCE / "report").resolve()
+        main_files = write_report(Contents.of(folder), out, formats, data_dir, is_public=is_public)
+        stamp_report(out, inputs, main_files)
+    for path in main_files:
         click.echo(path)

@@ -63,10 +63,15 @@ class Job:
     def label(self) -> str:
         return self.setting.label
 
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        """The method's default parameters, as a record stores them."""
+        return as_json_holds(self.setting.defaults)
+
     @property
     def changed(self) -> list[str]:
         """The parameters that are not the method's defaults."""
-        defaults = as_json_holds(self.setting.defaults)
+        defaults = self.defaults
         return [
             key
             for key, value in self.params.items()

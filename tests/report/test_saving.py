@@ -5,6 +5,7 @@ from pathlib import Path
 import matplotlib
 import pytest
 
+from etlbench.report import build, up_to_date
 from etlbench.report.figures import saving
 from etlbench.report.figures.canvas import Plot
 
@@ -25,6 +26,7 @@ def report(toy, cli, monkeypatch):
 
     def write():
         drawn.clear()
+        Path("results/runs/report", up_to_date.STAMP).unlink(missing_ok=True)
         cli("report")
         return set(drawn)
 
@@ -61,3 +63,27 @@ def test_another_style_draws_everything_again(report):
 def test_a_damaged_list_draws_everything_again(report):
     (FIGURES / saving.DRAWN).write_text("[1")
     assert report() == {"sweep", "audit"}
+
+
+@pytest.mark.parametrize(
+    "change, options",
+    [
+        (lambda cli: cli("run toy.yaml --method spc"), ""),
+        (lambda cli: Path("mine.py").write_text("edited = True"), ""),
+        (lambda cli: Path("results/runs/report/tables.md").unlink(), ""),
+        (lambda cli: Path("results/runs/report/tables.md").write_text("edited"), ""),
+        (lambda cli: Path("data/scene15-images").mkdir(parents=True), ""),
+        (lambda cli: None, "--format csv"),
+    ],
+    ids=["results", "plug-in", "deleted page", "edited page", "pictures", "formats"],
+)
+def test_a_report_is_built_again_only_after_a_change(
+    toy, cli, plugin, in_process, monkeypatch, change, options
+):
+    cli("run toy.yaml --method", plugin("mine", "self.embedding_ = X[0]"))
+    printed, built = cli("report --format md").stdout, []
+    monkeypatch.setattr(build, "write_report", lambda *_, **__: built.append(True) or [])
+    assert cli("report --format md").stdout == printed and not built
+    change(cli)
+    cli(f"report --format md {options}")
+    assert built

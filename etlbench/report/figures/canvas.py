@@ -11,7 +11,7 @@ from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, LogFormatter, LogFormatterSciNotation
+from matplotlib.ticker import FormatStrFormatter, LogFormatter, LogFormatterSciNotation, NullLocator
 from matplotlib.transforms import Bbox
 from PIL import Image
 
@@ -66,7 +66,7 @@ class Plot:
                 self.figure.savefig(drawn, format="png", dpi=PNG_DOTS_PER_INCH, **options)
         with replacing(folder / f"{self.name}.png") as path:
             # A palette takes a third of the space, here and in the page.
-            Image.open(drawn).convert("RGB").quantize().save(path, "png", optimize=True)
+            Image.open(drawn).convert("RGB").quantize().save(path, "png")
         return folder / f"{self.name}.png"
 
 
@@ -91,12 +91,17 @@ def _lay_out_once(figure: Figure) -> None:
     """Size the text, and place the panels. Otherwise each saving would draw the figure twice."""
     for axes in figure.axes:
         axes.tick_params(labelsize=SMALL_POINTS, which="both", pad=2)
+        # A fixed height spares Matplotlib a slow search for a free place.
+        axes.set_title(axes.get_title(), y=1, pad=4)
         for axis in (axes.xaxis, axes.yaxis):
             axis.get_offset_text().set_fontsize(SMALL_POINTS)
             # The exponent of a power of ten would be too small to read.
             if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
                 axis.set_major_formatter(FormatStrFormatter("%g"))
                 axis.set_minor_formatter(LogFormatter())
+                low, high = sorted(axis.get_view_interval())
+                if high > 100 * low:  # the minor ticks would be a blur, and are slow to draw
+                    axis.set_minor_locator(NullLocator())
         for text in axes.texts:
             text.set_fontsize(SMALL_POINTS)
         for text in (axes.title, axes.xaxis.label, axes.yaxis.label):

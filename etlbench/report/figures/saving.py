@@ -57,7 +57,8 @@ def _read_drawn(folder: Path) -> dict[str, Any]:
 
 def _drawing_code() -> bytes:
     """Return a text that changes with the code and the settings that turn a figure into files."""
-    settings = sorted(dict.items(matplotlib.rcParams))
+    # Reading the key "backend" would load one, and saving a file does not use it.
+    settings = {key: matplotlib.rcParams[key] for key in matplotlib.rcParams if key != "backend"}
     return repr([own_code_digest(), matplotlib.__version__, PIL.__version__, settings]).encode()
 
 

@@ -1,0 +1,76 @@
+"""Noticing that nothing has changed since a report was written, so that it need not be built.
+
+This module imports neither the figures nor the methods, which alone would take seconds.
+"""
+
+import hashlib
+import json
+from collections.abc import Collection, Iterable
+from importlib.metadata import version
+from pathlib import Path
+
+from matplotlib import matplotlib_fname
+
+from etlbench.datasets.source import search_folders
+from etlbench.experiment.results.folder import Folder
+from etlbench.files.atomic import write_text
+from etlbench.files.resources import bundled
+
+#: The file that says what a report was built from, and which files it has.
+STAMP = ".built"
+#: The libraries whose version may change how a report looks.
+LIBRARIES = ("matplotlib", "pillow", "jinja2", "tabulate", "numpy", "scipy")
+
+
+def inputs_of(folder: Folder, out: Path, formats: Collection[str], data_dir: Path | None) -> str:
+    """Return a digest of all that a report depends on.
+
+    That is the results, the edits to their plug-ins, etlbench's own files, the data sets that
+    give sample pictures, Matplotlib's settings, and the command's options.
+    """
+    own_folders = [Path(__file__).parents[1], bundled("configs"), bundled("data")]
+    files = [file for root in (folder.path, *own_folders) for file in root.resolve().rglob("*")]
+    files = [file for file in files if not file.is_relative_to(out.resolve())]
+    # A data set is a file or a folder directly in a data folder.
+    files += [file for root in search_folders(data_dir) for file in root.resolve().glob("*")]
+    files.append(Path(matplotlib_fname()))
+    edits = [result.code_has_changed for one in folder.experiments for result in one.results]
+    options = [str(Path.cwd()), str(folder.path), str(out), sorted(formats)]
+    return _digest([_states(files), edits, options, [*map(version, LIBRARIES)]])
+
+
+def unchanged_report(out: Path, inputs: str) -> list[Path] | None:
+    """Return the report's main files, if it was built from these inputs and is still untouched."""
+    try:
+        stamp = json.loads((out / STAMP).read_bytes())
+        if (stamp["inputs"], stamp["outputs"]) == (inputs, _outputs_in(out)):
+            return [out / name for name in stamp["main_files"]]
+    except (OSError, ValueError, LookupError, TypeError):
+        pass
+    return None
+
+
+def stamp_report(out: Path, inputs: str, main_files: Iterable[Path]) -> None:
+    """Store what a new report was built from."""
+    names = [file.name for file in main_files]
+    stamp = {"inputs": inputs, "outputs": _outputs_in(out), "main_files": names}
+    write_text(out / STAMP, json.dumps(stamp))
+
+
+def _outputs_in(out: Path) -> str:
+    return _digest(_states(file for file in out.rglob("*") if file.name != STAMP))
+
+
+def _states(paths: Iterable[Path]) -> list[object]:
+    """Return each file's size and times of change, and the name of each folder."""
+    states: list[object] = []
+    for path in sorted(path for path in paths if "__pycache__" not in path.parts):
+        status = path.stat() if path.is_file() else None
+        states.append(
+            [str(path), status and [status.st_size, status.st_mtime_ns, status.st_ctime_ns]]
+        )
+    return states
+
+
+def _digest(facts: object) -> str:
+    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
