@@ -15,7 +15,7 @@ from etlbench.files.atomic import write_text
 from etlbench.report.caveats import legend, with_legend
 from etlbench.report.claims import claims_csv
 from etlbench.report.figures.canvas import Plot
-from etlbench.report.figures.saving import save_all
+from etlbench.report.figures.saving import FigureSaver
 from etlbench.report.pages.beyond import page_beyond
 from etlbench.report.pages.paper import papers_page
 from etlbench.report.pages.section import Drawing, Page, in_print
@@ -50,20 +50,28 @@ def write_report(
     """
     draw = Drawing(in_the_open=bool(set(wanted) - {"csv"}), in_folds="html" in wanted)
     papers, others = contents.split()
-    pages, judged = [], judge_claims(contents.data_sets if papers.experiments else [])
+    judged = judge_claims(contents.data_sets if papers.experiments else [])
+    saver, plot_names = FigureSaver(folder / "figures"), Counter[str]()
+    pages: list[Page] = []
+
+    def add(page: Page) -> None:
+        pages.append(page)
+        _number_namesakes(page.plots, plot_names)
+        saver.start(page.plots)
+
     if papers.experiments:
         samples = sample_pictures(data_dir, bundled_only=is_public) if draw.in_the_open else {}
-        pages.append(papers_page(papers, contents, judged, draw, samples))
+        add(papers_page(papers, contents, judged, draw, samples))
     if others.experiments or not pages:
-        pages.append(page_beyond(others, contents, draw))
+        add(page_beyond(others, contents, draw))
 
     tables = [table for page in pages for table in page.tables]
     plots = [plot for page in pages for plot in page.plots]
+    latex_names = latex_names_in(contents.experiments)
     for table in tables:
-        table.latex_names = table.latex_names or latex_names_in(contents.experiments)
-    _number_namesakes(tables)
-    _number_namesakes(plots)
-    save_all(plots, folder / "figures")
+        table.latex_names = table.latex_names or latex_names
+    _number_namesakes(tables, Counter())
+    saver.finish()
     images = {plot.name: (folder / f"figures/{plot.name}.png").read_bytes() for plot in plots}
 
     texts = {}
@@ -146,9 +154,11 @@ def _as_float(item: Table | Plot) -> str:
     return latex.as_fragment(with_legend(item))
 
 
-def _number_namesakes(items: Sequence[Table | Plot]) -> None:
-    """Two pages, or two comparisons of the same data, may have tables of one name."""
-    seen: Counter[str] = Counter()
+def _number_namesakes(items: Sequence[Table | Plot], seen: Counter[str]) -> None:
+    """Add a number to each name that is in `seen` already, and count the names there.
+
+    Two pages, or two comparisons of the same data, may have tables of one name.
+    """
     for item in items:
         seen[item.name] += 1
         if seen[item.name] > 1:

@@ -1,10 +1,11 @@
 """Saving a report's figures: on several processes, and only those that have changed."""
 
+import gc
 import hashlib
 import io
 import json
 import pickle
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,33 +19,55 @@ from etlbench.files.checksums import digest, own_code_digest
 from etlbench.report.figures.canvas import Plot
 from etlbench.runtime.threads import thread_count
 
-#: Starting a process takes as long as drawing about five figures.
-PLOTS_PER_PROCESS = 10
+#: Starting a process takes as long as drawing about three figures, so few figures get none.
+FEWEST_FOR_PROCESSES, MOST_PROCESSES = 10, 4
 #: The file that says, for each saved figure, what it was drawn from and what was written.
 DRAWN = ".drawn"
 
 
-def save_all(plots: Sequence[Plot], folder: Path) -> None:
-    """Save each figure as `Plot.save` does, unless the folder already has exactly that figure."""
-    if not plots:
-        return
-    drawn, code = _read_drawn(folder), _drawing_code()
-    sources = {plot.name: _fingerprint(plot, code) for plot in plots}
+class FigureSaver:
+    """Saves figures as `Plot.save` does, unless the folder already has exactly that figure.
 
-    def entry(plot: Plot) -> list[str | None]:
-        files = (folder / f"{plot.name}.{suffix}" for suffix in ("pdf", "png"))
-        return [sources[plot.name], *(digest(file) if file.is_file() else None for file in files)]
+    Many figures are drawn in other processes, while the caller goes on with its own work.
+    """
 
-    _draw([plot for plot in plots if drawn.get(plot.name) != entry(plot)], folder)
-    drawn |= {plot.name: entry(plot) for plot in plots}
-    write_text(folder / DRAWN, json.dumps(drawn, indent=1))
+    def __init__(self, folder: Path) -> None:
+        # A worker process may be left from an earlier call, in another working folder.
+        self.folder = folder.resolve()
+        self._drawn, self._code = _read_drawn(folder), _drawing_code()
+        self._fingerprints: dict[str, str] = {}
+        self._running: list[Iterator[Path]] = []
+
+    def start(self, plots: Sequence[Plot]) -> None:
+        """Start to save the figures that have changed."""
+        self._fingerprints |= {plot.name: _fingerprint(plot, self._code) for plot in plots}
+        changed = [plot for plot in plots if self._drawn.get(plot.name) != self._entry(plot.name)]
+        if len(changed) < FEWEST_FOR_PROCESSES or thread_count() == 1:
+            for plot in changed:
+                plot.save(self.folder)
+            return
+        processes = min(thread_count(), MOST_PROCESSES)
+        pool = Parallel(processes, return_as="generator", pre_dispatch="all", batch_size=1)
+        self._running.append(pool(delayed(_save_in_worker)(plot, self.folder) for plot in changed))
+
+    def finish(self) -> None:
+        """Wait until all figures are saved, and store what each was drawn from."""
+        for saved in self._running:
+            list(saved)
+        if self._fingerprints:
+            self._drawn |= {name: self._entry(name) for name in self._fingerprints}
+            write_text(self.folder / DRAWN, json.dumps(self._drawn, indent=1))
+
+    def _entry(self, name: str) -> list[str | None]:
+        """Return a figure's fingerprint, and the digests of its two files as they are now."""
+        files = (self.folder / f"{name}.{suffix}" for suffix in ("pdf", "png"))
+        digests = [digest(file) if file.is_file() else None for file in files]
+        return [self._fingerprints[name], *digests]
 
 
-def _draw(plots: Sequence[Plot], folder: Path) -> None:
-    """Save the figures. Many are drawn in several processes, as Matplotlib holds the GIL."""
-    processes = max(min(thread_count(), len(plots) // PLOTS_PER_PROCESS), 1)
-    absolute = folder.resolve()  # a worker may be left from an earlier call, in another folder
-    Parallel(processes)(delayed(plot.save)(absolute) for plot in plots)
+def _save_in_worker(plot: Plot, folder: Path) -> Path:
+    gc.set_threshold(100_000)  # Matplotlib makes so many objects that collecting them is slow
+    return plot.save(folder)
 
 
 def _read_drawn(folder: Path) -> dict[str, Any]:
