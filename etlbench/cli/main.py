@@ -53,6 +53,10 @@ class _Commands(click.Group):
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         _tune_this_process()
+        if sys.argv[1:2] in (["run"], ["check"], ["reproduce"]):  # they run the default methods
+            from etlbench.numerics.solvers.precompile import start_precompiling
+
+            start_precompiling()
         return super().__call__(*arguments, **options)
 
     def parse_args(self, context: click.Context, args: list[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """Compiling hot loops with Numba: on first call, announced, and cached on disk."""
 
 import logging
+import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -37,6 +38,14 @@ def untimed() -> Iterator[None]:
     start = perf_counter()
     yield
     _seconds += perf_counter() - start
+
+
+def cache_is_empty() -> bool:
+    """Return whether Numba's cache can be written, and has nothing for this code yet."""
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).parents[1])
+    if folder.exists() and not os.access(folder, os.W_OK):
+        return False
+    return not any(folder.rglob(f"*_for_{_SOURCE}*"))
 
 
 def compiled(*helpers: Function) -> Callable[[Function], Function]:

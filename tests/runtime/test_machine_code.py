@@ -58,3 +58,15 @@ def test_the_limit_holds_where_no_library_is_seen(monkeypatch):
     assert threads.thread_count() == 3
     with threads.limited_threads(2):
         assert threads.thread_count() == 2
+
+
+@pytest.mark.slow
+def test_the_first_run_compiles_in_a_second_process_and_a_later_one_does_not(toy, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(Path("compiled").resolve()))
+    line = "run toy.mat --method etlmsc --method ur-etlmsc --method rmsc --seeds 1 --force"
+    command = [sys.executable, "-m", "etlbench", *line.split()]
+    first, second = (
+        subprocess.run(command, capture_output=True, text=True, check=True) for _ in "12"
+    )
+    assert "Compiling ETLMSC's solver" in first.stderr and "advance_columns" not in first.stderr
+    assert "Compiling" not in second.stderr

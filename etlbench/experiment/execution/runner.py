@@ -26,6 +26,7 @@ from etlbench.fitting.duration import announce_duration, cpu_seconds
 from etlbench.fitting.failure import Failure, Status
 from etlbench.fitting.progress import Progress
 from etlbench.methods.base import require_torch
+from etlbench.numerics.solvers.precompile import finish_precompiling
 from etlbench.runtime.bars import announce
 
 log = logging.getLogger(__name__)
@@ -211,6 +212,7 @@ class Runner:
         turns = list(dict.fromkeys(["", *(job.outside_code for job in jobs)]))
         jobs = sorted(jobs, key=lambda job: turns.index(job.outside_code))
         workers = self._workers(len(jobs))
+        finish_precompiling()
         with (
             Progress(len(jobs)) as progress,
             closing(dispatch(jobs, self._data, workers, progress, self._reason_to_skip)) as ended,

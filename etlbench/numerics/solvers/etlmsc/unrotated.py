@@ -43,9 +43,11 @@ def solve_unrotated(P: Array, options: AdmmOptions, settle: int | None = None) -
 
     def update(mus: tuple[float, float, float], rows: slice) -> float:
         block = np.tensordot(backward, [part[rows] for part in parts], 1)
-        error = _update_rows(block, rows.start, P, Z, D, float(options.lam), *mus)
+        # Numba takes a second to compile the making of arrays, so they are made here.
+        fibres, per_column = np.empty((2, views, n), P.dtype), np.zeros((3, n))
+        _update_rows(block, rows.start, P, Z, D, fibres, per_column, float(options.lam), *mus)
         transform(rows, block)
-        return error
+        return float(per_column[2].max())
 
     # While Z and E are zero, Y is P times the sum of the μ, and the error is P's largest entry.
     peaks = P.max(axis=(1, 2))
@@ -82,15 +84,20 @@ def _update_rows(
     P: Array,
     Z: Array,
     D: Array,
+    fibres: Array,
+    per_column: Array,
     lam: float,
     last_mu: float,
     mu: float,
     next_mu: float,
-) -> float:
-    """From some rows' new Z in `block`, update Z and D; leave the next P − E + Y/μ there."""
+) -> None:
+    """Update Z and D from some rows' new Z in `block`, and leave the next P − E + Y/μ in `block`.
+
+    `fibres` and `per_column` are scratch space. `per_column[2]` gets each column's largest error.
+    """
     views, rows, n = block.shape
-    last, new = np.empty((views, n), P.dtype), np.empty((views, n), P.dtype)
-    last_c, c, errors = np.empty(n), np.empty(n), np.zeros(n)
+    last, new = fibres[0], fibres[1]
+    last_c, c, errors = per_column[0], per_column[1], per_column[2]
     carried, next_carried = last_mu / mu, mu / next_mu
     for r in range(rows):
         i = first + r
@@ -116,7 +123,6 @@ def _update_rows(
                 d[j] = new[m, j]
             for j in range(n):
                 z[j] = p[j] + (next_carried * (1 - c[j]) - c[j]) * new[m, j]
-    return errors.max()
 
 
 def _real_parts(half_spectrum: Iterable[Array], length: int) -> list[Array]:
