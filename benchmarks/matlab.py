@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.measuring import Result, seconds
 from etlbench import InputError, load_dataset, make_estimator
-from etlbench.methods.outside.matlab.program import find_program
+from etlbench.methods.plugins.matlab.program import find_program
 
 #: Functions that take no time of their own.
 RESULTS = {

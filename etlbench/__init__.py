@@ -12,11 +12,11 @@ if TYPE_CHECKING:  # for editors and type checkers
     from etlbench import tensor as tensor
     from etlbench.api.benchmark import compare as compare
     from etlbench.api.benchmark import run as run
+    from etlbench.api.building_blocks import markov_embedding as markov_embedding
+    from etlbench.api.building_blocks import transition_tensor as transition_tensor
     from etlbench.api.clusters import cluster as cluster
     from etlbench.api.data import load_dataset as load_dataset
     from etlbench.api.data import score as score
-    from etlbench.api.parts import markov_embedding as markov_embedding
-    from etlbench.api.parts import transition_tensor as transition_tensor
     from etlbench.api.studies import check as check
     from etlbench.api.studies import reproduce as reproduce
     from etlbench.methods.auto import Auto as Auto
@@ -55,8 +55,8 @@ _MODULES = {
     "check": "etlbench.api.studies",
     "load_dataset": "etlbench.api.data",
     "score": "etlbench.api.data",
-    "transition_tensor": "etlbench.api.parts",
-    "markov_embedding": "etlbench.api.parts",
+    "transition_tensor": "etlbench.api.building_blocks",
+    "markov_embedding": "etlbench.api.building_blocks",
 }
 
 

@@ -10,8 +10,8 @@ from pydantic import Field
 
 from etlbench.api.comparison import Comparison
 from etlbench.api.data import Metric
+from etlbench.api.decorators import public
 from etlbench.api.inputs import open_several
-from etlbench.api.manners import public
 from etlbench.datasets.spec import Missing
 from etlbench.experiment.arrangement import Order
 from etlbench.experiment.command import MAX_SEEDS, Command, CompareCommand, RunCommand, as_varied

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 import pandas as pd
 from pydantic import Field
 
+from etlbench.api.decorators import public
 from etlbench.api.inputs import open_one
-from etlbench.api.manners import public
 from etlbench.clustering import fit, output, tables
 from etlbench.clustering.page import cluster_page
 from etlbench.clustering.transforms import Choices, transform_notes

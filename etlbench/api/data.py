@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator
 
+from etlbench.api.decorators import public
 from etlbench.api.inputs import open_one
-from etlbench.api.manners import public
 from etlbench.datasets.alignment import Part, align
 from etlbench.datasets.dataset import UNLABELLED, Dataset
 from etlbench.datasets.detection.labels import (

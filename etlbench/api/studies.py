@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from etlbench.api.comparison import Comparison
-from etlbench.api.manners import public
+from etlbench.api.decorators import public
 from etlbench.errors import InputError
 from etlbench.experiment.command import RunCommand
 from etlbench.experiment.resources import Resources

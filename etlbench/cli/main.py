@@ -25,7 +25,7 @@ from etlbench.cli.reproduce import reproduce
 from etlbench.cli.run import run
 from etlbench.cli.sweep import sweep
 from etlbench.errors import InputError
-from etlbench.methods.outside import imports
+from etlbench.methods.plugins import imports
 from etlbench.runtime.bars import showing_progress
 
 

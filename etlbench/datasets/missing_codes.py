@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from etlbench.datasets.notes import Caution, counted
+from etlbench.datasets.readers.cell_grid import Grid
 from etlbench.datasets.readers.cells import spell, to_number
 from etlbench.datasets.readers.formats import Contents
-from etlbench.datasets.readers.grid import Grid
 from etlbench.datasets.readers.variables import Variable
 from etlbench.errors import some_of
 from etlbench.numerics.linalg.arrays import Array, Matrix

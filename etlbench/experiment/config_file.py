@@ -18,8 +18,8 @@ from etlbench.files.names import is_config
 from etlbench.files.resources import bundled
 from etlbench.files.yaml_source import Document, read_document
 from etlbench.fitting.setting import Setting
-from etlbench.methods.outside.imports import look_for_plugins_in
 from etlbench.methods.parameters import Count
+from etlbench.methods.plugins.imports import look_for_plugins_in
 from etlbench.methods.registry import (
     DEFAULT_METHODS,
     Method,

@@ -40,7 +40,7 @@ from etlbench.experiment.results.store import Shipped
 from etlbench.experiment.setup import Setup
 from etlbench.experiment.tuning.retune import retune
 from etlbench.experiment.tuning.search import groups_for_transfer, tune_comparison
-from etlbench.methods.outside.reloading import look_for_edits
+from etlbench.methods.plugins.reloading import look_for_edits
 from etlbench.methods.registry import AUDITED, SWEPT, Method
 
 log = logging.getLogger(__name__)

@@ -16,11 +16,11 @@ import numpy as np
 from etlbench.errors import MethodError
 from etlbench.fitting.traits import Traits
 from etlbench.methods.base import STEPS, MultiViewClusterer
-from etlbench.methods.outside.code_version import Sources, plugin_version, sources_of
-from etlbench.methods.outside.generators import loaded_torch, seeded, start_torch
-from etlbench.methods.outside.imports import enter, leave
-from etlbench.methods.outside.reloading import current_class
 from etlbench.methods.parameters import checked
+from etlbench.methods.plugins.code_version import Sources, plugin_version, sources_of
+from etlbench.methods.plugins.generators import loaded_torch, seeded, start_torch
+from etlbench.methods.plugins.imports import enter, leave
+from etlbench.methods.plugins.reloading import current_class
 from etlbench.methods.registry import BUILT_IN, Method, empty_command_line, load_class
 from etlbench.runtime.compiled import working_time
 from etlbench.runtime.iterations import in_parts

@@ -16,7 +16,7 @@ from etlbench.fitting.adapters import FitLog
 from etlbench.fitting.setting import Setting
 from etlbench.fitting.traits import Traits
 from etlbench.methods.base import MultiViewClusterer
-from etlbench.methods.outside.results import (
+from etlbench.methods.plugins.results import (
     checked_affinity,
     checked_embedding,
     checked_labels,

@@ -12,9 +12,9 @@ from sklearn.pipeline import Pipeline
 from etlbench.errors import InputError
 from etlbench.fitting.adapters import RESERVED
 from etlbench.fitting.setting import PREPROCESS, QUICK, Setting, as_json_holds
-from etlbench.methods.outside.clashes import refuse_clash_in_class
-from etlbench.methods.outside.matlab.estimator import MatlabMethod
-from etlbench.methods.outside.pipelines import pipeline_class
+from etlbench.methods.plugins.clashes import refuse_clash_in_class
+from etlbench.methods.plugins.matlab.estimator import MatlabMethod
+from etlbench.methods.plugins.pipelines import pipeline_class
 from etlbench.methods.registry import BUILT_IN, InMemory, Method, find_method
 
 

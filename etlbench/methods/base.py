@@ -18,14 +18,14 @@ from etlbench.datasets.indexes import aligned_by_index
 from etlbench.datasets.missing import with_cells_filled
 from etlbench.datasets.preprocessing import NOT_FOR_KERNELS, Preprocess, preprocessed
 from etlbench.errors import INSTALL_DEEP, CollapseWarning, InputError, MethodError
-from etlbench.methods.outside.results import (
+from etlbench.methods.parameters import Count, SearchSpace, check_parameters
+from etlbench.methods.plugins.results import (
     RANK_ONE,
     checked_affinity,
     checked_embedding,
     embed_affinity,
     has_rank_one,
 )
-from etlbench.methods.parameters import Count, SearchSpace, check_parameters
 from etlbench.numerics.graph.kmeans import kmeans
 from etlbench.numerics.linalg.arrays import Array, Factored, Matrix
 from etlbench.runtime.compiled import working_time

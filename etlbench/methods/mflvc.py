@@ -11,8 +11,8 @@ from typing_extensions import TypeAliasType
 
 from etlbench.errors import InputError
 from etlbench.methods.base import FactoredClusterer
-from etlbench.methods.outside.generators import start_torch
 from etlbench.methods.parameters import Count, Positive, Precision, Whole, with_scalings
+from etlbench.methods.plugins.generators import start_torch
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense
 from etlbench.runtime.compiled import untimed
 from etlbench.runtime.iterations import counted

@@ -15,8 +15,8 @@ from uuid import uuid4
 
 from etlbench.errors import InputError, suggest
 from etlbench.files.yaml_source import parse_value
-from etlbench.methods.outside.clashes import refuse_clash
-from etlbench.methods.outside.imports import folder_of
+from etlbench.methods.plugins.clashes import refuse_clash
+from etlbench.methods.plugins.imports import folder_of
 from etlbench.runtime.printing import printing_to_stderr
 
 ENTRY_POINT_GROUP = "etlbench.methods"
@@ -360,7 +360,7 @@ def importing(target: str) -> Iterator[None]:
 
 def load_class(target: str) -> Any:
     if _is_matlab(target):
-        from etlbench.methods.outside.matlab.estimator import matlab_class
+        from etlbench.methods.plugins.matlab.estimator import matlab_class
 
         return matlab_class(Path(target))
     module, _, name = target.partition(":")

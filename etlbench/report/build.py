@@ -16,7 +16,7 @@ from etlbench.report.caveats import legend, with_legend
 from etlbench.report.claims import claims_csv
 from etlbench.report.figures.canvas import Plot
 from etlbench.report.figures.saving import FigureSaver
-from etlbench.report.pages.beyond import page_beyond
+from etlbench.report.pages.further_results import page_beyond
 from etlbench.report.pages.paper import papers_page
 from etlbench.report.pages.section import Drawing, Page, in_print
 from etlbench.report.render import formats, latex

@@ -21,7 +21,7 @@ from etlbench.files.atomic import check_writable
 from etlbench.report.wording import listed
 from etlbench.runtime.bars import announce
 from etlbench.studies.forecast import Forecast, Work
-from etlbench.studies.supply import Supply
+from etlbench.studies.study_data import Supply
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ import numpy as np
 from etlbench.datasets.alignment import is_numbering, shared
 from etlbench.datasets.detection import names
 from etlbench.datasets.detection.frame import Frame
-from etlbench.datasets.readers.grid import MOST_ID_COLUMNS
+from etlbench.datasets.readers.cell_grid import MOST_ID_COLUMNS
 from etlbench.datasets.spec import config_lines
 from etlbench.errors import InputError, some_of
 

@@ -11,8 +11,8 @@ import numpy as np
 from etlbench.datasets.alignment import is_row_count
 from etlbench.datasets.detection import names
 from etlbench.datasets.detection.labels import has_label_name, names_classes
+from etlbench.datasets.readers.cell_grid import Grid, Row, as_index, too_long
 from etlbench.datasets.readers.cells import is_number, is_text
-from etlbench.datasets.readers.grid import Grid, Row, as_index, too_long
 from etlbench.datasets.readers.variables import stem
 from etlbench.errors import InputError
 from etlbench.numerics.linalg.arrays import Array

@@ -9,8 +9,8 @@ from etlbench.datasets.detection import names
 from etlbench.datasets.detection.axes import MOSTLY
 from etlbench.datasets.detection.frame import Frame
 from etlbench.datasets.detection.labels import has_label_name
+from etlbench.datasets.readers.cell_grid import MOST_ID_COLUMNS
 from etlbench.datasets.readers.cells import is_text
-from etlbench.datasets.readers.grid import MOST_ID_COLUMNS
 
 #: Tables with more headings in common than this measure the same things. Only the first are tried.
 MOST_SHARED = 8

@@ -12,7 +12,7 @@ from etlbench.datasets.detection.frame import Frame, find_frame
 from etlbench.datasets.detection.keys import choose_composite_keys
 from etlbench.datasets.detection.labels import could_be_labels
 from etlbench.datasets.detection.names import is_feature_heading
-from etlbench.datasets.readers.grid import Grid, Row
+from etlbench.datasets.readers.cell_grid import Grid, Row
 from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError

@@ -10,9 +10,9 @@ from scipy import sparse
 
 from etlbench.datasets.detection.labels import has_label_name
 from etlbench.datasets.detection.names import is_id_heading
+from etlbench.datasets.readers.cell_grid import Grid
 from etlbench.datasets.readers.cells import to_number
 from etlbench.datasets.readers.data_frame import grid_of_frame
-from etlbench.datasets.readers.grid import Grid
 from etlbench.datasets.readers.limits import Budget
 from etlbench.errors import InputError
 from etlbench.files.text import most_lines, read_lines

@@ -18,8 +18,7 @@ import numpy as np
 import pandas as pd
 
 from etlbench.datasets.detection.names import is_id_heading, is_sample_heading
-from etlbench.datasets.readers.cells import MISSING, decimal_marks, is_number, is_text
-from etlbench.datasets.readers.grid import (
+from etlbench.datasets.readers.cell_grid import (
     MOST_ID_COLUMNS,
     Grid,
     Lines,
@@ -28,6 +27,7 @@ from etlbench.datasets.readers.grid import (
     is_empty,
     too_long,
 )
+from etlbench.datasets.readers.cells import MISSING, decimal_marks, is_number, is_text
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime.threads import thread_count
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from etlbench.datasets.readers.cell_grid import Grid, Row, Stated, Vocabulary
 from etlbench.datasets.readers.cells import spell
-from etlbench.datasets.readers.grid import Grid, Row, Stated, Vocabulary
 from etlbench.datasets.readers.limits import Budget
 from etlbench.errors import InputError
 from etlbench.numerics.linalg.arrays import Array

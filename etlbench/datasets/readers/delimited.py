@@ -12,8 +12,8 @@ from dataclasses import replace
 from itertools import chain, dropwhile, takewhile
 from pathlib import Path
 
+from etlbench.datasets.readers.cell_grid import MOST_ID_COLUMNS, Grid, Lines, Row, is_empty
 from etlbench.datasets.readers.cells import is_text
-from etlbench.datasets.readers.grid import MOST_ID_COLUMNS, Grid, Lines, Row, is_empty
 from etlbench.datasets.readers.limits import MAX_NUMBERS, Budget
 from etlbench.errors import InputError
 from etlbench.files.text import most_lines, read_lines

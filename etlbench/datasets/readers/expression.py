@@ -12,8 +12,8 @@ import numpy as np
 
 from etlbench.datasets.detection.names import describes_features
 from etlbench.datasets.readers.annotated import Annotated
+from etlbench.datasets.readers.cell_grid import Grid, Lines
 from etlbench.datasets.readers.delimited import read_delimited
-from etlbench.datasets.readers.grid import Grid, Lines
 from etlbench.errors import InputError, some_of
 from etlbench.files.text import read_lines
 

@@ -12,8 +12,8 @@ from typing import Any
 
 from etlbench.datasets.readers import expression
 from etlbench.datasets.readers.annotated import Annotated
+from etlbench.datasets.readers.cell_grid import Grid
 from etlbench.datasets.readers.delimited import read_delimited
-from etlbench.datasets.readers.grid import Grid
 from etlbench.datasets.readers.hdf5 import read_hdf5
 from etlbench.datasets.readers.matlab import read_matlab
 from etlbench.datasets.readers.matlab4 import is_matlab4, read_matlab4

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile, is_zipfile
 
+from etlbench.datasets.readers.cell_grid import Grid, Row
 from etlbench.datasets.readers.cells import spell
-from etlbench.datasets.readers.grid import Grid, Row
 from etlbench.errors import InputError
 from etlbench.files.text import MAX_CHARACTERS
 

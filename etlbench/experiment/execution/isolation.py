@@ -17,7 +17,7 @@ from etlbench.experiment.execution.scoring import Scorer
 from etlbench.experiment.job import Job
 from etlbench.experiment.results.record import Record
 from etlbench.fitting.failure import Failure, Status
-from etlbench.methods.outside import imports
+from etlbench.methods.plugins import imports
 from etlbench.runtime.child_process import CONTEXT, ChildProcess, finish_as_python_would
 from etlbench.runtime.iterations import Position, reporting_to, stop_if_cancelled
 from etlbench.runtime.threads import limited_threads, thread_count

@@ -12,8 +12,8 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.notes import show_notes
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
+from etlbench.experiment.execution.cache_lookup import Recall, account_of
 from etlbench.experiment.execution.dispatch import Workers, dispatch
-from etlbench.experiment.execution.recall import Recall, account_of
 from etlbench.experiment.job import Job
 from etlbench.experiment.planning.plan import Plan, Task
 from etlbench.experiment.results.experiment import Experiment

@@ -11,8 +11,8 @@ from etlbench.experiment.planning.sweep import points_on
 from etlbench.experiment.request import Request
 from etlbench.experiment.study.file import Study
 from etlbench.fitting.setting import apply_assignments
-from etlbench.methods.outside.imports import look_for_plugins_in
-from etlbench.methods.outside.reloading import look_for_edits
+from etlbench.methods.plugins.imports import look_for_plugins_in
+from etlbench.methods.plugins.reloading import look_for_edits
 from etlbench.methods.registry import files_among
 
 

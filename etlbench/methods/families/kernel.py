@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from etlbench.errors import InputError
 from etlbench.methods.base import MultiViewClusterer
-from etlbench.methods.outside.results import checked_matrix
+from etlbench.methods.plugins.results import checked_matrix
 from etlbench.numerics.graph.kernels import Bandwidth
 from etlbench.numerics.graph.spectral import anchor_embedding, markov_embedding
 from etlbench.numerics.linalg.arrays import Array, Factored, Matrix, is_symmetric

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from etlbench.files.checksums import own_code_digest
-from etlbench.methods.outside.source_imports import imported_names
+from etlbench.methods.plugins.source_imports import imported_names
 from etlbench.methods.registry import ENTRY_POINT_GROUP
 
 

@@ -9,8 +9,8 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 
 from etlbench.errors import InputError
-from etlbench.methods.outside.imports import is_library, other_file_loaded_as
-from etlbench.methods.outside.source_imports import imported_names
+from etlbench.methods.plugins.imports import is_library, other_file_loaded_as
+from etlbench.methods.plugins.source_imports import imported_names
 
 
 def refuse_clash(module: str, folder: str | Path) -> None:

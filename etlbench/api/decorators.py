@@ -8,8 +8,8 @@ from functools import wraps
 from typing import ParamSpec, TypeVar
 
 from etlbench.errors import naming
-from etlbench.methods.outside import imports
 from etlbench.methods.parameters import checked
+from etlbench.methods.plugins import imports
 from etlbench.runtime.bars import showing_progress
 
 Arguments = ParamSpec("Arguments")

@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.io import loadmat, savemat
 
 from etlbench.errors import InputError
-from etlbench.methods.outside.matlab.files import NAME
+from etlbench.methods.plugins.matlab.files import NAME
 from etlbench.numerics.linalg.arrays import Matrix
 from etlbench.runtime.threads import blocks
 from etlbench.views import Views

@@ -11,8 +11,8 @@ from weakref import WeakKeyDictionary
 
 import psutil
 
-from etlbench.methods.outside.code_version import SourceFile, sources_of
-from etlbench.methods.outside.imports import enter
+from etlbench.methods.plugins.code_version import SourceFile, sources_of
+from etlbench.methods.plugins.imports import enter
 from etlbench.methods.registry import importing, load_class
 
 #: The plug-ins whose files this command has looked at, and each module's digest when last loaded.

@@ -11,7 +11,7 @@ import pytest
 
 from etlbench import make_estimator
 from etlbench.files.checksums import own_code_digest
-from etlbench.methods.outside.code_version import plugin_version, sources_of
+from etlbench.methods.plugins.code_version import plugin_version, sources_of
 from tests.helpers import blobs
 
 

@@ -11,15 +11,15 @@ from time import sleep
 from typing import Any
 
 from etlbench.errors import InputError, MethodError, some_of
-from etlbench.methods.outside.matlab.files import Declarations, SearchPath, is_code
-from etlbench.methods.outside.matlab.program import (
+from etlbench.methods.plugins.matlab.files import Declarations, SearchPath, is_code
+from etlbench.methods.plugins.matlab.program import (
     DRIVER,
     FOLDER_VARIABLE,
     OCTAVE_FOLDER,
     Output,
     find_program,
 )
-from etlbench.methods.outside.matlab.transfer import read_reply, write_request
+from etlbench.methods.plugins.matlab.transfer import read_reply, write_request
 from etlbench.runtime.iterations import stop_if_cancelled
 from etlbench.runtime.threads import thread_count
 from etlbench.runtime.workspace import Workspace

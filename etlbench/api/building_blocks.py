@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from etlbench.errors import CollapseWarning, InputError
-from etlbench.methods.outside.results import checked_matrix
+from etlbench.methods.plugins.results import checked_matrix
 from etlbench.numerics.graph import spectral
 from etlbench.numerics.graph.kernels import Bandwidth, transition_matrices
 from etlbench.numerics.linalg.arrays import Array

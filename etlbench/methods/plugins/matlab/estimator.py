@@ -9,11 +9,11 @@ from typing import Any, ClassVar, Self
 
 from etlbench.errors import InputError, naming
 from etlbench.methods.base import MultiViewClusterer
-from etlbench.methods.outside.matlab.calls import call
-from etlbench.methods.outside.matlab.files import NAME, Declarations, SearchPath, read_declarations
-from etlbench.methods.outside.matlab.program import find_program
-from etlbench.methods.outside.matlab.transfer import field_name, for_matlab
-from etlbench.methods.outside.results import (
+from etlbench.methods.plugins.matlab.calls import call
+from etlbench.methods.plugins.matlab.files import NAME, Declarations, SearchPath, read_declarations
+from etlbench.methods.plugins.matlab.program import find_program
+from etlbench.methods.plugins.matlab.transfer import field_name, for_matlab
+from etlbench.methods.plugins.results import (
     checked_affinity,
     checked_embedding,
     checked_labels,

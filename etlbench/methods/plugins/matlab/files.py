@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from etlbench.errors import InputError, reason, some_of, suggest
 from etlbench.files.yaml_source import parse_value
-from etlbench.methods.outside.matlab.program import DRIVER, OCTAVE_FOLDER, Program
+from etlbench.methods.plugins.matlab.program import DRIVER, OCTAVE_FOLDER, Program
 
 #: What MATLAB takes as the name of a function or of a field.
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
