@@ -21,7 +21,7 @@ from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.named import NamedExperiment, StudyContents
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Result
-from etlbench.experiment.results.store import PACKED, TRIALS_FILE, Shipped
+from etlbench.experiment.results.store import PACKED, TRIALS_FILE, ShippedRecords
 from etlbench.files.atomic import write_text
 
 REFERENCE = Path("results/reference")
@@ -31,7 +31,7 @@ ABSENT = "neither its features nor its pictures were at hand"
 def publish(work: Path, target: Path) -> None:
     """Merge the finished experiments of the studies in `work` into the results in `target`."""
     fresh, published = Folder(work), Folder(target)
-    records = {record.id: record for record in Shipped(target).all()}
+    records = {record.id: record for record in ShippedRecords(target).all()}
     records |= {record.id: record for record in fresh.records if not record.reused}
     experiments = {(named.study, named.name): named for named in published.named}
     for named in fresh.named:

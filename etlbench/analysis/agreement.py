@@ -15,7 +15,7 @@ from etlbench.metrics import PAPER_METRICS
 SAME_MACHINE_TOLERANCE = 0.0005
 
 
-class Run(NamedTuple):
+class StoredRun(NamedTuple):
     """One job of an experiment."""
 
     experiment: Experiment
@@ -39,15 +39,15 @@ class Run(NamedTuple):
 
 
 @dataclass
-class Pair:
+class RunPair:
     """A fresh run and the stored one of the same cell. One of the two may be missing."""
 
     name: str | None
-    fresh: Run | None
-    stored: Run | None
+    fresh: StoredRun | None
+    stored: StoredRun | None
 
     @property
-    def run(self) -> Run:
+    def run(self) -> StoredRun:
         run = self.fresh or self.stored
         assert run
         return run
@@ -105,13 +105,13 @@ class Pair:
 
 def pair_runs(
     name: str | None, fresh: Sequence[Experiment], stored: Sequence[Experiment]
-) -> list[Pair]:
+) -> list[RunPair]:
     """Return each fresh run with the stored run of the same cell.
 
     For a named experiment, a stored run that has no fresh one is returned too. A method that is
     refused or out of time on both sides has no score to compare, and is left out.
     """
-    waiting: dict[object, list[Run]] = defaultdict(list)
+    waiting: dict[object, list[StoredRun]] = defaultdict(list)
     for run in _runs(stored):
         waiting[run.cell].append(run)
     pairs = []
@@ -120,26 +120,26 @@ def pair_runs(
         waiting[run.cell] = [other for other in waiting[run.cell] if other is not match]
         is_never_scored = match and not run.outcome.record and not match.outcome.record
         if not (is_never_scored and run.outcome.status in ("refused", "out of time")):
-            pairs.append(Pair(name, run, match))
+            pairs.append(RunPair(name, run, match))
     if name:
         left = (run for runs in waiting.values() for run in runs if run.outcome.record)
-        pairs += [Pair(name, None, run) for run in left]
+        pairs += [RunPair(name, None, run) for run in left]
     return pairs
 
 
-def _runs(experiments: Sequence[Experiment]) -> list[Run]:
+def _runs(experiments: Sequence[Experiment]) -> list[StoredRun]:
     return [
-        Run(experiment, result, outcome)
+        StoredRun(experiment, result, outcome)
         for experiment in experiments
         for result in experiment.results
         for outcome in result.outcomes
     ]
 
 
-def _most_alike(fresh: Run, candidates: Sequence[Run]) -> Run | None:
+def _most_alike(fresh: StoredRun, candidates: Sequence[StoredRun]) -> StoredRun | None:
     """Return the stored run that was asked for most like the fresh one; of equals, the newest."""
 
-    def likeness(stored: Run) -> tuple[object, ...]:
+    def likeness(stored: StoredRun) -> tuple[object, ...]:
         return (
             stored.result.data.checksum == fresh.result.data.checksum,
             stored.result.method == fresh.result.method,

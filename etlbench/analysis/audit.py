@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from etlbench.analysis.data_results import DataResults, told_apart
+from etlbench.analysis.data_results import DataResults, disambiguated
 from etlbench.analysis.method_order import method_rank
 from etlbench.experiment.arrangement import ORIGINAL, SHUFFLED, WITHIN_CLASS
 from etlbench.experiment.results.experiment import Experiment
@@ -13,7 +13,7 @@ from etlbench.methods.registry import known_method
 
 
 @dataclass
-class Audited:
+class AuditedMethod:
     """The results of one method."""
 
     label: str
@@ -48,7 +48,7 @@ class Audited:
         return depends_on_order(*(self.best or (self.in_file_order, self.shuffled)))
 
 
-def audited_methods(audit: Experiment) -> list[Audited]:
+def audited_methods(audit: Experiment) -> list[AuditedMethod]:
     """Return the methods as they were listed, or else ETLMSC first. The control comes last."""
     by_method: dict[str, list[Result]] = defaultdict(list)
     for result in audit.results:
@@ -60,18 +60,18 @@ def audited_methods(audit: Experiment) -> list[Audited]:
         return method.is_control, listed, not method.is_proposed, method_rank(name)
 
     methods = sorted(by_method, key=place)
-    labels = told_apart([by_method[method][0].label for method in methods], methods)
+    labels = disambiguated([by_method[method][0].label for method in methods], methods)
     audited = []
     for method, label in zip(methods, labels, strict=True):
         results = by_method[method]
         stages = {result.arrangement: result for result in results if not result.choice.search}
         tuned = {result.arrangement: result for result in results if result.choice.search}
         asked = stages[ORIGINAL], stages.get(WITHIN_CLASS), stages[SHUFFLED]
-        audited.append(Audited(label, *asked, tuned.get(SHUFFLED), tuned.get(ORIGINAL)))
+        audited.append(AuditedMethod(label, *asked, tuned.get(SHUFFLED), tuned.get(ORIGINAL)))
     return audited
 
 
-def audits_of(data_set: DataResults) -> dict[str, list[Audited]]:
+def audits_of(data_set: DataResults) -> dict[str, list[AuditedMethod]]:
     """Return the methods of the data set's newest audit, by the experiment's suffix.
 
     There are several only where one command audited several configs on the same data.

@@ -16,7 +16,7 @@ from etlbench.experiment.results.result import Result
 
 
 @dataclass
-class Contents:
+class ReportContents:
     """What a report shows, or one page of it."""
 
     folder: Path

@@ -149,7 +149,7 @@ def title_of(data: DataFacts | DataKey) -> str:
     return f"{known.title if known else data.name} ({edition}{mask})"
 
 
-def told_apart(names: list[str], details: list[str]) -> list[str]:
+def disambiguated(names: list[str], details: list[str]) -> list[str]:
     """The names, each with its detail if it occurs twice, as two files called wrapper.m do."""
     return [
         name if names.count(name) == 1 else f"{name} ({detail})"

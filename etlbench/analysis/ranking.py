@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.stats import rankdata
 
-from etlbench.analysis.data_results import mask_part, title_of, told_apart
+from etlbench.analysis.data_results import disambiguated, mask_part, title_of
 from etlbench.analysis.label_use import labels_helped
 from etlbench.analysis.method_order import in_listed_order
-from etlbench.analysis.significance import Tests, rank_tests
+from etlbench.analysis.significance import RankTests, rank_tests
 from etlbench.datasets.catalogue.entries import samples_name, suite_names
 from etlbench.experiment.arrangement import SHUFFLED, WITHIN_CLASS, Arrangement
 from etlbench.experiment.results.experiment import Experiment
@@ -70,12 +70,12 @@ class Ranking:
     @cached_property
     def labels(self) -> list[str]:
         labels = [max((result.label for result in row), key=len) for row in self.grid]
-        return told_apart(labels, self.methods)
+        return disambiguated(labels, self.methods)
 
     @cached_property
     def titles(self) -> list[str]:
         titles = [_column_title(data) for data in self.data_sets]
-        return told_apart(titles, [data.checksum[:6] for data in self.data_sets])
+        return disambiguated(titles, [data.checksum[:6] for data in self.data_sets])
 
     @cached_property
     def means(self) -> Array:
@@ -117,7 +117,7 @@ class Ranking:
         return [any(result.problem for result in row) for row in self.grid]
 
     @cached_property
-    def tests(self) -> Tests | None:
+    def tests(self) -> RankTests | None:
         if not self.experiment.is_finished:
             return None
         means = self._replicate_means

@@ -13,7 +13,7 @@ LEVEL = 0.05
 FEWEST_DATA_SETS = 5
 
 
-class Pair(NamedTuple):
+class PairTest(NamedTuple):
     first: int
     second: int
     wins: int
@@ -23,11 +23,11 @@ class Pair(NamedTuple):
 
 
 @dataclass
-class Tests:
+class RankTests:
     n_data_sets: int
     #: Its statistic and p. It needs three methods.
     friedman: tuple[float, float] | None
-    pairs: list[Pair]
+    pairs: list[PairTest]
     #: The method that is the first of every pair, if not all pairs are tested.
     control: int | None = None
 
@@ -65,7 +65,7 @@ def data_sets_needed(n_pairs: int) -> int:
     return next(n for n in count(1) if n_pairs * 2.0 ** (1 - n) < LEVEL)
 
 
-def rank_tests(scores: Array, ranks: Array, control: int | None = None) -> Tests | None:
+def rank_tests(scores: Array, ranks: Array, control: int | None = None) -> RankTests | None:
     """Test all pairs of methods, or the `control` against each of the others.
 
     `scores` and `ranks` are [method, data set]. It returns None if there are too few of either.
@@ -84,10 +84,10 @@ def rank_tests(scores: Array, ranks: Array, control: int | None = None) -> Tests
     differences = [np.round(scores[first] - scores[second], 9) for first, second in indices]
     raw = [signed_rank_p(difference[difference != 0]) for difference in differences]
     pairs = [
-        Pair(*pair, int((difference > 0).sum()), int((difference < 0).sum()), p, corrected)
+        PairTest(*pair, int((difference > 0).sum()), int((difference < 0).sum()), p, corrected)
         for pair, difference, p, corrected in zip(indices, differences, raw, holm(raw), strict=True)
     ]
-    return Tests(n_data_sets, friedman, pairs, control)
+    return RankTests(n_data_sets, friedman, pairs, control)
 
 
 def signed_rank_p(differences: Array) -> float:

@@ -89,7 +89,7 @@ def _check_published(data: tuple[str, ...], given: dict[str, Any], *, as_json: b
     for setup in request.setups:
         plans.append(plan_run(setup, command.methods or _usual_methods(setup, is_named=bool(data))))
         reasons[setup.source.name] = "there are no figures to compare these runs with"
-    experiments = request.adapted(resources.runner()).carry_out(plans)
+    experiments = request.adapted(resources.runner()).run_plans(plans)
     results = [result for experiment in experiments for result in experiment.results]
     figures = examine([result.record for result in results if not result.failure])
     if as_json:

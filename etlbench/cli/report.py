@@ -60,12 +60,14 @@ def report(
     out = out or results_dir / "report"
     inputs = inputs_of(folder, out, formats, data_dir)
     if not (main_files := unchanged_report(out, inputs)):
-        from etlbench.analysis.contents import Contents
+        from etlbench.analysis.contents import ReportContents
         from etlbench.report.build import write_report
 
         # Git tracks the reference report, and other people's pictures may not be redistributed.
         is_public = out.resolve() == (REFERENCE / "report").resolve()
-        main_files = write_report(Contents.of(folder), out, formats, data_dir, is_public=is_public)
+        main_files = write_report(
+            ReportContents.of(folder), out, formats, data_dir, is_public=is_public
+        )
         stamp_report(out, inputs, main_files)
     for path in main_files:
         click.echo(path)

@@ -21,7 +21,7 @@ PROVISIONAL = 10
 SMALL_MARGIN = 0.1
 
 
-class Count(NamedTuple):
+class ClusterCount(NamedTuple):
     k: int
     #: The null reference's eigenvalue k less the data's, plus the eigengap from k to k + 1.
     margin: float
@@ -31,7 +31,7 @@ class Count(NamedTuple):
 
 class Proposal(NamedTuple):
     #: The chosen one, and the runners-up.
-    counts: list[Count]
+    counts: list[ClusterCount]
     evidence: Literal["clear", "weak", "none"]
 
 
@@ -52,7 +52,7 @@ def propose(fusion: Fusion) -> Proposal:
     """The largest k with a clear eigengap, unless another k has a much greater margin."""
     of_data, of_null = laplacian_eigenvalues(fusion)
     counts = [
-        Count(
+        ClusterCount(
             k,
             float(of_null[k - 1] + of_data[k] - 2 * of_data[k - 1]),
             float(of_data[k] / (of_data[k - 1] + TOLERANCE)),

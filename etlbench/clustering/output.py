@@ -16,24 +16,24 @@ from etlbench.report.render.terminal import UNLIMITED, as_text, wrapped
 log = logging.getLogger(__name__)
 
 
-class Outputs(NamedTuple):
+class ClusterOutputs(NamedTuple):
     labels: Path
     by_id: Path
     #: None where the labels go to a pipe or a device, beside which nothing is written.
     page: Path | None
 
 
-def plan_outputs(out: Path, source: Source, arguments: Iterable[str]) -> Outputs:
+def plan_outputs(out: Path, source: Source, arguments: Iterable[str]) -> ClusterOutputs:
     """The files that go with `out`. It fails before the computing if one of them is an input."""
     by_id = out.with_name(f"{out.stem}-by-id{out.suffix}")
     page_stem = f"{out.stem}-page" if out.suffix.lower() == ".html" else out.stem
     page = out.with_name(f"{page_stem}.html")
     inputs = [*source.spec.path, *filter(None, [source.spec.labels_file]), *map(Path, arguments)]
     refuse_to_overwrite([out, by_id, page], inputs)
-    return Outputs(out, by_id, None if is_stream(out) else page)
+    return ClusterOutputs(out, by_id, None if is_stream(out) else page)
 
 
-def write(result: Clustering, outputs: Outputs) -> None:
+def write(result: Clustering, outputs: ClusterOutputs) -> None:
     write_text(outputs.labels, "".join(f"{value}\n" for value in ["cluster", *result.clusters]))
     if outputs.page:
         _write_by_id(result, outputs.by_id)
@@ -50,7 +50,7 @@ def _write_by_id(result: Clustering, path: Path) -> None:
         log.info("Removed %s, which held an earlier run's clusters: this data has no ids.", path)
 
 
-def as_json(result: Clustering, outputs: Outputs) -> dict[str, Any]:
+def as_json(result: Clustering, outputs: ClusterOutputs) -> dict[str, Any]:
     return facts(result) | {"out": str(outputs.labels), "page": outputs.page and str(outputs.page)}
 
 
@@ -79,7 +79,7 @@ def facts(result: Clustering) -> dict[str, Any]:
     }
 
 
-def describe(result: Clustering, outputs: Outputs) -> str:
+def describe(result: Clustering, outputs: ClusterOutputs) -> str:
     sizes = ", ".join(map(str, result.sizes))
     beside = f" and {outputs.by_id}" if outputs.page and result.data.ids else ""
     log.debug("%s", tables.choice(result) or f"The method is {result.setting.label}.")

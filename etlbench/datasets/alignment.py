@@ -9,7 +9,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from etlbench.datasets.notes import Caution, Routine, counted
+from etlbench.datasets.notes import Caution, RoutineNote, counted
 from etlbench.errors import InputError, some_of
 from etlbench.files.names import PICTURE_SUFFIXES
 from etlbench.numerics.linalg.arrays import Array
@@ -161,7 +161,9 @@ def _places(part: Part, ids: list[str], standard: Part, notes: list[str]) -> Arr
             f"{part.name}: {counted(len(pairs), 'id was', 'ids were')} matched although case or "
             f"punctuation differs, like {pairs[0][0]} and {pairs[0][1]}."
         )
-    notes.append(Routine(f"{part.name}: its samples were matched with {standard.name}'s by id."))
+    notes.append(
+        RoutineNote(f"{part.name}: its samples were matched with {standard.name}'s by id.")
+    )
     return places
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from etlbench.datasets.alignment import Part, align
 from etlbench.datasets.dataset import UNLABELLED, Dataset
-from etlbench.datasets.detection.collect import Collected
+from etlbench.datasets.detection.collect import CollectedVariables
 from etlbench.datasets.detection.labels import (
     as_vector,
     decode,
@@ -31,7 +31,7 @@ from etlbench.numerics.linalg.arrays import Array, Matrix, dense
 from etlbench.views import absent_rows, as_matrix, check_values, take_samples
 
 
-def assemble(found: Collected, source: Source, notes: list[str]) -> Dataset:
+def assemble(found: CollectedVariables, source: Source, notes: list[str]) -> Dataset:
     spec = source.spec
     views = with_samples_in_rows(found.views, found.labels, spec, found.rows_by_convention, notes)
     views = [replace(v, value=as_matrix(v.value, f"view {v.name}")) for v in views]

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from etlbench.datasets.notes import Caution, counted
-from etlbench.datasets.readers.cell_grid import Grid
+from etlbench.datasets.readers.cell_grid import CellGrid
 from etlbench.datasets.readers.cells import spell, to_number
-from etlbench.datasets.readers.formats import Contents
+from etlbench.datasets.readers.formats import FileContents
 from etlbench.datasets.readers.variables import Variable
 from etlbench.errors import some_of
 from etlbench.numerics.linalg.arrays import Array, Matrix
@@ -19,12 +19,12 @@ _OTHERS = [77, 88, 777, 888, 7777, 8888, 99.9, 99.99, 999.9, 999.25, 9999.9, 327
 USUAL = np.array([-1, *(sign * code for code in _NINES + _OTHERS for sign in (1, -1))], float)
 
 
-def without_codes(contents: Contents, codes: Sequence[str]) -> Contents:
+def without_codes(contents: FileContents, codes: Sequence[str]) -> FileContents:
     """Its tables know the codes, and its matrices have NaN in their place."""
     numbers = _numbers(codes)
     words = {code.casefold() for code in codes if to_number(code, ".") is None}
 
-    def of_grid(grid: Grid) -> Grid:
+    def of_grid(grid: CellGrid) -> CellGrid:
         def blanked(cells: list[str]) -> list[str]:
             gap = "" if grid.marks_gaps else "NA"
             return [gap if cell.casefold() in words else cell for cell in cells]

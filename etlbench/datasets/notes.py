@@ -10,12 +10,12 @@ class Caution(str):
     """A note of something that may well spoil the result. It is shown as a warning."""
 
 
-class Routine(str):
+class RoutineNote(str):
     """A note of how a file was read as expected. It is shown only on request."""
 
 
 def show_notes(notes: Iterable[str], prefix: str = "") -> None:
-    levels = {Caution: logging.WARNING, Routine: logging.DEBUG}
+    levels = {Caution: logging.WARNING, RoutineNote: logging.DEBUG}
     for note in notes:
         log.log(levels.get(type(note), logging.INFO), "%s%s", prefix, note)
 

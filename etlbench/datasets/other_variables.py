@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from etlbench.datasets.dataset import Dataset
-from etlbench.datasets.detection.collect import Collected
+from etlbench.datasets.detection.collect import CollectedVariables
 from etlbench.datasets.detection.labels import has_label_name, is_vector
 from etlbench.datasets.detection.layout import looks_like_a_view
 from etlbench.datasets.detection.masks import Mask, mask_of_blanks, masks_among, named_mask
@@ -21,7 +21,7 @@ from etlbench.views import absent_rows
 
 
 def without_masked_samples(
-    views: list[Variable], found: Collected, source: Source, notes: list[str]
+    views: list[Variable], found: CollectedVariables, source: Source, notes: list[str]
 ) -> list[Variable]:
     """A mask takes samples away if it is named, or if their rows are blank already."""
     n, mask, masks = views[0].shape[0], None, []

@@ -13,7 +13,7 @@ from etlbench.datasets.spec import Codes, DatasetSpec, Missing, spec_for
 from etlbench.errors import InputError, naming, reason, suggest
 from etlbench.experiment.command import MAX_SEEDS
 from etlbench.experiment.config import Config, plain_config
-from etlbench.experiment.grid import Grid, require_few_jobs
+from etlbench.experiment.grid import ParameterGrid, require_few_jobs
 from etlbench.files.names import is_config
 from etlbench.files.resources import bundled
 from etlbench.files.yaml_source import Document, read_document
@@ -207,8 +207,8 @@ def _with_parameters(config: Config, given: _Parameters, document: Document, *at
     grids = {}
     for name, parts in given.grids.items():
         with naming(document.at(*at, "grids", name)):
-            require_few_jobs(sum(len(Grid(axes)) for axes in parts))
-            points = [point for axes in parts for point in Grid(axes)]
+            require_few_jobs(sum(len(ParameterGrid(axes)) for axes in parts))
+            points = [point for axes in parts for point in ParameterGrid(axes)]
             method = config.find_listed(name)
             grids[method.name] = [Setting(method).with_params(point).given for point in points]
     tuned = {method.name for method in _methods(config, given.tuned, document, *at, "tuned")}

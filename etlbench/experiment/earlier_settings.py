@@ -13,7 +13,7 @@ from etlbench.fitting.setting import Setting, as_json_holds
 from etlbench.methods.registry import Method
 
 
-class Inherited(NamedTuple):
+class InheritedSetting(NamedTuple):
     """What a method takes from the earlier experiment."""
 
     #: The parameters that were not the defaults there.
@@ -43,7 +43,7 @@ class EarlierSettings:
             results += _best_point(part) if part.kind == "sweep" else part.results
         return cls(name, results)
 
-    def inherited_by(self, method: Method, source: Source) -> Inherited:
+    def inherited_by(self, method: Method, source: Source) -> InheritedSetting:
         """Return what the method takes over on one data set, or refuse if nothing was chosen."""
         chosen = [result for result in self.results if result.data.checksum == source.checksum]
         on_data = {result.method: result for result in chosen}
@@ -77,7 +77,7 @@ class EarlierSettings:
             settings_from=self.name,
             earlier_search=earlier.search or earlier.earlier_search,
         )
-        return Inherited(params, own, choice)
+        return InheritedSetting(params, own, choice)
 
 
 def _nearest(method: Method, results: dict[str, Result]) -> Result | None:

@@ -12,7 +12,7 @@ Point = dict[str, Any]
 MOST_JOBS = 100_000
 
 
-class Grid(Sequence[Point]):
+class ParameterGrid(Sequence[Point]):
     """The last parameter varies fastest. Points are made on demand, as a grid may be huge."""
 
     def __init__(self, axes: Mapping[str, Sequence[Any]]) -> None:

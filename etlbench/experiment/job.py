@@ -12,7 +12,7 @@ from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.results.record import Record
-from etlbench.experiment.results.result import Protocol
+from etlbench.experiment.results.result import ScoringProtocol
 from etlbench.files.names import file_stem
 from etlbench.fitting.setting import Setting, as_json_holds
 
@@ -28,7 +28,7 @@ class Job:
     source: Source
     arrangement: Arrangement
     setting: Setting
-    protocol: Protocol
+    protocol: ScoringProtocol
     #: That of the method when the job was planned.
     code_version: str
 
@@ -50,7 +50,7 @@ class Job:
         return self.protocol.first_seed > 0
 
     @property
-    def outside_code(self) -> str:
+    def plugin_name(self) -> str:
         """Names the outside method that it runs. It is empty for a built-in one."""
         method = self.setting.method
         return "" if self.setting.adapter.is_ours else f"{method.base_name} {method.folder}"

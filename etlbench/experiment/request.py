@@ -36,7 +36,7 @@ from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.named import NamedExperiment, check_name
 from etlbench.experiment.results.result import DataKey
-from etlbench.experiment.results.store import Shipped
+from etlbench.experiment.results.store import ShippedRecords
 from etlbench.experiment.setup import Setup
 from etlbench.experiment.tuning.retune import retune
 from etlbench.experiment.tuning.search import groups_for_transfer, tune_comparison
@@ -137,11 +137,11 @@ class Request:
             store = _named_storer(named, runner.folder)
         elif runner.folder:
             earlier = runner.folder.unnamed_of_kind(plans[0].kind)
-        experiments = runner.carry_out(plans, notify, store)
+        experiments = runner.run_plans(plans, notify, store)
         if isinstance(command, AuditCommand) and not command.no_retune:
             pairs = zip(plans, self.setups, strict=True)
             plans = [retune(plan, setup, runner, command.trials) for plan, setup in pairs]
-            experiments = runner.carry_out(plans, store=store)
+            experiments = runner.run_plans(plans, store=store)
         if isinstance(command, RunCommand):
             _repeat_warnings(experiments)
             for setup in self.setups:
@@ -252,7 +252,7 @@ def _mention_unpublished_edition(source: Source) -> None:
     """Say so if etlbench has no published results on this edition of the paper's data."""
     if not (source.catalogued and (entry := catalogue()[source.name]).in_paper):
         return
-    published = Shipped().editions_of(source.name)
+    published = ShippedRecords().editions_of(source.name)
     alike = [one.name for one in entry.editions if one.papers] if source.papers else []
     if set(published).isdisjoint([source.edition, *alike]):
         ours = f"ours are on {' and '.join(published)}" if published else "it was never run"

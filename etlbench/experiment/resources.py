@@ -8,7 +8,7 @@ from typing import Any, Self
 from etlbench.errors import InputError
 from etlbench.experiment.execution.runner import Runner
 from etlbench.experiment.results.folder import Folder
-from etlbench.experiment.results.store import Shipped
+from etlbench.experiment.results.store import ShippedRecords
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,5 +43,5 @@ class Resources:
             force=self.force,
             processes=self.jobs,
             scheduler=self.scheduler,
-            shipped=Shipped() if self.reuse else None,
+            shipped=ShippedRecords() if self.reuse else None,
         )

@@ -9,7 +9,7 @@ from etlbench.experiment.command import Command
 from etlbench.experiment.config import Config
 from etlbench.experiment.earlier_settings import EarlierSettings
 from etlbench.experiment.grid import keys_of
-from etlbench.experiment.results.result import Choice, Protocol
+from etlbench.experiment.results.result import Choice, ScoringProtocol
 from etlbench.fitting.setting import Setting, apply_assignments, setting_of
 from etlbench.methods.registry import Method
 
@@ -39,7 +39,7 @@ class Setup:
         own = {key: value for key, value in setting.given.items() if key in changed}
         return Setting(method).with_params(inherited.params).freed_for(list(own)).with_params(own)
 
-    def protocol(self, setting: Setting) -> Protocol:
+    def protocol(self, setting: Setting) -> ScoringProtocol:
         """Return how the setting's fit is to be turned into partitions."""
         return self._protocol(setting, self.command.seeds, self.command.kmeans_starts)
 
@@ -83,9 +83,9 @@ class Setup:
         """Return whether --set gives the method other parameters than it would have had."""
         return self.setting(method).recorded_params != self.config.setting(method).recorded_params
 
-    def _protocol(self, setting: Setting, seeds: int | None, starts: int | None) -> Protocol:
+    def _protocol(self, setting: Setting, seeds: int | None, starts: int | None) -> ScoringProtocol:
         config, traits = self.config, setting.traits
         starts = starts or config.kmeans_starts
         if traits.assigns_labels or starts == traits.kmeans_starts:
             starts = None
-        return Protocol(seeds or config.seeds, config.kmeans, config.n_clusters, starts)
+        return ScoringProtocol(seeds or config.seeds, config.kmeans, config.n_clusters, starts)

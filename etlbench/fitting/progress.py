@@ -22,7 +22,7 @@ TICK_SECONDS = 0.5
 
 
 @dataclass
-class _Running:
+class _WatchedFit:
     name: str
     position: Position
     start: float = field(default_factory=monotonic)
@@ -66,7 +66,7 @@ class Progress:
             total=total, leave=False, dynamic_ncols=True, bar_format=self._layout()
         )
         self.prints_lines = is_command() and self.bar.disable
-        self.running: dict[object, _Running] = {}
+        self.running: dict[object, _WatchedFit] = {}
         self.closed = threading.Event()
         self.ticker = threading.Thread(target=self._tick, daemon=True)
 
@@ -81,7 +81,7 @@ class Progress:
 
     def watch(self, key: object, name: str, position: Position) -> None:
         """Show a fit until `forget`. The position may be shared with another process."""
-        self.running[key] = _Running(name, position, next_line=PATIENCE_SECONDS)
+        self.running[key] = _WatchedFit(name, position, next_line=PATIENCE_SECONDS)
         self._show()
 
     def forget(self, key: object) -> None:

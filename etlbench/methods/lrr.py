@@ -8,7 +8,7 @@ from etlbench.methods.base import pick_view
 from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.parameters import Count, NonNegative, Positive, Precision, Stop, with_scalings
 from etlbench.numerics.linalg.arrays import Array, unit_rows
-from etlbench.numerics.solvers.self_representation.lrr import QuickSolver, ReleasedSolver
+from etlbench.numerics.solvers.self_representation.lrr import QuickLRRSolver, ReleasedLRRSolver
 from etlbench.views import Views
 
 
@@ -86,5 +86,5 @@ class LRR(SubspaceClusterer):
 
     def _learn_affinity(self, views: Views) -> Array:
         [factors] = self._factorised([unit_rows(pick_view(views, self.view))])
-        solver = QuickSolver if self._settles else ReleasedSolver
+        solver = QuickLRRSolver if self._settles else ReleasedLRRSolver
         return self._run(solver(factors, self.lam), self.tol, self.max_iter, (9, 200))

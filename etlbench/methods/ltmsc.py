@@ -12,7 +12,10 @@ from etlbench.numerics.linalg.arrays import (
     dense,
     squared_row_lengths,
 )
-from etlbench.numerics.solvers.self_representation.ltmsc import ConsistentSolver, ReleasedSolver
+from etlbench.numerics.solvers.self_representation.ltmsc import (
+    ConsistentLTMSCSolver,
+    ReleasedLTMSCSolver,
+)
 from etlbench.views import Views
 
 
@@ -97,8 +100,8 @@ class LTMSC(SubspaceClusterer):
         del samples
         if self.variant == "released":
             return self._run(
-                ReleasedSolver(factors, self.lam), self.tol, self.max_iter or 52, (16, 52)
+                ReleasedLTMSCSolver(factors, self.lam), self.tol, self.max_iter or 52, (16, 52)
             )
         return self._run(
-            ConsistentSolver(factors, self.lam), self.tol, self.max_iter or 200, (20, 33)
+            ConsistentLTMSCSolver(factors, self.lam), self.tol, self.max_iter or 200, (20, 33)
         )

@@ -24,7 +24,7 @@ from etlbench.views import Views
 GRAM_LIMIT = 4096
 
 
-class Run(NamedTuple):
+class StartResult(NamedTuple):
     loss: float
     labels: Array
     passes: int
@@ -104,7 +104,7 @@ class OPMC(FactoredClusterer):
         self.n_iter_, self.converged_ = best.passes, best.converged
         return dense(indicator(best.labels, self.n_clusters)), best.labels
 
-    def descend(self, views: Views, partitions: Array) -> list[Run]:
+    def descend(self, views: Views, partitions: Array) -> list[StartResult]:
         """A run from each row of `partitions`."""
         X = np.hstack([standardised(view, 1) for view in views])
         total = squared_row_lengths(X).sum()
@@ -118,7 +118,7 @@ class OPMC(FactoredClusterer):
 
     def _lloyd(
         self, times_gram: Callable[[sparse.csc_array], Array], total: float, labels: Array
-    ) -> Run:
+    ) -> StartResult:
         count, samples = self.n_clusters, np.arange(len(labels))
         # [cluster, sample]: the sample's product with the sum of the cluster.
         products, losses = times_gram(indicator(labels, count).T), list[float]()
@@ -130,10 +130,10 @@ class OPMC(FactoredClusterer):
             before, labels = labels, costs.argmin(axis=0)
             # As in the authors' code, the test lags one pass.
             if passes >= 3 and abs(losses[-1] - losses[-2]) <= self.tol * abs(losses[-1]):
-                return Run(losses[-1], labels, passes, True)
+                return StartResult(losses[-1], labels, passes, True)
             losses.append(total + costs[labels, samples].sum())
             products += times_gram(_moves(before, labels, count))
-        return Run(losses[-1], labels, self.max_iter, False)
+        return StartResult(losses[-1], labels, self.max_iter, False)
 
 
 def _moves(before: Array, after: Array, count: int) -> sparse.csc_array:

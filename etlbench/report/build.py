@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from etlbench.analysis.claims import judge_claims
-from etlbench.analysis.contents import Contents
+from etlbench.analysis.contents import ReportContents
 from etlbench.datasets.sample_pictures import sample_pictures
 from etlbench.experiment.results.experiment import latex_names_in
 from etlbench.files.atomic import write_text
@@ -16,9 +16,9 @@ from etlbench.report.caveats import legend, with_legend
 from etlbench.report.claims import claims_csv
 from etlbench.report.figures.canvas import Plot
 from etlbench.report.figures.saving import FigureSaver
-from etlbench.report.pages.further_results import page_beyond
+from etlbench.report.pages.further_results import further_results_page
 from etlbench.report.pages.paper import papers_page
-from etlbench.report.pages.section import Drawing, Page, in_print
+from etlbench.report.pages.section import Page, WantedFigures, in_print
 from etlbench.report.render import formats, latex
 from etlbench.report.render.html import render
 from etlbench.report.render.table import Table
@@ -37,7 +37,7 @@ class Link(NamedTuple):
 
 
 def write_report(
-    contents: Contents,
+    contents: ReportContents,
     folder: Path,
     wanted: Collection[str],
     data_dir: Path | None = None,
@@ -48,7 +48,9 @@ def write_report(
 
     A report that `is_public` has no pictures of the data sets but those of the bundled digits.
     """
-    draw = Drawing(in_the_open=bool(set(wanted) - {"csv"}), in_folds="html" in wanted)
+    draw = WantedFigures(
+        always_shown=bool(set(wanted) - {"csv"}), in_collapsible_sections="html" in wanted
+    )
     papers, others = contents.split()
     judged = judge_claims(contents.data_sets if papers.experiments else [])
     saver, plot_names = FigureSaver(folder / "figures"), Counter[str]()
@@ -60,10 +62,10 @@ def write_report(
         saver.start(page.plots)
 
     if papers.experiments:
-        samples = sample_pictures(data_dir, bundled_only=is_public) if draw.in_the_open else {}
+        samples = sample_pictures(data_dir, bundled_only=is_public) if draw.always_shown else {}
         add(papers_page(papers, contents, judged, draw, samples))
     if others.experiments or not pages:
-        add(page_beyond(others, contents, draw))
+        add(further_results_page(others, contents, draw))
 
     tables = [table for page in pages for table in page.tables]
     plots = [plot for page in pages for plot in page.plots]

@@ -52,7 +52,7 @@ SECTIONS = dict.fromkeys(range(1, 6), _TABLES) | {
 }
 
 
-class Words(NamedTuple):
+class ClaimWording(NamedTuple):
     """How the report writes of one rule."""
 
     #: What the figures are, and how they are written.
@@ -64,63 +64,65 @@ class Words(NamedTuple):
 
 _AGAINST = "{:.3f} / {:.3f}"
 WORDS = {
-    "best": Words(
+    "best": ClaimWording(
         "ETLMSC's least lead",
         "{:+z.3f} ({}, {})",
         f"none of the other nine methods is ahead by more than {TIE} in any metric; on "
         f"Notting-Hill, t-SVD-MSC is not ahead by more than {MUCH}",
     ),
-    "top two": Words(
+    "top two": ClaimWording(
         "Metrics in which both lead",
         "{} of 6",
         f"in at least {claims.NEARLY_ALL_METRICS} of the six metrics, none of the other eight "
         f"methods is more than {TIE} above either",
     ),
-    "several views": Words(
+    "several views": ClaimWording(
         "Ahead of the best view",
         "{} of {}",
         "most of the eight multi-view methods have a higher NMI than SPC_best and LRR_best",
     ),
-    "gain": Words("NMI, ETLMSC / RMSC", _AGAINST, f"ETLMSC's NMI is at least {MUCH} above RMSC's"),
-    "rotation": Words(
+    "gain": ClaimWording(
+        "NMI, ETLMSC / RMSC", _AGAINST, f"ETLMSC's NMI is at least {MUCH} above RMSC's"
+    ),
+    "rotation": ClaimWording(
         "NMI, ETLMSC / UR-ETLMSC", _AGAINST, f"ETLMSC's NMI is at least {MUCH} above UR-ETLMSC's"
     ),
-    "stable in lambda": Words(
+    "stable in lambda": ClaimWording(
         "NMI over those λ",
         "{:.2f} to {:.2f}",
         f"the NMI varies by at most {claims.RELATIVELY_STABLE} over the sweep's values in that "
         "range, and no run collapses",
     ),
-    "stable in sigma": Words(
+    "stable in sigma": ClaimWording(
         "NMI in the steadiest range of σ",
         "{:.2f} to {:.2f}, ratios {:g} to {:g}",
         f"the NMI varies by at most {MUCH} over some range that spans a factor of "
         f"{claims.WIDE_RANGE} and holds the ratio 1",
     ),
-    "other sigma": Words(
+    "other sigma": ClaimWording(
         "NMI, best other ratio / 1",
         "{:.2f} at {:g} / {:.2f}",
         f"another ratio raises the NMI by more than {TIE}",
     ),
-    "convergence": Words(
+    "convergence": ClaimWording(
         "Iterations with μ = 0.001, ρ = 2",
         "{}",
         f"the solver stops within {claims.MOST_ITERATIONS} iterations with the schedule of the "
         "paper's Algorithm 2. A run with --trace counts by the paper's error, and any other by the "
         "fast solver's bound, which may take a few iterations more",
     ),
-    "other schedule": Words(
+    "other schedule": ClaimWording(
         "Iterations with μ = 0.00001, ρ = 1.9",
         "{}",
         "it does so with the schedule of the paper's experimental section too, if that was run",
     ),
-    "time": Words(
+    "time": ClaimWording(
         "Seconds, ETLMSC / the next",
         "{:.2f} / {:.2f} ({})",
         "ETLMSC is the quickest of Table VII's six methods, all run to their tolerance in one "
         "sitting on one quiet machine",
     ),
-    "blocks": Words(
+    "blocks": ClaimWording(
         "Largest entries in the blocks, ETLMSC / RMSC",
         "{:.0%} / {:.0%}",
         "more than half of ETLMSC's largest entries lie in the blocks, and that share is at least "

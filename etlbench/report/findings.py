@@ -6,7 +6,7 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from etlbench.analysis.claims import JudgedClaim, Standing
-from etlbench.analysis.contents import Contents
+from etlbench.analysis.contents import ReportContents
 from etlbench.analysis.coverage import count_verdicts
 from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.findings import (
@@ -71,7 +71,7 @@ def papers_findings(
     return [*_reproduction(runs), *_claims(judged), *_order(by_method), *_speed(as_declared)]
 
 
-def other_findings(contents: Contents, *, with_order: bool) -> list[Finding]:
+def other_findings(contents: ReportContents, *, with_order: bool) -> list[Finding]:
     run = [
         data_set
         for data_set in contents.without_named().data_sets

@@ -18,7 +18,7 @@ from etlbench.experiment.planning.vary import plan_varied
 from etlbench.experiment.request import Request
 from etlbench.experiment.results.named import NamedExperiment
 from etlbench.experiment.results.record import Record
-from etlbench.experiment.results.store import Shipped
+from etlbench.experiment.results.store import ShippedRecords
 from etlbench.experiment.tuning.retune import may_gain_by_order
 from etlbench.experiment.tuning.search import trial_jobs
 from etlbench.experiment.tuning.trials import draw_trials
@@ -105,7 +105,7 @@ class Forecast:
     @cached_property
     def _shipped_by_method(self) -> dict[str, list[Record]]:
         by_method = defaultdict(list)
-        for record in Shipped().all():
+        for record in ShippedRecords().all():
             by_method[record.method].append(record)
         return by_method
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from etlbench.analysis.contents import Contents
+from etlbench.analysis.contents import ReportContents
 from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.named import NamedExperiment
 from etlbench.report.build import FORMATS, write_report
@@ -27,5 +27,5 @@ def run_and_report(
             outputs = named_outputs(named, out)
             show(outputs, named)
             save_named(outputs, named, out)
-    contents = Contents.of(Folder(out), only_study=reproduction.study.stem)
+    contents = ReportContents.of(Folder(out), only_study=reproduction.study.stem)
     return write_report(contents, out / "report", FORMATS, data_dir)

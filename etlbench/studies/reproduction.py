@@ -14,14 +14,14 @@ from etlbench.experiment.request import Request
 from etlbench.experiment.resources import Resources
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.folder import Folder
-from etlbench.experiment.results.named import Listed, NamedExperiment, StudyContents
+from etlbench.experiment.results.named import ListedExperiment, NamedExperiment, StudyContents
 from etlbench.experiment.study.file import Study
 from etlbench.experiment.study.validation import validated_requests
 from etlbench.files.atomic import check_writable
 from etlbench.report.wording import listed
 from etlbench.runtime.bars import announce
 from etlbench.studies.forecast import Forecast, Work
-from etlbench.studies.study_data import Supply
+from etlbench.studies.study_data import StudyData
 
 log = logging.getLogger(__name__)
 
@@ -58,10 +58,10 @@ class Reproduction:
     ) -> None:
         assert resources.out
         self.study, self.made_by, self.out = study, made_by, resources.out
-        self._runner, self._supply = resources.runner(), Supply(resources.data_dir, datasets)
+        self._runner, self._study_data = resources.runner(), StudyData(resources.data_dir, datasets)
         self._names = study.selection(only)
         self.steps = self._checked_steps()
-        self._supply.require_known_names()
+        self._study_data.require_known_names()
 
     def announce_plan(self, say: Callable[[str], None] | None = None) -> dict[str, Work]:
         """Say what will be left out, downloaded and computed. Returns each experiment's work.
@@ -70,7 +70,7 @@ class Reproduction:
         """
         self._announce_left_out({})
         say = say or announce
-        awaited = filter(self._supply.is_awaited, self._sources())
+        awaited = filter(self._study_data.is_awaited, self._sources())
         if downloads := dict.fromkeys(map(_with_size, awaited)):
             say(f"To download: {listed(list(downloads))}.")
         say("To compute:")
@@ -93,9 +93,9 @@ class Reproduction:
         An experiment that fails does not stop the others.
         """
         check_writable(self.out)
-        if any(map(self._supply.is_awaited, self._sources())):
+        if any(map(self._study_data.is_awaited, self._sources())):
             known = self._left_out()
-            self._supply.download(self._sources())
+            self._study_data.download(self._sources())
             self.steps = self._checked_steps()
             self._announce_left_out(known)
         self._store_contents()
@@ -112,12 +112,12 @@ class Reproduction:
 
     def _checked_steps(self) -> list[Step]:
         """Validate the whole study, and return the experiments that were asked for."""
-        requests = validated_requests(self.study, self._supply.find)
+        requests = validated_requests(self.study, self._study_data.find)
         steps: dict[str, Step] = {}
         for name in self._names:
             request = requests[name]
-            usable = [one for one in request.setups if not self._supply.left_out([one.source])]
-            left_out = self._supply.left_out([setup.source for setup in request.setups])
+            usable = [one for one in request.setups if not self._study_data.left_out([one.source])]
+            left_out = self._study_data.left_out([setup.source for setup in request.setups])
             step = Step(name, replace(request, setups=usable, made_by=self.made_by), left_out)
             earlier = request.command.settings
             if not usable:
@@ -140,7 +140,7 @@ class Reproduction:
             for source in sources:
                 if source.is_users:
                     self._runner.load(source)
-        if not any(map(self._supply.is_awaited, sources)):
+        if not any(map(self._study_data.is_awaited, sources)):
             with naming(self.study.at(step.name)):
                 step.request.plans(self._runner)
 
@@ -175,7 +175,7 @@ class Reproduction:
         before = folder.get_contents(study.stem)
         experiments = {}
         for name in study.commands:
-            experiments[name] = Listed(declaration=study.declaration(name))
+            experiments[name] = ListedExperiment(declaration=study.declaration(name))
             earlier = before.experiments.get(name) if before else None
             if earlier and earlier.declaration == study.declaration(name):
                 experiments[name] = earlier

@@ -18,7 +18,7 @@ NOT_ASKED_FOR = "it is not named by --dataset"
 
 
 @dataclass
-class Supply:
+class StudyData:
     """Finds each of a study's data sets once. One that is not on disk first gets a stand-in."""
 
     data_dir: Path | None

@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from etlbench.analysis.agreement import Pair, pair_runs
+from etlbench.analysis.agreement import RunPair, pair_runs
 from etlbench.errors import InputError
 from etlbench.experiment.command import RunCommand
 from etlbench.experiment.request import Request
@@ -18,7 +18,7 @@ from etlbench.studies.reproduction import Reproduction
 
 
 class Verification(NamedTuple):
-    pairs: list[Pair]
+    pairs: list[RunPair]
     #: A sentence for each experiment that could not be computed whole.
     problems: list[str]
 
@@ -63,7 +63,7 @@ def _study_among(command: RunCommand) -> Study | None:
 
 def _verify_study(reproduction: Reproduction, stored: Folder) -> Verification:
     reproduction.announce_plan()
-    pairs: list[Pair] = []
+    pairs: list[RunPair] = []
     problems = []
     for step in reproduction.run():
         parts = _stored_parts(step.name, reproduction.study, stored)

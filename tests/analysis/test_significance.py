@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import PermutationMethod, rankdata, wilcoxon
 
 from etlbench.analysis import significance
-from etlbench.analysis.significance import Pair, holm, rank_tests, signed_rank_p
+from etlbench.analysis.significance import PairTest, holm, rank_tests, signed_rank_p
 
 
 def judged(scores):
@@ -45,6 +45,10 @@ def test_two_methods_need_no_friedman_test_and_four_data_sets_are_too_few():
 
 
 def test_no_bar_joins_two_that_differ():
-    pairs = [Pair(0, 2, 9, 0, 0, 0), Pair(1, 4, 9, 0, 0, 0)]
-    assert significance.Tests(9, (9, 0), pairs).cliques([0, 1, 2, 3, 4]) == [(0, 1), (1, 3), (2, 4)]
-    assert significance.Tests(9, (1, 0.5), pairs).cliques([0, 1, 2, 3, 4]) == [(0, 4)]
+    pairs = [PairTest(0, 2, 9, 0, 0, 0), PairTest(1, 4, 9, 0, 0, 0)]
+    assert significance.RankTests(9, (9, 0), pairs).cliques([0, 1, 2, 3, 4]) == [
+        (0, 1),
+        (1, 3),
+        (2, 4),
+    ]
+    assert significance.RankTests(9, (1, 0.5), pairs).cliques([0, 1, 2, 3, 4]) == [(0, 4)]

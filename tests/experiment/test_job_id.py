@@ -14,12 +14,18 @@ from etlbench.datasets.spec import DatasetSpec, spec_for
 from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.damage import Damage
 from etlbench.experiment.job import Job
-from etlbench.experiment.results.result import Protocol
+from etlbench.experiment.results.result import ScoringProtocol
 from etlbench.fitting.setting import Setting
 from etlbench.methods.registry import find_method
 
 OTHER_VALUES = {
-    Protocol: {"seeds": 7, "kmeans": "greedy", "n_clusters": 5, "starts": 9, "first_seed": 1000},
+    ScoringProtocol: {
+        "seeds": 7,
+        "kmeans": "greedy",
+        "n_clusters": 5,
+        "starts": 9,
+        "first_seed": 1000,
+    },
     Arrangement: {"order": "within-class", "permutation": 4, "damage": None},
     Damage: {"kind": "missing", "level": 0.25, "draw": 2},
     Source: {"name": "other", "edition": "full", "checksum": "0" * 64},
@@ -32,7 +38,7 @@ WITHOUT_EFFECT = {Source: {"papers", "spec", "catalogued", "pictures", "data"}}
 def job(toy):
     source = resolve(spec_for([Path("toy.mat")]))
     arrangement = Arrangement("shuffled", 1, Damage("noise", 0.5, 1))
-    return Job(source, arrangement, Setting(find_method("etlmsc")), Protocol(3), "1")
+    return Job(source, arrangement, Setting(find_method("etlmsc")), ScoringProtocol(3), "1")
 
 
 def with_changed(job, kind, name):
@@ -40,7 +46,7 @@ def with_changed(job, kind, name):
     if kind is Damage:
         damage = replace(job.arrangement.damage, **change)
         return replace(job, arrangement=replace(job.arrangement, damage=damage))
-    part = kind.__name__.lower()
+    part = {ScoringProtocol: "protocol", Arrangement: "arrangement", Source: "source"}[kind]
     return replace(job, **{part: replace(getattr(job, part), **change)})
 
 

@@ -17,15 +17,15 @@ from etlbench.datasets.detection.stacks import with_stacks_flattened
 from etlbench.datasets.detection.tables import read_tables
 from etlbench.datasets.images.folder import Listing
 from etlbench.datasets.missing_codes import without_codes
-from etlbench.datasets.notes import Routine
-from etlbench.datasets.readers.formats import Contents, read_file
+from etlbench.datasets.notes import RoutineNote
+from etlbench.datasets.readers.formats import FileContents, read_file
 from etlbench.datasets.readers.variables import Variable, select
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, naming, some_of
 
 
 @dataclass
-class Collected:
+class CollectedVariables:
     views: list[Variable]
     #: Several, where several tables have a column of them. They must agree.
     labels: list[Variable]
@@ -39,7 +39,9 @@ class Collected:
     mask: list[Variable] = field(default_factory=list)
 
 
-def read_files(spec: DatasetSpec, paths: Sequence[Path], notes: list[str]) -> dict[Path, Contents]:
+def read_files(
+    spec: DatasetSpec, paths: Sequence[Path], notes: list[str]
+) -> dict[Path, FileContents]:
     """Those files, and that of the labels."""
     distinct = dict.fromkeys([*paths, *filter(None, [spec.labels_file])])
     repeated = Counter(path.name for path in distinct)
@@ -57,14 +59,14 @@ def read_files(spec: DatasetSpec, paths: Sequence[Path], notes: list[str]) -> di
 
 def collect(
     spec: DatasetSpec,
-    own: list[Contents],
-    of_labels: Contents | None,
+    own: list[FileContents],
+    of_labels: FileContents | None,
     pictures: Listing | None,
     notes: list[str],
-) -> Collected:
+) -> CollectedVariables:
     if spec.na_values:
         own = [without_codes(contents, spec.na_values) for contents in own]
-    found = _of_pictures(pictures, spec, notes) if pictures else Collected([], [])
+    found = _of_pictures(pictures, spec, notes) if pictures else CollectedVariables([], [])
     found.rows_by_convention = all(contents.rows_by_convention for contents in own)
 
     found.annotations = [v for c in own if c.is_annotated for v in obs_columns(c.variables)]
@@ -85,7 +87,7 @@ def collect(
             )
             _add_views(contents, views, max(len(own), len(grids)) > 1, spec, found, notes)
         for column in found.labels if not isinstance(spec.labels, str) else []:
-            notes.append(Routine(f"{column.name} holds classes: labels, not a feature."))
+            notes.append(RoutineNote(f"{column.name} holds classes: labels, not a feature."))
         with naming(", ".join(map(str, spec.path))):
             found.views = [
                 v for name in spec.views for v in _select(found.views, name)
@@ -100,7 +102,7 @@ def collect(
     return found
 
 
-def _of_pictures(pictures: Listing, spec: DatasetSpec, notes: list[str]) -> Collected:
+def _of_pictures(pictures: Listing, spec: DatasetSpec, notes: list[str]) -> CollectedVariables:
     from etlbench.datasets.images.views import picture_views
 
     found = picture_views(pictures, spec.views)
@@ -109,7 +111,7 @@ def _of_pictures(pictures: Listing, spec: DatasetSpec, notes: list[str]) -> Coll
         notes.append(f"Pictures left out: {some_of([*found.left_out])}.")
     labels = Variable("the subfolders", np.array(found.classes)).named(found.ids)
     views = [Variable(*view).named(found.ids) for view in found.views.items()]
-    return Collected(views, [labels] * any(found.classes))
+    return CollectedVariables(views, [labels] * any(found.classes))
 
 
 def _with_ids(variables: list[Variable]) -> list[Variable]:
@@ -143,7 +145,7 @@ def _is_below(variable: Variable, group: str) -> bool:
     return not group or variable.name.startswith(f"{group}/")
 
 
-def _array_of_labels(contents: Contents, spec: DatasetSpec) -> Variable:
+def _array_of_labels(contents: FileContents, spec: DatasetSpec) -> Variable:
     variables = contents.variables
     with naming(contents.path):
         if spec.label_column:
@@ -158,10 +160,10 @@ def _array_of_labels(contents: Contents, spec: DatasetSpec) -> Variable:
 
 
 def _choose_in_one_file(
-    contents: Contents,
+    contents: FileContents,
     labels: Variable | None,
     spec: DatasetSpec,
-    found: Collected,
+    found: CollectedVariables,
     notes: list[str],
 ) -> None:
     variables = contents.variables
@@ -183,7 +185,9 @@ def _choose_in_one_file(
     found.spare = [v for v in variables if v not in found.views and v not in copies]
 
 
-def _views_in(contents: Contents, spec: DatasetSpec, found: Collected) -> list[Variable | None]:
+def _views_in(
+    contents: FileContents, spec: DatasetSpec, found: CollectedVariables
+) -> list[Variable | None]:
     """The views in a file of arrays, where the data set has several files."""
     views, name = contents.variables, contents.name
     with naming(contents.path):
@@ -204,11 +208,11 @@ def _views_in(contents: Contents, spec: DatasetSpec, found: Collected) -> list[V
 
 
 def _add_views(
-    contents: Contents,
+    contents: FileContents,
     views: list[Variable | None],
     may_be_labels: bool,
     spec: DatasetSpec,
-    found: Collected,
+    found: CollectedVariables,
     notes: list[str],
 ) -> None:
     for view, name in zip(
@@ -227,7 +231,7 @@ def _select(views: list[Variable], name: str) -> list[Variable]:
     return [view for view in views if view.name.endswith(f":{name}")] or select(views, name)
 
 
-def _require_views_and_labels(found: Collected, spec: DatasetSpec) -> None:
+def _require_views_and_labels(found: CollectedVariables, spec: DatasetSpec) -> None:
     if not found.views:
         raise InputError("it holds no column of numbers. Give a CSV file with a row per sample.")
     if isinstance(spec.labels, str) and spec.labels != "none":

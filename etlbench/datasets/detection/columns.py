@@ -17,7 +17,7 @@ from etlbench.datasets.detection.labels import (
     spelled_alike,
     with_blank_gaps,
 )
-from etlbench.datasets.notes import Routine
+from etlbench.datasets.notes import RoutineNote
 from etlbench.datasets.readers.cells import MISSING, is_number, is_text, to_number
 from etlbench.datasets.readers.variables import Variable
 from etlbench.errors import InputError, some_of, suggest
@@ -28,12 +28,12 @@ MOST_CATEGORIES = 50
 _WITH_UNIT = re.compile(r"[^\w\s]{0,2}\s?[-+]?\d[\d.,]*\s?(%|[€$£]|[°µa-zA-Z]{1,3})?")
 
 
-class Meaning(NamedTuple):
+class ColumnMeaning(NamedTuple):
     features: Variable | None
     labels: Variable | None
 
 
-def read_view(frame: Frame, wanted: str, notes: list[str]) -> Meaning:
+def read_view(frame: Frame, wanted: str, notes: list[str]) -> ColumnMeaning:
     """`wanted` is the heading of the labels, if the user has named one."""
     _note_parts(frame, notes)
     stated = frame.grid.stated
@@ -42,7 +42,7 @@ def read_view(frame: Frame, wanted: str, notes: list[str]) -> Meaning:
         label = _label_column(frame, stated.labels)
     columns = [c for c in frame.columns if c != label]
     labels = None if label is None else _labels(frame, label)
-    return Meaning(_features(frame, columns, notes) if columns else None, labels)
+    return ColumnMeaning(_features(frame, columns, notes) if columns else None, labels)
 
 
 def read_labels(frame: Frame, wanted: str, notes: list[str]) -> Variable:
@@ -75,12 +75,14 @@ def _note_parts(frame: Frame, notes: list[str]) -> None:
         if frame.left_out:
             notes.append(f"{name}: these columns are no samples: {some_of(frame.left_out)}.")
     elif frame.start and not grid.stated:
-        notes.append(Routine(f"{name}: the samples start on line {grid.lines[frame.start]}."))
+        notes.append(RoutineNote(f"{name}: the samples start on line {grid.lines[frame.start]}."))
     if frame.key_length > 1:
         key = " and ".join(_title(frame, c) for c in frame.id_columns[: frame.key_length])
         notes.append(f"{name}: a sample is known by its {key}.")
     for c in (c for c in frame.id_columns if c or not grid.stated):
-        notes.append(Routine(f"{name}: column {_title(frame, c)} holds ids, and is not a feature."))
+        notes.append(
+            RoutineNote(f"{name}: column {_title(frame, c)} holds ids, and is not a feature.")
+        )
 
 
 def _title(frame: Frame, c: int) -> str:

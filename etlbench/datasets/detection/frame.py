@@ -11,7 +11,7 @@ import numpy as np
 from etlbench.datasets.alignment import is_row_count
 from etlbench.datasets.detection import names
 from etlbench.datasets.detection.labels import has_label_name, names_classes
-from etlbench.datasets.readers.cell_grid import Grid, Row, as_index, too_long
+from etlbench.datasets.readers.cell_grid import CellGrid, Row, as_index, too_long
 from etlbench.datasets.readers.cells import is_number, is_text
 from etlbench.datasets.readers.variables import stem
 from etlbench.errors import InputError
@@ -22,7 +22,7 @@ _SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
 
 @dataclass(eq=False)
 class Frame:
-    grid: Grid
+    grid: CellGrid
     #: The first row of the body.
     start: int
     #: A heading for each of the grid's columns, or none.
@@ -130,7 +130,7 @@ class Frame:
         return replace(self, start=self.start + rows, header=self.grid.row(self.start + rows - 1))
 
 
-def find_frame(grid: Grid, header: bool | None, id_column: bool | None, wanted: str) -> Frame:
+def find_frame(grid: CellGrid, header: bool | None, id_column: bool | None, wanted: str) -> Frame:
     """`wanted` is the heading of the labels, if the user has named one."""
     if grid.stated:
         return _stated_frame(grid, id_column, wanted)
@@ -174,7 +174,7 @@ def find_frame(grid: Grid, header: bool | None, id_column: bool | None, wanted: 
     return frame
 
 
-def _stated_frame(grid: Grid, id_column: bool | None, wanted: str) -> Frame:
+def _stated_frame(grid: CellGrid, id_column: bool | None, wanted: str) -> Frame:
     """Its index holds the ids. One of bare whole numbers gives way to a column of ids."""
     frame = Frame(grid, 1, grid.row(0), [*range(1, grid.shape[1])], [0])
     is_bare = not (frame.heading(0) or frame.text_counts[0])
@@ -186,7 +186,7 @@ def _stated_frame(grid: Grid, id_column: bool | None, wanted: str) -> Frame:
     return frame
 
 
-def _body_start(grid: Grid, width: int, header: bool | None, wanted: str) -> int:
+def _body_start(grid: CellGrid, width: int, header: bool | None, wanted: str) -> int:
     """The index of the first sample's row, past any title and header."""
     rows = grid.head
     later = [row.cells for row in rows[len(rows) // 2 :][-20:] if len(row.cells) == width]

@@ -12,7 +12,7 @@ from etlbench.datasets.detection.frame import Frame, find_frame
 from etlbench.datasets.detection.keys import choose_composite_keys
 from etlbench.datasets.detection.labels import could_be_labels
 from etlbench.datasets.detection.names import is_feature_heading
-from etlbench.datasets.readers.cell_grid import Grid, Row
+from etlbench.datasets.readers.cell_grid import CellGrid, Row
 from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError
@@ -21,7 +21,7 @@ from etlbench.errors import InputError
 @dataclass
 class Tables:
     #: None where a grid holds no view.
-    views: dict[Grid, Variable | None] = field(default_factory=dict)
+    views: dict[CellGrid, Variable | None] = field(default_factory=dict)
     #: Columns of the views' tables that hold classes.
     label_columns: list[Variable] = field(default_factory=list)
     #: From the labels' own file.
@@ -29,8 +29,8 @@ class Tables:
 
 
 def read_tables(
-    grids: list[Grid],
-    label_grids: list[Grid],
+    grids: list[CellGrid],
+    label_grids: list[CellGrid],
     arrays: Sequence[Variable],
     spec: DatasetSpec,
     notes: list[str],
@@ -72,7 +72,7 @@ def read_tables(
 
 
 def _frames(
-    grids: list[Grid], spec: DatasetSpec, wanted: str, known: list[list[str]]
+    grids: list[CellGrid], spec: DatasetSpec, wanted: str, known: list[list[str]]
 ) -> list[Frame]:
     """A first row of whole numbers is a header if they are another table's ids or first row."""
     frames = [find_frame(grid, spec.header, spec.id_column, wanted) for grid in grids]
@@ -104,7 +104,7 @@ def _is_prose(frame: Frame) -> bool:
     return not has_samples and (is_feature_heading(frame.id_heading) or not recurs)
 
 
-def _labels_grid(grids: list[Grid], wanted: str) -> Grid:
+def _labels_grid(grids: list[CellGrid], wanted: str) -> CellGrid:
     """The sheet that holds the labels, with a row for each sample."""
     heading = [g for g in grids if any(wanted in row.cells for row in g.head[:10] if wanted)]
     if len(grids) > 1 and len(heading) != 1:
@@ -120,7 +120,7 @@ def _labels_grid(grids: list[Grid], wanted: str) -> Grid:
     if (heads_a_row and wanted not in grid.row(0)) or (rows == 2 and columns > 4):
         turned = grid.T
         lines = [Row.of(r + 1, turned.row(r)) for r in range(columns)]
-        return replace(Grid.of(grid.name, lines)[0], decimal=grid.decimal)
+        return replace(CellGrid.of(grid.name, lines)[0], decimal=grid.decimal)
     return grid
 
 

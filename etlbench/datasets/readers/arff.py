@@ -10,10 +10,10 @@ from scipy import sparse
 
 from etlbench.datasets.detection.labels import has_label_name
 from etlbench.datasets.detection.names import is_id_heading
-from etlbench.datasets.readers.cell_grid import Grid
+from etlbench.datasets.readers.cell_grid import CellGrid
 from etlbench.datasets.readers.cells import to_number
 from etlbench.datasets.readers.data_frame import grid_of_frame
-from etlbench.datasets.readers.limits import Budget
+from etlbench.datasets.readers.limits import SizeLimit
 from etlbench.errors import InputError
 from etlbench.files.text import most_lines, read_lines
 
@@ -28,7 +28,7 @@ WIDE = 100
 _Row = list[str] | dict[int, str]
 
 
-def read_arff(path: Path, name: str, notes: list[str]) -> Grid:
+def read_arff(path: Path, name: str, notes: list[str]) -> CellGrid:
     """A last attribute that is nominal is the class, as in Weka."""
     most_lines(path)  # it refuses a file beyond the limits
     lines = enumerate(map(str.strip, read_lines(path, notes)), 1)
@@ -51,7 +51,7 @@ def read_arff(path: Path, name: str, notes: list[str]) -> Grid:
         kinds[c] = "numeric"
     kept_sparse = numeric[2:]  # the table needs some features, or it would count as labels alone
     tabled = sorted(set(range(len(titles))) - set(kept_sparse))
-    Budget().add_array("the table", (len(rows), len(tabled)))
+    SizeLimit().add_array("the table", (len(rows), len(tabled)))
     table = pd.DataFrame({c: _column(c, kinds[c], rows) for c in tabled})
     grid = grid_of_frame(name, table.set_axis([titles[c] for c in tabled], axis=1))
     assert grid.stated

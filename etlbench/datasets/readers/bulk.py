@@ -20,7 +20,7 @@ import pandas as pd
 from etlbench.datasets.detection.names import is_id_heading, is_sample_heading
 from etlbench.datasets.readers.cell_grid import (
     MOST_ID_COLUMNS,
-    Grid,
+    CellGrid,
     Lines,
     Row,
     as_index,
@@ -62,7 +62,7 @@ def with_the_rest(
     decimal: str | None,
     most_rows: int,
     as_text: set[int],
-) -> tuple[Grid, set[int]]:
+) -> tuple[CellGrid, set[int]]:
     """The grid, with the columns `as_text` kept as text; and the others that turned out to be."""
     later, width = head[len(head) // 2 :], max(row.length for row in head)
     mark = decimal or decimal_marks([cell for row in later for cell in row.cells])[0]
@@ -87,7 +87,7 @@ def with_the_rest(
     map_batches = map if NEEDS_EXACT_PARSER else _on_threads
     batches = [*map_batches(parse, _batches(name, lines, delimiter, width, worded, len(head)))]
     numbered = [*(row.line for row in head), *(line for batch in batches for line in batch.lines)]
-    grid, vocabulary = Grid.of(name, head, len(numbered) - len(head), width)
+    grid, vocabulary = CellGrid.of(name, head, len(numbered) - len(head), width)
     late: set[int] = set()
     for batch in batches:
         codes = grid.codes[batch.first :][: len(batch.lines)]

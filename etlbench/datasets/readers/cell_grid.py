@@ -61,7 +61,7 @@ class Stated(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CellGrid:
     """A cell is `words[codes[r, c]]`. Of a large file most are only in `numbers`, with code 0."""
 
     #: The file, or the file and the sheet.
@@ -84,7 +84,7 @@ class Grid:
     @classmethod
     def of(
         cls, name: str, rows: list[Row], more: int = 0, width: int = 0
-    ) -> tuple["Grid", Vocabulary]:
+    ) -> tuple["CellGrid", Vocabulary]:
         """With room for `more` rows, whose words the caller adds."""
         shape = (len(rows) + more, max(width, *(len(row.cells) for row in rows)))
         codes, vocabulary = np.zeros(shape, np.int32), Vocabulary()
@@ -103,7 +103,7 @@ class Grid:
         return bool(self.stated and self.stated.marks_gaps)
 
     @property
-    def T(self) -> "Grid":
+    def T(self) -> "CellGrid":
         swapped = replace(self, codes=self.codes.T, numbers=self.numbers.T, head=[])
         return replace(
             swapped, lines=self.places, places=self.lines, is_transposed=not self.is_transposed

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etlbench.datasets.readers.cell_grid import Grid, Row, Stated, Vocabulary
+from etlbench.datasets.readers.cell_grid import CellGrid, Row, Stated, Vocabulary
 from etlbench.datasets.readers.cells import spell
-from etlbench.datasets.readers.limits import Budget
+from etlbench.datasets.readers.limits import SizeLimit
 from etlbench.errors import InputError
 from etlbench.numerics.linalg.arrays import Array
 
 
-def grid_of_frame(name: str, table: pd.DataFrame) -> Grid:
+def grid_of_frame(name: str, table: pd.DataFrame) -> CellGrid:
     """Its index is the first column."""
     if table.empty:
         raise InputError(f"{name} has no rows or no columns. Give a row for each sample.")
@@ -34,7 +34,7 @@ def grid_of_frame(name: str, table: pd.DataFrame) -> Grid:
     lines, places = (np.arange(size) for size in codes.shape)
     stated = Stated(frozenset(categorical))
     head = [Row.of(0, header)]
-    return Grid(name, head, [*vocabulary], codes, numbers, lines, places, ".", stated=stated)
+    return CellGrid(name, head, [*vocabulary], codes, numbers, lines, places, ".", stated=stated)
 
 
 def _with_vectors_spread(name: str, table: pd.DataFrame) -> pd.DataFrame:
@@ -71,13 +71,13 @@ def _spread(name: str, column: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(values, column.index, headings)
 
 
-def read_parquet(path: Path, name: str) -> Grid:
+def read_parquet(path: Path, name: str) -> CellGrid:
     try:
         from pyarrow import parquet
     except ImportError:
         raise InputError("this is a Parquet file. To read it, run `pip install pyarrow`.") from None
     with parquet.ParquetFile(path) as file:
-        Budget().add_array("the table", (file.metadata.num_rows, file.metadata.num_columns))
+        SizeLimit().add_array("the table", (file.metadata.num_rows, file.metadata.num_columns))
         return grid_of_frame(name, from_arrow(file.read(), name))
 
 

@@ -12,9 +12,9 @@ from dataclasses import replace
 from itertools import chain, dropwhile, takewhile
 from pathlib import Path
 
-from etlbench.datasets.readers.cell_grid import MOST_ID_COLUMNS, Grid, Lines, Row, is_empty
+from etlbench.datasets.readers.cell_grid import MOST_ID_COLUMNS, CellGrid, Lines, Row, is_empty
 from etlbench.datasets.readers.cells import is_text
-from etlbench.datasets.readers.limits import MAX_NUMBERS, Budget
+from etlbench.datasets.readers.limits import MAX_NUMBERS, SizeLimit
 from etlbench.errors import InputError
 from etlbench.files.text import most_lines, read_lines
 
@@ -32,7 +32,7 @@ def read_delimited(
     decimal: str | None,
     notes: list[str],
     table_of: Callable[[Lines], tuple[Lines, str]] | None = None,
-) -> Grid:
+) -> CellGrid:
     """`table_of` picks the table's lines and gives their delimiter, where a format fixes those."""
     quick_count, as_text = most_lines(path), set[int]()
     while True:
@@ -44,7 +44,7 @@ def read_delimited(
                         f"{name}: it holds no table. A CSV file needs a row for each sample."
                     )
                 if not (following := next(lines, None)):
-                    return replace(Grid.of(name, head)[0], decimal=decimal)
+                    return replace(CellGrid.of(name, head)[0], decimal=decimal)
                 from etlbench.datasets.readers.bulk import with_the_rest  # imports pandas
 
                 width = max(row.length for row in head)
@@ -68,7 +68,7 @@ def _most_rows(path: Path, name: str, quick_count: int, width: int, delimiter: s
     for line in read_lines(path, []):
         rows += not is_empty(line, delimiter)
         if rows * width > MAX_NUMBERS:
-            Budget().add_array(name, (quick_count, width))
+            SizeLimit().add_array(name, (quick_count, width))
     return rows
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from etlbench.datasets.detection.names import describes_features
 from etlbench.datasets.readers.annotated import Annotated
-from etlbench.datasets.readers.cell_grid import Grid, Lines
+from etlbench.datasets.readers.cell_grid import CellGrid, Lines
 from etlbench.datasets.readers.delimited import read_delimited
 from etlbench.errors import InputError, some_of
 from etlbench.files.text import read_lines
@@ -121,7 +121,7 @@ def _unused(name: str, taken: Collection[str]) -> str:
     return next(spelling for spelling in spellings if spelling not in taken)
 
 
-def _samples(grid: Grid, first: int, n_attributes: int, notes: list[str]) -> list[int]:
+def _samples(grid: CellGrid, first: int, n_attributes: int, notes: list[str]) -> list[int]:
     """The columns from `first`, but for the attributes and others that describe the rows."""
     header, texts = grid.head[0].cells, grid.count_texts(slice(1, None))
     aside = [
@@ -139,7 +139,7 @@ def _samples(grid: Grid, first: int, n_attributes: int, notes: list[str]) -> lis
 
 
 def _annotated(
-    grid: Grid, columns: list[int], annotations: dict[str, Any] | None = None, start: int = 1
+    grid: CellGrid, columns: list[int], annotations: dict[str, Any] | None = None, start: int = 1
 ) -> Annotated:
     header, body = grid.row(0), slice(start, grid.shape[0])
     if not columns or grid.shape[0] <= start:

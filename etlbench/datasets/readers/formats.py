@@ -12,7 +12,7 @@ from typing import Any
 
 from etlbench.datasets.readers import expression
 from etlbench.datasets.readers.annotated import Annotated
-from etlbench.datasets.readers.cell_grid import Grid
+from etlbench.datasets.readers.cell_grid import CellGrid
 from etlbench.datasets.readers.delimited import read_delimited
 from etlbench.datasets.readers.hdf5 import read_hdf5
 from etlbench.datasets.readers.matlab import read_matlab
@@ -79,7 +79,7 @@ _NOT_DATA = {
 
 
 @dataclass
-class Contents:
+class FileContents:
     """A file holds tables or arrays."""
 
     path: Path
@@ -87,15 +87,15 @@ class Contents:
     name: str
     #: Whether the format's users put samples in rows.
     rows_by_convention: bool
-    grids: list[Grid] = field(default_factory=list)
+    grids: list[CellGrid] = field(default_factory=list)
     variables: list[Variable] = field(default_factory=list)
     #: Whether its variables are laid out as an AnnData's: X, layers, obs and obsm.
     is_annotated: bool = False
 
 
-def read_file(path: Path, name: str, decimal: str | None, notes: list[str]) -> Contents:
+def read_file(path: Path, name: str, decimal: str | None, notes: list[str]) -> FileContents:
     kind = "10x" if tenx_files(path) else sniff(path)
-    contents = Contents(path, name, kind not in ("matlab", "matlab4", "hdf5", "mtx"))
+    contents = FileContents(path, name, kind not in ("matlab", "matlab4", "hdf5", "mtx"))
     if kind == "text":
         contents.grids = [read_delimited(path, name, decimal, notes)]
         return contents
@@ -120,7 +120,7 @@ def read_file(path: Path, name: str, decimal: str | None, notes: list[str]) -> C
 
 def _read(
     kind: str, path: Path, name: str, decimal: str | None, notes: list[str]
-) -> Annotated | dict[str, Any] | list[Grid]:
+) -> Annotated | dict[str, Any] | list[CellGrid]:
     if files := tenx_files(path):
         return read_10x_folder(files, notes)
     if kind in _EXPRESSION:

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from etlbench.datasets.readers.anndata import is_annotated, read_annotated
 from etlbench.datasets.readers.annotated import Annotated
-from etlbench.datasets.readers.limits import Budget
+from etlbench.datasets.readers.limits import SizeLimit
 from etlbench.datasets.readers.single_cell import read_10x_group, read_loom
 from etlbench.errors import InputError
 
@@ -84,7 +84,7 @@ def _text(value: Any) -> str:
 
 class _Reader:
     def __init__(self, file: h5py.File) -> None:
-        self.file, self.budget = file, Budget()
+        self.file, self.budget = file, SizeLimit()
         # MATLAB's header lies in a block of this size, and so does that of an .h5mu file.
         self.is_matlab = file.userblock_size == 512 and not is_annotated(file)
 

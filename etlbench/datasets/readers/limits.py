@@ -11,7 +11,7 @@ MAX_ITEMS = 2_000_000
 MAX_DEPTH = 16
 
 
-class Budget:
+class SizeLimit:
     """What one file has declared so far."""
 
     def __init__(self) -> None:

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.io import loadmat
 from scipy.io.matlab import MatlabFunction, MatlabOpaque
 
-from etlbench.datasets.readers.limits import Budget
+from etlbench.datasets.readers.limits import SizeLimit
 from etlbench.errors import InputError
 
 HEADER_BYTES = 128
@@ -50,7 +50,7 @@ def _plain(value: Any) -> Any:
 def _check_headers(raw: bytes) -> int:
     """Where the last variable ends."""
     order = "<" if raw[126:128] == b"IM" else ">"
-    budget, position = Budget(), HEADER_BYTES
+    budget, position = SizeLimit(), HEADER_BYTES
     tags = [struct.pack(order + "I", kind) for kind in (MATRIX, COMPRESSED)]
     while position < len(raw) and any(tag.startswith(raw[position : position + 4]) for tag in tags):
         kind, size = struct.unpack(order + "II", raw[position : position + 8].ljust(8, b"\xff"))
@@ -66,7 +66,7 @@ def _check_headers(raw: bytes) -> int:
 class _Walker:
     """Reads the headers of one variable, and skips its data."""
 
-    def __init__(self, stored: memoryview, compressed: bool, order: str, budget: Budget) -> None:
+    def __init__(self, stored: memoryview, compressed: bool, order: str, budget: SizeLimit) -> None:
         self.stored, self.order, self.budget = stored, order, budget
         self.inflater = zlib.decompressobj() if compressed else None
         self.buffer = io.BytesIO()

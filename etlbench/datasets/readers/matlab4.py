@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from scipy.io import loadmat
 
-from etlbench.datasets.readers.limits import Budget
+from etlbench.datasets.readers.limits import SizeLimit
 from etlbench.errors import InputError
 
 HEADER_BYTES = 20
@@ -36,7 +36,7 @@ def is_matlab4(start: bytes) -> bool:
 
 
 def read_matlab4(path: Path) -> dict[str, Any]:
-    budget, position, size = Budget(), 0, path.stat().st_size
+    budget, position, size = SizeLimit(), 0, path.stat().st_size
     with path.open("rb") as file:
         while position < size:
             file.seek(position)

@@ -13,7 +13,7 @@ from typing import Any
 from scipy import sparse
 from scipy.io import mmread
 
-from etlbench.datasets.readers.limits import Budget
+from etlbench.datasets.readers.limits import SizeLimit
 from etlbench.errors import InputError
 from etlbench.files.text import most_lines, read_lines
 
@@ -31,7 +31,7 @@ def read_matrix_market(path: Path, notes: list[str]) -> dict[str, Any]:
     if len(banner) < 5 or not re.fullmatch(r"\s*\d+(\s+\d+){1,2}\s*", sizes):
         raise InputError("its first lines do not give its kind and its size. Export it again.")
     shape = [*map(int, sizes.split())]
-    Budget().add_array("the matrix", shape[:2], shape[2] if len(shape) > 2 else None)
+    SizeLimit().add_array("the matrix", shape[:2], shape[2] if len(shape) > 2 else None)
     fields = ["[0-9]++"] * 2 * (banner[2] == "coordinate") + [_NUMBER] * _FIELDS.get(banner[3], 1)
     entries = re.compile(r"(?:[ \t]*+(?:" + r"[ \t]++".join(fields) + r"[ \t]*+)?+\n)*+")
     # R writes 100000 as 1e+05 even among integers, of which SciPy would read the 1.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib import format as npy
 from scipy import sparse
 
-from etlbench.datasets.readers.limits import Budget
+from etlbench.datasets.readers.limits import SizeLimit
 from etlbench.errors import InputError
 
 FROM_PYTORCH = (
@@ -18,7 +18,7 @@ FROM_PYTORCH = (
 
 
 def read_npz(path: Path) -> dict[str, Any]:
-    budget, arrays = Budget(), {}
+    budget, arrays = SizeLimit(), {}
     with ZipFile(path) as archive:
         members = [member for member in archive.namelist() if member.endswith(".npy")]
         if any(member.endswith("/data.pkl") for member in archive.namelist()):
@@ -36,10 +36,10 @@ def read_npz(path: Path) -> dict[str, Any]:
 
 def read_npy(path: Path) -> dict[str, Any]:
     with path.open("rb") as stream:
-        return {"array": _read_array(stream, "the array", Budget())}
+        return {"array": _read_array(stream, "the array", SizeLimit())}
 
 
-def _read_array(stream: IO[bytes], name: str, budget: Budget) -> np.ndarray:
+def _read_array(stream: IO[bytes], name: str, budget: SizeLimit) -> np.ndarray:
     is_first_version = npy.read_magic(stream) == (1, 0)
     read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
     shape, _, dtype = read_header(stream)

@@ -11,7 +11,7 @@ from scipy import sparse
 from etlbench.datasets.detection.stacks import as_rows
 from etlbench.datasets.readers.annotated import STACKED, Annotated
 from etlbench.datasets.readers.data_frame import as_text, from_arrow, grid_of_frame, plain_vector
-from etlbench.datasets.readers.formats import Contents
+from etlbench.datasets.readers.formats import FileContents
 from etlbench.datasets.readers.variables import Variable
 from etlbench.errors import InputError
 from etlbench.views import as_matrix, as_numpy
@@ -22,8 +22,8 @@ def is_annotated(item: Any) -> bool:
     return hasattr(item, "obs_names") and hasattr(item, "obsm")
 
 
-def read_view(item: Any, name: str) -> Contents:
-    contents = Contents(Path(name), name, rows_by_convention=True)
+def read_view(item: Any, name: str) -> FileContents:
+    contents = FileContents(Path(name), name, rows_by_convention=True)
     item = from_arrow(as_numpy(item), name)
     if isinstance(item, pd.DataFrame) and _is_sparse(item):
         ids, features = ([*map(as_text, axis)] for axis in item.axes)
@@ -42,10 +42,10 @@ def read_view(item: Any, name: str) -> Contents:
     return contents
 
 
-def read_labels(labels: Any) -> Contents:
+def read_labels(labels: Any) -> FileContents:
     """A Series or a DataFrame has ids. Anything else is in the order of the first view."""
     name = "labels"
-    contents = Contents(Path(name), name, rows_by_convention=True)
+    contents = FileContents(Path(name), name, rows_by_convention=True)
     labels = from_arrow(as_numpy(labels), name)
     if isinstance(labels, Variable):
         contents.variables = [labels]

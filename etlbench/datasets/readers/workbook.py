@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile, is_zipfile
 
-from etlbench.datasets.readers.cell_grid import Grid, Row
+from etlbench.datasets.readers.cell_grid import CellGrid, Row
 from etlbench.datasets.readers.cells import spell
 from etlbench.errors import InputError
 from etlbench.files.text import MAX_CHARACTERS
@@ -23,7 +23,7 @@ def is_workbook(path: Path, start: bytes) -> bool:
     return start.startswith(b"\xd0\xcf\x11\xe0")
 
 
-def read_workbook(path: Path, name: str, decimal: str | None, notes: list[str]) -> list[Grid]:
+def read_workbook(path: Path, name: str, decimal: str | None, notes: list[str]) -> list[CellGrid]:
     """A grid for each visible sheet that is not empty."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -39,7 +39,7 @@ def read_workbook(path: Path, name: str, decimal: str | None, notes: list[str]) 
             elif sheet.typ == SheetTypeEnum.WorkSheet:
                 found = _sheet(workbook, sheet.name)
                 if rows := _rows(found, decimal):
-                    grid = Grid.of(f"{name}:{sheet.name}", rows)[0]
+                    grid = CellGrid.of(f"{name}:{sheet.name}", rows)[0]
                     places = grid.places + found.start[1]
                     grids.append(replace(grid, decimal=decimal, places=places))
     if not grids:

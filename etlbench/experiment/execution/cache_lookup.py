@@ -8,12 +8,12 @@ from typing import NamedTuple
 from etlbench.datasets.notes import counted
 from etlbench.experiment.job import Job
 from etlbench.experiment.results.folder import Folder
-from etlbench.experiment.results.kept import Kept
+from etlbench.experiment.results.kept import KeptArrays
 from etlbench.experiment.results.record import Record
-from etlbench.experiment.results.store import Shipped, Store
+from etlbench.experiment.results.store import ShippedRecords, Store
 
 
-class Recalled(NamedTuple):
+class LookupResult(NamedTuple):
     record: Record | None
     #: Where the record is from, or why it must be computed. It follows a count, as in "3 stored".
     remark: str
@@ -22,24 +22,24 @@ class Recalled(NamedTuple):
 
 
 @dataclass
-class Recall:
+class CacheLookup:
     folder: Folder | None
     #: Records from another machine, to take in place of computing.
-    shipped: Shipped | None
+    shipped: ShippedRecords | None
     force: bool
     #: The ids of the jobs that this command has computed. Their records serve in spite of `force`.
     computed: set[str]
 
-    def find(self, job: Job) -> Recalled:
+    def find(self, job: Job) -> LookupResult:
         if self.force and job.id not in self.computed:
-            return Recalled(None, "as --force asks")
+            return LookupResult(None, "as --force asks")
         reason = None
         for found in self._candidates(job):
             assert found.record
             if not (shortfall := self._shortfall(found.record, job)):
                 return found
             reason = reason or shortfall
-        return Recalled(None, reason or self._why_there_is_none(job))
+        return LookupResult(None, reason or self._why_there_is_none(job))
 
     def forget_derived(self, job: Job) -> None:
         """Remove what was stored of a run that has been computed again, in any of its forms.
@@ -58,16 +58,16 @@ class Recall:
                 if path.stem[path.stem.rindex(scores_id) :] not in self.computed:
                     path.unlink(missing_ok=True)
 
-    def _candidates(self, job: Job) -> Iterator[Recalled]:
+    def _candidates(self, job: Job) -> Iterator[LookupResult]:
         """The job's own record; that of the same run under another name; one with more seeds."""
         if cache := self.folder and self.folder.cache:
             if record := cache.get(job.id):
-                yield Recalled(record, "stored")
+                yield LookupResult(record, "stored")
             if job.setting.method.variant_of and (record := cache.get_alike(job.scores_id)):
-                yield Recalled(job.adopt(record), "stored", is_copy=True)
+                yield LookupResult(job.adopt(record), "stored", is_copy=True)
             # With fewer seeds, the labels might choose another view.
             for record in (r for r in _with_more_seeds(job, cache) if not r.chosen_view):
-                yield Recalled(job.adopt(record), "stored with more seeds", is_copy=True)
+                yield LookupResult(job.adopt(record), "stored with more seeds", is_copy=True)
         if self.shipped:
             if record := self.shipped.get(job.scores_id):
                 yield _reused(job, record, "shipped")
@@ -81,10 +81,10 @@ class Recall:
         if job.trace and not record.exact_errors:
             return "for --trace"
         if job.keep:
-            kept = Kept.load(self.folder.path / job.kept_file) if self.folder else None
+            kept = KeptArrays.load(self.folder.path / job.kept_file) if self.folder else None
             if not kept or len(kept.labels) != job.protocol.seeds:
                 return "for --keep"
-        if job.outside_code and record.n_fits is None:
+        if job.plugin_name and record.n_fits is None:
             return "stored by a release that did not seed it"
         if lacking := [metric for metric in job.metrics if metric not in record.scores]:
             return f"at hand without {' or '.join(lacking)}"
@@ -93,17 +93,17 @@ class Recall:
     def _why_there_is_none(self, job: Job) -> str:
         if not self.shipped:
             return "not stored yet"
-        if job.outside_code:
+        if job.plugin_name:
             return "of your own methods"
         if job.source.is_users:
             return "on your own data"
         return "not shipped for this edition, setting, order and k-means"
 
 
-def account_of(recalled: Iterable[Recalled]) -> str:
+def account_of(lookups: Iterable[LookupResult]) -> str:
     """How many runs are taken and how many must be computed, with the reasons."""
     taken, computed = Counter[str](), Counter[str]()
-    for found in recalled:
+    for found in lookups:
         (taken if found.record else computed)[found.remark] += 1
 
     def with_remarks(counts: Counter[str]) -> str:
@@ -116,11 +116,11 @@ def account_of(recalled: Iterable[Recalled]) -> str:
     return f"Of {total}, taking {with_remarks(taken)} and computing {with_remarks(computed)}."
 
 
-def _reused(job: Job, record: Record, remark: str) -> Recalled:
-    return Recalled(job.adopt(record).model_copy(update={"reused": True}), remark, is_copy=True)
+def _reused(job: Job, record: Record, remark: str) -> LookupResult:
+    return LookupResult(job.adopt(record).model_copy(update={"reused": True}), remark, is_copy=True)
 
 
-def _with_more_seeds(job: Job, store: Store | Shipped) -> Iterator[Record]:
+def _with_more_seeds(job: Job, store: Store | ShippedRecords) -> Iterator[Record]:
     """Such records of the same run, cut down to the job's seeds."""
     wanted = job.protocol.seeds
     for seeds in (count for count in store.seed_counts if count > wanted):

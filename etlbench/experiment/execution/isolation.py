@@ -53,13 +53,13 @@ class ChildScorer:
 
     def submit(self, job: Job, data: Dataset, threads: int) -> None:
         pickled = job.for_a_worker()
-        if self._serves != job.outside_code:
+        if self._serves != job.plugin_name:
             self.stop()
         if not self._child:
             imports.leave()  # or it would inherit another plug-in's search path
             self._child = ChildProcess(_serve, (self.position, self.beside_other_runs))
         unsent = None if self._holds == job.source.checksum else data
-        self._serves, self._holds = job.outside_code, job.source.checksum
+        self._serves, self._holds = job.plugin_name, job.source.checksum
         self._deadline, self._is_idle = None, False
         self.position.done = 0  # or the last job's would show until this one starts
         with suppress(ConnectionError):  # it has died, which `poll` tells
@@ -112,13 +112,13 @@ class SoleWorker:
         self._bound_here: set[str] = set()
 
     def attempt(self, job: Job, data: Dataset) -> Record | Failure:
-        is_apart = self.child.time_limit or (job.outside_code and not runs_in_process())
+        is_apart = self.child.time_limit or (job.plugin_name and not runs_in_process())
         with reporting_to(self.position):
-            if is_apart and job.outside_code not in self._bound_here:
+            if is_apart and job.plugin_name not in self._bound_here:
                 ending = self._attempt_apart(job, data)
                 if not isinstance(ending, CannotLoad):
                     return ending
-                self._bound_here.add(job.outside_code)
+                self._bound_here.add(job.plugin_name)
                 level = logging.WARNING if self.child.time_limit else logging.INFO
                 message = "%s runs in this process, with no time limit and no guard on a crash: %s"
                 log.log(level, message, job.label, ending.reason)

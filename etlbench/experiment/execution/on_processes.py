@@ -39,7 +39,7 @@ class OneAtATime:
         self.worker.close()
 
 
-class _Running(NamedTuple):
+class _RunningJob(NamedTuple):
     job: Job
     needed_bytes: float
 
@@ -53,7 +53,7 @@ class LocalProcesses:
             )
         self.threads = max(thread_count() // count, 1)
         self.workers = [ChildScorer(time_limit, beside_other_runs=True) for _ in range(count)]
-        self.running: dict[ChildScorer, _Running] = {}
+        self.running: dict[ChildScorer, _RunningJob] = {}
         self.memory = free_bytes()
 
     def start(self, job: Job, data: Dataset) -> Position | None:
@@ -66,7 +66,7 @@ class LocalProcesses:
         if self.running and in_use + needed > self.memory:
             return None
         idle[0].submit(job, data, self.threads)
-        self.running[idle[0]] = _Running(job, needed)
+        self.running[idle[0]] = _RunningJob(job, needed)
         return idle[0].position
 
     def wait(self) -> Ended:

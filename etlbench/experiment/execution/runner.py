@@ -12,7 +12,7 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.notes import show_notes
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
-from etlbench.experiment.execution.cache_lookup import Recall, account_of
+from etlbench.experiment.execution.cache_lookup import CacheLookup, account_of
 from etlbench.experiment.execution.dispatch import Workers, dispatch
 from etlbench.experiment.job import Job
 from etlbench.experiment.planning.plan import Plan, Task
@@ -20,7 +20,7 @@ from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.folder import Folder
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Outcome, Result
-from etlbench.experiment.results.store import Shipped
+from etlbench.experiment.results.store import ShippedRecords
 from etlbench.files.atomic import check_writable
 from etlbench.fitting.duration import announce_duration, cpu_seconds
 from etlbench.fitting.failure import Failure, Status
@@ -58,7 +58,7 @@ class Runner:
     #: Whether a method that cannot take its data costs only that job, not the whole command.
     tolerant: bool = False
     #: Records from another machine, to take in place of computing.
-    shipped: Shipped | None = None
+    shipped: ShippedRecords | None = None
     #: The seconds that a job may take.
     time_limit: float | None = None
     #: Whether to save the clusters and the embedding of each run of a plan. It needs a folder.
@@ -73,7 +73,7 @@ class Runner:
     #: The tracebacks and the warnings that are shown once each.
     _said: set[str] = field(default_factory=set)
 
-    def carry_out(
+    def run_plans(
         self, plans: Sequence[Plan], notify: Listener = ignore, store: Storer | None = None
     ) -> list[Experiment]:
         """Run the plans, and return an experiment for each.
@@ -118,8 +118,8 @@ class Runner:
         """Give each job its outcome. All data is read and checked before any computing."""
         distinct = {job.id: job for job in jobs}
         new = [job for job in distinct.values() if job.id not in self._outcomes]
-        recalled = [self._recall.find(job) for job in new]
-        for job, found in zip(new, recalled, strict=True):
+        lookups = [self._cache_lookup.find(job) for job in new]
+        for job, found in zip(new, lookups, strict=True):
             if found.record:
                 if found.is_copy:
                     self._store(found.record)
@@ -129,7 +129,7 @@ class Runner:
         if self.folder:
             check_writable(self.folder.path)
         if new and (self.folder or self.shipped):
-            announce(account_of(recalled))
+            announce(account_of(lookups))
         for job_id in distinct:
             if job_id in self._outcomes:
                 notify(self._outcomes[job_id])
@@ -142,7 +142,7 @@ class Runner:
 
     def lacking(self, jobs: Sequence[Job]) -> list[Job]:
         """The jobs that `run` would compute."""
-        return [job for job in jobs if not self._recall.find(job).record]
+        return [job for job in jobs if not self._cache_lookup.find(job).record]
 
     def load(self, source: Source) -> Dataset:
         """The source's data, checked. It is read only once."""
@@ -161,8 +161,8 @@ class Runner:
         return self._data[source.checksum]
 
     @cached_property
-    def _recall(self) -> Recall:
-        return Recall(self.folder, self.shipped, self.force, self._computed)
+    def _cache_lookup(self) -> CacheLookup:
+        return CacheLookup(self.folder, self.shipped, self.force, self._computed)
 
     def _store(self, record: Record) -> None:
         if self.folder:
@@ -209,8 +209,8 @@ class Runner:
 
     def _compute(self, jobs: list[Job], notify: Listener) -> None:
         # Each outside method gets a new process, so its jobs stand together, after the built-in.
-        turns = list(dict.fromkeys(["", *(job.outside_code for job in jobs)]))
-        jobs = sorted(jobs, key=lambda job: turns.index(job.outside_code))
+        turns = list(dict.fromkeys(["", *(job.plugin_name for job in jobs)]))
+        jobs = sorted(jobs, key=lambda job: turns.index(job.plugin_name))
         workers = self._workers(len(jobs))
         finish_precompiling()
         with (
@@ -252,7 +252,7 @@ class Runner:
             self._tell_of(job, ending)
             self._outcomes[job.id] = Outcome(job.id, job.arrangement, failure=ending)
         else:
-            self._recall.forget_derived(job)
+            self._cache_lookup.forget_derived(job)
             if ending.kept and self.folder:
                 ending.kept.save(self.folder.path / job.kept_file)
                 ending.kept = None

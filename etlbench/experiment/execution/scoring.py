@@ -11,7 +11,7 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.preprocessing import preprocessed
 from etlbench.errors import MethodError, naming
 from etlbench.experiment.job import Job
-from etlbench.experiment.results.kept import Kept
+from etlbench.experiment.results.kept import KeptArrays
 from etlbench.experiment.results.record import (
     Confusion,
     DataFacts,
@@ -175,11 +175,11 @@ def _fit_and_score(
     return record
 
 
-def _kept(job: Job, data: Dataset, fitted: Fit, partitions: list[Array]) -> Kept:
+def _kept(job: Job, data: Dataset, fitted: Fit, partitions: list[Array]) -> KeptArrays:
     assert data.labels is not None
     rows = job.arrangement.rows(data.labels)
     back, embedding = np.argsort(rows), fitted.embedding
-    return Kept(
+    return KeptArrays(
         labels=np.array(partitions)[:, back],
         rows=rows[back],
         classes=data.labels[rows[back]],

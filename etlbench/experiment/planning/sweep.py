@@ -8,7 +8,7 @@ from etlbench.datasets.source import Source
 from etlbench.errors import InputError
 from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.command import Axes, SweepCommand
-from etlbench.experiment.grid import Grid, Point, keys_of, require_few_jobs
+from etlbench.experiment.grid import ParameterGrid, Point, keys_of, require_few_jobs
 from etlbench.experiment.planning.plan import Plan, permutations_for, plan_task
 from etlbench.experiment.results.result import Choice
 from etlbench.experiment.setup import Setup
@@ -69,7 +69,7 @@ def points_on(axes: Axes, setting: Setting, source: Source) -> Sequence[Point]:
         values[key] = _default_values(setting, key)
         if source.catalogued and setting.method.is_proposed and key == "lambda":
             values[key] = sorted({*values[key], catalogue()[source.name].papers_lambda} - {None})
-    return Grid(values)
+    return ParameterGrid(values)
 
 
 def _configs_grid(setup: Setup, setting: Setting) -> Sequence[Point]:

@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
-class Kept:
+class KeptArrays:
     """Its samples are in the file's order, whatever order the method saw."""
 
     #: [seed, sample]: the clusters.

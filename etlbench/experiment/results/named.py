@@ -43,7 +43,7 @@ class NamedExperiment(BaseModel):
         return self.model_copy(update={"parts": parts})
 
 
-class Listed(BaseModel):
+class ListedExperiment(BaseModel):
     """What the last `reproduce` knew of one experiment of its study."""
 
     declaration: str
@@ -60,7 +60,7 @@ class StudyContents(BaseModel):
     study: str
     #: Whether it is the study that etlbench ships for the paper, which has a page of its own.
     is_the_papers: bool = False
-    experiments: dict[str, Listed]
+    experiments: dict[str, ListedExperiment]
 
 
 def check_name(name: str, others: Iterable[str] = ()) -> None:

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, InstanceOf, mode
 
 from etlbench.experiment.arrangement import Arrangement, Order
 from etlbench.experiment.damage import Damage
-from etlbench.experiment.results.kept import Kept
+from etlbench.experiment.results.kept import KeptArrays
 from etlbench.methods.registry import Method, known_method
 from etlbench.metrics import PAPER_METRICS
 
@@ -162,7 +162,7 @@ class Record(_Part):
     largest_in_blocks: FiniteFloat | None = None
 
     #: With --keep, it travels here from the worker to the runner, which saves it apart.
-    kept: Annotated[InstanceOf[Kept] | None, Field(exclude=True)] = None
+    kept: Annotated[InstanceOf[KeptArrays] | None, Field(exclude=True)] = None
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

@@ -50,7 +50,7 @@ class DataKey:
 
 
 @dataclass(frozen=True)
-class Protocol:
+class ScoringProtocol:
     """How a fit is turned into partitions."""
 
     seeds: int
@@ -130,7 +130,7 @@ class Result:
     #: Of a variant, its method. `method` is then NAME[VARIANT].
     variant_of: str | None
     params: dict[str, Any]
-    protocol: Protocol
+    protocol: ScoringProtocol
     choice: Choice
     outcomes: Annotated[list[Outcome], Field(min_length=1)]
     #: Whether its plug-in has been edited since. It is found out when a folder is read.
@@ -146,7 +146,7 @@ class Result:
             first.label,
             first.variant_of,
             first.params,
-            Protocol(first.seeds, first.kmeans, first_seed=first.first_seed),
+            ScoringProtocol(first.seeds, first.kmeans, first_seed=first.first_seed),
             choice,
             [Outcome(record.id, record.arrangement, record) for record in records],
         )
@@ -157,7 +157,7 @@ class Result:
     ) -> Self:
         """For a failure of which no job is known. An empty `method` stands for every method."""
         outcomes = [Outcome("", arrangement, failure=failure)]
-        return cls(data, method, label, None, {}, Protocol(seeds=0), Choice(), outcomes)
+        return cls(data, method, label, None, {}, ScoringProtocol(seeds=0), Choice(), outcomes)
 
     @property
     def known(self) -> Method:

@@ -94,7 +94,7 @@ def reference_folder() -> Path:
     return bundled("results/reference")
 
 
-class Shipped:
+class ShippedRecords:
     """The reference results' records. They are many, so those of one data set share a file."""
 
     def __init__(self, folder: Path | None = None) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etlbench.experiment.grid import Grid, Point, keys_of
+from etlbench.experiment.grid import ParameterGrid, Point, keys_of
 from etlbench.experiment.results.result import SpaceOrigin
 from etlbench.experiment.setup import Setup
 from etlbench.fitting.setting import Setting, as_json_holds
@@ -38,7 +38,7 @@ def draw_trials(method: Method, setups: Sequence[Setup], budget: int) -> Trials:
     else:
         values, origin = _declared_space(Setting(method))
         searched = [key for key in values if key not in fixed]
-        space = Grid({key: values[key] for key in sorted(searched)})
+        space = ParameterGrid({key: values[key] for key in sorted(searched)})
 
     # A .m file need not declare its defaults. Its first trial then sets none of its parameters.
     defaults = Setting(method).defaults

@@ -8,9 +8,9 @@ from etlbench.methods.base import MultiViewClusterer
 from etlbench.numerics.graph.spectral import embed, normalise_degrees
 from etlbench.numerics.linalg.arrays import Array, Matrix
 from etlbench.numerics.linalg.eigen import leading_eigenpairs
-from etlbench.numerics.linalg.settling import Watch
+from etlbench.numerics.linalg.settling import SettlingMonitor
 from etlbench.numerics.linalg.singular import leading_share
-from etlbench.numerics.solvers.self_representation.factors import Factors, factorise
+from etlbench.numerics.solvers.self_representation.factors import ViewSVD, factorise
 from etlbench.runtime.iterations import run_until
 
 #: float32 cannot meet a smaller `tol`.
@@ -58,13 +58,13 @@ class SubspaceClusterer(MultiViewClusterer):
                 stacklevel=2,
             )
 
-    def _factorised(self, samples: list[Matrix], cutoff: float = 1e-12) -> list[Factors]:
+    def _factorised(self, samples: list[Matrix], cutoff: float = 1e-12) -> list[ViewSVD]:
         self._choose_stop(samples)
         return [factorise(view, self._dtype, cutoff) for view in samples]
 
     def _run(self, solver: Solver, tol: float, limit: int, usual: tuple[int, int]) -> Array:
         """`usual` is the number of steps to expect until it settles, and to the tolerance."""
-        settles, watch, affinity, values = self._settles, Watch(), None, None
+        settles, watch, affinity, values = self._settles, SettlingMonitor(), None, None
         tol = max(tol, LEAST_SINGLE_TOL) if self._dtype == "float32" else tol
 
         def has_ended(residual: float) -> bool:

@@ -11,7 +11,7 @@ from etlbench.numerics.fusion.dependence import is_discrete, shared_variance
 from etlbench.numerics.fusion.joint_graph import LEAST_WEIGHT, graph_of, joint_graph
 from etlbench.numerics.fusion.view_weights import (
     STRONG_AGREEMENT,
-    Agreement,
+    ViewAgreement,
     normalise,
     permute_columns,
 )
@@ -42,7 +42,7 @@ class Fusion(NamedTuple):
     graph: sparse.csr_array
     #: For each view, [sample, coordinate], with what it lacks filled in.
     coordinates: list[Array]
-    agreement: Agreement
+    agreement: ViewAgreement
     #: Each view's share of the total weight.
     weights: Array
 
@@ -93,7 +93,7 @@ def fuse(
     return Fusion(graph, filled, agreement, weights / weights.sum())
 
 
-def _weights(tendencies: Array, views: list[Matrix], agreement: Agreement) -> Array:
+def _weights(tendencies: Array, views: list[Matrix], agreement: ViewAgreement) -> Array:
     """Each view's reliability × its cluster tendency, less where the others do not confirm it."""
     if len(tendencies) == 1:
         return tendencies
@@ -110,7 +110,7 @@ def _weights(tendencies: Array, views: list[Matrix], agreement: Agreement) -> Ar
 
 
 def _by_own_structure(
-    weights: Array, tendencies: Array, views: list[Matrix], agreement: Agreement
+    weights: Array, tendencies: Array, views: list[Matrix], agreement: ViewAgreement
 ) -> Array:
     """A view whose columns are independent counts only as far as another confirms it."""
     shared = np.array([*map(shared_variance, views)])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from etlbench.numerics.fusion.view_weights import Agreement, agreement_of, scale_factors
+from etlbench.numerics.fusion.view_weights import ViewAgreement, agreement_of, scale_factors
 from etlbench.numerics.graph.neighbours import nearest_neighbours, sketch
 from etlbench.numerics.graph.sparse_graphs import neighbour_graph
 from etlbench.numerics.linalg.arrays import Array, Matrix
@@ -21,7 +21,7 @@ class JointGraph(NamedTuple):
     graph: sparse.csr_array
     #: The samples as dense points, to tell which of the graph's connected components are close.
     points: Array
-    agreement: Agreement
+    agreement: ViewAgreement
     #: Each view's weight, up to a common factor.
     weights: Array
 
@@ -38,7 +38,7 @@ def joint_graph(
     present: Array,
     n_neighbors: int,
     n_clusters: int,
-    weigh: Callable[[Agreement], Array] = lambda agreement: agreement.reliability,
+    weigh: Callable[[ViewAgreement], Array] = lambda agreement: agreement.reliability,
 ) -> JointGraph:
     """`views[v]` has a row for each sample that `present[v]` marks, and those are in random order.
 
@@ -66,7 +66,7 @@ def joint_graph(
         if is_complete.all():
             return JointGraph(graph, sketch(parts), agreement, weights)
     else:
-        weights = weigh(agreement := Agreement.assumed(len(views)))
+        weights = weigh(agreement := ViewAgreement.assumed(len(views)))
 
     weights, points = np.maximum(weights, LEAST_WEIGHT), []
     for view, own, weight in zip(views, present, weights, strict=True):

@@ -36,7 +36,7 @@ def normalise(view: Matrix) -> Matrix:
     return view / (stds if mixed else np.sqrt(stds))
 
 
-class Agreement(NamedTuple):
+class ViewAgreement(NamedTuple):
     """How far the views agree on which samples are neighbours."""
 
     #: [v, w]: how close view v finds the neighbours of view w, from 0 for chance to 1 for its own.
@@ -49,7 +49,7 @@ class Agreement(NamedTuple):
     spreads: Array
 
     @classmethod
-    def assumed(cls, n_views: int) -> "Agreement":
+    def assumed(cls, n_views: int) -> "ViewAgreement":
         """Where too few samples are in all views to tell."""
         ones = np.ones(n_views)
         return cls(1 - np.eye(n_views), ones > 0, ones, ones)
@@ -66,7 +66,7 @@ class Agreement(NamedTuple):
         return float(np.minimum(related, related.T).sum() / len(related) / (len(related) - 1))
 
 
-def agreement_of(views: list[Matrix]) -> Agreement:
+def agreement_of(views: list[Matrix]) -> ViewAgreement:
     samples = [view[:SAMPLE] for view in views]
     squares = [*map(_relative_squares, samples)]
     neighbours = [*map(_nearest, squares)]
@@ -84,10 +84,10 @@ def agreement_of(views: list[Matrix]) -> Agreement:
     elif np.maximum(matrix, matrix.T).max(axis=1).min() < STRONG_AGREEMENT:
         is_related &= _is_significant(closeness, squares, neighbours)
     reliability = np.clip(reliability / min(reliability.max(), 1), 0, 1)
-    return Agreement(matrix, is_related, reliability, np.array([s.std() for s in squares]))
+    return ViewAgreement(matrix, is_related, reliability, np.array([s.std() for s in squares]))
 
 
-def scale_factors(views: list[Matrix], weights: Array, agreement: Agreement) -> Array:
+def scale_factors(views: list[Matrix], weights: Array, agreement: ViewAgreement) -> Array:
     """What to multiply each view by, for it to have that weight in the summed distances."""
     # A view whose distances vary widely would decide the neighbours alone.
     weights = weights / np.sqrt(np.maximum(agreement.spreads, 1e-3))

@@ -20,7 +20,7 @@ def followed_vectors(n_clusters: int, n_samples: int) -> int:
     return min(PER_CLUSTER * n_clusters + OVERSAMPLING, n_samples)
 
 
-class Watch:
+class SettlingMonitor:
     """Tells when an orthonormal basis that is computed step after step no longer turns."""
 
     def __init__(self) -> None:
@@ -42,7 +42,7 @@ class LeadingShrinker:
         self.n_clusters = n_clusters
         #: Whether the last call left the `n_clusters` leading vectors where they were.
         self.settled = False
-        self._rank, self._watch = 0, Watch()
+        self._rank, self._watch = 0, SettlingMonitor()
         self._right: Array | None = None
         self._random = np.random.default_rng(0)
 

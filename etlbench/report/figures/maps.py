@@ -7,7 +7,7 @@ import numpy as np
 
 from etlbench.analysis.ranking import Ranking
 from etlbench.datasets.dataset import UNLABELLED
-from etlbench.experiment.results.kept import Kept
+from etlbench.experiment.results.kept import KeptArrays
 from etlbench.files.names import file_stem
 from etlbench.metrics import METRICS
 from etlbench.numerics.fusion.coordinates import principal_coordinates
@@ -33,7 +33,7 @@ def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
             first = row[place].outcomes[0]
             if first.record and first.kept:
                 score = first.record.scores[ranking.metric][0]
-                kept = Kept.load(folder / first.kept)
+                kept = KeptArrays.load(folder / first.kept)
                 if kept and kept.embedding is not None:
                     runs[f"{label}\n{METRICS[ranking.metric].title} {score:.3f}"] = kept
         if runs:
@@ -44,7 +44,7 @@ def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
             yield _plot(name, title, runs)
 
 
-def _plot(name: str, title: str, runs: Mapping[str, Kept]) -> Plot:
+def _plot(name: str, title: str, runs: Mapping[str, KeptArrays]) -> Plot:
     """A panel for each run on one data set. The keys of `runs` are the panels' headings."""
     title = f"Each method's embedding of {title}, coloured by class"
     figure, panels = canvas(title, len(runs), 2.0 if len(runs) > 2 else 3.0, columns=4)

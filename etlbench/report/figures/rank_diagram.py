@@ -3,14 +3,14 @@
 import numpy as np
 
 from etlbench.analysis.ranking import Ranking
-from etlbench.analysis.significance import LEVEL, Tests
+from etlbench.analysis.significance import LEVEL, RankTests
 from etlbench.metrics import METRICS
 from etlbench.report.figures.canvas import COLOURS, Plot, canvas, plain
 from etlbench.report.tables.comparison import marked_labels
 from etlbench.report.wording import conditions
 
 
-def rank_diagram(ranking: Ranking, tests: Tests) -> Plot:
+def rank_diagram(ranking: Ranking, tests: RankTests) -> Plot:
     ranks, labels = ranking.mean_ranks, marked_labels(ranking)
     ranked = np.argsort(ranks, kind="stable").tolist()
     bars, count = _bars(tests, ranked), len(ranked)
@@ -47,7 +47,7 @@ def rank_diagram(ranking: Ranking, tests: Tests) -> Plot:
     return Plot(ranking.stem_beside("ranks"), f"{title}. {legend}", figure)
 
 
-def _bars(tests: Tests, ranked: list[int]) -> list[list[int]]:
+def _bars(tests: RankTests, ranked: list[int]) -> list[list[int]]:
     """Return the methods that each bar joins. With a control, only its own pairs were tested."""
     if tests.control is None:
         return [ranked[first : last + 1] for first, last in tests.cliques(ranked)]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from etlbench.analysis.audit import Audited
+from etlbench.analysis.audit import AuditedMethod
 from etlbench.analysis.data_results import DataResults, title_of
 from etlbench.analysis.paper_runs import verdict_on
 from etlbench.analysis.published import published_for
@@ -29,7 +29,7 @@ MOST_NAMED = 23
 MARKERS, NAMED_OUTLIERS = "osD^vPX<>*", 3
 
 
-def audit_plot(data_set: DataResults, audit: Sequence[Audited], suffix: str = "") -> Plot:
+def audit_plot(data_set: DataResults, audit: Sequence[AuditedMethod], suffix: str = "") -> Plot:
     figure, (axes,) = canvas(f"Sample order on {data_set.title}", is_wide=len(audit) > 3)
     _draw_audit(axes, audit, stage_names(audit))
     finish(figure)
@@ -37,7 +37,7 @@ def audit_plot(data_set: DataResults, audit: Sequence[Audited], suffix: str = ""
     return Plot(data_set.stem("audit", suffix), caption, figure)
 
 
-def audits_plot(name: str, audits: Mapping[str, Sequence[Audited]]) -> Plot:
+def audits_plot(name: str, audits: Mapping[str, Sequence[AuditedMethod]]) -> Plot:
     """Return one figure with a panel for each audit. `audits` is by the data sets' titles."""
     columns = 2 if max(map(len, audits.values())) <= 4 else 1
     figure, panels = canvas("Sample order", len(audits), 1.9, columns, is_wide=True)
@@ -49,7 +49,7 @@ def audits_plot(name: str, audits: Mapping[str, Sequence[Audited]]) -> Plot:
     return Plot(name, "NMI in each order of the samples.", figure)
 
 
-def _draw_audit(axes: Any, audit: Sequence[Audited], names: Sequence[str]) -> None:
+def _draw_audit(axes: Any, audit: Sequence[AuditedMethod], names: Sequence[str]) -> None:
     """Draw a group of bars for each method. `names` are those of the stages."""
     for stage, (name, colour) in enumerate(zip(names, COLOURS, strict=False)):
         bars = []

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from etlbench.analysis.audit import audited_methods
-from etlbench.analysis.data_results import DataResults, stem_parts, title_of, told_apart
+from etlbench.analysis.data_results import DataResults, disambiguated, stem_parts, title_of
 from etlbench.analysis.sweep import Sweep
 from etlbench.experiment.results.experiment import Experiment, latex_names_in
 from etlbench.experiment.results.folder import Folder
@@ -138,7 +138,9 @@ def _stacked_parts(named: NamedExperiment) -> Outputs:
 def _row_names(parts: Sequence[Experiment]) -> list[tuple[str, ...]]:
     """Return what tells each part from the others: its data set and, in a sweep, its method."""
     data_sets = list(dict.fromkeys(part.results[0].data for part in parts))
-    titles = told_apart(list(map(title_of, data_sets)), [data.checksum[:6] for data in data_sets])
+    titles = disambiguated(
+        list(map(title_of, data_sets)), [data.checksum[:6] for data in data_sets]
+    )
     names: list[tuple[str, ...]] = []
     for part in parts:
         first = part.results[0]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from etlbench.analysis.audit import audits_of
-from etlbench.analysis.contents import Contents
+from etlbench.analysis.contents import ReportContents
 from etlbench.analysis.curves import Curves, curves_in
 from etlbench.analysis.data_results import DataResults, papers_entry
 from etlbench.analysis.ranking import Ranking
@@ -22,9 +22,9 @@ from etlbench.report.figures.tuning import tuning_plots
 from etlbench.report.findings import other_findings
 from etlbench.report.outputs.experiments import named_outputs
 from etlbench.report.pages.section import (
-    Drawing,
     Page,
     Section,
+    WantedFigures,
     about,
     curves_of,
     heat_maps,
@@ -45,12 +45,14 @@ from etlbench.report.tables.tuning import settings_table
 BEST_CONFUSIONS = 3
 
 
-def page_beyond(others: Contents, everything: Contents, draw: Drawing) -> Page:
+def further_results_page(
+    others: ReportContents, everything: ReportContents, draw: WantedFigures
+) -> Page:
     """`others` is the part of `everything` that the first page does not have."""
     is_alone, unnamed = others is everything, others.without_named()
-    objectives = list(figures.objective_plots(unnamed.experiments)) if draw.in_the_open else []
+    objectives = list(figures.objective_plots(unnamed.experiments)) if draw.always_shown else []
     details = [_details(data_set, draw) for data_set in unnamed.data_sets]
-    if draw.in_folds and (errors := traces(unnamed.data_sets)):
+    if draw.in_collapsible_sections and (errors := traces(unnamed.data_sets)):
         plot = figures.convergence_plot("convergence", errors)
         details.append(Section("Convergence", plots=[plot]))
     name = "datasets" if is_alone else "datasets-beyond"
@@ -67,7 +69,7 @@ def page_beyond(others: Contents, everything: Contents, draw: Drawing) -> Page:
             Section("The experiments", study_tables(everything, papers=is_alone)),
             *(_named(named, others.folder, draw) for named in others.named),
             Section(
-                "What tuning is worth", plots=[*tuning_plots(of_named)] if draw.in_the_open else []
+                "What tuning is worth", plots=[*tuning_plots(of_named)] if draw.always_shown else []
             ),
             _comparisons(unnamed.rankings, draw),
             Section("Maps of the embeddings", plots=_maps(unnamed, draw)),
@@ -75,7 +77,7 @@ def page_beyond(others: Contents, everything: Contents, draw: Drawing) -> Page:
             Section("Runs", list(_runs(unnamed, everything.without_named()))),
             Section("Objectives and losses", plots=objectives),
             Section("Runs that failed", [failure_table(others.failures)]),
-            Section("Details", folds=details),
+            Section("Details", collapsible_sections=details),
         ],
     )
 
@@ -85,17 +87,17 @@ def _has_published(experiment: Experiment) -> bool:
     return experiment.kind == "run" and bool(papers_entry(experiment.results[0].data))
 
 
-def _named(named: NamedExperiment, folder: Path, draw: Drawing) -> Section:
+def _named(named: NamedExperiment, folder: Path, draw: WantedFigures) -> Section:
     """Return a named experiment's section. It has what the experiment's own files have."""
     outputs = named_outputs(named, folder)
     tables = outputs.tables + outputs.details
     for table in tables[:1]:
         table.number = named.name
-    plots = outputs.plots if draw.in_the_open else []
+    plots = outputs.plots if draw.always_shown else []
     return Section(named.name, tables[:1], plots, [Section("Further tables", tables[1:])])
 
 
-def _runs(others: Contents, everything: Contents) -> Iterator[Table]:
+def _runs(others: ReportContents, everything: ReportContents) -> Iterator[Table]:
     """On the paper's data, other methods stand among the paper's."""
     for data_set in others.data_sets:
         for arrangement in data_set.arrangements():
@@ -104,22 +106,24 @@ def _runs(others: Contents, everything: Contents) -> Iterator[Table]:
             yield marked_table(name, title, everything.whole(data_set).table(arrangement))
 
 
-def _comparisons(rankings: list[Ranking], draw: Drawing) -> Section:
+def _comparisons(rankings: list[Ranking], draw: WantedFigures) -> Section:
     """Those of the first order are in view, and that is the shuffled one if it was run."""
     by_order: dict[str, list[Ranking]] = {}
     for ranking in rankings:
         by_order.setdefault(ranking.arrangement.phrase, []).append(ranking)
     first, *others = list(by_order) or [""]
-    section = _compared("Methods compared", by_order.get(first, []), draw=draw.in_the_open)
+    section = _compared("Methods compared", by_order.get(first, []), draw=draw.always_shown)
     for phrase in others:
-        section.folds.append(_compared(f"The same {phrase}", by_order[phrase], draw=draw.in_folds))
+        section.collapsible_sections.append(
+            _compared(f"The same {phrase}", by_order[phrase], draw=draw.in_collapsible_sections)
+        )
     return section
 
 
-def _maps(contents: Contents, draw: Drawing) -> list[Plot]:
+def _maps(contents: ReportContents, draw: WantedFigures) -> list[Plot]:
     """Return the maps of the comparisons that were run with --keep."""
     firsts = [one for one in contents.rankings if one.metric == one.experiment.metrics[0]]
-    if not draw.in_the_open:
+    if not draw.always_shown:
         return []
     return [plot for ranking in firsts for plot in maps_plots(ranking, contents.folder)]
 
@@ -127,7 +131,7 @@ def _maps(contents: Contents, draw: Drawing) -> list[Plot]:
 def _compared(title: str, rankings: Sequence[Ranking], *, draw: bool) -> Section:
     # The settings and the seconds are the same for each of an experiment's metrics.
     firsts = [ranking for ranking in rankings if ranking.metric == ranking.experiment.metrics[0]]
-    folds = [
+    collapsible_sections = [
         Section("The chosen settings", _tables(settings_table, firsts)),
         Section("Tests of each pair", _tables(pairs_table, rankings)),
         Section("Seconds on each data set", _tables(seconds_table, firsts)),
@@ -141,7 +145,7 @@ def _compared(title: str, rankings: Sequence[Ranking], *, draw: bool) -> Section
         by_metric = [ranking for ranking in rankings if ranking.experiment is first.experiment]
         if len(by_metric) > 1:
             tables.append(all_metrics_table(by_metric))
-    return Section(title, tables, plots, folds)
+    return Section(title, tables, plots, collapsible_sections)
 
 
 def _tables(table_of: Callable[[Ranking], Table], rankings: Sequence[Ranking]) -> list[Table]:
@@ -155,7 +159,7 @@ def _tables(table_of: Callable[[Ranking], Table], rankings: Sequence[Ranking]) -
     return tables
 
 
-def _varied(all_curves: Sequence[Curves], draw: Drawing) -> Section:
+def _varied(all_curves: Sequence[Curves], draw: WantedFigures) -> Section:
     in_view, folded = [], []
     plots: list[Plot] = []
     for curves in all_curves:
@@ -164,18 +168,18 @@ def _varied(all_curves: Sequence[Curves], draw: Drawing) -> Section:
         folded += others
         if curves.metric == curves.experiment.metrics[0]:
             in_view += growth_tables(curves)
-        if draw.in_the_open:
+        if draw.always_shown:
             plots += curve_plots(curves)
-    folds = [Section("The tables of each data set", folded)]
-    return Section("Damaged views, and fewer samples", in_view, plots, folds)
+    collapsible_sections = [Section("The tables of each data set", folded)]
+    return Section("Damaged views, and fewer samples", in_view, plots, collapsible_sections)
 
 
-def _details(data_set: DataResults, draw: Drawing) -> Section:
+def _details(data_set: DataResults, draw: WantedFigures) -> Section:
     tables = [variation_table(data_set)]
     tables += [
         audit_table(data_set, audit, suffix) for suffix, audit in audits_of(data_set).items()
     ]
-    plots = list(_detail_plots(data_set)) if draw.in_folds else []
+    plots = list(_detail_plots(data_set)) if draw.in_collapsible_sections else []
     return Section(data_set.title, tables, plots, [sweep_tables(data_set)])
 
 

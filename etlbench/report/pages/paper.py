@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from etlbench.analysis.claims import JudgedClaim
-from etlbench.analysis.contents import Contents
+from etlbench.analysis.contents import ReportContents
 from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.paper_runs import PaperRuns
 from etlbench.analysis.published import beside_the_paper
@@ -19,9 +19,9 @@ from etlbench.report.figures.samples import samples_plot
 from etlbench.report.figures.sweeps import panels_plot, sweep_plot
 from etlbench.report.findings import papers_findings
 from etlbench.report.pages.section import (
-    Drawing,
     Page,
     Section,
+    WantedFigures,
     about,
     curves_of,
     heat_maps,
@@ -38,10 +38,10 @@ CURVES = {"lambda": "Fig. 5", "sigma_ratio": "Fig. 6"}
 
 
 def papers_page(
-    papers: Contents,
-    everything: Contents,
+    papers: ReportContents,
+    everything: ReportContents,
     judged: Sequence[JudgedClaim],
-    draw: Drawing,
+    draw: WantedFigures,
     samples: Mapping[str, Sequence[Array]],
 ) -> Page:
     """`papers` is the paper's part of `everything`, whose shuffled runs bear on the claims."""
@@ -50,17 +50,21 @@ def papers_page(
     rest = [data_set for data_set in papers.data_sets if data_set not in shown]
     verdicts = [claims.verdict_table(judged, everything.folder), coverage_table(papers.coverage)]
     rules = Section("The claims' rules", [claims.rule_table()])
-    opening = [Section("At a glance", [*verdicts, claims.figures_table(judged)], folds=[rules])]
+    opening = [
+        Section(
+            "At a glance", [*verdicts, claims.figures_table(judged)], collapsible_sections=[rules]
+        )
+    ]
 
     tables = [replace(paper.dataset_table("datasets", shown), number="Table II")]
     tables += [*paper.result_tables(papers.coverage), *like_for_like.equal_starts_tables(whole)]
     tables += paper.timing_tables(papers.coverage, like_for_like.tolerance_timing_table(shown))
-    plots = list(_figures(shown, samples)) if draw.in_the_open else []
+    plots = list(_figures(shown, samples)) if draw.always_shown else []
 
     details = [
         _details(data_set, draw, is_shown=data_set in shown) for data_set in papers.data_sets
     ]
-    if draw.in_folds and (others := traces(rest)):
+    if draw.in_collapsible_sections and (others := traces(rest)):
         plot = figures.convergence_plot("convergence-other", others)
         details.append(Section("Convergence on the other editions", plots=[plot]))
     details.append(about(papers, paper.dataset_table("datasets-other", rest)))
@@ -75,17 +79,19 @@ def papers_page(
         has_published=True,
         opening=opening,
         findings=papers_findings(papers.data_sets, everything.data_sets, judged),
-        overview=figures.overview_plot(comparable) if comparable and draw.in_folds else None,
+        overview=figures.overview_plot(comparable)
+        if comparable and draw.in_collapsible_sections
+        else None,
         sections=[
             Section("The paper's tables", tables),
             Section("The paper's figures", plots=plots),
             Section("Runs that failed", [failure_table(papers.failures)]),
-            Section("Details", folds=details),
+            Section("Details", collapsible_sections=details),
         ],
     )
 
 
-def _shown(papers: Contents) -> list[DataResults]:
+def _shown(papers: ReportContents) -> list[DataResults]:
     """The edition that stands for each data set."""
     return [covered.data_set for covered in papers.coverage if covered.data_set]
 
@@ -127,7 +133,7 @@ def _confusion_plot(data_set: DataResults) -> Plot | None:
     return figures.confusion_plot(data_set, pictured) if pictured else None
 
 
-def _details(data_set: DataResults, draw: Drawing, *, is_shown: bool) -> Section:
+def _details(data_set: DataResults, draw: WantedFigures, *, is_shown: bool) -> Section:
     """If it `is_shown`, those of its figures that the paper has stand in the open, and not here."""
     title = f"{data_set.title} beside the paper"
     tables = [
@@ -135,7 +141,7 @@ def _details(data_set: DataResults, draw: Drawing, *, is_shown: bool) -> Section
         variation_table(data_set, like_for_like.shown_here(data_set) if is_shown else []),
     ]
     plots = []
-    if draw.in_folds:
+    if draw.in_collapsible_sections:
         curves = curves_of(data_set)
         plots = [sweep_plot(sweep) for sweep in curves if not (is_shown and _is_the_papers(sweep))]
         if not (is_shown and data_set.data.name == IN_FIGURE_4) and (

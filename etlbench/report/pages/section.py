@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from etlbench.analysis.contents import Contents
+from etlbench.analysis.contents import ReportContents
 from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.sweep import Sweep, sweeps_of
 from etlbench.datasets.notes import counted
@@ -19,11 +19,11 @@ from etlbench.report.tables.sweep import sweep_table
 CURVE_POINTS = 3
 
 
-class Drawing(NamedTuple):
+class WantedFigures(NamedTuple):
     """Which figures are wanted. Only HTML has those in folds, and CSV has none."""
 
-    in_the_open: bool
-    in_folds: bool
+    always_shown: bool
+    in_collapsible_sections: bool
 
 
 @dataclass
@@ -34,19 +34,21 @@ class Section:
     tables: list[Table] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
     #: What the page shows only on a click.
-    folds: list["Section"] = field(default_factory=list)
+    collapsible_sections: list["Section"] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.tables = [table for table in self.tables if table.rows]
-        self.folds = [fold for fold in self.folds if fold]
+        self.collapsible_sections = [
+            collapsible for collapsible in self.collapsible_sections if collapsible
+        ]
 
     def __bool__(self) -> bool:
-        return bool(self.tables or self.plots or self.folds)
+        return bool(self.tables or self.plots or self.collapsible_sections)
 
     def walk(self) -> Iterator["Section"]:
         yield self
-        for fold in self.folds:
-            yield from fold.walk()
+        for collapsible in self.collapsible_sections:
+            yield from collapsible.walk()
 
 
 @dataclass
@@ -92,8 +94,8 @@ def in_print(sections: Sequence[Section]) -> Iterator[Table | Plot]:
     for section in sections:
         yield from section.tables
         yield from section.plots
-        for fold in section.folds:
-            yield from (table for part in fold.walk() for table in part.tables)
+        for collapsible in section.collapsible_sections:
+            yield from (table for part in collapsible.walk() for table in part.tables)
 
 
 def curves_of(data_set: DataResults) -> list[Sweep]:
@@ -115,7 +117,7 @@ def heat_maps(data_set: DataResults) -> list[Record]:
     return [record for record in records if record.known.shows_transitions and record.heat_map]
 
 
-def about(contents: Contents, data_table: Table) -> Section:
+def about(contents: ReportContents, data_table: Table) -> Section:
     tables = [
         data_table,
         provenance.parameter_table(contents.data_sets),

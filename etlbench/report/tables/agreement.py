@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from etlbench.analysis.agreement import Pair, Run
+from etlbench.analysis.agreement import RunPair, StoredRun
 from etlbench.datasets.notes import counted
 from etlbench.metrics import METRICS
 from etlbench.report import wording
 from etlbench.report.render.table import Row, Table, cells
 
 
-def disagreement_table(pairs: Sequence[Pair]) -> Table:
+def disagreement_table(pairs: Sequence[RunPair]) -> Table:
     """Return a row for each run that is missing, or whose scores have moved."""
     rows = [row for pair in pairs if (row := _row(pair))]
     header = ["Experiment", "Data set", "Method", "Run", "Problem", "Stored", "Measured"]
@@ -18,12 +18,12 @@ def disagreement_table(pairs: Sequence[Pair]) -> Table:
     return Table("disagreements", title, header, [rows], notes, text_columns=5)
 
 
-def other_differences(pairs: Sequence[Pair]) -> list[str]:
+def other_differences(pairs: Sequence[RunPair]) -> list[str]:
     """Return a sentence for each thing but a score that differs between fresh and stored runs."""
     return list(dict.fromkeys(sentence for pair in pairs for sentence in _differences(pair)))
 
 
-def agreement_summary(pairs: Sequence[Pair], problems: Sequence[str]) -> tuple[bool, str]:
+def agreement_summary(pairs: Sequence[RunPair], problems: Sequence[str]) -> tuple[bool, str]:
     """Return whether the check has passed, and its last line. `problems` are whole experiments'."""
     statuses = [pair.status(metric) for pair in pairs for metric in pair.metrics]
     moved, missing = statuses.count("moved"), statuses.count("missing")
@@ -34,7 +34,7 @@ def agreement_summary(pairs: Sequence[Pair], problems: Sequence[str]) -> tuple[b
     return True, f"Passed: all {len(statuses)} scores are within {tolerance:g} of the stored ones."
 
 
-def _row(pair: Pair) -> Row | None:
+def _row(pair: RunPair) -> Row | None:
     (fresh, stored), run = pair.records, pair.run
     names = cells(pair.name or "-", run.result.data.name, run.result.label, _describe(run))
     if not (fresh and stored):
@@ -47,7 +47,7 @@ def _row(pair: Pair) -> Row | None:
     return [*names, *cells(f"{METRICS[metric].title} moved", *scores)]
 
 
-def _describe(run: Run) -> str:
+def _describe(run: StoredRun) -> str:
     """Return what tells a run from the others of its method on its data set."""
     arrangement = run.outcome.arrangement
     parts = [wording.show_params(run.swept_values), arrangement.name or "file order"]
@@ -60,7 +60,7 @@ def _describe(run: Run) -> str:
     return ", ".join(filter(None, parts))
 
 
-def _why_missing(pair: Pair) -> str:
+def _why_missing(pair: RunPair) -> str:
     if not pair.fresh:
         return "not computed now"
     if not pair.fresh.outcome.record:
@@ -68,7 +68,7 @@ def _why_missing(pair: Pair) -> str:
     return f"{pair.stored.outcome.status} in the folder" if pair.stored else "not in the folder"
 
 
-def _differences(pair: Pair) -> Iterator[str]:
+def _differences(pair: RunPair) -> Iterator[str]:
     fresh, stored = pair.records
     if not (fresh and stored):
         return

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from etlbench.analysis.audit import Audited
+from etlbench.analysis.audit import AuditedMethod
 from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.ranking import chosen_params
 from etlbench.datasets.notes import counted
@@ -15,19 +15,19 @@ from etlbench.report.render.table import MISSING, Cell, Table, cells
 _SIGNED = [caveats.COLLAPSED, caveats.LEARNED_NOTHING, caveats.OTHER_COUNT, caveats.CODE_CHANGED]
 
 
-def stage_names(audit: Sequence[Audited]) -> list[str]:
+def stage_names(audit: Sequence[AuditedMethod]) -> list[str]:
     searched = {key for one in audit if one.retuned for key in chosen_params(one.retuned)}
     what = "λ tuned" if searched <= {"lambda"} else "tuned"
     asked = ["File order", "Shuffled within classes", "Shuffled"]
     return [*asked, f"Shuffled, {what} again", f"File order, {what}"]
 
 
-def audit_label(audited: Audited) -> str:
+def audit_label(audited: AuditedMethod) -> str:
     is_control = audited.in_file_order.known.is_control
     return f"{audited.label} (control)" if is_control else audited.label
 
 
-def audit_verdict(audited: Audited) -> str:
+def audit_verdict(audited: AuditedMethod) -> str:
     """Return whether the method depends on the order, in sentences. It must have both scores."""
     first, shuffled, label = audited.in_file_order, audited.shuffled, audit_label(audited)
     if audited.best:
@@ -78,7 +78,7 @@ def _with_setting(tuned: Result) -> str:
     return f"{tuned.mean('nmi'):.3f} with {setting}"
 
 
-def audit_table(data_set: DataResults, audit: Sequence[Audited], suffix: str = "") -> Table:
+def audit_table(data_set: DataResults, audit: Sequence[AuditedMethod], suffix: str = "") -> Table:
     groups = [
         [
             [*cells(audit_label(one), metric.upper()), *(_cell(s, metric) for s in one.stages)]
@@ -111,7 +111,7 @@ def _cell(result: Result | None, metric: str) -> Cell:
     )
 
 
-def _protocol(data_set: DataResults, audit: Sequence[Audited]) -> list[str]:
+def _protocol(data_set: DataResults, audit: Sequence[AuditedMethod]) -> list[str]:
     shuffled = audit[0].shuffled
     sentences = [
         f"Mean ± standard deviation over {counted(len(shuffled.outcomes), 'permutation')} "
@@ -132,7 +132,7 @@ def _protocol(data_set: DataResults, audit: Sequence[Audited]) -> list[str]:
     return sentences
 
 
-def _search_note(audited: Audited) -> list[str]:
+def _search_note(audited: AuditedMethod) -> list[str]:
     search = audited.retuned.choice.search if audited.retuned else None
     if not search:
         was_due = audited.can_be_judged and audited.depends

@@ -1,17 +1,19 @@
 """Which command or study made each experiment of a report."""
 
-from etlbench.analysis.contents import Contents
+from etlbench.analysis.contents import ReportContents
 from etlbench.analysis.data_results import title_of
 from etlbench.errors import some_of
 from etlbench.experiment.results.experiment import Experiment
-from etlbench.experiment.results.named import Listed, NamedExperiment
+from etlbench.experiment.results.named import ListedExperiment, NamedExperiment
 from etlbench.report.render.table import Row, Table, cells
 from etlbench.report.wording import listed
 
 _HEADER = ["Experiment", "Data sets", "Command"]
 
 
-def study_tables(contents: Contents, *, papers: bool = True, others: bool = True) -> list[Table]:
+def study_tables(
+    contents: ReportContents, *, papers: bool = True, others: bool = True
+) -> list[Table]:
     """Return a table for each study: its experiments in their order, and what each one lacks.
 
     `papers` asks for the table of the paper's study, and `others` for those of other studies.
@@ -32,7 +34,7 @@ def study_tables(contents: Contents, *, papers: bool = True, others: bool = True
     return tables
 
 
-def commands_table(contents: Contents) -> Table:
+def commands_table(contents: ReportContents) -> Table:
     """Return a row for each command that is not a study's. Earlier releases did not store them."""
     by_command: dict[tuple[str, str], list[Experiment]] = {}
     in_studies = {id(part) for named in contents.named if named.study for part in named.parts}
@@ -51,7 +53,7 @@ def _row(name: str, parts: list[Experiment]) -> Row:
     return cells(name, some_of(list(titles), 7) or "-", "; ".join(commands) or "-")
 
 
-def _remarks(entry: Listed, named: NamedExperiment | None) -> str:
+def _remarks(entry: ListedExperiment, named: NamedExperiment | None) -> str:
     remarks = []
     shown = [title_of(part.results[0].data) for part in named.parts] if named else []
     by_reason: dict[str, list[str]] = {}

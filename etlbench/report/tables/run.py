@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from etlbench.analysis.data_results import DataResults, title_of, told_apart
+from etlbench.analysis.data_results import DataResults, disambiguated, title_of
 from etlbench.analysis.method_order import in_listed_order, ruled_groups
 from etlbench.analysis.published import published_for
 from etlbench.experiment.results.experiment import Experiment
@@ -55,7 +55,9 @@ def marked_table(name: str, title: str, results: Sequence[Result]) -> Table:
 
 
 def _labels(results: Sequence[Result]) -> list[str]:
-    return told_apart([result.label for result in results], [result.method for result in results])
+    return disambiguated(
+        [result.label for result in results], [result.method for result in results]
+    )
 
 
 def _table(

@@ -31,18 +31,18 @@ def planned(*methods):
     ],
 )
 def test_every_job_ends_in_a_status(toy, plugin, body, status, reason):
-    [experiment] = Runner(Folder(RUNS)).carry_out([planned(plugin("mine", body))])
+    [experiment] = Runner(Folder(RUNS)).run_plans([planned(plugin("mine", body))])
     [stored] = Folder(RUNS).experiments
     assert experiment.results[0].status == stored.results[0].status == status
     assert experiment.rows() == stored.rows() and stored.rows()[0]["error"] == reason
 
 
 def test_a_record_is_not_rewritten_whoever_asks_for_it(toy):
-    Runner(Folder(RUNS)).carry_out([planned("etlmsc")])
+    Runner(Folder(RUNS)).run_plans([planned("etlmsc")])
     [path] = RUNS.glob("cache/*.json")
     before = path.read_bytes(), path.stat().st_ino
     toy.write_text(toy.read_text() + "tuned: [etlmsc]")
-    [experiment] = Runner(Folder(RUNS)).carry_out([planned("etlmsc")])
+    [experiment] = Runner(Folder(RUNS)).run_plans([planned("etlmsc")])
     assert experiment.rows()[0]["tuned"] and experiment.rows()[0]["cached"]
     assert (path.read_bytes(), path.stat().st_ino) == before
 
@@ -50,7 +50,7 @@ def test_a_record_is_not_rewritten_whoever_asks_for_it(toy):
 def test_a_result_is_stored_before_the_next_job_starts(toy):
     counts = []
     plan = planned("etlmsc", "spc")
-    Runner(Folder(RUNS)).carry_out([plan], lambda _: counts.append(len(Folder(RUNS).experiments)))
+    Runner(Folder(RUNS)).run_plans([plan], lambda _: counts.append(len(Folder(RUNS).experiments)))
     assert counts == [1, 2]
 
 
@@ -58,7 +58,7 @@ def test_no_job_runs_twice_in_one_command(toy, plugin):
     plan = planned(plugin("mine", "open('fits', 'a').write('x'); self.embedding_ = X[0]"))
     runner = Runner(force=True)
     runner.results(plan.tasks)
-    runner.carry_out([plan, plan])
+    runner.run_plans([plan, plan])
     assert Path("fits").read_text() == "xxx"  # one for each seed
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from etlbench.experiment.arrangement import ORIGINAL
 from etlbench.experiment.command import CompareCommand, RunCommand
-from etlbench.experiment.grid import Grid
+from etlbench.experiment.grid import ParameterGrid
 from etlbench.experiment.planning.audit import plan_audit
 from etlbench.experiment.planning.run import plan_run
 from etlbench.experiment.planning.sweep import plan_sweep
@@ -23,11 +23,16 @@ def opened(*assignments, seeds=None):
 
 
 def test_a_grid_is_the_product_of_its_axes_and_may_be_huge():
-    assert [tuple(point.values()) for point in Grid({"b": "xy", "a": [1, 2, 3]})] == [
+    assert [tuple(point.values()) for point in ParameterGrid({"b": "xy", "a": [1, 2, 3]})] == [
         *product("xy", [1, 2, 3])
     ]
-    assert [*Grid({})] == [{}]
-    assert [*Grid(dict.fromkeys("abcdefghijkl", range(10)))[120].values()][-4:] == [0, 1, 2, 0]
+    assert [*ParameterGrid({})] == [{}]
+    assert [*ParameterGrid(dict.fromkeys("abcdefghijkl", range(10)))[120].values()][-4:] == [
+        0,
+        1,
+        2,
+        0,
+    ]
 
 
 @pytest.mark.parametrize(

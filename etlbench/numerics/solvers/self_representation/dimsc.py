@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array
-from etlbench.numerics.solvers.self_representation.factors import Factors, symmetrised
+from etlbench.numerics.solvers.self_representation.factors import ViewSVD, symmetrised
 from etlbench.runtime.iterations import in_parts
 
 #: Conjugate gradients end at this relative residual, or give up after this many steps.
@@ -22,7 +22,7 @@ class DiMSCSolver:
     """`iterative` tries conjugate gradients in place of each N × N eigendecomposition."""
 
     def __init__(
-        self, factors: list[Factors], lambda_s: float, lambda_v: float, iterative: bool
+        self, factors: list[ViewSVD], lambda_s: float, lambda_v: float, iterative: bool
     ) -> None:
         self.factors, self.iterative = factors, iterative
         self.lambda_s, self.lambda_v = lambda_s, lambda_v
@@ -41,7 +41,7 @@ class DiMSCSolver:
     def affinity(self) -> Array:
         return symmetrised(own.R @ C for own, C in zip(self.factors, self.C, strict=True))
 
-    def _solve(self, view: Factors, others: list[Array], start: Array) -> Array:
+    def _solve(self, view: ViewSVD, others: list[Array], start: Array) -> Array:
         X = self.lambda_s**0.5 * view.sigma * view.R.T
         B = X.T @ X
         np.negative(B, out=B)

@@ -10,7 +10,7 @@ from etlbench.numerics.linalg.singular import left_singular_pairs
 from etlbench.runtime.threads import blocks, thread_map
 
 
-class Factors(NamedTuple):
+class ViewSVD(NamedTuple):
     """The skinny SVD X = U Σ Rᵀ. `sigma` is a column, so `sigma * R.T` is X in U's coordinates."""
 
     U: Array
@@ -19,13 +19,13 @@ class Factors(NamedTuple):
     R: Array
 
 
-def factorise(view: Matrix, dtype: str = "float64", cutoff: float = 1e-12) -> Factors:
+def factorise(view: Matrix, dtype: str = "float64", cutoff: float = 1e-12) -> ViewSVD:
     """Factors of the view's transpose, without singular values below `cutoff` × the largest."""
     X = dense(view).T
     if dtype == "float64":
         U, sigma, Rt = np.linalg.svd(X, full_matrices=False)
         kept = sigma > cutoff * sigma[0]
-        return Factors(U[:, kept], sigma[kept, None], Rt[kept].T)
+        return ViewSVD(U[:, kept], sigma[kept, None], Rt[kept].T)
     # Through the smaller Gram matrix in float64, which resolves all that float32 can hold.
     wide = X if X.shape[0] <= X.shape[1] else X.T
     sigma, near = left_singular_pairs(wide)
@@ -33,7 +33,7 @@ def factorise(view: Matrix, dtype: str = "float64", cutoff: float = 1e-12) -> Fa
     sigma, near = sigma[kept, None], near[:, kept]
     far = (near.T @ wide / sigma).T
     U, R = (near, far) if wide is X else (far, near)
-    return Factors(U.astype(dtype), sigma.astype(dtype), R.astype(dtype, order="F"))
+    return ViewSVD(U.astype(dtype), sigma.astype(dtype), R.astype(dtype, order="F"))
 
 
 def symmetrised(representations: Iterable[Array]) -> Array:

@@ -15,14 +15,14 @@ from etlbench.numerics.linalg.proximal import (
     svd_thresholding,
     weighted_group_thresholding,
 )
-from etlbench.numerics.solvers.self_representation.factors import Factors, symmetrised
+from etlbench.numerics.solvers.self_representation.factors import ViewSVD, symmetrised
 from etlbench.runtime.threads import blocks
 
 
-class ReleasedSolver:
+class ReleasedLRRSolver:
     """Inexact ALM with a copy J of Z."""
 
-    def __init__(self, factors: Factors, lam: float) -> None:
+    def __init__(self, factors: ViewSVD, lam: float) -> None:
         self.factors, self.lam = factors, lam
 
     def steps(self) -> Iterator[float]:
@@ -49,7 +49,7 @@ class ReleasedSolver:
         return symmetrised([self.factors.R @ (self.Z / 2)])
 
 
-class QuickSolver(ReleasedSolver):
+class QuickLRRSolver(ReleasedLRRSolver):
     """ADMM on min ‖Z‖_* + λ‖ΣQ‖₂,₁ subject to Z + Q = Rᵀ, which has the same minimum.
 
     The split is that of Xiao, Li, Xu and Tao's FaLRR. Σ is out of its constraint, and Rᵀ has unit

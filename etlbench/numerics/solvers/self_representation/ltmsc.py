@@ -11,13 +11,13 @@ import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array, largest_entry, largest_row_sum
 from etlbench.numerics.linalg.proximal import shrinkage_matrices, svd_thresholding
-from etlbench.numerics.solvers.self_representation.factors import Factors, symmetrised
+from etlbench.numerics.solvers.self_representation.factors import ViewSVD, symmetrised
 from etlbench.numerics.solvers.self_representation.reconstruction import Reconstruction, penalties
 from etlbench.runtime.threads import blocks, thread_map
 
 
 class _Solver:
-    def __init__(self, factors: list[Factors], lam: float) -> None:
+    def __init__(self, factors: list[ViewSVD], lam: float) -> None:
         self.fit, self.lam, n = Reconstruction(factors), lam, len(factors[0].R)
         self.Z = np.zeros((n, len(factors), n), factors[0].R.dtype)
 
@@ -33,7 +33,7 @@ class _Solver:
         self.Z += centres
 
 
-class ReleasedSolver(_Solver):
+class ReleasedLTMSCSolver(_Solver):
     """The published code's iteration, which does not minimise the objective.
 
     It pairs mode 3's copy G with mode 1's multiplier, folds mode 3 back transposed, and never
@@ -81,7 +81,7 @@ class ReleasedSolver(_Solver):
         return self.largest_gap <= tol and self.fit.residual_norm(largest_row_sum) <= tol
 
 
-class ConsistentSolver(_Solver):
+class ConsistentLTMSCSolver(_Solver):
     """ADMM on the objective, with a copy G and a multiplier W for each unfolding."""
 
     def steps(self) -> Iterator[float]:

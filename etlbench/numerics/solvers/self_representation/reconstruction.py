@@ -12,7 +12,7 @@ import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.linalg.proximal import shrink_factors
-from etlbench.numerics.solvers.self_representation.factors import Factors
+from etlbench.numerics.solvers.self_representation.factors import ViewSVD
 from etlbench.runtime.compiled import compiled
 
 
@@ -27,7 +27,7 @@ def penalties() -> Iterator[tuple[float, float]]:
 class Reconstruction:
     """The Z, E and Y steps. Each takes Rᵀ · centre for every view, and returns the moves."""
 
-    def __init__(self, factors: list[Factors]) -> None:
+    def __init__(self, factors: list[ViewSVD]) -> None:
         self.factors = factors
         self.X = [own.sigma * own.R.T for own in factors]
         self.residuals = [X.copy() for X in self.X]  # X − XZ

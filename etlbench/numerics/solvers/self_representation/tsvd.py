@@ -15,13 +15,13 @@ import scipy.fft
 from etlbench.numerics.linalg.arrays import Array, largest_row_sum
 from etlbench.numerics.linalg.proximal import shrinkage_matrices
 from etlbench.numerics.solvers.etlmsc.spectra import bin_scales
-from etlbench.numerics.solvers.self_representation.factors import Factors, symmetrised
+from etlbench.numerics.solvers.self_representation.factors import ViewSVD, symmetrised
 from etlbench.numerics.solvers.self_representation.reconstruction import Reconstruction, penalties
 from etlbench.runtime.threads import blocks, thread_map
 
 
 class TSVDSolver:
-    def __init__(self, factors: list[Factors], lam: float) -> None:
+    def __init__(self, factors: list[ViewSVD], lam: float) -> None:
         self.fit, self.lam, self.n = Reconstruction(factors), lam, len(factors[0].R)
         self.R = [to_bins(own.R) for own in factors]
         shape, dtype = (len(self.R[0]), len(factors), self.n), self.R[0].dtype
