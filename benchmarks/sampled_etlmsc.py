@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from statistics import fmean
 
+from benchmarks.large_fits import fit_apart
 from benchmarks.measuring import Result
-from benchmarks.scale import fit_apart
 from etlbench import ETLMSC, load_dataset
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk

@@ -19,7 +19,7 @@ from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 
 WIDTH = Bandwidth("mean")
 IN_RELEASE = """
-from benchmarks.solver import ETLMSC, _one_pass, load_dataset, median
+from benchmarks.etlmsc_solver import ETLMSC, _one_pass, load_dataset, median
 views = load_dataset("uci-digits").views
 print(_one_pass(2000).measured, _one_pass(4485).measured)
 print(median(ETLMSC(10, lam=0.007).fit(views).affinity_seconds_ for _ in range(7)))
