@@ -1,4 +1,4 @@
-"""The later baselines' time on Handwritten."""
+"""The time of GMC, LMVSC, OPMC and SNF on Handwritten."""
 
 import sys
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Whole commands on UCI-Digits, from start to table."""
+"""The time of whole commands, from their start to their table."""
 
 import os
 import subprocess
@@ -7,15 +7,6 @@ from collections.abc import Iterator
 from tempfile import TemporaryDirectory
 
 from benchmarks.measuring import Result, seconds
-
-COMPILE = """
-from time import perf_counter
-import numpy as np
-from etlbench import ETLMSC
-from etlbench.runtime.compiled import working_time
-ETLMSC(2, lam=1).fit([np.random.default_rng(0).random((50, 3))])
-print(perf_counter() - working_time())
-"""
 
 
 def measure() -> Iterator[Result]:
@@ -33,11 +24,14 @@ def measure() -> Iterator[Result]:
             time = seconds(lambda: python("-m", "etlbench", *line.split()), repeats)
             return Result(f"`etlbench {line}`{note}", time, target, "s")
 
-        first, second = float(python("-c", COMPILE)), float(python("-c", COMPILE))
-        yield Result("Compilation on first use", first, 10, "s", f"{second:.1f} s to load it later")
+        first = command("run uci-digits --force", 15, ", the first after an install")
+        later = command("run uci-digits --force", 10, repeats=3)
+        yield from (first, later)
+        yield Result("… the first against a later one", first.measured / later.measured, 1.6, "×")
         yield command("--help", 0.3, repeats=5)
         yield command("run uci-digits --method etlmsc --force", 5, repeats=3)
-        yield command("run uci-digits --force", 15)
         yield command("run uci-digits", 1.5, ", cached", repeats=5)
         yield command("sweep uci-digits --lambda --force", 20, ", 11 values")
         yield command("audit uci-digits --force", 90)
+        yield command("report --reference", 12)
+        yield command("report --reference", 6, ", with nothing changed", repeats=3)

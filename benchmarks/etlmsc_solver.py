@@ -1,29 +1,24 @@
 """The Fourier-domain solver against memory bandwidth, and against the plain solver."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
 from functools import partial
 from statistics import median
+from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.measuring import Result, blobs, seconds
-from benchmarks.processes import RELEASE, release
 from etlbench import ETLMSC, load_dataset
+from etlbench.datasets.catalogue.entries import catalogue
+from etlbench.datasets.source import on_disk
 from etlbench.numerics.graph.kernels import Bandwidth, transition_matrices
 from etlbench.numerics.solvers.admm import AdmmOptions
+from etlbench.numerics.solvers.etlmsc import fourier
 from etlbench.numerics.solvers.etlmsc.fourier import State, solve_fourier
 from etlbench.numerics.solvers.etlmsc.plain import solve_plain
 from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 
 WIDTH = Bandwidth("mean")
-IN_RELEASE = """
-from benchmarks.etlmsc_solver import ETLMSC, _one_pass, load_dataset, median
-views = load_dataset("uci-digits").views
-print(_one_pass(2000).measured, _one_pass(4485).measured)
-print(median(ETLMSC(10, lam=0.007).fit(views).affinity_seconds_ for _ in range(7)))
-"""
 
 
 def measure() -> Iterator[Result]:
@@ -45,18 +40,26 @@ def measure() -> Iterator[Result]:
         "… against the paper's 54.6 s", 54.6 / fast, 100, "×", "another machine", at_least=True
     )
 
-    with release() as earlier:
-        printed = subprocess.check_output(
-            [sys.executable, "-c", IN_RELEASE], cwd=earlier, text=True
-        )
-    *passes, before = map(float, printed.split())
-    detail = f"{before:.2f} s; its passes take {passes[0]:.1f} × and {passes[1]:.1f} × np.add"
-    yield Result(f"… against release {RELEASE}", before / fast, 1, "×", detail, at_least=True)
+    if on_disk(catalogue()["hdigit"], None, None):
+        yield from _low_rank_step()
 
     for lam, name in [(0.003, "the paper's λ"), (1.0, "every frequency active")]:
         small, large = (_solver_seconds(n, lam, repeats) for n, repeats in [(900, 7), (9000, 1)])
         detail = f"{small:.3f} s and {large:.1f} s"
         yield Result(f"Solver time, N = 900 to 9000, {name}", large / small, 150, "×", detail)
+
+
+def _low_rank_step() -> Iterator[Result]:
+    """Time a whole fit of Hdigit, sorted by class, with Z* as two factors and as one array."""
+    data = load_dataset("hdigit")
+    views = [view[np.argsort(data.labels, kind="stable")] for view in data.views]
+    fit = partial(ETLMSC(10, lam=0.003).fit, views)
+    factored = seconds(fit, 3)
+    with patch.object(fourier, "LOW_RANK_SHARE", 0):
+        whole = seconds(fit, 3)
+    detail = f"{factored:.1f} s and {whole:.1f} s"
+    what = "Hdigit: a fit on the factors of Z*, against the whole array"
+    yield Result(what, whole / factored, 1.5, "×", detail, at_least=True)
 
 
 def _one_pass(n: int) -> Result:

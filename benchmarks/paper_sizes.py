@@ -20,7 +20,7 @@ def has_pictures(name: str) -> bool:
     return bool(found and found[0].name == "images")
 
 
-def save_views(path: Path, views: list[np.ndarray], labels: np.ndarray | None) -> None:
+def _save_views(path: Path, views: list[np.ndarray], labels: np.ndarray | None) -> None:
     np.savez(path, **{f"X{m}": view.astype(np.float32) for m, view in enumerate(views)}, y=labels)
 
 
@@ -38,6 +38,6 @@ def config_of_size(name: str) -> Iterator[str]:
     config.pop("editions", None)
     with TemporaryDirectory() as folder:
         data = Path(folder, f"synthetic-{name}.npz")
-        save_views(data, [view[:, :d] for view, d in zip(views, dims, strict=True)], labels)
+        _save_views(data, [view[:, :d] for view, d in zip(views, dims, strict=True)], labels)
         data.with_suffix(".yaml").write_text(yaml.safe_dump(config | {"dataset": str(data)}))
         yield str(data.with_suffix(".yaml"))

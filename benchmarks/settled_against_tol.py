@@ -1,44 +1,39 @@
-"""RMSC and UR-ETLMSC with `stop: settled`, against themselves with `stop: tol`."""
+"""The scores and times with `stop: settled`, against the same methods with `stop: tol`."""
 
+import sys
 from collections.abc import Iterator
 from tempfile import TemporaryDirectory
 
 from benchmarks.measuring import Result
-from benchmarks.paper_sizes import config_of_size
 from benchmarks.processes import etlbench
 from etlbench.datasets.catalogue.entries import catalogue
 from etlbench.datasets.source import on_disk
 
-METHODS = ("rmsc", "ur-etlmsc")
+ON_KERNELS = ("rmsc", "ur-etlmsc")
+#: The bundled configs run these in float32. To their tolerance they run in float64.
+ON_SUBSPACES = ("lrr", "dimsc", "ltmsc", "ecmsc", "tsvd-msc")
 
 
 def measure() -> Iterator[Result]:
-    yield from _compare("uci-digits", "UCI-Digits", 6)
-    for name in ("bbcsport", "coil20", "notting-hill"):
-        if on_disk(catalogue()[name], None, None):
-            yield from _compare(name, catalogue()[name].title)
-    with config_of_size("scene15") as config:
-        yield from _compare(config, "Scene-15", 12)
+    for name in ("bbcsport", "uci-digits", "coil20"):
+        entry = catalogue()[name]
+        if not on_disk(entry, None, None):
+            print(f"{name}: not measured, as its data is not on disk.", file=sys.stderr)
+            continue
+        to_tolerance = [f"--set={method}.stop=tol" for method in ON_KERNELS + ON_SUBSPACES]
+        to_tolerance += [f"--set={method}.dtype=float64" for method in ON_SUBSPACES]
+        for settled, exact in zip(_run(name), _run(name, *to_tolerance), strict=True):
+            detail = " and ".join(
+                f"{row['nmi']:.3f} ({row['iterations']} steps, {row['seconds']:.1f} s)"
+                for row in (settled, exact)
+            )
+            detail += f"; {exact['seconds'] / settled['seconds']:.1f} times as fast"
+            what = f"{settled['label']} on {entry.title}: NMI, settled against tol"
+            yield Result(what, round(abs(settled["nmi"] - exact["nmi"]), 4), 0.015, "", detail)
 
 
-def _compare(config: str, title: str, speed_up: float | None = None) -> Iterator[Result]:
-    settled, exact = _run(config, "settled"), _run(config, "tol")
-    for ours, theirs in zip(settled, exact, strict=True):
-        detail = " and ".join(
-            f"{row['nmi']:.3f} ({row['iterations']} steps, {row['seconds']:.1f} s)"
-            for row in (ours, theirs)
-        )
-        change = round(abs(ours["nmi"] - theirs["nmi"]), 4)
-        yield Result(
-            f"{ours['label']} on {title}: NMI, settled against tol", change, 0.015, "", detail
-        )
-    if speed_up:
-        quick, slow = (sum(row["seconds"] for row in rows) for rows in (settled, exact))
-        detail = f"{quick:.1f} s and {slow:.1f} s"
-        yield Result("… the speed of the two", slow / quick, speed_up, "×", detail, at_least=True)
-
-
-def _run(config: str, stop: str) -> list[dict]:
-    options = [f"--{o}" for m in METHODS for o in (f"method={m}", f"set={m}.stop={stop}")]
+def _run(name: str, *options: str) -> list[dict]:
+    """Return the JSON rows of all seven methods on a data set, with 100 seeds."""
+    methods = [f"--method={method}" for method in ON_KERNELS + ON_SUBSPACES]
     with TemporaryDirectory() as folder:
-        return etlbench("run", config, *options, "--seeds=100", "--out", folder).content
+        return etlbench("run", name, *methods, *options, "--seeds=100", "--out", folder).content

@@ -1,4 +1,4 @@
-"""`stop: settled` against `stop: tol` on awkward data, for the seven methods that have both."""
+"""`stop: settled` against `stop: tol` on badly scaled data, for the seven methods that have both."""
 
 import warnings
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ TABLES = [("wine", load_wine, [6]), ("breast cancer", load_breast_cancer, [10, 2
 
 
 def battery(seed: int = 0) -> Iterator[Case]:
-    """Digits that are made awkward in each way, and two tables that are so by nature."""
+    """Digits that are made hard in each way, and two tables that are so by nature."""
     random, digits = np.random.default_rng(seed), load_dataset("uci-digits")
 
     def some(per_class: int) -> tuple[list[np.ndarray], np.ndarray]:
@@ -77,6 +77,6 @@ def measure() -> Iterator[Result]:
             else:
                 gaps[case[0]] = abs(settled - exact)
         worst = max(gaps, key=gaps.__getitem__)
-        what = f"{method.label} on {len(cases)} awkward data sets: NMI, settled against tol"
+        what = f"{method.label} on {len(cases)} hard data sets: NMI, settled against tol"
         detail = f"on {worst}; {warned} more differ, with a warning"
         yield Result(what, gaps[worst], 0.05, "", detail)
