@@ -1,4 +1,4 @@
-"""`stop: settled` against `stop: tol` on badly scaled data, for the seven methods that have both."""
+"""`stop: settled` against `stop: tol` on badly scaled data, for each method that has both."""
 
 import warnings
 from collections.abc import Iterator
