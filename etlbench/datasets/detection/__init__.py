@@ -1,1 +1,1 @@
-"""Which of a file's contents are views, labels, ids and masks, and which way round."""
+"""Detection of the views, labels, ids and masks in a file, and of the axis of the samples."""

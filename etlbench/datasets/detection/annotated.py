@@ -1,4 +1,4 @@
-"""The views and the labels of what is laid out as AnnData or MuData."""
+"""Choosing the views and the labels in data that has the layout of AnnData or MuData."""
 
 import re
 
@@ -7,16 +7,19 @@ from etlbench.datasets.readers.variables import Variable, select
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, some_of
 
-#: Annotations that tell where a sample came from, or what another tool made of it.
+#: Headings of `obs` columns that are not labels. Such a column says where a sample came from, or
+#: holds the result of another tool.
 _NOT_CLASSES = re.compile(r"(?i).*(batch|sample|donor|patient|leiden|louvain|cluster|sex|phase).*")
 
 
 def choose_annotated(
     variables: list[Variable], spec: DatasetSpec, notes: list[str]
 ) -> tuple[list[Variable], list[Variable]]:
-    """Each modality's X, and the column of `obs` that holds classes if only one can.
+    """Return the views and the label columns among the variables of an AnnData or a MuData.
 
-    Several modalities may have that column, each for its own samples.
+    Unless `spec` names them, the views are the matrix X of each modality, and the labels are the
+    only column of `obs` that looks like classes. If there is no such single column, the list of
+    labels is empty. Several modalities may each have the label column for their own samples.
     """
     views = [view for name in spec.views for view in _view(variables, name)]
     views = views or [v for v in variables if re.fullmatch(r"(mod/[^/]+/)?X", v.name)]
@@ -43,7 +46,11 @@ def choose_annotated(
 
 
 def columns_named(variables: list[Variable], name: str) -> list[Variable]:
-    """The column of the whole's `obs`, or else the modalities'. MODALITY:COLUMN picks one."""
+    """Return the columns of `obs` that have the heading `name`.
+
+    A column of the top-level `obs` is preferred. Without such a column, the columns of all
+    modalities are returned. A name of the form MODALITY:COLUMN picks one modality's column.
+    """
     modality, _, heading = name.partition(":")
     for wanted in (f"mod/{modality}/obs/{heading}", f"obs/{name}"):
         if found := [v for v in variables if v.name == wanted]:
@@ -52,15 +59,16 @@ def columns_named(variables: list[Variable], name: str) -> list[Variable]:
 
 
 def obs_columns(variables: list[Variable]) -> list[Variable]:
+    """Return the variables that are columns of `obs`, at the top level or in a modality."""
     return [variable for variable in variables if _heading(variable)]
 
 
 def _heading(variable: Variable) -> str:
-    """Its heading if it is a column of some `obs`, or else ""."""
+    """Return the variable's heading if the variable is a column of an `obs` table, or else ""."""
     is_column = re.fullmatch(r"(mod/[^/]+/)?obs", variable.parent)
     return variable.name.removeprefix(f"{variable.parent}/") if is_column else ""
 
 
 def _view(variables: list[Variable], name: str) -> list[Variable]:
-    """A modality's name stands for its X."""
+    """Return the variables that a view's name selects. A modality's name selects its matrix X."""
     return [v for v in variables if v.name == f"mod/{name}/X"] or select(variables, name)

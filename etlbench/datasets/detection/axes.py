@@ -1,4 +1,4 @@
-"""What the names in several tables say together: which hold ids, and where the samples are."""
+"""Comparing several tables to find their id columns, and whether samples are rows or columns."""
 
 from collections.abc import Sequence
 
@@ -11,12 +11,15 @@ from etlbench.datasets.readers.cell_grid import MOST_ID_COLUMNS
 from etlbench.datasets.spec import config_lines
 from etlbench.errors import InputError, some_of
 
-#: Whole numbers are ids if another table has this share of them.
+#: Whole numbers count as ids if another table has at least this share of the numbers.
 MOSTLY = 0.75
 
 
 def possible_keys(frame: Frame) -> list[int]:
-    """The columns of distinct whole numbers that no heading has shown to be ids."""
+    """Return the indices of the feature columns that could be ids: distinct whole numbers.
+
+    If many columns are of this kind, the table holds counts, and only the first column is returned.
+    """
     if len(frame.columns) < 2 or frame.length < 3:
         return []
     rows = [frame.grid.row(r) for r in (frame.start, frame.start + frame.length // 2, -1)]
@@ -27,12 +30,16 @@ def possible_keys(frame: Frame) -> list[int]:
 
 
 def choose_id_columns(frames: Sequence[Frame], known: Sequence[list[str]]) -> None:
-    """Give each table the ids that the others have too. `known` are those of files of arrays."""
+    """Make each table use, as its ids, the column that best matches the names in the other files.
+
+    The frames are changed in place. `known` has the lists of ids from files that hold arrays.
+    """
     keys = {frame: possible_keys(frame) for frame in frames if len(frames) + len(known) > 1}
     lists = {f: {c: f.cells(c) for c in [*f.id_columns, *keys[f]]} for f in keys}
     headings = {frame: frame.headings or [] for frame in keys}
 
     def support(frame: Frame, c: int) -> float:
+        """Return how well column `c` matches the names in some other file, from 0 to 1."""
         own = lists[frame][c]
         others = [*known, *(headings[other] for other in keys if other is not frame)]
         others = [names for names in others if not is_numbering(names)]
@@ -56,15 +63,17 @@ def choose_id_columns(frames: Sequence[Frame], known: Sequence[list[str]]) -> No
 def with_samples_in_rows(
     frames: list[Frame], known: list[list[str]], counts: set[int]
 ) -> list[Frame]:
-    """The tables, transposed where names show that the samples are in columns.
+    """Return the tables, each transposed if its names show that the samples are in columns.
 
-    `known` are lists of samples, and `counts` the lengths of labels that have no ids. A table that
-    neither tells anything about is left to its shape.
+    `known` has the lists of sample ids from other files. `counts` has the lengths of the label
+    vectors that have no ids. A table that cannot be decided here is returned unchanged, and its
+    shape decides later.
     """
     known = [ids for ids in known if not is_numbering(ids)]
     turned: dict[Frame, Frame] = {}
 
     def settle(frame: Frame, in_columns: bool) -> None:
+        """Record the table's orientation, and add its sample ids to `known`."""
         turned[frame] = frame.transposed() if in_columns else frame
         turned[frame].samples_in_rows = True
         known.extend(filter(None, [_telling(turned[frame].ids)]))
@@ -82,16 +91,25 @@ def with_samples_in_rows(
 
 
 def _telling(given: list[str] | None) -> list[str]:
+    """Return the names, or an empty list if there are none or they only count 0, 1, 2, …."""
     return [] if not given or is_numbering(given) else given
 
 
 def _shares(frame: Frame, lists: Sequence[list[str]]) -> list[float]:
-    """How far its rows, and its columns, have the names of one of the lists."""
+    """Return how well the row ids, and how well the headings, match one of the `lists`.
+
+    Each of the two numbers is the largest share of names in common with any list, from 0 to 1.
+    """
     axes = map(_telling, (frame.ids, frame.headings))
     return [max((shared(own, other) for other in lists), default=0) for own in axes]
 
 
 def _in_columns(frame: Frame, others: list[Frame], counts: set[int]) -> bool | None:
+    """Return whether the table's samples are in columns, or None if only its shape can tell.
+
+    `others` are the data set's other tables, and `counts` has the known numbers of samples. Raise
+    InputError if the names leave both readings open, so that the user must choose.
+    """
     ids, headings = _telling(frame.ids), _telling(frame.headings)
     if frame.grid.stated and not (ids and headings and _lean_to_rows(frame, ids, headings) < 0):
         return False
@@ -109,7 +127,8 @@ def _in_columns(frame: Frame, others: list[Frame], counts: set[int]) -> bool | N
     if rows_shared > 0 and columns_shared < 0.5:
         return False
     if columns_shared > 0.5 and rows_shared < 0.5:
-        # Tables of other samples share their headings too, and then mostly say what a row is.
+        # Tables of different samples with the same features also share their headings. Such tables
+        # usually show in some way that a row is a sample.
         lengths_differ = any(other.length != frame.length for other in others)
         if lean < 0 or (lengths_differ and lean < 2):
             return True
@@ -127,10 +146,15 @@ def _in_columns(frame: Frame, others: list[Frame], counts: set[int]) -> bool | N
 
 
 def _lean_to_rows(frame: Frame, ids: list[str], headings: list[str]) -> int:
-    """The signs that the rows are the samples, less those that the columns are."""
+    """Return a score that is positive if the rows look like samples, or negative if columns do.
+
+    The score adds up the evidence from the heading of the ids, from columns of text, and from the
+    form of the row and column names.
+    """
     heading = frame.id_heading
     says_rows = names.is_sample_heading(heading) or heading.lower() in ("id", "file", "filename")
-    # A column of chromosomes is no sign that the genes are samples.
+    # A column of text suggests that the rows are samples, unless the column describes genes, as a
+    # column of chromosomes does.
     plain = [c for c in frame.columns if not names.describes_features(frame.heading(c))]
     is_of_genes = names.is_feature_heading(heading) or names.likeness_to_samples(ids) < 0
     has_words = np.any(

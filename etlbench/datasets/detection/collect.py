@@ -26,12 +26,15 @@ from etlbench.errors import InputError, naming, some_of
 
 @dataclass
 class CollectedVariables:
+    """The views, labels and other variables found in a data set's files, not yet aligned."""
+
     views: list[Variable]
-    #: Several, where several tables have a column of them. They must agree.
+    #: The labels. There are several entries if several tables have a label column, and the entries
+    #: must then agree.
     labels: list[Variable]
-    #: Whether samples are in rows by the format's convention.
+    #: Whether the formats of all the files have the convention that samples are in rows.
     rows_by_convention: bool = True
-    #: The file's other variables, among which may be a mask.
+    #: The variables that are neither views nor labels. One of these may be a mask.
     spare: list[Variable] = field(default_factory=list)
     #: The columns of `obs`, where the files have any.
     annotations: list[Variable] = field(default_factory=list)
@@ -42,7 +45,11 @@ class CollectedVariables:
 def read_files(
     spec: DatasetSpec, paths: Sequence[Path], notes: list[str]
 ) -> dict[Path, FileContents]:
-    """Those files, and that of the labels."""
+    """Read the files in `paths` and the file of labels, and return the contents by path.
+
+    Training and test parts are joined, stacks of pictures become matrices, and each vector of ids
+    is attached to the arrays whose samples it names.
+    """
     distinct = dict.fromkeys([*paths, *filter(None, [spec.labels_file])])
     repeated = Counter(path.name for path in distinct)
     names = {path: path.name if repeated[path.name] == 1 else str(path) for path in distinct}
@@ -64,6 +71,12 @@ def collect(
     pictures: Listing | None,
     notes: list[str],
 ) -> CollectedVariables:
+    """Decide which contents of a data set's files are the views, the labels and the mask.
+
+    `own` has the contents of the data files. `of_labels` has the contents of a separate file of
+    labels, and `pictures` lists a folder of pictures; each is None if the data set has no such
+    part. Remarks for the user are appended to `notes`.
+    """
     if spec.na_values:
         own = [without_codes(contents, spec.na_values) for contents in own]
     found = _of_pictures(pictures, spec, notes) if pictures else CollectedVariables([], [])
@@ -103,6 +116,7 @@ def collect(
 
 
 def _of_pictures(pictures: Listing, spec: DatasetSpec, notes: list[str]) -> CollectedVariables:
+    """Compute the views of a folder of pictures, and take the subfolders' names as labels."""
     from etlbench.datasets.images.views import picture_views
 
     found = picture_views(pictures, spec.views)
@@ -115,13 +129,19 @@ def _of_pictures(pictures: Listing, spec: DatasetSpec, notes: list[str]) -> Coll
 
 
 def _with_ids(variables: list[Variable]) -> list[Variable]:
-    """A vector of ids names the samples of the arrays beside it, and of those below them."""
+    """Return the variables with each vector of ids removed and attached to the arrays it names.
+
+    A vector of ids names the samples of the arrays in the same group, and in that group's
+    subgroups.
+    """
 
     def is_ids(v: Variable) -> bool:
+        """Return whether the variable is a vector of distinct sample ids."""
         is_list = not v.rows and is_id_list(v.word) and isinstance(v.value, np.ndarray)
         if not (is_list and is_vector(v.value) and len(np.unique(v.value)) == v.value.size):
             return False
-        # Ids that fit fewer arrays than some other length does are those of features.
+        # If another length occurs in more arrays than the length of these ids, the ids name
+        # features and not samples.
         beside = [other for other in variables if other is not v and _is_below(other, v.parent)]
         fitting = Counter(size for other in beside for size in set(other.shape) - {1})
         return fitting[v.value.size] == max(fitting.values(), default=1)
@@ -129,6 +149,7 @@ def _with_ids(variables: list[Variable]) -> list[Variable]:
     lists = sorted(filter(is_ids, variables), key=lambda v: -len(v.parent))
 
     def named(variable: Variable) -> Variable:
+        """Return the variable with the nearest ids that fit one of its axes, if there are any."""
         beside = (v for v in lists if _is_below(variable, v.parent))
         if not (ids := next((v for v in beside if v.value.size in variable.shape), None)):
             return variable
@@ -142,10 +163,12 @@ def _with_ids(variables: list[Variable]) -> list[Variable]:
 
 
 def _is_below(variable: Variable, group: str) -> bool:
+    """Return whether the variable is in the group or in a subgroup. "" is the whole file."""
     return not group or variable.name.startswith(f"{group}/")
 
 
 def _array_of_labels(contents: FileContents, spec: DatasetSpec) -> Variable:
+    """Return the labels from a file of arrays: the array that `spec` names, or the only array."""
     variables = contents.variables
     with naming(contents.path):
         if spec.label_column:
@@ -166,6 +189,10 @@ def _choose_in_one_file(
     found: CollectedVariables,
     notes: list[str],
 ) -> None:
+    """Choose the views, labels and mask in a data set's only file, and store them in `found`.
+
+    `labels` are the labels from a separate file, or None if there is no such file.
+    """
     variables = contents.variables
     if contents.is_annotated:
         found.views, found.labels = choose_annotated(variables, spec, notes)
@@ -175,7 +202,7 @@ def _choose_in_one_file(
         masks = {spec.mask.partition("{")[0], *(v.family for v in found.mask)}
         variables = [v for v in variables if masks.isdisjoint([v.name, v.family])]
     if labels and labels.rows and any(variable.names_samples for variable in variables):
-        spec = spec.model_copy(update={"labels": "none"})  # ids match them, whatever their number
+        spec = spec.model_copy(update={"labels": "none"})  # labels are matched later, by id
     elif labels:
         variables = [*variables, replace(labels, name=str(spec.labels))]
     found.views, own = choose(variables, spec)
@@ -188,7 +215,10 @@ def _choose_in_one_file(
 def _views_in(
     contents: FileContents, spec: DatasetSpec, found: CollectedVariables
 ) -> list[Variable | None]:
-    """The views in a file of arrays, where the data set has several files."""
+    """Return the views in one file of arrays, for a data set that has several files.
+
+    The label columns of an AnnData or a MuData are added to `found.labels`.
+    """
     views, name = contents.variables, contents.name
     with naming(contents.path):
         if contents.is_annotated:
@@ -215,6 +245,11 @@ def _add_views(
     found: CollectedVariables,
     notes: list[str],
 ) -> None:
+    """Add one file's views to `found`. A None among the views is a table without features.
+
+    If `may_be_labels` is true and the user has named no labels, a vector that looks like classes is
+    added to the labels instead.
+    """
     for view, name in zip(
         views, [g.name for g in contents.grids] or [""] * len(views), strict=True
     ):
@@ -227,11 +262,15 @@ def _add_views(
 
 
 def _select(views: list[Variable], name: str) -> list[Variable]:
-    """A sheet goes by its own name too."""
+    """Return the views that `name` selects. A sheet can also be named without its file."""
     return [view for view in views if view.name.endswith(f":{name}")] or select(views, name)
 
 
 def _require_views_and_labels(found: CollectedVariables, spec: DatasetSpec) -> None:
+    """Raise InputError if there is no view, or if the labels that the user named are missing.
+
+    If the user has named the labels, all other label columns are removed from `found`.
+    """
     if not found.views:
         raise InputError("it holds no column of numbers. Give a CSV file with a row per sample.")
     if isinstance(spec.labels, str) and spec.labels != "none":

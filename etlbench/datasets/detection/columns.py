@@ -1,4 +1,4 @@
-"""What a table's columns mean: labels, numbers, categories, or text of no use."""
+"""Deciding whether each column of a table holds labels, numbers, categories or unusable text."""
 
 import re
 from dataclasses import replace
@@ -24,17 +24,23 @@ from etlbench.errors import InputError, some_of, suggest
 from etlbench.numerics.linalg.arrays import Array
 
 MOST_CATEGORIES = 50
-#: Such as 12%, $3 or 4.5 kg. Taking those for words would lose the numbers unnoticed.
+#: A number with a unit, such as 12%, $3 or 4.5 kg. If such cells counted as words, the numbers
+#: would be lost without a warning.
 _WITH_UNIT = re.compile(r"[^\w\s]{0,2}\s?[-+]?\d[\d.,]*\s?(%|[€$£]|[°µa-zA-Z]{1,3})?")
 
 
 class ColumnMeaning(NamedTuple):
+    """The features and the labels of one table. Each is None if the table has none."""
+
     features: Variable | None
     labels: Variable | None
 
 
 def read_view(frame: Frame, wanted: str, notes: list[str]) -> ColumnMeaning:
-    """`wanted` is the heading of the labels, if the user has named one."""
+    """Split a table into a matrix of features and a column of labels.
+
+    `wanted` is the heading of the labels if the user has named one, and otherwise "".
+    """
     _note_parts(frame, notes)
     stated = frame.grid.stated
     label = _label_column(frame, wanted)
@@ -46,7 +52,11 @@ def read_view(frame: Frame, wanted: str, notes: list[str]) -> ColumnMeaning:
 
 
 def read_labels(frame: Frame, wanted: str, notes: list[str]) -> Variable:
-    """The labels, from a table that was given for them."""
+    """Return the labels from a table that the user gave as the file of labels.
+
+    `wanted` is the heading of the labels if the user has named one, and otherwise "". The result is
+    a vector, or a matrix that may be one-hot or may repeat the labels in each column.
+    """
     _note_parts(frame, notes)
     name, headings = frame.grid.name, frame.headings or []
     if wanted and wanted not in headings:
@@ -59,7 +69,7 @@ def read_labels(frame: Frame, wanted: str, notes: list[str]) -> Variable:
         return _labels(frame.transposed(), 0)
     matrix = None if frame.text_counts[frame.columns].any() else _features(frame, frame.columns, [])
     if matrix and (not headings or np.isin(matrix.value, (-1, 0, 1)).all()):
-        return matrix  # one-hot, or copies
+        return matrix  # one-hot labels, or the same labels in every column
     cure = (
         f"Name it, like {name}:{headings[-1]}. Its columns: {some_of(headings, 12)}."
         if headings
@@ -69,6 +79,7 @@ def read_labels(frame: Frame, wanted: str, notes: list[str]) -> Variable:
 
 
 def _note_parts(frame: Frame, notes: list[str]) -> None:
+    """Append notes that tell the user where the table's samples and ids were found."""
     name, grid = frame.grid.name, frame.grid
     if grid.is_transposed:
         notes.append(f"{name}: the samples are its columns.")
@@ -86,10 +97,12 @@ def _note_parts(frame: Frame, notes: list[str]) -> None:
 
 
 def _title(frame: Frame, c: int) -> str:
+    """Return the heading of column `c`, or the column's number in the file if it has no heading."""
     return frame.heading(c) or str(frame.grid.places[c])
 
 
 def _variable(frame: Frame, name: str, value: Array, columns: list[str] | None = None) -> Variable:
+    """Return `value` as a Variable whose rows have the table's ids."""
     return Variable(
         name,
         value,
@@ -101,7 +114,11 @@ def _variable(frame: Frame, name: str, value: Array, columns: list[str] | None =
 
 
 def _label_column(frame: Frame, wanted: str) -> int | None:
-    """A column of labels that stayed among the features would hand the methods the answer."""
+    """Return the index of the column that holds the labels, or None if no column does.
+
+    Labels are looked for even if `wanted` names no heading, because a label column left among the
+    features would give the methods the answer.
+    """
     headings = {frame.header[c]: c for c in frame.columns[::-1] if frame.header}
     if wanted in headings and wanted:
         return headings[wanted]
@@ -116,19 +133,22 @@ def _label_column(frame: Frame, wanted: str) -> int | None:
         return named[0]
     if len(texts) == 1 and (len(frame.columns) == 1 or not frame.header):
         return texts[0] if _holds_classes(frame, texts[0]) else None
-    # pandas heads both an array's first column and a column that is joined to it with 0.
+    # When a label column is joined to an array, pandas gives the heading 0 both to the label column
+    # and to the array's first column.
     zeros = [c for c in frame.columns if frame.heading(c) == "0"]
     joined = (zeros[0] if zeros[1] == zeros[0] + 1 else zeros[1]) if len(zeros) == 2 else None
     return joined if joined is not None and _holds_classes(frame, joined) else None
 
 
 def _holds_classes(frame: Frame, c: int) -> bool:
+    """Return whether column `c` holds words or whole numbers that could be labels."""
     cells = frame.cells(c)
     is_whole = all(not is_number(x) or re.fullmatch(r"[-+]?\d*([.,]0*)?", x) for x in set(cells))
     return is_whole and could_be_labels(np.array(cells))
 
 
 def _labels(frame: Frame, c: int) -> Variable:
+    """Return column `c` as a vector of labels: text if the classes are words, or else numbers."""
     cells = frame.cells(c)
     words = np.array([cell for cell in set(cells) if is_text(cell)], str)
     is_declared = frame.grid.marks_gaps and not all(is_number(x) for x in set(cells) - {""})
@@ -144,13 +164,18 @@ def _labels(frame: Frame, c: int) -> Variable:
 
 
 def _is_gap(cell: str, frame: Frame) -> bool:
+    """Return whether the cell stands for a missing value. The word "none" is a category."""
     codes = frame.grid.missing_codes
     is_usual_sign = not frame.grid.marks_gaps and cell.lower() in MISSING - {"none"}
     return is_usual_sign or (bool(codes) and to_number(cell, ".") in codes)
 
 
 def _features(frame: Frame, columns: list[int], notes: list[str]) -> Variable | None:
-    """The numbers, then a column of 0 and 1 for each category."""
+    """Return the given columns as a matrix of features, or None if no column is usable.
+
+    The numeric columns come first, and then a column of 0 and 1 for each category. Columns of other
+    text are left out, with a note.
+    """
     name, words, merged, useless = frame.grid.name, {}, {}, []
     declared = frame.grid.stated.categorical if frame.grid.stated else frozenset()
     for c in (c for c in columns if frame.text_counts[c] or frame.heading(c) in declared):
@@ -159,7 +184,7 @@ def _features(frame: Frame, columns: list[int], notes: list[str]) -> Variable | 
         has_units = len(distinct) > 10 and all(map(_WITH_UNIT.fullmatch, filter(is_text, distinct)))
         is_numeric = has_units or frame.text_counts[c] <= sum(map(is_number, cells))
         if is_numeric and frame.heading(c) not in declared:
-            continue  # numbers with a typing error among them, which `values` names
+            continue  # numbers with a typing error, which `CellGrid.values` reports
         words[c], merged[c] = spelled_alike(np.array(cells))
         distinct = set(words[c]) - {""}
         is_filled = 2 * cells.count("") <= len(cells)

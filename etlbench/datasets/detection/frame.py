@@ -1,4 +1,4 @@
-"""The parts of a table: its title, its header, the columns that may hold ids, and its body."""
+"""Finding the parts of a table: its title, its header, its id columns and its body."""
 
 import re
 from collections import Counter
@@ -22,76 +22,98 @@ _SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
 
 @dataclass(eq=False)
 class Frame:
+    """A grid of cells, with the positions of its header, its id columns and its body.
+
+    The body is the rows of data below the header. Rows and columns are given as indices into the
+    grid, from 0.
+    """
+
     grid: CellGrid
-    #: The first row of the body.
+    #: The index of the first row of the body.
     start: int
-    #: A heading for each of the grid's columns, or none.
+    #: A heading for each of the grid's columns. The list is empty if the table has no header.
     header: list[str]
-    #: The columns that are not ids.
+    #: The indices of the columns that are not ids.
     columns: list[int]
-    #: The columns of ids. The one in use comes first.
+    #: The indices of the id columns. The column that is in use comes first.
     id_columns: list[int] = field(default_factory=list)
-    #: How many of those make an id together, as a patient and a visit do.
+    #: How many of the id columns form one id together, such as a patient and a visit.
     key_length: int = 1
-    #: Rows between the header and the body: units, or what is known of samples in columns.
+    #: The number of rows between the header and the body. These rows hold units, or facts about the
+    #: samples if the samples are in columns.
     annotations: int = 0
     #: Whether the samples are known to be in rows.
     samples_in_rows: bool = False
-    #: The ids of a transposed table, which were its header.
+    #: In a transposed table: the sample ids, which are the header in the file.
     header_ids: list[str] | None = None
-    #: The headings of the columns that were no samples of a transposed table.
+    #: In a transposed table: the headings of the file's columns that are not samples.
     left_out: list[str] = field(default_factory=list)
 
     @property
     def body(self) -> slice:
+        """The slice of the grid's rows that hold data."""
         return slice(self.start, self.grid.shape[0])
 
     @property
     def length(self) -> int:
+        """The number of rows in the body."""
         return self.grid.shape[0] - self.start
 
     @property
     def ids(self) -> list[str] | None:
+        """The id of each row of the body, or None if the table has no ids."""
         if self.key_length > 1:
             return self.key_cells(self.id_columns[: self.key_length])
         return self.cells(self.id_columns[0]) if self.id_columns else self.header_ids
 
     @property
     def id_heading(self) -> str:
+        """The heading of the id column that is in use, or "" if there is none."""
         return self.heading(self.id_columns[0]) if self.id_columns else ""
 
     @property
     def headings(self) -> list[str] | None:
+        """The headings of the columns that are not ids, or None if the table has no header."""
         return [self.header[c] for c in self.columns] if self.header else None
 
     @cached_property
     def text_counts(self) -> Array:
+        """For each column of the grid, the number of cells in the body that hold text."""
         return self.grid.count_texts(self.body)
 
     def heading(self, c: int) -> str:
+        """Return the heading of column `c`, or "" if the table has no header."""
         return self.header[c] if self.header else ""
 
     def cells(self, c: int) -> list[str]:
+        """Return the cells of column `c` in the body, as strings."""
         return self.grid.column(c, self.body)
 
     def key_cells(self, columns: list[int]) -> list[str]:
-        """Those columns as one text for each row. A visit is the same as 2 and as 2.0."""
+        """Return one id for each row, made by joining the row's cells in `columns` with spaces.
+
+        A final ".0" is removed from each cell, so that visit 2 and visit 2.0 give the same id.
+        """
         parts = ([cell.removesuffix(".0") for cell in self.cells(c)] for c in columns)
         return [*map(" ".join, zip(*parts, strict=True))]
 
     def take_ids(self, c: int) -> None:
-        """Use this column's ids. Those that it replaces stay out of the features."""
+        """Use column `c` as the ids. Earlier id columns do not become features again."""
         self.id_columns = [c, *(other for other in self.id_columns if other != c)]
         self.columns = [other for other in self.columns if other != c]
 
     def take_key(self, columns: list[int]) -> None:
-        """Use these columns together as the ids."""
+        """Use these columns together as the ids, such as a patient column and a visit column."""
         for c in reversed(columns):
             self.take_ids(c)
         self.key_length = len(columns)
 
     def transposed(self) -> "Frame":
-        """For a table with the samples in its columns."""
+        """Return a table that has its samples in columns as a new frame with samples in rows.
+
+        The header becomes the ids, and the ids become the header. Columns that describe the
+        features are left out.
+        """
         rows = slice(self.start - self.annotations, None)
         header = self.grid.column(self.id_columns[0], rows) if self.id_columns else []
         aside = self.descriptions()
@@ -111,7 +133,10 @@ class Frame:
         return replace(turned, header_ids=ids, left_out=[self.heading(c) for c in aside])
 
     def descriptions(self) -> list[int]:
-        """The columns that would describe the features, if the samples are in columns."""
+        """Return the indices of the columns that describe features, if the samples are in columns.
+
+        An example is the column of chromosomes in a table of genes × samples.
+        """
         worded = {c for c in self.columns if self.text_counts[c] > self.length / 2}
         worded = worded if 2 * len(worded) < len(self.columns) and self.header else set()
         found = [
@@ -120,18 +145,27 @@ class Frame:
         return found if len(found) < len(self.columns) else []
 
     def doubtful_rows(self) -> int:
-        """How many first rows might be headings after all. Only other files' lengths can tell."""
+        """Return how many rows at the top of the body might be headings and not samples.
+
+        Only a comparison with the lengths of the other files can decide this.
+        """
         last = self.cells(self.columns[-1]) if self.columns else []
         counts, first = Counter(last), self.grid.head[self.start].cells
         once = takewhile(lambda cell: is_text(cell) and counts[cell] == 1, last[:3])
         return len(list(once)) or int(_counts_from(first, 0, 2) or _counts_from(first, 1, 2))
 
     def skipping(self, rows: int) -> "Frame":
+        """Return a frame that skips `rows` rows of the body, with the last of these as header."""
         return replace(self, start=self.start + rows, header=self.grid.row(self.start + rows - 1))
 
 
 def find_frame(grid: CellGrid, header: bool | None, id_column: bool | None, wanted: str) -> Frame:
-    """`wanted` is the heading of the labels, if the user has named one."""
+    """Find the header, the id columns and the body of a grid of cells.
+
+    `header` and `id_column` say whether the table has a header, and whether its first column holds
+    ids; None means that this is detected. `wanted` is the heading of the labels if the user has
+    named one, and otherwise "".
+    """
     if grid.stated:
         return _stated_frame(grid, id_column, wanted)
     rows = grid.head
@@ -149,7 +183,8 @@ def find_frame(grid: CellGrid, header: bool | None, id_column: bool | None, want
     while above is not None and _is_further_header(rows[above], rows[start:]):
         start += 1
     headings = rows[above].cells if above is not None else []
-    # R gives the row names no heading. They may also stand last, under an empty one.
+    # R writes no heading for the row names, so its header is one cell short. A header also looks
+    # short if the row names are in the last column, under an empty heading.
     first_row = grid.row(start)
     names_are_last = is_text(first_row[width - 1]) and not is_text(first_row[0])
     if len(headings) == width - 1 > 1 and not (names_are_last and rows[above or 0].length >= width):
@@ -175,7 +210,11 @@ def find_frame(grid: CellGrid, header: bool | None, id_column: bool | None, want
 
 
 def _stated_frame(grid: CellGrid, id_column: bool | None, wanted: str) -> Frame:
-    """Its index holds the ids. One of bare whole numbers gives way to a column of ids."""
+    """Return the frame of a table whose format fixes the layout, such as a DataFrame.
+
+    The table's index holds the ids. If the index has no name and no text, and another column holds
+    ids, that column is used instead.
+    """
     frame = Frame(grid, 1, grid.row(0), [*range(1, grid.shape[1])], [0])
     is_bare = not (frame.heading(0) or frame.text_counts[0])
     has_others = id_column is not False and len(frame.columns) > 1 and frame.length > 1
@@ -187,17 +226,22 @@ def _stated_frame(grid: CellGrid, id_column: bool | None, wanted: str) -> Frame:
 
 
 def _body_start(grid: CellGrid, width: int, header: bool | None, wanted: str) -> int:
-    """The index of the first sample's row, past any title and header."""
+    """Return the index of the first sample's row, below any title and header.
+
+    `width` is the usual number of cells in a row.
+    """
     rows = grid.head
     later = [row.cells for row in rows[len(rows) // 2 :][-20:] if len(row.cells) == width]
     probed = range(0, width, width // 200 + 1)
     numeric = [c for c in probed if not any(is_text(cells[c]) for cells in later)]
 
     def is_heading(row: Row) -> bool:
+        """Return whether the row is a title, or has mostly text in the numeric columns."""
         texts = [is_text(row.cells[c]) for c in numeric if c < len(row.cells)]
         return (bool(texts) and sum(texts) > len(texts) / 2) or is_title(row)
 
     def is_title(row: Row) -> bool:
+        """Return whether the row is shorter than the table, and is all text or starts with text."""
         filled = [cell for cell in row.cells if cell]
         return len(row.cells) < width and (
             all(map(is_text, filled)) or (0 in numeric and is_text(filled[0]))
@@ -205,7 +249,7 @@ def _body_start(grid: CellGrid, width: int, header: bool | None, wanted: str) ->
 
     start = 0
     while start < len(rows) // 2 and is_heading(rows[start]):
-        # Beside its id, an absent sample has only empty cells.
+        # A sample that is absent from this view has only an id, and so looks like a title.
         if start and len(rows[start].cells) == 1 and len(rows[start - 1].cells) >= width - 1 > 1:
             break
         start += 1
@@ -216,12 +260,12 @@ def _body_start(grid: CellGrid, width: int, header: bool | None, wanted: str) ->
 
 
 def _is_further_header(header: Row, rows: list[Row]) -> bool:
-    """Whether the first of the rows below the header is one too, although it holds no words."""
+    """Return whether `rows[0]`, below `header`, is another header row although it has no words."""
     if len(rows) < 4:
         return False
     corner, *cells = rows[0].cells
     below = [row.cells for row in rows[1:21] if len(row.cells) > 1]
-    if not cells:  # pandas puts the heading of the ids below a header of several rows
+    if not cells:  # below a header of several rows, pandas gives the ids' heading its own row
         heads_ids = names.is_id_heading(corner) or names.is_sample_heading(corner)
         return heads_ids and len(header.cells) > 2
     if len(cells) < 3 or not all(map(str.isdecimal, cells)):
@@ -237,14 +281,17 @@ def _is_further_header(header: Row, rows: list[Row]) -> bool:
 
 
 def _header_row(headings: list[Row], width: int) -> int | None:
-    """The last of the rows above the body that can tell the columns apart."""
+    """Return the index of the header among the rows above the body, or None if there is none.
+
+    The header is the last full-width row with distinct cells, or else the last full-width row.
+    """
     full = [r for r, row in enumerate(headings) if len(row.cells) >= width - (width > 2)]
     telling = [r for r in full if len(set(headings[r].cells)) > 0.9 * len(headings[r].cells)]
     return max(telling or full, default=None)
 
 
 def _looks_like_header(first: list[str], below: list[Row], wanted: str) -> bool:
-    """For a row that is no more text than those below it."""
+    """Return whether the row `first` is a header, although it has no more text than later rows."""
 
     def column(c: int) -> list[str]:
         return [row.cells[c] for row in below if c < len(row.cells)]
@@ -266,7 +313,7 @@ def _looks_like_header(first: list[str], below: list[Row], wanted: str) -> bool:
             return True
         if len(first) > 1 and names.is_sample_heading(first[c]):
             return True
-    # Above columns of a few categories, their headings never recur.
+    # In a column of a few categories every value recurs, but the heading does not.
     categorical = [c for c in texts if 4 * len(set(column(c))) <= len(below)]
     if len(first) > 1 and len(texts) == len(first) and categorical:
         return True
@@ -274,20 +321,30 @@ def _looks_like_header(first: list[str], below: list[Row], wanted: str) -> bool:
 
 
 def _counts_from(cells: list[str], first: int, at_least: int) -> bool:
-    """Whether the row reads 0, 1, 2, …, the header that pandas gives to an array."""
+    """Return whether at least `at_least` cells count up from `first`, as 0, 1, 2, … do.
+
+    pandas writes such a header for an array. All cells must fit, except for an empty first cell.
+    """
     cells = cells if cells[0] else cells[1:]
     return len(cells) >= at_least and cells == [str(first + i) for i in range(len(cells))]
 
 
 def _counts_twice(cells: list[str], below: list[Row]) -> bool:
-    """As pandas heads an array with a column of labels joined to it: 0, 1, 2, …, 0."""
+    """Return whether the row reads 0, 1, 2, …, 0 or 0, 0, 1, 2, ….
+
+    pandas writes such a header for an array that has a column of labels joined to it.
+    """
     counted = cells[:-1] if cells[-1] == "0" else cells[1:] if cells[:2] == ["0", "0"] else []
     has_fractions = any(not cell.isdecimal() for row in below[:20] for cell in row.cells)
     return bool(counted) and _counts_from(counted, 0, 2 if has_fractions else 6)
 
 
 def _id_columns(frame: Frame, first_is_one: bool, wanted: str) -> list[int]:
-    """The columns that name the rows, the most telling first."""
+    """Return the indices of the columns that hold ids, with the best choice first.
+
+    `first_is_one` is true if the user has said that the first column holds ids. The column with the
+    heading `wanted` holds the labels, and is never returned.
+    """
     first, found = frame.columns[0], []
     for c in frame.columns:
         heading = frame.heading(c)
@@ -300,7 +357,7 @@ def _id_columns(frame: Frame, first_is_one: bool, wanted: str) -> list[int]:
         distinct, is_textual = len(set(cells)) / len(cells), frame.text_counts[c] > 0.9 * len(cells)
         if c == first and (first_is_one or (frame.header and names.is_id_heading(heading))):
             is_id = True
-        elif is_textual:  # a few repeats are mistakes, which the alignment names
+        elif is_textual:  # a few repeated ids are mistakes, which the alignment reports
             is_id = distinct == 1 or (distinct > 0.8 and len(cells) >= 10 and all(cells))
             is_id |= c == first and names.is_feature_heading(heading)
         else:

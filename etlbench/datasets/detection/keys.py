@@ -1,4 +1,4 @@
-"""Tables whose rows only several columns tell apart, such as a patient and a visit."""
+"""Finding ids that consist of several columns, such as a patient and a visit."""
 
 import re
 from collections.abc import Sequence
@@ -12,14 +12,19 @@ from etlbench.datasets.detection.labels import has_label_name
 from etlbench.datasets.readers.cell_grid import MOST_ID_COLUMNS
 from etlbench.datasets.readers.cells import is_text
 
-#: Tables with more headings in common than this measure the same things. Only the first are tried.
+#: Only this many shared headings are tried as parts of an id. Tables that share more headings than
+#: this measure the same features.
 MOST_SHARED = 8
-#: A table's columns, by their headings as they are compared.
+#: The index of each column of a table, by the column's normalised heading.
 Places = dict[str, int]
 
 
 def choose_composite_keys(frames: Sequence[Frame]) -> None:
-    """Give such tables those columns as their ids, or they would be paired by position."""
+    """Give tables without distinct ids an id made of several columns that the tables share.
+
+    The frames are changed in place. Without ids, the rows of these tables would be paired by
+    position.
+    """
     lacking = [frame for frame in frames if frame.header and not _has_distinct_ids(frame)]
     places = {frame: _places(frame) for frame in lacking if len(lacking) > 1}
     for first, second in combinations(lacking, 2):
@@ -29,12 +34,16 @@ def choose_composite_keys(frames: Sequence[Frame]) -> None:
 
 
 def _has_distinct_ids(frame: Frame) -> bool:
+    """Return whether the table has ids that all differ and are not just row numbers."""
     ids = frame.ids
     return bool(ids and len(set(ids)) == len(ids) and not is_numbering(ids))
 
 
 def _places(frame: Frame) -> Places:
-    """Case, punctuation and a final "id" do not count: Patient_ID is patient."""
+    """Return the index of each column by its normalised heading, leaving out label columns.
+
+    Normalising removes case, punctuation and a final "id", so Patient_ID becomes patient.
+    """
     return {
         re.sub(r"[\W_]|(?<=.)id$", "", heading.casefold()): c
         for c, heading in enumerate(frame.header)
@@ -43,13 +52,16 @@ def _places(frame: Frame) -> Places:
 
 
 def _key(first: Frame, second: Frame, places: dict[Frame, Places]) -> tuple[str, ...]:
-    """The fewest headings whose cells identify the rows of both."""
+    """Return the fewest headings whose cells identify the rows of both tables, or () if none do."""
 
     def ids(frame: Frame, key: Sequence[str]) -> list[str]:
         return frame.key_cells([places[frame][heading] for heading in key])
 
     def may_be_part(heading: str) -> bool:
-        """A column of distinct values is an id or a measurement, and needs no other."""
+        """Return whether the column holds words or whole numbers, some of which repeat.
+
+        A column of distinct values is a complete id or a measurement, and so is not part of an id.
+        """
         distinct = set(ids(first, [heading]))
         return len(distinct) < first.length and all(x.isdecimal() or is_text(x) for x in distinct)
 
@@ -60,7 +72,8 @@ def _key(first: Frame, second: Frame, places: dict[Frame, Places]) -> tuple[str,
             both = ids(first, key), ids(second, key)
             if all(len(set(own)) == len(own) for own in both) and shared(*both) >= MOSTLY:
                 return key
-    # Repeated samples in two orders cannot be paired. Taken as ids, they are refused.
+    # If samples repeat, and the two tables order them differently, the rows cannot be paired. Using
+    # the column as ids makes the alignment refuse the tables.
     if not (first.id_heading or second.id_heading):
         for heading in filter(names.is_sample_heading, usable):
             if ids(first, [heading]) != ids(second, [heading]):

@@ -1,4 +1,4 @@
-"""Labels in the forms that people store them."""
+"""Recognising and decoding labels, whether stored as numbers, as names or as a one-hot matrix."""
 
 import re
 import unicodedata
@@ -18,36 +18,51 @@ _WORDS = r"y|gt|gnd|truth|(true|ground)_?(labels?|truth)|labels?|class(es)?|targ
 _EXACT_NAME = re.compile(rf"(?i){_WORDS}")
 _LOOSE_NAME = re.compile(rf"(?i)(.*[\W_])?({_WORDS})([\W_\d].*)?|.*(label|truth).*")
 _CLASSES = r"(?i)(.*[\W_])?(sub_?type|cell[\W_]?type|species|diagnosis|variety|digit|topic|group)s?"
-#: "None" may well be a class, as of a treatment, and so may "-" beside "+".
+#: The words that mean "no label". "None" is left out because it may be a class, such as no
+#: treatment. "-" is left out because it may be the class opposite to "+".
 _NO_LABEL = MISSING - {"none", "-"} | {"unknown", "unlabelled", "unlabeled", "unassigned"}
 _NO_LABEL |= {"not reported", "[discrepancy]"}
 
 
 def names_classes(heading: str) -> bool:
-    """Whether words under this heading are the samples' classes. Numbers need a plainer name."""
+    """Return whether the heading suggests classes, as "cell type" or "diagnosis" does.
+
+    This is enough for a column of words. A column of numbers needs a clearer heading, which
+    `has_label_name` accepts.
+    """
     return bool(re.fullmatch(_CLASSES, heading))
 
 
 def has_label_name(name: str, exactly: bool = False) -> bool:
+    """Return whether the name is a usual name for labels, such as y, gt or class.
+
+    Unless `exactly` is true, a name that contains such a word also counts, such as class_1.
+    """
     return bool((_EXACT_NAME if exactly else _LOOSE_NAME).fullmatch(name))
 
 
 def is_vector(value: Any) -> bool:
+    """Return whether exactly one axis of the array is longer than 1."""
     return sum(size > 1 for size in value.shape) == 1
 
 
 def could_be_labels(vector: Array) -> bool:
-    """Whether it holds names or whole numbers that neither all differ nor all agree."""
+    """Return whether the values are names or whole numbers, neither all distinct nor all equal."""
     return not _has_fractions(vector) and 1 < len(np.unique(vector)) < vector.size
 
 
 def _has_fractions(vector: Array) -> bool:
+    """Return whether the vector is complex, or has a finite value that is not a whole number."""
     kind = vector.dtype.kind
     return kind == "c" or (kind == "f" and bool((vector[np.isfinite(vector)] % 1).any()))
 
 
 def as_indicator(value: Any) -> Array | None:
-    """A matrix of 0 or −1 and 1 as booleans, with its longer axis first; else None."""
+    """Return a matrix of 0 and 1, or of −1 and 1, as booleans that are true at each 1.
+
+    The result has its longer axis first. Return None for any other array, and for a matrix that is
+    too large along both axes to hold labels.
+    """
     if (
         value.ndim != 2
         or value.dtype.kind not in "biuf"
@@ -63,6 +78,10 @@ def as_indicator(value: Any) -> Array | None:
 
 
 def is_one_hot(value: Any) -> bool:
+    """Return whether the matrix holds one-hot labels: exactly one 1 for each sample.
+
+    The samples are along the longer axis. A square matrix never counts.
+    """
     # Counting comes first, so that a large sparse view is never made dense.
     if value.shape[0] == value.shape[1] or (value == 1).sum() != max(value.shape):
         return False
@@ -71,7 +90,7 @@ def is_one_hot(value: Any) -> bool:
 
 
 def as_copies(value: Any) -> Array | None:
-    """The vector that a matrix repeats along its shorter axis; else None."""
+    """Return the vector that a matrix repeats along its shorter axis, or None if there is none."""
     if not isinstance(value, np.ndarray) or value.ndim != 2:
         return None
     matrix = value if len(value) >= value.shape[1] else value.T
@@ -79,7 +98,11 @@ def as_copies(value: Any) -> Array | None:
 
 
 def as_vector(name: str, value: Any) -> Array:
-    """A name or a number for each sample, in whichever form they were stored."""
+    """Return the labels as a vector, with a name or a number for each sample.
+
+    `value` may be a vector, a matrix that repeats a vector, or a one-hot matrix. `name` is used in
+    error messages.
+    """
     vector = dense(value).ravel() if is_vector(value) else as_copies(value)
     vector = _from_indicator(name, value) if vector is None else vector
     if vector.dtype.kind == "U":
@@ -88,10 +111,10 @@ def as_vector(name: str, value: Any) -> Array:
 
 
 def spelled_alike(words: Array) -> tuple[Array, str]:
-    """Those that differ only in case, spacing or Unicode form, in their commonest spelling.
+    """Merge words that differ only in case, spacing or Unicode form into their commonest spelling.
 
-    A note comes with them, or "". Case is kept where it carries the meaning: in genotypes such as
-    AA, Aa and aa, and in an alphabet.
+    Return the words and a note for the user, which is "" if nothing changed. Case is kept where it
+    carries the meaning: in genotypes such as AA, Aa and aa, and in the letters of an alphabet.
     """
     counts = Counter(words.tolist())
     bare = {word: _bare(word) for word in counts if word}
@@ -110,25 +133,28 @@ def spelled_alike(words: Array) -> tuple[Array, str]:
 
 
 def _bare(word: str) -> str:
-    """Without spaces, invisible characters and a final full stop."""
+    """Return the word without spaces, invisible characters and a final full stop."""
     letters = unicodedata.normalize("NFKC", word).removesuffix(".")
     return "".join(x for x in letters if x.isprintable() and not x.isspace())
 
 
 def with_blank_gaps(vector: Array) -> Array:
-    """With "" in place of each word for "no label"."""
+    """Return the labels with "" in place of each word that means "no label", such as "unknown"."""
     if vector.dtype.kind != "U":
         return vector
     return np.where(np.isin(np.strings.lower(vector), [*_NO_LABEL]), "", vector)
 
 
 def is_unlabelled(vector: Array) -> Array:
-    """For a vector whose gaps are "" or NaN."""
+    """Return a boolean for each sample, which is true if the label is "", NaN or infinite."""
     return vector == "" if vector.dtype.kind == "U" else ~np.isfinite(vector)
 
 
 def decode(name: str, vector: Array) -> tuple[Array, list[str]]:
-    """Each sample's class, counted from 0, and the classes as the file spells them."""
+    """Return each sample's class index, counted from 0, and the name of each class.
+
+    A sample without a label gets the index UNLABELLED. `name` is used in error messages.
+    """
     is_known = ~is_unlabelled(vector)
     if not is_known.any():
         raise InputError(f"no sample has a label in {name}")
@@ -142,10 +168,10 @@ def decode(name: str, vector: Array) -> tuple[Array, list[str]]:
 
 
 def label_warnings(name: str, class_names: list[str]) -> Iterator[str]:
-    """A warning of a class that is probably a code for "no label"."""
+    """Yield a warning if a class such as −1 or −99 is probably a code for "no label"."""
     codes = [own for own in class_names if re.fullmatch(r"-(1|9+)", own)]
     others = {own for own in class_names if own.isdecimal()}
-    # −1 beside 1, or beside 0 and 1, is the usual way to write signs.
+    # The classes −1 and 1, or −1, 0 and 1, are the usual way to write signs, and get no warning.
     if len(codes) == 1 and len(others) == len(class_names) - 1 and not others <= {"0", "1"}:
         yield Caution(
             f"{name} has {codes[0]} beside classes that are not negative, and it counts as one "
@@ -154,6 +180,7 @@ def label_warnings(name: str, class_names: list[str]) -> Iterator[str]:
 
 
 def same_partition(first: Array, second: Array) -> bool:
+    """Return whether two label vectors group the samples in the same way, ignoring class names."""
     if first.shape != second.shape:
         return False
     pairs = np.unique(np.stack([first, second]), axis=1).shape[1]
@@ -161,6 +188,7 @@ def same_partition(first: Array, second: Array) -> bool:
 
 
 def _from_indicator(name: str, value: Any) -> Array:
+    """Return the class of each sample in a one-hot matrix, from 1, with NaN for no class."""
     indicator = as_indicator(value)
     if indicator is None:
         raise InputError(f"{name} is neither a vector of labels nor a one-hot matrix")

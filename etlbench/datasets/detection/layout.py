@@ -1,7 +1,7 @@
-"""Which of a file's variables are the views, and which the labels.
+"""Deciding which of a file's variables are the views, and which variable holds the labels.
 
-Shapes and contents decide. A variable's name counts only where they leave a doubt, and where two
-readings remain the file is refused, with the config that chooses.
+Shapes and contents decide. A variable's name counts only where shapes and contents leave a doubt.
+If two readings remain, the file is refused, and the error shows the config lines that choose one.
 """
 
 import re
@@ -18,7 +18,10 @@ _GRAPH = re.compile(r"(?i)[awslkg]\d*|.*(adj|graph|affinit|kernel|similar|laplac
 
 
 def choose(variables: list[Variable], spec: DatasetSpec) -> tuple[list[Variable], Variable | None]:
-    """The views, and the labels if there are any."""
+    """Return the views and the labels among a file's variables. The labels are None if absent.
+
+    Variables that `spec` names are used as given. Raise InputError if the choice is ambiguous.
+    """
     named_views = [v for name in spec.views for v in select(variables, name)]
     named_labels = select(variables, str(spec.labels)) if spec.labels not in (None, "none") else []
     others = [v for v in variables if v not in named_views and v not in named_labels]
@@ -43,29 +46,34 @@ def choose(variables: list[Variable], spec: DatasetSpec) -> tuple[list[Variable]
 
 
 def looks_like_a_view(variable: Variable, n_samples: int) -> bool:
-    """For one that was not chosen: whether it has features for each sample."""
+    """Return whether a variable that was not chosen as a view has features for each sample."""
     if not variable.is_numeric or forms.is_vector(variable.value):
         return False
-    if variable.shape.count(n_samples) != 1:  # with two, it is a graph
+    if variable.shape.count(n_samples) != 1:  # with two such axes, the variable is a graph
         return False
     is_labels = len(variable.shape) == 2 and bool(_label_candidates([variable]))
     return not (is_labels or _is_aside(variable))
 
 
 def label_count(labels: Variable) -> int:
+    """Return the number of samples in the labels, which is the length of their longest axis."""
     return max(labels.shape)
 
 
 def _is_matrix(variable: Variable) -> bool:
+    """Return whether the variable holds numbers in at least two rows and two columns."""
     return variable.is_numeric and len(variable.shape) == 2 and min(variable.shape) > 1
 
 
 def _listing(variables: list[Variable]) -> str:
+    """Return a sentence for an error message that lists the variables with their shapes."""
     more = ", …" if len(variables) > 20 else ""
     return f"Its variables: {', '.join(map(str, variables[:20])) or 'none'}{more}."
 
 
 def _label_candidates(variables: list[Variable]) -> list[Variable]:
+    """Return the variables that could be the labels, judged by their names and contents."""
+
     def is_candidate(v: Variable) -> bool:
         named = forms.has_label_name(v.word)
         if not named and (is_bookkeeping(v.word) or v.value.dtype == bool):
@@ -85,7 +93,8 @@ def _label_candidates(variables: list[Variable]) -> list[Variable]:
     found = [v for v in variables if is_candidate(v)]
     view_families = {v.family for v in variables if _is_matrix(v) and v not in found}
     found = [v for v in found if v.family not in view_families]
-    # Beside a vector of labels, a one-hot matrix is their copy or a categorical view.
+    # If there is a vector of labels, a one-hot matrix is either a copy of the labels or a view of
+    # categories. Only a copy, or a matrix with a label's name, stays a candidate.
     vectors = [v for v in found if not _is_matrix(v)]
     return [
         v
@@ -97,6 +106,7 @@ def _label_candidates(variables: list[Variable]) -> list[Variable]:
 
 
 def _agree(first: Variable, second: Variable) -> bool:
+    """Return whether both variables are valid labels that group the samples in the same way."""
     try:
         vectors = [forms.as_vector(v.name, v.value) for v in (first, second)]
         return forms.same_partition(*(forms.decode("", vector)[0] for vector in vectors))
@@ -107,14 +117,22 @@ def _agree(first: Variable, second: Variable) -> bool:
 def _choose_labels(
     candidates: list[Variable], matrices: list[Variable], named: bool
 ) -> Variable | None:
+    """Return the candidate whose length fits the matrices, or None if no candidate fits.
+
+    `named` is true if the user has named the candidates. Raise InputError if fitting candidates
+    disagree, or if a variable that is clearly meant as the labels fits no matrix.
+    """
+
     def fitting(labels: Variable) -> set[Variable]:
+        """Return the matrices that have an axis as long as these labels."""
         return {matrix for matrix in matrices if label_count(labels) in matrix.shape}
 
     plausible = [v for v in candidates if fitting(v)]
     meant = [v for v in candidates if named or forms.has_label_name(v.word, exactly=True)]
     if not plausible and meant:
         raise InputError(_no_axis_matches(meant[0], matrices))
-    # A vector that fits only some of the matrices that another fits describes features.
+    # If a vector fits only some of the matrices that another vector fits, the first vector
+    # describes features and not samples.
     plausible = [
         v for v in plausible if not any(fitting(v) < fitting(other) for other in plausible)
     ]
@@ -138,6 +156,7 @@ def _choose_labels(
 
 
 def _no_axis_matches(labels: Variable, matrices: list[Variable]) -> str:
+    """Return the error message for labels whose length fits no axis of any matrix."""
     problem = f"no axis of any view matches the {label_count(labels)} labels in {labels.name}. "
     if all(v.shape[-1] == 3 and not (dense(v.value)[:, :2] % 1).any() for v in matrices):
         cure = (
@@ -152,6 +171,11 @@ def _no_axis_matches(labels: Variable, matrices: list[Variable]) -> str:
 def _choose_views(
     matrices: list[Variable], others: list[Variable], labels: Variable | None, taken: list[Variable]
 ) -> list[Variable]:
+    """Return the one set of variables that are the views, or raise InputError if that is unclear.
+
+    `matrices` are the possible views, `others` are all variables that the user has not named, and
+    `taken` are the candidates for the labels.
+    """
     # Views that name their samples may differ in length.
     n = label_count(labels) if labels and not all(v.names_samples for v in matrices) else None
     if len(matrices) > 1 and len({v.parent for v in matrices if v.names_samples} - {""}) == len(
@@ -187,17 +211,17 @@ def _choose_views(
 
 
 def _is_aside(matrix: Variable) -> bool:
-    """Whether it is a graph or a list of indices, by both its name and its contents."""
+    """Return whether both name and contents show that the matrix is a graph or holds indices."""
     if matrix.shape[0] == matrix.shape[1] and not matrix.listed and _GRAPH.fullmatch(matrix.word):
         return True
     return is_bookkeeping(matrix.word) and not (dense(matrix.value) % 1).any()
 
 
 def _is_mask(matrix: Variable, groups: list[list[Variable]]) -> bool:
-    """Whether it has a 0 or 1 for each sample and each view of some other group."""
+    """Return whether the matrix has a 0 or 1 for each sample and each view of another group."""
 
     def is_kin(group: list[Variable]) -> bool:
-        """As feature_c is to feature_a and feature_b."""
+        """Return whether the matrix belongs with the group, as feature_c does with feature_a."""
         is_alike = all(view.word[:3] == matrix.word[:3] for view in group)
         return matrix in group or (is_alike and not is_bookkeeping(matrix.word))
 
@@ -206,7 +230,11 @@ def _is_mask(matrix: Variable, groups: list[list[Variable]]) -> bool:
 
 
 def _groups(matrices: list[Variable]) -> list[list[Variable]]:
-    """Sets that could be the views: each container's members, split into numbered families."""
+    """Return the sets of matrices that could each be the views.
+
+    Within each container, each numbered family (X1, X2, …) is one set, and the remaining matrices
+    are another set.
+    """
     groups = []
     for _, siblings in groupby(sorted(matrices, key=lambda v: v.parent), lambda v: v.parent):
         families: dict[str, list[Variable]] = {}

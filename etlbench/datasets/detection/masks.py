@@ -1,4 +1,4 @@
-"""Masks and lists of indices that say which samples each view lacks."""
+"""Reading masks and lists of indices that say which samples each view lacks."""
 
 import re
 from collections.abc import Iterator
@@ -16,28 +16,36 @@ _OF_THE_ABSENT = re.compile(r"(?i).*(miss|absent|lost|drop|del).*")
 
 
 class Mask(NamedTuple):
-    """One way to read a variable, or a family of them."""
+    """One interpretation of a variable, or a family of variables, as a mask of absent samples."""
 
     name: str
-    #: [view, sample].
+    #: M × N booleans, which are true where a view lacks a sample.
     absent: Array
-    #: How it was read, for a note.
+    #: The interpretation in words, such as "1 means present", for a note to the user.
     meaning: str
 
     @property
     def is_plausible(self) -> bool:
-        """Whether it takes some samples away, and leaves each in some view."""
+        """Whether some view lacks a sample, and every sample remains in at least one view."""
         return bool(self.absent.any() and not self.absent.all(axis=0).any())
 
 
 def select_mask(variables: list[Variable], name: str) -> list[Variable]:
-    """A variable, a cell, a numbered family such as mask1 and mask2, or NAME{2} of a stack."""
+    """Return the variables that form the mask called `name`.
+
+    The name may refer to a variable, a MATLAB cell array, or a numbered family such as mask1 and
+    mask2. NAME{2} refers to the second mask in a stack of masks.
+    """
     family = [v for v in variables if not v.listed and family_name(v.family) == name]
     return family or select(_with_stacks_split(variables), name)
 
 
 def named_mask(members: list[Variable], shape: tuple[int, int], counts_from_0: bool) -> Mask:
-    """The likeliest reading of the mask that the user has named. `shape` is (views, samples)."""
+    """Return the likeliest interpretation of the mask that the user has named.
+
+    `members` are the mask's variables, and `shape` is (views, samples). `counts_from_0` says
+    whether lists of indices are first tried as counting from 0, or as counting from 1.
+    """
     readings = list(_readings(members, shape, counts_from_0))
     names = list(dict.fromkeys(reading.name for reading in readings))
     if len(names) > 1:
@@ -52,18 +60,25 @@ def named_mask(members: list[Variable], shape: tuple[int, int], counts_from_0: b
 
 
 def masks_among(spare: list[Variable], shape: tuple[int, int], counts_from_0: bool) -> list[Mask]:
-    """Every reading of the variables that could be masks."""
+    """Return every interpretation of the `spare` variables as a mask of `shape` (views, samples).
+
+    `counts_from_0` says whether lists of indices are first tried as counting from 0, or from 1.
+    """
     return list(_readings(_with_stacks_split(spare), shape, counts_from_0))
 
 
 def mask_of_blanks(masks: list[Mask], is_blank: Array) -> Mask | None:
-    """The one that explains the rows of zeros or NaN: all that it calls absent must be blank."""
+    """Return the mask that best explains the rows of zeros or NaN, or None if no mask does.
+
+    `is_blank` marks these rows, and has the shape M × N. Every row that the mask calls absent must
+    be blank. Among such masks, the mask with the most absent rows is chosen.
+    """
     fitting = [mask for mask in masks if mask.absent.any() and is_blank[mask.absent].all()]
     return max(fitting, key=lambda mask: mask.absent.sum(), default=None)
 
 
 def _with_stacks_split(variables: list[Variable]) -> list[Variable]:
-    """An N × V × draws array of 0 and 1 is like a cell of masks."""
+    """Return the variables, with each N × M × K array of 0 and 1 split into K masks."""
     split = []
     for variable in variables:
         if len(variable.shape) == 3 and variable.is_numeric and _is_binary(variable.value):
@@ -78,7 +93,10 @@ def _with_stacks_split(variables: list[Variable]) -> list[Variable]:
 def _readings(
     variables: list[Variable], shape: tuple[int, int], counts_from_0: bool
 ) -> Iterator[Mask]:
-    """Of each, the likelier first: it marks the present samples, unless its name says otherwise."""
+    """Yield two interpretations of each possible mask, the likelier one first.
+
+    A mask is assumed to mark the present samples, unless its name has a word such as "missing".
+    """
     for name, marked, how in _marks(variables, *shape, counts_from_0):
         both = [Mask(name, ~marked, f"{how} present"), Mask(name, marked, f"{how} absent")]
         yield from reversed(both) if _OF_THE_ABSENT.fullmatch(name) else both
@@ -87,7 +105,10 @@ def _readings(
 def _marks(
     variables: list[Variable], views: int, n: int, counts_from_0: bool
 ) -> Iterator[tuple[str, Array, str]]:
-    """Each possible mask's name, its marks as [view, sample], and what a mark is."""
+    """Yield each possible mask as its name, its marks and a phrase that says what a mark is.
+
+    The marks are booleans of shape (`views`, `n`), where `n` is the number of samples.
+    """
     numeric = [v for v in variables if v.value.dtype.kind in "biuf"]
     for variable in numeric:
         if sorted(variable.shape) == sorted((views, n)) and _is_binary(variable.value):
@@ -108,7 +129,10 @@ def _marks(
 
 
 def _by_view(members: list[Variable], views: int) -> list[Array]:
-    """A vector for each view. A cell's empty item, which readers drop, is an empty list."""
+    """Return one vector for each of the `views` views, or [] if the members do not fit that count.
+
+    The readers drop the empty items of a cell array, so a missing item becomes an empty vector.
+    """
     lists = [dense(member.value).ravel() for member in members]
     if not members[0].listed:
         return lists if len(lists) == views else []

@@ -1,10 +1,10 @@
-"""What headings and names suggest: ids or features, samples or classes."""
+"""Guessing from a heading or a name whether it refers to ids, samples or features."""
 
 import re
 from collections.abc import Sequence
 
 _SAMPLES = r"sample|patient|subject|case|barcode|cell|donor|participant|individual|specimen|animal"
-#: A first column with such a heading holds ids, whatever its values.
+#: A first column with such a heading holds ids, whatever its values are.
 _ID = re.compile(
     r"(?i)|#|no\.?|nr\.?|index|idx|row|sample|name|file(name)?|unnamed: 0"
     r"|id|.*[ _.]id|.*(?-i:[a-z]I[dD])"
@@ -38,38 +38,45 @@ _WELL_KNOWN_GENES = {"A1BG", "A2M", "ACTB", "GAPDH", "TP53", "EGFR", "MYC", "BRC
 
 
 def is_id_heading(heading: str) -> bool:
+    """Return whether the heading is usual for a column of ids, such as "id", "name" or ""."""
     return bool(_ID.fullmatch(heading))
 
 
 def is_row_number_heading(heading: str) -> bool:
+    """Return whether the heading is usual for row numbers, such as "#", "index" or ""."""
     return bool(_ROW_NUMBER.fullmatch(heading))
 
 
 def is_sample_heading(heading: str) -> bool:
+    """Return whether the heading suggests a column of sample names, such as "patient_id"."""
     return bool(_SAMPLE.fullmatch(heading))
 
 
 def is_feature_heading(heading: str) -> bool:
+    """Return whether the heading suggests a column of feature names, such as "gene" or "probe"."""
     return bool(_FEATURE.fullmatch(heading))
 
 
 def describes_features(heading: str) -> bool:
-    """Whether, in a table of genes × samples, a column with this heading is no sample."""
+    """Return whether the heading suggests facts about features, such as "gene" or "chromosome".
+
+    In a table of genes × samples, a column with such a heading is not a sample.
+    """
     return bool(_ABOUT_GENES.fullmatch(heading)) or is_feature_heading(heading)
 
 
 def is_bookkeeping(name: str) -> bool:
-    """Whether a variable's name suggests masks, indices or names, and neither views nor labels."""
+    """Return whether a variable's name suggests masks, indices or names, not views or labels."""
     return bool(_BOOKKEEPING.fullmatch(name))
 
 
 def is_id_list(name: str) -> bool:
-    """Whether a vector of this name, in a MATLAB, HDF5 or NumPy file, names the samples."""
+    """Return whether a vector with this name, in a MATLAB, HDF5 or NumPy file, holds sample ids."""
     return name.lower() in ("id", "ids", "obs_names", "filenames") or is_sample_heading(name)
 
 
 def likeness_to_samples(names: Sequence[str]) -> int:
-    """1 if they look like the names of samples, −1 like those of features, and else 0."""
+    """Return 1 if the names look like sample names, −1 if like feature names, and otherwise 0."""
     some = names[:: len(names) // 200 + 1]
     if len(_WELL_KNOWN_GENES.intersection(map(str.upper, names))) > 1:
         return -1

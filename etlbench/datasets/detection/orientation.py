@@ -1,4 +1,4 @@
-"""Which axis of each view runs over the samples, and whether the views are kernels."""
+"""Deciding which axis of each view holds the samples, and whether the views are kernels."""
 
 from dataclasses import replace
 from typing import Any
@@ -19,7 +19,12 @@ def with_samples_in_rows(
     rows_by_convention: bool,
     notes: list[str],
 ) -> list[Variable]:
-    """The views with a row for each sample. Names settle that where they can, and else shapes."""
+    """Return the views, transposed where needed so that each has a row for each sample.
+
+    Sample ids decide the axis where a view has ids, and otherwise the shapes decide.
+    `rows_by_convention` says whether the file format usually has samples in rows, and only breaks
+    ties. A vector becomes a matrix with one column.
+    """
     views = views if spec.samples_in else [_by_names(view) for view in views]
     lengths = {view.shape[0] for view in views if view.samples_in_rows}
     waiting = [view for view in views if not view.samples_in_rows]
@@ -37,8 +42,9 @@ def with_samples_in_rows(
 
 
 def _by_names(view: Variable) -> Variable:
+    """Return the view with samples in rows if its ids fit just one axis, or else unchanged."""
     _shape(view)
-    if not view.names_samples or (view.rows and view.columns):  # a square one says nothing
+    if not view.names_samples or (view.rows and view.columns):  # or the ids fit both axes
         return view
     oriented = view if view.rows else view.T
     return replace(oriented, samples_in_rows=True)
@@ -51,9 +57,10 @@ def _orient(
     rows_by_convention: bool,
     notes: list[str],
 ) -> list[bool]:
-    """For each view, whether its samples are in columns.
+    """Return for each view whether its samples are in columns, judged by the shapes.
 
-    `rows_by_convention` holds for formats whose users put samples in rows; it only breaks ties.
+    `n_labels` is the number of labels, or None if that is unknown. `rows_by_convention` says
+    whether the file format usually has samples in rows, and only breaks ties.
     """
     shapes = [_shape(view) for view in views]
     if spec.samples_in:
@@ -90,7 +97,12 @@ def _orient(
 
 
 def are_kernels(views: list[Any], stated: bool | None) -> bool:
-    """Symmetric views with a positive diagonal are kernels. Others could be distances or graphs."""
+    """Return whether the views are kernels: symmetric N × N matrices of similarities.
+
+    `stated` is the user's answer, or None if the user gave none. Without an answer, symmetric views
+    need a positive diagonal. A zero diagonal raises InputError, because such views could be
+    distances or graphs.
+    """
     if stated is False or (not stated and any(view.shape[0] != view.shape[1] for view in views)):
         return False
     views = [_among_present(view) for view in views]
@@ -112,6 +124,7 @@ def are_kernels(views: list[Any], stated: bool | None) -> bool:
 
 
 def _among_present(view: Any) -> Any:
+    """Return a square view without the rows and columns of absent samples, and with 0 for NaN."""
     present = ~absent_rows(view)
     if view.shape[0] == view.shape[1] and present.any() and not present.all():
         view = view[present][:, present]
@@ -119,12 +132,17 @@ def _among_present(view: Any) -> Any:
 
 
 def _shape(view: Variable) -> tuple[int, ...]:
+    """Return the view's shape as (rows, columns), in which a vector has one column.
+
+    Raise InputError if the view is not a vector or a matrix of numbers.
+    """
     if len(view.shape) not in (1, 2) or not view.is_numeric:
         raise InputError(f"{view} is not a matrix of numbers, so it cannot be a view.")
     return view.shape if len(view.shape) == 2 else (*view.shape, 1)
 
 
 def _require(views: list[Variable], fits: list[bool], n: int, n_labels: int | None) -> None:
+    """Raise InputError unless every view has `n` samples. `fits` says this for each view."""
     if not all(fits):
         standard = f"there are {n} labels" if n_labels else f"{views[0]} has {n}"
         fitting = [view.name for view, fit in zip(views, fits, strict=True) if fit]

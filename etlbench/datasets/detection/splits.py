@@ -1,4 +1,4 @@
-"""Files that hold a training and a test part. Clustering takes all the samples."""
+"""Joining the training and test parts of a file, because clustering uses all the samples."""
 
 import re
 from dataclasses import replace
@@ -15,24 +15,29 @@ from etlbench.datasets.spec import DatasetSpec, config_lines
 from etlbench.errors import InputError, some_of
 
 _TRAINING = re.compile(r"(?i)training|train|trn|tr")
-#: What may stand in its place in the names of the other parts, in the order of their joining.
+#: The words that replace "train" in the names of the other parts. The parts are joined in this
+#: order.
 _OTHER_PARTS = ["validation", "valid", "val", "va", "dev", "testing", "test", "tst", "te", "ts"]
 #: The number of samples in each part.
 Sizes = tuple[int, ...]
 
 
 class _Split(NamedTuple):
-    """One variable's parts, and where the first one's name says that it is for training."""
+    """The parts of one variable, such as X_train and X_test.
+
+    The training part comes first. `word` is the match of "train", or a similar word, in its name.
+    """
 
     parts: list[Variable]
     word: re.Match[str]
 
     @property
     def joined_word(self) -> str:
+        """The last component of the joined variable's name, such as X for data/X_train."""
         return self._without_the_word(self.parts[0].name).rpartition("/")[2]
 
     def axes(self) -> dict[Sizes, int]:
-        """The axis along which its parts can be joined, by their sizes along it."""
+        """Return each axis along which the parts can be joined, keyed by the parts' sizes on it."""
         found = {}
         for axis in (-1, 0):
             others = {np.delete(part.shape, axis).tobytes() for part in self.parts}
@@ -42,6 +47,7 @@ class _Split(NamedTuple):
         return found
 
     def joined(self, axis: int) -> Variable:
+        """Return the parts joined along `axis`, under a name without the word for training."""
         first, values = self.parts[0], [part.value for part in self.parts]
         if any(map(sparse.issparse, values)):
             stack = sparse.vstack if axis == 0 else sparse.hstack
@@ -54,6 +60,7 @@ class _Split(NamedTuple):
         return replace(first, name=name, parent=parent, value=value)
 
     def _without_the_word(self, name: str) -> str:
+        """Return the name without the word for training and the separator next to that word."""
         if len(name) < self.word.end():
             return name
         before, after = name[: self.word.start()], name[self.word.end() :]
@@ -65,7 +72,11 @@ class _Split(NamedTuple):
 def with_parts_joined(
     variables: list[Variable], spec: DatasetSpec, rows_by_convention: bool, notes: list[str]
 ) -> list[Variable]:
-    """Each variable's parts as one, unless the user names a part or the file has the whole too."""
+    """Return the variables with their training, validation and test parts concatenated.
+
+    For example, X_train and X_test become X. Nothing is joined if the user has named a part, if the
+    file also holds the whole data, or if the parts do not fit together.
+    """
     splits = _splits(variables)
     parts = [part for split in splits for part in split.parts]
     telling = [split for split in splits if not is_bookkeeping(split.joined_word)]
@@ -94,6 +105,7 @@ def with_parts_joined(
 
 
 def _splits(variables: list[Variable]) -> list[_Split]:
+    """Return a _Split for each training variable that has a matching validation or test part."""
     by_name = {variable.name.lower(): variable for variable in variables if variable.shape}
     splits = []
     for variable in by_name.values():
@@ -107,7 +119,7 @@ def _splits(variables: list[Variable]) -> list[_Split]:
 
 
 def _sizes(splits: list[_Split], samples_in: str | None, rows_by_convention: bool) -> Sizes | None:
-    """The sizes that all the splits have; or None if there are none."""
+    """Return the number of samples in each part, or None if the splits have no sizes in common."""
     possible = set.intersection(*(set(split.axes()) for split in splits))
     if len(possible) < 2:
         return next(iter(possible), None)

@@ -1,4 +1,4 @@
-"""Views that are stacks of pictures, such as N × 28 × 28 × 1. Each picture becomes a row."""
+"""Flattening a stack of pictures, such as N × 28 × 28 × 1, into a view with a row per picture."""
 
 from dataclasses import replace
 
@@ -13,7 +13,11 @@ CHANNELS = 4
 
 
 def with_stacks_flattened(variables: list[Variable], samples_in: str | None) -> list[Variable]:
-    """A stack whose axis of samples cannot be told stays as it is."""
+    """Return the variables, with each stack of pictures flattened to one row per picture.
+
+    `samples_in` is "rows" if the samples are along the first axis, "columns" if along the last, and
+    None to detect the axis. A stack stays unchanged if its axis of samples cannot be detected.
+    """
     lengths = {max(v.shape) for v in variables if is_vector(v.value)}
     sides = {size for v in variables if len(v.shape) == 2 for size in v.shape}
     flattened = []
@@ -24,17 +28,23 @@ def with_stacks_flattened(variables: list[Variable], samples_in: str | None) -> 
 
 
 def as_rows(stack: Variable, axis: int) -> Variable:
+    """Return the stack as a matrix with one row for each sample. The samples are along `axis`."""
     rows = np.moveaxis(stack.value, axis, 0).reshape(stack.shape[axis], -1)
     return replace(stack, value=rows, samples_in_rows=True, stored_shape=stack.shape)
 
 
 def _is_stack(variable: Variable) -> bool:
+    """Return whether the variable could be a stack of pictures: numbers with over two axes."""
     has_axes = len(variable.shape) > 2 and not is_vector(variable.value)
     return has_axes and variable.is_numeric and not is_bookkeeping(variable.word)
 
 
 def _axis(stack: Variable, samples_in: str | None, known_counts: list[set[int]]) -> int | None:
-    """That of the samples: the first, as in Python, or the last, as in MATLAB."""
+    """Return the stack's axis of samples, or None if the axis is unclear.
+
+    The axis is the first, as in Python, or the last, as in MATLAB. `known_counts` has sets of
+    likely numbers of samples, with the most reliable set first.
+    """
     shape = stack.shape
     if samples_in:
         return 0 if samples_in == "rows" else -1
@@ -50,7 +60,7 @@ def _axis(stack: Variable, samples_in: str | None, known_counts: list[set[int]])
 
 
 def _is_picture(shape: tuple[int, ...]) -> bool:
-    """Whether it is square, or has an axis of channels beside its two sides."""
+    """Return whether the shape fits a picture: square, one line, or two sides and channels."""
     if len(shape) == 2:
         return shape[0] == shape[1] or 1 in shape
     return len(shape) == 3 and min(shape[0], shape[2]) <= CHANNELS

@@ -1,4 +1,4 @@
-"""From the grids of one data set to its views and labels, with their layouts judged together."""
+"""Turning the tables of one data set into views and labels, by comparing their layouts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -20,11 +20,13 @@ from etlbench.errors import InputError
 
 @dataclass
 class Tables:
-    #: None where a grid holds no view.
+    """The views and the labels that were found in a data set's tables."""
+
+    #: The view in each grid, or None for a grid that holds no view.
     views: dict[CellGrid, Variable | None] = field(default_factory=dict)
-    #: Columns of the views' tables that hold classes.
+    #: The label columns that were found in the same tables as the views.
     label_columns: list[Variable] = field(default_factory=list)
-    #: From the labels' own file.
+    #: The labels from a separate table of labels, or None if there is no such table.
     labels: Variable | None = None
 
 
@@ -35,13 +37,18 @@ def read_tables(
     spec: DatasetSpec,
     notes: list[str],
 ) -> Tables:
-    """`arrays` are those of the data set's other files."""
+    """Find the header, ids and orientation of each table, and return the views and labels.
+
+    `grids` are the tables of data, and `label_grids` are the sheets of a separate file of labels.
+    `arrays` are the variables in the data set's other files, whose ids and lengths help to decide.
+    """
     wanted = spec.label_column or (spec.labels if isinstance(spec.labels, str) else "")
     grids = [*grids, *([_labels_grid(label_grids, wanted)] if label_grids else [])]
     known = [variable.rows for variable in arrays if variable.rows]
     frames = _frames(grids, spec, wanted, known)
     found = Tables(dict.fromkeys(grids))
-    # A sheet that explains the features would pass their names off as those of samples.
+    # Leave out sheets that only explain the features. Otherwise the feature names in such a sheet
+    # would be mistaken for sample ids.
     prose = [f for f in frames[: len(frames) - bool(label_grids)] if _is_prose(f)]
     frames = [frame for frame in frames if frame not in prose]
     grids = [frame.grid for frame in frames]
@@ -74,7 +81,11 @@ def read_tables(
 def _frames(
     grids: list[CellGrid], spec: DatasetSpec, wanted: str, known: list[list[str]]
 ) -> list[Frame]:
-    """A first row of whole numbers is a header if they are another table's ids or first row."""
+    """Return the frame of each grid, using the other tables to recognise a header of numbers.
+
+    A first row of distinct whole numbers is a header if the numbers match the ids or the first row
+    of another table. `known` has the lists of ids from files that hold arrays.
+    """
     frames = [find_frame(grid, spec.header, spec.id_column, wanted) for grid in grids]
     firsts = {}
     for frame in frames:
@@ -96,16 +107,16 @@ def _frames(
 
 
 def _is_prose(frame: Frame) -> bool:
-    """Whether it holds only words, which describe features or do not recur."""
+    """Return whether the table holds only text, which describes features or never repeats."""
     if not all(frame.text_counts[c] > frame.length / 2 for c in frame.columns):
         return False
     recurs = any(could_be_labels(np.array(frame.cells(c))) for c in frame.columns)
-    has_samples = frame.length < len(frame.columns)  # perhaps in its columns
+    has_samples = frame.length < len(frame.columns)  # a wide table may have samples in columns
     return not has_samples and (is_feature_heading(frame.id_heading) or not recurs)
 
 
 def _labels_grid(grids: list[CellGrid], wanted: str) -> CellGrid:
-    """The sheet that holds the labels, with a row for each sample."""
+    """Return the sheet with the labels, transposed if needed to have a row for each sample."""
     heading = [g for g in grids if any(wanted in row.cells for row in g.head[:10] if wanted)]
     if len(grids) > 1 and len(heading) != 1:
         raise InputError(
@@ -125,7 +136,10 @@ def _labels_grid(grids: list[CellGrid], wanted: str) -> CellGrid:
 
 
 def _with_ids_first(frame: Frame, spec: DatasetSpec) -> Frame:
-    """Beside labels, a first column of distinct whole numbers can only be ids."""
+    """Return a table of labels, using a first column of distinct whole numbers as its ids.
+
+    In a table of labels, such a column can only hold ids.
+    """
     first = frame.columns[0]
     if not frame.id_columns and spec.id_column is None and first in axes.possible_keys(frame):
         frame.take_ids(first)
@@ -135,7 +149,10 @@ def _with_ids_first(frame: Frame, spec: DatasetSpec) -> Frame:
 def _without_doubtful_rows(
     frames: list[Frame], last_is_labels: bool, arrays: Sequence[Variable]
 ) -> list[Frame]:
-    """Rows that may be headings are headings where that makes the lengths agree."""
+    """Return the frames, treating doubtful first rows as headers if that makes the lengths agree.
+
+    `last_is_labels` says whether the last frame is the table of labels.
+    """
     n = min((frame.length for frame in frames), default=0)
     longer = [frame for frame in frames if frame.length > n]
     if all(not frame.header and frame.length - n <= frame.doubtful_rows() for frame in longer):
@@ -151,6 +168,7 @@ def _without_doubtful_rows(
 
 
 def _as_stated(frame: Frame, samples_in: str) -> Frame:
+    """Return the table with samples in rows, given the user's `samples_in`: "rows" or "columns"."""
     if len(frame.columns) == 1:  # a vector is the same either way
         return frame
     frame = frame.transposed() if samples_in == "columns" else frame
@@ -159,7 +177,10 @@ def _as_stated(frame: Frame, samples_in: str) -> Frame:
 
 
 def _take_shared_classes(found: Tables) -> None:
-    """With no header, a last or first column of classes that every table repeats is the labels."""
+    """Move a column of classes that every table repeats from the views to the label columns.
+
+    This applies only to tables without a header, and only to their last or first column.
+    """
     views = {grid: view for grid, view in found.views.items() if view}
     if len(views) < 2 or any(view.columns or view.shape[1] < 2 for view in views.values()):
         return
