@@ -1,1 +1,1 @@
-"""One reader per file format. Each returns what the file holds, without interpreting it."""
+"""One reader for each file format. A reader returns a file's contents without interpreting them."""

@@ -1,4 +1,7 @@
-""".h5ad and .h5mu files, also those of anndata 0.6, whose tables are arrays of records."""
+"""Reading AnnData (.h5ad) and MuData (.h5mu) files.
+
+Files of anndata 0.6, which store their tables as structured arrays, are read too.
+"""
 
 from typing import Any
 
@@ -11,6 +14,7 @@ from etlbench.numerics.linalg.arrays import Array
 
 
 def is_annotated(group: h5py.Group) -> bool:
+    """Return whether the HDF5 group has the layout of an AnnData or a MuData."""
     samples = group.get("obs")
     if isinstance(samples, h5py.Dataset):
         return bool(samples.dtype.names) and "var" in group and "X" in group
@@ -18,17 +22,22 @@ def is_annotated(group: h5py.Group) -> bool:
 
 
 def read_annotated(group: h5py.Group, contents: dict[str, Any]) -> Annotated:
-    """`contents` is the group as the HDF5 reader gives it."""
+    """Return the matrices, names and annotations of an AnnData or a MuData in an HDF5 group.
+
+    `contents` has the group's members as nested dicts of arrays, which the HDF5 reader has loaded.
+    """
     if group.attrs.get("axis") == 1:
         raise InputError(STACKED)
 
     def table(*keys: str) -> tuple[list[str] | None, dict[str, Any]]:
+        """Return the index and the columns of the data frame at the path `keys` in the group."""
         stored: Any = contents
         for key in keys:
             stored = _fields(stored).get(key)
         return _table(group.get("/".join(keys)), stored, contents.get("uns") or {})
 
     def embedding(key: str, stored: Any) -> Any:
+        """Return an item of `obsm` as a matrix. Of a data frame, keep only the numeric columns."""
         if not isinstance(stored, dict):
             return stored
         columns = [own for own in table("obsm", key)[1].values() if own.dtype.kind in "biuf"]
@@ -54,7 +63,7 @@ def _text(value: Any) -> str:
 
 
 def _fields(stored: Any) -> dict[str, Any]:
-    """A group's members, or the fields of an array of records."""
+    """Return a group's members or a structured array's fields by name, or {} for anything else."""
     if isinstance(stored, dict):
         return stored
     names = getattr(getattr(stored, "dtype", None), "names", None) or ()
@@ -67,7 +76,11 @@ def _fields(stored: Any) -> dict[str, Any]:
 def _table(
     node: Any, stored: Any, uns: dict[str, Any]
 ) -> tuple[list[str] | None, dict[str, Array]]:
-    """A data frame's index, and its columns in their order."""
+    """Return a stored data frame's index (None if it has none), and its columns in their order.
+
+    `node` is the HDF5 object, and `stored` has its loaded contents. anndata 0.6 keeps the names of
+    categories in `uns`.
+    """
     if not (fields := _fields(stored)):
         return None, {}
     index = _text(node.attrs.get("_index", next(iter(fields))))
@@ -84,7 +97,11 @@ def _table(
 
 
 def _column(stored: Any, categories: Any = None) -> Any:
-    """A plain vector, with "" or NaN for what is missing."""
+    """Return a stored column as a plain vector, with "" or NaN for missing values.
+
+    Category codes are replaced by their names. Return None if a group holds no known kind of
+    column.
+    """
     if isinstance(stored, dict) and {"values", "mask"} <= set(stored):
         is_text = stored["values"].dtype.kind == "U"
         return np.where(stored["mask"], "" if is_text else np.nan, stored["values"])

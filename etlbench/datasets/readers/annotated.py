@@ -1,4 +1,4 @@
-"""Matrices that come with the names of their rows and columns, laid out as in AnnData."""
+"""A common form for matrices with named rows and columns, which follows the layout of AnnData."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from typing import Any
 
 from etlbench.datasets.readers.variables import Variable, flatten
 
+#: The error message for a MuData whose modalities hold different samples.
 STACKED = (
     "its modalities share features and not samples (axis=1), so they are no views. Join them "
     "with anndata.concat, and give that."
@@ -14,22 +15,27 @@ STACKED = (
 
 @dataclass
 class Annotated:
-    """An AnnData or a MuData; or another format's contents in that form."""
+    """The contents of an AnnData or a MuData, or of another format converted to that layout."""
 
     samples: list[str] | None
     features: list[str] | None
     #: X and the layers, which have a column for each feature.
     matrices: dict[str, Any]
-    #: `obsm`, and the columns of `obs`.
+    #: The items of `obsm` and the columns of `obs`, under the keys "obsm" and "obs".
     others: dict[str, Any]
     modalities: dict[str, "Annotated"] = field(default_factory=dict)
     #: The values before normalisation, which may have more features.
     raw: "Annotated | None" = None
 
     def variables(self, at: str = "") -> list[Variable]:
-        """What has a row for each sample."""
+        """Return every array that has a row for each sample, as a variable with the samples' ids.
+
+        The arrays of `raw` and of the modalities are included. `at` is the path that is put before
+        the variables' names, such as "mod/rna".
+        """
 
         def named(nested: dict[str, Any], columns: list[str] | None) -> Iterator[Variable]:
+            """Yield each array that has a row per sample, with its row and column names."""
             for found in flatten(nested, at):
                 if self.samples and found.shape[0] == len(self.samples):
                     own = columns if columns and found.shape[1:] == (len(columns),) else None

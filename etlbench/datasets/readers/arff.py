@@ -1,4 +1,7 @@
-"""Weka's ARFF files. SciPy's reader takes no strings, and so no ids, nor sparse rows or accents."""
+"""Reading Weka's ARFF files.
+
+SciPy's reader is not used, because it cannot read strings (and so ids), sparse rows or accents.
+"""
 
 import re
 from dataclasses import replace
@@ -22,15 +25,19 @@ _ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\{{.*\}}|\w+
 #: A value, or in a sparse row an index. The rest of a line after % is a comment.
 _TOKEN = re.compile(rf"{_QUOTED}|%.*|[^\s,{{}}%]+")
 _NUMERIC = ("numeric", "real", "integer")
-#: With more attributes than this, a file of sparse rows stays sparse.
+#: A file of sparse rows is kept sparse if it has more attributes than this.
 WIDE = 100
-#: Every attribute's value; or, of a sparse row, those that it gives, by their attributes' places.
+#: One row of data. A dense row lists the value of every attribute. A sparse row maps the index of
+#: an attribute to its value.
 _Row = list[str] | dict[int, str]
 
 
 def read_arff(path: Path, name: str, notes: list[str]) -> CellGrid:
-    """A last attribute that is nominal is the class, as in Weka."""
-    most_lines(path)  # it refuses a file beyond the limits
+    """Read an ARFF file as a grid with a column for each attribute.
+
+    If the last attribute is nominal (it lists its categories), it holds the labels, as in Weka.
+    """
+    most_lines(path)  # raises InputError if the file is too large
     lines = enumerate(map(str.strip, read_lines(path, notes)), 1)
     titles, kinds = [], []
     for number, line in lines:
@@ -49,7 +56,7 @@ def read_arff(path: Path, name: str, notes: list[str]) -> CellGrid:
     numeric = _sparse_attributes(titles, kinds, rows)
     for c in numeric:
         kinds[c] = "numeric"
-    kept_sparse = numeric[2:]  # the table needs some features, or it would count as labels alone
+    kept_sparse = numeric[2:]  # two stay in the grid, or it would seem to hold only labels
     tabled = sorted(set(range(len(titles))) - set(kept_sparse))
     SizeLimit().add_array("the table", (len(rows), len(tabled)))
     table = pd.DataFrame({c: _column(c, kinds[c], rows) for c in tabled})
@@ -63,6 +70,7 @@ def read_arff(path: Path, name: str, notes: list[str]) -> CellGrid:
 
 
 def _row(number: int, line: str, width: int) -> _Row:
+    """Parse the data line with line number `number`, in a file with `width` attributes."""
     # An instance's weight may follow in braces.
     cells = _tokens(re.sub(r",\s*\{[\d.]+\}$", "", line))
     if line[0] != "{" and len(cells) == width:
@@ -75,7 +83,11 @@ def _row(number: int, line: str, width: int) -> _Row:
 
 
 def _sparse_attributes(titles: list[str], kinds: list[str], rows: dict[int, _Row]) -> list[int]:
-    """Of a wide file of sparse rows, those of numbers or {0,1} that are not ids or labels."""
+    """Return the indices of the attributes that can be stored in a sparse matrix.
+
+    These are the numeric and {0,1} attributes, except for ids and labels. The list is empty unless
+    the file has many attributes and its rows leave out at least half of the values.
+    """
     if len(titles) <= WIDE or 2 * sum(map(len, rows.values())) > len(rows) * len(titles):
         return []
     return [
@@ -87,6 +99,7 @@ def _sparse_attributes(titles: list[str], kinds: list[str], rows: dict[int, _Row
 
 
 def _sparse_matrix(attributes: list[int], rows: dict[int, _Row]) -> sparse.csr_array:
+    """Return the values of the given attributes as a sparse matrix of rows × attributes."""
     places = {c: place for place, c in enumerate(attributes)}
     values, columns, ends = [], [], [0]
     for line, row in rows.items():
@@ -99,7 +112,8 @@ def _sparse_matrix(attributes: list[int], rows: dict[int, _Row]) -> sparse.csr_a
 
 
 def _column(c: int, kind: str, rows: dict[int, _Row]) -> object:
-    # What a sparse row leaves out is 0, or a nominal attribute's first value.
+    """Return the values of attribute `c` as numbers, categories or strings, according to `kind`."""
+    # A value that a sparse row leaves out is 0, or the first category of a nominal attribute.
     zero = _tokens(kind)[0] if kind[0] == "{" else "0"
     cells = [row.get(c, zero) if isinstance(row, dict) else row[c] for row in rows.values()]
     if kind.lower() not in _NUMERIC:
@@ -111,12 +125,14 @@ def _column(c: int, kind: str, rows: dict[int, _Row]) -> object:
 
 
 def _number(cell: str, line: int) -> float:
+    """Return the cell's number, or NaN for a missing value. Raise InputError for other text."""
     if (number := to_number(cell, ".")) is None:
         raise InputError(f"line {line}: '{cell}' is not a number. Correct it.")
     return number
 
 
 def _tokens(text: str) -> list[str]:
+    """Split a line into its values, without quotation marks and without a final comment."""
     return [_unquoted(token) for token in _TOKEN.findall(text) if token[0] != "%"]
 
 

@@ -1,7 +1,8 @@
-"""The rest of a large text table, after the head that showed which of its columns hold numbers.
+"""Fast reading of a large text table, after its head (the first rows) has been read.
 
-Those are handed to pandas' compiled parser as one long column, in batches and on threads. That
-spares its cost for each column, which dominates in a table of 20,000 genes.
+The head shows which columns hold numbers. The cells of these columns go to pandas' compiled parser
+as one long column, in batches and on threads. This avoids pandas' cost for each column, which
+dominates in a table of 20,000 genes.
 """
 
 import csv
@@ -31,13 +32,15 @@ from etlbench.datasets.readers.cells import MISSING, decimal_marks, is_number, i
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime.threads import thread_count
 
+#: A batch of rows ends when it has this many cells.
 BATCH_CELLS = 2**18
 #: Before pandas 3.1 the default parser can be off in the last digit. The exact parser takes the GIL
 #: for each number, so threads would only slow it down.
 NEEDS_EXACT_PARSER = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-#: Numbers whose spelling a float would lose: ids such as 007 or 7E1, or of very many digits.
+#: Cells that look like numbers but may be ids, whose spelling a float would lose: 007, 7E1, or a
+#: number with very many digits.
 _SPELLED = re.compile(r"0\d+|\d{16,}|\d+E\d+")
-#: "None" may name a class, so it has to arrive as text.
+#: The cells that pandas reads as NaN. "None" may be the name of a class, so it must stay text.
 _MISSING_SPELLINGS = {
     spelled(cell) for cell in MISSING - {"none"} for spelled in (str, str.upper, str.title)
 }
@@ -46,11 +49,15 @@ _MISSING_SPELLINGS.add("NaN")
 
 @dataclass
 class _Batch:
-    #: Its first row in the grid.
+    """Consecutive rows of the table that are parsed together."""
+
+    #: The index of the batch's first row in the grid.
     first: int
+    #: The line number of each row in the file.
     lines: list[int] = field(default_factory=list)
-    #: Each row's cells in the columns of words; and, until they are parsed, its others as lines.
+    #: For each row, the cells in the columns of text.
     words: list[list[str]] = field(default_factory=list)
+    #: For each row, the numeric cells joined by newlines. The list is emptied once they are parsed.
     numbers: list[str] = field(default_factory=list)
 
 
@@ -63,7 +70,12 @@ def with_the_rest(
     most_rows: int,
     as_text: set[int],
 ) -> tuple[CellGrid, set[int]]:
-    """The grid, with the columns `as_text` kept as text; and the others that turned out to be."""
+    """Read the `lines` that follow the `head` rows, and return the whole table as a grid.
+
+    The columns with indices in `as_text` are kept as text. The second result has the indices of the
+    columns that were numeric in the head but turned out to hold text. `most_rows` is an upper bound
+    on the number of rows. `decimal` is the decimal mark, or None to detect the mark.
+    """
     later, width = head[len(head) // 2 :], max(row.length for row in head)
     mark = decimal or decimal_marks([cell for row in later for cell in row.cells])[0]
     odd = {cell for cell in {cell for row in later for cell in row.cells} if _is_odd(cell, mark)}
@@ -75,6 +87,7 @@ def with_the_rest(
     numbers = np.empty((most_rows, width))  # rows that are never used take no memory
 
     def parse(batch: _Batch) -> _Batch:
+        """Write the batch's values into `numbers`. If parsing fails, the batch keeps its text."""
         block, values = (
             numbers[batch.first :][: len(batch.lines)],
             _parse(batch, len(numeric), mark),
@@ -111,7 +124,11 @@ def with_the_rest(
 
 
 def _possible_ids(head: list[Row], later: list[Row]) -> set[int]:
-    """Columns of distinct whole numbers. Further down, such ids may have leading zeros."""
+    """Return the indices of the columns whose distinct whole numbers may be ids.
+
+    `later` is the second half of the head. The columns must be kept as text, because ids further
+    down may have leading zeros.
+    """
     first = later[0].cells
     whole = [c for c, cell in enumerate(first) if cell.isdecimal()]
     distinct = {
@@ -126,7 +143,10 @@ def _possible_ids(head: list[Row], later: list[Row]) -> set[int]:
 
 
 def _on_threads(work: Callable[[_Batch], Any], batches: Iterator[_Batch]) -> Iterator[Any]:
-    """`map`, which reads on while the threads work, but only a little ahead of them."""
+    """Yield `work(batch)` for each batch in order, computing the results on several threads.
+
+    Reading continues while the threads work, but stays only a few batches ahead of the threads.
+    """
     with ThreadPoolExecutor(threads := thread_count()) as pool:
         running = deque[Future[Any]]()
         for batch in batches:
@@ -137,6 +157,7 @@ def _on_threads(work: Callable[[_Batch], Any], batches: Iterator[_Batch]) -> Ite
 
 
 def _is_odd(cell: str, mark: str) -> bool:
+    """Return whether the cell must be kept as text, because a float cannot represent the cell."""
     return cell not in _MISSING_SPELLINGS and not (
         is_number(cell, mark) and not _SPELLED.fullmatch(cell)
     )
@@ -145,7 +166,11 @@ def _is_odd(cell: str, mark: str) -> bool:
 def _batches(
     name: str, lines: Lines, delimiter: str, width: int, worded: list[int], first_row: int
 ) -> Iterator[_Batch]:
-    """Without the empty rows. Where only the first cells are words, the others are never split."""
+    """Split the lines into batches of rows, and skip the empty rows.
+
+    `worded` has the indices of the columns of text. If these columns come first, the rest of a line
+    is not split into a list of cells, which saves time.
+    """
     count, batch = len(worded), _Batch(first_row)
     words_lead, numeric = worded == [*range(count)], np.setdiff1d(range(width), worded).tolist()
 
@@ -178,18 +203,18 @@ def _batches(
 
 
 def _parse(batch: _Batch, width: int, mark: str) -> Array | None:
-    """The numbers, or None if something else is among them."""
+    """Return the batch's numeric cells as a matrix with `width` columns, or None if any is text."""
     cells = "\n".join(["0", *batch.numbers, "0"]).encode()
     try:
         column = pd.read_csv(
             io.BytesIO(cells),
-            sep="\x1f",  # which no text holds
+            sep="\x1f",  # a character that does not occur in text
             header=None,
             dtype=float,
             na_values=_MISSING_SPELLINGS,
             keep_default_na=False,
             skip_blank_lines=False,
-            skipinitialspace=b" " in cells,  # it slows the parser by a third
+            skipinitialspace=b" " in cells,  # this option slows the parser by a third
             low_memory=False,
             quoting=csv.QUOTE_NONE,
             decimal=mark,

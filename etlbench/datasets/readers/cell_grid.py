@@ -1,4 +1,4 @@
-"""The cells of a CSV file or of a workbook's sheet, with no meaning given to them yet."""
+"""The cells of a CSV file or of a workbook's sheet, before headers and ids are detected."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -22,14 +22,17 @@ MOST_ID_COLUMNS = 3
 
 
 class Row(NamedTuple):
+    """One row of a table as text, with its line number in the file."""
+
     line: int
-    #: Trimmed, and without the empty ones at the end.
+    #: The cells, without surrounding spaces and without the empty cells at the end of the row.
     cells: list[str]
-    #: How many there were with those.
+    #: The number of cells, including the empty cells at the end of the row.
     length: int
 
     @classmethod
     def of(cls, line: int, cells: Iterable[str]) -> "Row":
+        """Build a row from raw cells, by trimming spaces and dropping empty cells at the end."""
         trimmed = [cell.strip() for cell in cells]
         length = len(trimmed)
         while trimmed and not trimmed[-1]:
@@ -38,23 +41,28 @@ class Row(NamedTuple):
 
 
 class Vocabulary(dict[str, int]):
-    """Numbers the distinct texts, from "" as 0."""
+    """A mapping that gives each distinct text an integer code. The empty text has code 0."""
 
     def __init__(self) -> None:
         super().__init__({"": 0})
 
     def codes(self, cells: Iterable[str]) -> list[int]:
+        """Return the code of each cell, and give each new text the next free code."""
         return [self.setdefault(cell, len(self)) for cell in cells]
 
 
 class Stated(NamedTuple):
-    """Of a table whose format fixes its layout: a header, then a row for each sample, id first."""
+    """What a format such as Parquet or ARFF declares about its table.
 
-    #: The headings of the columns that hold categories, even if those look like numbers.
+    Such a table has a fixed layout: a header, and then a row for each sample with the id first.
+    """
+
+    #: The headings of the columns that hold categories, even if the categories look like numbers.
     categorical: frozenset[str]
-    #: The heading of the labels, if the format has one.
+    #: The heading of the label column, or "" if the format declares none.
     labels: str = ""
-    #: Whether the format has its own sign for a gap, so that "unknown" or "NA" is a value.
+    #: Whether the format has its own sign for a missing value. If so, "unknown" and "NA" are
+    #: ordinary values.
     marks_gaps: bool = False
     #: Further columns of numbers, which are mostly zeros, and their headings.
     sparse_columns: tuple[sparse.csr_array, list[str]] | None = None
@@ -62,21 +70,26 @@ class Stated(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CellGrid:
-    """A cell is `words[codes[r, c]]`. Of a large file most are only in `numbers`, with code 0."""
+    """All cells of one table, including any title and header.
 
-    #: The file, or the file and the sheet.
+    The text of the cell in row r and column c is `words[codes[r, c]]`. In a large file, most cells
+    are parsed directly into `numbers[r, c]`, and have the code 0.
+    """
+
+    #: The name of the file, or FILE:SHEET for a sheet of a workbook.
     name: str
-    #: The first rows, or all of them.
+    #: The first rows as text. For a small file, these are all the rows.
     head: list[Row]
     words: list[str]
     codes: Array
     numbers: Array
-    #: Where each row and each column is in the file, from 1.
+    #: The number in the file of each row (`lines`) and each column (`places`), counted from 1.
     lines: Array
     places: Array
-    #: The decimal mark, if it is settled.
+    #: The decimal mark, or None if the mark is still to be detected.
     decimal: str | None = None
     is_transposed: bool = False
+    #: What the format declares about the table, or None if the layout must be detected.
     stated: Stated | None = None
     #: The numbers that the user says stand for a missing value.
     missing_codes: tuple[float, ...] = ()
@@ -85,7 +98,10 @@ class CellGrid:
     def of(
         cls, name: str, rows: list[Row], more: int = 0, width: int = 0
     ) -> tuple["CellGrid", Vocabulary]:
-        """With room for `more` rows, whose words the caller adds."""
+        """Build a grid from rows of text, and return the grid with the vocabulary of its cells.
+
+        The grid has at least `width` columns, and `more` extra rows for the caller to fill.
+        """
         shape = (len(rows) + more, max(width, *(len(row.cells) for row in rows)))
         codes, vocabulary = np.zeros(shape, np.int32), Vocabulary()
         for row, own in zip(rows, codes, strict=False):
@@ -96,29 +112,34 @@ class CellGrid:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The numbers of rows and columns, including any title and header."""
         return self.codes.shape
 
     @property
     def marks_gaps(self) -> bool:
+        """Whether the format has its own sign for a missing value, so that "NA" is just text."""
         return bool(self.stated and self.stated.marks_gaps)
 
     @property
     def T(self) -> "CellGrid":
+        """The grid with rows and columns swapped. Its `head` is empty."""
         swapped = replace(self, codes=self.codes.T, numbers=self.numbers.T, head=[])
         return replace(
             swapped, lines=self.places, places=self.lines, is_transposed=not self.is_transposed
         )
 
     def row(self, r: int) -> list[str]:
+        """Return the cells of row `r` as strings."""
         pairs = zip(self.codes[r].tolist(), self.numbers[r], strict=True)
         return [self.words[code] if code else spell(number) for code, number in pairs]
 
     def column(self, c: int, rows: slice) -> list[str]:
+        """Return the cells of column `c` in the given rows, as strings."""
         pairs = zip(self.codes[rows, c].tolist(), self.numbers[rows, c], strict=True)
         return [self.words[code] if code else spell(number) for code, number in pairs]
 
     def at(self, r: int, c: int) -> str:
-        """The place and the text of a cell, to start a message."""
+        """Return the file name, position and text of a cell, as the start of an error message."""
         line, place = (self.lines[r], self.places[c])[:: -1 if self.is_transposed else 1]
         where = f"line {line}, column {place}"
         if self.stated and not self.is_transposed:
@@ -127,27 +148,35 @@ class CellGrid:
 
     @cached_property
     def _worded(self) -> tuple[Array, ...]:
-        """The rows and the columns of the cells that are kept as text."""
+        """The row indices and the column indices of the cells that are kept as text."""
         as_stored = self.codes.T if self.is_transposed else self.codes
         places = np.divmod(np.flatnonzero(as_stored != 0), as_stored.shape[1])  # np.nonzero is slow
         return places[::-1] if self.is_transposed else places
 
     def _words_in(self, rows: slice) -> tuple[Array, Array]:
+        """Return the row and column indices of the cells kept as text, from row `rows.start`."""
         r, c = self._worded
         return r[r >= rows.start], c[r >= rows.start]
 
     def count_texts(self, rows: slice) -> Array:
-        """For each column. Like the other methods' `rows`, these run to the last."""
+        """Return for each column how many cells hold text, and not numbers or missing values.
+
+        The slice `rows` must run to the last row.
+        """
         r, c = self._words_in(rows)
         used, inverse = np.unique(self.codes[r, c], return_inverse=True)
         texts = np.array([is_text(self.words[code]) for code in used.tolist()], bool)
         return np.bincount(c[texts[inverse]], minlength=self.shape[1])
 
     def values(self, rows: slice, columns: Sequence[int]) -> Array:
-        """As floats, with NaN for what is missing. `columns` rise."""
+        """Return the cells in the given rows and columns as floats, with NaN for missing values.
+
+        The slice `rows` must run to the last row, and `columns` must be in ascending order. Raise
+        InputError if a cell is not a number, or if the decimal mark is ambiguous.
+        """
         chosen = self.numbers[rows, as_index(columns)]
         values = np.empty(chosen.shape)
-        for some in blocks(len(columns), 256):  # so that a transposition stays in the cache
+        for some in blocks(len(columns), 256):  # small blocks keep a transposition in the CPU cache
             values[:, some] = chosen[:, some]
         is_wanted = np.isin(np.arange(self.shape[1]), columns)
         r, c = self._words_in(rows)
@@ -156,6 +185,7 @@ class CellGrid:
         cells = [self.words[code] for code in used]
 
         def first(is_chosen: list[bool]) -> str:
+            """Describe the first cell whose text is marked in `is_chosen`, for an error message."""
             found = np.array(is_chosen)[inverse].argmax()
             return self.at(r[found], c[found])
 
@@ -174,16 +204,21 @@ class CellGrid:
 
 
 def as_index(rising: Sequence[int] | Array) -> slice | Sequence[int] | Array:
-    """A slice where the positions have no gap, so that indexing with them copies nothing."""
+    """Return ascending indices as a slice if they are consecutive, and otherwise unchanged.
+
+    Indexing an array with a slice makes no copy.
+    """
     is_run = len(rising) and rising[-1] - rising[0] < len(rising)
     return slice(rising[0], rising[-1] + 1) if is_run else rising
 
 
 def is_empty(line: str, delimiter: str) -> bool:
+    """Return whether the line holds only delimiters, white space and quotation marks."""
     return not line.lstrip(f'{delimiter} \t\n"')
 
 
 def too_long(name: str, line: int, length: int, width: int) -> InputError:
+    """Return the error for a row that has `length` cells where the other rows have `width`."""
     return InputError(
         f"{name}, line {line}: {length} cells, where other rows have {width}. "
         "Every row needs a value in every column."

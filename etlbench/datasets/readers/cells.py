@@ -1,10 +1,11 @@
-"""What the text of a table's cell is: a number, a missing value, or a word."""
+"""Deciding whether the text in a table's cell is a number, a missing value or a word."""
 
 import re
 from collections.abc import Collection
 
 import numpy as np
 
+#: The cells that stand for a missing value, in lower case.
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "<na>", "-", "--", "."}
 MISSING |= {"#div/0!", "#value!", "#num!", "missing", "not available", "[not available]"}
 MISSING |= {"[not applicable]", "[not evaluated]", "[unknown]"}
@@ -12,6 +13,7 @@ FLAGS = {"true": 1.0, "false": 0.0}
 
 
 def _number_pattern(mark: str, separators: str) -> re.Pattern[str]:
+    """Return the pattern of a number with this decimal mark and these thousands separators."""
     whole = rf"(\d+|[1-9]\d{{0,2}}([{separators} '’\u00a0\u202f]\d{{3}})+)"
     return re.compile(
         rf"[-+−]?({whole}([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?|[-+]?(?i:inf(inity)?)"
@@ -22,17 +24,20 @@ _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 
 def is_number(cell: str, mark: str | None = None) -> bool:
-    """With that decimal mark, or with either."""
+    """Return whether the cell is a number with the decimal mark `mark`. None allows "." or ","."""
     return bool(_NUMBER[mark or "."].fullmatch(cell) or (not mark and _NUMBER[","].fullmatch(cell)))
 
 
 def is_text(cell: str) -> bool:
-    """Whether the cell is neither a number, a truth value nor a missing value."""
+    """Return whether the cell is neither a number, nor true or false, nor a missing value."""
     return not is_number(cell) and cell.lower() not in MISSING and cell.lower() not in FLAGS
 
 
 def decimal_marks(cells: Collection[str]) -> list[str]:
-    """The mark that fits most of the numbers; or both, if a comma could be either kind."""
+    """Return a list with the decimal mark, "." or ",", that fits most numbers among the cells.
+
+    The list has both marks if every comma could be a decimal mark or a thousands separator.
+    """
     with_comma = [cell for cell in cells if "," in cell and is_number(cell)]
     if not with_comma:
         return ["."]
@@ -42,7 +47,10 @@ def decimal_marks(cells: Collection[str]) -> list[str]:
 
 
 def to_number(cell: str, mark: str) -> float | None:
-    """NaN for a missing value, and None for what is no number with this decimal mark."""
+    """Return the cell's value as a float, given the decimal mark `mark`.
+
+    A missing value gives NaN, and true and false give 1 and 0. Any other text gives None.
+    """
     if not is_number(cell, mark):
         return np.nan if cell.lower() in MISSING else FLAGS.get(cell.lower())
     try:
@@ -52,7 +60,10 @@ def to_number(cell: str, mark: str) -> float | None:
 
 
 def spell(number: float) -> str:
-    """A cell that was parsed before its spelling could be kept."""
+    """Return a number as the text of a cell: "3" for 3.0, and "" for NaN.
+
+    This is used for cells that were parsed without keeping their original text.
+    """
     if np.isfinite(number) and number % 1 == 0:
         return str(int(number))
     return "" if np.isnan(number) else repr(float(number))

@@ -1,4 +1,4 @@
-"""A DataFrame or a Parquet file as a grid, whose columns mean what they would in a CSV file."""
+"""Converting a DataFrame or a Parquet file to a grid, which is then interpreted like a CSV file."""
 
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from etlbench.numerics.linalg.arrays import Array
 
 
 def grid_of_frame(name: str, table: pd.DataFrame) -> CellGrid:
-    """Its index is the first column."""
+    """Return a DataFrame as a grid, with the header as first row and the index as first column."""
     if table.empty:
         raise InputError(f"{name} has no rows or no columns. Give a row for each sample.")
     table = _with_vectors_spread(name, table)
@@ -24,7 +24,7 @@ def grid_of_frame(name: str, table: pd.DataFrame) -> CellGrid:
     numbers = np.full(codes.shape, np.nan)
     is_numeric = np.array([dtype.kind in "biuf" for dtype in table.dtypes])
     numbers[1:, 1:][:, is_numeric] = table.iloc[:, is_numeric].to_numpy(float, na_value=np.nan)
-    # Whole numbers beyond 2⁵³ are ids, which a float would respell.
+    # Whole numbers from 2⁵³ upwards are ids. A float would change their digits, so they stay text.
     is_whole = np.array([dtype.kind in "iu" for dtype in table.dtypes])
     is_numeric &= ~(is_whole & (abs(numbers[:, 1:]) >= 2**53).any(axis=0))
     for c in np.flatnonzero(~is_numeric):
@@ -38,7 +38,7 @@ def grid_of_frame(name: str, table: pd.DataFrame) -> CellGrid:
 
 
 def _with_vectors_spread(name: str, table: pd.DataFrame) -> pd.DataFrame:
-    """A column of vectors, such as an embedding, becomes a column for each of their entries."""
+    """Return the table with each column of vectors expanded to one column per vector entry."""
     nested = [
         c
         for c, dtype in enumerate(table.dtypes)
@@ -54,11 +54,13 @@ def _with_vectors_spread(name: str, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _spread(name: str, column: pd.Series) -> pd.DataFrame:
+    """Return a column of vectors as a table with a column for each entry, and NaN for no vector."""
     is_there = np.array([pd.api.types.is_list_like(cell) for cell in column])
     try:
         vectors = [np.array([*cell], float).ravel() for cell in column[is_there]]
     except (TypeError, ValueError):
-        # They are not numbers. A column of one repeated word is left out later, with a note.
+        # The entries are not numbers. A column that repeats one word is left out later, with a note
+        # to the user.
         return pd.DataFrame({column.name: "nested"}, column.index)
     if len({len(vector) for vector in vectors}) > 1:
         raise InputError(
@@ -72,6 +74,7 @@ def _spread(name: str, column: pd.Series) -> pd.DataFrame:
 
 
 def read_parquet(path: Path, name: str) -> CellGrid:
+    """Read a Parquet file as a grid. This needs the optional package pyarrow."""
     try:
         from pyarrow import parquet
     except ImportError:
@@ -82,9 +85,10 @@ def read_parquet(path: Path, name: str) -> CellGrid:
 
 
 def from_arrow(item: Any, name: str) -> Any:
-    """What offers the Arrow interface, as polars does, as a DataFrame; or a column as an array.
+    """Convert an Arrow table to a DataFrame, or an Arrow column to an array.
 
-    Anything else stays as it is.
+    Any object with the Arrow interface is converted, such as a polars table. Other objects, and
+    pandas objects, are returned unchanged. `name` is used in error messages.
     """
     offers_it = hasattr(item, "__arrow_c_stream__") or hasattr(item, "__arrow_c_array__")
     if not offers_it or isinstance(item, pd.DataFrame | pd.Series):
@@ -92,21 +96,21 @@ def from_arrow(item: Any, name: str) -> Any:
     try:
         import pyarrow
     except ImportError:
-        if hasattr(item, "get_columns"):  # polars does without
+        if hasattr(item, "get_columns"):  # polars can be converted without pyarrow
             return pd.DataFrame({column.name: column.to_list() for column in item.get_columns()})
         if hasattr(item, "to_list"):
             return plain_vector(item.to_list())
         raise InputError(f"{name} is an Arrow table. Run `pip install pyarrow`.") from None
     try:
         table = pyarrow.table(item)
-    except (pyarrow.ArrowException, TypeError):  # it is one column
+    except (pyarrow.ArrowException, TypeError):  # the item is a single column
         as_column = pyarrow.chunked_array if hasattr(item, "__arrow_c_stream__") else pyarrow.array
         return plain_vector(as_column(item).to_pylist())
     return table.to_pandas(integer_object_nulls=True).infer_objects()
 
 
 def as_text(value: Any) -> str:
-    """A cell or an id as a CSV file would hold it."""
+    """Return a cell or an id as a CSV file would hold it, with "" for a missing value."""
     if isinstance(value, bytes):
         return value.decode(errors="replace").strip()
     if isinstance(value, float | np.floating):
@@ -115,7 +119,10 @@ def as_text(value: Any) -> str:
 
 
 def plain_vector(values: Any) -> Array:
-    """Values of any type as numbers with NaN for the gaps, or else as text with ""."""
+    """Return a sequence of any type as a NumPy vector of numbers, or else of strings.
+
+    A missing value becomes NaN among numbers, and "" among strings.
+    """
     column = pd.Series(values).infer_objects()
     if not isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.kind in "biuf":
         return column.to_numpy(float, na_value=np.nan) if column.hasnans else np.array([*column])

@@ -1,6 +1,7 @@
-"""CSV and TSV files as spreadsheets save them.
+"""Reading CSV and TSV files as spreadsheets save them.
 
-The start of a file shows its dialect, and is kept as text. `bulk` reads the rest.
+The first rows of a file, called the head, show its delimiter and are kept as text. The module
+`bulk` reads the remaining rows.
 """
 
 import csv
@@ -18,9 +19,10 @@ from etlbench.datasets.readers.limits import MAX_NUMBERS, SizeLimit
 from etlbench.errors import InputError
 from etlbench.files.text import most_lines, read_lines
 
-#: The head ends once it has this many cells, and its last rows, at least this many, are alike.
+#: The head ends when it has HEAD_CELLS cells and its last HEAD_ROWS rows are equally long.
 HEAD_CELLS, HEAD_ROWS = 50_000, 4
-#: The dialect is sniffed from the start of each line, in this much of the file.
+#: The delimiter is detected from the first SNIFFED_CHARACTERS characters of the file, using at most
+#: SNIFFED_PER_LINE characters of each line.
 SNIFFED_CHARACTERS, SNIFFED_PER_LINE = 2**19, 2000
 #: Up to this many numbers are allocated from the quick count of lines, without an exact count.
 CHEAP_ROOM = 2**27
@@ -33,7 +35,12 @@ def read_delimited(
     notes: list[str],
     table_of: Callable[[Lines], tuple[Lines, str]] | None = None,
 ) -> CellGrid:
-    """`table_of` picks the table's lines and gives their delimiter, where a format fixes those."""
+    """Read a CSV or TSV file as a grid called `name`.
+
+    `decimal` is the decimal mark, or None to detect the mark. A format with a fixed layout passes
+    `table_of`, a function that takes the file's lines and returns the table's lines and the
+    delimiter. Without `table_of`, the delimiter is detected and comments are skipped.
+    """
     quick_count, as_text = most_lines(path), set[int]()
     while True:
         with closing(read_lines(path, [] if as_text else notes)) as text:
@@ -57,11 +64,14 @@ def read_delimited(
                 ) from None
         if as_text or not 0 < len(late) <= MOST_ID_COLUMNS:
             return grid
-        as_text = late  # these may be ids, whose earlier cells must keep their spelling
+        as_text = late  # these columns may be ids, so read them again as text
 
 
 def _most_rows(path: Path, name: str, quick_count: int, width: int, delimiter: str) -> int:
-    """How many to make room for. The quick count includes empty rows, so a large one is checked."""
+    """Return how many rows to allocate for a table with `width` columns.
+
+    `quick_count` includes empty lines. If it would need much memory, the rows are counted exactly.
+    """
     if quick_count * width <= CHEAP_ROOM:
         return quick_count
     rows = 0
@@ -73,7 +83,11 @@ def _most_rows(path: Path, name: str, quick_count: int, width: int, delimiter: s
 
 
 def _without_comments(lines: Lines) -> Lines:
-    """MATLAB's sign may also start a heading, so it counts only above the table."""
+    """Return the lines without comments and without Markdown code fences.
+
+    A line that starts with "# " is a comment anywhere. MATLAB's comment sign % may also start a
+    heading, so % marks a comment only above the table.
+    """
 
     def is_comment(numbered: tuple[int, str]) -> bool:
         return bool(re.fullmatch(r"%[^,;|\t]*|\s*", numbered[1]))
@@ -84,6 +98,7 @@ def _without_comments(lines: Lines) -> Lines:
 
 
 def _with_delimiter(lines: Lines) -> tuple[Lines, str]:
+    """Return the table's lines without comments, and the delimiter that the first lines show."""
     lines, start, size = _without_comments(lines), [], 0
     for numbered in lines:
         start.append(numbered)
@@ -98,7 +113,7 @@ def _with_delimiter(lines: Lines) -> tuple[Lines, str]:
 
 
 def _without_leading_remarks(start: list[tuple[int, str]], delimiter: str) -> list[tuple[int, str]]:
-    """Lines above the table that start with % or # are comments, unless they fit its columns."""
+    """Drop lines above the table that start with % or #, unless they fit the table's columns."""
 
     def width(line: str) -> int:
         return len(next(csv.reader([line.strip()], delimiter=delimiter, skipinitialspace=True), []))
@@ -112,7 +127,11 @@ def _without_leading_remarks(start: list[tuple[int, str]], delimiter: str) -> li
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The first that splits most lines. Commas come late, because they may be decimal marks."""
+    """Return the first of tab, semicolon, bar and comma that splits most of the lines.
+
+    The comma is tried last, because a comma may be a decimal mark. If no delimiter fits, return a
+    space for numbers that are separated by spaces, and otherwise a tab.
+    """
     for delimiter in "\t;|,":
         splits = Counter(len(next(csv.reader([x], delimiter=delimiter))) > 1 for x in lines)
         if splits[True] > splits[False]:
@@ -122,13 +141,13 @@ def _delimiter(lines: list[str]) -> str:
 
 
 def _head(lines: Lines, delimiter: str) -> list[Row]:
-    """The first rows that are not empty."""
+    """Read and return the first rows that are not empty. The later lines remain in `lines`."""
     rows: list[Row] = []
     number = cells = 0
 
     def texts() -> Iterator[str]:
         nonlocal number
-        for number, line in lines:  # noqa: B007  (the rows below read it)
+        for number, line in lines:  # noqa: B007  (the loop below reads `number`)
             yield line
 
     for found in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True):

@@ -1,4 +1,4 @@
-"""Text formats of genes × samples: GCT, GEO's series matrix, featureCounts and BIOM."""
+"""Reading text formats of genes × samples: GCT, GEO's series matrix, featureCounts and BIOM."""
 
 import csv
 import re
@@ -17,15 +17,20 @@ from etlbench.datasets.readers.delimited import read_delimited
 from etlbench.errors import InputError, some_of
 from etlbench.files.text import read_lines
 
-#: Geneid, Chr, Start, End, Strand and Length.
+#: featureCounts starts with these columns: Geneid, Chr, Start, End, Strand and Length.
 FEATURE_COUNTS_COLUMNS = 6
 
 
 def read_gct(path: Path, notes: list[str]) -> Annotated:
-    """Version 1.2 has one column that describes the genes. 1.3 counts those, and such rows."""
+    """Read a GCT file as a matrix of samples × genes, with the samples' annotations.
+
+    Version 1.2 has one column that describes the genes. Version 1.3 declares how many columns
+    describe the genes, and how many rows describe the samples.
+    """
     sizes: list[int] = []
 
     def table(lines: Lines) -> tuple[Lines, str]:
+        """Store the sizes from the second line, and return the later lines and the delimiter."""
         next(lines)
         sizes[:] = [int(cell) for cell in next(lines)[1].split() if cell.isdecimal()]
         return _without_stray_quotes(lines), "\t"
@@ -49,11 +54,17 @@ def read_gct(path: Path, notes: list[str]) -> Annotated:
 
 
 def read_series_matrix(path: Path, notes: list[str]) -> Annotated:
-    """The samples' characteristics, such as "tissue: liver", may serve as labels."""
+    """Read a GEO series matrix file as a matrix of samples × genes.
+
+    The samples' characteristics, such as "tissue: liver", become annotations that can be labels.
+    """
     characteristics: dict[str, dict[int, str]] = {}
 
     def note(title: str, *cells: str) -> None:
-        """Those of a second channel, which is mostly a reference, end in _ch2."""
+        """Store one line of the samples' characteristics, whose cells read "name: value".
+
+        Names from a second channel, which is usually a reference, get the suffix _ch2.
+        """
         channel = title.removeprefix("!Sample_characteristics").removesuffix("_ch1")
         for sample, cell in enumerate(cells):
             key, _, value = (part.strip() for part in cell.partition(":"))
@@ -62,6 +73,7 @@ def read_series_matrix(path: Path, notes: list[str]) -> Annotated:
                 characteristics.setdefault(_unused(key + channel, taken), {})[sample] = value
 
     def within_the_marks(lines: Lines) -> Iterator[tuple[int, str]]:
+        """Yield the lines of the table, and collect the samples' characteristics on the way."""
         characteristics.clear()  # the file may be read twice
         for number, line in _without_stray_quotes(lines):
             if line.startswith("!series_matrix_table_end"):
@@ -83,7 +95,11 @@ def read_series_matrix(path: Path, notes: list[str]) -> Annotated:
 
 
 def read_feature_counts(path: Path, notes: list[str]) -> Annotated:
-    """The genes' further attributes stand before the samples, which are named after their files."""
+    """Read the output of featureCounts as a matrix of samples × genes.
+
+    Columns with extra attributes of the genes come before the samples, and are left out. Each
+    sample is named after its alignment file.
+    """
     grid = read_delimited(path, path.name, ".", notes, _from_the_header)
     headings = grid.head[0].cells[FEATURE_COUNTS_COLUMNS:]
     with closing(read_lines(path, [])) as lines:
@@ -97,17 +113,22 @@ def read_feature_counts(path: Path, notes: list[str]) -> Annotated:
 
 
 def read_biom(path: Path, notes: list[str]) -> Annotated:
+    """Read a BIOM table in TSV form as a matrix of samples × taxa."""
     grid = read_delimited(path, path.name, ".", notes, _from_the_header)
     return _annotated(grid, _samples(grid, 1, 0, notes))
 
 
 def _from_the_header(lines: Lines) -> tuple[Lines, str]:
+    """Return the lines after the leading comments, and the delimiter, which is a tab."""
     table = dropwhile(lambda numbered: numbered[1].startswith("# "), lines)
     return _without_stray_quotes(table), "\t"
 
 
 def _without_stray_quotes(lines: Lines) -> Lines:
-    """No cell of these formats holds a tab, so a quotation mark that stays open means nothing."""
+    """Yield the lines, removing the quotation marks from each cell that has an odd number of them.
+
+    No cell in these formats holds a tab, so an unclosed quotation mark has no meaning.
+    """
     for number, line in lines:
         if '"' in line:
             cells = line.split("\t")
@@ -116,13 +137,17 @@ def _without_stray_quotes(lines: Lines) -> Lines:
 
 
 def _unused(name: str, taken: Collection[str]) -> str:
-    """The name; or, so that it replaces no other, NAME_2, NAME_3 and so on."""
+    """Return `name` if it is not taken, or else the first free name of NAME_2, NAME_3 and so on."""
     spellings = chain([name], (f"{name}_{number}" for number in count(2)))
     return next(spelling for spelling in spellings if spelling not in taken)
 
 
 def _samples(grid: CellGrid, first: int, n_attributes: int, notes: list[str]) -> list[int]:
-    """The columns from `first`, but for the attributes and others that describe the rows."""
+    """Return the indices of the columns that are samples, from column `first` onwards.
+
+    The first `n_attributes` of these columns are left out. Empty columns, columns of text, and
+    columns whose heading describes genes are left out too.
+    """
     header, texts = grid.head[0].cells, grid.count_texts(slice(1, None))
     aside = [
         c
@@ -141,6 +166,10 @@ def _samples(grid: CellGrid, first: int, n_attributes: int, notes: list[str]) ->
 def _annotated(
     grid: CellGrid, columns: list[int], annotations: dict[str, Any] | None = None, start: int = 1
 ) -> Annotated:
+    """Return a grid of genes × samples as an Annotated, whose matrix X is samples × genes.
+
+    `columns` has the indices of the samples' columns, and `start` is the row of the first gene.
+    """
     header, body = grid.row(0), slice(start, grid.shape[0])
     if not columns or grid.shape[0] <= start:
         raise InputError("it has no column of numbers below its header. Export it again.")

@@ -1,4 +1,4 @@
-"""Telling a file's format from its first bytes, and calling its reader."""
+"""Detecting a file's format from its first bytes, and calling the reader for that format."""
 
 import bz2
 import json
@@ -26,7 +26,7 @@ from etlbench.errors import InputError
 from etlbench.files.names import tenx_files
 from etlbench.files.text import GZIP_MARK, open_unpacked
 
-#: The text formats that announce themselves.
+#: The text formats that can be recognised by how the file starts.
 _ANNOUNCED = {
     rb"(?i)\s*%%?matrixmarket": "mtx",
     rb"(?i)(\s*%[^\r\n]*+)*+\s*@relation": "arff",
@@ -42,7 +42,8 @@ _EXPRESSION = {
     "biom": expression.read_biom,
 }
 SNIFFED_BYTES = 2**16
-#: Only gzip is read, but R's files may be packed in any of these.
+#: The function that opens each compressed format, by the format's first bytes. Only gzip is read as
+#: data. The other formats are opened in order to recognise R's files.
 _PACKINGS: dict[bytes, Callable[[Path], Any]] = {
     GZIP_MARK: open_unpacked,
     b"BZh9": bz2.open,
@@ -50,6 +51,7 @@ _PACKINGS: dict[bytes, Callable[[Path], Any]] = {
 }
 _FROM_R = 'this is R\'s own format. In R, export each table or matrix: write.csv({}, "view.csv")'
 
+#: Formats that etlbench recognises but cannot read, by how the file starts.
 _FOREIGN = {
     rb"\$FL[23]@": "an SPSS file",
     rb"<stata_dta>": "a Stata file",
@@ -61,6 +63,7 @@ _FOREIGN = {
     rb"##fileformat=VCF": "a VCF file",
     rb'\s*(\[\s*)?\{\s*"[^"]*"\s*:': "JSON",
 }
+#: The error message for each kind of file that cannot be read, by how the file starts.
 _NOT_DATA = {
     rb"\Z": "the file is empty. Copy it again.",
     rb"version https://git-lfs": "this is a Git LFS pointer, not the data. "
@@ -80,20 +83,26 @@ _NOT_DATA = {
 
 @dataclass
 class FileContents:
-    """A file holds tables or arrays."""
+    """The contents of one file: either tables (`grids`) or arrays (`variables`)."""
 
     path: Path
-    #: What messages and views call it.
+    #: The name of the file in messages, and in the names of its views.
     name: str
-    #: Whether the format's users put samples in rows.
+    #: Whether files of this format usually have the samples in rows.
     rows_by_convention: bool
     grids: list[CellGrid] = field(default_factory=list)
     variables: list[Variable] = field(default_factory=list)
-    #: Whether its variables are laid out as an AnnData's: X, layers, obs and obsm.
+    #: Whether the variables have the layout of an AnnData: X, layers, obs and obsm.
     is_annotated: bool = False
 
 
 def read_file(path: Path, name: str, decimal: str | None, notes: list[str]) -> FileContents:
+    """Read a file of any supported format, or a 10x Genomics folder.
+
+    `name` is what messages call the file. `decimal` is the decimal mark of a table, or None to
+    detect the mark. Remarks for the user are appended to `notes`. Raise InputError if the file is
+    damaged or has an unsupported format.
+    """
     kind = "10x" if tenx_files(path) else sniff(path)
     contents = FileContents(path, name, kind not in ("matlab", "matlab4", "hdf5", "mtx"))
     if kind == "text":
@@ -121,6 +130,7 @@ def read_file(path: Path, name: str, decimal: str | None, notes: list[str]) -> F
 def _read(
     kind: str, path: Path, name: str, decimal: str | None, notes: list[str]
 ) -> Annotated | dict[str, Any] | list[CellGrid]:
+    """Call the reader for the format `kind`, and return the reader's result."""
     if files := tenx_files(path):
         return read_10x_folder(files, notes)
     if kind in _EXPRESSION:
@@ -143,6 +153,11 @@ def _read(
 
 
 def sniff(path: Path) -> str:
+    """Return the name of the file's format, such as "matlab" or "text", judged by its first bytes.
+
+    A text file may be compressed with gzip. Raise InputError for other compressed files, and for
+    formats that are known to be unreadable.
+    """
     with path.open("rb") as file:
         start = file.read(SNIFFED_BYTES)
     opener = next((o for mark, o in _PACKINGS.items() if start.startswith(mark)), None)
@@ -162,6 +177,7 @@ def sniff(path: Path) -> str:
 
 
 def _format(path: Path, start: bytes) -> str:
+    """Return the name of the format of a file whose first bytes, after unpacking, are `start`."""
     if any(start.startswith(b"\x89HDF\r\n\x1a\n", offset) for offset in (0, 512, 1024, 2048, 4096)):
         return "hdf5"
     if start[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
@@ -190,4 +206,5 @@ def _format(path: Path, start: bytes) -> str:
 
 
 def _damaged(path: Path, error: Exception) -> InputError:
+    """Return the error that tells the user that the file is truncated or damaged."""
     return InputError(f"{path}: the file is truncated or damaged ({error}). Copy or save it again.")

@@ -1,4 +1,4 @@
-"""Plain HDF5 files, and MATLAB v7.3 files, which are HDF5 with attributes and reversed axes."""
+"""Reading HDF5 files, including MATLAB v7.3 files, which add attributes and reverse the axes."""
 
 from collections.abc import Container
 from contextlib import suppress
@@ -19,7 +19,11 @@ _SPARSE_PARTS = ("data", "indices", "indptr")
 
 
 def read_hdf5(path: Path) -> Annotated | dict[str, Any]:
-    """By the rules of AnnData, MuData, 10x or loom, if it is one of those."""
+    """Read an HDF5 file, and return its contents as nested dicts of arrays.
+
+    An AnnData, MuData, 10x Genomics or loom file is returned as an Annotated instead. A file that
+    links to other files is refused.
+    """
     with suppress(ImportError):
         import hdf5plugin  # noqa: F401  (registers Blosc, Zstandard and other filters)
 
@@ -43,7 +47,7 @@ def read_hdf5(path: Path) -> Annotated | dict[str, Any]:
             for name, matrix in contents.items()
             if sparse.issparse(matrix) and "barcodes" in file[name]
         }
-    # Early files have a group for each genome.
+    # Early 10x files have a group for each genome. Several genomes become modalities.
     return (
         contents
         if not tenx
@@ -54,6 +58,7 @@ def read_hdf5(path: Path) -> Annotated | dict[str, Any]:
 
 
 def _open(path: Path) -> h5py.File:
+    """Open an HDF5 file for reading, without a file lock if possible."""
     try:
         return h5py.File(path, "r", locking=False)  # locks fail on many network disks
     except OSError:
@@ -62,6 +67,7 @@ def _open(path: Path) -> h5py.File:
 
 
 def _check_filters(node: h5py.Dataset, name: str) -> None:
+    """Raise InputError if the array is compressed with an HDF5 filter that is not installed."""
     properties = node.id.get_create_plist()
     for code, _, _, title in map(properties.get_filter, range(properties.get_nfilters())):
         if not h5py.h5z.filter_avail(code):
@@ -72,6 +78,7 @@ def _check_filters(node: h5py.Dataset, name: str) -> None:
 
 
 def _outside(name: str) -> InputError:
+    """Return the error for an object whose data is stored in another file."""
     return InputError(
         f"{name} is an external link to another file, and those are never followed. "
         "Copy its data into this file."
@@ -83,14 +90,20 @@ def _text(value: Any) -> str:
 
 
 class _Reader:
+    """A loader of the groups and arrays of one HDF5 file, which enforces the size limits."""
+
     def __init__(self, file: h5py.File) -> None:
         self.file, self.budget = file, SizeLimit()
-        # MATLAB's header lies in a block of this size, and so does that of an .h5mu file.
+        # A MATLAB file keeps its header in a user block of 512 bytes. An .h5mu file does the same.
         self.is_matlab = file.userblock_size == 512 and not is_annotated(file)
 
     def members(
         self, group: h5py.Group, name: str, depth: int, but: Container[str] = ()
     ) -> dict[str, Any]:
+        """Load the members of a group, except for the keys in `but`, and return them by key.
+
+        `name` is the group's path for error messages, and `depth` is the group's level of nesting.
+        """
         self.budget.add_container(name, 100 * len(group), depth)  # links can multiply groups
         keys = [key for key in group if not (key.startswith("#") or key in but)]
         if "MATLAB_fields" in group.attrs:  # HDF5 would sort a struct's fields by name
@@ -100,6 +113,7 @@ class _Reader:
         }
 
     def _node(self, node: Any, name: str, depth: int) -> Any:
+        """Load an HDF5 object as an array, a sparse matrix, a list, a dict or None."""
         if isinstance(node, h5py.Dataset):
             return self._dataset(node, name, depth)
         if not isinstance(node, h5py.Group):
@@ -122,6 +136,10 @@ class _Reader:
         return self.members(node, name, depth)
 
     def _dataset(self, node: h5py.Dataset, name: str, depth: int) -> Any:
+        """Load an HDF5 dataset as an array, or as a list if it is a MATLAB cell array.
+
+        MATLAB's reversed axes are put back in order. An empty array or a MATLAB object gives None.
+        """
         matlab_class = _text(node.attrs.get("MATLAB_class", ""))
         if node.attrs.get("MATLAB_empty") or "MATLAB_object_decode" in node.attrs or not node.size:
             return None
@@ -141,6 +159,7 @@ class _Reader:
         return values.T if matlab_class or self.is_matlab else values
 
     def _array(self, node: h5py.Dataset, name: str) -> np.ndarray:
+        """Load the values of an HDF5 dataset as stored, after checking the size limits."""
         if node.external or node.is_virtual:
             raise _outside(name)
         self.budget.add_typed_array(name, node.shape, node.dtype.itemsize)
@@ -155,6 +174,7 @@ class _Reader:
     def _sparse(
         self, kind: Any, group: h5py.Group, keys: tuple[str, ...], shape: tuple[int, int], name: str
     ) -> Any:
+        """Load a sparse matrix of class `kind`. `keys` name its data, indices and pointers."""
         self.budget.add_array(name, shape, stored=0)
         if keys[0] not in group:  # MATLAB stores nothing for a matrix of zeros
             return kind(shape)

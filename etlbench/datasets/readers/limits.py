@@ -1,24 +1,31 @@
-"""Limits on what a file may declare, checked from its headers before anything is allocated."""
+"""Limits on the size of a file's contents, checked from its headers before memory is allocated."""
 
 from collections.abc import Sequence
 from math import prod
 
 from etlbench.errors import InputError
 
+#: The most numbers in one file.
 MAX_NUMBERS = 2_000_000_000
+#: The greatest length of an axis of a sparse matrix.
 MAX_AXIS = 100_000_000
+#: The most items in all containers of one file: cell arrays, structs and groups.
 MAX_ITEMS = 2_000_000
+#: The most levels of nested containers.
 MAX_DEPTH = 16
 
 
 class SizeLimit:
-    """What one file has declared so far."""
+    """A running count of the numbers and items in one file, which raises InputError at a limit."""
 
     def __init__(self) -> None:
         self.numbers = self.items = 0
 
     def add_array(self, name: str, shape: Sequence[int], stored: int | None = None) -> None:
-        """`stored` is the number of values, where that is not the shape's product."""
+        """Count an array's values, and raise InputError if the file is now beyond the limits.
+
+        For a sparse matrix, `stored` is the number of stored values. None means a dense array.
+        """
         self.numbers += prod(map(int, shape)) if stored is None else stored
         if self.numbers > MAX_NUMBERS or (stored is not None and max(shape, default=0) > MAX_AXIS):
             raise InputError(
@@ -28,10 +35,14 @@ class SizeLimit:
             )
 
     def add_typed_array(self, name: str, shape: Sequence[int], item_bytes: int) -> None:
-        """An item wider than a float, such as a long string, counts as several numbers."""
+        """Count a dense array whose items have `item_bytes` bytes each, and check the limits.
+
+        An item that is wider than a float, such as a long string, counts as several numbers.
+        """
         self.add_array(name, (*shape, item_bytes // 8) if item_bytes > 8 else shape)
 
     def add_container(self, name: str, items: int, depth: int) -> None:
+        """Count the items of a cell array, struct or group at `depth`, and check the limits."""
         self.items += items
         if depth >= MAX_DEPTH or self.items > MAX_ITEMS:
             raise InputError(

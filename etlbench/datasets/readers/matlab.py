@@ -1,4 +1,4 @@
-"""MATLAB v5 to v7 files. SciPy decodes them, after a walk has checked their headers."""
+"""Reading MATLAB v5 to v7 files. The headers are checked first, and then SciPy decodes the file."""
 
 import io
 import struct
@@ -17,24 +17,31 @@ from etlbench.datasets.readers.limits import SizeLimit
 from etlbench.errors import InputError
 
 HEADER_BYTES = 128
+#: The MAT format's codes for the two kinds of element that can hold a variable.
 MATRIX, COMPRESSED = 14, 15
+#: The MAT format's codes for the classes of array that need special treatment.
 CELL, STRUCT, OBJECT, SPARSE, FUNCTION, OPAQUE = 1, 2, 3, 5, 16, 17
+#: The MAT format's codes for the elements that hold numbers or text.
 DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 
 
 def read_matlab(path: Path, notes: list[str]) -> dict[str, Any]:
+    """Read a MATLAB v5 to v7 file, and return its variables by name.
+
+    Cell arrays become lists, structs become dicts, and MATLAB objects become None.
+    """
     raw = path.read_bytes()
     end = _check_headers(raw)
     if end < len(raw):
         notes.append(f"{len(raw) - end} stray bytes after the last variable were passed over.")
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of objects, which are left out below
+        warnings.simplefilter("ignore")  # SciPy warns of objects, which are left out below
         loaded = loadmat(io.BytesIO(raw[:end]))
     return {name: _plain(value) for name, value in loaded.items() if not name.startswith("__")}
 
 
 def _plain(value: Any) -> Any:
-    """Cells as lists, structs as dicts, and objects as None."""
+    """Convert a loaded value: cell arrays to lists, structs to dicts, and objects to None."""
     if sparse.issparse(value):
         return value
     if not isinstance(value, np.ndarray) or isinstance(value, MatlabOpaque | MatlabFunction):
@@ -48,7 +55,10 @@ def _plain(value: Any) -> Any:
 
 
 def _check_headers(raw: bytes) -> int:
-    """Where the last variable ends."""
+    """Check the headers of all variables, and return the byte offset where the last variable ends.
+
+    Raise an error if the file is truncated, damaged or beyond the size limits.
+    """
     order = "<" if raw[126:128] == b"IM" else ">"
     budget, position = SizeLimit(), HEADER_BYTES
     tags = [struct.pack(order + "I", kind) for kind in (MATRIX, COMPRESSED)]
@@ -64,7 +74,7 @@ def _check_headers(raw: bytes) -> int:
 
 
 class _Walker:
-    """Reads the headers of one variable, and skips its data."""
+    """A checker that reads the headers of one MATLAB variable, and skips the variable's data."""
 
     def __init__(self, stored: memoryview, compressed: bool, order: str, budget: SizeLimit) -> None:
         self.stored, self.order, self.budget = stored, order, budget
@@ -73,6 +83,10 @@ class _Walker:
         self.position = 0
 
     def matrix(self, name: str, depth: int) -> None:
+        """Read past the next array and any arrays nested in it, and count their sizes.
+
+        `name` is used in error messages if the array has no name. `depth` is the level of nesting.
+        """
         _, size = struct.unpack(self.order + "II", self._read(8))
         end = self.position + size
         if size == 0:
@@ -91,6 +105,7 @@ class _Walker:
         self._read(end - self.position, keep=False)
 
     def _container(self, kind: int, name: str, items: int, depth: int) -> None:
+        """Read past the contents of a cell array, struct or object that has `items` items."""
         if kind == OBJECT:
             self._element()  # the name of its class
         fields = 1
@@ -102,6 +117,7 @@ class _Walker:
             self.matrix(name, depth + 1)
 
     def _element(self, keep: bool = True) -> bytes:
+        """Read the next data element and return its bytes, or just skip them if `keep` is false."""
         tag = self._read(8)
         kind, size = struct.unpack(self.order + "II", tag)
         if kind & 0xFFFF not in DATA_TYPES or (keep and not kind >> 16 and size > 2**24):
@@ -111,6 +127,7 @@ class _Walker:
         return self._read(size + -size % 8, keep)[:size]
 
     def _read(self, count: int, keep: bool = True) -> bytes:
+        """Return the next `count` bytes after decompression, or skip them if `keep` is false."""
         parts = []
         self.position += count
         while count > 0:

@@ -1,4 +1,4 @@
-"""MATLAB v4 files: matrices one after another, each behind five integers and its name."""
+"""Reading MATLAB v4 files, in which each matrix follows a header of five integers and a name."""
 
 import struct
 from pathlib import Path
@@ -10,17 +10,20 @@ from etlbench.datasets.readers.limits import SizeLimit
 from etlbench.errors import InputError
 
 HEADER_BYTES = 20
-#: The size of a number, by the tens digit of the header's first integer.
+#: The bytes in one number, indexed by the tens digit of the header's first integer.
 ITEM_BYTES = [8, 4, 4, 2, 2, 1]
 
 
 class _Header(NamedTuple):
+    """What the header of one matrix declares."""
+
     shape: tuple[int, int]
-    #: The bytes up to the next header.
+    #: The number of bytes from the start of this header to the start of the next header.
     length: int
 
 
 def _header(raw: bytes) -> _Header | None:
+    """Parse the header at the start of `raw`, or return None if it is not a MATLAB v4 header."""
     for machine, order in enumerate("<>" if len(raw) >= HEADER_BYTES else ""):
         kind, rows, columns, is_complex, name = struct.unpack(f"{order}5i", raw[:HEADER_BYTES])
         precision, form = divmod(kind - 1000 * machine, 10)
@@ -32,10 +35,12 @@ def _header(raw: bytes) -> _Header | None:
 
 
 def is_matlab4(start: bytes) -> bool:
+    """Return whether a file that begins with the bytes `start` is a MATLAB v4 file."""
     return _header(start) is not None
 
 
 def read_matlab4(path: Path) -> dict[str, Any]:
+    """Read a MATLAB v4 file after checking its declared sizes, and return its matrices by name."""
     budget, position, size = SizeLimit(), 0, path.stat().st_size
     with path.open("rb") as file:
         while position < size:
@@ -47,5 +52,5 @@ def read_matlab4(path: Path) -> dict[str, Any]:
         file.seek(0)
         contents = loadmat(file)
     for name, value in contents.items():
-        budget.add_array(name, value.shape, stored=0)  # a sparse shape is among the values
+        budget.add_array(name, value.shape, stored=0)  # a sparse matrix's header omits its shape
     return contents

@@ -1,4 +1,4 @@
-"""NumPy's .npz and .npy files. Nothing is ever unpickled."""
+"""Reading NumPy's .npz and .npy files. Nothing is ever unpickled."""
 
 from pathlib import Path
 from typing import IO, Any
@@ -18,6 +18,10 @@ FROM_PYTORCH = (
 
 
 def read_npz(path: Path) -> dict[str, Any]:
+    """Read an .npz file, and return its arrays by name.
+
+    A sparse matrix from `scipy.sparse.save_npz` is returned under the key "matrix".
+    """
     budget, arrays = SizeLimit(), {}
     with ZipFile(path) as archive:
         members = [member for member in archive.namelist() if member.endswith(".npy")]
@@ -35,11 +39,13 @@ def read_npz(path: Path) -> dict[str, Any]:
 
 
 def read_npy(path: Path) -> dict[str, Any]:
+    """Read an .npy file, and return its array under the key "array"."""
     with path.open("rb") as stream:
         return {"array": _read_array(stream, "the array", SizeLimit())}
 
 
 def _read_array(stream: IO[bytes], name: str, budget: SizeLimit) -> np.ndarray:
+    """Read one array in .npy format, and refuse it if it is too large or holds pickles."""
     is_first_version = npy.read_magic(stream) == (1, 0)
     read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
     shape, _, dtype = read_header(stream)

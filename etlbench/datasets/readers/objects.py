@@ -1,4 +1,7 @@
-"""Python objects as the contents of files. They are copied, so that no later step changes them."""
+"""Converting Python objects, such as arrays and DataFrames, to the form that file readers return.
+
+The data is copied, so that no later step changes the user's objects.
+"""
 
 from dataclasses import replace
 from pathlib import Path
@@ -18,11 +21,16 @@ from etlbench.views import as_matrix, as_numpy
 
 
 def is_annotated(item: Any) -> bool:
-    """Whether it is an AnnData or a MuData, told without importing their packages."""
+    """Return whether the object is an AnnData or a MuData, without importing those packages."""
     return hasattr(item, "obs_names") and hasattr(item, "obsm")
 
 
 def read_view(item: Any, name: str) -> FileContents:
+    """Return a view given in Python as if it had been read from a file called `name`.
+
+    `item` may be an array, a sparse matrix, a table, an AnnData or a MuData. An array with more
+    than two axes is flattened to one row for each index of its first axis.
+    """
     contents = FileContents(Path(name), name, rows_by_convention=True)
     item = from_arrow(as_numpy(item), name)
     if isinstance(item, pd.DataFrame) and _is_sparse(item):
@@ -43,7 +51,11 @@ def read_view(item: Any, name: str) -> FileContents:
 
 
 def read_labels(labels: Any) -> FileContents:
-    """A Series or a DataFrame has ids. Anything else is in the order of the first view."""
+    """Return labels given in Python as if they had been read from a file.
+
+    The index of a Series or a DataFrame gives the sample ids. Labels without ids must be in the
+    order of the first view.
+    """
     name = "labels"
     contents = FileContents(Path(name), name, rows_by_convention=True)
     labels = from_arrow(as_numpy(labels), name)
@@ -63,17 +75,21 @@ def read_labels(labels: Any) -> FileContents:
 
 
 def _is_sparse(table: pd.DataFrame) -> bool:
+    """Return whether every column of the DataFrame is sparse, with 0 as its fill value."""
     kinds = set(table.dtypes)
     return bool(kinds) and all(isinstance(k, pd.SparseDtype) and k.fill_value == 0 for k in kinds)
 
 
 def _copied(values: Any, name: str) -> Any:
+    """Return a copy of the values as a matrix. A vector becomes a single column."""
     if getattr(values, "ndim", None) == 1:
         values = np.asarray(values)[:, None]
     return as_matrix(values, name).copy()
 
 
 def _annotated(item: Any) -> Annotated:
+    """Return a copy of an AnnData or a MuData object as an Annotated."""
+
     def each(mapping: Any) -> dict[str, Any]:
         return {str(key): _stored(value) for key, value in mapping.items() if key is not None}
 
@@ -92,7 +108,7 @@ def _annotated(item: Any) -> Annotated:
 
 
 def _stored(matrix: Any) -> Any:
-    """A copy in memory of a matrix that may be backed by a file; or None if it holds no numbers."""
+    """Return an in-memory copy of a matrix that may be on disk, or None if it holds no numbers."""
     matrix = matrix.to_memory() if hasattr(matrix, "to_memory") else matrix
     if matrix is None or sparse.issparse(matrix):
         return matrix if matrix is None else sparse.csr_array(matrix, copy=True)

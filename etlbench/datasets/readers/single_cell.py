@@ -1,4 +1,4 @@
-"""10x Genomics' folders and HDF5 files, and loom files. All have a column for each cell."""
+"""Reading 10x Genomics folders, 10x HDF5 files and loom files, which store a column per cell."""
 
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,11 @@ from etlbench.files.text import read_lines
 
 
 def read_10x_folder(files: TenX, notes: list[str]) -> Annotated:
+    """Read the matrix, features and barcodes of a 10x Genomics folder as cells × features.
+
+    If there are several kinds of feature, each kind becomes a modality.
+    """
+
     def rows(path: Path) -> list[list[str]]:
         return [line.rstrip("\n").split("\t") for line in read_lines(path, notes) if line.strip()]
 
@@ -27,7 +32,11 @@ def read_10x_folder(files: TenX, notes: list[str]) -> Annotated:
 
 
 def read_10x_group(matrix: Any, contents: dict[str, Any]) -> Annotated:
-    """Cell Ranger 3 and later have a group `features`, and earlier ones `gene_names`."""
+    """Return the features × cells `matrix` of a 10x HDF5 file, transposed and with its names.
+
+    `contents` has the other members of the matrix's group. The feature names are in the group
+    `features` from Cell Ranger 3 onwards, and in `gene_names` in earlier versions.
+    """
     features = contents.get("features") or {"name": contents["gene_names"]}
     names = features["name"].tolist()
     kinds = features["feature_type"].tolist() if "feature_type" in features else [""] * len(names)
@@ -35,7 +44,10 @@ def read_10x_group(matrix: Any, contents: dict[str, Any]) -> Annotated:
 
 
 def _by_kind(matrix: Any, cells: list[str], names: list[str], kinds: list[str]) -> Annotated:
-    """A modality for each kind of feature, such as Gene Expression and Antibody Capture."""
+    """Transpose a features × cells matrix, and split it into a modality for each kind of feature.
+
+    Examples of kinds are Gene Expression and Antibody Capture. A single kind is not split.
+    """
     if matrix.shape != (len(names), len(cells)):
         raise InputError(
             f"its matrix is {matrix.shape[0]} × {matrix.shape[1]}, but it lists {len(names)} "
@@ -54,7 +66,10 @@ def _by_kind(matrix: Any, cells: list[str], names: list[str], kinds: list[str]) 
 
 
 def read_loom(contents: dict[str, Any]) -> Annotated:
+    """Return the loaded contents of a loom file as cells × genes, with the cells' annotations."""
+
     def names(attributes: dict[str, Any], *keys: str) -> list[str] | None:
+        """Return the values of the first attribute among `keys`, ignoring case, or else None."""
         found = (attributes[own] for key in keys for own in attributes if own.lower() == key)
         return next(([*map(str, values.tolist())] for values in found), None)
 

@@ -1,4 +1,4 @@
-"""A file's nested contents as a flat list of named arrays."""
+"""Turning a file's nested contents into a flat list of named arrays, called variables."""
 
 import re
 from collections.abc import Iterator
@@ -14,59 +14,71 @@ from etlbench.numerics.linalg.arrays import is_symmetric
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    #: As a config spells it: X, X{2} for a cell's item, data/X for a field or a group's member.
+    """One dense or sparse array from a file, with its name and what is known about its axes."""
+
+    #: The name as a config spells it: X, X{2} for an item of a MATLAB cell array, or data/X for a
+    #: member of a struct or group.
     name: str
     value: Any
-    #: The name of the cell, stack, struct or group that holds it; "" at the top.
+    #: The name of the cell array, stack, struct or group that holds the variable, or "" at the top
+    #: level of the file.
     parent: str = ""
-    #: Whether its parent is a list, whose items belong together.
+    #: Whether the parent is a list, such as a cell array, whose items belong together.
     listed: bool = False
-    #: The names of its rows and of its columns, where the file has any.
+    #: The names of the rows and of the columns, or None if the file has no such names.
     rows: list[str] | None = None
     columns: list[str] | None = None
-    #: Whether its rows are known to be the samples.
+    #: Whether the rows are known to be the samples.
     samples_in_rows: bool = False
-    #: Whether the file calls the rows' names ids, so that even 1, 2, 3, … are more than a count.
+    #: Whether the file declares the row names to be ids. If so, even 1, 2, 3, … are ids and not
+    #: just row numbers.
     ids_are_declared: bool = False
-    #: Whether the names that it has are those of samples, along either axis.
+    #: Whether the names in `rows` or `columns` are sample ids, whichever axis has them.
     names_samples: bool = False
-    #: The heading that it had as a table's column.
+    #: The heading, if the variable is a column of a table.
     title: str = ""
-    #: Of labels: whether only "" is a gap, as their format declares the classes.
+    #: For labels: whether the format declares the classes, so that only "" means a missing label.
     marks_gaps: bool = False
-    #: The shape that it had as a stack of pictures.
+    #: The original shape, if the variable is a flattened stack of pictures.
     stored_shape: tuple[int, ...] = ()
 
     def named(self, samples: list[str], features: list[str] | None = None) -> "Variable":
-        """With a row for each of these samples."""
+        """Return a copy whose rows are the samples with the ids `samples`.
+
+        `features` has the names of the columns, or is None if the columns have no names.
+        """
         return replace(
             self, rows=samples, columns=features, samples_in_rows=True, ids_are_declared=True
         )
 
     @property
     def T(self) -> "Variable":
+        """The transposed variable, with the names of rows and columns swapped too."""
         return replace(self, value=self.value.T, rows=self.columns, columns=self.rows)
 
     @property
     def sample_columns(self) -> list[str] | None:
+        """The sample ids along the columns, or None if the column names are not sample ids."""
         return self.columns if self.names_samples else None
 
     @property
     def family(self) -> str:
-        """What variables that belong together share: their cell, or their name less its number."""
+        """A key that related variables share: "X#" for X1 and X2, and "X" for X{1} and X{2}."""
         return self.parent if self.listed else stem(self.name)
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape of the array."""
         return self.value.shape
 
     @property
     def word(self) -> str:
-        """The last name in its path."""
+        """The last component of the name, without an item's index: "X" for data/X{2}."""
         return re.sub(r"(\{\d+\})+$", "", self.name.rpartition("/")[2])
 
     @property
     def is_numeric(self) -> bool:
+        """Whether the array holds numbers or booleans, and not text."""
         return self.value.dtype.kind != "U"
 
     def __str__(self) -> str:
@@ -74,22 +86,27 @@ class Variable:
 
 
 def family_name(family: str) -> str:
-    """A `Variable.family` as a user types it: mask, for mask1 and mask2."""
+    """Return a `Variable.family` as a user types it: "mask" for the family of mask1 and mask2."""
     return family.replace("#", "")
 
 
 def flatten(contents: dict[str, Any], parent: str = "") -> Iterator[Variable]:
+    """Yield a Variable for each array in nested dicts and lists, named by its path below `parent`.
+
+    The order is the file's order, except that numbered names are sorted, with X2 before X10.
+    """
     for key in _numbered_in_order(list(contents)):
         yield from _leaves(f"{parent}/{key}" if parent else key, contents[key], parent, False)
 
 
 def _leaves(name: str, value: Any, parent: str, listed: bool) -> Iterator[Variable]:
+    """Yield a Variable for each array in `value`, skipping empty and unsupported arrays."""
     value = _unstacked(value)
     if isinstance(value, dict):
         yield from flatten(value, name)
     elif isinstance(value, list):
         if len(value) > 1 and all(isinstance(x, np.ndarray) and x.size <= 1 for x in value):
-            # A cell of names or of single numbers is a vector.
+            # A cell array of names or of single numbers is a vector.
             value = np.array([x.item() if x.size else "" for x in value])
             yield from _leaves(name, value, parent, listed)
         elif value and all(isinstance(x, dict) and x.keys() == value[0].keys() for x in value):
@@ -107,7 +124,10 @@ def _leaves(name: str, value: Any, parent: str, listed: bool) -> Iterator[Variab
 
 
 def _unstacked(value: Any) -> Any:
-    """An N × N × V or V × N × N array of symmetric matrices as a list of them."""
+    """Split an N × N × M or M × N × N array of symmetric matrices into a list of M matrices.
+
+    Any other value is returned unchanged.
+    """
     if isinstance(value, np.ndarray) and value.ndim == 3 and value.dtype.kind in "biuf":
         for stack in (np.moveaxis(value, 2, 0), value):
             if len(stack) <= stack.shape[1] > 2 and all(map(is_symmetric, stack)):
@@ -116,12 +136,12 @@ def _unstacked(value: Any) -> Any:
 
 
 def stem(name: str) -> str:
-    """A name without its numbers, which X1 and X10 share."""
+    """Return the name with "#" in place of each number, so that X1 and X10 both give "X#"."""
     return re.sub(r"\d+", "#", name)
 
 
 def _numbered_in_order(names: list[str]) -> list[str]:
-    """The file's order, but X2 before X10."""
+    """Return the names in the file's order, but with numbered names sorted: X2 before X10."""
     first_seen: dict[str, int] = {}
     for position, name in enumerate(names):
         first_seen.setdefault(stem(name), position)
@@ -131,7 +151,10 @@ def _numbered_in_order(names: list[str]) -> list[str]:
 
 
 def select(variables: list[Variable], name: str) -> list[Variable]:
-    """The variable of that name, or the members of the container of that name."""
+    """Return the variable called `name`, or all members of the container called `name`.
+
+    Both data.X and data/X are accepted. Raise InputError if nothing has this name.
+    """
     for spelling in (name, name.replace(".", "/").lstrip("/")):
         if found := [v for v in variables if spelling in (v.name, v.parent)]:
             return found

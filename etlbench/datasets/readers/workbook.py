@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks. Formulas give their stored values, and nothing is run."""
+"""Reading Excel and OpenDocument workbooks. Formulas give their stored values, and are not run."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -15,6 +15,7 @@ MAX_CELLS = 50_000_000
 
 
 def is_workbook(path: Path, start: bytes) -> bool:
+    """Return whether the file, whose first bytes are `start`, is an Excel or OpenDocument file."""
     if start.startswith(b"PK") and is_zipfile(path):
         with suppress(BadZipFile), ZipFile(path) as archive:
             return bool(
@@ -24,7 +25,10 @@ def is_workbook(path: Path, start: bytes) -> bool:
 
 
 def read_workbook(path: Path, name: str, decimal: str | None, notes: list[str]) -> list[CellGrid]:
-    """A grid for each visible sheet that is not empty."""
+    """Read a workbook, and return a grid for each visible sheet that is not empty.
+
+    Each grid is called NAME:SHEET. `decimal` is the decimal mark, or None to detect the mark.
+    """
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     if is_zipfile(path):
@@ -48,6 +52,7 @@ def read_workbook(path: Path, name: str, decimal: str | None, notes: list[str]) 
 
 
 def _sheet(workbook: Any, name: str) -> Any:
+    """Load the sheet called `name`, or raise InputError if the sheet spans too many cells."""
     try:
         sheet = workbook.get_sheet_by_name(name)
         if sheet.height * sheet.width <= MAX_CELLS:
@@ -62,11 +67,14 @@ def _sheet(workbook: Any, name: str) -> Any:
 
 
 def _rows(sheet: Any, decimal: str | None) -> list[Row]:
-    """Those that are not empty. A merged cell's value holds in all of its range."""
+    """Return the sheet's rows that are not empty, as text.
+
+    The value of a merged cell is copied to every cell of its range, unless the value is a title.
+    """
     cells, (top, left) = sheet.to_python(), sheet.start or (0, 0)
     for (first, start), (last, end) in sheet.merged_cell_ranges or []:
         if not (0 <= first - top < len(cells) and 0 <= start - left < sheet.width):
-            continue  # it is empty
+            continue  # the merged cell is empty
         value = cells[first - top][start - left]
         is_title = isinstance(value, str) and sum(x != "" for x in cells[first - top]) == 1
         width = 1 if is_title else min(end + 1, left + sheet.width) - start
@@ -81,4 +89,5 @@ def _rows(sheet: Any, decimal: str | None) -> list[Row]:
 
 
 def _text(value: Any, decimal: str | None) -> str:
+    """Return a cell's value as text, writing numbers with the given decimal mark."""
     return spell(value).replace(".", decimal or ".") if isinstance(value, float) else str(value)
