@@ -1,1 +1,1 @@
-"""Tables, figures and sentences, for the numbers that `analysis` derives from records."""
+"""The tables, figures and sentences that present the numbers computed by `analysis`."""

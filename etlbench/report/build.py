@@ -1,4 +1,4 @@
-"""The report in each format, from a folder's experiments. No method is run."""
+"""Building the report in each format from the stored experiments, without running any method."""
 
 import base64
 from collections import Counter
@@ -27,11 +27,13 @@ from etlbench.report.tables.records import records_csv
 FORMATS = ("md", "tex", "csv", "html")
 #: The file that lists the tables and figures which a report has written.
 WRITTEN = ".written"
-#: By format, the files of the first page and of the second.
+#: For each format, the file names of the report's first page and second page.
 FILES = {"md": ["tables.md", "beyond.md"], "html": ["index.html", "beyond.html"]}
 
 
 class Link(NamedTuple):
+    """The title and the file name of a report page, to which the other page links."""
+
     title: str
     file: str
 
@@ -44,9 +46,10 @@ def write_report(
     *,
     is_public: bool = False,
 ) -> list[Path]:
-    """Write the wanted formats, and return the files to open first.
+    """Write the report into `folder`, and return the paths of its main files.
 
-    A report that `is_public` has no pictures of the data sets but those of the bundled digits.
+    `wanted` names the formats to write, from `FORMATS`. Sample pictures come from the data sets in
+    `data_dir`. If `is_public` is true, only the bundled digits get sample pictures.
     """
     draw = WantedFigures(
         always_shown=bool(set(wanted) - {"csv"}), in_collapsible_sections="html" in wanted
@@ -57,6 +60,7 @@ def write_report(
     pages: list[Page] = []
 
     def add(page: Page) -> None:
+        """Add a page to the report, and start to save the page's figures."""
         pages.append(page)
         _number_namesakes(page.plots, plot_names)
         saver.start(page.plots)
@@ -84,12 +88,12 @@ def write_report(
             is_markdown = kind == "md"
             text = _markdown(page, to_others) if is_markdown else _html(page, to_others, images)
             texts[link.file] = text
-        for file in FILES[kind][len(pages) :]:  # of an earlier report
+        for file in FILES[kind][len(pages) :]:  # a second page left by an earlier report
             (folder / file).unlink(missing_ok=True)
     of_tables = {}
     if "tex" in wanted:
         texts["tables.tex"] = latex.as_document([_latex(page) for page in pages])
-        for table in tables:  # for another document, which has its own numbers
+        for table in tables:  # the user's document numbers the tables itself
             of_tables[f"tex/{table.name}.tex"] = _as_float(replace(table, number=""))
     if "csv" in wanted:
         texts["claims.csv"] = claims_csv(judged, contents.folder)
@@ -104,9 +108,10 @@ def write_report(
 
 
 def _remove_outdated(folder: Path, written: Sequence[str], wanted: Collection[str]) -> None:
-    """Remove the tables and figures that an earlier report wrote here, and that this one has not.
+    """Delete the tables and figures that an earlier report wrote and the new report did not.
 
-    Only the wanted formats are touched. Only the HTML format has every figure.
+    Only files of the `wanted` formats are deleted. Figures are deleted only if HTML is wanted,
+    because no other format has every figure. The list in the file `WRITTEN` is then updated.
     """
     listing = folder / WRITTEN
     earlier = listing.read_text("utf-8", "replace").splitlines() if listing.is_file() else []
@@ -122,12 +127,15 @@ def _remove_outdated(folder: Path, written: Sequence[str], wanted: Collection[st
 
 
 def _html(page: Page, links: Sequence[Link], images: Mapping[str, bytes]) -> str:
+    """Return a page as one HTML file. `images` maps each figure's name to its PNG bytes."""
     encoded = {plot.name: base64.b64encode(images[plot.name]).decode() for plot in page.plots}
     content = {"page": page, "links": links, "legend": legend(page.tables), "images": encoded}
     return render(__package__, "report.html.j2", **content)
 
 
 def _markdown(page: Page, links: Sequence[Link]) -> str:
+    """Return a page as Markdown, with links to the report's other page."""
+
     def show(item: Table | Plot) -> str:
         if isinstance(item, Plot):
             return formats.markdown_figure(item.name, item.heading)
@@ -145,11 +153,13 @@ def _markdown(page: Page, links: Sequence[Link]) -> str:
 
 
 def _latex(page: Page) -> str:
+    """Return a page as a LaTeX section, with its findings, tables and figures."""
     floats = [_as_float(item) for item in in_print(page.opening + page.sections)]
     return latex.as_section(page.title, page.findings, floats)
 
 
 def _as_float(item: Table | Plot) -> str:
+    """Return the LaTeX code of a table or a figure, as a floating environment."""
     if isinstance(item, Plot):
         return latex.latex_figure(item.name, item.heading, is_wide=item.is_wide)
     # Each table may stand alone in a paper, so each has its own legend.
@@ -157,9 +167,10 @@ def _as_float(item: Table | Plot) -> str:
 
 
 def _number_namesakes(items: Sequence[Table | Plot], seen: Counter[str]) -> None:
-    """Add a number to each name that is in `seen` already, and count the names there.
+    """Make the names of tables or figures unique, by adding -2, -3 and so on to repeated names.
 
-    Two pages, or two comparisons of the same data, may have tables of one name.
+    Two pages, or two comparisons of the same data, may have tables with the same name. `seen`
+    counts the names used so far. Both `items` and `seen` are changed in place.
     """
     for item in items:
         seen[item.name] += 1

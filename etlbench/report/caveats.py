@@ -1,4 +1,7 @@
-"""What a reader must know of a result. Each caveat has its sign, its test and its words here."""
+"""The caveats: warnings about a result, which a table shows as footnote marks and as notes.
+
+Each caveat is defined here once, with its mark, its condition and its text.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -14,35 +17,48 @@ from etlbench.experiment.results.result import Result
 from etlbench.report.render.table import Table
 
 Test = Callable[[Result], object]
-#: Lists the methods of a table whose results pass a test.
+#: A function that takes a test, and returns as one text the names of a table's methods whose
+#: results pass the test. The text is empty if no result passes.
 Naming = Callable[[Test], str]
 
 
 class Caveat(NamedTuple):
-    #: What stands beside a figure. A caveat without one is only ever a note.
+    """A warning about a result, such as "collapsed", with its footnote mark and its condition."""
+
+    #: The footnote mark beside a number. If this is empty, the caveat appears only as a note.
     sign: str
-    #: It is asked only of a result that has a record.
+    #: Says whether the caveat applies to a result. The result must have a record.
     test: Test
-    #: What a legend says of the sign. A note says it too, and then lists the methods.
+    #: The explanation of the mark in a legend. By default a note has the same text, followed by the
+    #: names of the methods.
     meaning: str
-    #: The note, with {} for the methods, where it is worded otherwise.
+    #: The text of the note if it differs from `meaning`, with {} for the names of the methods.
     sentence: str = ""
 
     def applies(self, result: Result) -> bool:
+        """Return whether the caveat applies to a result. A result without a record has none."""
         return bool(result.records and self.test(result))
 
     def note(self, naming: Naming) -> list[str]:
-        """Its note, if it applies to any method."""
+        """Return a list with one table note, which names the methods that have this caveat.
+
+        The list is empty if no method has the caveat. `naming` takes the caveat's test, and returns
+        the names of the table's methods that pass the test.
+        """
         sentence = self.sentence or f"{self.meaning.removesuffix('.')}: {{}}."
         methods = naming(self.test)
         return [sentence.format(methods)] if methods else []
 
     def signed_note(self, naming: Naming) -> list[str]:
-        """For a table that shows the sign."""
+        """Return a list with one table note, which starts with the caveat's footnote mark.
+
+        The note names the methods that have this caveat. The list is empty if there are none.
+        """
         return [f"{self.sign} {note}" for note in self.note(naming)]
 
 
 def _is_untuned(result: Result) -> bool:
+    """Return whether no search or use of labels, on any data set, chose the result's setting."""
     choice = result.choice
     return not (
         choice.tuned or choice.borrowed_from or choice.earlier_search or result.known.designed_on
@@ -79,7 +95,7 @@ ORDER = Caveat(
     "The method depends on the order of the samples, and they are sorted by class, which helps it.",
     "The file is sorted by class, and that order helps {}: see `etlbench audit`.",
 )
-#: In a comparison, where some files may be sorted and others not.
+#: Replaces `ORDER` in a comparison, where some files may be sorted by class and others not.
 ORDER_DEPENDENT = Caveat(
     "°",
     order_may_help,
@@ -165,18 +181,23 @@ SETTLED = Caveat(
     "Timed until the result had settled, where the paper's times are to a tolerance.",
     "Stopped before the tolerance, once the result had settled: {}.",
 )
-#: The signs that go beside every score, those that go once in a run's row, and those of its time.
+#: The caveats by where their marks appear: beside every score, once in a run's row, or beside the
+#: run's time.
 OF_SCORES = [COLLAPSED, LEARNED_NOTHING, SAMPLED, OTHER_COUNT, CODE_CHANGED]
 OF_RUNS = [LABELS, BORROWED, ORDER, FILLED, LIMIT, VARIED, REUSED]
 OF_SECONDS = [CONTENDED, SETTLED, SAMPLED]
 
 
 def signs(result: Result, caveats: Iterable[Caveat]) -> str:
+    """Return the footnote marks of the given caveats that apply to a result, such as "¶°"."""
     return "".join(caveat.sign for caveat in caveats if caveat.applies(result))
 
 
 def legend(tables: Iterable[Table]) -> list[str]:
-    """A line for each sign that a table uses, and that its own notes do not explain."""
+    """Return a line of explanation for each footnote mark that the tables use.
+
+    A mark needs no line for a table whose own notes already explain the mark.
+    """
     used: set[str] = set()
     for table in tables:
         explained = {note[0] for note in table.notes if note[1:2] == " "}
@@ -186,12 +207,19 @@ def legend(tables: Iterable[Table]) -> list[str]:
 
 
 def with_legend(table: Table) -> Table:
-    """For a table that stands alone."""
+    """Return a copy of the table whose notes explain all of its footnote marks.
+
+    A table needs these notes when it is shown outside the report, which has one shared legend.
+    """
     return replace(table, notes=[*table.notes, *legend([table])])
 
 
 def by_label(results: Sequence[Result]) -> Naming:
-    """For a table of one data set."""
+    """Return a function that lists the names of the methods whose results pass a given test.
+
+    The function returns a text such as "RMSC, ETLMSC". The text names no data sets, so it suits the
+    notes of a table about one data set.
+    """
 
     def naming(test: Test) -> str:
         labels = (result.label for result in results if result.records and test(result))
@@ -201,7 +229,11 @@ def by_label(results: Sequence[Result]) -> Naming:
 
 
 def label_choices(naming: Naming, views: str = "") -> list[str]:
-    """What `LABELS` stands for in a table. `views` may list those methods with their views."""
+    """Return sentences that say which parameters, views and defaults the true labels chose.
+
+    The sentences explain the mark of `LABELS`. `naming` lists the methods that pass a test. `views`
+    may list the methods whose view was chosen, together with those views.
+    """
     parts = []
     if tuned := naming(lambda result: result.choice.tuned):
         parts.append(f"the parameters of {tuned}")
@@ -212,7 +244,11 @@ def label_choices(naming: Naming, views: str = "") -> list[str]:
 
 
 def label_notes(results: Sequence[Result]) -> list[str]:
-    """Where the labels of one data set, or of others, made a choice."""
+    """Return a list with one note on what the true labels chose for the results on a data set.
+
+    The note also covers choices made with the labels of other data sets. The list is empty if
+    labels chose nothing.
+    """
     naming = by_label(results)
     views = dict.fromkeys(
         f"{result.label} (view {result.record.chosen_view})"
@@ -227,7 +263,10 @@ def label_notes(results: Sequence[Result]) -> list[str]:
 
 
 def borrowings(results: Sequence[Result]) -> list[str]:
-    """What `BORROWED` stands for in a table."""
+    """Return notes that name the methods whose setting was tuned on another edition.
+
+    There is one note for each such edition. The notes explain the mark of `BORROWED`.
+    """
     by_source: dict[str | None, list[str]] = {}
     for result in filter(BORROWED.applies, results):
         by_source.setdefault(result.choice.borrowed_from, []).append(result.label)
@@ -238,7 +277,10 @@ def borrowings(results: Sequence[Result]) -> list[str]:
 
 
 def settings_note(results: Sequence[Result]) -> list[str]:
-    """Return a sentence on where the settings come from, if that is an earlier experiment."""
+    """Return a list with one note, which names the earlier experiment that chose the settings.
+
+    The list is empty if the results did not take their settings from an earlier experiment.
+    """
     name = next(filter(None, (result.choice.settings_from for result in results)), None)
     if not name:
         return []
@@ -252,7 +294,10 @@ def settings_note(results: Sequence[Result]) -> list[str]:
 
 
 def run_notes(results: Sequence[Result]) -> list[str]:
-    """For a table of one data set that shows only the signs of `OF_SCORES`."""
+    """Return the notes on the caveats of the results, for a table about one data set.
+
+    Such a table shows only the marks of `OF_SCORES`, so only their notes start with a mark.
+    """
     naming, notes = by_label(results), label_notes(results) + settings_note(results)
     for caveat in (ORDER, FILLED, FITTED_ONCE, LIMIT, STOP_IN_DOUBT, STOPPED_AT_TOL, REUSED):
         notes += caveat.note(naming)

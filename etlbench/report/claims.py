@@ -1,4 +1,4 @@
-"""The paper's claims in words, with their verdicts and figures."""
+"""The text of the paper's ten claims, and the tables that give a verdict on each claim."""
 
 import shlex
 from collections.abc import Iterator, Sequence
@@ -53,12 +53,12 @@ SECTIONS = dict.fromkeys(range(1, 6), _TABLES) | {
 
 
 class ClaimWording(NamedTuple):
-    """How the report writes of one rule."""
+    """The texts that the report prints for one rule, which tests one of the paper's claims."""
 
-    #: What the figures are, and how they are written.
+    #: The heading of the rule's row, and the format string for the numbers in that row.
     heading: str
     figures: str
-    #: When a data set meets the rule.
+    #: The condition under which a data set meets the rule, as a part of a sentence.
     rule: str
 
 
@@ -142,7 +142,12 @@ _SHUFFLED_NOTE = (
 
 
 def verdict_table(judged: Sequence[JudgedClaim], folder: Path) -> Table:
-    """Return the verdicts on the paper's features and on rebuilt ones. `folder` holds the runs."""
+    """Return the table that gives the verdicts on each of the paper's claims.
+
+    A claim is judged in file order and on shuffled samples. Rebuilt features have their own
+    columns, if they have runs. `folder` is the results folder, which the notes name in the commands
+    that would compute missing runs.
+    """
     rows = [
         [
             Cell(f"{claim.number}. {STATEMENTS[claim.number]}"),
@@ -182,6 +187,7 @@ def verdict_table(judged: Sequence[JudgedClaim], folder: Path) -> Table:
 
 
 def _verdict_cell(judgement: Judgement) -> Cell:
+    """Return a cell with a claim's verdict and how many data sets meet each of its rules."""
     standing = judgement.standing
     if standing == Standing.UNKNOWN:
         return Cell(standing.value, tone=_TONES[standing])
@@ -194,7 +200,10 @@ def _verdict_cell(judgement: Judgement) -> Cell:
 
 
 def _witnesses(judged: Sequence[JudgedClaim]) -> list[DataResults]:
-    """Return the editions that bear on any claim: those with the paper's features first."""
+    """Return the editions that give evidence on any claim.
+
+    The editions that have the paper's features come first.
+    """
     judgements = [
         judgement
         for claim in judged
@@ -211,6 +220,7 @@ def _witnesses(judged: Sequence[JudgedClaim]) -> list[DataResults]:
 
 
 def _title(data_set: DataResults) -> str:
+    """Return a data set's title, with a remark if its file is a third party's copy."""
     is_copy = is_third_party_copy(data_set.data)
     return f"{data_set.title}, a third party's copy" if is_copy else data_set.title
 
@@ -224,13 +234,13 @@ def _supplying_command(experiments: Sequence[str], folder: Path) -> str:
 
 
 def _lacking_experiments(judgement: Judgement) -> list[str]:
-    """Return the experiments that would supply the rules without any evidence."""
+    """Return the names of the experiments to run for the rules that have no evidence yet."""
     lacking = (rule.experiment for rule, found in judgement.evidence.items() if not found)
     return list(dict.fromkeys(lacking))
 
 
 def _missing_run_notes(judged: Sequence[JudgedClaim], folder: Path) -> Iterator[str]:
-    """Yield a note for each command that would supply missing runs."""
+    """Yield notes that say which commands would compute the runs that the claims still need."""
     by_command: dict[str, list[str]] = {}
     for claim in judged:
         if experiments := _lacking_experiments(claim.in_file_order.papers):
@@ -249,10 +259,15 @@ def _missing_run_notes(judged: Sequence[JudgedClaim], folder: Path) -> Iterator[
 
 
 def figures_table(judged: Sequence[JudgedClaim]) -> Table:
-    """Return a row for each rule in each order, with its figures on each data set."""
+    """Return the table of the measured numbers on which the claims' verdicts rest.
+
+    The table has a column for each data set, and a row for each rule of a claim. The rows for file
+    order come first, then the rows for shuffled samples.
+    """
     data_sets = _witnesses(judged)
 
     def rows(number: int, judgements: ByFeatures | None, order: str) -> Iterator[Row]:
+        """Yield a row for each rule of claim `number` that has evidence on some data set."""
         for rule in judgements.papers.evidence if judgements else []:
             assert judgements
             if found := judgements.papers.evidence[rule] | judgements.rebuilt.evidence[rule]:
@@ -286,6 +301,7 @@ def figures_table(judged: Sequence[JudgedClaim]) -> Table:
 
 
 def _figure_cell(rule: Rule, evidence: Evidence | None) -> Cell:
+    """Return a cell with one data set's numbers for a rule, and ✓ if they meet the rule."""
     if not evidence:
         return MISSING
     text = WORDS[rule.name].figures.format(*evidence.figures)
@@ -296,6 +312,7 @@ def _figure_cell(rule: Rule, evidence: Evidence | None) -> Cell:
 
 
 def rule_table() -> Table:
+    """Return the table that says where the paper makes each claim, and when the claim holds."""
     rows = [cells(number, SECTIONS[number], _rule(number)) for number in CLAIMS]
     notes = [
         "A claim that falls short of that holds partly if half of the data sets meet its rule, and "
@@ -315,6 +332,7 @@ def rule_table() -> Table:
 
 
 def _rule(number: int) -> str:
+    """Return sentences that state the conditions under which claim `number` holds."""
     sentences = []
     for rule in CLAIMS[number]:
         where = "every data set" if rule.share == 1 else f"{rule.share:.0%} of the data sets"
@@ -327,7 +345,11 @@ def _rule(number: int) -> str:
 
 
 def claims_csv(judged: Sequence[JudgedClaim], folder: Path) -> str:
-    """Return claims.csv. Its `verdict` is on the paper's features, where those have the runs."""
+    """Return the text of claims.csv, which has a row with the verdicts on each claim.
+
+    The column `verdict` is judged on the paper's features if those features have the necessary
+    runs, and otherwise on rebuilt features. `folder` is the results folder.
+    """
     header = ["claim", "statement", "verdict", "figures", "verdict_shuffled", "figures_shuffled"]
     header += ["rule", "features", "verdict_rebuilt", "figures_rebuilt"]
     header += ["verdict_rebuilt_shuffled", "figures_rebuilt_shuffled", "command"]
@@ -356,6 +378,7 @@ def claims_csv(judged: Sequence[JudgedClaim], folder: Path) -> str:
 
 
 def _verdict_and_figures(judgement: Judgement | None) -> tuple[str, str]:
+    """Return a claim's verdict and its evidence as two texts, which are empty for None."""
     if not judgement:
         return "", ""
     sentences = []
@@ -367,6 +390,7 @@ def _verdict_and_figures(judgement: Judgement | None) -> tuple[str, str]:
 
 
 def _in_words(rule: Rule, evidence: Evidence) -> str:
+    """Return one data set's numbers for a rule as text, such as "5 of 6 [met]"."""
     remarks = ["met" if evidence.is_met else "not met"]
     if evidence.starts:
         remarks.append(counted(evidence.starts, "k-means start"))

@@ -1,4 +1,4 @@
-"""What the experiments show, in a few sentences."""
+"""The findings: short statements at the top of a report that sum up what the experiments show."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -46,11 +46,13 @@ from etlbench.report.wording import (
     show_seconds,
 )
 
-#: At most this many of a user's data sets get a finding.
+#: At most this many data sets that are not the paper's get a finding about their best run.
 MOST_OWN = 3
 
 
 class Finding(NamedTuple):
+    """One statement at the top of a report: a headline, and a few sentences that support it."""
+
     headline: str
     detail: str
 
@@ -60,7 +62,12 @@ def papers_findings(
     with_all_orders: Sequence[DataResults],
     judged: Sequence[JudgedClaim],
 ) -> list[Finding]:
-    """Return the findings of the paper's page. `with_all_orders` also has the shuffled runs."""
+    """Return the findings for the page that reproduces the paper.
+
+    They cover the published scores, the claims, the effect of shuffling, and the speed. `data_sets`
+    has only the runs of that page, which are in file order. `with_all_orders` also has the runs on
+    shuffled samples.
+    """
     runs = [run for _, run in beside_the_paper(data_sets)]
     as_declared = [run.record for run in runs if not departures_from_study(run)]
     shuffled = [one for one in with_all_orders if one.is_the_papers and is_catalogued(one.data)]
@@ -72,6 +79,11 @@ def papers_findings(
 
 
 def other_findings(contents: ReportContents, *, with_order: bool) -> list[Finding]:
+    """Return the findings for the page of results that go beyond the paper.
+
+    They name the winner of the first conclusive comparison, and the best run on up to `MOST_OWN`
+    data sets that are not the paper's. `with_order` adds a finding on the effect of shuffling.
+    """
     run = [
         data_set
         for data_set in contents.without_named().data_sets
@@ -83,6 +95,7 @@ def other_findings(contents: ReportContents, *, with_order: bool) -> list[Findin
 
 
 def _reproduction(runs: list[Result]) -> Iterator[Finding]:
+    """Yield at most one finding, on whether the runs reproduce the published scores."""
     judged = [run for run in runs if verdict_on(run, "nmi")]
     names = {run.data.name for run in judged}
     aside = []
@@ -113,7 +126,11 @@ def _reproduction(runs: list[Result]) -> Iterator[Finding]:
 
 
 def _claims(judged: Sequence[JudgedClaim]) -> Iterator[Finding]:
-    """Sum up the claims' verdicts: on the paper's features, if any claim has its runs there."""
+    """Yield at most one finding, on how many of the paper's claims hold.
+
+    The finding uses the verdicts on the paper's features, if any claim can be judged there.
+    Otherwise it uses the verdicts on rebuilt features.
+    """
     on_papers = any(claim.in_file_order.is_on_papers_features for claim in judged)
     by_standing: dict[Standing, list[str]] = {standing: [] for standing in Standing}
     lost = []
@@ -150,12 +167,16 @@ def _claims(judged: Sequence[JudgedClaim]) -> Iterator[Finding]:
 
 
 def _of_leading_method(records: list[Record]) -> list[Record]:
-    """Those of the paper's own method, or for lack of it those of the first."""
+    """Return the records of ETLMSC, or the records of the first method if ETLMSC has none."""
     proposed = [record for record in records if record.known.is_proposed]
     return proposed or [record for record in records if record.method == records[0].method]
 
 
 def _tally(counts: Counter[Verdict | None], whose: str) -> str:
+    """Return a clause that says how many scores match the paper's, are higher, or are lower.
+
+    `whose` names the owner of the scores, such as "the other methods'".
+    """
     if counts["reproduced"] == counts.total():
         return f"all {counts.total()} of {whose} scores match, within the noise of k-means."
     return (
@@ -165,10 +186,12 @@ def _tally(counts: Counter[Verdict | None], whose: str) -> str:
 
 
 def _titles(records: Sequence[Record]) -> str:
+    """Return the titles of the records' data sets as one phrase, such as "A, B and C"."""
     return listed(list(dict.fromkeys(catalogue()[record.data.name].title for record in records)))
 
 
 def _speed(records: list[Record]) -> Iterator[Finding]:
+    """Yield at most one finding, which compares the measured times with the published times."""
     if not (every := timed_like_the_paper(records)):
         return
     shown = _of_leading_method(every)
@@ -188,6 +211,11 @@ def _speed(records: list[Record]) -> Iterator[Finding]:
 
 
 def _order(by_method: dict[str, dict[str, OrderScores]]) -> Iterator[Finding]:
+    """Yield at most one finding, on how much NMI the methods lose when the samples are shuffled.
+
+    `by_method` maps a method's label, and then a data set's title, to the scores. The method that
+    loses the most must come first.
+    """
     if not by_method:
         return
     (label, by_data), *others = by_method.items()
@@ -220,6 +248,7 @@ def _order(by_method: dict[str, dict[str, OrderScores]]) -> Iterator[Finding]:
 
 
 def _leader(ranking: Ranking) -> Finding:
+    """Return the finding that names the method with the best mean rank in a comparison."""
     ranks, count = ranking.mean_ranks, len(ranking.replicates)
     best = int(ranks.argmin())
     leaders = [
@@ -246,7 +275,10 @@ def _leader(ranking: Ranking) -> Finding:
 
 
 def _best(data_set: DataResults) -> Finding:
-    """The best of the data set's runs, in the first order in which it has any."""
+    """Return the finding that names the run with the highest NMI on a data set.
+
+    The finding uses the runs in file order, or the runs in another order if there are none.
+    """
     arrangement = data_set.arrangements()[0]
     runs = list(data_set.main(arrangement).values())
     if not (best := best_of(runs)):

@@ -9,7 +9,11 @@ from etlbench.report.wording import listed, show_value
 
 
 def other_settings_notes(runs: Sequence[Result]) -> list[str]:
-    """Return a sentence for each way in which scored runs depart from the paper's study."""
+    """Return notes on the runs that get no verdict because their settings are not the paper's.
+
+    Each note says which values differ from the paper's study. Runs on one data set that differ in
+    the same way share a note. Every run must have scores.
+    """
     by_difference: dict[tuple[str, str], list[str]] = {}
     for run in runs:
         if differences := departures_from_study(run):

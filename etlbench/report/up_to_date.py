@@ -23,10 +23,11 @@ LIBRARIES = ("matplotlib", "pillow", "jinja2", "tabulate", "numpy", "scipy")
 
 
 def inputs_of(folder: Folder, out: Path, formats: Collection[str], data_dir: Path | None) -> str:
-    """Return a digest of all that a report depends on.
+    """Return a SHA-256 digest that changes when anything that a report depends on changes.
 
-    That is the results, the edits to their plug-ins, etlbench's own files, the data sets that
-    give sample pictures, Matplotlib's settings, and the command's options.
+    A report depends on the results in `folder`, edits to their plug-ins, etlbench's own files, the
+    data sets that give sample pictures, Matplotlib's settings, the versions of `LIBRARIES`, and the
+    command's options. `out` is the report's folder.
     """
     own_folders = [Path(__file__).parents[1], bundled("configs"), bundled("data")]
     files = [file for root in (folder.path, *own_folders) for file in root.resolve().rglob("*")]
@@ -40,7 +41,11 @@ def inputs_of(folder: Folder, out: Path, formats: Collection[str], data_dir: Pat
 
 
 def unchanged_report(out: Path, inputs: str) -> list[Path] | None:
-    """Return the report's main files, if it was built from these inputs and is still untouched."""
+    """Return the main files of the report in `out`, or None if the report must be built again.
+
+    The report is up to date if it was built from the digest `inputs`, and none of its files has
+    changed since.
+    """
     try:
         stamp = json.loads((out / STAMP).read_bytes())
         if (stamp["inputs"], stamp["outputs"]) == (inputs, _outputs_in(out)):
@@ -51,13 +56,17 @@ def unchanged_report(out: Path, inputs: str) -> list[Path] | None:
 
 
 def stamp_report(out: Path, inputs: str, main_files: Iterable[Path]) -> None:
-    """Store what a new report was built from."""
+    """Store in `out` what a new report was built from, so that a later call can skip the build.
+
+    `inputs` is the digest that `inputs_of` returns.
+    """
     names = [file.name for file in main_files]
     stamp = {"inputs": inputs, "outputs": _outputs_in(out), "main_files": names}
     write_text(out / STAMP, json.dumps(stamp))
 
 
 def _outputs_in(out: Path) -> str:
+    """Return a digest of the names, sizes and times of change of the report's files in `out`."""
     return _digest(_states(file for file in out.rglob("*") if file.name != STAMP))
 
 

@@ -1,4 +1,4 @@
-"""The names, numbers and footnotes that several tables and figures share."""
+"""Functions that format the names, numbers and notes that several tables and figures share."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -44,34 +44,46 @@ _IN_WORDS = {
 
 
 def conditions(ranking: "Ranking") -> str:
-    """How a comparison was tuned and ordered, for the end of a title."""
+    """Return the end of a comparison's title, which says how it was tuned and ordered.
+
+    An example is "tuned on the other data sets, with the samples shuffled".
+    """
     tuned = {"transfer": "tuned on the other data sets, ", "labels": "tuned by the labels, "}
     inherited = f"with the settings of {ranking.settings_from}, " if ranking.settings_from else ""
     return tuned.get(ranking.tune, inherited) + ranking.arrangement.phrase
 
 
 def listed(names: Sequence[str]) -> str:
-    """As in "a, b and c"."""
+    """Join names into one phrase, such as "a, b and c"."""
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
 def row_label(method: str, label: str) -> str:
+    """Return a method's name for a table row, with "(not from the paper)" where that applies."""
     return label if known_method(method).group else f"{label} (not from the paper)"
 
 
 def shared_label(results: Sequence[Result]) -> str:
-    """For a row or a title that stands for several runs of a method, of which some are sampled."""
+    """Return one name for several results of the same method, for use in a row or a title.
+
+    If the results' names differ, as when only some runs used sampled columns, a built-in method
+    gets its plain name.
+    """
     labels = {result.label for result in results}
     known = BUILT_IN.get(results[0].method)
     return known.label if known and len(labels) > 1 else results[-1].label
 
 
 def with_config(suffix: str) -> str:
-    """Return the end of a title that names an experiment's config, if it has such a suffix."""
+    """Return ", with the config SUFFIX" for the end of a title, or "" if the suffix is empty."""
     return f", with the config {suffix}" if suffix else ""
 
 
 def sweep_title(sweep: Sweep) -> str:
+    """Return a sweep's title, which names the method and the data set.
+
+    The title also names the config if that is needed, and any order other than file order.
+    """
     title = f"{shared_label(sweep.points)} on {sweep.data_set.title}"
     title += with_config(sweep.experiment.suffix)
     arrangement = sweep.points[0].arrangement
@@ -79,28 +91,35 @@ def sweep_title(sweep: Sweep) -> str:
 
 
 def yes_or_no(flag: object) -> str:
+    """Return "yes" for a true value and "no" for a false value."""
     return "yes" if flag else "no"
 
 
 def show_scores(scores: Mapping[str, float]) -> str:
+    """Format the paper's six metrics on one line, such as "NMI 0.977  ACC 0.958  …"."""
     return "  ".join(f"{name} {scores[metric]:.3f}" for metric, name in PAPER_METRICS.items())
 
 
 def show_value(value: Any) -> str:
-    """As a config spells it."""
+    """Format a parameter's value as a config file spells it, such as 0.01, true or null."""
     if value is None or isinstance(value, bool):
         return json.dumps(value)
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def show_params(params: dict[str, Any]) -> str:
+    """Format parameters as "key=value, key=value", leaving out those whose value is None."""
     return ", ".join(
         f"{key}={show_value(value)}" for key, value in params.items() if value is not None
     )
 
 
 def params_in_words(params: dict[str, Any]) -> str:
-    """Return parameters for the reader of a paper, who does not know etlbench's options."""
+    """Format parameters in ordinary words, such as "λ = 0.01, in single precision".
+
+    The text is meant for the reader of a paper, who does not know etlbench's options. Parameters
+    whose value is None are left out.
+    """
     return ", ".join(
         _IN_WORDS.get(f"{key}={value}") or f"{_SYMBOLS.get(key, key)} = {show_value(value)}"
         for key, value in params.items()
@@ -109,7 +128,10 @@ def params_in_words(params: dict[str, Any]) -> str:
 
 
 def own_kmeans_notes(results: Sequence[Result]) -> list[str]:
-    """Return a sentence for each method with a k-means of its own, whose starts are fixed."""
+    """Return a note for each method that runs its own k-means with several starts.
+
+    The note gives the number of starts, which the method fixes itself.
+    """
     starts = {
         result.label: result.record.kmeans_starts
         for result in results
@@ -121,33 +143,46 @@ def own_kmeans_notes(results: Sequence[Result]) -> list[str]:
 
 
 def show_seconds(seconds: float) -> str:
+    """Format a time in seconds, with two decimals below 10 seconds and otherwise with one."""
     return f"{seconds:.2f}" if seconds < 10 else f"{seconds:.1f}"
 
 
 def show_ratio(ratio: float) -> str:
-    """To two digits, as timings vary by more than that."""
+    """Format a ratio of two times to two significant digits, because timings are no more exact."""
     return f"{float(f'{ratio:.2g}'):g}"
 
 
 def show_score(result: Result, metric: str) -> str:
+    """Format a result's mean score as "0.977 ±0.012", or as "0.977" if it has no spread."""
     mean = f"{result.mean(metric):z.3f}"
     return f"{mean} ±{result.std(metric):.3f}" if result.has_spread else mean
 
 
 def score_cell(result: Result, metric: str, *, with_std: bool = True, bold: bool = False) -> Cell:
+    """Return a table cell with a result's mean score in one metric, and its footnote marks.
+
+    `with_std` adds the standard deviation, if the result has a spread.
+    """
     text = show_score(result, metric) if with_std else f"{result.mean(metric):z.3f}"
     return Cell(text, bold, caveats.signs(result, caveats.OF_SCORES))
 
 
 def seconds_cell(result: Result) -> Cell:
-    """The seconds to learn the affinity."""
+    """Return a table cell with the seconds that a run took to learn the affinity.
+
+    A run that was reused from the reference results gets a dash.
+    """
     if result.record.reused:
         return MISSING
     return Cell(show_seconds(result.record.seconds), mark=caveats.signs(result, caveats.OF_SECONDS))
 
 
 def score_row(result: Result, rivals: Sequence[Result], *, with_std: bool) -> Row:
-    """Its six scores, in bold where no other run shows a higher one. A collapse is never best."""
+    """Return six table cells with a result's scores in the paper's metrics.
+
+    A score is bold if it equals the best score of the `rivals`, to three decimals. The scores of a
+    collapsed result are never bold. `with_std` adds the standard deviations.
+    """
 
     def is_best(metric: str) -> bool:
         best = best_of(rivals, metric) or result
@@ -160,11 +195,13 @@ def score_row(result: Result, rivals: Sequence[Result], *, with_std: bool) -> Ro
 
 
 def show_seeds(results: Sequence[Result]) -> str:
+    """Return the number of seeds that the results have as text, such as "20" or "5 or 20"."""
     counts = {record.seeds for result in results for record in result.records}
     return " or ".join(map(str, sorted(counts)))
 
 
 def protocol_note(results: Sequence[Result]) -> str:
+    """Return the table note that says how many seeds and k-means starts the scores come from."""
     note, by_starts = f"Mean ± sd over {show_seeds(results)} seeds", _by_starts(results)
     is_greedy = any(result.protocol.kmeans == "greedy" for result in results)
     if len(by_starts) == 1:
@@ -175,7 +212,7 @@ def protocol_note(results: Sequence[Result]) -> str:
 
 
 def unequal_starts(results: Sequence[Result]) -> list[str]:
-    """Return sentences on the methods that differ from the others in their k-means starts."""
+    """Return notes on the methods that have another number of k-means starts than the rest."""
     by_starts, notes = _by_starts(results), own_kmeans_notes(results)
     if len(by_starts) > 1:
         each = (f"{count} for {', '.join(by_starts[count])}" for count in sorted(by_starts))
@@ -184,7 +221,7 @@ def unequal_starts(results: Sequence[Result]) -> list[str]:
 
 
 def _by_starts(results: Sequence[Result]) -> dict[int, list[str]]:
-    """The methods that end in k-means, by its number of starts."""
+    """Return the names of the methods that end in k-means, grouped by their number of starts."""
     by_starts: dict[int, list[str]] = {}
     for result in results:
         if result.records and not result.record.assigns_labels:
@@ -193,7 +230,10 @@ def _by_starts(results: Sequence[Result]) -> dict[int, list[str]]:
 
 
 def failure_notes(results: Sequence[Result], names: Sequence[str]) -> list[str]:
-    """Why some results, which the table calls by these names, have no scores."""
+    """Return a note for each result that has no scores, with the reason.
+
+    `names` has the name by which the table calls each result.
+    """
     verbs = {"failed": "failed", "refused": "was refused", "out of time": "ran out of time"}
     return [
         f"{name} {verbs.get(failure.status, 'has no result')}: {failure.reason}"
@@ -203,6 +243,7 @@ def failure_notes(results: Sequence[Result], names: Sequence[str]) -> list[str]:
 
 
 def missing_notes(data: DataFacts) -> list[str]:
+    """Return notes that say how samples with a missing view or without a label were handled."""
     done = {
         None: "the gaps were left, for the methods that take them",
         "as-needed": "the gaps were left for the methods that take them (missing: as-needed)",
@@ -220,6 +261,7 @@ def missing_notes(data: DataFacts) -> list[str]:
 
 
 def _size_note(data: DataFacts, entry: Entry) -> str:
+    """Return a note that compares the size of a user's file with the size that the paper gives."""
     theirs = entry.papers_size
     ours = {"samples": data.n_samples, "classes": data.n_classes, "views": len(data.dims)}
     differences = [
@@ -233,7 +275,10 @@ def _size_note(data: DataFacts, entry: Entry) -> str:
 
 
 def departures(results: Sequence[Result]) -> list[str]:
-    """Where runs on one of the paper's data sets have other features or another λ than it had."""
+    """Return notes on how the runs differ from the paper in their features or in ETLMSC's λ.
+
+    All results must be on one data set. The list is empty if the paper does not use that data set.
+    """
     entry = papers_entry(results[0].data) if results else None
     if not entry:
         return []

@@ -1,4 +1,4 @@
-"""What all figures share: their canvas, their colours, and how they are saved."""
+"""The sizes, colours, layout and saving that all figures share."""
 
 import io
 import textwrap
@@ -19,36 +19,39 @@ from etlbench.files.atomic import replacing
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#E69F00", "#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#555555"]
-#: The widths of one and of two columns of a paper. A figure is drawn at one of them.
+#: The widths of one column and of two columns of a paper. Every figure has one of these widths.
 COLUMN_INCHES, PAGE_INCHES = 3.4, 7.0
 #: A higher figure would leave no room on the page for its legend and its caption.
 MOST_INCHES_HIGH = 8.2
-#: The sizes of text at those widths: of titles and axis labels, and of everything else.
+#: The font size of titles and axis labels, and the font size of all other text.
 LABEL_POINTS, SMALL_POINTS = 8, 7
 PNG_DOTS_PER_INCH = 160
 
 
 @dataclass
 class Plot:
+    """A Matplotlib figure with its caption, and the name of its files without the extension."""
+
     name: str
     caption: str
     figure: Figure
-    #: What the paper calls it, such as "Fig. 4".
+    #: The figure's number in the paper, such as "Fig. 4".
     number: str = ""
 
     @property
     def heading(self) -> str:
+        """The caption, preceded by the figure's number in the paper if there is one."""
         return f"{self.number}. {self.caption}" if self.number else self.caption
 
     @property
     def is_wide(self) -> bool:
-        """Whether it spans both columns of a paper."""
+        """Whether the figure spans both columns of a paper."""
         return self.figure.get_figwidth() > COLUMN_INCHES
 
     def save(self, folder: Path) -> Path:
-        """Write the figure as PDF and as PNG, and return the PNG's path.
+        """Write the figure into `folder` as PDF and as PNG, and return the PNG's path.
 
-        The PDF is for a paper, whose caption names it. Only the PNG has a title.
+        Only the PNG has a title. The PDF is meant for a paper, where the figure has a caption.
         """
         drawn = io.BytesIO()
         with (
@@ -56,7 +59,7 @@ class Plot:
             warnings.catch_warnings(),
             rc_context({"pdf.fonttype": 42}),  # TrueType, as publishers refuse Type 3 fonts
         ):
-            warnings.filterwarnings("ignore", "Glyph")  # a user's name in a script the font lacks
+            warnings.filterwarnings("ignore", "Glyph")  # the font may lack a letter of a name
             _lay_out_once(self.figure)
             # Without a date, the same records give the same bytes.
             metadata = {"CreationDate": None, "Subject": self.caption}
@@ -65,14 +68,17 @@ class Plot:
                 options: dict[str, Any] = {"bbox_inches": box, "pil_kwargs": {"compress_level": 0}}
                 self.figure.savefig(drawn, format="png", dpi=PNG_DOTS_PER_INCH, **options)
         with replacing(folder / f"{self.name}.png") as path:
-            # A palette takes a third of the space, here and in the page.
+            # With a colour palette the PNG takes a third of the space, also inside the HTML page.
             Image.open(drawn).convert("RGB").quantize().save(path, "png")
         return folder / f"{self.name}.png"
 
 
 @contextmanager
 def _titled(figure: Figure) -> Iterator[Bbox]:
-    """Write the figure's label above it for a while, and yield the box that holds both."""
+    """Add a title above the figure until the `with` block ends, and yield the enlarged box.
+
+    The title is the figure's label. The box encloses the figure and the title, in inches.
+    """
     width, height = figure.get_size_inches()
     characters = int(width * 72 / (0.58 * LABEL_POINTS))
     lines = [
@@ -88,10 +94,10 @@ def _titled(figure: Figure) -> Iterator[Bbox]:
 
 
 def _lay_out_once(figure: Figure) -> None:
-    """Size the text, and place the panels. Otherwise each saving would draw the figure twice."""
+    """Set the font sizes and fix the panels' positions, so that saving need not draw twice."""
     for axes in figure.axes:
         axes.tick_params(labelsize=SMALL_POINTS, which="both", pad=2)
-        # A fixed height spares Matplotlib a slow search for a free place.
+        # With a fixed height, Matplotlib skips its slow search for the title's position.
         axes.set_title(axes.get_title(), y=1, pad=4)
         for axis in (axes.xaxis, axes.yaxis):
             axis.get_offset_text().set_fontsize(SMALL_POINTS)
@@ -114,10 +120,11 @@ def _lay_out_once(figure: Figure) -> None:
 def canvas(
     title: str, panels: int = 1, height: float = 2.4, columns: int = 0, *, is_wide: bool = False
 ) -> tuple[Figure, Any]:
-    """Return a figure and its panels. `height` is that of one row of panels, in inches.
+    """Create an empty figure, and return the figure and a list of its panels (Matplotlib axes).
 
-    The panels stand in one row, unless `columns` is set. The figure is as wide as one column of a
-    paper; or as two, if it `is_wide` or has panels side by side.
+    `height` is the height of one row of panels, in inches. All panels are in one row, unless
+    `columns` is set. The figure is as wide as one column of a paper. It is two columns wide if
+    `is_wide` is true or if panels stand side by side.
     """
     columns = min(columns or panels, panels)
     rows = -(-panels // columns)
@@ -129,11 +136,16 @@ def canvas(
 
 
 def plain(text: str) -> str:
-    return text.replace("$", r"\$")  # or Matplotlib would read it as mathematics
+    """Escape the dollar signs in a text, so that Matplotlib does not read it as mathematics."""
+    return text.replace("$", r"\$")
 
 
 def finish(figure: Figure) -> None:
-    """Give the panels plain axes, and add one legend below them. The figure grows to hold it."""
+    """Give every panel the common style, and add one shared legend below the panels.
+
+    The style has horizontal grid lines, and no top or right border. The figure is made taller to
+    hold the legend.
+    """
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)

@@ -1,4 +1,4 @@
-"""Scores and seconds against the level of a damage."""
+"""The figures of `compare --vary`: scores and seconds against the level of damage to the data."""
 
 from collections.abc import Iterator
 from itertools import cycle
@@ -20,12 +20,18 @@ MARKERS = "osD^vPX"
 
 
 def curve_plots(curves: Curves) -> Iterator[Plot]:
+    """Yield the figures of a `compare --vary` experiment for one metric.
+
+    The first figure shows the scores at each level. If the number of samples was varied, the
+    experiment's first metric also gets a figure of the seconds for each data set.
+    """
     yield _score_plot(curves)
     if curves.kind == "samples" and curves.metric == curves.experiment.metrics[0]:
         yield from (_growth_plot(curves, place) for place in range(len(curves.highest.titles)))
 
 
 def _score_plot(curves: Curves) -> Plot:
+    """Return a figure of each method's score at each level, with a panel for each data set."""
     ranking, metric = curves.highest, METRICS[curves.metric].title
     title = f"{metric} against {LEVELS[curves.kind]}, {conditions(ranking)}"
     count = len(ranking.titles)
@@ -51,6 +57,7 @@ def _score_plot(curves: Curves) -> Plot:
 
 
 def _growth_plot(curves: Curves, place: int) -> Plot:
+    """Return a figure of seconds against the number of samples, on the data set with this index."""
     ranking = curves.highest
     title = f"Seconds on {ranking.titles[place]} against {LEVELS['samples']}"
     figure, (axes,) = canvas(title)
@@ -59,7 +66,7 @@ def _growth_plot(curves: Curves, place: int) -> Plot:
         name = plain(f" {label}") + ("" if exponent is None else f", exponent {exponent:z.1f}")
         seconds = [whole_seconds(result) or np.nan for result in row]
         axes.plot(curves.levels, seconds, label=name, **style)
-    if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):  # reused runs have none
+    if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):  # reused runs are untimed
         axes.set_yscale("log")
     axes.set_ylabel("seconds of one fit")
     _show_levels(axes, curves)
@@ -69,11 +76,13 @@ def _growth_plot(curves: Curves, place: int) -> Plot:
 
 
 def _styles() -> Iterator[dict[str, Any]]:
+    """Yield an endless series of Matplotlib line styles, one for each method."""
     for place, marker in enumerate(cycle(MARKERS)):
         yield {"color": colour(place), "marker": marker, "markersize": 3, "linewidth": 1}
 
 
 def _show_levels(axes: Any, curves: Curves) -> None:
+    """Label the x axis with the levels, on a log scale if the levels are numbers of samples."""
     if curves.kind == "samples":
         axes.set_xscale("log")
         axes.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)

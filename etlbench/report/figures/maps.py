@@ -26,7 +26,11 @@ MOST_NAMED = 20
 
 
 def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
-    """A figure for each data set, of its first permutation. `folder` holds what --keep saved."""
+    """Yield a figure for each data set of a comparison, with each method's embedding in 2-D.
+
+    The figure shows the first permutation of the samples. `folder` holds the embeddings that --keep
+    saved. A data set without a saved embedding gets no figure.
+    """
     for place, title in enumerate(ranking.titles):
         runs = {}
         for label, row in zip(ranking.labels, ranking.grid, strict=True):
@@ -45,7 +49,10 @@ def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
 
 
 def _plot(name: str, title: str, runs: Mapping[str, KeptArrays]) -> Plot:
-    """A panel for each run on one data set. The keys of `runs` are the panels' headings."""
+    """Return a figure with a scatter plot of each run's embedding of one data set.
+
+    `title` is the data set's title, and the keys of `runs` are the panels' headings.
+    """
     title = f"Each method's embedding of {title}, coloured by class"
     figure, panels = canvas(title, len(runs), 2.0 if len(runs) > 2 else 3.0, columns=4)
     for axes, (heading, kept) in zip(panels, runs.items(), strict=True):
@@ -68,7 +75,10 @@ def _plot(name: str, title: str, runs: Mapping[str, KeptArrays]) -> Plot:
 
 
 def _in_the_plane(embedding: Array) -> Array:
-    """The rows must be in random order, or ties among neighbours would follow the classes."""
+    """Return 2-D coordinates for the rows of an embedding, in which neighbours lie together.
+
+    The rows must be in random order. Otherwise ties between neighbours would follow the classes.
+    """
     centred = embedding - embedding.mean(axis=0)
     graph = neighbour_graph(nearest_neighbours([centred], min(NEIGHBOURS, len(centred) - 1)))
     return force_layout(graph, principal_coordinates(centred, 2))

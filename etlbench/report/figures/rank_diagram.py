@@ -1,4 +1,4 @@
-"""The critical-difference diagram."""
+"""The critical-difference diagram, which shows the methods' mean ranks in a comparison."""
 
 import numpy as np
 
@@ -11,6 +11,10 @@ from etlbench.report.wording import conditions
 
 
 def rank_diagram(ranking: Ranking, tests: RankTests) -> Plot:
+    """Return a critical-difference diagram, which places each method at its mean rank.
+
+    A bar joins methods that the significance tests do not show to differ.
+    """
     ranks, labels = ranking.mean_ranks, marked_labels(ranking)
     ranked = np.argsort(ranks, kind="stable").tolist()
     bars, count = _bars(tests, ranked), len(ranked)
@@ -24,7 +28,7 @@ def rank_diagram(ranking: Ranking, tests: RankTests) -> Plot:
     legend = (
         f"A bar joins methods not shown to differ{others} (Holm-corrected Wilcoxon, p < {LEVEL})."
     )
-    is_wide = count > 9 or max(map(len, labels)) > 14  # or the names squeeze the axis
+    is_wide = count > 9 or max(map(len, labels)) > 14  # the names need the room
     figure, (axes,) = canvas(f"{title}\n{legend}", height=0.4 + 0.18 * depth, is_wide=is_wide)
     margin = 0.03 * count
     axes.set(xlim=(1 - margin, count + margin), ylim=(depth, 0), yticks=[])
@@ -40,7 +44,8 @@ def rank_diagram(ranking: Ranking, tests: RankTests) -> Plot:
         name = plain(f" {labels[method]}  {ranks[method]:.2f} ")
         axes.text(x, y, name, ha="right" if is_left else "left", va="center")
     for row, methods in enumerate(bars):
-        # A bar that reached past its last method would seem to take in the next one too.
+        # The bar ends exactly at its last method. A longer bar would seem to include the next
+        # method.
         joined = ranks[methods]
         height = np.full(len(joined), 0.6 + 0.5 * row)
         axes.plot(joined, height, "o-", color=COLOURS[0], linewidth=2.5, markersize=4, zorder=3)
@@ -48,7 +53,11 @@ def rank_diagram(ranking: Ranking, tests: RankTests) -> Plot:
 
 
 def _bars(tests: RankTests, ranked: list[int]) -> list[list[int]]:
-    """Return the methods that each bar joins. With a control, only its own pairs were tested."""
+    """Return, for each bar of the diagram, the indices of the methods that the bar joins.
+
+    `ranked` has the methods' indices, best first. With a control method there is at most one bar,
+    because only the pairs that include the control were tested.
+    """
     if tests.control is None:
         return [ranked[first : last + 1] for first, last in tests.cliques(ranked)]
     joined = [method for method in ranked if not tests.differ(tests.control, method)]

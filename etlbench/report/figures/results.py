@@ -25,11 +25,16 @@ from etlbench.report.tables.audit import audit_label, stage_names
 
 #: The most class names that fit beside a confusion matrix.
 MOST_NAMED = 23
-#: The markers of the methods in the overview, and how many of its outliers are named in place.
+#: The marker of each method in the overview, and the most outliers that get a name beside their
+#: point.
 MARKERS, NAMED_OUTLIERS = "osD^vPX<>*", 3
 
 
 def audit_plot(data_set: DataResults, audit: Sequence[AuditedMethod], suffix: str = "") -> Plot:
+    """Return a bar chart of each audited method's NMI in each order of the samples.
+
+    `suffix` is added to the figure's file name.
+    """
     figure, (axes,) = canvas(f"Sample order on {data_set.title}", is_wide=len(audit) > 3)
     _draw_audit(axes, audit, stage_names(audit))
     finish(figure)
@@ -38,7 +43,10 @@ def audit_plot(data_set: DataResults, audit: Sequence[AuditedMethod], suffix: st
 
 
 def audits_plot(name: str, audits: Mapping[str, Sequence[AuditedMethod]]) -> Plot:
-    """Return one figure with a panel for each audit. `audits` is by the data sets' titles."""
+    """Return a figure with a bar chart of NMI in each sample order, for each of several audits.
+
+    `audits` maps a data set's title to the methods that were audited on that data set.
+    """
     columns = 2 if max(map(len, audits.values())) <= 4 else 1
     figure, panels = canvas("Sample order", len(audits), 1.9, columns, is_wide=True)
     names = stage_names([audited for audit in audits.values() for audited in audit])
@@ -50,7 +58,7 @@ def audits_plot(name: str, audits: Mapping[str, Sequence[AuditedMethod]]) -> Plo
 
 
 def _draw_audit(axes: Any, audit: Sequence[AuditedMethod], names: Sequence[str]) -> None:
-    """Draw a group of bars for each method. `names` are those of the stages."""
+    """Draw a group of NMI bars for each audited method. `names` labels the bars of a group."""
     for stage, (name, colour) in enumerate(zip(names, COLOURS, strict=False)):
         bars = []
         for place, audited in enumerate(audit):
@@ -67,6 +75,10 @@ def _draw_audit(axes: Any, audit: Sequence[AuditedMethod], names: Sequence[str])
 
 
 def convergence_plot(name: str, runs: Sequence[tuple[DataResults, Record]]) -> Plot:
+    """Return a figure of ETLMSC's error at each iteration, with a line for each run.
+
+    If a run did not record the exact error, an upper bound is drawn as a dashed line.
+    """
     figure, (axes,) = canvas("ETLMSC's error at each iteration")
     for data_set, record in runs:
         errors = record.exact_errors or record.error_bounds
@@ -84,9 +96,9 @@ def convergence_plot(name: str, runs: Sequence[tuple[DataResults, Record]]) -> P
 
 
 def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
-    """Yield a figure for each method that exposes its objective, with a panel for each data set.
+    """Yield a figure of the objective at each iteration, for each method that recorded it.
 
-    The curves of one figure are all from one command.
+    A figure has a panel for each data set. All curves of one figure come from the same command.
     """
     curves: dict[tuple[str, str, str], dict[tuple[DataKey, str], Result]] = {}
     for experiment in experiments:
@@ -112,7 +124,10 @@ def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
 
 
 def _draw_curves(axes: Any, record: Record, names: Sequence[str]) -> None:
-    """Draw a record's curves. `names` has those of all panels, so that each keeps its style."""
+    """Draw the curves that a run recorded, such as its objective, against the iteration.
+
+    `names` lists the curves of all panels, so that a curve has the same style in every panel.
+    """
     for name, curve in record.named_curves.items():
         place = names.index(name) if record.curves else 0
         style = {"color": COLOURS[place % len(COLOURS)], "linestyle": ["-", "--", ":"][place % 3]}
@@ -128,6 +143,10 @@ def _draw_curves(axes: Any, record: Record, names: Sequence[str]) -> None:
 
 
 def confusion_plot(data_set: DataResults, records: Sequence[Record]) -> Plot:
+    """Return a figure with the confusion matrix of each record, side by side.
+
+    Each row of a matrix shows how the samples of one class are shared among the clusters.
+    """
     confusions = [record.typical_confusion for record in records]
     classes = max((confusion.classes for confusion in confusions), key=len)
     side = max(len(confusion.counts) for confusion in confusions)
@@ -159,7 +178,11 @@ def confusion_plot(data_set: DataResults, records: Sequence[Record]) -> Plot:
 
 
 def overview_plot(runs: Sequence[tuple[DataResults, Result]]) -> Plot:
-    """Return the measured NMIs against the published ones. The marker tells the method."""
+    """Return a scatter plot of each run's measured NMI against its published NMI.
+
+    The marker shows the method, and the colour shows the data set. A run without a verdict has a
+    hollow marker.
+    """
     figure, (axes,) = canvas("NMI of each method, measured against published", height=3.1)
     axes.axline((0, 0), slope=1, color="0.6", linewidth=1)
     colours = dict(zip(dict.fromkeys(one.title for one, _ in runs), cycle(COLOURS)))
@@ -193,6 +216,7 @@ def overview_plot(runs: Sequence[tuple[DataResults, Result]]) -> Plot:
 
 
 def transition_plot(data_set: DataResults, records: Sequence[Record]) -> Plot:
+    """Return a figure with a heat map of the transition matrix that each run learned."""
     title = f"Learned transition matrices on {data_set.title}"
     figure, panels = canvas(title, len(records), 2.6, columns=3)
     for axes, record in zip(panels, records, strict=True):
@@ -211,8 +235,10 @@ def transition_plot(data_set: DataResults, records: Sequence[Record]) -> Plot:
 
 
 def shortened(name: str) -> str:
+    """Return a name cut to at most 20 characters, ending in "…" if it was cut."""
     return name if len(name) <= 20 else f"{name[:19]}…"
 
 
 def _panel_name(record: Record) -> str:
+    """Return the method's name for a panel's title, with a remark if the run collapsed."""
     return plain(record.label) + (" (collapsed)" if record.collapsed else "")

@@ -10,7 +10,11 @@ from etlbench.report.wording import listed
 
 
 def samples_plot(samples: Mapping[str, Sequence[Array]]) -> Plot:
-    """A row for each data set. It is laid out by hand, which is far quicker for so many panels."""
+    """Return a figure with a row of sample pictures for each data set.
+
+    `samples` maps a data set's title to its pictures. The panels are positioned directly, because
+    Matplotlib's automatic layout is slow for so many panels.
+    """
     columns, rows = max(map(len, samples.values())), len(samples)
     figure = Figure((PAGE_INCHES, (PAGE_INCHES / columns + 0.25) * rows))
     for row, (title, pictures) in enumerate(samples.items()):

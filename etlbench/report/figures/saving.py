@@ -1,4 +1,4 @@
-"""Saving a report's figures: on several processes, and only those that have changed."""
+"""Saving a report's figures in parallel, and skipping the figures that have not changed."""
 
 import gc
 import hashlib
@@ -19,20 +19,24 @@ from etlbench.files.checksums import digest, own_code_digest
 from etlbench.report.figures.canvas import Plot
 from etlbench.runtime.threads import thread_count
 
-#: Starting a process takes as long as drawing about three figures, so few figures get none.
+#: Starting a process takes as long as drawing about three figures, so a small number of figures is
+#: drawn in the main process.
 FEWEST_FOR_PROCESSES, MOST_PROCESSES = 10, 4
 #: The file that says, for each saved figure, what it was drawn from and what was written.
 DRAWN = ".drawn"
 
 
 class FigureSaver:
-    """Saves figures as `Plot.save` does, unless the folder already has exactly that figure.
+    """Saves figures as PDF and PNG files, and skips a figure whose files are already up to date.
 
-    Many figures are drawn in other processes, while the caller goes on with its own work.
+    If many figures have changed, other processes draw them while the caller continues its own work.
+    Call `start` for each batch of figures, and then `finish` once.
     """
 
     def __init__(self, folder: Path) -> None:
-        # A worker process may be left from an earlier call, in another working folder.
+        """Prepare to save figures in `folder`, and read which figures it already has."""
+        # The path must be absolute, because a reused worker process may have another working
+        # folder.
         self.folder = folder.resolve()
         self._drawn, self._code = _read_drawn(folder), _drawing_code()
         self._fingerprints: dict[str, str] = {}
@@ -66,12 +70,13 @@ class FigureSaver:
 
 
 def _save_in_worker(plot: Plot, folder: Path) -> Path:
+    """Save a figure from within a worker process, and return the path of its PNG file."""
     gc.set_threshold(100_000)  # Matplotlib makes so many objects that collecting them is slow
     return plot.save(folder)
 
 
 def _read_drawn(folder: Path) -> dict[str, Any]:
-    """Return the entries of the file `DRAWN`; or none, if that file is missing or damaged."""
+    """Return the entries of the file `DRAWN`, or {} if that file is missing or damaged."""
     try:
         return dict(json.loads((folder / DRAWN).read_bytes()))
     except (OSError, ValueError, TypeError):
@@ -79,25 +84,27 @@ def _read_drawn(folder: Path) -> dict[str, Any]:
 
 
 def _drawing_code() -> bytes:
-    """Return a text that changes with the code and the settings that turn a figure into files."""
-    # Reading the key "backend" would load one, and saving a file does not use it.
+    """Return bytes that change whenever the drawing code or Matplotlib's settings change."""
+    # Reading the key "backend" would load a backend, and saving a file does not need that key.
     settings = {key: matplotlib.rcParams[key] for key in matplotlib.rcParams if key != "backend"}
     return repr([own_code_digest(), matplotlib.__version__, PIL.__version__, settings]).encode()
 
 
 def _fingerprint(plot: Plot, code: bytes) -> str:
-    """Return a digest of all that a figure holds: its data, its text and its style.
+    """Return a digest of a figure's data, text and style, and of the drawing code `code`.
 
-    A pickle holds all of that. Equal figures may have unequal pickles, which only costs a drawing.
+    The digest is computed from a pickle of the figure. Equal figures may have different pickles,
+    but then the figure is only drawn again needlessly.
     """
     _PicklerWithoutAddresses(content := io.BytesIO()).dump(plot)
     return hashlib.sha256(code + content.getvalue()).hexdigest()
 
 
 class _PicklerWithoutAddresses(pickle.Pickler):
-    """Leaves out a transform's list of its users, whose keys are addresses in memory."""
+    """A pickler that leaves memory addresses out of a figure, as they differ in every process."""
 
     def reducer_override(self, item: Any) -> Any:
+        """Pickle a Matplotlib transform without its parents, whose keys are memory addresses."""
         if not isinstance(item, TransformNode):
             return NotImplemented
         return type(item), (), vars(item) | {"_parents": None}

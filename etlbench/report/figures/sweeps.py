@@ -1,4 +1,4 @@
-"""Scores against one or two parameters."""
+"""The figures of sweeps, which show the scores against the swept parameters."""
 
 from collections.abc import Sequence
 from textwrap import fill
@@ -19,6 +19,7 @@ HEAT_MAP_KEY = "Boxed: the best, chosen by the labels. ×: collapsed."
 
 
 def sweep_plot(sweep: Sweep) -> Plot:
+    """Return the figure of one sweep: a heat map for two parameters, and otherwise score curves."""
     if len(sweep.keys) == 2:
         return _heat_map(sweep)
     figure, (axes,) = canvas(sweep_title(sweep))
@@ -28,7 +29,11 @@ def sweep_plot(sweep: Sweep) -> Plot:
 
 
 def panels_plot(sweeps: Sequence[Sweep]) -> Plot:
-    """As in the paper: one parameter of one method, with a panel for each data set."""
+    """Return a figure like the paper's Figs. 5 and 6, with a panel for each data set's sweep.
+
+    All sweeps must vary the same parameter of one method, either λ or the σ ratio. A dotted line
+    marks the paper's value.
+    """
     (key,), label = sweeps[0].keys, shared_label([sweep.points[0] for sweep in sweeps])
     title = f"{label}'s scores against {AXIS_NAMES[key]}"
     figure, panels = canvas(title, len(sweeps), 2.0, columns=3 if len(sweeps) < 7 else 4)
@@ -42,7 +47,7 @@ def panels_plot(sweeps: Sequence[Sweep]) -> Plot:
 
 
 def sweeps_plot(name: str, sweeps: Sequence[Sweep]) -> Plot:
-    """Return one figure with a panel for each sweep."""
+    """Return one figure with a panel for each sweep, showing the scores against the parameters."""
     keys = dict.fromkeys(AXIS_NAMES.get(key, key) for sweep in sweeps for key in sweep.keys)
     title = f"Scores against {listed(list(keys))}"
     has_heat_map = any(len(sweep.keys) == 2 for sweep in sweeps)
@@ -62,6 +67,7 @@ def sweeps_plot(name: str, sweeps: Sequence[Sweep]) -> Plot:
 
 
 def _heat_map(sweep: Sweep) -> Plot:
+    """Return a figure with the heat map of a sweep over two parameters."""
     rows, columns = (_axis_values(sweep, key) for key in sweep.keys)
     title, height = f"{sweep_title(sweep)}\n{HEAT_MAP_KEY}", 0.9 + 0.24 * len(rows)
     figure, (axes,) = canvas(title, height=height, is_wide=len(columns) > 7)
@@ -72,6 +78,7 @@ def _heat_map(sweep: Sweep) -> Plot:
 
 
 def _draw_heat_map(axes: Any, sweep: Sweep) -> None:
+    """Draw the mean scores of a sweep over two parameters as a grid, and box the best score."""
     rows, columns = (_axis_values(sweep, key) for key in sweep.keys)
     names = [AXIS_NAMES.get(key, key) for key in sweep.keys]
     scores = np.full((len(rows), len(columns)), np.nan)
@@ -105,12 +112,13 @@ def _draw_heat_map(axes: Any, sweep: Sweep) -> None:
 
 
 def _axis_values(sweep: Sweep, key: str) -> list[str]:
+    """Return the sorted, distinct values that a sweep tried for the parameter `key`, as text."""
     values = sorted((point.param(key) for point in sweep.points), key=in_order)
     return list(dict.fromkeys(map(show_value, values)))
 
 
 def _draw(axes: Any, sweep: Sweep) -> str:
-    """Returns the name of what was swept."""
+    """Draw a sweep's scores against the swept values, and return the label of the x axis."""
     points = sweep.points
     values = [[point.param(key) for key in sweep.keys] for point in points]
     numeric = len(sweep.keys) == 1 and all(isinstance(value[0], int | float) for value in values)

@@ -1,4 +1,4 @@
-"""What tuning is worth to each method."""
+"""The figure that shows how much each method gains from tuning."""
 
 from collections.abc import Iterator, Sequence
 
@@ -17,10 +17,14 @@ _STYLES = {
 
 
 def tuning_plots(rankings: Sequence[Ranking]) -> Iterator[Plot]:
-    """One for each set of data sets, order and metric that was compared in more than one way."""
+    """Yield figures that compare each method's mean score under different ways of tuning.
+
+    Comparisons share a figure if they have the same data sets, order and metric. A figure needs at
+    least two ways of tuning, where using the defaults counts as one way.
+    """
     alike: dict[tuple[object, ...], dict[str, Ranking]] = {}
     for ranking in conclusive(rankings):
-        if ranking.settings_from:  # its settings are neither the defaults nor its own search's
+        if ranking.settings_from:  # another experiment chose the settings
             continue
         subject = (ranking.arrangement, frozenset(ranking.data_sets), ranking.metric)
         alike.setdefault(subject, {}).setdefault(ranking.tune, ranking)
@@ -28,6 +32,7 @@ def tuning_plots(rankings: Sequence[Ranking]) -> Iterator[Plot]:
 
 
 def _plot(ways: list[Ranking]) -> Plot:
+    """Return a dot plot of each method's mean score, with a marker for each way of tuning."""
     first, metric = ways[0], METRICS[ways[0].metric].title
     means = {way.tune: dict(zip(way.methods, way.mean_scores, strict=True)) for way in ways}
     rising = np.argsort(first.mean_scores, kind="stable")
@@ -37,7 +42,7 @@ def _plot(ways: list[Ranking]) -> Plot:
         title, height=0.5 + 0.17 * len(methods), is_wide=max(map(len, labels)) > 20
     )
     for size, (tune, (name, style)) in zip((7, 5, 3), _STYLES.items(), strict=True):
-        if tune in means:  # each is smaller than the last, so that none hides another
+        if tune in means:  # the markers get smaller, so that no marker hides another
             scores = [means[tune].get(method, np.nan) for method in methods]
             axes.plot(
                 scores, range(len(methods)), linestyle="", markersize=size, label=name, **style

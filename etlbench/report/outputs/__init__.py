@@ -1,1 +1,1 @@
-"""What a command gives: the tables that it prints, the files that it saves, and its JSON."""
+"""The outputs of a command: the tables that it prints, the files that it saves, and its JSON."""

@@ -1,4 +1,4 @@
-"""What --json prints for the experiments of one command."""
+"""The data that --json prints for the experiments of one command."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +9,10 @@ from etlbench.report.tables.audit import audit_verdict
 
 
 def json_of(experiments: Sequence[Experiment]) -> Any:
-    """Return an object for a comparison, and a list with a row for each job for the others."""
+    """Return the data that --json prints for the experiments of one command.
+
+    A comparison gives a dictionary. The other commands give a list with a dictionary for each run.
+    """
     first = experiments[0]
     if first.is_comparison:
         from etlbench.analysis.summary import summary_of  # SciPy's statistics are slow to import
@@ -21,12 +24,14 @@ def json_of(experiments: Sequence[Experiment]) -> Any:
 
 
 def _audit_rows(audit: Experiment) -> list[dict[str, Any]]:
+    """Return a JSON row for each run of an audit, with the verdict on the run's method."""
     verdicts = {
         audited.in_file_order.method: audit_verdict(audited)
         for audited in audited_methods(audit)
         if audited.can_be_judged
     }
-    # It is a key and not a row, so that each method has one row in file order.
+    # The tuned run in file order is stored inside the other rows, and gets no row itself. So each
+    # method has only one row in file order.
     best_in_file_order = {
         result.method: result
         for result in audit.results

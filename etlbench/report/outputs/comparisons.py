@@ -19,7 +19,10 @@ from etlbench.report.tables.tuning import settings_table
 
 
 def comparison_outputs(experiment: Experiment, folder: Path | None) -> Outputs:
-    """Return a comparison's tables and figures. `folder` holds the files that --keep saved."""
+    """Return the tables and figures of a comparison.
+
+    `folder` holds the files that --keep saved. If it is None, the embeddings are not drawn.
+    """
     outputs = Outputs()
     if experiment.kind == "vary":
         ranking = _add_curves(outputs, experiment)
@@ -33,7 +36,10 @@ def comparison_outputs(experiment: Experiment, folder: Path | None) -> Outputs:
 
 
 def _add_rankings(outputs: Outputs, experiment: Experiment, folder: Path | None) -> Ranking:
-    """Add the table and the tests of each metric. Returns the first metric's ranking."""
+    """Add each metric's table and tests to `outputs`, and return the first metric's ranking.
+
+    The table of seconds is added too, and so are the figures of any embeddings that were saved.
+    """
     rankings = [Ranking(experiment, metric) for metric in experiment.metrics]
     first = rankings[0]
     if len(rankings) > 1:
@@ -59,7 +65,10 @@ def _add_rankings(outputs: Outputs, experiment: Experiment, folder: Path | None)
 
 
 def _add_curves(outputs: Outputs, experiment: Experiment) -> Ranking:
-    """Add the scores against the level of the damage. Returns the highest level's ranking."""
+    """Add the tables and figures of `compare --vary` to `outputs`.
+
+    They show the scores at each level of the damage. Return the ranking at the highest level.
+    """
     from etlbench.report.figures.curves import curve_plots
 
     by_metric = curves_in([experiment])

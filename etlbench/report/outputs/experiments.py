@@ -1,4 +1,4 @@
-"""Which tables and figures each kind of experiment has, with a name and without one."""
+"""Collecting the tables and figures of each kind of experiment, whether it has a name or not."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,7 +24,11 @@ from etlbench.report.tables.sweep import sweep_table
 
 
 def unnamed_outputs(experiments: Sequence[Experiment], folder: Path) -> Outputs:
-    """Return the outputs of one command without a name, in files named after their contents."""
+    """Return the tables and figures of a command that was run without --name.
+
+    Their file names are made from their contents, such as the data set and the order. `folder` is
+    the results folder.
+    """
     if experiments[0].is_comparison:
         outputs = _comparison(experiments[0], folder)
     else:
@@ -43,9 +47,10 @@ def unnamed_outputs(experiments: Sequence[Experiment], folder: Path) -> Outputs:
 
 
 def named_outputs(named: NamedExperiment, folder: Path | None) -> Outputs:
-    """Return a named experiment's outputs, whose files all start with its name.
+    """Return the tables and figures of a named experiment, whose files all start with that name.
 
-    It has one main table, however many data sets it has. `folder` holds what --keep saved.
+    The experiment gets one main table, however many data sets it has. `folder` holds the files that
+    --keep saved. If it is None, the embeddings are not drawn.
     """
     if named.parts[0].is_comparison:
         outputs = _comparison(named.parts[0], folder)
@@ -64,26 +69,36 @@ def named_outputs(named: NamedExperiment, folder: Path | None) -> Outputs:
 
 
 def save_named(outputs: Outputs, named: NamedExperiment, folder: Path) -> None:
-    """Save a named experiment's outputs, and remove those that it had before and has no longer."""
+    """Save a named experiment and its tables and figures in the results folder.
+
+    Files that the experiment saved earlier, and no longer produces, are deleted.
+    """
     outputs.outdated = [name for name in named.files if _is_output_of(name, named)]
     Folder(folder).put_named(named.model_copy(update={"files": outputs.save(folder)}))
 
 
 def _is_output_of(file_name: str, named: NamedExperiment) -> bool:
-    """Return whether a name from a stored list can be that of one of the experiment's own files."""
+    """Return whether a file name can belong to one of the experiment's tables or figures.
+
+    The name comes from a stored list, so it is checked before the file is deleted.
+    """
     path = Path(file_name)
     is_beside = path.name == file_name and file_name.startswith(named.name)
     return is_beside and path.suffix in (".md", ".csv", ".tex", ".png", ".pdf")
 
 
 def _comparison(experiment: Experiment, folder: Path | None) -> Outputs:
+    """Return a comparison's tables and figures, importing their slow module only now."""
     from etlbench.report.outputs.comparisons import comparison_outputs  # slow to import
 
     return comparison_outputs(experiment, folder)
 
 
 def _table(experiment: Experiment, suffix: str = "") -> Table | None:
-    """Return the table of a run, a sweep or an audit. The last two have none without a score."""
+    """Return the table of a run, a sweep or an audit.
+
+    A sweep or an audit without any score gives None. `suffix` is added to the table's file name.
+    """
     if experiment.kind == "run":
         data, arrangement = experiment.results[0].data, experiment.results[0].arrangement
         name = file_stem("run", *stem_parts(data), suffix, experiment.suffix, arrangement.name)
@@ -99,7 +114,7 @@ def _table(experiment: Experiment, suffix: str = "") -> Table | None:
 
 
 def _add_plot(outputs: Outputs, experiment: Experiment, suffix: str = "") -> None:
-    """Add the figure of a sweep or an audit. A run has none."""
+    """Add the figure of a sweep or an audit to `outputs`. A `run` experiment has no figure."""
     if experiment.kind == "run" or not (data_set := _scored_data(experiment, suffix)):
         return
     from etlbench.report.figures.results import audit_plot  # Matplotlib is slow to import
@@ -112,7 +127,11 @@ def _add_plot(outputs: Outputs, experiment: Experiment, suffix: str = "") -> Non
 
 
 def _stacked_parts(named: NamedExperiment) -> Outputs:
-    """Return one table and at most one figure for all parts of a run, a sweep or an audit."""
+    """Return one table and at most one figure for a whole named run, sweep or audit.
+
+    Such an experiment has a part for each data set, and in a sweep for each method too. The parts'
+    tables are placed one below the other.
+    """
     outputs = Outputs()
     tables = [(part, table) for part in named.parts if (table := _table(part))]
     outputs.printed = [table for _, table in tables]
@@ -136,7 +155,10 @@ def _stacked_parts(named: NamedExperiment) -> Outputs:
 
 
 def _row_names(parts: Sequence[Experiment]) -> list[tuple[str, ...]]:
-    """Return what tells each part from the others: its data set and, in a sweep, its method."""
+    """Return the names that identify each part of an experiment in a combined table.
+
+    A part is named by its data set, and in a sweep also by its method.
+    """
     data_sets = list(dict.fromkeys(part.results[0].data for part in parts))
     titles = disambiguated(
         list(map(title_of, data_sets)), [data.checksum[:6] for data in data_sets]
@@ -148,12 +170,13 @@ def _row_names(parts: Sequence[Experiment]) -> list[tuple[str, ...]]:
         names.append(
             (title, wording.shared_label(part.results)) if part.kind == "sweep" else (title,)
         )
-    if len(set(names)) < len(names):  # two plug-ins have one label
+    if len(set(names)) < len(names):  # two plug-ins have the same label
         return [(name[0], part.results[0].method) for name, part in zip(names, parts, strict=True)]
     return names
 
 
 def _title_of_all(parts: Sequence[Experiment]) -> str:
+    """Return the title of the table that combines all parts of a run, a sweep or an audit."""
     order = parts[0].results[0].arrangement.phrase
     if parts[0].kind == "sweep":
         keys = dict.fromkeys(key for part in parts for key in part.swept)
@@ -177,6 +200,7 @@ def _add_panels(outputs: Outputs, name: str, parts: list[Experiment], titles: li
 
 
 def _add_objectives(outputs: Outputs, experiments: Sequence[Experiment]) -> None:
+    """Add figures of the objective at each iteration, for the methods that recorded such curves."""
     results = (result for experiment in experiments for result in experiment.results)
     if any(record.named_curves for result in results for record in result.records):
         from etlbench.report.figures.results import objective_plots  # Matplotlib is slow to import
@@ -185,12 +209,13 @@ def _add_objectives(outputs: Outputs, experiments: Sequence[Experiment]) -> None
 
 
 def _add_latex_names(outputs: Outputs, experiments: Sequence[Experiment]) -> None:
+    """Give each table the LaTeX names that the experiments declare for their methods."""
     for table in outputs.tables + outputs.details:
         table.latex_names = latex_names_in(experiments)
 
 
 def _scored_data(experiment: Experiment, suffix: str = "") -> DataResults | None:
-    """Return the data set of a sweep or an audit; or None if none of its runs gave a score."""
+    """Return the results of a sweep or an audit on its data set, or None if no run has a score."""
     for result in experiment.results:
         if not result.failure:
             return DataResults(result.facts, [experiment], suffix)
@@ -198,9 +223,9 @@ def _scored_data(experiment: Experiment, suffix: str = "") -> DataResults | None
 
 
 def _suffix_for(data: DataKey, folder: Path) -> str:
-    """Return what keeps apart the files of a user's data sets that share a name.
+    """Return a suffix for file names that distinguishes a user's data sets with the same name.
 
-    The data set that the folder had first gets no suffix.
+    The suffix is empty for the first such data set in the results folder.
     """
     if not data.origin:
         return ""

@@ -21,25 +21,27 @@ log = logging.getLogger(__name__)
 class Outputs:
     """The tables and figures of one command, or of one experiment of a study."""
 
-    #: What the terminal shows.
+    #: The tables that are printed in the terminal.
     printed: list[Table] = field(default_factory=list)
-    #: The results, and further tables such as tests and seconds. Both are saved.
+    #: The main tables, and further tables such as those of tests and seconds. Both lists are saved.
     tables: list[Table] = field(default_factory=list)
     details: list[Table] = field(default_factory=list)
     plots: list["Plot"] = field(default_factory=list)
     #: The names of the tables that are also saved as LaTeX.
     in_latex: set[str] = field(default_factory=set)
-    #: By a table's name, the text of its CSV file where that is not the table as it stands.
+    #: Maps a table's name to the text of its CSV file, if that file differs from the table.
     csv: dict[str, str] = field(default_factory=dict)
-    #: By a table's name, the same results as plain numbers, for the file NAME-tidy.csv.
+    #: Maps a table's name to the text of NAME-tidy.csv, which has the results as plain numbers.
     tidy: dict[str, str] = field(default_factory=dict)
-    #: The files that an earlier command may have saved under the same stem, and this one has not.
+    #: The names of files that an earlier command may have saved. `save` deletes each of these files
+    #: that it does not write again.
     outdated: list[str] = field(default_factory=list)
 
     def save(self, folder: Path) -> list[str]:
-        """Write each table as Markdown and CSV, and each figure as PNG and PDF.
+        """Write the tables and figures into `folder`, and return the names of the files.
 
-        Returns the names of the files.
+        Each table is written as Markdown and CSV, and as LaTeX if it is listed in `in_latex`. Each
+        figure is written as PNG and PDF. Outdated files are deleted.
         """
         saved = []
         for table in map(with_legend, self.tables + self.details):

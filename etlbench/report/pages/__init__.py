@@ -1,1 +1,1 @@
-"""What the report's two pages hold: the paper's experiments, and all that goes beyond them."""
+"""The contents of the report's two pages: the paper's experiments, and all other results."""

@@ -1,4 +1,7 @@
-"""The second page: comparisons, audits, other methods and other data. It may be the only one."""
+"""The report's second page: comparisons, audits, and results of other methods or on other data.
+
+If the folder has none of the paper's experiments, this is the only page.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -41,14 +44,18 @@ from etlbench.report.tables.paper import dataset_table
 from etlbench.report.tables.run import failure_table, marked_table, variation_table
 from etlbench.report.tables.tuning import settings_table
 
-#: The confusion matrices shown of a data set.
+#: On each data set, this many of the best runs get a confusion matrix.
 BEST_CONFUSIONS = 3
 
 
 def further_results_page(
     others: ReportContents, everything: ReportContents, draw: WantedFigures
 ) -> Page:
-    """`others` is the part of `everything` that the first page does not have."""
+    """Return the report's page of the results that go beyond the paper.
+
+    `everything` is the contents of the whole report, and `others` is the part that is not on the
+    paper's page. `draw` says which figures to draw.
+    """
     is_alone, unnamed = others is everything, others.without_named()
     objectives = list(figures.objective_plots(unnamed.experiments)) if draw.always_shown else []
     details = [_details(data_set, draw) for data_set in unnamed.data_sets]
@@ -83,12 +90,12 @@ def further_results_page(
 
 
 def _has_published(experiment: Experiment) -> bool:
-    """Return whether its table on this page may stand beside the paper's figures."""
+    """Return whether the experiment is a `run` on a data set that has published scores."""
     return experiment.kind == "run" and bool(papers_entry(experiment.results[0].data))
 
 
 def _named(named: NamedExperiment, folder: Path, draw: WantedFigures) -> Section:
-    """Return a named experiment's section. It has what the experiment's own files have."""
+    """Return the report section of a named experiment, with all its tables and figures."""
     outputs = named_outputs(named, folder)
     tables = outputs.tables + outputs.details
     for table in tables[:1]:
@@ -98,7 +105,11 @@ def _named(named: NamedExperiment, folder: Path, draw: WantedFigures) -> Section
 
 
 def _runs(others: ReportContents, everything: ReportContents) -> Iterator[Table]:
-    """On the paper's data, other methods stand among the paper's."""
+    """Yield a table of the `run` results for each data set of `others` in each order.
+
+    The rows come from `everything`, so on the paper's data sets the other methods appear beside the
+    paper's methods.
+    """
     for data_set in others.data_sets:
         for arrangement in data_set.arrangements():
             name = data_set.stem("results", arrangement.name)
@@ -107,7 +118,11 @@ def _runs(others: ReportContents, everything: ReportContents) -> Iterator[Table]
 
 
 def _comparisons(rankings: list[Ranking], draw: WantedFigures) -> Section:
-    """Those of the first order are in view, and that is the shuffled one if it was run."""
+    """Return the section with the tables and figures of the given comparisons.
+
+    The comparisons in the first order are shown openly. That order is the shuffled one, if it was
+    run. Each other order gets a collapsible section.
+    """
     by_order: dict[str, list[Ranking]] = {}
     for ranking in rankings:
         by_order.setdefault(ranking.arrangement.phrase, []).append(ranking)
@@ -121,7 +136,7 @@ def _comparisons(rankings: list[Ranking], draw: WantedFigures) -> Section:
 
 
 def _maps(contents: ReportContents, draw: WantedFigures) -> list[Plot]:
-    """Return the maps of the comparisons that were run with --keep."""
+    """Return the figures of the embeddings, for the comparisons that were run with --keep."""
     firsts = [one for one in contents.rankings if one.metric == one.experiment.metrics[0]]
     if not draw.always_shown:
         return []
@@ -129,6 +144,7 @@ def _maps(contents: ReportContents, draw: WantedFigures) -> list[Plot]:
 
 
 def _compared(title: str, rankings: Sequence[Ranking], *, draw: bool) -> Section:
+    """Return a section with the comparisons' tables, and with their figures if `draw` is true."""
     # The settings and the seconds are the same for each of an experiment's metrics.
     firsts = [ranking for ranking in rankings if ranking.metric == ranking.experiment.metrics[0]]
     collapsible_sections = [
@@ -149,7 +165,10 @@ def _compared(title: str, rankings: Sequence[Ranking], *, draw: bool) -> Section
 
 
 def _tables(table_of: Callable[[Ranking], Table], rankings: Sequence[Ranking]) -> list[Table]:
-    """One for each ranking. A title that would repeat an earlier one's gets its data sets."""
+    """Return the table that `table_of` makes for each ranking.
+
+    If a title repeats an earlier title, the names of the data sets are added to it.
+    """
     tables: list[Table] = []
     for ranking in rankings:
         table = table_of(ranking)
@@ -160,6 +179,7 @@ def _tables(table_of: Callable[[Ranking], Table], rankings: Sequence[Ranking]) -
 
 
 def _varied(all_curves: Sequence[Curves], draw: WantedFigures) -> Section:
+    """Return the section with the tables and figures of the `compare --vary` experiments."""
     in_view, folded = [], []
     plots: list[Plot] = []
     for curves in all_curves:
@@ -175,6 +195,7 @@ def _varied(all_curves: Sequence[Curves], draw: WantedFigures) -> Section:
 
 
 def _details(data_set: DataResults, draw: WantedFigures) -> Section:
+    """Return a data set's section of details: runs with other settings, audits and sweeps."""
     tables = [variation_table(data_set)]
     tables += [
         audit_table(data_set, audit, suffix) for suffix, audit in audits_of(data_set).items()
@@ -184,6 +205,7 @@ def _details(data_set: DataResults, draw: WantedFigures) -> Section:
 
 
 def _detail_plots(data_set: DataResults) -> Iterator[Plot]:
+    """Yield a data set's figures of audits, sweeps, confusion matrices and transition matrices."""
     for suffix, audit in audits_of(data_set).items():
         yield figures.audit_plot(data_set, audit, suffix)
     yield from map(sweep_plot, curves_of(data_set))
@@ -194,6 +216,10 @@ def _detail_plots(data_set: DataResults) -> Iterator[Plot]:
 
 
 def _best_with_confusion(data_set: DataResults) -> list[Record]:
+    """Return the records with the highest NMI, among the records that have a confusion matrix.
+
+    At most `BEST_CONFUSIONS` records are returned, all from the first order that has runs.
+    """
     arrangements = data_set.arrangements()
     runs = data_set.main(arrangements[0]).values() if arrangements else []
     records = [run.record for run in runs if run.record.confusion]

@@ -1,4 +1,4 @@
-"""The first page: the paper's experimental section, under its numbers of tables and figures."""
+"""The report's first page: the paper's tables and figures, measured again and numbered alike."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -44,7 +44,12 @@ def papers_page(
     draw: WantedFigures,
     samples: Mapping[str, Sequence[Array]],
 ) -> Page:
-    """`papers` is the paper's part of `everything`, whose shuffled runs bear on the claims."""
+    """Return the report's page that reproduces the paper's tables and figures.
+
+    `everything` is the contents of the whole report, and `papers` is the part that belongs on this
+    page. The page needs both, because the runs on shuffled samples also count for the claims.
+    `samples` maps a data set's title to its sample pictures.
+    """
     shown = _shown(papers)
     whole = [everything.whole(data_set) for data_set in shown]
     rest = [data_set for data_set in papers.data_sets if data_set not in shown]
@@ -92,11 +97,12 @@ def papers_page(
 
 
 def _shown(papers: ReportContents) -> list[DataResults]:
-    """The edition that stands for each data set."""
+    """Return the edition that the main tables show, for each data set that has results."""
     return [covered.data_set for covered in papers.coverage if covered.data_set]
 
 
 def _figures(shown: list[DataResults], samples: Mapping[str, Sequence[Array]]) -> Iterator[Plot]:
+    """Yield our versions of the paper's Figs. 3 to 8, leaving out any figure that has no data."""
     if samples:
         yield replace(samples_plot(samples), number="Fig. 3")
     for data_set in shown:
@@ -115,7 +121,7 @@ def _figures(shown: list[DataResults], samples: Mapping[str, Sequence[Array]]) -
 
 
 def _is_the_papers(sweep: Sweep) -> bool:
-    """Whether it is a curve of ETLMSC against λ or σ."""
+    """Return whether the sweep varies only ETLMSC's λ or σ, as the paper's Figs. 5 and 6 do."""
     if len(sweep.keys) > 1 or sweep.keys[0] not in CURVES:
         return False
     is_numeric = not any(isinstance(point.param(sweep.keys[0]), str) for point in sweep.points)
@@ -123,7 +129,11 @@ def _is_the_papers(sweep: Sweep) -> bool:
 
 
 def _confusion_plot(data_set: DataResults) -> Plot | None:
-    """Return the confusion matrices that the paper shows: with equal k-means starts, if it can."""
+    """Return the figure of the confusion matrices of the methods in the paper's Fig. 4.
+
+    Runs with equal numbers of k-means starts are preferred. Return None if no run of these methods
+    has a confusion matrix.
+    """
     methods = [name for name, method in BUILT_IN.items() if method.shows_confusion]
     runs = PaperRuns(data_set).in_file_order(methods)
     if not (runs and all(run.record.confusion for run in runs.values())):
@@ -134,7 +144,11 @@ def _confusion_plot(data_set: DataResults) -> Plot | None:
 
 
 def _details(data_set: DataResults, draw: WantedFigures, *, is_shown: bool) -> Section:
-    """If it `is_shown`, those of its figures that the paper has stand in the open, and not here."""
+    """Return the section with the further tables and figures of one edition of a data set.
+
+    `is_shown` says that the page's main tables and figures show this edition. The section then does
+    not repeat those figures.
+    """
     title = f"{data_set.title} beside the paper"
     tables = [
         marked_table(data_set.stem("comparison"), title, data_set.table()),

@@ -1,4 +1,4 @@
-"""A page, and the sections that both pages have."""
+"""The classes for a report's pages and sections, and the parts that both pages use."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,12 +15,15 @@ from etlbench.report.render.table import Table
 from etlbench.report.tables import provenance
 from etlbench.report.tables.sweep import sweep_table
 
-#: Fewer points than this are no curve, and their table says it all.
+#: A sweep with fewer points than this gets only a table, and no figure.
 CURVE_POINTS = 3
 
 
 class WantedFigures(NamedTuple):
-    """Which figures are wanted. Only HTML has those in folds, and CSV has none."""
+    """Whether to draw the figures that are always shown, and those in collapsible sections.
+
+    Only the HTML report has figures in collapsible sections. The CSV format has no figures.
+    """
 
     always_shown: bool
     in_collapsible_sections: bool
@@ -28,12 +31,16 @@ class WantedFigures(NamedTuple):
 
 @dataclass
 class Section:
-    """It leaves out whatever is empty, and is itself left out if it is."""
+    """A titled part of a report page, with tables, figures and collapsible subsections.
+
+    Empty tables and subsections are dropped. A section with no content is false, and its page drops
+    it.
+    """
 
     title: str
     tables: list[Table] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
-    #: What the page shows only on a click.
+    #: The subsections that the HTML page shows only after a click.
     collapsible_sections: list["Section"] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -46,6 +53,7 @@ class Section:
         return bool(self.tables or self.plots or self.collapsible_sections)
 
     def walk(self) -> Iterator["Section"]:
+        """Yield this section, and then all its collapsible subsections at every depth."""
         yield self
         for collapsible in self.collapsible_sections:
             yield from collapsible.walk()
@@ -53,13 +61,15 @@ class Section:
 
 @dataclass
 class Page:
+    """One page of the report, with its findings and sections, independent of the file format."""
+
     title: str
-    #: The number of its records, and whether it shows published figures beside them.
+    #: The number of records behind the page, and whether the page also shows published numbers.
     n_records: int
     has_published: bool
     findings: list[Finding]
     sections: list[Section]
-    #: What stands straight after the findings, and what beside them.
+    #: The sections directly after the findings, and the figure beside the findings.
     opening: list[Section] = field(default_factory=list)
     overview: Plot | None = None
 
@@ -68,6 +78,7 @@ class Page:
 
     @property
     def introduction(self) -> str:
+        """The opening sentences, which count the records and say which numbers were measured."""
         made = f"Made by etlbench from {counted(self.n_records, 'stored record')}."
         if not self.has_published:
             return f"{made} Every figure was measured."
@@ -78,19 +89,25 @@ class Page:
 
     @property
     def tables(self) -> list[Table]:
+        """All tables of the page, including the tables in collapsible sections."""
         return [table for section in self._nested() for table in section.tables]
 
     @property
     def plots(self) -> list[Plot]:
+        """All figures of the page, including the overview and those in collapsible sections."""
         plots = [plot for section in self._nested() for plot in section.plots]
         return [self.overview, *plots] if self.overview else plots
 
     def _nested(self) -> list[Section]:
+        """Return all sections of the page and their subsections, as one flat list."""
         return [part for section in self.opening + self.sections for part in section.walk()]
 
 
 def in_print(sections: Sequence[Section]) -> Iterator[Table | Plot]:
-    """For Markdown and LaTeX: every table, and the figures that the page does not fold away."""
+    """Yield the sections' tables and figures that the Markdown and LaTeX reports show.
+
+    Those reports show every table, but no figure from a collapsible section.
+    """
     for section in sections:
         yield from section.tables
         yield from section.plots
@@ -99,25 +116,35 @@ def in_print(sections: Sequence[Section]) -> Iterator[Table | Plot]:
 
 
 def curves_of(data_set: DataResults) -> list[Sweep]:
+    """Return the data set's sweeps that have enough points to be drawn as a curve."""
     return [sweep for sweep in sweeps_of(data_set) if len(sweep.points) >= CURVE_POINTS]
 
 
 def sweep_tables(data_set: DataResults) -> Section:
+    """Return a section with a table for each sweep on the data set."""
     return Section("The sweeps' tables", [sweep_table(sweep) for sweep in sweeps_of(data_set)])
 
 
 def traces(data_sets: Sequence[DataResults]) -> list[tuple[DataResults, Record]]:
-    """The main runs that have ETLMSC's error at each iteration."""
+    """Return the records that hold ETLMSC's error at each iteration, each with its data set.
+
+    Only the runs in each data set's main table are considered.
+    """
     runs = [(data_set, run.record) for data_set in data_sets for run in data_set.main().values()]
     return [(data_set, record) for data_set, record in runs if record.error_bounds]
 
 
 def heat_maps(data_set: DataResults) -> list[Record]:
+    """Return the records in a data set's main table whose transition matrix is to be drawn."""
     records = (run.record for run in data_set.main().values())
     return [record for record in records if record.known.shows_transitions and record.heat_map]
 
 
 def about(contents: ReportContents, data_table: Table) -> Section:
+    """Return the section that describes a page's data sets, parameters, software and machines.
+
+    `data_table` is the table of the data sets, which comes first.
+    """
     tables = [
         data_table,
         provenance.parameter_table(contents.data_sets),

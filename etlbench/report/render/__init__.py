@@ -1,1 +1,1 @@
-"""A table as text, Markdown, CSV, LaTeX or HTML. Nothing here knows what it holds."""
+"""Writing a table as text, Markdown, CSV, LaTeX or HTML, whatever the table is about."""

@@ -1,4 +1,4 @@
-"""Tables as Markdown and CSV. Names stay plain text in each."""
+"""Writing tables as Markdown and CSV, escaped so that no name is read as markup or a formula."""
 
 import csv
 import io
@@ -11,12 +11,14 @@ from etlbench.report.render.table import Cell, Table, code_spans, one_line
 
 
 def _markdown(text: str) -> str:
+    """Return text on one line, with the special characters of Markdown and HTML escaped."""
     text = one_line(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
 
 
 def _markdown_note(note: str) -> str:
-    # Not every renderer keeps what is in backticks from being read as HTML.
+    """Return a table's note as escaped Markdown, keeping the parts in backticks as code."""
+    # Some renderers read "<" as HTML even inside backticks, so such code is escaped as text.
     return "".join(
         f"`{part}`" if is_code and "<" not in part else _markdown(part)
         for part, is_code in code_spans(note)
@@ -24,6 +26,8 @@ def _markdown_note(note: str) -> str:
 
 
 def as_markdown(table: Table) -> str:
+    """Return a table as Markdown, with its heading above and its notes as a list below."""
+
     def show(cell: Cell) -> str:
         text = _markdown(cell.text)
         if cell.underlined:
@@ -32,7 +36,8 @@ def as_markdown(table: Table) -> str:
 
     rows = [[show(cell) for cell in row] for row in table.rows]
     header = list(map(_markdown, table.header))
-    if table.spans:  # Markdown has one header row, so the lower one opens the body
+    # Markdown has one header row, so the second goes into the body
+    if table.spans:
         rows.insert(0, [f"*{text}*" for text in header])
         header = [part for text, n in table.spans for part in [_markdown(text), *[""] * (n - 1)]]
     body = tabulate(rows, header, "pipe", disable_numparse=True, colalign=table.alignments)
@@ -41,26 +46,34 @@ def as_markdown(table: Table) -> str:
 
 
 def markdown_list(title: str, lines: Sequence[str]) -> str:
+    """Return a Markdown heading followed by a bullet list of the lines."""
     return f"## {_markdown(title)}\n\n" + "".join(f"- {_markdown(line)}\n" for line in lines)
 
 
 def markdown_figure(name: str, caption: str) -> str:
-    """For a file that lies beside the folder `figures`."""
+    """Return the Markdown that shows the image figures/NAME.png with its caption below."""
     return f"![{_markdown(caption)}](figures/{name}.png)\n\n{_markdown(caption)}\n"
 
 
 def csv_text(rows: Sequence[Sequence[object]]) -> str:
+    """Return rows of values as the text of a CSV file that a spreadsheet can open safely.
+
+    Text that looks like a formula gets a leading apostrophe. The result starts with a byte order
+    mark if it has any character outside ASCII.
+    """
+
     def plain(value: object) -> object:
-        """A spreadsheet would run text that starts like a formula."""
+        """Put an apostrophe before text that a spreadsheet would run as a formula."""
         is_formula = isinstance(value, str) and re.match(r"\s*([=@]|[-+](?![\d.]*$))", value)
         return f"'{value}" if is_formula else value
 
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows([map(plain, row) for row in rows])
-    # Without the mark, Excel reads ± and accents in the computer's old code page.
+    # Without a byte order mark, Excel reads ± and accents in the wrong encoding.
     text = out.getvalue()
     return text if text.isascii() else f"\ufeff{text}"
 
 
 def as_csv(table: Table) -> str:
+    """Return a table's header and cells as CSV text, without the cells' marks or the notes."""
     return csv_text([table.flat_header, *([cell.text for cell in row] for row in table.rows)])

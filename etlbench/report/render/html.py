@@ -1,4 +1,4 @@
-"""Pages from templates. Everything in them is escaped."""
+"""Rendering HTML pages from Jinja templates, with every inserted value escaped."""
 
 from typing import Any
 
@@ -8,7 +8,11 @@ from etlbench.report.render.table import code_spans
 
 
 def render(package: str, template: str, **content: Any) -> str:
-    """`template` is among the templates of `package`, and may extend those beside this file."""
+    """Fill a Jinja template with the values in `content`, and return the HTML.
+
+    `template` names a file in the folder `templates` of `package`. It may extend the shared
+    templates beside this module.
+    """
     templates = Environment(
         loader=ChoiceLoader([PackageLoader(package), PackageLoader(__package__)]),
         autoescape=True,
@@ -17,4 +21,4 @@ def render(package: str, template: str, **content: Any) -> str:
     )
     templates.filters["code_spans"] = code_spans
     page = templates.get_template(template).render(**content)
-    return page.encode(errors="backslashreplace").decode()  # a file's name may be no Unicode
+    return page.encode(errors="backslashreplace").decode()  # a file name may be invalid UTF-8

@@ -1,4 +1,4 @@
-"""Tables and figures as LaTeX floats."""
+"""Writing tables and figures as LaTeX floats, which are `table` and `figure` environments."""
 
 import re
 from collections.abc import Sequence
@@ -9,13 +9,13 @@ from operator import add
 from etlbench.report.render.latex_text import as_latex, as_superscript
 from etlbench.report.render.table import Cell, Row, Table, code_spans
 
-#: What the two columns of a page hold together, in a small font.
+#: The characters in a line across both columns of a page, and the lines on a page, in a small font.
 LINE_CHARACTERS, PAGE_LINES = 108, 48
 #: The width of one column and of two in IEEEtran, and of a character in \footnotesize.
 COLUMN_POINTS, PAGE_POINTS, CHARACTER_POINTS = 252, 516, 4
 #: The space on each side of a cell.
 PADDING_POINTS = 3
-#: Shrinks what is still too wide, if the document has graphicx.
+#: Defines a macro that shrinks content wider than the line, if the document loads graphicx.
 _FIT = r"""\ifdefined\resizebox
 \def\etlbenchfit#1{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}
 \else\def\etlbenchfit#1{#1}\fi"""
@@ -27,14 +27,17 @@ _OPENING = [
 
 
 def _mark(signs: str) -> str:
-    """Return the marks of a cell. One k-means start is the paper's protocol, and needs no mark."""
+    """Return the LaTeX for a cell's footnote marks, as a superscript that the user can hide.
+
+    The mark ×1 is left out, because the paper also uses one k-means start.
+    """
     if signs.strip() in ("", "×1"):
         return ""
     return rf"\etlbenchmark{{{as_superscript(signs)}}}"
 
 
 def _note(text: str, table: Table) -> str:
-    """Return a note. One that explains a mark is hidden with the marks."""
+    """Return a table's note as LaTeX. Hiding the marks also hides a note that explains a mark."""
     sign = re.match(r"(×n):|([^\w\s`✓↑↓]|Δ) ", text)
     body = "".join(
         rf"\texttt{{{as_latex(part)}}}" if is_code else as_latex(part, table.latex_names)
@@ -46,6 +49,8 @@ def _note(text: str, table: Table) -> str:
 
 
 def _tabular(table: Table) -> list[str]:
+    """Return the lines of the LaTeX `tabular` environment with a table's header and rows."""
+
     def show(cell: Cell) -> str:
         text = as_latex(cell.text, table.latex_names).replace(" $\\pm$", r"\,$\pm$")
         text = re.sub(r"^-(?=\d)", "$-$", text)
@@ -65,15 +70,16 @@ def _tabular(table: Table) -> list[str]:
         for side, width in zip(table.alignments, table.widths, strict=True)
     ]
     for place, column in enumerate(columns):
-        # Marks after some of the scores would push those out of line.
+        # If all numbers are equally long, align them left or centre them. Aligned right, the
+        # numbers with a mark would be out of line.
         if column == "r" and len({len(row[place].text) for row in table.rows} - {0, 1}) == 1:
             columns[place] = "l" if any(row[place].mark for row in table.rows) else "c"
-    # Justified, so narrow a column would be mostly spaces.
+    # Wrapped columns are set ragged right, as justified text would have wide gaps in them.
     starts = [
         r"\rightskip=0pt plus 1fil\relax " if column.startswith("p") else "" for column in columns
     ]
     lines = [rf"\etlbenchfit{{\begin{{tabular}}{{@{{}}{''.join(columns)}@{{}}}}", r"\toprule"]
-    if any(cell.underlined for row in table.rows for cell in row):  # or it touches the next row
+    if any(cell.underlined for row in table.rows for cell in row):  # underlines need higher rows
         lines.insert(0, r"\renewcommand{\arraystretch}{1.2}")
     if table.spans:
         spans = [rf"\multicolumn{{{n}}}{{c}}{{{heading(text)}}}" for text, n in table.spans]
@@ -91,7 +97,7 @@ def _tabular(table: Table) -> list[str]:
 
 
 def _points(table: Table) -> float:
-    """Return an estimate of the table's width in \\footnotesize."""
+    r"""Return an estimate of the table's width in points, at the font size \footnotesize."""
     characters = [
         max(len(heading), min(width, table.wrap_at) if side == "left" else width)
         for heading, width, side in zip(table.header, table.widths, table.alignments, strict=True)
@@ -100,16 +106,22 @@ def _points(table: Table) -> float:
 
 
 def _floats(table: Table) -> list[list[Table]]:
-    """The blocks of each float. A table too long for a page goes on in another."""
+    """Split a table into pieces that fit on a page, and return the pieces of each LaTeX float.
+
+    A wide table is split by columns, and a long table by rows. The last float is empty if the notes
+    need a float of their own.
+    """
     widths = [
         max(len(heading) + 1, min(width, table.wrap_at) if side == "left" else width - 1)
         for heading, width, side in zip(table.header, table.widths, table.alignments, strict=True)
     ]
 
     def height(rows: list[Row]) -> int:
+        """Return an estimate of the number of printed lines that the rows take."""
         return sum(max(len(cell.text) for cell in row) // (table.wrap_at + 1) + 1 for row in rows)
 
     def within_a_page(rows: list[Row]) -> list[list[Row]]:
+        """Halve a group of rows repeatedly, until each part fits on a page."""
         half = len(rows) // 2
         if not half or height(rows) <= PAGE_LINES:
             return [rows]
@@ -135,9 +147,10 @@ def _floats(table: Table) -> list[list[Table]]:
 
 
 def as_fragment(table: Table) -> str:
-    """Return the table as floats for \\input, with the label tab:NAME.
+    r"""Return a table as LaTeX code that a paper can \input, with the label tab:NAME.
 
-    A table that fits into one column of a two-column paper takes only that column.
+    A table that fits into one column of a two-column paper takes only that column. A table that is
+    longer than a page continues in further floats.
     """
     lines, floats = list(_OPENING), _floats(table)
     points = max((_points(block) for blocks in floats for block in blocks), default=0)
@@ -169,7 +182,10 @@ _PREAMBLE = r"""\documentclass{article}
 
 
 def latex_figure(name: str, caption: str, *, is_wide: bool) -> str:
-    """Return a figure's float, for a document that lies beside the folder `figures`."""
+    """Return the LaTeX `figure` environment that shows figures/NAME.pdf with its caption.
+
+    If `is_wide` is true, the figure spans both columns of a paper.
+    """
     path, environment = f"figures/{name}.pdf", "figure*" if is_wide else "figure"
     graphic = rf"\etlbenchfit{{\includegraphics{{{path}}}}}"
     lines = [rf"\begin{{{environment}}}[tp]", r"\centering", _FIT]
@@ -178,7 +194,11 @@ def latex_figure(name: str, caption: str, *, is_wide: bool) -> str:
 
 
 def as_section(title: str, findings: Sequence[tuple[str, str]], floats: Sequence[str]) -> str:
-    """LaTeX holds only so many floats, so they are flushed every few."""
+    """Return a LaTeX section with the findings as paragraphs, followed by the floats.
+
+    Each finding is a pair of a headline and its text. A page break follows every 14 floats, because
+    LaTeX can keep only a limited number of floats waiting.
+    """
     opening = [rf"\section*{{{as_latex(title)}}}", r"\suppressfloats[t]"]
     opening += [rf"\paragraph{{{as_latex(head)}.}} {as_latex(detail)}" for head, detail in findings]
     parts = [f"{part}\\clearpage\n" if i % 14 == 0 else part for i, part in enumerate(floats, 1)]
@@ -186,4 +206,5 @@ def as_section(title: str, findings: Sequence[tuple[str, str]], floats: Sequence
 
 
 def as_document(sections: Sequence[str]) -> str:
+    """Return a complete LaTeX document in which each section starts on a new page."""
     return _PREAMBLE + "\\clearpage\n".join(sections) + "\\end{document}\n"

@@ -1,4 +1,4 @@
-"""Plain text as LaTeX that pdflatex can typeset without any package."""
+"""Converting plain text to LaTeX that pdflatex can typeset without any package."""
 
 import logging
 import re
@@ -70,7 +70,7 @@ _IN_MATHEMATICS = {
     "◊": r"\diamond",
     "°": r"^\circ",
 }
-#: LaTeX has a command for each of these. The other Greek letters look like Latin ones.
+#: The Greek letters that have a LaTeX command. The other Greek letters look like Latin letters.
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 _LIKE_LATIN = dict(zip("οΑΒΕΖΗΙΚΜΝΟΡΤΧ", "oABEZHIKMNOPTX", strict=True))
 _ACCENTS = dict(
@@ -81,7 +81,8 @@ _ACCENTS = dict(
     )
 )
 _LOWERED, _RAISED = "[₀-₎ₐ-ₜᵢ-ᵥⱼ]", "[⁰¹²³⁴-ⁿⁱᵀᵖ]"
-#: A comma between two subscripts belongs to them, as in ℓ₂,₁.
+#: Matches a series of subscripts or superscripts. A comma between subscripts is included, as in
+#: ℓ₂,₁.
 _SCRIPTS = re.compile(f"({_LOWERED}(?:,?{_LOWERED})*|{_RAISED}+)")
 #: The paper writes these two names with a subscript.
 _PAPERS_NAMES = {f"{name}_best": rf"{name}$_{{\mathrm{{best}}}}$" for name in ("SPC", "LRR")}
@@ -90,7 +91,7 @@ _PAPERS_NAMES = {f"{name}_best": rf"{name}$_{{\mathrm{{best}}}}$" for name in ("
 def as_latex(text: str, names: Mapping[str, str] | None = None) -> str:
     """Return the text as LaTeX, with every special character escaped.
 
-    `names` maps methods' names to the LaTeX that their authors gave, which is used as it is.
+    `names` maps a method's name to the LaTeX that the user gave for it, which is not escaped.
     """
     known = _PAPERS_NAMES | dict(names or {})
     longest_first = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
@@ -99,12 +100,16 @@ def as_latex(text: str, names: Mapping[str, str] | None = None) -> str:
 
 
 def as_superscript(marks: str) -> str:
-    """Return the signs that stand beside a score, raised as footnote signs are."""
+    """Return the footnote marks of a score as a LaTeX superscript."""
     signs = _escaped(marks.strip()).replace(r"^\circ", r"\circ")
     return rf"\textsuperscript{{{signs}}}"
 
 
 def _escaped(text: str) -> str:
+    """Return text as LaTeX, converting special characters, subscripts and superscripts.
+
+    A character that pdflatex cannot typeset is written as "(U+XXXX)", with a warning.
+    """
     parts = _SCRIPTS.split(unicodedata.normalize("NFC", one_line(text)))
     spelled = []
     for place, part in enumerate(parts):
@@ -137,13 +142,14 @@ def _spelling(letter: str) -> str | None:
     base, *marks = list(unicodedata.normalize("NFD", letter))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-    simpler = unicodedata.normalize("NFKC", letter)  # as of a ligature, or a letter in bold
+    simpler = unicodedata.normalize("NFKC", letter)  # simplifies ligatures and bold letters
     spellings = [None] if simpler == letter else [_spelling(part) for part in simpler]
     return None if None in spellings else "".join(map(str, spellings))
 
 
 @cache  # so that it warns once of each name
 def _warn_of(letters: str) -> None:
+    """Log a warning that pdflatex cannot typeset these letters."""
     log.warning(
         "pdflatex cannot typeset '%s', so the .tex files have Unicode numbers in its place. For a "
         "method's name, add `latex: TEXT` to the method's entry in a config or a study.",

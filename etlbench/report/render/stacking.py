@@ -1,4 +1,7 @@
-"""Several tables as one, so that an experiment keeps one file and one label as it grows."""
+"""Combining several tables into one table.
+
+An experiment then keeps one file and one LaTeX label when data sets are added to it.
+"""
 
 from collections.abc import Mapping, Sequence
 
@@ -13,10 +16,11 @@ def stacked(
     *,
     names_every_row: bool = False,
 ) -> Table:
-    """Return one table with a group of rows for each of the tables.
+    """Return one table that has the rows of the given tables, one group below the other.
 
-    The keys of `tables` fill new first columns, under the `headings`, in each group's first row or
-    in every row. A column that only some of the tables have is left empty in the others.
+    The keys of `tables` fill new first columns, which have the given `headings`. A key appears in
+    the first row of its group, or in every row if `names_every_row` is true. If a table lacks a
+    column that others have, its rows get a dash there.
     """
     words = [text for table in tables.values() for text in table.header[: table.text_columns]]
     numbers = [text for table in tables.values() for text in table.header[table.text_columns :]]
@@ -36,7 +40,10 @@ def stacked(
 
 
 def _notes(tables: Mapping[tuple[str, ...], Table]) -> list[str]:
-    """Return each note once. A note that only some tables have starts with their names."""
+    """Return the notes of all the tables, without repeats.
+
+    A note that only some of the tables have starts with the keys of those tables.
+    """
     places: dict[str, list[str]] = {}
     for key, table in tables.items():
         for note in table.notes:
@@ -45,7 +52,7 @@ def _notes(tables: Mapping[tuple[str, ...], Table]) -> list[str]:
     for note, where in places.items():
         if len(where) == len(tables):
             notes.append(note)
-        elif note[1:2] == " " and not note[0].isalpha():  # it explains a sign
+        elif note[1:2] == " " and not note[0].isalpha():  # the note explains a footnote mark
             notes.append(f"{note[0]} {'; '.join(where)}: {note[2:]}")
         else:
             notes.append(f"{'; '.join(where)}: {note}")

@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 
 class Cell(NamedTuple):
+    """One cell of a table: its text, its emphasis and its footnote marks."""
+
     text: str
     bold: bool = False
-    #: A footnote's sign. CSV leaves it out, so that numbers stay numbers.
+    #: The footnote marks. CSV leaves them out, so that numbers stay numbers.
     mark: str = ""
-    #: What the page colours it as. Its text says the same.
+    #: The CSS class that colours the cell in the HTML report. The cell's text gives the same
+    #: information.
     tone: str = ""
     underlined: bool = False
 
@@ -23,36 +26,40 @@ MISSING = Cell("-")
 
 
 def cells(*texts: object) -> Row:
+    """Return a table row with a plain cell for each value, converted to text."""
     return [Cell(str(text)) for text in texts]
 
 
 @dataclass
 class Table:
-    #: The stem of its file.
+    """A table with its title, header, rows and notes, independent of the output format."""
+
+    #: The name of the table's files, without the extension.
     name: str
     title: str
     header: list[str]
-    #: Rows, in groups that rules divide.
+    #: The rows, in groups that are separated by horizontal lines.
     groups: list[list[Row]]
-    #: Here alone, `backticks` mark code.
+    #: The notes under the table. Only in the notes do `backticks` mark code.
     notes: list[str] = field(default_factory=list)
     #: Headings above the header, each with the number of columns that it spans.
     spans: list[tuple[str, int]] = field(default_factory=list)
-    #: The leading columns that hold words, and align left.
+    #: The number of leading columns that hold words. These columns are aligned left.
     text_columns: int = 1
     #: Words wrap at about this many characters.
     wrap_at: int = 32
-    #: Whether its columns stay side by side on a page, as the paper's do, however many they are.
+    #: Whether all columns stay side by side, as in the paper, even if the table is too wide for the
+    #: page.
     is_whole: bool = False
-    #: Whether it holds the paper's figures, which the page sets apart from the measured ones.
+    #: Whether the table shows published numbers. The HTML report gives such a table another style.
     is_published: bool = False
-    #: What the paper calls it, such as "Table III".
+    #: The table's number in the paper, such as "Table III".
     number: str = ""
     #: What the cells' colours mean. Only the HTML page has colours.
     colour_key: str = ""
-    #: The marks with which a heading ends, by the whole heading.
+    #: Maps a column heading that ends in footnote marks to those marks.
     header_marks: dict[str, str] = field(default_factory=dict)
-    #: By a method's name, the LaTeX that its author gave for it.
+    #: Maps a method's name to the LaTeX that the user gave for the name.
     latex_names: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -60,32 +67,43 @@ class Table:
 
     @property
     def heading(self) -> str:
+        """The title, preceded by the table's number if there is one: "Table II. Data sets"."""
         return f"{self.number}. {self.title}" if self.number else self.title
 
     @property
     def rows(self) -> list[Row]:
+        """The rows of all groups, as one list."""
         return [row for group in self.groups for row in group]
 
     @property
     def flat_header(self) -> list[str]:
-        """For formats that have one header row."""
+        """One heading for each column, for formats that allow only one header row.
+
+        A heading that spans several columns is put before the heading of each of those columns.
+        """
         above = self._above or [""] * len(self.header)
         return [f"{top} {heading}".strip() for top, heading in zip(above, self.header, strict=True)]
 
     @property
     def alignments(self) -> list[str]:
+        """The alignment of each column: "left" for words, and "right" for numbers."""
         return ["left" if i < self.text_columns else "right" for i in range(len(self.header))]
 
     @property
     def widths(self) -> list[int]:
-        """Of each column's longest cell, in characters."""
+        """The length in characters of each column's longest cell, including its marks."""
         return [
             max((len(row[i].text + row[i].mark) for row in self.rows), default=0)
             for i in range(len(self.header))
         ]
 
     def in_blocks(self, widths: Sequence[float], gap: float, room: float) -> list["Table"]:
-        """The fewest even parts that fit the room. Each repeats the columns that name the rows."""
+        """Split a wide table by columns into the fewest tables that are at most `room` wide.
+
+        `widths` has each column's width, and `gap` is the space between columns, in the unit of
+        `room`. The parts have about equally many columns. Each part repeats the first one or two
+        columns, which name the rows.
+        """
         keys = list(range(min(self.text_columns, 2)))
         rest = range(len(keys), len(self.header))
         parts = [keys]
@@ -97,11 +115,16 @@ class Table:
         return [self.with_columns(part) for part in parts]
 
     def for_page(self, gap: float, room: float) -> list["Table"]:
-        """Its blocks where words and headings can wrap. `room` is counted in characters."""
+        """Split the table by columns into tables that fit the width of an HTML page.
+
+        `room` is that width and `gap` is the space between columns, both in characters. Words and
+        headings may wrap. A table with `is_whole` set is not split.
+        """
         return [self] if self.is_whole else self.in_blocks(self.wrapped_widths, gap, room)
 
     @property
     def wrapped_widths(self) -> list[int]:
+        """The width of each column in characters, if headings and long texts wrap at spaces."""
         limits = [self.wrap_at if side == "left" else None for side in self.alignments]
         return [
             max(min(width, limit or width), *map(len, [*heading.split(), ""]))
@@ -110,9 +133,11 @@ class Table:
 
     @property
     def _above(self) -> list[str]:
+        """For each column, the spanning heading above it. The list is empty without `spans`."""
         return [text for text, width in self.spans for _ in range(width)]
 
     def with_columns(self, columns: list[int]) -> "Table":
+        """Return a copy of the table that has only the columns with these indices."""
         above = [self._above[i] for i in columns] if self.spans else []
         return replace(
             self,
@@ -125,9 +150,10 @@ class Table:
 
 @lru_cache(2**14)  # each cell is shown in several formats
 def one_line(text: str) -> str:
+    """Return the text with each line break or other unprintable character replaced by a space."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def code_spans(note: str) -> list[tuple[str, bool]]:
-    """Its parts, and whether each is code."""
+    """Split a note at its backticks, and return each part with whether that part is code."""
     return [(part, i % 2 == 1) for i, part in enumerate(re.split(r"`([^`]+)`", one_line(note)))]

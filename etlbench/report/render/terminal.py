@@ -1,4 +1,4 @@
-"""Tables as text, within the terminal's width."""
+"""Writing tables as plain text that fits the terminal's width."""
 
 import os
 import shutil
@@ -11,21 +11,28 @@ from tabulate import SEPARATING_LINE, tabulate
 
 from etlbench.report.render.table import Cell, Table, one_line
 
-#: Notes wrap here, however wide the terminal.
+#: Notes wrap at this many characters, even in a wider terminal.
 LONGEST_LINE = 110
-#: tabulate puts this much between columns, and beside a heading.
+#: tabulate puts this many spaces between columns, and adds as many to the width of a heading.
 GAP = 2
 UNLIMITED = 10**6
 
 
 def terminal_width() -> int:
-    """A file or a pipe has no limit, unless COLUMNS sets one."""
+    """Return the number of characters that fit in a line of the standard output.
+
+    A file or a pipe gives `UNLIMITED`, unless the environment variable COLUMNS sets a limit.
+    """
     is_limited = sys.stdout.isatty() or os.environ.get("COLUMNS", "").isdecimal()
     return shutil.get_terminal_size().columns if is_limited else UNLIMITED
 
 
 def wrapped(text: str, width: int = LONGEST_LINE, indent: str = "  ") -> str:
-    """Broken at spaces only, so that numbers, options and paths stay whole."""
+    """Wrap text to `width` characters, or to the terminal's width if that is smaller.
+
+    Lines break only at spaces, so that numbers, options and paths stay whole. Every line after the
+    first starts with `indent`.
+    """
     return textwrap.fill(
         one_line(text),
         min(width, terminal_width()),
@@ -36,7 +43,11 @@ def wrapped(text: str, width: int = LONGEST_LINE, indent: str = "  ") -> str:
 
 
 def as_text(table: Table) -> str:
-    """One that is too wide wraps its words, and then goes on in blocks below."""
+    """Return a table as plain text for the terminal, with its title and its notes.
+
+    If the table is too wide, its words are wrapped. If it is still too wide, the remaining columns
+    continue in further blocks below.
+    """
     room = terminal_width()
     limits = [None, room // 3, room // 4, room // 7]
     layouts = [(table.in_blocks(_widths(table, n, room), GAP, room), n) for n in limits]
@@ -49,7 +60,10 @@ def as_text(table: Table) -> str:
 
 
 def with_visible_bold(table: Table) -> Table:
-    """Where no terminal can show it, bold is written as in Markdown."""
+    """Return the table with bold cells written as **text**, if the output is not a terminal.
+
+    A terminal can show real bold text, so there the table is returned unchanged.
+    """
 
     def starred(cell: Cell) -> Cell:
         return cell._replace(text=f"**{cell.text}**") if cell.bold else cell
@@ -59,7 +73,11 @@ def with_visible_bold(table: Table) -> Table:
 
 
 def _widths(table: Table, limit: int | None, room: int) -> list[int]:
-    """With a limit, columns of words wrap at about that, and headings at every space."""
+    """Return the width of each column in characters, for a terminal that is `room` wide.
+
+    With a `limit`, columns of words wrap at about that width, and headings may wrap at every space.
+    None means that nothing wraps.
+    """
 
     def longest_word(text: str) -> int:
         return min(max(map(len, text.split()), default=1), room // 3)
@@ -74,10 +92,13 @@ def _widths(table: Table, limit: int | None, room: int) -> list[int]:
 
 
 def _overflows(blocks: list[Table], limit: int | None, room: int) -> bool:
+    """Return whether any block of a split table is wider than `room` characters."""
     return any(sum(w + GAP for w in _widths(b, limit, room)) - GAP > room for b in blocks)
 
 
 def _body(table: Table, widths: list[int]) -> str:
+    """Return a table's header and rows as text, with each column wrapped to its width."""
+
     def show(text: str, width: int) -> str:
         return textwrap.fill(one_line(text), width) if len(text) > width else one_line(text)
 

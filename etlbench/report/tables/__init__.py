@@ -1,1 +1,1 @@
-"""What each table holds."""
+"""The contents of each table, independent of the format in which the table is written."""

@@ -1,4 +1,4 @@
-"""The table of `check --against`, and its list of what differs besides the scores."""
+"""The output of `check --against`, which compares fresh runs with the runs stored in a folder."""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,7 +10,7 @@ from etlbench.report.render.table import Row, Table, cells
 
 
 def disagreement_table(pairs: Sequence[RunPair]) -> Table:
-    """Return a row for each run that is missing, or whose scores have moved."""
+    """Return the table of the runs that are missing, or whose fresh and stored scores differ."""
     rows = [row for pair in pairs if (row := _row(pair))]
     header = ["Experiment", "Data set", "Method", "Run", "Problem", "Stored", "Measured"]
     title = "Runs whose scores have moved or are missing"
@@ -19,12 +19,19 @@ def disagreement_table(pairs: Sequence[RunPair]) -> Table:
 
 
 def other_differences(pairs: Sequence[RunPair]) -> list[str]:
-    """Return a sentence for each thing but a score that differs between fresh and stored runs."""
+    """Return a sentence for each difference between fresh and stored runs, apart from scores.
+
+    The sentences cover library versions, the machine, the code, the data and the parameters.
+    """
     return list(dict.fromkeys(sentence for pair in pairs for sentence in _differences(pair)))
 
 
 def agreement_summary(pairs: Sequence[RunPair], problems: Sequence[str]) -> tuple[bool, str]:
-    """Return whether the check has passed, and its last line. `problems` are whole experiments'."""
+    """Return whether the fresh scores match the stored scores, and a line that says so.
+
+    `problems` has sentences about whole experiments that could not be checked. Any such problem
+    fails the check, and so does having no scores at all.
+    """
     statuses = [pair.status(metric) for pair in pairs for metric in pair.metrics]
     moved, missing = statuses.count("moved"), statuses.count("missing")
     if moved or missing or problems or not statuses:
@@ -35,6 +42,7 @@ def agreement_summary(pairs: Sequence[RunPair], problems: Sequence[str]) -> tupl
 
 
 def _row(pair: RunPair) -> Row | None:
+    """Return the table row of a run that is missing or has changed, or None if the scores agree."""
     (fresh, stored), run = pair.records, pair.run
     names = cells(pair.name or "-", run.result.data.name, run.result.label, _describe(run))
     if not (fresh and stored):
@@ -48,7 +56,10 @@ def _row(pair: RunPair) -> Row | None:
 
 
 def _describe(run: StoredRun) -> str:
-    """Return what tells a run from the others of its method on its data set."""
+    """Return a text that identifies a run among the runs of the same method and data set.
+
+    The text gives the swept values, the order and the draw, and says if the run was tuned again.
+    """
     arrangement = run.outcome.arrangement
     parts = [wording.show_params(run.swept_values), arrangement.name or "file order"]
     if not arrangement.is_original:
@@ -61,6 +72,7 @@ def _describe(run: StoredRun) -> str:
 
 
 def _why_missing(pair: RunPair) -> str:
+    """Return a few words on why the fresh run or the stored run has no scores."""
     if not pair.fresh:
         return "not computed now"
     if not pair.fresh.outcome.record:
@@ -69,6 +81,7 @@ def _why_missing(pair: RunPair) -> str:
 
 
 def _differences(pair: RunPair) -> Iterator[str]:
+    """Yield a sentence for each difference between a fresh and a stored run, apart from scores."""
     fresh, stored = pair.records
     if not (fresh and stored):
         return

@@ -1,4 +1,4 @@
-"""The table that papers print: a block of rows for each metric, and the methods across."""
+"""A comparison's table for a paper, with rows for each metric and a column for each method."""
 
 from collections.abc import Sequence
 
@@ -19,12 +19,17 @@ from etlbench.report.tables.comparison import (
     spread_note,
 )
 
-#: With more methods than a page's width holds, the table goes on in blocks.
+#: The most methods that always stay side by side. A table with more methods may be split by
+#: columns.
 MOST_ACROSS = 14
 
 
 def all_metrics_table(rankings: Sequence[Ranking]) -> Table:
-    """From the rankings of one comparison. It has nothing that concerns only this machine."""
+    """Return one table with a comparison's scores in all of its metrics, in percent.
+
+    `rankings` has the comparison's ranking for each metric. The table is meant for a paper, so it
+    leaves out what concerns only this machine, such as seconds.
+    """
     first = rankings[0]
     metrics = wording.listed([METRICS[ranking.metric].title for ranking in rankings])
     marks = ["".join(one.sign for one in shared_signs(row, FAIRNESS)) for row in first.grid]
@@ -45,6 +50,7 @@ def all_metrics_table(rankings: Sequence[Ranking]) -> Table:
 
 
 def _block(ranking: Ranking) -> list[Row]:
+    """Return the rows of one metric: the data sets, their mean, and any wins, ties and losses."""
     rows = [[Cell(title), *_scores(ranking, place)] for place, title in enumerate(ranking.titles)]
     if len(rows) > 1:
         rows.append([Cell("Mean"), *_means(ranking)])
@@ -55,7 +61,7 @@ def _block(ranking: Ranking) -> list[Row]:
 
 
 def _scores(ranking: Ranking, place: int) -> Row:
-    """Those on one data set."""
+    """Return a cell with each method's score on the data set with this index."""
     row = []
     for results in ranking.grid:
         result = results[place]
@@ -72,6 +78,7 @@ def _scores(ranking: Ranking, place: int) -> Row:
 
 
 def _means(ranking: Ranking) -> Row:
+    """Return a cell with each method's mean score, marked * if a run had no valid score."""
     has_gap = ranking.is_incomplete
     row = [
         Cell(_percent(mean), mark="*" if is_partial else "")
@@ -81,7 +88,10 @@ def _means(ranking: Ranking) -> Row:
 
 
 def _with_best_two(row: Row, scores: Array) -> Row:
-    """Scores that are printed alike share their place. NaN has none."""
+    """Return the row with the best score in bold and the second best underlined.
+
+    Scores that are equal to three decimals share a rank. A NaN gets no rank.
+    """
     printed = [round(float(score), 3) for score in scores]
     leading = sorted({score for score in printed if not np.isnan(score)}, reverse=True)
     return [
@@ -91,4 +101,5 @@ def _with_best_two(row: Row, scores: Array) -> Row:
 
 
 def _percent(score: float) -> str:
+    """Format a score as a percentage with one decimal, so that 0.977 gives "97.7"."""
     return f"{100 * round(float(score), 3):z.1f}"

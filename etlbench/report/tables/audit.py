@@ -1,4 +1,4 @@
-"""The order audit's table and verdicts."""
+"""The table and the verdicts of `etlbench audit`, which tests whether the sample order matters."""
 
 from collections.abc import Sequence
 
@@ -16,6 +16,11 @@ _SIGNED = [caveats.COLLAPSED, caveats.LEARNED_NOTHING, caveats.OTHER_COUNT, cave
 
 
 def stage_names(audit: Sequence[AuditedMethod]) -> list[str]:
+    """Return the headings of an audit's five columns of scores.
+
+    The first three name the orders of the samples. The last two name the runs that were tuned on
+    shuffled samples and in file order.
+    """
     searched = {key for one in audit if one.retuned for key in chosen_params(one.retuned)}
     what = "λ tuned" if searched <= {"lambda"} else "tuned"
     asked = ["File order", "Shuffled within classes", "Shuffled"]
@@ -23,12 +28,16 @@ def stage_names(audit: Sequence[AuditedMethod]) -> list[str]:
 
 
 def audit_label(audited: AuditedMethod) -> str:
+    """Return an audited method's name, with "(control)" added if it is the audit's control."""
     is_control = audited.in_file_order.known.is_control
     return f"{audited.label} (control)" if is_control else audited.label
 
 
 def audit_verdict(audited: AuditedMethod) -> str:
-    """Return whether the method depends on the order, in sentences. It must have both scores."""
+    """Return sentences that say whether a method depends on the order of the samples.
+
+    The method must have scores both in file order and on shuffled samples.
+    """
     first, shuffled, label = audited.in_file_order, audited.shuffled, audit_label(audited)
     if audited.best:
         best_first, best_shuffled = audited.best
@@ -56,21 +65,25 @@ def audit_verdict(audited: AuditedMethod) -> str:
 
 
 def _finding(in_file_order: Result, shuffled: Result) -> str:
+    """Return the phrase that says whether two results show a dependence on the sample order."""
     if depends_on_order(in_file_order, shuffled):
         return "depends on the order of the samples"
     return "shows no dependence on order"
 
 
 def _figures(in_file_order: Result, shuffled: Result) -> str:
+    """Return a phrase with the NMI in both orders, and the difference that noise can explain."""
     scores = f"{in_file_order.mean('nmi'):.3f} in file order, {shuffled.mean('nmi'):.3f} shuffled"
     return f"NMI {scores} ({_noise(in_file_order, shuffled)})"
 
 
 def _noise(in_file_order: Result, shuffled: Result) -> str:
+    """Return a phrase that gives the largest difference in NMI that noise can explain."""
     return f"noise explains up to {noise_margin(in_file_order, shuffled):.3f}"
 
 
 def _with_setting(tuned: Result) -> str:
+    """Return a tuned result's NMI and chosen parameters, such as "0.950 with λ = 0.04"."""
     setting = ", ".join(
         f"{'λ' if key == 'lambda' else key} = {wording.show_value(value)}"
         for key, value in chosen_params(tuned).items()
@@ -79,6 +92,11 @@ def _with_setting(tuned: Result) -> str:
 
 
 def audit_table(data_set: DataResults, audit: Sequence[AuditedMethod], suffix: str = "") -> Table:
+    """Return an audit's table, with each method's NMI and ACC in each order of the samples.
+
+    The notes give the verdict on each method. `suffix` names the config, if one command audited
+    several configs on the same data.
+    """
     groups = [
         [
             [*cells(audit_label(one), metric.upper()), *(_cell(s, metric) for s in one.stages)]
@@ -101,6 +119,7 @@ def audit_table(data_set: DataResults, audit: Sequence[AuditedMethod], suffix: s
 
 
 def _cell(result: Result | None, metric: str) -> Cell:
+    """Return a cell with a result's score, the status of a failed run, or a dash for None."""
     if not result:
         return MISSING
     if result.failure:
@@ -112,6 +131,7 @@ def _cell(result: Result | None, metric: str) -> Cell:
 
 
 def _protocol(data_set: DataResults, audit: Sequence[AuditedMethod]) -> list[str]:
+    """Return sentences that say how an audit was run: its permutations, seeds and settings."""
     shuffled = audit[0].shuffled
     sentences = [
         f"Mean ± standard deviation over {counted(len(shuffled.outcomes), 'permutation')} "
@@ -133,6 +153,7 @@ def _protocol(data_set: DataResults, audit: Sequence[AuditedMethod]) -> list[str
 
 
 def _search_note(audited: AuditedMethod) -> list[str]:
+    """Return at most one sentence, on whether and how an audited method was tuned again."""
     search = audited.retuned.choice.search if audited.retuned else None
     if not search:
         was_due = audited.can_be_judged and audited.depends

@@ -1,4 +1,4 @@
-"""The tables of `etlbench check`, and its account of what it covered."""
+"""The tables of `etlbench check`, and the notes that say how much the check covered."""
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
@@ -14,9 +14,13 @@ from etlbench.report.render.table import Table, cells
 
 
 def check_table(figures: Sequence[CheckedFigure]) -> Table:
-    """For the figures on one data set."""
+    """Return the table that compares measured scores with the published and the reference scores.
+
+    Each item of `figures` is one method's score in one metric. All must be on the same data set.
+    """
 
     def against(expected: float | None, measured: float) -> list[str]:
+        """Return the expected score and the measured score's difference from it, or two dashes."""
         return (
             ["-", "-"] if expected is None else [f"{expected:.3f}", f"{measured - expected:+z.3f}"]
         )
@@ -57,7 +61,10 @@ def check_table(figures: Sequence[CheckedFigure]) -> Table:
 
 
 def scope_notes(scope: Scope, reasons: Mapping[str, str]) -> list[str]:
-    """`reasons` says why some of the paper's data sets were not run."""
+    """Return notes that say how many of the paper's scores were checked, and which were not.
+
+    `reasons` maps the name of a data set that was not run to the reason.
+    """
     total = len(scope.unchecked) * len(PAPER_METHODS) * len(PAPER_METRICS)
     checked = scope.against_paper + scope.against_reference_only
     known = f" ({scope.known_to_differ} are known to differ)" if scope.known_to_differ else ""

@@ -1,4 +1,4 @@
-"""Which command or study made each experiment of a report."""
+"""The tables that say which command or study made each experiment of a report."""
 
 from etlbench.analysis.contents import ReportContents
 from etlbench.analysis.data_results import title_of
@@ -14,9 +14,10 @@ _HEADER = ["Experiment", "Data sets", "Command"]
 def study_tables(
     contents: ReportContents, *, papers: bool = True, others: bool = True
 ) -> list[Table]:
-    """Return a table for each study: its experiments in their order, and what each one lacks.
+    """Return a table for each study, which lists the study's experiments and any missing parts.
 
-    `papers` asks for the table of the paper's study, and `others` for those of other studies.
+    `papers` includes the table of the paper's study, and `others` includes the tables of all other
+    studies.
     """
     tables = []
     stored = {(named.study, named.name): named for named in contents.named}
@@ -35,7 +36,10 @@ def study_tables(
 
 
 def commands_table(contents: ReportContents) -> Table:
-    """Return a row for each command that is not a study's. Earlier releases did not store them."""
+    """Return the table of the commands that made the experiments outside any study.
+
+    An experiment that was stored without its command is left out.
+    """
     by_command: dict[tuple[str, str], list[Experiment]] = {}
     in_studies = {id(part) for named in contents.named if named.study for part in named.parts}
     for experiment in contents.experiments:
@@ -48,12 +52,18 @@ def commands_table(contents: ReportContents) -> Table:
 
 
 def _row(name: str, parts: list[Experiment]) -> Row:
+    """Return a table row with an experiment's name, its data sets and its commands."""
     titles = dict.fromkeys(title_of(result.data) for part in parts for result in part.results)
     commands = dict.fromkeys(part.made_by for part in parts)
     return cells(name, some_of(list(titles), 7) or "-", "; ".join(commands) or "-")
 
 
 def _remarks(entry: ListedExperiment, named: NamedExperiment | None) -> str:
+    """Return remarks on whether a study's experiment is incomplete, out of date or not yet run.
+
+    `entry` is the study's entry for the experiment. `named` has the stored results, or is None if
+    there are no results.
+    """
     remarks = []
     shown = [title_of(part.results[0].data) for part in named.parts] if named else []
     by_reason: dict[str, list[str]] = {}

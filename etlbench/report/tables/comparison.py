@@ -1,4 +1,4 @@
-"""A comparison's table with its notes, its tests, and its CSV file."""
+"""The tables of `etlbench compare`, with their notes, significance tests and CSV file."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -25,14 +25,20 @@ CSV_COLUMNS = {
     caveats.OTHER_COUNT: "Another number of clusters on",
     caveats.FILLED: "Gaps filled on",
 }
-#: The caveats whose signs stand beside the scores.
+#: The caveats whose footnote marks appear beside the scores.
 SIGNED = [*CSV_COLUMNS, caveats.CODE_CHANGED]
 NO_SCORE_NOTE = "* A run with no valid score ranks last, and counts as 0 in the mean."
-#: Those of them that bear on fairness, and not only on this machine.
+#: The caveats of `SIGNED` that affect the fairness of a comparison. `REUSED` concerns only this
+#: machine.
 FAIRNESS = [caveat for caveat in SIGNED if caveat is not caveats.REUSED]
 
 
 def comparison_table(ranking: Ranking) -> Table:
+    """Return a comparison's main table for one metric, with a row for each method.
+
+    The columns give the score on each data set, the mean score, the mean rank and the seconds. With
+    a control method, a last column gives the control's wins, ties and losses.
+    """
     title = f"{METRICS[ranking.metric].title} of each method, {wording.conditions(ranking)}"
     header = ["Method", *ranking.titles, "Mean", "Mean rank", "Seconds"]
     rows = [_row(ranking, index) for index in range(len(ranking.methods))]
@@ -47,7 +53,10 @@ def comparison_table(ranking: Ranking) -> Table:
 
 
 def control_cells(ranking: Ranking) -> Row:
-    """Return for each method the control's wins, ties and losses against it."""
+    """Return a cell for each method, with the control method's wins, ties and losses against it.
+
+    A cell is bold if the difference is significant. The control's own cell has a dash.
+    """
     row = []
     for index in range(len(ranking.methods)):
         if ranking.control in (None, index):
@@ -59,7 +68,7 @@ def control_cells(ranking: Ranking) -> Row:
 
 
 def control_note(ranking: Ranking) -> str:
-    """Return the sentence that explains `control_cells`."""
+    """Return the table note that explains the control method's wins, ties and losses."""
     return (
         f"W / T / L: the data sets on which {ranking.labels[ranking.control or 0]} wins, ties and "
         f"loses against the method, in bold if Holm's corrected p is below {LEVEL}."
@@ -67,7 +76,10 @@ def control_note(ranking: Ranking) -> str:
 
 
 def marked_labels(ranking: Ranking) -> list[str]:
-    """For a figure, which goes into a paper without the table's notes."""
+    """Return the methods' names for a figure, with a remark where labels or sample order helped.
+
+    The remarks are part of the names because a figure goes into a paper without the table's notes.
+    """
     labels = []
     for label, row, helped in zip(
         ranking.labels, ranking.grid, ranking.helped_by_labels, strict=True
@@ -80,12 +92,16 @@ def marked_labels(ranking: Ranking) -> list[str]:
 
 
 def shared_signs(results: list[Result], signed: Iterable[caveats.Caveat]) -> list[caveats.Caveat]:
-    """A sign that all of a method's cells would have stands once, at its name."""
+    """Return the caveats among `signed` that apply to every scored result of one method.
+
+    A table shows the marks of these caveats once, beside the method's name, and not in each cell.
+    """
     scored = [result for result in results if result.records]
     return [caveat for caveat in signed if scored and all(map(caveat.applies, scored))]
 
 
 def _row(ranking: Ranking, index: int) -> Row:
+    """Return the row of the method with this index: name, scores, mean, mean rank and seconds."""
     results, ranks = ranking.grid[index], ranking.ranks
     shared = shared_signs(results, SIGNED)
     in_cells = [caveat for caveat in SIGNED if caveat not in shared]
@@ -109,7 +125,7 @@ def _row(ranking: Ranking, index: int) -> Row:
 
 
 def _seconds_cell(results: list[Result]) -> Cell:
-    """The sum of their seconds."""
+    """Return a cell with the sum of the results' seconds, or a dash if any result has no time."""
     times = [seconds for seconds in map(fit_seconds, results) if seconds is not None]
     if len(times) < len(results):
         return MISSING
@@ -118,6 +134,7 @@ def _seconds_cell(results: list[Result]) -> Cell:
 
 
 def seconds_table(ranking: Ranking) -> Table:
+    """Return the table of the seconds that one fit of each method takes on each data set."""
     rows = [
         [Cell(label), *(_seconds_cell([result]) for result in row), _seconds_cell(row)]
         for label, row in zip(ranking.labels, ranking.grid, strict=True)
@@ -137,12 +154,16 @@ def seconds_table(ranking: Ranking) -> Table:
 
 
 def _titles_where(ranking: Ranking, row: list[Result], test: caveats.Test) -> list[str]:
+    """Return the titles of the data sets on which a method's results, `row`, pass the test."""
     pairs = zip(ranking.titles, row, strict=True)
     return [title for title, result in pairs if result.records and test(result)]
 
 
 def _methods_where(ranking: Ranking, test: caveats.Test) -> str:
-    """The methods that pass the test, each with its data sets unless those are all."""
+    """Return a text that lists the methods with a result that passes the test.
+
+    If a method passes on only some data sets, those data sets follow its name in brackets.
+    """
     names = []
     for label, row in zip(ranking.labels, ranking.grid, strict=True):
         if titles := _titles_where(ranking, row, test):
@@ -152,6 +173,7 @@ def _methods_where(ranking: Ranking, test: caveats.Test) -> str:
 
 
 def spread_note(ranking: Ranking) -> str:
+    """Return the table note that says which seeds and permutations the mean and the ± cover."""
     results, naming = ranking.experiment.results, partial(_methods_where, ranking)
     spread = f"Mean ± standard deviation over {wording.show_seeds(results) or 'the'} seeds"
     if repeated := naming(lambda result: len(result.records) > 1):
@@ -161,6 +183,10 @@ def spread_note(ranking: Ranking) -> str:
 
 
 def setting_notes(ranking: Ranking) -> Iterator[str]:
+    """Yield sentences that say how the methods of a comparison were set up and run.
+
+    The sentences cover k-means starts, tuning, changed parameters, stopping and missing data.
+    """
     results, naming = ranking.experiment.results, partial(_methods_where, ranking)
     if starts := {result.protocol.starts for result in results} - {None}:
         yield f"Where k-means ends a method, it has {' or '.join(map(str, starts))} starts."
@@ -181,7 +207,7 @@ def setting_notes(ranking: Ranking) -> Iterator[str]:
 
 
 def _departures(ranking: Ranking) -> Iterator[str]:
-    """Each method's parameters that are neither its defaults nor chosen by a search."""
+    """Yield phrases that name each method's parameters that are neither defaults nor tuned."""
     for label, row in zip(ranking.labels, ranking.grid, strict=True):
         places: dict[str, list[str]] = {}
         for title, result in zip(ranking.titles, row, strict=True):
@@ -196,12 +222,16 @@ def _departures(ranking: Ranking) -> Iterator[str]:
 
 
 def caveat_notes(ranking: Ranking, signed: Iterable[caveats.Caveat]) -> Iterator[str]:
+    """Yield the notes that warn about a comparison's results, and explain the footnote marks.
+
+    `signed` lists the caveats whose marks the table shows.
+    """
     naming = partial(_methods_where, ranking)
     if choices := caveats.label_choices(naming):
         yield " ".join([caveats.LABELS.sign, *choices])
     yield from caveats.DESIGNED_ELSEWHERE.note(naming)
     for caveat in signed:
-        if caveat is not caveats.LABELS:  # its note stands above
+        if caveat is not caveats.LABELS:  # the note of LABELS was yielded above
             yield from caveat.signed_note(naming)
     yield from caveats.ORDER_UNKNOWN.note(naming)
     for group in ranking.replicates:
@@ -218,6 +248,10 @@ def caveat_notes(ranking: Ranking, signed: Iterable[caveats.Caveat]) -> Iterator
 
 
 def verdicts(ranking: Ranking) -> Iterator[str]:
+    """Yield sentences that state what the significance tests of a comparison show.
+
+    If the comparison is unfinished or too small for a test, the sentences say that instead.
+    """
     tests, count = ranking.tests, len(ranking.replicates)
     if not ranking.experiment.is_finished:
         yield "It is unfinished, so its means and ranks say nothing yet. The same command resumes."
@@ -263,6 +297,7 @@ def verdicts(ranking: Ranking) -> Iterator[str]:
 
 
 def _needed_for_control(ranking: Ranking) -> str:
+    """Return a sentence on how many data sets the tests against the control method need."""
     others = len(ranking.methods) - 1
     return (
         f"Against {counted(others, 'other method')}, Holm-corrected Wilcoxon tests need at least "
@@ -271,6 +306,10 @@ def _needed_for_control(ranking: Ranking) -> str:
 
 
 def pairs_table(ranking: Ranking) -> Table:
+    """Return the table of Wilcoxon tests, with a row for each tested pair of methods.
+
+    The pair with the smallest p-value comes first. The table has no rows if no test was possible.
+    """
     rows = []
     if tests := ranking.tests:
         for pair in sorted(tests.pairs, key=lambda pair: pair.p):
@@ -293,7 +332,11 @@ def pairs_table(ranking: Ranking) -> Table:
 
 
 def comparison_csv(ranking: Ranking) -> str:
-    """Means and standard deviations as numbers, and the signs in words."""
+    """Return a comparison's main table as CSV text.
+
+    Means and standard deviations are numbers in separate columns. In place of a footnote mark, each
+    caveat of `CSV_COLUMNS` has a column that lists the data sets on which it applies.
+    """
     columns = [f"{title}{part}" for title in ranking.titles for part in ("", " sd")]
     rows = [["Method", *columns, "Mean", "Mean rank", "Seconds", *CSV_COLUMNS.values()]]
     for index, results in enumerate(ranking.grid):

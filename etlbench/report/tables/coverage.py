@@ -1,4 +1,4 @@
-"""The grid of the paper's data sets and methods, with our NMI beside the paper's."""
+"""The table of measured and published NMI, for each of the paper's data sets and methods."""
 
 from collections.abc import Iterator, Sequence
 
@@ -12,7 +12,7 @@ from etlbench.report.other_settings import other_settings_notes
 from etlbench.report.render.table import MISSING, Cell, Table
 from etlbench.report.wording import THIRD_PARTY_COPY
 
-#: They say what the page's colours say.
+#: The symbol of each verdict. The symbols give the same information as the HTML page's colours.
 SIGNS = {"reproduced": "✓", "above": "↑", "below": "↓"}
 KEY = (
     "✓ Reproduced, within the noise of k-means. ↑ Above the paper's. ↓ Below it. With no sign "
@@ -21,6 +21,10 @@ KEY = (
 
 
 def coverage_table(coverage: Sequence[Coverage]) -> Table:
+    """Return the table of measured and published NMI, for the paper's data sets and methods.
+
+    The table has a row for each data set and a column for each method.
+    """
     rows = [
         [Cell(covered.entry.title), *(_cell(covered, method) for method in PAPER_METHODS)]
         for covered in coverage
@@ -40,6 +44,7 @@ def coverage_table(coverage: Sequence[Coverage]) -> Table:
 
 
 def _cell(covered: Coverage, method: str) -> Cell:
+    """Return a cell with a method's measured and published NMI, or with why there is no score."""
     result = covered.result(method)
     if not covered.data_set:
         return Cell("not run", tone="absent")
@@ -58,7 +63,7 @@ def _cell(covered: Coverage, method: str) -> Cell:
 
 
 def _reasons(coverage: Sequence[Coverage]) -> Iterator[str]:
-    """Why cells have no score."""
+    """Yield notes that explain why cells of the coverage table have no score or no verdict."""
     for covered in coverage:
         title = covered.entry.title
         if covered.left_out:

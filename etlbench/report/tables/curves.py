@@ -1,4 +1,7 @@
-"""Methods × levels of a damage, on each data set and in their mean."""
+"""The tables of `compare --vary`, with a row for each method and a column for each level.
+
+A level says how much the data is damaged, such as the share of samples that lack a view.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -42,7 +45,10 @@ _DEFINITIONS = {
 
 
 def curve_tables(curves: Curves) -> Iterator[Table]:
-    """The mean over the data sets if there are several, and a table for each."""
+    """Yield a table for each data set, with each method's score at each level of damage.
+
+    If there are several data sets, a table of the mean over the data sets comes first.
+    """
     if len(curves.highest.titles) > 1:
         yield _mean_table(curves)
     for place in range(len(curves.highest.titles)):
@@ -50,6 +56,11 @@ def curve_tables(curves: Curves) -> Iterator[Table]:
 
 
 def growth_tables(curves: Curves) -> Iterator[Table]:
+    """Yield a table for each data set, with each method's seconds at each number of samples.
+
+    The last column gives the exponent with which the time grows. Nothing is yielded unless the
+    experiment varied the number of samples.
+    """
     if curves.kind != "samples":
         return
     for place, title in enumerate(curves.highest.titles):
@@ -73,6 +84,7 @@ def growth_tables(curves: Curves) -> Iterator[Table]:
 
 
 def _seconds_cell(result: Result) -> Cell:
+    """Return a cell with the seconds of one fit, the status of a failed run, or a dash."""
     if (seconds := whole_seconds(result)) is None:
         return Cell(result.status) if result.failure else MISSING
     signs = caveats.signs(result, [*caveats.OF_SECONDS, caveats.COLLAPSED, caveats.LIMIT])
@@ -80,6 +92,7 @@ def _seconds_cell(result: Result) -> Cell:
 
 
 def _score_table(curves: Curves, place: int) -> Table:
+    """Return the table of each method's score at each level, on the data set with this index."""
     title, grid, rows = curves.highest.titles[place], curves.grid(place), []
     for index, results in enumerate(grid):
         shared = shared_signs(results, SIGNED)
@@ -108,6 +121,7 @@ def _score_table(curves: Curves, place: int) -> Table:
 
 
 def _lost_cells(grid: list[list[Result]]) -> Row:
+    """Return a row with the share of (sample, view) pairs that are absent at each level."""
     row = cells("Share of sample-view cells lost")
     for column in zip(*grid, strict=True):
         by_draw = {r.damage: r.absent_share for result in column for r in result.records}
@@ -116,6 +130,7 @@ def _lost_cells(grid: list[list[Result]]) -> Row:
 
 
 def _mean_table(curves: Curves) -> Table:
+    """Return the table of each method's mean score over the data sets, at each level."""
     rows = [[Cell(label)] for label in curves.highest.labels]
     for ranking in curves.by_level.values():
         means, has_gap = ranking.mean_scores.round(3), ranking.is_incomplete
@@ -131,6 +146,7 @@ def _mean_table(curves: Curves) -> Table:
 
 
 def _title(curves: Curves, subject: str) -> str:
+    """Return a title made of `subject`, what was varied, the tuning and the sample order."""
     return f"{subject} against {LEVELS[curves.kind]}, {wording.conditions(curves.highest)}"
 
 
@@ -139,6 +155,7 @@ def _header(curves: Curves) -> list[str]:
 
 
 def _notes(curves: Curves, results: list[Result], remark: str) -> list[str]:
+    """Return the notes for a table of scores at each level, with `remark` among them."""
     seeds = wording.show_seeds(results) or "the same"
     sentences = [
         _DEFINITIONS[curves.kind],
@@ -156,9 +173,10 @@ def _notes(curves: Curves, results: list[Result], remark: str) -> list[str]:
 
 
 def _across_levels(results: list[Result]) -> list[Result]:
-    """One result for each method and data set, with the scored runs of all levels, highest first.
+    """Merge the results of all levels into one result for each method and data set.
 
-    So a note names a method if it applies at any level.
+    A merged result has the scored runs of all levels, with the highest level first. A note then
+    names a method if the note applies at any level.
     """
     by_curve: dict[tuple[str, DataKey], list[Result]] = {}
     for result in results:

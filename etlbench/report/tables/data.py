@@ -12,6 +12,11 @@ SIZES = ["Samples", "Classes", "MB"]
 
 
 def editions_table(editions: list[dict[str, Any]]) -> Table:
+    """Return the table that lists each edition of the paper's data sets, and whether it is on disk.
+
+    `editions` has a dictionary for each edition in the catalogue.
+    """
+
     def row(e: dict[str, Any]) -> Row:
         flags = _on_disk(e), yes_or_no(e["papers"]), yes_or_no(e["opened"])
         return cells(e["dataset"], e["edition"], e["folder"] or e["file"], *flags, *_sizes(e))
@@ -35,15 +40,22 @@ def editions_table(editions: list[dict[str, Any]]) -> Table:
 
 
 def _on_disk(edition: dict[str, Any]) -> str:
+    """Return whether an edition is on disk: "yes", "no", or "differs" for a changed file."""
     return "differs" if edition["modified"] else yes_or_no(edition["path"])
 
 
 def _sizes(edition: dict[str, Any]) -> list[object]:
+    """Return an edition's number of samples, number of classes, and file size in megabytes."""
     megabytes = f"{edition['bytes'] / 1e6:.1f}" if edition["bytes"] else "-"
     return [edition["n_samples"], edition["n_classes"], megabytes]
 
 
 def suite_table(editions: list[dict[str, Any]]) -> Table:
+    """Return the table that lists the suite's data sets, followed by the large data sets.
+
+    `editions` has a dictionary for each edition in the catalogue.
+    """
+
     def row(e: dict[str, Any]) -> Row:
         return cells(e["dataset"], catalogue()[e["dataset"]].kind, _on_disk(e), *_sizes(e))
 
@@ -59,6 +71,10 @@ def suite_table(editions: list[dict[str, Any]]) -> Table:
 
 
 def summary_table(summary: dict[str, Any]) -> Table:
+    """Return the table that describes one data set, with a row for each view.
+
+    The notes give the classes, the number of duplicate samples, and any warnings in `summary`.
+    """
     rows = [
         cells(
             view["variable"],

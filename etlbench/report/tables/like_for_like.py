@@ -1,4 +1,4 @@
-"""The paper's tables again, with what differs between their rows made equal."""
+"""Fairer versions of the paper's tables, with equal k-means starts or equal stopping rules."""
 
 from collections.abc import Iterator, Sequence
 
@@ -16,7 +16,11 @@ _SIGNS = [caveat for caveat in caveats.OF_RUNS if caveat is not caveats.VARIED]
 
 
 def equal_starts_tables(data_sets: Sequence[DataResults]) -> Iterator[Table]:
-    """In file order and shuffled, over the data sets on which ETLMSC has so many starts."""
+    """Yield tables of NMI and ACC in which every method has the same number of k-means starts.
+
+    One table is for file order, and one is for shuffled samples with λ tuned again. A table has
+    only the data sets on which ETLMSC has such a run, and is left out if there are none.
+    """
     subject = f"with the best of {equal_starts()} k-means starts for every method"
     filed = {data_set: PaperRuns(data_set).runs(EQUAL_STARTS) for data_set in data_sets}
     if columns := {data_set: runs for data_set, runs in filed.items() if PROPOSED in runs}:
@@ -33,7 +37,7 @@ def equal_starts_tables(data_sets: Sequence[DataResults]) -> Iterator[Table]:
 
 
 def _retuned_values() -> str:
-    """Return the values of λ that every method could try on the shuffled samples."""
+    """Return as one phrase the values of λ that the paper's study tries on shuffled samples."""
     command = papers_study().commands[RETUNED]
     assert isinstance(command, SweepCommand)
     [(_, values)] = command.axes
@@ -41,6 +45,7 @@ def _retuned_values() -> str:
 
 
 def _scores_table(name: str, title: str, columns: dict[DataResults, ByMethod], note: str) -> Table:
+    """Return a table with a row for each method, and columns of NMI and ACC for each data set."""
     every = [result for results in columns.values() for result in results.values()]
 
     def row(method: str) -> Row:
@@ -67,6 +72,10 @@ def _scores_table(name: str, title: str, columns: dict[DataResults, ByMethod], n
 
 
 def tolerance_timing_table(data_sets: Sequence[DataResults]) -> Table:
+    """Return the table of the seconds that each method takes when it runs to its tolerance.
+
+    A data set gets a row only if all methods were timed in one sitting on one quiet machine.
+    """
     timed = {
         data_set: runs for data_set in data_sets if (runs := PaperRuns(data_set).timed_alike())
     }
@@ -90,11 +99,15 @@ def tolerance_timing_table(data_sets: Sequence[DataResults]) -> Table:
 
 
 def _seconds_cell(run: Result) -> Cell:
+    """Return a cell with a run's seconds, marked only if the run stopped at the iteration limit."""
     return wording.seconds_cell(run)._replace(mark=caveats.signs(run, [caveats.LIMIT]))
 
 
 def shown_here(data_set: DataResults) -> list[Result]:
-    """The data set's variations that these tables show."""
+    """Return a data set's runs that the equal-starts table or the timing table already shows.
+
+    The table of runs with other settings leaves these runs out.
+    """
     equal = PaperRuns(data_set).runs(EQUAL_STARTS)
     shown = list(equal.values()) if PROPOSED in equal else []
     return shown + list((PaperRuns(data_set).timed_alike() or {}).values())

@@ -11,7 +11,11 @@ from etlbench.report.wording import COST_NOTE, show_value
 
 
 def describe(method: Method) -> dict[str, Any]:
-    """A plug-in that cannot be loaded has its reason in `error`."""
+    """Return a dictionary that describes a method for `etlbench methods`.
+
+    It has the method's names, origin, default parameters, search space, cost and dependence on the
+    order of the samples. If a plug-in cannot be loaded, the key `error` gives the reason.
+    """
     setting = Setting(method)
     origin = "paper" if method.group else "built-in" if setting.adapter.is_ours else "plug-in"
     row = {"method": method.name, "label": method.label, "origin": origin}
@@ -35,6 +39,7 @@ def describe(method: Method) -> dict[str, Any]:
 
 
 def method_table(described: list[dict[str, Any]]) -> Table:
+    """Return the table that `etlbench methods` prints, from the dictionaries made by `describe`."""
     groups = [
         [
             cells(

@@ -1,4 +1,4 @@
-"""The paper's tables in its own format: measured, then as published, then the difference."""
+"""The paper's Tables II to VII in the paper's layout, with measured and published numbers."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -40,6 +40,11 @@ OTHER_FEATURES = "Not run on the paper's own features, so the differences are no
 
 
 def result_tables(coverage: Sequence[Coverage]) -> Iterator[Table]:
+    """Yield our versions of the paper's Tables III to VI, which give the scores.
+
+    Each gives three tables: the measured scores, the published scores, and their differences. A
+    table is left out if none of its data sets was run.
+    """
     placed = {one.entry.name: one for one in _placed(coverage)}
     for number, names in SIDE_BY_SIDE.items():
         pair = [placed[name] for name in names if name in placed]
@@ -49,7 +54,12 @@ def result_tables(coverage: Sequence[Coverage]) -> Iterator[Table]:
 
 
 def timing_tables(coverage: Sequence[Coverage], to_tolerance: Table) -> Iterator[Table]:
-    """Yield the tables of seconds. The first is Table VII: `to_tolerance`, if that has rows."""
+    """Yield the tables of seconds, and number the first as the paper's Table VII.
+
+    `to_tolerance` has the times of the methods when they run to their tolerance, and comes first if
+    it has rows. The other tables give the times of the runs in Tables III to VI, the published
+    times, and their ratios.
+    """
     tables = [to_tolerance] if to_tolerance.rows else []
     if any(result.known.papers_cost for one in coverage for result in _main(one).values()):
         tables += _timing_tables(_placed(coverage))
@@ -58,7 +68,11 @@ def timing_tables(coverage: Sequence[Coverage], to_tolerance: Table) -> Iterator
 
 
 def _placed(coverage: Sequence[Coverage]) -> list[Coverage]:
-    """A data set with no result at all keeps its place only in a report of most of the others."""
+    """Return the paper's data sets that the tables include.
+
+    These are the data sets that have runs. A data set with no result at all is included too, but
+    only if more than half of the data sets have runs.
+    """
     run = [one for one in coverage if _main(one)]
     if 2 * len(run) > len(coverage):
         return [one for one in coverage if _main(one) or not one.data_set]
@@ -66,21 +80,30 @@ def _placed(coverage: Sequence[Coverage]) -> list[Coverage]:
 
 
 def _main(one: Coverage) -> dict[str, Result]:
+    """Return a data set's scored runs in file order by method, or {} if it was not run."""
     return one.data_set.main() if one.data_set else {}
 
 
 def _title(one: Coverage) -> str:
+    """Return a data set's title, with "(not run)" added if it has no results."""
     return one.data_set.title if one.data_set else f"{one.entry.title} (not run)"
 
 
 def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
+    """Yield the tables of measured scores, of published scores and of their differences.
+
+    `pair` has the one or two data sets that the paper prints side by side.
+    """
     names = " and ".join(one.entry.title for one in pair)
     mains = {one.entry.name: _main(one) for one in pair}
     methods = set().union(*mains.values())
     papers = methods.intersection(PAPER_METHODS)
 
     def table(kind: str, title: str, scores: Callable[[str, str], Row], notes: list[str]) -> Table:
-        """`scores` gives the six cells of a data set and a method."""
+        """Return one of the three tables, where `kind` says which.
+
+        `scores` takes the names of a data set and a method, and returns their six cells.
+        """
         is_measured, is_papers = kind == "results", kind == "published"
 
         def row(method: str) -> Row:
@@ -148,11 +171,13 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
 
 
 def _lambdas(values: Mapping[str, object]) -> str:
+    """Return the end of a title that gives ETLMSC's λ on each data set, or "" without values."""
     text = " and ".join(f"λ = {wording.show_value(lam)} on {name}" for name, lam in values.items())
     return f". ETLMSC has {text}" if text else ""
 
 
 def _remarks(one: Coverage) -> str:
+    """Return as one text the remarks on how a data set's runs differ from the paper's runs."""
     results = list(_main(one).values())
     missing = wording.missing_notes(one.data_set.data) if one.data_set else []
     other_settings = other_settings_notes(results)
@@ -162,6 +187,7 @@ def _remarks(one: Coverage) -> str:
 
 
 def _other_features(shown: Sequence[Coverage]) -> list[str]:
+    """Return at most one note, which names the data sets that lack the paper's features."""
     titles = [
         one.data_set.title
         for one in shown
@@ -171,6 +197,7 @@ def _other_features(shown: Sequence[Coverage]) -> list[str]:
 
 
 def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
+    """Yield the tables of measured seconds, of published seconds, and of their ratios."""
     mains = [_main(one) for one in shown]
     methods = [
         m for m in BUILT_IN.values() if m.papers_cost and any(m.name in main for main in mains)
@@ -222,6 +249,7 @@ def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
 
 
 def dataset_table(name: str, data_sets: Sequence[DataResults]) -> Table:
+    """Return a table like the paper's Table II, with each data set's kind and sizes."""
     rows = [
         cells(
             data_set.title,

@@ -1,4 +1,4 @@
-"""With which parameters, software and machine the results were measured."""
+"""The tables of the parameters, software and machines with which the results were measured."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ from etlbench.report.render.table import Table, cells
 
 
 def parameter_table(data_sets: Sequence[DataResults]) -> Table:
+    """Return the table of each method's parameters, seeds and iterations on each data set."""
     groups = [
         [
             cells(
@@ -32,6 +33,7 @@ def parameter_table(data_sets: Sequence[DataResults]) -> Table:
 
 
 def _chosen_by_labels(result: Result) -> str:
+    """Return what the true labels chose for a result, such as "parameters, view 2" or "nothing"."""
     chosen = []
     if result.choice.borrowed_from:
         chosen.append(f"parameters, on {result.choice.borrowed_from}")
@@ -45,6 +47,10 @@ def _chosen_by_labels(result: Result) -> str:
 
 
 def provenance_table(data_sets: Sequence[DataResults], records: Sequence[Record]) -> Table:
+    """Return the table that says on which machines and software the records were computed.
+
+    Each data set has a row for each combination of processor, library versions and thread count.
+    """
     rows = []
     for data_set in data_sets:
         days_by_origin = defaultdict(list)

@@ -1,4 +1,4 @@
-"""records.csv: a row for every record and a column for every parameter, for one's own analyses."""
+"""The file records.csv, which lists every record for the user's own analyses."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,11 +10,17 @@ from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import Choice, Result
 from etlbench.report.render.formats import csv_text
 
-#: The keys of a JSON row that have a column for each part, or that concern only a command.
+#: The keys of a JSON row that get no column. Either each of their parts has its own column, or they
+#: describe a command and not a record.
 _LEFT_OUT = ("params", "varied", "cached", "error", "status", "kept")
 
 
 def records_csv(experiments: Sequence[Experiment], records: Sequence[Record]) -> str:
+    """Return the text of records.csv, with a row for each record and a column for each parameter.
+
+    A row also has the record's scores, and a column `uses` that says which kinds of experiment use
+    the record.
+    """
     uses: dict[str, set[str]] = defaultdict(set)
     choices: dict[str, list[Choice]] = defaultdict(list)
     for experiment in experiments:
@@ -43,7 +49,7 @@ def records_csv(experiments: Sequence[Experiment], records: Sequence[Record]) ->
 
 
 def _use(experiment: Experiment, result: Result) -> str:
-    """What a result is for, in the words of the column `uses`."""
+    """Return the word for the column `uses` that says what a result is for, such as "audit"."""
     if experiment.kind == "sweep":
         return f"sweep:{','.join(experiment.swept)}"
     if experiment.kind == "audit":

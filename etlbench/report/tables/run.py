@@ -1,4 +1,4 @@
-"""One data set's results beside the published ones."""
+"""The tables of `etlbench run`, which show the measured scores beside the published scores."""
 
 import re
 from collections.abc import Sequence
@@ -16,9 +16,10 @@ from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 
 
 def run_table(name: str, title: str, results: Sequence[Result], order: Sequence[str] = ()) -> Table:
-    """Return the table that `run` prints, with its caveats in words.
+    """Return the table that `etlbench run` prints, with each method's scores on one data set.
 
-    `order` has the methods as they were listed. Without it, the rows have the paper's groups.
+    The notes explain the caveats in words. `order` lists the methods in the order of their rows. If
+    `order` is empty, the rows are grouped as in the paper.
     """
     labels = _labels(results)
     names = [
@@ -35,7 +36,11 @@ def run_table(name: str, title: str, results: Sequence[Result], order: Sequence[
 
 
 def marked_table(name: str, title: str, results: Sequence[Result]) -> Table:
-    """The same rows for the report, whose legend explains the signs that stand for the notes."""
+    """Return the report's table of each method's scores on one data set.
+
+    Unlike `run_table`, this table shows most caveats as footnote marks, and not as notes. The
+    report's legend explains the marks.
+    """
     labels = _labels(results)
     names = [
         Cell(label, mark=caveats.signs(result, caveats.OF_RUNS))
@@ -46,7 +51,7 @@ def marked_table(name: str, title: str, results: Sequence[Result]) -> Table:
     remarks = wording.departures(scored) + caveats.borrowings(scored)
     if scored:
         remarks += wording.missing_notes(scored[0].record.data)
-    if len(table.rows) == len(scored):  # every row is measured, which goes without saying
+    if len(table.rows) == len(scored):  # no published rows, so drop the column "Source"
         table = table.with_columns([0, *range(2, len(table.header))])
     if remarks:
         table.notes.append(" ".join(remarks))
@@ -55,6 +60,7 @@ def marked_table(name: str, title: str, results: Sequence[Result]) -> Table:
 
 
 def _labels(results: Sequence[Result]) -> list[str]:
+    """Return the name to show for each result, adding the method's id where two names are equal."""
     return disambiguated(
         [result.label for result in results], [result.method for result in results]
     )
@@ -67,7 +73,10 @@ def _table(
     names: Sequence[Cell],
     order: Sequence[str] = (),
 ) -> Table:
-    """`names` has the first cell of each result's row."""
+    """Return a table of each result's scores and seconds, with any published scores below them.
+
+    `names` has the first cell of each result's row.
+    """
     scored = [result for result in results if not result.failure]
     rows: dict[str, list[Row]] = {}
     for result, first in zip(results, names, strict=True):
@@ -91,6 +100,7 @@ def _table(
 
 
 def _beside_the_paper(record: Record) -> list[Row]:
+    """Return a row of published scores and a row of differences, or [] if none are published."""
     paper = published_for(record)
     if not paper:
         return []
@@ -118,7 +128,11 @@ def tidy_csv(experiments: Sequence[Experiment]) -> str:
 
 
 def variation_table(data_set: DataResults, shown_elsewhere: Sequence[Result] = ()) -> Table:
-    """The runs whose row in the main tables another run of the same method has."""
+    """Return the table of a data set's runs that the main tables omit.
+
+    A main table shows one run of each method. This table has the other runs, and says how their
+    settings differ. The runs in `shown_elsewhere` are left out.
+    """
     rows = []
     for result, main in data_set.variations():
         if result in shown_elsewhere:
@@ -140,10 +154,12 @@ def variation_table(data_set: DataResults, shown_elsewhere: Sequence[Result] = (
 
 
 def failure_table(failures: Sequence[Result]) -> Table:
+    """Return the table of the runs that failed or were refused, with the reason for each."""
     rows = []
     for result in failures:
         if result.method and (failure := result.failure):
-            # The plug-in's outermost line, without the folder of its file.
+            # Find the file name and the line number of the plug-in's outermost call in the
+            # traceback.
             frame = re.search(r'([^"/\\]+)", (line \d+)', failure.traceback)
             place = ", ".join(frame.groups()) if frame else "-"
             order = result.arrangement.name or "file"
@@ -153,7 +169,7 @@ def failure_table(failures: Sequence[Result]) -> Table:
 
 
 def headline(record: Record) -> str:
-    """One run's result in a line."""
+    """Return one line that gives a run's method, data set, six scores and seconds."""
     scores = wording.show_scores({metric: record.mean(metric) for metric in PAPER_METRICS})
     collapsed = "  (collapsed)" if record.collapsed else ""
     seconds = "(reused)" if record.reused else f"{wording.show_seconds(record.seconds)} s"

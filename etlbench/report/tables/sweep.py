@@ -8,6 +8,7 @@ from etlbench.report.render.table import Table, cells
 
 
 def sweep_table(sweep: Sweep) -> Table:
+    """Return a sweep's table, with a row of scores for each setting and the best row in bold."""
     best, metrics = sweep.best, list(dict.fromkeys([*PAPER_METRICS, sweep.metric]))
     rows = [
         [
@@ -31,6 +32,7 @@ def sweep_table(sweep: Sweep) -> Table:
 
 
 def _protocol(sweep: Sweep) -> list[str]:
+    """Return sentences on a sweep's seeds, its permutations and its fixed parameters."""
     first, sentences = sweep.points[0], [wording.protocol_note(sweep.points)]
     if len(first.records) > 1:
         sentences.append(f"Each point pools {len(first.records)} permutations of the samples.")
@@ -44,4 +46,5 @@ def _protocol(sweep: Sweep) -> list[str]:
 
 
 def _place(sweep: Sweep, point: Result) -> str:
+    """Return the swept parameters' values at one point of a sweep, such as "λ = 0.01"."""
     return wording.params_in_words({key: point.param(key) for key in sweep.keys}) or "the defaults"

@@ -1,4 +1,4 @@
-"""The settings that a search chose, and how it went about it."""
+"""The table of the settings that tuning chose, and the notes on how the tuning was done."""
 
 import re
 from collections.abc import Iterator
@@ -17,6 +17,7 @@ _RULES = {
 
 
 def search_notes(ranking: Ranking) -> Iterator[str]:
+    """Yield sentences that say how a comparison's methods were tuned, or nothing without tuning."""
     searches: list[Search] = []
     by_label: dict[str, Search] = {}
     for label, row in zip(ranking.labels, ranking.grid, strict=True):
@@ -50,10 +51,11 @@ def search_notes(ranking: Ranking) -> Iterator[str]:
 
 
 def _variants_tuned_apart(ranking: Ranking) -> list[str]:
-    """Return the labels of the variants like `Ours[p=1]` whose method is in the comparison too."""
+    """Return the names of the variants, such as `Ours[p=1]`, whose base method is also compared."""
     labels = []
     for label, (result, *_) in zip(ranking.labels, ranking.grid, strict=True):
-        # Of `etlmsc[p=1]` that is `etlmsc`, and of `etlmsc[Ours[p=1]]` it is `etlmsc[Ours]`.
+        # Find the base method: `etlmsc[p=1]` gives `etlmsc`, and `etlmsc[Ours[p=1]]` gives
+        # `etlmsc[Ours]`.
         method = re.sub(r"\[\w+=.*?\](?=\]?$)", "", result.method, count=1)
         if method != result.method and method in ranking.methods:
             labels.append(label)
@@ -61,6 +63,10 @@ def _variants_tuned_apart(ranking: Ranking) -> list[str]:
 
 
 def settings_table(ranking: Ranking) -> Table:
+    """Return the table of the settings that tuning chose for each method on each data set.
+
+    Data sets on which a method has the same setting share a row.
+    """
     groups = []
     for label, row in zip(ranking.labels, ranking.grid, strict=True):
         places: dict[str, list[str]] = {}
