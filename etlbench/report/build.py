@@ -62,7 +62,7 @@ def write_report(
     def add(page: Page) -> None:
         """Add a page to the report, and start to save the page's figures."""
         pages.append(page)
-        _number_namesakes(page.plots, plot_names)
+        _make_names_unique(page.plots, plot_names)
         saver.start(page.plots)
 
     if papers.experiments:
@@ -76,7 +76,7 @@ def write_report(
     latex_names = latex_names_in(contents.experiments)
     for table in tables:
         table.latex_names = table.latex_names or latex_names
-    _number_namesakes(tables, Counter())
+    _make_names_unique(tables, Counter())
     saver.finish()
     images = {plot.name: (folder / f"figures/{plot.name}.png").read_bytes() for plot in plots}
 
@@ -115,11 +115,11 @@ def _remove_outdated(folder: Path, written: Sequence[str], wanted: Collection[st
     """
     listing = folder / WRITTEN
     earlier = listing.read_text("utf-8", "replace").splitlines() if listing.is_file() else []
-    whole = {*wanted, "figures"} if "html" in wanted else set(wanted)
+    complete_subfolders = {*wanted, "figures"} if "html" in wanted else set(wanted)
     kept = set(written)
     for name in set(earlier) - kept:
         subfolder, _, file = name.partition("/")
-        if subfolder in whole and file and file == Path(file).name:
+        if subfolder in complete_subfolders and file and file == Path(file).name:
             (folder / name).unlink(missing_ok=True)
         else:
             kept.add(name)
@@ -166,7 +166,7 @@ def _as_float(item: Table | Plot) -> str:
     return latex.as_fragment(with_legend(item))
 
 
-def _number_namesakes(items: Sequence[Table | Plot], seen: Counter[str]) -> None:
+def _make_names_unique(items: Sequence[Table | Plot], seen: Counter[str]) -> None:
     """Make the names of tables or figures unique, by adding -2, -3 and so on to repeated names.
 
     Two pages, or two comparisons of the same data, may have tables with the same name. `seen`

@@ -158,14 +158,16 @@ def verdict_table(judged: Sequence[JudgedClaim], folder: Path) -> Table:
         ]
         for claim in judged
     ]
-    data_sets = _witnesses(judged)
+    data_sets = _editions_with_evidence(judged)
     notes = [
         "In brackets, the data sets that meet the claim's rule, of those that have its runs. Only "
         "runs with the settings of the paper's study count."
     ]
-    if papers := [_title(one) for one in data_sets if has_papers_features(one.data)]:
+    if papers := [_title(data_set) for data_set in data_sets if has_papers_features(data_set.data)]:
         notes.append(f"The paper's features: {listed(papers)}.")
-    if rebuilt := [one.title for one in data_sets if not has_papers_features(one.data)]:
+    if rebuilt := [
+        data_set.title for data_set in data_sets if not has_papers_features(data_set.data)
+    ]:
         notes.append(f"Rebuilt features, which may be why a claim fails there: {listed(rebuilt)}.")
     notes += _missing_run_notes(judged, folder)
     notes.append(
@@ -192,14 +194,14 @@ def _verdict_cell(judgement: Judgement) -> Cell:
     if standing == Standing.UNKNOWN:
         return Cell(standing.value, tone=_TONES[standing])
     counts = [
-        f"{sum(one.is_met for one in found.values())} of {len(found)}"
-        for found in judgement.evidence.values()
-        if found
+        f"{sum(evidence.is_met for evidence in by_data.values())} of {len(by_data)}"
+        for by_data in judgement.evidence.values()
+        if by_data
     ]
     return Cell(f"{standing.value} ({'; '.join(counts)})", tone=_TONES[standing])
 
 
-def _witnesses(judged: Sequence[JudgedClaim]) -> list[DataResults]:
+def _editions_with_evidence(judged: Sequence[JudgedClaim]) -> list[DataResults]:
     """Return the editions that give evidence on any claim.
 
     The editions that have the paper's features come first.
@@ -209,12 +211,17 @@ def _witnesses(judged: Sequence[JudgedClaim]) -> list[DataResults]:
         for claim in judged
         for judgement in (*claim.in_file_order, *(claim.shuffled or ()))
     ]
-    found = {one for each in judgements for by_data in each.evidence.values() for one in by_data}
+    data_sets = {
+        data_set
+        for judgement in judgements
+        for by_data in judgement.evidence.values()
+        for data_set in by_data
+    }
     return sorted(
-        found,
-        key=lambda one: (
-            not has_papers_features(one.data),
-            catalogue_rank(one.data.name, one.data.edition, one.data.checksum),
+        data_sets,
+        key=lambda data_set: (
+            not has_papers_features(data_set.data),
+            catalogue_rank(data_set.data.name, data_set.data.edition, data_set.data.checksum),
         ),
     )
 
@@ -235,7 +242,7 @@ def _supplying_command(experiments: Sequence[str], folder: Path) -> str:
 
 def _lacking_experiments(judgement: Judgement) -> list[str]:
     """Return the names of the experiments to run for the rules that have no evidence yet."""
-    lacking = (rule.experiment for rule, found in judgement.evidence.items() if not found)
+    lacking = (rule.experiment for rule, by_data in judgement.evidence.items() if not by_data)
     return list(dict.fromkeys(lacking))
 
 
@@ -264,14 +271,14 @@ def figures_table(judged: Sequence[JudgedClaim]) -> Table:
     The table has a column for each data set, and a row for each rule of a claim. The rows for file
     order come first, then the rows for shuffled samples.
     """
-    data_sets = _witnesses(judged)
+    data_sets = _editions_with_evidence(judged)
 
     def rows(number: int, judgements: ByFeatures | None, order: str) -> Iterator[Row]:
         """Yield a row for each rule of claim `number` that has evidence on some data set."""
         for rule in judgements.papers.evidence if judgements else []:
             assert judgements
-            if found := judgements.papers.evidence[rule] | judgements.rebuilt.evidence[rule]:
-                figures = [_figure_cell(rule, found.get(data_set)) for data_set in data_sets]
+            if by_data := judgements.papers.evidence[rule] | judgements.rebuilt.evidence[rule]:
+                figures = [_figure_cell(rule, by_data.get(data_set)) for data_set in data_sets]
                 yield [Cell(f"{number}{order}. {WORDS[rule.name].heading}"), *figures]
 
     groups = [
@@ -382,10 +389,13 @@ def _verdict_and_figures(judgement: Judgement | None) -> tuple[str, str]:
     if not judgement:
         return "", ""
     sentences = []
-    for rule, found in judgement.evidence.items():
-        each = [f"{_title(data_set)} {_in_words(rule, one)}" for data_set, one in found.items()]
-        if each:
-            sentences.append(f"{WORDS[rule.name].heading}: {'; '.join(each)}.")
+    for rule, by_data in judgement.evidence.items():
+        parts = [
+            f"{_title(data_set)} {_in_words(rule, evidence)}"
+            for data_set, evidence in by_data.items()
+        ]
+        if parts:
+            sentences.append(f"{WORDS[rule.name].heading}: {'; '.join(parts)}.")
     return judgement.standing.value, " ".join(sentences)
 
 

@@ -70,7 +70,11 @@ def papers_findings(
     """
     runs = [run for _, run in beside_the_paper(data_sets)]
     as_declared = [run.record for run in runs if not departures_from_study(run)]
-    shuffled = [one for one in with_all_orders if one.is_the_papers and is_catalogued(one.data)]
+    shuffled = [
+        data_set
+        for data_set in with_all_orders
+        if data_set.is_the_papers and is_catalogued(data_set.data)
+    ]
     labels = [BUILT_IN[name].label for name in PAPER_METHODS]
     by_method = {
         label: scores for label, scores in order_scores(shuffled).items() if label in labels
@@ -98,14 +102,14 @@ def _reproduction(runs: list[Result]) -> Iterator[Finding]:
     """Yield at most one finding, on whether the runs reproduce the published scores."""
     judged = [run for run in runs if verdict_on(run, "nmi")]
     names = {run.data.name for run in judged}
-    aside = []
+    remarks = []
     others = [run.record for run in runs if not has_papers_features(run.record.data)]
     if elsewhere := _titles([record for record in others if record.data.name not in names]):
-        aside.append(f"The runs on {elsewhere} have other features, and get no verdict.")
-    aside += other_settings_notes([run for run in runs if has_papers_features(run.record.data)])
+        remarks.append(f"The runs on {elsewhere} have other features, and get no verdict.")
+    remarks += other_settings_notes([run for run in runs if has_papers_features(run.record.data)])
     if not judged:
-        if aside:
-            yield Finding("No score can be judged against the paper", " ".join(aside))
+        if remarks:
+            yield Finding("No score can be judged against the paper", " ".join(remarks))
         return
     records = _of_leading_method([run.record for run in judged])
     leading = [run for run in judged if run.method == records[0].method]
@@ -121,7 +125,7 @@ def _reproduction(runs: list[Result]) -> Iterator[Finding]:
         detail.append(f"Of {copies}, the features are a third party's copy.")
     yield Finding(
         f"{leading[0].label}'s published scores {verb} reproduced on {_titles(records)}",
-        " ".join(detail + aside),
+        " ".join(detail + remarks),
     )
 
 
@@ -133,7 +137,7 @@ def _claims(judged: Sequence[JudgedClaim]) -> Iterator[Finding]:
     """
     on_papers = any(claim.in_file_order.is_on_papers_features for claim in judged)
     by_standing: dict[Standing, list[str]] = {standing: [] for standing in Standing}
-    lost = []
+    need_order = []
     for claim in judged:
         judgement = claim.in_file_order.papers if on_papers else claim.in_file_order.rebuilt
         by_standing[judgement.standing].append(str(claim.number))
@@ -145,7 +149,7 @@ def _claims(judged: Sequence[JudgedClaim]) -> Iterator[Finding]:
             and shuffled
             and shuffled.standing == Standing.FAILS
         ):
-            lost.append(str(claim.number))
+            need_order.append(str(claim.number))
     if not (count := len(judged) - len(by_standing[Standing.UNKNOWN])):
         return
     detail = [
@@ -153,9 +157,9 @@ def _claims(judged: Sequence[JudgedClaim]) -> Iterator[Finding]:
         for standing, numbers in by_standing.items()
         if numbers
     ]
-    if lost:
+    if need_order:
         detail.append(
-            f"Holds in file order, and not once the samples are shuffled: {listed(lost)}."
+            f"Holds in file order, and not once the samples are shuffled: {listed(need_order)}."
         )
     held = len(by_standing[Standing.HOLDS])
     where = "its own" if on_papers else "rebuilt"
@@ -192,19 +196,19 @@ def _titles(records: Sequence[Record]) -> str:
 
 def _speed(records: list[Record]) -> Iterator[Finding]:
     """Yield at most one finding, which compares the measured times with the published times."""
-    if not (every := timed_like_the_paper(records)):
+    if not (timed := timed_like_the_paper(records)):
         return
-    shown = _of_leading_method(every)
+    shown = _of_leading_method(timed)
     low, high = (show_ratio(pick(map(speed_up, shown))) for pick in (min, max))
     largest = max(shown, key=lambda record: record.data.n_samples)
     detail = (
         f"{catalogue()[largest.data.name].title} takes {show_seconds(largest.seconds)} s, where "
         f"the paper reports {published_for(largest)['seconds']:.1f} s on its own machine."
     )
-    if len(every) > len(shown):
-        typical = median(map(speed_up, every))
+    if len(timed) > len(shown):
+        typical = median(map(speed_up, timed))
         detail += f" Over all methods that it timed, the median ratio is {show_ratio(typical)}"
-        is_settled = any(record.stop == "settled" for record in every)
+        is_settled = any(record.stop == "settled" for record in timed)
         detail += ", but here the others stop once settled." if is_settled else "."
     times = low if low == high else f"{low} to {high}"
     yield Finding(f"{largest.label} is {times} times as fast as the paper reports", detail)
@@ -284,7 +288,7 @@ def _best(data_set: DataResults) -> Finding:
     if not (best := best_of(runs)):
         return Finding(f"Every run on {data_set.title} collapsed", caveats.COLLAPSED.meaning)
     rivals = f"The highest of {len(runs)} methods" if len(runs) > 1 else "The only method run"
-    remarks = [one.meaning for one in (caveats.LABELS, caveats.ORDER) if one.applies(best)]
+    remarks = [caveat.meaning for caveat in (caveats.LABELS, caveats.ORDER) if caveat.applies(best)]
     return Finding(
         f"{data_set.title}: {best.label} has NMI {show_score(best, 'nmi')}",
         " ".join([f"{rivals}, {arrangement.phrase}.", *remarks]),

@@ -35,7 +35,11 @@ def inputs_of(folder: Folder, out: Path, formats: Collection[str], data_dir: Pat
     # A data set is a file or a folder directly in a data folder.
     files += [file for root in search_folders(data_dir) for file in root.resolve().glob("*")]
     files.append(Path(matplotlib_fname()))
-    edits = [result.code_has_changed for one in folder.experiments for result in one.results]
+    edits = [
+        result.code_has_changed
+        for experiment in folder.experiments
+        for result in experiment.results
+    ]
     options = [str(Path.cwd()), str(folder.path), str(out), sorted(formats)]
     return _digest([_states(files), edits, options, [*map(version, LIBRARIES)]])
 

@@ -132,7 +132,7 @@ def canvas(
     figure = Figure(
         (width, min(height * rows, MOST_INCHES_HIGH)), layout="constrained", label=title
     )
-    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(panels)]
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(panels)]
 
 
 def plain(text: str) -> str:

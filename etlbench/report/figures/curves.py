@@ -27,7 +27,7 @@ def curve_plots(curves: Curves) -> Iterator[Plot]:
     """
     yield _score_plot(curves)
     if curves.kind == "samples" and curves.metric == curves.experiment.metrics[0]:
-        yield from (_growth_plot(curves, place) for place in range(len(curves.highest.titles)))
+        yield from (_growth_plot(curves, index) for index in range(len(curves.highest.titles)))
 
 
 def _score_plot(curves: Curves) -> Plot:
@@ -40,12 +40,12 @@ def _score_plot(curves: Curves) -> Plot:
         f"{name}, gaps filled" if any(map(caveats.FILLED.applies, row)) else name
         for name, row in zip(marked_labels(ranking), ranking.grid, strict=True)
     ]
-    for place, axes in enumerate(panels):
-        for name, row, style in zip(names, curves.grid(place), _styles(), strict=False):
+    for index, axes in enumerate(panels):
+        for name, row, style in zip(names, curves.grid(index), _styles(), strict=False):
             means = [np.nan if result.problem else result.mean(curves.metric) for result in row]
             spreads = [spread_over_draws(result, curves.metric) or 0 for result in row]
             axes.errorbar(curves.levels, means, spreads, label=plain(f" {name}"), **style)
-        axes.set_title(plain(ranking.titles[place]))
+        axes.set_title(plain(ranking.titles[index]))
         axes.set(ylabel=metric, ylim=(min(axes.get_ylim()[0], 0), 1.02))
         _show_levels(axes, curves)
     finish(figure)
@@ -56,12 +56,12 @@ def _score_plot(curves: Curves) -> Plot:
     return Plot(curves.stem(curves.metric), caption, figure)
 
 
-def _growth_plot(curves: Curves, place: int) -> Plot:
+def _growth_plot(curves: Curves, data_index: int) -> Plot:
     """Return a figure of seconds against the number of samples, on the data set with this index."""
     ranking = curves.highest
-    title = f"Seconds on {ranking.titles[place]} against {LEVELS['samples']}"
+    title = f"Seconds on {ranking.titles[data_index]} against {LEVELS['samples']}"
     figure, (axes,) = canvas(title)
-    for label, row, style in zip(ranking.labels, curves.grid(place), _styles(), strict=False):
+    for label, row, style in zip(ranking.labels, curves.grid(data_index), _styles(), strict=False):
         exponent = growth_exponent(row)
         name = plain(f" {label}") + ("" if exponent is None else f", exponent {exponent:z.1f}")
         seconds = [whole_seconds(result) or np.nan for result in row]
@@ -71,14 +71,14 @@ def _growth_plot(curves: Curves, place: int) -> Plot:
     axes.set_ylabel("seconds of one fit")
     _show_levels(axes, curves)
     finish(figure)
-    name = curves.stem_at(place, "seconds")
+    name = curves.stem_at(data_index, "seconds")
     return Plot(name, f"{title}, with each method's fitted exponent.", figure)
 
 
 def _styles() -> Iterator[dict[str, Any]]:
     """Yield an endless series of Matplotlib line styles, one for each method."""
-    for place, marker in enumerate(cycle(MARKERS)):
-        yield {"color": colour(place), "marker": marker, "markersize": 3, "linewidth": 1}
+    for index, marker in enumerate(cycle(MARKERS)):
+        yield {"color": colour(index), "marker": marker, "markersize": 3, "linewidth": 1}
 
 
 def _show_levels(axes: Any, curves: Curves) -> None:

@@ -31,10 +31,10 @@ def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
     The figure shows the first permutation of the samples. `folder` holds the embeddings that --keep
     saved. A data set without a saved embedding gets no figure.
     """
-    for place, title in enumerate(ranking.titles):
+    for index, title in enumerate(ranking.titles):
         runs = {}
         for label, row in zip(ranking.labels, ranking.grid, strict=True):
-            first = row[place].outcomes[0]
+            first = row[index].outcomes[0]
             if first.record and first.kept:
                 score = first.record.scores[ranking.metric][0]
                 kept = KeptArrays.load(folder / first.kept)
@@ -58,9 +58,9 @@ def _plot(name: str, title: str, runs: Mapping[str, KeptArrays]) -> Plot:
     for axes, (heading, kept) in zip(panels, runs.items(), strict=True):
         assert kept.embedding is not None
         shown = np.random.default_rng(0).permutation(len(kept.classes))[:MOST_SAMPLES]
-        places, classes = _in_the_plane(kept.embedding[shown]), kept.classes[shown]
+        points, classes = _in_the_plane(kept.embedding[shown]), kept.classes[shown]
         colours = ["0.8" if label == UNLABELLED else colour(label) for label in classes]
-        axes.scatter(*places.T, float(np.clip(1500 / len(shown), 1.5, 8)), colours, linewidths=0)
+        axes.scatter(*points.T, float(np.clip(1500 / len(shown), 1.5, 8)), colours, linewidths=0)
         axes.set_title(plain(heading))
         axes.set(xticks=[], yticks=[])
         axes.spines[:].set_color("0.7")

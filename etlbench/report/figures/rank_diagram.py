@@ -36,10 +36,10 @@ def rank_diagram(ranking: Ranking, tests: RankTests) -> Plot:
     axes.xaxis.tick_top()
     axes.spines[["left", "right", "bottom"]].set_visible(False)
     axes.spines["top"].set_bounds(1, count)
-    for place, method in enumerate(ranked):
-        is_left = place < on_the_left
+    for position, method in enumerate(ranked):
+        is_left = position < on_the_left
         x = 1 - margin if is_left else count + margin
-        y = first_name + (place if is_left else count - 1 - place)
+        y = first_name + (position if is_left else count - 1 - position)
         axes.plot([ranks[method], ranks[method], x], [0, y, y], color="0.25", linewidth=0.9)
         name = plain(f" {labels[method]}  {ranks[method]:.2f} ")
         axes.text(x, y, name, ha="right" if is_left else "left", va="center")

@@ -61,16 +61,16 @@ def _draw_audit(axes: Any, audit: Sequence[AuditedMethod], names: Sequence[str])
     """Draw a group of NMI bars for each audited method. `names` labels the bars of a group."""
     for stage, (name, colour) in enumerate(zip(names, COLOURS, strict=False)):
         bars = []
-        for place, audited in enumerate(audit):
+        for index, audited in enumerate(audit):
             result, middle = audited.stages[stage], (sum(map(bool, audited.stages)) - 1) / 2
             if result and not result.failure:
                 offset = 0.18 * (stage - middle)
-                bars.append((place + offset, result.mean("nmi"), result.std("nmi")))
+                bars.append((index + offset, result.mean("nmi"), result.std("nmi")))
         if bars:
             x, means, stds = np.array(bars).T
             drawn = axes.bar(x, means, 0.17, yerr=stds, color=colour, label=name)
             axes.bar_label(drawn, fmt="%.2f", rotation=90, padding=2)
-    axes.set_xticks(range(len(audit)), [plain(fill(audit_label(one), 12)) for one in audit])
+    axes.set_xticks(range(len(audit)), [plain(fill(audit_label(audited), 12)) for audited in audit])
     axes.set(ylabel="NMI (mean ± sd)", ylim=(0, 1.2))
 
 
@@ -129,8 +129,8 @@ def _draw_curves(axes: Any, record: Record, names: Sequence[str]) -> None:
     `names` lists the curves of all panels, so that a curve has the same style in every panel.
     """
     for name, curve in record.named_curves.items():
-        place = names.index(name) if record.curves else 0
-        style = {"color": COLOURS[place % len(COLOURS)], "linestyle": ["-", "--", ":"][place % 3]}
+        index = names.index(name) if record.curves else 0
+        style = {"color": COLOURS[index % len(COLOURS)], "linestyle": ["-", "--", ":"][index % 3]}
         label = plain(f" {one_line(name)}") if record.curves else None
         axes.plot(range(1, len(curve) + 1), curve, linewidth=1.2, label=label, **style)
     values = np.concatenate(list(record.named_curves.values()))
@@ -151,7 +151,7 @@ def confusion_plot(data_set: DataResults, records: Sequence[Record]) -> Plot:
     classes = max((confusion.classes for confusion in confusions), key=len)
     side = max(len(confusion.counts) for confusion in confusions)
     names = [plain(shortened(one_line(name))) for name in classes]
-    names = names or [str(place + 1) for place in range(side)]
+    names = names or [str(index + 1) for index in range(side)]
     title = f"Confusion matrices on {data_set.title}"
     step = -(-side // (MOST_NAMED if len(records) == 2 else MOST_NAMED * 2 // 3))
     figure, panels = canvas(title, len(records), 3.0 if len(records) == 2 else 2.4)
@@ -185,7 +185,7 @@ def overview_plot(runs: Sequence[tuple[DataResults, Result]]) -> Plot:
     """
     figure, (axes,) = canvas("NMI of each method, measured against published", height=3.1)
     axes.axline((0, 0), slope=1, color="0.6", linewidth=1)
-    colours = dict(zip(dict.fromkeys(one.title for one, _ in runs), cycle(COLOURS)))
+    colours = dict(zip(dict.fromkeys(data_set.title for data_set, _ in runs), cycle(COLOURS)))
     markers = dict(zip(PAPER_METHODS, MARKERS, strict=True))
     points = []
     for data_set, run in runs:

@@ -82,16 +82,16 @@ def _draw_heat_map(axes: Any, sweep: Sweep) -> None:
     rows, columns = (_axis_values(sweep, key) for key in sweep.keys)
     names = [AXIS_NAMES.get(key, key) for key in sweep.keys]
     scores = np.full((len(rows), len(columns)), np.nan)
-    places = {}
+    points = {}
     for point in sweep.points:
         first, second = (show_value(point.param(key)) for key in sweep.keys)
-        places[rows.index(first), columns.index(second)] = point
-    for place, point in places.items():
-        scores[place] = np.nan if point.collapsed else point.mean(sweep.metric)
+        points[rows.index(first), columns.index(second)] = point
+    for position, point in points.items():
+        scores[position] = np.nan if point.collapsed else point.mean(sweep.metric)
     colours = colormaps["viridis"].with_extremes(bad="0.9")
     edges = [np.arange(len(values) + 1) - 0.5 for values in (columns, rows)]
     image = axes.pcolormesh(*edges, scores, cmap=colours)
-    for (row, column), point in places.items():
+    for (row, column), point in points.items():
         is_dark = not point.collapsed and image.norm(scores[row, column]) < 0.6
         text = "×" if point.collapsed else f"{scores[row, column]:.2f}"
         axes.text(column, row, text, ha="center", va="center", color="w" if is_dark else "k")

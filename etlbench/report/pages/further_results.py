@@ -137,7 +137,9 @@ def _comparisons(rankings: list[Ranking], draw: WantedFigures) -> Section:
 
 def _maps(contents: ReportContents, draw: WantedFigures) -> list[Plot]:
     """Return the figures of the embeddings, for the comparisons that were run with --keep."""
-    firsts = [one for one in contents.rankings if one.metric == one.experiment.metrics[0]]
+    firsts = [
+        ranking for ranking in contents.rankings if ranking.metric == ranking.experiment.metrics[0]
+    ]
     if not draw.always_shown:
         return []
     return [plot for ranking in firsts for plot in maps_plots(ranking, contents.folder)]
@@ -180,18 +182,18 @@ def _tables(table_of: Callable[[Ranking], Table], rankings: Sequence[Ranking]) -
 
 def _varied(all_curves: Sequence[Curves], draw: WantedFigures) -> Section:
     """Return the section with the tables and figures of the `compare --vary` experiments."""
-    in_view, folded = [], []
+    shown, collapsible = [], []
     plots: list[Plot] = []
     for curves in all_curves:
         first, *others = curve_tables(curves)
-        in_view.append(first)
-        folded += others
+        shown.append(first)
+        collapsible += others
         if curves.metric == curves.experiment.metrics[0]:
-            in_view += growth_tables(curves)
+            shown += growth_tables(curves)
         if draw.always_shown:
             plots += curve_plots(curves)
-    collapsible_sections = [Section("The tables of each data set", folded)]
-    return Section("Damaged views, and fewer samples", in_view, plots, collapsible_sections)
+    collapsible_sections = [Section("The tables of each data set", collapsible)]
+    return Section("Damaged views, and fewer samples", shown, plots, collapsible_sections)
 
 
 def _details(data_set: DataResults, draw: WantedFigures) -> Section:

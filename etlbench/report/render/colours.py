@@ -7,12 +7,12 @@ COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#7
 COLOURS += ["#8C564B", "#A6B800", "#17306B", "#E7298A"]
 
 
-def colour(place: int) -> str:
+def colour(index: int) -> str:
     """Return the colour for the cluster, class or method with this index, as "#rrggbb".
 
     Indices beyond the list `COLOURS` get generated colours with well-spread hues.
     """
-    if place < len(COLOURS):
-        return COLOURS[place]
-    red, green, blue = colorsys.hls_to_rgb(place * 0.381966 % 1, (0.3, 0.45, 0.6)[place % 3], 0.7)
+    if index < len(COLOURS):
+        return COLOURS[index]
+    red, green, blue = colorsys.hls_to_rgb(index * 0.381966 % 1, (0.3, 0.45, 0.6)[index % 3], 0.7)
     return f"#{int(255 * red):02x}{int(255 * green):02x}{int(255 * blue):02x}"

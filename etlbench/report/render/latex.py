@@ -69,11 +69,11 @@ def _tabular(table: Table) -> list[str]:
         rf"p{{{table.wrap_at / 2:g}em}}" if side == "left" and width > table.wrap_at else side[0]
         for side, width in zip(table.alignments, table.widths, strict=True)
     ]
-    for place, column in enumerate(columns):
+    for index, column in enumerate(columns):
         # If all numbers are equally long, align them left or centre them. Aligned right, the
         # numbers with a mark would be out of line.
-        if column == "r" and len({len(row[place].text) for row in table.rows} - {0, 1}) == 1:
-            columns[place] = "l" if any(row[place].mark for row in table.rows) else "c"
+        if column == "r" and len({len(row[index].text) for row in table.rows} - {0, 1}) == 1:
+            columns[index] = "l" if any(row[index].mark for row in table.rows) else "c"
     # Wrapped columns are set ragged right, as justified text would have wide gaps in them.
     starts = [
         r"\rightskip=0pt plus 1fil\relax " if column.startswith("p") else "" for column in columns

@@ -112,8 +112,8 @@ def _escaped(text: str) -> str:
     """
     parts = _SCRIPTS.split(unicodedata.normalize("NFC", one_line(text)))
     spelled = []
-    for place, part in enumerate(parts):
-        if place % 2:
+    for index, part in enumerate(parts):
+        if index % 2:
             sign = "_" if re.match(_LOWERED, part) else "^"
             plain = unicodedata.normalize("NFKC", part).replace("−", "-")
             spelled.append(f"${sign}{{{plain.encode('ascii', 'replace').decode()}}}$")

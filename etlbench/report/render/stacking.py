@@ -44,12 +44,12 @@ def _notes(tables: Mapping[tuple[str, ...], Table]) -> list[str]:
 
     A note that only some of the tables have starts with the keys of those tables.
     """
-    places: dict[str, list[str]] = {}
+    tables_by_note: dict[str, list[str]] = {}
     for key, table in tables.items():
         for note in table.notes:
-            places.setdefault(note, []).append(", ".join(key))
+            tables_by_note.setdefault(note, []).append(", ".join(key))
     notes = []
-    for note, where in places.items():
+    for note, where in tables_by_note.items():
         if len(where) == len(tables):
             notes.append(note)
         elif note[1:2] == " " and not note[0].isalpha():  # the note explains a footnote mark

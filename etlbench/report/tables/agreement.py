@@ -103,12 +103,15 @@ def _differences(pair: RunPair) -> Iterator[str]:
     if fresh.data.checksum != stored.data.checksum:
         old, new = (f"{data.checksum[:12]} ({data.edition})" for data in (stored.data, fresh.data))
         yield f"The data of {fresh.data.name} had the checksum {old}, and has {new} now."
-    asked = [
+    settings = [
         record.params | {"seeds": record.seeds, "k-means starts": record.kmeans_starts}
         for record in (stored, fresh)
     ]
-    if keys := [key for key in asked[0] | asked[1] if asked[0].get(key) != asked[1].get(key)]:
+    if keys := [
+        key for key in settings[0] | settings[1] if settings[0].get(key) != settings[1].get(key)
+    ]:
         old, new = (
-            ", ".join(f"{k}={wording.show_value(one.get(k))}" for k in keys) for one in asked
+            ", ".join(f"{k}={wording.show_value(values.get(k))}" for k in keys)
+            for values in settings
         )
         yield f"{fresh.label} on {fresh.data.name} had {old}, and has {new} now."

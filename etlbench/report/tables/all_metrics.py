@@ -32,7 +32,7 @@ def all_metrics_table(rankings: Sequence[Ranking]) -> Table:
     """
     first = rankings[0]
     metrics = wording.listed([METRICS[ranking.metric].title for ranking in rankings])
-    marks = ["".join(one.sign for one in shared_signs(row, FAIRNESS)) for row in first.grid]
+    marks = ["".join(caveat.sign for caveat in shared_signs(row, FAIRNESS)) for row in first.grid]
     names = [label + signs for label, signs in zip(first.labels, marks, strict=True)]
     legend = f"{spread_note(first)} Bold is best, and the second best is underlined."
     if first.control is not None:
@@ -51,20 +51,20 @@ def all_metrics_table(rankings: Sequence[Ranking]) -> Table:
 
 def _block(ranking: Ranking) -> list[Row]:
     """Return the rows of one metric: the data sets, their mean, and any wins, ties and losses."""
-    rows = [[Cell(title), *_scores(ranking, place)] for place, title in enumerate(ranking.titles)]
+    rows = [[Cell(title), *_scores(ranking, index)] for index, title in enumerate(ranking.titles)]
     if len(rows) > 1:
         rows.append([Cell("Mean"), *_means(ranking)])
     if ranking.control is not None:
         rows.append([Cell("W / T / L"), *control_cells(ranking)])
     metric = METRICS[ranking.metric].title
-    return [[Cell("" if place else metric), *row] for place, row in enumerate(rows)]
+    return [[Cell("" if index else metric), *row] for index, row in enumerate(rows)]
 
 
-def _scores(ranking: Ranking, place: int) -> Row:
+def _scores(ranking: Ranking, data_index: int) -> Row:
     """Return a cell with each method's score on the data set with this index."""
     row = []
     for results in ranking.grid:
-        result = results[place]
+        result = results[data_index]
         if result.problem:
             row.append(Cell(result.problem))
             continue
@@ -74,7 +74,7 @@ def _scores(ranking: Ranking, place: int) -> Row:
         at_the_name = shared_signs(results, FAIRNESS)
         signed = [caveat for caveat in FAIRNESS if caveat not in at_the_name]
         row.append(Cell(text, mark=caveats.signs(result, signed)))
-    return _with_best_two(row, ranking.means[:, place])
+    return _with_best_two(row, ranking.means[:, data_index])
 
 
 def _means(ranking: Ranking) -> Row:

@@ -21,10 +21,12 @@ def stage_names(audit: Sequence[AuditedMethod]) -> list[str]:
     The first three name the orders of the samples. The last two name the runs that were tuned on
     shuffled samples and in file order.
     """
-    searched = {key for one in audit if one.retuned for key in chosen_params(one.retuned)}
+    searched = {
+        key for audited in audit if audited.retuned for key in chosen_params(audited.retuned)
+    }
     what = "λ tuned" if searched <= {"lambda"} else "tuned"
-    asked = ["File order", "Shuffled within classes", "Shuffled"]
-    return [*asked, f"Shuffled, {what} again", f"File order, {what}"]
+    orders = ["File order", "Shuffled within classes", "Shuffled"]
+    return [*orders, f"Shuffled, {what} again", f"File order, {what}"]
 
 
 def audit_label(audited: AuditedMethod) -> str:
@@ -99,8 +101,11 @@ def audit_table(data_set: DataResults, audit: Sequence[AuditedMethod], suffix: s
     """
     groups = [
         [
-            [*cells(audit_label(one), metric.upper()), *(_cell(s, metric) for s in one.stages)]
-            for one in audit
+            [
+                *cells(audit_label(audited), metric.upper()),
+                *(_cell(s, metric) for s in audited.stages),
+            ]
+            for audited in audit
         ]
         for metric in ("nmi", "acc")
     ]

@@ -209,14 +209,14 @@ def setting_notes(ranking: Ranking) -> Iterator[str]:
 def _departures(ranking: Ranking) -> Iterator[str]:
     """Yield phrases that name each method's parameters that are neither defaults nor tuned."""
     for label, row in zip(ranking.labels, ranking.grid, strict=True):
-        places: dict[str, list[str]] = {}
+        titles_by_change: dict[str, list[str]] = {}
         for title, result in zip(ranking.titles, row, strict=True):
             if result.records:
                 keys = [key for key in result.record.changed if key not in chosen_params(result)]
                 changed = wording.params_in_words({key: result.params[key] for key in keys})
-                places.setdefault(changed, []).append(title)
-        for changed, titles in places.items():
-            where = f" ({some_of(titles, 3)})" if len(places) > 1 else ""
+                titles_by_change.setdefault(changed, []).append(title)
+        for changed, titles in titles_by_change.items():
+            where = f" ({some_of(titles, 3)})" if len(titles_by_change) > 1 else ""
             if changed:
                 yield f"{label}, {changed}{where}"
 
@@ -236,7 +236,7 @@ def caveat_notes(ranking: Ranking, signed: Iterable[caveats.Caveat]) -> Iterator
     yield from caveats.ORDER_UNKNOWN.note(naming)
     for group in ranking.replicates:
         if len(group) > 1:
-            titles = wording.listed([ranking.titles[place] for place in group])
+            titles = wording.listed([ranking.titles[index] for index in group])
             yield (
                 f"{titles} have the same samples, so their mean counts as one data set in the "
                 "means, the mean ranks and the tests."
@@ -278,8 +278,8 @@ def verdicts(ranking: Ranking) -> Iterator[str]:
         yield f"{_needed_for_control(ranking)} There are {count}."
     elif tests.control is not None:
         differing = [pair for pair in tests.pairs if tests.differ(pair.first, pair.second)]
-        ahead = [ranking.labels[one.second] for one in differing if one.wins > one.losses]
-        behind = [ranking.labels[one.second] for one in differing if one.wins <= one.losses]
+        ahead = [ranking.labels[pair.second] for pair in differing if pair.wins > pair.losses]
+        behind = [ranking.labels[pair.second] for pair in differing if pair.wins <= pair.losses]
         finding = f"is better than {wording.listed(ahead) or 'no other method'}"
         if behind:
             finding += f", and worse than {wording.listed(behind)}"
@@ -315,11 +315,11 @@ def pairs_table(ranking: Ranking) -> Table:
         for pair in sorted(tests.pairs, key=lambda pair: pair.p):
             first, second = ranking.labels[pair.first], ranking.labels[pair.second]
             if pair.wins >= pair.losses or tests.control is not None:
-                duel = cells(first, second, pair.wins, pair.losses)
+                outcome = cells(first, second, pair.wins, pair.losses)
             else:
-                duel = cells(second, first, pair.losses, pair.wins)
+                outcome = cells(second, first, pair.losses, pair.wins)
             holm = Cell(f"{pair.holm:.2g}", bold=tests.differ(pair.first, pair.second))
-            rows.append([*duel, Cell(f"{pair.p:.2g}"), holm])
+            rows.append([*outcome, Cell(f"{pair.p:.2g}"), holm])
     return Table(
         ranking.stem_beside("tests"),
         f"Wilcoxon signed-rank tests of {METRICS[ranking.metric].title}, "
@@ -345,8 +345,10 @@ def comparison_csv(ranking: Ranking) -> str:
         for score in scores:
             value, _, deviation = score.partition(" ±")
             numbers += [value, deviation]
-        places = ["; ".join(_titles_where(ranking, results, caveat.test)) for caveat in CSV_COLUMNS]
-        rows.append([name, *numbers, mean, rank, seconds, *places])
+        caveat_cells = [
+            "; ".join(_titles_where(ranking, results, caveat.test)) for caveat in CSV_COLUMNS
+        ]
+        rows.append([name, *numbers, mean, rank, seconds, *caveat_cells])
     if ranking.control is not None:
         rows[0] += ["Control's wins", "Ties", "Control's losses"]
         for index, row in enumerate(rows[1:]):

@@ -51,8 +51,8 @@ def curve_tables(curves: Curves) -> Iterator[Table]:
     """
     if len(curves.highest.titles) > 1:
         yield _mean_table(curves)
-    for place in range(len(curves.highest.titles)):
-        yield _score_table(curves, place)
+    for data_index in range(len(curves.highest.titles)):
+        yield _score_table(curves, data_index)
 
 
 def growth_tables(curves: Curves) -> Iterator[Table]:
@@ -63,9 +63,9 @@ def growth_tables(curves: Curves) -> Iterator[Table]:
     """
     if curves.kind != "samples":
         return
-    for place, title in enumerate(curves.highest.titles):
+    for data_index, title in enumerate(curves.highest.titles):
         rows = []
-        for label, row in zip(curves.highest.labels, curves.grid(place), strict=True):
+        for label, row in zip(curves.highest.labels, curves.grid(data_index), strict=True):
             exponent = growth_exponent(row)
             slope = MISSING if exponent is None else Cell(f"{exponent:z.1f}")
             rows.append([Cell(label), *map(_seconds_cell, row), slope])
@@ -75,7 +75,7 @@ def growth_tables(curves: Curves) -> Iterator[Table]:
             "method finished."
         ]
         yield Table(
-            curves.stem_at(place, "seconds"),
+            curves.stem_at(data_index, "seconds"),
             f"Seconds on {title} against {LEVELS['samples']}",
             [*_header(curves), "Exponent"],
             [rows],
@@ -91,13 +91,13 @@ def _seconds_cell(result: Result) -> Cell:
     return Cell(wording.show_seconds(seconds), mark=signs)
 
 
-def _score_table(curves: Curves, place: int) -> Table:
+def _score_table(curves: Curves, data_index: int) -> Table:
     """Return the table of each method's score at each level, on the data set with this index."""
-    title, grid, rows = curves.highest.titles[place], curves.grid(place), []
+    title, grid, rows = curves.highest.titles[data_index], curves.grid(data_index), []
     for index, results in enumerate(grid):
         shared = shared_signs(results, SIGNED)
         in_cells = [caveat for caveat in SIGNED if caveat not in shared]
-        row = [Cell(curves.highest.labels[index], mark="".join(one.sign for one in shared))]
+        row = [Cell(curves.highest.labels[index], mark="".join(caveat.sign for caveat in shared))]
         for result, ranking in zip(results, curves.by_level.values(), strict=True):
             if result.problem:
                 row.append(Cell(result.problem))
@@ -105,14 +105,14 @@ def _score_table(curves: Curves, place: int) -> Table:
             text = f"{result.mean(curves.metric):z.3f}"
             if (spread := spread_over_draws(result, curves.metric)) is not None:
                 text += f" ±{spread:.3f}"
-            is_best = ranking.ranks[index, place] == ranking.ranks[:, place].min()
+            is_best = ranking.ranks[index, data_index] == ranking.ranks[:, data_index].min()
             row.append(Cell(text, is_best, caveats.signs(result, in_cells)))
         rows.append(row)
     lost = [_lost_cells(grid)] if curves.kind == "missing" else []
     results = [result for row in grid for result in row]
     spread_note = "± is the standard deviation over the draws."
     return Table(
-        curves.stem_at(place, curves.metric),
+        curves.stem_at(data_index, curves.metric),
         _title(curves, f"{METRICS[curves.metric].title} on {title}"),
         _header(curves),
         [rows, lost],
@@ -135,7 +135,7 @@ def _mean_table(curves: Curves) -> Table:
     for ranking in curves.by_level.values():
         means, has_gap = ranking.mean_scores.round(3), ranking.is_incomplete
         for row, results, mean, is_partial in zip(rows, ranking.grid, means, has_gap, strict=True):
-            signs = "".join(one.sign for one in SIGNED if any(map(one.applies, results)))
+            signs = "".join(caveat.sign for caveat in SIGNED if any(map(caveat.applies, results)))
             is_best = mean == means.max() and not is_partial
             row.append(Cell(f"{mean:z.3f}", is_best, signs + ("*" if is_partial else "")))
     subject = f"Mean {METRICS[curves.metric].title} on {len(curves.highest.replicates)} data sets"
@@ -183,6 +183,8 @@ def _across_levels(results: list[Result]) -> list[Result]:
         by_curve.setdefault((result.method, result.data), []).append(result)
     merged = []
     for curve in by_curve.values():
-        scored = [one for result in reversed(curve) for one in result.outcomes if one.record]
+        scored = [
+            outcome for result in reversed(curve) for outcome in result.outcomes if outcome.record
+        ]
         merged.append(replace(curve[-1], outcomes=scored or curve[-1].outcomes))
     return merged

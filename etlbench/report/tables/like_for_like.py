@@ -22,8 +22,8 @@ def equal_starts_tables(data_sets: Sequence[DataResults]) -> Iterator[Table]:
     only the data sets on which ETLMSC has such a run, and is left out if there are none.
     """
     subject = f"with the best of {equal_starts()} k-means starts for every method"
-    filed = {data_set: PaperRuns(data_set).runs(EQUAL_STARTS) for data_set in data_sets}
-    if columns := {data_set: runs for data_set, runs in filed.items() if PROPOSED in runs}:
+    in_file_order = {data_set: PaperRuns(data_set).runs(EQUAL_STARTS) for data_set in data_sets}
+    if columns := {data_set: runs for data_set, runs in in_file_order.items() if PROPOSED in runs}:
         note = "The parameters and the stopping rules are those of Tables III to VI."
         yield _scores_table("equal-starts", f"NMI and ACC in file order, {subject}", columns, note)
     retuned = {data_set: PaperRuns(data_set).retuned() for data_set in data_sets}
@@ -46,7 +46,7 @@ def _retuned_values() -> str:
 
 def _scores_table(name: str, title: str, columns: dict[DataResults, ByMethod], note: str) -> Table:
     """Return a table with a row for each method, and columns of NMI and ACC for each data set."""
-    every = [result for results in columns.values() for result in results.values()]
+    all_results = [result for results in columns.values() for result in results.values()]
 
     def row(method: str) -> Row:
         scores = [Cell(BUILT_IN[method].label)]
@@ -59,13 +59,13 @@ def _scores_table(name: str, title: str, columns: dict[DataResults, ByMethod], n
             scores += [nmi._replace(mark=nmi.mark + caveats.signs(results[method], _SIGNS)), acc]
         return scores
 
-    methods = {result.method for result in every}.intersection(PAPER_METHODS)
+    methods = {result.method for result in all_results}.intersection(PAPER_METHODS)
     return Table(
         name,
         title,
         ["Method", *["NMI", "ACC"] * len(columns)],
         [[row(method) for method in group] for group in ruled_groups(methods)],
-        [f"Means over {wording.show_seeds(every)} seeds. {note}"],
+        [f"Means over {wording.show_seeds(all_results)} seeds. {note}"],
         [("", 1), *((data_set.title, 2) for data_set in columns)],
         is_whole=True,
     )

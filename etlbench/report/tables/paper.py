@@ -45,9 +45,9 @@ def result_tables(coverage: Sequence[Coverage]) -> Iterator[Table]:
     Each gives three tables: the measured scores, the published scores, and their differences. A
     table is left out if none of its data sets was run.
     """
-    placed = {one.entry.name: one for one in _placed(coverage)}
+    included = {covered.entry.name: covered for covered in _included(coverage)}
     for number, names in SIDE_BY_SIDE.items():
-        pair = [placed[name] for name in names if name in placed]
+        pair = [included[name] for name in names if name in included]
         if any(map(_main, pair)):
             measured, *others = _result_tables(pair)
             yield from [replace(measured, number=number), *others]
@@ -61,32 +61,32 @@ def timing_tables(coverage: Sequence[Coverage], to_tolerance: Table) -> Iterator
     times, and their ratios.
     """
     tables = [to_tolerance] if to_tolerance.rows else []
-    if any(result.known.papers_cost for one in coverage for result in _main(one).values()):
-        tables += _timing_tables(_placed(coverage))
+    if any(result.known.papers_cost for covered in coverage for result in _main(covered).values()):
+        tables += _timing_tables(_included(coverage))
     yield from (replace(table, number="Table VII") for table in tables[:1])
     yield from tables[1:]
 
 
-def _placed(coverage: Sequence[Coverage]) -> list[Coverage]:
+def _included(coverage: Sequence[Coverage]) -> list[Coverage]:
     """Return the paper's data sets that the tables include.
 
     These are the data sets that have runs. A data set with no result at all is included too, but
     only if more than half of the data sets have runs.
     """
-    run = [one for one in coverage if _main(one)]
+    run = [covered for covered in coverage if _main(covered)]
     if 2 * len(run) > len(coverage):
-        return [one for one in coverage if _main(one) or not one.data_set]
+        return [covered for covered in coverage if _main(covered) or not covered.data_set]
     return run
 
 
-def _main(one: Coverage) -> dict[str, Result]:
+def _main(covered: Coverage) -> dict[str, Result]:
     """Return a data set's scored runs in file order by method, or {} if it was not run."""
-    return one.data_set.main() if one.data_set else {}
+    return covered.data_set.main() if covered.data_set else {}
 
 
-def _title(one: Coverage) -> str:
+def _title(covered: Coverage) -> str:
     """Return a data set's title, with "(not run)" added if it has no results."""
-    return one.data_set.title if one.data_set else f"{one.entry.title} (not run)"
+    return covered.data_set.title if covered.data_set else f"{covered.entry.title} (not run)"
 
 
 def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
@@ -94,8 +94,8 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
 
     `pair` has the one or two data sets that the paper prints side by side.
     """
-    names = " and ".join(one.entry.title for one in pair)
-    mains = {one.entry.name: _main(one) for one in pair}
+    names = " and ".join(covered.entry.title for covered in pair)
+    mains = {covered.entry.name: _main(covered) for covered in pair}
     methods = set().union(*mains.values())
     papers = methods.intersection(PAPER_METHODS)
 
@@ -111,19 +111,22 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
             label = BUILT_IN[method].short_label if is_papers else wording.shared_label(results)
             counts = sorted({result.record.kmeans_starts for result in results})
             starts = f" ×{'/'.join(map(str, counts))}" if is_measured else ""
-            found = [
+            by_data_set = [
                 scores(name, method) if is_papers or method in main else [MISSING] * 6
                 for name, main in mains.items()
             ]
-            return [Cell(label, mark=starts), *chain(*found)]
+            return [Cell(label, mark=starts), *chain(*by_data_set)]
 
         return Table(
-            file_stem(kind, *(one.entry.name for one in pair if one.data_set)),
+            file_stem(kind, *(covered.entry.name for covered in pair if covered.data_set)),
             title,
             ["Method", *list(PAPER_METRICS.values()) * len(pair)],
             [list(map(row, group)) for group in ruled_groups(methods if is_measured else papers)],
             notes,
-            [("", 1), *((one.entry.title if is_papers else _title(one), 6) for one in pair)],
+            [
+                ("", 1),
+                *((covered.entry.title if is_papers else _title(covered), 6) for covered in pair),
+            ],
             is_whole=True,
             is_published=not is_measured,
         )
@@ -151,13 +154,13 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
         ]
 
     ours = {
-        one.entry.title: result.params["lambda"]
-        for one in pair
-        for result in _main(one).values()
+        covered.entry.title: result.params["lambda"]
+        for covered in pair
+        for result in _main(covered).values()
         if result.known.is_proposed
     }
-    theirs = {one.entry.title: one.entry.papers_lambda for one in pair}
-    remarks = [f"{_title(one)}: {text}" for one in pair if (text := _remarks(one))]
+    theirs = {covered.entry.title: covered.entry.papers_lambda for covered in pair}
+    remarks = [f"{_title(covered)}: {text}" for covered in pair if (text := _remarks(covered))]
     yield table(
         "results", f"Measured results on {names}{_lambdas(ours)}", measured, [STARTS_NOTE, *remarks]
     )
@@ -176,10 +179,10 @@ def _lambdas(values: Mapping[str, object]) -> str:
     return f". ETLMSC has {text}" if text else ""
 
 
-def _remarks(one: Coverage) -> str:
+def _remarks(covered: Coverage) -> str:
     """Return as one text the remarks on how a data set's runs differ from the paper's runs."""
-    results = list(_main(one).values())
-    missing = wording.missing_notes(one.data_set.data) if one.data_set else []
+    results = list(_main(covered).values())
+    missing = wording.missing_notes(covered.data_set.data) if covered.data_set else []
     other_settings = other_settings_notes(results)
     return " ".join(
         wording.departures(results) + other_settings + caveats.borrowings(results) + missing
@@ -189,16 +192,16 @@ def _remarks(one: Coverage) -> str:
 def _other_features(shown: Sequence[Coverage]) -> list[str]:
     """Return at most one note, which names the data sets that lack the paper's features."""
     titles = [
-        one.data_set.title
-        for one in shown
-        if one.data_set and not has_papers_features(one.data_set.data)
+        covered.data_set.title
+        for covered in shown
+        if covered.data_set and not has_papers_features(covered.data_set.data)
     ]
     return [OTHER_FEATURES.format(", ".join(titles))] if titles else []
 
 
 def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
     """Yield the tables of measured seconds, of published seconds, and of their ratios."""
-    mains = [_main(one) for one in shown]
+    mains = [_main(covered) for covered in shown]
     methods = [
         m for m in BUILT_IN.values() if m.papers_cost and any(m.name in main for main in mains)
     ]
@@ -207,10 +210,10 @@ def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
     def rows(cell: Callable[[Result], Cell]) -> list[Row]:
         return [
             [
-                Cell(_title(one)),
+                Cell(_title(covered)),
                 *(cell(main[m.name]) if m.name in main else MISSING for m in methods),
             ]
-            for one, main in zip(shown, mains, strict=True)
+            for covered, main in zip(shown, mains, strict=True)
         ]
 
     def ratio(result: Result) -> Cell:
@@ -234,10 +237,10 @@ def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
     costs = [cells("Complexity", *(method.papers_cost for method in methods))]
     seconds = [
         cells(
-            one.entry.title,
-            *(f"{published(one.entry.name, m.name)['seconds']:.1f}" for m in methods),
+            covered.entry.title,
+            *(f"{published(covered.entry.name, m.name)['seconds']:.1f}" for m in methods),
         )
-        for one in shown
+        for covered in shown
     ]
     theirs = ["Data set", *(method.short_label for method in methods)]
     title = "Published seconds, on the authors' machine"

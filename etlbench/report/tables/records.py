@@ -34,8 +34,8 @@ def records_csv(experiments: Sequence[Experiment], records: Sequence[Record]) ->
         tags, choice = legacy.tags_of(record)
         if not tags:
             tags = ["trial"] if record.first_seed else sorted(uses[record.id])
-            sources = (one.borrowed_from for one in choices[record.id])
-            tuned = any(one.tuned for one in choices[record.id])
+            sources = (made_choice.borrowed_from for made_choice in choices[record.id])
+            tuned = any(made_choice.tuned for made_choice in choices[record.id])
             choice = Choice(tuned, next(filter(None, sources), None))
         result = Result.of_records([record], choice)
         row = result.row(result.outcomes[0]) | {"id": record.id, "uses": " ".join(tags)}

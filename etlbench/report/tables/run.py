@@ -161,9 +161,9 @@ def failure_table(failures: Sequence[Result]) -> Table:
             # Find the file name and the line number of the plug-in's outermost call in the
             # traceback.
             frame = re.search(r'([^"/\\]+)", (line \d+)', failure.traceback)
-            place = ", ".join(frame.groups()) if frame else "-"
+            location = ", ".join(frame.groups()) if frame else "-"
             order = result.arrangement.name or "file"
-            rows.append(cells(result.label, title_of(result.data), order, failure.reason, place))
+            rows.append(cells(result.label, title_of(result.data), order, failure.reason, location))
     header = ["Method", "Data set", "Order", "Reason", "Where"]
     return Table("failures", "Failed and refused runs", header, [rows], text_columns=5, wrap_at=48)
 

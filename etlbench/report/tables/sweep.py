@@ -19,13 +19,15 @@ def sweep_table(sweep: Sweep) -> Table:
         ]
         for point in sweep.points
     ]
-    every = sweep.experiment.results
+    results = sweep.experiment.results
     notes = [" ".join(_protocol(sweep)), *wording.missing_notes(sweep.data_set.data)]
     if best:
         metric = METRICS[sweep.metric].title
-        notes.append(f"The best {metric} is at {_place(sweep, best)}, chosen by the labels.")
+        notes.append(f"The best {metric} is at {_swept_values(sweep, best)}, chosen by the labels.")
     notes += caveats.run_notes(sweep.points) + caveats.SETTLED.note(caveats.by_label(sweep.points))
-    notes += wording.failure_notes(every, [f"The run at {_place(sweep, point)}" for point in every])
+    notes += wording.failure_notes(
+        results, [f"The run at {_swept_values(sweep, point)}" for point in results]
+    )
     header = [*sweep.keys, "Note", *(METRICS[metric].title for metric in metrics), "Iterations"]
     title = f"{wording.sweep_title(sweep)}: scores against {', '.join(sweep.keys)}"
     return Table(sweep.stem, title, header, [rows], notes, text_columns=len(sweep.keys) + 1)
@@ -45,6 +47,6 @@ def _protocol(sweep: Sweep) -> list[str]:
     return [*sentences, "Any other parameter has its default."]
 
 
-def _place(sweep: Sweep, point: Result) -> str:
+def _swept_values(sweep: Sweep, point: Result) -> str:
     """Return the swept parameters' values at one point of a sweep, such as "λ = 0.01"."""
     return wording.params_in_words({key: point.param(key) for key in sweep.keys}) or "the defaults"

@@ -46,8 +46,8 @@ def search_notes(ranking: Ranking) -> Iterator[str]:
             f"Tuned apart from the method itself, and so no ablation of it: {', '.join(apart)}. "
             "For an ablation, take this experiment's settings with `settings:` or `--settings`."
         )
-    if twins := sorted({name for search in searches for name in search.left_out}):
-        yield f"Data sets with the same samples were left out together: {', '.join(twins)}."
+    if same_samples := sorted({name for search in searches for name in search.left_out}):
+        yield f"Data sets with the same samples were left out together: {', '.join(same_samples)}."
 
 
 def _variants_tuned_apart(ranking: Ranking) -> list[str]:
@@ -69,15 +69,17 @@ def settings_table(ranking: Ranking) -> Table:
     """
     groups = []
     for label, row in zip(ranking.labels, ranking.grid, strict=True):
-        places: dict[str, list[str]] = {}
+        titles_by_setting: dict[str, list[str]] = {}
         for title, result in zip(ranking.titles, row, strict=True):
             if (result.choice.search or result.choice.earlier_search) and result.records:
                 shown = (f"{k}={wording.show_value(v)}" for k, v in chosen_params(result).items())
-                places.setdefault(", ".join(shown) or "its defaults", []).append(title)
+                titles_by_setting.setdefault(", ".join(shown) or "its defaults", []).append(title)
         groups.append(
             [
                 cells(label, setting, "all" if len(titles) == len(row) > 1 else ", ".join(titles))
-                for setting, titles in sorted(places.items(), key=lambda item: -len(item[1]))
+                for setting, titles in sorted(
+                    titles_by_setting.items(), key=lambda item: -len(item[1])
+                )
             ]
         )
     return Table(
