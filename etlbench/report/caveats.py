@@ -71,7 +71,10 @@ LABELS = Caveat(
     "This data set's labels chose the method's parameters, its view or its defaults.",
 )
 DESIGNED_HERE = Caveat(
-    "", shaped_the_defaults, "", "The same labels, among others, chose the defaults of {}."
+    "",
+    shaped_the_defaults,
+    "",
+    "The labels used for scoring, among others, chose the defaults of {}.",
 )
 DESIGNED_ELSEWHERE = Caveat(
     "",
@@ -87,12 +90,14 @@ UNTUNED = Caveat(
 BORROWED = Caveat(
     "◊",
     lambda result: result.choice.borrowed_from,
-    "No grid was searched on this edition: the method has the setting that won on a similar one.",
+    "No grid was searched on this edition: the method has the setting that won on a similar "
+    "edition.",
 )
 ORDER = Caveat(
     "°",
     order_helps,
-    "The method depends on the order of the samples, and they are sorted by class, which helps it.",
+    "The method depends on the order of the samples, and gains because the file is sorted by "
+    "class.",
     "The file is sorted by class, and that order helps {}: see `etlbench audit`.",
 )
 #: Replaces `ORDER` in a comparison, where some files may be sorted by class and others not.
@@ -126,19 +131,19 @@ SAMPLED = Caveat(
 OTHER_COUNT = Caveat(
     "≠",
     lambda result: result.other_cluster_counts,
-    "Gave another number of clusters than was asked for. More raise purity and precision, and "
-    "fewer raise recall.",
+    "Gave another number of clusters than was asked for. More clusters raise purity and precision, "
+    "and fewer clusters raise recall.",
     "Gave another number of clusters than was asked for, which distorts the scores: {}.",
 )
 FILLED = Caveat(
     "∅",
     lambda result: result.record.gaps_filled,
-    "Takes no gaps, so it got each view's mean in place of an absent sample.",
+    "Takes no gaps (missing views), so each gap was filled with the mean of that view.",
 )
 FITTED_ONCE = Caveat(
     "",
     lambda result: result.record.is_one_partition and result.record.seeds > 1,
-    "Not random, so fitted once for all seeds, with no spread over them.",
+    "These methods are not random, so they were fitted once for all seeds and have no spread.",
 )
 LIMIT = Caveat(
     "!",
@@ -148,7 +153,7 @@ LIMIT = Caveat(
 STOP_IN_DOUBT = Caveat(
     "",
     lambda result: any(record.stop_in_doubt for record in result.records),
-    "Stopped once settled, where `stop: tol` may give other clusters.",
+    "Stopped once settled, although `stop: tol` may give other clusters.",
 )
 STOPPED_AT_TOL = Caveat(
     "",
@@ -173,12 +178,12 @@ CODE_CHANGED = Caveat(
 CONTENDED = Caveat(
     "†",
     lambda result: any(r.provenance.beside_other_runs and not r.reused for r in result.records),
-    "Timed beside other runs.",
+    "Timed while other runs shared the machine.",
 )
 SETTLED = Caveat(
     "‡",
     lambda result: result.record.stop == "settled",
-    "Timed until the result had settled, where the paper's times are to a tolerance.",
+    "Timed until the result had settled, whereas the paper times each method to its tolerance.",
     "Stopped before the tolerance, once the result had settled: {}.",
 )
 #: The caveats by where their marks appear: beside every score, once in a run's row, or beside the

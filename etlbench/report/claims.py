@@ -136,8 +136,8 @@ _TONES = {
     Standing.UNKNOWN: "other",
 }
 _SHUFFLED_NOTE = (
-    "Shuffled: the labels chose λ again on the shuffled samples, in a sweep or an audit. Without "
-    "one, a method that does not depend on the order keeps its run in file order."
+    "Shuffled: the labels chose λ again on the shuffled samples, in a sweep or an audit. If "
+    "neither was run, a method that does not depend on the order keeps its run in file order."
 )
 
 
@@ -160,8 +160,8 @@ def verdict_table(judged: Sequence[JudgedClaim], folder: Path) -> Table:
     ]
     data_sets = _editions_with_evidence(judged)
     notes = [
-        "In brackets, the data sets that meet the claim's rule, of those that have its runs. Only "
-        "runs with the settings of the paper's study count."
+        "The brackets say how many data sets meet the claim's rule, out of the data sets that have "
+        "the necessary runs. Only runs with the settings of the paper's study count."
     ]
     if papers := [_title(data_set) for data_set in data_sets if has_papers_features(data_set.data)]:
         notes.append(f"The paper's features: {listed(papers)}.")
@@ -257,7 +257,10 @@ def _missing_run_notes(judged: Sequence[JudgedClaim], folder: Path) -> Iterator[
         subject = f"claim {numbers[0]}" if len(numbers) == 1 else f"claims {listed(numbers)}"
         yield f"`{command}` supplies the missing runs of {subject}."
     if "9" in (number for numbers in by_command.values() for number in numbers):
-        yield "Claim 9 needs a quiet machine. Add `--force` to time runs that shared it again."
+        yield (
+            "Claim 9 needs a quiet machine. If runs shared the machine, add `--force` to time them "
+            "again."
+        )
     if any(not claim.in_file_order.is_on_papers_features for claim in judged if claim.number == 10):
         yield "Claim 10 needs the paper's features of COIL-20: `etlbench data fetch coil20`."
     if any(claim.shuffled and not claim.shuffled.is_on_papers_features for claim in judged):
@@ -322,8 +325,8 @@ def rule_table() -> Table:
     """Return the table that says where the paper makes each claim, and when the claim holds."""
     rows = [cells(number, SECTIONS[number], _rule(number)) for number in CLAIMS]
     notes = [
-        "A claim that falls short of that holds partly if half of the data sets meet its rule, and "
-        "otherwise does not hold. One whose two parts fare differently holds partly.",
+        "If too few data sets meet a rule, the claim holds partly when at least half of them do, "
+        "and otherwise does not hold. A claim whose two rules get different verdicts holds partly.",
         "The rules are ours, and we revised them with the results known.",
     ]
     return Table(

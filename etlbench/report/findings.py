@@ -207,9 +207,11 @@ def _speed(records: list[Record]) -> Iterator[Finding]:
     )
     if len(timed) > len(shown):
         typical = median(map(speed_up, timed))
-        detail += f" Over all methods that it timed, the median ratio is {show_ratio(typical)}"
+        detail += (
+            f" Over all methods that the paper timed, the median ratio is {show_ratio(typical)}"
+        )
         is_settled = any(record.stop == "settled" for record in timed)
-        detail += ", but here the others stop once settled." if is_settled else "."
+        detail += ", but here the other methods stop once settled." if is_settled else "."
     times = low if low == high else f"{low} to {high}"
     yield Finding(f"{largest.label} is {times} times as fast as the paper reports", detail)
 
@@ -264,8 +266,8 @@ def _leader(ranking: Ranking) -> Finding:
     ]
     if helped := ranking.helped_by_labels[best]:
         detail.append(
-            f"That flatters it: on {helped} of the {count}, the labels helped to choose its "
-            "settings."
+            f"That score is optimistic: on {helped} of the {count}, the labels helped to choose "
+            "its settings."
         )
     *_, conclusion = verdicts(ranking)
     detail.append(conclusion.removeprefix(f"{leaders[0]} has the best mean rank. "))

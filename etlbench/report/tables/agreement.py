@@ -14,7 +14,7 @@ def disagreement_table(pairs: Sequence[RunPair]) -> Table:
     rows = [row for pair in pairs if (row := _row(pair))]
     header = ["Experiment", "Data set", "Method", "Run", "Problem", "Stored", "Measured"]
     title = "Runs whose scores have moved or are missing"
-    notes = ["Of a run's metrics, the one that has moved the most is shown."]
+    notes = ["Each row shows the metric whose score has moved the most."]
     return Table("disagreements", title, header, [rows], notes, text_columns=5)
 
 

@@ -52,8 +52,8 @@ def check_table(figures: Sequence[CheckedFigure]) -> Table:
         notes.append(wording.NOT_THE_PAPERS)
     if papers_entry(data) and not figures[0].is_known_edition:
         notes.append(
-            "etlbench has no reference results on this edition. So it fails only if ETLMSC's NMI "
-            f"is more than {FAR_BELOW} below the paper's, which suggests a misread file."
+            "etlbench has no reference results on this edition. The check fails only if ETLMSC's "
+            f"NMI is more than {FAR_BELOW} below the paper's, which suggests a misread file."
         )
     header = ["Method", "Metric", "Measured"]
     header += [text for source in ("Paper", "Reference") for text in (source, "Diff.", "Verdict")]

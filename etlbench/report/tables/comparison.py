@@ -143,7 +143,9 @@ def seconds_table(ranking: Ranking) -> Table:
     title = f"Seconds of one fit, {wording.conditions(ranking)}"
     notes = ["The time of a whole fit, without compilation."]
     if by_view := _methods_where(ranking, lambda result: result.record.chosen_view):
-        notes.append(f"One fit on each view, summed: {by_view}.")
+        notes.append(
+            f"These methods are fitted once on each view, and the times are summed: {by_view}."
+        )
     if any(map(caveats.REUSED.applies, ranking.experiment.results)):
         made_by = ranking.experiment.made_by
         made_by = made_by.replace(" --reuse", "")  # the two flags exclude each other
@@ -189,7 +191,7 @@ def setting_notes(ranking: Ranking) -> Iterator[str]:
     """
     results, naming = ranking.experiment.results, partial(_methods_where, ranking)
     if starts := {result.protocol.starts for result in results} - {None}:
-        yield f"Where k-means ends a method, it has {' or '.join(map(str, starts))} starts."
+        yield (f"Methods that end in k-means use {' or '.join(map(str, starts))} starts.")
         yield from wording.own_kmeans_notes(results)
     yield from search_notes(ranking)
     yield from caveats.settings_note(results)
@@ -254,7 +256,10 @@ def verdicts(ranking: Ranking) -> Iterator[str]:
     """
     tests, count = ranking.tests, len(ranking.replicates)
     if not ranking.experiment.is_finished:
-        yield "It is unfinished, so its means and ranks say nothing yet. The same command resumes."
+        yield (
+            "The comparison is unfinished, so its means and ranks say nothing yet. The same "
+            "command resumes."
+        )
         return
     if not tests:
         yield (
@@ -326,7 +331,10 @@ def pairs_table(ranking: Ranking) -> Table:
         + wording.conditions(ranking),
         ["Method", "Against", "Wins", "Losses", "p", "Holm's p"],
         [rows],
-        [f"Two-sided, over the data sets, without the ties. Bold is below {LEVEL}."],
+        [
+            "The tests are two-sided, over the data sets, and leave out ties. Bold means p < "
+            f"{LEVEL}."
+        ],
         text_columns=2,
     )
 

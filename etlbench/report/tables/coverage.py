@@ -76,4 +76,4 @@ def _reasons(coverage: Sequence[Coverage]) -> Iterator[str]:
             if result and result.failure:
                 yield f"{result.label} on {title} was not run: {result.failure.reason}"
     if not all(covered.result(method) for covered in coverage for method in PAPER_METHODS):
-        yield "`etlbench run NAME --method all` fills a row."
+        yield "`etlbench run NAME --method all` fills the row of the data set NAME."

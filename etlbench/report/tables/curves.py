@@ -36,10 +36,13 @@ LEVELS = {
     "samples": "the number of samples",
 }
 _DEFINITIONS = {
-    "missing": "An incomplete sample keeps a random subset of the views, neither none nor all.",
-    "unaligned": "Those samples are permuted among themselves in each view but the first.",
+    "missing": "An incomplete sample keeps a random subset of the views: at least one, but not "
+    "all.",
+    "unaligned": "The unaligned samples are permuted among themselves in each view except the "
+    "first.",
     "noise": "The noise is Gaussian, in multiples of each feature's standard deviation. In a view "
-    "that is mostly zeros only the other entries get it, in multiples of their root mean square.",
+    "that is mostly zeros, only the non-zero entries get noise, in multiples of their root mean "
+    "square.",
     "samples": "The samples are drawn from each class in proportion, so the labels chose them.",
 }
 
@@ -70,9 +73,9 @@ def growth_tables(curves: Curves) -> Iterator[Table]:
             slope = MISSING if exponent is None else Cell(f"{exponent:z.1f}")
             rows.append([Cell(label), *map(_seconds_cell, row), slope])
         notes = [
-            f"A whole fit, without compilation, in the mean of {DRAWS} draws. The exponent is the "
-            f"slope of log seconds against log N, over the {FITTED_SIZES} largest sizes that a "
-            "method finished."
+            f"Seconds of a whole fit, without compilation, averaged over {DRAWS} draws. The "
+            f"exponent is the slope of log seconds against log N, over the {FITTED_SIZES} "
+            "largest sizes that a method finished."
         ]
         yield Table(
             curves.stem_at(data_index, "seconds"),

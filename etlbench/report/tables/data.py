@@ -63,8 +63,8 @@ def suite_table(editions: list[dict[str, Any]]) -> Table:
     larger = [row(e) for e in editions if catalogue()[e["dataset"]].is_large]
     header = ["Data set", "Kind", "On disk", *SIZES]
     notes = [
-        "`suite` stands for all those above the rule. With --json, each one's note credits its "
-        "makers."
+        "`suite` stands for all data sets above the dividing line. With --json, each data set has "
+        "a note that credits its makers."
     ]
     title = "The suite, and larger data sets"
     return Table("suite", title, header, [members, larger], notes, text_columns=3)

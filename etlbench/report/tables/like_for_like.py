@@ -88,7 +88,8 @@ def tolerance_timing_table(data_sets: Sequence[DataResults]) -> Table:
     precisions = sorted({record.params.get("dtype", "float64") for record in records})
     note = (
         f"Each row is from one sitting on one quiet machine ({'; '.join(machines)}), in "
-        f"{' and '.join(precisions)}. These are our implementations, which are not all tuned alike."
+        f"{' and '.join(precisions)}. The implementations are ours, and some are more optimised "
+        "than others."
     )
     header = ["Data set", *(BUILT_IN[method].label for method in TIMED_METHODS)]
     title = "Measured seconds to learn the affinity, with every method run to its tolerance"

@@ -55,7 +55,8 @@ def method_table(described: list[dict[str, Any]]) -> Table:
     ]
     notes = [
         COST_NOTE,
-        "Order: whether the result depends on the order of the samples; `ties` if only they do.",
+        "Order: whether the result depends on the order of the samples. `ties` means that the "
+        "order only decides between equal values.",
         *(f"{row['method']}: {row['error']}" for row in described if row["error"]),
     ]
     header = ["Name", "In tables", "Order", "Cost", "Parameters and their defaults"]

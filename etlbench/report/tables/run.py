@@ -93,7 +93,7 @@ def _table(
     notes = []
     if scored:
         is_published = any("seconds" in published_for(result.record) for result in scored)
-        machine = ", the paper's on its machine" if is_published else ""
+        machine = "; the paper's seconds are from its authors' machine" if is_published else ""
         notes.append(f"{wording.protocol_note(scored)} Seconds to learn the affinity{machine}.")
     header = ["Method", "Source", *PAPER_METRICS.values(), "Seconds"]
     return Table(name, title, header, groups, notes, text_columns=2)

@@ -12,7 +12,8 @@ from etlbench.report.render.table import Table, cells
 
 _RULES = {
     "transfer": "Each data set has the setting with the best mean {} on the other data sets.",
-    "labels": "Each data set has the setting with its own best {}, so its labels chose it.",
+    "labels": "Each data set has the setting with the best {} on that data set, so the labels "
+    "chose it.",
 }
 
 
@@ -34,7 +35,7 @@ def search_notes(ranking: Ranking) -> Iterator[str]:
     )
     yield _RULES[ranking.tune].format(metrics)
     if few := [f"{label} ({s.trials})" for label, s in by_label.items() if s.trials < s.budget]:
-        yield f"These have fewer settings than that: {', '.join(few)}."
+        yield f"These methods have fewer settings to try: {', '.join(few)}."
     for label, search in by_label.items():
         if search.space == "undeclared":
             what = "only preprocess was" if search.searched else "nothing was"
@@ -43,8 +44,9 @@ def search_notes(ranking: Ranking) -> Iterator[str]:
         yield f"A config's grid was searched for {', '.join(gridded)}."
     if apart := _variants_tuned_apart(ranking):
         yield (
-            f"Tuned apart from the method itself, and so no ablation of it: {', '.join(apart)}. "
-            "For an ablation, take this experiment's settings with `settings:` or `--settings`."
+            "Tuned separately from its base method, a variant is no ablation of it: "
+            f"{', '.join(apart)}. For an ablation, take this experiment's settings with "
+            "`settings:` or `--settings`."
         )
     if same_samples := sorted({name for search in searches for name in search.left_out}):
         yield f"Data sets with the same samples were left out together: {', '.join(same_samples)}."
