@@ -1,1 +1,1 @@
-"""The catalogue, downloads, file readers and layout detection."""
+"""Finding, downloading and reading data sets, from the catalogue or from a user's own files."""

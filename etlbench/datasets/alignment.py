@@ -1,4 +1,4 @@
-"""Putting views and labels in one order of samples: by id where they have ids, else by position."""
+"""Matching the samples of the views and the labels: by id if they have ids, else by position."""
 
 import re
 from collections import Counter
@@ -17,24 +17,33 @@ from etlbench.numerics.linalg.arrays import Array
 
 @dataclass(eq=False)
 class Part:
-    """A view or a vector of labels, as far as the alignment cares."""
+    """The name, the number of rows and the sample ids of one view or one vector of labels."""
 
     name: str
     length: int
     ids: list[str] | None
-    #: Whether the file calls them ids. Else 1, 2, 3, … only numbers the rows.
+    #: Whether the file declares `ids` to be ids. If not, 1, 2, 3, … may be mere row numbers.
     ids_are_declared: bool = True
 
 
 class Alignment(NamedTuple):
-    #: The first view's, then those that only later views have. None if no part has any.
+    """A common order of the samples, and the row that each view and label vector has for them."""
+
+    #: The ids of the first view, then the ids that only later views have. None if neither the views
+    #: nor the labels have ids.
     ids: list[str] | None
-    #: For each view and each labelling: its row of each sample, or −1.
+    #: For each view and each vector of labels, an array that gives the row of each sample, or −1 if
+    #: the sample is absent.
     views: list[Array]
     labels: list[Array]
 
 
 def _spelled_alike(name: str) -> str:
+    """Return an id in a standard spelling, so that small differences of spelling do not count.
+
+    The spelling has lower case, and "-" for each separator. A number loses its leading zeros and a
+    final ".0".
+    """
     name = normalize("NFKC", name).casefold()
     if number := re.fullmatch(r"0*(\d+)(\.0+)?", name):
         return number[1]
@@ -42,29 +51,41 @@ def _spelled_alike(name: str) -> str:
 
 
 def _bare(name: str) -> str:
-    """Also without separators, and without a picture's folders and suffix."""
+    """Return an id in a standard spelling without separators, except those between two digits.
+
+    If the id is the path of a picture, the folders and the suffix are removed too.
+    """
     file = re.fullmatch(r"(.*[/\\])?(.*)(\.\w+)", name)
     alike = _spelled_alike(file[2] if file and file[3].lower() in PICTURE_SUFFIXES else name)
     return re.sub(r"(?<!\d)-|-(?!\d)", "", alike)
 
 
-#: Ever looser ways for two ids to be the same.
+#: The functions that normalise ids before they are compared, from the strictest to the loosest.
 _KEYS: list[Callable[[str], str]] = [str, _spelled_alike, _bare]
 
 
 def is_row_count(names: Sequence[str]) -> bool:
+    """Return whether the names are consecutive whole numbers, such as 7, 8, 9, …."""
     return all(map(str.isdecimal, names)) and bool((np.diff(list(map(int, names))) == 1).all())
 
 
 def is_numbering(names: Sequence[str]) -> bool:
-    """Whether they read 0, 1, 2, … or V1, V2, …, as programs name what has no names."""
+    """Return whether the names are automatic numbers, such as 0, 1, 2, … or V1, V2, ….
+
+    Programs give such names to rows and columns that have none. The numbers start at 0 or 1, and
+    may follow a V or an X.
+    """
     if not (first := names and re.fullmatch(r"([VX]?)([01])", names[0])):
         return False
     return all(name == f"{first[1]}{i}" for i, name in enumerate(names, int(first[2])))
 
 
 def shared(first: Sequence[str], second: Sequence[str]) -> float:
-    """The share of the shorter list's names that the other has too."""
+    """Return the fraction of the names in the shorter list that are also in the longer list.
+
+    Case and punctuation are ignored, unless more than 90% of the names match exactly. The result is
+    0 if a list is empty.
+    """
     fewer, more = sorted((first, second), key=len)
     if not fewer or len(exact := set(fewer).intersection(more)) > 0.9 * len(fewer):
         return len(fewer) and len(exact) / len(fewer)
@@ -72,6 +93,11 @@ def shared(first: Sequence[str], second: Sequence[str]) -> float:
 
 
 def align(views: list[Part], labels: list[Part], notes: list[str]) -> Alignment:
+    """Put the samples in one order, and return which row of each view or label vector holds each.
+
+    Views and labels that have ids are matched by id, and the others by position. Messages for the
+    user are appended to `notes`.
+    """
     _forget_numberings([*views, *labels])
     named = [view for view in views if view.ids]
     if not named:
@@ -82,7 +108,8 @@ def align(views: list[Part], labels: list[Part], notes: list[str]) -> Alignment:
         return Alignment(ids, rows[: len(views)], rows[len(views) :])
 
     ids = list(named[0].ids or [])
-    # Those with most in common go first, so that views may be linked through others.
+    # The view that shares the most ids goes first, so that two views with no id in common can be
+    # linked through a third view.
     places, waiting = {named[0]: np.arange(len(ids))}, named[1:]
     while waiting:
         view = max(waiting, key=lambda view: len(waiting) == 1 or shared(view.ids or [], ids))
@@ -114,12 +141,17 @@ def align(views: list[Part], labels: list[Part], notes: list[str]) -> Alignment:
 
 
 def _forget_numberings(parts: list[Part]) -> None:
-    """Row numbers are ids only if another part picks from them."""
+    """Set `ids` to None in the parts whose ids are only row numbers.
+
+    Row numbers stay as ids if the file declares them to be ids, or if they mostly match the real
+    ids of another part.
+    """
     named = [part for part in parts if part.ids]
     numbered = [part for part in named if is_numbering(part.ids or [])]
     real = [part.ids or [] for part in named if part not in numbered]
     if not real and len({part.length for part in numbered}) == 1:
-        for part in numbered:  # whether they count from 0 or from 1
+        # Pair the rows by position, whether the numbers start at 0 or at 1.
+        for part in numbered:
             part.ids = numbered[0].ids
     for part in numbered:
         if not (part.ids_are_declared or any(shared(part.ids or [], ids) > 0.5 for ids in real)):
@@ -127,7 +159,11 @@ def _forget_numberings(parts: list[Part]) -> None:
 
 
 def _places(part: Part, ids: list[str], standard: Part, notes: list[str]) -> Array:
-    """Where each of the part's rows is among `ids`, or −1."""
+    """Return, for each row of `part`, the index of the row's id in `ids`, or −1 if it is not there.
+
+    Ids are compared exactly first, and then more loosely. Messages name `standard` as the source of
+    `ids`. Raise InputError if ids repeat, if a match is ambiguous, or if no id matches.
+    """
     own = part.ids or []
     if own == ids:
         return np.arange(len(ids))
@@ -168,6 +204,7 @@ def _places(part: Part, ids: list[str], standard: Part, notes: list[str]) -> Arr
 
 
 def _inverse(places: Array, n: int) -> Array:
+    """Return the row of each of `n` samples, given the sample of each row. −1 means no match."""
     rows = np.full(n, -1)
     rows[places[places >= 0]] = np.flatnonzero(places >= 0)
     return rows
@@ -176,7 +213,12 @@ def _inverse(places: Array, n: int) -> Array:
 def _by_position(
     part: Part, standards: list[Part], orders: list[Array], notes: list[str] | None = None
 ) -> Array:
-    """A part with no ids has the order of the first view of its length."""
+    """Return the row of each sample in a part that has no ids.
+
+    The part gets the order of the first view in `standards` that has the same number of rows.
+    `orders` holds the order of each of those views. Raise InputError if no view has that number of
+    rows.
+    """
     fitting = [
         (s, order) for s, order in zip(standards, orders, strict=True) if s.length == part.length
     ]

@@ -1,4 +1,4 @@
-"""From the collected variables to a data set: oriented, aligned and imputed."""
+"""Building a data set from the variables that were read from its files."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -32,6 +32,12 @@ from etlbench.views import absent_rows, as_matrix, check_values, take_samples
 
 
 def assemble(found: CollectedVariables, source: Source, notes: list[str]) -> Dataset:
+    """Build a Dataset from the variables that were chosen as views and labels.
+
+    The views are turned so that samples are rows, and are checked. The samples are then matched
+    across the views and the labels, and missing values are handled. Messages for the user are
+    appended to `notes`.
+    """
     spec = source.spec
     views = with_samples_in_rows(found.views, found.labels, spec, found.rows_by_convention, notes)
     views = [replace(v, value=as_matrix(v.value, f"view {v.name}")) for v in views]
@@ -68,6 +74,7 @@ def assemble(found: CollectedVariables, source: Source, notes: list[str]) -> Dat
 
 
 def _add_view(data: Dataset, view: Variable, rows: Array) -> None:
+    """Append a view to `data`, with its rows in the order `rows` and its missing cells filled."""
     data.view_names.append(view.name)
     if view.stored_shape:
         shape = " × ".join(map(str, view.stored_shape))
@@ -82,7 +89,10 @@ def _add_view(data: Dataset, view: Variable, rows: Array) -> None:
 
 
 def _classes_of(view: Variable, rows: Array, vector: Array) -> Array:
-    """The class of each of the view's own rows."""
+    """Return the class number of each row of the view, or UNLABELLED.
+
+    For each sample of the data set, `rows` holds its row in the view and `vector` holds its label.
+    """
     classes = np.full(view.shape[0], UNLABELLED)
     is_known = (rows >= 0) & ~is_unlabelled(vector)
     classes[rows[is_known]] = np.unique(vector[is_known], return_inverse=True)[1]
@@ -94,7 +104,10 @@ def _part(variable: Variable) -> Part:
 
 
 def _in_the_rows_order(view: Variable) -> Variable:
-    """A kernel's table may list the samples in another order across than down."""
+    """Return the view with its columns in the order of its rows, if both have the same names.
+
+    The table of a kernel may list the samples in one order across and in another order down.
+    """
     if not (view.rows and view.columns and view.rows != view.columns):
         return view
     place = {name: c for c, name in enumerate(view.columns)}
@@ -104,7 +117,10 @@ def _in_the_rows_order(view: Variable) -> Variable:
 
 
 def _placed_kernel(view: Variable, rows: Array) -> Matrix:
-    """With a row and a column for each sample."""
+    """Return a kernel with its rows and columns in the order `rows`.
+
+    An absent sample gets a row and a column of NaN. Raise InputError if any other entry is NaN.
+    """
     absent = absent_rows(view.value)
     if not absent.any() and np.array_equal(rows, np.arange(len(absent))):
         kernel = view.value
@@ -119,7 +135,10 @@ def _placed_kernel(view: Variable, rows: Array) -> Matrix:
 
 
 def _handle_absent_samples(data: Dataset, missing: str | None) -> Array:
-    """Drop or fill them if that is asked for. Returns the samples that stay."""
+    """Drop or fill the samples that some view lacks, as `missing` says, by changing `data`.
+
+    Return the indices of the samples that are kept.
+    """
     absent = np.array([absent_rows(view) for view in data.views])
     kept = np.arange(data.n_samples)
     ids = data.ids or [str(row + 1) for row in kept]
@@ -136,7 +155,7 @@ def _handle_absent_samples(data: Dataset, missing: str | None) -> Array:
         if len(kept) < 2:
             raise InputError("fewer than two samples are in every view. Leave out `missing: drop`.")
         data.views = [take_samples(view, kept, is_kernel=data.kernels) for view in data.views]
-        data.ids = [ids[row] for row in kept]  # or nothing would tell which samples are left
+        data.ids = [ids[row] for row in kept]  # the ids tell the user which samples are left
         data.notes.append(f"missing: drop keeps the {len(kept)} samples that are in every view.")
     elif nowhere := [ids[row] for row in kept[absent.all(axis=0)]]:
         raise InputError(
@@ -150,6 +169,10 @@ def _handle_absent_samples(data: Dataset, missing: str | None) -> Array:
 
 
 def _label_vectors(labels: list[Variable], codes: Sequence[str], data: Dataset) -> list[Variable]:
+    """Return the label variables as vectors, in which `codes` count as missing labels.
+
+    If the labels cannot be used, record the reason in `data` and return an empty list.
+    """
     data.label_name = labels[0].name if labels else None
     try:
         vectors = [as_vector(v.name, v.value) for v in labels]
@@ -168,7 +191,11 @@ def _label_vectors(labels: list[Variable], codes: Sequence[str], data: Dataset) 
 
 
 def _merged(labels: list[Variable], orders: list[Array], notes: list[str]) -> Array:
-    """One label for each sample, from whichever table has it."""
+    """Return one label for each sample, taken from the first label variable that has one.
+
+    `orders` gives the row of each sample in each variable. Raise InputError if the variables
+    disagree.
+    """
     vectors = []
     for variable, rows in zip(labels, orders, strict=True):
         vectors.append(
@@ -194,6 +221,7 @@ def _merged(labels: list[Variable], orders: list[Array], notes: list[str]) -> Ar
 
 
 def _set_labels(data: Dataset, vector: Array) -> None:
+    """Store the class numbers and class names in `data`, or the reason why they are unusable."""
     try:
         data.labels, data.class_names = decode(str(data.label_name), vector)
     except InputError as error:
@@ -208,5 +236,6 @@ def _set_labels(data: Dataset, vector: Array) -> None:
 
 
 def _cannot_score(data: Dataset, error: InputError) -> None:
+    """Record in `data` that the labels cannot be used for scores, with `error` as the reason."""
     data.no_labels_reason = str(error)
     data.notes.append(f"The labels cannot be used for scores: {error}.")

@@ -1,4 +1,4 @@
-"""A data set as the methods get it."""
+"""The Dataset class, which holds the views and labels after they have been read."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,15 +7,17 @@ import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array, Matrix
 
-#: The label of a sample that has none.
+#: The value in `Dataset.labels` for a sample that has no label.
 UNLABELLED = -1
 
 
 @dataclass
 class Dataset:
-    """`views` are (n_samples, n_features) in float64, with a row of NaN for an absent sample.
+    """Several views of the same samples, usually with labels.
 
-    `labels` count from 0, with −1 for a sample that has none; or they are None.
+    Each of `views` is an (n_samples, n_features) matrix in float64. A sample that a view lacks is a
+    row of NaN. `labels` holds the class of each sample, counted from 0, with −1 for a sample that
+    has no label. `labels` is None if the data set has no usable labels.
     """
 
     name: str
@@ -26,22 +28,24 @@ class Dataset:
     #: The classes as the file spells them, indexed by label.
     class_names: list[str] = field(default_factory=list)
     label_name: str | None = None
-    #: Why `labels` is None, if it is.
+    #: The reason to show the user when `labels` is None.
     no_labels_reason: str = "it has no labels"
     #: Whether the views are precomputed N × N kernels.
     kernels: bool = False
-    #: Choices made while reading, of which the user should know.
+    #: Messages for the user about the choices that were made while the data was read.
     notes: list[str] = field(default_factory=list)
     #: The samples' names, if the data has any.
     ids: list[str] | None = None
-    #: How many samples some view lacks in the files, and the spec's `missing` if any does.
+    #: The number of samples that at least one view lacks in the files.
     incomplete: int = 0
+    #: The option `missing` that was applied to those samples. None if no view lacks a sample.
     missing: str | None = None
-    #: For the index of each view whose features have names, or have lost some of their number.
+    #: The names of the features, by the index of the view. A view is listed if its features have
+    #: names, or if some were left out: the others are then named by their original numbers.
     feature_names: dict[int, list[str]] = field(default_factory=dict)
-    #: The ids as a pandas index of the caller's own types, if the data came as frames.
+    #: The ids as a pandas index with the caller's original types, if the data came as data frames.
     index: Any = None
-    #: What else the files say of each sample, such as the columns of `obs`, as text.
+    #: Other facts about each sample, as text, such as the columns of an AnnData's `obs` table.
     annotations: dict[str, Array] = field(default_factory=dict)
 
     def __repr__(self) -> str:
@@ -51,19 +55,26 @@ class Dataset:
 
     @property
     def n_samples(self) -> int:
+        """The number of samples, including the samples that some views lack."""
         return self.views[0].shape[0]
 
     @property
     def dims(self) -> list[int]:
+        """The number of features in each view."""
         return [view.shape[1] for view in self.views]
 
     @property
     def unlabelled(self) -> int:
+        """The number of samples without a label, or 0 if the data set has no labels at all."""
         return 0 if self.labels is None else int(np.count_nonzero(self.labels == UNLABELLED))
 
     @property
     def sorted_by_class(self) -> bool:
-        """Whether each class is one run of rows, or nearly: a tenth of chance's breaks at most."""
+        """Whether the samples of each class are in consecutive rows, or nearly so.
+
+        "Nearly" means that the class changes from one row to the next at most a tenth as often as
+        in a random order.
+        """
         if self.labels is None or len(self.class_names) < 2:
             return False
         known = self.labels[self.labels != UNLABELLED]

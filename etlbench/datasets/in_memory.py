@@ -1,4 +1,7 @@
-"""Data as Python programs hold it. It is read as files are, and then known by its content."""
+"""Reading data that is given as Python objects, such as arrays and data frames.
+
+The objects go through the same steps as files. A checksum of the content identifies the data.
+"""
 
 import hashlib
 import os
@@ -32,11 +35,17 @@ UNNAMED = "data"
 
 
 def is_path(item: Any) -> bool:
+    """Return whether `item` is a string or a path object, and not the data itself."""
     return isinstance(item, str | os.PathLike)
 
 
 def open_data(data: Any, data_dir: Path | None, **options: Any) -> Source:
-    """`data` is a Dataset, or views as objects and paths. The labels may be an object too."""
+    """Return a Source for the data that a caller of the Python API gave.
+
+    `data` is a Dataset, the result of `scipy.io.loadmat`, a catalogue name, or views given as
+    objects or paths. `options` are fields of DatasetSpec, but `labels` may also be an object such
+    as an array. `data_dir` is the first folder in which to look for the catalogue's files.
+    """
     if isinstance(data, Dataset):
         if not options.keys() - {"name"}:
             return _of_dataset(replace(data, **options), data_dir)
@@ -54,7 +63,7 @@ def open_data(data: Any, data_dir: Path | None, **options: Any) -> Source:
 
 
 def _from_loadmat(variables: Mapping[str, Any], options: dict[str, Any]) -> Dataset:
-    """Return what `scipy.io.loadmat` gave as a data set, read exactly as its file would be."""
+    """Return the result of `scipy.io.loadmat` as a data set, read exactly as its file would be."""
     of_file = {key: options[key] for key in options.keys() - _beside_a_file(options).keys()}
     with TemporaryDirectory() as folder:
         path = Path(folder, f"{UNNAMED}.mat")
@@ -63,11 +72,15 @@ def _from_loadmat(variables: Mapping[str, Any], options: dict[str, Any]) -> Data
 
 
 def _beside_a_file(options: dict[str, Any]) -> dict[str, Any]:
-    """Return the one option that reading a file cannot take: labels that are an object."""
+    """Return `{"labels": ...}` if the labels in `options` are an object, and else an empty dict.
+
+    Labels that are an object are the only option that cannot be passed on to the reading of a file.
+    """
     return {} if is_path(options.get("labels", "")) else {"labels": options["labels"]}
 
 
 def _named(data: Any) -> dict[str, Any]:
+    """Return the views in `data` by name. Views without names are called X1, X2, and so on."""
     if isinstance(data, Mapping):
         items = {str(name): item for name, item in data.items()}
     elif getattr(data, "ndim", 0) > 2:
@@ -85,12 +98,14 @@ def _named(data: Any) -> dict[str, Any]:
 
 
 def _is_row(item: Any) -> bool:
+    """Return whether `item` is a list or tuple of scalars, and so one row of a matrix."""
     return isinstance(item, list | tuple) and all(map(np.isscalar, item))
 
 
 def _read(items: dict[str, Any], labels: Any, options: dict[str, Any]) -> Dataset:
+    """Build a Dataset from `items`, which maps the name of each view to an object or a path."""
     notes: list[str] = []
-    # Messages call an object by its name, as they do a file by its path.
+    # Messages refer to an object by its name, and to a file by its path.
     places = [item if is_path(item) else name for name, item in items.items()]
     spec = checked_spec(UNNAMED, **{"name": UNNAMED, "path": places} | options)
     paths = {
@@ -121,7 +136,11 @@ def _read(items: dict[str, Any], labels: Any, options: dict[str, Any]) -> Datase
 
 
 def _index(data: Dataset, indexes: list[pd.Index]) -> pd.Index | None:
-    """Its ids in the types that the caller's frames have, if they come from their indexes."""
+    """Return the data set's ids as a pandas index, with the types that they have in `indexes`.
+
+    `indexes` are the indexes of the caller's data frames. Return None if the samples do not
+    correspond to them.
+    """
     originals = {as_text(key): key for index in indexes[::-1] for key in index}
     if data.ids and all(name in originals for name in data.ids):
         index = pd.Index([originals[name] for name in data.ids])
@@ -130,6 +149,7 @@ def _index(data: Dataset, indexes: list[pd.Index]) -> pd.Index | None:
 
 
 def _views_of(data: Dataset) -> dict[str, Variable]:
+    """Return copies of a data set's views as variables, to be read again with new options."""
     views = {}
     for number, (name, values) in enumerate(zip(data.view_names, data.views, strict=True)):
         features = data.feature_names.get(number)
@@ -139,6 +159,7 @@ def _views_of(data: Dataset) -> dict[str, Variable]:
 
 
 def _labels_of(data: Dataset) -> dict[str, Any]:
+    """Return the option `labels` with each sample's class name, or {} if there are no labels."""
     if data.labels is None:
         return {}
     names = np.array([*data.class_names, ""])[data.labels]
@@ -146,7 +167,11 @@ def _labels_of(data: Dataset) -> dict[str, Any]:
 
 
 def _of_dataset(data: Dataset, data_dir: Path | None) -> Source:
-    """One of the catalogue's is taken as that, unless it has been changed since it was loaded."""
+    """Return a Source for a data set that is in memory.
+
+    A data set that was loaded from the catalogue gets the catalogue's Source, unless the caller has
+    changed the data since.
+    """
     checksum, edition = _digest(data), data.edition.removesuffix(MODIFIED)
     if (entry := catalogue().get(data.name)) and edition != OWN:
         with suppress(InputError):
@@ -160,6 +185,7 @@ def _of_dataset(data: Dataset, data_dir: Path | None) -> Source:
 
 
 def _digest(data: Dataset) -> str:
+    """Return the SHA-256 of a data set's views and labels, in hexadecimal."""
     whole = hashlib.sha256(repr([[view.shape for view in data.views], data.kernels]).encode())
     for values in [*data.views, *([] if data.labels is None else [data.labels])]:
         stored = sparse.csr_array(values) if sparse.issparse(values) else None

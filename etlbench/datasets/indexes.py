@@ -1,7 +1,7 @@
-"""Pairing the rows of the data frames that are given to an estimator.
+"""Matching the rows of the data frames that are given to an estimator, by their indexes.
 
-Unlike the alignment of files, this matches ids exactly, and never refuses frames that have no id in
-common: estimators have always paired those by position.
+Unlike the matching of files in `alignment`, this module compares ids exactly. Frames that have no
+id in common are not refused: their rows are paired by position.
 """
 
 import warnings
@@ -16,13 +16,18 @@ from etlbench.views import as_matrix
 
 
 def aligned_by_index(X: Sequence[Any], takes_missing_views: bool) -> Sequence[Any]:
-    """The views with their rows in the first one's order, then the samples that it lacks."""
+    """Return the views `X` with their rows matched by the indexes of the data frames among them.
+
+    The samples of the first view come first, then the samples that only later views have. A sample
+    that a view lacks becomes a row of NaN if `takes_missing_views` is true, and raises InputError
+    otherwise. `X` itself is returned if no row has to move.
+    """
     if sum(hasattr(view, "iloc") for view in X) < 2:
         return X
     n_first = np.shape(X[0])[0]
     places: dict[Hashable, int] = {}
     orders: list[list[int]] = []
-    #: The ids of each earlier frame, and their places.
+    #: For each earlier frame: the ids, and the index of each id in the common order.
     known: list[tuple[list[Hashable], list[int]]] = []
     for number, view in enumerate(X, 1):
         ids = view.index.tolist() if hasattr(view, "iloc") else None
@@ -41,17 +46,19 @@ def aligned_by_index(X: Sequence[Any], takes_missing_views: bool) -> Sequence[An
             order = [*range(n_first)]
             places |= {} if is_plain else dict(zip(ids or [], order, strict=False))
         else:
-            return X  # the check of the lengths names it
+            return X  # the later check of the views' lengths reports the error
         orders.append(order)
         known += [(ids, order)] if ids else []
     return _in_one_order(X, orders, takes_missing_views)
 
 
 def _are_same(ids: list[Hashable], others: list[Hashable]) -> bool:
+    """Return whether two lists hold the same ids, in any order."""
     return ids == others or (len(ids) == len(others) and set(ids) == set(others))
 
 
 def _distinct(ids: list[Hashable], number: int) -> list[Hashable]:
+    """Return `ids`, the index of view `number`, or raise InputError if an id repeats."""
     if len(set(ids)) < len(ids):
         raise InputError(
             f"the index of view {number} repeats ids, so its rows cannot be matched with the other "
@@ -61,13 +68,17 @@ def _distinct(ids: list[Hashable], number: int) -> list[Hashable]:
 
 
 def _extended(places: dict[Hashable, int], ids: list[Hashable], n_first: int) -> list[int]:
-    """The ids' places. New ones go to the end."""
+    """Return the index of each id in the common order, after adding new ids to the end of it."""
     n = max(n_first, max(places.values()) + 1)
     places |= {new: place for place, new in enumerate((i for i in ids if i not in places), n)}
     return [places[sample] for sample in ids]
 
 
 def _in_one_order(X: Sequence[Any], orders: list[list[int]], may_lack: bool) -> Sequence[Any]:
+    """Return the views with their rows moved to the common order, and warn if any row moves.
+
+    `orders[v][r]` is the index that row r of view v gets. `may_lack` allows a view to lack samples.
+    """
     n = max(map(max, orders)) + 1
     moved = [str(number) for number, order in enumerate(orders, 1) if order != [*range(n)]]
     if not moved:

@@ -1,4 +1,4 @@
-"""Warnings of input that is valid but probably not meant: ids as a feature, zeros as a sample."""
+"""Warnings about input that is valid but probably a mistake, such as ids used as a feature."""
 
 from collections.abc import Iterator
 
@@ -12,6 +12,11 @@ from etlbench.numerics.linalg.arrays import Matrix, squared_row_lengths
 def input_warnings(
     view: Matrix, name: str, samples: list[str] | None, features: list[str] | None
 ) -> Iterator[Caution]:
+    """Yield warnings about samples that are all zeros, and about a column that looks like ids.
+
+    `name`, `samples` and `features` are the names of the view, its rows and its columns, for use in
+    the warnings. Without names, rows and columns are given by number.
+    """
     zeros = np.flatnonzero(squared_row_lengths(view) == 0)
     if len(zeros) and view.shape[1] > 2:
         which = some_of([samples[row] if samples else str(row + 1) for row in zeros], 3)
@@ -33,7 +38,8 @@ def input_warnings(
         2 * variances[c] > variances.sum()
         and len(np.unique(column)) == len(column)
         and not (column % 1).any()
-        # Among counts, the largest are distinct too. Ids are also dense or in order.
+        # A column of large counts has distinct values too. So also require that other columns hold
+        # fractions, or that the values lie close together, or that they are in rising order.
         and (
             (np.nan_to_num(some) % 1).any()
             or np.ptp(column) < 10 * len(column)

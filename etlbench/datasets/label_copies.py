@@ -1,4 +1,4 @@
-"""Features that are the labels in another spelling. They would hand a method the answer."""
+"""Removing features that are copies of the labels, as they would give a method the answer."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -17,7 +17,11 @@ FEWEST_PER_CLASS = 4
 
 
 def without_label_copies(view: Variable, labels: Array, notes: list[str]) -> Variable:
-    """`labels` has the class of each of the view's rows."""
+    """Return the view without the columns that repeat the labels, and add a warning to `notes`.
+
+    `labels` holds the class of each row of the view. The view is returned unchanged, with no
+    warning, if it has no such column, if it is sparse, or if the classes are too small to judge.
+    """
     rows = np.flatnonzero(labels != UNLABELLED)
     count = len(np.unique(labels[rows]))
     if not isinstance(view.value, np.ndarray) or count < 2 or len(rows) < FEWEST_PER_CLASS * count:
@@ -36,8 +40,14 @@ def without_label_copies(view: Variable, labels: Array, notes: list[str]) -> Var
 
 
 def _copies(values: Array, rows: Array, labels: Array, count: int) -> list[int]:
-    """The columns with a value for each class; and indicators, if they cover the classes."""
-    # Few columns are equal within even a few pairs of classmates, so those are tried first.
+    """Return the indices of the columns that repeat the labels.
+
+    Such a column has one distinct value for each class, or belongs to a one-hot code of the
+    classes. `rows` are the labelled rows sorted by class, `labels` are their classes, and `count`
+    is the number of classes.
+    """
+    # For speed, first compare a few pairs of samples of the same class. That rules out most
+    # columns.
     pairs = np.flatnonzero(labels[1:] == labels[:-1])
     pairs = pairs[:: len(pairs) // 40 + 1]
     differs = abs(values[rows[pairs]] - values[rows[pairs + 1]]) > 0
@@ -52,7 +62,7 @@ def _copies(values: Array, rows: Array, labels: Array, count: int) -> list[int]:
             copies.append(c)
         elif (is_set == (own == own[is_set][0])).all() and len(np.unique(column)) == 2:
             indicators[own[is_set][0]].append(c)
-    # One class may go without, as in dummy coding.
+    # One class may have no indicator column, as in dummy coding.
     if len(indicators) >= count - 1:
         copies += [c for columns in indicators.values() for c in columns]
     return sorted(copies)

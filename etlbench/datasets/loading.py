@@ -1,4 +1,4 @@
-"""From files to checked views and labels."""
+"""Loading a data set: reading its files, and checking its views and labels."""
 
 import logging
 from dataclasses import replace
@@ -21,6 +21,11 @@ log = logging.getLogger(__name__)
 
 
 def load(source: Source) -> Dataset:
+    """Read the data set that `source` describes, and return its checked views and labels.
+
+    For a catalogue edition of grey images, the intensity, LBP and Gabor views are computed, or
+    taken from the cache.
+    """
     if source.data:
         return replace(source.data)
     edition = source.catalogued
@@ -28,7 +33,8 @@ def load(source: Source) -> Dataset:
     data = _read_despite_guesses(source) if is_guess else _read(source)
     with naming(source.lone_file):
         if edition and edition.name == source.edition == SUITE:
-            data.notes.clear()  # advice on reading a file, which its entry has settled
+            # The notes advise on how to read a file, which the catalogue has already decided.
+            data.notes.clear()
         if edition and source.pictures:
             data.notes.append(edition.note)
         if edition and not (source.pictures and source.edition.endswith(MODIFIED)):
@@ -39,6 +45,7 @@ def load(source: Source) -> Dataset:
 
 
 def _read(source: Source) -> Dataset:
+    """Read the files or pictures of `source`, and build a Dataset from them."""
     notes: list[str] = []
     spec, paths = source.spec, () if source.pictures else source.spec.path
     files = read_files(spec, paths, notes)
@@ -49,7 +56,11 @@ def _read(source: Source) -> Dataset:
 
 
 def _read_despite_guesses(source: Source) -> Dataset:
-    """The catalogue only guesses the layout of a file that was never opened. What fits is kept."""
+    """Read a catalogue edition whose layout in the catalogue is only a guess.
+
+    If the guess does not fit the file, detect the orientation, and then also the labels or the
+    views. As much of the guess as fits is kept.
+    """
     try:
         return _read(source)
     except InputError as error:
@@ -71,6 +82,10 @@ def _read_despite_guesses(source: Source) -> Dataset:
 
 
 def _check_shape(data: Dataset, edition: Edition) -> None:
+    """Raise InputError if the numbers of samples, features or classes differ from the edition's.
+
+    Only an edition whose shape has been confirmed (`opened`) is checked.
+    """
     expected = (edition.n_samples, edition.dims, edition.n_classes)
     found = (data.n_samples, data.dims, len(data.class_names))
     if edition.opened and found != expected:
@@ -81,6 +96,7 @@ def _check_shape(data: Dataset, edition: Edition) -> None:
 
 
 def _compute_image_views(data: Dataset, checksum: str) -> None:
+    """Replace the pixels in `data` with the intensity, LBP and Gabor views, which are cached."""
     cached = cache_dir() / "views" / f"{data.name}-{checksum[:16]}.npz"
     data.view_names = ["intensity", "LBP", "Gabor"]
     data.feature_names = {}

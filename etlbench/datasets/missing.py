@@ -1,4 +1,4 @@
-"""What a view lacks: whole samples, which are rows of NaN, and single cells, which are filled."""
+"""Missing data in a view: absent samples, which are rows of NaN, and single missing cells."""
 
 from itertools import pairwise
 
@@ -12,7 +12,10 @@ from etlbench.views import absent_rows
 
 
 def arranged(view: Matrix, rows: Array) -> Matrix:
-    """Those rows, with an absent sample for each −1."""
+    """Return the rows of `view` that `rows` lists, in that order.
+
+    An index of −1 gives an absent sample: a row of NaN, or a row with one NaN in a sparse view.
+    """
     if np.array_equal(rows, np.arange(view.shape[0])):
         return view
     if isinstance(view, np.ndarray):
@@ -26,9 +29,11 @@ def arranged(view: Matrix, rows: Array) -> Matrix:
 def with_cells_filled(
     view: Matrix, name: str, features: list[str] | None, notes: list[str]
 ) -> tuple[Matrix, list[str] | None]:
-    """Without the columns that are mostly empty, and with means in the other missing cells.
+    """Return the view with its missing cells filled, and the names of the features that remain.
 
-    The names of the features that stay come with it.
+    A missing cell gets the mean of its column. A column that is more than half empty is left out,
+    and an absent sample stays absent. A dense view may be changed in place. Messages about the
+    changes are appended to `notes`, and call the view `name`.
     """
     present = ~absent_rows(view)
     if not present.any():
@@ -68,7 +73,10 @@ def with_cells_filled(
 
 
 def with_mean_samples(view: Matrix, is_kernel: bool) -> Matrix:
-    """The mean of the present samples in the place of each absent one."""
+    """Return the view with each absent sample replaced by the mean of the present samples.
+
+    In a kernel, the column of an absent sample is filled as well as its row.
+    """
     absent = absent_rows(view)
     if not absent.any():
         return view
@@ -81,7 +89,7 @@ def with_mean_samples(view: Matrix, is_kernel: bool) -> Matrix:
 
 
 def _counts_and_sums(view: Matrix, present: Array) -> tuple[Array, Array]:
-    """For each column, over the present samples."""
+    """Return each column's number of missing cells and sum of values, over the present samples."""
     if isinstance(view, np.ndarray):
         is_missing = np.isnan(view)
         return is_missing.sum(axis=0) - (~present).sum(), view.sum(axis=0, where=~is_missing)

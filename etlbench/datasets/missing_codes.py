@@ -1,4 +1,4 @@
-"""Codes for a missing value, such as 99 or −999: those that the user names, and likely ones."""
+"""Codes for a missing value, such as 99 or −999: applying the user's, and warning of others."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,16 +15,22 @@ from etlbench.numerics.linalg.arrays import Array, Matrix
 
 _NINES = [10**digits - less for digits in range(1, 10) for less in (1, 2, 3)]
 _OTHERS = [77, 88, 777, 888, 7777, 8888, 99.9, 99.99, 999.9, 999.25, 9999.9, 32767, 32768, 65535]
-#: What surveys, instruments and statistics programs use.
+#: The codes for a missing value that surveys, instruments and statistics programs often use.
 USUAL = np.array([-1, *(sign * code for code in _NINES + _OTHERS for sign in (1, -1))], float)
 
 
 def without_codes(contents: FileContents, codes: Sequence[str]) -> FileContents:
-    """Its tables know the codes, and its matrices have NaN in their place."""
+    """Return a file's contents with the values in `codes` marked as missing.
+
+    In a matrix, the codes become NaN. In a table, codes that are words become missing cells, and
+    codes that are numbers are stored in `missing_codes`. Vectors are not changed.
+    """
     numbers = _numbers(codes)
     words = {code.casefold() for code in codes if to_number(code, ".") is None}
 
     def of_grid(grid: CellGrid) -> CellGrid:
+        """Return a table with the codes marked as missing."""
+
         def blanked(cells: list[str]) -> list[str]:
             gap = "" if grid.marks_gaps else "NA"
             return [gap if cell.casefold() in words else cell for cell in cells]
@@ -33,6 +39,7 @@ def without_codes(contents: FileContents, codes: Sequence[str]) -> FileContents:
         return replace(grid, head=head, words=blanked(grid.words), missing_codes=numbers)
 
     def of_matrix(variable: Variable) -> Variable:
+        """Return a numeric matrix with NaN for the codes, and any other variable unchanged."""
         values = variable.value
         if values.dtype.kind not in "iuf" or values.ndim != 2 or min(values.shape) == 1:
             return variable
@@ -47,7 +54,11 @@ def without_codes(contents: FileContents, codes: Sequence[str]) -> FileContents:
 
 
 def labels_without_codes(labels: Array, codes: Sequence[str]) -> Array:
-    """A code that continues the run of the classes' numbers, as 0 does beside 1, is a class."""
+    """Return the labels with each of the `codes` for a missing value replaced by NaN or "".
+
+    A numeric code stays a class if it is not negative and is next to the number of another class.
+    For example, 0 stays if there is a class 1.
+    """
     if labels.dtype.kind == "U":
         return np.where(np.isin(np.strings.lower(labels), [c.lower() for c in codes]), "", labels)
     others = labels[~np.isin(labels, _numbers(codes))]
@@ -56,11 +67,16 @@ def labels_without_codes(labels: Array, codes: Sequence[str]) -> Array:
 
 
 def _numbers(codes: Sequence[str]) -> tuple[float, ...]:
+    """Return the codes that are numbers, as floats."""
     return tuple(number for code in codes if (number := to_number(code, ".")) is not None)
 
 
 def likely_codes(view: Matrix, name: str, features: list[str] | None) -> Iterator[Caution]:
-    """A warning of usual codes that lie far outside their columns' other values."""
+    """Yield a warning if the view has values, such as −999, that probably mean "missing".
+
+    Such a value is one of the USUAL codes, and lies far outside the other values of its column.
+    `name` and `features` name the view and its columns in the warning.
+    """
     if not isinstance(view, np.ndarray) or len(view) < 10:
         return
     ends = np.array([np.fmin.reduce(view), np.fmax.reduce(view)])
@@ -87,6 +103,7 @@ def likely_codes(view: Matrix, name: str, features: list[str] | None) -> Iterato
 
 
 def _outlying(column: Array) -> list[float]:
+    """Return the USUAL codes in a column that lie clearly outside the column's other values."""
     values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
     is_code = np.isin(values, USUAL)
     if len(rest := values[~is_code]) < 2:

@@ -1,4 +1,4 @@
-"""What a file holds beside its views and labels: masks, annotations, and what goes unused."""
+"""The variables of a file that are neither views nor labels: masks, annotations and the rest."""
 
 import shlex
 from collections.abc import Iterable, Iterator
@@ -23,7 +23,12 @@ from etlbench.views import absent_rows
 def without_masked_samples(
     views: list[Variable], found: CollectedVariables, source: Source, notes: list[str]
 ) -> list[Variable]:
-    """A mask takes samples away if it is named, or if their rows are blank already."""
+    """Return the views with rows of NaN for the samples that a mask marks as absent.
+
+    A mask is a variable that says which samples each view lacks. It is applied if the user named
+    it, or if all the rows that it marks are already zeros or NaN. Messages about the mask and about
+    unused variables are appended to `notes`.
+    """
     n, mask, masks = views[0].shape[0], None, []
     if all(view.shape[0] == n for view in views):
         masks = masks_among(found.spare, (len(views), n), found.rows_by_convention)
@@ -45,7 +50,7 @@ def without_masked_samples(
 def _notes_on_spare(
     spare: list[Variable], masks: list[Mask], applied: Mask | None, n_samples: int, source: Source
 ) -> Iterator[str]:
-    """What was not used, with a warning if it looks like a mask or a view."""
+    """Yield a note on the unused variables, and warn of any that resemble a mask or a view."""
 
     def names_of(variables: Iterable[Variable]) -> list[str]:
         return list(dict.fromkeys(v.family if v.listed else v.name for v in variables))
@@ -56,7 +61,7 @@ def _notes_on_spare(
     unused = [v for v in spare if not (applied and is_part_of(v, applied))]
     if unused:
         yield f"Not used: {', '.join(names_of(unused)[:20])}."
-    if source.catalogued:  # its entry has settled what is read
+    if source.catalogued:  # the catalogue has already decided which variables are read
         return
     plausible = [mask.name for mask in masks if mask.is_plausible and not has_label_name(mask.name)]
     if plausible and not applied:
@@ -76,7 +81,11 @@ def _notes_on_spare(
 
 
 def set_annotations(data: Dataset, variables: list[Variable], kept: Array, n_read: int) -> None:
-    """From those that have a value for each sample. `kept` are the samples that stay."""
+    """Store in `data.annotations`, as text, the variables that have one value for each sample.
+
+    `n_read` is the number of samples that were read, and `kept` holds the indices of the samples
+    that remain in `data`. Values are matched by id where both sides have ids.
+    """
     for variable in variables:
         if not is_vector(variable.value):
             continue

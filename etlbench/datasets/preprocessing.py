@@ -17,7 +17,11 @@ NOT_FOR_KERNELS = (
 
 
 def preprocessed(views: Views, name: str) -> Views:
-    """New views, unless `name` is none. Absent samples stay absent."""
+    """Return the views after the preprocessing step `name`, such as "l2" or "zscore".
+
+    The given views are not changed, and "none" returns them as they are. Absent samples stay
+    absent.
+    """
     if name == "none":
         return views
     if views.preprocessed_as and views.preprocessed_as[0] == name:
@@ -32,7 +36,10 @@ def preprocessed(views: Views, name: str) -> Views:
 
 
 def transformed(step: Callable[[Any], Matrix], view: Matrix, absent: Matrix) -> Matrix:
-    """The view after that step on the samples that it has."""
+    """Return the view after applying `step` to the samples that are not marked in `absent`.
+
+    Absent samples stay rows of NaN. Raise InputError if the step makes all samples equal.
+    """
     if absent.any():
         whole: Any = np.full(view.shape, np.nan)
         whole[~absent] = dense(step(view[~absent]))
@@ -44,7 +51,7 @@ def transformed(step: Callable[[Any], Matrix], view: Matrix, absent: Matrix) -> 
 
 
 def _zscore(view: Matrix) -> Matrix:
-    """Each feature with mean 0 and variance 1. A constant one becomes 0."""
+    """Return the view with each feature at mean 0 and variance 1. A constant feature becomes 0."""
     values = dense(view)
     varies = values.max(axis=0) > values.min(axis=0)
     centred = values - values.mean(axis=0)
@@ -52,18 +59,23 @@ def _zscore(view: Matrix) -> Matrix:
 
 
 def _log(view: Matrix) -> Matrix:
-    """log(1 + |x|), with the sign of x."""
+    """Return sign(x) · log(1 + |x|) for each entry x."""
     if isinstance(view, np.ndarray):
         return np.sign(view) * np.log1p(abs(view))
     return view.sign().multiply(abs(view).log1p())
 
 
 def _counts(view: Matrix) -> Matrix:
+    """Return log(1 + x) of the counts, after scaling all samples to the same total."""
     return _log(equal_totals(view))
 
 
 def equal_totals(view: Matrix) -> Matrix:
-    """Each sample scaled to the median of the totals that are not 0."""
+    """Return a view of counts with every row scaled to the same total.
+
+    That total is the median of the row totals that are not 0. Raise InputError if a value is
+    negative.
+    """
     if view.min() < 0:
         raise InputError("it has negative values, so they are no counts. Try preprocess=log.")
     totals = view.sum(axis=1)

@@ -1,4 +1,4 @@
-"""A few pictures of each of the paper's data sets that is on disk as pictures."""
+"""Example pictures from the paper's data sets, for the report."""
 
 import logging
 from dataclasses import replace
@@ -18,13 +18,18 @@ from etlbench.numerics.linalg.arrays import Array, dense
 
 log = logging.getLogger(__name__)
 
+#: The largest number of pictures that is taken from one data set.
 COUNT = 10
-#: The rows and columns of the bundled digits' first view, which holds amounts of ink.
+#: The height and width of a bundled digit. The first view holds the amount of ink in each pixel.
 DIGIT_SHAPE = (16, 15)
 
 
 def sample_pictures(data_dir: Path | None, *, bundled_only: bool = False) -> dict[str, list[Array]]:
-    """By the data set's title. Each picture is grey or RGB, with 0 for black."""
+    """Return up to ten example pictures of each of the paper's data sets, by the data set's title.
+
+    Only data sets whose pictures are on disk are included, and with `bundled_only` only those that
+    come with etlbench. Each picture is a grey or RGB array, with 0 for black.
+    """
     samples = {}
     for entry in papers_entries():
         for edition in entry.editions:
@@ -43,6 +48,7 @@ def sample_pictures(data_dir: Path | None, *, bundled_only: bool = False) -> dic
 
 
 def _of_edition(entry: Entry, edition: Edition, path: Path, data_dir: Path | None) -> list[Array]:
+    """Return example pictures of different classes from the edition that is stored at `path`."""
     if edition.folder:
         files = sorted(pictures_of(edition, path)) if path.is_dir() else []  # or it is an archive
         classes = np.array([file.parent.name.lower() for file in files])
@@ -59,7 +65,7 @@ def _of_edition(entry: Entry, edition: Edition, path: Path, data_dir: Path | Non
 
 
 def _spread(classes: Array) -> list[int]:
-    """The first sample of each of some classes, evenly spread over all."""
+    """Return the index of the first sample in each of up to COUNT evenly spaced classes."""
     firsts = np.unique(classes, return_index=True)[1]
     places = np.linspace(0, len(firsts) - 1, min(COUNT, len(firsts)))
     return firsts[places.round().astype(int)].tolist()

@@ -1,4 +1,4 @@
-"""Finding a data set's files. Nothing is parsed here, so that cached runs stay quick."""
+"""Finding the files of a data set. Nothing is parsed here, so that cached runs stay quick."""
 
 import hashlib
 import json
@@ -23,20 +23,26 @@ from etlbench.runtime.bars import user_agrees
 
 log = logging.getLogger(__name__)
 
-#: The edition of a user's own files.
+#: The name of the edition for a user's own files.
 OWN = "own"
-#: Starts the name of the edition that is a user's own copy of one of the paper's data sets.
+#: The prefix of the edition's name for a user's own copy of one of the paper's data sets.
 COPY = "own:"
-#: Ends the name of an edition whose files are not the catalogue's.
+#: The suffix of the edition's name if the files differ from the catalogue's files.
 MODIFIED = "-modified"
-#: Part of the checksum of editions with computed views: raise it when those views change.
+#: The version of the views that are computed from grey images. The version is part of the checksum,
+#: so increase it when those views change.
 IMAGE_RECIPE = 1
-#: A larger download does not start unasked.
+#: A download of more bytes than this needs the user's consent.
 LARGE_DOWNLOAD_BYTES = 10**9
 
 
 @dataclass(frozen=True)
 class Source:
+    """Where a data set is and how to read it, with a checksum that identifies its content.
+
+    `load` turns a Source into a Dataset.
+    """
+
     name: str
     edition: str
     #: Whether the features are known to be the paper's.
@@ -45,36 +51,49 @@ class Source:
     spec: DatasetSpec
     #: The checksum of the files' contents and of how they are read.
     checksum: str
+    #: The edition in the catalogue, or None for a user's own data.
     catalogued: Edition | None = None
-    #: Set for a folder of pictures. The checksum covers it.
+    #: The list of pictures, if the data is a folder of pictures. `checksum` covers the pictures.
     pictures: Listing | None = field(default=None, compare=False)
-    #: Set for data that was given in memory.
+    #: The data set itself, if it was given in memory.
     data: Dataset | None = field(default=None, compare=False)
 
     @property
     def where(self) -> str:
+        """The paths of the data's files, or else the data set's name, for use in messages."""
         return ", ".join(map(str, self.spec.path)) or self.name
 
     @property
     def is_users(self) -> bool:
-        """Whether it is read from a user's own files, and not from the catalogue's."""
+        """Whether the data is the user's own, and not an edition in the catalogue."""
         return self.edition == OWN or self.edition.startswith(COPY)
 
     @property
     def origin(self) -> str | None:
-        """Stands for the place of a user's files and how they are read, whatever they now hold."""
+        """A short hash of the paths of a user's files and of the options for reading them.
+
+        Unlike `checksum`, the hash stays the same when the files are edited. It is None for an
+        edition in the catalogue.
+        """
         paths = [str(path.resolve()) for path in self.spec.path] or [self.checksum]
         options = {key: str(value) for key, value in self.spec.reading_options().items()}
         return _hash(paths, options)[:16] if self.is_users else None
 
     @property
     def lone_file(self) -> str:
-        """What to start a message about one view with. Of several files, the view names its own."""
+        """The path of the data's only file, as a prefix for messages about a view.
+
+        It is "" unless there is exactly one file. With several files, a view's name already says
+        which file the view is from.
+        """
         return self.where if len(self.spec.path) == 1 else ""
 
 
 def resolve(spec: DatasetSpec, data_dir: Path | None = None) -> Source:
-    """The files that `spec` means, downloaded if need be."""
+    """Return the Source for the data that `spec` names, and download the files if necessary.
+
+    `data_dir` is the first folder in which to look for the catalogue's files.
+    """
     if any(path.is_dir() and not tenx_files(path) for path in spec.path):
         return _own_pictures(spec)
     if spec.path:
@@ -124,19 +143,23 @@ def resolve(spec: DatasetSpec, data_dir: Path | None = None) -> Source:
 
 
 def anticipated(entry: Entry, edition: Edition) -> Source:
-    """Return a stand-in for an edition whose files are not at hand. It serves only for planning."""
+    """Return a placeholder Source for an edition whose files are not available.
+
+    The placeholder is only for planning runs. No data can be loaded from it.
+    """
     spec = DatasetSpec(name=entry.name, edition=edition.name)
     checksum = f"{entry.name} {edition.name}"
     return Source(entry.name, edition.name, edition.papers, spec, checksum, edition)
 
 
 def own_copy(name: str, spec: DatasetSpec) -> Source:
-    """The user's files in `spec`, standing for the paper's data set of that name."""
+    """Return a Source that uses the user's files in `spec` as the paper's data set `name`."""
     source = resolve(spec)
     return replace(source, name=name, edition=COPY + as_text(spec.path[0].resolve().name))
 
 
 def _own_pictures(spec: DatasetSpec) -> Source:
+    """Return the Source for a user's folder of pictures, after checking the options in `spec`."""
     folder = next(path for path in spec.path if path.is_dir())
     if len(spec.path) > 1:
         raise InputError(f"{folder} is a folder. Give one folder of pictures alone, or only files.")
@@ -151,11 +174,13 @@ def _own_pictures(spec: DatasetSpec) -> Source:
 
 
 def _check_views(entry: Entry, edition: Edition) -> None:
+    """Raise InputError if a view of an edition of pictures cannot be computed on this machine."""
     with naming(f"{entry.title}, edition {edition.name}"):
         find_recipes(edition.views)
 
 
 def _unpacked(edition: Edition, archive: Path) -> Path:
+    """Unpack an edition's archive into the user's cache, and return the folder of pictures."""
     try:
         return fetch_pictures(edition, cache_dir() / "data", archive)
     except DownloadError as error:
@@ -163,7 +188,11 @@ def _unpacked(edition: Edition, archive: Path) -> Path:
 
 
 def search_folders(data_dir: Path | None) -> list[Path]:
-    """Return the folders in which data is looked for, the user's own first."""
+    """Return the folders to search for the catalogue's files, in order.
+
+    They are `data_dir` or else ETLBENCH_DATA (if either is set), then ./data, then the user's
+    cache.
+    """
     chosen = data_dir or os.environ.get("ETLBENCH_DATA")
     if chosen and not Path(chosen).expanduser().is_dir():
         named_by = "--data-dir" if data_dir else "ETLBENCH_DATA"
@@ -176,7 +205,10 @@ def search_folders(data_dir: Path | None) -> list[Path]:
 def on_disk(
     entry: Entry, edition: str | None, data_dir: Path | None
 ) -> tuple[Edition, Path] | None:
-    """The first edition that is there, with its file, or with its folder of pictures."""
+    """Return the best edition of a data set that is on disk, and the path of its file or folder.
+
+    If `edition` is given, only that edition is looked for. Return None if no edition is found.
+    """
     for choice in entry.choices(edition):
         folders = search_folders(data_dir) if choice.url else [bundled("data")]
         for folder in folders if choice.folder else []:
@@ -191,9 +223,11 @@ def on_disk(
 def fetch(
     entry: Entry, edition: str | None, data_dir: Path | None, *, any_size: bool = False
 ) -> tuple[Edition, Path]:
-    """Return the best edition that is on disk or can be downloaded into the user's cache.
+    """Return the best edition that is on disk or can be downloaded, and the path to its data.
 
-    Without `any_size`, a large download needs the user's consent at a terminal.
+    If `edition` is given, only that edition is tried. Downloads go to the user's cache. Without
+    `any_size`, a large download needs the user's consent at a terminal. Raise InputError if no
+    edition is available.
     """
     failures: list[str] = []
     by_hand = f"under the name given, in {search_folders(data_dir)[0].resolve()}:\n"
@@ -227,6 +261,7 @@ def fetch(
 
 
 def _other_ways(entry: Entry) -> str:
+    """Return lines for an error message that suggest what to do when a download has failed."""
     ways = []
     if entry.in_paper:
         ways.append(f"To run a copy of your own: etlbench run {entry.name} --file X.mat")
@@ -236,6 +271,7 @@ def _other_ways(entry: Entry) -> str:
 
 
 def _download(entry: Entry, edition: Edition, any_size: bool) -> Path:
+    """Download an edition into the user's cache, and return the path of its file or folder."""
     if edition.download_bytes > LARGE_DOWNLOAD_BYTES and not (any_size or is_offline()):
         size = f"{edition.download_bytes / 1e9:.1f} GB"
         if not user_agrees(
@@ -247,14 +283,15 @@ def _download(entry: Entry, edition: Edition, any_size: bool) -> Path:
             )
     if not edition.folder:
         return download(edition, cache_dir() / "data")
-    _check_views(entry, edition)  # before a download that could not be used
+    _check_views(entry, edition)  # fail now, and not after a useless download
     return fetch_pictures(edition, cache_dir() / "data")
 
 
 def list_editions(data_dir: Path | None) -> list[dict[str, Any]]:
-    """The catalogue, with each edition's `path` if it is on disk.
+    """Return a dict of facts about each edition in the catalogue.
 
-    A file that has an edition's name and not its checksum is `modified`, and not the paper's.
+    The key `path` is None if the edition is not on disk. A file that has the edition's name but
+    another checksum is marked as `modified`, and does not count as the paper's data.
     """
     facts = ("file", "folder", "url", "bytes", "n_samples", "n_classes", "papers", "opened", "note")
     editions = []
@@ -276,6 +313,7 @@ def list_editions(data_dir: Path | None) -> list[dict[str, Any]]:
 
 
 def _checksum(spec: DatasetSpec, recipe: int | None = None) -> str:
+    """Return a hash of the files' contents, the reading options and the version `recipe`."""
     options = spec.reading_options()
     try:
         if spec.labels_file:
@@ -290,7 +328,11 @@ def _checksum(spec: DatasetSpec, recipe: int | None = None) -> str:
 
 
 def _pictures_checksum(spec: DatasetSpec, pictures: Listing) -> str:
-    """The files' names count only through the order that they give, or as the labels' ids."""
+    """Return a hash of the pictures' contents, their classes or labels, and the views to compute.
+
+    File names affect the hash only through the order of the pictures, or as ids in a file of
+    labels.
+    """
     classes = [name.casefold() for name in pictures.classes]
     recipes = [recipe.key for recipe in find_recipes(spec.views)]
     labels = (

@@ -1,4 +1,4 @@
-"""What a config or a command line says about its data."""
+"""The specification of a data set: which data a config or command names, and how to read it."""
 
 import logging
 from collections.abc import Iterable, Sequence
@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 
 def _codes(value: Any) -> list[str]:
-    """From a value, a list, or text with commas between the values."""
+    """Return the sorted codes for missing values, from a value, a list, or comma-separated text."""
     items = [value] if isinstance(value, str) or not isinstance(value, Iterable) else value
     parts = (part.strip() for item in items if item is not None for part in str(item).split(","))
     return sorted({part for part in parts if part})
@@ -35,7 +35,10 @@ Codes = Annotated[tuple[str, ...], BeforeValidator(_codes)]
 
 
 class DatasetSpec(BaseModel):
-    """A catalogue name, or files. The other fields settle what detection cannot."""
+    """The choice of a data set, by its name in the catalogue or by the paths of its files.
+
+    The other fields say how to read the files, for cases that etlbench cannot detect by itself.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
@@ -43,11 +46,11 @@ class DatasetSpec(BaseModel):
     edition: str | None = None
     path: tuple[Path, ...] = ()
     views: tuple[str, ...] = ()
-    #: A variable, a column, a file, or "none".
+    #: Where the labels are: the name of a variable or a column, the path of a file, or "none".
     labels: str | Path | None = None
-    #: Within a file of labels. `labels: FILE:COLUMN` sets it too.
+    #: The column to use in a file of labels. `labels: FILE:COLUMN` sets it too.
     label_column: str | None = None
-    #: The variable that says which samples each view is to lack.
+    #: The name of the variable that marks which samples count as absent from each view.
     mask: str | None = None
     missing: Missing | None = None
     #: Further values that mean "missing".
@@ -61,10 +64,12 @@ class DatasetSpec(BaseModel):
     @field_validator("path", "views", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
+        """Wrap a single value in a list."""
         return value if isinstance(value, list | tuple) else [value]
 
     @model_validator(mode="after")
     def _names_some_data(self) -> Self:
+        """Refuse a specification that names no data, or has options for files but no files."""
         if not (self.name or self.path or self.views):
             raise ValueError("it needs a `path`, or the `name` of a data set")
         for option in self.reading_options():
@@ -73,10 +78,15 @@ class DatasetSpec(BaseModel):
         return self
 
     def reading_options(self) -> dict[str, Any]:
+        """Return the fields that differ from their defaults, except name, edition and path."""
         return self.model_dump(exclude={"name", "edition", "path"}, exclude_defaults=True)
 
     def relative_to(self, folder: Path) -> Self:
-        """With paths that start at `folder`. Where there is no `path`, the views are files."""
+        """Return a copy in which relative paths start at `folder`.
+
+        If there is no `path`, the `views` are taken as paths of files. `labels` becomes a Path if
+        it names an existing file.
+        """
 
         def locate(path: str | Path) -> Path:
             return folder / Path(str(path).replace("\\", "/")).expanduser()
@@ -98,11 +108,15 @@ class DatasetSpec(BaseModel):
 
     @property
     def labels_file(self) -> Path | None:
+        """The path of the file of labels, or None if `labels` does not name a file."""
         return self.labels if isinstance(self.labels, Path) else None
 
 
 def config_lines(**choices: object) -> str:
-    """The lines of config that make a choice, to end an error message."""
+    """Return an example `dataset:` block of a config that sets the given keys to the given values.
+
+    The text starts with a line break, so that it can be appended to an error message.
+    """
     lines = [
         f"      {key}: "
         + (f"[{', '.join(map(_quoted, value))}]" if isinstance(value, list) else str(value))
@@ -116,7 +130,10 @@ def _quoted(name: str) -> str:
 
 
 def spec_for(sources: Sequence[Any], **options: Any) -> DatasetSpec:
-    """For a catalogue name or files given in Python or on the command line."""
+    """Return the DatasetSpec for a catalogue name or for paths, from Python or the command line.
+
+    `sources` holds the one name, or the paths. `options` are further fields of DatasetSpec.
+    """
     first = str(sources[0])
     is_folder = Path(first).is_dir() and not (isinstance(sources[0], str) and lookup(first))
     is_name = len(sources) == 1 and not (Path(first).suffix or Path(first).is_file() or is_folder)
@@ -129,6 +146,10 @@ def spec_for(sources: Sequence[Any], **options: Any) -> DatasetSpec:
 
 
 def checked_spec(subject: str, /, **fields: Any) -> DatasetSpec:
+    """Return a DatasetSpec with these fields, or raise InputError if a field is unknown or wrong.
+
+    The message starts with `subject` if the error does not belong to a single field.
+    """
     try:
         return DatasetSpec(**fields).relative_to(Path())
     except ValidationError as error:

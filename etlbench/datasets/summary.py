@@ -1,4 +1,4 @@
-"""The facts that `data inspect` shows."""
+"""Summaries of a data set, such as the facts that `data inspect` shows."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ from etlbench.views import absent_rows, is_constant
 
 
 def summary_line(data: Dataset) -> str:
+    """Return one line of text that gives the number of samples, the views and the labels."""
     views = [
         f"{n} ({counted(d, 'feature')})" for n, d in zip(data.view_names, data.dims, strict=True)
     ]
@@ -26,6 +27,10 @@ def summary_line(data: Dataset) -> str:
 
 
 def summarise(data: Dataset) -> dict[str, Any]:
+    """Return the facts that `data inspect` shows about a data set, as a dict for JSON.
+
+    The facts include the sizes, the classes, the duplicate and absent samples, and the notes.
+    """
     identities = np.array([_row_identities(view) for view in data.views])
     sizes = [] if data.labels is None else np.bincount(data.labels[data.labels >= 0]).tolist()
     return {
@@ -56,11 +61,12 @@ def summarise(data: Dataset) -> dict[str, Any]:
 
 
 def _repeats(identities: Array) -> int:
+    """Return how many entries are equal to an earlier entry."""
     return len(identities) - len(set(identities))
 
 
 def _row_identities(view: Matrix) -> list[int]:
-    """A number for each row, shared by equal rows."""
+    """Return a hash of each row. Equal rows have the same hash."""
     if isinstance(view, np.ndarray):
         return [hash((row + 0.0).tobytes()) for row in view]  # the sum turns −0 into 0
     rows = view.tolil()
