@@ -1,1 +1,1 @@
-"""Which data sets exist, and getting them: editions, downloads and archives."""
+"""The catalogue of known data sets, and the downloading and unpacking of their editions."""

@@ -1,4 +1,4 @@
-"""Unpacking the pictures of a zip or tar archive, and nothing else."""
+"""Unpacking the pictures in a zip or tar archive. All other files are skipped."""
 
 import shutil
 import tarfile
@@ -10,17 +10,22 @@ from typing import IO
 
 from etlbench.datasets.images.folder import is_hidden, is_picture
 
-#: Pictures are compressed already, so an honest archive grows little when it is unpacked.
+#: The largest allowed ratio of unpacked size to archive size. Pictures are already compressed, so a
+#: genuine archive grows little when it is unpacked.
 MAX_GROWTH = 20
 MAX_PICTURES = 200_000
 
 
 class ArchiveError(Exception):
-    """Its text is the reason alone."""
+    """An archive is invalid or unsafe. The message gives only the reason, without the file name."""
 
 
 def unpack_pictures(archive: Path, folder: Path) -> None:
-    """Write them below `folder` as plain files. Links and devices are never made."""
+    """Write the pictures in a zip or tar archive into `folder`, as plain files.
+
+    Links and devices are never created. Raise ArchiveError if the archive is invalid, unpacks to
+    far too much data, or has a path that leads outside `folder`.
+    """
     room = MAX_GROWTH * archive.stat().st_size
     try:
         for count, (name, size, stream) in enumerate(_pictures_in(archive), 1):
@@ -35,6 +40,7 @@ def unpack_pictures(archive: Path, folder: Path) -> None:
 
 
 def _pictures_in(archive: Path) -> Iterator[tuple[str, int, IO[bytes]]]:
+    """Yield the name, the size in bytes and an open stream of each picture in the archive."""
     if tarfile.is_tarfile(archive):
         with tarfile.open(archive) as tar:
             for member in tar:
@@ -50,7 +56,8 @@ def _pictures_in(archive: Path) -> Iterator[tuple[str, int, IO[bytes]]]:
 
 
 def _is_wanted(name: str) -> bool:
-    on_any_system = PureWindowsPath(name)  # which splits at both kinds of slash
+    """Return whether an archive member is a visible picture. Refuse a path that is unsafe."""
+    on_any_system = PureWindowsPath(name)  # a Windows path splits at both kinds of slash
     if on_any_system.anchor or ".." in on_any_system.parts:
         raise ArchiveError(f"the archive would write outside its folder, to {name!r}")
     path = PurePosixPath(name)

@@ -1,4 +1,8 @@
-"""Downloading an edition: whole and verified, or not at all. A large file resumes."""
+"""Downloading the file of an edition.
+
+The file gets its final name only when it is complete and verified. An interrupted download of a
+large file is resumed.
+"""
 
 import logging
 import os
@@ -13,16 +17,21 @@ from etlbench.files.resources import is_offline
 
 log = logging.getLogger(__name__)
 
-#: What has arrived of a file is kept for the next command if it is at least this much.
+#: A partial download of at least this size is kept, so that the next command can resume it.
 WORTH_KEEPING_BYTES = 2**20
 
 
 def address(edition: Edition) -> str:
+    """Return the URL of an edition's file, which is on ETLBENCH_MIRROR if that variable is set."""
     mirror = os.environ.get("ETLBENCH_MIRROR")
     return f"{mirror.rstrip('/')}/{edition.file}" if mirror else str(edition.url)
 
 
 def download(edition: Edition, folder: Path) -> Path:
+    """Download an edition's file into `folder`, verify its checksum, and return its path.
+
+    Raise DownloadError if the download fails, or if ETLBENCH_OFFLINE forbids it.
+    """
     if is_offline():
         raise DownloadError("ETLBENCH_OFFLINE forbids downloads")
     from etlbench.datasets.catalogue.transfer import transfer  # imports the HTTP library
@@ -32,6 +41,7 @@ def download(edition: Edition, folder: Path) -> Path:
     most_bytes = edition.bytes or 2 * edition.download_bytes  # an archive's size is approximate
 
     def may_be_cut(path: Path) -> bool:
+        """Return whether the downloaded file may be only the start of the edition's file."""
         if edition.bytes and path.stat().st_size >= edition.bytes:
             return False
         return not (edition.matches(path) or _stands_in(path))
@@ -54,7 +64,11 @@ def download(edition: Edition, folder: Path) -> Path:
 
 @contextmanager
 def _partial(target: Path) -> Iterator[Path]:
-    """A file to append to, with what an earlier command left. Renaming it makes it ours alone."""
+    """Yield a temporary file to download into, which holds any part left by an earlier command.
+
+    The part is renamed first, so that no other process writes to it. A large unfinished part is
+    kept for the next command.
+    """
     left = target.with_name(f".{target.name}.part")
     own = target.with_name(f".{uuid.uuid4().hex}.part")
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -73,7 +87,7 @@ def _partial(target: Path) -> Iterator[Path]:
 
 
 def _stands_in(path: Path) -> str | None:
-    """What came in place of the file, if that can be told."""
+    """Return a message if the file is a Git LFS pointer or a web page, and else None."""
     with path.open("rb") as file:
         start = file.read(200).lstrip().lower()
     if start.startswith(b"version https://git-lfs"):

@@ -12,24 +12,28 @@ from etlbench.errors import InputError, suggest
 from etlbench.files.checksums import digest
 from etlbench.files.resources import bundled
 
-#: Stands for all the data sets that are not the paper's.
+#: The name that stands for all data sets of the suite. Their editions have this name too.
 SUITE = "suite"
-#: The data sets of which the paper shows confusion matrices, and learned matrices.
+#: The data sets for which the paper shows confusion matrices (Figure 4) and learned matrices
+#: (Figure 8).
 IN_FIGURE_4, IN_FIGURE_8 = "scene15", "coil20"
 
 
 @dataclass(frozen=True)
 class Edition:
+    """One particular file of features for a known data set, with its URL, checksum and layout."""
+
     name: str
     file: str
     views: list[str]
     n_samples: int
     n_classes: int
+    #: Whether the file has been opened and its shape confirmed. Only then is the shape enforced.
     opened: bool
     note: str
     labels: str | None = None
     samples_in: Any = None
-    #: None for the edition that ships with etlbench.
+    #: Where to download the file. None for the edition that comes with etlbench.
     url: str | None = None
     sha256: str | None = None
     sha1: str | None = None
@@ -38,14 +42,16 @@ class Edition:
     #: The size of a download whose exact `bytes` are not known.
     approximate_bytes: int | None = None
     dims: list[int] | None = None
+    #: Whether the features are known to be the paper's.
     papers: bool = False
-    #: Whether it is a third party's copy, probably of the paper's features.
+    #: Whether the file is a third party's copy, probably of the paper's features.
     is_copy: bool = False
+    #: Whether the file holds grey images, from which intensity, LBP and Gabor views are computed.
     images: bool = False
-    #: Set for an edition of pictures, whose `file` is their archive.
+    #: The name of the folder, for an edition of pictures. `file` is then the pictures' archive.
     folder: str | None = None
     pictures_sha256: str | None = None
-    #: Subfolders whose pictures are no part of it.
+    #: The subfolders whose pictures do not belong to the edition.
     leave_out: list[str] = field(default_factory=list)
     #: The URL of a text file that names the pictures to take, and its checksum.
     list_url: str | None = None
@@ -53,12 +59,12 @@ class Edition:
 
     @property
     def download_bytes(self) -> int:
-        """About how much a download brings; or 0 if that is not known."""
+        """The exact or approximate size of the download in bytes, or 0 if the size is unknown."""
         return self.bytes or self.approximate_bytes or 0
 
     @property
     def list_of_pictures(self) -> "Edition":
-        """That text file, as something to download."""
+        """The text file at `list_url`, described as an Edition so that `download` can fetch it."""
         name = str(self.list_url).rpartition("/")[2]
         return replace(
             self,
@@ -71,7 +77,7 @@ class Edition:
         )
 
     def matches(self, path: Path) -> bool:
-        """Whether the file has this edition's checksum."""
+        """Return whether the file has this edition's checksum, or True if the edition has none."""
         if self.git_blob_sha1:
             prefix = b"blob %d\0" % path.stat().st_size
             return digest(path, "sha1", prefix) == self.git_blob_sha1
@@ -82,39 +88,46 @@ class Edition:
 
 @dataclass(frozen=True)
 class Entry:
+    """One data set in the catalogue, with its editions in order of preference."""
+
     name: str
     title: str
     kind: str
     editions: list[Edition]
     #: ETLMSC's λ in the paper; None for the other data sets.
     papers_lambda: float | None = None
-    #: The entry of which it holds other views.
+    #: The name of another entry that has the same samples, but other views.
     same_samples_as: str | None = None
-    #: Whether it is too large for `suite`, and runs only by its name.
+    #: Whether the data set is too large for the suite, and runs only when the user names it.
     is_large: bool = False
 
     @property
     def in_paper(self) -> bool:
+        """Whether the ETLMSC paper uses this data set."""
         return self.papers_lambda is not None
 
     @property
     def in_suite(self) -> bool:
+        """Whether this data set is in the suite: it is neither one of the paper's nor too large."""
         return not (self.in_paper or self.is_large)
 
     @property
     def is_bundled(self) -> bool:
-        """Whether an edition of it ships with etlbench."""
+        """Whether an edition of this data set comes with etlbench, and needs no download."""
         return any(edition.url is None for edition in self.editions)
 
     @property
     def papers_size(self) -> dict[str, int]:
-        """The numbers that the paper's own features have, which are those of the first edition."""
+        """The numbers of samples, classes and views in the paper, taken from the first edition."""
         first = self.editions[0]
         views = len(first.dims or first.views)
         return {"samples": first.n_samples, "classes": first.n_classes, "views": views}
 
     def choices(self, edition: str | None) -> list[Edition]:
-        """The named edition, or else all of them."""
+        """Return a list with only the named edition, or with all editions if `edition` is None.
+
+        Raise InputError if the data set has no edition of that name.
+        """
         chosen = [found for found in self.editions if edition in (None, found.name)]
         if not chosen:
             hint = suggest(str(edition), [known.name for known in self.editions])
@@ -124,6 +137,7 @@ class Entry:
 
 @cache
 def catalogue() -> dict[str, Entry]:
+    """Return all known data sets by name: first the paper's data sets, then the others."""
     text = "".join(bundled(f"data/{n}.yaml").read_text("utf-8") for n in ("catalogue", "suite"))
     listed = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     return {
@@ -133,15 +147,21 @@ def catalogue() -> dict[str, Entry]:
 
 
 def papers_entries() -> list[Entry]:
+    """Return the catalogue's entries for the data sets that the paper uses."""
     return [entry for entry in catalogue().values() if entry.in_paper]
 
 
 def suite_names() -> list[str]:
+    """Return the names of the data sets in the suite, in the catalogue's order."""
     return [entry.name for entry in catalogue().values() if entry.in_suite]
 
 
 def with_suite_spelled_out(arguments: Iterable[str]) -> list[str]:
-    """Without repeats. A file called `suite` is that file."""
+    """Return the arguments with "suite" replaced by the names of the suite's data sets.
+
+    Repeated names are removed. If a file called `suite` exists, the argument means that file and is
+    kept.
+    """
     lists = (
         suite_names() if a.lower() == SUITE and not Path(a).is_file() else [a] for a in arguments
     )
@@ -149,25 +169,29 @@ def with_suite_spelled_out(arguments: Iterable[str]) -> list[str]:
 
 
 def catalogue_rank(name: str, edition: str, checksum: str) -> tuple[int, str, str, str]:
-    """Sorts data into the catalogue's order, and users' own data after it."""
+    """Return a sort key that puts editions in the catalogue's order, and users' own data last."""
     listed = [(entry.name, one.name) for entry in catalogue().values() for one in entry.editions]
     place = listed.index((name, edition)) if (name, edition) in listed else len(listed)
     return place, name, edition, checksum
 
 
 def samples_name(name: str) -> str:
-    """The same for all entries that have the same samples."""
+    """Return a name that is the same for all data sets that have the same samples.
+
+    The result is the catalogue entry's `same_samples_as` if it has one, and otherwise `name`.
+    """
     entry = catalogue().get(name)
     return (entry and entry.same_samples_as) or name
 
 
 def lookup(name: str) -> Entry | None:
-    """By its name or the paper's spelling of it, in any case."""
+    """Return the catalogue entry with this name or title, in any letter case, or else None."""
     entries = catalogue().values()
     return next((e for e in entries if name.lower() in (e.name, e.title.lower())), None)
 
 
 def find_entry(name: str) -> Entry:
+    """Return the catalogue entry with this name or title, or raise InputError with a suggestion."""
     if entry := lookup(name):
         return entry
     raise InputError(f"unknown data set '{name}'. {suggest(name, catalogue())}")

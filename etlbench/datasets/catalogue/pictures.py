@@ -1,4 +1,4 @@
-"""The editions that are folders of pictures: which files count, and getting them."""
+"""The editions that are folders of pictures: downloading, listing and verifying them."""
 
 import logging
 import shutil
@@ -16,11 +16,17 @@ log = logging.getLogger(__name__)
 
 
 def list_edition(edition: Edition, folder: Path) -> Listing:
+    """Return the Listing (paths, classes and checksums) of an edition's pictures in `folder`."""
     return listing(folder, {path: path.parent.name for path in pictures_of(edition, folder)})
 
 
 def pictures_of(edition: Edition, folder: Path) -> list[PurePath]:
-    """Its pictures, nested in any way. Each one's class is the folder that holds it."""
+    """Return the paths of an edition's pictures, relative to `folder`.
+
+    The pictures may be nested at any depth, and the folder that holds a picture is its class. A
+    picture is skipped if its folder has subfolders with pictures, or if the edition leaves it out.
+    Raise InputError if no picture remains.
+    """
     unwanted = {name.lower() for name in edition.leave_out}
     pictures = [
         p
@@ -41,7 +47,11 @@ def pictures_of(edition: Edition, folder: Path) -> list[PurePath]:
 
 
 def is_genuine(edition: Edition, pictures: Listing) -> bool:
-    """By their digest; or, if the edition was never opened, by their list and their number."""
+    """Return whether the listed pictures are the pictures that the catalogue describes.
+
+    Their checksum decides if the catalogue has one. Otherwise the number of pictures must be right,
+    and so must the checksum of the edition's list of pictures, if there is a list.
+    """
     if edition.pictures_sha256:
         return pictures.content_digest == edition.pictures_sha256
     if edition.list_url and not edition.list_of_pictures.matches(
@@ -52,16 +62,21 @@ def is_genuine(edition: Edition, pictures: Listing) -> bool:
 
 
 def fetch_pictures(edition: Edition, into: Path, archive: Path | None = None) -> Path:
-    """Unpack the archive, downloaded unless it is given. The folder appears whole or never."""
+    """Unpack an edition's pictures into a subfolder of `into`, and return that subfolder.
+
+    The archive is downloaded unless `archive` is given. The subfolder appears only when it is
+    complete and verified. Raise DownloadError on failure.
+    """
     target = into / str(edition.folder)
     try:
         into.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(".part", ".", into) as scratch:
             unpacked = Path(scratch, "pictures")
             unpacked.mkdir()
-            if edition.list_url:  # first, as it is small
+            if edition.list_url:  # the list is small, so fetch it before the archive
                 _fetch_list(edition, archive, unpacked)
-            if not archive:  # beside the scratch folder, where a part of it can wait to be resumed
+            # Download outside the scratch folder, so that a partial download can be resumed.
+            if not archive:
                 archive = download(edition, into).replace(Path(scratch, edition.file))
             log.info("Unpacking %s into %s", archive.name, target)
             unpack_pictures(archive, unpacked)
@@ -84,6 +99,7 @@ def _holds_edition(edition: Edition, folder: Path) -> bool:
 
 
 def _fetch_list(edition: Edition, archive: Path | None, folder: Path) -> None:
+    """Put the edition's list of pictures in `folder`, from beside the archive or by download."""
     wanted = edition.list_of_pictures
     if archive and (beside := archive.with_name(wanted.file)).is_file():
         shutil.copy(beside, folder)
@@ -95,7 +111,10 @@ def _fetch_list(edition: Edition, archive: Path | None, folder: Path) -> None:
 
 
 def _list_in(edition: Edition, folder: Path) -> Path:
-    """The edition's list of lines `class/file`, which lies in the folder or beside it."""
+    """Return the path of the edition's list of pictures, which is in `folder` or beside it.
+
+    Each line of the list has the form `class/file`.
+    """
     name = edition.list_of_pictures.file
     places = [*sorted(folder.rglob(name)), folder.with_name(name)]
     if not places[0].is_file():

@@ -1,4 +1,4 @@
-"""HTTP: retrying what may pass, going on where a body broke off, and saying why it failed."""
+"""Downloading over HTTP, with retries, resuming of broken downloads, and clear error messages."""
 
 import logging
 import os
@@ -18,14 +18,19 @@ log = logging.getLogger(__name__)
 
 TIMEOUT_SECONDS = 30
 RETRIES = 4
-#: The first retry is at once; the waits are then 2, 4 and 8 times this.
+#: The first retry is immediate. The next retries wait 2, 4 and 8 times this long.
 BACKOFF_SECONDS = 0.5
 LONGEST_WAIT_SECONDS = 60
 
 
 class _Retry(Retry):
+    """urllib3's retry policy, with a more tolerant reading of the Retry-After header."""
+
     def parse_retry_after(self, retry_after: str) -> float:
-        """urllib3 refuses fractions, and would wait for as many hours as the server asks."""
+        """Return the seconds to wait for a Retry-After header, at most LONGEST_WAIT_SECONDS.
+
+        urllib3 itself refuses fractions, and would wait for as many hours as the server asks.
+        """
         try:
             seconds = super().parse_retry_after(re.sub(r"^(\s*\d+)\.\d*\s*$", r"\1", retry_after))
         except InvalidHeader:
@@ -34,14 +39,15 @@ class _Retry(Retry):
 
 
 class _BrokeOff(DownloadError):
-    pass
+    """The download stopped before the end of the file, and can be resumed."""
 
 
 def transfer(url: str, path: Path, may_be_cut: Callable[[Path], bool], most_bytes: int = 0) -> bool:
-    """Complete the file at `path`. Returns whether it was put together from several answers.
+    """Download `url` into the existing file `path`, continuing after the bytes that it holds.
 
-    `may_be_cut` judges a body whose length the server does not state. With `most_bytes`, it stops
-    once more than that has arrived.
+    Return whether the file was put together from several responses. If the server states no length,
+    `may_be_cut(path)` is asked whether the file may be incomplete. Raise DownloadError if the
+    download fails, or if the file grows beyond `most_bytes` (0 means no limit).
     """
     retry = _Retry(
         RETRIES,
@@ -59,7 +65,7 @@ def transfer(url: str, path: Path, may_be_cut: Callable[[Path], bool], most_byte
             try:
                 return _append(session, url, path, may_be_cut, most_bytes)
             except _BrokeOff as error:
-                # A break that got further than ever before costs no retry.
+                # An attempt that got further than all earlier attempts does not count as a retry.
                 if path.stat().st_size > most:
                     most = path.stat().st_size
                 elif not breaks.total:
@@ -77,6 +83,10 @@ def _append(
     may_be_cut: Callable[[Path], bool],
     most_bytes: int,
 ) -> bool:
+    """Request the rest of the file once, and write the response to `path`.
+
+    Return whether the response continued earlier bytes. Raise _BrokeOff if the response ends early.
+    """
     have = path.stat().st_size
     # A range counts the bytes as they are sent, so they must not be compressed on the way.
     headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
@@ -107,7 +117,7 @@ def _append(
                 for chunk in response.iter_content(2**16):
                     bar.update(file.write(chunk))
                     if most_bytes and file.tell() > most_bytes:
-                        file.truncate(0)  # no later command should go on from it
+                        file.truncate(0)  # so that no later command resumes this file
                         raise DownloadError(f"more arrived than the {most_bytes:,} bytes expected")
             except requests.RequestException as error:
                 raise _BrokeOff(_cause(error)) from error
@@ -122,6 +132,7 @@ def _append(
 
 
 def _refusal(response: requests.Response) -> str:
+    """Return a message for the user that explains an HTTP error response."""
     answer = f"the server answered {response.status_code} {response.reason or ''}".rstrip()
     try:
         said = next(response.iter_content(4096), b"")
@@ -137,9 +148,10 @@ def _refusal(response: requests.Response) -> str:
 
 
 def _cause(error: requests.RequestException) -> str:
+    """Return a message for the user that gives the root cause of a failed request."""
     root: BaseException = error
     while deeper := getattr(root, "reason", None) or root.__cause__ or root.__context__:
-        if not isinstance(deeper, BaseException):  # a TLS error's reason is a word
+        if not isinstance(deeper, BaseException):  # a TLS error's `reason` is a string
             break
         root = deeper
     detail = getattr(root, "strerror", None) or str(root)

@@ -1,1 +1,1 @@
-"""From pictures to views: their folders, their features, and a cache."""
+"""Computing views from folders of pictures, with a cache of the computed features."""

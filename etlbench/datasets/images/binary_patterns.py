@@ -4,12 +4,16 @@ import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array
 
-#: The neighbours' steps down and right, in order round the pixel.
+#: The offsets (down, right) of a pixel's eight neighbours, in order round the pixel.
 RING = [(0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)]
 
 
 def binary_patterns(grey: Array) -> Array:
-    """For all but the border: a bit for each neighbour that is at least as bright."""
+    """Return the 8-bit local binary pattern of each pixel that is not on the picture's border.
+
+    A bit is set for each neighbour that is at least as bright as the pixel. The result has the
+    shape (height − 2, width − 2).
+    """
     height, width = grey.shape
     centre = grey[1:-1, 1:-1]
     codes = np.zeros(centre.shape, np.uint8)

@@ -1,4 +1,4 @@
-"""What has been computed from pictures, by recipe and content. It lets an extraction resume."""
+"""A cache of the vectors computed from pictures, so that an interrupted extraction can resume."""
 
 import logging
 import sqlite3
@@ -20,25 +20,34 @@ _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 class VectorCache:
-    """A damaged file is built again. If it cannot be used at all it warns, and holds nothing."""
+    """An SQLite file of vectors, indexed by the key of a recipe and the checksum of a picture.
+
+    A damaged file is built again. If the file cannot be used at all, the cache warns once and then
+    behaves as if it were empty.
+    """
 
     def __init__(self) -> None:
         self.path = cache_dir() / "views" / "pictures.sqlite"
         self.usable = True
 
     def get(self, recipe: str, contents: Sequence[str]) -> dict[str, Array]:
+        """Return the vectors that are cached for a recipe's key, by the checksum of the picture.
+
+        `contents` lists the checksums to look up. Checksums that are not in the cache are omitted.
+        """
         query = "SELECT content, dtype, numbers FROM vectors WHERE recipe = ? AND content = ?"
         rows = self._execute(query, [(recipe, content) for content in contents])
         return {content: np.frombuffer(numbers, dtype) for content, dtype, numbers in rows}
 
     def put(self, recipe: str, vectors: Mapping[str, Array]) -> None:
+        """Store `vectors`, which maps checksums of pictures to vectors, under a recipe's key."""
         rows = [
             (recipe, key, vector.dtype.str, vector.tobytes()) for key, vector in vectors.items()
         ]
         self._execute("INSERT OR REPLACE INTO vectors VALUES (?, ?, ?, ?)", rows)
 
     def _execute(self, statement: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
-        """For each set of arguments."""
+        """Run an SQL statement once for each tuple of arguments, and return all resulting rows."""
         if not (self.usable and arguments):
             return []
         try:

@@ -14,15 +14,22 @@ from etlbench.runtime.threads import blocks, thread_map
 
 LEVELS = 3
 DIRECTIONS = 40
-#: Codes 0 and 255 are dropped.
+#: The number of bins in a histogram of census codes. The codes 0 and 255 are dropped.
 CODES = 254
 
 
 class Centrist(Feature):
-    """The census histograms of 31 blocks, each on the set's 40 leading principal directions."""
+    """The CENTRIST feature: histograms of census codes in the 31 blocks of a spatial pyramid.
+
+    A census code compares a pixel with its eight neighbours. Each histogram is projected on the 40
+    leading principal directions of the histograms of all pictures.
+    """
 
     def describe(self, picture: Picture) -> Array:
-        """The counts. Each level's picture is scaled so that all blocks have one size."""
+        """Return the counts of the 254 census codes in each of the 31 blocks, as one vector.
+
+        The picture is scaled for each level of the pyramid, so that all blocks have the same size.
+        """
         counts = []
         for level in range(LEVELS):
             size = (side >> LEVELS - 1 - level for side in picture.grey.shape)
@@ -33,12 +40,16 @@ class Centrist(Feature):
         return np.concatenate(counts).astype(np.uint16)  # a block has at most 120 × 120 pixels
 
     def assemble(self, descriptions: Sequence[Array]) -> Array:
+        """Return the (n_pictures, 31 × 40) view, by normalising and projecting the histograms."""
+
         def histograms(some: slice) -> Array:
+            """Return the histograms of some pictures as rows, each with mean 0 and length 1."""
             counts = np.reshape(descriptions[some], (-1, CODES)).astype(np.float32)
             counts -= counts.mean(axis=1, keepdims=True)
             return counts / np.maximum(np.linalg.norm(counts, axis=1, keepdims=True), 1e-6)
 
         def moments(some: slice) -> Array:
+            """Return the 254 × 254 sum of the outer products of some pictures' histograms."""
             rows = histograms(some).astype(np.float64)
             return rows.T @ rows
 

@@ -12,7 +12,11 @@ from etlbench.numerics.linalg.arrays import Array
 def write_views(
     path: Path, views: Mapping[str, Array], ids: Sequence[str], classes: Sequence[str]
 ) -> None:
-    """`views/NAME` with a row per picture, `ids`, and `labels` if any picture has a class."""
+    """Write the views of pictures to an HDF5 file.
+
+    The file holds `views/NAME` for each view, with a row for each picture, and `ids`. It also holds
+    `labels` if any picture has a class.
+    """
     with replacing(path) as temporary, h5py.File(temporary, "w") as file:
         group = file.create_group("views", track_order=True)
         for name, view in views.items():

@@ -1,6 +1,7 @@
-"""From picture files to views: on threads, through the cache, and in the order of their content.
+"""Computing views from picture files, on several threads and with a cache.
 
-Working by content makes the views independent of the files' names and order.
+Pictures are identified and ordered by the checksums of their content. The views therefore do not
+depend on the names or the order of the files.
 """
 
 import logging
@@ -28,22 +29,30 @@ log = logging.getLogger(__name__)
 
 #: Each thread describes this many pictures between two writes to the cache.
 BATCH = 32
+#: The time between two log lines about progress, when there is no progress bar.
 SECONDS_BETWEEN_LINES = 20
 
 
 class Extracted(NamedTuple):
-    #: Each picture's row in the views, by its digest.
+    """The views that were computed from pictures, and the pictures that could not be read."""
+
+    #: The row of each picture in the views, by the picture's checksum.
     rows: dict[str, int]
     views: list[Array]
-    #: Why each of the others was left out.
+    #: The reason why each unreadable picture was left out, by the picture's checksum.
     problems: dict[str, str]
 
 
 def extract(files: Mapping[str, Path], recipes: Sequence[Recipe]) -> Extracted:
-    """The views of the files, which are given by their digests."""
+    """Compute one view of the pictures for each recipe.
+
+    `files` maps the checksum of each picture to its path. Each view has a row for each readable
+    picture, in the order of the checksums.
+    """
     extraction = _Extraction(dict(sorted(files.items())))
     with warnings.catch_warnings(), one_blas_thread():
-        warnings.filterwarnings("ignore", module="PIL")  # of odd tags, and of sizes that we check
+        # Pillow warns of unusual tags, and of large sizes, which `open_picture` checks itself.
+        warnings.filterwarnings("ignore", module="PIL")
         return extraction.run(recipes)
 
 
@@ -60,11 +69,14 @@ class _View:
 
 
 class _Extraction:
+    """The state of one call of `extract`: the files, the cache and the unreadable pictures."""
+
     def __init__(self, files: dict[str, Path]) -> None:
         self.files, self.cache = files, VectorCache()
         self.problems: dict[str, str] = {}
 
     def run(self, recipes: Sequence[Recipe]) -> Extracted:
+        """Compute the view for each recipe, and reuse the vectors that are in the cache."""
         views = [_View(recipe) for recipe in recipes]
         for view in views:
             if view.feature.learns_from:
@@ -81,7 +93,10 @@ class _Extraction:
         )
 
     def _learn(self, view: _View) -> None:
-        """From the first readable pictures. Descriptions are kept under the model that they use."""
+        """Learn a feature's model from the first readable pictures, unless the model is cached.
+
+        The model's hash is added to the view's key, so that cached vectors belong to one model.
+        """
         readable = (content for content in self.files if self._open(content))
         if not (chosen := list(islice(readable, view.feature.learns_from))):
             return
@@ -100,6 +115,8 @@ class _Extraction:
         view.key += f" {sha256(model.tobytes()).hexdigest()}"
 
     def _describe_the_rest(self, views: list[_View]) -> None:
+        """Compute the vectors that the cache lacks, and store them in the cache batch by batch."""
+
         def describe(content: str) -> list[Array | None]:
             picture = self._open(content)
             return [
@@ -124,6 +141,7 @@ class _Extraction:
                 advance(len(described))
 
     def _open(self, content: str) -> Picture | None:
+        """Return the picture with this checksum, or record why it is unreadable and return None."""
         try:
             return open_picture(self.files[content])
         except Unreadable as error:
@@ -133,7 +151,10 @@ class _Extraction:
 
 @contextmanager
 def _progress(total: int, pending: int) -> Iterator[Any]:
-    """Yields what to call with each batch's size: a bar at a terminal, and lines in a log."""
+    """Yield a function that reports progress, to be called with the size of each finished batch.
+
+    Progress is shown as a bar at a terminal, and otherwise as occasional log lines.
+    """
     done, last_line = total - pending, monotonic()
 
     def advance(count: int) -> None:

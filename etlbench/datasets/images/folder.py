@@ -1,4 +1,4 @@
-"""Which files of a folder are pictures, with their ids and classes. Nothing is decoded here."""
+"""Listing the pictures in a folder, with their ids and classes. No picture is decoded here."""
 
 import hashlib
 import os
@@ -12,51 +12,59 @@ from etlbench.errors import InputError, some_of
 from etlbench.files.checksums import digest
 from etlbench.files.names import PICTURE_SUFFIXES
 
-#: What systems leave in folders and archives, beside names that start with a dot.
+#: Files and folders that operating systems create. They are skipped, like names that start with a
+#: dot.
 _HIDDEN = {"__macosx", "@eadir", "$recycle.bin", "thumbs.db", "desktop.ini"}
 _SPLIT = re.compile(r"(?i)(.*[-_ ])?(train(ing)?|test(ing)?|val(id(ation)?)?|dev)([-_ ]?set)?")
 
-#: Part of a TIFF file's digest. Raise it when only their decoding changes.
+#: A version that is part of a TIFF file's checksum. Increase it when the decoding changes for TIFF
+#: files only.
 TIFF_VERSION = b"2"
 
 
 @dataclass(frozen=True)
 class Listing:
-    """Pictures in the order of their classes, and then of their file names."""
+    """The pictures of a folder with their classes and checksums, sorted by class and file name."""
 
     folder: Path
-    #: Relative to the folder.
+    #: The path of each picture, relative to `folder`.
     paths: list[PurePath]
-    #: Empty for a picture that has none.
+    #: The class of each picture, or "" for a picture that has no class.
     classes: list[str]
     digests: list[str]
     notes: list[str]
 
     @property
     def ids(self) -> list[str]:
+        """The id of each picture: its path relative to the folder, with forward slashes."""
         return [as_text(path.as_posix()) for path in self.paths]
 
     @property
     def content_digest(self) -> str:
-        """The same for the same pictures, however they are named, nested or packed."""
+        """One SHA-256 of all the pictures' contents, whatever their names, folders or order."""
         return hashlib.sha256("".join(sorted(self.digests)).encode()).hexdigest()
 
 
 def as_text(name: str) -> str:
-    """A file name as Unicode that can be written anywhere, whatever bytes it has."""
+    """Return a file name as valid Unicode, with escapes for any bytes that are not UTF-8."""
     return unicodedata.normalize("NFC", os.fsencode(name).decode("utf-8", "backslashreplace"))
 
 
 def is_hidden(name: str) -> bool:
+    """Return whether a file name starts with a dot, or is a system's own, such as Thumbs.db."""
     return name.startswith(".") or name.lower() in _HIDDEN
 
 
 def is_picture(path: PurePath) -> bool:
+    """Return whether the path has the suffix of a supported picture format."""
     return path.suffix.lower() in PICTURE_SUFFIXES
 
 
 def visible_files(folder: Path) -> Iterator[PurePath]:
-    """All files at any depth, from the folder. Links are followed, but not round in a circle."""
+    """Yield the files at any depth in `folder` that are not hidden, as paths relative to `folder`.
+
+    Symbolic links are followed, unless they form a loop.
+    """
 
     def below(current: Path, above: frozenset[Path]) -> Iterator[PurePath]:
         try:
@@ -73,7 +81,10 @@ def visible_files(folder: Path) -> Iterator[PurePath]:
 
 
 def list_folder(folder: Path) -> Listing:
-    """A user's folder: its subfolders are classes."""
+    """Return the Listing of a user's folder of pictures, with the subfolders as the classes.
+
+    Raise InputError if the folder holds no pictures.
+    """
     files = list(visible_files(folder))
     pictures = [path for path in files if is_picture(path)]
     if not pictures:
@@ -88,7 +99,11 @@ def list_folder(folder: Path) -> Listing:
 
 
 def listing(folder: Path, classes: Mapping[PurePath, str], notes: Iterable[str] = ()) -> Listing:
-    """Of the given pictures. Classes that differ only in letter case are one."""
+    """Return a Listing of the given pictures, and compute the checksum of each.
+
+    `classes` maps each picture's path, relative to `folder`, to its class. Classes that differ only
+    in letter case are merged. A file that cannot be read is left out, with a note.
+    """
     notes, digests = list(notes), {}
     for path in classes:
         try:
@@ -106,7 +121,11 @@ def listing(folder: Path, classes: Mapping[PurePath, str], notes: Iterable[str] 
 
 
 def _classes(pictures: list[PurePath]) -> list[str]:
-    """The first level of folders that tells pictures apart, other than as train and test."""
+    """Return the class of each picture: its folder at the first level where the folders differ.
+
+    A level that only has names such as train and test is skipped. If no level is left, every class
+    is "".
+    """
     folders = [path.parts[:-1] for path in pictures]
     for level in range(max(map(len, folders))):
         names = [parts[level] if level < len(parts) else "" for parts in folders]

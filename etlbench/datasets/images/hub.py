@@ -1,4 +1,4 @@
-"""A pretrained model's files: in a folder, or from the Hugging Face hub through its cache."""
+"""Finding the files of a pretrained model, in a folder or on the Hugging Face hub."""
 
 import hashlib
 import logging
@@ -11,12 +11,16 @@ from etlbench.files.resources import is_offline
 
 log = logging.getLogger(__name__)
 
-#: Nothing else is downloaded. Pickled weights and Python files could run code.
+#: The patterns of the only files that are downloaded. Pickled weights and Python files are
+#: excluded, because they could run code.
 WEIGHTS, SETTINGS = "model*.safetensors*", ["config.json", "*processor_config.json"]
 
 
 def hub_folder(name: str) -> Path:
-    """The files of OWNER/NAME. Once they are downloaded the hub is not asked again."""
+    """Return the local folder of the Hugging Face model OWNER/NAME, and download it if necessary.
+
+    Once the files are downloaded, the hub is not contacted again.
+    """
     from huggingface_hub import snapshot_download
 
     wanted = [*SETTINGS, WEIGHTS]
@@ -40,7 +44,10 @@ def hub_folder(name: str) -> Path:
 
 
 def model_digest(folder: Path) -> str:
-    """A digest of the weights and of their preprocessing, the same wherever the files lie."""
+    """Return a SHA-256 of a model's weights and configuration files, independent of their folder.
+
+    Raise InputError if a required file is missing.
+    """
     if lacking := _lacking(folder):
         raise InputError(f"it lacks {lacking}.")
     files = sorted(path for pattern in [*SETTINGS, WEIGHTS] for path in folder.glob(pattern))
@@ -48,10 +55,12 @@ def model_digest(folder: Path) -> str:
 
 
 def first_line(error: Exception) -> str:
+    """Return the first line of an error's message, or its class name if it has no message."""
     return str(error).strip().partition("\n")[0].rstrip(".") or type(error).__name__
 
 
 def _lacking(folder: Path) -> str | None:
+    """Return the name of a required file that a model's folder lacks, with advice, or else None."""
     config = folder / "config.json"
     if not config.is_file():
         return "config.json. Name the folder that `save_pretrained` wrote"

@@ -1,4 +1,4 @@
-"""The view of a pretrained network that transformers can load, timm's included."""
+"""A view computed by a pretrained network that transformers can load, including timm models."""
 
 import weakref
 from collections.abc import Iterator
@@ -16,12 +16,17 @@ from etlbench.numerics.linalg.arrays import Array
 
 
 class Network(Feature):
-    """The pooled output at length 1; without a trained pooler, the last layer's mean."""
+    """A feature that is the output of a pretrained network, scaled to length 1.
+
+    The output is the network's pooled output. If the network has no trained pooler, the output is
+    the mean of the last layer.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
     def load(self) -> None:
+        """Load the network and its image processor, and check that the output is repeatable."""
         import torch
         from transformers import AutoConfig, AutoImageProcessor, AutoModel
 
@@ -43,13 +48,16 @@ class Network(Feature):
                 "Save the model again."
             )
         self.has_pooler = not report["missing_keys"]
-        self.network = getattr(model, "vision_model", model).float().eval()  # of CLIP, that half
-        # A thread for each picture is quicker than several for each, and fixes the sums' order.
+        # Of a model for both pictures and text, such as CLIP, use only the part for pictures.
+        self.network = getattr(model, "vision_model", model).float().eval()
+        # One thread for each picture is quicker than several threads for each picture. It also
+        # fixes the order of the sums, so that the results are repeatable.
         weakref.finalize(self, torch.set_num_threads, torch.get_num_threads())
         torch.set_num_threads(1)
         require_repeatable(self, self.folder)
 
     def describe(self, picture: Picture) -> Array:
+        """Return the network's output for one picture, as a vector with Euclidean norm 1."""
         import torch
 
         with self._explained("it failed on a picture"), torch.inference_mode():
@@ -63,6 +71,7 @@ class Network(Feature):
 
     @contextmanager
     def _explained(self, problem: str) -> Iterator[None]:
+        """Turn any error in the block into an InputError that names the model and the `problem`."""
         try:
             yield
         except Exception as error:  # transformers raises all kinds
@@ -74,7 +83,7 @@ class Network(Feature):
 
 @contextmanager
 def _quietly() -> Iterator[None]:
-    """Without transformers' bar, and its report that the classifier's weights go unused."""
+    """Hide transformers' progress bar, and its report of unused weights, within the block."""
     from transformers.utils import logging
 
     verbosity, has_bars = logging.get_verbosity(), logging.is_progress_bar_enabled()

@@ -1,4 +1,4 @@
-"""The view of a user's own ONNX model."""
+"""A view computed by a user's own ONNX model."""
 
 import os
 from pathlib import Path
@@ -12,14 +12,18 @@ from etlbench.datasets.images.picture import Picture
 from etlbench.errors import InputError
 from etlbench.numerics.linalg.arrays import Array
 
-#: For a model that takes any size.
+#: The height and width of the input in pixels, for a model that accepts any size.
 USUAL_SIDE = 224
-#: What is subtracted from the levels of red, green and blue, and what they are then divided by.
+#: ImageNet's means (first row) and standard deviations (second row) of red, green and blue. The
+#: input is standardised with them.
 IMAGENET_LEVELS = 255 * np.array([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]], np.float32)
 
 
 class OnnxNetwork(Feature):
-    """The model's first output at length 1. A feature map is averaged over its positions first."""
+    """A feature that is the first output of an ONNX model, scaled to length 1.
+
+    If the output is a feature map, it is first averaged over its positions.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -36,9 +40,11 @@ class OnnxNetwork(Feature):
         self.height, self.width = (s if isinstance(s, int) else USUAL_SIDE for s in sides)
 
     def load(self) -> None:
+        """Check that the model gives the same output each time for the same picture."""
         require_repeatable(self, self.path)
 
     def describe(self, picture: Picture) -> Array:
+        """Return the model's output for one picture, as a vector with Euclidean norm 1."""
         pixels = picture.rgb.resize((self.width, self.height), Image.Resampling.BICUBIC)
         batch = (np.asarray(pixels, np.float32)[None] - IMAGENET_LEVELS[0]) / IMAGENET_LEVELS[1]
         if self.channels_first:
@@ -55,9 +61,10 @@ class OnnxNetwork(Feature):
         return output.ravel() / (np.linalg.norm(output) or 1)
 
     def _positions(self, shape: tuple[int, ...]) -> tuple[int, int]:
-        """The two axes of a feature map that have the picture's proportions.
+        """Return the two axes of a feature map of this shape that are its height and width.
 
-        They need not be where the input has them, which decides only a tie.
+        They are the axes whose ratio is closest to that of the input picture. The order of the
+        input's axes only decides a tie.
         """
         axes = [(2, 3), (1, 2)] if self.channels_first else [(1, 2), (2, 3)]
         proportion = self.height / self.width
@@ -65,12 +72,14 @@ class OnnxNetwork(Feature):
 
 
 def _session(path: Path) -> Any:
+    """Return an onnxruntime session for the model, on one CPU thread and without telemetry."""
     os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # it is read when the library loads
     import onnxruntime
 
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
-    # A thread for each picture is quicker than several for each, and fixes the order of the sums.
+    # One thread for each picture is quicker than several threads for each picture. It also fixes
+    # the order of the sums, so that the results are repeatable.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.log_severity_level = 4  # its errors come as exceptions too
     try:

@@ -20,12 +20,15 @@ DESCRIPTORS_PER_PICTURE = 200
 
 
 class Phow(Feature):
-    """The roots of the shares of 300 dense SIFT words, in the 6 blocks of levels 0 and 1."""
+    """The PHOW feature: histograms of 300 visual words, which are clusters of SIFT descriptors.
+
+    There is a histogram for each of the 6 blocks in levels 0 and 1 of a spatial pyramid.
+    """
 
     learns_from = 300
 
     def learn(self, pictures: Iterable[Picture]) -> Array:
-        """The vocabulary, [word, 128]."""
+        """Return up to 300 visual words (k-means centres of SIFT descriptors), as (words, 128)."""
         from sklearn.cluster import KMeans  # slow to import
         from threadpoolctl import threadpool_limits
 
@@ -38,6 +41,7 @@ class Phow(Feature):
             return KMeans(WORDS, max_iter=50, random_state=0).fit(sample).cluster_centers_
 
     def describe(self, picture: Picture) -> Array:
+        """Return the square root of each word's frequency in each block, as 6 × 300 values."""
         descriptors, y, x = _all_descriptors(picture.grey)
         closeness = descriptors @ self.model.T
         closeness -= np.square(self.model).sum(axis=1) / 2
@@ -52,7 +56,11 @@ class Phow(Feature):
 
 
 def dense_sift(grey: Array, size: int) -> Array:
-    """[row, column, 128]: a descriptor every STEP pixels, of 4 × 4 bins of `size` pixels."""
+    """Return SIFT descriptors of a grey picture on a regular grid, with shape (rows, columns, 128).
+
+    There is a descriptor every STEP pixels. Each descriptor has 4 × 4 bins that are `size` pixels
+    wide. A descriptor of a patch with too little contrast is zero.
+    """
     down, right = np.gradient(gaussian_filter(grey.astype(np.float32), size / 6))
     planes = np.zeros((ORIENTATIONS, *grey.shape), np.float32)
     _split_by_orientation(np.sqrt(down * down + right * right), np.arctan2(down, right), planes)
@@ -67,7 +75,7 @@ def dense_sift(grey: Array, size: int) -> Array:
 
 
 def _all_descriptors(grey: Array) -> tuple[Array, Array, Array]:
-    """The descriptors of both sizes, and the row and the column of each one's centre."""
+    """Return the SIFT descriptors of both bin sizes, and the rows and columns of their centres."""
     grids = [dense_sift(grey, size) for size in BIN_SIZES]
     y, x = np.hstack(
         [
@@ -79,14 +87,14 @@ def _all_descriptors(grey: Array) -> tuple[Array, Array, Array]:
 
 
 def _triangles(length: int, size: int) -> Array:
-    """[bin, pixel]: weights that fall from 1 at a bin's centre to 0 at the next one's."""
+    """Return (bins, pixels) weights that fall from 1 at a bin's centre to 0 at the next centre."""
     centres = size * (np.arange(length // size) + 0.5) - 0.5
     return np.maximum(1 - abs(np.arange(length) - centres[:, None]) / size, 0).astype(np.float32)
 
 
 @compiled()
 def _split_by_orientation(lengths: Array, angles: Array, planes: Array) -> None:
-    """Share each gradient's length between the two nearest orientations."""
+    """Write each gradient's length into `planes`, shared between the two nearest orientations."""
     for y in range(lengths.shape[0]):
         for x in range(lengths.shape[1]):
             position = (angles[y, x] / (2 * np.pi) + 1) * ORIENTATIONS

@@ -1,4 +1,4 @@
-"""Decoding a picture, whatever its mode and size, into the one form that features take."""
+"""Decoding a picture of any colour mode and size into the standard form that features use."""
 
 from functools import cached_property
 from pathlib import Path
@@ -8,24 +8,25 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 
 from etlbench.numerics.linalg.arrays import Array
 
-#: Only these decoders see a file. Others, such as that of PostScript, start programs.
+#: The only decoders that Pillow may use. Some others, such as PostScript's, start programs.
 FORMATS = ["JPEG", "PNG", "TIFF", "WEBP", "BMP", "GIF", "PPM"]
-#: Checked from the header. A decoded picture takes up to 8 bytes a pixel, on each thread.
+#: The largest allowed picture, checked from the file's header. A decoded picture takes up to 8
+#: bytes for each pixel, on each thread.
 MAX_PIXELS = 80_000_000
 LONGEST_SIDE = 480
 #: Smaller pictures are enlarged, so that every block of every feature holds something.
 SHORTEST_SIDE = 64
 THUMBNAIL_SIDE = 32
-#: TIFF's photometric interpretations, and its tag for the orientation.
+#: Three values of TIFF's photometric interpretation, and the number of TIFF's orientation tag.
 WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, ORIENTATION = 0, 1, 2, 274
 
 
 class Unreadable(Exception):
-    """Its text is the reason alone."""
+    """A picture cannot be decoded. The message gives only the reason, without the file name."""
 
 
 class Picture:
-    """Upright, in 8-bit RGB, with sides from SHORTEST_SIDE to LONGEST_SIDE."""
+    """A decoded picture in 8-bit RGB, scaled to sides of SHORTEST_SIDE to LONGEST_SIDE pixels."""
 
     def __init__(self, image: Image.Image) -> None:
         image = _in_eight_bits(image)
@@ -35,21 +36,25 @@ class Picture:
 
     @cached_property
     def grey(self) -> Array:
-        """[row, column], from 0 to 255."""
+        """The picture's grey levels from 0 to 255, as a (height, width) array."""
         return np.array(self.rgb.convert("L"))
 
     @cached_property
     def thumbnail(self) -> Array:
-        """A small square, from 0 to 1."""
+        """The picture scaled to 32 × 32 pixels, as grey levels from 0 to 1."""
         return resized(self.grey, THUMBNAIL_SIDE, THUMBNAIL_SIDE) / 255
 
 
 def resized(grey: Array, height: int, width: int) -> Array:
+    """Return a grey picture scaled to the shape (height, width) by bilinear interpolation."""
     return np.array(Image.fromarray(grey).resize((width, height), Image.Resampling.BILINEAR))
 
 
 def open_picture(path: Path) -> Picture:
-    """The first frame of the file."""
+    """Decode the first frame of a picture file, and turn it upright.
+
+    Raise Unreadable if the file is damaged, is too large, or is not a picture.
+    """
     oversize = Unreadable(f"it has over {MAX_PIXELS // 10**6} million pixels")
     try:
         if deep := _deep_tiff(path, oversize):
@@ -72,7 +77,11 @@ def open_picture(path: Path) -> Picture:
 
 
 def _deep_tiff(path: Path, oversize: Unreadable) -> Image.Image | None:
-    """A TIFF of more than 8 bits, in 8. Pillow misreads most kinds of those."""
+    """Return a TIFF file of more than 8 bits per channel as an 8-bit image.
+
+    Pillow misreads most such files. Return None for a file that Pillow should read instead. Raise
+    `oversize` if the picture is too large.
+    """
     with path.open("rb") as file:
         if file.read(4) not in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
             return None
@@ -100,7 +109,7 @@ def _deep_tiff(path: Path, oversize: Unreadable) -> Image.Image | None:
 
 
 def _in_eight_bits(image: Image.Image) -> Image.Image:
-    """As L or RGB. What is transparent shows white."""
+    """Return the image in 8-bit grey or RGB. Transparent parts become white."""
     if image.mode.startswith(("I", "F")):  # Pillow's own conversion would clip these at 255
         return Image.fromarray(_grey_levels(np.nan_to_num(np.asarray(image, np.float32))))
     if image.has_transparency_data:
@@ -110,7 +119,11 @@ def _in_eight_bits(image: Image.Image) -> Image.Image:
 
 
 def _grey_levels(values: Array) -> Array:
-    """White is the top of the smallest usual range that fits: many cameras fill only 12 bits."""
+    """Return the values scaled to 8 bits, and overwrite `values` in doing so.
+
+    White is the smallest of 1, 255, 4095 and 65535 that no value exceeds, or else the largest
+    value. The reason is that many cameras fill only 12 of 16 bits.
+    """
     black, top = min(float(values.min()), 0), float(values.max())
     white = next((limit for limit in (1, 255, 4095, 65535) if top <= limit), top)
     values -= black

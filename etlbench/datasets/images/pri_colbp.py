@@ -8,25 +8,33 @@ from etlbench.datasets.images.picture import Picture
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.runtime.compiled import compiled
 
+#: The distance in pixels between the two points of a pair, which are called A and B below.
 DISTANCE = 2
 
 _CODES = np.arange(256)
-#: [code, turn]: the code with its bits rotated.
+#: `_TURNED[code, turn]` is the code with its bits rotated by `turn` positions.
 _TURNED = np.array([(_CODES >> turn | _CODES << 8 - turn) & 255 for turn in range(8)]).T
-#: A uniform code changes between 0 and 1 at most twice round the ring. The others share a bin.
+#: Whether each code is uniform: its bits change between 0 and 1 at most twice round the ring. All
+#: other codes share one bin.
 _IS_UNIFORM = np.bitwise_count(_CODES ^ _TURNED[:, 1]) <= 2
-#: [A's code]: one of 10 bins that no rotation changes.
+#: For each code of A, one of 10 bins. A rotation of the code does not change the bin.
 _FIRST_BIN = np.where(_IS_UNIFORM, np.bitwise_count(_CODES), 9)
-#: [B's code, A's code]: one of 59, once B is turned as A must be to reach its least value.
+#: For each code of B and each code of A, one of 59 bins. B's code is first rotated by the rotation
+#: that makes A's code smallest.
 _SECOND_BIN = np.where(_IS_UNIFORM, np.cumsum(_IS_UNIFORM) - 1, 58).astype(np.uint8)[
     _TURNED[:, _TURNED.argmin(axis=1)]
 ]
 
 
 class PriCoLbp(Feature):
-    """The roots of the shares of pairs of codes, along the gradient and across it: 2 × 10 × 59."""
+    """The PRI-CoLBP feature: histograms of the local binary patterns at pairs of nearby pixels.
+
+    One histogram is for pairs along the gradient, and one for pairs across it. Each has 10 × 59
+    bins.
+    """
 
     def describe(self, picture: Picture) -> Array:
+        """Return the square root of each bin's share of both histograms: 2 × 10 × 59 values."""
         votes = np.zeros((2, 10, 59))
         _vote(picture.grey, binary_patterns(picture.grey), _FIRST_BIN, _SECOND_BIN, votes)
         return np.sqrt(votes.ravel() / (votes.sum() or 1), dtype=np.float32)
@@ -34,7 +42,10 @@ class PriCoLbp(Feature):
 
 @compiled()
 def _vote(grey: Array, codes: Array, first_bin: Array, second_bin: Array, votes: Array) -> None:
-    """Each pair votes with the gradient's length. codes[y, x] is that of grey[y + 1, x + 1]."""
+    """Add each pair of pixels to the histograms `votes`, weighted by the gradient's length.
+
+    `codes[y, x]` is the local binary pattern of the pixel `grey[y + 1, x + 1]`.
+    """
     for y in range(DISTANCE, codes.shape[0] - DISTANCE):
         for x in range(DISTANCE, codes.shape[1] - DISTANCE):
             down = float(grey[y + 2, x + 1]) - float(grey[y, x + 1])

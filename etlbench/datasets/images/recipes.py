@@ -1,4 +1,7 @@
-"""The views of pictures by name. Importing this does not import them."""
+"""The views that can be computed from pictures, looked up by name.
+
+The code that computes a view is imported only when it is needed.
+"""
 
 import logging
 import os
@@ -16,8 +19,9 @@ from etlbench.files.checksums import digest
 
 log = logging.getLogger(__name__)
 
-#: Each view's class and version. Raise a version whenever the view's numbers change, and all of
-#: them when the decoding does: that outdates the cache and the records.
+#: Each view's class and version. Increase a version whenever the view's values change, and increase
+#: all versions when the decoding of pictures changes. The cached vectors and the records are then
+#: computed again.
 VIEWS = {
     "phow": ("phow:Phow", 1),
     "pri-colbp": ("pri_colbp:PriCoLbp", 1),
@@ -30,35 +34,49 @@ VIEWS = {
 HAND_CRAFTED = ("phow", "pri-colbp", "centrist")
 ONNX = ("onnx_network:OnnxNetwork", 2)
 HUB = "hub:"
-#: What `network` means for a user's pictures. An edition names its own, as `network=hub:…`.
+#: The model of the view `network` for a user's pictures. An edition names its own model, as
+#: `network=hub:…`.
 DEFAULT_NETWORK = "hub:facebook/dinov2-small"
 DEEP_MODULES = ("torch", "torchvision", "timm", "transformers")
 
 
 class Recipe(NamedTuple):
+    """A description of how to compute one view from pictures."""
+
     name: str
-    #: Stands for all that decides the view's numbers, apart from the pictures.
+    #: The cache key. It identifies everything that decides the view's values, except the pictures.
     key: str
+    #: The Feature class that computes the view, as "module:Class".
     target: str
-    #: A network's file or folder.
+    #: The file or folder of the network, or None if the view uses no network.
     model: Path | None = None
 
     def build(self) -> Any:
+        """Import the Feature class that computes this view, and return an instance of it."""
         module, _, name = self.target.partition(":")
         feature = getattr(import_module(f"{__package__}.{module}"), name)
         return feature(self.model) if self.model else feature()
 
 
 def is_path(spelling: str) -> bool:
-    """Whether a view's spelling is neither one of VIEWS nor a model on the hub."""
+    """Return whether a view, as the user wrote it, is the path of a model's file or folder.
+
+    That is the case if the text is neither a name in VIEWS nor a model on the Hugging Face hub.
+    """
     return not (_known(spelling) or spelling.startswith((HUB, f"network={HUB}")))
 
 
 def has_deep() -> bool:
+    """Return whether torch and the other packages for pretrained networks are installed."""
     return all(map(find_spec, DEEP_MODULES))
 
 
 def default_views() -> tuple[str, ...]:
+    """Return the names of the views to compute from a user's pictures if the user names none.
+
+    They are PHOW, PRI-CoLBP and CENTRIST, and also `network` if its packages and model are
+    available. The model is downloaded if necessary.
+    """
     if not has_deep():
         log.info("For a network's view too, often the best, %s.", INSTALL_DEEP)
         return HAND_CRAFTED
@@ -70,6 +88,10 @@ def default_views() -> tuple[str, ...]:
 
 
 def find_recipes(names: Sequence[str]) -> list[Recipe]:
+    """Return the Recipe for each named view, without repeats, and download any model it needs.
+
+    Raise InputError if a view is unknown or unavailable, or if two views would have the same name.
+    """
     recipes = list(dict.fromkeys(map(_recipe, names)))
     if len({recipe.name for recipe in recipes}) < len(recipes):
         raise InputError("two of the views have the same name. Rename a model's file or folder.")
@@ -77,11 +99,13 @@ def find_recipes(names: Sequence[str]) -> list[Recipe]:
 
 
 def _known(spelling: str) -> str | None:
+    """Return the name in VIEWS that matches, ignoring case, "-" and "_"; or None if none does."""
     folded = spelling.lower().replace("-", "").replace("_", "")
     return next((name for name in VIEWS if name.replace("-", "") == folded), None)
 
 
 def _recipe(spelling: str) -> Recipe:
+    """Return the Recipe for a name in VIEWS, a hub model, a model's folder or an ONNX file."""
     name, path = _known(spelling), Path(spelling)
     if name and name != "network":
         return Recipe(name, f"{name} {VIEWS[name][1]}", VIEWS[name][0])
@@ -96,7 +120,8 @@ def _recipe(spelling: str) -> Recipe:
     target, version = VIEWS["network"]
     with naming(spelling):
         key = f"network {version} {model_digest(path)}"
-    # Under the plain key, a cache may hold a masked autoencoder's views with patches hidden.
+    # A masked autoencoder gets its own key, because under the plain key a cache may hold vectors
+    # that were computed with patches hidden.
     if b'"mask_ratio"' in (path / "config.json").read_bytes():
         key += " unmasked"
     return Recipe(name, key, target, path)
@@ -116,12 +141,16 @@ def _onnx_recipe(path: Path) -> Recipe:
 
 
 def _external_weights(model: Path) -> list[Path]:
-    """The files that its tensors name as their `location`, found in the protocol buffer's bytes."""
+    """Return the separate files of weights that an ONNX model refers to.
+
+    The files are found by searching the model's bytes for the `location` entries of its tensors.
+    """
     entry = re.compile(rb"\n\x08location\x12([\x01-\x7f])(?=(.{1,127}))", re.DOTALL)
     names = {found[2][: found[1][0]] for found in entry.finditer(model.read_bytes())}
     return [file for name in sorted(names) if (file := model.parent / os.fsdecode(name)).is_file()]
 
 
 def _require(is_installed: object, view: object) -> None:
+    """Raise InputError with advice on installing, unless the packages for `view` are installed."""
     if not is_installed:
         raise InputError(f"the view '{view}' needs more packages. To get them, {INSTALL_DEEP}")

@@ -16,7 +16,11 @@ GRID = 4
 
 
 def lbp(image: Array) -> Array:
-    """Counts of the uniform codes (8 neighbours, radius 1) in each cell of a 4 × 4 grid."""
+    """Return the histograms of local binary patterns in a 4 × 4 grid, as 16 × 59 counts.
+
+    `image` is square, with values from 0 to 1. The patterns are the uniform codes for 8 neighbours
+    at radius 1.
+    """
     codes = local_binary_pattern(np.rint(255 * image).astype(np.uint8), 8, 1, "nri_uniform")
     band = np.arange(len(image)) * GRID // len(image)
     cells = GRID * band[:, None] + band
@@ -25,28 +29,44 @@ def lbp(image: Array) -> Array:
 
 
 class Lbp(Feature):
+    """The LBP feature: histograms of the local binary patterns in a picture's thumbnail."""
+
     def describe(self, picture: Picture) -> Array:
+        """Return the counts of 59 patterns in each of the thumbnail's 16 cells, as one vector."""
         return lbp(picture.thumbnail)
 
 
 def gabor(image: Array) -> Array:
-    """Magnitudes at frequency 1/4 in four orientations, with black beyond the border."""
+    """Return the magnitudes of four Gabor filters at each pixel of a grey image, as one vector.
+
+    The filters have the frequency 1/4 and four orientations. Beyond its border, the image is taken
+    as black.
+    """
     responses = (filters.gabor(image, 0.25, turn * np.pi / 4, mode="constant") for turn in range(4))
     return np.ravel([np.hypot(*response) for response in responses])
 
 
 class Gabor(Feature):
+    """The Gabor feature: the responses of a picture's thumbnail to four Gabor filters."""
+
     def describe(self, picture: Picture) -> Array:
+        """Return the 4 filters' magnitudes at the thumbnail's 32 × 32 pixels, as one vector."""
         return gabor(picture.thumbnail)
 
 
 class Intensity(Feature):
+    """The intensity feature: the grey levels of a picture's thumbnail."""
+
     def describe(self, picture: Picture) -> Array:
+        """Return the thumbnail's 32 × 32 grey levels, from 0 to 1, as one vector."""
         return picture.thumbnail.ravel()
 
 
 def image_views(pixels: Array) -> list[Array]:
-    """Three views of images given as rows, with values in [0, 1] or 0–255."""
+    """Return the intensity, LBP and Gabor views of square grey images.
+
+    Each row of `pixels` is one image, with values from 0 to 1 or from 0 to 255.
+    """
     intensity = pixels / 255 if pixels.max() > 1 else pixels
     side = isqrt(pixels.shape[1])
     images = intensity.reshape(-1, side, side)

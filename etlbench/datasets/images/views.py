@@ -1,4 +1,4 @@
-"""The views of a listed folder, with a row for each picture that can be read."""
+"""Computing the views of a folder of pictures, with a row for each picture that can be read."""
 
 import logging
 from collections.abc import Sequence
@@ -14,14 +14,21 @@ log = logging.getLogger(__name__)
 
 
 class PictureViews(NamedTuple):
+    """The views of a folder of pictures by name, with the id and the class of each row."""
+
     views: dict[str, Array]
     ids: list[str]
     classes: list[str]
-    #: The reason for each id that was left out.
+    #: The reason why each unreadable picture was left out, by the picture's id.
     left_out: dict[str, str]
 
 
 def picture_views(pictures: Listing, names: Sequence[str]) -> PictureViews:
+    """Compute the named views of the listed pictures, with the rows in the order of the listing.
+
+    A picture that cannot be read is left out, with a warning. Raise InputError if fewer than two
+    pictures remain.
+    """
     recipes, ids, digests = find_recipes(names), pictures.ids, pictures.digests
     files = {key: pictures.folder / path for key, path in zip(digests, pictures.paths, strict=True)}
     rows, views, problems = extract(files, recipes)
