@@ -1,1 +1,1 @@
-"""The `cluster` command: a user's own data, from the fit to the page that explains it."""
+"""The `cluster` command: clustering a user's own data, and writing a page about the result."""

@@ -1,4 +1,4 @@
-"""The plain sentences with which the page opens, for a reader who knows nothing of the method."""
+"""The opening sentences of the page about the clusters, for a reader who knows no method."""
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from etlbench.datasets.notes import counted
 from etlbench.errors import some_of
 from etlbench.metrics import score
 
-#: A sample of less confidence lies between clusters.
+#: A sample whose confidence is below this value is said to lie between clusters.
 UNSURE = 0.6
 
 
 def how_many(result: Clustering) -> str:
+    """Return sentences on the number and sizes of the clusters, and how the number was chosen."""
     sizes, proposal = result.sizes, result.proposal
     spread = f"{min(sizes)} to {max(sizes)}" if min(sizes) < max(sizes) else f"{sizes[0]}"
     made = f"The samples were put into {counted(len(sizes), 'cluster')} of {spread} samples."
@@ -31,7 +32,7 @@ def how_many(result: Clustering) -> str:
 
 
 def how_far_to_trust(result: Clustering) -> tuple[str, str]:
-    """A verdict, and its reasons."""
+    """Return a short sentence on how reliable the clusters are, and a text with the reasons."""
     found = result.diagnostics
     if result.confounders:
         return (
@@ -70,6 +71,7 @@ def how_far_to_trust(result: Clustering) -> tuple[str, str]:
 
 
 def against_classes(result: Clustering) -> str | None:
+    """Return sentences that give the purity of the clusters, or None if there are no labels."""
     if (labels := result.data.labels) is None:
         return None
     purity = score(labels, result.clusters, ["purity"])["purity"]
@@ -80,7 +82,10 @@ def against_classes(result: Clustering) -> str | None:
 
 
 def what_sets_apart(result: Clustering, cluster: int, contrasts: list[Contrast]) -> str:
-    """Its three most telling features, and its commonest class."""
+    """Return sentences that name a cluster's most distinctive features and its commonest class.
+
+    `contrasts` holds the cluster's features, strongest first. At most three are named.
+    """
     data, parts, sentences = result.data, [], []
     for word, sign in [("higher", 1), ("lower", -1)]:
         if names := [feature_title(result, c) for c in contrasts[:3] if c.effect * sign > 0]:
@@ -98,7 +103,7 @@ def what_sets_apart(result: Clustering, cluster: int, contrasts: list[Contrast])
 
 
 def feature_title(result: Clustering, contrast: Contrast) -> str:
-    """With its view, unless its own name tells that."""
+    """Return a feature's name for display, with the view's name added if the name is ambiguous."""
     is_bare = contrast.feature.removeprefix("feature ").isdecimal()
     names = result.data.feature_names.values()
     is_ambiguous = is_bare or sum(contrast.feature in of_view for of_view in names) > 1

@@ -1,4 +1,4 @@
-"""The warnings about a partition, in words for its user."""
+"""The warnings that the user gets about the clusters that were found."""
 
 from collections.abc import Iterator
 
@@ -21,7 +21,13 @@ _WEAK_EVIDENCE = {
 def cautions(
     clusters: Array, asked: int, proposal: Proposal | None, found: Diagnostics, names: list[str]
 ) -> Iterator[str]:
-    """What the user should be warned of in these clusters. `names` are those of the views."""
+    """Yield a warning for each sign that the clusters may not be meaningful.
+
+    The signs are weak evidence for the number of clusters, views that disagree, clusters that are
+    empty, tiny or huge, and a separation like that of noise. `clusters` holds each sample's
+    cluster, `asked` is the number of clusters that the method was asked for, and `names` are the
+    names of the views.
+    """
     if proposal and proposal.evidence in _WEAK_EVIDENCE:
         yield _WEAK_EVIDENCE[proposal.evidence].format(asked)
     yield from _of_the_views(dict(zip(names, found.views, strict=True)))
@@ -43,6 +49,7 @@ def cautions(
 
 
 def confounding(columns: list[str]) -> Iterator[str]:
+    """Yield a warning that the clusters coincide with the named columns, if there are any."""
     if columns:
         yield (
             f"The clusters coincide with the column {some_of(columns, 3)}, which has only a few "
@@ -52,6 +59,7 @@ def confounding(columns: list[str]) -> Iterator[str]:
 
 
 def _of_the_views(views: dict[str, ViewFacts]) -> Iterator[str]:
+    """Yield a warning if a view agrees with no other view, and name the views that dominate."""
     if not (unrelated := [name for name, facts in views.items() if not facts.is_related]):
         return
     best = max(facts.agreement or 0 for facts in views.values())

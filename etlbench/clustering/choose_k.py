@@ -1,6 +1,8 @@
-"""How many clusters there are, from the spectrum of the neighbour graph.
+"""Choosing the number of clusters from the eigenvalues of the neighbour graph.
 
-The k-th least eigenvalue of its normalised Laplacian is small if the graph has a small k-way cut.
+The k-th smallest eigenvalue of the graph's normalised Laplacian is small if the graph can be cut
+into k parts by removing few edges. The eigenvalues are compared with those of a null reference:
+random data with the same variances and no clusters.
 """
 
 from typing import Literal, NamedTuple
@@ -15,28 +17,37 @@ from etlbench.numerics.graph.sparse_graphs import graph_spectrum
 from etlbench.numerics.linalg.arrays import Array
 
 MOST_CLUSTERS = 120
-#: The number of neighbours depends on that of the clusters. Until that is known, this stands in.
+#: The number of clusters that is assumed while the real number is unknown. The graph needs one,
+#: because its number of neighbours depends on the number of clusters.
 PROVISIONAL = 10
-#: Margins that differ by less are taken for equal.
+#: Two margins that differ by less than this count as equal.
 SMALL_MARGIN = 0.1
 
 
 class ClusterCount(NamedTuple):
+    """A possible number of clusters, k, with two measures of the evidence for it."""
+
     k: int
-    #: The null reference's eigenvalue k less the data's, plus the eigengap from k to k + 1.
+    #: The null reference's eigenvalue k minus the data's eigenvalue k, plus the data's gap between
+    #: the eigenvalues k and k + 1. A larger margin is stronger evidence.
     margin: float
-    #: Eigenvalue k + 1 over eigenvalue k.
+    #: The data's eigenvalue k + 1 divided by its eigenvalue k.
     eigengap_ratio: float
 
 
 class Proposal(NamedTuple):
-    #: The chosen one, and the runners-up.
+    """The proposed number of clusters, the next best numbers, and the strength of the evidence."""
+
+    #: The chosen number of clusters first, then up to three runners-up.
     counts: list[ClusterCount]
     evidence: Literal["clear", "weak", "none"]
 
 
 def laplacian_eigenvalues(fusion: Fusion) -> tuple[Array, Array]:
-    """The least ones of the data's graph, and those of its null reference."""
+    """Return the smallest Laplacian eigenvalues of the data's graph, and of a graph of random data.
+
+    The random data has the same variances and no clusters. Both arrays are in ascending order.
+    """
     n = fusion.graph.shape[0]
     null = graph_of(
         [null_reference(principal_coordinates(fusion.concatenated(), COORDINATES))],
@@ -49,7 +60,11 @@ def laplacian_eigenvalues(fusion: Fusion) -> tuple[Array, Array]:
 
 
 def propose(fusion: Fusion) -> Proposal:
-    """The largest k with a clear eigengap, unless another k has a much greater margin."""
+    """Propose a number of clusters k from the eigenvalues of the views' joint neighbour graph.
+
+    The choice is the largest k with a clear gap after eigenvalue k, unless another k has a much
+    greater margin (see ClusterCount). If there is no evidence for any k, the choice is 2.
+    """
     of_data, of_null = laplacian_eigenvalues(fusion)
     counts = [
         ClusterCount(
@@ -67,4 +82,4 @@ def propose(fusion: Fusion) -> Proposal:
         return Proposal(list(dict.fromkeys(first + by_margin))[:4], "clear" if is_clear else "weak")
     return Proposal(
         list(dict.fromkeys(counts[:1] + by_margin))[:4], "none"
-    )  # with no evidence, the least k
+    )  # with no evidence, propose the smallest k

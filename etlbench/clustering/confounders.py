@@ -1,4 +1,4 @@
-"""Whether the clusters only repeat a column of a few values, such as a batch."""
+"""Detecting clusters that only repeat a column with few distinct values, such as a batch."""
 
 import re
 from collections import defaultdict
@@ -12,27 +12,33 @@ from etlbench.datasets.detection.columns import MOST_CATEGORIES
 from etlbench.datasets.detection.labels import has_label_name, names_classes, same_partition
 from etlbench.numerics.linalg.arrays import Array
 
-#: From this adjusted mutual information on, two partitions coincide.
+#: Two partitions coincide if their adjusted mutual information is at least this value.
 COINCIDING = 0.8
-#: In a wider view only the columns that are named like a batch are looked at.
+#: In a view with more columns than this, only columns that are named like a batch are checked.
 MOST_COLUMNS = 500
-#: The names of how a sample was collected or measured.
+#: Matches the names of columns that say how a sample was collected or measured.
 _TECHNICAL = re.compile(
     r"(?i)(.*[\W_])?(batch|plate|run|lane|chip|site|cent(er|re)|lab|scanner|operator|platform"
     r"|donor|patient|subject|sample|replicate|cohort|study|dataset|ident)([\W_\d].*|id)?"
 )
-#: Another tool's clusters are no confounder, and no more are the classes.
+#: Matches the names of columns that hold another tool's clusters. Like the classes, such columns
+#: are not confounders.
 _CLUSTERS = re.compile(r"(?i).*(cluster|leiden|louvain|kmeans).*")
 
 
 def confounders(data: Dataset, clusters: Array) -> list[str]:
-    """The names of such columns, among the features and in what else is known of the samples."""
+    """Return the names of the columns with few distinct values that coincide with the clusters.
+
+    Such a column, for example a batch, may be all that the clusters show. Both the features and the
+    annotations of the samples are checked.
+    """
     found = []
     for name, values in [*_annotations(data), *_features(data)]:
         distinct, groups = np.unique(values, return_inverse=True)
         if not 1 < len(distinct) <= min(MOST_CATEGORIES, len(values) / 4):
             continue
-        # Clusters that split or join batches are suspect too. Of another column, that says little.
+        # For a column like a batch, clusters that split or merge its groups are suspect too
+        # ("min"). Any other column must match the clusters in both directions ("max").
         method = "min" if _TECHNICAL.fullmatch(name) else "max"
         if adjusted_mutual_info_score(groups, clusters, average_method=method) >= COINCIDING:
             found.append(name)
@@ -40,6 +46,7 @@ def confounders(data: Dataset, clusters: Array) -> list[str]:
 
 
 def _annotations(data: Dataset) -> Iterator[tuple[str, Array]]:
+    """Yield the name and values of each annotation, except those that hold classes or clusters."""
     for name, values in data.annotations.items():
         if names_classes(name) or has_label_name(name) or _CLUSTERS.fullmatch(name):
             continue
@@ -53,7 +60,10 @@ def _annotations(data: Dataset) -> Iterator[tuple[str, Array]]:
 
 
 def _features(data: Dataset) -> Iterator[tuple[str, Array]]:
-    """The dense views' columns. Those of one category, named COLUMN=CATEGORY, are one again."""
+    """Yield the name and values of each column of the dense views.
+
+    One-hot columns, which are named COLUMN=CATEGORY, are merged back into one column.
+    """
     for v, view in enumerate(data.views):
         if data.kernels or not isinstance(view, np.ndarray):
             continue

@@ -1,4 +1,4 @@
-"""What can be said of a partition without labels: its confidence, its stability, and the views."""
+"""Judging clusters without labels: confidence, stability, separation and the role of each view."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -17,35 +17,48 @@ from etlbench.numerics.graph.neighbours import nearest_neighbours
 from etlbench.numerics.linalg.arrays import Array, dense, indicator
 from etlbench.views import Views, is_constant, take_samples
 
-#: About this many samples are on the map, and this many judge stability and separation.
+#: The approximate number of samples that are drawn on the map (MAPPED), and that are used to judge
+#: stability and separation (RESAMPLED).
 MAPPED, RESAMPLED = 2000, 400
-#: Each cluster gives at least this many of them, even if that is more than its share.
+#: Those subsamples aim at this many samples or more from each cluster, even from a small one.
 AT_LEAST = 10
 
 
 class ViewFacts(NamedTuple):
-    #: Its share in the method's graph, if the method weighs the views.
+    """How much one view contributed to the clusters, and how well the view agrees with them."""
+
+    #: The view's share in the method's graph, or None if the method does not weigh the views.
     weight: float | None
-    #: How far its own neighbours are in the same cluster: 0 by chance, 1 always.
+    #: How often a sample's neighbours in this view are in the sample's cluster: 0 means as often as
+    #: by chance, and 1 means always. None if that cannot be measured.
     agreement: float | None
-    #: Whether it agrees with some other view beyond chance.
+    #: Whether the view agrees with some other view more than by chance.
     is_related: bool
 
 
 @dataclass
 class Diagnostics:
+    """Measures of the quality of clusters that need no labels, and a 2-D map of the samples."""
+
     #: For each sample, the share of its edges in the neighbour graph that stay in its cluster.
     confidence: Array
-    #: The rows on the map, and their places.
+    #: The indices of the samples that are on the map.
     mapped: Array
+    #: The coordinates of those samples on the map, with shape (len(mapped), 2).
     places: Array
-    #: For each cluster. This and the next are None for a single cluster.
+    #: The stability of each cluster, from 0 to 1. `stability` and `separation` are None if they
+    #: cannot be measured, as for a single cluster.
     stability: Array | None
     separation: Separation | None
     views: list[ViewFacts]
 
 
 def diagnose(views: Views, is_kernel: bool, estimator: Any, clusters: Array) -> Diagnostics:
+    """Measure the quality of the clusters without labels, and lay out a 2-D map of the samples.
+
+    `estimator` is the fitted method, and `clusters` holds the cluster of each sample. Large data is
+    judged on a subsample.
+    """
     labels = np.unique(clusters, return_inverse=True)[1]
     count = labels.max() + 1
     # The fusion holds only unique samples, sorted by a hash. `place` is each mapped row's index
@@ -67,6 +80,7 @@ def diagnose(views: Views, is_kernel: bool, estimator: Any, clusters: Array) -> 
     cluster_of = np.unique(labels[rows], return_inverse=True)[1]
 
     def are_independent() -> bool:
+        """Return whether the views are unrelated and each view's columns are independent."""
         tested = rows[distinct]
         parts = (views[v][tested[~views.absent[v, tested]]] for v in used)
         is_linked = is_kernel or (len(used) > 1 and fusion.agreement.is_related.any())
@@ -103,7 +117,12 @@ def diagnose(views: Views, is_kernel: bool, estimator: Any, clusters: Array) -> 
 def fuse_rows(
     views: Views, rows: Array, is_kernel: bool, n_clusters: int, by_tendency: bool = False
 ) -> tuple[Fusion, UniqueSamples, list[int]]:
-    """The fusion of the unique samples among these rows; those samples; and the views it used."""
+    """Build the joint neighbour graph of the views, for the distinct samples among `rows`.
+
+    Return the Fusion that holds the graph, the distinct samples, and the indices of the views that
+    were used. Constant and empty views are left out where possible. With `by_tendency`, a view's
+    weight also depends on how strongly the view tends to form clusters.
+    """
     if len(rows) < views.n_samples:
         views = Views(take_samples(view, rows, is_kernel=is_kernel) for view in views)
     used = [v for v, view in enumerate(views) if not (views.absent[v].all() or is_constant(view))]
@@ -114,20 +133,29 @@ def fuse_rows(
 
 
 def _some(labels: Array, about: int, order: Array) -> Array:
-    """The first rows in `order`, and a few more of the clusters that those miss."""
+    """Return the sorted indices of a subsample of roughly `about` samples that covers all clusters.
+
+    The subsample is the first `about` indices in `order`, and a few more for clusters that have too
+    few among them.
+    """
     sizes = np.bincount(labels[order[:about]], minlength=labels.max() + 1)
     least = max(min(AT_LEAST, 2 * about // len(sizes)), 2)
     return first_of_each(labels, np.maximum(sizes, least), order)
 
 
 def _confidence(graph: Any, labels: Array) -> Array:
+    """Return, for each sample, the share of its edge weight that stays within its cluster."""
     members = indicator(labels, labels.max() + 1)
     within, totals = (graph @ members).multiply(members).sum(axis=1), graph.sum(axis=1)
-    # Where a sample has very many copies only one has edges. Equal samples leave no doubt.
+    # If a sample has very many copies, only one copy has edges. The others get confidence 1.
     return np.divide(dense(within), totals, out=np.ones(len(labels)), where=totals > 0)
 
 
 def _agreement(points: Array, labels: Array, count: int) -> float | None:
+    """Return how often the points' nearest neighbours share their cluster: 0 by chance, 1 always.
+
+    Return None if there are fewer than three points, or if all are in one cluster.
+    """
     n = len(labels)
     chance = (np.bincount(labels)[labels] - 1).mean() / max(n - 1, 1)
     if chance == 1 or n < 3:
@@ -137,6 +165,7 @@ def _agreement(points: Array, labels: Array, count: int) -> float | None:
 
 
 def _weights(estimator: Any, n_views: int) -> list[float | None]:
+    """Return each view's share of the method's weights, or None for each if it has no weights."""
     if not isinstance(estimator, NeighbourClusterer):
         return [None] * n_views
     weights = estimator.view_weights_ if isinstance(estimator, Auto) else estimator.view_trust_

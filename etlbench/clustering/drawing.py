@@ -1,22 +1,27 @@
-"""The colours of heat maps, and the places of things on the page's map."""
+"""The colours of the heat map, and the positions of samples and cluster numbers on the map."""
 
 import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array
 
 MAP_SIDE = 600
-#: A heat map's colours end at this many standard deviations.
+#: The heat map reaches its strongest colours at this many standard deviations from the mean.
 HEAT_LIMIT = 2
 
 
 def heat(value: float) -> str:
-    """From blue through white to red, all light enough for black text."""
+    """Return the heat map's colour for a value in standard deviations, as "#rrggbb".
+
+    Negative values are blue, 0 is white, and positive values are red. All colours are light enough
+    for black text.
+    """
     end = np.array([230, 97, 70] if value > 0 else [80, 150, 210])
     mixed = 255 + (end - 255) * min(abs(value) / HEAT_LIMIT, 1)
     return "#" + "".join(f"{int(part):02x}" for part in mixed)
 
 
 def on_the_map(places: Array) -> Array:
+    """Return (n, 2) coordinates, centred and scaled to fit the map's square from 0 to MAP_SIDE."""
     centred = places - (places.min(axis=0) + places.max(axis=0)) / 2
     # The shorter side is stretched, but to no more than twice its length.
     extents = np.maximum(abs(centred).max(axis=0), abs(centred).max() / 2 or 1)
@@ -24,12 +29,19 @@ def on_the_map(places: Array) -> Array:
 
 
 def most_central(points: Array) -> Array:
-    """One of them, as their mean may lie in a gap."""
+    """Return the point that is nearest to the median of the points.
+
+    An actual point is returned, because the mean of the points may lie in an empty area.
+    """
     return points[np.linalg.norm(points - np.median(points, axis=0), axis=1).argmin()]
 
 
 def number_places(centres: Array, points: Array, size: float) -> list[Array]:
-    """For each cluster's number, the nearest spot that covers no sample and no other number."""
+    """Return the (x, y) position on the map at which to print each cluster's number.
+
+    The position is the spot near the cluster's centre that covers the fewest `points` and no other
+    number. `size` is the font size, in the units of the map.
+    """
     angles = np.exp(2j * np.pi * (np.arange(16) / 16 - 0.125))
     offsets = (size * np.array([1, 1.5, 2, 2.7, 3.5, 4.5])[:, None] * angles).ravel()
     samples = points @ [1, 1j]

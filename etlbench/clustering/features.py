@@ -1,4 +1,4 @@
-"""The features that set each cluster apart."""
+"""Finding the features that distinguish each cluster from the other clusters."""
 
 from typing import NamedTuple
 
@@ -8,27 +8,32 @@ from etlbench.clustering.fit import Clustering
 from etlbench.datasets.preprocessing import equal_totals
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense, indicator, largest_entry
 
+#: The largest number of features that is shown for one cluster.
 SHOWN = 6
-#: In standard deviations. A smaller difference sets nothing apart.
+#: The smallest difference of means that is shown, in standard deviations.
 LEAST_EFFECT = 0.2
 
 
 class Contrast(NamedTuple):
-    """One feature, in one cluster against the others."""
+    """A comparison of one feature's mean in one cluster with its mean in all other clusters."""
 
     view: str
     feature: str
-    #: Its means in the cluster and in the others, in the user's units.
+    #: The feature's means inside and outside the cluster, in the user's units.
     inside: float
     outside: float
-    #: Their difference after any transform, in the feature's standard deviations.
+    #: The mean inside minus the mean outside, after any transform, in standard deviations.
     effect: float
-    #: Every cluster's mean, in standard deviations from the mean of all.
+    #: The feature's mean in every cluster, in standard deviations from the mean of all samples.
     profile: tuple[float, ...]
 
 
 def distinguishing_features(result: Clustering) -> list[list[Contrast]]:
-    """For each cluster that has samples, the largest effects over all views."""
+    """Return, for each non-empty cluster, the features that differ most from the other clusters.
+
+    Each list has up to SHOWN features from all views, with the largest difference first. The lists
+    are empty for pictures and for kernels.
+    """
     data, labels = result.data, np.unique(result.clusters, return_inverse=True)[1]
     found: list[list[Contrast]] = [[] for _ in range(labels.max() + 1)]
     if result.source.pictures or data.kernels:
@@ -59,12 +64,13 @@ def distinguishing_features(result: Clustering) -> list[list[Contrast]]:
 
 
 def _largest(contrasts: list[Contrast]) -> list[Contrast]:
+    """Return up to SHOWN contrasts with the largest effects, omitting those below LEAST_EFFECT."""
     ranked = sorted(contrasts, key=lambda contrast: -abs(contrast.effect))
     return [contrast for contrast in ranked[:SHOWN] if abs(contrast.effect) >= LEAST_EFFECT]
 
 
 def _means(view: Matrix, members: Matrix, sizes: Array) -> tuple[Array, Array]:
-    """[cluster, feature]: in each cluster, and outside it."""
+    """Return the means inside each cluster and outside it, as two (clusters, features) arrays."""
     sums, sizes = dense(members.T @ view), sizes[:, None]
     inside = sums / np.maximum(sizes, 1)
     outside = (sums.sum(axis=0) - sums) / np.maximum(sizes.sum() - sizes, 1)
@@ -73,7 +79,10 @@ def _means(view: Matrix, members: Matrix, sizes: Array) -> tuple[Array, Array]:
 
 
 def _stds(view: Matrix) -> Array:
-    """Infinite for a constant feature, which then has no effect."""
+    """Return the standard deviation of each feature.
+
+    A constant feature gets infinity, so that its effect is 0.
+    """
     unit = largest_entry(view) or 1
     if isinstance(view, np.ndarray):
         stds = np.where(np.ptp(view, axis=0) > 0, (view / unit).std(axis=0), 0)

@@ -41,44 +41,52 @@ log = logging.getLogger(__name__)
 
 ONE_POINT = "the method collapsed, and put every sample at one point. Try other parameters."
 
-#: The paper's single start is for comparing methods; a user wants the best partition.
+#: The number of k-means starts. The paper's single start is meant for comparing methods, whereas a
+#: user wants the best partition.
 KMEANS_STARTS = 20
 #: The number of clusters is judged on at most this many samples.
 COUNTED = 5000
 
 
 class ClusteringFailed(InputError):
-    """The method failed, collapsed or lacks the memory. The command exits with 1."""
+    """The method failed, collapsed or needs too much memory. The command exits with status 1."""
 
 
 @dataclass
 class Clustering:
+    """The result of clustering a user's data: the input, the clusters, diagnostics and warnings."""
+
     source: Source
     data: Dataset
     setting: Setting
-    #: As the method got them, and what was done to each.
+    #: The views as the method got them, and the transform that was applied to each view.
     views: Views
     transforms: list[Transform]
     #: Each sample's cluster, from 0, in the input's order.
     clusters: Array
     diagnostics: Diagnostics
-    #: None if the number of clusters was given.
+    #: How the number of clusters was chosen. None if the user gave the number.
     proposal: Proposal | None
     #: The candidate embeddings, if the method is `auto`.
     candidates: list[Candidate]
-    #: The columns of a few values with which the clusters coincide.
+    #: The names of the columns with few distinct values that coincide with the clusters.
     confounders: list[str]
     warnings: list[str]
 
     @property
     def sizes(self) -> list[int]:
+        """The number of samples in each non-empty cluster, in order of cluster number."""
         return np.unique(self.clusters, return_counts=True)[1].tolist()
 
 
 def choose_setting(
     named: Method | None, configured: dict[str, Setting], assignments: Sequence[str]
 ) -> Setting:
-    """The named method, or else the default, with the parameters from a config and from --set."""
+    """Return the method and the parameter values with which to cluster the user's data.
+
+    The method is `named`, or a default method if `named` is None. The values come from a config's
+    settings (`configured`), and then from the texts given with --set (`assignments`).
+    """
     find = partial(find_among, named=files_among([named] if named else []))
     settings = apply_assignments(configured, assignments, find)
     method = named or next((m for m in FOR_OWN_DATA if m.name in settings), FOR_OWN_DATA[0])
@@ -92,7 +100,11 @@ def choose_setting(
 def cluster(
     source: Source, setting: Setting, n_clusters: int | None, seed: int, preprocess: Choices = ()
 ) -> Clustering:
-    """The caller shows the result's warnings. Only if there is no result are they shown here."""
+    """Load the data, preprocess and cluster it, and return the clusters with their diagnostics.
+
+    If `n_clusters` is None, the number is chosen from the data. Warnings are returned in the result
+    for the caller to show. They are logged here only if an InputError prevents a result.
+    """
     data = load(source)
     log.info("%s", summary_line(data))
     show_notes(note for note in data.notes if not isinstance(note, Caution))
@@ -113,6 +125,7 @@ def _cluster(
     preprocess: Choices,
     warnings: list[str],
 ) -> Clustering:
+    """Do the work of `cluster` on loaded data, and append each warning to `warnings`."""
     if needs_means(setting, data):
         warnings.append(f"{setting.label} takes no gaps, so absent samples got their view's mean.")
         data = filled_if_needed(setting, data)
@@ -158,6 +171,7 @@ def _cluster(
 
 
 def _order_warning(setting: Setting) -> str:
+    """Return the warning for a method whose result depends on the order of the samples."""
     fact = f"{setting.label} depends on the order of the samples"
     if setting.method.starts_by_order:
         return f"{fact}: it starts from the first ones, so another order may give other clusters."
@@ -170,6 +184,10 @@ def _order_warning(setting: Setting) -> str:
 def _fit(
     setting: Setting, views: Views, n_clusters: int, seed: int, where: str
 ) -> tuple[Fit, Array]:
+    """Fit the method with one seed, and return the fit and the cluster of each sample.
+
+    Raise InputError if the method refuses the data, and ClusteringFailed if it fails or collapses.
+    """
     label = setting.label
     if setting.traits.single_view and not setting.params["view"]:
         name = setting.method.base_name
@@ -191,6 +209,11 @@ def _fit(
 
 
 def propose_count(views: Views, is_kernel: bool, where: str) -> Proposal:
+    """Propose a number of clusters for the views, judged on at most COUNTED random samples.
+
+    Raise InputError if there are fewer than 8 distinct samples. `where` names the data in that
+    message.
+    """
     rows = np.sort(np.random.default_rng(0).permutation(views.n_samples)[:COUNTED])
     fusion, samples, _ = fuse_rows(views, rows, is_kernel, PROVISIONAL, by_tendency=True)
     if len(samples) < 8:

@@ -1,4 +1,4 @@
-"""What `cluster` writes: its files, its JSON, and its lines in the terminal."""
+"""The output of the `cluster` command: files, JSON, and lines for the terminal."""
 
 import logging
 from collections.abc import Iterable
@@ -17,14 +17,22 @@ log = logging.getLogger(__name__)
 
 
 class ClusterOutputs(NamedTuple):
+    """The paths of the files that the `cluster` command writes."""
+
+    #: The file with the cluster of each sample, in the input's order.
     labels: Path
+    #: The CSV file with each sample's id, cluster and confidence. Written only if there are ids.
     by_id: Path
-    #: None where the labels go to a pipe or a device, beside which nothing is written.
+    #: The HTML page. None if `labels` is a pipe or a device: no other file is then written.
     page: Path | None
 
 
 def plan_outputs(out: Path, source: Source, arguments: Iterable[str]) -> ClusterOutputs:
-    """The files that go with `out`. It fails before the computing if one of them is an input."""
+    """Return the paths of all output files, which are named after the file of clusters, `out`.
+
+    Raise InputError if an output would overwrite a file of `source`, or a file named in the
+    command's `arguments`.
+    """
     by_id = out.with_name(f"{out.stem}-by-id{out.suffix}")
     page_stem = f"{out.stem}-page" if out.suffix.lower() == ".html" else out.stem
     page = out.with_name(f"{page_stem}.html")
@@ -34,6 +42,10 @@ def plan_outputs(out: Path, source: Source, arguments: Iterable[str]) -> Cluster
 
 
 def write(result: Clustering, outputs: ClusterOutputs) -> None:
+    """Write the file of clusters, the table of clusters by id, and the HTML page.
+
+    Only the file of clusters is written if `outputs.page` is None.
+    """
     write_text(outputs.labels, "".join(f"{value}\n" for value in ["cluster", *result.clusters]))
     if outputs.page:
         _write_by_id(result, outputs.by_id)
@@ -41,6 +53,10 @@ def write(result: Clustering, outputs: ClusterOutputs) -> None:
 
 
 def _write_by_id(result: Clustering, path: Path) -> None:
+    """Write each sample's id, cluster and confidence as CSV.
+
+    If the data has no ids, remove such a file that an earlier run left at `path`.
+    """
     if ids := result.data.ids:
         confidence = (f"{value:.3f}" for value in result.diagnostics.confidence)
         rows = zip(ids, result.clusters, confidence, strict=True)
@@ -51,10 +67,12 @@ def _write_by_id(result: Clustering, path: Path) -> None:
 
 
 def as_json(result: Clustering, outputs: ClusterOutputs) -> dict[str, Any]:
+    """Return the JSON output of `cluster`: the facts about the result, and the output paths."""
     return facts(result) | {"out": str(outputs.labels), "page": outputs.page and str(outputs.page)}
 
 
 def facts(result: Clustering) -> dict[str, Any]:
+    """Return the method, cluster sizes, scores, diagnostics and warnings, as a dict for JSON."""
     data, stability, proposal = result.data, result.diagnostics.stability, result.proposal
     counts = proposal.counts if proposal else []
     separation = result.diagnostics.separation
@@ -80,6 +98,7 @@ def facts(result: Clustering) -> dict[str, Any]:
 
 
 def describe(result: Clustering, outputs: ClusterOutputs) -> str:
+    """Return the summary for the terminal: the cluster sizes, any scores, and the files written."""
     sizes = ", ".join(map(str, result.sizes))
     beside = f" and {outputs.by_id}" if outputs.page and result.data.ids else ""
     log.debug("%s", tables.choice(result) or f"The method is {result.setting.label}.")

@@ -1,4 +1,4 @@
-"""One self-contained page about a user's clusters."""
+"""The self-contained HTML page that describes a user's clusters."""
 
 import base64
 import io
@@ -20,7 +20,7 @@ from etlbench.report.render.colours import colour
 from etlbench.report.render.html import render
 from etlbench.runtime.threads import thread_map
 
-#: For each cluster, and at most on the page.
+#: The largest number of thumbnails for one cluster, and roughly the largest for the whole page.
 THUMBNAILS, ALL_THUMBNAILS = 8, 400
 #: With more clusters or classes than this, they are not listed at the top or under the map.
 LISTED = 20
@@ -29,6 +29,7 @@ HEAT_MAP_ROWS = 30
 
 
 def cluster_page(result: Clustering) -> str:
+    """Return the HTML of a self-contained page with a map and a description of the clusters."""
     data, mapped = result.data, result.diagnostics.mapped
     names = data.ids or [f"sample {row + 1}" for row in range(data.n_samples)]
     places, contrasts = (
@@ -84,12 +85,14 @@ def cluster_page(result: Clustering) -> str:
 def _card(
     result: Clustering, names: list[str], places: Array, cluster: int, contrasts: list[Contrast]
 ) -> dict[str, Any]:
+    """Return the template's values for one cluster: its points, typical samples and features."""
     diagnostics, pictures = result.diagnostics, result.source.pictures
     members = np.flatnonzero(result.clusters == cluster)
     is_own = result.clusters[diagnostics.mapped] == cluster
     rows, points = diagnostics.mapped[is_own], places[is_own]
     centre = drawing.most_central(points)
-    # Of the surest, those that lie nearest the cluster's middle on the map.
+    # The typical samples have the highest confidence. Among those, the samples nearest to the
+    # cluster's centre on the map come first.
     apart = np.linalg.norm(points - centre, axis=1)
     typical = rows[np.lexsort((apart, -diagnostics.confidence[rows].round(1)))]
     shown = [
@@ -117,7 +120,7 @@ def _card(
 
 
 def _classes(result: Clustering, places: Array) -> list[tuple[str, str, list[list[float]]]]:
-    """Each class's name, colour and points, for the second map."""
+    """Return each class's name, colour and points, for the map that is coloured by class."""
     if (labels := result.data.labels) is None:
         return []
     names, mapped_labels = (
@@ -140,7 +143,7 @@ def _classes(result: Clustering, places: Array) -> list[tuple[str, str, list[lis
 
 
 def _heat_map(result: Clustering, contrasts: list[list[Contrast]]) -> list[tuple[str, Any]]:
-    """Each row's feature, and its value and colour in each cluster."""
+    """Return the heat map's rows: a feature's name, and its value and colour in each cluster."""
     each = max(HEAT_MAP_ROWS // len(contrasts), 1)
     rows = {(c.view, c.feature): c for of_cluster in contrasts for c in of_cluster[:each]}
     return [
@@ -150,6 +153,7 @@ def _heat_map(result: Clustering, contrasts: list[list[Contrast]]) -> list[tuple
 
 
 def _point_title(result: Clustering, name: str, row: int) -> str:
+    """Return the tooltip of a sample on the map: its name, cluster, confidence and class."""
     labels = result.data.labels
     known = (
         ""
@@ -161,11 +165,12 @@ def _point_title(result: Clustering, name: str, row: int) -> str:
 
 
 def _thumbnail(path: Path) -> str:
+    """Return a small JPEG of a picture in base64, or "" if the picture cannot be read."""
     from etlbench.datasets.images.picture import Unreadable, open_picture
 
     try:
         image = open_picture(path).rgb
-    except Unreadable:  # it has changed since its views were computed; the page shows its name
+    except Unreadable:  # the file has changed since it was read; the page shows its name
         return ""
     image.thumbnail((192, 96))
     image.save(content := io.BytesIO(), "jpeg", quality=75)

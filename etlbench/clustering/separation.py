@@ -1,7 +1,7 @@
-"""Whether the data falls into k clusters more readily than data without any.
+"""Testing whether the data splits into k clusters more easily than data without clusters.
 
-The null reference is a rotation test: the samples are mixed by a random orthogonal matrix. That
-keeps the covariance exactly, and makes the data one Gaussian.
+The data without clusters (the null reference) comes from a rotation test: the samples are mixed by
+a random orthogonal matrix. That keeps the covariance exactly, and makes the data one Gaussian.
 """
 
 from collections.abc import Callable
@@ -17,34 +17,43 @@ from etlbench.numerics.graph.sparse_graphs import graph_spectrum
 from etlbench.numerics.linalg.arrays import Array
 
 ROTATIONS = 5
-#: The ratio that counts as clusters. Flat or skewed noise is no Gaussian either, and exceeds 1.
+#: The smallest ratio that counts as evidence of clusters. It is above 1 because uniform or skewed
+#: noise is not Gaussian either, and so has a ratio above 1.
 ENOUGH = 1.45
-#: Where the columns are independent, it is only their own shapes that raise the ratio.
+#: The smallest such ratio if the columns are independent. It is higher, because only the
+#: distributions of the single columns can then raise the ratio.
 ENOUGH_IF_INDEPENDENT = 2.5
 #: Added to the eigenvalues, which are 0 for a graph with k connected components.
 FLOOR = 1e-4
-#: A sample's near-copies are at most this many, and this much closer to it than any other sample.
+#: A sample has at most MOST_COPIES near-copies. Their distance from the sample is less than
+#: NEARNESS times the distance of any other sample.
 MOST_COPIES, NEARNESS = 10, 0.5
-#: Fewer samples than this share have near-copies by chance, in few dimensions.
+#: Near-copies count only if at least this share of the samples has some. In few dimensions, a
+#: smaller share arises by chance.
 COPIED_SHARE = 0.3
 
 
 class Separation(NamedTuple):
-    #: The null reference's mean of the least k Laplacian eigenvalues, over the data's. Those
-    #: eigenvalues bound the normalised cut into k clusters.
+    """How much more easily the data splits into k clusters than random data without clusters."""
+
+    #: The mean of the k smallest Laplacian eigenvalues for the null reference, divided by that mean
+    #: for the data. These eigenvalues bound the normalised cut into k clusters.
     ratio: float
-    #: What it takes to tell the data from noise.
+    #: The smallest `ratio` that distinguishes the data from noise.
     needed: float
 
     @property
     def is_like_noise(self) -> bool:
+        """Whether the clusters are separated too weakly to be distinguished from noise."""
         return self.ratio < self.needed
 
 
 def copy_groups(points: Array, n_clusters: int) -> Array:
-    """A number for each sample, which near-copies share, such as repeated measurements of it.
+    """Return a group number for each sample, such that near-copies of a sample share a number.
 
-    Their links make any graph easy to cut, and no rotation has them.
+    Near-copies are, for example, repeated measurements. They would mislead the test of separation:
+    their links make any graph easy to cut, and the random data has no such links. If few samples
+    have near-copies, every sample gets its own number.
     """
     n = len(points)
     most = min(MOST_COPIES, n // n_clusters // 3)  # or a tight cluster would pass for copies
@@ -63,7 +72,11 @@ def copy_groups(points: Array, n_clusters: int) -> Array:
 
 
 def separation(fusion: Fusion, count: int, are_independent: Callable[[], bool]) -> Separation:
-    """`are_independent` says so of the views' columns. It is asked only if that decides."""
+    """Measure how much more easily the data splits into `count` clusters than random data does.
+
+    `are_independent()` says whether the columns of the views are independent, in which case a
+    higher ratio is needed. It is called only if the ratio is below that higher bound.
+    """
     joined, random = np.hstack(fusion.coordinates), np.random.default_rng(0)
     mean, edges = joined.mean(axis=0), np.cumsum([view.shape[1] for view in fusion.coordinates])
     # The centred samples in an orthonormal basis, which has a vector fewer than there are samples.
@@ -71,16 +84,19 @@ def separation(fusion: Fusion, count: int, are_independent: Callable[[], bool]) 
     basis = np.linalg.qr(basis, "r") if basis.shape[1] < len(basis) else basis
 
     def cut(coordinates: list[Array]) -> float:
+        """Return the mean of the smallest Laplacian eigenvalues, which is low for an easy cut."""
         graph = fusion.with_coordinates(coordinates, count).graph
         return FLOOR + max(1 - graph_spectrum(graph, count, FLOOR)[0][1:].mean(), 0)
 
     def rotated() -> list[Array]:
+        """Return the coordinates of each view after mixing the samples by a random rotation."""
         mixing = random.standard_normal((len(joined), len(basis)), np.float32)
         return np.hsplit(np.linalg.qr(mixing - mixing.mean(axis=0))[0] @ basis + mean, edges[:-1])
 
     nulls = np.array([cut(rotated()) for _ in range(ROTATIONS)])
     typical = float(np.median(nulls))
-    # It must also lie beyond every rotation, as those vary widely on few samples.
+    # The data must also be easier to cut than every single rotation, because the rotations vary
+    # widely when there are few samples.
     ratio, needed = typical / cut(fusion.coordinates), max(ENOUGH, 1.1 * typical / nulls.min())
     if ratio < ENOUGH_IF_INDEPENDENT and are_independent():
         needed = max(needed, ENOUGH_IF_INDEPENDENT)

@@ -10,14 +10,16 @@ from etlbench.numerics.linalg.arrays import Array, dense, indicator
 ROUNDS = 3
 #: The fraction of the samples that a round takes.
 FRACTION = 0.75
-#: Hennig's bounds on the mean Jaccard overlap: below the first a cluster is not to be trusted.
+#: Hennig's bounds on the mean Jaccard overlap. A cluster below UNSTABLE should not be trusted, and
+#: a cluster at or above STABLE is stable.
 UNSTABLE, STABLE = 0.6, 0.75
 
 
 def stability(fusion: Fusion, labels: Array) -> Array:
-    """Each cluster's mean Jaccard overlap with the closest one found again.
+    """Return the stability of each cluster, from 0 to 1, by clustering random subsamples again.
 
-    `labels` run from 0 with no gap.
+    The stability is the cluster's Jaccard overlap with the most similar new cluster, averaged over
+    the subsamples. `labels` holds each sample's cluster, numbered from 0 with no gap.
     """
     count, random, overlaps = labels.max() + 1, np.random.default_rng(0), []
     sizes = np.ceil(FRACTION * np.bincount(labels)).astype(int)
@@ -31,7 +33,11 @@ def stability(fusion: Fusion, labels: Array) -> Array:
 
 
 def first_of_each(labels: Array, sizes: Array, order: Array) -> Array:
-    """Rows in ascending order: of each cluster c, the first `sizes[c]` in `order`."""
+    """Return the sorted indices of a subsample that has up to `sizes[c]` samples of cluster c.
+
+    `labels` holds each sample's cluster. Of each cluster, the samples that come first in the list
+    of indices `order` are taken.
+    """
     return np.sort(
         np.concatenate([order[labels[order] == c][:size] for c, size in enumerate(sizes)])
     )

@@ -13,7 +13,7 @@ from etlbench.report.wording import show_scores
 
 
 def choice(result: Clustering) -> str | None:
-    """What `auto` chose."""
+    """Return a sentence on which embeddings the method `auto` used, or None for other methods."""
     used = [c for c in result.candidates if c.share >= 0.05]
     if len(result.candidates) == 1:
         return f"Auto took {used[0].name} alone, as it falls clearly into that many clusters."
@@ -22,11 +22,13 @@ def choice(result: Clustering) -> str | None:
 
 
 def scores(result: Clustering) -> dict[str, float]:
+    """Return the clusters' scores against the labels by metric, or {} if there are no labels."""
     labels = result.data.labels
     return {} if labels is None else score(labels, result.clusters)
 
 
 def against_labels(result: Clustering) -> str | None:
+    """Return a line that gives the clusters' scores against the labels, or None without labels."""
     data = result.data
     if not (found := scores(result)):
         return None
@@ -39,6 +41,7 @@ def against_labels(result: Clustering) -> str | None:
 
 
 def count_table(proposal: Proposal) -> Table:
+    """Return a table of the best numbers of clusters and their evidence. The choice is bold."""
     rows = [
         [
             Cell(str(count.k), place == 0),
@@ -57,6 +60,7 @@ def count_table(proposal: Proposal) -> Table:
 
 
 def cluster_table(result: Clustering) -> Table:
+    """Return a table with the size, the mean confidence and the stability of each cluster."""
     found, rows = result.diagnostics, []
     for place, cluster in enumerate(np.unique(result.clusters)):
         members = result.clusters == cluster
@@ -82,7 +86,10 @@ def cluster_table(result: Clustering) -> Table:
 
 
 def class_table(result: Clustering) -> Table | None:
-    """Classes × clusters. Each class's largest count is bold."""
+    """Return a table that counts the samples of each class (rows) in each cluster (columns).
+
+    The largest count in each row is bold. Return None if there are no labels.
+    """
     if (labels := result.data.labels) is None:
         return None
     clusters, cluster_of = np.unique(result.clusters, return_inverse=True)
@@ -98,6 +105,7 @@ def class_table(result: Clustering) -> Table | None:
 
 
 def view_table(result: Clustering) -> Table:
+    """Return a table of each view's number of features, weight and agreement with the clusters."""
     data = result.data
     rows = [
         [
@@ -116,6 +124,10 @@ def view_table(result: Clustering) -> Table:
 
 
 def contrast_table(contrasts: list[Contrast], has_views: bool) -> Table:
+    """Return a table of one cluster's distinguishing features, with their means and effects.
+
+    With `has_views`, the name of each feature is followed by the name of its view.
+    """
     rows = [
         cells(
             f"{contrast.feature} ({contrast.view})" if has_views else contrast.feature,
@@ -128,7 +140,7 @@ def contrast_table(contrasts: list[Contrast], has_views: bool) -> Table:
 
 
 def _told_apart(first: float, second: float) -> list[str]:
-    """With as many digits as show their difference."""
+    """Return both numbers as text, with enough digits (3 to 12) to show their difference."""
     ratio = max(abs(first), abs(second)) / abs(first - second) if first != second else 1
     digits = int(np.clip(np.log10(ratio) + 2, 3, 12))
     return [f"{float(f'{value:.{digits}g}'):.12g}" for value in (first, second)]

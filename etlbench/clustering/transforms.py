@@ -1,4 +1,4 @@
-"""Recognising raw counts and skewed measurements, and treating them as their fields do."""
+"""Recognising raw counts and skewed measurements, and transforming them before clustering."""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import PurePath
@@ -14,35 +14,46 @@ from etlbench.numerics.fusion.dependence import shared_variance
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense, is_mostly_zeros, standardised
 from etlbench.views import Views
 
-#: The choice that leaves it to the data.
+#: The choice of preprocessing that lets etlbench pick a transform from the view's values.
 DETECT = "detect"
 CHOICES = [DETECT, "none", *STEPS]
-#: Counts are judged on at most this many columns.
+#: At most this many columns are used to judge whether a view holds counts.
 COLUMNS = 2000
-#: A column is strongly skewed beyond this skewness, if its logarithm has less than half as much.
+#: A column is strongly skewed if its skewness exceeds this value, and its logarithm has less than
+#: half that skewness.
 SKEWED = 1.5
-#: Its 95th percentile must also be this many times its median, or a few outliers would pass.
+#: The 95th percentile of such a column must also exceed this many times its median. Otherwise a few
+#: outliers would make a column count as skewed.
 LONG_TAIL = 3
-#: Two groups of totals lie this many standard deviations apart (Ashman's D). Halves of a uniform
-#: distribution reach 3.5.
+#: Two groups of row totals are distinct if they lie more than this many standard deviations apart
+#: (Ashman's D). The two halves of a uniform distribution reach 3.5.
 CLEAR_GAP = 4
 
-#: NAME or VIEW=NAME, a list of those, or a NAME for each VIEW.
+#: The user's choices of preprocessing: a text "NAME" or "VIEW=NAME", a list of such texts, or a
+#: mapping from VIEW to NAME.
 Choices = str | Sequence[str] | Mapping[str | int, str]
 
 
 class Transform(NamedTuple):
+    """The preprocessing of one view: its name, its function, and a note for the user."""
+
     #: One of `CHOICES`, but not `DETECT`.
     name: str
+    #: The function to apply to the view, or None to leave the view as it is.
     step: Callable[[Matrix], Matrix] | None = None
-    #: What was recognised and done, if it was not asked for.
+    #: What etlbench recognised and did, as words that follow the view's name. Empty if the user
+    #: chose the transform, or if nothing was recognised.
     note: str = ""
-    #: Whether the samples' totals fall into groups, and no longer count.
+    #: Whether the samples' totals fall into groups, which the clustering will then not see.
     loses_groups: bool = False
 
 
 def parse_choices(given: Choices, names: list[str]) -> list[str | None]:
-    """Each view's choice, from NAME or VIEW=NAME. A view goes by its name, stem or number."""
+    """Return the name of the preprocessing chosen for each view, or None where none was chosen.
+
+    "NAME" applies to all views, and "VIEW=NAME" overrides it for one view. VIEW is one of the
+    views' `names`, the stem of such a name, or a view's number counted from 1.
+    """
     if isinstance(given, Mapping):
         given = [f"{view}={name}" for view, name in given.items()]
     choices: list[str | None] = [None] * len(names)
@@ -57,6 +68,7 @@ def parse_choices(given: Choices, names: list[str]) -> list[str | None]:
 
 
 def _place(view: str, names: list[str]) -> int:
+    """Return the index of the one view that the text `view` means, by name, stem or number."""
     for spellings in (
         [[name] for name in names],
         [[n.partition(".")[0], n.rpartition(":")[2], *n.split("/")[1:2]] for n in names],
@@ -73,7 +85,11 @@ def _place(view: str, names: list[str]) -> int:
 def transform_views(
     data: Dataset, views: Views, choices: list[str]
 ) -> tuple[Views, list[Transform]]:
-    """The views after each one's choice, and what was done to each."""
+    """Return the preprocessed views, and the Transform that was applied to each view.
+
+    `choices` names the preprocessing of each view. For "detect", the transform is picked from the
+    view's values.
+    """
     if data.kernels and set(choices) - {DETECT, "none"}:
         raise InputError(NOT_FOR_KERNELS)
     changed, done = Views([]), []
@@ -93,6 +109,7 @@ def transform_views(
 
 
 def transform_notes(data: Dataset, transforms: list[Transform]) -> list[str]:
+    """Return a note for the user about each view in which counts or skewness were recognised."""
     notes = []
     for name, transform in zip(data.view_names, transforms, strict=True):
         if transform.note:
@@ -102,7 +119,7 @@ def transform_notes(data: Dataset, transforms: list[Transform]) -> list[str]:
 
 
 def lost_totals(data: Dataset, transforms: list[Transform]) -> list[str]:
-    """A warning for each view whose totals may have been the signal."""
+    """Return a warning for each view whose row totals form groups that the clustering ignores."""
     return [
         f"The samples' totals in {name} fall into groups, which the clusters may not show: the "
         "totals were taken for depths of counting, and set aside. If size is what matters, "
@@ -113,7 +130,11 @@ def lost_totals(data: Dataset, transforms: list[Transform]) -> list[str]:
 
 
 def recognise(view: Matrix, features: list[str] | None) -> Transform:
-    if is_mostly_zeros(view):  # the neighbour graph takes unit rows of such a view
+    """Return the Transform that suits a view's values: for counts, for skewed columns, or none.
+
+    `features` holds the names of the columns, for the note to the user.
+    """
+    if is_mostly_zeros(view):  # the neighbour graph scales such a view's rows to length 1
         stored = view if isinstance(view, np.ndarray) else view.data
         are_counts = stored.min() >= 0 and stored.max() > 5 and not (stored % 1).any()
         note = "looks like sparse counts, so samples are compared regardless of their totals"
@@ -131,7 +152,10 @@ def recognise(view: Matrix, features: list[str] | None) -> Transform:
 
 
 def _of_counts(values: Array) -> Transform:
-    """The totals are divided out, unless they fall into groups and nothing else does."""
+    """Return the Transform for raw counts: scale the rows to equal totals, and take logarithms.
+
+    The counts are left as they are if the totals form groups and the view has no other structure.
+    """
     has_groups = _fall_into_groups(values.sum(axis=1))
     if has_groups:
         shuffled = np.random.default_rng(0).permutation(values)
@@ -143,7 +167,11 @@ def _of_counts(values: Array) -> Transform:
 
 
 def _fall_into_groups(totals: Array) -> bool:
-    """Whether the best Gaussian mixture of their logarithms has a clear gap between two parts."""
+    """Return whether the samples' totals form groups with a clear gap between them.
+
+    The test fits Gaussian mixtures to the logarithms of the totals. At least a tenth of the samples
+    must lie on each side of the gap.
+    """
     from sklearn.mixture import GaussianMixture  # slow to import
 
     logs = np.log1p(np.sort(totals)[:: len(totals) // 2000 + 1])[:, None]
@@ -159,12 +187,15 @@ def _fall_into_groups(totals: Array) -> bool:
 
 
 def _are_whole(values: Array) -> bool:
-    """But for gaps that were filled with means."""
+    """Return whether over 90% of the values are whole numbers. The rest may be filled-in means."""
     return bool(np.count_nonzero(values % 1) < 0.1 * values.size)
 
 
 def _are_counts(values: Array, totals: Array) -> bool:
-    """Whole numbers with a long tail, in many columns that rise with each sample's total."""
+    """Return whether the values look like raw counts.
+
+    Counts are whole numbers with a long tail, in many columns that rise with the samples' `totals`.
+    """
     if values.shape[1] < 10 or values.min() < 0 or not _are_whole(values):
         return False
     has_tail = _skewness(values.reshape(-1, 1))[0] > 0.8 and len(np.unique(values.round())) > 15
@@ -175,6 +206,10 @@ def _are_counts(values: Array, totals: Array) -> bool:
 
 
 def _log_if_skewed(values: Array, features: list[str] | None) -> Transform:
+    """Return a Transform that takes the logarithm of a skewed view, or of its skewed columns.
+
+    The whole view is transformed if most columns are strongly skewed and no value is negative.
+    """
     may_be = (values.min(axis=0) >= 0) & (_skewness(values) > SKEWED)
     is_skewed = np.zeros_like(may_be)
     if may_be.any():
@@ -191,6 +226,7 @@ def _log_if_skewed(values: Array, features: list[str] | None) -> Transform:
         return Transform("none")
 
     def log_those(view: Matrix) -> Array:
+        """Take the logarithm of the skewed columns, and keep their standard deviations."""
         changed, columns = np.array(dense(view)), dense(view)[:, is_skewed]
         changed[:, is_skewed] = standardised(_logarithm(columns), 0) * columns.std(axis=0)
         return changed
@@ -201,7 +237,10 @@ def _log_if_skewed(values: Array, features: list[str] | None) -> Transform:
 
 
 def _logarithm(view: Matrix) -> Array:
-    """log(x + c), where c is a small positive value of each column, so that units do not matter."""
+    """Return log(1 + x / c), where c is the 5th percentile of the column's positive values.
+
+    Dividing by c makes the result independent of the column's units.
+    """
     values = dense(view)
     ranked = np.sort(np.where(values > 0, values, np.inf), axis=0)
     offsets = np.take_along_axis(ranked, (values > 0).sum(axis=0, keepdims=True) // 20, axis=0)
@@ -209,5 +248,6 @@ def _logarithm(view: Matrix) -> Array:
 
 
 def _skewness(values: Array) -> Array:
+    """Return the skewness of each column."""
     scores = standardised(values, 0)
     return (scores * scores * scores).mean(axis=0)

@@ -1,4 +1,4 @@
-"""Writing a file so that readers see all of it or none of it."""
+"""Writing a file atomically, so that a reader never sees a partly written file."""
 
 import os
 import shutil
@@ -14,7 +14,7 @@ from etlbench.errors import InputError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a temporary path whose content goes to `path` once the block has succeeded."""
+    """Yield a temporary path to write to, and move its content to `path` if the block succeeds."""
     try:
         with _copied_to_stream(path) if is_stream(path) else _renamed_to(path) as temporary:
             yield temporary
@@ -25,14 +25,20 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def is_stream(path: Path) -> bool:
-    """Whether it must be written to, not replaced: a pipe, a device, or our own output."""
+    """Return whether `path` is a pipe, a device, or this process's standard output or error.
+
+    Such a path must be written to directly, and cannot be replaced with another file.
+    """
     return path.exists() and (
         _own_output(path) is not None or not (path.is_file() or path.is_dir())
     )
 
 
 def _own_output(path: Path) -> int | None:
-    """The descriptor behind a name like /dev/stdout, which a shell may have sent to a file."""
+    """Return 1 or 2 if `path` is this process's standard output or error, and else None.
+
+    This recognises a name like /dev/stdout even if the shell has redirected the output to a file.
+    """
     for descriptor in (1, 2):
         with suppress(OSError):
             if os.path.samestat(path.stat(), os.fstat(descriptor)):
@@ -42,7 +48,8 @@ def _own_output(path: Path) -> int | None:
 
 @contextmanager
 def _renamed_to(path: Path) -> Iterator[Path]:
-    target = Path(os.path.realpath(path))  # so that a link stays one
+    """Yield a temporary path beside `path`, and rename it to `path` if the block succeeds."""
+    target = Path(os.path.realpath(path))  # replace a link's target, and keep the link
     temporary = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -59,6 +66,7 @@ def _renamed_to(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def _copied_to_stream(path: Path) -> Iterator[Path]:
+    """Yield a temporary path, and copy its content to the stream `path` if the block succeeds."""
     with TemporaryDirectory() as folder:
         yield (temporary := Path(folder, "content"))
         sys.stdout.flush()
@@ -68,12 +76,16 @@ def _copied_to_stream(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write `text` to `path` atomically, in UTF-8 and with Unix line endings."""
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="\n")
 
 
 def check_writable(folder: Path) -> None:
-    """To fail before the computing, not after it."""
+    """Create `folder` if necessary, and raise InputError if no file can be written in it.
+
+    Call this before a long computation, so that the user does not learn of the problem afterwards.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=folder).close()
@@ -84,6 +96,7 @@ def check_writable(folder: Path) -> None:
 
 
 def refuse_to_overwrite(outputs: Iterable[Path], inputs: Sequence[Path]) -> None:
+    """Raise InputError if one of the `outputs` is the same file as one of the `inputs`."""
     for path in filter(Path.exists, outputs):
         if any(other.exists() and path.samefile(other) for other in inputs):
             raise InputError(

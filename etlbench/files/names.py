@@ -1,4 +1,4 @@
-"""The names of files: safe ones to write, and what a suffix says of one to read."""
+"""File names: recognising the kind of a file to read, and making a safe name for one to write."""
 
 import re
 from hashlib import sha256
@@ -9,9 +9,10 @@ from etlbench.errors import InputError
 from etlbench.files.yaml_source import read_document
 
 CONFIG_SUFFIXES = {".yaml", ".yml"}
-#: Formats that usually hold one view, so that several files make one data set; and the others.
+#: The formats that usually hold one view, so that several files make one data set.
 VIEW_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".gz", ".npy", ".mtx", ".xlsx", ".h5ad"}
 VIEW_SUFFIXES |= {".arff", ".gct", ".loom", ".parquet"}
+#: All formats of data files, including the formats that usually hold several views.
 DATA_SUFFIXES = VIEW_SUFFIXES | {".mat", ".h5", ".hdf5", ".h5mu", ".npz"}
 PICTURE_SUFFIXES = {".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".tif", ".tiff", ".webp"}
 PICTURE_SUFFIXES |= {".bmp", ".gif", ".pgm", ".ppm"}
@@ -21,7 +22,10 @@ _TENX_FEATURES = ["features.tsv", "genes.tsv", "peaks.bed", "motifs.tsv"]
 
 
 def is_config(path: Path) -> bool:
-    """Whether a file is a config and not data. Where its suffix leaves a doubt, its keys tell."""
+    """Return whether a file is a config, and not a data file.
+
+    If the suffix does not decide, a config is a small YAML file that has the key `dataset`.
+    """
     suffix = path.suffix.lower()
     if suffix in (CONFIG_SUFFIXES | DATA_SUFFIXES) - {".txt"} or not path.is_file():
         return suffix in CONFIG_SUFFIXES
@@ -33,7 +37,7 @@ def is_config(path: Path) -> bool:
 
 
 class TenX(NamedTuple):
-    """The files of a matrix as Cell Ranger writes it."""
+    """The three files of a count matrix in the 10x Genomics format, as Cell Ranger writes it."""
 
     matrix: Path
     barcodes: Path
@@ -41,13 +45,18 @@ class TenX(NamedTuple):
 
 
 def tenx_files(path: Path) -> TenX | None:
-    """Those of a folder, or of its one genome's subfolder; or those beside a matrix.mtx."""
+    """Return the files of the 10x Genomics matrix at `path`, or None if there is no such matrix.
+
+    `path` is a matrix.mtx file, its folder, or the folder above that. Raise InputError if a folder
+    holds several matrices, or a matrix without its barcodes and features.
+    """
     matrices = [path] if "matrix.mtx" in path.name else []
     if path.is_dir():
         matrices = [*path.glob("*matrix.mtx*")] or [*path.glob("*/matrix.mtx*")]
     found = set()
     for matrix in sorted(matrices):
-        prefix, name, _ = matrix.name.rpartition("matrix.mtx")  # GEO puts a sample's name first
+        # Files from the GEO database have the name of a sample as a prefix.
+        prefix, name, _ = matrix.name.rpartition("matrix.mtx")
         beside = [
             [
                 own
@@ -69,7 +78,11 @@ def tenx_files(path: Path) -> TenX | None:
 
 
 def file_stem(*parts: str) -> str:
-    """A safe file name. Where characters had to go, a hash keeps different names apart."""
+    """Join the parts with "-" into a safe file name without a suffix.
+
+    If characters have to be replaced or removed, a short hash is added so that different names stay
+    different.
+    """
     name = "-".join(filter(None, parts))
     safe = re.sub(r"[^A-Za-z0-9_-]+", "-", name).strip("-")[:100]
     return safe if safe == name else f"{safe}-{sha256(name.encode()).hexdigest()[:6]}".lstrip("-")

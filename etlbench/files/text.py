@@ -1,4 +1,4 @@
-"""Reading text files in the encodings that editors and spreadsheets save, packed or not."""
+"""Reading text files in the encodings that editors and spreadsheets use, with or without gzip."""
 
 import codecs
 import gzip
@@ -22,21 +22,22 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-#: How Python keeps the bytes that are not UTF-8.
+#: Matches bytes that are not valid UTF-8, as Python's "surrogateescape" handler represents them.
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
 
 def open_unpacked(path: Path) -> Any:
-    """The file's bytes, unpacked if they are gzip's."""
+    """Open a file for reading bytes, and decompress it if its content is in gzip format."""
     with path.open("rb") as file:
         is_packed = file.read(2) == GZIP_MARK
     return gzip.open(path) if is_packed else path.open("rb")
 
 
 def most_lines(path: Path) -> int:
-    """An upper bound, from a quick count of their ends. It refuses a file beyond the limits.
+    """Return an upper bound on the number of lines in a file, from a quick count of line ends.
 
-    `read_lines` says what cannot be read.
+    Raise InputError if the file exceeds the limits on size. Errors of reading are ignored here,
+    because `read_lines` reports them.
     """
     count, size = 1, 0
     with suppress(OSError, EOFError, zlib.error), open_unpacked(path) as file:
@@ -56,11 +57,17 @@ def _too_large(path: Path) -> InputError:
 
 
 def read_text(path: Path) -> str:
+    """Return the whole text of a file, decoded and decompressed as by `read_lines`."""
     return "".join(read_lines(path, []))
 
 
 def read_lines(path: Path, notes: list[str]) -> Generator[str, None, None]:
-    """The lines, without a byte-order mark and with their ends as \\n. Notes any guess."""
+    """Yield the lines of a text file, which may be compressed with gzip.
+
+    The encoding is detected, and a message is appended to `notes` if it is not UTF-8. Every line
+    end becomes a line feed, and a byte-order mark is removed. Raise InputError if the file cannot
+    be read as text.
+    """
     try:
         with open_unpacked(path) as file:
             encoding = _encoding(file.read(400))
@@ -86,6 +93,7 @@ def read_lines(path: Path, notes: list[str]) -> Generator[str, None, None]:
 
 
 def _encoding(start: bytes) -> str:
+    """Return a file's encoding, judged by the byte-order mark or the zeros in its first bytes."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
@@ -96,7 +104,10 @@ def _encoding(start: bytes) -> str:
 
 
 def _repaired(line: str, path: Path, notes: list[str]) -> str:
-    """Bytes that are not UTF-8 are taken one by one, so that a stray one garbles no other name."""
+    """Return the line with the bytes that are not valid UTF-8 decoded as Windows-1252.
+
+    Only those bytes are decoded again, so that one stray byte does not garble the rest of the text.
+    """
     mended, count = _STRAY_BYTES.subn(
         lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252"), line
     )

@@ -1,4 +1,7 @@
-"""YAML that remembers the line of every key, reads 1e-3 as a number and refuses duplicate keys."""
+"""Reading YAML, with the line number of every key for use in error messages.
+
+Unlike plain PyYAML, this module reads 1e-3 as a number and refuses duplicate keys.
+"""
 
 import re
 from collections.abc import Sequence
@@ -15,7 +18,10 @@ _INT, _FLOAT = "tag:yaml.org,2002:int", "tag:yaml.org,2002:float"
 
 
 class _Loader(yaml.SafeLoader):
-    """Numbers as people write them. YAML 1.1 reads 1e-3 as text, 010 as 8 and 1:30 as 90."""
+    """A YAML loader that reads numbers as people write them.
+
+    YAML 1.1 would read 1e-3 as text, 010 as 8 and 1:30 as 90.
+    """
 
 
 _Loader.yaml_implicit_resolvers = {
@@ -31,17 +37,24 @@ _Loader.add_constructor(_INT, lambda _, node: int(node.value))
 
 @dataclass
 class Document:
+    """A parsed YAML file, with the line number of each key."""
+
     path: Path
     content: Any
     lines: dict[tuple[str, ...], int]
 
     def at(self, *keys: object) -> str:
-        """The file, and the line of the deepest of these nested keys that it has."""
+        """Return the location of a nested key as "FILE, line N", for an error message.
+
+        `keys` lead from the top level to the key. If the file lacks the key, the line is that of
+        the nearest enclosing key, or else 1.
+        """
         known = (tuple(map(str, keys[:depth])) for depth in range(len(keys), 0, -1))
         return f"{self.path}, line {next((self.lines[k] for k in known if k in self.lines), 1)}"
 
 
 def read_document(path: Path) -> Document:
+    """Read a YAML file, and raise InputError if the YAML is invalid or has a duplicate key."""
     text = read_text(path).replace("\u00a0", " ")
     lines: dict[tuple[str, ...], int] = {}
     try:
@@ -60,7 +73,7 @@ def read_document(path: Path) -> Document:
 
 
 def parse_value(text: str) -> Any:
-    """A value from the command line, read as a config would read it."""
+    """Return a value from the command line, parsed as in a config. Invalid YAML stays text."""
     try:
         return yaml.load(text, _Loader)
     except (yaml.YAMLError, ValueError):
@@ -70,6 +83,7 @@ def parse_value(text: str) -> Any:
 def _note_lines(
     path: Path, node: Any, keys: Sequence[str], lines: dict[Any, int], seen: set[int]
 ) -> None:
+    """Store in `lines` the line number of every key below `node`, and refuse duplicate keys."""
     if id(node) in seen:  # an alias
         return
     seen.add(id(node))
