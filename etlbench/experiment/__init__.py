@@ -1,1 +1,1 @@
-"""From configs to records: plans, runs, sweeps and audits."""
+"""Planning, running and storing the experiments of `run`, `sweep`, `audit` and `compare`."""

@@ -1,4 +1,4 @@
-"""What is done to a data set before a method sees it."""
+"""How a data set is changed before a method gets it: the samples' order, and any damage."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -20,52 +20,64 @@ _PHRASES = {
 
 @dataclass(frozen=True)
 class Arrangement:
+    """The order in which a method gets the samples, and any damage that --vary does to them."""
+
     order: Order = "file"
-    #: The seed of the permutation, where the order is not the file's.
+    #: The seed of the random permutation. It has no effect in file order.
     permutation: int = 0
-    #: What `--vary` asks for. Its level may be 0.
+    #: The damage that `--vary` asks for. The level may be 0, which changes nothing.
     damage: Damage | None = None
 
     @property
     def damage_done(self) -> Damage | None:
+        """The damage, or None if there is no damage or its level is 0."""
         return self.damage if self.damage and self.damage.level else None
 
     @property
     def n_samples(self) -> int | None:
-        """How many samples `--vary samples` draws; or None if a method gets all."""
+        """The number of samples that `--vary samples` keeps, or None if all are kept."""
         return int(self.damage.level) if self.damage and self.damage.kind == "samples" else None
 
     @property
     def is_original(self) -> bool:
-        """Whether the data is as its file has it, which is how the paper took it."""
+        """Whether the data is undamaged and in file order, which is how the paper used it."""
         return self.order == "file" and not self.damage_done
 
     @property
     def keeps_class_order(self) -> bool:
-        """Whether each place has the class that it has in the file."""
+        """Whether the sequence of labels is the same as in the file."""
         return self.order != "shuffled"
 
     @property
     def name(self) -> str:
-        """For file names and messages. The original needs none."""
+        """A short text for file names and messages, like "shuffled, noise=1".
+
+        The text is empty for undamaged data in file order.
+        """
         parts = [] if self.order == "file" else [str(self.order)]
         return ", ".join([*parts, self.damage_done.name] if self.damage_done else parts)
 
     @property
     def phrase(self) -> str:
-        """For the end of a title."""
+        """Words that describe the order at the end of a title: "with the samples shuffled"."""
         return _PHRASES[self.order]
 
     @property
     def id_facts(self) -> list[object]:
-        """Its part of a job's id. A new field goes in only when it is set, so that ids stay."""
+        """The values that this arrangement contributes to the hash that is a job's id.
+
+        A new field must be included only when it is set, so that existing ids do not change.
+        """
         facts: list[object] = [self.order, self.permutation]
         if damage := self.damage_done:
             facts += [damage.kind, damage.level, damage.draw]
         return facts
 
     def draws(self, count: int) -> list[Self]:
-        """So many seeded arrangements of this kind. There is only one original."""
+        """Return `count` copies of this arrangement, with the random seeds 0, 1, 2 and so on.
+
+        Undamaged data in file order has nothing random, so it gives only one copy.
+        """
         return [
             replace(
                 self,
@@ -76,12 +88,15 @@ class Arrangement:
         ]
 
     def rows(self, labels: Array) -> Array:
-        """For each of the samples that a method gets, its row in the data."""
+        """Return the samples that a method gets, in order, as row indices of the original data."""
         staying = self.damage.rows(labels) if self.damage else np.arange(len(labels))
         return staying[sample_order(labels[staying], self.order, self.permutation)]
 
     def apply(self, data: Dataset) -> Dataset:
-        """The labelled data so arranged. The damage comes first, so it is the same in any order."""
+        """Return the data set damaged and reordered. The data set must have labels.
+
+        The damage is applied first, so that the same samples are damaged in every order.
+        """
         if self.is_original:
             return data
         assert data.labels is not None
@@ -89,7 +104,10 @@ class Arrangement:
         return _taken(damaged, self.rows(data.labels))
 
     def sized(self, data: Dataset) -> Dataset:
-        """Data of the size that a method gets, to estimate the memory of its fit."""
+        """Return the data cut to the number of samples that a method gets.
+
+        The result is only for estimating the memory and the time of a fit.
+        """
         return _taken(data, slice(self.n_samples)) if self.n_samples else data
 
 
@@ -99,7 +117,10 @@ WITHIN_CLASS = Arrangement("within-class")
 
 
 def sample_order(labels: Array, order: Order, seed: int) -> Array:
-    """The rows to take. "within-class" leaves every class in the places that it had."""
+    """Return the row indices that put the samples in the given order.
+
+    "within-class" shuffles each class separately, so that the sequence of labels stays the same.
+    """
     random = np.random.default_rng(seed)
     rows = np.arange(len(labels))
     if order == "shuffled":
@@ -111,6 +132,7 @@ def sample_order(labels: Array, order: Order, seed: int) -> Array:
 
 
 def _taken(data: Dataset, rows: Array | slice) -> Dataset:
+    """Return the data set with only the given rows, in the given order."""
     assert data.labels is not None
     views = [take_samples(view, rows, is_kernel=data.kernels) for view in data.views]
     return replace(data, views=views, labels=data.labels[rows], ids=None, index=None)

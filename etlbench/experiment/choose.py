@@ -1,26 +1,29 @@
-"""The one rule for the best of several settings."""
+"""Choosing the best of several settings. Sweeps, searches and audits all use this rule."""
 
 from collections.abc import Sequence
 from statistics import fmean
 
 from etlbench.experiment.results.result import Result
 
-#: The results of the same settings, in the same order, on one data set.
+#: One result for each setting, on one data set. Every data set has the settings in the same order.
 Candidates = Sequence[Result]
 
 
 def choose(
     candidates: Candidates, metric: str, elsewhere: Sequence[Sequence[Candidates]] = ()
 ) -> int | None:
-    """The place of the best candidate; of equals, the first. None if none can be had.
+    """Return the index of the best candidate setting by `metric`, or None if none is usable.
 
-    The candidates' own scores decide, and one that failed or collapsed is never the best. With
-    `elsewhere`, their mean scores on those other data sets decide, where a failure or a collapse
-    counts as 0. Each of its groups holds data sets with the same samples, and counts as one.
+    By default the candidates' own scores decide, and a candidate that failed or collapsed is never
+    chosen. In a tie, the first candidate wins.
+
+    If `elsewhere` is given, the mean scores of the same settings on other data sets decide, and a
+    failure or a collapse there counts as 0. `elsewhere` is indexed by group, data set and setting.
+    A group holds data sets with the same samples, and counts as one data set in the mean.
     """
     merits = {}
     for place, candidate in enumerate(candidates):
-        # That a setting cannot run on a data set is known without its labels.
+        # A failed candidate can be skipped fairly, because seeing a failure needs no labels.
         if elsewhere and not candidate.failure:
             by_group = [[_score(other[place], metric) for other in group] for group in elsewhere]
             merits[place] = fmean(map(fmean, by_group))
@@ -30,10 +33,11 @@ def choose(
 
 
 def best_of(candidates: Candidates, metric: str = "nmi") -> Result | None:
-    """The candidate that `choose` takes by their own scores."""
+    """Return the result with the highest mean `metric`, or None if all failed or collapsed."""
     place = choose(candidates, metric)
     return None if place is None else candidates[place]
 
 
 def _score(result: Result, metric: str) -> float:
+    """Return the result's mean score, or 0 if the result failed or collapsed."""
     return 0.0 if result.problem else result.mean(metric)

@@ -1,8 +1,8 @@
-"""What `run`, `sweep`, `audit` and `compare` can be asked for.
+"""The options of the commands `run`, `sweep`, `audit` and `compare`.
 
-Each option is declared once, as a field. The command line makes a flag of it, a study file a key,
-and the Python functions pass their argument of that name. This module imports no heavy library,
-because `etlbench --help` reads it.
+Each option is declared once, as a field of a dataclass. The field becomes a flag on the command
+line, a key in a study, and an argument of the Python function. This module imports no heavy
+library, because `etlbench --help` imports it.
 """
 
 import json
@@ -16,34 +16,38 @@ from etlbench.metrics import METRICS
 MAX_SEEDS = 10_000
 DEFAULT_TRIALS = 16
 Order = Literal["file", "shuffled", "within-class"]
-#: The values of an option: a range of whole numbers, some words, or a type. A `float` is positive,
-#: and a `Path` exists.
+#: The allowed values of an option: a range of whole numbers, a tuple of words, or a type. A `float`
+#: must be positive, and a `Path` must exist.
 Values = range | tuple[str, ...] | type
-#: Parameters as a user spells them, each with its values. One without any takes a default grid.
+#: The parameters of a sweep, as pairs of a name (as the user spells it) and the values to try. A
+#: parameter with no values gets its default grid.
 Axes = Sequence[tuple[str, Sequence[Any]]]
 
 
 class Option(NamedTuple):
-    """How users give one field of a command."""
+    """The declaration of one option: its allowed values, its --help text, and its names."""
 
     values: Values
     help: str
     metavar: str | None = None
-    #: Its key in a study file and its flag, where they are not the field's name.
+    #: The option's key in a study, and its flag. If empty, they are made from the field's name.
     key: str = ""
     flag: str = ""
     is_repeatable: bool = False
 
 
 def _option(default: Any, values: Values, help: str, metavar: str | None = None, **how: Any) -> Any:
+    """Return a dataclass field that has this default, and an `Option` in its metadata."""
     return field(default=default, metadata={"option": Option(values, help, metavar, **how)})
 
 
 def _up_to(largest: int) -> range:
+    """Return the whole numbers from 1 to `largest`, inclusive."""
     return range(1, largest + 1)
 
 
 def _methods(default: str) -> Any:
+    """Return the field for --method. `default` describes the default in the --help text."""
     text = (
         "A method, `module:Class`, a .m file, a variant like 'etlmsc[lambda=0.04]', `all` or "
         f"`baselines`. Repeatable.  [default: {default}]"
@@ -52,26 +56,29 @@ def _methods(default: str) -> Any:
 
 
 def _order(default: str | None, remark: str = "") -> Any:
+    """Return the field for --order. `remark` is added to the --help text."""
     return _option(default, get_args(Order), f"The order of the samples.{remark}")
 
 
 def _permutations(which: str) -> Any:
+    """Return the field for --permutations. `which` completes the --help text."""
     return _option(3, _up_to(1000), f"Seeded permutations {which}.", "N")
 
 
 def _keep() -> Any:
+    """Return the field for --keep."""
     return _option(False, bool, "Also save each run's clusters and embedding, under --out.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Command:
-    """The options that all four commands have."""
+    """The options that `run`, `sweep`, `audit` and `compare` have in common."""
 
     kind: ClassVar[Literal["run", "sweep", "audit", "compare"]]
 
-    #: Configs, names and files, as a command takes them; or a `Source` that is already open.
+    #: The data sets: names, paths of configs, paths of data files, or `Source` objects.
     data: Sequence[Any] = ()
-    #: Names, or in Python also `Method` objects.
+    #: The names of the methods. Python callers may also give `Method` objects.
     methods: Sequence[Any] = _methods("the config's")
     assignments: Sequence[str] = _option(
         (),
@@ -125,7 +132,7 @@ class Command:
 
     @classmethod
     def options(cls) -> dict[str, Option]:
-        """Return the options by their fields' names, each with its key and its flag filled in."""
+        """Return a mapping from each field's name to its `Option`, with key and flag filled in."""
         options = {}
         for one in fields(cls):
             if option := one.metadata.get("option"):
@@ -137,7 +144,10 @@ class Command:
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> Self:
-        """Return the command that some arguments ask for. The other arguments are ignored."""
+        """Build the command from a mapping of argument names to values.
+
+        Arguments that are not fields of this command are ignored.
+        """
         return cls(
             **{one.name: arguments[one.name] for one in fields(cls) if one.name in arguments}
         )
@@ -145,7 +155,7 @@ class Command:
 
 @dataclass(frozen=True, kw_only=True)
 class PerDataSet(Command):
-    """The options of the commands that treat each data set on its own."""
+    """The options shared by `run`, `sweep` and `audit`, which treat each data set separately."""
 
     file: Path | None = _option(
         None, Path, "Your own copy of the paper's data set, to run with its config's settings."
@@ -160,7 +170,7 @@ class PerDataSet(Command):
 
 @dataclass(frozen=True, kw_only=True)
 class RunCommand(PerDataSet):
-    """Each method once, on each data set."""
+    """The options of `etlbench run`, which runs each method once on each data set."""
 
     kind = "run"
 
@@ -171,12 +181,13 @@ class RunCommand(PerDataSet):
 
 @dataclass(frozen=True, kw_only=True)
 class SweepCommand(PerDataSet):
-    """Each method at each point of a grid, on each data set."""
+    """The options of `etlbench sweep`, which runs each method at each point of a grid."""
 
     kind = "sweep"
 
     methods: Sequence[Any] = _methods("ETLMSC")
-    #: The command line and study files each have their own way to write these.
+    #: The parameters to sweep. They are not an `Option`, because the command line (--param,
+    #: --values) and a study (`values`) write them differently.
     axes: Axes = ()
     grid: bool = _option(False, bool, "Repeat the config's grid search.")
     metric: str = _option("nmi", tuple(METRICS), "What the best point is chosen by.")
@@ -188,7 +199,7 @@ class SweepCommand(PerDataSet):
 
 @dataclass(frozen=True, kw_only=True)
 class AuditCommand(PerDataSet):
-    """Each method in several orders of the samples, on each data set."""
+    """The options of `etlbench audit`, which tests whether the samples' order changes scores."""
 
     kind = "audit"
 
@@ -205,7 +216,7 @@ class AuditCommand(PerDataSet):
 
 @dataclass(frozen=True, kw_only=True)
 class CompareCommand(Command):
-    """One table of methods × data sets."""
+    """The options of `etlbench compare`, which ranks several methods over several data sets."""
 
     kind = "compare"
 
@@ -249,10 +260,10 @@ COMMANDS: dict[str, type[Command]] = {
 
 
 def as_assignments(values: Mapping[str, Any]) -> list[str]:
-    """Return a mapping like {"rmsc.stop": "tol"} as the texts of --set."""
+    """Convert a mapping like {"rmsc.stop": "tol"} to the METHOD.PARAM=VALUE texts of --set."""
     return [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in values.items()]
 
 
 def as_varied(levels: Mapping[str, Sequence[Any]]) -> list[str]:
-    """Return a mapping like {"missing": [0, 0.5]} as the texts of --vary."""
+    """Convert a mapping like {"missing": [0, 0.5]} to texts of --vary, like "missing=0,0.5"."""
     return [f"{kind}={','.join(map(str, given))}" for kind, given in levels.items()]

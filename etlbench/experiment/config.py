@@ -1,4 +1,4 @@
-"""A config: a data set, the protocol, and the methods' settings."""
+"""The loaded form of a config: a data set, the options of k-means, and the methods' settings."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,65 +19,93 @@ from etlbench.methods.registry import (
     find_method,
 )
 
-#: Where methods are compared, each k-means run keeps the best of this many starts.
+#: In a comparison, and on data without a config, k-means keeps the best of this many starts.
 FAIR_STARTS = 10
 
 
 @dataclass(frozen=True)
 class Config:
-    #: None for a data set that was named without a config.
+    """One data set, with the methods' settings and the seeds and k-means options to score them.
+
+    `load_config` reads a config from a YAML file. `plain_config` makes one for data without a file.
+    """
+
+    #: The YAML file, or None for a data set that was named without a config.
     path: Path | None
     dataset: DatasetSpec
     n_clusters: int | None
     seeds: int
     kmeans: str
     settings: dict[str, Setting] = field(default_factory=dict)
-    #: What runs when no method is asked for.
+    #: The methods that run when the command names none.
     default: list[Method] = field(default_factory=list)
-    #: Methods whose parameters were chosen against the labels.
+    #: The names of the methods whose parameters were chosen by this data set's labels.
     tuned: set[str] = field(default_factory=set)
-    #: For the methods that have the parameters that won on another data set, its title.
+    #: For each method whose parameters were tuned on another data set, the title of that data set.
     borrowed: dict[str, str] = field(default_factory=dict)
     #: For each method, the points of its grid search.
     grids: dict[str, list[Point]] = field(default_factory=dict)
-    #: The variants and the .m files that a name alone may stand for.
+    #: The variants and MATLAB files that can be referred to by a short name.
     named: list[Method] = field(default_factory=list)
-    #: The whole config as it is for the editions that have parameters of their own.
+    #: For each edition that has its own parameters, the whole config with those parameters applied.
     editions: dict[str, "Config"] = field(default_factory=dict)
-    #: For every method that ends in k-means. None leaves each its own, as in the paper.
+    #: The number of k-means starts for every method that ends in k-means. With None, each method
+    #: uses its own number, as in the paper.
     kmeans_starts: int | None = None
-    #: Where the paths in a command start: the working folder, or a study's own.
+    #: The folder where a command's relative paths start: the working folder, or the study's folder.
     command_folder: Path = Path()
-    #: By a method's label, its name in LaTeX.
+    #: Maps a method's label to the method's name in LaTeX.
     latex_names: dict[str, str] = field(default_factory=dict)
 
     def for_edition(self, edition: str) -> "Config":
+        """Return the config for an edition; this same config if the edition has no parameters."""
         return self.editions.get(edition.removesuffix(MODIFIED), self)
 
     def find(self, spelling: str) -> Method:
-        """A method as the command line names it."""
+        """Return the method that a name on the command line refers to.
+
+        A relative path is looked for in the command's folder first, and then in the config's
+        folder.
+        """
         return find_among(spelling, self.named, self.folders)
 
     def find_listed(self, spelling: str) -> Method:
-        """A method as this file names it, whose paths start at its own folder."""
+        """Return the method that a name in the config file refers to.
+
+        A relative path is looked for in the config's folder first, and then in the command's
+        folder.
+        """
         return find_among(spelling, self.named, self.folders[::-1])
 
     @property
     def folders(self) -> list[Path]:
+        """The folders to search for a plug-in: the command's folder, then the config's folder."""
         return [self.command_folder, *([self.path.parent] if self.path else [])]
 
     def setting(self, method: Method) -> Setting:
+        """Return the setting that this config gives a method, or else the method's defaults."""
         return setting_of(method, self.settings)
 
     def grid(self, method: Method) -> list[Point]:
+        """Return the points of the config's grid search for a method; empty if it has no grid.
+
+        A variant without a grid gets the grid of the method that it is a variant of.
+        """
         return self.grids.get(method.name) or self.grids.get(method.base_name, [])
 
     def methods_named(self, names: Iterable[str | Method]) -> list[Method]:
-        """Return the named methods, or the default ones, as they run: ETLMSC first."""
+        """Return the named methods in the order in which they run, which puts ETLMSC first.
+
+        With no names, return the config's default methods.
+        """
         return sorted(self.methods_as_listed(names), key=lambda method: not method.is_proposed)
 
     def methods_as_listed(self, names: Iterable[str | Method]) -> list[Method]:
-        """Return the named methods, or the default ones, each once and in the given order."""
+        """Return the named methods in the given order, each once.
+
+        The names `all` and `baselines` each stand for several methods. With no names, return the
+        config's default methods.
+        """
         methods: list[Method] = []
         for name in names:
             if isinstance(name, Method):
@@ -92,13 +120,21 @@ class Config:
         return list(dict.fromkeys(methods or self.default))
 
     def knowing(self, named: Sequence[Method]) -> Self:
-        """Also with the names from the command line and from its other configs."""
+        """Return a copy of the config that can also find the methods in `named` by their names.
+
+        These are variants and MATLAB files from the command line, or from the command's other
+        configs.
+        """
         editions = {name: edition.knowing(named) for name, edition in self.editions.items()}
         return replace(self, named=[*self.named, *named], editions=editions)
 
 
 def plain_config(dataset: DatasetSpec) -> Config:
-    """For data with no config: every method at its defaults, and k-means alike for all."""
+    """Return the config for a data set that has no config file.
+
+    Every method has its default parameters, except that a method that can stop once it has settled
+    does so. All methods get the same number of k-means starts.
+    """
     settings = {}
     for method in BUILT_IN.values():
         if method.settles:

@@ -1,4 +1,4 @@
-"""Config files: finding one, and validating all of it before any computing starts."""
+"""Finding and reading a config file, and validating all of it before any computing starts."""
 
 import logging
 from dataclasses import replace
@@ -32,12 +32,14 @@ log = logging.getLogger(__name__)
 
 
 def _name_or_path(value: Any) -> Any:
+    """Expand a short `dataset` value, which is a name, a path or a list of paths, to a mapping."""
     if isinstance(value, str):
         return {"path" if Path(value).suffix else "name": value}
     return {"path": value} if isinstance(value, list) else value
 
 
 def _names_alone(value: Any) -> Any:
+    """Expand a list of method names under `methods` to a mapping with no parameters."""
     return {str(name): {} for name in value} if isinstance(value, list) else value or {}
 
 
@@ -45,7 +47,7 @@ _Grid = dict[str, Annotated[list[Any], Field(min_length=1)]]
 
 
 class _Parameters(BaseModel):
-    """What an edition may have of its own."""
+    """The keys of a config that an entry under `editions` may also have."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -58,6 +60,8 @@ class _Parameters(BaseModel):
 
 
 class _Schema(_Parameters):
+    """All keys of a config file, with their types and defaults."""
+
     dataset: Annotated[DatasetSpec, BeforeValidator(_name_or_path)]
     edition: str | None = None
     mask: str | None = None
@@ -71,7 +75,10 @@ class _Schema(_Parameters):
 
 
 def data_named_by(argument: str | Source) -> DatasetSpec | None:
-    """The data that a CONFIG argument names, or None if it names a config file."""
+    """Return the data set that a command's CONFIG argument names directly, by name or by path.
+
+    Return None if the argument is not a data set, and so should be a config file.
+    """
     if isinstance(argument, Source):
         return argument.spec
     path = Path(argument)
@@ -81,7 +88,11 @@ def data_named_by(argument: str | Source) -> DatasetSpec | None:
 
 
 def find_config(argument: str) -> Path:
-    """The config file that a CONFIG argument means."""
+    """Return the path of the config file that a command's CONFIG argument refers to.
+
+    The argument is a path, or the name of one of the paper's data sets, whose configs come with
+    etlbench. Anything else raises an InputError.
+    """
     path = Path(argument)
     if path.is_file():
         return path
@@ -95,7 +106,11 @@ def find_config(argument: str) -> Path:
 
 
 def load_config(argument: str | Source) -> Config:
-    """The name of one of the paper's data sets means its bundled config. Other data has none."""
+    """Return the validated config for a command's CONFIG argument.
+
+    A config file is read. The name of one of the paper's data sets gives the config that comes with
+    etlbench. Any other data set gets the defaults of `plain_config`.
+    """
     if data := data_named_by(argument):
         is_the_papers = not data.path and any(data.name == e.name for e in papers_entries())
         if isinstance(argument, Source) or not is_the_papers:
@@ -117,9 +132,9 @@ def load_config(argument: str | Source) -> Config:
 
 
 def with_methods_of_study(config: Config, study: Document) -> Config:
-    """Return the config with the entries under a study's `methods` laid over its own.
+    """Return the config with the entries of a study's `methods` added, overriding the config's.
 
-    The methods that the study lists are then those that run when an experiment names none.
+    If the study lists methods, these methods run when an experiment names none.
     """
     try:
         given = _Parameters.model_validate({"methods": study.content.get("methods")})
@@ -131,6 +146,7 @@ def with_methods_of_study(config: Config, study: Document) -> Config:
         ) from None
 
     def laid_over(original: Config) -> Config:
+        """Apply the study's `methods` to the config, or to one edition of the config."""
         in_study = replace(original, path=study.path, command_folder=study.path.parent)
         merged = _with_methods(in_study, given, study)
         listed = [merged.find_listed(name) for name in given.methods]
@@ -145,7 +161,10 @@ def with_methods_of_study(config: Config, study: Document) -> Config:
 
 
 def _with_methods(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
-    """`config` with the entries under `methods` over its own."""
+    """Return `config` with the entries of `given.methods` added, overriding earlier values.
+
+    `at` is the path of keys that leads to `given` in the document, so that errors can name a line.
+    """
     listed = set()
     for name, entry in given.methods.items():
         params = dict(entry or {})
@@ -169,7 +188,7 @@ def _with_methods(config: Config, given: _Parameters, document: Document, *at: s
         if is_variant or files_among([method]):
             others = [known for known in config.named if not (is_variant and known.label == name)]
             config = replace(config, named=[*others, method])
-        if is_variant:  # its method holds its parameters
+        if is_variant:  # the variant's `Method` object already holds the parameters
             setting = Setting(method)
         config = replace(config, settings=config.settings | {method.name: setting})
         if latex:
@@ -178,7 +197,11 @@ def _with_methods(config: Config, given: _Parameters, document: Document, *at: s
 
 
 def _pop_latex(config: Config, name: str, params: dict[str, Any]) -> str | None:
-    """Remove and return an entry's name in LaTeX. A plug-in's own parameter `latex` stays."""
+    """Remove the key `latex` from a method's `params`, and return its text; None if absent.
+
+    If the method is a plug-in that has a parameter called `latex`, the key stays and None is
+    returned.
+    """
     if "latex" not in params or "latex" in Setting(config.find_listed(name)).defaults:
         return None
     text = params.pop("latex")
@@ -193,7 +216,10 @@ def _pop_latex(config: Config, name: str, params: dict[str, Any]) -> str | None:
 
 
 def _named_variant(config: Config, name: str, params: dict[str, Any]) -> Method:
-    """Return the variant that an entry with the key `method` declares, and remove that key."""
+    """Return the variant that a config entry with the key `method` declares.
+
+    The key `method` is removed from `params`.
+    """
     others = [known for known in config.named if known.label != name]
     base = replace(config, named=others).find_listed(str(params.pop("method")))
     if base.variant_of and not base.is_named_variant:
@@ -202,7 +228,10 @@ def _named_variant(config: Config, name: str, params: dict[str, Any]) -> Method:
 
 
 def _with_parameters(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
-    """`config` with these parameters over its own. `at` is their place in the document."""
+    """Return `config` with the methods, grids, `tuned` and `borrowed` of `given` applied.
+
+    `at` is the path of keys that leads to `given` in the document, so that errors can name a line.
+    """
     config = _with_methods(config, given, document, *at)
     grids = {}
     for name, parts in given.grids.items():
@@ -226,6 +255,7 @@ def _with_parameters(config: Config, given: _Parameters, document: Document, *at
 
 
 def _methods(config: Config, names: list[str], document: Document, *at: str) -> list[Method]:
+    """Return the methods with these names. `at` is the path of keys to the list, for errors."""
     found = []
     for index, name in enumerate(names):
         with naming(document.at(*at, index)):
@@ -234,6 +264,7 @@ def _methods(config: Config, names: list[str], document: Document, *at: str) -> 
 
 
 def _validated(document: Document) -> _Schema:
+    """Return the config's content after checking its keys and types, or raise an InputError."""
     if not isinstance(document.content, dict):
         raise InputError(
             f"{document.at()}: a config is a mapping that starts like `dataset: uci-digits`."
@@ -247,7 +278,8 @@ def _validated(document: Document) -> _Schema:
     try:
         return _Schema.model_validate(document.content)
     except ValidationError as error:
-        # A misspelt key also makes the right one missing, and is the more helpful of the two.
+        # A misspelt key gives two errors: an unknown key and a missing key. The unknown key is the
+        # more helpful error to report.
         problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
     keys = problem["loc"]
     if problem["type"] == "extra_forbidden":
@@ -263,6 +295,7 @@ def _validated(document: Document) -> _Schema:
 
 
 def _dataset(document: Document, schema: _Schema) -> DatasetSpec:
+    """Return the config's data set, after checking its paths, its edition and related keys."""
     spec, folder = schema.dataset, document.path.parent
     if (
         not (spec.path or spec.views or lookup(str(spec.name)))

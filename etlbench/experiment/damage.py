@@ -1,4 +1,8 @@
-"""What `compare --vary` does to a data set. docs/comparing.md defines each kind."""
+"""The damage that `compare --vary` does to a data set, to test how robust methods are.
+
+There are four kinds: missing views, unaligned samples, added noise, and fewer samples.
+docs/comparing.md defines each kind.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,37 +19,50 @@ from etlbench.views import absent_rows, take_samples
 
 DamageKind = Literal["missing", "unaligned", "noise", "samples"]
 KINDS: tuple[DamageKind, ...] = get_args(DamageKind)
+#: How many random draws each level of damage gets.
 DRAWS = 3
-#: Far less noise than this already leaves nothing of the data. Far more would overflow.
+#: The highest level of noise. Much less noise already destroys the data, and much more would
+#: overflow.
 MOST_NOISE = 1_000_000
 
 
 @dataclass(frozen=True)
 class Damage:
-    """The draws of one level differ in their seed. The levels of one draw share theirs."""
+    """One random draw of damage to a data set, of one kind and at one level.
+
+    The random seed depends on `kind` and `draw`, but not on `level`. So all levels of one draw use
+    the same random numbers.
+    """
 
     kind: DamageKind
-    #: A share of the samples, a multiple of the features' spread, or a number of samples.
+    #: For "missing" and "unaligned", a share of the samples. For "noise", a multiple of each
+    #: feature's standard deviation. For "samples", the number of samples to keep.
     level: float
     draw: int = 0
 
     @property
     def name(self) -> str:
+        """The kind and the level as --vary writes them, like "missing=0.3"."""
         return f"{self.kind}={show_level(self.level)}"
 
     def rows(self, labels: Array) -> Array:
-        """The samples that stay, in the file's order. Only `samples` looks at their labels."""
+        """Return the indices of the samples that are kept, in rising order.
+
+        The kind "samples" keeps `level` samples, drawn from each class in proportion to its size.
+        The other kinds keep all samples, and do not use the values of `labels`.
+        """
         if self.kind != "samples":
             return np.arange(len(labels))
         random, turns = self._random(), np.empty(len(labels))
         for label in np.unique(labels):
-            # Each class's turns are evenly spread, so any first few hold it in proportion.
+            # Each class gets evenly spaced numbers in [0, 1), and the smallest numbers are kept. So
+            # every class is kept in proportion to its size.
             size = np.count_nonzero(labels == label)
             turns[labels == label] = (random.permutation(size) + random.random()) / size
         return np.sort(np.argsort(turns)[: int(self.level)])
 
     def apply(self, data: Dataset) -> Dataset:
-        """The data with its views damaged. It has all its samples still."""
+        """Return the data set with damaged views. No sample is removed here: `rows` does that."""
         if self.kind == "missing":
             return _with_gaps(data, self.level, self._random())
         if self.kind == "unaligned":
@@ -56,16 +73,21 @@ class Damage:
         return data
 
     def _random(self) -> np.random.Generator:
+        """Return a new random generator, seeded by the kind and the draw."""
         return np.random.default_rng([1 + KINDS.index(self.kind), self.draw])
 
 
 def show_level(level: float) -> str:
-    """As it was typed: 0.3, or 1000000 with no exponent."""
+    """Format a level of damage as a user would type it, like "0.3" or "1000000"."""
     return f"{level:.10g}"
 
 
 def damage_levels(asked: Sequence[str]) -> list[Damage]:
-    """Return the levels that texts like "missing=0,0.3" ask for: checked, and in rising order."""
+    """Parse the values of --vary, like ["missing=0,0.3"], into a `Damage` for each level.
+
+    The levels are returned in rising order. Raises an InputError for an invalid kind or level, or
+    for more than one kind.
+    """
     if not asked:
         return []
     if len(asked) > 1:
@@ -87,13 +109,14 @@ def damage_levels(asked: Sequence[str]) -> list[Damage]:
 
 
 def _is_valid(kind: str, level: float) -> bool:
+    """Return whether `level` lies in the range that this kind of damage allows."""
     if kind == "samples":
         return level.is_integer() and level >= 2
     return 0 <= level <= (MOST_NOISE if kind == "noise" else 1)
 
 
 def require_applicable(damage: Damage, data: Dataset) -> None:
-    """An InputError, if the data cannot take this damage."""
+    """Raise an InputError if the damage cannot be applied to this data set."""
     if damage.kind == "samples":
         if not len(data.class_names) <= damage.level <= data.n_samples:
             raise InputError(
@@ -113,6 +136,7 @@ def require_applicable(damage: Damage, data: Dataset) -> None:
 
 
 def _with_gaps(data: Dataset, share: float, random: np.random.Generator) -> Dataset:
+    """Return the data with `share` of the samples each lacking some views, but never all views."""
     n, n_views = data.n_samples, len(data.views)
     keeps = np.ones((n, n_views), bool)
     while (undrawn := keeps.all(axis=1) | ~keeps.any(axis=1)).any():
@@ -128,6 +152,7 @@ def _with_gaps(data: Dataset, share: float, random: np.random.Generator) -> Data
 
 
 def _unaligned(data: Dataset, share: float, random: np.random.Generator) -> Dataset:
+    """Return the data with `share` of the samples permuted in each view except the first."""
     chosen = random.permutation(data.n_samples)[: round(share * data.n_samples)]
     views = data.views[:1]
     for view in data.views[1:]:
@@ -138,7 +163,11 @@ def _unaligned(data: Dataset, share: float, random: np.random.Generator) -> Data
 
 
 def _noisy(view: Matrix, level: float, random: np.random.Generator) -> Matrix:
-    """The same values get the same noise, whether they are stored as dense or as sparse."""
+    """Return the view with Gaussian noise of `level` times each feature's standard deviation.
+
+    If most entries are zero, only the other entries get noise, at `level` times their root mean
+    square. The noise is the same whether the view is stored as dense or as sparse.
+    """
     is_dense, absent = isinstance(view, np.ndarray), absent_rows(view)
     present = view[~absent]
     if 2 * (present != 0).sum() < np.prod(present.shape):

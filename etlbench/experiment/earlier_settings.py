@@ -1,4 +1,4 @@
-"""`settings: NAME`: starting each method from the setting that an earlier experiment chose."""
+"""The option `settings`, which starts each method from an earlier experiment's setting."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,11 +14,11 @@ from etlbench.methods.registry import Method
 
 
 class InheritedSetting(NamedTuple):
-    """What a method takes from the earlier experiment."""
+    """The parameters that a method takes from an earlier experiment, and how they were chosen."""
 
-    #: The parameters that were not the defaults there.
+    #: The parameters that differed from the method's defaults in the earlier experiment.
     params: dict[str, Any]
-    #: The parameters that the method names itself, and so changes, if it is a variant.
+    #: The parameters that a variant fixes itself. The variant's values replace the earlier ones.
     own: set[str]
     choice: Choice
 
@@ -32,7 +32,11 @@ class EarlierSettings:
 
     @classmethod
     def of(cls, name: str, parts: Sequence[Experiment]) -> Self:
-        """Take every result of a run or a comparison, and the best point of a sweep."""
+        """Collect the chosen results from the parts of the experiment called `name`.
+
+        A run or a comparison gives all its results, and a sweep gives its best point. An audit
+        chooses no setting, and raises an InputError.
+        """
         results = []
         for part in parts:
             if part.kind == "audit":
@@ -44,7 +48,10 @@ class EarlierSettings:
         return cls(name, results)
 
     def inherited_by(self, method: Method, source: Source) -> InheritedSetting:
-        """Return what the method takes over on one data set, or refuse if nothing was chosen."""
+        """Return the parameters that `method` takes from the earlier experiment on one data set.
+
+        Raises an InputError unless that experiment chose exactly one setting for the method there.
+        """
         chosen = [result for result in self.results if result.data.checksum == source.checksum]
         on_data = {result.method: result for result in chosen}
         if len(on_data) < len(chosen):
@@ -81,10 +88,11 @@ class EarlierSettings:
 
 
 def _nearest(method: Method, results: dict[str, Result]) -> Result | None:
-    """Return the result whose setting the method takes. `results` is by the methods' names.
+    """Return the earlier result whose setting `method` takes, or None if there is none.
 
-    A variant like `Ours[p=1]` takes the setting of `Ours`, even if it was run there itself, so that
-    an ablation differs in one thing. A variant with a name of its own is a method like any other.
+    `results` maps the names of methods to their results. A variant like `Ours[p=1]` takes the
+    setting of `Ours`, even if the earlier experiment also ran the variant, so that an ablation
+    differs in only one thing. A variant with a name of its own takes its own earlier setting first.
     """
     itself, *ancestors = method.lineage
     for relative in method.lineage if method.is_named_variant else [*ancestors, itself]:
@@ -96,9 +104,12 @@ def _nearest(method: Method, results: dict[str, Result]) -> Result | None:
 
 
 def _best_point(sweep: Experiment) -> list[Result]:
-    """Return the sweep's best point, marked as tuned; or nothing if no point has a valid score."""
+    """Return a list with the sweep's best result, marked as tuned.
+
+    The list is empty if no point of the sweep has a valid score.
+    """
     metric, count = sweep.metrics[0], len(sweep.results)
-    # While a study is only being validated, any point stands for the best.
+    # While a study is being validated there are no scores yet, so the first point is taken.
     best = best_of(sweep.results, metric) if sweep.has_begun else sweep.results[0]
     if not best:
         return []

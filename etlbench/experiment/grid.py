@@ -1,4 +1,4 @@
-"""Every combination of some parameters' values."""
+"""Grids of parameter values, and the limit on the number of runs in one command."""
 
 from collections.abc import Mapping, Sequence
 from math import prod
@@ -6,16 +6,20 @@ from typing import Any
 
 from etlbench.errors import InputError
 
-#: A value for each of some parameters.
+#: One point of a grid: a value for each of some parameters.
 Point = dict[str, Any]
 #: A command with more runs than this is almost surely a mistake, and would take days.
 MOST_JOBS = 100_000
 
 
 class ParameterGrid(Sequence[Point]):
-    """The last parameter varies fastest. Points are made on demand, as a grid may be huge."""
+    """The sequence of all combinations of some parameters' values, each as a dict.
+
+    The last parameter varies fastest. Points are made on demand, because a grid may be huge.
+    """
 
     def __init__(self, axes: Mapping[str, Sequence[Any]]) -> None:
+        """Make the grid from `axes`, which maps each parameter's name to its values."""
         self.axes = axes
 
     def __len__(self) -> int:
@@ -32,12 +36,12 @@ class ParameterGrid(Sequence[Point]):
 
 
 def keys_of(points: Sequence[Point]) -> list[str]:
-    """The parameters that any of the points sets."""
+    """Return the names of the parameters that any of the points sets, each once."""
     return list(dict.fromkeys(key for point in points for key in point))
 
 
 def require_few_jobs(count: int) -> None:
-    """Refuse a command that would have too many runs."""
+    """Raise an InputError if `count` runs are more than one command may have (`MOST_JOBS`)."""
     if count > MOST_JOBS:
         raise InputError(
             f"that makes {count:,} runs, and a command may have {MOST_JOBS:,}. Give fewer values, "

@@ -1,4 +1,4 @@
-"""One run to be made: the data, its arrangement, a method's setting, and the protocol."""
+"""The job, which describes a run that is still to be computed, and the id of its record."""
 
 import hashlib
 import json
@@ -16,51 +16,61 @@ from etlbench.experiment.results.result import ScoringProtocol
 from etlbench.files.names import file_stem
 from etlbench.fitting.setting import Setting, as_json_holds
 
-#: The versions of the code that all runs share. Raising one outdates the stored records: "reading"
-#: when a file may give other views or labels, "scoring" when the orders, k-means or metrics change.
+#: The versions of the code that all runs share. Raising a version makes the stored records
+#: outdated. Raise "reading" when a file may give different views or labels. Raise "scoring" when
+#: the orders, k-means or the metrics change.
 VERSIONS = {"reading": 2, "scoring": 2}
-#: For changes that touch the results only on users' own data, and not on the catalogue's.
+#: Raise this version for a change that affects results only on users' own data, and not on the
+#: catalogue's data sets.
 OWN_FILES_VERSION = 2
 
 
 @dataclass(frozen=True)
 class Job:
+    """A run to be computed: one setting of a method, on one arrangement of one data set.
+
+    The arrangement gives the order of the samples and any damage. The protocol gives the seeds and
+    the k-means options.
+    """
+
     source: Source
     arrangement: Arrangement
     setting: Setting
     protocol: ScoringProtocol
-    #: That of the method when the job was planned.
+    #: The version of the method's code when the job was planned.
     code_version: str
 
-    # The scores do not depend on the fields below, which are therefore no part of the id.
+    # The scores do not depend on the fields below, so these fields are not part of the id.
     #: Whether to record ETLMSC's exact errors too.
     trace: bool = False
-    #: Whether to save its clusters and its embedding too.
+    #: Whether to save the run's clusters and embedding too.
     keep: bool = False
-    #: The scores that its record must have. Those of earlier releases lack some.
+    #: The metrics that the job's record must have. Records from earlier releases lack some metrics.
     metrics: tuple[str, ...] = ()
     #: Whether the next job may use the same graphs, as in a sweep.
     shares_graphs: bool = False
-    #: The parameters that tell it from its neighbours in a sweep. Progress shows their values.
+    #: The parameters that differ between the jobs of a sweep. The progress bar shows their values.
     varied: tuple[str, ...] = ()
 
     @property
     def is_trial(self) -> bool:
-        """Whether it belongs to the search of `compare --tune`, which has seeds of its own."""
+        """Whether the job is a trial of a search for settings. Trials have their own seeds."""
         return self.protocol.first_seed > 0
 
     @property
     def plugin_name(self) -> str:
-        """Names the outside method that it runs. It is empty for a built-in one."""
+        """The name and folder of the job's plug-in, or "" if the method is built in."""
         method = self.setting.method
         return "" if self.setting.adapter.is_ours else f"{method.base_name} {method.folder}"
 
     @cached_property
     def params(self) -> dict[str, Any]:
+        """All parameters of the method, in the form that the id and the record use."""
         return self.setting.recorded_params
 
     @cached_property
     def label(self) -> str:
+        """The method's name as tables and messages show it."""
         return self.setting.label
 
     @cached_property
@@ -70,7 +80,7 @@ class Job:
 
     @property
     def changed(self) -> list[str]:
-        """The parameters that are not the method's defaults."""
+        """The names of the parameters whose values differ from the method's defaults."""
         defaults = self.defaults
         return [
             key
@@ -79,18 +89,22 @@ class Job:
         ]
 
     def clusters_in(self, data: Dataset) -> int:
+        """Return the number of clusters to find: as configured, or else the number of classes."""
         return self.protocol.n_clusters or len(data.class_names)
 
     @cached_property
     def id(self) -> str:
-        """The record's name. A variant's ends in a hash of its own name."""
+        """The id under which the cache stores the job's record.
+
+        The id is `scores_id`. For a variant, a hash of the variant's name is appended.
+        """
         if variant := self.setting.method.variant:
             return f"{self.scores_id}-{hashlib.sha256(variant.encode()).hexdigest()[:8]}"
         return self.scores_id
 
     @cached_property
     def scores_id(self) -> str:
-        """A hash of all that the scores depend on."""
+        """A hash of everything that the scores depend on, as 20 hexadecimal digits."""
         source, method = self.source, self.setting.method
         subject = [source.name, source.edition, source.checksum]
         subject += [method.base_name, self.code_version]
@@ -102,12 +116,16 @@ class Job:
 
     @property
     def kept_file(self) -> str:
-        """Where --keep saves it, within the results folder."""
+        """The file in which --keep saves the clusters and embedding, relative to --out."""
         name = file_stem(self.source.name, self.setting.method.name, self.arrangement.name)
         return f"kept/{name}-{self.id}.npz"
 
     def adopt(self, record: Record) -> Record:
-        """The job's record, from one with the same scores: another variant's, or a shipped one."""
+        """Return a copy of `record` that has this job's id, method name and label.
+
+        `record` must be of the same run, for example from another variant with equal parameters, or
+        from the reference results.
+        """
         method = self.setting.method
         names: dict[str, Any] = {"id": self.id, "method": method.name, "label": self.label}
         names["variant_of"] = method.variant_of or None
@@ -115,7 +133,11 @@ class Job:
         return Record(**content | names)
 
     def for_a_worker(self) -> bytes:
-        """Pickled with any class that a notebook defines. The data travels apart."""
+        """Return the job pickled for another process, without the data, which is sent separately.
+
+        A class that a notebook defines is included. Raises an InputError if the method cannot be
+        pickled.
+        """
         import cloudpickle
 
         try:

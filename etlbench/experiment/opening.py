@@ -1,4 +1,4 @@
-"""From the data that a command names to its setups: loading the configs, and finding the files."""
+"""Loading the configs that a command names, and finding the files of their data sets."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -18,12 +18,12 @@ from etlbench.methods.registry import files_among
 
 log = logging.getLogger(__name__)
 
-#: Finds the files of a data set, and may download them.
+#: A function that finds the files of a data set, and may download them.
 FindData = Callable[[DatasetSpec], Source]
 
 
 def config_for(command: Command, argument: str | Source) -> Config:
-    """Return the config that one of the command's data arguments stands for."""
+    """Return the config for one data argument of a command: a name, a config or a data file."""
     is_compared = isinstance(command, CompareCommand) or (
         isinstance(command, SweepCommand) and command.protocol == "compare"
     )
@@ -33,10 +33,10 @@ def config_for(command: Command, argument: str | Source) -> Config:
 def open_setups(
     command: Command, find: FindData, adapt: Callable[[Config], Config] = lambda config: config
 ) -> list[Setup]:
-    """Return a setup for each of the command's data sets.
+    """Return a `Setup` (data, config and options) for each of the command's data sets.
 
-    All configs are validated before `find` is asked for any data. A study adds its own methods to
-    each config through `adapt`.
+    All configs are validated before `find` is called to locate or download any data. `adapt` is
+    applied to each config; a study uses it to add the study's own methods.
     """
     arguments = _spelled_out(command.data)
     configs = _sharing_names([adapt(config_for(command, one)) for one in arguments], command)
@@ -51,7 +51,10 @@ def open_setups(
 
 
 def papers_data_at_hand(edition: str | None, data_dir: Path | None) -> list[str]:
-    """Return the names of the paper's data sets that are on disk, and say which are not."""
+    """Return the names of the paper's data sets that are on disk, and log the missing names.
+
+    With `edition`, only that edition counts. Raises an InputError if no data set is on disk.
+    """
     present: list[str] = []
     absent: list[str] = []
     for entry in papers_entries():
@@ -69,7 +72,7 @@ def papers_data_at_hand(edition: str | None, data_dir: Path | None) -> list[str]
 
 
 def _spelled_out(arguments: Sequence[str | Source]) -> list[str | Source]:
-    """Return the arguments with the suite's members in place of `suite`, and no name twice."""
+    """Return the data arguments with `suite` replaced by its data sets, and without repeats."""
     spelled: list[str | Source] = []
     for item in arguments:
         names = [item] if isinstance(item, Source) else with_suite_spelled_out([item])
@@ -78,9 +81,9 @@ def _spelled_out(arguments: Sequence[str | Source]) -> list[str | Source]:
 
 
 def _sharing_names(configs: list[Config], command: Command) -> list[Config]:
-    """Return the configs, each knowing the variants and .m files that any of them names.
+    """Return the configs, each extended with the variants and MATLAB files that the others name.
 
-    It also checks the command's --method and --set, which may use those names.
+    This also checks the command's --method and --set, which may use those names.
     """
     named = [method for config in configs for method in config.named]
     chosen = [
@@ -101,6 +104,7 @@ def _sharing_names(configs: list[Config], command: Command) -> list[Config]:
 
 
 def _spec_with_options(spec: DatasetSpec, command: Command) -> DatasetSpec:
+    """Return the data set's spec with the command's --mask, --missing and --edition applied."""
     edition = command.edition if isinstance(command, PerDataSet) else None
     if edition:
         if spec.path or not (entry := lookup(str(spec.name))):
@@ -108,13 +112,13 @@ def _spec_with_options(spec: DatasetSpec, command: Command) -> DatasetSpec:
                 f"--edition goes with a name from `etlbench data list`, and {spec.path[0]} is a "
                 "file of your own. Leave it out."
             )
-        entry.choices(edition)  # it refuses an edition that the data set lacks
+        entry.choices(edition)  # raises an error if the data set lacks this edition
     stated = {"mask": command.mask, "missing": command.missing, "edition": edition}
     return spec.model_copy(update={key: value for key, value in stated.items() if value})
 
 
 def _own_copy(configs: list[Config], command: PerDataSet, file: Path) -> Setup:
-    """Return the setup of the one config, with the user's file in place of the config's data."""
+    """Return the setup for --file: the config of a paper's data set, with the user's data file."""
     spec = configs[0].dataset
     entry = None if spec.path else lookup(str(spec.name))
     if len(configs) != 1 or not (entry and entry.in_paper):
@@ -126,5 +130,5 @@ def _own_copy(configs: list[Config], command: PerDataSet, file: Path) -> Setup:
         raise InputError("Give --file or --edition, not both.")
     missing = command.missing or spec.missing
     source = own_copy(entry.name, spec_for([file], mask=command.mask, missing=missing))
-    # It is taken to be like the paper's features, which are those of the first edition.
+    # The user's file is assumed to be like the paper's features, which the first edition holds.
     return Setup(source, configs[0].for_edition(spec.edition or entry.editions[0].name), command)

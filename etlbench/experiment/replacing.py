@@ -1,4 +1,4 @@
-"""Telling the user when an unnamed experiment takes the place of a different one."""
+"""Warning the user when an unnamed experiment overwrites the files of a different experiment."""
 
 import logging
 from collections.abc import Sequence
@@ -12,13 +12,15 @@ log = logging.getLogger(__name__)
 def warn_of_replaced(
     new: Sequence[Experiment], earlier: Sequence[Experiment], *, also_tables: bool
 ) -> None:
-    """Warn if a new experiment has the files of an earlier one that asked for something else.
+    """Warn if a new experiment overwrites an earlier experiment that asked for different runs.
 
-    `earlier` has what the folder held before, oldest first. Some experiments are stored side by
-    side and still share the files of their tables, which counts with `also_tables`.
+    `earlier` has the experiments that the folder held before, oldest first. Two experiments can be
+    stored in separate files and still write their tables to the same file. With `also_tables`, that
+    case also gives a warning.
     """
 
     def files_of(experiment: Experiment) -> Sequence[object]:
+        """Return a key for each file that the experiment writes. Equal keys mean the same file."""
         return _table_stems(experiment) if also_tables else [experiment.stored_name]
 
     newest = {stem: old for old in earlier for stem in files_of(old)}
@@ -41,7 +43,7 @@ def warn_of_replaced(
 
 
 def _table_stems(experiment: Experiment) -> list[tuple[object, ...]]:
-    """Return, for each of its main tables, the facts from which the table's file is named."""
+    """Return, for each main table of an experiment, the values that decide its file name."""
     first = experiment.results[0]
     order, damage = first.arrangement.order, first.arrangement.damage
     if experiment.is_comparison:
@@ -55,13 +57,17 @@ def _table_stems(experiment: Experiment) -> list[tuple[object, ...]]:
 
 
 def _request(experiment: Experiment) -> set[str]:
-    """Return what was asked for. Edited code or data gives new results, not another experiment."""
+    """Return a description of the runs that an experiment asked for, to compare two experiments.
+
+    Code versions and checksums are left out: after an edit to the code or the data, the same
+    command is still the same experiment.
+    """
     asked = set()
     for result in experiment.results:
         search = result.choice.search
         if search and experiment.kind == "audit":
             continue
-        # What a search chose depends on the code and the data too.
+        # The searched parameters are left out, since their values depend on the code and the data.
         searched = search.searched if search else []
         params = sorted((k, str(v)) for k, v in result.params.items() if k not in searched)
         arrangements = [outcome.arrangement for outcome in result.outcomes]

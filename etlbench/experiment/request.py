@@ -1,4 +1,4 @@
-"""One command from its setups to its experiments: planning, tuning, running and storing."""
+"""Running one command: planning its jobs, tuning, computing, and storing its experiments."""
 
 import logging
 from collections.abc import Sequence
@@ -48,18 +48,22 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Request:
-    """A command whose data has been found."""
+    """A command together with its loaded configs and located data, ready to be executed."""
 
     command: Command
     setups: Sequence[Setup]
-    #: The command line, the Python function or the study that asks.
+    #: What made the request: the text of the command line, the Python function, or the study.
     made_by: str = ""
-    #: Whether the caller will save tables, which may overwrite those of another experiment.
+    #: Whether the caller will save tables, which may overwrite the tables of another experiment.
     saves_tables: bool = False
 
     @classmethod
     def open(cls, command: Command, resources: Resources | None = None, made_by: str = "") -> Self:
-        """Validate the command's configs, and then find or download its data."""
+        """Return a request for `command`, after validating its configs and finding its data.
+
+        Data that is not on disk is downloaded. `made_by` is the text that the stored experiments
+        will give as their origin, such as the command line.
+        """
         look_for_edits()
         resources = resources or Resources()
         folder = Folder(resources.out) if resources.out else None
@@ -73,20 +77,24 @@ class Request:
         return cls(command, setups, made_by).starting_from(earlier)
 
     def starting_from(self, earlier: EarlierSettings | None) -> Self:
-        """Return the request with its methods starting from an earlier experiment's settings."""
+        """Return a copy in which the methods start from an earlier experiment's settings."""
         return replace(self, setups=[replace(setup, earlier=earlier) for setup in self.setups])
 
     @property
     def method_names(self) -> Sequence[str | Method]:
-        """The methods that were asked for, or the command's own default. Empty is the config's."""
+        """The methods that the command names, or else the default methods of a sweep or audit.
+
+        An empty sequence means that each config's default methods run.
+        """
         usual = {"sweep": SWEPT, "audit": AUDITED}.get(self.command.kind, [])
         return self.command.methods or usual
 
     def plans(self, runner: Runner | None = None) -> list[Plan]:
-        """Return the plans as they are before any tuning. Nothing is computed.
+        """Return the plans of the command before any tuning. No method is fitted.
 
-        A comparison has one plan, a sweep one for each data set and method, and the others one for
-        each data set. With a `runner`, the checks that need the data's content are made too.
+        A comparison has one plan. A sweep has a plan for each data set and method. A run or an
+        audit has a plan for each data set. With a `runner`, the checks that must read the data are
+        made too.
         """
         command, folder = self.command, runner.folder if runner else None
         if isinstance(command, CompareCommand):
@@ -108,7 +116,11 @@ class Request:
         return [replace(plan, plugins=_plugin_files(plan, folder), **shared) for plan in plans]
 
     def _method_order(self) -> tuple[str, ...]:
-        """Return the methods as they were listed. A run of the usual ones has the paper's order."""
+        """Return the methods' names in the order in which the user listed them, for the tables.
+
+        An empty tuple means the paper's order. It is returned if a command other than `compare`
+        names no methods, or names `all`.
+        """
         names = self.command.methods
         if not isinstance(self.command, CompareCommand) and (not names or "all" in names):
             return ()
@@ -118,9 +130,10 @@ class Request:
     def execute(
         self, runner: Runner, notify: Listener = ignore, named: NamedExperiment | None = None
     ) -> list[Experiment]:
-        """Run the command, store its experiments, and return one for each of its plans.
+        """Run the command, store its experiments, and return an experiment for each plan.
 
-        A study gives the `named` experiment that is to hold them.
+        `notify` is called with the outcome of each planned job, but not with the jobs of a search.
+        A study passes `named`, the named experiment in which the results are to be stored.
         """
         command, runner = self.command, self.adapted(runner)
         plans = self.plans(runner)
@@ -150,7 +163,10 @@ class Request:
         return experiments
 
     def adapted(self, runner: Runner) -> Runner:
-        """Return the runner with this command's options."""
+        """Return a copy of `runner` that has this command's --time-limit and --keep.
+
+        For a comparison, the copy also continues when a method cannot take a data set.
+        """
         keep = getattr(self.command, "keep", False)
         if keep and not runner.folder:
             raise InputError("`keep` saves files, so it needs a folder. Give `out` too.")
@@ -160,6 +176,7 @@ class Request:
         )
 
     def _plans_on(self, setup: Setup, folder: Folder | None) -> list[Plan]:
+        """Return the plans of a run, a sweep or an audit on one data set."""
         command = self.command
         if isinstance(command, SweepCommand):
             return plan_sweeps(setup, self.method_names, command)
@@ -170,6 +187,7 @@ class Request:
         return [plan_run(setup, command.methods, order, trace=command.trace, folder=folder)]
 
     def _checked_comparison(self, command: CompareCommand, runner: Runner | None) -> Plan:
+        """Return the plan of a comparison, after checking --trials, --vary and --tune."""
         if command.trials and command.tune == "none":
             raise InputError("--trials goes with --tune transfer or --tune labels.")
         levels = damage_levels(command.vary)
@@ -186,7 +204,7 @@ class Request:
                     with naming(source.where):
                         require_applicable(damage, data)
         if command.tune == "transfer":
-            groups_for_transfer(plan)  # it refuses too few data sets
+            groups_for_transfer(plan)  # raises an error if there are too few data sets
         return plan
 
 
@@ -206,7 +224,10 @@ def _stored_settings(name: str, folder: Folder | None) -> EarlierSettings:
 
 
 def _suffixes(setups: Sequence[Setup]) -> list[str]:
-    """Return "" for each setup, but its config's name if an earlier setup has the same data."""
+    """Return a suffix for each setup's file names, to separate two configs on the same data.
+
+    The suffix is "" for the first setup on a data set, and the config's name for each later one.
+    """
     suffixes: list[str] = []
     for index, setup in enumerate(setups):
         data = DataKey.of(setup.source)
@@ -219,7 +240,7 @@ def _suffixes(setups: Sequence[Setup]) -> list[str]:
 
 
 def _plugin_files(plan: Plan, folder: Folder | None) -> dict[str, dict[str, str]]:
-    """Return the digests of the source files of each plug-in in the plan."""
+    """Return, for each plug-in in the plan, a mapping from its source files to their hashes."""
     adapters = {task.setting.method.base_name: task.setting.adapter for task in plan.tasks}
     return {
         name: digests_of(adapter.source_files, folder.path)
@@ -229,19 +250,20 @@ def _plugin_files(plan: Plan, folder: Folder | None) -> dict[str, dict[str, str]
 
 
 def _named_storer(named: NamedExperiment, folder: Folder) -> Storer:
-    """Return the function that stores experiments as the parts of a named one."""
+    """Return a function that stores experiments in `folder` as the parts of `named`."""
     if earlier := folder.get_named(named.name):
         named = named.model_copy(update={"files": earlier.files})
 
     def store(parts: list[Experiment]) -> None:
-        if any(part.has_begun for part in parts):  # or it would replace an earlier one with nothing
+        # A command that has no outcome yet must not overwrite earlier results.
+        if any(part.has_begun for part in parts):
             folder.put_named(named.with_parts(parts))
 
     return store
 
 
 def _repeat_warnings(experiments: Sequence[Experiment]) -> None:
-    """Show the warnings of each fit, also of a fit that was stored earlier."""
+    """Log the warnings of every fit in the experiments, including fits taken from the cache."""
     results = (result for experiment in experiments for result in experiment.results)
     for record in (record for result in results for record in result.records):
         for message in record.warnings:
@@ -249,7 +271,7 @@ def _repeat_warnings(experiments: Sequence[Experiment]) -> None:
 
 
 def _mention_unpublished_edition(source: Source) -> None:
-    """Say so if etlbench has no published results on this edition of the paper's data."""
+    """Log a note if the reference results lack this edition of one of the paper's data sets."""
     if not (source.catalogued and (entry := catalogue()[source.name]).in_paper):
         return
     published = ShippedRecords().editions_of(source.name)

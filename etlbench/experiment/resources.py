@@ -1,4 +1,7 @@
-"""Where a command finds its data, computes and stores. No score depends on any of it."""
+"""The options that say where a command finds its data, computes, and stores its results.
+
+No score depends on these options.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -13,7 +16,10 @@ from etlbench.experiment.results.store import ShippedRecords
 
 @dataclass(frozen=True, kw_only=True)
 class Resources:
-    """The options that hold for a whole command or a whole study."""
+    """The folders, the use of the cache, and the workers of a whole command or a whole study.
+
+    Each field holds the command-line option of the same name.
+    """
 
     #: The results folder. With None, nothing is stored.
     out: Path | None = None
@@ -31,13 +37,17 @@ class Resources:
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> Self:
-        """Return the resources that some arguments name. The other arguments are ignored."""
+        """Build the resources from a mapping of argument names to values.
+
+        Arguments that are not fields of this class are ignored.
+        """
         given = {one.name: arguments[one.name] for one in fields(cls) if one.name in arguments}
         for key in ("out", "data_dir"):
             given[key] = Path(given[key]) if given.get(key) else None
         return cls(**given)
 
     def runner(self) -> Runner:
+        """Return a new `Runner` that uses this results folder, cache options and workers."""
         return Runner(
             Folder(self.out) if self.out else None,
             force=self.force,

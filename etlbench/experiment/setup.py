@@ -16,21 +16,29 @@ from etlbench.methods.registry import Method
 
 @dataclass(frozen=True)
 class Setup:
-    """What each method gets on one data set. Only here do a command's options override a config."""
+    """One data set of a command, with its config and the command's options.
+
+    A setup decides each method's setting and k-means options on that data set. This is the only
+    place where a command's options override a config.
+    """
 
     source: Source
-    #: The config as it is for the source's edition.
+    #: The config, with the parameters of the source's edition applied.
     config: Config
     command: Command
-    #: What the command's `settings` names.
+    #: The settings of the earlier experiment that the option `settings` names, if any.
     earlier: EarlierSettings | None = None
 
     def settings(self, names: Iterable[str | Method]) -> list[Setting]:
-        """Return the settings of the named methods, or of the config's default ones."""
+        """Return the settings of the named methods; with no names, of the default methods."""
         return [self.setting(method) for method in self.config.methods_named(names)]
 
     def setting(self, method: Method) -> Setting:
-        """Return the method's setting: the config's or the earlier experiment's, and then --set."""
+        """Return the setting that a method runs with on this data set.
+
+        The parameters come from the earlier experiment if there is one, and otherwise from the
+        config. The values of --set are applied last.
+        """
         setting = setting_of(method, self._settings_after_assignments)
         if not self.earlier:
             return setting
@@ -40,11 +48,14 @@ class Setup:
         return Setting(method).with_params(inherited.params).freed_for(list(own)).with_params(own)
 
     def protocol(self, setting: Setting) -> ScoringProtocol:
-        """Return how the setting's fit is to be turned into partitions."""
+        """Return the seeds, the k-means options and the number of clusters for a setting."""
         return self._protocol(setting, self.command.seeds, self.command.kmeans_starts)
 
     def choice(self, setting: Setting) -> Choice:
-        """Return where the setting comes from. A variant inherits its method's marks."""
+        """Return how a setting was chosen, for example whether the labels tuned it.
+
+        A variant counts as tuned or borrowed if the method that it is a variant of does.
+        """
         method = setting.method
         if self.earlier:
             choice = self.earlier.inherited_by(method, self.source).choice
@@ -58,16 +69,23 @@ class Setup:
         )
 
     def pinned(self, method: Method) -> set[str]:
-        """Return the parameters that a variant or --set fixes, and that no search may vary."""
+        """Return the names of the parameters that a variant or --set fixes for this method.
+
+        No search may vary these parameters.
+        """
         return set(setting_of(method, self._assigned).given)
 
     def may_come_from_grid(self, method: Method) -> bool:
-        """Return whether the config sets a parameter that its grid for the method varies."""
+        """Return whether the method's setting may be the result of the config's grid search.
+
+        This is so if the config sets a parameter that the grid varies, and --set changes nothing.
+        """
         varied = set(keys_of(self.config.grid(method)))
         return bool(varied & self.setting(method).given.keys()) and not self._is_changed(method)
 
     @cached_property
     def _assigned(self) -> dict[str, Setting]:
+        """The parameters that --set gives, as a setting for each method's name."""
         return apply_assignments({}, self.command.assignments, self.config.find)
 
     @cached_property
@@ -75,15 +93,16 @@ class Setup:
         return apply_assignments(self.config.settings, self.command.assignments, self.config.find)
 
     def _assigned_keys(self, method: Method) -> set[str]:
-        """Return the parameters that --set gives the method, or one that it is a variant of."""
+        """Return the names of the parameters that --set gives the method or its base methods."""
         names = [relative.name for relative in method.lineage if relative.name in self._assigned]
         return {key for name in names for key in self._assigned[name].given}
 
     def _is_changed(self, method: Method) -> bool:
-        """Return whether --set gives the method other parameters than it would have had."""
+        """Return whether the method's parameters differ from those in the config."""
         return self.setting(method).recorded_params != self.config.setting(method).recorded_params
 
     def _protocol(self, setting: Setting, seeds: int | None, starts: int | None) -> ScoringProtocol:
+        """Return the scoring protocol. Where `seeds` or `starts` is None, the config decides."""
         config, traits = self.config, setting.traits
         starts = starts or config.kmeans_starts
         if traits.assigns_labels or starts == traits.kmeans_starts:

@@ -1,1 +1,1 @@
-"""One fit and its protocol: here, on processes or on Dask, within memory and with progress."""
+"""Computing and scoring jobs: in this process, in child processes, or on a Dask cluster."""

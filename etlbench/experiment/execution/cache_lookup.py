@@ -1,4 +1,4 @@
-"""Finding a job's record without computing it, or saying why there is none."""
+"""Looking for a job's record in the cache and in the reference results."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -14,23 +14,30 @@ from etlbench.experiment.results.store import ShippedRecords, Store
 
 
 class LookupResult(NamedTuple):
+    """The record that was found for a job, or None if it must be computed, with the reason."""
+
     record: Record | None
-    #: Where the record is from, or why it must be computed. It follows a count, as in "3 stored".
+    #: Where the record comes from, or why the job must be computed. In a message the remark follows
+    #: a count, as in "3 stored".
     remark: str
-    #: Whether the folder has yet to store it under the job's id.
+    #: Whether the record was derived from another record, and must still be stored under the job's
+    #: id.
     is_copy: bool = False
 
 
 @dataclass
 class CacheLookup:
+    """Finds existing records that can be used for jobs, so that the jobs need not be computed."""
+
     folder: Folder | None
-    #: Records from another machine, to take in place of computing.
+    #: With --reuse, the records of the reference results. Otherwise None.
     shipped: ShippedRecords | None
     force: bool
-    #: The ids of the jobs that this command has computed. Their records serve in spite of `force`.
+    #: The ids of the jobs that this command has computed. Their records are used even with `force`.
     computed: set[str]
 
     def find(self, job: Job) -> LookupResult:
+        """Return the first usable record for a job, or the reason why the job must be computed."""
         if self.force and job.id not in self.computed:
             return LookupResult(None, "as --force asks")
         reason = None
@@ -42,10 +49,10 @@ class CacheLookup:
         return LookupResult(None, reason or self._why_there_is_none(job))
 
     def forget_derived(self, job: Job) -> None:
-        """Remove what was stored of a run that has been computed again, in any of its forms.
+        """Delete the outdated files of a run that has just been computed again.
 
-        Those are its kept files, and its records with other numbers of seeds or under a variant's
-        name. What this command has computed stays.
+        These are the run's files from --keep, and its records, including those with another number
+        of seeds or under a variant's name. Files that the current command computed are not deleted.
         """
         if not self.folder or not (self.force or self.folder.cache.get(job.id)):
             return
@@ -59,7 +66,11 @@ class CacheLookup:
                     path.unlink(missing_ok=True)
 
     def _candidates(self, job: Job) -> Iterator[LookupResult]:
-        """The job's own record; that of the same run under another name; one with more seeds."""
+        """Yield the records that might be used for a job, the most direct match first.
+
+        The order is: the job's own record, the same run under another variant's name, the same run
+        with more seeds, and then the reference results.
+        """
         if cache := self.folder and self.folder.cache:
             if record := cache.get(job.id):
                 yield LookupResult(record, "stored")
@@ -76,6 +87,7 @@ class CacheLookup:
                 yield _reused(job, record, f"shipped with more seeds{view}")
 
     def _shortfall(self, record: Record, job: Job) -> str | None:
+        """Return why a record is not sufficient for a job, or None if the record can be used."""
         if record.reused and not self.shipped:
             return "so far only reused"
         if job.trace and not record.exact_errors:
@@ -91,6 +103,7 @@ class CacheLookup:
         return None
 
     def _why_there_is_none(self, job: Job) -> str:
+        """Return the words that tell the user why no record was found for a job."""
         if not self.shipped:
             return "not stored yet"
         if job.plugin_name:
@@ -101,12 +114,13 @@ class CacheLookup:
 
 
 def account_of(lookups: Iterable[LookupResult]) -> str:
-    """How many runs are taken and how many must be computed, with the reasons."""
+    """Return a sentence that says how many runs have a record, how many are computed, and why."""
     taken, computed = Counter[str](), Counter[str]()
     for found in lookups:
         (taken if found.record else computed)[found.remark] += 1
 
     def with_remarks(counts: Counter[str]) -> str:
+        """Format a total with its reasons, like "5 (3 stored; 2 shipped)"."""
         if len(counts) == 1:
             return f"{counts.total()} ({next(iter(counts))})"
         remarks = "; ".join(f"{count} {remark}" for remark, count in counts.most_common())
@@ -117,11 +131,12 @@ def account_of(lookups: Iterable[LookupResult]) -> str:
 
 
 def _reused(job: Job, record: Record, remark: str) -> LookupResult:
+    """Return the lookup result for a record of the reference results, marked as reused."""
     return LookupResult(job.adopt(record).model_copy(update={"reused": True}), remark, is_copy=True)
 
 
 def _with_more_seeds(job: Job, store: Store | ShippedRecords) -> Iterator[Record]:
-    """Such records of the same run, cut down to the job's seeds."""
+    """Yield the records of the same run with more seeds, each cut down to the job's seeds."""
     wanted = job.protocol.seeds
     for seeds in (count for count in store.seed_counts if count > wanted):
         longer = replace(job, protocol=replace(job.protocol, seeds=seeds))

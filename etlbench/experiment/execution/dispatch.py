@@ -1,4 +1,4 @@
-"""Handing jobs to workers: one, several local processes, or a Dask cluster."""
+"""Handing jobs to workers: a single worker, several local processes, or a Dask cluster."""
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
@@ -11,23 +11,26 @@ from etlbench.fitting.failure import Failure, Status
 from etlbench.fitting.progress import Progress
 from etlbench.runtime.iterations import Position
 
-#: Jobs that have ended, each with its record or its failure; or with None, to be tried again.
+#: Jobs that have ended, each with its record or its failure. None means that the job must be tried
+#: again.
 Ended = Iterator[tuple[Job, Record | Failure | None]]
 
 
 class WorkersLost(Exception):
-    """No further job can run. Its text is the reason."""
+    """Raised when no worker is left that could run a job. The message gives the reason."""
 
 
 class Workers(Protocol):
+    """The interface that `dispatch` uses to run jobs, on this machine or on a cluster."""
+
     def start(self, job: Job, data: Dataset) -> Position | None:
-        """Start the job, and return where its progress shows; or None if it has to wait."""
+        """Start a job, and return the object that shows its progress; None if it must wait."""
 
     def wait(self) -> Ended:
-        """Wait for a job to end, or for a change that may let another start."""
+        """Wait until a job ends or another job may be able to start, and yield the ended jobs."""
 
     def close(self) -> None:
-        """End whatever still runs."""
+        """Stop any jobs that are still running, and release the workers."""
 
 
 def dispatch(
@@ -37,9 +40,11 @@ def dispatch(
     progress: Progress,
     reason_to_skip: Callable[[Job], Failure | None] = lambda job: None,
 ) -> Generator[tuple[Job, Record | Failure], None, None]:
-    """Each job with its record or its failure, as it ends. `data` is by checksum.
+    """Run the jobs on the workers, and yield each job with its record or failure as it ends.
 
-    `reason_to_skip` is asked just before a job would start, when earlier jobs have ended.
+    `data` maps checksums to the loaded data sets. `reason_to_skip` is called just before a job
+    would start, so its answer can depend on the jobs that have ended. If it returns a failure, the
+    job is not run. The workers are closed at the end.
     """
     waiting = deque(jobs)
     running: dict[str, Job] = {}
@@ -60,7 +65,7 @@ def dispatch(
                 del running[job.id]
                 progress.forget(job.id)
                 if ending is None:
-                    waiting.append(job)  # last, in case it was what killed its worker
+                    waiting.append(job)  # retried last, in case this job killed its worker
                 else:
                     yield job, ending
     except WorkersLost as reason:

@@ -1,4 +1,4 @@
-"""Doing a job in a child process, so that a crash or a hang costs only that job."""
+"""Running a job in a child process, so that a crash or a hang fails only that job."""
 
 import gc
 import logging
@@ -25,60 +25,86 @@ from etlbench.runtime.threads import limited_threads, thread_count
 log = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.1
-#: What a child sends once it has loaded a job. The time limit runs from then.
+#: The message that a child process sends once it has loaded a job. The time limit starts then.
 _STARTED = "started"
 
 
 class CannotLoad(Failure):
-    """The child cannot load the method, which may exist only in the calling process."""
+    """A failure that means that the child process cannot load the job's method.
+
+    The method may exist only in the calling process.
+    """
 
 
 def runs_in_process() -> bool:
-    """Whether the user wants outside methods in the calling process, as a debugger needs them."""
+    """Return whether ETLBENCH_IN_PROCESS asks to run plug-ins in the calling process.
+
+    A debugger needs this, because plug-ins otherwise run in a child process.
+    """
     return os.environ.get("ETLBENCH_IN_PROCESS", "0").lower() not in ("", "0", "false")
 
 
 class ChildScorer:
-    """Does one job at a time in a child process. No outside method shares one with another."""
+    """Runs one job at a time in a child process, and enforces the time limit.
+
+    The process is used again for later jobs, but two plug-ins never share a process.
+    """
 
     def __init__(self, time_limit: float | None, *, beside_other_runs: bool) -> None:
+        """Prepare the scorer. The child process is started only when a job is submitted.
+
+        `time_limit` is in seconds per job, or None. `beside_other_runs` says that parallel jobs may
+        affect the measured times.
+        """
         self.time_limit, self.beside_other_runs = time_limit, beside_other_runs
         self.position: Position = CONTEXT.RawValue(Position)
         self._child: ChildProcess | None = None
-        #: Whose code the child has run, and the checksum of the data that it holds.
+        #: The plug-in that the child has run ("" for built-in methods), and the checksum of the
+        #: data that the child holds.
         self._serves = self._holds = ""
         self._deadline: float | None = None
         #: Whether the child has answered its last job, and so waits for another.
         self._is_idle = False
 
     def submit(self, job: Job, data: Dataset, threads: int) -> None:
+        """Send a job to the child process, which may use `threads` threads, and return at once.
+
+        A process is started if necessary. The data is sent only if the child does not hold it yet.
+        """
         pickled = job.for_a_worker()
         if self._serves != job.plugin_name:
             self.stop()
         if not self._child:
-            imports.leave()  # or it would inherit another plug-in's search path
+            imports.leave()  # or the child would inherit another plug-in's search path
             self._child = ChildProcess(_serve, (self.position, self.beside_other_runs))
         unsent = None if self._holds == job.source.checksum else data
         self._serves, self._holds = job.plugin_name, job.source.checksum
         self._deadline, self._is_idle = None, False
-        self.position.done = 0  # or the last job's would show until this one starts
-        with suppress(ConnectionError):  # it has died, which `poll` tells
+        self.position.done = 0  # or the last job's progress would show until this job starts
+        with suppress(ConnectionError):  # if the child has died, `poll` reports that
             self._child.connection.send((pickled, unsent, threads))
 
     @property
     def signals(self) -> list[Any]:
-        """What to wait on for news of the job."""
+        """The objects that become ready when the child process sends a message or exits.
+
+        Pass them to `multiprocessing.connection.wait`.
+        """
         assert self._child
         return [self._child.connection, self._child.process.sentinel]
 
     def poll(self) -> Record | Failure | None:
-        """How the submitted job has ended; or None while it runs."""
+        """Return the submitted job's record or failure, or None while the job is still running.
+
+        After a failure, the child process is stopped.
+        """
         ending = self._ending()
-        if isinstance(ending, Failure):  # it may have left the process in any state
+        if isinstance(ending, Failure):  # the job may have left the process in any state
             self.stop()
         return ending
 
     def _ending(self) -> Record | Failure | None:
+        """Read the child's messages, and return the job's record or failure; None while it runs."""
         assert self._child
         is_alive = self._child.process.is_alive()
         try:
@@ -96,22 +122,35 @@ class ChildScorer:
         return None
 
     def stop(self) -> None:
+        """Stop the child process, if there is one. The next job starts a new process."""
         if self._child:
             self._child.stop(is_idle=self._is_idle)
         self._child, self._holds = None, ""
 
 
 class SoleWorker:
-    """Does one job at a time: here if it is a built-in method's with no time limit, else apart."""
+    """Runs one job at a time, either in this process or in a child process.
+
+    A built-in method without a time limit runs in this process. A plug-in, or any job with a time
+    limit, runs in a child process.
+    """
 
     def __init__(self, time_limit: float | None, scorer: Scorer) -> None:
+        """Create the worker. `scorer` computes the jobs that run in this process.
+
+        `time_limit` is in seconds per job, or None for no limit.
+        """
         self.scorer = scorer
         self.child = ChildScorer(time_limit, beside_other_runs=scorer.beside_other_runs)
         self.position = self.child.position
-        #: The outside methods that turned out to need this process.
+        #: The plug-ins that a child process could not load, and that therefore run in this process.
         self._bound_here: set[str] = set()
 
     def attempt(self, job: Job, data: Dataset) -> Record | Failure:
+        """Run a job to its end, and return its record or its failure.
+
+        If a child process cannot load the method, the job runs in this process with no time limit.
+        """
         is_apart = self.child.time_limit or (job.plugin_name and not runs_in_process())
         with reporting_to(self.position):
             if is_apart and job.plugin_name not in self._bound_here:
@@ -122,10 +161,11 @@ class SoleWorker:
                 level = logging.WARNING if self.child.time_limit else logging.INFO
                 message = "%s runs in this process, with no time limit and no guard on a crash: %s"
                 log.log(level, message, job.label, ending.reason)
-            self.child.stop()  # it would hold memory for nothing
+            self.child.stop()  # an idle child process would only waste memory
             return self.scorer.attempt(job, data)
 
     def _attempt_apart(self, job: Job, data: Dataset) -> Record | Failure:
+        """Run a job in the child process, wait for it, and return its record or its failure."""
         self.scorer.forget()
         try:
             self.child.submit(job, data, thread_count())
@@ -137,11 +177,12 @@ class SoleWorker:
         return ending
 
     def close(self) -> None:
+        """Stop the child process, if there is one."""
         self.child.stop()
 
 
 def _serve(connection: Connection, position: Position, beside_other_runs: bool) -> None:
-    """Do the parent's jobs in the child, until the parent closes the connection."""
+    """Run the parent's jobs in the child process, until the parent closes the connection."""
     gc.freeze()  # the libraries' objects need not be searched for open files
     try:
         _do_jobs(connection, position, beside_other_runs)
@@ -150,6 +191,7 @@ def _serve(connection: Connection, position: Position, beside_other_runs: bool) 
 
 
 def _do_jobs(connection: Connection, position: Position, beside_other_runs: bool) -> None:
+    """Receive jobs from the parent in an endless loop, and send back each record or failure."""
     scorer, data = Scorer(beside_other_runs=beside_other_runs), None
     while True:
         pickled, new_data, threads = connection.recv()

@@ -1,7 +1,8 @@
-"""Sending jobs to a Dask cluster. Workers need no shared disk: records return to the client.
+"""Running jobs on a Dask cluster.
 
-The client chooses each job's worker. Left to itself, Dask would give a worker a job for each of its
-threads, and blame them all if one killed it.
+The workers need no shared disk, because the records return to the client. The client chooses the
+worker for each job. Otherwise Dask would give a worker one job for each of its threads, and would
+blame all of those jobs if one job killed the worker.
 """
 
 import logging
@@ -32,17 +33,24 @@ log = logging.getLogger(__name__)
 CONNECT_SECONDS = 10
 POLL_SECONDS = 0.1
 REPORT_SECONDS = 1
-#: How long to wait for another worker once the last has gone, and once all have proved unusable.
+#: The seconds to wait for a new worker: after the last worker has gone, and after all workers have
+#: proved unusable.
 LOST_SECONDS, UNUSABLE_SECONDS = 30, 5
-#: A job under which this many workers have died is taken for their killer.
+#: A job fails once this many workers have died while running it.
 DEATHS_ALLOWED = 2
 
-# On a worker. One job at a time gets all of its threads and memory, also from several clients.
+# These two are used on a worker. The lock lets one job at a time have all the worker's threads and
+# memory, even if several clients send jobs.
 _scorer = Scorer(beside_other_runs=True)
 _turn = threading.Lock()
 
 
 def _connect(address: str) -> Any:
+    """Return a Dask client for the scheduler at `address`.
+
+    Raises an InputError if Dask is missing, if no scheduler answers, or if the scheduler has a
+    different version of etlbench.
+    """
     try:
         from distributed import Client
     except ImportError:
@@ -61,6 +69,7 @@ def _connect(address: str) -> Any:
 
 @contextmanager
 def _talking_to_scheduler() -> Iterator[None]:
+    """Convert the errors of a lost connection to the scheduler into `WorkersLost`."""
     try:
         yield
     except (OSError, RuntimeError) as error:  # Dask's errors for a closed connection or client
@@ -68,7 +77,10 @@ def _talking_to_scheduler() -> Iterator[None]:
 
 
 def _code_problem(run: Any) -> str | None:
-    """Why the process in which `run` calls a function cannot serve; or None."""
+    """Return what is wrong with the etlbench of a remote process, or None if its code matches.
+
+    `run` calls a function in that process, which is the scheduler or a worker.
+    """
     try:
         found = run(own_code_digest)
     except OSError:
@@ -81,27 +93,35 @@ def _code_problem(run: Any) -> str | None:
 
 
 class _Submitted(NamedTuple):
+    """A job that was sent to a worker, with its Dask future and its progress."""
+
     job: Job
     future: Any
     position: Position
 
 
 class DaskWorkers:
+    """Runs jobs on a Dask cluster, one job per worker at a time. It implements `Workers`."""
+
     def __init__(self, address: str, time_limit: float | None) -> None:
+        """Connect to the scheduler at `address`. `time_limit` is in seconds per job, or None."""
         self.client, self.time_limit = _connect(address), time_limit
         #: The workers that could take a job when the scheduler was last asked.
         self.usable: list[str] = []
-        #: By each worker's address: why it is unusable, or None; its job; and the data it holds.
+        #: By each worker's address: why the worker is unusable (None if it is usable), and the
+        #: worker's current job. `sent` holds the data sent, by the worker's address and the data's
+        #: checksum.
         self.problems: dict[str, str | None] = {}
         self.submitted: dict[str, _Submitted] = {}
         self.sent: dict[tuple[str, str], Any] = {}
         self.deaths: Counter[str] = Counter()
         self.alone_since: float | None = None
-        # Not the client's id, which is the topic of Dask's own events about it.
+        # The topic must differ from the client's id, which Dask uses for its own events.
         self.topic = f"etlbench-{uuid4().hex}"
         self.client.subscribe_topic(self.topic, self._on_progress)
 
     def start(self, job: Job, data: Dataset) -> Position | None:
+        """Send a job to a free worker, and return its progress; or None if no worker is free."""
         for worker in self.usable:
             if worker not in self.submitted:
                 with _talking_to_scheduler():
@@ -109,6 +129,11 @@ class DaskWorkers:
         return None
 
     def wait(self) -> Ended:
+        """Wait briefly, update the list of usable workers, and yield the jobs that have ended.
+
+        Raises `WorkersLost` if the scheduler does not answer, or no worker has been usable for a
+        while.
+        """
         sleep(POLL_SECONDS)
         with _talking_to_scheduler():
             states = self.client.run_on_scheduler(_worker_states)
@@ -121,15 +146,20 @@ class DaskWorkers:
             raise WorkersLost(reason)
 
     def close(self) -> None:
+        """Disconnect from the scheduler, which cancels the jobs that are still running."""
         self.client.close()
 
     def _take_back_from(self, paused: set[str]) -> Ended:
-        """A worker that is short of memory finishes its job, but starts none. Its data is freed."""
+        """Cancel the jobs that wait on paused workers, and yield each with None, to be retried.
+
+        Dask pauses a worker that is short of memory. Such a worker finishes a running job, but
+        starts no new job. The data on an idle paused worker is freed.
+        """
         for worker in paused:
             if running := self.submitted.get(worker):
                 try:
                     is_busy = self.client.run(_is_busy, workers=[worker])[worker]
-                except OSError:  # it has gone, which the next round sees
+                except OSError:  # the worker has gone, which the next `wait` will notice
                     continue
                 if is_busy or running.future.done():
                     continue
@@ -139,13 +169,15 @@ class DaskWorkers:
             self._forget_data_of(worker)
 
     def _forget_data_of(self, worker: str) -> None:
+        """Release the data sets that were sent to a worker, so that Dask frees their memory."""
         self.sent = {key: sent for key, sent in self.sent.items() if key[0] != worker}
 
     def _is_usable(self, worker: str) -> bool:
+        """Return whether a worker has the same etlbench code as this process. Warn once if not."""
         if worker not in self.problems:
             try:
                 problem = _code_problem(lambda f: self.client.run(f, workers=[worker])[worker])
-            except OSError:  # it has gone again
+            except OSError:  # the worker has already gone
                 return False
             self.problems[worker] = problem
             if problem:
@@ -153,6 +185,7 @@ class DaskWorkers:
         return not self.problems[worker]
 
     def _submit(self, worker: str, job: Job, data: Dataset) -> Position:
+        """Send a job to a worker, with the data if the worker lacks it, and return its progress."""
         there = {"workers": [worker], "pure": False}
         if (key := (worker, job.source.checksum)) not in self.sent:
             with warnings.catch_warnings():
@@ -165,6 +198,11 @@ class DaskWorkers:
         return self.submitted[worker].position
 
     def _finished(self, present: set[str]) -> Ended:
+        """Yield the jobs that have ended, or whose worker is no longer among those `present`.
+
+        A job whose worker died is yielded with None, to be retried. After `DEATHS_ALLOWED` deaths
+        the job fails.
+        """
         for worker, (job, future, _) in list(self.submitted.items()):
             if worker in present and not future.done():
                 continue
@@ -184,6 +222,7 @@ class DaskWorkers:
                 yield job, None
 
     def _reason_to_give_up(self, present: set[str], paused: set[str]) -> str | None:
+        """Return why the remaining jobs cannot run, or None if it is still worth waiting."""
         if self.usable or self.submitted:
             self.alone_since = None
             return None
@@ -203,23 +242,25 @@ class DaskWorkers:
         return None
 
     def _on_progress(self, event: tuple[float, tuple[str, int, float]]) -> None:
+        """Update a job's progress from an event that its worker sent."""
         worker, step, done = event[1]
         if running := self.submitted.get(worker):
             running.position.step, running.position.done = step, done
 
 
 def _worker_states(dask_scheduler: Any) -> dict[str, str]:
+    """Return the status of each worker by its address. This runs on the scheduler."""
     return {address: worker.status.name for address, worker in dask_scheduler.workers.items()}
 
 
 def _is_busy(dask_worker: Any) -> bool:
-    """Whether it runs a job, or has a result of one that is not fetched yet."""
+    """Return whether a worker is running a job, or holds a result that was not fetched yet."""
     tasks = dask_worker.state.tasks.values()
     return any("attempt" in str(t.key) and t.state in ("executing", "memory") for t in tasks)
 
 
 def _result(future: Any) -> Record | Failure | None:
-    """How the future's job ended, or None if its worker has died."""
+    """Return the record or the failure of a finished future, or None if its worker has died."""
     from distributed import KilledWorker
 
     try:
@@ -232,7 +273,10 @@ def _result(future: Any) -> Record | Failure | None:
 
 
 class _Opaque:
-    """Keeps Dask from taking a dataclass apart in search of futures. Calling it unwraps it."""
+    """A wrapper that stops Dask from searching a dataclass for futures.
+
+    Calling the wrapper returns its content.
+    """
 
     def __init__(self, content: Any) -> None:
         self.content = content
@@ -242,13 +286,18 @@ class _Opaque:
 
 
 def _attempt(job: bytes, data: Dataset, topic: str, time_limit: float | None) -> Record | Failure:
-    """On a worker. A child process ends with its job, as nothing tells when the command does."""
+    """Run a pickled job on a Dask worker, and send its progress to the client under `topic`.
+
+    Any child process is stopped when the job ends, because a worker cannot know when the command
+    has ended.
+    """
     from distributed import get_worker
 
     worker, sole, ended = get_worker(), SoleWorker(time_limit, _scorer), threading.Event()
     task, position = worker.state.tasks[worker.get_current_task()], sole.position
 
     def report() -> None:
+        """Send the job's progress to the client at intervals, and notice a cancellation."""
         while not ended.wait(REPORT_SECONDS):
             position.is_cancelled = task.state == "cancelled"  # as when the client has gone
             worker.log_event(topic, (worker.address, position.step, position.done))

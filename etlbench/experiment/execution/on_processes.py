@@ -1,4 +1,4 @@
-"""Workers on this machine: one, or several within its cores and memory."""
+"""Running jobs on this machine: one at a time, or as many as its cores and memory allow."""
 
 import logging
 from multiprocessing.connection import wait
@@ -18,34 +18,49 @@ log = logging.getLogger(__name__)
 
 
 class OneAtATime:
-    """A job runs while it is waited for."""
+    """Runs jobs one after another on this machine. It implements `Workers`.
+
+    `start` only accepts a job. The job is computed during `wait`.
+    """
 
     def __init__(self, time_limit: float | None) -> None:
+        """Create the single worker. `time_limit` is in seconds per job, or None for no limit."""
         self.worker = SoleWorker(time_limit, Scorer())
         self.started: tuple[Job, Dataset] | None = None
 
     def start(self, job: Job, data: Dataset) -> Position | None:
+        """Accept a job, and return its progress; or None if another job was already accepted."""
         if self.started:
             return None
         self.started, self.worker.position.done = (job, data), 0
         return self.worker.position
 
     def wait(self) -> Ended:
+        """Compute the accepted job, and yield the job with its record or its failure."""
         assert self.started
         (job, data), self.started = self.started, None
         yield job, self.worker.attempt(job, data)
 
     def close(self) -> None:
+        """Stop the worker's child process, if there is one."""
         self.worker.close()
 
 
 class _RunningJob(NamedTuple):
+    """A job that is running, with the estimate of its peak memory."""
+
     job: Job
     needed_bytes: float
 
 
 class LocalProcesses:
+    """Runs jobs in parallel in child processes, for --jobs. It implements `Workers`."""
+
     def __init__(self, processes: int, n_jobs: int, time_limit: float | None) -> None:
+        """Prepare up to `processes` workers, but no more than there are cores or jobs.
+
+        The workers share the threads equally. `time_limit` is in seconds per job, or None.
+        """
         count = min(processes, usable_cores(), n_jobs)
         if count < min(processes, n_jobs):
             log.info(
@@ -57,6 +72,10 @@ class LocalProcesses:
         self.memory = free_bytes()
 
     def start(self, job: Job, data: Dataset) -> Position | None:
+        """Start a job in an idle process, and return its progress; or None if the job must wait.
+
+        A job waits if no process is idle, or if it would not fit in memory beside the running jobs.
+        """
         idle = [worker for worker in self.workers if worker not in self.running]
         if not idle:
             return None
@@ -70,11 +89,13 @@ class LocalProcesses:
         return idle[0].position
 
     def wait(self) -> Ended:
+        """Wait briefly, and yield each job that has ended with its record or its failure."""
         wait([signal for worker in self.running for signal in worker.signals], POLL_SECONDS)
         for worker in list(self.running):
             if ending := worker.poll():
                 yield self.running.pop(worker).job, ending
 
     def close(self) -> None:
+        """Stop all child processes."""
         for worker in self.workers:
             worker.stop()

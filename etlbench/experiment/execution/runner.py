@@ -1,4 +1,4 @@
-"""Carrying out plans: a job's record comes from the cache where it is there, or is computed."""
+"""Running plans: each job's record is taken from the cache, or else the job is computed."""
 
 import logging
 from collections import Counter, defaultdict
@@ -31,33 +31,35 @@ from etlbench.runtime.bars import announce
 
 log = logging.getLogger(__name__)
 
-#: Hears of each outcome as soon as it is known.
+#: A function that is called with each outcome as soon as the outcome is known.
 Listener = Callable[[Outcome], None]
 Storer = Callable[[list[Experiment]], None]
-#: Experiments are stored again once their computed jobs have grown by this factor, or after so
-#: many seconds.
+#: While jobs run, the experiments are stored again whenever the number of computed jobs has grown
+#: by the factor `GROWTH`, or `LONGEST_UNSTORED` seconds have passed.
 GROWTH, LONGEST_UNSTORED = 1.25, 60
 
 
 def ignore(outcome: Outcome) -> None:
+    """Do nothing with an outcome. This is the default `Listener`."""
     pass
 
 
 @dataclass
 class Runner:
-    """Gives jobs their outcomes. No job runs twice.
+    """Runs jobs, or takes their records from the cache, and stores the results.
 
-    `dataclasses.replace` makes a runner for another experiment, which shares this one's data.
+    No job is computed twice. `dataclasses.replace` makes a runner for another experiment, which
+    shares the data that this runner has loaded.
     """
 
-    #: With None, everything is computed and nothing is stored.
+    #: The results folder. With None, everything is computed and nothing is stored.
     folder: Folder | None = None
     force: bool = False
     processes: int = 1
     scheduler: str | None = None
-    #: Whether a method that cannot take its data costs only that job, not the whole command.
+    #: If True, a method that cannot take its data fails only that job. If False, the command stops.
     tolerant: bool = False
-    #: Records from another machine, to take in place of computing.
+    #: With --reuse, the records of the reference results, which are used instead of computing.
     shipped: ShippedRecords | None = None
     #: The seconds that a job may take.
     time_limit: float | None = None
@@ -70,30 +72,33 @@ class Runner:
     _computed: set[str] = field(default_factory=set)
     #: The jobs that exceeded the time limit, in this command or an earlier one.
     _too_slow: list[Job] = field(default_factory=list, init=False)
-    #: The tracebacks and the warnings that are shown once each.
+    #: The tracebacks and warnings that have been shown, so that each is shown only once.
     _said: set[str] = field(default_factory=set)
 
     def run_plans(
         self, plans: Sequence[Plan], notify: Listener = ignore, store: Storer | None = None
     ) -> list[Experiment]:
-        """Run the plans, and return an experiment for each.
+        """Run all jobs of the plans, and return an experiment for each plan.
 
-        The experiments go to `store`, or else into the folder, also while they grow. Storing after
-        every job would take time in the square of their number, so the steps become larger. An
-        interruption still loses nothing, as each record is in the cache at once.
+        `notify` is called with each outcome. The experiments are passed to `store`, or else stored
+        in the results folder, both while the jobs run and at the end. The intervals between these
+        saves grow, because saving after every job would take quadratic time. An interruption still
+        loses nothing, because each record goes into the cache at once.
         """
         store = store or (self.folder.put if self.folder else None)
         n_computed, n_stored, stored_at = 0, 0, monotonic()
 
         def save() -> None:
+            """Store the experiments with the outcomes that are known so far."""
             nonlocal n_stored, stored_at
             if store:
                 store([plan.experiment(self._outcomes) for plan in plans])
             n_stored, stored_at = n_computed, monotonic()
 
         def on_outcome(outcome: Outcome) -> None:
+            """Count an outcome, save the experiments if a save is due, and call `notify`."""
             nonlocal n_computed
-            if not outcome.cached:  # those come all at once, and are saved together
+            if not outcome.cached:  # cached outcomes all arrive at once, and are saved together
                 n_computed += 1
                 if n_computed >= GROWTH * n_stored or monotonic() > stored_at + LONGEST_UNSTORED:
                     save()
@@ -110,12 +115,18 @@ class Runner:
         return experiments
 
     def results(self, tasks: Sequence[Task]) -> list[Result]:
-        """The tasks' results, for a search. They make no experiment."""
+        """Run the tasks, and return a result for each, without storing an experiment.
+
+        Searches use this method for their trials. The records still go into the cache.
+        """
         self.run([job for task in tasks for job in task.jobs])
         return [task.result(self._outcomes) for task in tasks]
 
     def run(self, jobs: Sequence[Job], notify: Listener = ignore) -> None:
-        """Give each job its outcome. All data is read and checked before any computing."""
+        """Take each job's record from the cache or compute it, and call `notify` with the outcome.
+
+        The runner remembers the outcomes. All data is read and checked before any computing starts.
+        """
         distinct = {job.id: job for job in jobs}
         new = [job for job in distinct.values() if job.id not in self._outcomes]
         lookups = [self._cache_lookup.find(job) for job in new]
@@ -141,11 +152,14 @@ class Runner:
             self._compute(runnable, notify)
 
     def lacking(self, jobs: Sequence[Job]) -> list[Job]:
-        """The jobs that `run` would compute."""
+        """Return the jobs that have no usable record, which `run` would have to compute."""
         return [job for job in jobs if not self._cache_lookup.find(job).record]
 
     def load(self, source: Source) -> Dataset:
-        """The source's data, checked. It is read only once."""
+        """Return the checked data of a source. Each data set is read only once.
+
+        Raises an InputError if the data has no labels, because it could not be scored.
+        """
         from etlbench.datasets.loading import load
         from etlbench.fitting.fit import checked_views
 
@@ -165,11 +179,12 @@ class Runner:
         return CacheLookup(self.folder, self.shipped, self.force, self._computed)
 
     def _store(self, record: Record) -> None:
+        """Write a record to the cache, if there is a results folder."""
         if self.folder:
             self.folder.cache.put(record)
 
     def _refusal(self, job: Job) -> Failure | None:
-        """Load and check the job's data. Returns why the job cannot run here, if it cannot."""
+        """Load and check a job's data, and return why the job cannot run, or None if it can."""
         from etlbench.fitting.fit import checked_views, suited
         from etlbench.fitting.memory import memory_problem
 
@@ -196,6 +211,7 @@ class Runner:
         return Failure(Status.REFUSED, problem) if problem else None
 
     def _announce_durations(self, jobs: list[Job]) -> None:
+        """Tell the user roughly how long each slow method will take for these jobs."""
         fits: Counter[str] = Counter()
         seconds: defaultdict[str, float] = defaultdict(float)
         for job in jobs:
@@ -208,7 +224,9 @@ class Runner:
             announce_duration(label, fits[label], total)
 
     def _compute(self, jobs: list[Job], notify: Listener) -> None:
-        # Each outside method gets a new process, so its jobs stand together, after the built-in.
+        """Compute the jobs on the workers, show the progress, and store and report each outcome."""
+        # Each plug-in needs a new process, so the jobs are grouped by plug-in. The jobs of the
+        # built-in methods come first.
         turns = list(dict.fromkeys(["", *(job.plugin_name for job in jobs)]))
         jobs = sorted(jobs, key=lambda job: turns.index(job.plugin_name))
         workers = self._workers(len(jobs))
@@ -226,7 +244,11 @@ class Runner:
                     notify(self._conclude(job, ending))
 
     def _reason_to_skip(self, job: Job) -> Failure | None:
-        """Under `--vary samples`, a method that ran out of time gets no further draw or size."""
+        """Return a failure if a job is expected to exceed the time limit, and otherwise None.
+
+        Under `--vary samples`, a method that ran out of time is not tried again on that data set
+        with the same or a larger number of samples.
+        """
         for slow in self._too_slow:
             is_same_curve = slow.source is job.source and slow.setting is job.setting
             size, slow_size = job.arrangement.n_samples, slow.arrangement.n_samples
@@ -236,7 +258,10 @@ class Runner:
         return None
 
     def _workers(self, n_jobs: int) -> Workers:
-        """They are imported only now, as a cached run does without them."""
+        """Return the workers for `n_jobs` jobs: a Dask cluster, local processes, or one worker.
+
+        Their modules are imported only here, because a fully cached command does not need them.
+        """
         if self.scheduler:
             from etlbench.experiment.execution.on_dask import DaskWorkers
 
@@ -248,6 +273,7 @@ class Runner:
         return OneAtATime(self.time_limit)
 
     def _conclude(self, job: Job, ending: Record | Failure) -> Outcome:
+        """Store a job's record or log its failure, and remember and return the job's outcome."""
         if isinstance(ending, Failure):
             self._tell_of(job, ending)
             self._outcomes[job.id] = Outcome(job.id, job.arrangement, failure=ending)
@@ -262,11 +288,13 @@ class Runner:
         return self._outcomes[job.id]
 
     def _tell_of(self, job: Job, failure: Failure) -> None:
-        if job.is_trial:  # it counts as 0, and the search goes on
+        """Log a job's failure as a warning or an error. The same traceback is shown only once."""
+        if job.is_trial:  # a failed trial counts as a score of 0, and the search goes on
             if self._is_news(f"{job.label} {failure.reason}"):
                 log.warning("A trial of %s could not run: %s", job, failure.in_full)
         elif failure.status == Status.OUT_OF_TIME:
-            if self._is_news(f"{job} {failure.reason}"):  # its draws share its name
+            # All draws of a job have the same name, so this warns only once.
+            if self._is_news(f"{job} {failure.reason}"):
                 log.warning("%s ran out of time: %s", job, failure.reason)
         elif self.tolerant and failure.status == Status.REFUSED:
             log.warning("%s is refused: %s", job, failure.reason)
@@ -275,22 +303,25 @@ class Runner:
             log.error("%s failed: %s", job, said)
 
     def _warn_of_cluster_count(self, result: Result) -> None:
+        """Warn once if a method returned another number of clusters than it was asked for."""
         if counts := result.other_cluster_counts:
             message = (
                 f"{result.label} gave {' or '.join(map(str, counts))} clusters on "
                 f"{result.data.name}, where {result.record.n_clusters} were asked for."
             )
-            if not result.known.target:  # it is not built in
+            if not result.known.target:  # the method is a plug-in
                 message += " A class is told that number only if it takes `n_clusters`."
             if self._is_news(message):
                 log.warning("%s", message)
 
     def _is_news(self, text: str) -> bool:
+        """Return True the first time that this text is passed, and False afterwards."""
         is_new = text not in self._said
         self._said.add(text)
         return is_new
 
 
 def _done(job: Job, record: Record, *, cached: bool) -> Outcome:
+    """Return the outcome of a job that has a record."""
     kept = job.kept_file if job.keep else None
     return Outcome(job.id, job.arrangement, record, cached=cached, kept=kept)

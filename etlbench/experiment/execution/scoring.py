@@ -1,4 +1,4 @@
-"""One job's work: arrange the data, fit, draw a partition for each seed, and score those."""
+"""Computing one job: arranging the data, fitting the method, and scoring each seed's clusters."""
 
 import base64
 import zlib
@@ -37,16 +37,24 @@ MAX_CONFUSION_SIDE = 200
 
 
 class Scorer:
-    """Does jobs one after another. Those that follow each other in a sweep share their graphs."""
+    """Computes jobs one after another in the current process, and returns their records.
+
+    Consecutive jobs of a sweep or a search share their graphs, so the graphs are built only once.
+    """
 
     def __init__(self, *, beside_other_runs: bool = False) -> None:
+        """Create a scorer. `beside_other_runs` says that parallel jobs may affect its times."""
         self.beside_other_runs = beside_other_runs
-        #: The last job's views and arranged data, and what they depend on.
+        #: The last job's views and arranged data. `_arranged_for` holds the values that they depend
+        #: on.
         self._arranged: tuple[Views, Dataset] | None = None
         self._arranged_for: tuple[object, ...] = ()
 
     def attempt(self, job: Job, data: Dataset) -> Record | Failure:
-        """The record, or why there is none. A failure costs only its own job."""
+        """Compute a job on `data`, and return its record, or a failure that says what went wrong.
+
+        An exception in the method is returned as a failure, so that the other jobs can go on.
+        """
         try:
             views, arranged = self._arrange(job, data)
             problem = memory_problem(
@@ -59,7 +67,7 @@ class Scorer:
                 views = preprocessed(views, job.setting.preprocess)
             try:
                 return self._record(job, data, views, arranged)
-            finally:  # it may have read an edited file meanwhile
+            finally:  # the method may have read an edited file during the fit
                 _require_planned_code(job)
         except (Exception, SystemExit) as error:
             return Failure.of(error)
@@ -69,6 +77,10 @@ class Scorer:
         self._arranged = None
 
     def _arrange(self, job: Job, data: Dataset) -> tuple[Views, Dataset]:
+        """Return the views to fit on, and the data set reordered and damaged as the job asks.
+
+        The previous job's views are used again if they are the same.
+        """
         needs = (job.source.checksum, job.arrangement, job.setting.method, job.shares_graphs)
         if not self._arranged or self._arranged_for != needs:
             self.forget()
@@ -78,6 +90,10 @@ class Scorer:
         return self._arranged
 
     def _record(self, job: Job, data: Dataset, views: Views, arranged: Dataset) -> Record:
+        """Fit and score a job, and return its record with the total time filled in.
+
+        A single-view method with no view given is fitted on each view, and the best NMI chooses.
+        """
         start, monitor = perf_counter(), machine.LoadMonitor()
         if job.setting.traits.single_view and not job.params["view"]:
             # SPC_best and LRR_best: the method clusters each view, and the labels choose here.
@@ -95,7 +111,10 @@ class Scorer:
 
 
 def _require_planned_code(job: Job) -> None:
-    """A record is named after the code, so it must come from no other."""
+    """Raise a MethodError if the method's code has changed since the job was planned.
+
+    A record's id includes the version of the code, so the record must not come from other code.
+    """
     if job.setting.adapter.code_version != job.code_version:
         raise MethodError(
             "its code is not what it was when the command started. After an edit, run the command "
@@ -106,7 +125,11 @@ def _require_planned_code(job: Job) -> None:
 def _fit_and_score(
     job: Job, data: Dataset, views: Views, arranged: Dataset, view: int | None = None
 ) -> Record:
-    """The record of one fit; with `view`, on that view alone."""
+    """Fit the job's method, score the clusters of each seed, and return the record.
+
+    `data` is the original data set, `arranged` is the reordered and damaged data set, and `views`
+    is what the method gets. With `view`, counted from 1, the method uses only that view.
+    """
     labels = arranged.labels
     assert labels is not None
     setting, protocol = suited(job.setting, data, job.source.where), job.protocol
@@ -167,7 +190,8 @@ def _fit_and_score(
     )
     if job.keep:
         record.kept = _kept(job, data, fitted, partitions)
-    if not (job.is_trial or record.damage):  # there are thousands, and nothing pictures them
+    # Trials and damaged runs are very many, and no figure shows their details.
+    if not (job.is_trial or record.damage):
         _add_curves(record, job, fitted)
         _add_confusions(record, labels, data.class_names, partitions)
         if isinstance(fitted.estimator, MarkovClusterer) and not record.is_sampled:
@@ -176,6 +200,7 @@ def _fit_and_score(
 
 
 def _kept(job: Job, data: Dataset, fitted: Fit, partitions: list[Array]) -> KeptArrays:
+    """Return the arrays that --keep saves, with the samples put back into file order."""
     assert data.labels is not None
     rows = job.arrangement.rows(data.labels)
     back, embedding = np.argsort(rows), fitted.embedding
@@ -189,6 +214,7 @@ def _kept(job: Job, data: Dataset, fitted: Fit, partitions: list[Array]) -> Kept
 
 
 def _add_curves(record: Record, job: Job, fitted: Fit) -> None:
+    """Add to the record the values at each iteration: errors, the objective, or other curves."""
     record.error_bounds = [float(bound) for bound in fitted.log.error_bounds]
     record.objective = fitted.log.objective
     if fitted.log.curves:
@@ -200,7 +226,7 @@ def _add_curves(record: Record, job: Job, fitted: Fit) -> None:
 def _add_transitions(
     record: Record, job: Job, labels: Array, matrix: Array | Factored | None
 ) -> None:
-    """Add to the record what the report shows of a learned transition matrix."""
+    """Add to the record the summaries of a learned transition matrix that the report shows."""
     if matrix is None:
         return
     data_is_in_figure_8 = job.source.catalogued and job.source.name == IN_FIGURE_8
@@ -213,7 +239,10 @@ def _add_transitions(
 def _add_confusions(
     record: Record, labels: Array, classes: list[str], partitions: list[Array]
 ) -> None:
-    """Those of the first seed, and of the seed with the median ACC."""
+    """Add to the record the confusion matrices of the first seed and of the median-ACC seed.
+
+    Nothing is added if a matrix would have more than `MAX_CONFUSION_SIDE` rows.
+    """
     first = Contingency(labels, partitions[0]).matched
     if len(first) <= MAX_CONFUSION_SIDE:
         seed = int(np.argsort(record.scores["acc"], kind="stable")[(record.seeds - 1) // 2])
@@ -223,6 +252,7 @@ def _add_confusions(
 
 
 def _facts(job: Job, data: Dataset) -> DataFacts:
+    """Return the description of the job's data set that its record stores."""
     return DataFacts(
         name=job.source.name,
         edition=job.source.edition,
@@ -248,12 +278,13 @@ def _heat_map(matrix: Array | Factored) -> HeatMap:
     bands = indicator(np.repeat(range(len(sizes)), sizes), len(sizes)).T
     if isinstance(matrix, Factored):
         sums = (bands @ matrix.left) @ (bands @ matrix.right).T
-    elif matrix.flags.f_contiguous:  # the product would copy it
+    elif matrix.flags.f_contiguous:  # transposed, because the direct product would copy the matrix
         sums = bands @ (bands @ matrix.T).T
     else:
         sums = bands @ matrix @ bands.T
     means = sums / np.outer(sizes, sizes)
-    low, high = np.percentile(means, [1, 99])  # or a strong diagonal would hide the rest
+    # With the full range, a strong diagonal would hide the rest.
+    low, high = np.percentile(means, [1, 99])
     levels = np.rint(255 * np.clip((means - low) / (high - low or 1), 0, 1)).astype(np.uint8)
     packed = base64.b64encode(zlib.compress(levels.tobytes())).decode()
     return HeatMap(side=len(means), low=low, high=high, levels=packed)

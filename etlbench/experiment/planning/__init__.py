@@ -1,1 +1,1 @@
-"""From what a command asks for to its jobs. Nothing here computes."""
+"""Turning a command into a plan, which lists the jobs to compute. No method is fitted here."""

@@ -1,4 +1,4 @@
-"""The plan of the order audit: the same methods on the same samples, in other orders."""
+"""Planning an audit, which runs the same methods on several orders of the same samples."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,10 +10,15 @@ from etlbench.methods.registry import BUILT_IN, Method
 
 
 def plan_audit(setup: Setup, methods: Sequence[str | Method], permutations: int) -> Plan:
+    """Return the plan of an audit on one data set, before any tuning.
+
+    Each method gets three tasks: file order, shuffled within each class, and shuffled. The last two
+    have `permutations` jobs each. The built-in control methods are always added.
+    """
     controls = [name for name, method in BUILT_IN.items() if method.is_control]
     audited, tasks = setup.config.methods_named(methods), []
     for method in setup.config.methods_named([*methods, *controls]):
-        # A control that was not asked for need not have been in an earlier experiment.
+        # A control that the user did not name may be missing from the earlier experiment.
         own = setup if method in audited else replace(setup, earlier=None)
         tasks += [
             plan_task(own, own.setting(method), arrangement.draws(permutations))

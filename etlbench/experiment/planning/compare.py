@@ -1,4 +1,4 @@
-"""The plan of a comparison: each method on each data set, in one order and with one k-means."""
+"""Planning a comparison, in which all methods get the same orders and the same k-means."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -19,7 +19,11 @@ from etlbench.methods.registry import BASELINES, Method, find_method
 
 
 def load_for_comparison(argument: str | Source) -> Config:
-    """A name or a data file has every method at its defaults. Only a config brings parameters."""
+    """Return the config that `compare` uses for one data argument.
+
+    A data set's name or a data file gives every method its defaults, even for the paper's data
+    sets. Only a config file sets parameters. All methods get the same number of k-means starts.
+    """
     baselines = [find_method(name) for name in BASELINES]
     if data := data_named_by(argument):
         return replace(plain_config(data), default=baselines)
@@ -27,7 +31,8 @@ def load_for_comparison(argument: str | Source) -> Config:
     plain = plain_config(config.dataset)
 
     def made_alike(edition: Config) -> Config:
-        # The listed methods' parameters stay as given; the others stop as they do everywhere.
+        """Give a config the k-means starts and the stopping rule that all comparisons use."""
+        # A method that the config lists keeps its parameters. Other methods stop once settled.
         settings = plain.settings | edition.settings
         return replace(edition, settings=settings, kmeans_starts=plain.kmeans_starts)
 
@@ -39,10 +44,10 @@ def load_for_comparison(argument: str | Source) -> Config:
 def plan_comparison(
     setups: Sequence[Setup], command: CompareCommand, load: Callable[[Source], Dataset] | None
 ) -> Plan:
-    """Return the comparison's plan, before any tuning or damage.
+    """Return the plan of a comparison, before any tuning or damage.
 
-    `load` reads the data to find the data sets that have the same samples. Without it, only what
-    the catalogue says of them is known.
+    `load` reads a data set, and is used to find the data sets that have the same samples. If `load`
+    is None, only the catalogue is used for that.
     """
     sources = [setup.source for setup in setups]
     _require_distinct(sources)
@@ -62,7 +67,7 @@ def plan_comparison(
 
 
 def _control(spelling: str, setups: Sequence[Setup], methods: Sequence[Method]) -> str:
-    """Return the name of the compared method that --control means, by its name or its label."""
+    """Return the name of the compared method that --control gives by name or by label."""
     labels = {method.name: setups[0].setting(method).label for method in methods}
     found = [name for name, label in labels.items() if spelling in (name, label)]
     with suppress(InputError):
@@ -76,7 +81,7 @@ def _control(spelling: str, setups: Sequence[Setup], methods: Sequence[Method]) 
 
 
 def _require_distinct_names(methods: Sequence[Method]) -> None:
-    """Refuse two plug-ins that have one name and lie in different folders."""
+    """Raise an InputError if two plug-ins from different folders have the same name."""
     seen: dict[str, Method] = {}
     for method in methods:
         twin = seen.setdefault(method.base_name, method)
@@ -90,6 +95,7 @@ def _require_distinct_names(methods: Sequence[Method]) -> None:
 
 
 def _require_distinct(sources: list[Source]) -> None:
+    """Raise an InputError if two of the data sets have the same checksum."""
     seen: dict[str, Source] = {}
     for source in sources:
         if (twin := seen.setdefault(source.checksum, source)) is not source:

@@ -1,4 +1,4 @@
-"""An experiment before it is run."""
+"""Plans and tasks, which describe an experiment and its results before they are computed."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,27 +19,35 @@ _UNFINISHED = Failure(Status.UNFINISHED, "the command ended before this run. Run
 
 @dataclass(frozen=True)
 class Task:
-    """A result to be made: one setting on one data set, with a job for each permutation."""
+    """One setting of a method on one data set, with a job for each permutation of the samples.
+
+    Running a task gives a `Result`, which is one cell of a table.
+    """
 
     jobs: list[Job]
     choice: Choice
 
     @property
     def setting(self) -> Setting:
+        """The method and its parameters, which all jobs of the task share."""
         return self.jobs[0].setting
 
     @property
     def source(self) -> Source:
+        """The data set, which all jobs of the task share."""
         return self.jobs[0].source
 
     def changed(self, choice: Choice, **fields: Any) -> Self:
-        """With that choice, and with those fields changed in every job."""
+        """Return a copy of the task that has a new `choice`, and `fields` changed in every job."""
         return replace(self, jobs=[replace(job, **fields) for job in self.jobs], choice=choice)
 
     def result(self, outcomes: Mapping[str, Outcome]) -> Result:
-        """From the outcomes so far, by their jobs' ids."""
+        """Return the task's result, built from a mapping of job ids to outcomes.
+
+        A job that has no outcome yet is marked as unfinished.
+        """
         first, method = self.jobs[0], self.setting.method
-        # A sweep must show each of its values, also one that a record would leave out.
+        # A sweep must show every swept value, including a value that a record would leave out.
         given = {key: value for key, value in first.setting.given.items() if key != PREPROCESS}
         return Result(
             data=DataKey.of(first.source),
@@ -58,7 +66,10 @@ class Task:
 
 @dataclass(frozen=True)
 class Plan:
-    """It has an `Experiment`'s fields, with tasks in place of results."""
+    """An experiment that has not been run yet.
+
+    A plan has the same fields as an `Experiment`, with `tasks` in place of `results`.
+    """
 
     kind: Kind
     tasks: list[Task]
@@ -77,10 +88,14 @@ class Plan:
 
     @property
     def jobs(self) -> list[Job]:
+        """The jobs of all tasks, in one list."""
         return [job for task in self.tasks for job in task.jobs]
 
     def experiment(self, outcomes: Mapping[str, Outcome]) -> Experiment:
-        """From the outcomes so far, by their jobs' ids."""
+        """Return the plan's experiment, built from a mapping of job ids to outcomes.
+
+        A job that has no outcome yet is marked as unfinished.
+        """
         shared = {key: value for key, value in vars(self).items() if key != "tasks"}
         return Experiment(**shared, results=[task.result(outcomes) for task in self.tasks])
 
@@ -103,5 +118,9 @@ def plan_task(
 
 
 def permutations_for(setting: Setting, arrangement: Arrangement, most: int) -> list[Arrangement]:
-    """Every method gets the first permutation, and those that may depend on it get more."""
+    """Return the permutations of the samples that a method is run on.
+
+    A method that does not depend on the order gets one permutation, and any other method gets
+    `most`. The first permutation is the same for all methods. File order gives only one.
+    """
     return arrangement.draws(1 if setting.traits.order_effect == "no" else most)

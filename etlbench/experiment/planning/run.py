@@ -1,4 +1,4 @@
-"""The plan of `run`: each method once, on one data set."""
+"""Planning the command `run`, which runs each method once on a data set."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,7 +18,12 @@ def plan_run(
     trace: bool = False,
     folder: Folder | None = None,
 ) -> Plan:
-    """A setting counts as tuned, too, if a sweep in `folder` has tried it as a point of a grid."""
+    """Return the plan that runs each of the methods once on one data set.
+
+    `trace` applies only to ETLMSC. A setting is marked as tuned if the config says so. It is also
+    marked if the config's grid varies one of its parameters, and a sweep stored in `folder` has
+    tried the same setting.
+    """
     tasks = []
     for setting in setup.settings(methods):
         is_traced = trace and setting.method.base.is_proposed
@@ -31,6 +36,7 @@ def plan_run(
 
 
 def _was_swept(task: Task, folder: Folder) -> bool:
+    """Return whether a sweep in `folder` has scored the task's setting on the same data."""
     wanted = (task.source.checksum, task.setting.method.name, task.jobs[0].params)
     return any(
         (point.data.checksum, point.method, point.params) == wanted and point.records

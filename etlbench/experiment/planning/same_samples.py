@@ -1,4 +1,7 @@
-"""Which data sets hold the same samples, and so are one replicate with one set of labels."""
+"""Finding the data sets that describe the same samples.
+
+Such data sets share their labels, so they are not independent evidence and count as one.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import combinations, product
@@ -11,21 +14,25 @@ from etlbench.datasets.source import OWN, Source
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense
 from etlbench.views import absent_rows
 
-#: Rows are compared in so many random directions.
+#: Rows are compared after projecting them on this many random directions.
 DIRECTIONS = 8
-#: As a share of a view's spread. It allows for a copy that was saved with few digits.
+#: Two rows are equal if their distance is below this share of the view's spread. The tolerance
+#: allows for a copy that was saved with few digits.
 TOLERANCE = 1e-3
-#: Data sets that share this much of their samples count as one.
+#: Two data sets count as one if more than this share of their samples is the same.
 LEAST_SHARE = 0.25
 
 
 def sample_groups(
     sources: Sequence[Source], load: Callable[[Source], Dataset] | None
 ) -> list[list[Source]]:
-    """The data sets, with those that have the same samples in one group. No label is looked at.
+    """Group the data sets, so that data sets with the same samples are in one group.
 
-    They have the same samples if the catalogue says so, or if a view of each has the same rows, in
-    spite of order and gaps. The catalogue knows its own, so those alone need no reading.
+    Two data sets have the same samples if the catalogue says so, or if a view of one has the same
+    rows as a view of the other, in any order and allowing for gaps. No label is used.
+
+    `load` reads a data set. The data is read only if `load` is given and some data set is the
+    user's own, because the catalogue already knows which of its data sets belong together.
     """
     from scipy.sparse.csgraph import connected_components  # slow to import
 
@@ -41,7 +48,10 @@ def sample_groups(
 
 
 class _Sketch:
-    """A view's rows, projected on directions that depend only on its width."""
+    """A small summary of a view, used to find out whether another view has the same rows.
+
+    The rows are projected on random directions that depend only on the number of features.
+    """
 
     def __init__(self, view: Matrix) -> None:
         from scipy.spatial import KDTree  # slow to import
@@ -54,25 +64,32 @@ class _Sketch:
         self.radius = TOLERANCE * np.linalg.norm(points.std(axis=0))
         self.tree = KDTree(points)
         is_alone = (counts == 1) & ~self._has_neighbour(points, nth=2)
-        #: The rows that could identify a sample, and their share of all samples.
+        #: The projected rows that are unlike all others, and so could identify a sample. `coverage`
+        #: is their share of all samples.
         self.unique = points[is_alone]
         self.coverage = len(self.unique) / view.shape[0]
-        #: In a view of few possible values, different samples often have the same row.
+        #: The share of the distinct rows that several samples have. This share is high in a view
+        #: with few possible values, where rows often match by chance.
         self.chance = 1 - is_alone.mean()
 
     def is_in(self, other: "_Sketch") -> bool:
-        """Whether the other has more of these rows than chance explains, given its own gaps."""
+        """Return whether `other` contains more of this view's rows than chance would explain.
+
+        Fewer matches are required if `other` has gaps.
+        """
         if self.width != other.width or not len(self.unique):
             return False
         found = other._has_neighbour(self.unique).mean()
         return bool(found > LEAST_SHARE * other.coverage + 2 * max(self.chance, other.chance))
 
     def _has_neighbour(self, points: Array, nth: int = 1) -> Array:
+        """Return, for each point, whether at least `nth` of this view's rows lie very near it."""
         distances, _ = self.tree.query(points, [nth], distance_upper_bound=self.radius)
         return np.isfinite(distances[:, 0])
 
 
 def _sketches(data: Dataset) -> list[_Sketch]:
-    if data.kernels:  # another order moves their columns too
+    """Return a sketch of each view of the data set."""
+    if data.kernels:  # reordering the samples also moves a kernel's columns, so sort each row
         return [_Sketch(np.sort(np.nan_to_num(dense(view)), axis=1)) for view in data.views]
     return [_Sketch(view) for view in data.views]

@@ -1,4 +1,4 @@
-"""The plan of a sweep: one method at each point of a grid, on one data set."""
+"""Planning a sweep, which runs a method at each point of a grid of parameter values."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,7 +20,7 @@ MULTIPLES = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100]
 
 
 def plan_sweeps(setup: Setup, methods: Sequence[str | Method], command: SweepCommand) -> list[Plan]:
-    """Return a plan for each method on one data set."""
+    """Return the plans of a sweep on one data set, one plan for each method."""
     as_compared = command.protocol == "compare"
     order = Arrangement(command.order or ("shuffled" if as_compared else "file"))
     plans = []
@@ -40,13 +40,18 @@ def plan_sweeps(setup: Setup, methods: Sequence[str | Method], command: SweepCom
 def plan_sweep(
     setup: Setup, setting: Setting, axes: Axes, arrangements: Sequence[Arrangement], metric: str
 ) -> Plan:
-    """With no axes it takes the config's grid, where a key that a point lacks has its default."""
+    """Return the plan that runs one method at each point of a grid, on one data set.
+
+    The grid is every combination of the values in `axes`. If `axes` is empty, the config's grid is
+    used. A swept parameter that a point of that grid does not set has its default value.
+    """
     points = points_on(axes, setting, setup.source) if axes else _configs_grid(setup, setting)
     require_few_jobs(len(points) * len(arrangements))
     swept = tuple(keys_of(points))
     configured = plan_task(setup, setting, arrangements, metrics=(metric,))
     base = setting.freed_for(swept)
-    # A point is not tuned, even if a config has adopted it. An earlier experiment's marks stay.
+    # A point of a sweep is not marked as tuned, even if the config uses the same values. But a
+    # setting from an earlier experiment keeps the marks that it had there.
     choice = configured.choice if setup.earlier else Choice()
     tasks = [
         configured.changed(
@@ -59,7 +64,11 @@ def plan_sweep(
 
 
 def points_on(axes: Axes, setting: Setting, source: Source) -> Sequence[Point]:
-    """Return every combination of the axes' values. An axis without any gets its default grid."""
+    """Return every combination of the parameter values in `axes`.
+
+    A parameter without values gets its default grid. On one of the paper's data sets, the default
+    grid of ETLMSC's λ includes the paper's value.
+    """
     values = {setting.key_for(spelling): given for spelling, given in axes}
     if len(values) < len(axes):
         raise InputError(
@@ -73,6 +82,7 @@ def points_on(axes: Axes, setting: Setting, source: Source) -> Sequence[Point]:
 
 
 def _configs_grid(setup: Setup, setting: Setting) -> Sequence[Point]:
+    """Return the points of the config's grid for a method, or raise an InputError if none."""
     if not (points := setup.config.grid(setting.method)):
         raise InputError(
             f"{setup.config.path or setup.source.name} has no grid for {setting.method.name}. "
@@ -82,10 +92,12 @@ def _configs_grid(setup: Setup, setting: Setting) -> Sequence[Point]:
 
 
 def multiples_of(value: float, factors: Sequence[float]) -> list[float]:
+    """Return `value` times each of the factors, rounded to six significant digits."""
     return [float(f"{value * factor:.6g}") for factor in factors]
 
 
 def _default_values(setting: Setting, key: str) -> list[Any]:
+    """Return the values to sweep for the parameter `key` when the user gives none."""
     current: Any = setting.params.get(key)
     in_use = [current] if isinstance(current, float) else []
     if key == "sigma_ratio":

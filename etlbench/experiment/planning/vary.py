@@ -1,4 +1,4 @@
-"""The plan of `compare --vary`: a comparison, repeated at each level of one kind of damage."""
+"""Planning `compare --vary`, which repeats a comparison at each level of one kind of damage."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,11 @@ from etlbench.experiment.planning.plan import Plan, Task
 
 
 def plan_varied(comparison: Plan, levels: Sequence[Damage]) -> Plan:
-    """The methods keep the settings that the comparison has for the undamaged data."""
+    """Return the plan that repeats each task of a comparison at each level of damage.
+
+    The methods keep the settings that they have for the undamaged data. With no levels, the
+    comparison is returned unchanged.
+    """
     if not levels:
         return comparison
     require_few_jobs(len(comparison.tasks) * len(levels) * DRAWS)
@@ -18,7 +22,11 @@ def plan_varied(comparison: Plan, levels: Sequence[Damage]) -> Plan:
 
 
 def _at_level(task: Task, damage: Damage) -> Task:
-    """Each draw has the permutation of its number. Level 0 has the comparison's own jobs."""
+    """Return the task at one level of damage, with a job for each random draw.
+
+    Draw number i uses permutation number i. At level 0, the jobs have the same ids as in the plain
+    comparison, and so share its records.
+    """
     first = task.jobs[0]
     if damage.level:
         arrangements = replace(first.arrangement, damage=damage).draws(DRAWS)

@@ -1,1 +1,4 @@
-"""What is stored: experiments, which say what was run, and records, which are a cache."""
+"""The stored results: experiments, which say what was run, and the cache of records.
+
+docs/reference/stored-files.md describes the formats of the files.
+"""

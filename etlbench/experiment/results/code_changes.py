@@ -1,4 +1,7 @@
-"""Finding the stored results whose plug-in has been edited since. No plug-in is imported."""
+"""Finding stored results whose plug-in was edited after they were computed.
+
+Only the plug-in's source files are read. No plug-in is imported.
+"""
 
 import hashlib
 import os
@@ -11,22 +14,23 @@ from etlbench.experiment.results.result import Result
 
 
 def digests_of(files: Iterable[Path], folder: Path) -> dict[str, str]:
-    """Return each source file's digest, by its path from a results folder."""
+    """Return a mapping from each file's path, relative to `folder`, to a hash of its content."""
     digests = {}
     for file in files:
         try:
             path = Path(os.path.relpath(file.resolve(), folder.resolve()))
-        except ValueError:  # on Windows, it lies on another drive
+        except ValueError:  # on Windows, a file on another drive has no relative path
             path = file.resolve()
         digests[path.as_posix()] = _digest(file)
     return digests
 
 
 def mark_changed_code(stored: Sequence[tuple[Experiment, Path]]) -> None:
-    """Set `code_has_changed` in the results of each experiment, which lies in the folder beside it.
+    """Set `code_has_changed` in each result of a plug-in, changing the experiments in place.
 
-    A plug-in's source files tell. Where they are not at hand, as in a folder that was handed over,
-    the plug-in's newest result stands for today's code.
+    `stored` pairs each experiment with the folder that holds its file. The stored hashes of the
+    plug-in's source files are compared with the files on disk. If the files are not available, for
+    example on another person's machine, the plug-in's newest result counts as the current code.
     """
     newest_version = {
         _plugin_name(result): result.record.code_version
@@ -46,7 +50,7 @@ def mark_changed_code(stored: Sequence[tuple[Experiment, Path]]) -> None:
 
 
 def _differ(digests: dict[str, str], folder: Path) -> bool | None:
-    """Return whether any of the files has another digest now; or None if none of them is there."""
+    """Return whether any file differs from its stored hash, or None if all files are missing."""
     now = {path: _digest(folder / path) for path in digests}
     if now and not any(now.values()):
         return None
@@ -54,7 +58,7 @@ def _differ(digests: dict[str, str], folder: Path) -> bool | None:
 
 
 def _digest(path: Path) -> str:
-    """Return a hash of a source file, whatever its line ends; or "" if it cannot be read."""
+    """Return a hash of a source file that ignores line endings, or "" if it cannot be read."""
     try:
         content = path.read_bytes() if path.is_file() else None
     except OSError:
@@ -69,6 +73,10 @@ def _plugin_name(result: Result) -> str:
 
 
 def _is_scored_plugin(result: Result) -> bool:
-    """A script's or a notebook's class does not count, as it has a new version in every call."""
+    """Return whether the result has scores and comes from a plug-in.
+
+    A class defined in a script or a notebook does not count, as it gets a new version in every
+    call.
+    """
     is_built_in = bool(result.known.target)
     return bool(result.records) and not is_built_in and not result.method.startswith("__main__:")

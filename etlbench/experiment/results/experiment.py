@@ -1,4 +1,8 @@
-"""What a command ran. The terminal, the JSON, Python and the report all show this object."""
+"""The experiment, which holds the results of one command.
+
+The terminal, the JSON output, the Python functions and the report all show this object.
+docs/reference/stored-files.md describes the stored format.
+"""
 
 import hashlib
 import json
@@ -13,52 +17,64 @@ from etlbench.files.names import file_stem
 from etlbench.fitting.failure import Status
 
 FORMAT = 1
-#: "vary" is a comparison at several levels of a damage.
-#: "other" belongs to no table: a data set that was not at hand, or a run that an earlier release
+#: "vary" is a comparison at several levels of damage. An experiment of the kind "other" belongs to
+#: no table. It stands for a data set that was not available, or for a run that an earlier release
 #: listed only among the failures or the variations.
 Kind = Literal["run", "sweep", "audit", "compare", "vary", "other"]
 
 
 class Experiment(BaseModel):
-    """A comparison has several data sets, and the others have one. A sweep has one method."""
+    """The results that one `run`, `sweep`, `audit` or `compare` command shows together.
+
+    A comparison covers several data sets. Every other kind of experiment covers one data set, and a
+    sweep also covers only one method.
+    """
 
     format: int = FORMAT
     kind: Kind
-    #: When the command started. It is empty for what an earlier release ran.
+    #: When the command started. It is empty for an experiment inferred from an early release's
+    #: records.
     created: str = ""
-    #: The first is the one by which settings were chosen.
+    #: The metrics to show. If settings were chosen, the first metric chose them.
     metrics: tuple[str, ...] = Field(default=("nmi",), min_length=1)
     #: The parameters that a sweep varies.
     swept: tuple[str, ...] = ()
-    #: How a comparison's settings were chosen, if by a search.
+    #: Whose labels chose a comparison's settings, or None if there was no search.
     tune: Tune | None = None
     #: The checksums of a comparison's data sets, in groups that have the same samples.
     same_samples: tuple[tuple[str, ...], ...] = ()
     results: list[Result] = Field(min_length=1)
 
     # The experiments of earlier releases lack the fields below.
-    #: The name that the user gave it. Several experiments may share one: see `NamedExperiment`.
+    #: The name that the user gave. Several experiments may share a name: see `NamedExperiment`.
     name: str | None = None
-    #: The command that made it.
+    #: The command that made the experiment.
     made_by: str = ""
-    #: Tells it from an earlier experiment of the same command on the same data: its config's name.
+    #: The config's name, if the same command had an earlier config on the same data. The suffix
+    #: keeps the files of the two experiments apart.
     suffix: str = ""
-    #: For each plug-in, the digest of each source file, by its path from the results folder.
+    #: For each plug-in, the hash of each source file, by the file's path from the results folder.
     plugins: dict[str, dict[str, str]] = {}
-    #: The methods in the order in which they were listed. Without it, they have the paper's order.
+    #: The methods in the order in which the user listed them. If empty, the paper's order is used.
     method_order: tuple[str, ...] = ()
-    #: By a method's label, its name in LaTeX.
+    #: Maps a method's label to the method's name in LaTeX.
     latex_names: dict[str, str] = {}
     #: The method that a comparison tests against each of the others.
     control: str | None = None
 
     @property
     def is_comparison(self) -> bool:
+        """Whether the experiment comes from `compare`, with or without --vary."""
         return self.kind in ("compare", "vary")
 
     @property
     def has_failed(self) -> bool:
-        """Whether its command exits with 1. A comparison allows refused and slow runs."""
+        """Whether the experiment counts as failed, so that its command exits with status 1.
+
+        A comparison fails only if a run ended with an error, or if no run has scores; runs that
+        were refused or ran out of time are allowed. Any other experiment fails if any run lacks
+        scores.
+        """
         if not self.is_comparison:
             return any(result.failure for result in self.results)
         has_error = any(result.status == Status.FAILED for result in self.results)
@@ -66,23 +82,27 @@ class Experiment(BaseModel):
 
     @property
     def is_variation(self) -> bool:
+        """Whether the command's options made any result differ from what its config asks for."""
         return any(result.choice.is_variation for result in self.results)
 
     @property
     def is_finished(self) -> bool:
+        """Whether every job has ended, with a record or with a failure."""
         outcomes = (outcome for result in self.results for outcome in result.outcomes)
         return all(outcome.status != Status.UNFINISHED for outcome in outcomes)
 
     @property
     def has_begun(self) -> bool:
+        """Whether at least one job has ended, with a record or with a failure."""
         outcomes = (outcome for result in self.results for outcome in result.outcomes)
         return any(outcome.status != Status.UNFINISHED for outcome in outcomes)
 
     def by_method(self) -> list[Self]:
-        """Return a run as an experiment for each method, and any other experiment as it is.
+        """Split an experiment of the kind "run" into one experiment for each method.
 
-        Each method of an unnamed run is stored on its own, and adds a row to its data set's table.
-        So no command has to read and rewrite another's file, and two can share a folder.
+        Any other kind is returned whole, in a list. Each method of an unnamed run is stored in its
+        own file, and adds a row to the table of its data set. So no command has to read and rewrite
+        another command's file, and two commands can share a folder.
         """
         if self.kind != "run":
             return [self]
@@ -90,9 +110,13 @@ class Experiment(BaseModel):
 
     @property
     def stored_name(self) -> str:
-        """The stem of an unnamed part's file. A later part with the same stem replaces it."""
+        """The file name, without its suffix, under which an unnamed experiment is stored.
+
+        A later experiment with the same stored name replaces this experiment.
+        """
         first = self.results[0]
-        # A user's file counts by its place, so that a run on the edited file replaces the old one.
+        # A user's file is identified by its location and not by its checksum, so that a run on the
+        # edited file replaces the old run.
         places = {
             (data.name, data.edition, data.origin or data.checksum)
             for data in (result.data for result in self.results)
@@ -104,7 +128,7 @@ class Experiment(BaseModel):
         return f"{readable}-{hashlib.sha256(facts.encode()).hexdigest()[:10]}"
 
     def _subject(self) -> list[object]:
-        """What tells it from others of its kind on the same data."""
+        """Return the values that distinguish experiments of the same kind on the same data."""
         first = self.results[0]
         if self.kind == "audit":
             return []
@@ -120,7 +144,7 @@ class Experiment(BaseModel):
         return [first.method]
 
     def rows(self) -> list[dict[str, Any]]:
-        """A row for each job, as --json gives it."""
+        """Return a dict for each job, in the form that --json prints."""
         return [
             result.row(outcome, self.metrics)
             for result in self.results
@@ -129,12 +153,15 @@ class Experiment(BaseModel):
 
 
 def latex_names_in(experiments: Iterable[Experiment]) -> dict[str, str]:
-    """Return the names in LaTeX that any of the experiments has, by the methods' labels."""
+    """Return a mapping from methods' labels to their names in LaTeX, from all the experiments."""
     return {label: name for one in experiments for label, name in one.latex_names.items()}
 
 
 def rows_of(experiments: Iterable[Experiment]) -> list[dict[str, Any]]:
-    """Their rows. A job that two configs share has only one."""
+    """Return a dict for each job of the experiments, in the form that --json prints.
+
+    A job that several experiments share appears only once.
+    """
     rows = {
         outcome.id: result.row(outcome, experiment.metrics)
         for experiment in experiments

@@ -1,4 +1,7 @@
-"""A results folder: its experiments, its studies, and its cache of records."""
+"""Reading and writing a results folder: its experiments, its studies and its cache of records.
+
+docs/reference/stored-files.md describes the files.
+"""
 
 import logging
 from collections.abc import Iterable
@@ -21,48 +24,66 @@ from etlbench.files.atomic import write_text
 
 log = logging.getLogger(__name__)
 
-#: Not .json, which every release takes for a record.
+#: These files must not end in .json, because every release reads a .json file as a record.
 SUFFIX, CONTENTS_SUFFIX = ".experiment", ".contents"
 _MODELS: dict[int, Any] = {FORMAT: Experiment, NAMED_FORMAT: NamedExperiment}
 
 
 class Folder:
-    """The properties read the folder once, with the folders below it, and keep what they found."""
+    """A results folder, with its stored experiments, its studies and its cache of records.
+
+    The properties read the folder and its subfolders only once, and do not see later changes. The
+    methods read the files again on every call.
+    """
 
     def __init__(self, path: Path) -> None:
+        """Open the results folder at `path`. The folder need not exist yet."""
         self.path = path
         self.cache = Store(path)
         #: The hash of the text that was last written to each file.
         self._written: dict[str, int] = {}
 
     def put(self, experiments: Iterable[Experiment]) -> None:
-        """Store unnamed experiments, each with a copy of its records, as the cache may change."""
+        """Store unnamed experiments.
+
+        Each file holds a copy of the experiment's records, because the cache may change later.
+        """
         for part in (part for experiment in experiments for part in experiment.by_method()):
-            if part.has_begun:  # or it would replace an earlier one with nothing
+            # An experiment with no outcome yet must not overwrite earlier results.
+            if part.has_begun:
                 self._write(part.stored_name + SUFFIX, part.model_dump_json())
 
     def put_named(self, named: NamedExperiment) -> None:
+        """Store a named experiment as NAME.experiment, replacing any earlier file of that name."""
         self._write(named.name + SUFFIX, named.model_dump_json())
 
     def put_contents(self, contents: StudyContents) -> None:
+        """Store the list of a study's experiments as STEM.contents."""
         self._write(contents.study + CONTENTS_SUFFIX, contents.model_dump_json(indent=1))
 
     def get_named(self, name: str) -> NamedExperiment | None:
-        """Return the experiment of that name as it is stored now, if there is one."""
+        """Read the experiment with this name from disk, or return None if there is none."""
         path = self.path / (name + SUFFIX)
         found = self._read(path) if path.is_file() else None
         return found if isinstance(found, NamedExperiment) else None
 
     def get_contents(self, study: str) -> StudyContents | None:
+        """Read the list of a study's experiments from disk, or return None if there is none.
+
+        `study` is the name of the study's file without its suffix.
+        """
         path = self.path / (study + CONTENTS_SUFFIX)
         return read_stored(path, StudyContents, CONTENTS_FORMAT) if path.is_file() else None
 
     def stems(self) -> list[str]:
-        """Return the stems of the experiments' files. A named experiment's stem is its name."""
+        """Return the names of the experiment files, without their suffix.
+
+        For a named experiment, this is the experiment's name.
+        """
         return sorted(path.stem for path in self.path.glob(f"*{SUFFIX}"))
 
     def unnamed_of_kind(self, kind: str) -> list[Experiment]:
-        """Return the unnamed experiments of one kind as they are stored now, oldest first."""
+        """Read and return the unnamed experiments of one kind, such as "sweep", oldest first."""
         found = map(self._read, self.path.glob(f"{kind}-*{SUFFIX}"))
         unnamed = (one for one in found if isinstance(one, Experiment))
         return sorted(unnamed, key=lambda experiment: experiment.created)
@@ -74,6 +95,7 @@ class Folder:
 
     @cached_property
     def studies(self) -> list[StudyContents]:
+        """The list of experiments of each study that is stored in the folder or its subfolders."""
         paths = sorted(self.path.rglob(f"*{CONTENTS_SUFFIX}"))
         return [
             found for path in paths if (found := read_stored(path, StudyContents, CONTENTS_FORMAT))
@@ -81,11 +103,12 @@ class Folder:
 
     @property
     def unnamed(self) -> list[Experiment]:
-        """The experiments without a name, also those of earlier releases, oldest first."""
+        """The experiments without a name, including those of earlier releases, oldest first."""
         return self._stored[0]
 
     @property
     def named(self) -> list[NamedExperiment]:
+        """The named experiments in the folder and its subfolders, sorted by their paths."""
         return self._stored[1]
 
     @property
@@ -95,6 +118,10 @@ class Folder:
 
     @cached_property
     def _stored(self) -> tuple[list[Experiment], list[NamedExperiment]]:
+        """The unnamed and the named experiments, read once from all files.
+
+        If several unnamed experiments have the same stored name, only the newest is kept.
+        """
         named: list[NamedExperiment] = []
         unnamed: list[Experiment] = []
         located: list[tuple[Experiment, Path]] = []
@@ -114,11 +141,13 @@ class Folder:
         return standing + sorted(newest.values(), key=lambda one: one.created), named
 
     def _write(self, name: str, text: str) -> None:
+        """Write `text` to the file `name`, unless this object last wrote the same text there."""
         if self._written.get(name) != hash(text):
             write_text(self.path / name, text + "\n")
             self._written[name] = hash(text)
 
     def _read(self, path: Path) -> Experiment | NamedExperiment | None:
+        """Read an experiment file. Warn and return None if it is damaged or lacks a record."""
         found = read_any_format(path, _MODELS)
         if not found:
             return None
@@ -130,9 +159,9 @@ class Folder:
         return found
 
     def _complete(self, experiment: Experiment) -> bool:
-        """Take from the cache any record that is only named, as in the reference results.
+        """Fill in the records that an experiment gives only by id, and return whether all exist.
 
-        Returns whether all were there.
+        The records are taken from the cache. The reference results are stored in this way.
         """
         for outcome in (outcome for result in experiment.results for outcome in result.outcomes):
             if not (outcome.record or outcome.failure):

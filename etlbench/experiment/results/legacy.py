@@ -1,8 +1,9 @@
-"""The experiments in a folder of a release that stored none. This file is frozen.
+"""Reading the results folders of early releases, which stored records but no experiments.
 
-Those releases tagged each record with what had asked for it (`uses`, `tuned`, `borrowed_from`,
-`chosen_by`), left a failure's reason in ID.failed, and inferred their tables from both. That
-inference is kept here, so that their folders give the same tables. Nothing else reads the tags.
+Those releases tagged each record with the commands that had asked for it (`uses`, `tuned`,
+`borrowed_from`, `chosen_by`), and stored the reason for a failure in ID.failed. This module infers
+the experiments from the tags and the failures, so that such a folder gives the same tables as in
+its own release. The behaviour of this module must not change. No other module reads the tags.
 """
 
 import json
@@ -33,7 +34,7 @@ from etlbench.fitting.failure import Failure, Status
 
 #: The suffixes of a failure's file, and of a tagged record whose job has been computed again.
 FAILED, SUPERSEDED = ".failed", ".superseded"
-#: Compared runs make one table if they fill this share of its cells.
+#: The runs of `compare` form one table if they fill at least this share of the table's cells.
 FULL = 0.9
 ORDERS: tuple[Order, ...] = ("shuffled", "within-class", "file")
 TUNINGS: tuple[Tune | None, ...] = ("transfer", None, "labels")
@@ -42,7 +43,7 @@ Cells = dict[tuple[str, DataKey], Result]
 
 
 class _ChosenBy(BaseModel):
-    """An entry of a record's `chosen_by`."""
+    """One entry of an old record's `chosen_by`, which describes a search that chose the setting."""
 
     tune: Tune
     at: str
@@ -57,20 +58,22 @@ class _ChosenBy(BaseModel):
 
     @property
     def precedence(self) -> tuple[bool, str]:
+        """A sort key, by which an entry that is not a variation wins, and then the newest entry."""
         return not self.is_variation, self.at
 
     def as_choice(self) -> Choice:
+        """Convert the entry to the `Choice` that a result holds."""
         facts = self.model_dump(exclude={"tune", "at", "tuned", "is_variation"})
         return Choice(self.tuned, None, self.is_variation, Search(by=self.tune, **facts))
 
 
 class _Failed(BaseModel):
-    """The content of ID.failed."""
+    """The content of a file ID.failed, in which an early release stored why a run failed."""
 
     id: str
     dataset: str
     edition: str
-    #: Empty where it holds for every method.
+    #: The method's name. It is empty if the failure applies to every method.
     method: str
     order: Order
     reason: str
@@ -82,6 +85,7 @@ class _Failed(BaseModel):
     traceback: str = ""
 
     def as_result(self) -> Result:
+        """Convert the failure to a `Result` that has no scores."""
         status = Status.REFUSED if self.is_refusal else Status.FAILED
         failure = Failure(status, self.reason, self.traceback)
         data = DataKey(self.dataset, self.edition, self.checksum)
@@ -89,12 +93,18 @@ class _Failed(BaseModel):
 
 
 def tags_of(record: Record) -> tuple[list[str], Choice]:
-    """What asked for it, and where its setting came from. Today's records tell neither."""
+    """Return an old record's tags: the commands that used it, and how its setting was chosen.
+
+    Both are empty for a record that the current release wrote.
+    """
     return record.uses, _choice(record)
 
 
 def experiments_in(folder: Path, records: Sequence[Record]) -> list[Experiment]:
-    """`records` are all those of the folder, oldest first."""
+    """Return the experiments inferred from the tagged records and the failures in a folder.
+
+    `records` must be all records of the folder, oldest first.
+    """
     kept = (read_stored(path, Record, FORMAT) for path in folder.rglob(f"*{SUPERSEDED}"))
     tagged = {record.id: record for record in [*kept, *records] if record and record.uses}
     by_data: dict[DataKey, list[Record]] = defaultdict(list)
@@ -111,23 +121,28 @@ def experiments_in(folder: Path, records: Sequence[Record]) -> list[Experiment]:
 
 
 def _choice(record: Record, *, is_variation: bool = False) -> Choice:
+    """Return how an old record's setting was chosen, from its tags `tuned` and `borrowed_from`."""
     return Choice(record.tuned, (record.model_extra or {}).get("borrowed_from"), is_variation)
 
 
 def _conditions(record: Record, varying: Sequence[str] = ()) -> str:
-    """What must agree for two records of one method to be of one experiment."""
+    """Return a text that is equal for records of a method that belong to the same experiment.
+
+    The text holds the parameters other than `varying`, the k-means options and the code version.
+    """
     fixed = {key: value for key, value in record.params.items() if key not in varying}
     protocol = [record.seeds, record.kmeans, record.kmeans_starts, record.n_clusters]
     return json.dumps([fixed, protocol, record.code_version], sort_keys=True)
 
 
 def _like(standard: Record, records: Iterable[Record], *varying: str) -> list[Record]:
+    """Return the records with the same conditions as `standard`, except parameters in `varying`."""
     wanted = _conditions(standard, varying)
     return [record for record in records if _conditions(record, varying) == wanted]
 
 
 def _used(records: Iterable[Record], use: str, order: Order) -> dict[str, list[Record]]:
-    """By method, the records with that tag."""
+    """Return the records that have the tag `use` and the given order, grouped by method."""
     by_method = defaultdict(list)
     for record in records:
         if use in record.uses and record.order == order:
@@ -136,10 +151,14 @@ def _used(records: Iterable[Record], use: str, order: Order) -> dict[str, list[R
 
 
 def _standing_failures(folder: Path, records: Sequence[Record]) -> list[_Failed]:
-    """The newest of each method on each data set, unless a run has succeeded since."""
+    """Return the newest failure of each method, data set and order.
+
+    A failure is left out if a later run succeeded.
+    """
     failures = []
     for path in sorted(folder.rglob(f"*{FAILED}")):
-        with suppress(OSError, ValidationError):  # it only explains an empty cell
+        # An unreadable file is skipped, since it would only explain an empty cell.
+        with suppress(OSError, ValidationError):
             failures.append(_Failed.model_validate_json(path.read_bytes()))
     succeeded = {(r.data.checksum, r.method, r.order): r.created for r in records}
     newest = {
@@ -150,7 +169,11 @@ def _standing_failures(folder: Path, records: Sequence[Record]) -> list[_Failed]
 
 
 def _runs(records: list[Record]) -> Iterator[Experiment]:
-    """Also the variations of a comparison that lost their cell to another run."""
+    """Yield an experiment for each record that the command `run` made on one data set.
+
+    A variation from `compare` is yielded too, with the kind "other", if its comparison shows
+    another run in that cell.
+    """
     compared = [result for order in ORDERS for result in _compared(records, order).values()]
     in_a_table = {record.id for result in compared for record in result.records}
     for record in records:
@@ -165,7 +188,10 @@ def _runs(records: list[Record]) -> Iterator[Experiment]:
 
 
 def _sweeps(records: list[Record]) -> Iterator[Experiment]:
-    """For each method, order and swept parameter, the points that agree with the newest."""
+    """Yield a sweep for each method, order and set of swept parameters on one data set.
+
+    A sweep holds the points whose other parameters and options equal those of its newest point.
+    """
     uses = sorted({use for record in records for use in record.uses if use.startswith("sweep:")})
     for use, order in product(uses, ORDERS):
         keys = tuple(use.removeprefix("sweep:").split(","))
@@ -178,7 +204,10 @@ def _sweeps(records: list[Record]) -> Iterator[Experiment]:
 
 
 def _audit(records: list[Record]) -> Iterator[Experiment]:
-    """Each method's newest audit that has both file order and shuffled runs."""
+    """Yield one audit for the records of a data set, or nothing if no method was audited.
+
+    For each method, the newest audit that has runs both in file order and shuffled is taken.
+    """
     by_method = {}
     for first in records:
         if "audit" not in first.uses or first.order != "file":
@@ -201,7 +230,10 @@ def _audit(records: list[Record]) -> Iterator[Experiment]:
 
 
 def _compared(records: list[Record], order: Order) -> dict[str, Result]:
-    """Each method's newest untuned result. A config's own goes before any variation."""
+    """Return each method's newest result from `compare` without --tune, by the method's name.
+
+    A result with the config's own setting is preferred to any variation.
+    """
     results = {}
     for use in ("compare-variation", "compare"):
         for method, used in _used(records, use, order).items():
@@ -213,7 +245,7 @@ def _compared(records: list[Record], order: Order) -> dict[str, Result]:
 
 
 def _chosen(records: list[Record], order: Order, tune: Tune) -> dict[str, Result]:
-    """Each method's result with the setting that the newest search chose."""
+    """Return, for each method's name, the result with the setting that the newest search chose."""
     chosen = []
     for record in records:
         if record.order == order and (entry := _chosen_by(record, tune)):
@@ -230,6 +262,7 @@ def _chosen(records: list[Record], order: Order, tune: Tune) -> dict[str, Result
 
 
 def _chosen_by(record: Record, tune: Tune) -> _ChosenBy | None:
+    """Return the record's preferred `chosen_by` entry for this kind of tuning, or None."""
     stored: Any = (record.model_extra or {}).get("chosen_by") or []
     try:
         entries = [_ChosenBy.model_validate(entry) for entry in stored]
@@ -242,6 +275,7 @@ def _chosen_by(record: Record, tune: Tune) -> _ChosenBy | None:
 def _comparisons(
     by_data: dict[DataKey, list[Record]], failures: list[_Failed]
 ) -> Iterator[Experiment]:
+    """Yield the comparisons that the records form, for each order and each kind of tuning."""
     for order, tune in product(ORDERS, TUNINGS):
         cells: Cells = {}
         for data, records in by_data.items():
@@ -250,7 +284,8 @@ def _comparisons(
         for failure in failures:
             if (failure.use, failure.order) == (f"compare-{tune}" if tune else "compare", order):
                 result = failure.as_result()
-                # A failure does not say where its data lies, which names the experiment.
+                # A failure lacks the data's `origin`, which the experiment's file name needs. So
+                # the data's key is taken from the records.
                 data = next((known for known in by_data if known == result.data), result.data)
                 cells[result.method, data] = replace(result, data=data)
         for table in _fairly_full(cells):
@@ -258,7 +293,11 @@ def _comparisons(
 
 
 def _fairly_full(cells: Cells) -> list[Cells]:
-    """One table, if the empty cells are few enough; else one for each set of methods."""
+    """Split a comparison's results into tables that have few empty cells.
+
+    If one table would be full enough, return that table. Otherwise, return a table for each group
+    of data sets on which the same methods were run.
+    """
     methods_on = defaultdict(set)
     for method, data in cells:
         methods_on[data].add(method)
@@ -271,6 +310,7 @@ def _fairly_full(cells: Cells) -> list[Cells]:
 
 
 def _with_gaps_filled(cells: Cells, order: Order) -> list[Result]:
+    """Return a result for every cell of a table, with a "no record" failure in each empty cell."""
     gap = Failure(Status.NO_RECORD, "it failed, was refused, or was not run.")
     labels = {method: result.label for (method, _), result in cells.items()}
     return [

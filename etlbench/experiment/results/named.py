@@ -1,4 +1,7 @@
-"""An experiment that has a name, and the list of a study's experiments."""
+"""The stored forms of a named experiment, and of the list of a study's experiments.
+
+docs/reference/stored-files.md describes the formats.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -15,28 +18,34 @@ from etlbench.metrics import METRICS
 NAMED_FORMAT = 2
 CONTENTS_FORMAT = 1
 _SAFE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
-#: Windows has devices of these names, and so no files.
+#: Windows reserves these names for devices, so no file can have them.
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
-#: The words that may follow an experiment's name in the names of its files, besides a metric.
+#: The names of an experiment's files are NAME-ENDING, where ENDING is a metric or one of these.
 _ENDINGS = ("ranks", "tests", "seconds", "settings", "maps", "convergence", "on", "scores")
 
 
 class NamedExperiment(BaseModel):
-    """All that one command gave under a name. It is stored as NAME.experiment."""
+    """The results of one command that was given a name. They are stored as NAME.experiment."""
 
     format: int = NAMED_FORMAT
     name: str
     caption: str | None = None
-    #: The stem of the study that declares it, and a hash of that declaration.
+    #: The file name, without its suffix, of the study that declares the experiment, and a hash of
+    #: that declaration. Both are empty for an experiment that is not from a study.
     study: str = ""
     declaration: str = ""
-    #: A comparison has one part. The others have one for each data set, or data set and method.
+    #: A comparison has one part. A run or an audit has a part for each data set, and a sweep has a
+    #: part for each data set and method.
     parts: list[Experiment] = []
-    #: The tables and figures that were saved beside it.
+    #: The files of tables and figures that were saved for this experiment.
     files: list[str] = []
 
     def with_parts(self, new: Sequence[Experiment]) -> Self:
-        """Return it with the new parts added to those that it has, which are of other data sets."""
+        """Return a copy that has the `new` parts as well as the existing parts.
+
+        The existing parts must be of other data sets. If there are any, all parts are sorted in the
+        order of the catalogue.
+        """
         parts = [*new, *self.parts]
         if self.parts:
             parts.sort(key=_catalogue_position)
@@ -44,27 +53,32 @@ class NamedExperiment(BaseModel):
 
 
 class ListedExperiment(BaseModel):
-    """What the last `reproduce` knew of one experiment of its study."""
+    """The state of one experiment of a study, as the last `etlbench reproduce` left it."""
 
     declaration: str
-    #: By its title, why a data set was left out.
+    #: Maps the title of each data set that was left out to the reason.
     left_out: dict[str, str] = {}
-    #: Why it was skipped, or what made it fail.
+    #: Why the experiment was skipped or failed, or None.
     problem: str | None = None
 
 
 class StudyContents(BaseModel):
-    """A study's experiments, in the file's order. It is stored as STEM.contents."""
+    """The list of a study's experiments, in the study's order. It is stored as STEM.contents."""
 
     format: int = CONTENTS_FORMAT
     study: str
-    #: Whether it is the study that etlbench ships for the paper, which has a page of its own.
+    #: Whether this is the paper's study that comes with etlbench. That study has its own report
+    #: page.
     is_the_papers: bool = False
     experiments: dict[str, ListedExperiment]
 
 
 def check_name(name: str, others: Iterable[str] = ()) -> None:
-    """Refuse a name that is no safe file name, or whose files could be those of another name."""
+    """Raise an InputError if `name` cannot be used as the name of an experiment.
+
+    The name must be a safe file name on every system. Its files must not clash with the files of
+    the experiments named in `others`.
+    """
     if not _SAFE_NAME.fullmatch(name) or _DEVICES.fullmatch(name):
         raise InputError(
             f"the name '{name}' is no safe file name. Take up to 60 letters, digits, - and _, "
@@ -86,5 +100,6 @@ def check_name(name: str, others: Iterable[str] = ()) -> None:
 
 
 def _catalogue_position(part: Experiment) -> tuple[int, str, str, str]:
+    """Return a key that sorts experiments by their data set's position in the catalogue."""
     data = part.results[0].data
     return catalogue_rank(data.name, data.edition, data.checksum)

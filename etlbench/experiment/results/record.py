@@ -1,4 +1,7 @@
-"""A job's result, as the cache holds it. docs/architecture.md describes the format."""
+"""The record, which holds the scores and times of one run.
+
+docs/reference/stored-files.md describes the stored format.
+"""
 
 import base64
 import zlib
@@ -19,22 +22,29 @@ FORMAT = 1
 
 
 def now() -> str:
-    """As `created` holds it, so that later times sort later."""
+    """Return the current UTC time as ISO 8601 text. Such texts sort in the order of time."""
     return datetime.now(UTC).isoformat(timespec="microseconds")
 
 
 def deviation(scores: list[float]) -> float:
-    """The sample standard deviation, or 0 of one score. `statistics.stdev` is far slower."""
+    """Return the sample standard deviation of the scores, or 0 if there is only one score.
+
+    `statistics.stdev` is not used because it is far slower.
+    """
     shifts = [score - scores[0] for score in scores]  # so that equal scores give exactly 0
     mean = fmean(shifts)
     return sqrt(fsum((shift - mean) ** 2 for shift in shifts) / max(len(scores) - 1, 1))
 
 
 class _Part(BaseModel):
+    """The base class of a record and its parts. Unknown keys in a stored file are kept."""
+
     model_config = ConfigDict(extra="allow")  # keeps the keys that a later release adds
 
 
 class DataFacts(_Part):
+    """The description of a data set that a record stores: which data it is, and its sizes."""
+
     name: str
     edition: str
     #: Whether the features are known to be the paper's.
@@ -44,18 +54,23 @@ class DataFacts(_Part):
     dims: list[int]
     n_classes: int
     sorted_by_class: bool
-    #: For a user's own data, a hash of where it lies and how it is read.
+    #: For a user's own data, a hash of the file's location and of the options for reading it.
     origin: str | None = None
-    #: How many samples some view lacks, and the `missing` that was asked for, if any.
+    #: The number of samples that lack some view, and the value of the option `missing`, if given.
     incomplete: int = 0
     missing: str | None = None
     unlabelled: int = 0
-    #: The variable of the file that was applied as a mask. Earlier records do not say.
+    #: The variable of the data file that was applied as a mask. Records from earlier releases lack
+    #: it.
     mask: str | None = None
 
 
 class HeatMap(_Part):
-    """A matrix averaged down to side × side, as bytes from `low` to `high`, zlib, then base64."""
+    """A small picture of a learned matrix, averaged down to `side` × `side` pixels.
+
+    Each pixel is one byte, where 0 stands for the value `low` and 255 for `high`. `levels` holds
+    the bytes, compressed with zlib and encoded as base64.
+    """
 
     side: int
     low: FiniteFloat
@@ -63,10 +78,12 @@ class HeatMap(_Part):
     levels: str
 
     def level_bytes(self) -> bytes:
+        """Return the decoded pixels, one byte each, row by row."""
         return zlib.decompressobj().decompress(base64.b64decode(self.levels), self.side**2 + 1)
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
+        """Raise a ValueError unless `levels` decodes to exactly `side` × `side` bytes."""
         try:
             if len(self.level_bytes()) == self.side**2:
                 return self
@@ -76,25 +93,35 @@ class HeatMap(_Part):
 
 
 class Confusion(_Part):
+    """The confusion matrix of one seed, with classes as rows and matched clusters as columns."""
+
     seed: int
-    #: The names of the leading rows. Any further rows pad the matrix to a square.
+    #: The names of the classes in the first rows. Any further rows pad the matrix to a square.
     classes: list[str]
     counts: list[list[int]]
 
 
 class Provenance(_Part):
+    """The library versions, the processor and the number of threads that computed a record."""
+
     versions: dict[str, str]
     cpu: str
     threads: int
-    #: Whether other runs or other programs may have slowed this one.
+    #: Whether other runs or other programs may have slowed this run.
     beside_other_runs: bool
 
 
 class Record(_Part):
+    """The stored scores and times of one run, with the data, method and setting that gave them.
+
+    docs/reference/stored-files.md describes the stored keys.
+    """
+
     format: int = FORMAT
     id: str
     created: str
-    #: Earlier releases require these two tags. They stay empty, and only `legacy.py` reads them.
+    #: Earlier releases need these two tags to read a record. New records leave them empty, and only
+    #: `legacy.py` reads them.
     uses: list[str] = []
     tuned: bool = False
     data: DataFacts
@@ -102,7 +129,7 @@ class Record(_Part):
     label: str
     code_version: str
     params: dict[str, Any]
-    #: The view that the labels chose, from 1.
+    #: The number of the view that the labels chose, counted from 1. None if no view was chosen.
     chosen_view: int | None
     order_dependent: bool
     order: Order
@@ -113,7 +140,7 @@ class Record(_Part):
     kmeans_starts: int
     #: For each metric, the score of every seed.
     scores: dict[str, list[FiniteFloat]]
-    #: To learn the affinity, without compilation and the spectral step.
+    #: The time to learn the affinity, without compilation and without the spectral step.
     seconds: FiniteFloat
     total_seconds: FiniteFloat
     iterations: int
@@ -122,50 +149,56 @@ class Record(_Part):
     warnings: list[str]
     error_bounds: list[FiniteFloat] = []
     exact_errors: list[FiniteFloat] = []
-    #: Classes × matched clusters, for the first seed.
+    #: The confusion matrix of the first seed, with classes as rows and matched clusters as columns.
     confusion: list[list[int]] = []
     heat_map: HeatMap | None = None
     provenance: Provenance
 
     # The records of earlier releases may lack the fields below.
-    #: Of a variant, its method. `method` is then NAME[VARIANT].
+    #: For a variant, the name of its base method. `method` is then NAME[VARIANT].
     variant_of: str | None = None
-    #: Whether it is a copy of a shipped record, whose seconds are another machine's.
+    #: Whether the record is a copy from the reference results. Its times are then another
+    #: machine's.
     reused: bool = False
     first_seed: int = 0
-    #: Of one whole fit.
+    #: The time of one whole fit.
     fit_seconds: FiniteFloat | None = None
-    #: The parameters that are not the method's defaults.
+    #: The names of the parameters whose values differ from the method's defaults.
     changed: list[str] = []
-    #: What the method declares: "yes", "ties", "no" or "unknown".
+    #: Whether the method says that it depends on the samples' order: "yes", "ties" (only in
+    #: breaking ties), "no" or "unknown".
     order_effect: str | None = None
-    #: Whether the labels came from a rule of the method's own, and not from our k-means.
+    #: Whether the method assigned the clusters by its own rule, and not by etlbench's k-means.
     assigns_labels: bool = False
-    #: Whether `missing: as-needed` gave it the views' means, as it takes no gaps.
+    #: Whether `missing: as-needed` filled the gaps with means, since the method cannot handle gaps.
     gaps_filled: bool = False
-    #: What `--vary` did to the data; and the share of sample-view cells that were absent then.
+    #: What `--vary` did to the data, and the share of (sample, view) pairs that were then absent.
     damage: Damage | None = None
     absent_share: FiniteFloat = 0
-    #: Whether it stopped once settled, and warned that its tolerance may give other clusters.
+    #: Whether ETLMSC's error tensor E ended as zero, so that the learned tensor equals the input.
     learned_nothing: bool = False
+    #: Whether the method stopped once settled, and warned that `stop=tol` may give other clusters.
     stop_in_doubt: bool = False
-    #: One for each seed, or one for all.
+    #: The number of fits: one for each seed, or a single fit that all seeds share.
     n_fits: int | None = None
     #: The different numbers of clusters that the seeds gave.
     clusters_found: list[int] = []
     #: The objective or the loss at each iteration, if the method exposes it.
     objective: list[FiniteFloat] | None = None
-    #: In place of `objective`, several such curves by their names.
+    #: Several curves with a value for each iteration, by name. They take the place of `objective`.
     curves: dict[str, list[FiniteFloat]] = {}
+    #: The confusion matrix of the seed with the median ACC.
     median_confusion: Confusion | None = None
-    #: On COIL-20, the share of a learned matrix's largest entries that lie in the classes' blocks.
+    #: On COIL-20, the share of the learned matrix's largest entries that join samples of one class.
     largest_in_blocks: FiniteFloat | None = None
 
-    #: With --keep, it travels here from the worker to the runner, which saves it apart.
+    #: With --keep, the arrays that the worker passes to the runner. The runner saves them in a
+    #: separate file, and they are never stored in the record.
     kept: Annotated[InstanceOf[KeptArrays] | None, Field(exclude=True)] = None
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
+        """Raise a ValueError if a seed's score is missing, or a confusion matrix is invalid."""
         if any(
             len(self.scores.get(metric, [])) != self.seeds
             for metric in {*PAPER_METRICS, *self.scores}
@@ -180,39 +213,54 @@ class Record(_Part):
 
     @property
     def typical_confusion(self) -> Confusion:
-        """That of the seed with the median ACC. Earlier records have only the first seed's."""
+        """The confusion matrix of the seed with the median ACC.
+
+        Records from earlier releases give the matrix of the first seed, which is all that they
+        have.
+        """
         return self.median_confusion or Confusion(seed=0, classes=[], counts=self.confusion)
 
     @property
     def arrangement(self) -> Arrangement:
+        """The order of the samples in this run, and any damage done to the data."""
         return Arrangement(self.order, self.permutation, self.damage)
 
     @property
     def named_curves(self) -> dict[str, list[float]]:
-        """What the method tells of each iteration: its curves, or else its objective."""
+        """The values that the method reported at each iteration, by the name of the curve.
+
+        A method that reports only its objective has one curve, called "objective".
+        """
         return self.curves or ({"objective": self.objective} if self.objective else {})
 
     @property
     def known(self) -> Method:
-        """What is known of its method."""
+        """The registry's entry for the record's method. For a plug-in, only the name is known."""
         return known_method(self.method)
 
     @property
     def is_one_partition(self) -> bool:
-        """Whether a single fit gave the labels that stand for all seeds."""
+        """Whether the method was fitted once and assigned its own clusters, so all seeds agree."""
         return self.assigns_labels and self.n_fits == 1
 
     @property
     def is_sampled(self) -> bool:
+        """Whether the method ran as an approximation from a subset of the samples (`anchors`)."""
         return bool(self.params.get(self.known.sampled_by))
 
     @property
     def stop(self) -> str | None:
-        """The stopping rule of the methods that have a choice. Earlier records had only `tol`."""
+        """The stopping rule, such as "tol" or "settled"; None if the method has no such choice.
+
+        A record from an earlier release has no parameter `stop`, and counts as "tol".
+        """
         return self.params.get("stop", "tol") if self.known.settles else None
 
     def with_first_seeds(self, count: int) -> Self:
-        """The record of a run with only so many seeds, but for its id."""
+        """Return a copy that keeps only the scores of the first `count` seeds.
+
+        The copy still has the old id, which the caller must replace.
+        """
         changes = {
             "seeds": count,
             "scores": {metric: scores[:count] for metric, scores in self.scores.items()},
@@ -222,8 +270,9 @@ class Record(_Part):
         return self.model_copy(update=changes)
 
     def mean(self, metric: str) -> float:
+        """Return the mean of a metric's scores over the seeds."""
         return fmean(self.scores[metric])
 
     def std(self, metric: str) -> float:
-        """The standard deviation over the seeds."""
+        """Return the sample standard deviation of a metric's scores over the seeds."""
         return deviation(self.scores[metric])

@@ -1,4 +1,4 @@
-"""What became of one method's setting on one data set, and how that setting was chosen."""
+"""The result of one setting of a method on one data set, and how that setting was chosen."""
 
 from dataclasses import asdict, dataclass, field
 from statistics import fmean
@@ -13,57 +13,68 @@ from etlbench.fitting.failure import Failure, Status
 from etlbench.methods.registry import Method, known_method
 from etlbench.metrics import PAPER_METRICS
 
-#: Whose labels choose a setting: those of the other data sets, or the data set's own.
+#: Whose labels choose a setting: the other data sets' ("transfer") or the data set's own
+#: ("labels").
 Tune = Literal["transfer", "labels"]
-#: A config's `grids`, the method's `search_space`, or for lack of both `preprocess` alone.
+#: Where a search gets its settings: from a config's `grids` ("grid"), from the method's
+#: `search_space` ("declared"), or, if there is neither, from `preprocess` alone ("undeclared").
 SpaceOrigin = Literal["grid", "declared", "undeclared"]
 
 
 @dataclass(frozen=True)
 class DataKey:
-    """Which data it is. This much is known before the data is read."""
+    """The identity of a data set, which is known before the data is read.
+
+    Two keys are equal if they have the same name, edition and checksum.
+    """
 
     name: str
     edition: str
     checksum: str
-    #: For a user's own data, a hash of where it lies and how it is read.
+    #: For a user's own data, a hash of the file's location and of the options for reading it.
     origin: str | None = field(default=None, compare=False)
-    #: What was asked for the samples that a view lacks.
+    #: The value of the option `missing`, which says how to treat samples that a view lacks.
     missing: str | None = field(default=None, compare=False)
     #: The variable of the file that was applied as a mask.
     mask: str | None = field(default=None, compare=False)
 
     @classmethod
     def of(cls, source: Source) -> Self:
+        """Return the key of a data set whose files have been located."""
         missing, mask = source.spec.missing, source.spec.mask
         return cls(source.name, source.edition, source.checksum, source.origin, missing, mask)
 
     @classmethod
     def of_facts(cls, facts: DataFacts) -> Self:
+        """Return the key of the data set that a record describes."""
         return cls(
             facts.name, facts.edition, facts.checksum, facts.origin, facts.missing, facts.mask
         )
 
     @property
     def is_own(self) -> bool:
+        """Whether the data is the user's own, and is no edition of a catalogue data set."""
         return self.edition == OWN
 
 
 @dataclass(frozen=True)
 class ScoringProtocol:
-    """How a fit is turned into partitions."""
+    """The options that turn a fitted method into clusters: the seeds and the kind of k-means."""
 
     seeds: int
     kmeans: str = "plain"
-    #: None is the number of classes.
+    #: The number of clusters to find. None means the number of classes.
     n_clusters: int | None = None
-    #: The starts of each k-means run, where they are not the method's own number.
+    #: How many starts k-means makes for each seed. None means the method's own number.
     starts: int | None = None
     first_seed: int = 0
 
     @property
     def id_facts(self) -> list[object]:
-        """Its part of a job's id. The later fields go in only when set, so that ids stay."""
+        """The values that this protocol contributes to the hash that is a job's id.
+
+        `starts` and `first_seed` are included only when set, so that existing ids do not change.
+        """
         facts: list[object] = [self.seeds, self.kmeans, self.n_clusters]
         if self.starts:
             facts.append(self.starts)
@@ -74,28 +85,30 @@ class ScoringProtocol:
 
 @dataclass(frozen=True)
 class Search:
-    """The search that chose a setting."""
+    """A description of the search that chose a setting: what it tried, and whose labels decided."""
 
     by: Tune
     metric: str
-    #: The most settings that any method could try, and how many this one had.
+    #: The largest number of settings that a method could try, and the number that this method
+    #: tried.
     budget: int
     trials: int
     searched: list[str]
     space: SpaceOrigin
-    #: The other data sets whose scores were not consulted, as they have the same samples.
+    #: The other data sets whose scores were not used, because they have the same samples.
     left_out: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Choice:
-    """Where a setting comes from."""
+    """How a setting was chosen. Tables use this to mark results that were tuned on the labels."""
 
     #: Whether the data set's own labels chose any parameter.
     tuned: bool = False
-    #: The data set on which the parameters won a grid search, if that is another.
+    #: The title of another data set, if the parameters were tuned on that data set.
     borrowed_from: str | None = None
-    #: Whether the command line departs from the config. Such a run does not replace the config's.
+    #: Whether the command's options made the run differ from what the config asks for. Such a run
+    #: does not replace the stored run with the config's own setting.
     is_variation: bool = False
     search: Search | None = None
     #: The earlier experiment that the setting was taken from, and the search that chose it there.
@@ -105,40 +118,46 @@ class Choice:
 
 @dataclass
 class Outcome:
-    """How a job ended: with a record, or with a failure."""
+    """How one job ended: with a record of its scores, or with a failure."""
 
     id: str
     arrangement: Arrangement
     record: Record | None = None
     failure: Failure | None = None
     cached: bool = False
-    #: The file that --keep saved, within the results folder.
+    #: The file that --keep saved, relative to the results folder.
     kept: str | None = None
 
     @property
     def status(self) -> Status:
+        """`Status.DONE` if the job succeeded, and otherwise the status of its failure."""
         return self.failure.status if self.failure else Status.DONE
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A cell of a table. It has an outcome for each permutation, and its scores pool them."""
+    """The scores of one setting of a method on one data set, which make one cell of a table.
+
+    A result has an outcome for each permutation of the samples. Its mean and standard deviation are
+    taken over all permutations and seeds.
+    """
 
     data: DataKey
     method: str
     label: str
-    #: Of a variant, its method. `method` is then NAME[VARIANT].
+    #: For a variant, the name of its base method. `method` is then NAME[VARIANT].
     variant_of: str | None
     params: dict[str, Any]
     protocol: ScoringProtocol
     choice: Choice
     outcomes: Annotated[list[Outcome], Field(min_length=1)]
-    #: Whether its plug-in has been edited since. It is found out when a folder is read.
+    #: Whether the plug-in was edited after this result was computed. The value is not stored: it is
+    #: set when a results folder is read.
     code_has_changed: Annotated[bool, Field(exclude=True)] = False
 
     @classmethod
     def of_records(cls, records: list[Record], choice: Choice) -> Self:
-        """From the records of one setting's permutations."""
+        """Build a result from the records of one setting, one record for each permutation."""
         first = records[0]
         return cls(
             DataKey.of_facts(first.data),
@@ -155,81 +174,105 @@ class Result:
     def of_failure(
         cls, data: DataKey, method: str, label: str, arrangement: Arrangement, failure: Failure
     ) -> Self:
-        """For a failure of which no job is known. An empty `method` stands for every method."""
+        """Build a result without scores, for a failure that belongs to no known job.
+
+        An empty `method` means that the failure applies to every method.
+        """
         outcomes = [Outcome("", arrangement, failure=failure)]
         return cls(data, method, label, None, {}, ScoringProtocol(seeds=0), Choice(), outcomes)
 
     @property
     def known(self) -> Method:
-        """What is known of its method."""
+        """The registry's entry for the result's method. For a plug-in, only the name is known."""
         return known_method(self.method)
 
     @property
     def facts(self) -> DataFacts:
-        """What is known of its data. It needs a record."""
+        """The description of the data set, such as its sizes. The result must have a record."""
         return self.record.data.model_copy(update={"mask": self.data.mask})
 
     @property
     def arrangement(self) -> Arrangement:
-        """That of the first permutation, which stands for all."""
+        """The order of the samples and any damage, with the random seeds set to 0."""
         return self.outcomes[0].arrangement.draws(1)[0]
 
     @property
     def records(self) -> list[Record]:
+        """The records of the permutations that succeeded."""
         return [outcome.record for outcome in self.outcomes if outcome.record]
 
     @property
     def record(self) -> Record:
-        """The first, for what all permutations share."""
+        """The first record, for reading values that all permutations share.
+
+        Raises an IndexError if the result has no record.
+        """
         return self.records[0]
 
     @property
     def failure(self) -> Failure | None:
-        """One permutation's failure is that of the whole result."""
+        """The failure of the first permutation that failed, or None if all succeeded.
+
+        One failed permutation makes the whole result a failure.
+        """
         return next((outcome.failure for outcome in self.outcomes if outcome.failure), None)
 
     @property
     def status(self) -> Status:
+        """`Status.DONE` if all permutations succeeded, or else the status of the first failure."""
         return self.failure.status if self.failure else Status.DONE
 
     @property
     def collapsed(self) -> bool:
+        """Whether the method collapsed, and so found no clusters, in any permutation."""
         return any(record.collapsed for record in self.records)
 
     @property
     def problem(self) -> str | None:
-        """In a word, why it has no score that may be ranked; or None."""
+        """Why the result cannot be ranked, like "failed" or "collapsed"; None if it can be."""
         if self.failure:
             return self.failure.status.value
         return "collapsed" if self.collapsed else None
 
     @property
     def has_spread(self) -> bool:
-        """Whether its scores are of more than one partition."""
+        """Whether the scores come from several clusterings, so a standard deviation has meaning."""
         return len(self.records) > 1 or (self.record.seeds > 1 and not self.record.is_one_partition)
 
     @property
     def other_cluster_counts(self) -> list[int]:
-        """The numbers of clusters that it gave and was not asked for. A collapse says enough."""
+        """The numbers of clusters that the method returned, other than the number asked for.
+
+        Collapsed runs are left out, because the collapse is already reported.
+        """
         records = [record for record in self.records if not record.collapsed]
         return sorted({n for r in records for n in r.clusters_found if n != r.n_clusters})
 
     def param(self, key: str) -> Any:
-        """Its value, or None. `params` leaves out preprocess=none."""
+        """Return the value of the parameter `key`, or None if the result lacks that parameter.
+
+        An absent `preprocess` gives "none", because `params` leaves out that value.
+        """
         return self.params.get(key, "none" if key == "preprocess" else None)
 
     def mean(self, metric: str) -> float:
+        """Return the mean of a metric's scores over all permutations and seeds."""
         return fmean(self._scores(metric))
 
     def std(self, metric: str) -> float:
-        """The standard deviation over all permutations and seeds."""
+        """Return the sample standard deviation of a metric over all permutations and seeds."""
         return deviation(self._scores(metric))
 
     def _scores(self, metric: str) -> list[float]:
+        """Return a metric's scores for all permutations and seeds, in one list."""
         return [score for record in self.records for score in record.scores[metric]]
 
     def row(self, outcome: Outcome, metrics: tuple[str, ...] = ()) -> dict[str, Any]:
-        """One outcome as --json gives it, with the six scores and `metrics`. A gap is None."""
+        """Return one outcome of this result as the dict that --json prints.
+
+        The dict has the paper's six metrics and any others in `metrics`. A value that is not
+        available, such as the score of a failed job, is None.
+        """
         record, shown = outcome.record, [*PAPER_METRICS, *metrics]
         is_reused = bool(record and record.reused)
         return {

@@ -1,4 +1,8 @@
-"""The cache of records. Each is written whole or not at all, so commands may share a folder."""
+"""Reading and writing the cache of records, and reading the records of the reference results.
+
+Each record is written completely or not at all, so several commands may share a folder.
+docs/reference/stored-files.md describes the files.
+"""
 
 import json
 import logging
@@ -20,7 +24,8 @@ log = logging.getLogger(__name__)
 
 #: The suffix of a file that holds the time limit which a job exceeded.
 TIMED_OUT = ".timeout"
-#: The reference results' files with a record in each line: those of a data set, and all trials.
+#: The reference results keep one record per line. `PACKED` is the suffix of the file of one data
+#: set, and `TRIALS_FILE` is the file of all trials.
 PACKED, TRIALS_FILE = ".records", "trials.jsonl"
 _ID = re.compile(rb'"id": ?"([^"]+)"')
 _SEEDS = re.compile(rb'"seeds": ?(\d+)')
@@ -28,17 +33,18 @@ Stored = TypeVar("Stored", bound=BaseModel)
 
 
 class Store:
-    """The records of a results folder, a file for each in its subfolder `cache`.
+    """The cache of a results folder, which has one JSON file for each record in `cache/`.
 
-    Earlier releases kept them in the results folder itself, where they are still found.
+    Earlier releases kept the records in the results folder itself. Such records are found too.
     """
 
     def __init__(self, results_folder: Path) -> None:
+        """Open the cache of `results_folder`. The folder need not exist yet."""
         self.results_folder = results_folder
         self.folder = results_folder / "cache"
 
     def get(self, record_id: str) -> Record | None:
-        """Return the record with this id, if there is a valid one."""
+        """Return the record with this id, or None if the cache has no valid record with that id."""
         for path in self._files_named(f"{record_id}.json"):
             record = read_stored(path, Record, FORMAT)
             if record and record.id == record_id:
@@ -46,13 +52,19 @@ class Store:
         return None
 
     def get_alike(self, scores_id: str) -> Record | None:
-        """Return the record of the same run, whichever variant's name it was made under."""
+        """Return a record with this `Job.scores_id`, or None if there is none.
+
+        The record may have been stored under the name of any variant with the same parameters.
+        """
         paths = self._files_matching(f"{scores_id}*.json")
         return self.get(scores_id) or next(filter(None, (self.get(p.stem) for p in paths)), None)
 
     @cached_property
     def seed_counts(self) -> list[int]:
-        """The numbers of seeds that the records have. An id does not tell, and parsing is slow."""
+        """The different numbers of seeds that the cached records have, in rising order.
+
+        An id does not show this number, and parsing all files is slow, so their text is searched.
+        """
         counts = set()
         for path in self._files_matching("*.json"):
             with suppress(OSError):
@@ -60,16 +72,18 @@ class Store:
         return sorted(map(int, counts))
 
     def put(self, record: Record) -> None:
+        """Write a record to the cache, replacing any record with the same id."""
         write_text(self.folder / f"{record.id}.json", record.model_dump_json() + "\n")
 
     def exceeded(self, record_id: str) -> float:
-        """Return the longest time limit that the job is known to exceed, or 0."""
+        """Return the longest time limit, in seconds, that a job has exceeded, or else 0."""
         for path in self._files_named(record_id + TIMED_OUT):
             with suppress(OSError, ValueError):
                 return float(path.read_text())
         return 0
 
     def put_exceeded(self, record_id: str, limit: float) -> None:
+        """Store the fact that the job with this id exceeded a time limit of `limit` seconds."""
         write_text(self.folder / (record_id + TIMED_OUT), f"{limit}\n")
 
     def all(self) -> list[Record]:
@@ -82,63 +96,74 @@ class Store:
         return sorted(filter(None, records), key=lambda record: (record.created, record.id))
 
     def _files_named(self, name: str) -> list[Path]:
+        """Return the existing files with this name, in `cache/` and in the results folder."""
         paths = (self.folder / name, self.results_folder / name)
         return [path for path in paths if path.is_file()]
 
     def _files_matching(self, pattern: str) -> list[Path]:
+        """Return the files that match a glob pattern, in `cache/` and in the results folder."""
         return [*self.folder.glob(pattern), *self.results_folder.glob(pattern)]
 
 
 def reference_folder() -> Path:
-    """Return the folder of the published results, which etlbench ships."""
+    """Return the folder of the reference results, which come with etlbench."""
     return bundled("results/reference")
 
 
 class ShippedRecords:
-    """The reference results' records. They are many, so those of one data set share a file."""
+    """Read-only access to the records of the reference results, which come with etlbench.
+
+    There are many records, so all records of one data set share a file.
+    """
 
     def __init__(self, folder: Path | None = None) -> None:
+        """Use the reference results in `folder`, or by default those that come with etlbench."""
         self.folder = (folder or reference_folder()) / "records"
 
     def get(self, record_id: str) -> Record | None:
+        """Return the record with this id, or None if the reference results lack it."""
         line = self._lines.get(record_id)
         return Record.model_validate_json(line) if line else None
 
     def editions_of(self, name: str) -> list[str]:
-        """Return the editions of one of the paper's data sets that have results."""
+        """Return the editions of the paper's data set `name` that have reference results."""
         paths = sorted(self.folder.glob(f"{name}-*{PACKED}"))
         return [path.stem.removeprefix(f"{name}-") for path in paths]
 
     def all(self) -> list[Record]:
-        """Return every record, also those of the searches' trials."""
+        """Return every record of the reference results, including the trials."""
         return [Record.model_validate_json(line) for line in self._lines.values()]
 
     @cached_property
     def seed_counts(self) -> list[int]:
-        """The numbers of seeds that the records have."""
+        """The different numbers of seeds that the records have, in rising order."""
         return sorted(
             {int(count) for line in self._lines.values() for count in _SEEDS.findall(line)}
         )
 
     @cached_property
     def _lines(self) -> dict[str, bytes]:
-        """Each record's line, by its id. Parsing them all would take a second."""
+        """The unparsed JSON line of each record, by id. Parsing all lines would take a second."""
         paths = [*sorted(self.folder.glob(f"*{PACKED}")), *self.folder.glob(TRIALS_FILE)]
         lines = (line for path in paths for line in path.read_bytes().splitlines())
         return {found[1].decode(): line for line in lines if (found := _ID.search(line))}
 
 
 def read_stored(path: Path, model: type[Stored], known_format: int) -> Stored | None:
-    """Return the record or the experiment in a file; or None, with a warning, if it holds none."""
+    """Read a JSON file as an instance of `model`, such as a record.
+
+    If the file is damaged, or its format number is not `known_format`, warn and return None.
+    """
     return read_any_format(path, {known_format: model})
 
 
 def read_any_format(
     path: Path, models: Mapping[int, type[Stored]], text: bytes = b""
 ) -> Stored | None:
-    """Return a file's content as the model of its format; or None, with a warning.
+    """Read a JSON file as the class that `models` gives for the file's format number.
 
-    `text` is one line of the file, where each line holds something of its own.
+    If the file is damaged or has an unknown format, warn and return None. For a file with one
+    object per line, pass the line as `text`; `path` is then used only in the warning.
     """
     try:
         content = json.loads(text or path.read_bytes())

@@ -1,1 +1,1 @@
-"""Study files, which name their experiments: reading one, and validating all of it."""
+"""Reading and validating a study, which is a YAML file that lists named experiments."""

@@ -1,4 +1,4 @@
-"""A study: a YAML file that names its experiments."""
+"""Finding and reading a study, which is a YAML file that lists named experiments."""
 
 import hashlib
 import json
@@ -19,7 +19,7 @@ from etlbench.files.names import file_stem, is_config
 from etlbench.files.resources import bundled
 from etlbench.files.yaml_source import Document, read_document
 
-#: Where the bundled studies lie, in a clone and in the wheel.
+#: The folder of the studies that come with etlbench, both in a clone and in the installed package.
 STUDIES = Path("configs/studies")
 PAPER = STUDIES / "paper.yaml"
 _KEYS = ("methods", "experiments")
@@ -27,40 +27,52 @@ _KEYS = ("methods", "experiments")
 
 @dataclass(frozen=True)
 class Study:
-    """A study file whose keys and values are valid. Its methods are not checked yet."""
+    """A study file that has been read, with a command for each of its experiments.
+
+    The keys and values have been checked. The methods are checked later, by `validated_requests`.
+    """
 
     document: Document
-    #: Each experiment's command, by its name, in the file's order.
+    #: Maps each experiment's name to its command, in the order of the file.
     commands: dict[str, Command]
 
     @property
     def path(self) -> Path:
+        """The path of the study's YAML file."""
         return self.document.path
 
     @property
     def stem(self) -> str:
-        """The name of its results folder."""
+        """The study's file name without its suffix, which also names the study's results folder."""
         return file_stem(self.path.stem)
 
     @property
     def is_the_papers(self) -> bool:
-        """Whether it is the bundled study of the paper: in its usual place, or an exact copy."""
+        """Whether this is the paper's study, judged by its path or by having the same content."""
         is_in_place = self.path.resolve().parts[-len(PAPER.parts) :] == PAPER.parts
         return is_in_place or self.document.content == papers_study().document.content
 
     def at(self, name: str, *keys: object) -> str:
-        """Return the file and the line of an experiment, or of a key within it."""
+        """Return the file and line of the experiment `name`, as text for an error message.
+
+        With `keys`, return the line of that nested key within the experiment.
+        """
         return self.document.at("experiments", name, *keys)
 
     def adapt(self, config: Config) -> Config:
-        """Return a config with the study's own methods."""
+        """Return `config` with the entries of the study's `methods` added, overriding its own."""
         return with_methods_of_study(config, self.document)
 
     def setups(self, name: str, find: FindData) -> list[Setup]:
+        """Return a `Setup` for each data set of the experiment `name`. `find` locates the data."""
         return open_setups(self.commands[name], find, self.adapt)
 
     def declaration(self, name: str) -> str:
-        """Return a hash of all that the file says of an experiment, apart from its caption."""
+        """Return a hash of how the study declares the experiment `name`, to detect later edits.
+
+        The hash covers the experiment's keys except `caption`, the study's `methods`, and the
+        declaration of any experiment that this experiment takes its settings from.
+        """
         content, earlier = self.document.content, self.commands[name].settings
         entry = {str(key): value for key, value in content["experiments"].items()}[name]
         facts = [
@@ -71,7 +83,11 @@ class Study:
         return hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest()[:16]
 
     def selection(self, only: Sequence[str]) -> list[str]:
-        """Return the named experiments and those that they take settings from; or all of them."""
+        """Return the names of the experiments to run for --only, in the order of the file.
+
+        These are the experiments in `only`, and the experiments that they take settings from. If
+        `only` is empty, all experiments are returned.
+        """
         wanted: set[str] = set()
         for asked in only:
             if asked not in self.commands:
@@ -85,7 +101,10 @@ class Study:
 
 
 def find_study(argument: Path | None) -> Path:
-    """Return the file that a command's argument means. With none, it is the paper's study."""
+    """Return the path of the study file that a command names; for None, the paper's study.
+
+    A path in configs/studies that does not exist here means the study that comes with etlbench.
+    """
     path = argument or PAPER
     if path.is_file():
         return path
@@ -98,7 +117,7 @@ def find_study(argument: Path | None) -> Path:
 
 
 def is_study(path: Path) -> bool:
-    """Return whether a file is a study, and not a config or data."""
+    """Return whether `path` names a study, and not a config or a data file."""
     if not (path.is_file() and is_config(path)):
         return path.parent == STUDIES
     content = read_document(path).content
@@ -106,7 +125,7 @@ def is_study(path: Path) -> bool:
 
 
 def read_study(path: Path) -> Study:
-    """Read a study file, and check its keys and values."""
+    """Read a study file and check its keys and values. A mistake raises an InputError."""
     document = read_document(path)
     content = document.content if isinstance(document.content, dict) else {}
     if "dataset" in content:
@@ -139,13 +158,17 @@ def read_study(path: Path) -> Study:
 
 @cache
 def papers_study() -> Study:
-    """Return the study that etlbench ships for the paper. Its settings are the published ones."""
+    """Return the study that reproduces the paper, which comes with etlbench.
+
+    Its settings are the settings of the reference results.
+    """
     return read_study(bundled(PAPER.as_posix()))
 
 
 def _settings_problem(
     command: Command, earlier: dict[str, Command], every: dict[str, object]
 ) -> str:
+    """Return the error message for a `settings` key that names no earlier experiment."""
     problem = f"`settings` names '{command.settings}', which is no earlier experiment."
     if command.settings == command.name or not (earlier or command.settings in every):
         return f"{problem} Name one that stands above it, or remove `settings`."

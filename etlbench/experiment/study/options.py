@@ -1,4 +1,4 @@
-"""One experiment of a study file as a command, with each key and each value checked."""
+"""Converting one experiment of a study file to a `Command`, and checking its keys and values."""
 
 from collections.abc import Mapping
 from math import isfinite
@@ -22,14 +22,18 @@ from etlbench.files.yaml_source import Document
 
 #: Other spellings of keys: `etlbench.compare` says `metric`, and the command line `--method`.
 _ALIASES = {"metric": "metrics", "method": "methods"}
-#: These hold for the whole study, and are flags of `etlbench reproduce`.
+#: These options apply to the whole study, so they are flags of `etlbench reproduce` and not keys.
 _OF_THE_WHOLE = ("out", "data_dir", "force", "reuse", "jobs", "scheduler")
 
 
 def command_of(document: Document, name: str, entry: Any) -> Command:
-    """Return the command that the entry of the experiment `name` declares."""
+    """Return the command for the experiment `name`, whose content in the study is `entry`.
+
+    A wrong key or value raises an InputError that names its line in `document`.
+    """
 
     def at(*keys: object) -> str:
+        """Return the file and line of a key within this experiment, for an error message."""
         return document.at("experiments", name, *keys)
 
     kinds = [key for key in entry if key in COMMANDS] if isinstance(entry, dict) else []
@@ -63,6 +67,7 @@ def command_of(document: Document, name: str, entry: Any) -> Command:
 
 
 def _kind_problem(name: str, entry: Any, kinds: list[str]) -> str:
+    """Return the error message for an experiment that names no command, or more than one."""
     if kinds:
         return f"'{name}' has both `{kinds[0]}` and `{kinds[1]}`. Make them two experiments."
     problem = f"'{name}' needs one of the keys run, sweep, audit and compare, with its data sets"
@@ -73,12 +78,12 @@ def _kind_problem(name: str, entry: Any, kinds: list[str]) -> str:
 
 
 def _options_by_key(kind: type[Command]) -> dict[str, str]:
-    """Return the field that each key of such an experiment sets."""
+    """Return a mapping from each key that a study may give this command to the field's name."""
     return {option.key: field for field, option in kind.options().items() if field != "name"}
 
 
 def _field_for(key: str, options: Mapping[str, str], kind: type[Command]) -> str:
-    """Return the field that a key sets, or say why the key is wrong."""
+    """Return the name of the command's field that a study's key sets, or raise an InputError."""
     if field := options.get(key) or options.get(_ALIASES.get(key, "")):
         return field
     if key == "name":
@@ -98,7 +103,7 @@ def _field_for(key: str, options: Mapping[str, str], kind: type[Command]) -> str
 
 
 def _checked(key: str, value: Any, option: Option, folder: Path) -> Any:
-    """Return a value as the command's field holds it."""
+    """Check the value of a study's key, and return it in the form that the command's field has."""
     if key in ("set", "vary"):
         if not isinstance(value, dict):
             example = "{rmsc.stop: tol}" if key == "set" else "{missing: [0, 0.5]}"
@@ -106,7 +111,7 @@ def _checked(key: str, value: Any, option: Option, folder: Path) -> Any:
         if key == "set":
             return as_assignments(value)
         texts = as_varied({kind: _as_list(levels) for kind, levels in value.items()})
-        damage_levels(texts)  # it refuses what cannot be varied
+        damage_levels(texts)  # raises an error for an invalid kind or level
         return texts
     if not option.is_repeatable:
         return _checked_one(key, value, option, folder)
@@ -116,6 +121,7 @@ def _checked(key: str, value: Any, option: Option, folder: Path) -> Any:
 
 
 def _checked_one(key: str, value: Any, option: Option, folder: Path) -> Any:
+    """Return a single value converted to the option's type, or raise an InputError."""
     allowed, is_number = option.values, type(value) in (int, float)
     if isinstance(allowed, range):
         if type(value) is int and value in allowed:
@@ -145,7 +151,10 @@ def _checked_one(key: str, value: Any, option: Option, folder: Path) -> Any:
 
 
 def _axes(values: Any) -> Axes:
-    """Return a sweep's parameters, each with its values. Null stands for the default grid."""
+    """Convert a sweep's `values` to pairs of a parameter and the values to try.
+
+    A YAML null gives an empty list, which stands for the parameter's default grid.
+    """
     if not isinstance(values, dict) or len(values) not in (1, 2):
         raise InputError(
             "`values` maps one or two parameters to their values, like "
@@ -158,7 +167,10 @@ def _axes(values: Any) -> Axes:
 
 
 def _located(item: Any, folder: Path) -> str:
-    """Return a data argument as a command takes it: a catalogue name, or a path from here."""
+    """Convert one data set of a study to an argument of a command: a catalogue name or a path.
+
+    A relative path in the study starts at `folder`. An unknown data set raises an InputError.
+    """
     if not isinstance(item, str) or not item:
         raise InputError("list the data as names, configs or files, like [msrc, my_data.mat].")
     path = _path(item, folder)
@@ -174,6 +186,7 @@ def _located(item: Any, folder: Path) -> str:
 
 
 def _path(text: str, folder: Path) -> Path:
+    """Return the path that `text` names, relative to `folder`. Backslashes and ~ are accepted."""
     return folder / Path(text.replace("\\", "/")).expanduser()
 
 

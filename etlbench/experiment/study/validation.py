@@ -17,13 +17,15 @@ from etlbench.methods.registry import files_among
 
 
 def validated_requests(study: Study, find: FindData) -> dict[str, Request]:
-    """Return each experiment's request, after planning it once to see that it can be run.
+    """Check every experiment of a study by planning it, and return the requests by name.
 
-    `find` may give stand-ins for data that is not at hand. An error names the line of its cause.
+    `find` locates a data set, and may return a placeholder for data that is not on disk. A mistake
+    raises an InputError that names its line in the study.
     """
     look_for_edits()
     look_for_plugins_in(study.path.parent)
-    study.adapt(plain_config(DatasetSpec(name="any")))  # its errors name their own lines
+    # This checks the study's `methods`, and its errors already name their lines.
+    study.adapt(plain_config(DatasetSpec(name="any")))
     requests: dict[str, Request] = {}
     for name, command in study.commands.items():
         _check_names(study, name)
@@ -44,7 +46,7 @@ def validated_requests(study: Study, find: FindData) -> dict[str, Request]:
 
 
 def _check_names(study: Study, name: str) -> None:
-    """Check an experiment's configs, methods and `set` one by one, so as to name their lines."""
+    """Check an experiment's data sets, methods and `set` one by one, so that errors name a line."""
     command, configs = study.commands[name], []
     for index, argument in enumerate(with_suite_spelled_out(command.data)):
         with naming(study.at(name, command.kind, index)):
@@ -54,7 +56,7 @@ def _check_names(study: Study, name: str) -> None:
         with naming(study.at(name, "methods", index)):
             methods = config.methods_named([spelling])
             for method in methods:
-                _ = config.setting(method).traits  # it loads a plug-in
+                _ = config.setting(method).traits  # this loads the method if it is a plug-in
         config = config.knowing(files_among(methods))
     for assignment in command.assignments:
         with naming(study.at(name, "set", assignment.partition("=")[0])):
@@ -62,7 +64,7 @@ def _check_names(study: Study, name: str) -> None:
 
 
 def _check_values(study: Study, name: str, request: Request) -> None:
-    """Check each swept parameter and its values on its own."""
+    """Check each swept parameter and its values separately, so that an error names its line."""
     assert isinstance(request.command, SweepCommand)
     setup = request.setups[0]
     for setting in setup.settings(request.method_names):

@@ -1,1 +1,1 @@
-"""Searches for settings: that of `compare --tune`, and that of the audit."""
+"""Searching for the best setting of a method, for `compare --tune` and for `audit`."""

@@ -1,7 +1,7 @@
-"""The audit's second stage: each method is tuned by the labels, in file order and shuffled.
+"""The second stage of an audit, which tunes each method in file order and in shuffled order.
 
-Both searches try the same settings. A built-in method with a λ tries multiples of it, and any other
-method is searched as by `compare --tune`.
+The labels choose the setting, and both searches try the same settings. A built-in method that has a
+λ tries multiples of its λ. Any other method is searched in the same way as by `compare --tune`.
 """
 
 from dataclasses import replace
@@ -20,14 +20,19 @@ from etlbench.experiment.tuning.trials import draw_trials
 from etlbench.fitting.setting import Setting
 from etlbench.methods.etlmsc import resolve_lambda
 
-#: Sorted data is best served by a small λ, and shuffled data by a large one.
+#: The range is wide, because data sorted by class needs a small λ and shuffled data a large λ.
 LAMBDA_MULTIPLES = [2.0**power for power in range(-4, 8)]
 #: A change of NMI below this is not called an effect, however consistent it is.
 SMALLEST_EFFECT = 0.02
 
 
 def retune(plan: Plan, setup: Setup, runner: Runner, budget: int) -> Plan:
-    """Return the audit's plan, with two further tasks for each method that is searched."""
+    """Tune the audited methods by the labels, and return the plan with the tuned tasks added.
+
+    A method is tuned if it may gain from the order of the samples, or if its score changed with the
+    order. It gets one new task in file order and one in shuffled order. `budget` is the number of
+    settings that a method may try, unless the method tries the fixed multiples of λ.
+    """
     tasks = {(task.setting.method, task.jobs[0].arrangement): task for task in plan.tasks}
     tuned = []
     for method in dict.fromkeys(task.setting.method for task in plan.tasks):
@@ -45,13 +50,17 @@ def retune(plan: Plan, setup: Setup, runner: Runner, budget: int) -> Plan:
 def may_gain_by_order(setting: Setting) -> bool:
     """Return whether some setting of the method may gain from the order of the samples.
 
-    A test holds each built-in method to what it declares. A plug-in's declaration is not trusted.
+    A built-in method declares this, and a test checks the declaration. For a plug-in the answer is
+    always True, because its declaration is not checked.
     """
     return not setting.adapter.is_ours or bool(setting.traits.order_dependent)
 
 
 def _searched(plan: Plan, setup: Setup, runner: Runner, budget: int) -> list[Task]:
-    """Return the plan's one task with its best setting; or no task if there is nothing to try."""
+    """Tune the plan's only task, and return a list that holds the task with its best setting.
+
+    The list is empty if there is nothing to try, or if every λ fails.
+    """
     [task] = plan.tasks
     if task.setting.adapter.is_ours and task.setting.accepts("lambda"):
         [start] = runner.results([task])
@@ -63,9 +72,10 @@ def _searched(plan: Plan, setup: Setup, runner: Runner, budget: int) -> list[Tas
 
 
 def _no_worse_than(start: Task, found: Task, runner: Runner) -> Task:
-    """Return the task that the search found, or with the starting setting if that scores higher.
+    """Return the task `found`, or the task `start` if the starting setting scores a higher NMI.
 
-    The search saw only the first permutation, and perhaps other seeds.
+    The starting setting can be better because the search saw only the first permutation, and
+    perhaps other seeds. The returned task is marked with the search in both cases.
     """
     at_start, at_found = runner.results([start, found])
     if not at_found.failure and at_found.mean("nmi") >= at_start.mean("nmi"):
@@ -74,7 +84,10 @@ def _no_worse_than(start: Task, found: Task, runner: Runner) -> Task:
 
 
 def _with_best_lambda(task: Task, lam: float, runner: Runner) -> list[Task]:
-    """The labels choose it on the first permutation. There is no task if every λ fails."""
+    """Try multiples of `lam`, and return a list that holds the task with the best λ.
+
+    The NMI on the first permutation decides. The list is empty if every λ fails or collapses.
+    """
     settings = [task.setting.with_param("lambda", v) for v in multiples_of(lam, LAMBDA_MULTIPLES)]
     first = replace(task, jobs=task.jobs[:1])
     tried = [
@@ -89,7 +102,11 @@ def _with_best_lambda(task: Task, lam: float, runner: Runner) -> list[Task]:
 
 
 def noise_margin(in_file_order: Result, shuffled: Result) -> float:
-    """Three standard errors of the difference in NMI, from the seeds and the permutations."""
+    """Return the largest difference in NMI between two orders that may be due to chance.
+
+    The margin is three standard errors of the difference, estimated from the seeds and the
+    permutations. It is at least `SMALLEST_EFFECT`.
+    """
     first, permutations = in_file_order.record, shuffled.records
     over_seeds = fmean(record.std("nmi") ** 2 / record.seeds for record in permutations)
     means = [record.mean("nmi") for record in permutations]
@@ -101,5 +118,6 @@ def noise_margin(in_file_order: Result, shuffled: Result) -> float:
 
 
 def depends_on_order(in_file_order: Result, shuffled: Result) -> bool:
+    """Return whether shuffling the samples changes the mean NMI by more than `noise_margin`."""
     change = in_file_order.mean("nmi") - shuffled.mean("nmi")
     return abs(change) > noise_margin(in_file_order, shuffled)

@@ -1,4 +1,4 @@
-"""`compare --tune`: trying each method's settings on each data set, and choosing among them."""
+"""The search of `compare --tune`, which tries settings on each data set and chooses the best."""
 
 import logging
 from collections.abc import Sequence
@@ -22,9 +22,9 @@ from etlbench.methods.registry import Method
 
 log = logging.getLogger(__name__)
 
-#: With fewer data sets, a setting would come from a single other one.
+#: `--tune transfer` needs this many data sets. With fewer, one other data set would choose alone.
 FEWEST_TO_TRANSFER = 3
-#: For a method and a data set's checksum, the result of each trial.
+#: Maps a method and a data set's checksum to the results of the trials.
 Tried = dict[tuple[Method, str], list[Result]]
 
 
@@ -36,9 +36,11 @@ def tune_comparison(
     budget: int,
     levels: Sequence[Damage] = (),
 ) -> Plan:
-    """Run the search, and return the comparison's plan with the chosen settings.
+    """Run the trials, and return the comparison's plan with the best setting in each task.
 
-    The `levels` at which that will be scored count only in the announcement of the work.
+    With `by="labels"`, each data set's own scores choose its setting. With `by="transfer"`, the
+    scores on the other data sets choose. Each method tries at most `budget` settings. `levels` are
+    the levels of --vary, and are used only to tell the user how many fits will follow.
     """
     setup_of = {setup.source.checksum: setup for setup in setups}
     groups = groups_for_transfer(plan) if by == "transfer" else []
@@ -58,7 +60,8 @@ def tune_comparison(
             if source not in group
         ]
         best = choose(tried[method, source.checksum], metric, elsewhere)
-        point = points[0 if best is None else best]  # the default then shows what goes wrong
+        # If no trial is usable, the default setting is run to show what goes wrong.
+        point = points[0 if best is None else best]
 
         labels_chose = by == "labels" and len(points) > 1
         choice = Choice(
@@ -74,12 +77,16 @@ def tune_comparison(
 
 
 def _at_point(setting: Setting, point: Point) -> Setting:
+    """Return the setting with the parameter values of one grid point applied."""
     freed = setting.freed_for(list(point))
     return replace(freed, given=freed.given | point)
 
 
 def trial_jobs(task: Task, points: Sequence[Point]) -> list[Job]:
-    """Return a job for each point: on the first permutation, with seeds that no table uses."""
+    """Return a trial job for each point, which runs the task with that point's parameters.
+
+    Trials use only the first permutation, and seeds that no table uses.
+    """
     first = task.jobs[0]
     protocol = replace(first.protocol, seeds=TRIAL_SEEDS, first_seed=MAX_SEEDS)
     trial = replace(first, protocol=protocol, shares_graphs=True)
@@ -87,14 +94,17 @@ def trial_jobs(task: Task, points: Sequence[Point]) -> list[Job]:
 
 
 def _try_settings(plan: Plan, trials: dict[Method, Trials], runner: Runner, n_scored: int) -> Tried:
-    """Run every method's trials on every data set."""
+    """Run every method's trials on every data set, and return their results.
+
+    `n_scored` is the number of jobs that will follow the search, and is used only in a message.
+    """
     planned: dict[tuple[Method, str], list[Task]] = {}
     jobs: list[Job] = []
     for task in plan.tasks:
         method = task.setting.method
         of_task = trial_jobs(task, trials[method].points)
         planned[method, task.source.checksum] = [Task([job], Choice()) for job in of_task]
-        # A worker keeps the last graphs, so the jobs that share them stand together.
+        # A worker keeps the graphs of its last job, so jobs with the same graphs run in a row.
         jobs += sorted(of_task, key=_graph_settings)
 
     lacking = len(runner.lacking(jobs))
@@ -110,17 +120,24 @@ def _try_settings(plan: Plan, trials: dict[Method, Trials], runner: Runner, n_sc
 
 
 def _graph_settings(job: Job) -> tuple[str, str]:
+    """Return the values of the parameters that decide a job's graphs, as a key for sorting."""
     return job.setting.preprocess, str(job.params.get("sigma_ratio"))
 
 
 def _keeps_tuned(setup: Setup, task: Task, point: Point) -> bool:
-    """Whether a parameter that the labels chose for the config is not among those searched."""
+    """Return whether the setting keeps a value that this data set's labels chose earlier.
+
+    This happens if the task is marked as tuned, and has a parameter that the search does not vary.
+    """
     kept = task.setting.freed_for(list(point)).given.keys()
     return task.choice.tuned and bool(kept - QUICK.keys() - setup.pinned(task.setting.method))
 
 
 def groups_for_transfer(plan: Plan) -> list[list[Source]]:
-    """Return the data sets grouped by their samples, or refuse if the groups are too few."""
+    """Return the plan's data sets in groups that have the same samples.
+
+    Raises an InputError if there are too few groups for `--tune transfer`.
+    """
     sources = {task.source.checksum: task.source for task in plan.tasks}
     groups = [[sources[checksum] for checksum in group] for group in plan.same_samples]
     if len(groups) >= FEWEST_TO_TRANSFER:

@@ -1,4 +1,4 @@
-"""The settings that a method's search tries: the same on every data set, and on every machine."""
+"""Choosing the settings that a search tries. They are the same on every data set and machine."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
@@ -18,14 +18,22 @@ TRIAL_SEEDS = 3
 
 
 class Trials(NamedTuple):
-    #: The first is the default.
+    """The settings that a search tries for one method."""
+
+    #: The values of the searched parameters in each trial. The first point holds the defaults.
     points: list[Point]
+    #: The names of the parameters that the search varies.
     searched: list[str]
     origin: SpaceOrigin
 
 
 def draw_trials(method: Method, setups: Sequence[Setup], budget: int) -> Trials:
-    """The default, then a random search without repeats. A larger budget only adds trials."""
+    """Return at most `budget` settings for a method to try: its defaults, then random points.
+
+    The points come from the configs' grids, or else from the method's search space. No point is
+    repeated, and a parameter that a variant or --set fixes is not varied. A larger budget gives the
+    same points first, and then more.
+    """
     fixed: set[str] = set()
     for setup in setups:
         pinned = setup.pinned(method)
@@ -40,7 +48,7 @@ def draw_trials(method: Method, setups: Sequence[Setup], budget: int) -> Trials:
         searched = [key for key in values if key not in fixed]
         space = ParameterGrid({key: values[key] for key in sorted(searched)})
 
-    # A .m file need not declare its defaults. Its first trial then sets none of its parameters.
+    # A MATLAB file need not declare its defaults. The first trial then sets no parameters.
     defaults = Setting(method).defaults
     whole = (defaults | point for point in chain([{}], _shuffled(space)))
     points = ({key: point[key] for key in searched if key in point} for point in whole)
@@ -48,13 +56,21 @@ def draw_trials(method: Method, setups: Sequence[Setup], budget: int) -> Trials:
 
 
 def _declared_space(setting: Setting) -> tuple[SearchSpace, SpaceOrigin]:
+    """Return the method's search space, and whether that space is "declared" or "undeclared".
+
+    For a method that declares no space, only `preprocess` is searched, if etlbench provides it.
+    """
     if (declared := setting.search_space) is not None:
         return declared, "declared"
     return with_scalings({}) if setting.has_our_preprocess else {}, "undeclared"
 
 
 def _shuffled(space: Sequence[Point]) -> Iterator[Point]:
-    """Lazily, as a plug-in's space may be huge. RandomState's numbers are fixed for good."""
+    """Yield all points of `space` in a random order that is the same on every call.
+
+    Points are drawn one at a time, because a plug-in's space may be huge. `RandomState` is used
+    because its numbers do not change between versions of NumPy.
+    """
     random = np.random.RandomState(0)
     drawn: set[int] = set()
     while len(drawn) < len(space):
@@ -64,6 +80,7 @@ def _shuffled(space: Sequence[Point]) -> Iterator[Point]:
 
 
 def _distinct(points: Iterable[Point]) -> Iterator[Point]:
+    """Yield the points without repeats."""
     seen = []
     for point in points:
         if (values := as_json_holds(point)) not in seen:
