@@ -1,1 +1,1 @@
-"""Running a whole study, and checking one against stored results."""
+"""Running a whole study, and checking a study against stored results."""

@@ -1,4 +1,4 @@
-"""How many runs an experiment will compute, and roughly how long they will take."""
+"""Estimating how many runs an experiment will compute, and roughly how long they will take."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -25,10 +25,10 @@ from etlbench.experiment.tuning.trials import draw_trials
 
 
 class Work(NamedTuple):
-    """The runs that are still to be computed."""
+    """The number of runs that are still to be computed, and their estimated time in seconds."""
 
     runs: int = 0
-    #: Of those runs, how many have no estimate, as they are of the user's own methods.
+    #: How many of the runs have no estimate of their time, because they use the user's own methods.
     unknown: int = 0
     seconds: float = 0
 
@@ -48,14 +48,21 @@ class Work(NamedTuple):
 
 @dataclass
 class Forecast:
-    """Estimates a study's experiments in their order. A run that two share counts for the first."""
+    """Estimates the work of a study's experiments, one experiment after another.
+
+    A run that two experiments share is counted only for the first experiment.
+    """
 
     runner: Runner
     _counted: set[str] = field(default_factory=set)
     _estimates: dict[object, float] = field(default_factory=dict)
 
     def work_of(self, request: Request, stored: NamedExperiment | None) -> Work:
-        """Return what a request will compute. `stored` is its earlier result, if it is the same."""
+        """Return the number of runs that a request still has to compute, and their estimated time.
+
+        `stored` is the experiment's result from an earlier command with the same declaration, or
+        None. Methods that have finished there are not counted, nor are runs that the cache holds.
+        """
         runner = request.adapted(self.runner)
         done = _finished_methods(stored) if stored and not runner.force else set()
         jobs = {
@@ -69,7 +76,11 @@ class Forecast:
         return Work(len(seconds), seconds.count(None), sum(filter(None, seconds)))
 
     def _seconds(self, job: Job, time_limit: float | None) -> float | None:
-        """Return the time of the most similar shipped runs, scaled by the square of the samples."""
+        """Estimate a job's time in seconds, or return None if its method has no reference results.
+
+        The estimate is the time of the most similar reference runs, scaled by the square of the
+        number of samples. It is at most `time_limit`.
+        """
         records = self._shipped_by_method.get(job.setting.method.base_name)
         if not records:
             return None
@@ -77,6 +88,7 @@ class Forecast:
         size = job.arrangement.n_samples or (edition or self.runner.load(job.source)).n_samples
 
         def distance(record: Record) -> tuple[object, ...]:
+            """Return a sort key that is smallest for the record most similar to the job."""
             return (
                 record.stop != job.params.get("stop"),
                 abs(log(_samples_of(record) / size)),
@@ -104,6 +116,7 @@ class Forecast:
 
     @cached_property
     def _shipped_by_method(self) -> dict[str, list[Record]]:
+        """The records of the reference results, grouped by the method's name."""
         by_method = defaultdict(list)
         for record in ShippedRecords().all():
             by_method[record.method].append(record)
@@ -111,7 +124,10 @@ class Forecast:
 
 
 def _expected_jobs(request: Request) -> Iterator[Job]:
-    """Yield the request's jobs. The starting setting stands for one that a search will choose."""
+    """Yield the jobs that a request is expected to run, including the trials of its searches.
+
+    The setting that a search will choose is not known yet, so the starting setting takes its place.
+    """
     command = request.command
     for plan in request.plans():
         searched, budget = [], DEFAULT_TRIALS
@@ -130,7 +146,7 @@ def _expected_jobs(request: Request) -> Iterator[Job]:
 
 
 def _finished_methods(stored: NamedExperiment) -> set[tuple[str, str, str]]:
-    """Return the data's checksum, the method and its code's version, of each finished result."""
+    """Return (data checksum, method name, code version) for each finished result with scores."""
     return {
         (result.data.checksum, result.method, result.record.code_version)
         for part in stored.parts
@@ -140,10 +156,12 @@ def _finished_methods(stored: NamedExperiment) -> set[tuple[str, str, str]]:
 
 
 def _samples_of(record: Record) -> int:
+    """Return the number of samples that a record's run used."""
     return record.arrangement.n_samples or record.data.n_samples
 
 
 def _show_duration(seconds: float) -> str:
+    """Format a time roughly, like "30 s", "12 min" or "2.5 hours"."""
     if seconds < 90:
         return f"{max(round(seconds, -1), 5):.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 90 * 60 else f"{seconds / 3600:.1f} hours"

@@ -1,4 +1,4 @@
-"""`reproduce`: a study's experiments, their tables and figures, and its report."""
+"""The command `reproduce`, which runs a study and writes its tables, figures and report."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -17,9 +17,10 @@ def run_and_report(
     data_dir: Path | None,
     show: Callable[[Outputs, NamedExperiment], None] = lambda outputs, named: None,
 ) -> list[Path]:
-    """Run a study, save each experiment's files, and write the report. Returns the report's pages.
+    """Run a study, save each experiment's tables and figures, and write the report.
 
-    `show` is called with the outputs of each experiment as soon as it has ended.
+    Returns the paths of the report's pages. `show` is called with the outputs of each experiment as
+    soon as the experiment has ended.
     """
     out = reproduction.out
     for step in reproduction.run():

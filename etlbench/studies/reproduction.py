@@ -1,4 +1,4 @@
-"""Running a study's experiments in their order."""
+"""Running the experiments of a study, in the order of the study's file."""
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
@@ -28,25 +28,29 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class Step:
-    """One experiment of a study, and what became of it."""
+    """One experiment of a study: what it will run and, afterwards, its results or its problem."""
 
     name: str
-    #: It has the data sets that can be used.
+    #: The experiment's request, with only the data sets that can be used.
     request: Request
-    #: By its title, why a data set is left out.
+    #: Maps the title of each data set that is left out to the reason.
     left_out: dict[str, str]
-    #: Why it is skipped, or what made it fail.
+    #: Why the experiment is skipped or has failed, or None.
     problem: str | None = None
     has_error: bool = False
     parts: list[Experiment] = field(default_factory=list)
 
     @property
     def has_failed(self) -> bool:
+        """Whether the experiment stopped with an error, or any of its parts counts as failed."""
         return self.has_error or any(part.has_failed for part in self.parts)
 
 
 class Reproduction:
-    """A valid study, ready to be run. Making one downloads nothing and writes nothing."""
+    """A validated study that is ready to run, with a `Step` for each selected experiment.
+
+    Creating this object downloads nothing and writes nothing.
+    """
 
     def __init__(
         self,
@@ -56,6 +60,11 @@ class Reproduction:
         only: Sequence[str] = (),
         datasets: Sequence[str] = (),
     ) -> None:
+        """Validate the study, and decide which experiments and data sets will run.
+
+        `only` and `datasets` are the values of --only and --dataset; empty means all. `made_by` is
+        the text that the stored experiments give as their origin. `resources.out` must be set.
+        """
         assert resources.out
         self.study, self.made_by, self.out = study, made_by, resources.out
         self._runner, self._study_data = resources.runner(), StudyData(resources.data_dir, datasets)
@@ -64,9 +73,10 @@ class Reproduction:
         self._study_data.require_known_names()
 
     def announce_plan(self, say: Callable[[str], None] | None = None) -> dict[str, Work]:
-        """Say what will be left out, downloaded and computed. Returns each experiment's work.
+        """Tell the user what will be left out, downloaded and computed.
 
-        The lines go to `say`, or else where the progress is shown.
+        Returns the estimated work of each experiment, by name. The lines are passed to `say`, or by
+        default printed where the progress is shown.
         """
         self._announce_left_out({})
         say = say or announce
@@ -88,9 +98,9 @@ class Reproduction:
         return work
 
     def run(self) -> Iterator[Step]:
-        """Download the data, run the experiments, and yield each one when it has ended.
+        """Download the data, run the experiments, and yield each one's step when it has ended.
 
-        An experiment that fails does not stop the others.
+        Skipped experiments are yielded too. An experiment that fails does not stop the others.
         """
         check_writable(self.out)
         if any(map(self._study_data.is_awaited, self._sources())):
@@ -111,7 +121,7 @@ class Reproduction:
             yield step
 
     def _checked_steps(self) -> list[Step]:
-        """Validate the whole study, and return the experiments that were asked for."""
+        """Validate the whole study, and return a step for each selected experiment."""
         requests = validated_requests(self.study, self._study_data.find)
         steps: dict[str, Step] = {}
         for name in self._names:
@@ -134,7 +144,7 @@ class Reproduction:
         return list(steps.values())
 
     def _check_data(self, step: Step) -> None:
-        """Read the user's own files, and make the checks that need their content."""
+        """Read the user's own data files of a step, and make the checks that need their content."""
         sources = [setup.source for setup in step.request.setups]
         with naming(self.study.at(step.name, step.request.command.kind)):
             for source in sources:
@@ -145,6 +155,7 @@ class Reproduction:
                 step.request.plans(self._runner)
 
     def _execute(self, step: Step) -> list[Experiment]:
+        """Run one experiment of the study, store it under its name, and return its parts."""
         request, command = step.request, step.request.command
         if command.settings:
             earlier = next(other for other in self.steps if other.name == command.settings)
@@ -158,19 +169,22 @@ class Reproduction:
             declaration=self.study.declaration(step.name),
         )
         if step.left_out and (stored := self._stored_alike(step.name)):
-            # What an earlier command computed on the data sets that are left out now stays.
+            # Keep the results that an earlier command computed on data sets that are left out now.
             present = {setup.source.name for setup in request.setups}
             named.parts = [one for one in stored.parts if one.results[0].data.name not in present]
         # A new `Folder` sees what the earlier experiments have stored.
         return request.execute(replace(self._runner, folder=Folder(self.out)), named=named)
 
     def _stored_alike(self, name: str) -> NamedExperiment | None:
-        """Return the stored experiment of that name, unless the study declared it differently."""
+        """Return the stored experiment called `name`, if the study still declares it the same way.
+
+        Otherwise return None.
+        """
         stored = Folder(self.out).get_named(name)
         return stored if stored and stored.declaration == self.study.declaration(name) else None
 
     def _store_contents(self) -> None:
-        """List the study's experiments in the folder, so that its report can be made again."""
+        """Store the list of the study's experiments, so that the report can be written again."""
         folder, study = Folder(self.out), self.study
         before = folder.get_contents(study.stem)
         experiments = {}
@@ -203,9 +217,11 @@ class Reproduction:
         return [setup.source for step in steps for setup in step.request.setups]
 
     def _left_out(self) -> dict[str, str]:
+        """Return a mapping from title to reason, for the data sets left out of any experiment."""
         return {title: why for step in self.steps for title, why in step.left_out.items()}
 
     def _announce_left_out(self, known: dict[str, str]) -> None:
+        """Warn about the data sets that are left out, except those whose titles are in `known`."""
         by_reason: dict[str, list[str]] = {}
         for title, reason in self._left_out().items():
             if title not in known:
@@ -215,10 +231,12 @@ class Reproduction:
 
 
 def default_folder(study: Study) -> Path:
+    """Return the results folder that a study uses without --out: results/STEM."""
     return Path("results", study.stem)
 
 
 def _with_size(source: Source) -> str:
+    """Return a data set's title, followed by the size of its download in MB if that is known."""
     title, edition = find_entry(source.name).title, source.catalogued
     return (
         f"{title} ({max(edition.download_bytes / 1e6, 1):.0f} MB)"

@@ -1,4 +1,4 @@
-"""Which of a study's data sets are at hand, which must be downloaded, and which are left out."""
+"""Finding out which of a study's data sets are on disk, must be downloaded, or are left out."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -19,36 +19,50 @@ NOT_ASKED_FOR = "it is not named by --dataset"
 
 @dataclass
 class StudyData:
-    """Finds each of a study's data sets once. One that is not on disk first gets a stand-in."""
+    """Locates and downloads a study's data sets, and remembers why any data set is left out.
+
+    A data set that is not on disk first gets a placeholder source, so that the study can be
+    validated before anything is downloaded.
+    """
 
     data_dir: Path | None
     #: The names that --dataset gives. With none, every data set is wanted.
     wanted: Sequence[str] = ()
 
     _sources: dict[DatasetSpec, Source] = field(default_factory=dict)
-    #: The data sets that still have a stand-in, and for those that keep it, the reason.
+    #: The data sets that still have to be downloaded.
     _awaited: set[DatasetSpec] = field(default_factory=set)
+    #: For each data set that is left out, the reason.
     _reasons: dict[DatasetSpec, str] = field(default_factory=dict)
 
     def find(self, spec: DatasetSpec) -> Source:
-        """Return a data set's source, or a stand-in. Nothing is downloaded."""
+        """Return a data set's source, or a placeholder if the data is not available yet.
+
+        Nothing is downloaded.
+        """
         if spec not in self._sources:
             self._sources[spec] = self._first_look(spec)
         return self._sources[spec]
 
     def require_known_names(self) -> None:
-        """Refuse a --dataset that names none of the data sets that were looked for."""
+        """Raise an InputError if --dataset gives a name that is not one of the study's data sets.
+
+        Call this after `find` has been called for all data sets of the study.
+        """
         names = dict.fromkeys(source.name for source in self._sources.values())
         for name in self.wanted:
             if not _canonical([name]) & {known.lower() for known in names}:
                 raise InputError(f"--dataset: the study has no '{name}'. {suggest(name, names)}")
 
     def is_awaited(self, source: Source) -> bool:
-        """Return whether the source is a stand-in for data that is yet to be downloaded."""
+        """Return whether the source is a placeholder for data that is still to be downloaded."""
         return any(self._sources[spec] is source for spec in self._awaited)
 
     def download(self, sources: Sequence[Source]) -> None:
-        """Download the awaited ones of these sources. One that cannot be had is then left out."""
+        """Download the data of the placeholders among `sources`.
+
+        A data set whose download fails is left out of the study.
+        """
         for spec in list(self._sources):
             if spec in self._awaited and any(self._sources[spec] is source for source in sources):
                 self._awaited.remove(spec)
@@ -58,7 +72,7 @@ class StudyData:
                     self._reasons[spec] = NOT_DOWNLOADED
 
     def left_out(self, sources: Sequence[Source]) -> dict[str, str]:
-        """Return why each of these sources that cannot be used is left out, by its title."""
+        """Return a mapping from title to reason, for each of the sources that is left out."""
         return {
             self._title(spec): reason
             for source in sources
@@ -67,6 +81,7 @@ class StudyData:
         }
 
     def _first_look(self, spec: DatasetSpec) -> Source:
+        """Return the source or a placeholder, and note if it is left out or must be downloaded."""
         entry = None if spec.path else find_entry(str(spec.name))
         if not entry:
             source = resolve(spec, self.data_dir)
@@ -76,7 +91,8 @@ class StudyData:
         if not self._is_wanted(entry.name):
             self._reasons[spec] = NOT_ASKED_FOR
         elif spec.mask:
-            return resolve(spec, self.data_dir)  # which refuses a mask
+            # Raises an error, because a catalogue data set takes no mask.
+            return resolve(spec, self.data_dir)
         elif found := on_disk(entry, spec.edition, self.data_dir):
             if not (problem := _why_views_cannot_be_computed(found[0])):
                 return resolve(spec, self.data_dir)
@@ -88,9 +104,11 @@ class StudyData:
         return anticipated(entry, entry.choices(spec.edition)[0])
 
     def _is_wanted(self, name: str) -> bool:
+        """Return whether --dataset includes this data set. Without --dataset, all are included."""
         return not self.wanted or name.lower() in _canonical(self.wanted)
 
     def _title(self, spec: DatasetSpec) -> str:
+        """Return the name under which messages and the report show a data set."""
         source = self._sources[spec]
         if spec.path or spec.edition:
             return title_of(DataKey.of(source))
@@ -98,7 +116,10 @@ class StudyData:
 
 
 def _why_views_cannot_be_computed(edition: Edition) -> str | None:
-    """Return what an edition of pictures lacks, such as PyTorch or a model; or None."""
+    """Return what is missing to compute an edition's views from pictures, such as PyTorch.
+
+    Return None if nothing is missing, or if the edition is not made from pictures.
+    """
     try:
         find_recipes(edition.views if edition.folder else [])
     except InputError as error:
@@ -107,7 +128,11 @@ def _why_views_cannot_be_computed(edition: Edition) -> str | None:
 
 
 def _canonical(names: Sequence[str]) -> set[str]:
-    """Return the names in lower case, with a catalogue data set under its own name too."""
+    """Return all lower-case names that the given data set names may match.
+
+    These are each name itself, the name without a folder or suffix, and the catalogue's name for
+    the data set. `suite` stands for all its data sets.
+    """
     spelled = with_suite_spelled_out(names)
     found = {entry.name for name in spelled if (entry := lookup(name))}
     return found | {text.lower() for name in spelled for text in (name, Path(name).stem)}

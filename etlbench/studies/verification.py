@@ -1,4 +1,4 @@
-"""`check --against`: computing a study or some configs afresh, to compare with a stored folder."""
+"""`check --against`, which computes a study or configs again and compares with stored results."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,13 +18,19 @@ from etlbench.studies.reproduction import Reproduction
 
 
 class Verification(NamedTuple):
+    """The result of `check --against`: each newly computed run paired with its stored run."""
+
     pairs: list[RunPair]
-    #: A sentence for each experiment that could not be computed whole.
+    #: A sentence for each experiment that could not be computed completely.
     problems: list[str]
 
 
 def verify(command: RunCommand, against: Path, resources: Resources, made_by: str) -> Verification:
-    """Compute the command's study or its configs afresh, and pair each run with the stored one."""
+    """Compute the command's study or configs again, and pair each run with the stored run.
+
+    `against` is the results folder that holds the stored runs. The new results go to
+    `resources.out`, or to a temporary folder if that is None.
+    """
     stored = Folder(against)
     if not against.is_dir() or not stored.experiments:
         raise InputError(
@@ -62,6 +68,7 @@ def _study_among(command: RunCommand) -> Study | None:
 
 
 def _verify_study(reproduction: Reproduction, stored: Folder) -> Verification:
+    """Run a study, and pair the runs of each experiment with the runs in the folder `stored`."""
     reproduction.announce_plan()
     pairs: list[RunPair] = []
     problems = []
@@ -76,7 +83,10 @@ def _verify_study(reproduction: Reproduction, stored: Folder) -> Verification:
 
 
 def _stored_parts(name: str, study: Study, stored: Folder) -> Sequence[Experiment]:
-    """Return the parts of the stored experiment of that name. The study's own goes first."""
+    """Return the parts of the stored experiment called `name`; empty if there is none.
+
+    If several stored experiments have that name, the experiment from this study is preferred.
+    """
     namesakes = [named for named in stored.named if named.name == name]
     namesakes.sort(key=lambda named: named.study != study.stem)
     return namesakes[0].parts if namesakes else []
