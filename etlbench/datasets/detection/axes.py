@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from etlbench.datasets.alignment import is_numbering, shared
 from etlbench.datasets.detection import names
 from etlbench.datasets.detection.frame import Frame
@@ -11,8 +9,23 @@ from etlbench.datasets.readers.cell_grid import MOST_ID_COLUMNS
 from etlbench.datasets.spec import config_lines
 from etlbench.errors import InputError, some_of
 
-#: Whole numbers count as ids if another table has at least this share of the numbers.
+#: Whole numbers count as ids if another table has at least this share of the numbers. Counts
+#: overlap a little by chance, and real ids may be missing for some samples.
 MOSTLY = 0.75
+#: In a table with fewer rows than this, whole numbers are often distinct by chance.
+_FEWEST_ROWS_FOR_KEYS = 3
+#: A table with more columns of whole numbers than this holds counts. Only its first column is
+#: checked for ids, which saves time.
+_MOST_PROBED_COLUMNS = 50
+#: Two axes name the same things if they share more than this share of their names. A majority is
+#: enough, because a view may lack some samples.
+_SAME_AXIS_SHARE = 0.5
+#: A column of text counts as this many signs that the rows are samples. Samples often have text
+#: annotations, while a sample in a column would hold only numbers.
+_TEXT_COLUMN_WEIGHT = 2
+#: Tables with the same headings and different lengths probably have their samples in columns.
+#: This many signs that the rows are samples are needed to overrule that.
+_CLEAR_LEAN = 2
 
 
 def possible_keys(frame: Frame) -> list[int]:
@@ -20,11 +33,11 @@ def possible_keys(frame: Frame) -> list[int]:
 
     If many columns are of this kind, the table holds counts, and only the first column is returned.
     """
-    if len(frame.columns) < 2 or frame.length < 3:
+    if len(frame.columns) < 2 or frame.length < _FEWEST_ROWS_FOR_KEYS:
         return []
     rows = [frame.grid.row(r) for r in (frame.start, frame.start + frame.length // 2, -1)]
     whole = [c for c in frame.columns if all(row[c].isdecimal() for row in rows)]
-    probed = whole if len(whole) <= 50 else frame.columns[:1]
+    probed = whole if len(whole) <= _MOST_PROBED_COLUMNS else frame.columns[:1]
     found = [c for c in probed if len({*filter(str.isdecimal, frame.cells(c))}) == frame.length]
     return found if len(found) <= MOST_ID_COLUMNS else [c for c in found if c == frame.columns[0]]
 
@@ -116,21 +129,21 @@ def _in_columns(frame: Frame, others: list[Frame], counts: set[int]) -> bool | N
     rows_shared, columns_are_ids = _shares(frame, [_telling(other.ids) for other in others])
     rows_are_headings, columns_shared = _shares(frame, [_telling(o.headings) for o in others])
     fits = [size in counts for size in (frame.length, len(frame.columns))]
-    if (
-        max(rows_are_headings, columns_are_ids) > 0.5
-        and min(rows_are_headings, columns_are_ids) < 0.5
-    ):
-        return columns_are_ids > 0.5
+    weaker, stronger = sorted((rows_are_headings, columns_are_ids))
+    one_axis_matches_crosswise = weaker < _SAME_AXIS_SHARE < stronger
+    if one_axis_matches_crosswise:
+        return columns_are_ids > _SAME_AXIS_SHARE
     if (ids or headings) and fits[0] != fits[1]:
         return fits[1]
     lean = _lean_to_rows(frame, ids, headings)
-    if rows_shared > 0 and columns_shared < 0.5:
+    if rows_shared > 0 and columns_shared < _SAME_AXIS_SHARE:
         return False
-    if columns_shared > 0.5 and rows_shared < 0.5:
+    shares_only_headings = rows_shared < _SAME_AXIS_SHARE < columns_shared
+    if shares_only_headings:
         # Tables of different samples with the same features also share their headings. Such tables
         # usually show in some way that a row is a sample.
         lengths_differ = any(other.length != frame.length for other in others)
-        if lean < 0 or (lengths_differ and lean < 2):
+        if lean < 0 or (lengths_differ and lean < _CLEAR_LEAN):
             return True
         if not ids or lean > 0:
             return False if lean > 0 else None
@@ -157,8 +170,8 @@ def _lean_to_rows(frame: Frame, ids: list[str], headings: list[str]) -> int:
     # column of chromosomes does.
     plain = [c for c in frame.columns if not names.describes_features(frame.heading(c))]
     is_of_genes = names.is_feature_heading(heading) or names.likeness_to_samples(ids) < 0
-    has_words = np.any(
-        frame.text_counts[plain if is_of_genes else frame.columns] > frame.length / 2
-    )
+    has_words = any(map(frame.is_mostly_text, plain if is_of_genes else frame.columns))
     by_names = names.likeness_to_samples(ids) - names.likeness_to_samples(headings)
-    return says_rows - names.is_feature_heading(heading) + 2 * bool(has_words) + by_names
+    return (
+        says_rows - names.is_feature_heading(heading) + _TEXT_COLUMN_WEIGHT * has_words + by_names
+    )

@@ -23,7 +23,11 @@ from etlbench.datasets.readers.variables import Variable
 from etlbench.errors import InputError, some_of, suggest
 from etlbench.numerics.linalg.arrays import Array
 
+#: A column with more distinct words than this holds free text or names, and not categories.
 MOST_CATEGORIES = 50
+#: Cells such as "5 mg" are measurements if a column has more distinct values than this. With fewer
+#: values they may be categories, such as doses or the stages 1a and 2b.
+_MOST_CATEGORIES_WITH_UNITS = 10
 #: A number with a unit, such as 12%, $3 or 4.5 kg. If such cells counted as words, the numbers
 #: would be lost without a warning.
 _WITH_UNIT = re.compile(r"[^\w\s]{0,2}\s?[-+]?\d[\d.,]*\s?(%|[€$£]|[°µa-zA-Z]{1,3})?")
@@ -127,7 +131,7 @@ def _label_column(frame: Frame, wanted: str) -> int | None:
         is_coordinate = has_x and heading.lower() == "y"
         if has_label_name(heading, exactly=True) and not is_coordinate and _holds_classes(frame, c):
             return c
-    texts = [c for c in frame.columns if frame.text_counts[c] > frame.length / 2]
+    texts = [c for c in frame.columns if frame.is_mostly_text(c)]
     named = [c for c in texts if names_classes(frame.heading(c)) and _holds_classes(frame, c)]
     if len(named) == 1:
         return named[0]
@@ -181,14 +185,16 @@ def _features(frame: Frame, columns: list[int], notes: list[str]) -> Variable | 
     for c in (c for c in columns if frame.text_counts[c] or frame.heading(c) in declared):
         cells = ["" if _is_gap(cell, frame) else cell for cell in frame.cells(c)]
         distinct = set(cells) - {""}
-        has_units = len(distinct) > 10 and all(map(_WITH_UNIT.fullmatch, filter(is_text, distinct)))
+        has_many_values = len(distinct) > _MOST_CATEGORIES_WITH_UNITS
+        has_units = has_many_values and all(map(_WITH_UNIT.fullmatch, filter(is_text, distinct)))
         is_numeric = has_units or frame.text_counts[c] <= sum(map(is_number, cells))
         if is_numeric and frame.heading(c) not in declared:
             continue  # numbers with a typing error, which `CellGrid.values` reports
         words[c], merged[c] = spelled_alike(np.array(cells))
         distinct = set(words[c]) - {""}
-        is_filled = 2 * cells.count("") <= len(cells)
-        if not (is_filled and 1 < len(distinct) <= min(MOST_CATEGORIES, len(cells) / 2)):
+        is_half_filled = 2 * cells.count("") <= len(cells)
+        values_recur = len(distinct) <= len(cells) / 2
+        if not (is_half_filled and values_recur and 1 < len(distinct) <= MOST_CATEGORIES):
             useless.append(c)
     numeric = [c for c in columns if c not in words]
     parts, titles = [frame.grid.values(frame.body, numeric)], [_title(frame, c) for c in numeric]

@@ -19,6 +19,54 @@ from etlbench.numerics.linalg.arrays import Array
 
 _SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
 
+# Thresholds for finding the header.
+
+#: The table's width is taken from this many last rows of the head, which are far below any title.
+_ROWS_FOR_WIDTH = 50
+#: This many rows of data are enough to show what a column holds, and are quick to check.
+_PROBED_ROWS = 20
+#: At most this many evenly spaced columns are checked for text, so that wide tables stay fast.
+_PROBED_COLUMNS = 200
+#: A header has more than this share of distinct cells. This allows a few repeated headings, but
+#: not a row of units or of group names.
+_HEADER_DISTINCT_SHARE = 0.9
+#: At most this many rows at the top of the body may turn out to be headings. Headers are short,
+#: so a larger difference in length between files means that samples are missing.
+_MOST_DOUBTFUL_ROWS = 3
+#: A column holds categories if it has at least this many rows for each distinct value. A value
+#: that occurs only in the first row is then unlikely to be data.
+_ROWS_PER_CATEGORY = 4
+#: A row that reads 0, 1, 2, … is a header if it has this many cells. Data often reads just 0, 1.
+_COUNTING_CELLS = 3
+#: Fewer counting cells are enough if there is other evidence: the lengths of the other files, or
+#: fractions in the rows below.
+_COUNTING_CELLS_WITH_EVIDENCE = 2
+#: A row such as 0, 1, 2, 0 can easily be data in a table of whole numbers, so there it needs this
+#: many counting cells.
+_COUNTING_CELLS_AMONG_WHOLE_NUMBERS = 6
+#: A second header row of numbers needs this many rows, itself included, and this many cells after
+#: the first. In a smaller table, the signs of such a header often appear by chance.
+_FURTHER_HEADER_ROWS, _FURTHER_HEADER_CELLS = 4, 3
+#: A second header row of numbers needs this many signs, because a sample can show any one sign.
+_FURTHER_HEADER_SIGNS = 2
+
+# Thresholds for finding the id columns.
+
+#: A column is text if more than this share of its cells are. A few ids may look like numbers.
+_TEXT_SHARE = 0.9
+#: A column of text holds ids if more than this share of its cells are distinct. Categories repeat
+#: much more often, so the few repeats are mistakes, which the alignment reports.
+_TEXT_ID_DISTINCT_SHARE = 0.8
+#: Repeated text ids are accepted only with this many rows. In a shorter column, even categories
+#: can be mostly distinct.
+_ROWS_TO_ALLOW_REPEATS = 10
+#: Whole numbers under a heading such as "patient" are ids if more than this share are distinct.
+#: The heading is strong evidence, so a few repeats count as mistakes.
+_SAMPLE_NUMBER_DISTINCT_SHARE = 0.9
+#: Other whole numbers are ids only if practically all are distinct, because counts and
+#: measurements can be mostly distinct too.
+_OTHER_NUMBER_DISTINCT_SHARE = 0.999
+
 
 @dataclass(eq=False)
 class Frame:
@@ -89,6 +137,10 @@ class Frame:
         """Return the cells of column `c` in the body, as strings."""
         return self.grid.column(c, self.body)
 
+    def is_mostly_text(self, c: int) -> bool:
+        """Return whether more than half of the cells of column `c` in the body hold text."""
+        return bool(self.text_counts[c] > self.length / 2)
+
     def key_cells(self, columns: list[int]) -> list[str]:
         """Return one id for each row, made by joining the row's cells in `columns` with spaces.
 
@@ -137,8 +189,9 @@ class Frame:
 
         An example is the column of chromosomes in a table of genes × samples.
         """
-        worded = {c for c in self.columns if self.text_counts[c] > self.length / 2}
-        worded = worded if 2 * len(worded) < len(self.columns) and self.header else set()
+        worded = {c for c in self.columns if self.is_mostly_text(c)}
+        is_minority = 2 * len(worded) < len(self.columns)
+        worded = worded if is_minority and self.header else set()
         found = [
             c for c in self.columns if c in worded or names.describes_features(self.heading(c))
         ]
@@ -151,8 +204,9 @@ class Frame:
         """
         last = self.cells(self.columns[-1]) if self.columns else []
         counts, first = Counter(last), self.grid.head[self.start].cells
-        once = takewhile(lambda cell: is_text(cell) and counts[cell] == 1, last[:3])
-        return len(list(once)) or int(_counts_from(first, 0, 2) or _counts_from(first, 1, 2))
+        top = last[:_MOST_DOUBTFUL_ROWS]
+        unique_words = takewhile(lambda cell: is_text(cell) and counts[cell] == 1, top)
+        return len(list(unique_words)) or int(_counts_up(first, _COUNTING_CELLS_WITH_EVIDENCE))
 
     def skipping(self, rows: int) -> "Frame":
         """Return a frame that skips `rows` rows of the body, with the last of these as header."""
@@ -169,7 +223,7 @@ def find_frame(grid: CellGrid, header: bool | None, id_column: bool | None, want
     if grid.stated:
         return _stated_frame(grid, id_column, wanted)
     rows = grid.head
-    width = Counter(len(row.cells) for row in rows[-50:][::-1]).most_common(1)[0][0]
+    width = _usual_width(rows)
     start = _body_start(grid, width, header, wanted)
     if start == grid.shape[0]:
         raise InputError(f"{grid.name}: it has a header and nothing below it. Export it again.")
@@ -178,8 +232,8 @@ def find_frame(grid: CellGrid, header: bool | None, id_column: bool | None, want
             f"{grid.name}, line {grid.lines[-1]}: the last row is a summary. Remove it."
         )
     above = _header_row(rows[:start], width)
-    if above is not None and start < len(rows) - 1 and set(rows[start].cells) <= {"", "-"}:
-        start += 1  # a row of units, with dashes for columns that have none
+    if above is not None and start < len(rows) - 1 and _is_blank_row_of_units(rows[start]):
+        start += 1
     while above is not None and _is_further_header(rows[above], rows[start:]):
         start += 1
     headings = rows[above].cells if above is not None else []
@@ -187,7 +241,8 @@ def find_frame(grid: CellGrid, header: bool | None, id_column: bool | None, want
     # short if the row names are in the last column, under an empty heading.
     first_row = grid.row(start)
     names_are_last = is_text(first_row[width - 1]) and not is_text(first_row[0])
-    if len(headings) == width - 1 > 1 and not (names_are_last and rows[above or 0].length >= width):
+    is_one_short = len(headings) == width - 1 > 1
+    if is_one_short and not (names_are_last and rows[above or 0].length >= width):
         headings = ["", *headings]
     usual = Counter(row.length for row in rows[start:]).most_common(1)[0][0]
     for row in rows[start:]:
@@ -207,6 +262,16 @@ def find_frame(grid: CellGrid, header: bool | None, id_column: bool | None, want
         for c in _id_columns(frame, bool(id_column), wanted)[::-1]:
             frame.take_ids(c)
     return frame
+
+
+def _usual_width(rows: list[Row]) -> int:
+    """Return the commonest number of cells in the last rows. In a tie, the later row wins."""
+    return Counter(len(row.cells) for row in rows[-_ROWS_FOR_WIDTH:][::-1]).most_common(1)[0][0]
+
+
+def _is_blank_row_of_units(row: Row) -> bool:
+    """Return whether the row has only dashes and empty cells, which stand for "no unit"."""
+    return set(row.cells) <= {"", "-"}
 
 
 def _stated_frame(grid: CellGrid, id_column: bool | None, wanted: str) -> Frame:
@@ -231,14 +296,15 @@ def _body_start(grid: CellGrid, width: int, header: bool | None, wanted: str) ->
     `width` is the usual number of cells in a row.
     """
     rows = grid.head
-    later = [row.cells for row in rows[len(rows) // 2 :][-20:] if len(row.cells) == width]
-    probed = range(0, width, width // 200 + 1)
+    later = [row.cells for row in rows[len(rows) // 2 :][-_PROBED_ROWS:] if len(row.cells) == width]
+    probed = range(0, width, width // _PROBED_COLUMNS + 1)
     numeric = [c for c in probed if not any(is_text(cells[c]) for cells in later)]
 
     def is_heading(row: Row) -> bool:
         """Return whether the row is a title, or has mostly text in the numeric columns."""
         texts = [is_text(row.cells[c]) for c in numeric if c < len(row.cells)]
-        return (bool(texts) and sum(texts) > len(texts) / 2) or is_title(row)
+        is_mostly_text = bool(texts) and sum(texts) > len(texts) / 2
+        return is_mostly_text or is_title(row)
 
     def is_title(row: Row) -> bool:
         """Return whether the row is shorter than the table, and is all text or starts with text."""
@@ -249,8 +315,7 @@ def _body_start(grid: CellGrid, width: int, header: bool | None, wanted: str) ->
 
     start = 0
     while start < len(rows) // 2 and is_heading(rows[start]):
-        # A sample that is absent from this view has only an id, and so looks like a title.
-        if start and len(rows[start].cells) == 1 and len(rows[start - 1].cells) >= width - 1 > 1:
+        if start and _is_absent_sample(rows[start], rows[start - 1], width):
             break
         start += 1
     has_header = _header_row(rows[:start], width) is not None
@@ -259,16 +324,24 @@ def _body_start(grid: CellGrid, width: int, header: bool | None, wanted: str) ->
     return start + bool(header or _looks_like_header(rows[start].cells, rows[start + 1 :], wanted))
 
 
+def _is_absent_sample(row: Row, previous: Row, width: int) -> bool:
+    """Return whether the row holds only an id, directly below a header of the table's width.
+
+    A sample that is absent from this view has such a row, which otherwise looks like a title.
+    """
+    return len(row.cells) == 1 and len(previous.cells) >= width - 1 > 1
+
+
 def _is_further_header(header: Row, rows: list[Row]) -> bool:
     """Return whether `rows[0]`, below `header`, is another header row although it has no words."""
-    if len(rows) < 4:
+    if len(rows) < _FURTHER_HEADER_ROWS:
         return False
     corner, *cells = rows[0].cells
-    below = [row.cells for row in rows[1:21] if len(row.cells) > 1]
+    below = [row.cells for row in rows[1 : 1 + _PROBED_ROWS] if len(row.cells) > 1]
     if not cells:  # below a header of several rows, pandas gives the ids' heading its own row
-        heads_ids = names.is_id_heading(corner) or names.is_sample_heading(corner)
-        return heads_ids and len(header.cells) > 2
-    if len(cells) < 3 or not all(map(str.isdecimal, cells)):
+        has_several_features = len(header.cells) > 2
+        return _suggests_ids(corner) and has_several_features
+    if len(cells) < _FURTHER_HEADER_CELLS or not all(map(str.isdecimal, cells)):
         return False
     stems = {stem(row[0]) for row in below}
     is_unlike_the_ids = len(stems) == 1 and stem(corner) not in stems and not is_number(corner)
@@ -276,8 +349,9 @@ def _is_further_header(header: Row, rows: list[Row]) -> bool:
     is_the_only_whole_row = len(set(cells)) > 1 and not any(
         all(map(str.isdecimal, row[1:])) for row in below
     )
-    counts_up = _counts_from(cells, 0, 3) or _counts_from(cells, 1, 3)
-    return sum([is_unlike_the_ids, headings_repeat, is_the_only_whole_row, counts_up]) >= 2
+    counts_up = _counts_up(cells, _COUNTING_CELLS)
+    signs = [is_unlike_the_ids, headings_repeat, is_the_only_whole_row, counts_up]
+    return sum(signs) >= _FURTHER_HEADER_SIGNS
 
 
 def _header_row(headings: list[Row], width: int) -> int | None:
@@ -285,9 +359,24 @@ def _header_row(headings: list[Row], width: int) -> int | None:
 
     The header is the last full-width row with distinct cells, or else the last full-width row.
     """
-    full = [r for r, row in enumerate(headings) if len(row.cells) >= width - (width > 2)]
-    telling = [r for r in full if len(set(headings[r].cells)) > 0.9 * len(headings[r].cells)]
-    return max(telling or full, default=None)
+    full = [r for r, row in enumerate(headings) if _is_full_width(row, width)]
+    distinct = [r for r in full if _has_distinct_cells(headings[r])]
+    return max(distinct or full, default=None)
+
+
+def _is_full_width(row: Row, width: int) -> bool:
+    """Return whether the row spans the table. With over two columns, one cell may be missing."""
+    return len(row.cells) >= width - (width > 2)
+
+
+def _has_distinct_cells(row: Row) -> bool:
+    """Return whether enough of the row's cells differ for the row to name the columns."""
+    return len(set(row.cells)) > _HEADER_DISTINCT_SHARE * len(row.cells)
+
+
+def _suggests_ids(heading: str) -> bool:
+    """Return whether the heading is usual for ids or for sample names."""
+    return names.is_id_heading(heading) or names.is_sample_heading(heading)
 
 
 def _looks_like_header(first: list[str], below: list[Row], wanted: str) -> bool:
@@ -297,27 +386,45 @@ def _looks_like_header(first: list[str], below: list[Row], wanted: str) -> bool:
         return [row.cells[c] for row in below if c < len(row.cells)]
 
     corner = first[0]
-    named = names.is_id_heading(corner) or names.is_sample_heading(corner)
-    if len(first) > 1 and corner and (named or names.is_feature_heading(corner)):
+    corner_is_heading = _suggests_ids(corner) or names.is_feature_heading(corner)
+    if len(first) > 1 and corner and corner_is_heading:
         return corner not in column(0)
-    if (
-        not corner
-        and all(column(0))
-        and (_counts_from(first, 0, 1) or all(map(is_text, column(0))))
-    ):
+    if not corner and _is_header_above_row_names(first, column(0)):
         return True
+    # These columns start with a word that does not occur again further down.
     texts = [c for c, cell in enumerate(first) if is_text(cell) and cell not in column(c)]
-    for c in texts:
-        is_label = names_classes(first[c]) or (has_label_name(first[c]) and len(first[c]) > 1)
-        if first[c] == wanted or (is_label and c == len(first) - 1):
-            return True
-        if len(first) > 1 and names.is_sample_heading(first[c]):
-            return True
-    # In a column of a few categories every value recurs, but the heading does not.
-    categorical = [c for c in texts if 4 * len(set(column(c))) <= len(below)]
-    if len(first) > 1 and len(texts) == len(first) and categorical:
+    if any(_is_known_heading(first, c, wanted) for c in texts):
         return True
-    return _counts_from(first, 0, 3) or _counts_twice(first, below)
+    # In a column of a few categories every value recurs, but the heading does not.
+    has_categories = any(_ROWS_PER_CATEGORY * len(set(column(c))) <= len(below) for c in texts)
+    if len(first) > 1 and len(texts) == len(first) and has_categories:
+        return True
+    return _counts_from(first, 0, _COUNTING_CELLS) or _counts_twice(first, below)
+
+
+def _is_header_above_row_names(cells: list[str], first_column: list[str]) -> bool:
+    """Return whether a row with an empty first cell is a header, given the cells below that cell.
+
+    Every later row must have a name. Either these names are text, or the row reads 0, 1, 2, ….
+    """
+    return all(first_column) and (_counts_from(cells, 0, 1) or all(map(is_text, first_column)))
+
+
+def _is_known_heading(cells: list[str], c: int, wanted: str) -> bool:
+    """Return whether `cells[c]` is the heading `wanted`, or a usual heading of labels or samples.
+
+    A usual heading of labels counts only in the last column.
+    """
+    cell = cells[c]
+    is_label = names_classes(cell) or (has_label_name(cell) and len(cell) > 1)
+    if cell == wanted or (is_label and c == len(cells) - 1):
+        return True
+    return len(cells) > 1 and names.is_sample_heading(cell)
+
+
+def _counts_up(cells: list[str], at_least: int) -> bool:
+    """Return whether the row reads 0, 1, 2, … or 1, 2, 3, …, with at least `at_least` cells."""
+    return _counts_from(cells, 0, at_least) or _counts_from(cells, 1, at_least)
 
 
 def _counts_from(cells: list[str], first: int, at_least: int) -> bool:
@@ -335,8 +442,9 @@ def _counts_twice(cells: list[str], below: list[Row]) -> bool:
     pandas writes such a header for an array that has a column of labels joined to it.
     """
     counted = cells[:-1] if cells[-1] == "0" else cells[1:] if cells[:2] == ["0", "0"] else []
-    has_fractions = any(not cell.isdecimal() for row in below[:20] for cell in row.cells)
-    return bool(counted) and _counts_from(counted, 0, 2 if has_fractions else 6)
+    has_fractions = any(not cell.isdecimal() for row in below[:_PROBED_ROWS] for cell in row.cells)
+    needed = _COUNTING_CELLS_WITH_EVIDENCE if has_fractions else _COUNTING_CELLS_AMONG_WHOLE_NUMBERS
+    return bool(counted) and _counts_from(counted, 0, needed)
 
 
 def _id_columns(frame: Frame, first_is_one: bool, wanted: str) -> list[int]:
@@ -348,33 +456,50 @@ def _id_columns(frame: Frame, first_is_one: bool, wanted: str) -> list[int]:
     first, found = frame.columns[0], []
     for c in frame.columns:
         heading = frame.heading(c)
-        is_named = bool(heading) and (
-            names.is_id_heading(heading) or names.is_sample_heading(heading)
-        )
-        if (heading and heading == wanted) or not (is_named or c == first or frame.text_counts[c]):
+        is_named = bool(heading) and _suggests_ids(heading)
+        holds_labels = bool(heading) and heading == wanted
+        if holds_labels or not (is_named or c == first or frame.text_counts[c]):
             continue
         cells = frame.cells(c)
-        distinct, is_textual = len(set(cells)) / len(cells), frame.text_counts[c] > 0.9 * len(cells)
-        if c == first and (first_is_one or (frame.header and names.is_id_heading(heading))):
+        is_stated = c == first and first_is_one
+        names_features = c == first and names.is_feature_heading(heading)
+        if is_stated or (c == first and frame.header and names.is_id_heading(heading)):
             is_id = True
-        elif is_textual:  # a few repeated ids are mistakes, which the alignment reports
-            is_id = distinct == 1 or (distinct > 0.8 and len(cells) >= 10 and all(cells))
-            is_id |= c == first and names.is_feature_heading(heading)
+        elif frame.text_counts[c] > _TEXT_SHARE * len(cells):
+            is_id = names_features or _are_text_ids(cells)
         else:
-            is_whole = all(is_text(cell) or cell.isalnum() for cell in cells)
-            is_named |= c == first and (names.is_feature_heading(heading) or is_row_count(cells))
-            is_id = (
-                is_whole
-                and is_named
-                and distinct > (0.9 if names.is_sample_heading(heading) else 0.999)
-            )
+            is_expected = is_named or names_features or (c == first and is_row_count(cells))
+            is_id = is_expected and _are_numeric_ids(cells, heading)
         if is_id:
-            is_stated = c == first and first_is_one
-            rank = (
-                not is_stated,
-                is_row_count(cells),
-                distinct < 1,
-                not names.is_sample_heading(heading),
-            )
-            found.append((*rank, c))
+            found.append((*_id_rank(cells, heading, is_stated), c))
     return [c for *_, c in sorted(found)][: len(frame.columns) - 1]
+
+
+def _distinct_share(cells: list[str]) -> float:
+    """Return the number of distinct cells, divided by the number of cells."""
+    return len(set(cells)) / len(cells)
+
+
+def _are_text_ids(cells: list[str]) -> bool:
+    """Return whether a column of text is distinct enough to hold ids."""
+    distinct = _distinct_share(cells)
+    allows_repeats = len(cells) >= _ROWS_TO_ALLOW_REPEATS and all(cells)
+    return distinct == 1 or (allows_repeats and distinct > _TEXT_ID_DISTINCT_SHARE)
+
+
+def _are_numeric_ids(cells: list[str], heading: str) -> bool:
+    """Return whether a column's numbers are whole, and distinct enough to be ids."""
+    is_whole = all(is_text(cell) or cell.isalnum() for cell in cells)
+    names_samples = names.is_sample_heading(heading)
+    needed = _SAMPLE_NUMBER_DISTINCT_SHARE if names_samples else _OTHER_NUMBER_DISTINCT_SHARE
+    return is_whole and _distinct_share(cells) > needed
+
+
+def _id_rank(cells: list[str], heading: str, is_stated: bool) -> tuple[bool, bool, bool, bool]:
+    """Return a key that sorts the best id column first.
+
+    In order of importance, the best column is stated by the user, is not a row count, has no
+    repeats, and has a heading that names samples.
+    """
+    has_repeats = _distinct_share(cells) < 1
+    return not is_stated, is_row_count(cells), has_repeats, not names.is_sample_heading(heading)

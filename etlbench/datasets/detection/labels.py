@@ -22,6 +22,16 @@ _CLASSES = r"(?i)(.*[\W_])?(sub_?type|cell[\W_]?type|species|diagnosis|variety|d
 #: treatment. "-" is left out because it may be the class opposite to "+".
 _NO_LABEL = MISSING - {"none", "-"} | {"unknown", "unlabelled", "unlabeled", "unassigned"}
 _NO_LABEL |= {"not reported", "[discrepancy]"}
+#: A matrix that is longer than this along both axes is not one-hot labels. No data set has so many
+#: classes, and a dense copy of the matrix would need much memory.
+_MOST_CLASSES = 5000
+#: This many different single characters are an alphabet, in which "a" and "A" are two classes.
+#: With fewer characters, a difference in case is more likely a typing error.
+_FEWEST_LETTERS_IN_ALPHABET = 10
+#: Spellings of one word with at most this many characters are genotypes, such as AA, Aa and A/a.
+_LONGEST_GENOTYPE = 3
+#: More names than this, all different, are ids. A tiny data set may have one sample per class.
+_MOST_SINGLE_SAMPLE_CLASSES = 10
 
 
 def names_classes(heading: str) -> bool:
@@ -67,7 +77,7 @@ def as_indicator(value: Any) -> Array | None:
         value.ndim != 2
         or value.dtype.kind not in "biuf"
         or value.max() != 1
-        or min(value.shape) > 5000
+        or min(value.shape) > _MOST_CLASSES
     ):
         return None
     matrix = dense(value)
@@ -119,8 +129,9 @@ def spelled_alike(words: Array) -> tuple[Array, str]:
     counts = Counter(words.tolist())
     bare = {word: _bare(word) for word in counts if word}
     folded = {word: key.casefold() for word, key in bare.items()}
-    is_alphabet = len(bare) >= 10 and max(map(len, bare)) == 1
-    is_genotype = len(set(folded.values())) == 1 and max(map(len, bare.values())) <= 3
+    is_alphabet = len(bare) >= _FEWEST_LETTERS_IN_ALPHABET and max(map(len, bare)) == 1
+    is_one_word = len(set(folded.values())) == 1
+    is_genotype = is_one_word and max(map(len, bare.values())) <= _LONGEST_GENOTYPE
     keys = bare if is_alphabet or is_genotype else folded
     ranked = sorted(keys, key=lambda word: (counts[word], word))
     commonest = {keys[word]: word for word in ranked}
@@ -162,7 +173,7 @@ def decode(name: str, vector: Array) -> tuple[Array, list[str]]:
         raise InputError(f"{name} holds fractions, not classes")
     codes = np.full(len(vector), UNLABELLED)
     classes, codes[is_known] = np.unique(vector[is_known], return_inverse=True)
-    if vector.dtype.kind == "U" and len(classes) == is_known.sum() > 10:
+    if vector.dtype.kind == "U" and len(classes) == is_known.sum() > _MOST_SINGLE_SAMPLE_CLASSES:
         raise InputError(f"{name} gives every sample a name of its own, so it holds ids")
     return codes, [str(found if vector.dtype.kind == "U" else int(found)) for found in classes]
 

@@ -15,6 +15,14 @@ from etlbench.errors import InputError
 from etlbench.numerics.linalg.arrays import dense
 
 _GRAPH = re.compile(r"(?i)[awslkg]\d*|.*(adj|graph|affinit|kernel|similar|laplacian).*")
+#: An error message lists at most this many variables, so that it stays readable.
+_MOST_LISTED = 20
+#: A matrix with an axis within this factor of N may be a view that lost or gained samples. Such a
+#: matrix is kept, so that the file is refused later and no view is dropped silently.
+_LENGTH_FACTOR = 2
+#: Names that start with the same this many letters belong together, as feature_a and feature_b do.
+#: Shorter prefixes often agree by chance.
+_SHARED_PREFIX = 3
 
 
 def choose(variables: list[Variable], spec: DatasetSpec) -> tuple[list[Variable], Variable | None]:
@@ -67,30 +75,13 @@ def _is_matrix(variable: Variable) -> bool:
 
 def _listing(variables: list[Variable]) -> str:
     """Return a sentence for an error message that lists the variables with their shapes."""
-    more = ", …" if len(variables) > 20 else ""
-    return f"Its variables: {', '.join(map(str, variables[:20])) or 'none'}{more}."
+    more = ", …" if len(variables) > _MOST_LISTED else ""
+    return f"Its variables: {', '.join(map(str, variables[:_MOST_LISTED])) or 'none'}{more}."
 
 
 def _label_candidates(variables: list[Variable]) -> list[Variable]:
     """Return the variables that could be the labels, judged by their names and contents."""
-
-    def is_candidate(v: Variable) -> bool:
-        named = forms.has_label_name(v.word)
-        if not named and (is_bookkeeping(v.word) or v.value.dtype == bool):
-            return False
-        if forms.is_vector(v.value):
-            return forms.has_label_name(v.word, exactly=True) or forms.could_be_labels(
-                dense(v.value)
-            )
-        if not _is_matrix(v):
-            return False
-        if named and (
-            forms.as_indicator(v.value) is not None or forms.as_copies(v.value) is not None
-        ):
-            return True
-        return forms.is_one_hot(v.value)
-
-    found = [v for v in variables if is_candidate(v)]
+    found = [v for v in variables if _has_form_of_labels(v)]
     view_families = {v.family for v in variables if _is_matrix(v) and v not in found}
     found = [v for v in found if v.family not in view_families]
     # If there is a vector of labels, a one-hot matrix is either a copy of the labels or a view of
@@ -103,6 +94,25 @@ def _label_candidates(variables: list[Variable]) -> list[Variable]:
         or forms.has_label_name(v.word)
         or any(_agree(v, vector) for vector in vectors)
     ]
+
+
+def _has_form_of_labels(variable: Variable) -> bool:
+    """Return whether the variable alone looks like labels: a vector of classes, or one-hot.
+
+    A variable with a usual name for labels may also be any matrix of 0 and 1, or a matrix that
+    repeats a vector.
+    """
+    word, value = variable.word, variable.value
+    named = forms.has_label_name(word)
+    if not named and (is_bookkeeping(word) or value.dtype == bool):
+        return False
+    if forms.is_vector(value):
+        return forms.has_label_name(word, exactly=True) or forms.could_be_labels(dense(value))
+    if not _is_matrix(variable):
+        return False
+    if named and (forms.as_indicator(value) is not None or forms.as_copies(value) is not None):
+        return True
+    return forms.is_one_hot(value)
 
 
 def _agree(first: Variable, second: Variable) -> bool:
@@ -127,15 +137,15 @@ def _choose_labels(
         """Return the matrices that have an axis as long as these labels."""
         return {matrix for matrix in matrices if label_count(labels) in matrix.shape}
 
+    def describes_features(vector: Variable) -> bool:
+        """Return whether the vector fits only some of the matrices that another candidate fits."""
+        return any(fitting(vector) < fitting(other) for other in plausible)
+
     plausible = [v for v in candidates if fitting(v)]
     meant = [v for v in candidates if named or forms.has_label_name(v.word, exactly=True)]
     if not plausible and meant:
         raise InputError(_no_axis_matches(meant[0], matrices))
-    # If a vector fits only some of the matrices that another vector fits, the first vector
-    # describes features and not samples.
-    plausible = [
-        v for v in plausible if not any(fitting(v) < fitting(other) for other in plausible)
-    ]
+    plausible = [v for v in plausible if not describes_features(v)]
     if not plausible:
         return None
     first = plausible[0]
@@ -158,7 +168,7 @@ def _choose_labels(
 def _no_axis_matches(labels: Variable, matrices: list[Variable]) -> str:
     """Return the error message for labels whose length fits no axis of any matrix."""
     problem = f"no axis of any view matches the {label_count(labels)} labels in {labels.name}. "
-    if all(v.shape[-1] == 3 and not (dense(v.value)[:, :2] % 1).any() for v in matrices):
+    if all(map(_is_list_of_entries, matrices)):
         cure = (
             "The views look like (row, column, value) lists: "
             "make sparse matrices of them (spconvert in MATLAB) and save those."
@@ -166,6 +176,11 @@ def _no_axis_matches(labels: Variable, matrices: list[Variable]) -> str:
     else:
         cure = "Every view needs a row or a column for each label."
     return f"{problem}{_listing(matrices)} {cure}"
+
+
+def _is_list_of_entries(matrix: Variable) -> bool:
+    """Return whether each row reads (row, column, value), as in a list of sparse entries."""
+    return matrix.shape[-1] == 3 and not (dense(matrix.value)[:, :2] % 1).any()
 
 
 def _choose_views(
@@ -178,19 +193,13 @@ def _choose_views(
     """
     # Views that name their samples may differ in length.
     n = label_count(labels) if labels and not all(v.names_samples for v in matrices) else None
-    if len(matrices) > 1 and len({v.parent for v in matrices if v.names_samples} - {""}) == len(
-        matrices
-    ):
-        return matrices  # a group for each view, with its own ids
-    if all(v.parent == "views" and v.names_samples for v in matrices):
-        return matrices  # as `features` writes them, under names that may or may not be numbered
+    if _are_in_separate_groups_with_ids(matrices) or _are_from_features_command(matrices):
+        return matrices
     matrices = [v for v in matrices if not _is_aside(v)] or matrices
     groups = [group for group in _groups(matrices) if not n or any(n in v.shape for v in group)]
-    # Features go before graphs or masks, and views kept together before stray matrices.
-    groups = [g for g in groups if any(v.shape[0] != v.shape[1] for v in g)] or groups
-    groups = [g for g in groups if not all(_is_mask(v, groups) for v in g)] or groups
-    if all(len(g) == 1 or g[0].parent or len({v.family for v in g}) > 1 for g in groups):
-        groups = [g for g in groups if len(g) > 1 and g[0].parent] or groups
+    groups = _prefer_features_to_graphs(groups)
+    groups = _prefer_features_to_masks(groups)
+    groups = _prefer_containers_to_loose_matrices(groups)
     if len(groups) != 1:
         first = [v.name for v in (groups[0] if groups else matrices)]
         raise InputError(
@@ -201,13 +210,53 @@ def _choose_views(
     views = groups[0]
     families = {v.family for v in views}
     if len(families) > 1:
-        # Among free names, a matrix far from N along both axes is something else. One that is
-        # near N stays, to be refused as a view that lost samples.
-        views = [v for v in views if not n or any(n / 2 <= size <= 2 * n for size in v.shape)]
+        # The names do not show that these matrices belong together, so each matrix is checked.
+        views = [v for v in views if not n or _has_axis_near(v, n)]
         return [v for v in views if not _is_mask(v, [[w for w in views if w is not v]])]
-    # A cell or a numbered family may hold a view with a single feature.
+    # A cell array or a numbered family may hold a view with a single feature.
     kin = [v for v in others if v.family in families and v.is_numeric and v not in taken]
     return [v for v in kin if v in views or forms.is_vector(v.value)]
+
+
+def _are_in_separate_groups_with_ids(matrices: list[Variable]) -> bool:
+    """Return whether there are several matrices, each with sample ids in a group of its own."""
+    parents = {v.parent for v in matrices if v.names_samples} - {""}
+    return len(matrices) > 1 and len(parents) == len(matrices)
+
+
+def _are_from_features_command(matrices: list[Variable]) -> bool:
+    """Return whether the matrices are stored as `etlbench features` writes its views.
+
+    That command puts the views in the group "views" with sample ids, under any names.
+    """
+    return all(v.parent == "views" and v.names_samples for v in matrices)
+
+
+def _prefer_features_to_graphs(groups: list[list[Variable]]) -> list[list[Variable]]:
+    """Drop the groups that have only square matrices, unless no group would remain."""
+    return [g for g in groups if any(v.shape[0] != v.shape[1] for v in g)] or groups
+
+
+def _prefer_features_to_masks(groups: list[list[Variable]]) -> list[list[Variable]]:
+    """Drop the groups that have only masks, unless no group would remain."""
+    return [g for g in groups if not all(_is_mask(v, groups) for v in g)] or groups
+
+
+def _prefer_containers_to_loose_matrices(groups: list[list[Variable]]) -> list[list[Variable]]:
+    """Keep only the groups of several matrices inside a container, if there are such groups.
+
+    A numbered family at the top level (X1, X2, …) is as likely to be the views as a container is.
+    If there is such a family, all groups are kept.
+    """
+    if any(len(g) > 1 and not g[0].parent and len({v.family for v in g}) == 1 for g in groups):
+        return groups
+    return [g for g in groups if len(g) > 1 and g[0].parent] or groups
+
+
+def _has_axis_near(matrix: Variable, n_samples: int) -> bool:
+    """Return whether an axis of the matrix is close enough to `n_samples` to hold the samples."""
+    shortest, longest = n_samples / _LENGTH_FACTOR, n_samples * _LENGTH_FACTOR
+    return any(shortest <= size <= longest for size in matrix.shape)
 
 
 def _is_aside(matrix: Variable) -> bool:
@@ -222,7 +271,7 @@ def _is_mask(matrix: Variable, groups: list[list[Variable]]) -> bool:
 
     def is_kin(group: list[Variable]) -> bool:
         """Return whether the matrix belongs with the group, as feature_c does with feature_a."""
-        is_alike = all(view.word[:3] == matrix.word[:3] for view in group)
+        is_alike = all(view.word[:_SHARED_PREFIX] == matrix.word[:_SHARED_PREFIX] for view in group)
         return matrix in group or (is_alike and not is_bookkeeping(matrix.word))
 
     sizes = [len(group) for group in groups if not is_kin(group)]

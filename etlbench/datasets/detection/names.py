@@ -35,6 +35,13 @@ _BOOKKEEPING = re.compile(
     r"|(is_?)?(train|test|val|valid|present|observed)|ids?|.*_ids?|order"
 )
 _WELL_KNOWN_GENES = {"A1BG", "A2M", "ACTB", "GAPDH", "TP53", "EGFR", "MYC", "BRCA1", "KRAS", "PTEN"}
+#: This many well-known genes show that a list names genes. A single match may be chance.
+_FEWEST_KNOWN_GENES = 2
+#: At most this many evenly spaced names are matched with the patterns, so long lists stay fast.
+_PROBED_NAMES = 200
+#: A list is of one kind if more than this share of its names fit that kind's pattern. A clear
+#: majority is enough, because real lists include irregular names, such as those of controls.
+_MATCHING_SHARE = 0.6
 
 
 def is_id_heading(heading: str) -> bool:
@@ -77,10 +84,10 @@ def is_id_list(name: str) -> bool:
 
 def likeness_to_samples(names: Sequence[str]) -> int:
     """Return 1 if the names look like sample names, −1 if like feature names, and otherwise 0."""
-    some = names[:: len(names) // 200 + 1]
-    if len(_WELL_KNOWN_GENES.intersection(map(str.upper, names))) > 1:
+    some = names[:: len(names) // _PROBED_NAMES + 1]
+    if len(_WELL_KNOWN_GENES.intersection(map(str.upper, names))) >= _FEWEST_KNOWN_GENES:
         return -1
     for likeness, pattern in [(1, _A_SAMPLE), (-1, _A_FEATURE)]:
-        if sum(bool(pattern.fullmatch(name)) for name in some) > 0.6 * len(some):
+        if sum(bool(pattern.fullmatch(name)) for name in some) > _MATCHING_SHARE * len(some):
             return likeness
     return 0

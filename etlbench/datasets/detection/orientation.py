@@ -11,6 +11,10 @@ from etlbench.errors import InputError
 from etlbench.numerics.linalg.arrays import is_symmetric
 from etlbench.views import absent_rows
 
+#: A diagonal counts as zero up to this share of the matrix's largest magnitude, because computed
+#: distances have rounding errors on their diagonal.
+_ZERO_DIAGONAL_TOLERANCE = 1e-6
+
 
 def with_samples_in_rows(
     views: list[Variable],
@@ -109,18 +113,18 @@ def are_kernels(views: list[Any], stated: bool | None) -> bool:
     symmetric = all(map(is_symmetric, views))
     if stated and not symmetric:
         raise InputError("`kernels: true` needs every view to be a symmetric N × N matrix.")
-    # Computed distances have rounding errors on their diagonal.
-    if (
-        symmetric
-        and not stated
-        and not all(v.diagonal().max() > 1e-6 * abs(v).max() for v in views)
-    ):
+    if symmetric and not stated and not all(map(_has_positive_diagonal, views)):
         raise InputError(
             "every view is symmetric with a zero diagonal, so they could be distances, which no "
             "method takes for kernels. Turn distances into similarities; or say that these are "
             "similarities already, or features:" + config_lines(kernels="true    # or: false")
         )
     return symmetric
+
+
+def _has_positive_diagonal(view: Any) -> bool:
+    """Return whether some value on the diagonal is positive by more than a rounding error."""
+    return bool(view.diagonal().max() > _ZERO_DIAGONAL_TOLERANCE * abs(view).max())
 
 
 def _among_present(view: Any) -> Any:

@@ -8,7 +8,7 @@ from etlbench.datasets.detection.labels import is_vector
 from etlbench.datasets.detection.names import is_bookkeeping
 from etlbench.datasets.readers.variables import Variable
 
-#: A picture has at most this many channels.
+#: A picture has at most this many channels: red, green, blue and alpha.
 CHANNELS = 4
 
 

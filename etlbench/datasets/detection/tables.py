@@ -17,6 +17,18 @@ from etlbench.datasets.readers.variables import Variable
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError
 
+#: A first row of distinct whole numbers may be a header only if it has this many cells. A shorter
+#: row of data is often distinct by chance.
+_FEWEST_NUMERIC_HEADINGS = 10
+#: Such a row is a header if another table has more than this share of its numbers as names. The
+#: share is high, because counts also overlap by chance.
+_NUMERIC_HEADER_SHARE = 0.9
+#: The heading of the labels is looked for in this many first rows, which leaves room for a title.
+_ROWS_SEARCHED_FOR_HEADING = 10
+#: A table of labels with two rows and more columns than this has its samples in columns. A
+#: narrower table may be a header and one row, or two samples.
+_MOST_COLUMNS_OF_TWO_ROWS = 4
+
 
 @dataclass
 class Tables:
@@ -89,7 +101,8 @@ def _frames(
     frames = [find_frame(grid, spec.header, spec.id_column, wanted) for grid in grids]
     firsts = {}
     for frame in frames:
-        if not frame.header and spec.header is None and len(frame.columns) >= 10:
+        is_wide = len(frame.columns) >= _FEWEST_NUMERIC_HEADINGS
+        if not frame.header and spec.header is None and is_wide:
             row = frame.grid.row(frame.start)
             cells = [row[c] for c in frame.columns]
             if len({*filter(str.isdecimal, cells)}) == len(cells):
@@ -98,7 +111,9 @@ def _frames(
     def has_header(frame: Frame) -> bool:
         others = [firsts.get(f) or f.headings or [] for f in frames if f is not frame]
         ids = [ids for ids in [*known, *(f.ids for f in frames)] if ids and not is_numbering(ids)]
-        return any(shared(firsts[frame], names) > 0.9 for names in [*others, *ids])
+        return any(
+            shared(firsts[frame], names) > _NUMERIC_HEADER_SHARE for names in [*others, *ids]
+        )
 
     return [
         find_frame(f.grid, True, spec.id_column, wanted) if f in firsts and has_header(f) else f
@@ -108,7 +123,7 @@ def _frames(
 
 def _is_prose(frame: Frame) -> bool:
     """Return whether the table holds only text, which describes features or never repeats."""
-    if not all(frame.text_counts[c] > frame.length / 2 for c in frame.columns):
+    if not all(map(frame.is_mostly_text, frame.columns)):
         return False
     recurs = any(could_be_labels(np.array(frame.cells(c))) for c in frame.columns)
     has_samples = frame.length < len(frame.columns)  # a wide table may have samples in columns
@@ -117,7 +132,11 @@ def _is_prose(frame: Frame) -> bool:
 
 def _labels_grid(grids: list[CellGrid], wanted: str) -> CellGrid:
     """Return the sheet with the labels, transposed if needed to have a row for each sample."""
-    heading = [g for g in grids if any(wanted in row.cells for row in g.head[:10] if wanted)]
+
+    def has_wanted_heading(grid: CellGrid) -> bool:
+        return any(wanted in row.cells for row in grid.head[:_ROWS_SEARCHED_FOR_HEADING])
+
+    heading = [g for g in grids if wanted and has_wanted_heading(g)]
     if len(grids) > 1 and len(heading) != 1:
         raise InputError(
             f"{grids[0].name}: the labels could be on any of its {len(grids)} sheets. "
@@ -128,7 +147,8 @@ def _labels_grid(grids: list[CellGrid], wanted: str) -> CellGrid:
         return grid
     rows, columns = grid.shape
     heads_a_row = bool(wanted) and wanted in grid.column(0, slice(1, None))
-    if (heads_a_row and wanted not in grid.row(0)) or (rows == 2 and columns > 4):
+    is_two_long_rows = rows == 2 and columns > _MOST_COLUMNS_OF_TWO_ROWS
+    if (heads_a_row and wanted not in grid.row(0)) or is_two_long_rows:
         turned = grid.T
         lines = [Row.of(r + 1, turned.row(r)) for r in range(columns)]
         return replace(CellGrid.of(grid.name, lines)[0], decimal=grid.decimal)
