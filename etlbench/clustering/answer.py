@@ -33,25 +33,25 @@ def how_many(result: Clustering) -> str:
 
 def how_far_to_trust(result: Clustering) -> tuple[str, str]:
     """Return a short sentence on how reliable the clusters are, and a text with the reasons."""
-    found = result.diagnostics
+    diagnostics = result.diagnostics
     if result.confounders:
         return (
             "They may be an artefact.",
             f"They coincide with the column {some_of(result.confounders, 3)}, so they may show "
             "nothing that it does not.",
         )
-    if found.stability is None or found.separation is None:
+    if diagnostics.stability is None or diagnostics.separation is None:
         return "They could not be tested.", "That takes two clusters of several distinct samples."
-    if found.separation.is_like_noise:
+    if diagnostics.separation.is_like_noise:
         return "Do not rely on them.", "Random data with no groups in it splits about as well."
     clusters = np.unique(result.clusters)
-    doubtful = [str(cluster) for cluster in clusters[found.stability < STABLE]]
-    unsure = int((found.confidence < UNSURE).sum())
+    doubtful = [str(cluster) for cluster in clusters[diagnostics.stability < STABLE]]
+    unsure = int((diagnostics.confidence < UNSURE).sum())
     reasons = "They are better separated than groups in random data. "
     if doubtful:
         verdict = (
             "Rely on them in part."
-            if found.stability.max() >= UNSTABLE
+            if diagnostics.stability.max() >= UNSTABLE
             else "Take them as a sketch."
         )
         which = (

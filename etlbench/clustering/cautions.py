@@ -30,7 +30,7 @@ def cautions(
     """
     if proposal and proposal.evidence in _WEAK_EVIDENCE:
         yield _WEAK_EVIDENCE[proposal.evidence].format(asked)
-    yield from _of_the_views(dict(zip(names, found.views, strict=True)))
+    yield from _view_warnings(dict(zip(names, found.views, strict=True)))
     _, labels, sizes = np.unique(clusters, return_inverse=True, return_counts=True)
     if len(sizes) < asked:
         yield f"Only {len(sizes)} of the {asked} clusters have samples."
@@ -58,7 +58,7 @@ def confounding(columns: list[str]) -> Iterator[str]:
         )
 
 
-def _of_the_views(views: dict[str, ViewFacts]) -> Iterator[str]:
+def _view_warnings(views: dict[str, ViewFacts]) -> Iterator[str]:
     """Yield a warning if a view agrees with no other view, and name the views that dominate."""
     if not (unrelated := [name for name, facts in views.items() if not facts.is_related]):
         return

@@ -69,10 +69,10 @@ def _features(data: Dataset) -> Iterator[tuple[str, Array]]:
             continue
         names = data.feature_names.get(v)
         names = names or [f"{c + 1} of {data.view_names[v]}" for c in range(view.shape[1])]
-        places = defaultdict(list)
+        columns_of = defaultdict(list)
         for c, name in enumerate(names):
-            places[name.partition("=")[0]].append(c)
-        for name, columns in places.items():
-            if len(places) <= MOST_COLUMNS or _TECHNICAL.fullmatch(name):
+            columns_of[name.partition("=")[0]].append(c)
+        for name, columns in columns_of.items():
+            if len(columns_of) <= MOST_COLUMNS or _TECHNICAL.fullmatch(name):
                 values = view[:, columns]
                 yield name, values.argmax(axis=1) if len(columns) > 1 else values[:, 0]

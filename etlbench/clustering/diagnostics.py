@@ -61,21 +61,22 @@ def diagnose(views: Views, is_kernel: bool, estimator: Any, clusters: Array) -> 
     """
     labels = np.unique(clusters, return_inverse=True)[1]
     count = labels.max() + 1
-    # The fusion holds only unique samples, sorted by a hash. `place` is each mapped row's index
-    # among them. Every subsample follows that order, so that the order of the rows changes nothing.
+    # The fusion holds only unique samples, sorted by a hash. `unique_index` is each mapped row's
+    # index among them. Every subsample follows that order, so that the order of the rows changes
+    # nothing.
     if isinstance(estimator, NeighbourClusterer):
         graph, copy_of = estimator.affinity_matrix_, estimator.copy_of_
     else:
         fusion, samples, used = fuse_rows(views, np.arange(len(labels)), is_kernel, count)
         graph, copy_of = samples.with_copies(fusion.graph), samples.copy_of
-    mapped = _some(labels, MAPPED, np.argsort(copy_of, kind="stable"))
-    place = copy_of[mapped]
+    mapped = _subsample(labels, MAPPED, np.argsort(copy_of, kind="stable"))
+    unique_index = copy_of[mapped]
     if isinstance(estimator, Auto):
         fusion, used = estimator.fusion_, list(range(len(views)))
     elif isinstance(estimator, NeighbourClusterer):
         fusion, samples, used = fuse_rows(views, mapped, is_kernel, count)
-        place = samples.copy_of
-    kept, firsts, copy_of = np.unique(place, return_index=True, return_inverse=True)
+        unique_index = samples.copy_of
+    kept, firsts, copy_of = np.unique(unique_index, return_index=True, return_inverse=True)
     fusion, rows = fusion.among(kept, count), mapped[firsts]
     cluster_of = np.unique(labels[rows], return_inverse=True)[1]
 
@@ -92,7 +93,7 @@ def diagnose(views: Views, is_kernel: bool, estimator: Any, clusters: Array) -> 
         group_and_cluster = copy_groups(fusion.concatenated(), count) * count + cluster_of
         distinct = np.sort(np.unique(group_and_cluster, return_index=True)[1])
         about = max(RESAMPLED, AT_LEAST * count)
-        some = distinct[_some(cluster_of[distinct], about, np.arange(len(distinct)))]
+        some = distinct[_subsample(cluster_of[distinct], about, np.arange(len(distinct)))]
         stable = stability(part := fusion.among(some, count), cluster_of[some])
         separated = separation(part, count, are_independent) if len(some) > 2 * count else None
     agreements = {
@@ -132,7 +133,7 @@ def fuse_rows(
     return fuse(samples.parts, samples.present, n_clusters, is_kernel, by_tendency), samples, used
 
 
-def _some(labels: Array, about: int, order: Array) -> Array:
+def _subsample(labels: Array, about: int, order: Array) -> Array:
     """Return the sorted indices of a subsample of roughly `about` samples that covers all clusters.
 
     The subsample is the first `about` indices in `order`, and a few more for clusters that have too

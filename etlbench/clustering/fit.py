@@ -147,11 +147,11 @@ def _cluster(
         raise ClusteringFailed(f"{setting.label} cannot cluster {source.where}: {problem}")
     announce_duration(setting.label, 1, cpu_seconds(setting, data, n_clusters))
     fitted, clusters = _fit(setting, views, n_clusters, seed, source.where)
-    found = diagnose(views, data.kernels, fitted.estimator, clusters)
+    diagnostics = diagnose(views, data.kernels, fitted.estimator, clusters)
     columns = confounders(data, clusters) if len(np.unique(clusters)) > 1 else []
     warnings += [
         *fitted.warnings,
-        *cautions(clusters, n_clusters, proposal, found, data.view_names),
+        *cautions(clusters, n_clusters, proposal, diagnostics, data.view_names),
         *confounding(columns),
     ]
     candidates = getattr(fitted.estimator, "candidates_", []) if setting.adapter.is_ours else []
@@ -162,7 +162,7 @@ def _cluster(
         views=views,
         transforms=transforms,
         clusters=clusters,
-        diagnostics=found,
+        diagnostics=diagnostics,
         proposal=proposal,
         candidates=candidates,
         confounders=columns,

@@ -32,17 +32,17 @@ def cluster_page(result: Clustering) -> str:
     """Return the HTML of a self-contained page with a map and a description of the clusters."""
     data, mapped = result.data, result.diagnostics.mapped
     names = data.ids or [f"sample {row + 1}" for row in range(data.n_samples)]
-    places, contrasts = (
+    coordinates, contrasts = (
         drawing.on_the_map(result.diagnostics.places),
         distinguishing_features(result),
     )
     clusters = np.unique(result.clusters)
     cards = [
-        _card(result, names, places, cluster, contrasts[place]) | {"colour": colour(place)}
-        for place, cluster in enumerate(clusters)
+        _card(result, names, coordinates, cluster, contrasts[index]) | {"colour": colour(index)}
+        for index, cluster in enumerate(clusters)
     ]
     font = 20 if len(cards) <= 30 else 11
-    spots = drawing.number_places(np.array([card["centre"] for card in cards]), places, font)
+    spots = drawing.number_places(np.array([card["centre"] for card in cards]), coordinates, font)
     return render(
         __package__,
         "clusters.html.j2",
@@ -55,9 +55,9 @@ def cluster_page(result: Clustering) -> str:
         listed=LISTED,
         cards=[card | {"spot": spot} for card, spot in zip(cards, spots, strict=True)],
         font=font,
-        radius=4.5 if len(places) < 400 else 2.6,
+        radius=4.5 if len(coordinates) < 400 else 2.6,
         n_mapped=len(mapped),
-        classes=_classes(result, places),
+        classes=_classes(result, coordinates),
         class_table=tables.class_table(result),
         heat_map=_heat_map(result, contrasts),
         has_pictures=bool(result.source.pictures),
@@ -83,13 +83,17 @@ def cluster_page(result: Clustering) -> str:
 
 
 def _card(
-    result: Clustering, names: list[str], places: Array, cluster: int, contrasts: list[Contrast]
+    result: Clustering,
+    names: list[str],
+    coordinates: Array,
+    cluster: int,
+    contrasts: list[Contrast],
 ) -> dict[str, Any]:
     """Return the template's values for one cluster: its points, typical samples and features."""
     diagnostics, pictures = result.diagnostics, result.source.pictures
     members = np.flatnonzero(result.clusters == cluster)
-    is_own = result.clusters[diagnostics.mapped] == cluster
-    rows, points = diagnostics.mapped[is_own], places[is_own]
+    is_member = result.clusters[diagnostics.mapped] == cluster
+    rows, points = diagnostics.mapped[is_member], coordinates[is_member]
     centre = drawing.most_central(points)
     # The typical samples have the highest confidence. Among those, the samples nearest to the
     # cluster's centre on the map come first.
@@ -119,7 +123,7 @@ def _card(
     }
 
 
-def _classes(result: Clustering, places: Array) -> list[tuple[str, str, list[list[float]]]]:
+def _classes(result: Clustering, coordinates: Array) -> list[tuple[str, str, list[list[float]]]]:
     """Return each class's name, colour and points, for the map that is coloured by class."""
     if (labels := result.data.labels) is None:
         return []
@@ -136,7 +140,7 @@ def _classes(result: Clustering, places: Array) -> list[tuple[str, str, list[lis
         (
             names.get(c, "no label"),
             colour(matched[c]) if c >= 0 else "#ccc",
-            places[mapped_labels == c].tolist(),
+            coordinates[mapped_labels == c].tolist(),
         )
         for c in np.unique(mapped_labels).tolist()
     ]

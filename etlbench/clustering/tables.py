@@ -44,10 +44,10 @@ def count_table(proposal: Proposal) -> Table:
     """Return a table of the best numbers of clusters and their evidence. The choice is bold."""
     rows = [
         [
-            Cell(str(count.k), place == 0),
+            Cell(str(count.k), rank == 0),
             *cells(f"{count.margin:z.3f}", f"{count.eigengap_ratio:.1f}"),
         ]
-        for place, count in enumerate(proposal.counts)
+        for rank, count in enumerate(proposal.counts)
     ]
     notes = [
         "Margin: how far the graph Laplacian's eigenvalue k lies below that of data without "
@@ -61,24 +61,29 @@ def count_table(proposal: Proposal) -> Table:
 
 def cluster_table(result: Clustering) -> Table:
     """Return a table with the size, the mean confidence and the stability of each cluster."""
-    found, rows = result.diagnostics, []
-    for place, cluster in enumerate(np.unique(result.clusters)):
+    diagnostics, rows = result.diagnostics, []
+    for index, cluster in enumerate(np.unique(result.clusters)):
         members = result.clusters == cluster
-        row = cells(cluster, members.sum(), f"{found.confidence[members].mean():.2f}")
+        row = cells(cluster, members.sum(), f"{diagnostics.confidence[members].mean():.2f}")
         rows.append(
-            [*row, MISSING if found.stability is None else Cell(f"{found.stability[place]:.2f}")]
+            [
+                *row,
+                MISSING
+                if diagnostics.stability is None
+                else Cell(f"{diagnostics.stability[index]:.2f}"),
+            ]
         )
     notes = ["Confidence: the share of a sample's neighbours that are in its cluster, on average."]
-    if found.stability is not None:
+    if diagnostics.stability is not None:
         notes.append(
             "Stability: the overlap with the closest cluster that `auto` finds in a random part of "
             f"the samples. From {STABLE} it is stable, and below {UNSTABLE} unstable."
         )
-    if found.separation:
+    if diagnostics.separation:
         notes.append(
-            f"Separation: {found.separation.ratio:.2f}. Splitting random data with the same "
+            f"Separation: {diagnostics.separation.ratio:.2f}. Splitting random data with the same "
             "correlations cuts that many times more links between neighbours. Noise may reach "
-            f"{found.separation.needed:.2f}."
+            f"{diagnostics.separation.needed:.2f}."
         )
     return Table(
         "clusters", "Clusters", ["Cluster", "Samples", "Confidence", "Stability"], [rows], notes
@@ -131,7 +136,7 @@ def contrast_table(contrasts: list[Contrast], has_views: bool) -> Table:
     rows = [
         cells(
             f"{contrast.feature} ({contrast.view})" if has_views else contrast.feature,
-            *_told_apart(contrast.inside, contrast.outside),
+            *_with_enough_digits(contrast.inside, contrast.outside),
             f"{contrast.effect:+.1f}",
         )
         for contrast in contrasts
@@ -139,7 +144,7 @@ def contrast_table(contrasts: list[Contrast], has_views: bool) -> Table:
     return Table("features", "", ["Feature", "Here", "Others", "Effect"], [rows])
 
 
-def _told_apart(first: float, second: float) -> list[str]:
+def _with_enough_digits(first: float, second: float) -> list[str]:
     """Return both numbers as text, with enough digits (3 to 12) to show their difference."""
     ratio = max(abs(first), abs(second)) / abs(first - second) if first != second else 1
     digits = int(np.clip(np.log10(ratio) + 2, 3, 12))

@@ -62,12 +62,12 @@ def parse_choices(given: Choices, names: list[str]) -> list[str | None]:
         with naming(f"--preprocess {text}"):
             if name not in CHOICES:
                 raise InputError(f"there is no step '{name}'. {suggest(name, CHOICES)}")
-            for place in [_place(view, names)] if view else range(len(names)):
-                choices[place] = name
+            for index in [_view_index(view, names)] if view else range(len(names)):
+                choices[index] = name
     return choices
 
 
-def _place(view: str, names: list[str]) -> int:
+def _view_index(view: str, names: list[str]) -> int:
     """Return the index of the one view that the text `view` means, by name, stem or number."""
     for spellings in (
         [[name] for name in names],
@@ -147,11 +147,11 @@ def recognise(view: Matrix, features: list[str] | None) -> Transform:
         note = "looks like counts with 1 added, so that was taken off"
         return Transform("counts", lambda view: dense(view) - 1, note)
     if _are_counts(values[:, :: values.shape[1] // COLUMNS + 1], values.sum(axis=1)):
-        return _of_counts(values)
+        return _transform_for_counts(values)
     return _log_if_skewed(values, features)
 
 
-def _of_counts(values: Array) -> Transform:
+def _transform_for_counts(values: Array) -> Transform:
     """Return the Transform for raw counts: scale the rows to equal totals, and take logarithms.
 
     The counts are left as they are if the totals form groups and the view has no other structure.

@@ -38,7 +38,7 @@ class Alignment(NamedTuple):
     labels: list[Array]
 
 
-def _spelled_alike(name: str) -> str:
+def _standard_spelling(name: str) -> str:
     """Return an id in a standard spelling, so that small differences of spelling do not count.
 
     The spelling has lower case, and "-" for each separator. A number loses its leading zeros and a
@@ -50,18 +50,18 @@ def _spelled_alike(name: str) -> str:
     return re.sub(r"[\s._-]", "-", name)
 
 
-def _bare(name: str) -> str:
+def _without_separators(name: str) -> str:
     """Return an id in a standard spelling without separators, except those between two digits.
 
     If the id is the path of a picture, the folders and the suffix are removed too.
     """
     file = re.fullmatch(r"(.*[/\\])?(.*)(\.\w+)", name)
-    alike = _spelled_alike(file[2] if file and file[3].lower() in PICTURE_SUFFIXES else name)
+    alike = _standard_spelling(file[2] if file and file[3].lower() in PICTURE_SUFFIXES else name)
     return re.sub(r"(?<!\d)-|-(?!\d)", "", alike)
 
 
 #: The functions that normalise ids before they are compared, from the strictest to the loosest.
-_KEYS: list[Callable[[str], str]] = [str, _spelled_alike, _bare]
+_KEYS: list[Callable[[str], str]] = [str, _standard_spelling, _without_separators]
 
 
 def is_row_count(names: Sequence[str]) -> bool:
@@ -89,7 +89,9 @@ def shared(first: Sequence[str], second: Sequence[str]) -> float:
     fewer, more = sorted((first, second), key=len)
     if not fewer or len(exact := set(fewer).intersection(more)) > 0.9 * len(fewer):
         return len(fewer) and len(exact) / len(fewer)
-    return len(set(map(_bare, fewer)).intersection(map(_bare, more))) / len(fewer)
+    return len(
+        set(map(_without_separators, fewer)).intersection(map(_without_separators, more))
+    ) / len(fewer)
 
 
 def align(views: list[Part], labels: list[Part], notes: list[str]) -> Alignment:
@@ -98,7 +100,7 @@ def align(views: list[Part], labels: list[Part], notes: list[str]) -> Alignment:
     Views and labels that have ids are matched by id, and the others by position. Messages for the
     user are appended to `notes`.
     """
-    _forget_numberings([*views, *labels])
+    _drop_row_number_ids([*views, *labels])
     named = [view for view in views if view.ids]
     if not named:
         n, ids = views[0].length, next((part.ids for part in labels if part.ids), None)
@@ -110,29 +112,29 @@ def align(views: list[Part], labels: list[Part], notes: list[str]) -> Alignment:
     ids = list(named[0].ids or [])
     # The view that shares the most ids goes first, so that two views with no id in common can be
     # linked through a third view.
-    places, waiting = {named[0]: np.arange(len(ids))}, named[1:]
+    positions, waiting = {named[0]: np.arange(len(ids))}, named[1:]
     while waiting:
         view = max(waiting, key=lambda view: len(waiting) == 1 or shared(view.ids or [], ids))
         waiting.remove(view)
-        places[view] = found = _places(view, ids, named[0], notes)
-        new = np.flatnonzero(found < 0)
-        if len(new) > len(found) / 2 and len(found) - len(new) < len(ids) / 2:
+        positions[view] = indices = _match_ids(view, ids, named[0], notes)
+        new = np.flatnonzero(indices < 0)
+        if len(new) > len(indices) / 2 and len(indices) - len(new) < len(ids) / 2:
             notes.append(
                 Caution(
-                    f"{view.name} shares only {len(found) - len(new)} of its ids with the other "
+                    f"{view.name} shares only {len(indices) - len(new)} of its ids with the other "
                     "views. Check their spelling."
                 )
             )
-        found[new] = len(ids) + np.arange(len(new))
+        indices[new] = len(ids) + np.arange(len(new))
         ids += [(view.ids or [])[row] for row in new]
     for part in (part for part in labels if part.ids):
-        places[part] = _places(part, ids, named[0], notes)
-        if unknown := [(part.ids or [])[row] for row in np.flatnonzero(places[part] < 0)]:
+        positions[part] = _match_ids(part, ids, named[0], notes)
+        if unknown := [(part.ids or [])[row] for row in np.flatnonzero(positions[part] < 0)]:
             notes.append(
                 f"{part.name}: no view has {counted(len(unknown), 'id')}: {some_of(unknown)}."
             )
 
-    by_id = {part: _inverse(found, len(ids)) for part, found in places.items()}
+    by_id = {part: _inverse(indices, len(ids)) for part, indices in positions.items()}
     orders = [by_id[view] for view in named]
     rows = [
         by_id[p] if p in by_id else _by_position(p, named, orders, notes) for p in (*views, *labels)
@@ -140,7 +142,7 @@ def align(views: list[Part], labels: list[Part], notes: list[str]) -> Alignment:
     return Alignment(ids, rows[: len(views)], rows[len(views) :])
 
 
-def _forget_numberings(parts: list[Part]) -> None:
+def _drop_row_number_ids(parts: list[Part]) -> None:
     """Set `ids` to None in the parts whose ids are only row numbers.
 
     Row numbers stay as ids if the file declares them to be ids, or if they mostly match the real
@@ -158,40 +160,46 @@ def _forget_numberings(parts: list[Part]) -> None:
             part.ids = None
 
 
-def _places(part: Part, ids: list[str], standard: Part, notes: list[str]) -> Array:
+def _match_ids(part: Part, ids: list[str], standard: Part, notes: list[str]) -> Array:
     """Return, for each row of `part`, the index of the row's id in `ids`, or −1 if it is not there.
 
     Ids are compared exactly first, and then more loosely. Messages name `standard` as the source of
     `ids`. Raise InputError if ids repeat, if a match is ambiguous, or if no id matches.
     """
-    own = part.ids or []
-    if own == ids:
+    part_ids = part.ids or []
+    if part_ids == ids:
         return np.arange(len(ids))
-    for name, listed in [(standard.name, ids), (part.name, own)]:
+    for name, listed in [(standard.name, ids), (part.name, part_ids)]:
         if repeats := [repr(sample) for sample, count in Counter(listed).items() if count > 1]:
             raise InputError(f"{name}: these ids repeat: {some_of(repeats)}. Keep one row of each.")
-    places = np.full(len(own), -1)
+    positions = np.full(len(part_ids), -1)
     for key in _KEYS:
-        taken, free = set(places.tolist()), dict[str, list[int]]()
-        for place in set(range(len(ids))) - taken:
-            free.setdefault(key(ids[place]), []).append(place)
-        keys = {row: key(own[row]) for row in np.flatnonzero(places < 0)}
+        taken, free = set(positions.tolist()), dict[str, list[int]]()
+        for position in set(range(len(ids))) - taken:
+            free.setdefault(key(ids[position]), []).append(position)
+        keys = {row: key(part_ids[row]) for row in np.flatnonzero(positions < 0)}
         counts = Counter(keys.values())
-        for row, found in ((row, free[k]) for row, k in keys.items() if k in free):
-            if len(found) > 1 or counts[keys[row]] > 1:
-                alike = [own[r] for r in keys if keys[r] == keys[row]] + [ids[p] for p in found]
+        for row, matches in ((row, free[k]) for row, k in keys.items() if k in free):
+            if len(matches) > 1 or counts[keys[row]] > 1:
+                alike = [part_ids[r] for r in keys if keys[r] == keys[row]] + [
+                    ids[p] for p in matches
+                ]
                 raise InputError(
                     f"{part.name}: it is unclear which of the ids {some_of(alike)} are the same "
                     "sample. Spell each one alike in every file."
                 )
-            places[row] = found[0]
-    if places.max() < 0:
+            positions[row] = matches[0]
+    if positions.max() < 0:
         raise InputError(
-            f"{part.name}: none of its ids ({some_of(own, 3)}) is among those of {standard.name} "
-            f"({some_of(ids, 3)}). Give each sample the same id in every file; if the samples are "
-            "in columns, say so with --samples-in."
+            f"{part.name}: none of its ids ({some_of(part_ids, 3)}) is among those of "
+            f"{standard.name} ({some_of(ids, 3)}). Give each sample the same id in every file; if "
+            "the samples are in columns, say so with --samples-in."
         )
-    pairs = [(own[row], ids[p]) for row, p in enumerate(places) if p >= 0 and own[row] != ids[p]]
+    pairs = [
+        (part_ids[row], ids[p])
+        for row, p in enumerate(positions)
+        if p >= 0 and part_ids[row] != ids[p]
+    ]
     if pairs:
         notes.append(
             f"{part.name}: {counted(len(pairs), 'id was', 'ids were')} matched although case or "
@@ -200,13 +208,13 @@ def _places(part: Part, ids: list[str], standard: Part, notes: list[str]) -> Arr
     notes.append(
         RoutineNote(f"{part.name}: its samples were matched with {standard.name}'s by id.")
     )
-    return places
+    return positions
 
 
-def _inverse(places: Array, n: int) -> Array:
+def _inverse(positions: Array, n: int) -> Array:
     """Return the row of each of `n` samples, given the sample of each row. −1 means no match."""
     rows = np.full(n, -1)
-    rows[places[places >= 0]] = np.flatnonzero(places >= 0)
+    rows[positions[positions >= 0]] = np.flatnonzero(positions >= 0)
     return rows
 
 

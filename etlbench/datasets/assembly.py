@@ -41,7 +41,7 @@ def assemble(found: CollectedVariables, source: Source, notes: list[str]) -> Dat
     spec = source.spec
     views = with_samples_in_rows(found.views, found.labels, spec, found.rows_by_convention, notes)
     views = [replace(v, value=as_matrix(v.value, f"view {v.name}")) for v in views]
-    squared = [_in_the_rows_order(view) for view in views]
+    squared = [_columns_in_row_order(view) for view in views]
     kernels = are_kernels([view.value for view in squared], spec.kernels)
     views = without_masked_samples(squared if kernels else views, found, source, notes)
     for view in views:
@@ -80,7 +80,7 @@ def _add_view(data: Dataset, view: Variable, rows: Array) -> None:
         shape = " × ".join(map(str, view.stored_shape))
         data.notes.append(f"{view.name} is {shape}: each sample was flattened into a row.")
     if data.kernels:
-        data.views.append(_placed_kernel(view, rows))
+        data.views.append(_reordered_kernel(view, rows))
         return
     names = None if view.names_samples else view.columns
     values, names = with_cells_filled(view.value, view.name, names, data.notes)
@@ -103,20 +103,20 @@ def _part(variable: Variable) -> Part:
     return Part(variable.name, variable.shape[0], variable.rows, variable.ids_are_declared)
 
 
-def _in_the_rows_order(view: Variable) -> Variable:
+def _columns_in_row_order(view: Variable) -> Variable:
     """Return the view with its columns in the order of its rows, if both have the same names.
 
     The table of a kernel may list the samples in one order across and in another order down.
     """
     if not (view.rows and view.columns and view.rows != view.columns):
         return view
-    place = {name: c for c, name in enumerate(view.columns)}
-    if sorted(place) != sorted(view.rows):
+    column_of = {name: c for c, name in enumerate(view.columns)}
+    if sorted(column_of) != sorted(view.rows):
         return view
-    return replace(view, value=view.value[:, [place[name] for name in view.rows]])
+    return replace(view, value=view.value[:, [column_of[name] for name in view.rows]])
 
 
-def _placed_kernel(view: Variable, rows: Array) -> Matrix:
+def _reordered_kernel(view: Variable, rows: Array) -> Matrix:
     """Return a kernel with its rows and columns in the order `rows`.
 
     An absent sample gets a row and a column of NaN. Raise InputError if any other entry is NaN.
@@ -145,10 +145,12 @@ def _handle_absent_samples(data: Dataset, missing: str | None) -> Array:
     data.incomplete = int(absent.any(axis=0).sum())
     if not data.incomplete:
         return kept
-    for name, own in zip(data.view_names, absent, strict=True):
-        if own.any():
-            lacking = some_of([ids[row] for row in kept[own]], 3)
-            data.notes.append(f"{name} lacks {own.sum()} of the {len(kept)} samples: {lacking}.")
+    for name, is_absent in zip(data.view_names, absent, strict=True):
+        if is_absent.any():
+            lacking = some_of([ids[row] for row in kept[is_absent]], 3)
+            data.notes.append(
+                f"{name} lacks {is_absent.sum()} of the {len(kept)} samples: {lacking}."
+            )
     data.missing = missing
     if missing == "drop":
         kept = kept[~absent.any(axis=0)]

@@ -48,30 +48,30 @@ def open_data(data: Any, data_dir: Path | None, **options: Any) -> Source:
     """
     if isinstance(data, Dataset):
         if not options.keys() - {"name"}:
-            return _of_dataset(replace(data, **options), data_dir)
+            return _source_of_dataset(replace(data, **options), data_dir)
         data, options = _views_of(data), {"name": data.name} | _labels_of(data) | options
     if isinstance(data, Mapping) and "__header__" in data:
-        return open_data(_from_loadmat(data, options), data_dir, **_beside_a_file(options))
-    items = _named(unpacked(data))
+        return open_data(_from_loadmat(data, options), data_dir, **_labels_object_option(options))
+    items = _views_by_name(unpacked(data))
     labels = None if is_path(options.get("labels", "")) else options.pop("labels")
     if all(map(is_path, items.values())) and not isinstance(data, Mapping):
         source = resolve(spec_for([*items.values()], **options), data_dir)
         if source.catalogued or source.pictures:
             return open_data(load(source), data_dir, labels=labels)
         options = {"name": source.name} | options
-    return _of_dataset(_read(items, labels, options), data_dir)
+    return _source_of_dataset(_read(items, labels, options), data_dir)
 
 
 def _from_loadmat(variables: Mapping[str, Any], options: dict[str, Any]) -> Dataset:
     """Return the result of `scipy.io.loadmat` as a data set, read exactly as its file would be."""
-    of_file = {key: options[key] for key in options.keys() - _beside_a_file(options).keys()}
+    of_file = {key: options[key] for key in options.keys() - _labels_object_option(options).keys()}
     with TemporaryDirectory() as folder:
         path = Path(folder, f"{UNNAMED}.mat")
         savemat(path, {name: value for name, value in variables.items() if name[:2] != "__"})
         return load(resolve(spec_for([path], **of_file), None))
 
 
-def _beside_a_file(options: dict[str, Any]) -> dict[str, Any]:
+def _labels_object_option(options: dict[str, Any]) -> dict[str, Any]:
     """Return `{"labels": ...}` if the labels in `options` are an object, and else an empty dict.
 
     Labels that are an object are the only option that cannot be passed on to the reading of a file.
@@ -79,7 +79,7 @@ def _beside_a_file(options: dict[str, Any]) -> dict[str, Any]:
     return {} if is_path(options.get("labels", "")) else {"labels": options["labels"]}
 
 
-def _named(data: Any) -> dict[str, Any]:
+def _views_by_name(data: Any) -> dict[str, Any]:
     """Return the views in `data` by name. Views without names are called X1, X2, and so on."""
     if isinstance(data, Mapping):
         items = {str(name): item for name, item in data.items()}
@@ -106,8 +106,8 @@ def _read(items: dict[str, Any], labels: Any, options: dict[str, Any]) -> Datase
     """Build a Dataset from `items`, which maps the name of each view to an object or a path."""
     notes: list[str] = []
     # Messages refer to an object by its name, and to a file by its path.
-    places = [item if is_path(item) else name for name, item in items.items()]
-    spec = checked_spec(UNNAMED, **{"name": UNNAMED, "path": places} | options)
+    paths_or_names = [item if is_path(item) else name for name, item in items.items()]
+    spec = checked_spec(UNNAMED, **{"name": UNNAMED, "path": paths_or_names} | options)
     paths = {
         name: path for name, path in zip(items, spec.path, strict=True) if is_path(items[name])
     }
@@ -166,7 +166,7 @@ def _labels_of(data: Dataset) -> dict[str, Any]:
     return {"labels": Variable("labels", names, marks_gaps=True)}
 
 
-def _of_dataset(data: Dataset, data_dir: Path | None) -> Source:
+def _source_of_dataset(data: Dataset, data_dir: Path | None) -> Source:
     """Return a Source for a data set that is in memory.
 
     A data set that was loaded from the catalogue gets the catalogue's Source, unless the caller has

@@ -25,7 +25,7 @@ def aligned_by_index(X: Sequence[Any], takes_missing_views: bool) -> Sequence[An
     if sum(hasattr(view, "iloc") for view in X) < 2:
         return X
     n_first = np.shape(X[0])[0]
-    places: dict[Hashable, int] = {}
+    positions: dict[Hashable, int] = {}
     orders: list[list[int]] = []
     #: For each earlier frame: the ids, and the index of each id in the common order.
     known: list[tuple[list[Hashable], list[int]]] = []
@@ -36,15 +36,15 @@ def aligned_by_index(X: Sequence[Any], takes_missing_views: bool) -> Sequence[An
         if twin and twin[0] == ids:
             order = twin[1]
         elif twin:
-            own = dict(zip(*twin, strict=True))
-            order = [own[sample] for sample in _distinct(ids or [], number)]
-        elif ids and not is_plain and not places.keys().isdisjoint(ids):
-            for place, (earlier, _) in enumerate(known, 1):
-                _distinct(earlier, place)
-            order = _extended(places, _distinct(ids, number), n_first)
+            position_of = dict(zip(*twin, strict=True))
+            order = [position_of[sample] for sample in _distinct(ids or [], number)]
+        elif ids and not is_plain and not positions.keys().isdisjoint(ids):
+            for earlier_number, (earlier, _) in enumerate(known, 1):
+                _distinct(earlier, earlier_number)
+            order = _extended(positions, _distinct(ids, number), n_first)
         elif np.shape(view)[0] == n_first:
             order = [*range(n_first)]
-            places |= {} if is_plain else dict(zip(ids or [], order, strict=False))
+            positions |= {} if is_plain else dict(zip(ids or [], order, strict=False))
         else:
             return X  # the later check of the views' lengths reports the error
         orders.append(order)
@@ -67,11 +67,13 @@ def _distinct(ids: list[Hashable], number: int) -> list[Hashable]:
     return ids
 
 
-def _extended(places: dict[Hashable, int], ids: list[Hashable], n_first: int) -> list[int]:
+def _extended(positions: dict[Hashable, int], ids: list[Hashable], n_first: int) -> list[int]:
     """Return the index of each id in the common order, after adding new ids to the end of it."""
-    n = max(n_first, max(places.values()) + 1)
-    places |= {new: place for place, new in enumerate((i for i in ids if i not in places), n)}
-    return [places[sample] for sample in ids]
+    n = max(n_first, max(positions.values()) + 1)
+    positions |= {
+        new: position for position, new in enumerate((i for i in ids if i not in positions), n)
+    }
+    return [positions[sample] for sample in ids]
 
 
 def _in_one_order(X: Sequence[Any], orders: list[list[int]], may_lack: bool) -> Sequence[Any]:

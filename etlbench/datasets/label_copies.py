@@ -56,12 +56,12 @@ def _copies(values: Array, rows: Array, labels: Array, count: int) -> list[int]:
         known = ~np.isnan(column := values[rows, c])
         if 2 * known.sum() < len(rows):
             continue
-        column, own = column[known], labels[known]
+        column, classes = column[known], labels[known]
         is_set = column == column.max()
-        if same_partition(column, own) and not is_set.all():
+        if same_partition(column, classes) and not is_set.all():
             copies.append(c)
-        elif (is_set == (own == own[is_set][0])).all() and len(np.unique(column)) == 2:
-            indicators[own[is_set][0]].append(c)
+        elif (is_set == (classes == classes[is_set][0])).all() and len(np.unique(column)) == 2:
+            indicators[classes[is_set][0]].append(c)
     # One class may have no indicator column, as in dummy coding.
     if len(indicators) >= count - 1:
         copies += [c for columns in indicators.values() for c in columns]

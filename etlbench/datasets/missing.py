@@ -53,7 +53,7 @@ def with_cells_filled(
         is_missing = np.isnan(view.data) & np.repeat(present, np.diff(view.indptr))
         view.data[is_missing] = means[view.indices[is_missing]]
     # The columns of a one-hot category, named COLUMN=CATEGORY, were one cell in the file.
-    titles = [own.partition("=")[0] + "=" * ("=" in own) for own in features or []]
+    titles = [feature.partition("=")[0] + "=" * ("=" in feature) for feature in features or []]
     is_first = np.ones(len(is_kept), bool)
     is_first[1 : len(titles)] = [not (a == b and "=" in a) for a, b in pairwise(titles)]
     if filled := n_missing[is_kept & is_first].sum():

@@ -43,10 +43,10 @@ def without_codes(contents: FileContents, codes: Sequence[str]) -> FileContents:
         values = variable.value
         if values.dtype.kind not in "iuf" or values.ndim != 2 or min(values.shape) == 1:
             return variable
-        own = np.array(numbers, values.dtype) if values.dtype.kind == "f" else numbers
+        typed_codes = np.array(numbers, values.dtype) if values.dtype.kind == "f" else numbers
         values = values.astype(float)
         stored = values if isinstance(values, np.ndarray) else values.data
-        stored[np.isin(stored, own)] = np.nan
+        stored[np.isin(stored, typed_codes)] = np.nan
         return replace(variable, value=values)
 
     grids, variables = [*map(of_grid, contents.grids)], [*map(of_matrix, contents.variables)]
@@ -80,19 +80,21 @@ def likely_codes(view: Matrix, name: str, features: list[str] | None) -> Iterato
     if not isinstance(view, np.ndarray) or len(view) < 10:
         return
     ends = np.array([np.fmin.reduce(view), np.fmax.reduce(view)])
-    places: dict[float, list[int]] = {}
+    columns_of: dict[float, list[int]] = {}
     for c in np.flatnonzero(np.isin(ends, USUAL).any(axis=0))[:2000]:
         for code in _outlying(view[:, c]):
-            places.setdefault(code, []).append(c)
+            columns_of.setdefault(code, []).append(c)
     # Among very many columns of counts, some have such a value by chance.
-    cells = {code: np.count_nonzero(view[:, columns] == code) for code, columns in places.items()}
+    cells = {
+        code: np.count_nonzero(view[:, columns] == code) for code, columns in columns_of.items()
+    }
     codes = [
         code
         for code, count in sorted(cells.items())
         if code < 0 or view.shape[1] <= 50 or (count > 2 and count > 0.8 * (view == code).sum())
     ]
     if codes:
-        columns = sorted({c for code in codes for c in places[code]})
+        columns = sorted({c for code in codes for c in columns_of[code]})
         where = some_of([features[c] if features else f"column {c + 1}" for c in columns], 3)
         listed, count = ",".join(map(spell, codes)), sum(int(cells[code]) for code in codes)
         yield Caution(

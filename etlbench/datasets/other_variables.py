@@ -44,7 +44,10 @@ def without_masked_samples(
         return views
     notes.append(f"{mask.name} marks which samples each view lacks: {mask.meaning}.")
     rows = np.where(mask.absent, -1, np.arange(n))
-    return [replace(v, value=arranged(v.value, own)) for v, own in zip(views, rows, strict=True)]
+    return [
+        replace(v, value=arranged(v.value, view_rows))
+        for v, view_rows in zip(views, rows, strict=True)
+    ]
 
 
 def _notes_on_spare(
@@ -92,6 +95,8 @@ def set_annotations(data: Dataset, variables: list[Variable], kept: Array, n_rea
         values, ids = dense(variable.value).ravel(), variable.rows or variable.sample_columns
         if ids and data.ids:
             by_id = dict(zip(ids, values.astype(str), strict=True))
-            data.annotations[variable.word] = np.array([by_id.get(own, "") for own in data.ids])
+            data.annotations[variable.word] = np.array(
+                [by_id.get(sample, "") for sample in data.ids]
+            )
         elif len(values) == n_read:
             data.annotations[variable.word] = values[kept].astype(str)

@@ -38,7 +38,7 @@ def sample_pictures(data_dir: Path | None, *, bundled_only: bool = False) -> dic
                 continue
             if found := on_disk(entry, edition.name, data_dir):
                 try:
-                    pictures = _of_edition(entry, edition, found[1], data_dir)
+                    pictures = _pictures_of_edition(entry, edition, found[1], data_dir)
                 except (InputError, Unreadable) as error:
                     log.warning("%s has no sample pictures in the report: %s", entry.title, error)
                     continue
@@ -47,7 +47,9 @@ def sample_pictures(data_dir: Path | None, *, bundled_only: bool = False) -> dic
     return samples
 
 
-def _of_edition(entry: Entry, edition: Edition, path: Path, data_dir: Path | None) -> list[Array]:
+def _pictures_of_edition(
+    entry: Entry, edition: Edition, path: Path, data_dir: Path | None
+) -> list[Array]:
     """Return example pictures of different classes from the edition that is stored at `path`."""
     if edition.folder:
         files = sorted(pictures_of(edition, path)) if path.is_dir() else []  # or it is an archive
@@ -67,5 +69,5 @@ def _of_edition(entry: Entry, edition: Edition, path: Path, data_dir: Path | Non
 def _spread(classes: Array) -> list[int]:
     """Return the index of the first sample in each of up to COUNT evenly spaced classes."""
     firsts = np.unique(classes, return_index=True)[1]
-    places = np.linspace(0, len(firsts) - 1, min(COUNT, len(firsts)))
-    return firsts[places.round().astype(int)].tolist()
+    positions = np.linspace(0, len(firsts) - 1, min(COUNT, len(firsts)))
+    return firsts[positions.round().astype(int)].tolist()

@@ -30,11 +30,11 @@ def is_stream(path: Path) -> bool:
     Such a path must be written to directly, and cannot be replaced with another file.
     """
     return path.exists() and (
-        _own_output(path) is not None or not (path.is_file() or path.is_dir())
+        _output_descriptor(path) is not None or not (path.is_file() or path.is_dir())
     )
 
 
-def _own_output(path: Path) -> int | None:
+def _output_descriptor(path: Path) -> int | None:
     """Return 1 or 2 if `path` is this process's standard output or error, and else None.
 
     This recognises a name like /dev/stdout even if the shell has redirected the output to a file.
@@ -70,8 +70,11 @@ def _copied_to_stream(path: Path) -> Iterator[Path]:
     with TemporaryDirectory() as folder:
         yield (temporary := Path(folder, "content"))
         sys.stdout.flush()
-        own = _own_output(path)
-        with temporary.open("rb") as content, open(own or path, "wb", closefd=not own) as stream:
+        descriptor = _output_descriptor(path)
+        with (
+            temporary.open("rb") as content,
+            open(descriptor or path, "wb", closefd=not descriptor) as stream,
+        ):
             shutil.copyfileobj(content, stream)
 
 

@@ -59,10 +59,10 @@ def tenx_files(path: Path) -> TenX | None:
         prefix, name, _ = matrix.name.rpartition("matrix.mtx")
         beside = [
             [
-                own
+                candidate
                 for file in files
                 for end in ("", ".gz")
-                if (own := matrix.with_name(f"{prefix}{file}{end}")).is_file()
+                if (candidate := matrix.with_name(f"{prefix}{file}{end}")).is_file()
             ]
             for files in (["barcodes.tsv"], _TENX_FEATURES)
         ]

@@ -44,7 +44,7 @@ def download(edition: Edition, folder: Path) -> Path:
         """Return whether the downloaded file may be only the start of the edition's file."""
         if edition.bytes and path.stat().st_size >= edition.bytes:
             return False
-        return not (edition.matches(path) or _stands_in(path))
+        return not (edition.matches(path) or _wrong_content_message(path))
 
     try:
         with _partial(target) as partial:
@@ -53,7 +53,7 @@ def download(edition: Edition, folder: Path) -> Path:
                 partial.write_bytes(b"")
                 transfer(address(edition), partial, may_be_cut, most_bytes)
             if not edition.matches(partial):
-                problem = _stands_in(partial) or "what arrived has the wrong checksum"
+                problem = _wrong_content_message(partial) or "what arrived has the wrong checksum"
                 partial.unlink()
                 raise DownloadError(problem)
             partial.replace(target)
@@ -69,24 +69,24 @@ def _partial(target: Path) -> Iterator[Path]:
     The part is renamed first, so that no other process writes to it. A large unfinished part is
     kept for the next command.
     """
-    left = target.with_name(f".{target.name}.part")
-    own = target.with_name(f".{uuid.uuid4().hex}.part")
+    leftover = target.with_name(f".{target.name}.part")
+    private = target.with_name(f".{uuid.uuid4().hex}.part")
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
-        left.rename(own)
+        leftover.rename(private)
     except FileNotFoundError:
-        own.touch()
+        private.touch()
     try:
-        yield own
+        yield private
     finally:
         with suppress(OSError):
-            if own.stat().st_size >= WORTH_KEEPING_BYTES:
-                own.replace(left)
+            if private.stat().st_size >= WORTH_KEEPING_BYTES:
+                private.replace(leftover)
             else:
-                own.unlink()
+                private.unlink()
 
 
-def _stands_in(path: Path) -> str | None:
+def _wrong_content_message(path: Path) -> str | None:
     """Return a message if the file is a Git LFS pointer or a web page, and else None."""
     with path.open("rb") as file:
         start = file.read(200).lstrip().lower()

@@ -170,9 +170,11 @@ def with_suite_spelled_out(arguments: Iterable[str]) -> list[str]:
 
 def catalogue_rank(name: str, edition: str, checksum: str) -> tuple[int, str, str, str]:
     """Return a sort key that puts editions in the catalogue's order, and users' own data last."""
-    listed = [(entry.name, one.name) for entry in catalogue().values() for one in entry.editions]
-    place = listed.index((name, edition)) if (name, edition) in listed else len(listed)
-    return place, name, edition, checksum
+    listed = [
+        (entry.name, known.name) for entry in catalogue().values() for known in entry.editions
+    ]
+    index = listed.index((name, edition)) if (name, edition) in listed else len(listed)
+    return index, name, edition, checksum
 
 
 def samples_name(name: str) -> str:

@@ -116,10 +116,10 @@ def _list_in(edition: Edition, folder: Path) -> Path:
     Each line of the list has the form `class/file`.
     """
     name = edition.list_of_pictures.file
-    places = [*sorted(folder.rglob(name)), folder.with_name(name)]
-    if not places[0].is_file():
+    candidates = [*sorted(folder.rglob(name)), folder.with_name(name)]
+    if not candidates[0].is_file():
         raise InputError(
             f"{folder} lacks {name}, which says which of the pictures to take. "
             f"Save {edition.list_url} there."
         )
-    return places[0]
+    return candidates[0]

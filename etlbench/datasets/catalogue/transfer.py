@@ -135,14 +135,14 @@ def _refusal(response: requests.Response) -> str:
     """Return a message for the user that explains an HTTP error response."""
     answer = f"the server answered {response.status_code} {response.reason or ''}".rstrip()
     try:
-        said = next(response.iter_content(4096), b"")
+        body = next(response.iter_content(4096), b"")
     except requests.RequestException:
-        said = b""
+        body = b""
     if response.status_code == 407:
         return "the proxy wants a log-in (407); put it in HTTPS_PROXY"
-    if re.search(rb"(?i)quota|bandwidth|budget", said) or response.status_code == 509:
+    if re.search(rb"(?i)quota|bandwidth|budget", body) or response.status_code == 509:
         return f"{answer}: its download quota is used up"
-    if response.status_code == 429 or re.search(rb"(?i)rate limit", said):
+    if response.status_code == 429 or re.search(rb"(?i)rate limit", body):
         return f"{answer}: its rate limit was reached, so try again later"
     return answer
 

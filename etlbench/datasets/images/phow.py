@@ -33,8 +33,13 @@ class Phow(Feature):
         from threadpoolctl import threadpool_limits
 
         random = np.random.default_rng(0)
-        found = (_all_descriptors(picture.grey)[0] for picture in pictures)
-        sample = np.vstack([random.permutation(own)[:DESCRIPTORS_PER_PICTURE] for own in found])
+        per_picture = (_all_descriptors(picture.grey)[0] for picture in pictures)
+        sample = np.vstack(
+            [
+                random.permutation(descriptors)[:DESCRIPTORS_PER_PICTURE]
+                for descriptors in per_picture
+            ]
+        )
         if len(distinct := np.unique(sample, axis=0)) <= WORDS:
             return distinct
         with threadpool_limits(1):  # threads would add up the centres in no fixed order

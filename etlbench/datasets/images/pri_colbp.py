@@ -53,6 +53,6 @@ def _vote(grey: Array, codes: Array, first_bin: Array, second_bin: Array, votes:
             length = np.sqrt(down * down + right * right)
             if length > 0:
                 dy, dx = round(DISTANCE * down / length), round(DISTANCE * right / length)
-                own = codes[y, x]
-                votes[0, first_bin[own], second_bin[codes[y + dy, x + dx], own]] += length
-                votes[1, first_bin[own], second_bin[codes[y + dx, x - dy], own]] += length
+                code = codes[y, x]
+                votes[0, first_bin[code], second_bin[codes[y + dy, x + dx], code]] += length
+                votes[1, first_bin[code], second_bin[codes[y + dx, x - dy], code]] += length
