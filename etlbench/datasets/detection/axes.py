@@ -53,17 +53,22 @@ def choose_id_columns(frames: Sequence[Frame], known: Sequence[list[str]]) -> No
 
     def support(frame: Frame, c: int) -> float:
         """Return how well column `c` matches the names in some other file, from 0 to 1."""
-        own = lists[frame][c]
+        column_cells = lists[frame][c]
         others = [*known, *(headings[other] for other in keys if other is not frame)]
         others = [names for names in others if not is_numbering(names)]
         for other in set(keys) - {frame}:
-            for theirs, cells in lists[other].items():
-                is_alike = (frame.heading(c), c > 0) == (other.heading(theirs), theirs > 0)
-                is_key = c in frame.id_columns or theirs in other.id_columns or is_alike
-                if (is_key and not is_numbering(cells)) or set(own) == set(cells):
+            for other_column, cells in lists[other].items():
+                is_alike = (frame.heading(c), c > 0) == (
+                    other.heading(other_column),
+                    other_column > 0,
+                )
+                is_key = c in frame.id_columns or other_column in other.id_columns or is_alike
+                if (is_key and not is_numbering(cells)) or set(column_cells) == set(cells):
                     others.append(cells)
-        share = max((shared(own, names) for names in others), default=0)
-        return 0 if c in keys[frame] and share < MOSTLY else share / (1 + is_numbering(own))
+        share = max((shared(column_cells, names) for names in others), default=0)
+        return (
+            0 if c in keys[frame] and share < MOSTLY else share / (1 + is_numbering(column_cells))
+        )
 
     best = {
         f: max(((support(f, c), -i, c) for i, c in enumerate(lists[f])), default=None) for f in keys
@@ -83,38 +88,38 @@ def with_samples_in_rows(
     shape decides later.
     """
     known = [ids for ids in known if not is_numbering(ids)]
-    turned: dict[Frame, Frame] = {}
+    oriented: dict[Frame, Frame] = {}
 
-    def settle(frame: Frame, in_columns: bool) -> None:
+    def orient(frame: Frame, in_columns: bool) -> None:
         """Record the table's orientation, and add its sample ids to `known`."""
-        turned[frame] = frame.transposed() if in_columns else frame
-        turned[frame].samples_in_rows = True
-        known.extend(filter(None, [_telling(turned[frame].ids)]))
+        oriented[frame] = frame.transposed() if in_columns else frame
+        oriented[frame].samples_in_rows = True
+        known.extend(filter(None, [_informative_names(oriented[frame].ids)]))
 
-    while waiting := [frame for frame in frames if frame not in turned]:
-        shares = {frame: _shares(frame, known) for frame in waiting}
+    while waiting := [frame for frame in frames if frame not in oriented]:
+        shares = {frame: _axis_matches(frame, known) for frame in waiting}
         frame = max(waiting, key=lambda frame: max(shares[frame]))
         if max(shares[frame]) > 0:
-            settle(frame, shares[frame][1] > shares[frame][0])
-        elif (verdict := _in_columns(frame, [f for f in frames if f is not frame], counts)) is None:
-            turned[frame] = frame
+            orient(frame, shares[frame][1] > shares[frame][0])
+        elif (answer := _in_columns(frame, [f for f in frames if f is not frame], counts)) is None:
+            oriented[frame] = frame
         else:
-            settle(frame, verdict)
-    return [turned[frame] for frame in frames]
+            orient(frame, answer)
+    return [oriented[frame] for frame in frames]
 
 
-def _telling(given: list[str] | None) -> list[str]:
+def _informative_names(given: list[str] | None) -> list[str]:
     """Return the names, or an empty list if there are none or they only count 0, 1, 2, …."""
     return [] if not given or is_numbering(given) else given
 
 
-def _shares(frame: Frame, lists: Sequence[list[str]]) -> list[float]:
+def _axis_matches(frame: Frame, lists: Sequence[list[str]]) -> list[float]:
     """Return how well the row ids, and how well the headings, match one of the `lists`.
 
     Each of the two numbers is the largest share of names in common with any list, from 0 to 1.
     """
-    axes = map(_telling, (frame.ids, frame.headings))
-    return [max((shared(own, other) for other in lists), default=0) for own in axes]
+    axes = map(_informative_names, (frame.ids, frame.headings))
+    return [max((shared(axis_names, other) for other in lists), default=0) for axis_names in axes]
 
 
 def _in_columns(frame: Frame, others: list[Frame], counts: set[int]) -> bool | None:
@@ -123,11 +128,15 @@ def _in_columns(frame: Frame, others: list[Frame], counts: set[int]) -> bool | N
     `others` are the data set's other tables, and `counts` has the known numbers of samples. Raise
     InputError if the names leave both readings open, so that the user must choose.
     """
-    ids, headings = _telling(frame.ids), _telling(frame.headings)
+    ids, headings = _informative_names(frame.ids), _informative_names(frame.headings)
     if frame.grid.stated and not (ids and headings and _lean_to_rows(frame, ids, headings) < 0):
         return False
-    rows_shared, columns_are_ids = _shares(frame, [_telling(other.ids) for other in others])
-    rows_are_headings, columns_shared = _shares(frame, [_telling(o.headings) for o in others])
+    rows_shared, columns_are_ids = _axis_matches(
+        frame, [_informative_names(other.ids) for other in others]
+    )
+    rows_are_headings, columns_shared = _axis_matches(
+        frame, [_informative_names(o.headings) for o in others]
+    )
     fits = [size in counts for size in (frame.length, len(frame.columns))]
     weaker, stronger = sorted((rows_are_headings, columns_are_ids))
     one_axis_matches_crosswise = weaker < _SAME_AXIS_SHARE < stronger

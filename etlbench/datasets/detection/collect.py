@@ -142,16 +142,16 @@ def _with_ids(variables: list[Variable]) -> list[Variable]:
             return False
         # If another length occurs in more arrays than the length of these ids, the ids name
         # features and not samples.
-        beside = [other for other in variables if other is not v and _is_below(other, v.parent)]
-        fitting = Counter(size for other in beside for size in set(other.shape) - {1})
+        neighbours = [other for other in variables if other is not v and _is_below(other, v.parent)]
+        fitting = Counter(size for other in neighbours for size in set(other.shape) - {1})
         return fitting[v.value.size] == max(fitting.values(), default=1)
 
     lists = sorted(filter(is_ids, variables), key=lambda v: -len(v.parent))
 
     def named(variable: Variable) -> Variable:
         """Return the variable with the nearest ids that fit one of its axes, if there are any."""
-        beside = (v for v in lists if _is_below(variable, v.parent))
-        if not (ids := next((v for v in beside if v.value.size in variable.shape), None)):
+        neighbours = (v for v in lists if _is_below(variable, v.parent))
+        if not (ids := next((v for v in neighbours if v.value.size in variable.shape), None)):
             return variable
         names = [str(x).strip().removesuffix(".0" * ids.is_numeric) for x in ids.value.flat]
         rows, columns = (names if size == len(names) else None for size in (*variable.shape, 0)[:2])
@@ -205,10 +205,14 @@ def _choose_in_one_file(
         spec = spec.model_copy(update={"labels": "none"})  # labels are matched later, by id
     elif labels:
         variables = [*variables, replace(labels, name=str(spec.labels))]
-    found.views, own = choose(variables, spec)
-    found.labels = [own] if own else []
+    found.views, chosen_labels = choose(variables, spec)
+    found.labels = [chosen_labels] if chosen_labels else []
     # A cell may hold a copy of the labels for each view.
-    copies = [v for v in variables if own and (v is own or (v.listed and v.parent == own.parent))]
+    copies = [
+        v
+        for v in variables
+        if chosen_labels and (v is chosen_labels or (v.listed and v.parent == chosen_labels.parent))
+    ]
     found.spare = [v for v in variables if v not in found.views and v not in copies]
 
 
@@ -223,10 +227,10 @@ def _views_in(
     with naming(contents.path):
         if contents.is_annotated:
             is_here = bool(columns_named(views, str(spec.labels)))
-            own = DatasetSpec(
+            file_spec = DatasetSpec(
                 path=spec.path, labels=spec.labels if is_here or not spec.labels else "none"
             )
-            views, labels = choose_annotated(views, own, [])
+            views, labels = choose_annotated(views, file_spec, [])
             title = spec.labels if is_here else ""
             found.labels += [replace(v, name=f"{name}:{v.word}", title=str(title)) for v in labels]
         elif len(views) != 1:

@@ -74,12 +74,14 @@ def read_labels(frame: Frame, wanted: str, notes: list[str]) -> Variable:
     matrix = None if frame.text_counts[frame.columns].any() else _features(frame, frame.columns, [])
     if matrix and (not headings or np.isin(matrix.value, (-1, 0, 1)).all()):
         return matrix  # one-hot labels, or the same labels in every column
-    cure = (
+    advice = (
         f"Name it, like {name}:{headings[-1]}. Its columns: {some_of(headings, 12)}."
         if headings
         else f"Give it a header, and name the column as {name}:COLUMN."
     )
-    raise InputError(f"{name}: any of its {len(frame.columns)} columns could be the labels. {cure}")
+    raise InputError(
+        f"{name}: any of its {len(frame.columns)} columns could be the labels. {advice}"
+    )
 
 
 def _note_parts(frame: Frame, notes: list[str]) -> None:

@@ -168,8 +168,8 @@ class Frame:
         """
         rows = slice(self.start - self.annotations, None)
         header = self.grid.column(self.id_columns[0], rows) if self.id_columns else []
-        aside = self.descriptions()
-        kept, whole = [c for c in self.columns if c not in aside], self.grid.T
+        descriptive = self.descriptions()
+        kept, whole = [c for c in self.columns if c not in descriptive], self.grid.T
         if _SUMMARY.fullmatch(last := self.heading(kept[-1])):
             raise InputError(f"{self.grid.name}: the column '{last}' is no sample. Remove it.")
         chosen = as_index(kept)
@@ -182,18 +182,20 @@ class Frame:
         )
         ids = [self.header[c] for c in kept] if self.header else None
         turned = Frame(grid, 0, header, [*range(grid.shape[1])], samples_in_rows=True)
-        return replace(turned, header_ids=ids, left_out=[self.heading(c) for c in aside])
+        return replace(turned, header_ids=ids, left_out=[self.heading(c) for c in descriptive])
 
     def descriptions(self) -> list[int]:
         """Return the indices of the columns that describe features, if the samples are in columns.
 
         An example is the column of chromosomes in a table of genes × samples.
         """
-        worded = {c for c in self.columns if self.is_mostly_text(c)}
-        is_minority = 2 * len(worded) < len(self.columns)
-        worded = worded if is_minority and self.header else set()
+        text_columns = {c for c in self.columns if self.is_mostly_text(c)}
+        is_minority = 2 * len(text_columns) < len(self.columns)
+        text_columns = text_columns if is_minority and self.header else set()
         found = [
-            c for c in self.columns if c in worded or names.describes_features(self.heading(c))
+            c
+            for c in self.columns
+            if c in text_columns or names.describes_features(self.heading(c))
         ]
         return found if len(found) < len(self.columns) else []
 

@@ -16,7 +16,7 @@ from etlbench.datasets.readers.cells import is_text
 #: this measure the same features.
 MOST_SHARED = 8
 #: The index of each column of a table, by the column's normalised heading.
-Places = dict[str, int]
+ColumnIndices = dict[str, int]
 
 
 def choose_composite_keys(frames: Sequence[Frame]) -> None:
@@ -26,11 +26,11 @@ def choose_composite_keys(frames: Sequence[Frame]) -> None:
     position.
     """
     lacking = [frame for frame in frames if frame.header and not _has_distinct_ids(frame)]
-    places = {frame: _places(frame) for frame in lacking if len(lacking) > 1}
+    indices = {frame: _column_indices(frame) for frame in lacking if len(lacking) > 1}
     for first, second in combinations(lacking, 2):
-        if not _has_distinct_ids(first) and (key := _key(first, second, places)):
-            for frame in (frame for frame in lacking if places[frame].keys() >= set(key)):
-                frame.take_key([places[frame][heading] for heading in key])
+        if not _has_distinct_ids(first) and (key := _key(first, second, indices)):
+            for frame in (frame for frame in lacking if indices[frame].keys() >= set(key)):
+                frame.take_key([indices[frame][heading] for heading in key])
 
 
 def _has_distinct_ids(frame: Frame) -> bool:
@@ -39,7 +39,7 @@ def _has_distinct_ids(frame: Frame) -> bool:
     return bool(ids and len(set(ids)) == len(ids) and not is_numbering(ids))
 
 
-def _places(frame: Frame) -> Places:
+def _column_indices(frame: Frame) -> ColumnIndices:
     """Return the index of each column by its normalised heading, leaving out label columns.
 
     Normalising removes case, punctuation and a final "id", so Patient_ID becomes patient.
@@ -51,11 +51,11 @@ def _places(frame: Frame) -> Places:
     }
 
 
-def _key(first: Frame, second: Frame, places: dict[Frame, Places]) -> tuple[str, ...]:
+def _key(first: Frame, second: Frame, indices: dict[Frame, ColumnIndices]) -> tuple[str, ...]:
     """Return the fewest headings whose cells identify the rows of both tables, or () if none do."""
 
     def ids(frame: Frame, key: Sequence[str]) -> list[str]:
-        return frame.key_cells([places[frame][heading] for heading in key])
+        return frame.key_cells([indices[frame][heading] for heading in key])
 
     def may_be_part(heading: str) -> bool:
         """Return whether the column holds words or whole numbers, some of which repeat.
@@ -65,12 +65,15 @@ def _key(first: Frame, second: Frame, places: dict[Frame, Places]) -> tuple[str,
         distinct = set(ids(first, [heading]))
         return len(distinct) < first.length and all(x.isdecimal() or is_text(x) for x in distinct)
 
-    common = [heading for heading in places[first] if heading in places[second]]
+    common = [heading for heading in indices[first] if heading in indices[second]]
     usable = list(filter(may_be_part, common[:MOST_SHARED]))
     for count in range(2, MOST_ID_COLUMNS + 1):
         for key in combinations(usable, count):
             both = ids(first, key), ids(second, key)
-            if all(len(set(own)) == len(own) for own in both) and shared(*both) >= MOSTLY:
+            if (
+                all(len(set(row_ids)) == len(row_ids) for row_ids in both)
+                and shared(*both) >= MOSTLY
+            ):
                 return key
     # If samples repeat, and the two tables order them differently, the rows cannot be paired. Using
     # the column as ids makes the alignment refuse the tables.

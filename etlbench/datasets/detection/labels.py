@@ -175,13 +175,13 @@ def decode(name: str, vector: Array) -> tuple[Array, list[str]]:
     classes, codes[is_known] = np.unique(vector[is_known], return_inverse=True)
     if vector.dtype.kind == "U" and len(classes) == is_known.sum() > _MOST_SINGLE_SAMPLE_CLASSES:
         raise InputError(f"{name} gives every sample a name of its own, so it holds ids")
-    return codes, [str(found if vector.dtype.kind == "U" else int(found)) for found in classes]
+    return codes, [str(value if vector.dtype.kind == "U" else int(value)) for value in classes]
 
 
 def label_warnings(name: str, class_names: list[str]) -> Iterator[str]:
     """Yield a warning if a class such as −1 or −99 is probably a code for "no label"."""
-    codes = [own for own in class_names if re.fullmatch(r"-(1|9+)", own)]
-    others = {own for own in class_names if own.isdecimal()}
+    codes = [class_name for class_name in class_names if re.fullmatch(r"-(1|9+)", class_name)]
+    others = {class_name for class_name in class_names if class_name.isdecimal()}
     # The classes −1 and 1, or −1, 0 and 1, are the usual way to write signs, and get no warning.
     if len(codes) == 1 and len(others) == len(class_names) - 1 and not others <= {"0", "1"}:
         yield Caution(

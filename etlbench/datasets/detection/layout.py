@@ -60,7 +60,7 @@ def looks_like_a_view(variable: Variable, n_samples: int) -> bool:
     if variable.shape.count(n_samples) != 1:  # with two such axes, the variable is a graph
         return False
     is_labels = len(variable.shape) == 2 and bool(_label_candidates([variable]))
-    return not (is_labels or _is_aside(variable))
+    return not (is_labels or _is_graph_or_indices(variable))
 
 
 def label_count(labels: Variable) -> int:
@@ -169,13 +169,13 @@ def _no_axis_matches(labels: Variable, matrices: list[Variable]) -> str:
     """Return the error message for labels whose length fits no axis of any matrix."""
     problem = f"no axis of any view matches the {label_count(labels)} labels in {labels.name}. "
     if all(map(_is_list_of_entries, matrices)):
-        cure = (
+        advice = (
             "The views look like (row, column, value) lists: "
             "make sparse matrices of them (spconvert in MATLAB) and save those."
         )
     else:
-        cure = "Every view needs a row or a column for each label."
-    return f"{problem}{_listing(matrices)} {cure}"
+        advice = "Every view needs a row or a column for each label."
+    return f"{problem}{_listing(matrices)} {advice}"
 
 
 def _is_list_of_entries(matrix: Variable) -> bool:
@@ -195,7 +195,7 @@ def _choose_views(
     n = label_count(labels) if labels and not all(v.names_samples for v in matrices) else None
     if _are_in_separate_groups_with_ids(matrices) or _are_from_features_command(matrices):
         return matrices
-    matrices = [v for v in matrices if not _is_aside(v)] or matrices
+    matrices = [v for v in matrices if not _is_graph_or_indices(v)] or matrices
     groups = [group for group in _groups(matrices) if not n or any(n in v.shape for v in group)]
     groups = _prefer_features_to_graphs(groups)
     groups = _prefer_features_to_masks(groups)
@@ -214,8 +214,8 @@ def _choose_views(
         views = [v for v in views if not n or _has_axis_near(v, n)]
         return [v for v in views if not _is_mask(v, [[w for w in views if w is not v]])]
     # A cell array or a numbered family may hold a view with a single feature.
-    kin = [v for v in others if v.family in families and v.is_numeric and v not in taken]
-    return [v for v in kin if v in views or forms.is_vector(v.value)]
+    same_family = [v for v in others if v.family in families and v.is_numeric and v not in taken]
+    return [v for v in same_family if v in views or forms.is_vector(v.value)]
 
 
 def _are_in_separate_groups_with_ids(matrices: list[Variable]) -> bool:
@@ -259,7 +259,7 @@ def _has_axis_near(matrix: Variable, n_samples: int) -> bool:
     return any(shortest <= size <= longest for size in matrix.shape)
 
 
-def _is_aside(matrix: Variable) -> bool:
+def _is_graph_or_indices(matrix: Variable) -> bool:
     """Return whether both name and contents show that the matrix is a graph or holds indices."""
     if matrix.shape[0] == matrix.shape[1] and not matrix.listed and _GRAPH.fullmatch(matrix.word):
         return True
@@ -269,12 +269,12 @@ def _is_aside(matrix: Variable) -> bool:
 def _is_mask(matrix: Variable, groups: list[list[Variable]]) -> bool:
     """Return whether the matrix has a 0 or 1 for each sample and each view of another group."""
 
-    def is_kin(group: list[Variable]) -> bool:
+    def belongs_with(group: list[Variable]) -> bool:
         """Return whether the matrix belongs with the group, as feature_c does with feature_a."""
         is_alike = all(view.word[:_SHARED_PREFIX] == matrix.word[:_SHARED_PREFIX] for view in group)
         return matrix in group or (is_alike and not is_bookkeeping(matrix.word))
 
-    sizes = [len(group) for group in groups if not is_kin(group)]
+    sizes = [len(group) for group in groups if not belongs_with(group)]
     return min(matrix.shape) in sizes and not set(dense(matrix.value).ravel()) - {0, 1}
 
 

@@ -120,10 +120,10 @@ def _marks(
         name, lists = family_name(family), _by_view(list(members), views)
         if not lists:
             continue
-        if all(len(own) == n and _is_binary(own) for own in lists):
+        if all(len(vector) == n and _is_binary(vector) for vector in lists):
             yield name, np.array(lists) != 0, "1 means"
         for first in (0, 1) if counts_from_0 else (1, 0):
-            marked = np.array([np.isin(np.arange(n) + first, own) for own in lists])
+            marked = np.array([np.isin(np.arange(n) + first, vector) for vector in lists])
             if marked.sum() == sum(map(len, lists)):
                 yield name, marked, f"its indices count from {first}, and mean"
 

@@ -79,20 +79,20 @@ def _orient(
     counts = {n_labels} if n_labels else set.intersection(*map(set, shapes)) - {1}
     n = next((size for size in shapes[0] if size in counts), n_labels or max(shapes[0]))
     _require(views, [n in shape for shape in shapes], n, n_labels)
-    told = [shape[0] != n for shape in shapes if shape[0] != shape[1]]
+    known_in_columns = [shape[0] != n for shape in shapes if shape[0] != shape[1]]
     asymmetric = [
         v.name for v in views if _shape(v) == (n, n) and not is_symmetric(_among_present(v.value))
     ]
-    if len(counts) > 1 or (asymmetric and not told):
+    if len(counts) > 1 or (asymmetric and not known_in_columns):
         if not rows_by_convention:
             raise InputError(
                 f"the samples of {views[0]} could be its rows or its columns. Say which:"
                 + config_lines(samples_in="rows    # or: columns")
             )
         notes.append("The shapes would allow samples in columns too; rows were taken.")
-    square_in_columns = sum(told) > len(told) / 2
+    square_in_columns = sum(known_in_columns) > len(known_in_columns) / 2
     for view, shape in zip(views, shapes, strict=True):
-        if told and shape == (n, n):
+        if known_in_columns and shape == (n, n):
             side = "columns" if square_in_columns else "rows"
             notes.append(
                 f"{view.name} is square; like the other views, its samples are taken as {side}."

@@ -79,23 +79,25 @@ def with_parts_joined(
     """
     splits = _splits(variables)
     parts = [part for split in splits for part in split.parts]
-    telling = [split for split in splits if not is_bookkeeping(split.joined_word)]
+    data_splits = [split for split in splits if not is_bookkeeping(split.joined_word)]
     named = {*spec.views, str(spec.labels)}
-    if all(is_vector(split.parts[0].value) for split in telling):
+    if all(is_vector(split.parts[0].value) for split in data_splits):
         return variables
     if any(part.name in named or part.parent in named for part in parts):
         return variables
-    if not (sizes := _sizes(telling, spec.samples_in, rows_by_convention)):
+    if not (sizes := _sizes(data_splits, spec.samples_in, rows_by_convention)):
         return variables
     others = [variable for variable in variables if variable not in parts]
     if any(sum(sizes) in other.shape for other in others if not is_bookkeeping(other.word)):
         return variables
-    if lone := [v.name for v in others if sizes[0] in v.shape and "train" in v.name.lower()]:
-        notes.append(Caution(f"The parts were not joined, as {some_of(lone)} has no test part."))
+    if unpaired := [v.name for v in others if sizes[0] in v.shape and "train" in v.name.lower()]:
+        notes.append(
+            Caution(f"The parts were not joined, as {some_of(unpaired)} has no test part.")
+        )
         return variables
 
     joined = {s.parts[0]: s.joined(s.axes()[sizes]) for s in splits if sizes in s.axes()}
-    listed = " + ".join(part.name for part in telling[0].parts)
+    listed = " + ".join(part.name for part in data_splits[0].parts)
     notes.append(
         f"The file's parts were joined, as in {listed}: {' + '.join(map(str, sizes))} samples. To "
         "read one part alone, name its views and labels."

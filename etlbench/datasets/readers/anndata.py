@@ -40,7 +40,9 @@ def read_annotated(group: h5py.Group, contents: dict[str, Any]) -> Annotated:
         """Return an item of `obsm` as a matrix. Of a data frame, keep only the numeric columns."""
         if not isinstance(stored, dict):
             return stored
-        columns = [own for own in table("obsm", key)[1].values() if own.dtype.kind in "biuf"]
+        columns = [
+            column for column in table("obsm", key)[1].values() if column.dtype.kind in "biuf"
+        ]
         return np.column_stack(columns) if columns else None
 
     samples, annotations = table("obs")
@@ -68,7 +70,9 @@ def _fields(stored: Any) -> dict[str, Any]:
         return stored
     names = getattr(getattr(stored, "dtype", None), "names", None) or ()
     return {
-        name: np.array([*map(_text, own)]) if (own := stored[name]).dtype.kind in "SO" else own
+        name: np.array([*map(_text, field)])
+        if (field := stored[name]).dtype.kind in "SO"
+        else field
         for name in names
     }
 

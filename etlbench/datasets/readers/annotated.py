@@ -36,11 +36,17 @@ class Annotated:
 
         def named(nested: dict[str, Any], columns: list[str] | None) -> Iterator[Variable]:
             """Yield each array that has a row per sample, with its row and column names."""
-            for found in flatten(nested, at):
-                if self.samples and found.shape[0] == len(self.samples):
-                    own = columns if columns and found.shape[1:] == (len(columns),) else None
-                    yield found.named(self.samples, own)
+            for variable in flatten(nested, at):
+                if self.samples and variable.shape[0] == len(self.samples):
+                    column_names = (
+                        columns if columns and variable.shape[1:] == (len(columns),) else None
+                    )
+                    yield variable.named(self.samples, column_names)
 
-        below = (v for name, own in self.modalities.items() for v in own.variables(f"mod/{name}"))
+        below = (
+            v
+            for name, modality in self.modalities.items()
+            for v in modality.variables(f"mod/{name}")
+        )
         raw = self.raw.variables(f"{at}/raw".lstrip("/")) if self.raw else []
         return [*named(self.matrices, self.features), *named(self.others, None), *raw, *below]

@@ -75,10 +75,10 @@ def _row(number: int, line: str, width: int) -> _Row:
     cells = _tokens(re.sub(r",\s*\{[\d.]+\}$", "", line))
     if line[0] != "{" and len(cells) == width:
         return cells
-    places = cells[::2]
+    indices = cells[::2]
     is_sparse = line[0] == "{" and len(cells) % 2 == 0
-    if is_sparse and all(place.isdecimal() and int(place) < width for place in places):
-        return dict(zip(map(int, places), cells[1::2], strict=True))
+    if is_sparse and all(index.isdecimal() and int(index) < width for index in indices):
+        return dict(zip(map(int, indices), cells[1::2], strict=True))
     raise InputError(f"line {number} does not fit the {width} attributes. Correct it.")
 
 
@@ -100,13 +100,13 @@ def _sparse_attributes(titles: list[str], kinds: list[str], rows: dict[int, _Row
 
 def _sparse_matrix(attributes: list[int], rows: dict[int, _Row]) -> sparse.csr_array:
     """Return the values of the given attributes as a sparse matrix of rows × attributes."""
-    places = {c: place for place, c in enumerate(attributes)}
+    matrix_columns = {c: index for index, c in enumerate(attributes)}
     values, columns, ends = [], [], [0]
     for line, row in rows.items():
         for c, cell in row.items() if isinstance(row, dict) else enumerate(row):
-            if c in places:
+            if c in matrix_columns:
                 values.append(_number(cell, line))
-                columns.append(places[c])
+                columns.append(matrix_columns[c])
         ends.append(len(values))
     return sparse.csr_array((values, columns, ends), (len(rows), len(attributes)))
 

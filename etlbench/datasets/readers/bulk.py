@@ -78,10 +78,14 @@ def with_the_rest(
     """
     later, width = head[len(head) // 2 :], max(row.length for row in head)
     mark = decimal or decimal_marks([cell for row in later for cell in row.cells])[0]
-    odd = {cell for cell in {cell for row in later for cell in row.cells} if _is_odd(cell, mark)}
-    words = {c for row in later for c, cell in enumerate(row.cells) if cell in odd}
-    worded = sorted(words | as_text | _possible_ids(head, later))
-    numeric = np.setdiff1d(range(width), worded)
+    text_cells = {
+        cell
+        for cell in {cell for row in later for cell in row.cells}
+        if _must_stay_text(cell, mark)
+    }
+    words = {c for row in later for c, cell in enumerate(row.cells) if cell in text_cells}
+    text_columns = sorted(words | as_text | _possible_ids(head, later))
+    numeric = np.setdiff1d(range(width), text_columns)
     columns = as_index(numeric)
 
     numbers = np.empty((most_rows, width))  # rows that are never used take no memory
@@ -92,27 +96,29 @@ def with_the_rest(
             numbers[batch.first :][: len(batch.lines)],
             _parse(batch, len(numeric), mark),
         )
-        block[:, worded], block[:, columns] = np.nan, np.nan if values is None else values
+        block[:, text_columns], block[:, columns] = np.nan, np.nan if values is None else values
         batch.numbers = batch.numbers if values is None and len(numeric) else []
         return batch
 
     numbers[: len(head)] = np.nan
     map_batches = map if NEEDS_EXACT_PARSER else _on_threads
-    batches = [*map_batches(parse, _batches(name, lines, delimiter, width, worded, len(head)))]
+    batches = [
+        *map_batches(parse, _batches(name, lines, delimiter, width, text_columns, len(head)))
+    ]
     numbered = [*(row.line for row in head), *(line for batch in batches for line in batch.lines)]
     grid, vocabulary = CellGrid.of(name, head, len(numbered) - len(head), width)
-    late: set[int] = set()
+    late_text_columns: set[int] = set()
     for batch in batches:
         codes = grid.codes[batch.first :][: len(batch.lines)]
-        codes[:, worded] = [vocabulary.codes(map(str.strip, row)) for row in batch.words]
-        for own, text in zip(codes, batch.numbers, strict=False):
-            own[columns] = vocabulary.codes(map(str.strip, text.split("\n")))
+        codes[:, text_columns] = [vocabulary.codes(map(str.strip, row)) for row in batch.words]
+        for row_codes, text in zip(codes, batch.numbers, strict=False):
+            row_codes[columns] = vocabulary.codes(map(str.strip, text.split("\n")))
         if batch.numbers:
             cells = {cell.strip() for text in batch.numbers for cell in text.split("\n")}
             is_word = np.isin(
                 codes[:, columns], [vocabulary[cell] for cell in cells if is_text(cell)]
             )
-            late.update(numeric[is_word.any(axis=0)].tolist())
+            late_text_columns.update(numeric[is_word.any(axis=0)].tolist())
     grid = replace(
         grid,
         words=[*vocabulary],
@@ -120,7 +126,7 @@ def with_the_rest(
         lines=np.array(numbered),
         decimal=mark if decimal or mark == "," else None,
     )
-    return grid, late
+    return grid, late_text_columns
 
 
 def _possible_ids(head: list[Row], later: list[Row]) -> set[int]:
@@ -156,7 +162,7 @@ def _on_threads(work: Callable[[_Batch], Any], batches: Iterator[_Batch]) -> Ite
         yield from (future.result() for future in running)
 
 
-def _is_odd(cell: str, mark: str) -> bool:
+def _must_stay_text(cell: str, mark: str) -> bool:
     """Return whether the cell must be kept as text, because a float cannot represent the cell."""
     return cell not in _MISSING_SPELLINGS and not (
         is_number(cell, mark) and not _SPELLED.fullmatch(cell)
@@ -164,15 +170,18 @@ def _is_odd(cell: str, mark: str) -> bool:
 
 
 def _batches(
-    name: str, lines: Lines, delimiter: str, width: int, worded: list[int], first_row: int
+    name: str, lines: Lines, delimiter: str, width: int, text_columns: list[int], first_row: int
 ) -> Iterator[_Batch]:
     """Split the lines into batches of rows, and skip the empty rows.
 
-    `worded` has the indices of the columns of text. If these columns come first, the rest of a line
+    `text_columns` has the indices of the columns of text. If these come first, the rest of a line
     is not split into a list of cells, which saves time.
     """
-    count, batch = len(worded), _Batch(first_row)
-    words_lead, numeric = worded == [*range(count)], np.setdiff1d(range(width), worded).tolist()
+    count, batch = len(text_columns), _Batch(first_row)
+    words_lead, numeric = (
+        text_columns == [*range(count)],
+        np.setdiff1d(range(width), text_columns).tolist(),
+    )
 
     def split(texts: Any) -> list[str]:
         return next(csv.reader(texts, delimiter=delimiter, skipinitialspace=True), [])
@@ -190,7 +199,7 @@ def _batches(
             if len(cells) > width:
                 raise too_long(name, number, len(cells), width)
             cells += [""] * (width - len(cells))
-            words = [cells[c] for c in worded]
+            words = [cells[c] for c in text_columns]
             rest = "\n".join([cells[c].replace("\n", " ") for c in numeric])
         batch.lines.append(number)
         batch.words.append(words)

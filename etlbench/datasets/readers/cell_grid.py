@@ -104,8 +104,8 @@ class CellGrid:
         """
         shape = (len(rows) + more, max(width, *(len(row.cells) for row in rows)))
         codes, vocabulary = np.zeros(shape, np.int32), Vocabulary()
-        for row, own in zip(rows, codes, strict=False):
-            own[: len(row.cells)] = vocabulary.codes(row.cells)
+        for row, row_codes in zip(rows, codes, strict=False):
+            row_codes[: len(row.cells)] = vocabulary.codes(row.cells)
         lines, places = np.array([row.line for row in rows]), np.arange(1, shape[1] + 1)
         numbers = np.broadcast_to(np.nan, shape)
         return cls(name, rows, [*vocabulary], codes, numbers, lines, places), vocabulary
@@ -140,8 +140,8 @@ class CellGrid:
 
     def at(self, r: int, c: int) -> str:
         """Return the file name, position and text of a cell, as the start of an error message."""
-        line, place = (self.lines[r], self.places[c])[:: -1 if self.is_transposed else 1]
-        where = f"line {line}, column {place}"
+        line, column = (self.lines[r], self.places[c])[:: -1 if self.is_transposed else 1]
+        where = f"line {line}, column {column}"
         if self.stated and not self.is_transposed:
             where = f"row {line}, column {self.words[self.codes[0, c]]}"
         return f"{self.name}, {where}: '{self.words[self.codes[r, c]]}'"
@@ -150,8 +150,10 @@ class CellGrid:
     def _worded(self) -> tuple[Array, ...]:
         """The row indices and the column indices of the cells that are kept as text."""
         as_stored = self.codes.T if self.is_transposed else self.codes
-        places = np.divmod(np.flatnonzero(as_stored != 0), as_stored.shape[1])  # np.nonzero is slow
-        return places[::-1] if self.is_transposed else places
+        indices = np.divmod(
+            np.flatnonzero(as_stored != 0), as_stored.shape[1]
+        )  # np.nonzero is slow
+        return indices[::-1] if self.is_transposed else indices
 
     def _words_in(self, rows: slice) -> tuple[Array, Array]:
         """Return the row and column indices of the cells kept as text, from row `rows.start`."""
@@ -192,8 +194,8 @@ class CellGrid:
         marks = [self.decimal] if self.decimal else decimal_marks(cells)
         parsed = [to_number(cell, marks[0]) for cell in cells]
         if None in parsed:
-            place = first([number is None for number in parsed])
-            raise InputError(f"{place} is not a number. Correct it, or remove the column.")
+            location = first([number is None for number in parsed])
+            raise InputError(f"{location} is not a number. Correct it, or remove the column.")
         if len(marks) > 1:
             raise InputError(
                 f"{first([',' in cell for cell in cells])} may have a decimal comma or a thousands "

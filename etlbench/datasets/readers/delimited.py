@@ -57,14 +57,16 @@ def read_delimited(
                 width = max(row.length for row in head)
                 rows = _most_rows(path, name, quick_count, width, delimiter)
                 rest = chain([following], lines)
-                grid, late = with_the_rest(name, head, rest, delimiter, decimal, rows, as_text)
+                grid, late_text_columns = with_the_rest(
+                    name, head, rest, delimiter, decimal, rows, as_text
+                )
             except csv.Error as error:
                 raise InputError(
                     f"{name}: not a CSV file ({error}). Save it as CSV again."
                 ) from None
-        if as_text or not 0 < len(late) <= MOST_ID_COLUMNS:
+        if as_text or not 0 < len(late_text_columns) <= MOST_ID_COLUMNS:
             return grid
-        as_text = late  # these columns may be ids, so read them again as text
+        as_text = late_text_columns  # these columns may be ids, so read them again as text
 
 
 def _most_rows(path: Path, name: str, quick_count: int, width: int, delimiter: str) -> int:

@@ -60,7 +60,7 @@ def read_series_matrix(path: Path, notes: list[str]) -> Annotated:
     """
     characteristics: dict[str, dict[int, str]] = {}
 
-    def note(title: str, *cells: str) -> None:
+    def store_characteristics(title: str, *cells: str) -> None:
         """Store one line of the samples' characteristics, whose cells read "name: value".
 
         Names from a second channel, which is usually a reference, get the suffix _ch2.
@@ -69,28 +69,30 @@ def read_series_matrix(path: Path, notes: list[str]) -> Annotated:
         for sample, cell in enumerate(cells):
             key, _, value = (part.strip() for part in cell.partition(":"))
             if key:
-                taken = [name for name, own in characteristics.items() if sample in own]
+                taken = [name for name, by_sample in characteristics.items() if sample in by_sample]
                 characteristics.setdefault(_unused(key + channel, taken), {})[sample] = value
 
-    def within_the_marks(lines: Lines) -> Iterator[tuple[int, str]]:
+    def table_lines(lines: Lines) -> Iterator[tuple[int, str]]:
         """Yield the lines of the table, and collect the samples' characteristics on the way."""
         characteristics.clear()  # the file may be read twice
         for number, line in _without_stray_quotes(lines):
             if line.startswith("!series_matrix_table_end"):
                 return
             if line.startswith("!Sample_characteristics"):
-                note(*next(csv.reader([line], delimiter="\t")))
+                store_characteristics(*next(csv.reader([line], delimiter="\t")))
             elif not line.startswith("!"):
                 yield number, line
         raise InputError("it is truncated: !series_matrix_table_end is missing. Copy it again.")
 
-    grid = read_delimited(path, path.name, ".", notes, lambda x: (within_the_marks(x), "\t"))
+    grid = read_delimited(path, path.name, ".", notes, lambda x: (table_lines(x), "\t"))
     samples = range(len(grid.head[0].cells) - 1)
     if grid.shape[0] == 1:
         raise InputError(
             "its table is empty. GEO keeps this series' values in supplementary files."
         )
-    annotations = {k: [own.get(s, "") for s in samples] for k, own in characteristics.items()}
+    annotations = {
+        k: [by_sample.get(s, "") for s in samples] for k, by_sample in characteristics.items()
+    }
     return _annotated(grid, [sample + 1 for sample in samples], annotations)
 
 
@@ -149,7 +151,7 @@ def _samples(grid: CellGrid, first: int, n_attributes: int, notes: list[str]) ->
     columns whose heading describes genes are left out too.
     """
     header, texts = grid.head[0].cells, grid.count_texts(slice(1, None))
-    aside = [
+    left_out = [
         c
         for c in range(first, len(header))
         if c < first + n_attributes
@@ -157,10 +159,10 @@ def _samples(grid: CellGrid, first: int, n_attributes: int, notes: list[str]) ->
         or describes_features(header[c])
         or not (grid.codes[1:, c].any() or np.isfinite(grid.numbers[1:, c]).any())
     ]
-    if aside:
-        headings = some_of([header[c] for c in aside])
+    if left_out:
+        headings = some_of([header[c] for c in left_out])
         notes.append(f"{grid.name}: these columns are no samples: {headings}.")
-    return [c for c in range(first, len(header)) if c not in aside]
+    return [c for c in range(first, len(header)) if c not in left_out]
 
 
 def _annotated(

@@ -27,7 +27,7 @@ from etlbench.files.names import tenx_files
 from etlbench.files.text import GZIP_MARK, open_unpacked
 
 #: The text formats that can be recognised by how the file starts.
-_ANNOUNCED = {
+_TEXT_SIGNATURES = {
     rb"(?i)\s*%%?matrixmarket": "mtx",
     rb"(?i)(\s*%[^\r\n]*+)*+\s*@relation": "arff",
     rb"#1\.[23]\s*[\r\n]": "gct",
@@ -44,7 +44,7 @@ _EXPRESSION = {
 SNIFFED_BYTES = 2**16
 #: The function that opens each compressed format, by the format's first bytes. Only gzip is read as
 #: data. The other formats are opened in order to recognise R's files.
-_PACKINGS: dict[bytes, Callable[[Path], Any]] = {
+_DECOMPRESSORS: dict[bytes, Callable[[Path], Any]] = {
     GZIP_MARK: open_unpacked,
     b"BZh9": bz2.open,
     b"\xfd7zXZ": lzma.open,
@@ -160,7 +160,7 @@ def sniff(path: Path) -> str:
     """
     with path.open("rb") as file:
         start = file.read(SNIFFED_BYTES)
-    opener = next((o for mark, o in _PACKINGS.items() if start.startswith(mark)), None)
+    opener = next((o for mark, o in _DECOMPRESSORS.items() if start.startswith(mark)), None)
     if not opener:
         return _format(path, start)
     try:
@@ -169,7 +169,7 @@ def sniff(path: Path) -> str:
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise _damaged(path, error) from None
     kind = "tar" if start[257:262] == b"ustar" else _format(path, start)
-    if opener is not open_unpacked or kind not in ("text", *_ANNOUNCED.values()):
+    if opener is not open_unpacked or kind not in ("text", *_TEXT_SIGNATURES.values()):
         raise InputError(
             f"{path}: this is a compressed archive, and not text in gzip. Unpack it first."
         )
@@ -191,7 +191,7 @@ def _format(path: Path, start: bytes) -> str:
     text = start.removeprefix(b"\xef\xbb\xbf")
     if start.startswith((b"\xff\xfe", b"\xfe\xff")):
         text = start.decode("utf-16", "replace").encode()
-    for pattern, kind in _ANNOUNCED.items():
+    for pattern, kind in _TEXT_SIGNATURES.items():
         if re.match(pattern, text):
             return kind
     for pattern, problem in _NOT_DATA.items():

@@ -33,7 +33,7 @@ def read_hdf5(path: Path) -> Annotated | dict[str, Any]:
         file.visititems_links(lambda name, link: links.append((name, link)))
         for name, link in links:
             if isinstance(link, h5py.ExternalLink):
-                raise _outside(name)
+                raise _external_link_error(name)
         if "biom-format" in _text(file.attrs.get("format-url", "")):
             raise InputError("this is BIOM in HDF5. Convert it with `biom convert --to-tsv`.")
         reader = _Reader(file)
@@ -77,7 +77,7 @@ def _check_filters(node: h5py.Dataset, name: str) -> None:
             )
 
 
-def _outside(name: str) -> InputError:
+def _external_link_error(name: str) -> InputError:
     """Return the error for an object whose data is stored in another file."""
     return InputError(
         f"{name} is an external link to another file, and those are never followed. "
@@ -161,7 +161,7 @@ class _Reader:
     def _array(self, node: h5py.Dataset, name: str) -> np.ndarray:
         """Load the values of an HDF5 dataset as stored, after checking the size limits."""
         if node.external or node.is_virtual:
-            raise _outside(name)
+            raise _external_link_error(name)
         self.budget.add_typed_array(name, node.shape, node.dtype.itemsize)
         try:
             values = np.asarray(node[()])

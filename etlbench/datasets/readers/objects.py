@@ -96,12 +96,12 @@ def _annotated(item: Any) -> Annotated:
     modalities = getattr(item, "mod", None) or {}
     if modalities and getattr(item, "axis", 0) == 1:
         raise InputError(STACKED)
-    own = {} if modalities else {"X": _stored(item.X), "layers": each(item.layers)}
+    matrices = {} if modalities else {"X": _stored(item.X), "layers": each(item.layers)}
     annotations = {str(key): plain_vector(column) for key, column in item.obs.items()}
     return Annotated(
         [*map(as_text, item.obs_names)],
         [*map(as_text, item.var_names)],
-        own,
+        matrices,
         {"obsm": each(item.obsm), "obs": annotations},
         {name: _annotated(modality) for name, modality in modalities.items()},
     )

@@ -70,7 +70,12 @@ def read_loom(contents: dict[str, Any]) -> Annotated:
 
     def names(attributes: dict[str, Any], *keys: str) -> list[str] | None:
         """Return the values of the first attribute among `keys`, ignoring case, or else None."""
-        found = (attributes[own] for key in keys for own in attributes if own.lower() == key)
+        found = (
+            attributes[attribute]
+            for key in keys
+            for attribute in attributes
+            if attribute.lower() == key
+        )
         return next(([*map(str, values.tolist())] for values in found), None)
 
     columns, matrix = contents["col_attrs"], contents["matrix"].T
