@@ -26,7 +26,7 @@ def how_many(result: Clustering) -> str:
         + {
             "clear": "The data points clearly to that number.",
             "weak": f"The data points only weakly to that number: {others} may fit as well.",
-            "none": "That number is a guess, as the data points to none.",
+            "none": "That number is a guess, as the data suggests no particular number.",
         }[proposal.evidence]
     )
 
@@ -37,11 +37,14 @@ def how_far_to_trust(result: Clustering) -> tuple[str, str]:
     if result.confounders:
         return (
             "They may be an artefact.",
-            f"They coincide with the column {some_of(result.confounders, 3)}, so they may show "
-            "nothing that it does not.",
+            f"They coincide with the column {some_of(result.confounders, 3)}, so they may only "
+            "repeat that column.",
         )
     if diagnostics.stability is None or diagnostics.separation is None:
-        return "They could not be tested.", "That takes two clusters of several distinct samples."
+        return (
+            "They could not be tested.",
+            "The test needs at least two clusters with several distinct samples.",
+        )
     if diagnostics.separation.is_like_noise:
         return "Do not rely on them.", "Random data with no groups in it splits about as well."
     clusters = np.unique(result.clusters)
@@ -52,7 +55,7 @@ def how_far_to_trust(result: Clustering) -> tuple[str, str]:
         verdict = (
             "Rely on them in part."
             if diagnostics.stability.max() >= UNSTABLE
-            else "Take them as a sketch."
+            else "Take them only as a rough guide."
         )
         which = (
             f"Cluster {doubtful[0]} changes"

@@ -42,9 +42,9 @@ def cautions(
         )
     if (separation := found.separation) and separation.is_like_noise:
         yield (
-            "These clusters cannot be told from those found in noise: their separation is "
-            f"{separation.ratio:.2f}, and noise may reach {separation.needed:.2f}. The data may "
-            "have no clusters, or another number of them."
+            "These clusters cannot be distinguished from those found in noise: their separation "
+            f"is {separation.ratio:.2f}, and noise may reach {separation.needed:.2f}. The data "
+            "may have no clusters, or another number of them."
         )
 
 

@@ -34,7 +34,7 @@ def against_labels(result: Clustering) -> str | None:
         return None
     scored = helped = ""
     if data.unlabelled:
-        scored = f", on the {data.n_samples - data.unlabelled} that have one"
+        scored = f", on the {data.n_samples - data.unlabelled} samples that have a label"
     if was_designed_on(result.setting.method, data.name, data.edition):
         helped = "  (These labels helped to choose the method's defaults.)"
     return f"Against the labels in {data.label_name}{scored}:  {show_scores(found)}{helped}"
@@ -77,7 +77,7 @@ def cluster_table(result: Clustering) -> Table:
     if diagnostics.stability is not None:
         notes.append(
             "Stability: the overlap with the closest cluster that `auto` finds in a random part of "
-            f"the samples. From {STABLE} it is stable, and below {UNSTABLE} unstable."
+            f"the samples. A cluster is stable at {STABLE} or more, and unstable below {UNSTABLE}."
         )
     if diagnostics.separation:
         notes.append(
@@ -122,7 +122,10 @@ def view_table(result: Clustering) -> Table:
             data.view_names, data.dims, result.diagnostics.views, strict=True
         )
     ]
-    notes = ["Agreement: how far the view's own neighbours share a cluster, from 0 (chance) to 1."]
+    notes = [
+        "Agreement: how often a sample's neighbours in this view are in the sample's cluster, from "
+        "0 (as often as by chance) to 1 (always)."
+    ]
     if result.diagnostics.views[0].weight is None:
         notes.append(f"{result.setting.label} reports no weights.")
     return Table("views", "Views", ["View", "Features", "Weight", "Agreement"], [rows], notes)

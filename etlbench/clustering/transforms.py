@@ -122,7 +122,8 @@ def lost_totals(data: Dataset, transforms: list[Transform]) -> list[str]:
     """Return a warning for each view whose row totals form groups that the clustering ignores."""
     return [
         f"The samples' totals in {name} fall into groups, which the clusters may not show: the "
-        "totals were taken for depths of counting, and set aside. If size is what matters, "
+        "totals were treated as an effect of the measurement, such as sequencing depth, and were "
+        "ignored. If the totals matter, "
         + ("add `--preprocess none`." if transform.step else "add the totals as a view.")
         for name, transform in zip(data.view_names, transforms, strict=True)
         if transform.loses_groups

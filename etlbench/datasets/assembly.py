@@ -63,7 +63,7 @@ def assemble(found: CollectedVariables, source: Source, notes: list[str]) -> Dat
         if view.shape[1]:
             _add_view(data, view, rows)
     if not data.views:
-        raise InputError("every feature repeats the labels. Give data beside them.")
+        raise InputError("every feature repeats the labels. Give data with other features.")
     kept = _handle_absent_samples(data, spec.missing)
     if kernels and any(view.min() < 0 for view in data.views):
         notes.append("The kernels have negative entries; graphs take those as zero.")

@@ -48,5 +48,5 @@ def input_warnings(
     ):
         yield Caution(
             f"{name}: column {features[c] if features else c + 1} holds distinct whole numbers "
-            "that dominate the distances. If they are ids, head the column `id`, or remove it."
+            "that dominate the distances. If they are ids, name the column `id`, or remove it."
         )

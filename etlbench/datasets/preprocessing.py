@@ -77,7 +77,7 @@ def equal_totals(view: Matrix) -> Matrix:
     negative.
     """
     if view.min() < 0:
-        raise InputError("it has negative values, so they are no counts. Try preprocess=log.")
+        raise InputError("it has negative values, so they are not counts. Try preprocess=log.")
     totals = view.sum(axis=1)
     scales = np.median(totals[totals > 0]) / np.where(totals > 0, totals, 1)
     return sparse.diags_array(scales) @ view

@@ -197,7 +197,7 @@ def search_folders(data_dir: Path | None) -> list[Path]:
     if chosen and not Path(chosen).expanduser().is_dir():
         named_by = "--data-dir" if data_dir else "ETLBENCH_DATA"
         raise InputError(
-            f"{named_by} names {chosen}, which is no folder. Correct it, or leave it out."
+            f"{named_by} names {chosen}, which is not a folder. Correct it, or leave it out."
         )
     return [*([Path(chosen).expanduser()] if chosen else []), Path("data"), cache_dir() / "data"]
 
@@ -244,8 +244,8 @@ def fetch(
             continue
         if failures:
             log.warning(
-                "%s: taking the edition %s, because no better one could be had. Run `etlbench data "
-                "fetch %s` again later, or save one of these files, %s",
+                "%s: taking the edition %s, because no better one could be downloaded. Run "
+                "`etlbench data fetch %s` again later, or save one of these files, %s",
                 entry.title,
                 choice.name,
                 entry.name,
@@ -278,8 +278,8 @@ def _download(entry: Entry, edition: Edition, any_size: bool) -> Path:
             f"{entry.title} (edition {edition.name}) is a download of {size}. Go on?"
         ):
             raise DownloadError(
-                f"it has {size}, so ask for it with `etlbench data fetch {entry.name} --edition "
-                f"{edition.name}`"
+                f"its size is {size}, so ask for it with `etlbench data fetch {entry.name} "
+                f"--edition {edition.name}`"
             )
     if not edition.folder:
         return download(edition, cache_dir() / "data")

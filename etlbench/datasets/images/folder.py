@@ -94,7 +94,7 @@ def list_folder(folder: Path) -> Listing:
         )
     notes = []
     if stray := [as_text(path.as_posix()) for path in files if not is_picture(path)]:
-        notes.append(f"Files passed over, as no pictures of a known type: {some_of(stray)}.")
+        notes.append(f"Skipped files that are not pictures of a known type: {some_of(stray)}.")
     return listing(folder, dict(zip(pictures, _classes(pictures), strict=True)), notes)
 
 
