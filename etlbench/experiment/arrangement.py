@@ -101,14 +101,14 @@ class Arrangement:
             return data
         assert data.labels is not None
         damaged = self.damage_done.apply(data) if self.damage_done else data
-        return _taken(damaged, self.rows(data.labels))
+        return _select_rows(damaged, self.rows(data.labels))
 
     def sized(self, data: Dataset) -> Dataset:
         """Return the data cut to the number of samples that a method gets.
 
         The result is only for estimating the memory and the time of a fit.
         """
-        return _taken(data, slice(self.n_samples)) if self.n_samples else data
+        return _select_rows(data, slice(self.n_samples)) if self.n_samples else data
 
 
 ORIGINAL = Arrangement("file")
@@ -131,7 +131,7 @@ def sample_order(labels: Array, order: Order, seed: int) -> Array:
     return rows
 
 
-def _taken(data: Dataset, rows: Array | slice) -> Dataset:
+def _select_rows(data: Dataset, rows: Array | slice) -> Dataset:
     """Return the data set with only the given rows, in the given order."""
     assert data.labels is not None
     views = [take_samples(view, rows, is_kernel=data.kernels) for view in data.views]

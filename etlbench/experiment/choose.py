@@ -21,21 +21,21 @@ def choose(
     failure or a collapse there counts as 0. `elsewhere` is indexed by group, data set and setting.
     A group holds data sets with the same samples, and counts as one data set in the mean.
     """
-    merits = {}
-    for place, candidate in enumerate(candidates):
+    scores = {}
+    for index, candidate in enumerate(candidates):
         # A failed candidate can be skipped fairly, because seeing a failure needs no labels.
         if elsewhere and not candidate.failure:
-            by_group = [[_score(other[place], metric) for other in group] for group in elsewhere]
-            merits[place] = fmean(map(fmean, by_group))
+            by_group = [[_score(other[index], metric) for other in group] for group in elsewhere]
+            scores[index] = fmean(map(fmean, by_group))
         elif not candidate.problem:
-            merits[place] = candidate.mean(metric)
-    return max(merits, key=merits.__getitem__, default=None)
+            scores[index] = candidate.mean(metric)
+    return max(scores, key=scores.__getitem__, default=None)
 
 
 def best_of(candidates: Candidates, metric: str = "nmi") -> Result | None:
     """Return the result with the highest mean `metric`, or None if all failed or collapsed."""
-    place = choose(candidates, metric)
-    return None if place is None else candidates[place]
+    index = choose(candidates, metric)
+    return None if index is None else candidates[index]
 
 
 def _score(result: Result, metric: str) -> float:

@@ -134,10 +134,10 @@ class Command:
     def options(cls) -> dict[str, Option]:
         """Return a mapping from each field's name to its `Option`, with key and flag filled in."""
         options = {}
-        for one in fields(cls):
-            if option := one.metadata.get("option"):
-                key = option.key or one.name
-                options[one.name] = option._replace(
+        for declared in fields(cls):
+            if option := declared.metadata.get("option"):
+                key = option.key or declared.name
+                options[declared.name] = option._replace(
                     key=key, flag=option.flag or key.replace("_", "-")
                 )
         return options
@@ -149,7 +149,11 @@ class Command:
         Arguments that are not fields of this command are ignored.
         """
         return cls(
-            **{one.name: arguments[one.name] for one in fields(cls) if one.name in arguments}
+            **{
+                declared.name: arguments[declared.name]
+                for declared in fields(cls)
+                if declared.name in arguments
+            }
         )
 
 

@@ -38,7 +38,7 @@ def _name_or_path(value: Any) -> Any:
     return {"path": value} if isinstance(value, list) else value
 
 
-def _names_alone(value: Any) -> Any:
+def _names_as_mapping(value: Any) -> Any:
     """Expand a list of method names under `methods` to a mapping with no parameters."""
     return {str(name): {} for name in value} if isinstance(value, list) else value or {}
 
@@ -51,7 +51,7 @@ class _Parameters(BaseModel):
 
     model_config = ConfigDict(extra="forbid")
 
-    methods: Annotated[dict[str, dict[str, Any] | None], BeforeValidator(_names_alone)] = {}
+    methods: Annotated[dict[str, dict[str, Any] | None], BeforeValidator(_names_as_mapping)] = {}
     tuned: list[str] = []
     borrowed: dict[str, list[str]] = {}
     grids: dict[
@@ -145,7 +145,7 @@ def with_methods_of_study(config: Config, study: Document) -> Config:
             "`etlmsc: {lambda: 0.01}`."
         ) from None
 
-    def laid_over(original: Config) -> Config:
+    def with_study_methods(original: Config) -> Config:
         """Apply the study's `methods` to the config, or to one edition of the config."""
         in_study = replace(original, path=study.path, command_folder=study.path.parent)
         merged = _with_methods(in_study, given, study)
@@ -156,8 +156,8 @@ def with_methods_of_study(config: Config, study: Document) -> Config:
         default = listed or original.default
         return replace(merged, path=original.path, default=default, borrowed=borrowed)
 
-    editions = {name: laid_over(edition) for name, edition in config.editions.items()}
-    return replace(laid_over(config), editions=editions)
+    editions = {name: with_study_methods(edition) for name, edition in config.editions.items()}
+    return replace(with_study_methods(config), editions=editions)
 
 
 def _with_methods(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
@@ -256,11 +256,11 @@ def _with_parameters(config: Config, given: _Parameters, document: Document, *at
 
 def _methods(config: Config, names: list[str], document: Document, *at: str) -> list[Method]:
     """Return the methods with these names. `at` is the path of keys to the list, for errors."""
-    found = []
+    methods = []
     for index, name in enumerate(names):
         with naming(document.at(*at, index)):
-            found.append(config.find_listed(name))
-    return found
+            methods.append(config.find_listed(name))
+    return methods
 
 
 def _validated(document: Document) -> _Schema:

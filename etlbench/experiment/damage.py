@@ -53,13 +53,13 @@ class Damage:
         """
         if self.kind != "samples":
             return np.arange(len(labels))
-        random, turns = self._random(), np.empty(len(labels))
+        random, sort_keys = self._random(), np.empty(len(labels))
         for label in np.unique(labels):
             # Each class gets evenly spaced numbers in [0, 1), and the smallest numbers are kept. So
             # every class is kept in proportion to its size.
             size = np.count_nonzero(labels == label)
-            turns[labels == label] = (random.permutation(size) + random.random()) / size
-        return np.sort(np.argsort(turns)[: int(self.level)])
+            sort_keys[labels == label] = (random.permutation(size) + random.random()) / size
+        return np.sort(np.argsort(sort_keys)[: int(self.level)])
 
     def apply(self, data: Dataset) -> Dataset:
         """Return the data set with damaged views. No sample is removed here: `rows` does that."""

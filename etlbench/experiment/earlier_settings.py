@@ -64,7 +64,7 @@ class EarlierSettings:
                 f"the experiment '{self.name}' chose no setting on {source.name}. Run it on the "
                 "same data, or leave out `settings`."
             )
-        result = _nearest(method, on_data)
+        result = _result_to_inherit(method, on_data)
         if not result:
             raise InputError(
                 f"the experiment '{self.name}' chose no setting for {Setting(method).label} on "
@@ -87,7 +87,7 @@ class EarlierSettings:
         return InheritedSetting(params, own, choice)
 
 
-def _nearest(method: Method, results: dict[str, Result]) -> Result | None:
+def _result_to_inherit(method: Method, results: dict[str, Result]) -> Result | None:
     """Return the earlier result whose setting `method` takes, or None if there is none.
 
     `results` maps the names of methods to their results. A variant like `Ours[p=1]` takes the

@@ -30,8 +30,8 @@ class ParameterGrid(Sequence[Point]):
             raise IndexError(index)
         point = dict.fromkeys(self.axes)
         for key, values in reversed(list(self.axes.items())):
-            index, place = divmod(index, len(values))
-            point[key] = values[place]
+            index, value_index = divmod(index, len(values))
+            point[key] = values[value_index]
         return point
 
 

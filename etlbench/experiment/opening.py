@@ -38,10 +38,10 @@ def open_setups(
     All configs are validated before `find` is called to locate or download any data. `adapt` is
     applied to each config; a study uses it to add the study's own methods.
     """
-    arguments = _spelled_out(command.data)
-    configs = _sharing_names([adapt(config_for(command, one)) for one in arguments], command)
+    arguments = _with_suite_expanded(command.data)
+    configs = _sharing_names([adapt(config_for(command, item)) for item in arguments], command)
     if isinstance(command, PerDataSet) and command.file:
-        return [_own_copy(configs, command, command.file)]
+        return [_setup_for_users_file(configs, command, command.file)]
     specs = [_spec_with_options(config.dataset, command) for config in configs]
     setups = []
     for argument, config, spec in zip(arguments, configs, specs, strict=True):
@@ -71,13 +71,13 @@ def papers_data_at_hand(edition: str | None, data_dir: Path | None) -> list[str]
     return present
 
 
-def _spelled_out(arguments: Sequence[str | Source]) -> list[str | Source]:
+def _with_suite_expanded(arguments: Sequence[str | Source]) -> list[str | Source]:
     """Return the data arguments with `suite` replaced by its data sets, and without repeats."""
-    spelled: list[str | Source] = []
+    expanded: list[str | Source] = []
     for item in arguments:
         names = [item] if isinstance(item, Source) else with_suite_spelled_out([item])
-        spelled += [name for name in names if name not in spelled]
-    return spelled
+        expanded += [name for name in names if name not in expanded]
+    return expanded
 
 
 def _sharing_names(configs: list[Config], command: Command) -> list[Config]:
@@ -113,11 +113,11 @@ def _spec_with_options(spec: DatasetSpec, command: Command) -> DatasetSpec:
                 "file of your own. Leave it out."
             )
         entry.choices(edition)  # raises an error if the data set lacks this edition
-    stated = {"mask": command.mask, "missing": command.missing, "edition": edition}
-    return spec.model_copy(update={key: value for key, value in stated.items() if value})
+    options = {"mask": command.mask, "missing": command.missing, "edition": edition}
+    return spec.model_copy(update={key: value for key, value in options.items() if value})
 
 
-def _own_copy(configs: list[Config], command: PerDataSet, file: Path) -> Setup:
+def _setup_for_users_file(configs: list[Config], command: PerDataSet, file: Path) -> Setup:
     """Return the setup for --file: the config of a paper's data set, with the user's data file."""
     spec = configs[0].dataset
     entry = None if spec.path else lookup(str(spec.name))

@@ -29,7 +29,9 @@ def warn_of_replaced(
         for experiment in new
         for part in experiment.by_method()
         for stem in files_of(part)
-        if part.has_begun and stem in newest and _request(newest[stem]) != _request(part)
+        if part.has_begun
+        and stem in newest
+        and _requested_runs(newest[stem]) != _requested_runs(part)
     ]
     if replaced:
         commands = dict.fromkeys(
@@ -56,7 +58,7 @@ def _table_stems(experiment: Experiment) -> list[tuple[object, ...]]:
     return [(*data, order, first.method, experiment.swept)]
 
 
-def _request(experiment: Experiment) -> set[str]:
+def _requested_runs(experiment: Experiment) -> set[str]:
     """Return a description of the runs that an experiment asked for, to compare two experiments.
 
     Code versions and checksums are left out: after an edit to the code or the data, the same

@@ -124,7 +124,9 @@ class Request:
         names = self.command.methods
         if not isinstance(self.command, CompareCommand) and (not names or "all" in names):
             return ()
-        listed = (one for setup in self.setups for one in setup.config.methods_as_listed(names))
+        listed = (
+            method for setup in self.setups for method in setup.config.methods_as_listed(names)
+        )
         return tuple(dict.fromkeys(method.name for method in listed))
 
     def execute(
@@ -275,8 +277,10 @@ def _mention_unpublished_edition(source: Source) -> None:
     if not (source.catalogued and (entry := catalogue()[source.name]).in_paper):
         return
     published = ShippedRecords().editions_of(source.name)
-    alike = [one.name for one in entry.editions if one.papers] if source.papers else []
-    if set(published).isdisjoint([source.edition, *alike]):
+    papers_editions = (
+        [edition.name for edition in entry.editions if edition.papers] if source.papers else []
+    )
+    if set(published).isdisjoint([source.edition, *papers_editions]):
         ours = f"ours are on {' and '.join(published)}" if published else "it was never run"
         log.info(
             "%s: etlbench has no published results on the edition %s; %s.",

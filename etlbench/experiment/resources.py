@@ -41,7 +41,9 @@ class Resources:
 
         Arguments that are not fields of this class are ignored.
         """
-        given = {one.name: arguments[one.name] for one in fields(cls) if one.name in arguments}
+        given = {
+            field.name: arguments[field.name] for field in fields(cls) if field.name in arguments
+        }
         for key in ("out", "data_dir"):
             given[key] = Path(given[key]) if given.get(key) else None
         return cls(**given)

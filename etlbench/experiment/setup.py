@@ -44,8 +44,13 @@ class Setup:
             return setting
         inherited = self.earlier.inherited_by(method, self.source)
         changed = inherited.own | self._assigned_keys(method)
-        own = {key: value for key, value in setting.given.items() if key in changed}
-        return Setting(method).with_params(inherited.params).freed_for(list(own)).with_params(own)
+        overrides = {key: value for key, value in setting.given.items() if key in changed}
+        return (
+            Setting(method)
+            .with_params(inherited.params)
+            .freed_for(list(overrides))
+            .with_params(overrides)
+        )
 
     def protocol(self, setting: Setting) -> ScoringProtocol:
         """Return the seeds, the k-means options and the number of clusters for a setting."""
@@ -63,7 +68,7 @@ class Setup:
         if self._is_changed(method):
             return Choice(is_variation=True)
         return Choice(
-            tuned=any(one.name in self.config.tuned for one in method.lineage),
+            tuned=any(relative.name in self.config.tuned for relative in method.lineage),
             borrowed_from=self.config.borrowed.get(method.base_name),
             is_variation=self.protocol(setting) != self._protocol(setting, None, None),
         )

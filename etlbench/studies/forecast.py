@@ -98,7 +98,7 @@ class Forecast:
                 bool(record.exact_errors) != job.trace,
             )
 
-        alike = (
+        estimate_key = (
             job.source.checksum,
             job.label,
             job.protocol,
@@ -106,13 +106,13 @@ class Forecast:
             job.trace,
             job.params.get("stop"),
         )
-        if alike not in self._estimates:
+        if estimate_key not in self._estimates:
             least = min(map(distance, records))
             nearest = [record for record in records if distance(record) == least]
-            self._estimates[alike] = fmean(
+            self._estimates[estimate_key] = fmean(
                 record.total_seconds * (size / _samples_of(record)) ** 2 for record in nearest
             )
-        return min(self._estimates[alike], time_limit or float("inf"))
+        return min(self._estimates[estimate_key], time_limit or float("inf"))
 
     @cached_property
     def _shipped_by_method(self) -> dict[str, list[Record]]:
@@ -136,7 +136,9 @@ def _expected_jobs(request: Request) -> Iterator[Job]:
             budget = command.trials or budget
             plan = plan_varied(plan, damage_levels(command.vary))
         elif isinstance(command, AuditCommand) and not command.no_retune:
-            starts = (one for one in plan.tasks if one.jobs[0].arrangement in (ORIGINAL, SHUFFLED))
+            starts = (
+                task for task in plan.tasks if task.jobs[0].arrangement in (ORIGINAL, SHUFFLED)
+            )
             searched = [task for task in starts if may_gain_by_order(task.setting)]
             budget = command.trials
         yield from (replace(job, keep=getattr(command, "keep", False)) for job in plan.jobs)

@@ -90,7 +90,9 @@ class Reproduction:
                 work[step.name] = Work()
                 say(f"  {step.name}: skipped, as {step.problem}.")
             else:
-                work[step.name] = forecast.work_of(step.request, self._stored_alike(step.name))
+                work[step.name] = forecast.work_of(
+                    step.request, self._stored_if_unchanged(step.name)
+                )
                 say(f"  {step.name}: {work[step.name]}.")
         total = Work(*map(sum, zip(*work.values(), strict=True)))
         basis = " The times are from similar runs on two cores." if total.seconds else ""
@@ -126,7 +128,9 @@ class Reproduction:
         steps: dict[str, Step] = {}
         for name in self._names:
             request = requests[name]
-            usable = [one for one in request.setups if not self._study_data.left_out([one.source])]
+            usable = [
+                setup for setup in request.setups if not self._study_data.left_out([setup.source])
+            ]
             left_out = self._study_data.left_out([setup.source for setup in request.setups])
             step = Step(name, replace(request, setups=usable, made_by=self.made_by), left_out)
             earlier = request.command.settings
@@ -168,14 +172,16 @@ class Reproduction:
             study=self.study.stem,
             declaration=self.study.declaration(step.name),
         )
-        if step.left_out and (stored := self._stored_alike(step.name)):
+        if step.left_out and (stored := self._stored_if_unchanged(step.name)):
             # Keep the results that an earlier command computed on data sets that are left out now.
             present = {setup.source.name for setup in request.setups}
-            named.parts = [one for one in stored.parts if one.results[0].data.name not in present]
+            named.parts = [
+                part for part in stored.parts if part.results[0].data.name not in present
+            ]
         # A new `Folder` sees what the earlier experiments have stored.
         return request.execute(replace(self._runner, folder=Folder(self.out)), named=named)
 
-    def _stored_alike(self, name: str) -> NamedExperiment | None:
+    def _stored_if_unchanged(self, name: str) -> NamedExperiment | None:
         """Return the stored experiment called `name`, if the study still declares it the same way.
 
         Otherwise return None.

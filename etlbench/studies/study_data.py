@@ -41,7 +41,7 @@ class StudyData:
         Nothing is downloaded.
         """
         if spec not in self._sources:
-            self._sources[spec] = self._first_look(spec)
+            self._sources[spec] = self._locate(spec)
         return self._sources[spec]
 
     def require_known_names(self) -> None:
@@ -80,7 +80,7 @@ class StudyData:
             if self._sources[spec] is source
         }
 
-    def _first_look(self, spec: DatasetSpec) -> Source:
+    def _locate(self, spec: DatasetSpec) -> Source:
         """Return the source or a placeholder, and note if it is left out or must be downloaded."""
         entry = None if spec.path else find_entry(str(spec.name))
         if not entry:
@@ -133,6 +133,6 @@ def _canonical(names: Sequence[str]) -> set[str]:
     These are each name itself, the name without a folder or suffix, and the catalogue's name for
     the data set. `suite` stands for all its data sets.
     """
-    spelled = with_suite_spelled_out(names)
-    found = {entry.name for name in spelled if (entry := lookup(name))}
-    return found | {text.lower() for name in spelled for text in (name, Path(name).stem)}
+    expanded = with_suite_spelled_out(names)
+    catalogue_names = {entry.name for name in expanded if (entry := lookup(name))}
+    return catalogue_names | {text.lower() for name in expanded for text in (name, Path(name).stem)}

@@ -87,6 +87,6 @@ def _stored_parts(name: str, study: Study, stored: Folder) -> Sequence[Experimen
 
     If several stored experiments have that name, the experiment from this study is preferred.
     """
-    namesakes = [named for named in stored.named if named.name == name]
-    namesakes.sort(key=lambda named: named.study != study.stem)
-    return namesakes[0].parts if namesakes else []
+    same_name = [named for named in stored.named if named.name == name]
+    same_name.sort(key=lambda named: named.study != study.stem)
+    return same_name[0].parts if same_name else []

@@ -41,10 +41,10 @@ class CacheLookup:
         if self.force and job.id not in self.computed:
             return LookupResult(None, "as --force asks")
         reason = None
-        for found in self._candidates(job):
-            assert found.record
-            if not (shortfall := self._shortfall(found.record, job)):
-                return found
+        for candidate in self._candidates(job):
+            assert candidate.record
+            if not (shortfall := self._why_insufficient(candidate.record, job)):
+                return candidate
             reason = reason or shortfall
         return LookupResult(None, reason or self._why_there_is_none(job))
 
@@ -86,7 +86,7 @@ class CacheLookup:
                 view = ", all of which chose the view" if record.chosen_view else ""
                 yield _reused(job, record, f"shipped with more seeds{view}")
 
-    def _shortfall(self, record: Record, job: Job) -> str | None:
+    def _why_insufficient(self, record: Record, job: Job) -> str | None:
         """Return why a record is not sufficient for a job, or None if the record can be used."""
         if record.reused and not self.shipped:
             return "so far only reused"
@@ -116,8 +116,8 @@ class CacheLookup:
 def account_of(lookups: Iterable[LookupResult]) -> str:
     """Return a sentence that says how many runs have a record, how many are computed, and why."""
     taken, computed = Counter[str](), Counter[str]()
-    for found in lookups:
-        (taken if found.record else computed)[found.remark] += 1
+    for lookup in lookups:
+        (taken if lookup.record else computed)[lookup.remark] += 1
 
     def with_remarks(counts: Counter[str]) -> str:
         """Format a total with its reasons, like "5 (3 stored; 2 shipped)"."""

@@ -61,7 +61,7 @@ class ChildScorer:
         self._child: ChildProcess | None = None
         #: The plug-in that the child has run ("" for built-in methods), and the checksum of the
         #: data that the child holds.
-        self._serves = self._holds = ""
+        self._plugin_name = self._data_checksum = ""
         self._deadline: float | None = None
         #: Whether the child has answered its last job, and so waits for another.
         self._is_idle = False
@@ -72,13 +72,13 @@ class ChildScorer:
         A process is started if necessary. The data is sent only if the child does not hold it yet.
         """
         pickled = job.for_a_worker()
-        if self._serves != job.plugin_name:
+        if self._plugin_name != job.plugin_name:
             self.stop()
         if not self._child:
             imports.leave()  # or the child would inherit another plug-in's search path
             self._child = ChildProcess(_serve, (self.position, self.beside_other_runs))
-        unsent = None if self._holds == job.source.checksum else data
-        self._serves, self._holds = job.plugin_name, job.source.checksum
+        unsent = None if self._data_checksum == job.source.checksum else data
+        self._plugin_name, self._data_checksum = job.plugin_name, job.source.checksum
         self._deadline, self._is_idle = None, False
         self.position.done = 0  # or the last job's progress would show until this job starts
         with suppress(ConnectionError):  # if the child has died, `poll` reports that
@@ -125,7 +125,7 @@ class ChildScorer:
         """Stop the child process, if there is one. The next job starts a new process."""
         if self._child:
             self._child.stop(is_idle=self._is_idle)
-        self._child, self._holds = None, ""
+        self._child, self._data_checksum = None, ""
 
 
 class SoleWorker:
@@ -144,27 +144,27 @@ class SoleWorker:
         self.child = ChildScorer(time_limit, beside_other_runs=scorer.beside_other_runs)
         self.position = self.child.position
         #: The plug-ins that a child process could not load, and that therefore run in this process.
-        self._bound_here: set[str] = set()
+        self._in_process_plugins: set[str] = set()
 
     def attempt(self, job: Job, data: Dataset) -> Record | Failure:
         """Run a job to its end, and return its record or its failure.
 
         If a child process cannot load the method, the job runs in this process with no time limit.
         """
-        is_apart = self.child.time_limit or (job.plugin_name and not runs_in_process())
+        needs_child = self.child.time_limit or (job.plugin_name and not runs_in_process())
         with reporting_to(self.position):
-            if is_apart and job.plugin_name not in self._bound_here:
-                ending = self._attempt_apart(job, data)
+            if needs_child and job.plugin_name not in self._in_process_plugins:
+                ending = self._attempt_in_child(job, data)
                 if not isinstance(ending, CannotLoad):
                     return ending
-                self._bound_here.add(job.plugin_name)
+                self._in_process_plugins.add(job.plugin_name)
                 level = logging.WARNING if self.child.time_limit else logging.INFO
                 message = "%s runs in this process, with no time limit and no guard on a crash: %s"
                 log.log(level, message, job.label, ending.reason)
             self.child.stop()  # an idle child process would only waste memory
             return self.scorer.attempt(job, data)
 
-    def _attempt_apart(self, job: Job, data: Dataset) -> Record | Failure:
+    def _attempt_in_child(self, job: Job, data: Dataset) -> Record | Failure:
         """Run a job in the child process, wait for it, and return its record or its failure."""
         self.scorer.forget()
         try:

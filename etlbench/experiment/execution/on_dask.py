@@ -42,7 +42,7 @@ DEATHS_ALLOWED = 2
 # These two are used on a worker. The lock lets one job at a time have all the worker's threads and
 # memory, even if several clients send jobs.
 _scorer = Scorer(beside_other_runs=True)
-_turn = threading.Lock()
+_job_lock = threading.Lock()
 
 
 def _connect(address: str) -> Any:
@@ -82,12 +82,12 @@ def _code_problem(run: Any) -> str | None:
     `run` calls a function in that process, which is the scheduler or a worker.
     """
     try:
-        found = run(own_code_digest)
+        remote_digest = run(own_code_digest)
     except OSError:
         raise
     except Exception as error:  # Dask passes on a failure to unpickle as a plain Exception
         return f"lacks etlbench, or has an older one ({error}). Install this version there"
-    if found != own_code_digest():
+    if remote_digest != own_code_digest():
         return "has other code than this etlbench. Install the same version there"
     return None
 
@@ -186,13 +186,13 @@ class DaskWorkers:
 
     def _submit(self, worker: str, job: Job, data: Dataset) -> Position:
         """Send a job to a worker, with the data if the worker lacks it, and return its progress."""
-        there = {"workers": [worker], "pure": False}
+        on_worker = {"workers": [worker], "pure": False}
         if (key := (worker, job.source.checksum)) not in self.sent:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                self.sent[key] = self.client.submit(_Opaque(data), **there)
+                self.sent[key] = self.client.submit(_Opaque(data), **on_worker)
         future = self.client.submit(
-            _attempt, job.for_a_worker(), self.sent[key], self.topic, self.time_limit, **there
+            _attempt, job.for_a_worker(), self.sent[key], self.topic, self.time_limit, **on_worker
         )
         self.submitted[worker] = _Submitted(job, future, Position())
         return self.submitted[worker].position
@@ -293,8 +293,8 @@ def _attempt(job: bytes, data: Dataset, topic: str, time_limit: float | None) ->
     """
     from distributed import get_worker
 
-    worker, sole, ended = get_worker(), SoleWorker(time_limit, _scorer), threading.Event()
-    task, position = worker.state.tasks[worker.get_current_task()], sole.position
+    worker, sole_worker, ended = get_worker(), SoleWorker(time_limit, _scorer), threading.Event()
+    task, position = worker.state.tasks[worker.get_current_task()], sole_worker.position
 
     def report() -> None:
         """Send the job's progress to the client at intervals, and notice a cancellation."""
@@ -302,9 +302,9 @@ def _attempt(job: bytes, data: Dataset, topic: str, time_limit: float | None) ->
             position.is_cancelled = task.state == "cancelled"  # as when the client has gone
             worker.log_event(topic, (worker.address, position.step, position.done))
 
-    with _turn, limited_threads(worker.state.nthreads), closing(sole):
+    with _job_lock, limited_threads(worker.state.nthreads), closing(sole_worker):
         threading.Thread(target=report, daemon=True).start()
         try:
-            return sole.attempt(pickle.loads(job), data)
+            return sole_worker.attempt(pickle.loads(job), data)
         finally:
             ended.set()

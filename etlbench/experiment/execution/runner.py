@@ -73,7 +73,7 @@ class Runner:
     #: The jobs that exceeded the time limit, in this command or an earlier one.
     _too_slow: list[Job] = field(default_factory=list, init=False)
     #: The tracebacks and warnings that have been shown, so that each is shown only once.
-    _said: set[str] = field(default_factory=set)
+    _shown_messages: set[str] = field(default_factory=set)
 
     def run_plans(
         self, plans: Sequence[Plan], notify: Listener = ignore, store: Storer | None = None
@@ -130,11 +130,11 @@ class Runner:
         distinct = {job.id: job for job in jobs}
         new = [job for job in distinct.values() if job.id not in self._outcomes]
         lookups = [self._cache_lookup.find(job) for job in new]
-        for job, found in zip(new, lookups, strict=True):
-            if found.record:
-                if found.is_copy:
-                    self._store(found.record)
-                self._outcomes[job.id] = _done(job, found.record, cached=True)
+        for job, lookup in zip(new, lookups, strict=True):
+            if lookup.record:
+                if lookup.is_copy:
+                    self._store(lookup.record)
+                self._outcomes[job.id] = _done(job, lookup.record, cached=True)
         pending = [job for job in new if job.id not in self._outcomes]
         refusals = {job.id: self._refusal(job) for job in pending}
         if self.folder:
@@ -146,7 +146,7 @@ class Runner:
                 notify(self._outcomes[job_id])
         for job in pending:
             if refusal := refusals[job.id]:
-                notify(self._conclude(job, refusal))
+                notify(self._finish_job(job, refusal))
         if runnable := [job for job in pending if not refusals[job.id]]:
             self._announce_durations(runnable)
             self._compute(runnable, notify)
@@ -227,8 +227,8 @@ class Runner:
         """Compute the jobs on the workers, show the progress, and store and report each outcome."""
         # Each plug-in needs a new process, so the jobs are grouped by plug-in. The jobs of the
         # built-in methods come first.
-        turns = list(dict.fromkeys(["", *(job.plugin_name for job in jobs)]))
-        jobs = sorted(jobs, key=lambda job: turns.index(job.plugin_name))
+        plugin_order = list(dict.fromkeys(["", *(job.plugin_name for job in jobs)]))
+        jobs = sorted(jobs, key=lambda job: plugin_order.index(job.plugin_name))
         workers = self._workers(len(jobs))
         finish_precompiling()
         with (
@@ -241,7 +241,7 @@ class Runner:
                     if self.folder:
                         self.folder.cache.put_exceeded(job.id, self.time_limit)
                 with progress.step(str(job)):
-                    notify(self._conclude(job, ending))
+                    notify(self._finish_job(job, ending))
 
     def _reason_to_skip(self, job: Job) -> Failure | None:
         """Return a failure if a job is expected to exceed the time limit, and otherwise None.
@@ -272,10 +272,10 @@ class Runner:
             return LocalProcesses(self.processes, n_jobs, self.time_limit)
         return OneAtATime(self.time_limit)
 
-    def _conclude(self, job: Job, ending: Record | Failure) -> Outcome:
+    def _finish_job(self, job: Job, ending: Record | Failure) -> Outcome:
         """Store a job's record or log its failure, and remember and return the job's outcome."""
         if isinstance(ending, Failure):
-            self._tell_of(job, ending)
+            self._log_failure(job, ending)
             self._outcomes[job.id] = Outcome(job.id, job.arrangement, failure=ending)
         else:
             self._cache_lookup.forget_derived(job)
@@ -287,20 +287,20 @@ class Runner:
             self._outcomes[job.id] = _done(job, ending, cached=False)
         return self._outcomes[job.id]
 
-    def _tell_of(self, job: Job, failure: Failure) -> None:
+    def _log_failure(self, job: Job, failure: Failure) -> None:
         """Log a job's failure as a warning or an error. The same traceback is shown only once."""
         if job.is_trial:  # a failed trial counts as a score of 0, and the search goes on
-            if self._is_news(f"{job.label} {failure.reason}"):
+            if self._is_new_message(f"{job.label} {failure.reason}"):
                 log.warning("A trial of %s could not run: %s", job, failure.in_full)
         elif failure.status == Status.OUT_OF_TIME:
             # All draws of a job have the same name, so this warns only once.
-            if self._is_news(f"{job} {failure.reason}"):
+            if self._is_new_message(f"{job} {failure.reason}"):
                 log.warning("%s ran out of time: %s", job, failure.reason)
         elif self.tolerant and failure.status == Status.REFUSED:
             log.warning("%s is refused: %s", job, failure.reason)
         else:
-            said = failure.in_full if self._is_news(failure.traceback) else failure.reason
-            log.error("%s failed: %s", job, said)
+            message = failure.in_full if self._is_new_message(failure.traceback) else failure.reason
+            log.error("%s failed: %s", job, message)
 
     def _warn_of_cluster_count(self, result: Result) -> None:
         """Warn once if a method returned another number of clusters than it was asked for."""
@@ -311,13 +311,13 @@ class Runner:
             )
             if not result.known.target:  # the method is a plug-in
                 message += " A class is told that number only if it takes `n_clusters`."
-            if self._is_news(message):
+            if self._is_new_message(message):
                 log.warning("%s", message)
 
-    def _is_news(self, text: str) -> bool:
+    def _is_new_message(self, text: str) -> bool:
         """Return True the first time that this text is passed, and False afterwards."""
-        is_new = text not in self._said
-        self._said.add(text)
+        is_new = text not in self._shown_messages
+        self._shown_messages.add(text)
         return is_new
 
 

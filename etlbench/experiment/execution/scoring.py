@@ -203,13 +203,13 @@ def _kept(job: Job, data: Dataset, fitted: Fit, partitions: list[Array]) -> Kept
     """Return the arrays that --keep saves, with the samples put back into file order."""
     assert data.labels is not None
     rows = job.arrangement.rows(data.labels)
-    back, embedding = np.argsort(rows), fitted.embedding
+    to_file_order, embedding = np.argsort(rows), fitted.embedding
     return KeptArrays(
-        labels=np.array(partitions)[:, back],
-        rows=rows[back],
-        classes=data.labels[rows[back]],
+        labels=np.array(partitions)[:, to_file_order],
+        rows=rows[to_file_order],
+        classes=data.labels[rows[to_file_order]],
         class_names=np.array(data.class_names, str),
-        embedding=None if embedding is None else embedding[back],
+        embedding=None if embedding is None else embedding[to_file_order],
     )
 
 

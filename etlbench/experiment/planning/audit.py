@@ -19,9 +19,9 @@ def plan_audit(setup: Setup, methods: Sequence[str | Method], permutations: int)
     audited, tasks = setup.config.methods_named(methods), []
     for method in setup.config.methods_named([*methods, *controls]):
         # A control that the user did not name may be missing from the earlier experiment.
-        own = setup if method in audited else replace(setup, earlier=None)
+        method_setup = setup if method in audited else replace(setup, earlier=None)
         tasks += [
-            plan_task(own, own.setting(method), arrangement.draws(permutations))
+            plan_task(method_setup, method_setup.setting(method), arrangement.draws(permutations))
             for arrangement in (ORIGINAL, WITHIN_CLASS, SHUFFLED)
         ]
     return Plan("audit", tasks)

@@ -30,15 +30,15 @@ def load_for_comparison(argument: str | Source) -> Config:
     config = load_config(argument)
     plain = plain_config(config.dataset)
 
-    def made_alike(edition: Config) -> Config:
+    def with_common_options(edition: Config) -> Config:
         """Give a config the k-means starts and the stopping rule that all comparisons use."""
         # A method that the config lists keeps its parameters. Other methods stop once settled.
         settings = plain.settings | edition.settings
         return replace(edition, settings=settings, kmeans_starts=plain.kmeans_starts)
 
-    editions = {name: made_alike(edition) for name, edition in config.editions.items()}
+    editions = {name: with_common_options(edition) for name, edition in config.editions.items()}
     default = config.default if config.settings else baselines
-    return replace(made_alike(config), default=default, editions=editions)
+    return replace(with_common_options(config), default=default, editions=editions)
 
 
 def plan_comparison(
@@ -69,26 +69,28 @@ def plan_comparison(
 def _control(spelling: str, setups: Sequence[Setup], methods: Sequence[Method]) -> str:
     """Return the name of the compared method that --control gives by name or by label."""
     labels = {method.name: setups[0].setting(method).label for method in methods}
-    found = [name for name, label in labels.items() if spelling in (name, label)]
+    matches = [name for name, label in labels.items() if spelling in (name, label)]
     with suppress(InputError):
-        found = [name for name in labels if name == setups[0].config.find(spelling).name] or found
-    if len(found) != 1:
+        matches = [
+            name for name in labels if name == setups[0].config.find(spelling).name
+        ] or matches
+    if len(matches) != 1:
         raise InputError(
             f"--control: '{spelling}' is not exactly one of the compared methods. Choose from: "
             f"{', '.join(labels)}."
         )
-    return found[0]
+    return matches[0]
 
 
 def _require_distinct_names(methods: Sequence[Method]) -> None:
     """Raise an InputError if two plug-ins from different folders have the same name."""
     seen: dict[str, Method] = {}
     for method in methods:
-        twin = seen.setdefault(method.base_name, method)
-        if twin.folder != method.folder:
+        first = seen.setdefault(method.base_name, method)
+        if first.folder != method.folder:
             file = method.target.partition(":")[0].replace(".", "/") + ".py"
             raise InputError(
-                f"'{method.base_name}' means both {Path(twin.folder, file)} and "
+                f"'{method.base_name}' means both {Path(first.folder, file)} and "
                 f"{Path(method.folder, file)}, and a table needs a name for each. Rename one of "
                 "the two modules or classes."
             )
@@ -98,8 +100,8 @@ def _require_distinct(sources: list[Source]) -> None:
     """Raise an InputError if two of the data sets have the same checksum."""
     seen: dict[str, Source] = {}
     for source in sources:
-        if (twin := seen.setdefault(source.checksum, source)) is not source:
+        if (first := seen.setdefault(source.checksum, source)) is not source:
             raise InputError(
-                f"{twin.where} and {source.where} hold the same data, which would count twice in "
+                f"{first.where} and {source.where} hold the same data, which would count twice in "
                 "the ranks and the tests. Name it once."
             )

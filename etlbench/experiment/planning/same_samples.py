@@ -37,13 +37,13 @@ def sample_groups(
     from scipy.sparse.csgraph import connected_components  # slow to import
 
     names = [s.checksum if s.edition == OWN else samples_name(s.name) for s in sources]
-    alike = np.equal.outer(names, names)
+    same_samples = np.equal.outer(names, names)
     if load and len(sources) > 1 and any(source.is_users for source in sources):
         sketches = [_sketches(load(source)) for source in sources]
         for first, second in combinations(range(len(sources)), 2):
             pairs = product(sketches[first], sketches[second])
-            alike[first, second] |= any(a.is_in(b) or b.is_in(a) for a, b in pairs)
-    count, numbers = connected_components(alike, directed=False)
+            same_samples[first, second] |= any(a.is_in(b) or b.is_in(a) for a, b in pairs)
+    count, numbers = connected_components(same_samples, directed=False)
     return [[s for s, n in zip(sources, numbers, strict=True) if n == g] for g in range(count)]
 
 
@@ -79,8 +79,10 @@ class _Sketch:
         """
         if self.width != other.width or not len(self.unique):
             return False
-        found = other._has_neighbour(self.unique).mean()
-        return bool(found > LEAST_SHARE * other.coverage + 2 * max(self.chance, other.chance))
+        matched_share = other._has_neighbour(self.unique).mean()
+        return bool(
+            matched_share > LEAST_SHARE * other.coverage + 2 * max(self.chance, other.chance)
+        )
 
     def _has_neighbour(self, points: Array, nth: int = 1) -> Array:
         """Return, for each point, whether at least `nth` of this view's rows lie very near it."""

@@ -35,4 +35,4 @@ def _at_level(task: Task, damage: Damage) -> Task:
             replace(job.arrangement, damage=replace(damage, draw=draw))
             for draw, job in enumerate(task.jobs)
         ]
-    return replace(task, jobs=[replace(first, arrangement=one) for one in arrangements])
+    return replace(task, jobs=[replace(first, arrangement=drawn) for drawn in arrangements])

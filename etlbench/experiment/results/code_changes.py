@@ -39,7 +39,9 @@ def mark_changed_code(stored: Sequence[tuple[Experiment, Path]]) -> None:
         if _is_scored_plugin(result)
     }
     for experiment, folder in stored:
-        changed = {name: _differ(files, folder) for name, files in experiment.plugins.items()}
+        changed = {
+            name: _files_changed(files, folder) for name, files in experiment.plugins.items()
+        }
         for index, result in enumerate(experiment.results):
             if not _is_scored_plugin(result):
                 continue
@@ -49,7 +51,7 @@ def mark_changed_code(stored: Sequence[tuple[Experiment, Path]]) -> None:
             experiment.results[index] = replace(result, code_has_changed=has_changed)
 
 
-def _differ(digests: dict[str, str], folder: Path) -> bool | None:
+def _files_changed(digests: dict[str, str], folder: Path) -> bool | None:
     """Return whether any file differs from its stored hash, or None if all files are missing."""
     now = {path: _digest(folder / path) for path in digests}
     if now and not any(now.values()):

@@ -117,17 +117,17 @@ class Experiment(BaseModel):
         first = self.results[0]
         # A user's file is identified by its location and not by its checksum, so that a run on the
         # edited file replaces the old run.
-        places = {
+        data_ids = {
             (data.name, data.edition, data.origin or data.checksum)
             for data in (result.data for result in self.results)
         }
-        facts = json.dumps([sorted(places), self._subject()], sort_keys=True)
+        facts = json.dumps([sorted(data_ids), self._distinguishing_values()], sort_keys=True)
         method = first.method if self.kind in ("run", "sweep") else ""
         order = Arrangement(first.arrangement.order).name
-        readable = file_stem(self.kind, min(places)[0], self.suffix, method, order)
+        readable = file_stem(self.kind, min(data_ids)[0], self.suffix, method, order)
         return f"{readable}-{hashlib.sha256(facts.encode()).hexdigest()[:10]}"
 
-    def _subject(self) -> list[object]:
+    def _distinguishing_values(self) -> list[object]:
         """Return the values that distinguish experiments of the same kind on the same data."""
         first = self.results[0]
         if self.kind == "audit":
@@ -154,7 +154,9 @@ class Experiment(BaseModel):
 
 def latex_names_in(experiments: Iterable[Experiment]) -> dict[str, str]:
     """Return a mapping from methods' labels to their names in LaTeX, from all the experiments."""
-    return {label: name for one in experiments for label, name in one.latex_names.items()}
+    return {
+        label: name for experiment in experiments for label, name in experiment.latex_names.items()
+    }
 
 
 def rows_of(experiments: Iterable[Experiment]) -> list[dict[str, Any]]:

@@ -64,8 +64,8 @@ class Folder:
     def get_named(self, name: str) -> NamedExperiment | None:
         """Read the experiment with this name from disk, or return None if there is none."""
         path = self.path / (name + SUFFIX)
-        found = self._read(path) if path.is_file() else None
-        return found if isinstance(found, NamedExperiment) else None
+        stored = self._read(path) if path.is_file() else None
+        return stored if isinstance(stored, NamedExperiment) else None
 
     def get_contents(self, study: str) -> StudyContents | None:
         """Read the list of a study's experiments from disk, or return None if there is none.
@@ -84,8 +84,8 @@ class Folder:
 
     def unnamed_of_kind(self, kind: str) -> list[Experiment]:
         """Read and return the unnamed experiments of one kind, such as "sweep", oldest first."""
-        found = map(self._read, self.path.glob(f"{kind}-*{SUFFIX}"))
-        unnamed = (one for one in found if isinstance(one, Experiment))
+        stored = map(self._read, self.path.glob(f"{kind}-*{SUFFIX}"))
+        unnamed = (experiment for experiment in stored if isinstance(experiment, Experiment))
         return sorted(unnamed, key=lambda experiment: experiment.created)
 
     @cached_property
@@ -98,7 +98,9 @@ class Folder:
         """The list of experiments of each study that is stored in the folder or its subfolders."""
         paths = sorted(self.path.rglob(f"*{CONTENTS_SUFFIX}"))
         return [
-            found for path in paths if (found := read_stored(path, StudyContents, CONTENTS_FORMAT))
+            contents
+            for path in paths
+            if (contents := read_stored(path, StudyContents, CONTENTS_FORMAT))
         ]
 
     @property
@@ -126,19 +128,23 @@ class Folder:
         unnamed: list[Experiment] = []
         located: list[tuple[Experiment, Path]] = []
         for path in sorted(self.path.rglob(f"*{SUFFIX}")):
-            found = self._read(path)
-            if isinstance(found, NamedExperiment):
-                named.append(found)
-                located += [(part, path.parent) for part in found.parts]
-            elif found:
-                unnamed.append(found)
-                located.append((found, path.parent))
+            stored = self._read(path)
+            if isinstance(stored, NamedExperiment):
+                named.append(stored)
+                located += [(part, path.parent) for part in stored.parts]
+            elif stored:
+                unnamed.append(stored)
+                located.append((stored, path.parent))
         unnamed.sort(key=lambda experiment: experiment.created)
         newest = {experiment.stored_name: experiment for experiment in unnamed}
         earlier = legacy.experiments_in(self.path, self.records)
-        standing = [experiment for experiment in earlier if experiment.stored_name not in newest]
-        mark_changed_code([*((experiment, self.path) for experiment in standing), *located])
-        return standing + sorted(newest.values(), key=lambda one: one.created), named
+        not_replaced = [
+            experiment for experiment in earlier if experiment.stored_name not in newest
+        ]
+        mark_changed_code([*((experiment, self.path) for experiment in not_replaced), *located])
+        return not_replaced + sorted(
+            newest.values(), key=lambda experiment: experiment.created
+        ), named
 
     def _write(self, name: str, text: str) -> None:
         """Write `text` to the file `name`, unless this object last wrote the same text there."""
@@ -148,17 +154,20 @@ class Folder:
 
     def _read(self, path: Path) -> Experiment | NamedExperiment | None:
         """Read an experiment file. Warn and return None if it is damaged or lacks a record."""
-        found = read_any_format(path, _MODELS)
-        if not found:
+        stored = read_any_format(path, _MODELS)
+        if not stored:
             return None
         if not all(
-            map(self._complete, found.parts if isinstance(found, NamedExperiment) else [found])
+            map(
+                self._fill_in_records,
+                stored.parts if isinstance(stored, NamedExperiment) else [stored],
+            )
         ):
             log.warning("%s needs a record that the folder lacks; passing it over.", path)
             return None
-        return found
+        return stored
 
-    def _complete(self, experiment: Experiment) -> bool:
+    def _fill_in_records(self, experiment: Experiment) -> bool:
         """Fill in the records that an experiment gives only by id, and return whether all exist.
 
         The records are taken from the cache. The reference results are stored in this way.

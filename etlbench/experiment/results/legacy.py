@@ -113,7 +113,7 @@ def experiments_in(folder: Path, records: Sequence[Record]) -> list[Experiment]:
     listed = sorted(by_data, key=lambda d: catalogue_rank(d.name, d.edition, d.checksum))
     by_data = {data: by_data[data] for data in listed}
 
-    failures = _standing_failures(folder, records)
+    failures = _unresolved_failures(folder, records)
     experiments = [Experiment(kind="other", results=[failure.as_result()]) for failure in failures]
     for on_data in by_data.values():
         experiments += [*_runs(on_data), *_sweeps(on_data), *_audit(on_data)]
@@ -141,7 +141,7 @@ def _like(standard: Record, records: Iterable[Record], *varying: str) -> list[Re
     return [record for record in records if _conditions(record, varying) == wanted]
 
 
-def _used(records: Iterable[Record], use: str, order: Order) -> dict[str, list[Record]]:
+def _with_tag(records: Iterable[Record], use: str, order: Order) -> dict[str, list[Record]]:
     """Return the records that have the tag `use` and the given order, grouped by method."""
     by_method = defaultdict(list)
     for record in records:
@@ -150,7 +150,7 @@ def _used(records: Iterable[Record], use: str, order: Order) -> dict[str, list[R
     return by_method
 
 
-def _standing_failures(folder: Path, records: Sequence[Record]) -> list[_Failed]:
+def _unresolved_failures(folder: Path, records: Sequence[Record]) -> list[_Failed]:
     """Return the newest failure of each method, data set and order.
 
     A failure is left out if a later run succeeded.
@@ -195,7 +195,7 @@ def _sweeps(records: list[Record]) -> Iterator[Experiment]:
     uses = sorted({use for record in records for use in record.uses if use.startswith("sweep:")})
     for use, order in product(uses, ORDERS):
         keys = tuple(use.removeprefix("sweep:").split(","))
-        for swept in _used(records, use, order).values():
+        for swept in _with_tag(records, use, order).values():
             by_point = defaultdict(list)
             for record in _like(swept[-1], swept, *keys):
                 by_point[_conditions(record)].append(record)
@@ -212,13 +212,15 @@ def _audit(records: list[Record]) -> Iterator[Experiment]:
     for first in records:
         if "audit" not in first.uses or first.order != "file":
             continue
-        shuffled = _like(first, _used(records, "audit", "shuffled")[first.method])
+        shuffled = _like(first, _with_tag(records, "audit", "shuffled")[first.method])
         if not shuffled:
             continue
-        within = _like(first, _used(records, "audit", "within-class")[first.method])
+        within = _like(first, _with_tag(records, "audit", "within-class")[first.method])
         stages = [stage for stage in ([first], within, shuffled) if stage]
         results = [Result.of_records(stage, _choice(first)) for stage in stages]
-        if tuned := _like(first, _used(records, "audit-tuned", "shuffled")[first.method], "lambda"):
+        if tuned := _like(
+            first, _with_tag(records, "audit-tuned", "shuffled")[first.method], "lambda"
+        ):
             search = Search("labels", "nmi", 10, 10, ["lambda"], "declared")
             results.append(
                 Result.of_records(_like(tuned[-1], tuned), Choice(tuned=True, search=search))
@@ -236,7 +238,7 @@ def _compared(records: list[Record], order: Order) -> dict[str, Result]:
     """
     results = {}
     for use in ("compare-variation", "compare"):
-        for method, used in _used(records, use, order).items():
+        for method, used in _with_tag(records, use, order).items():
             permutations = _like(used[-1], used)
             choice = _choice(used[-1], is_variation=use != "compare")
             choice = replace(choice, tuned=any(record.tuned for record in permutations))
@@ -288,11 +290,11 @@ def _comparisons(
                 # the data's key is taken from the records.
                 data = next((known for known in by_data if known == result.data), result.data)
                 cells[result.method, data] = replace(result, data=data)
-        for table in _fairly_full(cells):
+        for table in _split_into_tables(cells):
             yield Experiment(kind="compare", tune=tune, results=_with_gaps_filled(table, order))
 
 
-def _fairly_full(cells: Cells) -> list[Cells]:
+def _split_into_tables(cells: Cells) -> list[Cells]:
     """Split a comparison's results into tables that have few empty cells.
 
     If one table would be full enough, return that table. Otherwise, return a table for each group

@@ -146,7 +146,7 @@ class ShippedRecords:
         """The unparsed JSON line of each record, by id. Parsing all lines would take a second."""
         paths = [*sorted(self.folder.glob(f"*{PACKED}")), *self.folder.glob(TRIALS_FILE)]
         lines = (line for path in paths for line in path.read_bytes().splitlines())
-        return {found[1].decode(): line for line in lines if (found := _ID.search(line))}
+        return {match[1].decode(): line for line in lines if (match := _ID.search(line))}
 
 
 def read_stored(path: Path, model: type[Stored], known_format: int) -> Stored | None:

@@ -23,7 +23,7 @@ from etlbench.files.yaml_source import Document
 #: Other spellings of keys: `etlbench.compare` says `metric`, and the command line `--method`.
 _ALIASES = {"metric": "metrics", "method": "methods"}
 #: These options apply to the whole study, so they are flags of `etlbench reproduce` and not keys.
-_OF_THE_WHOLE = ("out", "data_dir", "force", "reuse", "jobs", "scheduler")
+_WHOLE_STUDY_OPTIONS = ("out", "data_dir", "force", "reuse", "jobs", "scheduler")
 
 
 def command_of(document: Document, name: str, entry: Any) -> Command:
@@ -43,7 +43,7 @@ def command_of(document: Document, name: str, entry: Any) -> Command:
     fields: dict[str, Any] = {"name": name, "data": []}
     for index, item in enumerate(_as_list(entry[kind.kind]) or [None]):
         with naming(at(kind.kind, index)):
-            fields["data"].append(_located(item, folder))
+            fields["data"].append(_data_argument(item, folder))
 
     options = _options_by_key(kind)
     for key, value in entry.items():
@@ -88,16 +88,16 @@ def _field_for(key: str, options: Mapping[str, str], kind: type[Command]) -> str
         return field
     if key == "name":
         raise InputError("an experiment's name is its key under `experiments`. Remove `name`.")
-    if key in _OF_THE_WHOLE:
+    if key in _WHOLE_STUDY_OPTIONS:
         flag = key.replace("_", "-")
         raise InputError(f"`{key}` holds for the whole study. Give --{flag} to `reproduce`.")
     owners = [name for name, other in COMMANDS.items() if key in _options_by_key(other)]
     if key == "values":
         owners = [SweepCommand.kind]
     if owners:
-        cure = "Take `metric`, with one name." if key == "metrics" and "metric" in options else ""
+        advice = "Take `metric`, with one name." if key == "metrics" and "metric" in options else ""
         problem = f"`{key}` is a key of {' and '.join(owners)}, not of {kind.kind}."
-        raise InputError(f"{problem} {cure or 'Remove it.'}")
+        raise InputError(f"{problem} {advice or 'Remove it.'}")
     known = [*options, "values"] if kind is SweepCommand else options
     raise InputError(f"unknown key '{key}'. {suggest(key, known)}")
 
@@ -166,7 +166,7 @@ def _axes(values: Any) -> Axes:
     return [(str(key), given or []) for key, given in values.items()]
 
 
-def _located(item: Any, folder: Path) -> str:
+def _data_argument(item: Any, folder: Path) -> str:
     """Convert one data set of a study to an argument of a command: a catalogue name or a path.
 
     A relative path in the study starts at `folder`. An unknown data set raises an InputError.

@@ -42,8 +42,8 @@ def retune(plan: Plan, setup: Setup, runner: Runner, budget: int) -> Plan:
             continue
         if may_gain_by_order(starts[0].setting) or depends_on_order(in_file_order, shuffled):
             for start in starts:
-                found = _searched(replace(plan, tasks=[start]), setup, runner, budget)
-                tuned += [_no_worse_than(start, task, runner) for task in found]
+                best_tasks = _tune_task(replace(plan, tasks=[start]), setup, runner, budget)
+                tuned += [_no_worse_than(start, task, runner) for task in best_tasks]
     return replace(plan, tasks=plan.tasks + tuned)
 
 
@@ -56,7 +56,7 @@ def may_gain_by_order(setting: Setting) -> bool:
     return not setting.adapter.is_ours or bool(setting.traits.order_dependent)
 
 
-def _searched(plan: Plan, setup: Setup, runner: Runner, budget: int) -> list[Task]:
+def _tune_task(plan: Plan, setup: Setup, runner: Runner, budget: int) -> list[Task]:
     """Tune the plan's only task, and return a list that holds the task with its best setting.
 
     The list is empty if there is nothing to try, or if every λ fails.
@@ -77,8 +77,8 @@ def _no_worse_than(start: Task, found: Task, runner: Runner) -> Task:
     The starting setting can be better because the search saw only the first permutation, and
     perhaps other seeds. The returned task is marked with the search in both cases.
     """
-    at_start, at_found = runner.results([start, found])
-    if not at_found.failure and at_found.mean("nmi") >= at_start.mean("nmi"):
+    start_result, found_result = runner.results([start, found])
+    if not found_result.failure and found_result.mean("nmi") >= start_result.mean("nmi"):
         return found
     return start.changed(found.choice)
 

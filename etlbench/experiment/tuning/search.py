@@ -53,7 +53,9 @@ def tune_comparison(
     for task in plan.tasks:
         method, source, metric = task.setting.method, task.source, plan.metrics[0]
         points, searched, space = trials[method]
-        twins = [other for group in groups if source in group for other in group if other != source]
+        with_same_samples = [
+            other for group in groups if source in group for other in group if other != source
+        ]
         elsewhere = [
             [tried[method, other.checksum] for other in group]
             for group in groups
@@ -69,7 +71,13 @@ def tune_comparison(
             settings_from=task.choice.settings_from,
             is_variation=task.choice.is_variation or budget != DEFAULT_TRIALS,
             search=Search(
-                by, metric, budget, len(points), searched, space, [twin.name for twin in twins]
+                by,
+                metric,
+                budget,
+                len(points),
+                searched,
+                space,
+                [other.name for other in with_same_samples],
             ),
         )
         tasks.append(task.changed(choice, setting=_at_point(task.setting, point)))
@@ -108,11 +116,11 @@ def _try_settings(plan: Plan, trials: dict[Method, Trials], runner: Runner, n_sc
         jobs += sorted(of_task, key=_graph_settings)
 
     lacking = len(runner.lacking(jobs))
-    at_hand = f", besides {len(jobs) - lacking} that are at hand" if lacking < len(jobs) else ""
+    cached_note = f", besides {len(jobs) - lacking} that are at hand" if lacking < len(jobs) else ""
     log.info(
         "The search takes %d fits%s. Scoring the chosen settings takes up to %d more.",
         lacking,
-        at_hand,
+        cached_note,
         n_scored,
     )
     runner.run(jobs)
@@ -146,8 +154,8 @@ def groups_for_transfer(plan: Plan) -> list[list[Source]]:
         "--tune transfer gives each data set the setting that is best on the others, so it needs "
         f"at least three with different samples, and has {len(groups)}. "
     )
-    if twins := [source.name for group in groups if len(group) > 1 for source in group]:
-        message += f"Those with the same samples count as one: {', '.join(twins)}. "
+    if names := [source.name for group in groups if len(group) > 1 for source in group]:
+        message += f"Those with the same samples count as one: {', '.join(names)}. "
     raise InputError(
         f"{message}Name more, such as `suite`; or take --tune labels, which lets each one's labels "
         "choose."
