@@ -49,25 +49,27 @@ def _up_to(largest: int) -> range:
 def _methods(default: str) -> Any:
     """Return the field for --method. `default` describes the default in the --help text."""
     text = (
-        "A method, `module:Class`, a .m file, a variant like 'etlmsc[lambda=0.04]', `all` or "
-        f"`baselines`. Repeatable.  [default: {default}]"
+        "A method to run: its name, a plug-in as `module:Class` or a .m file, a variant like "
+        f"'etlmsc[lambda=0.04]', `all` or `baselines`. Repeatable.  [default: {default}]"
     )
     return _option((), str, text, "NAME", flag="method", is_repeatable=True)
 
 
 def _order(default: str | None, remark: str = "") -> Any:
     """Return the field for --order. `remark` is added to the --help text."""
-    return _option(default, get_args(Order), f"The order of the samples.{remark}")
+    return _option(default, get_args(Order), f"The order in which methods get the samples.{remark}")
 
 
 def _permutations(which: str) -> Any:
     """Return the field for --permutations. `which` completes the --help text."""
-    return _option(3, _up_to(1000), f"Seeded permutations {which}.", "N")
+    return _option(3, _up_to(1000), f"How many random orders of the samples to run {which}.", "N")
 
 
 def _keep() -> Any:
     """Return the field for --keep."""
-    return _option(False, bool, "Also save each run's clusters and embedding, under --out.")
+    return _option(
+        False, bool, "Also save each run's clusters and embedding in the results folder."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,54 +81,64 @@ class Command:
     #: The data sets: names, paths of configs, paths of data files, or `Source` objects.
     data: Sequence[Any] = ()
     #: The names of the methods. Python callers may also give `Method` objects.
-    methods: Sequence[Any] = _methods("the config's")
+    methods: Sequence[Any] = _methods("the config's methods")
     assignments: Sequence[str] = _option(
         (),
         str,
-        "Change a parameter. Repeatable.",
+        "Set a parameter of a method, like rmsc.stop=tol. Repeatable.",
         "METHOD.PARAM=VALUE",
         key="set",
         is_repeatable=True,
     )
     seeds: int | None = _option(
-        None, _up_to(MAX_SEEDS), "k-means seeds.  [default: the config's]", "N"
+        None,
+        _up_to(MAX_SEEDS),
+        "How many random seeds to use. A score is the mean over the seeds.  [default: the "
+        "config's seeds, or 20]",
+        "N",
     )
     kmeans_starts: int | None = _option(
         None,
         _up_to(10_000),
-        "For every method, keep the best of N k-means starts in each run.  [default: each "
-        "method's own, as in the paper; 10 for compare and for data without a config]",
+        "Start k-means N times for each seed, and keep the best start. This applies to every "
+        "method that ends in k-means.  [default: each method's own number, as in the paper; 10 "
+        "for compare and for data without a config]",
         "N",
     )
     mask: str | None = _option(
         None,
         str,
-        "Apply the file's mask, which says which samples each view is to lack.",
+        "Remove samples from the views according to a mask. VARIABLE is the name of the mask in"
+        " the data file.",
         "VARIABLE",
     )
     missing: str | None = _option(
         None,
         ("drop", "mean", "as-needed"),
-        "For samples that a view lacks: leave them out; or give them the view's mean, for all "
-        "methods or only for those that take no gaps.",
+        "What to do with samples that some view lacks. `drop` leaves these samples out. `mean` "
+        "fills each gap with the view's mean. `as-needed` fills the gaps only for methods that "
+        "cannot handle gaps.",
     )
     time_limit: float | None = _option(
         None,
         float,
-        "For one method on one order of one data set, with all its seeds.  [default: none]",
+        "Stop a run that takes longer than this. A run is one method on one order of one data "
+        "set, with all its seeds.  [default: no limit]",
         "SECONDS",
     )
     name: str | None = _option(
         None,
         str,
-        "Name the experiment. The name is the stem of its files, and its LaTeX label.",
+        "Name the experiment. The name is used for the experiment's files and its LaTeX label.",
         "NAME",
     )
-    caption: str | None = _option(None, str, "The caption of a named experiment's table.", "TEXT")
+    caption: str | None = _option(
+        None, str, "The caption of the experiment's table. Needs --name.", "TEXT"
+    )
     settings: str | None = _option(
         None,
         str,
-        "Start each method from the setting that the earlier experiment of this name chose.",
+        "Start each method from the setting that was chosen in the earlier experiment called NAME.",
         "NAME",
     )
 
@@ -162,12 +174,16 @@ class PerDataSet(Command):
     """The options shared by `run`, `sweep` and `audit`, which treat each data set separately."""
 
     file: Path | None = _option(
-        None, Path, "Your own copy of the paper's data set, to run with its config's settings."
+        None,
+        Path,
+        "Use this file as your own copy of one of the paper's data sets. The settings still "
+        "come from that data set's config.",
     )
     edition: str | None = _option(
         None,
         str,
-        "Take this edition of the data set, and no other.  [default: the first at hand]",
+        "Use only this edition of the data set. `etlbench data list` shows the editions.  "
+        "[default: the first that is available]",
         "NAME",
     )
 
@@ -193,9 +209,16 @@ class SweepCommand(PerDataSet):
     #: The parameters to sweep. They are not an `Option`, because the command line (--param,
     #: --values) and a study (`values`) write them differently.
     axes: Axes = ()
-    grid: bool = _option(False, bool, "Repeat the config's grid search.")
-    metric: str = _option("nmi", tuple(METRICS), "What the best point is chosen by.")
-    protocol: str = _option("run", ("run", "compare"), "Score as that command does.")
+    grid: bool = _option(
+        False, bool, "Sweep the parameter values that the config lists under `grids`."
+    )
+    metric: str = _option("nmi", tuple(METRICS), "The metric by which the best setting is chosen.")
+    protocol: str = _option(
+        "run",
+        ("run", "compare"),
+        "Use the same default settings, sample orders and k-means starts as the command `run`, "
+        "or as the command `compare`.",
+    )
     order: Order | None = _order(None, "  [default: file; shuffled with --protocol compare]")
     permutations: int = _permutations("with --protocol compare")
     keep: bool = _keep()
@@ -208,14 +231,16 @@ class AuditCommand(PerDataSet):
     kind = "audit"
 
     methods: Sequence[Any] = _methods("etlmsc, spc, knn")
-    permutations: int = _permutations("of each kind")
+    permutations: int = _permutations("for each kind of shuffling")
     trials: int = _option(
         DEFAULT_TRIALS,
         _up_to(10_000),
-        "The settings of its search_space that a method may try in each order.",
+        "How many settings from its search_space a method may try when it is tuned in each order.",
         "N",
     )
-    no_retune: bool = _option(False, bool, "Judge only the setting that was asked for.")
+    no_retune: bool = _option(
+        False, bool, "Do not tune the methods. Judge only the setting that each method was given."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -224,34 +249,42 @@ class CompareCommand(Command):
 
     kind = "compare"
 
-    methods: Sequence[Any] = _methods("a config's, else baselines")
+    methods: Sequence[Any] = _methods("the config's methods, or else baselines")
     order: Order = _order("shuffled")
-    permutations: int = _permutations("for the methods that may depend on order")
+    permutations: int = _permutations("for a method that may depend on the order")
     metrics: Sequence[str] = _option(
         ("nmi",),
         tuple(METRICS),
-        "What a table shows and ranks. Repeatable.",
+        "A metric to show and to rank the methods by. Repeatable; --tune uses the first.",
         flag="metric",
         is_repeatable=True,
     )
     tune: Literal["none", "transfer", "labels"] = _option(
         "none",
         ("none", "transfer", "labels"),
-        "Give each data set the setting that is best on the others, or by its own labels.",
+        "How to choose each method's setting on a data set. `transfer` takes the setting that "
+        "scores best on the other data sets. `labels` takes the setting that scores best on the"
+        " same data set. `none` does no search.",
     )
     trials: int | None = _option(
         None,
         _up_to(10_000),
-        f"The settings that each method may try, with --tune.  [default: {DEFAULT_TRIALS}]",
+        f"How many settings each method may try with --tune.  [default: {DEFAULT_TRIALS}]",
         "N",
     )
     control: str | None = _option(
-        None, str, "Test this method against each of the others, in place of all pairs.", "METHOD"
+        None,
+        str,
+        "In the significance tests, compare this method with each other method, instead of "
+        "comparing all pairs.",
+        "METHOD",
     )
     vary: Sequence[str] = _option(
         (),
         str,
-        "Repeat it at these levels of missing, unaligned or noise, or with so many samples.",
+        "Repeat the comparison on damaged data, at each of the listed levels. KIND is missing"
+        " or unaligned (a share of the samples), noise (a multiple of each feature's standard "
+        "deviation), or samples (how many to keep). For example: missing=0,0.3,0.6.",
         "KIND=A,B,...",
         is_repeatable=True,
     )

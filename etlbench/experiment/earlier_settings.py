@@ -57,7 +57,7 @@ class EarlierSettings:
         if len(on_data) < len(chosen):
             raise InputError(
                 f"the experiment '{self.name}' has several configs on {source.name}, so it chose "
-                "no one setting. Give each config an experiment of its own."
+                "more than one setting. Give each config an experiment of its own."
             )
         if not on_data:
             raise InputError(

@@ -99,7 +99,7 @@ class CacheLookup:
         if job.plugin_name and record.n_fits is None:
             return "stored by a release that did not seed it"
         if lacking := [metric for metric in job.metrics if metric not in record.scores]:
-            return f"at hand without {' or '.join(lacking)}"
+            return f"available without {' or '.join(lacking)}"
         return None
 
     def _why_there_is_none(self, job: Job) -> str:

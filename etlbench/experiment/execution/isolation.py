@@ -170,7 +170,7 @@ class SoleWorker:
         try:
             self.child.submit(job, data, thread_count())
         except InputError:
-            return CannotLoad(Status.FAILED, "it cannot be sent to another.")
+            return CannotLoad(Status.FAILED, "it cannot be sent to another process.")
         while not (ending := self.child.poll()):
             stop_if_cancelled()
             wait(self.child.signals, POLL_SECONDS)

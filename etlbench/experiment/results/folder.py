@@ -163,7 +163,7 @@ class Folder:
                 stored.parts if isinstance(stored, NamedExperiment) else [stored],
             )
         ):
-            log.warning("%s needs a record that the folder lacks; passing it over.", path)
+            log.warning("%s needs a record that the folder lacks; skipping it.", path)
             return None
         return stored
 

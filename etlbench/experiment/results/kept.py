@@ -52,7 +52,7 @@ class KeptArrays:
                 return kept
         except (OSError, EOFError, ValueError, TypeError, IndexError, BadZipFile, zlib.error):
             pass
-        log.warning("%s is damaged; passing it over.", path)
+        log.warning("%s is damaged; skipping it.", path)
         return None
 
     def _is_consistent(self) -> bool:

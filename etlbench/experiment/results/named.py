@@ -94,7 +94,7 @@ def check_name(name: str, others: Iterable[str] = ()) -> None:
         ending = long.lower().removeprefix(f"{short.lower()}-").partition("-")[0]
         if long.lower().startswith(f"{short.lower()}-") and ending in (*_ENDINGS, *METRICS):
             raise InputError(
-                f"the name '{long}' may be that of a table or figure of '{short}'. Rename one, "
+                f"the name '{long}' may clash with a table or figure of '{short}'. Rename one, "
                 f"for example to {short}_{long[len(short) + 1 :]}."
             )
 

@@ -175,5 +175,5 @@ def read_any_format(
         problem = f"is damaged ({': '.join([*map(str, first['loc'][:1]), reason(first)])})"
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         problem = f"is damaged, or is no {next(iter(models.values())).__name__.lower()}"
-    log.warning("%s %s; passing it over.", path, problem)
+    log.warning("%s %s; skipping it.", path, problem)
     return None

@@ -116,7 +116,7 @@ def _try_settings(plan: Plan, trials: dict[Method, Trials], runner: Runner, n_sc
         jobs += sorted(of_task, key=_graph_settings)
 
     lacking = len(runner.lacking(jobs))
-    cached_note = f", besides {len(jobs) - lacking} that are at hand" if lacking < len(jobs) else ""
+    cached_note = f", besides {len(jobs) - lacking} that are stored" if lacking < len(jobs) else ""
     log.info(
         "The search takes %d fits%s. Scoring the chosen settings takes up to %d more.",
         lacking,
