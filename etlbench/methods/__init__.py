@@ -1,1 +1,1 @@
-"""One estimator per file. None of them sees labels."""
+"""The clustering methods, with one estimator in each file. No estimator sees the labels."""

@@ -13,9 +13,10 @@ from etlbench.numerics.linalg.arrays import Array
 class Auto(NeighbourClusterer):
     """An ensemble of graph and low-rank embeddings, with nothing to tune.
 
-    Five candidate embeddings are clustered, scored by their modularity, and combined with weights
-    from those scores. The method is etlbench's own, and does not depend on the order of the
-    samples. A view may lack samples, which are then its rows of NaN.
+    The method clusters five candidate embeddings, and scores each result by its modularity. It then
+    combines the embeddings, with weights that come from the scores. The method was designed for
+    etlbench, and does not depend on the order of the samples. A view may lack samples: give a row
+    of NaN for each missing sample.
 
     Parameters
     ----------
@@ -24,25 +25,27 @@ class Auto(NeighbourClusterer):
     kernel : {"gaussian", "precomputed"}, default="gaussian"
         With "precomputed", each view is an N × N kernel.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : sparse array of shape (n_samples, n_samples)
         The neighbour graph.
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
     view_trust_ : ndarray of shape (n_views,)
-        Each view's reliability, from 0 to 1: how far it agrees with another on the neighbours.
+        The reliability of each view, from 0 to 1. A view is reliable if it agrees with another view
+        on which samples are neighbours.
     view_weights_ : ndarray of shape (n_views,)
-        Each view's share of the graph. They sum to 1.
+        The weight of each view in the graph. The weights sum to 1.
     candidates_ : list of (name, score, share)
-        The candidates, best first.
+        The name, the score and the weight of each candidate embedding, best first.
 
     References
     ----------
@@ -62,24 +65,27 @@ class Auto(NeighbourClusterer):
     """
 
     version = 2
-    # It has no parameter to tune.
+    # The method has no parameter to tune.
     search_space = with_scalings({})
 
     kernel: Kernel = "gaussian"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         kernels = 8 * (len(dims) + 4) * n_samples**2 if self.kernel == "precomputed" else 0
         coordinates = sum(min(d, max(COORDINATES, 2 * self.n_clusters)) for d in dims)
         return 3e8 + kernels + n_samples * (6000 + 24 * coordinates + 200 * self.n_clusters)
 
     def _learn(self, samples: UniqueSamples) -> Fusion:
+        """Fuse the views into one graph, and store the reliability and weight of each view."""
         fusion = fuse(samples.parts, samples.present, self.n_clusters, samples.is_kernel)
         self.view_trust_, self.view_weights_ = fusion.agreement.reliability, fusion.weights
         self.candidates_: list[Candidate] = []
-        #: Of the distinct samples.
+        #: The fused views. They hold each distinct sample only once.
         self.fusion_ = fusion
         return fusion
 
     def _embed_unique(self, learned: Fusion) -> Array:
+        """Return the combined embedding of the distinct samples, and set `candidates_`."""
         embedding, self.candidates_ = combine(learned, self.n_clusters)
         return embedding

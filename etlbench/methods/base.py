@@ -1,4 +1,7 @@
-"""What the estimators share: validate, learn an affinity, embed, assign."""
+"""The base classes of the estimators.
+
+A fit validates the views, learns an affinity, embeds the affinity, and assigns the clusters.
+"""
 
 import inspect
 import warnings
@@ -31,12 +34,15 @@ from etlbench.numerics.linalg.arrays import Array, Factored, Matrix
 from etlbench.runtime.compiled import working_time
 from etlbench.views import Views, as_matrix, check_views, require_every_view, unpacked
 
-#: The steps of a fit that a subclass can write.
+#: The steps of a fit that a subclass can implement.
 STEPS = ("learn_affinity", "learn_embedding")
 
 
 class _SignatureOfInit:
-    """A class's `__signature__`. Without it, `inspect` may take that of `__new__`."""
+    """A descriptor that gives a class the signature of its `__init__`, without `self`.
+
+    Without this descriptor, `inspect` may report the signature of `__new__`.
+    """
 
     def __get__(self, estimator: object, owner: Any) -> inspect.Signature:
         _, *parameters = inspect.signature(owner.__init__).parameters.values()
@@ -45,34 +51,37 @@ class _SignatureOfInit:
 
 @dataclass(repr=False, eq=False)
 class MultiViewClusterer(ClusterMixin, BaseEstimator):
-    """The base of every built-in method, and of a new one.
+    """The base class of every built-in method, and of new methods that you write.
 
-    A subclass writes one function: `learn_affinity` or `learn_embedding`. `fit` validates the
-    views, calls that function, embeds an affinity spectrally, and runs k-means. Further parameters
-    are the fields of a dataclass, or the arguments of an `__init__` as in scikit-learn.
+    A subclass implements one function: `learn_affinity` or `learn_embedding`. `fit` validates the
+    views, calls that function, computes the spectral embedding if the result is an affinity, and
+    runs k-means. Declare further parameters as the fields of a dataclass, or as the arguments of an
+    `__init__` as in scikit-learn.
 
-    A subclass of a built-in method may override those functions too, and `super()` then gives the
-    built-in method's result. If the built-in method has no such step, `fit` refuses the subclass.
+    A subclass of a built-in method may override these two functions too, and `super()` then gives
+    the built-in method's result. If the built-in method has no such step, `fit` raises an error.
 
-    The class may also set `display_name`, `search_space`, `order_dependent`, `takes_missing_views`
-    and `is_random`, as any plug-in may. With `is_random = False`, a benchmark fits it only once.
+    Like any plug-in, the class may also set `display_name`, `search_space`, `order_dependent`,
+    `takes_missing_views` and `is_random`. With `is_random = False`, a benchmark fits the method
+    only once, and not once for each seed.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The number of clusters.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means. A random method should draw from it too.
+        The seed of k-means. A random method should use this seed for its own random choices too.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : array of shape (n_samples, n_samples)
-        What `learn_affinity` returned, if that is the function.
+        The affinity that `learn_affinity` returned, if the subclass implements that function.
     embedding_ : ndarray of shape (n_samples, n_dimensions)
         The points that k-means clusters.
 
@@ -93,44 +102,48 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     1.0
     """
 
-    #: Part of a record's name: raise it when the method's results change.
+    #: The version is part of a record's name. Increase it when the method's results change.
     version: ClassVar[int] = 1
     #: k-means keeps the best of this many starts.
     kmeans_starts: ClassVar[int] = 1
-    #: Whether permuting the samples changes more than the order of the result. None is unknown.
+    #: Whether permuting the samples changes more than the order of the result. None means that this
+    #: is not known.
     order_dependent: ClassVar[bool | None] = None
-    #: Whether ties are broken by the order, so that the result varies with it but gains nothing.
+    #: Whether the method breaks ties by the order of the samples. The result then varies with the
+    #: order, but a sorted order gives no advantage.
     order_breaks_ties: ClassVar[bool] = False
-    #: Whether `labels_` come from a rule of the method's own, not from k-means on `embedding_`.
+    #: Whether the method computes `labels_` by its own rule, and not by k-means on `embedding_`.
     assigns_labels: ClassVar[bool] = False
-    #: Whether a benchmark fits it again for each seed. False where `random_state` only seeds the
-    #: k-means at the end, which the benchmark repeats on one embedding.
+    #: Whether a benchmark fits the method again for each seed. Set this to False if `random_state`
+    #: only seeds the final k-means. The benchmark then repeats k-means on one embedding.
     is_random: ClassVar[bool] = True
-    #: Whether the method clusters the one view that its parameter `view` names, counting from 1.
+    #: Whether the method clusters only one view. The parameter `view` selects it, counting from 1.
     single_view: ClassVar[bool] = False
-    #: Whether a view may lack samples, which are then its rows of NaN.
+    #: Whether a view may lack samples. A missing sample is a row of NaN.
     takes_missing_views: ClassVar[bool] = False
-    #: Whether its fit imports PyTorch, which is optional.
+    #: Whether `fit` imports PyTorch, which is an optional dependency.
     needs_torch: ClassVar[bool] = False
-    #: What `compare --tune` searches, under the parameters' names in configs.
+    #: The values that `compare --tune` may try. The keys are the parameters' names as in configs.
     search_space: ClassVar[SearchSpace | None] = None
-    #: The values of `sweep --lambda`. Without any, it tries multiples of the current one.
+    #: The values that `sweep --lambda` tries. If there are none, it tries multiples of the current
+    #: λ.
     lambda_grid: ClassVar[tuple[float, ...]] = ()
-    #: For a parameter, another one which leaves it without effect if that is set.
+    #: Maps a parameter to a second parameter. If the second is set, the first has no effect.
     overridden_by: ClassVar[Mapping[str, str]] = {}
-    #: Those of the `STEPS` that a subclass may override.
+    #: The `STEPS` that a subclass may override.
     _replaceable: ClassVar[tuple[str, ...]] = STEPS
 
     n_clusters: Count = 8
     _: KW_ONLY
     preprocess: Preprocess = "none"
-    #: Whatever scikit-learn takes as one.
+    #: Any value that scikit-learn accepts as a `random_state`.
     random_state: Any = None
 
     __signature__ = _SignatureOfInit()
 
     def __new__(cls, *_: Any, **arguments: Any) -> Self:
-        # A benchmark must tell a parameter that was asked for from one left at the same default.
+        """Create the estimator, and remember which parameters were given by keyword."""
+        # A benchmark must know whether a parameter was given, even if its value is the default.
         estimator = super().__new__(cls)
         estimator.__dict__["_stated"] = frozenset(arguments)
         return estimator
@@ -148,7 +161,8 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     def fit(self, X: Sequence[Any], y: None = None) -> Self:
         """Cluster `X`, a list of (n_samples, n_features) views. `y` is ignored.
 
-        A view may be dense, sparse or a data frame. Frames that share ids are aligned by index.
+        A view may be a dense array, a sparse array or a data frame. Data frames that share ids are
+        aligned by their index.
         """
         check_parameters(self)
         self._refuse_unused_steps()
@@ -160,7 +174,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         self.n_iter_, self.converged_, self.collapsed_ = 0, True, False
         self.stop_in_doubt_ = False
         self._cluster(views)
-        if self._overrides("fit"):  # it may go on to change the result
+        if self._overrides("fit"):  # the subclass's `fit` may change the result afterwards
             self._as_fitted = np.copy(getattr(self, "embedding_", ())), self.labels_.copy()
         if not self.converged_:
             message = f"{type(self).__name__} stopped at its limit of {self.n_iter_} iterations."
@@ -168,35 +182,44 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         return self
 
     def learn_affinity(self, views: list[Matrix]) -> Any:
-        """Return an (n_samples, n_samples) affinity, dense or sparse. A subclass writes this.
+        """Return an (n_samples, n_samples) affinity, dense or sparse. A subclass overrides this.
 
         `views` are float64 arrays or CSR arrays, with a row for each sample. A subclass of ETLMSC,
-        UR-ETLMSC or RMSC must return roughly a transition matrix, as those methods do.
+        UR-ETLMSC or RMSC must return a matrix that is roughly a transition matrix, as these three
+        methods do.
         """
         affinity = self._learn_affinity(check_views(views, self.n_clusters))
         return affinity.toarray() if isinstance(affinity, Factored) else affinity
 
     def learn_embedding(self, views: list[Matrix]) -> Any:
-        """Return the (n_samples, n_dimensions) points for k-means. A subclass may write this."""
+        """Return the (n_samples, n_dimensions) points for k-means. A subclass may override this."""
         return self._embedding_by_affinity(check_views(views, self.n_clusters))
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
-        """An estimate of the most memory that `fit` needs beyond its input."""
+        """Estimate the peak memory of `fit` in bytes, not counting the input.
+
+        `dims` has the number of features of each view.
+        """
         raise NotImplementedError
 
     def cpu_seconds(self, n_samples: int, dims: list[int]) -> float:
-        """An estimate of a fit's time on one core, for a method that is slow; or else 0."""
+        """Estimate the seconds that a fit takes on one core, if the method is slow.
+
+        Other methods return 0. `dims` has the number of features of each view.
+        """
         return 0
 
     @classmethod
     def _formerly_fixed(cls, params: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the parameters that an earlier release did not have, with the values it used.
+        """Return the parameters that older records lack, with the values that those runs used.
 
-        At those values they are left out of a job's id, so that stored runs keep their ids.
+        A parameter that has this value is left out of a job's id, so that stored runs keep their
+        ids.
         """
         return {}
 
     def _views(self, X: Sequence[Any]) -> Views:
+        """Return the input of `fit` as aligned, validated and preprocessed views."""
         if self.preprocess != "none" and getattr(self, "kernel", None) == "precomputed":
             raise InputError(NOT_FOR_KERNELS)
         X = [*X.values()] if isinstance(X, Mapping) else unpacked(X)
@@ -207,11 +230,12 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
 
     @classmethod
     def _overrides(cls, name: str) -> bool:
-        """Return whether the method of this name is a subclass's, and not etlbench's own."""
+        """Return whether a subclass outside etlbench overrides the function called `name`."""
         owner = next(ancestor for ancestor in cls.__mro__ if name in vars(ancestor))
         return not owner.__module__.startswith(("etlbench.", "sklearn."))
 
     def _refuse_unused_steps(self) -> None:
+        """Raise a MethodError if a subclass overrides a step that `fit` would never call."""
         for step in STEPS:
             if self._overrides(step) and step not in self._replaceable:
                 parent = next(
@@ -233,6 +257,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         return is_same_embedding and not np.array_equal(labels, self.labels_)
 
     def _cluster(self, views: Views) -> None:
+        """Compute `embedding_` and `labels_`, and time the learning step."""
         if self._overrides("learn_embedding"):
             start = working_time()
             learned = self.learn_embedding([view.copy() for view in views])
@@ -255,6 +280,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         return self._embed_overridden(affinity) if is_overridden else self._embed(affinity)
 
     def _keep_affinity(self, affinity: Any) -> None:
+        """Store the learned affinity as `affinity_matrix_`."""
         self.affinity_matrix_ = affinity
 
     def _learn_affinity(self, views: Views) -> Matrix | Factored:
@@ -262,42 +288,53 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         raise NotImplementedError(f"{type(self).__name__} needs learn_affinity or learn_embedding.")
 
     def _checked_affinity(self, learned: Any, n_samples: int) -> Array:
+        """Validate the affinity that a subclass returned, and return it as a dense array."""
         return checked_affinity(learned, n_samples)
 
     def _embed_overridden(self, affinity: Any) -> Array:
-        """Embed a subclass's affinity. Unlike ours, it may be asymmetric or have negative parts."""
+        """Return the embedding of an affinity that a subclass learned.
+
+        Unlike a built-in method's affinity, this one may be asymmetric or have negative entries.
+        """
         if self.n_clusters > 1 and has_rank_one(affinity):
             self._report_collapse(RANK_ONE)
             return np.zeros((len(affinity), self.n_clusters))
         return self._embed((abs(affinity) + abs(affinity).T) / 2)
 
     def _embed(self, affinity: Any) -> Array:
-        """The (n_samples, n_clusters) points for k-means."""
+        """Return the spectral embedding of the affinity, of shape (n_samples, n_clusters)."""
         return embed_affinity(affinity, self.n_clusters)
 
     def _assign(self, embedding: Array) -> Array:
+        """Return the cluster of each sample, found by k-means on the embedding."""
         return kmeans(embedding, self.n_clusters, self._seed(), self.kmeans_starts)
 
     def _seed(self) -> int:
+        """Return `random_state` if it is an integer, or else an integer drawn from it."""
         if isinstance(self.random_state, Integral):
             return int(self.random_state)
         return int(check_random_state(self.random_state).randint(2**31))
 
     def _report_collapse(self, cause: str) -> None:
+        """Set `collapsed_`, and warn that the clusters mean nothing because of `cause`."""
         self.collapsed_ = True
         message = f"{type(self).__name__} collapsed, so its clusters mean nothing: {cause}"
         warnings.warn(message, CollapseWarning, stacklevel=2)
 
 
 class FactoredClusterer(MultiViewClusterer):
-    """Finds `embedding_` and `labels_` with no N × N array. The affinity is built on demand."""
+    """The base class of methods that find `embedding_` and `labels_` without an N × N array.
+
+    `affinity_matrix_` is computed from the embedding each time that it is read.
+    """
 
     order_dependent = False
     assigns_labels = True
     _replaceable = ()
 
     def __getattr__(self, name: str) -> Array:
-        # Not a property: scikit-learn's `dir` evaluates those, and this one is N × N.
+        # This is not a property, because scikit-learn's `dir` evaluates all properties, and would
+        # then build an N × N array.
         if name != "affinity_matrix_":
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
         return self.embedding_ @ self.embedding_.T
@@ -309,11 +346,16 @@ class FactoredClusterer(MultiViewClusterer):
         self.affinity_seconds_ = working_time() - start
 
     def _solve(self, views: Views) -> tuple[Array, Array]:
+        """Return the embedding, with a row for each sample, and the cluster of each sample."""
         raise NotImplementedError
 
 
 def _without_masked_cells(view: Any, number: int) -> Any:
-    """As `cluster` takes a masked array: a masked row is absent, and a masked cell gets a mean."""
+    """Return a view without its mask, treating a masked array as `etlbench.cluster` does.
+
+    A fully masked row becomes a missing sample, and any other masked cell is filled with a mean. A
+    view without masked cells is returned unchanged.
+    """
     if not (isinstance(view, np.ma.MaskedArray) and view.mask.any()):
         return view
     name, notes = f"view {number}", list[str]()
@@ -324,11 +366,16 @@ def _without_masked_cells(view: Any, number: int) -> Any:
 
 
 def require_torch(method: str) -> None:
+    """Raise an InputError that names the `method` if PyTorch is not installed."""
     if not find_spec("torch"):
         raise InputError(f"{method} needs PyTorch. To get it, {INSTALL_DEEP}")
 
 
 def require_samples(views: Views, least: int, parameter: str) -> None:
+    """Raise an InputError if there are fewer than `least` samples.
+
+    The message advises the user to lower `parameter`.
+    """
     if views.n_samples < least:
         raise InputError(
             f"it needs at least {least} samples with this `{parameter}`, and has "
@@ -337,7 +384,7 @@ def require_samples(views: Views, least: int, parameter: str) -> None:
 
 
 def pick_view(views: Views, number: int | None) -> Matrix:
-    """The view of a single-view method: the first, unless `number` names another."""
+    """Return the view with this number, counted from 1. None means the first view."""
     if number and number > len(views):
         raise InputError(f"view = {number} is not allowed: the data has {len(views)} views.")
     return views[(number or 1) - 1]

@@ -19,40 +19,45 @@ from etlbench.views import Views
 class CoReg(KernelClusterer):
     """Co-reg: co-regularised multi-view spectral clustering.
 
-    With L_v = D^−½ K_v D^−½ for each view's kernel, the pairwise form solves
+    Let K_v be the kernel of view v, D its diagonal matrix of degrees, and L_v = D^−½ K_v D^−½. The
+    pairwise form solves
 
         max Σ_v tr(U_vᵀ L_v U_v) + λ Σ_{v<w} ‖U_vᵀ U_w‖²  subject to  U_vᵀ U_v = I,
 
-    one view at a time. The centroid form compares each U_v with a consensus embedding instead.
+    for the embedding U_v of one view at a time. The centroid form compares each U_v with a
+    consensus embedding instead.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The number of clusters.
     lam : float, default=0.01
-        λ, the weight of the agreement. It must be on the scale of the eigenvalues of L_v.
+        λ, the weight of the agreement between the views. λ must be on the scale of the eigenvalues
+        of L_v.
     sigma_ratio : float, default=1.0
         The kernel's bandwidth σ, as a multiple of the view's median distance.
     sigma : float or None, default=None
-        σ itself, in place of `sigma_ratio`.
+        The bandwidth σ as an absolute distance. If `sigma` is set, `sigma_ratio` is ignored.
     kernel : {"gaussian", "precomputed"}, default="gaussian"
         With "precomputed", each view is an N × N kernel.
     variant : {"pairwise", "centroid"}, default="pairwise"
-        Which form. The pairwise one clusters the first view's U, and the other the consensus.
+        The form of the objective. The pairwise form clusters the first view's U_v, and the centroid
+        form clusters the consensus embedding.
     sweeps : int, default=5
-        The passes over the views.
+        The number of passes over the views.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
-        F Fᵀ for the embedding F.
+        F Fᵀ, where F is the embedding.
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
 
@@ -71,11 +76,11 @@ class CoReg(KernelClusterer):
     1.0
     """
 
-    # Its authors try λ from 0.01 to 0.05.
+    # The authors of Co-reg try λ from 0.01 to 0.05.
     search_space = with_scalings(
         {"lambda": (0.005, 0.01, 0.02, 0.05, 0.1), "sigma_ratio": (0.5, 1, 2)}
     )
-    _replaceable = ("learn_embedding",)  # its affinity is made from its embedding
+    _replaceable = ("learn_embedding",)  # the affinity is computed from the embedding
 
     lam: Positive = 0.01
     sigma_ratio: Positive = 1.0
@@ -85,6 +90,7 @@ class CoReg(KernelClusterer):
     sweeps: Count = 5
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         return 8 * (len(dims) + 4) * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:
@@ -107,7 +113,7 @@ class CoReg(KernelClusterer):
         return self.embedding_
 
     def _top(self, graph: Array, *others: Array) -> Array:
-        """The leading eigenvectors of graph + λ Σ U Uᵀ over the `others`."""
+        """Return the leading eigenvectors of graph + λ Σ U Uᵀ, where U runs over `others`."""
         if others:
             stacked = np.hstack(others)
             graph = graph + (self.lam * stacked) @ stacked.T

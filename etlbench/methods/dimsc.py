@@ -15,12 +15,13 @@ from etlbench.views import Views
 class DiMSC(SubspaceClusterer):
     """DiMSC: diversity-induced multi-view subspace clustering.
 
-    With a column in X_v for each sample, and L_v the Laplacian of the graph X_vᵀX_v, it solves
+    Let X_v have a column for each sample, and let L_v be the Laplacian of the graph X_vᵀX_v. The
+    method solves
 
         min Σ_v ‖X_v − X_v Z_v‖² + λ_S Σ_v tr(Z_v L_v Z_vᵀ) + λ_V Σ_{v<w} HSIC(Z_v, Z_w),
 
-    one view at a time. HSIC is the Hilbert-Schmidt independence criterion. Negative features can
-    make L_v indefinite, so do not centre the data.
+    for one view at a time. HSIC is the Hilbert-Schmidt independence criterion. Negative features
+    can make L_v indefinite, so do not centre the data.
 
     Parameters
     ----------
@@ -31,26 +32,28 @@ class DiMSC(SubspaceClusterer):
     lambda_v : float, default=1.0
         λ_V, the weight of diversity.
     unit_norm : bool, default=True
-        Scale the samples to length 1, which gives λ_V one meaning on all data.
+        Whether to scale each sample to length 1. λ_V then has the same meaning on all data sets.
     stop : {"tol", "settled"}, default="tol"
-        With "settled" it also stops once the leading eigenvectors no longer move. It then solves
-        its Sylvester equations by conjugate gradients.
+        When the solver stops. With "tol", it runs all `sweeps`. With "settled", it stops earlier
+        once the leading eigenvectors no longer change, and it solves the Sylvester equations by
+        conjugate gradients.
     sweeps : int, default=10
-        The passes over the views.
+        The number of passes over the views.
     dtype : {"float64", "float32"}, default="float64"
-        float32 halves the memory, and is quicker.
+        The precision of the arithmetic. float32 halves the memory, and is quicker.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
-        Σ_v (|Z_v| + |Z_v|ᵀ).
+        The learned affinity, Σ_v (|Z_v| + |Z_v|ᵀ).
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
 
@@ -82,6 +85,7 @@ class DiMSC(SubspaceClusterer):
     dtype: Precision = "float64"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         # Conjugate gradients may fall back on the eigendecomposition, which is in float64.
         ranks = sum(min(n_samples, d) for d in dims)
         return n_samples * (56 * n_samples + 5 * np.dtype(self.dtype).itemsize * ranks)
@@ -90,5 +94,5 @@ class DiMSC(SubspaceClusterer):
         factors = self._factorised([unit_rows(x) if self.unit_norm else x for x in views], 1e-6)
         solver = DiMSCSolver(factors, self.lambda_s, self.lambda_v, self._settles)
         affinity = self._run(solver, 0, self.sweeps, (2, self.sweeps))
-        self.converged_ = True  # the last of the sweeps is its usual end
+        self.converged_ = True  # running all the sweeps is the normal way for DiMSC to end
         return affinity

@@ -17,7 +17,7 @@ from etlbench.numerics.solvers.self_representation.sparse_coding import sparse_c
 from etlbench.runtime.iterations import in_parts, run_until
 from etlbench.views import Views
 
-#: The partition has settled once it has this NMI with that of the pass before.
+#: The partition has settled once its NMI with the partition of the previous pass is this high.
 SETTLED_NMI = 0.9
 
 
@@ -25,49 +25,55 @@ SETTLED_NMI = 0.9
 class ECMSC(SubspaceClusterer):
     """ECMSC: exclusivity-consistency regularised multi-view subspace clustering.
 
-    With a column of length 1 in X_v for each sample, it alternates between a partition and
+    Let X_v have a column of length 1 for each sample. The method alternates between partitioning
+    the samples and solving
 
         min Σ_v g‖E_v‖₁ + ‖Z_v‖₁ + λ_x Σ_{w≠v} ‖Z_v ⊙ Z_w‖₁ + λ_c ‖Z_v ⊙ Θ‖₁
 
-    subject to X_v = X_v Z_v + E_v and diag(Z_v) = 0. Θ marks the pairs in different clusters.
-    This is a reconstruction: the authors' package was not found, so the outer loop, the
-    preprocessing and the defaults come from the model and from the solver that it builds on.
+    subject to X_v = X_v Z_v + E_v and diag(Z_v) = 0. Θ is 1 for the pairs of samples in different
+    clusters, and 0 for the other pairs.
+
+    This implementation is a reconstruction, because the authors' package was not found. The outer
+    loop, the preprocessing and the defaults come from the model, and from the solver that the model
+    builds on.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The number of clusters.
     alpha : float, default=400.0
-        Sets g, the weight of the errors. Too small a value leaves most sparse codes zero.
+        Determines g, the weight of the errors. If `alpha` is too small, most sparse codes are zero.
     lambda_x : float, default=0.3
         λ_x, the weight of exclusivity.
     lambda_c : float, default=0.5
         λ_c, the weight of consistency.
     eta : float, default=1.2
-        Each pass multiplies λ_c by this, and divides the weight of ‖Z_v‖₁ by it.
+        Each pass multiplies λ_c by `eta`, and divides the weight of ‖Z_v‖₁ by `eta`.
     stop : {"tol", "settled"}, default="tol"
-        The passes end once the partition repeats; with "settled", once it nearly does, and most
-        steps of a pass update only a working set of Z.
+        When the passes end. With "tol", they end once the partition is the same as in the previous
+        pass. With "settled", they end once it is nearly the same, and most steps of a pass update
+        only a subset of the entries of Z (a working set).
     max_iter : int, default=10
-        The most passes.
+        The maximum number of passes.
     dtype : {"float64", "float32"}, default="float64"
-        float32 halves the memory, and is quicker.
+        The precision of the arithmetic. float32 halves the memory, and is quicker.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
         The sum of the views' normalised graphs.
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
     n_iter_ : int
-        The passes taken.
+        The number of passes that were run.
 
     References
     ----------
@@ -85,7 +91,7 @@ class ECMSC(SubspaceClusterer):
     """
 
     kmeans_starts = 25
-    is_random = False  # the first seed serves the k-means within its passes, as a fit is slow
+    is_random = False  # a fit is slow, so the k-means within the passes uses only the first seed
     search_space = with_scalings(
         {"alpha": (20, 100, 400), "lambda_x": (0.1, 0.3, 1), "lambda_c": (0.1, 0.5, 1)}
     )
@@ -99,6 +105,7 @@ class ECMSC(SubspaceClusterer):
     dtype: Precision = "float64"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         # The graph, the weights and the inverse are in float64 whatever the dtype.
         size, widest = np.dtype(self.dtype).itemsize, max(dims)
         return n_samples * ((size * (len(dims) + 5) + 40) * n_samples + (9 * size + 16) * widest)
@@ -114,7 +121,11 @@ class ECMSC(SubspaceClusterer):
         return dense(self.affinity_matrix_)
 
     def _passes(self, views: Views) -> Iterator[bool]:
-        """Each pass sets the affinity, and yields whether its partition is the last one's."""
+        """Run one pass after another, and yield after each whether to stop.
+
+        Each pass sets `affinity_matrix_`. It yields True if its partition is the same as the
+        previous partition, or nearly the same with `stop="settled"`.
+        """
         n = views.n_samples
         samples = [unit_rows(view) for view in views]
         codes = np.zeros((len(views), n, n), self.dtype)  # a row per sample: Z_v transposed
@@ -138,10 +149,12 @@ class ECMSC(SubspaceClusterer):
         return embed(affinity, self.n_clusters)
 
     def _partition(self, affinity: Array) -> Array:
+        """Return the cluster of each sample, found by spectral clustering of the affinity."""
         return kmeans(self._embed(affinity), self.n_clusters, self._seed(), self.kmeans_starts)
 
 
 def _joint_graph(codes: Array) -> Array:
+    """Return the N × N sum of the normalised graphs of the (M, N, N) sparse codes."""
     graph = np.zeros(codes.shape[1:])
     for code in codes:
         scaled = abs(code).astype(np.float64)

@@ -28,12 +28,15 @@ from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 from etlbench.runtime.compiled import untimed
 from etlbench.views import Views
 
-#: The first penalty of each variant.
+#: The initial penalty μ for each value of the parameter `variant`.
 FIRST_MU = {"paper": 1e-3, "released": 1e-2}
 
 
 def resolve_lambda(lam: Any, n_samples: int) -> Any:
-    """2/√N for "auto". Below about 1/√N it is cheaper to move all of P into E, and Z collapses."""
+    """Return λ as a number: 2/√N if `lam` is "auto", and `lam` itself otherwise.
+
+    Below about 1/√N, the objective is lower if all of P moves into E, so Z collapses.
+    """
     return 2 / n_samples**0.5 if lam == "auto" else lam
 
 
@@ -41,7 +44,8 @@ def resolve_lambda(lam: Any, n_samples: int) -> Any:
 class ETLMSC(MarkovClusterer):
     """ETLMSC: essential tensor learning for multi-view spectral clustering.
 
-    It stacks the views' transition matrices into a rotated tensor P, and solves
+    The method stacks the views' transition matrices into a rotated tensor P. It splits P into a
+    low-rank part Z and errors E, by solving
 
         min ‖Z‖_⊛ + λ‖E‖₂,₁  subject to  P = Z + E,
 
@@ -49,68 +53,73 @@ class ETLMSC(MarkovClusterer):
     Markov chain. The result depends on the order of the samples: data that is sorted by class
     scores far higher.
 
-    To try another penalty on the singular values, write a subclass with its own `shrink`.
+    To try another penalty on the singular values, write a subclass that overrides `shrink`.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The number of clusters.
     lam : float or "auto", default="auto"
-        λ, the weight of the errors. "auto" takes 2/√N, which is large enough not to collapse Z.
+        λ, the weight of the errors. "auto" means 2/√N, which is large enough that Z does not
+        collapse.
     sigma_ratio : float, default=1.0
-        The kernel's bandwidth σ, as a multiple of the view's mean distance. The released variant
-        takes the median.
+        The kernel's bandwidth σ, as a multiple of the view's mean distance. With
+        `variant="released"`, the median distance is used in place of the mean.
     sigma : float or None, default=None
-        σ itself, in place of `sigma_ratio`.
+        The bandwidth σ as an absolute distance. If `sigma` is set, `sigma_ratio` is ignored.
     kernel : {"gaussian", "precomputed"}, default="gaussian"
         With "precomputed", each view is an N × N kernel.
     variant : {"paper", "released"}, default="paper"
-        Follow the paper's text; or the kernel, error groups and penalty schedule of the authors'
-        code.
+        "paper" follows the paper's text. "released" uses the kernel, the error groups and the
+        penalty schedule of the authors' code.
     eigenvalues : {"magnitude", "algebraic"}, default="magnitude"
-        Which eigenvalues count as the largest in the spectral step.
+        Whether the spectral step takes the eigenvalues with the largest absolute value
+        ("magnitude"), or with the largest signed value ("algebraic").
     anchors : int or None, default=None
-        Learn only this many random columns of Z*, in time and memory linear in N. That is an
-        approximation, which the paper proposes but does not test.
+        Learn only this many random columns of Z*, in time and memory that are linear in N. The
+        paper proposes this approximation, but does not test it. None learns all columns.
     mu : float or None, default=None
-        μ, the solver's first penalty. None takes the 1e-3 of the paper's Algorithm 2, or 1e-2 in
-        the released variant. The paper's experimental section gives 1e-5.
+        μ, the solver's initial penalty. None means 1e-3, as in the paper's Algorithm 2, or 1e-2
+        with `variant="released"`. The paper's experimental section gives 1e-5.
     rho : float, default=2.0
-        ρ, the factor by which μ grows in each iteration. The experimental section gives 1.9.
+        ρ, the factor by which μ grows in each iteration. The paper's experimental section gives
+        1.9.
     tol : float, default=1e-6
-        It stops once no entry of ΔZ, ΔE and P − Z − E is as large as this.
+        The tolerance. The solver stops once all entries of ΔZ, ΔE and P − Z − E are smaller than
+        `tol` in absolute value. ΔZ and ΔE are the changes in the last iteration.
     max_iter : int, default=200
-        The most iterations.
+        The maximum number of iterations.
     dtype : {"float64", "float32"}, default="float64"
-        float32 halves the memory, and is quicker.
+        The precision of the arithmetic. float32 halves the memory, and is quicker.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means, and the draw of the anchors.
+        The seed of k-means, and of the random choice of the anchors.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
-        Z*. With anchors it has only their columns. If Z* has a low rank, the array is built when
-        it is first asked for.
+        The learned matrix Z*. With `anchors`, the matrix has only the anchors' columns. If Z* has a
+        low rank, the array is built when the attribute is first read.
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
     anchors_ : ndarray or None
-        The samples whose columns were learned.
+        The indices of the samples whose columns were learned, or None without `anchors`.
     lam_ : float
         The λ that was used.
     n_iter_ : int
-        The iterations taken.
+        The number of iterations that were run.
     error_bounds_ : list of float
-        An upper bound of each iteration's error.
+        For each iteration, an upper bound of the error that is compared with `tol`.
     collapsed_ : bool
         Whether Z* is zero or of rank one, so that the clusters mean nothing.
     learned_nothing_ : bool
-        Whether E is zero, so that Z is P and the result is that of `MeanTransition`. This happens
-        above a certain λ.
+        Whether E is zero. Z then equals P, and the result is the same as the result of
+        `MeanTransition`. This happens above a certain λ.
     n_frequencies_ : int
         How many of the n_samples // 2 + 1 frequencies of Z are not zero.
 
@@ -130,7 +139,7 @@ class ETLMSC(MarkovClusterer):
     """
 
     order_dependent = True
-    is_random = False  # with anchors too: a run makes one draw, for all its seeds
+    is_random = False  # also with anchors: a run draws the anchors once, for all its seeds
     # The paper's λ are from 0.0008 to 0.03.
     search_space = with_scalings(
         {"lambda": ("auto", 0.001, 0.003, 0.01, 0.03, 0.1), "sigma_ratio": (0.5, 1, 2)}
@@ -154,24 +163,26 @@ class ETLMSC(MarkovClusterer):
         return {"mu": FIRST_MU[params["variant"]], "rho": 2}
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         # Two tensors and the sum of Z, if every frequency becomes active.
         columns = self._affinity_columns(n_samples)
         return np.dtype(self.dtype).itemsize * (2 * len(dims) + 1) * columns * (n_samples + 128)
 
     def shrink(self, singular_values: Array, threshold: float) -> Array:
-        """Return the singular values lowered by the threshold. Override it for another penalty.
+        """Return the singular values lowered by the threshold. Override this for another penalty.
 
-        This is the proximal operator of the penalty on Z's singular values, and the fast solver
-        runs it in each iteration. It must act on each frequency alone, and a larger value must
-        never give a smaller result. The solver also calls it on upper bounds, to find the
-        frequencies that it can skip. So it must keep no state from one call to the next.
+        This function is the proximal operator of the penalty on Z's singular values, and the fast
+        solver calls it in each iteration. The function must treat each frequency separately, and a
+        larger value must never give a smaller result. The solver also passes upper bounds of
+        singular values, to find the frequencies that can be skipped. So the function must keep no
+        state from one call to the next.
 
         Parameters
         ----------
         singular_values : ndarray of shape (..., n_views)
-            Each frequency's values, falling along the last axis.
+            The singular values of each frequency, in descending order along the last axis.
         threshold : float
-            1/μ, which falls from one iteration to the next.
+            1/μ, which decreases from one iteration to the next.
 
         Returns
         -------
@@ -192,7 +203,7 @@ class ETLMSC(MarkovClusterer):
         return soft_thresholding(singular_values, threshold)
 
     def _learn_affinity(self, views: Views) -> Array | Factored:
-        with untimed():  # it imports Numba, which a cached run does without
+        with untimed():  # this imports Numba, which a cached run does not need
             from etlbench.numerics.solvers.etlmsc.fourier import solve_fourier
 
         bandwidth, options = self._problem(views)
@@ -216,13 +227,17 @@ class ETLMSC(MarkovClusterer):
         return min(self.anchors or n_samples, n_samples)
 
     def exact_errors(self, X: Sequence[Array]) -> list[float]:
-        """The paper's error at each iteration, from the slow plain solver."""
+        """Return the exact error after each iteration on the views `X`, as the paper defines it.
+
+        This runs the slow, plain solver. Call `fit` first, because the same anchors are used.
+        """
         views = self._views(X)
         bandwidth, options = self._problem(views)
         P = transition_matrices(views, bandwidth, anchors=self.anchors_)
         return solve_plain(P, options).errors
 
     def _draw_anchors(self, n_samples: int) -> Array | None:
+        """Return the sorted indices of random anchor samples, or None if `anchors` is not set."""
         if not self.anchors:
             return None
         if self.anchors < self.n_clusters:
@@ -233,6 +248,7 @@ class ETLMSC(MarkovClusterer):
         return np.sort(np.random.default_rng(self._seed()).permutation(n_samples)[: self.anchors])
 
     def _problem(self, views: Views) -> tuple[Bandwidth, AdmmOptions]:
+        """Return the kernel's bandwidth and the solver's options for this `variant`."""
         lam = float(resolve_lambda(self.lam, views.n_samples))
         mu = self.mu or FIRST_MU[self.variant]
         options = AdmmOptions(lam, self.tol, self.max_iter, mu, growth=self.rho, shrink=self.shrink)

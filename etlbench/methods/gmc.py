@@ -30,7 +30,8 @@ from etlbench.runtime.threads import blocks, thread_map
 from etlbench.views import Views
 
 EPS = np.finfo(float).eps
-#: Makes a Laplacian invertible, and is far below the eigenvalues that must be told separations.
+#: This is added to a Laplacian's diagonal, to make the matrix invertible. It is far below the
+#: eigenvalues that must be distinguished.
 SHIFT = 1e-9
 
 
@@ -38,7 +39,8 @@ SHIFT = 1e-9
 class GMC(MultiViewClusterer):
     """GMC: graph-based multi-view clustering.
 
-    It learns a neighbour graph S_v for each view, and a unified graph U with Laplacian L_U:
+    The method learns a neighbour graph S_v for each view, and a unified graph U with the Laplacian
+    L_U. It solves
 
         min Σ_v Σ_ij ‖x_i − x_j‖² S_v[i, j] + β‖S_v‖² + w_v ‖U − S_v‖² + 2λ tr(Fᵀ L_U F),
 
@@ -50,29 +52,30 @@ class GMC(MultiViewClusterer):
     n_clusters : int, default=8
         The number of clusters.
     n_neighbors : int, default=15
-        The neighbours of each sample in each view, which sets β.
+        The number of neighbours of each sample in each view. This number determines β.
     lam : float, default=1.0
-        The first λ.
+        The initial value of λ.
     standardise : bool, default=True
-        Give each sample mean 0 and standard deviation 1.
+        Whether to give each sample mean 0 and standard deviation 1.
     max_iter : int, default=20
-        The most iterations.
+        The maximum number of iterations.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Unused: nothing is random.
+        Not used, because the method makes no random choices.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : sparse array of shape (n_samples, n_samples)
-        (U + Uᵀ)/2.
+        The symmetric part of the unified graph, (U + Uᵀ)/2.
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The clusters' indicator matrix.
     n_iter_ : int
-        The iterations taken.
+        The number of iterations that were run.
 
     References
     ----------
@@ -91,7 +94,7 @@ class GMC(MultiViewClusterer):
     order_dependent = False
     assigns_labels = order_breaks_ties = True
     is_random = False
-    _replaceable = ("learn_affinity",)  # its labels do not come from k-means
+    _replaceable = ("learn_affinity",)  # the clusters do not come from k-means
     # λ is left out, as the method adjusts it.
     search_space = with_scalings({"n_neighbors": (10, 15, 20), "standardise": (True, False)})
 
@@ -101,8 +104,9 @@ class GMC(MultiViewClusterer):
     max_iter: Count = 20
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         edges = len(dims) * (self.n_neighbors + 1)
-        factors = 6 * n_samples**2  # the sparse LU factors at their worst, as on text
+        factors = 6 * n_samples**2  # the worst case of the sparse LU factors, as on text data
         return factors + 8 * n_samples * (3 * max(dims) + edges * (20 + self.n_clusters))
 
     def _learn_affinity(self, views: Views) -> Matrix:
@@ -153,6 +157,7 @@ class GMC(MultiViewClusterer):
         return embedding
 
     def _embed(self, affinity: Any) -> Array:
+        """Return the indicator matrix of the graph's connected components."""
         n_components, component = connected_components(affinity, directed=False)
         return dense(indicator(component, n_components))
 
@@ -161,25 +166,33 @@ class GMC(MultiViewClusterer):
 
 
 class _Pattern:
-    """The places where a graph may have edges: in each row, a slot for any view's neighbour."""
+    """The positions at which a graph may have edges.
+
+    The row of each sample has a slot for each of the sample's neighbours in any view.
+    """
 
     def __init__(self, neighbours: Array) -> None:
-        """`neighbours` is [view, sample, rank]. One that several views share has a single slot."""
+        """Build the slots from the neighbours' indices, given as [view, sample, rank].
+
+        A neighbour that several views share uses a single slot.
+        """
         self.columns = np.sort(np.hstack(list(neighbours)), axis=1)
         n, width = self.columns.shape
         offsets = n * np.arange(n)[:, None]
         self.slots = np.searchsorted((self.columns + offsets).ravel(), neighbours + offsets) % width
 
     def scatter(self, weights: Array) -> Array:
-        """From [view, sample, rank] to [view, sample, slot]."""
+        """Rearrange edge weights from [view, sample, rank] to [view, sample, slot]."""
         scatter = np.zeros((len(weights), *self.columns.shape))
         np.put_along_axis(scatter, self.slots, weights, axis=2)
         return scatter
 
     def gather(self, U: Array) -> Array:
+        """Return the entries of U[sample, slot] at each view's edges, as [view, sample, rank]."""
         return np.take_along_axis(U[None], self.slots, axis=2)
 
     def graph(self, U: Array) -> sparse.csr_array:
+        """Return the sparse N × N graph (U + Uᵀ)/2, for U given as [sample, slot]."""
         rows, slots = np.nonzero(U)
         edges = (U[rows, slots] / 2, (rows, self.columns[rows, slots]))
         half = sparse.csr_array(edges, (len(U), len(U)))
@@ -187,7 +200,10 @@ class _Pattern:
 
 
 def _neighbours(view: Matrix, count: int) -> tuple[Array, Array]:
-    """Each sample's nearest neighbours, without the first, itself; and their squared distances."""
+    """Return the indices of each sample's nearest neighbours, and their squared distances.
+
+    Both arrays are (N, count). The nearest sample of all, which is the sample itself, is left out.
+    """
     lengths = squared_row_lengths(view)
 
     def search(rows: slice) -> tuple[Array, Array]:
@@ -201,14 +217,17 @@ def _neighbours(view: Matrix, count: int) -> tuple[Array, Array]:
 
 
 def _weights(costs: Array) -> Array:
-    """The closed form of a row of S_v: each weight is the last neighbour's cost less its own."""
+    """Return the rows of S_v in closed form, from the costs [..., rank] of the neighbours.
+
+    A neighbour's weight is proportional to the last neighbour's cost minus its own cost.
+    """
     savings = costs[..., -1:] - costs
     return np.maximum(savings / (savings.sum(axis=-1, keepdims=True) + EPS), 0)
 
 
 @compiled(project_on_simplex)
 def _projected(wanted: Array, allowed: Array) -> Array:
-    """Each row on the simplex of its allowed places, and zero elsewhere."""
+    """Project the `allowed` entries of each row of `wanted` on the simplex; the rest are zero."""
     projected = np.zeros_like(wanted)
     for i in range(len(wanted)):
         row = wanted[i][allowed[i]]
@@ -219,9 +238,10 @@ def _projected(wanted: Array, allowed: Array) -> Array:
 
 
 def _lowest_vectors(graph: sparse.csr_array, count: int) -> Array:
-    """The Laplacian's eigenvectors of the least eigenvalues.
+    """Return the (N, count) eigenvectors of the graph's Laplacian with the smallest eigenvalues.
 
-    Each connected component gives its indicator, and every other one lies within a component.
+    The indicator vector of each connected component is such an eigenvector. Every other eigenvector
+    is zero outside one component.
     """
     n_components, component = connected_components(graph, directed=False)
     sizes = np.bincount(component)
@@ -243,6 +263,7 @@ def _lowest_vectors(graph: sparse.csr_array, count: int) -> Array:
 
 
 def _lowest_pairs(matrix: Any, count: int) -> tuple[Array, Array]:
+    """Return the `count` smallest eigenvalues and their vectors, for a connected Laplacian."""
     n = matrix.shape[0]
     if n <= max(DENSE_LIMIT, 8 * count):
         return scipy.linalg.eigh(matrix.toarray(), subset_by_index=(0, count - 1))
@@ -250,7 +271,7 @@ def _lowest_pairs(matrix: Any, count: int) -> tuple[Array, Array]:
     factors = splu(shifted, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
 
     def solve(x: Array) -> Array:
-        """Without the constant vector, whose huge coefficient would swamp the others'."""
+        """Solve the shifted system without the constant vector, which would dominate the result."""
         y = factors.solve(x - x.mean())
         return y - y.mean()
 

@@ -22,48 +22,52 @@ NEGLIGIBLE = 1e-10
 class IMVCCBG(FactoredClusterer):
     """IMVC-CBG: incomplete multi-view clustering with a consensus bipartite graph.
 
-    With samples of length 1, it learns one graph Z from the samples to anchors C that all views
-    share, through an orthogonal projection W_v of each:
+    The method scales each sample to length 1, and learns one graph Z from the samples to anchors C.
+    All views share the anchors, and each view v has an orthogonal projection W_v:
 
         min Σ_v α_v² ‖X_v − Z Cᵀ W_vᵀ‖² + λ‖Z‖²  subject to  Z ≥ 0, Z1 = 1.
 
-    A view may lack samples, which are then its rows of NaN and have no part in its term. The time
-    is linear in N. Z starts on the first samples, so the result depends on their order. The paper's
-    solver is released only as protected code: this follows its authors' readable, "improved" one,
-    with the paper's λ restored.
+    A view may lack samples. A missing sample is a row of NaN, and is left out of that view's term.
+    The time is linear in N. The initial Z is built from the first samples, so the result depends on
+    the order of the samples.
+
+    The paper's solver is released only as protected code. This implementation follows the authors'
+    readable, "improved" solver, with the paper's λ restored.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The number of clusters.
     lam : float, default=0.001
-        λ, which spreads a sample's weight over more anchors.
+        λ. A larger value spreads a sample's weight over more anchors.
     anchors_per_cluster : int, default=1
         The number of anchors, as a multiple of `n_clusters`.
     tol : float, default=0.001
-        It stops once the objective changes by less than this share.
+        The solver stops once the relative change of the objective is less than `tol`.
     max_iter : int, default=51
-        The most iterations.
+        The maximum number of iterations.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     anchor_graph_ : ndarray of shape (n_samples, n_anchors)
-        Z.
+        Z, the weights that link each sample to the anchors.
     view_weights_ : ndarray of shape (n_views,)
-        α.
+        α, the weight of each view.
     embedding_ : ndarray of shape (n_samples, n_clusters)
-        The unit rows F of Z's leading left singular vectors; fewer, if Z has a lower rank.
+        F, the leading left singular vectors of Z, with each row scaled to length 1. F has fewer
+        columns if the rank of Z is below `n_clusters`.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
         F Fᵀ, built on demand.
     n_iter_ : int
-        The iterations taken.
+        The number of iterations that were run.
 
     References
     ----------
@@ -85,7 +89,7 @@ class IMVCCBG(FactoredClusterer):
     assigns_labels = False
     is_random = False
     kmeans_starts = 20
-    # The grid of its authors' script.
+    # This is the grid in the authors' script.
     search_space = with_scalings(
         {"lambda": (0.001, 0.1, 1, 10), "anchors_per_cluster": (1, 2, 3, 5)}
     )
@@ -96,6 +100,7 @@ class IMVCCBG(FactoredClusterer):
     max_iter: Count = 51
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         per_cluster = (3 * self.anchors_per_cluster + 8) * n_samples + 4 * sum(dims)
         return 8 * per_cluster * self.n_clusters
 
@@ -110,7 +115,10 @@ class IMVCCBG(FactoredClusterer):
         return embedding, self._assign(embedding)
 
     def _passes(self, views: Views, n_anchors: int) -> Iterator[bool]:
-        """Each pass sets the graph and the weights, and yields whether it is the last."""
+        """Run one pass after another, and yield after each whether the objective has converged.
+
+        Each pass sets `anchor_graph_` and `view_weights_`.
+        """
         samples = [unit_rows(_with_zeros_for_gaps(view)) for view in views]
         last = None
         for now in iterates(samples, ~views.absent, self.n_clusters, n_anchors, self.lam):
@@ -122,7 +130,11 @@ class IMVCCBG(FactoredClusterer):
 
 
 def _with_zeros_for_gaps(view: Matrix) -> Matrix:
-    """Stored alike however it came, as rounding decides the first pass where that lacks rank."""
+    """Return the view with zeros in place of NaN, as a sparse array if it is mostly zeros.
+
+    The storage must not depend on how the view was given, because rounding errors decide the first
+    pass if its matrices are rank-deficient.
+    """
     if isinstance(view, np.ndarray):
         return stored_by_density(np.nan_to_num(view))
     return stored_by_density(

@@ -15,34 +15,37 @@ from etlbench.numerics.linalg.arrays import Array
 class KNN(NeighbourClusterer):
     """Spectral clustering of one k-nearest-neighbour graph over all views.
 
-    Distances are summed over the views, which are weighted without labels. The method is etlbench's
-    own, and does not depend on the order of the samples. A view may lack samples, which are then
-    its rows of NaN.
+    The distances are summed over the views, and the views are weighted without labels. The method
+    was designed for etlbench, and does not depend on the order of the samples. A view may lack
+    samples: give a row of NaN for each missing sample.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The number of clusters.
     n_neighbors : int, default=20
-        The neighbours of each sample; fewer if the mean cluster is smaller than that.
+        The number of neighbours of each sample. Fewer are used if the mean size of a cluster is
+        smaller than this number.
     kernel : {"gaussian", "precomputed"}, default="gaussian"
         With "precomputed", each view is an N × N kernel.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : sparse array of shape (n_samples, n_samples)
         The neighbour graph.
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
     view_trust_ : ndarray of shape (n_views,)
-        Each view's reliability, from 0 to 1: how far it agrees with another on the neighbours.
+        The reliability of each view, from 0 to 1. A view is reliable if it agrees with another view
+        on which samples are neighbours.
 
     References
     ----------
@@ -65,10 +68,12 @@ class KNN(NeighbourClusterer):
     kernel: Kernel = "gaussian"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         kernels = 8 * (len(dims) + 4) * n_samples**2 if self.kernel == "precomputed" else 0
         return 2e8 + kernels + n_samples * (200 * self.n_neighbors + 80 * self.n_clusters)
 
     def _learn(self, samples: UniqueSamples) -> JointGraph:
+        """Return the joint neighbour graph of the views, and set `view_trust_`."""
         parts = samples.parts if samples.is_kernel else [*map(normalise, samples.parts)]
         joint = joint_graph(parts, samples.present, self.n_neighbors, self.n_clusters)
         self.view_trust_ = joint.agreement.reliability

@@ -17,30 +17,31 @@ from etlbench.views import Views
 class LMVSC(FactoredClusterer):
     """LMVSC: large-scale multi-view subspace clustering, in linear time.
 
-    It writes each sample x as a convex combination of its view's anchors A,
+    In each view, the method writes each sample x as a convex combination of the view's anchors A,
 
-        min ‖x − Aᵀz‖² + α‖z‖²  subject to  z ≥ 0, Σz = 1,
+        min ‖x − Aᵀz‖² + α‖z‖²  subject to  z ≥ 0, Σz = 1.
 
-    and clusters the leading left singular vectors of all views' coefficients.
+    It then clusters the leading left singular vectors of all views' coefficients z.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The number of clusters.
     anchors : int or None, default=None
-        The number of anchors, which are k-means centres. None takes `n_clusters`.
+        The number of anchors, which are k-means centres. None means `n_clusters`.
     alpha : float, default=0.01
-        α, the ridge penalty. It depends on the features' scale.
+        α, the ridge penalty. A good value depends on the scale of the features.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
         U Uᵀ for the embedding U, built on demand.
     embedding_ : ndarray of shape (n_samples, n_clusters)
@@ -61,13 +62,14 @@ class LMVSC(FactoredClusterer):
     """
 
     kmeans_starts = 10
-    # Its authors' grid.
+    # This is the grid that the authors of LMVSC use.
     search_space = with_scalings({"anchors": (None, 50, 100), "alpha": (0.001, 0.01, 0.1, 1, 10)})
 
     anchors: Count | None = None
     alpha: Positive = 0.01
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         anchors = self.anchors or self.n_clusters
         return 8 * (3 * n_samples * len(dims) + 4 * max(dims)) * anchors
 
@@ -85,14 +87,20 @@ class LMVSC(FactoredClusterer):
 
 
 def anchor_coefficients(view: Matrix, anchors: Array, alpha: float) -> Array:
-    """For each sample x, the z ≥ 0 of sum 1 with the least ‖x − z·anchors‖² + α‖z‖²."""
-    basis, coordinates = np.linalg.qr(anchors.T)  # what lies outside their span costs every z alike
+    """Return (N, n_anchors) coefficients that write each sample as a mixture of the anchors.
+
+    `anchors` has a row for each anchor. The row z for a sample x minimises ‖x − z·anchors‖² +
+    α‖z‖², subject to z ≥ 0 and Σz = 1.
+    """
+    # The part of a sample outside the anchors' span adds the same cost for every z.
+    basis, coordinates = np.linalg.qr(anchors.T)
     rank, count = coordinates.shape
     system = np.vstack([coordinates, np.sqrt(alpha) * np.eye(count), np.ones(count)])
     target = np.zeros(len(system))
     coefficients = np.empty((view.shape[0], count))
     for z, point in zip(coefficients, view @ basis, strict=True):
-        # As Σz = 1 the cost is ‖Gz‖², which is homogeneous: a soft Σz = 1 changes only z's scale.
+        # Because Σz = 1, the cost can be written as ‖Gz‖², which is homogeneous. So replacing the
+        # constraint Σz = 1 with a penalty changes only the scale of z.
         system[:rank] = coordinates - point[:, None]
         system[-1] = target[-1] = np.sqrt(np.square(system[:rank]).sum(axis=0).min() + alpha)
         z[:] = nnls(system, target, maxiter=50 * count)[0]

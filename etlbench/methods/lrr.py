@@ -16,7 +16,7 @@ from etlbench.views import Views
 class LRR(SubspaceClusterer):
     """LRR: low-rank representation of one view.
 
-    With a column of length 1 in X for each sample, it solves
+    Let X have a column of length 1 for each sample. The method solves
 
         min ‖Z‖_* + λ‖E‖₂,₁  subject to  X = XZ + E.
 
@@ -25,34 +25,37 @@ class LRR(SubspaceClusterer):
     n_clusters : int, default=8
         The number of clusters.
     lam : float, default=1.5
-        λ, the weight of the errors.
+        λ, the weight of the error term E in the objective.
     view : int or None, default=None
-        The view to cluster, from 1. None takes the first.
+        The number of the view to cluster, counted from 1. None means the first view.
     stop : {"tol", "settled"}, default="tol"
-        With "settled" it also stops once the leading eigenvectors no longer move. It then
-        takes a quicker solver of the same problem.
+        When the solver stops. With "tol", it stops at the tolerance. With "settled", a quicker
+        solver of the same problem is used, which also stops once the leading eigenvectors no longer
+        change.
     tol : float, default=1e-8
-        It stops once no entry of the constraints' residuals is as large as this.
+        The solver stops once all entries of the constraints' residuals are smaller than `tol`.
     max_iter : int, default=1000
-        The most iterations.
+        The maximum number of iterations.
     dtype : {"float64", "float32"}, default="float64"
-        float32 halves the memory, and is quicker. It raises `tol` to 1e-4.
+        The precision of the arithmetic. float32 halves the memory, and is quicker. With float32, a
+        `tol` below 1e-4 is raised to 1e-4.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
-        (|Z| + |Z|ᵀ)/2.
+        The learned affinity, (|Z| + |Z|ᵀ)/2.
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
     n_iter_ : int
-        The iterations taken.
+        The number of iterations that were run.
 
     References
     ----------
@@ -70,7 +73,9 @@ class LRR(SubspaceClusterer):
     """
 
     single_view = True
-    watched_below = 0.015  # of its primal and dual residuals; each step moves the embedding little
+    # This limit applies to the primal and dual residuals. It is low because each step changes the
+    # embedding only a little.
+    watched_below = 0.015
     search_space = with_scalings({"lambda": (0.05, 0.1, 0.3, 0.5, 1.5, 5)})
 
     lam: Positive = 1.5
@@ -81,6 +86,7 @@ class LRR(SubspaceClusterer):
     dtype: Precision = "float64"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         numbers = n_samples * (4 * n_samples + 16 * min(n_samples, max(dims)))
         return np.dtype(self.dtype).itemsize * numbers
 

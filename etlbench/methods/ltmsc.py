@@ -23,8 +23,8 @@ from etlbench.views import Views
 class LTMSC(SubspaceClusterer):
     """LTMSC: low-rank tensor constrained multi-view subspace clustering.
 
-    With a column of length 1 in X_v for each sample, and Z_(m) the mode-m unfolding of the stacked
-    Z_v, its objective is
+    Let X_v have a column of length 1 for each sample, and let Z_(m) be the mode-m unfolding of the
+    stacked Z_v. The objective is
 
         min ‖E‖₂,₁ + λ Σ_m ‖Z_(m)‖_*  subject to  X_v = X_v Z_v + E_v.
 
@@ -35,32 +35,36 @@ class LTMSC(SubspaceClusterer):
     lam : float, default=0.1
         λ, the weight of the nuclear norms.
     variant : {"released", "consistent"}, default="released"
-        The published code's iteration, which does not minimise the objective and never meets its
-        stopping test; or ADMM on the objective.
+        "released" runs the iteration of the authors' code, which does not minimise the objective
+        and never meets its stopping test. "consistent" runs ADMM on the objective.
     stop : {"tol", "settled"}, default="tol"
-        With "settled" it also stops once the leading eigenvectors no longer move.
+        When the solver stops. With "tol", it stops at the tolerance. With "settled", it also stops
+        once the leading eigenvectors of the affinity no longer change.
     tol : float, default=1e-7
-        It stops once the constraints' residuals are below this.
+        The solver stops once the constraints' residuals are below `tol`.
     max_iter : int or None, default=None
-        The most iterations. None is 52 for the released variant, and 200 for the other.
+        The maximum number of iterations. None means 52 with `variant="released"`, and 200 with
+        `variant="consistent"`.
     dtype : {"float64", "float32"}, default="float64"
-        float32 halves the memory, and is quicker. It raises `tol` to 1e-4.
+        The precision of the arithmetic. float32 halves the memory, and is quicker. With float32, a
+        `tol` below 1e-4 is raised to 1e-4.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
-        Σ_v (|Z_v| + |Z_v|ᵀ).
+        The learned affinity, Σ_v (|Z_v| + |Z_v|ᵀ).
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
     n_iter_ : int
-        The iterations taken.
+        The number of iterations that were run.
 
     References
     ----------
@@ -87,6 +91,7 @@ class LTMSC(SubspaceClusterer):
     dtype: Precision = "float64"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         tensors, ranks = (
             5 if self.variant == "released" else 11,
             sum(min(n_samples, d) for d in dims),

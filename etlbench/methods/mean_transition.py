@@ -13,7 +13,8 @@ from etlbench.views import Views
 class MeanTransition(MarkovClusterer):
     """The mean of the views' transition matrices, clustered as a Markov chain.
 
-    It is the order audit's control: ETLMSC's input and spectral step, with no learning in between.
+    This method is the control in the audit of the samples' order. It has the same input and the
+    same spectral step as ETLMSC, but learns nothing in between.
 
     Parameters
     ----------
@@ -22,19 +23,20 @@ class MeanTransition(MarkovClusterer):
     sigma_ratio : float, default=1.0
         The kernel's bandwidth σ, as a multiple of the view's mean distance.
     sigma : float or None, default=None
-        σ itself, in place of `sigma_ratio`.
+        The bandwidth σ as an absolute distance. If `sigma` is set, `sigma_ratio` is ignored.
     kernel : {"gaussian", "precomputed"}, default="gaussian"
         With "precomputed", each view is an N × N kernel.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
         The mean transition matrix.
     embedding_ : ndarray of shape (n_samples, n_clusters)
@@ -62,6 +64,7 @@ class MeanTransition(MarkovClusterer):
     kernel: Kernel = "gaussian"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         return 8 * (len(dims) + 2) * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from etlbench.numerics.solvers.mflvc import Training
 
 Widths = TypeAliasType("Widths", Annotated[tuple[Count, ...], Field(min_length=1)])
-#: What training takes on one core for each weight, sample and epoch, as measured in float32.
+#: The seconds of training on one core for each weight, sample and epoch, as measured in float32.
 SECONDS_PER_WEIGHT = 5e-11
 
 
@@ -30,58 +30,60 @@ SECONDS_PER_WEIGHT = 5e-11
 class MFLVC(FactoredClusterer):
     """MFLVC: multi-level feature learning for contrastive multi-view clustering.
 
-    Each view has an autoencoder, and two heads that the views share turn its codes into features
-    and into probabilities of the clusters. They are trained to reconstruct the views, then also to
-    agree between the views, and last to match k-means on the features.
+    Each view has an autoencoder. Two heads, which the views share, turn an autoencoder's codes into
+    features and into probabilities of the clusters. The networks are first trained to reconstruct
+    the views, then also to agree between the views, and finally to match k-means on the features.
 
-    It needs PyTorch, from the extra `deep`, and two views or more. A fit takes minutes.
+    The method needs PyTorch, from the extra `deep`, and at least two views. A fit takes minutes.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The number of clusters.
     layers : tuple of int, default=(500, 500, 2000, 512)
-        The widths of each encoder's layers, up to its code. The decoder mirrors them.
+        The widths of each encoder's layers. The last width is the size of the code. The decoder has
+        the same layers in reverse.
     n_features : int, default=128
-        The width of the features.
+        The number of features that the feature head computes.
     pretraining_epochs : int, default=200
-        The epochs of reconstruction alone.
+        The number of epochs that train only the reconstruction.
     contrastive_epochs : int, default=50
-        The epochs of reconstruction and contrast.
+        The number of epochs that train the reconstruction and the contrastive losses together.
     fine_tuning_epochs : int, default=50
-        The full-batch steps towards the k-means clusters.
+        The number of full-batch steps towards the k-means clusters.
     batch_size : int, default=256
-        The samples in a batch; all, if there are fewer.
+        The number of samples in a batch. If there are fewer samples, one batch holds them all.
     learning_rate : float, default=0.0003
-        Adam's.
+        The learning rate of the Adam optimiser.
     temperatures : pair of float, default=(0.5, 1.0)
-        Those of the contrast of the features, and of the clusters.
+        The temperatures of the two contrastive losses: on the features, and on the clusters.
     scale : bool, default=True
         Whether each feature is first scaled to [0, 1].
     dtype : {"float64", "float32"}, default="float32"
-        That of the networks.
+        The precision of the networks.
     device : str, default="cpu"
-        Where PyTorch trains, such as "cuda". Only the CPU has been tried.
+        The device on which PyTorch trains, such as "cuda". Only the CPU has been tested.
     progress : bool, default=False
-        Whether `fit` shows a bar of the epochs. Commands show their own.
+        Whether `fit` shows a progress bar of the epochs. etlbench's commands show their own bar.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds the weights, the batches and k-means.
+        The seed of the initial weights, the batches and k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's likeliest cluster, from 0.
+        The most probable cluster of each sample. The clusters are numbered from 0.
     embedding_ : ndarray of shape (n_samples, n_clusters)
-        The probabilities Q, in the mean of the views.
+        Q, the probabilities of the clusters, averaged over the views.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
         Q Qᵀ, built on demand.
     loss_curve_ : list of float
         The mean loss in each epoch. Each phase has its own loss.
     n_iter_ : int
-        The epochs of all three phases.
+        The total number of epochs in all three phases.
 
     References
     ----------
@@ -99,7 +101,7 @@ class MFLVC(FactoredClusterer):
     """
 
     needs_torch = True
-    # What its authors' script varies from one data set to another.
+    # The authors' script varies these parameters from one data set to another.
     search_space = with_scalings({"contrastive_epochs": (10, 50, 100), "scale": (True, False)})
 
     layers: Widths = (500, 500, 2000, 512)
@@ -116,12 +118,15 @@ class MFLVC(FactoredClusterer):
     progress: bool = False
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
-        # A weight has its gradient and Adam's two moments. Fine-tuning holds every sample's layers.
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
+        # Each weight comes with a gradient and Adam's two moments. Fine-tuning holds the
+        # activations of all samples at once.
         numbers = 4 * 2 * self._encoder_weights(dims)
         numbers += n_samples * (sum(dims) + (len(dims) + 2) * sum(self.layers))
         return 1e9 + np.dtype(self.dtype).itemsize * numbers + 16 * n_samples * max(dims)
 
     def cpu_seconds(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's seconds on one core. `dims` has each view's number of features."""
         batch_size = min(self.batch_size, n_samples)
         in_batches = n_samples // batch_size * batch_size
         # The first two phases train the decoders too.
@@ -130,10 +135,11 @@ class MFLVC(FactoredClusterer):
         return SECONDS_PER_WEIGHT * self._encoder_weights(dims) * passes
 
     def _encoder_weights(self, dims: list[int]) -> int:
+        """Return the total number of weights in the encoders of all views."""
         return sum(a * b for dim in dims for a, b in pairwise([dim, *self.layers]))
 
     def _solve(self, views: Views) -> tuple[Array, Array]:
-        with untimed():  # PyTorch loads
+        with untimed():  # loading PyTorch does not count towards the fit's time
             import torch
 
             from etlbench.numerics.solvers.mflvc import reproducible
@@ -150,6 +156,7 @@ class MFLVC(FactoredClusterer):
         return probabilities, probabilities.argmax(axis=1)
 
     def _training(self, views: Views) -> "Training":
+        """Build the networks on the chosen device, and return them ready for training."""
         import torch
 
         from etlbench.numerics.solvers.mflvc import Networks, Training
@@ -157,7 +164,7 @@ class MFLVC(FactoredClusterer):
         place = {"device": self.device, "dtype": getattr(torch, self.dtype)}
         try:
             torch.zeros(1, **place).item()
-        except Exception as error:  # PyTorch raises another kind for each device
+        except Exception as error:  # PyTorch raises a different exception for each device
             reason = str(error).partition("\n")[0]
             raise InputError(
                 f"PyTorch cannot use device '{self.device}' ({reason}). Try 'cpu'."
@@ -169,6 +176,7 @@ class MFLVC(FactoredClusterer):
         return Training(networks, tensors, self.batch_size, self.learning_rate)
 
     def _train(self, training: "Training", seed: int) -> None:
+        """Run the three phases of training, and store each epoch's loss in `loss_curve_`."""
         self.n_iter_ = self.pretraining_epochs + self.contrastive_epochs + self.fine_tuning_epochs
         losses = chain(
             training.pretrain(self.pretraining_epochs),
@@ -187,7 +195,10 @@ class MFLVC(FactoredClusterer):
 
 
 def _from_0_to_1(view: Matrix) -> Array:
-    """Each column so scaled, however small its unit. A constant one becomes zero."""
+    """Return the view with each column scaled to [0, 1]. A constant column becomes zero.
+
+    A column is scaled however small its range is.
+    """
     values = dense(view)
     ranges = np.ptp(values, axis=0)
     return (values - values.min(axis=0)) / np.where(ranges > 0, ranges, 1)

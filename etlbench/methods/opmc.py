@@ -19,12 +19,14 @@ from etlbench.numerics.linalg.arrays import (
 from etlbench.runtime.threads import thread_map
 from etlbench.views import Views
 
-#: Up to this many samples the Gram matrix is kept. A pass then reads only the rows of the
+#: Up to this many samples, the Gram matrix is stored. A pass then reads only the rows of the
 #: samples that changed cluster.
 GRAM_LIMIT = 4096
 
 
 class StartResult(NamedTuple):
+    """The result of k-means from one starting partition. `labels` has each sample's cluster."""
+
     loss: float
     labels: Array
     passes: int
@@ -35,7 +37,7 @@ class StartResult(NamedTuple):
 class OPMC(FactoredClusterer):
     """OPMC: one-pass multi-view clustering.
 
-    With each sample standardised, and Y the indicator matrix of a partition, it solves
+    Each sample is standardised. With Y as the indicator matrix of a partition, the method solves
 
         min Σ_v ‖X_v − Y C_v W_v‖²  subject to  W_v W_vᵀ = I.
 
@@ -47,27 +49,28 @@ class OPMC(FactoredClusterer):
     n_clusters : int, default=8
         The number of clusters.
     starts : int, default=100
-        The random partitions to start from. The least loss wins.
+        The number of random partitions to start from. The result with the lowest loss is kept.
     tol : float, default=1e-5
-        A start ends once the loss changes by no more than this share.
+        A start ends once the relative change of the loss is at most `tol`.
     max_iter : int, default=300
-        The most iterations.
+        The maximum number of iterations.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds the starting partitions.
+        The seed of the starting partitions.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
         Y Yᵀ, built on demand.
     embedding_ : ndarray of shape (n_samples, n_clusters)
-        Y.
+        Y, the indicator matrix of the clusters.
     n_iter_ : int
-        The iterations taken.
+        The number of iterations that were run.
 
     References
     ----------
@@ -83,7 +86,7 @@ class OPMC(FactoredClusterer):
     1.0
     """
 
-    # It has no parameter to tune.
+    # The method has no parameter to tune.
     search_space = with_scalings({})
 
     starts: Count = 100
@@ -91,6 +94,7 @@ class OPMC(FactoredClusterer):
     max_iter: Count = 300
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         gram = n_samples * _keeps_gram(n_samples, sum(dims))
         return 8 * n_samples * (gram + 3 * sum(dims) + 2 * self.starts + 8 * self.n_clusters)
 
@@ -98,14 +102,18 @@ class OPMC(FactoredClusterer):
         random = np.random.default_rng(self._seed())
         starts = random.integers(self.n_clusters, size=(self.starts, views.n_samples))
         runs = self.descend(views, starts)
-        # Many starts end in the same partition. The first counts, not the one that rounds lowest.
+        # Many starts end in the same partition. Take the first of these starts, so that rounding
+        # errors in the loss do not decide.
         least = min(run.loss for run in runs)
         best = next(run for run in runs if run.loss <= least + 1e-12 * abs(least))
         self.n_iter_, self.converged_ = best.passes, best.converged
         return dense(indicator(best.labels, self.n_clusters)), best.labels
 
     def descend(self, views: Views, partitions: Array) -> list[StartResult]:
-        """A run from each row of `partitions`."""
+        """Run k-means from each starting partition, and return the result of each start.
+
+        `partitions` is (n_starts, n_samples), and each row gives every sample's initial cluster.
+        """
         X = np.hstack([standardised(view, 1) for view in views])
         total = squared_row_lengths(X).sum()
         gram = X @ X.T if _keeps_gram(*X.shape) else None
@@ -119,8 +127,13 @@ class OPMC(FactoredClusterer):
     def _lloyd(
         self, times_gram: Callable[[sparse.csc_array], Array], total: float, labels: Array
     ) -> StartResult:
+        """Run Lloyd's k-means from the partition `labels`, using only inner products.
+
+        `times_gram` multiplies a (clusters, samples) matrix by the samples' Gram matrix. `total` is
+        the sum of the samples' squared lengths.
+        """
         count, samples = self.n_clusters, np.arange(len(labels))
-        # [cluster, sample]: the sample's product with the sum of the cluster.
+        # products[cluster, sample] is the inner product of the sample with the cluster's sum.
         products, losses = times_gram(indicator(labels, count).T), list[float]()
         for passes in range(1, self.max_iter + 1):
             sizes = np.maximum(np.bincount(labels, minlength=count), 1)
@@ -137,7 +150,7 @@ class OPMC(FactoredClusterer):
 
 
 def _moves(before: Array, after: Array, count: int) -> sparse.csc_array:
-    """[cluster, sample]: 1 where the sample came, and −1 where it left."""
+    """Return a [cluster, sample] matrix with 1 where a sample joined, and −1 where it left."""
     has_moved = before != after
     clusters = np.column_stack([after[has_moved], before[has_moved]]).ravel()
     signs = np.resize([1.0, -1.0], len(clusters))
@@ -146,4 +159,5 @@ def _moves(before: Array, after: Array, count: int) -> sparse.csc_array:
 
 
 def _keeps_gram(n_samples: int, n_features: int) -> bool:
+    """Return whether the N × N Gram matrix is small enough to be stored."""
     return n_samples <= max(GRAM_LIMIT, n_features)

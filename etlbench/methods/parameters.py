@@ -1,4 +1,7 @@
-"""Parameter ranges. An estimator's annotations are its schema, also for configs."""
+"""The types and allowed ranges of the methods' parameters.
+
+An estimator's type annotations are used to validate its parameters, also those in configs.
+"""
 
 import inspect
 from collections.abc import Mapping, Sequence
@@ -13,12 +16,14 @@ from etlbench.errors import InputError, naming, reason
 
 
 def _not_a_flag(value: Any) -> Any:
+    """Return the value, or raise a ValueError if a boolean was given in place of a number."""
     if isinstance(value, bool):
         raise ValueError("it should be a number")
     return value
 
 
 def _dtype_name(value: Any) -> Any:
+    """Return the name of a NumPy dtype, such as "float32". Other values are left unchanged."""
     return np.dtype(value).name if isinstance(value, type | np.dtype) else value
 
 
@@ -28,7 +33,8 @@ Count = TypeAliasType("Count", Annotated[int, Field(ge=1), _NUMBER])
 Whole = TypeAliasType("Whole", Annotated[int, Field(ge=0), _NUMBER])
 Positive = TypeAliasType("Positive", Annotated[float, Field(gt=0), _FINITE, _NUMBER])
 NonNegative = TypeAliasType("NonNegative", Annotated[float, Field(ge=0), _FINITE, _NUMBER])
-#: The first penalty of an ADMM solver, which must lie below its cap; and the penalty's growth.
+#: `Penalty` is the initial μ of an ADMM solver, which must lie below the solver's largest μ.
+#: `Growth` is the factor by which μ grows in each iteration.
 Penalty = TypeAliasType("Penalty", Annotated[float, Field(gt=0, le=1e6), _FINITE, _NUMBER])
 Growth = TypeAliasType("Growth", Annotated[float, Field(ge=1), _FINITE, _NUMBER])
 Precision = TypeAliasType(
@@ -41,12 +47,16 @@ SearchSpace = Mapping[str, Sequence[Any]]
 
 
 def with_scalings(space: SearchSpace) -> SearchSpace:
-    """That space, crossed with the three scalings that the field's codes use."""
+    """Return the search space with `preprocess` added, set to "none", "l2" or "zscore".
+
+    These are the three scalings that published multi-view code uses.
+    """
     return {"preprocess": ("none", "l2", "zscore"), **space}
 
 
 @cache
 def _schema(owner: Any) -> dict[str, TypeAdapter[Any]]:
+    """Return a validator for each annotated parameter of a function, or of a class's `__init__`."""
     function = inspect.getattr_static(owner, "__init__") if isinstance(owner, type) else owner
     try:
         hints = get_type_hints(function, include_extras=True)
@@ -59,7 +69,10 @@ def _schema(owner: Any) -> dict[str, TypeAdapter[Any]]:
 
 
 def checked(owner: Any, name: str, value: Any) -> Any:
-    """`value` as the type that a class's or a function's parameter declares; or an InputError."""
+    """Return `value`, converted to the type that `owner` declares for its parameter `name`.
+
+    `owner` is a class or a function. A value that is not allowed raises an InputError.
+    """
     adapter = _schema(owner).get(name)
     try:
         return adapter.validate_python(value) if adapter else value
@@ -68,6 +81,7 @@ def checked(owner: Any, name: str, value: Any) -> Any:
 
 
 def check_parameters(estimator: Any) -> None:
+    """Raise an InputError if a parameter of the estimator has a wrong type or is out of range."""
     for name, value in estimator.get_params(deep=False).items():
         with naming(f"{type(estimator).__name__}, {name}"):
             # A config's "3" or 3.0 is converted; an estimator keeps its parameters as given.

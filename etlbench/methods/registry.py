@@ -1,4 +1,4 @@
-"""The methods by name. Importing this does not import them."""
+"""The list of methods, and their lookup by name. Importing this module imports no estimator."""
 
 import json
 import os
@@ -24,70 +24,79 @@ ENTRY_POINT_GROUP = "etlbench.methods"
 
 @dataclass(frozen=True, eq=False)
 class InMemory:
-    """A class that was given as an object, as one from a notebook must be."""
+    """A plug-in class that was given as an object and not by name, as from a notebook."""
 
     estimator_class: type
-    #: An instance's parameters that are not the defaults. They may be any objects.
+    #: If an instance was given, its parameters that differ from the defaults. They may be any
+    #: objects.
     params: dict[str, Any]
-    #: No file tells whether its code has changed, so its stored runs are never taken again.
+    #: No file shows whether the class's code has changed. So the version is random, and the class's
+    #: records are never reused.
     version: str = field(default_factory=lambda: uuid4().hex[:16])
 
 
 class Method(NamedTuple):
-    """What the other layers may know of a method without importing its estimator."""
+    """A method's name and properties, which are available without importing its estimator."""
 
     name: str
-    #: Its name in tables.
+    #: The method's name in tables.
     label: str
     #: "module:Class", or the absolute path of a .m file.
     target: str
-    #: Its ruled group of rows in the paper's tables, from 1; None if it is not from the paper.
+    #: The method's group of rows in the paper's tables, where lines separate the groups. Groups
+    #: count from 1. None means that the method is not in the paper.
     group: int | None = None
-    #: Its time here: N samples, M views, C clusters, K iterations, d features, rank r.
+    #: The time complexity of etlbench's implementation, for N samples, M views, C clusters, K
+    #: iterations, d features and rank r.
     cost: str = ""
-    #: Its time as the paper gives it, if it is in the paper's timing table.
+    #: The time complexity that the paper gives, if the method is in the paper's timing table.
     papers_cost: str = ""
-    #: Whether it is the paper's own method, which runs first; or the order audit's control.
+    #: `is_proposed` marks the paper's own method, which runs first. `is_control` marks the control
+    #: in the audit of the samples' order.
     is_proposed: bool = False
     is_control: bool = False
-    #: Whether the paper pictures its confusion matrix, and its learned transition matrix.
+    #: Whether the paper shows the method's confusion matrix, and its learned transition matrix.
     shows_confusion: bool = False
     shows_transitions: bool = False
-    #: Whether it takes `stop: settled`.
+    #: Whether the method accepts `stop: settled`.
     settles: bool = False
-    #: The parameter which, if set, makes it an approximation from a sample of the columns.
+    #: The name of the parameter that, if set, makes the method approximate its result from a random
+    #: subset of the columns.
     sampled_by: str = ""
-    #: Whether the samples' order decides only its start, so that a sorted file tells it nothing.
+    #: Whether the order of the samples decides only the method's starting point, so that a sorted
+    #: file does not reveal the classes.
     starts_by_order: bool = False
-    #: The data sets whose labels were consulted to choose its defaults.
+    #: The data sets whose labels were consulted to choose the method's defaults.
     designed_on: frozenset[str] = frozenset()
-    #: Of a variant, which has a row of its own: its method's name and label, and its own
-    #: parameters as JSON.
+    #: Only for a variant: the name and the table name of the method that it is a variant of, and
+    #: the variant's fixed parameters as JSON.
     variant_of: str = ""
     base_label: str = ""
     pinned: str = "{}"
     in_memory: InMemory | None = None
-    #: Of a variant of a named variant, as in `Ours[p=1]`, that named variant.
+    #: Only for a variant of a named variant, such as `Ours[p=1]`: the named variant, here `Ours`.
     parent: "Method | None" = None
-    #: The folder in which a plug-in's module lies, unless that is installed.
+    #: The folder that holds a plug-in's module, or "" if the module is installed.
     folder: str = ""
 
     @property
     def pinned_params(self) -> dict[str, Any]:
+        """The parameters that a variant fixes, or that were set on a given estimator instance."""
         return self.in_memory.params if self.in_memory else json.loads(self.pinned)
 
     @property
     def short_label(self) -> str:
-        """As the paper has it, without our remark in brackets."""
+        """The method's name in tables without any remark in brackets, as the paper prints it."""
         return self.label.partition(" (")[0]
 
     @property
     def base_name(self) -> str:
+        """The name of the underlying method for a variant, and otherwise the method's own name."""
         return self.variant_of or self.name
 
     @property
     def base(self) -> "Method":
-        """The method that it is a variant of, or itself."""
+        """The underlying method for a variant, and otherwise the method itself."""
         own = self
         if self.variant_of:
             own = Method(self.variant_of, self.base_label, self.target, folder=self.folder)
@@ -95,29 +104,35 @@ class Method(NamedTuple):
 
     @property
     def lineage(self) -> list["Method"]:
-        """The method itself, then the method that it is a variant of, and so on."""
+        """A list of this method, then the method that it is a variant of, and so on."""
         if self.parent:
             return [self, *self.parent.lineage]
         return [self, self.base] if self.variant_of else [self]
 
     @property
     def is_named_variant(self) -> bool:
-        """Whether it is a variant to which a config or a study gave a name of its own."""
+        """Whether this is a variant that a config or a study has given its own name."""
         return bool(self.variant_of) and self.variant == self.label
 
     @property
     def is_matlab(self) -> bool:
+        """Whether the method is a plug-in in a .m file."""
         return _is_matlab(self.target)
 
     @property
     def variant(self) -> str | None:
-        """Its name in a config, or else its parameters as they were typed."""
+        """The text in the brackets of a variant's name, or None if this is not a variant.
+
+        The text is the name that a config gave the variant, or else the parameters as they were
+        typed.
+        """
         return self.name[len(self.variant_of) + 1 : -1] if self.variant_of else None
 
     def as_variant(self, text: str, params: dict[str, Any], label: str = "") -> "Method":
-        """Return a variant of this method. It has a row of its own, and no published figures.
+        """Return a variant of this method, with the parameters `params` fixed.
 
-        `text` goes into its name. A `label` is the name that a config gave it.
+        The variant has its own row in tables, and no published figures. `text` goes into the
+        brackets of its name. `label` is the name that a config gave the variant, if any.
         """
         if self.variant_of:
             return self._replace(
@@ -140,6 +155,7 @@ class Method(NamedTuple):
 
 
 def _ours(name: str, label: str, target: str, *facts: Any, **flags: Any) -> Method:
+    """Return the entry of a built-in method. `target` is relative to `etlbench.methods`."""
     return Method(name, label, f"etlbench.methods.{target}", *facts, **flags)
 
 
@@ -198,23 +214,28 @@ BUILT_IN = {
     ]
 }
 PAPER_METHODS = [name for name, method in BUILT_IN.items() if method.group]
-#: Those in the paper's timing table, and those that it runs on the best single view.
+#: The methods in the paper's timing table, and the methods that the paper runs on the best single
+#: view.
 TIMED_METHODS = [name for name, method in BUILT_IN.items() if method.papers_cost]
 SINGLE_VIEW_METHODS = ["spc", "lrr"]
 #: The methods that the paper's claims name.
 PROPOSED, UNROTATED, PREDECESSOR, RUNNER_UP = "etlmsc", "ur-etlmsc", "rmsc", "tsvd-msc"
-#: What `run` takes where a config lists none.
+#: The methods that `run` uses if a config lists none.
 DEFAULT_METHODS = ["etlmsc", "ur-etlmsc", "spc", "rmsc"]
-#: What `compare` runs unless told otherwise.
+#: The methods that `compare` runs by default.
 BASELINES = [*DEFAULT_METHODS, "coreg", "tsvd-msc", "snf", "gmc", "lmvsc", "opmc", "knn", "auto"]
-#: What `audit` and `sweep` run unless told otherwise.
+#: The methods that `audit` and `sweep` run by default.
 AUDITED, SWEPT = ["etlmsc", "spc", "knn"], ["etlmsc"]
-#: For a user's own data, the better first. `cluster` takes the first that was given parameters.
+#: The methods for a user's own data, with the better method first. `cluster` uses the first method
+#: for which parameters were given.
 FOR_OWN_DATA = [BUILT_IN["auto"], BUILT_IN["knn"]]
 
 
 def known_method(name: str) -> Method:
-    """By the name in a record. Of a plug-in, which may not be installed, nothing else is known."""
+    """Return the method that a record names, without importing or searching for anything.
+
+    For a plug-in, which may not be installed, the result holds only the name.
+    """
     base, bracket, text = name.partition("[")
     if bracket and base in BUILT_IN:
         return BUILT_IN[base].as_variant(text[:-1], {})
@@ -224,10 +245,11 @@ def known_method(name: str) -> Method:
 def find_method(
     spelling: str, folders: Sequence[Path] = (Path(),), also_known: Sequence[str] = ()
 ) -> Method:
-    """A known method, in any case and in the paper's spelling; `module:Class`; or a .m file.
+    """Return the method that a user's text names, or raise an InputError.
 
-    `NAME[PARAM=VALUE,…]` is a variant of one. A file's path may start at any of the `folders`. An
-    error may suggest one of the names that are `also_known`.
+    `spelling` may be a method's name in any case or as the paper prints it, `module:Class`, the
+    path of a .m file, or a variant `NAME[PARAM=VALUE,…]`. A path may be relative to any of the
+    `folders`. The error may suggest a name from `also_known`.
     """
     if _is_variant(spelling):
         name, text, params = _split_variant(spelling)
@@ -241,7 +263,7 @@ def find_method(
         if fold(spelling) in (fold(method.name), fold(method.label)):
             return method
     known = []
-    for method in installed_methods():  # the search is slow, so it comes second
+    for method in installed_methods():  # this search is slow, so it comes second
         if fold(spelling) == fold(method.name):
             return method
         known.append(method.name)
@@ -251,7 +273,11 @@ def find_method(
 def find_among(
     spelling: str, named: Sequence[Method], folders: Sequence[Path] = (Path(),)
 ) -> Method:
-    """As `find_method`, but also one of the named variants or .m files by its name alone."""
+    """Return the method that `spelling` names, looking first among the `named` methods.
+
+    `named` has named variants and .m files, which can then be given by their names alone. Any other
+    spelling is passed to `find_method`.
+    """
     is_built_in = fold(spelling) in map(fold, BUILT_IN)
     found = {
         method.name: method
@@ -271,12 +297,15 @@ def find_among(
 
 
 def files_among(methods: Iterable[Method]) -> list[Method]:
-    """The .m files behind these methods, which `find_among` then knows by their names alone."""
+    """Return the MATLAB plug-ins among the methods, with each variant replaced by its plug-in.
+
+    Given this list, `find_among` finds the plug-ins by their file names alone.
+    """
     return [method.base for method in methods if method.is_matlab]
 
 
 def is_method_name(spelling: str, folders: Sequence[Path]) -> bool:
-    """Whether it names a method, as opposed to being a label such as "Ours: released"."""
+    """Return whether a text names a method, and is not a free name such as "Ours: released"."""
     try:
         method = find_method(spelling, folders)
     except InputError:
@@ -289,7 +318,10 @@ def _is_matlab(spelling: str) -> bool:
 
 
 def _matlab_method(spelling: str, folders: Sequence[Path]) -> Method:
-    """Its name is the same however its path was written."""
+    """Return the method for the path of a .m file, which may be relative to any of `folders`.
+
+    The method's name is the same however the path was written.
+    """
     paths = [folder / Path(spelling.replace("\\", "/")).expanduser() for folder in folders]
     if not (found := [path for path in paths if path.is_file()]):
         raise InputError(
@@ -306,7 +338,7 @@ def _is_variant(spelling: str) -> bool:
 
 
 def _split_variant(spelling: str) -> tuple[str, str, dict[str, Any]]:
-    """Return the parts of NAME[PARAM=VALUE,…]: the name, the parameters' text, and their values."""
+    """Split NAME[PARAM=VALUE,…] into the name, the parameters as text, and their parsed values."""
     bracket = spelling.index(".m[") + 2 if ".m[" in spelling else spelling.index("[")
     name, inside = spelling[:bracket], spelling[bracket + 1 : -1]
     # A comma within a list or a string is not followed by PARAM=.
@@ -323,13 +355,13 @@ def _split_variant(spelling: str) -> tuple[str, str, dict[str, Any]]:
 
 
 def installed_methods() -> list[Method]:
-    """The built-in ones, and those that packages name by entry points."""
+    """Return the built-in methods, and the plug-ins that packages register as entry points."""
     points = entry_points(group=ENTRY_POINT_GROUP)
     return [*BUILT_IN.values(), *(Method(point.name, point.name, point.value) for point in points)]
 
 
 def fold(spelling: str) -> str:
-    """A name without its case and punctuation."""
+    """Return a name in lower case and without punctuation, so that spellings can be compared."""
     return re.sub(r"[\W_]", "", spelling.lower())
 
 
@@ -345,7 +377,11 @@ def empty_command_line() -> Iterator[None]:
 
 @contextmanager
 def importing(target: str) -> Iterator[None]:
-    """For a plug-in's import, which may print, change the working folder, exit or raise."""
+    """Guard a `with` block that imports the plug-in `target`.
+
+    Printed text goes to stderr, etlbench's command line is hidden, and the working folder is
+    restored afterwards. An exception or a call of `sys.exit` becomes an InputError.
+    """
     try:
         with printing_to_stderr(), chdir(Path.cwd()), empty_command_line():
             yield
@@ -359,6 +395,10 @@ def importing(target: str) -> Iterator[None]:
 
 
 def load_class(target: str) -> Any:
+    """Return the estimator class for "module:Class", or for the path of a .m file.
+
+    An InputError is raised if the class cannot be loaded, or is not an estimator.
+    """
     if _is_matlab(target):
         from etlbench.methods.plugins.matlab.estimator import matlab_class
 
@@ -372,14 +412,14 @@ def load_class(target: str) -> Any:
 
 
 def make_estimator(method: str, **params: Any) -> Any:
-    """An unfitted estimator, by its method's name.
+    """Return an unfitted estimator for the method of this name.
 
     Parameters
     ----------
     method : str
         A name from `etlbench methods`, `module:Class`, or the path of a .m file.
     **params
-        Its parameters. A config's `lambda` is `lam` here.
+        The estimator's parameters. The parameter that a config calls `lambda` is called `lam` here.
 
     Returns
     -------

@@ -15,7 +15,8 @@ from etlbench.views import Views
 class RMSC(SettlingClusterer):
     """RMSC: robust multi-view spectral clustering.
 
-    From the views' transition matrices T_v it learns one, P, and clusters its Markov chain:
+    From the views' transition matrices T_v, the method learns one transition matrix P, and clusters
+    the Markov chain of P. It solves
 
         min ‖P‖_* + λ Σ_v ‖E_v‖₁  subject to  T_v = P + E_v, P ≥ 0, P1 = 1.
 
@@ -24,35 +25,37 @@ class RMSC(SettlingClusterer):
     n_clusters : int, default=8
         The number of clusters.
     lam : float, default=0.005
-        λ, the weight of the errors.
+        λ, the weight of the error term E in the objective.
     sigma_ratio : float, default=1.0
         The kernel's bandwidth σ, as a multiple of the view's median distance.
     sigma : float or None, default=None
-        σ itself, in place of `sigma_ratio`.
+        The bandwidth σ as an absolute distance. If `sigma` is set, `sigma_ratio` is ignored.
     kernel : {"gaussian", "precomputed"}, default="gaussian"
         With "precomputed", each view is an N × N kernel.
     stop : {"tol", "settled"}, default="tol"
-        With "settled" it also stops once the leading singular vectors no longer move.
+        When the solver stops. With "tol", it stops at the tolerance. With "settled", it also stops
+        once the leading singular vectors of the learned matrix no longer change.
     tol : float, default=1e-6
-        It stops once every row sum of |T_v − P − E_v| is below this.
+        The solver stops once every row sum of |T_v − P − E_v| is below `tol`.
     max_iter : int, default=300
-        The most iterations.
+        The maximum number of iterations.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
-        P.
+        P, the learned transition matrix.
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
     n_iter_ : int
-        The iterations taken.
+        The number of iterations that were run.
 
     References
     ----------
@@ -82,6 +85,7 @@ class RMSC(SettlingClusterer):
     max_iter: Count = 300
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         return self._bytes_for(2 * len(dims) + 4, n_samples)
 
     def _learn_affinity(self, views: Views) -> Array:

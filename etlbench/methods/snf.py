@@ -23,33 +23,36 @@ ROTATIONS = 20
 class SNF(MultiViewClusterer):
     """SNF: similarity network fusion.
 
-    It has no objective. Each iteration diffuses the mean of the other views' similarities along a
-    view's own neighbour graph S_v: P_v ← S_v (mean of the other P) S_vᵀ.
+    The method has no objective function. Each view v has a similarity matrix P_v and a neighbour
+    graph S_v. Each iteration diffuses the mean of the other views' similarities along S_v: P_v ←
+    S_v (mean of the other P) S_vᵀ.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The number of clusters.
     n_neighbors : int, default=20
-        The neighbours of each sample in S_v.
+        The number of neighbours of each sample in S_v.
     mu : float, default=0.5
-        Scales the kernels' local bandwidths.
+        The factor by which the kernels' local bandwidths are multiplied.
     iterations : int, default=20
-        The diffusion steps.
+        The number of diffusion steps.
     distance : {"euclidean", "squared"}, default="euclidean"
-        What the kernel is a function of. The authors' package is used with either.
+        Whether the kernel is a function of the distances or of their squares. The authors' package
+        is used in both ways.
     standardise : bool, default=True
-        Give each feature mean 0 and standard deviation 1.
+        Whether to give each feature mean 0 and standard deviation 1.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Unused: nothing is random.
+        Not used, because the method makes no random choices.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
         The fused network.
     embedding_ : ndarray of shape (n_samples, n_clusters)
@@ -73,8 +76,8 @@ class SNF(MultiViewClusterer):
     order_dependent = False
     assigns_labels = order_breaks_ties = True
     is_random = False
-    _replaceable = ("learn_affinity",)  # its labels do not come from k-means
-    # The ranges that its package documents.
+    _replaceable = ("learn_affinity",)  # the clusters do not come from k-means
+    # These are the ranges that the authors' package documents.
     search_space = with_scalings(
         {"n_neighbors": (10, 20, 30), "mu": (0.3, 0.5, 0.8), "standardise": (True, False)}
     )
@@ -86,6 +89,7 @@ class SNF(MultiViewClusterer):
     standardise: bool = True
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         return 8 * n_samples * ((len(dims) + 4) * n_samples + 4 * max(dims))
 
     def _learn_affinity(self, views: Views) -> Array:
@@ -115,7 +119,11 @@ class SNF(MultiViewClusterer):
         return fused
 
     def kernel_of(self, view: Matrix) -> Array:
-        """A normal density of the distances, with a local bandwidth from the neighbours."""
+        """Return SNF's N × N similarity matrix of one view.
+
+        Each entry is a normal density at the distance between two samples. The density's bandwidth
+        depends on how far the two samples are from their nearest neighbours.
+        """
         rho, unit = squared_distances(standardised(view, 0) if self.standardise else view)
         rho *= unit**2
         rho = rho if self.distance == "squared" else np.sqrt(rho, out=rho)
@@ -136,7 +144,7 @@ class SNF(MultiViewClusterer):
         return embed(normalise_degrees(affinity), self.n_clusters)
 
     def _assign(self, embedding: Array) -> Array:
-        """Yu and Shi's rotation of the embedding towards an indicator matrix."""
+        """Return each sample's cluster, by Yu and Shi's rotation towards an indicator matrix."""
         axes, overlap = [embedding[max(round(len(embedding) / 2) - 1, 0)]], 0
         while len(axes) < self.n_clusters:
             overlap += abs(embedding @ axes[-1])
@@ -152,7 +160,10 @@ class SNF(MultiViewClusterer):
 
 
 def _neighbour_graph(matrix: Array, count: int) -> tuple[Array, Array]:
-    """The columns and weights of each row's largest entries. Ties go to the later column."""
+    """Return the columns of each row's `count` largest entries, and their weights.
+
+    Both arrays are (N, count), and each row of weights sums to 1. Ties go to the later column.
+    """
     from_the_end = thread_map(
         lambda rows: smallest_in_rows(-matrix[rows, ::-1], count), cached_rows(*matrix.shape)
     )

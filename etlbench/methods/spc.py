@@ -15,32 +15,34 @@ from etlbench.views import Views
 class SPC(KernelClusterer):
     """SPC: spectral clustering of one view's Gaussian kernel K.
 
-    It solves max tr(Uᵀ D^−½ K D^−½ U) subject to UᵀU = I, and clusters the unit rows of U.
+    With D as the diagonal matrix of K's degrees, the method solves max tr(Uᵀ D^−½ K D^−½ U) subject
+    to UᵀU = I. It scales the rows of U to length 1, and clusters them.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The number of clusters.
     view : int or None, default=None
-        The view to cluster, from 1. None takes the first.
+        The number of the view to cluster, counted from 1. None means the first view.
     sigma_ratio : float, default=1.0
         The kernel's bandwidth σ, as a multiple of the view's median distance.
     sigma : float or None, default=None
-        σ itself, in place of `sigma_ratio`.
+        The bandwidth σ as an absolute distance. If `sigma` is set, `sigma_ratio` is ignored.
     kernel : {"gaussian", "precomputed"}, default="gaussian"
         With "precomputed", each view is an N × N kernel.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
-        K.
+        K, the view's kernel.
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
 
@@ -68,6 +70,7 @@ class SPC(KernelClusterer):
     kernel: Kernel = "gaussian"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes, which depends only on the number of samples."""
         return 8 * 4 * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:

@@ -15,43 +15,48 @@ from etlbench.views import Views
 class TSVDMSC(SubspaceClusterer):
     """t-SVD-MSC: multi-view subspace clustering by tensor multi-rank minimisation.
 
-    With a column of length 1 in X_v for each sample, and Z the rotated stack of the Z_v, it solves
+    Let X_v have a column of length 1 for each sample, and let Z be the rotated stack of the Z_v.
+    The method solves
 
         min λ‖E‖₂,₁ + ‖Z‖_⊛  subject to  X_v = X_v Z_v + E_v,
 
-    where ‖·‖_⊛ is the t-SVD nuclear norm. Like ETLMSC, it depends on the order of the samples. For
-    odd N the released code thresholds one pair of frequencies twice; here each is thresholded once.
+    where ‖·‖_⊛ is the t-SVD nuclear norm. Like ETLMSC, the method depends on the order of the
+    samples. For odd N, the authors' code thresholds one pair of frequencies twice. This
+    implementation thresholds each frequency once.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The number of clusters.
     lam : float, default=0.2
-        λ, the weight of the errors.
+        λ, the weight of the error term E in the objective.
     stop : {"tol", "settled"}, default="tol"
-        With "settled" it also stops once the leading eigenvectors no longer move.
+        When the solver stops. With "tol", it stops at the tolerance. With "settled", it also stops
+        once the leading eigenvectors of the affinity no longer change.
     tol : float, default=1e-7
-        It stops once every row sum of the constraints' absolute residuals is within this.
+        The solver stops once every row sum of the constraints' absolute residuals is at most `tol`.
     max_iter : int, default=202
-        The most iterations.
+        The maximum number of iterations.
     dtype : {"float64", "float32"}, default="float64"
-        float32 halves the memory, and is quicker. It raises `tol` to 1e-4.
+        The precision of the arithmetic. float32 halves the memory, and is quicker. With float32, a
+        `tol` below 1e-4 is raised to 1e-4.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
-        Σ_v (|Z_v| + |Z_v|ᵀ).
+        The learned affinity, Σ_v (|Z_v| + |Z_v|ᵀ).
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
     n_iter_ : int
-        The iterations taken.
+        The number of iterations that were run.
 
     References
     ----------
@@ -69,7 +74,7 @@ class TSVDMSC(SubspaceClusterer):
     """
 
     order_dependent = True
-    # Its authors suggest λ from 0.1 to 2. Text needs less.
+    # The method's authors suggest λ from 0.1 to 2. Text data needs a smaller λ.
     search_space = with_scalings({"lambda": (0.01, 0.03, 0.1, 0.2, 0.5, 1, 2)})
 
     lam: Positive = 0.2
@@ -79,6 +84,7 @@ class TSVDMSC(SubspaceClusterer):
     dtype: Precision = "float64"
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
         ranks = sum(min(n_samples, d) for d in dims)
         numbers = n_samples * ((3 * len(dims) + 3) * n_samples + 11 * ranks)
         return np.dtype(self.dtype).itemsize * numbers

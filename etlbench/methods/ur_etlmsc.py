@@ -26,47 +26,50 @@ from etlbench.views import Views
 class UnrotatedETLMSC(SettlingClusterer):
     """UR-ETLMSC: ETLMSC without the rotation of its tensor.
 
-    The objective is ETLMSC's, min ‖Z‖_⊛ + λ‖E‖₂,₁ subject to P = Z + E. But the DFT runs over the
-    views, so the order of the samples does not matter.
+    The objective is the same as ETLMSC's: min ‖Z‖_⊛ + λ‖E‖₂,₁ subject to P = Z + E. But the
+    discrete Fourier transform runs over the views, so the order of the samples does not matter.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The number of clusters.
     lam : float, default=0.03
-        λ, the weight of the errors.
+        λ, the weight of the error term E in the objective.
     sigma_ratio : float, default=1.0
         The kernel's bandwidth σ, as a multiple of the view's mean distance.
     sigma : float or None, default=None
-        σ itself, in place of `sigma_ratio`.
+        The bandwidth σ as an absolute distance. If `sigma` is set, `sigma_ratio` is ignored.
     kernel : {"gaussian", "precomputed"}, default="gaussian"
         With "precomputed", each view is an N × N kernel.
     stop : {"tol", "settled"}, default="tol"
-        With "settled" it also stops once the leading singular vectors no longer move.
+        When the solver stops. With "tol", it stops at the tolerance. With "settled", it also stops
+        once the leading singular vectors of the learned matrix no longer change.
     mu : float, default=1e-3
-        μ, the solver's first penalty.
+        μ, the solver's initial penalty.
     rho : float, default=2.0
         ρ, the factor by which μ grows in each iteration.
     tol : float, default=1e-6
-        It stops once no entry of ΔZ, ΔE and P − Z − E is as large as this.
+        The tolerance. The solver stops once all entries of ΔZ, ΔE and P − Z − E are smaller than
+        `tol` in absolute value. ΔZ and ΔE are the changes in the last iteration.
     max_iter : int, default=200
-        The most iterations.
+        The maximum number of iterations.
     preprocess : {"none", "l2", "zscore", "log", "counts"}, default="none"
-        Applied to each view first: unit rows, standardised features, log(1 + x), or equal totals
-        and then log.
+        How each view is transformed first. "l2" scales each row to length 1, "zscore" standardises
+        each feature, and "log" takes log(1 + x). "counts" scales the rows to equal totals, and then
+        takes log(1 + x).
     random_state : int, RandomState or None, default=None
-        Seeds k-means.
+        The seed of k-means.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        Each sample's cluster, from 0.
+        The cluster of each sample. The clusters are numbered from 0.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
         Z*, the sum of Z over the views.
     embedding_ : ndarray of shape (n_samples, n_clusters)
         The points that k-means clusters.
     n_iter_ : int
-        The iterations taken.
+        The number of iterations that were run.
 
     References
     ----------
@@ -100,7 +103,8 @@ class UnrotatedETLMSC(SettlingClusterer):
         return {"mu": 1e-3, "rho": 2}
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
-        # The exact shrinkage of a complex slice needs twice the room.
+        """Estimate a fit's peak memory in bytes. `dims` has each view's number of features."""
+        # The exact shrinkage of a complex slice needs twice the memory.
         return self._bytes_for(4 * len(dims) + (0 if self._settle else 4), n_samples)
 
     def _learn_affinity(self, views: Views) -> Array:

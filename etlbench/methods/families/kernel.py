@@ -1,4 +1,4 @@
-"""What the methods that start from one kernel per view share."""
+"""The base classes of the methods that start from one kernel for each view."""
 
 import warnings
 from collections.abc import Mapping
@@ -17,11 +17,16 @@ from etlbench.numerics.linalg.arrays import Array, Factored, Matrix, is_symmetri
 from etlbench.numerics.linalg.settling import followed_vectors
 from etlbench.views import Views
 
-#: Beyond this `sigma_ratio` a kernel's entries share their first digits.
+#: Above this `sigma_ratio`, all entries of a kernel have the same leading digits.
 WIDE_RATIO = 4
 
 
 def check_kernels(views: list[Matrix], n_clusters: int | None) -> None:
+    """Raise an InputError unless every view is a symmetric N × N matrix.
+
+    Also warn if the kernels together have more connected components than `n_clusters`. With
+    `n_clusters=None`, the components are not checked.
+    """
     for number, view in enumerate(views, 1):
         if not is_symmetric(view):
             raise InputError(
@@ -37,6 +42,10 @@ def check_kernels(views: list[Matrix], n_clusters: int | None) -> None:
 
 
 def warn_of_components(graph: Matrix, n_clusters: int, consequence: str) -> None:
+    """Warn if the graph has more connected components than there are clusters.
+
+    `consequence` is a sentence for the warning, which says what this means for the result.
+    """
     count = connected_components(graph, directed=False, return_labels=False)
     if count > n_clusters:
         message = f"The graph has {count} connected components, for {n_clusters} clusters."
@@ -44,9 +53,10 @@ def warn_of_components(graph: Matrix, n_clusters: int, consequence: str) -> None
 
 
 class KernelClusterer(MultiViewClusterer):
-    """σ is `sigma` if set, else `sigma_ratio` × a typical distance of the view.
+    """The base class of methods that compute a Gaussian kernel of each view.
 
-    With `kernel="precomputed"` the views are N × N kernels, used as they are.
+    The bandwidth σ is `sigma` if that is set, and otherwise `sigma_ratio` times the view's mean or
+    median distance. With `kernel="precomputed"`, the views are N × N kernels already.
     """
 
     order_dependent = False
@@ -58,6 +68,7 @@ class KernelClusterer(MultiViewClusterer):
     kernel: str
 
     def _bandwidth(self, views: Views, rule: Literal["mean", "median"] = "median") -> Bandwidth:
+        """Return the rule that sets each view's σ. Precomputed kernels are validated here."""
         if self.kernel != "precomputed":
             return Bandwidth(rule, self.sigma_ratio, self.sigma)
         check_kernels(views, self.n_clusters)
@@ -65,42 +76,52 @@ class KernelClusterer(MultiViewClusterer):
 
 
 class MarkovClusterer(KernelClusterer):
-    """Learns one transition matrix from those of the views, and clusters its Markov chain."""
+    """The base class of methods that combine the views' transition matrices into one matrix.
+
+    The combined matrix is then clustered as a Markov chain.
+    """
 
     lambda_grid = (0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
-    #: Which eigenvalues lead: the largest in "magnitude", as in RMSC's code, or the "algebraic".
+    #: Which eigenvalues count as the largest: by absolute value ("magnitude"), as in RMSC's code,
+    #: or by signed value ("algebraic").
     eigenvalues: str = "magnitude"
 
     def __getattr__(self, name: str) -> Array:
-        # Not a property: scikit-learn's `dir` evaluates those, and this one is N × N.
+        # This is not a property, because scikit-learn's `dir` evaluates all properties, and would
+        # then build an N × N array.
         if name != "affinity_matrix_" or "_factors" not in vars(self):
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
         self.affinity_matrix_ = self.__dict__.pop("_factors").toarray()
         return self.affinity_matrix_
 
     def _keep_affinity(self, affinity: Any) -> None:
-        """Keep the learned matrix. Factors become `affinity_matrix_` when that is first read."""
-        for name in ("affinity_matrix_", "_factors"):  # of an earlier fit
+        """Store the learned matrix. Factors are multiplied out when `affinity_matrix_` is read."""
+        for name in ("affinity_matrix_", "_factors"):  # left by an earlier fit
             self.__dict__.pop(name, None)
         setattr(
             self, "_factors" if isinstance(affinity, Factored) else "affinity_matrix_", affinity
         )
 
     def _learned_matrix(self) -> Array | Factored | None:
-        """Return the learned matrix as it is kept; or None if a subclass has learned none."""
+        """Return the learned matrix, whole or as factors; or None if a subclass learned none."""
         return vars(self).get("affinity_matrix_", vars(self).get("_factors"))
 
     def _affinity_columns(self, n_samples: int) -> int:
+        """Return the number of columns that the learned matrix must have."""
         return n_samples
 
     def _checked_affinity(self, learned: Any, n_samples: int) -> Array:
-        """A matrix of zeros passes, as `_embed` reports it as a collapse."""
+        """Validate the matrix that a subclass returned, and return it as a dense array.
+
+        A matrix of zeros is accepted, because `_embed` reports it as a collapse.
+        """
         return checked_matrix(learned, n_samples, self._affinity_columns(n_samples))
 
     def _embed_overridden(self, affinity: Any) -> Array:
         return self._embed(affinity)
 
     def _embed(self, affinity: Any) -> Array:
+        """Return the (n_samples, n_clusters) embedding of the chain, or zeros after a collapse."""
         if affinity.shape[1] < affinity.shape[0]:
             embedding, in_use = anchor_embedding(affinity, self.n_clusters)
         else:
@@ -110,27 +131,35 @@ class MarkovClusterer(KernelClusterer):
             self._report_collapse(
                 f"the learned matrix {'has rank one' if in_use else 'is zero'}. Raise lambda."
             )
-            embedding[:] = 0  # or k-means would split the samples by their rounding errors
+            embedding[:] = 0  # otherwise k-means would split the samples by rounding errors
         return embedding
 
 
 class SettlingClusterer(MarkovClusterer):
-    """Stops at `tol`; with `stop="settled"`, already once the leading vectors no longer move."""
+    """The base class of the Markov chain methods that accept `stop="settled"`.
+
+    The solver stops at `tol`. With `stop="settled"`, the solver stops earlier, once the leading
+    singular vectors no longer change.
+    """
 
     stop: str
 
     @property
     def _settle(self) -> int | None:
+        """The number of leading vectors that must settle, or None to run to the tolerance."""
         return self.n_clusters if self.stop == "settled" else None
 
     @property
     def _dtype(self) -> str:
-        """float32 serves until the vectors settle, unless the kernel may be nearly flat."""
+        """The solver's precision: float32 with `stop="settled"`, and otherwise float64.
+
+        float64 is also used if the kernel's entries may be nearly equal.
+        """
         is_usual = self.kernel == "gaussian" and not self.sigma and self.sigma_ratio <= WIDE_RATIO
         return "float32" if self._settle and is_usual else "float64"
 
     def _bytes_for(self, matrices: int, n_samples: int) -> float:
-        """For this many N × N matrices, and the thresholding's own arrays."""
+        """Estimate the bytes for this many N × N matrices, plus the thresholding's arrays."""
         vectors = followed_vectors(self._settle, n_samples) if self._settle else 0
         own = 160 * vectors if self._settle else 8 * 8 * n_samples
         return n_samples * (np.dtype(self._dtype).itemsize * matrices * n_samples + own)

@@ -1,4 +1,7 @@
-"""What the methods on a sparse neighbour graph share: a canonical order of the samples."""
+"""The base class of the methods that use a sparse neighbour graph.
+
+These methods first sort the samples by a hash, so that the order of the input has no effect.
+"""
 
 from hashlib import blake2b
 from typing import Any
@@ -11,12 +14,16 @@ from etlbench.methods.families.kernel import check_kernels
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense, stored_by_density
 from etlbench.views import Views
 
-#: Copies of a sample all get its edges, unless that would take more than this many.
+#: Every copy of a sample gets that sample's edges, unless the graph would then have more than this
+#: many edges.
 MAX_COPIED_EDGES = 20_000_000
 
 
 class UniqueSamples:
-    """The distinct samples, sorted by a hash. That makes even ties independent of the order."""
+    """The distinct samples of the views, sorted by a hash of their features.
+
+    After this sorting, the order of the input cannot even decide how ties are broken.
+    """
 
     def __init__(self, views: Views, is_kernel: bool, n_clusters: int | None = None) -> None:
         present = ~views.absent
@@ -25,11 +32,13 @@ class UniqueSamples:
             parts = [part[:, own] for part, own in zip(parts, present, strict=True)]
             check_kernels(parts, n_clusters if present.all() else None)
         parts = [*map(_features_of_kernel if is_kernel else stored_by_density, parts)]
-        #: Each distinct sample's first row in the input, and each row's distinct sample.
+        #: `firsts` has the first input row of each distinct sample. `copy_of` has, for each input
+        #: row, the index of its distinct sample.
         _, self.firsts, self.copy_of = np.unique(
             _hashes(parts, present), return_index=True, return_inverse=True
         )
-        #: [view, distinct sample]; and each view's features, for the samples that it has.
+        #: `present[view, distinct sample]` says whether the view has the sample. `parts` has each
+        #: view's features, for only the distinct samples that the view has.
         self.present = present[:, self.firsts]
         rows = [(np.cumsum(own) - 1)[self.firsts[own[self.firsts]]] for own in present]
         self.parts = [part[own] for part, own in zip(parts, rows, strict=True)]
@@ -39,7 +48,11 @@ class UniqueSamples:
         return len(self.firsts)
 
     def with_copies(self, graph: sparse.csr_array) -> sparse.csr_array:
-        """The graph over all samples, in their own order."""
+        """Expand a graph of the distinct samples to an N × N graph of all input rows.
+
+        The result is in the order of the input. If it would have too many edges, only the first
+        copy of each sample gets edges.
+        """
         counts, samples = np.bincount(self.copy_of), np.arange(len(self.copy_of))
         edges = counts @ ((graph != 0) @ counts)
         rows = samples if edges <= max(MAX_COPIED_EDGES, 2 * graph.nnz) else self.firsts
@@ -50,20 +63,23 @@ class UniqueSamples:
 
 
 class NeighbourClusterer(MultiViewClusterer):
-    """Works on the distinct samples. A view may lack some, which are then its rows of NaN."""
+    """The base class of methods that cluster a neighbour graph of the distinct samples.
+
+    A view may lack samples. A missing sample is a row of NaN.
+    """
 
     order_dependent = False
     is_random = False
     kmeans_starts = 10
     takes_missing_views = True
-    _replaceable = ("learn_embedding",)  # its embedding needs more than the graph
+    _replaceable = ("learn_embedding",)  # the embedding needs more than the graph
 
     kernel: str
     view_trust_: Array
 
     def _learn_affinity(self, views: Views) -> Matrix:
         samples = UniqueSamples(views, self.kernel == "precomputed", self.n_clusters)
-        #: Each input row's place among the distinct samples.
+        #: For each input row, the index of its distinct sample.
         self.copy_of_ = samples.copy_of
         self._learned = len(samples), (learned := self._learn(samples))
         return samples.with_copies(learned.graph)
@@ -77,20 +93,23 @@ class NeighbourClusterer(MultiViewClusterer):
         return self._embed_unique(learned)[copy_of]
 
     def _learn(self, samples: UniqueSamples) -> Any:
-        """What `_embed_unique` needs, with the unique samples' graph as its attribute `graph`."""
+        """Return the input of `_embed_unique`, whose attribute `graph` links the samples."""
         raise NotImplementedError
 
     def _embed_unique(self, learned: Any) -> Array:
+        """Return the embedding, with a row for each distinct sample, from `_learn`'s result."""
         raise NotImplementedError
 
 
 def _features_of_kernel(kernel: Matrix) -> Array:
+    """Return (N, rank) features whose inner products are the kernel's positive definite part."""
     values, vectors = np.linalg.eigh(dense(kernel))
     kept = values > 1e-10 * values[-1]
     return vectors[:, kept] * np.sqrt(values[kept])
 
 
 def _hashes(views: list[Matrix], present: Array) -> Array:
+    """Return a 16-byte hash of each sample's features in all views."""
     hashes = [blake2b(digest_size=16) for _ in present[0]]
     for view, own in zip(views, present, strict=True):
         if isinstance(view, np.ndarray):

@@ -1,4 +1,4 @@
-"""What the methods that write each sample as a combination of the others share."""
+"""The base class of the methods that write each sample as a combination of the other samples."""
 
 import warnings
 from collections.abc import Iterator
@@ -16,39 +16,53 @@ from etlbench.runtime.iterations import run_until
 #: float32 cannot meet a smaller `tol`.
 LEAST_SINGLE_TOL = 1e-4
 #: Samples are nearly parallel if one direction holds this share of their squared lengths. Z then
-#: has rank one, and stands still, for many steps before the other directions enter.
+#: has rank one, and does not change for many steps, until the other directions enter.
 PARALLEL = 0.99
-#: Below this eigenvalue of the normalised affinity, an eigenvector comes from what little the
-#: iteration has yet to remove or to add. Where it stands still, it need not be where it will end.
+#: An eigenvector of the normalised affinity whose eigenvalue is below this is unreliable. It comes
+#: from the small part that the solver has yet to remove or add, so it may still change after it
+#: seems to have settled.
 FAINT = 0.01
 
 
 class Solver(Protocol):
+    """The interface of an iterative solver that learns the self-representation matrices Z."""
+
     def steps(self) -> Iterator[float]:
-        """Each yields ‖Z − G‖ / ‖Z‖, for the copy G of Z that is thresholded: 1 while G is zero."""
+        """Run one step after another, and yield the residual ‖Z − G‖ / ‖Z‖ after each.
+
+        G is the copy of Z whose singular values are thresholded. The residual is 1 while G is zero.
+        """
 
     def is_within(self, tol: float) -> bool:
-        """The released code's stopping test."""
+        """Return whether the last step meets the stopping test of the authors' code at `tol`."""
 
     def affinity(self) -> Array:
-        """From the current Z."""
+        """Return the N × N affinity that is computed from the current Z."""
 
 
 class SubspaceClusterer(MultiViewClusterer):
-    """Clusters Σ_v (|Z_v| + |Z_v|ᵀ) as Ng, Jordan and Weiss do."""
+    """The base class of methods that learn an N × N self-representation Z_v of each view.
+
+    The affinity Σ_v (|Z_v| + |Z_v|ᵀ) is clustered by the spectral method of Ng, Jordan and Weiss.
+    """
 
     order_dependent = False
     is_random = False
     kmeans_starts = 20
-    #: The embedding is watched once ‖Z − G‖ / ‖Z‖ is below this. It also stands still in the first
-    #: steps, while the threshold removes every singular value.
+    #: The test for settling starts once ‖Z − G‖ / ‖Z‖ is below this. An earlier test would mislead:
+    #: the embedding is also constant in the first steps, while the threshold removes every singular
+    #: value.
     watched_below: ClassVar[float] = 0.1
 
     stop: str
     dtype: str
 
     def _choose_stop(self, samples: list[Matrix]) -> None:
-        """Set `_settles` and `_dtype`: as asked, unless settling would end too early."""
+        """Set `_settles` and `_dtype` from the parameters `stop` and `dtype`.
+
+        If the samples are nearly parallel, the method would seem to settle too early. It then
+        warns, and runs to its tolerance in float64.
+        """
         self._settles, self._dtype = self.stop == "settled", self.dtype
         if self._settles and min(map(leading_share, samples)) > PARALLEL:
             self._settles, self._dtype = False, "float64"
@@ -59,11 +73,16 @@ class SubspaceClusterer(MultiViewClusterer):
             )
 
     def _factorised(self, samples: list[Matrix], cutoff: float = 1e-12) -> list[ViewSVD]:
+        """Choose the stopping rule and the precision, and return the skinny SVD of each view."""
         self._choose_stop(samples)
         return [factorise(view, self._dtype, cutoff) for view in samples]
 
     def _run(self, solver: Solver, tol: float, limit: int, usual: tuple[int, int]) -> Array:
-        """`usual` is the number of steps to expect until it settles, and to the tolerance."""
+        """Run the solver for at most `limit` steps, and return the N × N affinity.
+
+        This sets `n_iter_` and `converged_`. `usual` is for the progress display: the expected
+        number of steps until the method settles, and until it reaches the tolerance.
+        """
         settles, watch, affinity, values = self._settles, SettlingMonitor(), None, None
         tol = max(tol, LEAST_SINGLE_TOL) if self._dtype == "float32" else tol
 
@@ -82,6 +101,7 @@ class SubspaceClusterer(MultiViewClusterer):
         return solver.affinity() if affinity is None else affinity
 
     def _doubt_stop(self, cause: str) -> None:
+        """Set `stop_in_doubt_`, and warn that stopping once settled may have been too early."""
         self.stop_in_doubt_ = True
         message = f"{type(self).__name__} stopped once settled, but {cause}"
         warnings.warn(f"{message}. Try stop=tol, which may give other clusters.", stacklevel=2)

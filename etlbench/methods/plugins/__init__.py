@@ -1,1 +1,1 @@
-"""Methods that are no part of the package: plug-ins."""
+"""Support for plug-ins, which are methods that are not part of etlbench."""

@@ -1,7 +1,7 @@
-"""Refusing a method that would run with another folder's modules.
+"""Checks that refuse a plug-in which would run with modules from another plug-in's folder.
 
-etlbench keeps apart the plug-ins that it imports itself. It cannot do that for a class that the
-user's own program holds.
+etlbench separates the modules of the plug-ins that it imports itself. It cannot separate them for a
+class that the user's own program has imported.
 """
 
 import sys
@@ -14,7 +14,10 @@ from etlbench.methods.plugins.source_imports import imported_names
 
 
 def refuse_clash(module: str, folder: str | Path) -> None:
-    """Raise an error if a module that the folder's `module` imports is loaded from elsewhere."""
+    """Raise an InputError if a plug-in needs a module whose name another loaded file has taken.
+
+    This checks the plug-in's `module` in `folder`, and all modules that it imports from there.
+    """
     waiting, seen = [module], set()
     while waiting:
         name = waiting.pop()
@@ -35,7 +38,10 @@ def refuse_clash(module: str, folder: str | Path) -> None:
 
 
 def refuse_clash_in_class(kind: type) -> None:
-    """Do as `refuse_clash`, for the module that defines a class. A notebook's class has no file."""
+    """Run `refuse_clash` on the module that defines the class `kind`.
+
+    Nothing is checked for a class from a library, or without a module file, as in a notebook.
+    """
     file = getattr(sys.modules.get(kind.__module__), "__file__", None)
     if file and kind.__module__ != "__main__" and not is_library(file):
         depth = kind.__module__.count(".") + (Path(file).name == "__init__.py")

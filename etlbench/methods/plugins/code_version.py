@@ -1,4 +1,4 @@
-"""A plug-in's version: a hash of all the code that it imports, as far as that can change."""
+"""The version of a plug-in, which is a hash of all the changeable code that it imports."""
 
 import hashlib
 import json
@@ -18,20 +18,28 @@ from etlbench.methods.registry import ENTRY_POINT_GROUP
 
 
 class SourceFile(NamedTuple):
+    """The path of a module's file, and the SHA-256 hash of its content."""
+
     path: Path
     digest: str
 
 
 class Sources(NamedTuple):
-    #: The modules that count by their text, each after those that it imports.
+    """The files and libraries that a plug-in's code depends on."""
+
+    #: The modules whose source text is hashed. Each module comes after the modules that it imports.
     files: dict[str, SourceFile]
-    #: The versions of the libraries, and the top-level names of all that may be imported.
+    #: `versions` has the libraries' versions. `packages` has the top-level names of all packages
+    #: that the plug-in may import.
     versions: dict[str, str]
     packages: set[str]
 
 
 def plugin_version(target: str) -> str:
-    """A hash for "module:Class". Local modules count by their text, and libraries by version."""
+    """Return a 16-digit hash of the code of the plug-in "module:Class".
+
+    The hash covers the source text of local modules, and the versions of installed libraries.
+    """
     files, versions, _ = sources_of(target)
     facts = versions | {name: file.digest for name, file in files.items()}
     for point in metadata.entry_points(group=ENTRY_POINT_GROUP, value=target):
@@ -41,7 +49,11 @@ def plugin_version(target: str) -> str:
 
 
 def sources_of(target: str) -> Sources:
-    """The imports are read from the source, so those inside functions count too. None is run."""
+    """Return the files and libraries that the plug-in "module:Class" may import.
+
+    The imports are read from the source text, so imports inside functions count too. No module is
+    run.
+    """
     start, sources = target.partition(":")[0], Sources({}, {}, set())
     seen: set[str] = set()
 
@@ -49,7 +61,8 @@ def sources_of(target: str) -> Sources:
         if not name or name in seen:
             return
         seen.add(name)
-        if name.partition(".")[0] == "etlbench":  # as a whole, without what it imports in turn
+        # Etlbench counts as a whole, and its own imports are not followed.
+        if name.partition(".")[0] == "etlbench":
             sources.versions["etlbench"] = own_code_digest()
             return
         if not (spec := _find(name)):
@@ -75,7 +88,7 @@ def sources_of(target: str) -> Sources:
 
 
 def _find(name: str) -> ModuleSpec | None:
-    """As `find_spec`, which would import the packages above."""
+    """Return a module's spec or None, like `find_spec`, but without importing parent packages."""
     parent = name.rpartition(".")[0]
     try:
         if not parent:
@@ -88,17 +101,23 @@ def _find(name: str) -> ModuleSpec | None:
 
 
 def _is_standard(path: Path) -> bool:
+    """Return whether a file belongs to Python's standard library."""
     is_listed = path.stem.partition(".")[0] in sys.stdlib_module_names and path.suffix != ".py"
     is_beside = path.is_relative_to(sysconfig.get_path("stdlib"))
     return (is_listed or is_beside) and not _is_installed(path)
 
 
 def _is_installed(path: Path) -> bool:
+    """Return whether a file belongs to an installed package."""
     return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
 
 
 def _versions(package: str) -> dict[str, str]:
-    """Our own requirements are left out: as for the built-in methods, the provenance has them."""
+    """Return the versions of the installed libraries that provide a top-level package.
+
+    etlbench's own requirements are left out. The provenance has their versions, as it does for the
+    built-in methods.
+    """
     if package in ("numpy", "scipy", "sklearn"):  # the usual case needs no search
         return {}
     names = set(_distributions(tuple(sys.path)).get(package, []))
@@ -108,4 +127,5 @@ def _versions(package: str) -> dict[str, str]:
 
 @cache
 def _distributions(search_path: tuple[str, ...]) -> dict[str, list[str]]:
+    """Return the libraries that provide each top-level package. The argument is the cache key."""
     return dict(metadata.packages_distributions())

@@ -1,4 +1,4 @@
-"""The global random generators, from which most outside methods draw."""
+"""Seeding of the global random generators, from which most plug-ins draw."""
 
 import random
 import sys
@@ -11,13 +11,16 @@ import numpy as np
 
 
 def loaded_torch() -> Any:
-    """PyTorch if it is loaded, or None. Nothing here loads it."""
+    """Return the `torch` module if it is already imported, or None. This never imports it."""
     return sys.modules.get("torch")
 
 
 @cache
 def start_torch() -> None:
-    """PyTorch loads much of itself at the first step of an optimiser. No fit is to pay for that."""
+    """Run one tiny optimiser step, so that PyTorch finishes loading before a fit is timed.
+
+    PyTorch loads much of its code at the first step of an optimiser.
+    """
     torch = loaded_torch()
     weight = torch.zeros(1, requires_grad=True)
     with torch.enable_grad():
@@ -26,7 +29,7 @@ def start_torch() -> None:
 
 
 class Seeding:
-    """Tells whether anything was drawn since it was made."""
+    """A snapshot of the global random generators, which shows whether they were used later."""
 
     def __init__(self) -> None:
         self.had_torch = loaded_torch() is not None
@@ -34,17 +37,22 @@ class Seeding:
 
     @property
     def has_drawn(self) -> bool:
+        """Whether any global generator has changed its state since the snapshot."""
         return _states() != self._before
 
     @property
     def missed_torch(self) -> bool:
-        """Whether PyTorch was loaded since, and so was not seeded."""
+        """Whether PyTorch was imported only after the snapshot, and so was not seeded."""
         return not self.had_torch and loaded_torch() is not None
 
 
 @contextmanager
 def seeded(seed: int) -> Iterator[Seeding]:
-    """Seed Python's, NumPy's and PyTorch's generators. The caller gets its own states back."""
+    """Seed the global generators of Python, NumPy and PyTorch for a `with` block.
+
+    The block gets a snapshot of the seeded generators. Their earlier states are restored
+    afterwards.
+    """
     if torch := loaded_torch():
         start_torch()
     of_python, of_numpy = random.getstate(), np.random.get_state()
@@ -52,7 +60,7 @@ def seeded(seed: int) -> Iterator[Seeding]:
     random.seed(seed)
     np.random.seed(seed % 2**32)
     if torch:
-        torch.manual_seed(seed)  # those of the GPUs too
+        torch.manual_seed(seed)  # this seeds the generators of the GPUs too
     try:
         yield Seeding()
     finally:
@@ -63,6 +71,7 @@ def seeded(seed: int) -> Iterator[Seeding]:
 
 
 def _states() -> list[object]:
+    """Return the states of all global generators, in a form that `==` can compare."""
     _, key, *rest = np.random.get_state()
     states: list[object] = [random.getstate(), np.asarray(key).tobytes(), rest]
     if torch := loaded_torch():

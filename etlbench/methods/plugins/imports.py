@@ -1,8 +1,8 @@
-"""Giving each plug-in its own modules, although Python has one `sys.modules` for a process.
+"""Separate modules for each plug-in, although Python has one `sys.modules` for a process.
 
-Most papers' code has a `utils.py` or a `model.py`. So before etlbench touches a plug-in, `enter`
-puts that plug-in's search path and modules in place, and takes away those of any other plug-in.
-Installed libraries are shared.
+Most papers' code has a `utils.py` or a `model.py`. So before etlbench uses a plug-in, `enter`
+activates that plug-in's search path and modules, and removes the search path and modules of any
+other plug-in. Installed libraries are shared.
 """
 
 import os
@@ -20,31 +20,31 @@ _known_folders: list[Path] = []
 
 @dataclass(eq=False)
 class _Imports:
-    """What one plug-in's module imports from."""
+    """The folders that one plug-in imports from, and the modules that it has loaded there."""
 
-    #: The folder in which the module lies, unless it is installed.
+    #: The folder that holds the plug-in's module, or None if the module is installed.
     home: str | None
-    #: What the plug-in itself has put at the start and at the end of `sys.path`.
+    #: The entries that the plug-in itself has added at the start and at the end of `sys.path`.
     prepended: list[str] = field(default_factory=list)
     appended: list[str] = field(default_factory=list)
-    #: The modules that it has loaded from those folders.
+    #: The modules that the plug-in has loaded from these folders.
     modules: dict[str, ModuleType] = field(default_factory=dict)
 
 
 @dataclass
 class _Visit:
-    """The plug-in whose imports are in place, and what `leave` must put back."""
+    """The plug-in whose imports are active, and the state that `leave` must restore."""
 
     imports: _Imports
     users_path: list[str]
     #: The search path that `enter` made, before the plug-in's own additions.
     path: list[str]
-    #: The user's modules that have the names of the plug-in's.
+    #: The user's modules that were hidden, because the plug-in has modules of the same names.
     hidden: dict[str, ModuleType]
     loaded_before: set[str]
 
 
-#: By the plug-in's folder and module.
+#: The imports of each plug-in. The key is the plug-in's folder and the name of its module.
 _of_plugins: dict[tuple[str, str], _Imports] = {}
 _visit: _Visit | None = None
 
@@ -56,10 +56,10 @@ def look_for_plugins_in(folder: Path) -> None:
 
 
 def folder_of(module: str, folders: Sequence[Path]) -> str:
-    """Return the folder in which a plug-in's module lies; or "" if it is installed or not found.
+    """Return the folder that holds a plug-in's module; or "" if it is installed or not found.
 
-    The given folders come first, then `sys.path`, then the folders of other configs. No file can
-    stand in for an installed library.
+    The search tries the given `folders`, then `sys.path`, then the folders of other configs. An
+    installed library always takes precedence over a file of the same name.
     """
     name, path = module.partition(".")[0], _visit.users_path if _visit else sys.path
     if not name or PathFinder.find_spec(name, [entry for entry in path if is_library(entry)]):
@@ -69,7 +69,10 @@ def folder_of(module: str, folders: Sequence[Path]) -> str:
 
 
 def enter(folder: str, module: str) -> None:
-    """Put a plug-in's imports in place. They stay until another plug-in's are, or until `leave`."""
+    """Activate the search path and the modules of the plug-in `module` in `folder`.
+
+    They stay active until `leave` is called, or until another plug-in is entered.
+    """
     global _visit
     imports = _of_plugins.setdefault((folder, module), _Imports(folder or None))
     if _visit and _visit.imports is imports:
@@ -86,9 +89,10 @@ def enter(folder: str, module: str) -> None:
 
 
 def leave() -> None:
-    """Put the user's search path and modules back.
+    """Restore the user's search path and modules, which `enter` replaced.
 
-    The plug-in's other modules stay until the next `enter`, so that its objects can be pickled.
+    The plug-in's other modules stay loaded until the next `enter`, so that the plug-in's objects
+    can be pickled.
     """
     global _visit
     if not _visit:
@@ -126,9 +130,10 @@ def is_library(path: str | Path) -> bool:
 
 
 def other_file_loaded_as(name: str, folder: str | Path) -> tuple[str, str] | None:
-    """Return the folder's file for a module's name, and the other file that is loaded under it.
+    """Return two paths if `folder` has a module `name`, but another file is loaded as `name`.
 
-    It returns None if there is no such clash. A library is never a clash, as it always comes first.
+    The paths are the folder's file and the loaded file. The result is None if there is no such
+    clash. A loaded library is never a clash, because libraries always take precedence.
     """
     loaded = _place_of(sys.modules.get(name))
     if not loaded or name in ("__main__", "etlbench") or is_library(loaded):
@@ -154,13 +159,13 @@ def _search_path(home: str | None) -> list[str]:
     libraries = [entry for entry in sys.path if is_library(entry)]
     others = [entry for entry in sys.path if entry not in libraries]
     ahead = sys.path[: sys.path.index(libraries[0])] if libraries else []
-    if home in map(os.path.realpath, ahead):  # the user has put it before the libraries
+    if home in map(os.path.realpath, ahead):  # the user has put the folder before the libraries
         return list(dict.fromkeys([home, *sys.path, here]))
     return list(dict.fromkeys([*libraries, home, *others, here]))
 
 
 def _namesakes(imports: _Imports) -> list[str]:
-    """Return the loaded modules that would stand in for a plug-in's own."""
+    """Return the names of the loaded modules that would shadow the plug-in's own modules."""
     clashing = set(imports.modules)
     if imports.home:
         clashing |= {

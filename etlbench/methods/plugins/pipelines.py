@@ -1,11 +1,11 @@
-"""A scikit-learn Pipeline as a method."""
+"""A wrapper that lets a scikit-learn Pipeline be used as a method."""
 
 from typing import Any, Self
 
 from sklearn.base import BaseEstimator, clone
 from sklearn.pipeline import Pipeline
 
-#: What is taken over from the last step.
+#: The attributes that are copied from the pipeline's last step after a fit.
 _RESULTS = (
     "embedding_",
     "labels_",

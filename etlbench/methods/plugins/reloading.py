@@ -1,4 +1,7 @@
-"""Keeping a plug-in's loaded modules the same as its files, from which its version is read."""
+"""Reloading of a plug-in's modules after their files were edited.
+
+A plug-in's version is computed from its files, so the loaded code must match the files.
+"""
 
 import importlib
 import sys
@@ -15,21 +18,27 @@ from etlbench.methods.plugins.code_version import SourceFile, sources_of
 from etlbench.methods.plugins.imports import enter
 from etlbench.methods.registry import importing, load_class
 
-#: The plug-ins whose files this command has looked at, and each module's digest when last loaded.
+#: `_checked` has the plug-ins whose files this command has checked for edits. `_loaded` has the
+#: hash of each module's file at the time when the module was last loaded.
 _checked: set[tuple[str, str]] = set()
 _loaded: WeakKeyDictionary[ModuleType, str] = WeakKeyDictionary()
 
 
 def look_for_edits() -> None:
-    """At the start of a command: an interpreter may run many, with edits between them."""
+    """Make `current_class` check each plug-in's files for edits again.
+
+    Call this at the start of a command. One interpreter may run many commands, and the user may
+    edit files between them.
+    """
     _checked.clear()
     importlib.invalidate_caches()
 
 
 def current_class(target: str, folder: str) -> Any:
-    """Return the class "module:Class", as its files were when this command first asked for it.
+    """Return the plug-in class "module:Class", after reloading its modules if they were edited.
 
-    It also puts the plug-in's own imports in place. `folder` is where the module lies.
+    The files are checked only the first time that a command asks for the class. This function also
+    activates the plug-in's imports. `folder` is the folder that holds the module.
     """
     enter(folder, target.partition(":")[0])
     if (folder, target) not in _checked:
@@ -41,7 +50,7 @@ def current_class(target: str, folder: str) -> Any:
         in_memory = [name for name in files if name in sys.modules]
         if any(_may_be_edited(name, files[name]) for name in in_memory):
             with importing(target):
-                for name in in_memory:  # each comes after those that it imports
+                for name in in_memory:  # each module comes after the modules it imports
                     importlib.reload(sys.modules[name])
         load_class(target)
         loaded = {sys.modules[name]: files[name].digest for name in files if name in sys.modules}
@@ -51,13 +60,17 @@ def current_class(target: str, folder: str) -> Any:
 
 
 def _may_be_edited(name: str, file: SourceFile) -> bool:
+    """Return whether a module's file may have changed since the module was loaded."""
     if sys.modules[name] in _loaded:
         return _loaded[sys.modules[name]] != file.digest
     return file.path.stat().st_mtime >= psutil.Process().create_time()  # the user imported it
 
 
 def _remove_older_bytecode(source: Path) -> None:
-    """Python misses an edit that keeps the file's size, if it falls within the same second."""
+    """Delete a source file's cached bytecode, unless the bytecode is newer than the source.
+
+    Python itself misses an edit that keeps the file's size and happens within the same second.
+    """
     with suppress(OSError, ValueError):
         bytecode = Path(cache_from_source(str(source)))
         if bytecode.stat().st_mtime_ns <= source.stat().st_mtime_ns:

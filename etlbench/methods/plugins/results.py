@@ -1,4 +1,4 @@
-"""The checks on what a plug-in gives: labels, an embedding or an affinity."""
+"""Validation of the result of a plug-in, which may be labels, an embedding or an affinity."""
 
 import warnings
 from typing import Any
@@ -14,7 +14,10 @@ RANK_ONE = "its affinity has rank one, so it holds no clusters. Try other parame
 
 
 def checked_labels(values: Any, n_samples: int) -> Array:
-    """One for each sample, of any type."""
+    """Return a plug-in's clusters as a vector of length `n_samples`, or raise a MethodError.
+
+    The values may have any type. Floats must be whole numbers, and are renumbered from 0.
+    """
     labels = np.asarray(dense(values) if sparse.issparse(values) else values)
     if labels.size != n_samples or n_samples not in labels.shape:
         raise MethodError(
@@ -31,6 +34,10 @@ def checked_labels(values: Any, n_samples: int) -> Array:
 
 
 def checked_embedding(values: Any, n_samples: int) -> Array:
+    """Return a plug-in's embedding as a real, finite (n_samples, n_dimensions) array.
+
+    Any other result raises a MethodError.
+    """
     embedding = _real(values, "embedding")
     if embedding.ndim != 2 or len(embedding) != n_samples or not embedding.size:
         is_transposed = embedding.ndim == 2 and embedding.shape[1] == n_samples
@@ -53,6 +60,10 @@ def checked_matrix(values: Any, n_samples: int, n_columns: int) -> Array:
 
 
 def checked_affinity(values: Any, n_samples: int) -> Array:
+    """Return a plug-in's affinity as a dense, real, finite (n_samples, n_samples) array.
+
+    Any other result raises a MethodError, and so does an affinity that links no two samples.
+    """
     affinity = checked_matrix(values, n_samples, n_samples)
     if np.count_nonzero(affinity) == np.count_nonzero(affinity.diagonal()):
         raise MethodError("its affinity links no two samples. Try other parameters.")
@@ -60,7 +71,10 @@ def checked_affinity(values: Any, n_samples: int) -> Array:
 
 
 def embed_affinity(affinity: Array, n_clusters: int) -> Array:
-    """Return the normalised spectral embedding of |A| + |A|ᵀ; or zeros, if A has collapsed."""
+    """Return the (N, n_clusters) normalised spectral embedding of |A| + |A|ᵀ, for an affinity A.
+
+    If A has collapsed to rank one, warn and return zeros.
+    """
     if n_clusters > 1 and has_rank_one(affinity):
         warnings.warn(f"The method collapsed: {RANK_ONE}", CollapseWarning, stacklevel=2)
         return np.zeros((len(affinity), n_clusters))
@@ -68,7 +82,7 @@ def embed_affinity(affinity: Array, n_clusters: int) -> Array:
 
 
 def has_rank_one(affinity: Array) -> bool:
-    """Return whether all rows are multiples of one row, by the built-in methods' tolerance."""
+    """Return whether all rows are multiples of one row, within the built-in methods' tolerance."""
     row, column = np.unravel_index(abs(affinity).argmax(), affinity.shape)
     largest = affinity[row, column]
     tolerance = (1e-6 if affinity.dtype == np.float32 else 1e-11) * abs(largest)
@@ -77,6 +91,10 @@ def has_rank_one(affinity: Array) -> bool:
 
 
 def _real(values: Any, kind: str) -> Array:
+    """Return `values` as a dense array of real, finite numbers, or raise a MethodError.
+
+    `kind` names the result in the message, such as "embedding".
+    """
     array = np.asarray(dense(values) if sparse.issparse(values) else values)
     if array.dtype.kind not in "biufc":
         raise MethodError(f"its {kind} is a {type(values).__name__}, not an array of numbers.")
@@ -94,4 +112,5 @@ def _real(values: Any, kind: str) -> Array:
 
 
 def _size(array: Array) -> str:
+    """Return an array's shape as text, such as "90 × 3"."""
     return " × ".join(map(str, array.shape)) or "1"

@@ -1,4 +1,4 @@
-"""Reading from a module's source what it imports, without running it."""
+"""Finding the imports of a module from its source text, without running the module."""
 
 import ast
 from collections.abc import Iterator
@@ -10,15 +10,21 @@ _IMPORTERS = ("import_module", "__import__")
 
 @lru_cache(maxsize=4096)
 def imported_names(source: bytes, package: str) -> list[str]:
-    """Return the modules that a source file may import. `package` is the one that holds it."""
+    """Return the names of the modules that a source file may import.
+
+    `package` is the package that holds the file, and is needed to resolve relative imports.
+    """
     return list(_parse_imports(source, package))
 
 
 def _parse_imports(source: bytes, package: str) -> Iterator[str]:
-    """The names that it may import. Those that are no modules are simply not found."""
+    """Yield the names that the source may import.
+
+    Some names may be functions or classes. That does no harm, as no module is found for them.
+    """
     try:
         nodes = list(ast.walk(ast.parse(source)))
-    except SyntaxError:  # the fit will say so, if it gets there
+    except SyntaxError:  # the fit will report the error, if it imports this file
         return
     for node in nodes:
         if isinstance(node, ast.Import):

@@ -1,1 +1,4 @@
-"""Methods written in MATLAB. Start at estimator.py; etlbench_main.m is the other side."""
+"""Support for plug-ins that are written in MATLAB.
+
+Start reading at estimator.py. etlbench_main.m is the part that runs in MATLAB or Octave.
+"""

@@ -1,4 +1,4 @@
-"""Calling a .m file for each seed, all in one process of Octave or MATLAB."""
+"""Calls of a .m file, one for each seed, all in one process of Octave or MATLAB."""
 
 import os
 import re
@@ -36,7 +36,11 @@ def call(
     params: dict[str, Any],
     seeds: range,
 ) -> Generator[dict[str, Any], None, None]:
-    """The reply to each call. A function that is not random is called only once."""
+    """Run the function in a .m file for each seed, and yield the reply to each call.
+
+    A reply is the dictionary that `read_reply` returns. A function that is not random is called
+    only once. An error in the function raises a MethodError.
+    """
     program, path, threads = find_program(), SearchPath(file), thread_count()
     _check_path(path, params if declared.defaults is None else {})
     with Workspace() as workspace:
@@ -78,6 +82,11 @@ def call(
 
 
 def _check_path(path: SearchPath, undeclared: dict[str, Any]) -> None:
+    """Refuse folder names that MATLAB cannot use, and warn of likely mistakes.
+
+    The warnings are for different files of the same name, and for `undeclared` parameters that no
+    file mentions.
+    """
     if unfit := [folder for folder in path.folders if os.pathsep in str(folder)]:
         raise InputError(
             f"MATLAB's path cannot hold {unfit[0]}, for its '{os.pathsep}'. Rename it."
@@ -94,6 +103,7 @@ def _check_path(path: SearchPath, undeclared: dict[str, Any]) -> None:
 
 
 def _wait_for_reply(folder: Path, number: int, process: Popen[bytes]) -> dict[str, Any]:
+    """Wait for the reply with this number. If the process ends first, return an error reply."""
     while True:
         status = process.poll()
         if (folder / f"done-{number}").exists():
@@ -110,7 +120,10 @@ def _wait_for_reply(folder: Path, number: int, process: Popen[bytes]) -> dict[st
 def _failure(
     file: Path, search_path: SearchPath, reply: dict[str, Any], output: Output
 ) -> MethodError:
-    """It starts with the innermost line of the method's own code."""
+    """Return the MethodError for a reply that reports an error.
+
+    The message starts with the innermost line of the method's own code in the stack trace.
+    """
     frames = [line.rsplit("\t", 2) for line in reply.get("stack", "").splitlines()]
     frames = [(Path(path), line, name) for path, line, name in frames if path]
     frames = [frame for frame in frames if frame[0].name != DRIVER.name]
@@ -133,6 +146,7 @@ def _failure(
 
 
 def _check_added_folders(file: Path, path: SearchPath, reply: dict[str, Any]) -> None:
+    """Warn if the method added folders to MATLAB's path whose code is not in its version hash."""
     added = (Path(folder).resolve() for folder in reply["path"].splitlines())
     covered = {code.resolve().parent for code in path.code}
     beyond = [

@@ -1,4 +1,4 @@
-"""A .m file as an estimator."""
+"""An estimator class that runs a .m file."""
 
 from collections.abc import Generator
 from contextlib import closing
@@ -25,7 +25,11 @@ _COMMON = ("n_clusters", "preprocess", "random_state")
 
 
 class MatlabMethod(MultiViewClusterer):
-    """Each file has a subclass. Further keyword arguments are the fields of its `params`."""
+    """The base class of estimators that run a MATLAB function. Each .m file gets a subclass.
+
+    Keyword arguments other than `n_clusters`, `preprocess` and `random_state` become the fields of
+    the struct `params` that the function receives.
+    """
 
     file: ClassVar[Path]
     declared: ClassVar[Declarations]
@@ -36,34 +40,43 @@ class MatlabMethod(MultiViewClusterer):
         self.set_params(**params)
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Return the parameters that all methods have, and the MATLAB function's parameters."""
         return {name: getattr(self, name) for name in _COMMON} | self.params
 
     def set_params(self, **params: Any) -> Self:
+        """Set parameters and return the estimator. Unknown names go to the MATLAB function."""
         self.__dict__.update({name: params.pop(name) for name in _COMMON if name in params})
         self.params = self.params | params
         return self
 
     @classmethod
     def code_version(cls) -> str:
+        """Return a hash of the method's code, which changes when any code file is edited."""
         with naming(cls.file.name):
             return SearchPath(cls.file).version(find_program())
 
     @classmethod
     def source_files(cls) -> list[Path]:
+        """Return all code files in the .m file's folder and in its subfolders."""
         return SearchPath(cls.file).code
 
     @staticmethod
     def check_parameter(key: str, value: Any) -> None:
+        """Raise an InputError if a parameter's name or value cannot be passed to MATLAB."""
         for_matlab({field_name(key): value})
 
     def fit_for_seeds(self, views: Views, seeds: range) -> Generator[Self, None, None]:
-        """A fitted copy for each seed, or only one if the function is not random."""
+        """Yield a fitted copy of the estimator for each seed.
+
+        If the MATLAB function is not random, only one copy is yielded.
+        """
         replies = call(self.file, self.declared, views, self.n_clusters, self.params, seeds)
         with closing(replies):
             for reply in replies:
                 yield copy(self)._take(reply, views.n_samples)
 
     def _take(self, reply: dict[str, Any], n_samples: int) -> Self:
+        """Validate the result in a reply, store it in this estimator, and return the estimator."""
         kind, values = reply["kind"], reply["values"]
         if kind == "labels":
             self.labels_ = checked_labels(values, n_samples)
@@ -78,7 +91,7 @@ class MatlabMethod(MultiViewClusterer):
         return self
 
     def _cluster(self, views: Views) -> None:
-        self.__dict__.pop("embedding_", None)  # of an earlier fit
+        self.__dict__.pop("embedding_", None)  # left by an earlier fit
         seed = self._seed()
         [fitted] = self.fit_for_seeds(views, range(seed, seed + 1))
         self.__dict__.update(fitted.__dict__)
@@ -87,6 +100,7 @@ class MatlabMethod(MultiViewClusterer):
 
 
 def matlab_class(file: Path) -> type[MatlabMethod]:
+    """Return the estimator class that runs the function in a .m file."""
     try:
         source = file.read_bytes()
     except OSError as error:
@@ -99,6 +113,7 @@ def matlab_class(file: Path) -> type[MatlabMethod]:
 
 @lru_cache
 def _subclass(file: Path, source: bytes) -> type[MatlabMethod]:
+    """Create the estimator class for a .m file, whose content is `source`."""
     if not NAME.fullmatch(file.stem):
         raise InputError(
             f"{file}: MATLAB cannot call a function of that name. Rename the file with a letter, "

@@ -1,4 +1,4 @@
-"""A method's files: what its comments declare, the folders on its path, and a hash of its code."""
+"""The files of a MATLAB plug-in: its declarations, its search path, and a hash of its code."""
 
 import hashlib
 import os
@@ -14,23 +14,26 @@ from etlbench.errors import InputError, reason, some_of, suggest
 from etlbench.files.yaml_source import parse_value
 from etlbench.methods.plugins.matlab.program import DRIVER, OCTAVE_FOLDER, Program
 
-#: What MATLAB takes as the name of a function or of a field.
+#: The names that MATLAB accepts for a function or a field.
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
 _CODE = re.compile(r"\.(m|mlx|p|oct|mex\w*|dll|dylib|so(\.\d+)*)$")
 _DECLARATION = re.compile(r"\s*%+\s*etlbench\.(\w+)\s*[:=]?(.*)")
 
 
 class Declarations(BaseModel):
-    """From comments like `% etlbench.defaults: {lambda: 1}`. Python plug-ins have attributes."""
+    """The facts that a .m file declares in comments, like `% etlbench.defaults: {lambda: 1}`.
+
+    A Python plug-in declares such facts as class attributes.
+    """
 
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
 
-    #: If it is declared, no other parameter is accepted.
+    #: The parameters with their defaults. If they are declared, no other parameter is accepted.
     defaults: dict[str, Any] | None = None
     search_space: dict[str, list[Any]] | None = None
     display_name: str | None = None
     order_dependent: bool | None = None
-    #: None leaves it to whether the first call draws random numbers.
+    #: With None, the method counts as random if its first call draws random numbers.
     is_random: bool | None = None
     takes_missing_views: bool = False
     cost: str = "unknown"
@@ -38,6 +41,10 @@ class Declarations(BaseModel):
 
 
 def read_declarations(path: Path, source: bytes) -> Declarations:
+    """Parse the `% etlbench.KEY: VALUE` comments in `source`, the content of a .m file.
+
+    An unknown key or a wrong value raises an InputError that names the `path` and the line.
+    """
     given, places = {}, {}
     for number, line in enumerate(source.decode("utf-8-sig", "replace").splitlines(), 1):
         if found := _DECLARATION.match(line):
@@ -56,16 +63,22 @@ def read_declarations(path: Path, source: bytes) -> Declarations:
 
 
 def is_code(name: str) -> bool:
+    """Return whether a file name has the suffix of MATLAB code or of a compiled library."""
     return bool(_CODE.search(name))
 
 
 class SearchPath:
-    """The file's folder and its subfolders, without hidden ones and Python's environments."""
+    """The folders in which MATLAB looks for a plug-in's code, and the code files in them.
+
+    These are the .m file's folder and its subfolders, except hidden folders and Python's virtual
+    environments.
+    """
 
     def __init__(self, file: Path) -> None:
         self.root = file.parent
         self.code: list[Path] = []
-        #: Those to add to the path, the file's own first. MATLAB finds `private`, @ and + itself.
+        #: The folders to add to MATLAB's path, with the .m file's folder first. MATLAB finds the
+        #: `private`, @ and + folders by itself.
         self.folders: list[Path] = []
         for folder, names in _walk(self.root):
             own = [folder / name for name in names if is_code(name) and (folder / name).is_file()]
@@ -76,7 +89,7 @@ class SearchPath:
                 self.folders.append(folder)
 
     def version(self, program: Program) -> str:
-        """A hash of the code, and of ours that runs with it."""
+        """Return a hash of the plug-in's code, and of etlbench's .m files that run with it."""
         ours = [DRIVER, *sorted(OCTAVE_FOLDER.rglob("*.m") if program.is_octave else [])]
         names = [path.name for path in ours]
         names += [path.relative_to(self.root).as_posix() for path in self.code]
@@ -86,11 +99,15 @@ class SearchPath:
         return whole.hexdigest()[:16]
 
     def mentions(self, word: str) -> bool:
+        """Return whether any of the plug-in's code files contains `word` as a whole word."""
         pattern = re.compile(rb"\b%b\b" % word.encode())
         return any(pattern.search(path.read_bytes()) for path in self.code)
 
     def clashes(self) -> str:
-        """The names that different functions have in different folders, as two packages may."""
+        """Return the names that are shared by .m files with different content, or "" if none.
+
+        The names are listed as text for a message. They can arise if the folders hold two packages.
+        """
         versions = defaultdict(set)
         for path in self.code:
             if path.parent in self.folders and path.suffix == ".m" and path.stem != "Contents":
@@ -99,6 +116,10 @@ class SearchPath:
 
 
 def _walk(root: Path) -> Iterator[tuple[Path, list[str]]]:
+    """Yield each folder under `root` with its file names, in sorted order.
+
+    Links are followed. Hidden files and folders, and virtual environments, are skipped.
+    """
     seen: set[str] = set()
     for folder, below, names in os.walk(root, followlinks=True):
         if (real := os.path.realpath(folder)) in seen or ("pyvenv.cfg" in names and seen):
@@ -110,6 +131,7 @@ def _walk(root: Path) -> Iterator[tuple[Path, list[str]]]:
 
 
 def _digest(path: Path) -> bytes:
+    """Return the SHA-256 hash of a file. The line endings of a .m file do not affect the hash."""
     content = path.read_bytes()
     return hashlib.sha256(
         content.replace(b"\r\n", b"\n") if path.suffix == ".m" else content

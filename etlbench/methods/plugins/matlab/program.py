@@ -1,4 +1,4 @@
-"""Which program runs .m files, and what it prints."""
+"""Finding the program that runs .m files (MATLAB or Octave), and reading what it prints."""
 
 import codecs
 import os
@@ -16,20 +16,27 @@ DRIVER = Path(__file__).with_name("etlbench_main.m")
 OCTAVE_FOLDER = Path(__file__).with_name("octave")
 FOLDER_VARIABLE = "ETLBENCH_DRIVER_FOLDER"
 INSTALL = "`sudo apt-get install octave octave-statistics`, or `brew install octave` on macOS"
-#: The driver prints this, and then the words in which this Octave warns of a complex comparison.
+#: The driver prints this prefix, followed by the text with which this version of Octave warns of a
+#: comparison of complex numbers.
 _ANNOUNCEMENT = "etlbench-complex-warning: "
 _KEPT_CHARACTERS, _SHOWN_LINES = 20_000, 8
-#: Octave's lines that tell a user nothing.
+#: Lines of Octave's output that are of no use to a user.
 _NOISE = re.compile("language extension|automatic broadcasting|ignoring const execution_exception")
 
 
 class Program(NamedTuple):
+    """The executable of MATLAB or Octave that runs .m files."""
+
     path: str
     is_octave: bool
 
     @property
     def command(self) -> list[str]:
-        """Runs the driver, which lies in the working folder and in the one of FOLDER_VARIABLE."""
+        """The command line that runs the driver script, etlbench_main.m.
+
+        The driver must be in the working folder, and the environment variable FOLDER_VARIABLE must
+        name that folder.
+        """
         if not self.is_octave:  # a startup.m may have changed the working folder
             return [self.path, "-batch", f"cd(getenv('{FOLDER_VARIABLE}')); {DRIVER.stem}"]
         options = ["--no-init-file", "--no-history", "--no-window-system", "--quiet"]
@@ -37,6 +44,10 @@ class Program(NamedTuple):
 
 
 def find_program() -> Program:
+    """Return the program that ETLBENCH_MATLAB names, or else MATLAB or Octave from the PATH.
+
+    An InputError is raised if the program is not found.
+    """
     named = os.environ.get("ETLBENCH_MATLAB")
     found = filter(None, map(shutil.which, [named] if named else ["matlab", "octave"]))
     if path := next(found, None):
@@ -54,7 +65,10 @@ def find_program() -> Program:
 
 
 class Output(threading.Thread):
-    """Reads all that the program prints, in whatever encoding, and keeps the end of it."""
+    """A thread that reads all output of MATLAB or Octave, and keeps the end for error messages.
+
+    The output may have any encoding. With `is_shown`, it is also printed to stderr.
+    """
 
     def __init__(self, stream: IO[bytes], is_shown: bool) -> None:
         super().__init__(daemon=True)
@@ -64,6 +78,7 @@ class Output(threading.Thread):
         self.start()
 
     def run(self) -> None:
+        """Read the program's output until the stream closes."""
         decode, unfinished = codecs.getincrementaldecoder("utf-8")("replace").decode, ""
         with self._stream:
             while chunk := self._stream.read(2**16):
@@ -72,6 +87,7 @@ class Output(threading.Thread):
         self._take([unfinished])
 
     def _take(self, lines: list[str]) -> None:
+        """Keep the useful lines, and note any warning of a comparison of complex numbers."""
         text = ""
         for line in lines:
             if line.startswith(_ANNOUNCEMENT):
@@ -86,5 +102,6 @@ class Output(threading.Thread):
             print(text, end="", file=sys.stderr)
 
     def last_lines(self) -> str:
+        """Return the last lines of output as text for an error message, or "" if there are none."""
         lines = [f"    {line[:200]}\n" for line in self._end.splitlines()[-_SHOWN_LINES:]]
         return "".join(["  It last printed:\n", *lines]) if lines else ""

@@ -1,7 +1,7 @@
 """The files that etlbench_main.m reads and writes.
 
-Matrices travel as plain doubles, since a .mat file holds no more than 2 GB in a variable. Text
-travels as bytes (uint8), since SciPy, Octave and MATLAB disagree on the encoding of a `char`.
+Matrices are passed as raw doubles, because a variable in a .mat file holds no more than 2 GB. Text
+is passed as bytes (uint8), because SciPy, Octave and MATLAB disagree on the encoding of a `char`.
 """
 
 import os
@@ -25,7 +25,11 @@ _TEXTS = {"kind", "error", "identifier", "stack", "path", "version"}
 
 
 def for_matlab(value: Any) -> Any:
-    """A parameter's value for `savemat`: numbers as doubles, lists as rows, mappings as structs."""
+    """Convert a parameter's value to the form in which `savemat` should write it.
+
+    Numbers become doubles, lists of numbers become rows or matrices, other lists become cell
+    arrays, and mappings become structs. Text becomes bytes, and None becomes an empty matrix.
+    """
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, str | Path):
@@ -49,10 +53,12 @@ def for_matlab(value: Any) -> Any:
 
 
 def _is_row(item: Any) -> bool:
+    """Return whether a converted value is a vector of numbers or booleans."""
     return isinstance(item, np.ndarray) and item.ndim == 1 and item.dtype in (float, bool)
 
 
 def field_name(key: Any) -> str:
+    """Return `key` if it is a valid name for a field of a MATLAB struct, or raise an InputError."""
     if not (isinstance(key, str) and NAME.fullmatch(key)):
         raise InputError(
             f"'{key}' cannot name a field in MATLAB. Use a letter, then letters, digits or _."
@@ -61,6 +67,10 @@ def field_name(key: Any) -> str:
 
 
 def write_request(folder: Path, views: Views, **request: Any) -> None:
+    """Write the driver's input into `folder`: a file for each view, and request.mat.
+
+    The keyword arguments become the variables in request.mat.
+    """
     layouts = [_write_matrix(folder / f"view-{v}", view) for v, view in enumerate(views, 1)]
     content = for_matlab(request | {"views": layouts})
     with (folder / "request.mat").open("wb") as file:
@@ -68,7 +78,10 @@ def write_request(folder: Path, views: Views, **request: Any) -> None:
 
 
 def _write_matrix(path: Path, matrix: Matrix) -> list[int]:
-    """Returns its rows, its columns, and how many entries it stores if it is sparse, or else −1."""
+    """Write a matrix as raw doubles, and return [rows, columns, number of stored entries].
+
+    For a dense matrix, the last number is −1.
+    """
     with path.open("wb") as file:
         if isinstance(matrix, np.ndarray):
             for columns in blocks(matrix.shape[1], 2**22 // len(matrix) + 1):
@@ -81,7 +94,10 @@ def _write_matrix(path: Path, matrix: Matrix) -> list[int]:
 
 
 def read_reply(folder: Path, number: int) -> dict[str, Any]:
-    """What the driver says of one call, with the result's `values`. Their file is removed."""
+    """Return the driver's reply to the call with this number, as a dictionary.
+
+    The key "values" has the method's result, if there is one. The result's file is then deleted.
+    """
     with (folder / f"reply-{number}.mat").open("rb") as file:
         stored = {key: value for key, value in loadmat(file).items() if key[0] != "_"}
     reply: dict[str, Any] = {
@@ -94,10 +110,12 @@ def read_reply(folder: Path, number: int) -> dict[str, Any]:
 
 
 def _text(codes: Any) -> str:
+    """Decode an array of UTF-8 bytes as a string."""
     return codes.astype(np.uint8).tobytes().decode("utf-8", "replace")
 
 
 def _read_matrix(path: Path, shape: Any, is_sparse: bool, is_complex: bool) -> Any:
+    """Read a dense or sparse matrix that the driver wrote as raw doubles."""
     parts = np.fromfile(path).reshape(1 + bool(is_complex) + 2 * bool(is_sparse), -1)
     values = parts[-2] + 1j * parts[-1] if is_complex else parts[-1]
     if is_sparse:
