@@ -8,10 +8,11 @@ from etlbench.numerics.linalg.arrays import Array
 
 
 class Contingency:
-    """How many samples each class has in each cluster.
+    """The table of how many samples of each class are in each cluster.
 
-    A sample whose label is negative has no class, and is not counted. All scores share one table:
-    scikit-learn's functions build it again for each score, which takes longer than k-means.
+    `labels` and `clusters` are vectors of length N. A sample whose label is negative has no class,
+    and is not counted. All scores share one table, with its counts of pairs and its entropies.
+    scikit-learn's functions build the table again for each score, which takes longer than k-means.
     """
 
     def __init__(self, labels: Array, clusters: Array) -> None:
@@ -20,7 +21,7 @@ class Contingency:
             np.unique(np.asarray(vector)[is_known], return_inverse=True)[1]
             for vector in (labels, clusters)
         )
-        #: [class, cluster]
+        #: The number of samples, indexed as [class, cluster].
         self.counts = np.zeros((rows.max() + 1, columns.max() + 1), int)
         np.add.at(self.counts, (rows, columns), 1)
         self.n_samples = self.counts.sum()
@@ -42,7 +43,11 @@ class Contingency:
 
     @cached_property
     def matched(self) -> Array:
-        """The counts as a square matrix, with the best one-to-one matching on its diagonal."""
+        """The counts as a square matrix, with each class's matched cluster on the diagonal.
+
+        The table is padded with zeros, and its columns are reordered to maximise the diagonal's
+        sum.
+        """
         from scipy.optimize import linear_sum_assignment  # slow to import
 
         side = max(self.counts.shape)
@@ -51,10 +56,11 @@ class Contingency:
 
 
 def largest_in_blocks(labels: Array, affinity: Array) -> float:
-    """Return the share of an affinity's largest entries that join two samples of one class.
+    """Return the share of an N × N affinity's largest entries that join two samples of one class.
 
-    It takes as many entries as the classes' blocks have, so 1 is perfect. The diagonal says nothing
-    of the classes, and is left out, as are the samples with a negative label.
+    The number of entries taken equals the number of entries that join samples of one class, so 1 is
+    a perfect result. The diagonal says nothing about the classes, and is left out. So are the
+    samples with a negative label.
     """
     known = np.flatnonzero(labels >= 0)
     off_diagonal = ~np.eye(len(known), dtype=bool)
@@ -64,7 +70,7 @@ def largest_in_blocks(labels: Array, affinity: Array) -> float:
         return 0.0
     least = np.partition(values, -count)[-count]
     is_above, is_tied = values > least, values == least
-    # Entries that tie for the last places count by their share, so their order cannot help.
+    # Entries that tie at the cut-off count in proportion, so that their order has no effect.
     from_ties = (count - is_above.sum()) * in_blocks[is_tied].mean()
     return float((in_blocks[is_above].sum() + from_ties) / count)
 
@@ -75,5 +81,6 @@ def _pairs(sizes: Array) -> int:
 
 
 def _entropy(counts: Array) -> float:
+    """Return the entropy, in nats, of the distribution that is proportional to the counts."""
     shares = counts[counts > 0] / counts.sum()
     return float(-shares @ np.log(shares))

@@ -1,1 +1,1 @@
-"""What the methods `knn` and `auto` are made of."""
+"""The steps of the methods `knn` and `auto`, which weight the views and fuse them into a graph."""

@@ -1,4 +1,7 @@
-"""`auto`'s candidate embeddings, and their consensus, weighted by a score that needs no labels."""
+"""The candidate embeddings of the method `auto`, and their weighted consensus.
+
+The weights come from a score that needs no labels.
+"""
 
 from typing import NamedTuple
 
@@ -18,30 +21,38 @@ from etlbench.numerics.graph.sparse_graphs import (
 from etlbench.numerics.linalg.arrays import Array, dense, squared_row_lengths, unit_rows
 
 GRAPH = "the neighbour graph"
-#: The eigensolver's tolerance. A tighter one would not change the result of k-means.
+#: The eigensolver's tolerance. A smaller tolerance would not change the result of k-means.
 TOLERANCE = 1e-4
-#: The weight of the leading principal directions when they are added to the graph. It is enough
-#: to outweigh the cheap cut that splits off a few outliers.
+#: The weight of the leading principal directions when they are added to the graph. This weight is
+#: enough to outweigh the cheap cut that splits off a few outliers.
 BLEND = 0.03
-#: Of the softmax that turns scores into weights. The seed of k-means moves a score by as much.
+#: The temperature of the softmax that turns scores into weights. Another seed of k-means changes a
+#: score by about this much.
 TEMPERATURE = 0.03
 #: k clusters are clear if the Laplacian's eigenvalue k + 1 is this many times its eigenvalue k.
 #: Points spread evenly along a line have no clusters, and yet reach a ratio of 4.
 CLEAR_EIGENGAP = 5
-#: A cluster is tiny below this fraction of the mean cluster's size.
+#: A cluster is tiny if its size is below this fraction of the mean size of a cluster.
 TINY = 0.1
-#: A tiny cluster is far away at this many times the median squared distance to the centre.
+#: A tiny cluster is far away if its squared distance to the centre of the data is this many times
+#: the median over all samples.
 FAR = 4
 
 
 class Candidate(NamedTuple):
+    """The name of a candidate embedding, its modularity score, and its weight in the consensus."""
+
     name: str
     score: float
     share: float
 
 
 def combine(fusion: Fusion, count: int, starts: int = 3) -> tuple[Array, list[Candidate]]:
-    """The (samples, count) points for k-means, and what they were made of, best first."""
+    """Return the (N, count) consensus embedding for `count` clusters, and its candidates.
+
+    The candidates are sorted with the best first. Each is scored by k-means with `starts` starts.
+    If the neighbour graph already has clear clusters, its embedding is the only candidate.
+    """
     graph, axes = fusion.graph, principal_coordinates(fusion.concatenated(), max(2 * count, 12))
     local = embed_graph(graph, count, axes, TOLERANCE)
     labels = kmeans(local, count, 0, starts, greedy=True)
@@ -67,20 +78,29 @@ def combine(fusion: Fusion, count: int, starts: int = 3) -> tuple[Array, list[Ca
 
 
 def has_tiny_cluster(labels: Array, count: int) -> bool:
+    """Return whether any of the `count` clusters has less than a tenth of the mean size.
+
+    `labels` has the cluster of each sample.
+    """
     return bool(np.bincount(labels, minlength=count).min() < TINY * len(labels) / count)
 
 
 def _score(graphs: list[sparse.csr_array], labels: Array) -> float:
-    """The geometric mean of the modularity and of the modularity over its upper bound.
+    """Return a modularity score of the clusters `labels`, averaged over the graphs.
 
-    The first favours clusters of equal size, and the second favours splitting off outliers.
+    The score is the geometric mean of two numbers: the modularity, and the modularity divided by
+    its upper bound. The first favours clusters of equal size, and the second favours splitting off
+    outliers.
     """
     found = [modularity(graph, labels) for graph in graphs]
     return float(np.mean([value / np.sqrt(max(most, 1e-9)) for value, most in found]))
 
 
 def _has_clear_eigengap(fusion: Fusion, labels: Array, count: int) -> bool:
-    """Whether the graph alone settles the clusters. A tiny one must also lie far from the rest."""
+    """Return whether the graph's eigenvalues show `count` clear clusters.
+
+    If a cluster is tiny, it must also lie far from the other samples.
+    """
     if len(labels) <= count:
         return True
     last, following = 1 - graph_spectrum(fusion.graph, count + 1, TOLERANCE)[0][-2:]
@@ -88,7 +108,8 @@ def _has_clear_eigengap(fusion: Fusion, labels: Array, count: int) -> bool:
         return False
     if not has_tiny_cluster(labels, count):
         return True
-    # Copies of one document are close to each other, but no further from the rest than any other.
+    # Copies of one document are close to each other, but they are no further from the other samples
+    # than any document is.
     is_small = (np.bincount(labels) < TINY * len(labels) / count)[labels]
     lengths = np.array([squared_row_lengths(own - own.mean(axis=0)) for own in fusion.coordinates])
     distances = fusion.weights @ (lengths / np.maximum(lengths.mean(axis=1, keepdims=True), 1e-30))
@@ -96,7 +117,10 @@ def _has_clear_eigengap(fusion: Fusion, labels: Array, count: int) -> bool:
 
 
 def _consensus(embeddings: list[Array], shares: Array, count: int) -> Array:
-    """The principal coordinates of the weighted mean of their inner products."""
+    """Return (N, count) principal coordinates that combine several embeddings.
+
+    They come from the mean of the embeddings' inner products, weighted by `shares`.
+    """
     centred = [(points - points.mean(axis=0)).astype(np.float32) for points in embeddings]
     sizes = [np.linalg.norm(points) or 1 for points in centred]
     parts = zip(centred, sizes, np.sqrt(shares * len(centred[0])), strict=True)

@@ -1,4 +1,4 @@
-"""A view as a few hundred dense coordinates, by PCA, and whitened or not."""
+"""Reduction of a view to a few hundred dense coordinates by PCA, with optional whitening."""
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +13,10 @@ FEW_DIMENSIONS = 10
 
 
 def tf_idf(counts: sparse.csr_array) -> Matrix:
-    """tf-idf with unit rows. The square root damps a word that is often repeated."""
+    """Return the tf-idf weights of (documents, words) counts, with each row scaled to length 1.
+
+    The square root of each count is used, to damp a word that is often repeated.
+    """
     document_frequency = np.bincount(counts.indices, minlength=counts.shape[1])
     idf = 1 + np.log((1 + counts.shape[0]) / (1 + document_frequency))
     weighed = sparse.csr_array(counts, copy=True)
@@ -22,7 +25,11 @@ def tf_idf(counts: sparse.csr_array) -> Matrix:
 
 
 def principal_coordinates(matrix: Matrix, count: int) -> Array:
-    """The leading left singular vectors times their values, in float32, without those of zero."""
+    """Return the leading left singular vectors of a matrix, each times its singular value.
+
+    The result is a float32 array with the matrix's rows and at most `count` columns. Columns whose
+    singular value is nearly zero are left out. The matrix is not centred here.
+    """
     from sklearn.utils.extmath import randomized_svd  # slow to import
 
     n, d = matrix.shape
@@ -42,21 +49,27 @@ def principal_coordinates(matrix: Matrix, count: int) -> Array:
 
 
 def column_norms(coordinates: Array) -> Array:
+    """Return the Euclidean length of each column, with a tiny positive number in place of zero."""
     return np.maximum(np.linalg.norm(coordinates, axis=0), np.finfo(np.float32).tiny ** 0.5)
 
 
 def directions(coordinates: Array) -> Array:
-    """Rows scaled to length 1. In few dimensions one factor serves all, for a mean square of 1."""
+    """Return the (N, d) coordinates with each row scaled to length 1.
+
+    If d is at most FEW_DIMENSIONS, all rows are scaled by the same factor instead, so that their
+    mean squared length is 1.
+    """
     if coordinates.shape[1] > FEW_DIMENSIONS:
         return dense(unit_rows(coordinates))
     return coordinates / (np.linalg.norm(coordinates) / len(coordinates) ** 0.5 or 1)
 
 
 def whitened(coordinates: Array, rank: int) -> Array:
-    """Regularised whitening: the leading `rank` coordinates get about one variance, others less.
+    """Return the (N, d) coordinates after regularised whitening, scaled as in `directions`.
 
-    The rows' inner products are then the coefficients of a ridge regression of each sample on all
-    the others. That links the samples of one subspace, such as a face under any light.
+    The leading `rank` coordinates get about the same variance, and the others get less. The rows'
+    inner products are then the coefficients of a ridge regression of each sample on all the others.
+    This links the samples of one subspace, such as the pictures of one face under any light.
     """
     sizes = column_norms(coordinates)
     floor = sizes[min(rank, len(sizes) - 1)]

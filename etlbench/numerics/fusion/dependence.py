@@ -1,23 +1,25 @@
-"""Whether a view's columns share any structure, by Horn's parallel analysis.
+"""A test of whether a view's columns share any structure, by Horn's parallel analysis.
 
-A few columns of noise, or any categories, look more clustered than many columns that share real
-clusters. What tells them apart is that their columns are independent of each other.
+A view with a few columns of noise, or with categories, looks more clustered than a view with many
+columns that share real clusters. Such a view can be recognised because its columns are independent
+of each other.
 """
 
 import numpy as np
 
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense, standardised
 
-#: It is judged on at most this many rows, which should be in random order, and columns.
+#: The test uses at most this many rows and columns. The rows should be in random order.
 ROWS, COLUMNS = 2000, 500
 PERMUTATIONS = 3
 
 
 def shared_variance(view: Matrix) -> float:
-    """The correlation matrix's largest eigenvalue less that of permuted columns.
+    """Return how much variance the columns of an (N, d) view share beyond chance.
 
-    It is 0 if chance explains the difference, and NaN for columns that were made uncorrelated, as
-    principal components are.
+    This is the largest eigenvalue of the correlation matrix, minus the same eigenvalue after each
+    column is permuted. The result is 0 if chance explains the difference. It is NaN for columns
+    that were made uncorrelated, as principal components are.
     """
     values = _sample(view)
     if values.shape[1] < 2 or len(values) < 10:
@@ -37,14 +39,21 @@ def shared_variance(view: Matrix) -> float:
 
 
 def is_discrete(view: Matrix) -> bool:
-    """Whether its samples are copies of a few, as in a table of sex and plate."""
+    """Return whether at most half of a view's rows are distinct, as in a table of categories.
+
+    An example is a table of each patient's sex and assay plate. Only the first ROWS rows are used.
+    """
     sketch = view[:ROWS] @ np.random.default_rng(0).standard_normal(view.shape[1])
     rounded = (sketch / (abs(sketch).max() or 1)).astype(np.float32)
     return 2 * len(np.unique(rounded)) <= len(sketch)
 
 
 def _sample(view: Matrix) -> Array:
-    """Of a wide view, the columns that vary most; or, if it is sparse, are most often set."""
+    """Return a dense part of the view, with at most ROWS rows and COLUMNS varying columns.
+
+    From a wide view, take the columns that vary most. If the view is sparse, take the columns with
+    the most non-zero entries.
+    """
     view = view[:ROWS]
     if view.shape[1] > COLUMNS:
         spread = view.std(axis=0) if isinstance(view, np.ndarray) else (view != 0).sum(axis=0)
@@ -54,7 +63,10 @@ def _sample(view: Matrix) -> Array:
 
 
 def _variables(values: Array) -> Array:
-    """A number for each column, which the adjacent columns of a one-hot category share."""
+    """Return the index of the variable that each column belongs to.
+
+    The adjacent columns of a one-hot category are one variable, and share an index.
+    """
     variables, totals, first = np.arange(values.shape[1]), np.zeros(len(values)), 0
     for c, column in enumerate(values.T):
         if column.min() != 0 or column.max() != 1:
@@ -69,5 +81,6 @@ def _variables(values: Array) -> Array:
 
 
 def _largest_eigenvalue(values: Array) -> float:
+    """Return the largest eigenvalue of the correlation matrix of standardised columns."""
     gram = values.T @ values if values.shape[1] < len(values) else values @ values.T
     return float(np.linalg.eigvalsh(gram)[-1]) / (len(values) - 1)

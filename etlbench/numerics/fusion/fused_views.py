@@ -1,4 +1,7 @@
-"""All views as one neighbour graph and one set of coordinates, each weighted without labels."""
+"""Fusion of all views into one neighbour graph and one set of coordinates.
+
+The views are weighted without labels.
+"""
 
 from functools import partial
 from typing import NamedTuple
@@ -18,53 +21,72 @@ from etlbench.numerics.fusion.view_weights import (
 from etlbench.numerics.graph.sparse_graphs import graph_spectrum
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense, squared_row_lengths, unit_rows
 
-#: The default of the method knn.
+#: The number of neighbours of each sample. This is the default of the method knn.
 NEIGHBOURS = 20
-#: Principal coordinates kept of a view. More cost time, and hold little but noise.
+#: The number of principal coordinates that are kept of a view. Further coordinates cost time, and
+#: hold mostly noise.
 COORDINATES = 256
 #: A view's cluster tendency is judged on this many samples, by at least this many eigenvalues.
 SAMPLE, EIGENVALUES = 2000, 10
-#: With more than this share of its entries set, a sparse view counts as dense: its neighbours then
-#: come from its principal coordinates, which is far quicker.
+#: A sparse view counts as dense if more than this share of its entries is not zero. The view's
+#: neighbours then come from its principal coordinates, which is far quicker.
 DENSE_SHARE = 0.1
 #: Added to a mean Laplacian eigenvalue, so that a disconnected graph gets no unbounded weight.
 EIGENVALUE_FLOOR = 0.02
-#: The power that turns a view's standing beside the best one into its weight. At three quarters
-#: of the best, a view counts for a third.
+#: The exponent that turns a view's quality, relative to the best view, into its weight. A view with
+#: three quarters of the best quality gets a third of the weight.
 SHARPNESS = 4
-#: A view whose columns share the variance of this many counts in full, whatever the others have.
+#: A view gets full weight if its shared variance equals the variance of this many columns, however
+#: much structure the other views have.
 AMPLE_STRUCTURE = 10
 #: Above this mean agreement the views measure nearly the same thing, as sensors on one machine do.
 CLOSE_AGREEMENT = 2 / 3
 
 
 class Fusion(NamedTuple):
+    """The fused views: an N × N neighbour graph, and each view's coordinates and weight."""
+
     graph: sparse.csr_array
-    #: For each view, [sample, coordinate], with what it lacks filled in.
+    #: For each view, its principal coordinates as [sample, coordinate]. Missing samples are filled
+    #: in.
     coordinates: list[Array]
     agreement: ViewAgreement
     #: Each view's share of the total weight.
     weights: Array
 
     def concatenated(self) -> Array:
+        """Return the weighted coordinates of all views side by side, with a row for each sample.
+
+        Each view's rows are first scaled by `directions`.
+        """
         return self._joined([directions(own) for own in self.coordinates])
 
     def whitened(self, rank: int) -> Array:
+        """Return the weighted, whitened coordinates of all views side by side.
+
+        The result has a row for each sample. In each view, the leading `rank` coordinates get about
+        the same variance.
+        """
         return self._joined(
             [whitened(own[:, : max(100, 3 * rank // 2)], rank) for own in self.coordinates]
         )
 
     def among(self, rows: Array, n_clusters: int) -> "Fusion":
-        """The fusion of these samples alone, given in ascending order."""
+        """Return the fusion of only the samples `rows`, with a new graph and the same weights.
+
+        `rows` must be indices in ascending order.
+        """
         if len(rows) == self.graph.shape[0]:
             return self
         return self.with_coordinates([own[rows] for own in self.coordinates], n_clusters)
 
     def with_coordinates(self, coordinates: list[Array], n_clusters: int) -> "Fusion":
+        """Return a copy that has these coordinates for the views, and a graph built from them."""
         changed = self._replace(coordinates=coordinates)
         return changed._replace(graph=graph_of([changed.concatenated()], NEIGHBOURS, n_clusters))
 
     def _joined(self, parts: list[Array]) -> Array:
+        """Return the views' arrays side by side, each times the square root of its weight."""
         scales = np.sqrt(self.weights).tolist()
         return np.hstack(
             [s * part for s, part in zip(scales, parts, strict=True) if s], dtype=np.float32
@@ -78,7 +100,12 @@ def fuse(
     is_kernel: bool = False,
     by_tendency: bool = True,
 ) -> Fusion:
-    """`views[v]` has a row for each sample that `present[v]` marks, in random order."""
+    """Weight the views, and return their joint neighbour graph and their coordinates.
+
+    `present` is an (M, N) boolean array. `views[v]` has a row for each sample that `present[v]`
+    marks, and the samples should be in random order. `is_kernel` says that the features were
+    computed from kernels. With `by_tendency`, a view that looks more clustered gets more weight.
+    """
     prepared = [_prepared(view, is_kernel) for view in views]
     coordinates = [principal_coordinates(own, max(COORDINATES, 2 * n_clusters)) for own in prepared]
     # A sparse view's rare words make good neighbours, and are in no leading coordinate.
@@ -94,13 +121,17 @@ def fuse(
 
 
 def _weights(tendencies: Array, views: list[Matrix], agreement: ViewAgreement) -> Array:
-    """Each view's reliability × its cluster tendency, less where the others do not confirm it."""
+    """Return each view's weight, which is its reliability times its cluster tendency.
+
+    A view gets less weight if the other views do not confirm it. The largest weight is 1.
+    """
     if len(tendencies) == 1:
         return tendencies
     weights = agreement.reliability * tendencies
     if agreement.is_related.sum() > 2 and agreement.mutual > CLOSE_AGREEMENT:
-        # Where views nearly repeat each other, clusters that only one has are a trait of that view.
-        # Elsewhere this factor would favour narrow views, which find more pairs close.
+        # If the views nearly repeat each other, clusters that only one view has are a peculiarity
+        # of that view. In other cases this factor would favour views with few features, in which
+        # more pairs are close.
         others = agreement.is_related.sum() - agreement.is_related
         held = agreement.matrix[:, agreement.is_related].sum(axis=1) / others
         weights *= np.maximum(1 + held - held.max(), 0) ** SHARPNESS
@@ -112,7 +143,10 @@ def _weights(tendencies: Array, views: list[Matrix], agreement: ViewAgreement) -
 def _by_own_structure(
     weights: Array, tendencies: Array, views: list[Matrix], agreement: ViewAgreement
 ) -> Array:
-    """A view whose columns are independent counts only as far as another confirms it."""
+    """Return the views' weights, adjusted by how much variance each view's columns share.
+
+    A view whose columns are independent counts only as far as another view confirms it.
+    """
     shared = np.array([*map(shared_variance, views)])
     shared[np.isnan(shared)] = np.fmax.reduce(shared, initial=1)
     has_structure = shared > 0 if shared.any() else ~np.array([*map(is_discrete, views)])
@@ -126,15 +160,17 @@ def _by_own_structure(
         return np.where(has_structure, weights, capped)
     if not shared.any():
         return np.where(has_structure, np.maximum(weights, LEAST_WEIGHT), 0)
-    # No two agree, so the view with most structure leads. Half as much as that is ample too.
+    # No two views agree, so the view with the most structure leads. A view with half as much
+    # structure gets full weight too.
     return np.minimum(shared / min(shared.max() / 2, AMPLE_STRUCTURE), 1) ** SHARPNESS * tendencies
 
 
 def cluster_tendency(view: Matrix, n_clusters: int) -> float:
-    """The mean of the least Laplacian eigenvalues of a null reference, over that of the view.
+    """Return how clustered a view looks. About 1 means no clusters, and more means clearer ones.
 
-    Small eigenvalues mean small normalised cuts. Without the reference, a view would seem the more
-    clustered, the fewer dimensions it has.
+    This is a ratio of the mean of the smallest Laplacian eigenvalues: the mean for data without
+    clusters (`null_reference`), divided by the mean for the view. Small eigenvalues mean small
+    normalised cuts. Without the reference, a view with fewer dimensions would seem more clustered.
     """
     view = view[:SAMPLE]
     view = view[squared_row_lengths(view) > 0]  # empty documents would all be neighbours
@@ -150,13 +186,21 @@ def cluster_tendency(view: Matrix, n_clusters: int) -> float:
 
 
 def null_reference(view: Matrix) -> Matrix:
-    """Data like it, but without clusters: a Gaussian of its variances, or its columns permuted."""
+    """Return random data without clusters that has the view's shape and resembles the view.
+
+    For a dense view, this is Gaussian noise with the same variance in each column. For a sparse
+    view, each column is permuted.
+    """
     if not isinstance(view, np.ndarray):
         return permute_columns(view)
     return np.random.default_rng(0).standard_normal(view.shape, np.float32) * view.std(axis=0)
 
 
 def _prepared(view: Matrix, is_kernel: bool) -> Matrix:
+    """Return the view scaled for PCA: centred if it is dense, and with unit rows if it is sparse.
+
+    A sparse view with no negative entry is weighted by tf-idf.
+    """
     if is_kernel:
         return view - view.mean(axis=0)
     if isinstance(view, np.ndarray):
@@ -166,7 +210,12 @@ def _prepared(view: Matrix, is_kernel: bool) -> Matrix:
 
 
 def _filled(coordinates: Array, present: Array, graph: sparse.csr_array) -> Array:
-    """A sample that the view lacks gets the mean of its neighbours, or of theirs, or of all."""
+    """Return a view's coordinates with a row for all N samples, filling in the missing samples.
+
+    A missing sample gets the weighted mean of its neighbours in the graph. This is repeated, to
+    reach samples whose neighbours are missing too. Any remaining sample gets the mean of all
+    samples.
+    """
     if present.all():
         return coordinates
     filled = np.tile(coordinates.mean(axis=0), (len(present), 1))

@@ -11,15 +11,19 @@ from etlbench.numerics.graph.neighbours import nearest_neighbours, sketch
 from etlbench.numerics.graph.sparse_graphs import neighbour_graph
 from etlbench.numerics.linalg.arrays import Array, Matrix
 
-#: The views' weights are judged on the samples that all of them hold, if there are this many.
+#: The views' weights are computed from the samples that all views have, if there are at least this
+#: many such samples.
 ENOUGH_TO_JUDGE = 30
-#: The least weight of a view that lacks samples. It may be the only one to hold some pair.
+#: The minimum weight of a view when samples are missing. The view may be the only view that has
+#: some pair of samples.
 LEAST_WEIGHT = 0.05
 
 
 class JointGraph(NamedTuple):
+    """An N × N neighbour graph over all views, with the views' agreement and weights."""
+
     graph: sparse.csr_array
-    #: The samples as dense points, to tell which of the graph's connected components are close.
+    #: The samples as dense points, to show which of the graph's connected components are close.
     points: Array
     agreement: ViewAgreement
     #: Each view's weight, up to a common factor.
@@ -27,7 +31,11 @@ class JointGraph(NamedTuple):
 
 
 def graph_of(parts: list[Matrix], n_neighbors: int, n_clusters: int) -> sparse.csr_array:
-    """The neighbour graph under the parts' summed distances. Small clusters get a smaller k."""
+    """Return the sparse N × N neighbour graph for the squared distances summed over `parts`.
+
+    Each part has a row for each sample. If the clusters are small on average, a sample gets fewer
+    than `n_neighbors` neighbours.
+    """
     n = parts[0].shape[0]
     k = min(n_neighbors, max(n // n_clusters, 5), n - 1)
     return neighbour_graph(nearest_neighbours(parts, k)) if k else sparse.eye_array(1, format="csr")
@@ -40,13 +48,18 @@ def joint_graph(
     n_clusters: int,
     weigh: Callable[[ViewAgreement], Array] = lambda agreement: agreement.reliability,
 ) -> JointGraph:
-    """`views[v]` has a row for each sample that `present[v]` marks, and those are in random order.
+    """Weight the views, and return one N × N neighbour graph over all of them.
 
-    Two samples that every view holds are judged by their summed distances. Any other pair has the
-    mean of its edges in the graphs of the views that hold both.
+    `present` is an (M, N) boolean array. `views[v]` has a row for each sample that `present[v]`
+    marks, and the samples should be in random order. `weigh` turns the views' agreement into their
+    weights.
+
+    Two samples that are in every view are compared by their summed distances. Any other pair gets
+    the weighted mean of its edges in the graphs of the views that have both samples.
     """
 
     def graph_among(samples: Array, parts: list[Matrix]) -> sparse.coo_array:
+        """Return the neighbour graph of the samples that a boolean mask marks, padded to N × N."""
         rows = np.flatnonzero(samples)
         edges = graph_of(parts, n_neighbors, n_clusters).tocoo()
         return sparse.coo_array(

@@ -1,4 +1,4 @@
-"""Putting views on one scale, and judging without labels how much each should count."""
+"""Scaling of the views, and estimation without labels of how much each view should count."""
 
 from typing import NamedTuple
 
@@ -8,22 +8,26 @@ from scipy import sparse
 from etlbench.numerics.graph.kernels import squared_distances
 from etlbench.numerics.linalg.arrays import Array, Matrix, squared_row_lengths, unit_rows
 
-#: Weights are judged on the first this many rows, which should be in random order.
+#: The weights are computed from this many first rows. The rows should be in random order.
 SAMPLE = 1500
+#: The number of nearest neighbours on which the views are compared.
 NEAR = 10
-#: Columns whose standard deviations differ by more than this factor are taken for different units.
+#: If the columns' standard deviations differ by more than this factor, the columns are assumed to
+#: have different units.
 MIXED_UNITS = 30
-#: A view counts in full once its agreement with another is this far above chance.
+#: A view gets full weight once its agreement with another view is this far above chance.
 CLEAR_AGREEMENT = 0.15
 #: An agreement of this size needs no further evidence.
 STRONG_AGREEMENT = 0.5
 
 
 def normalise(view: Matrix) -> Matrix:
-    """Unit rows for a sparse view; else centred columns, with Pareto scaling or z-scores.
+    """Return a view scaled so that distances between its rows are meaningful.
 
-    Where the columns share a unit their variances are informative, so each is divided only by the
-    square root of its standard deviation (Pareto scaling).
+    A sparse view gets rows of length 1. A dense view loses its constant columns, and the other
+    columns are centred. Columns that seem to have different units become z-scores. Columns that
+    share a unit have informative variances, so each is divided only by the square root of its
+    standard deviation (Pareto scaling).
     """
     if not isinstance(view, np.ndarray):
         return unit_rows(view)
@@ -39,10 +43,11 @@ def normalise(view: Matrix) -> Matrix:
 class ViewAgreement(NamedTuple):
     """How far the views agree on which samples are neighbours."""
 
-    #: [v, w]: how close view v finds the neighbours of view w, from 0 for chance to 1 for its own.
+    #: Entry [v, w] says how close the neighbours of view w are in view v. 0 means as close as
+    #: random pairs, and 1 means as close as view v's own neighbours.
     matrix: Array
-    #: For each view: whether it agrees with some other beyond chance, and its reliability, from 0
-    #: to 1.
+    #: For each view: whether it agrees with some other view beyond chance, and its reliability from
+    #: 0 to 1.
     is_related: Array
     reliability: Array
     #: Each view's standard deviation of squared distances, relative to their mean.
@@ -50,23 +55,27 @@ class ViewAgreement(NamedTuple):
 
     @classmethod
     def assumed(cls, n_views: int) -> "ViewAgreement":
-        """Where too few samples are in all views to tell."""
+        """Return full agreement between all views, for when too few samples are in every view."""
         ones = np.ones(n_views)
         return cls(1 - np.eye(n_views), ones > 0, ones, ones)
 
     @property
     def best(self) -> Array:
-        """Each view's agreement with the other that suits it best, in either direction."""
+        """Each view's highest agreement with any other view, in either direction. Shape (M,)."""
         return np.maximum(self.matrix, self.matrix.T).max(axis=1)
 
     @property
     def mutual(self) -> float:
-        """The mean over pairs of related views of their agreement in the weaker direction."""
+        """The mean agreement over the pairs of related views, in each pair's weaker direction."""
         related = self.matrix[self.is_related][:, self.is_related]
         return float(np.minimum(related, related.T).sum() / len(related) / (len(related) - 1))
 
 
 def agreement_of(views: list[Matrix]) -> ViewAgreement:
+    """Measure how far the views agree on the nearest neighbours, and how reliable each view is.
+
+    All views must have the same samples, in random order. Only the first SAMPLE rows are used.
+    """
     samples = [view[:SAMPLE] for view in views]
     squares = [*map(_relative_squares, samples)]
     neighbours = [*map(_nearest, squares)]
@@ -77,7 +86,8 @@ def agreement_of(views: list[Matrix]) -> ViewAgreement:
     reliability = (np.maximum(matrix, matrix.T).max(axis=1) - chance) / CLEAR_AGREEMENT
     is_related = reliability >= 0.25
     if not is_related.any():
-        # Rely on those whose neighbours are closer than with permuted columns.
+        # No views agree. Rely on the views whose neighbours are closer than they would be with
+        # permuted columns.
         permuted = [_relative_squares(permute_columns(sample)) for sample in samples]
         reliability = own - [_closeness(square, _nearest(square)) for square in permuted]
         reliability = reliability if reliability.max() >= 0.02 else np.ones(len(own))
@@ -88,17 +98,19 @@ def agreement_of(views: list[Matrix]) -> ViewAgreement:
 
 
 def scale_factors(views: list[Matrix], weights: Array, agreement: ViewAgreement) -> Array:
-    """What to multiply each view by, for it to have that weight in the summed distances."""
+    """Return a factor for each view's features that gives it its weight in the summed distances."""
     # A view whose distances vary widely would decide the neighbours alone.
     weights = weights / np.sqrt(np.maximum(agreement.spreads, 1e-3))
     return np.sqrt(weights / np.maximum([_variance(view) for view in views], 1e-300))
 
 
 def _variance(view: Matrix) -> float:
+    """Return the sum of the variances of the view's columns."""
     return float(squared_row_lengths(view).mean() - np.square(view.mean(axis=0)).sum())
 
 
 def _relative_squares(view: Matrix) -> Array:
+    """Return the N × N squared distances between the rows, divided by their mean."""
     if not _variance(view) > 0:
         return np.zeros((view.shape[0],) * 2)
     squares = squared_distances(view)[0]
@@ -106,19 +118,27 @@ def _relative_squares(view: Matrix) -> Array:
 
 
 def _nearest(squares: Array) -> Array:
+    """Return the indices of up to NEAR nearest neighbours of each row, from squared distances."""
     count = min(NEAR, max(len(squares) // 4, 1))
     apart = squares + np.diag(np.full(len(squares), np.inf))
     return np.argpartition(apart, count - 1, axis=1)[:, :count]
 
 
 def _closeness(squares: Array, neighbours: Array) -> float:
-    """How much closer than an arbitrary pair the given pairs are: 0 for not at all, 1 for equal."""
+    """Return how much closer the given neighbours are than arbitrary pairs of samples.
+
+    The result is 0 if the neighbours are no closer, and about 1 if their distances are zero.
+    """
     arbitrary = squares.mean() * len(squares) / (len(squares) - 1)
     return float(arbitrary - np.take_along_axis(squares, neighbours, 1).mean())
 
 
 def _is_significant(closeness: Array, squares: list[Array], neighbours: list[Array]) -> Array:
-    """A permutation test. Where a few samples are everyone's neighbours, chance reaches further."""
+    """Return for each view whether its agreement with another view passes a permutation test.
+
+    The test is needed because chance agreement is higher if a few samples are neighbours of all the
+    others.
+    """
     random = np.random.default_rng(0)
     orders = [random.permutation(len(squares[0])) for _ in range(20)]
     spread = np.array(
@@ -132,7 +152,10 @@ def _is_significant(closeness: Array, squares: list[Array], neighbours: list[Arr
 
 
 def permute_columns(view: Matrix) -> Matrix:
-    """Each column permuted independently, which keeps its values and destroys the clusters."""
+    """Return a copy with each column permuted independently, which destroys any clusters.
+
+    In a sparse view, each entry moves to a random row, and the rows are then scaled to length 1.
+    """
     random = np.random.default_rng(0)
     if isinstance(view, np.ndarray):
         return random.permuted(view, axis=0)

@@ -1,1 +1,1 @@
-"""From features to graphs, and on to clusters: kernels, neighbours, embeddings and k-means."""
+"""The steps from features to clusters: kernels, neighbour graphs, embeddings and k-means."""

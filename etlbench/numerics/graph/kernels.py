@@ -12,10 +12,11 @@ BLOCK = 256
 
 
 class Bandwidth(NamedTuple):
-    """How a view's σ is set: `sigma` if given, else `ratio` × a statistic of all N² distances.
+    """The rule that sets the bandwidth σ of a view's Gaussian kernel.
 
-    "mean" is the paper's exp(−d²/σ²), "median" the released code's exp(−d²/(2σ²)), and
-    "precomputed" takes the view itself as the kernel.
+    σ is `sigma` if that is given, and otherwise `ratio` times the mean or median of all N²
+    distances d. The rule "mean" gives the paper's kernel exp(−d²/σ²). The rule "median" gives
+    exp(−d²/(2σ²)), as in the authors' code. With "precomputed", the view itself is the kernel.
     """
 
     rule: Literal["mean", "median", "precomputed"]
@@ -26,10 +27,12 @@ class Bandwidth(NamedTuple):
 def squared_distances(
     view: Matrix, dtype: str = "float64", anchors: Array | None = None, precise: bool = True
 ) -> tuple[Array, float]:
-    """Squared distances from the `anchors`, or all rows, to all rows; and their unit of length.
+    """Return the squared distances between a view's rows, and the unit in which they are given.
 
-    The unit keeps very large or very small features within the range of float32. Unless
-    `precise`, the products are in `dtype` too, which loses distances far below the mean.
+    The array is N × N, or (n_anchors, N) if `anchors` has the indices of some rows. Multiply it by
+    the square of the unit to get the true values. The unit keeps very large or very small features
+    within the range of float32. With `precise=False`, the inner products are computed in `dtype`
+    too, which loses distances far below the mean.
     """
     is_dense = isinstance(view, np.ndarray)
     # Without centring, a large offset would cancel the digits that matter.
@@ -62,7 +65,10 @@ def squared_distances(
 def kernel(
     view: Matrix, bandwidth: Bandwidth, dtype: str = "float64", anchors: Array | None = None
 ) -> Array:
-    """The N × N similarities of one view, with the diagonal kept; or only the anchors' rows."""
+    """Return the N × N Gaussian kernel of one view, including its diagonal.
+
+    If `anchors` has the indices of some samples, return only their rows, as (n_anchors, N).
+    """
     if bandwidth.rule == "precomputed":
         return _as_similarities(view, dtype, anchors)
     is_near_the_mean = bandwidth.rule == "mean" and not bandwidth.sigma and bandwidth.ratio > 0.1
@@ -84,7 +90,11 @@ def kernel(
 
 
 def inverse_degrees(similarities: Array) -> Array:
-    """One over each sample's summed similarities, estimated from the rows that are there."""
+    """Return 1 divided by the sum of each sample's similarities, as a vector of length N.
+
+    `similarities` is an N × N kernel, or only the anchors' rows. In the second case the sums are
+    estimates.
+    """
     rows, n = similarities.shape
     if rows == n:
         degrees = np.hstack(thread_map(lambda some: similarities[some].sum(1), blocks(n, BLOCK)))
@@ -97,7 +107,11 @@ def inverse_degrees(similarities: Array) -> Array:
 def transition_matrices(
     views: list[Matrix], bandwidth: Bandwidth, dtype: str = "float64", anchors: Array | None = None
 ) -> Array:
-    """P[m, i, j]: each view's kernel with its rows scaled to sum 1. j runs over the anchors."""
+    """Return the views' transition matrices as an (M, N, N) array.
+
+    A transition matrix is a view's kernel with each row scaled to sum 1. With `anchors`, only the
+    anchors' columns are computed, and the shape is (M, N, n_anchors).
+    """
     n = views[0].shape[0]
     stack = np.empty((len(views), n, n if anchors is None else len(anchors)), dtype)
     for view, transitions in zip(views, stack, strict=True):
@@ -108,6 +122,7 @@ def transition_matrices(
 
 
 def _typical(squares: Array, rule: str) -> float:
+    """Return the mean or the median distance, as `rule` says, from the squared distances."""
     if rule == "median":
         median = _median_root(squares.flatten())
         # Where most pairs are duplicates the median is zero, up to rounding.
@@ -120,7 +135,10 @@ def _typical(squares: Array, rule: str) -> float:
 
 
 def _median_root(squares: Array) -> float:
-    """It reorders its input. np.median partitions about several places, which is far slower."""
+    """Return the median of the square roots of a vector. The vector is reordered in place.
+
+    np.median partitions at several indices, which is far slower.
+    """
     middle = len(squares) // 2
     squares.partition(middle)
     below = squares[middle] if len(squares) % 2 else squares[:middle].max()
@@ -128,7 +146,10 @@ def _median_root(squares: Array) -> float:
 
 
 def _as_similarities(given: Matrix, dtype: str, anchors: Array | None) -> Array:
-    """A random walk needs weights that are not negative, and a way out of every sample."""
+    """Return a precomputed kernel, or the anchors' rows, as weights for a random walk.
+
+    Negative entries become zero, and a sample with no edges gets an edge to itself.
+    """
     origins = np.arange(given.shape[0]) if anchors is None else anchors
     similarities = np.maximum(dense(given if anchors is None else given[anchors]), 0, dtype=dtype)
     isolated = np.flatnonzero(similarities.sum(axis=1) == 0)

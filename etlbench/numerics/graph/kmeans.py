@@ -11,17 +11,19 @@ from threadpoolctl import ThreadpoolController
 from etlbench.numerics.linalg.arrays import Array, Matrix, dense
 from etlbench.runtime.threads import thread_map
 
-#: On fewer, k-means's own threads cost more than they save, and their sums come in no fixed order.
+#: With fewer points than this, k-means runs on one thread. More threads would cost more time than
+#: they save, and would add up their sums in no fixed order.
 MANY_POINTS = 20_000
 
 
 def kmeans(
     points: Array, n_clusters: int, seed: int, starts: int = 1, greedy: bool = False
 ) -> Array:
-    """Labels of the lowest-inertia result among `starts` starts.
+    """Return the cluster of each row of the (N, d) `points`, from the best of `starts` starts.
 
-    A start is plain k-means++, as in MATLAB. scikit-learn's `greedy` form tries several
-    candidates for each centre, and scores higher than the paper.
+    The best start has the lowest sum of squared distances. A start is plain k-means++, as in
+    MATLAB. scikit-learn's `greedy` form tries several candidates for each centre, and scores higher
+    than the paper.
     """
     with _quiet():
         return _labels(points, n_clusters, seed, starts, greedy)
@@ -30,7 +32,7 @@ def kmeans(
 def kmeans_for_seeds(
     points: Array, n_clusters: int, seeds: range, starts: int, greedy: bool
 ) -> list[Array]:
-    """What `kmeans` gives for each seed. The seeds share the threads, where that pays."""
+    """Return the result of `kmeans` for each seed. The seeds run in parallel if that is quicker."""
 
     def run(seed: int) -> Array:
         return _labels(points, n_clusters, seed, starts, greedy)
@@ -45,14 +47,15 @@ def kmeans_for_seeds(
 def kmeans_from_samples(
     points: Matrix, n_clusters: int, seed: int, starts: int
 ) -> tuple[Array, Array]:
-    """Labels and centres as LMVSC's code finds them.
+    """Return each point's cluster and the (n_clusters, d) centres, by the k-means of LMVSC's code.
 
-    A start is some of the samples, and the least sum of distances wins, not of their squares.
+    Each start uses random samples as its centres. The best start has the lowest sum of distances,
+    and not of squared distances.
     """
     from sklearn.cluster import KMeans  # slow to import
 
     n, random = points.shape[0], np.random.default_rng(seed)
-    if not isinstance(points, np.ndarray):  # scikit-learn takes no wider indices
+    if not isinstance(points, np.ndarray):  # scikit-learn accepts only 32-bit indices
         narrow = points.indices.astype(np.int32), points.indptr.astype(np.int32)
         points = sparse.csr_array((points.data, *narrow), points.shape)
 
@@ -68,6 +71,7 @@ def kmeans_from_samples(
 
 
 def _labels(points: Array, n_clusters: int, seed: int, starts: int, greedy: bool) -> Array:
+    """Run k-means for one seed, and return each point's cluster. All-zero points get cluster 0."""
     from sklearn.cluster import KMeans, kmeans_plusplus  # slow to import
 
     if not points.any():  # as after a collapse
@@ -83,10 +87,14 @@ def _labels(points: Array, n_clusters: int, seed: int, starts: int, greedy: bool
 
 
 def _quiet() -> warnings.catch_warnings:
-    """scikit-learn warns of too few distinct points; the estimators report that as a collapse."""
+    """Return a context that hides scikit-learn's warning of too few distinct points.
+
+    The estimators report that case as a collapse.
+    """
     return warnings.catch_warnings(action="ignore", category=ConvergenceWarning)
 
 
 @cache
 def _openmp() -> ThreadpoolController:
+    """Return the controller that limits the number of OpenMP threads."""
     return ThreadpoolController().select(user_api="openmp")

@@ -9,12 +9,17 @@ from scipy import sparse
 from etlbench.numerics.linalg.arrays import Array
 
 STEPS = 200
-#: For each sample in a step.
+#: The numbers of neighbours that attract each sample, and of random samples that repel it, in a
+#: step.
 PULLS, PUSHES = 3, 5
 
 
 def force_layout(graph: sparse.csr_array, start: Array) -> Array:
-    """(samples, 2): neighbours pull, and random pairs push. `start` has leading coordinates."""
+    """Return (N, 2) positions at which to draw the samples of an N × N neighbour graph.
+
+    Neighbours attract each other, and random pairs repel each other. The first two columns of
+    `start`, such as principal coordinates, give the initial positions.
+    """
     n, random = len(start), np.random.default_rng(0)
     plane = np.pad(start[:, :2], [(0, 0), (0, 2 - start[:, :2].shape[1])]) @ [1, 1j]
     places = 4 * plane / (plane.std() or 1) + random.normal(0, 0.05, (n, 2)) @ [1, 1j]

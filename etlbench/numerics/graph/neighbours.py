@@ -1,4 +1,4 @@
-"""Nearest neighbours over several views at once, in blocks: no N × N array is ever made."""
+"""Nearest neighbours over several views at once, found in blocks without any N × N array."""
 
 import numpy as np
 
@@ -7,24 +7,29 @@ from etlbench.runtime.threads import blocks, thread_map
 
 #: Up to this many samples the search is exact.
 EXACT_LIMIT = 20_000
-#: Beyond it the search uses an inverted file: k-means splits the samples into lists of about this
-#: size, and each sample probes the lists with the closest centres.
+#: With more samples, the search uses an inverted file: k-means splits the samples into lists of
+#: about LIST_SIZE, and each sample searches the PROBES lists with the closest centres.
 LIST_SIZE = 400
 PROBES = 16
-#: Dimensions that a sparse view is projected to, only to choose the lists.
+#: The number of dimensions to which `sketch` projects a sparse view. The search uses the projection
+#: only to choose the lists.
 SKETCH_SIZE = 128
 
 
 def nearest_neighbours(views: list[Matrix], k: int) -> Array:
-    """[i, rank]: the k other rows closest to each row, by the views' summed squared distances.
+    """Return the (N, k) indices of each sample's k nearest other samples, nearest first.
 
-    The rows should be in random order.
+    The distance is the sum of the views' squared distances. Above EXACT_LIMIT samples the search is
+    approximate. The rows should be in random order.
     """
     n = views[0].shape[0]
     lengths = np.sum([squared_row_lengths(view) for view in views], axis=0)
 
     def closest(rows: Array, candidates: Array, parts: list[Matrix]) -> tuple[Array, Array]:
-        """The distances, less a constant for each row, and indices of the k closest."""
+        """Return the distances and the indices of the k closest candidates for each of `rows`.
+
+        The distances are squared, and lack a constant for each row.
+        """
         distances = np.tile(lengths[candidates], (len(rows), 1))
         for view, part in zip(views, parts, strict=True):
             distances -= dense((2 * view[rows]) @ part.T)
@@ -46,6 +51,7 @@ def nearest_neighbours(views: list[Matrix], k: int) -> Array:
     queries = _grouped(probed.ravel(), np.repeat(samples, probed.shape[1]))
 
     def search(key: int) -> list[tuple[Array, Array, Array]]:
+        """Search one list, and return (rows, distances, indices) for the rows that probe it."""
         candidates = inverted_lists[key][inverted_lists[key] > k]
         parts = [view[candidates] for view in views]
         chunks = blocks(len(queries[key]), 2**18 // len(candidates) + 1) if len(candidates) else []
@@ -65,7 +71,7 @@ def nearest_neighbours(views: list[Matrix], k: int) -> Array:
 
 
 def _smallest(values: Array, indices: Array, k: int) -> tuple[Array, Array]:
-    """Each row's k smallest values, rising, with their entries of `indices`."""
+    """Return each row's k smallest values in ascending order, and their entries of `indices`."""
     k = min(k, values.shape[1])
     places = np.argpartition(values, k - 1, axis=1)[:, :k]
     order = np.argsort(np.take_along_axis(values, places, 1), axis=1, kind="stable")
@@ -74,7 +80,10 @@ def _smallest(values: Array, indices: Array, k: int) -> tuple[Array, Array]:
 
 
 def sketch(views: list[Matrix]) -> Array:
-    """The views side by side, dense, with sparse ones randomly projected."""
+    """Return the views side by side as one dense float32 array, with a row for each sample.
+
+    A sparse view is first projected randomly to SKETCH_SIZE columns.
+    """
     random = np.random.default_rng(0)
     parts = [
         view
@@ -86,7 +95,10 @@ def sketch(views: list[Matrix]) -> Array:
 
 
 def _probed_lists(views: list[Matrix]) -> Array:
-    """[i, rank]: the lists that each row probes. The first is the one that holds it."""
+    """Return the numbers of the lists that each sample searches, as [sample, rank].
+
+    The first list of a sample is the list that holds the sample.
+    """
     from sklearn.cluster import KMeans  # slow to import
 
     points = sketch(views)
@@ -101,6 +113,7 @@ def _probed_lists(views: list[Matrix]) -> Array:
 
 
 def _grouped(keys: Array, values: Array) -> dict[int, Array]:
+    """Return a dictionary from each distinct key to the array of the values that have that key."""
     order = np.argsort(keys, kind="stable")
     distinct, starts = np.unique(keys[order], return_index=True)
     return dict(zip(distinct.tolist(), np.split(values[order], starts[1:]), strict=True))

@@ -12,15 +12,15 @@ from etlbench.numerics.linalg.arrays import Array, dense, indicator, unit_rows
 from etlbench.numerics.linalg.eigen import DENSE_LIMIT, fix_signs, leading_eigenpairs
 from etlbench.runtime.threads import blocks, thread_map
 
-#: The last neighbour weighs exp(−DECAY) of the first.
+#: The weight of the last neighbour is about exp(−DECAY) times the weight of the first.
 DECAY = 4
 
 
 def neighbour_graph(neighbours: Array) -> sparse.csr_array:
-    """A k-nearest-neighbour graph whose weights decay with the neighbour's rank.
+    """Return a symmetric, sparse N × N graph from the (N, k) indices of nearest neighbours.
 
-    Each edge is also weighted by the shared-neighbour similarity of its ends, which weakens the
-    edges between clusters.
+    An edge's weight decays with the neighbour's rank. The weight is also multiplied by how much the
+    neighbourhoods of the two samples overlap, which weakens the edges between clusters.
     """
     n, k = neighbours.shape
     weights = np.tile(np.exp(-DECAY * np.arange(k) / k), n)
@@ -38,10 +38,11 @@ def neighbour_graph(neighbours: Array) -> sparse.csr_array:
 
 
 def embed_graph(graph: sparse.csr_array, count: int, points: Array, tol: float = 1e-6) -> Array:
-    """The spectral embedding of a graph that may be disconnected.
+    """Return the (N, count) spectral embedding of a graph that may be disconnected.
 
-    With more connected components than clusters the graph cannot say which belong together, so
-    k-means groups their centres among `points`.
+    With more connected components than clusters, the graph cannot say which components belong
+    together. k-means then groups the components by their centres in the (N, d) `points`, and the
+    result is the groups' indicator matrix.
     """
     n_components, component = connected_components(graph, directed=False)
     members = indicator(component, n_components)
@@ -56,10 +57,11 @@ def embed_graph(graph: sparse.csr_array, count: int, points: Array, tol: float =
 
 
 def graph_spectrum(graph: sparse.csr_array, count: int, tol: float = 1e-6) -> tuple[Array, Array]:
-    """The leading eigenvalues and vectors of D^−½ W D^−½.
+    """Return the `count` largest eigenvalues of D^−½ W D^−½, and their (N, count) eigenvectors.
 
-    Each connected component has the eigenvalue 1. Lanczos would miss some of those copies, so
-    their vectors are written down and deflated.
+    W is the graph, and D holds its degrees. Each connected component has the eigenvalue 1. Lanczos
+    would miss some of these repeated eigenvalues, so their vectors are computed directly and
+    deflated.
     """
     n = graph.shape[0]
     if n <= max(DENSE_LIMIT, 8 * count):
@@ -80,7 +82,10 @@ def graph_spectrum(graph: sparse.csr_array, count: int, tol: float = 1e-6) -> tu
 
 
 def blended_vectors(graph: sparse.csr_array, basis: Array, count: int, tol: float) -> Array:
-    """The leading eigenvectors of D^−½ W D^−½ + basis · pullᵀ."""
+    """Return the (N, count) leading eigenvectors of D^−½ W D^−½ + basis · basisᵀ.
+
+    W is the graph, D holds its degrees, and `basis` has a row for each sample.
+    """
     normalised, n = _normalised(graph), len(basis)
     if n <= max(DENSE_LIMIT, 8 * count):
         return leading_eigenpairs(dense(normalised) + basis @ basis.T, count)[1]
@@ -88,7 +93,10 @@ def blended_vectors(graph: sparse.csr_array, basis: Array, count: int, tol: floa
 
 
 def modularity(graph: sparse.csr_array, labels: Array) -> tuple[float, float]:
-    """Newman's modularity, and its upper bound for clusters of these volumes."""
+    """Return Newman's modularity of the clusters `labels` in the graph, and its upper bound.
+
+    The bound holds for any clusters with the same volumes (sums of degrees).
+    """
     members = indicator(labels, labels.max() + 1)
     shares = dense(members.T @ graph @ members) / graph.sum()
     chance = np.square(shares.sum(axis=1)).sum()
@@ -96,6 +104,7 @@ def modularity(graph: sparse.csr_array, labels: Array) -> tuple[float, float]:
 
 
 def _normalised(graph: sparse.csr_array) -> sparse.csr_array:
+    """Return the sparse matrix D^−½ W D^−½, where W is the graph and D holds its degrees."""
     scale = sparse.diags_array(1 / np.sqrt(graph.sum(axis=1)))
     return scale @ graph @ scale
 
@@ -103,6 +112,10 @@ def _normalised(graph: sparse.csr_array) -> sparse.csr_array:
 def _lanczos(
     multiply: Callable[[Array], Array], n: int, count: int, wanted: int, tol: float
 ) -> tuple[Array, Array]:
+    """Return the `wanted` largest eigenvalues of an n × n operator, and their eigenvectors.
+
+    The values are in descending order. `count` sets the size of the Krylov space.
+    """
     start, size = np.random.default_rng(0).standard_normal(n), min(n, max(3 * count, 40))
     operator = LinearOperator((n, n), multiply, dtype=float)
     values, vectors = eigsh(operator, wanted, which="LA", v0=start, ncv=size, tol=tol)

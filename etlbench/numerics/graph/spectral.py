@@ -1,4 +1,4 @@
-"""From an affinity to the points that k-means clusters."""
+"""Spectral embeddings, which turn an affinity into the points that k-means clusters."""
 
 import numpy as np
 from scipy.sparse.linalg import ArpackError, eigs
@@ -9,7 +9,7 @@ from etlbench.runtime.threads import blocks, thread_map
 
 
 def normalise_degrees(weights: Array) -> Array:
-    """D^(−1/2) W D^(−1/2)."""
+    """Return D^−½ W D^−½ for the N × N affinity W, where D is diagonal with W's row sums."""
     scales = 1 / np.sqrt(weights.sum(axis=1) + float(np.finfo(float).eps))
     normalised = weights * scales[:, None]
     normalised *= scales
@@ -17,16 +17,18 @@ def normalise_degrees(weights: Array) -> Array:
 
 
 def embed(matrix: Array, count: int) -> Array:
-    """The leading eigenvectors, each row scaled to length 1."""
+    """Return the (N, count) leading eigenvectors of a symmetric matrix, with rows of length 1."""
     return dense(unit_rows(leading_eigenpairs(matrix, count)[1]))
 
 
 def markov_embedding(
     transitions: Array | Factored, count: int, magnitude: bool = False
 ) -> tuple[Array, int]:
-    """Return the embedding of a roughly stochastic matrix, and how many of its columns are in use.
+    """Return the (N, count) embedding of a Markov chain, and the number of its non-zero columns.
 
-    Vectors of a zero eigenvalue are the eigensolver's arbitrary choice, so they are left zero.
+    `transitions` is N × N, and its rows sum to roughly 1. With `magnitude`, eigenvalues are ranked
+    by absolute value. The eigenvectors of a zero eigenvalue are arbitrary, so their columns are set
+    to zero.
     """
     entries = transitions.right if isinstance(transitions, Factored) else transitions
     if not entries.any():
@@ -61,7 +63,11 @@ def _eigenpairs_from_factors(chain: Factored, count: int, magnitude: bool) -> tu
 
 
 def anchor_embedding(columns: Array, count: int) -> tuple[Array, int]:
-    """As `markov_embedding`, from a sample of the columns: their leading left singular vectors."""
+    """Return the (N, count) embedding of a Markov chain from some columns of its matrix.
+
+    `columns` is (N, n_anchors), and the embedding comes from its leading left singular vectors. The
+    second result is the number of non-zero columns, as in `markov_embedding`.
+    """
     sums = columns.sum(axis=0, dtype=np.float64)
     weights = 1 / np.sqrt(np.where(sums > 0, sums, np.inf))
     parts = (columns[rows] * weights for rows in blocks(len(columns), 4096))
@@ -72,7 +78,10 @@ def anchor_embedding(columns: Array, count: int) -> tuple[Array, int]:
 
 
 def symmetrise_chain(transitions: Array) -> Array:
-    """The symmetric part of Π^½ P Π^−½, Π holding the stationary distribution."""
+    """Return the symmetric part of Π^½ P Π^−½, for the N × N transition matrix P.
+
+    Π is the diagonal matrix of the stationary distribution of P.
+    """
     roots = np.sqrt(stationary_distribution(transitions)).astype(transitions.dtype)
     symmetric = np.empty(transitions.shape, transitions.dtype)
 
@@ -83,13 +92,16 @@ def symmetrise_chain(transitions: Array) -> Array:
             both /= 2
             symmetric[rows, columns], symmetric[columns, rows] = both, both.T
 
-    side = 192  # a square is transposed within the cache
+    side = 192  # a block of this side can be transposed within the CPU's cache
     thread_map(fill, squares := blocks(len(roots), side))
     return symmetric
 
 
 def stationary_distribution(transitions: Array) -> Array:
-    """Return the leading left eigenvector, as a distribution with no zero entry."""
+    """Return the stationary distribution of an N × N transition matrix, with no zero entry.
+
+    This is the leading left eigenvector, scaled to sum 1.
+    """
     return _as_distribution(_leading_left_vector(transitions))
 
 
@@ -101,6 +113,7 @@ def _as_distribution(weights: Array) -> Array:
 
 
 def _leading_left_vector(transitions: Array) -> Array:
+    """Return a transition matrix's left eigenvector for the largest eigenvalue, at any scale."""
     n = len(transitions)
     if n <= 100:
         values, vectors = np.linalg.eig(transitions.T)

@@ -1,7 +1,7 @@
 """Many leading eigenpairs of a large symmetric matrix, by block Lanczos.
 
-ARPACK reads the whole matrix for each vector, and waits on memory. A block of them costs little
-more than one.
+ARPACK reads the whole matrix for each vector, so memory limits its speed. Multiplying by a block of
+vectors costs little more than multiplying by one vector.
 """
 
 import numpy as np
@@ -9,14 +9,19 @@ import numpy as np
 from etlbench.numerics.linalg.arrays import Array
 
 BLOCK = 16
-#: The Krylov space may grow to this many vectors for each that is wanted.
+#: The Krylov space may grow to this many vectors for each eigenvector that is wanted.
 GROWTH = 16
 
 
 def block_lanczos_pairs(
     matrix: Array, count: int, magnitude: bool, tol: float
 ) -> tuple[Array, Array] | None:
-    """`count` leading pairs with residuals within `tol` × the norm, or None if it is unsure."""
+    """Return `count` leading eigenvalues of a symmetric matrix, and (N, count) eigenvectors.
+
+    With `magnitude`, eigenvalues are ranked by absolute value. The residuals are within `tol` times
+    the matrix's norm. The result is None if the method does not converge, or may have missed a
+    repeated eigenvalue.
+    """
     n = len(matrix)
     limit = min(GROWTH * count, n // 2) // BLOCK * BLOCK
     basis, projected = np.zeros((limit + BLOCK, n)), np.zeros((limit, limit))
@@ -27,7 +32,7 @@ def block_lanczos_pairs(
         image = basis[newest].astype(matrix.dtype, copy=False) @ matrix
         projected[newest, :size] = image @ known.T
         rest = image - projected[newest, :size] @ known
-        # Orthogonalised twice: where the residual is tiny, once leaves mostly rounding error.
+        # Orthogonalise twice. If the residual is tiny, one pass leaves mostly rounding error.
         block = np.linalg.qr(rest.T)[0].T
         basis[size : size + BLOCK] = np.linalg.qr((block - block @ known.T @ known).T)[0].T
         if size < min(next_check, limit):

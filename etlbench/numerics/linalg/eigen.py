@@ -11,12 +11,16 @@ from etlbench.numerics.linalg.block_lanczos import block_lanczos_pairs
 
 #: Up to this size a dense eigensolver is quick, and needs no care with close eigenvalues.
 DENSE_LIMIT = 600
-#: From this many eigenvectors of this many rows on, it pays to find them in blocks.
+#: Block Lanczos is quicker for at least MANY eigenvectors of a matrix with at least LARGE rows.
 MANY, LARGE = 40, 3000
 
 
 def leading_eigenpairs(matrix: Array, count: int, magnitude: bool = False) -> tuple[Array, Array]:
-    """The largest eigenvalues of a symmetric matrix, falling, and vectors with fixed signs."""
+    """Return the `count` largest eigenvalues of a symmetric matrix, and (N, count) eigenvectors.
+
+    The values are in descending order. With `magnitude`, they are ranked by absolute value. The
+    signs of the vectors are set by `fix_signs`.
+    """
     n = len(matrix)
     tol = 100 * np.finfo(matrix.dtype).eps if matrix.dtype == np.float64 else 1e-7
     in_blocks = count >= MANY and n >= max(LARGE, 8 * count)
@@ -32,24 +36,30 @@ def leading_eigenpairs(matrix: Array, count: int, magnitude: bool = False) -> tu
 
 
 def leading_left_vectors(tall: Array, count: int) -> Array:
-    """Left singular vectors. Those of a zero singular value are arbitrary, and are left out."""
+    """Return at most `count` leading left singular vectors of a tall matrix, as columns.
+
+    The vectors of a zero singular value are arbitrary, and are left out.
+    """
     squares, right = leading_eigenpairs(tall.T @ tall, count)
     kept = squares >= 1e-10 * squares[0]
     return tall @ (right[:, kept] / np.sqrt(squares[kept]))
 
 
 def fix_signs(vectors: Array) -> Array:
+    """Return the columns, each with the sign that makes its largest absolute entry positive."""
     return vectors * np.sign(vectors[abs(vectors).argmax(axis=0), range(vectors.shape[1])])
 
 
 def as_operator(n: int, multiply: Callable[[Array], Array]) -> LinearOperator:
+    """Return SciPy's n × n LinearOperator for a function that multiplies a vector by a matrix."""
     return LinearOperator((n, n), matvec=lambda x: multiply(x.ravel()), dtype=np.float64)
 
 
 def _low_rank_pairs(matrix: Array, count: int) -> tuple[Array, Array] | None:
-    """`count` pairs that hold all eigenvalues but zeros; or None if its rank is not below `count`.
+    """Return `count` eigenpairs that include all non-zero eigenvalues, for a low-rank matrix.
 
-    Lanczos would spend long on the zeros, which no relative tolerance suits.
+    The result is None unless the matrix is float64 and its rank is below `count`. Lanczos would
+    spend a long time on the zero eigenvalues, for which no relative tolerance can be met.
     """
     if matrix.dtype != np.float64:
         return None
@@ -64,7 +74,7 @@ def _low_rank_pairs(matrix: Array, count: int) -> tuple[Array, Array] | None:
 def _lanczos_pairs(
     matrix: Array, count: int, magnitude: bool, tol: float
 ) -> tuple[Array, Array] | None:
-    """At least `count` leading pairs, or None if Lanczos does not converge."""
+    """Return at least `count` leading eigenpairs, or None if Lanczos does not converge."""
     n = len(matrix)
     symv = scipy.linalg.get_blas_funcs("symv", (matrix,))  # reads half of the matrix
     columns = matrix if matrix.flags.f_contiguous else matrix.T
@@ -87,7 +97,8 @@ def _lanczos_pairs(
 
     try:
         values, vectors = find(count, tol)
-        # Lanczos can miss copies of a repeated eigenvalue, so look once more beside those found.
+        # Lanczos can miss copies of a repeated eigenvalue, so search again in the space that is
+        # orthogonal to the vectors found.
         while abs(find(1, 1e-3)[0][0]) > np.sort(abs(values))[-count] * (1 + 100 * tol):
             value, vector = find(1, tol)
             values, vectors = np.append(values, value), np.hstack([vectors, vector])

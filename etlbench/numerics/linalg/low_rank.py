@@ -7,25 +7,28 @@ from etlbench.numerics.linalg.proximal import threshold_from_pairs
 from etlbench.numerics.linalg.settling import LeadingShrinker
 from etlbench.numerics.linalg.singular import left_singular_pairs
 
-#: Oversampling: vectors kept beyond those above the threshold. They speed up convergence, and
-#: show that no larger singular value was missed.
+#: The number of vectors that are kept in addition to those above the threshold. The extra vectors
+#: speed up convergence, and show that no larger singular value was missed.
 OVERSAMPLING = 24
-#: Beyond this share of the matrix's side, a full decomposition is quicker.
+#: If the subspace needs more than this share of the N dimensions, a full decomposition is quicker.
 LARGEST_SHARE = 0.08
-#: The rank about doubles from call to call, so one above this share will not fit next time.
+#: The rank about doubles from call to call. So if the rank is above this share of N, the next call
+#: uses a full decomposition.
 LARGEST_RANK_SHARE = 0.016
-#: A partial result is taken once it is within this share of the largest singular value.
+#: A partial decomposition is accepted once its error is within this share of the largest singular
+#: value.
 ACCURACY = 1e-11
 
 
 class WarmShrinker:
     """Singular value thresholding by subspace iteration, started from the last call's vectors.
 
-    The subspace grows until it reaches well below the threshold. Where that would cost more
-    than a full decomposition, a full one is taken.
+    Call an instance with an N × N matrix and a threshold, to get the thresholded matrix. The
+    subspace grows until it includes singular values well below the threshold. If that would cost
+    more than a full decomposition, a full decomposition is used.
     """
 
-    #: It is exact, so it gives no reason to stop before the tolerance.
+    #: This thresholding is exact, so it gives the solver no reason to stop before the tolerance.
     settled = False
 
     def __init__(self) -> None:
@@ -34,6 +37,7 @@ class WarmShrinker:
         self._random = np.random.default_rng(0)
 
     def __call__(self, matrix: Array, threshold: float) -> Array:
+        """Return a new matrix whose singular values are lowered by `threshold`, down to zero."""
         if np.linalg.norm(matrix) <= threshold:
             return np.zeros_like(matrix)
         partial = None if self._outgrown else self._iterate(matrix, threshold)
@@ -43,6 +47,10 @@ class WarmShrinker:
         return threshold_from_pairs(matrix, values, vectors, threshold)
 
     def _iterate(self, matrix: Array, threshold: float) -> tuple[Array, Array] | None:
+        """Return the leading singular values in ascending order, and their left vectors.
+
+        The result is None if subspace iteration would cost more than a full decomposition.
+        """
         n = len(matrix)
         basis = np.empty((n, 0)) if self._basis is None else self._basis
         width = basis.shape[1] + OVERSAMPLING // 2  # fresh vectors find directions that are new
@@ -66,11 +74,12 @@ class WarmShrinker:
 
 
 def _width_for(values: Array, threshold: float) -> int:
+    """Return how many vectors the subspace needs, given the current singular values."""
     return int(1.2 * np.count_nonzero(values > 0.4 * threshold)) + OVERSAMPLING
 
 
 def _has_converged(values: Array, residuals: Array, threshold: float) -> bool:
-    """Whether the pairs above the threshold are accurate, and the others stay below it."""
+    """Return whether the pairs above the threshold are accurate, and the others stay below it."""
     kept = values > threshold
     return bool(
         np.count_nonzero(~kept) >= OVERSAMPLING
@@ -80,10 +89,15 @@ def _has_converged(values: Array, residuals: Array, threshold: float) -> bool:
 
 
 def shrinker(settle: int | None) -> WarmShrinker | LeadingShrinker:
-    """The exact one; or, given a number of clusters, one that tells when their vectors settle."""
+    """Return an object that thresholds the singular values of a matrix in each step of a solver.
+
+    With `settle=None`, the thresholding is exact. If `settle` is a number of clusters, only the
+    leading singular values are computed, and the object reports when that many vectors have
+    settled.
+    """
     return LeadingShrinker(settle) if settle else WarmShrinker()
 
 
 def norm_bound(matrix: Array) -> float:
-    """An upper bound of the singular values of a matrix with no negative entry."""
+    """Return an upper bound of the singular values of a matrix that has no negative entry."""
     return float(np.sqrt(matrix.sum(axis=0).max() * matrix.sum(axis=1).max()))

@@ -1,4 +1,4 @@
-"""Proximal operators. They know nothing of the solvers that call them."""
+"""Proximal operators, which are independent of the solvers that call them."""
 
 from collections.abc import Callable
 
@@ -14,13 +14,19 @@ Shrink = Callable[[Array, float], Array]
 
 
 def soft_thresholding(values: Array, threshold: float) -> Array:
-    """Return the values lowered by the threshold, and at least 0. It suits the nuclear norm."""
+    """Return the values lowered by the threshold, but not below 0.
+
+    Applied to singular values, this is the proximal operator of the nuclear norm.
+    """
     return np.maximum(values - threshold, 0)
 
 
 def shrunk_values(values: Array, threshold: float, shrink: Shrink) -> Array:
-    """Return `shrink(values, threshold)`, or raise an error if that holds no singular values."""
-    result = np.asarray(shrink(values.copy(), threshold))  # it may work in place
+    """Return `shrink(values, threshold)`, after checking that these are valid singular values.
+
+    A MethodError is raised unless the result is real, finite, not negative and of the same shape.
+    """
+    result = np.asarray(shrink(values.copy(), threshold))  # `shrink` may work in place
     if result.dtype.kind not in "fiu":
         fault, cure = f"values of the type {result.dtype}", "Return an array of real numbers."
     elif result.shape != values.shape:
@@ -37,10 +43,10 @@ def shrunk_values(values: Array, threshold: float, shrink: Shrink) -> Array:
 
 
 def may_survive(bounds: Array, count: int, threshold: float, shrink: Shrink) -> Array:
-    """Return which matrices `shrink` may leave a singular value above zero.
+    """Return a boolean for each matrix: whether any singular value may be above 0 after `shrink`.
 
-    Each matrix has `count` singular values, none of which exceeds its entry of `bounds`. A larger
-    value never gives a smaller result, so a matrix vanishes if its bound does.
+    Matrix i has `count` singular values, none of which exceeds `bounds[i]`. A larger value never
+    gives a smaller result, so a matrix becomes zero if `shrink` turns its bound into zero.
     """
     surviving = bounds > 0
     if surviving.any():
@@ -50,18 +56,27 @@ def may_survive(bounds: Array, count: int, threshold: float, shrink: Shrink) -> 
 
 
 def shrink_factors(lengths: Array, threshold: float) -> Array:
-    """What a vector of each length is multiplied by when it is shortened by `threshold`."""
+    """Return max(1 − threshold / length, 0) for each of the `lengths`.
+
+    Multiplying a vector by its factor shortens the vector by `threshold`, or makes it zero.
+    """
     return 1 - threshold / np.maximum(lengths, threshold)
 
 
 def group_thresholding(values: Array, threshold: float, axis: int | tuple[int, ...]) -> Array:
-    """Group soft thresholding, the proximal operator of the ℓ2,1 norm. Groups run along `axis`."""
+    """Return the array with each vector along `axis` shortened by `threshold`, down to zero.
+
+    This is group soft thresholding, the proximal operator of the ℓ2,1 norm.
+    """
     lengths = np.sqrt(np.square(values).sum(axis=axis, keepdims=True))
     return values * shrink_factors(lengths, threshold)
 
 
 def project_on_simplex(row: Array) -> None:
-    """In place, by Michelot's algorithm, which finds the shift in a few passes without sorting."""
+    """Replace a vector, in place, by the nearest vector that is not negative and sums to 1.
+
+    This is Michelot's algorithm, which finds the shift in a few passes without sorting.
+    """
     shift, last_count = -np.inf, len(row) + 1
     while True:
         total, count = 0.0, 0
@@ -76,8 +91,9 @@ def project_on_simplex(row: Array) -> None:
 
 
 def shrinkage_matrices(grams: Array, threshold: float, shrink: Shrink = soft_thresholding) -> Array:
-    """For each Gram matrix A Aᴴ, return the W for which W A is A with its singular values shrunk.
+    """Return the matrices W that shrink the singular values of A, given the Gram matrices A Aᴴ.
 
+    `grams` and the result are (..., M, M). The product W A is A with its singular values shrunk.
     With A = U diag(s) Vᴴ, W is U diag(shrink(s) / s) Uᴴ.
     """
     weights = np.zeros_like(grams)
@@ -94,10 +110,11 @@ def shrinkage_matrices(grams: Array, threshold: float, shrink: Shrink = soft_thr
 
 
 def weighted_group_thresholding(matrix: Array, weights: Array, threshold: float) -> Array:
-    """The proximal operator of the sum of ‖weights × column‖. `weights` is a positive column.
+    """Apply the proximal operator of Σ ‖weights × column‖ to an (r, N) matrix; return the result.
 
-    A column c becomes c × a / (a + threshold × weights²). Here a, the result's weighted length, is
-    0 or the root of a secular equation, to which Moré and Sorensen's Newton step rises from 0.
+    `weights` is (r, 1) and positive. A column c becomes c × a / (a + threshold × weights²). Here a
+    is the weighted length of the new column. It is 0 or the root of a secular equation, which Moré
+    and Sorensen's Newton iteration finds by starting from 0.
     """
     shifts, shrunk = threshold * np.square(weights, dtype=float), np.empty_like(matrix)
 
@@ -118,7 +135,11 @@ def weighted_group_thresholding(matrix: Array, weights: Array, threshold: float)
 
 
 def svd_thresholding(matrix: Array, threshold: float) -> Array:
-    """The proximal operator of the nuclear norm, to about 1e-8 of the largest singular value."""
+    """Return the matrix with its singular values lowered by `threshold`, but not below 0.
+
+    This is the proximal operator of the nuclear norm. The result is accurate to about 1e-8 of the
+    largest singular value.
+    """
     if matrix.shape[0] > matrix.shape[1]:
         return svd_thresholding(matrix.T, threshold).T
     if np.linalg.norm(matrix) <= threshold:
@@ -127,7 +148,11 @@ def svd_thresholding(matrix: Array, threshold: float) -> Array:
 
 
 def threshold_from_pairs(matrix: Array, values: Array, vectors: Array, threshold: float) -> Array:
-    """Singular value thresholding, given all left singular pairs above the threshold."""
+    """Return the matrix with its singular values lowered by `threshold`, from a known SVD.
+
+    `values` must include all singular values above the threshold, and the columns of `vectors` are
+    their left singular vectors.
+    """
     kept = values > threshold
     basis = vectors[:, kept]
     scaled = basis * shrink_factors(values[kept], threshold)

@@ -1,7 +1,7 @@
 """Real FFTs of rows, twice as quick as SciPy's where the length has a large prime factor.
 
-For such a length, as Caltech-101's 8677, SciPy takes the complex FFT of each row anyway. Here that
-serves two rows at once, as its real and its imaginary part.
+For such a length, like the 8677 samples of Caltech-101, SciPy computes a complex FFT of each row
+anyway. Here one complex FFT transforms two rows at once, as its real and imaginary parts.
 """
 
 from functools import cache
@@ -15,6 +15,7 @@ LARGEST_EASY_FACTOR = 100
 
 
 def rfft(rows: Array) -> Array:
+    """Return the FFT of each row of a real (rows, n) array, as a (rows, n // 2 + 1) array."""
     length, pairs = rows.shape[1], len(rows) // 2
     if len(rows) % 2 or _is_easy(length):
         return scipy.fft.rfft(rows)
@@ -34,7 +35,10 @@ def rfft(rows: Array) -> Array:
 
 
 def irfft(spectra: Array, length: int) -> Array:
-    """The inverse. Bins that `spectra` lacks are zero, and those beyond length / 2 are ignored."""
+    """Return the real (rows, length) array whose `rfft` is `spectra`.
+
+    Frequencies that `spectra` lacks count as zero, and frequencies above length / 2 are ignored.
+    """
     pairs = len(spectra) // 2
     if len(spectra) % 2 or _is_easy(length):
         return scipy.fft.irfft(spectra, length)
@@ -49,6 +53,7 @@ def irfft(spectra: Array, length: int) -> Array:
 
 @cache
 def _is_easy(length: int) -> bool:
+    """Return whether `length` has only small prime factors, for which SciPy's real FFT is quick."""
     for factor in range(2, LARGEST_EASY_FACTOR):
         while length % factor == 0:
             length //= factor

@@ -1,7 +1,7 @@
-"""Thresholding of the leading singular values alone, which tells when their vectors have settled.
+"""Thresholding of only the leading singular values, with a test of whether the vectors settled.
 
 RMSC and UR-ETLMSC about halve their threshold at each step, and the rank about doubles. The last
-steps need dense decompositions, yet hardly move the vectors that the clusters come from.
+steps need dense decompositions, yet hardly change the vectors that the clusters come from.
 """
 
 import numpy as np
@@ -9,25 +9,30 @@ import numpy as np
 from etlbench.numerics.linalg.arrays import Array
 from etlbench.numerics.linalg.proximal import shrink_factors
 
-#: The vectors have settled once a step turns them by less than this, as a root mean square sine.
+#: The vectors have settled once a step rotates their span by less than this. The measure is the
+#: root mean square of the sines of the principal angles.
 SETTLED_SINE = 0.02
-#: No more vectors are followed than this many for each cluster, plus OVERSAMPLING.
+#: At most PER_CLUSTER × n_clusters + OVERSAMPLING singular vectors are computed.
 PER_CLUSTER = 4
 OVERSAMPLING = 200
 
 
 def followed_vectors(n_clusters: int, n_samples: int) -> int:
+    """Return the largest number of singular vectors that `LeadingShrinker` computes in a step."""
     return min(PER_CLUSTER * n_clusters + OVERSAMPLING, n_samples)
 
 
 class SettlingMonitor:
-    """Tells when an orthonormal basis that is computed step after step no longer turns."""
+    """A test of whether the span of an orthonormal basis has stopped changing from step to step."""
 
     def __init__(self) -> None:
         self._last: Array | None = None
 
     def has_settled(self, vectors: Array | None) -> bool:
-        """None stands for a step that has no basis, after which two more are needed."""
+        """Return whether the (N, k) basis spans nearly the same space as in the previous call.
+
+        Pass None for a step that has no basis. Two more bases are then needed for a True result.
+        """
         last, self._last = self._last, vectors
         if vectors is None or last is None:
             return False
@@ -36,24 +41,28 @@ class SettlingMonitor:
 
 
 class LeadingShrinker:
-    """Thresholds the leading singular values by subspace iteration from the last call's vectors."""
+    """Thresholding of only the leading singular values of an N × N matrix.
+
+    Each call runs subspace iteration from the previous call's vectors, and updates `settled`.
+    """
 
     def __init__(self, n_clusters: int) -> None:
         self.n_clusters = n_clusters
-        #: Whether the last call left the `n_clusters` leading vectors where they were.
+        #: Whether the last call left the span of the `n_clusters` leading vectors unchanged.
         self.settled = False
         self._rank, self._watch = 0, SettlingMonitor()
         self._right: Array | None = None
         self._random = np.random.default_rng(0)
 
     def __call__(self, matrix: Array, threshold: float) -> Array:
-        """The shrunk matrix, written over the given one."""
+        """Lower the matrix's singular values by `threshold`, in place, and return the matrix."""
         widest = followed_vectors(self.n_clusters, len(matrix))
         while True:  # the rank may triple from one call to the next
             width = min(3 * self._rank + 32, widest)
             left, values, right = self._iterate(matrix, width)
             self._rank = int(np.count_nonzero(values > threshold))
-            if width == widest or 1.5 * self._rank < width:  # it reaches well below the threshold
+            # The subspace includes singular values well below the threshold.
+            if width == widest or 1.5 * self._rank < width:
                 break
         leading = left[:, : self.n_clusters] if self._rank >= self.n_clusters else None
         self.settled = self._watch.has_settled(leading)
@@ -61,7 +70,11 @@ class LeadingShrinker:
         return np.matmul(left[:, : self._rank] * factors, right[: self._rank], out=matrix)
 
     def _iterate(self, matrix: Array, width: int) -> tuple[Array, Array, Array]:
-        """Left vectors U, falling singular values, and Uᴴ × matrix."""
+        """Run one step of subspace iteration with `width` vectors.
+
+        Return the (N, width) left vectors U, the singular values in descending order, and the
+        (width, N) product of Uᴴ with the matrix.
+        """
         known = matrix[:0] if self._right is None else self._right[:width]
         fresh = self._random.standard_normal((width - len(known), len(matrix)), np.float32)
         basis = _orthonormal(matrix @ np.vstack([known.conj(), fresh]).T)
@@ -73,13 +86,16 @@ class LeadingShrinker:
 
 
 def _gram(rows: Array) -> Array:
-    """In float64, as it squares the condition number."""
+    """Return rows · rowsᴴ in double precision, because the product squares the condition number."""
     rows = rows.astype(np.result_type(rows, np.float64), copy=False)
     return rows @ rows.conj().T
 
 
 def _orthonormal(columns: Array) -> Array:
-    """Cholesky QR, quicker than Householder's. A linearly dependent column comes out short."""
+    """Return an orthonormal basis of the columns by Cholesky QR, which is quicker than Householder.
+
+    A linearly dependent column comes out shorter than 1.
+    """
     precise = columns.astype(np.result_type(columns, np.float64))
     precise /= np.maximum(np.linalg.norm(precise, axis=0), 1e-150)
     gram = precise.conj().T @ precise

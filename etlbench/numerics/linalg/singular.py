@@ -5,24 +5,28 @@ from scipy.linalg import eigh_tridiagonal, get_blas_funcs, get_lapack_funcs
 
 from etlbench.numerics.linalg.arrays import Array, Matrix, squared_row_lengths
 
-#: Above this many rows it pays to call LAPACK's steps of the eigensolver one by one.
+#: Above this many rows, it is quicker to call the steps of LAPACK's eigensolver one by one.
 LARGE = 600
 
 
 def left_singular_pairs(matrix: Array, floor: float = 0) -> tuple[Array, Array]:
-    """Singular values, rising, with their left vectors. Those up to `floor` may be left out."""
+    """Return a matrix's singular values in ascending order, and the left vectors as columns.
+
+    Singular values up to `floor` may be left out, with their vectors.
+    """
     n = len(matrix)
     if n <= LARGE:
         squares, vectors = np.linalg.eigh(matrix @ matrix.conj().T)
         return np.sqrt(np.maximum(squares, 0)), vectors
 
-    # NumPy's eigh would transform every vector back, and a complex one without blocking.
+    # NumPy's eigh would transform every vector back, and would use a slow, unblocked routine for
+    # complex vectors.
     is_complex = np.iscomplexobj(matrix)
     product = get_blas_funcs("herk" if is_complex else "syrk", [matrix])
     reduce, reflect = get_lapack_funcs(
         ["hetrd", "unmqr"] if is_complex else ["sytrd", "ormqr"], [matrix]
     )
-    gram = product(1, matrix.T, trans=2, lower=True)  # conjugated, to spare a copy of the matrix
+    gram = product(1, matrix.T, trans=2, lower=True)  # conjugated, to avoid copying the matrix
     if floor and _is_below(gram, floor**2):
         return np.empty(0, matrix.real.dtype), np.empty((n, 0), matrix.dtype)
     reflectors, diagonal, off_diagonal, factors, _ = reduce(
@@ -36,7 +40,10 @@ def left_singular_pairs(matrix: Array, floor: float = 0) -> tuple[Array, Array]:
 
 
 def leading_share(matrix: Matrix) -> float:
-    """σ₁² over the sum of all σ². It is exact where it is near 1, and may be too low elsewhere."""
+    """Return σ₁² / Σ σ², the share of a matrix's squared norm in its largest singular value.
+
+    The result is exact if it is near 1, and may be too low otherwise.
+    """
     direction: Array = np.random.default_rng(0).standard_normal(matrix.shape[1:])
     for _ in range(4):  # the power method
         direction = (matrix @ direction) @ matrix
@@ -45,7 +52,10 @@ def leading_share(matrix: Matrix) -> float:
 
 
 def _is_below(gram: Array, bound: float) -> bool:
-    """Whether all eigenvalues are. Cholesky's factorisation tells, at a fraction of their cost."""
+    """Return whether all eigenvalues of a Gram matrix are below `bound`.
+
+    A Cholesky factorisation decides this at a fraction of the cost of computing the eigenvalues.
+    """
     if gram.diagonal().real.max() >= bound:
         return False
     shifted = -gram

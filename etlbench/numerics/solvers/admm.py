@@ -1,4 +1,4 @@
-"""What the ADMM solvers of RMSC and ETLMSC share: the penalty schedule, and the result."""
+"""The options, the penalty schedule and the result of the ADMM solvers of RMSC and ETLMSC."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -9,6 +9,11 @@ from etlbench.numerics.linalg.proximal import Shrink, shrunk_values, soft_thresh
 
 
 class AdmmOptions(NamedTuple):
+    """The options of an ADMM solver: the weight λ of the errors, when to stop, and the penalty μ.
+
+    μ starts at `first_mu`, and is multiplied by `growth` in each step, up to `largest_mu`.
+    """
+
     lam: float
     tol: float = 1e-6
     max_iter: int = 200
@@ -17,14 +22,15 @@ class AdmmOptions(NamedTuple):
     #: Whether all views' fibres of one column form one group of the ℓ2,1 norm.
     joint_groups: bool = False
     growth: float = 2
-    #: ETLMSC's rule for the singular values.
+    #: The function with which ETLMSC shrinks the singular values.
     shrink: Shrink = soft_thresholding
 
     def shrink_for_share(self, share: float) -> Shrink:
-        """Return `shrink` for a tensor that holds only this share of the columns.
+        """Return `shrink`, adapted to a tensor that holds only this share of the columns.
 
-        Its singular values are smaller than the whole tensor's by the square root of the share.
-        `shrink` is given them at the whole tensor's size, so that a penalty keeps its meaning.
+        Such a tensor's singular values are smaller than the whole tensor's by the square root of
+        the share. The values are scaled up before `shrink` gets them, so that a penalty keeps its
+        meaning.
         """
         if share == 1:
             return self.shrink
@@ -32,7 +38,7 @@ class AdmmOptions(NamedTuple):
         return lambda values, threshold: unit * shrunk_values(values / unit, threshold, self.shrink)
 
     def penalties(self) -> Iterator[tuple[float, float]]:
-        """Each step's μ, with the next step's."""
+        """Yield the pair (μ of this step, μ of the next step) for each of `max_iter` steps."""
         mu = self.first_mu
         for _ in range(self.max_iter):
             next_mu = min(self.growth * mu, self.largest_mu)
@@ -40,12 +46,14 @@ class AdmmOptions(NamedTuple):
             mu = next_mu
 
     def idle_steps(self, norm: float, length: float) -> tuple[int, float]:
-        """How many first steps leave the low-rank part and E zero; and the sum of their μ.
+        """Return how many first steps leave the low-rank part and E zero, and the sum of their μ.
 
-        While both are zero, the multiplier is the input times the sum of the μ so far. So the
-        low-rank part stays zero until that sum times `norm`, a bound of the input's singular
-        values, passes 1. E stays zero until the sum times `length`, a bound of the lengths of its
-        groups, passes λ. The solver's last step is never counted.
+        A solver can skip these steps. `norm` is an upper bound of the input's singular values, and
+        `length` is an upper bound of the lengths of the input's groups.
+
+        While both parts are zero, the multiplier is the input times the sum of the μ so far. So the
+        low-rank part stays zero until that sum times `norm` exceeds 1. E stays zero until the sum
+        times `length` exceeds λ. The solver's last step is never counted.
         """
         steps, total = 0, 0.0
         for mu, _ in islice(self.penalties(), self.max_iter - 1):
@@ -56,7 +64,9 @@ class AdmmOptions(NamedTuple):
 
 
 class Solution(NamedTuple):
-    #: Z*, the sum of Z over the views.
+    """The result of an ADMM solver: the learned N × N matrix, and how the solver converged."""
+
+    #: The learned matrix. For ETLMSC this is Z*, the sum of Z over the views, and for RMSC it is P.
     affinity: Array
     #: The error after each step, or an upper bound of it.
     errors: list[float]

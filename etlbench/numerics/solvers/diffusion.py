@@ -15,7 +15,11 @@ TASK = 8 * PANEL
 
 
 def diffuse(columns: Array, weights: Array, matrix: Array, scratch: Array) -> None:
-    """`matrix` becomes S · matrix · Sᵀ, where row i of S has `weights[i]` at `columns[i]`."""
+    """Replace the N × N `matrix`, in place, by S · matrix · Sᵀ for a sparse graph S.
+
+    `columns` and `weights` are (N, k): row i of S has `weights[i]` at `columns[i]`. `scratch` is an
+    N × N array that is overwritten.
+    """
 
     def multiply(source: Array, target: Array, part: slice) -> None:
         panel = aligned((len(matrix), PANEL))
@@ -35,7 +39,10 @@ def _transposed_product(
     start: int,
     stop: int,
 ) -> None:
-    """These rows of (S · source)ᵀ."""
+    """Write the rows `start` to `stop` of (S · source)ᵀ into `target`.
+
+    S is given by `columns` and `weights`, as in `diffuse`. `panel` is (N, PANEL) scratch space.
+    """
     n, k = columns.shape
     sums = np.zeros((WIDTH, PANEL))
     for first in range(start, stop, PANEL):
@@ -66,7 +73,11 @@ def _transposed_product(
 
 
 def normalise(matrices: Array) -> None:
-    """SNF's normalisation: off-diagonal row sums of ½, a diagonal of ½, then the symmetric part."""
+    """Apply SNF's normalisation, in place, to each symmetric matrix of an (M, N, N) array.
+
+    Each row's off-diagonal entries are scaled to sum ½, and the diagonal is set to ½. The matrix is
+    then replaced by its symmetric part.
+    """
     n = matrices.shape[1]
     matrices[:, range(n), range(n)] = 0
     parts = blocks(n, TASK)
@@ -77,6 +88,10 @@ def normalise(matrices: Array) -> None:
 
 @compiled()
 def _scale(matrices: Array, scales: Array, start: int, stop: int) -> None:
+    """Multiply entry [v, i, j] by scales[v, i] + scales[v, j], and set the diagonal to ½.
+
+    Only the rows `start` to `stop` are changed.
+    """
     for v in range(len(matrices)):
         for i in range(start, stop):
             row, own = matrices[v, i], scales[v, i]
@@ -86,16 +101,18 @@ def _scale(matrices: Array, scales: Array, start: int, stop: int) -> None:
 
 
 def mean_of_others(matrices: Array) -> None:
-    """Each matrix becomes the mean of the others."""
+    """Replace each matrix of an (M, N, N) array, in place, by the mean of the other matrices."""
     thread_map(lambda rows: _swap(matrices, rows.start, rows.stop), blocks(matrices.shape[1], TASK))
 
 
 @compiled()
 def _swap(matrices: Array, start: int, stop: int) -> None:
+    """Replace the rows `start` to `stop` of each matrix by their mean in the other matrices."""
     count, n, _ = matrices.shape
     before, after = np.zeros((count + 1, n)), np.zeros(n)
     for i in range(start, stop):
-        # By prefix and suffix sums. Subtracting a matrix from the total would cancel small entries.
+        # Use prefix and suffix sums. Subtracting a matrix from the total would lose small entries
+        # to rounding.
         for v in range(count):
             row, known, new = matrices[v, i], before[v], before[v + 1]
             for j in range(n):

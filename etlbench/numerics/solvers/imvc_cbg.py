@@ -1,7 +1,8 @@
 """IMVC-CBG's solver: min Σ_v α_v² ‖X_v − diag(o_v) Z Cᵀ W_vᵀ‖² + λ‖Z‖².
 
-X_v has a row for each sample, of zeros where the view lacks it, and o_v marks the others. Each row
-of the anchor graph Z lies on the simplex. The anchors C and the projections W_v are orthogonal.
+X_v has a row for each sample, which is zero if the view lacks the sample. o_v marks the samples
+that the view has. Each row of the anchor graph Z lies on the simplex. The anchors C and the
+projections W_v are orthogonal.
 """
 
 from collections.abc import Iterator
@@ -15,9 +16,11 @@ from etlbench.runtime.compiled import compiled
 
 
 class Iterate(NamedTuple):
-    #: Z, which is samples × anchors.
+    """The state of IMVC-CBG's solver after one pass."""
+
+    #: The anchor graph Z, of shape (samples, anchors).
     graph: Array
-    #: α, with a sum of 1.
+    #: The views' weights α, which sum to 1.
     weights: Array
     objective: float
 
@@ -25,7 +28,11 @@ class Iterate(NamedTuple):
 def iterates(
     views: list[Matrix], present: Array, n_clusters: int, n_anchors: int, lam: float
 ) -> Iterator[Iterate]:
-    """The state after each pass. `present` is [view, sample]."""
+    """Run IMVC-CBG's passes without end, and yield the graph, weights and objective after each.
+
+    `present` is an (M, N) boolean array that says which samples each view has. A view's row for a
+    missing sample must be zero.
+    """
     weights = np.full(len(views), 1 / len(views))
     Z = np.eye(present.shape[1], n_anchors)
     projections = [np.eye(view.shape[1], n_clusters) for view in views]
@@ -50,12 +57,13 @@ def iterates(
 
 
 def polar(matrix: Array) -> Array:
-    """The nearest matrix with orthonormal rows or columns."""
+    """Return the nearest matrix of the same shape that has orthonormal rows or columns."""
     left, _, right = np.linalg.svd(matrix, full_matrices=False)
     return left @ right
 
 
 @compiled(project_on_simplex)
 def _project_rows(matrix: Array) -> None:
+    """Project each row on the simplex, in place."""
     for i in range(len(matrix)):
         project_on_simplex(matrix[i])

@@ -20,7 +20,11 @@ KMEANS_STARTS = 100
 
 
 def contrastive_loss(first: Tensor, second: Tensor, temperature: float) -> Tensor:
-    """NT-Xent: among the rows of both matrices, each should find the same row of the other."""
+    """Return the contrastive NT-Xent loss of two matrices of the same shape.
+
+    The loss is low if row i of each matrix is more similar to row i of the other matrix than to any
+    other row of either matrix.
+    """
     rows = normalize(torch.cat([first, second]), dim=1)
     is_itself = torch.eye(len(rows), dtype=torch.bool, device=rows.device)
     similarities = (rows @ rows.T / temperature).masked_fill(is_itself, -torch.inf)
@@ -29,7 +33,10 @@ def contrastive_loss(first: Tensor, second: Tensor, temperature: float) -> Tenso
 
 
 def imbalance(probabilities: Tensor) -> Tensor:
-    """How far the clusters' shares are from equal, as a Kullback–Leibler divergence."""
+    """Return the Kullback–Leibler divergence of the clusters' sizes from equal sizes.
+
+    `probabilities` is (samples, clusters).
+    """
     shares = probabilities.mean(dim=0)
     return log(len(shares)) + (shares * shares.log()).sum()
 
@@ -37,7 +44,12 @@ def imbalance(probabilities: Tensor) -> Tensor:
 def consistency_loss(
     features: Sequence[Tensor], probabilities: Sequence[Tensor], temperatures: tuple[float, float]
 ) -> Tensor:
-    """Over each pair of views: the contrast of the samples' features, and of the clusters."""
+    """Return the loss that makes the views agree, summed over all pairs of views.
+
+    Each view has (samples, features) `features` and (samples, clusters) `probabilities`. A pair
+    adds the contrastive loss of the features, the contrastive loss of the clusters, and the
+    imbalance of both views' clusters.
+    """
     terms = []
     for v, w in combinations(range(len(features)), 2):
         terms.append(contrastive_loss(features[v], features[w], temperatures[0]))
@@ -47,7 +59,10 @@ def consistency_loss(
 
 
 def matched_targets(probabilities: Tensor, clusters: Array) -> Tensor:
-    """The clusters, renamed so that they agree most with the likeliest labels."""
+    """Return each sample's cluster, renumbered to agree best with the most probable clusters.
+
+    `clusters` has a number for each sample, and `probabilities` is (samples, clusters).
+    """
     shared = np.zeros((probabilities.shape[1],) * 2, int)
     np.add.at(shared, (clusters, probabilities.argmax(dim=1).cpu().numpy()), 1)
     names = linear_sum_assignment(shared, maximize=True)[1]
@@ -55,12 +70,15 @@ def matched_targets(probabilities: Tensor, clusters: Array) -> Tensor:
 
 
 def fine_tuning_loss(probabilities: Tensor, clusters: Array) -> Tensor:
-    """As in the released code, the cross-entropy applies a second softmax."""
+    """Return the cross-entropy between (samples, clusters) probabilities and k-means clusters.
+
+    As in the authors' code, the cross-entropy applies a second softmax to the probabilities.
+    """
     return cross_entropy(probabilities, matched_targets(probabilities, clusters))
 
 
 class Perceptron(nn.Module):
-    """Affine layers of these widths, with a ReLU after all but the last."""
+    """A network of affine layers of the given widths, with a ReLU after all but the last."""
 
     def __init__(self, widths: Sequence[int]) -> None:
         super().__init__()
@@ -70,6 +88,7 @@ class Perceptron(nn.Module):
         self.layers = nn.Sequential(*steps[:-1])
 
     def forward(self, rows: Tensor) -> Tensor:
+        """Return the (samples, last width) output for a (samples, first width) input."""
         # On AMD's processors oneDNN multiplies twice as fast as PyTorch's default, MKL.
         if rows.is_cpu and rows.dtype == torch.float32 and torch.backends.mkldnn.is_available():
             return self.layers(rows.to_mkldnn()).to_dense()
@@ -77,7 +96,11 @@ class Perceptron(nn.Module):
 
 
 class Networks(nn.Module):
-    """An autoencoder for each view, and two heads on their codes, which the views share."""
+    """MFLVC's networks: an autoencoder for each view, and two heads that all views share.
+
+    One head turns an encoder's codes into features, and the other into probabilities of the
+    clusters.
+    """
 
     def __init__(
         self, dims: Sequence[int], layers: Sequence[int], n_features: int, n_clusters: int
@@ -89,15 +112,20 @@ class Networks(nn.Module):
         self.label_head = nn.Sequential(nn.Linear(layers[-1], n_clusters), nn.Softmax(dim=1))
 
     def encode(self, views: Sequence[Tensor]) -> list[Tensor]:
+        """Return each view's (samples, code width) codes, from that view's encoder."""
         return [encoder(view) for encoder, view in zip(self.encoders, views, strict=True)]
 
     def reconstruction_loss(self, codes: Sequence[Tensor], views: Sequence[Tensor]) -> Tensor:
+        """Return the mean squared error of decoding each view's codes, summed over the views."""
         parts = zip(self.decoders, codes, views, strict=True)
         return torch.stack([mse_loss(decoder(code), view) for decoder, code, view in parts]).sum()
 
 
 class Training:
-    """Each phase yields its epochs' mean losses. One optimiser serves them all."""
+    """The three phases of MFLVC's training, which share one optimiser.
+
+    Each phase is an iterator that trains for one epoch at a time, and yields the epoch's mean loss.
+    """
 
     def __init__(
         self, networks: Networks, views: list[Tensor], batch_size: int, learning_rate: float
@@ -107,12 +135,16 @@ class Training:
         self.optimiser = torch.optim.Adam(networks.parameters(), learning_rate, fused=True)
 
     def pretrain(self, epochs: int) -> Iterator[float]:
+        """Train the autoencoders to reconstruct the views, and yield each epoch's mean loss."""
+
         def loss(batch: list[Tensor]) -> Tensor:
             return self.networks.reconstruction_loss(self.networks.encode(batch), batch)
 
         return self._in_batches(loss, epochs)
 
     def contrast(self, epochs: int, temperatures: tuple[float, float]) -> Iterator[float]:
+        """Train on the reconstruction and consistency losses; yield each epoch's mean loss."""
+
         def loss(batch: list[Tensor]) -> Tensor:
             codes = self.networks.encode(batch)
             features = [self.networks.feature_head(code) for code in codes]
@@ -123,7 +155,10 @@ class Training:
         return self._in_batches(loss, epochs)
 
     def fine_tune(self, epochs: int, n_clusters: int, seed: int) -> Iterator[float]:
-        """Each view's labels are drawn towards the k-means clusters of its features."""
+        """Train each view's probabilities towards the k-means clusters of that view's features.
+
+        Each epoch is one step on all samples, and yields its loss.
+        """
         if not epochs:
             return
         partitions = [
@@ -137,26 +172,32 @@ class Training:
 
     @torch.no_grad()
     def mean_probabilities(self) -> Array:
-        """[sample, cluster], in the mean of the views."""
+        """Return the (samples, clusters) probabilities, averaged over the views."""
         by_view = [self.networks.label_head(code) for code in self.networks.encode(self.views)]
         return torch.stack(by_view).mean(dim=0).cpu().numpy()
 
     @torch.no_grad()
     def _features(self) -> list[Array]:
+        """Return each view's (samples, features) output of the feature head, with unit rows."""
         codes = self.networks.encode(self.views)
         return [normalize(self.networks.feature_head(code), dim=1).cpu().numpy() for code in codes]
 
     def _in_batches(self, loss: Callable[[list[Tensor]], Tensor], epochs: int) -> Iterator[float]:
+        """Minimise `loss` batch by batch, and yield the mean loss of each epoch."""
         for _ in range(epochs):
             yield float(np.mean([self._step(loss(batch)) for batch in self._batches()]))
 
     def _batches(self) -> Iterator[list[Tensor]]:
-        """Of a new shuffle. The samples that would make an incomplete batch are left out."""
+        """Shuffle the samples, and yield each batch as a list of views.
+
+        The samples that would make an incomplete batch are left out.
+        """
         for rows in torch.randperm(len(self.views[0])).split(self.batch_size):
             if len(rows) == self.batch_size:
                 yield [view[rows] for view in self.views]
 
     def _step(self, loss: Tensor) -> float:
+        """Run one step of the optimiser on `loss`, and return the loss as a number."""
         self.optimiser.zero_grad()
         loss.backward()
         self.optimiser.step()
@@ -165,7 +206,10 @@ class Training:
 
 @contextmanager
 def reproducible(seed: int) -> Iterator[None]:
-    """PyTorch seeded, with gradients, on our number of threads. The caller gets its state back."""
+    """Seed PyTorch, enable gradients and set etlbench's number of threads, for a `with` block.
+
+    PyTorch's earlier state is restored afterwards.
+    """
     threads = torch.get_num_threads()
     torch.set_num_threads(thread_count())
     try:

@@ -1,4 +1,4 @@
-"""Compiling the default methods' solvers on two cores, in the first command after an install.
+"""Compilation of the default methods' solvers on two cores, in the first command after install.
 
 A command spends its first seconds on imports, on one core. Meanwhile a second process runs this
 module, and compiles ETLMSC's solver into Numba's cache. If that fails, nothing is lost: a solver is
@@ -23,7 +23,10 @@ _process: subprocess.Popen[bytes] | None = None
 
 
 def start_precompiling() -> None:
-    """Start the second process, unless the solvers are compiled or there is only one core."""
+    """Start a background process that compiles ETLMSC's solver.
+
+    Nothing happens if the solvers are compiled already, or if there is only one core.
+    """
     global _process
     if (os.cpu_count() or 1) > 1 and cache_is_empty():
         # With -P, no file in the working folder can stand in for a library.
@@ -34,7 +37,11 @@ def start_precompiling() -> None:
 
 
 def finish_precompiling() -> None:
-    """Compile the other solvers, and wait for the second process. It must not slow a timed run."""
+    """Compile the solvers of RMSC and UR-ETLMSC, and wait for the background compilation.
+
+    The background process must end before a timed run starts, or it would slow the run. Nothing
+    happens if `start_precompiling` started no process.
+    """
     global _process
     if _process:
         log.info("Compiling ETLMSC's solver for this machine (once only).")

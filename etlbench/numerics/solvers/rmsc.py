@@ -1,7 +1,7 @@
 """RMSC's solver: min ‖P‖_* + λ Σ_v ‖E_v‖₁ subject to T_v = P + E_v, P ≥ 0 and P1 = 1.
 
 The ADMM puts the nuclear norm on a copy Q of P. Only the singular value thresholding of Q couples
-the rows, so all the rest of a step is done row by row, in the cache.
+the rows, so the rest of a step is done row by row, within the CPU's cache.
 """
 
 from functools import partial
@@ -17,13 +17,17 @@ from etlbench.runtime.compiled import compiled
 from etlbench.runtime.iterations import counted
 from etlbench.runtime.threads import cached_rows, thread_map
 
-#: P stays at the views' mean for some steps, until E absorbs their differences. So that this is
-#: not taken for convergence, the error must also have fallen to this share of the first step's.
+#: P stays at the views' mean for some steps, until E absorbs the views' differences. That must not
+#: be mistaken for settling, so the error must also have fallen to this share of the first error.
 ERROR_DROP = 0.1
 
 
 def solve_rmsc(T: Array, options: AdmmOptions, settle: int | None = None) -> Solution:
-    """With `settle`, it also stops once that many leading vectors of Q no longer move."""
+    """Learn RMSC's N × N transition matrix P from the views' (M, N, N) transition matrices T.
+
+    If `settle` is a number, the solver also stops once that many leading singular vectors of Q, the
+    thresholded copy of P, no longer change.
+    """
     views, n, _ = T.shape
     row_blocks = cached_rows(n, n)
     Y = np.empty_like(T)
@@ -32,11 +36,13 @@ def solve_rmsc(T: Array, options: AdmmOptions, settle: int | None = None) -> Sol
     shrink = shrinker(settle)
 
     def first_step(rows: slice) -> tuple[float, float]:
+        """Compute some rows of the first P; return the largest entry and row sum of |P − T_v|."""
         P[rows] = (T[:, rows].sum(axis=0) + 1 / n) / (views + 1)
         gaps = np.subtract(P[rows], T[:, rows], out=Y[:, rows])
         return largest_entry(gaps), largest_row_sum(gaps)
 
     def start(rows: slice) -> None:
+        """Set some rows of the multipliers and of `target` to their values after the idle steps."""
         Y[:, rows] *= total
         multiplier[rows] = total * P[rows]
         target[rows] = (T[:, rows] - Y[:, rows] / penalties[0][0]).sum(axis=0)
@@ -77,9 +83,10 @@ def _update_rows(
     mu: float,
     next_mu: float,
 ) -> float:
-    """The P, E and multiplier steps. Q comes thresholded, and leaves as the next input to that.
+    """Update P, E and the multipliers in the rows `start` to `stop`, and return their error.
 
-    Returns the largest row sum of |T_v − P − E_v|.
+    The error is the largest row sum of |T_v − P − E_v|. T and Y are (M, N, N), and the other arrays
+    are N × N. On entry, Q has been thresholded. On return, Q holds the next matrix to threshold.
     """
     largest, step, next_step, threshold = 0.0, 1 / mu, 1 / next_mu, lam / mu
     share = 1 / (len(T) + 1)

@@ -1,17 +1,19 @@
 """ETLMSC's fast solver for min ‖Z‖_⊛ + λ‖E‖₂,₁ subject to P = Z + E.
 
-It never leaves the Fourier domain, and equals the solver in `plain` step by step.
+The solver stays in the Fourier domain, and each step equals a step of the solver in `plain`.
 
-A fibre lies along the DFT axis, so shrinking it is a scaling that can be read from its spectrum.
-With D = P − Z + Y/μ, the plain solver's E is c D and its next Y/μ is b D, b = (1 − c) μ/μ_next,
-for one c per fibre. A step is
+A fibre is one column of one view's matrix. A fibre lies along the axis of the discrete Fourier
+transform (DFT), so shrinking the fibre is a scaling that can be computed from its spectrum. Let D =
+P − Z + Y/μ. The plain solver's E is then c D, and its next Y/μ is b D, where each fibre has one
+number c, and b = (1 − c) μ/μ_next. A step is
 
     A = P + (b − c) D,    Z = W A,    D ← P + b D − Z,
 
 where the M × M matrix W of each frequency comes from A Aᴴ.
 
-A frequency at which W has always been zero is *inactive*: there D is a multiple of P, fibre by
-fibre, and is neither stored nor updated. At the paper's λ most high frequencies stay inactive.
+A frequency at which W has always been zero is *inactive*. At such a frequency, each fibre of D is a
+multiple of the fibre of P, so D is neither stored nor updated. At the paper's λ, most high
+frequencies stay inactive.
 """
 
 from typing import NamedTuple
@@ -33,16 +35,16 @@ from etlbench.numerics.solvers.etlmsc.spectra import (
 from etlbench.runtime.iterations import counted
 from etlbench.runtime.threads import blocks, thread_map
 
-#: Where the error bound exceeds the tolerance only in columns that have at most this many entries
-#: together, their exact error is computed.
+#: If the columns whose error bound exceeds the tolerance have at most this many entries in total,
+#: their exact error is computed.
 EXACT_ENTRIES = 2**20
-#: Z* is left as two factors if its rank is at most this share of N. Beyond it, the spectral step
-#: is quicker on the whole matrix.
+#: Z* is kept as two factors if its rank is at most this share of N. For a higher rank, the spectral
+#: step is quicker on the whole matrix.
 LOW_RANK_SHARE = 1 / 12
 
 
 class FourierSolution(NamedTuple):
-    """What the fast solver finds."""
+    """The result of ETLMSC's fast solver: the learned matrix, and how the solver converged."""
 
     #: Z*, the sum of Z over the views.
     affinity: Array | Factored
@@ -56,7 +58,11 @@ class FourierSolution(NamedTuple):
 
 
 def solve_fourier(spectra: Spectra, options: AdmmOptions) -> FourierSolution:
-    """Decompose the tensor whose spectra are given. They are not changed."""
+    """Split the tensor P into a low-rank Z and errors E, and return Z summed over the views.
+
+    `spectra` holds the Fourier transform of P, and is not changed. The learned matrix is N × N, or
+    has only the anchors' columns.
+    """
     state = State(spectra, options)
     weights: list[Array] = []
     errors: list[float] = []
@@ -76,7 +82,10 @@ def solve_fourier(spectra: Spectra, options: AdmmOptions) -> FourierSolution:
 
 
 def _from_spectra(Z_sum: Array, frequencies: Array, n: int) -> Array | Factored:
-    """Return Z* from its columns' spectra. Each frequency that is not zero adds 2 to its rank."""
+    """Return Z* from the spectra of its columns, as two factors if its rank is low.
+
+    Each frequency that is not zero adds 2 to the rank.
+    """
     columns = Z_sum.shape[1]
     if columns == n and 2 * len(frequencies) <= LOW_RANK_SHARE * n:
         return to_factors(Z_sum, frequencies, n)
@@ -90,7 +99,11 @@ def _from_spectra(Z_sum: Array, frequencies: Array, n: int) -> Array | Factored:
 
 
 class State:
-    """D and the factors of some columns. Given each step's W, columns do not interact."""
+    """The fast solver's variables for some columns: D, and each fibre's factors b and c.
+
+    Once the W of each step is known, the columns do not interact. So a state may hold any subset of
+    the columns.
+    """
 
     def __init__(self, spectra: Spectra, options: AdmmOptions) -> None:
         self.spectra, self.options = spectra, options
@@ -104,7 +117,12 @@ class State:
         self.inactive_energy = spectra.energy.sum(axis=0)
 
     def shrinkage(self, threshold: float) -> Array:
-        """W[tile, m, n, part], up to the last tile that is active or becomes so."""
+        """Return this step's M × M matrices W, which shrink each frequency's singular values.
+
+        The array is [tile, view, view, part], where `part` runs over the real and then the
+        imaginary parts of a tile's frequencies. It ends at the last tile that is active or becomes
+        active.
+        """
         P = self.spectra.tiles
         _, columns, views, _ = P.shape
         shrink = self.options.shrink_for_share(columns / self.spectra.length)
@@ -118,14 +136,14 @@ class State:
 
         packed = np.moveaxis(gram, -1, 1)
         packed = packed / bin_scales(self.spectra.length)[: len(gram), :, None, None] ** 2
-        lower = np.tril(packed.mT) - 1j * np.tril(packed, -1)  # all that eigh reads
+        lower = np.tril(packed.mT) - 1j * np.tril(packed, -1)  # eigh reads only this triangle
         W = np.moveaxis(shrinkage_matrices(lower, threshold, shrink), 1, -1)
         needed = max([self.active, *(np.flatnonzero(W.any(axis=(1, 2, 3))) + 1)])
         parts = aligned((needed, *W.shape[1:3], 2 * TILE))
         return np.concatenate([W[:needed].real, W[:needed].imag], axis=-1, out=parts)
 
     def advance(self, W: Array, mu: float, next_mu: float) -> Array:
-        """Take one step, and return an upper bound of each column's error."""
+        """Run one step with the matrices W, and return an upper bound of each column's error."""
         self._activate(len(W))
         last_b, last_c, last_multiple = self.b.copy(), self.c.copy(), self.multiple
         self.multiple = 1 + self.b * self.multiple
@@ -140,7 +158,7 @@ class State:
             advance_columns(columns.start, columns.stop, *arrays, *rule, *results)
             return gram
 
-        # The blocks do not depend on the number of threads, so neither does the rounding.
+        # The blocks do not depend on the number of threads, so the rounding errors do not either.
         columns = len(self.b)
         size = max(min(256, 2**19 // self.spectra.length), columns // 32, 25)
         self.gram = np.sum(thread_map(advance, blocks(columns, size)), axis=0)
@@ -150,7 +168,7 @@ class State:
         share = np.sqrt(min(1, 2 * TILE * self.active / self.spectra.length))
 
         def bound(new: Array, old: Array) -> Array:
-            """An upper bound of the entries of new × D − old × (the last D), for each fibre."""
+            """Return an upper bound of each fibre's entries in new × D − old × (the last D)."""
             square = (new - old) ** 2 * sums[..., 0] + old**2 * sums[..., 2]
             square += 2 * (new - old) * old * sums[..., 1]
             active = np.sqrt(np.maximum(square, 0))
@@ -165,15 +183,17 @@ class State:
         return np.max([change_of_Z, bound(self.c, last_c), self.residual_bound], axis=(0, 2))
 
     def fibres_of_D(self) -> Array:
-        """D[j, m, i], back from the Fourier domain."""
+        """Return D, transformed back from the Fourier domain, as [column, view, row]."""
         tiles = self.spectra.tiles * self.multiple[..., None]
         tiles[: self.active] = self.D[: self.active]
         return to_fibres(tiles, self.spectra.length)
 
     def _scratch(self) -> Array:
+        """Return work space for one tile of a GROUP of columns."""
         return aligned((GROUP, *self.D.shape[2:]))
 
     def _activate(self, tiles: int) -> None:
+        """Make the first `tiles` tiles active, and compute D in those that were inactive."""
         if tiles > self.active:
             P, multiple = self.spectra.tiles, self.multiple[..., None]
             thread_map(lambda t: np.multiply(P[t], multiple, self.D[t]), range(self.active, tiles))
@@ -182,7 +202,11 @@ class State:
 
 
 def _tighten(bounds: Array, spectra: Spectra, options: AdmmOptions, weights: list[Array]) -> float:
-    """The largest of the columns' bounds; or a tighter one, if that is cheap and ends the loop."""
+    """Return an upper bound of this step's error, from the `bounds` of the columns.
+
+    This is the largest of the bounds. A tighter bound is returned if it is cheap to compute and
+    lies below the tolerance. `weights` has the W of every step so far.
+    """
     exceeds = bounds >= options.tol
     entries = np.count_nonzero(exceeds) * spectra.tiles.shape[2] * spectra.length
     far_off = bounds.max() > 4 * np.sqrt(spectra.length) * options.tol
@@ -199,13 +223,13 @@ def _tighten(bounds: Array, spectra: Spectra, options: AdmmOptions, weights: lis
 
 
 def _exact_error(spectra: Spectra, options: AdmmOptions, weights: list[Array]) -> float:
-    """The plain solver's error in some columns, by taking them through all the steps again."""
+    """Return the plain solver's error in some columns, by repeating all steps on these columns."""
     state = State(spectra, options)
     P = to_fibres(spectra.tiles, spectra.length)
     Z = E = scaled_Y = last_Z = last_E = np.zeros_like(P)
     for step, (W, penalties) in enumerate(zip(weights, options.penalties(), strict=False)):
         state.advance(W, *penalties)
-        if step >= len(weights) - 3:  # the first of these yields only the next one's Y/μ
+        if step >= len(weights) - 3:  # the first of the three gives only the next step's Y/μ
             D = state.fibres_of_D()
             last_Z, last_E = Z, E
             Z, E, scaled_Y = P + scaled_Y - D, state.c[..., None] * D, state.b[..., None] * D

@@ -1,7 +1,10 @@
-"""The fast solver's compiled loops. `fourier` has the mathematics, `spectra` the layout.
+"""The compiled loops of ETLMSC's fast solver.
 
-A Hermitian matrix is kept as a real one: real parts on and above the diagonal, and the
-imaginary part of entry (m, n), m < n, at (n, m). Arithmetic is float64 whatever the storage.
+The module `fourier` explains the mathematics, and `spectra` explains the layout of the arrays.
+
+A Hermitian matrix is stored as a real matrix. The real parts are on and above the diagonal, and the
+imaginary part of entry (m, n), m < n, is at (n, m). The arithmetic is in float64, whatever the type
+of the arrays.
 """
 
 import numpy as np
@@ -11,12 +14,16 @@ from etlbench.numerics.solvers.etlmsc.spectra import TILE
 from etlbench.runtime.compiled import compiled
 from etlbench.runtime.simd import WIDTH, broadcast, horizontal_sum, load, prefetch, store
 
-#: This many columns go through a tile together, while its W and its Gram matrices are at hand.
+#: This many columns of a tile are processed together, while the tile's W and Gram matrices are in
+#: the CPU's cache.
 GROUP = 4
 
 
 def _add_gram(A: Array, columns: int, gram: Array) -> None:
-    """gram[m, n, f] += A Aᴴ, over the first columns of A[j, m, part]."""
+    """Add A Aᴴ to gram[view, view, frequency], using the first `columns` columns of A.
+
+    A holds one tile, as [column, view, part].
+    """
     for m in range(len(gram)):
         for n in range(m, len(gram)):
             for f in range(0, TILE, WIDTH):
@@ -26,10 +33,11 @@ def _add_gram(A: Array, columns: int, gram: Array) -> None:
                     u, v = load(A, (j, n, f)), load(A, (j, n, TILE + f))
                     real, imaginary = real + x * u + y * v, imaginary + y * u - x * v
                 store(gram, (n, m, f), imaginary)
-                store(gram, (m, n, f), real)  # last, so that it stands on the diagonal
+                store(gram, (m, n, f), real)  # last, so the diagonal gets the real part
 
 
 def _combine(P: Array, D: Array, b: Array, c: Array, A: Array) -> None:
+    """Write P + (b − c) D into A, for one tile of one column. P, D and A are [view, part]."""
     for m in range(len(A)):
         factor = broadcast(b[m] - c[m])
         for f in range(0, 2 * TILE, WIDTH):
@@ -39,7 +47,11 @@ def _combine(P: Array, D: Array, b: Array, c: Array, A: Array) -> None:
 def _update(
     P: Array, D: Array, W: Array, b: Array, A: Array, Z_sum: Array, sums: Array, ahead: int
 ) -> None:
-    """One tile of one column: Z = W A, and D ← P + b D − Z. It prefetches `ahead` entries on."""
+    """Compute Z = W A and D ← P + b D − Z, for one tile of one column.
+
+    `Z_sum` and `sums` are updated as `advance_columns` describes. The entries of P and D that lie
+    `ahead` positions further on are prefetched.
+    """
     zero = broadcast(0.0)
     for m in range(len(A)):
         carried, square, product, change = broadcast(b[m]), zero, zero, zero
@@ -82,10 +94,14 @@ def advance_columns(
     gram: Array,
     A: Array,
 ) -> None:
-    """One step for columns start..stop over the tiles that W covers, each read from memory once.
+    """Run one step of the solver, in place, for the columns `start` to `stop`.
 
-    Updates D, b and c; writes Σ_m Z[m] to Z_sum and, with δ the change of D, (‖D‖², ⟨D, δ⟩, ‖δ‖²)
-    to sums[j, m]; and adds the next step's A Aᴴ to gram. A is scratch space for a GROUP of columns.
+    P and D are [tile, column, view, part], and b and c are [column, view]. Only the tiles that W
+    covers are processed, and each is read from memory once.
+
+    The step updates D, b and c, and writes the sum of Z over the views to `Z_sum`. With δ as the
+    change of D, it writes (‖D‖², ⟨D, δ⟩, ‖δ‖²) to `sums[column, view]`. It adds the next step's A
+    Aᴴ to `gram`. A is scratch space for a GROUP of columns.
     """
     _, columns, views, parts = P.shape
     for first in range(start, stop, GROUP):
@@ -112,7 +128,11 @@ def advance_columns(
 
 @compiled(_add_gram)
 def scaled_gram(P: Array, factors: Array, gram: Array, A: Array) -> None:
-    """Add A Aᴴ of one tile to gram, for A[j, m] = factors[j, m] P[j, m]."""
+    """Add A Aᴴ of one tile to `gram`, where A[j, m] = factors[j, m] P[j, m].
+
+    P is [column j, view m, part], and `gram` is [view, view, frequency]. The argument A is scratch
+    space.
+    """
     for first in range(0, len(P), GROUP):
         count = min(GROUP, len(P) - first)
         for j in range(first, first + count):

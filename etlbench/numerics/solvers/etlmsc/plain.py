@@ -1,9 +1,11 @@
-"""ETLMSC's solver, exactly as the paper's Algorithm 2 states it: ADMM for
+"""ETLMSC's solver, exactly as the paper's Algorithm 2 states it.
+
+The solver is ADMM for
 
     min ‖Z‖_⊛ + λ‖E‖₂,₁  subject to  P = Z + E,
 
-where ‖·‖_⊛ is the t-SVD nuclear norm. This is the algorithm to read and to copy, the source of the
-exact error, and the test of the fast solvers.
+where ‖·‖_⊛ is the t-SVD nuclear norm. Read or copy this module to learn the algorithm. It also
+computes the exact error of each step, and the fast solvers are tested against it.
 """
 
 import numpy as np
@@ -15,16 +17,17 @@ from etlbench.tensor import l21_shrinkage, rotate, tubal_shrinkage, unrotate
 
 
 def solve_plain(transitions: Array, options: AdmmOptions, rotated: bool = True) -> Solution:
-    """Decompose the stacked transition matrices, of shape (views, rows, columns).
+    """Split the transition matrices into a low-rank Z and errors E, and return Z's sum over views.
 
-    The paper rotates the tensor so that the DFT runs over the rows. Without the rotation it runs
-    over the views. There may be fewer columns than rows, if only some were sampled.
+    `transitions` is (views, rows, columns), and the learned matrix is (rows, columns). There may be
+    fewer columns than rows, if only some columns were sampled. The paper rotates the tensor, so
+    that the DFT runs over the rows. With `rotated=False`, the DFT runs over the views.
     """
     P = np.moveaxis(transitions, 0, -1)
     shrink = options.shrink_for_share(P.shape[1] / P.shape[0])
     if rotated:
         P = rotate(P)
-    # The released code joins all views' fibres of a column into one.
+    # The authors' code joins all views' fibres of a column into one group.
     groups = (len(P), 1, -1) if options.joint_groups and rotated else P.shape
 
     Z = E = Y = np.zeros_like(P)

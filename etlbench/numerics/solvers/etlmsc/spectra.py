@@ -1,7 +1,9 @@
-"""The spectra of the transition matrices' columns, in the fast solver's layout.
+"""The Fourier transforms of the transition matrices' columns, in the fast solver's layout.
 
-A tensor is stored as [tile of frequencies, column j, view m, the tile's real then imaginary parts].
-Bins are scaled so that a fibre's length is the plain length of its stored numbers (Parseval).
+A fibre is one column of one view's matrix. A tile is a block of TILE consecutive frequencies. A
+tensor is stored as [tile, column j, view m, part], where `part` runs over the tile's real parts and
+then its imaginary parts. The frequencies are scaled so that a fibre's Euclidean length equals the
+Euclidean length of its stored numbers (Parseval's theorem).
 """
 
 from collections.abc import Sequence
@@ -20,6 +22,12 @@ TILE = 64
 
 
 class Spectra(NamedTuple):
+    """The Fourier transform of each column of each view's transition matrix.
+
+    The frequencies are stored in tiles, which are blocks of TILE consecutive frequencies.
+    """
+
+    #: [tile, column j, view m, the tile's real parts and then its imaginary parts].
     tiles: Array
     #: [tile, j, m]: the sum of a fibre's squares within the tile.
     energy: Array
@@ -29,12 +37,16 @@ class Spectra(NamedTuple):
     length: int
 
     def columns(self, chosen: Array) -> "Spectra":
+        """Return a copy that has only the columns with the `chosen` indices."""
         tiles, energy, peak = (np.take(part, chosen, axis=1) for part in self[:3])
         return Spectra(tiles, energy, peak, self.length)
 
 
 def bin_scales(length: int) -> Array:
-    """[tile, frequency]: what the bins of a half spectrum are multiplied by. Padding gets 1."""
+    """Return the factors that make the real FFT of a vector of this length keep its norm.
+
+    The array is [tile, frequency within the tile]. The padding after the last frequency gets 1.
+    """
     bins = length // 2 + 1
     scales = np.ones(-(-bins // TILE) * TILE)
     scales[:bins] = 1 / length
@@ -48,7 +60,11 @@ def transition_spectra(
     dtype: str = "float64",
     anchors: Sequence[int] | None = None,
 ) -> Spectra:
-    """Transform all columns of every P_m, or the anchors', holding one view's kernel at a time."""
+    """Return the Fourier transforms of the columns of each view's transition matrix.
+
+    With `anchors`, only the columns with these indices are computed. Only one view's kernel is in
+    memory at a time.
+    """
     n = views[0].shape[0]
     chosen = None if anchors is None else np.array(anchors)
     scales = bin_scales(n)
@@ -69,12 +85,18 @@ def transition_spectra(
 
 
 def fibre_blocks(columns: int, length: int) -> list[slice]:
-    """Enough fibres to fill the FFT's SIMD vectors, and few enough to take little memory."""
+    """Return slices that split the columns, each of this `length`, into blocks for the FFT.
+
+    A block has enough columns to fill the FFT's SIMD vectors, and few enough to take little memory.
+    """
     return blocks(columns, 32 if length < 20_000 else 4)
 
 
 def to_fibres(tiles: Array, length: int) -> Array:
-    """[..., i] from the leading tiles [tile, ..., part]; the other tiles count as zero."""
+    """Return the real (..., length) vectors whose spectra are `tiles[tile, ..., part]`.
+
+    `tiles` may hold only the first tiles. The remaining frequencies then count as zero.
+    """
     parts = np.moveaxis(tiles, 0, -2)
     spectrum = np.empty(parts[..., :TILE].shape, np.result_type(tiles, np.complex64))
     scales = bin_scales(length)[: len(tiles)]
@@ -98,7 +120,11 @@ def to_factors(tiles: Array, frequencies: Array, length: int) -> Factored:
 def pack_spectra(
     block: Array, scales: Array, first: int, m: int, tiles: Array, energy: Array, peak: Array
 ) -> None:
-    """Store the half spectra in `block` as view m's columns from `first` on."""
+    """Scale the real FFTs in the rows of `block`, and store them as columns of view `m`.
+
+    Row r becomes column `first + r`. This fills `tiles`, `energy` and `peak`, the arrays of a
+    `Spectra`.
+    """
     for row in range(len(block)):
         for t in range(len(tiles)):
             out = tiles[t, first + row, m]

@@ -1,8 +1,8 @@
 """UR-ETLMSC's solver for min ‖Z‖_⊛ + λ‖E‖₂,₁ subject to P = Z + E, with the DFT over the views.
 
-It equals `solve_plain(..., rotated=False)`, but thresholds the N × N slices by partial SVDs,
-and does the rest in blocks of rows that stay in the cache. With D = P − Z + Y/μ, both E and the
-next Y/μ are multiples of D, fibre by fibre, so D is kept in their place.
+The result equals `solve_plain(..., rotated=False)`. But this solver thresholds the N × N slices by
+partial SVDs, and does the other work in blocks of rows that stay in the CPU's cache. With D = P − Z
++ Y/μ, each fibre of E and of the next Y/μ is a multiple of the fibre of D. So only D is stored.
 """
 
 from collections.abc import Iterable
@@ -20,7 +20,11 @@ from etlbench.runtime.threads import cached_rows, thread_map
 
 
 def solve_unrotated(P: Array, options: AdmmOptions, settle: int | None = None) -> Solution:
-    """With `settle`, it also stops once that many leading vectors of Z* no longer move."""
+    """Split the (M, N, N) transition matrices P into Z + E, and return Z*, Z's sum over views.
+
+    If `settle` is a number, the solver also stops once that many leading singular vectors of Z* no
+    longer change.
+    """
     views, n, _ = P.shape
     Z, D = np.zeros(P.shape, P.dtype), np.empty_like(P)
     # Slice 0 is real, and so is the last if the number of views is even.
@@ -28,22 +32,26 @@ def solve_unrotated(P: Array, options: AdmmOptions, settle: int | None = None) -
     slices = [np.empty((n, n), types[2 * f % views > 0]) for f in range(views // 2 + 1)]
     shrinkers = [shrinker(settle) for _ in slices]
     row_blocks = cached_rows(n, n)
-    # So short a DFT is quickest as a product with a matrix, which yields the M real parts.
+    # A DFT this short is quickest as a product with a matrix. The product has M real numbers: the
+    # real and imaginary parts that are not always zero.
     forward = np.array(_real_parts(np.fft.rfft(np.eye(views), axis=0), views))
     forward, backward = forward.astype(P.dtype), np.linalg.inv(forward).astype(P.dtype)
     parts = _real_parts(slices, views)
 
     def transform(rows: slice, block: Array) -> None:
+        """Write the DFT over the views of some rows into the slices."""
         for part, values in zip(parts, np.tensordot(forward, block, 1), strict=True):
             part[rows] = values
 
     def start(rows: slice) -> None:
+        """Set some rows of D and of the slices to their values after the skipped steps."""
         np.multiply(P[:, rows], total / last_mu, out=D[:, rows])
         transform(rows, P[:, rows] * (1 + total / penalties[0][0]))
 
     def update(mus: tuple[float, float, float], rows: slice) -> float:
+        """Finish a step in some rows after the thresholding, and return their largest error."""
         block = np.tensordot(backward, [part[rows] for part in parts], 1)
-        # Numba takes a second to compile the making of arrays, so they are made here.
+        # Numba takes a second to compile code that allocates arrays, so they are allocated here.
         fibres, per_column = np.empty((2, views, n), P.dtype), np.zeros((3, n))
         _update_rows(block, rows.start, P, Z, D, fibres, per_column, float(options.lam), *mus)
         transform(rows, block)
@@ -67,7 +75,7 @@ def solve_unrotated(P: Array, options: AdmmOptions, settle: int | None = None) -
 
 
 def _kept_shares(fibres: Array, threshold: float, shares: Array) -> None:
-    """The share of each fibre, fibres[:, j], that its shrinkage keeps."""
+    """Write into `shares[j]` the factor that shortens the vector `fibres[:, j]` by `threshold`."""
     for j in range(len(shares)):
         shares[j] = 0.0
     for m in range(len(fibres)):
@@ -91,9 +99,10 @@ def _update_rows(
     mu: float,
     next_mu: float,
 ) -> None:
-    """Update Z and D from some rows' new Z in `block`, and leave the next P − E + Y/μ in `block`.
+    """Update Z and D in the rows from `first` on, given these rows' new Z in `block`.
 
-    `fibres` and `per_column` are scratch space. `per_column[2]` gets each column's largest error.
+    `block` is (M, rows, N), and is overwritten with the next step's P − E + Y/μ. `fibres` and
+    `per_column` are scratch space. `per_column[2]` gets each column's largest error.
     """
     views, rows, n = block.shape
     last, new = fibres[0], fibres[1]
@@ -126,7 +135,10 @@ def _update_rows(
 
 
 def _real_parts(half_spectrum: Iterable[Array], length: int) -> list[Array]:
-    """Views of the real and imaginary parts, without those that are always zero."""
+    """Return the real and imaginary parts of each frequency, as arrays that share its memory.
+
+    Imaginary parts that are always zero for a real signal of this `length` are left out.
+    """
     return [
         part
         for f, values in enumerate(half_spectrum)

@@ -1,9 +1,9 @@
 """DiMSC's solver: min Σ_v ‖X_v − X_v Z_v‖² + λ_S tr(Z_v L_v Z_vᵀ) + λ_V Σ_{w<v} HSIC(Z_v, Z_w).
 
-Given the other views, Z_v solves the Sylvester equation A Z + Z B = A, where A = X_vᵀ X_v and
-B = λ_S L_v + λ_V Σ_{w≠v} H Z_wᵀ Z_w H, and H centres. As B1 = 0 it is often singular, and a
-general solver would add rounding noise. The solution of least norm is Z = R C, for X_v = U Σ Rᵀ,
-and row i of C solves c (σ_i² I + B) = σ_i² r_iᵀ.
+Given the other views, Z_v solves the Sylvester equation A Z + Z B = A, where A = X_vᵀ X_v and B =
+λ_S L_v + λ_V Σ_{w≠v} H Z_wᵀ Z_w H, and H is the centring matrix. Because B1 = 0, the equation is
+often singular, and a general solver would add rounding noise. For X_v = U Σ Rᵀ, the solution of
+least norm is Z = R C, where row i of C solves c (σ_i² I + B) = σ_i² r_iᵀ.
 """
 
 from collections.abc import Iterator
@@ -19,7 +19,11 @@ TOLERANCE, MAX_STEPS = 1e-4, 60
 
 
 class DiMSCSolver:
-    """`iterative` tries conjugate gradients in place of each N × N eigendecomposition."""
+    """DiMSC's solver, which updates the self-representation Z_v of one view at a time.
+
+    With `iterative`, the solver tries conjugate gradients in place of each N × N
+    eigendecomposition.
+    """
 
     def __init__(
         self, factors: list[ViewSVD], lambda_s: float, lambda_v: float, iterative: bool
@@ -28,7 +32,10 @@ class DiMSCSolver:
         self.lambda_s, self.lambda_v = lambda_s, lambda_v
 
     def steps(self) -> Iterator[float]:
-        """A step is a sweep over the views. There is no constraint, and so no residual."""
+        """Run one pass over the views after another, and yield the residual 0 after each.
+
+        The residual is always 0, because the problem has no constraint.
+        """
         self.C = [self._solve(own, [], np.zeros_like(own.R.T)) for own in self.factors]
         while True:
             for v, own in enumerate(in_parts(self.factors)):
@@ -36,12 +43,15 @@ class DiMSCSolver:
             yield 0.0
 
     def is_within(self, tol: float) -> bool:
-        return False  # the released code takes a fixed number of sweeps
+        """Return False always, because the authors' code runs a fixed number of passes."""
+        return False
 
     def affinity(self) -> Array:
+        """Return the N × N affinity Σ_v (|Z_v| + |Z_v|ᵀ) for the current Z_v."""
         return symmetrised(own.R @ C for own, C in zip(self.factors, self.C, strict=True))
 
     def _solve(self, view: ViewSVD, others: list[Array], start: Array) -> Array:
+        """Return one view's (rank, N) matrix C, given the C of the `others` and a first guess."""
         X = self.lambda_s**0.5 * view.sigma * view.R.T
         B = X.T @ X
         np.negative(B, out=B)
@@ -56,16 +66,21 @@ class DiMSCSolver:
 
 
 def _centred(rows: Array) -> Array:
+    """Return the matrix with each row's mean subtracted."""
     return rows - rows.mean(axis=1, keepdims=True)
 
 
 def _with_zero_sums(B: Array) -> Array:
-    """In place. That adds the degrees of L_v, as the other term's rows sum to zero already."""
+    """Change the diagonal of B, in place, so that each row sums to zero, and return B.
+
+    This adds the degrees of L_v, because the rows of the other term sum to zero already.
+    """
     B[np.diag_indices_from(B)] -= B.sum(axis=1, dtype=np.float64)
     return B
 
 
 def _by_eigenvectors(a: Array, B: Array, rows: Array) -> Array:
+    """Return the C whose row i solves c (a_i I + B) = a_i rows[i], using B's eigenvectors."""
     b, Q = np.linalg.eigh(B)
     # Negative features can make a + b vanish.
     gains = np.divide(a, a + b, out=np.zeros(rows.shape), where=abs(a + b) > 1e-12 * a)
@@ -73,10 +88,12 @@ def _by_eigenvectors(a: Array, B: Array, rows: Array) -> Array:
 
 
 def _by_gradients(a: Array, B: Array, rows: Array, start: Array) -> Array | None:
-    """Conjugate gradients for all rows at once, or None if B is indefinite or they converge slowly.
+    """Return the C whose row i solves c (a_i I + B) = a_i rows[i], by conjugate gradients.
 
-    B is mostly its diagonal, which preconditions it. A row's mean is that of r_i, as B1 = 0, so
-    only the centred part is iterated on. It is divided by a, which may be tiny, meanwhile.
+    The result is None if B is indefinite, or if convergence is slow. B is dominated by its
+    diagonal, which serves as the preconditioner. Because B1 = 0, row i of C has the same mean as
+    rows[i], so only the centred part is iterated on. During the iteration that part is divided by
+    a_i, which may be tiny.
     """
 
     def dots(first: Array, second: Array) -> Array:

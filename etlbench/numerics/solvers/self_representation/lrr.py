@@ -1,7 +1,7 @@
 """LRR's solvers for min ‖Z‖_* + λ‖E‖₂,₁ subject to X = XZ + E.
 
-With X = U Σ Rᵀ, Z stays in the span of R, and E in that of U. So they, their copies and their
-multipliers are kept as r × N coordinates in those bases.
+With X = U Σ Rᵀ of rank r, Z stays in the span of R, and E stays in the span of U. So Z, E, their
+copies and their multipliers are stored as r × N coordinates in these bases.
 """
 
 from collections.abc import Iterator
@@ -20,12 +20,16 @@ from etlbench.runtime.threads import blocks
 
 
 class ReleasedLRRSolver:
-    """Inexact ALM with a copy J of Z."""
+    """LRR's solver as in the authors' code: the inexact augmented Lagrange multiplier method.
+
+    The nuclear norm acts on a copy J of Z.
+    """
 
     def __init__(self, factors: ViewSVD, lam: float) -> None:
         self.factors, self.lam = factors, lam
 
     def steps(self) -> Iterator[float]:
+        """Run one step after another, and yield the residual ‖Z − J‖ / ‖Z‖ after each."""
         _, sigma, R = self.factors
         X, mu = sigma * R.T, 1e-6
         Z, E, Y1, Y2 = np.zeros((4, *X.shape), X.dtype)
@@ -42,22 +46,29 @@ class ReleasedLRRSolver:
             mu = min(1.1 * mu, 1e10)
 
     def is_within(self, tol: float) -> bool:
+        """Return whether all entries of |Z − J| and of |X − XZ − E| are below `tol`."""
         U, _, R = self.factors
         return _is_small(R, self.gap, tol) and _is_small(U, self.residual, tol)
 
     def affinity(self) -> Array:
+        """Return the N × N affinity (|Z| + |Z|ᵀ)/2 for the current Z."""
         return symmetrised([self.factors.R @ (self.Z / 2)])
 
 
 class QuickLRRSolver(ReleasedLRRSolver):
-    """ADMM on min ‖Z‖_* + λ‖ΣQ‖₂,₁ subject to Z + Q = Rᵀ, which has the same minimum.
+    """A quicker solver for LRR: ADMM on min ‖Z‖_* + λ‖ΣQ‖₂,₁ subject to Z + Q = Rᵀ.
 
-    The split is that of Xiao, Li, Xu and Tao's FaLRR. Σ is out of its constraint, and Rᵀ has unit
-    singular values, so a μ near 1 suits all data. One that grew without bound would freeze Z short
-    of the minimum. U is the multiplier over μ.
+    This problem has the same minimum as LRR's, and comes from FaLRR by Xiao, Li, Xu and Tao. The
+    constraint does not contain Σ, and all singular values of Rᵀ are 1, so a μ near 1 suits all
+    data. If μ grew without bound, Z would stop changing before it reached the minimum. In the code,
+    U is the multiplier divided by μ.
     """
 
     def steps(self) -> Iterator[float]:
+        """Run one step after another, and yield the larger of the primal and dual residuals.
+
+        The residual is divided by ‖Z‖ if that norm exceeds 1.
+        """
         _, sigma, R = self.factors
         Q, U = np.zeros((2, *R.T.shape), R.dtype)
         for mu, next_mu in pairwise(min(1.1**done, 3) for done in count()):
@@ -72,13 +83,14 @@ class QuickLRRSolver(ReleasedLRRSolver):
             yield self.error
 
     def is_within(self, tol: float) -> bool:
+        """Return whether the primal and dual residuals of the last step are below `tol`."""
         return self.error < tol
 
 
 def _is_small(basis: Array, coordinates: Array, tol: float) -> bool:
-    """Whether every entry of basis @ coordinates is below `tol`.
+    """Return whether every entry of basis @ coordinates is below `tol` in absolute value.
 
-    The longest columns are the likeliest to fail, so they are computed first.
+    The longest columns are the most likely to fail, so they are computed first.
     """
     longest_first = np.argsort(-np.einsum("ij,ij->j", coordinates, coordinates))
     return all(

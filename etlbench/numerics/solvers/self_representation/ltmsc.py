@@ -17,37 +17,51 @@ from etlbench.runtime.threads import blocks, thread_map
 
 
 class _Solver:
+    """The base class of LTMSC's two solvers, which holds the (N, M, N) tensor Z."""
+
     def __init__(self, factors: list[ViewSVD], lam: float) -> None:
         self.fit, self.lam, n = Reconstruction(factors), lam, len(factors[0].R)
         self.Z = np.zeros((n, len(factors), n), factors[0].R.dtype)
 
     def affinity(self) -> Array:
+        """Return the N × N affinity Σ_v (|Z_v| + |Z_v|ᵀ) for the current Z."""
         return symmetrised(self.Z.swapaxes(0, 1))
 
     def _coordinates(self, centres: Array) -> Iterator[Array]:
+        """Yield each view's proximal centre in that view's basis R, as (rank, N) coordinates."""
         return (own.R.T @ centres[:, v] for v, own in enumerate(self.fit.factors))
 
     def _set_Z(self, centres: Array, moves: list[Array]) -> None:
+        """Set each Z_v to its proximal centre plus R · move."""
         for v, (own, move) in enumerate(zip(self.fit.factors, moves, strict=True)):
             np.matmul(own.R, move, out=self.Z[:, v])
         self.Z += centres
 
 
 class ReleasedLTMSCSolver(_Solver):
-    """The published code's iteration, which does not minimise the objective.
+    """LTMSC's iteration as in the authors' code, which does not minimise the objective.
 
-    It pairs mode 3's copy G with mode 1's multiplier, folds mode 3 back transposed, and never
-    uses mode 2. U1 and U3 are the multipliers over μ.
+    That code pairs mode 3's copy G with mode 1's multiplier, folds mode 3 back transposed, and
+    never uses mode 2. U1 and U3 are the multipliers of modes 1 and 3, divided by μ.
     """
 
     def steps(self) -> Iterator[float]:
+        """Run one step after another, and yield the residual ‖Z − G‖ / ‖Z‖ after each.
+
+        The value 1 is yielded instead until the thresholding of mode 1 gives a non-zero result.
+        """
         Z, parts = self.Z, blocks(len(self.Z), 64)
         G, U1, U3 = (np.zeros(Z.shape, Z.dtype) for _ in range(3))
 
         def fold_back(weights: Array, rows: slice) -> None:
+            """Threshold some rows of U3 along the views, and write them transposed into G."""
             G[:, :, rows] = (weights @ U3[rows]).T
 
         def finish(carried: float, rows: slice) -> tuple[float, ...]:
+            """Update some rows of U3, and return three measures of these rows.
+
+            The measures are the largest row sum of |Z − G|, ‖Z − G‖² and ‖Z‖².
+            """
             U3[rows] -= G[rows]
             U3[rows] *= carried
             gap = Z[rows] - G[rows]
@@ -68,9 +82,10 @@ class ReleasedLTMSCSolver(_Solver):
             thread_map(partial(fold_back, weights), parts)
             row_sums, gaps, sizes = np.array(thread_map(partial(finish, mu / next_mu), parts)).T
             self.largest_gap = row_sums.max()
-            # Z pauses once before mode 1's thresholding starts to leave anything.
+            # Z stops changing for a while before mode 1's thresholding gives a non-zero result.
+            # That must not count as settling.
             yield float(np.sqrt(gaps.sum() / sizes.sum())) if has_mode_1 else 1.0
-            # Mode 1 serves only the next step, so the last one is spared its decomposition.
+            # Only the next step needs mode 1, so the last step skips this decomposition.
             U1 += Z
             low_rank = unfolding_thresholding(U1, 0, self.lam / mu)
             has_mode_1 = has_mode_1 or low_rank.any()
@@ -78,13 +93,15 @@ class ReleasedLTMSCSolver(_Solver):
             del low_rank
 
     def is_within(self, tol: float) -> bool:
+        """Return whether all row sums of |Z − G| and of |X − XZ − E| are at most `tol`."""
         return self.largest_gap <= tol and self.fit.residual_norm(largest_row_sum) <= tol
 
 
 class ConsistentLTMSCSolver(_Solver):
-    """ADMM on the objective, with a copy G and a multiplier W for each unfolding."""
+    """ADMM on LTMSC's objective, with a copy G of Z and a multiplier W for each unfolding."""
 
     def steps(self) -> Iterator[float]:
+        """Run one step after another, and yield the largest ‖Z − G‖ / ‖Z‖ of the three copies G."""
         Z = self.Z
         W, centres = np.zeros((3, *Z.shape), Z.dtype), np.zeros_like(Z)
         for (mu, rho), (_, next_rho) in pairwise(penalties()):
@@ -100,11 +117,16 @@ class ConsistentLTMSCSolver(_Solver):
             yield length / float(np.linalg.norm(Z))
 
     def is_within(self, tol: float) -> bool:
+        """Return whether all entries of |Z − G| and of |X − XZ − E| are below `tol`."""
         return self.largest_gap < tol and self.fit.residual_norm(largest_entry) < tol
 
 
 def unfolding_thresholding(tensor: Array, axis: int, threshold: float) -> Array:
-    """Singular value thresholding of the unfolding that has a row for each index of `axis`."""
+    """Return the tensor after singular value thresholding of one of its unfoldings.
+
+    The unfolding is the matrix that has a row for each index along `axis`. The result has the
+    tensor's shape.
+    """
     moved = np.moveaxis(tensor, axis, 0)
     shrunk = svd_thresholding(moved.reshape(len(moved), -1), threshold)
     return np.moveaxis(shrunk.reshape(moved.shape), 0, axis)

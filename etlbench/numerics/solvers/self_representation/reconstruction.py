@@ -1,9 +1,10 @@
 """The data term that LTMSC and t-SVD-MSC share: min λ‖E‖₂,₁ subject to X_v = X_v Z_v + E_v.
 
-X_v = U Σ Rᵀ has a column per sample. The tensor norm acts on a copy G of Z, and reaches the Z step
-only through its proximal centre G − W/ρ, where W is the multiplier of Z = G. That step moves Z_v
-from its centre within the span of R: Z_v = centre + R · move. E_v and its multiplier Y_v never
-leave the span of U. So all that is kept here is r × N, and the N × N tensors are the caller's.
+X_v = U Σ Rᵀ has rank r, and a column for each sample. The tensor norm acts on a copy G of Z. It
+affects the Z step only through the proximal centre G − W/ρ, where W is the multiplier of Z = G. The
+Z step moves Z_v from its centre within the span of R: Z_v = centre + R · move. E_v and its
+multiplier Y_v always stay in the span of U. So all arrays here are r × N, and the caller holds the
+N × N tensors.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -17,7 +18,10 @@ from etlbench.runtime.compiled import compiled
 
 
 def penalties() -> Iterator[tuple[float, float]]:
-    """μ for the data term and ρ for the tensor constraint, step by step."""
+    """Yield each step's penalties (μ, ρ), without end. Both double in each step, up to a limit.
+
+    μ is for the data term, and ρ is for the constraint Z = G.
+    """
     mu = rho = 1e-4
     while True:
         yield mu, rho
@@ -25,7 +29,11 @@ def penalties() -> Iterator[tuple[float, float]]:
 
 
 class Reconstruction:
-    """The Z, E and Y steps. Each takes Rᵀ · centre for every view, and returns the moves."""
+    """The ADMM updates of Z, the errors E and the multiplier Y, for X_v = X_v Z_v + E_v.
+
+    `sweep` and `step` take Rᵀ · centre for each view, and return each view's move. Both are (rank,
+    N) arrays, and the new Z_v is centre + R · move.
+    """
 
     def __init__(self, factors: list[ViewSVD]) -> None:
         self.factors = factors
@@ -35,19 +43,26 @@ class Reconstruction:
         self.views = range(len(factors))
 
     def sweep(self, centres: Iterable[Array], mu: float, rho: float, lam: float) -> list[Array]:
-        """The released codes' order: after each view's Z, all of E and that view's Y."""
+        """Update Z, E and Y view by view, as the authors' code does, and return the moves of Z.
+
+        After each view's Z, all of E and that view's Y are updated. `centres` has Rᵀ times each
+        view's proximal centre. Each move is (rank, N), and Z_v = centre + R · move.
+        """
         squares = [self._squares(v, mu) for v in self.views]
         for v, centre in enumerate(centres):
             self._update_Z(v, centre, mu, rho)
             squares[v] = self._squares(v, mu)
-            # Until the sweep ends, only this view's E and the next one's are read.
+            # Until the last view, only the E of this view and of the next view are read.
             self._update_E([v, v + 1] if v + 1 in self.views else self.views, squares, mu, lam)
             _update_Y(self.Y[v], self.residuals[v], self.E[v], mu)
             squares[v] = self._squares(v, mu)
         return self.moves
 
     def step(self, centres: Iterable[Array], mu: float, rho: float, lam: float) -> list[Array]:
-        """Textbook ADMM's order: all of Z, then E, then Y."""
+        """Update all of Z, then E, then Y, as in textbook ADMM, and return the moves of Z.
+
+        The arguments and the result are the same as in `sweep`.
+        """
         for v, centre in enumerate(centres):
             self._update_Z(v, centre, mu, rho)
         self._update_E(self.views, [self._squares(v, mu) for v in self.views], mu, lam)
@@ -56,7 +71,10 @@ class Reconstruction:
         return self.moves
 
     def residual_norm(self, norm: Callable[[Array], float]) -> float:
-        """The largest norm of X_v − X_v Z_v − E_v, in the features' own coordinates."""
+        """Return the largest `norm` of X_v − X_v Z_v − E_v over the views.
+
+        Each residual is first transformed back to the view's original features.
+        """
         parts = zip(self.factors, self.residuals, self.E, strict=True)
         return max(norm(factors.U @ (residual - E)) for factors, residual, E in parts)
 
@@ -65,9 +83,11 @@ class Reconstruction:
         _move(self.factors[v].sigma.ravel(), centre, *state, mu, rho)
 
     def _squares(self, v: int, mu: float) -> Array:
+        """Return the squared length of each column of X − XZ + Y/μ in view `v`."""
         return _column_squares(self.residuals[v], self.Y[v], mu)
 
     def _update_E(self, views: Iterable[int], squares: list[Array], mu: float, lam: float) -> None:
+        """Set E in these views by shrinking each column, whose length is taken over all views."""
         kept = shrink_factors(np.sqrt(np.sum(squares, axis=0)), lam / mu)
         for v in views:
             _scale_columns(self.residuals[v], self.Y[v], mu, kept, self.E[v])
@@ -85,7 +105,11 @@ def _move(
     mu: float,
     rho: float,
 ) -> None:
-    """Minimise μ‖X − XZ − E + Y/μ‖² + ρ‖Z − centre‖², into `move` and `residual`."""
+    """Find the Z that minimises μ‖X − XZ − E + Y/μ‖² + ρ‖Z − centre‖².
+
+    Z − centre is written into `move`, and X − XZ into `residual`. The matrices are (rank, N)
+    coordinates.
+    """
     for i in range(len(X)):
         s, inverse = float(sigma[i]), 1 / mu
         gain = s / (rho / mu + s * s)
@@ -97,7 +121,7 @@ def _move(
 
 @compiled()
 def _column_squares(residual: Array, Y: Array, mu: float) -> Array:
-    """The squared length of each column of residual + Y/μ."""
+    """Return the squared length of each column of residual + Y/μ."""
     squares, inverse = np.zeros(Y.shape[1]), 1 / mu
     for i in range(len(Y)):
         for j in range(Y.shape[1]):
@@ -107,6 +131,7 @@ def _column_squares(residual: Array, Y: Array, mu: float) -> Array:
 
 @compiled()
 def _scale_columns(residual: Array, Y: Array, mu: float, kept: Array, E: Array) -> None:
+    """Write residual + Y/μ into E, with each column j multiplied by `kept[j]`."""
     inverse = 1 / mu
     for i in range(len(Y)):
         for j in range(Y.shape[1]):
@@ -115,6 +140,7 @@ def _scale_columns(residual: Array, Y: Array, mu: float, kept: Array, E: Array) 
 
 @compiled()
 def _update_Y(Y: Array, residual: Array, E: Array, mu: float) -> None:
+    """Add μ (residual − E) to the multiplier Y, in place."""
     for i in range(len(Y)):
         for j in range(Y.shape[1]):
             Y[i, j] += mu * (residual[i, j] - E[i, j])

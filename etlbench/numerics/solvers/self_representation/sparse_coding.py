@@ -1,16 +1,18 @@
-"""ECMSC's inner problem: min ‖Ω ⊙ C‖₁ + g‖E‖₁ with X = C X + E and diag(C) = 0, a row per sample.
+"""ECMSC's inner problem: min ‖Ω ⊙ C‖₁ + g‖E‖₁ subject to X = C X + E and diag(C) = 0.
 
-ADMM with constant penalties, whose linear step needs only D, the constraint's running residual:
+X has a row for each sample. The solver is ADMM with constant penalties. Its linear step needs only
+D, the running residual of the constraint:
 
     T = D (XᵀX + κI)⁻¹,   B = T Xᵀ,   C ← soft(C + B),   gE ← soft(gE + T/g),
     D ← D + X − (2 fit − last fit),   fit = C X + E.
 
-Substituting the multipliers' updates gives this form, which takes fewer products than the
-textbook's. Rows do not interact, so blocks of them run on threads.
+Here soft is soft thresholding. Substituting the multipliers' updates gives this form, which takes
+fewer products than the textbook form. Rows do not interact, so blocks of rows run on separate
+threads.
 
-With fewer features than samples most of the work is B, and most of B leaves a zero of C at zero.
-The working-set form updates all of C only every few steps, and in between just the entries that
-are not zero or came nearest to their thresholds.
+With fewer features than samples, computing B is most of the work, and most entries of B leave a
+zero of C at zero. So the working-set form updates all of C only every few steps. In between, it
+updates only the entries that are not zero, or that came nearest to their thresholds.
 """
 
 import numpy as np
@@ -23,16 +25,23 @@ from etlbench.runtime.threads import blocks, thread_map
 
 MAX_STEPS = 149
 TOLERANCE = 2e-4
-#: The steps from one choice of the working set to the next, and its share of each row.
+#: The number of steps from one choice of the working set to the next, and the share of each row
+#: that is in the working set.
 FULL_STEP_EVERY, WORKING_SHARE = 8, 1 / 32
-#: With fewer, B costs little, and the codes' support changes too much from step to step.
+#: A working set is used only with at least this many features. With fewer, B costs little, and the
+#: codes' support changes too much from step to step.
 LEAST_FEATURES = 200
 
 
 def sparse_code(
     view: Matrix, weights: Array, start: Array, alpha: float, working_set: bool = False
 ) -> Array:
-    """The codes C, from a warm start whose dtype the arithmetic takes."""
+    """Return sparse N × N codes C that write each sample as a combination of the other samples.
+
+    `view` is (N, d), and `weights` has the N × N weights Ω of the ℓ1 penalty on C. `alpha` sets the
+    weight of the errors. `start` is the initial C, and its dtype is used for the arithmetic. With
+    `working_set`, most steps may update only the entries that are likely to be non-zero.
+    """
     problem = _Problem(view, alpha, start.dtype)
     n = len(start)
     size = -(-n // (2 * -(-n // 1024)))  # an even number of blocks, of at most 512 rows
@@ -49,7 +58,7 @@ def sparse_code(
 
 
 class _Problem:
-    """The constants, and the linear step."""
+    """The constants of one view's sparse coding problem, and the linear step of its ADMM."""
 
     def __init__(self, view: Matrix, alpha: float, dtype: np.dtype) -> None:
         X = dense(view)
@@ -58,7 +67,8 @@ class _Problem:
         closest = abs(gram - np.diag(np.diag(gram))).max(axis=1)
         self.alpha = alpha
         self.g = float(alpha / abs(X).sum(axis=1).max())
-        # μ₂/μ₁. The floor serves a sample that is orthogonal to all others.
+        # This is the ratio μ₂/μ₁ of the two penalties. The lower limit is needed if a sample is
+        # orthogonal to all others.
         self.penalty_ratio = max(float(closest.min()), 1e-3)
         self.kappa = self.penalty_ratio + 1 / self.g**2
         self.wide = d > n
@@ -69,12 +79,13 @@ class _Problem:
         self.encoder = self.X.T @ self.inverse if self.wide and self.is_dense else None
 
     def decode(self, codes: Array) -> Array:
+        """Return codes @ X, the samples that these codes reconstruct."""
         if self.is_dense and np.count_nonzero(codes != 0) < codes.size / 16:
             return _sparse_product(codes, self.X)
         return np.ascontiguousarray(codes @ self.dictionary)
 
     def solve(self, D: Array) -> tuple[Array, Array]:
-        """T and B, through the smaller of the two inverses."""
+        """Return T = D (XᵀX + κI)⁻¹ and B = T Xᵀ, using the smaller of the two Gram matrices."""
         if not self.wide:
             T = D @ self.inverse
             return T, np.ascontiguousarray(T @ self.dictionary.T)
@@ -85,7 +96,7 @@ class _Problem:
 
 
 class _Rows:
-    """The iterates of some samples. `errors` is gE, and the duals are scaled by 1/μ₂."""
+    """The ADMM variables for a block of samples. `errors` is gE; the duals are scaled by 1/μ₂."""
 
     def __init__(self, problem: _Problem, rows: slice, thresholds: Array, start: Array) -> None:
         self.problem, self.X, self.C = problem, problem.X[rows], start.copy()
@@ -97,11 +108,12 @@ class _Rows:
         self.fit = problem.decode(self.C)
         self.D = self.X - self.fit
         self.T, self.dropped = np.zeros_like(self.X), np.zeros(len(start))
-        #: Pairs of a column and a row of C, by column, so that X is read from memory once.
+        #: The (column, row) indices of the entries of C to update. They are sorted by column, so
+        #: that X is read from memory once.
         self.working_set: Array | None = None
 
     def step(self) -> int:
-        """One iteration. Counts the entries in which the split variables still differ."""
+        """Run one iteration, and return in how many entries the split variables still differ."""
         self.last = self.T, self.dropped
         self.T, B = self.problem.solve(self.D)
         self.dropped = B[self.diagonal]
@@ -110,7 +122,10 @@ class _Rows:
         return unconverged + self._update_errors(self.problem.decode(self.C))
 
     def choose_working_set(self) -> None:
-        """None, while the codes are too dense for one."""
+        """Choose the entries of C that `restricted_step` updates: those nearest to non-zero.
+
+        The working set is None while the codes are too dense for one.
+        """
         size, self.working_set = int(WORKING_SHARE * self.C.shape[1]), None
         if np.count_nonzero(self.C != 0) < size * len(self.C) / 2:
             nearness = abs(self.dual) / self.thresholds  # 1 wherever C is not zero
@@ -120,7 +135,7 @@ class _Rows:
             self.working_set = np.argwhere(chosen.T)
 
     def restricted_step(self) -> int:
-        """A step in which only the working set's entries of C can change."""
+        """Run one iteration in which only the working set's entries of C can change."""
         if self.working_set is None:
             return self.step()
         self.T = self.D @ self.problem.inverse
@@ -129,14 +144,17 @@ class _Rows:
         return self._update_errors(_shrink_some(self.working_set, *state))
 
     def _update_errors(self, coded: Array) -> int:
-        """Update gE and D, given C X."""
+        """Update gE and D from `coded`, which is C X, and return how many duals of E changed."""
         inverse_g = 1 / self.problem.g
         moved = _shrink(self.errors, self.error_dual, self.T, inverse_g, self.error_thresholds)
         _add_residual(self.D, self.X, coded, self.errors, inverse_g, self.fit)
         return moved
 
     def fits(self) -> bool:
-        """Whether the constraint holds in every row. Its residual is its multiplier's change."""
+        """Return whether X = C X + E holds in every row, within the tolerance.
+
+        The constraint's residual is computed as the change of its multiplier.
+        """
         T, dropped = self.last
         change = (
             self.problem.penalty_ratio * (self.T - T) + (self.dropped - dropped)[:, None] * self.X
@@ -148,7 +166,10 @@ class _Rows:
 
 @compiled()
 def _sparse_product(codes: Array, X: Array) -> Array:
-    """codes @ X, for codes that are mostly zeros. Making a sparse array would take longer."""
+    """Return codes @ X, for codes that are mostly zeros.
+
+    Converting the codes to a sparse array would take longer.
+    """
     product = np.zeros((len(codes), X.shape[1]), X.dtype)
     for j in range(len(X)):  # outermost, so that X is read from memory once
         for i in range(len(codes)):
@@ -161,7 +182,10 @@ def _sparse_product(codes: Array, X: Array) -> Array:
 
 @compiled()
 def _shrink(values: Array, dual: Array, step: Array, scale: float, thresholds: Array) -> int:
-    """values ← soft(values + scale × step). Counts the duals that move by more than TOLERANCE."""
+    """Soft-threshold values + scale × step into `values`, and put the removed part into `dual`.
+
+    Return how many entries of `dual` changed by more than TOLERANCE.
+    """
     moved = 0
     for i in range(values.shape[0]):
         for j in range(values.shape[1]):
@@ -174,7 +198,10 @@ def _shrink(values: Array, dual: Array, step: Array, scale: float, thresholds: A
 
 @compiled()
 def _shrink_some(pairs: Array, C: Array, thresholds: Array, T: Array, X: Array) -> Array:
-    """C ← soft(C + T Xᵀ) at the pairs, which hold all of C that is not zero. Returns C X."""
+    """Update C ← soft(C + T Xᵀ) at the (column, row) `pairs`, and return C X.
+
+    The pairs must include all non-zero entries of C.
+    """
     coded = np.zeros_like(T)
     for pair in range(len(pairs)):
         j, i = pairs[pair, 0], pairs[pair, 1]
@@ -192,7 +219,7 @@ def _shrink_some(pairs: Array, C: Array, thresholds: Array, T: Array, X: Array) 
 def _add_residual(
     D: Array, X: Array, coded: Array, errors: Array, scale: float, fit: Array
 ) -> None:
-    """D += X − (2 × the new fit − the last), where the new one is coded + scale × errors."""
+    """Add X − (2 × new fit − `fit`) to D, and store the new fit, coded + scale × errors."""
     for i in range(D.shape[0]):
         for j in range(D.shape[1]):
             new = coded[i, j] + scale * errors[i, j]

@@ -1,8 +1,8 @@
 """t-SVD-MSC's solver: min λ‖E‖₂,₁ + ‖Z‖_⊛ subject to X_v = X_v Z_v + E_v.
 
-It works in a real, orthonormal Fourier basis, where rows 2f and 2f + 1 hold the real and the
-imaginary part of frequency f. Lengths and products keep their values there, so the loop needs no
-FFT. Tensors are [row, view, column].
+The solver works in a real, orthonormal Fourier basis, where rows 2f and 2f + 1 hold the real and
+the imaginary part of frequency f. This basis preserves lengths and inner products, so the loop
+needs no FFT. Tensors are [row, view, column].
 """
 
 from collections.abc import Iterator
@@ -21,16 +21,22 @@ from etlbench.runtime.threads import blocks, thread_map
 
 
 class TSVDSolver:
+    """t-SVD-MSC's ADMM solver, which keeps the tensor Z in a real Fourier basis."""
+
     def __init__(self, factors: list[ViewSVD], lam: float) -> None:
         self.fit, self.lam, self.n = Reconstruction(factors), lam, len(factors[0].R)
         self.R = [to_bins(own.R) for own in factors]
         shape, dtype = (len(self.R[0]), len(factors), self.n), self.R[0].dtype
-        # G is the thresholded copy of Z, and U its multiplier over ρ.
+        # G is the thresholded copy of Z, and U is the multiplier of Z = G, divided by ρ.
         self.Z, self.G, self.U = (np.zeros(shape, dtype) for _ in range(3))
-        #: The rows at which G is not zero. At a small λ only the low frequencies are.
+        #: The rows at which G is not zero. At a small λ, these are only the low frequencies.
         self.active = np.zeros(shape[0], bool)
 
     def steps(self) -> Iterator[float]:
+        """Run one step after another, and yield the residual ‖Z − G‖ / ‖Z‖ after each.
+
+        G is the copy of Z whose singular values are thresholded.
+        """
         centres, coordinates = ([np.zeros_like(X) for X in self.fit.X] for _ in range(2))
         for (mu, rho), (_, next_rho) in pairwise(penalties()):
             moves, carried = self.fit.sweep(centres, mu, rho, self.lam), rho / next_rho
@@ -48,7 +54,7 @@ class TSVDSolver:
     def _threshold(
         self, moves: list[Array], threshold: float, carried: float, rows: slice
     ) -> tuple[float, float]:
-        """Update some rows of Z, G and U. Returns their shares of ‖Z − G‖² and of ‖Z‖²."""
+        """Update some rows of Z, G and U, and return these rows' parts of ‖Z − G‖² and ‖Z‖²."""
         Z, G, U = self.Z[rows], self.G[rows], self.U[rows]
         target = np.empty_like(Z)  # Z + U, which is G + R · move
         for v, (R, move) in enumerate(zip(self.R, moves, strict=True)):
@@ -70,16 +76,17 @@ class TSVDSolver:
         return float(np.vdot(gap, gap)), float(np.vdot(Z, Z))
 
     def is_within(self, tol: float) -> bool:
-        """Whether every row sum of both constraints' absolute residuals is."""
+        """Return whether all row sums of |Z − G| and of |X − XZ − E| are at most `tol`."""
         for v in self.fit.views:
             sums = np.zeros(self.n)
-            for columns in blocks(self.n, 128):  # the first few nearly always settle it
+            for columns in blocks(self.n, 128):  # the first blocks nearly always decide
                 sums += abs(from_bins(self.Z[:, v, columns] - self.G[:, v, columns], self.n)).sum(1)
                 if sums.max() > tol:
                     return False
         return self.fit.residual_norm(largest_row_sum) <= tol
 
     def affinity(self) -> Array:
+        """Return the N × N affinity Σ_v (|Z_v| + |Z_v|ᵀ) for the current Z."""
         total = np.empty((self.n, self.n), self.Z.dtype)
 
         def add_views(columns: slice) -> None:
@@ -91,7 +98,10 @@ class TSVDSolver:
 
 
 def _real_shrinkage(slices: Array, scales: Array, threshold: float) -> Array:
-    """The matrices that threshold the complex slices A + iB, which are stored as A above B."""
+    """Return real (2M, 2M) matrices that threshold the singular values of complex slices.
+
+    A slice A + iB is stored as A above B, and is thresholded by multiplying it by its matrix.
+    """
     m, gram = slices.shape[1] // 2, (slices @ slices.mT) / scales[..., None] ** 2
     hermitian = gram[:, :m, :m] + gram[:, m:, m:] + 1j * (gram[:, m:, :m] - gram[:, :m, m:])
     W = shrinkage_matrices(hermitian, threshold)
@@ -99,15 +109,24 @@ def _real_shrinkage(slices: Array, scales: Array, threshold: float) -> Array:
 
 
 def to_bins(matrix: Array) -> Array:
-    """Transform each column."""
+    """Return each column of an (N, k) matrix in the real, orthonormal Fourier basis.
+
+    The result is (2 (N // 2 + 1), k). Rows 2f and 2f + 1 hold the real and the imaginary part of
+    frequency f.
+    """
     spectrum = scipy.fft.rfft(matrix, axis=0) * _scales(len(matrix)).astype(matrix.dtype)
     return np.stack([spectrum.real, spectrum.imag], axis=1).reshape(-1, matrix.shape[1])
 
 
 def from_bins(bins: Array, length: int) -> Array:
+    """Return the (length, k) matrix whose columns have the Fourier coefficients `bins`.
+
+    This is the inverse of `to_bins`.
+    """
     spectrum = (bins[::2] + 1j * bins[1::2]) / _scales(length).astype(bins.dtype)
     return scipy.fft.irfft(spectrum, length, axis=0)
 
 
 def _scales(length: int) -> Array:
+    """Return the (length // 2 + 1, 1) factors that make the real FFT orthonormal."""
     return bin_scales(length).reshape(-1, 1)[: length // 2 + 1]
