@@ -1,1 +1,1 @@
-"""From experiments to numbers: ranks, tests and verdicts. No sentences."""
+"""Computes ranks, tests and verdicts from experiments. `report/` puts them into words."""

@@ -1,4 +1,4 @@
-"""`check --against`: whether fresh results agree with those of a stored folder."""
+"""Compares fresh results with the results in a stored folder, for `check --against`."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ SAME_MACHINE_TOLERANCE = 0.0005
 
 
 class StoredRun(NamedTuple):
-    """One job of an experiment."""
+    """One run, with the result and the experiment that the run belongs to."""
 
     experiment: Experiment
     result: Result
@@ -24,15 +24,17 @@ class StoredRun(NamedTuple):
 
     @property
     def swept_values(self) -> dict[str, Any]:
+        """The run's value of each parameter that a sweep varies. Empty if this is not a sweep."""
         return {key: self.result.param(key) for key in self.experiment.swept}
 
     @property
     def is_retuned(self) -> bool:
+        """Whether this is an audit's run with a setting that the audit chose by the labels."""
         return self.experiment.kind == "audit" and bool(self.result.choice.search)
 
     @property
     def cell(self) -> tuple[object, ...]:
-        """Where it stands in its experiment. That is the same on every machine."""
+        """A key that identifies the run within its experiment, and is the same on every machine."""
         result = self.result
         place = (self.outcome.arrangement, str(self.swept_values), self.is_retuned)
         return result.data.name, result.data.mask, result.label, *place
@@ -40,7 +42,10 @@ class StoredRun(NamedTuple):
 
 @dataclass
 class RunPair:
-    """A fresh run and the stored one of the same cell. One of the two may be missing."""
+    """A freshly computed run, and the stored run to compare it with.
+
+    Either run may be None, but not both. `name` is the experiment's name, if it has a name.
+    """
 
     name: str | None
     fresh: StoredRun | None
@@ -48,26 +53,31 @@ class RunPair:
 
     @property
     def run(self) -> StoredRun:
+        """The fresh run, or the stored run if there is no fresh run."""
         run = self.fresh or self.stored
         assert run
         return run
 
     @property
     def records(self) -> tuple[Record | None, Record | None]:
-        """The fresh record and the stored one."""
+        """The fresh record and the stored record. A missing or failed run gives None."""
         fresh, stored = (run.outcome.record if run else None for run in (self.fresh, self.stored))
         return fresh, stored
 
     @property
     def tolerance(self) -> float:
-        """How far a score may move. Other libraries may send a seed to another k-means optimum."""
+        """The largest difference between the two mean scores that still counts as the same score.
+
+        The tolerance is larger if the libraries, the processor or the number of threads differ,
+        because k-means may then reach another optimum from the same seed.
+        """
         fresh, stored = self.records
         is_same_machine = fresh and stored and _machine(fresh) == _machine(stored)
         return SAME_MACHINE_TOLERANCE if is_same_machine else REFERENCE_TOLERANCE
 
     @property
     def metrics(self) -> list[str]:
-        """The metrics that both records have; or the paper's, if a record is missing."""
+        """The metrics that both records have, or the paper's metrics if a record is missing."""
         fresh, stored = self.records
         return (
             [m for m in fresh.scores if m in stored.scores]
@@ -76,13 +86,14 @@ class RunPair:
         )
 
     def status(self, metric: str) -> Literal["same", "moved", "missing"]:
+        """Return whether the two mean scores are the "same", have "moved", or one is "missing"."""
         fresh, stored = self.records
         if not (fresh and stored):
             return "missing"
         return "moved" if abs(fresh.mean(metric) - stored.mean(metric)) > self.tolerance else "same"
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        """Yield a row of --json for each metric."""
+        """Yield a row of the `--json` output for each metric, with the fresh and stored scores."""
         (fresh, stored), (_, result, outcome) = self.records, self.run
         arrangement = outcome.arrangement
         for metric in self.metrics:
@@ -106,10 +117,10 @@ class RunPair:
 def pair_runs(
     name: str | None, fresh: Sequence[Experiment], stored: Sequence[Experiment]
 ) -> list[RunPair]:
-    """Return each fresh run with the stored run of the same cell.
+    """Pair each fresh run with the stored run that fills the same cell of the experiment.
 
-    For a named experiment, a stored run that has no fresh one is returned too. A method that is
-    refused or out of time on both sides has no score to compare, and is left out.
+    If the experiment has a `name`, stored runs without a fresh run are returned too. A run that was
+    refused or ran out of time has no score, and is left out if the stored run has no score either.
     """
     waiting: dict[object, list[StoredRun]] = defaultdict(list)
     for run in _runs(stored):
@@ -128,6 +139,7 @@ def pair_runs(
 
 
 def _runs(experiments: Sequence[Experiment]) -> list[StoredRun]:
+    """Return all runs of the experiments as one flat list."""
     return [
         StoredRun(experiment, result, outcome)
         for experiment in experiments
@@ -137,7 +149,10 @@ def _runs(experiments: Sequence[Experiment]) -> list[StoredRun]:
 
 
 def _most_alike(fresh: StoredRun, candidates: Sequence[StoredRun]) -> StoredRun | None:
-    """Return the stored run that was asked for most like the fresh one; of equals, the newest."""
+    """Return the candidate whose data and setting best match the fresh run, or None.
+
+    Among equally good candidates, the newest is returned.
+    """
 
     def likeness(stored: StoredRun) -> tuple[object, ...]:
         return (
@@ -153,7 +168,7 @@ def _most_alike(fresh: StoredRun, candidates: Sequence[StoredRun]) -> StoredRun 
 
 
 def _machine(record: Record) -> tuple[object, ...]:
-    """Return what a record's rounding errors depend on."""
+    """Return the library versions, processor and thread count, which all affect rounding."""
     made = record.provenance
     libraries = {name: version for name, version in made.versions.items() if name != "etlbench"}
     return libraries, made.cpu, made.threads

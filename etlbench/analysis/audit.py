@@ -1,4 +1,4 @@
-"""An order audit's results, by method and by the order of the samples."""
+"""Groups the results of an audit by method and by the order of the samples."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -14,25 +14,31 @@ from etlbench.methods.registry import known_method
 
 @dataclass
 class AuditedMethod:
-    """The results of one method."""
+    """One method's results in an audit, for each order of the samples."""
 
     label: str
     in_file_order: Result
     within_class: Result | None
     shuffled: Result
-    #: Shuffled, with the setting that the labels chose there.
+    #: The result on shuffled samples, with the setting that the labels chose for that order.
     retuned: Result | None
-    #: In file order, with the setting that the labels chose there. Older audits have none.
+    #: The result in file order, with the setting that the labels chose for that order. An audit
+    #: stored by an earlier release does not have this result.
     tuned_in_file_order: Result | None
 
     @property
     def stages(self) -> list[Result | None]:
+        """The method's five results, with None for a result that the audit does not have.
+
+        The first three use the given setting: in file order, shuffled within classes, and shuffled.
+        The last two use tuned settings: shuffled, and in file order.
+        """
         asked = [self.in_file_order, self.within_class, self.shuffled]
         return [*asked, self.retuned, self.tuned_in_file_order]
 
     @property
     def best(self) -> tuple[Result, Result] | None:
-        """The best results in file order and shuffled, if both orders were searched."""
+        """The tuned results in file order and shuffled, or None if either is missing or failed."""
         first, second = self.tuned_in_file_order, self.retuned
         if first and second and not (first.failure or second.failure):
             return first, second
@@ -40,16 +46,25 @@ class AuditedMethod:
 
     @property
     def can_be_judged(self) -> bool:
+        """Whether the method has scores both in file order and on shuffled samples."""
         return not (self.in_file_order.failure or self.shuffled.failure)
 
     @property
     def depends(self) -> bool:
-        """Whether the order matters: best against best, or else at the setting asked for."""
+        """Whether shuffling the samples changes the method's NMI by more than chance would.
+
+        The two tuned results are compared if both exist. Otherwise the results with the given
+        setting are compared.
+        """
         return depends_on_order(*(self.best or (self.in_file_order, self.shuffled)))
 
 
 def audited_methods(audit: Experiment) -> list[AuditedMethod]:
-    """Return the methods as they were listed, or else ETLMSC first. The control comes last."""
+    """Return the audit's results grouped by method, in the order of the table's rows.
+
+    The methods keep the order in which the user listed them. Without such a list, ETLMSC comes
+    first. The audit's control method always comes last.
+    """
     by_method: dict[str, list[Result]] = defaultdict(list)
     for result in audit.results:
         by_method[result.method].append(result)
@@ -72,9 +87,10 @@ def audited_methods(audit: Experiment) -> list[AuditedMethod]:
 
 
 def audits_of(data_set: DataResults) -> dict[str, list[AuditedMethod]]:
-    """Return the methods of the data set's newest audit, by the experiment's suffix.
+    """Return the audited methods of the data set's newest audit, keyed by the audit's `suffix`.
 
-    There are several only where one command audited several configs on the same data.
+    The suffix is usually "". There are several keys only if one command audited several configs on
+    the same data.
     """
     audits = (experiment for experiment in data_set.experiments if experiment.kind == "audit")
     return {audit.suffix: audited_methods(audit) for audit in audits}

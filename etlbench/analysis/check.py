@@ -1,4 +1,4 @@
-"""The regression check: fresh records against the paper, and against the reference results."""
+"""Compares fresh records with the paper and the reference results, for `etlbench check`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,65 +15,87 @@ from etlbench.files.resources import bundled
 from etlbench.methods.registry import PAPER_METHODS
 from etlbench.metrics import PAPER_METRICS
 
-#: Rounding differs between libraries and thread counts, and can send one k-means seed of the 20
-#: to another optimum. That moves a mean by up to about this much.
+#: How far a mean score may be from the reference result. Rounding differs between libraries and
+#: thread counts, so one of the 20 k-means seeds can reach another optimum. That moves the mean by
+#: up to about this much.
 REFERENCE_TOLERANCE = 0.01
-#: Unless it is named, a data set with more samples is not checked: it would take many minutes.
+#: A data set with more samples is checked only if the user names it, as it takes many minutes.
 MOST_SAMPLES = 5000
-#: Without reference results, only an NMI of ETLMSC this far below the paper's fails the check. It
-#: suggests that the file was misread.
+#: On an edition without reference results, the check fails only if ETLMSC's NMI is this far below
+#: the published NMI. So large a gap suggests that the file was misread.
 FAR_BELOW = 0.1
 
 
 @dataclass
 class CheckedFigure:
-    """The verdicts on one cell of the paper's tables."""
+    """One fresh score, compared with the published score and with the reference result.
+
+    `reference` is the mean score in the reference results, or None if they have no such run.
+    """
 
     record: Record
     metric: str
     reference: float | None
-    #: Why it is known to differ from the paper, if it is listed as differing in this direction.
+    #: The known reason why this score differs from the paper. None unless data/deviations.yaml
+    #: lists the score as differing in the same direction.
     known_reason: str | None
-    #: Whether etlbench has reference results on this edition, and so knows which cells differ.
+    #: Whether etlbench has reference results on this edition, and so knows which scores differ.
     is_known_edition: bool
 
     @property
     def paper_verdict(self) -> str | None:
+        """The verdict "reproduced", "above" or "below", or None if the paper is not comparable."""
         return verdict(self.record, self.metric)
 
     @property
     def matches_reference(self) -> bool | None:
+        """Whether the score is close to the reference result, or None if there is no reference."""
         if self.reference is None:
             return None
         return abs(self.record.mean(self.metric) - self.reference) <= REFERENCE_TOLERANCE
 
     @property
     def checked(self) -> bool:
+        """Whether the score was compared with any published score or reference result."""
         has_guard = self._is_guard and is_catalogued(self.record.data)
         return self.paper_verdict is not None or self.reference is not None or has_guard
 
     @property
     def _is_guard(self) -> bool:
-        """Whether it is the one cell that can fail on an edition without reference results."""
+        """Whether this is ETLMSC's NMI on an edition without reference results.
+
+        On such an edition, no other score can fail the check. The paper must have published an NMI
+        for the data set.
+        """
         is_headline = self.record.known.is_proposed and self.metric == "nmi"
         return is_headline and not self.is_known_edition and bool(published_for(self.record))
 
     @property
     def is_far_below(self) -> bool:
+        """Whether this is ETLMSC's NMI, and is more than `FAR_BELOW` under the published NMI.
+
+        This test applies only to editions without reference results.
+        """
         if not self._is_guard:
             return False
         return self.record.mean("nmi") < published_for(self.record)["nmi"] - FAR_BELOW
 
     @property
     def unexplained(self) -> bool:
+        """Whether the score differs from the published score without a known reason.
+
+        This test applies only to editions with reference results.
+        """
         differs = self.paper_verdict in ("above", "below")
         return differs and self.is_known_edition and not self.known_reason
 
     @property
     def failed(self) -> bool:
+        """Whether this score makes `etlbench check` fail."""
         return self.unexplained or self.is_far_below or self.matches_reference is False
 
     def row(self) -> dict[str, Any]:
+        """Return the score and its verdicts as one row of `etlbench check --json`."""
         record = self.record
         return {
             "dataset": record.data.name,
@@ -91,24 +113,28 @@ class CheckedFigure:
 
 
 class Scope(NamedTuple):
-    """How many figures a check compared, and with what."""
+    """How many scores `etlbench check` compared, and what it compared them with."""
 
-    #: Of the paper's figures: those judged against it, and of those the ones known to differ.
+    #: How many of the paper's scores were judged against the paper, and how many of these scores
+    #: are known to differ.
     against_paper: int
     known_to_differ: int
-    #: Of the paper's figures, those measured on other features. Only our own results guard them.
+    #: How many of the paper's scores were measured on other features than the paper's. These scores
+    #: are compared only with the reference results.
     against_reference_only: int
-    #: Of the paper's figures, those on an edition of which etlbench has no results.
+    #: How many of the paper's scores were measured on an edition without reference results.
     without_reference: int
-    #: Figures on the suite, against our own results or a later paper's.
+    #: How many scores on the suite were compared with the reference results or a later paper.
     others: int
-    #: For each of the paper's data sets, the methods of which nothing was checked.
+    #: For each of the paper's data sets, the methods for which no score was checked.
     unchecked: dict[str, list[str]]
 
 
 def scope_of(figures: Sequence[CheckedFigure]) -> Scope:
+    """Count the checked scores by what they were compared with, and list the unchecked methods."""
     checked = [figure for figure in figures if figure.checked]
-    # Two editions of a data set stand for the same figures. One with a verdict counts first.
+    # Two editions of a data set measure the same published score, so count only one edition. Prefer
+    # the edition that has a verdict.
     papers = {
         (figure.record.data.name, figure.record.method, figure.metric): figure
         for figure in sorted(checked, key=lambda figure: figure.paper_verdict is not None)
@@ -131,12 +157,13 @@ def scope_of(figures: Sequence[CheckedFigure]) -> Scope:
 
 
 def examine(records: Sequence[Record]) -> list[CheckedFigure]:
+    """Return a `CheckedFigure` for each record and each of the paper's six metrics."""
     deviations = yaml.safe_load(bundled("data/deviations.yaml").read_text(encoding="utf-8"))
     references = _reference_records()
     figures = []
     for record in records:
         on_edition = [other for other in references if _is_same_edition(record.data, other.data)]
-        # The parameters are not compared: changing them is what the check must catch.
+        # Do not match by parameters, because the check must catch a change of the parameters.
         reference = next((other for other in on_edition if other.method == record.method), None)
         listed = deviations.get(record.data.name, {}).get(record.method, {})
         for metric in PAPER_METRICS:
@@ -148,7 +175,11 @@ def examine(records: Sequence[Record]) -> list[CheckedFigure]:
 
 
 def _reference_records() -> list[Record]:
-    """In file order, with the bundled configs; or on the suite, with the defaults."""
+    """Return the reference records that a check may compare with.
+
+    These are the untuned runs in file order: with the bundled configs on the paper's data sets, and
+    with the default settings on the suite.
+    """
     return [
         result.record
         for experiment in Folder(reference_folder()).experiments
@@ -159,6 +190,9 @@ def _reference_records() -> list[Record]:
 
 
 def _is_same_edition(ours: DataFacts, theirs: DataFacts) -> bool:
-    """Return whether two files hold the same features. All with the paper's own do."""
+    """Return whether two files hold the same features of the same data set.
+
+    All editions that have the paper's own features count as the same.
+    """
     is_alike = ours.edition == theirs.edition or (ours.papers and theirs.papers)
     return is_alike and ours.name == theirs.name

@@ -1,6 +1,6 @@
-"""The paper's ten claims, each as a rule that a data set's results meet or fail.
+"""Judges the paper's ten claims, each by rules that a data set's results meet or fail.
 
-`report/claims.py` has their words.
+The wording of the claims is in `report/claims.py`.
 """
 
 from collections.abc import Callable, Collection, Sequence
@@ -33,15 +33,16 @@ from etlbench.methods.registry import (
 )
 from etlbench.metrics import PAPER_METRICS
 
-#: Scores that differ by no more than this are level. One seed of 20 can move a mean so far.
+#: Scores that differ by no more than this are a tie. One seed of 20 can move a mean this far.
 TIE = 0.01
-#: A gain of NMI is great from this size on, and a score is stable while it varies by no more.
+#: A gain of NMI counts as large from this size on. A score is stable if it varies by no more.
 MUCH = 0.05
-#: The share of the data sets that "nearly everywhere" and "in general" ask for.
+#: The share of the data sets on which a claim of "nearly everywhere" or "in general" must hold.
 MOST = 0.8
-#: "Nearly all metrics" are so many of the six.
+#: How many of the six metrics count as "nearly all metrics".
 NEARLY_ALL_METRICS = 5
-#: Where the paper says that the scores are "relatively" stable, and how far that lets NMI vary.
+#: The range of λ in which the paper calls the scores "relatively" stable, and how much the NMI may
+#: vary in that range.
 STABLE_LAMBDAS, RELATIVELY_STABLE = (0.0008, 0.01), 0.1
 FEWEST_POINTS = 3
 #: The paper's "large range" of σ is taken to span this factor.
@@ -52,6 +53,8 @@ ONLY_COMPARABLE_ON = "notting-hill"
 
 
 class Standing(StrEnum):
+    """The verdict on one of the paper's claims."""
+
     HOLDS = "holds"
     PARTLY = "partly"
     FAILS = "does not hold"
@@ -59,23 +62,24 @@ class Standing(StrEnum):
 
 
 class Evidence(NamedTuple):
-    """What one data set says to a rule."""
+    """Whether one data set meets a rule, with the numbers (`figures`) that the report quotes."""
 
     is_met: bool
     figures: tuple[Any, ...]
-    #: The k-means starts that the compared methods all had.
+    #: The number of k-means starts that all compared methods had.
     starts: int | None = None
 
 
 Test = Callable[[PaperRuns], Evidence | None]
-#: The result at each value that a sweep declares, or None where it is missing.
+#: The result at each value of a swept parameter, or None where the result is missing.
 Curve = dict[float, Result | None]
 
 
 def leads_in_every_metric(results: ByMethod) -> Evidence:
-    """Judge whether ETLMSC is the best. The figures are its least lead, the metric and the rival.
+    """Judge whether ETLMSC is the best method, or ties with the best, in all six metrics.
 
-    On Notting-Hill it need only be near t-SVD-MSC.
+    The figures are ETLMSC's smallest lead, with the metric and the rival for that lead. On
+    Notting-Hill, ETLMSC only needs to be close to t-SVD-MSC.
     """
     rivals = [result for result in results.values() if result.method != PROPOSED]
     allowed = TIE
@@ -91,7 +95,10 @@ def leads_in_every_metric(results: ByMethod) -> Evidence:
 
 
 def are_the_top_two(results: ByMethod) -> Evidence:
-    """Judge whether ETLMSC and t-SVD-MSC lead. The figure is in how many metrics they do."""
+    """Judge whether ETLMSC and t-SVD-MSC are the two best methods in nearly all metrics.
+
+    The only figure is the number of metrics in which they are the two best.
+    """
     pair = [results[PROPOSED], results[RUNNER_UP]]
     others = [result for result in results.values() if result not in pair]
     count = 0
@@ -103,6 +110,11 @@ def are_the_top_two(results: ByMethod) -> Evidence:
 
 
 def several_views_beat_one(results: ByMethod) -> Evidence:
+    """Judge whether most multi-view methods have a higher NMI than the best single-view method.
+
+    The figures are the number of multi-view methods that are ahead, and the number of all
+    multi-view methods.
+    """
     single = max(_score(results[method]) for method in SINGLE_VIEW_METHODS)
     others = [result for result in results.values() if result.method not in SINGLE_VIEW_METHODS]
     ahead = sum(_score(result) > single for result in others)
@@ -110,14 +122,23 @@ def several_views_beat_one(results: ByMethod) -> Evidence:
 
 
 def gains_much(results: ByMethod) -> Evidence:
-    """`results` has the paper's method and one other."""
+    """Judge whether ETLMSC's NMI is at least `MUCH` (0.05) above the NMI of one other method.
+
+    `results` holds exactly these two methods. The figures are ETLMSC's NMI and the other method's
+    NMI.
+    """
     [other] = (result for result in results.values() if result.method != PROPOSED)
     ours, theirs = _score(results[PROPOSED]), _score(other)
     return Evidence(round(ours - theirs, 3) >= MUCH, (ours, theirs))
 
 
 def has_clearer_blocks(runs: ByMethod) -> Evidence | None:
-    """Judge whether most of ETLMSC's largest entries are in the blocks, far more than RMSC's."""
+    """Judge whether ETLMSC's learned matrix shows the classes more clearly than RMSC's matrix.
+
+    The figures are, for each of the two matrices, the share of the largest entries that connect
+    samples of the same class. ETLMSC's share must be over a half, and at least `MUCH` above RMSC's
+    share. Return None if a share is missing.
+    """
     if PROPOSED not in runs or PREDECESSOR not in runs:
         return None
     ours, theirs = (runs[method].record.largest_in_blocks for method in (PROPOSED, PREDECESSOR))
@@ -128,7 +149,11 @@ def has_clearer_blocks(runs: ByMethod) -> Evidence | None:
 
 
 def is_stable_in_lambda(curve: Curve) -> Evidence | None:
-    """Judge the NMI over the paper's range of λ. The sweep must reach both ends of that range."""
+    """Judge whether ETLMSC's NMI is stable over the paper's range of λ.
+
+    The figures are the lowest and the highest NMI. Return None if the sweep lacks an end of the
+    range, or has too few points in the range.
+    """
     low, high = STABLE_LAMBDAS
     points = [curve[value] for value in sorted(curve) if low <= value <= high]
     found = [point for point in points if point]
@@ -142,7 +167,11 @@ def is_stable_in_lambda(curve: Curve) -> Evidence | None:
 
 
 def is_stable_in_sigma(curve: Curve) -> Evidence | None:
-    """Judge the steadiest wide range of σ that holds the ratio 1. It needs the whole sweep."""
+    """Judge whether ETLMSC's NMI is stable over some wide range of `sigma_ratio` that includes 1.
+
+    The figures describe the most stable such range: the lowest and highest NMI, and the lowest and
+    highest ratio. Return None if a point of the sweep is missing.
+    """
     if not (scores := _whole_curve(curve)):
         return None
     ranges = []
@@ -157,7 +186,11 @@ def is_stable_in_sigma(curve: Curve) -> Evidence | None:
 
 
 def gains_away_from_one(curve: Curve) -> Evidence | None:
-    """Judge whether another ratio of σ than 1 raises the NMI. It needs the whole sweep."""
+    """Judge whether a `sigma_ratio` other than 1 gives ETLMSC a higher NMI than the ratio 1.
+
+    The figures are the NMI at the best other ratio, that ratio, and the NMI at 1. Return None if a
+    point of the sweep is missing.
+    """
     if not (scores := _whole_curve(curve)):
         return None
     best = max((ratio for ratio in scores if ratio != 1), key=scores.__getitem__)
@@ -165,7 +198,12 @@ def gains_away_from_one(curve: Curve) -> Evidence | None:
 
 
 def converges_soon(run: Result | None) -> Evidence | None:
-    """By the paper's own error if the run was traced, and else by the fast solver's bound."""
+    """Judge whether the run converged within `MOST_ITERATIONS` iterations.
+
+    The only figure is the number of iterations. A run with `--trace` is judged by the error as the
+    paper defines it, and other runs by the fast solver's upper bound. Return None if the run is
+    missing or collapsed.
+    """
     if not run or run.collapsed:
         return None
     steps = len(run.record.exact_errors) or run.record.iterations
@@ -173,6 +211,10 @@ def converges_soon(run: Result | None) -> Evidence | None:
 
 
 def is_quickest(results: ByMethod | None) -> Evidence | None:
+    """Judge whether ETLMSC is faster than all other methods. Return None without results.
+
+    The figures are ETLMSC's seconds, and the seconds and the name of the fastest other method.
+    """
     if not results:
         return None
     others = (result for result in results.values() if result.method != PROPOSED)
@@ -182,33 +224,38 @@ def is_quickest(results: ByMethod | None) -> Evidence | None:
 
 
 def _score(result: Result, metric: str = "nmi") -> float:
+    """Return the mean score, or 0 if the result collapsed."""
     return 0.0 if result.collapsed else result.mean(metric)
 
 
 def _whole_curve(curve: Curve) -> dict[float, float] | None:
-    """Return the NMI at each value of a sweep; or None if a point is missing."""
+    """Return the NMI at each value of a sweep, or None if a point is missing."""
     scores = {value: _score(point) for value, point in curve.items() if point}
     return scores if len(scores) == len(curve) else None
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A claim, or a part of one."""
+    """A test of one of the paper's claims, or of a part of a claim, on each data set."""
 
     name: str
-    #: The experiment of the paper's study that supplies its runs in file order.
+    #: The experiment of the paper's study that supplies the rule's runs in file order.
     experiment: str
     in_file_order: Test
-    #: None where it is not judged on shuffled samples.
+    #: The test on shuffled samples, or None if the rule is judged only in file order.
     shuffled: Test | None = None
-    #: It holds if at least one data set meets it, and at least this share of them.
+    #: The rule holds if at least this share of the data sets meets it, and at least one data set.
     share: float = 1.0
-    #: The data sets that the paper claims it for, where those are not all seven.
+    #: The data sets for which the paper makes the claim. None means all seven.
     scope: tuple[str, ...] | None = None
-    #: Whether the claim can be judged without it.
+    #: Whether the claim can be judged without this rule.
     is_optional: bool = False
 
     def standing(self, evidence: Collection[Evidence]) -> Standing:
+        """Return the verdict on the rule, given the evidence from each data set.
+
+        A rule that does not hold still holds partly if at least half of the data sets meet it.
+        """
         if not evidence:
             return Standing.UNKNOWN
         met = sum(one.is_met for one in evidence) / len(evidence)
@@ -220,7 +267,7 @@ class Rule:
 def _comparing(
     name: str, methods: Collection[str], test: Callable[[ByMethod], Evidence], share: float = 1.0
 ) -> Rule:
-    """Return a rule on the scores of several methods, which must have had equal k-means starts."""
+    """Return a rule that compares the scores of methods with equal numbers of k-means starts."""
 
     def evidence(results: ByMethod | None) -> Evidence | None:
         return (
@@ -246,7 +293,7 @@ def _on_sweep(
     return Rule(name, SWEEPS[key], lambda runs: test(runs.curve(key)), share=share, scope=first_six)
 
 
-#: By their numbers, each with its parts.
+#: The rules of each claim, keyed by the claim's number.
 CLAIMS: dict[int, list[Rule]] = {
     1: [_comparing("best", PAPER_METHODS, leads_in_every_metric)],
     2: [_comparing("top two", PAPER_METHODS, are_the_top_two, MOST)],
@@ -282,14 +329,14 @@ CLAIMS: dict[int, list[Rule]] = {
 
 
 class Judgement(NamedTuple):
-    """One claim, on one kind of features and in one order of the samples."""
+    """The evidence for one claim, on one kind of features and in one order of the samples."""
 
-    #: For each of its rules, what each data set says that has the runs for it.
+    #: For each rule of the claim, the evidence from each data set that has the necessary runs.
     evidence: dict[Rule, dict[DataResults, Evidence]]
 
     @property
     def standing(self) -> Standing:
-        """The verdict. A claim whose parts fare differently holds partly."""
+        """The verdict on the claim. The claim holds partly if its rules have different verdicts."""
         parts = {
             rule.standing(found.values())
             for rule, found in self.evidence.items()
@@ -301,33 +348,36 @@ class Judgement(NamedTuple):
 
 
 class ByFeatures(NamedTuple):
-    """One claim in one order of the samples: on the paper's features, and on rebuilt ones."""
+    """Two judgements of one claim: on the paper's features, and on features that were rebuilt."""
 
     papers: Judgement
     rebuilt: Judgement
 
     @property
     def is_on_papers_features(self) -> bool:
+        """Whether the paper's own features have enough runs to judge the claim."""
         return self.papers.standing != Standing.UNKNOWN
 
     @property
     def leading(self) -> Judgement:
-        """The judgement on the paper's features if there is one, and else the other."""
+        """The judgement on the paper's features if it has a verdict, and else on rebuilt ones."""
         return self.papers if self.is_on_papers_features else self.rebuilt
 
 
 class JudgedClaim(NamedTuple):
+    """The judgements of one of the paper's claims, in file order and on shuffled samples."""
+
     number: int
     in_file_order: ByFeatures
-    #: None where it is not judged on shuffled samples.
+    #: None if the claim is judged only in file order.
     shuffled: ByFeatures | None
 
 
 def judge_claims(data_sets: Sequence[DataResults]) -> list[JudgedClaim]:
-    """Return the verdicts on the ten claims. `data_sets` are in the catalogue's order.
+    """Return the verdicts on the ten claims. `data_sets` must be in the catalogue's order.
 
-    A user's own files have no say. Of several editions with the same kind of features, the first
-    that has a rule's runs speaks for the data set.
+    A user's own files are ignored. If a data set has several editions with the same kind of
+    features, each rule uses the first edition that has the necessary runs.
     """
     editions = [
         PaperRuns(one) for one in data_sets if one.is_the_papers and is_catalogued(one.data)
@@ -347,6 +397,7 @@ def judge_claims(data_sets: Sequence[DataResults]) -> list[JudgedClaim]:
 
 
 def _judgement(tests: dict[Rule, Test], editions: Sequence[PaperRuns]) -> Judgement:
+    """Apply each rule's test once per data set, on the first edition that has the runs for it."""
     evidence: dict[Rule, dict[DataResults, Evidence]] = {rule: {} for rule in tests}
     for rule, test in tests.items():
         for runs in editions:

@@ -1,4 +1,4 @@
-"""A folder's experiments, sorted for the report."""
+"""Sorts the experiments of a results folder into the parts of the report."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,21 +17,25 @@ from etlbench.experiment.results.result import Result
 
 @dataclass
 class ReportContents:
-    """What a report shows, or one page of it."""
+    """The experiments and records that a report shows, or that one page of a report shows."""
 
     folder: Path
-    #: The experiments that are arranged by their data sets, oldest first.
+    #: The experiments without a name, oldest first. The report arranges them by data set.
     unnamed: list[Experiment]
-    #: The experiments that have a section each: those of each study in its order, then the others.
+    #: The named experiments, which have a section each. The experiments of each study come first,
+    #: in the study's order.
     named: list[NamedExperiment]
     studies: list[StudyContents]
     data_sets: list[DataResults]
-    #: Those of the experiments and those of the cache, each once, oldest first.
+    #: The records of the experiments and of the cache, without duplicates, oldest first.
     records: list[Record]
 
     @classmethod
     def of(cls, folder: Folder, only_study: str | None = None) -> Self:
-        """Take a folder's experiments, but none that its study has ceased to declare."""
+        """Collect the contents of a results folder, or only the experiments of `only_study`.
+
+        A stored experiment is left out if its study no longer lists it.
+        """
         studies = [one for one in folder.studies if only_study in (None, one.study)]
         stored = {(named.study, named.name): named for named in folder.named}
         keys = ((study.study, name) for study in studies for name in study.experiments)
@@ -48,10 +52,12 @@ class ReportContents:
 
     @property
     def experiments(self) -> list[Experiment]:
+        """All experiments as one list: the unnamed ones, then the parts of the named ones."""
         return [*self.unnamed, *(part for named in self.named for part in named.parts)]
 
     @property
     def coverage(self) -> list[Coverage]:
+        """For each of the paper's data sets: what was run, what failed, or why it was left out."""
         left_out = {
             title: reason
             for study in self.studies
@@ -63,24 +69,31 @@ class ReportContents:
 
     @property
     def rankings(self) -> list[Ranking]:
+        """A ranking for each metric of each comparison, with the fairest comparison first."""
         return rankings(self.experiments)
 
     @property
     def failures(self) -> list[Result]:
+        """The newest failed result of each method, on each data set and in each order."""
         return failures(self.experiments)
 
     def whole(self, data_set: DataResults) -> DataResults:
-        """Return a data set from a part of these contents, but with all its experiments."""
+        """Return all results that these contents hold on a data set.
+
+        `data_set` comes from one page of the report, so it may have only some of the experiments.
+        """
         return next(other for other in self.data_sets if other.key == data_set.key)
 
     def without_named(self) -> Self:
+        """Return a copy of these contents without the named experiments."""
         return self._part(self.unnamed, [], self.records)
 
     def split(self) -> tuple[Self, Self]:
-        """Return what belongs on the paper's page, and the rest.
+        """Return the contents of the page about the paper, and the remaining contents.
 
-        That page takes unnamed experiments and those of the paper's study. If none of them has a
-        score, there is no such page.
+        The page about the paper has the runs and sweeps of the paper's methods on the paper's data.
+        They come from unnamed experiments and from the paper's study. If none of them has a score,
+        the first part is empty.
         """
         stems = {study.study for study in self.studies if study.is_the_papers}
         declared = (part for named in self.named if named.study in stems for part in named.parts)
@@ -103,6 +116,7 @@ class ReportContents:
     def _part(
         self, unnamed: list[Experiment], named: list[NamedExperiment], records: list[Record]
     ) -> Self:
+        """Return a copy with only these experiments and records. Data sets keep their suffixes."""
         part = replace(self, unnamed=unnamed, named=named, records=records)
         suffixes = {data_set.key: data_set.suffix for data_set in self.data_sets}
         part.data_sets = [
@@ -113,7 +127,11 @@ class ReportContents:
 
 
 def _is_the_papers(experiment: Experiment) -> bool:
-    """Return whether it runs or sweeps one of the paper's methods on its data, in file order."""
+    """Return whether the experiment belongs on the page about the paper.
+
+    Such an experiment runs or sweeps one of the paper's methods on one of the paper's data sets, in
+    file order.
+    """
     first = experiment.results[0]
     if not (papers_entry(first.data) and first.arrangement.is_original):
         return False
@@ -123,5 +141,6 @@ def _is_the_papers(experiment: Experiment) -> bool:
 
 
 def _records(experiments: Sequence[Experiment]) -> dict[str, Record]:
+    """Return all records of the experiments, keyed by id."""
     results = (result for experiment in experiments for result in experiment.results)
     return {record.id: record for result in results for record in result.records}

@@ -1,4 +1,4 @@
-"""How far the runs cover the paper's data sets and methods, and with which verdicts."""
+"""Finds which of the paper's data sets and methods have been run, and counts the verdicts."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -13,17 +13,17 @@ from etlbench.metrics import PAPER_METRICS
 
 
 class Coverage(NamedTuple):
-    """One of the paper's data sets."""
+    """What has been run on one of the paper's data sets."""
 
     entry: Entry
-    #: The edition that stands for it, if any was run or swept.
+    #: The results on the edition that represents the data set, or None if nothing has a score.
     data_set: DataResults | None
-    #: The paper's methods that failed on it, and why it was left out of the paper's study.
+    #: The failed results by method, and the reason if the paper's study left the data set out.
     failed: dict[str, Result]
     left_out: str | None
 
     def result(self, method: str) -> Result | None:
-        """Return the method's run; or else its failure, if there is one."""
+        """Return the method's scored result, or else its failed result, or else None."""
         main = self.data_set.main() if self.data_set else {}
         return main.get(method) or self.failed.get(method)
 
@@ -31,9 +31,10 @@ class Coverage(NamedTuple):
 def coverage(
     data_sets: Sequence[DataResults], failures: Sequence[Result], left_out: Mapping[str, str]
 ) -> list[Coverage]:
-    """Return each of the paper's data sets, with the edition that stands for it.
+    """Return a `Coverage` for each of the paper's data sets.
 
-    That is the first in the catalogue's order that has a run. A user's own copy comes last.
+    Each data set is represented by the first edition, in the catalogue's order, that has a run. A
+    user's own copy comes last. `left_out` maps a data set's title to the reason why it was not run.
     """
     covered = []
     for entry in papers_entries():
@@ -45,7 +46,7 @@ def coverage(
             if papers_entry(failure.data) is entry and failure.arrangement.is_original
             if not data_set or failure.data.edition == data_set.data.edition
         }
-        # The reference results of earlier releases have a failure of no method for absent data.
+        # Results stored by earlier releases mark an unavailable data set as a failure of method "".
         absence = failed.pop("", None)
         reason = (
             absence.failure.reason if absence and absence.failure else left_out.get(entry.title)
@@ -55,4 +56,5 @@ def coverage(
 
 
 def count_verdicts(runs: Sequence[Result]) -> Counter[Verdict | None]:
+    """Count the verdicts on the runs' six scores. The key None counts scores without a verdict."""
     return Counter(verdict_on(run, metric) for run in runs for metric in PAPER_METRICS)

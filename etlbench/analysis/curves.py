@@ -1,4 +1,4 @@
-"""Scores and seconds against the level of a damage."""
+"""Scores and times at each level of a damage, such as noise, for `compare --vary`."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,20 +13,24 @@ from etlbench.experiment.damage import Damage
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.result import Result
 
-#: A growth's exponent is fitted to so many of the largest sizes. At small ones overheads rule.
+#: The growth of the time is fitted to this many of the largest sample counts. At small counts,
+#: fixed costs hide the growth.
 FITTED_SIZES = 3
 
 
 @dataclass(eq=False)
 class Curves:
-    """An experiment of `compare --vary`, by one metric."""
+    """The scores of a `compare --vary` experiment in one metric, at each level of the damage.
+
+    A damage is a deliberate change to the data, such as added noise or removed views.
+    """
 
     experiment: Experiment
     metric: str
 
     @cached_property
     def by_level(self) -> dict[float, Ranking]:
-        """The comparison at each level, rising."""
+        """The ranking of the methods at each level of the damage, from the lowest level up."""
         results: dict[float, list[Result]] = {}
         for result in self.experiment.results:
             results.setdefault(_damage(result).level, []).append(result)
@@ -37,38 +41,43 @@ class Curves:
 
     @property
     def kind(self) -> str:
+        """What `--vary` changed: "missing", "unaligned", "noise" or "samples"."""
         return _damage(self.experiment.results[0]).kind
 
     @property
     def levels(self) -> list[float]:
+        """The levels that were given to `--vary`, in ascending order."""
         return list(self.by_level)
 
     @property
     def highest(self) -> Ranking:
-        """The comparison at the highest level. All levels have its methods and data sets."""
+        """The ranking at the highest level. Every level has the same methods and data sets."""
         return self.by_level[self.levels[-1]]
 
     def grid(self, place: int) -> list[list[Result]]:
-        """[method][level], on the data set in that place."""
+        """Return the results on the data set with this index, as a nested list [method][level]."""
         columns = [[row[place] for row in ranking.grid] for ranking in self.by_level.values()]
         return [list(row) for row in zip(*columns, strict=True)]
 
     def stem(self, *content: str | None) -> str:
-        """Return the stem of a file. That of a named experiment leaves out the first metric."""
+        """Return the name, without extension, of an output file that holds `content`.
+
+        For a named experiment, the file name leaves out the experiment's first metric.
+        """
         if self.experiment.name:
             first = self.experiment.metrics[0]
             return self.highest.stem_for(*(part for part in content if part != first))
         return self.highest.stem_for(self.kind, *content)
 
     def stem_at(self, place: int, content: str) -> str:
-        """Return the stem of a file about the data set at that position."""
+        """Return the name, without extension, of an output file on the data set with this index."""
         titles = self.highest.titles
         if len(titles) == 1:
             return self.stem(content)
         return self.stem(f"on-{titles[place]}" if self.experiment.name else titles[place], content)
 
     def summary(self) -> dict[str, Any]:
-        """Its part of what --json prints."""
+        """Return what `compare --vary --json` prints for this metric."""
         ranking = self.highest
         curves = [
             {"dataset": title, "method": method, "label": label, **self._curve(row)}
@@ -84,6 +93,7 @@ class Curves:
         }
 
     def _curve(self, row: list[Result]) -> dict[str, Any]:
+        """Return the JSON of one method on one data set, from the method's result at each level."""
         return {
             "means": [None if result.problem else result.mean(self.metric) for result in row],
             "spreads": [spread_over_draws(result, self.metric) for result in row],
@@ -94,6 +104,7 @@ class Curves:
 
 
 def curves_in(experiments: Iterable[Experiment]) -> list[Curves]:
+    """Return a `Curves` for each metric of each `compare --vary` experiment."""
     return [
         Curves(experiment, metric)
         for experiment in experiments
@@ -103,19 +114,29 @@ def curves_in(experiments: Iterable[Experiment]) -> list[Curves]:
 
 
 def spread_over_draws(result: Result, metric: str) -> float | None:
-    """The standard deviation of the draws' means over their seeds."""
+    """Return the standard deviation of the mean score across the random draws of the damage.
+
+    Return None if the result has only one draw, or failed or collapsed.
+    """
     if result.problem or len(result.records) < 2:
         return None
     return stdev(record.mean(metric) for record in result.records)
 
 
 def whole_seconds(result: Result) -> float | None:
-    """The seconds of a fit, if every draw was done, as those that were not may be the slowest."""
+    """Return the mean seconds of one fit, or None if any of the result's runs did not finish.
+
+    The unfinished runs may be the slowest, so a mean without them would be too low.
+    """
     return None if result.failure else fit_seconds(result)
 
 
 def growth_exponent(row: list[Result]) -> float | None:
-    """The slope of log seconds against log N, from results with rising numbers of samples."""
+    """Return the exponent p for which the time of a fit grows like N to the power p.
+
+    `row` holds one method's results for rising numbers of samples N. The exponent is the slope of
+    log seconds against log N. Return None if fewer than two results have a time.
+    """
     timed = [(_damage(result).level, time) for result in row if (time := whole_seconds(result))]
     if len(timed) < 2:
         return None
@@ -124,5 +145,6 @@ def growth_exponent(row: list[Result]) -> float | None:
 
 
 def _damage(result: Result) -> Damage:
+    """Return the damage that `--vary` applied to the result's data."""
     assert result.arrangement.damage
     return result.arrangement.damage

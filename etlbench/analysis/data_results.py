@@ -1,4 +1,4 @@
-"""The experiments on one data set, as the report arranges them."""
+"""Groups experiments by data set, as the report shows them."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -17,32 +17,35 @@ from etlbench.fitting.failure import Status
 
 @dataclass(eq=False)
 class DataResults:
-    """One edition of one data set."""
+    """All experiments that have results on one edition of one data set."""
 
     data: DataFacts
-    #: Those that have a result on it, oldest first.
+    #: The experiments that have a result on this data, oldest first.
     experiments: list[Experiment] = field(default_factory=list)
-    #: Tells apart data that share a name and an edition.
+    #: The start of the checksum if other data has the same name and edition, and otherwise "".
     suffix: str = ""
 
     @property
     def key(self) -> DataKey:
+        """The name, edition and checksum that identify the data."""
         return DataKey.of_facts(self.data)
 
     @property
     def title(self) -> str:
+        """The data set's name in tables, with the edition and any suffix."""
         return f"{title_of(self.data)} {self.suffix}".strip()
 
     def stem(self, kind: str, *details: str) -> str:
+        """Return the name, without extension, of an output file of this `kind` about the data."""
         return file_stem(kind, *stem_parts(self.data), self.suffix, *details)
 
     @property
     def is_the_papers(self) -> bool:
-        """Whether it is an edition of one of the paper's data sets."""
+        """Whether the data is an edition of one of the paper's data sets."""
         return bool(papers_entry(self.data))
 
     def results(self, *kinds: Kind) -> list[Result]:
-        """Those on this data, of the experiments of these kinds."""
+        """Return the results on this data from the experiments of these kinds, such as "run"."""
         return [
             result
             for experiment in self.experiments
@@ -52,9 +55,10 @@ class DataResults:
         ]
 
     def table(self, arrangement: Arrangement = ORIGINAL) -> list[Result]:
-        """What `run` has added to its table: a row for each method, in the paper's order.
+        """Return the rows of the data set's main table: one result of `run` for each method.
 
-        A row has the config's own run if there is one, and else the newest variation.
+        The rows are in the paper's order, and include failures. A run with the config's own setting
+        is preferred. Otherwise the row has the newest run with a changed setting.
         """
         runs = [result for result in self.results("run") if result.arrangement == arrangement]
         runs.sort(key=_precedence)
@@ -62,15 +66,18 @@ class DataResults:
         return [rows[method] for method in sorted(rows, key=method_rank)]
 
     def main(self, arrangement: Arrangement = ORIGINAL) -> dict[str, Result]:
-        """By method, the rows of that table which have scores."""
+        """Return the results in the main table that have scores, keyed by method."""
         return {run.method: run for run in self.table(arrangement) if not run.failure}
 
     def arrangements(self) -> list[Arrangement]:
-        """Those in which a run has scores."""
+        """Return the orders of the samples for which the main table has any score."""
         return [one for one in (ORIGINAL, SHUFFLED, WITHIN_CLASS) if self.main(one)]
 
     def variations(self) -> list[tuple[Result, Result]]:
-        """The runs that no table has room for, each with the one that has its place."""
+        """Return the runs that the main table omits, each paired with the run shown instead.
+
+        If no run is shown instead, the omitted run is paired with itself.
+        """
         shown = {run.record.id for one in self.arrangements() for run in self.main(one).values()}
         pairs = []
         for result in self.results("run", "other"):
@@ -86,13 +93,16 @@ class DataResults:
 
 
 def _precedence(run: Result) -> tuple[bool, ...]:
-    """Sort the runs of one method so that the last one gets the table's row."""
+    """Return a sort key by which the last of a method's runs is the run to show in the table."""
     is_traced = any(record.exact_errors for record in run.records)
     return not run.failure, not run.choice.is_variation, is_traced and not run.choice.is_variation
 
 
 def by_data_set(experiments: Sequence[Experiment]) -> list[DataResults]:
-    """One for each data set that has any score, in the catalogue's order, and then users' own."""
+    """Group the experiments by edition of a data set, leaving out editions without any score.
+
+    The known data sets come first, in the catalogue's order, and then the user's own data.
+    """
     found: dict[DataKey, DataResults] = {}
     for experiment in experiments:
         scored = {result.data: result for result in experiment.results if result.records}
@@ -110,7 +120,10 @@ def by_data_set(experiments: Sequence[Experiment]) -> list[DataResults]:
 
 
 def failures(experiments: Iterable[Experiment]) -> list[Result]:
-    """The newest that has no scores, of each method on each data set in each order."""
+    """Return the newest failed result of each method, on each data set and in each order.
+
+    Results that were refused or ran out of time count as failed.
+    """
     newest = {
         (result.data, result.method, result.arrangement): result
         for experiment in experiments
@@ -121,12 +134,13 @@ def failures(experiments: Iterable[Experiment]) -> list[Result]:
 
 
 def papers_entry(data: DataFacts | DataKey) -> Entry | None:
+    """Return the catalogue's entry for the data, or None if it is not a data set of the paper."""
     entry = catalogue().get(data.name)
     return entry if entry and entry.in_paper and data.edition != OWN else None
 
 
 def mask_part(data: DataFacts | DataKey) -> str:
-    """Return the part of a file's name that says which mask was applied, or ""."""
+    """Return the part of a file name that says which mask of missing samples was applied, or ""."""
     return f"mask-{data.mask}" if data.mask else ""
 
 
@@ -136,7 +150,7 @@ def stem_parts(data: DataFacts | DataKey) -> list[str]:
 
 
 def title_of(data: DataFacts | DataKey) -> str:
-    """Return a data set's name in tables, with its edition and its mask."""
+    """Return a data set's name in tables, with its edition and any mask of missing samples."""
     mask = f", mask {data.mask}" if data.mask else ""
     if data.edition == OWN:
         return f"{data.name} (own data{mask})"
@@ -150,7 +164,10 @@ def title_of(data: DataFacts | DataKey) -> str:
 
 
 def disambiguated(names: list[str], details: list[str]) -> list[str]:
-    """The names, each with its detail if it occurs twice, as two files called wrapper.m do."""
+    """Return the names, adding the matching detail in brackets to each name that is repeated.
+
+    For example, two plug-ins have the same name if both files are called wrapper.m.
+    """
     return [
         name if names.count(name) == 1 else f"{name} ({detail})"
         for name, detail in zip(names, details, strict=True)

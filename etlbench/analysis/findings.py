@@ -1,4 +1,4 @@
-"""The numbers behind the report's opening findings."""
+"""Computes the numbers for the findings at the top of the report."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,43 +14,51 @@ from etlbench.experiment.results.record import Record
 
 
 class OrderScores(NamedTuple):
-    """One method's NMI on one data set."""
+    """One method's NMI on one data set, in file order and on shuffled samples."""
 
     in_file_order: float
-    #: Shuffled, at the same setting; and whether it collapsed there.
+    #: The NMI on shuffled samples with an unchanged setting, and whether that result collapsed.
     shuffled: float
     has_collapsed: bool
-    #: Shuffled, with the setting that the labels chose again.
+    #: The NMI on shuffled samples after tuning again by the labels, or None if not tuned again.
     retuned: float | None = None
 
     @property
     def loss(self) -> float:
-        """What shuffling costs, after tuning again if that was done."""
+        """The NMI that is lost by shuffling. The retuned score is used if there is one."""
         return self.in_file_order - (self.shuffled if self.retuned is None else self.retuned)
 
 
 def is_timed_like_the_paper(record: Record) -> bool:
-    """Whether the paper has a time for it, on as many samples."""
+    """Return whether the record's time can be compared with a time that the paper publishes.
+
+    The data must have as many samples as the paper's data. A collapsed record does not count, nor
+    does a record that was taken from the reference results.
+    """
     if "seconds" not in published_for(record) or record.collapsed or record.reused:
         return False
     return record.data.n_samples == catalogue()[record.data.name].editions[0].n_samples
 
 
 def timed_like_the_paper(records: Sequence[Record]) -> list[Record]:
-    """Of several editions, the slowest."""
+    """Return the records whose time can be compared with the paper's.
+
+    Where a data set has several editions, keep the slowest record of each method.
+    """
     timed = sorted(filter(is_timed_like_the_paper, records), key=lambda record: record.seconds)
     return list({(record.data.name, record.method): record for record in timed}.values())
 
 
 def speed_up(record: Record) -> float:
+    """Return the published time divided by the measured time."""
     return published_for(record)["seconds"] / max(record.seconds, 1e-3)
 
 
 def order_scores(data_sets: Sequence[DataResults]) -> dict[str, dict[str, OrderScores]]:
-    """Return each method's scores by the data set's title, with the worst mean loss first.
+    """Return the NMI in file order and shuffled, keyed by method label and then data set title.
 
-    They come from audits, or else from runs in both orders. Of a data set's editions, only the
-    first that has them counts.
+    The method that loses most by shuffling comes first. The scores come from audits, or else from
+    runs in both orders. Only the first edition of a data set that has such scores counts.
     """
     found: dict[str, dict[str, OrderScores]] = defaultdict(dict)
     counted = set()
@@ -64,6 +72,7 @@ def order_scores(data_sets: Sequence[DataResults]) -> dict[str, dict[str, OrderS
 
 
 def _order_scores_on(data_set: DataResults) -> dict[str, OrderScores]:
+    """Return the NMI in file order and shuffled on one data set, keyed by method label."""
     scores, shuffled_runs = {}, data_set.main(SHUFFLED)
     for method, run in data_set.main().items():
         if (shuffled := shuffled_runs.get(method)) and run.params == shuffled.params:
@@ -83,4 +92,5 @@ def _order_scores_on(data_set: DataResults) -> dict[str, OrderScores]:
 
 
 def mean_loss(by_data: dict[str, OrderScores]) -> float:
+    """Return the NMI that one method loses by shuffling, averaged over the data sets."""
     return fmean(scores.loss for scores in by_data.values())

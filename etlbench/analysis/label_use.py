@@ -1,4 +1,4 @@
-"""Where a data set's labels had a part in a result: directly, or through the samples' order."""
+"""Detects whether the labels helped a result, directly or through the order of the samples."""
 
 from etlbench.datasets.catalogue.entries import samples_name
 from etlbench.datasets.source import OWN
@@ -7,23 +7,33 @@ from etlbench.methods.registry import Method
 
 
 def shaped_the_defaults(result: Result) -> bool:
-    """Whether its data set's labels helped to choose its method's defaults."""
+    """Return whether the labels of the result's data set helped to choose the method's defaults."""
     return was_designed_on(result.known, result.data.name, result.data.edition)
 
 
 def was_designed_on(method: Method, name: str, edition: str) -> bool:
+    """Return whether the method's defaults were chosen with the labels of the named data set.
+
+    Data sets that have the same samples count as one. A user's own data never counts.
+    """
     return edition != OWN and samples_name(name) in method.designed_on
 
 
 def labels_helped(result: Result) -> bool:
+    """Return whether the data set's labels chose the result's setting, view or defaults."""
     return bool(result.choice.tuned or result.record.chosen_view or shaped_the_defaults(result))
 
 
 def order_may_help(result: Result) -> bool:
-    """On any file: one that is not sorted by class may still have some order."""
+    """Return whether the method could have gained from the order of the samples in the file.
+
+    This holds if the method depends on the order and the samples were not fully shuffled. The file
+    need not be sorted by class, because another order can carry information too.
+    """
     may_gain = result.record.order_dependent and not result.known.starts_by_order
     return may_gain and result.arrangement.keeps_class_order
 
 
 def order_helps(result: Result) -> bool:
+    """Return whether a method that depends on the order got samples that are sorted by class."""
     return order_may_help(result) and result.record.data.sorted_by_class

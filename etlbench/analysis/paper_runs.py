@@ -1,7 +1,7 @@
-"""Looking up, among the results on one data set, the runs that the paper's study declares.
+"""Finds the runs that the paper's study declares, among the results on one data set.
 
 The study is configs/studies/paper.yaml. A result is found by its settings, so it does not matter
-whether `reproduce` made it or another command.
+whether `reproduce` or another command made the result.
 """
 
 from collections import defaultdict
@@ -36,13 +36,13 @@ TABLES, EQUAL_STARTS, RETUNED, AUDIT, TIMING = (
 )
 CONVERGENCE, OTHER_SCHEDULE = "convergence", "other-schedule"
 SWEEPS = {"lambda": "lambda", "sigma_ratio": "sigma"}
-#: Timings that lie further apart than this are not of one sitting.
+#: Timings that were taken further apart than this are not compared with each other.
 SITTING = timedelta(hours=12)
 ByMethod = dict[str, Result]
 
 
 class Difference(NamedTuple):
-    """A parameter or a part of the protocol in which a result departs from the paper's study."""
+    """A parameter or scoring option in which a result differs from the paper's study."""
 
     what: str
     used: Any
@@ -51,23 +51,29 @@ class Difference(NamedTuple):
 
 @dataclass(eq=False)
 class PaperRuns:
-    """The results on one edition of one of the paper's data sets."""
+    """Finds the runs of the paper's study among the results on one edition of a data set."""
 
     data_set: DataResults
 
     def runs(self, experiment: str) -> ByMethod:
-        """Return the results that a `run` of the study declares, as far as they are there."""
+        """Return the available results of the study's `run` experiment of this name, by method."""
         [plan] = self._plans(experiment)
         return {result.method: result for result in self._found(plan)}
 
     def curve(self, key: str) -> dict[float, Result | None]:
-        """Return ETLMSC's result at each value that the study's sweep of a parameter declares."""
+        """Return ETLMSC's result at each value in the study's sweep of the parameter `key`.
+
+        A value that has not been run has None.
+        """
         [plan] = self._plans(SWEEPS[key])
         found = {result.param(key): result for result in self._found(plan)}
         return {job.params[key]: found.get(job.params[key]) for job in plan.jobs}
 
     def retuned(self) -> ByMethod:
-        """Return each method's best λ on shuffled samples, if it has tried every value."""
+        """Return each method's result with its best λ on shuffled samples, keyed by method.
+
+        A method is left out unless it has been run with every λ in the study's sweep.
+        """
         best = {}
         for plan in self._plans(RETUNED):
             points = self._found(plan)
@@ -76,13 +82,17 @@ class PaperRuns:
         return best
 
     def in_file_order(self, methods: Collection[str]) -> ByMethod | None:
-        """Return the methods' results with equal k-means starts, or None if one is missing."""
+        """Return the methods' results in file order, all with the same number of k-means starts.
+
+        Return None if a method has no such result.
+        """
         return _complete(methods, self.runs(EQUAL_STARTS), self.runs(TABLES))
 
     def shuffled(self, methods: Collection[str]) -> ByMethod | None:
         """Return the methods' results on shuffled samples, tuned again, with equal k-means starts.
 
-        A method that does not depend on the order may keep its run in file order.
+        A method that does not depend on the order may keep its run in file order. Return None if a
+        method has no such result.
         """
         return _complete(
             methods,
@@ -91,7 +101,11 @@ class PaperRuns:
         )
 
     def timed_alike(self) -> ByMethod | None:
-        """Return the runs to the tolerance, if all are from one quiet machine and one sitting."""
+        """Return the runs of the timing experiment by method, or None if they are not comparable.
+
+        All runs must have succeeded on the same processor with the same number of threads, within
+        12 hours, and while no other work was running.
+        """
         [plan] = self._plans(TIMING)
         runs = self.runs(TIMING)
         if len(runs) < len(plan.tasks) or any(run.problem for run in runs.values()):
@@ -104,7 +118,10 @@ class PaperRuns:
         return runs if len(machines) == 1 and max(times) - min(times) <= SITTING else None
 
     def _retuned_in_audit(self) -> ByMethod:
-        """Return what the audits tuned again, where they started from the study's settings."""
+        """Return the results that audits tuned again on shuffled samples, keyed by method.
+
+        A result counts only if it differs from the study's setting in the tuned parameters alone.
+        """
         [plan] = self._plans(AUDIT)
         starts = [task for task in plan.tasks if task.jobs[0].arrangement == SHUFFLED]
         retuned = {}
@@ -117,10 +134,14 @@ class PaperRuns:
         return retuned
 
     def _plans(self, experiment: str) -> list[Plan]:
+        """Return the plans of the study's experiment of this name, on this edition."""
         return declared_plans(experiment, self.data_set.data.name, self.data_set.data.edition)
 
     def _found(self, plan: Plan) -> list[Result]:
-        """Return a result for each task of the plan that has one: a traced one, or the newest."""
+        """Return a matching result for each task of the plan, skipping tasks that have none.
+
+        A run with `--trace` is preferred, and then the newest run.
+        """
         scored = defaultdict(list)
         for result in self.data_set.results(plan.kind):
             if not result.failure:
@@ -134,9 +155,12 @@ class PaperRuns:
 
 
 def differences(result: Result, task: Task) -> list[Difference]:
-    """Return all that a scored result has otherwise than a task of the same method declares."""
+    """Return the parameters and scoring options in which a result differs from a planned task.
+
+    The result must have scores, and must be of the same method as the task.
+    """
     job, record = task.jobs[0], result.record
-    # A result lacks the parameters that a later release added, and had their defaults.
+    # A stored result lacks any parameter that a later release added. Assume the default value.
     defaults = job.defaults
     used = defaults | record.params | {"seeds": record.seeds, "k-means": record.kmeans}
     declared = defaults | job.params | {"seeds": job.protocol.seeds, "k-means": job.protocol.kmeans}
@@ -151,28 +175,36 @@ def differences(result: Result, task: Task) -> list[Difference]:
 
 
 def departures_from_study(result: Result) -> list[Difference]:
-    """Return how a scored run on the paper's data differs from its run in the paper's tables."""
+    """Return how a result's settings differ from the settings behind the paper's tables.
+
+    The result must have scores, and must be on one of the paper's data sets.
+    """
     [plan] = declared_plans(TABLES, result.data.name, result.data.edition)
     tasks = [task for task in plan.tasks if task.setting.method.name == result.method]
     return differences(result, tasks[0]) if tasks else []
 
 
 def verdict_on(result: Result, metric: str) -> Verdict | None:
-    """Return the verdict on a score of the paper's tables. A run with other settings gets none."""
+    """Return whether the score reproduces the published score, or is above or below it.
+
+    Return None if the scores cannot be compared, or if the run's settings differ from the paper's
+    study.
+    """
     judged = verdict(result.record, metric)
     return judged if judged and not departures_from_study(result) else None
 
 
 def equal_starts() -> int | None:
-    """Return the k-means starts of the experiments in which every method has as many."""
+    """Return how many k-means starts every method gets in the study's "equal-starts" experiment."""
     return papers_study().commands[EQUAL_STARTS].kmeans_starts
 
 
 @cache
 def declared_plans(experiment: str, name: str, edition: str) -> list[Plan]:
-    """Return the plans of one of the study's experiments, on one edition of a data set.
+    """Return the runs that an experiment of the paper's study plans on an edition of a data set.
 
-    A user's own copy counts as the first edition, which has the paper's features.
+    `name` is the data set's name. A user's own copy counts as the first edition, which has the
+    paper's features.
     """
     entry = catalogue()[name]
     known = {one.name: one for one in entry.editions}
@@ -188,7 +220,10 @@ def _bundled_config(name: str) -> Config:
 
 
 def _complete(methods: Collection[str], *candidates: ByMethod) -> ByMethod | None:
-    """Return the methods' results from the first candidate that has all, with equal starts."""
+    """Return the methods' results from the first candidate that has all the methods, or None.
+
+    A candidate is skipped if these results differ in their number of k-means starts.
+    """
     for results in candidates:
         chosen = {method: results[method] for method in methods if method in results}
         starts = {result.record.kmeans_starts for result in chosen.values()}
@@ -198,4 +233,5 @@ def _complete(methods: Collection[str], *candidates: ByMethod) -> ByMethod | Non
 
 
 def _unaffected_by_order(runs: ByMethod) -> ByMethod:
+    """Return the runs of the methods that do not depend on the order of the samples."""
     return {method: run for method, run in runs.items() if not run.record.order_dependent}

@@ -1,4 +1,4 @@
-"""The paper's figures, and when a measurement counts as reproducing one."""
+"""Loads the published scores, and decides whether a measured score reproduces one."""
 
 import csv
 from collections.abc import Sequence
@@ -15,13 +15,15 @@ from etlbench.files.resources import bundled
 
 PAPER_RUNS = 20
 SMALLEST_TOLERANCE = 0.02
-#: The later figures are of a method with nothing random, so they must hold to three decimals.
+#: The tolerance for scores from later papers. These scores are of a method with no randomness, so
+#: they must agree to three decimals.
 ROUNDING = 0.0005
 Verdict = Literal["reproduced", "above", "below"]
 
 
 @cache
 def _figures(file_name: str) -> dict[tuple[str, str], dict[str, float]]:
+    """Read a bundled CSV file of published figures, keyed by (data set, method), then by column."""
     with bundled(f"data/{file_name}").open(encoding="utf-8") as file:
         return {
             (row.pop("dataset"), row.pop("method")): {k: float(v) for k, v in row.items() if v}
@@ -30,29 +32,39 @@ def _figures(file_name: str) -> dict[tuple[str, str], dict[str, float]]:
 
 
 def published(dataset: str, method: str) -> dict[str, float]:
-    """The six metrics and `seconds`, as far as the paper gives them."""
+    """Return the paper's scores by metric and its time as "seconds", omitting any that it lacks."""
     return _figures("published.csv").get((dataset, method), {})
 
 
 def published_for(record: Record) -> dict[str, float]:
+    """Return the paper's scores and time for the record's method and data set.
+
+    The dict is empty for a user's own data, and for data that was shuffled or damaged.
+    """
     comparable = record.arrangement.is_original and record.data.edition != OWN
     return published(record.data.name, record.method) if comparable else {}
 
 
 def later_methods(dataset: str) -> list[str]:
-    """The later baselines that have a published figure on it."""
+    """Return the methods for which a later paper publishes a score on this data set."""
     return [method for name, method in _figures("published-later.csv") if name == dataset]
 
 
 def figure_to_match(record: Record, metric: str) -> float | None:
-    """The paper's, or a later baseline's own."""
+    """Return the published score to compare the record with, or None if there is none.
+
+    The score comes from the ETLMSC paper. On the suite, it comes from the method's own paper.
+    """
     later = _figures("published-later.csv").get((record.data.name, record.method), {})
     is_same = record.arrangement.is_original and record.data.edition == SUITE
     return (later if is_same else published_for(record)).get(metric)
 
 
 def is_third_party_copy(data: DataFacts) -> bool:
-    """Return whether the data is a catalogued copy with the paper's samples, classes and views."""
+    """Return whether the data is an edition that someone else copied from the paper's data.
+
+    The copy must have as many samples, classes and views as the paper states.
+    """
     entry = papers_entry(data)
     if not (entry and any(one.is_copy and one.name == data.edition for one in entry.editions)):
         return False
@@ -61,7 +73,7 @@ def is_third_party_copy(data: DataFacts) -> bool:
 
 
 def has_papers_features(data: DataFacts) -> bool:
-    """Return whether scores on this data can be held against the paper's."""
+    """Return whether the data has the paper's features, so that the scores can be compared."""
     return data.papers or is_third_party_copy(data)
 
 
@@ -72,9 +84,10 @@ def is_catalogued(data: DataFacts) -> bool:
 
 
 def verdict(record: Record, metric: str) -> Verdict | None:
-    """Return how a score stands to the published one; or None if the two cannot be compared.
+    """Return whether the score is "reproduced", or is "above" or "below" the published score.
 
-    The record's settings are not looked at. `paper_runs.verdict_on` does that too.
+    Return None if the two scores cannot be compared. This function ignores the record's settings;
+    `paper_runs.verdict_on` checks the settings too.
     """
     figure, is_later = figure_to_match(record, metric), record.data.edition == SUITE
     if figure is None or not (has_papers_features(record.data) or is_later):
@@ -91,7 +104,10 @@ def verdict(record: Record, metric: str) -> Verdict | None:
 
 
 def beside_the_paper(data_sets: Sequence[DataResults]) -> list[tuple[DataResults, Result]]:
-    """Return the runs that have published figures. An approximation is not the paper's method."""
+    """Return the runs of the main tables that have published scores, each with its data set.
+
+    Runs that approximate a method by sampling are left out, because the paper's method is exact.
+    """
     runs = [(data_set, run) for data_set in data_sets for run in data_set.main().values()]
     return [
         (data, run) for data, run in runs if published_for(run.record) and not run.record.is_sampled

@@ -1,4 +1,4 @@
-"""A comparison by one metric: each method's score on each data set, the ranks, and the tests."""
+"""Ranks the methods of a comparison by one metric, and tests whether they differ."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -23,63 +23,73 @@ from etlbench.numerics.linalg.arrays import Array
 
 @dataclass(eq=False)
 class Ranking:
+    """The scores, ranks and significance tests of one comparison, in one metric."""
+
     experiment: Experiment
     metric: str
 
     @property
     def arrangement(self) -> Arrangement:
+        """The order of the samples in this comparison, with any damage from `--vary`."""
         return self.experiment.results[0].arrangement
 
     @property
     def tune(self) -> str:
-        """How the settings were chosen: none, transfer or labels."""
+        """How the settings were tuned: "none", "transfer" or "labels"."""
         return self.experiment.tune or "none"
 
     @property
     def settings_from(self) -> str | None:
-        """The earlier experiment that the settings were taken from."""
+        """The name of the earlier experiment that the settings were taken from, or None."""
         return self.experiment.results[0].choice.settings_from
 
     @cached_property
     def data_sets(self) -> list[DataKey]:
+        """The compared data sets, in the order of the table's columns."""
         return list(dict.fromkeys(result.data for result in self.experiment.results))
 
     @cached_property
     def methods(self) -> list[str]:
+        """The names of the compared methods, in the order of the table's rows."""
         methods = {result.method for result in self.experiment.results}
         return in_listed_order(methods, self.experiment.method_order)
 
     @property
     def control(self) -> int | None:
-        """The place of the method that is tested against each of the others, if there is one."""
+        """The index of the method that is tested against each other method, or None."""
         name = self.experiment.control
         return self.methods.index(name) if name in self.methods else None
 
     def controls_record(self, other: int) -> tuple[int, int, int]:
-        """Return on how many data sets the control wins, ties and loses against another method."""
+        """Return on how many data sets the control wins, ties and loses against another method.
+
+        `other` is that method's index. Data sets that have the same samples count as one.
+        """
         scores = _with_floor(_as_printed(self._replicate_means))
         leads = scores[self.control] - scores[other]
         return int((leads > 0).sum()), int((leads == 0).sum()), int((leads < 0).sum())
 
     @cached_property
     def grid(self) -> list[list[Result]]:
-        """[method][data set]."""
+        """The results as a nested list, indexed as [method][data set]."""
         results = {(result.method, result.data): result for result in self.experiment.results}
         return [[results[method, data] for data in self.data_sets] for method in self.methods]
 
     @cached_property
     def labels(self) -> list[str]:
+        """The methods' names as the table prints them, each made unique."""
         labels = [max((result.label for result in row), key=len) for row in self.grid]
         return disambiguated(labels, self.methods)
 
     @cached_property
     def titles(self) -> list[str]:
+        """The data sets' names as the table prints them, each made unique."""
         titles = [_column_title(data) for data in self.data_sets]
         return disambiguated(titles, [data.checksum[:6] for data in self.data_sets])
 
     @cached_property
     def means(self) -> Array:
-        """[method, data set]; NaN where there is no valid result."""
+        """The mean scores, of shape (methods, data sets). A failed or collapsed result is NaN."""
         return np.array(
             [
                 [np.nan if result.problem else result.mean(self.metric) for result in row]
@@ -89,35 +99,44 @@ class Ranking:
 
     @cached_property
     def replicates(self) -> list[list[int]]:
-        """The places of the data sets, with those that have the same samples in one group."""
+        """The indices of the data sets, grouped so that each group has the same samples.
+
+        Each group, called a replicate, counts as one observation in the means and the tests.
+        """
         stored = {checksum: group for group in self.experiment.same_samples for checksum in group}
         groups: dict[object, list[int]] = {}
         for place, data in enumerate(self.data_sets):
-            # Of an earlier release's comparison, only what the catalogue says is known.
+            # A comparison stored by an earlier release has no groups, so use the catalogue.
             named = data.checksum if data.is_own else samples_name(data.name)
             groups.setdefault(stored.get(data.checksum, named), []).append(place)
         return list(groups.values())
 
     @cached_property
     def ranks(self) -> Array:
-        """[method, data set]."""
+        """Each method's rank on each data set, of shape (methods, data sets). The best is 1."""
         return _ranks(self.means)
 
     @cached_property
     def mean_ranks(self) -> Array:
+        """Each method's mean rank. Data sets that have the same samples count as one."""
         return _ranks(self._replicate_means).mean(axis=1)
 
     @property
     def mean_scores(self) -> Array:
+        """Each method's mean score. Data sets that have the same samples count as one.
+
+        A failed or collapsed result counts as 0, or as the worst score there if that is lower.
+        """
         return _with_floor(self._replicate_means).mean(axis=1)
 
     @property
     def is_incomplete(self) -> list[bool]:
-        """For each method, whether its mean counts a run with no valid score as 0."""
+        """For each method, whether its mean score includes a failed or collapsed result as 0."""
         return [any(result.problem for result in row) for row in self.grid]
 
     @cached_property
     def tests(self) -> RankTests | None:
+        """The significance tests, or None if the comparison is unfinished or too small."""
         if not self.experiment.is_finished:
             return None
         means = self._replicate_means
@@ -125,7 +144,10 @@ class Ranking:
 
     @property
     def helped_by_labels(self) -> list[int]:
-        """For each method, the number of replicates on which the labels chose something."""
+        """For each method, on how many data sets the labels chose its setting, view or defaults.
+
+        Data sets that have the same samples count as one.
+        """
         counts = []
         for row in self.grid:
             is_helped = np.array([bool(result.records and labels_helped(result)) for result in row])
@@ -134,18 +156,25 @@ class Ranking:
 
     @property
     def stem(self) -> str:
-        """The stem of its table's files."""
+        """The name, without extension, of the files that hold this ranking's table."""
         is_only_table = self.experiment.name and len(self.experiment.metrics) == 1
         return self.stem_for() if is_only_table else self.stem_for(self.metric)
 
     def stem_beside(self, ending: str) -> str:
-        """Return the stem of a further file about this metric, such as that of its "ranks"."""
+        """Return the name, without extension, of an extra file that goes with this table.
+
+        `ending` says what the file holds, such as "ranks".
+        """
         if self.experiment.name and self.metric == self.experiment.metrics[0]:
             return self.stem_for(ending)
         return f"{self.stem}-{ending}"
 
     def stem_for(self, *content: str | None, with_tune: bool = True) -> str:
-        """Return the stem of a file: the experiment's name or else its contents, then `content`."""
+        """Return the name, without extension, of an output file that holds `content`.
+
+        The file name starts with the experiment's name. For an unnamed experiment, it starts with
+        the data sets, the order and, if `with_tune` is true, the kind of tuning.
+        """
         parts = filter(None, content)
         if self.experiment.name:
             return file_stem(self.experiment.name, *parts)
@@ -156,7 +185,7 @@ class Ranking:
         return file_stem("compare", *names, self.arrangement.order, tune or "", *parts)
 
     def json_header(self) -> dict[str, Any]:
-        """The keys of --json that say what was compared, and how."""
+        """Return the entries of the `--json` output that say what was compared, and how."""
         return {
             "metric": self.metric,
             "order": self.arrangement.order,
@@ -166,7 +195,7 @@ class Ranking:
         }
 
     def summary(self) -> dict[str, Any]:
-        """Its part of what --json prints."""
+        """Return what `compare --json` prints for this metric."""
         tests = self.tests
         return self.json_header() | {
             "replicates": [[self.titles[place] for place in group] for group in self.replicates],
@@ -187,6 +216,7 @@ class Ranking:
         }
 
     def _standing(self, index: int) -> dict[str, Any]:
+        """Return the JSON of the method with this index: its mean score, ranks and problems."""
         return {
             "method": self.methods[index],
             "label": self.labels[index],
@@ -197,6 +227,7 @@ class Ranking:
         }
 
     def _chosen(self) -> list[dict[str, Any]]:
+        """Return the JSON that lists the setting that tuning chose for each method and data set."""
         return [
             {
                 "method": result.method,
@@ -213,7 +244,10 @@ class Ranking:
 
     @cached_property
     def _replicate_means(self) -> Array:
-        """[method, replicate]; NaN where none of its data sets has a valid result."""
+        """The mean score over each group in `replicates`, of shape (methods, groups).
+
+        An entry is NaN if the method has no valid result on any data set of the group.
+        """
         columns = []
         for group in self.replicates:
             means = self.means[:, group]
@@ -223,9 +257,10 @@ class Ranking:
 
 
 def rankings(experiments: Iterable[Experiment]) -> list[Ranking]:
-    """One for each metric of each comparison: the fairest first.
+    """Return a ranking for each metric of each comparison, with the fairest comparison first.
 
-    Of equally fair ones, unnamed comparisons come newest first, and named ones keep their order.
+    Shuffled samples are the fairest order, and transfer is the fairest tuning. Among equally fair
+    comparisons, unnamed ones come newest first, and named ones keep their order.
     """
 
     def unfairness(ranking: Ranking) -> tuple[int, bool, int]:
@@ -241,38 +276,49 @@ def rankings(experiments: Iterable[Experiment]) -> list[Ranking]:
 
 
 def conclusive(rankings: Iterable[Ranking]) -> list[Ranking]:
-    """Those that can be summed up, as they are finished. Variations come last."""
+    """Return the rankings of the finished comparisons, from which conclusions can be drawn.
+
+    Comparisons in which the command line changed a setting come last.
+    """
     finished = [ranking for ranking in rankings if ranking.experiment.is_finished]
     return sorted(finished, key=lambda ranking: ranking.experiment.is_variation)
 
 
 def chosen_params(result: Result) -> dict[str, Any]:
-    """Return the values that a search gave the result, here or in an earlier experiment."""
+    """Return the parameter values that tuning chose for the result, or {} if it was not tuned.
+
+    The tuning may have been done in an earlier experiment.
+    """
     search = result.choice.search or result.choice.earlier_search
     return {key: result.param(key) for key in search.searched} if search and result.records else {}
 
 
 def fit_seconds(result: Result) -> float | None:
-    """The seconds of one whole fit on this machine."""
+    """Return the mean seconds of one whole fit, or None if no run was timed on this machine."""
     measured = [record for record in result.records if not record.reused]
     return fmean(r.fit_seconds or r.seconds for r in measured) if measured else None
 
 
 def _column_title(data: DataKey) -> str:
+    """Return the heading of the data set's column in a comparison."""
     if not data.is_own:
         return title_of(data)
     return f"{data.name} (mask {data.mask})" if data.mask else data.name
 
 
 def _as_printed(scores: Array) -> Array:
+    """Return the scores rounded to three decimals, as the tables print them."""
     return np.array([[round(float(score), 3) for score in row] for row in scores])
 
 
 def _ranks(scores: Array) -> Array:
-    """Within each column, by the scores as they are printed, so what looks like a tie is one."""
+    """Rank the scores within each column, with 1 for the highest score and NaN last.
+
+    The scores are rounded first, so that scores which look equal in a table are a tie.
+    """
     return rankdata(-np.nan_to_num(_as_printed(scores), nan=-np.inf), axis=0)
 
 
 def _with_floor(scores: Array) -> Array:
-    """What has no score gets 0, or the worst of the others if that is lower."""
+    """Replace each NaN by 0, or by the lowest score in its column if that score is negative."""
     return np.where(np.isnan(scores), np.fmin.reduce(scores, axis=0, initial=0), scores)

@@ -1,4 +1,4 @@
-"""Whether methods differ, with the data sets as the replicates."""
+"""Tests whether methods differ significantly. Each data set counts as one observation."""
 
 from dataclasses import dataclass
 from itertools import combinations, count
@@ -14,6 +14,12 @@ FEWEST_DATA_SETS = 5
 
 
 class PairTest(NamedTuple):
+    """The Wilcoxon signed-rank test of two methods, which are given by their indices.
+
+    `wins` and `losses` count the data sets on which the first method is better and worse. `p` is
+    the p-value, and `holm` is the p-value after Holm's correction for multiple tests.
+    """
+
     first: int
     second: int
     wins: int
@@ -24,30 +30,43 @@ class PairTest(NamedTuple):
 
 @dataclass
 class RankTests:
+    """The significance tests of a comparison: Friedman's test, and a test for each pair."""
+
     n_data_sets: int
-    #: Its statistic and p. It needs three methods.
+    #: The statistic and the p-value of Friedman's test, or None with fewer than three methods.
     friedman: tuple[float, float] | None
     pairs: list[PairTest]
-    #: The method that is the first of every pair, if not all pairs are tested.
+    #: The index of the method that is tested against each other method. None means all pairs.
     control: int | None = None
 
     @property
     def some_differ(self) -> bool:
-        """Whether the pairs count. Those of a control need no Friedman test before them."""
+        """Whether the tests of the pairs may be used, as Friedman's test found a difference.
+
+        This is also true with a control or with only two methods, which need no Friedman test.
+        """
         return self.control is not None or self.friedman is None or self.friedman[1] < LEVEL
 
     @property
     def lacks_power(self) -> bool:
-        """Whether even a win on every data set could not survive the correction."""
+        """Whether there are too few data sets for any difference to be significant.
+
+        Even a method that wins on every data set would then not pass Holm's correction.
+        """
         return self.n_data_sets < data_sets_needed(len(self.pairs))
 
     def differ(self, one: int, other: int) -> bool:
+        """Return whether the two methods with these indices differ significantly."""
         return self.some_differ and any(
             {pair.first, pair.second} == {one, other} and pair.holm < LEVEL for pair in self.pairs
         )
 
     def cliques(self, ranked: list[int]) -> list[tuple[int, int]]:
-        """The longest runs of `ranked`, as first and last place, in which no two differ."""
+        """Return the longest stretches of `ranked` in which no two methods differ significantly.
+
+        `ranked` lists the methods' indices by rank. Each stretch is given by its first and last
+        position in that list.
+        """
         runs: list[tuple[int, int]] = []
         for first in range(len(ranked)):
             last = first
@@ -61,14 +80,18 @@ class RankTests:
 
 
 def data_sets_needed(n_pairs: int) -> int:
-    """Return the fewest data sets with which a method that wins on all is significantly better."""
+    """Return the fewest data sets on which winning every time is significant.
+
+    `n_pairs` is the number of pairs of methods that Holm's correction covers.
+    """
     return next(n for n in count(1) if n_pairs * 2.0 ** (1 - n) < LEVEL)
 
 
 def rank_tests(scores: Array, ranks: Array, control: int | None = None) -> RankTests | None:
-    """Test all pairs of methods, or the `control` against each of the others.
+    """Test all pairs of methods, or the `control` against each of the other methods.
 
-    `scores` and `ranks` are [method, data set]. It returns None if there are too few of either.
+    `scores` and `ranks` have the shape (methods, data sets). Return None if there are fewer than
+    two methods or fewer than `FEWEST_DATA_SETS` data sets.
     """
     n_methods, n_data_sets = scores.shape
     if n_methods < 2 or n_data_sets < FEWEST_DATA_SETS:
@@ -91,7 +114,10 @@ def rank_tests(scores: Array, ranks: Array, control: int | None = None) -> RankT
 
 
 def signed_rank_p(differences: Array) -> float:
-    """Wilcoxon's two-sided p, exactly. SciPy approximates it for over 13 pairs with ties."""
+    """Return the exact two-sided p-value of Wilcoxon's signed-rank test on non-zero differences.
+
+    SciPy is not used, because it only approximates the p-value for more than 13 pairs with ties.
+    """
     # The ranks are doubled, as ties give halves.
     ranks = np.rint(2 * stats.rankdata(abs(differences))).astype(int)
     # The probability of each sum of the ranks, if each sign is a fair coin toss.
@@ -105,6 +131,7 @@ def signed_rank_p(differences: Array) -> float:
 
 
 def holm(p_values: list[float]) -> list[float]:
+    """Return the p-values after Holm's correction for multiple tests, in the same order."""
     order = np.argsort(p_values)
     stepped = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))
     return np.minimum(stepped, 1)[np.argsort(order)].tolist()

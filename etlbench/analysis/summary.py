@@ -1,4 +1,4 @@
-"""What `compare --json` prints."""
+"""Builds the output of `compare --json`."""
 
 from typing import Any
 
@@ -8,7 +8,11 @@ from etlbench.experiment.results.experiment import Experiment
 
 
 def summary_of(experiment: Experiment) -> dict[str, Any]:
-    """The first metric's summary, with every metric's if there are several."""
+    """Return what `compare --json` prints for a comparison.
+
+    The top level describes the first metric. With several metrics, the key "metrics" lists a
+    summary for each metric.
+    """
     analysis = Curves if experiment.kind == "vary" else Ranking
     summaries = [analysis(experiment, metric).summary() for metric in experiment.metrics]
     return summaries[0] | ({"metrics": summaries} if len(summaries) > 1 else {})

@@ -1,4 +1,4 @@
-"""A sweep's points in the order of their values, and the best of them."""
+"""Sorts the results of a sweep by the values of the swept parameters, and finds the best."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,29 +12,35 @@ from etlbench.experiment.results.result import Result
 
 @dataclass(eq=False)
 class Sweep:
+    """The results of one method on one data set, for several values of its parameters."""
+
     data_set: DataResults
     experiment: Experiment
 
     @property
     def keys(self) -> tuple[str, ...]:
+        """The names of the parameters that the sweep varies."""
         return self.experiment.swept
 
     @property
     def metric(self) -> str:
+        """The metric by which the best setting is chosen."""
         return self.experiment.metrics[0]
 
     @cached_property
     def points(self) -> list[Result]:
-        """Those that have scores."""
+        """The results that have scores, sorted by the values of the swept parameters."""
         scored = [result for result in self.experiment.results if not result.failure]
         return sorted(scored, key=lambda point: [in_order(point.param(key)) for key in self.keys])
 
     @property
     def best(self) -> Result | None:
+        """The result with the highest score, or None if all results failed or collapsed."""
         return best_of(self.points, self.metric)
 
     @property
     def stem(self) -> str:
+        """The name, without extension, of the sweep's output files."""
         first = self.experiment.results[0]
         return self.data_set.stem(
             "sweep", self.experiment.suffix, first.method, *self.keys, first.arrangement.name
@@ -42,7 +48,10 @@ class Sweep:
 
 
 def sweeps_of(data_set: DataResults) -> list[Sweep]:
-    """Those that have any score. Of copies of a file that lie in two places, the newest counts."""
+    """Return the data set's sweeps that have any score.
+
+    If the same sweep was run on two copies of a data file, only the newest sweep is returned.
+    """
     newest = {}
     for experiment in data_set.experiments:
         if experiment.kind == "sweep" and (sweep := Sweep(data_set, experiment)).points:
