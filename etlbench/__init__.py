@@ -43,7 +43,7 @@ if TYPE_CHECKING:  # for editors and type checkers
 
 __version__ = "0.3.0"
 
-#: The module of each public name but the estimators, which the registry lists.
+#: The module that defines each public name. The estimators are listed in the registry instead.
 _MODULES = {
     "InputError": "etlbench.errors",
     "MultiViewClusterer": "etlbench.methods.base",
@@ -61,6 +61,7 @@ _MODULES = {
 
 
 def _public_modules() -> dict[str, str]:
+    """Return the module that defines each public name, including the estimators."""
     from etlbench.methods.registry import BUILT_IN
 
     targets = (method.target.split(":") for method in BUILT_IN.values())
@@ -68,7 +69,7 @@ def _public_modules() -> dict[str, str]:
 
 
 def __getattr__(name: str) -> Any:
-    """Names are imported on first use, so that `etlbench --help` does not wait for NumPy."""
+    """Import a public name on first use, so that `etlbench --help` does not wait for NumPy."""
     if name == "__all__":
         return __dir__()
     if name == "tensor":

@@ -9,7 +9,9 @@ INSTALL_DEEP = "install etlbench with its extra `deep`: in a clone, pip install 
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the cause and the cure; commands exit with 2.
+    """The error that etlbench raises when the user's input is not valid.
+
+    The message names the file, the cause and what to do. A command then exits with status 2.
 
     Examples
     --------
@@ -23,7 +25,10 @@ class InputError(ValueError):
 
 
 class MethodError(InputError):
-    """A plug-in failed, or gave a result that cannot be used. Our own frames explain nothing."""
+    """The error for a plug-in that failed, or that gave a result which cannot be used.
+
+    `traceback` leaves out etlbench's own code, which does not help to find the cause.
+    """
 
     def __init__(self, message: str, traceback: str = "") -> None:
         super().__init__(message)
@@ -31,15 +36,18 @@ class MethodError(InputError):
 
 
 class CollapseWarning(UserWarning):
-    """The learned affinity holds too little structure for its clusters to mean anything."""
+    """Warns that the learned affinity has so little structure that its clusters mean nothing."""
 
 
 class LearnedNothingWarning(UserWarning):
-    """ETLMSC's λ is so large that the learned matrix is just the sum of its input."""
+    """Warns that ETLMSC's λ is so large that the learned matrix is just the sum of the inputs."""
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the known word nearest to `word`, or else all of them."""
+    """Return a sentence that suggests the known word closest to a misspelt `word`.
+
+    If no known word is close, the sentence lists all known words.
+    """
     choices = {choice.lower(): choice for choice in known}
     if nearest := get_close_matches(word.lower(), choices, n=1):
         return f"Did you mean '{choices[nearest[0]]}'?"
@@ -47,14 +55,14 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:
-    """The first few names, and how many more there are."""
+    """Join the first `most` names with commas, and add "and N more" if there are more names."""
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 
 
 @contextmanager
 def naming(place: object) -> Iterator[None]:
-    """Start the message of an InputError from the block with the file or line that it is about."""
+    """Put a prefix, such as a file name, before the message of any InputError in the block."""
     try:
         yield
     except InputError as error:
@@ -62,9 +70,9 @@ def naming(place: object) -> Iterator[None]:
 
 
 def reason(problem: Any) -> str:
-    """One of pydantic's error details, as the end of a sentence."""
+    """Return the message of one pydantic validation error, reworded to end a sentence."""
     return problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
 
 
 class DownloadError(Exception):
-    """Its text is the reason alone."""
+    """The error for a download that failed. The message holds only the reason."""

@@ -1,6 +1,7 @@
-"""The scores of a clustering. To add a metric, add an entry to `METRICS`.
+"""The metrics that score a clustering. To add a metric, add an entry to `METRICS`.
 
-The command line reads that table for its help, so NumPy is imported only when a score is computed.
+The command line reads `METRICS` for its help text. To keep the help fast, NumPy is imported only
+when a score is computed.
 """
 
 from __future__ import annotations
@@ -16,15 +17,15 @@ if TYPE_CHECKING:
 class Metric(NamedTuple):
     """A score of clusters against the true classes, where higher is better."""
 
-    #: Its name in tables.
+    #: The metric's name in tables.
     title: str
     compute: Callable[[Contingency], float]
-    #: Whether the paper's tables have it. The other metrics are shown only on request.
+    #: Whether the paper's tables have this metric. Other metrics are shown only on request.
     in_paper: bool = False
 
 
 def _normalised_mutual_information(table: Contingency) -> float:
-    """Return the mutual information over the arithmetic mean of the two entropies."""
+    """Return the mutual information divided by the arithmetic mean of the two entropies."""
     if table.is_perfect:  # the formula may give 0 / 0
         return 1.0
     entropies = table.class_entropy + table.cluster_entropy
@@ -32,7 +33,7 @@ def _normalised_mutual_information(table: Contingency) -> float:
 
 
 def _accuracy(table: Contingency) -> float:
-    """Return the share of right samples, once clusters and classes are matched one to one."""
+    """Return the share of correct samples, after matching clusters to classes one to one."""
     return float(table.matched.trace() / table.n_samples)
 
 
@@ -50,17 +51,17 @@ def _f_score(table: Contingency) -> float:
 
 
 def _precision(table: Contingency) -> float:
-    """Return the share of the pairs of samples in one cluster that are also of one class."""
+    """Return the share of the same-cluster pairs of samples that also have the same class."""
     return table.pairs_in_both / max(table.pairs_in_a_cluster, 1)
 
 
 def _recall(table: Contingency) -> float:
-    """Return the share of the pairs of samples of one class that are also in one cluster."""
+    """Return the share of the same-class pairs of samples that are also in the same cluster."""
     return table.pairs_in_both / max(table.pairs_in_a_class, 1)
 
 
 def _purity(table: Contingency) -> float:
-    """Return the share of the samples that are of their cluster's largest class."""
+    """Return the share of the samples that belong to the most common class of their cluster."""
     return float(table.counts.max(axis=0).sum() / table.n_samples)
 
 
@@ -74,7 +75,7 @@ METRICS = {
     "recall": Metric("Recall", _recall, in_paper=True),
     "purity": Metric("Purity", _purity),
 }
-#: The titles of the paper's six, by name. These are in the records of every release.
+#: The titles of the paper's six metrics, by name. The records of every release have these six.
 PAPER_METRICS = {name: metric.title for name, metric in METRICS.items() if metric.in_paper}
 
 

@@ -2,7 +2,7 @@
 
 A tensor is a real array of shape (n₁, n₂, n₃). The discrete Fourier transform (DFT) runs along the
 last axis, and is not normalised. A *frontal slice* is the n₁ × n₂ matrix at one index of that axis.
-A *fibre* is the vector along that axis at one place (i, j).
+A *fibre* is the vector along that axis at one position (i, j).
 """
 
 import numpy as np
@@ -42,7 +42,7 @@ def rotate(P: ArrayLike) -> Array:
     Returns
     -------
     A : ndarray of shape (n_samples, n_views, n_samples)
-        It shares its memory with `P`, as a transposed array does.
+        The result shares its memory with `P`, as a transposed array does.
 
     Examples
     --------
@@ -65,7 +65,7 @@ def unrotate(A: ArrayLike) -> Array:
     Returns
     -------
     P : ndarray of shape (n_samples, n_samples, n_views)
-        It shares its memory with `A`, as a transposed array does.
+        The result shares its memory with `A`, as a transposed array does.
 
     Examples
     --------
@@ -91,7 +91,7 @@ def t_product(A: ArrayLike, B: ArrayLike) -> Array:
     Returns
     -------
     product : ndarray of shape (n1, n4, n3)
-        Each frontal slice of its DFT is the product of the slices of A's and B's.
+        After the DFT, each frontal slice is the matrix product of the slices of A and B.
 
     Examples
     --------
@@ -180,7 +180,7 @@ def nuclear_norm(A: ArrayLike) -> float:
     Returns
     -------
     norm : float
-        As in the paper, it is not divided by n3.
+        As in the paper, the sum is not divided by n3.
 
     Examples
     --------
@@ -203,10 +203,11 @@ def tubal_shrinkage(A: ArrayLike, threshold: float, shrink: Shrink | None = None
     A : array of shape (n1, n2, n3)
         The tensor.
     threshold : float
-        How much is taken from each singular value. A smaller value becomes zero.
+        How much is subtracted from each singular value. A smaller value becomes zero.
     shrink : callable or None, default=None
-        Another rule, as in `ETLMSC.shrink`. It is called as `shrink(singular_values, threshold)`,
-        with a row of falling values for each frequency, and returns the new values.
+        A function that replaces the subtraction, as in `ETLMSC.shrink`. It is called as
+        `shrink(singular_values, threshold)`, with a row of values in descending order for each
+        frequency, and returns the new values.
 
     Returns
     -------
@@ -236,7 +237,7 @@ def l21_shrinkage(A: ArrayLike, threshold: float) -> Array:
     A : array of shape (n1, n2, n3)
         The tensor.
     threshold : float
-        How much is taken from each fibre's Euclidean length. A shorter fibre becomes zero.
+        How much is subtracted from each fibre's Euclidean length. A shorter fibre becomes zero.
 
     Returns
     -------
@@ -255,7 +256,7 @@ def l21_shrinkage(A: ArrayLike, threshold: float) -> Array:
 
 
 def _as_tensor(values: ArrayLike, name: str) -> Array:
-    """Return the values as a float32 or float64 array with three axes, or refuse them."""
+    """Return the values as a float32 or float64 array with three axes, or raise an InputError."""
     tensor = np.asarray(values)
     if tensor.ndim != 3 or tensor.dtype.kind not in "biuf" or not tensor.size:
         raise InputError(
@@ -271,7 +272,10 @@ def _check_threshold(threshold: float) -> None:
 
 
 def _fourier_slices(tensor: Array) -> Array:
-    """Return the first n3 // 2 + 1 slices of the DFT, stacked. The others are their conjugates."""
+    """Return the first n3 // 2 + 1 frontal slices of the DFT, stacked along the first axis.
+
+    The remaining slices are complex conjugates of these slices.
+    """
     return np.moveaxis(np.fft.rfft(tensor), -1, 0)
 
 

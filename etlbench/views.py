@@ -1,4 +1,4 @@
-"""The checks that every set of views passes, whether it comes from a file or from Python."""
+"""Checks and converts views, whether they come from a file or from Python."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
@@ -20,16 +20,17 @@ Built = TypeVar("Built")
 
 
 class Views(list[Matrix]):
-    """Views that have passed the checks.
+    """A list of views that have passed the checks.
 
-    With `remember`, they keep the last thing built from them, so that the fits of a sweep
-    share their graphs.
+    With `remember`, the list caches the last thing that `derived` built from the views, so that the
+    fits of a sweep can share their graphs.
     """
 
     def __init__(self, views: Iterable[Matrix], remember: bool = False) -> None:
         super().__init__(views)
         self.remember = remember
-        #: The time that reuse has saved. A fit's timing adds it, to be that of a fit on its own.
+        #: The seconds that the cache has saved. They are added to a fit's time, so that the time is
+        #: the same as without the cache.
         self.seconds_saved = 0.0
         #: With `remember`, the last `preprocess` that was asked for, and the views that it gave.
         self.preprocessed_as: tuple[str, Views] | None = None
@@ -37,23 +38,27 @@ class Views(list[Matrix]):
 
     @property
     def n_samples(self) -> int:
+        """The number of samples, which is the number of rows of each view."""
         return self[0].shape[0]
 
     @cached_property
     def absent(self) -> Array:
-        """[view, sample]: whether the view lacks the sample."""
+        """A boolean array of shape (views, samples) that is True where a view lacks a sample."""
         return np.array([absent_rows(view) for view in self])
 
     @property
     def held_bytes(self) -> int:
-        """The size of what `derived` has kept."""
+        """The memory, in bytes, of the arrays that `derived` has cached."""
         built = self._kept[1] if self._kept else ()
         return (self.preprocessed_as[1].held_bytes if self.preprocessed_as else 0) + sum(
             getattr(part, "nbytes", 0) for part in (built if isinstance(built, tuple) else [built])
         )
 
     def derived(self, build: Callable[..., Built], *settings: Hashable) -> Built:
-        """`build(self, *settings)`. The caller must not change the result."""
+        """Return `build(self, *settings)`, from the cache if the last call was the same.
+
+        The caller must not change the result.
+        """
         if self._kept and self._kept[0] == (build, settings):
             self.seconds_saved += self._kept[2]
             return self._kept[1]
@@ -66,7 +71,10 @@ class Views(list[Matrix]):
 
 
 def as_numpy(values: Any) -> Any:
-    """A PyTorch tensor as an array, and a masked array with NaN for its mask. Others stay."""
+    """Convert a PyTorch tensor or a masked array to a NumPy array, with NaN for masked values.
+
+    Any other input is returned unchanged.
+    """
     if hasattr(values, "detach") and hasattr(values, "to_dense"):
         tensor = values.detach().cpu().to_dense()
         return (tensor.double() if tensor.is_floating_point() else tensor).numpy()
@@ -76,20 +84,27 @@ def as_numpy(values: Any) -> Any:
 
 
 def unpacked(X: Any) -> Any:
-    """An object array of views, as `loadmat` gives for a cell, as a list. Anything else stays."""
+    """Convert an object array of views to a list, and return any other input unchanged.
+
+    `scipy.io.loadmat` gives such an array for a MATLAB cell array.
+    """
     is_objects = isinstance(X, np.ndarray) and X.dtype == object and X.size > 0
     return [*X.flat] if is_objects and all(map(_is_matrix, X.flat)) else X
 
 
 def _is_matrix(item: Any) -> bool:
-    """Return whether it is an array of two or more axes, or a list of rows."""
+    """Return whether the item is an array with two or more axes, or a list of rows."""
     if isinstance(item, list | tuple):
         return bool(item) and all(isinstance(row, list | tuple | np.ndarray) for row in item)
     return getattr(item, "ndim", 0) > 1
 
 
 def as_matrix(values: Any, name: str) -> Matrix:
-    """`values` as a float64 matrix, C-ordered or CSR, copied only if need be."""
+    """Return the values as a float64 matrix, either C-ordered or sparse (CSR).
+
+    The values are copied only if necessary. If they are not a matrix of real numbers, raise an
+    InputError that calls them `name`.
+    """
     try:
         values = as_numpy(values)
         view = sparse.csr_array(values) if sparse.issparse(values) else np.asarray(values)
@@ -104,12 +119,15 @@ def as_matrix(values: Any, name: str) -> Matrix:
 
 
 def take_samples(view: Matrix, rows: Array | slice, *, is_kernel: bool) -> Matrix:
-    """Those samples of a view. A kernel has them in its columns too."""
+    """Return the given rows of a view. For a precomputed kernel, select the same columns too."""
     return view[rows][:, rows] if is_kernel else view[rows]
 
 
 def absent_rows(view: Matrix) -> Array:
-    """Which samples the view lacks: its rows of NaN. Of a sparse row, what is stored counts."""
+    """Return a boolean vector that is True for each sample that the view lacks.
+
+    Such a sample has a row of NaN. In a sparse view, only the stored values must be NaN.
+    """
     if isinstance(view, np.ndarray):
         absent = np.isnan(view[:, 0])
         absent[absent] = np.isnan(view[absent]).all(axis=1)
@@ -122,7 +140,10 @@ def absent_rows(view: Matrix) -> Array:
 def check_values(
     view: Matrix, name: str, samples: list[str] | None = None, features: list[str] | None = None
 ) -> None:
-    """That no value is too large to compute with. NaN passes."""
+    """Raise an InputError if the view has a value that is infinite or too large. NaN is allowed.
+
+    `name`, `samples` and `features` are the names that the message uses.
+    """
     stored = view if isinstance(view, np.ndarray) else view.data
     largest = max(np.fmax.reduce(stored, None, initial=0), -np.fmin.reduce(stored, None, initial=0))
     if np.isinf(largest):
@@ -138,14 +159,17 @@ def check_values(
 
 
 def is_constant(view: Matrix) -> bool:
-    """Whether all the samples that it has are equal."""
+    """Return whether all samples of the view are equal, ignoring samples that the view lacks."""
     absent = absent_rows(view)
     view = view[~absent] if absent.any() else view
     return bool((dense(view.max(axis=0)) == dense(view.min(axis=0))).all())
 
 
 def check_views(X: Any, n_clusters: int, names: Sequence[str] | None = None) -> Views:
-    """The views of `X`, fit to be split into `n_clusters` clusters. They may lack samples."""
+    """Return `X` as checked `Views`, or raise an InputError if `X` cannot be clustered.
+
+    There must be at least `n_clusters` samples. A view may lack some samples.
+    """
     views = X if isinstance(X, Views) else _checked(X, names)
     if n_clusters > views.n_samples:
         raise InputError(
@@ -156,6 +180,7 @@ def check_views(X: Any, n_clusters: int, names: Sequence[str] | None = None) -> 
 
 
 def require_every_view(views: Views, method: str, names: Sequence[str] | None = None) -> None:
+    """Raise an InputError if any view lacks a sample. `method` is named in the message."""
     for name, lacking in zip(names or count(1), views.absent.sum(axis=1), strict=False):
         if lacking:
             raise InputError(
@@ -168,6 +193,7 @@ def require_every_view(views: Views, method: str, names: Sequence[str] | None = 
 
 
 def _checked(X: Any, names: Sequence[str] | None) -> Views:
+    """Convert a list of matrices to `Views`, and raise an InputError if a view is unusable."""
     if sparse.issparse(X) or getattr(X, "ndim", None) == 2 or len(X) == 0:
         raise InputError("X must be a list of (n_samples, n_features) views; for one, pass [X].")
     titles = [f"view {name}" for name in names or range(1, len(X) + 1)]
@@ -188,6 +214,7 @@ def _checked(X: Any, names: Sequence[str] | None) -> Views:
 
 
 def _require_whole_rows(view: Matrix, title: str) -> None:
+    """Raise an InputError if the view has a NaN that does not belong to an absent sample."""
     stored = view if isinstance(view, np.ndarray) else view.data
     if not np.isnan(stored.sum()):
         return
@@ -204,7 +231,7 @@ def _require_whole_rows(view: Matrix, title: str) -> None:
 
 
 def _places(view: Matrix, stored_mask: Array) -> tuple[Array, ...]:
-    """The rows and the columns of the marked values."""
+    """Return the row indices and the column indices of the values that the mask marks."""
     if isinstance(view, np.ndarray):
         return np.nonzero(stored_mask)
     entries = view.tocoo()

@@ -1,1 +1,1 @@
-"""The Python interface. `etlbench/__init__.py` lists what is public."""
+"""The Python interface. `etlbench/__init__.py` lists the public names."""

@@ -1,4 +1,4 @@
-"""`run` and `compare`."""
+"""The public functions `run` and `compare`, which score methods on data sets."""
 
 import logging
 from pathlib import Path
@@ -58,55 +58,59 @@ def run(
     Parameters
     ----------
     data
-        A bundled config's name, "suite", a config's path, or whatever `load_dataset` takes or
-        returns; or a list of data sets.
+        A data set, or a list of data sets. Each is the name of a bundled config, "suite", the path
+        of a config, or anything that `load_dataset` takes or returns.
     methods : list of str, classes or estimators, optional
-        By default the config's. An estimator is a variant of its class: the parameters that it
-        was given are laid over the config's. The data sets the number of clusters.
+        The methods to run. By default, the methods in the config. An estimator is run as a
+        variant: the parameters that you gave it override the config's parameters. The number of
+        clusters always comes from the data.
     order : {"file", "shuffled", "within-class"}, default="file"
         The order of the samples.
     seeds : int, optional
-        The number of k-means seeds. By default the config's, or 20.
+        The number of k-means seeds. By default the number in the config, or 20.
     kmeans_starts : int, optional
         Each run keeps the best of this many k-means starts. By default each method's own number,
         as in the paper, or 10 on data without a config.
     labels : Series, vector, column name or path, optional
-        The true classes, where `data` is the views of one data set.
+        The true classes. Use this when `data` holds the views of one data set.
     missing : {"drop", "mean", "as-needed"}, optional
-        For samples that a view lacks: leave them out; or give them the view's mean, for all
-        methods or only for those that take no gaps.
+        What to do with samples that a view lacks. "drop" leaves these samples out. "mean" fills
+        them with the view's mean. "as-needed" fills them only for methods that need every view.
     name, caption : str, optional
         The experiment's name, and the caption of its table. With `out`, the tables and figures are
         saved there under that name, which is also the LaTeX label.
     settings : str, optional
-        The name of an earlier experiment in `out`. Each method starts from the setting that this
-        experiment chose for it.
+        The name of an earlier experiment in `out`. Each method starts from the setting that the
+        earlier experiment chose for the method.
     out : path, optional
-        A folder in which to store the runs, and from which to take them again. A class that is
-        given as an object is always run afresh. By default nothing is stored.
+        The results folder. Runs are stored there, and are not computed again. A class of your own
+        that you pass as a Python object is always run again. By default nothing is stored.
     keep : bool, default=False
         Also save each run's clusters and embedding under `out`. The column `kept` names the file.
     force, reuse : bool, default=False
-        Compute again what is stored; or take the runs that etlbench ships.
+        `force` computes runs again even if they are stored. `reuse` takes runs from the reference
+        results that come with etlbench, instead of computing them.
     jobs : int, default=1
         The number of local processes.
     scheduler : str, optional
-        The address of a Dask cluster, in place of `jobs`.
+        The address of a Dask cluster to run on, instead of local processes.
     time_limit : float, optional
         The seconds that one method may take on one order of one data set, with all its seeds.
     progress : bool, default=False
         Whether to show a progress bar.
     data_dir : path, optional
-        Where to look first for named data sets.
+        The folder in which to look first for data sets that are given by name.
     file : path, optional
-        Your own copy of the paper's data set that `data` names, to run with its config's settings.
+        Your own copy of one of the paper's data sets. `data` names that data set, and the settings
+        come from the data set's config.
     edition : str, optional
-        The edition of the named data set to take. By default the first that is at hand.
+        The edition of the named data set to use. By default the first available edition.
 
     Returns
     -------
     DataFrame
-        The rows of `etlbench run --json`. A run that failed has its reason in `error`, and warns.
+        One row for each run, as in `etlbench run --json`. A run that failed gives a warning, and
+        has the reason in the column `error`.
 
     Examples
     --------
@@ -156,65 +160,69 @@ def compare(
     Parameters
     ----------
     data
-        As for `run`. Only a config's path brings parameters: on other data, each method has its
-        defaults.
+        The data sets, as for `run`. Parameters are read from a config only if you give the
+        config's path. On other data, each method uses its defaults.
     methods : list of str, classes or estimators, optional
-        By default "baselines". The parameters that an estimator was given stay fixed, and the
-        others may be tuned.
+        The methods to compare. By default "baselines". The parameters that you gave an estimator
+        stay fixed, and its other parameters may be tuned.
     metric : {"nmi", "acc", "ar", "f", "precision", "recall", "purity"} or a list, default="nmi"
-        What the table shows and ranks. Several give the table that papers print, in percent with a
-        block for each; `scores` is then the first one's.
+        The metric that the table shows and ranks by. With several metrics, the table is in percent
+        and has a block for each metric, as in most papers. `scores` then holds the first metric.
     tune : {"none", "transfer", "labels"}, default="none"
-        Give each data set the setting that is best on the others, or by its own labels.
+        How to choose each method's setting on a data set. "transfer" takes the setting that is
+        best on the other data sets. "labels" takes the setting that is best on that data set.
     trials : int, default=16
-        The settings that each method may try.
+        The number of settings that each method may try during tuning.
     vary : dict, optional
-        One of "missing", "unaligned", "noise" and "samples" with its levels, like
+        Repeat the comparison on data that is changed to several levels. The dict maps one of
+        "missing", "unaligned", "noise" and "samples" to the levels, for example
         ``{"missing": [0, 0.3]}``. `scores` then has a column for each data set and level.
     control : str, optional
-        A method's name or label. It is tested against each of the others, in place of all pairs.
+        A method's name or label. This method is tested against each other method. By default all
+        pairs of methods are tested.
     order : {"shuffled", "file", "within-class"}, default="shuffled"
         The order of the samples.
     permutations : int, default=3
-        For the methods that may depend on the order.
+        The number of random orders on which to run each method that may depend on the order.
     seeds : int, optional
-        The number of k-means seeds. By default the config's, or 20.
+        The number of k-means seeds. By default the number in the config, or 20.
     kmeans_starts : int, optional
         Each run keeps the best of this many k-means starts. By default 10.
     labels : Series, vector, column name or path, optional
-        The true classes, where `data` is the views of one data set.
+        The true classes. Use this when `data` holds the views of one data set.
     missing : {"drop", "mean", "as-needed"}, optional
-        For samples that a view lacks: leave them out; or give them the view's mean, for all
-        methods or only for those that take no gaps.
+        What to do with samples that a view lacks. "drop" leaves these samples out. "mean" fills
+        them with the view's mean. "as-needed" fills them only for methods that need every view.
     name, caption : str, optional
         The experiment's name, and the caption of its table. With `out`, the tables and figures are
         saved there under that name, which is also the LaTeX label.
     settings : str, optional
-        The name of an earlier experiment in `out`. Each method starts from the setting that this
-        experiment chose for it.
+        The name of an earlier experiment in `out`. Each method starts from the setting that the
+        earlier experiment chose for the method.
     out : path, optional
-        A folder in which to store the runs, and from which to take them again. A class that is
-        given as an object is always run afresh. By default nothing is stored.
+        The results folder. Runs are stored there, and are not computed again. A class of your own
+        that you pass as a Python object is always run again. By default nothing is stored.
     keep : bool, default=False
         Also save each run's clusters and embedding under `out`. The column `kept` names the file.
     force, reuse : bool, default=False
-        Compute again what is stored; or take the runs that etlbench ships.
+        `force` computes runs again even if they are stored. `reuse` takes runs from the reference
+        results that come with etlbench, instead of computing them.
     jobs : int, default=1
         The number of local processes.
     scheduler : str, optional
-        The address of a Dask cluster, in place of `jobs`.
+        The address of a Dask cluster to run on, instead of local processes.
     time_limit : float, optional
         The seconds that one method may take on one order of one data set, with all its seeds.
     progress : bool, default=False
         Whether to show a progress bar.
     data_dir : path, optional
-        Where to look first for named data sets.
+        The folder in which to look first for data sets that are given by name.
 
     Returns
     -------
     Comparison
         `scores` is a DataFrame of methods × data sets, with NaN where a run failed, and `runs` has
-        the rows of `run`. It also has `to_latex()`, `to_markdown()` and `to_dict()`.
+        the rows of `run`. The object also has `to_latex()`, `to_markdown()` and `to_dict()`.
 
     Examples
     --------
@@ -234,12 +242,14 @@ def compare(
 
 
 def _listed(given: Any) -> list[Any]:
+    """Return the argument as a list: None gives [], and a single item gives [item]."""
     if given is None:
         return []
     return list(given) if isinstance(given, list | tuple) else [given]
 
 
 def _warn_of_other_counts(methods: Any, experiments: list[Experiment]) -> None:
+    """Warn about each estimator whose own `n_clusters` was replaced by the number of classes."""
     results = [result for experiment in experiments for result in experiment.results]
     counts = {record.n_clusters for result in results for record in result.records}
     for method in _listed(methods):
@@ -248,7 +258,7 @@ def _warn_of_other_counts(methods: Any, experiments: list[Experiment]) -> None:
 
 
 def _execute(kind: type[Command], arguments: dict[str, Any]) -> list[Experiment]:
-    """Run the command that a function's arguments ask for."""
+    """Run a command of the given class with the arguments of `run` or `compare`."""
     resources, methods = Resources.of(arguments), arguments["methods"]
     data = open_several(
         arguments["data"], arguments["labels"], arguments["missing"], resources.data_dir

@@ -1,4 +1,4 @@
-"""The first and the last step of ETLMSC, for those who write a solver of their own."""
+"""The first and the last step of ETLMSC, for users who write a solver of their own."""
 
 import warnings
 from collections.abc import Sequence
@@ -51,9 +51,10 @@ def transition_tensor(views: Sequence[Any], sigma_ratio: float = 1) -> Array:
 def markov_embedding(Z: Any, n_clusters: int) -> Array:
     """Return the points that k-means clusters, from a transition matrix: ETLMSC's spectral step.
 
-    With π the leading left eigenvector of Z, the points are the rows of the leading eigenvectors
-    of the symmetric part of Π^½ Z Π^−½, scaled to length 1. The eigenvalues lead by magnitude.
-    If Z is zero or of rank one, it warns of a collapse, and all points are zero.
+    Let π be the leading left eigenvector of Z, and Π the diagonal matrix of π. The points are the
+    rows of the leading eigenvectors of the symmetric part of Π^½ Z Π^−½, scaled to length 1. The
+    leading eigenvectors have the eigenvalues of largest magnitude. If Z is zero or of rank one, the
+    function warns of a collapse, and all points are zero.
 
     Parameters
     ----------

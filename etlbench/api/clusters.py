@@ -1,4 +1,4 @@
-"""`cluster`, and what it returns."""
+"""The public function `cluster`, and the class of its result."""
 
 from functools import cached_property
 from html import escape
@@ -22,7 +22,10 @@ from etlbench.methods.registry import find_method
 
 
 class Clusters:
-    """What `cluster` found. In a notebook it displays as its page."""
+    """The result of `cluster`: each sample's cluster, with confidences, scores and warnings.
+
+    A notebook displays this object as an HTML page that describes the clusters.
+    """
 
     def __init__(self, result: fit.Clustering) -> None:
         self._result, data = result, result.data
@@ -35,11 +38,11 @@ class Clusters:
         self.warnings = list(map(str, result.warnings))
 
     def to_dict(self) -> dict[str, Any]:
-        """What `etlbench cluster --json` prints, without the names of its files."""
+        """Return what `etlbench cluster --json` prints, without the names of the output files."""
         return output.facts(self._result)
 
     def to_html(self, path: str | Path | None = None) -> str | None:
-        """Write the page; or, with no path, return it."""
+        """Write the HTML page about the clusters to `path`. Without a path, return the HTML."""
         if path is None:
             return self._page
         write_text(Path(path), self._page)
@@ -81,31 +84,33 @@ def cluster(
     Parameters
     ----------
     data
-        Whatever `load_dataset` takes or returns, or a config's path.
+        Anything that `load_dataset` takes or returns, or the path of a config.
     n_clusters : int, optional
-        By default it is proposed from the data.
+        The number of clusters. By default etlbench proposes a number from the data.
     labels : Series, vector, column name or path, optional
-        The true classes. They serve only for the scores and the page.
+        The true classes. They are used only for the scores and the HTML page.
     method : str, class or estimator, default="auto"
-        An estimator's own `n_clusters` and `random_state` count where none is given here.
+        The clustering method. An estimator's own `n_clusters` and `random_state` are used unless
+        you pass `n_clusters` or `seed` to this function.
     seed : int, default=0
-        Seeds k-means, and a random method.
+        The seed of k-means, and of the method if the method is random.
     preprocess : str or dict, optional
-        "none", "l2", "zscore", "log", "counts" or "detect": for all views, or by a view's name. By
+        How to transform the views: "none", "l2", "zscore", "log", "counts" or "detect". A string
+        applies to all views, and a dict maps a view's name to its transform. By
         default `auto` and `knn` detect raw counts and skewed values.
     progress : bool, default=False
         Whether to show a progress bar.
     data_dir : path, optional
-        Where to look first for a named data set.
+        The folder in which to look first for a data set that is given by name.
     **options
-        Those of `load_dataset`, such as `na_values` and `missing`.
+        The options of `load_dataset`, such as `na_values` and `missing`.
 
     Returns
     -------
     Clusters
-        `labels` and `confidence` are Series by sample id. `scores` is a dict, empty without
-        labels, and `warnings` a list of sentences; `notes` say how the data was read and
-        transformed. It also has `n_clusters`, `to_dict()` and `to_html(path)`.
+        `labels` and `confidence` are Series, indexed by sample id. `scores` is a dict, which is
+        empty without true classes. `warnings` is a list of sentences, and `notes` say how the data
+        was read and transformed. The object also has `n_clusters`, `to_dict()` and `to_html(path)`.
 
     Examples
     --------

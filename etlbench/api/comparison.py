@@ -1,4 +1,4 @@
-"""What `compare` returns."""
+"""The class of the result that `compare` returns."""
 
 from typing import Any
 
@@ -19,7 +19,11 @@ from etlbench.report.tables.curves import curve_tables, growth_tables
 
 
 class Comparison:
-    """Methods × data sets. In a notebook it displays as a table, with its marks and notes."""
+    """The result of `compare`: the score of each method on each data set.
+
+    `scores` is a DataFrame of methods × data sets, and `runs` has a row for each run. A notebook
+    displays this object as a table with notes.
+    """
 
     def __init__(self, experiment: Experiment, caption: str | None = None) -> None:
         self._experiment = experiment
@@ -32,14 +36,15 @@ class Comparison:
         self.runs = pd.DataFrame(experiment.rows())
 
     def to_dict(self) -> dict[str, Any]:
-        """What `etlbench compare --json` prints: also ranks, tests and the chosen settings."""
+        """Return what `etlbench compare --json` prints, with ranks, tests and chosen settings."""
         return summary_of(self._experiment)
 
     def to_latex(self) -> str:
-        """A booktabs table with its caption."""
+        """Return the table as LaTeX code in the booktabs style, with its caption."""
         return "\n".join(map(as_fragment, self._tables))
 
     def to_markdown(self) -> str:
+        """Return the table as Markdown text, with its notes."""
         return "\n".join(map(as_markdown, self._tables))
 
     def _repr_html_(self) -> str:
@@ -54,16 +59,19 @@ class Comparison:
 
 
 def _scores(ranking: Ranking) -> pd.DataFrame:
+    """Return the mean scores as a DataFrame of methods × data sets."""
     return pd.DataFrame(ranking.means, ranking.labels, ranking.titles)
 
 
 def _plain(experiment: Experiment) -> tuple[pd.DataFrame, list[Table]]:
+    """Return the first metric's scores and the table, for a comparison without `vary`."""
     by_metric = rankings([experiment])
     table = all_metrics_table(by_metric) if len(by_metric) > 1 else comparison_table(by_metric[0])
     return _scores(by_metric[0]), [table]
 
 
 def _varied(experiment: Experiment) -> tuple[pd.DataFrame, list[Table]]:
+    """Return the first metric's scores and the tables, for a comparison with `vary`."""
     by_metric = curves_in([experiment])
     first = by_metric[0]
     by_level = {level: _scores(ranking) for level, ranking in first.by_level.items()}

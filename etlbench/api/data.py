@@ -1,4 +1,4 @@
-"""`load_dataset` and `score`."""
+"""The public functions `load_dataset` and `score`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -27,6 +27,7 @@ from etlbench.views import as_numpy
 
 
 def _known_metric(name: str) -> str:
+    """Return the name unchanged, or raise a ValueError if no metric has this name."""
     if name not in METRICS:
         raise ValueError(f"it should be one of {', '.join(METRICS)}")
     return name
@@ -37,27 +38,28 @@ Metric = Annotated[str, AfterValidator(_known_metric)]
 
 @public
 def load_dataset(source: Any, *, data_dir: str | Path | None = None, **options: Any) -> Dataset:
-    """Load a data set: check its views, match its samples by id, and fill single gaps.
+    """Load a data set: check its views, match its samples by id, and fill single missing values.
 
     Parameters
     ----------
     source : name, path, matrix, AnnData, MuData, or a list or dict of views
-        A name from `etlbench data list`, a file or a folder of pictures; or views, each an array,
-        a sparse matrix, a DataFrame, an AnnData or a path. A DataFrame is read as its CSV file
-        would be, with its index as the ids.
+        A name from `etlbench data list`, a file, a folder of pictures, or the views themselves.
+        Each view is an array, a sparse matrix, a DataFrame, an AnnData or a path. A DataFrame is
+        read in the same way as a CSV file, and its index gives the samples' ids.
     data_dir : path, optional
-        Where to look first for a named data set.
+        The folder in which to look first for a data set that is given by name.
     **options
-        `labels` may be a Series, which is matched by index; a vector; a column's name; or a file.
-        The others are those of a config's `dataset`: `name`, `edition`, `views`, `missing`,
-        `na_values`, `samples_in`, ….
+        `labels` gives the true classes as a Series, a vector, a column's name or a file. A Series
+        is matched by index. The other options are the keys of `dataset` in a config, such as
+        `name`, `edition`, `views`, `missing`, `na_values` and `samples_in`.
 
     Returns
     -------
     Dataset
         `views` are (n_samples, n_features) matrices, with a row of NaN for an absent sample.
-        `labels` count from 0, with −1 for a sample that has none; or they are None. It also has
-        `class_names`, `view_names`, `ids`, and `notes` on how it was read.
+        `labels` count from 0, with −1 for a sample without a label. `labels` is None if the data
+        has no labels. The object also has `class_names`, `view_names`, `ids`, and `notes` on how
+        the data was read.
 
     Examples
     --------
@@ -86,8 +88,8 @@ def score(
         Two Series are matched by index, and other vectors by position. A sample whose label is
         missing (None, NaN, "unknown", …) is not scored. −1 is a class like any other.
     metrics : str or list of str, optional
-        Which to give. By default "nmi", "acc", "ar", "f", "precision" and "recall"; there is also
-        "purity".
+        The metrics to compute. By default "nmi", "acc", "ar", "f", "precision" and "recall".
+        "purity" is also available.
 
     Returns
     -------
@@ -130,6 +132,7 @@ def score(
 
 
 def _vector(name: str, values: Any) -> tuple[Array, Part]:
+    """Return labels or clusters as a checked vector, and a `Part` that holds the samples' ids."""
     import pandas as pd
 
     from etlbench.datasets.readers.data_frame import as_text, from_arrow, plain_vector
@@ -147,6 +150,6 @@ def _vector(name: str, values: Any) -> tuple[Array, Part]:
             "Give a whole number or a name for each sample."
         )
     ids = list(map(as_text, values.index)) if isinstance(values, pd.Series) else None
-    if name == "labels" and vector.dtype.kind == "U":  # as `cluster` takes them
+    if name == "labels" and vector.dtype.kind == "U":  # clean them as `cluster` does
         vector = spelled_alike(with_blank_gaps(vector))[0]
     return vector, Part(name, len(vector), ids, ids_are_declared=False)

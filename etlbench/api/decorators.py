@@ -1,4 +1,4 @@
-"""What makes a function public: checked arguments, Python warnings, and no printing."""
+"""The decorator that checks a public function's arguments and turns its log into warnings."""
 
 import inspect
 import logging
@@ -17,16 +17,23 @@ Result = TypeVar("Result")
 
 
 class _Collector(logging.Handler):
+    """A log handler that collects each distinct warning or error message."""
+
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
         self.messages: dict[str, None] = {}
 
     def emit(self, record: logging.LogRecord) -> None:
+        """Store the message of a log record, unless it is already stored."""
         self.messages[record.getMessage()] = None
 
 
 def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """The annotations check the arguments. What a command shows as a warning is one here."""
+    """Wrap a function of the public interface, so that its arguments are checked.
+
+    The arguments are checked against the function's annotations. Each warning that the function
+    logs becomes a Python warning. A progress bar is shown only if the argument `progress` is true.
+    """
     signature = inspect.signature(function)
 
     @wraps(function)

@@ -1,4 +1,4 @@
-"""The data that a function or a command is given: configs, names, files or objects."""
+"""Opens the data that a function or a command is given: configs, names, files or objects."""
 
 import os
 from collections.abc import Mapping
@@ -16,7 +16,11 @@ from etlbench.fitting.setting import Setting
 def open_one(
     data: Any, options: dict[str, Any], data_dir: Path | None
 ) -> tuple[Source, dict[str, Setting]]:
-    """One data set; with its methods' settings, if it is a config. Empty options do not count."""
+    """Return the source of one data set, and the methods' settings if `data` is a config.
+
+    The settings are keyed by method, and are empty for other data. `options` says how to read the
+    data. An option that is None or an empty tuple is ignored.
+    """
     given = {
         k: v for k, v in options.items() if not (v is None or (isinstance(v, tuple) and not v))
     }
@@ -26,7 +30,7 @@ def open_one(
 
         return open_data(data, data_dir, **given), {}
     if len(items) == 1 and is_config(Path(items[0])):
-        from etlbench.experiment.config_file import load_config  # data files do without it
+        from etlbench.experiment.config_file import load_config  # only a config needs this
 
         config = load_config(str(items[0]))
         stated = config.dataset.model_dump(exclude_defaults=True)
@@ -41,7 +45,12 @@ def open_one(
 def open_several(
     data: Any, labels: Any, missing: str | None, data_dir: Path | None
 ) -> list[str | Source]:
-    """For `run` and `compare`. A list holds data sets; or one's views, if it holds matrices."""
+    """Return the data sets that `run` or `compare` was given, as a list.
+
+    A config or a known data set stays a string, and other data becomes a `Source`. If `data` is a
+    list that holds a matrix, or if `labels` are given, `data` is taken as the views of one data
+    set.
+    """
     is_several = isinstance(data, list | tuple) and data and not any(map(_is_matrix, data))
     opened: list[str | Source] = []
     for item in data if is_several and labels is None else [data]:
@@ -57,11 +66,13 @@ def _is_path(item: Any) -> bool:
 
 
 def _is_matrix(item: Any) -> bool:
+    """Return whether the item is a single view, and not a path or a whole data set."""
     is_whole = isinstance(item, Dataset | Mapping | list | tuple) or hasattr(item, "obsm")
     return not (is_whole or _is_path(item))
 
 
 def _names_a_config(name: str) -> bool:
+    """Return whether the name is a config's path, a known data set or "suite"."""
     return is_config(Path(name)) or (
         bool(lookup(name) or name.lower() == SUITE) and not Path(name).is_file()
     )

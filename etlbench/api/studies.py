@@ -1,4 +1,4 @@
-"""`reproduce` and `check`."""
+"""The public functions `reproduce` and `check`, which run study files."""
 
 import logging
 from pathlib import Path
@@ -41,33 +41,34 @@ def reproduce(
     Parameters
     ----------
     path : path, optional
-        The study. By default the paper's.
+        The study file. By default the study that reproduces the paper.
     only : str or list of str, optional
-        Run only these experiments, and any that they take their settings from.
+        Run only these experiments, and the experiments from which they take their settings.
     dataset : str or list of str, optional
-        Take only these data sets. A comparison that lacks one is skipped.
+        Use only these data sets. A comparison that needs any other data set is skipped.
     dry_run : bool, default=False
         Only validate the study, and return the number of `runs` that each experiment would
-        compute, with an estimate of their `seconds`.
+        compute, with an estimate of the `seconds` that these runs would take.
     out : path, optional
         The results folder. By default ``results/STEM``, for the study ``STEM.yaml``.
     force, reuse : bool, default=False
-        Compute again what is stored; or take the runs that etlbench ships.
+        `force` computes runs again even if they are stored. `reuse` takes runs from the reference
+        results that come with etlbench, instead of computing them.
     jobs : int, default=1
         The number of local processes.
     scheduler : str, optional
-        The address of a Dask cluster, in place of `jobs`.
+        The address of a Dask cluster to run on, instead of local processes.
     progress : bool, default=False
         Whether to show the plan and a progress bar.
     data_dir : path, optional
-        Where to look first for named data sets.
+        The folder in which to look first for data sets that are given by name.
 
     Returns
     -------
     dict
-        By each experiment's name: a `Comparison`, as `compare` returns it; or a DataFrame of the
-        runs, as `run` returns it. An experiment that was skipped or could not run has None, and
-        warns.
+        The result of each experiment, keyed by the experiment's name. A comparison gives a
+        `Comparison`, as `compare` does. Other experiments give a DataFrame of the runs, as `run`
+        does. An experiment that was skipped or could not run gives None and a warning.
 
     Examples
     --------
@@ -101,10 +102,10 @@ def check(
     progress: bool = False,
     data_dir: Path | str | None = None,
 ) -> pd.DataFrame:
-    """Compute a study or a config afresh, and compare every score with a results folder.
+    """Compute a study or a config again, and compare every score with a results folder.
 
-    This is `etlbench check PATH --against FOLDER`. Whatever else differs, such as a library's
-    version or a plug-in's code, is given as a warning.
+    This function does the same as `etlbench check PATH --against FOLDER`. Any other difference,
+    such as a library's version or a plug-in's code, is reported as a warning.
 
     Parameters
     ----------
@@ -115,17 +116,17 @@ def check(
     jobs : int, default=1
         The number of local processes.
     scheduler : str, optional
-        The address of a Dask cluster, in place of `jobs`.
+        The address of a Dask cluster to run on, instead of local processes.
     progress : bool, default=False
         Whether to show a progress bar.
     data_dir : path, optional
-        Where to look first for named data sets.
+        The folder in which to look first for data sets that are given by name.
 
     Returns
     -------
     DataFrame
         A row for each score, with its `measured` and its `stored` value. `status` is "same",
-        "moved" or "missing", and `failed` is True unless it is "same".
+        "moved" or "missing", and `failed` is True unless the status is "same".
 
     Examples
     --------
@@ -148,10 +149,12 @@ def check(
 
 
 def _listed(names: str | list[str] | None) -> list[str]:
+    """Return the names as a list: None gives [], and a single name gives [name]."""
     return [names] if isinstance(names, str) else names or []
 
 
 def _result_of(step: Step) -> pd.DataFrame | Comparison | None:
+    """Return what `reproduce` returns for one experiment, or None if the experiment did not run."""
     if not step.parts:
         if not step.has_error:  # an error has been reported already
             log.warning("The experiment %s was skipped, as %s.", step.name, step.problem)

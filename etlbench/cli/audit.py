@@ -1,3 +1,5 @@
+"""The command `etlbench audit`, which measures how the order of the samples affects scores."""
+
 from typing import Any
 
 import click

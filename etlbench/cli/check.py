@@ -1,3 +1,5 @@
+"""The command `etlbench check`, which compares fresh scores with published or stored scores."""
+
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
@@ -50,6 +52,7 @@ def check(data: tuple[str, ...], against: Path | None, as_json: bool, **given: A
 def _check_against(
     command: RunCommand, against: Path, given: dict[str, Any], *, as_json: bool
 ) -> None:
+    """Compare fresh scores with the folder `against`, print the outcome, and exit 1 on failure."""
     if not command.data:
         raise click.UsageError("--against needs the study or the configs that made that folder.")
     from etlbench.experiment.resources import Resources
@@ -74,6 +77,10 @@ def _check_against(
 
 
 def _check_published(data: tuple[str, ...], given: dict[str, Any], *, as_json: bool) -> None:
+    """Compare fresh scores with the paper and the reference results, and print the outcome.
+
+    Exit with status 1 if the check fails. `given` holds the command's options.
+    """
     from etlbench.analysis.check import examine, scope_of
     from etlbench.analysis.published import PAPER_RUNS
     from etlbench.experiment.planning.run import plan_run
@@ -125,7 +132,10 @@ def _check_published(data: tuple[str, ...], given: dict[str, Any], *, as_json: b
 
 
 def _with_local_configs(names: Sequence[str]) -> list[str]:
-    """Return the arguments, with ./configs/NAME.yaml in place of a name that has such a file."""
+    """Return the names, replacing each NAME by ./configs/NAME.yaml if that file exists.
+
+    Only the names of the paper's data sets are replaced.
+    """
     from etlbench.datasets.catalogue.entries import lookup
 
     arguments = []
@@ -137,7 +147,7 @@ def _with_local_configs(names: Sequence[str]) -> list[str]:
 
 
 def _config_notes(setups: Sequence["Setup"]) -> list[str]:
-    """Return a line that says which config files were used, if any were."""
+    """Return a list with one line that names the config files used, or [] if none were used."""
     from etlbench.files.resources import bundled
 
     paths = [setup.config.path for setup in setups if setup.config.path]
@@ -151,7 +161,10 @@ def _config_notes(setups: Sequence["Setup"]) -> list[str]:
 def _affordable(
     edition: str | None, data_dir: Path | None
 ) -> tuple[tuple[str, ...], dict[str, str]]:
-    """The paper's data sets that are checked unasked, and why the others are not."""
+    """Return the paper's data sets to check by default, and why each other data set is skipped.
+
+    A data set is checked by default if it is on disk and is small enough.
+    """
     from etlbench.analysis.check import MOST_SAMPLES
     from etlbench.datasets.catalogue.entries import papers_entries
     from etlbench.datasets.source import on_disk
@@ -170,6 +183,10 @@ def _affordable(
 
 
 def _usual_methods(setup: "Setup", *, is_named: bool) -> list[str]:
+    """Return the methods to check on a data set when the user has named no method.
+
+    `is_named` says whether the user named the data set.
+    """
     from etlbench.analysis.published import later_methods
     from etlbench.datasets.catalogue.entries import catalogue
     from etlbench.methods.registry import PAPER_METHODS

@@ -1,3 +1,5 @@
+"""The command `etlbench cluster`, which clusters a user's own data."""
+
 import logging
 from pathlib import Path
 from typing import Any

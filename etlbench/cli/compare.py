@@ -1,3 +1,5 @@
+"""The command `etlbench compare`, which ranks methods over several data sets."""
+
 import logging
 from typing import Any
 

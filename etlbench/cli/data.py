@@ -1,3 +1,5 @@
+"""The commands under `etlbench data`, which list, download and inspect data sets."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The command `etlbench features`, which computes views from pictures."""
+
 from pathlib import Path
 
 import click

@@ -1,4 +1,4 @@
-"""What `run`, `sweep`, `audit` and `compare` share: running the command, printing and saving."""
+"""The steps that `run`, `sweep`, `audit` and `compare` share: run, print and save."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -23,7 +23,11 @@ from etlbench.report.render.terminal import as_text, with_visible_bold
 def invoke(
     command: Command, given: Mapping[str, Any], notify: Listener = ignore
 ) -> list[Experiment]:
-    """Run a command, print its tables or its JSON, and save its files. `given` has its flags."""
+    """Run a command, print its tables or its JSON, save its files, and return its experiments.
+
+    `given` holds the options from the command line. `notify` is called with the outcome of each
+    run.
+    """
     resources = Resources.of(given)
     made_by = click.get_current_context().meta[COMMAND_LINE]
     request = replace(Request.open(command, resources, made_by), saves_tables=True)
@@ -42,10 +46,12 @@ def invoke(
 
 
 def print_tables(outputs: Outputs, experiments: Sequence[Experiment]) -> None:
+    """Print the tables of `outputs` as text, each with the legend of its marks."""
     for table in map(with_legend, outputs.printed):
         click.echo(as_text(with_visible_bold(table) if experiments[0].is_comparison else table))
 
 
 def exit_if_failed(experiments: Sequence[Experiment]) -> None:
+    """Exit with status 1 if any of the experiments has failed."""
     if any(experiment.has_failed for experiment in experiments):
         raise SystemExit(1)

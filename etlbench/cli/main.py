@@ -30,11 +30,16 @@ from etlbench.runtime.bars import showing_progress
 
 
 class _BadInput(click.ClickException):
+    """An error that click prints as a message before it exits with status 2."""
+
     exit_code = 2
 
 
 def _tune_this_process() -> None:
-    """For a process that is one command. Each step saves about a tenth of a short one's time."""
+    """Set up OpenBLAS and the garbage collector for a process that runs a single command.
+
+    Each of the steps saves about a tenth of the time of a short command.
+    """
     # OpenBLAS's idle threads spin for a tenth of a second, on the cores that our own threads need.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "18")
     # The libraries make a million objects, which Python would search for cycles again and again.
@@ -43,13 +48,13 @@ def _tune_this_process() -> None:
 
 
 def _skip_last_collection() -> None:
-    """Spare Python its search for cycles at exit, unless a plug-in's open files may need it."""
+    """Skip the garbage collection at exit, unless a plug-in may need it to close open files."""
     if not imports.has_loaded_plugins():
         gc.freeze()
 
 
 class _Commands(click.Group):
-    """Turns the errors that a user can cure into a message and an exit status."""
+    """The group of all commands. It turns errors that a user can fix into short messages."""
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         _tune_this_process()
@@ -60,10 +65,12 @@ class _Commands(click.Group):
         return super().__call__(*arguments, **options)
 
     def parse_args(self, context: click.Context, args: list[str]) -> list[str]:
+        """Remember the command line as it was typed, and then parse it."""
         context.meta[COMMAND_LINE] = shlex.join(["etlbench", *args])
         return super().parse_args(context, args)
 
     def invoke(self, context: click.Context) -> Any:
+        """Run the command, and turn bad input, Ctrl-C and file errors into short messages."""
         try:
             return super().invoke(context)
         except InputError as error:
@@ -81,7 +88,10 @@ class _Commands(click.Group):
 
 
 class _ToStandardError(logging.Handler):
+    """A log handler that prints to standard error without breaking a progress bar."""
+
     def emit(self, record: logging.LogRecord) -> None:
+        """Print the message, starting with "Warning: " or "Error: " where that applies."""
         from tqdm import tqdm
 
         prefix = {logging.WARNING: "Warning: ", logging.ERROR: "Error: "}.get(record.levelno, "")
@@ -125,7 +135,11 @@ def main(context: click.Context) -> None:
 
 
 def _allow_any_letter(stream: Any) -> None:
-    """Tables hold ± and χ, which the code page that Windows gives to a file or a pipe may lack."""
+    """Configure an output stream so that printing any Unicode character succeeds.
+
+    Tables contain ± and χ. The encoding that Windows uses for a file or a pipe may lack these
+    characters.
+    """
     if hasattr(stream, "reconfigure"):
         keeps_encoding = stream.isatty() or os.environ.get("PYTHONIOENCODING")
         stream.reconfigure(encoding=None if keeps_encoding else "utf-8", errors="backslashreplace")

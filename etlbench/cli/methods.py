@@ -1,3 +1,5 @@
+"""The command `etlbench methods`, which lists the methods and their parameters."""
+
 import click
 
 from etlbench.cli import options
@@ -21,7 +23,7 @@ def methods(names: tuple[str, ...], as_json: bool) -> None:
 
     named = [find_method(name) for name in names]
     for method in named:
-        _ = adapter_for(method).estimator_class  # one that was asked for must load
+        _ = adapter_for(method).estimator_class  # fails if a named method cannot be loaded
     described = [describe(method) for method in named or installed_methods()]
     if as_json:
         options.print_json(described)

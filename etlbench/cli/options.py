@@ -1,4 +1,4 @@
-"""Options that several commands share, and the printing for --json."""
+"""The options that several commands share, and the function that prints `--json` output."""
 
 import json
 from collections.abc import Callable
@@ -17,6 +17,8 @@ Decorator = Callable[[Any], Any]
 
 
 def _together(*options: Decorator) -> Decorator:
+    """Combine several click options into one decorator, keeping their order in `--help`."""
+
     def decorate(command: Any) -> Any:
         for option in reversed(options):
             command = option(command)
@@ -26,16 +28,21 @@ def _together(*options: Decorator) -> Decorator:
 
 
 def print_json(content: Any) -> None:
+    """Print the content as indented JSON on standard output."""
     click.echo(json.dumps(content, indent=2))
 
 
 def configs(required: bool) -> Decorator:
+    """Return the click decorator for the CONFIG arguments, which the command receives as `data`."""
     metavar = "CONFIG..." if required else "[CONFIG...]"
     return click.argument("data", nargs=-1, required=required, metavar=metavar)
 
 
 def declared(command: type[Command], *names: str) -> Decorator:
-    """Return the flags for some options of a command; or, with no names, for all of them."""
+    """Return a click decorator that adds the named options of a `Command` class as flags.
+
+    Without names, the decorator adds all options of the class.
+    """
     options = command.options()
     return _together(
         *(_flag(name, options[name], getattr(command, name)) for name in names or options)
@@ -43,6 +50,7 @@ def declared(command: type[Command], *names: str) -> Decorator:
 
 
 def _flag(name: str, option: Option, default: Any) -> Decorator:
+    """Return the click decorator for one option of a `Command` class."""
     if option.values is bool:
         return click.option(f"--{option.flag}", name, is_flag=True, help=option.help)
     return click.option(
@@ -58,6 +66,7 @@ def _flag(name: str, option: Option, default: Any) -> Decorator:
 
 
 def _click_type(values: Values) -> Any:
+    """Return the click parameter type that accepts an option's allowed values."""
     if isinstance(values, range):
         return click.IntRange(values[0], values[-1])
     if isinstance(values, tuple):
@@ -85,7 +94,7 @@ caching = _together(
         help="Take the runs that etlbench ships in place of computing them.",
     ),
 )
-#: Those of the commands that store their runs.
+#: The options of the commands that store their runs.
 computing = _together(
     data_dir,
     click.option("--out", type=FOLDER, default=RUNS, show_default=True, help="The results folder."),
@@ -94,7 +103,7 @@ computing = _together(
     as_json,
 )
 assignments = declared(Command, "assignments")
-#: For files that detection cannot read unaided.
+#: The options that say how to read a file whose layout cannot be detected.
 layout = _together(
     click.option(
         "--view", "views", multiple=True, metavar="VARIABLE", help="A view's variable. Repeatable."

@@ -1,3 +1,5 @@
+"""The command `etlbench report`, which builds a report from stored experiments."""
+
 from pathlib import Path
 
 import click

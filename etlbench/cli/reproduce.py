@@ -1,4 +1,4 @@
-"""The command `reproduce`."""
+"""The command `etlbench reproduce`, which runs a study."""
 
 from pathlib import Path
 from typing import Any
@@ -60,6 +60,7 @@ def reproduce(
     from etlbench.studies.reproduction import Reproduction, default_folder
 
     def show(outputs: Outputs, named: NamedExperiment) -> None:
+        """Print the tables of an experiment that has finished, unless `--json` was given."""
         if not as_json:
             print_tables(outputs, named.parts)
 

@@ -1,3 +1,5 @@
+"""The command `etlbench run`, which runs methods and prints their scores."""
+
 from typing import Any
 
 import click
@@ -29,6 +31,7 @@ def run(**given: Any) -> None:
     from etlbench.report.tables.run import headline
 
     def announce(outcome: Outcome) -> None:
+        """Print ETLMSC's result as soon as its run ends, unless `--json` was given."""
         if (record := outcome.record) and record.known.is_proposed and not given["as_json"]:
             click.echo(wrapped(headline(record), UNLIMITED) + "\n")
 

@@ -1,3 +1,5 @@
+"""The command `etlbench sweep`, which varies one or two parameters of a method."""
+
 from typing import Any, NamedTuple
 
 import click
@@ -10,15 +12,21 @@ FLAGS = {"by_lambda": "lambda", "by_sigma": "sigma_ratio"}
 
 
 class _Named(NamedTuple):
+    """A parameter that the command line asks to vary, with its position in the output."""
+
     #: In tables and file names, the parameter of --lambda comes first, and then that of --sigma.
     column: int
     name: str
 
 
 class _NotingOrder(click.Command):
-    """Click gathers each option's values apart. This also keeps the order in which they came."""
+    """A click command that also remembers the order in which the options were typed.
+
+    Click itself collects the values of each option separately, and loses that order.
+    """
 
     def parse_args(self, context: click.Context, args: list[str]) -> list[str]:
+        """Store the options' names in the order typed, and then parse the arguments."""
         _, _, typed = self.make_parser(context).parse_args(list(args))
         context.meta["typed_options"] = [option.name for option in typed]
         return super().parse_args(context, args)
@@ -82,7 +90,10 @@ def sweep(params: tuple[str, ...], values: tuple[str, ...], **given: Any) -> Non
 
 
 def _in_typed_order(params: tuple[str, ...]) -> list[_Named]:
-    """The parameters that --lambda, --sigma and --param name. `params` are those of the last."""
+    """Return the parameters that --lambda, --sigma and --param name, in the order typed.
+
+    `params` holds the values of --param.
+    """
     named, remaining = [], iter(params)
     for option in click.get_current_context().meta["typed_options"]:
         if option == "params":
