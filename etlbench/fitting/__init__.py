@@ -1,1 +1,1 @@
-"""One fit of one method: its parameters, its memory, its progress and its partitions."""
+"""Fits one method once: sets its parameters, checks memory, shows progress and gets clusters."""

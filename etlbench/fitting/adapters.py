@@ -1,4 +1,7 @@
-"""All that differs between a built-in method, a plug-in, a class in memory and a .m file."""
+"""Adapters that give all kinds of method the same interface.
+
+A method is built in, a plug-in in a Python module, a class passed from Python, or a MATLAB file.
+"""
 
 import inspect
 import warnings
@@ -26,7 +29,7 @@ from etlbench.runtime.compiled import working_time
 from etlbench.runtime.iterations import in_parts
 from etlbench.views import Views
 
-#: The arguments that the experiment sets, and that are therefore no parameters.
+#: The constructor arguments that the experiment sets. A user cannot set them as parameters.
 RESERVED = ("n_clusters", "random_state")
 OBJECTIVE_NAMES = ("objective_history_", "objective_", "loss_curve_")
 #: Fitted estimators, each with the seconds of its fit.
@@ -37,21 +40,24 @@ _signature = lru_cache(inspect.signature)
 
 @dataclass
 class FitLog:
-    """What a fitted estimator tells of its work, besides the result."""
+    """What a fitted estimator reports besides its clusters, such as the curve of its objective."""
 
     #: For each iteration: a bound on ETLMSC's error, or another method's objective.
     error_bounds: list[float] = field(default_factory=list)
     objective: list[float] | None = None
     #: In place of `objective`, several curves by their names.
     curves: dict[str, list[float]] = field(default_factory=dict)
-    #: The versions of the programs, other than Python, that it ran.
+    #: The versions of the programs, other than Python, that the fit ran.
     programs: dict[str, str] = field(default_factory=dict)
 
 
 class Adapter:
-    """The adapter of a plug-in in a Python module. Those of the other kinds derive from it."""
+    """Loads, describes and fits a plug-in that is defined in a Python module.
 
-    #: Whether its estimators are known to have `peak_bytes` and our other attributes.
+    The adapters for the other kinds of method are subclasses of this class.
+    """
+
+    #: Whether the method is built in, and so has `peak_bytes` and etlbench's other attributes.
     is_ours = False
     #: Other spellings of the parameter `lambda`.
     lambda_aliases: tuple[str, ...] = ("λ", "lam")
@@ -61,11 +67,15 @@ class Adapter:
 
     @property
     def estimator_class(self) -> Any:
+        """The plug-in's class, which is loaded again if its source has changed."""
         return current_class(self.method.target, self.method.folder)
 
     @property
     def traits(self) -> Traits:
-        """`is_random` is what is known before a fit, which may still turn out to draw numbers."""
+        """The properties that the method declares, such as whether it depends on the order.
+
+        `is_random` says only what is known before a fit. The fit may still draw random numbers.
+        """
         is_random = self._declared_randomness()
         if is_random is None:
             is_random = "random_state" in self.arguments and not self._keeps_deterministic_fit()
@@ -73,29 +83,30 @@ class Adapter:
 
     @property
     def label(self) -> str:
-        """The method's name in tables, without that of a variant."""
+        """The method's name in tables, without the parameters of a variant."""
         return self.traits.display_name or self.method.base_label or self.method.label
 
     @property
     def code_version(self) -> str:
-        """A hash of its code, so that editing that outdates its records."""
+        """A hash of the plug-in's code. After an edit, the stored records are no longer used."""
         takes_seed = "random_state" in self.arguments  # a class that cannot be loaded fails here
         version = plugin_version(self.method.target)
-        # Records without the ending may hold the scores of a single fit.
+        # The suffix changes the version. Records without the suffix may score only a single fit.
         return f"{version}-seeded" if takes_seed and self.traits.is_random else version
 
     @property
     def source_files(self) -> list[Path]:
-        """The files whose text is part of `code_version`."""
+        """The source files from which `code_version` is computed."""
         return [file.path for file in self._sources().files.values()]
 
     def _sources(self) -> Sources:
+        """Return the plug-in's source files, and the packages that these files import."""
         enter(self.method.folder, self.method.target.partition(":")[0])
         return sources_of(self.method.target)
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """The arguments of the class, with their defaults."""
+        """The default value of each argument of the estimator's constructor, keyed by name."""
         return {
             name: parameter.default
             for name, parameter in _signature(self.estimator_class).parameters.items()
@@ -104,7 +115,7 @@ class Adapter:
 
     @property
     def defaults(self) -> dict[str, Any]:
-        """Its parameters, as configs spell them."""
+        """The default value of each parameter, keyed by the name that a config uses."""
         return {
             "lambda" if name == "lam" else name: default
             for name, default in self.arguments.items()
@@ -113,26 +124,30 @@ class Adapter:
 
     @property
     def takes_any_parameter(self) -> bool:
+        """Whether parameters of any name are accepted. Only a MATLAB plug-in can be like this."""
         return False
 
     def argument_for(self, key: str) -> str:
+        """Return the constructor's name for a config's parameter: "lam" for "lambda"."""
         return "lam" if key == "lambda" else key  # `lambda` is a keyword in Python
 
     def checked(self, key: str, value: Any) -> Any:
-        """The value as the parameter takes it, or an InputError."""
+        """Return the value converted to the parameter's type, or raise an InputError if invalid."""
         return checked(self.estimator_class, self.argument_for(key), value)
 
     def prepare(self) -> None:
-        """Load the class; and PyTorch, if its code names that, so that no fit pays for it."""
+        """Load the class, and PyTorch if the plug-in uses it, so that loading is not timed."""
         if self.traits.needs_torch or "torch" in self._sources().packages:
             _load_torch()
         if loaded_torch():
             start_torch()
 
     def fits(self, build: Callable[[int], Any], views: Views, seeds: range) -> Fits:
-        """A fit for each seed, or one for all if it is not random. `build` takes the seed.
+        """Yield a fitted estimator and the seconds of its fit, for each seed.
 
-        Unless the class says, it is random if it takes a seed or draws from a global generator.
+        `build(seed)` returns an unfitted estimator. A method that is not random is fitted only
+        once. Unless the class declares `is_random`, the method counts as random if it takes a seed
+        or draws from a global random generator.
         """
         if self.overrides("fit_predict") and not self.overrides("fit"):
             raise MethodError("it overrides fit_predict, which is never called. Override fit.")
@@ -146,7 +161,12 @@ class Adapter:
     def _seeded_fit(
         self, build: Callable[[int], Any], views: Views, seed: int
     ) -> tuple[Any, float, bool]:
-        # It may change its input, which later runs share, and the working folder.
+        """Fit once, with the global random generators seeded.
+
+        Return the estimator, the seconds, and whether the fit drew from a global generator. If the
+        fit imported PyTorch too late for seeding, the fit is repeated.
+        """
+        # A plug-in may change the working folder, and the views that later runs share.
         with seeded(seed) as seeding, chdir(Path.cwd()), empty_command_line():
             estimator = build(seed)
             seconds = _timed_fit(estimator, [view.copy() for view in views], views)
@@ -155,15 +175,19 @@ class Adapter:
         return self._seeded_fit(build, views, seed)
 
     def log_of(self, estimator: Any) -> FitLog:
+        """Return the curves, such as the objective per iteration, that a fitted estimator holds."""
         return FitLog(objective=_objective(estimator), curves=_named_curves(estimator))
 
     def overrides(self, name: str) -> bool:
-        """Return whether it derives from one of our estimators, and has its own such method."""
+        """Return whether the class subclasses an etlbench estimator and overrides `name`."""
         kind = self.estimator_class
         return issubclass(kind, MultiViewClusterer) and kind._overrides(name)
 
     def _keeps_deterministic_fit(self) -> bool:
-        """Return whether it is a built-in method that is not random, with at most a new penalty."""
+        """Return whether the class inherits its whole fit from a non-random built-in method.
+
+        The class may still have its own penalty, by overriding `shrink`.
+        """
         kind = self.estimator_class
         if not issubclass(kind, MultiViewClusterer) or kind.is_random:
             return False
@@ -171,7 +195,11 @@ class Adapter:
         return not any(map(self.overrides, ("fit", *STEPS, *private_steps)))
 
     def _declared_randomness(self) -> bool | None:
-        """Only its own word counts: a subclass of a built-in method may have added randomness."""
+        """Return the `is_random` that the plug-in itself declares, or None if it declares none.
+
+        A value inherited from a built-in method is ignored, because the subclass may add
+        randomness.
+        """
         for ancestor in self.estimator_class.__mro__:
             if "is_random" in vars(ancestor) and not ancestor.__module__.startswith("etlbench."):
                 return None if ancestor.is_random is None else bool(ancestor.is_random)
@@ -179,98 +207,130 @@ class Adapter:
 
 
 class InMemoryAdapter(Adapter):
+    """The adapter for a class or an estimator that was passed as a Python object."""
+
     @property
     def estimator_class(self) -> Any:
+        """The class that the user passed, or the class of the estimator that the user passed."""
         assert self.method.in_memory
-        leave()  # it imports as the user's program does
+        leave()  # the class must see the same imports as the user's program
         return self.method.in_memory.estimator_class
 
     @property
     def code_version(self) -> str:
+        """A random string, so that stored records are never used for a class passed as an object.
+
+        There is no source file that would show whether the code has changed.
+        """
         assert self.method.in_memory
         return self.method.in_memory.version
 
     @property
     def source_files(self) -> list[Path]:
+        """An empty list, because no source files are tracked for a class passed as an object."""
         return []
 
     def prepare(self) -> None:
+        """Start PyTorch if it is already imported, so that its start-up is not timed."""
         if loaded_torch():
             start_torch()
 
 
 class BuiltInAdapter(Adapter):
+    """The adapter for a method that is part of etlbench."""
+
     is_ours = True
 
     @property
     def estimator_class(self) -> Any:
+        """The built-in method's class, which is imported on first use."""
         return load_class(self.method.target)
 
     @property
     def traits(self) -> Traits:
+        """The properties that the class declares, with the computational cost from the registry."""
         return replace(Traits.of(self.estimator_class), cost=self.method.cost)
 
     @property
     def code_version(self) -> str:
+        """The class's `version` number as text. Records of another version are not used."""
         return str(self.estimator_class.version)
 
     def log_of(self, estimator: Any) -> FitLog:
+        """Return a fitted estimator's error bounds and objective for each iteration."""
         return FitLog(getattr(estimator, "error_bounds_", []), _objective(estimator))
 
     def prepare(self) -> None:
+        """Import PyTorch if the method needs it, so that the import is not timed."""
         if self.traits.needs_torch:
             _load_torch()
 
     def fits(self, build: Callable[[int], Any], views: Views, seeds: range) -> Fits:
+        """Yield a fitted estimator and its seconds for each seed, or only once if not random."""
         for seed in in_parts(seeds if self.traits.is_random else seeds[:1]):
             estimator = build(seed)
             yield estimator, _timed_fit(estimator, views, views)
 
 
 class MatlabAdapter(Adapter):
+    """The adapter for a plug-in that is a MATLAB function in a .m file."""
+
     lambda_aliases = ("λ",)
 
     @property
     def estimator_class(self) -> Any:
+        """The Python class that wraps the MATLAB function."""
         return load_class(self.method.target)
 
     @property
     def code_version(self) -> str:
+        """A hash of the MATLAB code. After an edit, the stored records are no longer used."""
         return self.estimator_class.code_version()
 
     @property
     def source_files(self) -> list[Path]:
+        """The MATLAB plug-in's source files, from which `code_version` is computed."""
         return self.estimator_class.source_files()
 
     @property
     def defaults(self) -> dict[str, Any]:
+        """The default value of each parameter that the .m file declares, keyed by name."""
         return dict(self.estimator_class.declared.defaults or {})
 
     @property
     def takes_any_parameter(self) -> bool:
+        """Whether the .m file declares no parameters, so that any name is accepted."""
         return self.estimator_class.declared.defaults is None
 
     def prepare(self) -> None:
+        """Load the class that wraps the .m file, so that loading is not timed."""
         _ = self.estimator_class
 
     def argument_for(self, key: str) -> str:
+        """Return the parameter's name unchanged, because MATLAB allows the name "lambda"."""
         return key
 
     def checked(self, key: str, value: Any) -> Any:
+        """Return the value unchanged, or raise an InputError if the plug-in cannot take it."""
         self.estimator_class.check_parameter(key, value)
         return value
 
     def fits(self, build: Callable[[int], Any], views: Views, seeds: range) -> Fits:
-        """One process serves all seeds. The seconds are the function's own, without start-up."""
+        """Yield each fitted estimator with its seconds, using one MATLAB process for all seeds.
+
+        The seconds are those of the MATLAB function alone, without the start of the process.
+        """
         with closing(build(seeds[0]).fit_for_seeds(views, seeds)) as estimators:
             for estimator in estimators:
                 yield estimator, estimator.affinity_seconds_
 
     def log_of(self, estimator: Any) -> FitLog:
+        """Return the objective for each iteration, and the version of the program that ran it."""
         return FitLog(objective=_objective(estimator), programs=estimator.programs_)
 
 
 def adapter_for(method: Method) -> Adapter:
+    """Return the adapter that loads and fits this kind of method."""
     if method.in_memory:
         return InMemoryAdapter(method)
     if method.base_name in BUILT_IN:
@@ -281,12 +341,16 @@ def adapter_for(method: Method) -> Adapter:
 
 
 def _load_torch() -> None:
-    with suppress(ImportError):  # the fit will say so, if it gets there
+    """Import PyTorch if it is installed."""
+    with suppress(ImportError):  # a fit that needs PyTorch reports the error itself
         import_module("torch")
 
 
 def _timed_fit(estimator: Any, X: Any, views: Views) -> float:
-    """The seconds include those that graphs kept from an earlier fit have saved."""
+    """Fit the estimator to `X`, and return the seconds that the fit took.
+
+    If the fit reuses a graph that is cached in `views`, the time to build that graph is added.
+    """
     start = working_time() + views.seconds_saved
     estimator.fit(X)
     return working_time() + views.seconds_saved - start
@@ -299,7 +363,10 @@ def _objective(estimator: Any) -> list[float] | None:
 
 
 def _named_curves(estimator: Any) -> dict[str, list[float]]:
-    """Return the curves of an `objective_history_` that is a mapping. Warn of what is no curve."""
+    """Return the curves by name if the estimator's `objective_history_` is a mapping, else {}.
+
+    Warn about each entry that is not a list of numbers.
+    """
     history = getattr(estimator, "objective_history_", None)
     if history is None:
         return {}
@@ -316,9 +383,12 @@ def _named_curves(estimator: Any) -> dict[str, list[float]]:
 
 
 def _curve(values: Any) -> list[float] | None:
-    """Return a list of numbers up to its first that is not finite; or None for anything else."""
+    """Return the values as a list of floats that ends before the first NaN or infinity.
+
+    Return None if the values are not a vector of numbers.
+    """
     try:
         history = np.atleast_1d(np.squeeze(np.asarray(values, float)))
-    except (TypeError, ValueError, RuntimeError):  # the last is PyTorch's, for a gradient
+    except (TypeError, ValueError, RuntimeError):  # RuntimeError: a tensor with a gradient
         return None
     return list(takewhile(np.isfinite, history.tolist())) if history.ndim == 1 else None

@@ -1,4 +1,4 @@
-"""Telling the user how long fits will take, where their method can estimate that."""
+"""Tells the user how long fits will take, if the method can estimate its time."""
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.fitting.setting import Setting
@@ -10,13 +10,14 @@ LONG_SECONDS = 60
 
 
 def cpu_seconds(setting: Setting, data: Dataset, n_clusters: int) -> float:
-    """An estimate for one fit; or 0 if there is none."""
+    """Return the estimated CPU seconds of one fit, or 0 if the method gives no estimate."""
     if not (setting.adapter.is_ours or setting.adapter.overrides("cpu_seconds")):
         return 0
     return setting.build(n_clusters).cpu_seconds(data.n_samples, data.dims)
 
 
 def announce_duration(label: str, n_fits: int, total_cpu_seconds: float) -> None:
+    """Tell the user roughly how long a method's fits will take, unless the work is short."""
     if total_cpu_seconds < LONG_SECONDS:
         return
     cores = thread_count()

@@ -1,4 +1,4 @@
-"""Fitting one estimator, built in or plugged in, and drawing partitions from it."""
+"""Fits a built-in method or a plug-in, and gets the clusters for each seed."""
 
 import warnings
 from contextlib import closing
@@ -29,23 +29,38 @@ from etlbench.views import Views, check_views, require_every_view
 
 
 def checked_views(data: Dataset, n_clusters: int, where: str) -> Views:
+    """Return the data set's views after checking that they can be split into `n_clusters`.
+
+    The message of an InputError starts with `where`, which names the data.
+    """
     with naming(where):
         return check_views(data.views, n_clusters, data.view_names)
 
 
 def needs_means(setting: Setting, data: Dataset) -> bool:
+    """Return whether `missing: as-needed` requires filling absent samples for this method.
+
+    That is so for a method that cannot handle views which lack samples.
+    """
     return data.missing == "as-needed" and not setting.traits.takes_missing_views
 
 
 def filled_if_needed(setting: Setting, data: Dataset) -> Dataset:
-    """The data as the method gets it: under `missing: as-needed`, perhaps without its gaps."""
+    """Return the data, with absent samples filled by each view's mean if the method needs that.
+
+    Samples are filled only under `missing: as-needed`.
+    """
     if not needs_means(setting, data):
         return data
     return replace(data, views=[with_mean_samples(view, data.kernels) for view in data.views])
 
 
 def suited(setting: Setting, data: Dataset, where: str) -> Setting:
-    """The setting as this data needs it, or an InputError if it cannot serve."""
+    """Return the setting adapted to the data, or raise an InputError if it cannot run on the data.
+
+    The setting changes only if the views are precomputed kernels. An error's message starts with
+    `where`, which names the data.
+    """
     with naming(where):
         view = setting.given.get("view") if setting.traits.single_view else None
         if view and view > len(data.views):
@@ -56,7 +71,7 @@ def suited(setting: Setting, data: Dataset, where: str) -> Setting:
 
 
 class _Output(NamedTuple):
-    """An embedding or labels; the other is None."""
+    """The output of one fit: either an embedding or cluster labels. The other field is None."""
 
     embedding: Any
     labels: Any
@@ -64,31 +79,40 @@ class _Output(NamedTuple):
 
 @dataclass
 class Fit:
+    """A method that has been fitted to some views, with its times and its output for each seed."""
+
     views: Views
     n_clusters: int
     seeds: range
-    #: As fitted with the first seed, and what that fit tells of its work.
+    #: The estimator that was fitted with the first seed, and the log of that fit.
     estimator: Any
     log: FitLog
-    #: To learn the affinity, and for the whole fit.
+    #: The seconds to learn the affinity, and the seconds of the whole fit.
     seconds: float
     fit_seconds: float
     warnings: list[str]
-    #: One for each seed; or one for all, if the method is not random.
+    #: An output for each seed, or a single output if the method is not random.
     outputs: list[_Output]
 
     @property
     def traits(self) -> Traits:
-        """Those of the instance, as a plug-in may make a trait a parameter."""
+        """The properties that the fitted estimator declares, such as `assigns_labels`.
+
+        They are read from the instance, because a plug-in may set them from its parameters.
+        """
         return Traits.of(self.estimator)
 
     @property
     def ends_in_kmeans(self) -> bool:
+        """Whether the clusters come from k-means on an embedding, and not from the method."""
         return self.outputs[0].embedding is not None
 
     @property
     def embedding(self) -> Array | None:
-        """That of the first seed. A method with its own rule for labels may have one too."""
+        """The embedding of the first seed, with a row for each sample, or None if there is none.
+
+        A method that assigns the clusters itself may have an embedding too.
+        """
         if self.ends_in_kmeans:
             return self.outputs[0].embedding
         embedding = getattr(self.estimator, "embedding_", None)
@@ -96,16 +120,18 @@ class Fit:
 
     @property
     def iterations(self) -> int:
+        """The number of iterations of the solver, or 0 if the method does not report it."""
         counts = getattr(self.estimator, "n_iter_", None)  # a plug-in may give one for each view
         return 0 if counts is None else int(np.max(counts, initial=0))
 
     @property
     def converged(self) -> bool:
+        """Whether the solver converged. True if the method does not report convergence."""
         return bool(getattr(self.estimator, "converged_", True))
 
     @property
     def collapsed(self) -> bool:
-        """Whether the method says so, or has put every sample at one point."""
+        """Whether the method reports a collapse, or has embedded all samples at the same point."""
         embeddings = [output.embedding for output in self.outputs if output.embedding is not None]
         is_one_point = any((points == points[0]).all() for points in embeddings)
         return bool(getattr(self.estimator, "collapsed_", False)) or (
@@ -114,14 +140,20 @@ class Fit:
 
     @property
     def learned_nothing(self) -> bool:
+        """Whether the method reports that its learned matrix is just the sum of its inputs."""
         return bool(getattr(self.estimator, "learned_nothing_", False))
 
     @property
     def stop_in_doubt(self) -> bool:
+        """Whether the method stopped once settled, but warns that going on may change clusters."""
         return bool(getattr(self.estimator, "stop_in_doubt_", False))
 
     def partitions(self, starts: int, *, greedy: bool) -> list[Array]:
-        """The clusters of each seed."""
+        """Return, for each seed, a vector with the cluster of each sample.
+
+        If the method gave an embedding, k-means clusters it with `starts` starts. `greedy` selects
+        the greedy form of k-means++ for choosing the first centres.
+        """
         if len(self.outputs) == 1 and self.ends_in_kmeans:
             embedding = self.outputs[0].embedding
             return kmeans_for_seeds(embedding, self.n_clusters, self.seeds, starts, greedy)
@@ -134,7 +166,11 @@ class Fit:
 
 
 def fit(setting: Setting, views: Views, n_clusters: int, seeds: range) -> Fit:
-    """`views` have had the setting's `preprocess` already."""
+    """Fit the method to the views: once for each seed, or only once if the method is not random.
+
+    The setting's `preprocess` must already have been applied to `views`. Warnings are collected in
+    the result, and anything that the method prints goes to standard error.
+    """
     adapter = setting.adapter
     with (
         warnings.catch_warnings(record=True) as caught,
@@ -160,6 +196,7 @@ def fit(setting: Setting, views: Views, n_clusters: int, seeds: range) -> Fit:
 
 
 def _output(estimator: Any, n_samples: int, n_clusters: int) -> _Output:
+    """Return a fitted estimator's embedding, or else its labels, or else its embedded affinity."""
     embedding = getattr(estimator, "embedding_", None)
     has_new_labels = isinstance(estimator, MultiViewClusterer) and estimator._has_only_new_labels()
     if embedding is not None and not (Traits.of(estimator).assigns_labels or has_new_labels):

@@ -1,4 +1,4 @@
-"""Whether a fit has room in memory, and what to try if it has not."""
+"""Estimates whether there is enough memory for a fit, and suggests what to try otherwise."""
 
 from collections.abc import Iterator
 
@@ -8,19 +8,23 @@ from etlbench.methods.families.subspace import SubspaceClusterer
 from etlbench.methods.registry import FOR_OWN_DATA
 from etlbench.runtime.machine import free_bytes
 
-#: Libraries, compiled code and blocks in flight.
+#: The memory that every fit needs for libraries, compiled code and temporary blocks.
 OVERHEAD_BYTES = 200e6
-#: What a refusal suggests, to the built-in methods whose need it lowers.
+#: Parameter values to suggest when memory is short, if they lower a built-in method's need.
 LIGHTER = {"anchors": 200, "stop": "settled", "dtype": "float32"}
 
 
 def peak_bytes(setting: Setting, data: Dataset, n_clusters: int, *, trace: bool = False) -> float:
-    """An estimate of a fit's memory. A plug-in's need is unknown, unless it says."""
+    """Return an estimate of the most memory that a fit needs, in bytes.
+
+    For a plug-in that gives no estimate, only `OVERHEAD_BYTES` is returned. `trace` says whether
+    the run has `--trace`, which needs more memory.
+    """
     if not (setting.adapter.is_ours or setting.adapter.overrides("peak_bytes")):
         return OVERHEAD_BYTES
     n = data.n_samples
     estimator = (setting.for_kernels() if data.kernels else setting).build(n_clusters)
-    # Of a sparse view only the non-zeros count, unless it is factorised or centred.
+    # A sparse view needs memory only for its non-zeros, unless it is factorised or centred.
     densifies = isinstance(estimator, SubspaceClusterer) or setting.preprocess == "zscore"
     entries = sum(n * view.shape[1] if densifies else view.size for view in data.views)
     solver = estimator.peak_bytes(n, data.dims)
@@ -33,9 +37,10 @@ def peak_bytes(setting: Setting, data: Dataset, n_clusters: int, *, trace: bool 
 def memory_problem(
     setting: Setting, data: Dataset, n_clusters: int, *, trace: bool = False, held: int = 0
 ) -> str | None:
-    """Why the fit would not fit in memory, with the options; or None.
+    """Return a message with advice if the fit needs more memory than is free, and otherwise None.
 
-    `held` bytes are in use for an earlier fit's graphs, which this one takes over or frees.
+    `held` is the number of bytes in an earlier fit's cached graphs. These bytes count as free,
+    because this fit reuses or releases the graphs.
     """
     needed, free = peak_bytes(setting, data, n_clusters, trace=trace), free_bytes() + held
     if needed <= free:
@@ -52,7 +57,7 @@ def memory_problem(
 
 
 def _alternatives(setting: Setting) -> Iterator[tuple[str, Setting]]:
-    """Settings that may need less memory, each with the way to ask for it."""
+    """Yield (command-line advice, setting) for each setting that may need less memory."""
     method, sparse = setting.method, FOR_OWN_DATA[-1]
     for key, value in LIGHTER.items():
         if setting.adapter.is_ours and key in setting.params:

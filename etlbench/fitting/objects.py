@@ -1,4 +1,4 @@
-"""Methods that are given as classes or instances."""
+"""Converts the classes and estimators that a user passes from Python into methods."""
 
 import inspect
 from collections.abc import Sequence
@@ -19,9 +19,10 @@ from etlbench.methods.registry import BUILT_IN, InMemory, Method, find_method
 
 
 def as_methods(given: Sequence[Any], *, may_be_overridden: bool = True) -> list[str | Method]:
-    """Names stay as they are. Objects that would share a row's name are numbered.
+    """Convert each class or estimator to a `Method`, and each name or path to a string.
 
-    `may_be_overridden` says whether a config or a search could replace a parameter's default.
+    Objects that would have the same name in a table are numbered. `may_be_overridden` says whether
+    a config or tuning could replace the default of a parameter.
     """
     methods: list[str | Method] = []
     for item in given:
@@ -38,7 +39,10 @@ def as_methods(given: Sequence[Any], *, may_be_overridden: bool = True) -> list[
 
 
 def stated_by(item: Any) -> dict[str, int]:
-    """An instance's `n_clusters` and `random_state`, where they are not its class's defaults."""
+    """Return an estimator's `n_clusters` and `random_state`, where they differ from the defaults.
+
+    A class or a name gives an empty dict.
+    """
     if isinstance(item, type) or not hasattr(item, "get_params"):
         return {}
     return {
@@ -51,7 +55,11 @@ def stated_by(item: Any) -> dict[str, int]:
 
 
 def _method_of(item: Any, suffix: str, may_be_overridden: bool) -> Method:
-    """An instance is a variant of its class, with the parameters that were asked for."""
+    """Return the `Method` for a class, an estimator or a pipeline.
+
+    An estimator becomes a variant of its class, with the parameters that the user gave it. `suffix`
+    is added to the name of a user's own class.
+    """
     if isinstance(item, Pipeline):
         return _method_of_pipeline(item, suffix)
     kind = item if isinstance(item, type) else type(item)
@@ -85,7 +93,11 @@ def _method_of_pipeline(pipeline: Pipeline, suffix: str) -> Method:
 
 
 def _asked_for(estimator: Any, plain: Setting, may_be_overridden: bool) -> dict[str, Any]:
-    """The parameters that are not the defaults, and those stated that might be replaced."""
+    """Return the parameters that the user set on an estimator, keyed as in a config.
+
+    These are the parameters that differ from the defaults. A default value counts too if the user
+    stated it and a config or tuning could otherwise replace it.
+    """
     try:
         arguments = estimator.get_params(deep=False)
     except AttributeError as error:
@@ -110,5 +122,6 @@ def _asked_for(estimator: Any, plain: Setting, may_be_overridden: bool) -> dict[
 
 
 def _is_same(value: Any, default: Any) -> bool:
+    """Return whether a value is the default object itself, or a scalar equal to the default."""
     is_plain = np.isscalar(value) and np.isscalar(default)
     return value is default or (is_plain and bool(value == default))

@@ -1,4 +1,4 @@
-"""Progress on standard error: a bar at a terminal, and plain lines in a log."""
+"""Shows progress on standard error: as a bar in a terminal, and as plain lines in a log file."""
 
 import sys
 import threading
@@ -14,32 +14,40 @@ from tqdm import tqdm
 from etlbench.runtime.bars import is_command, progress_bar
 from etlbench.runtime.iterations import Position, reporting_to
 
-#: A fit shows its iteration, its time and what remains once it has taken this long.
+#: After this many seconds, a fit also shows its iteration, its time so far and the time left.
 PATIENCE_SECONDS = 3.0
-#: In a log, the time between its lines doubles each time, up to this.
+#: In a log file, the time between a fit's lines doubles each time, up to this many seconds.
 LONGEST_SILENCE_SECONDS = 60.0
 TICK_SECONDS = 0.5
 
 
 @dataclass
 class _WatchedFit:
+    """The progress of one running fit. `str()` gives the text that the user sees."""
+
     name: str
     position: Position
     start: float = field(default_factory=monotonic)
     next_line: float = 0
-    #: When the share that is done changed, and what it became.
+    #: A pair (time, share of the work done) for each time that the share rose.
     history: list[tuple[float, float]] = field(default_factory=list)
 
     @property
     def seconds(self) -> float:
+        """The seconds since the fit started."""
         return monotonic() - self.start
 
     def look(self) -> None:
+        """Add the share of the work that is done to `history`, if the share has risen."""
         if (done := self.position.done) > (self.history[-1][1] if self.history else 0):
             self.history.append((monotonic(), done))
 
     def seconds_left(self) -> float | None:
-        """At the pace of the latest tenth of the work, as late steps are often the slow ones."""
+        """Return an estimate of the remaining seconds, or None before any progress.
+
+        The estimate uses the pace of the latest tenth of the work, because late steps are often the
+        slowest.
+        """
         if not self.history:
             return None
         at, done = self.history[-1]
@@ -60,6 +68,8 @@ class _WatchedFit:
 
 
 class Progress:
+    """A context manager that shows how many of `total` jobs are done, and the running fits."""
+
     def __init__(self, total: int) -> None:
         self.total, self.done = total, 0
         self.bar = progress_bar(
@@ -80,16 +90,20 @@ class Progress:
         self.bar.close()
 
     def watch(self, key: object, name: str, position: Position) -> None:
-        """Show a fit until `forget`. The position may be shared with another process."""
+        """Show a running fit under `name`, until `forget(key)` is called.
+
+        The solver updates `position`, which may be in memory shared with another process.
+        """
         self.running[key] = _WatchedFit(name, position, next_line=PATIENCE_SECONDS)
         self._show()
 
     def forget(self, key: object) -> None:
+        """Stop showing the fit that `watch` added with this key."""
         self.running.pop(key, None)
 
     @contextmanager
     def watching(self, name: str) -> Iterator[None]:
-        """Show the fit that this thread makes in the block."""
+        """Show, under `name`, the progress of the fit that this thread runs in the `with` block."""
         self.watch(name, name, position := Position())
         try:
             with reporting_to(position):
@@ -99,7 +113,10 @@ class Progress:
 
     @contextmanager
     def step(self, finished: str) -> Iterator[None]:
-        """Count a job as done. The block may print without garbling the bar."""
+        """Count a job as done, and let the `with` block print without breaking the bar.
+
+        `finished` describes the job, for the line in a log file.
+        """
         self.done += 1
         self._show()
         if self.prints_lines:
@@ -108,10 +125,12 @@ class Progress:
             yield
 
     def _layout(self) -> str:
+        """Return the format string for the tqdm bar."""
         count = f" {self.done}/{self.total}" if self.total > 1 else ""
         return f"{{percentage:3.0f}}%|{{bar:12}}|{count} [{{elapsed}}] {{desc}}"
 
     def _show(self) -> None:
+        """Redraw the bar, or print a line for each running fit whose next line is due."""
         fits = list(self.running.values())
         for fit in fits:
             fit.look()
@@ -126,5 +145,6 @@ class Progress:
                 print(fit, file=sys.stderr)
 
     def _tick(self) -> None:
+        """Refresh the display at regular intervals until it is closed. Runs on its own thread."""
         while not self.closed.wait(TICK_SECONDS):
             self._show()

@@ -1,4 +1,4 @@
-"""A method with its parameters, spelled as configs spell them."""
+"""A method together with the values of its parameters, named as in a config."""
 
 import json
 from collections.abc import Callable, Collection, Mapping, Sequence, Set
@@ -15,27 +15,32 @@ from etlbench.methods.parameters import checked
 from etlbench.methods.registry import BUILT_IN, Method, find_method
 
 PREPROCESS = "preprocess"
-#: What makes the methods that settle quick. It sees no labels, so it is no tuning.
+#: Parameter values that speed up the methods that can stop once settled. The values do not depend
+#: on the labels, so they do not count as tuning.
 QUICK = {"stop": "settled", "dtype": "float32"}
 
 
 @dataclass(frozen=True)
 class Setting:
+    """A method, with a value for each of its parameters. A change returns a new `Setting`."""
+
     method: Method
     #: The parameters that were given; `params` has the defaults too.
     given: dict[str, Any] = field(default_factory=dict)
 
     @property
     def adapter(self) -> Adapter:
+        """The object that loads and fits this kind of method."""
         return adapter_for(self.method)
 
     @property
     def traits(self) -> Traits:
+        """The properties that the method declares, such as whether it is random."""
         return self.adapter.traits
 
     @property
     def label(self) -> str:
-        """Its name in tables, which tells an approximation from the method itself."""
+        """The method's name in tables. The name marks a variant or a sampled approximation."""
         method = self.method
         if method.variant_of:
             return method.label or f"{self.adapter.label} ({method.variant})"
@@ -45,14 +50,15 @@ class Setting:
 
     @property
     def params(self) -> dict[str, Any]:
+        """The value of every parameter: the given value, or else the default."""
         return self.defaults | self.given
 
     @property
     def recorded_params(self) -> dict[str, Any]:
-        """The parameters as ids and records have them.
+        """The parameters as JSON values, in the form that records and job ids use.
 
-        Like those of earlier releases, they omit preprocess=none, and `mu` and `rho` at their
-        usual values.
+        `preprocess` is left out if it is "none", and so are `mu` and `rho` at their usual values.
+        Records stored by earlier releases therefore keep their ids.
         """
         params = as_json_holds(self.params)
         if self.has_our_preprocess and params[PREPROCESS] == "none":
@@ -65,24 +71,31 @@ class Setting:
 
     @property
     def has_our_preprocess(self) -> bool:
-        """False for a plug-in that has a parameter of that name, with a meaning of its own."""
+        """Whether the parameter `preprocess` means etlbench's own transform of the views.
+
+        This is false for a plug-in that has its own parameter of that name.
+        """
         inherits_it = issubclass(self.adapter.estimator_class, MultiViewClusterer)
         return inherits_it or PREPROCESS not in self.adapter.arguments
 
     @property
     def preprocess(self) -> str:
+        """The name of the transform that is applied to the views before the fit, or "none"."""
         return self.params[PREPROCESS] if self.has_our_preprocess else "none"
 
     @property
     def defaults(self) -> dict[str, Any]:
-        """Every method has `preprocess`, which comes last."""
+        """The default value of each parameter. Every method has `preprocess`, which comes last."""
         defaults = self.adapter.defaults
         defaults[PREPROCESS] = defaults.pop(PREPROCESS, "none")
         return defaults
 
     @property
     def search_space(self) -> dict[str, list[Any]] | None:
-        """What the method declares, checked."""
+        """The values that tuning may try for each parameter, or None if the method lists none.
+
+        An InputError is raised if the method declares an invalid name or value.
+        """
         if (space := self.traits.search_space) is None:
             return None
         with naming(f"{self.method.base_name}'s search_space"):
@@ -96,10 +109,14 @@ class Setting:
             }
 
     def accepts(self, key: str) -> bool:
+        """Return whether a user may set a parameter of this name on the method."""
         return key not in RESERVED and (key in self.params or self.adapter.takes_any_parameter)
 
     def key_for(self, spelling: str) -> str:
-        """The parameter that a user means."""
+        """Return the standard name of a parameter, such as "lambda" for "λ".
+
+        Raise an InputError if the method has no such parameter.
+        """
         key = "lambda" if spelling in self.adapter.lambda_aliases else spelling
         if not self.accepts(key):
             hint = suggest(key, self.params)
@@ -107,23 +124,29 @@ class Setting:
         return key
 
     def with_param(self, spelling: str, value: Any) -> Self:
+        """Return a copy with one parameter set, after checking the name and the value."""
         key = self.key_for(spelling)
         return replace(self, given=self.given | {key: self._checked(key, value)})
 
     def _checked(self, key: str, value: Any) -> Any:
+        """Return the value converted to the parameter's type, or raise an InputError if invalid."""
         with naming(f"{self.method.base_name}.{key}"):
             if key == PREPROCESS and self.has_our_preprocess:
                 return checked(MultiViewClusterer, key, value)
             return self.adapter.checked(key, value)
 
     def with_params(self, params: dict[str, Any]) -> Self:
+        """Return a copy with several parameters set, after checking the names and the values."""
         setting = self
         for key, value in params.items():
             setting = setting.with_param(key, value)
         return setting
 
     def freed_for(self, varied: Sequence[str]) -> Self:
-        """Without its values of these parameters, and of any that would override them."""
+        """Return a copy in which the `varied` parameters are unset, so that they can be varied.
+
+        Any parameter that would override a varied parameter is unset too.
+        """
         overriding = [self.traits.overridden_by.get(key) for key in varied]
         kept = {
             key: value for key, value in self.given.items() if key not in [*varied, *overriding]
@@ -131,7 +154,7 @@ class Setting:
         return replace(self, given=kept)
 
     def without_effect(self, fixed: Collection[str]) -> set[str]:
-        """The parameters that do nothing, given its values of the `fixed` ones."""
+        """Return the parameters that have no effect while the `fixed` ones keep their values."""
         overridden = self.traits.overridden_by.items()
         idle = {key for key, other in overridden if other in fixed and self.params.get(other)}
         if self.params.get("kernel") == "precomputed":  # such views are taken as they are
@@ -139,7 +162,10 @@ class Setting:
         return idle
 
     def for_kernels(self) -> Self:
-        """For views that are precomputed kernels."""
+        """Return a copy with `kernel` set to "precomputed", for views that are kernels already.
+
+        Raise an InputError if the method needs features, or if `preprocess` is set.
+        """
         if "kernel" not in self.params:
             able = [name for name, method in BUILT_IN.items() if "kernel" in Setting(method).params]
             raise InputError(
@@ -151,7 +177,10 @@ class Setting:
         return self.with_param("kernel", "precomputed")
 
     def build(self, n_clusters: int, seed: int = 0) -> Any:
-        """An unfitted estimator, for views that have had their `preprocess` already."""
+        """Return an unfitted estimator with this setting.
+
+        The estimator does not apply etlbench's `preprocess`, so the caller must do that first.
+        """
         adapter = self.adapter
         offered = zip(RESERVED, (n_clusters, seed), strict=True)
         reserved = {name: value for name, value in offered if name in adapter.arguments}
@@ -165,6 +194,7 @@ class Setting:
 
 
 def _is_list(values: object) -> bool:
+    """Return whether the values are a non-empty ordered collection, and not a string."""
     return (
         isinstance(values, Collection)
         and not isinstance(values, str | Set | Mapping)
@@ -173,7 +203,11 @@ def _is_list(values: object) -> bool:
 
 
 def setting_of(method: Method, settings: dict[str, Setting]) -> Setting:
-    """The method's entry in `settings`. A variant lays its parameters over its method's entry."""
+    """Return the method's setting from `settings`, or its default setting if it has no entry.
+
+    A variant starts from the setting of its base method, and overrides that setting with its own
+    parameters.
+    """
     entry = settings.get(method.name, Setting(method))
     if not method.variant_of:
         return entry
@@ -186,7 +220,7 @@ def apply_assignments(
     assignments: Sequence[str],
     find: Callable[[str], Method] = find_method,
 ) -> dict[str, Setting]:
-    """`settings` after each METHOD.PARAM=VALUE."""
+    """Return a copy of `settings` with each `--set METHOD.PARAM=VALUE` assignment applied."""
     settings = dict(settings)
     for assignment in assignments:
         target, equals, value = assignment.partition("=")
@@ -201,11 +235,15 @@ def apply_assignments(
 
 
 def as_json_holds(params: dict[str, Any]) -> dict[str, Any]:
-    """A plug-in's defaults may be any object, or infinite."""
+    """Return the parameters with every value converted to a value that JSON can store.
+
+    A plug-in's defaults may be any object, or infinite. Such values become strings.
+    """
     return json.loads(json.dumps(params, default=_describe), parse_constant=str)
 
 
 def _describe(value: Any) -> Any:
+    """Return a JSON value for an object: NumPy data as numbers, and anything else by its name."""
     if hasattr(value, "dtype") and hasattr(value, "tolist") and not isinstance(value, type):
         return value.tolist()  # NumPy's numbers and arrays
     return getattr(value, "__qualname__", type(value).__qualname__)

@@ -1,4 +1,4 @@
-"""What an estimator declares about itself, with the defaults for one that declares nothing."""
+"""The properties that an estimator declares about itself, with their defaults."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -9,7 +9,11 @@ OrderEffect = Literal["yes", "ties", "no", "unknown"]
 
 @dataclass(frozen=True)
 class Traits:
-    """Each is the attribute of that name on the estimator. `MultiViewClusterer` explains them."""
+    """The properties that an estimator declares, such as whether it is random.
+
+    Each field is read from the estimator's attribute of the same name. `MultiViewClusterer`
+    explains the attributes.
+    """
 
     display_name: str | None = None
     cost: str = "unknown"
@@ -21,19 +25,23 @@ class Traits:
     single_view: bool = False
     takes_missing_views: bool = False
     needs_torch: bool = False
-    #: As it was declared. `Setting.search_space` is the checked form.
+    #: The search space as declared, unchecked. `Setting.search_space` is the checked form.
     search_space: Any = None
     lambda_grid: tuple[float, ...] = ()
     overridden_by: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, estimator: Any) -> Self:
-        """The traits of an estimator, or of its class."""
+        """Read the traits from an estimator or its class. A missing attribute gets the default."""
         names = [trait.name for trait in fields(cls) if hasattr(estimator, trait.name)]
         return cls(**{name: getattr(estimator, name) for name in names})
 
     @property
     def order_effect(self) -> OrderEffect:
+        """Whether the order of the samples affects the method: "yes", "no", "ties" or "unknown".
+
+        "ties" means that the order only breaks ties, so the method gains nothing from the order.
+        """
         if self.order_dependent is None:
             return "unknown"
         if self.order_dependent:

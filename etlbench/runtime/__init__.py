@@ -1,1 +1,1 @@
-"""The machine that the code runs on: compiled loops, threads, memory and captured output."""
+"""Tools for using the machine: compiled loops, threads, processes, memory and progress output."""

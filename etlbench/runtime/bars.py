@@ -1,4 +1,4 @@
-"""Progress bars. A command shows them, and a Python function only if it is asked to."""
+"""Progress bars. A command always shows them, and a Python function only on request."""
 
 import logging
 import sys
@@ -9,7 +9,8 @@ from typing import Any, Literal
 
 log = logging.getLogger(__name__)
 
-#: "command" is a bar at a terminal and plain lines in a log; "bar" is one also in a notebook.
+#: "command" shows a bar in a terminal, and plain lines in a log file. "bar" always shows a bar,
+#: also in a notebook.
 Style = Literal["command", "bar", "silent"]
 
 _style: ContextVar[Style] = ContextVar("style", default="silent")
@@ -17,6 +18,7 @@ _style: ContextVar[Style] = ContextVar("style", default="silent")
 
 @contextmanager
 def showing_progress(style: Style) -> Iterator[None]:
+    """Set how progress is shown within the `with` block: "command", "bar" or "silent"."""
     token = _style.set(style)
     try:
         yield
@@ -25,11 +27,12 @@ def showing_progress(style: Style) -> Iterator[None]:
 
 
 def is_command() -> bool:
+    """Return whether etlbench was started from the command line, and not called from Python."""
     return _style.get() == "command"
 
 
 def announce(text: str) -> None:
-    """A line for whoever is shown the progress."""
+    """Print a line on standard error if a bar was requested from Python, and else log the line."""
     if _style.get() == "bar":
         print(text, file=sys.stderr)
     else:
@@ -37,7 +40,7 @@ def announce(text: str) -> None:
 
 
 def user_agrees(question: str) -> bool:
-    """Ask a question, and return whether the answer is yes. Without a terminal it is no."""
+    """Ask a question, and return whether the answer is yes. Without a terminal, return False."""
     if not (is_command() and sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
         return False
     print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
@@ -45,7 +48,10 @@ def user_agrees(question: str) -> bool:
 
 
 def progress_bar(in_logs: bool = False, **options: Any) -> Any:
-    """tqdm's, with those options. `in_logs` shows it also where a command has no terminal."""
+    """Return a tqdm bar with the given options. The bar is disabled unless progress is shown.
+
+    A command shows the bar only in a terminal, unless `in_logs` is true.
+    """
     if _style.get() == "bar":
         from tqdm import auto
 

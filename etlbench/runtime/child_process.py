@@ -1,4 +1,7 @@
-"""A child process that may crash, hang or start others, and that never outlives its parent."""
+"""Runs a function in a child process, which is killed when the parent process ends.
+
+The child may crash, hang or start other processes without harming the parent.
+"""
 
 import atexit
 import faulthandler
@@ -25,16 +28,22 @@ from etlbench.runtime.workspace import Cleaner
 #: and needs a socket in the temporary folder, whose whole path may have no more than 107 bytes.
 _CAN_FORK = sys.platform == "linux" and len(os.fsencode(gettempdir())) < 70
 CONTEXT: Any = multiprocessing.get_context("forkserver" if _CAN_FORK else "spawn")
-#: How long a process that left the child's group has to end by itself, as a `Cleaner` will.
+#: How long a process that left the child's process group may take to end by itself before it is
+#: killed. A `Cleaner` is such a process.
 GRACE_SECONDS = 1
-#: How long a child without work has to flush its files and run its exit handlers.
+#: How long an idle child may take to flush its files and run its exit handlers.
 EXIT_SECONDS = 10
-#: A variable of the environment that marks a child and all that it starts, even after its death.
+#: An environment variable that marks a child and all processes that the child starts. They can then
+#: be found even after the child has died.
 MARK = "ETLBENCH_CHILD"
 
 
 class ChildProcess:
-    """It calls `main` with its end of `connection`, and then `arguments`."""
+    """A process that calls `main(connection, *arguments)`, and never outlives its parent.
+
+    The child's `connection` is one end of a pipe. The parent has the other end in the attribute
+    `connection`.
+    """
 
     def __init__(self, main: Callable[..., None], arguments: Sequence[Any]) -> None:
         self.connection, far_end = CONTEXT.Pipe()
@@ -54,7 +63,10 @@ class ChildProcess:
         self._cleaner.watch(self.process.pid)
 
     def stop(self, *, is_idle: bool = False) -> None:
-        """End the child and all that it has started. If it `is_idle`, it may exit by itself."""
+        """End the child process and all processes that the child has started.
+
+        If `is_idle` is true, the child first gets some time to exit by itself.
+        """
         descendants = []
         with suppress(psutil.Error):
             descendants = psutil.Process(self.process.pid).children(recursive=True)
@@ -66,12 +78,14 @@ class ChildProcess:
             self._kill({*descendants, *self._marked_processes()})
 
     def _marked_processes(self) -> Iterator[psutil.Process]:
+        """Yield the processes that the child started, found by the `MARK` in their environment."""
         for process in psutil.process_iter():
             with suppress(psutil.Error, OSError):
                 if process.environ().get(MARK) == self._mark and process.pid != self.process.pid:
                     yield process
 
     def _kill(self, descendants: set[psutil.Process]) -> None:
+        """Kill the child and its process group, and then any `descendants` that remain."""
         self._cleaner.clean()
         self.process.kill()  # it may have had no group of its own yet
         self.process.join()
@@ -81,7 +95,10 @@ class ChildProcess:
         self.connection.close()
 
     def cause_of_death(self) -> str:
-        """For the end of "its process", once that has ended."""
+        """Return how the child ended, as words that complete the sentence "its process …".
+
+        An example is "crashed (SIGSEGV)".
+        """
         self.process.join(GRACE_SECONDS)
         status = self.process.exitcode
         if status is None:
@@ -96,7 +113,10 @@ class ChildProcess:
 
 @contextmanager
 def _from_a_clean_start(preload: str) -> Iterator[None]:
-    """Let a process start here, with this one's modules and without its script."""
+    """Let processes started in the block use this `sys.path`, without rerunning the main script.
+
+    `preload` names the module that the fork server imports once for all children.
+    """
     if CONTEXT.get_start_method() == "forkserver":
         CONTEXT.set_forkserver_preload([preload])
     # The server is not told `sys.path`, and would look in the working folder first.
@@ -104,7 +124,7 @@ def _from_a_clean_start(preload: str) -> Iterator[None]:
     caller = multiprocessing.current_process()
     main, is_daemon, before = sys.modules["__main__"], caller.daemon, dict(os.environ)
     sys.modules["__main__"] = ModuleType("__main__")  # or the child would run that script again
-    caller.daemon = False  # a Dask worker is one, and may then have no children
+    caller.daemon = False  # a Dask worker is a daemon, and a daemon may not have children
     os.environ.update(path)
     # The child is told this process's start method, and does not know joblib's.
     start_method = multiprocessing.get_start_method(allow_none=True)
@@ -118,6 +138,7 @@ def _from_a_clean_start(preload: str) -> Iterator[None]:
 
 
 def _set_environment(wanted: dict[str, str]) -> None:
+    """Replace all environment variables of this process by `wanted`."""
     for name in os.environ.keys() - wanted.keys():
         del os.environ[name]
     os.environ.update(wanted)
@@ -126,6 +147,7 @@ def _set_environment(wanted: dict[str, str]) -> None:
 def _begin(
     main: Callable[..., None], connection: Connection, environment: dict[str, str], *arguments: Any
 ) -> None:
+    """Set up the new child process, and then call `main`. This function runs in the child."""
     if hasattr(os, "setsid"):  # a group of its own, which the terminal's Ctrl-C does not reach
         os.setsid()
     else:
@@ -142,9 +164,10 @@ def _begin(
 
 
 def finish_as_python_would(modules: Sequence[ModuleType]) -> None:
-    """Run the exit handlers, flush the open files, and close those that the modules hold.
+    """Clean up as Python does at exit: run the exit handlers, and flush the open files.
 
-    A child of `multiprocessing` ends without any of this.
+    `modules` are emptied, which closes the files that they hold. A child of `multiprocessing` would
+    otherwise end without any of these steps.
     """
     atexit._run_exitfuncs()
     for candidate in gc.get_objects():

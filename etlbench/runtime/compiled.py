@@ -1,4 +1,4 @@
-"""Compiling hot loops with Numba: on first call, announced, and cached on disk."""
+"""Compiles inner loops with Numba on their first call, and caches the machine code on disk."""
 
 import logging
 import os
@@ -19,8 +19,9 @@ Function = Callable[..., Any]
 # Reordered sums let loops vectorise; NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
 
-# Numba outdates its cache only when the compiled function's own file changes, not when a helper's
-# or a constant's does. So the cache's files are named after all of the source, as it is at import.
+# Numba recompiles only when the compiled function's own file changes, and misses a change to a
+# helper or a constant in another file. So the names of the cache files include a hash of all of
+# etlbench's source, taken at import.
 _SOURCE = own_code_digest()[:12]
 
 _lock = threading.Lock()
@@ -28,12 +29,13 @@ _seconds = 0.0
 
 
 def working_time() -> float:
-    """A clock, in seconds, that stands still while code is compiled or loaded."""
+    """Return the time in seconds on a clock that pauses while code is compiled or loaded."""
     return perf_counter() - _seconds
 
 
 @contextmanager
 def untimed() -> Iterator[None]:
+    """Leave the time spent in the `with` block out of `working_time`."""
     global _seconds
     start = perf_counter()
     yield
@@ -49,9 +51,10 @@ def cache_is_empty() -> bool:
 
 
 def compiled(*helpers: Function) -> Callable[[Function], Function]:
-    """Run a function, and the `helpers` that it calls, as machine code without the GIL.
+    """Return a decorator that compiles a function with Numba, to run without the GIL.
 
-    Numba is imported only on the first call, so that cached runs start quickly.
+    `helpers` are the plain Python functions that the compiled function calls. Numba is imported
+    only on the first call, so that commands with cached results start quickly.
     """
 
     def decorate(function: Function) -> Function:
@@ -72,6 +75,10 @@ def compiled(*helpers: Function) -> Callable[[Function], Function]:
 
 
 def _machine_code(function: Function, helpers: tuple[Function, ...], args: tuple[Any, ...]) -> Any:
+    """Return the function compiled for the types of `args`, from the disk cache if possible.
+
+    A damaged cache is rebuilt. If the cache cannot be used at all, warn and compile without it.
+    """
     from numba import njit
     from numba.extending import register_jitable
 
@@ -97,10 +104,13 @@ def _machine_code(function: Function, helpers: tuple[Function, ...], args: tuple
 
 
 def _compile(dispatcher: Any, args: tuple[Any, ...]) -> Function:
+    """Compile a Numba function for the types of `args`, and tell the user unless it was cached."""
     from numba import typeof
     from numba.core import event
 
     class Announcer(event.Listener):
+        """Logs a message when Numba starts to compile this function."""
+
         def on_start(self, started: event.Event) -> None:
             if started.data["dispatcher"] is dispatcher:
                 log.info("Compiling %s for this machine (once only).", dispatcher.__name__)

@@ -1,4 +1,4 @@
-"""A solver's main loop, and how it tells whoever waits for it how far it has come."""
+"""Wrappers for a solver's loops, which report the progress of a fit and let it be cancelled."""
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -12,13 +12,16 @@ Step = TypeVar("Step")
 
 
 class Position(Structure):
-    """A C structure, so that it can lie in memory that processes share."""
+    """How far a fit has progressed. The solver writes this, and the progress display reads it.
+
+    The class is a C structure, so that it can be put in memory that processes share.
+    """
 
     _fields_ = [
-        ("step", c_int),  # of the solver's loop, or 0 outside it
-        ("done", c_double),  # the share of the work that is over
-        ("width", c_double),  # the share that the current step or part stands for
-        ("is_cancelled", c_bool),  # set by whoever waited, if they no longer do
+        ("step", c_int),  # the solver's iteration, or 0 outside the main loop
+        ("done", c_double),  # the share of the work that is done
+        ("width", c_double),  # the share of the work that the current step or part makes up
+        ("is_cancelled", c_bool),  # set by the caller when the result is no longer wanted
     ]
 
 
@@ -27,7 +30,7 @@ _position: ContextVar[Position | None] = ContextVar("position", default=None)
 
 @contextmanager
 def reporting_to(position: Position) -> Iterator[None]:
-    """Within the block, solvers keep `position` up to date."""
+    """Make solvers write their progress to `position` within the `with` block."""
     position.step, position.done, position.width = 0, 0.0, 1.0
     token = _position.set(position)
     try:
@@ -37,13 +40,20 @@ def reporting_to(position: Position) -> Iterator[None]:
 
 
 def stop_if_cancelled() -> None:
-    """For a fit on a thread, which no signal reaches."""
+    """Raise CancelledError if the current fit has been cancelled.
+
+    A fit on a thread needs this check, because signals such as Ctrl-C do not reach the thread.
+    """
     if (position := _position.get()) and position.is_cancelled:
         raise CancelledError
 
 
 def counted(steps: Iterable[Step], usual: int = 0, first: int = 1) -> Iterator[Step]:
-    """Wraps a solver's main loop, which usually ends at step `usual`; by default, at its last."""
+    """Yield the steps of a solver's main loop, and report the iteration and the progress.
+
+    The iterations are numbered from `first`. `usual` is the iteration at which the loop usually
+    ends, for estimating the progress. By default that is the last step.
+    """
     position = _position.get() or Position()
     try:
         for position.step, step in enumerate(in_parts(steps, usual and usual - first + 1), first):
@@ -53,7 +63,10 @@ def counted(steps: Iterable[Step], usual: int = 0, first: int = 1) -> Iterator[S
 
 
 def in_parts(parts: Iterable[Step], usual: int = 0) -> Iterator[Step]:
-    """Wraps a loop over equal parts of the work. Such loops may lie within each other."""
+    """Yield the parts of a loop, and report each part as an equal share of the current work.
+
+    Such loops may be nested. `usual` is the expected number of parts, by default all of them.
+    """
     position = _position.get() or Position()
     start, whole, count = position.done, position.width, max(usual or length_hint(parts), 1)
     try:
@@ -67,7 +80,11 @@ def in_parts(parts: Iterable[Step], usual: int = 0) -> Iterator[Step]:
 
 
 def run_until(steps: Iterator[bool], limit: int, usual: int = 0) -> tuple[int, bool]:
-    """Take steps until one reports convergence. Returns their number, and whether one did."""
+    """Advance a solver until a step yields True for convergence, or for at most `limit` steps.
+
+    Return the number of steps taken, and whether the solver converged. `usual` is the expected
+    number of steps, for estimating the progress.
+    """
     for count in counted(range(1, limit + 1), min(usual, limit)):
         if next(steps):
             return count, True

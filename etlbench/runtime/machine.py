@@ -1,4 +1,4 @@
-"""Facts about the machine: its free memory, and what a record notes of it."""
+"""Facts about the machine: its free memory, its load, its processor and its library versions."""
 
 import os
 import platform
@@ -13,8 +13,8 @@ import psutil
 
 from etlbench import __version__
 
-# For cgroups v2 and v1: the controller, the files of the limit and of the usage, and the prefix of
-# those keys of memory.stat that include the child groups, as the usage does.
+# For cgroups v2 and v1: the controller, the file with the limit, the file with the usage, and a
+# prefix for keys of memory.stat. Keys with that prefix include child groups, as the usage does.
 _CGROUP_FILES = [
     ("", "memory.max", "memory.current", ""),
     ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
@@ -22,7 +22,7 @@ _CGROUP_FILES = [
 
 
 def free_bytes() -> float:
-    """What this process can still get, within the limits of its container or batch job."""
+    """Return how many more bytes this process can allocate, within any container or job limit."""
     free = [psutil.virtual_memory().available]
     with suppress(OSError):
         free += cgroup_headroom(Path("/sys/fs/cgroup"), Path("/proc/self/cgroup").read_text())
@@ -34,7 +34,11 @@ def free_bytes() -> float:
 
 
 def cgroup_headroom(root: Path, membership: str) -> list[int]:
-    """The room under each limit of the process's groups and their ancestors."""
+    """Return the free bytes under each Linux control group (cgroup) limit on this process.
+
+    `root` is the folder where the cgroups are mounted, and `membership` is the text of
+    /proc/self/cgroup. The limits of parent groups are included.
+    """
     headroom = []
     for controller, limit_file, usage_file, whole in _CGROUP_FILES:
         own = re.search(rf"^\d+:{controller}:/(.*)$", membership, re.MULTILINE)
@@ -55,12 +59,14 @@ def cgroup_headroom(root: Path, membership: str) -> list[int]:
 
 @cache
 def versions() -> dict[str, str]:
+    """Return the versions of etlbench, Python and the numerical libraries, keyed by name."""
     libraries = {name: version(name) for name in ("numpy", "scipy", "scikit-learn", "numba")}
     return {"etlbench": __version__, "python": platform.python_version(), **libraries}
 
 
 @cache
 def cpu_name() -> str:
+    """Return the processor's model name, or its architecture if the model is unknown."""
     with suppress(OSError):
         if found := re.search(r"^model name\s*: (.+)$", Path("/proc/cpuinfo").read_text(), re.M):
             return found[1]
@@ -68,12 +74,16 @@ def cpu_name() -> str:
 
 
 class LoadMonitor:
-    """Tells whether other processes competed for the cores, which would lengthen a timing."""
+    """Detects whether other processes competed for the cores, which would lengthen a timing."""
 
     def __init__(self) -> None:
         self.start, self.used_before = monotonic(), self._used_by_others()
 
     def was_contended(self, threads: int) -> bool:
+        """Return whether other processes took cores that a fit on `threads` threads needed.
+
+        The period runs from the creation of this monitor until now.
+        """
         seconds, used = monotonic() - self.start, self._used_by_others() - self.used_before
         spare = (psutil.cpu_count() or threads) - threads
         # The system's clocks are too coarse to tell anything under a second.
@@ -81,6 +91,7 @@ class LoadMonitor:
 
     @staticmethod
     def _used_by_others() -> float:
+        """Return the CPU seconds that all other processes have used since the machine started."""
         everyone, own = psutil.cpu_times(), os.times()
         # "steal" is what a virtual machine's host gave to its other guests.
         kinds = ("user", "system", "nice", "steal")

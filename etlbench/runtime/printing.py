@@ -1,4 +1,4 @@
-"""Keeping other people's code out of standard output, which holds our tables and JSON."""
+"""Keeps the output of plug-ins and libraries out of standard output, which holds the results."""
 
 import os
 import sys
@@ -8,7 +8,11 @@ from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 
 @contextmanager
 def printing_to_stderr() -> Iterator[None]:
-    """For `print`, and for compiled code and child processes, which write to the descriptor."""
+    """Redirect standard output to standard error within the `with` block.
+
+    This covers `print`, and also compiled code and child processes, which write directly to the
+    file descriptor.
+    """
     sys.stdout.flush()
     with ExitStack() as undo:
         with suppress(OSError):  # there may be no descriptors, as under pythonw

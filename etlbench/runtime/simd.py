@@ -1,7 +1,8 @@
 """SIMD vectors of eight float64 numbers for compiled code, with +, − and ×.
 
 LLVM vectorises short loops badly, and differently on each processor. Operations on these vectors
-always become the widest instructions available. Indices are not checked. This imports Numba.
+always become the widest instructions available. Indices are not checked.
+Importing this module imports Numba.
 """
 
 import operator
@@ -18,6 +19,8 @@ _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 
 class _VectorType(types.Type):
+    """The Numba type of a SIMD vector of eight float64 numbers."""
+
     pass
 
 
@@ -26,7 +29,10 @@ register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager,
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any]:
-    """Of array[index], as the address of a vector of the array's own type; and that type."""
+    """Emit code for a pointer to the vector that starts at array[index].
+
+    Return the pointer, and the LLVM type of a vector with the array's element type.
+    """
     kind = signature.args[0]
     array = context.make_array(kind)(context, builder, arguments[0])
     index = cgutils.unpack_tuple(builder, arguments[1])
@@ -37,7 +43,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> tupl
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """The eight numbers from array[index] on, which may be stored in float32."""
+    """Return the eight numbers from array[index] onwards as a vector. The array may be float32."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address, stored = _address(context, builder, signature, arguments)
@@ -48,6 +54,8 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write the eight numbers of the vector `value` to the array, from array[index] onwards."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         address, stored = _address(context, builder, signature, arguments)
         builder.store(builder.fptrunc(arguments[2], stored), address, align=4)
@@ -57,7 +65,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 @intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Start to bring array[index] into the cache. An index beyond the end does no harm."""
+    """Start loading array[index] into the CPU cache. An index beyond the end does no harm."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         address = _address(context, builder, signature, arguments)[0]
@@ -73,6 +81,8 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def broadcast(_: Any, number: Any) -> Any:
+    """Return a vector that holds eight copies of the number."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = _VECTOR(None)
         for lane in range(WIDTH):
@@ -84,6 +94,8 @@ def broadcast(_: Any, number: Any) -> Any:
 
 @intrinsic
 def horizontal_sum(_: Any, value: Any) -> Any:
+    """Return the sum of the eight numbers in a vector."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         parts = [builder.extract_element(arguments[0], cgutils.int32_t(i)) for i in range(WIDTH)]
         while len(parts) > 1:
@@ -94,6 +106,8 @@ def horizontal_sum(_: Any, value: Any) -> Any:
 
 
 def _define(symbol: Any, instruction: str) -> None:
+    """Make a Python operator apply an LLVM instruction to two vectors, element by element."""
+
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

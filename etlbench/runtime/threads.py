@@ -1,4 +1,4 @@
-"""Threads for work that releases the GIL, under the same limit as the BLAS library's."""
+"""Runs work that releases the GIL on threads, under the same thread limit as the BLAS library."""
 
 import os
 import threading
@@ -17,13 +17,14 @@ from threadpoolctl import ThreadpoolController, threadpool_limits
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# glibc returns each freed block of a few megabytes to the system, and threads then spend their time
-# faulting the next one in. It keeps them once it has seen one of this size freed.
+# glibc returns each freed block of a few megabytes to the system, and threads then lose time to
+# page faults in the next block. After it has freed one block of this size, glibc keeps such blocks.
 np.empty(32_000_000, np.uint8)
 
 
 @cache
 def _blas() -> ThreadpoolController:
+    """Return the controller that reads and limits the threads of the BLAS libraries."""
     return ThreadpoolController().select(user_api="blas")
 
 
@@ -34,7 +35,11 @@ _granted: ContextVar[int] = ContextVar("granted", default=0)
 
 
 def thread_count() -> int:
-    """Follows `OMP_NUM_THREADS` and `threadpoolctl`, so that one setting limits everything."""
+    """Return the number of threads that etlbench may use at this point.
+
+    The number follows `OMP_NUM_THREADS` and `threadpoolctl`, so that one setting limits both
+    etlbench and the libraries.
+    """
     limits = [library["num_threads"] for library in _blas().info()]
     stated = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
     if not limits and stated.isdecimal():  # threadpoolctl does not see Apple's Accelerate
@@ -44,6 +49,7 @@ def thread_count() -> int:
 
 @contextmanager
 def _granting(threads: int, limit: AbstractContextManager[Any]) -> Iterator[None]:
+    """Within the block, make `thread_count` return `threads`, and apply the libraries' `limit`."""
     token = _granted.set(threads)
     try:
         with limit:
@@ -53,17 +59,23 @@ def _granting(threads: int, limit: AbstractContextManager[Any]) -> Iterator[None
 
 
 def limited_threads(threads: int) -> AbstractContextManager[None]:
-    """For a worker: that many threads, ours and the libraries'."""
+    """Return a context manager that limits etlbench and the libraries to this many threads."""
     return _granting(min(threads, usable_cores()), threadpool_limits(threads))
 
 
 def one_blas_thread() -> AbstractContextManager[None]:
-    """Leave the threads to `thread_map`, so that no rounding depends on their number."""
+    """Return a context manager that limits BLAS to one thread, while `thread_map` keeps all.
+
+    Rounding errors then do not depend on the number of threads.
+    """
     return _granting(thread_count(), _blas().limit(limits=1))
 
 
 def thread_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`map` over threads. Meanwhile BLAS has one thread, to avoid oversubscription."""
+    """Return `[work(item) for item in items]`, computed on several threads.
+
+    Meanwhile BLAS is limited to one thread, so that there are no more threads than cores.
+    """
     items = list(items)
     if len(items) <= 1 or (threads := thread_count()) <= 1:
         return [work(item) for item in items]
@@ -80,10 +92,10 @@ _in_this_thread = threading.local()
 
 
 def _with_one_blas_thread(work: Callable[[Item], Result], item: Item) -> Result:
-    """Do the work in a thread of the pool.
+    """Return `work(item)` on a thread of the pool, with BLAS limited to one thread.
 
     Under MKL, and under an OpenBLAS built with OpenMP, each thread has a limit of its own. Under
-    other libraries the limit is shared, and `thread_map` restores it afterwards.
+    other libraries the limit is shared, and `thread_map` restores the limit afterwards.
     """
     if not getattr(_in_this_thread, "is_limited", False):
         _blas().limit(limits=1)
@@ -93,7 +105,10 @@ def _with_one_blas_thread(work: Callable[[Item], Result], item: Item) -> Result:
 
 @cache
 def _pool(threads: int) -> ThreadPoolExecutor:
-    """It is kept, as a solver maps thousands of times. Within it, a `thread_map` has one thread."""
+    """Return a thread pool of this size. The pool is cached, as a solver uses it very often.
+
+    A `thread_map` that is called from within the pool uses only one thread.
+    """
     return ThreadPoolExecutor(threads, initializer=_granted.set, initargs=(1,))
 
 
@@ -102,9 +117,10 @@ if hasattr(os, "register_at_fork"):  # a child has the pool, but not its threads
 
 
 def blocks(length: int, size: int) -> list[slice]:
+    """Split `range(length)` into consecutive slices of `size` items. The last may be shorter."""
     return [slice(start, min(start + size, length)) for start in range(0, length, size)]
 
 
 def cached_rows(rows: int, row_length: int) -> list[slice]:
-    """Blocks of rows that stay in a core's cache."""
+    """Split a matrix's rows into slices that are small enough to stay in a core's cache."""
     return blocks(rows, max(2**16 // row_length, 1))

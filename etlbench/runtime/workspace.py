@@ -1,7 +1,7 @@
-"""A temporary folder and a program that works in it. Neither outlives this process.
+"""Runs a program in a temporary folder, and removes both when this process ends.
 
 `finally` does not run in a process that is killed, as a worker is on Ctrl-C. So this file also runs
-as a script, which waits for its standard input to close and then cleans up.
+as a separate script, which waits for its standard input to close and then cleans up.
 """
 
 import os
@@ -17,14 +17,14 @@ from typing import Any, Self
 
 
 def _own_group() -> dict[str, Any]:
-    """Options for a process group of its own, which the terminal's Ctrl-C does not reach."""
+    """Return Popen options for a new process group, which the terminal's Ctrl-C cannot reach."""
     if sys.platform == "win32":
         return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
     return {"start_new_session": True}
 
 
 class Cleaner:
-    """Kills a group of processes and removes a folder: when asked, or when this process ends."""
+    """Kills a process group and removes a folder, on request or when this process ends."""
 
     def __init__(self, folder: Path | str = "") -> None:
         self._script = subprocess.Popen(
@@ -35,14 +35,21 @@ class Cleaner:
         )
 
     def watch(self, leader: int) -> None:
+        """Set the process group to kill, by the process id of the group's leader."""
         assert self._script.stdin
         self._script.stdin.write(str(leader).encode())
 
     def clean(self) -> None:
+        """Kill the watched process group and remove the folder now, and wait until that is done."""
         self._script.communicate()
 
 
 class Workspace:
+    """A context manager that gives a temporary `folder`, in which one program can be run.
+
+    On exit, the program is killed and the folder is removed.
+    """
+
     def __enter__(self) -> Self:
         self.folder = Path(mkdtemp(prefix="etlbench-"))
         self._program: subprocess.Popen[bytes] | None = None
@@ -50,7 +57,10 @@ class Workspace:
         return self
 
     def start(self, command: Sequence[str], **environment: str) -> subprocess.Popen[bytes]:
-        """The running program. Its `stdout` has its standard error too."""
+        """Start a program in the folder, with extra environment variables, and return its process.
+
+        The process's `stdout` also carries the program's standard error.
+        """
         temporary = dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(self.folder))
         self._program = subprocess.Popen(
             command,
@@ -72,6 +82,7 @@ class Workspace:
 
 
 def _clean_up(folder: str) -> None:
+    """Wait until standard input closes, kill the process group named there, and remove `folder`."""
     if process := sys.stdin.read():
         if sys.platform == "win32":
             subprocess.run(["taskkill", "/F", "/T", "/PID", process], capture_output=True)
