@@ -8,15 +8,16 @@ from etlbench.cli import options
 from etlbench.experiment.command import AuditCommand
 
 
-@click.command(short_help="Measure how much the scores owe to the order of the samples.")
+@click.command(short_help="Measure how the order of the samples affects the scores.")
 @options.configs(required=True)
 @options.declared(AuditCommand)
 @options.computing
 def audit(**given: Any) -> None:
-    """Run methods in file order, shuffled within classes and shuffled, and give a verdict on each.
+    """Test whether each method's score depends on the order of the samples.
 
-    CONFIG is as for `run`. A method that may depend on the order is tuned by the labels, in file
-    order and shuffled. The verdict compares the two best scores.
+    Each method is run in file order, shuffled within classes, and shuffled. A method that may
+    depend on the order is also tuned by the labels, once in file order and once shuffled. The
+    verdict then compares these two best scores. CONFIG is as for `run`.
 
     \b
     Example:

@@ -28,14 +28,15 @@ if TYPE_CHECKING:
 @options.workers
 @options.as_json
 def check(data: tuple[str, ...], against: Path | None, as_json: bool, **given: Any) -> None:
-    """Compute afresh, and compare each metric with the paper and with the reference results.
+    """Compute runs again, and compare each score with the paper and with the reference results.
 
-    Exits with 1 on a regression, or if nothing could be checked. With no CONFIG, it takes all ten
-    methods on the digits, and the default four on the paper's other data sets that are on disk
-    and have at most 5000 samples. A name takes its config from ./configs/, if that has one.
+    The command exits with 1 on a regression, or if nothing could be checked. With no CONFIG, it
+    checks all ten methods on the digits. It also checks the four default methods on the paper's
+    other data sets that are on disk and have at most 5000 samples. For a data set's name, the
+    config in ./configs/ is used if there is one.
 
-    With --against, CONFIG may also be a study. Every score is then compared with the stored one,
-    and the command exits with 1 if one has moved or is missing.
+    With --against, CONFIG may also be a study. Every score is then compared with the stored score,
+    and the command exits with 1 if a score has moved or is missing.
 
     \b
     Examples:

@@ -27,8 +27,8 @@ from etlbench.cli import options
     "--preprocess",
     multiple=True,
     metavar="[VIEW=]NAME",
-    help="none, l2, zscore, log, counts or detect, for all views or for one. Repeatable.  "
-    "[default: detect, for auto and knn]",
+    help="How to transform all views, or one view: none, l2, zscore, log, counts or detect. "
+    "Repeatable.  [default: detect, for auto and knn]",
 )
 @options.layout
 @options.data_dir
@@ -54,10 +54,11 @@ def cluster(
     as_json: bool,
     **layout: Any,
 ) -> None:
-    """Cluster a data file, a table per view or a folder of pictures, and describe the clusters.
+    """Cluster your own data, and describe the clusters.
 
-    Writes a cluster for each sample, and a page that shows them. Labels, if the data has any, serve
-    only for scores. A config may stand for the files.
+    FILE is a data file, one table for each view, a folder of pictures, or a config. The command
+    writes each sample's cluster to a CSV file, and an HTML page that shows the clusters. If the
+    data has labels, they are used only to score the clusters.
 
     \b
     Examples:

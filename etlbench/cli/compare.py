@@ -18,8 +18,9 @@ log = logging.getLogger(__name__)
 def compare(**given: Any) -> None:
     """Print one table of methods × data sets, and save it as Markdown, CSV and LaTeX.
 
-    CONFIG is `suite`, a data set's name or a data file, on which every method has its defaults; or
-    a YAML file, which brings its parameters. Only what is not stored yet is computed.
+    CONFIG is `suite`, a data set's name, a data file or a YAML file. A YAML file gives the methods'
+    parameters. In the other cases, every method uses its defaults. Stored runs are not computed
+    again.
 
     \b
     Examples:

@@ -41,7 +41,11 @@ def list_editions(data_dir: Path | None, as_json: bool) -> None:
 
 @data.command()
 @click.argument("names", nargs=-1, required=True, metavar="NAME...")
-@click.option("--edition", metavar="NAME", help="This edition, not the first that can be had.")
+@click.option(
+    "--edition",
+    metavar="NAME",
+    help="Download this edition.  [default: the first that can be downloaded]",
+)
 @options.data_dir
 def fetch(names: tuple[str, ...], edition: str | None, data_dir: Path | None) -> None:
     """Download the best edition of each data set into the user's cache, unless it is on disk.
@@ -67,7 +71,9 @@ def fetch(names: tuple[str, ...], edition: str | None, data_dir: Path | None) ->
 @options.data_dir
 @options.as_json
 def inspect(files: tuple[str, ...], data_dir: Path | None, as_json: bool, **layout: Any) -> None:
-    """Show what is read from a file, a config or one CSV file per view, and from which variables.
+    """Show how etlbench reads a data set, and from which variables it takes the views and labels.
+
+    FILE is a data file, a config, or one CSV file for each view.
 
     \b
     Examples:

@@ -12,8 +12,8 @@ from etlbench.cli import options
 @click.option(
     "--views",
     metavar="NAME,...",
-    help="Of phow, pri-colbp, centrist, network, intensity, lbp and gabor; or a network: "
-    "hub:OWNER/NAME, a model's folder, or FILE.onnx.  "
+    help="The views to compute: phow, pri-colbp, centrist, network, intensity, lbp or gabor. "
+    "A neural network can also be given as hub:OWNER/NAME, a model's folder, or FILE.onnx.  "
     "[default: the first three, and network if the extra `deep` is installed]",
 )
 @click.option(
@@ -25,7 +25,8 @@ from etlbench.cli import options
 def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -> None:
     """Compute views from the pictures in FOLDER, and write them as an HDF5 file.
 
-    Subfolders are classes, and the file names are the ids. After Ctrl-C the same command resumes.
+    Each subfolder is a class, and the file names are the samples' ids. After Ctrl-C, run the same
+    command again to resume.
 
     \b
     Examples:

@@ -119,8 +119,9 @@ class _ToStandardError(logging.Handler):
 @click.version_option(__version__, prog_name="etlbench")
 @click.pass_context
 def main(context: click.Context) -> None:
-    """Reproduce "Essential Tensor Learning for Multi-view Spectral Clustering", and cluster
-    multi-view data of your own.
+    """Benchmark multi-view clustering methods, and cluster multi-view data of your own.
+
+    etlbench reproduces the paper "Essential Tensor Learning for Multi-view Spectral Clustering".
 
     \b
     Example:

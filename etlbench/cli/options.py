@@ -76,7 +76,7 @@ def _click_type(values: Values) -> Any:
     return click.Path(exists=True, path_type=Path) if values is Path else values
 
 
-as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON alone.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
 data_dir = click.option(
     "--data-dir", type=FOLDER, help="Look for data here first.  [default: $ETLBENCH_DATA]"
 )
@@ -91,7 +91,7 @@ caching = _together(
     click.option(
         "--reuse",
         is_flag=True,
-        help="Take the runs that etlbench ships in place of computing them.",
+        help="Take runs from the reference results instead of computing them.",
     ),
 )
 #: The options of the commands that store their runs.
@@ -106,21 +106,28 @@ assignments = declared(Command, "assignments")
 #: The options that say how to read a file whose layout cannot be detected.
 layout = _together(
     click.option(
-        "--view", "views", multiple=True, metavar="VARIABLE", help="A view's variable. Repeatable."
+        "--view",
+        "views",
+        multiple=True,
+        metavar="VARIABLE",
+        help="A variable in the file to use as a view. Repeatable.",
     ),
     click.option(
         "--labels",
         metavar="NAME",
-        help="The labels' variable, column, FILE or FILE:COLUMN, or `none`.",
+        help="Where the labels are: a variable, a column, FILE or FILE:COLUMN. "
+        "`none` means no labels.",
     ),
     click.option(
-        "--samples-in", type=click.Choice(["rows", "columns"]), help="Where the samples are."
+        "--samples-in",
+        type=click.Choice(["rows", "columns"]),
+        help="Whether the samples are the rows or the columns.",
     ),
     declared(Command, "mask", "missing"),
     click.option(
         "--na-values",
         multiple=True,
         metavar="A,B,...",
-        help="Further values that mean a gap, like 99,-999.",
+        help="Extra values that mark a missing value, like 99,-999.",
     ),
 )

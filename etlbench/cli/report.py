@@ -13,14 +13,16 @@ REFERENCE = Path("results/reference")
 
 @click.command(short_help="Build tables, figures and a page from stored experiments.")
 @click.argument("results_dir", type=options.FOLDER, required=False)
-@click.option("--reference", is_flag=True, help="Take the published results, which etlbench ships.")
+@click.option(
+    "--reference", is_flag=True, help="Use the reference results that come with etlbench."
+)
 @click.option(
     "--format",
     "formats",
     type=click.Choice(FORMATS),
     multiple=True,
     default=FORMATS,
-    help="Repeatable.  [default: all]",
+    help="An output format. Repeatable.  [default: all]",
 )
 @click.option("--out", type=options.FOLDER, help="Where to write.  [default: RESULTS_DIR/report]")
 @options.data_dir
@@ -31,9 +33,10 @@ def report(
     out: Path | None,
     data_dir: Path | None,
 ) -> None:
-    """Build tables, figures and a page with their findings from stored experiments.
+    """Build tables, figures and a page of findings from stored experiments.
 
-    Nothing is computed. RESULTS_DIR is results/runs, or results/reference with --reference.
+    No run is computed. By default RESULTS_DIR is results/runs, or results/reference with
+    --reference.
 
     \b
     Examples:

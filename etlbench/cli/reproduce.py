@@ -14,14 +14,14 @@ from etlbench.cli import options
     "--only",
     multiple=True,
     metavar="NAME",
-    help="Run only this experiment, and any that it takes its settings from. Repeatable.",
+    help="Run only this experiment, and the experiments that supply its settings. Repeatable.",
 )
 @click.option(
     "--dataset",
     "datasets",
     multiple=True,
     metavar="NAME",
-    help="Take only this data set. A comparison that lacks one is skipped. Repeatable.",
+    help="Use only this data set, and skip comparisons that need other data sets. Repeatable.",
 )
 @click.option(
     "--dry-run", is_flag=True, help="Say what would be downloaded and computed, and stop."
@@ -39,10 +39,10 @@ def reproduce(
     as_json: bool,
     **given: Any,
 ) -> None:
-    """Run the experiments that a study file names, save their tables and figures, and report.
+    """Run the experiments of a study file, save their tables and figures, and write a report.
 
-    Without STUDY it reproduces the paper, from configs/studies/paper.yaml. Finished runs are
-    stored, so the same command resumes.
+    Without STUDY, the command reproduces the paper from configs/studies/paper.yaml. Finished runs
+    are stored, so you can run the same command again to resume.
 
     \b
     Examples:

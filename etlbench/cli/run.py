@@ -13,11 +13,12 @@ from etlbench.experiment.command import RunCommand
 @options.declared(RunCommand)
 @options.computing
 def run(**given: Any) -> None:
-    """Run methods on data sets, and print their scores beside the published ones.
+    """Run methods on data sets, and print their scores beside the published scores.
 
-    CONFIG is a YAML file, a data file or a bundled name: bbcsport, uci-digits, coil20,
-    notting-hill, scene15, mitindoor67, caltech101; one of the suite's, or `suite` for all those.
-    Finished runs are stored, and not computed again.
+    CONFIG is a YAML file, a data file or the name of a data set. The paper's data sets are
+    bbcsport, uci-digits, coil20, notting-hill, scene15, mitindoor67 and caltech101. You can also
+    name a data set of the suite, or give `suite` for the whole suite. Finished runs are stored, and
+    are not computed again.
 
     \b
     Examples:

@@ -47,20 +47,20 @@ class _NotingOrder(click.Command):
     "params",
     multiple=True,
     metavar="NAME",
-    help="Vary this parameter. Two give a heat map.",
+    help="Vary this parameter. Two parameters give a heat map.",
 )
 @click.option(
     "--values",
     multiple=True,
     metavar="A,B,...",
-    help="The values to try, for each parameter in its turn.  [default: a logarithmic grid]",
+    help="The values to try. Give this once for each parameter.  [default: a logarithmic grid]",
 )
 @options.declared(SweepCommand)
 @options.computing
 def sweep(params: tuple[str, ...], values: tuple[str, ...], **given: Any) -> None:
     """Vary one or two parameters, print the scores and save their plot.
 
-    CONFIG is as for `run`. With none, it takes each of the paper's data sets that is on disk.
+    CONFIG is as for `run`. Without CONFIG, each of the paper's data sets that is on disk is used.
 
     \b
     Examples:
