@@ -61,12 +61,12 @@ def some_of(names: Sequence[str], most: int = 5) -> str:
 
 
 @contextmanager
-def naming(place: object) -> Iterator[None]:
-    """Put a prefix, such as a file name, before the message of any InputError in the block."""
+def naming(prefix: object) -> Iterator[None]:
+    """Put `prefix`, such as a file name, before the message of any InputError in the block."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}" if place else str(error)) from None
+        raise InputError(f"{prefix}: {error}" if prefix else str(error)) from None
 
 
 def reason(problem: Any) -> str:

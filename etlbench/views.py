@@ -147,7 +147,7 @@ def check_values(
     stored = view if isinstance(view, np.ndarray) else view.data
     largest = max(np.fmax.reduce(stored, None, initial=0), -np.fmin.reduce(stored, None, initial=0))
     if np.isinf(largest):
-        rows, columns = _places(view, np.isinf(stored))
+        rows, columns = _marked_indices(view, np.isinf(stored))
         sample = samples[rows[0]] if samples else rows[0] + 1
         feature = features[columns[0]] if features else columns[0] + 1
         raise InputError(
@@ -219,7 +219,7 @@ def _require_whole_rows(view: Matrix, title: str) -> None:
     if not np.isnan(stored.sum()):
         return
     absent = absent_rows(view)
-    rows, columns = _places(view, np.isnan(stored))
+    rows, columns = _marked_indices(view, np.isnan(stored))
     # A kernel lacks an absent sample's column too.
     is_explained = absent[rows] | (absent[columns] if view.shape[1] == len(absent) else False)
     if absent.all() or not is_explained.all():
@@ -230,7 +230,7 @@ def _require_whole_rows(view: Matrix, title: str) -> None:
         )
 
 
-def _places(view: Matrix, stored_mask: Array) -> tuple[Array, ...]:
+def _marked_indices(view: Matrix, stored_mask: Array) -> tuple[Array, ...]:
     """Return the row indices and the column indices of the values that the mask marks."""
     if isinstance(view, np.ndarray):
         return np.nonzero(stored_mask)

@@ -36,8 +36,8 @@ class StoredRun(NamedTuple):
     def cell(self) -> tuple[object, ...]:
         """A key that identifies the run within its experiment, and is the same on every machine."""
         result = self.result
-        place = (self.outcome.arrangement, str(self.swept_values), self.is_retuned)
-        return result.data.name, result.data.mask, result.label, *place
+        position = (self.outcome.arrangement, str(self.swept_values), self.is_retuned)
+        return result.data.name, result.data.mask, result.label, *position
 
 
 @dataclass
@@ -122,19 +122,19 @@ def pair_runs(
     If the experiment has a `name`, stored runs without a fresh run are returned too. A run that was
     refused or ran out of time has no score, and is left out if the stored run has no score either.
     """
-    waiting: dict[object, list[StoredRun]] = defaultdict(list)
+    unmatched: dict[object, list[StoredRun]] = defaultdict(list)
     for run in _runs(stored):
-        waiting[run.cell].append(run)
+        unmatched[run.cell].append(run)
     pairs = []
     for run in _runs(fresh):
-        match = _most_alike(run, waiting[run.cell])
-        waiting[run.cell] = [other for other in waiting[run.cell] if other is not match]
+        match = _most_alike(run, unmatched[run.cell])
+        unmatched[run.cell] = [other for other in unmatched[run.cell] if other is not match]
         is_never_scored = match and not run.outcome.record and not match.outcome.record
         if not (is_never_scored and run.outcome.status in ("refused", "out of time")):
             pairs.append(RunPair(name, run, match))
     if name:
-        left = (run for runs in waiting.values() for run in runs if run.outcome.record)
-        pairs += [RunPair(name, None, run) for run in left]
+        only_stored = (run for runs in unmatched.values() for run in runs if run.outcome.record)
+        pairs += [RunPair(name, None, run) for run in only_stored]
     return pairs
 
 
@@ -169,6 +169,8 @@ def _most_alike(fresh: StoredRun, candidates: Sequence[StoredRun]) -> StoredRun 
 
 def _machine(record: Record) -> tuple[object, ...]:
     """Return the library versions, processor and thread count, which all affect rounding."""
-    made = record.provenance
-    libraries = {name: version for name, version in made.versions.items() if name != "etlbench"}
-    return libraries, made.cpu, made.threads
+    provenance = record.provenance
+    libraries = {
+        name: version for name, version in provenance.versions.items() if name != "etlbench"
+    }
+    return libraries, provenance.cpu, provenance.threads

@@ -69,12 +69,12 @@ def audited_methods(audit: Experiment) -> list[AuditedMethod]:
     for result in audit.results:
         by_method[result.method].append(result)
 
-    def place(name: str) -> tuple[object, ...]:
+    def sort_key(name: str) -> tuple[object, ...]:
         method = known_method(name)
         listed = audit.method_order.index(name) if name in audit.method_order else 0
         return method.is_control, listed, not method.is_proposed, method_rank(name)
 
-    methods = sorted(by_method, key=place)
+    methods = sorted(by_method, key=sort_key)
     labels = disambiguated([by_method[method][0].label for method in methods], methods)
     audited = []
     for method, label in zip(methods, labels, strict=True):

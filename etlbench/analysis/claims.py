@@ -156,13 +156,13 @@ def is_stable_in_lambda(curve: Curve) -> Evidence | None:
     """
     low, high = STABLE_LAMBDAS
     points = [curve[value] for value in sorted(curve) if low <= value <= high]
-    found = [point for point in points if point]
-    if not (points[0] and points[-1]) or len(found) < FEWEST_POINTS:
+    present = [point for point in points if point]
+    if not (points[0] and points[-1]) or len(present) < FEWEST_POINTS:
         return None
-    scores = [_score(point) for point in found]
-    is_level = round(max(scores) - min(scores), 3) <= RELATIVELY_STABLE
+    scores = [_score(point) for point in present]
+    is_stable = round(max(scores) - min(scores), 3) <= RELATIVELY_STABLE
     return Evidence(
-        is_level and not any(point.collapsed for point in found), (min(scores), max(scores))
+        is_stable and not any(point.collapsed for point in present), (min(scores), max(scores))
     )
 
 
@@ -258,7 +258,7 @@ class Rule:
         """
         if not evidence:
             return Standing.UNKNOWN
-        met = sum(one.is_met for one in evidence) / len(evidence)
+        met = sum(item.is_met for item in evidence) / len(evidence)
         if met > 0 and met >= self.share:
             return Standing.HOLDS
         return Standing.PARTLY if met >= 0.5 else Standing.FAILS
@@ -380,7 +380,9 @@ def judge_claims(data_sets: Sequence[DataResults]) -> list[JudgedClaim]:
     features, each rule uses the first edition that has the necessary runs.
     """
     editions = [
-        PaperRuns(one) for one in data_sets if one.is_the_papers and is_catalogued(one.data)
+        PaperRuns(data_set)
+        for data_set in data_sets
+        if data_set.is_the_papers and is_catalogued(data_set.data)
     ]
     papers = [runs for runs in editions if has_papers_features(runs.data_set.data)]
     rebuilt = [runs for runs in editions if runs not in papers]
@@ -402,7 +404,7 @@ def _judgement(tests: dict[Rule, Test], editions: Sequence[PaperRuns]) -> Judgem
     for rule, test in tests.items():
         for runs in editions:
             name = runs.data_set.data.name
-            has_spoken = any(other.data.name == name for other in evidence[rule])
-            if not has_spoken and name in (rule.scope or [name]) and (found := test(runs)):
-                evidence[rule][runs.data_set] = found
+            has_evidence = any(other.data.name == name for other in evidence[rule])
+            if not has_evidence and name in (rule.scope or [name]) and (new_evidence := test(runs)):
+                evidence[rule][runs.data_set] = new_evidence
     return Judgement(evidence)

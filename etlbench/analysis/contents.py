@@ -98,7 +98,7 @@ class ReportContents:
         stems = {study.study for study in self.studies if study.is_the_papers}
         declared = (part for named in self.named if named.study in stems for part in named.parts)
         papers = [one for one in [*self.unnamed, *declared] if _is_the_papers(one)]
-        if not (theirs := _records(papers)):
+        if not (paper_records := _records(papers)):
             return self._part([], [], []), self
         taken = {id(experiment) for experiment in papers}
         unnamed = [experiment for experiment in self.unnamed if id(experiment) not in taken]
@@ -107,9 +107,13 @@ class ReportContents:
             if parts := [part for part in one.parts if id(part) not in taken]:
                 named.append(one.model_copy(update={"parts": parts}))
         return (
-            self._part(papers, [], [record for record in self.records if record.id in theirs]),
             self._part(
-                unnamed, named, [record for record in self.records if record.id not in theirs]
+                papers, [], [record for record in self.records if record.id in paper_records]
+            ),
+            self._part(
+                unnamed,
+                named,
+                [record for record in self.records if record.id not in paper_records],
             ),
         )
 

@@ -38,7 +38,7 @@ def coverage(
     """
     covered = []
     for entry in papers_entries():
-        editions = [one for one in data_sets if papers_entry(one.data) is entry]
+        editions = [candidate for candidate in data_sets if papers_entry(candidate.data) is entry]
         data_set = max(editions, key=lambda edition: bool(edition.main()), default=None)
         failed = {
             failure.method: failure

@@ -35,8 +35,10 @@ class Curves:
         for result in self.experiment.results:
             results.setdefault(_damage(result).level, []).append(result)
         return {
-            level: Ranking(self.experiment.model_copy(update={"results": own}), self.metric)
-            for level, own in sorted(results.items())
+            level: Ranking(
+                self.experiment.model_copy(update={"results": level_results}), self.metric
+            )
+            for level, level_results in sorted(results.items())
         }
 
     @property
@@ -54,9 +56,9 @@ class Curves:
         """The ranking at the highest level. Every level has the same methods and data sets."""
         return self.by_level[self.levels[-1]]
 
-    def grid(self, place: int) -> list[list[Result]]:
+    def grid(self, index: int) -> list[list[Result]]:
         """Return the results on the data set with this index, as a nested list [method][level]."""
-        columns = [[row[place] for row in ranking.grid] for ranking in self.by_level.values()]
+        columns = [[row[index] for row in ranking.grid] for ranking in self.by_level.values()]
         return [list(row) for row in zip(*columns, strict=True)]
 
     def stem(self, *content: str | None) -> str:
@@ -69,21 +71,21 @@ class Curves:
             return self.highest.stem_for(*(part for part in content if part != first))
         return self.highest.stem_for(self.kind, *content)
 
-    def stem_at(self, place: int, content: str) -> str:
+    def stem_at(self, index: int, content: str) -> str:
         """Return the name, without extension, of an output file on the data set with this index."""
         titles = self.highest.titles
         if len(titles) == 1:
             return self.stem(content)
-        return self.stem(f"on-{titles[place]}" if self.experiment.name else titles[place], content)
+        return self.stem(f"on-{titles[index]}" if self.experiment.name else titles[index], content)
 
     def summary(self) -> dict[str, Any]:
         """Return what `compare --vary --json` prints for this metric."""
         ranking = self.highest
         curves = [
             {"dataset": title, "method": method, "label": label, **self._curve(row)}
-            for place, title in enumerate(ranking.titles)
+            for index, title in enumerate(ranking.titles)
             for method, label, row in zip(
-                ranking.methods, ranking.labels, self.grid(place), strict=True
+                ranking.methods, ranking.labels, self.grid(index), strict=True
             )
         ]
         return ranking.json_header() | {

@@ -71,14 +71,16 @@ class DataResults:
 
     def arrangements(self) -> list[Arrangement]:
         """Return the orders of the samples for which the main table has any score."""
-        return [one for one in (ORIGINAL, SHUFFLED, WITHIN_CLASS) if self.main(one)]
+        return [order for order in (ORIGINAL, SHUFFLED, WITHIN_CLASS) if self.main(order)]
 
     def variations(self) -> list[tuple[Result, Result]]:
         """Return the runs that the main table omits, each paired with the run shown instead.
 
         If no run is shown instead, the omitted run is paired with itself.
         """
-        shown = {run.record.id for one in self.arrangements() for run in self.main(one).values()}
+        shown = {
+            run.record.id for order in self.arrangements() for run in self.main(order).values()
+        }
         pairs = []
         for result in self.results("run", "other"):
             if result.failure or result.record.id in shown:
@@ -86,8 +88,8 @@ class DataResults:
             rivals = self.results("compare")
             if result in self.results("run"):
                 rivals = self.table(result.arrangement)
-            place = (result.method, result.arrangement)
-            same = [rival for rival in rivals if (rival.method, rival.arrangement) == place]
+            table_row = (result.method, result.arrangement)
+            same = [rival for rival in rivals if (rival.method, rival.arrangement) == table_row]
             pairs.append((result, same[-1] if same else result))
         return pairs
 
@@ -103,20 +105,22 @@ def by_data_set(experiments: Sequence[Experiment]) -> list[DataResults]:
 
     The known data sets come first, in the catalogue's order, and then the user's own data.
     """
-    found: dict[DataKey, DataResults] = {}
+    data_sets: dict[DataKey, DataResults] = {}
     for experiment in experiments:
         scored = {result.data: result for result in experiment.results if result.records}
         for data, result in scored.items():
-            found.setdefault(data, DataResults(result.facts))
+            data_sets.setdefault(data, DataResults(result.facts))
     for experiment in experiments:
-        for data in {result.data for result in experiment.results} & found.keys():
-            found[data].experiments.append(experiment)
-    namesakes = Counter((data.name, data.edition, data.mask) for data in found)
-    for data, data_set in found.items():
-        if namesakes[data.name, data.edition, data.mask] > 1:
+        for data in {result.data for result in experiment.results} & data_sets.keys():
+            data_sets[data].experiments.append(experiment)
+    name_counts = Counter((data.name, data.edition, data.mask) for data in data_sets)
+    for data, data_set in data_sets.items():
+        if name_counts[data.name, data.edition, data.mask] > 1:
             data_set.suffix = data.checksum[:6]
-    listed = sorted(found, key=lambda data: catalogue_rank(data.name, data.edition, data.checksum))
-    return [found[data] for data in listed]
+    listed = sorted(
+        data_sets, key=lambda data: catalogue_rank(data.name, data.edition, data.checksum)
+    )
+    return [data_sets[data] for data in listed]
 
 
 def failures(experiments: Iterable[Experiment]) -> list[Result]:

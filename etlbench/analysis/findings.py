@@ -60,15 +60,15 @@ def order_scores(data_sets: Sequence[DataResults]) -> dict[str, dict[str, OrderS
     The method that loses most by shuffling comes first. The scores come from audits, or else from
     runs in both orders. Only the first edition of a data set that has such scores counts.
     """
-    found: dict[str, dict[str, OrderScores]] = defaultdict(dict)
+    by_method: dict[str, dict[str, OrderScores]] = defaultdict(dict)
     counted = set()
     for data_set in data_sets:
         name = data_set.data.checksum if data_set.key.is_own else data_set.data.name
         for label, scores in _order_scores_on(data_set).items():
             if (label, name) not in counted:
                 counted.add((label, name))
-                found[label][data_set.title] = scores
-    return dict(sorted(found.items(), key=lambda item: -mean_loss(item[1])))
+                by_method[label][data_set.title] = scores
+    return dict(sorted(by_method.items(), key=lambda item: -mean_loss(item[1])))
 
 
 def _order_scores_on(data_set: DataResults) -> dict[str, OrderScores]:

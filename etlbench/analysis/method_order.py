@@ -25,5 +25,7 @@ def ruled_groups(methods: Iterable[str]) -> list[list[str]]:
 
 def in_listed_order(methods: Iterable[str], listed: Sequence[str]) -> list[str]:
     """Return the methods in the order of `listed`. Unlisted methods follow in the paper's order."""
-    places = {method: place for place, method in enumerate(listed)}
-    return sorted(methods, key=lambda one: (places.get(one, len(places)), method_rank(one)))
+    positions = {method: position for position, method in enumerate(listed)}
+    return sorted(
+        methods, key=lambda method: (positions.get(method, len(positions)), method_rank(method))
+    )

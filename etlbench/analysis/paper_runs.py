@@ -66,8 +66,8 @@ class PaperRuns:
         A value that has not been run has None.
         """
         [plan] = self._plans(SWEEPS[key])
-        found = {result.param(key): result for result in self._found(plan)}
-        return {job.params[key]: found.get(job.params[key]) for job in plan.jobs}
+        by_value = {result.param(key): result for result in self._found(plan)}
+        return {job.params[key]: by_value.get(job.params[key]) for job in plan.jobs}
 
     def retuned(self) -> ByMethod:
         """Return each method's result with its best λ on shuffled samples, keyed by method.
@@ -129,7 +129,9 @@ class PaperRuns:
             is_shuffled = result.arrangement == SHUFFLED
             if (search := result.choice.search) and is_shuffled and not result.failure:
                 for task in (task for task in starts if task.setting.method.name == result.method):
-                    if {one.what for one in differences(result, task)} <= set(search.searched):
+                    if {difference.what for difference in differences(result, task)} <= set(
+                        search.searched
+                    ):
                         retuned[result.method] = result
         return retuned
 
@@ -146,12 +148,14 @@ class PaperRuns:
         for result in self.data_set.results(plan.kind):
             if not result.failure:
                 scored[result.method, result.arrangement].append(result)
-        found = []
+        matches = []
         for task in plan.tasks:
             candidates = scored[task.setting.method.name, task.jobs[0].arrangement]
             if alike := [result for result in candidates if not differences(result, task)]:
-                found.append(max(reversed(alike), key=lambda one: bool(one.record.exact_errors)))
-        return found
+                matches.append(
+                    max(reversed(alike), key=lambda result: bool(result.record.exact_errors))
+                )
+        return matches
 
 
 def differences(result: Result, task: Task) -> list[Difference]:
@@ -207,10 +211,14 @@ def declared_plans(experiment: str, name: str, edition: str) -> list[Plan]:
     paper's features.
     """
     entry = catalogue()[name]
-    known = {one.name: one for one in entry.editions}
-    like = known.get(edition.removesuffix(MODIFIED), entry.editions[0])
+    known = {listed.name: listed for listed in entry.editions}
+    known_edition = known.get(edition.removesuffix(MODIFIED), entry.editions[0])
     command = papers_study().commands[experiment]
-    setup = Setup(anticipated(entry, like), _bundled_config(name).for_edition(like.name), command)
+    setup = Setup(
+        anticipated(entry, known_edition),
+        _bundled_config(name).for_edition(known_edition.name),
+        command,
+    )
     return Request(command, [setup]).plans()
 
 

@@ -66,7 +66,10 @@ def is_third_party_copy(data: DataFacts) -> bool:
     The copy must have as many samples, classes and views as the paper states.
     """
     entry = papers_entry(data)
-    if not (entry and any(one.is_copy and one.name == data.edition for one in entry.editions)):
+    if not (
+        entry
+        and any(edition.is_copy and edition.name == data.edition for edition in entry.editions)
+    ):
         return False
     size = {"samples": data.n_samples, "classes": data.n_classes, "views": len(data.dims)}
     return size == entry.papers_size

@@ -105,10 +105,10 @@ class Ranking:
         """
         stored = {checksum: group for group in self.experiment.same_samples for checksum in group}
         groups: dict[object, list[int]] = {}
-        for place, data in enumerate(self.data_sets):
+        for index, data in enumerate(self.data_sets):
             # A comparison stored by an earlier release has no groups, so use the catalogue.
             named = data.checksum if data.is_own else samples_name(data.name)
-            groups.setdefault(stored.get(data.checksum, named), []).append(place)
+            groups.setdefault(stored.get(data.checksum, named), []).append(index)
         return list(groups.values())
 
     @cached_property
@@ -198,7 +198,7 @@ class Ranking:
         """Return what `compare --json` prints for this metric."""
         tests = self.tests
         return self.json_header() | {
-            "replicates": [[self.titles[place] for place in group] for group in self.replicates],
+            "replicates": [[self.titles[index] for index in group] for group in self.replicates],
             "methods": [self._standing(index) for index in range(len(self.methods))],
             "seconds": {
                 method: [fit_seconds(result) for result in row]

@@ -71,7 +71,7 @@ class RankTests:
         for first in range(len(ranked)):
             last = first
             while last + 1 < len(ranked) and not any(
-                self.differ(one, ranked[last + 1]) for one in ranked[first : last + 1]
+                self.differ(method, ranked[last + 1]) for method in ranked[first : last + 1]
             ):
                 last += 1
             if last > max([first, *(end for _, end in runs)]):

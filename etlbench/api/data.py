@@ -102,14 +102,17 @@ def score(
     >>> etlbench.score(["oak", "oak", "elm", "elm"], [1, 1, 0, 1], metrics=["acc"])
     {'acc': 0.75}
     """
-    (found, of_found), (true, of_true) = _vector("clusters", clusters), _vector("labels", labels)
+    (predicted, predicted_part), (true, true_part) = (
+        _vector("clusters", clusters),
+        _vector("labels", labels),
+    )
     notes: list[str] = []
-    if of_found.ids is None or of_true.ids is None:
-        of_found.ids = of_true.ids = None
-    rows = align([of_found], [of_true], notes).labels[0]
+    if predicted_part.ids is None or true_part.ids is None:
+        predicted_part.ids = true_part.ids = None
+    rows = align([predicted_part], [true_part], notes).labels[0]
     if (
-        found.dtype.kind in "fU"
-        and (found == "" if found.dtype.kind == "U" else np.isnan(found)).any()
+        predicted.dtype.kind in "fU"
+        and (predicted == "" if predicted.dtype.kind == "U" else np.isnan(predicted)).any()
     ):
         raise InputError("clusters: some are missing. Leave those samples out.")
     if (rows < 0).any():
@@ -126,9 +129,9 @@ def score(
     if classes.max() == UNLABELLED:
         raise InputError("labels: no sample has one. Give the true classes.")
     show_notes([*notes, *label_warnings("labels", [str(name) for name in names])])
-    found = np.unique(found, return_inverse=True)[1]
+    predicted = np.unique(predicted, return_inverse=True)[1]
     metrics = [metrics] if isinstance(metrics, str) else metrics
-    return score_vectors(classes, found, metrics or PAPER_METRICS)
+    return score_vectors(classes, predicted, metrics or PAPER_METRICS)
 
 
 def _vector(name: str, values: Any) -> tuple[Array, Part]:

@@ -87,7 +87,7 @@ def reproduce(
     reproduction = Reproduction(study, resources, made_by, _listed(only), _listed(dataset))
     work = reproduction.announce_plan()
     if dry_run:
-        return {name: one._asdict() for name, one in work.items()}
+        return {name: estimate._asdict() for name, estimate in work.items()}
     run_and_report(reproduction, resources.data_dir)
     return {step.name: _result_of(step) for step in reproduction.steps}
 

@@ -174,9 +174,9 @@ def _affordable(
     for entry in papers_entries():
         if edition and edition not in [known.name for known in entry.editions]:
             reasons[entry.name] = f"no edition {edition}"
-        elif not (found := on_disk(entry, edition, data_dir)):
+        elif not (editions := on_disk(entry, edition, data_dir)):
             reasons[entry.name] = "not on disk"
-        elif found[0].n_samples > MOST_SAMPLES:
+        elif editions[0].n_samples > MOST_SAMPLES:
             reasons[entry.name] = "it is large, so name it to check it"
         else:
             names.append(entry.name)

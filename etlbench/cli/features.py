@@ -49,16 +49,20 @@ def features(folder: Path, views: str | None, out: Path | None, as_json: bool) -
     if not is_stream(out):
         check_writable(out.parent)
     show_notes(source.pictures.notes)
-    found = picture_views(source.pictures, source.spec.views)
-    write_views(out, found.views, found.ids, found.classes)
+    computed = picture_views(source.pictures, source.spec.views)
+    write_views(out, computed.views, computed.ids, computed.classes)
 
-    dims = {name: view.shape[1] for name, view in found.views.items()}
-    n_classes = len(set(found.classes) - {""})
+    dims = {name: view.shape[1] for name, view in computed.views.items()}
+    n_classes = len(set(computed.classes) - {""})
     if as_json:
-        sizes = {"n_samples": len(found.ids), "dims": list(dims.values())}
-        content = {"views": list(dims), "n_classes": n_classes or None, "left_out": found.left_out}
+        sizes = {"n_samples": len(computed.ids), "dims": list(dims.values())}
+        content = {
+            "views": list(dims),
+            "n_classes": n_classes or None,
+            "left_out": computed.left_out,
+        }
         options.print_json({"out": str(out)} | sizes | content)
         return
     classes = f"in {n_classes} classes" if n_classes else "with no labels"
     shown = ", ".join(f"{name} ({count})" for name, count in dims.items())
-    click.echo(f"Wrote {out}: {len(found.ids)} pictures {classes}. Views: {shown}.")
+    click.echo(f"Wrote {out}: {len(computed.ids)} pictures {classes}. Views: {shown}.")

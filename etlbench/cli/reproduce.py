@@ -71,7 +71,7 @@ def reproduce(
     work = reproduction.announce_plan(click.echo if dry_run and not as_json else None)
     if dry_run:
         if as_json:
-            options.print_json({name: one._asdict() for name, one in work.items()})
+            options.print_json({name: estimate._asdict() for name, estimate in work.items()})
         return
     for page in run_and_report(reproduction, resources.data_dir, show):
         click.echo(page, err=as_json)

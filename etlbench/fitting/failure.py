@@ -47,8 +47,8 @@ class Failure:
             return cls(Status.REFUSED, message)
         package = Path(__file__).parents[1]
         frames = extract_tb(error.__traceback__)
-        outside = dropwhile(lambda frame: package in Path(frame.filename).parents, frames)
-        traceback = "".join(format_list(list(outside)))
+        plugin_frames = dropwhile(lambda frame: package in Path(frame.filename).parents, frames)
+        traceback = "".join(format_list(list(plugin_frames)))
         return cls(Status.FAILED, f"{type(error).__name__}: {message}", traceback)
 
     @classmethod

@@ -40,9 +40,9 @@ def cgroup_headroom(root: Path, membership: str) -> list[int]:
     /proc/self/cgroup. The limits of parent groups are included.
     """
     headroom = []
-    for controller, limit_file, usage_file, whole in _CGROUP_FILES:
-        own = re.search(rf"^\d+:{controller}:/(.*)$", membership, re.MULTILINE)
-        group = Path(own[1] if own else "")
+    for controller, limit_file, usage_file, stat_prefix in _CGROUP_FILES:
+        match = re.search(rf"^\d+:{controller}:/(.*)$", membership, re.MULTILINE)
+        group = Path(match[1] if match else "")
         for folder in (root / controller / part for part in (group, *group.parents)):
             with suppress(OSError, ValueError):  # no such file, or the limit is "max"
                 room = int((folder / limit_file).read_text()) - int(
@@ -51,7 +51,9 @@ def cgroup_headroom(root: Path, membership: str) -> list[int]:
                 headroom.append(room)
                 # Cached file pages count as used, but are given up on demand.
                 pages = re.findall(
-                    rf"^{whole}(?:in)?active_file (\d+)", (folder / "memory.stat").read_text(), re.M
+                    rf"^{stat_prefix}(?:in)?active_file (\d+)",
+                    (folder / "memory.stat").read_text(),
+                    re.M,
                 )
                 headroom[-1] += sum(map(int, pages))
     return headroom
@@ -68,8 +70,8 @@ def versions() -> dict[str, str]:
 def cpu_name() -> str:
     """Return the processor's model name, or its architecture if the model is unknown."""
     with suppress(OSError):
-        if found := re.search(r"^model name\s*: (.+)$", Path("/proc/cpuinfo").read_text(), re.M):
-            return found[1]
+        if match := re.search(r"^model name\s*: (.+)$", Path("/proc/cpuinfo").read_text(), re.M):
+            return match[1]
     return platform.processor() or platform.machine()
 
 
@@ -92,7 +94,7 @@ class LoadMonitor:
     @staticmethod
     def _used_by_others() -> float:
         """Return the CPU seconds that all other processes have used since the machine started."""
-        everyone, own = psutil.cpu_times(), os.times()
+        all_times, our_times = psutil.cpu_times(), os.times()
         # "steal" is what a virtual machine's host gave to its other guests.
         kinds = ("user", "system", "nice", "steal")
-        return sum(getattr(everyone, kind, 0) for kind in kinds) - sum(own[:4])
+        return sum(getattr(all_times, kind, 0) for kind in kinds) - sum(our_times[:4])
