@@ -109,7 +109,8 @@ def collect(
     if spec.mask and not found.mask:
         raise InputError(
             f"{some_of([*map(str, spec.path)])}: --mask names a variable of a MATLAB, HDF5 or "
-            "NumPy file that holds all the views. Elsewhere, leave a view's absent samples out."
+            "NumPy file that holds all the views. With other files, leave each view's absent "
+            "samples out of that view."
         )
     found.labels = [] if spec.labels == "none" else [labels] if labels else found.labels
     return found

@@ -95,7 +95,7 @@ def _note_parts(frame: Frame, notes: list[str]) -> None:
         notes.append(RoutineNote(f"{name}: the samples start on line {grid.lines[frame.start]}."))
     if frame.key_length > 1:
         key = " and ".join(_title(frame, c) for c in frame.id_columns[: frame.key_length])
-        notes.append(f"{name}: a sample is known by its {key}.")
+        notes.append(f"{name}: each sample is identified by its {key}.")
     for c in (c for c in frame.id_columns if c or not grid.stated):
         notes.append(
             RoutineNote(f"{name}: column {_title(frame, c)} holds ids, and is not a feature.")

@@ -115,9 +115,10 @@ def are_kernels(views: list[Any], stated: bool | None) -> bool:
         raise InputError("`kernels: true` needs every view to be a symmetric N × N matrix.")
     if symmetric and not stated and not all(map(_has_positive_diagonal, views)):
         raise InputError(
-            "every view is symmetric with a zero diagonal, so they could be distances, which no "
-            "method takes for kernels. Turn distances into similarities; or say that these are "
-            "similarities already, or features:" + config_lines(kernels="true    # or: false")
+            "every view is symmetric with a zero diagonal, so they could be distances, which "
+            "cannot be used as kernels. Turn distances into similarities. If the views are already "
+            "similarities (true) or are features (false), say so:"
+            + config_lines(kernels="true    # or: false")
         )
     return symmetric
 

@@ -8,8 +8,8 @@ from etlbench.datasets.readers.variables import Variable, flatten
 
 #: The error message for a MuData whose modalities hold different samples.
 STACKED = (
-    "its modalities share features and not samples (axis=1), so they are no views. Join them "
-    "with anndata.concat, and give that."
+    "its modalities share features and not samples (axis=1), so they cannot be views. Join the "
+    "modalities with anndata.concat, and give the result."
 )
 
 

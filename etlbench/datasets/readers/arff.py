@@ -45,7 +45,9 @@ def read_arff(path: Path, name: str, notes: list[str]) -> CellGrid:
             break
         if found := _ATTRIBUTE.match(line):
             if found[2].lower() == "relational":
-                raise InputError(f"line {number}: a relational attribute is no column. Flatten it.")
+                raise InputError(
+                    f"line {number}: a relational attribute cannot be a column. Flatten it."
+                )
             titles.append(_unquoted(found[1]))
             kinds.append(found[2])
     rows = {

@@ -33,7 +33,7 @@ def read_matlab(path: Path, notes: list[str]) -> dict[str, Any]:
     raw = path.read_bytes()
     end = _check_headers(raw)
     if end < len(raw):
-        notes.append(f"{len(raw) - end} stray bytes after the last variable were passed over.")
+        notes.append(f"{len(raw) - end} stray bytes after the last variable were ignored.")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # SciPy warns of objects, which are left out below
         loaded = loadmat(io.BytesIO(raw[:end]))

@@ -70,7 +70,7 @@ def read_labels(labels: Any) -> FileContents:
     elif pd.api.types.is_list_like(labels, allow_sets=False) and getattr(labels, "ndim", 1) == 1:
         contents.variables = [Variable(name, plain_vector(labels))]
     else:
-        raise InputError(f"labels: {labels!r:.60} is no vector. Give a label for each sample.")
+        raise InputError(f"labels: {labels!r:.60} is not a vector. Give a label for each sample.")
     return contents
 
 
