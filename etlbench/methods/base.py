@@ -241,10 +241,10 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
                 parent = next(
                     kind for kind in type(self).__mro__ if kind.__module__.startswith("etlbench.")
                 )
-                cure = "".join(f"Override {other} instead. " for other in self._replaceable)
+                advice = "".join(f"Override {other} instead. " for other in self._replaceable)
                 raise MethodError(
                     f"{type(self).__name__} overrides {step}, but {parent.__name__} has no such "
-                    f"step that could be replaced. {cure}To write a new method, derive it from "
+                    f"step that could be replaced. {advice}To write a new method, derive it from "
                     "etlbench.MultiViewClusterer."
                 )
 

@@ -96,14 +96,14 @@ class CoReg(KernelClusterer):
     def _learn_affinity(self, views: Views) -> Array:
         bandwidth = self._bandwidth(views)
         graphs = [normalise_degrees(kernel(view, bandwidth)) for view in views]
-        U = [self._top(graph) for graph in graphs]
+        U = [self._leading_vectors(graph) for graph in graphs]
         for _ in counted(range(self.sweeps)):
             if self.variant == "centroid":
                 chosen = np.linalg.svd(np.hstack(U), full_matrices=False)[0][:, : self.n_clusters]
-                U = [self._top(graph, chosen) for graph in graphs]
+                U = [self._leading_vectors(graph, chosen) for graph in graphs]
             else:
                 for v in [*range(1, len(U)), 0]:
-                    U[v] = self._top(graphs[v], *U[:v], *U[v + 1 :])
+                    U[v] = self._leading_vectors(graphs[v], *U[:v], *U[v + 1 :])
                 chosen = U[0]
         self.n_iter_ = self.sweeps
         self.embedding_ = dense(unit_rows(chosen))
@@ -112,7 +112,7 @@ class CoReg(KernelClusterer):
     def _embed(self, affinity: Array) -> Array:
         return self.embedding_
 
-    def _top(self, graph: Array, *others: Array) -> Array:
+    def _leading_vectors(self, graph: Array, *others: Array) -> Array:
         """Return the leading eigenvectors of graph + λ Σ U Uᵀ, where U runs over `others`."""
         if others:
             stacked = np.hstack(others)

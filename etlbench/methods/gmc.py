@@ -114,11 +114,11 @@ class GMC(MultiViewClusterer):
         if self.standardise and min(view.shape[1] for view in views) <= 2:
             message = "GMC standardises each sample, which wipes out a view of one or two features."
             warnings.warn(f"{message} Set standardise to false.", stacklevel=2)
-        found = [
+        by_view = [
             _neighbours(standardised(view, 1) if self.standardise else view, self.n_neighbors + 1)
             for view in views
         ]
-        neighbours, distances = map(np.array, zip(*found, strict=True))
+        neighbours, distances = map(np.array, zip(*by_view, strict=True))
         pattern = _Pattern(neighbours)
         S = pattern.scatter(_weights(distances))
         U = S.sum(axis=0) / np.maximum(S.sum(axis=(0, 2)), EPS)[:, None]
@@ -247,16 +247,16 @@ def _lowest_vectors(graph: sparse.csr_array, count: int) -> Array:
     sizes = np.bincount(component)
     largest = np.argsort(-sizes, kind="stable")[:count]
     constant = (component[:, None] == largest) / np.sqrt(sizes[largest])
-    found = []
+    eigenpairs = []
     for members in (
         np.flatnonzero(component == p) for p in range(n_components) if n_components < count
     ):
         wanted = min(count - n_components + 1, len(members))
         values, vectors = _lowest_pairs(laplacian(graph[members][:, members]), wanted)
-        found += [(values[i], members, vectors[:, i]) for i in range(1, wanted)]
+        eigenpairs += [(values[i], members, vectors[:, i]) for i in range(1, wanted)]
     others = np.zeros((len(component), count - len(largest)))
     for column, (_, members, vector) in zip(
-        others.T, sorted(found, key=lambda f: f[0]), strict=False
+        others.T, sorted(eigenpairs, key=lambda f: f[0]), strict=False
     ):
         column[members] = vector
     return np.hstack([constant, others])

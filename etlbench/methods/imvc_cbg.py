@@ -121,12 +121,12 @@ class IMVCCBG(FactoredClusterer):
         """
         samples = [unit_rows(_with_zeros_for_gaps(view)) for view in views]
         last = None
-        for now in iterates(samples, ~views.absent, self.n_clusters, n_anchors, self.lam):
-            self.anchor_graph_, self.view_weights_ = now.graph, now.weights
+        for state in iterates(samples, ~views.absent, self.n_clusters, n_anchors, self.lam):
+            self.anchor_graph_, self.view_weights_ = state.graph, state.weights
             yield last is not None and (
-                abs(last - now.objective) < self.tol * last or now.objective < NEGLIGIBLE
+                abs(last - state.objective) < self.tol * last or state.objective < NEGLIGIBLE
             )
-            last = now.objective
+            last = state.objective
 
 
 def _with_zeros_for_gaps(view: Matrix) -> Matrix:

@@ -161,18 +161,20 @@ class MFLVC(FactoredClusterer):
 
         from etlbench.numerics.solvers.mflvc import Networks, Training
 
-        place = {"device": self.device, "dtype": getattr(torch, self.dtype)}
+        tensor_options = {"device": self.device, "dtype": getattr(torch, self.dtype)}
         try:
-            torch.zeros(1, **place).item()
+            torch.zeros(1, **tensor_options).item()
         except Exception as error:  # PyTorch raises a different exception for each device
             reason = str(error).partition("\n")[0]
             raise InputError(
                 f"PyTorch cannot use device '{self.device}' ({reason}). Try 'cpu'."
             ) from None
         dims = [view.shape[1] for view in views]
-        networks = Networks(dims, self.layers, self.n_features, self.n_clusters).to(**place)
+        networks = Networks(dims, self.layers, self.n_features, self.n_clusters).to(
+            **tensor_options
+        )
         inputs = (_from_0_to_1(view) if self.scale else dense(view) for view in views)
-        tensors = [torch.tensor(values, **place) for values in inputs]
+        tensors = [torch.tensor(values, **tensor_options) for values in inputs]
         return Training(networks, tensors, self.batch_size, self.learning_rate)
 
     def _train(self, training: "Training", seed: int) -> None:

@@ -15,7 +15,7 @@ from typing_extensions import TypeAliasType
 from etlbench.errors import InputError, naming, reason
 
 
-def _not_a_flag(value: Any) -> Any:
+def _refuse_boolean(value: Any) -> Any:
     """Return the value, or raise a ValueError if a boolean was given in place of a number."""
     if isinstance(value, bool):
         raise ValueError("it should be a number")
@@ -27,7 +27,7 @@ def _dtype_name(value: Any) -> Any:
     return np.dtype(value).name if isinstance(value, type | np.dtype) else value
 
 
-_NUMBER, _FINITE = BeforeValidator(_not_a_flag), Field(allow_inf_nan=False)
+_NUMBER, _FINITE = BeforeValidator(_refuse_boolean), Field(allow_inf_nan=False)
 # These aliases keep their names in `help`, which would otherwise spell out every constraint.
 Count = TypeAliasType("Count", Annotated[int, Field(ge=1), _NUMBER])
 Whole = TypeAliasType("Whole", Annotated[int, Field(ge=0), _NUMBER])

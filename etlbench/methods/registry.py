@@ -97,10 +97,10 @@ class Method(NamedTuple):
     @property
     def base(self) -> "Method":
         """The underlying method for a variant, and otherwise the method itself."""
-        own = self
+        method = self
         if self.variant_of:
-            own = Method(self.variant_of, self.base_label, self.target, folder=self.folder)
-        return BUILT_IN.get(own.name, own)
+            method = Method(self.variant_of, self.base_label, self.target, folder=self.folder)
+        return BUILT_IN.get(method.name, method)
 
     @property
     def lineage(self) -> list["Method"]:
@@ -279,21 +279,21 @@ def find_among(
     spelling is passed to `find_method`.
     """
     is_built_in = fold(spelling) in map(fold, BUILT_IN)
-    found = {
+    matches = {
         method.name: method
         for method in named
         if spelling.lower() == method.label.lower()
         or (method.is_matlab and not is_built_in and f"{spelling}.m" == method.label)
     }
-    if len(found) > 1 and not any(method.variant_of for method in found.values()):
-        if spelling in found:
-            return found[spelling]
-        raise InputError(f"'{spelling}' may mean {' or '.join(found)}. Give the whole path.")
-    if not found and _is_variant(spelling):
+    if len(matches) > 1 and not any(method.variant_of for method in matches.values()):
+        if spelling in matches:
+            return matches[spelling]
+        raise InputError(f"'{spelling}' may mean {' or '.join(matches)}. Give the whole path.")
+    if not matches and _is_variant(spelling):
         name, text, params = _split_variant(spelling)
         return find_among(name, named, folders).as_variant(text, params)
     labels = [method.label for method in named]
-    return next(iter(found.values()), None) or find_method(spelling, folders, labels)
+    return next(iter(matches.values()), None) or find_method(spelling, folders, labels)
 
 
 def files_among(methods: Iterable[Method]) -> list[Method]:
@@ -323,13 +323,13 @@ def _matlab_method(spelling: str, folders: Sequence[Path]) -> Method:
     The method's name is the same however the path was written.
     """
     paths = [folder / Path(spelling.replace("\\", "/")).expanduser() for folder in folders]
-    if not (found := [path for path in paths if path.is_file()]):
+    if not (existing := [path for path in paths if path.is_file()]):
         raise InputError(
             f"there is no file {paths[0]}. Check the path, which starts at the working folder or "
             "at the config's."
         )
-    path, here = found[0].parent.resolve() / found[0].name, Path().resolve()
-    name = path.relative_to(here) if path.is_relative_to(here) else path
+    path, working_folder = existing[0].parent.resolve() / existing[0].name, Path().resolve()
+    name = path.relative_to(working_folder) if path.is_relative_to(working_folder) else path
     return Method(name.as_posix(), path.name, str(path))
 
 
@@ -386,11 +386,11 @@ def importing(target: str) -> Iterator[None]:
         with printing_to_stderr(), chdir(Path.cwd()), empty_command_line():
             yield
     except (Exception, SystemExit) as error:
-        cure = "Correct the module: its top level must run without an error."
+        advice = "Correct the module: its top level must run without an error."
         if isinstance(error, ModuleNotFoundError):
-            cure = "Put the module beside the config, or install it."
+            advice = "Put the module beside the config, or install it."
         raise InputError(
-            f"cannot load '{target}' ({type(error).__name__}: {error}). {cure}"
+            f"cannot load '{target}' ({type(error).__name__}: {error}). {advice}"
         ) from error
 
 
@@ -405,10 +405,14 @@ def load_class(target: str) -> Any:
         return matlab_class(Path(target))
     module, _, name = target.partition(":")
     with nullcontext() if hasattr(sys.modules.get(module), name) else importing(target):
-        found = getattr(import_module(module), name)
-    if not (isinstance(found, type) and hasattr(found, "fit") and hasattr(found, "get_params")):
+        estimator_class = getattr(import_module(module), name)
+    if not (
+        isinstance(estimator_class, type)
+        and hasattr(estimator_class, "fit")
+        and hasattr(estimator_class, "get_params")
+    ):
         raise InputError(f"'{target}' is not a scikit-learn estimator class with a `fit` method.")
-    return found
+    return estimator_class
 
 
 def make_estimator(method: str, **params: Any) -> Any:
@@ -432,11 +436,11 @@ def make_estimator(method: str, **params: Any) -> Any:
     >>> etlbench.make_estimator("rmsc", n_clusters=10, lam=0.01)
     RMSC(lam=0.01, n_clusters=10)
     """
-    found = find_method(method)
-    if found.variant_of:
+    entry = find_method(method)
+    if entry.variant_of:
         raise InputError(f"give the parameters of '{method}' as keyword arguments.")
-    if found.folder and found.folder not in map(os.path.realpath, sys.path):
-        sys.path.append(found.folder)  # the estimator's own imports must go on working
-    if found.folder:
-        refuse_clash(found.target.partition(":")[0], found.folder)
-    return load_class(found.target)(**params)
+    if entry.folder and entry.folder not in map(os.path.realpath, sys.path):
+        sys.path.append(entry.folder)  # the estimator's own imports must go on working
+    if entry.folder:
+        refuse_clash(entry.target.partition(":")[0], entry.folder)
+    return load_class(entry.target)(**params)

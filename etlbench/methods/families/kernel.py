@@ -161,5 +161,5 @@ class SettlingClusterer(MarkovClusterer):
     def _bytes_for(self, matrices: int, n_samples: int) -> float:
         """Estimate the bytes for this many N × N matrices, plus the thresholding's arrays."""
         vectors = followed_vectors(self._settle, n_samples) if self._settle else 0
-        own = 160 * vectors if self._settle else 8 * 8 * n_samples
-        return n_samples * (np.dtype(self._dtype).itemsize * matrices * n_samples + own)
+        thresholding = 160 * vectors if self._settle else 8 * 8 * n_samples
+        return n_samples * (np.dtype(self._dtype).itemsize * matrices * n_samples + thresholding)

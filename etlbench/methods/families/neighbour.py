@@ -27,9 +27,11 @@ class UniqueSamples:
 
     def __init__(self, views: Views, is_kernel: bool, n_clusters: int | None = None) -> None:
         present = ~views.absent
-        parts = [view if own.all() else view[own] for view, own in zip(views, present, strict=True)]
+        parts = [
+            view if mask.all() else view[mask] for view, mask in zip(views, present, strict=True)
+        ]
         if is_kernel:
-            parts = [part[:, own] for part, own in zip(parts, present, strict=True)]
+            parts = [part[:, mask] for part, mask in zip(parts, present, strict=True)]
             check_kernels(parts, n_clusters if present.all() else None)
         parts = [*map(_features_of_kernel if is_kernel else stored_by_density, parts)]
         #: `firsts` has the first input row of each distinct sample. `copy_of` has, for each input
@@ -40,8 +42,8 @@ class UniqueSamples:
         #: `present[view, distinct sample]` says whether the view has the sample. `parts` has each
         #: view's features, for only the distinct samples that the view has.
         self.present = present[:, self.firsts]
-        rows = [(np.cumsum(own) - 1)[self.firsts[own[self.firsts]]] for own in present]
-        self.parts = [part[own] for part, own in zip(parts, rows, strict=True)]
+        rows = [(np.cumsum(mask) - 1)[self.firsts[mask[self.firsts]]] for mask in present]
+        self.parts = [part[kept] for part, kept in zip(parts, rows, strict=True)]
         self.is_kernel = is_kernel
 
     def __len__(self) -> int:
@@ -111,11 +113,11 @@ def _features_of_kernel(kernel: Matrix) -> Array:
 def _hashes(views: list[Matrix], present: Array) -> Array:
     """Return a 16-byte hash of each sample's features in all views."""
     hashes = [blake2b(digest_size=16) for _ in present[0]]
-    for view, own in zip(views, present, strict=True):
+    for view, mask in zip(views, present, strict=True):
         if isinstance(view, np.ndarray):
             rows = iter(np.ascontiguousarray(view))
         else:
             rows = iter(np.split(np.column_stack([view.indices, view.data]), view.indptr[1:-1]))
-        for digest, is_present in zip(hashes, own, strict=True):
+        for digest, is_present in zip(hashes, mask, strict=True):
             digest.update((next(rows).tobytes() if is_present else b"absent") + b"|")
     return np.array([digest.digest() for digest in hashes])

@@ -83,7 +83,7 @@ class SubspaceClusterer(MultiViewClusterer):
         This sets `n_iter_` and `converged_`. `usual` is for the progress display: the expected
         number of steps until the method settles, and until it reaches the tolerance.
         """
-        settles, watch, affinity, values = self._settles, SettlingMonitor(), None, None
+        settles, monitor, affinity, values = self._settles, SettlingMonitor(), None, None
         tol = max(tol, LEAST_SINGLE_TOL) if self._dtype == "float32" else tol
 
         def has_ended(residual: float) -> bool:
@@ -92,7 +92,7 @@ class SubspaceClusterer(MultiViewClusterer):
             if settles and residual < self.watched_below:
                 affinity = solver.affinity()
                 values, vectors = leading_eigenpairs(normalise_degrees(affinity), self.n_clusters)
-            return watch.has_settled(vectors) or solver.is_within(tol)
+            return monitor.has_settled(vectors) or solver.is_within(tol)
 
         steps = map(has_ended, solver.steps())
         self.n_iter_, self.converged_ = run_until(steps, limit, usual[not settles])

@@ -93,9 +93,9 @@ def _find(name: str) -> ModuleSpec | None:
     try:
         if not parent:
             return find_spec(name)
-        above = _find(parent)
-        places = list(above.submodule_search_locations or []) if above else []
-        return PathFinder.find_spec(name, places) if places else None
+        parent_spec = _find(parent)
+        folders = list(parent_spec.submodule_search_locations or []) if parent_spec else []
+        return PathFinder.find_spec(name, folders) if folders else None
     except (ImportError, ValueError, KeyError):
         return None
 
@@ -121,8 +121,14 @@ def _versions(package: str) -> dict[str, str]:
     if package in ("numpy", "scipy", "sklearn"):  # the usual case needs no search
         return {}
     names = set(_distributions(tuple(sys.path)).get(package, []))
-    ours = {re.split(r"[^\w-]", line)[0].lower() for line in metadata.requires("etlbench") or []}
-    return {f"library {name}": metadata.version(name) for name in names if name.lower() not in ours}
+    requirements = {
+        re.split(r"[^\w-]", line)[0].lower() for line in metadata.requires("etlbench") or []
+    }
+    return {
+        f"library {name}": metadata.version(name)
+        for name in names
+        if name.lower() not in requirements
+    }
 
 
 @cache

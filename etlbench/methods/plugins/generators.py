@@ -55,8 +55,8 @@ def seeded(seed: int) -> Iterator[Seeding]:
     """
     if torch := loaded_torch():
         start_torch()
-    of_python, of_numpy = random.getstate(), np.random.get_state()
-    of_torch = torch and torch.get_rng_state()
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    torch_state = torch and torch.get_rng_state()
     random.seed(seed)
     np.random.seed(seed % 2**32)
     if torch:
@@ -64,10 +64,10 @@ def seeded(seed: int) -> Iterator[Seeding]:
     try:
         yield Seeding()
     finally:
-        random.setstate(of_python)
-        np.random.set_state(of_numpy)
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)
         if torch:
-            torch.set_rng_state(of_torch)
+            torch.set_rng_state(torch_state)
 
 
 def _states() -> list[object]:

@@ -45,14 +45,14 @@ class _Visit:
 
 
 #: The imports of each plug-in. The key is the plug-in's folder and the name of its module.
-_of_plugins: dict[tuple[str, str], _Imports] = {}
+_imports_by_plugin: dict[tuple[str, str], _Imports] = {}
 _visit: _Visit | None = None
 
 
 def look_for_plugins_in(folder: Path) -> None:
     """Remember a folder, so that a command can name a plug-in that lies beside any config."""
-    place = folder.resolve()
-    _known_folders[:] = [place, *(other for other in _known_folders if other != place)]
+    resolved = folder.resolve()
+    _known_folders[:] = [resolved, *(other for other in _known_folders if other != resolved)]
 
 
 def folder_of(module: str, folders: Sequence[Path]) -> str:
@@ -64,8 +64,8 @@ def folder_of(module: str, folders: Sequence[Path]) -> str:
     name, path = module.partition(".")[0], _visit.users_path if _visit else sys.path
     if not name or PathFinder.find_spec(name, [entry for entry in path if is_library(entry)]):
         return ""
-    candidates = [os.path.realpath(str(place)) for place in (*folders, *path, *_known_folders)]
-    return next((place for place in candidates if _holds(place, module)), "")
+    candidates = [os.path.realpath(str(folder)) for folder in (*folders, *path, *_known_folders)]
+    return next((folder for folder in candidates if _has_module(folder, module)), "")
 
 
 def enter(folder: str, module: str) -> None:
@@ -74,15 +74,15 @@ def enter(folder: str, module: str) -> None:
     They stay active until `leave` is called, or until another plug-in is entered.
     """
     global _visit
-    imports = _of_plugins.setdefault((folder, module), _Imports(folder or None))
+    imports = _imports_by_plugin.setdefault((folder, module), _Imports(folder or None))
     if _visit and _visit.imports is imports:
         return
     leave()
-    for other in _of_plugins.values():
+    for other in _imports_by_plugin.values():
         for name, loaded in other.modules.items():
             if sys.modules.get(name) is loaded:
                 del sys.modules[name]
-    hidden = {name: sys.modules.pop(name) for name in _namesakes(imports)}
+    hidden = {name: sys.modules.pop(name) for name in _shadowing_modules(imports)}
     _visit = _Visit(imports, list(sys.path), _search_path(imports.home), hidden, set(sys.modules))
     sys.modules.update(imports.modules)
     sys.path[:] = [*imports.prepended, *_visit.path, *imports.appended]
@@ -114,19 +114,21 @@ def leave() -> None:
 def plugin_modules() -> list[ModuleType]:
     """Return the modules that plug-ins have loaded from their own folders."""
     leave()
-    return [loaded for imports in _of_plugins.values() for loaded in imports.modules.values()]
+    return [
+        loaded for imports in _imports_by_plugin.values() for loaded in imports.modules.values()
+    ]
 
 
 def has_loaded_plugins() -> bool:
     """Return whether this process has imported any plug-in by its name."""
-    return bool(_of_plugins)
+    return bool(_imports_by_plugin)
 
 
 def is_library(path: str | Path) -> bool:
     """Return whether a file or a folder belongs to Python, or to an installed package."""
-    place = Path(path)
-    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(place.parts)
-    return is_installed or place.is_relative_to(sysconfig.get_path("stdlib"))
+    location = Path(path)
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(location.parts)
+    return is_installed or location.is_relative_to(sysconfig.get_path("stdlib"))
 
 
 def other_file_loaded_as(name: str, folder: str | Path) -> tuple[str, str] | None:
@@ -135,7 +137,7 @@ def other_file_loaded_as(name: str, folder: str | Path) -> tuple[str, str] | Non
     The paths are the folder's file and the loaded file. The result is None if there is no such
     clash. A loaded library is never a clash, because libraries always take precedence.
     """
-    loaded = _place_of(sys.modules.get(name))
+    loaded = _module_location(sys.modules.get(name))
     if not loaded or name in ("__main__", "etlbench") or is_library(loaded):
         return None
     spec = PathFinder.find_spec(name, [str(folder)])
@@ -144,7 +146,7 @@ def other_file_loaded_as(name: str, folder: str | Path) -> tuple[str, str] | Non
     return spec.origin, loaded
 
 
-def _holds(folder: str, module: str) -> bool:
+def _has_module(folder: str, module: str) -> bool:
     """Return whether a folder has the module's file. A mere subfolder of that name is no module."""
     *packages, name = module.split(".")
     spec = PathFinder.find_spec(name, [str(Path(folder, *packages))])
@@ -164,7 +166,7 @@ def _search_path(home: str | None) -> list[str]:
     return list(dict.fromkeys([*libraries, home, *others, here]))
 
 
-def _namesakes(imports: _Imports) -> list[str]:
+def _shadowing_modules(imports: _Imports) -> list[str]:
     """Return the names of the loaded modules that would shadow the plug-in's own modules."""
     clashing = set(imports.modules)
     if imports.home:
@@ -178,19 +180,21 @@ def _namesakes(imports: _Imports) -> list[str]:
 
 def _is_from(module: object, folders: Iterable[str]) -> bool:
     """Return whether a module is Python source from one of the folders, and no part of etlbench."""
-    place = _place_of(module)
-    if not place or is_library(place) or Path(place).suffix not in (".py", ""):
+    location = _module_location(module)
+    if not location or is_library(location) or Path(location).suffix not in (".py", ""):
         return False
     if module.__dict__.get("__name__", "").partition(".")[0] == "etlbench":
         return False
-    real = Path(os.path.realpath(place))
+    real = Path(os.path.realpath(location))
     return any(real.is_relative_to(os.path.realpath(folder)) for folder in folders)
 
 
-def _place_of(module: object) -> str | None:
+def _module_location(module: object) -> str | None:
     """Return a module's file; or its folder, if it is a package without an __init__.py."""
-    facts = getattr(module, "__dict__", {})  # asking a lazy module for an attribute would load it
-    if isinstance(file := facts.get("__file__"), str):
+    attributes = getattr(
+        module, "__dict__", {}
+    )  # asking a lazy module for an attribute would load it
+    if isinstance(file := attributes.get("__file__"), str):
         return file
-    folders = getattr(facts.get("__path__"), "_path", None)
+    folders = getattr(attributes.get("__path__"), "_path", None)
     return folders[0] if isinstance(folders, list) and folders else None

@@ -92,8 +92,8 @@ def _score(graphs: list[sparse.csr_array], labels: Array) -> float:
     its upper bound. The first favours clusters of equal size, and the second favours splitting off
     outliers.
     """
-    found = [modularity(graph, labels) for graph in graphs]
-    return float(np.mean([value / np.sqrt(max(most, 1e-9)) for value, most in found]))
+    modularities = [modularity(graph, labels) for graph in graphs]
+    return float(np.mean([value / np.sqrt(max(most, 1e-9)) for value, most in modularities]))
 
 
 def _has_clear_eigengap(fusion: Fusion, labels: Array, count: int) -> bool:
@@ -111,7 +111,9 @@ def _has_clear_eigengap(fusion: Fusion, labels: Array, count: int) -> bool:
     # Copies of one document are close to each other, but they are no further from the other samples
     # than any document is.
     is_small = (np.bincount(labels) < TINY * len(labels) / count)[labels]
-    lengths = np.array([squared_row_lengths(own - own.mean(axis=0)) for own in fusion.coordinates])
+    lengths = np.array(
+        [squared_row_lengths(view - view.mean(axis=0)) for view in fusion.coordinates]
+    )
     distances = fusion.weights @ (lengths / np.maximum(lengths.mean(axis=1, keepdims=True), 1e-30))
     return bool(is_small.any() and np.median(distances[is_small]) > FAR * np.median(distances))
 

@@ -38,13 +38,13 @@ def principal_coordinates(matrix: Matrix, count: int) -> Array:
     if min(n, d) > max(EXACT_LIMIT, 2 * count):
         single = (matrix / unit).astype(np.float32)
         left, values, _ = randomized_svd(single, count, n_iter=4, random_state=0)
-        found = left * values
+        coordinates = left * values
     else:
         matrix = matrix / unit
         squares, vectors = np.linalg.eigh(dense(matrix.T @ matrix if d < n else matrix @ matrix.T))
         vectors, values = vectors[:, ::-1][:, :count], np.sqrt(abs(squares[::-1][:count]))
-        found = matrix @ vectors if d < n else vectors * values
-    kept = fix_signs(found[:, values > 1e-3 * values[0]])
+        coordinates = matrix @ vectors if d < n else vectors * values
+    kept = fix_signs(coordinates[:, values > 1e-3 * values[0]])
     return np.ascontiguousarray(kept * (unit if 1e-15 < unit < 1e15 else 1), np.float32)
 
 

@@ -26,16 +26,16 @@ def shared_variance(view: Matrix) -> float:
         return 0.0
     variables = _variables(values)
     values = standardised(values, 0).astype(np.float32)
-    own, random = _largest_eigenvalue(values), np.random.default_rng(0)
+    observed, random = _largest_eigenvalue(values), np.random.default_rng(0)
 
     def permuted() -> Array:
         rows = random.permuted(np.indices((len(values), variables.max() + 1))[0], axis=0)
         return np.take_along_axis(values, rows[:, variables], axis=0)
 
     null = np.mean([_largest_eigenvalue(permuted()) for _ in range(PERMUTATIONS)])
-    if own < 1.001 or (values.shape[1] >= 10 and own - 1 < (null - 1) / 2):
+    if observed < 1.001 or (values.shape[1] >= 10 and observed - 1 < (null - 1) / 2):
         return np.nan
-    return float(own - null) if own > null * (1 + 3 / np.sqrt(len(values))) else 0.0
+    return float(observed - null) if observed > null * (1 + 3 / np.sqrt(len(values))) else 0.0
 
 
 def is_discrete(view: Matrix) -> bool:

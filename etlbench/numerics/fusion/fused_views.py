@@ -59,7 +59,7 @@ class Fusion(NamedTuple):
 
         Each view's rows are first scaled by `directions`.
         """
-        return self._joined([directions(own) for own in self.coordinates])
+        return self._joined([directions(view) for view in self.coordinates])
 
     def whitened(self, rank: int) -> Array:
         """Return the weighted, whitened coordinates of all views side by side.
@@ -68,7 +68,7 @@ class Fusion(NamedTuple):
         the same variance.
         """
         return self._joined(
-            [whitened(own[:, : max(100, 3 * rank // 2)], rank) for own in self.coordinates]
+            [whitened(view[:, : max(100, 3 * rank // 2)], rank) for view in self.coordinates]
         )
 
     def among(self, rows: Array, n_clusters: int) -> "Fusion":
@@ -78,7 +78,7 @@ class Fusion(NamedTuple):
         """
         if len(rows) == self.graph.shape[0]:
             return self
-        return self.with_coordinates([own[rows] for own in self.coordinates], n_clusters)
+        return self.with_coordinates([view[rows] for view in self.coordinates], n_clusters)
 
     def with_coordinates(self, coordinates: list[Array], n_clusters: int) -> "Fusion":
         """Return a copy that has these coordinates for the views, and a graph built from them."""
@@ -107,7 +107,9 @@ def fuse(
     computed from kernels. With `by_tendency`, a view that looks more clustered gets more weight.
     """
     prepared = [_prepared(view, is_kernel) for view in views]
-    coordinates = [principal_coordinates(own, max(COORDINATES, 2 * n_clusters)) for own in prepared]
+    coordinates = [
+        principal_coordinates(view, max(COORDINATES, 2 * n_clusters)) for view in prepared
+    ]
     # A sparse view's rare words make good neighbours, and are in no leading coordinate.
     parts = [v if sparse.issparse(v) else c for v, c in zip(prepared, coordinates, strict=True)]
     del prepared
@@ -116,7 +118,7 @@ def fuse(
         tendencies = np.array([cluster_tendency(part, n_clusters) for part in parts])
     weigh = partial(_weights, tendencies, [] if is_kernel else views)
     graph, _, agreement, weights = joint_graph(parts, present, NEIGHBOURS, n_clusters, weigh)
-    filled = [_filled(own, has, graph) for own, has in zip(coordinates, present, strict=True)]
+    filled = [_filled(view, mask, graph) for view, mask in zip(coordinates, present, strict=True)]
     return Fusion(graph, filled, agreement, weights / weights.sum())
 
 
@@ -133,8 +135,8 @@ def _weights(tendencies: Array, views: list[Matrix], agreement: ViewAgreement) -
         # of that view. In other cases this factor would favour views with few features, in which
         # more pairs are close.
         others = agreement.is_related.sum() - agreement.is_related
-        held = agreement.matrix[:, agreement.is_related].sum(axis=1) / others
-        weights *= np.maximum(1 + held - held.max(), 0) ** SHARPNESS
+        support = agreement.matrix[:, agreement.is_related].sum(axis=1) / others
+        weights *= np.maximum(1 + support - support.max(), 0) ** SHARPNESS
     if views and agreement.best.min() < STRONG_AGREEMENT:
         weights = _by_own_structure(weights, tendencies, views, agreement)
     return weights / weights.max()

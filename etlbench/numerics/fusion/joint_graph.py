@@ -70,8 +70,8 @@ def joint_graph(
     has_joint = is_complete.all() or is_complete.sum() >= max(ENOUGH_TO_JUDGE, 5 * n_clusters)
     graph = sparse.csr_array((len(is_complete),) * 2)
     if has_joint:
-        held = zip(views, present, strict=True)
-        parts = views if is_complete.all() else [view[is_complete[own]] for view, own in held]
+        pairs = zip(views, present, strict=True)
+        parts = views if is_complete.all() else [view[is_complete[mask]] for view, mask in pairs]
         weights = weigh(agreement := agreement_of(parts))
         factors = scale_factors(parts, weights, agreement)
         parts = [(f * part).astype(np.float32) for f, part in zip(factors, parts, strict=True) if f]
@@ -82,14 +82,14 @@ def joint_graph(
         weights = weigh(agreement := ViewAgreement.assumed(len(views)))
 
     weights, points = np.maximum(weights, LEAST_WEIGHT), []
-    for view, own, weight in zip(views, present, weights, strict=True):
+    for view, mask, weight in zip(views, present, weights, strict=True):
         part = (view / (abs(view).max() or 1)).astype(np.float32)
-        edges = graph_among(own, [part])
+        edges = graph_among(mask, [part])
         edges.data *= weight / (weights @ (present[:, edges.row] & present[:, edges.col]))
         if has_joint:
             edges.data[is_complete[edges.row] & is_complete[edges.col]] = 0
         graph = graph + edges
         dense_part = sketch([part])
-        points.append(np.zeros((len(own), dense_part.shape[1]), np.float32))
-        points[-1][own] = weight * (dense_part - dense_part.mean(axis=0)) / (dense_part.std() or 1)
+        points.append(np.zeros((len(mask), dense_part.shape[1]), np.float32))
+        points[-1][mask] = weight * (dense_part - dense_part.mean(axis=0)) / (dense_part.std() or 1)
     return JointGraph(sparse.csr_array(graph), np.hstack(points), agreement, weights)

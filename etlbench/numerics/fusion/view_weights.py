@@ -80,8 +80,8 @@ def agreement_of(views: list[Matrix]) -> ViewAgreement:
     squares = [*map(_relative_squares, samples)]
     neighbours = [*map(_nearest, squares)]
     closeness = np.array([[_closeness(square, near) for near in neighbours] for square in squares])
-    own = np.maximum(closeness.diagonal(), 1e-12)
-    matrix = closeness / own[:, None] * (1 - np.eye(len(own)))
+    self_closeness = np.maximum(closeness.diagonal(), 1e-12)
+    matrix = closeness / self_closeness[:, None] * (1 - np.eye(len(self_closeness)))
     chance = 1.5 / np.sqrt(len(squares[0]))
     reliability = (np.maximum(matrix, matrix.T).max(axis=1) - chance) / CLEAR_AGREEMENT
     is_related = reliability >= 0.25
@@ -89,8 +89,8 @@ def agreement_of(views: list[Matrix]) -> ViewAgreement:
         # No views agree. Rely on the views whose neighbours are closer than they would be with
         # permuted columns.
         permuted = [_relative_squares(permute_columns(sample)) for sample in samples]
-        reliability = own - [_closeness(square, _nearest(square)) for square in permuted]
-        reliability = reliability if reliability.max() >= 0.02 else np.ones(len(own))
+        reliability = self_closeness - [_closeness(square, _nearest(square)) for square in permuted]
+        reliability = reliability if reliability.max() >= 0.02 else np.ones(len(self_closeness))
     elif np.maximum(matrix, matrix.T).max(axis=1).min() < STRONG_AGREEMENT:
         is_related &= _is_significant(closeness, squares, neighbours)
     reliability = np.clip(reliability / min(reliability.max(), 1), 0, 1)

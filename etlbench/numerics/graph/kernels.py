@@ -76,7 +76,7 @@ def kernel(
     sigma = (
         bandwidth.sigma / scale
         if bandwidth.sigma
-        else bandwidth.ratio * _typical(squares, bandwidth.rule)
+        else bandwidth.ratio * _typical_distance(squares, bandwidth.rule)
     )
     denominator = sigma * sigma * (1 if bandwidth.rule == "mean" else 2)
     factor = -1 / max(denominator, float(np.finfo(dtype).tiny) ** 0.5)
@@ -121,7 +121,7 @@ def transition_matrices(
     return stack
 
 
-def _typical(squares: Array, rule: str) -> float:
+def _typical_distance(squares: Array, rule: str) -> float:
     """Return the mean or the median distance, as `rule` says, from the squared distances."""
     if rule == "median":
         median = _median_root(squares.flatten())

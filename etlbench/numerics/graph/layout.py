@@ -22,14 +22,14 @@ def force_layout(graph: sparse.csr_array, start: Array) -> Array:
     """
     n, random = len(start), np.random.default_rng(0)
     plane = np.pad(start[:, :2], [(0, 0), (0, 2 - start[:, :2].shape[1])]) @ [1, 1j]
-    places = 4 * plane / (plane.std() or 1) + random.normal(0, 0.05, (n, 2)) @ [1, 1j]
+    positions = 4 * plane / (plane.std() or 1) + random.normal(0, 0.05, (n, 2)) @ [1, 1j]
     running = np.append(0, np.cumsum(graph.data))
     firsts, totals = running[graph.indptr[:-1]], np.diff(running[graph.indptr])
     for rate in np.linspace(1, 0, STEPS, endpoint=False):
         drawn = np.searchsorted(running, firsts + totals * random.random((PULLS, n)), "right") - 1
-        near = places[graph.indices[np.minimum(drawn, graph.nnz - 1)]] - places
-        far = places - places[random.integers(n, size=(PUSHES, n))]
+        near = positions[graph.indices[np.minimum(drawn, graph.nnz - 1)]] - positions
+        far = positions - positions[random.integers(n, size=(PUSHES, n))]
         pull = near / (1 + abs(near) ** 2)
         push = far / ((0.1 + abs(far) ** 2) * (1 + abs(far) ** 2))
-        places += rate * (pull.sum(axis=0) + 0.5 * push.sum(axis=0))
-    return np.column_stack([places.real, places.imag])
+        positions += rate * (pull.sum(axis=0) + 0.5 * push.sum(axis=0))
+    return np.column_stack([positions.real, positions.imag])

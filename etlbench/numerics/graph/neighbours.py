@@ -33,15 +33,17 @@ def nearest_neighbours(views: list[Matrix], k: int) -> Array:
         distances = np.tile(lengths[candidates], (len(rows), 1))
         for view, part in zip(views, parts, strict=True):
             distances -= dense((2 * view[rows]) @ part.T)
-        places = np.minimum(np.searchsorted(candidates, rows), len(candidates) - 1)
-        present = candidates[places] == rows
-        distances[present, places[present]] = np.inf
+        positions = np.minimum(np.searchsorted(candidates, rows), len(candidates) - 1)
+        present = candidates[positions] == rows
+        distances[present, positions[present]] = np.inf
         return _smallest(distances, np.broadcast_to(candidates, distances.shape), k)
 
     samples = np.arange(n)
     if n <= EXACT_LIMIT:
-        found = thread_map(lambda rows: closest(samples[rows], samples, views)[1], blocks(n, 256))
-        return np.vstack(found)
+        by_block = thread_map(
+            lambda rows: closest(samples[rows], samples, views)[1], blocks(n, 256)
+        )
+        return np.vstack(by_block)
 
     # Any k + 1 rows give each sample k neighbours to start from, however short its lists are.
     first = samples[: k + 1]
@@ -73,10 +75,10 @@ def nearest_neighbours(views: list[Matrix], k: int) -> Array:
 def _smallest(values: Array, indices: Array, k: int) -> tuple[Array, Array]:
     """Return each row's k smallest values in ascending order, and their entries of `indices`."""
     k = min(k, values.shape[1])
-    places = np.argpartition(values, k - 1, axis=1)[:, :k]
-    order = np.argsort(np.take_along_axis(values, places, 1), axis=1, kind="stable")
-    places = np.take_along_axis(places, order, 1)
-    return np.take_along_axis(values, places, 1), np.take_along_axis(indices, places, 1)
+    columns = np.argpartition(values, k - 1, axis=1)[:, :k]
+    order = np.argsort(np.take_along_axis(values, columns, 1), axis=1, kind="stable")
+    columns = np.take_along_axis(columns, order, 1)
+    return np.take_along_axis(values, columns, 1), np.take_along_axis(indices, columns, 1)
 
 
 def sketch(views: list[Matrix]) -> Array:

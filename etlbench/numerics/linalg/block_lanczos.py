@@ -43,7 +43,7 @@ def block_lanczos_pairs(
         bound = tol * abs(values).max()
         if np.linalg.norm(vectors[newest, wanted].T @ rest, axis=1).max() <= bound:
             # A block finds no more copies of a repeated eigenvalue than it has vectors.
-            found = np.sort(values[wanted])
-            repeats = found[BLOCK - 1 :] - found[: 1 - BLOCK] <= 1000 * bound
+            ascending = np.sort(values[wanted])
+            repeats = ascending[BLOCK - 1 :] - ascending[: 1 - BLOCK] <= 1000 * bound
             return None if repeats.any() else (values[wanted], known.T @ vectors[:, wanted])
     return None

@@ -28,18 +28,18 @@ def shrunk_values(values: Array, threshold: float, shrink: Shrink) -> Array:
     """
     result = np.asarray(shrink(values.copy(), threshold))  # `shrink` may work in place
     if result.dtype.kind not in "fiu":
-        fault, cure = f"values of the type {result.dtype}", "Return an array of real numbers."
+        fault, advice = f"values of the type {result.dtype}", "Return an array of real numbers."
     elif result.shape != values.shape:
         fault = f"the shape {result.shape} for singular values of the shape {values.shape}"
-        cure = "Return one value for each singular value."
+        advice = "Return one value for each singular value."
     elif not np.isfinite(result).all():
         fault = "NaN or Inf"
-        cure = "Look for a division by zero, or a power of zero or of a negative number."
+        advice = "Look for a division by zero, or a power of zero or of a negative number."
     elif (result < 0).any():
-        fault, cure = f"the negative value {result.min():.3g}", "End with np.maximum(values, 0)."
+        fault, advice = f"the negative value {result.min():.3g}", "End with np.maximum(values, 0)."
     else:
         return result.astype(values.dtype, copy=False)
-    raise MethodError(f"`shrink` returned {fault}, at the threshold {threshold:.3g}. {cure}")
+    raise MethodError(f"`shrink` returned {fault}, at the threshold {threshold:.3g}. {advice}")
 
 
 def may_survive(bounds: Array, count: int, threshold: float, shrink: Shrink) -> Array:
@@ -103,8 +103,8 @@ def shrinkage_matrices(grams: Array, threshold: float, shrink: Shrink = soft_thr
         squares, vectors = np.linalg.eigh(grams[chosen])
         # A square below this is rounding error, and may even be negative.
         floor = np.maximum(np.finfo(float).eps ** 2 * squares[:, -1:], np.finfo(squares.dtype).tiny)
-        falling = np.sqrt(np.maximum(squares, floor))[:, ::-1]
-        factors = (shrunk_values(falling, threshold, shrink) / falling)[:, ::-1]
+        descending = np.sqrt(np.maximum(squares, floor))[:, ::-1]
+        factors = (shrunk_values(descending, threshold, shrink) / descending)[:, ::-1]
         weights[chosen] = (vectors * factors[:, None]) @ vectors.conj().mT
     return weights
 

@@ -167,7 +167,10 @@ class Training:
         ]
         for _ in range(epochs):
             pairs = zip(self.networks.encode(self.views), partitions, strict=True)
-            losses = [fine_tuning_loss(self.networks.label_head(code), own) for code, own in pairs]
+            losses = [
+                fine_tuning_loss(self.networks.label_head(code), clusters)
+                for code, clusters in pairs
+            ]
             yield self._step(torch.stack(losses).sum())
 
     @torch.no_grad()

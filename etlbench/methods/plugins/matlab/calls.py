@@ -59,8 +59,8 @@ def call(
             threads=threads,
         )
         limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
-        place = {FOLDER_VARIABLE: str(workspace.folder)}
-        process = workspace.start(program.command, **limits, **place)
+        environment = {FOLDER_VARIABLE: str(workspace.folder)}
+        process = workspace.start(program.command, **limits, **environment)
         assert process.stdout
         output = Output(process.stdout, declared.verbose)
         for number in range(1, len(seeds) + 1):
@@ -127,7 +127,9 @@ def _failure(
     frames = [line.rsplit("\t", 2) for line in reply.get("stack", "").splitlines()]
     frames = [(Path(path), line, name) for path, line, name in frames if path]
     frames = [frame for frame in frames if frame[0].name != DRIVER.name]
-    own = [f"{path.name}, line {line}" for path, line, _ in frames if file.parent in path.parents]
+    locations = [
+        f"{path.name}, line {line}" for path, line, _ in frames if file.parent in path.parents
+    ]
     traceback = [f'  File "{path}", line {line}, in {name}\n' for path, line, name in frames[::-1]]
     message = " ".join(reply["error"].split())
     if "statistics package" in message:
@@ -141,7 +143,7 @@ def _failure(
                     "or ask its authors for the .m file."
                 )
     return MethodError(
-        f"{[*own, file.name][0]}: {message}", "".join(traceback) + output.last_lines()
+        f"{[*locations, file.name][0]}: {message}", "".join(traceback) + output.last_lines()
     )
 
 
@@ -149,14 +151,14 @@ def _check_added_folders(file: Path, path: SearchPath, reply: dict[str, Any]) ->
     """Warn if the method added folders to MATLAB's path whose code is not in its version hash."""
     added = (Path(folder).resolve() for folder in reply["path"].splitlines())
     covered = {code.resolve().parent for code in path.code}
-    beyond = [
+    unhashed = [
         str(folder)
         for folder in added
         if folder not in covered and any(is_code(entry.name) for entry in folder.glob("*"))
     ]
-    if beyond:
+    if unhashed:
         warnings.warn(
-            f"{file.name} adds {some_of(beyond, 2)} to its path. Edits there do not outdate its "
+            f"{file.name} adds {some_of(unhashed, 2)} to its path. Edits there do not outdate its "
             f"stored runs: move or link that code into {path.root}, or use --force.",
             stacklevel=2,
         )

@@ -45,21 +45,23 @@ def read_declarations(path: Path, source: bytes) -> Declarations:
 
     An unknown key or a wrong value raises an InputError that names the `path` and the line.
     """
-    given, places = {}, {}
+    given, locations = {}, {}
     for number, line in enumerate(source.decode("utf-8-sig", "replace").splitlines(), 1):
-        if found := _DECLARATION.match(line):
-            key, text = found[1], found[2].strip()
+        if match := _DECLARATION.match(line):
+            key, text = match[1], match[2].strip()
             given[key] = text if key in ("display_name", "cost") else parse_value(text)
-            places[key] = f"{path}, line {number}"
+            locations[key] = f"{path}, line {number}"
     try:
         return Declarations.model_validate(given)
     except ValidationError as error:
         problem = error.errors()[0]
         key = str(problem["loc"][0])
         if key in Declarations.model_fields:
-            raise InputError(f"{places[key]}: {key} is not allowed: {reason(problem)}.") from None
+            raise InputError(
+                f"{locations[key]}: {key} is not allowed: {reason(problem)}."
+            ) from None
         hint = suggest(key, Declarations.model_fields)
-        raise InputError(f"{places[key]}: unknown declaration '{key}'. {hint}") from None
+        raise InputError(f"{locations[key]}: unknown declaration '{key}'. {hint}") from None
 
 
 def is_code(name: str) -> bool:
@@ -81,20 +83,20 @@ class SearchPath:
         #: `private`, @ and + folders by itself.
         self.folders: list[Path] = []
         for folder, names in _walk(self.root):
-            own = [folder / name for name in names if is_code(name) and (folder / name).is_file()]
-            self.code += own
+            files = [folder / name for name in names if is_code(name) and (folder / name).is_file()]
+            self.code += files
             parts = folder.relative_to(self.root).parts
             is_special = any(part == "private" or part[0] in "@+" for part in parts)
-            if not is_special and (own or any(name.endswith(".mat") for name in names)):
+            if not is_special and (files or any(name.endswith(".mat") for name in names)):
                 self.folders.append(folder)
 
     def version(self, program: Program) -> str:
         """Return a hash of the plug-in's code, and of etlbench's .m files that run with it."""
-        ours = [DRIVER, *sorted(OCTAVE_FOLDER.rglob("*.m") if program.is_octave else [])]
-        names = [path.name for path in ours]
+        driver_files = [DRIVER, *sorted(OCTAVE_FOLDER.rglob("*.m") if program.is_octave else [])]
+        names = [path.name for path in driver_files]
         names += [path.relative_to(self.root).as_posix() for path in self.code]
         whole = hashlib.sha256()
-        for name, path in zip(names, [*ours, *self.code], strict=True):
+        for name, path in zip(names, [*driver_files, *self.code], strict=True):
             whole.update(os.fsencode(name) + _digest(path))
         return whole.hexdigest()[:16]
 

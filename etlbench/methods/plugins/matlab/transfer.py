@@ -47,8 +47,8 @@ def for_matlab(value: Any) -> Any:
     if is_matrix or all(isinstance(item, float | bool) for item in items):
         return np.array(items)
     cell = np.empty(len(items), object)
-    for place, item in enumerate(items):
-        cell[place] = item
+    for index, item in enumerate(items):
+        cell[index] = item
     return cell
 
 

@@ -69,7 +69,7 @@ def solve_fourier(spectra: Spectra, options: AdmmOptions) -> FourierSolution:
     for mu, next_mu in counted(options.penalties(), usual=22):
         weights.append(state.shrinkage(1 / mu))
         bounds = state.advance(weights[-1], mu, next_mu)
-        errors.append(_tighten(bounds, spectra, options, weights))
+        errors.append(_error_bound(bounds, spectra, options, weights))
         if errors[-1] < options.tol:
             break
     converged = errors[-1] < options.tol
@@ -201,7 +201,9 @@ class State:
             self.inactive_energy = self.spectra.energy[tiles:].sum(axis=0)
 
 
-def _tighten(bounds: Array, spectra: Spectra, options: AdmmOptions, weights: list[Array]) -> float:
+def _error_bound(
+    bounds: Array, spectra: Spectra, options: AdmmOptions, weights: list[Array]
+) -> float:
     """Return an upper bound of this step's error, from the `bounds` of the columns.
 
     This is the largest of the bounds. A tighter bound is returned if it is cheap to compute and

@@ -36,10 +36,10 @@ class DiMSCSolver:
 
         The residual is always 0, because the problem has no constraint.
         """
-        self.C = [self._solve(own, [], np.zeros_like(own.R.T)) for own in self.factors]
+        self.C = [self._solve(svd, [], np.zeros_like(svd.R.T)) for svd in self.factors]
         while True:
-            for v, own in enumerate(in_parts(self.factors)):
-                self.C[v] = self._solve(own, self.C[:v] + self.C[v + 1 :], self.C[v])
+            for v, svd in enumerate(in_parts(self.factors)):
+                self.C[v] = self._solve(svd, self.C[:v] + self.C[v + 1 :], self.C[v])
             yield 0.0
 
     def is_within(self, tol: float) -> bool:
@@ -48,7 +48,7 @@ class DiMSCSolver:
 
     def affinity(self) -> Array:
         """Return the N × N affinity Σ_v (|Z_v| + |Z_v|ᵀ) for the current Z_v."""
-        return symmetrised(own.R @ C for own, C in zip(self.factors, self.C, strict=True))
+        return symmetrised(svd.R @ C for svd, C in zip(self.factors, self.C, strict=True))
 
     def _solve(self, view: ViewSVD, others: list[Array], start: Array) -> Array:
         """Return one view's (rank, N) matrix C, given the C of the `others` and a first guess."""
@@ -59,10 +59,10 @@ class DiMSCSolver:
             centred = self.lambda_v**0.5 * _centred(np.vstack(others))
             B += centred.T @ centred
         a, rows = view.sigma**2, view.R.T
-        found = _by_gradients(a, _with_zero_sums(B), rows, start) if self.iterative else None
-        if found is None:
-            found = _by_eigenvectors(a, _with_zero_sums(B.astype(float, copy=False)), rows)
-        return found.astype(rows.dtype, copy=False)
+        solution = _by_gradients(a, _with_zero_sums(B), rows, start) if self.iterative else None
+        if solution is None:
+            solution = _by_eigenvectors(a, _with_zero_sums(B.astype(float, copy=False)), rows)
+        return solution.astype(rows.dtype, copy=False)
 
 
 def _centred(rows: Array) -> Array:

@@ -29,12 +29,12 @@ class _Solver:
 
     def _coordinates(self, centres: Array) -> Iterator[Array]:
         """Yield each view's proximal centre in that view's basis R, as (rank, N) coordinates."""
-        return (own.R.T @ centres[:, v] for v, own in enumerate(self.fit.factors))
+        return (svd.R.T @ centres[:, v] for v, svd in enumerate(self.fit.factors))
 
     def _set_Z(self, centres: Array, moves: list[Array]) -> None:
         """Set each Z_v to its proximal centre plus R · move."""
-        for v, (own, move) in enumerate(zip(self.fit.factors, moves, strict=True)):
-            np.matmul(own.R, move, out=self.Z[:, v])
+        for v, (svd, move) in enumerate(zip(self.fit.factors, moves, strict=True)):
+            np.matmul(svd.R, move, out=self.Z[:, v])
         self.Z += centres
 
 

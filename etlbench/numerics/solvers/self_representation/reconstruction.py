@@ -37,7 +37,7 @@ class Reconstruction:
 
     def __init__(self, factors: list[ViewSVD]) -> None:
         self.factors = factors
-        self.X = [own.sigma * own.R.T for own in factors]
+        self.X = [svd.sigma * svd.R.T for svd in factors]
         self.residuals = [X.copy() for X in self.X]  # X − XZ
         self.E, self.Y, self.moves = ([np.zeros_like(X) for X in self.X] for _ in range(3))
         self.views = range(len(factors))

@@ -25,7 +25,7 @@ class TSVDSolver:
 
     def __init__(self, factors: list[ViewSVD], lam: float) -> None:
         self.fit, self.lam, self.n = Reconstruction(factors), lam, len(factors[0].R)
-        self.R = [to_bins(own.R) for own in factors]
+        self.R = [to_bins(svd.R) for svd in factors]
         shape, dtype = (len(self.R[0]), len(factors), self.n), self.R[0].dtype
         # G is the thresholded copy of Z, and U is the multiplier of Z = G, divided by ρ.
         self.Z, self.G, self.U = (np.zeros(shape, dtype) for _ in range(3))
