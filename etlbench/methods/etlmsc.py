@@ -217,7 +217,7 @@ class ETLMSC(MarkovClusterer):
         if self.learned_nothing_:
             warnings.warn(
                 f"{type(self).__name__} learned nothing at lambda = {options.lam:.3g}: E is zero, "
-                "so the result is that of mean-p, the mean of its input. Lower lambda.",
+                "so the result is the same as for mean-p, the mean of the input. Lower lambda.",
                 LearnedNothingWarning,
                 stacklevel=2,
             )

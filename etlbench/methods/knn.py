@@ -80,6 +80,6 @@ class KNN(NeighbourClusterer):
         return joint
 
     def _embed_unique(self, learned: JointGraph) -> Array:
-        advice = "Those with the closest centres were joined."
+        advice = "The components with the closest centres were joined."
         warn_of_components(learned.graph, self.n_clusters, advice)
         return embed_graph(learned.graph, self.n_clusters, learned.points)

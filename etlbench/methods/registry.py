@@ -326,7 +326,7 @@ def _matlab_method(spelling: str, folders: Sequence[Path]) -> Method:
     if not (existing := [path for path in paths if path.is_file()]):
         raise InputError(
             f"there is no file {paths[0]}. Check the path, which starts at the working folder or "
-            "at the config's."
+            "at the config's folder."
         )
     path, working_folder = existing[0].parent.resolve() / existing[0].name, Path().resolve()
     name = path.relative_to(working_folder) if path.is_relative_to(working_folder) else path

@@ -30,7 +30,7 @@ def check_kernels(views: list[Matrix], n_clusters: int | None) -> None:
     for number, view in enumerate(views, 1):
         if not is_symmetric(view):
             raise InputError(
-                f"view {number} is not a symmetric N × N matrix, so it is no kernel. "
+                f"view {number} is not a symmetric N × N matrix, so it is not a kernel. "
                 "For features, use kernel='gaussian'."
             )
     is_full = any(isinstance(view, np.ndarray) and view[0].min() > 0 for view in views)

@@ -89,7 +89,8 @@ def _check_path(path: SearchPath, undeclared: dict[str, Any]) -> None:
     """
     if unfit := [folder for folder in path.folders if os.pathsep in str(folder)]:
         raise InputError(
-            f"MATLAB's path cannot hold {unfit[0]}, for its '{os.pathsep}'. Rename it."
+            f"MATLAB's path cannot hold {unfit[0]}, because the folder's path contains "
+            f"'{os.pathsep}'. Rename it."
         )
     if clashes := path.clashes():
         warnings.warn(

@@ -106,7 +106,7 @@ def matlab_class(file: Path) -> type[MatlabMethod]:
     except OSError as error:
         raise InputError(
             f"{file} cannot be read ({error.strerror}). Check the path; a worker needs the file "
-            "at the same one."
+            "at the same path."
         ) from None
     return _subclass(file, source)
 

@@ -55,8 +55,8 @@ def find_program() -> Program:
         return Program(str(Path(path).absolute()), "octave" in names.lower())
     if named:
         raise InputError(
-            f"ETLBENCH_MATLAB names '{named}', which is no program here. Correct it, or unset it "
-            f"and install GNU Octave: {INSTALL}."
+            f"ETLBENCH_MATLAB names '{named}', which is not a program on this machine. Correct "
+            f"it, or unset it and install GNU Octave: {INSTALL}."
         )
     raise InputError(
         f"a .m file needs GNU Octave or MATLAB, and neither is on the PATH. Run {INSTALL}; or set "
