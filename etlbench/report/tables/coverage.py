@@ -6,6 +6,7 @@ from etlbench.analysis.coverage import Coverage
 from etlbench.analysis.paper_runs import departures_from_study, verdict_on
 from etlbench.analysis.published import is_third_party_copy, published
 from etlbench.analysis.sweep import sweeps_of
+from etlbench.fitting.failure import Status
 from etlbench.methods.registry import BUILT_IN, PAPER_METHODS
 from etlbench.report import caveats
 from etlbench.report.other_settings import other_settings_notes
@@ -74,6 +75,7 @@ def _reasons(coverage: Sequence[Coverage]) -> Iterator[str]:
                 yield f"{covered.data_set.title}: {THIRD_PARTY_COPY}"
         for result in map(covered.result, PAPER_METHODS):
             if result and result.failure:
-                yield f"{result.label} on {title} was not run: {result.failure.reason}"
+                ending = "was not run" if result.status == Status.REFUSED else "has no result"
+                yield f"{result.label} on {title} {ending}: {result.failure.reason}"
     if not all(covered.result(method) for covered in coverage for method in PAPER_METHODS):
         yield "`etlbench run NAME --method all` fills the row of the data set NAME."
