@@ -23,13 +23,6 @@ nav:
       - docs/tutorials/study.md
       - docs/tutorials/penalty.md
       - docs/tutorials/cluster.md
-  - Background:
-      - docs/etlmsc.md
-      - docs/sample-order.md
-      - docs/reproduction.md
-      - The paper's results: results/reference/report/tables.md
-      - Further results: results/reference/report/beyond.md
-      - docs/performance.md
   - Guides:
       - docs/studies.md
       - docs/for-a-paper.md
@@ -40,9 +33,21 @@ nav:
       - docs/pictures.md
       - docs/python.md
       - examples/README.md
+  - Background:
+      - docs/etlmsc.md
+      - docs/sample-order.md
+      - docs/reproduction.md
+      - The paper's results: results/reference/report/tables.md
+      - Further results: results/reference/report/beyond.md
+      - docs/performance.md
+      - docs/architecture.md
   - Reference:
+      - docs/glossary.md
       - docs/reference/commands.md
       - docs/reference/python.md
       - docs/configs-and-output.md
       - docs/methods.md
-      - docs/architecture.md
+      - docs/reference/file-detection.md
+      - docs/reference/json.md
+      - docs/reference/settling.md
+      - docs/reference/stored-files.md
