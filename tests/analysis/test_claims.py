@@ -180,8 +180,11 @@ def test_methods_are_compared_only_with_equal_starts_and_their_table_s_parameter
     assert verdict(4, [run("etlmsc", 0.5, kmeans_starts=20), *unequal]) == "does not hold"
 
 
-def test_shuffled_it_takes_the_best_lambda_and_never_the_run_in_file_order():
+def test_the_shuffled_verdict_never_takes_the_run_in_file_order():
     assert verdict(5, table(), "shuffled") == "cannot be judged"
+
+
+def test_the_shuffled_verdict_takes_each_method_s_best_lambda():
     for best, expected in [(0.72, "does not hold"), (0.8, "holds")]:
         retuned = sweep("lambda", GRID | {0.1: best}, order="shuffled")
         assert verdict(5, table() + retuned, "shuffled") == expected

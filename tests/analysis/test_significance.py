@@ -39,8 +39,11 @@ def test_equal_methods_do_not_differ():
     assert found.cliques([0, 1, 2]) == [(0, 2)] and found.lacks_power
 
 
-def test_two_methods_need_no_friedman_test_and_four_data_sets_are_too_few():
+def test_two_methods_need_no_friedman_test():
     assert judged(np.outer([2, 1], range(1, 7))).differ(0, 1)
+
+
+def test_four_data_sets_are_too_few_for_a_test():
     assert judged(np.ones((3, 4))) is None
 
 
@@ -51,4 +54,8 @@ def test_no_bar_joins_two_that_differ():
         (1, 3),
         (2, 4),
     ]
+
+
+def test_one_bar_joins_all_methods_if_the_friedman_test_finds_no_difference():
+    pairs = [PairTest(0, 2, 9, 0, 0, 0), PairTest(1, 4, 9, 0, 0, 0)]
     assert significance.RankTests(9, (1, 0.5), pairs).cliques([0, 1, 2, 3, 4]) == [(0, 4)]
