@@ -117,8 +117,11 @@ def test_an_instance_runs_as_it_was_asked_to_even_with_its_defaults(model, expec
         assert (params["stop"], params["dtype"]) == expected
 
 
-def test_neither_a_config_nor_a_search_replaces_a_default_that_was_asked_for(toy):
+def test_a_config_does_not_replace_a_default_that_was_asked_for(toy):
     runs = etlbench.run(toy, [etlbench.ETLMSC(lam="auto"), etlbench.ETLMSC()])
     assert {params["lambda"] for params in runs.params} == {"auto", 0.2}
+
+
+def test_a_search_does_not_replace_a_default_that_was_asked_for(toy):
     found = etlbench.compare("toy.mat", etlbench.KNN(n_neighbors=20), seeds=1, tune="labels")
     assert list(found.to_dict()["chosen"][0]["params"]) == ["preprocess"]

@@ -36,6 +36,12 @@ def test_frames_give_what_their_files_give(frames, rows):
     )
     assert found.scores == etlbench.score(labels, found.labels) and found.scores["nmi"] > 0.8
     assert all(now.equals(then) for now, then in zip([first, second, labels], before, strict=True))
+
+
+def test_a_clustering_shows_itself_as_a_page_or_as_a_short_text(frames):
+    first, second, labels = frames
+    first.iloc[3, 2], first["site"], second = np.nan, ["north", "south"] * 24, second[:-4]
+    found = etlbench.cluster({"a.csv": first, "b.csv": second}, 3, labels=labels)
     found.to_html("page.html")
     assert "<iframe sandbox" in found._repr_html_() and len(repr(found)) < 80
 
@@ -125,8 +131,17 @@ def test_estimators_align_frames_by_index(frames):
     model = etlbench.SPC(3, view=2, random_state=0)
     with pytest.warns(UserWarning, match="view 2 were put in the first's order"):
         assert etlbench.score(CLASSES, model.fit_predict([first, second]))["acc"] == 1
+
+
+def test_an_estimator_that_needs_every_view_refuses_frames_that_partly_overlap(frames):
+    first, second, _ = frames
+    model = etlbench.SPC(3, view=2, random_state=0)
     with pytest.raises(etlbench.InputError, match=r"only partly overlap.*etlbench.cluster"):
         model.fit([first[2:], second.drop("s9")])
+
+
+def test_an_estimator_that_takes_gaps_clusters_frames_that_partly_overlap(frames):
+    first, second, _ = frames
     with pytest.warns(UserWarning, match="The result has 48"):
         found = etlbench.KNN(3, random_state=0).fit_predict([first[2:], second.drop("s9")])
     assert etlbench.score(np.roll(CLASSES, -2), found)["acc"] == 1
@@ -149,5 +164,9 @@ def test_score_takes_labels_of_any_type(frames):
     labels = frames[2]
     assert etlbench.score(labels, pd.Series(CLASSES - 1, IDS))["nmi"] == 1
     assert etlbench.score([(1, 2), (1, 2), None, 0.5], [True, True, True, False])["nmi"] == 1
+
+
+def test_score_warns_of_clustered_samples_that_the_labels_lack(frames):
+    labels = frames[2]
     with pytest.warns(UserWarning, match="8 samples are not in the labels' index"):
         assert etlbench.score(labels[8:], pd.Series(CLASSES, IDS))["acc"] == 1

@@ -30,18 +30,19 @@ def test_the_public_names():
 
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("name", [*OTHERS, *WITHIN])
-def test_the_example_runs_and_each_parameter_is_described(name):
-    text = inspect.getdoc(public := attrgetter(name)(etlbench))
+def test_the_example_runs(name):
+    text = inspect.getdoc(attrgetter(name)(etlbench))
     example = doctest.DocTestParser().get_doctest(text, {"__name__": __name__}, name, None, 0)
     failed, tried = doctest.DocTestRunner().run(example)
     assert tried and not failed
-    if name != "InputError":
-        described = " ".join(
-            line.partition(" :")[0] for line in text.splitlines() if line[:1] != " "
-        )
-        assert all(
-            key in described for key in inspect.signature(public).parameters.keys() - {"self"}
-        )
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("name", [name for name in [*OTHERS, *WITHIN] if name != "InputError"])
+def test_each_parameter_is_described(name):
+    text = inspect.getdoc(public := attrgetter(name)(etlbench))
+    described = " ".join(line.partition(" :")[0] for line in text.splitlines() if line[:1] != " ")
+    assert all(key in described for key in inspect.signature(public).parameters.keys() - {"self"})
 
 
 @pytest.mark.slow

@@ -32,6 +32,9 @@ def test_an_arrow_table_is_read_as_a_data_frame_is(table):
     assert_whole(etlbench.load_dataset([table(FIRST), table(SECOND)]))
     labels = table(FIRST[["id", "label"]][::-1])
     assert_whole(etlbench.load_dataset([FIRST.drop(columns="label"), SECOND], labels=labels))
+
+
+def test_an_arrow_array_serves_as_labels():
     for column in (pyarrow.array(Y), pyarrow.chunked_array([Y])):
         assert_whole(etlbench.load_dataset([A, B], labels=column))
         assert etlbench.score(column, Y)["nmi"] == 1
@@ -55,10 +58,13 @@ def test_tensors_may_have_gradients_or_be_pictures():
     assert etlbench.score(torch.tensor(Y), etlbench.KNN(3).fit_predict(views))["nmi"] == 1
 
 
-def test_an_object_array_holds_views_and_a_bare_stack_is_ambiguous():
+def test_an_object_array_holds_views():
     assert_whole(etlbench.load_dataset(cell([A.T, B]), labels=Y[:, None]))
     assert etlbench.run(cell([A, B]), "knn", labels=Y, seeds=1).nmi[0] == 1
     assert etlbench.score(Y, etlbench.KNN(3).fit_predict(cell([A, B]).T))["nmi"] == 1
+
+
+def test_a_bare_stack_is_refused_as_ambiguous():
     with pytest.raises(etlbench.InputError, match="stack of views or of pictures"):
         etlbench.load_dataset(np.stack([A, A]))
 

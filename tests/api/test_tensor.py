@@ -21,10 +21,15 @@ def block_circulant(A):
 
 
 @lengths
-def test_the_product_and_the_transpose_are_those_of_the_block_circulant_matrices(length):
+def test_the_product_is_that_of_the_block_circulant_matrices(length):
     A, B = random_tensor(3, 4, length), random_tensor(4, 2, length)
     product = block_circulant(tensor.t_product(A, B))
     np.testing.assert_allclose(product, block_circulant(A) @ block_circulant(B), atol=1e-12)
+
+
+@lengths
+def test_the_transpose_is_that_of_the_block_circulant_matrix(length):
+    A = random_tensor(3, 4, length)
     assert np.array_equal(block_circulant(tensor.t_transpose(A)), block_circulant(A).T)
 
 
@@ -40,10 +45,16 @@ def test_the_t_svd_has_orthogonal_factors_and_gives_the_tensor_back(shape, lengt
 
 
 @lengths
-def test_the_norm_and_the_shrinkage_are_those_of_the_block_circulant_matrix(length):
+def test_the_nuclear_norm_is_that_of_the_block_circulant_matrix(length):
+    A = random_tensor(3, 4, length)
+    values = np.linalg.svd(block_circulant(A), compute_uv=False)
+    assert tensor.nuclear_norm(A) == pytest.approx(values.sum())
+
+
+@lengths
+def test_the_shrinkage_is_that_of_the_block_circulant_matrix(length):
     A = random_tensor(3, 4, length)
     U, values, Vh = np.linalg.svd(block_circulant(A), full_matrices=False)
-    assert tensor.nuclear_norm(A) == pytest.approx(values.sum())
     for shrink, shrunk in [(None, np.maximum(values - 2, 0)), (np.power, values**2)]:
         result = block_circulant(tensor.tubal_shrinkage(A, 2, shrink))
         np.testing.assert_allclose(result, (U * shrunk) @ Vh, atol=1e-10)
