@@ -23,13 +23,15 @@ def test_check_can_fail(cli):
     assert "below: FAIL" in cli(f"{CHECK} --set etlmsc.lambda=0.2", status=1).stdout
 
 
-def test_check_fails_on_either_comparison_alone(rows, monkeypatch, tmp_path):
+def test_check_fails_on_the_reference_results_alone(rows):
     greedy = Path("greedy.yaml")
     greedy.write_text("dataset: uci-digits\nkmeans: greedy\nmethods: {etlmsc: {lambda: 0.007}}")
     assert any(
         f["verdict"] == "reproduced" and f["failed"] for f in rows("check", greedy, status=1)
     )
 
+
+def test_check_fails_on_the_published_figures_alone(rows, monkeypatch, tmp_path):
     (tmp_path / "none.yaml").write_text("{}")
     real = check.bundled
     monkeypatch.setattr(

@@ -169,7 +169,7 @@ def test_the_fragment_fits_a_page_of_two_columns(files, cli, packages):
     assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout[-1500:]
 
 
-def test_methods_lists_plugins_too_and_survives_a_broken_one(rows, cli, plugin):
+def test_methods_lists_plugins_too_and_survives_a_broken_one(rows, plugin):
     info = Path("kit-1.dist-info")
     info.mkdir()
     (info / "METADATA").write_text("Name: kit\nVersion: 1")
@@ -181,8 +181,15 @@ def test_methods_lists_plugins_too_and_survives_a_broken_one(rows, cli, plugin):
         {"lambda": 1, "preprocess": "none"},
         "unknown",
     )
+
+
+def test_methods_describes_the_built_in_methods(rows):
+    found = {row["method"]: row for row in rows("methods")}
     assert [found[m]["depends_on_order"] for m in ("etlmsc", "gmc", "spc")] == ["yes", "ties", "no"]
     assert found["rmsc"]["params"]["kernel"] == "gaussian" and found["rmsc"]["cost"] == "KN³"
+
+
+def test_methods_refuses_a_named_plugin_that_cannot_be_loaded(cli):
     assert "cannot load" in cli("methods nowhere:Nothing", status=2).stderr
 
 

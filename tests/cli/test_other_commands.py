@@ -32,18 +32,33 @@ def test_a_sweep_builds_its_spectra_once_and_equals_single_runs(toy, rows, monke
     assert rows("run toy.yaml")[0]["cached"]
 
 
-def test_other_sweeps(toy, rows, cli):
+def test_a_sweep_of_sigma_keeps_the_order_of_its_values(toy, rows):
     assert [r["params"]["sigma_ratio"] for r in rows("sweep toy.yaml --sigma --values 2,.5")] == [
         2,
         0.5,
     ]
+
+
+def test_a_sweep_takes_any_parameter_by_name(toy, rows):
     assert len(rows("sweep toy.yaml --param variant --values paper,released")) == 2
+
+
+def test_a_sweep_runs_every_point_of_the_config_s_grids(toy, rows):
     toy.write_text(
         toy.read_text() + "grids:\n  coreg: [{lambda: [1, 2], sweeps: [1, 2]}, {sigma: [3]}]"
     )
     assert len(rows("sweep toy.yaml --grid --method coreg")) == 5
+
+
+def test_a_sweep_refuses_a_parameter_that_the_method_lacks(toy, cli):
     assert "no parameter 'lambda'" in cli("sweep toy.yaml --lambda --method spc", status=2).stderr
+
+
+def test_a_sweep_refuses_a_value_that_is_not_allowed(toy, cli):
     assert "'x' is not allowed" in cli("sweep toy.yaml --lambda --values 1,x", status=2).stderr
+
+
+def test_a_sweep_needs_a_parameter(toy, cli):
     assert "Give one or two of" in cli("sweep toy.yaml", status=2).stderr
 
 
@@ -77,10 +92,19 @@ def test_cluster_keeps_the_input_s_order(cli, method):
     assert ("depends on the order" in result.stderr) == (method == "etlmsc")
 
 
-def test_cluster_scores_if_it_can_and_protects_its_input(toy, cli):
+def test_cluster_scores_data_that_has_labels(toy, cli):
     assert "NMI 1.000" in cli("cluster toy.mat -k 3").stdout
+
+
+def test_cluster_does_not_overwrite_its_input(toy, cli):
     assert "would be overwritten" in cli("cluster toy.mat -k 3 --out ./toy.mat", status=2).stderr
+
+
+def test_cluster_refuses_more_clusters_than_samples(toy, cli):
     assert "more than the 48 samples" in cli("cluster toy.mat -k 49", status=2).stderr
+
+
+def test_cluster_writes_no_clusters_after_a_collapse(toy, cli):
     collapse = "cluster toy.mat -k 3 --method etlmsc --set etlmsc.lambda=1e-5 --out no.csv"
     assert "Raise lambda" in cli(collapse, status=1).stderr and not Path("no.csv").exists()
 

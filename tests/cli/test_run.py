@@ -19,10 +19,14 @@ RUNS = Path("results/runs")
 def test_the_table_follows_etlmsc_s_row_and_is_saved(toy, cli):
     out = cli("run toy.yaml").stdout
     assert out.startswith("ETLMSC on toy")
-    assert "sorted by class" in out and "The labels chose the view of SPC_best" in out
     with (RUNS / "run-toy-own.csv").open(encoding="utf-8-sig") as file:
         assert [row["Method"] for row in csv.DictReader(file)] == ["SPC_best", "ETLMSC"]
     assert "| ETLMSC" in (RUNS / "run-toy-own.md").read_text()
+
+
+def test_the_notes_say_where_order_and_labels_helped(toy, cli):
+    out = cli("run toy.yaml").stdout
+    assert "sorted by class" in out and "The labels chose the view of SPC_best" in out
     assert "sorted by class" not in cli("run toy.yaml --order shuffled").stdout
 
 
@@ -34,8 +38,8 @@ def test_the_main_job_beside_the_paper(cli):
     assert "0.977" in result.stdout and f"{record.mean('nmi') - 0.977:+.3f}" in result.stdout
 
 
-def test_json_has_the_promised_keys_and_repeats_come_from_the_store(toy, rows):
-    first, second, forced = rows("run toy.yaml"), rows("run toy.yaml"), rows("run toy.yaml --force")
+def test_json_has_the_promised_keys(toy, rows):
+    first = rows("run toy.yaml")
     metrics = ["nmi", "acc", "ar", "f", "precision", "recall"]
     keys = [
         "dataset",
@@ -49,6 +53,10 @@ def test_json_has_the_promised_keys_and_repeats_come_from_the_store(toy, rows):
         "cached",
     ]
     assert {*keys, *metrics, *(f"{m}_std" for m in metrics)} <= set(first[0])
+
+
+def test_a_repeat_comes_from_the_cache_unless_it_is_forced(toy, rows):
+    first, second, forced = rows("run toy.yaml"), rows("run toy.yaml"), rows("run toy.yaml --force")
     assert [row | {"cached": True} for row in first] == second
     assert [(r["cached"], r["nmi"]) for r in forced] == [(False, r["nmi"]) for r in first]
 
@@ -61,11 +69,15 @@ def test_any_change_computes_again(toy, rows, change):
     assert not rows(f"run toy.yaml {change}")[0]["cached"]
 
 
-def test_changed_data_and_damaged_records_compute_again(toy, rows):
+def test_a_damaged_record_is_computed_again(toy, rows):
     rows("run toy.yaml")
     for path in RUNS.glob("cache/*.json"):
         path.write_text(path.read_text()[:200])
     assert not any(row["cached"] for row in rows("run toy.yaml"))
+
+
+def test_changed_data_is_computed_again(toy, rows):
+    rows("run toy.yaml")
     views, labels = blobs(seed=1)
     savemat("toy.mat", {"X": cell(views), "Y": labels})
     assert not any(row["cached"] for row in rows("run toy.yaml"))
@@ -76,22 +88,39 @@ def test_all_fills_ten_rows(toy, cli):
     assert out.count("measured") == 10 and "ECMSC (reconstruction)" in out
 
 
-def test_everything_is_validated_before_any_computing(toy, cli):
+def test_every_config_is_validated_before_any_computing(toy, cli):
     Path("many.yaml").write_text("dataset: toy.mat\nn_clusters: 100")
     assert "100 clusters are more than the 48" in cli("run toy.yaml many.yaml", status=2).stderr
+    assert not Store(RUNS).all()
+
+
+def test_a_view_that_does_not_exist_is_refused_before_any_computing(toy, cli):
     assert "no view 3" in cli("run toy.yaml --set spc.view=3", status=2).stderr
+    assert not Store(RUNS).all()
+
+
+def test_set_without_a_method_is_refused_before_any_computing(toy, cli):
     assert "METHOD.PARAM=VALUE" in cli("run toy.yaml --set lambda=3", status=2).stderr
+    assert not Store(RUNS).all()
+
+
+def test_an_unwritable_folder_is_refused_before_any_computing(toy, cli):
     assert "cannot write there" in cli("run toy.yaml --out toy.mat/x", status=2).stderr
     assert not Store(RUNS).all()
 
 
-def test_kernels_serve_the_methods_that_start_from_one(toy, cli, rows):
+def test_kernels_serve_the_methods_that_start_from_one(toy, rows):
     views, labels = blobs()
     savemat("toy.mat", {"K": np.dstack([view @ view.T for view in views]), "Y": labels})
     assert rows("run toy.yaml --method knn --method spc --order shuffled")[0]["acc"] == 1
     assert [
         row["acc"] for row in rows("run toy.yaml --method spc --order shuffled --set spc.view=1")
     ] == [1]
+
+
+def test_a_method_that_needs_features_refuses_kernels(toy, cli):
+    views, labels = blobs()
+    savemat("toy.mat", {"K": np.dstack([view @ view.T for view in views]), "Y": labels})
     assert "lrr needs features" in cli("run toy.yaml --method lrr", status=2).stderr
 
 
@@ -165,4 +194,7 @@ def test_kmeans_starts_apply_to_every_method_that_ends_in_k_means(toy, rows):
         (20, True),
         (1, True),
     ]
+
+
+def test_compare_takes_kmeans_starts(toy, rows):
     assert rows("compare toy.mat --method spc --kmeans-starts 3")["runs"][0]["kmeans_starts"] == 3

@@ -91,10 +91,16 @@ def test_data_sets_with_the_same_samples_are_left_out_together(rows, cli):
     assert "at least three" in said and "count as one: a, twin" in said
 
 
-def test_it_says_how_many_fits_and_resumes(cli):
+def test_an_untuned_comparison_suggests_tuning(cli):
     assert "--tune transfer" in cli(LINE).stderr
+
+
+def test_a_search_says_how_many_fits_it_takes_and_resumes(cli):
     assert "takes 6 fits. " in cli(f"{LINE} --tune labels --trials 2").stderr
     assert "takes 3 fits, besides 6" in cli(f"{LINE} --tune transfer").stderr
+
+
+def test_trials_without_tune_is_refused(cli):
     assert "goes with --tune" in cli(f"{LINE} --trials 2", status=2).stderr
 
 
@@ -109,9 +115,12 @@ def test_a_setting_that_cannot_run_on_a_data_set_is_not_given_to_it(rows):
     assert columns(rows(f"{LINE} --tune transfer"))[0] == 1
 
 
-def test_a_grid_overrides_the_space_and_set_pins_a_parameter(rows):
+def test_set_keeps_a_parameter_out_of_the_search(rows):
     pinned = rows(f"{LINE} --tune labels --set pick:Pick.column=1")
     assert [(run["params"]["column"], run["tuned"]) for run in pinned["runs"]] == [(1, False)] * 3
+
+
+def test_a_grid_overrides_the_search_space(rows):
     Path("a.yaml").write_text(
         "dataset: a.mat\nmethods: [pick:Pick]\ngrids: {pick:Pick: {column: [2]}}"
     )

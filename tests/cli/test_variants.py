@@ -31,7 +31,7 @@ def test_variants_inherit_the_config_and_get_rows_of_their_own(toy, rows, cli):
     assert "| ETLMSC (variant=released,tol=1e-3)" in report(cli) and "| ETLMSC°" in report(cli)
 
 
-def test_a_config_names_them(toy, rows):
+def test_a_config_names_variants(toy, rows):
     toy.write_text(NAMED)
     found = {row["label"]: row for row in rows("run toy.yaml")}
     assert {label: (r["params"]["lambda"], r["tuned"]) for label, r in found.items()} == {
@@ -39,6 +39,10 @@ def test_a_config_names_them(toy, rows):
         "Ours: released": (0.2, False),
         "Narrow": (0.3, True),
     }
+
+
+def test_set_changes_a_named_variant(toy, rows):
+    toy.write_text(NAMED)
     (changed,) = rows("run toy.yaml --method narrow --set Narrow.lambda=0.4")
     assert (changed["params"]["lambda"], changed["params"]["sigma_ratio"]) == (0.4, 0.5)
 

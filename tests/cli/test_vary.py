@@ -66,12 +66,16 @@ def test_settings_are_chosen_on_the_undamaged_data(rows, cli):
     assert "undamaged data" in " ".join(cli(f"{line} --vary unaligned=1").stdout.split())
 
 
-@pytest.mark.draws
-def test_growth_has_an_exponent_and_keeps_the_rows_that_were_drawn(rows):
+def test_keep_stores_the_rows_that_were_drawn(rows):
     found = rows("compare a.mat --method spc --seeds 1 --vary samples=12,24,48 --keep")
     kept = np.load(RUNS / found["runs"][0]["kept"])
     assert kept["labels"].shape == (1, 12) and (np.diff(kept["rows"]) > 0).all()
     np.testing.assert_array_equal(kept["classes"], blobs()[1][kept["rows"]])
+
+
+@pytest.mark.draws
+def test_growth_has_a_figure_and_an_exponent(rows):
+    rows("compare a.mat --method spc --seeds 1 --vary samples=12,24,48 --keep")
     assert (RUNS / "compare-a-shuffled-samples-seconds.png").is_file()
     [experiment] = Folder(RUNS).experiments
     for result, seconds in zip(experiment.results, [1, 8, 64], strict=True):
