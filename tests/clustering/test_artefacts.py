@@ -44,10 +44,13 @@ def test_clusters_that_coincide_with_a_column_are_not_called_reliable(table, nam
     assert_confounded(etlbench.cluster(table.assign(**{name: values}), 3), name)
 
 
-def test_the_column_may_be_in_obs_or_beside_the_views(table):
+def test_a_confounder_may_be_a_column_of_obs(table):
     obs = pd.DataFrame({"batch": GROUPS, "leiden": GROUPS, "sex": np.arange(90) % 2}, IDS)
     save_annotated("a.h5ad", table, obs.astype(str))
     assert_confounded(etlbench.cluster("a.h5ad", 3), "batch")
+
+
+def test_a_confounder_may_be_a_variable_beside_the_views(table):
     savemat("a.mat", {"X": cell([table.to_numpy()]), "Y": np.arange(90) % 2, "run_idx": GROUPS})
     assert_confounded(etlbench.cluster(Path("a.mat"), 3), "run_idx")
 

@@ -19,12 +19,15 @@ def page(name="clusters.html"):
     return Path(name).read_text(encoding="utf-8")
 
 
-def test_auto_is_the_default_unless_knn_has_parameters(toy, rows, cli):
+def test_auto_is_the_default_unless_knn_has_parameters(toy, rows):
     found = rows("cluster toy.mat -k 3")
     assert found["method"] == "auto" and found["candidates"] and not found["warnings"]
     assert rows("cluster toy.mat -k 3 --set knn.n_neighbors=9")["method"] == "knn"
     toy.write_text("dataset: toy.mat\nmethods: {knn: {n_neighbors: 9}}")
     assert rows("cluster toy.yaml -k 3")["method"] == "knn"
+
+
+def test_a_parameter_of_another_method_is_said_to_have_no_effect(toy, cli):
     assert "has no effect" in cli("cluster toy.mat -k 3 --set spc.view=1").stderr
 
 
@@ -99,6 +102,12 @@ def test_the_map_keeps_clusters_apart(cli):
     places = np.array(re.findall(r'cx="(.*?)" cy="(.*?)"', page()), float).reshape(3, 50, 2)
     nearest = np.linalg.norm(places[:, :, None] - places.mean(axis=1), axis=3).argmin(axis=2)
     assert (nearest == np.arange(3)[:, None]).all()
+
+
+def test_the_numbers_on_the_map_cover_no_sample(cli):
+    np.savez("f.npz", X=blobs(150)[0][0])
+    cli("cluster f.npz -k 3")
+    places = np.array(re.findall(r'cx="(.*?)" cy="(.*?)"', page()), float).reshape(3, 50, 2)
     numbers = np.array(re.findall(r'<text x="(.*?)" y="(.*?)"', page()), float)
     assert np.linalg.norm(numbers[:, None] - places.reshape(-1, 2), axis=2).min() > 15
 
@@ -109,8 +118,11 @@ def test_pictures_get_thumbnails(cli):
     assert page().count('<img src="data:image/jpeg;base64,/9j/') == 12
 
 
-def test_the_page_overwrites_neither_the_labels_nor_an_input(toy, cli):
+def test_the_page_does_not_overwrite_the_clusters(toy, cli):
     cli("cluster toy.mat -k 3 --out x.html")
     assert page("x.html").startswith("cluster\n") and "<svg" in page("x-page.html")
+
+
+def test_the_page_does_not_overwrite_an_input(toy, cli):
     Path("toy.mat").rename("y.html")
     assert "would be overwritten" in cli("cluster y.html -k 3 --out y.csv", status=2).stderr

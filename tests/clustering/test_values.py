@@ -44,20 +44,32 @@ def test_an_unrelated_narrow_view_does_not_decide(random, kind):
     assert "do not agree" in found.warnings[0] and "follow wide, and not other" in found.warnings[0]
 
 
-def test_counts_do_not_cluster_by_their_totals(random):
+def counts_and_another_view(random):
     rates = random.lognormal(2, 1, 100) * random.lognormal(0, 0.4, (3, 100))[CLASSES]
-    views = {
+    return {
         "rna": random.poisson(rates * random.lognormal(0, 1, (90, 1))),
         "b": informative(random),
     }
+
+
+def test_counts_do_not_cluster_by_their_totals(random):
+    views = counts_and_another_view(random)
     found = cluster({"rna": views["rna"]})
     # The shallowest sample has 25 counts in 100 genes, too few to place it.
     assert found.scores["acc"] > 88.5 / 90 and "looks like raw counts" in found.notes[-1]
     assert cluster(views["rna"], preprocess="none").scores["nmi"] < 0.7
+
+
+def test_each_view_may_have_its_own_preprocessing(random):
+    views = counts_and_another_view(random)
     for choice, done in [({"b": "zscore"}, ["counts", "zscore"]), (["1=log", "l2"], ["log", "l2"])]:
         assert [
             v["preprocess"] for v in cluster(views, preprocess=choice).to_dict()["views"]
         ] == done
+
+
+def test_preprocessing_for_an_unknown_view_is_refused(random):
+    views = counts_and_another_view(random)
     with pytest.raises(etlbench.InputError, match=r"no single view 'dna'\. Choose from: rna, b"):
         cluster(views, preprocess={"dna": "log"})
 
@@ -138,6 +150,13 @@ def test_the_terminal_has_a_summary_the_result_and_then_the_warnings(random, cli
     )
     lines = cli("cluster a.csv -k 3").output.splitlines()
     assert [line.split()[0] for line in lines] == ["Read", "Wrote", "Against", "Open", "Warning:"]
+
+
+def test_verbose_says_how_the_file_was_read(random, cli):
+    ids = [f"s{row}" for row in range(90)]
+    pd.DataFrame(random.normal(size=(90, 4)), ids).add_prefix("x").assign(label=NAMES).to_csv(
+        "a.csv"
+    )
     assert "the samples start on line 2" in cli("cluster a.csv -k 3 --verbose").stderr
 
 
