@@ -42,9 +42,12 @@ def test_marked_zero_rows_are_absent(form, marks):
     assert data.dims == [5, 12] and data.labels.tolist() == Y.tolist()
 
 
-def test_zero_rows_with_no_mask_get_a_warning_and_a_mask_alone_removes_nothing(cli):
+def test_zero_rows_with_no_mask_get_a_warning(cli):
     savemat("f.mat", {"X": cell([VIEWS[0], VIEWS[1] * PRESENT[1][:, None]])})
     assert "Warning: X{2}: 4 samples are all zeros (4, 11" in cli("cluster f.mat -k 3").stderr
+
+
+def test_a_mask_alone_removes_nothing():
     savemat("f.mat", {"X": cell(VIEWS)} | MARKS["mask"])
     assert load_dataset("f.mat").incomplete == 0
 
@@ -62,7 +65,13 @@ def test_methods_that_need_every_view_refuse_before_any_computing(partial, cli):
     for part in ("view b.csv lacks 4 of the 30", "knn", "missing: drop", "missing: mean"):
         assert part in message
     assert not Store(Path("results/runs")).all()
+
+
+def test_cluster_refuses_gaps_for_a_method_that_needs_every_view(partial, cli):
     assert "missing: drop" in cli("cluster a.csv b.csv -k 3 --method etlmsc", status=2).stderr
+
+
+def test_an_estimator_that_needs_every_view_refuses_gaps(partial):
     with pytest.raises(InputError, match="view 2 lacks 4"):
         make_estimator("spc", n_clusters=3).fit(load_dataset(["a.csv", "b.csv"]).views)
 
@@ -91,14 +100,22 @@ def test_as_needed_fills_the_gaps_only_for_the_methods_that_take_none(partial, c
     assert [is_filled for _, is_filled in needed] == [True, False]
     table = " ".join(cli(f"{line} --missing as-needed").stdout.split())
     assert "(view=2)∅" in table and "absent sample: SPC_best (view=2)." in table
+
+
+def test_cluster_warns_when_it_fills_gaps_as_needed(partial, rows):
     found = rows("cluster a.csv b.csv -k 3 --method coreg --missing as-needed")
     assert "Co-reg takes no gaps" in " ".join(found["warnings"])
 
 
-def test_drop_and_mean(partial):
+def test_drop_leaves_out_the_samples_that_lack_a_view(partial):
     kept = [*MIRNA.index[PRESENT[1]]]
-    dropped, filled = (load_dataset(["a.csv", "b.csv"], missing=how) for how in ("drop", "mean"))
+    dropped = load_dataset(["a.csv", "b.csv"], missing="drop")
     assert_holds(dropped, GENES.loc[kept], MIRNA.loc[kept], labels=None)
+
+
+def test_mean_fills_an_absent_sample_with_the_view_s_mean(partial):
+    kept = [*MIRNA.index[PRESENT[1]]]
+    filled = load_dataset(["a.csv", "b.csv"], missing="mean")
     np.testing.assert_allclose(
         filled.views[1], MIRNA.loc[kept].reindex(IDS).fillna(MIRNA.loc[kept].mean())
     )
@@ -110,6 +127,13 @@ def test_a_kernel_may_lack_samples(rows):
     (centred @ centred.T).to_csv("b.csv")
     SUBTYPES.to_csv("y.csv")
     assert rows("cluster a.csv b.csv -k 3 --labels y.csv")["acc"] == 1
+
+
+def test_mean_fills_a_kernel_as_it_would_fill_the_features():
+    centred = MIRNA[PRESENT[1]]
+    (GENES @ GENES.T).to_csv("a.csv")
+    (centred @ centred.T).to_csv("b.csv")
+    SUBTYPES.to_csv("y.csv")
     features = centred.reindex(IDS).fillna(centred.mean())
     data = load_dataset(["a.csv", "b.csv"], labels="y.csv", missing="mean")
     np.testing.assert_allclose(data.views[1], features @ features.T)

@@ -26,20 +26,32 @@ EXPECTED = {
 
 @pytest.mark.parametrize("name", EXPECTED)
 @pytest.mark.parametrize("form", [np.array, sparse.csr_array])
-def test_values_whether_dense_sparse_or_with_an_absent_sample(name, form):
+def test_values_whether_dense_or_sparse(name, form):
     whole = check_views([form(VIEW)], 1)
     np.testing.assert_allclose(dense(preprocessed(whole, name)[0]), EXPECTED[name])
     np.testing.assert_array_equal(dense(whole[0]), VIEW)
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array])
+def test_an_absent_sample_stays_absent_and_changes_no_other_values(name, form):
     gap, other = np.full((1, 3), np.nan), np.eye(5)
     lacking = check_views([form(np.vstack([VIEW, gap])), other], 1)
     np.testing.assert_allclose(preprocessed(lacking, name)[0], np.vstack([EXPECTED[name], gap]))
 
 
-def test_negative_values_keep_their_sign_or_are_refused():
+def test_log_keeps_the_sign_of_negative_values():
     views = check_views([-VIEW], 1)
     np.testing.assert_allclose(preprocessed(views, "log")[0], -EXPECTED["log"])
+
+
+def test_counts_refuses_negative_values():
+    views = check_views([-VIEW], 1)
     with pytest.raises(InputError, match="view 1, with preprocess=counts: it has negative"):
         preprocessed(views, "counts")
+
+
+def test_preprocessing_that_makes_all_samples_equal_is_refused():
     with pytest.raises(InputError, match="all its samples become equal"):
         preprocessed(check_views([[[1.0], [2.0]]], 1), "l2")
 
@@ -68,8 +80,11 @@ def test_a_plugin_s_own_parameter_of_that_name_stays_its_own(toy, plugin, rows):
     assert rows(f"run toy.yaml --method {mine} --set {mine}.preprocess=pca")[0]["nmi"] == 1
 
 
-def test_kernels_and_unknown_names_are_refused(toy, cli):
+def test_an_unknown_preprocessing_is_refused(toy, cli):
     assert "'zscore'" in cli("run toy.yaml --set spc.preprocess=unit", status=2).stderr
+
+
+def test_preprocessing_of_kernels_is_refused(toy, cli):
     views, labels = blobs()
     savemat("toy.mat", {"K": cell([view @ view.T for view in views]), "Y": labels})
     assert "is for features" in cli("run toy.yaml --set spc.preprocess=l2", status=2).stderr

@@ -132,17 +132,21 @@ def test_other_files_are_never_followed(refusal, kind):
     assert "external link" in refusal()
 
 
-def test_sizes_beyond_the_limit_are_refused_from_the_header(refusal):
+def test_an_hdf5_size_beyond_the_limit_is_refused_from_the_header(refusal):
     with h5py.File(FILE, "w") as file:
         file.create_dataset("X", (10**6, 10**6), "f8", chunks=(10, 10))
     assert "beyond the limit" in refusal()
 
+
+def test_a_matlab_size_beyond_the_limit_is_refused_from_the_header(refusal):
     savemat(FILE, {"X": cell([A, B])})
     FILE.write_bytes(
         FILE.read_bytes().replace(struct.pack("<ii", 24, 7), struct.pack("<ii", 10**6, 10**6))
     )
     assert "beyond the limit" in refusal()
 
+
+def test_an_npz_size_beyond_the_limit_is_refused_from_the_header(refusal):
     header = io.BytesIO()
     np.lib.format.write_array_header_1_0(
         header, {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
@@ -152,12 +156,15 @@ def test_sizes_beyond_the_limit_are_refused_from_the_header(refusal):
     assert "beyond the limit" in refusal()
 
 
-def test_nesting_beyond_the_limit(refusal):
+def test_cells_nested_beyond_the_limit_are_refused(refusal):
     nested = A
     for _ in range(20):
         nested = cell([nested])
     savemat(FILE, {"X": nested})
     assert "levels of nesting" in refusal()
+
+
+def test_an_hdf5_group_that_holds_itself_is_refused(refusal):
     with h5py.File(FILE, "w") as file:
         loop = file.create_group("loop")
         loop["again"] = loop

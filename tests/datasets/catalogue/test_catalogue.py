@@ -77,6 +77,9 @@ def test_the_bundled_digits(rows):
     summary = rows("data inspect uci-digits")
     assert (summary["n_samples"], summary["dims"], summary["n_classes"]) == (2000, [240, 76, 6], 10)
     assert summary["sorted_by_class"]
+
+
+def test_only_the_bundled_edition_is_on_disk_at_first(rows):
     assert [e["edition"] for e in rows("data list") if e["path"]] == ["bundled"]
 
 
@@ -92,13 +95,23 @@ def test_the_bundled_digits_are_the_authors(reference):
         np.testing.assert_allclose(first, second, rtol=5e-5)
 
 
-def test_image_views():
+def stripes_and_their_views():
     stripes = np.tile([0.0, 1, 1, 0], (32, 8))
-    intensity, lbp, gabor = thumbnail.image_views(
-        255 * np.array([stripes.ravel(), stripes.T.ravel()])
-    )
+    return stripes, thumbnail.image_views(255 * np.array([stripes.ravel(), stripes.T.ravel()]))
+
+
+def test_the_intensity_view_holds_the_scaled_pixels():
+    stripes, (intensity, _, _) = stripes_and_their_views()
     np.testing.assert_array_equal(intensity[0], stripes.ravel())
+
+
+def test_the_lbp_view_counts_every_pixel_of_each_block():
+    _, (_, lbp, _) = stripes_and_their_views()
     assert (lbp.reshape(2, 16, 59).sum(axis=2) == 64).all()
+
+
+def test_the_gabor_view_sees_the_direction_of_stripes():
+    _, (_, _, gabor) = stripes_and_their_views()
     assert gabor.reshape(2, 4, 1024).sum(axis=2).argmax(axis=1).tolist() == [0, 2]
 
 
@@ -117,22 +130,31 @@ def test_a_stray_file_is_not_taken_for_a_variable():
     assert len(load_dataset("uci-digits").class_names) == 10
 
 
-def test_the_suite_is_listed_apart_and_needs_no_config(cli, rows):
+def test_the_suite_is_listed_apart(cli, rows):
     papers, suite = cli("data list").stdout.split("The suite")
     assert "caltech101" in papers and "3sources" not in papers and "100leaves" in suite
     assert "hdigit" not in papers and "hdigit" in suite
     assert sum(e["suite"] for e in rows("data list")) == 16
+
+
+def test_running_the_suite_offline_gives_the_address_of_a_missing_file(cli):
     assert catalogue()["3sources"].editions[0].url in cli("run suite", status=2).stderr
+
+
+def test_a_sweep_with_no_config_ignores_the_suite(cli):
     assert "3sources" not in cli("sweep --lambda --values 1e-5 --seeds 1").stderr
 
 
-def test_the_suite_is_read_as_its_entries_say(reference, rows):
+def test_the_suite_is_read_as_its_entries_say(reference):
     listed = json.loads((reference / "data" / "suite.json").read_text())
     assert [e["dataset"] for e in listed] == suite_names()
     for e in listed + json.loads((reference / "data" / "larger.json").read_text()):
         data = load_dataset(e["dataset"], data_dir=reference / "data")
         found = (data.edition, data.n_samples, data.dims, data.sorted_by_class, data.notes)
         assert found == ("suite", e["n_samples"], e["dims"], e["sorted_by_class"], [])
+
+
+def test_a_data_set_of_the_suite_runs_without_a_config(reference, rows):
     (row,) = rows("run MSRC --method rmsc --seeds 2 --data-dir", reference / "data")
     assert (row["params"]["stop"], row["tuned"]) == ("settled", False)
 

@@ -142,10 +142,15 @@ def test_a_failed_download_gives_its_cause_and_leaves_nothing(server, cli, how, 
     assert downloaded() == {}
 
 
-def test_tls_and_proxy_failures_are_named(server, cli, monkeypatch):
+def test_a_tls_failure_is_named(server, cli, monkeypatch):
     plain = os.environ["ETLBENCH_MIRROR"]
     monkeypatch.setenv("ETLBENCH_MIRROR", plain.replace("http", "https"))
     assert "TLS failed" in cli(FETCH, status=2).stderr
+
+
+def test_a_proxy_failure_is_named(server, cli, monkeypatch):
+    plain = os.environ["ETLBENCH_MIRROR"]
+    monkeypatch.setenv("ETLBENCH_MIRROR", plain.replace("http", "https"))
     for name in ("no_proxy", "NO_PROXY"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("https_proxy", plain)  # our server, which refuses to be one

@@ -87,6 +87,9 @@ def test_shared_headings_of_features_do_not_turn_tables():
     for name, table in [("a.csv", GENES), ("b.csv", 2 * GENES)]:
         table.to_csv(name, index=False)
     assert load_dataset(["a.csv", "b.csv"]).dims == [5, 5]
+
+
+def test_tables_with_no_id_in_common_are_refused():
     with pytest.raises(InputError, match=r"^v1.csv: none of its ids \(S-020"):
         load(GENES[:20], GENES[20:], corner="sample")
 
@@ -128,11 +131,14 @@ def test_case_and_punctuation_may_differ(old, new):
     assert any("30 ids were matched although" in note for note in data.notes)
 
 
-def test_ids_that_are_not_unambiguous_are_refused():
+def test_similar_ids_are_refused_unless_they_match_exactly():
     twins = GENES.rename({"S-001": "s_000"})
     assert_holds(load(twins, shuffled(twins)), twins, twins, labels=None)
     with pytest.raises(InputError, match=r"v1.csv: it is unclear which of the ids S.000"):
         load(twins, MIRNA.rename({"S-000": "S.000"}))
+
+
+def test_repeated_ids_are_refused():
     with pytest.raises(InputError, match=r"^v1.csv: these ids repeat: 'S-000'"):
         load(GENES, MIRNA.rename({"S-001": "S-000"}), corner="patient")
 
@@ -221,9 +227,13 @@ def test_the_names_of_features_may_stand_last_under_no_heading():
     assert_holds(load_dataset(["a.csv", "b.csv"]), GENES, MIRNA, labels=None)
 
 
-def test_a_column_of_totals_is_no_sample_and_ids_are_no_classes():
+def test_a_column_of_totals_is_no_sample():
     with pytest.raises(InputError, match=r"v1.csv: the column 'Total' is no sample"):
         load(GENES, MIRNA.T.assign(Total=MIRNA.sum()))
+
+
+def test_ids_are_no_classes():
+    GENES.to_csv("v0.csv", index_label="")
     Path("y.csv").write_text("\n".join(IDS))
     assert "holds ids" in load_dataset("v0.csv", labels="y.csv").no_labels_reason
 

@@ -130,8 +130,11 @@ def test_a_square_view_gets_a_note(read):
     assert "X{2} is square" in read({"X": cell([A.T, SQUARE]), "y": Y}).notes[0]
 
 
-def test_signed_labels_and_none(read):
+def test_labels_may_be_signed(read):
     assert_reads(read({"X": A, "y": np.where(Y > 0, 1, -1)}), [A], Y > 0)
+
+
+def test_a_file_may_have_no_labels(read):
     assert_reads(read({"X": cell([A.T, B])}), [A, B], None)
 
 

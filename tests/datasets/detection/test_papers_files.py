@@ -42,8 +42,11 @@ def test_a_stack_of_pictures_is_a_view(save, shape, axis):
         assert sum("flattened" in note for note in data.notes) == 1
 
 
-def test_without_labels_the_shape_of_a_picture_tells_the_axis_or_the_user_does():
+def test_without_labels_square_pictures_tell_the_axis_of_the_samples():
     assert_whole(read({"X1": A.reshape(30, 6, 6), "X2": B.reshape(30, 2, 6, 1)}), None)
+
+
+def test_without_labels_oblong_pictures_need_samples_in():
     oblong = {"X1": A.reshape(30, 4, 9), "X2": B.reshape(30, 2, 6)}
     with pytest.raises(InputError, match="samples_in: rows"):
         read(oblong)
@@ -85,12 +88,19 @@ def test_training_and_test_parts_are_joined(variables):
     assert any("parts were joined" in note for note in data.notes)
 
 
-def test_parts_stay_apart_if_one_is_named_or_has_no_other():
+def test_a_part_that_is_named_is_read_alone():
     variables = in_parts("{name}_{word}", ["train", "test"], [21])
     assert read(variables, views=["x1_test", "x2_test"], labels="y_test").n_samples == 9
+
+
+def test_parts_stay_apart_if_the_labels_have_no_test_part():
+    variables = in_parts("{name}_{word}", ["train", "test"], [21])
     del variables["y_test"]
     with pytest.warns(UserWarning, match="y_train has no test part"):
         assert read(variables).n_samples == 21
+
+
+def test_indices_of_a_split_leave_the_data_whole():
     assert_whole(read({"X": cell([A, B]), "Y": Y, "train_idx": range(21), "test_idx": range(9)}))
 
 
@@ -127,14 +137,24 @@ def test_a_mask_that_does_not_fit_is_refused(name, message):
         read({"X": cell([A, B]), "Y": Y} | masks, mask=name)
 
 
-def test_commands_and_configs_take_a_mask(cli, rows):
+def test_commands_and_configs_take_a_mask(cli):
     savemat("f.mat", {"X": cell([A, B]), "Y": Y, "mask": PRESENT})
     Path("f.yaml").write_text("dataset: {path: f.mat, mask: mask}")
     Path("g.yaml").write_text("dataset: f.mat\nmask: mask")
     for given in ("f.mat --mask mask", "f.yaml", "g.yaml"):
         assert "X{2} lacks 5 of the 30" in cli(f"cluster {given} -k 3").stderr
+
+
+def test_the_gaps_of_a_mask_are_filled_as_needed(rows):
+    savemat("f.mat", {"X": cell([A, B]), "Y": Y, "mask": PRESENT})
     line = "run f.mat --method spc --seeds 1 --missing as-needed"
     assert [rows(line + more)[0]["gaps_filled"] for more in ("", " --mask mask")] == [False, True]
+
+
+def test_a_mask_is_refused_for_a_data_set_that_has_none(cli):
     assert "has no mask" in cli("run uci-digits --mask mask", status=2).stderr
+
+
+def test_a_mask_is_refused_for_a_csv_file(cli):
     np.savetxt("a.csv", A, delimiter=",")
     assert "--mask names a variable" in cli("cluster a.csv --mask mask", status=2).stderr

@@ -25,13 +25,22 @@ def test_a_level_s_grid_covers_each_pixel_once(level, count):
 
 
 @pytest.mark.parametrize("size", [4, 8])
-def test_sift_sees_a_ramp_s_direction_and_not_its_contrast(size):
+def test_sift_sees_a_ramp_s_direction(size):
     ramp = np.tile(np.arange(64), (64, 1))
     middle = dense_sift(ramp, size)[2, 2].reshape(16, 8)
     np.testing.assert_allclose(middle, np.tile(np.eye(8)[0] / 4, (16, 1)), atol=1e-5)
     assert dense_sift(ramp.T, size)[2, 2].reshape(16, 8).argmax(axis=1).tolist() == [2] * 16
+
+
+@pytest.mark.parametrize("size", [4, 8])
+def test_sift_does_not_see_contrast(size):
     grey = texture() // 2
     np.testing.assert_allclose(dense_sift(2 * grey + 1, size), dense_sift(grey, size), atol=1e-5)
+
+
+@pytest.mark.parametrize("size", [4, 8])
+def test_sift_is_zero_on_a_faint_ramp(size):
+    ramp = np.tile(np.arange(64), (64, 1))
     assert not dense_sift(ramp * 0.4, size).any()  # a raw length of 1.6 s², which is too faint
 
 

@@ -86,9 +86,12 @@ def test_it_is_the_default_s_fourth_view_and_the_cache_spares_loading_it(
     assert load_dataset("photos", views=[f"network=hub:{SMALLEST}"]).view_names == ["network"]
 
 
-def test_offline_it_says_which_model_is_missing(deep, cli, monkeypatch):
+def test_offline_it_says_which_model_is_missing(deep, cli):
     said = cli("features photos --views hub:nobody/nothing", status=2).stderr
     assert "nobody/nothing is not downloaded, and ETLBENCH_OFFLINE" in said
+
+
+def test_offline_the_default_views_leave_out_a_missing_network(deep, cli, monkeypatch):
     monkeypatch.setattr(recipes, "DEFAULT_NETWORK", "hub:nobody/nothing")
     result = cli("features photos")
     assert "`network` is left out" in result.stderr and "centrist (1240)." in result.stdout
@@ -155,9 +158,12 @@ def test_a_model_of_one_s_own_gets_imagenet_s_levels(shape):
     np.testing.assert_allclose(found, expected / np.linalg.norm(expected), rtol=1e-3)
 
 
-def test_a_model_that_cannot_serve_is_refused():
+def test_a_model_that_takes_no_pictures_is_refused():
     with pytest.raises(InputError, match=r"own.onnx: .* one batch of colour pictures"):
         OnnxNetwork(save_identity("own.onnx", [1, 10]))
+
+
+def test_a_file_that_is_no_model_is_refused():
     Path("own.onnx").write_text("no model")
     with pytest.raises(InputError, match=r"own.onnx: onnxruntime cannot load it"):
         OnnxNetwork(Path("own.onnx"))

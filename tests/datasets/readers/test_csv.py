@@ -107,23 +107,35 @@ def test_rows_are_matched_by_id():
     view = FRAME.set_axis(IDS).to_csv(index_label="id")
     labels = pd.Series(Y, IDS, name="class").sample(frac=1, random_state=0).to_csv(index_label="id")
     assert_clean(read(view, labels))
+
+
+def test_a_label_whose_id_no_view_has_is_named_and_left_out():
+    view = FRAME.set_axis(IDS).to_csv(index_label="id")
+    labels = pd.Series(Y, IDS, name="class").sample(frac=1, random_state=0).to_csv(index_label="id")
     data = read(view, labels.replace("s3", "t3"))
     assert data.labels[3] == -1 and "y.csv: no view has 1 id: t3." in data.notes
 
 
-def test_labels_never_become_a_feature():
+def test_a_file_of_labels_never_becomes_a_view():
     read(CLEAN)
     assert_clean(load_dataset(["a é.csv", "y.csv", "b.csv"]))
+
+
+def test_a_column_of_labels_never_becomes_a_feature():
+    read(CLEAN)
     FRAME.assign(label=Y).to_csv("a.csv", index=False)
     assert_clean(load_dataset(["a.csv", "b.csv"]))
 
 
-def test_thousands_and_decimal_commas():
+def test_a_comma_that_may_mark_thousands_needs_the_decimal_option():
     Path("a.csv").write_text("1,234;2,000\n5,678;3,500\n9,100;4,250\n")
     with pytest.raises(InputError, match=r"(?s)line 1, column 1: '1,234'.*decimal:"):
         load_dataset("a.csv")
     assert load_dataset("a.csv", decimal=",").views[0][0, 0] == 1.234
     assert load_dataset("a.csv", decimal=".").views[0][0, 0] == 1234
+
+
+def test_a_decimal_comma_after_a_thousands_point_is_recognised():
     Path("a.csv").write_text("1.234,5;2\n0,5;3\n7;4\n")
     assert load_dataset("a.csv").views[0][0, 0] == 1234.5
 

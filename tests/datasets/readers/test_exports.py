@@ -72,22 +72,33 @@ def test_columns_that_describe_genes_are_no_samples():
     Path("f.tsv").write_text(table("gene\tChr\tLength\tnote\t{}", "\tX\t700\tsome words"))
     assert_is_whole(data := load_dataset("f.tsv", samples_in="columns"))
     assert "f.tsv: these columns are no samples: Chr, Length, note." in data.notes
+
+
+def test_a_column_of_descriptions_does_not_tell_where_the_samples_are():
     Path("f.tsv").write_text(table("gene\tDescription\t{}", "\tsome words"))
     with pytest.raises(InputError, match="--samples-in"):
         load_dataset("f.tsv")
 
 
-def test_arff():
+def write_arff():
     Path("f.arff").write_text(
         "% made up\n@RELATION r\n@attribute name string\n@attribute 'petal length' REAL\n"
         "@attribute dose {1,5}\n@attribute kind {1,2}\n@data\n'é, 1',1.5,1,1 % first\n"
         "b,?,5,2\n{0 c, 1 1e2}\nd, 2.5, 5, 2, {3}\n",
         encoding="utf-8",
     )
+
+
+def test_an_arff_file_is_read_by_its_rules():
+    write_arff()
     data = load_dataset("f.arff")
     assert (data.ids, data.labels.tolist()) == (["é, 1", *"bcd"], [0, 1, 0, 1])
     assert data.feature_names[0] == ["petal length", "dose=1", "dose=5"]
     assert data.views[0][2].tolist() == [100, 1, 0]
+
+
+def test_a_bad_row_of_an_arff_file_is_refused():
+    write_arff()
     for row, said in [("e,1,5,2,9", "line 12 does not fit"), ("e,1.5D2,5,2", "'1.5D2' is not a")]:
         Path("g.arff").write_bytes(Path("f.arff").read_bytes() + row.encode())
         with pytest.raises(InputError, match=said):
@@ -133,7 +144,7 @@ def test_an_hdf5_format_keeps_its_ids(kind):
     np.testing.assert_array_equal(load_dataset(["f.h5", "b.csv"]).views[1], COUNTS[:, :2] + 0.5)
 
 
-def test_what_anndata_and_mudata_write():
+def test_the_labels_that_mudata_writes_are_read():
     anndata, mudata = pytest.importorskip("anndata"), pytest.importorskip("mudata")
     anndata.settings.allow_write_nullable_strings = True
     frame, obs = pd.DataFrame(COUNTS, IDS, GENES), pd.DataFrame({"cell_type": CLASSES}, IDS)
@@ -148,11 +159,23 @@ def test_what_anndata_and_mudata_write():
         data = load_dataset("f.h5mu", labels=labels)
         assert [data.class_names[label] for label in data.labels] == CLASSES
     assert load_dataset("f.h5mu", labels="rna:cell_type").unlabelled == 4
+
+
+def test_mudata_with_axis_1_is_refused():
+    anndata, mudata = pytest.importorskip("anndata"), pytest.importorskip("mudata")
+    anndata.settings.allow_write_nullable_strings = True
+    frame = pd.DataFrame(COUNTS, IDS, GENES)
     mudata.MuData({"a": anndata.AnnData(frame[:6]), "b": anndata.AnnData(frame[6:])}, axis=1).write(
         "g.h5mu"
     )
     with pytest.raises(InputError, match="axis=1"):
         load_dataset("g.h5mu")
+
+
+def test_raw_and_obsm_that_anndata_writes_serve_as_views():
+    anndata = pytest.importorskip("anndata")
+    anndata.settings.allow_write_nullable_strings = True
+    frame = pd.DataFrame(COUNTS, IDS, GENES)
     whole = anndata.AnnData(frame, obsm={"scores": frame[["gene3", "gene1"]]})
     whole.raw = whole
     whole[:, :3].copy().write("f.h5ad")
@@ -214,15 +237,23 @@ def test_comments_above_labels():
     assert load_dataset("f.npy", labels="labels.txt").labels.tolist() == [0, 1] * 6
 
 
-def test_a_workbook_s_merged_cells_its_columns_and_a_stray_cell():
+def workbook_with_merged_cells():
     sheet = (book := Workbook()).active
     for row in [["A title"], ["class", "a", "b"], *([None, *own[:2]] for own in COUNTS.tolist())]:
         sheet.append([None, None, *row])
     sheet["C3"], sheet["C9"] = "liver", "lung"
     for cells in ("C1:E1", "C3:C8", "C9:C14"):
         sheet.merge_cells(cells)
-    book.save("f.xlsx")
+    return book
+
+
+def test_a_workbook_s_merged_cells_give_each_row_its_label():
+    workbook_with_merged_cells().save("f.xlsx")
     assert load_dataset("f.xlsx").labels.tolist() == [0] * 6 + [1] * 6
+
+
+def test_a_bad_or_stray_cell_of_a_workbook_is_named():
+    sheet = (book := workbook_with_merged_cells()).active
     for place, said in [("E5", "line 5, column 5: 'oops'"), ("XFD900000", "stray cell")]:
         sheet[place] = "oops"
         book.save("f.xlsx")
@@ -238,9 +269,12 @@ def test_too_much_text_is_refused_before_it_is_parsed(monkeypatch, start):
         load_dataset("f.gz")
 
 
-def test_notes_are_true():
+def test_a_missing_category_counts_as_one_missing_cell():
     frame = pd.DataFrame({"x": np.arange(12) / 7, "site": [None, *"abc" * 3, "a", "b"]})
     assert any("1 missing cell (4.2%) was" in note for note in load_dataset(frame).notes)
+
+
+def test_a_histogram_with_one_large_column_gets_no_note():
     histogram = np.column_stack([COUNTS[:, :5], np.random.default_rng(0).permutation(12) * 5003])
     savemat(
         "f.mat", {"data": cell([histogram, COUNTS[:, :3]]), "truelabel": cell([[1, 2] * 6] * 2)}

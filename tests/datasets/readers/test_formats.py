@@ -20,7 +20,7 @@ from tests.helpers import cell, save_annotated, save_hdf5, save_v73
 CLINICAL = pd.DataFrame({"site": ["north", "south", "NA"] * 10, "age": 40 + Y}, GENES.index)
 
 
-def test_a_workbook_with_notes_labels_and_a_hidden_sheet():
+def write_workbook():
     with pd.ExcelWriter("w.xlsx") as workbook:
         pd.DataFrame(["What these sheets hold", "Ask the lab"]).to_excel(
             workbook, sheet_name="read me", index=False, header=False
@@ -32,8 +32,16 @@ def test_a_workbook_with_notes_labels_and_a_hidden_sheet():
         units.to_excel(workbook, sheet_name="units", index_label="variable")
         GENES.to_excel(workbook, sheet_name="old")
         workbook.sheets["old"].sheet_state = "hidden"
+
+
+def test_a_workbook_with_notes_labels_and_a_hidden_sheet():
+    write_workbook()
     assert_holds(load_dataset("w.xlsx"), GENES, MIRNA)
     assert_holds(load_dataset("w.xlsx", views="mirna", labels="w.xlsx:subtype"), MIRNA)
+
+
+def test_a_truncated_workbook_is_refused():
+    write_workbook()
     Path("w.xlsx").write_bytes(Path("w.xlsx").read_bytes()[:3000])
     with pytest.raises(InputError, match=r"w.xlsx: the file is truncated"):
         load_dataset("w.xlsx")
@@ -57,6 +65,13 @@ def test_matrix_market_is_never_read_as_a_table(name):
     np.testing.assert_array_equal(
         dense(load_dataset(name, labels="y.csv").views[0]), dense(matrix.T)
     )
+
+
+def test_a_broken_matrix_market_file_is_refused():
+    matrix = sparse.coo_array(np.rint(VIEWS[1]).T)
+    mmwrite("m.mtx", matrix, "terms x documents")
+    content = Path("m.mtx").read_bytes()
+    SUBTYPES.to_csv("y.csv", index=False)
     for broken, cause in [(content[:200], "truncated"), (content.split(b"\n", 1)[1], "first line")]:
         Path("m.mtx").write_bytes(broken)
         with pytest.raises(InputError, match=cause):
@@ -67,6 +82,10 @@ def test_matlab_v4():
     savemat("f.mat", {"X1": VIEWS[0], "X2": sparse.csc_array(VIEWS[1].T), "y": Y}, format="4")
     data = load_dataset("f.mat")
     assert all(map(np.array_equal, [*map(dense, data.views), data.labels], [*VIEWS, Y]))
+
+
+def test_a_truncated_matlab_v4_file_is_refused():
+    savemat("f.mat", {"X1": VIEWS[0], "X2": sparse.csc_array(VIEWS[1].T), "y": Y}, format="4")
     Path("f.mat").write_bytes(Path("f.mat").read_bytes()[:-9])
     with pytest.raises(InputError, match="truncated"):
         load_dataset("f.mat")
@@ -95,17 +114,33 @@ def test_numbers_with_units_are_not_taken_for_words():
         load_dataset("a.csv")
 
 
-def test_a_label_column_is_picked_from_a_wider_table():
+def write_clinical_tables():
     GENES.to_csv("a.csv")
     clinical = shuffled(CLINICAL.assign(stage=SUBTYPES))
     clinical.to_csv("c.csv", index_label="patient")
     clinical.T.to_csv("t.csv")
+
+
+def test_a_label_column_is_picked_from_a_wider_table():
+    write_clinical_tables()
     for labels in ("c.csv:stage", "t.csv:stage"):
         assert_holds(load_dataset("a.csv", labels=labels), GENES)
+
+
+def test_a_label_column_is_left_out_of_the_view_that_holds_it():
+    write_clinical_tables()
     data = load_dataset(["a.csv", "c.csv"], labels="c.csv:stage")
     assert data.dims == [5, 2] and any("repeats the labels" in note for note in data.notes)
+
+
+def test_a_misspelt_label_column_gets_a_suggestion():
+    write_clinical_tables()
     with pytest.raises(InputError, match="Did you mean 'stage'"):
         load_dataset("a.csv", labels="c.csv:stag")
+
+
+def test_a_wider_table_of_labels_needs_the_name_of_a_column():
+    write_clinical_tables()
     with pytest.raises(InputError, match=r"like c.csv:stage"):
         load_dataset("a.csv", labels="c.csv")
 

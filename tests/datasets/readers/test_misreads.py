@@ -144,6 +144,10 @@ def test_a_column_of_vectors_holds_features():
         data = load_dataset(source)
         assert data.ids == IDS and any("left out: tags" in note for note in data.notes)
         np.testing.assert_array_equal(data.views[0], A)
+
+
+def test_a_column_of_vectors_that_differ_in_length_is_refused():
+    table = pd.DataFrame({"x": A[:, 0], "rest": [*A[:, 1:]], "tags": [[s] for s in IDS]}, IDS)
     with pytest.raises(InputError, match="column rest differ in length"):
         load_dataset(table.assign(rest=[[1.0] * (1 + y) for y in Y]))
 
