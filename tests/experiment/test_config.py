@@ -93,6 +93,10 @@ def test_bundled_configs_have_the_papers_lambda():
     configs = [load_config(f"configs/{entry.name}.yaml") for entry in papers_entries()]
     lambdas = [config.settings["etlmsc"].params["lambda"] for config in configs]
     assert lambdas == [0.03, 0.007, 0.003, 0.0008, 0.003, 0.003, 0.003]
+
+
+def test_bundled_configs_run_four_methods_by_default_and_ten_in_all():
+    configs = [load_config(f"configs/{entry.name}.yaml") for entry in papers_entries()]
     for config in configs:
         assert [m.name for m in config.methods_named([])] == [
             "etlmsc",

@@ -81,6 +81,12 @@ def test_a_draw_depends_on_neither_labels_nor_order_nor_storage(kind):
         assert sparse.issparse(view)
         is_present = ~np.isnan(wanted[:, 0])
         np.testing.assert_allclose(dense(view)[back][is_present], wanted[is_present])
+
+
+@pytest.mark.parametrize("kind", ["missing", "unaligned", "noise"])
+def test_another_draw_gives_other_damage(kind):
+    views = [np.where(VIEWS[0] > 2, VIEWS[0], 0), VIEWS[1]]
+    expected = damaged(kind, 0.5, data=dataset(views)).views
     other = damaged(kind, 0.5, draw=1, data=dataset(views)).views
     assert not np.array_equal(other[1], expected[1], equal_nan=True)
 

@@ -22,11 +22,14 @@ def opened(*assignments, seeds=None):
     return Request.open(command).setups[0]
 
 
-def test_a_grid_is_the_product_of_its_axes_and_may_be_huge():
+def test_a_grid_is_the_product_of_its_axes():
     assert [tuple(point.values()) for point in ParameterGrid({"b": "xy", "a": [1, 2, 3]})] == [
         *product("xy", [1, 2, 3])
     ]
     assert [*ParameterGrid({})] == [{}]
+
+
+def test_a_huge_grid_can_be_indexed():
     assert [*ParameterGrid(dict.fromkeys("abcdefghijkl", range(10)))[120].values()][-4:] == [
         0,
         1,
@@ -56,6 +59,12 @@ def test_only_what_may_depend_on_the_order_gets_more_permutations(toy):
         command = CompareCommand(data=["toy.mat"], methods=methods, order=order, permutations=4)
         [plan] = Request.open(command).plans()
         assert [len(task.jobs) for task in plan.tasks] == counts
+
+
+def test_a_comparison_gives_ten_starts_to_the_methods_that_end_in_k_means(toy):
+    methods = ["etlmsc", "spc", "gmc"]
+    command = CompareCommand(data=["toy.mat"], methods=methods, order="file", permutations=4)
+    [plan] = Request.open(command).plans()
     assert [task.jobs[0].protocol.starts for task in plan.tasks] == [10, 10, None]
 
 
