@@ -63,9 +63,13 @@ def test_the_clearer_view_weighs_more():
     assert first > 2 * second > 0 and first + second == pytest.approx(1)
 
 
-def test_kernels_and_sparse_views_and_any_order():
+def test_kernels_are_clustered():
     views, labels = blobs(90, (9, 60), noise=1.2)
     assert fit([view @ view.T for view in views], labels, kernel="precomputed")[1] > 0.8
+
+
+def test_sparse_views_give_the_same_embedding_in_any_order():
+    views, labels = blobs(90, (9, 60), noise=1.2)
     views, order = (
         [sparse.csr_array(view * (view > 2)) for view in views],
         RANDOM(0).permutation(90),

@@ -102,8 +102,12 @@ def test_bad_parameters_are_refused(model):
         model.set_params(n_clusters=0).fit(VIEWS)
 
 
-def test_numpy_scalars_and_types_serve_as_parameters_and_text_does_not():
+def test_numpy_scalars_and_types_serve_as_parameters():
     model = make_estimator("etlmsc", n_clusters=np.int64(3), lam=np.float32(0.3), dtype=np.float32)
     assert model.fit(VIEWS).affinity_matrix_.dtype == np.float32
+
+
+def test_text_does_not_serve_as_a_number():
+    model = make_estimator("etlmsc", n_clusters=np.int64(3), lam=np.float32(0.3), dtype=np.float32)
     with pytest.raises(InputError, match="wrong type"):
         model.set_params(lam="0.3").fit(VIEWS)

@@ -15,12 +15,19 @@ def model(request):
     return make_estimator(request.param)
 
 
-def test_the_sections_describe_the_estimator_as_it_is(model):
+def test_the_docstring_has_the_four_sections(model):
     text = inspect.getdoc(model)
     sections = re.findall(r"^(\w+)\n-+$", text, re.MULTILINE)
     assert sections == ["Parameters", "Attributes", "References", "Examples"]
+
+
+def test_the_docstring_gives_the_real_defaults(model):
+    text = inspect.getdoc(model)
     defaults = re.findall(r"^(\w+) : .*default=(.*)$", text, re.MULTILINE)
     assert {name: eval(value) for name, value in defaults} == model.get_params()
+
+
+def test_the_signature_is_short(model):
     assert len(str(inspect.signature(type(model)))) < 600
 
 

@@ -28,6 +28,11 @@ def test_every_pass_is_the_released_solver_s(reference, suffix, lam, per_cluster
         np.testing.assert_allclose(now.graph, expected["graphs"][..., done], atol=1e-8)
         assert now.objective == pytest.approx(expected["objective"][done], rel=1e-8)
 
+
+@pytest.mark.parametrize("suffix, lam, per_cluster", [("", 0.1, 2), ("_improved", 0, 1)])
+def test_the_fitted_model_is_the_released_solver_s(reference, suffix, lam, per_cluster):
+    oracle = loadmat(reference / "oracles/imvc_cbg.mat", simplify_cells=True)
+    expected = {name.removesuffix(suffix): oracle[name] for name in oracle if name.endswith(suffix)}
     model = make_estimator(
         "imvc-cbg", n_clusters=4, lam=lam, anchors_per_cluster=per_cluster, random_state=0
     ).fit(list(oracle["views"]))

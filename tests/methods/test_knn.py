@@ -58,11 +58,17 @@ def test_a_graph_in_four_pieces(clusters):
 
 
 @both
-def test_copies_share_a_cluster_and_ties_ignore_the_order(method):
+def test_ties_ignore_the_order(method):
     random = np.random.default_rng(0)
     view, order = random.integers(4, size=(200, 3)), random.permutation(200)
     model, permuted = fit([view], 3, method), fit([view[order]], 3, method)
     assert (model.affinity_matrix_[order][:, order] != permuted.affinity_matrix_).nnz == 0
+
+
+@both
+def test_copies_share_a_cluster(method):
+    view = np.random.default_rng(0).integers(4, size=(200, 3))
+    model = fit([view], 3, method)
     assert score(np.unique(view, axis=0, return_inverse=True)[1], model.labels_)["recall"] == 1
 
 

@@ -22,10 +22,14 @@ def test_the_example_clusters_a_file(octave, toy, rows):
     assert rows("cluster toy.mat -k 3 --method", EXAMPLE)["nmi"] == 1
 
 
-def test_tuning_and_sweeps_reach_its_parameters(octave, m_file, toy, rows):
+def test_tuning_reaches_its_parameters(octave, m_file, toy, rows):
     method = m_file(TUNABLE)
     tuned = rows(f"compare toy.mat --method {method} --tune labels --seeds 2")
     assert tuned["chosen"][0]["params"] == {"depth": 2} and tuned["methods"][0]["label"] == "Mine"
+
+
+def test_a_sweep_reaches_its_parameters(octave, m_file, toy, rows):
+    method = m_file(TUNABLE)
     swept = rows(f"sweep toy.yaml --method {method} --param depth --jobs 2")
     assert [row["nmi"] > 0.9 for row in swept] == [False, True]
 
