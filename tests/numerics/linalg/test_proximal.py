@@ -21,6 +21,11 @@ def test_tensor_shrinkage_is_that_of_the_block_circulant_matrix(n):
     assert 0 < abs(expected).max() < abs(tensor).max()
     shrunk = tubal_shrinkage(tensor.swapaxes(1, 2), 3.0).swapaxes(1, 2)
     np.testing.assert_allclose(shrunk, expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("n", [5, 6])
+def test_the_bins_keep_the_norm_and_give_the_tensor_back(n):
+    tensor = np.random.default_rng(0).standard_normal((3, n, 4))
     bins = np.array([to_bins(matrix) for matrix in tensor])
     assert np.linalg.norm(bins) == pytest.approx(np.linalg.norm(tensor))
     np.testing.assert_allclose([from_bins(matrix, n) for matrix in bins], tensor, atol=1e-12)
