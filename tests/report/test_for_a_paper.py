@@ -151,11 +151,20 @@ def test_a_control_is_tested_against_each_other_method(cli, rows, plugin):
     assert [pair["holm"] for pair in pairs] == [2 * 2 / 2**7, 1]
     said = " ".join(cli(f"{line} --control mean-p").stdout.split())
     assert "7 / 0 / 0" in said and "Mean of P is better than Mine." in said
+
+
+@pytest.mark.usefixtures("in_process")
+def test_a_control_must_be_one_of_the_compared_methods(cli, plugin):
+    blind = plugin("blind", "self.labels_ = np.arange(30) % 3")
+    line = f"compare {data_files(7)} --seeds 1 --method {blind} --method spc --method mean-p"
     assert "not exactly one of the compared" in cli(f"{line} --control rmsc", status=2).stderr
 
 
-def test_it_says_how_many_data_sets_a_control_needs(toy, cli):
+def test_more_pairs_need_more_data_sets():
     assert [data_sets_needed(pairs) for pairs in (1, 2, 8, 36)] == [6, 7, 9, 11]
+
+
+def test_it_says_how_many_data_sets_a_control_needs(toy, cli):
     said = cli("compare toy.yaml --method spc --method knn --control knn").stdout
     assert "need at least 6 data sets" in " ".join(said.split())
 

@@ -63,12 +63,18 @@ def cells_of(path):
     return {row[0]: dict(zip(header[1:], row[1:], strict=True)) for row in rows}
 
 
-def test_the_committed_tables_are_those_of_the_shipped_records(published, cli):
+def test_the_committed_tables_are_those_of_the_shipped_records(published):
     for name in ("tables.md", "beyond.md", "claims.csv"):
         assert (published / name).read_bytes() == (REFERENCE / "report" / name).read_bytes()
+
+
+def test_every_linked_figure_is_committed(published):
     text = "".join(path.read_text("utf-8") for path in published.glob("*.md"))
     figures = re.findall(r"\]\((figures/.*)\)", text)
     assert len(figures) > 9 and all((REFERENCE / "report" / path).is_file() for path in figures)
+
+
+def test_report_refuses_a_folder_together_with_reference(cli):
     assert "not both" in cli("report --reference here", status=2).stderr
 
 
@@ -90,14 +96,20 @@ def test_the_paper_s_tables_come_measured_published_and_subtracted(published):
     assert (theirs["BBC-Sport NMI"], theirs["UCI-Digits ACC"]) == ("0.984", "0.958")
     numbers = np.array([[*row.values()] for row in (measured, theirs, difference)], float)
     np.testing.assert_allclose(numbers[0] - numbers[1], numbers[2], atol=0.0011)
+
+
+def test_the_paper_s_tables_stay_in_one_piece_in_latex(published):
     for name in ("results-bbcsport-uci-digits", "results-scene15", "timing"):
         assert (published / f"tex/{name}.tex").read_text().count(r"\toprule") == 1
+
+
+def test_a_caption_gives_each_data_set_s_lambda(published):
     caption = r"$\lambda$ = 0.03 on BBC-Sport and $\lambda$ = 0.007 on UCI-Digits}"
     assert caption in (published / "tex/results-bbcsport-uci-digits.tex").read_text()
 
 
-def test_the_first_page_is_the_paper_s_section_and_the_rest_is_on_the_second(published):
-    first, second = ((published / name).read_text("utf-8") for name in ("tables.md", "beyond.md"))
+def test_the_first_page_follows_the_paper_s_section(published):
+    first = (published / "tables.md").read_text("utf-8")
     headings = re.findall(r"^## (.*)", first, re.MULTILINE)
     assert headings[:2] == ["Findings", "The paper's claims"]
     assert headings[2].endswith("measured / published")
@@ -107,8 +119,16 @@ def test_the_first_page_is_the_paper_s_section_and_the_rest_is_on_the_second(pub
     ]
     assert "Fig. 4. Confusion matrices on Scene-15" in first
     assert "Fig. 8. Learned transition matrices on COIL-20" in first
+
+
+def test_what_the_paper_lacks_is_on_the_second_page(published):
+    first, second = ((published / name).read_text("utf-8") for name in ("tables.md", "beyond.md"))
     assert not re.search(r"kNN|Auto|3Sources", first) and "](beyond.md)" in first
     assert all(word in second for word in ("kNN", "Auto", "3Sources", "](tables.md)"))
+
+
+def test_the_first_page_marks_each_method_s_k_means_starts(published):
+    first = (published / "tables.md").read_text("utf-8")
     assert re.search(r"\| ETLMSC ×1 ", first) and re.search(r"\| t-SVD-MSC ×20 ", first)
 
 
@@ -117,6 +137,9 @@ def test_every_method_has_twenty_starts_on_six_data_sets(published):
     assert [len(row) for row in rows] == [12] * 10 and "-" not in {
         v for r in rows for v in r.values()
     }
+
+
+def test_the_reference_results_judge_every_claim(published):
     verdicts = [claim["verdict"] for claim in cells_of(published / "claims.csv").values()]
     assert len(verdicts) == 10 and "cannot be judged" not in verdicts
 
@@ -373,7 +396,10 @@ def test_a_grid_is_no_tuning_until_it_is_searched(toy, cli, rows):
     assert [row["tuned"] for row in rows("run toy.yaml")] == [True, False]
 
 
-def test_tables_say_that_labels_chose_the_defaults_of_knn(toy, cli):
+def test_tables_say_that_labels_chose_the_defaults_of_knn(cli):
     out = cli("run uci-digits --method knn --method etlmsc --seeds 1").stdout
     assert "among others, chose the defaults of kNN" in out and "Not tuned" not in out
+
+
+def test_tables_say_that_other_data_sets_chose_the_defaults_of_auto(toy, cli):
     assert "other data sets chose the defaults of Auto" in cli("run toy.yaml --method auto").stdout

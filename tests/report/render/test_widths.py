@@ -47,9 +47,13 @@ def test_commands_fit_80_columns(toy, cli, monkeypatch, command):
     assert max(map(len, cli(command).stdout.splitlines())) <= 80
 
 
-def test_a_fragment_has_a_label_and_code_in_its_own_font():
+def test_a_fragment_in_several_parts_has_one_label():
     fragment = as_fragment(WIDE)
     assert fragment.count(r"\toprule") > 1 and fragment.count(r"\label{tab:wide}") == 1
+
+
+def test_a_fragment_has_code_in_its_own_font():
+    fragment = as_fragment(WIDE)
     assert r"\texttt{etlbench run x\_y}" in fragment and "`" not in fragment
 
 
