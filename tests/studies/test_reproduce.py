@@ -190,7 +190,13 @@ def test_a_mistake_is_reported_with_its_line_before_any_computing(cli, edit, old
 def test_a_study_and_a_config_each_point_to_their_own_command(cli, toy):
     assert "`etlbench reproduce paper/mine.yaml`" in cli("run paper/mine.yaml", status=2).stderr
     assert "`etlbench run toy.yaml`" in cli("reproduce toy.yaml", status=2).stderr
+
+
+def test_a_misspelt_experiment_gets_a_suggestion(cli):
     assert "Did you mean 'main'?" in cli(f"{LINE} --only mian", status=2).stderr
+
+
+def test_a_data_set_that_the_study_lacks_is_refused(cli):
     assert "the study has no 'e'" in cli(f"{LINE} --dataset e", status=2).stderr
 
 
