@@ -10,7 +10,7 @@ from etlbench.numerics.contingency import largest_in_blocks
 
 
 @pytest.mark.parametrize("clusters_count", [2, 3, 4])
-def test_against_counting(clusters_count):
+def test_precision_recall_and_f_against_counting_pairs(clusters_count):
     random = np.random.default_rng(0)
     labels, clusters = random.integers(3, size=30), random.integers(clusters_count, size=30)
     pairs = [
@@ -21,6 +21,13 @@ def test_against_counting(clusters_count):
     scores = score(labels, clusters)
     assert (scores["precision"], scores["recall"]) == pytest.approx((precision, recall))
     assert scores["f"] == pytest.approx(2 / (1 / precision + 1 / recall))
+
+
+@pytest.mark.parametrize("clusters_count", [2, 3, 4])
+def test_accuracy_against_trying_every_matching(clusters_count):
+    random = np.random.default_rng(0)
+    labels, clusters = random.integers(3, size=30), random.integers(clusters_count, size=30)
+    scores = score(labels, clusters)
     assert scores["acc"] == max(
         (np.array(p)[clusters] == labels).mean() for p in permutations(range(4))
     )
