@@ -30,7 +30,7 @@ class Arrangement:
 
     @property
     def damage_done(self) -> Damage | None:
-        """The damage, or None if there is no damage or its level is 0."""
+        """The damage that --vary does, such as noise; None if there is none or its level is 0."""
         return self.damage if self.damage and self.damage.level else None
 
     @property
@@ -45,7 +45,7 @@ class Arrangement:
 
     @property
     def keeps_class_order(self) -> bool:
-        """Whether the sequence of labels is the same as in the file."""
+        """Whether the true classes are in the same sequence as in the file (no full shuffle)."""
         return self.order != "shuffled"
 
     @property
@@ -64,9 +64,10 @@ class Arrangement:
 
     @property
     def id_facts(self) -> list[object]:
-        """The values that this arrangement contributes to the hash that is a job's id.
+        """The order, its random seed and any damage, as values that are hashed into a job's id.
 
-        A new field must be included only when it is set, so that existing ids do not change.
+        A field that is added to this class later must be listed only when it is set, so that
+        existing ids do not change.
         """
         facts: list[object] = [self.order, self.permutation]
         if damage := self.damage_done:
@@ -74,9 +75,10 @@ class Arrangement:
         return facts
 
     def draws(self, count: int) -> list[Self]:
-        """Return `count` copies of this arrangement, with the random seeds 0, 1, 2 and so on.
+        """Return `count` copies of this arrangement (order of the samples and any damage).
 
-        Undamaged data in file order has nothing random, so it gives only one copy.
+        The copies shuffle and damage the data with the random seeds 0, 1, 2 and so on. Undamaged
+        data in file order has nothing random, so it gives only one copy.
         """
         return [
             replace(
@@ -88,14 +90,18 @@ class Arrangement:
         ]
 
     def rows(self, labels: Array) -> Array:
-        """Return the samples that a method gets, in order, as row indices of the original data."""
+        """Return the indices of the samples that a method gets, in the order in which it gets them.
+
+        `labels` holds the true class of each sample of the original data.
+        """
         staying = self.damage.rows(labels) if self.damage else np.arange(len(labels))
         return staying[sample_order(labels[staying], self.order, self.permutation)]
 
     def apply(self, data: Dataset) -> Dataset:
-        """Return the data set damaged and reordered. The data set must have labels.
+        """Return the data set with its samples reordered, and with any damage, such as noise.
 
-        The damage is applied first, so that the same samples are damaged in every order.
+        The data set must have labels. The damage is applied first, so that the same samples are
+        damaged in every order.
         """
         if self.is_original:
             return data
@@ -104,7 +110,7 @@ class Arrangement:
         return _select_rows(damaged, self.rows(data.labels))
 
     def sized(self, data: Dataset) -> Dataset:
-        """Return the data cut to the number of samples that a method gets.
+        """Return the first n samples if `--vary samples` keeps n, and otherwise all the data.
 
         The result is only for estimating the memory and the time of a fit.
         """

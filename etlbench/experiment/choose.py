@@ -14,12 +14,13 @@ def choose(
 ) -> int | None:
     """Return the index of the best candidate setting by `metric`, or None if none is usable.
 
-    By default the candidates' own scores decide, and a candidate that failed or collapsed is never
-    chosen. In a tie, the first candidate wins.
+    `candidates` holds one result for each setting, all on one data set. By default their own scores
+    decide. A candidate that failed or collapsed (found no clusters) is never chosen. In a tie, the
+    first candidate wins.
 
     If `elsewhere` is given, the mean scores of the same settings on other data sets decide, and a
-    failure or a collapse there counts as 0. `elsewhere` is indexed by group, data set and setting.
-    A group holds data sets with the same samples, and counts as one data set in the mean.
+    failure or a collapse there counts as 0. `elsewhere[group][data_set][setting]` is a result. A
+    group holds data sets with the same samples, and counts as one data set in the mean.
     """
     scores = {}
     for index, candidate in enumerate(candidates):
@@ -33,11 +34,14 @@ def choose(
 
 
 def best_of(candidates: Candidates, metric: str = "nmi") -> Result | None:
-    """Return the result with the highest mean `metric`, or None if all failed or collapsed."""
+    """Return the result with the highest mean `metric`.
+
+    Results that failed or collapsed (found no clusters) are skipped. If none is left, return None.
+    """
     index = choose(candidates, metric)
     return None if index is None else candidates[index]
 
 
 def _score(result: Result, metric: str) -> float:
-    """Return the result's mean score, or 0 if the result failed or collapsed."""
+    """Return the result's mean score, or 0 if the method failed or found no clusters."""
     return 0.0 if result.problem else result.mean(metric)

@@ -37,7 +37,11 @@ class Option(NamedTuple):
 
 
 def _option(default: Any, values: Values, help: str, metavar: str | None = None, **how: Any) -> Any:
-    """Return a dataclass field that has this default, and an `Option` in its metadata."""
+    """Return a dataclass field that declares one command-line option with this default.
+
+    `values` gives the allowed values, and `metavar` stands for the value in the --help text. These,
+    `help` and the further keywords in `how` make the `Option` in the field's metadata.
+    """
     return field(default=default, metadata={"option": Option(values, help, metavar, **how)})
 
 
@@ -47,7 +51,10 @@ def _up_to(largest: int) -> range:
 
 
 def _methods(default: str) -> Any:
-    """Return the field for --method. `default` describes the default in the --help text."""
+    """Return the dataclass field that declares the option --method.
+
+    `default` is the text that --help shows as the option's default.
+    """
     text = (
         "A method to run: its name, a plug-in as `module:Class` or a .m file, a variant like "
         f"'etlmsc[lambda=0.04]', `all` or `baselines`. Repeatable.  [default: {default}]"
@@ -56,17 +63,20 @@ def _methods(default: str) -> Any:
 
 
 def _order(default: str | None, remark: str = "") -> Any:
-    """Return the field for --order. `remark` is added to the --help text."""
+    """Return the dataclass field that declares --order. `remark` is added to its help text."""
     return _option(default, get_args(Order), f"The order in which methods get the samples.{remark}")
 
 
 def _permutations(which: str) -> Any:
-    """Return the field for --permutations. `which` completes the --help text."""
+    """Return the dataclass field that declares the option --permutations.
+
+    `which` ends the help text "How many random orders of the samples to run …".
+    """
     return _option(3, _up_to(1000), f"How many random orders of the samples to run {which}.", "N")
 
 
 def _keep() -> Any:
-    """Return the field for --keep."""
+    """Return the dataclass field that declares --keep, which saves each run's clusters."""
     return _option(
         False, bool, "Also save each run's clusters and embedding in the results folder."
     )
@@ -144,7 +154,11 @@ class Command:
 
     @classmethod
     def options(cls) -> dict[str, Option]:
-        """Return a mapping from each field's name to its `Option`, with key and flag filled in."""
+        """Return the command's options, as a mapping from each field's name to its `Option`.
+
+        If an option gives no key (its name in a study file) or no command-line flag, these are made
+        from the field's name.
+        """
         options = {}
         for declared in fields(cls):
             if option := declared.metadata.get("option"):

@@ -58,28 +58,33 @@ class Config:
     latex_names: dict[str, str] = field(default_factory=dict)
 
     def for_edition(self, edition: str) -> "Config":
-        """Return the config for an edition; this same config if the edition has no parameters."""
+        """Return the config that applies to an edition (one file of features for the data set).
+
+        If the config gives that edition no parameters of its own, return this same config.
+        """
         return self.editions.get(edition.removesuffix(MODIFIED), self)
 
     def find(self, spelling: str) -> Method:
         """Return the method that a name on the command line refers to.
 
-        A relative path is looked for in the command's folder first, and then in the config's
-        folder.
+        `spelling` is the name as the user typed it, and may be the path of a plug-in. A relative
+        path is looked for first in the working folder (or the study's folder), and then in the
+        config's folder.
         """
         return find_among(spelling, self.named, self.folders)
 
     def find_listed(self, spelling: str) -> Method:
         """Return the method that a name in the config file refers to.
 
-        A relative path is looked for in the config's folder first, and then in the command's
-        folder.
+        `spelling` is the name as the file has it, and may be the path of a plug-in. A relative path
+        is looked for first in the config's folder, and then in the working folder (or the study's
+        folder).
         """
         return find_among(spelling, self.named, self.folders[::-1])
 
     @property
     def folders(self) -> list[Path]:
-        """The folders to search for a plug-in: the command's folder, then the config's folder."""
+        """Where to look for a plug-in: the working (or study's) folder, then the config's."""
         return [self.command_folder, *([self.path.parent] if self.path else [])]
 
     def setting(self, method: Method) -> Setting:
@@ -87,9 +92,10 @@ class Config:
         return setting_of(method, self.settings)
 
     def grid(self, method: Method) -> list[Point]:
-        """Return the points of the config's grid search for a method; empty if it has no grid.
+        """Return the combinations of parameter values that the config's `grids` gives a method.
 
-        A variant without a grid gets the grid of the method that it is a variant of.
+        A variant without a grid, such as `etlmsc[lambda=0.04]`, gets the grid of its base method.
+        The list is empty if there is no grid.
         """
         return self.grids.get(method.name) or self.grids.get(method.base_name, [])
 
@@ -122,8 +128,8 @@ class Config:
     def knowing(self, named: Sequence[Method]) -> Self:
         """Return a copy of the config that can also find the methods in `named` by their names.
 
-        These are variants and MATLAB files from the command line, or from the command's other
-        configs.
+        These methods are MATLAB files and variants (methods with some parameters fixed). They come
+        from the command line, or from the command's other configs.
         """
         editions = {name: edition.knowing(named) for name, edition in self.editions.items()}
         return replace(self, named=[*self.named, *named], editions=editions)
@@ -132,8 +138,9 @@ class Config:
 def plain_config(dataset: DatasetSpec) -> Config:
     """Return the config for a data set that has no config file.
 
-    Every method has its default parameters, except that a method that can stop once it has settled
-    does so. All methods get the same number of k-means starts.
+    Every method has its default parameters, with one exception: where possible, an iterative method
+    stops as soon as its embedding no longer changes (`stop: settled`). All methods get the same
+    number of k-means starts.
     """
     settings = {}
     for method in BUILT_IN.values():

@@ -32,14 +32,17 @@ log = logging.getLogger(__name__)
 
 
 def _name_or_path(value: Any) -> Any:
-    """Expand a short `dataset` value, which is a name, a path or a list of paths, to a mapping."""
+    """Expand a config's short `dataset` value to `{"name": value}` or `{"path": value}`.
+
+    A list, or a text with a file suffix, counts as a path. A mapping is returned unchanged.
+    """
     if isinstance(value, str):
         return {"path" if Path(value).suffix else "name": value}
     return {"path": value} if isinstance(value, list) else value
 
 
 def _names_as_mapping(value: Any) -> Any:
-    """Expand a list of method names under `methods` to a mapping with no parameters."""
+    """Convert a config's list of methods, like `["spc"]`, to a mapping, like `{"spc": {}}`."""
     return {str(name): {} for name in value} if isinstance(value, list) else value or {}
 
 
@@ -132,9 +135,10 @@ def load_config(argument: str | Source) -> Config:
 
 
 def with_methods_of_study(config: Config, study: Document) -> Config:
-    """Return the config with the entries of a study's `methods` added, overriding the config's.
+    """Return the config with the methods and parameters under a study's key `methods` added.
 
-    If the study lists methods, these methods run when an experiment names none.
+    The study's values override the config's values. The study's methods also become the default
+    methods, which run when an experiment names none.
     """
     try:
         given = _Parameters.model_validate({"methods": study.content.get("methods")})
@@ -146,7 +150,7 @@ def with_methods_of_study(config: Config, study: Document) -> Config:
         ) from None
 
     def with_study_methods(original: Config) -> Config:
-        """Apply the study's `methods` to the config, or to one edition of the config."""
+        """Return a copy of one config with the study's methods and their parameters added."""
         in_study = replace(original, path=study.path, command_folder=study.path.parent)
         merged = _with_methods(in_study, given, study)
         listed = [merged.find_listed(name) for name in given.methods]
@@ -161,9 +165,10 @@ def with_methods_of_study(config: Config, study: Document) -> Config:
 
 
 def _with_methods(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
-    """Return `config` with the entries of `given.methods` added, overriding earlier values.
+    """Return `config` with the methods and parameters in `given.methods` added.
 
-    `at` is the path of keys that leads to `given` in the document, so that errors can name a line.
+    `given` is a part of the YAML file `document`, and its values override those in `config`. `at`
+    lists the nested keys that lead to that part, so that errors can name a line.
     """
     listed = set()
     for name, entry in given.methods.items():
@@ -199,8 +204,8 @@ def _with_methods(config: Config, given: _Parameters, document: Document, *at: s
 def _pop_latex(config: Config, name: str, params: dict[str, Any]) -> str | None:
     """Remove the key `latex` from a method's `params`, and return its text; None if absent.
 
-    If the method is a plug-in that has a parameter called `latex`, the key stays and None is
-    returned.
+    The text is the name that LaTeX tables show for the method `name`. If the method is a plug-in
+    that has a parameter called `latex`, the key stays and None is returned.
     """
     if "latex" not in params or "latex" in Setting(config.find_listed(name)).defaults:
         return None
@@ -216,9 +221,10 @@ def _pop_latex(config: Config, name: str, params: dict[str, Any]) -> str | None:
 
 
 def _named_variant(config: Config, name: str, params: dict[str, Any]) -> Method:
-    """Return the variant that a config entry with the key `method` declares.
+    """Return the variant called `name`: a method with the parameters in `params` fixed.
 
-    The key `method` is removed from `params`.
+    `params` is a config entry such as `{method: etlmsc, lambda: 0.04}`. Its key `method` names the
+    base method, and is removed from `params`.
     """
     others = [known for known in config.named if known.label != name]
     base = replace(config, named=others).find_listed(str(params.pop("method")))
@@ -228,9 +234,11 @@ def _named_variant(config: Config, name: str, params: dict[str, Any]) -> Method:
 
 
 def _with_parameters(config: Config, given: _Parameters, document: Document, *at: str) -> Config:
-    """Return `config` with the methods, grids, `tuned` and `borrowed` of `given` applied.
+    """Return `config` with the keys `methods`, `grids`, `tuned` and `borrowed` of `given` added.
 
-    `at` is the path of keys that leads to `given` in the document, so that errors can name a line.
+    `given` is a part of the YAML file `document`. `tuned` lists the methods that were tuned on this
+    data set, and `borrowed` those that were tuned on another. `at` lists the nested keys that lead
+    to `given`, so that errors can name a line.
     """
     config = _with_methods(config, given, document, *at)
     grids = {}
@@ -255,7 +263,10 @@ def _with_parameters(config: Config, given: _Parameters, document: Document, *at
 
 
 def _methods(config: Config, names: list[str], document: Document, *at: str) -> list[Method]:
-    """Return the methods with these names. `at` is the path of keys to the list, for errors."""
+    """Return the method for each of the names that a config file lists.
+
+    `at` gives the nested keys that lead to the list in `document`, so that errors can name a line.
+    """
     methods = []
     for index, name in enumerate(names):
         with naming(document.at(*at, index)):
@@ -295,7 +306,11 @@ def _validated(document: Document) -> _Schema:
 
 
 def _dataset(document: Document, schema: _Schema) -> DatasetSpec:
-    """Return the config's data set, after checking its paths, its edition and related keys."""
+    """Return the description of the data set that a config file names.
+
+    `schema` is the validated content of the file `document`. Raises an InputError if a path does
+    not exist, if a name or an edition is unknown, or if a key does not suit this data set.
+    """
     spec, folder = schema.dataset, document.path.parent
     if (
         not (spec.path or spec.views or lookup(str(spec.name)))

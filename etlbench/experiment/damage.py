@@ -42,14 +42,14 @@ class Damage:
 
     @property
     def name(self) -> str:
-        """The kind and the level as --vary writes them, like "missing=0.3"."""
+        """The kind of damage and its level, as they are written after --vary: "missing=0.3"."""
         return f"{self.kind}={show_level(self.level)}"
 
     def rows(self, labels: Array) -> Array:
         """Return the indices of the samples that are kept, in rising order.
 
-        The kind "samples" keeps `level` samples, drawn from each class in proportion to its size.
-        The other kinds keep all samples, and do not use the values of `labels`.
+        With `--vary samples`, `level` samples are kept, drawn from each class in proportion to its
+        size. `labels` holds each sample's class. All other kinds of damage keep every sample.
         """
         if self.kind != "samples":
             return np.arange(len(labels))
@@ -62,7 +62,11 @@ class Damage:
         return np.sort(np.argsort(sort_keys)[: int(self.level)])
 
     def apply(self, data: Dataset) -> Dataset:
-        """Return the data set with damaged views. No sample is removed here: `rows` does that."""
+        """Return the data set with this damage done: missing views, unaligned samples or noise.
+
+        The kind "samples" changes nothing here. The method `rows` chooses the samples that it
+        keeps.
+        """
         if self.kind == "missing":
             return _with_gaps(data, self.level, self._random())
         if self.kind == "unaligned":
@@ -73,7 +77,7 @@ class Damage:
         return data
 
     def _random(self) -> np.random.Generator:
-        """Return a new random generator, seeded by the kind and the draw."""
+        """Return a new random generator, seeded by the kind of damage and the repetition `draw`."""
         return np.random.default_rng([1 + KINDS.index(self.kind), self.draw])
 
 
@@ -109,14 +113,17 @@ def damage_levels(asked: Sequence[str]) -> list[Damage]:
 
 
 def _is_valid(kind: str, level: float) -> bool:
-    """Return whether `level` lies in the range that this kind of damage allows."""
+    """Return whether `level` is allowed for this kind of --vary, such as 0 to 1 for "missing"."""
     if kind == "samples":
         return level.is_integer() and level >= 2
     return 0 <= level <= (MOST_NOISE if kind == "noise" else 1)
 
 
 def require_applicable(damage: Damage, data: Dataset) -> None:
-    """Raise an InputError if the damage cannot be applied to this data set."""
+    """Raise an InputError if the damage that --vary asks for is impossible on this data set.
+
+    For example, views cannot be removed from a data set that has only one view.
+    """
     if damage.kind == "samples":
         if not len(data.class_names) <= damage.level <= data.n_samples:
             raise InputError(
@@ -136,7 +143,10 @@ def require_applicable(damage: Damage, data: Dataset) -> None:
 
 
 def _with_gaps(data: Dataset, share: float, random: np.random.Generator) -> Dataset:
-    """Return the data with `share` of the samples each lacking some views, but never all views."""
+    """Return the data with some views removed from a random fraction `share` of the samples.
+
+    Each sample keeps at least one view.
+    """
     n, n_views = data.n_samples, len(data.views)
     keeps = np.ones((n, n_views), bool)
     while (undrawn := keeps.all(axis=1) | ~keeps.any(axis=1)).any():
@@ -152,7 +162,10 @@ def _with_gaps(data: Dataset, share: float, random: np.random.Generator) -> Data
 
 
 def _unaligned(data: Dataset, share: float, random: np.random.Generator) -> Dataset:
-    """Return the data with `share` of the samples permuted in each view except the first."""
+    """Return the data with a fraction `share` of the rows shuffled in each view but the first.
+
+    These rows then no longer describe the same sample in every view.
+    """
     chosen = random.permutation(data.n_samples)[: round(share * data.n_samples)]
     views = data.views[:1]
     for view in data.views[1:]:
@@ -165,8 +178,8 @@ def _unaligned(data: Dataset, share: float, random: np.random.Generator) -> Data
 def _noisy(view: Matrix, level: float, random: np.random.Generator) -> Matrix:
     """Return the view with Gaussian noise of `level` times each feature's standard deviation.
 
-    If most entries are zero, only the other entries get noise, at `level` times their root mean
-    square. The noise is the same whether the view is stored as dense or as sparse.
+    If most entries are zero, only the nonzero entries get noise. Its standard deviation is then
+    `level` times their root mean square. The noise is the same for a dense and a sparse view.
     """
     is_dense, absent = isinstance(view, np.ndarray), absent_rows(view)
     present = view[~absent]

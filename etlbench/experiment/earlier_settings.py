@@ -32,10 +32,11 @@ class EarlierSettings:
 
     @classmethod
     def of(cls, name: str, parts: Sequence[Experiment]) -> Self:
-        """Collect the chosen results from the parts of the experiment called `name`.
+        """Collect the settings that the experiment `name` chose, for use in a later experiment.
 
-        A run or a comparison gives all its results, and a sweep gives its best point. An audit
-        chooses no setting, and raises an InputError.
+        `parts` holds that experiment's results, usually one part for each data set. A run or a
+        comparison gives all its results, and a sweep gives only its best result. An audit chooses
+        no setting, and raises an InputError.
         """
         results = []
         for part in parts:
@@ -50,7 +51,8 @@ class EarlierSettings:
     def inherited_by(self, method: Method, source: Source) -> InheritedSetting:
         """Return the parameters that `method` takes from the earlier experiment on one data set.
 
-        Raises an InputError unless that experiment chose exactly one setting for the method there.
+        The earlier experiment is the one that --settings names. Raises an InputError unless it
+        chose exactly one setting for the method on the data set `source`.
         """
         chosen = [result for result in self.results if result.data.checksum == source.checksum]
         on_data = {result.method: result for result in chosen}
@@ -88,11 +90,11 @@ class EarlierSettings:
 
 
 def _result_to_inherit(method: Method, results: dict[str, Result]) -> Result | None:
-    """Return the earlier result whose setting `method` takes, or None if there is none.
+    """Return the result of an earlier experiment from which `method` takes its parameters.
 
-    `results` maps the names of methods to their results. A variant like `Ours[p=1]` takes the
-    setting of `Ours`, even if the earlier experiment also ran the variant, so that an ablation
-    differs in only one thing. A variant with a name of its own takes its own earlier setting first.
+    `results` maps the names of methods to their results. A variant like `Ours[p=1]` prefers the
+    result of `Ours` to its own, so that the two differ only in `p`. A variant that a config gave
+    its own name prefers its own result. Return None if no result fits.
     """
     itself, *ancestors = method.lineage
     for relative in method.lineage if method.is_named_variant else [*ancestors, itself]:
@@ -104,7 +106,7 @@ def _result_to_inherit(method: Method, results: dict[str, Result]) -> Result | N
 
 
 def _best_point(sweep: Experiment) -> list[Result]:
-    """Return a list with the sweep's best result, marked as tuned.
+    """Return a list that holds only the sweep's best result, marked as tuned on the labels.
 
     The list is empty if no point of the sweep has a valid score.
     """

@@ -23,9 +23,11 @@ class ParameterGrid(Sequence[Point]):
         self.axes = axes
 
     def __len__(self) -> int:
+        """Return the number of combinations of the parameters' values."""
         return prod(len(values) for values in self.axes.values())
 
     def __getitem__(self, index: Any) -> Any:
+        """Return the combination at `index`, as a dict from each parameter's name to its value."""
         if not 0 <= index < len(self):
             raise IndexError(index)
         point = dict.fromkeys(self.axes)
@@ -36,7 +38,7 @@ class ParameterGrid(Sequence[Point]):
 
 
 def keys_of(points: Sequence[Point]) -> list[str]:
-    """Return the names of the parameters that any of the points sets, each once."""
+    """Return the names of all parameters that occur in the points of a grid, each name once."""
     return list(dict.fromkeys(key for point in points for key in point))
 
 

@@ -54,7 +54,7 @@ class Job:
 
     @property
     def is_trial(self) -> bool:
-        """Whether the job is a trial of a search for settings. Trials have their own seeds."""
+        """Whether the job is a trial: a run that only helps to choose a setting during tuning."""
         return self.protocol.first_seed > 0
 
     @property
@@ -65,7 +65,7 @@ class Job:
 
     @cached_property
     def params(self) -> dict[str, Any]:
-        """All parameters of the method, in the form that the id and the record use."""
+        """All parameters of the method by name, in the JSON form that is stored and hashed."""
         return self.setting.recorded_params
 
     @cached_property
@@ -75,7 +75,7 @@ class Job:
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
-        """The method's default parameters, as a record stores them."""
+        """The method's default parameters by name, converted to the values that JSON can hold."""
         return as_json_holds(self.setting.defaults)
 
     @property
@@ -96,7 +96,8 @@ class Job:
     def id(self) -> str:
         """The id under which the cache stores the job's record.
 
-        The id is `scores_id`. For a variant, a hash of the variant's name is appended.
+        The id is `scores_id`, a hash of everything that the scores depend on. For a variant such as
+        `etlmsc[lambda=0.04]`, a hash of the variant's name is appended.
         """
         if variant := self.setting.method.variant:
             return f"{self.scores_id}-{hashlib.sha256(variant.encode()).hexdigest()[:8]}"
@@ -121,10 +122,10 @@ class Job:
         return f"kept/{name}-{self.id}.npz"
 
     def adopt(self, record: Record) -> Record:
-        """Return a copy of `record` that has this job's id, method name and label.
+        """Return a copy of `record` with this job's id, and with its method's name and shown name.
 
-        `record` must be of the same run, for example from another variant with equal parameters, or
-        from the reference results.
+        This lets the job use scores that were stored under another name. `record` must come from
+        the same computation: the same data, method, parameters and seeds.
         """
         method = self.setting.method
         names: dict[str, Any] = {"id": self.id, "method": method.name, "label": self.label}
@@ -135,8 +136,8 @@ class Job:
     def for_a_worker(self) -> bytes:
         """Return the job pickled for another process, without the data, which is sent separately.
 
-        A class that a notebook defines is included. Raises an InputError if the method cannot be
-        pickled.
+        If the method's class is defined in a notebook, the class's code is pickled too. Raises an
+        InputError if the method cannot be pickled.
         """
         import cloudpickle
 
@@ -149,6 +150,7 @@ class Job:
             ) from None
 
     def __str__(self) -> str:
+        """Describe the job for messages, like "ETLMSC on coil20, shuffled, lambda=0.04"."""
         values = [f"{key}={self.params.get(key, 'none')}" for key in self.varied]
         details = [self.arrangement.name, *values]
         return ", ".join([f"{self.label} on {self.source.name}", *filter(None, details)])

@@ -53,7 +53,8 @@ def open_setups(
 def papers_data_at_hand(edition: str | None, data_dir: Path | None) -> list[str]:
     """Return the names of the paper's data sets that are on disk, and log the missing names.
 
-    With `edition`, only that edition counts. Raises an InputError if no data set is on disk.
+    If `edition` (one file of features for a data set) is given, a data set must be on disk in that
+    edition. Raises an InputError if no data set is on disk.
     """
     present: list[str] = []
     absent: list[str] = []
@@ -72,7 +73,7 @@ def papers_data_at_hand(edition: str | None, data_dir: Path | None) -> list[str]
 
 
 def _with_suite_expanded(arguments: Sequence[str | Source]) -> list[str | Source]:
-    """Return the data arguments with `suite` replaced by its data sets, and without repeats."""
+    """Replace the name `suite` by the data sets that it stands for, and remove any repeats."""
     expanded: list[str | Source] = []
     for item in arguments:
         names = [item] if isinstance(item, Source) else with_suite_spelled_out([item])
@@ -81,9 +82,10 @@ def _with_suite_expanded(arguments: Sequence[str | Source]) -> list[str | Source
 
 
 def _sharing_names(configs: list[Config], command: Command) -> list[Config]:
-    """Return the configs, each extended with the variants and MATLAB files that the others name.
+    """Return copies of the configs in which each also knows the methods that the others define.
 
-    This also checks the command's --method and --set, which may use those names.
+    These methods are MATLAB files, and variants (methods with some parameters fixed). This function
+    also checks the command's --method and --set, which may name these methods.
     """
     named = [method for config in configs for method in config.named]
     chosen = [
@@ -118,7 +120,11 @@ def _spec_with_options(spec: DatasetSpec, command: Command) -> DatasetSpec:
 
 
 def _setup_for_users_file(configs: list[Config], command: PerDataSet, file: Path) -> Setup:
-    """Return the setup for --file: the config of a paper's data set, with the user's data file."""
+    """Return a `Setup` that runs the user's `file` with the config of one of the paper's data sets.
+
+    This implements --file. Raises an InputError unless `configs` holds exactly one config, and that
+    config is for one of the paper's data sets.
+    """
     spec = configs[0].dataset
     entry = None if spec.path else lookup(str(spec.name))
     if len(configs) != 1 or not (entry and entry.in_paper):

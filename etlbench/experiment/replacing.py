@@ -45,7 +45,10 @@ def warn_of_replaced(
 
 
 def _table_stems(experiment: Experiment) -> list[tuple[object, ...]]:
-    """Return, for each main table of an experiment, the values that decide its file name."""
+    """Return a tuple for each main table of an experiment, to detect clashes of file names.
+
+    A tuple holds the values that decide the table's file name, such as the data set and the order.
+    """
     first = experiment.results[0]
     order, damage = first.arrangement.order, first.arrangement.damage
     if experiment.is_comparison:

@@ -77,14 +77,18 @@ class Request:
         return cls(command, setups, made_by).starting_from(earlier)
 
     def starting_from(self, earlier: EarlierSettings | None) -> Self:
-        """Return a copy in which the methods start from an earlier experiment's settings."""
+        """Return a copy of the request whose methods take their parameters from `earlier`.
+
+        `earlier` holds the settings that an earlier experiment chose. With None, the configs
+        decide.
+        """
         return replace(self, setups=[replace(setup, earlier=earlier) for setup in self.setups])
 
     @property
     def method_names(self) -> Sequence[str | Method]:
-        """The methods that the command names, or else the default methods of a sweep or audit.
+        """The methods that the command names. If it names none, a sweep or audit has defaults.
 
-        An empty sequence means that each config's default methods run.
+        For `run` and `compare` the sequence may be empty. Each config's default methods then run.
         """
         usual = {"sweep": SWEPT, "audit": AUDITED}.get(self.command.kind, [])
         return self.command.methods or usual
@@ -118,8 +122,8 @@ class Request:
     def _method_order(self) -> tuple[str, ...]:
         """Return the methods' names in the order in which the user listed them, for the tables.
 
-        An empty tuple means the paper's order. It is returned if a command other than `compare`
-        names no methods, or names `all`.
+        An empty tuple tells the tables to use the paper's order. It is returned for `run`, `sweep`
+        and `audit` if --method is absent or is `all`.
         """
         names = self.command.methods
         if not isinstance(self.command, CompareCommand) and (not names or "all" in names):
@@ -134,8 +138,9 @@ class Request:
     ) -> list[Experiment]:
         """Run the command, store its experiments, and return an experiment for each plan.
 
-        `notify` is called with the outcome of each planned job, but not with the jobs of a search.
-        A study passes `named`, the named experiment in which the results are to be stored.
+        `notify` is called when a planned job ends, but not for the extra runs that tuning makes. A
+        study passes `named`, the object in which the results are stored under the experiment's
+        name.
         """
         command, runner = self.command, self.adapted(runner)
         plans = self.plans(runner)
@@ -167,7 +172,8 @@ class Request:
     def adapted(self, runner: Runner) -> Runner:
         """Return a copy of `runner` that has this command's --time-limit and --keep.
 
-        For a comparison, the copy also continues when a method cannot take a data set.
+        For `compare`, a method that cannot handle a data set then fails only its own job, and does
+        not stop the command.
         """
         keep = getattr(self.command, "keep", False)
         if keep and not runner.folder:
@@ -211,7 +217,10 @@ class Request:
 
 
 def _stored_settings(name: str, folder: Folder | None) -> EarlierSettings:
-    """Return the settings that a named experiment in the results folder chose."""
+    """Return the settings that the experiment called `name` chose, read from the results folder.
+
+    Raises an InputError if that experiment is missing or unfinished.
+    """
     if not folder:
         raise InputError("`settings` names an experiment in a results folder. Give `out` too.")
     named = folder.get_named(name)
@@ -228,7 +237,8 @@ def _stored_settings(name: str, folder: Folder | None) -> EarlierSettings:
 def _suffixes(setups: Sequence[Setup]) -> list[str]:
     """Return a suffix for each setup's file names, to separate two configs on the same data.
 
-    The suffix is "" for the first setup on a data set, and the config's name for each later one.
+    A setup is one data set with one config. The suffix is "" for the first setup on a data set, and
+    the config's name for each later setup on the same data set.
     """
     suffixes: list[str] = []
     for index, setup in enumerate(setups):
@@ -252,11 +262,15 @@ def _plugin_files(plan: Plan, folder: Folder | None) -> dict[str, dict[str, str]
 
 
 def _named_storer(named: NamedExperiment, folder: Folder) -> Storer:
-    """Return a function that stores experiments in `folder` as the parts of `named`."""
+    """Return a function that saves a list of experiments together in `folder`, in one file.
+
+    `named` gives the file's name and the caption, and may already hold results of other data sets.
+    """
     if earlier := folder.get_named(named.name):
         named = named.model_copy(update={"files": earlier.files})
 
     def store(parts: list[Experiment]) -> None:
+        """Save the experiments `parts` under one name, once any of their jobs has ended."""
         # A command that has no outcome yet must not overwrite earlier results.
         if any(part.has_begun for part in parts):
             folder.put_named(named.with_parts(parts))
@@ -273,7 +287,10 @@ def _repeat_warnings(experiments: Sequence[Experiment]) -> None:
 
 
 def _mention_unpublished_edition(source: Source) -> None:
-    """Log a note if the reference results lack this edition of one of the paper's data sets."""
+    """Log a note if etlbench ships no results for this file of features (edition) of a data set.
+
+    Only the paper's data sets are checked.
+    """
     if not (source.catalogued and (entry := catalogue()[source.name]).in_paper):
         return
     published = ShippedRecords().editions_of(source.name)

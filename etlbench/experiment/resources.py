@@ -30,6 +30,7 @@ class Resources:
     scheduler: str | None = None
 
     def __post_init__(self) -> None:
+        """Raise an InputError for --jobs with --scheduler, or for --reuse with --force."""
         if self.scheduler and self.jobs > 1:
             raise InputError("Give --jobs or --scheduler, not both.")
         if self.reuse and self.force:
@@ -37,7 +38,7 @@ class Resources:
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> Self:
-        """Build the resources from a mapping of argument names to values.
+        """Build a `Resources` from a command's arguments, such as `out`, `force` and `jobs`.
 
         Arguments that are not fields of this class are ignored.
         """

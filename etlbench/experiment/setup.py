@@ -36,8 +36,8 @@ class Setup:
     def setting(self, method: Method) -> Setting:
         """Return the setting that a method runs with on this data set.
 
-        The parameters come from the earlier experiment if there is one, and otherwise from the
-        config. The values of --set are applied last.
+        The parameters come from the earlier experiment that --settings names, and without that
+        option from the config. The values of --set are applied last.
         """
         setting = setting_of(method, self._settings_after_assignments)
         if not self.earlier:
@@ -59,7 +59,8 @@ class Setup:
     def choice(self, setting: Setting) -> Choice:
         """Return how a setting was chosen, for example whether the labels tuned it.
 
-        A variant counts as tuned or borrowed if the method that it is a variant of does.
+        A variant such as `etlmsc[lambda=0.04]` counts as tuned if its base method was tuned. This
+        holds for tuning on this data set and on another.
         """
         method = setting.method
         if self.earlier:
@@ -74,9 +75,9 @@ class Setup:
         )
 
     def pinned(self, method: Method) -> set[str]:
-        """Return the names of the parameters that a variant or --set fixes for this method.
+        """Return the names of the method's parameters that are fixed, so that tuning skips them.
 
-        No search may vary these parameters.
+        A parameter is fixed by --set, or by a variant such as `etlmsc[lambda=0.04]`.
         """
         return set(setting_of(method, self._assigned).given)
 
@@ -95,10 +96,14 @@ class Setup:
 
     @cached_property
     def _settings_after_assignments(self) -> dict[str, Setting]:
+        """The config's settings with the values of --set applied, by the method's name."""
         return apply_assignments(self.config.settings, self.command.assignments, self.config.find)
 
     def _assigned_keys(self, method: Method) -> set[str]:
-        """Return the names of the parameters that --set gives the method or its base methods."""
+        """Return the names of the parameters that --set gives this method.
+
+        For a variant such as `etlmsc[lambda=0.04]`, parameters set for `etlmsc` count too.
+        """
         names = [relative.name for relative in method.lineage if relative.name in self._assigned]
         return {key for name in names for key in self._assigned[name].given}
 
@@ -107,7 +112,11 @@ class Setup:
         return self.setting(method).recorded_params != self.config.setting(method).recorded_params
 
     def _protocol(self, setting: Setting, seeds: int | None, starts: int | None) -> ScoringProtocol:
-        """Return the scoring protocol. Where `seeds` or `starts` is None, the config decides."""
+        """Return the seeds, the k-means options and the number of clusters for a setting.
+
+        `seeds` is the number of seeds, and `starts` the number of k-means starts for each seed. If
+        either is None, the config's value is used.
+        """
         config, traits = self.config, setting.traits
         starts = starts or config.kmeans_starts
         if traits.assigns_labels or starts == traits.kmeans_starts:

@@ -33,6 +33,7 @@ class Work(NamedTuple):
     seconds: float = 0
 
     def __str__(self) -> str:
+        """Describe the work for the user, like "12 runs in about 30 s"."""
         if not self.runs:
             return "nothing to compute"
         runs = counted(self.runs, "run")
@@ -60,8 +61,9 @@ class Forecast:
     def work_of(self, request: Request, stored: NamedExperiment | None) -> Work:
         """Return the number of runs that a request still has to compute, and their estimated time.
 
-        `stored` is the experiment's result from an earlier command with the same declaration, or
-        None. Methods that have finished there are not counted, nor are runs that the cache holds.
+        `stored` holds the results of an earlier run of the same, unchanged experiment, or is None.
+        Methods that have finished in `stored` are not counted. Runs in the cache are not counted
+        either.
         """
         runner = request.adapted(self.runner)
         done = _finished_methods(stored) if stored and not runner.force else set()
@@ -76,10 +78,10 @@ class Forecast:
         return Work(len(seconds), seconds.count(None), sum(filter(None, seconds)))
 
     def _seconds(self, job: Job, time_limit: float | None) -> float | None:
-        """Estimate a job's time in seconds, or return None if its method has no reference results.
+        """Estimate a job's time in seconds, from the run times that are shipped with etlbench.
 
-        The estimate is the time of the most similar reference runs, scaled by the square of the
-        number of samples. It is at most `time_limit`.
+        The time of the most similar shipped runs is scaled by the square of the number of samples.
+        The estimate is at most `time_limit`. Return None if no run of the job's method is shipped.
         """
         records = self._shipped_by_method.get(job.setting.method.base_name)
         if not records:
@@ -116,7 +118,7 @@ class Forecast:
 
     @cached_property
     def _shipped_by_method(self) -> dict[str, list[Record]]:
-        """The records of the reference results, grouped by the method's name."""
+        """The records that are shipped with etlbench, grouped by the method's name."""
         by_method = defaultdict(list)
         for record in ShippedRecords().all():
             by_method[record.method].append(record)
@@ -124,9 +126,9 @@ class Forecast:
 
 
 def _expected_jobs(request: Request) -> Iterator[Job]:
-    """Yield the jobs that a request is expected to run, including the trials of its searches.
+    """Yield the jobs that a command is expected to run, including the runs made for tuning.
 
-    The setting that a search will choose is not known yet, so the starting setting takes its place.
+    The setting that tuning will choose is not known yet, so the untuned setting takes its place.
     """
     command = request.command
     for plan in request.plans():

@@ -17,10 +17,11 @@ def run_and_report(
     data_dir: Path | None,
     show: Callable[[Outputs, NamedExperiment], None] = lambda outputs, named: None,
 ) -> list[Path]:
-    """Run a study, save each experiment's tables and figures, and write the report.
+    """Run a study, save each experiment's tables and plots, and write the report.
 
-    Returns the paths of the report's pages. `show` is called with the outputs of each experiment as
-    soon as the experiment has ended.
+    Returns the paths of the report's pages. As soon as an experiment has ended, `show` is called
+    with its tables and plots, and with its stored results. `data_dir` is the folder of the data
+    sets, or None for the default folder.
     """
     out = reproduction.out
     for step in reproduction.run():

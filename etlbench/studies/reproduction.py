@@ -42,7 +42,10 @@ class Step:
 
     @property
     def has_failed(self) -> bool:
-        """Whether the experiment stopped with an error, or any of its parts counts as failed."""
+        """Whether the experiment stopped with an error, or any part of its results failed.
+
+        A part usually holds the runs on one data set. `Experiment.has_failed` judges each part.
+        """
         return self.has_error or any(part.has_failed for part in self.parts)
 
 
@@ -73,10 +76,10 @@ class Reproduction:
         self._study_data.require_known_names()
 
     def announce_plan(self, say: Callable[[str], None] | None = None) -> dict[str, Work]:
-        """Tell the user what will be left out, downloaded and computed.
+        """Tell the user which data sets will be left out or downloaded, and what will be computed.
 
-        Returns the estimated work of each experiment, by name. The lines are passed to `say`, or by
-        default printed where the progress is shown.
+        Returns the estimated number of runs and time for each experiment, by name. Each line of the
+        message is passed to `say`, or by default printed where the progress is shown.
         """
         self._announce_left_out({})
         say = say or announce
@@ -100,9 +103,10 @@ class Reproduction:
         return work
 
     def run(self) -> Iterator[Step]:
-        """Download the data, run the experiments, and yield each one's step when it has ended.
+        """Download the data, run the study's experiments, and yield a `Step` as each one ends.
 
-        Skipped experiments are yielded too. An experiment that fails does not stop the others.
+        A `Step` holds the experiment's results, or the reason why it has none. Skipped experiments
+        are yielded too. An experiment that fails does not stop the others.
         """
         check_writable(self.out)
         if any(map(self._study_data.is_awaited, self._sources())):
@@ -123,7 +127,10 @@ class Reproduction:
             yield step
 
     def _checked_steps(self) -> list[Step]:
-        """Validate the whole study, and return a step for each selected experiment."""
+        """Validate the whole study, and return a `Step` for each experiment that --only selects.
+
+        A `Step` says what the experiment will run, or why it must be skipped.
+        """
         requests = validated_requests(self.study, self._study_data.find)
         steps: dict[str, Step] = {}
         for name in self._names:
@@ -148,7 +155,10 @@ class Reproduction:
         return list(steps.values())
 
     def _check_data(self, step: Step) -> None:
-        """Read the user's own data files of a step, and make the checks that need their content."""
+        """Read the user's own data files for one experiment, and check that it can run on them.
+
+        A problem raises an InputError that names the line in the study file.
+        """
         sources = [setup.source for setup in step.request.setups]
         with naming(self.study.at(step.name, step.request.command.kind)):
             for source in sources:
@@ -159,7 +169,11 @@ class Reproduction:
                 step.request.plans(self._runner)
 
     def _execute(self, step: Step) -> list[Experiment]:
-        """Run one experiment of the study, store it under its name, and return its parts."""
+        """Run one experiment of the study, store it under its name, and return its results.
+
+        The list has one entry for a comparison. Otherwise it has an entry for each data set, or in
+        a sweep for each data set and method.
+        """
         request, command = step.request, step.request.command
         if command.settings:
             earlier = next(other for other in self.steps if other.name == command.settings)
@@ -182,9 +196,10 @@ class Reproduction:
         return request.execute(replace(self._runner, folder=Folder(self.out)), named=named)
 
     def _stored_if_unchanged(self, name: str) -> NamedExperiment | None:
-        """Return the stored experiment called `name`, if the study still declares it the same way.
+        """Return the stored results of the experiment `name`, or None if there are none.
 
-        Otherwise return None.
+        Also return None if the experiment's entry in the study file was edited after they were
+        stored.
         """
         stored = Folder(self.out).get_named(name)
         return stored if stored and stored.declaration == self.study.declaration(name) else None
@@ -223,7 +238,7 @@ class Reproduction:
         return [setup.source for step in steps for setup in step.request.setups]
 
     def _left_out(self) -> dict[str, str]:
-        """Return a mapping from title to reason, for the data sets left out of any experiment."""
+        """Return why each skipped data set is left out of the study, by the data set's title."""
         return {title: why for step in self.steps for title, why in step.left_out.items()}
 
     def _announce_left_out(self, known: dict[str, str]) -> None:
@@ -237,7 +252,7 @@ class Reproduction:
 
 
 def default_folder(study: Study) -> Path:
-    """Return the results folder that a study uses without --out: results/STEM."""
+    """Return the results folder that a study uses without --out: results/paper for paper.yaml."""
     return Path("results", study.stem)
 
 

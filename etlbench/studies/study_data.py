@@ -36,9 +36,10 @@ class StudyData:
     _reasons: dict[DatasetSpec, str] = field(default_factory=dict)
 
     def find(self, spec: DatasetSpec) -> Source:
-        """Return a data set's source, or a placeholder if the data is not available yet.
+        """Return the `Source` that locates the data set `spec`, without downloading anything.
 
-        Nothing is downloaded.
+        If the data is not on disk or is left out of the study, the `Source` may be a placeholder,
+        which describes the data set but cannot be read.
         """
         if spec not in self._sources:
             self._sources[spec] = self._locate(spec)
@@ -59,7 +60,7 @@ class StudyData:
         return any(self._sources[spec] is source for spec in self._awaited)
 
     def download(self, sources: Sequence[Source]) -> None:
-        """Download the data of the placeholders among `sources`.
+        """Download those of the data sets in `sources` that are not on disk yet.
 
         A data set whose download fails is left out of the study.
         """
@@ -72,7 +73,7 @@ class StudyData:
                     self._reasons[spec] = NOT_DOWNLOADED
 
     def left_out(self, sources: Sequence[Source]) -> dict[str, str]:
-        """Return a mapping from title to reason, for each of the sources that is left out."""
+        """Return why any of these data sets is left out of the study, by the data set's title."""
         return {
             self._title(spec): reason
             for source in sources
@@ -81,7 +82,10 @@ class StudyData:
         }
 
     def _locate(self, spec: DatasetSpec) -> Source:
-        """Return the source or a placeholder, and note if it is left out or must be downloaded."""
+        """Return the `Source` that locates a data set, or a placeholder if it cannot be read yet.
+
+        Also remember whether the data set must be downloaded, or why it is left out of the study.
+        """
         entry = None if spec.path else find_entry(str(spec.name))
         if not entry:
             source = resolve(spec, self.data_dir)
@@ -116,9 +120,10 @@ class StudyData:
 
 
 def _why_views_cannot_be_computed(edition: Edition) -> str | None:
-    """Return what is missing to compute an edition's views from pictures, such as PyTorch.
+    """Return a message if something that computes features from pictures is missing, like PyTorch.
 
-    Return None if nothing is missing, or if the edition is not made from pictures.
+    `edition` is one version of a data set's features. Return None if nothing is missing, or if
+    these features are not computed from pictures.
     """
     try:
         find_recipes(edition.views if edition.folder else [])

@@ -26,10 +26,11 @@ class Verification(NamedTuple):
 
 
 def verify(command: RunCommand, against: Path, resources: Resources, made_by: str) -> Verification:
-    """Compute the command's study or configs again, and pair each run with the stored run.
+    """Run a study or configs again, and pair each new run with its stored run, for comparison.
 
-    `against` is the results folder that holds the stored runs. The new results go to
-    `resources.out`, or to a temporary folder if that is None.
+    `command` names the study or the configs. `against` is the results folder that holds the stored
+    runs. The new results go to `resources.out`, or to a temporary folder if that is None. `made_by`
+    is the command line, which is stored with them.
     """
     stored = Folder(against)
     if not against.is_dir() or not stored.experiments:
@@ -83,9 +84,10 @@ def _verify_study(reproduction: Reproduction, stored: Folder) -> Verification:
 
 
 def _stored_parts(name: str, study: Study, stored: Folder) -> Sequence[Experiment]:
-    """Return the parts of the stored experiment called `name`; empty if there is none.
+    """Return the results stored for the experiment `name`, usually one entry for each data set.
 
-    If several stored experiments have that name, the experiment from this study is preferred.
+    The sequence is empty if the folder `stored` has no such experiment. If it has several with that
+    name, the experiment from `study` is preferred.
     """
     same_name = [named for named in stored.named if named.name == name]
     same_name.sort(key=lambda named: named.study != study.stem)

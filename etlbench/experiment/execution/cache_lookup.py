@@ -37,7 +37,11 @@ class CacheLookup:
     computed: set[str]
 
     def find(self, job: Job) -> LookupResult:
-        """Return the first usable record for a job, or the reason why the job must be computed."""
+        """Look for stored scores (a record) of a job, in the cache and in the reference results.
+
+        The returned object holds the first usable record, or else the reason why the job must be
+        computed.
+        """
         if self.force and job.id not in self.computed:
             return LookupResult(None, "as --force asks")
         reason = None
@@ -68,8 +72,8 @@ class CacheLookup:
     def _candidates(self, job: Job) -> Iterator[LookupResult]:
         """Yield the records that might be used for a job, the most direct match first.
 
-        The order is: the job's own record, the same run under another variant's name, the same run
-        with more seeds, and then the reference results.
+        The order is: the job's own record, the same run stored under another name of the method,
+        the same run with more seeds, and then the reference results (shipped with etlbench).
         """
         if cache := self.folder and self.folder.cache:
             if record := cache.get(job.id):
@@ -87,7 +91,10 @@ class CacheLookup:
                 yield _reused(job, record, f"shipped with more seeds{view}")
 
     def _why_insufficient(self, record: Record, job: Job) -> str | None:
-        """Return why a record is not sufficient for a job, or None if the record can be used."""
+        """Return why a stored record cannot replace computing the job, or None if it can.
+
+        For example, the record may lack a metric that the job needs.
+        """
         if record.reused and not self.shipped:
             return "so far only reused"
         if job.trace and not record.exact_errors:
@@ -114,13 +121,17 @@ class CacheLookup:
 
 
 def account_of(lookups: Iterable[LookupResult]) -> str:
-    """Return a sentence that says how many runs have a record, how many are computed, and why."""
+    """Return a sentence that says how many runs have a record, how many are computed, and why.
+
+    `lookups` holds the outcome of looking for each run's stored record. An example is "Of 5 runs,
+    taking 3 (stored) and computing 2 (not stored yet)."
+    """
     taken, computed = Counter[str](), Counter[str]()
     for lookup in lookups:
         (taken if lookup.record else computed)[lookup.remark] += 1
 
     def with_remarks(counts: Counter[str]) -> str:
-        """Format a total with its reasons, like "5 (3 stored; 2 shipped)"."""
+        """Format the number of runs for each reason as a total, like "5 (3 stored; 2 shipped)"."""
         if len(counts) == 1:
             return f"{counts.total()} ({next(iter(counts))})"
         remarks = "; ".join(f"{count} {remark}" for remark, count in counts.most_common())
@@ -131,12 +142,18 @@ def account_of(lookups: Iterable[LookupResult]) -> str:
 
 
 def _reused(job: Job, record: Record, remark: str) -> LookupResult:
-    """Return the lookup result for a record of the reference results, marked as reused."""
+    """Return a `LookupResult` that gives `job` a copy of a record shipped with etlbench.
+
+    The copy is marked as reused. `remark` tells the user where the record comes from.
+    """
     return LookupResult(job.adopt(record).model_copy(update={"reused": True}), remark, is_copy=True)
 
 
 def _with_more_seeds(job: Job, store: Store | ShippedRecords) -> Iterator[Record]:
-    """Yield the records of the same run with more seeds, each cut down to the job's seeds."""
+    """Yield stored records that match the job, except that they have more random seeds.
+
+    Each record is cut down to the scores of the seeds that the job asks for.
+    """
     wanted = job.protocol.seeds
     for seeds in (count for count in store.seed_counts if count > wanted):
         longer = replace(job, protocol=replace(job.protocol, seeds=seeds))

@@ -24,7 +24,10 @@ class Workers(Protocol):
     """The interface that `dispatch` uses to run jobs, on this machine or on a cluster."""
 
     def start(self, job: Job, data: Dataset) -> Position | None:
-        """Start a job, and return the object that shows its progress; None if it must wait."""
+        """Start a job on `data`, and return an object that tracks its progress.
+
+        Return None, and start nothing, if no worker can take the job now.
+        """
 
     def wait(self) -> Ended:
         """Wait until a job ends or another job may be able to start, and yield the ended jobs."""

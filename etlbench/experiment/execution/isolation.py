@@ -37,9 +37,9 @@ class CannotLoad(Failure):
 
 
 def runs_in_process() -> bool:
-    """Return whether ETLBENCH_IN_PROCESS asks to run plug-ins in the calling process.
+    """Return whether the environment variable ETLBENCH_IN_PROCESS is switched on.
 
-    A debugger needs this, because plug-ins otherwise run in a child process.
+    Plug-ins then run in the calling process, and not in a child process. A debugger needs this.
     """
     return os.environ.get("ETLBENCH_IN_PROCESS", "0").lower() not in ("", "0", "false")
 
@@ -51,10 +51,10 @@ class ChildScorer:
     """
 
     def __init__(self, time_limit: float | None, *, beside_other_runs: bool) -> None:
-        """Prepare the scorer. The child process is started only when a job is submitted.
+        """Prepare to run jobs in a child process, which starts when the first job is submitted.
 
-        `time_limit` is in seconds per job, or None. `beside_other_runs` says that parallel jobs may
-        affect the measured times.
+        `time_limit` is in seconds per job, or None. `beside_other_runs` is True if other jobs run
+        at the same time. The records then note that their times may be too high.
         """
         self.time_limit, self.beside_other_runs = time_limit, beside_other_runs
         self.position: Position = CONTEXT.RawValue(Position)
@@ -86,7 +86,7 @@ class ChildScorer:
 
     @property
     def signals(self) -> list[Any]:
-        """The objects that become ready when the child process sends a message or exits.
+        """The pipe and the process handle on which to wait for the child's next message or exit.
 
         Pass them to `multiprocessing.connection.wait`.
         """
@@ -182,7 +182,11 @@ class SoleWorker:
 
 
 def _serve(connection: Connection, position: Position, beside_other_runs: bool) -> None:
-    """Run the parent's jobs in the child process, until the parent closes the connection."""
+    """Run the jobs that arrive on `connection`. This is the main function of the child process.
+
+    It ends when the parent closes the connection. `position` is shared memory that shows the parent
+    a job's progress. `beside_other_runs` is True if other jobs run at the same time.
+    """
     gc.freeze()  # the libraries' objects need not be searched for open files
     try:
         _do_jobs(connection, position, beside_other_runs)
@@ -191,7 +195,11 @@ def _serve(connection: Connection, position: Position, beside_other_runs: bool) 
 
 
 def _do_jobs(connection: Connection, position: Position, beside_other_runs: bool) -> None:
-    """Receive jobs from the parent in an endless loop, and send back each record or failure."""
+    """Receive jobs from the parent in an endless loop, and send back each record or failure.
+
+    `position` is shared memory that shows the parent a job's progress. `beside_other_runs` is True
+    if other jobs run at the same time, which may raise the measured times.
+    """
     scorer, data = Scorer(beside_other_runs=beside_other_runs), None
     while True:
         pickled, new_data, threads = connection.recv()

@@ -77,9 +77,10 @@ def _talking_to_scheduler() -> Iterator[None]:
 
 
 def _code_problem(run: Any) -> str | None:
-    """Return what is wrong with the etlbench of a remote process, or None if its code matches.
+    """Return a message if a Dask process lacks etlbench or has another version; otherwise None.
 
-    `run` calls a function in that process, which is the scheduler or a worker.
+    `run(function)` must call the function in that process (the scheduler or a worker), and return
+    the function's result.
     """
     try:
         remote_digest = run(own_code_digest)
@@ -121,7 +122,10 @@ class DaskWorkers:
         self.client.subscribe_topic(self.topic, self._on_progress)
 
     def start(self, job: Job, data: Dataset) -> Position | None:
-        """Send a job to a free worker, and return its progress; or None if no worker is free."""
+        """Send a job to a free worker, and return an object that tracks the job's progress.
+
+        Return None if no worker is free.
+        """
         for worker in self.usable:
             if worker not in self.submitted:
                 with _talking_to_scheduler():
@@ -150,10 +154,11 @@ class DaskWorkers:
         self.client.close()
 
     def _take_back_from(self, paused: set[str]) -> Ended:
-        """Cancel the jobs that wait on paused workers, and yield each with None, to be retried.
+        """Cancel the jobs that wait on the `paused` workers, and yield `(job, None)` for each.
 
-        Dask pauses a worker that is short of memory. Such a worker finishes a running job, but
-        starts no new job. The data on an idle paused worker is freed.
+        None tells the caller to try the job again. Dask pauses a worker that is short of memory.
+        Such a worker finishes a running job, but starts no new job. The data on an idle paused
+        worker is freed.
         """
         for worker in paused:
             if running := self.submitted.get(worker):
@@ -185,7 +190,10 @@ class DaskWorkers:
         return not self.problems[worker]
 
     def _submit(self, worker: str, job: Job, data: Dataset) -> Position:
-        """Send a job to a worker, with the data if the worker lacks it, and return its progress."""
+        """Send a job to a worker, and return an object that tracks the job's progress.
+
+        The data is sent too, unless the worker already has it.
+        """
         on_worker = {"workers": [worker], "pure": False}
         if (key := (worker, job.source.checksum)) not in self.sent:
             with warnings.catch_warnings():
@@ -198,10 +206,11 @@ class DaskWorkers:
         return self.submitted[worker].position
 
     def _finished(self, present: set[str]) -> Ended:
-        """Yield the jobs that have ended, or whose worker is no longer among those `present`.
+        """Yield `(job, record or failure)` for each job that has ended or has lost its worker.
 
-        A job whose worker died is yielded with None, to be retried. After `DEATHS_ALLOWED` deaths
-        the job fails.
+        `present` holds the addresses of the workers that are still alive. A job whose worker died
+        gives `(job, None)`, which means that it must be tried again. Once `DEATHS_ALLOWED` workers
+        have died while running a job, that job fails.
         """
         for worker, (job, future, _) in list(self.submitted.items()):
             if worker in present and not future.done():
@@ -222,7 +231,11 @@ class DaskWorkers:
                 yield job, None
 
     def _reason_to_give_up(self, present: set[str], paused: set[str]) -> str | None:
-        """Return why the remaining jobs cannot run, or None if it is still worth waiting."""
+        """Return why the remaining jobs cannot run, or None if it is still worth waiting.
+
+        `present` holds the addresses of all Dask workers. `paused` holds the addresses of the
+        workers that are paused for lack of memory.
+        """
         if self.usable or self.submitted:
             self.alone_since = None
             return None
@@ -242,7 +255,10 @@ class DaskWorkers:
         return None
 
     def _on_progress(self, event: tuple[float, tuple[str, int, float]]) -> None:
-        """Update a job's progress from an event that its worker sent."""
+        """Update a job's progress from an event that its worker sent.
+
+        `event` is `(time, (worker's address, current step, fraction done))`.
+        """
         worker, step, done = event[1]
         if running := self.submitted.get(worker):
             running.position.step, running.position.done = step, done
@@ -279,17 +295,20 @@ class _Opaque:
     """
 
     def __init__(self, content: Any) -> None:
+        """Wrap `content`, so that Dask passes it on without looking inside."""
         self.content = content
 
     def __call__(self) -> Any:
+        """Return the wrapped content."""
         return self.content
 
 
 def _attempt(job: bytes, data: Dataset, topic: str, time_limit: float | None) -> Record | Failure:
-    """Run a pickled job on a Dask worker, and send its progress to the client under `topic`.
+    """Run a pickled job on a Dask worker, and return its record or its failure.
 
-    Any child process is stopped when the job ends, because a worker cannot know when the command
-    has ended.
+    The progress is sent to the client as Dask events with the name `topic`. `time_limit` is in
+    seconds, or None. Any child process is stopped when the job ends, because a worker cannot know
+    whether more jobs will come.
     """
     from distributed import get_worker
 
@@ -297,7 +316,10 @@ def _attempt(job: bytes, data: Dataset, topic: str, time_limit: float | None) ->
     task, position = worker.state.tasks[worker.get_current_task()], sole_worker.position
 
     def report() -> None:
-        """Send the job's progress to the client at intervals, and notice a cancellation."""
+        """Send the job's progress to the Dask client at intervals, until the job ends.
+
+        If Dask has cancelled the job, also set the flag that tells the job to stop.
+        """
         while not ended.wait(REPORT_SECONDS):
             position.is_cancelled = task.state == "cancelled"  # as when the client has gone
             worker.log_event(topic, (worker.address, position.step, position.done))

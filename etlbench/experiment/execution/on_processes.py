@@ -29,14 +29,17 @@ class OneAtATime:
         self.started: tuple[Job, Dataset] | None = None
 
     def start(self, job: Job, data: Dataset) -> Position | None:
-        """Accept a job, and return its progress; or None if another job was already accepted."""
+        """Accept a job for `wait` to compute, and return an object that tracks its progress.
+
+        Return None if an accepted job is still waiting to be computed.
+        """
         if self.started:
             return None
         self.started, self.worker.position.done = (job, data), 0
         return self.worker.position
 
     def wait(self) -> Ended:
-        """Compute the accepted job, and yield the job with its record or its failure."""
+        """Compute the job that `start` accepted, and yield `(job, its record or its failure)`."""
         assert self.started
         (job, data), self.started = self.started, None
         yield job, self.worker.attempt(job, data)
@@ -57,7 +60,7 @@ class LocalProcesses:
     """Runs jobs in parallel in child processes, for --jobs. It implements `Workers`."""
 
     def __init__(self, processes: int, n_jobs: int, time_limit: float | None) -> None:
-        """Prepare up to `processes` workers, but no more than there are cores or jobs.
+        """Prepare worker processes: as many as the least of `processes`, `n_jobs` and the cores.
 
         The workers share the threads equally. `time_limit` is in seconds per job, or None.
         """
@@ -72,9 +75,10 @@ class LocalProcesses:
         self.memory = free_bytes()
 
     def start(self, job: Job, data: Dataset) -> Position | None:
-        """Start a job in an idle process, and return its progress; or None if the job must wait.
+        """Start a job in an idle process, and return an object that tracks the job's progress.
 
-        A job waits if no process is idle, or if it would not fit in memory beside the running jobs.
+        Return None if no process is idle, or if the job would not fit in memory beside the running
+        jobs.
         """
         idle = [worker for worker in self.workers if worker not in self.running]
         if not idle:

@@ -40,7 +40,7 @@ GROWTH, LONGEST_UNSTORED = 1.25, 60
 
 
 def ignore(outcome: Outcome) -> None:
-    """Do nothing with an outcome. This is the default `Listener`."""
+    """Do nothing. This is the default for the callback that is told how each job ended."""
     pass
 
 
@@ -89,14 +89,14 @@ class Runner:
         n_computed, n_stored, stored_at = 0, 0, monotonic()
 
         def save() -> None:
-            """Store the experiments with the outcomes that are known so far."""
+            """Store the running experiments, with the results of the jobs that have ended."""
             nonlocal n_stored, stored_at
             if store:
                 store([plan.experiment(self._outcomes) for plan in plans])
             n_stored, stored_at = n_computed, monotonic()
 
         def on_outcome(outcome: Outcome) -> None:
-            """Count an outcome, save the experiments if a save is due, and call `notify`."""
+            """Handle the end of one job: save the experiments if due, and call `notify`."""
             nonlocal n_computed
             if not outcome.cached:  # cached outcomes all arrive at once, and are saved together
                 n_computed += 1
@@ -117,7 +117,8 @@ class Runner:
     def results(self, tasks: Sequence[Task]) -> list[Result]:
         """Run the tasks, and return a result for each, without storing an experiment.
 
-        Searches use this method for their trials. The records still go into the cache.
+        A task is one setting of a method on one data set. Tuning uses this method to try settings.
+        The scores of each run still go into the cache.
         """
         self.run([job for task in tasks for job in task.jobs])
         return [task.result(self._outcomes) for task in tasks]
@@ -152,11 +153,11 @@ class Runner:
             self._compute(runnable, notify)
 
     def lacking(self, jobs: Sequence[Job]) -> list[Job]:
-        """Return the jobs that have no usable record, which `run` would have to compute."""
+        """Return the jobs that would have to be computed, because no usable scores are stored."""
         return [job for job in jobs if not self._cache_lookup.find(job).record]
 
     def load(self, source: Source) -> Dataset:
-        """Return the checked data of a source. Each data set is read only once.
+        """Read and check the data set that `source` locates, and return it. It is read only once.
 
         Raises an InputError if the data has no labels, because it could not be scored.
         """
@@ -176,6 +177,7 @@ class Runner:
 
     @cached_property
     def _cache_lookup(self) -> CacheLookup:
+        """The object that finds a job's stored record, in the cache or in the shipped results."""
         return CacheLookup(self.folder, self.shipped, self.force, self._computed)
 
     def _store(self, record: Record) -> None:
@@ -246,8 +248,8 @@ class Runner:
     def _reason_to_skip(self, job: Job) -> Failure | None:
         """Return a failure if a job is expected to exceed the time limit, and otherwise None.
 
-        Under `--vary samples`, a method that ran out of time is not tried again on that data set
-        with the same or a larger number of samples.
+        With `--vary samples`, a method runs on subsets of growing size. Once it has run out of time
+        on a data set, it is not tried there again with as many samples or more.
         """
         for slow in self._too_slow:
             is_same_curve = slow.source is job.source and slow.setting is job.setting
@@ -260,7 +262,8 @@ class Runner:
     def _workers(self, n_jobs: int) -> Workers:
         """Return the workers for `n_jobs` jobs: a Dask cluster, local processes, or one worker.
 
-        Their modules are imported only here, because a fully cached command does not need them.
+        The workers' modules are imported inside this function, because a command whose results are
+        all in the cache does not need them.
         """
         if self.scheduler:
             from etlbench.experiment.execution.on_dask import DaskWorkers
@@ -322,6 +325,9 @@ class Runner:
 
 
 def _done(job: Job, record: Record, *, cached: bool) -> Outcome:
-    """Return the outcome of a job that has a record."""
+    """Return the `Outcome` of a job that succeeded with this record.
+
+    `cached` is True if the record was found in storage, and False if it was just computed.
+    """
     kept = job.kept_file if job.keep else None
     return Outcome(job.id, job.arrangement, record, cached=cached, kept=kept)

@@ -43,7 +43,11 @@ class Scorer:
     """
 
     def __init__(self, *, beside_other_runs: bool = False) -> None:
-        """Create a scorer. `beside_other_runs` says that parallel jobs may affect its times."""
+        """Create the object that fits and scores jobs in this process.
+
+        `beside_other_runs` is True if other jobs run at the same time. The records then note that
+        their times may be too high.
+        """
         self.beside_other_runs = beside_other_runs
         #: The last job's views and arranged data. `_arranged_for` holds the values that they depend
         #: on.
@@ -73,7 +77,7 @@ class Scorer:
             return Failure.of(error)
 
     def forget(self) -> None:
-        """Free the last job's graphs."""
+        """Free the data and the similarity graphs that were kept from the last job for reuse."""
         self._arranged = None
 
     def _arrange(self, job: Job, data: Dataset) -> tuple[Views, Dataset]:
@@ -92,7 +96,9 @@ class Scorer:
     def _record(self, job: Job, data: Dataset, views: Views, arranged: Dataset) -> Record:
         """Fit and score a job, and return its record with the total time filled in.
 
-        A single-view method with no view given is fitted on each view, and the best NMI chooses.
+        `data` is the original data set, `arranged` is the reordered and damaged data set, and
+        `views` is what the method gets. If a single-view method is not told which view to use, it
+        is fitted on each view, and the record with the best NMI is returned.
         """
         start, monitor = perf_counter(), machine.LoadMonitor()
         if job.setting.traits.single_view and not job.params["view"]:
@@ -127,8 +133,9 @@ def _fit_and_score(
 ) -> Record:
     """Fit the job's method, score the clusters of each seed, and return the record.
 
-    `data` is the original data set, `arranged` is the reordered and damaged data set, and `views`
-    is what the method gets. With `view`, counted from 1, the method uses only that view.
+    `data` is the original data set. `arranged` is that data set after reordering and any damage,
+    such as noise, and `views` holds its views as the method gets them. If `view` is given (counted
+    from 1), the method uses only that view.
     """
     labels = arranged.labels
     assert labels is not None
@@ -200,7 +207,10 @@ def _fit_and_score(
 
 
 def _kept(job: Job, data: Dataset, fitted: Fit, partitions: list[Array]) -> KeptArrays:
-    """Return the arrays that --keep saves, with the samples put back into file order."""
+    """Return the clusters, true classes and embedding that --keep saves, in the file's order.
+
+    `partitions` holds the cluster of each sample, as one array for each seed.
+    """
     assert data.labels is not None
     rows = job.arrangement.rows(data.labels)
     to_file_order, embedding = np.argsort(rows), fitted.embedding
@@ -214,7 +224,7 @@ def _kept(job: Job, data: Dataset, fitted: Fit, partitions: list[Array]) -> Kept
 
 
 def _add_curves(record: Record, job: Job, fitted: Fit) -> None:
-    """Add to the record the values at each iteration: errors, the objective, or other curves."""
+    """Copy the fit's convergence curves, such as the error at each iteration, into `record`."""
     record.error_bounds = [float(bound) for bound in fitted.log.error_bounds]
     record.objective = fitted.log.objective
     if fitted.log.curves:
@@ -226,7 +236,12 @@ def _add_curves(record: Record, job: Job, fitted: Fit) -> None:
 def _add_transitions(
     record: Record, job: Job, labels: Array, matrix: Array | Factored | None
 ) -> None:
-    """Add to the record the summaries of a learned transition matrix that the report shows."""
+    """Add summaries of the learned N × N transition matrix to `record`, for the report.
+
+    A small heat map is added for undamaged data in file order. For the paper's Figure 8, the share
+    of the largest entries that join samples of one class is added. `labels` holds the true classes.
+    If `matrix` is None, nothing is added.
+    """
     if matrix is None:
         return
     data_is_in_figure_8 = job.source.catalogued and job.source.name == IN_FIGURE_8
@@ -239,9 +254,11 @@ def _add_transitions(
 def _add_confusions(
     record: Record, labels: Array, classes: list[str], partitions: list[Array]
 ) -> None:
-    """Add to the record the confusion matrices of the first seed and of the median-ACC seed.
+    """Add two confusion matrices to `record`: for the first seed, and for the median accuracy.
 
-    Nothing is added if a matrix would have more than `MAX_CONFUSION_SIDE` rows.
+    `labels` holds each sample's true class, `classes` the names of the classes, and `partitions`
+    each seed's clusters. Nothing is added if a matrix would have more than `MAX_CONFUSION_SIDE`
+    rows.
     """
     first = Contingency(labels, partitions[0]).matched
     if len(first) <= MAX_CONFUSION_SIDE:
@@ -252,7 +269,7 @@ def _add_confusions(
 
 
 def _facts(job: Job, data: Dataset) -> DataFacts:
-    """Return the description of the job's data set that its record stores."""
+    """Return the name, checksum, sizes and other facts of the job's data set, for its record."""
     return DataFacts(
         name=job.source.name,
         edition=job.source.edition,
@@ -271,7 +288,7 @@ def _facts(job: Job, data: Dataset) -> DataFacts:
 
 
 def _heat_map(matrix: Array | Factored) -> HeatMap:
-    """Return a picture of the learned matrix, in which each pixel is the mean of a block."""
+    """Shrink an N × N matrix to a small picture, in which each pixel is the mean of a block."""
     n = matrix.shape[0]
     edges = np.linspace(0, n, min(n, HEAT_MAP_SIDE) + 1).astype(int)
     sizes = np.diff(edges)

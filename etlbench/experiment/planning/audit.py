@@ -10,10 +10,11 @@ from etlbench.methods.registry import BUILT_IN, Method
 
 
 def plan_audit(setup: Setup, methods: Sequence[str | Method], permutations: int) -> Plan:
-    """Return the plan of an audit on one data set, before any tuning.
+    """Return the plan of an audit, which tests whether the samples' order changes the scores.
 
-    Each method gets three tasks: file order, shuffled within each class, and shuffled. The last two
-    have `permutations` jobs each. The built-in control methods are always added.
+    The plan covers one data set, and includes no tuning. Each method runs once in file order,
+    `permutations` times shuffled within each class, and `permutations` times fully shuffled. The
+    built-in control method, `mean-p`, is always added to `methods`.
     """
     controls = [name for name, method in BUILT_IN.items() if method.is_control]
     audited, tasks = setup.config.methods_named(methods), []

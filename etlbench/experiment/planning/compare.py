@@ -31,7 +31,10 @@ def load_for_comparison(argument: str | Source) -> Config:
     plain = plain_config(config.dataset)
 
     def with_common_options(edition: Config) -> Config:
-        """Give a config the k-means starts and the stopping rule that all comparisons use."""
+        """Return the config with the k-means starts and the stopping rule that `compare` uses.
+
+        `edition` is the whole config, or its form for one edition (file of features) of the data.
+        """
         # A method that the config lists keeps its parameters. Other methods stop once settled.
         settings = plain.settings | edition.settings
         return replace(edition, settings=settings, kmeans_starts=plain.kmeans_starts)
@@ -44,10 +47,11 @@ def load_for_comparison(argument: str | Source) -> Config:
 def plan_comparison(
     setups: Sequence[Setup], command: CompareCommand, load: Callable[[Source], Dataset] | None
 ) -> Plan:
-    """Return the plan of a comparison, before any tuning or damage.
+    """Return the plan that runs every method of `compare` on every data set.
 
-    `load` reads a data set, and is used to find the data sets that have the same samples. If `load`
-    is None, only the catalogue is used for that.
+    --tune and --vary are not applied yet. `load` reads a data set, so that data sets with the same
+    samples can be detected. If `load` is None, only the catalogue of known data sets is used for
+    that.
     """
     sources = [setup.source for setup in setups]
     _require_distinct(sources)
@@ -67,7 +71,11 @@ def plan_comparison(
 
 
 def _control(spelling: str, setups: Sequence[Setup], methods: Sequence[Method]) -> str:
-    """Return the name of the compared method that --control gives by name or by label."""
+    """Return the name of the method that --control chooses for testing against all the others.
+
+    `spelling` is the option's value: a method's name, or the name that tables show. Raises an
+    InputError unless it matches exactly one of `methods`.
+    """
     labels = {method.name: setups[0].setting(method).label for method in methods}
     matches = [name for name, label in labels.items() if spelling in (name, label)]
     with suppress(InputError):

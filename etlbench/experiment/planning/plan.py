@@ -38,7 +38,10 @@ class Task:
         return self.jobs[0].source
 
     def changed(self, choice: Choice, **fields: Any) -> Self:
-        """Return a copy of the task that has a new `choice`, and `fields` changed in every job."""
+        """Return a copy of the task in which every job has the attribute values in `fields`.
+
+        `choice` replaces the task's note of how its setting was chosen, for example by tuning.
+        """
         return replace(self, jobs=[replace(job, **fields) for job in self.jobs], choice=choice)
 
     def result(self, outcomes: Mapping[str, Outcome]) -> Result:
@@ -108,7 +111,12 @@ def plan_task(
     metrics: tuple[str, ...] = (),
     trace: bool = False,
 ) -> Task:
-    """Return the task of one setting on one data set, with a job for each arrangement."""
+    """Return the task (group of jobs) that runs one setting of a method on one data set.
+
+    There is a job for each arrangement, which is an order of the samples with any damage. `metrics`
+    names the scores that the records must have. With `trace`, ETLMSC's exact error is recorded at
+    each iteration.
+    """
     protocol, version = setup.protocol(setting), setting.adapter.code_version
     jobs = [
         Job(setup.source, arrangement, setting, protocol, version, trace=trace, metrics=metrics)
@@ -118,9 +126,10 @@ def plan_task(
 
 
 def permutations_for(setting: Setting, arrangement: Arrangement, most: int) -> list[Arrangement]:
-    """Return the permutations of the samples that a method is run on.
+    """Return the orders of the samples to run a method on, as copies of `arrangement`.
 
-    A method that does not depend on the order gets one permutation, and any other method gets
-    `most`. The first permutation is the same for all methods. File order gives only one.
+    The copies differ in the seed for shuffling, which starts at 0 for every method. There are
+    `most` copies. There is only one if the method does not depend on the order, or if the samples
+    stay in file order.
     """
     return arrangement.draws(1 if setting.traits.order_effect == "no" else most)

@@ -20,9 +20,12 @@ def plan_run(
 ) -> Plan:
     """Return the plan that runs each of the methods once on one data set.
 
-    `trace` applies only to ETLMSC. A setting is marked as tuned if the config says so. It is also
-    marked if the config's grid varies one of its parameters, and a sweep stored in `folder` has
-    tried the same setting.
+    `arrangement` gives the order of the samples. With `trace`, ETLMSC records its exact error at
+    each iteration.
+
+    A setting is marked as tuned on the labels if the config says so. It is also marked if the
+    config's grid varies one of its parameters and a sweep in the results folder `folder` has tried
+    the setting.
     """
     tasks = []
     for setting in setup.settings(methods):

@@ -28,8 +28,9 @@ def sample_groups(
 ) -> list[list[Source]]:
     """Group the data sets, so that data sets with the same samples are in one group.
 
-    Two data sets have the same samples if the catalogue says so, or if a view of one has the same
-    rows as a view of the other, in any order and allowing for gaps. No label is used.
+    Two data sets have the same samples if the catalogue of known data sets says so. They also do if
+    they share a view, even with its rows reordered or partly missing. The true classes are not
+    used.
 
     `load` reads a data set. The data is read only if `load` is given and some data set is the
     user's own, because the catalogue already knows which of its data sets belong together.
@@ -54,6 +55,7 @@ class _Sketch:
     """
 
     def __init__(self, view: Matrix) -> None:
+        """Project the view's rows on a few random directions, to find equal rows quickly."""
         from scipy.spatial import KDTree  # slow to import
 
         self.width = view.shape[1]
@@ -73,9 +75,10 @@ class _Sketch:
         self.chance = 1 - is_alone.mean()
 
     def is_in(self, other: "_Sketch") -> bool:
-        """Return whether `other` contains more of this view's rows than chance would explain.
+        """Return whether the view summarised by `other` holds the same samples as this view.
 
-        Fewer matches are required if `other` has gaps.
+        The views must share more rows than chance would explain. Fewer shared rows are required if
+        samples are missing from `other`.
         """
         if self.width != other.width or not len(self.unique):
             return False
@@ -91,7 +94,7 @@ class _Sketch:
 
 
 def _sketches(data: Dataset) -> list[_Sketch]:
-    """Return a sketch of each view of the data set."""
+    """Return a small summary of each view's rows, for finding the same samples in other data."""
     if data.kernels:  # reordering the samples also moves a kernel's columns, so sort each row
         return [_Sketch(np.sort(np.nan_to_num(dense(view)), axis=1)) for view in data.views]
     return [_Sketch(view) for view in data.views]

@@ -42,8 +42,11 @@ def plan_sweep(
 ) -> Plan:
     """Return the plan that runs one method at each point of a grid, on one data set.
 
-    The grid is every combination of the values in `axes`. If `axes` is empty, the config's grid is
-    used. A swept parameter that a point of that grid does not set has its default value.
+    `setting` gives the method and its starting parameters. `axes` pairs each swept parameter with
+    its values, and the grid is every combination of them. If `axes` is empty, the config's grid is
+    used. A swept parameter that a point does not set has its default value.
+
+    Each point runs on all `arrangements` (orders of the samples). `metric` chooses the best point.
     """
     points = points_on(axes, setting, setup.source) if axes else _configs_grid(setup, setting)
     require_few_jobs(len(points) * len(arrangements))
@@ -66,8 +69,9 @@ def plan_sweep(
 def points_on(axes: Axes, setting: Setting, source: Source) -> Sequence[Point]:
     """Return every combination of the parameter values in `axes`.
 
-    A parameter without values gets its default grid. On one of the paper's data sets, the default
-    grid of ETLMSC's λ includes the paper's value.
+    `axes` pairs each parameter's name with its values. A parameter without values gets the default
+    values to sweep for the method of `setting`. If `source` is one of the paper's data sets, the
+    default values of ETLMSC's λ include the paper's value.
     """
     values = {setting.key_for(spelling): given for spelling, given in axes}
     if len(values) < len(axes):

@@ -11,8 +11,8 @@ from etlbench.experiment.planning.plan import Plan, Task
 def plan_varied(comparison: Plan, levels: Sequence[Damage]) -> Plan:
     """Return the plan that repeats each task of a comparison at each level of damage.
 
-    The methods keep the settings that they have for the undamaged data. With no levels, the
-    comparison is returned unchanged.
+    Damage is what --vary does to the data, such as adding noise. The methods keep the settings that
+    they have for the undamaged data. With no levels, the comparison is returned unchanged.
     """
     if not levels:
         return comparison
@@ -22,10 +22,11 @@ def plan_varied(comparison: Plan, levels: Sequence[Damage]) -> Plan:
 
 
 def _at_level(task: Task, damage: Damage) -> Task:
-    """Return the task at one level of damage, with a job for each random draw.
+    """Return a copy of the task that runs on data with this damage, such as added noise.
 
-    Draw number i uses permutation number i. At level 0, the jobs have the same ids as in the plain
-    comparison, and so share its records.
+    The damage is random, so there are several jobs. Job i uses the seed i both for the damage and
+    for shuffling. At level 0, the jobs have the same ids as without --vary, and so share those
+    cached records.
     """
     first = task.jobs[0]
     if damage.level:

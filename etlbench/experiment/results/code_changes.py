@@ -26,11 +26,12 @@ def digests_of(files: Iterable[Path], folder: Path) -> dict[str, str]:
 
 
 def mark_changed_code(stored: Sequence[tuple[Experiment, Path]]) -> None:
-    """Set `code_has_changed` in each result of a plug-in, changing the experiments in place.
+    """Mark each stored result whose plug-in was edited after the result was computed.
 
-    `stored` pairs each experiment with the folder that holds its file. The stored hashes of the
-    plug-in's source files are compared with the files on disk. If the files are not available, for
-    example on another person's machine, the plug-in's newest result counts as the current code.
+    The field `code_has_changed` is set in place. `stored` pairs each experiment with the folder
+    that holds its file. The stored hashes of the plug-in's source files are compared with the files
+    on disk. If the files are missing, a result is marked if its code version differs from the
+    version in the plug-in's newest result.
     """
     newest_version = {
         _plugin_name(result): result.record.code_version
@@ -52,7 +53,10 @@ def mark_changed_code(stored: Sequence[tuple[Experiment, Path]]) -> None:
 
 
 def _files_changed(digests: dict[str, str], folder: Path) -> bool | None:
-    """Return whether any file differs from its stored hash, or None if all files are missing."""
+    """Return whether any file differs from its stored hash, or None if all files are missing.
+
+    `digests` maps each file's path, relative to `folder`, to the stored hash.
+    """
     now = {path: _digest(folder / path) for path in digests}
     if now and not any(now.values()):
         return None
@@ -71,6 +75,7 @@ def _digest(path: Path) -> str:
 
 
 def _plugin_name(result: Result) -> str:
+    """Return the name of the result's method, without any suffix such as `[lambda=0.04]`."""
     return result.variant_of or result.method
 
 

@@ -82,7 +82,7 @@ class Experiment(BaseModel):
 
     @property
     def is_variation(self) -> bool:
-        """Whether the command's options made any result differ from what its config asks for."""
+        """Whether an option such as --set or --seeds made any run differ from its config."""
         return any(result.choice.is_variation for result in self.results)
 
     @property
@@ -100,9 +100,9 @@ class Experiment(BaseModel):
     def by_method(self) -> list[Self]:
         """Split an experiment of the kind "run" into one experiment for each method.
 
-        Any other kind is returned whole, in a list. Each method of an unnamed run is stored in its
-        own file, and adds a row to the table of its data set. So no command has to read and rewrite
-        another command's file, and two commands can share a folder.
+        Any other kind is returned whole, in a list. The split lets each method's result be stored
+        in its own file. So no command has to rewrite another command's file, and two commands can
+        share a folder.
         """
         if self.kind != "run":
             return [self]
@@ -110,7 +110,7 @@ class Experiment(BaseModel):
 
     @property
     def stored_name(self) -> str:
-        """The file name, without its suffix, under which an unnamed experiment is stored.
+        """The file name, without its suffix, for storing an experiment that was given no --name.
 
         A later experiment with the same stored name replaces this experiment.
         """
@@ -128,7 +128,10 @@ class Experiment(BaseModel):
         return f"{readable}-{hashlib.sha256(facts.encode()).hexdigest()[:10]}"
 
     def _distinguishing_values(self) -> list[object]:
-        """Return the values that distinguish experiments of the same kind on the same data."""
+        """Return the values that give experiments of one kind on the same data different files.
+
+        For a sweep, for example, they are the method and the names of the swept parameters.
+        """
         first = self.results[0]
         if self.kind == "audit":
             return []
@@ -153,7 +156,10 @@ class Experiment(BaseModel):
 
 
 def latex_names_in(experiments: Iterable[Experiment]) -> dict[str, str]:
-    """Return a mapping from methods' labels to their names in LaTeX, from all the experiments."""
+    """Return a mapping from each method's name in plain tables to its name in LaTeX tables.
+
+    The mappings of all the experiments are merged.
+    """
     return {
         label: name for experiment in experiments for label, name in experiment.latex_names.items()
     }

@@ -44,7 +44,7 @@ class Folder:
         self._written: dict[str, int] = {}
 
     def put(self, experiments: Iterable[Experiment]) -> None:
-        """Store unnamed experiments.
+        """Write experiments that were given no --name to files in the results folder.
 
         Each file holds a copy of the experiment's records, because the cache may change later.
         """
@@ -58,7 +58,7 @@ class Folder:
         self._write(named.name + SUFFIX, named.model_dump_json())
 
     def put_contents(self, contents: StudyContents) -> None:
-        """Store the list of a study's experiments as STEM.contents."""
+        """Store the list of a study's experiments, as `paper.contents` for `paper.yaml`."""
         self._write(contents.study + CONTENTS_SUFFIX, contents.model_dump_json(indent=1))
 
     def get_named(self, name: str) -> NamedExperiment | None:
@@ -105,7 +105,10 @@ class Folder:
 
     @property
     def unnamed(self) -> list[Experiment]:
-        """The experiments without a name, including those of earlier releases, oldest first."""
+        """The stored experiments that were given no --name, oldest first.
+
+        Experiments that earlier releases of etlbench stored are included.
+        """
         return self._stored[0]
 
     @property
@@ -115,14 +118,18 @@ class Folder:
 
     @property
     def experiments(self) -> list[Experiment]:
-        """The unnamed experiments, and then the parts of the named ones."""
+        """All stored experiments: first those without a name, then those with a name.
+
+        A named experiment may give several entries, such as one for each data set.
+        """
         return [*self.unnamed, *(part for named in self.named for part in named.parts)]
 
     @cached_property
     def _stored(self) -> tuple[list[Experiment], list[NamedExperiment]]:
-        """The unnamed and the named experiments, read once from all files.
+        """The folder's experiments as two lists: those without a name, and those with a name.
 
-        If several unnamed experiments have the same stored name, only the newest is kept.
+        The files are read only once. If several unnamed experiments have the same file name, only
+        the newest is kept.
         """
         named: list[NamedExperiment] = []
         unnamed: list[Experiment] = []
@@ -170,7 +177,8 @@ class Folder:
     def _fill_in_records(self, experiment: Experiment) -> bool:
         """Fill in the records that an experiment gives only by id, and return whether all exist.
 
-        The records are taken from the cache. The reference results are stored in this way.
+        The records are taken from the cache, and the experiment is changed in place. The
+        experiments that are shipped with etlbench give their records only by id.
         """
         for outcome in (outcome for result in experiment.results for outcome in result.outcomes):
             if not (outcome.record or outcome.failure):
@@ -181,4 +189,5 @@ class Folder:
 
     @cached_property
     def _records_by_id(self) -> dict[str, Record]:
+        """The records in the cache, as a mapping from each record's id to the record."""
         return {record.id: record for record in self.records}

@@ -58,11 +58,15 @@ class _ChosenBy(BaseModel):
 
     @property
     def precedence(self) -> tuple[bool, str]:
-        """A sort key, by which an entry that is not a variation wins, and then the newest entry."""
+        """A key for sorting the searches that chose a setting, in which the preferred one is last.
+
+        A search with the config's own options is preferred to one that the command line changed.
+        After that, the newer search is preferred.
+        """
         return not self.is_variation, self.at
 
     def as_choice(self) -> Choice:
-        """Convert the entry to the `Choice` that a result holds."""
+        """Convert this old description of a search to a `Choice` (how a setting was chosen)."""
         facts = self.model_dump(exclude={"tune", "at", "tuned", "is_variation"})
         return Choice(self.tuned, None, self.is_variation, Search(by=self.tune, **facts))
 
@@ -93,17 +97,19 @@ class _Failed(BaseModel):
 
 
 def tags_of(record: Record) -> tuple[list[str], Choice]:
-    """Return an old record's tags: the commands that used it, and how its setting was chosen.
+    """Return which commands used a record, and how its setting was chosen.
 
-    Both are empty for a record that the current release wrote.
+    Only early releases of etlbench stored these facts in a record. For a newer record, the list and
+    the `Choice` are empty.
     """
     return record.uses, _choice(record)
 
 
 def experiments_in(folder: Path, records: Sequence[Record]) -> list[Experiment]:
-    """Return the experiments inferred from the tagged records and the failures in a folder.
+    """Rebuild the experiments of a results folder that an early release of etlbench wrote.
 
-    `records` must be all records of the folder, oldest first.
+    Such a folder has no experiment files. Instead, each record lists the commands that used it, and
+    each failure has a file. `records` must be all records of the folder, oldest first.
     """
     kept = (read_stored(path, Record, FORMAT) for path in folder.rglob(f"*{SUPERSEDED}"))
     tagged = {record.id: record for record in [*kept, *records] if record and record.uses}
@@ -121,14 +127,18 @@ def experiments_in(folder: Path, records: Sequence[Record]) -> list[Experiment]:
 
 
 def _choice(record: Record, *, is_variation: bool = False) -> Choice:
-    """Return how an old record's setting was chosen, from its tags `tuned` and `borrowed_from`."""
+    """Return whether, and on which data set, the setting of an early release's record was tuned.
+
+    `is_variation` says that the command's options made the run differ from its config.
+    """
     return Choice(record.tuned, (record.model_extra or {}).get("borrowed_from"), is_variation)
 
 
 def _conditions(record: Record, varying: Sequence[str] = ()) -> str:
-    """Return a text that is equal for records of a method that belong to the same experiment.
+    """Return a record's parameters, k-means options and code version as one text, for comparing.
 
-    The text holds the parameters other than `varying`, the k-means options and the code version.
+    The parameters named in `varying` are left out. Records of a method in one experiment give equal
+    texts.
     """
     fixed = {key: value for key, value in record.params.items() if key not in varying}
     protocol = [record.seeds, record.kmeans, record.kmeans_starts, record.n_clusters]
@@ -136,13 +146,20 @@ def _conditions(record: Record, varying: Sequence[str] = ()) -> str:
 
 
 def _like(standard: Record, records: Iterable[Record], *varying: str) -> list[Record]:
-    """Return the records with the same conditions as `standard`, except parameters in `varying`."""
+    """Return the records whose parameters, k-means options and code version match `standard`.
+
+    The parameters named in `varying` may differ.
+    """
     wanted = _conditions(standard, varying)
     return [record for record in records if _conditions(record, varying) == wanted]
 
 
 def _with_tag(records: Iterable[Record], use: str, order: Order) -> dict[str, list[Record]]:
-    """Return the records that have the tag `use` and the given order, grouped by method."""
+    """Return the records that the command `use` asked for, grouped by the method's name.
+
+    `use` is a tag that early releases stored, such as "audit". Only records with this `order` of
+    the samples are included.
+    """
     by_method = defaultdict(list)
     for record in records:
         if use in record.uses and record.order == order:
@@ -151,9 +168,9 @@ def _with_tag(records: Iterable[Record], use: str, order: Order) -> dict[str, li
 
 
 def _unresolved_failures(folder: Path, records: Sequence[Record]) -> list[_Failed]:
-    """Return the newest failure of each method, data set and order.
+    """Return the newest stored failure for each method, data set and order of the samples.
 
-    A failure is left out if a later run succeeded.
+    A failure is left out if `records` shows that the same run succeeded later.
     """
     failures = []
     for path in sorted(folder.rglob(f"*{FAILED}")):
@@ -171,8 +188,8 @@ def _unresolved_failures(folder: Path, records: Sequence[Record]) -> list[_Faile
 def _runs(records: list[Record]) -> Iterator[Experiment]:
     """Yield an experiment for each record that the command `run` made on one data set.
 
-    A variation from `compare` is yielded too, with the kind "other", if its comparison shows
-    another run in that cell.
+    `records` come from an early release. A record from `compare` is yielded too, with the kind
+    "other", if options such as --set changed its run and the comparison's table does not show it.
     """
     compared = [result for order in ORDERS for result in _compared(records, order).values()]
     in_a_table = {record.id for result in compared for record in result.records}
@@ -188,9 +205,10 @@ def _runs(records: list[Record]) -> Iterator[Experiment]:
 
 
 def _sweeps(records: list[Record]) -> Iterator[Experiment]:
-    """Yield a sweep for each method, order and set of swept parameters on one data set.
+    """Rebuild the sweeps from the records that an early release stored for one data set.
 
-    A sweep holds the points whose other parameters and options equal those of its newest point.
+    There is a sweep for each method, order of the samples and set of swept parameters. It holds the
+    newest record, and the records that differ from it only in the swept parameters.
     """
     uses = sorted({use for record in records for use in record.uses if use.startswith("sweep:")})
     for use, order in product(uses, ORDERS):
@@ -204,9 +222,10 @@ def _sweeps(records: list[Record]) -> Iterator[Experiment]:
 
 
 def _audit(records: list[Record]) -> Iterator[Experiment]:
-    """Yield one audit for the records of a data set, or nothing if no method was audited.
+    """Rebuild the audit from the records that an early release stored for one data set.
 
-    For each method, the newest audit that has runs both in file order and shuffled is taken.
+    Yield one experiment, or nothing if no method was audited. Each method contributes its newest
+    setting that was run both in file order and shuffled.
     """
     by_method = {}
     for first in records:
@@ -234,7 +253,8 @@ def _audit(records: list[Record]) -> Iterator[Experiment]:
 def _compared(records: list[Record], order: Order) -> dict[str, Result]:
     """Return each method's newest result from `compare` without --tune, by the method's name.
 
-    A result with the config's own setting is preferred to any variation.
+    Only runs with this `order` of the samples count. A run that follows the config is preferred to
+    a run that options such as --set changed.
     """
     results = {}
     for use in ("compare-variation", "compare"):
@@ -247,7 +267,10 @@ def _compared(records: list[Record], order: Order) -> dict[str, Result]:
 
 
 def _chosen(records: list[Record], order: Order, tune: Tune) -> dict[str, Result]:
-    """Return, for each method's name, the result with the setting that the newest search chose."""
+    """Return each method's result from the newest `compare --tune`, by the method's name.
+
+    Only records with this `order` of the samples and this value of --tune count.
+    """
     chosen = []
     for record in records:
         if record.order == order and (entry := _chosen_by(record, tune)):
@@ -264,7 +287,11 @@ def _chosen(records: list[Record], order: Order, tune: Tune) -> dict[str, Result
 
 
 def _chosen_by(record: Record, tune: Tune) -> _ChosenBy | None:
-    """Return the record's preferred `chosen_by` entry for this kind of tuning, or None."""
+    """Return the description of the search that chose an early release's record, or None.
+
+    Only searches with this value of --tune count. Of several, a search with the config's own
+    options is preferred, and then the newest.
+    """
     stored: Any = (record.model_extra or {}).get("chosen_by") or []
     try:
         entries = [_ChosenBy.model_validate(entry) for entry in stored]
@@ -277,7 +304,11 @@ def _chosen_by(record: Record, tune: Tune) -> _ChosenBy | None:
 def _comparisons(
     by_data: dict[DataKey, list[Record]], failures: list[_Failed]
 ) -> Iterator[Experiment]:
-    """Yield the comparisons that the records form, for each order and each kind of tuning."""
+    """Rebuild the experiments of `compare` from an early release's records and failures.
+
+    `by_data` holds the records of each data set. Each order of the samples and each value of --tune
+    gives separate experiments.
+    """
     for order, tune in product(ORDERS, TUNINGS):
         cells: Cells = {}
         for data, records in by_data.items():
@@ -297,8 +328,9 @@ def _comparisons(
 def _split_into_tables(cells: Cells) -> list[Cells]:
     """Split a comparison's results into tables that have few empty cells.
 
-    If one table would be full enough, return that table. Otherwise, return a table for each group
-    of data sets on which the same methods were run.
+    `cells` maps (method, data set) to a result. If the results fill at least the share `FULL` of
+    one table, return that table. Otherwise, return a table for each group of data sets on which the
+    same methods were run.
     """
     methods_on = defaultdict(set)
     for method, data in cells:
@@ -312,7 +344,10 @@ def _split_into_tables(cells: Cells) -> list[Cells]:
 
 
 def _with_gaps_filled(cells: Cells, order: Order) -> list[Result]:
-    """Return a result for every cell of a table, with a "no record" failure in each empty cell."""
+    """Return a result for every pair of a method and a data set that occur in `cells`.
+
+    A pair without a result gets a "no record" failure, with this `order` of the samples.
+    """
     gap = Failure(Status.NO_RECORD, "it failed, was refused, or was not run.")
     labels = {method: result.label for (method, _), result in cells.items()}
     return [

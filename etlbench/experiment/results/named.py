@@ -41,10 +41,11 @@ class NamedExperiment(BaseModel):
     files: list[str] = []
 
     def with_parts(self, new: Sequence[Experiment]) -> Self:
-        """Return a copy that has the `new` parts as well as the existing parts.
+        """Return a copy of this named experiment with the results in `new` added to its `parts`.
 
-        The existing parts must be of other data sets. If there are any, all parts are sorted in the
-        order of the catalogue.
+        A part usually holds the results on one data set. The existing parts must be for other data
+        sets than the new parts. If there are existing parts, all parts are sorted as in the
+        catalogue of data sets.
         """
         parts = [*new, *self.parts]
         if self.parts:

@@ -78,12 +78,12 @@ class HeatMap(_Part):
     levels: str
 
     def level_bytes(self) -> bytes:
-        """Return the decoded pixels, one byte each, row by row."""
+        """Return the heat map's decompressed pixels, as one byte (0 to 255) each, row by row."""
         return zlib.decompressobj().decompress(base64.b64decode(self.levels), self.side**2 + 1)
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
-        """Raise a ValueError unless `levels` decodes to exactly `side` × `side` bytes."""
+        """Return this heat map, or raise a ValueError unless it has `side` × `side` pixels."""
         try:
             if len(self.level_bytes()) == self.side**2:
                 return self
@@ -198,7 +198,11 @@ class Record(_Part):
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
-        """Raise a ValueError if a seed's score is missing, or a confusion matrix is invalid."""
+        """Return this record, or raise a ValueError if it lacks a score or is inconsistent.
+
+        Each metric must have a score for each seed. A confusion matrix must be square, and must
+        belong to one of the seeds.
+        """
         if any(
             len(self.scores.get(metric, [])) != self.seeds
             for metric in {*PAPER_METRICS, *self.scores}
@@ -213,7 +217,7 @@ class Record(_Part):
 
     @property
     def typical_confusion(self) -> Confusion:
-        """The confusion matrix of the seed with the median ACC.
+        """The confusion matrix of the seed with the median clustering accuracy (ACC).
 
         Records from earlier releases give the matrix of the first seed, which is all that they
         have.
@@ -222,7 +226,7 @@ class Record(_Part):
 
     @property
     def arrangement(self) -> Arrangement:
-        """The order of the samples in this run, and any damage done to the data."""
+        """The order of the samples in this run, and any damage from --vary, such as noise."""
         return Arrangement(self.order, self.permutation, self.damage)
 
     @property
@@ -235,7 +239,7 @@ class Record(_Part):
 
     @property
     def known(self) -> Method:
-        """The registry's entry for the record's method. For a plug-in, only the name is known."""
+        """The `Method` object of the record's method. For a plug-in, it has only a name."""
         return known_method(self.method)
 
     @property
@@ -245,14 +249,15 @@ class Record(_Part):
 
     @property
     def is_sampled(self) -> bool:
-        """Whether the method ran as an approximation from a subset of the samples (`anchors`)."""
+        """Whether the method ran its faster approximation, from a subset of the samples."""
         return bool(self.params.get(self.known.sampled_by))
 
     @property
     def stop(self) -> str | None:
-        """The stopping rule, such as "tol" or "settled"; None if the method has no such choice.
+        """The rule that ended the method's iterations, or None if the method offers no choice.
 
-        A record from an earlier release has no parameter `stop`, and counts as "tol".
+        "tol" stops at the tolerance, and "settled" stops when the embedding no longer changes. A
+        record from an earlier release has no parameter `stop`, and counts as "tol".
         """
         return self.params.get("stop", "tol") if self.known.settles else None
 

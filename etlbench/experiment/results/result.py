@@ -40,20 +40,20 @@ class DataKey:
 
     @classmethod
     def of(cls, source: Source) -> Self:
-        """Return the key of a data set whose files have been located."""
+        """Return the `DataKey` (name, edition and checksum) of the data set `source`."""
         missing, mask = source.spec.missing, source.spec.mask
         return cls(source.name, source.edition, source.checksum, source.origin, missing, mask)
 
     @classmethod
     def of_facts(cls, facts: DataFacts) -> Self:
-        """Return the key of the data set that a record describes."""
+        """Return the `DataKey` that identifies a data set, from the facts stored in a record."""
         return cls(
             facts.name, facts.edition, facts.checksum, facts.origin, facts.missing, facts.mask
         )
 
     @property
     def is_own(self) -> bool:
-        """Whether the data is the user's own, and is no edition of a catalogue data set."""
+        """Whether the data is the user's own, and not one of the data sets that etlbench knows."""
         return self.edition == OWN
 
 
@@ -71,7 +71,7 @@ class ScoringProtocol:
 
     @property
     def id_facts(self) -> list[object]:
-        """The values that this protocol contributes to the hash that is a job's id.
+        """The seeds, k-means options and number of clusters, as values hashed into a job's id.
 
         `starts` and `first_seed` are included only when set, so that existing ids do not change.
         """
@@ -157,7 +157,10 @@ class Result:
 
     @classmethod
     def of_records(cls, records: list[Record], choice: Choice) -> Self:
-        """Build a result from the records of one setting, one record for each permutation."""
+        """Build a result from the records of one setting, one for each order of the samples.
+
+        `choice` says how the setting was chosen, for example by tuning.
+        """
         first = records[0]
         return cls(
             DataKey.of_facts(first.data),
@@ -174,16 +177,17 @@ class Result:
     def of_failure(
         cls, data: DataKey, method: str, label: str, arrangement: Arrangement, failure: Failure
     ) -> Self:
-        """Build a result without scores, for a failure that belongs to no known job.
+        """Build a result that holds only a failure, for a run that has no job and no scores.
 
-        An empty `method` means that the failure applies to every method.
+        `label` is the method's name in tables, and `arrangement` gives the order of the samples. An
+        empty `method` means that the failure applies to every method.
         """
         outcomes = [Outcome("", arrangement, failure=failure)]
         return cls(data, method, label, None, {}, ScoringProtocol(seeds=0), Choice(), outcomes)
 
     @property
     def known(self) -> Method:
-        """The registry's entry for the result's method. For a plug-in, only the name is known."""
+        """The `Method` object of the result's method. For a plug-in, it has only a name."""
         return known_method(self.method)
 
     @property
@@ -193,17 +197,20 @@ class Result:
 
     @property
     def arrangement(self) -> Arrangement:
-        """The order of the samples and any damage, with the random seeds set to 0."""
+        """The order of the samples and any damage (such as noise) that the result's runs share.
+
+        The runs differ in their seeds for shuffling and for damage. Here these seeds are 0.
+        """
         return self.outcomes[0].arrangement.draws(1)[0]
 
     @property
     def records(self) -> list[Record]:
-        """The records of the permutations that succeeded."""
+        """The records (stored scores) of the successful runs, one per order of the samples."""
         return [outcome.record for outcome in self.outcomes if outcome.record]
 
     @property
     def record(self) -> Record:
-        """The first record, for reading values that all permutations share.
+        """The record of the first successful run, for reading values that all the runs share.
 
         Raises an IndexError if the result has no record.
         """
@@ -211,25 +218,29 @@ class Result:
 
     @property
     def failure(self) -> Failure | None:
-        """The failure of the first permutation that failed, or None if all succeeded.
+        """The failure of the first of the result's runs that failed, or None if all succeeded.
 
-        One failed permutation makes the whole result a failure.
+        There is a run for each order of the samples. One failed run makes the whole result a
+        failure.
         """
         return next((outcome.failure for outcome in self.outcomes if outcome.failure), None)
 
     @property
     def status(self) -> Status:
-        """`Status.DONE` if all permutations succeeded, or else the status of the first failure."""
+        """`Status.DONE` if all the result's runs succeeded, or else the first failure's status."""
         return self.failure.status if self.failure else Status.DONE
 
     @property
     def collapsed(self) -> bool:
-        """Whether the method collapsed, and so found no clusters, in any permutation."""
+        """Whether the method collapsed (found no clusters) in at least one of the result's runs."""
         return any(record.collapsed for record in self.records)
 
     @property
     def problem(self) -> str | None:
-        """Why the result cannot be ranked, like "failed" or "collapsed"; None if it can be."""
+        """Why the result cannot be ranked, or None if it can be ranked.
+
+        Examples are "failed", and "collapsed", which means that the method found no clusters.
+        """
         if self.failure:
             return self.failure.status.value
         return "collapsed" if self.collapsed else None
@@ -243,7 +254,7 @@ class Result:
     def other_cluster_counts(self) -> list[int]:
         """The numbers of clusters that the method returned, other than the number asked for.
 
-        Collapsed runs are left out, because the collapse is already reported.
+        Runs that collapsed (found no clusters) are left out, because they are reported separately.
         """
         records = [record for record in self.records if not record.collapsed]
         return sorted({n for r in records for n in r.clusters_found if n != r.n_clusters})
@@ -251,7 +262,8 @@ class Result:
     def param(self, key: str) -> Any:
         """Return the value of the parameter `key`, or None if the result lacks that parameter.
 
-        An absent `preprocess` gives "none", because `params` leaves out that value.
+        For the key `preprocess`, the text "none" is returned in place of None. That value means no
+        preprocessing, and is not stored.
         """
         return self.params.get(key, "none" if key == "preprocess" else None)
 

@@ -52,18 +52,19 @@ class Store:
         return None
 
     def get_alike(self, scores_id: str) -> Record | None:
-        """Return a record with this `Job.scores_id`, or None if there is none.
+        """Return a record whose id starts with `scores_id`, or None if there is none.
 
-        The record may have been stored under the name of any variant with the same parameters.
+        `scores_id` is a hash of everything that the scores depend on. So the record is of the same
+        computation, although its method may have been given another name.
         """
         paths = self._files_matching(f"{scores_id}*.json")
         return self.get(scores_id) or next(filter(None, (self.get(p.stem) for p in paths)), None)
 
     @cached_property
     def seed_counts(self) -> list[int]:
-        """The different numbers of seeds that the cached records have, in rising order.
+        """The distinct values of --seeds (how many seeds a run has) in the cache, in rising order.
 
-        An id does not show this number, and parsing all files is slow, so their text is searched.
+        They are found by searching the files' text, because parsing every file is slow.
         """
         counts = set()
         for path in self._files_matching("*.json"):
@@ -76,7 +77,10 @@ class Store:
         write_text(self.folder / f"{record.id}.json", record.model_dump_json() + "\n")
 
     def exceeded(self, record_id: str) -> float:
-        """Return the longest time limit, in seconds, that a job has exceeded, or else 0."""
+        """Return the longest time limit, in seconds, that the job with this id has exceeded.
+
+        Return 0 if the job is not known to have run out of time.
+        """
         for path in self._files_named(record_id + TIMED_OUT):
             with suppress(OSError, ValueError):
                 return float(path.read_text())
@@ -117,26 +121,29 @@ class ShippedRecords:
     """
 
     def __init__(self, folder: Path | None = None) -> None:
-        """Use the reference results in `folder`, or by default those that come with etlbench."""
+        """Open the stored results in `folder`, or by default the results shipped with etlbench."""
         self.folder = (folder or reference_folder()) / "records"
 
     def get(self, record_id: str) -> Record | None:
-        """Return the record with this id, or None if the reference results lack it."""
+        """Return the record with this id from the results shipped with etlbench, or else None."""
         line = self._lines.get(record_id)
         return Record.model_validate_json(line) if line else None
 
     def editions_of(self, name: str) -> list[str]:
-        """Return the editions of the paper's data set `name` that have reference results."""
+        """Return the editions (files of features) of the data set `name` that have results.
+
+        Only the results that are shipped with etlbench count.
+        """
         paths = sorted(self.folder.glob(f"{name}-*{PACKED}"))
         return [path.stem.removeprefix(f"{name}-") for path in paths]
 
     def all(self) -> list[Record]:
-        """Return every record of the reference results, including the trials."""
+        """Return every record that is shipped with etlbench, including the runs made for tuning."""
         return [Record.model_validate_json(line) for line in self._lines.values()]
 
     @cached_property
     def seed_counts(self) -> list[int]:
-        """The different numbers of seeds that the records have, in rising order."""
+        """The distinct values of --seeds (how many seeds a run has) in the records, sorted."""
         return sorted(
             {int(count) for line in self._lines.values() for count in _SEEDS.findall(line)}
         )

@@ -48,7 +48,10 @@ class Study:
 
     @property
     def is_the_papers(self) -> bool:
-        """Whether this is the paper's study, judged by its path or by having the same content."""
+        """Whether this is the study that reproduces the ETLMSC paper.
+
+        The study is recognised by its path, or by having the same content as the shipped file.
+        """
         is_in_place = self.path.resolve().parts[-len(PAPER.parts) :] == PAPER.parts
         return is_in_place or self.document.content == papers_study().document.content
 
@@ -60,7 +63,10 @@ class Study:
         return self.document.at("experiments", name, *keys)
 
     def adapt(self, config: Config) -> Config:
-        """Return `config` with the entries of the study's `methods` added, overriding its own."""
+        """Return `config` with the methods and parameters under the study's key `methods` added.
+
+        The study's values override the config's values.
+        """
         return with_methods_of_study(config, self.document)
 
     def setups(self, name: str, find: FindData) -> list[Setup]:
@@ -68,10 +74,10 @@ class Study:
         return open_setups(self.commands[name], find, self.adapt)
 
     def declaration(self, name: str) -> str:
-        """Return a hash of how the study declares the experiment `name`, to detect later edits.
+        """Return a hash of the entry for the experiment `name` in the study file, to detect edits.
 
-        The hash covers the experiment's keys except `caption`, the study's `methods`, and the
-        declaration of any experiment that this experiment takes its settings from.
+        The entry's `caption` is left out. The hash also covers the study's key `methods`, and the
+        entry of any experiment from which this experiment takes its settings.
         """
         content, earlier = self.document.content, self.commands[name].settings
         entry = {str(key): value for key, value in content["experiments"].items()}[name]
@@ -103,7 +109,8 @@ class Study:
 def find_study(argument: Path | None) -> Path:
     """Return the path of the study file that a command names; for None, the paper's study.
 
-    A path in configs/studies that does not exist here means the study that comes with etlbench.
+    If a path such as configs/studies/suite.yaml does not exist in the working folder, the study of
+    that name that comes with etlbench is returned.
     """
     path = argument or PAPER
     if path.is_file():
@@ -160,7 +167,7 @@ def read_study(path: Path) -> Study:
 def papers_study() -> Study:
     """Return the study that reproduces the paper, which comes with etlbench.
 
-    Its settings are the settings of the reference results.
+    The results that are shipped with etlbench were computed with this study's settings.
     """
     return read_study(bundled(PAPER.as_posix()))
 
@@ -168,7 +175,11 @@ def papers_study() -> Study:
 def _settings_problem(
     command: Command, earlier: dict[str, Command], every: dict[str, object]
 ) -> str:
-    """Return the error message for a `settings` key that names no earlier experiment."""
+    """Return the error message for an experiment whose key `settings` names no earlier experiment.
+
+    `command` is the faulty experiment. `earlier` holds the experiments above it in the study file,
+    and `every` holds all the study's experiments, both by name.
+    """
     problem = f"`settings` names '{command.settings}', which is no earlier experiment."
     if command.settings == command.name or not (earlier or command.settings in every):
         return f"{problem} Name one that stands above it, or remove `settings`."

@@ -67,7 +67,11 @@ def command_of(document: Document, name: str, entry: Any) -> Command:
 
 
 def _kind_problem(name: str, entry: Any, kinds: list[str]) -> str:
-    """Return the error message for an experiment that names no command, or more than one."""
+    """Return the error message for an experiment that names no command, or more than one.
+
+    `entry` is the experiment's content in the study file. `kinds` lists the commands that it names,
+    such as "run" and "sweep".
+    """
     if kinds:
         return f"'{name}' has both `{kinds[0]}` and `{kinds[1]}`. Make them two experiments."
     problem = f"'{name}' needs one of the keys run, sweep, audit and compare, with its data sets"
@@ -78,12 +82,18 @@ def _kind_problem(name: str, entry: Any, kinds: list[str]) -> str:
 
 
 def _options_by_key(kind: type[Command]) -> dict[str, str]:
-    """Return a mapping from each key that a study may give this command to the field's name."""
+    """Map each key that a study file may use for this command to the command's field name.
+
+    For example, the key `set` maps to the field `assignments`.
+    """
     return {option.key: field for field, option in kind.options().items() if field != "name"}
 
 
 def _field_for(key: str, options: Mapping[str, str], kind: type[Command]) -> str:
-    """Return the name of the command's field that a study's key sets, or raise an InputError."""
+    """Return the name of the command's field that a study's key sets, or raise an InputError.
+
+    `options` maps the allowed keys to the names of the fields, and `kind` is the command's class.
+    """
     if field := options.get(key) or options.get(_ALIASES.get(key, "")):
         return field
     if key == "name":
@@ -103,7 +113,11 @@ def _field_for(key: str, options: Mapping[str, str], kind: type[Command]) -> str
 
 
 def _checked(key: str, value: Any, option: Option, folder: Path) -> Any:
-    """Check the value of a study's key, and return it in the form that the command's field has."""
+    """Check the value of one key in a study file, and convert it to the option's type.
+
+    `option` says which values are allowed. Relative paths start at `folder`. A wrong value raises
+    an InputError.
+    """
     if key in ("set", "vary"):
         if not isinstance(value, dict):
             example = "{rmsc.stop: tol}" if key == "set" else "{missing: [0, 0.5]}"
@@ -121,7 +135,10 @@ def _checked(key: str, value: Any, option: Option, folder: Path) -> Any:
 
 
 def _checked_one(key: str, value: Any, option: Option, folder: Path) -> Any:
-    """Return a single value converted to the option's type, or raise an InputError."""
+    """Return a single value converted to the option's type, or raise an InputError.
+
+    The value belongs to `key` in a study file. A relative path starts at `folder`.
+    """
     allowed, is_number = option.values, type(value) in (int, float)
     if isinstance(allowed, range):
         if type(value) is int and value in allowed:
@@ -191,4 +208,5 @@ def _path(text: str, folder: Path) -> Path:
 
 
 def _as_list(value: Any) -> list[Any]:
+    """Return `value` if it is a list, and otherwise a list that holds only `value`."""
     return value if isinstance(value, list) else [value]

@@ -17,10 +17,10 @@ from etlbench.methods.registry import files_among
 
 
 def validated_requests(study: Study, find: FindData) -> dict[str, Request]:
-    """Check every experiment of a study by planning it, and return the requests by name.
+    """Check every experiment of a study, and return a `Request` (runnable command) for each name.
 
-    `find` locates a data set, and may return a placeholder for data that is not on disk. A mistake
-    raises an InputError that names its line in the study.
+    Nothing is computed. `find` locates a data set, and may return a placeholder for data that is
+    not on disk. A mistake raises an InputError that names its line in the study.
     """
     look_for_edits()
     look_for_plugins_in(study.path.parent)
@@ -46,7 +46,10 @@ def validated_requests(study: Study, find: FindData) -> dict[str, Request]:
 
 
 def _check_names(study: Study, name: str) -> None:
-    """Check an experiment's data sets, methods and `set` one by one, so that errors name a line."""
+    """Check that the data sets, methods and parameters named by a study's experiment exist.
+
+    Each is checked separately, so that an InputError can name its line in the study file.
+    """
     command, configs = study.commands[name], []
     for index, argument in enumerate(with_suite_spelled_out(command.data)):
         with naming(study.at(name, command.kind, index)):

@@ -27,11 +27,11 @@ SMALLEST_EFFECT = 0.02
 
 
 def retune(plan: Plan, setup: Setup, runner: Runner, budget: int) -> Plan:
-    """Tune the audited methods by the labels, and return the plan with the tuned tasks added.
+    """Tune an audit's methods on the true labels, and return `plan` with the tuned runs added.
 
-    A method is tuned if it may gain from the order of the samples, or if its score changed with the
-    order. It gets one new task in file order and one in shuffled order. `budget` is the number of
-    settings that a method may try, unless the method tries the fixed multiples of λ.
+    A method is tuned if it may profit from the order of the samples, or if its score changed with
+    the order. It is tuned once in file order and once in shuffled order. A built-in method with a λ
+    tries λ times each of `LAMBDA_MULTIPLES`. Any other method tries at most `budget` settings.
     """
     tasks = {(task.setting.method, task.jobs[0].arrangement): task for task in plan.tasks}
     tuned = []
@@ -48,10 +48,10 @@ def retune(plan: Plan, setup: Setup, runner: Runner, budget: int) -> Plan:
 
 
 def may_gain_by_order(setting: Setting) -> bool:
-    """Return whether some setting of the method may gain from the order of the samples.
+    """Return whether the method might score higher because of the order of the samples.
 
-    A built-in method declares this, and a test checks the declaration. For a plug-in the answer is
-    always True, because its declaration is not checked.
+    A built-in method says so in its trait `order_dependent`, which a test checks. For a plug-in the
+    answer is always True, because no test checks its traits.
     """
     return not setting.adapter.is_ours or bool(setting.traits.order_dependent)
 
@@ -59,7 +59,8 @@ def may_gain_by_order(setting: Setting) -> bool:
 def _tune_task(plan: Plan, setup: Setup, runner: Runner, budget: int) -> list[Task]:
     """Tune the plan's only task, and return a list that holds the task with its best setting.
 
-    The list is empty if there is nothing to try, or if every λ fails.
+    At most `budget` settings are tried, except that a built-in method with a λ tries λ times each
+    of `LAMBDA_MULTIPLES`. The list is empty if there is nothing to try, or if every λ fails.
     """
     [task] = plan.tasks
     if task.setting.adapter.is_ours and task.setting.accepts("lambda"):
@@ -72,10 +73,10 @@ def _tune_task(plan: Plan, setup: Setup, runner: Runner, budget: int) -> list[Ta
 
 
 def _no_worse_than(start: Task, found: Task, runner: Runner) -> Task:
-    """Return the task `found`, or the task `start` if the starting setting scores a higher NMI.
+    """Return the tuned task `found`, or the untuned task `start` if that scores a higher NMI.
 
-    The starting setting can be better because the search saw only the first permutation, and
-    perhaps other seeds. The returned task is marked with the search in both cases.
+    `start` can be better because tuning used only the first order of the samples, and perhaps other
+    seeds. In both cases, the returned task is marked as having been tuned.
     """
     start_result, found_result = runner.results([start, found])
     if not found_result.failure and found_result.mean("nmi") >= start_result.mean("nmi"):
@@ -86,7 +87,8 @@ def _no_worse_than(start: Task, found: Task, runner: Runner) -> Task:
 def _with_best_lambda(task: Task, lam: float, runner: Runner) -> list[Task]:
     """Try multiples of `lam`, and return a list that holds the task with the best λ.
 
-    The NMI on the first permutation decides. The list is empty if every λ fails or collapses.
+    The highest NMI on the task's first order of the samples decides. The list is empty if the
+    method fails or finds no clusters with every λ.
     """
     settings = [task.setting.with_param("lambda", v) for v in multiples_of(lam, LAMBDA_MULTIPLES)]
     first = replace(task, jobs=task.jobs[:1])
@@ -118,6 +120,9 @@ def noise_margin(in_file_order: Result, shuffled: Result) -> float:
 
 
 def depends_on_order(in_file_order: Result, shuffled: Result) -> bool:
-    """Return whether shuffling the samples changes the mean NMI by more than `noise_margin`."""
+    """Return whether shuffling the samples changes the mean NMI by more than chance explains.
+
+    The function `noise_margin` gives the largest change that counts as chance.
+    """
     change = in_file_order.mean("nmi") - shuffled.mean("nmi")
     return abs(change) > noise_margin(in_file_order, shuffled)

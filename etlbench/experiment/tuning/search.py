@@ -36,11 +36,12 @@ def tune_comparison(
     budget: int,
     levels: Sequence[Damage] = (),
 ) -> Plan:
-    """Run the trials, and return the comparison's plan with the best setting in each task.
+    """Try several settings for each method, and return the plan with the best ones filled in.
 
     With `by="labels"`, each data set's own scores choose its setting. With `by="transfer"`, the
     scores on the other data sets choose. Each method tries at most `budget` settings. `levels` are
-    the levels of --vary, and are used only to tell the user how many fits will follow.
+    the levels of --vary, such as amounts of noise. They are used only to tell the user how many
+    fits will follow.
     """
     setup_of = {setup.source.checksum: setup for setup in setups}
     groups = groups_for_transfer(plan) if by == "transfer" else []
@@ -91,9 +92,10 @@ def _at_point(setting: Setting, point: Point) -> Setting:
 
 
 def trial_jobs(task: Task, points: Sequence[Point]) -> list[Job]:
-    """Return a trial job for each point, which runs the task with that point's parameters.
+    """Return a job for each point (set of parameter values) that tuning tries for this task.
 
-    Trials use only the first permutation, and seeds that no table uses.
+    These jobs use only the task's first order of the samples. Their seeds differ from the seeds of
+    the reported scores.
     """
     first = task.jobs[0]
     protocol = replace(first.protocol, seeds=TRIAL_SEEDS, first_seed=MAX_SEEDS)
@@ -102,9 +104,10 @@ def trial_jobs(task: Task, points: Sequence[Point]) -> list[Job]:
 
 
 def _try_settings(plan: Plan, trials: dict[Method, Trials], runner: Runner, n_scored: int) -> Tried:
-    """Run every method's trials on every data set, and return their results.
+    """Run the settings in `trials` for each method on each data set of the plan.
 
-    `n_scored` is the number of jobs that will follow the search, and is used only in a message.
+    Return a mapping from (method, checksum of the data) to a result for each setting. `n_scored` is
+    the number of jobs that will follow the search, and is used only in a message.
     """
     planned: dict[tuple[Method, str], list[Task]] = {}
     jobs: list[Job] = []
@@ -128,14 +131,18 @@ def _try_settings(plan: Plan, trials: dict[Method, Trials], runner: Runner, n_sc
 
 
 def _graph_settings(job: Job) -> tuple[str, str]:
-    """Return the values of the parameters that decide a job's graphs, as a key for sorting."""
+    """Return a job's `preprocess` and `sigma_ratio`, as a key for sorting jobs.
+
+    Jobs with equal keys have the same similarity graphs, and can share them if they run in a row.
+    """
     return job.setting.preprocess, str(job.params.get("sigma_ratio"))
 
 
 def _keeps_tuned(setup: Setup, task: Task, point: Point) -> bool:
-    """Return whether the setting keeps a value that this data set's labels chose earlier.
+    """Return whether a parameter that was tuned on this data set's labels survives a new search.
 
-    This happens if the task is marked as tuned, and has a parameter that the search does not vary.
+    `point` holds the values that the new search chose. The answer is True if the task is marked as
+    tuned, and sets a parameter that `point` does not replace.
     """
     kept = task.setting.freed_for(list(point)).given.keys()
     return task.choice.tuned and bool(kept - QUICK.keys() - setup.pinned(task.setting.method))

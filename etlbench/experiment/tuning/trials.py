@@ -28,11 +28,11 @@ class Trials(NamedTuple):
 
 
 def draw_trials(method: Method, setups: Sequence[Setup], budget: int) -> Trials:
-    """Return at most `budget` settings for a method to try: its defaults, then random points.
+    """Return at most `budget` settings to try in tuning: the method's defaults, then random ones.
 
-    The points come from the configs' grids, or else from the method's search space. No point is
-    repeated, and a parameter that a variant or --set fixes is not varied. A larger budget gives the
-    same points first, and then more.
+    The settings come from the grids in the setups' configs, or else from the method's search space.
+    No setting is repeated. A parameter is not varied if --set or a variant such as
+    `etlmsc[lambda=0.04]` fixes it. A larger budget gives the same settings first, and then more.
     """
     fixed: set[str] = set()
     for setup in setups:
@@ -56,9 +56,10 @@ def draw_trials(method: Method, setups: Sequence[Setup], budget: int) -> Trials:
 
 
 def _declared_space(setting: Setting) -> tuple[SearchSpace, SpaceOrigin]:
-    """Return the method's search space, and whether that space is "declared" or "undeclared".
+    """Return the values to try for each parameter in tuning, and where they come from.
 
-    For a method that declares no space, only `preprocess` is searched, if etlbench provides it.
+    The second item is "declared" if the method has its own `search_space`. Otherwise it is
+    "undeclared", and only `preprocess` is searched, if etlbench does the method's preprocessing.
     """
     if (declared := setting.search_space) is not None:
         return declared, "declared"
@@ -80,7 +81,7 @@ def _shuffled(space: Sequence[Point]) -> Iterator[Point]:
 
 
 def _distinct(points: Iterable[Point]) -> Iterator[Point]:
-    """Yield the points without repeats."""
+    """Yield the points (dicts of parameter values) in their order, leaving out repeats."""
     seen = []
     for point in points:
         if (values := as_json_holds(point)) not in seen:
