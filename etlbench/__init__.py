@@ -61,7 +61,7 @@ _MODULES = {
 
 
 def _public_modules() -> dict[str, str]:
-    """Return the module that defines each public name, including the estimators."""
+    """Return a dict that maps each public name of etlbench to the module that defines the name."""
     from etlbench.methods.registry import BUILT_IN
 
     targets = (method.target.split(":") for method in BUILT_IN.values())
@@ -80,4 +80,5 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
+    """Return the package's public names, including those that are not imported yet."""
     return sorted([*_public_modules(), "tensor"])

@@ -31,6 +31,7 @@ class MethodError(InputError):
     """
 
     def __init__(self, message: str, traceback: str = "") -> None:
+        """Store the error's message, and the text of the plug-in's traceback if there is one."""
         super().__init__(message)
         self.traceback = traceback
 
@@ -70,7 +71,10 @@ def naming(prefix: object) -> Iterator[None]:
 
 
 def reason(problem: Any) -> str:
-    """Return the message of one pydantic validation error, reworded to end a sentence."""
+    """Return the message of one pydantic validation error, reworded to follow a colon.
+
+    For example, "Input should be positive" becomes "it should be positive".
+    """
     return problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
 
 

@@ -38,6 +38,7 @@ def _accuracy(table: Contingency) -> float:
 
 
 def _adjusted_rand_index(table: Contingency) -> float:
+    """Return the adjusted Rand index: 1 if clusters and classes agree, and about 0 by chance."""
     if table.is_perfect:  # the formula may give 0 / 0
         return 1.0
     by_chance = table.pairs_in_a_class * table.pairs_in_a_cluster / table.all_pairs

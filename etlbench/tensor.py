@@ -267,6 +267,7 @@ def _as_tensor(values: ArrayLike, name: str) -> Array:
 
 
 def _check_threshold(threshold: float) -> None:
+    """Raise an InputError unless the threshold is a finite number of at least 0."""
     if not 0 <= threshold < np.inf:
         raise InputError(f"the threshold must be a finite number of at least 0, not {threshold}.")
 
@@ -280,5 +281,9 @@ def _fourier_slices(tensor: Array) -> Array:
 
 
 def _from_slices(slices: Array, length: int) -> Array:
-    """Return the real tensor whose `_fourier_slices` are given."""
+    """Return the real tensor of shape (n1, n2, `length`) from its Fourier transform.
+
+    `slices` holds the first `length // 2 + 1` frontal slices of the transform, along its first
+    axis.
+    """
     return np.fft.irfft(np.moveaxis(slices, 0, -1), length)

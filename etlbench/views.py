@@ -27,6 +27,7 @@ class Views(list[Matrix]):
     """
 
     def __init__(self, views: Iterable[Matrix], remember: bool = False) -> None:
+        """Store the views. With `remember`, cache the last thing (say, a graph) built on them."""
         super().__init__(views)
         self.remember = remember
         #: The seconds that the cache has saved. They are added to a fit's time, so that the time is
@@ -48,16 +49,17 @@ class Views(list[Matrix]):
 
     @property
     def held_bytes(self) -> int:
-        """The memory, in bytes, of the arrays that `derived` has cached."""
+        """The memory, in bytes, of the arrays (such as graphs) that are cached with these views."""
         built = self._kept[1] if self._kept else ()
         return (self.preprocessed_as[1].held_bytes if self.preprocessed_as else 0) + sum(
             getattr(part, "nbytes", 0) for part in (built if isinstance(built, tuple) else [built])
         )
 
     def derived(self, build: Callable[..., Built], *settings: Hashable) -> Built:
-        """Return `build(self, *settings)`, from the cache if the last call was the same.
+        """Return `build(self, *settings)`: something computed from the views, such as a graph.
 
-        The caller must not change the result.
+        If caching is on and the previous call had the same arguments, its result is reused. The
+        caller must not change the result.
         """
         if self._kept and self._kept[0] == (build, settings):
             self.seconds_saved += self._kept[2]
@@ -180,7 +182,11 @@ def check_views(X: Any, n_clusters: int, names: Sequence[str] | None = None) -> 
 
 
 def require_every_view(views: Views, method: str, names: Sequence[str] | None = None) -> None:
-    """Raise an InputError if any view lacks a sample. `method` is named in the message."""
+    """Raise an InputError if any view lacks a sample.
+
+    The message uses `method`, the name of the method that needs all samples, and the views'
+    `names`.
+    """
     for name, lacking in zip(names or count(1), views.absent.sum(axis=1), strict=False):
         if lacking:
             raise InputError(
@@ -214,7 +220,10 @@ def _checked(X: Any, names: Sequence[str] | None) -> Views:
 
 
 def _require_whole_rows(view: Matrix, title: str) -> None:
-    """Raise an InputError if the view has a NaN that does not belong to an absent sample."""
+    """Raise an InputError if a row of the view is only partly NaN. `title` names the view.
+
+    A row that is entirely NaN is allowed, because it marks a sample that the view lacks.
+    """
     stored = view if isinstance(view, np.ndarray) else view.data
     if not np.isnan(stored.sum()):
         return
@@ -231,7 +240,11 @@ def _require_whole_rows(view: Matrix, title: str) -> None:
 
 
 def _marked_indices(view: Matrix, stored_mask: Array) -> tuple[Array, ...]:
-    """Return the row indices and the column indices of the values that the mask marks."""
+    """Return the row indices and the column indices of the entries where `stored_mask` is True.
+
+    For a dense view, the mask has the view's shape. For a sparse view, the mask has one entry for
+    each stored value.
+    """
     if isinstance(view, np.ndarray):
         return np.nonzero(stored_mask)
     entries = view.tocoo()

@@ -24,17 +24,23 @@ class StoredRun(NamedTuple):
 
     @property
     def swept_values(self) -> dict[str, Any]:
-        """The run's value of each parameter that a sweep varies. Empty if this is not a sweep."""
+        """The run's value of each swept parameter, by name. Empty if the run is not in a sweep."""
         return {key: self.result.param(key) for key in self.experiment.swept}
 
     @property
     def is_retuned(self) -> bool:
-        """Whether this is an audit's run with a setting that the audit chose by the labels."""
+        """Whether the run belongs to an audit, and has a setting tuned by the true classes.
+
+        An audit is the experiment that tests whether the order of the samples matters.
+        """
         return self.experiment.kind == "audit" and bool(self.result.choice.search)
 
     @property
     def cell(self) -> tuple[object, ...]:
-        """A key that identifies the run within its experiment, and is the same on every machine."""
+        """A key that identifies the run within its experiment, and is the same on every machine.
+
+        The key holds the data set, the method, the order of the samples and any swept values.
+        """
         result = self.result
         position = (self.outcome.arrangement, str(self.swept_values), self.is_retuned)
         return result.data.name, result.data.mask, result.label, *position
@@ -53,14 +59,17 @@ class RunPair:
 
     @property
     def run(self) -> StoredRun:
-        """The fresh run, or the stored run if there is no fresh run."""
+        """The newly computed run of this pair, or the stored run if there is no new run."""
         run = self.fresh or self.stored
         assert run
         return run
 
     @property
     def records(self) -> tuple[Record | None, Record | None]:
-        """The fresh record and the stored record. A missing or failed run gives None."""
+        """The records (scores and times) of the new run and of the stored run, as a pair.
+
+        A run that is missing or failed gives None.
+        """
         fresh, stored = (run.outcome.record if run else None for run in (self.fresh, self.stored))
         return fresh, stored
 
@@ -77,7 +86,10 @@ class RunPair:
 
     @property
     def metrics(self) -> list[str]:
-        """The metrics that both records have, or the paper's metrics if a record is missing."""
+        """The names of the metrics that both the new run and the stored run were scored by.
+
+        If either run has no scores, the paper's six metrics are returned.
+        """
         fresh, stored = self.records
         return (
             [m for m in fresh.scores if m in stored.scores]
@@ -86,7 +98,11 @@ class RunPair:
         )
 
     def status(self, metric: str) -> Literal["same", "moved", "missing"]:
-        """Return whether the two mean scores are the "same", have "moved", or one is "missing"."""
+        """Compare the new and the stored mean score, and return "same", "moved" or "missing".
+
+        "moved" means that the scores differ by more than `tolerance`. "missing" means that one of
+        the two runs has no score.
+        """
         fresh, stored = self.records
         if not (fresh and stored):
             return "missing"
@@ -117,10 +133,11 @@ class RunPair:
 def pair_runs(
     name: str | None, fresh: Sequence[Experiment], stored: Sequence[Experiment]
 ) -> list[RunPair]:
-    """Pair each fresh run with the stored run that fills the same cell of the experiment.
+    """Pair each new run with the stored run of the same data set, method, order and swept values.
 
-    If the experiment has a `name`, stored runs without a fresh run are returned too. A run that was
-    refused or ran out of time has no score, and is left out if the stored run has no score either.
+    `name` is the experiment's name, or None. With a name, stored runs that have no new run are
+    returned too. A new run that was refused or ran out of time is left out if the stored run has no
+    score either.
     """
     unmatched: dict[object, list[StoredRun]] = defaultdict(list)
     for run in _runs(stored):
@@ -155,6 +172,7 @@ def _most_alike(fresh: StoredRun, candidates: Sequence[StoredRun]) -> StoredRun 
     """
 
     def likeness(stored: StoredRun) -> tuple[object, ...]:
+        """Return a sort key that is higher the more the stored run resembles the fresh run."""
         return (
             stored.result.data.checksum == fresh.result.data.checksum,
             stored.result.method == fresh.result.method,

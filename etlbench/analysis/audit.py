@@ -28,17 +28,20 @@ class AuditedMethod:
 
     @property
     def stages(self) -> list[Result | None]:
-        """The method's five results, with None for a result that the audit does not have.
+        """The method's five results in the audit, which tests the effect of the samples' order.
 
         The first three use the given setting: in file order, shuffled within classes, and shuffled.
-        The last two use tuned settings: shuffled, and in file order.
+        The last two use tuned settings: shuffled, and in file order. A missing result is None.
         """
         asked = [self.in_file_order, self.within_class, self.shuffled]
         return [*asked, self.retuned, self.tuned_in_file_order]
 
     @property
     def best(self) -> tuple[Result, Result] | None:
-        """The tuned results in file order and shuffled, or None if either is missing or failed."""
+        """The method's two results with tuned settings: (in file order, on shuffled samples).
+
+        None if either result is missing or failed.
+        """
         first, second = self.tuned_in_file_order, self.retuned
         if first and second and not (first.failure or second.failure):
             return first, second
@@ -53,23 +56,24 @@ class AuditedMethod:
     def depends(self) -> bool:
         """Whether shuffling the samples changes the method's NMI by more than chance would.
 
-        The two tuned results are compared if both exist. Otherwise the results with the given
-        setting are compared.
+        The scores in file order and on shuffled samples are compared. They come from the tuned
+        settings if both orders were tuned, and otherwise from the given setting.
         """
         return depends_on_order(*(self.best or (self.in_file_order, self.shuffled)))
 
 
 def audited_methods(audit: Experiment) -> list[AuditedMethod]:
-    """Return the audit's results grouped by method, in the order of the table's rows.
+    """Group the results of an audit (a test of the effect of the samples' order) by method.
 
     The methods keep the order in which the user listed them. Without such a list, ETLMSC comes
-    first. The audit's control method always comes last.
+    first. The control method, which the audit adds for comparison, always comes last.
     """
     by_method: dict[str, list[Result]] = defaultdict(list)
     for result in audit.results:
         by_method[result.method].append(result)
 
     def sort_key(name: str) -> tuple[object, ...]:
+        """Return a key that sorts the methods into the order of the audit table's rows."""
         method = known_method(name)
         listed = audit.method_order.index(name) if name in audit.method_order else 0
         return method.is_control, listed, not method.is_proposed, method_rank(name)
@@ -87,10 +91,10 @@ def audited_methods(audit: Experiment) -> list[AuditedMethod]:
 
 
 def audits_of(data_set: DataResults) -> dict[str, list[AuditedMethod]]:
-    """Return the audited methods of the data set's newest audit, keyed by the audit's `suffix`.
+    """Return each method's results in the data set's newest audit (test of the samples' order).
 
-    The suffix is usually "". There are several keys only if one command audited several configs on
-    the same data.
+    The dict usually has the single key "". If one command audited several configs on the same data,
+    each audit has its own key, which is the suffix that tells the audits apart.
     """
     audits = (experiment for experiment in data_set.experiments if experiment.kind == "audit")
     return {audit.suffix: audited_methods(audit) for audit in audits}

@@ -44,12 +44,18 @@ class CheckedFigure:
 
     @property
     def paper_verdict(self) -> str | None:
-        """The verdict "reproduced", "above" or "below", or None if the paper is not comparable."""
+        """How the score compares with the published score: "reproduced", "above" or "below".
+
+        None if the paper has no comparable score.
+        """
         return verdict(self.record, self.metric)
 
     @property
     def matches_reference(self) -> bool | None:
-        """Whether the score is close to the reference result, or None if there is no reference."""
+        """Whether the score is within 0.01 of the reference result shipped with etlbench.
+
+        None if there is no reference result for this score.
+        """
         if self.reference is None:
             return None
         return abs(self.record.mean(self.metric) - self.reference) <= REFERENCE_TOLERANCE
@@ -62,19 +68,20 @@ class CheckedFigure:
 
     @property
     def _is_guard(self) -> bool:
-        """Whether this is ETLMSC's NMI on an edition without reference results.
+        """Whether this is the only score that can fail `etlbench check` on its data file.
 
-        On such an edition, no other score can fail the check. The paper must have published an NMI
-        for the data set.
+        That is so for ETLMSC's NMI, if etlbench ships no reference results for the file and the
+        paper publishes an NMI for the data set.
         """
         is_headline = self.record.known.is_proposed and self.metric == "nmi"
         return is_headline and not self.is_known_edition and bool(published_for(self.record))
 
     @property
     def is_far_below(self) -> bool:
-        """Whether this is ETLMSC's NMI, and is more than `FAR_BELOW` under the published NMI.
+        """Whether this score is ETLMSC's NMI, and is over 0.1 below the published NMI.
 
-        This test applies only to editions without reference results.
+        Always False if etlbench ships reference results for the data file, because the score is
+        then compared with those results.
         """
         if not self._is_guard:
             return False
@@ -84,7 +91,7 @@ class CheckedFigure:
     def unexplained(self) -> bool:
         """Whether the score differs from the published score without a known reason.
 
-        This test applies only to editions with reference results.
+        Always False if etlbench ships no reference results for the data file.
         """
         differs = self.paper_verdict in ("above", "below")
         return differs and self.is_known_edition and not self.known_reason
@@ -131,7 +138,11 @@ class Scope(NamedTuple):
 
 
 def scope_of(figures: Sequence[CheckedFigure]) -> Scope:
-    """Count the checked scores by what they were compared with, and list the unchecked methods."""
+    """Count the scores that `etlbench check` compared with the paper or with reference results.
+
+    Each item of `figures` is one measured score. The result also lists, for each of the paper's
+    data sets, the methods for which no score was checked.
+    """
     checked = [figure for figure in figures if figure.checked]
     # Two editions of a data set measure the same published score, so count only one edition. Prefer
     # the edition that has a verdict.
@@ -157,7 +168,10 @@ def scope_of(figures: Sequence[CheckedFigure]) -> Scope:
 
 
 def examine(records: Sequence[Record]) -> list[CheckedFigure]:
-    """Return a `CheckedFigure` for each record and each of the paper's six metrics."""
+    """Compare each record's six scores with the paper and with the shipped reference results.
+
+    Return one `CheckedFigure` for each record and metric.
+    """
     deviations = yaml.safe_load(bundled("data/deviations.yaml").read_text(encoding="utf-8"))
     references = _reference_records()
     figures = []
@@ -175,7 +189,7 @@ def examine(records: Sequence[Record]) -> list[CheckedFigure]:
 
 
 def _reference_records() -> list[Record]:
-    """Return the reference records that a check may compare with.
+    """Return the records shipped with etlbench that `etlbench check` compares new scores with.
 
     These are the untuned runs in file order: with the bundled configs on the paper's data sets, and
     with the default settings on the suite.
@@ -192,7 +206,7 @@ def _reference_records() -> list[Record]:
 def _is_same_edition(ours: DataFacts, theirs: DataFacts) -> bool:
     """Return whether two files hold the same features of the same data set.
 
-    All editions that have the paper's own features count as the same.
+    Any two files that have the paper's own features of a data set count as the same.
     """
     is_alike = ours.edition == theirs.edition or (ours.papers and theirs.papers)
     return is_alike and ours.name == theirs.name

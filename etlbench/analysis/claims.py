@@ -78,8 +78,8 @@ Curve = dict[float, Result | None]
 def leads_in_every_metric(results: ByMethod) -> Evidence:
     """Judge whether ETLMSC is the best method, or ties with the best, in all six metrics.
 
-    The figures are ETLMSC's smallest lead, with the metric and the rival for that lead. On
-    Notting-Hill, ETLMSC only needs to be close to t-SVD-MSC.
+    The evidence holds ETLMSC's smallest lead over any rival, the metric of that lead, and the
+    rival's name. On the data set Notting-Hill, ETLMSC only needs to be close to t-SVD-MSC.
     """
     rivals = [result for result in results.values() if result.method != PROPOSED]
     allowed = TIE
@@ -95,9 +95,9 @@ def leads_in_every_metric(results: ByMethod) -> Evidence:
 
 
 def are_the_top_two(results: ByMethod) -> Evidence:
-    """Judge whether ETLMSC and t-SVD-MSC are the two best methods in nearly all metrics.
+    """Judge whether ETLMSC and t-SVD-MSC are the two best methods in at least five of six metrics.
 
-    The only figure is the number of metrics in which they are the two best.
+    The evidence holds the number of metrics in which they are the two best.
     """
     pair = [results[PROPOSED], results[RUNNER_UP]]
     others = [result for result in results.values() if result not in pair]
@@ -112,7 +112,7 @@ def are_the_top_two(results: ByMethod) -> Evidence:
 def several_views_beat_one(results: ByMethod) -> Evidence:
     """Judge whether most multi-view methods have a higher NMI than the best single-view method.
 
-    The figures are the number of multi-view methods that are ahead, and the number of all
+    The evidence holds the number of multi-view methods that are ahead, and the number of all
     multi-view methods.
     """
     single = max(_score(results[method]) for method in SINGLE_VIEW_METHODS)
@@ -124,8 +124,8 @@ def several_views_beat_one(results: ByMethod) -> Evidence:
 def gains_much(results: ByMethod) -> Evidence:
     """Judge whether ETLMSC's NMI is at least `MUCH` (0.05) above the NMI of one other method.
 
-    `results` holds exactly these two methods. The figures are ETLMSC's NMI and the other method's
-    NMI.
+    `results` holds exactly these two methods. The evidence holds ETLMSC's NMI and the other
+    method's NMI.
     """
     [other] = (result for result in results.values() if result.method != PROPOSED)
     ours, theirs = _score(results[PROPOSED]), _score(other)
@@ -135,9 +135,9 @@ def gains_much(results: ByMethod) -> Evidence:
 def has_clearer_blocks(runs: ByMethod) -> Evidence | None:
     """Judge whether ETLMSC's learned matrix shows the classes more clearly than RMSC's matrix.
 
-    The figures are, for each of the two matrices, the share of the largest entries that connect
-    samples of the same class. ETLMSC's share must be over a half, and at least `MUCH` above RMSC's
-    share. Return None if a share is missing.
+    Each matrix is measured by the share of its largest entries that connect samples of the same
+    class. ETLMSC's share must be over a half, and at least 0.05 above RMSC's share. The evidence
+    holds the two shares. Return None if a share is missing.
     """
     if PROPOSED not in runs or PREDECESSOR not in runs:
         return None
@@ -149,10 +149,10 @@ def has_clearer_blocks(runs: ByMethod) -> Evidence | None:
 
 
 def is_stable_in_lambda(curve: Curve) -> Evidence | None:
-    """Judge whether ETLMSC's NMI is stable over the paper's range of λ.
+    """Judge whether ETLMSC's NMI varies by at most 0.1 for λ from 0.0008 to 0.01.
 
-    The figures are the lowest and the highest NMI. Return None if the sweep lacks an end of the
-    range, or has too few points in the range.
+    `curve` maps each λ to its result. The evidence holds the lowest and the highest NMI. Return
+    None if an end of the range has no result, or if the range has fewer than three results.
     """
     low, high = STABLE_LAMBDAS
     points = [curve[value] for value in sorted(curve) if low <= value <= high]
@@ -169,8 +169,8 @@ def is_stable_in_lambda(curve: Curve) -> Evidence | None:
 def is_stable_in_sigma(curve: Curve) -> Evidence | None:
     """Judge whether ETLMSC's NMI is stable over some wide range of `sigma_ratio` that includes 1.
 
-    The figures describe the most stable such range: the lowest and highest NMI, and the lowest and
-    highest ratio. Return None if a point of the sweep is missing.
+    `curve` maps each ratio to its result. The evidence describes the most stable range: its lowest
+    and highest NMI, and its lowest and highest ratio. Return None if any ratio has no result.
     """
     if not (scores := _whole_curve(curve)):
         return None
@@ -188,8 +188,8 @@ def is_stable_in_sigma(curve: Curve) -> Evidence | None:
 def gains_away_from_one(curve: Curve) -> Evidence | None:
     """Judge whether a `sigma_ratio` other than 1 gives ETLMSC a higher NMI than the ratio 1.
 
-    The figures are the NMI at the best other ratio, that ratio, and the NMI at 1. Return None if a
-    point of the sweep is missing.
+    `curve` maps each ratio to its result. The evidence holds the NMI at the best other ratio, that
+    ratio, and the NMI at 1. Return None if any ratio has no result.
     """
     if not (scores := _whole_curve(curve)):
         return None
@@ -200,9 +200,9 @@ def gains_away_from_one(curve: Curve) -> Evidence | None:
 def converges_soon(run: Result | None) -> Evidence | None:
     """Judge whether the run converged within `MOST_ITERATIONS` iterations.
 
-    The only figure is the number of iterations. A run with `--trace` is judged by the error as the
-    paper defines it, and other runs by the fast solver's upper bound. Return None if the run is
-    missing or collapsed.
+    The evidence holds the number of iterations. A run with `--trace` is judged by the exact error
+    that the paper defines. Other runs are judged by an upper bound on that error. Return None if
+    the run is missing or collapsed (found no clusters).
     """
     if not run or run.collapsed:
         return None
@@ -213,7 +213,7 @@ def converges_soon(run: Result | None) -> Evidence | None:
 def is_quickest(results: ByMethod | None) -> Evidence | None:
     """Judge whether ETLMSC is faster than all other methods. Return None without results.
 
-    The figures are ETLMSC's seconds, and the seconds and the name of the fastest other method.
+    The evidence holds ETLMSC's seconds, and the seconds and the name of the fastest other method.
     """
     if not results:
         return None
@@ -224,12 +224,12 @@ def is_quickest(results: ByMethod | None) -> Evidence | None:
 
 
 def _score(result: Result, metric: str = "nmi") -> float:
-    """Return the mean score, or 0 if the result collapsed."""
+    """Return the result's mean score, or 0 if the result collapsed (found no clusters)."""
     return 0.0 if result.collapsed else result.mean(metric)
 
 
 def _whole_curve(curve: Curve) -> dict[float, float] | None:
-    """Return the NMI at each value of a sweep, or None if a point is missing."""
+    """Return the NMI for each value of a swept parameter, or None if any value has no result."""
     scores = {value: _score(point) for value, point in curve.items() if point}
     return scores if len(scores) == len(curve) else None
 
@@ -252,9 +252,11 @@ class Rule:
     is_optional: bool = False
 
     def standing(self, evidence: Collection[Evidence]) -> Standing:
-        """Return the verdict on the rule, given the evidence from each data set.
+        """Return whether this test of a paper's claim holds, given one outcome per data set.
 
-        A rule that does not hold still holds partly if at least half of the data sets meet it.
+        The test holds if the fraction of data sets that pass reaches `self.share`. Otherwise it
+        holds partly if at least half pass, and else fails. Without any outcome, the verdict is
+        unknown.
         """
         if not evidence:
             return Standing.UNKNOWN
@@ -267,9 +269,14 @@ class Rule:
 def _comparing(
     name: str, methods: Collection[str], test: Callable[[ByMethod], Evidence], share: float = 1.0
 ) -> Rule:
-    """Return a rule that compares the scores of methods with equal numbers of k-means starts."""
+    """Return a rule (a test of one of the paper's claims) that compares the `methods`' scores.
+
+    `test` judges one data set, on results that all have the same number of k-means starts. The rule
+    holds if at least the fraction `share` of the data sets pass.
+    """
 
     def evidence(results: ByMethod | None) -> Evidence | None:
+        """Apply `test` to the results and note their k-means starts. None without results."""
         return (
             test(results)._replace(starts=results[PROPOSED].record.kmeans_starts)
             if results
@@ -288,7 +295,11 @@ def _comparing(
 def _on_sweep(
     name: str, key: str, test: Callable[[Curve], Evidence | None], share: float = 1
 ) -> Rule:
-    """Return a rule on a sweep of one parameter. The paper sweeps its first six data sets."""
+    """Return a rule (a test of one of the paper's claims) about the sweep of parameter `key`.
+
+    `test` judges the sweep on one data set. The rule holds if at least the fraction `share` of the
+    data sets pass. Only the paper's first six data sets count, because the paper sweeps only these.
+    """
     first_six = tuple(entry.name for entry in papers_entries()[:6])
     return Rule(name, SWEEPS[key], lambda runs: test(runs.curve(key)), share=share, scope=first_six)
 
@@ -336,7 +347,11 @@ class Judgement(NamedTuple):
 
     @property
     def standing(self) -> Standing:
-        """The verdict on the claim. The claim holds partly if its rules have different verdicts."""
+        """The verdict on one of the paper's claims, combined from the verdicts of its tests.
+
+        If the tests disagree, the claim holds partly. If a required test has no runs, the verdict
+        is unknown.
+        """
         parts = {
             rule.standing(found.values())
             for rule, found in self.evidence.items()
@@ -355,12 +370,16 @@ class ByFeatures(NamedTuple):
 
     @property
     def is_on_papers_features(self) -> bool:
-        """Whether the paper's own features have enough runs to judge the claim."""
+        """Whether enough runs on the paper's own feature files exist to judge the claim."""
         return self.papers.standing != Standing.UNKNOWN
 
     @property
     def leading(self) -> Judgement:
-        """The judgement on the paper's features if it has a verdict, and else on rebuilt ones."""
+        """The judgement of the claim that the report puts first.
+
+        This is the judgement on the paper's own features, if these have enough runs. Otherwise it
+        is the judgement on features that were rebuilt to resemble the paper's.
+        """
         return self.papers if self.is_on_papers_features else self.rebuilt
 
 
@@ -374,10 +393,11 @@ class JudgedClaim(NamedTuple):
 
 
 def judge_claims(data_sets: Sequence[DataResults]) -> list[JudgedClaim]:
-    """Return the verdicts on the ten claims. `data_sets` must be in the catalogue's order.
+    """Return the verdict on each of the paper's ten claims, from the results on its data sets.
 
-    A user's own files are ignored. If a data set has several editions with the same kind of
-    features, each rule uses the first edition that has the necessary runs.
+    `data_sets` must be in the catalogue's order. A user's own files are ignored. If a data set has
+    several editions (files of features) of the same kind, each test uses the first edition that has
+    the necessary runs.
     """
     editions = [
         PaperRuns(data_set)
@@ -388,6 +408,7 @@ def judge_claims(data_sets: Sequence[DataResults]) -> list[JudgedClaim]:
     rebuilt = [runs for runs in editions if runs not in papers]
 
     def judged(tests: dict[Rule, Test]) -> ByFeatures:
+        """Apply the tests twice: on the paper's own features, and on rebuilt features."""
         return ByFeatures(_judgement(tests, papers), _judgement(tests, rebuilt))
 
     claims = []
@@ -399,7 +420,11 @@ def judge_claims(data_sets: Sequence[DataResults]) -> list[JudgedClaim]:
 
 
 def _judgement(tests: dict[Rule, Test], editions: Sequence[PaperRuns]) -> Judgement:
-    """Apply each rule's test once per data set, on the first edition that has the runs for it."""
+    """Apply the tests of one claim to each data set, and return the evidence that they give.
+
+    A data set may have several `editions` (files of features). Each test uses the first edition
+    that has the necessary runs.
+    """
     evidence: dict[Rule, dict[DataResults, Evidence]] = {rule: {} for rule in tests}
     for rule, test in tests.items():
         for runs in editions:

@@ -32,9 +32,10 @@ class ReportContents:
 
     @classmethod
     def of(cls, folder: Folder, only_study: str | None = None) -> Self:
-        """Collect the contents of a results folder, or only the experiments of `only_study`.
+        """Collect the experiments and records in a results folder, for building a report.
 
-        A stored experiment is left out if its study no longer lists it.
+        With `only_study`, take only the experiments of the study of that name. A stored experiment
+        is left out if its study file no longer lists it.
         """
         studies = [one for one in folder.studies if only_study in (None, one.study)]
         stored = {(named.study, named.name): named for named in folder.named}
@@ -52,7 +53,10 @@ class ReportContents:
 
     @property
     def experiments(self) -> list[Experiment]:
-        """All experiments as one list: the unnamed ones, then the parts of the named ones."""
+        """All experiments of the report as one list, with the unnamed experiments first.
+
+        A named experiment may give several items, such as one for each data set.
+        """
         return [*self.unnamed, *(part for named in self.named for part in named.parts)]
 
     @property
@@ -69,31 +73,34 @@ class ReportContents:
 
     @property
     def rankings(self) -> list[Ranking]:
-        """A ranking for each metric of each comparison, with the fairest comparison first."""
+        """The ranking of the methods for each `compare` experiment and each of its metrics.
+
+        The fairest comparisons come first: those on shuffled samples, tuned on other data sets.
+        """
         return rankings(self.experiments)
 
     @property
     def failures(self) -> list[Result]:
-        """The newest failed result of each method, on each data set and in each order."""
+        """The newest failed result for each method, data set and order of the samples."""
         return failures(self.experiments)
 
     def whole(self, data_set: DataResults) -> DataResults:
-        """Return all results that these contents hold on a data set.
+        """Return the results of all the report's experiments on the same data as `data_set`.
 
-        `data_set` comes from one page of the report, so it may have only some of the experiments.
+        `data_set` itself comes from one page of the report, so it may lack some experiments.
         """
         return next(other for other in self.data_sets if other.key == data_set.key)
 
     def without_named(self) -> Self:
-        """Return a copy of these contents without the named experiments."""
+        """Return a copy of the report's contents that keeps only the experiments with no name."""
         return self._part(self.unnamed, [], self.records)
 
     def split(self) -> tuple[Self, Self]:
-        """Return the contents of the page about the paper, and the remaining contents.
+        """Split the report's contents in two: the page about the paper, and everything else.
 
         The page about the paper has the runs and sweeps of the paper's methods on the paper's data.
-        They come from unnamed experiments and from the paper's study. If none of them has a score,
-        the first part is empty.
+        These runs come from unnamed experiments and from the paper's study. If none of them has a
+        score, the first part is empty.
         """
         stems = {study.study for study in self.studies if study.is_the_papers}
         declared = (part for named in self.named if named.study in stems for part in named.parts)
@@ -120,7 +127,10 @@ class ReportContents:
     def _part(
         self, unnamed: list[Experiment], named: list[NamedExperiment], records: list[Record]
     ) -> Self:
-        """Return a copy with only these experiments and records. Data sets keep their suffixes."""
+        """Return a copy of the report's contents with only these experiments and records.
+
+        Each data set keeps the suffix that tells it apart from other data of the same name.
+        """
         part = replace(self, unnamed=unnamed, named=named, records=records)
         suffixes = {data_set.key: data_set.suffix for data_set in self.data_sets}
         part.data_sets = [
@@ -131,10 +141,10 @@ class ReportContents:
 
 
 def _is_the_papers(experiment: Experiment) -> bool:
-    """Return whether the experiment belongs on the page about the paper.
+    """Return whether the experiment belongs on the report's page about the ETLMSC paper.
 
-    Such an experiment runs or sweeps one of the paper's methods on one of the paper's data sets, in
-    file order.
+    That is so if the experiment runs or sweeps one of the paper's methods on one of the paper's
+    data sets, with the samples in file order.
     """
     first = experiment.results[0]
     if not (papers_entry(first.data) and first.arrangement.is_original):

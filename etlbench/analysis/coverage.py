@@ -23,7 +23,10 @@ class Coverage(NamedTuple):
     left_out: str | None
 
     def result(self, method: str) -> Result | None:
-        """Return the method's scored result, or else its failed result, or else None."""
+        """Return the method's result on this data set, preferring a success to a failure.
+
+        Return None if the method was not run.
+        """
         main = self.data_set.main() if self.data_set else {}
         return main.get(method) or self.failed.get(method)
 
@@ -31,10 +34,11 @@ class Coverage(NamedTuple):
 def coverage(
     data_sets: Sequence[DataResults], failures: Sequence[Result], left_out: Mapping[str, str]
 ) -> list[Coverage]:
-    """Return a `Coverage` for each of the paper's data sets.
+    """Return, for each of the paper's data sets, what was run, what failed and what was left out.
 
-    Each data set is represented by the first edition, in the catalogue's order, that has a run. A
-    user's own copy comes last. `left_out` maps a data set's title to the reason why it was not run.
+    If a data set has several editions (files of features), the catalogue's first edition that has a
+    run is used. A user's own copy is the last choice. `left_out` maps a data set's title to the
+    reason why it was not run.
     """
     covered = []
     for entry in papers_entries():
@@ -56,5 +60,8 @@ def coverage(
 
 
 def count_verdicts(runs: Sequence[Result]) -> Counter[Verdict | None]:
-    """Count the verdicts on the runs' six scores. The key None counts scores without a verdict."""
+    """Count how many of the runs' scores are "reproduced", "above" or "below" the paper's scores.
+
+    Each run has six scores. The key None counts the scores that cannot be compared with the paper.
+    """
     return Counter(verdict_on(run, metric) for run in runs for metric in PAPER_METRICS)

@@ -30,7 +30,10 @@ class Curves:
 
     @cached_property
     def by_level(self) -> dict[float, Ranking]:
-        """The ranking of the methods at each level of the damage, from the lowest level up."""
+        """The methods' ranking at each level of `--vary`, such as each amount of noise.
+
+        The keys are the levels, in ascending order.
+        """
         results: dict[float, list[Result]] = {}
         for result in self.experiment.results:
             results.setdefault(_damage(result).level, []).append(result)
@@ -53,18 +56,22 @@ class Curves:
 
     @property
     def highest(self) -> Ranking:
-        """The ranking at the highest level. Every level has the same methods and data sets."""
+        """The methods' ranking at the highest level of `--vary`, such as the most noise."""
         return self.by_level[self.levels[-1]]
 
     def grid(self, index: int) -> list[list[Result]]:
-        """Return the results on the data set with this index, as a nested list [method][level]."""
+        """Return the results on data set number `index`, as a nested list [method][level].
+
+        A level is one value given to `--vary`, such as one amount of noise.
+        """
         columns = [[row[index] for row in ranking.grid] for ranking in self.by_level.values()]
         return [list(row) for row in zip(*columns, strict=True)]
 
     def stem(self, *content: str | None) -> str:
-        """Return the name, without extension, of an output file that holds `content`.
+        """Return the name, without extension, of an output file of a `--vary` experiment.
 
-        For a named experiment, the file name leaves out the experiment's first metric.
+        `content` are words for the end of the name, such as a metric. A named experiment omits its
+        first metric from the name.
         """
         if self.experiment.name:
             first = self.experiment.metrics[0]
@@ -72,7 +79,10 @@ class Curves:
         return self.highest.stem_for(self.kind, *content)
 
     def stem_at(self, index: int, content: str) -> str:
-        """Return the name, without extension, of an output file on the data set with this index."""
+        """Return the name, without extension, of an output file about data set number `index`.
+
+        `content` is a word for the end of the name, which says what the file holds.
+        """
         titles = self.highest.titles
         if len(titles) == 1:
             return self.stem(content)
@@ -95,7 +105,10 @@ class Curves:
         }
 
     def _curve(self, row: list[Result]) -> dict[str, Any]:
-        """Return the JSON of one method on one data set, from the method's result at each level."""
+        """Return one method's scores and times on one data set, as a dict for `--json`.
+
+        `row` holds the method's result at each level of `--vary`, such as each amount of noise.
+        """
         return {
             "means": [None if result.problem else result.mean(self.metric) for result in row],
             "spreads": [spread_over_draws(result, self.metric) for result in row],
@@ -106,7 +119,7 @@ class Curves:
 
 
 def curves_in(experiments: Iterable[Experiment]) -> list[Curves]:
-    """Return a `Curves` for each metric of each `compare --vary` experiment."""
+    """Return the scores at each varied level, for each `compare --vary` experiment and metric."""
     return [
         Curves(experiment, metric)
         for experiment in experiments
@@ -116,9 +129,10 @@ def curves_in(experiments: Iterable[Experiment]) -> list[Curves]:
 
 
 def spread_over_draws(result: Result, metric: str) -> float | None:
-    """Return the standard deviation of the mean score across the random draws of the damage.
+    """Return the standard deviation of the score across the random repeats of a `--vary` level.
 
-    Return None if the result has only one draw, or failed or collapsed.
+    Each repeat damages the data anew, for example with new noise. Return None if the result has
+    only one repeat, or if it failed or found no clusters.
     """
     if result.problem or len(result.records) < 2:
         return None
@@ -147,6 +161,6 @@ def growth_exponent(row: list[Result]) -> float | None:
 
 
 def _damage(result: Result) -> Damage:
-    """Return the damage that `--vary` applied to the result's data."""
+    """Return the kind and level of the change, such as noise, that `--vary` made to the data."""
     assert result.arrangement.damage
     return result.arrangement.damage

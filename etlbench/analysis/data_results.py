@@ -27,21 +27,27 @@ class DataResults:
 
     @property
     def key(self) -> DataKey:
-        """The name, edition and checksum that identify the data."""
+        """The data set's name, edition (which file of features) and checksum, as one key."""
         return DataKey.of_facts(self.data)
 
     @property
     def title(self) -> str:
-        """The data set's name in tables, with the edition and any suffix."""
+        """The data set's name in tables, with its edition, such as "COIL-20 (rebuilt)".
+
+        The start of the checksum is added if other data has the same name and edition.
+        """
         return f"{title_of(self.data)} {self.suffix}".strip()
 
     def stem(self, kind: str, *details: str) -> str:
-        """Return the name, without extension, of an output file of this `kind` about the data."""
+        """Return the name, without extension, of an output file about this data set.
+
+        The name joins `kind` (what the file holds), the data set's name and edition, and `details`.
+        """
         return file_stem(kind, *stem_parts(self.data), self.suffix, *details)
 
     @property
     def is_the_papers(self) -> bool:
-        """Whether the data is an edition of one of the paper's data sets."""
+        """Whether this is one of the ETLMSC paper's data sets, with any file of features."""
         return bool(papers_entry(self.data))
 
     def results(self, *kinds: Kind) -> list[Result]:
@@ -55,10 +61,11 @@ class DataResults:
         ]
 
     def table(self, arrangement: Arrangement = ORIGINAL) -> list[Result]:
-        """Return the rows of the data set's main table: one result of `run` for each method.
+        """Return one result of `etlbench run` for each method: the data set's main table.
 
-        The rows are in the paper's order, and include failures. A run with the config's own setting
-        is preferred. Otherwise the row has the newest run with a changed setting.
+        `arrangement` selects the order of the samples. The methods are sorted as in the paper, and
+        failures are included. A run with the config's own setting is preferred. Otherwise the
+        newest run with a changed setting is taken.
         """
         runs = [result for result in self.results("run") if result.arrangement == arrangement]
         runs.sort(key=_precedence)
@@ -66,17 +73,22 @@ class DataResults:
         return [rows[method] for method in sorted(rows, key=method_rank)]
 
     def main(self, arrangement: Arrangement = ORIGINAL) -> dict[str, Result]:
-        """Return the results in the main table that have scores, keyed by method."""
+        """Return each method's successful result of `etlbench run`, keyed by method.
+
+        `arrangement` selects the order of the samples. These are the results that the data set's
+        main table shows.
+        """
         return {run.method: run for run in self.table(arrangement) if not run.failure}
 
     def arrangements(self) -> list[Arrangement]:
-        """Return the orders of the samples for which the main table has any score."""
+        """Return the orders of the samples, such as shuffled, in which `run` has any score."""
         return [order for order in (ORIGINAL, SHUFFLED, WITHIN_CLASS) if self.main(order)]
 
     def variations(self) -> list[tuple[Result, Result]]:
-        """Return the runs that the main table omits, each paired with the run shown instead.
+        """Return the extra runs that no table row shows, such as runs with a changed setting.
 
-        If no run is shown instead, the omitted run is paired with itself.
+        Each item is a pair: the extra run, and the run that the table shows for the same method. If
+        the table shows no such run, the extra run is paired with itself.
         """
         shown = {
             run.record.id for order in self.arrangements() for run in self.main(order).values()
@@ -95,15 +107,19 @@ class DataResults:
 
 
 def _precedence(run: Result) -> tuple[bool, ...]:
-    """Return a sort key by which the last of a method's runs is the run to show in the table."""
+    """Return a sort key for one method's runs. The table shows the run with the highest key.
+
+    Success counts most, then an unchanged setting, and then a run with `--trace`.
+    """
     is_traced = any(record.exact_errors for record in run.records)
     return not run.failure, not run.choice.is_variation, is_traced and not run.choice.is_variation
 
 
 def by_data_set(experiments: Sequence[Experiment]) -> list[DataResults]:
-    """Group the experiments by edition of a data set, leaving out editions without any score.
+    """Group the experiments by the data that they ran on, leaving out data without any score.
 
-    The known data sets come first, in the catalogue's order, and then the user's own data.
+    Each edition (file of features) of a data set is a separate group. The known data sets come
+    first, in the catalogue's order, and then the user's own data.
     """
     data_sets: dict[DataKey, DataResults] = {}
     for experiment in experiments:
@@ -124,7 +140,7 @@ def by_data_set(experiments: Sequence[Experiment]) -> list[DataResults]:
 
 
 def failures(experiments: Iterable[Experiment]) -> list[Result]:
-    """Return the newest failed result of each method, on each data set and in each order.
+    """Return the newest failed result for each method, data set and order of the samples.
 
     Results that were refused or ran out of time count as failed.
     """
@@ -144,17 +160,23 @@ def papers_entry(data: DataFacts | DataKey) -> Entry | None:
 
 
 def mask_part(data: DataFacts | DataKey) -> str:
-    """Return the part of a file name that says which mask of missing samples was applied, or ""."""
+    """Return "mask-NAME" for use in a file name, or "" if the data has no mask.
+
+    A mask says which samples are treated as missing in each view.
+    """
     return f"mask-{data.mask}" if data.mask else ""
 
 
 def stem_parts(data: DataFacts | DataKey) -> list[str]:
-    """Return the parts of a file's name that say which data it is about."""
+    """Return the words that identify the data in a file name: its name, edition and any mask."""
     return [data.name, data.edition, mask_part(data)]
 
 
 def title_of(data: DataFacts | DataKey) -> str:
-    """Return a data set's name in tables, with its edition and any mask of missing samples."""
+    """Return a data set's name in tables, such as "COIL-20 (rebuilt)".
+
+    The brackets name the edition (the file of features), and any mask of missing samples.
+    """
     mask = f", mask {data.mask}" if data.mask else ""
     if data.edition == OWN:
         return f"{data.name} (own data{mask})"

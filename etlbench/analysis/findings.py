@@ -25,15 +25,18 @@ class OrderScores(NamedTuple):
 
     @property
     def loss(self) -> float:
-        """The NMI that is lost by shuffling. The retuned score is used if there is one."""
+        """The NMI in file order minus the NMI on shuffled samples.
+
+        If the method was also tuned on the shuffled samples, that tuned NMI is subtracted.
+        """
         return self.in_file_order - (self.shuffled if self.retuned is None else self.retuned)
 
 
 def is_timed_like_the_paper(record: Record) -> bool:
     """Return whether the record's time can be compared with a time that the paper publishes.
 
-    The data must have as many samples as the paper's data. A collapsed record does not count, nor
-    does a record that was taken from the reference results.
+    The data must have as many samples as the paper's data. The run must have found clusters, and
+    must not be copied from the reference results shipped with etlbench.
     """
     if "seconds" not in published_for(record) or record.collapsed or record.reused:
         return False
@@ -43,7 +46,7 @@ def is_timed_like_the_paper(record: Record) -> bool:
 def timed_like_the_paper(records: Sequence[Record]) -> list[Record]:
     """Return the records whose time can be compared with the paper's.
 
-    Where a data set has several editions, keep the slowest record of each method.
+    If a method ran on several editions (files of features) of a data set, keep its slowest record.
     """
     timed = sorted(filter(is_timed_like_the_paper, records), key=lambda record: record.seconds)
     return list({(record.data.name, record.method): record for record in timed}.values())
@@ -55,10 +58,11 @@ def speed_up(record: Record) -> float:
 
 
 def order_scores(data_sets: Sequence[DataResults]) -> dict[str, dict[str, OrderScores]]:
-    """Return the NMI in file order and shuffled, keyed by method label and then data set title.
+    """Return each method's NMI in file order and on shuffled samples, on each data set.
 
-    The method that loses most by shuffling comes first. The scores come from audits, or else from
-    runs in both orders. Only the first edition of a data set that has such scores counts.
+    The result is indexed as [method's name][data set's title]. The method that loses most by
+    shuffling comes first. The scores come from `etlbench audit`, or else from runs in both orders.
+    Only one file of features counts for each data set.
     """
     by_method: dict[str, dict[str, OrderScores]] = defaultdict(dict)
     counted = set()
@@ -72,7 +76,7 @@ def order_scores(data_sets: Sequence[DataResults]) -> dict[str, dict[str, OrderS
 
 
 def _order_scores_on(data_set: DataResults) -> dict[str, OrderScores]:
-    """Return the NMI in file order and shuffled on one data set, keyed by method label."""
+    """Return each method's NMI in file order and on shuffled samples, keyed by method name."""
     scores, shuffled_runs = {}, data_set.main(SHUFFLED)
     for method, run in data_set.main().items():
         if (shuffled := shuffled_runs.get(method)) and run.params == shuffled.params:

@@ -7,20 +7,24 @@ from etlbench.methods.registry import Method
 
 
 def shaped_the_defaults(result: Result) -> bool:
-    """Return whether the labels of the result's data set helped to choose the method's defaults."""
+    """Return whether the method's defaults were chosen with the true classes of this data set."""
     return was_designed_on(result.known, result.data.name, result.data.edition)
 
 
 def was_designed_on(method: Method, name: str, edition: str) -> bool:
-    """Return whether the method's defaults were chosen with the labels of the named data set.
+    """Return whether the method's defaults were chosen with the true classes of data set `name`.
 
-    Data sets that have the same samples count as one. A user's own data never counts.
+    Another data set with the same samples counts too. `edition` says which file of features was
+    used, and the answer is always False for a user's own data.
     """
     return edition != OWN and samples_name(name) in method.designed_on
 
 
 def labels_helped(result: Result) -> bool:
-    """Return whether the data set's labels chose the result's setting, view or defaults."""
+    """Return whether the data's true classes were used to choose how the method was run.
+
+    They may have chosen the parameters, the best single view, or the method's defaults.
+    """
     return bool(result.choice.tuned or result.record.chosen_view or shaped_the_defaults(result))
 
 

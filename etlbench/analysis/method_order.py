@@ -7,7 +7,10 @@ from etlbench.methods.registry import BUILT_IN, known_method
 
 
 def _group(method: str) -> int:
-    """Return the method's group of rows: 1 to 4 as in the paper's tables, or else 5."""
+    """Return the number of the block of table rows in which the method is listed.
+
+    The paper's tables have the blocks 1 to 4. Methods that are not in the paper get 5.
+    """
     return known_method(method).group or 5
 
 
@@ -19,7 +22,10 @@ def method_rank(method: str) -> tuple[int, int, str]:
 
 
 def ruled_groups(methods: Iterable[str]) -> list[list[str]]:
-    """Return the methods in table order, split into the groups that horizontal lines separate."""
+    """Sort the methods as the paper's tables do, and split them into the tables' blocks of rows.
+
+    A table draws a horizontal line between two blocks.
+    """
     return [list(group) for _, group in groupby(sorted(methods, key=method_rank), _group)]
 
 

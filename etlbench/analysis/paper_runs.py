@@ -56,14 +56,17 @@ class PaperRuns:
     data_set: DataResults
 
     def runs(self, experiment: str) -> ByMethod:
-        """Return the available results of the study's `run` experiment of this name, by method."""
+        """Return the stored results for one experiment of the paper's study, keyed by method.
+
+        `experiment` names a `run` experiment in the study file, such as "tables".
+        """
         [plan] = self._plans(experiment)
         return {result.method: result for result in self._found(plan)}
 
     def curve(self, key: str) -> dict[float, Result | None]:
-        """Return ETLMSC's result at each value in the study's sweep of the parameter `key`.
+        """Return ETLMSC's result for each value that the paper's study tries for parameter `key`.
 
-        A value that has not been run has None.
+        A value that has not been run maps to None.
         """
         [plan] = self._plans(SWEEPS[key])
         by_value = {result.param(key): result for result in self._found(plan)}
@@ -89,10 +92,10 @@ class PaperRuns:
         return _complete(methods, self.runs(EQUAL_STARTS), self.runs(TABLES))
 
     def shuffled(self, methods: Collection[str]) -> ByMethod | None:
-        """Return the methods' results on shuffled samples, tuned again, with equal k-means starts.
+        """Return each method's result on shuffled samples, with a setting tuned for that order.
 
-        A method that does not depend on the order may keep its run in file order. Return None if a
-        method has no such result.
+        All results have the same number of k-means starts. For a method that does not depend on the
+        order, the run in file order may be used. Return None if any method lacks a suitable result.
         """
         return _complete(
             methods,
@@ -118,9 +121,9 @@ class PaperRuns:
         return runs if len(machines) == 1 and max(times) - min(times) <= SITTING else None
 
     def _retuned_in_audit(self) -> ByMethod:
-        """Return the results that audits tuned again on shuffled samples, keyed by method.
+        """Return the results that `etlbench audit` tuned on shuffled samples, keyed by method.
 
-        A result counts only if it differs from the study's setting in the tuned parameters alone.
+        Apart from the tuned parameters, a result must have the setting of the paper's study.
         """
         [plan] = self._plans(AUDIT)
         starts = [task for task in plan.tasks if task.jobs[0].arrangement == SHUFFLED]
@@ -136,13 +139,13 @@ class PaperRuns:
         return retuned
 
     def _plans(self, experiment: str) -> list[Plan]:
-        """Return the plans of the study's experiment of this name, on this edition."""
+        """Return the runs that the named experiment of the paper's study plans on this data."""
         return declared_plans(experiment, self.data_set.data.name, self.data_set.data.edition)
 
     def _found(self, plan: Plan) -> list[Result]:
-        """Return a matching result for each task of the plan, skipping tasks that have none.
+        """Return the stored result for each planned run, skipping runs that have no result.
 
-        A run with `--trace` is preferred, and then the newest run.
+        If several results match, a run with `--trace` is preferred, and then the newest run.
         """
         scored = defaultdict(list)
         for result in self.data_set.results(plan.kind):
@@ -159,9 +162,9 @@ class PaperRuns:
 
 
 def differences(result: Result, task: Task) -> list[Difference]:
-    """Return the parameters and scoring options in which a result differs from a planned task.
+    """Return the parameters and scoring options in which a result differs from a planned run.
 
-    The result must have scores, and must be of the same method as the task.
+    `task` is the planned run. The result must have scores, and must be of the same method.
     """
     job, record = task.jobs[0], result.record
     # A stored result lacks any parameter that a later release added. Assume the default value.
@@ -179,9 +182,10 @@ def differences(result: Result, task: Task) -> list[Difference]:
 
 
 def departures_from_study(result: Result) -> list[Difference]:
-    """Return how a result's settings differ from the settings behind the paper's tables.
+    """Return the parameters and scoring options in which a result differs from the paper's study.
 
-    The result must have scores, and must be on one of the paper's data sets.
+    The study is the file that lists the runs for reproducing the paper's tables. The result must
+    have scores, and must be on one of the paper's data sets.
     """
     [plan] = declared_plans(TABLES, result.data.name, result.data.edition)
     tasks = [task for task in plan.tasks if task.setting.method.name == result.method]
@@ -205,10 +209,10 @@ def equal_starts() -> int | None:
 
 @cache
 def declared_plans(experiment: str, name: str, edition: str) -> list[Plan]:
-    """Return the runs that an experiment of the paper's study plans on an edition of a data set.
+    """Return the runs that one experiment of the paper's study file would make on a data set.
 
-    `name` is the data set's name. A user's own copy counts as the first edition, which has the
-    paper's features.
+    `name` is the data set's name, and `edition` says which file of features is used. A user's own
+    copy is planned like the file that has the paper's features.
     """
     entry = catalogue()[name]
     known = {listed.name: listed for listed in entry.editions}
@@ -224,13 +228,15 @@ def declared_plans(experiment: str, name: str, edition: str) -> list[Plan]:
 
 @cache
 def _bundled_config(name: str) -> Config:
+    """Return the config that etlbench ships for the data set of this name."""
     return load_config(str(bundled(f"configs/{name}.yaml")))
 
 
 def _complete(methods: Collection[str], *candidates: ByMethod) -> ByMethod | None:
-    """Return the methods' results from the first candidate that has all the methods, or None.
+    """Return a result for each of the `methods`, all taken from one of the `candidates`.
 
-    A candidate is skipped if these results differ in their number of k-means starts.
+    Each candidate maps methods to results. The first candidate is used that has all the methods,
+    with the same number of k-means starts. Return None if no candidate qualifies.
     """
     for results in candidates:
         chosen = {method: results[method] for method in methods if method in results}

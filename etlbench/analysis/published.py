@@ -23,7 +23,10 @@ Verdict = Literal["reproduced", "above", "below"]
 
 @cache
 def _figures(file_name: str) -> dict[tuple[str, str], dict[str, float]]:
-    """Read a bundled CSV file of published figures, keyed by (data set, method), then by column."""
+    """Read a CSV file of published scores and times that is shipped with etlbench.
+
+    The result is indexed as [(data set, method)][column].
+    """
     with bundled(f"data/{file_name}").open(encoding="utf-8") as file:
         return {
             (row.pop("dataset"), row.pop("method")): {k: float(v) for k, v in row.items() if v}
@@ -32,28 +35,32 @@ def _figures(file_name: str) -> dict[tuple[str, str], dict[str, float]]:
 
 
 def published(dataset: str, method: str) -> dict[str, float]:
-    """Return the paper's scores by metric and its time as "seconds", omitting any that it lacks."""
+    """Return what the paper publishes for a method on a data set, such as {"nmi": 0.9, ...}.
+
+    The keys are the metrics, and "seconds" for the time. Values that the paper lacks are left out.
+    """
     return _figures("published.csv").get((dataset, method), {})
 
 
 def published_for(record: Record) -> dict[str, float]:
     """Return the paper's scores and time for the record's method and data set.
 
-    The dict is empty for a user's own data, and for data that was shuffled or damaged.
+    The dict is empty for a user's own data, and for data that was shuffled or changed by `--vary`.
     """
     comparable = record.arrangement.is_original and record.data.edition != OWN
     return published(record.data.name, record.method) if comparable else {}
 
 
 def later_methods(dataset: str) -> list[str]:
-    """Return the methods for which a later paper publishes a score on this data set."""
+    """Return the methods that have a score on this data set in a paper later than ETLMSC's."""
     return [method for name, method in _figures("published-later.csv") if name == dataset]
 
 
 def figure_to_match(record: Record, metric: str) -> float | None:
     """Return the published score to compare the record with, or None if there is none.
 
-    The score comes from the ETLMSC paper. On the suite, it comes from the method's own paper.
+    The score comes from the ETLMSC paper. For the data sets of etlbench's benchmark suite, the
+    score comes from the paper that introduced the method.
     """
     later = _figures("published-later.csv").get((record.data.name, record.method), {})
     is_same = record.arrangement.is_original and record.data.edition == SUITE
@@ -61,7 +68,7 @@ def figure_to_match(record: Record, metric: str) -> float | None:
 
 
 def is_third_party_copy(data: DataFacts) -> bool:
-    """Return whether the data is an edition that someone else copied from the paper's data.
+    """Return whether the data is a known copy of the paper's features, shared by other people.
 
     The copy must have as many samples, classes and views as the paper states.
     """
@@ -81,7 +88,7 @@ def has_papers_features(data: DataFacts) -> bool:
 
 
 def is_catalogued(data: DataFacts) -> bool:
-    """Return whether the data is an edition from the catalogue, and not a file of the user's."""
+    """Return whether the data file is listed in etlbench's catalogue, and is not a user's own."""
     entry = catalogue().get(data.name)
     return bool(entry and data.edition in [edition.name for edition in entry.editions])
 
@@ -107,9 +114,10 @@ def verdict(record: Record, metric: str) -> Verdict | None:
 
 
 def beside_the_paper(data_sets: Sequence[DataResults]) -> list[tuple[DataResults, Result]]:
-    """Return the runs of the main tables that have published scores, each with its data set.
+    """Return (data set, result) for each run that can be shown beside a score from the paper.
 
-    Runs that approximate a method by sampling are left out, because the paper's method is exact.
+    Only the runs in each data set's main table count. Runs that approximate a method by sampling
+    are left out, because the paper's method is exact.
     """
     runs = [(data_set, run) for data_set in data_sets for run in data_set.main().values()]
     return [

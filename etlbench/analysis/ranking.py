@@ -30,12 +30,16 @@ class Ranking:
 
     @property
     def arrangement(self) -> Arrangement:
-        """The order of the samples in this comparison, with any damage from `--vary`."""
+        """The order of the samples in this comparison, and any `--vary` change such as noise."""
         return self.experiment.results[0].arrangement
 
     @property
     def tune(self) -> str:
-        """How the settings were tuned: "none", "transfer" or "labels"."""
+        """How the settings were tuned: "none", "transfer" or "labels".
+
+        "transfer" chooses a setting on the other data sets. "labels" chooses it by the true classes
+        of the same data set.
+        """
         return self.experiment.tune or "none"
 
     @property
@@ -61,9 +65,9 @@ class Ranking:
         return self.methods.index(name) if name in self.methods else None
 
     def controls_record(self, other: int) -> tuple[int, int, int]:
-        """Return on how many data sets the control wins, ties and loses against another method.
+        """Return (wins, ties, losses) of the `--control` method against method number `other`.
 
-        `other` is that method's index. Data sets that have the same samples count as one.
+        The three numbers count data sets. Data sets that have the same samples count as one.
         """
         scores = _with_floor(_as_printed(self._replicate_means))
         leads = scores[self.control] - scores[other]
@@ -89,7 +93,10 @@ class Ranking:
 
     @cached_property
     def means(self) -> Array:
-        """The mean scores, of shape (methods, data sets). A failed or collapsed result is NaN."""
+        """The mean scores over the seeds, of shape (methods, data sets).
+
+        A result that failed or found no clusters is NaN.
+        """
         return np.array(
             [
                 [np.nan if result.problem else result.mean(self.metric) for result in row]
@@ -123,20 +130,24 @@ class Ranking:
 
     @property
     def mean_scores(self) -> Array:
-        """Each method's mean score. Data sets that have the same samples count as one.
+        """Each method's score, averaged over the data sets.
 
-        A failed or collapsed result counts as 0, or as the worst score there if that is lower.
+        Data sets that have the same samples count as one. A result that failed or found no clusters
+        counts as 0, or as the lowest score on that data set if that score is negative.
         """
         return _with_floor(self._replicate_means).mean(axis=1)
 
     @property
     def is_incomplete(self) -> list[bool]:
-        """For each method, whether its mean score includes a failed or collapsed result as 0."""
+        """For each method, whether it failed or found no clusters on at least one data set."""
         return [any(result.problem for result in row) for row in self.grid]
 
     @cached_property
     def tests(self) -> RankTests | None:
-        """The significance tests, or None if the comparison is unfinished or too small."""
+        """The tests of whether the methods' scores differ significantly.
+
+        None if the comparison is unfinished, or has fewer than two methods or five data sets.
+        """
         if not self.experiment.is_finished:
             return None
         means = self._replicate_means
@@ -144,9 +155,10 @@ class Ranking:
 
     @property
     def helped_by_labels(self) -> list[int]:
-        """For each method, on how many data sets the labels chose its setting, view or defaults.
+        """For each method, the number of data sets on which it had help from the true classes.
 
-        Data sets that have the same samples count as one.
+        The classes help if they chose the method's parameters, its best view or its defaults. Data
+        sets that have the same samples count as one.
         """
         counts = []
         for row in self.grid:
@@ -161,19 +173,20 @@ class Ranking:
         return self.stem_for() if is_only_table else self.stem_for(self.metric)
 
     def stem_beside(self, ending: str) -> str:
-        """Return the name, without extension, of an extra file that goes with this table.
+        """Return the name, without extension, of a file that accompanies this ranking's table.
 
-        `ending` says what the file holds, such as "ranks".
+        `ending` is the last word of the name and says what the file holds, such as "ranks".
         """
         if self.experiment.name and self.metric == self.experiment.metrics[0]:
             return self.stem_for(ending)
         return f"{self.stem}-{ending}"
 
     def stem_for(self, *content: str | None, with_tune: bool = True) -> str:
-        """Return the name, without extension, of an output file that holds `content`.
+        """Return the name, without extension, of an output file of this comparison.
 
-        The file name starts with the experiment's name. For an unnamed experiment, it starts with
-        the data sets, the order and, if `with_tune` is true, the kind of tuning.
+        The name starts with the experiment's name, and ends with the words in `content`. For an
+        unnamed experiment, the name starts with the data sets, the order of the samples and, if
+        `with_tune` is true, the kind of tuning.
         """
         parts = filter(None, content)
         if self.experiment.name:
@@ -216,7 +229,7 @@ class Ranking:
         }
 
     def _standing(self, index: int) -> dict[str, Any]:
-        """Return the JSON of the method with this index: its mean score, ranks and problems."""
+        """Return the mean score, ranks and any failures of method number `index`, for `--json`."""
         return {
             "method": self.methods[index],
             "label": self.labels[index],
@@ -227,7 +240,7 @@ class Ranking:
         }
 
     def _chosen(self) -> list[dict[str, Any]]:
-        """Return the JSON that lists the setting that tuning chose for each method and data set."""
+        """Return the tuned parameter values of each method on each data set, for `--json`."""
         return [
             {
                 "method": result.method,
@@ -244,9 +257,10 @@ class Ranking:
 
     @cached_property
     def _replicate_means(self) -> Array:
-        """The mean score over each group in `replicates`, of shape (methods, groups).
+        """The scores averaged within each group of data sets that have the same samples.
 
-        An entry is NaN if the method has no valid result on any data set of the group.
+        The shape is (methods, groups). An entry is NaN if the method has no valid result on any
+        data set of the group.
         """
         columns = []
         for group in self.replicates:
@@ -257,13 +271,15 @@ class Ranking:
 
 
 def rankings(experiments: Iterable[Experiment]) -> list[Ranking]:
-    """Return a ranking for each metric of each comparison, with the fairest comparison first.
+    """Return a ranking of the methods for each `compare` experiment and metric, fairest first.
 
-    Shuffled samples are the fairest order, and transfer is the fairest tuning. Among equally fair
-    comparisons, unnamed ones come newest first, and named ones keep their order.
+    A comparison is fairest if its samples are shuffled and its settings are tuned on other data
+    sets. Among equally fair comparisons, unnamed ones come newest first, and named ones keep their
+    order.
     """
 
     def unfairness(ranking: Ranking) -> tuple[int, bool, int]:
+        """Return a sort key that is lowest for shuffled samples and tuning on other data sets."""
         by_order = {SHUFFLED: 0, WITHIN_CLASS: 1}.get(ranking.arrangement, 2)
         by_tuning = ["transfer", "none", "labels"].index(ranking.tune)
         return by_order, ranking.experiment.is_variation, by_tuning
@@ -314,7 +330,7 @@ def _as_printed(scores: Array) -> Array:
 def _ranks(scores: Array) -> Array:
     """Rank the scores within each column, with 1 for the highest score and NaN last.
 
-    The scores are rounded first, so that scores which look equal in a table are a tie.
+    The scores are first rounded to three decimals, so that scores which print alike are tied.
     """
     return rankdata(-np.nan_to_num(_as_printed(scores), nan=-np.inf), axis=0)
 

@@ -41,9 +41,10 @@ class RankTests:
 
     @property
     def some_differ(self) -> bool:
-        """Whether the tests of the pairs may be used, as Friedman's test found a difference.
+        """Whether Friedman's test found that the methods differ, which permits pairwise tests.
 
-        This is also true with a control or with only two methods, which need no Friedman test.
+        Also True if Friedman's test is not needed: with only two methods, or when one control
+        method is tested against all others.
         """
         return self.control is not None or self.friedman is None or self.friedman[1] < LEVEL
 
@@ -51,7 +52,8 @@ class RankTests:
     def lacks_power(self) -> bool:
         """Whether there are too few data sets for any difference to be significant.
 
-        Even a method that wins on every data set would then not pass Holm's correction.
+        Even a method that wins on every data set would then fail Holm's correction for multiple
+        tests.
         """
         return self.n_data_sets < data_sets_needed(len(self.pairs))
 
@@ -62,10 +64,10 @@ class RankTests:
         )
 
     def cliques(self, ranked: list[int]) -> list[tuple[int, int]]:
-        """Return the longest stretches of `ranked` in which no two methods differ significantly.
+        """Return the groups of consecutively ranked methods that do not differ significantly.
 
-        `ranked` lists the methods' indices by rank. Each stretch is given by its first and last
-        position in that list.
+        `ranked` lists the methods' indices by rank. Each group is as long as possible, and is given
+        as its (first, last) position in `ranked`.
         """
         runs: list[tuple[int, int]] = []
         for first in range(len(ranked)):
@@ -80,18 +82,20 @@ class RankTests:
 
 
 def data_sets_needed(n_pairs: int) -> int:
-    """Return the fewest data sets on which winning every time is significant.
+    """Return how many data sets a method must win, with no loss, for a significant difference.
 
-    `n_pairs` is the number of pairs of methods that Holm's correction covers.
+    `n_pairs` is the number of pairs of methods that are tested. More pairs need more data sets,
+    because of Holm's correction for multiple tests.
     """
     return next(n for n in count(1) if n_pairs * 2.0 ** (1 - n) < LEVEL)
 
 
 def rank_tests(scores: Array, ranks: Array, control: int | None = None) -> RankTests | None:
-    """Test all pairs of methods, or the `control` against each of the other methods.
+    """Test whether the methods differ significantly, by Friedman's and Wilcoxon's tests.
 
-    `scores` and `ranks` have the shape (methods, data sets). Return None if there are fewer than
-    two methods or fewer than `FEWEST_DATA_SETS` data sets.
+    `scores` and `ranks` have the shape (methods, data sets). All pairs of methods are tested,
+    unless `control` gives the index of one method to test against the others. Return None if there
+    are fewer than two methods or fewer than five data sets.
     """
     n_methods, n_data_sets = scores.shape
     if n_methods < 2 or n_data_sets < FEWEST_DATA_SETS:

@@ -29,13 +29,13 @@ class Sweep:
 
     @cached_property
     def points(self) -> list[Result]:
-        """The results that have scores, sorted by the values of the swept parameters."""
+        """The sweep's successful results, sorted by the values of the swept parameters."""
         scored = [result for result in self.experiment.results if not result.failure]
         return sorted(scored, key=lambda point: [in_order(point.param(key)) for key in self.keys])
 
     @property
     def best(self) -> Result | None:
-        """The result with the highest score, or None if all results failed or collapsed."""
+        """The result with the highest score, or None if all failed or found no clusters."""
         return best_of(self.points, self.metric)
 
     @property
@@ -48,7 +48,7 @@ class Sweep:
 
 
 def sweeps_of(data_set: DataResults) -> list[Sweep]:
-    """Return the data set's sweeps that have any score.
+    """Return the parameter sweeps on this data set that have at least one score.
 
     If the same sweep was run on two copies of a data file, only the newest sweep is returned.
     """

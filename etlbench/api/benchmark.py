@@ -53,7 +53,7 @@ def run(
     file: Path | str | None = None,
     edition: str | None = None,
 ) -> pd.DataFrame:
-    """Run methods on data sets under the paper's protocol, as `etlbench run` does.
+    """Run methods on data sets and score them as the paper does. Same as `etlbench run`.
 
     Parameters
     ----------
@@ -104,7 +104,8 @@ def run(
         Your own copy of one of the paper's data sets. `data` names that data set, and the settings
         come from the data set's config.
     edition : str, optional
-        The edition of the named data set to use. By default the first available edition.
+        Which edition (file of features) of the named data set to use. By default the first
+        available edition.
 
     Returns
     -------
@@ -258,7 +259,10 @@ def _warn_of_other_counts(methods: Any, experiments: list[Experiment]) -> None:
 
 
 def _execute(kind: type[Command], arguments: dict[str, Any]) -> list[Experiment]:
-    """Run a command of the given class with the arguments of `run` or `compare`."""
+    """Execute `etlbench.run` or `etlbench.compare`, and return the finished experiments.
+
+    `kind` is the class of the command, and `arguments` are the Python function's arguments by name.
+    """
     resources, methods = Resources.of(arguments), arguments["methods"]
     data = open_several(
         arguments["data"], arguments["labels"], arguments["missing"], resources.data_dir

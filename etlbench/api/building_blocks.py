@@ -49,12 +49,14 @@ def transition_tensor(views: Sequence[Any], sigma_ratio: float = 1) -> Array:
 
 
 def markov_embedding(Z: Any, n_clusters: int) -> Array:
-    """Return the points that k-means clusters, from a transition matrix: ETLMSC's spectral step.
+    """Return the spectral embedding of a transition matrix: the points on which k-means is run.
+
+    This is ETLMSC's spectral step.
 
     Let π be the leading left eigenvector of Z, and Π the diagonal matrix of π. The points are the
     rows of the leading eigenvectors of the symmetric part of Π^½ Z Π^−½, scaled to length 1. The
     leading eigenvectors have the eigenvalues of largest magnitude. If Z is zero or of rank one, the
-    function warns of a collapse, and all points are zero.
+    function warns that Z holds no clusters, and all points are zero.
 
     Parameters
     ----------

@@ -28,6 +28,7 @@ class Clusters:
     """
 
     def __init__(self, result: fit.Clustering) -> None:
+        """Expose a finished clustering as pandas Series, scores, notes and warnings."""
         self._result, data = result, result.data
         index = data.ids if data.index is None else data.index
         self.labels = pd.Series(result.clusters, index, name="cluster")
@@ -50,9 +51,11 @@ class Clusters:
 
     @cached_property
     def _page(self) -> str:
+        """The HTML text of the page that describes the clusters."""
         return cluster_page(self._result)
 
     def _repr_html_(self) -> str:
+        """Return the HTML that a notebook displays: the page about the clusters, in a frame."""
         # A frame keeps the page's styles out of the notebook.
         style = "width: 100%; height: 48rem; border: 0"
         return f'<iframe sandbox style="{style}" srcdoc="{escape(self._page)}"></iframe>'

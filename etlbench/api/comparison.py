@@ -26,6 +26,7 @@ class Comparison:
     """
 
     def __init__(self, experiment: Experiment, caption: str | None = None) -> None:
+        """Build the scores and tables of an experiment. `caption` titles the first table."""
         self._experiment = experiment
         if experiment.kind == "vary":
             self.scores, tables = _varied(experiment)
@@ -40,14 +41,15 @@ class Comparison:
         return summary_of(self._experiment)
 
     def to_latex(self) -> str:
-        """Return the table as LaTeX code in the booktabs style, with its caption."""
+        """Return the comparison's table of scores as LaTeX (booktabs style), with its caption."""
         return "\n".join(map(as_fragment, self._tables))
 
     def to_markdown(self) -> str:
-        """Return the table as Markdown text, with its notes."""
+        """Return the comparison's table of scores as Markdown, with the notes below the table."""
         return "\n".join(map(as_markdown, self._tables))
 
     def _repr_html_(self) -> str:
+        """Return the comparison's tables as HTML, which a notebook displays."""
         return "".join(
             render("etlbench.report.render", "table.html.j2", table=table) for table in self._tables
         )
@@ -64,14 +66,21 @@ def _scores(ranking: Ranking) -> pd.DataFrame:
 
 
 def _plain(experiment: Experiment) -> tuple[pd.DataFrame, list[Table]]:
-    """Return the first metric's scores and the table, for a comparison without `vary`."""
+    """Return the scores and the printable table of an ordinary comparison (one without `--vary`).
+
+    The scores are a DataFrame of methods × data sets, in the first metric. The list has one table.
+    """
     by_metric = rankings([experiment])
     table = all_metrics_table(by_metric) if len(by_metric) > 1 else comparison_table(by_metric[0])
     return _scores(by_metric[0]), [table]
 
 
 def _varied(experiment: Experiment) -> tuple[pd.DataFrame, list[Table]]:
-    """Return the first metric's scores and the tables, for a comparison with `vary`."""
+    """Return the scores and printable tables of a comparison at several levels of, say, noise.
+
+    The scores are in the first metric, with a row for each method and a column for each data set
+    and level of `--vary`.
+    """
     by_metric = curves_in([experiment])
     first = by_metric[0]
     by_level = {level: _scores(ranking) for level, ranking in first.by_level.items()}

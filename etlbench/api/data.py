@@ -38,7 +38,7 @@ Metric = Annotated[str, AfterValidator(_known_metric)]
 
 @public
 def load_dataset(source: Any, *, data_dir: str | Path | None = None, **options: Any) -> Dataset:
-    """Load a data set: check its views, match its samples by id, and fill single missing values.
+    """Load a data set: check its views, match its samples by id, and fill isolated empty cells.
 
     Parameters
     ----------
@@ -135,7 +135,11 @@ def score(
 
 
 def _vector(name: str, values: Any) -> tuple[Array, Part]:
-    """Return labels or clusters as a checked vector, and a `Part` that holds the samples' ids."""
+    """Return the `values` as a 1-D array, and a `Part` that holds their length and sample ids.
+
+    `name` is "labels" or "clusters". Raise an InputError unless the values are a non-empty vector
+    of whole numbers or names.
+    """
     import pandas as pd
 
     from etlbench.datasets.readers.data_frame import as_text, from_arrow, plain_vector

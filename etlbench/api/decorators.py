@@ -20,6 +20,7 @@ class _Collector(logging.Handler):
     """A log handler that collects each distinct warning or error message."""
 
     def __init__(self) -> None:
+        """Start with no messages, and accept only warnings and errors."""
         super().__init__(logging.WARNING)
         self.messages: dict[str, None] = {}
 
@@ -38,6 +39,7 @@ def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 
     @wraps(function)
     def call(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        """Check the arguments, call the function, and issue its logged warnings afterwards."""
         bound = signature.bind(*args, **kwargs)
         for name, value in bound.arguments.items():
             with naming(name):

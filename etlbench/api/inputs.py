@@ -16,10 +16,11 @@ from etlbench.fitting.setting import Setting
 def open_one(
     data: Any, options: dict[str, Any], data_dir: Path | None
 ) -> tuple[Source, dict[str, Setting]]:
-    """Return the source of one data set, and the methods' settings if `data` is a config.
+    """Open one data set that is given as a name, files, a config or Python objects.
 
-    The settings are keyed by method, and are empty for other data. `options` says how to read the
-    data. An option that is None or an empty tuple is ignored.
+    Return the `Source` from which the data can be loaded, and each method's setting from the
+    config. Without a config, the settings are {}. `options` says how to read the data, and an
+    option that is None or an empty tuple is ignored.
     """
     given = {
         k: v for k, v in options.items() if not (v is None or (isinstance(v, tuple) and not v))
@@ -62,6 +63,7 @@ def open_several(
 
 
 def _is_path(item: Any) -> bool:
+    """Return whether the item is a string or a path object."""
     return isinstance(item, str | os.PathLike)
 
 

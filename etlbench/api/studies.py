@@ -50,7 +50,7 @@ def reproduce(
         Only validate the study, and return the number of `runs` that each experiment would
         compute, with an estimate of the `seconds` that these runs would take.
     out : path, optional
-        The results folder. By default ``results/STEM``, for the study ``STEM.yaml``.
+        The results folder. By default ``results/mine`` for a study file named ``mine.yaml``.
     force, reuse : bool, default=False
         `force` computes runs again even if they are stored. `reuse` takes runs from the reference
         results that come with etlbench, instead of computing them.
@@ -154,7 +154,10 @@ def _listed(names: str | list[str] | None) -> list[str]:
 
 
 def _result_of(step: Step) -> pd.DataFrame | Comparison | None:
-    """Return what `reproduce` returns for one experiment, or None if the experiment did not run."""
+    """Return a study experiment's result: a `Comparison`, or else a DataFrame of its runs.
+
+    Return None if the experiment did not run.
+    """
     if not step.parts:
         if not step.has_error:  # an error has been reported already
             log.warning("The experiment %s was skipped, as %s.", step.name, step.problem)

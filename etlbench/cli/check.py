@@ -53,7 +53,11 @@ def check(data: tuple[str, ...], against: Path | None, as_json: bool, **given: A
 def _check_against(
     command: RunCommand, against: Path, given: dict[str, Any], *, as_json: bool
 ) -> None:
-    """Compare fresh scores with the folder `against`, print the outcome, and exit 1 on failure."""
+    """Run the command again, and compare its scores with those stored in the folder `against`.
+
+    Print the outcome, and exit with status 1 if the check fails. `given` holds the options from the
+    command line.
+    """
     if not command.data:
         raise click.UsageError("--against needs the study or the configs that made that folder.")
     from etlbench.experiment.resources import Resources
@@ -78,9 +82,10 @@ def _check_against(
 
 
 def _check_published(data: tuple[str, ...], given: dict[str, Any], *, as_json: bool) -> None:
-    """Compare fresh scores with the paper and the reference results, and print the outcome.
+    """Run the data sets again, and compare the scores with the paper's and with etlbench's own.
 
-    Exit with status 1 if the check fails. `given` holds the command's options.
+    etlbench's own scores are the reference results that it ships. Print the outcome, and exit with
+    status 1 if the check fails. `given` holds the options from the command line.
     """
     from etlbench.analysis.check import examine, scope_of
     from etlbench.analysis.published import PAPER_RUNS
@@ -162,9 +167,10 @@ def _config_notes(setups: Sequence["Setup"]) -> list[str]:
 def _affordable(
     edition: str | None, data_dir: Path | None
 ) -> tuple[tuple[str, ...], dict[str, str]]:
-    """Return the paper's data sets to check by default, and why each other data set is skipped.
+    """Choose the paper's data sets that `etlbench check` runs by default: small ones on disk.
 
-    A data set is checked by default if it is on disk and is small enough.
+    Return their names, and a dict with the reason for skipping each other data set. If `edition` is
+    given, only the file of features with that name is considered.
     """
     from etlbench.analysis.check import MOST_SAMPLES
     from etlbench.datasets.catalogue.entries import papers_entries
@@ -186,7 +192,9 @@ def _affordable(
 def _usual_methods(setup: "Setup", *, is_named: bool) -> list[str]:
     """Return the methods to check on a data set when the user has named no method.
 
-    `is_named` says whether the user named the data set.
+    The bundled digits get all the paper's methods, unless the user named that data set
+    (`is_named`). Otherwise the config's default methods are checked, and any method that has a
+    score from a later paper.
     """
     from etlbench.analysis.published import later_methods
     from etlbench.datasets.catalogue.entries import catalogue

@@ -46,7 +46,7 @@ def invoke(
 
 
 def print_tables(outputs: Outputs, experiments: Sequence[Experiment]) -> None:
-    """Print the tables of `outputs` as text, each with the legend of its marks."""
+    """Print the tables of `outputs` as text, each with a legend that explains its symbols."""
     for table in map(with_legend, outputs.printed):
         click.echo(as_text(with_visible_bold(table) if experiments[0].is_comparison else table))
 

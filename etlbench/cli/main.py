@@ -36,9 +36,9 @@ class _BadInput(click.ClickException):
 
 
 def _tune_this_process() -> None:
-    """Set up OpenBLAS and the garbage collector for a process that runs a single command.
+    """Speed up this process by adjusting OpenBLAS's idle threads and the garbage collector.
 
-    Each of the steps saves about a tenth of the time of a short command.
+    Each adjustment saves about a tenth of the time of a short command.
     """
     # OpenBLAS's idle threads spin for a tenth of a second, on the cores that our own threads need.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "18")
@@ -57,6 +57,7 @@ class _Commands(click.Group):
     """The group of all commands. It turns errors that a user can fix into short messages."""
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
+        """Run the command line, after tuning the process and starting any early compilation."""
         _tune_this_process()
         if sys.argv[1:2] in (["run"], ["check"], ["reproduce"]):  # they run the default methods
             from etlbench.numerics.solvers.precompile import start_precompiling

@@ -20,6 +20,7 @@ def _together(*options: Decorator) -> Decorator:
     """Combine several click options into one decorator, keeping their order in `--help`."""
 
     def decorate(command: Any) -> Any:
+        """Add all the options to a click command, and return the command."""
         for option in reversed(options):
             command = option(command)
         return command
@@ -33,15 +34,18 @@ def print_json(content: Any) -> None:
 
 
 def configs(required: bool) -> Decorator:
-    """Return the click decorator for the CONFIG arguments, which the command receives as `data`."""
+    """Return a click decorator that adds the positional CONFIG... arguments to a command.
+
+    The command receives them as `data`. If `required` is true, at least one must be given.
+    """
     metavar = "CONFIG..." if required else "[CONFIG...]"
     return click.argument("data", nargs=-1, required=required, metavar=metavar)
 
 
 def declared(command: type[Command], *names: str) -> Decorator:
-    """Return a click decorator that adds the named options of a `Command` class as flags.
+    """Return a click decorator that adds a command-line flag for each option in `names`.
 
-    Without names, the decorator adds all options of the class.
+    The class `command` defines the options. Without `names`, all its options are added.
     """
     options = command.options()
     return _together(

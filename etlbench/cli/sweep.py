@@ -26,7 +26,7 @@ class _NotingOrder(click.Command):
     """
 
     def parse_args(self, context: click.Context, args: list[str]) -> list[str]:
-        """Store the options' names in the order typed, and then parse the arguments."""
+        """Remember the order in which the user typed the options, and then parse them."""
         _, _, typed = self.make_parser(context).parse_args(list(args))
         context.meta["typed_options"] = [option.name for option in typed]
         return super().parse_args(context, args)
@@ -90,9 +90,9 @@ def sweep(params: tuple[str, ...], values: tuple[str, ...], **given: Any) -> Non
 
 
 def _in_typed_order(params: tuple[str, ...]) -> list[_Named]:
-    """Return the parameters that --lambda, --sigma and --param name, in the order typed.
+    """Return the parameters to sweep, in the order of their flags on the command line.
 
-    `params` holds the values of --param.
+    The flags are --lambda, --sigma and --param. `params` holds the values of --param.
     """
     named, remaining = [], iter(params)
     for option in click.get_current_context().meta["typed_options"]:

@@ -45,10 +45,10 @@ class TenX(NamedTuple):
 
 
 def tenx_files(path: Path) -> TenX | None:
-    """Return the files of the 10x Genomics matrix at `path`, or None if there is no such matrix.
+    """Return the files of the 10x Genomics (single-cell) matrix at `path`, or None if it is none.
 
     `path` is a matrix.mtx file, its folder, or the folder above that. Raise InputError if a folder
-    holds several matrices, or a matrix without its barcodes and features.
+    holds several matrices, or if the files that name the cells (barcodes) and features are missing.
     """
     matrices = [path] if "matrix.mtx" in path.name else []
     if path.is_dir():

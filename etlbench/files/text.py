@@ -51,13 +51,14 @@ def most_lines(path: Path) -> int:
 
 
 def _too_large(path: Path) -> InputError:
+    """Return the error for a text file that has too many bytes or lines to be read."""
     return InputError(
         f"{path}: beyond the limit of 2 GiB or {MAX_LINES:,} lines of text. Save it as .npz."
     )
 
 
 def read_text(path: Path) -> str:
-    """Return the whole text of a file, decoded and decompressed as by `read_lines`."""
+    """Return the whole text of a file, detecting its encoding and unpacking gzip if necessary."""
     return "".join(read_lines(path, []))
 
 
@@ -107,6 +108,7 @@ def _repaired(line: str, path: Path, notes: list[str]) -> str:
     """Return the line with the bytes that are not valid UTF-8 decoded as Windows-1252.
 
     Only those bytes are decoded again, so that one stray byte does not garble the rest of the text.
+    A message about the file `path` is added to `notes`.
     """
     mended, count = _STRAY_BYTES.subn(
         lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252"), line

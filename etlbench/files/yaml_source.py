@@ -83,7 +83,11 @@ def parse_value(text: str) -> Any:
 def _note_lines(
     path: Path, node: Any, keys: Sequence[str], lines: dict[Any, int], seen: set[int]
 ) -> None:
-    """Store in `lines` the line number of every key below `node`, and refuse duplicate keys."""
+    """Record the line number of every key below a YAML `node`, and raise InputError on duplicates.
+
+    `keys` lead from the top of the file `path` to `node`. `lines` is filled with {tuple of keys:
+    line number}. `seen` holds the ids of the nodes that were already visited.
+    """
     if id(node) in seen:  # an alias
         return
     seen.add(id(node))

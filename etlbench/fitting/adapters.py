@@ -63,6 +63,7 @@ class Adapter:
     lambda_aliases: tuple[str, ...] = ("λ", "lam")
 
     def __init__(self, method: Method) -> None:
+        """Store the method that this adapter loads and fits."""
         self.method = method
 
     @property
@@ -74,7 +75,7 @@ class Adapter:
     def traits(self) -> Traits:
         """The properties that the method declares, such as whether it depends on the order.
 
-        `is_random` says only what is known before a fit. The fit may still draw random numbers.
+        Its field `is_random` is only a forecast, because a fit may turn out to draw random numbers.
         """
         is_random = self._declared_randomness()
         if is_random is None:
@@ -83,12 +84,12 @@ class Adapter:
 
     @property
     def label(self) -> str:
-        """The method's name in tables, without the parameters of a variant."""
+        """The method's name in tables, without any added parameters such as "(lambda=0.04)"."""
         return self.traits.display_name or self.method.base_label or self.method.label
 
     @property
     def code_version(self) -> str:
-        """A hash of the plug-in's code. After an edit, the stored records are no longer used."""
+        """A hash of the plug-in's code, so that cached runs are not reused after an edit."""
         takes_seed = "random_state" in self.arguments  # a class that cannot be loaded fails here
         version = plugin_version(self.method.target)
         # The suffix changes the version. Records without the suffix may score only a single fit.
@@ -124,11 +125,14 @@ class Adapter:
 
     @property
     def takes_any_parameter(self) -> bool:
-        """Whether parameters of any name are accepted. Only a MATLAB plug-in can be like this."""
+        """Whether the method accepts parameters of any name. False except for some MATLAB files."""
         return False
 
     def argument_for(self, key: str) -> str:
-        """Return the constructor's name for a config's parameter: "lam" for "lambda"."""
+        """Return the constructor's argument name for a parameter of a config.
+
+        "lambda" becomes "lam", and every other name is unchanged.
+        """
         return "lam" if key == "lambda" else key  # `lambda` is a keyword in Python
 
     def checked(self, key: str, value: Any) -> Any:
@@ -161,10 +165,10 @@ class Adapter:
     def _seeded_fit(
         self, build: Callable[[int], Any], views: Views, seed: int
     ) -> tuple[Any, float, bool]:
-        """Fit once, with the global random generators seeded.
+        """Fit the estimator `build(seed)` once, with the global random generators seeded.
 
-        Return the estimator, the seconds, and whether the fit drew from a global generator. If the
-        fit imported PyTorch too late for seeding, the fit is repeated.
+        Return the estimator, the seconds, and whether the fit drew from a global generator. If
+        PyTorch was first imported during the fit, it was not seeded, so the fit is repeated.
         """
         # A plug-in may change the working folder, and the views that later runs share.
         with seeded(seed) as seeding, chdir(Path.cwd()), empty_command_line():
@@ -179,14 +183,18 @@ class Adapter:
         return FitLog(objective=_objective(estimator), curves=_named_curves(estimator))
 
     def overrides(self, name: str) -> bool:
-        """Return whether the class subclasses an etlbench estimator and overrides `name`."""
+        """Return whether the plug-in subclasses an etlbench estimator and redefines `name`.
+
+        `name` is the name of a Python method, such as "fit".
+        """
         kind = self.estimator_class
         return issubclass(kind, MultiViewClusterer) and kind._overrides(name)
 
     def _keeps_deterministic_fit(self) -> bool:
-        """Return whether the class inherits its whole fit from a non-random built-in method.
+        """Return whether the plug-in inherits its fit from a built-in method that is not random.
 
-        The class may still have its own penalty, by overriding `shrink`.
+        The plug-in must override no step of the fit, except `shrink`, which shrinks the singular
+        values.
         """
         kind = self.estimator_class
         if not issubclass(kind, MultiViewClusterer) or kind.is_random:
@@ -248,12 +256,12 @@ class BuiltInAdapter(Adapter):
 
     @property
     def traits(self) -> Traits:
-        """The properties that the class declares, with the computational cost from the registry."""
+        """The method's declared properties, such as whether it is random and how costly it is."""
         return replace(Traits.of(self.estimator_class), cost=self.method.cost)
 
     @property
     def code_version(self) -> str:
-        """The class's `version` number as text. Records of another version are not used."""
+        """The class's `version` number as text. Cached runs of another version are not reused."""
         return str(self.estimator_class.version)
 
     def log_of(self, estimator: Any) -> FitLog:
@@ -266,7 +274,11 @@ class BuiltInAdapter(Adapter):
             _load_torch()
 
     def fits(self, build: Callable[[int], Any], views: Views, seeds: range) -> Fits:
-        """Yield a fitted estimator and its seconds for each seed, or only once if not random."""
+        """Yield (fitted estimator, seconds of the fit) for each seed.
+
+        `build(seed)` returns an unfitted estimator. A method that is not random is fitted only
+        once.
+        """
         for seed in in_parts(seeds if self.traits.is_random else seeds[:1]):
             estimator = build(seed)
             yield estimator, _timed_fit(estimator, views, views)
@@ -284,7 +296,7 @@ class MatlabAdapter(Adapter):
 
     @property
     def code_version(self) -> str:
-        """A hash of the MATLAB code. After an edit, the stored records are no longer used."""
+        """A hash of the MATLAB code, so that cached runs are not reused after the code changes."""
         return self.estimator_class.code_version()
 
     @property
@@ -325,7 +337,7 @@ class MatlabAdapter(Adapter):
                 yield estimator, estimator.affinity_seconds_
 
     def log_of(self, estimator: Any) -> FitLog:
-        """Return the objective for each iteration, and the version of the program that ran it."""
+        """Return the fit's objective at each iteration, and the version of MATLAB or Octave."""
         return FitLog(objective=_objective(estimator), programs=estimator.programs_)
 
 
@@ -349,7 +361,8 @@ def _load_torch() -> None:
 def _timed_fit(estimator: Any, X: Any, views: Views) -> float:
     """Fit the estimator to `X`, and return the seconds that the fit took.
 
-    If the fit reuses a graph that is cached in `views`, the time to build that graph is added.
+    `views` is the same data as `X`, with a cache of graphs. If the fit reuses a cached graph, the
+    time that building the graph took is added.
     """
     start = working_time() + views.seconds_saved
     estimator.fit(X)
@@ -357,15 +370,19 @@ def _timed_fit(estimator: Any, X: Any, views: Views) -> float:
 
 
 def _objective(estimator: Any) -> list[float] | None:
-    """Return the objective at each iteration, from the first attribute that holds such a curve."""
+    """Return a fitted estimator's objective at each iteration, or None if it reports no such list.
+
+    The attributes `objective_history_`, `objective_` and `loss_curve_` are tried in turn.
+    """
     curves = (_curve(getattr(estimator, name, ())) for name in OBJECTIVE_NAMES)
     return next((curve for curve in curves if curve and len(curve) > 1), None)
 
 
 def _named_curves(estimator: Any) -> dict[str, list[float]]:
-    """Return the curves by name if the estimator's `objective_history_` is a mapping, else {}.
+    """Return the estimator's `objective_history_` as {curve's name: value at each iteration}.
 
-    Warn about each entry that is not a list of numbers.
+    Return {} if that attribute is not a mapping. Warn about each entry that is not a list of
+    numbers.
     """
     history = getattr(estimator, "objective_history_", None)
     if history is None:

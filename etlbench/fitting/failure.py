@@ -59,7 +59,7 @@ class Failure:
 
     @property
     def in_full(self) -> str:
-        """The reason, followed by the traceback if there is one."""
+        """The full text of the failure: its reason, followed by the traceback if there is one."""
         if not self.traceback:
             return self.reason
         return f"{self.reason}\nTraceback (most recent call last):\n{self.traceback.rstrip()}"

@@ -38,17 +38,19 @@ def checked_views(data: Dataset, n_clusters: int, where: str) -> Views:
 
 
 def needs_means(setting: Setting, data: Dataset) -> bool:
-    """Return whether `missing: as-needed` requires filling absent samples for this method.
+    """Return whether samples that a view lacks must be filled with the view's mean for this method.
 
-    That is so for a method that cannot handle views which lack samples.
+    That is so if the data has the option `missing: as-needed`, and the method cannot handle views
+    that lack samples.
     """
     return data.missing == "as-needed" and not setting.traits.takes_missing_views
 
 
 def filled_if_needed(setting: Setting, data: Dataset) -> Dataset:
-    """Return the data, with absent samples filled by each view's mean if the method needs that.
+    """Return the data, with the samples that a view lacks filled with that view's mean if needed.
 
-    Samples are filled only under `missing: as-needed`.
+    Filling is needed if the data has the option `missing: as-needed`, and the method cannot handle
+    views that lack samples. Otherwise the data is returned unchanged.
     """
     if not needs_means(setting, data):
         return data
@@ -56,10 +58,10 @@ def filled_if_needed(setting: Setting, data: Dataset) -> Dataset:
 
 
 def suited(setting: Setting, data: Dataset, where: str) -> Setting:
-    """Return the setting adapted to the data, or raise an InputError if it cannot run on the data.
+    """Check that the method can run on the data, and return the setting to run it with.
 
-    The setting changes only if the views are precomputed kernels. An error's message starts with
-    `where`, which names the data.
+    If the views are precomputed kernels, the setting gets `kernel="precomputed"`. If the method
+    cannot run, raise an InputError whose message starts with `where`, the name of the data.
     """
     with naming(where):
         view = setting.given.get("view") if setting.traits.single_view else None
@@ -96,7 +98,7 @@ class Fit:
 
     @property
     def traits(self) -> Traits:
-        """The properties that the fitted estimator declares, such as `assigns_labels`.
+        """The properties that the fitted estimator declares, such as whether it is random.
 
         They are read from the instance, because a plug-in may set them from its parameters.
         """
@@ -104,7 +106,7 @@ class Fit:
 
     @property
     def ends_in_kmeans(self) -> bool:
-        """Whether the clusters come from k-means on an embedding, and not from the method."""
+        """Whether the method gave an embedding for k-means to cluster, and not its own clusters."""
         return self.outputs[0].embedding is not None
 
     @property
@@ -131,7 +133,10 @@ class Fit:
 
     @property
     def collapsed(self) -> bool:
-        """Whether the method reports a collapse, or has embedded all samples at the same point."""
+        """Whether the fit found no clusters.
+
+        That is so if the method reports it, or if all samples are embedded at the same point.
+        """
         embeddings = [output.embedding for output in self.outputs if output.embedding is not None]
         is_one_point = any((points == points[0]).all() for points in embeddings)
         return bool(getattr(self.estimator, "collapsed_", False)) or (
@@ -145,14 +150,17 @@ class Fit:
 
     @property
     def stop_in_doubt(self) -> bool:
-        """Whether the method stopped once settled, but warns that going on may change clusters."""
+        """Whether the method stopped early, and warns that more iterations may change the clusters.
+
+        A method stops early when its embedding no longer seems to change.
+        """
         return bool(getattr(self.estimator, "stop_in_doubt_", False))
 
     def partitions(self, starts: int, *, greedy: bool) -> list[Array]:
         """Return, for each seed, a vector with the cluster of each sample.
 
-        If the method gave an embedding, k-means clusters it with `starts` starts. `greedy` selects
-        the greedy form of k-means++ for choosing the first centres.
+        If the method gave an embedding, k-means is run on it `starts` times and the best result is
+        kept. `greedy` selects the greedy form of k-means++ for choosing the first centres.
         """
         if len(self.outputs) == 1 and self.ends_in_kmeans:
             embedding = self.outputs[0].embedding
@@ -196,7 +204,11 @@ def fit(setting: Setting, views: Views, n_clusters: int, seeds: range) -> Fit:
 
 
 def _output(estimator: Any, n_samples: int, n_clusters: int) -> _Output:
-    """Return a fitted estimator's embedding, or else its labels, or else its embedded affinity."""
+    """Return what a fitted estimator produced: either an embedding or each sample's cluster.
+
+    The embedding is preferred. If the estimator has only an affinity matrix, a spectral embedding
+    is computed from that matrix.
+    """
     embedding = getattr(estimator, "embedding_", None)
     has_new_labels = isinstance(estimator, MultiViewClusterer) and estimator._has_only_new_labels()
     if embedding is not None and not (Traits.of(estimator).assigns_labels or has_new_labels):

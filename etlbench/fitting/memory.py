@@ -57,7 +57,7 @@ def memory_problem(
 
 
 def _alternatives(setting: Setting) -> Iterator[tuple[str, Setting]]:
-    """Yield (command-line advice, setting) for each setting that may need less memory."""
+    """Yield other settings that may need less memory, each as (flag to suggest, setting)."""
     method, sparse = setting.method, FOR_OWN_DATA[-1]
     for key, value in LIGHTER.items():
         if setting.adapter.is_ours and key in setting.params:

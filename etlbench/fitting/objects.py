@@ -21,8 +21,9 @@ from etlbench.methods.registry import BUILT_IN, InMemory, Method, find_method
 def as_methods(given: Sequence[Any], *, may_be_overridden: bool = True) -> list[str | Method]:
     """Convert each class or estimator to a `Method`, and each name or path to a string.
 
-    Objects that would have the same name in a table are numbered. `may_be_overridden` says whether
-    a config or tuning could replace the default of a parameter.
+    Objects that would have the same name in a table are numbered. Set `may_be_overridden` if a
+    config or tuning will supply parameters. A value that the user passed to an estimator is then
+    fixed even if it equals the default.
     """
     methods: list[str | Method] = []
     for item in given:
@@ -55,10 +56,11 @@ def stated_by(item: Any) -> dict[str, int]:
 
 
 def _method_of(item: Any, suffix: str, may_be_overridden: bool) -> Method:
-    """Return the `Method` for a class, an estimator or a pipeline.
+    """Convert a class, an estimator or a pipeline to a `Method`, etlbench's description of it.
 
-    An estimator becomes a variant of its class, with the parameters that the user gave it. `suffix`
-    is added to the name of a user's own class.
+    The parameters that the user passed to an estimator are fixed in the `Method`. With
+    `may_be_overridden`, that includes values equal to the default. `suffix`, such as " (2)", is
+    added to the name of a user's own class.
     """
     if isinstance(item, Pipeline):
         return _method_of_pipeline(item, suffix)
@@ -93,10 +95,11 @@ def _method_of_pipeline(pipeline: Pipeline, suffix: str) -> Method:
 
 
 def _asked_for(estimator: Any, plain: Setting, may_be_overridden: bool) -> dict[str, Any]:
-    """Return the parameters that the user set on an estimator, keyed as in a config.
+    """Return the parameters that the user set on an estimator, under their names in a config.
 
-    These are the parameters that differ from the defaults. A default value counts too if the user
-    stated it and a config or tuning could otherwise replace it.
+    These are the values that differ from `plain`, the method's default setting. Set
+    `may_be_overridden` if a config or tuning will supply parameters. A value that the user passed
+    is then included even if it equals the default.
     """
     try:
         arguments = estimator.get_params(deep=False)

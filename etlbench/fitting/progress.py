@@ -38,7 +38,7 @@ class _WatchedFit:
         return monotonic() - self.start
 
     def look(self) -> None:
-        """Add the share of the work that is done to `history`, if the share has risen."""
+        """Record the time and the fit's completed fraction in `history`, if the fraction rose."""
         if (done := self.position.done) > (self.history[-1][1] if self.history else 0):
             self.history.append((monotonic(), done))
 
@@ -56,6 +56,7 @@ class _WatchedFit:
         return at + (1 - done) * (at - then) / (done - before) - monotonic()
 
     def __str__(self) -> str:
+        """Return the fit's name and, after a few seconds, its iteration, time and time left."""
         if self.seconds < PATIENCE_SECONDS:
             return self.name
         step, left = self.position.step, self.seconds_left()
@@ -71,6 +72,7 @@ class Progress:
     """A context manager that shows how many of `total` jobs are done, and the running fits."""
 
     def __init__(self, total: int) -> None:
+        """Prepare a progress display for `total` jobs."""
         self.total, self.done = total, 0
         self.bar = progress_bar(
             total=total, leave=False, dynamic_ncols=True, bar_format=self._layout()
@@ -81,18 +83,20 @@ class Progress:
         self.ticker = threading.Thread(target=self._tick, daemon=True)
 
     def __enter__(self) -> Self:
+        """Start the thread that refreshes the progress display."""
         self.ticker.start()
         return self
 
     def __exit__(self, *_: object) -> None:
+        """Stop the refreshing thread, and close the progress bar."""
         self.closed.set()
         self.ticker.join()
         self.bar.close()
 
     def watch(self, key: object, name: str, position: Position) -> None:
-        """Show a running fit under `name`, until `forget(key)` is called.
+        """Add a running fit to the progress display as `name`, until `forget(key)` is called.
 
-        The solver updates `position`, which may be in memory shared with another process.
+        The solver writes its progress to `position`, which may be shared with another process.
         """
         self.running[key] = _WatchedFit(name, position, next_line=PATIENCE_SECONDS)
         self._show()
@@ -115,7 +119,8 @@ class Progress:
     def step(self, finished: str) -> Iterator[None]:
         """Count a job as done, and let the `with` block print without breaking the bar.
 
-        `finished` describes the job, for the line in a log file.
+        `finished` describes the job. This text is printed as a line if there is no bar, as in a log
+        file.
         """
         self.done += 1
         self._show()
@@ -130,7 +135,7 @@ class Progress:
         return f"{{percentage:3.0f}}%|{{bar:12}}|{count} [{{elapsed}}] {{desc}}"
 
     def _show(self) -> None:
-        """Redraw the bar, or print a line for each running fit whose next line is due."""
+        """Redraw the progress bar. Without a bar, print each running fit's status now and then."""
         fits = list(self.running.values())
         for fit in fits:
             fit.look()

@@ -40,7 +40,10 @@ class Setting:
 
     @property
     def label(self) -> str:
-        """The method's name in tables. The name marks a variant or a sampled approximation."""
+        """The method's name in tables, with any fixed parameters or sampling added in brackets.
+
+        An example is "ETLMSC (lambda=0.04)".
+        """
         method = self.method
         if method.variant_of:
             return method.label or f"{self.adapter.label} ({method.variant})"
@@ -55,10 +58,10 @@ class Setting:
 
     @property
     def recorded_params(self) -> dict[str, Any]:
-        """The parameters as JSON values, in the form that records and job ids use.
+        """The parameters as JSON values, as they are stored with a run and hashed for its id.
 
-        `preprocess` is left out if it is "none", and so are `mu` and `rho` at their usual values.
-        Records stored by earlier releases therefore keep their ids.
+        `preprocess` is left out if it is "none". The solver's `mu` and `rho` are left out at their
+        usual values. Runs stored by earlier releases therefore keep their ids.
         """
         params = as_json_holds(self.params)
         if self.has_our_preprocess and params[PREPROCESS] == "none":
@@ -85,7 +88,7 @@ class Setting:
 
     @property
     def defaults(self) -> dict[str, Any]:
-        """The default value of each parameter. Every method has `preprocess`, which comes last."""
+        """The default value of each parameter, keyed by name. The last key is "preprocess"."""
         defaults = self.adapter.defaults
         defaults[PREPROCESS] = defaults.pop(PREPROCESS, "none")
         return defaults
@@ -143,9 +146,9 @@ class Setting:
         return setting
 
     def freed_for(self, varied: Sequence[str]) -> Self:
-        """Return a copy in which the `varied` parameters are unset, so that they can be varied.
+        """Return a copy of the setting without the `varied` parameters, so a sweep can set them.
 
-        Any parameter that would override a varied parameter is unset too.
+        A parameter that would take precedence over a varied parameter is removed too.
         """
         overriding = [self.traits.overridden_by.get(key) for key in varied]
         kept = {
@@ -154,7 +157,11 @@ class Setting:
         return replace(self, given=kept)
 
     def without_effect(self, fixed: Collection[str]) -> set[str]:
-        """Return the parameters that have no effect while the `fixed` ones keep their values."""
+        """Return the names of the parameters that cannot change the result in this setting.
+
+        A parameter has no effect if one of the `fixed` parameters is set and takes precedence over
+        it, or if precomputed kernels make it irrelevant.
+        """
         overridden = self.traits.overridden_by.items()
         idle = {key for key, other in overridden if other in fixed and self.params.get(other)}
         if self.params.get("kernel") == "precomputed":  # such views are taken as they are
@@ -205,8 +212,8 @@ def _is_list(values: object) -> bool:
 def setting_of(method: Method, settings: dict[str, Setting]) -> Setting:
     """Return the method's setting from `settings`, or its default setting if it has no entry.
 
-    A variant starts from the setting of its base method, and overrides that setting with its own
-    parameters.
+    A variant, such as `etlmsc[lambda=0.04]`, starts from the setting of its base method and then
+    applies its own parameters.
     """
     entry = settings.get(method.name, Setting(method))
     if not method.variant_of:
@@ -220,7 +227,10 @@ def apply_assignments(
     assignments: Sequence[str],
     find: Callable[[str], Method] = find_method,
 ) -> dict[str, Setting]:
-    """Return a copy of `settings` with each `--set METHOD.PARAM=VALUE` assignment applied."""
+    """Return a copy of `settings` with each `--set METHOD.PARAM=VALUE` assignment applied.
+
+    `find` looks up a method by its name.
+    """
     settings = dict(settings)
     for assignment in assignments:
         target, equals, value = assignment.partition("=")
@@ -243,7 +253,7 @@ def as_json_holds(params: dict[str, Any]) -> dict[str, Any]:
 
 
 def _describe(value: Any) -> Any:
-    """Return a JSON value for an object: NumPy data as numbers, and anything else by its name."""
+    """Return a value that JSON can store: numbers for NumPy data, or else the object's name."""
     if hasattr(value, "dtype") and hasattr(value, "tolist") and not isinstance(value, type):
         return value.tolist()  # NumPy's numbers and arrays
     return getattr(value, "__qualname__", type(value).__qualname__)

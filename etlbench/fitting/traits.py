@@ -32,7 +32,10 @@ class Traits:
 
     @classmethod
     def of(cls, estimator: Any) -> Self:
-        """Read the traits from an estimator or its class. A missing attribute gets the default."""
+        """Read a method's declared properties, such as `is_random`, from an estimator or class.
+
+        A property that is not declared gets its default.
+        """
         names = [trait.name for trait in fields(cls) if hasattr(estimator, trait.name)]
         return cls(**{name: getattr(estimator, name) for name in names})
 

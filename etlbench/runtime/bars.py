@@ -18,7 +18,10 @@ _style: ContextVar[Style] = ContextVar("style", default="silent")
 
 @contextmanager
 def showing_progress(style: Style) -> Iterator[None]:
-    """Set how progress is shown within the `with` block: "command", "bar" or "silent"."""
+    """Set how progress is shown within the `with` block: "command", "bar" or "silent".
+
+    "command" shows a bar in a terminal and plain lines in a log file. "bar" always shows a bar.
+    """
     token = _style.set(style)
     try:
         yield
@@ -32,7 +35,10 @@ def is_command() -> bool:
 
 
 def announce(text: str) -> None:
-    """Print a line on standard error if a bar was requested from Python, and else log the line."""
+    """Tell the user one line of text, through the log or on standard error.
+
+    Standard error is used if a Python function was called with `progress=True`.
+    """
     if _style.get() == "bar":
         print(text, file=sys.stderr)
     else:
@@ -48,9 +54,10 @@ def user_agrees(question: str) -> bool:
 
 
 def progress_bar(in_logs: bool = False, **options: Any) -> Any:
-    """Return a tqdm bar with the given options. The bar is disabled unless progress is shown.
+    """Return a tqdm progress bar with the given options, disabled if progress is not wanted.
 
-    A command shows the bar only in a terminal, unless `in_logs` is true.
+    On the command line, the bar appears only in a terminal. With `in_logs`, it also appears when
+    the output is redirected to a file.
     """
     if _style.get() == "bar":
         from tqdm import auto

@@ -46,6 +46,7 @@ class ChildProcess:
     """
 
     def __init__(self, main: Callable[..., None], arguments: Sequence[Any]) -> None:
+        """Start a child process that calls `main(connection, *arguments)`."""
         self.connection, far_end = CONTEXT.Pipe()
         self._mark = uuid4().hex
         facts = (main, far_end, os.environ | {MARK: self._mark}, *arguments)
@@ -78,7 +79,7 @@ class ChildProcess:
             self._kill({*descendants, *self._marked_processes()})
 
     def _marked_processes(self) -> Iterator[psutil.Process]:
-        """Yield the processes that the child started, found by the `MARK` in their environment."""
+        """Yield the processes that the child started, found by an environment variable."""
         for process in psutil.process_iter():
             with suppress(psutil.Error, OSError):
                 if process.environ().get(MARK) == self._mark and process.pid != self.process.pid:
@@ -113,9 +114,10 @@ class ChildProcess:
 
 @contextmanager
 def _from_a_clean_start(preload: str) -> Iterator[None]:
-    """Let processes started in the block use this `sys.path`, without rerunning the main script.
+    """Within the block, start child processes without running the user's main script again.
 
-    `preload` names the module that the fork server imports once for all children.
+    The children get the parent's `sys.path`. On Linux they are copies of one server process, which
+    imports the module named `preload` once, so that each child starts quickly.
     """
     if CONTEXT.get_start_method() == "forkserver":
         CONTEXT.set_forkserver_preload([preload])
@@ -147,7 +149,11 @@ def _set_environment(wanted: dict[str, str]) -> None:
 def _begin(
     main: Callable[..., None], connection: Connection, environment: dict[str, str], *arguments: Any
 ) -> None:
-    """Set up the new child process, and then call `main`. This function runs in the child."""
+    """Set up the new child process, and then call `main`. This function runs in the child.
+
+    The child gets the variables in `environment`, and is shielded from Ctrl-C. `main` is called
+    with `connection`, the pipe to the parent, and with the `arguments`.
+    """
     if hasattr(os, "setsid"):  # a group of its own, which the terminal's Ctrl-C does not reach
         os.setsid()
     else:

@@ -29,13 +29,16 @@ _seconds = 0.0
 
 
 def working_time() -> float:
-    """Return the time in seconds on a clock that pauses while code is compiled or loaded."""
+    """Return a reading in seconds, like `perf_counter`, of a clock that skips compilation.
+
+    The clock pauses while code is compiled or loaded, so that timings leave this time out.
+    """
     return perf_counter() - _seconds
 
 
 @contextmanager
 def untimed() -> Iterator[None]:
-    """Leave the time spent in the `with` block out of `working_time`."""
+    """Pause the clock that times the fits (`working_time`) during the `with` block."""
     global _seconds
     start = perf_counter()
     yield
@@ -43,7 +46,7 @@ def untimed() -> Iterator[None]:
 
 
 def cache_is_empty() -> bool:
-    """Return whether Numba's cache can be written, and has nothing for this code yet."""
+    """Return whether Numba's disk cache is writable but lacks this version's compiled code."""
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).parents[1])
     if folder.exists() and not os.access(folder, os.W_OK):
         return False
@@ -58,10 +61,12 @@ def compiled(*helpers: Function) -> Callable[[Function], Function]:
     """
 
     def decorate(function: Function) -> Function:
+        """Wrap the function, so that it is compiled when it is first called."""
         ready: dict[tuple[Any, ...], Function] = {}
 
         @wraps(function)
         def call(*args: Any) -> Any:
+            """Call the compiled function, compiling it first if the argument types are new."""
             kinds = tuple(getattr(arg, "dtype", type(arg)) for arg in args)
             with _lock:
                 if kinds not in ready:
@@ -77,7 +82,8 @@ def compiled(*helpers: Function) -> Callable[[Function], Function]:
 def _machine_code(function: Function, helpers: tuple[Function, ...], args: tuple[Any, ...]) -> Any:
     """Return the function compiled for the types of `args`, from the disk cache if possible.
 
-    A damaged cache is rebuilt. If the cache cannot be used at all, warn and compile without it.
+    `helpers` are the Python functions that it calls. A damaged cache is rebuilt. If the cache
+    cannot be used at all, warn and compile without the cache.
     """
     from numba import njit
     from numba.extending import register_jitable
@@ -112,10 +118,12 @@ def _compile(dispatcher: Any, args: tuple[Any, ...]) -> Function:
         """Logs a message when Numba starts to compile this function."""
 
         def on_start(self, started: event.Event) -> None:
+            """Log a message if Numba has started to compile the function being watched."""
             if started.data["dispatcher"] is dispatcher:
                 log.info("Compiling %s for this machine (once only).", dispatcher.__name__)
 
         def on_end(self, ended: event.Event) -> None:
+            """Do nothing when the compilation ends. Numba requires this method."""
             pass
 
     with event.install_listener("numba:compile", Announcer()):

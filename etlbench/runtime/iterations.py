@@ -49,10 +49,10 @@ def stop_if_cancelled() -> None:
 
 
 def counted(steps: Iterable[Step], usual: int = 0, first: int = 1) -> Iterator[Step]:
-    """Yield the steps of a solver's main loop, and report the iteration and the progress.
+    """Yield the steps of a solver's main loop, and tell the progress display about each step.
 
     The iterations are numbered from `first`. `usual` is the iteration at which the loop usually
-    ends, for estimating the progress. By default that is the last step.
+    ends, for estimating the progress. With 0, the loop is expected to run through all `steps`.
     """
     position = _position.get() or Position()
     try:
@@ -63,9 +63,10 @@ def counted(steps: Iterable[Step], usual: int = 0, first: int = 1) -> Iterator[S
 
 
 def in_parts(parts: Iterable[Step], usual: int = 0) -> Iterator[Step]:
-    """Yield the parts of a loop, and report each part as an equal share of the current work.
+    """Yield each item of `parts`, and advance the progress display by an equal amount for each.
 
-    Such loops may be nested. `usual` is the expected number of parts, by default all of them.
+    Such loops may be nested. `usual` is the number of items that the loop is expected to use, and 0
+    means all items.
     """
     position = _position.get() or Position()
     start, whole, count = position.done, position.width, max(usual or length_hint(parts), 1)

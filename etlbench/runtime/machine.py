@@ -79,6 +79,7 @@ class LoadMonitor:
     """Detects whether other processes competed for the cores, which would lengthen a timing."""
 
     def __init__(self) -> None:
+        """Start monitoring: note the time, and the CPU time used by other processes so far."""
         self.start, self.used_before = monotonic(), self._used_by_others()
 
     def was_contended(self, threads: int) -> bool:

@@ -49,7 +49,11 @@ def thread_count() -> int:
 
 @contextmanager
 def _granting(threads: int, limit: AbstractContextManager[Any]) -> Iterator[None]:
-    """Within the block, make `thread_count` return `threads`, and apply the libraries' `limit`."""
+    """Within the `with` block, let etlbench use `threads` threads.
+
+    `limit` is a context manager that limits the threads of the numerical libraries. It is entered
+    for the same block.
+    """
     token = _granted.set(threads)
     try:
         with limit:
@@ -64,9 +68,10 @@ def limited_threads(threads: int) -> AbstractContextManager[None]:
 
 
 def one_blas_thread() -> AbstractContextManager[None]:
-    """Return a context manager that limits BLAS to one thread, while `thread_map` keeps all.
+    """Return a context manager that limits the linear algebra library (BLAS) to one thread.
 
-    Rounding errors then do not depend on the number of threads.
+    Rounding errors then do not depend on the number of threads. etlbench's own parallel loops
+    (`thread_map`) still use all their threads.
     """
     return _granting(thread_count(), _blas().limit(limits=1))
 
@@ -92,10 +97,10 @@ _in_this_thread = threading.local()
 
 
 def _with_one_blas_thread(work: Callable[[Item], Result], item: Item) -> Result:
-    """Return `work(item)` on a thread of the pool, with BLAS limited to one thread.
+    """Return `work(item)`, after limiting the linear algebra library (BLAS) to one thread.
 
-    Under MKL, and under an OpenBLAS built with OpenMP, each thread has a limit of its own. Under
-    other libraries the limit is shared, and `thread_map` restores the limit afterwards.
+    This runs on a worker thread, because some BLAS libraries keep a separate limit for each thread.
+    In other libraries the limit is shared, and `thread_map` restores the limit afterwards.
     """
     if not getattr(_in_this_thread, "is_limited", False):
         _blas().limit(limits=1)
@@ -122,5 +127,8 @@ def blocks(length: int, size: int) -> list[slice]:
 
 
 def cached_rows(rows: int, row_length: int) -> list[slice]:
-    """Split a matrix's rows into slices that are small enough to stay in a core's cache."""
+    """Split `range(rows)` into slices, so that each block of matrix rows fits in the CPU cache.
+
+    `row_length` is the number of entries in one row.
+    """
     return blocks(rows, max(2**16 // row_length, 1))

@@ -27,6 +27,7 @@ class Cleaner:
     """Kills a process group and removes a folder, on request or when this process ends."""
 
     def __init__(self, folder: Path | str = "") -> None:
+        """Start a helper process that will remove `folder`, if given, when this process ends."""
         self._script = subprocess.Popen(
             [sys.executable, "-I", "-S", __file__, folder],
             stdin=subprocess.PIPE,
@@ -35,7 +36,7 @@ class Cleaner:
         )
 
     def watch(self, leader: int) -> None:
-        """Set the process group to kill, by the process id of the group's leader."""
+        """Name the process group to kill at clean-up. `leader` is the id of its first process."""
         assert self._script.stdin
         self._script.stdin.write(str(leader).encode())
 
@@ -51,15 +52,17 @@ class Workspace:
     """
 
     def __enter__(self) -> Self:
+        """Create the temporary folder, which is removed later even if this process is killed."""
         self.folder = Path(mkdtemp(prefix="etlbench-"))
         self._program: subprocess.Popen[bytes] | None = None
         self._cleaner = Cleaner(self.folder)
         return self
 
     def start(self, command: Sequence[str], **environment: str) -> subprocess.Popen[bytes]:
-        """Start a program in the folder, with extra environment variables, and return its process.
+        """Start a program in the temporary folder, and return its process.
 
-        The process's `stdout` also carries the program's standard error.
+        `environment` holds extra environment variables. The process's `stdout` also carries the
+        program's standard error.
         """
         temporary = dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(self.folder))
         self._program = subprocess.Popen(
@@ -76,13 +79,17 @@ class Workspace:
         return self._program
 
     def __exit__(self, *_: object) -> None:
+        """Kill the program if one was started, and remove the temporary folder."""
         self._cleaner.clean()
         if self._program:
             self._program.wait()
 
 
 def _clean_up(folder: str) -> None:
-    """Wait until standard input closes, kill the process group named there, and remove `folder`."""
+    """Wait until standard input closes, then kill a process group and remove `folder`.
+
+    The id of the process group is read from standard input. Without an id, nothing is killed.
+    """
     if process := sys.stdin.read():
         if sys.platform == "win32":
             subprocess.run(["taskkill", "/F", "/T", "/PID", process], capture_output=True)
