@@ -74,7 +74,10 @@ def how_far_to_trust(result: Clustering) -> tuple[str, str]:
 
 
 def against_classes(result: Clustering) -> str | None:
-    """Return sentences that give the purity of the clusters, or None if there are no labels."""
+    """Return sentences that say what share of the samples is in its cluster's commonest class.
+
+    Return None if the data has no true class labels.
+    """
     if (labels := result.data.labels) is None:
         return None
     purity = score(labels, result.clusters, ["purity"])["purity"]
@@ -87,7 +90,8 @@ def against_classes(result: Clustering) -> str | None:
 def what_sets_apart(result: Clustering, cluster: int, contrasts: list[Contrast]) -> str:
     """Return sentences that name a cluster's most distinctive features and its commonest class.
 
-    `contrasts` holds the cluster's features, strongest first. At most three are named.
+    `cluster` is the cluster's number. Each item of `contrasts` compares one feature inside and
+    outside the cluster, with the largest difference first. At most three features are named.
     """
     data, parts, sentences = result.data, [], []
     for word, sign in [("higher", 1), ("lower", -1)]:
@@ -106,7 +110,10 @@ def what_sets_apart(result: Clustering, cluster: int, contrasts: list[Contrast])
 
 
 def feature_title(result: Clustering, contrast: Contrast) -> str:
-    """Return a feature's name for display, with the view's name added if the name is ambiguous."""
+    """Return the display name of the feature that `contrast` describes.
+
+    If the name could belong to several views, the view is added, as in "feature 3 (colour)".
+    """
     is_bare = contrast.feature.removeprefix("feature ").isdecimal()
     names = result.data.feature_names.values()
     is_ambiguous = is_bare or sum(contrast.feature in of_view for of_view in names) > 1

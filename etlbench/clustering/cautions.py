@@ -24,9 +24,10 @@ def cautions(
     """Yield a warning for each sign that the clusters may not be meaningful.
 
     The signs are weak evidence for the number of clusters, views that disagree, clusters that are
-    empty, tiny or huge, and a separation like that of noise. `clusters` holds each sample's
-    cluster, `asked` is the number of clusters that the method was asked for, and `names` are the
-    names of the views.
+    empty, tiny or huge, and clusters that are no better separated than in random data. `clusters`
+    holds each sample's cluster, and `asked` is the requested number of clusters. `proposal` says
+    how that number was chosen, or is None if the user gave it. `found` holds the measures of
+    quality, and `names` are the names of the views.
     """
     if proposal and proposal.evidence in _WEAK_EVIDENCE:
         yield _WEAK_EVIDENCE[proposal.evidence].format(asked)
@@ -49,7 +50,10 @@ def cautions(
 
 
 def confounding(columns: list[str]) -> Iterator[str]:
-    """Yield a warning that the clusters coincide with the named columns, if there are any."""
+    """Yield a warning that the clusters merely repeat some data columns, such as a batch number.
+
+    `columns` has the names of those columns. Nothing is yielded if the list is empty.
+    """
     if columns:
         yield (
             f"The clusters coincide with the column {some_of(columns, 3)}, which has only a few "
@@ -59,7 +63,11 @@ def confounding(columns: list[str]) -> Iterator[str]:
 
 
 def _view_warnings(views: dict[str, ViewFacts]) -> Iterator[str]:
-    """Yield a warning if a view agrees with no other view, and name the views that dominate."""
+    """Yield a warning if a view agrees with no other view, and name the views that dominate.
+
+    The dominant views are the views that agree best with the clusters. `views` maps each view's
+    name to its measures of agreement.
+    """
     if not (unrelated := [name for name, facts in views.items() if not facts.is_related]):
         return
     best = max(facts.agreement or 0 for facts in views.values())

@@ -47,6 +47,7 @@ def laplacian_eigenvalues(fusion: Fusion) -> tuple[Array, Array]:
     """Return the smallest Laplacian eigenvalues of the data's graph, and of a graph of random data.
 
     The random data has the same variances and no clusters. Both arrays are in ascending order.
+    `fusion` holds the data's graph, which links neighbouring samples across all views.
     """
     n = fusion.graph.shape[0]
     null = graph_of(
@@ -62,8 +63,9 @@ def laplacian_eigenvalues(fusion: Fusion) -> tuple[Array, Array]:
 def propose(fusion: Fusion) -> Proposal:
     """Propose a number of clusters k from the eigenvalues of the views' joint neighbour graph.
 
-    The choice is the largest k with a clear gap after eigenvalue k, unless another k has a much
-    greater margin (see ClusterCount). If there is no evidence for any k, the choice is 2.
+    The eigenvalues are those of the graph's Laplacian, in ascending order. The choice is the
+    largest k with a clear gap between eigenvalues k and k + 1. Another k wins if its evidence,
+    compared with random data, is much stronger. Without any evidence, the choice is 2.
     """
     of_data, of_null = laplacian_eigenvalues(fusion)
     counts = [

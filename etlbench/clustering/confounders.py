@@ -27,10 +27,10 @@ _CLUSTERS = re.compile(r"(?i).*(cluster|leiden|louvain|kmeans).*")
 
 
 def confounders(data: Dataset, clusters: Array) -> list[str]:
-    """Return the names of the columns with few distinct values that coincide with the clusters.
+    """Return the names of the data columns that group the samples almost as the clusters do.
 
-    Such a column, for example a batch, may be all that the clusters show. Both the features and the
-    annotations of the samples are checked.
+    The clusters may then only repeat such a column, for example a batch number. The features and
+    the samples' metadata are checked, but only the columns that have few distinct values.
     """
     found = []
     for name, values in [*_annotations(data), *_features(data)]:
@@ -46,7 +46,10 @@ def confounders(data: Dataset, clusters: Array) -> list[str]:
 
 
 def _annotations(data: Dataset) -> Iterator[tuple[str, Array]]:
-    """Yield the name and values of each annotation, except those that hold classes or clusters."""
+    """Yield the name and values of each column of the samples' metadata, such as a batch.
+
+    Columns that hold the true classes or another tool's clusters are left out.
+    """
     for name, values in data.annotations.items():
         if names_classes(name) or has_label_name(name) or _CLUSTERS.fullmatch(name):
             continue

@@ -57,7 +57,8 @@ def diagnose(views: Views, is_kernel: bool, estimator: Any, clusters: Array) -> 
     """Measure the quality of the clusters without labels, and lay out a 2-D map of the samples.
 
     `estimator` is the fitted method, and `clusters` holds the cluster of each sample. Large data is
-    judged on a subsample.
+    judged on a subsample. `is_kernel` says that the views are N × N similarity matrices instead of
+    features.
     """
     labels = np.unique(clusters, return_inverse=True)[1]
     count = labels.max() + 1
@@ -118,11 +119,12 @@ def diagnose(views: Views, is_kernel: bool, estimator: Any, clusters: Array) -> 
 def fuse_rows(
     views: Views, rows: Array, is_kernel: bool, n_clusters: int, by_tendency: bool = False
 ) -> tuple[Fusion, UniqueSamples, list[int]]:
-    """Build the joint neighbour graph of the views, for the distinct samples among `rows`.
+    """Build one neighbour graph from all views, for the samples with the indices `rows`.
 
-    Return the Fusion that holds the graph, the distinct samples, and the indices of the views that
-    were used. Constant and empty views are left out where possible. With `by_tendency`, a view's
-    weight also depends on how strongly the view tends to form clusters.
+    Identical samples count once. Return the Fusion object that holds the graph, the distinct
+    samples, and the indices of the views that were used. Constant and empty views are left out
+    where possible. With `by_tendency`, a view's weight also depends on how strongly the view tends
+    to form clusters. `is_kernel` says that the views are N × N similarity matrices.
     """
     if len(rows) < views.n_samples:
         views = Views(take_samples(view, rows, is_kernel=is_kernel) for view in views)
@@ -136,8 +138,8 @@ def fuse_rows(
 def _subsample(labels: Array, about: int, order: Array) -> Array:
     """Return the sorted indices of a subsample of roughly `about` samples that covers all clusters.
 
-    The subsample is the first `about` indices in `order`, and a few more for clusters that have too
-    few among them.
+    `labels` holds each sample's cluster, and `order` lists all sample indices. The subsample takes
+    the first `about` entries of `order`, and then a few more for any cluster that got too few.
     """
     sizes = np.bincount(labels[order[:about]], minlength=labels.max() + 1)
     least = max(min(AT_LEAST, 2 * about // len(sizes)), 2)
@@ -145,7 +147,10 @@ def _subsample(labels: Array, about: int, order: Array) -> Array:
 
 
 def _confidence(graph: Any, labels: Array) -> Array:
-    """Return, for each sample, the share of its edge weight that stays within its cluster."""
+    """Return, for each sample, the share of its edge weight that stays within its cluster.
+
+    `graph` is the N × N weighted neighbour graph, and `labels` holds each sample's cluster.
+    """
     members = indicator(labels, labels.max() + 1)
     within, totals = (graph @ members).multiply(members).sum(axis=1), graph.sum(axis=1)
     # If a sample has very many copies, only one copy has edges. The others get confidence 1.
@@ -153,9 +158,11 @@ def _confidence(graph: Any, labels: Array) -> Array:
 
 
 def _agreement(points: Array, labels: Array, count: int) -> float | None:
-    """Return how often the points' nearest neighbours share their cluster: 0 by chance, 1 always.
+    """Measure how often a point's nearest neighbours are in the same cluster as the point.
 
-    Return None if there are fewer than three points, or if all are in one cluster.
+    0 means as often as by chance, and 1 means always. `labels` holds each point's cluster, and
+    `count` is the number of clusters. Return None if there are fewer than three points, or if all
+    are in one cluster.
     """
     n = len(labels)
     chance = (np.bincount(labels)[labels] - 1).mean() / max(n - 1, 1)
@@ -166,7 +173,10 @@ def _agreement(points: Array, labels: Array, count: int) -> float | None:
 
 
 def _weights(estimator: Any, n_views: int) -> list[float | None]:
-    """Return each view's share of the method's weights, or None for each if it has no weights."""
+    """Return the weight that the fitted method gave to each view, scaled so that the sum is 1.
+
+    If the method does not weigh the views, return a list of `n_views` times None.
+    """
     if not isinstance(estimator, NeighbourClusterer):
         return [None] * n_views
     weights = estimator.view_weights_ if isinstance(estimator, Auto) else estimator.view_trust_

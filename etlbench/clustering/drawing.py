@@ -21,7 +21,10 @@ def heat(value: float) -> str:
 
 
 def on_the_map(places: Array) -> Array:
-    """Return (n, 2) coordinates, centred and scaled to fit the map's square from 0 to MAP_SIDE."""
+    """Centre and scale the (n, 2) coordinates `places` to fit the scatter plot of the samples.
+
+    The returned coordinates lie between 0 and MAP_SIDE.
+    """
     centred = places - (places.min(axis=0) + places.max(axis=0)) / 2
     # The shorter side is stretched, but to no more than twice its length.
     extents = np.maximum(abs(centred).max(axis=0), abs(centred).max() / 2 or 1)
@@ -37,10 +40,10 @@ def most_central(points: Array) -> Array:
 
 
 def number_places(centres: Array, points: Array, size: float) -> list[Array]:
-    """Return the (x, y) position on the map at which to print each cluster's number.
+    """Return the (x, y) position at which to print each cluster's number on the scatter plot.
 
-    The position is the spot near the cluster's centre that covers the fewest `points` and no other
-    number. `size` is the font size, in the units of the map.
+    Each number goes near its cluster's entry in `centres`, where it hides the fewest `points` and
+    overlaps no other number. `size` is the font size, in the same units as the coordinates.
     """
     angles = np.exp(2j * np.pi * (np.arange(16) / 16 - 0.125))
     offsets = (size * np.array([1, 1.5, 2, 2.7, 3.5, 4.5])[:, None] * angles).ravel()

@@ -31,8 +31,9 @@ class Contrast(NamedTuple):
 def distinguishing_features(result: Clustering) -> list[list[Contrast]]:
     """Return, for each non-empty cluster, the features that differ most from the other clusters.
 
-    Each list has up to SHOWN features from all views, with the largest difference first. The lists
-    are empty for pictures and for kernels.
+    Each Contrast compares one feature's means inside and outside the cluster. A cluster gets up to
+    SHOWN features, with the largest difference first. The lists are empty if the data consists of
+    pictures or of kernels (similarity matrices).
     """
     data, labels = result.data, np.unique(result.clusters, return_inverse=True)[1]
     found: list[list[Contrast]] = [[] for _ in range(labels.max() + 1)]
@@ -64,13 +65,21 @@ def distinguishing_features(result: Clustering) -> list[list[Contrast]]:
 
 
 def _largest(contrasts: list[Contrast]) -> list[Contrast]:
-    """Return up to SHOWN contrasts with the largest effects, omitting those below LEAST_EFFECT."""
+    """Return up to SHOWN features whose means differ most between a cluster and the rest.
+
+    Each Contrast holds this difference for one feature, in standard deviations. Differences below
+    LEAST_EFFECT are left out.
+    """
     ranked = sorted(contrasts, key=lambda contrast: -abs(contrast.effect))
     return [contrast for contrast in ranked[:SHOWN] if abs(contrast.effect) >= LEAST_EFFECT]
 
 
 def _means(view: Matrix, members: Matrix, sizes: Array) -> tuple[Array, Array]:
-    """Return the means inside each cluster and outside it, as two (clusters, features) arrays."""
+    """Return each feature's mean inside each cluster, and its mean outside each cluster.
+
+    Both arrays have the shape (clusters, features). `members` is a (samples, clusters) matrix with
+    1 where a sample is in a cluster. `sizes` has the number of samples in each cluster.
+    """
     sums, sizes = dense(members.T @ view), sizes[:, None]
     inside = sums / np.maximum(sizes, 1)
     outside = (sums.sum(axis=0) - sums) / np.maximum(sizes.sum() - sizes, 1)
@@ -81,7 +90,7 @@ def _means(view: Matrix, members: Matrix, sizes: Array) -> tuple[Array, Array]:
 def _stds(view: Matrix) -> Array:
     """Return the standard deviation of each feature.
 
-    A constant feature gets infinity, so that its effect is 0.
+    A constant feature gets infinity, so that dividing by the result gives 0.
     """
     unit = largest_entry(view) or 1
     if isinstance(view, np.ndarray):

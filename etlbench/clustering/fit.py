@@ -125,7 +125,11 @@ def _cluster(
     preprocess: Choices,
     warnings: list[str],
 ) -> Clustering:
-    """Do the work of `cluster` on loaded data, and append each warning to `warnings`."""
+    """Preprocess and cluster the loaded `data`, and return the clusters with their diagnostics.
+
+    If `n_clusters` is None, the number is chosen from the data. Each warning is appended to the
+    list `warnings`.
+    """
     if needs_means(setting, data):
         warnings.append(f"{setting.label} takes no gaps, so absent samples got their view's mean.")
         data = filled_if_needed(setting, data)
@@ -184,9 +188,10 @@ def _order_warning(setting: Setting) -> str:
 def _fit(
     setting: Setting, views: Views, n_clusters: int, seed: int, where: str
 ) -> tuple[Fit, Array]:
-    """Fit the method with one seed, and return the fit and the cluster of each sample.
+    """Fit the method with one seed, and return the fitted method and each sample's cluster.
 
-    Raise InputError if the method refuses the data, and ClusteringFailed if it fails or collapses.
+    Raise InputError if the method refuses the data, and ClusteringFailed if it fails or collapses
+    (finds no clusters). `where` names the data in those messages.
     """
     label = setting.label
     if setting.traits.single_view and not setting.params["view"]:

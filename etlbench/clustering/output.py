@@ -28,10 +28,11 @@ class ClusterOutputs(NamedTuple):
 
 
 def plan_outputs(out: Path, source: Source, arguments: Iterable[str]) -> ClusterOutputs:
-    """Return the paths of all output files, which are named after the file of clusters, `out`.
+    """Return the paths of all files that the `cluster` command will write.
 
-    Raise InputError if an output would overwrite a file of `source`, or a file named in the
-    command's `arguments`.
+    `out` is the file for each sample's cluster, and the other files are named after it. Raise
+    InputError if an output would overwrite an input file of `source`, or a file named in the
+    command-line `arguments`.
     """
     by_id = out.with_name(f"{out.stem}-by-id{out.suffix}")
     page_stem = f"{out.stem}-page" if out.suffix.lower() == ".html" else out.stem
@@ -42,9 +43,10 @@ def plan_outputs(out: Path, source: Source, arguments: Iterable[str]) -> Cluster
 
 
 def write(result: Clustering, outputs: ClusterOutputs) -> None:
-    """Write the file of clusters, the table of clusters by id, and the HTML page.
+    """Write each sample's cluster to a file, and write an HTML page that describes the clusters.
 
-    Only the file of clusters is written if `outputs.page` is None.
+    If the samples have ids, a CSV file of ids and clusters is written too. If `outputs.page` is
+    None, only the first file is written.
     """
     write_text(outputs.labels, "".join(f"{value}\n" for value in ["cluster", *result.clusters]))
     if outputs.page:
@@ -55,7 +57,8 @@ def write(result: Clustering, outputs: ClusterOutputs) -> None:
 def _write_by_id(result: Clustering, path: Path) -> None:
     """Write each sample's id, cluster and confidence as CSV.
 
-    If the data has no ids, remove such a file that an earlier run left at `path`.
+    The confidence is the share of a sample's neighbours that are in its cluster. If the data has no
+    ids, nothing is written, and an earlier run's CSV file at `path` is deleted.
     """
     if ids := result.data.ids:
         confidence = (f"{value:.3f}" for value in result.diagnostics.confidence)
@@ -67,7 +70,10 @@ def _write_by_id(result: Clustering, path: Path) -> None:
 
 
 def as_json(result: Clustering, outputs: ClusterOutputs) -> dict[str, Any]:
-    """Return the JSON output of `cluster`: the facts about the result, and the output paths."""
+    """Return the dictionary that `etlbench cluster --json` prints.
+
+    It holds the method, cluster sizes, scores, diagnostics, warnings and output paths.
+    """
     return facts(result) | {"out": str(outputs.labels), "page": outputs.page and str(outputs.page)}
 
 

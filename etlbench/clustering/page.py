@@ -29,7 +29,7 @@ HEAT_MAP_ROWS = 30
 
 
 def cluster_page(result: Clustering) -> str:
-    """Return the HTML of a self-contained page with a map and a description of the clusters."""
+    """Return a self-contained HTML page that plots the samples and describes the clusters."""
     data, mapped = result.data, result.diagnostics.mapped
     names = data.ids or [f"sample {row + 1}" for row in range(data.n_samples)]
     coordinates, contrasts = (
@@ -89,7 +89,12 @@ def _card(
     cluster: int,
     contrasts: list[Contrast],
 ) -> dict[str, Any]:
-    """Return the template's values for one cluster: its points, typical samples and features."""
+    """Return the values with which the HTML template describes cluster number `cluster`.
+
+    They include the cluster's plotted points, typical samples and distinctive features. `names` has
+    the samples' names, and `coordinates` has the positions of the plotted samples. `contrasts` has
+    the features that distinguish this cluster.
+    """
     diagnostics, pictures = result.diagnostics, result.source.pictures
     members = np.flatnonzero(result.clusters == cluster)
     is_member = result.clusters[diagnostics.mapped] == cluster
@@ -124,7 +129,10 @@ def _card(
 
 
 def _classes(result: Clustering, coordinates: Array) -> list[tuple[str, str, list[list[float]]]]:
-    """Return each class's name, colour and points, for the map that is coloured by class."""
+    """Return each true class's name, colour and (x, y) points, for a scatter plot of the samples.
+
+    `coordinates` has the positions of the plotted samples. Without labels, the list is empty.
+    """
     if (labels := result.data.labels) is None:
         return []
     names, mapped_labels = (
@@ -147,7 +155,11 @@ def _classes(result: Clustering, coordinates: Array) -> list[tuple[str, str, lis
 
 
 def _heat_map(result: Clustering, contrasts: list[list[Contrast]]) -> list[tuple[str, Any]]:
-    """Return the heat map's rows: a feature's name, and its value and colour in each cluster."""
+    """Return the rows of a heat map that shows the mean of each feature in each cluster.
+
+    A row is a feature's name and a (text, colour) pair for each cluster. `contrasts` lists the most
+    distinctive features of each cluster, from which the rows are chosen.
+    """
     each = max(HEAT_MAP_ROWS // len(contrasts), 1)
     rows = {(c.view, c.feature): c for of_cluster in contrasts for c in of_cluster[:each]}
     return [
@@ -157,7 +169,10 @@ def _heat_map(result: Clustering, contrasts: list[list[Contrast]]) -> list[tuple
 
 
 def _point_title(result: Clustering, name: str, row: int) -> str:
-    """Return the tooltip of a sample on the map: its name, cluster, confidence and class."""
+    """Return a sample's tooltip in the scatter plot: its name, cluster, confidence and class.
+
+    `row` is the sample's index.
+    """
     labels = result.data.labels
     known = (
         ""

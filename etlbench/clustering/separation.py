@@ -51,9 +51,9 @@ class Separation(NamedTuple):
 def copy_groups(points: Array, n_clusters: int) -> Array:
     """Return a group number for each sample, such that near-copies of a sample share a number.
 
-    Near-copies are, for example, repeated measurements. They would mislead the test of separation:
-    their links make any graph easy to cut, and the random data has no such links. If few samples
-    have near-copies, every sample gets its own number.
+    Near-copies are, for example, repeated measurements. They are detected so that they are not
+    mistaken for evidence of clusters. If few samples have near-copies, every sample gets its own
+    number. `n_clusters` limits the group size, so that a tight cluster does not count as copies.
     """
     n = len(points)
     most = min(MOST_COPIES, n // n_clusters // 3)  # or a tight cluster would pass for copies
@@ -74,8 +74,10 @@ def copy_groups(points: Array, n_clusters: int) -> Array:
 def separation(fusion: Fusion, count: int, are_independent: Callable[[], bool]) -> Separation:
     """Measure how much more easily the data splits into `count` clusters than random data does.
 
-    `are_independent()` says whether the columns of the views are independent, in which case a
-    higher ratio is needed. It is called only if the ratio is below that higher bound.
+    `fusion` holds the data's neighbour graph. Return the measure as a ratio, together with the
+    threshold that the ratio must reach to indicate real clusters. The threshold is higher if
+    `are_independent()` says that the features are independent. That function is called only when
+    its answer matters.
     """
     joined, random = np.hstack(fusion.coordinates), np.random.default_rng(0)
     mean, edges = joined.mean(axis=0), np.cumsum([view.shape[1] for view in fusion.coordinates])
@@ -84,12 +86,18 @@ def separation(fusion: Fusion, count: int, are_independent: Callable[[], bool]) 
     basis = np.linalg.qr(basis, "r") if basis.shape[1] < len(basis) else basis
 
     def cut(coordinates: list[Array]) -> float:
-        """Return the mean of the smallest Laplacian eigenvalues, which is low for an easy cut."""
+        """Return how hard the neighbour graph of these views is to split into clusters.
+
+        The measure is the mean of the graph's smallest Laplacian eigenvalues.
+        """
         graph = fusion.with_coordinates(coordinates, count).graph
         return FLOOR + max(1 - graph_spectrum(graph, count, FLOOR)[0][1:].mean(), 0)
 
     def rotated() -> list[Array]:
-        """Return the coordinates of each view after mixing the samples by a random rotation."""
+        """Return random data for each view, with the real covariance but without clusters.
+
+        The data is made by mixing the samples with a random rotation.
+        """
         mixing = random.standard_normal((len(joined), len(basis)), np.float32)
         return np.hsplit(np.linalg.qr(mixing - mixing.mean(axis=0))[0] @ basis + mean, edges[:-1])
 

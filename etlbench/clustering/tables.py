@@ -13,7 +13,10 @@ from etlbench.report.wording import show_scores
 
 
 def choice(result: Clustering) -> str | None:
-    """Return a sentence on which embeddings the method `auto` used, or None for other methods."""
+    """Return a sentence that names the embeddings which the method `auto` chose to combine.
+
+    An embedding gives each sample a point, on which k-means is run. Other methods give None.
+    """
     used = [c for c in result.candidates if c.share >= 0.05]
     if len(result.candidates) == 1:
         return f"Auto took {used[0].name} alone, as it falls clearly into that many clusters."
@@ -22,7 +25,10 @@ def choice(result: Clustering) -> str | None:
 
 
 def scores(result: Clustering) -> dict[str, float]:
-    """Return the clusters' scores against the labels by metric, or {} if there are no labels."""
+    """Score the clusters against the true labels, and return a dict from metric to score.
+
+    The dict is empty if the data has no labels.
+    """
     labels = result.data.labels
     return {} if labels is None else score(labels, result.clusters)
 
@@ -41,7 +47,10 @@ def against_labels(result: Clustering) -> str | None:
 
 
 def count_table(proposal: Proposal) -> Table:
-    """Return a table of the best numbers of clusters and their evidence. The choice is bold."""
+    """Return a table of the best candidates for the number of clusters, with their evidence.
+
+    The row of the chosen number is marked in bold.
+    """
     rows = [
         [
             Cell(str(count.k), rank == 0),
@@ -60,7 +69,11 @@ def count_table(proposal: Proposal) -> Table:
 
 
 def cluster_table(result: Clustering) -> Table:
-    """Return a table with the size, the mean confidence and the stability of each cluster."""
+    """Return a table with the size, the mean confidence and the stability of each cluster.
+
+    Confidence is the share of a sample's neighbours that are in its cluster. Stability says how
+    well the cluster reappears when a subsample is clustered.
+    """
     diagnostics, rows = result.diagnostics, []
     for index, cluster in enumerate(np.unique(result.clusters)):
         members = result.clusters == cluster
@@ -132,9 +145,10 @@ def view_table(result: Clustering) -> Table:
 
 
 def contrast_table(contrasts: list[Contrast], has_views: bool) -> Table:
-    """Return a table of one cluster's distinguishing features, with their means and effects.
+    """Return a table of the features that distinguish one cluster from the other clusters.
 
-    With `has_views`, the name of each feature is followed by the name of its view.
+    A row gives a feature's means inside and outside the cluster, and their difference in standard
+    deviations. With `has_views`, each feature's name is followed by its view's name.
     """
     rows = [
         cells(

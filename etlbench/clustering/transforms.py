@@ -51,8 +51,9 @@ class Transform(NamedTuple):
 def parse_choices(given: Choices, names: list[str]) -> list[str | None]:
     """Return the name of the preprocessing chosen for each view, or None where none was chosen.
 
-    "NAME" applies to all views, and "VIEW=NAME" overrides it for one view. VIEW is one of the
-    views' `names`, the stem of such a name, or a view's number counted from 1.
+    `given` holds the user's choices, such as "log" for all views or "genes=counts" for one view. A
+    choice for one view overrides a choice for all. The user may identify a view by its entry in
+    `names`, by that name without its file extension, or by its number counted from 1.
     """
     if isinstance(given, Mapping):
         given = [f"{view}={name}" for view, name in given.items()]
@@ -68,7 +69,11 @@ def parse_choices(given: Choices, names: list[str]) -> list[str | None]:
 
 
 def _view_index(view: str, names: list[str]) -> int:
-    """Return the index of the one view that the text `view` means, by name, stem or number."""
+    """Return the index in `names` of the view that the user referred to as `view`.
+
+    `view` may be a full name, a short form such as the name without its file extension, or a number
+    counted from 1. Raise InputError unless exactly one view matches.
+    """
     for spellings in (
         [[name] for name in names],
         [[n.partition(".")[0], n.rpartition(":")[2], *n.split("/")[1:2]] for n in names],
@@ -109,7 +114,10 @@ def transform_views(
 
 
 def transform_notes(data: Dataset, transforms: list[Transform]) -> list[str]:
-    """Return a note for the user about each view in which counts or skewness were recognised."""
+    """Return notes that tell the user which views look like raw counts or have skewed values.
+
+    Each note also says how the view was preprocessed. `transforms` has one entry for each view.
+    """
     notes = []
     for name, transform in zip(data.view_names, transforms, strict=True):
         if transform.note:
@@ -119,7 +127,11 @@ def transform_notes(data: Dataset, transforms: list[Transform]) -> list[str]:
 
 
 def lost_totals(data: Dataset, transforms: list[Transform]) -> list[str]:
-    """Return a warning for each view whose row totals form groups that the clustering ignores."""
+    """Return a warning for each view in which ignoring the row sums may hide real groups.
+
+    In count data, the samples are compared regardless of their row sums. The warning is given if
+    those sums themselves fall into distinct groups.
+    """
     return [
         f"The samples' totals in {name} fall into groups, which the clusters may not show: the "
         "totals were treated as an effect of the measurement, such as sequencing depth, and were "
@@ -131,9 +143,10 @@ def lost_totals(data: Dataset, transforms: list[Transform]) -> list[str]:
 
 
 def recognise(view: Matrix, features: list[str] | None) -> Transform:
-    """Return the Transform that suits a view's values: for counts, for skewed columns, or none.
+    """Choose the preprocessing that suits a view's values, and return it as a Transform.
 
-    `features` holds the names of the columns, for the note to the user.
+    Raw counts are normalised, skewed columns get a logarithm, and other data is left as it is.
+    `features` holds the column names, which the Transform's note to the user may mention.
     """
     if is_mostly_zeros(view):  # the neighbour graph scales such a view's rows to length 1
         stored = view if isinstance(view, np.ndarray) else view.data
@@ -153,9 +166,10 @@ def recognise(view: Matrix, features: list[str] | None) -> Transform:
 
 
 def _transform_for_counts(values: Array) -> Transform:
-    """Return the Transform for raw counts: scale the rows to equal totals, and take logarithms.
+    """Return the preprocessing for count data: scale the rows to equal sums, and take logarithms.
 
-    The counts are left as they are if the totals form groups and the view has no other structure.
+    If the row sums form groups and the data has no other structure, the returned Transform changes
+    nothing, because scaling would erase those groups.
     """
     has_groups = _fall_into_groups(values.sum(axis=1))
     if has_groups:
@@ -168,7 +182,7 @@ def _transform_for_counts(values: Array) -> Transform:
 
 
 def _fall_into_groups(totals: Array) -> bool:
-    """Return whether the samples' totals form groups with a clear gap between them.
+    """Return whether the samples' row sums, `totals`, form groups with a clear gap between them.
 
     The test fits Gaussian mixtures to the logarithms of the totals. At least a tenth of the samples
     must lie on each side of the gap.
@@ -188,14 +202,18 @@ def _fall_into_groups(totals: Array) -> bool:
 
 
 def _are_whole(values: Array) -> bool:
-    """Return whether over 90% of the values are whole numbers. The rest may be filled-in means."""
+    """Return whether over 90% of the values are whole numbers.
+
+    Some fractions are allowed, because missing values may have been replaced by means.
+    """
     return bool(np.count_nonzero(values % 1) < 0.1 * values.size)
 
 
 def _are_counts(values: Array, totals: Array) -> bool:
-    """Return whether the values look like raw counts.
+    """Return whether a (samples, features) matrix looks like raw counts, such as word counts.
 
-    Counts are whole numbers with a long tail, in many columns that rise with the samples' `totals`.
+    The values must be whole numbers with a long tail, in at least ten columns. The columns must
+    tend to rise with `totals`, which holds each sample's row sum.
     """
     if values.shape[1] < 10 or values.min() < 0 or not _are_whole(values):
         return False
@@ -209,7 +227,9 @@ def _are_counts(values: Array, totals: Array) -> bool:
 def _log_if_skewed(values: Array, features: list[str] | None) -> Transform:
     """Return a Transform that takes the logarithm of a skewed view, or of its skewed columns.
 
-    The whole view is transformed if most columns are strongly skewed and no value is negative.
+    The whole view is transformed if most columns are strongly skewed and no value is negative. If
+    no column is skewed, the Transform changes nothing. `features` holds the column names, for the
+    note to the user.
     """
     may_be = (values.min(axis=0) >= 0) & (_skewness(values) > SKEWED)
     is_skewed = np.zeros_like(may_be)

@@ -48,8 +48,9 @@ def write_report(
 ) -> list[Path]:
     """Write the report into `folder`, and return the paths of its main files.
 
-    `wanted` names the formats to write, from `FORMATS`. Sample pictures come from the data sets in
-    `data_dir`. If `is_public` is true, only the bundled digits get sample pictures.
+    `wanted` names the formats to write, from `FORMATS`. The report shows example pictures from the
+    data sets in `data_dir`. If `is_public` is true, it shows only pictures of the digits data set
+    that comes with etlbench.
     """
     draw = WantedFigures(
         always_shown=bool(set(wanted) - {"csv"}), in_collapsible_sections="html" in wanted
@@ -110,8 +111,9 @@ def write_report(
 def _remove_outdated(folder: Path, written: Sequence[str], wanted: Collection[str]) -> None:
     """Delete the tables and figures that an earlier report wrote and the new report did not.
 
-    Only files of the `wanted` formats are deleted. Figures are deleted only if HTML is wanted,
-    because no other format has every figure. The list in the file `WRITTEN` is then updated.
+    `written` lists the new report's files. Only files of the `wanted` formats are deleted. Figures
+    are deleted only if HTML is wanted, because no other format has every figure. The folder's list
+    of written files, .written, is then updated.
     """
     listing = folder / WRITTEN
     earlier = listing.read_text("utf-8", "replace").splitlines() if listing.is_file() else []
@@ -137,6 +139,7 @@ def _markdown(page: Page, links: Sequence[Link]) -> str:
     """Return a page as Markdown, with links to the report's other page."""
 
     def show(item: Table | Plot) -> str:
+        """Return a table or a figure as Markdown."""
         if isinstance(item, Plot):
             return formats.markdown_figure(item.name, item.heading)
         return formats.as_markdown(item)

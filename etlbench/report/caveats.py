@@ -36,29 +36,36 @@ class Caveat(NamedTuple):
     sentence: str = ""
 
     def applies(self, result: Result) -> bool:
-        """Return whether the caveat applies to a result. A result without a record has none."""
+        """Return whether this warning applies to a result.
+
+        No warning applies to a result that has no stored scores, such as a failed run.
+        """
         return bool(result.records and self.test(result))
 
     def note(self, naming: Naming) -> list[str]:
-        """Return a list with one table note, which names the methods that have this caveat.
+        """Return a table note that names the methods to which this warning applies.
 
-        The list is empty if no method has the caveat. `naming` takes the caveat's test, and returns
-        the names of the table's methods that pass the test.
+        The note is in a list, which is empty if there is no such method. `naming` is a function
+        that takes a condition on a result, and returns the names of the methods that meet it.
         """
         sentence = self.sentence or f"{self.meaning.removesuffix('.')}: {{}}."
         methods = naming(self.test)
         return [sentence.format(methods)] if methods else []
 
     def signed_note(self, naming: Naming) -> list[str]:
-        """Return a list with one table note, which starts with the caveat's footnote mark.
+        """Return a table note with this warning's footnote mark and the methods that it concerns.
 
-        The note names the methods that have this caveat. The list is empty if there are none.
+        The note is in a list, which is empty if there is no such method. `naming` is a function
+        that takes a condition on a result, and returns the names of the methods that meet it.
         """
         return [f"{self.sign} {note}" for note in self.note(naming)]
 
 
 def _is_untuned(result: Result) -> bool:
-    """Return whether no search or use of labels, on any data set, chose the result's setting."""
+    """Return whether the result's parameters were set without any tuning.
+
+    Tuning on other data counts as tuning, and so do defaults that were chosen with true labels.
+    """
     choice = result.choice
     return not (
         choice.tuned or choice.borrowed_from or choice.earlier_search or result.known.designed_on
@@ -194,14 +201,14 @@ OF_SECONDS = [CONTENDED, SETTLED, SAMPLED]
 
 
 def signs(result: Result, caveats: Iterable[Caveat]) -> str:
-    """Return the footnote marks of the given caveats that apply to a result, such as "¶°"."""
+    """Return the footnote marks of the given warnings that apply to a result, such as "¶°"."""
     return "".join(caveat.sign for caveat in caveats if caveat.applies(result))
 
 
 def legend(tables: Iterable[Table]) -> list[str]:
     """Return a line of explanation for each footnote mark that the tables use.
 
-    A mark needs no line for a table whose own notes already explain the mark.
+    A mark is skipped if every table that uses it already explains it in a note.
     """
     used: set[str] = set()
     for table in tables:
@@ -227,6 +234,7 @@ def by_label(results: Sequence[Result]) -> Naming:
     """
 
     def naming(test: Test) -> str:
+        """Return the names of the methods whose results pass `test`, joined by commas."""
         labels = (result.label for result in results if result.records and test(result))
         return ", ".join(dict.fromkeys(labels))
 
@@ -234,10 +242,11 @@ def by_label(results: Sequence[Result]) -> Naming:
 
 
 def label_choices(naming: Naming, views: str = "") -> list[str]:
-    """Return sentences that say which parameters, views and defaults the true labels chose.
+    """Return sentences that say which methods were set up with the help of the true labels.
 
-    The sentences explain the mark of `LABELS`. `naming` lists the methods that pass a test. `views`
-    may list the methods whose view was chosen, together with those views.
+    The labels may have chosen a method's parameters, its view or its defaults. `naming` takes a
+    condition on a result, and returns the names of the methods that meet it. `views` is an optional
+    text that names the chosen views, such as "SPC_best (view 2)".
     """
     parts = []
     if tuned := naming(lambda result: result.choice.tuned):
@@ -249,10 +258,10 @@ def label_choices(naming: Naming, views: str = "") -> list[str]:
 
 
 def label_notes(results: Sequence[Result]) -> list[str]:
-    """Return a list with one note on what the true labels chose for the results on a data set.
+    """Return a table note that says which parameters or views were chosen with the true labels.
 
-    The note also covers choices made with the labels of other data sets. The list is empty if
-    labels chose nothing.
+    The results are on one data set, but the note also covers choices made with the labels of other
+    data sets. The note is in a list, which is empty if no choice used labels.
     """
     naming = by_label(results)
     views = dict.fromkeys(
@@ -268,9 +277,10 @@ def label_notes(results: Sequence[Result]) -> list[str]:
 
 
 def borrowings(results: Sequence[Result]) -> list[str]:
-    """Return notes that name the methods whose setting was tuned on another edition.
+    """Return notes that name the methods whose parameters were tuned on another edition.
 
-    There is one note for each such edition. The notes explain the mark of `BORROWED`.
+    An edition is one file of features for a data set. There is one note for each edition from which
+    parameters were taken.
     """
     by_source: dict[str | None, list[str]] = {}
     for result in filter(BORROWED.applies, results):
@@ -299,9 +309,10 @@ def settings_note(results: Sequence[Result]) -> list[str]:
 
 
 def run_notes(results: Sequence[Result]) -> list[str]:
-    """Return the notes on the caveats of the results, for a table about one data set.
+    """Return the warning notes that go under a table of results on one data set.
 
-    Such a table shows only the marks of `OF_SCORES`, so only their notes start with a mark.
+    The notes say, for example, which methods were tuned with the true labels or stopped at the
+    iteration limit. A note starts with a footnote mark if that mark appears beside the scores.
     """
     naming, notes = by_label(results), label_notes(results) + settings_note(results)
     for caveat in (ORDER, FILLED, FITTED_ONCE, LIMIT, STOP_IN_DOUBT, STOPPED_AT_TOL, REUSED):

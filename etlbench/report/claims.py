@@ -144,9 +144,9 @@ _SHUFFLED_NOTE = (
 def verdict_table(judged: Sequence[JudgedClaim], folder: Path) -> Table:
     """Return the table that gives the verdicts on each of the paper's claims.
 
-    A claim is judged in file order and on shuffled samples. Rebuilt features have their own
-    columns, if they have runs. `folder` is the results folder, which the notes name in the commands
-    that would compute missing runs.
+    A claim is judged with the samples in file order and shuffled. Runs on features that were
+    rebuilt from the raw pictures get separate columns. The notes suggest commands that would add
+    any missing runs to the results folder, `folder`.
     """
     rows = [
         [
@@ -189,7 +189,10 @@ def verdict_table(judged: Sequence[JudgedClaim], folder: Path) -> Table:
 
 
 def _verdict_cell(judgement: Judgement) -> Cell:
-    """Return a cell with a claim's verdict and how many data sets meet each of its rules."""
+    """Return a table cell with the verdict on one of the paper's claims.
+
+    For each rule that tests the claim, the cell adds how many data sets pass, such as "5 of 6".
+    """
     standing = judgement.standing
     if standing == Standing.UNKNOWN:
         return Cell(standing.value, tone=_TONES[standing])
@@ -202,9 +205,10 @@ def _verdict_cell(judgement: Judgement) -> Cell:
 
 
 def _editions_with_evidence(judged: Sequence[JudgedClaim]) -> list[DataResults]:
-    """Return the editions that give evidence on any claim.
+    """Return the results of each data set whose runs were used to judge the paper's claims.
 
-    The editions that have the paper's features come first.
+    Each edition (file of features) of a data set has its own entry. The editions that have the
+    paper's features come first.
     """
     judgements = [
         judgement
@@ -233,7 +237,10 @@ def _title(data_set: DataResults) -> str:
 
 
 def _supplying_command(experiments: Sequence[str], folder: Path) -> str:
-    """Return the command that adds some experiments of the paper's study to a results folder."""
+    """Return the `etlbench reproduce` command line that runs the named experiments.
+
+    The command saves its results in `folder`.
+    """
     words = ["etlbench", "reproduce", *(word for name in experiments for word in ("--only", name))]
     if folder.resolve() not in (reference_folder().resolve(), Path("results/paper").resolve()):
         words += ["--out", folder.as_posix()]
@@ -241,7 +248,7 @@ def _supplying_command(experiments: Sequence[str], folder: Path) -> str:
 
 
 def _lacking_experiments(judgement: Judgement) -> list[str]:
-    """Return the names of the experiments to run for the rules that have no evidence yet."""
+    """Return the names of the experiments that must still be run to judge a claim in full."""
     lacking = (rule.experiment for rule, by_data in judgement.evidence.items() if not by_data)
     return list(dict.fromkeys(lacking))
 
@@ -277,7 +284,11 @@ def figures_table(judged: Sequence[JudgedClaim]) -> Table:
     data_sets = _editions_with_evidence(judged)
 
     def rows(number: int, judgements: ByFeatures | None, order: str) -> Iterator[Row]:
-        """Yield a row for each rule of claim `number` that has evidence on some data set."""
+        """Yield the table rows of measured numbers for the paper's claim number `number`.
+
+        Each rule that tests the claim gets a row, if the rule has any results. `order` is added to
+        the row's heading, and is "" or ", shuffled".
+        """
         for rule in judgements.papers.evidence if judgements else []:
             assert judgements
             if by_data := judgements.papers.evidence[rule] | judgements.rebuilt.evidence[rule]:
@@ -311,7 +322,10 @@ def figures_table(judged: Sequence[JudgedClaim]) -> Table:
 
 
 def _figure_cell(rule: Rule, evidence: Evidence | None) -> Cell:
-    """Return a cell with one data set's numbers for a rule, and ✓ if they meet the rule."""
+    """Return a table cell with the numbers measured on one data set to test a claim.
+
+    The cell has ✓ if the numbers meet the condition `rule`, and a dash if `evidence` is None.
+    """
     if not evidence:
         return MISSING
     text = WORDS[rule.name].figures.format(*evidence.figures)
@@ -355,10 +369,11 @@ def _rule(number: int) -> str:
 
 
 def claims_csv(judged: Sequence[JudgedClaim], folder: Path) -> str:
-    """Return the text of claims.csv, which has a row with the verdicts on each claim.
+    """Return the text of claims.csv, which has a row of verdicts for each of the paper's claims.
 
-    The column `verdict` is judged on the paper's features if those features have the necessary
-    runs, and otherwise on rebuilt features. `folder` is the results folder.
+    The column `verdict` uses the runs on the paper's own features. Without such runs, it uses the
+    features rebuilt from the raw pictures. The column `command` says how to add missing runs to the
+    results folder, `folder`.
     """
     header = ["claim", "statement", "verdict", "figures", "verdict_shuffled", "figures_shuffled"]
     header += ["rule", "features", "verdict_rebuilt", "figures_rebuilt"]
@@ -388,7 +403,10 @@ def claims_csv(judged: Sequence[JudgedClaim], folder: Path) -> str:
 
 
 def _verdict_and_figures(judgement: Judgement | None) -> tuple[str, str]:
-    """Return a claim's verdict and its evidence as two texts, which are empty for None."""
+    """Return two texts: the verdict on a claim, and the measured numbers behind that verdict.
+
+    Both texts are empty if `judgement` is None.
+    """
     if not judgement:
         return "", ""
     sentences = []
@@ -403,7 +421,10 @@ def _verdict_and_figures(judgement: Judgement | None) -> tuple[str, str]:
 
 
 def _in_words(rule: Rule, evidence: Evidence) -> str:
-    """Return one data set's numbers for a rule as text, such as "5 of 6 [met]"."""
+    """Return as text the numbers measured on one data set to test a claim.
+
+    The text also says whether the numbers meet the condition `rule`, as in "5 of 6 [met]".
+    """
     remarks = ["met" if evidence.is_met else "not met"]
     if evidence.starts:
         remarks.append(counted(evidence.starts, "k-means start"))

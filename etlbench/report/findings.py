@@ -62,11 +62,11 @@ def papers_findings(
     with_all_orders: Sequence[DataResults],
     judged: Sequence[JudgedClaim],
 ) -> list[Finding]:
-    """Return the findings for the page that reproduces the paper.
+    """Return the summary statements at the top of the report page that reproduces the paper.
 
-    They cover the published scores, the claims, the effect of shuffling, and the speed. `data_sets`
-    has only the runs of that page, which are in file order. `with_all_orders` also has the runs on
-    shuffled samples.
+    They cover the published scores, the paper's claims, the effect of shuffling, and the speed.
+    `data_sets` has the runs with the samples in file order. `with_all_orders` also has the runs on
+    shuffled samples. `judged` has the verdicts on the claims.
     """
     runs = [run for _, run in beside_the_paper(data_sets)]
     as_declared = [run.record for run in runs if not departures_from_study(run)]
@@ -83,10 +83,11 @@ def papers_findings(
 
 
 def other_findings(contents: ReportContents, *, with_order: bool) -> list[Finding]:
-    """Return the findings for the page of results that go beyond the paper.
+    """Return the summary statements at the top of the report page that goes beyond the paper.
 
-    They name the winner of the first conclusive comparison, and the best run on up to `MOST_OWN`
-    data sets that are not the paper's. `with_order` adds a finding on the effect of shuffling.
+    They name the winner of a comparison of methods, and the best run on up to `MOST_OWN` data sets
+    that the paper does not use. `with_order` adds a statement on the effect of shuffling the
+    samples.
     """
     run = [
         data_set
@@ -99,7 +100,7 @@ def other_findings(contents: ReportContents, *, with_order: bool) -> list[Findin
 
 
 def _reproduction(runs: list[Result]) -> Iterator[Finding]:
-    """Yield at most one finding, on whether the runs reproduce the published scores."""
+    """Yield at most one summary statement, on whether the runs reproduce the published scores."""
     judged = [run for run in runs if verdict_on(run, "nmi")]
     names = {run.data.name for run in judged}
     remarks = []
@@ -130,10 +131,10 @@ def _reproduction(runs: list[Result]) -> Iterator[Finding]:
 
 
 def _claims(judged: Sequence[JudgedClaim]) -> Iterator[Finding]:
-    """Yield at most one finding, on how many of the paper's claims hold.
+    """Yield at most one summary statement, on how many of the paper's claims hold.
 
-    The finding uses the verdicts on the paper's features, if any claim can be judged there.
-    Otherwise it uses the verdicts on rebuilt features.
+    The statement uses the runs on the paper's own features, if they suffice to judge any claim.
+    Otherwise it uses the runs on features that were rebuilt from the raw pictures.
     """
     on_papers = any(claim.in_file_order.is_on_papers_features for claim in judged)
     by_standing: dict[Standing, list[str]] = {standing: [] for standing in Standing}
@@ -179,7 +180,8 @@ def _of_leading_method(records: list[Record]) -> list[Record]:
 def _tally(counts: Counter[Verdict | None], whose: str) -> str:
     """Return a clause that says how many scores match the paper's, are higher, or are lower.
 
-    `whose` names the owner of the scores, such as "the other methods'".
+    `whose` names the owner of the scores, such as "the other methods'". `counts` maps "reproduced",
+    "above" and "below" to the number of such scores.
     """
     if counts["reproduced"] == counts.total():
         return f"all {counts.total()} of {whose} scores match, within the noise of k-means."
@@ -195,7 +197,7 @@ def _titles(records: Sequence[Record]) -> str:
 
 
 def _speed(records: list[Record]) -> Iterator[Finding]:
-    """Yield at most one finding, which compares the measured times with the published times."""
+    """Yield at most one summary statement, which compares our running times with the paper's."""
     if not (timed := timed_like_the_paper(records)):
         return
     shown = _of_leading_method(timed)
@@ -217,10 +219,10 @@ def _speed(records: list[Record]) -> Iterator[Finding]:
 
 
 def _order(by_method: dict[str, dict[str, OrderScores]]) -> Iterator[Finding]:
-    """Yield at most one finding, on how much NMI the methods lose when the samples are shuffled.
+    """Yield at most one summary statement, on how much NMI is lost by shuffling the samples.
 
-    `by_method` maps a method's label, and then a data set's title, to the scores. The method that
-    loses the most must come first.
+    `by_method[method name][data set title]` holds the NMI in file order and shuffled. The method
+    that loses the most must be the first key.
     """
     if not by_method:
         return
@@ -254,7 +256,7 @@ def _order(by_method: dict[str, dict[str, OrderScores]]) -> Iterator[Finding]:
 
 
 def _leader(ranking: Ranking) -> Finding:
-    """Return the finding that names the method with the best mean rank in a comparison."""
+    """Return a summary statement that names the method with the best mean rank in a comparison."""
     ranks, count = ranking.mean_ranks, len(ranking.replicates)
     best = int(ranks.argmin())
     leaders = [
@@ -281,9 +283,9 @@ def _leader(ranking: Ranking) -> Finding:
 
 
 def _best(data_set: DataResults) -> Finding:
-    """Return the finding that names the run with the highest NMI on a data set.
+    """Return a summary statement that names the run with the highest NMI on a data set.
 
-    The finding uses the runs in file order, or the runs in another order if there are none.
+    Only the runs with the samples in file order count. If there are none, another order is used.
     """
     arrangement = data_set.arrangements()[0]
     runs = list(data_set.main(arrangement).values())

@@ -9,10 +9,10 @@ from etlbench.report.wording import listed, show_value
 
 
 def other_settings_notes(runs: Sequence[Result]) -> list[str]:
-    """Return notes on the runs that get no verdict because their settings are not the paper's.
+    """Return notes on the runs whose settings differ from those that reproduce the paper.
 
-    Each note says which values differ from the paper's study. Runs on one data set that differ in
-    the same way share a note. Every run must have scores.
+    Such runs are not judged against the published scores. Each note says which values differ. Runs
+    on one data set that differ in the same way share a note. Every run must have scores.
     """
     by_difference: dict[tuple[str, str], list[str]] = {}
     for run in runs:

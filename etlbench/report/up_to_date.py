@@ -25,9 +25,9 @@ LIBRARIES = ("matplotlib", "pillow", "jinja2", "tabulate", "numpy", "scipy")
 def inputs_of(folder: Folder, out: Path, formats: Collection[str], data_dir: Path | None) -> str:
     """Return a SHA-256 digest that changes when anything that a report depends on changes.
 
-    A report depends on the results in `folder`, edits to their plug-ins, etlbench's own files, the
-    data sets that give sample pictures, Matplotlib's settings, the versions of `LIBRARIES`, and the
-    command's options. `out` is the report's folder.
+    The digest covers the results in `folder`, the code of the user's own methods, etlbench's files,
+    the data sets in `data_dir`, Matplotlib's settings and library versions. It also covers the
+    report's `formats` and the path of the report's folder, `out`.
     """
     own_folders = [Path(__file__).parents[1], bundled("configs"), bundled("data")]
     files = [file for root in (folder.path, *own_folders) for file in root.resolve().rglob("*")]
@@ -47,8 +47,8 @@ def inputs_of(folder: Folder, out: Path, formats: Collection[str], data_dir: Pat
 def unchanged_report(out: Path, inputs: str) -> list[Path] | None:
     """Return the main files of the report in `out`, or None if the report must be built again.
 
-    The report is up to date if it was built from the digest `inputs`, and none of its files has
-    changed since.
+    `inputs` is a hash of everything that the report depends on now. The report is up to date if it
+    was built with the same hash, and none of its files has changed since.
     """
     try:
         stamp = json.loads((out / STAMP).read_bytes())
@@ -60,9 +60,10 @@ def unchanged_report(out: Path, inputs: str) -> list[Path] | None:
 
 
 def stamp_report(out: Path, inputs: str, main_files: Iterable[Path]) -> None:
-    """Store in `out` what a new report was built from, so that a later call can skip the build.
+    """Store a file in the report's folder `out` that lets a later command skip an unchanged report.
 
-    `inputs` is the digest that `inputs_of` returns.
+    The file holds `inputs`, which is a hash of everything that the report depends on. It also holds
+    the names of `main_files`, and a hash that reveals later edits to the report.
     """
     names = [file.name for file in main_files]
     stamp = {"inputs": inputs, "outputs": _outputs_in(out), "main_files": names}
@@ -75,7 +76,10 @@ def _outputs_in(out: Path) -> str:
 
 
 def _states(paths: Iterable[Path]) -> list[object]:
-    """Return each file's size and times of change, and the name of each folder."""
+    """Return an entry [path, [size, mtime, ctime]] for each file, and [path, None] for each folder.
+
+    The entries are sorted by path, and leave out __pycache__.
+    """
     states: list[object] = []
     for path in sorted(path for path in paths if "__pycache__" not in path.parts):
         status = path.stat() if path.is_file() else None
@@ -86,4 +90,5 @@ def _states(paths: Iterable[Path]) -> list[object]:
 
 
 def _digest(facts: object) -> str:
+    """Return the SHA-256 hash of a value's JSON text, in hexadecimal."""
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()

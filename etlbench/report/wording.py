@@ -44,7 +44,7 @@ _IN_WORDS = {
 
 
 def conditions(ranking: "Ranking") -> str:
-    """Return the end of a comparison's title, which says how it was tuned and ordered.
+    """Return a phrase for a comparison's title, on the methods' tuning and the samples' order.
 
     An example is "tuned on the other data sets, with the samples shuffled".
     """
@@ -59,15 +59,18 @@ def listed(names: Sequence[str]) -> str:
 
 
 def row_label(method: str, label: str) -> str:
-    """Return a method's name for a table row, with "(not from the paper)" where that applies."""
+    """Return a method's display name, `label`, for a table row.
+
+    "(not from the paper)" is added if the paper does not include the method with the id `method`.
+    """
     return label if known_method(method).group else f"{label} (not from the paper)"
 
 
 def shared_label(results: Sequence[Result]) -> str:
     """Return one name for several results of the same method, for use in a row or a title.
 
-    If the results' names differ, as when only some runs used sampled columns, a built-in method
-    gets its plain name.
+    The results' names may differ, for example if only some runs used an approximation. A built-in
+    method then gets its standard name, and any other method gets the last result's name.
     """
     labels = {result.label for result in results}
     known = BUILT_IN.get(results[0].method)
@@ -75,14 +78,18 @@ def shared_label(results: Sequence[Result]) -> str:
 
 
 def with_config(suffix: str) -> str:
-    """Return ", with the config SUFFIX" for the end of a title, or "" if the suffix is empty."""
+    """Return ", with the config NAME" for the end of a title, where NAME is `suffix`.
+
+    `suffix` is the name of a config file. If it is empty, return "".
+    """
     return f", with the config {suffix}" if suffix else ""
 
 
 def sweep_title(sweep: Sweep) -> str:
-    """Return a sweep's title, which names the method and the data set.
+    """Return the title of a parameter sweep, such as "ETLMSC on COIL-20".
 
-    The title also names the config if that is needed, and any order other than file order.
+    The config file's name is added if it is needed to tell sweeps apart. The order of the samples
+    is added unless it is file order.
     """
     title = f"{shared_label(sweep.points)} on {sweep.data_set.title}"
     title += with_config(sweep.experiment.suffix)
@@ -148,12 +155,15 @@ def show_seconds(seconds: float) -> str:
 
 
 def show_ratio(ratio: float) -> str:
-    """Format a ratio of two times to two significant digits, because timings are no more exact."""
+    """Format a ratio of two running times, rounded to two significant digits."""
     return f"{float(f'{ratio:.2g}'):g}"
 
 
 def show_score(result: Result, metric: str) -> str:
-    """Format a result's mean score as "0.977 ±0.012", or as "0.977" if it has no spread."""
+    """Format a result's mean score and standard deviation, as in "0.977 ±0.012".
+
+    The ± part is left out if the result has no standard deviation, as with a single seed.
+    """
     mean = f"{result.mean(metric):z.3f}"
     return f"{mean} ±{result.std(metric):.3f}" if result.has_spread else mean
 
@@ -161,16 +171,16 @@ def show_score(result: Result, metric: str) -> str:
 def score_cell(result: Result, metric: str, *, with_std: bool = True, bold: bool = False) -> Cell:
     """Return a table cell with a result's mean score in one metric, and its footnote marks.
 
-    `with_std` adds the standard deviation, if the result has a spread.
+    `with_std` adds the standard deviation, if the result has one.
     """
     text = show_score(result, metric) if with_std else f"{result.mean(metric):z.3f}"
     return Cell(text, bold, caveats.signs(result, caveats.OF_SCORES))
 
 
 def seconds_cell(result: Result) -> Cell:
-    """Return a table cell with the seconds that a run took to learn the affinity.
+    """Return a table cell with the seconds that a run took to learn its affinity matrix.
 
-    A run that was reused from the reference results gets a dash.
+    A run that was copied from the results shipped with etlbench has no time, and gets a dash.
     """
     if result.record.reused:
         return MISSING
@@ -180,11 +190,13 @@ def seconds_cell(result: Result) -> Cell:
 def score_row(result: Result, rivals: Sequence[Result], *, with_std: bool) -> Row:
     """Return six table cells with a result's scores in the paper's metrics.
 
-    A score is bold if it equals the best score of the `rivals`, to three decimals. The scores of a
-    collapsed result are never bold. `with_std` adds the standard deviations.
+    A score is bold if it equals the best score among the results `rivals`, to three decimals. A
+    collapsed result (one that found no clusters) is never bold. `with_std` adds the standard
+    deviations.
     """
 
     def is_best(metric: str) -> bool:
+        """Return whether the result has the best score in this metric, to three decimals."""
         best = best_of(rivals, metric) or result
         return not result.collapsed and round(result.mean(metric), 3) == round(best.mean(metric), 3)
 
@@ -195,7 +207,7 @@ def score_row(result: Result, rivals: Sequence[Result], *, with_std: bool) -> Ro
 
 
 def show_seeds(results: Sequence[Result]) -> str:
-    """Return the number of seeds that the results have as text, such as "20" or "5 or 20"."""
+    """Return a text that says how many seeds the results used, such as "20" or "5 or 20"."""
     counts = {record.seeds for result in results for record in result.records}
     return " or ".join(map(str, sorted(counts)))
 
@@ -212,7 +224,10 @@ def protocol_note(results: Sequence[Result]) -> str:
 
 
 def unequal_starts(results: Sequence[Result]) -> list[str]:
-    """Return notes on the methods that have another number of k-means starts than the rest."""
+    """Return table notes that give each method's number of k-means starts, if the numbers differ.
+
+    A method that runs its own k-means with several starts always gets a note.
+    """
     by_starts, notes = _by_starts(results), own_kmeans_notes(results)
     if len(by_starts) > 1:
         each = (f"{count} for {', '.join(by_starts[count])}" for count in sorted(by_starts))
@@ -221,7 +236,10 @@ def unequal_starts(results: Sequence[Result]) -> list[str]:
 
 
 def _by_starts(results: Sequence[Result]) -> dict[int, list[str]]:
-    """Return the names of the methods that end in k-means, grouped by their number of starts."""
+    """Return a dict from a number of k-means starts to the names of the methods with that number.
+
+    Methods that assign the clusters themselves are left out.
+    """
     by_starts: dict[int, list[str]] = {}
     for result in results:
         if result.records and not result.record.assigns_labels:
@@ -261,7 +279,10 @@ def missing_notes(data: DataFacts) -> list[str]:
 
 
 def _size_note(data: DataFacts, entry: Entry) -> str:
-    """Return a note that compares the size of a user's file with the size that the paper gives."""
+    """Return a note that compares a user's copy of a data set with the paper's description.
+
+    The note compares the numbers of samples, classes and views. `entry` has the paper's numbers.
+    """
     theirs = entry.papers_size
     ours = {"samples": data.n_samples, "classes": data.n_classes, "views": len(data.dims)}
     differences = [

@@ -75,9 +75,10 @@ class Plot:
 
 @contextmanager
 def _titled(figure: Figure) -> Iterator[Bbox]:
-    """Add a title above the figure until the `with` block ends, and yield the enlarged box.
+    """Show a title above the figure for the duration of a `with` block.
 
-    The title is the figure's label. The box encloses the figure and the title, in inches.
+    The text comes from `figure.get_label()`. Yield the bounding box around the figure and its
+    title, in inches.
     """
     width, height = figure.get_size_inches()
     characters = int(width * 72 / (0.58 * LABEL_POINTS))

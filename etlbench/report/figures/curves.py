@@ -20,10 +20,11 @@ MARKERS = "osD^vPX"
 
 
 def curve_plots(curves: Curves) -> Iterator[Plot]:
-    """Yield the figures of a `compare --vary` experiment for one metric.
+    """Yield the plots of a `compare --vary` experiment, which damages the data on purpose.
 
-    The first figure shows the scores at each level. If the number of samples was varied, the
-    experiment's first metric also gets a figure of the seconds for each data set.
+    The first plot shows one metric's scores against the level of damage, such as the strength of
+    noise. If the number of samples was varied, plots of the running time follow, but only when
+    `curves` is for the experiment's first metric.
     """
     yield _score_plot(curves)
     if curves.kind == "samples" and curves.metric == curves.experiment.metrics[0]:
@@ -31,7 +32,10 @@ def curve_plots(curves: Curves) -> Iterator[Plot]:
 
 
 def _score_plot(curves: Curves) -> Plot:
-    """Return a figure of each method's score at each level, with a panel for each data set."""
+    """Return a plot of each method's score against the level of damage, such as added noise.
+
+    The plot has a panel for each data set.
+    """
     ranking, metric = curves.highest, METRICS[curves.metric].title
     title = f"{metric} against {LEVELS[curves.kind]}, {conditions(ranking)}"
     count = len(ranking.titles)
@@ -82,7 +86,10 @@ def _styles() -> Iterator[dict[str, Any]]:
 
 
 def _show_levels(axes: Any, curves: Curves) -> None:
-    """Label the x axis with the levels, on a log scale if the levels are numbers of samples."""
+    """Label the x axis with the values that `--vary` tried, such as the strengths of noise.
+
+    The axis gets a log scale if the values are numbers of samples.
+    """
     if curves.kind == "samples":
         axes.set_xscale("log")
         axes.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)

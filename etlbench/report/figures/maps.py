@@ -28,8 +28,9 @@ MOST_NAMED = 20
 def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
     """Yield a figure for each data set of a comparison, with each method's embedding in 2-D.
 
-    The figure shows the first permutation of the samples. `folder` holds the embeddings that --keep
-    saved. A data set without a saved embedding gets no figure.
+    An embedding is the set of points on which k-means is run. If a method ran on several shuffles
+    of the samples, the first is shown. `folder` holds the embeddings that the option --keep saved.
+    A data set without a saved embedding gets no figure.
     """
     for index, title in enumerate(ranking.titles):
         runs = {}
@@ -51,7 +52,8 @@ def maps_plots(ranking: Ranking, folder: Path) -> Iterator[Plot]:
 def _plot(name: str, title: str, runs: Mapping[str, KeptArrays]) -> Plot:
     """Return a figure with a scatter plot of each run's embedding of one data set.
 
-    `title` is the data set's title, and the keys of `runs` are the panels' headings.
+    `name` is the figure's file name, and `title` is the data set's title. `runs` maps each panel's
+    heading to the saved arrays of a run, which include the embedding.
     """
     title = f"Each method's embedding of {title}, coloured by class"
     figure, panels = canvas(title, len(runs), 2.0 if len(runs) > 2 else 3.0, columns=4)
@@ -77,7 +79,8 @@ def _plot(name: str, title: str, runs: Mapping[str, KeptArrays]) -> Plot:
 def _in_the_plane(embedding: Array) -> Array:
     """Return 2-D coordinates for the rows of an embedding, in which neighbours lie together.
 
-    The rows must be in random order. Otherwise ties between neighbours would follow the classes.
+    Pass the rows in random order. Ties between equally near neighbours are broken by row order, so
+    rows that are sorted by class would make the classes look better separated.
     """
     centred = embedding - embedding.mean(axis=0)
     graph = neighbour_graph(nearest_neighbours([centred], min(NEIGHBOURS, len(centred) - 1)))

@@ -53,10 +53,10 @@ def rank_diagram(ranking: Ranking, tests: RankTests) -> Plot:
 
 
 def _bars(tests: RankTests, ranked: list[int]) -> list[list[int]]:
-    """Return, for each bar of the diagram, the indices of the methods that the bar joins.
+    """Return the groups of methods that do not differ significantly, as lists of indices.
 
-    `ranked` has the methods' indices, best first. With a control method there is at most one bar,
-    because only the pairs that include the control were tested.
+    The rank diagram joins each group with a bar. `ranked` has the methods' indices, best first. If
+    all methods were tested only against one control method, there is at most one group.
     """
     if tests.control is None:
         return [ranked[first : last + 1] for first, last in tests.cliques(ranked)]

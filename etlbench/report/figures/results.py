@@ -33,7 +33,8 @@ MARKERS, NAMED_OUTLIERS = "osD^vPX<>*", 3
 def audit_plot(data_set: DataResults, audit: Sequence[AuditedMethod], suffix: str = "") -> Plot:
     """Return a bar chart of each audited method's NMI in each order of the samples.
 
-    `suffix` is added to the figure's file name.
+    An audit runs each method on the samples in file order and shuffled. `suffix` is added to the
+    figure's file name.
     """
     figure, (axes,) = canvas(f"Sample order on {data_set.title}", is_wide=len(audit) > 3)
     _draw_audit(axes, audit, stage_names(audit))
@@ -58,7 +59,10 @@ def audits_plot(name: str, audits: Mapping[str, Sequence[AuditedMethod]]) -> Plo
 
 
 def _draw_audit(axes: Any, audit: Sequence[AuditedMethod], names: Sequence[str]) -> None:
-    """Draw a group of NMI bars for each audited method. `names` labels the bars of a group."""
+    """Draw a group of NMI bars for each method, with a bar for each order of the samples.
+
+    `names` has the legend's text for each bar of a group, such as "Shuffled".
+    """
     for stage, (name, colour) in enumerate(zip(names, COLOURS, strict=False)):
         bars = []
         for index, audited in enumerate(audit):
@@ -96,9 +100,10 @@ def convergence_plot(name: str, runs: Sequence[tuple[DataResults, Record]]) -> P
 
 
 def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
-    """Yield a figure of the objective at each iteration, for each method that recorded it.
+    """Yield a plot of the objective function against the iteration, for each method.
 
-    A figure has a panel for each data set. All curves of one figure come from the same command.
+    Methods that did not record their objective get no plot. A plot has a panel for each data set.
+    Runs that were started by different etlbench commands get separate plots.
     """
     curves: dict[tuple[str, str, str], dict[tuple[DataKey, str], Result]] = {}
     for experiment in experiments:
@@ -126,7 +131,8 @@ def objective_plots(experiments: Iterable[Experiment]) -> Iterator[Plot]:
 def _draw_curves(axes: Any, record: Record, names: Sequence[str]) -> None:
     """Draw the curves that a run recorded, such as its objective, against the iteration.
 
-    `names` lists the curves of all panels, so that a curve has the same style in every panel.
+    `names` lists the curve names of the whole figure. A name's index in that list sets the curve's
+    colour and line style, so that all panels match.
     """
     for name, curve in record.named_curves.items():
         index = names.index(name) if record.curves else 0
@@ -180,8 +186,8 @@ def confusion_plot(data_set: DataResults, records: Sequence[Record]) -> Plot:
 def overview_plot(runs: Sequence[tuple[DataResults, Result]]) -> Plot:
     """Return a scatter plot of each run's measured NMI against its published NMI.
 
-    The marker shows the method, and the colour shows the data set. A run without a verdict has a
-    hollow marker.
+    The marker shows the method, and the colour shows the data set. The marker is hollow if the run
+    did not use the paper's features and settings.
     """
     figure, (axes,) = canvas("NMI of each method, measured against published", height=3.1)
     axes.axline((0, 0), slope=1, color="0.6", linewidth=1)
@@ -240,5 +246,5 @@ def shortened(name: str) -> str:
 
 
 def _panel_name(record: Record) -> str:
-    """Return the method's name for a panel's title, with a remark if the run collapsed."""
+    """Return the method's name as a panel's title, with "(collapsed)" if it found no clusters."""
     return plain(record.label) + (" (collapsed)" if record.collapsed else "")

@@ -43,7 +43,10 @@ class FigureSaver:
         self._running: list[Iterator[Path]] = []
 
     def start(self, plots: Sequence[Plot]) -> None:
-        """Start to save the figures that have changed."""
+        """Start to save those `plots` that differ from the files already in the folder.
+
+        The saving may continue in other processes. Call `finish` to wait for it.
+        """
         self._fingerprints |= {plot.name: _fingerprint(plot, self._code) for plot in plots}
         changed = [plot for plot in plots if self._drawn.get(plot.name) != self._entry(plot.name)]
         if len(changed) < FEWEST_FOR_PROCESSES or thread_count() == 1:
@@ -55,7 +58,10 @@ class FigureSaver:
         self._running.append(pool(delayed(_save_in_worker)(plot, self.folder) for plot in changed))
 
     def finish(self) -> None:
-        """Wait until all figures are saved, and store what each was drawn from."""
+        """Wait until all figures are saved, and store a hash of each figure's contents.
+
+        A later report uses the hashes to skip the figures that have not changed.
+        """
         for saved in self._running:
             list(saved)
         if self._fingerprints:
@@ -63,7 +69,10 @@ class FigureSaver:
             write_text(self.folder / DRAWN, json.dumps(self._drawn, indent=1))
 
     def _entry(self, name: str) -> list[str | None]:
-        """Return a figure's fingerprint, and the digests of its two files as they are now."""
+        """Return three hashes: of the named figure's contents, its PDF file and its PNG file.
+
+        A file that does not exist gives None.
+        """
         files = (self.folder / f"{name}.{suffix}" for suffix in ("pdf", "png"))
         digests = [digest(file) if file.is_file() else None for file in files]
         return [self._fingerprints[name], *digests]
@@ -76,7 +85,10 @@ def _save_in_worker(plot: Plot, folder: Path) -> Path:
 
 
 def _read_drawn(folder: Path) -> dict[str, Any]:
-    """Return the entries of the file `DRAWN`, or {} if that file is missing or damaged."""
+    """Return the stored hashes of the figures that were saved in `folder`, by figure name.
+
+    The hashes are in the file .drawn. Return {} if that file is missing or damaged.
+    """
     try:
         return dict(json.loads((folder / DRAWN).read_bytes()))
     except (OSError, ValueError, TypeError):
@@ -91,10 +103,10 @@ def _drawing_code() -> bytes:
 
 
 def _fingerprint(plot: Plot, code: bytes) -> str:
-    """Return a digest of a figure's data, text and style, and of the drawing code `code`.
+    """Return a hash that changes if a figure's data, text or style changes.
 
-    The digest is computed from a pickle of the figure. Equal figures may have different pickles,
-    but then the figure is only drawn again needlessly.
+    `code` identifies the version of the drawing code, and is hashed too. Equal figures may get
+    different hashes, which only causes a needless redraw.
     """
     _PicklerWithoutAddresses(content := io.BytesIO()).dump(plot)
     return hashlib.sha256(code + content.getvalue()).hexdigest()
@@ -104,7 +116,11 @@ class _PicklerWithoutAddresses(pickle.Pickler):
     """A pickler that leaves memory addresses out of a figure, as they differ in every process."""
 
     def reducer_override(self, item: Any) -> Any:
-        """Pickle a Matplotlib transform without its parents, whose keys are memory addresses."""
+        """Tell pickle to leave the links to parent objects out of a Matplotlib transform.
+
+        Those links contain memory addresses, so equal figures would give different bytes. Any other
+        `item` is pickled as usual.
+        """
         if not isinstance(item, TransformNode):
             return NotImplemented
         return type(item), (), vars(item) | {"_parents": None}

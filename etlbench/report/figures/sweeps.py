@@ -19,7 +19,10 @@ HEAT_MAP_KEY = "Boxed: the best, chosen by the labels. ×: collapsed."
 
 
 def sweep_plot(sweep: Sweep) -> Plot:
-    """Return the figure of one sweep: a heat map for two parameters, and otherwise score curves."""
+    """Return a plot of the scores of a sweep, which tries several values of some parameters.
+
+    A sweep over two parameters gives a heat map. Any other sweep gives curves.
+    """
     if len(sweep.keys) == 2:
         return _heat_map(sweep)
     figure, (axes,) = canvas(sweep_title(sweep))
@@ -29,10 +32,10 @@ def sweep_plot(sweep: Sweep) -> Plot:
 
 
 def panels_plot(sweeps: Sequence[Sweep]) -> Plot:
-    """Return a figure like the paper's Figs. 5 and 6, with a panel for each data set's sweep.
+    """Return a figure of the scores against one parameter, with a panel for each data set.
 
-    All sweeps must vary the same parameter of one method, either λ or the σ ratio. A dotted line
-    marks the paper's value.
+    The figure is like the paper's Figs. 5 and 6. All sweeps must vary the same parameter of one
+    method, either λ or the σ ratio. A dotted line marks the paper's value.
     """
     (key,), label = sweeps[0].keys, shared_label([sweep.points[0] for sweep in sweeps])
     title = f"{label}'s scores against {AXIS_NAMES[key]}"

@@ -32,7 +32,10 @@ def tuning_plots(rankings: Sequence[Ranking]) -> Iterator[Plot]:
 
 
 def _plot(ways: list[Ranking]) -> Plot:
-    """Return a dot plot of each method's mean score, with a marker for each way of tuning."""
+    """Return a dot plot of each method's mean score, with a marker for each way of tuning.
+
+    `ways` has one comparison for each way, such as the defaults or tuning with the true labels.
+    """
     first, metric = ways[0], METRICS[ways[0].metric].title
     means = {way.tune: dict(zip(way.methods, way.mean_scores, strict=True)) for way in ways}
     rising = np.argsort(first.mean_scores, kind="stable")

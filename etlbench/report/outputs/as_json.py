@@ -24,7 +24,10 @@ def json_of(experiments: Sequence[Experiment]) -> Any:
 
 
 def _audit_rows(audit: Experiment) -> list[dict[str, Any]]:
-    """Return a JSON row for each run of an audit, with the verdict on the run's method."""
+    """Return a dictionary for each run of an audit, for the JSON output.
+
+    Each also has the audit's verdict on whether the run's method depends on the sample order.
+    """
     verdicts = {
         audited.in_file_order.method: audit_verdict(audited)
         for audited in audited_methods(audit)

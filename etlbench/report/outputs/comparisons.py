@@ -19,9 +19,10 @@ from etlbench.report.tables.tuning import settings_table
 
 
 def comparison_outputs(experiment: Experiment, folder: Path | None) -> Outputs:
-    """Return the tables and figures of a comparison.
+    """Return the tables and plots of a comparison of methods.
 
-    `folder` holds the files that --keep saved. If it is None, the embeddings are not drawn.
+    `folder` holds the embeddings that the option --keep saved for plotting. If `folder` is None,
+    the embeddings are not plotted.
     """
     outputs = Outputs()
     if experiment.kind == "vary":
@@ -36,9 +37,10 @@ def comparison_outputs(experiment: Experiment, folder: Path | None) -> Outputs:
 
 
 def _add_rankings(outputs: Outputs, experiment: Experiment, folder: Path | None) -> Ranking:
-    """Add each metric's table and tests to `outputs`, and return the first metric's ranking.
+    """Add a comparison's tables of scores, significance tests and running times to `outputs`.
 
-    The table of seconds is added too, and so are the figures of any embeddings that were saved.
+    Plots of the ranks, and of any embeddings saved in `folder`, are added too. Return the ranking
+    of the methods by the experiment's first metric.
     """
     rankings = [Ranking(experiment, metric) for metric in experiment.metrics]
     first = rankings[0]
@@ -67,7 +69,8 @@ def _add_rankings(outputs: Outputs, experiment: Experiment, folder: Path | None)
 def _add_curves(outputs: Outputs, experiment: Experiment) -> Ranking:
     """Add the tables and figures of `compare --vary` to `outputs`.
 
-    They show the scores at each level of the damage. Return the ranking at the highest level.
+    They show the scores at each level of deliberate damage to the data, such as added noise. Return
+    the ranking of the methods at the highest level, by the first metric.
     """
     from etlbench.report.figures.curves import curve_plots
 

@@ -26,8 +26,8 @@ from etlbench.report.tables.sweep import sweep_table
 def unnamed_outputs(experiments: Sequence[Experiment], folder: Path) -> Outputs:
     """Return the tables and figures of a command that was run without --name.
 
-    Their file names are made from their contents, such as the data set and the order. `folder` is
-    the results folder.
+    Each table or figure gets a file name that describes it, for example by the data set and the
+    order of the samples. `folder` is the results folder.
     """
     if experiments[0].is_comparison:
         outputs = _comparison(experiments[0], folder)
@@ -47,10 +47,11 @@ def unnamed_outputs(experiments: Sequence[Experiment], folder: Path) -> Outputs:
 
 
 def named_outputs(named: NamedExperiment, folder: Path | None) -> Outputs:
-    """Return the tables and figures of a named experiment, whose files all start with that name.
+    """Return the tables and plots of an experiment that was named by --name or in a study file.
 
-    The experiment gets one main table, however many data sets it has. `folder` holds the files that
-    --keep saved. If it is None, the embeddings are not drawn.
+    All file names start with the experiment's name. The experiment gets one main table, however
+    many data sets it has. `folder` holds the embeddings that --keep saved. If `folder` is None, the
+    embeddings are not plotted.
     """
     if named.parts[0].is_comparison:
         outputs = _comparison(named.parts[0], folder)
@@ -78,9 +79,10 @@ def save_named(outputs: Outputs, named: NamedExperiment, folder: Path) -> None:
 
 
 def _is_output_of(file_name: str, named: NamedExperiment) -> bool:
-    """Return whether a file name can belong to one of the experiment's tables or figures.
+    """Return whether a file name looks like a table or a figure of the experiment `named`.
 
-    The name comes from a stored list, so it is checked before the file is deleted.
+    The name must start with the experiment's name, have a known extension, and contain no folder.
+    This check keeps unrelated files from being deleted as outdated.
     """
     path = Path(file_name)
     is_beside = path.name == file_name and file_name.startswith(named.name)
@@ -88,14 +90,17 @@ def _is_output_of(file_name: str, named: NamedExperiment) -> bool:
 
 
 def _comparison(experiment: Experiment, folder: Path | None) -> Outputs:
-    """Return a comparison's tables and figures, importing their slow module only now."""
+    """Return the tables and plots of a comparison of methods.
+
+    `folder` holds any saved embeddings to plot. This wrapper delays a slow import until needed.
+    """
     from etlbench.report.outputs.comparisons import comparison_outputs  # slow to import
 
     return comparison_outputs(experiment, folder)
 
 
 def _table(experiment: Experiment, suffix: str = "") -> Table | None:
-    """Return the table of a run, a sweep or an audit.
+    """Return the table of scores for an experiment of the command `run`, `sweep` or `audit`.
 
     A sweep or an audit without any score gives None. `suffix` is added to the table's file name.
     """
@@ -127,10 +132,10 @@ def _add_plot(outputs: Outputs, experiment: Experiment, suffix: str = "") -> Non
 
 
 def _stacked_parts(named: NamedExperiment) -> Outputs:
-    """Return one table and at most one figure for a whole named run, sweep or audit.
+    """Return one table and at most one plot for a named `run`, `sweep` or `audit` experiment.
 
-    Such an experiment has a part for each data set, and in a sweep for each method too. The parts'
-    tables are placed one below the other.
+    The experiment has a part for each data set, and in a sweep for each method too. The tables of
+    these parts are joined, one below the other.
     """
     outputs = Outputs()
     tables = [(part, table) for part in named.parts if (table := _table(part))]
@@ -155,9 +160,9 @@ def _stacked_parts(named: NamedExperiment) -> Outputs:
 
 
 def _row_names(parts: Sequence[Experiment]) -> list[tuple[str, ...]]:
-    """Return the names that identify each part of an experiment in a combined table.
+    """Return the row heading of each of `parts`, for a table that combines their results.
 
-    A part is named by its data set, and in a sweep also by its method.
+    A heading is (data set,), or (data set, method) in a sweep.
     """
     data_sets = list(dict.fromkeys(part.results[0].data for part in parts))
     titles = disambiguated(
@@ -176,7 +181,10 @@ def _row_names(parts: Sequence[Experiment]) -> list[tuple[str, ...]]:
 
 
 def _title_of_all(parts: Sequence[Experiment]) -> str:
-    """Return the title of the table that combines all parts of a run, a sweep or an audit."""
+    """Return the title of a table that combines one experiment's results on several data sets.
+
+    `parts` holds those results, which come from the command `run`, `sweep` or `audit`.
+    """
     order = parts[0].results[0].arrangement.phrase
     if parts[0].kind == "sweep":
         keys = dict.fromkeys(key for part in parts for key in part.swept)
@@ -185,7 +193,11 @@ def _title_of_all(parts: Sequence[Experiment]) -> str:
 
 
 def _add_panels(outputs: Outputs, name: str, parts: list[Experiment], titles: list[str]) -> None:
-    """Add one figure with a panel for each of several sweeps or audits."""
+    """Add to `outputs` one figure with a panel for each sweep or audit in `parts`.
+
+    `name` is the figure's file name, and `titles` has the panel titles for audits. Nothing is added
+    if the parts come from the command `run`.
+    """
     if parts[0].kind == "run":
         return
     from etlbench.report.figures.results import audits_plot  # Matplotlib is slow to import
@@ -209,13 +221,19 @@ def _add_objectives(outputs: Outputs, experiments: Sequence[Experiment]) -> None
 
 
 def _add_latex_names(outputs: Outputs, experiments: Sequence[Experiment]) -> None:
-    """Give each table the LaTeX names that the experiments declare for their methods."""
+    """Tell each table in `outputs` how to write the methods' names in LaTeX.
+
+    The user gave these spellings with the key `latex` in a config or a study file.
+    """
     for table in outputs.tables + outputs.details:
         table.latex_names = latex_names_in(experiments)
 
 
 def _scored_data(experiment: Experiment, suffix: str = "") -> DataResults | None:
-    """Return the results of a sweep or an audit on its data set, or None if no run has a score."""
+    """Return the results of a sweep or an audit on its data set, or None if no run has a score.
+
+    `suffix` will be added to the file names of the tables and figures made from these results.
+    """
     for result in experiment.results:
         if not result.failure:
             return DataResults(result.facts, [experiment], suffix)
@@ -223,9 +241,9 @@ def _scored_data(experiment: Experiment, suffix: str = "") -> DataResults | None
 
 
 def _suffix_for(data: DataKey, folder: Path) -> str:
-    """Return a suffix for file names that distinguishes a user's data sets with the same name.
+    """Return a suffix for file names, to tell apart two user data sets that have the same name.
 
-    The suffix is empty for the first such data set in the results folder.
+    The data set that was stored first in the results folder gets "". A later one gets a short code.
     """
     if not data.origin:
         return ""

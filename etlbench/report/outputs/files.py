@@ -40,8 +40,9 @@ class Outputs:
     def save(self, folder: Path) -> list[str]:
         """Write the tables and figures into `folder`, and return the names of the files.
 
-        Each table is written as Markdown and CSV, and as LaTeX if it is listed in `in_latex`. Each
-        figure is written as PNG and PDF. Outdated files are deleted.
+        Each table is written as Markdown and CSV, and as LaTeX if it is listed in `self.in_latex`.
+        Each figure is written as PNG and PDF. The files in `self.outdated` are deleted, unless they
+        were just written again.
         """
         saved = []
         for table in map(with_legend, self.tables + self.details):

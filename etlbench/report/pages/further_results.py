@@ -90,12 +90,15 @@ def further_results_page(
 
 
 def _has_published(experiment: Experiment) -> bool:
-    """Return whether the experiment is a `run` on a data set that has published scores."""
+    """Return whether this is an `etlbench run` experiment on a data set with published scores."""
     return experiment.kind == "run" and bool(papers_entry(experiment.results[0].data))
 
 
 def _named(named: NamedExperiment, folder: Path, draw: WantedFigures) -> Section:
-    """Return the report section of a named experiment, with all its tables and figures."""
+    """Return the report section for an experiment that was named by --name or in a study file.
+
+    `folder` is the results folder, and `draw` says whether to include the plots.
+    """
     outputs = named_outputs(named, folder)
     tables = outputs.tables + outputs.details
     for table in tables[:1]:
@@ -105,10 +108,10 @@ def _named(named: NamedExperiment, folder: Path, draw: WantedFigures) -> Section
 
 
 def _runs(others: ReportContents, everything: ReportContents) -> Iterator[Table]:
-    """Yield a table of the `run` results for each data set of `others` in each order.
+    """Yield a table of `etlbench run` scores for each data set and each order of the samples.
 
-    The rows come from `everything`, so on the paper's data sets the other methods appear beside the
-    paper's methods.
+    `others`, the results that go beyond the paper, decides which tables there are. The rows come
+    from `everything`, the whole report, so that the paper's methods appear too.
     """
     for data_set in others.data_sets:
         for arrangement in data_set.arrangements():
@@ -118,10 +121,10 @@ def _runs(others: ReportContents, everything: ReportContents) -> Iterator[Table]
 
 
 def _comparisons(rankings: list[Ranking], draw: WantedFigures) -> Section:
-    """Return the section with the tables and figures of the given comparisons.
+    """Return the report section with the tables and plots of the given comparisons of methods.
 
-    The comparisons in the first order are shown openly. That order is the shuffled one, if it was
-    run. Each other order gets a collapsible section.
+    The comparisons are grouped by the order of the samples. The first group, which is the shuffled
+    order if that was run, is always visible. Each other group opens on a click.
     """
     by_order: dict[str, list[Ranking]] = {}
     for ranking in rankings:
@@ -136,7 +139,10 @@ def _comparisons(rankings: list[Ranking], draw: WantedFigures) -> Section:
 
 
 def _maps(contents: ReportContents, draw: WantedFigures) -> list[Plot]:
-    """Return the figures of the embeddings, for the comparisons that were run with --keep."""
+    """Return 2-D scatter plots of the embeddings that comparisons saved with the option --keep.
+
+    The list is empty if `draw` asks for no plots.
+    """
     firsts = [
         ranking for ranking in contents.rankings if ranking.metric == ranking.experiment.metrics[0]
     ]
@@ -197,7 +203,10 @@ def _varied(all_curves: Sequence[Curves], draw: WantedFigures) -> Section:
 
 
 def _details(data_set: DataResults, draw: WantedFigures) -> Section:
-    """Return a data set's section of details: runs with other settings, audits and sweeps."""
+    """Return a report section with a data set's audits, sweeps and runs with unusual settings.
+
+    `draw` says whether the section gets plots as well as tables.
+    """
     tables = [variation_table(data_set)]
     tables += [
         audit_table(data_set, audit, suffix) for suffix, audit in audits_of(data_set).items()
@@ -218,9 +227,10 @@ def _detail_plots(data_set: DataResults) -> Iterator[Plot]:
 
 
 def _best_with_confusion(data_set: DataResults) -> list[Record]:
-    """Return the records with the highest NMI, among the records that have a confusion matrix.
+    """Return a data set's runs with the highest NMI, among those that have a confusion matrix.
 
-    At most `BEST_CONFUSIONS` records are returned, all from the first order that has runs.
+    At most `BEST_CONFUSIONS` runs are returned. All have the same order of the samples, which is
+    file order if that was run.
     """
     arrangements = data_set.arrangements()
     runs = data_set.main(arrangements[0]).values() if arrangements else []

@@ -97,12 +97,19 @@ def papers_page(
 
 
 def _shown(papers: ReportContents) -> list[DataResults]:
-    """Return the edition that the main tables show, for each data set that has results."""
+    """Return, for each of the paper's data sets, the results that the main tables show.
+
+    A data set may have results on several editions (files of features), but only one is shown. A
+    data set without results is left out.
+    """
     return [covered.data_set for covered in papers.coverage if covered.data_set]
 
 
 def _figures(shown: list[DataResults], samples: Mapping[str, Sequence[Array]]) -> Iterator[Plot]:
-    """Yield our versions of the paper's Figs. 3 to 8, leaving out any figure that has no data."""
+    """Yield our versions of the paper's Figs. 3 to 8, leaving out any figure that has no data.
+
+    `shown` has each data set's results, and `samples` maps a data set's title to example pictures.
+    """
     if samples:
         yield replace(samples_plot(samples), number="Fig. 3")
     for data_set in shown:
@@ -144,10 +151,10 @@ def _confusion_plot(data_set: DataResults) -> Plot | None:
 
 
 def _details(data_set: DataResults, draw: WantedFigures, *, is_shown: bool) -> Section:
-    """Return the section with the further tables and figures of one edition of a data set.
+    """Return the report section with the extra tables and plots for one data set's results.
 
-    `is_shown` says that the page's main tables and figures show this edition. The section then does
-    not repeat those figures.
+    `is_shown` says that these results also appear in the page's main tables and plots, which the
+    section then does not repeat. `draw` says whether to include plots.
     """
     title = f"{data_set.title} beside the paper"
     tables = [

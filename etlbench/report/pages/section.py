@@ -44,12 +44,14 @@ class Section:
     collapsible_sections: list["Section"] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        """Drop the tables that have no rows, and the empty subsections."""
         self.tables = [table for table in self.tables if table.rows]
         self.collapsible_sections = [
             collapsible for collapsible in self.collapsible_sections if collapsible
         ]
 
     def __bool__(self) -> bool:
+        """Return whether the section has any table, plot or subsection."""
         return bool(self.tables or self.plots or self.collapsible_sections)
 
     def walk(self) -> Iterator["Section"]:
@@ -74,11 +76,15 @@ class Page:
     overview: Plot | None = None
 
     def __post_init__(self) -> None:
+        """Drop the empty sections."""
         self.sections = [section for section in self.sections if section]
 
     @property
     def introduction(self) -> str:
-        """The opening sentences, which count the records and say which numbers were measured."""
+        """The page's opening sentences, which say how many stored runs the page is based on.
+
+        They also say that every number was measured, unless it is marked as published.
+        """
         made = f"Made by etlbench from {counted(self.n_records, 'stored record')}."
         if not self.has_published:
             return f"{made} Every figure was measured."
@@ -94,7 +100,7 @@ class Page:
 
     @property
     def plots(self) -> list[Plot]:
-        """All figures of the page, including the overview and those in collapsible sections."""
+        """All plots of the page, including the overview plot and those in collapsible sections."""
         plots = [plot for section in self._nested() for plot in section.plots]
         return [self.overview, *plots] if self.overview else plots
 
@@ -104,9 +110,9 @@ class Page:
 
 
 def in_print(sections: Sequence[Section]) -> Iterator[Table | Plot]:
-    """Yield the sections' tables and figures that the Markdown and LaTeX reports show.
+    """Yield the tables and plots of `sections` that belong in the Markdown and LaTeX reports.
 
-    Those reports show every table, but no figure from a collapsible section.
+    Those reports show every table, but no plot from a collapsible section.
     """
     for section in sections:
         yield from section.tables
@@ -116,7 +122,7 @@ def in_print(sections: Sequence[Section]) -> Iterator[Table | Plot]:
 
 
 def curves_of(data_set: DataResults) -> list[Sweep]:
-    """Return the data set's sweeps that have enough points to be drawn as a curve."""
+    """Return the data set's parameter sweeps that tried enough values to be drawn as a curve."""
     return [sweep for sweep in sweeps_of(data_set) if len(sweep.points) >= CURVE_POINTS]
 
 
@@ -126,16 +132,19 @@ def sweep_tables(data_set: DataResults) -> Section:
 
 
 def traces(data_sets: Sequence[DataResults]) -> list[tuple[DataResults, Record]]:
-    """Return the records that hold ETLMSC's error at each iteration, each with its data set.
+    """Return (data set, record) for each run that stored ETLMSC's error at every iteration.
 
-    Only the runs in each data set's main table are considered.
+    Only each method's main run counts, and not its runs with other settings.
     """
     runs = [(data_set, run.record) for data_set in data_sets for run in data_set.main().values()]
     return [(data_set, record) for data_set, record in runs if record.error_bounds]
 
 
 def heat_maps(data_set: DataResults) -> list[Record]:
-    """Return the records in a data set's main table whose transition matrix is to be drawn."""
+    """Return the records of a data set's runs whose learned transition matrix can be plotted.
+
+    Only each method's main run counts, and only for the methods whose matrix the report shows.
+    """
     records = (run.record for run in data_set.main().values())
     return [record for record in records if record.known.shows_transitions and record.heat_map]
 

@@ -29,6 +29,7 @@ def as_markdown(table: Table) -> str:
     """Return a table as Markdown, with its heading above and its notes as a list below."""
 
     def show(cell: Cell) -> str:
+        """Return a cell as Markdown, with its emphasis and its footnote marks."""
         text = _markdown(cell.text)
         if cell.underlined:
             text = f"<ins>{text}</ins>"  # GitHub removes <u>
@@ -75,5 +76,5 @@ def csv_text(rows: Sequence[Sequence[object]]) -> str:
 
 
 def as_csv(table: Table) -> str:
-    """Return a table's header and cells as CSV text, without the cells' marks or the notes."""
+    """Return a table's header and cells as CSV text, without footnote marks or notes."""
     return csv_text([table.flat_header, *([cell.text for cell in row] for row in table.rows)])

@@ -29,7 +29,7 @@ _OPENING = [
 def _mark(signs: str) -> str:
     """Return the LaTeX for a cell's footnote marks, as a superscript that the user can hide.
 
-    The mark ×1 is left out, because the paper also uses one k-means start.
+    The mark "×1", which means one k-means start as in the paper, gives "".
     """
     if signs.strip() in ("", "×1"):
         return ""
@@ -37,7 +37,11 @@ def _mark(signs: str) -> str:
 
 
 def _note(text: str, table: Table) -> str:
-    """Return a table's note as LaTeX. Hiding the marks also hides a note that explains a mark."""
+    """Convert a note under `table` to LaTeX.
+
+    If the note explains a footnote mark, it is wrapped in the same macro as the marks. The user can
+    then hide both by redefining that macro.
+    """
     sign = re.match(r"(×n):|([^\w\s`✓↑↓]|Δ) ", text)
     body = "".join(
         rf"\texttt{{{as_latex(part)}}}" if is_code else as_latex(part, table.latex_names)
@@ -52,6 +56,7 @@ def _tabular(table: Table) -> list[str]:
     """Return the lines of the LaTeX `tabular` environment with a table's header and rows."""
 
     def show(cell: Cell) -> str:
+        """Return a cell as LaTeX, with its emphasis and its footnote marks."""
         text = as_latex(cell.text, table.latex_names).replace(" $\\pm$", r"\,$\pm$")
         text = re.sub(r"^-(?=\d)", "$-$", text)
         if cell.underlined:
@@ -59,10 +64,12 @@ def _tabular(table: Table) -> list[str]:
         return (rf"\textbf{{{text}}}" if cell.bold else text) + _mark(cell.mark)
 
     def heading(text: str) -> str:
+        """Return a column heading as LaTeX, with any footnote marks as a superscript."""
         marks = table.header_marks.get(text, "")
         return show(Cell(text.removesuffix(marks), mark=marks))
 
     def line(parts: Sequence[str]) -> str:
+        """Join the LaTeX of several cells into one table row."""
         return " & ".join(parts) + r" \\"
 
     columns = [
@@ -106,10 +113,10 @@ def _points(table: Table) -> float:
 
 
 def _floats(table: Table) -> list[list[Table]]:
-    """Split a table into pieces that fit on a page, and return the pieces of each LaTeX float.
+    """Split a table into pieces that fit on a page, and group the pieces by LaTeX float.
 
-    A wide table is split by columns, and a long table by rows. The last float is empty if the notes
-    need a float of their own.
+    Each inner list holds the pieces of one float (a `table` environment). A wide table is split by
+    columns, and a long table by rows. An empty last list is a float for the notes alone.
     """
     widths = [
         max(len(heading) + 1, min(width, table.wrap_at) if side == "left" else width - 1)

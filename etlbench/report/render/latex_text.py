@@ -129,7 +129,7 @@ def _escaped(text: str) -> str:
 
 @cache
 def _spelling(letter: str) -> str | None:
-    """Return one character as LaTeX; or None if pdflatex's fonts lack it."""
+    """Return the LaTeX code for one character, or None if pdflatex cannot typeset it."""
     if letter in _IN_TEXT or letter.isascii():
         return _IN_TEXT.get(letter, letter)
     if letter in _IN_MATHEMATICS:

@@ -42,7 +42,8 @@ def stacked(
 def _notes(tables: Mapping[tuple[str, ...], Table]) -> list[str]:
     """Return the notes of all the tables, without repeats.
 
-    A note that only some of the tables have starts with the keys of those tables.
+    Each key of `tables` names its table, such as by its data set. A note that only some tables have
+    is prefixed with their names, as in "COIL-20: ...".
     """
     tables_by_note: dict[str, list[str]] = {}
     for key, table in tables.items():

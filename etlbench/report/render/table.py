@@ -63,6 +63,7 @@ class Table:
     latex_names: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        """Drop the groups that have no rows."""
         self.groups = [group for group in self.groups if group]
 
     @property
@@ -117,8 +118,8 @@ class Table:
     def for_page(self, gap: float, room: float) -> list["Table"]:
         """Split the table by columns into tables that fit the width of an HTML page.
 
-        `room` is that width and `gap` is the space between columns, both in characters. Words and
-        headings may wrap. A table with `is_whole` set is not split.
+        `room` is that width and `gap` is the space between columns, both in characters. Text may
+        wrap within a cell. If `self.is_whole` is true, the table is returned in one piece.
         """
         return [self] if self.is_whole else self.in_blocks(self.wrapped_widths, gap, room)
 
@@ -133,7 +134,10 @@ class Table:
 
     @property
     def _above(self) -> list[str]:
-        """For each column, the spanning heading above it. The list is empty without `spans`."""
+        """For each column, the group heading that stands above the column's own heading.
+
+        The list is empty if the table has no group headings.
+        """
         return [text for text, width in self.spans for _ in range(width)]
 
     def with_columns(self, columns: list[int]) -> "Table":
@@ -155,5 +159,5 @@ def one_line(text: str) -> str:
 
 
 def code_spans(note: str) -> list[tuple[str, bool]]:
-    """Split a note at its backticks, and return each part with whether that part is code."""
+    """Split a table's note at its backticks, and return a pair (text, is_code) for each part."""
     return [(part, i % 2 == 1) for i, part in enumerate(re.split(r"`([^`]+)`", one_line(note)))]

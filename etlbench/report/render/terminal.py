@@ -66,6 +66,7 @@ def with_visible_bold(table: Table) -> Table:
     """
 
     def starred(cell: Cell) -> Cell:
+        """Return the cell with its text written as **text** if the cell is bold."""
         return cell._replace(text=f"**{cell.text}**") if cell.bold else cell
 
     groups = [[list(map(starred, row)) for row in group] for group in table.groups]
@@ -80,6 +81,7 @@ def _widths(table: Table, limit: int | None, room: int) -> list[int]:
     """
 
     def longest_word(text: str) -> int:
+        """Return the length of the longest word, but at most a third of the terminal's width."""
         return min(max(map(len, text.split()), default=1), room // 3)
 
     widths = []
@@ -92,7 +94,10 @@ def _widths(table: Table, limit: int | None, room: int) -> list[int]:
 
 
 def _overflows(blocks: list[Table], limit: int | None, room: int) -> bool:
-    """Return whether any block of a split table is wider than `room` characters."""
+    """Return whether any of the tables in `blocks` is wider than `room` characters.
+
+    Text columns wrap at about `limit` characters, or not at all if `limit` is None.
+    """
     return any(sum(w + GAP for w in _widths(b, limit, room)) - GAP > room for b in blocks)
 
 
@@ -100,9 +105,11 @@ def _body(table: Table, widths: list[int]) -> str:
     """Return a table's header and rows as text, with each column wrapped to its width."""
 
     def show(text: str, width: int) -> str:
+        """Return the text wrapped to lines of at most `width` characters."""
         return textwrap.fill(one_line(text), width) if len(text) > width else one_line(text)
 
     def styled(cell: Cell, width: int) -> str:
+        """Return a cell's text and footnote marks, wrapped to `width` and bold where needed."""
         text = show(cell.text + cell.mark, width)
         return click.style(text, bold=True) if cell.bold and sys.stdout.isatty() else text
 

@@ -10,7 +10,11 @@ from etlbench.report.render.table import Row, Table, cells
 
 
 def disagreement_table(pairs: Sequence[RunPair]) -> Table:
-    """Return the table of the runs that are missing, or whose fresh and stored scores differ."""
+    """Return a table of the runs whose newly computed scores differ from their stored scores.
+
+    Each pair holds the new and the stored version of one run. A run that lacks either is listed
+    too.
+    """
     rows = [row for pair in pairs if (row := _row(pair))]
     header = ["Experiment", "Data set", "Method", "Run", "Problem", "Stored", "Measured"]
     title = "Runs whose scores have moved or are missing"
@@ -19,7 +23,7 @@ def disagreement_table(pairs: Sequence[RunPair]) -> Table:
 
 
 def other_differences(pairs: Sequence[RunPair]) -> list[str]:
-    """Return a sentence for each difference between fresh and stored runs, apart from scores.
+    """Return sentences on how newly computed runs differ from stored runs, apart from the scores.
 
     The sentences cover library versions, the machine, the code, the data and the parameters.
     """
@@ -27,7 +31,7 @@ def other_differences(pairs: Sequence[RunPair]) -> list[str]:
 
 
 def agreement_summary(pairs: Sequence[RunPair], problems: Sequence[str]) -> tuple[bool, str]:
-    """Return whether the fresh scores match the stored scores, and a line that says so.
+    """Return whether newly computed scores match the stored scores, and a line that says so.
 
     `problems` has sentences about whole experiments that could not be checked. Any such problem
     fails the check, and so does having no scores at all.
@@ -42,7 +46,10 @@ def agreement_summary(pairs: Sequence[RunPair], problems: Sequence[str]) -> tupl
 
 
 def _row(pair: RunPair) -> Row | None:
-    """Return the table row of a run that is missing or has changed, or None if the scores agree."""
+    """Return a table row that compares a newly computed run with its stored version.
+
+    Return None if both versions exist and their scores agree.
+    """
     (fresh, stored), run = pair.records, pair.run
     names = cells(pair.name or "-", run.result.data.name, run.result.label, _describe(run))
     if not (fresh and stored):
@@ -56,9 +63,10 @@ def _row(pair: RunPair) -> Row | None:
 
 
 def _describe(run: StoredRun) -> str:
-    """Return a text that identifies a run among the runs of the same method and data set.
+    """Return a text that tells a run apart from others of the same method and data set.
 
-    The text gives the swept values, the order and the draw, and says if the run was tuned again.
+    The text gives any swept parameter values, the order of the samples, and the number of the
+    random shuffle or damage. It also says if an audit searched for new parameters for the run.
     """
     arrangement = run.outcome.arrangement
     parts = [wording.show_params(run.swept_values), arrangement.name or "file order"]
@@ -72,7 +80,7 @@ def _describe(run: StoredRun) -> str:
 
 
 def _why_missing(pair: RunPair) -> str:
-    """Return a few words on why the fresh run or the stored run has no scores."""
+    """Return a few words on why a run has no new scores or no stored scores to compare."""
     if not pair.fresh:
         return "not computed now"
     if not pair.fresh.outcome.record:
@@ -81,7 +89,10 @@ def _why_missing(pair: RunPair) -> str:
 
 
 def _differences(pair: RunPair) -> Iterator[str]:
-    """Yield a sentence for each difference between a fresh and a stored run, apart from scores."""
+    """Yield a sentence for each way in which a newly computed run differs from the stored run.
+
+    The sentences cover library versions, machine, code, data and parameters, but not the scores.
+    """
     fresh, stored = pair.records
     if not (fresh and stored):
         return

@@ -50,7 +50,11 @@ def all_metrics_table(rankings: Sequence[Ranking]) -> Table:
 
 
 def _block(ranking: Ranking) -> list[Row]:
-    """Return the rows of one metric: the data sets, their mean, and any wins, ties and losses."""
+    """Return the table rows for one metric, with a column for each method.
+
+    There is a row for each data set, and a row for their mean if there are several. If the methods
+    were tested against a control method, a last row gives its wins, ties and losses.
+    """
     rows = [[Cell(title), *_scores(ranking, index)] for index, title in enumerate(ranking.titles)]
     if len(rows) > 1:
         rows.append([Cell("Mean"), *_means(ranking)])
@@ -61,7 +65,7 @@ def _block(ranking: Ranking) -> list[Row]:
 
 
 def _scores(ranking: Ranking, data_index: int) -> Row:
-    """Return a cell with each method's score on the data set with this index."""
+    """Return a row with a cell for each method's score on the data set with this index."""
     row = []
     for results in ranking.grid:
         result = results[data_index]
@@ -78,7 +82,10 @@ def _scores(ranking: Ranking, data_index: int) -> Row:
 
 
 def _means(ranking: Ranking) -> Row:
-    """Return a cell with each method's mean score, marked * if a run had no valid score."""
+    """Return a row with a cell for each method's mean score over the data sets.
+
+    A mean is marked with * if one of the method's runs had no valid score.
+    """
     has_gap = ranking.is_incomplete
     row = [
         Cell(_percent(mean), mark="*" if is_partial else "")

@@ -16,10 +16,10 @@ _SIGNED = [caveats.COLLAPSED, caveats.LEARNED_NOTHING, caveats.OTHER_COUNT, cave
 
 
 def stage_names(audit: Sequence[AuditedMethod]) -> list[str]:
-    """Return the headings of an audit's five columns of scores.
+    """Return the five column headings of an audit, which tests the effect of the sample order.
 
-    The first three name the orders of the samples. The last two name the runs that were tuned on
-    shuffled samples and in file order.
+    They stand for file order, shuffled within classes, shuffled, shuffled with tuned parameters,
+    and file order with tuned parameters.
     """
     searched = {
         key for audited in audit if audited.retuned for key in chosen_params(audited.retuned)
@@ -30,7 +30,10 @@ def stage_names(audit: Sequence[AuditedMethod]) -> list[str]:
 
 
 def audit_label(audited: AuditedMethod) -> str:
-    """Return an audited method's name, with "(control)" added if it is the audit's control."""
+    """Return a method's name for an audit, with "(control)" added for the control method.
+
+    The control is a baseline that is known not to depend on the order of the samples.
+    """
     is_control = audited.in_file_order.known.is_control
     return f"{audited.label} (control)" if is_control else audited.label
 
@@ -74,13 +77,16 @@ def _finding(in_file_order: Result, shuffled: Result) -> str:
 
 
 def _figures(in_file_order: Result, shuffled: Result) -> str:
-    """Return a phrase with the NMI in both orders, and the difference that noise can explain."""
+    """Return a phrase with the NMI in file order and on shuffled samples.
+
+    The phrase also says how large a difference could be due to chance alone.
+    """
     scores = f"{in_file_order.mean('nmi'):.3f} in file order, {shuffled.mean('nmi'):.3f} shuffled"
     return f"NMI {scores} ({_noise(in_file_order, shuffled)})"
 
 
 def _noise(in_file_order: Result, shuffled: Result) -> str:
-    """Return a phrase that gives the largest difference in NMI that noise can explain."""
+    """Return a phrase that says how far the two results' NMI could differ by chance alone."""
     return f"noise explains up to {noise_margin(in_file_order, shuffled):.3f}"
 
 
@@ -96,8 +102,8 @@ def _with_setting(tuned: Result) -> str:
 def audit_table(data_set: DataResults, audit: Sequence[AuditedMethod], suffix: str = "") -> Table:
     """Return an audit's table, with each method's NMI and ACC in each order of the samples.
 
-    The notes give the verdict on each method. `suffix` names the config, if one command audited
-    several configs on the same data.
+    The notes say whether each method depends on the order. `suffix` is a config file's name, or "".
+    It is added to the title and the file name, to tell apart audits of the same data.
     """
     groups = [
         [
@@ -158,7 +164,11 @@ def _protocol(data_set: DataResults, audit: Sequence[AuditedMethod]) -> list[str
 
 
 def _search_note(audited: AuditedMethod) -> list[str]:
-    """Return at most one sentence, on whether and how an audited method was tuned again."""
+    """Return a sentence on the parameter search that an audit ran for a method after shuffling.
+
+    The sentence is in a list. Without a search, the list is empty, unless the method depends on the
+    sample order: the sentence then says that no search was run.
+    """
     search = audited.retuned.choice.search if audited.retuned else None
     if not search:
         was_due = audited.can_be_judged and audited.depends

@@ -16,16 +16,18 @@ from etlbench.report.render.table import Table, cells
 def check_table(figures: Sequence[CheckedFigure]) -> Table:
     """Return the table that compares measured scores with the published and the reference scores.
 
-    Each item of `figures` is one method's score in one metric. All must be on the same data set.
+    The reference scores are the results that come with etlbench. Each item of `figures` is one
+    method's score in one metric. All must be on the same data set.
     """
 
     def against(expected: float | None, measured: float) -> list[str]:
-        """Return the expected score and the measured score's difference from it, or two dashes."""
+        """Return two texts: `expected`, and `measured` minus `expected`. None gives two dashes."""
         return (
             ["-", "-"] if expected is None else [f"{expected:.3f}", f"{measured - expected:+z.3f}"]
         )
 
     def row(checked: CheckedFigure) -> list[str]:
+        """Return the texts of the row that compares one measured score with its expected values."""
         record, metric = checked.record, checked.metric
         measured = record.mean(metric)
         on_paper = checked.paper_verdict or "no verdict"

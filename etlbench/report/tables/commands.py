@@ -14,10 +14,10 @@ _HEADER = ["Experiment", "Data sets", "Command"]
 def study_tables(
     contents: ReportContents, *, papers: bool = True, others: bool = True
 ) -> list[Table]:
-    """Return a table for each study, which lists the study's experiments and any missing parts.
+    """Return a table for each study (a YAML file of experiments), with a row for each experiment.
 
-    `papers` includes the table of the paper's study, and `others` includes the tables of all other
-    studies.
+    A row also says what has not been run. If `papers` is true, the study that reproduces the paper
+    is included. If `others` is true, all other studies are included.
     """
     tables = []
     stored = {(named.study, named.name): named for named in contents.named}
@@ -36,9 +36,9 @@ def study_tables(
 
 
 def commands_table(contents: ReportContents) -> Table:
-    """Return the table of the commands that made the experiments outside any study.
+    """Return a table of the command lines that started the experiments not listed in a study file.
 
-    An experiment that was stored without its command is left out.
+    An experiment whose command line was not stored is left out.
     """
     by_command: dict[tuple[str, str], list[Experiment]] = {}
     in_studies = {id(part) for named in contents.named if named.study for part in named.parts}

@@ -36,8 +36,9 @@ FAIRNESS = [caveat for caveat in SIGNED if caveat is not caveats.REUSED]
 def comparison_table(ranking: Ranking) -> Table:
     """Return a comparison's main table for one metric, with a row for each method.
 
-    The columns give the score on each data set, the mean score, the mean rank and the seconds. With
-    a control method, a last column gives the control's wins, ties and losses.
+    The columns give the score on each data set, the mean score, the mean rank and the seconds. If
+    all methods are tested against one control method, a last column gives the control's wins, ties
+    and losses.
     """
     title = f"{METRICS[ranking.metric].title} of each method, {wording.conditions(ranking)}"
     header = ["Method", *ranking.titles, "Mean", "Mean rank", "Seconds"]
@@ -55,7 +56,8 @@ def comparison_table(ranking: Ranking) -> Table:
 def control_cells(ranking: Ranking) -> Row:
     """Return a cell for each method, with the control method's wins, ties and losses against it.
 
-    A cell is bold if the difference is significant. The control's own cell has a dash.
+    A cell is bold if the difference is significant. The control's own cell has a dash. The control
+    is the one method against which all others are tested. The cells count data sets.
     """
     row = []
     for index in range(len(ranking.methods)):
@@ -76,9 +78,10 @@ def control_note(ranking: Ranking) -> str:
 
 
 def marked_labels(ranking: Ranking) -> list[str]:
-    """Return the methods' names for a figure, with a remark where labels or sample order helped.
+    """Return the methods' names for a plot, with a remark on any unfair advantage.
 
-    The remarks are part of the names because a figure goes into a paper without the table's notes.
+    A remark says that the true labels helped to choose the method's settings, or that the order of
+    the samples may raise its score. An example is "ETLMSC (order helps)".
     """
     labels = []
     for label, row, helped in zip(
@@ -92,9 +95,10 @@ def marked_labels(ranking: Ranking) -> list[str]:
 
 
 def shared_signs(results: list[Result], signed: Iterable[caveats.Caveat]) -> list[caveats.Caveat]:
-    """Return the caveats among `signed` that apply to every scored result of one method.
+    """Return those warnings in `signed` that apply to all of one method's `results`.
 
-    A table shows the marks of these caveats once, beside the method's name, and not in each cell.
+    Results without scores are ignored. A table shows the footnote marks of these warnings once,
+    beside the method's name, and not in each cell.
     """
     scored = [result for result in results if result.records]
     return [caveat for caveat in signed if scored and all(map(caveat.applies, scored))]
@@ -156,15 +160,18 @@ def seconds_table(ranking: Ranking) -> Table:
 
 
 def _titles_where(ranking: Ranking, row: list[Result], test: caveats.Test) -> list[str]:
-    """Return the titles of the data sets on which a method's results, `row`, pass the test."""
+    """Return the titles of the data sets on which one method's result meets the condition `test`.
+
+    `row` has the method's result on each data set of `ranking`.
+    """
     pairs = zip(ranking.titles, row, strict=True)
     return [title for title, result in pairs if result.records and test(result)]
 
 
 def _methods_where(ranking: Ranking, test: caveats.Test) -> str:
-    """Return a text that lists the methods with a result that passes the test.
+    """Return as one text the names of the methods that have a result for which `test` is true.
 
-    If a method passes on only some data sets, those data sets follow its name in brackets.
+    If `test` is true on only some data sets, they follow in brackets: "RMSC, ETLMSC (COIL-20)".
     """
     names = []
     for label, row in zip(ranking.labels, ranking.grid, strict=True):
@@ -175,7 +182,7 @@ def _methods_where(ranking: Ranking, test: caveats.Test) -> str:
 
 
 def spread_note(ranking: Ranking) -> str:
-    """Return the table note that says which seeds and permutations the mean and the ± cover."""
+    """Return a table note that says over how many seeds and shuffles the scores are averaged."""
     results, naming = ranking.experiment.results, partial(_methods_where, ranking)
     spread = f"Mean ± standard deviation over {wording.show_seeds(results) or 'the'} seeds"
     if repeated := naming(lambda result: len(result.records) > 1):
@@ -209,7 +216,10 @@ def setting_notes(ranking: Ranking) -> Iterator[str]:
 
 
 def _departures(ranking: Ranking) -> Iterator[str]:
-    """Yield phrases that name each method's parameters that are neither defaults nor tuned."""
+    """Yield phrases that name the parameters which were set by hand, such as "ETLMSC, λ = 0.04".
+
+    Parameters that have their default value, or that tuning chose, are left out.
+    """
     for label, row in zip(ranking.labels, ranking.grid, strict=True):
         titles_by_change: dict[str, list[str]] = {}
         for title, result in zip(ranking.titles, row, strict=True):
@@ -302,7 +312,10 @@ def verdicts(ranking: Ranking) -> Iterator[str]:
 
 
 def _needed_for_control(ranking: Ranking) -> str:
-    """Return a sentence on how many data sets the tests against the control method need."""
+    """Return a sentence that says how many data sets a significant result would need.
+
+    The number is for testing one method, the control, against each of the other methods.
+    """
     others = len(ranking.methods) - 1
     return (
         f"Against {counted(others, 'other method')}, Holm-corrected Wilcoxon tests need at least "
@@ -342,8 +355,9 @@ def pairs_table(ranking: Ranking) -> Table:
 def comparison_csv(ranking: Ranking) -> str:
     """Return a comparison's main table as CSV text.
 
-    Means and standard deviations are numbers in separate columns. In place of a footnote mark, each
-    caveat of `CSV_COLUMNS` has a column that lists the data sets on which it applies.
+    Means and standard deviations are numbers in separate columns. Extra columns replace the
+    footnote marks: "Labels helped on", for example, lists the data sets whose true labels chose a
+    method's settings.
     """
     columns = [f"{title}{part}" for title in ranking.titles for part in ("", " sd")]
     rows = [["Method", *columns, "Mean", "Mean rank", "Seconds", *CSV_COLUMNS.values()]]

@@ -45,7 +45,10 @@ def coverage_table(coverage: Sequence[Coverage]) -> Table:
 
 
 def _cell(covered: Coverage, method: str) -> Cell:
-    """Return a cell with a method's measured and published NMI, or with why there is no score."""
+    """Return a table cell with a method's measured and published NMI on one data set.
+
+    `covered` holds that data set's results. Without a score, the cell says why, as in "not run".
+    """
     result = covered.result(method)
     if not covered.data_set:
         return Cell("not run", tone="absent")
@@ -64,7 +67,10 @@ def _cell(covered: Coverage, method: str) -> Cell:
 
 
 def _reasons(coverage: Sequence[Coverage]) -> Iterator[str]:
-    """Yield notes that explain why cells of the coverage table have no score or no verdict."""
+    """Yield notes for the table of measured and published NMI.
+
+    The notes explain why a score is missing, or why it is not judged against the paper's score.
+    """
     for covered in coverage:
         title = covered.entry.title
         if covered.left_out:

@@ -50,7 +50,8 @@ _DEFINITIONS = {
 def curve_tables(curves: Curves) -> Iterator[Table]:
     """Yield a table for each data set, with each method's score at each level of damage.
 
-    If there are several data sets, a table of the mean over the data sets comes first.
+    Damage is what `compare --vary` does to the data, such as adding noise. If there are several
+    data sets, a table of the mean over the data sets comes first.
     """
     if len(curves.highest.titles) > 1:
         yield _mean_table(curves)
@@ -61,7 +62,7 @@ def curve_tables(curves: Curves) -> Iterator[Table]:
 def growth_tables(curves: Curves) -> Iterator[Table]:
     """Yield a table for each data set, with each method's seconds at each number of samples.
 
-    The last column gives the exponent with which the time grows. Nothing is yielded unless the
+    The last column gives the exponent p in time ∝ N^p, for N samples. Nothing is yielded unless the
     experiment varied the number of samples.
     """
     if curves.kind != "samples":
@@ -95,7 +96,10 @@ def _seconds_cell(result: Result) -> Cell:
 
 
 def _score_table(curves: Curves, data_index: int) -> Table:
-    """Return the table of each method's score at each level, on the data set with this index."""
+    """Return a table of each method's score at each level of damage, such as added noise.
+
+    The table is for the data set with the index `data_index`.
+    """
     title, grid, rows = curves.highest.titles[data_index], curves.grid(data_index), []
     for index, results in enumerate(grid):
         shared = shared_signs(results, SIGNED)
@@ -124,7 +128,11 @@ def _score_table(curves: Curves, data_index: int) -> Table:
 
 
 def _lost_cells(grid: list[list[Result]]) -> Row:
-    """Return a row with the share of (sample, view) pairs that are absent at each level."""
+    """Return a table row that says what share of the data `--vary` removed at each level.
+
+    The share counts (sample, view) pairs. `grid` has a row of results for each method, and a column
+    for each level of missing views.
+    """
     row = cells("Share of sample-view cells lost")
     for column in zip(*grid, strict=True):
         by_draw = {r.damage: r.absent_share for result in column for r in result.records}
@@ -133,7 +141,10 @@ def _lost_cells(grid: list[list[Result]]) -> Row:
 
 
 def _mean_table(curves: Curves) -> Table:
-    """Return the table of each method's mean score over the data sets, at each level."""
+    """Return a table of each method's mean score over the data sets, at each level of damage.
+
+    Damage is what `compare --vary` does to the data, such as adding noise.
+    """
     rows = [[Cell(label)] for label in curves.highest.labels]
     for ranking in curves.by_level.values():
         means, has_gap = ranking.mean_scores.round(3), ranking.is_incomplete
@@ -149,16 +160,23 @@ def _mean_table(curves: Curves) -> Table:
 
 
 def _title(curves: Curves, subject: str) -> str:
-    """Return a title made of `subject`, what was varied, the tuning and the sample order."""
+    """Return the title of a `compare --vary` table, which starts with `subject`.
+
+    An example is "NMI on COIL-20 against the strength of the noise, with the samples shuffled".
+    """
     return f"{subject} against {LEVELS[curves.kind]}, {wording.conditions(curves.highest)}"
 
 
 def _header(curves: Curves) -> list[str]:
+    """Return the column headings: "Method", and then each value that `--vary` tried."""
     return ["Method", *map(show_level, curves.levels)]
 
 
 def _notes(curves: Curves, results: list[Result], remark: str) -> list[str]:
-    """Return the notes for a table of scores at each level, with `remark` among them."""
+    """Return the notes under a `compare --vary` table, which say how `results` were measured.
+
+    `remark` is an extra sentence to include.
+    """
     seeds = wording.show_seeds(results) or "the same"
     sentences = [
         _DEFINITIONS[curves.kind],
@@ -176,10 +194,10 @@ def _notes(curves: Curves, results: list[Result], remark: str) -> list[str]:
 
 
 def _across_levels(results: list[Result]) -> list[Result]:
-    """Merge the results of all levels into one result for each method and data set.
+    """Merge the results of `compare --vary` into one result for each method and data set.
 
-    A merged result has the scored runs of all levels, with the highest level first. A note then
-    names a method if the note applies at any level.
+    A merged result has the scored runs at all levels of damage (such as noise), with the highest
+    level first. One table note can then cover all levels.
     """
     by_curve: dict[tuple[str, DataKey], list[Result]] = {}
     for result in results:

@@ -14,10 +14,12 @@ SIZES = ["Samples", "Classes", "MB"]
 def editions_table(editions: list[dict[str, Any]]) -> Table:
     """Return the table that lists each edition of the paper's data sets, and whether it is on disk.
 
-    `editions` has a dictionary for each edition in the catalogue.
+    An edition is one file of features for a data set. `editions` has a dictionary for each edition
+    that etlbench knows.
     """
 
     def row(e: dict[str, Any]) -> Row:
+        """Return the table row for one data file, which the dictionary `e` describes."""
         flags = _on_disk(e), yes_or_no(e["papers"]), yes_or_no(e["opened"])
         return cells(e["dataset"], e["edition"], e["folder"] or e["file"], *flags, *_sizes(e))
 
@@ -40,23 +42,27 @@ def editions_table(editions: list[dict[str, Any]]) -> Table:
 
 
 def _on_disk(edition: dict[str, Any]) -> str:
-    """Return whether an edition is on disk: "yes", "no", or "differs" for a changed file."""
+    """Return "yes" or "no" for whether the data file that `edition` describes is on disk.
+
+    Return "differs" if the file is there but does not have the expected contents.
+    """
     return "differs" if edition["modified"] else yes_or_no(edition["path"])
 
 
 def _sizes(edition: dict[str, Any]) -> list[object]:
-    """Return an edition's number of samples, number of classes, and file size in megabytes."""
+    """Return a data file's number of samples, number of classes, and size in megabytes."""
     megabytes = f"{edition['bytes'] / 1e6:.1f}" if edition["bytes"] else "-"
     return [edition["n_samples"], edition["n_classes"], megabytes]
 
 
 def suite_table(editions: list[dict[str, Any]]) -> Table:
-    """Return the table that lists the suite's data sets, followed by the large data sets.
+    """Return a table of the data sets that `compare suite` uses, followed by the large data sets.
 
-    `editions` has a dictionary for each edition in the catalogue.
+    `editions` has a dictionary for each data file that etlbench knows.
     """
 
     def row(e: dict[str, Any]) -> Row:
+        """Return the table row for one data set, which the dictionary `e` describes."""
         return cells(e["dataset"], catalogue()[e["dataset"]].kind, _on_disk(e), *_sizes(e))
 
     members = [row(e) for e in editions if e["suite"]]

@@ -18,8 +18,9 @@ _SIGNS = [caveat for caveat in caveats.OF_RUNS if caveat is not caveats.VARIED]
 def equal_starts_tables(data_sets: Sequence[DataResults]) -> Iterator[Table]:
     """Yield tables of NMI and ACC in which every method has the same number of k-means starts.
 
-    One table is for file order, and one is for shuffled samples with λ tuned again. A table has
-    only the data sets on which ETLMSC has such a run, and is left out if there are none.
+    One table has the samples in file order. The other has shuffled samples, with λ tuned on the
+    shuffled data. A table includes a data set only if ETLMSC was run on it in that way. A table
+    without any data set is left out.
     """
     subject = f"with the best of {equal_starts()} k-means starts for every method"
     in_file_order = {data_set: PaperRuns(data_set).runs(EQUAL_STARTS) for data_set in data_sets}
@@ -37,7 +38,7 @@ def equal_starts_tables(data_sets: Sequence[DataResults]) -> Iterator[Table]:
 
 
 def _retuned_values() -> str:
-    """Return as one phrase the values of λ that the paper's study tries on shuffled samples."""
+    """Return a phrase that lists the λ values tried by `reproduce` on shuffled samples."""
     command = papers_study().commands[RETUNED]
     assert isinstance(command, SweepCommand)
     [(_, values)] = command.axes
@@ -45,10 +46,15 @@ def _retuned_values() -> str:
 
 
 def _scores_table(name: str, title: str, columns: dict[DataResults, ByMethod], note: str) -> Table:
-    """Return a table with a row for each method, and columns of NMI and ACC for each data set."""
+    """Return a table with a row for each method, and columns of NMI and ACC for each data set.
+
+    `columns` maps each data set to its results by method. `name` is the table's file name, and
+    `note` is printed under the table.
+    """
     all_results = [result for results in columns.values() for result in results.values()]
 
     def row(method: str) -> Row:
+        """Return a row with the method's name, and its NMI and ACC on each data set."""
         scores = [Cell(BUILT_IN[method].label)]
         for results in columns.values():
             if method not in results:
@@ -72,9 +78,10 @@ def _scores_table(name: str, title: str, columns: dict[DataResults, ByMethod], n
 
 
 def tolerance_timing_table(data_sets: Sequence[DataResults]) -> Table:
-    """Return the table of the seconds that each method takes when it runs to its tolerance.
+    """Return a table of the seconds that each method takes to reach its convergence tolerance.
 
-    A data set gets a row only if all methods were timed in one sitting on one quiet machine.
+    A data set gets a row only if all methods were timed in one session, on one machine that was
+    otherwise idle.
     """
     timed = {
         data_set: runs for data_set in data_sets if (runs := PaperRuns(data_set).timed_alike())
@@ -105,9 +112,10 @@ def _seconds_cell(run: Result) -> Cell:
 
 
 def shown_here(data_set: DataResults) -> list[Result]:
-    """Return a data set's runs that the equal-starts table or the timing table already shows.
+    """Return a data set's runs that appear in this module's tables, so that others can omit them.
 
-    The table of runs with other settings leaves these runs out.
+    These are the table in which all methods have equally many k-means starts, and the table of the
+    seconds to reach the convergence tolerance.
     """
     equal = PaperRuns(data_set).runs(EQUAL_STARTS)
     shown = list(equal.values()) if PROPOSED in equal else []

@@ -42,8 +42,9 @@ OTHER_FEATURES = "Not run on the paper's own features, so the differences are no
 def result_tables(coverage: Sequence[Coverage]) -> Iterator[Table]:
     """Yield our versions of the paper's Tables III to VI, which give the scores.
 
-    Each gives three tables: the measured scores, the published scores, and their differences. A
-    table is left out if none of its data sets was run.
+    Each table of the paper becomes three tables: the measured scores, the published scores, and
+    their differences. It is left out if none of its data sets was run. `coverage` has our results
+    on each of the paper's data sets.
     """
     included = {covered.entry.name: covered for covered in _included(coverage)}
     for number, names in SIDE_BY_SIDE.items():
@@ -54,11 +55,11 @@ def result_tables(coverage: Sequence[Coverage]) -> Iterator[Table]:
 
 
 def timing_tables(coverage: Sequence[Coverage], to_tolerance: Table) -> Iterator[Table]:
-    """Yield the tables of seconds, and number the first as the paper's Table VII.
+    """Yield the tables of running times, of which the first gets the heading "Table VII".
 
-    `to_tolerance` has the times of the methods when they run to their tolerance, and comes first if
-    it has rows. The other tables give the times of the runs in Tables III to VI, the published
-    times, and their ratios.
+    `to_tolerance` is a finished table of the times to reach the convergence tolerance. It comes
+    first if it has rows. Three more tables give the times of our runs in the paper's Tables III to
+    VI, the published times, and their ratios.
     """
     tables = [to_tolerance] if to_tolerance.rows else []
     if any(result.known.papers_cost for covered in coverage for result in _main(covered).values()):
@@ -68,10 +69,10 @@ def timing_tables(coverage: Sequence[Coverage], to_tolerance: Table) -> Iterator
 
 
 def _included(coverage: Sequence[Coverage]) -> list[Coverage]:
-    """Return the paper's data sets that the tables include.
+    """Return those of the paper's data sets that appear in our versions of the paper's tables.
 
-    These are the data sets that have runs. A data set with no result at all is included too, but
-    only if more than half of the data sets have runs.
+    A data set with scores always appears. A data set that was not run appears too, but only if more
+    than half of the data sets have scores.
     """
     run = [covered for covered in coverage if _main(covered)]
     if 2 * len(run) > len(coverage):
@@ -80,7 +81,11 @@ def _included(coverage: Sequence[Coverage]) -> list[Coverage]:
 
 
 def _main(covered: Coverage) -> dict[str, Result]:
-    """Return a data set's scored runs in file order by method, or {} if it was not run."""
+    """Return a dict from each method's name to its main result on one of the paper's data sets.
+
+    Only runs with scores and with the samples in file order count. The dict is empty if the data
+    set was not run.
+    """
     return covered.data_set.main() if covered.data_set else {}
 
 
@@ -100,13 +105,15 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
     papers = methods.intersection(PAPER_METHODS)
 
     def table(kind: str, title: str, scores: Callable[[str, str], Row], notes: list[str]) -> Table:
-        """Return one of the three tables, where `kind` says which.
+        """Return a table of measured scores, of published scores, or of their differences.
 
-        `scores` takes the names of a data set and a method, and returns their six cells.
+        `kind` is "results", "published" or "differences". `scores(data set name, method name)`
+        returns a cell for each of the paper's six metrics.
         """
         is_measured, is_papers = kind == "results", kind == "published"
 
         def row(method: str) -> Row:
+            """Return a row with the method's name, and its six scores on each data set."""
             results = [main[method] for main in mains.values() if method in main]
             label = BUILT_IN[method].short_label if is_papers else wording.shared_label(results)
             counts = sorted({result.record.kmeans_starts for result in results})
@@ -132,16 +139,19 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
         )
 
     def measured(name: str, method: str) -> Row:
+        """Return six cells with a method's measured scores on the data set `name`."""
         result = mains[name][method]
         first, *others = wording.score_row(result, list(mains[name].values()), with_std=False)
         return [first._replace(mark=first.mark + caveats.signs(result, caveats.OF_RUNS)), *others]
 
     def as_published(name: str, method: str) -> Row:
+        """Return six cells with a method's published scores on the data set `name`."""
         best = {m: max(published(name, other)[m] for other in papers) for m in PAPER_METRICS}
         figures = published(name, method)
         return [Cell(f"{figures[m]:.3f}", bold=figures[m] == best[m]) for m in PAPER_METRICS]
 
     def difference(name: str, method: str) -> Row:
+        """Return six cells with a method's measured minus published scores on a data set."""
         result, figures = mains[name][method], published(name, method)
         mark = caveats.signs(result, caveats.OF_SCORES)
         return [
@@ -174,7 +184,10 @@ def _result_tables(pair: Sequence[Coverage]) -> Iterator[Table]:
 
 
 def _lambdas(values: Mapping[str, object]) -> str:
-    """Return the end of a title that gives ETLMSC's λ on each data set, or "" without values."""
+    """Return an ending for a table's title, such as ". ETLMSC has λ = 0.003 on COIL-20".
+
+    `values` maps each data set's title to its λ. If `values` is empty, return "".
+    """
     text = " and ".join(f"λ = {wording.show_value(lam)} on {name}" for name, lam in values.items())
     return f". ETLMSC has {text}" if text else ""
 
@@ -190,7 +203,10 @@ def _remarks(covered: Coverage) -> str:
 
 
 def _other_features(shown: Sequence[Coverage]) -> list[str]:
-    """Return at most one note, which names the data sets that lack the paper's features."""
+    """Return a note that names the data sets which were run on other features than the paper's.
+
+    The note is in a list, which is empty if there is no such data set.
+    """
     titles = [
         covered.data_set.title
         for covered in shown
@@ -208,6 +224,7 @@ def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
     header = ["Data set", *(method.label for method in methods)]
 
     def rows(cell: Callable[[Result], Cell]) -> list[Row]:
+        """Return a row for each data set, in which `cell` formats each method's result."""
         return [
             [
                 Cell(_title(covered)),
@@ -217,6 +234,7 @@ def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
         ]
 
     def ratio(result: Result) -> Cell:
+        """Return a cell with published seconds divided by ours, or a dash if not comparable."""
         if not is_timed_like_the_paper(result.record):
             return MISSING
         return Cell(
@@ -252,7 +270,11 @@ def _timing_tables(shown: Sequence[Coverage]) -> Iterator[Table]:
 
 
 def dataset_table(name: str, data_sets: Sequence[DataResults]) -> Table:
-    """Return a table like the paper's Table II, with each data set's kind and sizes."""
+    """Return a table like the paper's Table II, which describes each data set.
+
+    A row gives the kind of data and the numbers of samples, classes, views and features. `name` is
+    the table's file name.
+    """
     rows = [
         cells(
             data_set.title,

@@ -33,7 +33,10 @@ def parameter_table(data_sets: Sequence[DataResults]) -> Table:
 
 
 def _chosen_by_labels(result: Result) -> str:
-    """Return what the true labels chose for a result, such as "parameters, view 2" or "nothing"."""
+    """Return a text that says which of a run's settings were chosen with the true class labels.
+
+    Examples are "parameters, view 2" and "nothing".
+    """
     chosen = []
     if result.choice.borrowed_from:
         chosen.append(f"parameters, on {result.choice.borrowed_from}")

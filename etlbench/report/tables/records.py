@@ -49,7 +49,10 @@ def records_csv(experiments: Sequence[Experiment], records: Sequence[Record]) ->
 
 
 def _use(experiment: Experiment, result: Result) -> str:
-    """Return the word for the column `uses` that says what a result is for, such as "audit"."""
+    """Return a word that says what a result was computed for, such as "audit" or "compare".
+
+    The word goes into the column `uses` of records.csv.
+    """
     if experiment.kind == "sweep":
         return f"sweep:{','.join(experiment.swept)}"
     if experiment.kind == "audit":

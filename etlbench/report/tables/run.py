@@ -18,8 +18,9 @@ from etlbench.report.render.table import MISSING, Cell, Row, Table, cells
 def run_table(name: str, title: str, results: Sequence[Result], order: Sequence[str] = ()) -> Table:
     """Return the table that `etlbench run` prints, with each method's scores on one data set.
 
-    The notes explain the caveats in words. `order` lists the methods in the order of their rows. If
-    `order` is empty, the rows are grouped as in the paper.
+    Warnings about the results are written out as notes under the table. `name` is the table's file
+    name. `order` lists the methods in the order of their rows. If `order` is empty, the rows are
+    grouped as in the paper.
     """
     labels = _labels(results)
     names = [
@@ -38,8 +39,8 @@ def run_table(name: str, title: str, results: Sequence[Result], order: Sequence[
 def marked_table(name: str, title: str, results: Sequence[Result]) -> Table:
     """Return the report's table of each method's scores on one data set.
 
-    Unlike `run_table`, this table shows most caveats as footnote marks, and not as notes. The
-    report's legend explains the marks.
+    Most warnings about the results appear only as footnote marks, which the report's legend
+    explains. `name` is the table's file name.
     """
     labels = _labels(results)
     names = [
@@ -75,7 +76,8 @@ def _table(
 ) -> Table:
     """Return a table of each result's scores and seconds, with any published scores below them.
 
-    `names` has the first cell of each result's row.
+    `name` is the table's file name, and `names` has the cell that names each result's method.
+    `order` lists the methods in the order of their rows. If it is empty, the paper's order is used.
     """
     scored = [result for result in results if not result.failure]
     rows: dict[str, list[Row]] = {}
@@ -100,7 +102,10 @@ def _table(
 
 
 def _beside_the_paper(record: Record) -> list[Row]:
-    """Return a row of published scores and a row of differences, or [] if none are published."""
+    """Return two table rows for a run: the paper's scores, and our scores minus the paper's.
+
+    Return [] if the paper has no scores for this method and data set.
+    """
     paper = published_for(record)
     if not paper:
         return []
@@ -112,7 +117,10 @@ def _beside_the_paper(record: Record) -> list[Row]:
 
 
 def tidy_csv(experiments: Sequence[Experiment]) -> str:
-    """Return runs as a CSV file of plain numbers, with a row for each method on each data set."""
+    """Return CSV text with a row of scores for each method on each data set.
+
+    The scores are plain numbers, without ± or footnote marks, so that programs can read them.
+    """
     facts = ["dataset", "edition", "method", "label", "order", "status", "collapsed", "seeds"]
     facts += ["kmeans_starts", "seconds"]
     scores = [f"{metric}{ending}" for metric in PAPER_METRICS for ending in ("", "_std")]
@@ -128,10 +136,10 @@ def tidy_csv(experiments: Sequence[Experiment]) -> str:
 
 
 def variation_table(data_set: DataResults, shown_elsewhere: Sequence[Result] = ()) -> Table:
-    """Return the table of a data set's runs that the main tables omit.
+    """Return a table of a data set's extra runs, which have other settings than the main runs.
 
-    A main table shows one run of each method. This table has the other runs, and says how their
-    settings differ. The runs in `shown_elsewhere` are left out.
+    The report's main tables show only one run of each method. This table lists the other runs, and
+    says how their settings differ. The runs in `shown_elsewhere` are left out.
     """
     rows = []
     for result, main in data_set.variations():

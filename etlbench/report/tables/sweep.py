@@ -34,7 +34,7 @@ def sweep_table(sweep: Sweep) -> Table:
 
 
 def _protocol(sweep: Sweep) -> list[str]:
-    """Return sentences on a sweep's seeds, its permutations and its fixed parameters."""
+    """Return sentences that give a sweep's fixed parameters and numbers of seeds and shuffles."""
     first, sentences = sweep.points[0], [wording.protocol_note(sweep.points)]
     if len(first.records) > 1:
         sentences.append(f"Each point pools {len(first.records)} permutations of the samples.")

@@ -53,7 +53,10 @@ def search_notes(ranking: Ranking) -> Iterator[str]:
 
 
 def _variants_tuned_apart(ranking: Ranking) -> list[str]:
-    """Return the names of the variants, such as `Ours[p=1]`, whose base method is also compared."""
+    """Return the names of the variants that appear in a comparison beside their base method.
+
+    A variant is a method with some parameters fixed: `etlmsc[p=1]` is a variant of `etlmsc`.
+    """
     labels = []
     for label, (result, *_) in zip(ranking.labels, ranking.grid, strict=True):
         # Find the base method: `etlmsc[p=1]` gives `etlmsc`, and `etlmsc[Ours[p=1]]` gives
