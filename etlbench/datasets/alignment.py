@@ -95,10 +95,11 @@ def shared(first: Sequence[str], second: Sequence[str]) -> float:
 
 
 def align(views: list[Part], labels: list[Part], notes: list[str]) -> Alignment:
-    """Put the samples in one order, and return which row of each view or label vector holds each.
+    """Match the samples across the views and label vectors, and return their common order.
 
-    Views and labels that have ids are matched by id, and the others by position. Messages for the
-    user are appended to `notes`.
+    The result gives the row of each sample in each view and each label vector. Views and labels
+    that have ids are matched by id, and the others by position. Messages for the user are appended
+    to `notes`.
     """
     _drop_row_number_ids([*views, *labels])
     named = [view for view in views if view.ids]
@@ -143,10 +144,10 @@ def align(views: list[Part], labels: list[Part], notes: list[str]) -> Alignment:
 
 
 def _drop_row_number_ids(parts: list[Part]) -> None:
-    """Set `ids` to None in the parts whose ids are only row numbers.
+    """Set `ids` to None in each view or label vector whose ids are only row numbers.
 
     Row numbers stay as ids if the file declares them to be ids, or if they mostly match the real
-    ids of another part.
+    ids of another item of `parts`.
     """
     named = [part for part in parts if part.ids]
     numbered = [part for part in named if is_numbering(part.ids or [])]
@@ -161,10 +162,11 @@ def _drop_row_number_ids(parts: list[Part]) -> None:
 
 
 def _match_ids(part: Part, ids: list[str], standard: Part, notes: list[str]) -> Array:
-    """Return, for each row of `part`, the index of the row's id in `ids`, or −1 if it is not there.
+    """Look up the id of each row of `part` in `ids`, and return the indices (−1 if not found).
 
-    Ids are compared exactly first, and then more loosely. Messages name `standard` as the source of
-    `ids`. Raise InputError if ids repeat, if a match is ambiguous, or if no id matches.
+    `part` is a view or a label vector. Ids are compared exactly first, and then ignoring case and
+    punctuation. `standard` is the view that messages name as the source of `ids`. Raise InputError
+    if ids repeat, if a match is ambiguous, or if no id matches.
     """
     part_ids = part.ids or []
     if part_ids == ids:
@@ -212,7 +214,10 @@ def _match_ids(part: Part, ids: list[str], standard: Part, notes: list[str]) -> 
 
 
 def _inverse(positions: Array, n: int) -> Array:
-    """Return the row of each of `n` samples, given the sample of each row. −1 means no match."""
+    """Invert a mapping from rows to samples, and return the row of each of the `n` samples.
+
+    `positions[r]` is the index of the sample in row r. In both arrays, −1 means no match.
+    """
     rows = np.full(n, -1)
     rows[positions[positions >= 0]] = np.flatnonzero(positions >= 0)
     return rows
@@ -221,11 +226,11 @@ def _inverse(positions: Array, n: int) -> Array:
 def _by_position(
     part: Part, standards: list[Part], orders: list[Array], notes: list[str] | None = None
 ) -> Array:
-    """Return the row of each sample in a part that has no ids.
+    """Return the row of each sample in `part`, a view or label vector that has no ids.
 
-    The part gets the order of the first view in `standards` that has the same number of rows.
-    `orders` holds the order of each of those views. Raise InputError if no view has that number of
-    rows.
+    `part` is assumed to be in the same order as the first equally long view in `standards`.
+    `orders[v]` gives the row of each sample in `standards[v]`. Raise InputError if no view is as
+    long as `part`.
     """
     fitting = [
         (s, order) for s, order in zip(standards, orders, strict=True) if s.length == part.length

@@ -74,7 +74,11 @@ def assemble(found: CollectedVariables, source: Source, notes: list[str]) -> Dat
 
 
 def _add_view(data: Dataset, view: Variable, rows: Array) -> None:
-    """Append a view to `data`, with its rows in the order `rows` and its missing cells filled."""
+    """Append a view to `data`, and fill each of the view's missing cells with its column's mean.
+
+    `rows` gives the view's row for each sample of the data set, or −1 if the view lacks the sample.
+    A kernel is only reordered.
+    """
     data.view_names.append(view.name)
     if view.stored_shape:
         shape = " × ".join(map(str, view.stored_shape))
@@ -100,13 +104,15 @@ def _classes_of(view: Variable, rows: Array, vector: Array) -> Array:
 
 
 def _part(variable: Variable) -> Part:
+    """Return the variable's name, number of rows and sample ids, in the form that `align` takes."""
     return Part(variable.name, variable.shape[0], variable.rows, variable.ids_are_declared)
 
 
 def _columns_in_row_order(view: Variable) -> Variable:
     """Return the view with its columns in the order of its rows, if both have the same names.
 
-    The table of a kernel may list the samples in one order across and in another order down.
+    A kernel (a samples × samples matrix of similarities) may come from a table that lists the
+    samples in one order across and in another order down.
     """
     if not (view.rows and view.columns and view.rows != view.columns):
         return view
@@ -117,9 +123,10 @@ def _columns_in_row_order(view: Variable) -> Variable:
 
 
 def _reordered_kernel(view: Variable, rows: Array) -> Matrix:
-    """Return a kernel with its rows and columns in the order `rows`.
+    """Return a kernel (N × N similarities) with its rows and columns in the order `rows`.
 
-    An absent sample gets a row and a column of NaN. Raise InputError if any other entry is NaN.
+    An index of −1 in `rows` is an absent sample, which gets a row and a column of NaN. Raise
+    InputError if any other entry is NaN.
     """
     absent = absent_rows(view.value)
     if not absent.any() and np.array_equal(rows, np.arange(len(absent))):
@@ -135,9 +142,10 @@ def _reordered_kernel(view: Variable, rows: Array) -> Matrix:
 
 
 def _handle_absent_samples(data: Dataset, missing: str | None) -> Array:
-    """Drop or fill the samples that some view lacks, as `missing` says, by changing `data`.
+    """Drop or fill the samples that some view lacks, and return the kept samples' indices.
 
-    Return the indices of the samples that are kept.
+    `missing` is "drop" to remove these samples, "mean" to fill them with the view's mean, or None
+    to leave them absent. `data` is changed in place.
     """
     absent = np.array([absent_rows(view) for view in data.views])
     kept = np.arange(data.n_samples)
@@ -171,9 +179,10 @@ def _handle_absent_samples(data: Dataset, missing: str | None) -> Array:
 
 
 def _label_vectors(labels: list[Variable], codes: Sequence[str], data: Dataset) -> list[Variable]:
-    """Return the label variables as vectors, in which `codes` count as missing labels.
+    """Return the label variables as vectors, with missing labels marked as NaN or "".
 
-    If the labels cannot be used, record the reason in `data` and return an empty list.
+    `codes` are the values that the user has declared to mean "missing", such as -999. If the labels
+    cannot be used, record the reason in `data` and return an empty list.
     """
     data.label_name = labels[0].name if labels else None
     try:
@@ -223,7 +232,10 @@ def _merged(labels: list[Variable], orders: list[Array], notes: list[str]) -> Ar
 
 
 def _set_labels(data: Dataset, vector: Array) -> None:
-    """Store the class numbers and class names in `data`, or the reason why they are unusable."""
+    """Store in `data` the class index of each label in `vector`, and the name of each class.
+
+    If the labels cannot be used for scores, store the reason instead.
+    """
     try:
         data.labels, data.class_names = decode(str(data.label_name), vector)
     except InputError as error:

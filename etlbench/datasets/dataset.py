@@ -49,6 +49,7 @@ class Dataset:
     annotations: dict[str, Array] = field(default_factory=dict)
 
     def __repr__(self) -> str:
+        """Return one line with the name, the numbers of samples and classes, and the views."""
         classes = "no labels" if self.labels is None else f"{len(self.class_names)} classes"
         views = ", ".join(f"{n} ({d})" for n, d in zip(self.view_names, self.dims, strict=True))
         return f"<Dataset {self.name}: {self.n_samples} samples, {classes}; views {views}>"

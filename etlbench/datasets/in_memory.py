@@ -72,9 +72,10 @@ def _from_loadmat(variables: Mapping[str, Any], options: dict[str, Any]) -> Data
 
 
 def _labels_object_option(options: dict[str, Any]) -> dict[str, Any]:
-    """Return `{"labels": ...}` if the labels in `options` are an object, and else an empty dict.
+    """Return a dict with only the option `labels` if it holds data, such as an array.
 
-    Labels that are an object are the only option that cannot be passed on to the reading of a file.
+    Return {} if `options` has no labels, or gives them as a name or a path. Labels that are data
+    are the only option that cannot be passed on to the reading of a file.
     """
     return {} if is_path(options.get("labels", "")) else {"labels": options["labels"]}
 
@@ -136,10 +137,10 @@ def _read(items: dict[str, Any], labels: Any, options: dict[str, Any]) -> Datase
 
 
 def _index(data: Dataset, indexes: list[pd.Index]) -> pd.Index | None:
-    """Return the data set's ids as a pandas index, with the types that they have in `indexes`.
+    """Return the data set's sample ids as a pandas index, with the ids' original types.
 
-    `indexes` are the indexes of the caller's data frames. Return None if the samples do not
-    correspond to them.
+    `data` holds its ids as text. `indexes` are the indexes of the caller's data frames, from which
+    values such as integers or dates are recovered. Return None if the samples do not match them.
     """
     originals = {as_text(key): key for index in indexes[::-1] for key in index}
     if data.ids and all(name in originals for name in data.ids):
@@ -159,7 +160,7 @@ def _views_of(data: Dataset) -> dict[str, Variable]:
 
 
 def _labels_of(data: Dataset) -> dict[str, Any]:
-    """Return the option `labels` with each sample's class name, or {} if there are no labels."""
+    """Return `{"labels": the class name of each sample}`, or {} if the data set has no labels."""
     if data.labels is None:
         return {}
     names = np.array([*data.class_names, ""])[data.labels]
@@ -167,10 +168,11 @@ def _labels_of(data: Dataset) -> dict[str, Any]:
 
 
 def _source_of_dataset(data: Dataset, data_dir: Path | None) -> Source:
-    """Return a Source for a data set that is in memory.
+    """Return a Source, the description of where data comes from, for a data set in memory.
 
     A data set that was loaded from the catalogue gets the catalogue's Source, unless the caller has
-    changed the data since.
+    changed the data since. `data_dir` is the first folder in which to look for the catalogue's
+    files.
     """
     checksum, edition = _digest(data), data.edition.removesuffix(MODIFIED)
     if (entry := catalogue().get(data.name)) and edition != OWN:

@@ -58,7 +58,10 @@ def _are_same(ids: list[Hashable], others: list[Hashable]) -> bool:
 
 
 def _distinct(ids: list[Hashable], number: int) -> list[Hashable]:
-    """Return `ids`, the index of view `number`, or raise InputError if an id repeats."""
+    """Return `ids` unchanged, or raise InputError if an id repeats.
+
+    `ids` is the pandas index of a view, and `number` identifies that view in the error message.
+    """
     if len(set(ids)) < len(ids):
         raise InputError(
             f"the index of view {number} repeats ids, so its rows cannot be matched with the other "
@@ -68,7 +71,11 @@ def _distinct(ids: list[Hashable], number: int) -> list[Hashable]:
 
 
 def _extended(positions: dict[Hashable, int], ids: list[Hashable], n_first: int) -> list[int]:
-    """Return the index of each id in the common order, after adding new ids to the end of it."""
+    """Return the position of each of `ids` in the order of samples that all views share.
+
+    `positions` maps the known ids to their positions, and new ids are added to its end. The first
+    `n_first` positions are reserved for the rows of the first view.
+    """
     n = max(n_first, max(positions.values()) + 1)
     positions |= {
         new: position for position, new in enumerate((i for i in ids if i not in positions), n)
@@ -77,9 +84,10 @@ def _extended(positions: dict[Hashable, int], ids: list[Hashable], n_first: int)
 
 
 def _in_one_order(X: Sequence[Any], orders: list[list[int]], may_lack: bool) -> Sequence[Any]:
-    """Return the views with their rows moved to the common order, and warn if any row moves.
+    """Return the views `X` with their rows in one shared order, and warn if any row moves.
 
-    `orders[v][r]` is the index that row r of view v gets. `may_lack` allows a view to lack samples.
+    `orders[v][r]` is the new index of row r of view v. A sample that a view lacks becomes a row of
+    NaN if `may_lack` is true, and raises InputError otherwise.
     """
     n = max(map(max, orders)) + 1
     moved = [str(number) for number, order in enumerate(orders, 1) if order != [*range(n)]]

@@ -23,8 +23,8 @@ log = logging.getLogger(__name__)
 def load(source: Source) -> Dataset:
     """Read the data set that `source` describes, and return its checked views and labels.
 
-    For a catalogue edition of grey images, the intensity, LBP and Gabor views are computed, or
-    taken from the cache.
+    If a catalogue file holds grey images, three views are computed from the pixels or taken from
+    the cache: intensity, local binary patterns and Gabor filters.
     """
     if source.data:
         return replace(source.data)
@@ -56,10 +56,10 @@ def _read(source: Source) -> Dataset:
 
 
 def _read_despite_guesses(source: Source) -> Dataset:
-    """Read a catalogue edition whose layout in the catalogue is only a guess.
+    """Read a catalogue file for which the catalogue only guesses the variables and orientation.
 
-    If the guess does not fit the file, detect the orientation, and then also the labels or the
-    views. As much of the guess as fits is kept.
+    If the guess does not fit the file, detect whether the samples are rows or columns. If that is
+    not enough, also detect which variables are the labels, the views, or both.
     """
     try:
         return _read(source)
@@ -82,9 +82,10 @@ def _read_despite_guesses(source: Source) -> Dataset:
 
 
 def _check_shape(data: Dataset, edition: Edition) -> None:
-    """Raise InputError if the numbers of samples, features or classes differ from the edition's.
+    """Raise InputError unless the data has the sizes that the catalogue lists for `edition`.
 
-    Only an edition whose shape has been confirmed (`opened`) is checked.
+    The sizes are the numbers of samples, features and classes. Nothing is checked if the
+    catalogue's sizes have never been confirmed on the real file (`edition.opened` is false).
     """
     expected = (edition.n_samples, edition.dims, edition.n_classes)
     found = (data.n_samples, data.dims, len(data.class_names))

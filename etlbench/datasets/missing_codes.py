@@ -22,16 +22,18 @@ USUAL = np.array([-1, *(sign * code for code in _NINES + _OTHERS for sign in (1,
 def without_codes(contents: FileContents, codes: Sequence[str]) -> FileContents:
     """Return a file's contents with the values in `codes` marked as missing.
 
-    In a matrix, the codes become NaN. In a table, codes that are words become missing cells, and
-    codes that are numbers are stored in `missing_codes`. Vectors are not changed.
+    `codes` are the values that the user has declared to mean "missing", such as -999. In a matrix,
+    they become NaN. In a table, codes that are words become missing cells, and codes that are
+    numbers are stored in the table's `missing_codes`. Vectors are not changed.
     """
     numbers = _numbers(codes)
     words = {code.casefold() for code in codes if to_number(code, ".") is None}
 
     def of_grid(grid: CellGrid) -> CellGrid:
-        """Return a table with the codes marked as missing."""
+        """Return the table with the user's codes for missing values, such as -999, marked."""
 
         def blanked(cells: list[str]) -> list[str]:
+            """Return the cells, with the words that mean "missing" marked as missing cells."""
             gap = "" if grid.marks_gaps else "NA"
             return [gap if cell.casefold() in words else cell for cell in cells]
 
@@ -39,7 +41,10 @@ def without_codes(contents: FileContents, codes: Sequence[str]) -> FileContents:
         return replace(grid, head=head, words=blanked(grid.words), missing_codes=numbers)
 
     def of_matrix(variable: Variable) -> Variable:
-        """Return a numeric matrix with NaN for the codes, and any other variable unchanged."""
+        """Return a numeric matrix with NaN in place of codes for missing values, such as -999.
+
+        Any other variable is returned unchanged.
+        """
         values = variable.value
         if values.dtype.kind not in "iuf" or values.ndim != 2 or min(values.shape) == 1:
             return variable
@@ -54,7 +59,7 @@ def without_codes(contents: FileContents, codes: Sequence[str]) -> FileContents:
 
 
 def labels_without_codes(labels: Array, codes: Sequence[str]) -> Array:
-    """Return the labels with each of the `codes` for a missing value replaced by NaN or "".
+    """Return the labels with NaN or "" in place of `codes`, the values that mean "missing".
 
     A numeric code stays a class if it is not negative and is next to the number of another class.
     For example, 0 stays if there is a class 1.
@@ -67,15 +72,15 @@ def labels_without_codes(labels: Array, codes: Sequence[str]) -> Array:
 
 
 def _numbers(codes: Sequence[str]) -> tuple[float, ...]:
-    """Return the codes that are numbers, as floats."""
+    """Return the codes for missing values that are numbers, as floats: -9.0 for "-9"."""
     return tuple(number for code in codes if (number := to_number(code, ".")) is not None)
 
 
 def likely_codes(view: Matrix, name: str, features: list[str] | None) -> Iterator[Caution]:
     """Yield a warning if the view has values, such as −999, that probably mean "missing".
 
-    Such a value is one of the USUAL codes, and lies far outside the other values of its column.
-    `name` and `features` name the view and its columns in the warning.
+    Such a value is a common code for missing data (listed in USUAL), and lies far outside the other
+    values of its column. `name` and `features` name the view and its columns in the warning.
     """
     if not isinstance(view, np.ndarray) or len(view) < 10:
         return
@@ -105,7 +110,11 @@ def likely_codes(view: Matrix, name: str, features: list[str] | None) -> Iterato
 
 
 def _outlying(column: Array) -> list[float]:
-    """Return the USUAL codes in a column that lie clearly outside the column's other values."""
+    """Return the values in a column, such as −999, that probably mean "missing".
+
+    Such a value is listed in USUAL, and lies clearly outside the range of the column's other
+    values.
+    """
     values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
     is_code = np.isin(values, USUAL)
     if len(rest := values[~is_code]) < 2:

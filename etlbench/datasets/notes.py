@@ -19,7 +19,11 @@ class RoutineNote(str):
 
 
 def show_notes(notes: Iterable[str], prefix: str = "") -> None:
-    """Log each note after `prefix`: a Caution as WARNING, a RoutineNote as DEBUG, else INFO."""
+    """Log each note for the user, with `prefix` in front of its text.
+
+    The log level depends on the note's class: WARNING for a Caution, DEBUG for a RoutineNote, and
+    INFO for a plain string.
+    """
     levels = {Caution: logging.WARNING, RoutineNote: logging.DEBUG}
     for note in notes:
         log.log(levels.get(type(note), logging.INFO), "%s%s", prefix, note)

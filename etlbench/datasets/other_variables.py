@@ -53,12 +53,19 @@ def without_masked_samples(
 def _notes_on_spare(
     spare: list[Variable], masks: list[Mask], applied: Mask | None, n_samples: int, source: Source
 ) -> Iterator[str]:
-    """Yield a note on the unused variables, and warn of any that resemble a mask or a view."""
+    """Yield a note that lists a file's unused variables, and warnings if any look useful.
+
+    `spare` are the variables that are neither views nor labels. `masks` are the ways to read them
+    as a mask of absent samples, and `applied` is the mask in use, if any. A warning is given for a
+    likely mask that is not applied, and for a variable that is shaped like a view.
+    """
 
     def names_of(variables: Iterable[Variable]) -> list[str]:
+        """Return the variables' names without repeats, naming a whole cell array only once."""
         return list(dict.fromkeys(v.family if v.listed else v.name for v in variables))
 
     def is_part_of(variable: Variable, mask: Mask) -> bool:
+        """Return whether the mask of absent samples was read from this variable."""
         return mask.name in (variable.name, family_name(variable.family))
 
     unused = [v for v in spare if not (applied and is_part_of(v, applied))]

@@ -66,7 +66,7 @@ def _log(view: Matrix) -> Matrix:
 
 
 def _counts(view: Matrix) -> Matrix:
-    """Return log(1 + x) of the counts, after scaling all samples to the same total."""
+    """Return log(1 + x) for a view of count data, after scaling each row to the same sum."""
     return _log(equal_totals(view))
 
 

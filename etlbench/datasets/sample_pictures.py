@@ -50,7 +50,10 @@ def sample_pictures(data_dir: Path | None, *, bundled_only: bool = False) -> dic
 def _pictures_of_edition(
     entry: Entry, edition: Edition, path: Path, data_dir: Path | None
 ) -> list[Array]:
-    """Return example pictures of different classes from the edition that is stored at `path`."""
+    """Return example pictures of different classes from the catalogue data set stored at `path`.
+
+    `entry` is the data set, and `edition` is the version of it that `path` holds.
+    """
     if edition.folder:
         files = sorted(pictures_of(edition, path)) if path.is_dir() else []  # or it is an archive
         classes = np.array([file.parent.name.lower() for file in files])
@@ -67,7 +70,10 @@ def _pictures_of_edition(
 
 
 def _spread(classes: Array) -> list[int]:
-    """Return the index of the first sample in each of up to COUNT evenly spaced classes."""
+    """Return the indices of up to COUNT example samples, each the first sample of its class.
+
+    `classes` has the class of each sample. The classes are picked at even steps from all classes.
+    """
     firsts = np.unique(classes, return_index=True)[1]
     positions = np.linspace(0, len(firsts) - 1, min(COUNT, len(firsts)))
     return firsts[positions.round().astype(int)].tolist()

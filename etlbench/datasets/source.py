@@ -65,15 +65,15 @@ class Source:
 
     @property
     def is_users(self) -> bool:
-        """Whether the data is the user's own, and not an edition in the catalogue."""
+        """Whether the data is the user's own, and not from etlbench's catalogue of data sets."""
         return self.edition == OWN or self.edition.startswith(COPY)
 
     @property
     def origin(self) -> str | None:
         """A short hash of the paths of a user's files and of the options for reading them.
 
-        Unlike `checksum`, the hash stays the same when the files are edited. It is None for an
-        edition in the catalogue.
+        Unlike `checksum`, the hash stays the same when the files are edited. It is None for a data
+        set from etlbench's catalogue.
         """
         paths = [str(path.resolve()) for path in self.spec.path] or [self.checksum]
         options = {key: str(value) for key, value in self.spec.reading_options().items()}
@@ -143,9 +143,10 @@ def resolve(spec: DatasetSpec, data_dir: Path | None = None) -> Source:
 
 
 def anticipated(entry: Entry, edition: Edition) -> Source:
-    """Return a placeholder Source for an edition whose files are not available.
+    """Return a placeholder Source for a catalogue data set whose files are not available.
 
-    The placeholder is only for planning runs. No data can be loaded from it.
+    `entry` is the data set, and `edition` is its version. The placeholder is only for planning
+    runs. No data can be loaded from it.
     """
     spec = DatasetSpec(name=entry.name, edition=edition.name)
     checksum = f"{entry.name} {edition.name}"
@@ -153,7 +154,10 @@ def anticipated(entry: Entry, edition: Edition) -> Source:
 
 
 def own_copy(name: str, spec: DatasetSpec) -> Source:
-    """Return a Source that uses the user's files in `spec` as the paper's data set `name`."""
+    """Return a Source that treats the user's files as a copy of the paper's data set `name`.
+
+    `spec` names the files and says how to read them.
+    """
     source = resolve(spec)
     return replace(source, name=name, edition=COPY + as_text(spec.path[0].resolve().name))
 
@@ -174,13 +178,16 @@ def _own_pictures(spec: DatasetSpec) -> Source:
 
 
 def _check_views(entry: Entry, edition: Edition) -> None:
-    """Raise InputError if a view of an edition of pictures cannot be computed on this machine."""
+    """Raise InputError if this machine cannot compute the views of a catalogue set of pictures.
+
+    `entry` is the data set, and `edition` is the version of it that names the views.
+    """
     with naming(f"{entry.title}, edition {edition.name}"):
         find_recipes(edition.views)
 
 
 def _unpacked(edition: Edition, archive: Path) -> Path:
-    """Unpack an edition's archive into the user's cache, and return the folder of pictures."""
+    """Unpack a data set's archive of pictures into the user's cache, and return their folder."""
     try:
         return fetch_pictures(edition, cache_dir() / "data", archive)
     except DownloadError as error:
@@ -205,9 +212,10 @@ def search_folders(data_dir: Path | None) -> list[Path]:
 def on_disk(
     entry: Entry, edition: str | None, data_dir: Path | None
 ) -> tuple[Edition, Path] | None:
-    """Return the best edition of a data set that is on disk, and the path of its file or folder.
+    """Find a catalogue data set on disk, and return its edition (version) and its path.
 
-    If `edition` is given, only that edition is looked for. Return None if no edition is found.
+    The editions are tried in the catalogue's order, or only `edition` if it is given. `data_dir` is
+    the first folder to search. Return None if no edition is found.
     """
     for choice in entry.choices(edition):
         folders = search_folders(data_dir) if choice.url else [bundled("data")]
@@ -223,11 +231,11 @@ def on_disk(
 def fetch(
     entry: Entry, edition: str | None, data_dir: Path | None, *, any_size: bool = False
 ) -> tuple[Edition, Path]:
-    """Return the best edition that is on disk or can be downloaded, and the path to its data.
+    """Find or download a catalogue data set, and return its edition (version) and its path.
 
-    If `edition` is given, only that edition is tried. Downloads go to the user's cache. Without
-    `any_size`, a large download needs the user's consent at a terminal. Raise InputError if no
-    edition is available.
+    The best available edition is chosen, or only `edition` is tried if it is given. `data_dir` is
+    the first folder to search, and downloads go to the user's cache. Without `any_size`, a large
+    download needs the user's consent at a terminal. Raise InputError if no edition is available.
     """
     failures: list[str] = []
     by_hand = f"under the name given, in {search_folders(data_dir)[0].resolve()}:\n"
@@ -271,7 +279,10 @@ def _other_ways(entry: Entry) -> str:
 
 
 def _download(entry: Entry, edition: Edition, any_size: bool) -> Path:
-    """Download an edition into the user's cache, and return the path of its file or folder."""
+    """Download one edition (version) of a data set into the user's cache, and return its path.
+
+    Without `any_size`, a large download needs the user's consent at a terminal.
+    """
     if edition.download_bytes > LARGE_DOWNLOAD_BYTES and not (any_size or is_offline()):
         size = f"{edition.download_bytes / 1e9:.1f} GB"
         if not user_agrees(
@@ -288,7 +299,7 @@ def _download(entry: Entry, edition: Edition, any_size: bool) -> Path:
 
 
 def list_editions(data_dir: Path | None) -> list[dict[str, Any]]:
-    """Return a dict of facts about each edition in the catalogue.
+    """Return a dict of facts about each edition (version of a data set) in the catalogue.
 
     The key `path` is None if the edition is not on disk. A file that has the edition's name but
     another checksum is marked as `modified`, and does not count as the paper's data.
@@ -313,7 +324,11 @@ def list_editions(data_dir: Path | None) -> list[dict[str, Any]]:
 
 
 def _checksum(spec: DatasetSpec, recipe: int | None = None) -> str:
-    """Return a hash of the files' contents, the reading options and the version `recipe`."""
+    """Return a hash of the contents of the files in `spec`, and of the options for reading them.
+
+    `recipe` is also hashed. It is the version number of the code that computes views from the
+    files, or None if no views are computed.
+    """
     options = spec.reading_options()
     try:
         if spec.labels_file:
@@ -344,4 +359,5 @@ def _pictures_checksum(spec: DatasetSpec, pictures: Listing) -> str:
 
 
 def _hash(*facts: Any) -> str:
+    """Return the SHA-256 of the arguments written as JSON, in hexadecimal."""
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()

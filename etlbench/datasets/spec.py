@@ -69,7 +69,11 @@ class DatasetSpec(BaseModel):
 
     @model_validator(mode="after")
     def _names_some_data(self) -> Self:
-        """Refuse a specification that names no data, or has options for files but no files."""
+        """Check that the specification names some data, and return it unchanged.
+
+        Raise ValueError if it has no name, path or views, or if it sets options for reading files
+        but names no files.
+        """
         if not (self.name or self.path or self.views):
             raise ValueError("it needs a `path`, or the `name` of a data set")
         for option in self.reading_options():
@@ -89,6 +93,7 @@ class DatasetSpec(BaseModel):
         """
 
         def locate(path: str | Path) -> Path:
+            """Return the path joined to the base folder, with ~ expanded and backslashes as "/"."""
             return folder / Path(str(path).replace("\\", "/")).expanduser()
 
         changes: dict[str, Any] = {"path": tuple(map(locate, self.path or self.views))}
@@ -126,6 +131,7 @@ def config_lines(**choices: object) -> str:
 
 
 def _quoted(name: str) -> str:
+    """Return the name in double quotes for YAML, unless it has only letters, digits and "_"."""
     return name if name.replace("_", "").isalnum() else f'"{name}"'
 
 

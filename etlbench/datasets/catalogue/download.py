@@ -22,15 +22,19 @@ WORTH_KEEPING_BYTES = 2**20
 
 
 def address(edition: Edition) -> str:
-    """Return the URL of an edition's file, which is on ETLBENCH_MIRROR if that variable is set."""
+    """Return the URL from which to download an edition (one version of a data set).
+
+    If the environment variable ETLBENCH_MIRROR is set, the URL points to that mirror.
+    """
     mirror = os.environ.get("ETLBENCH_MIRROR")
     return f"{mirror.rstrip('/')}/{edition.file}" if mirror else str(edition.url)
 
 
 def download(edition: Edition, folder: Path) -> Path:
-    """Download an edition's file into `folder`, verify its checksum, and return its path.
+    """Download the file of an edition (one version of a data set), and return the file's path.
 
-    Raise DownloadError if the download fails, or if ETLBENCH_OFFLINE forbids it.
+    The file is saved in `folder`, and its checksum is verified. Raise DownloadError if the download
+    fails, or if the environment variable ETLBENCH_OFFLINE forbids downloads.
     """
     if is_offline():
         raise DownloadError("ETLBENCH_OFFLINE forbids downloads")
@@ -41,7 +45,7 @@ def download(edition: Edition, folder: Path) -> Path:
     most_bytes = edition.bytes or 2 * edition.download_bytes  # an archive's size is approximate
 
     def may_be_cut(path: Path) -> bool:
-        """Return whether the downloaded file may be only the start of the edition's file."""
+        """Return whether the download at `path` may have stopped before the end of the file."""
         if edition.bytes and path.stat().st_size >= edition.bytes:
             return False
         return not (edition.matches(path) or _wrong_content_message(path))
@@ -64,10 +68,11 @@ def download(edition: Edition, folder: Path) -> Path:
 
 @contextmanager
 def _partial(target: Path) -> Iterator[Path]:
-    """Yield a temporary file to download into, which holds any part left by an earlier command.
+    """Yield the path of a temporary file in which to continue the download of `target`.
 
-    The part is renamed first, so that no other process writes to it. A large unfinished part is
-    kept for the next command.
+    If an earlier download was interrupted, the file starts with the bytes from that download. The
+    file has a unique name, so that no other process writes to it. If this download is interrupted
+    too, the file is kept for the next attempt, unless it is small.
     """
     leftover = target.with_name(f".{target.name}.part")
     private = target.with_name(f".{uuid.uuid4().hex}.part")
@@ -87,7 +92,10 @@ def _partial(target: Path) -> Iterator[Path]:
 
 
 def _wrong_content_message(path: Path) -> str | None:
-    """Return a message if the file is a Git LFS pointer or a web page, and else None."""
+    """Return an error message if a download gave something other than the data, or else None.
+
+    Two cases are recognised: a web page, and the small text that Git LFS puts in place of a file.
+    """
     with path.open("rb") as file:
         start = file.read(200).lstrip().lower()
     if start.startswith(b"version https://git-lfs"):

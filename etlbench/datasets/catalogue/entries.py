@@ -64,7 +64,10 @@ class Edition:
 
     @property
     def list_of_pictures(self) -> "Edition":
-        """The text file at `list_url`, described as an Edition so that `download` can fetch it."""
+        """The text file that lists which of the archive's pictures belong to this edition.
+
+        The file, at `list_url`, is described as an Edition so that `download` can fetch it.
+        """
         name = str(self.list_url).rpartition("/")[2]
         return replace(
             self,
@@ -108,12 +111,15 @@ class Entry:
 
     @property
     def in_suite(self) -> bool:
-        """Whether this data set is in the suite: it is neither one of the paper's nor too large."""
+        """Whether this data set is in the suite, the data sets that `compare suite` uses.
+
+        The suite leaves out the paper's data sets and those that are too large.
+        """
         return not (self.in_paper or self.is_large)
 
     @property
     def is_bundled(self) -> bool:
-        """Whether an edition of this data set comes with etlbench, and needs no download."""
+        """Whether a file of this data set comes with etlbench, and needs no download."""
         return any(edition.url is None for edition in self.editions)
 
     @property
@@ -124,9 +130,10 @@ class Entry:
         return {"samples": first.n_samples, "classes": first.n_classes, "views": views}
 
     def choices(self, edition: str | None) -> list[Edition]:
-        """Return a list with only the named edition, or with all editions if `edition` is None.
+        """Return the editions (versions of this data set) that the name `edition` allows.
 
-        Raise InputError if the data set has no edition of that name.
+        The list has only the named edition, or all editions if `edition` is None. Raise InputError
+        if the data set has no edition of that name.
         """
         chosen = [found for found in self.editions if edition in (None, found.name)]
         if not chosen:
@@ -152,15 +159,15 @@ def papers_entries() -> list[Entry]:
 
 
 def suite_names() -> list[str]:
-    """Return the names of the data sets in the suite, in the catalogue's order."""
+    """Return the names of the data sets that `compare suite` uses, in the catalogue's order."""
     return [entry.name for entry in catalogue().values() if entry.in_suite]
 
 
 def with_suite_spelled_out(arguments: Iterable[str]) -> list[str]:
-    """Return the arguments with "suite" replaced by the names of the suite's data sets.
+    """Return the command's arguments with the word "suite" expanded to names of data sets.
 
-    Repeated names are removed. If a file called `suite` exists, the argument means that file and is
-    kept.
+    The suite is a fixed collection of real data sets for comparing methods. Repeated names are
+    removed. If a file called `suite` exists, the argument means that file and is kept.
     """
     lists = (
         suite_names() if a.lower() == SUITE and not Path(a).is_file() else [a] for a in arguments
@@ -169,7 +176,10 @@ def with_suite_spelled_out(arguments: Iterable[str]) -> list[str]:
 
 
 def catalogue_rank(name: str, edition: str, checksum: str) -> tuple[int, str, str, str]:
-    """Return a sort key that puts editions in the catalogue's order, and users' own data last."""
+    """Return a key that sorts data sets as the catalogue lists them, with users' own data last.
+
+    `name` is the data set and `edition` is its version. The data's `checksum` only breaks ties.
+    """
     listed = [
         (entry.name, known.name) for entry in catalogue().values() for known in entry.editions
     ]
@@ -178,9 +188,10 @@ def catalogue_rank(name: str, edition: str, checksum: str) -> tuple[int, str, st
 
 
 def samples_name(name: str) -> str:
-    """Return a name that is the same for all data sets that have the same samples.
+    """Return one common name for all data sets that describe the same samples as `name` does.
 
-    The result is the catalogue entry's `same_samples_as` if it has one, and otherwise `name`.
+    If the catalogue says that `name` has the same samples as another data set (`same_samples_as`),
+    the result is the other data set's name. Otherwise the result is `name`.
     """
     entry = catalogue().get(name)
     return (entry and entry.same_samples_as) or name

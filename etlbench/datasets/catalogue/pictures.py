@@ -16,16 +16,16 @@ log = logging.getLogger(__name__)
 
 
 def list_edition(edition: Edition, folder: Path) -> Listing:
-    """Return the Listing (paths, classes and checksums) of an edition's pictures in `folder`."""
+    """Return the paths, classes and checksums of a catalogue data set's pictures in `folder`."""
     return listing(folder, {path: path.parent.name for path in pictures_of(edition, folder)})
 
 
 def pictures_of(edition: Edition, folder: Path) -> list[PurePath]:
-    """Return the paths of an edition's pictures, relative to `folder`.
+    """Return the paths of a catalogue data set's pictures, relative to `folder`.
 
     The pictures may be nested at any depth, and the folder that holds a picture is its class. A
-    picture is skipped if its folder has subfolders with pictures, or if the edition leaves it out.
-    Raise InputError if no picture remains.
+    picture is skipped if its folder has subfolders with pictures, or if `edition` (the version of
+    the data set) leaves it out. Raise InputError if no picture remains.
     """
     unwanted = {name.lower() for name in edition.leave_out}
     pictures = [
@@ -47,10 +47,11 @@ def pictures_of(edition: Edition, folder: Path) -> list[PurePath]:
 
 
 def is_genuine(edition: Edition, pictures: Listing) -> bool:
-    """Return whether the listed pictures are the pictures that the catalogue describes.
+    """Return whether `pictures` are the same pictures that the catalogue expects for `edition`.
 
-    Their checksum decides if the catalogue has one. Otherwise the number of pictures must be right,
-    and so must the checksum of the edition's list of pictures, if there is a list.
+    If the catalogue has a checksum of the pictures, that checksum decides. Otherwise the number of
+    pictures must be right. If a text file lists the pictures to use, its checksum must be right
+    too.
     """
     if edition.pictures_sha256:
         return pictures.content_digest == edition.pictures_sha256
@@ -62,10 +63,10 @@ def is_genuine(edition: Edition, pictures: Listing) -> bool:
 
 
 def fetch_pictures(edition: Edition, into: Path, archive: Path | None = None) -> Path:
-    """Unpack an edition's pictures into a subfolder of `into`, and return that subfolder.
+    """Unpack a catalogue data set's pictures into a subfolder of `into`, and return its path.
 
-    The archive is downloaded unless `archive` is given. The subfolder appears only when it is
-    complete and verified. Raise DownloadError on failure.
+    The archive of pictures is downloaded unless `archive` gives its path. The subfolder appears
+    only when it is complete and verified. Raise DownloadError on failure.
     """
     target = into / str(edition.folder)
     try:
@@ -92,6 +93,7 @@ def fetch_pictures(edition: Edition, into: Path, archive: Path | None = None) ->
 
 
 def _holds_edition(edition: Edition, folder: Path) -> bool:
+    """Return whether `folder` holds the pictures that the catalogue expects for `edition`."""
     try:
         return is_genuine(edition, list_edition(edition, folder))
     except InputError:
@@ -99,7 +101,10 @@ def _holds_edition(edition: Edition, folder: Path) -> bool:
 
 
 def _fetch_list(edition: Edition, archive: Path | None, folder: Path) -> None:
-    """Put the edition's list of pictures in `folder`, from beside the archive or by download."""
+    """Put the text file that lists which pictures to use into `folder`.
+
+    The file is copied if it is in the same folder as `archive`, and is otherwise downloaded.
+    """
     wanted = edition.list_of_pictures
     if archive and (beside := archive.with_name(wanted.file)).is_file():
         shutil.copy(beside, folder)
@@ -111,9 +116,10 @@ def _fetch_list(edition: Edition, archive: Path | None, folder: Path) -> None:
 
 
 def _list_in(edition: Edition, folder: Path) -> Path:
-    """Return the path of the edition's list of pictures, which is in `folder` or beside it.
+    """Return the path of the text file that lists which pictures belong to `edition`.
 
-    Each line of the list has the form `class/file`.
+    The file is looked for inside `folder`, and then next to `folder`. Each of its lines has the
+    form `class/file`. Raise InputError if the file is not found.
     """
     name = edition.list_of_pictures.file
     candidates = [*sorted(folder.rglob(name)), folder.with_name(name)]

@@ -83,9 +83,11 @@ def _append(
     may_be_cut: Callable[[Path], bool],
     most_bytes: int,
 ) -> bool:
-    """Request the rest of the file once, and write the response to `path`.
+    """Make one request for the bytes that the file `path` still lacks, and write them to `path`.
 
-    Return whether the response continued earlier bytes. Raise _BrokeOff if the response ends early.
+    Return true if the response was appended to earlier bytes, and false if it started the file
+    anew. `may_be_cut(path)` says whether the file may be incomplete, and `most_bytes` limits its
+    size (0 means no limit). Raise _BrokeOff if the response ends early.
     """
     have = path.stat().st_size
     # A range counts the bytes as they are sent, so they must not be compressed on the way.

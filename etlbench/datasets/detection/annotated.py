@@ -17,9 +17,11 @@ def choose_annotated(
 ) -> tuple[list[Variable], list[Variable]]:
     """Return the views and the label columns among the variables of an AnnData or a MuData.
 
-    Unless `spec` names them, the views are the matrix X of each modality, and the labels are the
-    only column of `obs` that looks like classes. If there is no such single column, the list of
-    labels is empty. Several modalities may each have the label column for their own samples.
+    AnnData and MuData are formats for single-cell data. A MuData has several modalities (kinds of
+    measurement), and the table `obs` describes the samples. Unless `spec` names them, the views are
+    the matrix X of each modality, and the labels are the only column of `obs` that looks like
+    classes. If there is no such single column, the list of labels is empty. Several modalities may
+    each have the label column for their own samples.
     """
     views = [view for name in spec.views for view in _view(variables, name)]
     views = views or [v for v in variables if re.fullmatch(r"(mod/[^/]+/)?X", v.name)]
@@ -46,10 +48,11 @@ def choose_annotated(
 
 
 def columns_named(variables: list[Variable], name: str) -> list[Variable]:
-    """Return the columns of `obs` that have the heading `name`.
+    """Return the columns with the heading `name` in `obs`, AnnData's table about the samples.
 
-    A column of the top-level `obs` is preferred. Without such a column, the columns of all
-    modalities are returned. A name of the form MODALITY:COLUMN picks one modality's column.
+    A MuData has one `obs` at the top level, and one in each modality (kind of measurement). The
+    top-level column is preferred. Without it, the columns of all modalities are returned. A name of
+    the form MODALITY:COLUMN picks one modality's column.
     """
     modality, _, heading = name.partition(":")
     for wanted in (f"mod/{modality}/obs/{heading}", f"obs/{name}"):
@@ -59,16 +62,22 @@ def columns_named(variables: list[Variable], name: str) -> list[Variable]:
 
 
 def obs_columns(variables: list[Variable]) -> list[Variable]:
-    """Return the variables that are columns of `obs`, at the top level or in a modality."""
+    """Return the variables that are columns of `obs`, AnnData's table about the samples.
+
+    In a MuData, the `obs` of each modality (kind of measurement) counts too.
+    """
     return [variable for variable in variables if _heading(variable)]
 
 
 def _heading(variable: Variable) -> str:
-    """Return the variable's heading if the variable is a column of an `obs` table, or else ""."""
+    """Return the heading of a column of `obs` (AnnData's table about the samples), or else ""."""
     is_column = re.fullmatch(r"(mod/[^/]+/)?obs", variable.parent)
     return variable.name.removeprefix(f"{variable.parent}/") if is_column else ""
 
 
 def _view(variables: list[Variable], name: str) -> list[Variable]:
-    """Return the variables that a view's name selects. A modality's name selects its matrix X."""
+    """Return the variables of an AnnData or a MuData that the user means by the view `name`.
+
+    The name of a modality (a kind of measurement, such as rna) selects that modality's matrix X.
+    """
     return [v for v in variables if v.name == f"mod/{name}/X"] or select(variables, name)

@@ -29,9 +29,10 @@ _CLEAR_LEAN = 2
 
 
 def possible_keys(frame: Frame) -> list[int]:
-    """Return the indices of the feature columns that could be ids: distinct whole numbers.
+    """Return the indices of the table's columns that hold distinct whole numbers, as ids do.
 
-    If many columns are of this kind, the table holds counts, and only the first column is returned.
+    Columns that are already ids are not considered. If many columns qualify, they probably hold
+    measurements, and at most the table's first feature column is returned.
     """
     if len(frame.columns) < 2 or frame.length < _FEWEST_ROWS_FOR_KEYS:
         return []
@@ -43,16 +44,17 @@ def possible_keys(frame: Frame) -> list[int]:
 
 
 def choose_id_columns(frames: Sequence[Frame], known: Sequence[list[str]]) -> None:
-    """Make each table use, as its ids, the column that best matches the names in the other files.
+    """Choose each table's id column as the column that best matches the names in other files.
 
-    The frames are changed in place. `known` has the lists of ids from files that hold arrays.
+    `frames` are the tables, and are changed in place. `known` has the lists of sample ids from the
+    files that are not tables, such as MATLAB files.
     """
     keys = {frame: possible_keys(frame) for frame in frames if len(frames) + len(known) > 1}
     lists = {f: {c: f.cells(c) for c in [*f.id_columns, *keys[f]]} for f in keys}
     headings = {frame: frame.headings or [] for frame in keys}
 
     def support(frame: Frame, c: int) -> float:
-        """Return how well column `c` matches the names in some other file, from 0 to 1."""
+        """Return how well column `c` matches another file's ids or headings, from 0 to 1."""
         column_cells = lists[frame][c]
         others = [*known, *(headings[other] for other in keys if other is not frame)]
         others = [names for names in others if not is_numbering(names)]
@@ -81,17 +83,20 @@ def choose_id_columns(frames: Sequence[Frame], known: Sequence[list[str]]) -> No
 def with_samples_in_rows(
     frames: list[Frame], known: list[list[str]], counts: set[int]
 ) -> list[Frame]:
-    """Return the tables, each transposed if its names show that the samples are in columns.
+    """Return the tables, each transposed if its row and column names show samples in columns.
 
     `known` has the lists of sample ids from other files. `counts` has the lengths of the label
-    vectors that have no ids. A table that cannot be decided here is returned unchanged, and its
+    vectors that have no ids. If the names do not decide, the table is returned unchanged, and its
     shape decides later.
     """
     known = [ids for ids in known if not is_numbering(ids)]
     oriented: dict[Frame, Frame] = {}
 
     def orient(frame: Frame, in_columns: bool) -> None:
-        """Record the table's orientation, and add its sample ids to `known`."""
+        """Store the table with samples in rows, transposing it first if `in_columns` is true.
+
+        The table's sample ids are added to the known ids, which help to orient the other tables.
+        """
         oriented[frame] = frame.transposed() if in_columns else frame
         oriented[frame].samples_in_rows = True
         known.extend(filter(None, [_informative_names(oriented[frame].ids)]))
@@ -114,9 +119,9 @@ def _informative_names(given: list[str] | None) -> list[str]:
 
 
 def _axis_matches(frame: Frame, lists: Sequence[list[str]]) -> list[float]:
-    """Return how well the row ids, and how well the headings, match one of the `lists`.
+    """Return two scores: how well the table's row ids, and its headings, match known names.
 
-    Each of the two numbers is the largest share of names in common with any list, from 0 to 1.
+    Each score is the largest fraction of names in common with any list in `lists`, from 0 to 1.
     """
     axes = map(_informative_names, (frame.ids, frame.headings))
     return [max((shared(axis_names, other) for other in lists), default=0) for axis_names in axes]
@@ -126,7 +131,8 @@ def _in_columns(frame: Frame, others: list[Frame], counts: set[int]) -> bool | N
     """Return whether the table's samples are in columns, or None if only its shape can tell.
 
     `others` are the data set's other tables, and `counts` has the known numbers of samples. Raise
-    InputError if the names leave both readings open, so that the user must choose.
+    InputError if the names suggest that either the rows or the columns could be the samples, so
+    that the user must choose.
     """
     ids, headings = _informative_names(frame.ids), _informative_names(frame.headings)
     if frame.grid.stated and not (ids and headings and _lean_to_rows(frame, ids, headings) < 0):

@@ -73,9 +73,10 @@ def collect(
 ) -> CollectedVariables:
     """Decide which contents of a data set's files are the views, the labels and the mask.
 
-    `own` has the contents of the data files. `of_labels` has the contents of a separate file of
-    labels, and `pictures` lists a folder of pictures; each is None if the data set has no such
-    part. Remarks for the user are appended to `notes`.
+    The mask is an optional variable that says which samples each view lacks. `own` has the contents
+    of the data files. `of_labels` has the contents of a separate file of labels, and `pictures`
+    lists a folder of pictures; each is None if the data set has no such part. Remarks for the user
+    are appended to `notes`.
     """
     if spec.na_values:
         own = [without_codes(contents, spec.na_values) for contents in own]
@@ -130,10 +131,10 @@ def _of_pictures(pictures: Listing, spec: DatasetSpec, notes: list[str]) -> Coll
 
 
 def _with_ids(variables: list[Variable]) -> list[Variable]:
-    """Return the variables with each vector of ids removed and attached to the arrays it names.
+    """Attach each vector of sample ids to the arrays that it describes, as row or column names.
 
-    A vector of ids names the samples of the arrays in the same group, and in that group's
-    subgroups.
+    Return the variables without the vectors of ids. A vector of ids applies to the arrays in the
+    same group (a struct or an HDF5 group), and in that group's subgroups.
     """
 
     def is_ids(v: Variable) -> bool:
@@ -150,7 +151,10 @@ def _with_ids(variables: list[Variable]) -> list[Variable]:
     lists = sorted(filter(is_ids, variables), key=lambda v: -len(v.parent))
 
     def named(variable: Variable) -> Variable:
-        """Return the variable with the nearest ids that fit one of its axes, if there are any."""
+        """Return the variable with sample ids attached, or unchanged if no vector of ids fits.
+
+        A vector fits if it is as long as an axis of the variable. The nearest enclosing group wins.
+        """
         neighbours = (v for v in lists if _is_below(variable, v.parent))
         if not (ids := next((v for v in neighbours if v.value.size in variable.shape), None)):
             return variable
@@ -164,7 +168,10 @@ def _with_ids(variables: list[Variable]) -> list[Variable]:
 
 
 def _is_below(variable: Variable, group: str) -> bool:
-    """Return whether the variable is in the group or in a subgroup. "" is the whole file."""
+    """Return whether the variable is inside `group`, a struct or HDF5 group, at any depth.
+
+    The group "" is the whole file.
+    """
     return not group or variable.name.startswith(f"{group}/")
 
 
@@ -192,7 +199,8 @@ def _choose_in_one_file(
 ) -> None:
     """Choose the views, labels and mask in a data set's only file, and store them in `found`.
 
-    `labels` are the labels from a separate file, or None if there is no such file.
+    The mask is an optional variable that says which samples each view lacks. `labels` are the
+    labels from a separate file, or None if there is no such file.
     """
     variables = contents.variables
     if contents.is_annotated:
@@ -220,9 +228,10 @@ def _choose_in_one_file(
 def _views_in(
     contents: FileContents, spec: DatasetSpec, found: CollectedVariables
 ) -> list[Variable | None]:
-    """Return the views in one file of arrays, for a data set that has several files.
+    """Return the views in one file that is not a table, for a data set that has several files.
 
-    The label columns of an AnnData or a MuData are added to `found.labels`.
+    The file must hold one array, or be an AnnData or a MuData (single-cell formats). The label
+    columns of those formats are added to `found.labels`.
     """
     views, name = contents.variables, contents.name
     with naming(contents.path):
@@ -250,10 +259,11 @@ def _add_views(
     found: CollectedVariables,
     notes: list[str],
 ) -> None:
-    """Add one file's views to `found`. A None among the views is a table without features.
+    """Append `views`, which were read from the file `contents`, to `found.views`.
 
-    If `may_be_labels` is true and the user has named no labels, a vector that looks like classes is
-    added to the labels instead.
+    A None in `views` stands for a table without features, and is skipped. If `may_be_labels` is
+    true and the user has named no labels, a vector that looks like classes goes to `found.labels`
+    instead.
     """
     for view, name in zip(
         views, [g.name for g in contents.grids] or [""] * len(views), strict=True
@@ -267,7 +277,7 @@ def _add_views(
 
 
 def _select(views: list[Variable], name: str) -> list[Variable]:
-    """Return the views that `name` selects. A sheet can also be named without its file."""
+    """Return the views called `name`. A workbook's sheet matches both FILE:SHEET and SHEET."""
     return [view for view in views if view.name.endswith(f":{name}")] or select(views, name)
 
 

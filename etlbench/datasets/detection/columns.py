@@ -85,7 +85,7 @@ def read_labels(frame: Frame, wanted: str, notes: list[str]) -> Variable:
 
 
 def _note_parts(frame: Frame, notes: list[str]) -> None:
-    """Append notes that tell the user where the table's samples and ids were found."""
+    """Append notes that tell the user which rows or columns of a table are samples and ids."""
     name, grid = frame.grid.name, frame.grid
     if grid.is_transposed:
         notes.append(f"{name}: the samples are its columns.")
@@ -108,7 +108,10 @@ def _title(frame: Frame, c: int) -> str:
 
 
 def _variable(frame: Frame, name: str, value: Array, columns: list[str] | None = None) -> Variable:
-    """Return `value` as a Variable whose rows have the table's ids."""
+    """Return `value`, which was read from the table `frame`, as a Variable with the table's ids.
+
+    `name` is the variable's name, and `columns` has the names of its columns, if any.
+    """
     return Variable(
         name,
         value,
@@ -122,8 +125,9 @@ def _variable(frame: Frame, name: str, value: Array, columns: list[str] | None =
 def _label_column(frame: Frame, wanted: str) -> int | None:
     """Return the index of the column that holds the labels, or None if no column does.
 
-    Labels are looked for even if `wanted` names no heading, because a label column left among the
-    features would give the methods the answer.
+    `wanted` is the heading that the user gave for the labels, or "". If no column has that heading,
+    the label column is detected, because labels left among the features would reveal the true
+    classes to the clustering methods.
     """
     headings = {frame.header[c]: c for c in frame.columns[::-1] if frame.header}
     if wanted in headings and wanted:
@@ -170,7 +174,10 @@ def _labels(frame: Frame, c: int) -> Variable:
 
 
 def _is_gap(cell: str, frame: Frame) -> bool:
-    """Return whether the cell stands for a missing value. The word "none" is a category."""
+    """Return whether the cell stands for a missing value, as an empty cell does.
+
+    The word "none" does not count as missing, because it may be the name of a category.
+    """
     codes = frame.grid.missing_codes
     is_usual_sign = not frame.grid.marks_gaps and cell.lower() in MISSING - {"none"}
     return is_usual_sign or (bool(codes) and to_number(cell, ".") in codes)

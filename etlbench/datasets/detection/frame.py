@@ -99,17 +99,17 @@ class Frame:
 
     @property
     def body(self) -> slice:
-        """The slice of the grid's rows that hold data."""
+        """The slice that selects the table's rows of data, below any title and header."""
         return slice(self.start, self.grid.shape[0])
 
     @property
     def length(self) -> int:
-        """The number of rows in the body."""
+        """The number of rows of data in the table, without any title and header."""
         return self.grid.shape[0] - self.start
 
     @property
     def ids(self) -> list[str] | None:
-        """The id of each row of the body, or None if the table has no ids."""
+        """The sample id of each row of data, or None if the table has no ids."""
         if self.key_length > 1:
             return self.key_cells(self.id_columns[: self.key_length])
         return self.cells(self.id_columns[0]) if self.id_columns else self.header_ids
@@ -126,7 +126,7 @@ class Frame:
 
     @cached_property
     def text_counts(self) -> Array:
-        """For each column of the grid, the number of cells in the body that hold text."""
+        """For each column of the table, the number of cells below the header that hold text."""
         return self.grid.count_texts(self.body)
 
     def heading(self, c: int) -> str:
@@ -134,11 +134,11 @@ class Frame:
         return self.header[c] if self.header else ""
 
     def cells(self, c: int) -> list[str]:
-        """Return the cells of column `c` in the body, as strings."""
+        """Return the cells of column `c` below the header, as strings."""
         return self.grid.column(c, self.body)
 
     def is_mostly_text(self, c: int) -> bool:
-        """Return whether more than half of the cells of column `c` in the body hold text."""
+        """Return whether more than half of the cells of column `c` below the header hold text."""
         return bool(self.text_counts[c] > self.length / 2)
 
     def key_cells(self, columns: list[int]) -> list[str]:
@@ -150,7 +150,10 @@ class Frame:
         return [*map(" ".join, zip(*parts, strict=True))]
 
     def take_ids(self, c: int) -> None:
-        """Use column `c` as the ids. Earlier id columns do not become features again."""
+        """Take the sample ids from column `c`, which is then no longer a feature.
+
+        A column that held the ids before also stays excluded from the features.
+        """
         self.id_columns = [c, *(other for other in self.id_columns if other != c)]
         self.columns = [other for other in self.columns if other != c]
 
@@ -161,10 +164,10 @@ class Frame:
         self.key_length = len(columns)
 
     def transposed(self) -> "Frame":
-        """Return a table that has its samples in columns as a new frame with samples in rows.
+        """Return the transposed table, so that samples that were columns become rows.
 
-        The header becomes the ids, and the ids become the header. Columns that describe the
-        features are left out.
+        The header becomes the ids, and the ids become the header. Columns that only describe the
+        features, such as each gene's chromosome, are left out.
         """
         rows = slice(self.start - self.annotations, None)
         header = self.grid.column(self.id_columns[0], rows) if self.id_columns else []
@@ -185,9 +188,10 @@ class Frame:
         return replace(turned, header_ids=ids, left_out=[self.heading(c) for c in descriptive])
 
     def descriptions(self) -> list[int]:
-        """Return the indices of the columns that describe features, if the samples are in columns.
+        """Return the indices of the columns that hold facts about features, and are not samples.
 
-        An example is the column of chromosomes in a table of genes × samples.
+        This applies to a table with samples in columns. An example is the column of chromosomes in
+        a table of genes × samples.
         """
         text_columns = {c for c in self.columns if self.is_mostly_text(c)}
         is_minority = 2 * len(text_columns) < len(self.columns)
@@ -211,16 +215,19 @@ class Frame:
         return len(list(unique_words)) or int(_counts_up(first, _COUNTING_CELLS_WITH_EVIDENCE))
 
     def skipping(self, rows: int) -> "Frame":
-        """Return a frame that skips `rows` rows of the body, with the last of these as header."""
+        """Return a copy of the table in which the first `rows` rows of data are not samples.
+
+        The last of the skipped rows becomes the header.
+        """
         return replace(self, start=self.start + rows, header=self.grid.row(self.start + rows - 1))
 
 
 def find_frame(grid: CellGrid, header: bool | None, id_column: bool | None, wanted: str) -> Frame:
-    """Find the header, the id columns and the body of a grid of cells.
+    """Return a table's layout: its header, its id columns, and where its rows of data start.
 
-    `header` and `id_column` say whether the table has a header, and whether its first column holds
-    ids; None means that this is detected. `wanted` is the heading of the labels if the user has
-    named one, and otherwise "".
+    `grid` holds the table's raw cells. `header` says whether the table has a header, and
+    `id_column` says whether its first column holds ids; None means to detect this. `wanted` is the
+    heading of the labels if the user has named one, and otherwise "".
     """
     if grid.stated:
         return _stated_frame(grid, id_column, wanted)
@@ -267,7 +274,10 @@ def find_frame(grid: CellGrid, header: bool | None, id_column: bool | None, want
 
 
 def _usual_width(rows: list[Row]) -> int:
-    """Return the commonest number of cells in the last rows. In a tie, the later row wins."""
+    """Return the commonest number of cells per row, among the last few of `rows`.
+
+    In a tie, the later row wins.
+    """
     return Counter(len(row.cells) for row in rows[-_ROWS_FOR_WIDTH:][::-1]).most_common(1)[0][0]
 
 
@@ -277,10 +287,11 @@ def _is_blank_row_of_units(row: Row) -> bool:
 
 
 def _stated_frame(grid: CellGrid, id_column: bool | None, wanted: str) -> Frame:
-    """Return the frame of a table whose format fixes the layout, such as a DataFrame.
+    """Return the layout of a table that has an explicit header and index, such as a DataFrame.
 
-    The table's index holds the ids. If the index has no name and no text, and another column holds
-    ids, that column is used instead.
+    The index holds the sample ids. If the index has no name and no text, and another column holds
+    ids, that column is used instead. `id_column` says whether the first column holds ids, or is
+    None to detect this. `wanted` is the heading that the user gave for the labels, or "".
     """
     frame = Frame(grid, 1, grid.row(0), [*range(1, grid.shape[1])], [0])
     is_bare = not (frame.heading(0) or frame.text_counts[0])
@@ -295,7 +306,8 @@ def _stated_frame(grid: CellGrid, id_column: bool | None, wanted: str) -> Frame:
 def _body_start(grid: CellGrid, width: int, header: bool | None, wanted: str) -> int:
     """Return the index of the first sample's row, below any title and header.
 
-    `width` is the usual number of cells in a row.
+    `width` is the usual number of cells in a row. `header` says whether the table has a header, or
+    is None to detect this. `wanted` is the heading that the user gave for the labels, or "".
     """
     rows = grid.head
     later = [row.cells for row in rows[len(rows) // 2 :][-_PROBED_ROWS:] if len(row.cells) == width]
@@ -327,15 +339,19 @@ def _body_start(grid: CellGrid, width: int, header: bool | None, wanted: str) ->
 
 
 def _is_absent_sample(row: Row, previous: Row, width: int) -> bool:
-    """Return whether the row holds only an id, directly below a header of the table's width.
+    """Return whether `row` is a sample that has an id but no values, and not a title.
 
-    A sample that is absent from this view has such a row, which otherwise looks like a title.
+    Such a row holds only an id, and the row above it, `previous`, is a header with `width` cells.
     """
     return len(row.cells) == 1 and len(previous.cells) >= width - 1 > 1
 
 
 def _is_further_header(header: Row, rows: list[Row]) -> bool:
-    """Return whether `rows[0]`, below `header`, is another header row although it has no words."""
+    """Return whether `rows[0]` continues the header, although it may look like a row of data.
+
+    `rows` are the rows below `header`. An example is a row of replicate numbers 1, 2, 1, 2 below
+    repeated headings.
+    """
     if len(rows) < _FURTHER_HEADER_ROWS:
         return False
     corner, *cells = rows[0].cells
@@ -359,6 +375,7 @@ def _is_further_header(header: Row, rows: list[Row]) -> bool:
 def _header_row(headings: list[Row], width: int) -> int | None:
     """Return the index of the header among the rows above the body, or None if there is none.
 
+    `headings` are the rows above the first sample, and `width` is the table's number of columns.
     The header is the last full-width row with distinct cells, or else the last full-width row.
     """
     full = [r for r, row in enumerate(headings) if _is_full_width(row, width)]
@@ -367,12 +384,15 @@ def _header_row(headings: list[Row], width: int) -> int | None:
 
 
 def _is_full_width(row: Row, width: int) -> bool:
-    """Return whether the row spans the table. With over two columns, one cell may be missing."""
+    """Return whether the row has a cell for each of the table's `width` columns.
+
+    If the table has more than two columns, the row may be one cell short.
+    """
     return len(row.cells) >= width - (width > 2)
 
 
 def _has_distinct_cells(row: Row) -> bool:
-    """Return whether enough of the row's cells differ for the row to name the columns."""
+    """Return whether the row has enough different cells to be a header that names the columns."""
     return len(set(row.cells)) > _HEADER_DISTINCT_SHARE * len(row.cells)
 
 
@@ -382,9 +402,14 @@ def _suggests_ids(heading: str) -> bool:
 
 
 def _looks_like_header(first: list[str], below: list[Row], wanted: str) -> bool:
-    """Return whether the row `first` is a header, although it has no more text than later rows."""
+    """Return whether the row `first` is a header, in a table where counting text cannot tell.
+
+    Signs of a header are a usual heading such as "id", words that do not recur in the rows `below`,
+    or cells that read 0, 1, 2, …. `wanted` is the heading that the user gave for the labels, or "".
+    """
 
     def column(c: int) -> list[str]:
+        """Return the cells of column `c` in the rows below the possible header."""
         return [row.cells[c] for row in below if c < len(row.cells)]
 
     corner = first[0]
@@ -405,9 +430,10 @@ def _looks_like_header(first: list[str], below: list[Row], wanted: str) -> bool:
 
 
 def _is_header_above_row_names(cells: list[str], first_column: list[str]) -> bool:
-    """Return whether a row with an empty first cell is a header, given the cells below that cell.
+    """Return whether the row `cells`, whose first cell is empty, is the table's header.
 
-    Every later row must have a name. Either these names are text, or the row reads 0, 1, 2, ….
+    `first_column` has the first cell of each later row, and none of these may be empty. In
+    addition, either they must all be text, or `cells` must read 0, 1, 2, ….
     """
     return all(first_column) and (_counts_from(cells, 0, 1) or all(map(is_text, first_column)))
 
@@ -430,9 +456,10 @@ def _counts_up(cells: list[str], at_least: int) -> bool:
 
 
 def _counts_from(cells: list[str], first: int, at_least: int) -> bool:
-    """Return whether at least `at_least` cells count up from `first`, as 0, 1, 2, … do.
+    """Return whether the cells are the consecutive numbers `first`, `first` + 1, and so on.
 
-    pandas writes such a header for an array. All cells must fit, except for an empty first cell.
+    There must be at least `at_least` such cells. An empty first cell is ignored. pandas writes such
+    a header for an array.
     """
     cells = cells if cells[0] else cells[1:]
     return len(cells) >= at_least and cells == [str(first + i) for i in range(len(cells))]
@@ -452,8 +479,8 @@ def _counts_twice(cells: list[str], below: list[Row]) -> bool:
 def _id_columns(frame: Frame, first_is_one: bool, wanted: str) -> list[int]:
     """Return the indices of the columns that hold ids, with the best choice first.
 
-    `first_is_one` is true if the user has said that the first column holds ids. The column with the
-    heading `wanted` holds the labels, and is never returned.
+    `first_is_one` is true if the user has said that the first column is an id column. The column
+    with the heading `wanted` holds the labels, and is never returned.
     """
     first, found = frame.columns[0], []
     for c in frame.columns:
@@ -498,10 +525,10 @@ def _are_numeric_ids(cells: list[str], heading: str) -> bool:
 
 
 def _id_rank(cells: list[str], heading: str, is_stated: bool) -> tuple[bool, bool, bool, bool]:
-    """Return a key that sorts the best id column first.
+    """Return a sort key for a possible id column, so that the best column sorts first.
 
-    In order of importance, the best column is stated by the user, is not a row count, has no
-    repeats, and has a heading that names samples.
+    In order of importance, the best column was chosen by the user (`is_stated`), does not just
+    number the rows, has no repeated cells, and has a heading such as "sample".
     """
     has_repeats = _distinct_share(cells) < 1
     return not is_stated, is_row_count(cells), has_repeats, not names.is_sample_heading(heading)

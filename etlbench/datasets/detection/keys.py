@@ -20,10 +20,10 @@ ColumnIndices = dict[str, int]
 
 
 def choose_composite_keys(frames: Sequence[Frame]) -> None:
-    """Give tables without distinct ids an id made of several columns that the tables share.
+    """Combine several columns, such as patient and visit, into ids for tables that lack them.
 
-    The frames are changed in place. Without ids, the rows of these tables would be paired by
-    position.
+    The columns must be common to the tables, which are changed in place. Without distinct ids, the
+    rows of these tables would be paired by position.
     """
     lacking = [frame for frame in frames if frame.header and not _has_distinct_ids(frame)]
     indices = {frame: _column_indices(frame) for frame in lacking if len(lacking) > 1}
@@ -52,15 +52,21 @@ def _column_indices(frame: Frame) -> ColumnIndices:
 
 
 def _key(first: Frame, second: Frame, indices: dict[Frame, ColumnIndices]) -> tuple[str, ...]:
-    """Return the fewest headings whose cells identify the rows of both tables, or () if none do."""
+    """Return the headings of the fewest columns that together identify the rows of both tables.
+
+    An example is ("patient", "visit"). The result is () if there are no such columns. `indices`
+    gives each table's column indices by heading.
+    """
 
     def ids(frame: Frame, key: Sequence[str]) -> list[str]:
+        """Return an id for each row, by joining its cells under the headings in `key`."""
         return frame.key_cells([indices[frame][heading] for heading in key])
 
     def may_be_part(heading: str) -> bool:
-        """Return whether the column holds words or whole numbers, some of which repeat.
+        """Return whether this column could be one part of an id, as "visit" is with "patient".
 
-        A column of distinct values is a complete id or a measurement, and so is not part of an id.
+        The column must hold words or whole numbers, some of which repeat. A column of distinct
+        values is a complete id or a measurement.
         """
         distinct = set(ids(first, [heading]))
         return len(distinct) < first.length and all(x.isdecimal() or is_text(x) for x in distinct)

@@ -37,8 +37,8 @@ _MOST_SINGLE_SAMPLE_CLASSES = 10
 def names_classes(heading: str) -> bool:
     """Return whether the heading suggests classes, as "cell type" or "diagnosis" does.
 
-    This is enough for a column of words. A column of numbers needs a clearer heading, which
-    `has_label_name` accepts.
+    Such a heading is enough to take a column of words as the labels. A column of numbers needs a
+    clearer heading, such as "label" or "class".
     """
     return bool(re.fullmatch(_CLASSES, heading))
 
@@ -68,10 +68,10 @@ def _has_fractions(vector: Array) -> bool:
 
 
 def as_indicator(value: Any) -> Array | None:
-    """Return a matrix of 0 and 1, or of −1 and 1, as booleans that are true at each 1.
+    """Convert a matrix that may hold one-hot labels to booleans, which are true at each 1.
 
-    The result has its longer axis first. Return None for any other array, and for a matrix that is
-    too large along both axes to hold labels.
+    The matrix must hold only 0 and 1, or only −1 and 1. The result has its longer axis first.
+    Return None for any other array, or if even the shorter axis is too long to be the classes.
     """
     if (
         value.ndim != 2
@@ -100,7 +100,10 @@ def is_one_hot(value: Any) -> bool:
 
 
 def as_copies(value: Any) -> Array | None:
-    """Return the vector that a matrix repeats along its shorter axis, or None if there is none."""
+    """Return the one vector in a matrix whose columns are all equal, or else None.
+
+    A matrix with more columns than rows is transposed first.
+    """
     if not isinstance(value, np.ndarray) or value.ndim != 2:
         return None
     matrix = value if len(value) >= value.shape[1] else value.T

@@ -127,8 +127,9 @@ def _agree(first: Variable, second: Variable) -> bool:
 def _choose_labels(
     candidates: list[Variable], matrices: list[Variable], named: bool
 ) -> Variable | None:
-    """Return the candidate whose length fits the matrices, or None if no candidate fits.
+    """Return the variable among `candidates` that holds the labels, or None if none fits.
 
+    A candidate fits if it is as long as an axis of one of the `matrices`, the possible views.
     `named` is true if the user has named the candidates. Raise InputError if fitting candidates
     disagree, or if a variable that is clearly meant as the labels fits no matrix.
     """
@@ -138,7 +139,10 @@ def _choose_labels(
         return {matrix for matrix in matrices if label_count(labels) in matrix.shape}
 
     def describes_features(vector: Variable) -> bool:
-        """Return whether the vector fits only some of the matrices that another candidate fits."""
+        """Return whether the vector probably has a value for each feature, not for each sample.
+
+        The sign is that other possible labels match the size of the same matrices, and of more.
+        """
         return any(fitting(vector) < fitting(other) for other in plausible)
 
     plausible = [v for v in candidates if fitting(v)]
@@ -186,10 +190,11 @@ def _is_list_of_entries(matrix: Variable) -> bool:
 def _choose_views(
     matrices: list[Variable], others: list[Variable], labels: Variable | None, taken: list[Variable]
 ) -> list[Variable]:
-    """Return the one set of variables that are the views, or raise InputError if that is unclear.
+    """Return the variables of a file that are its views, or raise InputError if that is unclear.
 
-    `matrices` are the possible views, `others` are all variables that the user has not named, and
-    `taken` are the candidates for the labels.
+    `matrices` are the possible views. `labels`, if known, give the number of samples. A view with a
+    single feature may also come from `others`, the variables that the user has not named. It never
+    comes from `taken`, the variables that could be the labels.
     """
     # Views that name their samples may differ in length.
     n = label_count(labels) if labels and not all(v.names_samples for v in matrices) else None
@@ -219,7 +224,10 @@ def _choose_views(
 
 
 def _are_in_separate_groups_with_ids(matrices: list[Variable]) -> bool:
-    """Return whether there are several matrices, each with sample ids in a group of its own."""
+    """Return whether there are several matrices, all with sample ids and in different groups.
+
+    A group is a struct or an HDF5 group, as in rna/X and protein/X.
+    """
     parents = {v.parent for v in matrices if v.names_samples} - {""}
     return len(matrices) > 1 and len(parents) == len(matrices)
 
@@ -233,20 +241,27 @@ def _are_from_features_command(matrices: list[Variable]) -> bool:
 
 
 def _prefer_features_to_graphs(groups: list[list[Variable]]) -> list[list[Variable]]:
-    """Drop the groups that have only square matrices, unless no group would remain."""
+    """Return the `groups` (possible sets of views) without those of only square matrices.
+
+    Square matrices are probably graphs, and not features. If no group would remain, all are kept.
+    """
     return [g for g in groups if any(v.shape[0] != v.shape[1] for v in g)] or groups
 
 
 def _prefer_features_to_masks(groups: list[list[Variable]]) -> list[list[Variable]]:
-    """Drop the groups that have only masks, unless no group would remain."""
+    """Return the `groups` (possible sets of views) without those that hold only masks.
+
+    A mask is a matrix of 0 and 1 that says which samples each view lacks. If no group would remain,
+    all are kept.
+    """
     return [g for g in groups if not all(_is_mask(v, groups) for v in g)] or groups
 
 
 def _prefer_containers_to_loose_matrices(groups: list[list[Variable]]) -> list[list[Variable]]:
-    """Keep only the groups of several matrices inside a container, if there are such groups.
+    """Narrow the `groups` (possible sets of views) to those in a cell array, struct or HDF5 group.
 
-    A numbered family at the top level (X1, X2, …) is as likely to be the views as a container is.
-    If there is such a family, all groups are kept.
+    Only groups of several matrices count. All groups are kept if there is no such group, or if the
+    file has numbered matrices (X1, X2, …) at its top level, which are as likely to be the views.
     """
     if any(len(g) > 1 and not g[0].parent and len({v.family for v in g}) == 1 for g in groups):
         return groups
@@ -254,7 +269,7 @@ def _prefer_containers_to_loose_matrices(groups: list[list[Variable]]) -> list[l
 
 
 def _has_axis_near(matrix: Variable, n_samples: int) -> bool:
-    """Return whether an axis of the matrix is close enough to `n_samples` to hold the samples."""
+    """Return whether the matrix has roughly `n_samples` rows, or roughly that many columns."""
     shortest, longest = n_samples / _LENGTH_FACTOR, n_samples * _LENGTH_FACTOR
     return any(shortest <= size <= longest for size in matrix.shape)
 
@@ -267,10 +282,17 @@ def _is_graph_or_indices(matrix: Variable) -> bool:
 
 
 def _is_mask(matrix: Variable, groups: list[list[Variable]]) -> bool:
-    """Return whether the matrix has a 0 or 1 for each sample and each view of another group."""
+    """Return whether the matrix looks like a mask, which says which samples each view lacks.
+
+    `groups` are the possible sets of views. A mask holds only 0 and 1, and its shorter axis has an
+    entry for each view in a group that the mask does not belong to.
+    """
 
     def belongs_with(group: list[Variable]) -> bool:
-        """Return whether the matrix belongs with the group, as feature_c does with feature_a."""
+        """Return whether the matrix is in this set of views, or is named like the set's views.
+
+        For example, feature_c is named like feature_a and feature_b.
+        """
         is_alike = all(view.word[:_SHARED_PREFIX] == matrix.word[:_SHARED_PREFIX] for view in group)
         return matrix in group or (is_alike and not is_bookkeeping(matrix.word))
 
@@ -281,8 +303,8 @@ def _is_mask(matrix: Variable, groups: list[list[Variable]]) -> bool:
 def _groups(matrices: list[Variable]) -> list[list[Variable]]:
     """Return the sets of matrices that could each be the views.
 
-    Within each container, each numbered family (X1, X2, …) is one set, and the remaining matrices
-    are another set.
+    Matrices are grouped within each cell array, struct or HDF5 group. Names that differ only in a
+    number (X1, X2, …) form one set, and the remaining matrices form another set.
     """
     groups = []
     for _, siblings in groupby(sorted(matrices, key=lambda v: v.parent), lambda v: v.parent):

@@ -26,25 +26,26 @@ class Mask(NamedTuple):
 
     @property
     def is_plausible(self) -> bool:
-        """Whether some view lacks a sample, and every sample remains in at least one view."""
+        """Whether the mask marks some sample as absent, but no sample as absent from all views."""
         return bool(self.absent.any() and not self.absent.all(axis=0).any())
 
 
 def select_mask(variables: list[Variable], name: str) -> list[Variable]:
-    """Return the variables that form the mask called `name`.
+    """Return the variables that form the mask `name`, which says which samples each view lacks.
 
-    The name may refer to a variable, a MATLAB cell array, or a numbered family such as mask1 and
-    mask2. NAME{2} refers to the second mask in a stack of masks.
+    The name may refer to a variable, a MATLAB cell array, or numbered variables such as mask1 and
+    mask2. NAME{2} refers to the second mask in an array of several masks.
     """
     family = [v for v in variables if not v.listed and family_name(v.family) == name]
     return family or select(_with_stacks_split(variables), name)
 
 
 def named_mask(members: list[Variable], shape: tuple[int, int], counts_from_0: bool) -> Mask:
-    """Return the likeliest interpretation of the mask that the user has named.
+    """Return which samples each view lacks, according to the mask that the user has named.
 
-    `members` are the mask's variables, and `shape` is (views, samples). `counts_from_0` says
-    whether lists of indices are first tried as counting from 0, or as counting from 1.
+    `members` are the mask's variables, which hold 0 and 1 or lists of sample indices. `shape` is
+    (views, samples). The mask may mark the present or the absent samples, and the likelier meaning
+    is chosen. `counts_from_0` says whether indices are first tried as starting at 0, or at 1.
     """
     readings = list(_readings(members, shape, counts_from_0))
     names = list(dict.fromkeys(reading.name for reading in readings))
@@ -60,25 +61,30 @@ def named_mask(members: list[Variable], shape: tuple[int, int], counts_from_0: b
 
 
 def masks_among(spare: list[Variable], shape: tuple[int, int], counts_from_0: bool) -> list[Mask]:
-    """Return every interpretation of the `spare` variables as a mask of `shape` (views, samples).
+    """Return every way to read the unused variables `spare` as a mask of absent samples.
 
-    `counts_from_0` says whether lists of indices are first tried as counting from 0, or from 1.
+    A mask says which samples each view lacks, and has the `shape` (views, samples). `counts_from_0`
+    says whether lists of sample indices are first tried as starting at 0, or at 1.
     """
     return list(_readings(_with_stacks_split(spare), shape, counts_from_0))
 
 
 def mask_of_blanks(masks: list[Mask], is_blank: Array) -> Mask | None:
-    """Return the mask that best explains the rows of zeros or NaN, or None if no mask does.
+    """Return the mask of absent samples that best matches the views' blank rows, or None.
 
-    `is_blank` marks these rows, and has the shape M × N. Every row that the mask calls absent must
-    be blank. Among such masks, the mask with the most absent rows is chosen.
+    `is_blank` has the shape (views, samples), and is true where a row is all zeros or NaN. A mask
+    matches if every row that it calls absent is blank. Among the matching masks, the mask with the
+    most absent rows is chosen.
     """
     fitting = [mask for mask in masks if mask.absent.any() and is_blank[mask.absent].all()]
     return max(fitting, key=lambda mask: mask.absent.sum(), default=None)
 
 
 def _with_stacks_split(variables: list[Variable]) -> list[Variable]:
-    """Return the variables, with each N × M × K array of 0 and 1 split into K masks."""
+    """Return the variables, with each three-dimensional array of 0 and 1 split into matrices.
+
+    A samples × views × K array gives K masks, each of which says which samples each view lacks.
+    """
     split = []
     for variable in variables:
         if len(variable.shape) == 3 and variable.is_numeric and _is_binary(variable.value):
@@ -93,9 +99,10 @@ def _with_stacks_split(variables: list[Variable]) -> list[Variable]:
 def _readings(
     variables: list[Variable], shape: tuple[int, int], counts_from_0: bool
 ) -> Iterator[Mask]:
-    """Yield two interpretations of each possible mask, the likelier one first.
+    """Yield each possible mask twice: as marking the present samples, and as marking the absent.
 
-    A mask is assumed to mark the present samples, unless its name has a word such as "missing".
+    The "absent" meaning comes first only if the mask's name has a word such as "missing". `shape`
+    is (views, samples). `counts_from_0` says whether indices are first tried as starting at 0.
     """
     for name, marked, how in _marks(variables, *shape, counts_from_0):
         both = [Mask(name, ~marked, f"{how} present"), Mask(name, marked, f"{how} absent")]
@@ -105,9 +112,11 @@ def _readings(
 def _marks(
     variables: list[Variable], views: int, n: int, counts_from_0: bool
 ) -> Iterator[tuple[str, Array, str]]:
-    """Yield each possible mask as its name, its marks and a phrase that says what a mark is.
+    """Yield (name, marks, phrase) for each variable or set of vectors that could be a mask.
 
-    The marks are booleans of shape (`views`, `n`), where `n` is the number of samples.
+    A mask says which samples each view has or lacks. `marks` has the shape (`views`, `n` samples),
+    and is true where the mask has a 1 or lists the sample's index. `phrase`, such as "1 means", is
+    for messages. `counts_from_0` says whether indices are first tried as starting at 0.
     """
     numeric = [v for v in variables if v.value.dtype.kind in "biuf"]
     for variable in numeric:
@@ -129,9 +138,10 @@ def _marks(
 
 
 def _by_view(members: list[Variable], views: int) -> list[Array]:
-    """Return one vector for each of the `views` views, or [] if the members do not fit that count.
+    """Return the vectors in `members` as a list with one vector for each view.
 
-    The readers drop the empty items of a cell array, so a missing item becomes an empty vector.
+    `views` is the number of views. Return [] if the number of members does not fit it. An empty
+    item of a MATLAB cell array is not among the members, and becomes an empty vector.
     """
     lists = [dense(member.value).ravel() for member in members]
     if not members[0].listed:
@@ -143,4 +153,5 @@ def _by_view(members: list[Variable], views: int) -> list[Array]:
 
 
 def _is_binary(values: Array) -> bool:
+    """Return whether every value is 0 or 1."""
     return bool(np.isin(dense(values), (0, 1)).all())

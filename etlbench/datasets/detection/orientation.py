@@ -46,7 +46,10 @@ def with_samples_in_rows(
 
 
 def _by_names(view: Variable) -> Variable:
-    """Return the view with samples in rows if its ids fit just one axis, or else unchanged."""
+    """Return the view with samples in rows, using its sample ids to find the axis of samples.
+
+    The view is returned unchanged if it has no ids, or if the ids fit both axes.
+    """
     _shape(view)
     if not view.names_samples or (view.rows and view.columns):  # or the ids fit both axes
         return view
@@ -147,7 +150,11 @@ def _shape(view: Variable) -> tuple[int, ...]:
 
 
 def _require(views: list[Variable], fits: list[bool], n: int, n_labels: int | None) -> None:
-    """Raise InputError unless every view has `n` samples. `fits` says this for each view."""
+    """Raise InputError unless every view has `n` samples.
+
+    `fits[v]` says whether view v has `n` samples. `n_labels` is the number of labels, or None, and
+    is only used in the message.
+    """
     if not all(fits):
         standard = f"there are {n} labels" if n_labels else f"{views[0]} has {n}"
         fitting = [view.name for view, fit in zip(views, fits, strict=True) if fit]

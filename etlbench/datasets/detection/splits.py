@@ -33,11 +33,15 @@ class _Split(NamedTuple):
 
     @property
     def joined_word(self) -> str:
-        """The last component of the joined variable's name, such as X for data/X_train."""
+        """The short name that the parts get when joined: X for data/X_train and data/X_test."""
         return self._without_the_word(self.parts[0].name).rpartition("/")[2]
 
     def axes(self) -> dict[Sizes, int]:
-        """Return each axis along which the parts can be joined, keyed by the parts' sizes on it."""
+        """Return the axes along which the training and test parts could be concatenated.
+
+        Each key holds the parts' lengths along the axis. Parts of shapes (80, 5) and (20, 5) give
+        {(80, 20): 0}.
+        """
         found = {}
         for axis in (-1, 0):
             others = {np.delete(part.shape, axis).tobytes() for part in self.parts}
@@ -47,7 +51,7 @@ class _Split(NamedTuple):
         return found
 
     def joined(self, axis: int) -> Variable:
-        """Return the parts joined along `axis`, under a name without the word for training."""
+        """Concatenate the parts along `axis`, so that X_train and X_test become one variable X."""
         first, values = self.parts[0], [part.value for part in self.parts]
         if any(map(sparse.issparse, values)):
             stack = sparse.vstack if axis == 0 else sparse.hstack
@@ -60,7 +64,7 @@ class _Split(NamedTuple):
         return replace(first, name=name, parent=parent, value=value)
 
     def _without_the_word(self, name: str) -> str:
-        """Return the name without the word for training and the separator next to that word."""
+        """Return the name without "train" or its abbreviation: X for X_train or X_tr."""
         if len(name) < self.word.end():
             return name
         before, after = name[: self.word.start()], name[self.word.end() :]
@@ -107,7 +111,7 @@ def with_parts_joined(
 
 
 def _splits(variables: list[Variable]) -> list[_Split]:
-    """Return a _Split for each training variable that has a matching validation or test part."""
+    """Return the sets of variables that are parts of one array, such as X_train and X_test."""
     by_name = {variable.name.lower(): variable for variable in variables if variable.shape}
     splits = []
     for variable in by_name.values():
@@ -121,7 +125,12 @@ def _splits(variables: list[Variable]) -> list[_Split]:
 
 
 def _sizes(splits: list[_Split], samples_in: str | None, rows_by_convention: bool) -> Sizes | None:
-    """Return the number of samples in each part, or None if the splits have no sizes in common."""
+    """Return the numbers of samples in the training part and the other parts, such as (80, 20).
+
+    Each of `splits` holds the parts of one array, such as X_train and X_test. Return None if the
+    arrays' parts have no sizes in common. If both axes fit, `samples_in` ("rows" or "columns")
+    decides, or else `rows_by_convention` (the file format usually has samples in rows).
+    """
     possible = set.intersection(*(set(split.axes()) for split in splits))
     if len(possible) < 2:
         return next(iter(possible), None)

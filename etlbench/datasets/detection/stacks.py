@@ -60,7 +60,11 @@ def _axis(stack: Variable, samples_in: str | None, known_counts: list[set[int]])
 
 
 def _is_picture(shape: tuple[int, ...]) -> bool:
-    """Return whether the shape fits a picture: square, one line, or two sides and channels."""
+    """Return whether one sample of this shape is likely to be a picture.
+
+    The shape must be square, a single row or column, or height × width with a short axis of colour
+    channels before or after.
+    """
     if len(shape) == 2:
         return shape[0] == shape[1] or 1 in shape
     return len(shape) == 3 and min(shape[0], shape[2]) <= CHANNELS

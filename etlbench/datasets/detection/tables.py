@@ -93,10 +93,11 @@ def read_tables(
 def _frames(
     grids: list[CellGrid], spec: DatasetSpec, wanted: str, known: list[list[str]]
 ) -> list[Frame]:
-    """Return the frame of each grid, using the other tables to recognise a header of numbers.
+    """Return the layout (header, id columns and rows of data) of each table in `grids`.
 
     A first row of distinct whole numbers is a header if the numbers match the ids or the first row
-    of another table. `known` has the lists of ids from files that hold arrays.
+    of another table. `known` has the lists of sample ids from files that are not tables. `wanted`
+    is the heading that the user gave for the labels, or "".
     """
     frames = [find_frame(grid, spec.header, spec.id_column, wanted) for grid in grids]
     firsts = {}
@@ -109,6 +110,7 @@ def _frames(
                 firsts[frame] = cells
 
     def has_header(frame: Frame) -> bool:
+        """Return whether the numbers in the table's first row match another file's names."""
         others = [firsts.get(f) or f.headings or [] for f in frames if f is not frame]
         ids = [ids for ids in [*known, *(f.ids for f in frames)] if ids and not is_numbering(ids)]
         return any(
@@ -122,7 +124,11 @@ def _frames(
 
 
 def _is_prose(frame: Frame) -> bool:
-    """Return whether the table holds only text, which describes features or never repeats."""
+    """Return whether the table is only explanatory text, and so is not a view.
+
+    Every column must be mostly text. In addition, either the rows are named after features, or no
+    column has repeated values as categories do.
+    """
     if not all(map(frame.is_mostly_text, frame.columns)):
         return False
     recurs = any(could_be_labels(np.array(frame.cells(c))) for c in frame.columns)
@@ -131,9 +137,13 @@ def _is_prose(frame: Frame) -> bool:
 
 
 def _labels_grid(grids: list[CellGrid], wanted: str) -> CellGrid:
-    """Return the sheet with the labels, transposed if needed to have a row for each sample."""
+    """Return the sheet with the labels, transposed if needed to have a row for each sample.
+
+    `wanted` is the heading that the user gave for the labels, or "".
+    """
 
     def has_wanted_heading(grid: CellGrid) -> bool:
+        """Return whether the sheet's first rows have the heading that the user gave for labels."""
         return any(wanted in row.cells for row in grid.head[:_ROWS_SEARCHED_FOR_HEADING])
 
     heading = [g for g in grids if wanted and has_wanted_heading(g)]
@@ -169,9 +179,11 @@ def _with_ids_first(frame: Frame, spec: DatasetSpec) -> Frame:
 def _without_doubtful_rows(
     frames: list[Frame], last_is_labels: bool, arrays: Sequence[Variable]
 ) -> list[Frame]:
-    """Return the frames, treating doubtful first rows as headers if that makes the lengths agree.
+    """Return the tables, with extra first rows made headers if the lengths then agree.
 
-    `last_is_labels` says whether the last frame is the table of labels.
+    Only a row that could be either a header or a sample is treated in this way. `last_is_labels`
+    says whether the last table holds the labels. Its length is also compared with `arrays`, the
+    variables from files that are not tables.
     """
     n = min((frame.length for frame in frames), default=0)
     longer = [frame for frame in frames if frame.length > n]
@@ -197,9 +209,10 @@ def _as_stated(frame: Frame, samples_in: str) -> Frame:
 
 
 def _take_shared_classes(found: Tables) -> None:
-    """Move a column of classes that every table repeats from the views to the label columns.
+    """Treat a column as labels if it looks like classes and is the same in every table.
 
-    This applies only to tables without a header, and only to their last or first column.
+    The column is moved from `found.views` to `found.label_columns`. This applies only to tables
+    without a header, and only to their last or first column.
     """
     views = {grid: view for grid, view in found.views.items() if view}
     if len(views) < 2 or any(view.columns or view.shape[1] < 2 for view in views.values()):

@@ -31,16 +31,20 @@ class VectorCache:
         self.usable = True
 
     def get(self, recipe: str, contents: Sequence[str]) -> dict[str, Array]:
-        """Return the vectors that are cached for a recipe's key, by the checksum of the picture.
+        """Return the cached feature vectors of pictures, keyed by each picture's checksum.
 
-        `contents` lists the checksums to look up. Checksums that are not in the cache are omitted.
+        `recipe` is a key that identifies how the vectors were computed. `contents` lists the
+        checksums to look up. Checksums that are not in the cache are omitted.
         """
         query = "SELECT content, dtype, numbers FROM vectors WHERE recipe = ? AND content = ?"
         rows = self._execute(query, [(recipe, content) for content in contents])
         return {content: np.frombuffer(numbers, dtype) for content, dtype, numbers in rows}
 
     def put(self, recipe: str, vectors: Mapping[str, Array]) -> None:
-        """Store `vectors`, which maps checksums of pictures to vectors, under a recipe's key."""
+        """Store feature vectors in the cache. `vectors` maps each picture's checksum to a vector.
+
+        `recipe` is a key that identifies how the vectors were computed.
+        """
         rows = [
             (recipe, key, vector.dtype.str, vector.tobytes()) for key, vector in vectors.items()
         ]
@@ -71,6 +75,7 @@ class VectorCache:
     def _in_one_transaction(
         self, statement: str, arguments: Sequence[tuple[Any, ...]]
     ) -> list[Any]:
+        """Run the SQL statement for each tuple in one transaction, and return all result rows."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         with closing(sqlite3.connect(self.path, timeout=60)) as database, database:
             database.execute(_TABLE)

@@ -26,9 +26,11 @@ class Centrist(Feature):
     """
 
     def describe(self, picture: Picture) -> Array:
-        """Return the counts of the 254 census codes in each of the 31 blocks, as one vector.
+        """Return histograms of local patterns in 31 blocks of the picture, as 31 × 254 counts.
 
-        The picture is scaled for each level of the pyramid, so that all blocks have the same size.
+        A pixel's pattern (its census code) says which of its eight neighbours are at most as
+        bright. The blocks cover the picture at three scales. The picture is resized for each scale,
+        so that all blocks have the same size. The result is one flat vector.
         """
         counts = []
         for level in range(LEVELS):
@@ -40,16 +42,20 @@ class Centrist(Feature):
         return np.concatenate(counts).astype(np.uint16)  # a block has at most 120 × 120 pixels
 
     def assemble(self, descriptions: Sequence[Array]) -> Array:
-        """Return the (n_pictures, 31 × 40) view, by normalising and projecting the histograms."""
+        """Return the CENTRIST view, with one row of 31 × 40 features for each picture.
+
+        Each of `descriptions` holds one picture's 31 histograms. Each histogram is normalised, and
+        projected on the 40 leading principal directions of all the histograms.
+        """
 
         def histograms(some: slice) -> Array:
-            """Return the histograms of some pictures as rows, each with mean 0 and length 1."""
+            """Return the histograms of a slice of pictures, as rows with mean 0 and norm 1."""
             counts = np.reshape(descriptions[some], (-1, CODES)).astype(np.float32)
             counts -= counts.mean(axis=1, keepdims=True)
             return counts / np.maximum(np.linalg.norm(counts, axis=1, keepdims=True), 1e-6)
 
         def moments(some: slice) -> Array:
-            """Return the 254 × 254 sum of the outer products of some pictures' histograms."""
+            """Return HᵀH, where the rows of H are the histograms of the pictures in the slice."""
             rows = histograms(some).astype(np.float64)
             return rows.T @ rows
 

@@ -44,7 +44,7 @@ class Extracted(NamedTuple):
 
 
 def extract(files: Mapping[str, Path], recipes: Sequence[Recipe]) -> Extracted:
-    """Compute one view of the pictures for each recipe.
+    """Compute one view of the pictures for each recipe (a way of computing features).
 
     `files` maps the checksum of each picture to its path. Each view has a row for each readable
     picture, in the order of the checksums.
@@ -65,6 +65,7 @@ class _View:
 
     @cached_property
     def feature(self) -> Feature:
+        """The object that computes this view's feature vector for a picture."""
         return self.recipe.build()
 
 
@@ -76,7 +77,7 @@ class _Extraction:
         self.problems: dict[str, str] = {}
 
     def run(self, recipes: Sequence[Recipe]) -> Extracted:
-        """Compute the view for each recipe, and reuse the vectors that are in the cache."""
+        """Compute one view for each recipe (way of computing features), reusing cached vectors."""
         views = [_View(recipe) for recipe in recipes]
         for view in views:
             if view.feature.learns_from:
@@ -93,9 +94,10 @@ class _Extraction:
         )
 
     def _learn(self, view: _View) -> None:
-        """Learn a feature's model from the first readable pictures, unless the model is cached.
+        """Learn the model that a view needs, such as a vocabulary of typical picture patches.
 
-        The model's hash is added to the view's key, so that cached vectors belong to one model.
+        The model is learned from the first readable pictures, unless it is in the cache. Its hash
+        is added to the view's cache key, so that vectors from different models are never mixed.
         """
         readable = (content for content in self.files if self._open(content))
         if not (chosen := list(islice(readable, view.feature.learns_from))):
@@ -115,9 +117,13 @@ class _Extraction:
         view.key += f" {sha256(model.tobytes()).hexdigest()}"
 
     def _describe_the_rest(self, views: list[_View]) -> None:
-        """Compute the vectors that the cache lacks, and store them in the cache batch by batch."""
+        """Compute the pictures' feature vectors that are not yet cached, and cache each batch."""
 
         def describe(content: str) -> list[Array | None]:
+            """Return each view's feature vector for the picture with the checksum `content`.
+
+            An item is None if the view already has the vector, or if the picture is unreadable.
+            """
             picture = self._open(content)
             return [
                 view.feature.describe(picture)
@@ -153,11 +159,13 @@ class _Extraction:
 def _progress(total: int, pending: int) -> Iterator[Any]:
     """Yield a function that reports progress, to be called with the size of each finished batch.
 
+    `total` is the number of pictures, and `pending` is how many of them are still to be computed.
     Progress is shown as a bar at a terminal, and otherwise as occasional log lines.
     """
     done, last_line = total - pending, monotonic()
 
     def advance(count: int) -> None:
+        """Report that `count` more pictures are finished."""
         nonlocal done, last_line
         done += count
         bar.update(count)

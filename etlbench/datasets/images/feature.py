@@ -29,9 +29,9 @@ class Feature:
         """
 
     def learn(self, pictures: Iterable[Picture]) -> Array:
-        """Return a model learned from the pictures, such as a vocabulary of visual words.
+        """Return a model learned from the pictures, such as a vocabulary of typical patches.
 
-        This method is called only if `learns_from` is not 0.
+        This method is called only if `learns_from`, the number of pictures to learn from, is not 0.
         """
         raise NotImplementedError
 

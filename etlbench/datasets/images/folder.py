@@ -51,7 +51,7 @@ def as_text(name: str) -> str:
 
 
 def is_hidden(name: str) -> bool:
-    """Return whether a file name starts with a dot, or is a system's own, such as Thumbs.db."""
+    """Return whether a file name starts with a dot, or names a system file such as Thumbs.db."""
     return name.startswith(".") or name.lower() in _HIDDEN
 
 
@@ -67,6 +67,7 @@ def visible_files(folder: Path) -> Iterator[PurePath]:
     """
 
     def below(current: Path, above: frozenset[Path]) -> Iterator[PurePath]:
+        """Yield the visible files under `current`. Links to the folders `above` it are skipped."""
         try:
             children = sorted(child for child in current.iterdir() if not is_hidden(child.name))
         except OSError as error:
@@ -121,10 +122,11 @@ def listing(folder: Path, classes: Mapping[PurePath, str], notes: Iterable[str] 
 
 
 def _classes(pictures: list[PurePath]) -> list[str]:
-    """Return the class of each picture: its folder at the first level where the folders differ.
+    """Return the class of each picture, which is the name of one of the folders in its path.
 
-    A level that only has names such as train and test is skipped. If no level is left, every class
-    is "".
+    The first level at which the folders differ is used, so data/cat/1.png and data/dog/2.png give
+    cat and dog. A level that only has names such as train and test is skipped. If no level is left,
+    every class is "".
     """
     folders = [path.parts[:-1] for path in pictures]
     for level in range(max(map(len, folders))):

@@ -60,7 +60,10 @@ def first_line(error: Exception) -> str:
 
 
 def _lacking(folder: Path) -> str | None:
-    """Return the name of a required file that a model's folder lacks, with advice, or else None."""
+    """Return the name of a required file that a model's folder lacks, or None if it lacks none.
+
+    The name is followed by a sentence of advice for the user.
+    """
     config = folder / "config.json"
     if not config.is_file():
         return "config.json. Name the folder that `save_pretrained` wrote"

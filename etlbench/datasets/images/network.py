@@ -71,7 +71,10 @@ class Network(Feature):
 
     @contextmanager
     def _explained(self, problem: str) -> Iterator[None]:
-        """Turn any error in the block into an InputError that names the model and the `problem`."""
+        """Catch any error in a `with` block, and raise InputError with the text `problem`.
+
+        The message also names the model.
+        """
         try:
             yield
         except Exception as error:  # transformers raises all kinds
@@ -83,7 +86,10 @@ class Network(Feature):
 
 @contextmanager
 def _quietly() -> Iterator[None]:
-    """Hide transformers' progress bar, and its report of unused weights, within the block."""
+    """Hide the progress bar and the unused-weights report of the transformers library.
+
+    Both are hidden only inside the `with` block.
+    """
     from transformers.utils import logging
 
     verbosity, has_bars = logging.get_verbosity(), logging.is_progress_bar_enabled()

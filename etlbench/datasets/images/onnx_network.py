@@ -61,10 +61,11 @@ class OnnxNetwork(Feature):
         return output.ravel() / (np.linalg.norm(output) or 1)
 
     def _positions(self, shape: tuple[int, ...]) -> tuple[int, int]:
-        """Return the two axes of a feature map of this shape that are its height and width.
+        """Return the indices of the height and width axes in a network output of this `shape`.
 
-        They are the axes whose ratio is closest to that of the input picture. The order of the
-        input's axes only decides a tie.
+        The output has four axes, and its channels may come before or after the height and width.
+        The pair of axes whose ratio is closest to the input picture's is chosen. A tie is decided
+        by the order of the input's axes.
         """
         axes = [(2, 3), (1, 2)] if self.channels_first else [(1, 2), (2, 3)]
         proportion = self.height / self.width

@@ -28,7 +28,10 @@ class Phow(Feature):
     learns_from = 300
 
     def learn(self, pictures: Iterable[Picture]) -> Array:
-        """Return up to 300 visual words (k-means centres of SIFT descriptors), as (words, 128)."""
+        """Return a vocabulary of up to 300 typical picture patches, with shape (words, 128).
+
+        Each of these "visual words" is a k-means centre of the pictures' SIFT descriptors.
+        """
         from sklearn.cluster import KMeans  # slow to import
         from threadpoolctl import threadpool_limits
 
@@ -46,7 +49,11 @@ class Phow(Feature):
             return KMeans(WORDS, max_iter=50, random_state=0).fit(sample).cluster_centers_
 
     def describe(self, picture: Picture) -> Array:
-        """Return the square root of each word's frequency in each block, as 6 × 300 values."""
+        """Return histograms of the picture's visual words (typical patches), as one vector.
+
+        Each of 6 blocks of the picture has a histogram of 300 words. The values are the square
+        roots of the words' relative frequencies.
+        """
         descriptors, y, x = _all_descriptors(picture.grey)
         closeness = descriptors @ self.model.T
         closeness -= np.square(self.model).sum(axis=1) / 2
@@ -80,7 +87,11 @@ def dense_sift(grey: Array, size: int) -> Array:
 
 
 def _all_descriptors(grey: Array) -> tuple[Array, Array, Array]:
-    """Return the SIFT descriptors of both bin sizes, and the rows and columns of their centres."""
+    """Return a grey picture's SIFT descriptors at two patch sizes, and where each patch is.
+
+    The three arrays are the descriptors, with shape (n, 128), and the pixel row and the pixel
+    column of each patch's centre.
+    """
     grids = [dense_sift(grey, size) for size in BIN_SIZES]
     y, x = np.hstack(
         [
@@ -92,14 +103,22 @@ def _all_descriptors(grey: Array) -> tuple[Array, Array, Array]:
 
 
 def _triangles(length: int, size: int) -> Array:
-    """Return (bins, pixels) weights that fall from 1 at a bin's centre to 0 at the next centre."""
+    """Return the weights that pool a line of `length` pixels into bins of `size` pixels.
+
+    The shape is (bins, pixels). A weight falls linearly from 1 at the bin's centre to 0 at the
+    centres of the neighbouring bins.
+    """
     centres = size * (np.arange(length // size) + 0.5) - 0.5
     return np.maximum(1 - abs(np.arange(length) - centres[:, None]) / size, 0).astype(np.float32)
 
 
 @compiled()
 def _split_by_orientation(lengths: Array, angles: Array, planes: Array) -> None:
-    """Write each gradient's length into `planes`, shared between the two nearest orientations."""
+    """Sort the pixels' gradients into orientation bins, and write the result into `planes`.
+
+    `lengths` and `angles` (in radians) give the gradient at each pixel. `planes` has the shape
+    (orientations, height, width). Each length is shared between the two nearest orientations.
+    """
     for y in range(lengths.shape[0]):
         for x in range(lengths.shape[1]):
             position = (angles[y, x] / (2 * np.pi) + 1) * ORIENTATIONS

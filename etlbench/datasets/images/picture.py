@@ -119,10 +119,10 @@ def _in_eight_bits(image: Image.Image) -> Image.Image:
 
 
 def _grey_levels(values: Array) -> Array:
-    """Return the values scaled to 8 bits, and overwrite `values` in doing so.
+    """Return pixel values rescaled to the range 0 to 255. The array `values` is overwritten.
 
-    White is the smallest of 1, 255, 4095 and 65535 that no value exceeds, or else the largest
-    value. The reason is that many cameras fill only 12 of 16 bits.
+    The value that becomes white is the smallest of 1, 255, 4095 and 65535 that no pixel exceeds, or
+    else the largest pixel value. 4095 is included because many cameras fill only 12 of 16 bits.
     """
     black, top = min(float(values.min()), 0), float(values.max())
     white = next((limit for limit in (1, 255, 4095, 65535) if top <= limit), top)

@@ -34,7 +34,11 @@ class PriCoLbp(Feature):
     """
 
     def describe(self, picture: Picture) -> Array:
-        """Return the square root of each bin's share of both histograms: 2 × 10 × 59 values."""
+        """Return how often pairs of texture patterns occur at nearby pixels, as one vector.
+
+        There are two histograms of 10 × 59 bins, for pairs along the gradient and pairs across it.
+        Each value is the square root of a bin's fraction of the total.
+        """
         votes = np.zeros((2, 10, 59))
         _vote(picture.grey, binary_patterns(picture.grey), _FIRST_BIN, _SECOND_BIN, votes)
         return np.sqrt(votes.ravel() / (votes.sum() or 1), dtype=np.float32)
@@ -42,9 +46,12 @@ class PriCoLbp(Feature):
 
 @compiled()
 def _vote(grey: Array, codes: Array, first_bin: Array, second_bin: Array, votes: Array) -> None:
-    """Add each pair of pixels to the histograms `votes`, weighted by the gradient's length.
+    """Add the pairs of texture patterns at nearby pixels of `grey` to two histograms, `votes`.
 
-    `codes[y, x]` is the local binary pattern of the pixel `grey[y + 1, x + 1]`.
+    `codes[y, x]` is the local binary pattern of the pixel `grey[y + 1, x + 1]`. The lookup tables
+    `first_bin` and `second_bin` map a pair's two patterns to its bin. `votes[0]` is for pairs along
+    the gradient, and `votes[1]` for pairs across it. Each pair is weighted by the gradient's
+    length.
     """
     for y in range(DISTANCE, codes.shape[0] - DISTANCE):
         for x in range(DISTANCE, codes.shape[1] - DISTANCE):

@@ -59,9 +59,9 @@ class Recipe(NamedTuple):
 
 
 def is_path(spelling: str) -> bool:
-    """Return whether a view, as the user wrote it, is the path of a model's file or folder.
+    """Return whether `spelling`, the user's text for a view of pictures, is a path to a model.
 
-    That is the case if the text is neither a name in VIEWS nor a model on the Hugging Face hub.
+    The text is taken as a path unless it names a built-in view or a model on the Hugging Face hub.
     """
     return not (_known(spelling) or spelling.startswith((HUB, f"network={HUB}")))
 
@@ -74,8 +74,9 @@ def has_deep() -> bool:
 def default_views() -> tuple[str, ...]:
     """Return the names of the views to compute from a user's pictures if the user names none.
 
-    They are PHOW, PRI-CoLBP and CENTRIST, and also `network` if its packages and model are
-    available. The model is downloaded if necessary.
+    The views are the hand-crafted features PHOW, PRI-CoLBP and CENTRIST. The view `network`, from a
+    pretrained network, is added if its packages and model are available. The model is downloaded if
+    necessary.
     """
     if not has_deep():
         log.info("For a network's view too, often the best, %s.", INSTALL_DEEP)
@@ -88,9 +89,10 @@ def default_views() -> tuple[str, ...]:
 
 
 def find_recipes(names: Sequence[str]) -> list[Recipe]:
-    """Return the Recipe for each named view, without repeats, and download any model it needs.
+    """Return a Recipe, which says how to compute a view of pictures, for each name in `names`.
 
-    Raise InputError if a view is unknown or unavailable, or if two views would have the same name.
+    Repeats are dropped, and any model that a view needs is downloaded. Raise InputError if a view
+    is unknown or unavailable, or if two views would have the same name.
     """
     recipes = list(dict.fromkeys(map(_recipe, names)))
     if len({recipe.name for recipe in recipes}) < len(recipes):
@@ -99,13 +101,19 @@ def find_recipes(names: Sequence[str]) -> list[Recipe]:
 
 
 def _known(spelling: str) -> str | None:
-    """Return the name in VIEWS that matches, ignoring case, "-" and "_"; or None if none does."""
+    """Return the name of the built-in view that matches the user's `spelling`, or else None.
+
+    Case, "-" and "_" are ignored.
+    """
     folded = spelling.lower().replace("-", "").replace("_", "")
     return next((name for name in VIEWS if name.replace("-", "") == folded), None)
 
 
 def _recipe(spelling: str) -> Recipe:
-    """Return the Recipe for a name in VIEWS, a hub model, a model's folder or an ONNX file."""
+    """Return the Recipe that says how to compute the view of pictures that the user has named.
+
+    `spelling` is a built-in view's name, a Hugging Face model, a model's folder or an ONNX file.
+    """
     name, path = _known(spelling), Path(spelling)
     if name and name != "network":
         return Recipe(name, f"{name} {VIEWS[name][1]}", VIEWS[name][0])
@@ -128,6 +136,7 @@ def _recipe(spelling: str) -> Recipe:
 
 
 def _onnx_recipe(path: Path) -> Recipe:
+    """Return the Recipe that computes a view of pictures with the network in an ONNX file."""
     if path.suffix.lower() != ".onnx":
         raise InputError(
             f"pictures have no view '{path}'. {suggest(str(path), VIEWS)} A network of your choice "

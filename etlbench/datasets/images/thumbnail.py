@@ -18,8 +18,9 @@ GRID = 4
 def lbp(image: Array) -> Array:
     """Return the histograms of local binary patterns in a 4 × 4 grid, as 16 × 59 counts.
 
-    `image` is square, with values from 0 to 1. The patterns are the uniform codes for 8 neighbours
-    at radius 1.
+    `image` is square, with values from 0 to 1. A pixel's pattern says which of its 8 neighbours are
+    at least as bright. Each of the 58 patterns with at most two changes around the ring has its own
+    bin, and all other patterns share one bin.
     """
     codes = local_binary_pattern(np.rint(255 * image).astype(np.uint8), 8, 1, "nri_uniform")
     band = np.arange(len(image)) * GRID // len(image)
@@ -32,7 +33,11 @@ class Lbp(Feature):
     """The LBP feature: histograms of the local binary patterns in a picture's thumbnail."""
 
     def describe(self, picture: Picture) -> Array:
-        """Return the counts of 59 patterns in each of the thumbnail's 16 cells, as one vector."""
+        """Return histograms of local binary patterns (texture) for the picture, as one vector.
+
+        The picture is scaled to 32 × 32 pixels and cut into 16 cells, each with a histogram of 59
+        bins.
+        """
         return lbp(picture.thumbnail)
 
 
@@ -50,7 +55,7 @@ class Gabor(Feature):
     """The Gabor feature: the responses of a picture's thumbnail to four Gabor filters."""
 
     def describe(self, picture: Picture) -> Array:
-        """Return the 4 filters' magnitudes at the thumbnail's 32 × 32 pixels, as one vector."""
+        """Return the magnitudes of 4 Gabor filters on the 32 × 32 picture, as one vector."""
         return gabor(picture.thumbnail)
 
 

@@ -25,6 +25,7 @@ def read_annotated(group: h5py.Group, contents: dict[str, Any]) -> Annotated:
     """Return the matrices, names and annotations of an AnnData or a MuData in an HDF5 group.
 
     `contents` has the group's members as nested dicts of arrays, which the HDF5 reader has loaded.
+    AnnData and MuData are formats for single-cell data.
     """
     if group.attrs.get("axis") == 1:
         raise InputError(STACKED)
@@ -37,7 +38,11 @@ def read_annotated(group: h5py.Group, contents: dict[str, Any]) -> Annotated:
         return _table(group.get("/".join(keys)), stored, contents.get("uns") or {})
 
     def embedding(key: str, stored: Any) -> Any:
-        """Return an item of `obsm` as a matrix. Of a data frame, keep only the numeric columns."""
+        """Return an item of `obsm`, where AnnData keeps extra features of samples, as a matrix.
+
+        `key` is the item's name, and `stored` is its contents. A data frame keeps only numeric
+        columns.
+        """
         if not isinstance(stored, dict):
             return stored
         columns = [
@@ -61,6 +66,7 @@ def read_annotated(group: h5py.Group, contents: dict[str, Any]) -> Annotated:
 
 
 def _text(value: Any) -> str:
+    """Return the value as a string, decoding bytes as UTF-8."""
     return value.decode() if isinstance(value, bytes) else str(value)
 
 
@@ -80,10 +86,11 @@ def _fields(stored: Any) -> dict[str, Any]:
 def _table(
     node: Any, stored: Any, uns: dict[str, Any]
 ) -> tuple[list[str] | None, dict[str, Array]]:
-    """Return a stored data frame's index (None if it has none), and its columns in their order.
+    """Return the row names and the columns of a data frame in an AnnData file.
 
-    `node` is the HDF5 object, and `stored` has its loaded contents. anndata 0.6 keeps the names of
-    categories in `uns`.
+    The row names are None if there are none. `node` is the HDF5 object, and `stored` has its loaded
+    contents. `uns` is the file's dict of other data, where anndata 0.6 keeps the names of
+    categories.
     """
     if not (fields := _fields(stored)):
         return None, {}
@@ -101,10 +108,10 @@ def _table(
 
 
 def _column(stored: Any, categories: Any = None) -> Any:
-    """Return a stored column as a plain vector, with "" or NaN for missing values.
+    """Return a column of an AnnData table as a plain vector, with "" or NaN for missing values.
 
-    Category codes are replaced by their names. Return None if a group holds no known kind of
-    column.
+    A column of categories is stored as integers, which are replaced by the names in `categories` or
+    in the column itself. Return None if `stored` is an HDF5 group of an unknown kind.
     """
     if isinstance(stored, dict) and {"values", "mask"} <= set(stored):
         is_text = stored["values"].dtype.kind == "U"

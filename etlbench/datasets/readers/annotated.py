@@ -30,12 +30,15 @@ class Annotated:
     def variables(self, at: str = "") -> list[Variable]:
         """Return every array that has a row for each sample, as a variable with the samples' ids.
 
-        The arrays of `raw` and of the modalities are included. `at` is the path that is put before
-        the variables' names, such as "mod/rna".
+        The arrays of `raw` (the unprocessed data) and of each modality (kind of measurement) are
+        included. `at` is the path that is put before the variables' names, such as "mod/rna".
         """
 
         def named(nested: dict[str, Any], columns: list[str] | None) -> Iterator[Variable]:
-            """Yield each array that has a row per sample, with its row and column names."""
+            """Yield each array in `nested` that has a row per sample, with the sample ids attached.
+
+            `columns` become the array's column names if their number fits.
+            """
             for variable in flatten(nested, at):
                 if self.samples and variable.shape[0] == len(self.samples):
                     column_names = (

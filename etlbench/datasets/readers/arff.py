@@ -33,7 +33,7 @@ _Row = list[str] | dict[int, str]
 
 
 def read_arff(path: Path, name: str, notes: list[str]) -> CellGrid:
-    """Read an ARFF file as a grid with a column for each attribute.
+    """Read an ARFF file (Weka's format) as a table with a column for each attribute.
 
     If the last attribute is nominal (it lists its categories), it holds the labels, as in Weka.
     """
@@ -72,7 +72,11 @@ def read_arff(path: Path, name: str, notes: list[str]) -> CellGrid:
 
 
 def _row(number: int, line: str, width: int) -> _Row:
-    """Parse the data line with line number `number`, in a file with `width` attributes."""
+    """Parse one line of data from an ARFF file that has `width` attributes (columns).
+
+    Return a list of cells, or a dict from column index to cell if the line is sparse. `number` is
+    the line number for error messages.
+    """
     # An instance's weight may follow in braces.
     cells = _tokens(re.sub(r",\s*\{[\d.]+\}$", "", line))
     if line[0] != "{" and len(cells) == width:
@@ -85,10 +89,11 @@ def _row(number: int, line: str, width: int) -> _Row:
 
 
 def _sparse_attributes(titles: list[str], kinds: list[str], rows: dict[int, _Row]) -> list[int]:
-    """Return the indices of the attributes that can be stored in a sparse matrix.
+    """Return the indices of the ARFF attributes (columns) to store in a sparse matrix.
 
-    These are the numeric and {0,1} attributes, except for ids and labels. The list is empty unless
-    the file has many attributes and its rows leave out at least half of the values.
+    `titles` and `kinds` are the attributes' names and declared types. The numeric and {0,1}
+    attributes are chosen, except for ids and labels. The list is empty unless the file has many
+    attributes and its rows leave out at least half of the values.
     """
     if len(titles) <= WIDE or 2 * sum(map(len, rows.values())) > len(rows) * len(titles):
         return []
@@ -114,7 +119,10 @@ def _sparse_matrix(attributes: list[int], rows: dict[int, _Row]) -> sparse.csr_a
 
 
 def _column(c: int, kind: str, rows: dict[int, _Row]) -> object:
-    """Return the values of attribute `c` as numbers, categories or strings, according to `kind`."""
+    """Return column `c` of an ARFF file as numbers, categories or strings.
+
+    `kind` is the type that the file declares for the column, such as "numeric" or "{red,green}".
+    """
     # A value that a sparse row leaves out is 0, or the first category of a nominal attribute.
     zero = _tokens(kind)[0] if kind[0] == "{" else "0"
     cells = [row.get(c, zero) if isinstance(row, dict) else row[c] for row in rows.values()]
@@ -139,4 +147,5 @@ def _tokens(text: str) -> list[str]:
 
 
 def _unquoted(token: str) -> str:
+    """Return the token without its quotation marks and backslash escapes, if it is quoted."""
     return re.sub(r"\\(.)", r"\1", token[1:-1]) if token[0] in "'\"" else token

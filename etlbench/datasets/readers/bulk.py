@@ -70,11 +70,12 @@ def with_the_rest(
     most_rows: int,
     as_text: set[int],
 ) -> tuple[CellGrid, set[int]]:
-    """Read the `lines` that follow the `head` rows, and return the whole table as a grid.
+    """Read the rest of a text table quickly, and return (the whole table, late text columns).
 
-    The columns with indices in `as_text` are kept as text. The second result has the indices of the
-    columns that were numeric in the head but turned out to hold text. `most_rows` is an upper bound
-    on the number of rows. `decimal` is the decimal mark, or None to detect the mark.
+    `head` has the first rows, which are already read, and `lines` has the remaining lines. The late
+    text columns are the indices of the columns that were numeric in `head` but hold text further
+    down. The columns with indices in `as_text` are kept as text. `most_rows` is an upper bound on
+    the number of rows. `decimal` is the decimal mark, or None to detect the mark.
     """
     later, width = head[len(head) // 2 :], max(row.length for row in head)
     mark = decimal or decimal_marks([cell for row in later for cell in row.cells])[0]
@@ -91,7 +92,11 @@ def with_the_rest(
     numbers = np.empty((most_rows, width))  # rows that are never used take no memory
 
     def parse(batch: _Batch) -> _Batch:
-        """Write the batch's values into `numbers`. If parsing fails, the batch keeps its text."""
+        """Parse a batch of rows into the table's matrix of numbers, and return the batch.
+
+        If a numeric column holds text, the rows are set to NaN and the batch keeps its cells as
+        text.
+        """
         block, values = (
             numbers[batch.first :][: len(batch.lines)],
             _parse(batch, len(numeric), mark),
@@ -132,8 +137,8 @@ def with_the_rest(
 def _possible_ids(head: list[Row], later: list[Row]) -> set[int]:
     """Return the indices of the columns whose distinct whole numbers may be ids.
 
-    `later` is the second half of the head. The columns must be kept as text, because ids further
-    down may have leading zeros.
+    `head` has the table's first rows, and `later` is the second half of those rows. The returned
+    columns must be kept as text, because ids further down may have leading zeros.
     """
     first = later[0].cells
     whole = [c for c, cell in enumerate(first) if cell.isdecimal()]
@@ -163,7 +168,10 @@ def _on_threads(work: Callable[[_Batch], Any], batches: Iterator[_Batch]) -> Ite
 
 
 def _must_stay_text(cell: str, mark: str) -> bool:
-    """Return whether the cell must be kept as text, because a float cannot represent the cell."""
+    """Return whether the cell must be kept as text, because a float cannot represent the cell.
+
+    `mark` is the decimal mark, "." or ",".
+    """
     return cell not in _MISSING_SPELLINGS and not (
         is_number(cell, mark) and not _SPELLED.fullmatch(cell)
     )
@@ -172,10 +180,11 @@ def _must_stay_text(cell: str, mark: str) -> bool:
 def _batches(
     name: str, lines: Lines, delimiter: str, width: int, text_columns: list[int], first_row: int
 ) -> Iterator[_Batch]:
-    """Split the lines into batches of rows, and skip the empty rows.
+    """Split the lines of the table `name` into batches of rows, and skip the empty rows.
 
-    `text_columns` has the indices of the columns of text. If these come first, the rest of a line
-    is not split into a list of cells, which saves time.
+    The table has `width` columns, and `text_columns` has the indices of those that hold text. If
+    the text columns come first, the rest of a line is not split into a list of cells, which saves
+    time. `first_row` is the index in the table of the first row that is yielded.
     """
     count, batch = len(text_columns), _Batch(first_row)
     words_lead, numeric = (
@@ -184,6 +193,7 @@ def _batches(
     )
 
     def split(texts: Any) -> list[str]:
+        """Return the cells of the first CSV row in the lines `texts`."""
         return next(csv.reader(texts, delimiter=delimiter, skipinitialspace=True), [])
 
     for number, line in lines:
@@ -212,7 +222,10 @@ def _batches(
 
 
 def _parse(batch: _Batch, width: int, mark: str) -> Array | None:
-    """Return the batch's numeric cells as a matrix with `width` columns, or None if any is text."""
+    """Return the batch's numeric cells as a matrix with `width` columns, or None if any is text.
+
+    `mark` is the decimal mark, "." or ",".
+    """
     cells = "\n".join(["0", *batch.numbers, "0"]).encode()
     try:
         column = pd.read_csv(

@@ -32,7 +32,10 @@ class Row(NamedTuple):
 
     @classmethod
     def of(cls, line: int, cells: Iterable[str]) -> "Row":
-        """Build a row from raw cells, by trimming spaces and dropping empty cells at the end."""
+        """Build a row from raw cells, by trimming spaces and dropping empty cells at the end.
+
+        `line` is the row's line number in the file.
+        """
         trimmed = [cell.strip() for cell in cells]
         length = len(trimmed)
         while trimmed and not trimmed[-1]:
@@ -47,7 +50,7 @@ class Vocabulary(dict[str, int]):
         super().__init__({"": 0})
 
     def codes(self, cells: Iterable[str]) -> list[int]:
-        """Return the code of each cell, and give each new text the next free code."""
+        """Return an integer for each cell's text. Equal texts always get the same integer."""
         return [self.setdefault(cell, len(self)) for cell in cells]
 
 
@@ -98,9 +101,10 @@ class CellGrid:
     def of(
         cls, name: str, rows: list[Row], more: int = 0, width: int = 0
     ) -> tuple["CellGrid", Vocabulary]:
-        """Build a grid from rows of text, and return the grid with the vocabulary of its cells.
+        """Return a grid (a table of raw cells) with these rows of text, and the grid's vocabulary.
 
-        The grid has at least `width` columns, and `more` extra rows for the caller to fill.
+        The vocabulary maps each distinct text to the integer that the grid stores for it. The grid
+        has at least `width` columns, and `more` extra rows for the caller to fill.
         """
         shape = (len(rows) + more, max(width, *(len(row.cells) for row in rows)))
         codes, vocabulary = np.zeros(shape, np.int32), Vocabulary()
@@ -117,12 +121,12 @@ class CellGrid:
 
     @property
     def marks_gaps(self) -> bool:
-        """Whether the format has its own sign for a missing value, so that "NA" is just text."""
+        """Whether the file format marks missing values itself, so that "NA" is ordinary text."""
         return bool(self.stated and self.stated.marks_gaps)
 
     @property
     def T(self) -> "CellGrid":
-        """The grid with rows and columns swapped. Its `head` is empty."""
+        """The transposed table. Its `head`, the copy of the first rows as text, is left empty."""
         swapped = replace(self, codes=self.codes.T, numbers=self.numbers.T, head=[])
         return replace(
             swapped, lines=self.places, places=self.lines, is_transposed=not self.is_transposed
@@ -148,7 +152,7 @@ class CellGrid:
 
     @cached_property
     def _worded(self) -> tuple[Array, ...]:
-        """The row indices and the column indices of the cells that are kept as text."""
+        """The row indices and the column indices of the cells that are stored as strings."""
         as_stored = self.codes.T if self.is_transposed else self.codes
         indices = np.divmod(
             np.flatnonzero(as_stored != 0), as_stored.shape[1]
@@ -156,7 +160,10 @@ class CellGrid:
         return indices[::-1] if self.is_transposed else indices
 
     def _words_in(self, rows: slice) -> tuple[Array, Array]:
-        """Return the row and column indices of the cells kept as text, from row `rows.start`."""
+        """Return the row indices and the column indices of the cells that are stored as strings.
+
+        Only the rows from `rows.start` to the end of the table are included.
+        """
         r, c = self._worded
         return r[r >= rows.start], c[r >= rows.start]
 
@@ -187,7 +194,10 @@ class CellGrid:
         cells = [self.words[code] for code in used]
 
         def first(is_chosen: list[bool]) -> str:
-            """Describe the first cell whose text is marked in `is_chosen`, for an error message."""
+            """Return the position and text of the first offending cell, for an error message.
+
+            `is_chosen` says for each distinct text among the cells whether that text is at fault.
+            """
             found = np.array(is_chosen)[inverse].argmax()
             return self.at(r[found], c[found])
 

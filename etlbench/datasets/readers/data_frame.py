@@ -14,7 +14,10 @@ from etlbench.numerics.linalg.arrays import Array
 
 
 def grid_of_frame(name: str, table: pd.DataFrame) -> CellGrid:
-    """Return a DataFrame as a grid, with the header as first row and the index as first column."""
+    """Convert a DataFrame to a table of raw cells called `name`.
+
+    The header becomes the first row, and the index becomes the first column.
+    """
     if table.empty:
         raise InputError(f"{name} has no rows or no columns. Give a row for each sample.")
     table = _with_vectors_spread(name, table)
@@ -54,7 +57,10 @@ def _with_vectors_spread(name: str, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _spread(name: str, column: pd.Series) -> pd.DataFrame:
-    """Return a column of vectors as a table with a column for each entry, and NaN for no vector."""
+    """Expand a column whose cells are vectors into a table with a column for each vector entry.
+
+    A cell without a vector gives a row of NaN.
+    """
     is_there = np.array([pd.api.types.is_list_like(cell) for cell in column])
     try:
         vectors = [np.array([*cell], float).ravel() for cell in column[is_there]]

@@ -70,9 +70,10 @@ def read_delimited(
 
 
 def _most_rows(path: Path, name: str, quick_count: int, width: int, delimiter: str) -> int:
-    """Return how many rows to allocate for a table with `width` columns.
+    """Return an upper bound on the number of rows in a text table, for allocating memory.
 
-    `quick_count` includes empty lines. If it would need much memory, the rows are counted exactly.
+    `quick_count` is the file's number of lines, including empty lines. It is returned unless that
+    many rows of `width` columns would need much memory. In that case the rows are counted exactly.
     """
     if quick_count * width <= CHEAP_ROOM:
         return quick_count
@@ -92,6 +93,7 @@ def _without_comments(lines: Lines) -> Lines:
     """
 
     def is_comment(numbered: tuple[int, str]) -> bool:
+        """Return whether a (line number, text) pair is a blank line or a % comment."""
         return bool(re.fullmatch(r"%[^,;|\t]*|\s*", numbered[1]))
 
     return dropwhile(
@@ -118,6 +120,7 @@ def _without_leading_remarks(start: list[tuple[int, str]], delimiter: str) -> li
     """Drop lines above the table that start with % or #, unless they fit the table's columns."""
 
     def width(line: str) -> int:
+        """Return the number of cells in the line."""
         return len(next(csv.reader([line.strip()], delimiter=delimiter, skipinitialspace=True), []))
 
     marked = list(takewhile(lambda numbered: numbered[1].lstrip()[:1] in "%#", start))
@@ -148,6 +151,7 @@ def _head(lines: Lines, delimiter: str) -> list[Row]:
     number = cells = 0
 
     def texts() -> Iterator[str]:
+        """Yield the text of each line, and remember the current line number."""
         nonlocal number
         for number, line in lines:  # noqa: B007  (the loop below reads `number`)
             yield line

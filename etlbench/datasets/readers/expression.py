@@ -22,7 +22,7 @@ FEATURE_COUNTS_COLUMNS = 6
 
 
 def read_gct(path: Path, notes: list[str]) -> Annotated:
-    """Read a GCT file as a matrix of samples × genes, with the samples' annotations.
+    """Read a GCT file of gene expression as a matrix of samples × genes, with sample annotations.
 
     Version 1.2 has one column that describes the genes. Version 1.3 declares how many columns
     describe the genes, and how many rows describe the samples.
@@ -30,7 +30,10 @@ def read_gct(path: Path, notes: list[str]) -> Annotated:
     sizes: list[int] = []
 
     def table(lines: Lines) -> tuple[Lines, str]:
-        """Store the sizes from the second line, and return the later lines and the delimiter."""
+        """Read the two opening lines of a GCT file, and return the later lines and the delimiter.
+
+        The table's dimensions, which the second line declares, are stored in `sizes`.
+        """
         next(lines)
         sizes[:] = [int(cell) for cell in next(lines)[1].split() if cell.isdecimal()]
         return _without_stray_quotes(lines), "\t"
@@ -54,16 +57,17 @@ def read_gct(path: Path, notes: list[str]) -> Annotated:
 
 
 def read_series_matrix(path: Path, notes: list[str]) -> Annotated:
-    """Read a GEO series matrix file as a matrix of samples × genes.
+    """Read a "series matrix" file from the Gene Expression Omnibus (GEO) as samples × genes.
 
     The samples' characteristics, such as "tissue: liver", become annotations that can be labels.
     """
     characteristics: dict[str, dict[int, str]] = {}
 
     def store_characteristics(title: str, *cells: str) -> None:
-        """Store one line of the samples' characteristics, whose cells read "name: value".
+        """Store one line of facts about the samples, whose cells read like "tissue: liver".
 
-        Names from a second channel, which is usually a reference, get the suffix _ch2.
+        `title` is the line's first cell. On a microarray with two channels, the second channel is
+        usually a reference, and the names of its facts get the suffix _ch2.
         """
         channel = title.removeprefix("!Sample_characteristics").removesuffix("_ch1")
         for sample, cell in enumerate(cells):
@@ -73,7 +77,7 @@ def read_series_matrix(path: Path, notes: list[str]) -> Annotated:
                 characteristics.setdefault(_unused(key + channel, taken), {})[sample] = value
 
     def table_lines(lines: Lines) -> Iterator[tuple[int, str]]:
-        """Yield the lines of the table, and collect the samples' characteristics on the way."""
+        """Yield the table's lines, and store the facts about samples from the other lines."""
         characteristics.clear()  # the file may be read twice
         for number, line in _without_stray_quotes(lines):
             if line.startswith("!series_matrix_table_end"):
@@ -97,7 +101,7 @@ def read_series_matrix(path: Path, notes: list[str]) -> Annotated:
 
 
 def read_feature_counts(path: Path, notes: list[str]) -> Annotated:
-    """Read the output of featureCounts as a matrix of samples × genes.
+    """Read the gene counts that the program featureCounts writes, as samples × genes.
 
     Columns with extra attributes of the genes come before the samples, and are left out. Each
     sample is named after its alignment file.
@@ -115,13 +119,16 @@ def read_feature_counts(path: Path, notes: list[str]) -> Annotated:
 
 
 def read_biom(path: Path, notes: list[str]) -> Annotated:
-    """Read a BIOM table in TSV form as a matrix of samples × taxa."""
+    """Read a BIOM table (counts of organisms) in TSV form as a matrix of samples × organisms."""
     grid = read_delimited(path, path.name, ".", notes, _from_the_header)
     return _annotated(grid, _samples(grid, 1, 0, notes))
 
 
 def _from_the_header(lines: Lines) -> tuple[Lines, str]:
-    """Return the lines after the leading comments, and the delimiter, which is a tab."""
+    """Skip the comments at the top of a file, and return the remaining lines and a tab.
+
+    The tab is the table's delimiter.
+    """
     table = dropwhile(lambda numbered: numbered[1].startswith("# "), lines)
     return _without_stray_quotes(table), "\t"
 
@@ -145,10 +152,11 @@ def _unused(name: str, taken: Collection[str]) -> str:
 
 
 def _samples(grid: CellGrid, first: int, n_attributes: int, notes: list[str]) -> list[int]:
-    """Return the indices of the columns that are samples, from column `first` onwards.
+    """Return the indices of the columns that are samples, in a table of genes × samples.
 
-    The first `n_attributes` of these columns are left out. Empty columns, columns of text, and
-    columns whose heading describes genes are left out too.
+    The search starts at column `first`, and skips the next `n_attributes` columns, which hold facts
+    about the genes. Empty columns, columns of text, and columns whose heading describes genes are
+    left out too.
     """
     header, texts = grid.head[0].cells, grid.count_texts(slice(1, None))
     left_out = [
@@ -168,9 +176,10 @@ def _samples(grid: CellGrid, first: int, n_attributes: int, notes: list[str]) ->
 def _annotated(
     grid: CellGrid, columns: list[int], annotations: dict[str, Any] | None = None, start: int = 1
 ) -> Annotated:
-    """Return a grid of genes × samples as an Annotated, whose matrix X is samples × genes.
+    """Convert a table of genes × samples to a matrix of samples × genes with names.
 
     `columns` has the indices of the samples' columns, and `start` is the row of the first gene.
+    `annotations` holds facts about the samples, such as their tissue.
     """
     header, body = grid.row(0), slice(start, grid.shape[0])
     if not columns or grid.shape[0] <= start:

@@ -86,6 +86,7 @@ def _external_link_error(name: str) -> InputError:
 
 
 def _text(value: Any) -> str:
+    """Return the value as a string, decoding bytes as UTF-8."""
     return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
 
 
@@ -174,7 +175,11 @@ class _Reader:
     def _sparse(
         self, kind: Any, group: h5py.Group, keys: tuple[str, ...], shape: tuple[int, int], name: str
     ) -> Any:
-        """Load a sparse matrix of class `kind`. `keys` name its data, indices and pointers."""
+        """Load a sparse matrix from an HDF5 group, as an instance of the SciPy class `kind`.
+
+        `keys` are the names of the group's three arrays, which SciPy calls data, indices and
+        indptr. `name` is used in error messages.
+        """
         self.budget.add_array(name, shape, stored=0)
         if keys[0] not in group:  # MATLAB stores nothing for a matrix of zeros
             return kind(shape)

@@ -22,7 +22,7 @@ class SizeLimit:
         self.numbers = self.items = 0
 
     def add_array(self, name: str, shape: Sequence[int], stored: int | None = None) -> None:
-        """Count an array's values, and raise InputError if the file is now beyond the limits.
+        """Add an array's size to the file's total, and raise InputError if the total is too large.
 
         For a sparse matrix, `stored` is the number of stored values. None means a dense array.
         """
@@ -35,14 +35,19 @@ class SizeLimit:
             )
 
     def add_typed_array(self, name: str, shape: Sequence[int], item_bytes: int) -> None:
-        """Count a dense array whose items have `item_bytes` bytes each, and check the limits.
+        """Add a dense array's size to the file's total, and raise InputError if that is too large.
 
-        An item that is wider than a float, such as a long string, counts as several numbers.
+        Each item has `item_bytes` bytes. An item that is wider than a float, such as a long string,
+        counts as several numbers.
         """
         self.add_array(name, (*shape, item_bytes // 8) if item_bytes > 8 else shape)
 
     def add_container(self, name: str, items: int, depth: int) -> None:
-        """Count the items of a cell array, struct or group at `depth`, and check the limits."""
+        """Add the `items` of a cell array, struct or group to the file's total number of items.
+
+        Raise InputError if the total is too large, or if the level of nesting, `depth`, is too
+        deep.
+        """
         self.items += items
         if depth >= MAX_DEPTH or self.items > MAX_ITEMS:
             raise InputError(

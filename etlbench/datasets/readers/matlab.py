@@ -83,9 +83,10 @@ class _Walker:
         self.position = 0
 
     def matrix(self, name: str, depth: int) -> None:
-        """Read past the next array and any arrays nested in it, and count their sizes.
+        """Skip the next array in a MATLAB file, checking its size against the limits for a file.
 
-        `name` is used in error messages if the array has no name. `depth` is the level of nesting.
+        Nested arrays are checked too. `name` is used in error messages if the array has no name.
+        `depth` is the level of nesting.
         """
         _, size = struct.unpack(self.order + "II", self._read(8))
         end = self.position + size
@@ -105,7 +106,10 @@ class _Walker:
         self._read(end - self.position, keep=False)
 
     def _container(self, kind: int, name: str, items: int, depth: int) -> None:
-        """Read past the contents of a cell array, struct or object that has `items` items."""
+        """Skip a MATLAB cell array, struct or object with `items` items, checking their sizes.
+
+        `kind` is MATLAB's code for which of the three it is, and `depth` is the level of nesting.
+        """
         if kind == OBJECT:
             self._element()  # the name of its class
         fields = 1
@@ -117,7 +121,7 @@ class _Walker:
             self.matrix(name, depth + 1)
 
     def _element(self, keep: bool = True) -> bytes:
-        """Read the next data element and return its bytes, or just skip them if `keep` is false."""
+        """Return the bytes of the MATLAB file's next block of data, or skip it if not `keep`."""
         tag = self._read(8)
         kind, size = struct.unpack(self.order + "II", tag)
         if kind & 0xFFFF not in DATA_TYPES or (keep and not kind >> 16 and size > 2**24):

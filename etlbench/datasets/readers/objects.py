@@ -91,6 +91,7 @@ def _annotated(item: Any) -> Annotated:
     """Return a copy of an AnnData or a MuData object as an Annotated."""
 
     def each(mapping: Any) -> dict[str, Any]:
+        """Return a dict with an in-memory copy of each matrix in `mapping`."""
         return {str(key): _stored(value) for key, value in mapping.items() if key is not None}
 
     modalities = getattr(item, "mod", None) or {}

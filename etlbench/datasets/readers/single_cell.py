@@ -14,12 +14,14 @@ from etlbench.files.text import read_lines
 
 
 def read_10x_folder(files: TenX, notes: list[str]) -> Annotated:
-    """Read the matrix, features and barcodes of a 10x Genomics folder as cells × features.
+    """Read a 10x Genomics folder of single-cell data as a matrix of cells × features.
 
-    If there are several kinds of feature, each kind becomes a modality.
+    If there are several kinds of feature, such as genes and antibodies, each kind gets its own
+    matrix (a modality).
     """
 
     def rows(path: Path) -> list[list[str]]:
+        """Return the cells of each line in a tab-separated file, skipping blank lines."""
         return [line.rstrip("\n").split("\t") for line in read_lines(path, notes) if line.strip()]
 
     features = rows(files.features)
@@ -32,10 +34,11 @@ def read_10x_folder(files: TenX, notes: list[str]) -> Annotated:
 
 
 def read_10x_group(matrix: Any, contents: dict[str, Any]) -> Annotated:
-    """Return the features × cells `matrix` of a 10x HDF5 file, transposed and with its names.
+    """Return the `matrix` of a 10x Genomics HDF5 file as cells × features, with their names.
 
-    `contents` has the other members of the matrix's group. The feature names are in the group
-    `features` from Cell Ranger 3 onwards, and in `gene_names` in earlier versions.
+    `matrix` is given as features × cells, and `contents` has the other members of its HDF5 group.
+    The feature names are in the group `features`, or in `gene_names` if the file was written by a
+    version of the program Cell Ranger before 3.
     """
     features = contents.get("features") or {"name": contents["gene_names"]}
     names = features["name"].tolist()
@@ -44,9 +47,10 @@ def read_10x_group(matrix: Any, contents: dict[str, Any]) -> Annotated:
 
 
 def _by_kind(matrix: Any, cells: list[str], names: list[str], kinds: list[str]) -> Annotated:
-    """Transpose a features × cells matrix, and split it into a modality for each kind of feature.
+    """Transpose a features × cells matrix, and split it into one matrix for each kind of feature.
 
-    Examples of kinds are Gene Expression and Antibody Capture. A single kind is not split.
+    `cells` and `names` are the names of the cells and the features. `kinds` has each feature's
+    kind, such as Gene Expression or Antibody Capture. A single kind is not split.
     """
     if matrix.shape != (len(names), len(cells)):
         raise InputError(
@@ -56,6 +60,7 @@ def _by_kind(matrix: Any, cells: list[str], names: list[str], kinds: list[str]) 
     matrix = sparse.csr_array(matrix)
 
     def modality(kind: str) -> Annotated:
+        """Return the cells × features matrix with only the features of this kind."""
         rows = np.flatnonzero(np.array(kinds) == kind)
         return Annotated(cells, [names[row] for row in rows], {"X": matrix[rows].T}, {})
 
@@ -66,7 +71,7 @@ def _by_kind(matrix: Any, cells: list[str], names: list[str], kinds: list[str]) 
 
 
 def read_loom(contents: dict[str, Any]) -> Annotated:
-    """Return the loaded contents of a loom file as cells × genes, with the cells' annotations."""
+    """Return the contents of a loom file (single-cell data) as cells × genes, with annotations."""
 
     def names(attributes: dict[str, Any], *keys: str) -> list[str] | None:
         """Return the values of the first attribute among `keys`, ignoring case, or else None."""

@@ -82,11 +82,15 @@ class Variable:
         return self.value.dtype.kind != "U"
 
     def __str__(self) -> str:
+        """Return the name and the shape, such as "X (100 × 20)"."""
         return f"{self.name} ({' × '.join(map(str, self.shape))})"
 
 
 def family_name(family: str) -> str:
-    """Return a `Variable.family` as a user types it: "mask" for the family of mask1 and mask2."""
+    """Return the name by which a user refers to a set of numbered variables.
+
+    For example, mask1 and mask2 have the `family` "mask#", and the result is "mask".
+    """
     return family.replace("#", "")
 
 
@@ -100,7 +104,11 @@ def flatten(contents: dict[str, Any], parent: str = "") -> Iterator[Variable]:
 
 
 def _leaves(name: str, value: Any, parent: str, listed: bool) -> Iterator[Variable]:
-    """Yield a Variable for each array in `value`, skipping empty and unsupported arrays."""
+    """Yield a Variable for each array in `value`, skipping empty and unsupported arrays.
+
+    `name` is the path of `value` in the file, and `parent` is the path of its container. `listed`
+    says whether that container is a list, such as a MATLAB cell array.
+    """
     value = _unstacked(value)
     if isinstance(value, dict):
         yield from flatten(value, name)
