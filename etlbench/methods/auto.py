@@ -86,6 +86,9 @@ class Auto(NeighbourClusterer):
         return fusion
 
     def _embed_unique(self, learned: Fusion) -> Array:
-        """Return the combined embedding of the distinct samples, and set `candidates_`."""
+        """Return an embedding with a row for each distinct sample, from the fused views.
+
+        The embedding is a weighted combination of several candidates, which `candidates_` lists.
+        """
         embedding, self.candidates_ = combine(learned, self.n_clusters)
         return embedding

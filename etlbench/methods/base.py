@@ -45,6 +45,7 @@ class _SignatureOfInit:
     """
 
     def __get__(self, estimator: object, owner: Any) -> inspect.Signature:
+        """Return the signature of the `__init__` of the class `owner`, without `self`."""
         _, *parameters = inspect.signature(owner.__init__).parameters.values()
         return inspect.Signature(parameters)
 
@@ -154,6 +155,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         return super().set_params(**params)
 
     def __sklearn_clone__(self) -> Self:
+        """Return an unfitted copy that remembers which parameters the user gave explicitly."""
         clone = super().__sklearn_clone__()
         clone.__dict__["_stated"] = self.__dict__["_stated"]
         return clone
@@ -184,9 +186,9 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     def learn_affinity(self, views: list[Matrix]) -> Any:
         """Return an (n_samples, n_samples) affinity, dense or sparse. A subclass overrides this.
 
-        `views` are float64 arrays or CSR arrays, with a row for each sample. A subclass of ETLMSC,
-        UR-ETLMSC or RMSC must return a matrix that is roughly a transition matrix, as these three
-        methods do.
+        `views` are float64 arrays or CSR arrays, with a row for each sample. In a subclass of
+        ETLMSC, UR-ETLMSC or RMSC, the result must be roughly a transition matrix: each row sums to
+        about 1.
         """
         affinity = self._learn_affinity(check_views(views, self.n_clusters))
         return affinity.toarray() if isinstance(affinity, Factored) else affinity
@@ -205,16 +207,17 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
     def cpu_seconds(self, n_samples: int, dims: list[int]) -> float:
         """Estimate the seconds that a fit takes on one core, if the method is slow.
 
-        Other methods return 0. `dims` has the number of features of each view.
+        Only slow methods make an estimate; the default is 0. `dims` has the number of features of
+        each view.
         """
         return 0
 
     @classmethod
     def _formerly_fixed(cls, params: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the parameters that older records lack, with the values that those runs used.
+        """Return the former constants that are now parameters, each with its former value.
 
-        A parameter that has this value is left out of a job's id, so that stored runs keep their
-        ids.
+        `params` is the current setting. A parameter that still has its former value is left out of
+        a run's id, so that the run is still found in the cache.
         """
         return {}
 
@@ -235,7 +238,10 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         return not owner.__module__.startswith(("etlbench.", "sklearn."))
 
     def _refuse_unused_steps(self) -> None:
-        """Raise a MethodError if a subclass overrides a step that `fit` would never call."""
+        """Raise a MethodError if a subclass overrides a function that `fit` would never call.
+
+        The functions checked are `learn_affinity` and `learn_embedding`.
+        """
         for step in STEPS:
             if self._overrides(step) and step not in self._replaceable:
                 parent = next(
@@ -257,7 +263,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         return is_same_embedding and not np.array_equal(labels, self.labels_)
 
     def _cluster(self, views: Views) -> None:
-        """Compute `embedding_` and `labels_`, and time the learning step."""
+        """Compute `embedding_` and `labels_`, and put the learning time in `affinity_seconds_`."""
         if self._overrides("learn_embedding"):
             start = working_time()
             learned = self.learn_embedding([view.copy() for view in views])
@@ -284,7 +290,10 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         self.affinity_matrix_ = affinity
 
     def _learn_affinity(self, views: Views) -> Matrix | Factored:
-        """Return a built-in method's affinity. Iterative methods set `n_iter_` and `converged_`."""
+        """Return the N × N affinity of the samples. Each built-in method overrides this.
+
+        An iterative method also sets `n_iter_` and `converged_`.
+        """
         raise NotImplementedError(f"{type(self).__name__} needs learn_affinity or learn_embedding.")
 
     def _checked_affinity(self, learned: Any, n_samples: int) -> Array:
@@ -316,7 +325,10 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
         return int(check_random_state(self.random_state).randint(2**31))
 
     def _report_collapse(self, cause: str) -> None:
-        """Set `collapsed_`, and warn that the clusters mean nothing because of `cause`."""
+        """Set `collapsed_`, and warn that the method found no real clusters.
+
+        `cause` is the explanation that ends the warning.
+        """
         self.collapsed_ = True
         message = f"{type(self).__name__} collapsed, so its clusters mean nothing: {cause}"
         warnings.warn(message, CollapseWarning, stacklevel=2)
@@ -333,6 +345,7 @@ class FactoredClusterer(MultiViewClusterer):
     _replaceable = ()
 
     def __getattr__(self, name: str) -> Array:
+        """Compute `affinity_matrix_` on demand, as the inner products of the embedding's rows."""
         # This is not a property, because scikit-learn's `dir` evaluates all properties, and would
         # then build an N × N array.
         if name != "affinity_matrix_":
@@ -340,6 +353,7 @@ class FactoredClusterer(MultiViewClusterer):
         return self.embedding_ @ self.embedding_.T
 
     def _cluster(self, views: Views) -> None:
+        """Set `embedding_` and `labels_` from `_solve`, and store the time that it took."""
         start = working_time()
         with config_context(transform_output="default"):  # the user may have asked for frames
             self.embedding_, self.labels_ = self._solve(views)
@@ -351,7 +365,7 @@ class FactoredClusterer(MultiViewClusterer):
 
 
 def _without_masked_cells(view: Any, number: int) -> Any:
-    """Return a view without its mask, treating a masked array as `etlbench.cluster` does.
+    """Return a NumPy masked array as a plain view. `number` names the view in warnings.
 
     A fully masked row becomes a missing sample, and any other masked cell is filled with a mean. A
     view without masked cells is returned unchanged.
@@ -372,9 +386,9 @@ def require_torch(method: str) -> None:
 
 
 def require_samples(views: Views, least: int, parameter: str) -> None:
-    """Raise an InputError if there are fewer than `least` samples.
+    """Raise an InputError if the views have fewer than `least` samples.
 
-    The message advises the user to lower `parameter`.
+    `parameter` is the name of the method's parameter that the message advises the user to lower.
     """
     if views.n_samples < least:
         raise InputError(

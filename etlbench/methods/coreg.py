@@ -94,6 +94,7 @@ class CoReg(KernelClusterer):
         return 8 * (len(dims) + 4) * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:
+        """Run Co-reg, set `embedding_`, and return the N × N inner products of its rows."""
         bandwidth = self._bandwidth(views)
         graphs = [normalise_degrees(kernel(view, bandwidth)) for view in views]
         U = [self._leading_vectors(graph) for graph in graphs]
@@ -110,10 +111,14 @@ class CoReg(KernelClusterer):
         return self.embedding_ @ self.embedding_.T
 
     def _embed(self, affinity: Array) -> Array:
+        """Return the `embedding_` that `_learn_affinity` stored. The affinity is not used."""
         return self.embedding_
 
     def _leading_vectors(self, graph: Array, *others: Array) -> Array:
-        """Return the leading eigenvectors of graph + λ Σ U Uᵀ, where U runs over `others`."""
+        """Return the `n_clusters` leading eigenvectors of the N × N matrix graph + λ Σ U Uᵀ.
+
+        The sum is over the matrices U in `others`, which are embeddings to agree with.
+        """
         if others:
             stacked = np.hstack(others)
             graph = graph + (self.lam * stacked) @ stacked.T

@@ -91,6 +91,7 @@ class DiMSC(SubspaceClusterer):
         return n_samples * (56 * n_samples + 5 * np.dtype(self.dtype).itemsize * ranks)
 
     def _learn_affinity(self, views: Views) -> Array:
+        """Run DiMSC's solver on the views, and return the N × N affinity of the samples."""
         factors = self._factorised([unit_rows(x) if self.unit_norm else x for x in views], 1e-6)
         solver = DiMSCSolver(factors, self.lambda_s, self.lambda_v, self._settles)
         affinity = self._run(solver, 0, self.sweeps, (2, self.sweeps))

@@ -111,6 +111,10 @@ class ECMSC(SubspaceClusterer):
         return n_samples * ((size * (len(dims) + 5) + 40) * n_samples + (9 * size + 16) * widest)
 
     def _learn_affinity(self, views: Views) -> Array:
+        """Run ECMSC until its clusters stop changing, and return the N × N affinity.
+
+        A collapse is reported if the affinity has more connected components than `n_clusters`.
+        """
         usual = 2 if self.stop == "settled" else 4
         self.n_iter_, self.converged_ = run_until(self._passes(views), self.max_iter, usual)
         n_components = connected_components(self.affinity_matrix_ > 0, directed=False)[0]
@@ -121,10 +125,10 @@ class ECMSC(SubspaceClusterer):
         return dense(self.affinity_matrix_)
 
     def _passes(self, views: Views) -> Iterator[bool]:
-        """Run one pass after another, and yield after each whether to stop.
+        """Run ECMSC's outer iterations (passes), and yield after each whether to stop.
 
-        Each pass sets `affinity_matrix_`. It yields True if its partition is the same as the
-        previous partition, or nearly the same with `stop="settled"`.
+        Each pass sets `affinity_matrix_`, and clusters the samples. True means that the clusters
+        are the same as in the previous pass. With `stop="settled"`, nearly the same is enough.
         """
         n = views.n_samples
         samples = [unit_rows(view) for view in views]
@@ -146,6 +150,7 @@ class ECMSC(SubspaceClusterer):
             yield is_close or is_same
 
     def _embed(self, affinity: Array) -> Array:
+        """Return the `n_clusters` leading eigenvectors of the affinity, with rows of length 1."""
         return embed(affinity, self.n_clusters)
 
     def _partition(self, affinity: Array) -> Array:
@@ -154,7 +159,11 @@ class ECMSC(SubspaceClusterer):
 
 
 def _joint_graph(codes: Array) -> Array:
-    """Return the N × N sum of the normalised graphs of the (M, N, N) sparse codes."""
+    """Return one N × N affinity from the sparse codes of all M views, given as (M, N, N).
+
+    A view's codes are coefficients that write each sample as a combination of the others. They are
+    made symmetric and normalised, and then summed over the views.
+    """
     graph = np.zeros(codes.shape[1:])
     for code in codes:
         scaled = abs(code).astype(np.float64)

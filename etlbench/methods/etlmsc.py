@@ -33,9 +33,10 @@ FIRST_MU = {"paper": 1e-3, "released": 1e-2}
 
 
 def resolve_lambda(lam: Any, n_samples: int) -> Any:
-    """Return λ as a number: 2/√N if `lam` is "auto", and `lam` itself otherwise.
+    """Return ETLMSC's weight λ: 2/√n_samples if `lam` is "auto", and otherwise `lam` itself.
 
-    Below about 1/√N, the objective is lower if all of P moves into E, so Z collapses.
+    With a λ below about 1/√n_samples, ETLMSC treats its whole input as errors, and finds no
+    clusters.
     """
     return 2 / n_samples**0.5 if lam == "auto" else lam
 
@@ -160,6 +161,7 @@ class ETLMSC(MarkovClusterer):
 
     @classmethod
     def _formerly_fixed(cls, params: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the values that `mu` and `rho` had before they became parameters."""
         return {"mu": FIRST_MU[params["variant"]], "rho": 2}
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
@@ -203,6 +205,11 @@ class ETLMSC(MarkovClusterer):
         return soft_thresholding(singular_values, threshold)
 
     def _learn_affinity(self, views: Views) -> Array | Factored:
+        """Run ETLMSC's fast solver, and return the learned N × N transition matrix.
+
+        The matrix may be stored as two factors. With `anchors`, only the columns of the anchor
+        samples are returned.
+        """
         with untimed():  # this imports Numba, which a cached run does not need
             from etlbench.numerics.solvers.etlmsc.fourier import solve_fourier
 
@@ -224,12 +231,14 @@ class ETLMSC(MarkovClusterer):
         return solution.affinity
 
     def _affinity_columns(self, n_samples: int) -> int:
+        """Return how many columns the learned matrix has: one for each anchor, or else N."""
         return min(self.anchors or n_samples, n_samples)
 
     def exact_errors(self, X: Sequence[Array]) -> list[float]:
-        """Return the exact error after each iteration on the views `X`, as the paper defines it.
+        """Fit the views `X` again with the slow, plain solver, and return each iteration's error.
 
-        This runs the slow, plain solver. Call `fit` first, because the same anchors are used.
+        The error is the quantity that the paper's stopping rule compares with `tol`. Call `fit`
+        first, because its anchors (randomly chosen samples) are used again.
         """
         views = self._views(X)
         bandwidth, options = self._problem(views)
@@ -248,7 +257,10 @@ class ETLMSC(MarkovClusterer):
         return np.sort(np.random.default_rng(self._seed()).permutation(n_samples)[: self.anchors])
 
     def _problem(self, views: Views) -> tuple[Bandwidth, AdmmOptions]:
-        """Return the kernel's bandwidth and the solver's options for this `variant`."""
+        """Return the kernel's bandwidth rule and the solver's options for fitting the views.
+
+        They follow the paper or the authors' released code, as the parameter `variant` says.
+        """
         lam = float(resolve_lambda(self.lam, views.n_samples))
         mu = self.mu or FIRST_MU[self.variant]
         options = AdmmOptions(lam, self.tol, self.max_iter, mu, growth=self.rho, shrink=self.shrink)

@@ -110,6 +110,10 @@ class GMC(MultiViewClusterer):
         return factors + 8 * n_samples * (3 * max(dims) + edges * (20 + self.n_clusters))
 
     def _learn_affinity(self, views: Views) -> Matrix:
+        """Run GMC, and return the sparse N × N graph that fuses the views' neighbour graphs.
+
+        GMC stops when the graph has `n_clusters` connected components, or after `max_iter` passes.
+        """
         require_samples(views, self.n_neighbors + 2, "n_neighbors")
         if self.standardise and min(view.shape[1] for view in views) <= 2:
             message = "GMC standardises each sample, which wipes out a view of one or two features."
@@ -147,6 +151,11 @@ class GMC(MultiViewClusterer):
         return graph
 
     def _embed_overridden(self, affinity: Any) -> Array:
+        """Return a 0/1 matrix that marks each sample's connected component in the affinity.
+
+        The affinity comes from a subclass. A MethodError is raised if GMC converged, but the number
+        of components is not `n_clusters`.
+        """
         embedding = self._embed(sparse.csr_array(affinity))
         if self.converged_ and embedding.shape[1] != self.n_clusters:
             raise MethodError(
@@ -162,6 +171,7 @@ class GMC(MultiViewClusterer):
         return dense(indicator(component, n_components))
 
     def _assign(self, embedding: Array) -> Array:
+        """Return each sample's cluster, which is the column of the 1 in its row of `embedding`."""
         return embedding.argmax(axis=1)
 
 
@@ -172,9 +182,11 @@ class _Pattern:
     """
 
     def __init__(self, neighbours: Array) -> None:
-        """Build the slots from the neighbours' indices, given as [view, sample, rank].
+        """List each sample's neighbours from all views together, sorted by index.
 
-        A neighbour that several views share uses a single slot.
+        `neighbours[view, sample]` has the indices of a sample's neighbours, nearest first. A
+        position in the joint list is called a slot. A neighbour that several views share uses a
+        single slot.
         """
         self.columns = np.sort(np.hstack(list(neighbours)), axis=1)
         n, width = self.columns.shape
@@ -182,17 +194,28 @@ class _Pattern:
         self.slots = np.searchsorted((self.columns + offsets).ravel(), neighbours + offsets) % width
 
     def scatter(self, weights: Array) -> Array:
-        """Rearrange edge weights from [view, sample, rank] to [view, sample, slot]."""
+        """Move each view's edge weights to their positions in the joint list of neighbours.
+
+        `weights` is [view, sample, neighbour], nearest neighbour first. The result is [view,
+        sample, position in the sample's list of neighbours from all views], and is zero elsewhere.
+        """
         scatter = np.zeros((len(weights), *self.columns.shape))
         np.put_along_axis(scatter, self.slots, weights, axis=2)
         return scatter
 
     def gather(self, U: Array) -> Array:
-        """Return the entries of U[sample, slot] at each view's edges, as [view, sample, rank]."""
+        """Return the weights in the fused graph U of the edges to each view's neighbours.
+
+        U is [sample, position in the sample's list of neighbours from all views]. The result is
+        [view, sample, neighbour], nearest neighbour first.
+        """
         return np.take_along_axis(U[None], self.slots, axis=2)
 
     def graph(self, U: Array) -> sparse.csr_array:
-        """Return the sparse N × N graph (U + Uᵀ)/2, for U given as [sample, slot]."""
+        """Return the fused graph U as the sparse, symmetric N × N matrix (U + Uᵀ)/2.
+
+        U is given as [sample, position in the sample's list of neighbours from all views].
+        """
         rows, slots = np.nonzero(U)
         edges = (U[rows, slots] / 2, (rows, self.columns[rows, slots]))
         half = sparse.csr_array(edges, (len(U), len(U)))
@@ -207,6 +230,7 @@ def _neighbours(view: Matrix, count: int) -> tuple[Array, Array]:
     lengths = squared_row_lengths(view)
 
     def search(rows: slice) -> tuple[Array, Array]:
+        """Return the indices and squared distances of the nearest neighbours of these rows."""
         squares = np.maximum(lengths[rows, None] + lengths - 2 * dense(view[rows] @ view.T), 0)
         np.fill_diagonal(squares[:, rows], 0)
         nearest = smallest_in_rows(squares, count + 1)[:, 1:]
@@ -217,9 +241,10 @@ def _neighbours(view: Matrix, count: int) -> tuple[Array, Array]:
 
 
 def _weights(costs: Array) -> Array:
-    """Return the rows of S_v in closed form, from the costs [..., rank] of the neighbours.
+    """Turn the costs (such as distances) of each sample's neighbours into weights that sum to 1.
 
-    A neighbour's weight is proportional to the last neighbour's cost minus its own cost.
+    The last axis of `costs` runs over the neighbours, nearest first. A neighbour's weight is
+    proportional to the last neighbour's cost minus its own cost.
     """
     savings = costs[..., -1:] - costs
     return np.maximum(savings / (savings.sum(axis=-1, keepdims=True) + EPS), 0)
@@ -227,7 +252,10 @@ def _weights(costs: Array) -> Array:
 
 @compiled(project_on_simplex)
 def _projected(wanted: Array, allowed: Array) -> Array:
-    """Project the `allowed` entries of each row of `wanted` on the simplex; the rest are zero."""
+    """Return the matrix nearest to `wanted` whose rows are not negative and sum to 1.
+
+    `allowed` is a boolean mask of the same shape. The result is zero wherever the mask is False.
+    """
     projected = np.zeros_like(wanted)
     for i in range(len(wanted)):
         row = wanted[i][allowed[i]]
@@ -263,7 +291,10 @@ def _lowest_vectors(graph: sparse.csr_array, count: int) -> Array:
 
 
 def _lowest_pairs(matrix: Any, count: int) -> tuple[Array, Array]:
-    """Return the `count` smallest eigenvalues and their vectors, for a connected Laplacian."""
+    """Return the `count` smallest eigenvalues of a connected graph's Laplacian `matrix`.
+
+    The second result has their eigenvectors as columns.
+    """
     n = matrix.shape[0]
     if n <= max(DENSE_LIMIT, 8 * count):
         return scipy.linalg.eigh(matrix.toarray(), subset_by_index=(0, count - 1))
@@ -271,7 +302,10 @@ def _lowest_pairs(matrix: Any, count: int) -> tuple[Array, Array]:
     factors = splu(shifted, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
 
     def solve(x: Array) -> Array:
-        """Solve the shifted system without the constant vector, which would dominate the result."""
+        """Return the solution y of (Laplacian + SHIFT · I) y = x, with x and y centred.
+
+        Centring removes the constant eigenvector, which would dominate the result.
+        """
         y = factors.solve(x - x.mean())
         return y - y.mean()
 

@@ -105,6 +105,7 @@ class IMVCCBG(FactoredClusterer):
         return 8 * per_cluster * self.n_clusters
 
     def _solve(self, views: Views) -> tuple[Array, Array]:
+        """Run IMVC-CBG, and return the embedding of the samples and each sample's cluster."""
         n_anchors = self.anchors_per_cluster * self.n_clusters
         require_samples(views, n_anchors, "anchors_per_cluster")
         self.n_iter_, self.converged_ = run_until(self._passes(views, n_anchors), self.max_iter, 20)
@@ -115,9 +116,10 @@ class IMVCCBG(FactoredClusterer):
         return embedding, self._assign(embedding)
 
     def _passes(self, views: Views, n_anchors: int) -> Iterator[bool]:
-        """Run one pass after another, and yield after each whether the objective has converged.
+        """Run IMVC-CBG's iterations, and yield after each whether the objective has converged.
 
-        Each pass sets `anchor_graph_` and `view_weights_`.
+        Each iteration sets `view_weights_` and `anchor_graph_`, which links the samples to
+        `n_anchors` learned points.
         """
         samples = [unit_rows(_with_zeros_for_gaps(view)) for view in views]
         last = None
@@ -132,8 +134,8 @@ class IMVCCBG(FactoredClusterer):
 def _with_zeros_for_gaps(view: Matrix) -> Matrix:
     """Return the view with zeros in place of NaN, as a sparse array if it is mostly zeros.
 
-    The storage must not depend on how the view was given, because rounding errors decide the first
-    pass if its matrices are rank-deficient.
+    Whether the input was sparse must not matter, because that would change the rounding errors.
+    These errors can decide the result of the solver's first iteration.
     """
     if isinstance(view, np.ndarray):
         return stored_by_density(np.nan_to_num(view))

@@ -73,13 +73,14 @@ class KNN(NeighbourClusterer):
         return 2e8 + kernels + n_samples * (200 * self.n_neighbors + 80 * self.n_clusters)
 
     def _learn(self, samples: UniqueSamples) -> JointGraph:
-        """Return the joint neighbour graph of the views, and set `view_trust_`."""
+        """Return one neighbour graph over all views. Store their reliability in `view_trust_`."""
         parts = samples.parts if samples.is_kernel else [*map(normalise, samples.parts)]
         joint = joint_graph(parts, samples.present, self.n_neighbors, self.n_clusters)
         self.view_trust_ = joint.agreement.reliability
         return joint
 
     def _embed_unique(self, learned: JointGraph) -> Array:
+        """Return the graph's spectral embedding, with a row for each distinct sample."""
         advice = "The components with the closest centres were joined."
         warn_of_components(learned.graph, self.n_clusters, advice)
         return embed_graph(learned.graph, self.n_clusters, learned.points)

@@ -74,6 +74,7 @@ class LMVSC(FactoredClusterer):
         return 8 * (3 * n_samples * len(dims) + 4 * max(dims)) * anchors
 
     def _solve(self, views: Views) -> tuple[Array, Array]:
+        """Run LMVSC, and return the embedding of the samples and each sample's cluster."""
         count, seed = self.anchors or self.n_clusters, self._seed()
         require_samples(views, count, "anchors")
         coefficients = [

@@ -91,6 +91,7 @@ class LRR(SubspaceClusterer):
         return np.dtype(self.dtype).itemsize * numbers
 
     def _learn_affinity(self, views: Views) -> Array:
+        """Run LRR's solver on the chosen view, and return the N × N affinity of the samples."""
         [factors] = self._factorised([unit_rows(pick_view(views, self.view))])
         solver = QuickLRRSolver if self._settles else ReleasedLRRSolver
         return self._run(solver(factors, self.lam), self.tol, self.max_iter, (9, 200))

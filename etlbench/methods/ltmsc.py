@@ -100,6 +100,7 @@ class LTMSC(SubspaceClusterer):
         return np.dtype(self.dtype).itemsize * numbers
 
     def _learn_affinity(self, views: Views) -> Array:
+        """Run LTMSC's solver on the views, and return the N × N affinity of the samples."""
         samples = [dense(x) / (np.sqrt(squared_row_lengths(x))[:, None] + 1e-9) for x in views]
         factors = self._factorised(samples)
         del samples

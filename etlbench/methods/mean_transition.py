@@ -68,4 +68,5 @@ class MeanTransition(MarkovClusterer):
         return 8 * (len(dims) + 2) * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:
+        """Return the mean of the views' N × N transition matrices."""
         return transition_matrices(views, self._bandwidth(views, "mean")).mean(axis=0)

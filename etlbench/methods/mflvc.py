@@ -139,6 +139,7 @@ class MFLVC(FactoredClusterer):
         return sum(a * b for dim in dims for a, b in pairwise([dim, *self.layers]))
 
     def _solve(self, views: Views) -> tuple[Array, Array]:
+        """Train MFLVC, and return each sample's cluster probabilities and its likeliest cluster."""
         with untimed():  # loading PyTorch does not count towards the fit's time
             import torch
 

@@ -99,6 +99,10 @@ class OPMC(FactoredClusterer):
         return 8 * n_samples * (gram + 3 * sum(dims) + 2 * self.starts + 8 * self.n_clusters)
 
     def _solve(self, views: Views) -> tuple[Array, Array]:
+        """Run OPMC from random starts, and return the clusters of the start with the lowest loss.
+
+        The clusters come in two forms: an (N, n_clusters) 0/1 matrix, and a vector of N indices.
+        """
         random = np.random.default_rng(self._seed())
         starts = random.integers(self.n_clusters, size=(self.starts, views.n_samples))
         runs = self.descend(views, starts)
@@ -119,6 +123,7 @@ class OPMC(FactoredClusterer):
         gram = X @ X.T if _keeps_gram(*X.shape) else None
 
         def times_gram(moves: sparse.csc_array) -> Array:
+            """Multiply a (clusters, N) matrix by the N × N inner products of the samples."""
             return (moves @ X) @ X.T if gram is None else moves @ gram
 
         runs = thread_map(lambda start: self._lloyd(times_gram, total, start), partitions)
@@ -150,7 +155,11 @@ class OPMC(FactoredClusterer):
 
 
 def _moves(before: Array, after: Array, count: int) -> sparse.csc_array:
-    """Return a [cluster, sample] matrix with 1 where a sample joined, and −1 where it left."""
+    """Return a (count, N) matrix that says which samples changed between `count` clusters.
+
+    `before` and `after` give each sample's cluster. The column of a sample that moved has 1 at its
+    new cluster, and −1 at its old cluster.
+    """
     has_moved = before != after
     clusters = np.column_stack([after[has_moved], before[has_moved]]).ravel()
     signs = np.resize([1.0, -1.0], len(clusters))

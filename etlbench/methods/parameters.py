@@ -47,9 +47,10 @@ SearchSpace = Mapping[str, Sequence[Any]]
 
 
 def with_scalings(space: SearchSpace) -> SearchSpace:
-    """Return the search space with `preprocess` added, set to "none", "l2" or "zscore".
+    """Return a copy of a method's grid of parameter values, with `preprocess` added.
 
-    These are the three scalings that published multi-view code uses.
+    `preprocess` gets the values "none", "l2" and "zscore". These are the three scalings of features
+    that published multi-view code uses.
     """
     return {"preprocess": ("none", "l2", "zscore"), **space}
 

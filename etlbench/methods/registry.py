@@ -81,7 +81,10 @@ class Method(NamedTuple):
 
     @property
     def pinned_params(self) -> dict[str, Any]:
-        """The parameters that a variant fixes, or that were set on a given estimator instance."""
+        """The parameters that are fixed for this method, such as λ in `etlmsc[lambda=0.04]`.
+
+        If the method was given as an estimator object, these are the parameters set on that object.
+        """
         return self.in_memory.params if self.in_memory else json.loads(self.pinned)
 
     @property
@@ -91,12 +94,12 @@ class Method(NamedTuple):
 
     @property
     def base_name(self) -> str:
-        """The name of the underlying method for a variant, and otherwise the method's own name."""
+        """The name without fixed parameters: "etlmsc" for both `etlmsc` and `etlmsc[rho=3]`."""
         return self.variant_of or self.name
 
     @property
     def base(self) -> "Method":
-        """The underlying method for a variant, and otherwise the method itself."""
+        """The method without fixed parameters: ETLMSC for both `etlmsc` and `etlmsc[rho=3]`."""
         method = self
         if self.variant_of:
             method = Method(self.variant_of, self.base_label, self.target, folder=self.folder)
@@ -104,14 +107,17 @@ class Method(NamedTuple):
 
     @property
     def lineage(self) -> list["Method"]:
-        """A list of this method, then the method that it is a variant of, and so on."""
+        """A list of this method and the methods that it was derived from by fixing parameters.
+
+        For example, `etlmsc[lambda=0.04]` gives itself and then `etlmsc`.
+        """
         if self.parent:
             return [self, *self.parent.lineage]
         return [self, self.base] if self.variant_of else [self]
 
     @property
     def is_named_variant(self) -> bool:
-        """Whether this is a variant that a config or a study has given its own name."""
+        """Whether this is a method with fixed parameters, to which a YAML file gave a name."""
         return bool(self.variant_of) and self.variant == self.label
 
     @property
@@ -121,18 +127,19 @@ class Method(NamedTuple):
 
     @property
     def variant(self) -> str | None:
-        """The text in the brackets of a variant's name, or None if this is not a variant.
+        """The text in the brackets of the name: "lambda=0.04" for `etlmsc[lambda=0.04]`.
 
-        The text is the name that a config gave the variant, or else the parameters as they were
-        typed.
+        If a config gave the variant a name, the text is that name. The value is None if the method
+        is not a variant, and so has no brackets.
         """
         return self.name[len(self.variant_of) + 1 : -1] if self.variant_of else None
 
     def as_variant(self, text: str, params: dict[str, Any], label: str = "") -> "Method":
         """Return a variant of this method, with the parameters `params` fixed.
 
-        The variant has its own row in tables, and no published figures. `text` goes into the
-        brackets of its name. `label` is the name that a config gave the variant, if any.
+        The variant has its own row in tables, and no scores from the paper. `text` goes into the
+        brackets of its name, as in `etlmsc[lambda=0.04]`. `label` is the name that a config gave
+        the variant, if any.
         """
         if self.variant_of:
             return self._replace(
@@ -155,7 +162,11 @@ class Method(NamedTuple):
 
 
 def _ours(name: str, label: str, target: str, *facts: Any, **flags: Any) -> Method:
-    """Return the entry of a built-in method. `target` is relative to `etlbench.methods`."""
+    """Return the `Method` that describes a built-in method, with `label` as its name in tables.
+
+    `target` is "module:Class", relative to `etlbench.methods`. `facts` and `flags` are the
+    remaining fields of `Method`, by position and by keyword.
+    """
     return Method(name, label, f"etlbench.methods.{target}", *facts, **flags)
 
 
@@ -232,9 +243,10 @@ FOR_OWN_DATA = [BUILT_IN["auto"], BUILT_IN["knn"]]
 
 
 def known_method(name: str) -> Method:
-    """Return the method that a record names, without importing or searching for anything.
+    """Return the `Method` for a name in a stored result, without importing or searching.
 
-    For a plug-in, which may not be installed, the result holds only the name.
+    For a plug-in (a method that is not part of etlbench), the result holds only the name, because
+    the plug-in may not be installed.
     """
     base, bracket, text = name.partition("[")
     if bracket and base in BUILT_IN:
@@ -273,10 +285,11 @@ def find_method(
 def find_among(
     spelling: str, named: Sequence[Method], folders: Sequence[Path] = (Path(),)
 ) -> Method:
-    """Return the method that `spelling` names, looking first among the `named` methods.
+    """Return the method that the user's text `spelling` names, looking first in `named`.
 
-    `named` has named variants and .m files, which can then be given by their names alone. Any other
-    spelling is passed to `find_method`.
+    `named` lists methods that may be given by a short name: variants that a config has named, and
+    MATLAB files. Any other text is looked up as a built-in method, as `module:Class`, or as the
+    path of a .m file relative to one of `folders`.
     """
     is_built_in = fold(spelling) in map(fold, BUILT_IN)
     matches = {
@@ -297,15 +310,20 @@ def find_among(
 
 
 def files_among(methods: Iterable[Method]) -> list[Method]:
-    """Return the MATLAB plug-ins among the methods, with each variant replaced by its plug-in.
+    """Return those of the methods that are MATLAB files, without any fixed parameters.
 
-    Given this list, `find_among` finds the plug-ins by their file names alone.
+    For example, `mine.m[k=5]` gives `mine.m`. With this list, `find_among` can find these methods
+    by their file names alone.
     """
     return [method.base for method in methods if method.is_matlab]
 
 
 def is_method_name(spelling: str, folders: Sequence[Path]) -> bool:
-    """Return whether a text names a method, and is not a free name such as "Ours: released"."""
+    """Return whether the text `spelling` names a method that etlbench can look up.
+
+    A title that the user made up, such as "Ours: released", gives False. `folders` are searched for
+    a plug-in's file.
+    """
     try:
         method = find_method(spelling, folders)
     except InputError:
@@ -314,6 +332,7 @@ def is_method_name(spelling: str, folders: Sequence[Path]) -> bool:
 
 
 def _is_matlab(spelling: str) -> bool:
+    """Return whether a method's name is the path of a MATLAB file, which ends in ".m"."""
     return spelling.endswith(".m")
 
 
@@ -334,6 +353,7 @@ def _matlab_method(spelling: str, folders: Sequence[Path]) -> Method:
 
 
 def _is_variant(spelling: str) -> bool:
+    """Return whether a method's name ends in brackets, as `etlmsc[lambda=0.04]` does."""
     return spelling.endswith("]") and "[" in spelling
 
 
@@ -367,7 +387,10 @@ def fold(spelling: str) -> str:
 
 @contextmanager
 def empty_command_line() -> Iterator[None]:
-    """Hide etlbench's arguments from a plug-in, which may parse them as its own."""
+    """Hide the arguments in `sys.argv` during a `with` block.
+
+    A user's own method (a plug-in) might otherwise parse etlbench's arguments as its own.
+    """
     arguments, sys.argv = sys.argv, sys.argv[:1]
     try:
         yield
@@ -377,7 +400,7 @@ def empty_command_line() -> Iterator[None]:
 
 @contextmanager
 def importing(target: str) -> Iterator[None]:
-    """Guard a `with` block that imports the plug-in `target`.
+    """Protect etlbench during a `with` block that imports a user's "module:Class" `target`.
 
     Printed text goes to stderr, etlbench's command line is hidden, and the working folder is
     restored afterwards. An exception or a call of `sys.exit` becomes an InputError.

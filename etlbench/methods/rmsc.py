@@ -89,6 +89,7 @@ class RMSC(SettlingClusterer):
         return self._bytes_for(2 * len(dims) + 4, n_samples)
 
     def _learn_affinity(self, views: Views) -> Array:
+        """Run RMSC's solver, and return the N × N transition matrix that all views share."""
         T = views.derived(transition_matrices, self._bandwidth(views), self._dtype)
         options = AdmmOptions(self.lam, self.tol, self.max_iter, largest_mu=1e10, growth=1.9)
         affinity, errors, self.converged_ = solve_rmsc(T, options, self._settle)

@@ -93,6 +93,7 @@ class SNF(MultiViewClusterer):
         return 8 * n_samples * ((len(dims) + 4) * n_samples + 4 * max(dims))
 
     def _learn_affinity(self, views: Views) -> Array:
+        """Run SNF, which fuses the views' similarity matrices, and return the N × N result."""
         if len(views) < 2:
             raise InputError("SNF fuses two views or more, and there is one. Try the method knn.")
         require_samples(views, self.n_neighbors + 1, "n_neighbors")
@@ -132,6 +133,7 @@ class SNF(MultiViewClusterer):
         local_scales = np.hstack(sums) / k + EPS
 
         def fill(rows: slice) -> None:
+            """Replace the distances in these rows of `rho` by similarities."""
             bandwidths = self.mu * ((local_scales[rows, None] + local_scales + rho[rows]) / 3 + EPS)
             rho[rows] = np.exp(-0.5 * np.square(rho[rows] / bandwidths)) / (
                 bandwidths * np.sqrt(2 * np.pi)
@@ -141,10 +143,15 @@ class SNF(MultiViewClusterer):
         return rho
 
     def _embed(self, affinity: Array) -> Array:
+        """Return the spectral embedding of the affinity, of shape (n_samples, n_clusters)."""
         return embed(normalise_degrees(affinity), self.n_clusters)
 
     def _assign(self, embedding: Array) -> Array:
-        """Return each sample's cluster, by Yu and Shi's rotation towards an indicator matrix."""
+        """Return each sample's cluster, found by Yu and Shi's discretisation and not by k-means.
+
+        The embedding is rotated until each row lies near a coordinate axis. That axis is the
+        cluster.
+        """
         axes, overlap = [embedding[max(round(len(embedding) / 2) - 1, 0)]], 0
         while len(axes) < self.n_clusters:
             overlap += abs(embedding @ axes[-1])

@@ -74,7 +74,9 @@ class SPC(KernelClusterer):
         return 8 * 4 * n_samples**2
 
     def _learn_affinity(self, views: Views) -> Array:
+        """Return the N × N kernel (the similarities of the samples) of the chosen view."""
         return kernel(pick_view(views, self.view), self._bandwidth(views))
 
     def _embed(self, affinity: Array) -> Array:
+        """Return the spectral embedding of the affinity, of shape (n_samples, n_clusters)."""
         return embed(normalise_degrees(affinity), self.n_clusters)

@@ -90,5 +90,6 @@ class TSVDMSC(SubspaceClusterer):
         return np.dtype(self.dtype).itemsize * numbers
 
     def _learn_affinity(self, views: Views) -> Array:
+        """Run t-SVD-MSC's solver on the views, and return the N × N affinity of the samples."""
         factors = self._factorised([unit_rows(view) for view in views])
         return self._run(TSVDSolver(factors, self.lam), self.tol, self.max_iter, (15, 32))

@@ -100,6 +100,7 @@ class UnrotatedETLMSC(SettlingClusterer):
 
     @classmethod
     def _formerly_fixed(cls, params: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the values that `mu` and `rho` had before they became parameters."""
         return {"mu": 1e-3, "rho": 2}
 
     def peak_bytes(self, n_samples: int, dims: list[int]) -> float:
@@ -108,6 +109,7 @@ class UnrotatedETLMSC(SettlingClusterer):
         return self._bytes_for(4 * len(dims) + (0 if self._settle else 4), n_samples)
 
     def _learn_affinity(self, views: Views) -> Array:
+        """Run UR-ETLMSC's solver, and return the learned N × N transition matrix."""
         P = views.derived(transition_matrices, self._bandwidth(views, "mean"), self._dtype)
         options = AdmmOptions(self.lam, self.tol, self.max_iter, self.mu, growth=self.rho)
         affinity, errors, self.converged_ = solve_unrotated(P, options, self._settle)

@@ -68,7 +68,11 @@ class KernelClusterer(MultiViewClusterer):
     kernel: str
 
     def _bandwidth(self, views: Views, rule: Literal["mean", "median"] = "median") -> Bandwidth:
-        """Return the rule that sets each view's σ. Precomputed kernels are validated here."""
+        """Return the rule that sets the bandwidth σ of each view's Gaussian kernel.
+
+        `rule` says whether σ follows the mean or the median distance. If the views are precomputed
+        kernels, they are validated instead.
+        """
         if self.kernel != "precomputed":
             return Bandwidth(rule, self.sigma_ratio, self.sigma)
         check_kernels(views, self.n_clusters)
@@ -87,6 +91,7 @@ class MarkovClusterer(KernelClusterer):
     eigenvalues: str = "magnitude"
 
     def __getattr__(self, name: str) -> Array:
+        """Compute `affinity_matrix_` from its two stored factors, when it is first read."""
         # This is not a property, because scikit-learn's `dir` evaluates all properties, and would
         # then build an N × N array.
         if name != "affinity_matrix_" or "_factors" not in vars(self):
@@ -95,7 +100,10 @@ class MarkovClusterer(KernelClusterer):
         return self.affinity_matrix_
 
     def _keep_affinity(self, affinity: Any) -> None:
-        """Store the learned matrix. Factors are multiplied out when `affinity_matrix_` is read."""
+        """Store the learned matrix, which may be given whole or as two low-rank factors.
+
+        The product of the factors is computed only when `affinity_matrix_` is read.
+        """
         for name in ("affinity_matrix_", "_factors"):  # left by an earlier fit
             self.__dict__.pop(name, None)
         setattr(
@@ -103,7 +111,11 @@ class MarkovClusterer(KernelClusterer):
         )
 
     def _learned_matrix(self) -> Array | Factored | None:
-        """Return the learned matrix, whole or as factors; or None if a subclass learned none."""
+        """Return the learned transition matrix, whole or as two low-rank factors.
+
+        The result is None if no matrix was learned, as when a subclass learns an embedding
+        directly.
+        """
         return vars(self).get("affinity_matrix_", vars(self).get("_factors"))
 
     def _affinity_columns(self, n_samples: int) -> int:
@@ -113,15 +125,19 @@ class MarkovClusterer(KernelClusterer):
     def _checked_affinity(self, learned: Any, n_samples: int) -> Array:
         """Validate the matrix that a subclass returned, and return it as a dense array.
 
-        A matrix of zeros is accepted, because `_embed` reports it as a collapse.
+        A matrix of zeros is accepted here. `_embed` later warns that it holds no clusters.
         """
         return checked_matrix(learned, n_samples, self._affinity_columns(n_samples))
 
     def _embed_overridden(self, affinity: Any) -> Array:
+        """Return the embedding of the transition matrix that a subclass learned."""
         return self._embed(affinity)
 
     def _embed(self, affinity: Any) -> Array:
-        """Return the (n_samples, n_clusters) embedding of the chain, or zeros after a collapse."""
+        """Return the (n_samples, n_clusters) spectral embedding of a learned transition matrix.
+
+        If the matrix is zero or has rank one, warn that it holds no clusters, and return zeros.
+        """
         if affinity.shape[1] < affinity.shape[0]:
             embedding, in_use = anchor_embedding(affinity, self.n_clusters)
         else:
@@ -146,7 +162,11 @@ class SettlingClusterer(MarkovClusterer):
 
     @property
     def _settle(self) -> int | None:
-        """The number of leading vectors that must settle, or None to run to the tolerance."""
+        """How many leading singular vectors must stop changing for the solver to stop early.
+
+        This is `n_clusters` with `stop="settled"`. None means that the solver runs to its
+        tolerance.
+        """
         return self.n_clusters if self.stop == "settled" else None
 
     @property
@@ -159,7 +179,10 @@ class SettlingClusterer(MarkovClusterer):
         return "float32" if self._settle and is_usual else "float64"
 
     def _bytes_for(self, matrices: int, n_samples: int) -> float:
-        """Estimate the bytes for this many N × N matrices, plus the thresholding's arrays."""
+        """Estimate a solver's memory in bytes, if it keeps `matrices` arrays of size N × N.
+
+        The estimate includes the work space for thresholding singular values.
+        """
         vectors = followed_vectors(self._settle, n_samples) if self._settle else 0
         thresholding = 160 * vectors if self._settle else 8 * 8 * n_samples
         return n_samples * (np.dtype(self._dtype).itemsize * matrices * n_samples + thresholding)

@@ -26,6 +26,11 @@ class UniqueSamples:
     """
 
     def __init__(self, views: Views, is_kernel: bool, n_clusters: int | None = None) -> None:
+        """Remove duplicate samples from the views, and sort the rest by a hash of their features.
+
+        With `is_kernel`, the views are N × N kernels, which are first turned into features.
+        `n_clusters` is used only to warn of kernels that have too many connected components.
+        """
         present = ~views.absent
         parts = [
             view if mask.all() else view[mask] for view, mask in zip(views, present, strict=True)
@@ -47,6 +52,7 @@ class UniqueSamples:
         self.is_kernel = is_kernel
 
     def __len__(self) -> int:
+        """Return the number of distinct samples."""
         return len(self.firsts)
 
     def with_copies(self, graph: sparse.csr_array) -> sparse.csr_array:
@@ -80,6 +86,7 @@ class NeighbourClusterer(MultiViewClusterer):
     view_trust_: Array
 
     def _learn_affinity(self, views: Views) -> Matrix:
+        """Learn a graph of the distinct samples, and return it as an N × N graph of all samples."""
         samples = UniqueSamples(views, self.kernel == "precomputed", self.n_clusters)
         #: For each input row, the index of its distinct sample.
         self.copy_of_ = samples.copy_of
@@ -87,6 +94,10 @@ class NeighbourClusterer(MultiViewClusterer):
         return samples.with_copies(learned.graph)
 
     def _embed(self, affinity: Any) -> Array:
+        """Return an embedding with a row for each sample; duplicate samples get the same row.
+
+        The embedding comes from what `_learn_affinity` stored, and `affinity` is not used.
+        """
         copy_of, (count, learned) = self.copy_of_, self._learned
         del self._learned
         if count < self.n_clusters:
@@ -95,7 +106,10 @@ class NeighbourClusterer(MultiViewClusterer):
         return self._embed_unique(learned)[copy_of]
 
     def _learn(self, samples: UniqueSamples) -> Any:
-        """Return the input of `_embed_unique`, whose attribute `graph` links the samples."""
+        """Learn from the distinct samples, and return an object with their neighbour `graph`.
+
+        A subclass overrides this. The object is later passed to `_embed_unique`.
+        """
         raise NotImplementedError
 
     def _embed_unique(self, learned: Any) -> Array:

@@ -28,16 +28,17 @@ class Solver(Protocol):
     """The interface of an iterative solver that learns the self-representation matrices Z."""
 
     def steps(self) -> Iterator[float]:
-        """Run one step after another, and yield the residual ‖Z − G‖ / ‖Z‖ after each.
+        """Run the solver's steps without end, and yield the residual ‖Z − G‖ / ‖Z‖ after each.
 
-        G is the copy of Z whose singular values are thresholded. The residual is 1 while G is zero.
+        Z holds the learned coefficients. G is the copy of Z whose singular values are thresholded.
+        The residual is 1 while G is zero.
         """
 
     def is_within(self, tol: float) -> bool:
         """Return whether the last step meets the stopping test of the authors' code at `tol`."""
 
     def affinity(self) -> Array:
-        """Return the N × N affinity that is computed from the current Z."""
+        """Return the N × N affinity of the samples, from the coefficients learned so far."""
 
 
 class SubspaceClusterer(MultiViewClusterer):
@@ -58,10 +59,11 @@ class SubspaceClusterer(MultiViewClusterer):
     dtype: str
 
     def _choose_stop(self, samples: list[Matrix]) -> None:
-        """Set `_settles` and `_dtype` from the parameters `stop` and `dtype`.
+        """Decide whether the solver may stop early (`_settles`), and its precision (`_dtype`).
 
-        If the samples are nearly parallel, the method would seem to settle too early. It then
-        warns, and runs to its tolerance in float64.
+        These normally follow the parameters `stop` and `dtype`. But if the samples are nearly
+        parallel, the embedding would seem to stop changing too early. The method then warns, and
+        runs to its tolerance in float64.
         """
         self._settles, self._dtype = self.stop == "settled", self.dtype
         if self._settles and min(map(leading_share, samples)) > PARALLEL:
@@ -73,20 +75,28 @@ class SubspaceClusterer(MultiViewClusterer):
             )
 
     def _factorised(self, samples: list[Matrix], cutoff: float = 1e-12) -> list[ViewSVD]:
-        """Choose the stopping rule and the precision, and return the skinny SVD of each view."""
+        """Choose the stopping rule and the precision, and return the skinny SVD of each view.
+
+        `samples` has a matrix for each view. Singular values below `cutoff` times the largest are
+        left out.
+        """
         self._choose_stop(samples)
         return [factorise(view, self._dtype, cutoff) for view in samples]
 
     def _run(self, solver: Solver, tol: float, limit: int, usual: tuple[int, int]) -> Array:
         """Run the solver for at most `limit` steps, and return the N × N affinity.
 
-        This sets `n_iter_` and `converged_`. `usual` is for the progress display: the expected
-        number of steps until the method settles, and until it reaches the tolerance.
+        This sets `n_iter_` and `converged_`. `usual` has two expected numbers of steps, for the
+        progress display: until the embedding stops changing, and until the solver reaches `tol`.
         """
         settles, monitor, affinity, values = self._settles, SettlingMonitor(), None, None
         tol = max(tol, LEAST_SINGLE_TOL) if self._dtype == "float32" else tol
 
         def has_ended(residual: float) -> bool:
+            """Return whether to stop: the embedding no longer changes, or `tol` is reached.
+
+            The embedding is checked only with `stop="settled"`, and once `residual` is small.
+            """
             nonlocal affinity, values
             affinity = vectors = None
             if settles and residual < self.watched_below:
@@ -101,12 +111,16 @@ class SubspaceClusterer(MultiViewClusterer):
         return solver.affinity() if affinity is None else affinity
 
     def _doubt_stop(self, cause: str) -> None:
-        """Set `stop_in_doubt_`, and warn that stopping once settled may have been too early."""
+        """Set `stop_in_doubt_`, and warn that `stop="settled"` may have ended the fit too early.
+
+        `cause` is the reason that the warning gives.
+        """
         self.stop_in_doubt_ = True
         message = f"{type(self).__name__} stopped once settled, but {cause}"
         warnings.warn(f"{message}. Try stop=tol, which may give other clusters.", stacklevel=2)
 
     def _embed(self, affinity: Any) -> Array:
+        """Return the affinity's spectral embedding. Warn if the affinity is all zeros."""
         if not affinity.any():
             self._report_collapse("the learned matrix is zero. Raise lambda.")
         return embed(normalise_degrees(affinity), self.n_clusters)

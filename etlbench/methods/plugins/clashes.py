@@ -14,9 +14,10 @@ from etlbench.methods.plugins.source_imports import imported_names
 
 
 def refuse_clash(module: str, folder: str | Path) -> None:
-    """Raise an InputError if a plug-in needs a module whose name another loaded file has taken.
+    """Raise an InputError if a user's module would import the wrong file because names clash.
 
-    This checks the plug-in's `module` in `folder`, and all modules that it imports from there.
+    For example, it needs its own `utils.py`, but another `utils.py` is already loaded. This checks
+    `module` in `folder`, and all modules that it imports from that folder.
     """
     waiting, seen = [module], set()
     while waiting:
@@ -38,9 +39,10 @@ def refuse_clash(module: str, folder: str | Path) -> None:
 
 
 def refuse_clash_in_class(kind: type) -> None:
-    """Run `refuse_clash` on the module that defines the class `kind`.
+    """Raise an InputError if the module of the class `kind` would import the wrong file.
 
-    Nothing is checked for a class from a library, or without a module file, as in a notebook.
+    That happens if another file with the same module name is already loaded. Nothing is checked for
+    a class from a library, or without a module file, as in a notebook.
     """
     file = getattr(sys.modules.get(kind.__module__), "__file__", None)
     if file and kind.__module__ != "__main__" and not is_library(file):

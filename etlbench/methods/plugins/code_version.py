@@ -58,6 +58,10 @@ def sources_of(target: str) -> Sources:
     seen: set[str] = set()
 
     def visit(name: str) -> None:
+        """Add the module `name` to `sources`, and then the modules that it imports.
+
+        The imports of an installed library are not followed, unless the plug-in is part of it.
+        """
         if not name or name in seen:
             return
         seen.add(name)
@@ -115,8 +119,8 @@ def _is_installed(path: Path) -> bool:
 def _versions(package: str) -> dict[str, str]:
     """Return the versions of the installed libraries that provide a top-level package.
 
-    etlbench's own requirements are left out. The provenance has their versions, as it does for the
-    built-in methods.
+    etlbench's own requirements are left out, because their versions are stored with each run
+    anyway.
     """
     if package in ("numpy", "scipy", "sklearn"):  # the usual case needs no search
         return {}
@@ -133,5 +137,9 @@ def _versions(package: str) -> dict[str, str]:
 
 @cache
 def _distributions(search_path: tuple[str, ...]) -> dict[str, list[str]]:
-    """Return the libraries that provide each top-level package. The argument is the cache key."""
+    """Return a dictionary from each importable top-level package to the libraries that provide it.
+
+    `search_path` is the current `sys.path`. It is used only as the key under which the result is
+    cached.
+    """
     return dict(metadata.packages_distributions())

@@ -32,17 +32,18 @@ class Seeding:
     """A snapshot of the global random generators, which shows whether they were used later."""
 
     def __init__(self) -> None:
+        """Take a snapshot of the global random generators of Python, NumPy and PyTorch."""
         self.had_torch = loaded_torch() is not None
         self._before = _states()
 
     @property
     def has_drawn(self) -> bool:
-        """Whether any global generator has changed its state since the snapshot."""
+        """Whether any global random generator has been used since this object was created."""
         return _states() != self._before
 
     @property
     def missed_torch(self) -> bool:
-        """Whether PyTorch was imported only after the snapshot, and so was not seeded."""
+        """Whether PyTorch was imported only after this object was created, so was not seeded."""
         return not self.had_torch and loaded_torch() is not None
 
 

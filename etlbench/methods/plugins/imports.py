@@ -50,7 +50,10 @@ _visit: _Visit | None = None
 
 
 def look_for_plugins_in(folder: Path) -> None:
-    """Remember a folder, so that a command can name a plug-in that lies beside any config."""
+    """Add `folder` to the folders that are searched for plug-ins (the user's own methods).
+
+    A command can then name a plug-in that lies beside any config file.
+    """
     resolved = folder.resolve()
     _known_folders[:] = [resolved, *(other for other in _known_folders if other != resolved)]
 
@@ -69,9 +72,10 @@ def folder_of(module: str, folders: Sequence[Path]) -> str:
 
 
 def enter(folder: str, module: str) -> None:
-    """Activate the search path and the modules of the plug-in `module` in `folder`.
+    """Set up `sys.path` and `sys.modules` for the user's method in `module`, found in `folder`.
 
-    They stay active until `leave` is called, or until another plug-in is entered.
+    Each such method (plug-in) gets its own modules, so that two files called `utils.py` do not
+    clash. The setup lasts until `leave` is called, or until `enter` is called for another plug-in.
     """
     global _visit
     imports = _imports_by_plugin.setdefault((folder, module), _Imports(folder or None))
@@ -89,10 +93,10 @@ def enter(folder: str, module: str) -> None:
 
 
 def leave() -> None:
-    """Restore the user's search path and modules, which `enter` replaced.
+    """Undo the changes that `enter` made to `sys.path` and `sys.modules` for a plug-in.
 
-    The plug-in's other modules stay loaded until the next `enter`, so that the plug-in's objects
-    can be pickled.
+    Modules that the plug-in had hidden are put back. The plug-in's other modules stay loaded until
+    the next `enter`, so that the plug-in's objects can be pickled.
     """
     global _visit
     if not _visit:
@@ -154,7 +158,11 @@ def _has_module(folder: str, module: str) -> bool:
 
 
 def _search_path(home: str | None) -> list[str]:
-    """Return `sys.path` with the plug-in's folder after the libraries, and before other folders."""
+    """Return a copy of `sys.path` that includes `home`, the folder of a plug-in, if there is one.
+
+    `home` comes after the libraries and before other folders. If `sys.path` already has it ahead of
+    the libraries, it comes first.
+    """
     if not home:
         return list(sys.path)
     here = os.path.realpath(Path())

@@ -16,18 +16,20 @@ _RESULTS = (
 
 
 def pipeline_class(pipeline: Pipeline) -> type:
-    """Return an estimator class that fits a copy of the pipeline, and has its last step's result.
+    """Return an estimator class that wraps a scikit-learn pipeline as a clustering method.
 
-    As for any other method, the experiment sets the last step's `n_clusters`, and every step's
-    `random_state`.
+    The estimator fits a copy of the pipeline, and takes its result from the last step. It passes
+    its `n_clusters` to the last step, and its `random_state` to every step.
     """
     template = clone(pipeline)
 
     class FittedPipeline(BaseEstimator):
         def __init__(self, n_clusters: int = 8, random_state: int | None = None) -> None:
+            """Store the number of clusters and the seed, which `fit` passes to the pipeline."""
             self.n_clusters, self.random_state = n_clusters, random_state
 
         def fit(self, X: Any, y: None = None) -> Self:
+            """Fit a copy of the pipeline to the views `X`, and copy its last step's results."""
             steps = clone(template)
             seeds = [name for name in steps.get_params() if name.endswith("__random_state")]
             steps.set_params(**dict.fromkeys(seeds, self.random_state))

@@ -25,7 +25,7 @@ _loaded: WeakKeyDictionary[ModuleType, str] = WeakKeyDictionary()
 
 
 def look_for_edits() -> None:
-    """Make `current_class` check each plug-in's files for edits again.
+    """Forget which plug-ins were checked for edits, so that their files are checked again.
 
     Call this at the start of a command. One interpreter may run many commands, and the user may
     edit files between them.
@@ -35,10 +35,10 @@ def look_for_edits() -> None:
 
 
 def current_class(target: str, folder: str) -> Any:
-    """Return the plug-in class "module:Class", after reloading its modules if they were edited.
+    """Return the user's class "module:Class" (`target`), reloading its modules if they changed.
 
-    The files are checked only the first time that a command asks for the class. This function also
-    activates the plug-in's imports. `folder` is the folder that holds the module.
+    `folder` holds the module. The files are checked only the first time that a command asks for the
+    class. This function also sets up `sys.path` and `sys.modules` for that class.
     """
     enter(folder, target.partition(":")[0])
     if (folder, target) not in _checked:

@@ -73,7 +73,7 @@ def checked_affinity(values: Any, n_samples: int) -> Array:
 def embed_affinity(affinity: Array, n_clusters: int) -> Array:
     """Return the (N, n_clusters) normalised spectral embedding of |A| + |A|ᵀ, for an affinity A.
 
-    If A has collapsed to rank one, warn and return zeros.
+    If A has rank one, and so holds no clusters, warn and return zeros.
     """
     if n_clusters > 1 and has_rank_one(affinity):
         warnings.warn(f"The method collapsed: {RANK_ONE}", CollapseWarning, stacklevel=2)
@@ -82,7 +82,7 @@ def embed_affinity(affinity: Array, n_clusters: int) -> Array:
 
 
 def has_rank_one(affinity: Array) -> bool:
-    """Return whether all rows are multiples of one row, within the built-in methods' tolerance."""
+    """Return whether all rows of the affinity are multiples of one row, up to rounding errors."""
     row, column = np.unravel_index(abs(affinity).argmax(), affinity.shape)
     largest = affinity[row, column]
     tolerance = (1e-6 if affinity.dtype == np.float32 else 1e-11) * abs(largest)

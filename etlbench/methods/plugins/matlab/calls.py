@@ -36,10 +36,11 @@ def call(
     params: dict[str, Any],
     seeds: range,
 ) -> Generator[dict[str, Any], None, None]:
-    """Run the function in a .m file for each seed, and yield the reply to each call.
+    """Run the function in a .m file for each seed, and yield a dictionary for each call.
 
-    A reply is the dictionary that `read_reply` returns. A function that is not random is called
-    only once. An error in the function raises a MethodError.
+    The dictionary has the function's result under "values", and details such as the time taken.
+    `declared` has the options from the file's `% etlbench.KEY` comments. A function that is not
+    random is called only once. An error in the function raises a MethodError.
     """
     program, path, threads = find_program(), SearchPath(file), thread_count()
     _check_path(path, params if declared.defaults is None else {})
@@ -84,8 +85,8 @@ def call(
 def _check_path(path: SearchPath, undeclared: dict[str, Any]) -> None:
     """Refuse folder names that MATLAB cannot use, and warn of likely mistakes.
 
-    The warnings are for different files of the same name, and for `undeclared` parameters that no
-    file mentions.
+    One warning is for different files of the same name. The other is for a parameter that no file
+    mentions. `undeclared` has the given parameters, or is empty if the .m file declares its own.
     """
     if unfit := [folder for folder in path.folders if os.pathsep in str(folder)]:
         raise InputError(
@@ -104,7 +105,10 @@ def _check_path(path: SearchPath, undeclared: dict[str, Any]) -> None:
 
 
 def _wait_for_reply(folder: Path, number: int, process: Popen[bytes]) -> dict[str, Any]:
-    """Wait for the reply with this number. If the process ends first, return an error reply."""
+    """Wait until MATLAB has written the result of call `number` into `folder`, and return it.
+
+    If the MATLAB `process` ends first, return a dictionary that has only the key "error".
+    """
     while True:
         status = process.poll()
         if (folder / f"done-{number}").exists():
@@ -121,7 +125,7 @@ def _wait_for_reply(folder: Path, number: int, process: Popen[bytes]) -> dict[st
 def _failure(
     file: Path, search_path: SearchPath, reply: dict[str, Any], output: Output
 ) -> MethodError:
-    """Return the MethodError for a reply that reports an error.
+    """Return the MethodError to raise when MATLAB's `reply` says that the .m `file` failed.
 
     The message starts with the innermost line of the method's own code in the stack trace.
     """
@@ -149,7 +153,10 @@ def _failure(
 
 
 def _check_added_folders(file: Path, path: SearchPath, reply: dict[str, Any]) -> None:
-    """Warn if the method added folders to MATLAB's path whose code is not in its version hash."""
+    """Warn if a MATLAB method added code folders to its path that etlbench does not watch.
+
+    Edits in such folders do not change the method's version hash, so old results would be reused.
+    """
     added = (Path(folder).resolve() for folder in reply["path"].splitlines())
     covered = {code.resolve().parent for code in path.code}
     unhashed = [

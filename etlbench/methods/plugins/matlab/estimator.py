@@ -35,12 +35,13 @@ class MatlabMethod(MultiViewClusterer):
     declared: ClassVar[Declarations]
 
     def __init__(self, n_clusters: int = 8, **params: Any) -> None:
+        """Store the number of clusters and the `params`, over the .m file's declared defaults."""
         self.params = dict(self.declared.defaults or {})
         super().__init__(n_clusters)
         self.set_params(**params)
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """Return the parameters that all methods have, and the MATLAB function's parameters."""
+        """Return `n_clusters`, `preprocess`, `random_state` and the .m file's parameters."""
         return {name: getattr(self, name) for name in _COMMON} | self.params
 
     def set_params(self, **params: Any) -> Self:
@@ -76,7 +77,10 @@ class MatlabMethod(MultiViewClusterer):
                 yield copy(self)._take(reply, views.n_samples)
 
     def _take(self, reply: dict[str, Any], n_samples: int) -> Self:
-        """Validate the result in a reply, store it in this estimator, and return the estimator."""
+        """Validate MATLAB's result for one call, store it in this estimator, and return `self`.
+
+        `reply` holds the result, which may be clusters, an embedding or an affinity.
+        """
         kind, values = reply["kind"], reply["values"]
         if kind == "labels":
             self.labels_ = checked_labels(values, n_samples)
@@ -91,6 +95,7 @@ class MatlabMethod(MultiViewClusterer):
         return self
 
     def _cluster(self, views: Views) -> None:
+        """Run the MATLAB function once, and set `labels_`, by k-means if there is an embedding."""
         self.__dict__.pop("embedding_", None)  # left by an earlier fit
         seed = self._seed()
         [fitted] = self.fit_for_seeds(views, range(seed, seed + 1))

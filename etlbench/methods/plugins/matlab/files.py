@@ -77,6 +77,10 @@ class SearchPath:
     """
 
     def __init__(self, file: Path) -> None:
+        """Find the code files in the folder of the .m `file` and in all its subfolders.
+
+        Also list the folders that belong on MATLAB's search path.
+        """
         self.root = file.parent
         self.code: list[Path] = []
         #: The folders to add to MATLAB's path, with the .m file's folder first. MATLAB finds the
@@ -106,9 +110,10 @@ class SearchPath:
         return any(pattern.search(path.read_bytes()) for path in self.code)
 
     def clashes(self) -> str:
-        """Return the names that are shared by .m files with different content, or "" if none.
+        """Return the file names that occur in several of the folders with different content.
 
-        The names are listed as text for a message. They can arise if the folders hold two packages.
+        Only .m files count. The names are listed as text for a message, which is "" if there are
+        none. Such names can arise if the folders hold two MATLAB packages.
         """
         versions = defaultdict(set)
         for path in self.code:

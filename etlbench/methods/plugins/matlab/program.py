@@ -32,9 +32,9 @@ class Program(NamedTuple):
 
     @property
     def command(self) -> list[str]:
-        """The command line that runs the driver script, etlbench_main.m.
+        """The command line that makes MATLAB or Octave run etlbench's script etlbench_main.m.
 
-        The driver must be in the working folder, and the environment variable FOLDER_VARIABLE must
+        The script must be in the working folder, and the environment variable FOLDER_VARIABLE must
         name that folder.
         """
         if not self.is_octave:  # a startup.m may have changed the working folder
@@ -71,6 +71,10 @@ class Output(threading.Thread):
     """
 
     def __init__(self, stream: IO[bytes], is_shown: bool) -> None:
+        """Start a thread that reads MATLAB's or Octave's output from `stream`.
+
+        With `is_shown`, the output is also printed to stderr.
+        """
         super().__init__(daemon=True)
         self._stream, self._is_shown, self._end = stream, is_shown, ""
         self.compared_complex_numbers = False
@@ -87,7 +91,10 @@ class Output(threading.Thread):
         self._take([unfinished])
 
     def _take(self, lines: list[str]) -> None:
-        """Keep the useful lines, and note any warning of a comparison of complex numbers."""
+        """Add `lines` to the stored output, except for blank lines and known harmless messages.
+
+        Also set `compared_complex_numbers` if Octave warned that it compared complex numbers.
+        """
         text = ""
         for line in lines:
             if line.startswith(_ANNOUNCEMENT):

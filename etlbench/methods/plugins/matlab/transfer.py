@@ -67,7 +67,7 @@ def field_name(key: Any) -> str:
 
 
 def write_request(folder: Path, views: Views, **request: Any) -> None:
-    """Write the driver's input into `folder`: a file for each view, and request.mat.
+    """Write the input of etlbench's MATLAB script into `folder`: the views, and request.mat.
 
     The keyword arguments become the variables in request.mat.
     """
@@ -94,9 +94,10 @@ def _write_matrix(path: Path, matrix: Matrix) -> list[int]:
 
 
 def read_reply(folder: Path, number: int) -> dict[str, Any]:
-    """Return the driver's reply to the call with this number, as a dictionary.
+    """Read what MATLAB wrote into `folder` for the call with this `number`, as a dictionary.
 
-    The key "values" has the method's result, if there is one. The result's file is then deleted.
+    The key "values" has the method's result, if there is one, and the file of that result is
+    deleted. Other keys have details such as the time taken, or an error.
     """
     with (folder / f"reply-{number}.mat").open("rb") as file:
         stored = {key: value for key, value in loadmat(file).items() if key[0] != "_"}
@@ -115,7 +116,7 @@ def _text(codes: Any) -> str:
 
 
 def _read_matrix(path: Path, shape: Any, is_sparse: bool, is_complex: bool) -> Any:
-    """Read a dense or sparse matrix that the driver wrote as raw doubles."""
+    """Read a dense or sparse matrix that etlbench's MATLAB script wrote as raw doubles."""
     parts = np.fromfile(path).reshape(1 + bool(is_complex) + 2 * bool(is_sparse), -1)
     values = parts[-2] + 1j * parts[-1] if is_complex else parts[-1]
     if is_sparse:
