@@ -16,6 +16,7 @@ class Contingency:
     """
 
     def __init__(self, labels: Array, clusters: Array) -> None:
+        """Count the samples of each true class (`labels`) in each of the found `clusters`."""
         is_known = np.asarray(labels) >= 0
         rows, columns = (
             np.unique(np.asarray(vector)[is_known], return_inverse=True)[1]
@@ -43,10 +44,10 @@ class Contingency:
 
     @cached_property
     def matched(self) -> Array:
-        """The counts as a square matrix, with each class's matched cluster on the diagonal.
+        """The numbers of samples in each class (row) and cluster (column), as a square matrix.
 
-        The table is padded with zeros, and its columns are reordered to maximise the diagonal's
-        sum.
+        The matrix is padded with zeros. Its columns are reordered to maximise the diagonal's sum,
+        so each class meets its best-matching cluster on the diagonal.
         """
         from scipy.optimize import linear_sum_assignment  # slow to import
 
@@ -58,9 +59,9 @@ class Contingency:
 def largest_in_blocks(labels: Array, affinity: Array) -> float:
     """Return the share of an N × N affinity's largest entries that join two samples of one class.
 
-    The number of entries taken equals the number of entries that join samples of one class, so 1 is
-    a perfect result. The diagonal says nothing about the classes, and is left out. So are the
-    samples with a negative label.
+    `labels` has the true classes. If K entries join samples of one class, the K largest entries are
+    examined, so 1 is a perfect result. The diagonal is left out, and so are the samples with a
+    negative label.
     """
     known = np.flatnonzero(labels >= 0)
     off_diagonal = ~np.eye(len(known), dtype=bool)

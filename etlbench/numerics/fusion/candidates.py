@@ -48,9 +48,10 @@ class Candidate(NamedTuple):
 
 
 def combine(fusion: Fusion, count: int, starts: int = 3) -> tuple[Array, list[Candidate]]:
-    """Return the (N, count) consensus embedding for `count` clusters, and its candidates.
+    """Compute several candidate embeddings of the fused views, and combine them into one.
 
-    The candidates are sorted with the best first. Each is scored by k-means with `starts` starts.
+    Return the (N, count) embedding for `count` clusters, and each candidate's name, score and
+    weight, best first. A candidate is scored on the clusters that k-means finds in `starts` starts.
     If the neighbour graph already has clear clusters, its embedding is the only candidate.
     """
     graph, axes = fusion.graph, principal_coordinates(fusion.concatenated(), max(2 * count, 12))
@@ -99,7 +100,8 @@ def _score(graphs: list[sparse.csr_array], labels: Array) -> float:
 def _has_clear_eigengap(fusion: Fusion, labels: Array, count: int) -> bool:
     """Return whether the graph's eigenvalues show `count` clear clusters.
 
-    If a cluster is tiny, it must also lie far from the other samples.
+    `labels` has the cluster that was found for each sample. A tiny cluster is accepted only if it
+    lies far from the other samples.
     """
     if len(labels) <= count:
         return True

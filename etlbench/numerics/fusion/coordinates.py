@@ -65,11 +65,14 @@ def directions(coordinates: Array) -> Array:
 
 
 def whitened(coordinates: Array, rank: int) -> Array:
-    """Return the (N, d) coordinates after regularised whitening, scaled as in `directions`.
+    """Return the (N, d) coordinates with their columns' variances made more equal (whitened).
 
-    The leading `rank` coordinates get about the same variance, and the others get less. The rows'
-    inner products are then the coefficients of a ridge regression of each sample on all the others.
-    This links the samples of one subspace, such as the pictures of one face under any light.
+    The leading `rank` coordinates get about the same variance, and the others get less. The rows
+    are then scaled to length 1, or to about 1 on average if d is small.
+
+    The rows' inner products are then the coefficients of a ridge regression of each sample on all
+    the others. This links the samples of one subspace, such as the pictures of one face under any
+    light.
     """
     sizes = column_norms(coordinates)
     floor = sizes[min(rank, len(sizes) - 1)]

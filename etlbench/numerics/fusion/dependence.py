@@ -29,6 +29,7 @@ def shared_variance(view: Matrix) -> float:
     observed, random = _largest_eigenvalue(values), np.random.default_rng(0)
 
     def permuted() -> Array:
+        """Return the values with each variable's rows shuffled independently of the others."""
         rows = random.permuted(np.indices((len(values), variables.max() + 1))[0], axis=0)
         return np.take_along_axis(values, rows[:, variables], axis=0)
 

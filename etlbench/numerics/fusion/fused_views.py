@@ -57,7 +57,8 @@ class Fusion(NamedTuple):
     def concatenated(self) -> Array:
         """Return the weighted coordinates of all views side by side, with a row for each sample.
 
-        Each view's rows are first scaled by `directions`.
+        Each view's rows are first scaled to length 1, or to about 1 on average if it has few
+        columns.
         """
         return self._joined([directions(view) for view in self.coordinates])
 
@@ -72,9 +73,10 @@ class Fusion(NamedTuple):
         )
 
     def among(self, rows: Array, n_clusters: int) -> "Fusion":
-        """Return the fusion of only the samples `rows`, with a new graph and the same weights.
+        """Return a copy of the fused views that has only the samples with the indices `rows`.
 
-        `rows` must be indices in ascending order.
+        The neighbour graph is built again, and the views keep their weights. `rows` must be in
+        ascending order.
         """
         if len(rows) == self.graph.shape[0]:
             return self
@@ -123,9 +125,10 @@ def fuse(
 
 
 def _weights(tendencies: Array, views: list[Matrix], agreement: ViewAgreement) -> Array:
-    """Return each view's weight, which is its reliability times its cluster tendency.
+    """Return each view's weight: its reliability times how clustered it looks (`tendencies`).
 
-    A view gets less weight if the other views do not confirm it. The largest weight is 1.
+    A view gets less weight if its neighbours disagree with the other views' neighbours, as measured
+    in `agreement`. The largest weight is 1.
     """
     if len(tendencies) == 1:
         return tendencies
@@ -145,9 +148,11 @@ def _weights(tendencies: Array, views: list[Matrix], agreement: ViewAgreement) -
 def _by_own_structure(
     weights: Array, tendencies: Array, views: list[Matrix], agreement: ViewAgreement
 ) -> Array:
-    """Return the views' weights, adjusted by how much variance each view's columns share.
+    """Return the views' `weights`, lowered for views whose columns are hardly correlated.
 
-    A view whose columns are independent counts only as far as another view confirms it.
+    Such a view may be noise, so it counts only as far as its neighbours agree with another view's
+    (`agreement`). If no views agree, the weights start from `tendencies` instead, which says how
+    clustered each view looks.
     """
     shared = np.array([*map(shared_variance, views)])
     shared[np.isnan(shared)] = np.fmax.reduce(shared, initial=1)
@@ -181,6 +186,10 @@ def cluster_tendency(view: Matrix, n_clusters: int) -> float:
         return 1.0
 
     def mean_eigenvalue(points: Matrix) -> float:
+        """Return the mean of the smallest Laplacian eigenvalues of the points' neighbour graph.
+
+        The first eigenvalue, 0, is left out, and EIGENVALUE_FLOOR is added.
+        """
         graph = graph_of([points.astype(np.float32)], NEIGHBOURS, n_clusters)
         return EIGENVALUE_FLOOR + 1 - graph_spectrum(graph, count, 1e-3)[0][1:].mean()
 
@@ -201,7 +210,8 @@ def null_reference(view: Matrix) -> Matrix:
 def _prepared(view: Matrix, is_kernel: bool) -> Matrix:
     """Return the view scaled for PCA: centred if it is dense, and with unit rows if it is sparse.
 
-    A sparse view with no negative entry is weighted by tf-idf.
+    A sparse view with no negative entry is weighted by tf-idf. `is_kernel` says that the features
+    were computed from a kernel; such a view is only centred.
     """
     if is_kernel:
         return view - view.mean(axis=0)

@@ -31,10 +31,10 @@ class JointGraph(NamedTuple):
 
 
 def graph_of(parts: list[Matrix], n_neighbors: int, n_clusters: int) -> sparse.csr_array:
-    """Return the sparse N × N neighbour graph for the squared distances summed over `parts`.
+    """Return a sparse N × N nearest-neighbour graph of the samples, over the views `parts`.
 
-    Each part has a row for each sample. If the clusters are small on average, a sample gets fewer
-    than `n_neighbors` neighbours.
+    Each view has a row for each sample, and the views' squared distances are summed. A sample gets
+    fewer than `n_neighbors` neighbours if the mean cluster size, N / n_clusters, is smaller.
     """
     n = parts[0].shape[0]
     k = min(n_neighbors, max(n // n_clusters, 5), n - 1)
@@ -59,7 +59,10 @@ def joint_graph(
     """
 
     def graph_among(samples: Array, parts: list[Matrix]) -> sparse.coo_array:
-        """Return the neighbour graph of the samples that a boolean mask marks, padded to N × N."""
+        """Return the neighbour graph of the samples that a boolean mask marks, padded to N × N.
+
+        `samples` is the mask, and `parts` has the views with only the rows of these samples.
+        """
         rows = np.flatnonzero(samples)
         edges = graph_of(parts, n_neighbors, n_clusters).tocoo()
         return sparse.coo_array(

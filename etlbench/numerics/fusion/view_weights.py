@@ -55,18 +55,28 @@ class ViewAgreement(NamedTuple):
 
     @classmethod
     def assumed(cls, n_views: int) -> "ViewAgreement":
-        """Return full agreement between all views, for when too few samples are in every view."""
+        """Return the result that says that all views agree fully and are fully reliable.
+
+        It replaces a measurement if too few samples are present in every view.
+        """
         ones = np.ones(n_views)
         return cls(1 - np.eye(n_views), ones > 0, ones, ones)
 
     @property
     def best(self) -> Array:
-        """Each view's highest agreement with any other view, in either direction. Shape (M,)."""
+        """For each view, its highest agreement on the nearest neighbours with any other view.
+
+        Agreement is not symmetric, so the higher of a pair's two values is used. The shape is (M,).
+        """
         return np.maximum(self.matrix, self.matrix.T).max(axis=1)
 
     @property
     def mutual(self) -> float:
-        """The mean agreement over the pairs of related views, in each pair's weaker direction."""
+        """The mean agreement on the nearest neighbours, over pairs of views.
+
+        Only views that agree with another view beyond chance are included. Agreement is not
+        symmetric, so the lower of a pair's two values is used.
+        """
         related = self.matrix[self.is_related][:, self.is_related]
         return float(np.minimum(related, related.T).sum() / len(related) / (len(related) - 1))
 
@@ -98,7 +108,11 @@ def agreement_of(views: list[Matrix]) -> ViewAgreement:
 
 
 def scale_factors(views: list[Matrix], weights: Array, agreement: ViewAgreement) -> Array:
-    """Return a factor for each view's features that gives it its weight in the summed distances."""
+    """Return a factor for each view by which to multiply its features.
+
+    After this scaling, each view counts in the summed squared distances as `weights` says. The
+    factors allow for each view's variance, and for the spread of its distances in `agreement`.
+    """
     # A view whose distances vary widely would decide the neighbours alone.
     weights = weights / np.sqrt(np.maximum(agreement.spreads, 1e-3))
     return np.sqrt(weights / np.maximum([_variance(view) for view in views], 1e-300))
@@ -127,7 +141,9 @@ def _nearest(squares: Array) -> Array:
 def _closeness(squares: Array, neighbours: Array) -> float:
     """Return how much closer the given neighbours are than arbitrary pairs of samples.
 
-    The result is 0 if the neighbours are no closer, and about 1 if their distances are zero.
+    `squares` has the N × N squared distances divided by their mean, and `neighbours` has a row of
+    indices for each sample. The result is 0 if the neighbours are no closer, and about 1 if their
+    distances are zero.
     """
     arbitrary = squares.mean() * len(squares) / (len(squares) - 1)
     return float(arbitrary - np.take_along_axis(squares, neighbours, 1).mean())
@@ -136,8 +152,9 @@ def _closeness(squares: Array, neighbours: Array) -> float:
 def _is_significant(closeness: Array, squares: list[Array], neighbours: list[Array]) -> Array:
     """Return for each view whether its agreement with another view passes a permutation test.
 
-    The test is needed because chance agreement is higher if a few samples are neighbours of all the
-    others.
+    `closeness[v, w]` says how close view w's neighbours are in view v. `squares` and `neighbours`
+    have each view's squared distances and its neighbours' indices. The test is needed because
+    chance agreement is higher if a few samples are neighbours of all the others.
     """
     random = np.random.default_rng(0)
     orders = [random.permutation(len(squares[0])) for _ in range(20)]

@@ -47,6 +47,7 @@ def squared_distances(
     squares = np.empty((len(origins), n), dtype)
 
     def fill(pair: tuple[slice, slice]) -> None:
+        """Write the squared distances of one block, given as (rows, columns), into `squares`."""
         rows, columns = pair
         block = dense(sources[rows] @ view[columns].T)
         block *= -2
@@ -82,6 +83,7 @@ def kernel(
     factor = -1 / max(denominator, float(np.finfo(dtype).tiny) ** 0.5)
 
     def exponentiate(rows: slice) -> None:
+        """Replace the squared distances in these rows by the values of the Gaussian kernel."""
         block = squares[rows]
         np.exp(np.multiply(block, factor, out=block), out=block)
 
@@ -92,8 +94,8 @@ def kernel(
 def inverse_degrees(similarities: Array) -> Array:
     """Return 1 divided by the sum of each sample's similarities, as a vector of length N.
 
-    `similarities` is an N × N kernel, or only the anchors' rows. In the second case the sums are
-    estimates.
+    `similarities` is an N × N kernel, or only the rows of some random samples (the anchors). In the
+    second case the sums are estimates.
     """
     rows, n = similarities.shape
     if rows == n:
@@ -109,8 +111,8 @@ def transition_matrices(
 ) -> Array:
     """Return the views' transition matrices as an (M, N, N) array.
 
-    A transition matrix is a view's kernel with each row scaled to sum 1. With `anchors`, only the
-    anchors' columns are computed, and the shape is (M, N, n_anchors).
+    A transition matrix is a view's kernel with each row scaled to sum 1. If `anchors` has the
+    indices of some samples, only their columns are computed, and the shape is (M, N, n_anchors).
     """
     n = views[0].shape[0]
     stack = np.empty((len(views), n, n if anchors is None else len(anchors)), dtype)
@@ -146,9 +148,10 @@ def _median_root(squares: Array) -> float:
 
 
 def _as_similarities(given: Matrix, dtype: str, anchors: Array | None) -> Array:
-    """Return a precomputed kernel, or the anchors' rows, as weights for a random walk.
+    """Return the user's own N × N kernel `given` as dense edge weights for a random walk.
 
-    Negative entries become zero, and a sample with no edges gets an edge to itself.
+    Negative entries become zero, and a sample with no edges gets an edge to itself. If `anchors`
+    has the indices of some samples, only their rows are returned.
     """
     origins = np.arange(given.shape[0]) if anchors is None else anchors
     similarities = np.maximum(dense(given if anchors is None else given[anchors]), 0, dtype=dtype)

@@ -22,8 +22,8 @@ def kmeans(
     """Return the cluster of each row of the (N, d) `points`, from the best of `starts` starts.
 
     The best start has the lowest sum of squared distances. A start is plain k-means++, as in
-    MATLAB. scikit-learn's `greedy` form tries several candidates for each centre, and scores higher
-    than the paper.
+    MATLAB. With `greedy`, a start tries several candidates for each centre, as scikit-learn does.
+    That gives higher clustering scores than the paper reports.
     """
     with _quiet():
         return _labels(points, n_clusters, seed, starts, greedy)
@@ -32,9 +32,14 @@ def kmeans(
 def kmeans_for_seeds(
     points: Array, n_clusters: int, seeds: range, starts: int, greedy: bool
 ) -> list[Array]:
-    """Return the result of `kmeans` for each seed. The seeds run in parallel if that is quicker."""
+    """Run k-means once for each seed, and return each run's vector of the points' clusters.
+
+    `starts` and `greedy` are passed on as in `kmeans`: the number of starts, and whether k-means++
+    tries several candidates for each centre. The seeds run in parallel if that is quicker.
+    """
 
     def run(seed: int) -> Array:
+        """Return each point's cluster, from k-means with this seed."""
         return _labels(points, n_clusters, seed, starts, greedy)
 
     is_mostly_python = points.size * n_clusters < 500_000
@@ -60,6 +65,10 @@ def kmeans_from_samples(
         points = sparse.csr_array((points.data, *narrow), points.shape)
 
     def run(first: Array) -> tuple[float, Array, Array]:
+        """Run k-means with the points at the indices `first` as the initial centres.
+
+        Return the sum of the distances to the centres, each point's cluster, and the centres.
+        """
         model = KMeans(n_clusters, init=dense(points[first]), max_iter=100, tol=0)
         with _openmp().limit(limits=1):
             distances = model.fit_transform(points)
@@ -78,6 +87,7 @@ def _labels(points: Array, n_clusters: int, seed: int, starts: int, greedy: bool
         return np.zeros(len(points), np.int32)
 
     def centres(centred: Array, count: int, random_state: np.random.RandomState) -> Array:
+        """Return `count` initial centres, chosen among the points `centred` by k-means++."""
         trials = None if greedy else 1
         return kmeans_plusplus(centred, count, random_state=random_state, n_local_trials=trials)[0]
 
@@ -89,7 +99,7 @@ def _labels(points: Array, n_clusters: int, seed: int, starts: int, greedy: bool
 def _quiet() -> warnings.catch_warnings:
     """Return a context that hides scikit-learn's warning of too few distinct points.
 
-    The estimators report that case as a collapse.
+    The estimators give their own warning in that case, which says that no clusters were found.
     """
     return warnings.catch_warnings(action="ignore", category=ConvergenceWarning)
 

@@ -28,7 +28,9 @@ def nearest_neighbours(views: list[Matrix], k: int) -> Array:
     def closest(rows: Array, candidates: Array, parts: list[Matrix]) -> tuple[Array, Array]:
         """Return the distances and the indices of the k closest candidates for each of `rows`.
 
-        The distances are squared, and lack a constant for each row.
+        `rows` and `candidates` are indices of samples, and `parts` has the candidates' rows of each
+        view. Each distance is squared, minus the row's own squared length, which changes no
+        ranking.
         """
         distances = np.tile(lengths[candidates], (len(rows), 1))
         for view, part in zip(views, parts, strict=True):
@@ -53,7 +55,11 @@ def nearest_neighbours(views: list[Matrix], k: int) -> Array:
     queries = _grouped(probed.ravel(), np.repeat(samples, probed.shape[1]))
 
     def search(key: int) -> list[tuple[Array, Array, Array]]:
-        """Search one list, and return (rows, distances, indices) for the rows that probe it."""
+        """Find neighbours in the k-means group `key`, for the samples that are near that group.
+
+        Return (the samples' indices, the distances, the neighbours' indices) for each block of
+        samples.
+        """
         candidates = inverted_lists[key][inverted_lists[key] > k]
         parts = [view[candidates] for view in views]
         chunks = blocks(len(queries[key]), 2**18 // len(candidates) + 1) if len(candidates) else []
@@ -97,9 +103,10 @@ def sketch(views: list[Matrix]) -> Array:
 
 
 def _probed_lists(views: list[Matrix]) -> Array:
-    """Return the numbers of the lists that each sample searches, as [sample, rank].
+    """Split the samples into groups by k-means, and return the groups nearest to each sample.
 
-    The first list of a sample is the list that holds the sample.
+    The result has a row of up to PROBES group indices for each sample, starting with the sample's
+    own group. The approximate search looks for neighbours only in these groups.
     """
     from sklearn.cluster import KMeans  # slow to import
 

@@ -29,6 +29,7 @@ def neighbour_graph(neighbours: Array) -> sparse.csr_array:
     edges = directed.tocoo()
 
     def overlap(some: slice) -> Array:
+        """Return how similar the neighbourhoods of the two ends are, for a slice of the edges."""
         return sparse.csr_array(
             neighbourhoods[edges.row[some]] * neighbourhoods[edges.col[some]]
         ).sum(axis=1)
@@ -40,9 +41,9 @@ def neighbour_graph(neighbours: Array) -> sparse.csr_array:
 def embed_graph(graph: sparse.csr_array, count: int, points: Array, tol: float = 1e-6) -> Array:
     """Return the (N, count) spectral embedding of a graph that may be disconnected.
 
-    With more connected components than clusters, the graph cannot say which components belong
-    together. k-means then groups the components by their centres in the (N, d) `points`, and the
-    result is the groups' indicator matrix.
+    If the graph has `count` connected components or more, it cannot say which components belong
+    together. k-means then groups the components by their centres in the samples' (N, d) coordinates
+    `points`. The result then has a 1 in the column of each sample's group.
     """
     n_components, component = connected_components(graph, directed=False)
     members = indicator(component, n_components)
@@ -59,9 +60,9 @@ def embed_graph(graph: sparse.csr_array, count: int, points: Array, tol: float =
 def graph_spectrum(graph: sparse.csr_array, count: int, tol: float = 1e-6) -> tuple[Array, Array]:
     """Return the `count` largest eigenvalues of D^−½ W D^−½, and their (N, count) eigenvectors.
 
-    W is the graph, and D holds its degrees. Each connected component has the eigenvalue 1. Lanczos
-    would miss some of these repeated eigenvalues, so their vectors are computed directly and
-    deflated.
+    W is the graph, and D holds its degrees. Each connected component has the eigenvalue 1. The
+    iterative eigensolver would miss some of these repeated eigenvalues, so their vectors are
+    computed directly. The solver finds the rest, to the tolerance `tol`.
     """
     n = graph.shape[0]
     if n <= max(DENSE_LIMIT, 8 * count):
@@ -112,9 +113,10 @@ def _normalised(graph: sparse.csr_array) -> sparse.csr_array:
 def _lanczos(
     multiply: Callable[[Array], Array], n: int, count: int, wanted: int, tol: float
 ) -> tuple[Array, Array]:
-    """Return the `wanted` largest eigenvalues of an n × n operator, and their eigenvectors.
+    """Return the `wanted` largest eigenvalues of a symmetric n × n matrix, and the eigenvectors.
 
-    The values are in descending order. `count` sets the size of the Krylov space.
+    `multiply` multiplies a vector by the matrix. The values are in descending order. `count` only
+    sets the work space: the Lanczos solver keeps about 3 × `count` vectors, and at least 40.
     """
     start, size = np.random.default_rng(0).standard_normal(n), min(n, max(3 * count, 40))
     operator = LinearOperator((n, n), multiply, dtype=float)

@@ -43,10 +43,14 @@ def markov_embedding(
 
 
 def _eigenpairs_from_factors(chain: Factored, count: int, magnitude: bool) -> tuple[Array, Array]:
-    """Return the leading eigenpairs of `symmetrise_chain(L Rᵀ)`, without an N × N array.
+    """Return `count` leading eigenvalues and eigenvectors of a symmetrised Markov chain.
 
-    With [Π^½ L, Π^−½ R] = Q [T₁, T₂], the matrix is Q S Qᵀ, where S is the symmetric part of
-    T₁ T₂ᵀ. So its eigenvectors are Q times those of the small matrix S.
+    `chain` is the transition matrix P = L Rᵀ, and no N × N array is built. With `magnitude`,
+    eigenvalues are ranked by absolute value.
+
+    The matrix to decompose is the symmetric part of Π^½ P Π^−½, where the diagonal Π holds the
+    stationary distribution. With the QR decomposition [Π^½ L, Π^−½ R] = Q [T₁, T₂], that matrix is
+    Q S Qᵀ, where S is the symmetric part of T₁ T₂ᵀ. So only the small S is decomposed.
     """
     left, right = chain.left, chain.right.astype(np.float64)
     # A left eigenvector of L Rᵀ is R times an eigenvector of Lᵀ R.
@@ -66,7 +70,7 @@ def anchor_embedding(columns: Array, count: int) -> tuple[Array, int]:
     """Return the (N, count) embedding of a Markov chain from some columns of its matrix.
 
     `columns` is (N, n_anchors), and the embedding comes from its leading left singular vectors. The
-    second result is the number of non-zero columns, as in `markov_embedding`.
+    second result says how many columns of the embedding are not zero.
     """
     sums = columns.sum(axis=0, dtype=np.float64)
     weights = 1 / np.sqrt(np.where(sums > 0, sums, np.inf))
@@ -86,6 +90,7 @@ def symmetrise_chain(transitions: Array) -> Array:
     symmetric = np.empty(transitions.shape, transitions.dtype)
 
     def fill(rows: slice) -> None:
+        """Write these rows of `symmetric` from the diagonal onwards, and their mirror image."""
         for columns in squares[rows.start // side :]:
             ratios = roots[rows, None] / roots[columns]
             both = transitions[rows, columns] * ratios + transitions[columns, rows].T / ratios
@@ -132,9 +137,10 @@ def _leading_left_vector(transitions: Array) -> Array:
 
 
 def _sum_of_leading_vectors(values: Array, vectors: Array) -> Array:
-    """Return the eigenvector of the largest eigenvalue, with a positive sum.
+    """Return the sum of the eigenvectors (columns of `vectors`) with the largest of the `values`.
 
-    A reducible chain repeats that eigenvalue. The sum of the vectors then weights every component.
+    Each vector's sign is chosen to make its sum positive. Usually there is only one such vector. A
+    disconnected Markov chain has several, and their sum gives weight to every component.
     """
     leading = vectors[:, values.real >= values.real.max() - 1e-12].real
     return (leading * np.where(leading.sum(axis=0) < 0, -1, 1)).sum(axis=1)

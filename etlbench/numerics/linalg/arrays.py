@@ -21,18 +21,18 @@ class Factored:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """The numbers of rows and columns of the whole matrix."""
+        """The shape of the product left @ right.T, which the two factors stand for."""
         return len(self.left), len(self.right)
 
     def toarray(self) -> Array:
-        """Return the whole matrix, in the precision of `right`."""
+        """Return the product left @ right.T as a dense array, in the dtype of `right`."""
         return self.left.astype(self.right.dtype) @ self.right.T
 
 
 def aligned(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> Array:
     """Return an array of zeros whose memory starts at a multiple of 64 bytes.
 
-    The array then starts on a cache line, so that no SIMD vector spans two lines.
+    The array then starts on a line of the CPU's cache, which makes vector instructions faster.
     """
     size = prod(shape) * np.dtype(dtype).itemsize
     room = np.zeros(size + 64, np.uint8)

@@ -74,7 +74,11 @@ def _low_rank_pairs(matrix: Array, count: int) -> tuple[Array, Array] | None:
 def _lanczos_pairs(
     matrix: Array, count: int, magnitude: bool, tol: float
 ) -> tuple[Array, Array] | None:
-    """Return at least `count` leading eigenpairs, or None if Lanczos does not converge."""
+    """Return `count` or more leading eigenvalues and eigenvectors of a symmetric matrix.
+
+    With `magnitude`, eigenvalues are ranked by absolute value. The result is None if the Lanczos
+    iteration does not converge to the tolerance `tol`.
+    """
     n = len(matrix)
     symv = scipy.linalg.get_blas_funcs("symv", (matrix,))  # reads half of the matrix
     columns = matrix if matrix.flags.f_contiguous else matrix.T
@@ -84,11 +88,13 @@ def _lanczos_pairs(
     values, vectors = np.empty(0), np.empty((n, 0))
 
     def multiply(x: Array) -> Array:
+        """Multiply x by the shifted matrix, with the eigenvectors found so far projected out."""
         x = x - vectors @ (x @ vectors)
         y = symv(1.0, columns, x) + shift * x
         return y - vectors @ (y @ vectors)
 
     def find(k: int, tol: float) -> tuple[Array, Array]:
+        """Return the `k` leading eigenpairs of the shifted matrix that have not been found yet."""
         start, which = random.standard_normal(n), "LM" if magnitude else "LA"
         size = min(n, max(2 * k + 1, 40))
         return eigsh(

@@ -32,6 +32,7 @@ class WarmShrinker:
     settled = False
 
     def __init__(self) -> None:
+        """Start with no singular vectors from an earlier call."""
         self._basis: Array | None = None
         self._outgrown = False
         self._random = np.random.default_rng(0)
@@ -74,12 +75,19 @@ class WarmShrinker:
 
 
 def _width_for(values: Array, threshold: float) -> int:
-    """Return how many vectors the subspace needs, given the current singular values."""
+    """Return how many singular vectors to compute, so as to cover all `values` above `threshold`.
+
+    `values` are the current estimates of the singular values. The result includes a safety margin.
+    """
     return int(1.2 * np.count_nonzero(values > 0.4 * threshold)) + OVERSAMPLING
 
 
 def _has_converged(values: Array, residuals: Array, threshold: float) -> bool:
-    """Return whether the pairs above the threshold are accurate, and the others stay below it."""
+    """Return whether the estimated singular `values` are accurate enough for thresholding.
+
+    `residuals` measures the error of each estimate. The values above `threshold` must have tiny
+    residuals, and the others must stay below `threshold` even with their errors.
+    """
     kept = values > threshold
     return bool(
         np.count_nonzero(~kept) >= OVERSAMPLING

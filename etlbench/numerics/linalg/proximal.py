@@ -43,10 +43,11 @@ def shrunk_values(values: Array, threshold: float, shrink: Shrink) -> Array:
 
 
 def may_survive(bounds: Array, count: int, threshold: float, shrink: Shrink) -> Array:
-    """Return a boolean for each matrix: whether any singular value may be above 0 after `shrink`.
+    """Return for each of several matrices whether it may still be non-zero after shrinking.
 
-    Matrix i has `count` singular values, none of which exceeds `bounds[i]`. A larger value never
-    gives a smaller result, so a matrix becomes zero if `shrink` turns its bound into zero.
+    Matrix i has `count` singular values, none of which exceeds `bounds[i]`. The values are shrunk
+    by `shrink(values, threshold)`. A larger value never gives a smaller result, so a matrix becomes
+    zero if `shrink` turns its bound into zero.
     """
     surviving = bounds > 0
     if surviving.any():
@@ -110,15 +111,16 @@ def shrinkage_matrices(grams: Array, threshold: float, shrink: Shrink = soft_thr
 
 
 def weighted_group_thresholding(matrix: Array, weights: Array, threshold: float) -> Array:
-    """Apply the proximal operator of Σ ‖weights × column‖ to an (r, N) matrix; return the result.
+    """Return the (r, N) matrix with each column shrunk towards zero, in a weighted norm.
 
-    `weights` is (r, 1) and positive. A column c becomes c × a / (a + threshold × weights²). Here a
-    is the weighted length of the new column. It is 0 or the root of a secular equation, which Moré
-    and Sorensen's Newton iteration finds by starting from 0.
+    This is the proximal operator of threshold × Σ ‖weights × column‖, where `weights` is (r, 1) and
+    positive. A column c becomes c × a / (a + threshold × weights²). Here a is the weighted length
+    of the new column, which Moré and Sorensen's Newton iteration finds by starting from 0.
     """
     shifts, shrunk = threshold * np.square(weights, dtype=float), np.empty_like(matrix)
 
     def shrink(part: slice) -> None:
+        """Shrink the columns `part` of the matrix, and write them into `shrunk`."""
         squares = np.square(weights * matrix[:, part], dtype=float)
         lengths = np.zeros(squares.shape[1])
         for _ in range(50):

@@ -18,7 +18,7 @@ OVERSAMPLING = 200
 
 
 def followed_vectors(n_clusters: int, n_samples: int) -> int:
-    """Return the largest number of singular vectors that `LeadingShrinker` computes in a step."""
+    """Return how many singular vectors a solver computes at most, with `stop="settled"`."""
     return min(PER_CLUSTER * n_clusters + OVERSAMPLING, n_samples)
 
 
@@ -26,12 +26,13 @@ class SettlingMonitor:
     """A test of whether the span of an orthonormal basis has stopped changing from step to step."""
 
     def __init__(self) -> None:
+        """Start with no previous basis to compare with."""
         self._last: Array | None = None
 
     def has_settled(self, vectors: Array | None) -> bool:
         """Return whether the (N, k) basis spans nearly the same space as in the previous call.
 
-        Pass None for a step that has no basis. Two more bases are then needed for a True result.
+        Pass None if a solver's step produced no basis. That call and the next then return False.
         """
         last, self._last = self._last, vectors
         if vectors is None or last is None:
@@ -47,6 +48,7 @@ class LeadingShrinker:
     """
 
     def __init__(self, n_clusters: int) -> None:
+        """Prepare to watch whether the `n_clusters` leading singular vectors stop changing."""
         self.n_clusters = n_clusters
         #: Whether the last call left the span of the `n_clusters` leading vectors unchanged.
         self.settled = False

@@ -26,11 +26,11 @@ class AdmmOptions(NamedTuple):
     shrink: Shrink = soft_thresholding
 
     def shrink_for_share(self, share: float) -> Shrink:
-        """Return `shrink`, adapted to a tensor that holds only this share of the columns.
+        """Return the function that shrinks singular values, adapted to a sample of the columns.
 
-        Such a tensor's singular values are smaller than the whole tensor's by the square root of
-        the share. The values are scaled up before `shrink` gets them, so that a penalty keeps its
-        meaning.
+        `share` is the fraction of the tensor's columns that were sampled. Sampling multiplies the
+        singular values by about √share. The returned function undoes that factor, calls
+        `self.shrink`, and applies the factor again.
         """
         if share == 1:
             return self.shrink
@@ -38,7 +38,7 @@ class AdmmOptions(NamedTuple):
         return lambda values, threshold: unit * shrunk_values(values / unit, threshold, self.shrink)
 
     def penalties(self) -> Iterator[tuple[float, float]]:
-        """Yield the pair (μ of this step, μ of the next step) for each of `max_iter` steps."""
+        """Yield the ADMM penalty μ for each of `max_iter` steps, paired with the next step's μ."""
         mu = self.first_mu
         for _ in range(self.max_iter):
             next_mu = min(self.growth * mu, self.largest_mu)
@@ -46,10 +46,11 @@ class AdmmOptions(NamedTuple):
             mu = next_mu
 
     def idle_steps(self, norm: float, length: float) -> tuple[int, float]:
-        """Return how many first steps leave the low-rank part and E zero, and the sum of their μ.
+        """Return how many initial ADMM steps can be skipped, and the sum of their penalties μ.
 
-        A solver can skip these steps. `norm` is an upper bound of the input's singular values, and
-        `length` is an upper bound of the lengths of the input's groups.
+        A step can be skipped if it leaves both the low-rank part and the errors E at zero. `norm`
+        is an upper bound of the input's singular values. `length` is an upper bound of the lengths
+        of the input's groups, which are the vectors that E's penalty shrinks as a whole.
 
         While both parts are zero, the multiplier is the input times the sum of the μ so far. So the
         low-rank part stays zero until that sum times `norm` exceeds 1. E stays zero until the sum

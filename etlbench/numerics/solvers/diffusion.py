@@ -22,6 +22,7 @@ def diffuse(columns: Array, weights: Array, matrix: Array, scratch: Array) -> No
     """
 
     def multiply(source: Array, target: Array, part: slice) -> None:
+        """Write the rows `part` of (S · source)ᵀ into `target`, where S is the sparse graph."""
         panel = aligned((len(matrix), PANEL))
         _transposed_product(columns, weights, source, target, panel, part.start, part.stop)
 
@@ -41,7 +42,8 @@ def _transposed_product(
 ) -> None:
     """Write the rows `start` to `stop` of (S · source)ᵀ into `target`.
 
-    S is given by `columns` and `weights`, as in `diffuse`. `panel` is (N, PANEL) scratch space.
+    S is a sparse N × N matrix whose row i has `weights[i]` at `columns[i]`. `panel` is scratch
+    space of shape (N, PANEL).
     """
     n, k = columns.shape
     sums = np.zeros((WIDTH, PANEL))

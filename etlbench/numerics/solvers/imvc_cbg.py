@@ -64,6 +64,6 @@ def polar(matrix: Array) -> Array:
 
 @compiled(project_on_simplex)
 def _project_rows(matrix: Array) -> None:
-    """Project each row on the simplex, in place."""
+    """Replace each row, in place, by the nearest vector that is not negative and sums to 1."""
     for i in range(len(matrix)):
         project_on_simplex(matrix[i])

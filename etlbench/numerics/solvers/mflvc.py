@@ -59,9 +59,10 @@ def consistency_loss(
 
 
 def matched_targets(probabilities: Tensor, clusters: Array) -> Tensor:
-    """Return each sample's cluster, renumbered to agree best with the most probable clusters.
+    """Return the k-means `clusters`, renumbered to agree best with the network's predictions.
 
-    `clusters` has a number for each sample, and `probabilities` is (samples, clusters).
+    `clusters` has the cluster index of each sample. The network's prediction for a sample is the
+    largest entry in its row of the (samples, clusters) `probabilities`.
     """
     shared = np.zeros((probabilities.shape[1],) * 2, int)
     np.add.at(shared, (clusters, probabilities.argmax(dim=1).cpu().numpy()), 1)
@@ -81,6 +82,7 @@ class Perceptron(nn.Module):
     """A network of affine layers of the given widths, with a ReLU after all but the last."""
 
     def __init__(self, widths: Sequence[int]) -> None:
+        """Build linear layers from the input width `widths[0]` to the output width `widths[-1]`."""
         super().__init__()
         steps: list[nn.Module] = []
         for inputs, outputs in pairwise(widths):
@@ -88,7 +90,7 @@ class Perceptron(nn.Module):
         self.layers = nn.Sequential(*steps[:-1])
 
     def forward(self, rows: Tensor) -> Tensor:
-        """Return the (samples, last width) output for a (samples, first width) input."""
+        """Pass a batch with a row for each sample through the layers, and return the output."""
         # On AMD's processors oneDNN multiplies twice as fast as PyTorch's default, MKL.
         if rows.is_cpu and rows.dtype == torch.float32 and torch.backends.mkldnn.is_available():
             return self.layers(rows.to_mkldnn()).to_dense()
@@ -105,6 +107,11 @@ class Networks(nn.Module):
     def __init__(
         self, dims: Sequence[int], layers: Sequence[int], n_features: int, n_clusters: int
     ) -> None:
+        """Build an autoencoder for each view, and the two output layers that all views share.
+
+        `dims` has each view's number of features, and `layers` has the widths of an encoder's
+        layers. The shared layers have `n_features` and `n_clusters` outputs.
+        """
         super().__init__()
         self.encoders = nn.ModuleList(Perceptron([dim, *layers]) for dim in dims)
         self.decoders = nn.ModuleList(Perceptron([*reversed(layers), dim]) for dim in dims)
@@ -112,7 +119,7 @@ class Networks(nn.Module):
         self.label_head = nn.Sequential(nn.Linear(layers[-1], n_clusters), nn.Softmax(dim=1))
 
     def encode(self, views: Sequence[Tensor]) -> list[Tensor]:
-        """Return each view's (samples, code width) codes, from that view's encoder."""
+        """Return the output of each view's encoder (its codes), with a row for each sample."""
         return [encoder(view) for encoder, view in zip(self.encoders, views, strict=True)]
 
     def reconstruction_loss(self, codes: Sequence[Tensor], views: Sequence[Tensor]) -> Tensor:
@@ -130,6 +137,7 @@ class Training:
     def __init__(
         self, networks: Networks, views: list[Tensor], batch_size: int, learning_rate: float
     ) -> None:
+        """Store the networks and the views to train them on, and create the Adam optimiser."""
         self.networks, self.views = networks, views
         self.batch_size = min(batch_size, len(views[0]))
         self.optimiser = torch.optim.Adam(networks.parameters(), learning_rate, fused=True)
@@ -138,6 +146,7 @@ class Training:
         """Train the autoencoders to reconstruct the views, and yield each epoch's mean loss."""
 
         def loss(batch: list[Tensor]) -> Tensor:
+            """Return the autoencoders' reconstruction error on one batch of samples."""
             return self.networks.reconstruction_loss(self.networks.encode(batch), batch)
 
         return self._in_batches(loss, epochs)
@@ -146,6 +155,7 @@ class Training:
         """Train on the reconstruction and consistency losses; yield each epoch's mean loss."""
 
         def loss(batch: list[Tensor]) -> Tensor:
+            """Return a batch's reconstruction error plus the loss that makes the views agree."""
             codes = self.networks.encode(batch)
             features = [self.networks.feature_head(code) for code in codes]
             probabilities = [self.networks.label_head(code) for code in codes]
@@ -155,9 +165,9 @@ class Training:
         return self._in_batches(loss, epochs)
 
     def fine_tune(self, epochs: int, n_clusters: int, seed: int) -> Iterator[float]:
-        """Train each view's probabilities towards the k-means clusters of that view's features.
+        """Train the network to predict, in each view, the k-means clusters of its features.
 
-        Each epoch is one step on all samples, and yields its loss.
+        Each epoch is one optimiser step on all samples. The loss of each epoch is yielded.
         """
         if not epochs:
             return
@@ -181,7 +191,7 @@ class Training:
 
     @torch.no_grad()
     def _features(self) -> list[Array]:
-        """Return each view's (samples, features) output of the feature head, with unit rows."""
+        """Return the features that the network has learned for each view, with rows of length 1."""
         codes = self.networks.encode(self.views)
         return [normalize(self.networks.feature_head(code), dim=1).cpu().numpy() for code in codes]
 

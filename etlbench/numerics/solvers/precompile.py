@@ -51,6 +51,7 @@ def finish_precompiling() -> None:
 
 
 def _compile_etlmsc() -> None:
+    """Make Numba compile ETLMSC's fast solver, by running the solver on a tiny problem."""
     from etlbench.numerics.solvers.etlmsc.fourier import solve_fourier
     from etlbench.numerics.solvers.etlmsc.spectra import transition_spectra
 
@@ -59,7 +60,10 @@ def _compile_etlmsc() -> None:
 
 
 def _compile_other_solvers() -> None:
-    """Compile RMSC and UR-ETLMSC in float32, as the bundled configs run them."""
+    """Make Numba compile the solvers of RMSC and UR-ETLMSC, by running them on a tiny problem.
+
+    They run in float32, as they do with the configs that come with etlbench.
+    """
     from etlbench.numerics.graph.kernels import transition_matrices
     from etlbench.numerics.solvers.etlmsc.unrotated import solve_unrotated
     from etlbench.numerics.solvers.rmsc import solve_rmsc
@@ -71,7 +75,10 @@ def _compile_other_solvers() -> None:
 
 
 def _tiny_problem() -> tuple[Any, Any, Any]:
-    """Return views, a bandwidth and options with which a solver calls all its compiled loops."""
+    """Return small random views, a kernel bandwidth and solver options for triggering compilation.
+
+    A solver that is run on this problem calls all its compiled loops.
+    """
     import numpy as np
 
     from etlbench.numerics.graph.kernels import Bandwidth

@@ -25,8 +25,8 @@ ERROR_DROP = 0.1
 def solve_rmsc(T: Array, options: AdmmOptions, settle: int | None = None) -> Solution:
     """Learn RMSC's N × N transition matrix P from the views' (M, N, N) transition matrices T.
 
-    If `settle` is a number, the solver also stops once that many leading singular vectors of Q, the
-    thresholded copy of P, no longer change.
+    If `settle` is a number k, the solver also stops once the k leading singular vectors of P's
+    low-rank copy no longer change.
     """
     views, n, _ = T.shape
     row_blocks = cached_rows(n, n)
@@ -36,18 +36,25 @@ def solve_rmsc(T: Array, options: AdmmOptions, settle: int | None = None) -> Sol
     shrink = shrinker(settle)
 
     def first_step(rows: slice) -> tuple[float, float]:
-        """Compute some rows of the first P; return the largest entry and row sum of |P − T_v|."""
+        """Compute some rows of the learned matrix P as they are after the first ADMM step.
+
+        Return the largest entry and the largest row sum of |P − T_v|, over the views' inputs T_v.
+        """
         P[rows] = (T[:, rows].sum(axis=0) + 1 / n) / (views + 1)
         gaps = np.subtract(P[rows], T[:, rows], out=Y[:, rows])
         return largest_entry(gaps), largest_row_sum(gaps)
 
     def start(rows: slice) -> None:
-        """Set some rows of the multipliers and of `target` to their values after the idle steps."""
+        """Initialise some rows of the solver's variables, as if the skipped first steps had run."""
         Y[:, rows] *= total
         multiplier[rows] = total * P[rows]
         target[rows] = (T[:, rows] - Y[:, rows] / penalties[0][0]).sum(axis=0)
 
     def update(mus: tuple[float, float, float], rows: slice) -> float:
+        """Run one ADMM step in some rows, and return their error.
+
+        `mus` has the penalties μ of the previous, this and the next step.
+        """
         arrays = (T, Y, P, Q, multiplier, target)
         return _update_rows(rows.start, rows.stop, *arrays, float(options.lam), *mus)
 
@@ -83,10 +90,15 @@ def _update_rows(
     mu: float,
     next_mu: float,
 ) -> float:
-    """Update P, E and the multipliers in the rows `start` to `stop`, and return their error.
+    """Run RMSC's ADMM step in the rows `start` to `stop`, in place, and return their error.
 
-    The error is the largest row sum of |T_v − P − E_v|. T and Y are (M, N, N), and the other arrays
-    are N × N. On entry, Q has been thresholded. On return, Q holds the next matrix to threshold.
+    The error is the largest row sum of |T_v − P − E_v|. T has the views' transition matrices, P is
+    the learned matrix, and E_v is view v's errors. Y is the multiplier of T_v = P + E_v, and
+    `multiplier` that of P = Q. `target` holds Σ_v (T_v − E_v − Y_v/μ), from which P is computed.
+    The three μ are the penalties of the previous, this and the next step.
+
+    T and Y are (M, N, N), and the other arrays are N × N. On entry, Q is the low-rank copy of P. On
+    return, Q holds the next matrix whose singular values are to be thresholded.
     """
     largest, step, next_step, threshold = 0.0, 1 / mu, 1 / next_mu, lam / mu
     share = 1 / (len(T) + 1)

@@ -58,10 +58,11 @@ class FourierSolution(NamedTuple):
 
 
 def solve_fourier(spectra: Spectra, options: AdmmOptions) -> FourierSolution:
-    """Split the tensor P into a low-rank Z and errors E, and return Z summed over the views.
+    """Run ETLMSC's fast solver, and return the learned matrix with the history of its errors.
 
-    `spectra` holds the Fourier transform of P, and is not changed. The learned matrix is N × N, or
-    has only the anchors' columns.
+    `spectra` holds the Fourier transform of the views' transition matrices, and is not changed.
+    These matrices are split into a low-rank Z and errors E. The learned matrix is Z summed over the
+    views. It is N × N, or has fewer columns if `spectra` has only a sample of the columns.
     """
     state = State(spectra, options)
     weights: list[Array] = []
@@ -82,9 +83,10 @@ def solve_fourier(spectra: Spectra, options: AdmmOptions) -> FourierSolution:
 
 
 def _from_spectra(Z_sum: Array, frequencies: Array, n: int) -> Array | Factored:
-    """Return Z* from the spectra of its columns, as two factors if its rank is low.
+    """Return the learned matrix with `n` rows, from the Fourier transforms `Z_sum` of its columns.
 
-    Each frequency that is not zero adds 2 to the rank.
+    `frequencies` has the indices of the non-zero frequencies, each of which adds 2 to the rank. If
+    the rank is low, the matrix is returned as two factors.
     """
     columns = Z_sum.shape[1]
     if columns == n and 2 * len(frequencies) <= LOW_RANK_SHARE * n:
@@ -92,6 +94,7 @@ def _from_spectra(Z_sum: Array, frequencies: Array, n: int) -> Array | Factored:
     transposed = np.zeros((columns, n), Z_sum.dtype)
 
     def transform_back(some: slice) -> None:
+        """Store the inverse FFTs of some columns of `Z_sum` as rows of `transposed`."""
         transposed[some] = to_fibres(Z_sum[:, some], n)
 
     thread_map(transform_back, fibre_blocks(columns, n) if len(Z_sum) else [])
@@ -106,6 +109,7 @@ class State:
     """
 
     def __init__(self, spectra: Spectra, options: AdmmOptions) -> None:
+        """Set up the solver's variables, all zero, for the Fourier-transformed input `spectra`."""
         self.spectra, self.options = spectra, options
         tiles, columns, views, _ = spectra.tiles.shape
         # Pages of inactive tiles are never touched, so they take no memory.
@@ -117,11 +121,11 @@ class State:
         self.inactive_energy = spectra.energy.sum(axis=0)
 
     def shrinkage(self, threshold: float) -> Array:
-        """Return this step's M × M matrices W, which shrink each frequency's singular values.
+        """Return an M × M matrix for each frequency, to shrink that frequency's singular values.
 
-        The array is [tile, view, view, part], where `part` runs over the real and then the
-        imaginary parts of a tile's frequencies. It ends at the last tile that is active or becomes
-        active.
+        The array is [tile, view, view, part]. A tile is a block of frequencies, and `part` runs
+        over their real and then their imaginary parts. The last tiles are left out if their
+        matrices have been zero in all steps, including this one.
         """
         P = self.spectra.tiles
         _, columns, views, _ = P.shape
@@ -143,7 +147,11 @@ class State:
         return np.concatenate([W[:needed].real, W[:needed].imag], axis=-1, out=parts)
 
     def advance(self, W: Array, mu: float, next_mu: float) -> Array:
-        """Run one step with the matrices W, and return an upper bound of each column's error."""
+        """Run one ADMM step, and return an upper bound of each column's error.
+
+        W has the matrices from `shrinkage`, which shrink the singular values. `mu` and `next_mu`
+        are the penalties of this step and of the next.
+        """
         self._activate(len(W))
         last_b, last_c, last_multiple = self.b.copy(), self.c.copy(), self.multiple
         self.multiple = 1 + self.b * self.multiple
@@ -152,6 +160,7 @@ class State:
         rule = (self.options.lam / mu, next_mu / mu, self.options.joint_groups)
 
         def advance(columns: slice) -> Array:
+            """Run the step on these columns, and return their part of the next Gram matrices."""
             gram = aligned((self.active, *self.gram.shape[1:]))
             arrays = (self.spectra.tiles, self.D, W, self.b, self.c, inactive_energy)
             results = (self.Z_sum, sums, gram, self._scratch())
@@ -168,7 +177,11 @@ class State:
         share = np.sqrt(min(1, 2 * TILE * self.active / self.spectra.length))
 
         def bound(new: Array, old: Array) -> Array:
-            """Return an upper bound of each fibre's entries in new × D − old × (the last D)."""
+            """Return an upper bound of the entries of |new × D − old × (the previous step's D)|.
+
+            D is the solver's state. `new`, `old` and the result have a number for each column and
+            view.
+            """
             square = (new - old) ** 2 * sums[..., 0] + old**2 * sums[..., 2]
             square += 2 * (new - old) * old * sums[..., 1]
             active = np.sqrt(np.maximum(square, 0))
@@ -183,17 +196,23 @@ class State:
         return np.max([change_of_Z, bound(self.c, last_c), self.residual_bound], axis=(0, 2))
 
     def fibres_of_D(self) -> Array:
-        """Return D, transformed back from the Fourier domain, as [column, view, row]."""
+        """Return the solver's state D after an inverse FFT, as a [column, view, row] array.
+
+        D is P − Z + Y/μ: the input, minus its low-rank part, plus the scaled multiplier.
+        """
         tiles = self.spectra.tiles * self.multiple[..., None]
         tiles[: self.active] = self.D[: self.active]
         return to_fibres(tiles, self.spectra.length)
 
     def _scratch(self) -> Array:
-        """Return work space for one tile of a GROUP of columns."""
+        """Return a temporary array in which the compiled loops process GROUP columns at a time."""
         return aligned((GROUP, *self.D.shape[2:]))
 
     def _activate(self, tiles: int) -> None:
-        """Make the first `tiles` tiles active, and compute D in those that were inactive."""
+        """Begin to store the solver's state D in the first `tiles` blocks of frequencies.
+
+        In a block that was not stored so far, D is computed as a multiple of the input.
+        """
         if tiles > self.active:
             P, multiple = self.spectra.tiles, self.multiple[..., None]
             thread_map(lambda t: np.multiply(P[t], multiple, self.D[t]), range(self.active, tiles))
@@ -204,10 +223,11 @@ class State:
 def _error_bound(
     bounds: Array, spectra: Spectra, options: AdmmOptions, weights: list[Array]
 ) -> float:
-    """Return an upper bound of this step's error, from the `bounds` of the columns.
+    """Return an upper bound of the error that the solver compares with its tolerance in this step.
 
-    This is the largest of the bounds. A tighter bound is returned if it is cheap to compute and
-    lies below the tolerance. `weights` has the W of every step so far.
+    The result is the largest of `bounds`, which has a bound for each column. A tighter bound is
+    returned if it is cheap to compute and lies below the tolerance. Computing it repeats all steps
+    so far, with their shrinkage matrices `weights`.
     """
     exceeds = bounds >= options.tol
     entries = np.count_nonzero(exceeds) * spectra.tiles.shape[2] * spectra.length
@@ -225,7 +245,11 @@ def _error_bound(
 
 
 def _exact_error(spectra: Spectra, options: AdmmOptions, weights: list[Array]) -> float:
-    """Return the plain solver's error in some columns, by repeating all steps on these columns."""
+    """Return the exact error of the latest step, for the columns that `spectra` holds.
+
+    The error is the largest entry of the residual P − Z − E, or of the change in Z or E. All steps
+    so far are repeated on these columns, with each step's shrinkage matrices from `weights`.
+    """
     state = State(spectra, options)
     P = to_fibres(spectra.tiles, spectra.length)
     Z = E = scaled_Y = last_Z = last_E = np.zeros_like(P)

@@ -22,7 +22,8 @@ GROUP = 4
 def _add_gram(A: Array, columns: int, gram: Array) -> None:
     """Add A Aᴴ to gram[view, view, frequency], using the first `columns` columns of A.
 
-    A holds one tile, as [column, view, part].
+    A holds Fourier coefficients as [column, view, part]. `part` runs over the real and then the
+    imaginary parts of a block of TILE frequencies.
     """
     for m in range(len(gram)):
         for n in range(m, len(gram)):
@@ -37,7 +38,11 @@ def _add_gram(A: Array, columns: int, gram: Array) -> None:
 
 
 def _combine(P: Array, D: Array, b: Array, c: Array, A: Array) -> None:
-    """Write P + (b − c) D into A, for one tile of one column. P, D and A are [view, part]."""
+    """Write P + (b − c) D into A, the array whose singular values the solver shrinks next.
+
+    P (the input), D (the solver's state) and A have a row of Fourier coefficients for each view. b
+    and c have one factor for each view.
+    """
     for m in range(len(A)):
         factor = broadcast(b[m] - c[m])
         for f in range(0, 2 * TILE, WIDTH):
@@ -47,10 +52,12 @@ def _combine(P: Array, D: Array, b: Array, c: Array, A: Array) -> None:
 def _update(
     P: Array, D: Array, W: Array, b: Array, A: Array, Z_sum: Array, sums: Array, ahead: int
 ) -> None:
-    """Compute Z = W A and D ← P + b D − Z, for one tile of one column.
+    """Compute the low-rank part Z = W A, and update the solver's state D to P + b D − Z.
 
-    `Z_sum` and `sums` are updated as `advance_columns` describes. The entries of P and D that lie
-    `ahead` positions further on are prefetched.
+    This handles one block of frequencies of one column of the input P. The matrices W shrink the
+    singular values of A, and b has a factor for each view. `Z_sum` gets the sum of Z over the
+    views. With δ as the change of D, (‖D‖², ⟨D, δ⟩, ‖δ‖²) is added to `sums[view]`. The entries of
+    P and D that lie `ahead` positions further on are loaded into the CPU's cache.
     """
     zero = broadcast(0.0)
     for m in range(len(A)):
@@ -94,10 +101,17 @@ def advance_columns(
     gram: Array,
     A: Array,
 ) -> None:
-    """Run one step of the solver, in place, for the columns `start` to `stop`.
+    """Run one step of ETLMSC's fast solver, in place, for the columns `start` to `stop`.
 
-    P and D are [tile, column, view, part], and b and c are [column, view]. Only the tiles that W
-    covers are processed, and each is read from memory once.
+    P (the input) and D (the solver's state) hold Fourier coefficients as [tile, column, view,
+    part]. A tile is a block of frequencies, and `part` runs over their real and imaginary parts.
+    The matrices W shrink the singular values of A = P + (b − c) D, which gives the low-rank Z. Only
+    the tiles that W covers are processed, and each is read from memory once. `inactive_energy` has
+    D's squared length in the other tiles.
+
+    b and c are [column, view]: the errors are c D, and the scaled multiplier is b D. `threshold` is
+    λ/μ, and `growth` is the factor by which the penalty μ grows. With `joint_groups`, a column's
+    errors are shrunk in all views together.
 
     The step updates D, b and c, and writes the sum of Z over the views to `Z_sum`. With δ as the
     change of D, it writes (‖D‖², ⟨D, δ⟩, ‖δ‖²) to `sums[column, view]`. It adds the next step's A
@@ -128,10 +142,10 @@ def advance_columns(
 
 @compiled(_add_gram)
 def scaled_gram(P: Array, factors: Array, gram: Array, A: Array) -> None:
-    """Add A Aᴴ of one tile to `gram`, where A[j, m] = factors[j, m] P[j, m].
+    """Add the Gram matrix A Aᴴ of each frequency to `gram`, where A[j, m] = factors[j, m] P[j, m].
 
-    P is [column j, view m, part], and `gram` is [view, view, frequency]. The argument A is scratch
-    space.
+    P holds the Fourier coefficients of one block of frequencies, as [column j, view m, real and
+    then imaginary parts]. `gram` is [view, view, frequency]. The argument A is scratch space.
     """
     for first in range(0, len(P), GROUP):
         count = min(GROUP, len(P) - first)

@@ -45,7 +45,8 @@ class Spectra(NamedTuple):
 def bin_scales(length: int) -> Array:
     """Return the factors that make the real FFT of a vector of this length keep its norm.
 
-    The array is [tile, frequency within the tile]. The padding after the last frequency gets 1.
+    There is a factor for each frequency. The frequencies are arranged in rows of TILE each, and the
+    last row is padded with 1.
     """
     bins = length // 2 + 1
     scales = np.ones(-(-bins // TILE) * TILE)
@@ -72,6 +73,10 @@ def transition_spectra(
     spectra = Spectra(aligned((*shape, 2 * TILE), dtype), np.empty(shape), np.empty(shape), n)
 
     def transform(m: int, similarities: Array, row_factors: Array, columns: slice) -> None:
+        """Store the FFTs of some columns of view `m`'s transition matrix in `spectra`.
+
+        The columns are the rows of the kernel `similarities`, multiplied by `row_factors`.
+        """
         # The kernel is symmetric, so column j of P is its row j divided by the degrees.
         block = rfft(similarities[columns] * row_factors)
         pack_spectra(block, scales, columns.start, m, *spectra[:3])
@@ -85,17 +90,20 @@ def transition_spectra(
 
 
 def fibre_blocks(columns: int, length: int) -> list[slice]:
-    """Return slices that split the columns, each of this `length`, into blocks for the FFT.
+    """Return slices that split `columns` columns into blocks, for one FFT call on each block.
 
-    A block has enough columns to fill the FFT's SIMD vectors, and few enough to take little memory.
+    `length` is the number of entries in a column. A block has enough columns to use the CPU's
+    vector instructions fully, and few enough to take little memory.
     """
     return blocks(columns, 32 if length < 20_000 else 4)
 
 
 def to_fibres(tiles: Array, length: int) -> Array:
-    """Return the real (..., length) vectors whose spectra are `tiles[tile, ..., part]`.
+    """Return the real vectors of this `length` whose Fourier transforms are stored in `tiles`.
 
-    `tiles` may hold only the first tiles. The remaining frequencies then count as zero.
+    `tiles` is [tile, ..., part], and the result is (..., length). A tile is a block of TILE
+    frequencies, and `part` runs over their real and then their imaginary parts. If the last tiles
+    are missing, their frequencies count as zero.
     """
     parts = np.moveaxis(tiles, 0, -2)
     spectrum = np.empty(parts[..., :TILE].shape, np.result_type(tiles, np.complex64))
@@ -105,9 +113,11 @@ def to_fibres(tiles: Array, length: int) -> Array:
 
 
 def to_factors(tiles: Array, frequencies: Array, length: int) -> Factored:
-    """Return the matrix [i, j] whose columns have the spectra `tiles[tile, j, part]`, as factors.
+    """Return a matrix as two low-rank factors, given the Fourier transforms of its columns.
 
-    All but the given `frequencies` must be zero. The left factor holds their cosines and sines.
+    The matrix has `length` rows. `tiles` holds the transforms as [block of TILE frequencies,
+    column, real and then imaginary parts]. Only the frequencies with the indices `frequencies` may
+    be non-zero. The left factor holds their cosines and sines.
     """
     tile, within = np.divmod(frequencies, TILE)
     angles = 2 * np.pi / length * (np.outer(range(length), frequencies) % length)
@@ -120,10 +130,11 @@ def to_factors(tiles: Array, frequencies: Array, length: int) -> Factored:
 def pack_spectra(
     block: Array, scales: Array, first: int, m: int, tiles: Array, energy: Array, peak: Array
 ) -> None:
-    """Scale the real FFTs in the rows of `block`, and store them as columns of view `m`.
+    """Copy the real FFTs in the rows of `block`, times `scales`, into the solver's array `tiles`.
 
-    Row r becomes column `first + r`. This fills `tiles`, `energy` and `peak`, the arrays of a
-    `Spectra`.
+    Row r becomes column `first + r` of view `m`. A tile is a block of TILE frequencies. For each
+    tile, `energy` gets the sum of the squared magnitudes after scaling, and `peak` gets the largest
+    squared magnitude before scaling.
     """
     for row in range(len(block)):
         for t in range(len(tiles)):

@@ -20,10 +20,11 @@ from etlbench.runtime.threads import cached_rows, thread_map
 
 
 def solve_unrotated(P: Array, options: AdmmOptions, settle: int | None = None) -> Solution:
-    """Split the (M, N, N) transition matrices P into Z + E, and return Z*, Z's sum over views.
+    """Run UR-ETLMSC's solver, and return the learned N × N matrix in a `Solution`.
 
-    If `settle` is a number, the solver also stops once that many leading singular vectors of Z* no
-    longer change.
+    The (M, N, N) transition matrices P are split into a low-rank Z and errors E. The learned matrix
+    is Z summed over the views. If `settle` is a number k, the solver also stops once the k leading
+    singular vectors of that matrix no longer change.
     """
     views, n, _ = P.shape
     Z, D = np.zeros(P.shape, P.dtype), np.empty_like(P)
@@ -39,17 +40,24 @@ def solve_unrotated(P: Array, options: AdmmOptions, settle: int | None = None) -
     parts = _real_parts(slices, views)
 
     def transform(rows: slice, block: Array) -> None:
-        """Write the DFT over the views of some rows into the slices."""
+        """Apply the Fourier transform along the views to `block`, and store it in `slices`.
+
+        `block` holds the `rows` of each view's matrix. `slices` has a matrix for each frequency.
+        """
         for part, values in zip(parts, np.tensordot(forward, block, 1), strict=True):
             part[rows] = values
 
     def start(rows: slice) -> None:
-        """Set some rows of D and of the slices to their values after the skipped steps."""
+        """Initialise some rows of the solver's variables, as if the skipped first steps had run."""
         np.multiply(P[:, rows], total / last_mu, out=D[:, rows])
         transform(rows, P[:, rows] * (1 + total / penalties[0][0]))
 
     def update(mus: tuple[float, float, float], rows: slice) -> float:
-        """Finish a step in some rows after the thresholding, and return their largest error."""
+        """Finish an ADMM step in some rows, and return their largest error.
+
+        The singular values must have been thresholded already. `mus` has the penalties μ of the
+        previous, this and the next step.
+        """
         block = np.tensordot(backward, [part[rows] for part in parts], 1)
         # Numba takes a second to compile code that allocates arrays, so they are allocated here.
         fibres, per_column = np.empty((2, views, n), P.dtype), np.zeros((3, n))
@@ -99,10 +107,14 @@ def _update_rows(
     mu: float,
     next_mu: float,
 ) -> None:
-    """Update Z and D in the rows from `first` on, given these rows' new Z in `block`.
+    """Finish one ADMM step of P = Z + E, in place, in the rows from `first` on.
 
-    `block` is (M, rows, N), and is overwritten with the next step's P − E + Y/μ. `fibres` and
-    `per_column` are scratch space. `per_column[2]` gets each column's largest error.
+    P is the input, Z its low-rank part, and E the errors. D is P − Z + Y/μ, where Y is the
+    multiplier. The three μ are the penalties of the previous, this and the next step.
+
+    `block` is (M, rows, N) and has these rows' new Z. It is overwritten with the next step's P − E
+    + Y/μ. `fibres` and `per_column` are scratch space, but `per_column[2]` gets each column's
+    largest error.
     """
     views, rows, n = block.shape
     last, new = fibres[0], fibres[1]

@@ -28,13 +28,17 @@ class DiMSCSolver:
     def __init__(
         self, factors: list[ViewSVD], lambda_s: float, lambda_v: float, iterative: bool
     ) -> None:
+        """Store each view's SVD, and the weights of smoothness (`lambda_s`) and of diversity.
+
+        With `iterative`, conjugate gradients are tried before an eigendecomposition.
+        """
         self.factors, self.iterative = factors, iterative
         self.lambda_s, self.lambda_v = lambda_s, lambda_v
 
     def steps(self) -> Iterator[float]:
-        """Run one pass over the views after another, and yield the residual 0 after each.
+        """Update every view's coefficients again and again, and yield 0 after each pass.
 
-        The residual is always 0, because the problem has no constraint.
+        Other solvers yield how far their constraint is violated, but DiMSC has no constraint.
         """
         self.C = [self._solve(svd, [], np.zeros_like(svd.R.T)) for svd in self.factors]
         while True:
@@ -47,11 +51,15 @@ class DiMSCSolver:
         return False
 
     def affinity(self) -> Array:
-        """Return the N × N affinity Σ_v (|Z_v| + |Z_v|ᵀ) for the current Z_v."""
+        """Return the N × N affinity Σ_v (|Z_v| + |Z_v|ᵀ), where Z_v holds view v's coefficients."""
         return symmetrised(svd.R @ C for svd, C in zip(self.factors, self.C, strict=True))
 
     def _solve(self, view: ViewSVD, others: list[Array], start: Array) -> Array:
-        """Return one view's (rank, N) matrix C, given the C of the `others` and a first guess."""
+        """Return the best coefficients for one view, while the other views' are held fixed.
+
+        The N × N coefficients Z are stored as a (rank, N) matrix C, with Z = view.R @ C. `others`
+        has the C of each other view, and `start` is a first guess of the result.
+        """
         X = self.lambda_s**0.5 * view.sigma * view.R.T
         B = X.T @ X
         np.negative(B, out=B)
@@ -73,14 +81,17 @@ def _centred(rows: Array) -> Array:
 def _with_zero_sums(B: Array) -> Array:
     """Change the diagonal of B, in place, so that each row sums to zero, and return B.
 
-    This adds the degrees of L_v, because the rows of the other term sum to zero already.
+    In DiMSC's equation, this fills in the degrees on the diagonal of the graph Laplacian.
     """
     B[np.diag_indices_from(B)] -= B.sum(axis=1, dtype=np.float64)
     return B
 
 
 def _by_eigenvectors(a: Array, B: Array, rows: Array) -> Array:
-    """Return the C whose row i solves c (a_i I + B) = a_i rows[i], using B's eigenvectors."""
+    """Solve c (a[i] I + B) = a[i] rows[i] for each i, and return the solutions c as rows.
+
+    B is a symmetric N × N matrix. The equations are solved by its eigendecomposition.
+    """
     b, Q = np.linalg.eigh(B)
     # Negative features can make a + b vanish.
     gains = np.divide(a, a + b, out=np.zeros(rows.shape), where=abs(a + b) > 1e-12 * a)
@@ -88,15 +99,18 @@ def _by_eigenvectors(a: Array, B: Array, rows: Array) -> Array:
 
 
 def _by_gradients(a: Array, B: Array, rows: Array, start: Array) -> Array | None:
-    """Return the C whose row i solves c (a_i I + B) = a_i rows[i], by conjugate gradients.
+    """Solve c (a[i] I + B) = a[i] rows[i] for each i by conjugate gradients, starting at `start`.
 
-    The result is None if B is indefinite, or if convergence is slow. B is dominated by its
-    diagonal, which serves as the preconditioner. Because B1 = 0, row i of C has the same mean as
-    rows[i], so only the centred part is iterated on. During the iteration that part is divided by
-    a_i, which may be tiny.
+    Return the solutions c as rows, or None if the symmetric matrix B is indefinite or convergence
+    is slow.
+
+    B is dominated by its diagonal, which serves as the preconditioner. B's rows sum to zero, so c
+    has the same mean as rows[i], and only the centred part of c is iterated on. During the
+    iteration that part is divided by a[i], which may be tiny.
     """
 
     def dots(first: Array, second: Array) -> Array:
+        """Return the inner product of each row of `first` with the same row of `second`."""
         return np.einsum("ij,ij->i", first, second)[:, None]
 
     if B.diagonal().min() <= 0:

@@ -50,6 +50,7 @@ def symmetrised(representations: Iterable[Array]) -> Array:
         total += np.abs(Z)
 
     def add_transpose(rows: slice) -> None:
+        """Add the transpose to `total`, in these rows from the diagonal on and in their mirror."""
         for columns in squares[rows.start // side :]:
             both = total[rows, columns] + total[columns, rows].T
             total[rows, columns], total[columns, rows] = both, both.T

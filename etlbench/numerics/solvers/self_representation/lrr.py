@@ -26,10 +26,14 @@ class ReleasedLRRSolver:
     """
 
     def __init__(self, factors: ViewSVD, lam: float) -> None:
+        """Store the view's SVD, and the weight `lam` of the errors."""
         self.factors, self.lam = factors, lam
 
     def steps(self) -> Iterator[float]:
-        """Run one step after another, and yield the residual ‖Z − J‖ / ‖Z‖ after each."""
+        """Run LRR's iterations without end, and yield the residual ‖Z − J‖ / ‖Z‖ after each.
+
+        Z is the learned matrix of coefficients. J is its copy with thresholded singular values.
+        """
         _, sigma, R = self.factors
         X, mu = sigma * R.T, 1e-6
         Z, E, Y1, Y2 = np.zeros((4, *X.shape), X.dtype)
@@ -46,12 +50,15 @@ class ReleasedLRRSolver:
             mu = min(1.1 * mu, 1e10)
 
     def is_within(self, tol: float) -> bool:
-        """Return whether all entries of |Z − J| and of |X − XZ − E| are below `tol`."""
+        """Return whether the solver has converged: both constraints hold to within `tol`.
+
+        The test is on the entries of |X − XZ − E|, and of |Z − J|, where J is Z's low-rank copy.
+        """
         U, _, R = self.factors
         return _is_small(R, self.gap, tol) and _is_small(U, self.residual, tol)
 
     def affinity(self) -> Array:
-        """Return the N × N affinity (|Z| + |Z|ᵀ)/2 for the current Z."""
+        """Return the N × N affinity (|Z| + |Z|ᵀ)/2, where Z holds the learned coefficients."""
         return symmetrised([self.factors.R @ (self.Z / 2)])
 
 
@@ -65,9 +72,9 @@ class QuickLRRSolver(ReleasedLRRSolver):
     """
 
     def steps(self) -> Iterator[float]:
-        """Run one step after another, and yield the larger of the primal and dual residuals.
+        """Run ADMM steps without end, and yield the larger of the primal and dual residuals.
 
-        The residual is divided by ‖Z‖ if that norm exceeds 1.
+        The residual is divided by the norm of the learned coefficients Z, if that norm exceeds 1.
         """
         _, sigma, R = self.factors
         Q, U = np.zeros((2, *R.T.shape), R.dtype)

@@ -20,19 +20,26 @@ class _Solver:
     """The base class of LTMSC's two solvers, which holds the (N, M, N) tensor Z."""
 
     def __init__(self, factors: list[ViewSVD], lam: float) -> None:
+        """Set up the solver from each view's SVD, and the weight `lam` of the low-rank penalty."""
         self.fit, self.lam, n = Reconstruction(factors), lam, len(factors[0].R)
         self.Z = np.zeros((n, len(factors), n), factors[0].R.dtype)
 
     def affinity(self) -> Array:
-        """Return the N × N affinity Σ_v (|Z_v| + |Z_v|ᵀ) for the current Z."""
+        """Return the N × N affinity Σ_v (|Z_v| + |Z_v|ᵀ), where Z_v holds view v's coefficients."""
         return symmetrised(self.Z.swapaxes(0, 1))
 
     def _coordinates(self, centres: Array) -> Iterator[Array]:
-        """Yield each view's proximal centre in that view's basis R, as (rank, N) coordinates."""
+        """Yield Rᵀ @ centres[:, v] for each view v, where R has the view's right singular vectors.
+
+        `centres` is the (N, M, N) tensor towards which an ADMM step pulls the coefficients Z.
+        """
         return (svd.R.T @ centres[:, v] for v, svd in enumerate(self.fit.factors))
 
     def _set_Z(self, centres: Array, moves: list[Array]) -> None:
-        """Set each Z_v to its proximal centre plus R · move."""
+        """Set each view's coefficients Z[:, v] to centres[:, v] + R @ moves[v].
+
+        R is the (N, rank) matrix of the view's right singular vectors.
+        """
         for v, (svd, move) in enumerate(zip(self.fit.factors, moves, strict=True)):
             np.matmul(svd.R, move, out=self.Z[:, v])
         self.Z += centres
@@ -46,21 +53,27 @@ class ReleasedLTMSCSolver(_Solver):
     """
 
     def steps(self) -> Iterator[float]:
-        """Run one step after another, and yield the residual ‖Z − G‖ / ‖Z‖ after each.
+        """Run LTMSC's iterations without end, and yield the residual ‖Z − G‖ / ‖Z‖ after each.
 
-        The value 1 is yielded instead until the thresholding of mode 1 gives a non-zero result.
+        Z is the learned tensor of coefficients, and G is its low-rank copy. The value 1 is yielded
+        instead, until thresholding Z's unfolding along the first axis has given a non-zero result.
         """
         Z, parts = self.Z, blocks(len(self.Z), 64)
         G, U1, U3 = (np.zeros(Z.shape, Z.dtype) for _ in range(3))
 
         def fold_back(weights: Array, rows: slice) -> None:
-            """Threshold some rows of U3 along the views, and write them transposed into G."""
+            """Compute a part of G, the low-rank copy of Z, from some rows of the tensor U3.
+
+            U3 is Z plus its scaled multiplier. The M × M `weights` shrink its singular values along
+            the axis of the views. The result is written transposed, as in the authors' code.
+            """
             G[:, :, rows] = (weights @ U3[rows]).T
 
         def finish(carried: float, rows: slice) -> tuple[float, ...]:
-            """Update some rows of U3, and return three measures of these rows.
+            """Update some rows of the scaled multiplier U3, and measure convergence in them.
 
-            The measures are the largest row sum of |Z − G|, ‖Z − G‖² and ‖Z‖².
+            `carried` is this step's penalty μ divided by the next step's. For Z and its low-rank
+            copy G, return the largest row sum of |Z − G|, ‖Z − G‖² and ‖Z‖².
             """
             U3[rows] -= G[rows]
             U3[rows] *= carried
@@ -68,7 +81,12 @@ class ReleasedLTMSCSolver(_Solver):
             return largest_row_sum(gap), *(float(np.vdot(part, part)) for part in (gap, Z[rows]))
 
         def to_centres(low_rank: Array, carried: float, share: float, rows: slice) -> None:
-            """Update U1, and turn G into the next proximal centres."""
+            """Update some rows of the scaled multiplier U1, and prepare G for the next step.
+
+            `low_rank`, the thresholded U1, is subtracted from U1. G then loses `share` × U1, which
+            makes G the point towards which Z is pulled. Finally U1 is multiplied by `carried`, the
+            ratio of this step's penalty μ to the next step's.
+            """
             U1[rows] -= low_rank[rows]
             G[rows] -= share * U1[rows]
             U1[rows] *= carried
@@ -93,7 +111,10 @@ class ReleasedLTMSCSolver(_Solver):
             del low_rank
 
     def is_within(self, tol: float) -> bool:
-        """Return whether all row sums of |Z − G| and of |X − XZ − E| are at most `tol`."""
+        """Return whether the solver has converged: both constraints hold to within `tol`.
+
+        The test is on the row sums of |X − XZ − E|, and of |Z − G|, where G is Z's low-rank copy.
+        """
         return self.largest_gap <= tol and self.fit.residual_norm(largest_row_sum) <= tol
 
 
@@ -101,7 +122,11 @@ class ConsistentLTMSCSolver(_Solver):
     """ADMM on LTMSC's objective, with a copy G of Z and a multiplier W for each unfolding."""
 
     def steps(self) -> Iterator[float]:
-        """Run one step after another, and yield the largest ‖Z − G‖ / ‖Z‖ of the three copies G."""
+        """Run ADMM steps without end, and yield the largest residual ‖Z − G‖ / ‖Z‖ after each.
+
+        Z is the learned tensor of coefficients. It has a low-rank copy G for each of its three
+        axes.
+        """
         Z = self.Z
         W, centres = np.zeros((3, *Z.shape), Z.dtype), np.zeros_like(Z)
         for (mu, rho), (_, next_rho) in pairwise(penalties()):
@@ -117,7 +142,10 @@ class ConsistentLTMSCSolver(_Solver):
             yield length / float(np.linalg.norm(Z))
 
     def is_within(self, tol: float) -> bool:
-        """Return whether all entries of |Z − G| and of |X − XZ − E| are below `tol`."""
+        """Return whether the solver has converged: all constraints hold to within `tol`.
+
+        The test is on the entries of |X − XZ − E|, and of |Z − G| for each low-rank copy G of Z.
+        """
         return self.largest_gap < tol and self.fit.residual_norm(largest_entry) < tol
 
 

@@ -18,9 +18,9 @@ from etlbench.runtime.compiled import compiled
 
 
 def penalties() -> Iterator[tuple[float, float]]:
-    """Yield each step's penalties (μ, ρ), without end. Both double in each step, up to a limit.
+    """Yield each ADMM step's penalties (μ, ρ), without end. Both double each time, up to a limit.
 
-    μ is for the data term, and ρ is for the constraint Z = G.
+    μ is for the constraint X = XZ + E. ρ is for the constraint that Z equals its low-rank copy.
     """
     mu = rho = 1e-4
     while True:
@@ -36,6 +36,7 @@ class Reconstruction:
     """
 
     def __init__(self, factors: list[ViewSVD]) -> None:
+        """Set up the variables from each view's SVD, with zero errors and zero multipliers."""
         self.factors = factors
         self.X = [svd.sigma * svd.R.T for svd in factors]
         self.residuals = [X.copy() for X in self.X]  # X − XZ
@@ -43,10 +44,14 @@ class Reconstruction:
         self.views = range(len(factors))
 
     def sweep(self, centres: Iterable[Array], mu: float, rho: float, lam: float) -> list[Array]:
-        """Update Z, E and Y view by view, as the authors' code does, and return the moves of Z.
+        """Run one ADMM step view by view, as the authors' code does; return how each view moved.
 
-        After each view's Z, all of E and that view's Y are updated. `centres` has Rᵀ times each
-        view's proximal centre. Each move is (rank, N), and Z_v = centre + R · move.
+        After each view's coefficients Z_v, all errors E and that view's multiplier Y are updated.
+        `mu` and `rho` are the penalties, and `lam` is the weight of the errors.
+
+        Z_v is pulled towards a matrix called its centre. With R as the view's right singular
+        vectors, `centres` has Rᵀ · centre for each view. The result has a (rank, N) matrix `move`
+        for each view, such that Z_v = centre + R · move.
         """
         squares = [self._squares(v, mu) for v in self.views]
         for v, centre in enumerate(centres):
@@ -59,9 +64,11 @@ class Reconstruction:
         return self.moves
 
     def step(self, centres: Iterable[Array], mu: float, rho: float, lam: float) -> list[Array]:
-        """Update all of Z, then E, then Y, as in textbook ADMM, and return the moves of Z.
+        """Run one textbook ADMM step: update all coefficients Z, then errors, then multipliers.
 
-        The arguments and the result are the same as in `sweep`.
+        `mu` and `rho` are the penalties, and `lam` is the weight of the errors. With R as a view's
+        right singular vectors, `centres` has Rᵀ · centre for each view, where Z_v is pulled towards
+        the centre. The result has each view's (rank, N) `move`, such that Z_v = centre + R · move.
         """
         for v, centre in enumerate(centres):
             self._update_Z(v, centre, mu, rho)
@@ -79,15 +86,26 @@ class Reconstruction:
         return max(norm(factors.U @ (residual - E)) for factors, residual, E in parts)
 
     def _update_Z(self, v: int, centre: Array, mu: float, rho: float) -> None:
+        """Update the coefficients of view `v`, by setting `moves[v]` and `residuals[v]`.
+
+        The coefficients are pulled towards `centre`. `mu` and `rho` are the ADMM penalties.
+        """
         state = (self.X[v], self.E[v], self.Y[v], self.residuals[v], self.moves[v])
         _move(self.factors[v].sigma.ravel(), centre, *state, mu, rho)
 
     def _squares(self, v: int, mu: float) -> Array:
-        """Return the squared length of each column of X − XZ + Y/μ in view `v`."""
+        """Return the squared length of each sample's error in view `v`, before it is shrunk.
+
+        That error is the sample's column of X − XZ + Y/μ, where Y is the multiplier.
+        """
         return _column_squares(self.residuals[v], self.Y[v], mu)
 
     def _update_E(self, views: Iterable[int], squares: list[Array], mu: float, lam: float) -> None:
-        """Set E in these views by shrinking each column, whose length is taken over all views."""
+        """Update the errors E of the `views`, by shortening each sample's error by lam / mu.
+
+        A sample's error is one vector over all views. `squares` has its squared length in each
+        view.
+        """
         kept = shrink_factors(np.sqrt(np.sum(squares, axis=0)), lam / mu)
         for v in views:
             _scale_columns(self.residuals[v], self.Y[v], mu, kept, self.E[v])
@@ -105,10 +123,11 @@ def _move(
     mu: float,
     rho: float,
 ) -> None:
-    """Find the Z that minimises μ‖X − XZ − E + Y/μ‖² + ρ‖Z − centre‖².
+    """Update one view's coefficients Z, by minimising μ‖X − XZ − E + Y/μ‖² + ρ‖Z − centre‖².
 
-    Z − centre is written into `move`, and X − XZ into `residual`. The matrices are (rank, N)
-    coordinates.
+    X is the view, with the singular values `sigma`. E holds the errors, and Y is the multiplier. Z
+    − centre is written into `move`, and X − XZ into `residual`. All matrices are (rank, N)
+    coordinates in the view's singular vectors.
     """
     for i in range(len(X)):
         s, inverse = float(sigma[i]), 1 / mu

@@ -61,6 +61,10 @@ class _Problem:
     """The constants of one view's sparse coding problem, and the linear step of its ADMM."""
 
     def __init__(self, view: Matrix, alpha: float, dtype: np.dtype) -> None:
+        """Precompute the constants and the matrix inverse for the sparse coding of one view.
+
+        `alpha` sets the weight of the errors, and `dtype` is used for the arithmetic.
+        """
         X = dense(view)
         n, d = X.shape
         gram = X @ X.T
@@ -85,7 +89,10 @@ class _Problem:
         return np.ascontiguousarray(codes @ self.dictionary)
 
     def solve(self, D: Array) -> tuple[Array, Array]:
-        """Return T = D (XᵀX + κI)⁻¹ and B = T Xᵀ, using the smaller of the two Gram matrices."""
+        """Run ADMM's linear step on the residual D, and return T = D (XᵀX + κI)⁻¹ and T Xᵀ.
+
+        X has a row for each sample, and κ is a constant. The smaller of XᵀX and XXᵀ is used.
+        """
         if not self.wide:
             T = D @ self.inverse
             return T, np.ascontiguousarray(T @ self.dictionary.T)
@@ -99,6 +106,10 @@ class _Rows:
     """The ADMM variables for a block of samples. `errors` is gE; the duals are scaled by 1/μ₂."""
 
     def __init__(self, problem: _Problem, rows: slice, thresholds: Array, start: Array) -> None:
+        """Set up the ADMM variables for the samples `rows`, with `start` as their first codes.
+
+        `thresholds` has the soft threshold for each entry of these codes.
+        """
         self.problem, self.X, self.C = problem, problem.X[rows], start.copy()
         self.diagonal = (np.arange(len(start)), np.arange(rows.start, rows.stop))
         self.thresholds = thresholds.astype(start.dtype)
@@ -113,7 +124,7 @@ class _Rows:
         self.working_set: Array | None = None
 
     def step(self) -> int:
-        """Run one iteration, and return in how many entries the split variables still differ."""
+        """Run one ADMM step on these samples, and return how many entries have not converged."""
         self.last = self.T, self.dropped
         self.T, B = self.problem.solve(self.D)
         self.dropped = B[self.diagonal]
@@ -122,9 +133,10 @@ class _Rows:
         return unconverged + self._update_errors(self.problem.decode(self.C))
 
     def choose_working_set(self) -> None:
-        """Choose the entries of C that `restricted_step` updates: those nearest to non-zero.
+        """Choose the working set: the entries of the codes C that `restricted_step` may change.
 
-        The working set is None while the codes are too dense for one.
+        These are the entries that are non-zero, or closest to becoming non-zero. The working set is
+        None while C has too many non-zero entries.
         """
         size, self.working_set = int(WORKING_SHARE * self.C.shape[1]), None
         if np.count_nonzero(self.C != 0) < size * len(self.C) / 2:
@@ -135,7 +147,11 @@ class _Rows:
             self.working_set = np.argwhere(chosen.T)
 
     def restricted_step(self) -> int:
-        """Run one iteration in which only the working set's entries of C can change."""
+        """Run a cheaper ADMM iteration that changes only selected entries of the codes.
+
+        `choose_working_set` selects the entries; without a selection, a full iteration is run. The
+        result is a count of entries that have not converged.
+        """
         if self.working_set is None:
             return self.step()
         self.T = self.D @ self.problem.inverse
@@ -144,16 +160,19 @@ class _Rows:
         return self._update_errors(_shrink_some(self.working_set, *state))
 
     def _update_errors(self, coded: Array) -> int:
-        """Update gE and D from `coded`, which is C X, and return how many duals of E changed."""
+        """Update the errors and the running residual, given `coded`, the codes times the samples.
+
+        Return how many entries of the errors have not converged.
+        """
         inverse_g = 1 / self.problem.g
         moved = _shrink(self.errors, self.error_dual, self.T, inverse_g, self.error_thresholds)
         _add_residual(self.D, self.X, coded, self.errors, inverse_g, self.fit)
         return moved
 
     def fits(self) -> bool:
-        """Return whether X = C X + E holds in every row, within the tolerance.
+        """Return whether each sample is reconstructed by its codes and errors, within TOLERANCE.
 
-        The constraint's residual is computed as the change of its multiplier.
+        The residual of this constraint, X = C X + E, is computed as the change of its multiplier.
         """
         T, dropped = self.last
         change = (
@@ -198,9 +217,11 @@ def _shrink(values: Array, dual: Array, step: Array, scale: float, thresholds: A
 
 @compiled()
 def _shrink_some(pairs: Array, C: Array, thresholds: Array, T: Array, X: Array) -> Array:
-    """Update C ← soft(C + T Xᵀ) at the (column, row) `pairs`, and return C X.
+    """Update the sparse codes C in place at only some entries, and return the product C X.
 
-    The pairs must include all non-zero entries of C.
+    `pairs` lists the entries as (column, row), and must include all non-zero entries of C. Each
+    entry becomes the entry of C + T Xᵀ, soft-thresholded by `thresholds`. T is the result of ADMM's
+    linear step, and X has a row for each sample.
     """
     coded = np.zeros_like(T)
     for pair in range(len(pairs)):
@@ -219,7 +240,10 @@ def _shrink_some(pairs: Array, C: Array, thresholds: Array, T: Array, X: Array) 
 def _add_residual(
     D: Array, X: Array, coded: Array, errors: Array, scale: float, fit: Array
 ) -> None:
-    """Add X − (2 × new fit − `fit`) to D, and store the new fit, coded + scale × errors."""
+    """Update ADMM's running residual D, and the reconstruction `fit` of the samples X, in place.
+
+    The new fit is coded + scale × errors. D grows by X − (2 × new fit − old fit).
+    """
     for i in range(D.shape[0]):
         for j in range(D.shape[1]):
             new = coded[i, j] + scale * errors[i, j]

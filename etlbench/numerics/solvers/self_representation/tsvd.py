@@ -24,6 +24,7 @@ class TSVDSolver:
     """t-SVD-MSC's ADMM solver, which keeps the tensor Z in a real Fourier basis."""
 
     def __init__(self, factors: list[ViewSVD], lam: float) -> None:
+        """Set up the solver from each view's SVD, and the weight `lam` of the errors."""
         self.fit, self.lam, self.n = Reconstruction(factors), lam, len(factors[0].R)
         self.R = [to_bins(svd.R) for svd in factors]
         shape, dtype = (len(self.R[0]), len(factors), self.n), self.R[0].dtype
@@ -33,9 +34,9 @@ class TSVDSolver:
         self.active = np.zeros(shape[0], bool)
 
     def steps(self) -> Iterator[float]:
-        """Run one step after another, and yield the residual ‖Z − G‖ / ‖Z‖ after each.
+        """Run ADMM steps without end, and yield the residual ‖Z − G‖ / ‖Z‖ after each.
 
-        G is the copy of Z whose singular values are thresholded.
+        Z is the learned tensor of coefficients. G is its copy with thresholded singular values.
         """
         centres, coordinates = ([np.zeros_like(X) for X in self.fit.X] for _ in range(2))
         for (mu, rho), (_, next_rho) in pairwise(penalties()):
@@ -54,7 +55,12 @@ class TSVDSolver:
     def _threshold(
         self, moves: list[Array], threshold: float, carried: float, rows: slice
     ) -> tuple[float, float]:
-        """Update some rows of Z, G and U, and return these rows' parts of ‖Z − G‖² and ‖Z‖²."""
+        """Finish an ADMM step in some rows, and return these rows' parts of ‖Z − G‖² and ‖Z‖².
+
+        The coefficients Z change by each view's `moves`. Their low-rank copy G gets its singular
+        values lowered by `threshold`. The scaled multiplier U is multiplied by `carried`, which is
+        this step's penalty divided by the next step's.
+        """
         Z, G, U = self.Z[rows], self.G[rows], self.U[rows]
         target = np.empty_like(Z)  # Z + U, which is G + R · move
         for v, (R, move) in enumerate(zip(self.R, moves, strict=True)):
@@ -76,7 +82,10 @@ class TSVDSolver:
         return float(np.vdot(gap, gap)), float(np.vdot(Z, Z))
 
     def is_within(self, tol: float) -> bool:
-        """Return whether all row sums of |Z − G| and of |X − XZ − E| are at most `tol`."""
+        """Return whether the solver has converged: both constraints hold to within `tol`.
+
+        The test is on the row sums of |X − XZ − E|, and of |Z − G|, where G is Z's low-rank copy.
+        """
         for v in self.fit.views:
             sums = np.zeros(self.n)
             for columns in blocks(self.n, 128):  # the first blocks nearly always decide
@@ -86,10 +95,11 @@ class TSVDSolver:
         return self.fit.residual_norm(largest_row_sum) <= tol
 
     def affinity(self) -> Array:
-        """Return the N × N affinity Σ_v (|Z_v| + |Z_v|ᵀ) for the current Z."""
+        """Return the N × N affinity Σ_v (|Z_v| + |Z_v|ᵀ), where Z_v holds view v's coefficients."""
         total = np.empty((self.n, self.n), self.Z.dtype)
 
         def add_views(columns: slice) -> None:
+            """Write these columns of Σ_v |Z_v|, the sum over the views, into `total`."""
             total[:, columns] = sum(abs(from_bins(Z[:, columns], self.n)) for Z in views)
 
         views = self.Z.swapaxes(0, 1)
@@ -98,9 +108,11 @@ class TSVDSolver:
 
 
 def _real_shrinkage(slices: Array, scales: Array, threshold: float) -> Array:
-    """Return real (2M, 2M) matrices that threshold the singular values of complex slices.
+    """Return a real (2M, 2M) matrix for each complex matrix in `slices`, to shrink it with.
 
-    A slice A + iB is stored as A above B, and is thresholded by multiplying it by its matrix.
+    A slice A + iB has M rows, and is stored as A above B. Multiplying the stored slice by its
+    matrix lowers the singular values by `threshold`. `scales` has the factor by which each slice
+    was scaled; the threshold applies to the unscaled slice.
     """
     m, gram = slices.shape[1] // 2, (slices @ slices.mT) / scales[..., None] ** 2
     hermitian = gram[:, :m, :m] + gram[:, m:, m:] + 1j * (gram[:, m:, :m] - gram[:, :m, m:])
@@ -121,7 +133,8 @@ def to_bins(matrix: Array) -> Array:
 def from_bins(bins: Array, length: int) -> Array:
     """Return the (length, k) matrix whose columns have the Fourier coefficients `bins`.
 
-    This is the inverse of `to_bins`.
+    Rows 2f and 2f + 1 of `bins` hold the real and the imaginary part of frequency f. This is the
+    inverse of `to_bins`.
     """
     spectrum = (bins[::2] + 1j * bins[1::2]) / _scales(length).astype(bins.dtype)
     return scipy.fft.irfft(spectrum, length, axis=0)
