@@ -15,7 +15,7 @@ ON_SUBSPACES = ("lrr", "dimsc", "ltmsc", "ecmsc", "tsvd-msc")
 
 
 def measure() -> Iterator[Result]:
-    for name in ("bbcsport", "uci-digits", "coil20"):
+    for name in ("bbcsport", "uci-digits"):
         entry = catalogue()[name]
         if not on_disk(entry, None, None):
             print(f"{name}: not measured, as its data is not on disk.", file=sys.stderr)
