@@ -113,7 +113,7 @@ class Curves:
             "means": [None if result.problem else result.mean(self.metric) for result in row],
             "spreads": [spread_over_draws(result, self.metric) for result in row],
             "problems": [result.problem for result in row],
-            "seconds": list(map(whole_seconds, row)),
+            "seconds": list(map(seconds_if_complete, row)),
             "exponent": growth_exponent(row) if self.kind == "samples" else None,
         }
 
@@ -139,7 +139,7 @@ def spread_over_draws(result: Result, metric: str) -> float | None:
     return stdev(record.mean(metric) for record in result.records)
 
 
-def whole_seconds(result: Result) -> float | None:
+def seconds_if_complete(result: Result) -> float | None:
     """Return the mean seconds of one fit, or None if any of the result's runs did not finish.
 
     The unfinished runs may be the slowest, so a mean without them would be too low.
@@ -153,7 +153,9 @@ def growth_exponent(row: list[Result]) -> float | None:
     `row` holds one method's results for rising numbers of samples N. The exponent is the slope of
     log seconds against log N. Return None if fewer than two results have a time.
     """
-    timed = [(_damage(result).level, time) for result in row if (time := whole_seconds(result))]
+    timed = [
+        (_damage(result).level, time) for result in row if (time := seconds_if_complete(result))
+    ]
     if len(timed) < 2:
         return None
     sizes, seconds = np.log(timed[-FITTED_SIZES:]).T

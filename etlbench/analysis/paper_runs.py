@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from etlbench.analysis.data_results import DataResults
 from etlbench.analysis.published import Verdict, verdict
 from etlbench.datasets.catalogue.entries import catalogue
-from etlbench.datasets.source import MODIFIED, anticipated
+from etlbench.datasets.source import MODIFIED, placeholder_source
 from etlbench.experiment.arrangement import SHUFFLED
 from etlbench.experiment.choose import best_of
 from etlbench.experiment.config import Config
@@ -219,7 +219,7 @@ def declared_plans(experiment: str, name: str, edition: str) -> list[Plan]:
     known_edition = known.get(edition.removesuffix(MODIFIED), entry.editions[0])
     command = papers_study().commands[experiment]
     setup = Setup(
-        anticipated(entry, known_edition),
+        placeholder_source(entry, known_edition),
         _bundled_config(name).for_edition(known_edition.name),
         command,
     )

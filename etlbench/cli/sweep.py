@@ -78,14 +78,14 @@ def sweep(params: tuple[str, ...], values: tuple[str, ...], **given: Any) -> Non
             "--grid."
         )
     from etlbench.cli.invocation import exit_if_failed, invoke
-    from etlbench.experiment.opening import papers_data_at_hand
+    from etlbench.experiment.opening import papers_data_on_disk
     from etlbench.files.yaml_source import parse_value
 
     lists = [[parse_value(part) for part in text.split(",") if part.strip()] for text in values]
     paired = list(zip(named, lists or [[] for _ in named], strict=True))
     paired.sort(key=lambda pair: pair[0].column)
     given["axes"] = [(parameter.name, listed) for parameter, listed in paired]
-    given["data"] = given["data"] or papers_data_at_hand(given["edition"], given["data_dir"])
+    given["data"] = given["data"] or papers_data_on_disk(given["edition"], given["data_dir"])
     exit_if_failed(invoke(SweepCommand.of(given), given))
 
 

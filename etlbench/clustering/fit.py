@@ -28,7 +28,14 @@ from etlbench.datasets.summary import summary_line
 from etlbench.errors import InputError, naming
 from etlbench.fitting.duration import announce_duration, cpu_seconds
 from etlbench.fitting.failure import Failure, Status
-from etlbench.fitting.fit import Fit, checked_views, filled_if_needed, fit, needs_means, suited
+from etlbench.fitting.fit import (
+    Fit,
+    checked_views,
+    filled_if_needed,
+    fit,
+    needs_means,
+    setting_for_data,
+)
 from etlbench.fitting.memory import memory_problem
 from etlbench.fitting.progress import Progress
 from etlbench.fitting.setting import PREPROCESS, Setting, apply_assignments, setting_of
@@ -134,7 +141,7 @@ def _cluster(
         warnings.append(f"{setting.label} takes no gaps, so absent samples got their view's mean.")
         data = filled_if_needed(setting, data)
     views = checked_views(data, n_clusters or 1, source.lone_file)
-    setting = suited(setting, data, source.where)
+    setting = setting_for_data(setting, data, source.where)
     # Other methods get the values as they are: they may expect raw counts.
     detects = setting.method.base in FOR_OWN_DATA and PREPROCESS not in setting.given
     usual = DETECT if detects and not source.pictures else setting.preprocess

@@ -142,7 +142,7 @@ def resolve(spec: DatasetSpec, data_dir: Path | None = None) -> Source:
     return Source(entry.name, name, edition.papers and genuine, spec, checksum, edition, pictures)
 
 
-def anticipated(entry: Entry, edition: Edition) -> Source:
+def placeholder_source(entry: Entry, edition: Edition) -> Source:
     """Return a placeholder Source for a catalogue data set whose files are not available.
 
     `entry` is the data set, and `edition` is its version. The placeholder is only for planning

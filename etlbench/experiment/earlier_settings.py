@@ -9,7 +9,7 @@ from etlbench.errors import InputError
 from etlbench.experiment.choose import best_of
 from etlbench.experiment.results.experiment import Experiment
 from etlbench.experiment.results.result import Choice, Result, Search
-from etlbench.fitting.setting import Setting, as_json_holds
+from etlbench.fitting.setting import Setting, as_json_values
 from etlbench.methods.registry import Method
 
 
@@ -72,7 +72,7 @@ class EarlierSettings:
                 f"the experiment '{self.name}' chose no setting for {Setting(method).label} on "
                 f"{source.name}. Add the method there, or leave it out here."
             )
-        defaults = as_json_holds(Setting(method).defaults)
+        defaults = as_json_values(Setting(method).defaults)
         params = {k: v for k, v in result.params.items() if k not in defaults or v != defaults[k]}
         own: set[str] = set()
         for relative in method.lineage:

@@ -14,7 +14,7 @@ from etlbench.experiment.arrangement import Arrangement
 from etlbench.experiment.results.record import Record
 from etlbench.experiment.results.result import ScoringProtocol
 from etlbench.files.names import file_stem
-from etlbench.fitting.setting import Setting, as_json_holds
+from etlbench.fitting.setting import Setting, as_json_values
 
 #: The versions of the code that all runs share. Raising a version makes the stored records
 #: outdated. Raise "reading" when a file may give different views or labels. Raise "scoring" when
@@ -76,7 +76,7 @@ class Job:
     @cached_property
     def defaults(self) -> dict[str, Any]:
         """The method's default parameters by name, converted to the values that JSON can hold."""
-        return as_json_holds(self.setting.defaults)
+        return as_json_values(self.setting.defaults)
 
     @property
     def changed(self) -> list[str]:

@@ -50,7 +50,7 @@ def open_setups(
     return setups
 
 
-def papers_data_at_hand(edition: str | None, data_dir: Path | None) -> list[str]:
+def papers_data_on_disk(edition: str | None, data_dir: Path | None) -> list[str]:
     """Return the names of the paper's data sets that are on disk, and log the missing names.
 
     If `edition` (one file of features for a data set) is given, a data set must be on disk in that

@@ -57,7 +57,7 @@ def filled_if_needed(setting: Setting, data: Dataset) -> Dataset:
     return replace(data, views=[with_mean_samples(view, data.kernels) for view in data.views])
 
 
-def suited(setting: Setting, data: Dataset, where: str) -> Setting:
+def setting_for_data(setting: Setting, data: Dataset, where: str) -> Setting:
     """Check that the method can run on the data, and return the setting to run it with.
 
     If the views are precomputed kernels, the setting gets `kernel="precomputed"`. If the method

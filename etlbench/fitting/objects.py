@@ -11,7 +11,7 @@ from sklearn.pipeline import Pipeline
 
 from etlbench.errors import InputError
 from etlbench.fitting.adapters import RESERVED
-from etlbench.fitting.setting import PREPROCESS, QUICK, Setting, as_json_holds
+from etlbench.fitting.setting import PREPROCESS, QUICK, Setting, as_json_values
 from etlbench.methods.plugins.clashes import refuse_clash_in_class
 from etlbench.methods.plugins.matlab.estimator import MatlabMethod
 from etlbench.methods.plugins.pipelines import pipeline_class
@@ -81,10 +81,10 @@ def _method_of(item: Any, suffix: str, may_be_overridden: bool) -> Method:
         method = Method(f"{kind.__module__}:{name}", name, target, in_memory=InMemory(kind, {}))
     if item is kind or not (params := _asked_for(item, Setting(method), may_be_overridden)):
         return method
-    text = ",".join(f"{key}={value!s:.40}" for key, value in as_json_holds(params).items())
+    text = ",".join(f"{key}={value!s:.40}" for key, value in as_json_values(params).items())
     if method.in_memory:
         return method.as_variant(text, {})._replace(in_memory=InMemory(kind, deepcopy(params)))
-    return method.as_variant(text, as_json_holds(Setting(method).with_params(params).given))
+    return method.as_variant(text, as_json_values(Setting(method).with_params(params).given))
 
 
 def _method_of_pipeline(pipeline: Pipeline, suffix: str) -> Method:

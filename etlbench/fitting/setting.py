@@ -63,7 +63,7 @@ class Setting:
         `preprocess` is left out if it is "none". The solver's `mu` and `rho` are left out at their
         usual values. Runs stored by earlier releases therefore keep their ids.
         """
-        params = as_json_holds(self.params)
+        params = as_json_values(self.params)
         if self.has_our_preprocess and params[PREPROCESS] == "none":
             del params[PREPROCESS]
         if self.adapter.is_ours:
@@ -244,7 +244,7 @@ def apply_assignments(
     return settings
 
 
-def as_json_holds(params: dict[str, Any]) -> dict[str, Any]:
+def as_json_values(params: dict[str, Any]) -> dict[str, Any]:
     """Return the parameters with every value converted to a value that JSON can store.
 
     A plug-in's defaults may be any object, or infinite. Such values become strings.

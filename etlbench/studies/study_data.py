@@ -7,7 +7,7 @@ from pathlib import Path
 from etlbench.analysis.data_results import title_of
 from etlbench.datasets.catalogue.entries import Edition, find_entry, lookup, with_suite_spelled_out
 from etlbench.datasets.images.recipes import find_recipes
-from etlbench.datasets.source import Source, anticipated, on_disk, resolve
+from etlbench.datasets.source import Source, on_disk, placeholder_source, resolve
 from etlbench.datasets.spec import DatasetSpec
 from etlbench.errors import InputError, suggest
 from etlbench.experiment.results.result import DataKey
@@ -105,7 +105,7 @@ class StudyData:
             self._reasons[spec] = "it is not on disk, and ETLBENCH_OFFLINE forbids downloads"
         else:
             self._awaited.add(spec)
-        return anticipated(entry, entry.choices(spec.edition)[0])
+        return placeholder_source(entry, entry.choices(spec.edition)[0])
 
     def _is_wanted(self, name: str) -> bool:
         """Return whether --dataset includes this data set. Without --dataset, all are included."""

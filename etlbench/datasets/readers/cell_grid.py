@@ -54,7 +54,7 @@ class Vocabulary(dict[str, int]):
         return [self.setdefault(cell, len(self)) for cell in cells]
 
 
-class Stated(NamedTuple):
+class StatedLayout(NamedTuple):
     """What a format such as Parquet or ARFF declares about its table.
 
     Such a table has a fixed layout: a header, and then a row for each sample with the id first.
@@ -93,7 +93,7 @@ class CellGrid:
     decimal: str | None = None
     is_transposed: bool = False
     #: What the format declares about the table, or None if the layout must be detected.
-    stated: Stated | None = None
+    stated: StatedLayout | None = None
     #: The numbers that the user says stand for a missing value.
     missing_codes: tuple[float, ...] = ()
 

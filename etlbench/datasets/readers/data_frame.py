@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etlbench.datasets.readers.cell_grid import CellGrid, Row, Stated, Vocabulary
+from etlbench.datasets.readers.cell_grid import CellGrid, Row, StatedLayout, Vocabulary
 from etlbench.datasets.readers.cells import spell
 from etlbench.datasets.readers.limits import SizeLimit
 from etlbench.errors import InputError
@@ -35,7 +35,7 @@ def grid_of_frame(name: str, table: pd.DataFrame) -> CellGrid:
     declared = zip(header[1:], table.dtypes, strict=True)
     categorical = {heading for heading, dtype in declared if isinstance(dtype, pd.CategoricalDtype)}
     lines, places = (np.arange(size) for size in codes.shape)
-    stated = Stated(frozenset(categorical))
+    stated = StatedLayout(frozenset(categorical))
     head = [Row.of(0, header)]
     return CellGrid(name, head, [*vocabulary], codes, numbers, lines, places, ".", stated=stated)
 

@@ -120,7 +120,7 @@ class CacheLookup:
         return "not shipped for this edition, setting, order and k-means"
 
 
-def account_of(lookups: Iterable[LookupResult]) -> str:
+def summarise_lookups(lookups: Iterable[LookupResult]) -> str:
     """Return a sentence that says how many runs have a record, how many are computed, and why.
 
     `lookups` holds the outcome of looking for each run's stored record. An example is "Of 5 runs,

@@ -128,7 +128,7 @@ class ChildScorer:
         self._child, self._data_checksum = None, ""
 
 
-class SoleWorker:
+class SingleWorker:
     """Runs one job at a time, either in this process or in a child process.
 
     A built-in method without a time limit runs in this process. A plug-in, or any job with a time

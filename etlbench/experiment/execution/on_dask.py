@@ -19,7 +19,7 @@ from uuid import uuid4
 from etlbench.datasets.dataset import Dataset
 from etlbench.errors import InputError
 from etlbench.experiment.execution.dispatch import Ended, WorkersLost
-from etlbench.experiment.execution.isolation import SoleWorker
+from etlbench.experiment.execution.isolation import SingleWorker
 from etlbench.experiment.execution.scoring import Scorer
 from etlbench.experiment.job import Job
 from etlbench.experiment.results.record import Record
@@ -312,7 +312,7 @@ def _attempt(job: bytes, data: Dataset, topic: str, time_limit: float | None) ->
     """
     from distributed import get_worker
 
-    worker, sole_worker, ended = get_worker(), SoleWorker(time_limit, _scorer), threading.Event()
+    worker, sole_worker, ended = get_worker(), SingleWorker(time_limit, _scorer), threading.Event()
     task, position = worker.state.tasks[worker.get_current_task()], sole_worker.position
 
     def report() -> None:

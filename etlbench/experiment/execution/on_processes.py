@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from etlbench.datasets.dataset import Dataset
 from etlbench.experiment.execution.dispatch import Ended
-from etlbench.experiment.execution.isolation import POLL_SECONDS, ChildScorer, SoleWorker
+from etlbench.experiment.execution.isolation import POLL_SECONDS, ChildScorer, SingleWorker
 from etlbench.experiment.execution.scoring import Scorer
 from etlbench.experiment.job import Job
 from etlbench.fitting.memory import peak_bytes
@@ -25,7 +25,7 @@ class OneAtATime:
 
     def __init__(self, time_limit: float | None) -> None:
         """Create the single worker. `time_limit` is in seconds per job, or None for no limit."""
-        self.worker = SoleWorker(time_limit, Scorer())
+        self.worker = SingleWorker(time_limit, Scorer())
         self.started: tuple[Job, Dataset] | None = None
 
     def start(self, job: Job, data: Dataset) -> Position | None:

@@ -12,7 +12,7 @@ from etlbench.datasets.dataset import Dataset
 from etlbench.datasets.notes import show_notes
 from etlbench.datasets.source import Source
 from etlbench.errors import InputError
-from etlbench.experiment.execution.cache_lookup import CacheLookup, account_of
+from etlbench.experiment.execution.cache_lookup import CacheLookup, summarise_lookups
 from etlbench.experiment.execution.dispatch import Workers, dispatch
 from etlbench.experiment.job import Job
 from etlbench.experiment.planning.plan import Plan, Task
@@ -141,7 +141,7 @@ class Runner:
         if self.folder:
             check_writable(self.folder.path)
         if new and (self.folder or self.shipped):
-            announce(account_of(lookups))
+            announce(summarise_lookups(lookups))
         for job_id in distinct:
             if job_id in self._outcomes:
                 notify(self._outcomes[job_id])
@@ -187,7 +187,7 @@ class Runner:
 
     def _refusal(self, job: Job) -> Failure | None:
         """Load and check a job's data, and return why the job cannot run, or None if it can."""
-        from etlbench.fitting.fit import checked_views, suited
+        from etlbench.fitting.fit import checked_views, setting_for_data
         from etlbench.fitting.memory import memory_problem
 
         if job.setting.traits.needs_torch and not self.scheduler:
@@ -200,7 +200,7 @@ class Runner:
         n_clusters = job.clusters_in(data)
         checked_views(data, n_clusters, job.source.where)
         try:
-            suited(job.setting, data, job.source.where)
+            setting_for_data(job.setting, data, job.source.where)
         except InputError as error:
             if not self.tolerant:
                 raise

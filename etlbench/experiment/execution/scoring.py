@@ -21,7 +21,7 @@ from etlbench.experiment.results.record import (
     now,
 )
 from etlbench.fitting.failure import Failure, Status
-from etlbench.fitting.fit import Fit, filled_if_needed, fit, needs_means, suited
+from etlbench.fitting.fit import Fit, filled_if_needed, fit, needs_means, setting_for_data
 from etlbench.fitting.memory import memory_problem
 from etlbench.methods.families.kernel import MarkovClusterer
 from etlbench.metrics import METRICS, score
@@ -139,7 +139,7 @@ def _fit_and_score(
     """
     labels = arranged.labels
     assert labels is not None
-    setting, protocol = suited(job.setting, data, job.source.where), job.protocol
+    setting, protocol = setting_for_data(job.setting, data, job.source.where), job.protocol
     seeds = range(protocol.first_seed, protocol.first_seed + protocol.seeds)
     if view:
         setting = setting.with_param("view", view)

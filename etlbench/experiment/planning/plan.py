@@ -12,7 +12,7 @@ from etlbench.experiment.results.record import now
 from etlbench.experiment.results.result import Choice, DataKey, Outcome, Result, Tune
 from etlbench.experiment.setup import Setup
 from etlbench.fitting.failure import Failure, Status
-from etlbench.fitting.setting import PREPROCESS, Setting, as_json_holds
+from etlbench.fitting.setting import PREPROCESS, Setting, as_json_values
 
 _UNFINISHED = Failure(Status.UNFINISHED, "the command ended before this run. Run it again.")
 
@@ -57,7 +57,7 @@ class Task:
             method=method.name,
             label=first.label,
             variant_of=method.variant_of or None,
-            params=first.params | as_json_holds(given),
+            params=first.params | as_json_values(given),
             protocol=first.protocol,
             choice=self.choice,
             outcomes=[

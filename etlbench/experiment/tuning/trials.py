@@ -9,7 +9,7 @@ import numpy as np
 from etlbench.experiment.grid import ParameterGrid, Point, keys_of
 from etlbench.experiment.results.result import SpaceOrigin
 from etlbench.experiment.setup import Setup
-from etlbench.fitting.setting import Setting, as_json_holds
+from etlbench.fitting.setting import Setting, as_json_values
 from etlbench.methods.parameters import SearchSpace, with_scalings
 from etlbench.methods.registry import Method
 
@@ -84,6 +84,6 @@ def _distinct(points: Iterable[Point]) -> Iterator[Point]:
     """Yield the points (dicts of parameter values) in their order, leaving out repeats."""
     seen = []
     for point in points:
-        if (values := as_json_holds(point)) not in seen:
+        if (values := as_json_values(point)) not in seen:
             seen.append(values)
             yield point

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from etlbench.analysis.curves import Curves, growth_exponent, spread_over_draws, whole_seconds
+from etlbench.analysis.curves import Curves, growth_exponent, seconds_if_complete, spread_over_draws
 from etlbench.experiment.damage import DRAWS, show_level
 from etlbench.metrics import METRICS
 from etlbench.report import caveats
@@ -68,7 +68,7 @@ def _growth_plot(curves: Curves, data_index: int) -> Plot:
     for label, row, style in zip(ranking.labels, curves.grid(data_index), _styles(), strict=False):
         exponent = growth_exponent(row)
         name = plain(f" {label}") + ("" if exponent is None else f", exponent {exponent:z.1f}")
-        seconds = [whole_seconds(result) or np.nan for result in row]
+        seconds = [seconds_if_complete(result) or np.nan for result in row]
         axes.plot(curves.levels, seconds, label=name, **style)
     if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):  # reused runs are untimed
         axes.set_yscale("log")

@@ -11,8 +11,8 @@ from etlbench.analysis.curves import (
     FITTED_SIZES,
     Curves,
     growth_exponent,
+    seconds_if_complete,
     spread_over_draws,
-    whole_seconds,
 )
 from etlbench.analysis.ranking import Ranking
 from etlbench.experiment.damage import DRAWS, show_level
@@ -89,7 +89,7 @@ def growth_tables(curves: Curves) -> Iterator[Table]:
 
 def _seconds_cell(result: Result) -> Cell:
     """Return a cell with the seconds of one fit, the status of a failed run, or a dash."""
-    if (seconds := whole_seconds(result)) is None:
+    if (seconds := seconds_if_complete(result)) is None:
         return Cell(result.status) if result.failure else MISSING
     signs = caveats.signs(result, [*caveats.OF_SECONDS, caveats.COLLAPSED, caveats.LIMIT])
     return Cell(wording.show_seconds(seconds), mark=signs)

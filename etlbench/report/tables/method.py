@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from etlbench.errors import InputError
-from etlbench.fitting.setting import Setting, as_json_holds
+from etlbench.fitting.setting import Setting, as_json_values
 from etlbench.methods.registry import Method
 from etlbench.report.render.table import Table, cells
 from etlbench.report.wording import COST_NOTE, show_value
@@ -22,8 +22,8 @@ def describe(method: Method) -> dict[str, Any]:
     try:
         return row | {
             "label": setting.label,
-            "params": as_json_holds(setting.defaults),
-            "search_space": as_json_holds(setting.search_space or {}),
+            "params": as_json_values(setting.defaults),
+            "search_space": as_json_values(setting.search_space or {}),
             "cost": str(setting.traits.cost),
             "depends_on_order": setting.traits.order_effect,
             "error": None,
