@@ -13,7 +13,7 @@ from etlbench.methods.plugins.matlab.program import find_program
 #: Functions that take no time of their own.
 RESULTS = {
     "labels": "mod(1:size(X{1}, 1), k)",
-    "affinity": "ones(size(X{1}, 1))",
+    "affinity": "ones(size(X{1}, 1)) + eye(size(X{1}, 1))",
 }
 
 
