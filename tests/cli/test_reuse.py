@@ -1,12 +1,19 @@
 """--reuse, against a folder of records that stands for the shipped ones."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from scipy.io import savemat
 
+from etlbench.datasets.source import Source
+from etlbench.experiment.job import Job
 from etlbench.experiment.results import store
+from etlbench.experiment.results.result import ScoringProtocol
 from etlbench.experiment.results.store import Store
+from etlbench.fitting.setting import Setting
+from etlbench.methods.registry import find_method
+from etlbench.studies import study_data
 from scripts.publish import pack
 from tests.helpers import blobs, cell
 
@@ -60,6 +67,39 @@ def test_trials_come_from_their_one_file(shipped, rows):
 def test_check_and_force_never_reuse(cli):
     assert "No such option" in cli("check uci-digits --reuse", status=2).stderr
     assert "not both" in cli("run uci-digits --reuse --force", status=2).stderr
+
+
+def test_every_shipped_record_has_today_s_id():
+    """With another id, --reuse would miss it."""
+    stale = []
+    for record in store.ShippedRecords().all():
+        data, setting = record.data, Setting(find_method(record.method), record.params)
+        source = Source(data.name, data.edition, data.papers, None, data.checksum)
+        protocols = [
+            ScoringProtocol(record.seeds, record.kmeans, None, starts, record.first_seed)
+            for starts in (None, record.kmeans_starts)
+        ]
+        version = setting.adapter.code_version
+        jobs = (Job(source, record.arrangement, setting, one, version) for one in protocols)
+        if not any(job.id == record.id for job in jobs):
+            stale.append((data.name, record.method))
+    assert not stale
+
+
+def test_the_paper_s_runs_on_the_digits_are_all_shipped(monkeypatch, cli):
+    """The shipped runs are on the authors' file, so the bundled digits get that file's identity."""
+    shipped = next(
+        one.data for one in store.ShippedRecords().all() if one.data.name == "uci-digits"
+    )
+    resolve = study_data.resolve
+
+    def as_the_authors_file(*arguments):
+        return replace(resolve(*arguments), edition=shipped.edition, checksum=shipped.checksum)
+
+    monkeypatch.setattr(study_data, "resolve", as_the_authors_file)
+    only = [f"--only={name}" for name in ("tables", "neighbours", "lambda", "shuffled", "timing")]
+    printed = cli("reproduce --dataset uci-digits --reuse --dry-run", *only).output
+    assert "In all: nothing to compute." in printed
 
 
 def test_the_shipped_records_of_the_suite_have_today_s_ids(reference, rows):
