@@ -62,7 +62,7 @@ def order_scores(data_sets: Sequence[DataResults]) -> dict[str, dict[str, OrderS
 
     The result is indexed as [method's name][data set's title]. The method that loses most by
     shuffling comes first. The scores come from `etlbench audit`, or else from runs in both orders.
-    Only one file of features counts for each data set.
+    A data set that was run in several editions counts only once.
     """
     by_method: dict[str, dict[str, OrderScores]] = defaultdict(dict)
     counted = set()

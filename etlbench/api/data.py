@@ -38,7 +38,7 @@ Metric = Annotated[str, AfterValidator(_known_metric)]
 
 @public
 def load_dataset(source: Any, *, data_dir: str | Path | None = None, **options: Any) -> Dataset:
-    """Load a data set: check its views, match its samples by id, and fill isolated empty cells.
+    """Load a data set: check its views, match its samples by id, and fill missing numbers.
 
     Parameters
     ----------

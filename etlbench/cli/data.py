@@ -22,7 +22,7 @@ def data() -> None:
 @options.data_dir
 @options.as_json
 def list_editions(data_dir: Path | None, as_json: bool) -> None:
-    """List the data sets' editions, and which are on disk.
+    """List each data set's editions (its files of features), and say which are on disk.
 
     \b
     Example:

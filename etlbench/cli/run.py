@@ -17,8 +17,8 @@ def run(**given: Any) -> None:
 
     CONFIG is a YAML file, a data file or the name of a data set. The paper's data sets are
     bbcsport, uci-digits, coil20, notting-hill, scene15, mitindoor67 and caltech101. You can also
-    name a data set of the suite, or give `suite` for the whole suite. Finished runs are stored, and
-    are not computed again.
+    name one of the sixteen further data sets that `etlbench data list` shows, or give `suite` for
+    all sixteen. Finished runs are stored, and are not computed again.
 
     \b
     Examples:

@@ -127,10 +127,10 @@ def transform_notes(data: Dataset, transforms: list[Transform]) -> list[str]:
 
 
 def lost_totals(data: Dataset, transforms: list[Transform]) -> list[str]:
-    """Return a warning for each view in which ignoring the row sums may hide real groups.
+    """Return a warning for each view of counts whose samples fall into groups by their totals.
 
-    In count data, the samples are compared regardless of their row sums. The warning is given if
-    those sums themselves fall into distinct groups.
+    A sample's total is the sum of its row. The clustering divides the totals out, so it cannot find
+    groups that differ only in their totals.
     """
     return [
         f"The samples' totals in {name} fall into groups, which the clusters may not show: the "

@@ -56,7 +56,7 @@ def _read(source: Source) -> Dataset:
 
 
 def _read_despite_guesses(source: Source) -> Dataset:
-    """Read a catalogue file for which the catalogue only guesses the variables and orientation.
+    """Read the data file of a known data set, whose layout etlbench's catalogue only guesses.
 
     If the guess does not fit the file, detect whether the samples are rows or columns. If that is
     not enough, also detect which variables are the labels, the views, or both.

@@ -193,8 +193,7 @@ class Adapter:
     def _keeps_deterministic_fit(self) -> bool:
         """Return whether the plug-in inherits its fit from a built-in method that is not random.
 
-        The plug-in must override no step of the fit, except `shrink`, which shrinks the singular
-        values.
+        The answer is False if the plug-in overrides any step of the fit other than `shrink`.
         """
         kind = self.estimator_class
         if not issubclass(kind, MultiViewClusterer) or kind.is_random:

@@ -214,7 +214,7 @@ class MultiViewClusterer(ClusterMixin, BaseEstimator):
 
     @classmethod
     def _formerly_fixed(cls, params: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the former constants that are now parameters, each with its former value.
+        """Return the parameters that an earlier release lacked, with the values that it used.
 
         `params` is the current setting. A parameter that still has its former value is left out of
         a run's id, so that the run is still found in the cache.

@@ -136,7 +136,7 @@ def _canonical(names: Sequence[str]) -> set[str]:
     """Return all lower-case names that the given data set names may match.
 
     These are each name itself, the name without a folder or suffix, and the catalogue's name for
-    the data set. `suite` stands for all its data sets.
+    the data set. The name `suite` stands for the sixteen data sets of the suite.
     """
     expanded = with_suite_spelled_out(names)
     catalogue_names = {entry.name for name in expanded if (entry := lookup(name))}

@@ -97,7 +97,7 @@ def _label_candidates(variables: list[Variable]) -> list[Variable]:
 
 
 def _has_form_of_labels(variable: Variable) -> bool:
-    """Return whether the variable alone looks like labels: a vector of classes, or one-hot.
+    """Return whether a variable has the form of labels: a vector of classes, or one-hot rows.
 
     A variable with a usual name for labels may also be any matrix of 0 and 1, or a matrix that
     repeats a vector.
@@ -241,7 +241,7 @@ def _are_from_features_command(matrices: list[Variable]) -> bool:
 
 
 def _prefer_features_to_graphs(groups: list[list[Variable]]) -> list[list[Variable]]:
-    """Return the `groups` (possible sets of views) without those of only square matrices.
+    """Return the `groups` (possible sets of views) that have at least one non-square matrix.
 
     Square matrices are probably graphs, and not features. If no group would remain, all are kept.
     """

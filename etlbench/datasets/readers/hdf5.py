@@ -21,8 +21,8 @@ _SPARSE_PARTS = ("data", "indices", "indptr")
 def read_hdf5(path: Path) -> Annotated | dict[str, Any]:
     """Read an HDF5 file, and return its contents as nested dicts of arrays.
 
-    An AnnData, MuData, 10x Genomics or loom file is returned as an Annotated instead. A file that
-    links to other files is refused.
+    An AnnData, MuData, 10x Genomics or loom file is returned as an `Annotated` object instead:
+    matrices with the names of their rows and columns. A file that links to other files is refused.
     """
     with suppress(ImportError):
         import hdf5plugin  # noqa: F401  (registers Blosc, Zstandard and other filters)

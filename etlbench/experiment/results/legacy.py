@@ -222,7 +222,7 @@ def _sweeps(records: list[Record]) -> Iterator[Experiment]:
 
 
 def _audit(records: list[Record]) -> Iterator[Experiment]:
-    """Rebuild the audit from the records that an early release stored for one data set.
+    """Rebuild the result of `etlbench audit` on one data set, from an early release's records.
 
     Yield one experiment, or nothing if no method was audited. Each method contributes its newest
     setting that was run both in file order and shuffled.

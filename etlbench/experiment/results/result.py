@@ -262,8 +262,8 @@ class Result:
     def param(self, key: str) -> Any:
         """Return the value of the parameter `key`, or None if the result lacks that parameter.
 
-        For the key `preprocess`, the text "none" is returned in place of None. That value means no
-        preprocessing, and is not stored.
+        For the key `preprocess`, a missing value gives the text "none", which means no
+        preprocessing.
         """
         return self.params.get(key, "none" if key == "preprocess" else None)
 

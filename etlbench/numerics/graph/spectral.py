@@ -103,7 +103,7 @@ def symmetrise_chain(transitions: Array) -> Array:
 
 
 def stationary_distribution(transitions: Array) -> Array:
-    """Return the stationary distribution of an N × N transition matrix, with no zero entry.
+    """Return the stationary distribution of an N × N transition matrix, as N positive numbers.
 
     This is the leading left eigenvector, scaled to sum 1.
     """

@@ -18,7 +18,7 @@ OVERSAMPLING = 200
 
 
 def followed_vectors(n_clusters: int, n_samples: int) -> int:
-    """Return how many singular vectors a solver computes at most, with `stop="settled"`."""
+    """Return how many singular vectors a solver computes at most, if it may stop early."""
     return min(PER_CLUSTER * n_clusters + OVERSAMPLING, n_samples)
 
 

@@ -25,8 +25,8 @@ ERROR_DROP = 0.1
 def solve_rmsc(T: Array, options: AdmmOptions, settle: int | None = None) -> Solution:
     """Learn RMSC's N × N transition matrix P from the views' (M, N, N) transition matrices T.
 
-    If `settle` is a number k, the solver also stops once the k leading singular vectors of P's
-    low-rank copy no longer change.
+    If `settle` is a number k, the solver also stops once the k leading singular vectors of Q no
+    longer change. Q is P with its singular values thresholded.
     """
     views, n, _ = T.shape
     row_blocks = cached_rows(n, n)

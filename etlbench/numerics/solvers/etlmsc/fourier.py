@@ -147,7 +147,7 @@ class State:
         return np.concatenate([W[:needed].real, W[:needed].imag], axis=-1, out=parts)
 
     def advance(self, W: Array, mu: float, next_mu: float) -> Array:
-        """Run one ADMM step, and return an upper bound of each column's error.
+        """Run one ADMM step, and return for each column of Z a bound on the stopping criterion.
 
         W has the matrices from `shrinkage`, which shrink the singular values. `mu` and `next_mu`
         are the penalties of this step and of the next.
