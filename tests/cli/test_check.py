@@ -87,7 +87,7 @@ def test_unasked_it_takes_ten_methods_on_the_digits_and_four_on_what_is_small(cl
         )
         return []
 
-    monkeypatch.setattr("etlbench.experiment.execution.runner.Runner.carry_out", note)
+    monkeypatch.setattr("etlbench.experiment.execution.runner.Runner.run_plans", note)
     assert "Caltech-101: every method (it is large" in cli("check", status=1).stdout
     assert planned == {"bbcsport": set(DEFAULT_METHODS), "uci-digits": set(PAPER_METHODS)}
 

@@ -99,7 +99,7 @@ def test_as_needed_fills_the_gaps_only_for_the_methods_that_take_none(partial, c
     assert needed == [filled[0], left[1]] and filled[1][0] != left[1][0]
     assert [is_filled for _, is_filled in needed] == [True, False]
     table = " ".join(cli(f"{line} --missing as-needed").stdout.split())
-    assert "(view=2)∅" in table and "absent sample: SPC_best (view=2)." in table
+    assert "(view=2)∅" in table and "the mean of that view: SPC_best (view=2)." in table
 
 
 def test_cluster_warns_when_it_fills_gaps_as_needed(partial, rows):

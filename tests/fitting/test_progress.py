@@ -71,7 +71,7 @@ def test_loops_within_loops_share_the_work():
 def test_what_remains_follows_the_latest_pace(monkeypatch):
     now, position = 0, Position()
     monkeypatch.setattr(progress, "monotonic", lambda: now)
-    running = progress._Running("LTMSC", position, start=0)
+    running = progress._WatchedFit("LTMSC", position, start=0)
     for now, position.step, position.done in [(10, 6, 0.5), (110, 8, 0.75)]:  # noqa: B007
         running.look()
     assert str(running) == "LTMSC: iteration 8, 110 s, about 2 min left"

@@ -239,7 +239,7 @@ def test_it_computes_nothing_and_passes_over_damaged_records(toy, cli, monkeypat
     assert all(f"{name}.json" in warnings for name in damaged)
     kinds = {
         (path.name.partition("-")[0].removesuffix(path.suffix), path.suffix)
-        for path in (REPORT / "figures").iterdir()
+        for path in (REPORT / "figures").glob("[!.]*")
     }
     assert kinds == {
         (k, s)
@@ -397,7 +397,7 @@ def test_a_grid_is_no_tuning_until_it_is_searched(toy, cli, rows):
 
 
 def test_tables_say_that_labels_chose_the_defaults_of_knn(cli):
-    out = cli("run uci-digits --method knn --method etlmsc --seeds 1").stdout
+    out = " ".join(cli("run uci-digits --method knn --method etlmsc --seeds 1").stdout.split())
     assert "among others, chose the defaults of kNN" in out and "Not tuned" not in out
 
 
