@@ -7,8 +7,8 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import chdir, contextmanager, nullcontext
 from dataclasses import dataclass, field
-from importlib import import_module
-from importlib.metadata import entry_points
+from functools import lru_cache
+from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 from uuid import uuid4
@@ -374,9 +374,24 @@ def _split_variant(spelling: str) -> tuple[str, str, dict[str, Any]]:
     return name.strip(), text, params
 
 
+def method_entry_points() -> metadata.EntryPoints:
+    """Return the entry points by which installed packages offer their methods.
+
+    The search is slow, so it is repeated only after a folder of `sys.path` has changed.
+    """
+    folders = [Path(entry) for entry in sys.path if Path(entry).is_dir()]
+    return _entry_points_in(tuple((str(f.absolute()), f.stat().st_mtime_ns) for f in folders))
+
+
+@lru_cache(maxsize=1)
+def _entry_points_in(folders_and_times: tuple[tuple[str, int], ...]) -> metadata.EntryPoints:
+    """Search for the entry points. The argument is only the key of the cache."""
+    return metadata.entry_points(group=ENTRY_POINT_GROUP)
+
+
 def installed_methods() -> list[Method]:
     """Return the built-in methods, and the plug-ins that packages register as entry points."""
-    points = entry_points(group=ENTRY_POINT_GROUP)
+    points = method_entry_points()
     return [*BUILT_IN.values(), *(Method(point.name, point.name, point.value) for point in points)]
 
 

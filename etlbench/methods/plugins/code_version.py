@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from etlbench.files.checksums import own_code_digest
 from etlbench.methods.plugins.source_imports import imported_names
-from etlbench.methods.registry import ENTRY_POINT_GROUP
+from etlbench.methods.registry import method_entry_points
 
 
 class SourceFile(NamedTuple):
@@ -42,8 +42,8 @@ def plugin_version(target: str) -> str:
     """
     files, versions, _ = sources_of(target)
     facts = versions | {name: file.digest for name, file in files.items()}
-    for point in metadata.entry_points(group=ENTRY_POINT_GROUP, value=target):
-        if point.dist:
+    for point in method_entry_points():
+        if point.value == target and point.dist:
             facts[f"entry point {point.name}"] = point.dist.version
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:16]
 
