@@ -197,8 +197,10 @@ def same_partition(first: Array, second: Array) -> bool:
     """Return whether two label vectors group the samples in the same way, ignoring class names."""
     if first.shape != second.shape:
         return False
-    pairs = np.unique(np.stack([first, second]), axis=1).shape[1]
-    return bool(pairs == len(np.unique(first)) == len(np.unique(second)))
+    n_classes = len(np.unique(first))
+    if n_classes != len(np.unique(second)):  # counting the pairs is far slower
+        return False
+    return bool(np.unique(np.stack([first, second]), axis=1).shape[1] == n_classes)
 
 
 def _from_indicator(name: str, value: Any) -> Array:
