@@ -5,6 +5,7 @@ This module imports neither the figures nor the methods, which alone would take 
 
 import hashlib
 import json
+import os
 from collections.abc import Collection, Iterable
 from importlib.metadata import version
 from pathlib import Path
@@ -31,7 +32,8 @@ def inputs_of(folder: Folder, out: Path, formats: Collection[str], data_dir: Pat
     """
     own_folders = [Path(__file__).parents[1], bundled("configs"), bundled("data")]
     files = [file for root in (folder.path, *own_folders) for file in root.resolve().rglob("*")]
-    files = [file for file in files if not file.is_relative_to(out.resolve())]
+    inside_out = f"{out.resolve()}{os.sep}"
+    files = [file for file in files if not f"{file}{os.sep}".startswith(inside_out)]
     # A data set is a file or a folder directly in a data folder.
     files += [file for root in search_folders(data_dir) for file in root.resolve().glob("*")]
     files.append(Path(matplotlib_fname()))
@@ -81,7 +83,7 @@ def _states(paths: Iterable[Path]) -> list[object]:
     The entries are sorted by path, and leave out __pycache__.
     """
     states: list[object] = []
-    for path in sorted(path for path in paths if "__pycache__" not in path.parts):
+    for path in sorted((path for path in paths if "__pycache__" not in path.parts), key=str):
         status = path.stat() if path.is_file() else None
         states.append(
             [str(path), status and [status.st_size, status.st_mtime_ns, status.st_ctime_ns]]
