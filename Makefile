@@ -18,7 +18,7 @@ run: $(RUNNABLE)
 deep: $(DEEP)
 
 # The short timeout keeps one worker's idle BLAS threads from spinning on the other's core.
-# `make test SLOW=1` adds most tests that start clusters or several processes, as CI does.
+# `make test SLOW=1` adds the tests that take several seconds each, as CI does.
 test: $(READY)
 	OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -n 2 --dist worksteal $(if $(SLOW),,-m "not slow")
 

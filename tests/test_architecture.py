@@ -103,6 +103,7 @@ def test_no_layer_above_the_methods_spells_one_s_name():
     ]
 
 
+@pytest.mark.slow
 def test_cluster_reaches_its_data_without_the_experiment_s_configs(toy):
     script = (
         "import sys; from etlbench.cli.main import main\n"

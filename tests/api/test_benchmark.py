@@ -31,6 +31,7 @@ def timeless(rows):
     return [{key: value for key, value in row.items() if key != "seconds"} for row in rows]
 
 
+@pytest.mark.slow
 def test_run_gives_the_command_s_rows(toy, rows):
     printed = rows("run toy.yaml --method etlmsc --method rmsc[lambda=0.1] --order shuffled")
     found = etlbench.run(toy, [etlbench.ETLMSC, etlbench.RMSC(lam=0.1)], order="shuffled")
@@ -50,6 +51,7 @@ def test_compare_gives_the_command_s_table(toy, rows):
     assert "\\toprule" in table.to_latex() and "<table>" in table._repr_html_()
 
 
+@pytest.mark.slow
 def test_an_instance_keeps_its_own_parameters_and_the_others_are_tuned():
     methods = [Linear(), Linear(power=2), Linear(step=np.sqrt), Linear(step=lambda a: a * 0)]
     methods.append(Linear(step=lambda a: a))
@@ -87,6 +89,7 @@ def test_what_cannot_go_to_another_process_says_why():
         etlbench.run(VIEWS, methods, labels=LABELS, jobs=2)
 
 
+@pytest.mark.slow
 def test_cluster_takes_an_estimator_s_own_count():
     assert etlbench.cluster(VIEWS, method=Linear(n_clusters=2, power=4)).n_clusters == 2
     assert etlbench.cluster(VIEWS, 3, method=Linear(n_clusters=2, power=4)).n_clusters == 3

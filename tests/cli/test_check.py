@@ -54,6 +54,7 @@ def test_check_holds_gmc_to_three_decimals(reference, rows):
     assert near["gmc", 0.622] != "reproduced"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DEFAULT_METHODS)
 def test_breaking_a_default_method_fails_it(rows, monkeypatch, name):
     kind = load_class(BUILT_IN[name].target)

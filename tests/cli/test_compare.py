@@ -155,6 +155,7 @@ def test_processes_give_the_same_table(files, rows):
     assert rows(f"{line} --jobs 2 --out a")["methods"] == rows(f"{line} --out b")["methods"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 @pytest.mark.parametrize("packages", ["booktabs", "booktabs,graphicx"])
 def test_the_fragment_fits_a_page_of_two_columns(files, cli, packages):

@@ -123,6 +123,7 @@ def test_a_damaged_or_later_experiment_is_named_and_passed_over(toy, cli):
     assert "no experiment that shows them" in cli("report", status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_folder_of_failures_alone_has_a_report(toy, cli, plugin, report):
     broken = plugin("broken", "1 / 0")
     for command in ("run", "compare", "audit", "sweep --lambda"):

@@ -62,6 +62,7 @@ def test_a_sweep_needs_a_parameter(toy, cli):
     assert "Give one or two of" in cli("sweep toy.yaml", status=2).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.draws
 def test_the_audit_finds_the_effect_and_tunes_again(toy, rows):
     views, labels = blobs(150, noise=2)

@@ -86,6 +86,7 @@ def test_every_shipped_record_has_today_s_id():
     assert not stale
 
 
+@pytest.mark.slow
 def test_the_paper_s_runs_on_the_digits_are_all_shipped(monkeypatch, cli):
     """The shipped runs are on the authors' file, so the bundled digits get that file's identity."""
     shipped = next(

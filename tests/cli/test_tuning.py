@@ -63,6 +63,7 @@ def test_labels_take_each_one_s_best_and_transfer_that_of_the_others(rows):
     assert seeds == ["10000", "10001", "10002"] * 9 + ["0", "1"] * 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", range(3))
 def test_scrambling_a_data_set_s_labels_does_not_change_its_choice(rows, place):
     line = f"{LINE} --method spc --tune transfer --trials 3"
@@ -148,6 +149,7 @@ def test_a_bad_space_is_refused(cli, space, message):
     assert "search_space" in said and message in said
 
 
+@pytest.mark.slow
 @pytest.mark.draws
 def test_the_report_has_the_three_tables_the_settings_and_the_figure(cli):
     line = LINE.replace("--seeds 2", "")

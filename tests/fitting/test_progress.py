@@ -24,6 +24,7 @@ def impatient(monkeypatch):
     monkeypatch.setattr(progress, "TICK_SECONDS", 0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

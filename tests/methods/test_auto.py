@@ -78,6 +78,7 @@ def test_sparse_views_give_the_same_embedding_in_any_order():
     np.testing.assert_array_equal(model.embedding_[order], permuted.embedding_)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("seed", range(40))
 def test_awkward_data_never_fails(cli, seed):

@@ -108,6 +108,7 @@ def test_settling_on_an_affinity_of_rank_one_is_not_silent(toy, cli):
     assert note not in " ".join(cli(f"{line}1").stdout.split())
 
 
+@pytest.mark.slow
 def test_ecmsc_s_working_set_gives_the_same_codes(monkeypatch):
     X = unit_rows(blobs(700, (200,), noise=1.0)[0][0])
     problem = X, np.ones((700, 700)), np.zeros((700, 700), np.float32), 5.0
@@ -150,6 +151,7 @@ def test_cholesky_tells_whether_any_singular_value_is_above_the_floor(monkeypatc
     assert len(singular.left_singular_pairs(matrix / np.linalg.norm(matrix, 2), floor)[0]) == count
 
 
+@pytest.mark.slow
 @each
 def test_the_estimate_of_the_memory_is_an_upper_bound(case):
     views, (name, params) = blobs(700, (200, 150, 300), noise=1.0)[0], CASES[case]

@@ -65,6 +65,7 @@ class Successor(etlbench.ETLMSC):
 """
 
 
+@pytest.mark.slow
 def test_it_is_a_plugin_with_its_own_runs_and_no_published_figures(rows):
     line = "run uci-digits --method successor_a:Successor --reuse --seeds 2"
     Path("successor_a.py").write_text(SOURCE.format("shrink", "super().shrink(*arguments)"))

@@ -166,6 +166,7 @@ def test_pictures_on_disk_are_sampled_but_not_in_the_report_that_git_tracks(cli)
         assert f"Fig. 3. Samples of {expected}" in Path(out, "tables.md").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_grid_says_why_a_run_is_missing_until_it_is_made(cli, monkeypatch):
     def text():
         cli("report --format md")
@@ -197,6 +198,7 @@ def test_a_shuffle_that_changes_nothing_is_no_loss(toy, cli):
     assert "Shuffling the samples makes little difference" in (REPORT / "tables.md").read_text()
 
 
+@pytest.mark.slow
 def test_the_findings_are_computed_from_the_records(cli):
     def opening(*lines):
         for line in lines:
@@ -214,6 +216,7 @@ def test_the_findings_are_computed_from_the_records(cli):
     assert "lambda=0.2" in text and not re.search(r"BBC|RMSC|\| +- \|.*\| +- \|", below_the_grid)
 
 
+@pytest.mark.slow
 @pytest.mark.draws
 def test_it_computes_nothing_and_passes_over_damaged_records(toy, cli, monkeypatch):
     for line in (
@@ -334,6 +337,7 @@ def test_tables_say_how_a_run_stopped(toy, cli):
     assert re.search(r"RMSC.*\d‡", text) and text.count("‡ Timed until the result had settled") == 1
 
 
+@pytest.mark.slow
 def test_a_sampled_run_is_labelled_wherever_it_is_shown(toy, cli):
     label, sampled = "ETLMSC (sampled, 20 anchors)", "--method etlmsc --set etlmsc.anchors=20"
     for command in ("run toy.yaml --trace", "sweep toy.yaml --lambda", "audit toy.yaml"):

@@ -33,6 +33,7 @@ def test_a_bad_cache_file_costs_only_a_compilation(tmp_path, monkeypatch, suffix
     assert damage != "empty" or cached.stat().st_size > 0
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_helper_in_another_file_reaches_the_compiled_code(monkeypatch):
     def call_afresh():
         call = "from etlbench.caller import scaled; print(scaled(10))"

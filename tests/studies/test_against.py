@@ -33,6 +33,7 @@ def change_record(path, change):
     path.write_text(json.dumps(content))
 
 
+@pytest.mark.slow
 def test_a_folder_that_was_handed_over_passes_afresh_and_is_left_as_it_was(stored, cli):
     shutil.rmtree(stored / "cache")
     before = {path: path.read_bytes() for path in stored.rglob("*") if path.is_file()}
@@ -42,6 +43,7 @@ def test_a_folder_that_was_handed_over_passes_afresh_and_is_left_as_it_was(store
     assert {path: path.read_bytes() for path in stored.rglob("*") if path.is_file()} == before
 
 
+@pytest.mark.slow
 def test_an_edited_plugin_moves_the_scores_and_is_named(stored, cli, edit):
     edit("> self.level", "> self.level + 1", "paper/cuts.py")
     text = said(cli(CHECK, status=1))
@@ -49,6 +51,7 @@ def test_an_edited_plugin_moves_the_scores_and_is_named(stored, cli, edit):
     assert "SPC_best" not in text
 
 
+@pytest.mark.slow
 def test_changed_data_is_named(stored, cli):
     views, labels = blobs(seed=9, noise=2)
     savemat("paper/b.mat", {"X": cell(views), "Y": labels})
@@ -88,6 +91,7 @@ def test_a_config_is_compared_with_the_folder_of_its_run(toy, cli, rows):
     assert set(checked[checked.failed].method) == {"etlmsc"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line, cure",
     [

@@ -18,6 +18,7 @@ def report_text():
     return (OUT / "report/tables.md").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_each_experiment_gives_its_command_s_json_and_files_of_its_name(rows):
     found = rows(LINE)
     assert list(found) == ["main", "ablation", "sensitivity", "order"]
@@ -37,6 +38,7 @@ def test_each_experiment_gives_its_command_s_json_and_files_of_its_name(rows):
     assert re.findall(r"^## (\w+)\. ", report_text(), re.MULTILINE) == list(found)
 
 
+@pytest.mark.slow
 def test_an_ablation_differs_from_the_tuned_method_only_in_what_it_names(rows):
     found = rows(LINE)
     main = {run["dataset"]: run for run in found["main"]["runs"] if run["label"] == "Ours"}
@@ -50,6 +52,7 @@ def test_an_ablation_differs_from_the_tuned_method_only_in_what_it_names(rows):
     assert "main chose by tuning on the other data sets" in (OUT / "ablation.md").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_mark_for_tuning_by_the_labels_carries_over(rows, edit):
     edit("tune: transfer", "tune: labels")
     found = rows(f"{LINE} --only ablation")
@@ -68,6 +71,7 @@ def test_settings_may_come_from_a_sweep_s_best_point(rows):
     assert (run["params"]["column"], run["params"]["p"], run["tuned"]) == (0, 2, True)
 
 
+@pytest.mark.slow
 def test_adding_a_data_set_keeps_the_files_and_the_labels(cli, edit):
     edit("[a.mat, b.mat]", "[a.mat]")
     cli(LINE)
@@ -81,6 +85,7 @@ def test_adding_a_data_set_keeps_the_files_and_the_labels(cli, edit):
         assert re.findall(r"label{(.*?)}", text) == [f"tab:{name}"] and re.search(r"\bd\b", text)
 
 
+@pytest.mark.slow
 def test_what_a_study_no_longer_has_is_not_left_to_be_included(cli, edit):
     cli(LINE)
     edit("metrics: [acc, nmi]", "metrics: [acc]")
@@ -92,6 +97,7 @@ def test_what_a_study_no_longer_has_is_not_left_to_be_included(cli, edit):
     assert report_text() == written and "## order. " not in written
 
 
+@pytest.mark.slow
 def test_it_resumes_and_force_computes_a_shared_run_once(cli, edit):
     Path("paper/mine.yaml").write_text(
         "experiments:\n  one: &same {run: a.mat, methods: cuts:Cut}\n  two: *same"
@@ -141,6 +147,7 @@ def test_a_download_that_fails_leaves_its_data_set_out(cli, serve):
     assert "its download failed" in report_text()
 
 
+@pytest.mark.slow
 def test_an_experiment_that_fails_does_not_stop_the_others(rows, edit):
     edit("experiments:\n", "experiments:\n  bad: {run: a.mat, methods: 'spc[view=7]'}\n")
     edit("experiments:\n", "experiments:\n  worse: {run: a.mat, methods: 'Ours[column=99]'}\n")
@@ -200,6 +207,7 @@ def test_a_data_set_that_the_study_lacks_is_refused(cli):
     assert "the study has no 'e'" in cli(f"{LINE} --dataset e", status=2).stderr
 
 
+@pytest.mark.slow
 def test_python_gives_what_its_functions_give():
     found = etlbench.reproduce("paper/mine.yaml", only="sensitivity", out="there")
     assert found["main"].scores.shape == (2, 3) and r"\label{tab:main}" in found["main"].to_latex()
@@ -207,6 +215,7 @@ def test_python_gives_what_its_functions_give():
     assert Path("there/report/index.html").is_file()
 
 
+@pytest.mark.slow
 def test_with_no_file_it_takes_the_paper_s_study_and_fills_the_paper_s_page(cli):
     said = cli("reproduce --only etlmsc").stderr
     assert "Caltech-101" in said.splitlines()[0] and "In all: 1 run in about" in said
@@ -222,6 +231,7 @@ def test_the_reference_results_are_those_of_the_bundled_studies(name):
     assert study.is_the_papers == (study.commands == papers_study().commands)
 
 
+@pytest.mark.slow
 def test_pictures_whose_model_is_missing_are_left_out(cli, monkeypatch):
     monkeypatch.setenv("HF_HOME", "no-models")
     monkeypatch.setenv("HF_HUB_CACHE", "no-models")

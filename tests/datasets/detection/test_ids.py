@@ -25,6 +25,7 @@ def load(*tables, labels=None, corner="", **options):
     return load_dataset([f"v{number}.csv" for number in range(len(tables))], **options)
 
 
+@pytest.mark.slow
 @settings(
     max_examples=150,
     derandomize=True,

@@ -65,6 +65,7 @@ def assert_reads(data, views, labels=Y):
     np.testing.assert_array_equal(data.labels, labels)
 
 
+@pytest.mark.slow
 @settings(
     max_examples=200,
     derandomize=True,

@@ -165,6 +165,7 @@ def test_spellings_of_one_class():
     assert "count as one: 'Ash' as 'ash'" in data.notes[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("empty", ["\n", ",,\r\n"])
 def test_empty_rows_after_a_wide_table_take_no_room(empty):
     table = np.random.default_rng(0).integers(9, size=(12, 20_000)) / 2

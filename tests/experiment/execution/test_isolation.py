@@ -55,6 +55,7 @@ def test_no_method_sees_what_another_did_to_its_process(toy, rows, plugin):
     rows(f"run toy.yaml --method {spoiling} --method {checking}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_hang_runs_out_of_time_ranks_last_and_leaves_no_process(toy, rows, plugin, jobs):
     line = f"compare toy.yaml --order file --method {plugin('hang', STUBBORN)} --method spc"
@@ -63,6 +64,7 @@ def test_a_hang_runs_out_of_time_ranks_last_and_leaves_no_process(toy, rows, plu
     assert are_gone()
 
 
+@pytest.mark.slow
 def test_it_is_tried_again_only_under_a_longer_limit(toy, cli, rows, plugin):
     slow = plugin("slow", f"open('tries', 'a').write('x'); time.sleep(1); {GOOD}")
     line = f"run toy.yaml --seeds 1 --method {slow} --time-limit"

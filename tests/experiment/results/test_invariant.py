@@ -88,6 +88,7 @@ def any_command(draw):
     return f"{line} --seeds {seeds} --method cuts:Cut{methods}", (kind, data, metric, tune, seeds)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_each_table_is_what_its_last_command_printed(cli, seed):
     draw, last = random.Random(seed), {}

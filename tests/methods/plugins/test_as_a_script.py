@@ -26,6 +26,7 @@ def test_it_sees_an_empty_command_line(toy, rows, plugin, monkeypatch, in_proces
     assert rows(f"run toy.yaml --method {target}")[0]["nmi"] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

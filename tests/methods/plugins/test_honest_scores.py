@@ -36,6 +36,7 @@ def seedless(tmp_path, monkeypatch):
     return write
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "draw",
     [

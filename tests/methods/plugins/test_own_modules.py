@@ -61,6 +61,7 @@ def which_found_the_classes(runs):
     return [run["nmi"] > 0.9 for run in runs]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS_TO_IMPORT)
 def test_each_sees_its_own_helper(rows, way):
     write_papers(way)

@@ -64,6 +64,7 @@ def test_the_key_holds_an_installed_package_s_version(monkeypatch, tmp_path, tar
     assert plugin_version(target) != before
 
 
+@pytest.mark.slow
 def test_what_it_prints_stays_out_of_the_json(toy, plugin):
     target = plugin("chatty", "print('fit'); os.write(1, b'low'); self.embedding_ = X[0]")
     write({"chatty.py": Path("chatty.py").read_text() + "print('import')"})

@@ -45,6 +45,7 @@ def test_each_kind_of_result_is_scored(octave, m_file, toy, rows):
     assert "octave" in Store(Path("results/runs")).all()[0].provenance.versions
 
 
+@pytest.mark.slow
 def test_a_failure_names_its_cause_and_costs_only_its_run(octave, m_file, toy, rows):
     m_file("error('no luck');", "deep/tools/helper.m", "X")
     Path("deep/solver.p").write_bytes(b"v01.00v00.00")
@@ -120,6 +121,7 @@ def test_matlab_is_called_by_batch_and_gets_none_of_octave_s_flags(octave, m_fil
     assert "matlab" in make_estimator(m_file(), n_clusters=3).fit(blobs()[0]).programs_
 
 
+@pytest.mark.slow
 def test_a_hang_runs_out_of_time_and_its_program_is_ended(octave, m_file, toy, rows):
     method = m_file("fclose(fopen(sprintf('pid-%d', getpid()), 'w')); pause(600);")
     [row] = rows(f"run toy.yaml --method {method} --time-limit 3", status=1)

@@ -41,6 +41,7 @@ def test_a_config_s_path_starts_at_its_folder(octave, m_file, toy, rows):
     assert rows("run study/toy.yaml --set mine.depth=1")[0]["nmi"] < 0.5
 
 
+@pytest.mark.slow
 def test_the_audit_finds_the_use_of_order_and_tells_files_apart(octave, m_file, toy, cli):
     cheat, fair = m_file("out = ceil((1:48) / 16);", "a/mine.m"), m_file("", "b/mine.m")
     options = f"toy.yaml --method {cheat} --method {fair}"
