@@ -18,7 +18,7 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: .ci/run
+      - run: .ci/run --full
   # Weekly, with no cache: the newest Python, and the newest release of every dependency.
   newest:
     if: github.event_name == 'schedule'
@@ -30,7 +30,7 @@ jobs:
         with:
           python-version: "3.x"
           check-latest: true
-      - run: .ci/run
+      - run: .ci/run --full
       - if: always()
         run: .venv/bin/python -m pip freeze
   # Weekly too: the downloads work, and the paper's scores come out of what they bring.
