@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from etlbench.files.checksums import own_code_digest
+from etlbench.methods.plugins.imports import is_installed
 from etlbench.methods.plugins.source_imports import imported_names
 from etlbench.methods.registry import method_entry_points
 
@@ -76,7 +77,7 @@ def sources_of(target: str) -> Sources:
         if not path or not path.is_file() or _is_standard(path):
             return
         sources.packages.add(package := name.partition(".")[0])
-        is_library = _is_installed(path)
+        is_library = is_installed(path)
         if is_library:
             sources.versions.update(_versions(package))
         if not is_library or package == start.partition(".")[0]:
@@ -108,12 +109,7 @@ def _is_standard(path: Path) -> bool:
     """Return whether a file belongs to Python's standard library."""
     is_listed = path.stem.partition(".")[0] in sys.stdlib_module_names and path.suffix != ".py"
     is_beside = path.is_relative_to(sysconfig.get_path("stdlib"))
-    return (is_listed or is_beside) and not _is_installed(path)
-
-
-def _is_installed(path: Path) -> bool:
-    """Return whether a file belongs to an installed package."""
-    return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return (is_listed or is_beside) and not is_installed(path)
 
 
 def _versions(package: str) -> dict[str, str]:

@@ -131,8 +131,12 @@ def has_loaded_plugins() -> bool:
 def is_library(path: str | Path) -> bool:
     """Return whether a file or a folder belongs to Python, or to an installed package."""
     location = Path(path)
-    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(location.parts)
-    return is_installed or location.is_relative_to(sysconfig.get_path("stdlib"))
+    return is_installed(location) or location.is_relative_to(sysconfig.get_path("stdlib"))
+
+
+def is_installed(path: Path) -> bool:
+    """Return whether a file or a folder belongs to an installed package."""
+    return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
 
 
 def other_file_loaded_as(name: str, folder: str | Path) -> tuple[str, str] | None:
