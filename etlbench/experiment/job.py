@@ -81,11 +81,10 @@ class Job:
     @property
     def changed(self) -> list[str]:
         """The names of the parameters whose values differ from the method's defaults."""
-        defaults = self.defaults
         return [
             key
             for key, value in self.params.items()
-            if key not in defaults or value != defaults[key]
+            if key not in self.defaults or value != self.defaults[key]
         ]
 
     def clusters_in(self, data: Dataset) -> int:

@@ -84,10 +84,11 @@ def _states(paths: Iterable[Path]) -> list[object]:
     """
     states: list[object] = []
     for path in sorted((path for path in paths if "__pycache__" not in path.parts), key=str):
-        status = path.stat() if path.is_file() else None
-        states.append(
-            [str(path), status and [status.st_size, status.st_mtime_ns, status.st_ctime_ns]]
-        )
+        size_and_times = None
+        if path.is_file():
+            status = path.stat()
+            size_and_times = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+        states.append([str(path), size_and_times])
     return states
 
 

@@ -106,9 +106,10 @@ class MarkovClusterer(KernelClusterer):
         """
         for name in ("affinity_matrix_", "_factors"):  # left by an earlier fit
             self.__dict__.pop(name, None)
-        setattr(
-            self, "_factors" if isinstance(affinity, Factored) else "affinity_matrix_", affinity
-        )
+        if isinstance(affinity, Factored):
+            self._factors = affinity
+        else:
+            self.affinity_matrix_ = affinity
 
     def _learned_matrix(self) -> Array | Factored | None:
         """Return the learned transition matrix, whole or as two low-rank factors.

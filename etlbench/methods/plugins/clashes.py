@@ -25,13 +25,15 @@ def refuse_clash(module: str, folder: str | Path) -> None:
         if name in seen:
             continue
         seen.add(name)
-        *packages, last = name.split(".")
-        if clash := other_file_loaded_as([*packages, last][0], folder):
+        top_level_name = name.partition(".")[0]
+        if clash := other_file_loaded_as(top_level_name, folder):
+            needed, loaded = clash
             raise InputError(
-                f"{module} needs {clash[0]}, but this process has loaded {clash[1]} under the same "
+                f"{module} needs {needed}, but this process has loaded {loaded} under the same "
                 "name. Rename one of the two files, or give `run` and `compare` each method as "
                 "'module:Class', which keeps their modules apart."
             )
+        *packages, last = name.split(".")
         spec = PathFinder.find_spec(last, [str(Path(folder, *packages))])
         if spec and spec.origin and spec.origin.endswith(".py"):
             package = name if spec.submodule_search_locations else ".".join(packages)
